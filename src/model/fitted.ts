@@ -1,0 +1,79 @@
+import type { Network } from "../rf/network.js";
+import type { Bias, Board } from "./board.js";
+import type { BoardModel } from "./multilinear.js";
+import { capacitance } from "./parts.js";
+
+/** A measured state, with the voltages that were really set. */
+export interface Sample {
+  readonly bias: Bias;
+  readonly network: Network;
+}
+
+/** One varactor's learned curves, finely tabulated over the voltages that the fit saw, and valid only there. */
+export interface FittedCurve {
+  readonly name: string;
+  readonly volts: readonly number[];
+  readonly farads: readonly number[];
+  readonly ohms: readonly number[];
+}
+
+/** One value of a circuit fit, in SI units. */
+export interface FittedValue {
+  readonly name: string;
+  readonly unit: string;
+  readonly nominal: number;
+  readonly fitted: number;
+  /** One standard deviation. */
+  readonly uncertainty: number;
+  /** The values that the data cannot tell this one from. */
+  readonly confoundedWith: readonly string[];
+}
+
+export interface FitReport {
+  readonly states: number;
+  /** RMS complex error on the states that were fitted. */
+  readonly residualDb: number;
+  /** The same on states held out of the fit. */
+  readonly crossValidatedDb: number;
+  /** Indices of states that disagree with the rest. */
+  readonly outliers: readonly number[];
+  readonly warnings: readonly string[];
+  /** Empty for an embedding fit. */
+  readonly values: readonly FittedValue[];
+}
+
+/** A model of one measured board, as it is stored. */
+export interface FittedModel {
+  readonly kind: "embedding" | "circuit";
+  readonly board: Board;
+  readonly frequencies: Float64Array;
+  readonly z0: readonly number[];
+  /** The parameters that were measured, and so can be predicted. */
+  readonly parameters: readonly string[];
+  readonly curves: readonly FittedCurve[];
+  /** As in `BoardModel`. */
+  readonly coefficients: Float64Array;
+  readonly report: FitReport;
+}
+
+/** Data with only the radio's ports, from a board that has more, were measured with the antenna on. */
+export function hasAntennaOn(board: Board, ports: number): boolean {
+  return ports <= board.radioPorts && ports < board.ports.length;
+}
+
+export function modelOf({ frequencies, z0, coefficients, curves }: FittedModel): BoardModel {
+  return {
+    frequencies,
+    z0,
+    coefficients,
+    curves: curves.map((curve) => (volts) => {
+      const above = curve.volts.findIndex((value, row) => row > 0 && value >= volts);
+      const row = (above < 0 ? curve.volts.length - 1 : above) - 1;
+      const fraction = (volts - curve.volts[row]) / (curve.volts[row + 1] - curve.volts[row]);
+      return {
+        farads: capacitance(curve, volts),
+        ohms: curve.ohms[row] + fraction * (curve.ohms[row + 1] - curve.ohms[row]),
+      };
+    }),
+  };
+}

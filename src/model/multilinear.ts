@@ -1,0 +1,124 @@
+import { type Network, Z0 } from "../rf/network.js";
+import { angularFrequency } from "./solver.js";
+
+/** A varactor at a reverse voltage: a capacitance in series with a resistance. */
+export type VaractorCurve = (reverseVolts: number) => { readonly farads: number; readonly ohms: number };
+
+/**
+ * A board at fixed frequencies and any bias. With g_v the 50 Ω reflection of varactor v,
+ * S_ij = N_ij(g) / D(g), where N_ij and D are linear in each g_v. Netlists and fits both reduce to this form.
+ */
+export interface BoardModel {
+  readonly frequencies: Float64Array;
+  readonly z0: readonly number[];
+  /** One per varactor, in the board's order. */
+  readonly curves: readonly VaractorCurve[];
+  /**
+   * [term][point][polynomial][re, im]. The polynomials are N_ij row by row (NaN where S_ij is unknown), then D.
+   * Of the 2^k terms, term t multiplies the g_v for which `termHas(t, v, k)`.
+   */
+  readonly coefficients: Float64Array;
+}
+
+export function termHas(term: number, varactor: number, varactors: number): boolean {
+  return ((term >> (varactors - 1 - varactor)) & 1) === 1;
+}
+
+/** g = (Z − Z0) / (Z + Z0) for Z = R + 1/(jωC), written to `into` as [point][re, im]. */
+export function varactorReflections(omegas: Float64Array, farads: number, ohms: number, into: Float64Array): void {
+  const below = (ohms - Z0) * farads;
+  const above = (ohms + Z0) * farads;
+  for (let point = 0; point < omegas.length; point++) {
+    // g = (1 + ja) / (1 + jb)
+    const a = omegas[point] * below;
+    const b = omegas[point] * above;
+    const inverse = 1 / (1 + b * b);
+    into[2 * point] = (1 + a * b) * inverse;
+    into[2 * point + 1] = (a - b) * inverse;
+  }
+}
+
+/** Gives S, laid out as `Network.s`, for the reverse voltage of each varactor. The next call overwrites the result. */
+export type Evaluator = (across: readonly number[]) => Float64Array;
+
+/**
+ * Substitutes one varactor at a time, halving the terms each time, and keeps the partial results: a state that
+ * differs from the one before only in its last varactors costs a fraction of a fresh one.
+ */
+export function createEvaluator(model: BoardModel): Evaluator {
+  const { curves, coefficients } = model;
+  const points = model.frequencies.length;
+  const width = 2 * (model.z0.length ** 2 + 1);
+  const omegas = model.frequencies.map(angularFrequency);
+  const levels = [coefficients, ...curves.map((_, v) => new Float64Array(coefficients.length / 2 ** (v + 1)))];
+  const reflections = curves.map(() => new Float64Array(2 * points));
+  const previous = curves.map(() => Number.NaN);
+  const s = new Float64Array(points * (width - 2));
+
+  return (across) => {
+    let stale = false;
+    for (let v = 0; v < curves.length; v++) {
+      if (across[v] !== previous[v]) {
+        const { farads, ohms } = curves[v](across[v]);
+        varactorReflections(omegas, farads, ohms, reflections[v]);
+        previous[v] = across[v];
+        stale = true;
+      }
+      if (stale) substitute(levels[v], reflections[v], width, levels[v + 1]);
+    }
+    divideOut(levels[curves.length], width, s);
+    return s;
+  };
+}
+
+/** The model's network at one state. For many states, reuse one `createEvaluator`. */
+export function evaluate(model: BoardModel, across: readonly number[]): Network {
+  return { frequencies: model.frequencies, z0: model.z0, s: createEvaluator(model)(across) };
+}
+
+/** The model at the given points only. */
+export function modelAtPoints(model: BoardModel, points: readonly number[]): BoardModel {
+  const width = 2 * (model.z0.length ** 2 + 1);
+  const terms = 2 ** model.curves.length;
+  const coefficients = new Float64Array(terms * points.length * width);
+  for (let term = 0, to = 0; term < terms; term++) {
+    for (const point of points) {
+      const from = (term * model.frequencies.length + point) * width;
+      coefficients.set(model.coefficients.subarray(from, from + width), to);
+      to += width;
+    }
+  }
+  return { ...model, frequencies: Float64Array.from(points, (point) => model.frequencies[point]), coefficients };
+}
+
+/** into = (terms without g) + g · (terms with g) */
+function substitute(terms: Float64Array, g: Float64Array, width: number, into: Float64Array): void {
+  const half = into.length;
+  for (let at = 0; at < half; ) {
+    for (let point = 0; point < g.length; point += 2) {
+      const re = g[point];
+      const im = g[point + 1];
+      for (const end = at + width; at < end; at += 2) {
+        const a = terms[half + at];
+        const b = terms[half + at + 1];
+        into[at] = terms[at] + re * a - im * b;
+        into[at + 1] = terms[at + 1] + re * b + im * a;
+      }
+    }
+  }
+}
+
+function divideOut(polynomials: Float64Array, width: number, s: Float64Array): void {
+  for (let from = 0, to = 0; from < polynomials.length; from += 2) {
+    const end = from + width - 2;
+    const inverse = 1 / (polynomials[end] * polynomials[end] + polynomials[end + 1] * polynomials[end + 1]);
+    const re = polynomials[end] * inverse;
+    const im = -polynomials[end + 1] * inverse;
+    for (; from < end; from += 2, to += 2) {
+      const a = polynomials[from];
+      const b = polynomials[from + 1];
+      s[to] = re * a - im * b;
+      s[to + 1] = re * b + im * a;
+    }
+  }
+}
