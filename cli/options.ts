@@ -1,0 +1,48 @@
+import { InvalidArgumentError, Option } from "commander";
+import { parseQuantity, type Unit } from "../src/units.js";
+
+export interface CommonOptions {
+  readonly db: string;
+  readonly json?: boolean;
+}
+
+export function dbOption(): Option {
+  return new Option("--db <file>", "the database").default("tunebench.db");
+}
+
+export function jsonOption(): Option {
+  return new Option("--json", "print one JSON document");
+}
+
+export function benchOption(): Option {
+  return new Option("--bench <file>", "the bench file").makeOptionMandatory();
+}
+
+export function traceOption(): Option {
+  return new Option("--trace <file>", "log the wire traffic to a file");
+}
+
+/** Help text for `addHelpText("after", …)`; each line is what follows `tunebench`. */
+export function examples(...lines: string[]): string {
+  return `\nExample${lines.length > 1 ? "s" : ""}:\n${lines.map((line) => `  tunebench ${line}`).join("\n")}`;
+}
+
+/** Parses an id, a count or a port. */
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return Number(text);
+}
+
+/** Makes a parser for a number that may carry a prefix and a unit. */
+export function quantityIn(unit: Unit): (text: string) => number {
+  return (text) => {
+    const value = parseQuantity(text, unit);
+    if (value === undefined) throw new InvalidArgumentError(`Expected a number${unit && ` in ${unit}`}.`);
+    return value;
+  };
+}
+
+/** For an option that may be given several times. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

@@ -1,0 +1,54 @@
+/** Logs wire traffic: ">" was sent, "<" was received, "!" is a remark such as a timeout. */
+export type Tracer = (instrument: string, direction: ">" | "<" | "!", data: Uint8Array | string) => void;
+
+export interface SerialSettings {
+  readonly baud: number;
+  readonly dataBits?: 7 | 8;
+  readonly parity?: "none" | "even" | "odd";
+  readonly stopBits?: 1 | 2;
+}
+
+export interface LinkOptions {
+  /** The instrument's key in the bench file; every error carries it. */
+  readonly name: string;
+  /** The deadline for connecting, and for an exchange that sets none. */
+  readonly timeoutMs?: number;
+  /** For a serial resource, whose string does not hold them. */
+  readonly serial?: SerialSettings;
+  /** For USB and GPIB: the VISA library, where it is not in a usual place. */
+  readonly visaLibrary?: string;
+  readonly trace?: Tracer;
+}
+
+/** The link during one exchange. */
+export interface Wire {
+  /** Sends exactly these bytes (Latin-1 for text) as one message. */
+  write(data: Uint8Array | string): Promise<void>;
+  /** Exactly `count` bytes. */
+  read(count: number): Promise<Buffer>;
+  /** Up to the delimiter, which is consumed and not returned. */
+  readUntil(delimiter: string): Promise<Buffer>;
+  /** Whatever comes until `quietMs` pass with nothing; may be empty. */
+  readUntilQuiet(quietMs: number): Promise<Buffer>;
+}
+
+export interface ExchangeOptions {
+  readonly timeoutMs?: number;
+  /** Ends the exchange at once with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** A byte link to one instrument, over any transport. */
+export interface Link {
+  readonly name: string;
+  readonly resource: string;
+  readonly transport: "socket" | "vxi11" | "hislip" | "serial" | "visa";
+  /**
+   * Runs `work` alone on the link, under one deadline. Timeouts and lost connections are transient
+   * `InstrumentError`s. After any failure the next exchange starts on a clean link, so a late reply is never read.
+   */
+  exchange<T>(work: (wire: Wire) => Promise<T>, options?: ExchangeOptions): Promise<T>;
+  reconnect(): Promise<void>;
+  /** Never throws. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,13 @@
+export { z } from "zod";
+export * from "./bench/public.js";
+export * from "./design/public.js";
+export { InputError } from "./errors.js";
+export * from "./formats/public.js";
+export type { Bias, Board } from "./model/board.js";
+export * from "./model/public.js";
+export { quantity } from "./quantity.js";
+export * from "./rf/correction/public.js";
+export type { Network } from "./rf/network.js";
+export { defineProcedure, type Procedure, type ProcedureContext, type Trace } from "./run/procedure.js";
+export { linear } from "./spacing.js";
+export * from "./tuning/public.js";

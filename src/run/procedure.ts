@@ -1,0 +1,102 @@
+import type { z } from "zod";
+import type { SweepSetup } from "../bench/instruments.js";
+import type { BiasScales } from "../bench/scale.js";
+import type { SweepChoices } from "../bench/sweep-choices.js";
+import type { Bias, Board } from "../model/board.js";
+import type { FittedModel } from "../model/fitted.js";
+import type { Random } from "../random.js";
+import type { Complex } from "../rf/complex.js";
+import type { Calibration } from "../rf/correction/calibration.js";
+import type { Network, RawNetwork } from "../rf/network.js";
+import type { Band } from "../tuning/bands.js";
+import type { LookupTable, Scenario } from "../tuning/table.js";
+import type { StoredModel, StoredTable } from "./records.js";
+
+/** A committed state's network. */
+export interface Trace extends Network {
+  /** The voltages that were set: the request, rounded to the sources' steps. */
+  readonly bias: Bias;
+  /** A parameter such as "S21" at a frequency, interpolated between points. */
+  at(parameter: string, hz: number): Complex;
+  db(parameter: string, hz: number): number;
+}
+
+/** The bench as a procedure sees it. No call can take a varactor out of range. Await each call before the next. */
+export interface ProcedureBench {
+  readonly scales: BiasScales;
+  /** True where the analyser measures only S11 and S21. */
+  readonly onePath: boolean;
+  /**
+   * Optional, and only before the first `measure`. These choices override the user's and the bench file's; with
+   * `bands`, only those are swept. Returns the frequencies and the parameters that traces will have.
+   */
+  configure(
+    choices?: SweepChoices & { bands?: readonly Band[] },
+  ): Promise<Pick<SweepSetup, "frequencies" | "parameters">>;
+  /**
+   * Announces the states that are still to come, or just how many, for the progress bar. A list is checked whole, so
+   * an illegal state is refused before anything moves, and is returned in an order that keeps travel low.
+   */
+  plan(states: readonly Bias[]): Bias[];
+  plan(count: number): void;
+  /** Checks the limits, moves safely, settles, sweeps, corrects and commits. */
+  measure(bias: Bias, options?: { label?: string }): Promise<Trace>;
+  /** Sweeps at zero bias with no correction on the host, for a calibration standard. Not counted as a state. */
+  capture(label: string): Promise<RawNetwork>;
+  /** Moves without sweeping, and gives the voltages that were set and those read back. */
+  apply(bias: Bias): Promise<{ set: Bias; measured: Bias }>;
+}
+
+/** The database as a procedure sees it. A dry run reads it but writes nothing, and its ids are 0. */
+export interface ProcedureStore {
+  /** The active table of the board on the bench. */
+  activeTable(): Promise<StoredTable | undefined>;
+  model(id: number): Promise<StoredModel>;
+  saveModel(model: FittedModel): Promise<number>;
+  /** Stores the next version, as verified by this run or not. One that `passed` becomes the active table. */
+  saveTable(model: number, table: LookupTable, passed: boolean): Promise<{ id: number; version: number }>;
+  saveCalibration(calibration: Calibration): Promise<number>;
+}
+
+export interface ProcedureContext<Parameters> {
+  readonly parameters: Parameters;
+  /** The analyser settings that the user or the bench file chose. */
+  readonly sweep: SweepChoices;
+  readonly board: Board;
+  /** The antenna files that the bench file names, one per usage scenario. */
+  readonly antennas: readonly Scenario[];
+  readonly bench: ProcedureBench;
+  readonly store: ProcedureStore;
+  /** True while the board's nominal model answers in place of the bench. */
+  readonly dryRun: boolean;
+  /** Seeded per run. Use it in place of `Math.random`, so that a resumed run takes the same path. */
+  readonly random: Random;
+  /** Records a pass or a fail and says which. A run with a failed check ends as "missed". */
+  check(name: string, value: number, limits: { min?: number; max?: number; unit?: string }): boolean;
+  log(message: string): void;
+  warn(message: string): void;
+  /** Ramps to zero, then waits until the operator has made a connection: "Connect the short to port 1". */
+  prompt(message: string): Promise<void>;
+  /** Asks the operator for a number while the bias is held. A dry run answers `expected`. */
+  ask(message: string, options: { unit: string; expected: number }): Promise<number>;
+  /**
+   * Reads a file that a parameter names; mark that parameter `.meta({ file: true })`. The run keeps a copy, so a
+   * resumed run sees the same bytes. A run started from the dashboard cannot read files.
+   */
+  readFile(path: string): Promise<Uint8Array>;
+}
+
+export interface Procedure<Schema extends z.ZodObject = z.ZodObject> {
+  readonly name: string;
+  readonly description?: string;
+  /** What `--set` and the dashboard's form accept; a function where that depends on the board. */
+  readonly parameters?: Schema | ((board: Board) => Schema);
+  /** Whatever object it returns is stored with the run and printed. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a procedure need not return anything
+  run(context: ProcedureContext<z.output<Schema>>): Promise<Record<string, unknown> | void>;
+}
+
+/** Gives `run` the types of its parameters. Export the result as the file's default. */
+export function defineProcedure<Schema extends z.ZodObject>(procedure: Procedure<Schema>): Procedure<Schema> {
+  return procedure;
+}
