@@ -1,19 +1,40 @@
 import type { Bias } from "../model/board.js";
 import type { Network } from "../rf/network.js";
-import type { Band } from "./bands.js";
+import type { Band, FrequencyRange } from "./bands.js";
 
-/** The worst over a band, edges included. */
+export const MATCH_LIMIT_DB = -6;
+export const GAIN_LIMIT_DB = -1.25;
+export const COUPLING_LIMIT_DB = -10;
+
+/** The scenario of a table whose board was measured with the antenna on, unless the user names it. */
+export const AS_MEASURED = "as-measured";
+/** The scenario of the entries in `acrossScenarios`. */
+export const ALL_SCENARIOS = "all";
+
+/** The worst over a band, edges included, and over the radio ports. */
 export interface Performance {
   /** Transducer gain; null where the board was measured with the antenna on. */
   readonly gainDb: number | null;
   readonly reflectionDb: number;
+  /** With several radio ports only: 1 − Σ|S_mn|² of the worse port. */
+  readonly efficiencyDb?: number;
+  /** With several radio ports only. */
+  readonly couplingDb?: number;
+}
+
+/** How a state does in one direction of a band, on a board with several radio ports. */
+export interface LinkReport extends FrequencyRange {
+  readonly reflectionDb: number;
+  readonly couplingDb: number;
+  readonly meetsMatch: boolean;
+  readonly meetsCoupling: boolean;
 }
 
 export interface TableEntry extends Performance {
   readonly band: string;
   readonly scenario: string;
   readonly bias: Bias;
-  /** DAC codes, where a bench is known. */
+  /** DAC codes, where a bench is known; negative where the polarity is reversed. */
   readonly codes: Readonly<Record<string, number>> | null;
   /** The antenna with no tuner. */
   readonly untuned: Performance | null;
@@ -21,6 +42,10 @@ export interface TableEntry extends Performance {
   readonly meetsMatch: boolean;
   /** Gain at least −1.25 dB. */
   readonly meetsGain: boolean | null;
+  /** With several radio ports only: coupling at most −10 dB. */
+  readonly meetsCoupling?: boolean;
+  /** With several radio ports only: one per uplink and downlink of the band. */
+  readonly links?: readonly LinkReport[];
   /** Measured on the bench at this entry's voltages. */
   readonly verified: Performance | null;
 }
@@ -37,5 +62,8 @@ export interface LookupTable {
   readonly bands: readonly Band[];
   /** Empty where the board was measured with the antenna on. */
   readonly scenarios: readonly Scenario[];
+  /** Exactly one per band and scenario, band by band. */
   readonly entries: readonly TableEntry[];
+  /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */
+  readonly acrossScenarios: readonly TableEntry[];
 }
