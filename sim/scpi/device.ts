@@ -1,0 +1,126 @@
+import type { SimDevice } from "../device.js";
+import { numberArgument } from "./arguments.js";
+import { type ScpiAnswer, type ScpiInterpreter, ScpiSession } from "./session.js";
+import { ScpiFault, ScpiStatus } from "./status.js";
+import { headerPattern, parseMessage, type ScpiUnit } from "./syntax.js";
+
+/**
+ * Runs one command or query, or throws a `ScpiFault`. `suffixes` has one number per "#" of the header, 1 where it was
+ * left out. A handler that declares no parameter refuses arguments. A promise holds back the commands that follow.
+ */
+export type ScpiHandler = (args: readonly string[], suffixes: readonly number[]) => Given | Promise<Given>;
+// biome-ignore lint/suspicious/noConfusingVoidType: a command's handler returns nothing
+type Given = ScpiAnswer | void;
+
+/** Handlers by header, as manuals write it: `[SOURce#:]VOLTage[:LEVel]`, and the same with "?" for the query. */
+export type ScpiCommands = Readonly<Record<string, ScpiHandler | undefined>>;
+
+export interface ScpiInstrument {
+  readonly identity: string;
+  /** They take precedence over the common commands and `SYST:ERR?`; `undefined` takes one of those away. */
+  readonly commands: ScpiCommands;
+  /** `*RST`, and a power cycle unless `powerOn` is given. */
+  reset(): void;
+  powerOn?(): void;
+  /** The overlapped operation that `*OPC`, `*OPC?` and `*WAI` wait for, if one is running. */
+  pending?(): Promise<void> | undefined;
+  /** Sees each header first, and may throw a `ScpiFault`. */
+  guard?(header: string): void;
+  /** Replaces the standard grammar of a message. */
+  parse?(message: string): ScpiUnit[];
+  /** Keysight writes "+1" and `+0,"No error"`. */
+  readonly signed?: boolean;
+  /** By default `code,"text"`. */
+  formatError?(code: number, text: string): string;
+  /** What ends a message; LF by default. */
+  readonly messageEnd?: RegExp;
+  readonly replyTerminator?: string;
+  /** Between the answers to one message; ";" by default. */
+  readonly separator?: string;
+  readonly errorCapacity?: number;
+}
+
+/** An instrument with the SCPI grammar, the common commands, the status registers and an error queue. */
+export function scpiDevice(instrument: ScpiInstrument): SimDevice {
+  const status = new ScpiStatus(instrument.errorCapacity ?? 20);
+  const find = commandFinder([instrument.commands, commonCommands(instrument, status)]);
+  const interpreter: ScpiInterpreter = {
+    messageEnd: instrument.messageEnd ?? /\n/,
+    replyTerminator: instrument.replyTerminator ?? "\n",
+    separator: instrument.separator ?? ";",
+    parse: remembered(instrument.parse ?? parseMessage),
+    report: (fault) => status.report(fault),
+    execute({ header, args }) {
+      instrument.guard?.(header);
+      const { handler, suffixes } = find(header);
+      if (handler.length === 0 && args.length > 0) throw new ScpiFault(-108);
+      return handler(args, suffixes) as ScpiAnswer | Promise<ScpiAnswer>;
+    },
+  };
+  return {
+    connect: (send) => new ScpiSession(interpreter, send),
+    reset() {
+      status.powerOn();
+      if (instrument.powerOn) instrument.powerOn();
+      else instrument.reset();
+    },
+    injectError: () => status.report(new ScpiFault(-310)),
+  };
+}
+
+function commonCommands(instrument: ScpiInstrument, status: ScpiStatus): ScpiCommands {
+  const integer = (value: number): string => (instrument.signed && value >= 0 ? `+${value}` : `${value}`);
+  const whenDone = <T>(then: () => T): T | Promise<T> => instrument.pending?.()?.then(then) ?? then();
+  let clears = 0;
+  return {
+    "*IDN?": () => instrument.identity,
+    "*RST": () => instrument.reset(),
+    "*CLS": () => {
+      clears++;
+      status.clear();
+    },
+    "*OPC": () => {
+      const armedAt = clears;
+      void whenDone(() => clears === armedAt && status.operationComplete());
+    },
+    "*OPC?": () => whenDone(() => integer(1)),
+    "*WAI": () => instrument.pending?.(),
+    "*ESR?": () => integer(status.takeEvents()),
+    "*ESE": ([mask]) => {
+      status.eventMask = Math.round(numberArgument(mask, { min: 0, max: 255 }));
+    },
+    "*ESE?": () => integer(status.eventMask),
+    "*STB?": () => integer(status.statusByte),
+    "*TST?": () => integer(0),
+    "SYSTem:ERRor:COUNt?": () => integer(status.errorCount),
+    "SYSTem:ERRor[:NEXT]?": () => {
+      const { code, message } = status.nextError();
+      return instrument.formatError?.(code, message) ?? `${integer(code)},"${message}"`;
+    },
+  };
+}
+
+function commandFinder(
+  tables: readonly ScpiCommands[],
+): (header: string) => { handler: ScpiHandler; suffixes: number[] } {
+  const commands = tables.flatMap((table) =>
+    Object.entries(table).map(([header, handler]) => ({ pattern: headerPattern(header), handler })),
+  );
+  return remembered((header) => {
+    const command = commands.find(({ pattern }) => pattern.test(header));
+    if (!command?.handler) throw new ScpiFault(-113);
+    const suffixes = command.pattern.exec(header)?.slice(1) ?? [];
+    return { handler: command.handler, suffixes: suffixes.map((digits) => Number(digits || 1)) };
+  });
+}
+
+/** A driver sends the same few messages over and over. */
+function remembered<T>(compute: (text: string) => T): (text: string) => T {
+  const known = new Map<string, T>();
+  return (text) => {
+    const value = known.get(text) ?? compute(text);
+    if (known.size >= 500) known.clear();
+    if (text.length < 1000) known.set(text, value);
+    return value;
+  };
+}
