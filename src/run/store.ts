@@ -43,7 +43,7 @@ export type RunChanges = Partial<Omit<Run, "run" | "uuid" | "states" | "procedur
 export type NewState = Pick<State, "index" | "bias" | "network"> & Partial<State>;
 
 /** Given when a record comes from another database; else made afresh. */
-interface Origin {
+export interface Origin {
   readonly uuid?: string;
   readonly createdAt?: string;
 }

@@ -1,0 +1,88 @@
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
+import type Database from "better-sqlite3";
+import { InputError } from "../src/errors.js";
+import { packagePath } from "../src/package.js";
+import { explained } from "./connection.js";
+
+/** "TUNE", in the file's header. */
+const APPLICATION_ID = 0x54554e45;
+
+/** Migration n, counted from 1, takes a database to version n. Each is read only when it is needed. */
+export type Migrations = readonly (() => string)[];
+
+export function builtInMigrations(): Migrations {
+  return readdirSync(packagePath("db", "migrations"))
+    .filter((file) => file.endsWith(".sql"))
+    .sort()
+    .map((file) => () => readFileSync(packagePath("db", "migrations", file), "utf8"));
+}
+
+/** Refuses a file that is not ours or is too new, without writing to it. */
+export function refuseForeign(path: string, migrations: Migrations, Sqlite: typeof Database): void {
+  const stats = statSync(path);
+  if (stats.isDirectory()) throw new InputError(`${path} is a folder, not a tunebench database.`);
+  if (stats.size === 0) return;
+  // A file with a log may be open in this very process, where closing a plain handle on it would drop SQLite's
+  // POSIX locks. One without is read by hand, since even a read-only connection would leave a log beside it.
+  const { application, version } = existsSync(`${path}-wal`) ? askSqlite(path, Sqlite) : readHeader(path);
+  if (application !== APPLICATION_ID) {
+    throw new InputError(`${path} is not a tunebench database. It was left untouched; name another file with --db.`);
+  }
+  refuseNewer(path, version, migrations);
+}
+
+interface Marks {
+  readonly application: number;
+  readonly version: number;
+}
+
+function readHeader(path: string): Marks {
+  const header = Buffer.alloc(100);
+  const file = openSync(path, "r");
+  readSync(file, header);
+  closeSync(file);
+  const isSqlite = header.toString("latin1", 0, 16) === "SQLite format 3\0";
+  return { application: isSqlite ? header.readInt32BE(68) : 0, version: header.readInt32BE(60) };
+}
+
+function askSqlite(path: string, Sqlite: typeof Database): Marks {
+  const database = new Sqlite(path, { readonly: true });
+  try {
+    const ask = (name: string): number => database.pragma(name, { simple: true }) as number;
+    return { application: ask("application_id"), version: ask("user_version") };
+  } catch (error) {
+    if ((error as { code?: string }).code === "SQLITE_NOTADB") return { application: 0, version: 0 };
+    throw explained(error, "open", path);
+  } finally {
+    database.close();
+  }
+}
+
+/** Brings a database to the newest version, all the way or not at all, after copying it. */
+export function migrate(database: Database.Database, migrations: Migrations): void {
+  const version = (): number => database.pragma("user_version", { simple: true }) as number;
+  const found = version();
+  refuseNewer(database.name, found, migrations);
+  if (found === migrations.length) return;
+  if (found > 0) {
+    let copy = `${database.name}.v${found}.bak`;
+    for (let count = 2; existsSync(copy); count++) copy = `${database.name}.v${found}-${count}.bak`;
+    database.prepare("VACUUM INTO ?").run(copy);
+  }
+  database
+    .transaction(() => {
+      // Asked again under the lock: another process may have got there first.
+      for (const migration of migrations.slice(version())) database.exec(migration());
+      database.pragma(`application_id = ${APPLICATION_ID}`);
+      database.pragma(`user_version = ${migrations.length}`);
+    })
+    .immediate();
+}
+
+function refuseNewer(path: string, version: number, migrations: Migrations): void {
+  if (version <= migrations.length) return;
+  throw new InputError(
+    `${path} was written by a newer tunebench (format version ${version}; this one reads up to ` +
+      `${migrations.length}). It was left untouched; update tunebench to open it.`,
+  );
+}

@@ -1,0 +1,123 @@
+import { InputError, NotFoundError } from "../src/errors.js";
+import { decodeJson, encodeJson } from "../src/run/json.js";
+import type {
+  CalibrationSummary,
+  ModelSummary,
+  StoredCalibration,
+  StoredModel,
+  StoredTable,
+  TableSummary,
+} from "../src/run/records.js";
+import type { Origin, ResultStore } from "../src/run/store.js";
+import type { Connection } from "./connection.js";
+
+const STORED = "id, uuid, created_at AS createdAt";
+const MODEL = `${STORED}, run, kind, cross_validated_db AS crossValidatedDb`;
+const CALIBRATION = `${STORED}, run, instrument, method`;
+const ACTIVE =
+  "SELECT lookup_table FROM activations WHERE board = t.board AND serial = t.serial ORDER BY id DESC LIMIT 1";
+const TABLE = `${STORED}, model, (SELECT run FROM models WHERE models.id = t.model) AS run, board,
+  nullif(serial, '') AS serial, version, verified_by AS verifiedBy, passed, id IS (${ACTIVE}) AS active`;
+
+type TableRow = Omit<TableSummary, "verification" | "active"> &
+  Record<"verifiedBy" | "passed" | "active", number | null>;
+
+export function resultStore(db: Connection): ResultStore {
+  function withDocument<Row>(kind: string, sql: string, id: number): [Row, unknown] {
+    const row = db.one<Row & { document: string }>(sql, id);
+    if (!row) throw new NotFoundError(`There is no ${kind} ${id} in this database.`);
+    const { document, ...summary } = row;
+    return [summary as Row, decodeJson(document)];
+  }
+
+  function table(id: number): StoredTable {
+    const sql = `SELECT ${TABLE}, document FROM lookup_tables AS t WHERE id = ?`;
+    const [row, document] = withDocument<TableRow>("table", sql, id);
+    return { ...tableSummary(row), table: document as StoredTable["table"] };
+  }
+
+  const tables: ResultStore["tables"] = (unit = {}) =>
+    db
+      .all<TableRow>(
+        `SELECT ${TABLE} FROM lookup_tables AS t
+         WHERE board = coalesce(?, board) AND t.serial = coalesce(?, t.serial) ORDER BY id DESC`,
+        ...[unit.board ?? null, unit.serial === undefined ? null : (unit.serial ?? "")],
+      )
+      .map(tableSummary);
+
+  return {
+    addModel: (run, model, origin) =>
+      db.write(
+        "INSERT INTO models (uuid, created_at, run, kind, cross_validated_db, document) VALUES (?, ?, ?, ?, ?, ?)",
+        ...[...originOf(origin), run, model.kind, model.report.crossValidatedDb, encodeJson(model)],
+      ),
+    model(id) {
+      const [row, document] = withDocument<ModelSummary>(
+        "model",
+        `SELECT ${MODEL}, document FROM models WHERE id = ?`,
+        id,
+      );
+      return { ...row, model: document as StoredModel["model"] };
+    },
+    models: (run) =>
+      run === undefined
+        ? db.all(`SELECT ${MODEL} FROM models ORDER BY id DESC`)
+        : db.all(`SELECT ${MODEL} FROM models WHERE run = ? ORDER BY id DESC`, run),
+    addTable: (model, document, verification, origin) =>
+      db.transaction(() => {
+        const unit = db.one<{ board: string | null; serial: string }>(
+          "SELECT board, coalesce(serial, '') AS serial FROM runs JOIN models ON models.run = runs.id WHERE models.id = ?",
+          model,
+        );
+        if (!unit) throw new NotFoundError(`There is no model ${model} in this database.`);
+        if (unit.board === null) throw new InputError(`Model ${model} comes from a run that has no board.`);
+        return db.write(
+          `INSERT INTO lookup_tables (uuid, created_at, model, verified_by, passed, document, board, serial, version)
+           SELECT ?, ?, ?, ?, ?, ?, :board, :serial, coalesce(max(version), 0) + 1
+           FROM lookup_tables WHERE board = :board AND serial = :serial`,
+          ...[...originOf(origin), model, verification?.run ?? null, verification && Number(verification.passed)],
+          ...[encodeJson(document), unit],
+        );
+      }),
+    table,
+    tables,
+    activateTable(id) {
+      const { board, serial } = table(id);
+      db.write(
+        "INSERT INTO activations (board, serial, lookup_table, at) VALUES (?, ?, ?, ?)",
+        ...[board, serial ?? "", id, new Date().toISOString()],
+      );
+    },
+    activeTable(unit) {
+      const active = tables(unit).find((summary) => summary.active);
+      return active && table(active.id);
+    },
+    addCalibration: (run, instrument, calibration, origin) =>
+      db.write(
+        "INSERT INTO calibrations (uuid, created_at, run, instrument, method, document) VALUES (?, ?, ?, ?, ?, ?)",
+        ...[...originOf(origin), run, instrument, calibration.method, encodeJson(calibration)],
+      ),
+    calibration(id) {
+      const sql = `SELECT ${CALIBRATION}, document FROM calibrations WHERE id = ?`;
+      const [row, document] = withDocument<CalibrationSummary>("calibration", sql, id);
+      return { ...row, calibration: document as StoredCalibration["calibration"] };
+    },
+    calibrations: (instrument) =>
+      db.all(
+        `SELECT ${CALIBRATION} FROM calibrations WHERE instrument = coalesce(?, instrument) ORDER BY id DESC`,
+        instrument ?? null,
+      ),
+  };
+}
+
+function originOf({ uuid = crypto.randomUUID(), createdAt = new Date().toISOString() }: Origin = {}): string[] {
+  return [uuid, createdAt];
+}
+
+function tableSummary({ verifiedBy, passed, active, ...rest }: TableRow): TableSummary {
+  return {
+    ...rest,
+    verification: verifiedBy === null ? null : { run: verifiedBy, passed: passed === 1 },
+    active: active === 1,
+  };
+}

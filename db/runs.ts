@@ -1,0 +1,146 @@
+import type Database from "better-sqlite3";
+import { NotFoundError } from "../src/errors.js";
+import { decodeJson, encodeJson } from "../src/run/json.js";
+import type { Check, Run, RunEvent, RunStatus, RunSummary, Step } from "../src/run/records.js";
+import type { RunStore } from "../src/run/store.js";
+import type { Connection } from "./connection.js";
+import { isAlive, thisProcess } from "./owner.js";
+import { searchClause } from "./search.js";
+
+const SUMMARY = `runs.id AS run, procedure, title, present_status(status, owner) AS status,
+  coalesce((SELECT max(number) + 1 FROM states WHERE states.run = runs.id), 0) AS states,
+  planned, runs.board, serial, operator, started_at AS startedAt, ended_at AS endedAt,
+  (SELECT json_group_array(tag) FROM tags AS own WHERE own.run = runs.id) AS tags, notes, archived`;
+
+type SummaryRow = Omit<RunSummary, "tags" | "archived"> & { tags: string; archived: number };
+type DetailRow = SummaryRow & Record<"uuid" | "boardFile" | "provenance" | "result", string> & Pick<Run, "error">;
+
+const isLive = (status: unknown): boolean => status === "running" || status === "paused";
+
+export function runStore(db: Connection, database: Database.Database): RunStore {
+  database.function("present_status", (status: unknown, owner: unknown) =>
+    isLive(status) && !(typeof owner === "string" && isAlive(owner)) ? "interrupted" : status,
+  );
+
+  function run(id: number): Run {
+    const row = db.one<DetailRow>(
+      `SELECT ${SUMMARY}, uuid, run_details.board AS boardFile, provenance, error, result
+       FROM runs JOIN run_details ON run_details.run = runs.id WHERE runs.id = ?`,
+      id,
+    );
+    if (!row) throw new NotFoundError(`There is no run ${id}. "tunebench runs" lists them.`);
+    const { boardFile, provenance, result, ...rest } = row;
+    return {
+      ...rest,
+      ...summaryOf(rest),
+      board: decodeJson(boardFile) as Run["board"],
+      provenance: decodeJson(provenance) as Run["provenance"],
+      result: decodeJson(result) as Run["result"],
+    };
+  }
+
+  /** Writes everything about a run that can change, but for its status. */
+  function save(id: number, run: Omit<Run, "run" | "uuid" | "states" | "startedAt">): void {
+    const { title, planned, serial, operator, endedAt, notes } = run;
+    db.write(
+      `UPDATE runs SET title = ?, planned = ?, serial = ?, operator = ?, ended_at = ?, notes = ?, archived = ?
+       WHERE id = ?`,
+      ...[title, planned, serial, operator, endedAt, notes, Number(run.archived), id],
+    );
+    db.write(
+      "INSERT OR REPLACE INTO run_details (run, board, provenance, error, result) VALUES (?, ?, ?, ?, ?)",
+      ...[id, encodeJson(run.board), encodeJson(run.provenance), run.error, encodeJson(run.result)],
+    );
+    db.write("DELETE FROM tags WHERE run = ?", id);
+    for (const tag of new Set(run.tags)) db.write("INSERT INTO tags (tag, run) VALUES (?, ?)", tag, id);
+    const text = [run.procedure, title, run.board?.name, serial, operator, ...run.tags, notes].join("\n");
+    db.write("INSERT OR REPLACE INTO run_text (rowid, text) VALUES (?, ?)", BigInt(id), text.toLowerCase());
+  }
+
+  const distinct = (column: string, table: string): string[] =>
+    db
+      .all<{ value: string }>(`SELECT DISTINCT ${column} AS value FROM ${table} WHERE ${column} > '' ORDER BY 1`)
+      .map(({ value }) => value);
+
+  return {
+    run,
+    runs(query = {}) {
+      const { sql, values } = searchClause(query);
+      return db.all<SummaryRow>(`SELECT ${SUMMARY} FROM runs ${sql}`, ...values).map(summaryOf);
+    },
+    facets: () => ({
+      boards: distinct("board", "runs"),
+      serials: distinct("serial", "runs"),
+      procedures: distinct("procedure", "runs"),
+      tags: distinct("tag", "tags"),
+    }),
+    createRun: (given) =>
+      db.transaction(() => {
+        const { uuid = crypto.randomUUID(), startedAt = new Date().toISOString(), procedure, status, board } = given;
+        const id = db.write(
+          `INSERT INTO runs (uuid, procedure, status, owner, board, started_at, title, notes, archived)
+           VALUES (?, ?, ?, ?, ?, ?, '', '', 0)`,
+          ...[uuid, procedure, status, ownerFor(status), board?.name ?? null, startedAt],
+        );
+        save(id, { ...BLANK_RUN, ...withoutUndefined(given), procedure, status });
+        return id;
+      }),
+    updateRun: (id, changes) =>
+      db.transaction(() => {
+        save(id, { ...run(id), ...withoutUndefined(changes) });
+        const { status } = changes;
+        if (status) db.write("UPDATE runs SET status = ?, owner = ? WHERE id = ?", status, ownerFor(status), id);
+      }),
+    addEvent(id, { at = new Date().toISOString(), level, message }) {
+      db.write("INSERT INTO events (run, at, level, message) VALUES (?, ?, ?, ?)", id, at, level, message);
+    },
+    events: (id) => db.all<RunEvent>("SELECT at, level, message FROM events WHERE run = ? ORDER BY id", id),
+    putCheck(id, index, { name, value, min, max, unit, passed }) {
+      db.write(
+        "INSERT OR REPLACE INTO checks (run, number, name, value, min, max, unit, passed) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        ...[id, index, name, value, min, max, unit, Number(passed)],
+      );
+    },
+    checks: (id) =>
+      db
+        .all<Check>("SELECT name, value, min, max, unit, passed FROM checks WHERE run = ? ORDER BY number", id)
+        .map((check) => ({ ...check, passed: Boolean(check.passed) })),
+    addStep(id, { index, kind, request, answer }) {
+      db.write(
+        "INSERT INTO steps (run, number, kind, request, answer) VALUES (?, ?, ?, ?, ?)",
+        ...[id, index, kind, request, encodeJson(answer)],
+      );
+    },
+    steps: (id) =>
+      db
+        .all<Step>(`SELECT number AS "index", kind, request, answer FROM steps WHERE run = ? ORDER BY number`, id)
+        .map((step) => ({ ...step, answer: decodeJson(String(step.answer)) })),
+  };
+}
+
+const BLANK_RUN = {
+  title: "",
+  planned: null,
+  board: null,
+  serial: null,
+  operator: null,
+  endedAt: null,
+  tags: [],
+  notes: "",
+  archived: false,
+  provenance: {},
+  error: null,
+  result: null,
+} as const;
+
+function summaryOf(row: SummaryRow): RunSummary {
+  return { ...row, tags: JSON.parse(row.tags), archived: row.archived === 1 };
+}
+
+function ownerFor(status: RunStatus): string | null {
+  return isLive(status) ? thisProcess() : null;
+}
+
+function withoutUndefined<T extends object>(values: T): Partial<T> {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
+}

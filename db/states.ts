@@ -1,0 +1,149 @@
+import { createRequire } from "node:module";
+import { InputError, NotFoundError } from "../src/errors.js";
+import { LIMITS } from "../src/limits.js";
+import { blankNetwork, measuredParameters, type Network, parameterIndex, sameFrequencies } from "../src/rf/network.js";
+import { bytesOf, floatsOf } from "../src/run/json.js";
+import type { Layout, State, StateInfo } from "../src/run/records.js";
+import type { StateStore } from "../src/run/store.js";
+import type { Connection } from "./connection.js";
+
+const INFO = "number, bias, set_bias AS setBias, measured_bias AS measuredBias, label, at";
+
+type InfoRow = Record<"bias" | "measuredBias" | "label" | "at", string> & { number: number; setBias: string | null };
+type StateRow = InfoRow & { s: Buffer; raw: Buffer | null };
+
+export function stateStore(db: Connection): StateStore {
+  // Keyed by content, so an entry stays right even if the transaction that made its row is rolled back.
+  let cached: { digest: string; layout: Layout } | undefined;
+
+  function layout(run: number): Layout | undefined {
+    const row = db.one<{ digest: string | null }>(
+      "SELECT digest FROM runs LEFT JOIN layouts ON layouts.id = runs.layout WHERE runs.id = ?",
+      run,
+    );
+    if (!row) throw new NotFoundError(`There is no run ${run}. "tunebench runs" lists them.`);
+    if (row.digest === null) return undefined;
+    if (cached?.digest !== row.digest) {
+      const [{ z0, parameters, frequencies }] = db.all<{ z0: string; parameters: string; frequencies: Buffer }>(
+        "SELECT z0, parameters, frequencies FROM layouts WHERE digest = ?",
+        row.digest,
+      );
+      const found = { frequencies: floatsOf(frequencies), z0: JSON.parse(z0), parameters: JSON.parse(parameters) };
+      cached = { digest: row.digest, layout: found };
+    }
+    return cached.layout;
+  }
+
+  function adoptLayout(run: number, network: Network): Layout {
+    const { frequencies, z0 } = network;
+    const parameters = measuredParameters(network);
+    const texts = [JSON.stringify(z0), JSON.stringify(parameters)];
+    // Loaded here, so that commands which only read do not wait for it.
+    const { createHash }: typeof import("node:crypto") = createRequire(import.meta.url)("node:crypto");
+    const digest = createHash("sha256").update(texts.join()).update(frequencies).digest("base64url");
+    db.write(
+      "INSERT OR IGNORE INTO layouts (digest, z0, parameters, frequencies) VALUES (?, ?, ?, ?)",
+      ...[digest, ...texts, bytesOf(frequencies)],
+    );
+    db.write("UPDATE runs SET layout = (SELECT id FROM layouts WHERE digest = ?) WHERE id = ?", digest, run);
+    return { frequencies, z0, parameters };
+  }
+
+  function read(run: number, index: number, shared: Layout | undefined): State | undefined {
+    const row = db.one<StateRow>(
+      `SELECT ${INFO}, s, raw FROM states JOIN traces ON traces.id = trace WHERE run = ? AND number = ?`,
+      ...[run, index],
+    );
+    if (!row || !shared) return undefined;
+    const network = unpack(floatsOf(row.s), shared);
+    const uncorrected = row.raw && { uncorrected: { raw: { ...network, s: floatsOf(row.raw) } } };
+    return { ...infoOf(row), network, ...uncorrected };
+  }
+
+  return {
+    layout,
+    addState: (run, { index, bias, set = bias, measured = {}, label = "", at, network, uncorrected }) =>
+      db.transaction(() => {
+        const [{ count }] = db.all<{ count: number }>(
+          "SELECT coalesce(max(number) + 1, 0) AS count FROM states WHERE run = ?",
+          run,
+        );
+        if (index !== count)
+          throw new Error(`Run ${run} holds ${count} states, so its next cannot be number ${index}.`);
+        if (index >= LIMITS.states) throw new InputError("A run cannot hold more than the limit of 1,000,000 states.");
+        const shared = layout(run) ?? adoptLayout(run, network);
+        if (!fits(network, shared)) {
+          throw new InputError(
+            `State ${index} has other frequencies, ports or parameters than the rest of run ${run}.`,
+          );
+        }
+        const raw = uncorrected ? bytesOf(uncorrected.raw.s) : null;
+        const trace = db.write("INSERT INTO traces (s, raw) VALUES (?, ?)", bytesOf(pack(network, shared)), raw);
+        const [asked, applied] = [JSON.stringify(bias), JSON.stringify(set)];
+        db.write(
+          "INSERT INTO states (run, number, bias, set_bias, measured_bias, label, at, trace) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+          ...[run, index, asked, applied === asked ? null : applied, JSON.stringify(measured)],
+          ...[label, at ?? new Date().toISOString(), trace],
+        );
+      }),
+    stateInfos: (run, fromIndex = 0) =>
+      db
+        .all<InfoRow>(`SELECT ${INFO} FROM states WHERE run = ? AND number >= ? ORDER BY number`, run, fromIndex)
+        .map(infoOf),
+    state(run, index) {
+      const state = read(run, index, layout(run));
+      if (!state) throw new NotFoundError(`Run ${run} has no state ${index}.`);
+      return state;
+    },
+    states(run) {
+      const shared = layout(run);
+      return {
+        *[Symbol.iterator]() {
+          for (let index = 0, state = read(run, 0, shared); state; state = read(run, ++index, shared)) yield state;
+        },
+      };
+    },
+  };
+}
+
+function infoOf({ number, bias, setBias, measuredBias, label, at }: InfoRow): StateInfo {
+  const asked = JSON.parse(bias);
+  const set = setBias === null ? asked : JSON.parse(setBias);
+  return { index: number, bias: asked, set, measured: JSON.parse(measuredBias), label, at };
+}
+
+function fits(network: Network, { frequencies, z0, parameters }: Layout): boolean {
+  return (
+    sameFrequencies(network.frequencies, frequencies) &&
+    network.s.length === 2 * frequencies.length * z0.length ** 2 &&
+    network.z0.join() === z0.join() &&
+    measuredParameters(network).join() === parameters.join()
+  );
+}
+
+/** Leaves out the parameters that were not measured. */
+function pack({ s }: Network, layout: Layout): Float64Array {
+  if (layout.parameters.length === layout.z0.length ** 2) return s;
+  const packed = new Float64Array(2 * layout.frequencies.length * layout.parameters.length);
+  forEachValue(layout, (whole, short) => {
+    packed[short] = s[whole];
+  });
+  return packed;
+}
+
+function unpack(packed: Float64Array, layout: Layout): Network {
+  const { frequencies, z0, parameters } = layout;
+  if (parameters.length === z0.length ** 2) return { frequencies, z0, s: packed };
+  const network = blankNetwork(frequencies, z0);
+  forEachValue(layout, (whole, short) => {
+    network.s[whole] = packed[short];
+  });
+  return network;
+}
+
+function forEachValue({ frequencies, z0, parameters }: Layout, visit: (whole: number, short: number) => void): void {
+  const offsets = parameters.flatMap((name) => [0, 1].map((part) => 2 * parameterIndex(name, z0.length) + part));
+  for (let point = 0, short = 0; point < frequencies.length; point++) {
+    for (const offset of offsets) visit(2 * point * z0.length ** 2 + offset, short++);
+  }
+}
