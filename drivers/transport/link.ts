@@ -48,6 +48,11 @@ export interface Link {
    * `InstrumentError`s. After any failure the next exchange starts on a clean link, so a late reply is never read.
    */
   exchange<T>(work: (wire: Wire) => Promise<T>, options?: ExchangeOptions): Promise<T>;
+  /**
+   * A serial line, even behind a TCP gateway, outlives its connections, so silence is no proof that no reply is owed.
+   * `step` runs before the first exchange after a failure: it asks for a known answer and skips all that precedes it.
+   */
+  resynchroniseWith(step: (wire: Wire) => Promise<void>): void;
   reconnect(): Promise<void>;
   /** Never throws. */
   close(): Promise<void>;

@@ -1,0 +1,26 @@
+/** Where a transport puts what happens to it. */
+export interface Receiver {
+  /** `end` marks the last bytes of a message, on the transports that have messages. */
+  data(bytes: Buffer, end?: boolean): void;
+  lost(reason: string): void;
+}
+
+/** One open connection of some transport. It is never used again after a failure. */
+export interface Connection {
+  write(data: Buffer, timeoutMs: number): Promise<void> | void;
+  /** Where the instrument talks only when asked: passes one more piece, or nothing on a timeout, to the receiver. */
+  fetch?(timeoutMs: number): Promise<void>;
+  /** Gets rid of replies to an earlier connection, where they can outlive it. */
+  clear?(timeoutMs: number): Promise<void>;
+  /** Never throws. `orderly` is false after a failure, when the instrument may not be answering. */
+  close(orderly: boolean): Promise<void> | void;
+}
+
+/** Opens a connection, and lets go of whatever it holds if `signal` fires first. */
+export type Connect = (receiver: Receiver, signal: AbortSignal) => Promise<Connection>;
+
+/** A failure to connect that trying again cannot mend. */
+export class SetupError extends Error {}
+
+/** A complex float64 two-port at the largest frequency count is 13 MB, and about twice that as text. */
+export const MAX_REPLY_BYTES = 32 * 2 ** 20;

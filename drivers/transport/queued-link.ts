@@ -1,0 +1,113 @@
+import { InstrumentError, messageOf } from "../../src/errors.js";
+import type { Connect } from "./connection.js";
+import { Line } from "./line.js";
+import type { ExchangeOptions, Link, LinkOptions, Wire } from "./link.js";
+
+const DEFAULT_TIMEOUT_MS = 5000;
+
+/** Gives exchanges their turns, and replaces the connection after any of them fails. */
+export class QueuedLink implements Link {
+  readonly name: string;
+  readonly resource: string;
+  readonly transport: Link["transport"];
+  readonly #options: LinkOptions;
+  readonly #connect: Connect;
+  #line?: Line;
+  #queue: Promise<unknown> = Promise.resolve();
+  #closed = false;
+  /** An exchange was cut short, so its reply may still come. */
+  #replyOwed = false;
+  #resynchronise?: (wire: Wire) => Promise<void>;
+
+  constructor(resource: string, transport: Link["transport"], connect: Connect, options: LinkOptions) {
+    this.name = options.name;
+    this.resource = resource;
+    this.transport = transport;
+    this.#connect = connect;
+    this.#options = options;
+  }
+
+  exchange<T>(work: (wire: Wire) => Promise<T>, { timeoutMs, signal }: ExchangeOptions = {}): Promise<T> {
+    const result = this.#inTurn(async () => {
+      signal?.throwIfAborted();
+      const line = this.#line ?? (await this.#open(signal));
+      try {
+        return await line.run(work, timeoutMs ?? this.#timeoutMs, signal);
+      } catch (error) {
+        this.#replyOwed = true;
+        throw await this.#abandon(line, error);
+      }
+    });
+    return signal ? unlessAborted(result, signal) : result;
+  }
+
+  resynchroniseWith(step: (wire: Wire) => Promise<void>): void {
+    this.#resynchronise = step;
+  }
+
+  reconnect(): Promise<void> {
+    return this.#inTurn(async () => {
+      await this.#hangUp();
+      await this.#open();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#hangUp();
+  }
+
+  get #timeoutMs(): number {
+    return this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+  }
+
+  #inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(task);
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  async #open(signal?: AbortSignal): Promise<Line> {
+    if (this.#closed) throw new InstrumentError(this.name, `the link to ${this.resource} was closed.`);
+    const line = new Line(this.resource, this.#options);
+    this.#line = line;
+    try {
+      await line.run(() => line.open(this.#connect), this.#timeoutMs, signal);
+      this.#options.trace?.(this.name, "!", `opened ${this.resource}`);
+      if (this.#replyOwed) await line.run(() => line.clear(), this.#timeoutMs + CLEARING_MS, signal);
+      if (this.#replyOwed && this.#resynchronise) {
+        await line.run(this.#resynchronise, this.#timeoutMs + CLEARING_MS, signal);
+      }
+      this.#replyOwed = false;
+      return line;
+    } catch (error) {
+      throw await this.#abandon(line, error);
+    }
+  }
+
+  async #abandon(line: Line, error: unknown): Promise<unknown> {
+    this.#options.trace?.(this.name, "!", messageOf(error));
+    line.fail(error);
+    await this.#hangUp();
+    return error;
+  }
+
+  async #hangUp(): Promise<void> {
+    const line = this.#line;
+    this.#line = undefined;
+    await line?.close();
+  }
+}
+
+/** Clearing waits for silence on purpose, which a short deadline must leave room for. */
+const CLEARING_MS = 1000;
+
+/** An exchange that is still waiting for its turn also ends at once. */
+function unlessAborted<T>(result: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    result.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}

@@ -1,0 +1,19 @@
+import type { Connect } from "./connection.js";
+import { connectTcp, reportLoss } from "./tcp.js";
+
+const IF_REFUSED =
+  "Check the port (5025 on most instruments, 5555 on a Rigol), that sockets are enabled in the instrument's " +
+  "remote settings, and that no other program is connected. A simulated bench needs `tunebench sim` running.";
+
+/** A raw socket has no device clear. A late reply goes to the connection that asked, which is closed by then. */
+export function socketTo({ host, port }: { host: string; port: number }): Connect {
+  return async (receiver, signal) => {
+    const socket = await connectTcp({ host, port, ifRefused: IF_REFUSED }, signal);
+    socket.on("data", receiver.data);
+    reportLoss(socket, receiver.lost);
+    return {
+      write: (data) => void socket.write(data),
+      close: () => void socket.destroy(),
+    };
+  };
+}

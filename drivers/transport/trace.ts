@@ -1,0 +1,37 @@
+import { appendFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { InputError, messageOf } from "../../src/errors.js";
+import type { Tracer } from "./link.js";
+
+const SHOWN_BYTES = 512;
+const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\\": "\\\\" };
+
+/** Appends a line per transfer. Each is written at once, so the file is whole even after a crash. */
+export function traceTo(path: string): Tracer {
+  const file = resolve(path);
+  try {
+    appendFileSync(file, "");
+  } catch (cause) {
+    throw new InputError(`Cannot write the trace to ${path}: ${messageOf(cause)}`, { cause });
+  }
+  let broken = false;
+  return (instrument, direction, data) => {
+    if (broken) return;
+    const text = direction === "!" && typeof data === "string" ? data.replace(/\s+/g, " ") : show(data);
+    try {
+      appendFileSync(file, `${new Date().toISOString()} ${instrument} ${direction} ${text}\n`);
+    } catch (error) {
+      // A full disk must not stand between the bench and its safe state.
+      broken = true;
+      process.stderr.write(`Warning: the trace in ${path} ends here: ${messageOf(error)}\n`);
+    }
+  };
+}
+
+function show(data: Uint8Array | string): string {
+  const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : data;
+  const text = Buffer.from(bytes.subarray(0, SHOWN_BYTES))
+    .toString("latin1")
+    .replace(/[^ -[\]-~]/g, (byte) => ESCAPES[byte] ?? `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  return bytes.length > SHOWN_BYTES ? `${text}… (${bytes.length} bytes)` : text;
+}

@@ -1,0 +1,37 @@
+import type { SimDevice, SimSession } from "../device.js";
+
+export type LinkFault = "drop" | "late" | "truncate";
+
+/** A transport's end of one session. */
+export interface Client {
+  /** `whole` is false for a reply that was cut short. */
+  send(reply: Uint8Array, whole: boolean): void;
+  drop(): void;
+}
+
+/**
+ * Opens a session in which each pending fault strikes one reply. "drop" closes the connection in its place, "truncate"
+ * sends half of it, and "late" holds it until the client has given up and sent something else: the worst moment.
+ */
+export function faultySession(device: SimDevice, pending: LinkFault[], client: Client): SimSession {
+  let struck: LinkFault | undefined;
+  const held: Uint8Array[] = [];
+  const session = device.connect((reply) => {
+    if (struck === undefined) {
+      struck = pending.shift();
+      if (struck === undefined) client.send(reply, true);
+      if (struck === "drop") client.drop();
+      if (struck === "truncate") client.send(reply.subarray(0, reply.length >> 1), false);
+    }
+    if (struck === "late") held.push(reply);
+  });
+  return {
+    receive(bytes) {
+      if (struck === "drop") return;
+      if (struck === "late") for (const reply of held.splice(0)) client.send(reply, true);
+      struck = undefined;
+      session.receive(bytes);
+    },
+    close: () => session.close(),
+  };
+}
