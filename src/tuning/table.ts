@@ -2,9 +2,8 @@ import type { Bias } from "../model/board.js";
 import type { Network } from "../rf/network.js";
 import type { Band, FrequencyRange } from "./bands.js";
 
-export const MATCH_LIMIT_DB = -6;
+/** What a lossless network delivers at a reflection of −6 dB. */
 export const GAIN_LIMIT_DB = -1.25;
-export const COUPLING_LIMIT_DB = -10;
 
 /** The scenario of a table whose board was measured with the antenna on, unless the user names it. */
 export const AS_MEASURED = "as-measured";
@@ -66,4 +65,11 @@ export interface LookupTable {
   readonly entries: readonly TableEntry[];
   /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */
   readonly acrossScenarios: readonly TableEntry[];
+  /** For the user: bands that were left out, voltages that the model does not know. */
+  readonly warnings: readonly string[];
+}
+
+/** The entries with each band's across-scenario entry after its others. */
+export function allEntries({ bands, entries, acrossScenarios }: LookupTable): TableEntry[] {
+  return bands.flatMap(({ name }) => [...entries, ...acrossScenarios].filter(({ band }) => band === name));
 }

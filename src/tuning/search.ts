@@ -1,0 +1,62 @@
+import { climb, type Point } from "./climb.js";
+import type { Score } from "./objective.js";
+import type { BiasSpace } from "./space.js";
+
+const HALTON_BASES = [2, 3, 5, 7, 11, 13];
+const ROUGH_TOLERANCE_DB = 1e-3;
+const FINE_TOLERANCE_DB = 2e-5;
+/** How far behind the best a summit of the rough score may be and still overtake it on the exact one. */
+const CONTENDING_DB = 0.3;
+const MOST_CONTENDERS = 4;
+
+/**
+ * The best local maxima of `exact`, best first, as points of the unit cube. `rough` is the same score at fewer
+ * frequencies: it is sampled all over the space and climbed from the best samples that lie apart.
+ */
+export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point[] {
+  const { dimensions } = space;
+  const heightOf = (score: Score) => (at: readonly number[]) => score(space.across(space.voltsAt(at.map(toUnit))));
+  const [roughHeight, exactHeight] = [heightOf(rough), heightOf(exact)];
+  const samples = Array.from({ length: 96 * 2 ** dimensions }, (_, index) => {
+    const at = HALTON_BASES.slice(0, dimensions).map((base) => radicalInverse(index + 1, base));
+    return { at, value: roughHeight(at) };
+  });
+  const summits = bestApart(samples, 0.15 * Math.sqrt(dimensions), 4 + dimensions ** 2)
+    .map(({ at }) => climb(roughHeight, at, ROUGH_TOLERANCE_DB).at.map(offTheWall))
+    .map((at) => ({ at, value: exactHeight(at) }));
+  const contenders = bestApart(summits, 0.1, MOST_CONTENDERS);
+  return contenders
+    .filter(({ value }) => value >= contenders[0].value - CONTENDING_DB)
+    .map(({ at }) => climb(exactHeight, at, FINE_TOLERANCE_DB))
+    .map(({ at, value }) => ({ at: at.map(toUnit), value }))
+    .sort((a, b) => b.value - a.value);
+}
+
+/** Folds the whole axis smoothly onto 0…1, so that the climb needs no bounds and a limit is an ordinary summit. */
+function toUnit(coordinate: number): number {
+  return (1 - Math.cos(Math.PI * coordinate)) / 2;
+}
+
+/** The same point within 0…1, but clear of the ends: the fold has no slope there, so a climb could never leave. */
+function offTheWall(coordinate: number): number {
+  return Math.min(0.99, Math.max(0.01, Math.acos(Math.cos(Math.PI * coordinate)) / Math.PI));
+}
+
+function bestApart(points: readonly Point[], distance: number, count: number): Point[] {
+  const chosen: Point[] = [];
+  const isNear = (a: Point, b: Point): boolean =>
+    a.at.reduce((total, value, axis) => total + (value - b.at[axis]) ** 2, 0) <= distance ** 2;
+  for (const point of points.toSorted((a, b) => b.value - a.value)) {
+    if (!chosen.some((other) => isNear(point, other))) chosen.push(point);
+    if (chosen.length === count) break;
+  }
+  return chosen;
+}
+
+function radicalInverse(index: number, base: number): number {
+  let value = 0;
+  for (let rest = index, place = 1 / base; rest > 0; rest = Math.floor(rest / base), place /= base) {
+    value += (rest % base) * place;
+  }
+  return value;
+}

@@ -1,0 +1,173 @@
+import { InputError } from "../errors.js";
+import type { FittedModel } from "../model/fitted.js";
+import { isComplete, measuredParameters } from "../rf/network.js";
+import { bandFrequencies, describeBand, isSparse, whyUncovered } from "./band-grid.js";
+import type { Band } from "./bands.js";
+import { LEAST_SHARE, shareDb, untunedTrace, worstOf } from "./performance.js";
+import { ALL_SCENARIOS, AS_MEASURED, type LookupTable, type Scenario } from "./table.js";
+
+/** What the user asks of a table. */
+export interface TableRequest {
+  /** One antenna per usage scenario; none where the board was measured with the antenna on. */
+  readonly scenarios?: readonly Scenario[];
+  /** By default, those of the board's that the data cover. */
+  readonly bands?: readonly Band[];
+  /** By default the gain; with the antenna on, the reflection; with several radio ports, the efficiency. */
+  readonly objective?: LookupTable["objective"];
+  /** With the antenna on: the name of the scenario that it was in. */
+  readonly measuredIn?: string;
+}
+
+/** A request that has been checked and completed. */
+export interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "warnings"> {
+  /** The scenarios of each band's entries. */
+  readonly names: readonly string[];
+}
+
+/** What is known of a model before it is measured. */
+type Measurement = Pick<FittedModel, "board" | "frequencies" | "parameters"> & { readonly ports: number };
+
+/** No passive antenna reflects more than it gets; a little more is a calibration's error. */
+const MOST_REFLECTION_DB = 0.5;
+
+/** Refuses whatever cannot give a table. It needs no measurement, so a procedure can ask before anything moves. */
+export function planTable(measurement: Measurement, request: TableRequest): TablePlan {
+  const { scenarios = [] } = request;
+  checkMeasurement(measurement);
+  checkScenarios(measurement, scenarios);
+  const warnings: string[] = [];
+  const bands = chooseBands(measurement, request, warnings);
+  for (const scenario of scenarios) warnings.push(...checkPassive(scenario, bands));
+  const names = scenarios.length > 0 ? scenarios.map(({ name }) => name) : [request.measuredIn ?? AS_MEASURED];
+  return { objective: chooseObjective(measurement, request), bands, scenarios, names, warnings };
+}
+
+function checkMeasurement({ board, parameters, ports }: Measurement): void {
+  if (board.controls.length === 0) throw new InputError(`Board ${board.name} has no varactor, so nothing to tune.`);
+  const measured = `Only ${parameters.join(" and ")} of board ${board.name} ${parameters.length > 1 ? "are" : "is"} measured`;
+  if (board.radioPorts > 1 && (ports < board.radioPorts || parameters.length < ports ** 2)) {
+    throw new InputError(
+      `${measured}, which gives no table: it takes every reflection and coupling of the ${board.radioPorts} radio ports. ` +
+        "Measure them all, in both directions, with the antenna on.",
+    );
+  }
+  if (parameters.length < ports ** 2) {
+    throw new InputError(
+      `${measured}, which gives no table: the gain into an antenna also depends on S22, and the reflection on S12. ` +
+        "Connect the antenna to the board and measure S11 alone (--set ports=1), or measure the full two-port: " +
+        "with a one-path analyser, sweep the board both ways round, then use `tunebench join`, `fit` and `lut build`.",
+    );
+  }
+  if (ports > board.radioPorts && ports < board.ports.length) {
+    throw new InputError(
+      `Only ${ports} of the ${board.ports.length} ports of board ${board.name} are measured, which gives no table. Measure all, or only the radio's with the antenna on.`,
+    );
+  }
+}
+
+function checkScenarios({ board, ports }: Measurement, scenarios: readonly Scenario[]): void {
+  const elements = ports - board.radioPorts;
+  if (elements === 0 && scenarios.length > 0) {
+    throw new InputError(
+      `The board is measured with its antenna on, so the table takes no antenna file. Leave out ${scenarios[0].file}.`,
+    );
+  }
+  if (elements > 0 && scenarios.length === 0) {
+    throw new InputError(
+      "The board is measured without its antenna, so the table needs an antenna file per scenario. " +
+        "Name them in the bench file, or as NAME=FILE: --antenna for `lut build`, --set antenna= for `recalibrate`.",
+    );
+  }
+  for (const [index, { name, file, antenna }] of scenarios.entries()) {
+    if (scenarios.findIndex((other) => other.name === name) < index) {
+      throw new InputError(`Two scenarios are named "${name}". Give each antenna file a name of its own.`);
+    }
+    if (name === ALL_SCENARIOS && scenarios.length > 1) {
+      throw new InputError(
+        `The name "${name}" is kept for the state that is best across all scenarios. Give ${file} another.`,
+      );
+    }
+    if (antenna.z0.length !== elements) {
+      throw new InputError(
+        `${file} is a ${antenna.z0.length}-port, but board ${board.name} takes a ${elements}-port antenna.`,
+      );
+    }
+    if (!isComplete(antenna)) {
+      throw new InputError(
+        `${file} holds only ${measuredParameters(antenna).join(", ")}; an antenna needs every S-parameter.`,
+      );
+    }
+  }
+}
+
+function chooseBands({ board, frequencies }: Measurement, request: TableRequest, warnings: string[]): readonly Band[] {
+  const sources = [
+    { name: "the board's sweep", axis: frequencies },
+    ...(request.scenarios ?? []).map(({ file, antenna }) => ({ name: file, axis: antenna.frequencies })),
+  ];
+  let bands = request.bands ?? board.bands;
+  for (const { name, axis } of sources) {
+    const outside = bands.filter((band) => whyUncovered(axis, band));
+    if (outside.length === 0) continue;
+    const reason = `${name} ${whyUncovered(axis, outside[0])}`;
+    if (request.bands) {
+      throw new InputError(
+        `Band ${describeBand(outside[0])} is not covered: ${reason}. Leave it out, or measure over it.`,
+      );
+    }
+    if (outside.length === bands.length) {
+      throw new InputError(
+        `No band of board ${board.name} is covered: ${reason}. Give bands of your own, such as ISM=863MHz:870MHz.`,
+      );
+    }
+    warnings.push(`Left out ${namesOf(outside)}: ${reason}.`);
+    bands = bands.filter((band) => !outside.includes(band));
+  }
+  if (bands.length === 0)
+    throw new InputError(`Board ${board.name} has no bands. Give some, such as B20 or ISM=863MHz:870MHz.`);
+  for (const { name, axis } of sources) {
+    const sparse = bands.filter((band) => isSparse(axis, band));
+    if (sparse.length > 0)
+      warnings.push(
+        `${namesOf(sparse)}: the points of ${name} lie far apart here, so the figures rest on interpolation.`,
+      );
+  }
+  return bands;
+}
+
+function checkPassive({ file, antenna }: Scenario, bands: readonly Band[]): string[] {
+  const dead = bands.filter((band) => {
+    const worst = worstOf(untunedTrace(antenna, bandFrequencies(band, [antenna.frequencies]), antenna.z0));
+    if (!(worst.reflectionDb <= MOST_REFLECTION_DB)) {
+      throw new InputError(
+        `${file} reflects ${worst.reflectionDb.toFixed(1)} dB in ${band.name}, more than it gets, so it is no passive antenna. ` +
+          "Check the file's format and the calibration that it was measured with.",
+      );
+    }
+    return worst.gainDb === shareDb(LEAST_SHARE);
+  });
+  return dead.length > 0
+    ? [`${namesOf(dead)}: ${file} reflects all the power at some frequency, so no state can match it.`]
+    : [];
+}
+
+function chooseObjective({ board, ports }: Measurement, { objective }: TableRequest): LookupTable["objective"] {
+  const antennaOn = ports === board.radioPorts;
+  if (objective === "gain" && antennaOn) {
+    throw new InputError(
+      "The gain is unknown where the board is measured with its antenna on. Leave the objective out.",
+    );
+  }
+  if (objective === "efficiency" && board.radioPorts === 1) {
+    throw new InputError(
+      `The efficiency is the objective for several radio ports, and board ${board.name} has one. Leave the objective out.`,
+    );
+  }
+  if (objective) return objective;
+  if (board.radioPorts > 1) return "efficiency";
+  return antennaOn ? "reflection" : "gain";
+}
+
+function namesOf(bands: readonly Band[]): string {
+  return bands.map(({ name }) => name).join(", ");
+}
