@@ -56,14 +56,25 @@ export function explainViolation(varactor: Varactor, bias: Bias): string {
   return `Cannot set ${setting.join(" while ")}: ${name} would ${effect} (allowed: 0 to ${maxVolts} V reverse). ${advice}.`;
 }
 
-/** How far each control voltage can go when the others make room for it. */
-export function controlRanges(board: Board): Record<string, VoltageRange> {
+/**
+ * How far each control voltage can go when the others make room for it, each within its `reach`. With `spanning`, one
+ * control must be free to lie anywhere in ±`volts`; a range whose ends have crossed then means that it cannot.
+ */
+export function controlRanges(
+  board: Board,
+  reach: Readonly<Record<string, VoltageRange>> = {},
+  spanning?: { readonly control: string; readonly volts: number },
+): Record<string, VoltageRange> {
   // The limits are difference constraints, so each bound is a shortest path from ground (Bellman–Ford).
   const varactors = varactorsOf(board);
   const highest = (sign: 1 | -1): Map<string | null, number> => {
     const bound = new Map<string | null, number>([[null, 0]]);
+    for (const [control, range] of Object.entries(reach))
+      bound.set(control, sign > 0 ? range.maxVolts : -range.minVolts);
+    if (spanning) bound.set(spanning.control, 0);
     const tighten = (side: string | null, from: string | null, by: number): void => {
-      bound.set(side, Math.min(bound.get(side) ?? Infinity, (bound.get(from) ?? Infinity) + by));
+      const margin = spanning && [side, from].includes(spanning.control) ? spanning.volts : 0;
+      bound.set(side, Math.min(bound.get(side) ?? Infinity, (bound.get(from) ?? Infinity) + by - margin));
     };
     for (let pass = 0; pass < board.controls.length; pass++) {
       for (const { cathode, anode, maxVolts } of varactors) {

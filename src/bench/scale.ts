@@ -6,6 +6,8 @@ import { isLegal, ROUNDING_VOLTS, type VoltageRange } from "./limits.js";
 export interface BiasScale extends VoltageRange {
   readonly stepVolts: number;
   readonly offsetVolts: number;
+  /** The bench file's `gain`, which the step already includes; 1 if left out. */
+  readonly gain?: number;
 }
 
 /** A scale per control voltage. */

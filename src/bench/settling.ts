@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { BiasChannel, ChannelReading } from "./channel.js";
+
+/** A reading that has stopped moving this close to its setpoint needs no more waiting. */
+const CLOSE_VOLTS = 0.02;
+const PROGRESS_VOLTS = 0.001;
+const LEAST_PATIENCE_MS = 250;
+const LONGEST_WAIT_MS = 60_000;
+
+/** An output on its way to `volts`. */
+export interface Settling {
+  readonly channel: BiasChannel;
+  readonly volts: number;
+  /** Undefined where there is no reading to be had, so that only time can tell. */
+  read(): Promise<ChannelReading | undefined>;
+}
+
+/** True where a reading is as near to its setpoint as a good source and meter can agree. */
+export function agrees(channel: BiasChannel, volts: number, measured: number): boolean {
+  const allowed = Math.max(0.003 + 4e-4 * Math.abs(volts), channel.scale.stepVolts);
+  return Math.abs(measured - volts) <= Math.min(allowed, 0.01) + 1e-6;
+}
+
+/**
+ * Waits until every output has arrived or has stopped getting closer, however slowly it falls. Their readings are
+ * asked for together, so that one message can serve several.
+ */
+export async function settle(outputs: readonly Settling[]): Promise<void> {
+  const start = performance.now();
+  let waiting = outputs.map((output) => ({ output, distance: Infinity, since: start }));
+  let blindUntil = start;
+  while (waiting.length > 0) {
+    const asked = performance.now();
+    const readings = await Promise.all(waiting.map(({ output }) => output.read()));
+    waiting = waiting.filter((wait, index) => {
+      const { channel, volts } = wait.output;
+      const reading = readings[index];
+      if (!reading) {
+        // With read-back, `settleMs` is only the time to 1 % of a step.
+        blindUntil = Math.max(blindUntil, start + channel.settleMs * (channel.measure ? 2 : 1));
+        return false;
+      }
+      if (agrees(channel, volts, reading.volts) && !reading.fault) return false;
+      const distance = Math.abs(reading.volts - volts);
+      if (distance < wait.distance - PROGRESS_VOLTS) Object.assign(wait, { distance, since: performance.now() });
+      const explained = distance <= CLOSE_VOLTS || reading.fault;
+      const patience = explained ? channel.settleMs / 4 : Math.max(2 * channel.settleMs, LEAST_PATIENCE_MS);
+      return asked - wait.since < patience && asked - start < LONGEST_WAIT_MS;
+    });
+    // Polling never adds more than 1 % to a wait.
+    const pauseMs = (performance.now() - start) / 100;
+    if (waiting.length > 0 && pauseMs >= 1) await sleep(pauseMs);
+  }
+  await waitUntil(blindUntil);
+}
+
+/** A timer may fire up to a millisecond early. */
+export async function waitUntil(time: number): Promise<void> {
+  while (performance.now() < time) await sleep(time - performance.now());
+}
