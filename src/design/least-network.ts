@@ -1,0 +1,182 @@
+import { add, type Complex, conjugate, power, scale } from "../rf/complex.js";
+import { entry, inverse, type Matrix, matrixOf, submatrix } from "../rf/matrix.js";
+import { DECOUPLED_DB } from "../rf/merit.js";
+import { leastBy, separation } from "./continuity.js";
+import type { Bridge, Stage } from "./decoupling-result.js";
+import type { Losses } from "./reactance.js";
+import { type Match, plusDiagonal, simultaneousMatch } from "./simultaneous-match.js";
+import { reactancesOf, throughStages } from "./stage.js";
+import { solveDn1, solveDn2, solveDn3 } from "./stage-solutions.js";
+
+/** |S_mn|² above which a pair needs decoupling. */
+export const COUPLING_LIMIT = 10 ** (DECOUPLED_DB / 10);
+/** A designed network has to do 0.1 dB better, so that rounding its values does not undo it. */
+const DESIGN_LIMIT = 10 ** ((DECOUPLED_DB - 0.1) / 10);
+/** |S_nn|² at which a trial match is close enough to rank a candidate. */
+const TRIAL_TOLERANCE = 1e-7;
+
+const SOLVERS = { DN1: solveDn1, DN2: solveDn2, DN3: solveDn3 };
+
+/** A kind of stage on some elements, counted from 0. A DN2's bridges meet at the first. */
+interface Placement {
+  readonly kind: Stage["kind"];
+  readonly elements: readonly number[];
+}
+
+/** The antenna behind some stages, matched. */
+export interface Design {
+  readonly placements: readonly Placement[];
+  readonly stages: readonly Stage[];
+  readonly z: Matrix;
+  readonly match: Match;
+}
+
+export interface Pair {
+  readonly elements: readonly [number, number];
+  /** The larger of |S_mn|² and |S_nm|². */
+  readonly coupling: number;
+}
+
+/** Every pair of ports, in the order 1–2, 1–3, …, 2–3, … */
+export function pairsOf(s: Matrix): Pair[] {
+  const pairs: Pair[] = [];
+  for (let m = 0; m < s.rows; m++) {
+    for (let n = m + 1; n < s.rows; n++) {
+      pairs.push({ elements: [m, n], coupling: Math.max(power(entry(s, m, n)), power(entry(s, n, m))) });
+    }
+  }
+  return pairs;
+}
+
+/** The elements, from 0, that a coupling above the limit touches. Their number is K. */
+export function coupledElements(s: Matrix): number[] {
+  const touched = pairsOf(s).flatMap(({ elements, coupling }) => (coupling > COUPLING_LIMIT ? elements : []));
+  return [...new Set(touched)].sort((a, b) => a - b);
+}
+
+/**
+ * The networks of the least kind that decouple a matched antenna: none, DN1, DN2, DN3, or a cascade. Empty where none
+ * was found. `nearby`, a neighbouring frequency's design, keeps its cascade for as long as that holds.
+ */
+export function leastNetworks(bare: Design, losses: Losses, nearby?: Design): Design[] {
+  const needy = coupledElements(bare.match.s);
+  if (needy.length === 0) return [bare];
+  const covering = placementsFor(bare).filter(({ elements }) => needy.every((n) => elements.includes(n)));
+  for (const kind of ["DN1", "DN2", "DN3"]) {
+    const found = covering
+      .flatMap((placement) => (placement.kind === kind ? extend(bare, placement, losses) : []))
+      .filter(holds);
+    if (found.length > 0) return found;
+  }
+  const followed = nearby && follow(bare, nearby, losses);
+  return followed ? [followed] : cascade(bare, losses);
+}
+
+/**
+ * Adds bridges until the couplings hold, keeping the best network for each number of bridges. A stage and the match
+ * after it always raise det(1 − SᴴS), so for a passive antenna the couplings tend to zero.
+ */
+function cascade(bare: Design, losses: Losses): Design[] {
+  const byBridges: Design[][] = [[bare]];
+  const best: (Design | undefined)[] = [bare];
+  const mostBridges = 3 * bare.z.rows ** 2;
+  for (let bridges = 1; bridges <= mostBridges; bridges++) {
+    byBridges[bridges] = (["DN1", "DN2", "DN3"] as const).flatMap((kind, size) => {
+      const from = best[bridges - size - 1];
+      if (!from) return [];
+      return placementsFor(from).flatMap((placement) =>
+        placement.kind === kind ? extend(from, placement, losses) : [],
+      );
+    });
+    const found = byBridges[bridges].filter(holds);
+    if (found.length > 0) return [leastBy(found, ({ stages }) => stages.length * 1e9 + largest(stages))];
+    best[bridges] = byBridges[bridges].length > 0 ? leastBy(byBridges[bridges], excess) : undefined;
+  }
+  return [];
+}
+
+/** The same stages as a neighbour's, each at the root nearest to the neighbour's, and no more of them than needed. */
+function follow(bare: Design, nearby: Design, losses: Losses): Design | undefined {
+  let design = bare;
+  for (const [index, placement] of nearby.placements.entries()) {
+    const roots = extend(design, placement, losses);
+    if (roots.length === 0) return undefined;
+    design = leastBy(roots, ({ stages }) => distance([stages[index]], [nearby.stages[index]]));
+    if (holds(design)) return largest(design.stages) < 3 * largest(nearby.stages) ? design : undefined;
+  }
+  return undefined;
+}
+
+/** The stages worth trying: on the strongest pairs, and on the strongest pair with a third element. */
+function placementsFor({ match: { s } }: Design): Placement[] {
+  const pairs = pairsOf(s).sort((a, b) => b.coupling - a.coupling);
+  const [m, n] = pairs[0].elements;
+  const between = (a: number, b: number): number => power(entry(s, a, b));
+  const triples = [...Array(s.rows).keys()]
+    .filter((third) => third !== m && third !== n)
+    .sort((a, b) => between(b, m) + between(b, n) - between(a, m) - between(a, n))
+    .slice(0, 2)
+    .map((third) => (between(third, m) >= between(third, n) ? [m, n, third] : [n, m, third]));
+  return [
+    ...pairs
+      .slice(0, 4)
+      .filter(({ coupling }, rank) => rank === 0 || coupling > DESIGN_LIMIT)
+      .map(({ elements }): Placement => ({ kind: "DN1", elements })),
+    ...triples.map((elements): Placement => ({ kind: "DN2", elements })),
+    ...triples.map((elements): Placement => ({ kind: "DN3", elements: [...elements].sort((a, b) => a - b) })),
+  ];
+}
+
+/** Every way to add a stage, designed with the other elements terminated as they are matched. */
+function extend(design: Design, placement: Placement, losses: Losses): Design[] {
+  const { elements } = placement;
+  const others = design.match.references.map((reference, n): Complex => (elements.includes(n) ? [0, 0] : reference));
+  const seen = (z: Matrix): Matrix => inverse(submatrix(inverse(plusDiagonal(z, others)), elements, elements));
+  return SOLVERS[placement.kind](symmetric(seen(design.z)), losses).flatMap((local) => {
+    const stage = placed(local, elements, design.z.rows);
+    const z = throughStages(design.z, [stage], losses);
+    const inputs = seen(z);
+    const start = design.match.references.map((reference, n) => {
+      const at = elements.indexOf(n);
+      return at < 0 ? reference : conjugate(entry(inputs, at, at));
+    });
+    const match = simultaneousMatch(z, start, TRIAL_TOLERANCE);
+    return match
+      ? [{ placements: [...design.placements, placement], stages: [...design.stages, stage], z, match }]
+      : [];
+  });
+}
+
+function placed({ kind, series, bridges }: Stage, elements: readonly number[], size: number): Stage {
+  return {
+    kind,
+    series: Array.from({ length: size }, (_, n) => series[elements.indexOf(n)] ?? 0),
+    bridges: bridges
+      .map(({ ports, x }): Bridge => {
+        const [m, n] = ports.map((port) => elements[port - 1] + 1);
+        return { ports: m < n ? [m, n] : [n, m], x };
+      })
+      .sort((a, b) => a.ports[0] - b.ports[0] || a.ports[1] - b.ports[1]),
+  };
+}
+
+function symmetric(z: Matrix): Matrix {
+  return matrixOf(z.rows, z.rows, (m, n) => scale(add(entry(z, m, n), entry(z, n, m)), 0.5));
+}
+
+function holds({ match }: Design): boolean {
+  return pairsOf(match.s).every(({ coupling }) => coupling <= DESIGN_LIMIT);
+}
+
+/** How far a design is from holding. Couplings just under the limit count too: the next stage may lift them. */
+function excess({ match }: Design): number {
+  return pairsOf(match.s).reduce((total, { coupling }) => total + Math.max(0, coupling - DESIGN_LIMIT / 2), 0);
+}
+
+function largest(stages: readonly Stage[]): number {
+  return Math.max(...reactancesOf(stages).map(Math.abs));
+}
+
+function distance(a: readonly Stage[], b: readonly Stage[]): number {
+  return separation(reactancesOf(a), reactancesOf(b));
+}
