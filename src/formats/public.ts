@@ -1,1 +1,2 @@
-export {};
+export { readNetwork } from "./read.js";
+export { writeTouchstone } from "./touchstone/write.js";

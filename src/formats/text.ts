@@ -1,16 +1,45 @@
+const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
 /** The text of a user's file: UTF-8 or UTF-16 with or without a byte-order mark, else Windows-1252; LF line ends. */
 export function decodeText(bytes: Uint8Array): string {
-  const text = decode(bytes);
+  const text = decodeNarrow(narrowBytes(bytes));
   return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
 }
 
-function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return new TextDecoder("utf-16be").decode(bytes);
+/** The file in an encoding whose ASCII characters are single bytes, without its byte-order mark. */
+export function narrowBytes(bytes: Uint8Array): Uint8Array {
+  const [first, second, third] = bytes;
+  const recoded = (from: string): Uint8Array => new TextEncoder().encode(new TextDecoder(from).decode(bytes));
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return recoded("utf-16le");
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return recoded("utf-16be");
+  const start = first === 0xef && second === 0xbb && third === 0xbf ? 3 : 0;
+  // A plain view, so that the scanners' loops see one kind of array whether or not a Buffer came in.
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, bytes.length - start);
+}
+
+export function decodeNarrow(bytes: Uint8Array): string {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return UTF8.decode(bytes);
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    // Without `stream`, some Node releases decode this as Latin-1 and lose the typographic quotes and dashes.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
+}
+
+/** Undoes what word processors do to typed text: no-break and zero-width spaces, and dashes for minus signs. */
+export function plainCharacters(text: string): string {
+  return text
+    .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ")
+    .replace(/[\u200b\ufeff]/g, "")
+    .replace(/[\u2010-\u2013\u2212]/g, "-");
+}
+
+/** Text from a file, short enough for a message. */
+export function quoted(text: string): string {
+  return `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
+}
+
+/** One line of text, for a comment or a label in a file that we write. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ").trim();
 }

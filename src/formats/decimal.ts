@@ -1,0 +1,59 @@
+const MAX_EXPONENT = 60;
+const EXACT = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+// Each power of ten as the sum of two doubles, good to about 106 bits.
+const HIGH = new Float64Array(2 * MAX_EXPONENT + 1);
+const LOW = new Float64Array(2 * MAX_EXPONENT + 1);
+for (let exponent = -MAX_EXPONENT; exponent <= MAX_EXPONENT; exponent++) {
+  const high = Number(`1e${exponent}`);
+  const power = 10n ** BigInt(Math.abs(exponent));
+  const scaled = exponent < 0 ? (1n << 400n) / power : power << 400n;
+  HIGH[exponent + MAX_EXPONENT] = high;
+  LOW[exponent + MAX_EXPONENT] = Number(scaled - BigInt(high * 2 ** 400)) / 2 ** 400;
+}
+
+/**
+ * The double nearest to (head × 10^tailDigits + tail) × 10^exponent, where head and tail have at most 15 digits.
+ * NaN where this arithmetic cannot be sure of the last bit, and the caller must ask `Number`.
+ */
+export function nearestDouble(head: number, tail: number, tailDigits: number, exponent: number): number {
+  if (tailDigits === 0 && exponent >= -22 && exponent <= 22) {
+    // Both operands are exact, so the one rounding is the right one (Clinger).
+    return exponent < 0 ? head / EXACT[-exponent] : head * EXACT[exponent];
+  }
+  if (tailDigits > 15 || Math.abs(exponent) > MAX_EXPONENT) return Number.NaN;
+  const shifted = head * EXACT[tailDigits];
+  const digits = shifted + tail;
+  const digitsLow = productError(head, EXACT[tailDigits], shifted) + (tail - (digits - shifted));
+  const power = HIGH[exponent + MAX_EXPONENT];
+  const high = digits * power;
+  const low = productError(digits, power, high) + digits * LOW[exponent + MAX_EXPONENT] + digitsLow * power;
+  const doubt = high * 1e-28;
+  const value = high + (low + doubt);
+  return value === high + (low - doubt) ? value : Number.NaN;
+}
+
+/** a × b − product, exactly (Dekker). */
+function productError(a: number, b: number, product: number): number {
+  const splitA = 134217729 * a;
+  const splitB = 134217729 * b;
+  const highA = splitA - (splitA - a);
+  const highB = splitB - (splitB - b);
+  return highA * highB - product + highA * (b - highB) + (a - highA) * highB + (a - highA) * (b - highB);
+}
+
+/** A number as files spell it, with a decimal point or comma. `-inf` is the decibels of zero. */
+export function parseDecimal(text: string): number | undefined {
+  if (/^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?$/i.test(text)) {
+    return Number(text.replace(",", ".").replace(/d/i, "e"));
+  }
+  if (/^-(?:inf(?:inity)?|1\.#inf\w*)$/i.test(text)) return Number.NEGATIVE_INFINITY;
+  return /^[+-]?nan$/i.test(text) ? Number.NaN : undefined;
+}
+
+/** The shortest text that reads back as the same double, the sign of zero included. */
+export function exactText(value: number): string {
+  if (value === 0) return Object.is(value, -0) ? "-0.0" : "0";
+  // Unlike String(), this bypasses V8's number-to-string cache, which keeps every string alive into the old heap.
+  return JSON.stringify(value);
+}

@@ -1,0 +1,23 @@
+/** A list of doubles that grows. */
+export class Numbers {
+  length = 0;
+  private data = new Float64Array(2048);
+
+  append(values: ArrayLike<number>, count = values.length): void {
+    if (this.length + count > this.data.length) {
+      const larger = new Float64Array(2 * (this.length + count));
+      larger.set(this.data);
+      this.data = larger;
+    }
+    for (let index = 0; index < count; index++) this.data[this.length + index] = values[index];
+    this.length += count;
+  }
+
+  at(index: number): number {
+    return this.data[index];
+  }
+
+  view(): Float64Array {
+    return this.data.subarray(0, this.length);
+  }
+}

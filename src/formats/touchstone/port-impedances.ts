@@ -1,0 +1,62 @@
+import { parseDecimal } from "../decimal.js";
+import { Numbers } from "../numbers.js";
+import { refuse, type Source } from "../source.js";
+import type { PortImpedances } from "../to-scattering.js";
+
+/** Gathers the `! Port Impedance` comments that field solvers put after each row, and that may run over lines. */
+export class ImpedanceComments {
+  private readonly values = new Numbers();
+  private readonly blocks: { start: number; line: number }[] = [];
+  private open = false;
+
+  /** Whether the comment was the solver's data, and not a remark. */
+  take(comment: string, line: number): boolean {
+    const label = /^(?:port\s*impedance|gamma)[\s!:]*/i.exec(comment)?.[0] ?? "";
+    const numbers = comment.slice(label.length).split(/\s+/).filter(Boolean).map(parseDecimal);
+    if (numbers.length === 0 || !numbers.every((value) => value !== undefined)) {
+      this.open = false;
+      return false;
+    }
+    if (label !== "") this.open = /^p/i.test(label);
+    if (label !== "" && this.open) this.blocks.push({ start: this.values.length, line });
+    if (this.open) this.values.append(numbers);
+    return true;
+  }
+
+  endRow(): void {
+    this.open = false;
+  }
+
+  finish(source: Source, ports: number, rows: number, comments: readonly string[]): PortImpedances | undefined {
+    const { blocks, values } = this;
+    if (blocks.length === 0) {
+      if (comments.some((comment) => /not renormali[sz]ed/i.test(comment))) {
+        source.warn(
+          "it says that it is not renormalised, but gives no port impedances; the option line's R is assumed.",
+        );
+      }
+      return undefined;
+    }
+    if (blocks.length < rows) {
+      refuse(
+        source,
+        blocks[blocks.length - 1].line,
+        `port impedances follow only ${blocks.length} of its ${rows} rows.`,
+      );
+    }
+    const ohms = new Float64Array(2 * ports * rows);
+    for (const [row, { start, line }] of blocks.slice(0, rows).entries()) {
+      const count = (blocks[row + 1]?.start ?? values.length) - start;
+      if (count !== 2 * ports && count !== 2 * ports ** 2) {
+        refuse(source, line, `${count} values are not the complex impedances of ${ports} ports.`);
+      }
+      // Terminal solutions give a whole matrix, whose diagonal holds the ports' own impedances.
+      const step = count === 2 * ports ? 2 : 2 * (ports + 1);
+      for (let port = 0; port < ports; port++) {
+        ohms.set([values.at(start + port * step), values.at(start + port * step + 1)], 2 * (row * ports + port));
+      }
+    }
+    const stated = /S-parameter uses the (power|pseudo) definition/i.exec(comments.join("\n"))?.[1].toLowerCase();
+    return { ohms, waves: stated === "power" || stated === "pseudo" ? stated : "travelling" };
+  }
+}

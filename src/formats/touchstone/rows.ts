@@ -1,0 +1,91 @@
+import { LIMITS } from "../../limits.js";
+import type { Lines } from "../lines.js";
+import { Numbers } from "../numbers.js";
+import { checkLimit, damaged, refuse, type Source } from "../source.js";
+
+/** Gathers lines into one row of `width` values per frequency, however they are wrapped. */
+export class Rows {
+  readonly values = new Numbers();
+  /** The line on which each row starts. */
+  readonly lines: number[] = [];
+  /** 0 until the first row has shown it. */
+  width: number;
+  private readonly source: Source;
+  private readonly namedPorts: number | undefined;
+  /** In version 1 only a row's first line, with the frequency, has an odd number of values. */
+  private byParity: boolean;
+
+  constructor(source: Source, width = 0) {
+    this.source = source;
+    this.width = width;
+    this.byParity = width === 0;
+    this.namedPorts = Number(/\.[syzhg](\d+)p$/i.exec(source.file)?.[1]) || undefined;
+  }
+
+  /** Whether the line would start a row. */
+  isAtStart({ count }: Lines): boolean {
+    if (this.width === 0 && count % 2 === 1 && this.values.length > 0) this.settleWidth(false);
+    return this.width > 0 ? this.values.length % this.width === 0 : this.values.length === 0;
+  }
+
+  add(lines: Lines): void {
+    const { source, values } = this;
+    if (this.isAtStart(lines)) {
+      this.lines.push(lines.line);
+      checkLimit(source, lines.line, "frequencies", this.lines.length);
+    } else if (this.byParity && lines.count % 2 === 1) this.refuseRow(values.length % this.width);
+    if (this.width > 0) {
+      const filled = (values.length % this.width) + lines.count;
+      if (filled > this.width)
+        this.refuseRow(filled > lines.count && lines.count === this.width ? filled - lines.count : filled);
+    } else if (values.length + lines.count > widthFor(LIMITS.ports)) checkLimit(source, lines.line, "ports", Infinity);
+    values.append(lines.values, lines.count);
+  }
+
+  /** `cutInNumber`: the file's last value is not whole. */
+  finish(cutInNumber: boolean): void {
+    if (this.width === 0) this.settleWidth(true);
+    const filled = this.values.length % this.width;
+    if (filled === 0 && !cutInNumber) return;
+    const where = filled === 0 ? "in the middle of a number" : `after ${filled} of this row's ${this.width} values`;
+    damaged(this.source, this.lines.at(-1) ?? null, `the file is cut short ${where}`, "keep the whole rows");
+    this.values.length -= filled || this.width;
+    this.lines.pop();
+  }
+
+  /** The data decide the number of ports, as extensions are often wrong; the name only breaks a tie. */
+  private settleWidth(atEnd: boolean): void {
+    const { length } = this.values;
+    const ports = Math.sqrt((length - 1) / 2);
+    const named = this.namedPorts;
+    const fallsShort = named !== undefined && length < widthFor(named);
+    if (Number.isInteger(ports) && ports > 0 && !(atEnd && fallsShort)) {
+      if (named !== undefined && named !== ports) {
+        this.source.warn(`its name says ${named} ports, but its rows hold ${ports}; read as ${ports}.`);
+      }
+      this.width = length;
+    } else if (fallsShort && (atEnd || length % 2 === 0)) {
+      checkLimit(this.source, null, "ports", named);
+      [this.width, this.byParity] = [widthFor(named), false];
+    } else this.refuseRow(length);
+  }
+
+  private refuseRow(count: number): never {
+    const width = this.width || (this.namedPorts && widthFor(this.namedPorts));
+    const expected = width ? `where ${width} are expected` : "which fits no number of ports";
+    const surplus = width && count > width ? ": it has surplus columns" : "";
+    const advice =
+      this.lines.length > 1
+        ? "Mend or remove the row."
+        : "To say what the pairs after the frequency are, import it with --columns S11 or --columns S11,S21.";
+    return refuse(
+      this.source,
+      this.lines.at(-1) ?? null,
+      `the row has ${count} values ${expected}${surplus}. ${advice}`,
+    );
+  }
+}
+
+function widthFor(ports: number): number {
+  return 2 * ports ** 2 + 1;
+}

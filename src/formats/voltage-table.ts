@@ -1,0 +1,80 @@
+import { parseQuantity } from "../units.js";
+import { separatorOf, splitCells, splitHeader, textRows } from "./csv.js";
+import { checkLimit, refuse } from "./source.js";
+import { narrowBytes, plainCharacters, quoted } from "./text.js";
+
+// What state lists and manifests share: a typed table with a column per voltage.
+
+export interface Heading {
+  readonly name: string;
+  /** From `U_DC1 (mV)`, `U_DC1 [V]`, `U_DC1 / V` or `U_DC1_V`. */
+  readonly unit: string | undefined;
+}
+
+export interface TypedRow {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+export interface TypedTable {
+  readonly line: number;
+  readonly headings: readonly Heading[];
+  readonly rows: Iterable<TypedRow>;
+}
+
+const MAX_TITLE_ROWS = 50;
+
+/** Finds the header below any title rows, or gives undefined. Blank rows and `#` remarks are skipped. */
+export function readTypedTable(
+  bytes: Uint8Array,
+  file: string,
+  isHeader: (headings: readonly Heading[]) => boolean,
+): TypedTable | undefined {
+  const all = textRows({ file, bytes: narrowBytes(bytes) });
+  for (let tried = 0, row = all.next(); !row.done && tried < MAX_TITLE_ROWS; tried++, row = all.next()) {
+    const text = row.value.text.replace(/^\s*#\s*/, "");
+    // In a table of one column nothing separates cells, and a comma is a decimal mark.
+    for (const separator of separatorOf(text) === " " ? [";", " "] : [separatorOf(text)]) {
+      const headings = splitHeader(text, separator).map(headingOf);
+      if (!isHeader(headings)) continue;
+      function* rows(): Generator<TypedRow> {
+        let count = 0;
+        for (const { line, text: typed } of all) {
+          if (/^\s*"?[#!]/.test(typed) || typed === text) continue;
+          const cells = splitCells(headings.length === 1 ? typed.replace(/,+\s*$/, "") : typed, separator);
+          checkLimit({ file }, line, "states", ++count);
+          if (cells.length > headings.length) {
+            const hint = separator === "," ? " With decimal commas, separate the cells by semicolons." : "";
+            refuse({ file }, line, `the row has ${cells.length} cells under ${headings.length} headings.${hint}`);
+          }
+          yield { line, cells };
+        }
+      }
+      return { line: row.value.line, headings, rows: rows() };
+    }
+  }
+  return undefined;
+}
+
+export function voltsIn(file: string, { line, cells }: TypedRow, column: number, { name, unit }: Heading): number {
+  const cell = plainCharacters(cells[column] ?? "")
+    .trim()
+    .replace(/^'/, "");
+  const volts = parseQuantity(/\d$/.test(cell) && unit ? `${cell} ${unit}` : cell, "V");
+  if (volts !== undefined) return volts;
+  if (cell === "") refuse({ file }, line, `${name} is empty.`);
+  const hint = /^[+-]?\d+,\d{3}$/.test(cell) ? " Its comma could mark decimals or thousands: write a point." : "";
+  return refuse({ file }, line, `${name} is ${quoted(cell)}, which is not a voltage.${hint}`);
+}
+
+/** Whether two spellings name one voltage: `U_DC1`, `Udc1` and `u dc 1` do. */
+export function sameName(a: string, b: string): boolean {
+  const bare = (name: string): string => name.toLowerCase().replace(/[\s_.-]/g, "");
+  return a === b || bare(a) === bare(b);
+}
+
+function headingOf(cell: string): Heading {
+  const match = /^(.{1,80}?)\s*(?:[([]\s*(m?V|volts?)\s*[\])]|(?:[/_ ]|\bin )\s*(m?V|volts))$/i.exec(cell);
+  const unit = match?.[2] ?? match?.[3];
+  return { name: match?.[1] ?? cell, unit: unit && (/^m/i.test(unit) ? "mV" : "V") };
+}
