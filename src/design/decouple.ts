@@ -12,7 +12,7 @@ import type { Decoupling, DecouplingPoint, LSection } from "./decoupling-result.
 import { netlistOf, tuningRanges } from "./designed-parts.js";
 import { chosenFrequencies, type FrequencyChoice } from "./frequencies.js";
 import { lSections } from "./l-section.js";
-import { coupledElements, type Design, leastNetworks, pairsOf } from "./least-network.js";
+import { coupledElements, type Design, leastNetworks, pairsOf, type Search } from "./least-network.js";
 import { LOSSLESS, type Losses, partValue, REALISTIC } from "./reactance.js";
 import { simultaneousMatch } from "./simultaneous-match.js";
 import { reactancesOf, topologyOf } from "./stage.js";
@@ -22,6 +22,8 @@ export type * from "./decoupling-result.js";
 export interface DecouplingOptions extends FrequencyChoice {
   /** Design for coils with Q = 50 and capacitors with 0.3 Ω in series, not for lossless parts. */
   readonly realistic?: boolean;
+  /** DN2 has two roots. By default only the one with the smaller equal series parts is tried before DN3. */
+  readonly everyRoot?: boolean;
 }
 
 /** One frequency's data, and the bare antenna matched. */
@@ -55,7 +57,7 @@ export function designDecoupling(antenna: Network, options: DecouplingOptions = 
     ({ s }, point) =>
       point > 0 && s.data.every((v, at) => Math.abs(v - estimates[point - 1].s.data[at]) < NEIGHBOURING),
   );
-  const designs = chooseNetworks(estimates, joined, losses);
+  const designs = chooseNetworks(estimates, joined, { losses, everyRoot: options.everyRoot ?? false });
   const sections = data.z0.map((_, port) => chooseSections(designs, port, joined, losses));
   const points = estimates.map((at, point) => {
     const result = describe(
@@ -87,10 +89,10 @@ function estimate(hz: number, s: Matrix, z0: readonly number[]): Estimate {
   return { hz, s, gain, bare: { placements: [], stages: [], z, match }, problem };
 }
 
-function chooseNetworks(estimates: readonly Estimate[], joined: boolean[], losses: Losses): (Design | undefined)[] {
+function chooseNetworks(estimates: readonly Estimate[], joined: boolean[], search: Search): (Design | undefined)[] {
   let previous: Design[] = [];
   const solutions = estimates.map(({ bare, problem }, point) => {
-    previous = bare && !problem ? leastNetworks(bare, losses, joined[point] ? previous[0] : undefined) : [];
+    previous = bare && !problem ? leastNetworks(bare, search, joined[point] ? previous[0] : undefined) : [];
     return previous;
   });
   const path = smoothestPath(solutions, joined, ({ stages }) => ({

@@ -1,12 +1,14 @@
-import { add, type Complex, conjugate, power, scale } from "../rf/complex.js";
+import { add, type Complex, conjugate, magnitude, power, scale } from "../rf/complex.js";
+import { reflectionOf } from "../rf/conversions.js";
 import { entry, inverse, type Matrix, matrixOf, submatrix } from "../rf/matrix.js";
 import { DECOUPLED_DB } from "../rf/merit.js";
+import { Z0 } from "../rf/network.js";
 import { leastBy, separation } from "./continuity.js";
 import type { Bridge, Stage } from "./decoupling-result.js";
 import type { Losses } from "./reactance.js";
 import { type Match, plusDiagonal, simultaneousMatch } from "./simultaneous-match.js";
 import { reactancesOf, throughStages } from "./stage.js";
-import { solveDn1, solveDn2, solveDn3 } from "./stage-solutions.js";
+import { approximateDn3, solveDn1, solveDn2, solveDn3 } from "./stage-solutions.js";
 
 /** |S_mn|² above which a pair needs decoupling. */
 export const COUPLING_LIMIT = 10 ** (DECOUPLED_DB / 10);
@@ -15,7 +17,16 @@ const DESIGN_LIMIT = 10 ** ((DECOUPLED_DB - 0.1) / 10);
 /** |S_nn|² at which a trial match is close enough to rank a candidate. */
 const TRIAL_TOLERANCE = 1e-7;
 
+/** A network that needs this many times the antenna's own impedance is worth a few more bridges to avoid. */
+const OVERSIZE = 30;
+const SPARE_BRIDGES = 3;
+/** How much a cascade cares to stay near 50 Ω, against lowering the couplings. Without it, values grow with each stage. */
+const STRAIN_WEIGHT = 0.03;
+
+const KINDS = ["DN1", "DN2", "DN3"] as const;
 const SOLVERS = { DN1: solveDn1, DN2: solveDn2, DN3: solveDn3 };
+
+type Solver = (z: Matrix, losses: Losses) => Stage[];
 
 /** A kind of stage on some elements, counted from 0. A DN2's bridges meet at the first. */
 interface Placement {
@@ -54,45 +65,64 @@ export function coupledElements(s: Matrix): number[] {
   return [...new Set(touched)].sort((a, b) => a - b);
 }
 
-/**
- * The networks of the least kind that decouple a matched antenna: none, DN1, DN2, DN3, or a cascade. Empty where none
- * was found. `nearby`, a neighbouring frequency's design, keeps its cascade for as long as that holds.
- */
-export function leastNetworks(bare: Design, losses: Losses, nearby?: Design): Design[] {
-  const needy = coupledElements(bare.match.s);
-  if (needy.length === 0) return [bare];
-  const covering = placementsFor(bare).filter(({ elements }) => needy.every((n) => elements.includes(n)));
-  for (const kind of ["DN1", "DN2", "DN3"]) {
-    const found = covering
-      .flatMap((placement) => (placement.kind === kind ? extend(bare, placement, losses) : []))
-      .filter(holds);
-    if (found.length > 0) return found;
-  }
-  const followed = nearby && follow(bare, nearby, losses);
-  return followed ? [followed] : cascade(bare, losses);
+export interface Search {
+  readonly losses: Losses;
+  /** Try DN2's second root before going on to DN3. */
+  readonly everyRoot: boolean;
 }
 
 /**
- * Adds bridges until the couplings hold, keeping the best network for each number of bridges. A stage and the match
- * after it always raise det(1 − SᴴS), so for a passive antenna the couplings tend to zero.
+ * The networks of the least kind that decouple a matched antenna: none, DN1, DN2, DN3, or a cascade. Empty where none
+ * was found. `nearby`, a neighbouring frequency's design, keeps its DN2 or its cascade for as long as that holds.
+ */
+export function leastNetworks(bare: Design, { losses, everyRoot }: Search, nearby?: Design): Design[] {
+  const needy = coupledElements(bare.match.s);
+  if (needy.length === 0) return [bare];
+  const covering = placementsFor(bare).filter(({ elements }) => needy.every((n) => elements.includes(n)));
+  const roots = everyRoot || nearby?.stages[0]?.kind === "DN2" ? 2 : 1;
+  const ladder: [Stage["kind"], Solver][] = [
+    ["DN1", solveDn1],
+    ["DN2", (z) => solveDn2(z, losses).slice(0, roots)],
+    ["DN3", solveDn3],
+    ["DN3", approximateDn3],
+  ];
+  for (const [kind, solver] of ladder) {
+    const found = covering
+      .flatMap((placement) => (placement.kind === kind ? extend(bare, placement, losses, solver) : []))
+      .filter((design) => holds(design) && buildable(design, bare));
+    if (found.length > 0) return found;
+  }
+  const followed = nearby && follow(bare, nearby, losses);
+  return followed && buildable(followed, bare) ? [followed] : cascade(bare, losses);
+}
+
+/**
+ * Adds bridges until the couplings hold, going on from the best network for each number of bridges. An exact stage
+ * and the match after it always raise det(1 − SᴴS), so for a passive antenna the couplings tend to zero.
  */
 function cascade(bare: Design, losses: Losses): Design[] {
-  const byBridges: Design[][] = [[bare]];
   const best: (Design | undefined)[] = [bare];
-  const mostBridges = 3 * bare.z.rows ** 2;
-  for (let bridges = 1; bridges <= mostBridges; bridges++) {
-    byBridges[bridges] = (["DN1", "DN2", "DN3"] as const).flatMap((kind, size) => {
+  let oversized: Design | undefined;
+  for (let bridges = 1, most = 3 * bare.z.rows ** 2; bridges <= most; bridges++) {
+    const designs = KINDS.flatMap((kind, size) => {
       const from = best[bridges - size - 1];
       if (!from) return [];
       return placementsFor(from).flatMap((placement) =>
         placement.kind === kind ? extend(from, placement, losses) : [],
       );
     });
-    const found = byBridges[bridges].filter(holds);
-    if (found.length > 0) return [leastBy(found, ({ stages }) => stages.length * 1e9 + largest(stages))];
-    best[bridges] = byBridges[bridges].length > 0 ? leastBy(byBridges[bridges], excess) : undefined;
+    const holding = designs.filter(holds);
+    if (holding.length > 0) {
+      const smallest = leastBy([...holding, ...(oversized ? [oversized] : [])], largestSeries);
+      if (buildable(smallest, bare)) return [smallest];
+      if (!oversized) most = bridges + SPARE_BRIDGES;
+      oversized = smallest;
+    }
+    const open = designs.filter((design) => !holds(design));
+    best[bridges] =
+      open.length > 0 ? leastBy(open, (design) => excess(design) + STRAIN_WEIGHT * strain(design)) : undefined;
   }
-  return [];
+  return oversized ? [oversized] : [];
 }
 
 /** The same stages as a neighbour's, each at the root nearest to the neighbour's, and no more of them than needed. */
@@ -102,7 +132,7 @@ function follow(bare: Design, nearby: Design, losses: Losses): Design | undefine
     const roots = extend(design, placement, losses);
     if (roots.length === 0) return undefined;
     design = leastBy(roots, ({ stages }) => distance([stages[index]], [nearby.stages[index]]));
-    if (holds(design)) return largest(design.stages) < 3 * largest(nearby.stages) ? design : undefined;
+    if (holds(design)) return design;
   }
   return undefined;
 }
@@ -128,11 +158,16 @@ function placementsFor({ match: { s } }: Design): Placement[] {
 }
 
 /** Every way to add a stage, designed with the other elements terminated as they are matched. */
-function extend(design: Design, placement: Placement, losses: Losses): Design[] {
+function extend(
+  design: Design,
+  placement: Placement,
+  losses: Losses,
+  solver: Solver = SOLVERS[placement.kind],
+): Design[] {
   const { elements } = placement;
   const others = design.match.references.map((reference, n): Complex => (elements.includes(n) ? [0, 0] : reference));
   const seen = (z: Matrix): Matrix => inverse(submatrix(inverse(plusDiagonal(z, others)), elements, elements));
-  return SOLVERS[placement.kind](symmetric(seen(design.z)), losses).flatMap((local) => {
+  return solver(symmetric(seen(design.z)), losses).flatMap((local) => {
     const stage = placed(local, elements, design.z.rows);
     const z = throughStages(design.z, [stage], losses);
     const inputs = seen(z);
@@ -173,8 +208,17 @@ function excess({ match }: Design): number {
   return pairsOf(match.s).reduce((total, { coupling }) => total + Math.max(0, coupling - DESIGN_LIMIT / 2), 0);
 }
 
-function largest(stages: readonly Stage[]): number {
-  return Math.max(...reactancesOf(stages).map(Math.abs));
+/** How far the ports have moved from 50 Ω, as the sum of their mismatch losses in nepers of power. */
+function strain({ match }: Design): number {
+  return match.references.reduce((total, z) => total - Math.log(1 - power(reflectionOf(z))), 0);
+}
+
+function largestSeries({ stages, match }: Design): number {
+  return Math.max(...stages.flatMap(({ series }) => series.map(Math.abs)), ...match.references.map(magnitude));
+}
+
+function buildable(design: Design, bare: Design): boolean {
+  return largestSeries(design) <= OVERSIZE * Math.max(Z0, largestSeries(bare));
 }
 
 function distance(a: readonly Stage[], b: readonly Stage[]): number {

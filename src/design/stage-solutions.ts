@@ -1,3 +1,4 @@
+import { levenbergMarquardt } from "ml-levenberg-marquardt";
 import { add, type Complex, divide, multiply, scale, subtract } from "../rf/complex.js";
 import { entry, inverse, type Matrix, matrixOf, product, sum } from "../rf/matrix.js";
 import type { Stage } from "./decoupling-result.js";
@@ -10,9 +11,16 @@ import { admittanceAfter } from "./stage.js";
 
 /** x_n = (a·x_m + b) / (c·x_m + d) */
 type Moebius = readonly [a: number, b: number, c: number, d: number];
+type Quadratic = [a: number, b: number, c: number];
 
 /** Ω. A bridge beyond this is left open, and no series part is this large. */
 const OPEN = 1e8;
+/** Radians. */
+const STARTS = [
+  [0, 0, 0],
+  [1, 1, 1],
+  [-1, -1, -1],
+];
 
 /**
  * DN1 with series impedance Z1 and bridge Z3: (Z11 + Z1)·(Z22 + Z1) − Z21² + Z21·Z3 = 0. For each of the four
@@ -47,37 +55,65 @@ export function solveDn1(z: Matrix, losses: Losses): Stage[] {
     .map(([x1, x3]) => ({ kind: "DN1", series: [x1, x1], bridges: [{ ports: [1, 2], x: x3 }] }));
 }
 
-/** DN2: bridges 1–2 and 1–3, and series parts 2 and 3 equal. */
+/** DN2: bridges 1–2 and 1–3, and series parts 2 and 3 equal. The root with the smaller such pair comes first. */
 export function solveDn2(z: Matrix, losses: Losses): Stage[] {
   const relation = relations(z);
   const [second, third] = [relation(0, 1), relation(0, 2)];
-  return agreements(second, third).flatMap((x1) =>
-    completed(z, losses, [x1, image(second, x1)], ([a, b, x12, x13]) => ({
-      kind: "DN2",
-      series: [a, b, b],
-      bridges: [
-        { ports: [1, 2], x: x12 },
-        { ports: [1, 3], x: x13 },
-      ],
-    })),
-  );
+  const roots = quadraticRoots(...agreement(second, third));
+  return roots
+    .sort((a, b) => Math.abs(image(second, a)) - Math.abs(image(second, b)))
+    .flatMap((x1) =>
+      completed(z, losses, [x1, image(second, x1)], ([a, b, x12, x13]) => ({
+        kind: "DN2",
+        series: [a, b, b],
+        bridges: [
+          { ports: [1, 2], x: x12 },
+          { ports: [1, 3], x: x13 },
+        ],
+      })),
+    );
 }
 
-/** DN3: all three bridges. */
+/** DN3: all three bridges. For about a third of antennas its two roots are complex. */
 export function solveDn3(z: Matrix, losses: Losses): Stage[] {
   const relation = relations(z);
   const [second, third] = [relation(0, 1), relation(0, 2)];
-  return agreements(compose(relation(1, 2), second), third).flatMap((x1) =>
-    completed(z, losses, [x1, image(second, x1), image(third, x1)], ([a, b, c, x12, x13, x23]) => ({
-      kind: "DN3",
-      series: [a, b, c],
-      bridges: [
-        { ports: [1, 2], x: x12 },
-        { ports: [1, 3], x: x13 },
-        { ports: [2, 3], x: x23 },
-      ],
-    })),
+  return quadraticRoots(...agreement(compose(relation(1, 2), second), third)).flatMap((x1) =>
+    completed(z, losses, [x1, image(second, x1), image(third, x1)], dn3),
   );
+}
+
+/** Where no DN3 is exact, those that leave the least mutual conductance for each port's own, Re Y'_mn / √(G_m·G_n). */
+export function approximateDn3(z: Matrix): Stage[] {
+  // Each series part is counted from its element's resonance, as an angle, so that the search is bounded.
+  const seriesAt = (angles: number[]): number[] =>
+    angles.map((angle, n) => entry(z, n, n)[0] * Math.tan(angle) - entry(z, n, n)[1]);
+  const residuals = (angles: number[]): ((pair: number) => number) => {
+    const y = admittanceAfter(z, { kind: "DN3", series: seriesAt(angles), bridges: [] }, LOSSLESS);
+    const g = (m: number, n: number): number => entry(y, m % 3, n % 3)[0];
+    return (m) => g(m, m + 1) / Math.sqrt(g(m, m) * g(m + 1, m + 1));
+  };
+  return STARTS.flatMap((initialValues) => {
+    const { parameterValues } = levenbergMarquardt({ x: [0, 1, 2], y: [0, 0, 0] }, residuals, {
+      initialValues,
+      damping: 0.1,
+      gradientDifference: 1e-6,
+      maxIterations: 25,
+    });
+    return completed(z, LOSSLESS, seriesAt(parameterValues), dn3);
+  });
+}
+
+function dn3([a, b, c, x12, x13, x23]: number[]): Stage {
+  return {
+    kind: "DN3",
+    series: [a, b, c],
+    bridges: [
+      { ports: [1, 2], x: x12 },
+      { ports: [1, 3], x: x13 },
+      { ports: [2, 3], x: x23 },
+    ],
+  };
 }
 
 /**
@@ -100,9 +136,9 @@ function compose([a, b, c, d]: Moebius, [e, f, g, h]: Moebius): Moebius {
   return [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h];
 }
 
-/** Where two maps give the same value. */
-function agreements([a, b, c, d]: Moebius, [e, f, g, h]: Moebius): number[] {
-  return quadraticRoots(a * g - e * c, a * h + b * g - e * d - f * c, b * h - f * d);
+/** Zero where two maps give the same value. */
+function agreement([a, b, c, d]: Moebius, [e, f, g, h]: Moebius): Quadratic {
+  return [a * g - e * c, a * h + b * g - e * d - f * c, b * h - f * d];
 }
 
 /** Adds the bridges to lossless series values, then moves all values to where lossy parts do the same. */
