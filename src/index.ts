@@ -1,13 +1,16 @@
 export { z } from "zod";
+export { type Axes, grid } from "./bench/grid.js";
 export * from "./bench/public.js";
 export * from "./design/public.js";
 export { InputError } from "./errors.js";
 export * from "./formats/public.js";
-export type { Bias, Board } from "./model/board.js";
+export { parseStateList } from "./formats/state-list.js";
+export { type Bias, type Board, varactorsOf } from "./model/board.js";
 export * from "./model/public.js";
 export { quantity } from "./quantity.js";
 export * from "./rf/correction/public.js";
 export type { Network } from "./rf/network.js";
 export { defineProcedure, type Procedure, type ProcedureContext, type Trace } from "./run/procedure.js";
 export { linear } from "./spacing.js";
+export { parseBands } from "./tuning/bands.js";
 export * from "./tuning/public.js";

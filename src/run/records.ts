@@ -36,11 +36,14 @@ export interface RunSummary {
 
 /** How a run came about. A measured run has the first group and an imported one the second. */
 export interface Provenance {
-  readonly parameters?: Readonly<Record<string, unknown>>;
+  /** As they were typed. */
+  readonly parameters?: Readonly<Record<string, string>>;
   readonly seed?: number;
   /** `path` is null for a built-in procedure. */
   readonly source?: { readonly path: string | null; readonly text: string };
   readonly bench?: { readonly path: string; readonly text: string };
+  /** The bench file's serial, and digests of the antenna and fixture files that it names. */
+  readonly inputs?: Readonly<Record<string, string | null>>;
   readonly scales?: BiasScales;
   readonly instruments?: readonly InstrumentInfo[];
   readonly settings?: SweepSettings;

@@ -1,0 +1,115 @@
+import { z } from "zod";
+import { type SweepChoices, sweepChoicesSchema } from "../bench/sweep-choices.js";
+import { InputError } from "../errors.js";
+import type { Board } from "../model/board.js";
+import { suggest } from "../suggest.js";
+import { parseQuantity } from "../units.js";
+import type { ParameterField } from "./control.js";
+import type { Procedure } from "./procedure.js";
+
+/** Parameters as they were typed: `--set key=value`, or a form's fields. */
+export type Typed = Readonly<Record<string, string>>;
+
+/** As much of a field's JSON Schema as forms and conversion need. */
+interface Shape {
+  readonly type?: string;
+  readonly anyOf?: readonly Shape[];
+  readonly items?: Shape;
+  readonly enum?: readonly unknown[];
+  readonly default?: unknown;
+  readonly description?: string;
+  readonly unit?: string;
+  readonly file?: boolean;
+}
+
+const YES_NO: Readonly<Record<string, boolean>> = {
+  true: true,
+  yes: true,
+  on: true,
+  1: true,
+  false: false,
+  no: false,
+  off: false,
+  0: false,
+};
+
+/** Splits what was typed into the procedure's own parameters and the analyser settings, and checks both. */
+export function parseParameters(
+  procedure: Procedure,
+  board: Board,
+  typed: Typed,
+): { parameters: Record<string, unknown>; sweep: SweepChoices } {
+  const own = schemaOf(procedure, board);
+  const known = [...new Set([...Object.keys(own.shape), ...Object.keys(sweepChoicesSchema.shape)])];
+  const unknown = Object.keys(typed).find((key) => !known.includes(key));
+  if (unknown !== undefined) {
+    throw new InputError(`Procedure ${procedure.name} has no parameter "${unknown}". ${suggest(unknown, known)}`);
+  }
+  const parse = <Schema extends z.ZodObject>(schema: Schema, mine: (key: string) => boolean): z.output<Schema> => {
+    const shapes = shapesOf(schema).properties;
+    const given = Object.entries(typed).filter(([key]) => mine(key));
+    const result = schema.safeParse(Object.fromEntries(given.map(([key, text]) => [key, convert(text, shapes[key])])));
+    if (result.success) return result.data;
+    const [{ path, message }] = result.error.issues;
+    const key = String(path[0] ?? "");
+    if (key === "") throw new InputError(`Procedure ${procedure.name}: ${message}.`);
+    if (typed[key] === undefined) throw new InputError(`Procedure ${procedure.name} needs --set ${key}=…`);
+    throw new InputError(
+      `Procedure ${procedure.name}, ${key}=${typed[key]}: ${message.replace(/^Invalid \w+: /, "")}.`,
+    );
+  };
+  return {
+    parameters: parse(own, (key) => key in own.shape),
+    sweep: parse(sweepChoicesSchema, (key) => !(key in own.shape)),
+  };
+}
+
+/** A form's fields. Parameters that name files are left out unless `files` is set. */
+export function fieldsOf(procedure: Procedure, board: Board, files = false): ParameterField[] {
+  const own = schemaOf(procedure, board);
+  return [own, sweepChoicesSchema].flatMap((schema) => {
+    const { properties, required = [] } = shapesOf(schema);
+    return Object.entries(properties)
+      .filter(([name, shape]) => (files || !shape.file) && (schema === own || !(name in own.shape)))
+      .map(([name, shape]) => ({
+        name,
+        description: shape.description ?? "",
+        kind: kindOf(shape),
+        unit: shape.unit ?? "",
+        choices: (shape.enum ?? []).map(String),
+        required: required.includes(name),
+        default: String(shape.default ?? defaultOf(schema.shape[name as keyof typeof schema.shape]) ?? ""),
+        shared: schema !== own,
+      }));
+  });
+}
+
+function schemaOf({ parameters }: Procedure, board: Board): z.ZodObject {
+  return (typeof parameters === "function" ? parameters(board) : parameters) ?? z.object({});
+}
+
+function shapesOf(schema: z.ZodObject): { properties: Record<string, Shape>; required?: string[] } {
+  const { properties = {}, required } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
+  return { properties: properties as Record<string, Shape>, required };
+}
+
+/** JSON Schema leaves out the default of a field that is transformed, such as a quantity. */
+function defaultOf(field: z.ZodType): number | undefined {
+  const { data } = field.safeParse(undefined);
+  return typeof data === "number" ? data : undefined;
+}
+
+function kindOf({ type, enum: choices }: Shape): ParameterField["kind"] {
+  if (choices) return "choice";
+  if (type === "number" || type === "integer") return "number";
+  return type === "boolean" ? "boolean" : "text";
+}
+
+/** Text that does not convert is passed on, for the schema to refuse in its own words. */
+function convert(text: string, shape: Shape = {}): unknown {
+  const types = (shape.anyOf ?? [shape]).map(({ type }) => type);
+  if (types.includes("array")) return text.split(",").map((item) => convert(item.trim(), shape.items));
+  if (types.includes("number") || types.includes("integer")) return parseQuantity(text, "") ?? text;
+  const word = text.trim().toLowerCase();
+  return types.includes("boolean") && Object.hasOwn(YES_NO, word) ? YES_NO[word] : text;
+}

@@ -1,0 +1,93 @@
+import { expect, test } from "vitest";
+import { loadBoard } from "../../boards/load.js";
+import { defineProcedure } from "../../src/index.js";
+import { nominalModel } from "../../src/model/nominal.js";
+import { Aborted } from "../../src/run/steering.js";
+import { runOnModel } from "../support/bench.js";
+
+const board = loadBoard("pi-tuner");
+const set = { points: "5" };
+const stopAfter = (count) => (progress, steering) => progress.states === count && steering.stop(new Aborted("stop"));
+const biases = ({ store }) => store.stateInfos(1).map(({ bias }) => bias);
+
+/** Its path depends on random numbers, on what it measures and on what the operator types. */
+const adaptive = defineProcedure({
+  name: "adaptive",
+  async run({ bench, random, prompt, ask, store, check, log }) {
+    await prompt("Connect the short");
+    await bench.capture("short");
+    await store.saveCalibration({ method: "one-port", frequencies: Float64Array.of(1), terms: {} });
+    await prompt("Connect the board");
+    let U_DC1 = await ask("Read the meter", { unit: "V", expected: 1 });
+    for (let step = 0; step < 6; step++) {
+      const trace = await bench.measure({ U_DC1, U_DC2: 0, U_DC3: 12 * random() });
+      U_DC1 = 12 * 10 ** (trace.db("S21", 1e9) / 20);
+      check(`step ${step}`, U_DC1, { max: 12 });
+      log(`step ${step}`);
+    }
+  },
+});
+const interrupted = () => runOnModel(adaptive, { set, ask: () => 2.5, onProgress: stopAfter(3) });
+
+test("a resumed adaptive run equals an undisturbed one, and nothing happens twice", async () => {
+  const whole = await runOnModel(adaptive, { set, ask: () => 2.5 });
+  const { store, states } = await interrupted();
+  const resumed = await runOnModel(adaptive, { store, resume: 1 });
+  expect([states, resumed.status, resumed.states]).toEqual([3, "done", 6]);
+  expect(biases(resumed)).toEqual(biases(whole));
+  expect(store.checks(1)).toEqual(whole.store.checks(1));
+  expect(store.calibrations()).toHaveLength(1);
+  expect(store.events(1).filter(({ message }) => message.startsWith("step"))).toHaveLength(6);
+  expect(resumed.prompts).toEqual(["Connect the board"]);
+  expect(resumed.messages.filter((message) => /again/.test(message))).toEqual([expect.not.stringMatching(/drifted/)]);
+});
+
+test("a set-up that has drifted is warned of, and the run goes on", async () => {
+  const { store } = await interrupted();
+  const parts = board.parts.map((part) => (part.name === "L_p1" ? { ...part, henries: 1.1 * part.henries } : part));
+  const modelAt = (frequencies) => nominalModel({ ...board, parts }, frequencies);
+  const { status, messages } = await runOnModel(adaptive, { store, resume: 1, modelAt });
+  expect(status).toBe("done");
+  expect(messages).toContainEqual(expect.stringMatching(/^The set-up has drifted/));
+});
+
+const withCoil = { ...board, parts: board.parts.map((part) => (part.name === "L_s2" ? { ...part, q: 60 } : part)) };
+const uncorrected = ({ vna }) => {
+  const { configure } = vna;
+  vna.configure = async (settings) => ({ ...(await configure(settings)), correction: "off" });
+};
+const otherInstrument = (bench) => bench.instruments.push({ name: "vna", resource: "", identity: "Other" });
+
+test.each([
+  [{ board: withCoil }, /board has changed: its parts.L_s2.q was 50 and is now 60/],
+  [{ description: { serial: "T-2" } }, /serial was T-1 and is now T-2/],
+  [{ source: "edited" }, /procedure has changed, from line 1/],
+  [{ alter: otherInstrument }, /instruments have changed: vna was absent and is now "Other"/],
+  [{ description: { sweep: { averages: 4 } } }, /sweep settings have changed: averages was 1 and is now 4/],
+  [{ alter: uncorrected }, /analyser has changed: its correction was on and is now off/],
+])("a change is refused by name, and the run stays as it was (%#)", async (change, message) => {
+  const { store } = await interrupted();
+  const before = [store.run(1), store.events(1)];
+  const { error } = await runOnModel(adaptive, { store, resume: 1, ...change }).catch((thrown) => ({ error: thrown }));
+  expect(error.message).toMatch(message);
+  expect([store.run(1), store.events(1)]).toEqual(before);
+});
+
+test("a procedure that does not retrace its steps is refused", async () => {
+  let volts = 0;
+  const fickle = defineProcedure({
+    name: "fickle",
+    async run({ bench }) {
+      for (let step = 0; step < 3; step++) await bench.measure({ U_DC1: ++volts, U_DC2: 0, U_DC3: 0 });
+    },
+  });
+  const { store } = await runOnModel(fickle, { set, onProgress: stopAfter(2) });
+  const { error } = await runOnModel(fickle, { store, resume: 1 });
+  expect(error.message).toMatch(/as state 1, where it first asked for U_DC1 = 1 V/);
+  expect(store.run(1)).toMatchObject({ status: "aborted", states: 2 });
+});
+
+test("a finished run is not resumed", async () => {
+  const { store } = await runOnModel(adaptive, { set, ask: () => 1 });
+  await expect(runOnModel(adaptive, { store, resume: 1 })).rejects.toThrow(/nothing to resume/);
+});

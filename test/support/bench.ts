@@ -1,0 +1,61 @@
+import { readFileSync } from "node:fs";
+import { loadBoard } from "../../boards/load.js";
+import { openStore } from "../../db/open.js";
+import { controlRanges } from "../../src/bench/limits.js";
+import { gaussian, seededRandom } from "../../src/random.js";
+import { modelBench } from "../../src/run/model-bench.js";
+import { prepareResume, prepareRun } from "../../src/run/prepare.js";
+import { runProcedure } from "../../src/run/runner.js";
+import { createSteering } from "../../src/run/steering.js";
+
+/** What a bench file with millivolt sources would say about a board. */
+export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
+  const ranges = Object.entries(controlRanges(board));
+  const scales = Object.fromEntries(
+    ranges.map(([name, range]) => [name, { ...range, stepVolts: 1e-3, offsetVolts: 0 }]),
+  );
+  const rest = { serial: "T-1", sweep: {}, antennas: [], fixtures: [], settleMs: 10, addresses: [] };
+  return { path: "bench.yaml", text: "", board, scales, ...rest, ...changes };
+}
+
+/**
+ * Runs a procedure through the real runner on a bench with no wires, and gives its outcome with the store.
+ *
+ * - `board`, and `description` for anything else that a bench file would say (antennas, sweep, serial)
+ * - `modelAt(frequencies, ports)`: the `BoardModel` that answers; by default the nominal one
+ * - `noiseDb`; `set`, the parameters as text; `seed`; `store`; `resume`, the id of a run in it
+ * - `alter(bench)` may change the bench; `ask(prompt)` plays the operator; `onProgress(progress, steering)`
+ */
+export async function runOnModel(procedure, options = {}) {
+  const { board, modelAt, noiseDb, set = {}, seed = 1, store = openStore(":memory:"), resume, source = "" } = options;
+  const description = describeBench(board, options.description);
+  const bench = modelBench(description, modelAt);
+  if (noiseDb !== undefined) addNoise(bench.vna, noiseDb, seededRandom(seed + 1));
+  options.alter?.(bench);
+  const loaded = { procedure, source: { path: null, text: source } };
+  const job = resume
+    ? prepareResume(loaded, description, store.run(resume))
+    : prepareRun(loaded, description, store, { parameters: set, seed });
+  const steering = createSteering();
+  const [messages, prompts] = [[], []];
+  const operator = {
+    progress: (progress) => options.onProgress?.(progress, steering),
+    event: ({ message }) => messages.push(message),
+    async ask(prompt) {
+      prompts.push(prompt.message);
+      return options.ask?.(prompt, steering);
+    },
+    readFile: (path) => readFileSync(path),
+  };
+  const outcome = await runProcedure(job, { store, bench, operator, steering, dryRun: false });
+  return { ...outcome, store, messages, prompts };
+}
+
+function addNoise(vna, noiseDb, random) {
+  const { sweep } = vna;
+  const sigma = 10 ** (noiseDb / 20) / Math.SQRT2;
+  vna.sweep = async () => {
+    const { raw } = await sweep();
+    return { raw: { ...raw, s: raw.s.map((value) => value + sigma * gaussian(random)) } };
+  };
+}
