@@ -5,6 +5,7 @@ import { add, type Complex, divide, ONE } from "../src/rf/complex.js";
 import { reflectionOf } from "../src/rf/conversions.js";
 import { matrixOf } from "../src/rf/matrix.js";
 import { type Network, networkOf, Z0 } from "../src/rf/network.js";
+import { arrayAntenna } from "./antenna-array.js";
 
 export const SCENARIOS = ["free-space", "hand", "head-hand"] as const;
 export type ScenarioName = (typeof SCENARIOS)[number];
@@ -27,10 +28,10 @@ const FEED_HENRIES = 1e-9;
 export function simAntenna(board: Board, scenario: ScenarioName, frequencies: Float64Array): Network {
   const elements = board.ports.length - board.radioPorts;
   if (elements === 0) throw new InputError(`Board ${board.name} has no antenna port: all its ports face the radio.`);
-  return networkOf(frequencies, Array<number>(elements).fill(Z0), (_, hz) => {
-    const reflection = reflectionOf(feedImpedance(scenario, angularFrequency(hz)));
-    return matrixOf(elements, elements, (row, column) => (row === column ? reflection : [0, 0]));
-  });
+  if (elements > 1) return arrayAntenna(board, scenario, frequencies);
+  return networkOf(frequencies, [Z0], (_, hz) =>
+    matrixOf(1, 1, () => reflectionOf(feedImpedance(scenario, angularFrequency(hz)))),
+  );
 }
 
 function feedImpedance(scenario: ScenarioName, omega: number): Complex {

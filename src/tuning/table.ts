@@ -2,6 +2,8 @@ import type { Bias } from "../model/board.js";
 import type { Network } from "../rf/network.js";
 import type { Band, FrequencyRange } from "./bands.js";
 
+export const OBJECTIVES = ["gain", "reflection", "efficiency"] as const;
+
 /** What a lossless network delivers at a reflection of −6 dB. */
 export const GAIN_LIMIT_DB = -1.25;
 
@@ -57,7 +59,7 @@ export interface Scenario {
 
 /** A lookup table, as it is stored. */
 export interface LookupTable {
-  readonly objective: "gain" | "reflection" | "efficiency";
+  readonly objective: (typeof OBJECTIVES)[number];
   readonly bands: readonly Band[];
   /** Empty where the board was measured with the antenna on. */
   readonly scenarios: readonly Scenario[];

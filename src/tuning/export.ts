@@ -1,0 +1,70 @@
+import { InputError } from "../errors.js";
+import { type Cell, csvRow } from "../formats/csv.js";
+import type { StoredTable } from "../run/records.js";
+import { cHeader } from "./c-header.js";
+import { tableDocument } from "./stored-table.js";
+import { allEntries, type Performance, type TableEntry } from "./table.js";
+
+export const TABLE_FORMATS = ["csv", "json", "c"] as const;
+export type TableFormat = (typeof TABLE_FORMATS)[number];
+
+/** The text of a table's file. `prefix` starts every name in a C header. */
+export function exportTable(stored: StoredTable, format: TableFormat, prefix = "tuner"): string {
+  if (format === "json") return `${JSON.stringify(tableDocument(stored), null, 2)}\n`;
+  if (format === "csv") return tableCsv(stored);
+  if (!/^[a-z][a-z0-9_]*$/i.test(prefix)) {
+    throw new InputError(`The prefix "${prefix}" is no C name: start with a letter, and use letters, digits and _.`);
+  }
+  return cHeader(stored, prefix);
+}
+
+/** One row per entry. Each names the table's origin, so that it survives sorting and merging in a spreadsheet. */
+function tableCsv(stored: StoredTable): string {
+  const entries = allEntries(stored.table);
+  const rows = entries.map((entry) => [...entryCells(entry), ...originCells(stored, entry)]);
+  const names = [...new Set(rows.flatMap((row) => row.map(([name]) => name)))];
+  return (
+    csvRow(names) + rows.map((row) => csvRow(names.map((name) => row.find(([own]) => own === name)?.[1]))).join("")
+  );
+}
+
+type NamedCell = [name: string, value: Cell];
+
+function entryCells(entry: TableEntry): NamedCell[] {
+  const links = (entry.links ?? []).flatMap(({ direction, startHz, stopHz, ...figures }) =>
+    // A time-duplex band uses its one range in both directions.
+    (direction ? [direction] : ["UL", "DL"]).flatMap((link) => figureCells(link.toLowerCase(), figures)),
+  );
+  const { band, scenario, bias, codes, untuned, verified, links: _, ...figures } = entry;
+  return [
+    ["band", band],
+    ["scenario", scenario],
+    ...Object.entries(bias),
+    ...Object.entries(codes ?? {}).map(([control, code]): NamedCell => [`${control}_code`, code]),
+    ...figureCells("", figures),
+    ...figureCells("untuned", untuned),
+    ...figureCells("verified", verified),
+    ...links,
+  ];
+}
+
+/** ("untuned", { gainDb }) gives the cell untunedGainDb. */
+function figureCells(prefix: string, figures: Partial<Performance> | null): NamedCell[] {
+  return Object.entries(figures ?? {}).map(([key, value]) => [
+    prefix === "" ? key : prefix + key[0].toUpperCase() + key.slice(1),
+    typeof value === "number" ? Number(value.toFixed(3)) : value,
+  ]);
+}
+
+function originCells(
+  { id, version, board, serial, model, run, verification, table }: StoredTable,
+  entry: TableEntry,
+): NamedCell[] {
+  const own = table.scenarios.find(({ name }) => name === entry.scenario);
+  return [
+    ["antennaFile", own?.file ?? table.scenarios.map(({ file }) => file).join(" | ")],
+    ...Object.entries({ board, serial, table: id, version, model, run }),
+    ["verificationRun", verification?.run],
+    ["verificationPassed", verification?.passed],
+  ];
+}
