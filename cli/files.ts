@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { InputError, messageOf } from "../src/errors.js";
 import { LIMITS } from "../src/limits.js";
 
@@ -12,5 +12,22 @@ export function readUserFile(path: string): Uint8Array {
   } catch (error) {
     const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
     throw new InputError(`Cannot read ${path}: ${missing ? "there is no such file" : messageOf(error)}.`);
+  }
+}
+
+/** Writes a file that the user named, whole or not at all, and never over the database `db`. */
+export function writeUserFile(path: string, content: string | Uint8Array, db?: string): void {
+  const partial = `${path}.${process.pid}.partial`;
+  try {
+    if (db !== undefined && existsSync(db) && existsSync(path) && realpathSync(db) === realpathSync(path)) {
+      throw new Error("it is the database");
+    }
+    if (existsSync(path) && !statSync(path).isFile()) throw new Error("it is not a plain file");
+    writeFileSync(partial, content);
+    renameSync(partial, path);
+  } catch (error) {
+    if (existsSync(partial)) rmSync(partial);
+    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    throw new InputError(`Cannot write ${path}: ${missing ? "there is no such folder" : messageOf(error)}.`);
   }
 }

@@ -30,6 +30,12 @@ export function columns(rows: readonly (readonly (string | number)[])[]): string
     .join("\n");
 }
 
+/** "2026-03-31 14:05", where this computer stands. */
+export function localTime(instant: string): string {
+  const date = new Date(instant);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16).replace("T", " ");
+}
+
 /** Text from files and instruments must not drive the terminal. */
 function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");

@@ -3,7 +3,7 @@ import { openStoreOrEmpty } from "../../db/open.js";
 import { RUN_STATUSES, type RunSummary } from "../../src/run/records.js";
 import type { RunQuery } from "../../src/run/store.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
-import { columns, print } from "../output.js";
+import { columns, localTime, print } from "../output.js";
 
 export default function define(command: Command): void {
   command
@@ -41,9 +41,4 @@ function table(runs: readonly RunSummary[]): string {
       return [run, localTime(startedAt), procedure, status, states, board ?? "", serial ?? "", about.slice(0, 60)];
     }),
   ]);
-}
-
-function localTime(instant: string): string {
-  const date = new Date(instant);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16).replace("T", " ");
 }

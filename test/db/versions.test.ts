@@ -1,0 +1,69 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import Database from "better-sqlite3";
+import { expect, test } from "vitest";
+import { builtInMigrations, migrate } from "../../db/migrate.js";
+import { openStore } from "../../db/open.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const snapshot = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]);
+
+function ourDatabase() {
+  const folder = scratchFolder();
+  const path = join(folder, "a.db");
+  const store = openStore(path, { create: true });
+  store.createRun({ procedure: "sweep", status: "done", notes: "kept" });
+  store.close();
+  return { folder, path };
+}
+
+function withSqlite(path, work) {
+  const database = new Database(path);
+  try {
+    return work(database);
+  } finally {
+    database.close();
+  }
+}
+
+test.each([
+  ["text", (path) => writeFileSync(path, "frequency,s11\n")],
+  ["another program's database", (path) => withSqlite(path, (db) => db.exec("CREATE TABLE runs (id)"))],
+  ["one in WAL mode", (path) => withSqlite(path, (db) => db.exec("PRAGMA journal_mode = WAL; CREATE TABLE t (x)"))],
+])("a file that is not ours (%s) is refused untouched", (_, write) => {
+  const folder = scratchFolder();
+  write(join(folder, "a.db"));
+  const before = snapshot(folder);
+  expect(() => openStore(join(folder, "a.db"), { create: true })).toThrow(/a\.db is not a tunebench database/);
+  expect(snapshot(folder)).toEqual(before);
+});
+
+test("a database from a newer version is refused untouched", () => {
+  const { folder, path } = ourDatabase();
+  withSqlite(path, (db) => db.pragma("user_version = 99"));
+  const before = snapshot(folder);
+  expect(() => openStore(path)).toThrow(/newer tunebench \(format version 99/);
+  expect(snapshot(folder)).toEqual(before);
+});
+
+test("a migration runs after a copy is made", () => {
+  const { path } = ourDatabase();
+  const version = builtInMigrations().length;
+  withSqlite(path, (db) => {
+    migrate(db, [...builtInMigrations(), () => "UPDATE runs SET notes = 'migrated'"]);
+    expect(db.pragma("user_version", { simple: true })).toBe(version + 1);
+    expect(db.prepare("SELECT notes FROM runs").pluck().get()).toBe("migrated");
+  });
+  const copy = openStore(`${path}.v${version}.bak`);
+  expect(copy.run(1).notes).toBe("kept");
+  copy.close();
+});
+
+test("a migration that fails changes nothing", () => {
+  const { path } = ourDatabase();
+  const steps = [...builtInMigrations(), () => "UPDATE runs SET notes = 'half'", () => "not SQL"];
+  expect(() => withSqlite(path, (db) => migrate(db, steps))).toThrow(/syntax error/);
+  const store = openStore(path);
+  expect(store.run(1).notes).toBe("kept");
+  store.close();
+});
