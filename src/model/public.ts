@@ -1,1 +1,5 @@
-export {};
+export { fitEmbedding } from "./embedding/fit.js";
+export type { FittedModel, Sample } from "./fitted.js";
+export { mostInformative, plannedCount, planStates, randomStates } from "./plan.js";
+export { predict } from "./predict.js";
+export { type Residual, residual } from "./residual.js";

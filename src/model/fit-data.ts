@@ -1,0 +1,116 @@
+import { legalBias, type VoltageRange } from "../bench/limits.js";
+import { InputError, messageOf } from "../errors.js";
+import { measuredParameters, parameterIndex, pointsWithin, sameFrequencies } from "../rf/network.js";
+import { linear } from "../spacing.js";
+import { formatQuantity } from "../units.js";
+import { acrossVaractors, type Bias, type Board } from "./board.js";
+import type { Sample } from "./fitted.js";
+import { rangesOf } from "./state-space.js";
+
+/** Complex values; 1 GB. */
+const MOST_VALUES = 2 ** 26;
+
+/** The frequencies to fit; by default all that were measured. */
+export interface FitRange {
+  readonly fromHz?: number;
+  readonly toHz?: number;
+}
+
+/** Checked samples, arranged for work on one frequency at a time. */
+export interface FitData {
+  readonly board: Board;
+  readonly frequencies: Float64Array;
+  readonly z0: readonly number[];
+  readonly parameters: readonly string[];
+  readonly biases: readonly Bias[];
+  /** [state][varactor]: reverse voltages. */
+  readonly across: readonly (readonly number[])[];
+  /** Of each varactor, over all states. */
+  readonly ranges: readonly VoltageRange[];
+  /** Per frequency: [parameter][state][re, im]. */
+  readonly values: readonly Float64Array[];
+}
+
+/** Reads `count` samples once, in order. */
+export function fitData(board: Board, samples: Iterable<Sample>, count: number, range: FitRange): FitData {
+  const [first] = samples;
+  if (!first) throw new InputError("There are no measured states to fit.");
+  const { z0, frequencies: axis } = first.network;
+  if (z0.length > board.ports.length) {
+    throw new InputError(`The data have ${z0.length} ports, but board ${board.name} has ${board.ports.length}.`);
+  }
+  const points = pointsToFit(axis, range);
+  const parameters = measuredParameters(first.network);
+  if (count * points.length * parameters.length > MOST_VALUES) {
+    throw new InputError(
+      `${count} states of ${points.length} frequencies are more than the limit of ${MOST_VALUES} values in one fit. ` +
+        "Fit part of the range at a time with --from and --to.",
+    );
+  }
+  const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
+  const values = points.map(() => new Float64Array(2 * parameters.length * count));
+  const biases: Bias[] = [];
+  for (const { bias, network } of samples) {
+    const state = biases.length;
+    if (state === count) break;
+    if (!sameFrequencies(network.frequencies, axis) || String(network.z0) !== String(z0)) {
+      throw new InputError(`State ${state} differs from state 0 in its frequencies, ports or reference impedances.`);
+    }
+    biases.push(checkedBias(board, bias, state));
+    for (const [row, point] of points.entries()) {
+      for (let p = 0; p < offsets.length; p++) {
+        const from = 2 * point * z0.length ** 2 + offsets[p];
+        if (!Number.isFinite(network.s[from] + network.s[from + 1])) {
+          throw new InputError(`State ${state} has no ${parameters[p]} at ${formatQuantity(axis[point], "Hz")}.`);
+        }
+        values[row][2 * (p * count + state)] = network.s[from];
+        values[row][2 * (p * count + state) + 1] = network.s[from + 1];
+      }
+    }
+  }
+  const across = biases.map((bias) => acrossVaractors(board, bias));
+  const frequencies = Float64Array.from(points, (point) => axis[point]);
+  return { board, frequencies, z0, parameters, biases, across, ranges: rangesOf(across), values };
+}
+
+/** Some of the points and states. The ranges stay those of the whole. */
+export function subset(data: FitData, points: readonly number[], states: readonly number[]): FitData {
+  const count = data.biases.length;
+  const offsets = data.parameters.flatMap((_, p) =>
+    states.flatMap((at) => [0, 1].map((i) => 2 * (p * count + at) + i)),
+  );
+  return {
+    ...data,
+    frequencies: Float64Array.from(points, (point) => data.frequencies[point]),
+    biases: states.map((state) => data.biases[state]),
+    across: states.map((state) => data.across[state]),
+    values: points.map((point) => Float64Array.from(offsets, (at) => data.values[point][at])),
+  };
+}
+
+/** At most `most` indices below `count`, evenly spread. */
+export function spread(count: number, most: number): number[] {
+  return linear(0, count - 1, Math.min(count, most)).map(Math.round);
+}
+
+function pointsToFit(axis: Float64Array, { fromHz, toHz }: FitRange): number[] {
+  const hertz = (hz: number): string => formatQuantity(hz, "Hz");
+  if (fromHz !== undefined && toHz !== undefined && toHz < fromHz) {
+    throw new InputError(`The range to fit ends at ${hertz(toHz)}, below its start at ${hertz(fromHz)}.`);
+  }
+  const points = pointsWithin(axis, fromHz, toHz);
+  if (points.length === 0) {
+    throw new InputError(
+      `No measured frequency lies in the range to fit. The data run from ${hertz(axis[0])} to ${hertz(axis[axis.length - 1])}.`,
+    );
+  }
+  return points;
+}
+
+function checkedBias(board: Board, bias: Bias, state: number): Bias {
+  try {
+    return legalBias(board, bias);
+  } catch (error) {
+    throw new InputError(`State ${state} is not a state of board ${board.name}. ${messageOf(error)}`);
+  }
+}
