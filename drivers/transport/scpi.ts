@@ -108,9 +108,9 @@ export function parseFlag(reply: string): boolean | undefined {
   return /^(\+?0|OFF|FALSE|NO)$/i.test(reply) ? false : undefined;
 }
 
-/** Makers write the empty queue as `+0,"No error"`, `0, No error` or `0 No Error`. */
+/** Makers write the empty queue as `+0,"No error"`, `0, No error`, `0 No Error` or `No error`. */
 export function isNoError(entry: string): boolean {
-  return /^[+-]?0+(?![\d.])/.test(entry);
+  return /^([+-]?0+(?![\d.])|"?no error)/i.test(entry);
 }
 
 /** The fault for entries from an instrument's error queue. */

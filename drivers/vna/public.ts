@@ -1,1 +1,3 @@
-export {};
+export type { VnaDriver } from "./driver.js";
+export { scpiVna } from "./scpi/analyser.js";
+export type { ScpiVnaDescription, VnaQueries } from "./scpi/description.js";

@@ -1,0 +1,28 @@
+import type { Link } from "../transport/link.js";
+
+/** Which language the instrument speaks, and its `*IDN?` reply if that is SCPI. */
+export type Greeting =
+  { readonly speaks: "scpi"; readonly identity: string } | { readonly speaks: "shell" | "registers" };
+
+/** The usual ports of SCPI sockets, and of LibreVNA-GUI. */
+const SCPI_PORT = /::(5025|19542)::SOCKET$/i;
+const SERIAL_QUIET_MS = 50;
+
+/** Asks who is there, changing nothing. */
+export function greet(link: Link, scpiOnly: boolean): Promise<Greeting> {
+  const stream = link.transport === "serial" || (link.transport === "socket" && !SCPI_PORT.test(link.resource));
+  return link.exchange(async (wire): Promise<Greeting> => {
+    if (link.transport === "serial") await wire.readUntilQuiet(SERIAL_QUIET_MS);
+    if (scpiOnly || !stream) {
+      await wire.write("*IDN?\n");
+      return { speaks: "scpi", identity: (await wire.readUntil("\n")).toString("latin1").trim() };
+    }
+    // One message suits all three, so there is no timeout to sit out. SCPI passes over the empty line. To CR a
+    // NanoVNA's shell answers CR LF and a V2 answers "2", and none of the later bytes is a command to either.
+    await wire.write("\r\n*IDN?\n");
+    const first = (await wire.read(1)).toString("latin1");
+    if (first === "2") return { speaks: "registers" };
+    if (first === "\r") return { speaks: "shell" };
+    return { speaks: "scpi", identity: (first + (await wire.readUntil("\n")).toString("latin1")).trim() };
+  });
+}

@@ -1,0 +1,155 @@
+import type { Segment, SweepSettings, VnaLimits } from "../../src/bench/instruments.js";
+import { InstrumentError } from "../../src/errors.js";
+import { blankNetwork, type Network, Z0 } from "../../src/rf/network.js";
+import type { ExchangeOptions, Link, Wire } from "../transport/link.js";
+import { type Analyser, type Pass, type Prepared, parametersOf, type VnaDriver } from "./driver.js";
+import { badTrace, changedSetting } from "./faults.js";
+import {
+  decodeRecord,
+  RECORD_BYTES,
+  RESYNCHRONISE,
+  type Register,
+  type RegisterValues,
+  readCommands,
+  readRecordsCommand,
+  writeCommands,
+} from "./nanovna-v2-protocol.js";
+
+const [USB_MODE, SCREEN_MODE] = [0, 2];
+const BOOTLOADER = 0xff;
+const MOST_RECORDS = 255;
+/** A V2 takes about 10 ms a point; the deadline must allow 35 ms, as NanoVNA-Saver does. */
+const POINT_SECONDS = 0.012;
+/** Records that find the device's queue full are dropped, and come again a sweep later. */
+const MOST_SWEEPS = 4;
+
+/** NanoVNA V2 and LiteVNA. They sweep without end into a queue, and their data is never corrected. */
+export const nanovnaV2: VnaDriver = {
+  async attach(link) {
+    const [variant, protocol, hardware, major, minor] = await link.exchange(async (wire) => {
+      await wire.write(RESYNCHRONISE);
+      return readRegisters(wire, ["variant", "protocol", "hardware", "major", "minor"]);
+    });
+    if (variant !== 2 || protocol !== 1) {
+      throw new InstrumentError(link.name, `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`);
+    }
+    if (major === BOOTLOADER) throw new InstrumentError(link.name, "is in its bootloader. Switch it off and on again.");
+    const lite = hardware === 2 && major === 2 && minor === 2;
+    const [model, maxHz] = lite
+      ? ["LiteVNA", 6.3e9]
+      : hardware === 4
+        ? ["NanoVNA V2 Plus4", 4.4e9]
+        : ["NanoVNA V2", 3e9];
+    const identity = `${model}, hardware ${hardware}, firmware ${major}.${minor}`;
+    // Firmware 1.1 and older gets S21 wrong at the first point of a sweep.
+    const leadingPoints = major < 1 || (major === 1 && minor <= 1) ? 1 : 0;
+    return new NanoVnaV2(link, leadingPoints, identity, {
+      minHz: 50e3,
+      maxHz,
+      maxPoints: 1024 - leadingPoints,
+      onePath: true,
+    });
+  },
+};
+
+class NanoVnaV2 implements Analyser {
+  readonly maxSegments = 1;
+  readonly maxAverages = 1;
+  readonly wholeSteps = true;
+  /** What the sweep registers were last given. */
+  private written: RegisterValues = {};
+
+  constructor(
+    private readonly link: Link,
+    private readonly leadingPoints: number,
+    readonly identity: string,
+    readonly limits: VnaLimits,
+  ) {}
+
+  async correction(): Promise<"off"> {
+    return "off";
+  }
+
+  async prepare({ ports }: Omit<SweepSettings, "segments">): Promise<Prepared> {
+    // Averaging left on in the device would stretch the sweep past any deadline.
+    const commands = Buffer.concat([RESYNCHRONISE, writeCommands({ mode: USB_MODE, averages: 1 })]);
+    await this.link.exchange((wire) => wire.write(commands));
+    const parameters = parametersOf(ports, true);
+    return { parameters, ifbwHz: null, powerDbm: null, averages: 1, tune: ([segment]) => this.tune(segment, ports) };
+  }
+
+  release(): Promise<void> {
+    return this.link.exchange(async (wire) => {
+      await wire.write(Buffer.concat([RESYNCHRONISE, writeCommands({ mode: SCREEN_MODE })]));
+      // A write is not acknowledged; the answer to a read shows that it has arrived.
+      await readRegisters(wire, ["variant"]);
+    });
+  }
+
+  private async tune({ startHz, stopHz, points }: Segment, ports: 1 | 2): Promise<Pass> {
+    const stepHz = (stopHz - startHz) / (points - 1);
+    const lead = startHz - stepHz >= this.limits.minHz ? this.leadingPoints : 0;
+    const registers = { startHz: startHz - lead * stepHz, stepHz, points: points + lead, recordsPerPoint: 1 };
+    await this.link.exchange(async (wire) => {
+      await this.restart(wire, registers);
+      await this.confirm(wire);
+    });
+    const frequencies = Float64Array.from({ length: points }, (_, point) => startHz + point * stepHz);
+    const measure = (options: ExchangeOptions): Promise<Network> =>
+      this.link.exchange(async (wire) => {
+        await this.confirm(wire);
+        await this.restart(wire, registers);
+        const network = blankNetwork(frequencies, Array<number>(ports).fill(Z0));
+        await this.collect(wire, network, lead);
+        await this.confirm(wire);
+        return network;
+      }, options);
+    return { frequencies, sweepSeconds: registers.points * POINT_SECONDS, correction: "off", warnings: [], measure };
+  }
+
+  /** Writing the sweep restarts it, and writing to the queue drops what was measured before. */
+  private restart(wire: Wire, registers: RegisterValues): Promise<void> {
+    this.written = registers;
+    return wire.write(writeCommands({ ...registers, queue: 0 }));
+  }
+
+  private async confirm(wire: Wire): Promise<void> {
+    const was = Object.values(this.written).join(", ");
+    const now = (await readRegisters(wire, Object.keys(this.written) as Register[])).join(", ");
+    if (now !== was) throw changedSetting(this.link.name, "reading the sweep registers", was, now);
+  }
+
+  /** Records may start at any point of the sweep, so each is placed by its index until none is missing. */
+  private async collect(wire: Wire, { frequencies, z0, s }: Network, lead: number): Promise<void> {
+    const { name } = this.link;
+    const points = frequencies.length + lead;
+    const missing = new Set(Array(points).keys());
+    const checksums = { right: 0, zero: 0, wrong: 0 };
+    for (let read = 0; missing.size > 0; ) {
+      if (read > MOST_SWEEPS * points) throw badTrace(name, `${missing.size} of its ${points} points never came`);
+      const count = Math.min(missing.size, MOST_RECORDS);
+      await wire.write(readRecordsCommand(count));
+      const bytes = await wire.read(count * RECORD_BYTES);
+      read += count;
+      for (let at = 0; at < bytes.length; at += RECORD_BYTES) {
+        const { index, s11, s21, checksum } = decodeRecord(bytes.subarray(at, at + RECORD_BYTES));
+        checksums[checksum]++;
+        if (checksum === "wrong") throw badTrace(name, "a record fails its checksum");
+        if (index >= points) throw badTrace(name, `a record is for point ${index + 1} of ${points}`);
+        missing.delete(index);
+        if (index < lead) continue;
+        s.set(s11, 2 * z0.length ** 2 * (index - lead));
+        if (z0.length === 2) s.set(s21, 8 * (index - lead) + 4);
+      }
+    }
+    // Without checksums, one zero in 256 is right by chance. With them, a zero that is not right is damage.
+    if (checksums.zero > 0 && checksums.right > Math.max(4, checksums.zero))
+      throw badTrace(name, "a record fails its checksum");
+  }
+}
+
+async function readRegisters(wire: Wire, registers: readonly Register[]): Promise<number[]> {
+  const { request, bytes, decode } = readCommands(registers);
+  await wire.write(request);
+  return decode(await wire.read(bytes));
+}

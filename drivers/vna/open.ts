@@ -1,0 +1,81 @@
+import type { Vna } from "../../src/bench/instruments.js";
+import { InputError, InstrumentError } from "../../src/errors.js";
+import { suggest } from "../../src/suggest.js";
+import type { Link, LinkOptions } from "../transport/link.js";
+import { openLink } from "../transport/open.js";
+import { cmt } from "./cmt.js";
+import type { Analyser, VnaDriver } from "./driver.js";
+import { ena } from "./ena.js";
+import { greet } from "./greet.js";
+import { librevna } from "./librevna.js";
+import { LinkedVna } from "./linked-vna.js";
+import { nanovna } from "./nanovna.js";
+import { nanovnaV2 } from "./nanovna-v2.js";
+import { pna } from "./pna.js";
+import { siglent } from "./siglent.js";
+import { znb } from "./znb.js";
+
+export const VNA_DRIVERS: Readonly<Record<string, VnaDriver>> = {
+  pna,
+  ena,
+  cmt,
+  znb,
+  siglent,
+  librevna,
+  nanovna,
+  "nanovna-v2": nanovnaV2,
+};
+
+/** What a sweep's deadline allows beyond the sweep itself, unless the bench file sets a timeout. */
+const SLACK_MS = 5000;
+const NANOVNA_SERIAL = { baud: 115_200 };
+
+/** Opens an analyser and changes none of its settings. Without `driver`, it is recognised by its identity. */
+export async function openVna(resource: string, options: LinkOptions & { driver?: string | VnaDriver }): Promise<Vna> {
+  const chosen = options.driver === undefined ? undefined : resolveDriver(options.name, options.driver);
+  const link = await openLink(resource, { ...options, serial: options.serial ?? NANOVNA_SERIAL });
+  try {
+    return new LinkedVna(link, await attach(link, chosen), options.timeoutMs ?? SLACK_MS);
+  } catch (error) {
+    await link.close();
+    throw error;
+  }
+}
+
+function resolveDriver(name: string, driver: string | VnaDriver): VnaDriver {
+  if (typeof driver !== "string") {
+    if (typeof driver?.attach === "function") return driver;
+    throw new InputError(`${name}: its driver file must have "export default scpiVna({ … })".`);
+  }
+  if (Object.hasOwn(VNA_DRIVERS, driver)) return VNA_DRIVERS[driver];
+  throw new InputError(
+    `${name}: there is no analyser driver "${driver}". ${suggest(driver, Object.keys(VNA_DRIVERS))}`,
+  );
+}
+
+async function attach(link: Link, chosen: VnaDriver | undefined): Promise<Analyser> {
+  const greeting = await greet(link, chosen?.identity !== undefined);
+  const identity = greeting.speaks === "scpi" ? greeting.identity : "";
+  const name =
+    greeting.speaks === "scpi"
+      ? Object.keys(VNA_DRIVERS).find((key) => VNA_DRIVERS[key].identity?.test(identity))
+      : { shell: "nanovna", registers: "nanovna-v2" }[greeting.speaks];
+  const recognised = name === undefined ? undefined : VNA_DRIVERS[name];
+  const said = JSON.stringify(identity.slice(0, 120));
+  // A chosen SCPI driver may serve a model that no driver knows, but not one that is known to need another.
+  const fits = chosen === recognised || (chosen?.identity && (!recognised || chosen.identity.test(identity)));
+  if (chosen && !fits) {
+    const advice = name ? `It needs driver "${name}"` : "Check its resource";
+    throw new InstrumentError(
+      link.name,
+      `${identity ? said : "what answers"} does not suit the driver in the bench file. ${advice}.`,
+    );
+  }
+  const driver = chosen ?? recognised;
+  if (driver) return driver.attach(link, identity);
+  throw new InstrumentError(
+    link.name,
+    `${link.resource} calls itself ${said}, which is no analyser that tunebench knows. Check the resource; for a ` +
+      `compatible model set "driver" to one of ${Object.keys(VNA_DRIVERS).join(", ")}, or to your own file (docs/analysers.md).`,
+  );
+}

@@ -1,0 +1,67 @@
+import { namedTraces, traceName } from "./named-traces.js";
+import { scpiVna } from "./scpi/analyser.js";
+
+const { traces, tidy, leftOver } = namedTraces("CALC1:PAR:CAT?", "CALC1:PAR:SDEF");
+const select = (parameter: string): string => `CALC1:PAR:SEL '${traceName(parameter)}'`;
+
+/** Rohde & Schwarz ZNB, ZND, ZNL and ZVA, and their relatives. */
+export const znb = scpiVna({
+  identity: /^Rohde\s*[-&]\s*Schwarz[^,]*,\s*Z(N[ABCDL]|V[ABLT])/i,
+  limits: async (ask, identity) => ({
+    minHz: await ask.numberOr("SYST:FREQ? MIN", 5e3),
+    maxHz: await ask.numberOr("SYST:FREQ? MAX", 67e9),
+    maxPoints: /ZVL/i.test(identity) ? 4001 : /ZN(C|D|LE)/i.test(identity) ? 5001 : 20_001,
+    onePath: false,
+  }),
+  joins: true,
+  async panel(ask) {
+    const [source, count, continuous] = await ask.asFound("TRIG1:SEQ:SOUR", "SENS1:SWE:COUN", "INIT1:CONT");
+    return [source, count, (await leftOver(ask)) ? "INIT1:CONT ON" : continuous];
+  },
+  // A ZNL may be in spectrum mode. RED averages complex values, not magnitude and phase.
+  attempts: ["INST:SEL NWA", "SENS1:AVER:MODE RED", "SYST:DISP:UPD ON"],
+  setUp: ["INIT1:CONT OFF", "TRIG1:SEQ:SOUR IMM", "OUTP1 ON"],
+  text: ["FORM ASC"],
+  binary: ["FORM REAL,64", "FORM:BORD SWAP"],
+  traces,
+  tidy,
+  ifbw: "SENS1:BAND",
+  averaging: {
+    max: 1000,
+    // The average count does not set how many sweeps one trigger runs.
+    set: (count) => [
+      `SENS1:AVER:COUN ${count}`,
+      `SENS1:SWE:COUN ${count}`,
+      `SENS1:AVER:STAT ${count > 1 ? "ON" : "OFF"}`,
+    ],
+    query: "SENS1:AVER:COUN?",
+  },
+  segments: {
+    max: 100,
+    set: (segments, { ifbwHz, powerDbm }) => [
+      "SENS1:SEGM:DEL:ALL",
+      ...segments.flatMap(({ startHz, stopHz, points }, index) =>
+        [
+          "ADD",
+          `SWE:POIN ${points}`,
+          `FREQ:STAR ${startHz}`,
+          `FREQ:STOP ${stopHz}`,
+          `BWID ${ifbwHz}`,
+          `POW ${powerDbm}`,
+        ].map((command) => `SENS1:SEGM${index + 1}:${command}`),
+      ),
+      "SENS1:SWE:TYPE SEGM",
+    ],
+  },
+  axis: [select("S11"), "CALC1:DATA:STIM?"],
+  sweepSeconds: (ask, { segmented }) => ask.number(segmented ? "SENS1:SEGM:SWE:TIME:SUM?" : "SENS1:SWE:TIME?"),
+  trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "INIT1:IMM"] : ["INIT1:IMM"]),
+  read: (parameter) => [select(parameter), "CALC1:DATA? SDAT"],
+  watch: ["INIT1:CONT?", "CALC1:PAR:CAT?", "SENS1:AVER:STAT?", "SENS1:SWE:COUN?", "OUTP1?"],
+  correction: "SENS1:CORR:STAT?",
+  async correctionWarning(ask) {
+    const label = (await ask.optional("SENS1:CORR:SST?")) ?? "";
+    if (/cai|cal int/i.test(label)) return "its calibration is interpolated to these frequencies.";
+    return /ca\?/i.test(label) ? "it marks its calibration as doubtful for these settings." : undefined;
+  },
+});

@@ -1,0 +1,160 @@
+import { parameterIndex } from "../../src/rf/network.js";
+import type { SimAnalyserOptions } from "../device.js";
+import { ScpiFault } from "../scpi/status.js";
+import { axisMaker, type Range } from "./axis.js";
+import { type DataFormat, NOT_A_NUMBER } from "./data-format.js";
+import { Sweeper, type SweepJob } from "./sweeper.js";
+
+/** What sets one bench analyser's hardware apart. */
+export interface Hardware {
+  readonly minHz: number;
+  readonly maxHz: number;
+  readonly maxPoints: number;
+  readonly maxAverages: number;
+  readonly ifbwHz: readonly [min: number, max: number];
+  readonly powerDbm: readonly [min: number, max: number];
+  /** Moves a setting that is out of range to the limit, and says nothing. */
+  readonly clamps: boolean;
+  /** Writes numbers with a sign, as Keysight does. */
+  readonly signed: boolean;
+  /** What a trace holds before it is swept. */
+  readonly unswept: number;
+  /** Between two points. */
+  readonly retuneSeconds?: number;
+}
+
+export interface Trace {
+  name: string;
+  parameter: string;
+}
+
+export interface ChannelSettings extends Range, DataFormat {
+  /** "LIN", "LOG" or "SEGM". */
+  type: string;
+  segments: (Range & { on: boolean })[];
+  ifbwHz: number;
+  powerDbm: number;
+  sourceOn: boolean;
+  averaging: boolean;
+  averages: number;
+  corrected: boolean;
+  traces: Trace[];
+  selected: Trace | undefined;
+}
+
+/** The IF bandwidth at which the noise is as stated. */
+const REFERENCE_IFBW_HZ = 10_000;
+const RETUNE_SECONDS = 20e-6;
+
+/** What the last user left behind. A driver that takes any of it for granted measures the wrong thing. */
+const LEFT_OVER = {
+  type: "LOG",
+  startHz: 300e6,
+  stopHz: 3e9,
+  points: 51,
+  ifbwHz: 300,
+  powerDbm: -3,
+  averaging: true,
+  averages: 16,
+  bits: 32,
+} as const;
+
+/** The one measurement channel of a bench analyser, whatever commands drive it. */
+export class Channel {
+  readonly settings: ChannelSettings;
+  readonly sweeper: Sweeper;
+  private readonly axisOf = axisMaker();
+
+  constructor(
+    readonly hardware: Hardware,
+    private readonly options: SimAnalyserOptions,
+    private readonly presets: Partial<ChannelSettings>,
+  ) {
+    this.settings = { ...this.presetSettings(), ...LEFT_OVER };
+    this.sweeper = new Sweeper(options);
+  }
+
+  /** The calibration stays on, as it does where it is part of the user's preset. */
+  preset(): void {
+    Object.assign(this.settings, this.presetSettings());
+    this.restart();
+  }
+
+  /** Any change of the stimulus ends the sweep and the average. */
+  restart(): void {
+    this.sweeper.abort();
+    this.sweeper.averaged = 0;
+  }
+
+  get frequencies(): Float64Array {
+    const { settings } = this;
+    if (settings.type !== "SEGM") return this.axisOf([settings], settings.type === "LOG");
+    const segments = settings.segments.filter(({ on }) => on);
+    return this.axisOf(segments.length > 0 ? segments : [settings]);
+  }
+
+  /** A port is driven only if a trace needs it. */
+  get drivenPorts(): number {
+    return new Set(this.settings.traces.map(({ parameter }) => parameter[2])).size || 1;
+  }
+
+  /** One direction of one sweep. */
+  get sweepSeconds(): number {
+    const pointSeconds = 1 / this.settings.ifbwHz + (this.hardware.retuneSeconds ?? RETUNE_SECONDS);
+    return this.options.realtime ? this.frequencies.length * pointSeconds : 0;
+  }
+
+  get averages(): number {
+    return this.settings.averaging ? this.settings.averages : 1;
+  }
+
+  sweep(sweeps: number): void {
+    this.sweeper.start(this.job(sweeps));
+  }
+
+  /** re, im per point. While `freeRunning` the data is live; else it is that of the last sweep, however old. */
+  read(parameter: string, freeRunning: boolean): Float64Array {
+    if (freeRunning && !this.sweeper.pending) this.sweeper.sweepAtOnce(this.job(1));
+    const points = this.frequencies.length;
+    const s = this.sweeper.trace(points);
+    const values = new Float64Array(2 * points);
+    if (!s) return values.fill(this.hardware.unswept);
+    for (let to = 0, from = 2 * parameterIndex(parameter, 2); to < values.length; to += 2, from += 8) {
+      const valid = !Number.isNaN(s[from] + s[from + 1]);
+      values[to] = valid ? s[from] : NOT_A_NUMBER;
+      values[to + 1] = valid ? s[from + 1] : NOT_A_NUMBER;
+    }
+    return values;
+  }
+
+  selectedTrace(): Trace {
+    const { selected, traces } = this.settings;
+    if (!selected || !traces.includes(selected)) throw new ScpiFault(-221, "Settings conflict; no trace is selected");
+    return selected;
+  }
+
+  private job(sweeps: number): SweepJob {
+    const { ifbwHz, corrected, sourceOn } = this.settings;
+    const noise = Math.sqrt(ifbwHz / REFERENCE_IFBW_HZ);
+    const seconds = this.drivenPorts * this.sweepSeconds;
+    return { frequencies: this.frequencies, sweeps, averages: this.averages, noise, seconds, corrected, sourceOn };
+  }
+
+  private presetSettings(): ChannelSettings {
+    const { minHz: startHz, maxHz: stopHz } = this.hardware;
+    const traces = structuredClone(this.presets.traces) ?? [{ name: "", parameter: "S11" }];
+    return {
+      ...{ type: "LIN", startHz, stopHz, points: 201, segments: [], ifbwHz: 10_000, powerDbm: 0, sourceOn: true },
+      ...{ averaging: false, averages: 1, corrected: true, bits: 0, littleEndian: false },
+      ...this.presets,
+      traces,
+      selected: traces[0],
+    };
+  }
+}
+
+/** "S21", from an argument that may be in either case. */
+export function sParameter(text: string | undefined): string {
+  if (!/^S[12][12]$/i.test(text ?? "")) throw new ScpiFault(text ? -224 : -109);
+  return `${text}`.toUpperCase();
+}

@@ -1,0 +1,22 @@
+import type { SimAnalyserOptions, SimDevice } from "../device.js";
+import { simCmt, simEna, simSiglent } from "./ena.js";
+import { simLibreVna } from "./librevna.js";
+import { simNanoVna, simNanoVnaOriginal } from "./nanovna.js";
+import { simLiteVna, simNanoVnaV2 } from "./nanovna-v2.js";
+import { simPna } from "./pna.js";
+import { simZnb, simZnd } from "./znb.js";
+
+/** The simulated analysers, by their names for `sim --vna`. */
+export const SIM_ANALYSERS: Readonly<Record<string, (options: SimAnalyserOptions) => SimDevice>> = {
+  pna: simPna,
+  ena: simEna,
+  cmt: simCmt,
+  znb: simZnb,
+  znd: simZnd,
+  siglent: simSiglent,
+  librevna: simLibreVna,
+  nanovna: simNanoVna,
+  "nanovna-original": simNanoVnaOriginal,
+  "nanovna-v2": simNanoVnaV2,
+  litevna: simLiteVna,
+};

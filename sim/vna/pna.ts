@@ -1,0 +1,120 @@
+import type { SimAnalyserOptions, SimDevice } from "../device.js";
+import { booleanArgument, choiceArgument } from "../scpi/arguments.js";
+import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import { ScpiFault } from "../scpi/status.js";
+import { Channel, type Hardware, type Trace } from "./channel.js";
+import {
+  byteOrderCommands,
+  channelCommands,
+  onlyFirstChannel,
+  segmentCommands,
+  sizedFormatCommands,
+} from "./channel-commands.js";
+import { encodeValues, signedReal } from "./data-format.js";
+import { NamedTraces } from "./named-traces.js";
+import { SettingCommands } from "./settings.js";
+
+const N5232B: Hardware = {
+  minHz: 300e3,
+  maxHz: 20e9,
+  maxPoints: 100_003,
+  maxAverages: 65_536,
+  ifbwHz: [1, 15e6],
+  powerDbm: [-30, 13],
+  clamps: false,
+  signed: true,
+  unswept: 0,
+};
+const TRIGGER_PRESET = { source: "IMM", mode: "CONT", groups: 1, averageMode: "SWE" };
+
+/** A Keysight PNA-L. The alternate one has old Agilent firmware, which knows fewer queries. */
+export function simPna(options: SimAnalyserOptions): SimDevice {
+  const old = options.alternate;
+  const hardware = old ? { ...N5232B, maxHz: 13.5e9, maxPoints: 16_001 } : N5232B;
+  const channel = new Channel(hardware, options, { ifbwHz: 100e3, traces: [{ name: "CH1_S11_1", parameter: "S11" }] });
+  const traces = new NamedTraces(channel, {
+    fold: (name) => name,
+    quote: '"',
+    duplicate: new ScpiFault(104, "Duplicate measurement name"),
+  });
+  const trigger = { ...TRIGGER_PRESET };
+  channel.settings.sourceOn = false;
+  channel.settings.selected = traces.define("'CH1_S21_2'", "S21");
+
+  const encode = (values: Float64Array): string | Uint8Array => encodeValues(values, channel.settings);
+  const data = ({ parameter }: Trace): string | Uint8Array =>
+    encode(channel.read(parameter, trigger.mode === "CONT" && trigger.source === "IMM"));
+  const numbered = (number: number): Trace => channel.settings.traces[number - 1] ?? traces.find("''");
+  const reset = (): void => {
+    channel.preset();
+    Object.assign(trigger, TRIGGER_PRESET);
+  };
+  const recent: ScpiCommands = {
+    "SYSTem:CAPability:POINts:MAXimum?": () => `+${hardware.maxPoints}`,
+    "SYSTem:CAPability:HARDware:PORTs:COUNt?": () => "+2",
+    "SYSTem:MEASure:CATalog?": (_) => `"${channel.settings.traces.map((_, index) => index + 1)}"`,
+    "CALCulate#:MEASure#:X[:VALues]?": () => encode(channel.frequencies),
+    "CALCulate#:MEASure#:DATA:SDATA?": (_, [, number]) => data(numbered(number)),
+  };
+  return scpiDevice({
+    identity: old
+      ? "Agilent Technologies,N5230C,SIM00001,A.09.42.01"
+      : "Keysight Technologies,N5232B,SIM00001,A.17.20.07",
+    signed: true,
+    separator: old ? "; " : ";",
+    errorCapacity: 100,
+    guard: onlyFirstChannel,
+    pending: () => channel.sweeper.pending,
+    reset,
+    commands: {
+      ...channelCommands(channel),
+      ...segmentCommands(channel, { startOn: false }),
+      ...sizedFormatCommands(channel),
+      ...byteOrderCommands(channel),
+      ...traces.commands(),
+      ...triggerCommands(channel, trigger),
+      ...(old ? {} : recent),
+      "SYSTem:PRESet": () => {
+        const { bits, littleEndian } = channel.settings;
+        reset();
+        Object.assign(channel.settings, { bits, littleEndian });
+      },
+      "SYSTem:CAPability:FREQuency:MINimum?": () => signedReal(hardware.minHz),
+      "SYSTem:CAPability:FREQuency:MAXimum?": () => signedReal(hardware.maxHz),
+      "CALCulate#:PARameter[:DEFine][:EXTended]": ([name, parameter]) => void traces.define(name, parameter),
+      "CALCulate#:PARameter:CATalog[:EXTended]?": () => traces.catalogue(),
+      "CALCulate#:CORRection:INDicator?": () => (channel.settings.corrected ? "MAST" : "NONE"),
+      "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && encode(channel.frequencies),
+      "SENSe#:X[:VALues]?": () => encode(channel.frequencies),
+      "CALCulate#:DATA?": ([kind]) => choiceArgument(kind, ["SDATA"]) && data(channel.selectedTrace()),
+    },
+  });
+}
+
+function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET): ScpiCommands {
+  const each = new SettingCommands(trigger, true);
+  const counted = (): boolean => trigger.mode === "SING" || trigger.mode === "GRO";
+  const sweep = (): void => channel.sweep(trigger.mode === "GRO" ? trigger.groups : 1);
+  return {
+    ...each.choice("TRIGger[:SEQuence]:SOURce", "source", ["IMMediate", "EXTernal", "MANual"]),
+    ...each.choice("[SENSe#:]AVERage:MODE", "averageMode", ["SWEep", "POINt"]),
+    ...each.integer("[SENSe#:]SWEep:GROups:COUNt", "groups", { min: 1, max: 2e6 }),
+    "[SENSe#:]SWEep:MODE": ([mode]) => {
+      trigger.mode = choiceArgument(mode, ["HOLD", "CONTinuous", "GROups", "SINGle"]);
+      channel.sweeper.abort();
+      // With any other source it waits for a trigger that never comes.
+      if (counted() && trigger.source === "IMM") sweep();
+      else if (counted()) void channel.sweeper.awaitTrigger();
+    },
+    "[SENSe#:]SWEep:MODE?": () => (counted() && !channel.sweeper.pending ? "HOLD" : trigger.mode),
+    "INITiate:CONTinuous": ([on]) => {
+      trigger.source = booleanArgument(on) ? "IMM" : "MAN";
+    },
+    "INITiate:CONTinuous?": () => (trigger.source === "IMM" ? "1" : "0"),
+    "INITiate#[:IMMediate]": () => {
+      if (trigger.source !== "MAN") throw new ScpiFault(-213);
+      sweep();
+    },
+    ABORt: () => channel.sweeper.abort(),
+  };
+}
