@@ -1,6 +1,6 @@
 import type { Network } from "../rf/network.js";
 import type { Bias, Board } from "./board.js";
-import type { BoardModel } from "./multilinear.js";
+import type { BoardModel, VaractorCurve } from "./multilinear.js";
 import { capacitance } from "./parts.js";
 
 /** A measured state, with the voltages that were really set. */
@@ -62,18 +62,22 @@ export function hasAntennaOn(board: Board, ports: number): boolean {
 }
 
 export function modelOf({ frequencies, z0, coefficients, curves }: FittedModel): BoardModel {
-  return {
-    frequencies,
-    z0,
-    coefficients,
-    curves: curves.map((curve) => (volts) => {
-      const above = curve.volts.findIndex((value, row) => row > 0 && value >= volts);
-      const row = (above < 0 ? curve.volts.length - 1 : above) - 1;
-      const fraction = (volts - curve.volts[row]) / (curve.volts[row + 1] - curve.volts[row]);
-      return {
-        farads: capacitance(curve, volts),
-        ohms: curve.ohms[row] + fraction * (curve.ohms[row + 1] - curve.ohms[row]),
-      };
-    }),
+  return { frequencies, z0, coefficients, curves: curves.map(curveOf) };
+}
+
+export function curveOf(curve: FittedCurve): VaractorCurve {
+  return (volts) => {
+    let [row, above] = [0, curve.volts.length - 1];
+    while (above - row > 1) {
+      const middle = (row + above) >> 1;
+      if (curve.volts[middle] < volts) row = middle;
+      else above = middle;
+    }
+    const between = { volts: curve.volts.slice(row, row + 2), farads: curve.farads.slice(row, row + 2) };
+    const fraction = (volts - curve.volts[row]) / (curve.volts[above] - curve.volts[row]);
+    return {
+      farads: capacitance(between, volts),
+      ohms: curve.ohms[row] + fraction * (curve.ohms[above] - curve.ohms[row]),
+    };
   };
 }

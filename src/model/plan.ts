@@ -6,6 +6,7 @@ import { acrossVaractors, type Bias, type Board, varactorsOf } from "./board.js"
 import { type FittedModel, modelOf } from "./fitted.js";
 import { createLeverage, multilinearTerms, neutralTerms } from "./leverage.js";
 import { type BoardModel, modelAtPoints, varactorReflections } from "./multilinear.js";
+import { shuffled } from "./shuffle.js";
 import { angularFrequency } from "./solver.js";
 import { allowedRanges, fractionOf, leaders, stateAt } from "./state-space.js";
 
@@ -138,12 +139,4 @@ function sensitivities(model: BoardModel, parameter: number, across: readonly nu
     const size = magnitude(denominator);
     return multilinearTerms([...divide(polynomial(2 * parameter), denominator), ...g]).map((value) => value / size);
   });
-}
-
-function shuffled(values: number[], random: Random): number[] {
-  for (let at = values.length - 1; at > 0; at--) {
-    const other = Math.floor(random() * (at + 1));
-    [values[at], values[other]] = [values[other], values[at]];
-  }
-  return values;
 }

@@ -5,15 +5,13 @@ import { formatQuantity } from "../units.js";
 import { acrossVaractors, type Bias, formatBias } from "./board.js";
 import { type FittedModel, modelOf } from "./fitted.js";
 import { evaluate } from "./multilinear.js";
-
-/** A state at the edge of a plan is measured up to a step of each of its two sources inside that edge. */
-const EDGE_SLACK_VOLTS = 0.02;
+import { SAME_VOLTS } from "./state-space.js";
 
 /** Why the model cannot speak for these reverse voltages, if it cannot. */
 export function extrapolation(model: FittedModel, across: readonly number[]): string | undefined {
   for (const [v, { name, volts }] of model.curves.entries()) {
     const [low, high] = [volts[0], volts[volts.length - 1]];
-    if (across[v] >= low - EDGE_SLACK_VOLTS && across[v] <= high + EDGE_SLACK_VOLTS) continue;
+    if (across[v] >= low - SAME_VOLTS && across[v] <= high + SAME_VOLTS) continue;
     const [wanted, from, to] = [across[v], low, high].map((value) => formatQuantity(value, "V", 4));
     return `${name} would see ${wanted}, and the model was fitted from ${from} to ${to} only`;
   }

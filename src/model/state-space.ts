@@ -3,6 +3,9 @@ import { type Bias, type Board, varactorsOf } from "./board.js";
 
 // Capacitance changes about evenly with log(1 + V), so plans and curves are laid out on that scale.
 
+/** A state is set up to a step of each of two sources away from where it was asked for. */
+export const SAME_VOLTS = 0.02;
+
 /** Where a reverse voltage lies in a range, from 0 to 1. */
 export function fractionOf({ minVolts, maxVolts }: VoltageRange, volts: number): number {
   return maxVolts > minVolts ? Math.log((1 + volts) / (1 + minVolts)) / Math.log((1 + maxVolts) / (1 + minVolts)) : 0;
@@ -56,4 +59,38 @@ export function stateAt(board: Board, fractions: readonly number[], ranges = all
     confine([cathode, anode], volts, volts);
   }
   return Object.fromEntries(board.controls.map((control, at) => [control, Number(most[at + 1][0].toFixed(10)) + 0]));
+}
+
+/** The different voltages that a varactor saw, rising. Ones that differ by a source's rounding count as one. */
+export function levelsOf(states: readonly (readonly number[])[], varactor: number): number[] {
+  const sorted = Float64Array.from(states, (across) => across[varactor]).sort();
+  const levels = [sorted[0]];
+  for (const volts of sorted) if (volts - levels[levels.length - 1] > SAME_VOLTS) levels.push(volts);
+  return levels;
+}
+
+/** The same text for repeats of one state. */
+export function stateKey(across: readonly number[]): string {
+  return String(across.map((volts) => Math.round(volts / SAME_VOLTS)));
+}
+
+/** At most `most` of the states, each as far as can be from those before it, in their original order. */
+export function scattered(states: readonly (readonly number[])[], most: number): number[] {
+  if (states.length <= most) return [...states.keys()];
+  const ranges = rangesOf(states);
+  const places = states.map((across) => across.map((volts, v) => fractionOf(ranges[v], volts)));
+  const distances = places.map(() => Number.POSITIVE_INFINITY);
+  const chosen: number[] = [];
+  for (let next = 0; chosen.length < most; ) {
+    const last = places[next];
+    chosen.push(next);
+    distances[next] = -1;
+    for (let state = 0; state < places.length; state++) {
+      let square = 0;
+      for (let v = 0; v < last.length; v++) square += (places[state][v] - last[v]) ** 2;
+      distances[state] = Math.min(distances[state], square);
+      if (distances[state] > distances[next]) next = state;
+    }
+  }
+  return chosen.sort((a, b) => a - b);
 }

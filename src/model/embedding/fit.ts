@@ -1,12 +1,23 @@
 import { powerDb } from "../../rf/complex.js";
-import { parameterIndex } from "../../rf/network.js";
 import { type Board, varactorsOf } from "../board.js";
 import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
-import { type FittedModel, modelOf, type Sample } from "../fitted.js";
+import { curveOf, type FittedCurve, type FittedModel, type Sample } from "../fitted.js";
+import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
+import { scattered } from "../state-space.js";
+import { solveCoefficients } from "./coefficients.js";
+import { checkCoverage } from "./coverage.js";
+import { crossValidate } from "./cross-validate.js";
 import { SHAPE_SIZE, tabulate } from "./curves.js";
-import { assess, type PointSolution, refine, solveLinearised } from "./point.js";
+import { denoise } from "./denoise.js";
+import { fitRobustly } from "./robust.js";
 import { createShapeFitter, ridgeFor } from "./shape-fit.js";
-import { termColumns } from "./terms.js";
+
+/** The curves are the same at all frequencies, so this many frequencies and states are enough to learn them. */
+const CURVE_POINTS = 16;
+const CURVE_STATES = 320;
+/** The factor on an outlier's error. */
+const OUTLIER_WEIGHT = 1e-4;
+const POOR_FIT_DB = -35;
 
 /** Fits the embedding model: the varactors' curves, and whatever fixed network surrounds them. */
 export function fitEmbedding(board: Board, samples: readonly Sample[], range: FitRange = {}): FittedModel {
@@ -15,50 +26,57 @@ export function fitEmbedding(board: Board, samples: readonly Sample[], range: Fi
 
 export function embeddingOf(data: FitData): FittedModel {
   const { board, frequencies, z0, parameters } = data;
-  const n = data.biases.length;
-  const few = subset(data, spread(frequencies.length, 16), spread(n, 300));
-  const fitter = createShapeFitter(few);
-  const fit = fitter(new Float64Array(few.biases.length).fill(1), 40);
-  const curves = varactorsOf(board).map((varactor, v) =>
-    tabulate(varactor, data.ranges[v], fit.shapes.slice(v * SHAPE_SIZE)),
-  );
-  const width = 2 * (z0.length ** 2 + 1);
-  const count = 2 ** curves.length;
-  const coefficients = new Float64Array(count * frequencies.length * width).fill(Number.NaN);
-  const report = {
-    states: n,
-    residualDb: 0,
-    crossValidatedDb: powerDb(2 * fit.variance),
-    outliers: [],
-    warnings: [],
-    values: [],
+  const warnings = checkCoverage(data);
+  const count = data.biases.length;
+  const weights = new Float64Array(count).fill(1);
+  const { smooth, curves, variance, heldOutError } = learnCurves(data, weights);
+  const solve = (): { coefficients: Float64Array; errors: Float64Array } => {
+    const { coefficients, fitted } = solveCoefficients(smooth, curves.map(curveOf), weights, ridgeFor(variance));
+    return { coefficients, errors: stateErrors(data.values, fitted, count) };
   };
-  const model: FittedModel = { kind: "embedding", board, frequencies, z0, parameters, curves, coefficients, report };
-  const loads = modelOf(model).curves.map((curve, v) => data.across.map((across) => curve(across[v])));
-  const offsets = [...parameters.map((name) => 2 * parameterIndex(name, z0.length)), width - 2];
-  const weights = new Float64Array(n).fill(1);
-  let last: PointSolution | undefined;
-  let squares = 0;
-  for (const [point, hz] of frequencies.entries()) {
-    const problem = {
-      terms: termColumns(loads, n, hz),
-      values: data.values[point],
-      weights,
-      ridge: ridgeFor(fit.variance),
-    };
-    const fresh = refine(problem, solveLinearised(problem), 6);
-    const kept = last && refine(problem, assess(problem, last.coefficients), 6);
-    last = kept && kept.cost < fresh.cost ? kept : fresh;
-    squares += last.squares;
-    for (const [p, offset] of offsets.entries()) {
-      for (let t = 0; t < count; t++) {
-        coefficients.set(
-          last.coefficients.subarray(2 * (p * count + t), 2 * (p * count + t + 1)),
-          (t * frequencies.length + point) * width + offset,
-        );
-      }
-    }
+  let { coefficients, errors } = solve();
+  // The curves saw only some frequencies and states; an outlier may lie among the others.
+  const typical = medianOf(errors);
+  const late = [...weights.keys()].filter((state) => weights[state] === 1 && isOutlying(errors[state], typical));
+  for (const state of late) weights[state] = OUTLIER_WEIGHT;
+  if (late.length > 0) ({ coefficients, errors } = solve());
+
+  const outliers = [...weights.keys()].filter((state) => weights[state] < 1);
+  const sound = errors.filter((_, state) => weights[state] === 1);
+  const residualDb = powerDb(sound.reduce((a, b) => a + b) / sound.length);
+  const crossValidatedDb = Math.max(residualDb, powerDb(heldOutError ?? 0));
+  warnings.push(...outlierWarnings(data, outliers, errors));
+  if (heldOutError === undefined) warnings.push("No state could be held out, so the error is that of the fit itself.");
+  if (crossValidatedDb > POOR_FIT_DB) {
+    warnings.push(
+      `The model predicts poorly (${crossValidatedDb.toFixed(0)} dB). ` +
+        "Measure more states, and check the noise, the settling time and the board file's varactors.",
+    );
   }
-  report.residualDb = powerDb(squares / (n * frequencies.length * parameters.length));
-  return model;
+  const report = { states: count, residualDb, crossValidatedDb, outliers, warnings, values: [] };
+  return { kind: "embedding", board, frequencies, z0, parameters, curves, coefficients, report };
+}
+
+/** Also smooths the data and cross-validates, and lowers the `weights` of the outliers that it meets. */
+function learnCurves(
+  data: FitData,
+  weights: Float64Array,
+): { smooth: FitData; curves: FittedCurve[]; variance: number; heldOutError: number | undefined } {
+  const points = spread(data.frequencies.length, CURVE_POINTS);
+  const states = scattered(data.across, CURVE_STATES);
+  const measured = subset(data, points, states);
+  const rough = fitRobustly(measured);
+  for (const outlier of rough.outliers) weights[states[outlier]] = OUTLIER_WEIGHT;
+  const smooth = denoise(data, weights, 1.5 * rough.fit.variance);
+  const fitter = createShapeFitter(subset(smooth, points, states));
+  const ownWeights = Float64Array.from(states, (state) => weights[state]);
+  const fit = fitter(ownWeights, 10, rough.fit);
+  return {
+    smooth,
+    curves: varactorsOf(data.board).map((varactor, v) =>
+      tabulate(varactor, data.ranges[v], fit.shapes.slice(v * SHAPE_SIZE)),
+    ),
+    variance: fit.variance,
+    heldOutError: crossValidate(measured, fitter, fit, ownWeights),
+  };
 }

@@ -28,6 +28,7 @@ const LEAST_VARIANCE = 1e-12;
 export interface ShapeFit {
   /** [varactor][number of its shape] */
   readonly shapes: readonly number[];
+  readonly terms: readonly PointProblem["terms"][];
   readonly solutions: readonly PointSolution[];
   /** Of one complex value of full weight, estimated from the residual. */
   readonly variance: number;
@@ -72,7 +73,9 @@ export function createShapeFitter(data: FitData): ShapeFitter {
     for (let step = 0, settled = size === 0; ; step++) {
       const { loads, problems, pull, penalty } = pose(shapes, weights, variance);
       const current = problems.map((problem, point) => resolve(problem, solutions?.[point], !start, step === 0));
-      if (settled || step === steps) return { shapes, solutions: current, variance: varianceOf(current) };
+      if (settled || step === steps) {
+        return { shapes, terms: problems.map(({ terms }) => terms), solutions: current, variance: varianceOf(current) };
+      }
       const hessian = Matrix.mul(prior, variance / 2);
       const gradient = Matrix.mul(pull, -1);
       for (const [point, problem] of problems.entries()) {

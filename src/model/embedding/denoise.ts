@@ -1,0 +1,91 @@
+import { Matrix, solve } from "ml-matrix";
+import { type FitData, spread } from "../fit-data.js";
+
+// Noise differs from one frequency to the next and a board's response hardly does, so each trace can be replaced by a
+// local polynomial through its neighbours. Each frequency gets the window of least estimated error (Mallows's Cp),
+// judged on all traces together; near a sharp resonance, or on a coarse axis, that is no window at all.
+
+const DEGREE = 4;
+const WINDOWS = [7, 11, 17, 27, 43];
+/** Complex values that each choice rests on. */
+const EVIDENCE = 256;
+
+interface Filter {
+  readonly first: number;
+  readonly taps: readonly number[];
+}
+
+/** `mostVariance` caps what is taken for noise, as a trace that is sampled too coarsely looks like noise as well. */
+export function denoise(data: FitData, weights: Float64Array, mostVariance: number): FitData {
+  const { frequencies, values } = data;
+  const windows = WINDOWS.filter((size) => size <= frequencies.length);
+  if (windows.length === 0) return data;
+  const traces = spread(values[0].length / 2, EVIDENCE).filter((trace) => weights[trace % weights.length] === 1);
+  const known = new Map<string, number[]>();
+  const trials = values.map((_, point) =>
+    windows.map((size) => {
+      const filter = filterAt(frequencies, point, size, known);
+      return { filter, own: filter.taps[point - filter.first], change: meanChange(values, point, filter, traces) };
+    }),
+  );
+  const reach = Math.ceil(EVIDENCE / traces.length / 2);
+  return {
+    ...data,
+    values: values.map((raw, point) => {
+      const near = trials.slice(Math.max(0, point - reach), point + reach + 1);
+      const mean = (window: number, key: "own" | "change"): number =>
+        near.reduce((sum, trial) => sum + trial[window][key], 0) / near.length;
+      const variance = Math.min(mostVariance, mean(0, "change") / (1 - mean(0, "own")));
+      // How much a window would add to the error of the raw values.
+      const risks = windows.map((_, window) => mean(window, "change") - 2 * variance * (1 - mean(window, "own")));
+      const least = Math.min(...risks);
+      return least < 0 ? filtered(values, trials[point][risks.indexOf(least)].filter) : raw;
+    }),
+  };
+}
+
+/** The weights that give a window's least-squares polynomial at one of its points. `known` holds earlier results. */
+function filterAt(frequencies: Float64Array, point: number, size: number, known: Map<string, number[]>): Filter {
+  const first = Math.max(0, Math.min(frequencies.length - size, point - (size >> 1)));
+  const span = frequencies[first + size - 1] - frequencies[first];
+  const offsets = Array.from(frequencies.subarray(first, first + size), (hz) => (hz - frequencies[point]) / span);
+  const key = String(offsets.map((offset) => Math.round(offset * 1e6)));
+  let taps = known.get(key);
+  if (!taps) {
+    const powers = new Matrix(
+      offsets.map((offset) => Array.from({ length: DEGREE + 1 }, (_, power) => offset ** power)),
+    );
+    taps = solve(powers, Matrix.eye(size)).getRow(0);
+    known.set(key, taps);
+  }
+  return { first, taps };
+}
+
+/** The mean square by which a filter moves some traces. */
+function meanChange(
+  values: FitData["values"],
+  point: number,
+  { first, taps }: Filter,
+  traces: readonly number[],
+): number {
+  let squares = 0;
+  for (const trace of traces) {
+    let re = -values[point][2 * trace];
+    let im = -values[point][2 * trace + 1];
+    for (let tap = 0; tap < taps.length; tap++) {
+      re += taps[tap] * values[first + tap][2 * trace];
+      im += taps[tap] * values[first + tap][2 * trace + 1];
+    }
+    squares += re * re + im * im;
+  }
+  return squares / traces.length;
+}
+
+function filtered(values: FitData["values"], { first, taps }: Filter): Float64Array {
+  const result = new Float64Array(values[0].length);
+  for (const [tap, weight] of taps.entries()) {
+    const source = values[first + tap];
+    for (let at = 0; at < result.length; at++) result[at] += weight * source[at];
+  }
+  return result;
+}
