@@ -2,7 +2,7 @@ import { nearestDouble, parseDecimal } from "./decimal.js";
 import { refuse, type Source } from "./source.js";
 import { decodeNarrow, plainCharacters, quoted } from "./text.js";
 
-const [LF, CR, SPACE, BANG, PLUS, COMMA, MINUS, POINT, ZERO, LOWER_E] = new TextEncoder().encode("\n\r !+,-.0e");
+const [LF, CR, SPACE, BANG, PLUS, MINUS, POINT, ZERO, LOWER_E] = new TextEncoder().encode("\n\r !+-.0e");
 const MAX_LINE_BYTES = 2 ** 20;
 
 /**
@@ -18,13 +18,13 @@ export class Lines {
   /** What stands before any comment, where that is not a row of numbers. */
   text = "";
   comment: string | undefined;
+  /** Set where a line holds one value, so that a comma in it can only be a decimal mark. */
+  single = false;
   private at = 0;
   private readonly source: Source;
-  private readonly commaSeparates: boolean;
 
-  constructor(source: Source, commaSeparates = false) {
+  constructor(source: Source) {
     this.source = source;
-    this.commaSeparates = commaSeparates;
   }
 
   next(): boolean {
@@ -69,7 +69,7 @@ export class Lines {
     this.count = 0;
     for (;;) {
       let byte = at < end ? bytes[at] : LF;
-      while (byte <= SPACE ? byte !== LF && byte !== CR : byte === COMMA && this.commaSeparates) {
+      while (byte <= SPACE && byte !== LF && byte !== CR) {
         byte = ++at < end ? bytes[at] : LF;
       }
       const first = at;
@@ -102,7 +102,7 @@ export class Lines {
         for (; byte >= ZERO && byte <= ZERO + 9; byte = ++at < end ? bytes[at] : LF) power = power * 10 + byte - ZERO;
         exponent += sign * power;
       }
-      if (byte > BANG && !(byte === COMMA && this.commaSeparates)) return first;
+      if (byte > BANG) return first;
       this.checkLength(at - start);
       let value = nearestDouble(head, tail, tailDigits, exponent);
       if (Number.isNaN(value)) value = Number(decodeNarrow(bytes.subarray(firstDigit, at)));
@@ -132,7 +132,8 @@ export class Lines {
         .split(/[\s;]+/)
         .filter(Boolean);
     const words = text.split(/[\s;]+/).filter(Boolean);
-    const decimalCommas = words.length > 1 && !text.includes(".") && !words.some((word) => /,$|^,|,.*,/.test(word));
+    const decimalCommas =
+      (words.length > 1 || this.single) && !text.includes(".") && !words.some((word) => /,$|^,|,.*,/.test(word));
     if (decimalCommas || text.includes(";")) return words;
     // An empty cell must not shift its neighbours into other columns, so it stays and fails as a number.
     return text.split(/\s*,\s*|\s+/);

@@ -1,7 +1,11 @@
 /** A list of doubles that grows. */
 export class Numbers {
   length = 0;
-  private data = new Float64Array(2048);
+  private data: Float64Array;
+
+  constructor(capacity = 2048) {
+    this.data = new Float64Array(capacity);
+  }
 
   append(values: ArrayLike<number>, count = values.length): void {
     if (this.length + count > this.data.length) {

@@ -1,15 +1,37 @@
 import { LIMITS } from "../limits.js";
 import type { Network } from "../rf/network.js";
+import { readCiti } from "./citi.js";
+import { detectFormat } from "./detect.js";
+import { readMdif } from "./mdif.js";
 import { type Reading, type ReadOptions, refuse, type Source } from "./source.js";
+import { readSweepDocument } from "./sweep-document-read.js";
 import { narrowBytes } from "./text.js";
+import { readTidyCsv } from "./tidy-csv.js";
 import { readTouchstone } from "./touchstone/read.js";
+import { readTraceCsv } from "./trace-csv.js";
 
 type Options = ReadOptions & { readonly warn?: Source["warn"] };
 
 /** The networks in a file of any format that we read, one at a time. The content decides the format, not the name. */
-export function* readNetworks(bytes: Uint8Array, file: string, options: Options = {}): Generator<Reading> {
+export function readNetworks(bytes: Uint8Array, file: string, options: Options = {}): Iterable<Reading> {
   if (bytes.length > LIMITS.fileBytes) refuse({ file }, null, "larger than the limit of 256 MB.");
-  yield readTouchstone({ file, bytes: narrowBytes(bytes), options, warn: options.warn ?? (() => {}) });
+  const source: Source = { file, bytes: narrowBytes(bytes), options, warn: options.warn ?? (() => {}) };
+  switch (detectFormat(source)) {
+    case "binary":
+      return refuse(source, null, "it is not a text file. Save the data as Touchstone, MDIF, CITI or CSV.");
+    case "mdif":
+      return readMdif(source);
+    case "citi":
+      return readCiti(source);
+    case "trace-csv":
+      return readTraceCsv(source);
+    case "tidy-csv":
+      return readTidyCsv(source);
+    case "json":
+      return readSweepDocument(source);
+    default:
+      return [readTouchstone(source)];
+  }
 }
 
 /** The one network in a Touchstone, MDIF, CITI or CSV file. `file` is its name, for messages. */

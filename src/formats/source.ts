@@ -32,8 +32,8 @@ export interface Reading {
   readonly label?: string;
 }
 
-export function refuse({ file }: Pick<Source, "file">, line: number | null, problem: string): never {
-  throw new InputError(`${file}${line === null ? "" : `, line ${line}`}: ${problem}`);
+export function refuse({ file }: Pick<Source, "file">, line: number | null | undefined, problem: string): never {
+  throw new InputError(`${file}${line ? `, line ${line}` : ""}: ${problem}`);
 }
 
 /** Damage that `--salvage` reads around, with a warning; `remedy` says how. */

@@ -22,6 +22,8 @@ export interface Table {
   readonly frequencyAt: number;
   readonly hzPerUnit: number;
   readonly columns: readonly Column[];
+  /** The places of phases that are in radians, not degrees. */
+  readonly radians?: readonly number[];
   readonly kind: ParameterKind;
   /** Whether Z, Y, H or G values are in units of the reference. */
   readonly normalised: boolean;
@@ -29,7 +31,7 @@ export interface Table {
   /** Overrides `z0`, row by row. */
   readonly impedances?: PortImpedances;
   readonly comments: readonly string[];
-  /** The line on which each row starts. */
+  /** The line on which each row starts, in formats that have rows. */
   readonly lines: readonly number[];
 }
 
@@ -44,11 +46,12 @@ export function networkFromTable(source: Source, table: Table): Network {
   const stride = 2 * z0.length ** 2;
   for (const { row, column, format, first, second } of table.columns) {
     const start = 2 * (row * z0.length + column);
+    const scale = table.radians?.includes(second) ? 180 / Math.PI : 1;
     let blanks = 0;
     let bad = -1;
     for (let point = 0, to = start; point < rows.length; point++, to += stride) {
       const a = values[rows[point] * width + first];
-      const b = values[rows[point] * width + second];
+      const b = values[rows[point] * width + second] * scale;
       putPair(s, to, format, a, b);
       if (Number.isNaN(a) && Number.isNaN(b)) blanks++;
       if (bad < 0 && !(Number.isFinite(s[to]) && Number.isFinite(s[to + 1]))) bad = point;

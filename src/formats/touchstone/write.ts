@@ -37,7 +37,7 @@ export function optionLine(z0: readonly number[]): string {
 }
 
 /** Real and imaginary parts in version 1's order. Above two ports, each matrix row starts a line of up to four pairs. */
-export function dataRows({ frequencies, z0, s }: Network): string {
+export function dataRows({ frequencies, z0, s }: Network, ending = ""): string {
   const ports = z0.length;
   const places = elementOrder(ports).map(({ row, column }) => ({
     at: 2 * (row * ports + column),
@@ -50,7 +50,7 @@ export function dataRows({ frequencies, z0, s }: Network): string {
       const from = 2 * ports ** 2 * point + at;
       text += Number.isNaN(s[from]) ? `${before}0 0` : `${before}${exactText(s[from])} ${exactText(s[from + 1])}`;
     }
-    text += "\n";
+    text += `${ending}\n`;
   }
   return text;
 }

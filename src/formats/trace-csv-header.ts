@@ -1,0 +1,109 @@
+import { separatorOf, splitCells, splitHeader } from "./csv.js";
+import { givenElements, pairColumns, portsOf } from "./elements.js";
+import { frequencyUnit, pairTraces, parseHeading } from "./headings.js";
+import { givenOptionLine, referencesOf } from "./option-line.js";
+import { refuse, type Source } from "./source.js";
+import type { Table } from "./table.js";
+import { quoted } from "./text.js";
+
+export interface CsvHeader {
+  readonly line: number;
+  readonly separator: string;
+  readonly titles: readonly string[];
+  /** The columns that must hold numbers. */
+  readonly needed: readonly boolean[];
+}
+
+/** The row as a header, if one of its cells names the frequency. `remarks` are the rows above it. */
+export function csvHeaderOf(text: string, line: number, remarks: readonly string[]): CsvHeader | undefined {
+  if (/^[\s"]*!/.test(text) || text.length > 200_000) return undefined;
+  const row = text.replace(/^\s*[#%]\s*/, "");
+  const separator = separatorOf(row);
+  // A unit that is set off by a space, as in "Freq (Hz)", is not a column of its own.
+  const cells = splitHeader(separator === " " ? row.replace(/\s{1,9}(?=[([])/g, "") : row, separator);
+  const place = cells.findIndex((cell) => cell.length < 40 && frequencyUnit(cell) !== undefined);
+  if (place < 0 || cells.length < 2 || cells.some((cell) => /^[+-]?\d[\d.,e+-]*(?:\s?\w?hz)?$/i.test(cell)))
+    return undefined;
+  const titles = withAnritsuNames(cells, remarks, separator);
+  const named = titles.map((title) => parseHeading(title) !== undefined);
+  // Prose and option lines also hold words such as "frequency" and "Hz".
+  if (!named.includes(true) && (separator === " " || row !== text)) return undefined;
+  const needed = titles.map((title, at) => named[at] || !named.includes(true) || frequencyUnit(title) !== undefined);
+  return { line, separator, titles, needed };
+}
+
+/** Anritsu numbers its columns by trace (LOGMAG2, PHASE2.DEG), and names the traces' parameters in a remark. */
+function withAnritsuNames(titles: readonly string[], remarks: readonly string[], separator: string): string[] {
+  const remark = remarks.findLast((each) => /^PARAMETER\s*:/i.test(each)) ?? "";
+  const parameters = splitCells(remark.replace(/^[^:]*:/, ""), separator).filter(Boolean);
+  return titles.map((title) => {
+    const [, quantity, trace, unit] = /^(?!FREQ)([A-Z.]+?)(\d{1,2})(?:\.(\w+))?$/i.exec(title) ?? [];
+    const parameter = parameters[Number(trace) - 1];
+    return parameter ? `${parameter} ${quantity} ${unit ?? ""}`.trim() : title;
+  });
+}
+
+type Meaning = Pick<Table, "frequencyAt" | "hzPerUnit" | "columns" | "kind" | "normalised" | "z0" | "radians">;
+
+export function csvMeaning(source: Source, header: CsvHeader, values: Float64Array): Meaning {
+  const { line, titles } = header;
+  const options = givenOptionLine(source);
+  const units = titles.map(frequencyUnit);
+  const frequencyAt = units.findIndex((unit) => unit !== undefined);
+  const traces = titles
+    .map((title, at) => ({ title, at, heading: parseHeading(title) }))
+    .filter(({ at, heading }) => units[at] === undefined && (at > frequencyAt || heading));
+  const unnamed =
+    traces.length >= 2 &&
+    traces.every(({ title, heading }) => /^(?:formatted )?data|^(?:re|im|mag|db|pha|ang|deg)/i.test(title) && !heading);
+  const paired = unnamed ? givenColumns(source, header, frequencyAt) : pairTraces(source, line, traces, "RI");
+  for (const [at, unit] of units.entries()) {
+    if (unit === undefined || at === frequencyAt) continue;
+    for (let start = 0; start < values.length; start += titles.length) {
+      if (values[start + at] === values[start + frequencyAt]) continue;
+      refuse(
+        source,
+        line,
+        `the traces do not share their frequencies: ${quoted(titles[at])} differs. Save them apart.`,
+      );
+    }
+  }
+  // No other unit is plausible for numbers above a million.
+  const inHertz = values.some((value, at) => at % titles.length === frequencyAt && value >= 1e6);
+  const hzPerUnit = units[frequencyAt] ?? options?.hzPerUnit ?? (inHertz ? 1 : undefined);
+  if (hzPerUnit === undefined) {
+    refuse(
+      source,
+      line,
+      `${quoted(titles[frequencyAt])} names no unit. Import it with --option-line "MHz", or its own.`,
+    );
+  }
+  if (!options)
+    source.warn('CSV states no reference impedance: taken as 50 Ω. For another, give --option-line "R 75".');
+  const z0 = referencesOf(source, options?.ohms ?? [50], portsOf(source, paired.columns));
+  return { ...paired, frequencyAt, hzPerUnit, normalised: false, z0 };
+}
+
+/** For titles that do not say which parameter they are, such as "Formatted Data". */
+function givenColumns(
+  source: Source,
+  { line, titles }: CsvHeader,
+  frequencyAt: number,
+): Pick<Meaning, "kind" | "columns"> {
+  const [elements, options] = [givenElements(source), givenOptionLine(source)];
+  if (!elements || !options || options.stated < 3) {
+    refuse(
+      source,
+      line,
+      `${quoted(titles[frequencyAt + 1] ?? titles[0])} does not say which parameter it is, or in which format. ` +
+        'If the columns are complex pairs, import it with flags such as --columns S11 --option-line "Hz S RI R 50".',
+    );
+  }
+  if (frequencyAt + 2 * elements.length >= titles.length)
+    refuse(source, line, "it has fewer pairs than --columns names.");
+  const columns = pairColumns(elements, options.format);
+  return {
+    kind: options.kind,
+    columns: columns.map((each) => ({ ...each, first: each.first + frequencyAt, second: each.second + frequencyAt })),
+  };
+}
