@@ -33,7 +33,12 @@ export const ENA_DIALECT = {
   axis: ["SENS1:FREQ:DATA?"],
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "TRIG:SING"] : ["TRIG:SING"]),
   read: (_, trace) => [`CALC1:PAR${trace}:SEL`, "CALC1:DATA:SDAT?"],
-  watch: ["TRIG:SOUR?", "TRIG:AVER?", "SENS1:AVER?", "CALC1:PAR:COUN?"],
+  watch: (parameters) => [
+    "TRIG:SOUR?",
+    "TRIG:AVER?",
+    "SENS1:AVER?",
+    ...parameters.map((_, index) => `CALC1:PAR${index + 1}:DEF?`),
+  ],
   correction: "SENS1:CORR:STAT?",
 } satisfies Partial<ScpiVnaDescription>;
 

@@ -136,10 +136,10 @@ class LibreVna implements Analyser {
     await scpi.write(stimulus);
     this.stimulus = stimulus;
     await this.checkEvents("setting the frequencies");
-    const settings = await this.readSettings();
-    const [startHz, stopHz, points] = settings.map(Number);
+    const settings = await this.readSettings(channel);
+    const [startHz, stopHz, points] = STIMULUS.map((header) => Number(settings.get(`${header}?`)));
     const frequencies = frequenciesOf([{ startHz, stopHz, points }]).map(Math.floor);
-    const calibration = settings[WATCHED.indexOf("VNA:CAL:ACTIVE")];
+    const calibration = settings.get("VNA:CAL:ACTIVE?") ?? "";
     const ports = channel.parameters.length === 1 ? 1 : 2;
     const partial = /_\d+$/.test(calibration) && !(ports === 1 ? /_1/ : /_12/).test(calibration);
     return {
@@ -165,17 +165,20 @@ class LibreVna implements Analyser {
     };
   }
 
-  private async readSettings(options?: ExchangeOptions): Promise<string[]> {
-    const answers: string[] = [];
-    for (const header of WATCHED) answers.push(await this.scpi.query(`${header}?`, options));
+  /** The answers that must not change, by query. */
+  private async readSettings({ traces }: Channel): Promise<Map<string, string>> {
+    const queries = [...WATCHED.map((header) => `${header}?`), ...traces.map((name) => `VNA:TRAC:PARAM? ${name}`)];
+    const answers = new Map<string, string>();
+    for (const query of queries) answers.set(query, await this.scpi.query(query));
     return answers;
   }
 
-  private async confirm(settings: readonly string[], options: ExchangeOptions): Promise<void> {
+  private async confirm(settings: ReadonlyMap<string, string>, options: ExchangeOptions): Promise<void> {
     const { name } = this.scpi.link;
-    const now = await this.readSettings(options);
-    const at = now.findIndex((answer, index) => answer !== settings[index]);
-    if (at >= 0) throw changedSetting(name, `${WATCHED[at]}?`, settings[at], now[at]);
+    for (const [query, was] of settings) {
+      const now = await this.scpi.query(query, options);
+      if (now !== was) throw changedSetting(name, query, was, now);
+    }
     for (const [query, flaw] of Object.entries(HEALTH))
       if (await this.scpi.flag(query, options)) throw badTrace(name, flaw);
   }

@@ -24,7 +24,7 @@ export class LinkedVna implements Vna {
   readonly name: string;
   readonly resource: string;
   readonly identity: string;
-  readonly limits: VnaLimits;
+  limits: VnaLimits;
   private plan: Plan | undefined;
   /** After a failure the instrument may be in any state, even still sweeping. */
   private inDoubt = false;
@@ -50,6 +50,8 @@ export class LinkedVna implements Vna {
     this.inDoubt = true;
     this.plan = await this.setUp(settings);
     this.inDoubt = false;
+    // Some models show only by refusing a trace that they drive one port.
+    if (settings.ports === 2) this.limits = { ...this.limits, onePath: !this.plan.setup.parameters.includes("S22") };
     return this.plan.setup;
   }
 
@@ -86,7 +88,6 @@ export class LinkedVna implements Vna {
       ...settings,
       averages: averages <= this.analyser.maxAverages ? averages : 1,
     });
-    const warnings = compareLevels(this.name, settings, prepared);
     const passes: Plan["passes"][number][] = [];
     for (const planned of planPasses(segments, this.analyser)) {
       const pass = await prepared.tune(planned.segments);
@@ -97,6 +98,7 @@ export class LinkedVna implements Vna {
       passes.flatMap(({ pass, skip, take }) => [...pass.frequencies.subarray(skip, skip + take)]),
     );
     checkRising(this.name, frequencies);
+    const warnings = compareLevels(this.name, settings, prepared);
     const repeats = Math.ceil(averages / prepared.averages);
     const states = passes.map(({ pass }) => pass.correction);
     const setup: SweepSetup = {

@@ -17,7 +17,8 @@ import {
 
 const [USB_MODE, SCREEN_MODE] = [0, 2];
 const BOOTLOADER = 0xff;
-const MOST_RECORDS = 255;
+/** A read cannot be called off, so a short one lets an aborted sweep end soon. */
+const MOST_RECORDS = 101;
 /** A V2 takes about 10 ms a point; the deadline must allow 35 ms, as NanoVNA-Saver does. */
 const POINT_SECONDS = 0.012;
 /** Records that find the device's queue full are dropped, and come again a sweep later. */

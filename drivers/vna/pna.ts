@@ -52,7 +52,7 @@ export const pna = scpiVna({
   // SING would give only one sweep of an average.
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "SENS1:SWE:MODE GRO"] : ["SENS1:SWE:MODE SING"]),
   read: (parameter) => [select(parameter), "CALC1:DATA? SDATA"],
-  watch: ["CALC1:PAR:CAT:EXT?", "SENS1:AVER?", "SENS1:SWE:GRO:COUN?", "OUTP?"],
+  watch: () => ["CALC1:PAR:CAT:EXT?", "SENS1:AVER?", "SENS1:SWE:GRO:COUN?", "OUTP?"],
   correction: "SENS1:CORR:STAT?",
   async correctionWarning(ask) {
     const state = (await ask.optional("CALC1:CORR:IND?")) ?? "";

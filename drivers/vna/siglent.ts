@@ -29,6 +29,6 @@ export const siglent = scpiVna({
   sweepSeconds: async (ask, { drivenPorts }) => drivenPorts * (await ask.number("SENS1:SWE:TIME?")),
   trigger: () => ["INIT1:IMM", "TRIG:SING"],
   read: (parameter) => [`SENS1:DATA:CORR? ${parameter}`],
-  watch: ["TRIG:SOUR?", "SENS1:AVER:STAT?"],
+  watch: () => ["TRIG:SOUR?", "SENS1:AVER:STAT?"],
   correction: ENA_DIALECT.correction,
 });

@@ -57,7 +57,7 @@ export const znb = scpiVna({
   sweepSeconds: (ask, { segmented }) => ask.number(segmented ? "SENS1:SEGM:SWE:TIME:SUM?" : "SENS1:SWE:TIME?"),
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "INIT1:IMM"] : ["INIT1:IMM"]),
   read: (parameter) => [select(parameter), "CALC1:DATA? SDAT"],
-  watch: ["INIT1:CONT?", "CALC1:PAR:CAT?", "SENS1:AVER:STAT?", "SENS1:SWE:COUN?", "OUTP1?"],
+  watch: () => ["INIT1:CONT?", "CALC1:PAR:CAT?", "SENS1:AVER:STAT?", "SENS1:SWE:COUN?", "OUTP1?"],
   correction: "SENS1:CORR:STAT?",
   async correctionWarning(ask) {
     const label = (await ask.optional("SENS1:CORR:SST?")) ?? "";

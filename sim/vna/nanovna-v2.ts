@@ -82,15 +82,17 @@ function commandLength(opcode: number): number {
 function commandSession(
   execute: (command: Buffer) => Promise<Uint8Array | undefined>,
   send: (reply: Uint8Array) => void,
-  closed: () => void,
+  abandon: () => void,
 ): SimSession {
-  let [input, open, turn] = [Buffer.alloc(0), true, Promise.resolve()];
+  let [input, open, busy, turn] = [Buffer.alloc(0), true, false, Promise.resolve()];
   const work = async (): Promise<void> => {
     const replies: Uint8Array[] = [];
     while (open && input.length > 0 && input.length >= commandLength(input[0])) {
       const command = input.subarray(0, commandLength(input[0]));
       input = input.subarray(command.length);
+      busy = true;
       const reply = await execute(command);
+      busy = false;
       if (reply) replies.push(reply);
     }
     if (open && replies.length > 0) send(Buffer.concat(replies));
@@ -102,7 +104,7 @@ function commandSession(
     },
     close() {
       open = false;
-      closed();
+      if (busy) abandon();
     },
   };
 }

@@ -12,6 +12,7 @@ import {
   parametersOf,
   type VnaDriver,
 } from "../driver.js";
+import { lostSetUp } from "../faults.js";
 import { estimateSweepSeconds } from "../sweep-time.js";
 import type { Correction, ScpiVnaDescription, VnaQueries } from "./description.js";
 import { joinedMeasurement, steppedMeasurement, type Watched } from "./measurement.js";
@@ -37,6 +38,8 @@ interface Channel {
   readonly ifbwHz: number;
   readonly powerDbm: number;
   readonly averages: number;
+  /** The answer to the first watched query. */
+  readonly marker: string;
   /** The format commands that the instrument took. */
   readonly text: readonly string[];
   readonly binary: readonly string[];
@@ -80,13 +83,22 @@ class ScpiAnalyser implements Analyser {
     // Only an analyser answers these, so a supply at a mistaken address never gets as far as OUTP ON.
     this.panel ??= await description.panel(ask);
     await this.accepts(["*CLS", ...(description.attempts ?? [])]);
-    await this.request([`${this.power} ${powerDbm}`], `power = ${formatQuantity(powerDbm, "dBm")}`);
-    await this.request([`${this.ifbw} ${ifbwHz}`], `ifbw = ${formatQuantity(ifbwHz, "Hz")}`);
-    await scpi.write([...description.setUp, ...(description.averaging?.set(averages) ?? [])]);
+    const setPower = (): Promise<void> =>
+      this.request([`${this.power} ${powerDbm}`], `power = ${formatQuantity(powerDbm, "dBm")}`);
+    // The source must not come on at whatever power it was left at.
+    await setPower();
+    await scpi.write(description.setUp);
     await scpi.check("being set up");
+    const parameters = await this.defineTraces(ports);
+    // Whatever is read back is set after this, so a preset in between cannot pass for the set-up.
+    const marker = await ask.text(description.watch(parameters)[0]);
+    await setPower();
+    await this.request([`${this.ifbw} ${ifbwHz}`], `ifbw = ${formatQuantity(ifbwHz, "Hz")}`);
+    await this.request(description.averaging?.set(averages) ?? [], `averages = ${averages}`);
     const channel: Channel = {
       ports,
-      parameters: await this.defineTraces(ports),
+      parameters,
+      marker,
       text: await this.accepts(description.text ?? []),
       binary: await this.accepts(description.binary ?? []),
       ifbwHz: await ask.number(`${this.ifbw}?`),
@@ -119,7 +131,7 @@ class ScpiAnalyser implements Analyser {
     await this.request(stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
     this.stimulus = stimulus;
     const correction = await this.correction();
-    const watched = await this.watch(correction);
+    const watched = await this.watch(channel, correction);
     const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, from);
     const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
       sweep: [...description.trigger(channel.averages), "*OPC?"],
@@ -155,13 +167,21 @@ class ScpiAnalyser implements Analyser {
   }
 
   /** The settings that a measurement relies on, as they are now. The axis comes last. */
-  private async watch(state: Correction): Promise<Watched[]> {
+  private async watch({ parameters, marker }: Channel, state: Correction): Promise<Watched[]> {
     const { watch, correction, averaging, axis } = this.description;
-    const queries = [...watch, `${this.ifbw}?`, `${this.power}?`, averaging?.query, state !== "unknown" && correction];
+    const queries = [
+      ...watch(parameters),
+      `${this.ifbw}?`,
+      `${this.power}?`,
+      averaging?.query,
+      state !== "unknown" && correction,
+    ];
     const watched: Watched[] = [];
     for (const step of [...queries.flatMap((query) => (query ? [[query]] : [])), axis]) {
       watched.push({ step, answer: (await this.scpi.replies(step))[0] });
     }
+    if ((await this.ask.text(watch(parameters)[0])) !== marker)
+      throw lostSetUp(this.scpi.link.name, "while it was being sent");
     return watched;
   }
 

@@ -56,7 +56,7 @@ export interface ScpiVnaDescription {
   /** The query for one parameter as re, im per point, after any command that it needs. `trace` counts from 1. */
   read(parameter: string, trace: number): Commands;
   /** Queries whose answers must stay as they are during a run. A preset must change the answer to the first. */
-  readonly watch: readonly [string, ...string[]];
+  watch(parameters: readonly string[]): readonly [string, ...string[]];
   /** The query for whether its error correction is on. */
   readonly correction?: string;
   /** A remark on a doubtful calibration, asked while correction is on. */

@@ -1,0 +1,295 @@
+import { describe, expect, onTestFinished, test } from "vitest";
+import { openVna } from "../../../drivers/vna/open.js";
+import { scpiVna } from "../../../drivers/vna/public.js";
+import { scpiDevice } from "../../../sim/scpi/device.js";
+import { serve } from "../../../sim/transport/serve.js";
+import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
+import { InputError } from "../../../src/errors.js";
+import { lopsided, PLAIN_SWEEP, say, simAnalyser } from "../../support/analyser.js";
+
+/** Collects what the driver sends. */
+function wiretap() {
+  const sent = [];
+  return { sent, trace: (_, direction, data) => direction === ">" && sent.push(Buffer.from(data).toString("latin1")) };
+}
+
+async function resourceOf(device) {
+  const server = await serve(device);
+  onTestFinished(server.close);
+  return server.resource;
+}
+
+/** A simulated analyser whose replies pass through `change`, as Latin-1 text. */
+function tampered(name, change) {
+  const device = SIM_ANALYSERS[name]({ dut: lopsided, seed: 1, realtime: false });
+  const connect = (send) =>
+    device.connect((reply) => send(Buffer.from(change(Buffer.from(reply).toString("latin1")), "latin1")));
+  return resourceOf({ connect, reset: device.reset });
+}
+
+describe("recognition", () => {
+  test.each(["pna", "ena", "cmt", "znb", "siglent", "librevna"])("opening a %s sends only queries", async (name) => {
+    const { sent, trace } = wiretap();
+    const vna = await (await simAnalyser(name)).open({ trace });
+    expect(await vna.correction()).toBe("on");
+    await vna.close();
+    const commands = sent.join("").split(/[\r\n;]+/);
+    expect(commands.filter((command) => command !== "" && !command.includes("?"))).toEqual([]);
+  });
+
+  test("a supply is no analyser, and is never switched on even if a driver is named", async () => {
+    let switched = false;
+    const commands = {
+      "OUTPut#": (_) => {
+        switched = true;
+      },
+    };
+    const resource = await resourceOf(
+      scpiDevice({ identity: "Keysight Technologies,E36312A,1,2", commands, reset() {} }),
+    );
+    await expect(openVna(resource, { name: "vna" })).rejects.toThrow(/E36312A.*no analyser that tunebench knows/);
+    const vna = await openVna(resource, { name: "vna", driver: "pna", timeoutMs: 1500 });
+    await expect(vna.configure(PLAIN_SWEEP)).rejects.toMatchObject({ instrument: "vna" });
+    await vna.close();
+    expect(switched).toBe(false);
+  });
+
+  test("a wrong or misspelt driver is refused with the right one", async () => {
+    const { open } = await simAnalyser("znb");
+    await expect(open({ driver: "pna" })).rejects.toThrow(/needs driver "znb"/);
+    await expect(open({ driver: "nanovna" })).rejects.toThrow(/needs driver "znb"/);
+    await expect(open({ driver: "zbn" })).rejects.toThrow(InputError);
+    await expect(open({ driver: {} })).rejects.toThrow(/export default scpiVna/);
+  });
+
+  test.each([
+    ["librevna", ["1.6.5", "1.4.0"], /Update it to 1\.6/],
+    ["librevna", [/SIM0+1/, "Not connected"], /has no device/],
+    ["nanovna", ["NanoVNA-H 4", "tinySA ULTRA"], /not a NanoVNA.*tinySA/],
+    ["nanovna-v2", ["\x03\x01\x04", "\x03\xff\x04"], /bootloader/],
+  ])("a %s that cannot be used says why", async (name, [from, to], message) => {
+    const resource = await tampered(name, (reply) => reply.replace(from, to));
+    await expect(openVna(resource, { name: "vna" })).rejects.toThrow(message);
+  });
+
+  test("a user's description, with nothing that is optional, drives an unknown model", async () => {
+    const driver = scpiVna({
+      identity: /^Acme,/,
+      limits: () => ({ minHz: 1e6, maxHz: 3e9, maxPoints: 101, onePath: false }),
+      panel: (ask) => ask.asFound("TRIG:SOUR"),
+      setUp: ["TRIG:SOUR BUS", "SENS1:AVER OFF", "FORM:DATA ASC"],
+      traces: (parameters) => [
+        `CALC1:PAR:COUN ${parameters.length}`,
+        ...parameters.map((parameter, index) => `CALC1:PAR${index + 1}:DEF ${parameter}`),
+      ],
+      axis: ["SENS1:FREQ:DATA?"],
+      trigger: () => ["TRIG:SING"],
+      read: (parameter) => [`SENS1:DATA:CORR? ${parameter}`],
+      watch: () => ["TRIG:SOUR?"],
+    });
+    const vna = await openVna(await tampered("cmt", (reply) => reply.replace("CMT", "Acme")), { name: "vna", driver });
+    onTestFinished(() => vna.close());
+    expect(await vna.configure({ ...PLAIN_SWEEP, averages: 2 })).toMatchObject({ averages: 2, correction: "unknown" });
+    const { raw } = await vna.sweep();
+    const truth = lopsided(raw.frequencies).s;
+    expect(raw.s.every((value, at) => Math.abs(value - truth[at]) < 3e-3)).toBe(true);
+  });
+});
+
+describe("the front panel", () => {
+  const PANELS = [
+    ["pna", "TRIG:SOUR EXT;:SENS:SWE:MODE HOLD", "TRIG:SOUR?;:SENS:SWE:MODE?;:CALC:PAR:CAT:EXT?"],
+    ["ena", "TRIG:SOUR EXT;:INIT:CONT OFF", "TRIG:SOUR?;AVER?;:INIT:CONT?;:CALC:PAR:COUN?;:CALC:PAR1:DEF?"],
+    ["cmt", "TRIG:SOUR MAN", "TRIG:SOUR?;AVER?;:INIT:CONT?;:CALC:PAR:COUN?"],
+    ["znb", "TRIG:SOUR EXT;:INIT:CONT OFF", "TRIG:SOUR?;:INIT:CONT?;:SWE:COUN?;:CALC:PAR:CAT?"],
+    ["siglent", "TRIG:SOUR EXT", "TRIG:SOUR?;:INIT:CONT?;:SENS:AVER?"],
+    ["librevna", "*CLS", "VNA:ACQ:SINGLE?;RUN?"],
+    ["nanovna", "sweep 1000000 2000000 51\r", "sweep\rbandwidth\r"],
+  ];
+
+  test.each(PANELS)("of a %s comes back as it was found", async (name, leave, state) => {
+    const { say, open } = await simAnalyser(name);
+    await say(leave);
+    const before = await say(state);
+    const vna = await open();
+    await vna.configure({ ...PLAIN_SWEEP, averages: 2 });
+    await vna.sweep();
+    expect(await say(state)).not.toBe(before);
+    await vna.configure({ ...PLAIN_SWEEP, ports: 1 });
+    await vna.close();
+    expect(await say(state)).toBe(before);
+  });
+
+  test.each([
+    ["pna", "SENS:SWE:MODE?;:CALC:PAR:CAT:EXT?", 'CONT;"CH1_S11_1,S11,CH1_S21_2,S21"\n'],
+    ["znb", "INIT:CONT?;:CALC:PAR:CAT?", "1;'TRC1,S21'\n"],
+    ["ena", "TRIG:SOUR?;:INIT:CONT?", "INT;1\n"],
+    ["siglent", "TRIG:SOUR?;:INIT:CONT?", "INT;1\n"],
+  ])("of a %s that a killed run left waiting is set running", async (name, state, running) => {
+    const { say, open } = await simAnalyser(name);
+    await (await open()).configure(PLAIN_SWEEP);
+    const vna = await open();
+    await vna.configure(PLAIN_SWEEP);
+    await vna.close();
+    expect(await say(state)).toBe(running);
+  });
+
+  test("of a NanoVNA V2 goes back to its screen", async () => {
+    const { device, open } = await simAnalyser("nanovna-v2");
+    const vna = await open();
+    await vna.configure(PLAIN_SWEEP);
+    await vna.close();
+    expect(await say(device, Buffer.from([0x10, 0x26]))).toBe("\x02");
+  });
+
+  test("of an analyser that has gone is no reason to throw", async () => {
+    const { server, open } = await simAnalyser("pna");
+    const vna = await open();
+    await vna.configure(PLAIN_SWEEP);
+    await server.close();
+    await expect(vna.close()).resolves.toBeUndefined();
+  });
+});
+
+describe("settings", () => {
+  test("a rounded bandwidth is read back, with a warning", async () => {
+    const vna = await (await simAnalyser("pna")).open();
+    const setup = await vna.configure({ ...PLAIN_SWEEP, ifbwHz: 2500 });
+    expect(setup).toMatchObject({ ifbwHz: 3000, warnings: ["vna rounded ifbw = 2.5 kHz to 3 kHz."] });
+  });
+
+  test.each([
+    ["pna", { powerDbm: 40 }, /refused power = 40 dBm: -222/],
+    ["ena", { powerDbm: -80 }, /cannot do power = -80 dBm.*-55 dBm/],
+    ["nanovna", { ifbwHz: 100e3 }, /cannot do ifbw = 100 kHz.*4 kHz/],
+    ["pna", { segments: [{ startHz: 1e9, stopHz: 1e9 + 10, points: 101 }] }, /as close together/],
+    ["pna", { segments: [{ startHz: 2e9, stopHz: 1e9, points: 11 }] }, /segments that rise/],
+    ["nanovna", { segments: [{ startHz: 1e9, stopHz: 3e9, points: 11 }] }, /covers 600 Hz to 2.7 GHz/],
+  ])("%s refuses %j", async (name, changes, message) => {
+    const vna = await (await simAnalyser(name)).open();
+    const refusal = await vna.configure({ ...PLAIN_SWEEP, ...changes }).catch((error) => error);
+    expect(refusal).toBeInstanceOf(InputError);
+    expect(refusal.message).toMatch(message);
+  });
+
+  test("a sweep that was clamped without a word is refused", async () => {
+    const resource = await tampered("ena", (reply) => reply.replace(/;8500000000\n/, ";20000000000\n"));
+    const vna = await openVna(resource, { name: "vna" });
+    onTestFinished(() => vna.close());
+    const segments = [{ startHz: 1e9, stopHz: 10e9, points: 11 }];
+    await expect(vna.configure({ ...PLAIN_SWEEP, segments })).rejects.toThrow(
+      /but set 11 points from 1 GHz to 8.5 GHz/,
+    );
+  });
+
+  test("a reset at any moment of the set-up never gives a wrong set-up or blames the user", async () => {
+    const { device, open } = await simAnalyser("pna");
+    let countdown = -1;
+    const vna = await open({ trace: (_, direction) => direction === "<" && countdown-- === 0 && device.reset() });
+    const settings = {
+      ...PLAIN_SWEEP,
+      segments: [{ startHz: 1e9, stopHz: 2e9, points: 5 }],
+      ifbwHz: 1000,
+      averages: 2,
+    };
+    const expected = await vna.configure(settings);
+    for (let moment = 0; countdown < 0; moment++) {
+      countdown = moment;
+      const outcome = await vna.configure(settings).catch((error) => error);
+      expect(outcome).toMatchObject(outcome instanceof Error ? { transient: true } : expected);
+    }
+  });
+});
+
+describe("a measurement", () => {
+  test("on a PNA takes one message", async () => {
+    const { sent, trace } = wiretap();
+    const vna = await (await simAnalyser("pna")).open({ trace });
+    await vna.configure({ ...PLAIN_SWEEP, averages: 4 });
+    sent.length = 0;
+    await vna.sweep();
+    expect(sent).toEqual([expect.stringMatching(/^SENS1:AVER:CLE;:SENS1:SWE:MODE GRO;\*OPC\?;.*:SYST:ERR\?\n$/)]);
+  });
+
+  test.each([
+    ["pna", "SENS:FREQ:STAR 700MHZ"],
+    ["pna", "SOUR:POW 0"],
+    ["pna", "OUTP OFF"],
+    ["pna", "CALC:PAR:DEL 'TB_S21'"],
+    ["znb", "FORM:BORD NORM"],
+    ["ena", "CALC:PAR4:DEF S11"],
+    ["cmt", "SENS:BWID 100"],
+    ["librevna", "VNA:TRAC:PARAM S21 S11"],
+    ["nanovna", "bandwidth 0\r"],
+  ])("on a %s fails after someone sends %s", async (name, meddling) => {
+    const { say, open } = await simAnalyser(name);
+    const vna = await open();
+    await vna.configure(PLAIN_SWEEP);
+    await say(meddling);
+    await expect(vna.sweep()).rejects.toThrow(/has lost its set-up/);
+  });
+
+  test("does not go on without the calibration that it began with", async () => {
+    const { say, open } = await simAnalyser("pna");
+    const vna = await open();
+    await vna.configure(PLAIN_SWEEP);
+    await say("SENS:CORR OFF");
+    await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
+    await expect(vna.sweep()).rejects.toMatchObject({
+      transient: false,
+      message: expect.stringMatching(/correction is now off/),
+    });
+  });
+
+  test("quotes the instrument's own error", async () => {
+    const { device, open } = await simAnalyser("pna");
+    const vna = await open();
+    await vna.configure(PLAIN_SWEEP);
+    device.injectError();
+    await expect(vna.sweep()).rejects.toThrow('vna: reported -310,"System error" while measuring.');
+  });
+
+  test.each([
+    ["pna", /#43216.{16}/s, "#43200", /S11 has 200 points instead of 201/],
+    ["siglent", /^([^,]+,[^,]+),(?=([^,]+,){399})/, "", /S11 has 200 points/],
+    ["siglent", /^[^,]+(?=(,[^,]+){401})/, "1.#QNB", /S11 at 690 MHz is \(NaN/],
+    ["librevna", /^\[690000000[^\]]*\],/, "", /does not hold the 201 frequencies/],
+    ["librevna", "FALSE", "TRUE", /PLL was unlocked/],
+    ["nanovna-original", /\n690000000 [^\n]+\n(?=700)/, "\n", /has 99 points instead of 100/],
+    ["nanovna-v2", /^(.{40}).(?=.{1000})/s, "$1\x55", /fails its checksum/],
+  ])("on a %s is refused when %s is spoilt", async (name, from, to, message) => {
+    let spoiling = false;
+    const vna = await openVna(await tampered(name, (reply) => (spoiling ? reply.replace(from, to) : reply)), {
+      name: "vna",
+    });
+    onTestFinished(() => vna.close());
+    await vna.configure(PLAIN_SWEEP);
+    spoiling = true;
+    await expect(vna.sweep()).rejects.toMatchObject({ transient: true, message: expect.stringMatching(message) });
+  });
+
+  test("may take longer than the link's timeout, by its sweep time and averaging", async () => {
+    const { board, open } = await simAnalyser("pna", { realtime: true });
+    const vna = await open({ timeoutMs: 1000 });
+    // Two directions × 201 points × 1.02 ms × 3 sweeps.
+    const { sweepSeconds } = await vna.configure({ ...PLAIN_SWEEP, ifbwHz: 1000, averages: 3 });
+    expect(sweepSeconds).toBeCloseTo(1.23, 2);
+    let looks = 0;
+    board.dut = (hz) => lopsided(hz, looks++ === 0 ? 0 : 1);
+    const { s } = (await vna.sweep()).raw;
+    // The first points of the first sweep saw nothing, which leaves two thirds of them in the average.
+    expect(Math.hypot(s[4], s[5])).toBeCloseTo((0.7 * 2) / 3, 2);
+    expect(Math.hypot(s.at(-4), s.at(-3))).toBeCloseTo(0.7, 2);
+  });
+
+  test.each(["late", "truncate"])("times out on a %s reply, and the next is not mixed up with it", async (fault) => {
+    const { board, server, open } = await simAnalyser("pna");
+    const vna = await open({ timeoutMs: 1000 });
+    await vna.configure(PLAIN_SWEEP);
+    server.inject(fault);
+    await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
+    board.dut = (hz) => lopsided(hz, 0.5);
+    const { s } = (await vna.sweep()).raw;
+    expect(Math.hypot(s[4], s[5])).toBeCloseTo(0.35, 2);
+  });
+});
