@@ -35,6 +35,8 @@ export const nanovnaV2: VnaDriver = {
       throw new InstrumentError(link.name, `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`);
     }
     if (major === BOOTLOADER) throw new InstrumentError(link.name, "is in its bootloader. Switch it off and on again.");
+    let markers = 0;
+    link.resynchroniseWith((wire) => skipToMarker(wire, ++markers));
     const lite = hardware === 2 && major === 2 && minor === 2;
     const [model, maxHz] = lite
       ? ["LiteVNA", 6.3e9]
@@ -147,6 +149,14 @@ class NanoVnaV2 implements Analyser {
     if (checksums.zero > 0 && checksums.right > Math.max(4, checksums.zero))
       throw badTrace(name, "a record fails its checksum");
   }
+}
+
+/** Replies carry no framing. The variant (2) and protocol (1) registers spell out a number that no late reply holds. */
+async function skipToMarker(wire: Wire, marker: number): Promise<void> {
+  const bits = [...`110${(marker % 2 ** 12).toString(2).padStart(12, "0")}0`];
+  const { request } = readCommands(bits.map((bit) => (bit === "1" ? "variant" : "protocol")));
+  await wire.write(Buffer.concat([RESYNCHRONISE, request]));
+  await wire.readUntil(bits.map((bit) => (bit === "1" ? "\x02" : "\x01")).join(""));
 }
 
 async function readRegisters(wire: Wire, registers: readonly Register[]): Promise<number[]> {
