@@ -22,7 +22,7 @@ export type * from "./decoupling-result.js";
 export interface DecouplingOptions extends FrequencyChoice {
   /** Design for coils with Q = 50 and capacitors with 0.3 Ω in series, not for lossless parts. */
   readonly realistic?: boolean;
-  /** DN2 has two roots. By default only the one with the smaller equal series parts is tried before DN3. */
+  /** DN2 has two roots. By default only the one with the smaller reactances is tried before DN3. */
   readonly everyRoot?: boolean;
 }
 
@@ -139,7 +139,7 @@ function describe(at: Estimate, design: Design | undefined, matching: LSection[]
     problem,
     passive: at.gain <= 1 + ROUNDING,
     reciprocal: asymmetry(s) <= RECIPROCAL,
-    references: bare?.match.references ?? [],
+    references: bare && !at.problem ? bare.match.references : [],
     couplings: pairsOf(s).map(({ elements: [m, n], coupling }, pair) => ({
       ports: [m + 1, n + 1],
       unmatchedDb: powerDb(coupling),

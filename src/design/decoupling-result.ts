@@ -66,7 +66,7 @@ export interface DecouplingPoint {
   readonly problem: string | null;
   readonly passive: boolean;
   readonly reciprocal: boolean;
-  /** Z_R: the source impedances that match all bare elements at once. */
+  /** Z_R: the source impedances that match all bare elements at once; empty where there are none. */
   readonly references: readonly Complex[];
   readonly couplings: readonly Coupling[];
   /** One per port, on the radio side of the stages; empty where the point is not solved. */

@@ -1,69 +1,88 @@
 import { InputError } from "../errors.js";
 import type { Board } from "../model/board.js";
-import { type BoardModel, createEvaluator, modelAtPoints } from "../model/multilinear.js";
-import { type Complex, conjugate, multiply, power, scale, subtract } from "../rf/complex.js";
+import type { BoardModel } from "../model/multilinear.js";
+import type { Complex } from "../rf/complex.js";
 import { changeReferences } from "../rf/conversions.js";
-import { entry, zeros } from "../rf/matrix.js";
 import { MATCHED_DB } from "../rf/merit.js";
-import { locate, Z0 } from "../rf/network.js";
+import { Z0 } from "../rf/network.js";
 import { linear } from "../spacing.js";
-import { type StateGrid, stateGrid } from "./state-grid.js";
-
-/** For each state, the antennas that it matches: [re Γ, im Γ] of a disc's centre and its radius, in 50 Ω. */
-type Discs = Float64Array;
+import { modelStates, type TunerStates } from "./tuner-states.js";
 
 /**
- * The antenna reflections, in 50 Ω, that some legal state of a two-port board matches to −6 dB at one frequency:
- * those of a square grid over the Smith chart with `cells` points along a diameter.
+ * The antenna reflections, in 50 Ω, that some legal state of a board matches to −6 dB at one frequency: those of a
+ * square grid over the Smith chart with `cells` points along a diameter. Of several elements, the first.
  */
 export function matchableReflections(model: BoardModel, board: Board, hz: number, cells = 61): Complex[] {
-  const matches = matcher(matchedDiscs(model, stateGrid(model, board), hz));
   const axis = linear(-1, 1, cells);
-  return axis.flatMap((im) => axis.map((re): Complex => [re, im])).filter((g) => Math.hypot(...g) < 1 && matches(g));
+  const chart = axis.flatMap((im) => axis.map((re): Complex => [re, im])).filter((g) => Math.hypot(...g) < 1);
+  return matchedAmong(chart, modelStates(model, board), hz, 0);
 }
 
-/** Γin is a Möbius map of ΓL, so the antennas that one state matches to −6 dB fill a disc. */
-export function matchedDiscs(model: BoardModel, states: StateGrid, hz: number): Discs {
-  if (model.z0.length !== 2 || model.coefficients.some(Number.isNaN)) {
-    throw new InputError("Coverage takes all four S-parameters of a board with one radio port and one antenna port.");
+/**
+ * The reflections that some state matches at the radio port of `element`, counted from 0, with any other ports in
+ * 50 Ω. Γin is a Möbius map of ΓL, so those of one state fill a disc.
+ */
+export function matchedAmong(antennas: readonly Complex[], tuner: TunerStates, hz: number, element: number): Complex[] {
+  const { z0 } = tuner;
+  const size = z0.length;
+  if (size % 2 !== 0 || tuner.radioPorts * 2 !== size || !tuner.complete) {
+    throw new InputError(
+      `Coverage takes every S-parameter of a board with an antenna port for each radio port; ${tuner.name} lacks some. ` +
+        "Measure the board without its antenna.",
+    );
   }
-  const { point, fraction } = locate(model.frequencies, hz);
-  const evaluate = createEvaluator(modelAtPoints(model, fraction === 0 ? [point] : [point, point + 1]));
-  const foreign = model.z0.some((ohms) => ohms !== Z0);
+  if (!(element >= 0 && element < tuner.radioPorts)) {
+    throw new InputError(`There is no element ${element + 1}: ${tuner.name} has ${tuner.radioPorts}.`);
+  }
+  const path = [element, element + tuner.radioPorts];
+  const [i11, i12, i21, i22] = path.flatMap((row) => path.map((column) => 2 * (row * size + column)));
+  const fifty = z0.map(() => Z0);
+  const foreign = z0.some((ohms) => ohms !== Z0);
   const limit = 10 ** (MATCHED_DB / 10);
-  const discs = new Float64Array(3 * states.length);
-  const between = zeros(2);
-  for (let state = 0; state < states.length; state++) {
-    const both = evaluate(states[state]);
-    for (let at = 0; at < 8; at++) between.data[at] = both[at] + (fraction && fraction * (both[at + 8] - both[at]));
-    const s = foreign ? changeReferences(between, model.z0, [Z0, Z0]) : between;
-    const [s11, s22, through] = [entry(s, 0, 0), entry(s, 1, 1), multiply(entry(s, 0, 1), entry(s, 1, 0))];
-    const delta = subtract(multiply(s11, s22), through);
+  const discs: number[] = [];
+  tuner.forEach(hz, (data) => {
+    const s = foreign ? changeReferences({ rows: size, columns: size, data }, z0, fifty).data : data;
+    const throughRe = s[i12] * s[i21] - s[i12 + 1] * s[i21 + 1];
+    const throughIm = s[i12] * s[i21 + 1] + s[i12 + 1] * s[i21];
+    const deltaRe = s[i11] * s[i22] - s[i11 + 1] * s[i22 + 1] - throughRe;
+    const deltaIm = s[i11] * s[i22 + 1] + s[i11 + 1] * s[i22] - throughIm;
     // |S11 − Δ·Γ|² ≤ limit·|1 − S22·Γ|². A negative radius stands for the outside of the circle.
-    const divisor = power(delta) - limit * power(s22);
-    const [re, im] = subtract(multiply(s11, conjugate(delta)), scale(conjugate(s22), limit));
-    discs[3 * state] = re / divisor;
-    discs[3 * state + 1] = im / divisor;
-    discs[3 * state + 2] = Math.sqrt(limit * power(through)) / divisor;
-  }
-  return discs;
+    const divisor = deltaRe ** 2 + deltaIm ** 2 - limit * (s[i22] ** 2 + s[i22 + 1] ** 2);
+    discs.push(
+      (s[i11] * deltaRe + s[i11 + 1] * deltaIm - limit * s[i22]) / divisor,
+      (s[i11 + 1] * deltaRe - s[i11] * deltaIm + limit * s[i22 + 1]) / divisor,
+      Math.sqrt(limit * (throughRe ** 2 + throughIm ** 2)) / divisor,
+    );
+  });
+  return insideAny(antennas, discs);
 }
 
-/** Says whether some disc holds an antenna reflection. */
-export function matcher(discs: Discs): (reflection: Complex) => boolean {
+/** `discs` holds the centre's real and imaginary parts and the radius of each. */
+function insideAny(points: readonly Complex[], discs: readonly number[]): Complex[] {
+  // Sorted from left to right, so that a disc only looks at the points left over in its own strip.
+  const left = [...points].sort((a, b) => a[0] - b[0]);
+  const res = Float64Array.from(left, ([re]) => re);
+  const ims = Float64Array.from(left, ([, im]) => im);
   const count = discs.length / 3;
-  // Neighbouring states match much the same antennas, so a prime stride that leaps among them finds one sooner.
-  const stride = count % 7919 === 0 ? 1 : 7919 % count;
-  const shuffled = new Float64Array(discs.length);
-  for (let to = 0, from = 0; to < discs.length; to += 3, from = (from + stride) % count) {
-    for (let part = 0; part < 3; part++) shuffled[to + part] = discs[3 * from + part];
-  }
-  return ([re, im]) => {
-    for (let at = 0; at < shuffled.length; at += 3) {
-      const radius = shuffled[at + 2];
-      const beyond = (re - shuffled[at]) ** 2 + (im - shuffled[at + 1]) ** 2 - radius * radius;
-      if (beyond * radius < 0) return true;
+  // Neighbouring states match much the same antennas; a prime stride leaps among them and thins the points sooner.
+  const stride = count % 7919 === 0 ? 1 : 7919;
+  for (let visit = 0, disc = 0; visit < count && left.length > 0; visit++, disc = (disc + stride) % count) {
+    const [re, im, radius] = [discs[3 * disc], discs[3 * disc + 1], discs[3 * disc + 2]];
+    const reach = radius < 0 ? Number.POSITIVE_INFINITY : radius;
+    let at = 0;
+    for (let high = left.length; at < high; ) {
+      const middle = (at + high) >> 1;
+      if (res[middle] < re - reach) at = middle + 1;
+      else high = middle;
     }
-    return false;
-  };
+    while (at < left.length && res[at] <= re + reach) {
+      if (((res[at] - re) ** 2 + (ims[at] - im) ** 2 - radius * radius) * radius < 0) {
+        res.copyWithin(at, at + 1, left.length);
+        ims.copyWithin(at, at + 1, left.length);
+        left.splice(at, 1);
+      } else at++;
+    }
+  }
+  const missed = new Set(left);
+  return points.filter((point) => !missed.has(point));
 }

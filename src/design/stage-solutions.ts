@@ -4,7 +4,7 @@ import { entry, inverse, type Matrix, matrixOf, product, sum } from "../rf/matri
 import type { Stage } from "./decoupling-result.js";
 import { LOSSLESS, type Losses } from "./reactance.js";
 import { nearbyRoot, quadraticRoots } from "./roots.js";
-import { admittanceAfter } from "./stage.js";
+import { admittanceAfter, reactancesOf } from "./stage.js";
 
 // Each function takes the reciprocal impedance matrix of the two or three elements that its stage works on, and
 // gives every stage that makes the bridged entries of Y' zero.
@@ -55,23 +55,14 @@ export function solveDn1(z: Matrix, losses: Losses): Stage[] {
     .map(([x1, x3]) => ({ kind: "DN1", series: [x1, x1], bridges: [{ ports: [1, 2], x: x3 }] }));
 }
 
-/** DN2: bridges 1–2 and 1–3, and series parts 2 and 3 equal. The root with the smaller such pair comes first. */
+/** DN2: bridges 1–2 and 1–3, and series parts 2 and 3 equal. The root with the smaller reactances comes first. */
 export function solveDn2(z: Matrix, losses: Losses): Stage[] {
   const relation = relations(z);
   const [second, third] = [relation(0, 1), relation(0, 2)];
-  const roots = quadraticRoots(...agreement(second, third));
-  return roots
-    .sort((a, b) => Math.abs(image(second, a)) - Math.abs(image(second, b)))
-    .flatMap((x1) =>
-      completed(z, losses, [x1, image(second, x1)], ([a, b, x12, x13]) => ({
-        kind: "DN2",
-        series: [a, b, b],
-        bridges: [
-          { ports: [1, 2], x: x12 },
-          { ports: [1, 3], x: x13 },
-        ],
-      })),
-    );
+  const size = (stage: Stage): number => Math.hypot(...reactancesOf([stage]));
+  return quadraticRoots(...agreement(second, third))
+    .flatMap((x1) => completed(z, losses, [x1, image(second, x1)], dn2))
+    .sort((a, b) => size(a) - size(b));
 }
 
 /** DN3: all three bridges. For about a third of antennas its two roots are complex. */
@@ -102,6 +93,17 @@ export function approximateDn3(z: Matrix): Stage[] {
     });
     return completed(z, LOSSLESS, seriesAt(parameterValues), dn3);
   });
+}
+
+function dn2([a, b, x12, x13]: number[]): Stage {
+  return {
+    kind: "DN2",
+    series: [a, b, b],
+    bridges: [
+      { ports: [1, 2], x: x12 },
+      { ports: [1, 3], x: x13 },
+    ],
+  };
 }
 
 function dn3([a, b, c, x12, x13, x23]: number[]): Stage {

@@ -5,7 +5,9 @@ import type { Varactor } from "../model/parts.js";
 import { linear } from "../spacing.js";
 
 /** Each varactor's reverse voltage, in the board's order, for every state to try. */
-export type StateGrid = readonly (readonly number[])[];
+type StateGrid = readonly (readonly number[])[];
+
+export type VoltageLimits = readonly (readonly [low: number, high: number])[];
 
 /** About this many states are tried: 36 values for each of three varactors. */
 const STATES = 36 ** 3;
@@ -14,7 +16,7 @@ const STATES = 36 ** 3;
 export function stateGrid(
   model: BoardModel,
   board: Board,
-  limits: readonly (readonly [number, number])[] = varactorsOf(board).map(({ maxVolts }) => [0, maxVolts]),
+  limits: VoltageLimits = varactorsOf(board).map(({ maxVolts }) => [0, maxVolts]),
   states = STATES,
 ): StateGrid {
   const varactors = varactorsOf(board);
@@ -54,7 +56,7 @@ function closesLoop(varactors: readonly Varactor[]): boolean {
   return reached.has(last.anode);
 }
 
-function evenInLogC(curve: VaractorCurve, [low, high]: readonly [number, number], count: number): number[] {
+function evenInLogC(curve: VaractorCurve, [low, high]: VoltageLimits[number], count: number): number[] {
   const logC = (volts: number): number => Math.log(curve(volts).farads);
   const falling = logC(high) < logC(low);
   return linear(logC(low), logC(high), count).map((wanted) => {

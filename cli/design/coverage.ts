@@ -1,0 +1,134 @@
+import { type Command, Option } from "commander";
+import { loadBoard } from "../../boards/load.js";
+import { type BandCoverage, type CoverageOptions, coverage, SAMPLINGS } from "../../src/design/coverage.js";
+import { type Block, idealBoard, type RankedCandidate, rankCandidates } from "../../src/design/pi-candidates.js";
+import { fittedStates, measuredStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
+import { InputError } from "../../src/errors.js";
+import { formatQuantity } from "../../src/units.js";
+import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { columns, print, warn } from "../output.js";
+import {
+  type AntennaFlags,
+  addAntennaFlags,
+  chosenBands,
+  type Database,
+  namedAntenna,
+  percent,
+  share,
+  withDatabase,
+} from "./inputs.js";
+
+interface Flags extends CommonOptions, AntennaFlags, Omit<CoverageOptions, "bands" | "antenna"> {
+  readonly board?: string;
+  readonly model?: number;
+  readonly run?: number;
+  readonly rank?: boolean;
+  readonly realistic?: boolean;
+  readonly stopBands?: boolean;
+  readonly wanted?: number;
+  readonly bands?: string;
+}
+
+const SUBJECTS = ["ideal", "board", "model", "run", "rank"];
+
+export function defineCoverage(command: Command): void {
+  const subject = (flags: string, help: string): Option => {
+    const option = new Option(flags, help);
+    return option.conflicts(SUBJECTS.filter((name) => name !== option.attributeName()));
+  };
+  command
+    .description("The share of the Smith chart that a tuner matches to −6 dB, per band")
+    .addOption(subject("--ideal", "the ideal design behind the pi-tuner (the default)"))
+    .addOption(subject("--board <board>", "a built-in board or a board file, with its nominal values"))
+    .addOption(subject("--model <model>", "a fitted model").argParser(wholeNumber))
+    .addOption(subject("--run <run>", "only the states that a stored run measured").argParser(wholeNumber))
+    .addOption(subject("--rank", "rank the candidate Π networks"))
+    .addOption(
+      new Option("--realistic", "for --ideal and --rank: coils with Q = 50, capacitors with 0.3 Ω").conflicts([
+        "board",
+        "model",
+        "run",
+      ]),
+    )
+    .option("--bands <list>", "such as B8-DL,B20; by default low (690 to 960 MHz) and high (1.71 to 2.7 GHz)")
+    .addOption(
+      new Option("--sampling <kind>", "antennas uniform in |Γ| or in the chart's area")
+        .choices(SAMPLINGS)
+        .default("radius"),
+    )
+    .option("--samples <count>", "how many random antennas", wholeNumber, 1500)
+    .option("--seed <number>", "for the random antennas", wholeNumber, 1)
+    .option("--element <number>", "which path of a board for several elements", wholeNumber, 1);
+  addAntennaFlags(command, "also the share of this antenna's own trace")
+    .option("--wanted <share>", "for --rank: what qualifies; by default 80%, or 85% with --realistic", share)
+    .option("--stop-bands", "for --rank: also the candidates that are rejected for their stop bands")
+    .addOption(dbOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      "after",
+      examples(
+        "design coverage --ideal --realistic --sampling area",
+        "design coverage --model 3 --bands B8,B20 --antenna hand.s1p",
+        "design coverage --rank",
+      ),
+    )
+    .action((flags: Flags) => withDatabase(flags.db, (database) => report(flags, database)));
+}
+
+async function report(flags: Flags, database: Database): Promise<void> {
+  const { sampling, samples, element } = flags;
+  if (!flags.rank && (flags.wanted !== undefined || flags.stopBands)) {
+    throw new InputError("--wanted and --stop-bands belong to the ranking: give them with --rank.");
+  }
+  const tuner = await chosenTuner(flags, database);
+  const options = {
+    ...flags,
+    bands: chosenBands(flags.bands, tuner.bands),
+    antenna: await namedAntenna(flags, database),
+  };
+  if (flags.rank) {
+    const candidates = rankCandidates(options);
+    print(flags, { sampling, samples, candidates }, () => rankingText(candidates));
+    return;
+  }
+  const bands = coverage(tuner, options);
+  const empty = options.antenna ? bands.filter(({ antenna }) => !antenna).map(({ band }) => band) : [];
+  if (empty.length > 0) warn(`The antenna has no point in band ${empty.join(", ")}.`);
+  const path = tuner.radioPorts > 1 ? `, element ${element} with the other ports in 50 Ω,` : "";
+  const heading = `Of ${samples} antennas drawn uniformly in ${sampling}, ${tuner.name}${path} matches to −6 dB:`;
+  print(flags, { tuner: tuner.name, sampling, samples, bands }, () => `${heading}\n\n${coverageText(bands)}`);
+}
+
+async function chosenTuner({ board, model, run, realistic }: Flags, database: Database): Promise<TunerStates> {
+  if (model !== undefined) return fittedStates((await database()).model(model).model);
+  if (run !== undefined) return measuredStates(await database(), run);
+  return nominalStates(board === undefined ? idealBoard(realistic) : loadBoard(board));
+}
+
+function coverageText(bands: readonly BandCoverage[]): string {
+  const traced = bands.some(({ antenna }) => antenna);
+  return columns([
+    ["Band", "Share", "At its edges", traced ? "Of the antenna's trace" : ""],
+    ...bands.map(({ band, share, edges, antenna }) => [
+      band,
+      percent(share),
+      edges.map((edge) => `${percent(edge.share)} at ${formatQuantity(edge.hz, "Hz")}`).join(", "),
+      antenna ? `${percent(antenna.share)} of ${antenna.points} points` : "",
+    ]),
+  ]);
+}
+
+function rankingText(candidates: readonly RankedCandidate[]): string {
+  const blockText = ({ coil, henries }: Block): string =>
+    coil === "none" ? "C" : `C ${coil === "series" ? "+" : "∥"} ${formatQuantity(henries, "H")}`;
+  return columns([
+    ["Rank", "Shunt block", "Series block", ...candidates[0].bands.map(({ band }) => band), "Qualifies"],
+    ...candidates.map(({ shunt, series, bands, stopBand, qualifies }, index) => [
+      index + 1,
+      blockText(shunt),
+      blockText(series),
+      ...bands.map(({ share, antenna }) => `${percent(share)}${antenna ? ` (trace ${percent(antenna.share)})` : ""}`),
+      qualifies ? "yes" : `no${stopBand ? ": stop band" : ""}`,
+    ]),
+  ]);
+}

@@ -1,0 +1,92 @@
+import { InputError } from "../errors.js";
+import type { Board } from "../model/board.js";
+import { type FittedModel, modelOf } from "../model/fitted.js";
+import { type BoardModel, createEvaluator, modelAtPoints } from "../model/multilinear.js";
+import { nominalModel } from "../model/nominal.js";
+import { interpolate, locate, Z0 } from "../rf/network.js";
+import type { Store } from "../run/store.js";
+import type { Band } from "../tuning/bands.js";
+import { stateGrid, type VoltageLimits } from "./state-grid.js";
+
+/** All that a tuner can be set to, whether it is a netlist, a fit or a measured sweep. */
+export interface TunerStates {
+  readonly name: string;
+  readonly z0: readonly number[];
+  readonly radioPorts: number;
+  /** Every S-parameter is known. */
+  readonly complete: boolean;
+  /** The range that it is meant for or was measured over. */
+  readonly startHz: number;
+  readonly stopHz: number;
+  readonly bands: readonly Band[];
+  /** Calls `visit` with each state's S-matrix, as `Matrix.data`, which the next call may overwrite. */
+  forEach(hz: number, visit: (s: Float64Array) => void): void;
+}
+
+/** A board with the values of its file, on a grid of about so many states. */
+export function nominalStates(board: Board, states?: number): TunerStates {
+  const grid = stateGrid(nominalModel(board, new Float64Array()), board, undefined, states);
+  return {
+    name: board.name,
+    z0: board.ports.map(() => Z0),
+    radioPorts: board.radioPorts,
+    complete: true,
+    startHz: board.startHz,
+    stopHz: board.stopHz,
+    bands: board.bands,
+    forEach(hz, visit) {
+      const evaluate = createEvaluator(nominalModel(board, Float64Array.of(hz)));
+      for (const across of grid) visit(evaluate(across));
+    },
+  };
+}
+
+/** A fitted board, over the voltages that the fit saw. */
+export function fittedStates(fitted: FittedModel): TunerStates {
+  const limits = fitted.curves.map(({ volts }) => [volts[0], volts[volts.length - 1]] as const);
+  return modelStates(modelOf(fitted), fitted.board, limits);
+}
+
+export function modelStates(model: BoardModel, board: Board, limits?: VoltageLimits): TunerStates {
+  const { frequencies, z0 } = model;
+  const grid = stateGrid(model, board, limits);
+  return {
+    name: `the model of ${board.name}`,
+    z0,
+    radioPorts: board.radioPorts,
+    complete: !model.coefficients.some(Number.isNaN),
+    startHz: frequencies[0],
+    stopHz: frequencies[frequencies.length - 1],
+    bands: board.bands,
+    forEach(hz, visit) {
+      const { point, fraction } = locate(frequencies, hz);
+      const evaluate = createEvaluator(modelAtPoints(model, [point, fraction === 0 ? point : point + 1]));
+      const s = new Float64Array(2 * z0.length ** 2);
+      for (const across of grid) {
+        const both = evaluate(across);
+        for (let at = 0; at < s.length; at++) s[at] = both[at] + fraction * (both[at + s.length] - both[at]);
+        visit(s);
+      }
+    },
+  };
+}
+
+/** Only the states that a run measured. */
+export function measuredStates(store: Store, run: number): TunerStates {
+  const { board } = store.run(run);
+  const layout = store.layout(run);
+  if (!layout) throw new InputError(`Run ${run} has no states.`);
+  const { frequencies, z0, parameters } = layout;
+  return {
+    name: `run ${run}`,
+    z0,
+    radioPorts: board?.radioPorts ?? Math.ceil(z0.length / 2),
+    complete: parameters.length === z0.length ** 2,
+    startHz: frequencies[0],
+    stopHz: frequencies[frequencies.length - 1],
+    bands: board?.bands ?? [],
+    forEach(hz, visit) {
+      for (const { network } of store.states(run)) visit(interpolate(network, Float64Array.of(hz)).s);
+    },
+  };
+}
