@@ -21,14 +21,17 @@ export interface BiasSpace {
 /** A varactor's two sides as indices of control voltages; ground comes after the last. */
 type Sides = readonly [cathode: number, anode: number];
 
-export function biasSpace({ board, curves }: Pick<FittedModel, "board" | "curves">, scales?: BiasScales): BiasSpace {
+/** A model, or just a board where none has been fitted yet. */
+export type Modelled = Pick<FittedModel, "board"> & Partial<Pick<FittedModel, "curves">>;
+
+export function biasSpace({ board, curves }: Modelled, scales?: BiasScales): BiasSpace {
   const ground = board.controls.length;
   const indexOf = (side: string | null): number => (side === null ? ground : board.controls.indexOf(side));
   const varactors = varactorsOf(board);
   const sides = varactors.map(({ cathode, anode }): Sides => [indexOf(cathode), indexOf(anode)]);
   const ranges = varactors.map(({ maxVolts }, v) => ({
-    minVolts: Math.max(0, curves[v].volts[0]),
-    maxVolts: Math.min(maxVolts, curves[v].volts[curves[v].volts.length - 1]),
+    minVolts: Math.max(0, curves?.[v].volts[0] ?? 0),
+    maxVolts: Math.min(maxVolts, curves?.[v].volts.at(-1) ?? maxVolts),
   }));
   const reach = scales
     ? board.controls.map((control, index) => ({ sides: [index, ground] as const, ...scales[control] }))

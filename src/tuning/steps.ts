@@ -73,7 +73,7 @@ function sensitivityDb(space: BiasSpace, score: Score, volts: readonly number[],
   );
 }
 
-function nearestStep(scale: BiasScale, volts: number, { minVolts, maxVolts }: VoltageRange): number {
+export function nearestStep(scale: BiasScale, volts: number, { minVolts, maxVolts }: VoltageRange): number {
   const code = codeOf(scale, volts);
   const nearest = voltsOf(scale, code);
   if (nearest > maxVolts + ROUNDING_VOLTS / 2) return voltsOf(scale, code - 1);

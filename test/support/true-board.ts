@@ -104,3 +104,15 @@ export function bruteForce(board, score, effort = 1500) {
   });
   return Math.max(...ends);
 }
+
+/** Options for `runOnModel`: the simulated board with noise, and with `scenario` its antenna on. */
+export function onTrueBoard(board, { seed = 1, ageing = 0, scenario = undefined, sweep = {} } = {}) {
+  const truth = trueBoard(board, { seed, ageing });
+  return {
+    board,
+    seed,
+    noiseDb: -60,
+    description: { antennas: scenariosOf(board), sweep: { ...sweep, ...(scenario && { ports: board.radioPorts }) } },
+    modelAt: (frequencies) => truth.model(frequencies, scenario && simAntenna(board, scenario, frequencies)),
+  };
+}

@@ -1,0 +1,116 @@
+import {
+  bandPerformance,
+  buildTable,
+  defineProcedure,
+  deviationDb,
+  type FittedModel,
+  InputError,
+  inferAntenna,
+  type Network,
+  type ProcedureContext,
+  parseBands,
+  planTable,
+  predict,
+  quantity,
+  type Sample,
+  type TableEntry,
+  z,
+} from "../src/index.js";
+
+const schema = z.object({
+  band: z.string().describe("Such as B20, B8-DL or ISM=863MHz:870MHz"),
+  model: z.int().positive().optional().describe("A two-port model's id; by default the active table's"),
+  tolerance: quantity("dB", z.number().positive()).default(0.2).describe("How far the measured reflection may be off"),
+});
+
+const MOST_SWEEPS = 4;
+/** Less gain than this is not worth another move. */
+const WORTHWHILE_DB = 0.02;
+
+export default defineProcedure({
+  name: "tune",
+  description: "With the antenna on: infer its impedance, move to the best state for a band, and confirm it",
+  parameters: schema,
+  async run(context) {
+    const { parameters, board, bench, dryRun, check, warn } = context;
+    const [band, ...others] = parseBands(parameters.band, board.bands);
+    if (others.length > 0) throw new InputError("A tuner matches one band at a time. Give one.");
+    const model = await twoPortModel(context);
+    const setup = await bench.configure({ ports: 1 });
+    planTable({ board, ...setup, ports: 1 }, { bands: [band] });
+    const bestFor = (antenna: Network): TableEntry => {
+      const scenarios = [{ name: "inferred", file: "the inferred antenna", antenna }];
+      return buildTable(model, { bands: [band], scenarios, scales: bench.scales }).entries[0];
+    };
+
+    // The best state for a matched load passes the most, so the antenna shows most clearly through it.
+    const { frequencies } = model;
+    let next = bestFor({ frequencies, z0: [model.z0[1]], s: new Float64Array(2 * frequencies.length) });
+    const samples: Sample[] = [];
+    bench.plan(MOST_SWEEPS);
+    for (;;) {
+      const entry = next;
+      const trace = await bench.measure(entry.bias, { label: samples.length === 0 ? "probe" : "confirm" });
+      samples.push({ bias: trace.bias, network: trace });
+      const antenna = inferAntenna(model, band, samples);
+      const { reflectionDb } = bandPerformance(trace, band);
+      const gainDb = bandPerformance(predict(model, trace.bias), band, [antenna]).gainDb as number;
+      const deviation = deviationDb(reflectionDb, entry.reflectionDb);
+      next = bestFor(antenna);
+      const settled = deviation <= parameters.tolerance && (next.gainDb as number) - gainDb < WORTHWHILE_DB;
+      // A dry run cannot know how soon the real antenna lets it stop, so it counts the most.
+      if (samples.length < MOST_SWEEPS && (samples.length === 1 || !settled || dryRun)) continue;
+
+      bench.plan(0);
+      if (dryRun) return;
+      if (!check("reflection deviation", deviation, { max: parameters.tolerance, unit: "dB" })) {
+        warn("The reflection is not what the model says. Keep the antenna still, and run drift with it off.");
+      }
+      const { bias, codes, meetsMatch } = entry;
+      if (!meetsMatch) warn(`No state matches this antenna over all of ${band.name}; this one delivers the most.`);
+      const untunedGainDb = next.untuned?.gainDb;
+      return {
+        band: band.name,
+        bias,
+        codes,
+        gainDb,
+        untunedGainDb,
+        reflectionDb,
+        meetsMatch,
+        antenna: midBand(antenna),
+      };
+    }
+  },
+});
+
+async function twoPortModel({
+  parameters,
+  board,
+  store,
+}: ProcedureContext<z.output<typeof schema>>): Promise<FittedModel> {
+  if (board.ports.length !== 2 || board.radioPorts !== 1) {
+    throw new InputError(
+      `tune needs a board with one radio port and one antenna port. For ${board.name}, run recalibrate with the antenna on.`,
+    );
+  }
+  const id = parameters.model ?? (await store.activeTable())?.model;
+  const advice = "Run recalibrate with the antenna off, or name a model with --set model=ID.";
+  if (id === undefined) throw new InputError(`This ${board.name} has no active table, and so no model. ${advice}`);
+  const { model } = await store.model(id);
+  if (model.board.name !== board.name)
+    throw new InputError(`Model ${id} is of board ${model.board.name}, not ${board.name}. ${advice}`);
+  if (model.parameters.length < 4) {
+    throw new InputError(
+      `Model ${id} holds only ${model.parameters.join(" and ")}, and tune needs the full two-port. ${advice}`,
+    );
+  }
+  return model;
+}
+
+/** Z = Z0·(1 + Γ)/(1 − Γ) at the middle point. */
+function midBand({ frequencies, z0, s }: Network): Record<string, number> {
+  const point = frequencies.length >> 1;
+  const [re, im] = s.subarray(2 * point);
+  const factor = z0[0] / ((1 - re) ** 2 + im ** 2);
+  return { hz: frequencies[point], resistance: factor * (1 - re ** 2 - im ** 2), reactance: factor * 2 * im };
+}
