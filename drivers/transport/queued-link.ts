@@ -2,8 +2,11 @@ import { InstrumentError, messageOf } from "../../src/errors.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";
 import type { ExchangeOptions, Link, LinkOptions, Wire } from "./link.js";
+import { takeTurns } from "./turns.js";
 
 const DEFAULT_TIMEOUT_MS = 5000;
+/** Clearing waits for silence on purpose, which a short deadline must leave room for. */
+const CLEARING_MS = 1000;
 
 /** Gives exchanges their turns, and replaces the connection after any of them fails. */
 export class QueuedLink implements Link {
@@ -12,11 +15,11 @@ export class QueuedLink implements Link {
   readonly transport: Link["transport"];
   readonly #options: LinkOptions;
   readonly #connect: Connect;
+  readonly #inTurn = takeTurns();
   #line?: Line;
-  #queue: Promise<unknown> = Promise.resolve();
   #closed = false;
   /** An exchange was cut short, so its reply may still come. */
-  #replyOwed = false;
+  #replyOwed: boolean;
   #resynchronise?: (wire: Wire) => Promise<void>;
 
   constructor(resource: string, transport: Link["transport"], connect: Connect, options: LinkOptions) {
@@ -25,6 +28,8 @@ export class QueuedLink implements Link {
     this.transport = transport;
     this.#connect = connect;
     this.#options = options;
+    // The last program on a serial port may have died in mid-exchange.
+    this.#replyOwed = transport === "serial";
   }
 
   exchange<T>(work: (wire: Wire) => Promise<T>, { timeoutMs, signal }: ExchangeOptions = {}): Promise<T> {
@@ -61,12 +66,6 @@ export class QueuedLink implements Link {
     return this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
   }
 
-  #inTurn<T>(task: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(task);
-    this.#queue = result.catch(() => {});
-    return result;
-  }
-
   async #open(signal?: AbortSignal): Promise<Line> {
     if (this.#closed) throw new InstrumentError(this.name, `the link to ${this.resource} was closed.`);
     const line = new Line(this.resource, this.#options);
@@ -98,9 +97,6 @@ export class QueuedLink implements Link {
     await line?.close();
   }
 }
-
-/** Clearing waits for silence on purpose, which a short deadline must leave room for. */
-const CLEARING_MS = 1000;
 
 /** An exchange that is still waiting for its turn also ends at once. */
 function unlessAborted<T>(result: Promise<T>, signal: AbortSignal): Promise<T> {

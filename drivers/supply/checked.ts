@@ -1,0 +1,44 @@
+import { ROUNDING_VOLTS } from "../../src/bench/limits.js";
+import type { Supply } from "../../src/bench/supply.js";
+import { InputError } from "../../src/errors.js";
+import { takeTurns } from "../transport/turns.js";
+import { within } from "./driver.js";
+
+/** Refuses what the supply cannot do before anything is sent, and keeps calls apart: a selected channel is shared. */
+export function checkedSupply(supply: Supply): Supply {
+  const { name, resource, identity, channels, safeState, fallMs } = supply;
+  const inTurn = takeTurns();
+  const on = async <T>(channel: number, call: () => Promise<T>): Promise<T> => {
+    if (channels[channel - 1]) return inTurn(call);
+    const known = channels.length === 1 ? "only channel 1" : `channels 1 to ${channels.length}`;
+    throw new InputError(`${name} (${identity}) has no channel ${channel} that can be set: it has ${known}.`);
+  };
+  const inRange = (channel: number, volts: number): number => {
+    const { minVolts, maxVolts } = channels[channel - 1];
+    const nearest = within(volts, [minVolts, maxVolts]);
+    if (Math.abs(nearest - volts) <= ROUNDING_VOLTS) return nearest + 0;
+    throw new InputError(`Cannot set ${volts} V on ${name} channel ${channel}: it gives ${minVolts} to ${maxVolts} V.`);
+  };
+  return {
+    name,
+    resource,
+    identity,
+    channels,
+    safeState,
+    fallMs,
+    protect: (channel, { amperes, overVolts }) =>
+      on(channel, () => {
+        if (amperes > 0 && !Number.isNaN(overVolts)) {
+          return supply.protect(channel, { amperes, overVolts: Math.abs(overVolts) });
+        }
+        throw new InputError(`Cannot limit ${name} channel ${channel} to ${amperes} A and ${overVolts} V.`);
+      }),
+    setVolts: (channel, volts) => on(channel, () => supply.setVolts(channel, inRange(channel, volts))),
+    setting: (channel) => on(channel, () => supply.setting(channel)),
+    measure: (channel) => on(channel, () => supply.measure(channel)),
+    switchOn: (channel) => on(channel, () => supply.switchOn(channel)),
+    makeSafe: (channel) => on(channel, () => supply.makeSafe(channel)),
+    reconnect: () => inTurn(() => supply.reconnect()),
+    close: () => supply.close(),
+  };
+}

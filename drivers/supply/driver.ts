@@ -1,0 +1,27 @@
+import type { Supply } from "../../src/bench/supply.js";
+import type { Link, LinkOptions, SerialSettings } from "../transport/link.js";
+
+export interface SupplyOptions extends LinkOptions {
+  /** The least time between commands, in place of the driver's own. */
+  readonly gapMs?: number;
+}
+
+/** Where a supply is. */
+export interface SupplyAddress {
+  readonly resource: string;
+  readonly options: SupplyOptions;
+  /** Connects. `serial` holds the factory settings, which those of the bench file override. */
+  link(serial?: SerialSettings): Promise<Link>;
+}
+
+export interface SupplyDriver {
+  /** The `*IDN?` replies of its models. A driver with none must be named in the bench file. */
+  readonly identity?: RegExp;
+  /** Changes no output and no setting. The supply gets one call at a time, with channel and voltage in range. */
+  open(address: SupplyAddress): Promise<Supply>;
+}
+
+/** The value in range that is nearest to `value`. */
+export function within(value: number, [lowest, highest]: readonly [number, number]): number {
+  return Math.min(highest, Math.max(lowest, value));
+}

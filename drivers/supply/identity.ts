@@ -1,0 +1,45 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Link, Wire } from "../transport/link.js";
+
+/** A USB serial adapter holds bytes back for up to 16 ms. */
+export const QUIET_MS = 50;
+const LONGEST_IDENTITY = 256;
+/** Over USB and VXI-11 a Siglent never answers a read that follows its write sooner than this. */
+const READ_DELAY_MS = 10;
+
+export interface Identity {
+  readonly text: string;
+  /** What ends this instrument's replies; a Keithley's is chosen on its front panel. */
+  readonly replyTerminator: "\n" | "\r";
+}
+
+/** Sends `query` and reads one line, however it ends. A reply that matches `unterminated` ends with silence. */
+export function askIdentity(link: Link, query: string, unterminated?: RegExp): Promise<Identity> {
+  return link.exchange(async (wire) => {
+    await wire.write(query);
+    if (link.transport === "vxi11" || link.transport === "visa") await sleep(READ_DELAY_MS);
+    const line = await (link.transport === "socket" || link.transport === "serial"
+      ? readAnyLine(wire, unterminated)
+      : readMessage(wire));
+    return { text: printable(line), replyTerminator: /\r$/.test(line) && !line.includes("\n") ? "\r" : "\n" };
+  });
+}
+
+export function printable(text: string): string {
+  return text.replace(/[^ -~]/g, "").trim();
+}
+
+async function readMessage(wire: Wire): Promise<string> {
+  return `${(await wire.readUntil("\n")).toString("latin1", 0, LONGEST_IDENTITY)}\n`;
+}
+
+async function readAnyLine(wire: Wire, unterminated?: RegExp): Promise<string> {
+  let line = "";
+  while (line.length < LONGEST_IDENTITY && !line.endsWith("\n")) {
+    line = (line + (await wire.read(1)).toString("latin1")).trimStart();
+    if (line.endsWith("\r") || unterminated?.test(line)) {
+      return line + (await wire.readUntilQuiet(QUIET_MS)).toString("latin1");
+    }
+  }
+  return line;
+}

@@ -1,0 +1,72 @@
+import type { Supply } from "../../src/bench/supply.js";
+import { InputError, InstrumentError } from "../../src/errors.js";
+import { suggest } from "../../src/suggest.js";
+import type { Link } from "../transport/link.js";
+import { openLink } from "../transport/open.js";
+import { checkedSupply } from "./checked.js";
+import { dp832 } from "./dp832.js";
+import type { SupplyDriver, SupplyOptions } from "./driver.js";
+import { e3631a } from "./e3631a.js";
+import { e36312a } from "./e36312a.js";
+import { askIdentity } from "./identity.js";
+import { KORAD_IDENTITY, ka3005p } from "./ka3005p.js";
+import { keithley2400 } from "./keithley2400.js";
+import { rd6006 } from "./rd6006.js";
+import { hmc804x, hmp } from "./rohde-schwarz.js";
+import { spd3303x } from "./spd3303x.js";
+
+export const SUPPLY_DRIVERS: Readonly<Record<string, SupplyDriver>> = {
+  e36312a,
+  e3631a,
+  dp832,
+  hmp,
+  hmc804x,
+  spd3303x,
+  keithley2400,
+  ka3005p,
+  rd6006,
+};
+
+/** Connects to a supply, which is recognised by its identity unless `driver` is given. Changes no output or setting. */
+export async function openSupply(
+  resource: string,
+  options: SupplyOptions & { readonly driver?: string | SupplyDriver },
+): Promise<Supply> {
+  let opened: Link | undefined;
+  const link = async (serial = options.serial): Promise<Link> => {
+    opened ??= await openLink(resource, { ...options, serial: serial && { ...serial, ...options.serial } });
+    return opened;
+  };
+  try {
+    const driver = options.driver === undefined ? await recognise(await link()) : named(options.name, options.driver);
+    return checkedSupply(await driver.open({ resource, options, link }));
+  } catch (error) {
+    await opened?.close();
+    throw error;
+  }
+}
+
+function named(name: string, driver: string | SupplyDriver): SupplyDriver {
+  if (typeof driver !== "string") {
+    if (typeof driver?.open === "function") return driver;
+    throw new InputError(`${name}: its driver file must have \`export default scpiSupply({ … })\`.`);
+  }
+  if (Object.hasOwn(SUPPLY_DRIVERS, driver)) return SUPPLY_DRIVERS[driver];
+  throw new InputError(
+    `${name}: there is no supply driver "${driver}". ${suggest(driver, Object.keys(SUPPLY_DRIVERS))}`,
+  );
+}
+
+async function recognise(link: Link): Promise<SupplyDriver> {
+  const names = Object.keys(SUPPLY_DRIVERS).join(", ");
+  const { text } = await askIdentity(link, "*IDN?\n", KORAD_IDENTITY).catch((cause: unknown) => {
+    if (!(cause instanceof InstrumentError)) throw cause;
+    const advice = "An E3631A on RS-232, an RD6006 and some Korads answer only once `driver:` names them.";
+    const problem = `${cause.message.slice(link.name.length + 2)} ${advice}`;
+    throw new InstrumentError(link.name, problem, { transient: cause.transient, cause });
+  });
+  const driver = Object.values(SUPPLY_DRIVERS).find(({ identity }) => identity?.test(text));
+  if (driver) return driver;
+  const advice = `Check the address. The drivers are ${names}; docs/supplies.md says how to add one.`;
+  throw new InstrumentError(link.name, `is "${text}", which is not a supply that a driver knows. ${advice}`);
+}

@@ -1,0 +1,81 @@
+import type { Link, SerialSettings } from "../transport/link.js";
+import type { ScpiDialect } from "../transport/scpi.js";
+
+/** One message, or several to be sent in order. */
+export type SupplyCommands = string | readonly string[];
+
+/** Sends a query and reads its reply. A reply of another kind is an error. */
+export interface SupplyQueries {
+  /** Decimal, or hexadecimal after "0x". */
+  number(query: string): Promise<number>;
+  /** 1, ON or YES; 0, OFF or NO. */
+  flag(query: string): Promise<boolean>;
+  /** One of `words`, in capitals. */
+  word(query: string, words: readonly string[]): Promise<string>;
+}
+
+type Question = (channel: number, ask: SupplyQueries) => Promise<boolean>;
+
+export interface ScpiSupplyChannel {
+  /** 0 by default. */
+  readonly minVolts?: number;
+  readonly maxVolts: number;
+  readonly stepVolts: number;
+  /** The lowest and highest current limit. */
+  readonly amperes: readonly [number, number];
+  /** The lowest and highest level of over-voltage protection. */
+  readonly overVolts?: readonly [number, number];
+}
+
+/** One switch for all outputs. */
+interface MasterSwitch {
+  readonly query: string;
+  readonly switchOn: string;
+}
+
+/** What leaves a channel harmless once it is at 0 V. Only a channel with a switch of its own can be left off. */
+type Switching =
+  | {
+      readonly safeState: "off" | "on-at-zero";
+      output(channel: number, on: boolean): SupplyCommands;
+      readonly isOn: Question;
+      readonly master?: MasterSwitch;
+    }
+  | { readonly safeState: "on-at-zero"; readonly master: MasterSwitch; output?: undefined; readonly isOn?: undefined };
+
+/** All that is particular to one SCPI supply. Channels count from 1. */
+export type ScpiSupplyDescription = Switching & {
+  /** Matches its `*IDN?` reply. */
+  readonly identity: RegExp;
+  readonly channels: readonly ScpiSupplyChannel[];
+  /** How long an unloaded output takes to fall to 1 % of a step. */
+  readonly fallMs: number;
+  readonly serial?: SerialSettings;
+  readonly dialect?: Omit<ScpiDialect, "replyTerminator">;
+  /** Tried over VXI-11 when the usual terminator gets no answer. */
+  readonly vxi11Terminator?: string;
+  /** The header that selects a channel by number, such as `INST:NSEL`, where commands do not name theirs. */
+  readonly select?: string;
+  /** Takes remote control, and gives the front panel back. Errors that they cause are ignored. */
+  remote?(transport: Link["transport"]): SupplyCommands;
+  local?(transport: Link["transport"]): SupplyCommands;
+  /** Undoes left-over modes, such as tracking, before a channel is first changed. */
+  prepare?(channel: number, ask: SupplyQueries): SupplyCommands | Promise<SupplyCommands>;
+  setVolts(channel: number, volts: number): SupplyCommands;
+  readVolts(channel: number): string;
+  setAmperes(channel: number, amperes: number): SupplyCommands;
+  readAmperes(channel: number): string;
+  setOverVolts?(channel: number, volts: number): SupplyCommands;
+  measureVolts(channel: number): string;
+  /** For a meter that works only while the output is on: sent before the first measurement. */
+  readonly prepareMeter?: SupplyCommands;
+  readonly currentLimited: Question;
+  /** Whether over-voltage protection has switched the output off. */
+  readonly tripped?: Question;
+  clearTrip?(channel: number): SupplyCommands;
+};
+
+/** SCPI's summary register of one output: 1 in its two lowest bits is constant current, 2 constant voltage. */
+export async function limitedBySummary(channel: number, ask: SupplyQueries): Promise<boolean> {
+  return ((await ask.number(`STAT:QUES:INST:ISUM${channel}:COND?`)) & 3) === 1;
+}

@@ -1,0 +1,104 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import { InputError, InstrumentError } from "../../src/errors.js";
+import type { Link, Wire } from "../transport/link.js";
+import { Scpi } from "../transport/scpi.js";
+import type { SupplyDriver } from "./driver.js";
+import { askIdentity, type Identity, printable } from "./identity.js";
+import type { ScpiSupplyDescription } from "./scpi-description.js";
+import { ScpiOutputs } from "./scpi-outputs.js";
+import { SupplyTalk } from "./scpi-talk.js";
+
+/**
+ * Makes a driver from the description of a SCPI supply, or of several models of one family. The first description
+ * gives the serial settings and dialect, and the identity picks among them for the rest.
+ */
+export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescription[]]): SupplyDriver {
+  for (const model of models) checkDescription(model);
+  const [family] = models;
+  return {
+    identity: new RegExp(models.map(({ identity }) => identity.source).join("|"), "i"),
+    async open(address) {
+      const link = await address.link(family.serial);
+      const gapMs = address.options.gapMs ?? family.dialect?.gapMs ?? 0;
+      const greet = greeting(family, link, gapMs);
+      const { text, replyTerminator, terminator } = await identify(family, link, greet);
+      const model = models.find(({ identity }) => new RegExp(identity, "i").test(text));
+      if (!model) {
+        const advice = "Check the address, or leave out `driver:` to have the supply recognised.";
+        throw new InstrumentError(link.name, `is "${text}", which is not a model that its driver knows. ${advice}`);
+      }
+      link.resynchroniseWith(async (wire) => {
+        await sleep(gapMs);
+        await greet(wire, terminator);
+        await wire.write(`*IDN?${terminator}`);
+        await sleep(family.dialect?.readDelayMs ?? 0);
+        while (!printable((await wire.readUntil(replyTerminator)).toString("latin1")).endsWith(text));
+        await sleep(gapMs);
+      });
+      if (gapMs > 0) await sleep(gapMs);
+      const talk = new SupplyTalk(new Scpi(link, { ...family.dialect, gapMs, terminator, replyTerminator }));
+      // Errors that an earlier user left are not ours to report.
+      await talk.attempt([]);
+      return new ScpiOutputs(text, model, talk);
+    },
+  };
+}
+
+type Greeting = (wire: Wire, terminator: string) => Promise<void>;
+
+function greeting(family: ScpiSupplyDescription, link: Link, gapMs: number): Greeting {
+  return async (wire, terminator) => {
+    for (const command of [family.remote?.(link.transport) ?? []].flat()) {
+      await wire.write(command + terminator);
+      await sleep(gapMs);
+    }
+  };
+}
+
+async function identify(
+  family: ScpiSupplyDescription,
+  link: Link,
+  greet: Greeting,
+): Promise<Identity & { terminator: string }> {
+  const askWith = async (terminator: string): Promise<Identity & { terminator: string }> => {
+    await link.exchange((wire) => greet(wire, terminator));
+    return { ...(await askIdentity(link, `*IDN?${terminator}`)), terminator };
+  };
+  return askWith(family.dialect?.terminator ?? "\n").catch((error: unknown) => {
+    if (link.transport !== "vxi11" || family.vxi11Terminator === undefined) throw error;
+    return askWith(family.vxi11Terminator);
+  });
+}
+
+const method = z.custom((value) => typeof value === "function", "expected a function");
+const essentials = z
+  .object({
+    identity: z.instanceof(RegExp),
+    safeState: z.enum(["off", "on-at-zero"]),
+    fallMs: z.number().nonnegative(),
+    channels: z
+      .array(
+        z.object({ maxVolts: z.number(), stepVolts: z.number().positive(), amperes: z.array(z.number()).length(2) }),
+      )
+      .min(1),
+    setVolts: method,
+    readVolts: method,
+    setAmperes: method,
+    readAmperes: method,
+    measureVolts: method,
+    currentLimited: method,
+    output: method.optional(),
+    isOn: method.optional(),
+    master: z.object({ query: z.string(), switchOn: z.string() }).optional(),
+  })
+  .refine(({ output, isOn, master, safeState }) => (output ? isOn : master && safeState === "on-at-zero"), {
+    path: ["output"],
+    message: 'expected `output` with `isOn`, or else `master` with the safe state "on-at-zero"',
+  });
+
+/** A user's file is loaded with no type check, and a missing safe state must not show only when it is needed. */
+function checkDescription(model: unknown): void {
+  const [issue] = essentials.safeParse(model).error?.issues ?? [];
+  if (issue) throw new InputError(`The supply's description has no valid "${issue.path.join(".")}": ${issue.message}.`);
+}

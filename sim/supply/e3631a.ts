@@ -1,0 +1,65 @@
+import type { SimDevice, SimSupplyOptions } from "../device.js";
+import { booleanArgument, choiceArgument } from "../scpi/arguments.js";
+import { scpiDevice } from "../scpi/device.js";
+import { ScpiFault } from "../scpi/status.js";
+import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
+import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
+
+const NAMES = ["P6V", "P25V", "N25V"];
+
+/**
+ * Agilent E3631A on RS-232, left on at 0 V, whose disabled outputs sit at 0.4 V of the wrong sign. The other reading is
+ * one on GPIB, left off with voltages set, whose disabled outputs happen to sit at 0 V.
+ */
+export function simE3631a(options: SimSupplyOptions): SimDevice {
+  const gpib = options.alternate === true;
+  const offVolts = gpib ? 0 : 0.4;
+  const channels = simChannels(options, 400, [
+    { maxVolts: 6.18, stepVolts: 0.0005, minAmperes: 0, maxAmperes: 5.15, offVolts: 0 - offVolts },
+    { maxVolts: 25.75, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts: 0 - offVolts },
+    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts },
+  ]);
+  const named = (name: string | undefined): SimChannel => channels[NAMES.indexOf(choiceArgument(name, NAMES))];
+  const panel = new ScpiPanel(channels);
+  const format = (value: number): string => scientific(value, 8);
+  let remote = false;
+  const control = (taken: boolean) => (): void => {
+    if (gpib) throw new ScpiFault(514, "Command allowed only with RS-232");
+    remote = taken;
+  };
+  for (const channel of channels) gpib ? leaveAwkward(channel) : channel.set({ on: true });
+  panel.tracking = channels.slice(1);
+  return scpiDevice({
+    identity: "HEWLETT-PACKARD,E3631A,0,2.1-5.0-1.0",
+    signed: true,
+    replyTerminator: gpib ? "\n" : "\r\n",
+    reset: () => panel.reset(),
+    powerOn() {
+      remote = false;
+      panel.reset();
+    },
+    guard(header) {
+      if (!gpib && !remote && !/^SYST(EM)?:REM/i.test(header)) throw new ScpiFault(550, "Command not allowed in local");
+    },
+    commands: {
+      "MEASure[:VOLTage][:DC]?": ([name]) => format((name ? named(name) : panel.selected).measuredVolts),
+      "MEASure:CURRent[:DC]?": ([name]) => format((name ? named(name) : panel.selected).measuredAmperes),
+      ...panel.basics(format),
+      ...panel.summary(),
+      "SYSTem:REMote": control(true),
+      "SYSTem:LOCal": control(false),
+      "INSTrument[:SELect]": ([name]) => {
+        panel.selected = named(name);
+      },
+      "OUTPut[:STATe]": ([value, list]) => {
+        if (list !== undefined) throw new ScpiFault(-108);
+        for (const channel of channels) channel.set({ on: booleanArgument(value) });
+      },
+      "OUTPut[:STATe]?": () => bit(channels[0].live),
+      "OUTPut:TRACk[:STATe]": ([value]) => {
+        panel.tracking = booleanArgument(value) ? channels.slice(1) : [];
+      },
+      "OUTPut:TRACk[:STATe]?": () => bit(panel.tracking.length > 0),
+    },
+  });
+}

@@ -1,0 +1,60 @@
+import type { SimDevice, SimSupplyOptions } from "../device.js";
+import { leaveAwkward, simChannels } from "./channel.js";
+
+const COMMAND = /\*IDN\?|STATUS\?|[VI](?:SET|OUT)1\?|VSET1:\d\d\.\d\d|ISET1:\d\.\d{3}|(?:OUT|OVP|OCP|BEEP)[01]/;
+
+/**
+ * Korad KA3005P with firmware 2.0, which adds a stray byte to `ISET1?`. It ignores what it does not understand and,
+ * in real time, what comes too soon. The other reading is the slow Velleman PS3005D, with junk after its identity.
+ */
+export function simKa3005p(options: SimSupplyOptions): SimDevice {
+  const { alternate, realtime } = options;
+  const [channel] = simChannels(options, 1000, [{ maxVolts: 31, stepVolts: 0.01, minAmperes: 0, maxAmperes: 5.1 }]);
+  const identity = alternate ? "VELLEMANPS3005DV1.3\x00\xbc" : "KORADKA3005PV2.0";
+  const volts = (value: number): string => Math.max(0, value).toFixed(2).padStart(5, "0");
+  let [identified, readyAt] = [false, 0];
+  const queries: Readonly<Record<string, () => string>> = {
+    "*IDN?": () => {
+      identified = true;
+      return identity;
+    },
+    "VSET1?": () => volts(channel.state.volts),
+    "VOUT1?": () => volts(channel.measuredVolts),
+    "ISET1?": () => channel.state.amperes.toFixed(3) + (identified && !alternate ? identity[5] : ""),
+    "IOUT1?": () => channel.measuredAmperes.toFixed(3),
+    "STATUS?": () => String.fromCharCode((channel.limited ? 0 : 0x01) | 0x10 | (channel.live ? 0x40 : 0)),
+  };
+  const run = (command: string): string | undefined => {
+    if (realtime && performance.now() < readyAt) return undefined;
+    readyAt = performance.now() + (alternate && /^STATUS|\d$/.test(command) ? 450 : 40);
+    const [name, value] = [command.slice(0, 6), Number(command.slice(6))];
+    if (name === "VSET1:" && value <= 31) channel.set({ volts: value });
+    if (name === "ISET1:" && value <= 5.1) channel.set({ amperes: value });
+    if (command.startsWith("OUT")) channel.set({ on: command === "OUT1" });
+    return queries[command]?.();
+  };
+  leaveAwkward(channel);
+  return {
+    connect(send) {
+      let input = "";
+      return {
+        receive(bytes) {
+          input += Buffer.from(bytes).toString("latin1");
+          for (let match = COMMAND.exec(input); match; match = COMMAND.exec(input)) {
+            input = input.slice(match.index + match[0].length);
+            const reply = run(match[0]);
+            if (reply !== undefined) send(Buffer.from(reply, "latin1"));
+          }
+          input = input.slice(-16);
+        },
+        close() {
+          input = "";
+        },
+      };
+    },
+    reset() {
+      identified = false;
+      channel.reset();
+    },
+  };
+}

@@ -1,0 +1,69 @@
+import type { SimDevice, SimSupplyOptions } from "../device.js";
+import { booleanArgument, choiceArgument, numberArgument } from "../scpi/arguments.js";
+import { scpiDevice } from "../scpi/device.js";
+import { ScpiFault } from "../scpi/status.js";
+import { parseMessage } from "../scpi/syntax.js";
+import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
+import { losingHurriedLines } from "./pacing.js";
+import { ScpiPanel } from "./scpi-panel.js";
+
+const NAMES = ["CH1", "CH2"];
+/** The status word's code for each argument of OUTP:TRACK: independent, series, parallel. */
+const TRACKING_CODES = [1, 3, 2];
+
+/** Siglent SPD3303X, left in series tracking. The other reading is the coarser X-E, left in parallel. */
+export function simSpd3303x(options: SimSupplyOptions): SimDevice {
+  const step = options.alternate ? 0.01 : 0.001;
+  const channels = simChannels(
+    options,
+    400,
+    Array(2).fill({ maxVolts: 32, stepVolts: step, minAmperes: 0, maxAmperes: 3.2 }),
+  );
+  const named = (name: string | undefined): SimChannel => channels[NAMES.indexOf(choiceArgument(name, NAMES))];
+  const panel: ScpiPanel = new ScpiPanel(channels, (name) => [name === undefined ? panel.selected : named(name)]);
+  const format = (value: number): string => value.toFixed(options.alternate ? 2 : 3);
+  let mode = 0;
+  const track = (next: number): void => {
+    mode = next;
+    panel.tracking = next === 0 ? [] : channels;
+    for (const channel of channels) channel.set({ on: false });
+  };
+  const bits = (from: number, flag: (channel: SimChannel) => boolean): number =>
+    channels.reduce((word, channel, index) => word | (Number(flag(channel)) << (from + index)), 0);
+  channels.forEach(leaveAwkward);
+  track(options.alternate ? 2 : 1);
+  const device = scpiDevice({
+    identity: `Siglent Technologies,SPD3303X${options.alternate ? "-E" : ""},SIM00000000001,1.01.01.02.05,V3.0`,
+    messageEnd: /[\n\0]/,
+    parse: (message) => (message.endsWith("\r") ? [{ header: "", args: [] }] : parseMessage(message).slice(0, 1)),
+    formatError: (code, text) => (code === 0 ? "0 No Error" : `${code} ${text}`),
+    reset() {
+      panel.reset();
+      track(0);
+    },
+    commands: {
+      "*OPC?": undefined,
+      "*RST": undefined,
+      "*CLS": undefined,
+      "CH#:VOLTage": ([value], [number]) => panel.setVolts(panel.numbered(number), value),
+      "CH#:VOLTage?": (_, [number]) => format(panel.numbered(number).state.volts),
+      "CH#:CURRent": ([value], [number]) => panel.setAmperes(panel.numbered(number), value),
+      "CH#:CURRent?": (_, [number]) => format(panel.numbered(number).state.amperes),
+      ...panel.reading("MEASure:VOLTage?", (channel) => format(channel.measuredVolts)),
+      ...panel.reading("MEASure:CURRent?", (channel) => format(channel.measuredAmperes)),
+      OUTPut: ([name, value]) => {
+        for (const channel of mode === 0 ? [named(name)] : channels) channel.set({ on: booleanArgument(value) });
+      },
+      "OUTPut:TRACK": ([value]) => {
+        const next = numberArgument(value, { min: 0, max: 2 });
+        if (!Number.isInteger(next)) throw new ScpiFault(-224);
+        track(next);
+      },
+      "SYSTem:STATus?": () => {
+        const word = bits(0, ({ limited }) => limited) | (TRACKING_CODES[mode] << 2) | bits(4, ({ live }) => live);
+        return `0x${(word | 0x200).toString(16).padStart(4, "0")}`;
+      },
+    },
+  });
+  return losingHurriedLines(device, options.realtime ? 50 : 0);
+}
