@@ -8,6 +8,8 @@ import { type PlannedPass, planPasses } from "./passes.js";
 
 /** Reported sweep times leave out band changes and retrace, and a two-port calibration sweeps both ways regardless. */
 const DEADLINE_FACTOR = 3;
+/** Per point: four parameters as text over GPIB. */
+const TRANSFER_MS = 0.5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const RELEASE_MS = 3000;
 
@@ -127,10 +129,8 @@ export class LinkedVna implements Vna {
 
   private async measure({ settings, setup, passes, repeats }: Plan, signal?: AbortSignal): Promise<Network> {
     const once = async (pass: Pass): Promise<Network> => {
-      const timeoutMs = Math.min(
-        Math.ceil(this.slackMs + DEADLINE_FACTOR * 1000 * pass.sweepSeconds),
-        LONGEST_TIMER_MS,
-      );
+      const neededMs = DEADLINE_FACTOR * 1000 * pass.sweepSeconds + TRANSFER_MS * pass.frequencies.length;
+      const timeoutMs = Math.min(Math.ceil(this.slackMs + neededMs), LONGEST_TIMER_MS);
       const network = await pass.measure({ timeoutMs, signal });
       checkTrace(this.name, network, setup.parameters);
       return network;

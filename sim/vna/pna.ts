@@ -1,5 +1,5 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
-import { booleanArgument, choiceArgument } from "../scpi/arguments.js";
+import { booleanArgument, choiceArgument, stringArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, type Trace } from "./channel.js";
@@ -42,8 +42,9 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
   channel.settings.selected = traces.define("'CH1_S21_2'", "S21");
 
   const encode = (values: Float64Array): string | Uint8Array => encodeValues(values, channel.settings);
-  const data = ({ parameter }: Trace): string | Uint8Array =>
-    encode(channel.read(parameter, trigger.mode === "CONT" && trigger.source === "IMM"));
+  const read = (parameter: string): Float64Array =>
+    channel.read(parameter, trigger.mode === "CONT" && trigger.source === "IMM");
+  const data = ({ parameter }: Trace): string | Uint8Array => encode(read(parameter));
   const numbered = (number: number): Trace => channel.settings.traces[number - 1] ?? traces.find("''");
   const reset = (): void => {
     channel.preset();
@@ -86,9 +87,32 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
       "CALCulate#:CORRection:INDicator?": () => (channel.settings.corrected ? "MAST" : "NONE"),
       "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && encode(channel.frequencies),
       "SENSe#:X[:VALues]?": () => encode(channel.frequencies),
+      "MMEMory:STORe:TRACe:FORMat:SNP": ([format]) => void choiceArgument(format, ["RI"]),
+      "MMEMory:STORe:TRACe:FORMat:SNP?": () => "RI",
+      "CALCulate#:DATA:SNP:PORTs?": ([ports]) => {
+        if (!/^1, ?2$/.test(stringArgument(ports))) throw new ScpiFault(-224);
+        return encode(wholeMatrix(channel, old ? ["S11", "S12", "S21", "S22"] : ["S11", "S21", "S12", "S22"], read));
+      },
       "CALCulate#:DATA?": ([kind]) => choiceArgument(kind, ["SDATA"]) && data(channel.selectedTrace()),
     },
   });
+}
+
+/** The frequencies, then each parameter's real parts and its imaginary parts. One with no trace is silently zero. */
+function wholeMatrix(
+  channel: Channel,
+  order: readonly string[],
+  read: (parameter: string) => Float64Array,
+): Float64Array {
+  const points = channel.frequencies.length;
+  const values = new Float64Array(9 * points);
+  values.set(channel.frequencies);
+  for (const [index, wanted] of order.entries()) {
+    if (!channel.settings.traces.some(({ parameter }) => parameter === wanted)) continue;
+    const trace = read(wanted);
+    for (let at = 0; at < trace.length; at++) values[(1 + 2 * index + (at & 1)) * points + (at >> 1)] = trace[at];
+  }
+  return values;
 }
 
 function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET): ScpiCommands {

@@ -28,7 +28,7 @@ const ZNB8: Hardware = {
 const ZND: Hardware = { ...ZNB8, minHz: 100e3, maxHz: 4.5e9, maxPoints: 5001, ifbwHz: [1, 300e3], powerDbm: [-20, 3] };
 const TRIGGER_PRESET = { source: "IMM", continuous: true, sweeps: 1, averageMode: "AUTO" };
 
-/** A Rohde & Schwarz ZNB8. The alternate one swaps the meanings of NORM and SWAP, and has no averaging mode. */
+/** A Rohde & Schwarz ZNB8. The alternate one swaps NORM and SWAP, has no averaging mode, and is in spectrum mode. */
 export function simZnb(options: SimAnalyserOptions): SimDevice {
   return rohdeSchwarz(options, ZNB8, "ZNB8-2Port", false);
 }
@@ -60,11 +60,15 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
     return encodeValues(channel.read(parameter, trigger.continuous && trigger.source === "IMM"), channel.settings);
   };
   const seconds = (): string => `${channel.drivenPorts * channel.sweepSeconds}`;
+  let spectrumMode = alternate;
   const averageModes = ["AUTO", "FLATten", "REDuce", "MOVing"];
   return scpiDevice({
     identity: `Rohde${alternate ? "&" : "-"}Schwarz,${model},SIM0000000000001,3.45`,
     errorCapacity: 100,
-    guard: onlyFirstChannel,
+    guard(header) {
+      onlyFirstChannel(header);
+      if (spectrumMode && /^CALC/i.test(header)) throw new ScpiFault(-113);
+    },
     pending: () => channel.sweeper.pending,
     reset() {
       channel.preset();
@@ -83,6 +87,11 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
       "SYSTem:FREQuency?": ([end]) =>
         `${choiceArgument(end, ["MINimum", "MAXimum"]) === "MIN" ? hardware.minHz : hardware.maxHz}`,
       "SYSTem:DISPlay:UPDate": (_) => {},
+      "INSTrument[:SELect]": alternate
+        ? ([mode]) => {
+            spectrumMode = choiceArgument(mode, ["NWA", "SAN"]) === "SAN";
+          }
+        : undefined,
       "INSTrument:PORT:COUNt?": () => "2",
       "[SENSe#:]SWEep:TIME?": seconds,
       "[SENSe#:]SEGMent#:SWEep:TIME:SUM?": seconds,
