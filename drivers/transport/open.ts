@@ -1,14 +1,32 @@
-import { InputError } from "../../src/errors.js";
+import type { Connect } from "./connection.js";
+import { hislipTo } from "./hislip.js";
 import type { Link, LinkOptions } from "./link.js";
 import { QueuedLink } from "./queued-link.js";
-import { parseResource } from "./resource.js";
+import { parseResource, type Resource } from "./resource.js";
+import { serialTo } from "./serial.js";
 import { socketTo } from "./socket.js";
+import { visaTo } from "./visa.js";
+import { vxi11To } from "./vxi11.js";
 
 /** Connects to the instrument at a VISA resource string. Sends it no command. */
 export async function openLink(resource: string, options: LinkOptions): Promise<Link> {
   const target = parseResource(resource);
-  if (target.transport !== "socket") throw new InputError(`${options.name}: ${resource} is not a raw socket.`);
-  const link = new QueuedLink(resource, target.transport, socketTo(target), options);
+  const link = new QueuedLink(resource, target.transport, connector(resource, target, options), options);
   await link.reconnect();
   return link;
+}
+
+function connector(resource: string, target: Resource, options: LinkOptions): Connect {
+  switch (target.transport) {
+    case "socket":
+      return socketTo(target);
+    case "vxi11":
+      return vxi11To(target);
+    case "hislip":
+      return hislipTo(target);
+    case "serial":
+      return serialTo(target.path, options.serial);
+    case "visa":
+      return visaTo(resource, options.visaLibrary);
+  }
 }

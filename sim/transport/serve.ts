@@ -3,10 +3,12 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import { seededRandom } from "../../src/random.js";
 import type { SimDevice } from "../device.js";
 import { faultySession, type LinkFault } from "./faults.js";
+import { hislipServer } from "./hislip.js";
 import { type Peer, splittingWriter } from "./peer.js";
+import { acceptVxi11 } from "./vxi11.js";
 
 export interface ServeOptions {
-  readonly transport?: "socket";
+  readonly transport?: "socket" | "vxi11" | "hislip";
   /** Splits every reply at random bytes. */
   readonly splitSeed?: number;
 }
@@ -20,7 +22,9 @@ export interface SimServer {
 }
 
 /** Puts a simulated instrument on a free loopback port. */
-export async function serve(device: SimDevice, { splitSeed }: ServeOptions = {}): Promise<SimServer> {
+export async function serve(device: SimDevice, options: ServeOptions = {}): Promise<SimServer> {
+  const { transport = "socket", splitSeed } = options;
+  const accept = { socket: acceptRaw, vxi11: acceptVxi11, hislip: hislipServer() }[transport];
   const random = splitSeed === undefined ? undefined : seededRandom(splitSeed);
   const faults: LinkFault[] = [];
   const sockets = new Set<Socket>();
@@ -28,7 +32,7 @@ export async function serve(device: SimDevice, { splitSeed }: ServeOptions = {})
     sockets.add(socket);
     socket.on("close", () => sockets.delete(socket));
     socket.on("error", () => socket.destroy());
-    acceptRaw({
+    accept({
       socket,
       write: splittingWriter(socket, random),
       session: (send) => faultySession(device, faults, { send, drop: () => socket.destroy() }),
@@ -36,8 +40,9 @@ export async function serve(device: SimDevice, { splitSeed }: ServeOptions = {})
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address() as AddressInfo;
+  const suffix = { socket: `::${port}::SOCKET`, vxi11: `,${port}::INSTR`, hislip: `::hislip0,${port}::INSTR` };
   return {
-    resource: `TCPIP::127.0.0.1::${port}::SOCKET`,
+    resource: `TCPIP::127.0.0.1${suffix[transport]}`,
     port,
     inject: (fault) => void faults.push(fault),
     async close() {

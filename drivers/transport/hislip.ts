@@ -1,0 +1,132 @@
+import type { Socket } from "node:net";
+import { messageOf } from "../../src/errors.js";
+import type { Connect, Connection, Receiver } from "./connection.js";
+import { socketReader } from "./socket-reader.js";
+import { connectTcp, reportLoss } from "./tcp.js";
+
+const [INITIALIZE, INITIALIZE_RESPONSE, FATAL_ERROR, ERROR] = [0, 1, 2, 3];
+const [DATA, DATA_END, CLEAR_COMPLETE, CLEAR_ACKNOWLEDGE] = [6, 7, 8, 9];
+const [ASYNC_SIZE, ASYNC_SIZE_RESPONSE, ASYNC_INITIALIZE, ASYNC_INITIALIZE_RESPONSE] = [15, 16, 17, 18];
+const [ASYNC_CLEAR, ASYNC_CLEAR_ACKNOWLEDGE] = [19, 23];
+/** Protocol 1.0, and "xx" for no vendor. */
+const VERSION_AND_VENDOR = 0x0100_7878;
+const [FIRST_ID, ANY_ID] = [0xffff_ff00, 0xffff_ffff];
+const [HEADER_BYTES, LARGEST_MESSAGE, OVERLAPPED] = [16, 2 ** 20, 1];
+const IF_REFUSED =
+  "Check that HiSLIP is enabled in the instrument's remote settings, or use its raw socket: TCPIP::host::5025::SOCKET.";
+
+interface Message {
+  readonly type: number;
+  readonly control?: number;
+  readonly parameter?: number;
+  readonly payload?: Buffer;
+}
+
+export function hislipTo({ host, port, device }: { host: string; port: number; device: string }): Connect {
+  return async (receiver, signal) => {
+    const open = (): Promise<Socket> => connectTcp({ host, port, ifRefused: IF_REFUSED }, signal);
+    const sync = new Channel(await open(), receiver);
+    const hello = { type: INITIALIZE, parameter: VERSION_AND_VENDOR, payload: Buffer.from(device) };
+    const session = await sync.ask(hello, INITIALIZE_RESPONSE);
+    const side = new Channel(await open(), receiver);
+    await side.ask({ type: ASYNC_INITIALIZE, parameter: session.parameter & 0xffff }, ASYNC_INITIALIZE_RESPONSE);
+    const offer = Buffer.alloc(8);
+    offer.writeBigUInt64BE(BigInt(LARGEST_MESSAGE));
+    const { payload } = await side.ask({ type: ASYNC_SIZE, payload: offer }, ASYNC_SIZE_RESPONSE);
+    const largest = Math.max(1, Math.min(Number(payload.readBigUInt64BE()), LARGEST_MESSAGE) - HEADER_BYTES);
+    const connection = new Session(sync, side, largest, receiver);
+    // A device clear is also the way to ask for synchronised mode.
+    if (session.control & OVERLAPPED) await connection.clear();
+    return connection;
+  };
+}
+
+class Session implements Connection {
+  #nextId = FIRST_ID;
+  #awaitedId?: number;
+  /** The RMT bit: a whole reply has come since the last message was sent. */
+  #delivered = 0;
+  #overlapped = false;
+
+  constructor(
+    private readonly sync: Channel,
+    private readonly side: Channel,
+    private readonly largestPayload: number,
+    receiver: Receiver,
+  ) {
+    sync.onData = ({ type, parameter, payload }) => {
+      const awaited = parameter === this.#awaitedId || (type === DATA && parameter === ANY_ID);
+      if (!awaited && !this.#overlapped) return;
+      if (type === DATA_END) this.#delivered = 1;
+      receiver.data(payload, type === DATA_END);
+    };
+  }
+
+  write(data: Buffer): void {
+    for (let sent = 0; sent < data.length; sent += this.largestPayload) {
+      const type = sent + this.largestPayload >= data.length ? DATA_END : DATA;
+      const payload = data.subarray(sent, sent + this.largestPayload);
+      this.sync.send({ type, control: this.#delivered, parameter: this.#nextId, payload });
+      [this.#awaitedId, this.#nextId, this.#delivered] = [this.#nextId, (this.#nextId + 2) >>> 0, 0];
+    }
+  }
+
+  async clear(): Promise<void> {
+    await this.side.ask({ type: ASYNC_CLEAR }, ASYNC_CLEAR_ACKNOWLEDGE);
+    const { control } = await this.sync.ask({ type: CLEAR_COMPLETE }, CLEAR_ACKNOWLEDGE);
+    [this.#nextId, this.#delivered, this.#overlapped] = [FIRST_ID, 0, (control & OVERLAPPED) !== 0];
+  }
+
+  close(): void {
+    this.sync.socket.destroy();
+    this.side.socket.destroy();
+  }
+}
+
+/** One of a session's two connections. It is always read, since service requests come unasked. */
+class Channel {
+  onData?: (message: Required<Message>) => void;
+  #awaited?: { type: number; resolve(message: Required<Message>): void };
+  readonly #ended: Promise<never>;
+
+  constructor(
+    readonly socket: Socket,
+    receiver: Receiver,
+  ) {
+    this.#ended = this.#listen();
+    this.#ended.catch((error: unknown) => receiver.lost(messageOf(error).replace(/\.$/, "")));
+    reportLoss(socket, receiver.lost);
+  }
+
+  send({ type, control = 0, parameter = 0, payload = Buffer.alloc(0) }: Message): void {
+    const bytes = Buffer.allocUnsafe(HEADER_BYTES + payload.length);
+    bytes.set([0x48, 0x53, type, control]);
+    bytes.writeUInt32BE(parameter, 4);
+    bytes.writeBigUInt64BE(BigInt(payload.length), 8);
+    payload.copy(bytes, HEADER_BYTES);
+    this.socket.write(bytes);
+  }
+
+  ask(message: Message, answerType: number): Promise<Required<Message>> {
+    const answer = new Promise<Required<Message>>((resolve) => {
+      this.#awaited = { type: answerType, resolve };
+    });
+    this.send(message);
+    return Promise.race([answer, this.#ended]);
+  }
+
+  async #listen(): Promise<never> {
+    const read = socketReader(this.socket);
+    for (;;) {
+      const header = await read(HEADER_BYTES);
+      if (header.toString("latin1", 0, 2) !== "HS") throw new Error("what it sent is not HiSLIP. Check the port.");
+      const payload = await read(Number(header.readBigUInt64BE(8)));
+      const message = { type: header[2], control: header[3], parameter: header.readUInt32BE(4), payload };
+      if (message.type === FATAL_ERROR || message.type === ERROR) {
+        throw new Error(`HiSLIP error ${message.control}, ${JSON.stringify(payload.toString("latin1", 0, 200))}.`);
+      }
+      if (message.type === DATA || message.type === DATA_END) this.onData?.(message);
+      else if (message.type === this.#awaited?.type) this.#awaited.resolve(message);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../src/errors.js";
+import type { Connect } from "./connection.js";
+import type { SerialSettings } from "./link.js";
+
+/** The silence after which a line counts as clear. */
+const QUIET_MS = 100;
+
+export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }): Connect {
+  return async (receiver) => {
+    const { SerialPort } = await import("serialport");
+    const { baud: baudRate, dataBits = 8, parity = "none", stopBits = 1 } = settings;
+    // Dropping DTR on closing would reset some boards. On Windows this option raises DTR, which an E3631A needs.
+    const hupcl = process.platform === "win32";
+    const port = new SerialPort({ path, baudRate, dataBits, parity, stopBits, hupcl, autoOpen: false });
+    const failure = await new Promise<Error | null>((resolve) => port.open(resolve));
+    if (failure) throw new Error(await explain(failure, () => SerialPort.list()));
+    let pieces = 0;
+    port.on("data", (bytes: Buffer) => {
+      pieces++;
+      receiver.data(bytes);
+    });
+    port.on("error", (error) => receiver.lost(messageOf(error)));
+    port.on("close", () => receiver.lost("the port has gone; check its USB cable"));
+    return {
+      write: (data) =>
+        new Promise((resolve, reject) => port.write(data, (error) => (error ? reject(error) : resolve()))),
+      async clear() {
+        for (let before = -1; before < pieces && port.isOpen; await sleep(QUIET_MS)) before = pieces;
+      },
+      close: () => new Promise((resolve) => port.close(() => resolve())),
+    };
+  };
+}
+
+async function explain(failure: Error, list: () => Promise<{ path: string; vendorId?: string }[]>): Promise<string> {
+  // Windows says "Access denied" of a port that is in use.
+  if (/lock port|busy|access denied/i.test(failure.message)) {
+    return "the serial port is in use. Close the program that has it open, such as a terminal or the maker's software.";
+  }
+  if (/permission denied/i.test(failure.message)) {
+    return 'you may not use this serial port. On Linux, join the group "dialout" and log in again.';
+  }
+  if (!/no such file|not found/i.test(failure.message)) return `${failure.message.replace(/^Error:? /, "")}.`;
+  const usb = (await list().catch(() => [])).filter(({ vendorId }) => vendorId).map(({ path }) => path);
+  const advice = usb.length > 0 ? `The USB serial ports are ${usb.join(", ")}.` : "Check its USB cable and driver.";
+  return `there is no such serial port. ${advice}`;
+}

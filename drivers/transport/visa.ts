@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Connect, Connection, Receiver } from "./connection.js";
+import { type VisaLibrary, visaLibrary } from "./visa-library.js";
+
+const TIMEOUT_ATTRIBUTE = 0x3fff_001a;
+const [BUFFER_FULL, TIMED_OUT] = [0x3fff_0006, 0xbfff_0015];
+const READ_BYTES = 2 ** 18;
+const CLOSING_MS = 1000;
+const HINTS = new Map([
+  [0xbfff_000f, "another program has locked the instrument"],
+  [0xbfff_0011, "VISA knows no such instrument; compare the string with the list in your VISA software"],
+  [0xbfff_005f, "nothing listens at this GPIB address; check the address on the instrument, and the cable"],
+  [0xbfff_0072, "another program is using the instrument"],
+]);
+
+/** USB and GPIB, through the installed VISA library. */
+export function visaTo(resource: string, libraryPath: string | undefined): Connect {
+  return async (receiver) => {
+    const visa = visaLibrary(libraryPath);
+    const [manager, session] = [[0], [0]];
+    await demand(visa, 0, await visa.viOpenDefaultRM(manager));
+    try {
+      await demand(visa, manager[0], await visa.viOpen(manager[0], resource.trim(), 0, 0, session));
+    } catch (error) {
+      await visa.viClose(manager[0]);
+      throw error;
+    }
+    return new VisaSession(visa, manager[0], session[0], receiver);
+  };
+}
+
+class VisaSession implements Connection {
+  readonly #buffer = Buffer.allocUnsafe(READ_BYTES);
+  #running?: Promise<number>;
+  #closed = false;
+
+  constructor(
+    private readonly visa: VisaLibrary,
+    private readonly manager: number,
+    private readonly session: number,
+    private readonly receiver: Receiver,
+  ) {}
+
+  async write(data: Buffer, timeoutMs: number): Promise<void> {
+    for (let rest = data; rest.length > 0; ) {
+      const count = [0];
+      await this.#demand(await this.#call(timeoutMs, () => this.visa.viWrite(this.session, rest, rest.length, count)));
+      rest = rest.subarray(count[0]);
+    }
+  }
+
+  async fetch(timeoutMs: number): Promise<void> {
+    const count = [0];
+    const status = await this.#call(timeoutMs, () => this.visa.viRead(this.session, this.#buffer, READ_BYTES, count));
+    if (status >>> 0 !== TIMED_OUT) await this.#demand(status);
+    const ended = status >= 0 && status !== BUFFER_FULL;
+    if (ended || count[0] > 0) this.receiver.data(Buffer.from(this.#buffer.subarray(0, count[0])), ended);
+  }
+
+  async clear(timeoutMs: number): Promise<void> {
+    await this.#demand(await this.#call(timeoutMs, () => this.visa.viClear(this.session)));
+  }
+
+  /** A library that ignores viTerminate is left to finish its call before the session is closed under it. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    const released = (async () => {
+      while (this.#running) await Promise.all([this.visa.viTerminate(this.session, 0, 0), sleep(20)]);
+      await this.visa.viClose(this.session);
+      await this.visa.viClose(this.manager);
+    })();
+    await Promise.race([released.catch(() => {}), sleep(CLOSING_MS, 0, { ref: false })]);
+  }
+
+  #call(timeoutMs: number, call: () => Promise<number>): Promise<number> {
+    this.#running = this.visa
+      .viSetAttribute(this.session, TIMEOUT_ATTRIBUTE, timeoutMs)
+      .then((status) => (status < 0 || this.#closed ? status : call()))
+      .finally(() => {
+        this.#running = undefined;
+      });
+    return this.#running;
+  }
+
+  #demand(status: number): Promise<void> {
+    return this.#closed ? Promise.reject(new Error("closed")) : demand(this.visa, this.session, status);
+  }
+}
+
+async function demand(visa: VisaLibrary, session: number, status: number): Promise<void> {
+  if (status >= 0) return;
+  const text = Buffer.alloc(256);
+  await visa.viStatusDesc(session, status, text);
+  const description = HINTS.get(status >>> 0) ?? text.toString("latin1").replace(/\.?\0.*/s, "");
+  throw new Error(`${description || "VISA failed"} (VISA status 0x${(status >>> 0).toString(16).toUpperCase()}).`);
+}

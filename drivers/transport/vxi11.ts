@@ -1,0 +1,92 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Connect, type Connection, type Receiver, SetupError } from "./connection.js";
+import { type RpcCall, rpcClient } from "./rpc.js";
+import { connectTcp, reportLoss } from "./tcp.js";
+
+const PORTMAPPER = { number: 100_000, version: 2, unfragmented: true };
+const CORE = { number: 0x0607af, version: 1 };
+const [GET_PORT, TCP] = [3, 6];
+const [CREATE_LINK, WRITE, READ, CLEAR, DESTROY_LINK] = [10, 11, 12, 15, 23];
+const [END_FLAG, END_REASON] = [8, 4];
+const [NOT_ACCESSIBLE, UNSUPPORTED, IO_TIMEOUT, INVALID_ADDRESS] = [3, 8, 15, 21];
+const LARGEST_BLOCK = 2 ** 20;
+const [GOODBYE_MS, DRAINING_MS] = [300, 100];
+const ERRORS: Readonly<Record<number, string>> = {
+  4: "the instrument has forgotten this link",
+  9: "the instrument has no free link; close other programs that use it",
+  11: "another program has locked the instrument",
+  15: "the instrument did not take the command in time",
+  17: "the instrument reports an I/O error",
+};
+const IF_REFUSED =
+  "Check that VXI-11 is enabled in the instrument's LAN settings, or use its raw socket: TCPIP::host::5025::SOCKET.";
+
+interface Vxi11Target {
+  readonly host: string;
+  readonly port?: number;
+  readonly device: string;
+}
+
+export function vxi11To({ host, port, device }: Vxi11Target, portmapperPort = 111): Connect {
+  return async (receiver, signal) => {
+    const corePort = port ?? (await askPortmapper(host, portmapperPort, signal));
+    const socket = await connectTcp({ host, port: corePort, ifRefused: IF_REFUSED }, signal);
+    const call = rpcClient(socket, CORE);
+    const created = await call(CREATE_LINK, [process.pid, 0, 0], Buffer.from(device));
+    const [error, id, , largestWrite] = [created.word(), created.word(), created.word(), created.word()];
+    if (error === NOT_ACCESSIBLE || error === INVALID_ADDRESS) {
+      throw new SetupError(`it has no device "${device}". Most instruments have "inst0"; a gateway takes "gpib0,5".`);
+    }
+    demand(error);
+    reportLoss(socket, receiver.lost);
+    return {
+      ...deviceCalls(call, id, Math.min(largestWrite || 1024, LARGEST_BLOCK), receiver),
+      async close(orderly) {
+        if (orderly)
+          await Promise.race([call(DESTROY_LINK, [id]).catch(() => {}), sleep(GOODBYE_MS, 0, { ref: false })]);
+        socket.destroy();
+      },
+    };
+  };
+}
+
+function deviceCalls(call: RpcCall, id: number, largestWrite: number, receiver: Receiver): Omit<Connection, "close"> {
+  const fetch = async (timeoutMs: number): Promise<number> => {
+    const reply = await call(READ, [id, LARGEST_BLOCK, timeoutMs, 0, 0, 0]);
+    const [error, reason, data] = [reply.word(), reply.word(), reply.opaque()];
+    if (error !== IO_TIMEOUT) demand(error);
+    if (error === 0 || data.length > 0) receiver.data(data, error === 0 && (reason & END_REASON) !== 0);
+    return data.length;
+  };
+  return {
+    async write(data, timeoutMs) {
+      for (let sent = 0; sent < data.length; ) {
+        const block = data.subarray(sent, sent + largestWrite);
+        const reply = await call(WRITE, [id, timeoutMs, 0, sent + block.length === data.length ? END_FLAG : 0], block);
+        demand(reply.word());
+        sent += reply.word();
+      }
+    },
+    fetch: async (timeoutMs) => void (await fetch(timeoutMs)),
+    async clear(timeoutMs) {
+      const error = (await call(CLEAR, [id, 0, 0, timeoutMs])).word();
+      if (error !== UNSUPPORTED) return demand(error);
+      while ((await fetch(DRAINING_MS)) > 0);
+    },
+  };
+}
+
+async function askPortmapper(host: string, port: number, signal: AbortSignal): Promise<number> {
+  const socket = await connectTcp({ host, port, ifRefused: IF_REFUSED }, signal);
+  try {
+    const corePort = (await rpcClient(socket, PORTMAPPER)(GET_PORT, [CORE.number, CORE.version, TCP, 0])).word();
+    if (corePort > 0 && corePort <= 0xffff) return corePort;
+    throw new Error(`the host does not offer VXI-11. ${IF_REFUSED}`);
+  } finally {
+    socket.destroy();
+  }
+}
+
+function demand(error: number): void {
+  if (error !== 0) throw new Error(`${ERRORS[error] ?? "the instrument refused"} (VXI-11 error ${error}).`);
+}
