@@ -1,12 +1,12 @@
 import { InstrumentError, messageOf } from "../errors.js";
 import type { Bias, Board } from "../model/board.js";
 import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
-import type { BiasHardware } from "./channel.js";
+import { type BiasHardware, scalesOf } from "./channel.js";
 import { legalBias } from "./limits.js";
 import { walk } from "./move.js";
 import { Output } from "./output.js";
 import { RampDown } from "./ramp-down.js";
-import { type BiasScales, roundBias } from "./scale.js";
+import { roundBias } from "./scale.js";
 
 const ATTEMPTS = 3;
 /** What was seen of the outputs longer ago than this is checked again before a move relies on it. */
@@ -20,7 +20,6 @@ class SafeBias implements BiasControl {
   private readonly board: Board;
   private readonly hardware: BiasHardware;
   private readonly outputs: readonly Output[];
-  private readonly scales: BiasScales;
   /** "lost": a fault has left the outputs in doubt. */
   private phase: "off" | "ready" | "lost" = "off";
   private seenAt = 0;
@@ -31,7 +30,6 @@ class SafeBias implements BiasControl {
     this.board = board;
     this.hardware = hardware;
     this.outputs = hardware.channels.map((channel) => new Output(channel));
-    this.scales = Object.fromEntries(hardware.channels.map(({ control, scale }) => [control, scale]));
   }
 
   start(signal?: AbortSignal): Promise<void> {
@@ -45,7 +43,7 @@ class SafeBias implements BiasControl {
   moveTo(bias: Bias, signal?: AbortSignal): Promise<AppliedBias> {
     return this.inTurn(async () => {
       const { board, outputs } = this;
-      const set = roundBias(board, this.scales, legalBias(board, bias));
+      const set = roundBias(board, scalesOf(this.hardware.channels), legalBias(board, bias));
       this.checkpoint(signal);
       if (this.phase === "off") throw new Error("The bias outputs are switched off.");
       if (this.phase === "lost") await this.restart(signal);
@@ -126,7 +124,8 @@ class SafeBias implements BiasControl {
         await this.reachZero();
         await this.hardware.switchOn();
         // A board may come up with the setpoints that it had.
-        const [fault] = (await this.reachZero()).faults.values();
+        const { failures, faults } = await this.reachZero();
+        const [fault] = [...failures.values(), ...faults.values()];
         if (fault) throw fault;
         this.phase = "ready";
         this.seenAt = performance.now();
@@ -138,9 +137,9 @@ class SafeBias implements BiasControl {
 
   private async reachZero(): Promise<RampDown> {
     const ramp = await new RampDown(this.board, this.outputs).run();
+    const live = this.outputs.filter((output) => !ramp.hasZeroed(output));
     const [failure] = ramp.failures.values();
-    if (failure) throw failure;
-    const live = this.outputs.filter((output) => !output.isZero);
+    if (failure && live.length > 0) throw failure;
     const cause = live.find(({ volts }) => volts === 0) ?? live[0];
     if (cause) throw await cause.explainReading();
     return ramp;

@@ -1,5 +1,5 @@
 import type { InstrumentError } from "../errors.js";
-import type { BiasScale } from "./scale.js";
+import type { BiasScale, BiasScales } from "./scale.js";
 
 export interface ChannelReading {
   readonly volts: number;
@@ -17,8 +17,8 @@ export interface PolarityRelay {
   /** True where the read-back is taken behind the contacts, so that it carries the sign. */
   readonly sensed: boolean;
   readonly settleMs: number;
-  /** The coil, which may differ from the contacts. */
-  isReversed(): Promise<boolean>;
+  /** By the coil, which may differ from the contacts. Undefined where relays that switch together disagree. */
+  isReversed(): Promise<boolean | undefined>;
   set(reversed: boolean): Promise<void>;
 }
 
@@ -35,7 +35,8 @@ export interface BiasChannel {
   readonly joinsWrites: boolean;
   readonly relay?: PolarityRelay;
   readonly measure?: () => Promise<ChannelReading>;
-  setting(): Promise<ChannelSetting>;
+  /** `hurried` does not wait for a slow power supply to say whether a board that answers has power. */
+  setting(hurried?: boolean): Promise<ChannelSetting>;
   write(volts: number): Promise<void>;
 }
 
@@ -49,4 +50,8 @@ export interface BiasHardware {
   switchOff(controls: readonly string[]): Promise<void>;
   /** Lets every instrument that has failed be tried again, on a new connection. */
   retry(): void;
+}
+
+export function scalesOf(channels: readonly BiasChannel[]): BiasScales {
+  return Object.fromEntries(channels.map(({ control, scale }) => [control, scale]));
 }

@@ -102,10 +102,8 @@ async function preparePolarity(move: Move, output: Output, target: Bias): Promis
   if (!relay || target[control] === 0) return;
   const reversed = target[control] < 0;
   // At 0 V no reading would show that a reset has released the relay.
-  if (output.volts === 0 && (await relay.isReversed()) !== output.reversed) {
-    output.reversed = !output.reversed;
-    output.polarityProven = false;
-  }
+  const found = output.volts === 0 ? await relay.isReversed() : output.reversed;
+  if (found !== output.reversed) [output.reversed, output.polarityProven] = [found, false];
   if (output.reversed === reversed && (output.polarityProven || !relay.sensed)) return;
   const reach = Object.fromEntries(move.outputs.map((other) => [other.control, presentReach(other)]));
   const probe = nearestStep(channel.scale, PROBE_VOLTS);
@@ -121,7 +119,7 @@ async function preparePolarity(move: Move, output: Output, target: Bias): Promis
 function presentReach({ channel, reversed, polarityProven }: Output): BiasScale {
   const { scale, relay } = channel;
   if (!relay) return scale;
-  const usable = polarityProven || !relay.sensed;
+  const usable = reversed !== undefined && (polarityProven || !relay.sensed);
   return {
     ...scale,
     minVolts: usable && reversed ? scale.minVolts : 0,

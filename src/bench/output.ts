@@ -17,7 +17,7 @@ export class Output {
   measured: number | undefined;
   /** Holds the true voltage. Undefined until the channel has answered once. */
   range: VoltageRange | undefined;
-  /** Undefined while the relay is out of reach. */
+  /** Undefined while the position of the relay is unknown. */
   reversed: boolean | undefined = false;
   /** Whether the contacts have been seen to follow the coil since it last moved. */
   polarityProven = false;
@@ -51,7 +51,7 @@ export class Output {
   async write(volts: number): Promise<void> {
     this.cover(volts, this.range?.minVolts ?? volts, this.range?.maxVolts ?? volts);
     this.volts = volts;
-    await this.channel.write(this.channel.relay ? Math.abs(volts) : volts);
+    await this.channel.write(this.reversed ? 0 - volts : volts);
   }
 
   async read(): Promise<ChannelReading | undefined> {
@@ -121,9 +121,9 @@ export class Output {
   }
 
   private async changedSetting(): Promise<InstrumentError | undefined> {
-    const { instrument, relay, scale } = this.channel;
+    const { instrument, scale } = this.channel;
     const { volts, fault } = await this.channel.setting();
-    if (fault || Math.abs(volts - (relay ? Math.abs(this.volts) : this.volts)) <= scale.stepVolts / 2) return fault;
+    if (fault || Math.abs(volts - (this.reversed ? -this.volts : this.volts)) <= scale.stepVolts / 2) return fault;
     const problem =
       `it no longer holds ${formatBias({ [this.control]: this.volts })}: ` +
       "it was reset, its watchdog ran out, or another program set it.";

@@ -1,1 +1,2 @@
-export {};
+export { controlRanges, isLegal } from "./limits.js";
+export type { BiasScales } from "./scale.js";

@@ -17,7 +17,7 @@ const OFF_VOLTS = 0.7;
 export class RampDown {
   /** The first failure of each channel. */
   readonly failures = new Map<Output, unknown>();
-  /** What instruments say about channels that do answer: switched off, tripped, in current limit. */
+  /** What does not stand in the way to zero: an output off, tripped or in current limit, a relay out of reach. */
   readonly faults = new Map<Output, unknown>();
   private readonly unreachable = new Set<Output>();
   private readonly off = new Set<Output>();
@@ -77,7 +77,7 @@ export class RampDown {
 
   private async find(output: Output): Promise<void> {
     const { relay } = output.channel;
-    const { volts, on, fault } = await output.channel.setting();
+    const { volts, on, fault } = await output.channel.setting(true);
     if (fault) this.faults.set(output, fault);
     if (!on) this.off.add(output);
     output.polarityProven = false;
@@ -92,7 +92,7 @@ export class RampDown {
       const sensed = relay?.sensed && measure ? (await measure()).volts : 0;
       return Math.abs(sensed) >= ZERO_VOLTS ? sensed < 0 : await relay?.isReversed();
     } catch (error) {
-      this.note(output, error);
+      this.faults.set(output, error);
       return undefined;
     }
   }

@@ -1,0 +1,167 @@
+import { closeSync, existsSync, openSync, readFileSync, writeSync } from "node:fs";
+import { resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { type Command, Option } from "commander";
+import { builtInBoards, loadBoard } from "../../boards/load.js";
+import { SCENARIOS } from "../../sim/antenna.js";
+import { type SimBench, type SimBenchOptions, startSimBench } from "../../sim/bench.js";
+import { BIAS_SUPPLIES, SIM_BIAS } from "../../sim/bias-sources.js";
+import { CONNECTIONS } from "../../sim/cables.js";
+import { FAULTS } from "../../sim/faults.js";
+import { injectAtRandom, operate } from "../../sim/operator.js";
+import { SIM_ANALYSERS } from "../../sim/vna/index.js";
+import { InputError, messageOf } from "../../src/errors.js";
+import { parseQuantity } from "../../src/units.js";
+import { collect, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
+import { columns, note, print } from "../output.js";
+
+interface Options extends Omit<SimBenchOptions, "board" | "boardName"> {
+  readonly writeBench: string;
+  readonly board: string;
+  readonly seed: number;
+  readonly log?: string;
+  readonly relaySense: boolean;
+  readonly watchdog?: number;
+  readonly fault?: string[];
+  readonly faultEvery?: number;
+  readonly json?: boolean;
+}
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export default function define(command: Command): void {
+  const choice = (flags: string, description: string, names: readonly string[]): Option =>
+    new Option(flags, description).choices(names);
+  command
+    .description("Run a simulated bench on free loopback ports, until stopped")
+    .requiredOption("--write-bench <file>", "where to write its bench file, once it is ready")
+    .addOption(choice("--vna <name>", "the analyser", Object.keys(SIM_ANALYSERS)).default("pna"))
+    .addOption(choice("--bias <name>", "the bias sources", Object.keys(SIM_BIAS)).default("modbus"))
+    .option("--board <board>", "a built-in board or a board file", "pi-tuner")
+    .option("--seed <n>", "fixes the board's tolerances, the noise and the random faults", wholeNumber, 1)
+    .option("--realtime", "take real sweep, settling and fall times")
+    .option("--log <file>", "append a JSON line whenever a true voltage changes")
+    .addOption(choice("--antenna <scenario>", "put the antenna on the board", SCENARIOS))
+    .option("--ageing <amount>", "age the board: 0 is new, 1 has drifted well off its table", quantityIn(""))
+    .addOption(choice("--transport <name>", "how the analyser is reached", ["socket", "vxi11", "hislip"]))
+    .addOption(choice("--supply <name>", "the model for --bias supplies", Object.keys(BIAS_SUPPLIES)))
+    .option("--no-read-back", "leave the bias board's read-back out of the bench file")
+    .option("--no-relay-sense", "measure ahead of the polarity relay, where a stuck one goes unseen")
+    .option("--gain-error <share>", "the bias board's gain error, such as 0.01", quantityIn(""))
+    .option("--watchdog <time>", "use the bias board's watchdog, with this timeout", quantityIn("s"))
+    .option("--fault <name[:instrument][@time]>", "inject a fault, at once or after a time", collect)
+    .option("--fault-every <time>", "inject random passing faults, this far apart on average", quantityIn("s"))
+    .addOption(jsonOption())
+    .addHelpText(
+      "after",
+      `\nWhile it runs, type:\n  connect ${CONNECTIONS.join("|")}\n  inject ${FAULTS.join("|")} [instrument]\n  mend\n  voltages\n` +
+        examples(
+          "sim --write-bench sim.yaml",
+          "sim --write-bench sim.yaml --vna nanovna --bias supplies --realtime --log volts.jsonl",
+          "sim --write-bench sim.yaml --fault reset:vna@10s --fault-every 30s",
+        ),
+    )
+    .action(simulate);
+}
+
+async function simulate(options: Options): Promise<void> {
+  checkOptions(options);
+  const board = loadBoard(options.board);
+  const log = options.log === undefined ? undefined : openLog(options.log);
+  const bench = await startSimBench({
+    ...options,
+    board,
+    boardName: builtInBoards().includes(options.board) ? options.board : resolve(options.board),
+    senseBehindRelay: options.relaySense,
+    watchdogSeconds: options.watchdog,
+    onChange: log === undefined ? undefined : (change) => writeSync(log, `${JSON.stringify(change)}\n`),
+  });
+  const undo: (() => void)[] = [];
+  try {
+    const stopped = new Promise((stop) => STOP_SIGNALS.map((signal) => process.once(signal, stop)));
+    for (const text of options.fault ?? []) undo.push(scheduleFault(bench, text));
+    if (options.faultEvery) undo.push(injectAtRandom(bench, options.seed, options.faultEvery, note));
+    bench.writeBench(options.writeBench);
+    announce(bench, options);
+    undo.push(listen(bench));
+    await stopped;
+  } finally {
+    for (const step of undo) step();
+    await bench.close();
+    if (log !== undefined) closeSync(log);
+  }
+}
+
+function checkOptions({ writeBench, ageing, gainError, watchdog, faultEvery, supply, bias }: Options): void {
+  const ranges = [
+    ["--ageing", ageing, 0, 10],
+    ["--gain-error", gainError, -0.5, 0.5],
+    ["--watchdog", watchdog, 0.2, 65],
+    ["--fault-every", faultEvery, 0.01, 86_400],
+  ] as const;
+  for (const [flag, value, least, most] of ranges) {
+    if (value !== undefined && !(value >= least && value <= most))
+      throw new InputError(`${flag} takes ${least} to ${most}.`);
+  }
+  if (supply !== undefined && bias !== "supplies") throw new InputError("--supply goes with --bias supplies.");
+  if ((gainError ?? watchdog) !== undefined && bias !== "modbus") {
+    throw new InputError("--gain-error and --watchdog go with --bias modbus.");
+  }
+  if (isRealBench(writeBench)) {
+    throw new InputError(`${writeBench} describes a real bench, and would be overwritten. Choose another name.`);
+  }
+}
+
+function isRealBench(path: string): boolean {
+  try {
+    return existsSync(path) && /^[^#\n]*\bresource:(?!\s*["']?TCPIP::127\.0\.0\.1\b)/m.test(readFileSync(path, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
+function openLog(path: string): number {
+  try {
+    return openSync(path, "a");
+  } catch (error) {
+    throw new InputError(`Cannot write ${path}: ${messageOf(error)}.`);
+  }
+}
+
+function scheduleFault(bench: SimBench, text: string): () => void {
+  const [what, time = "0"] = text.split("@");
+  const [fault, instrument] = what.split(":");
+  const seconds = parseQuantity(time, "s");
+  if (seconds === undefined || seconds < 0 || seconds > 86_400) {
+    throw new InputError(`--fault ${text}: expected a time such as 10s after the @.`);
+  }
+  const prepared = bench.prepare(fault, instrument);
+  const strike = (): void => note(`Injected: ${fault} on ${prepared()}`);
+  const timer = seconds > 0 ? setTimeout(strike, 1000 * seconds) : void strike();
+  return () => clearTimeout(timer);
+}
+
+function announce(bench: SimBench, options: Options): void {
+  const instruments = bench.instruments.map(({ name, server }) => ({ name, resource: server.resource }));
+  const table = columns(instruments.map(({ name, resource }) => [name, resource]));
+  print(options, { bench: resolve(options.writeBench), instruments }, () => {
+    return `${table}\nWrote ${options.writeBench}. Use it from another terminal; Ctrl-C stops the simulator.`;
+  });
+}
+
+/** The simulator runs on when its input ends. */
+function listen(bench: SimBench): () => void {
+  const lines = createInterface({ input: process.stdin, terminal: false });
+  lines.on("error", () => {});
+  lines.on("line", (line) => {
+    try {
+      if (line.trim() !== "") note(operate(bench, line));
+    } catch (error) {
+      note(messageOf(error));
+    }
+  });
+  return () => {
+    lines.close();
+    process.stdin.destroy();
+  };
+}

@@ -1,0 +1,148 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { z } from "zod";
+import { loadBoard } from "../boards/load.js";
+import type { BenchDescription, PortFixture } from "../src/bench/bench.js";
+import { controlRanges } from "../src/bench/limits.js";
+import { sweepSettings } from "../src/bench/sweep-choices.js";
+import { InputError, messageOf } from "../src/errors.js";
+import { readNetwork } from "../src/formats/read.js";
+import { decodeText } from "../src/formats/text.js";
+import { parseYaml } from "../src/formats/yaml.js";
+import { LIMITS } from "../src/limits.js";
+import type { Board } from "../src/model/board.js";
+import { isComplete, type Network } from "../src/rf/network.js";
+import { suggest } from "../src/suggest.js";
+import type { Scenario } from "../src/tuning/table.js";
+import { type BenchSettings, benchSchema, Complaint, type InstrumentEntry } from "./bench-schema.js";
+import { SUPPLY_FALL_MS } from "./bias/channels.js";
+import { refuseConflicts } from "./bias/conflicts.js";
+import { expectedScale, resolveWiring, type Wiring } from "./bias/wiring.js";
+import { isDriverFile } from "./connect.js";
+import { SUPPLY_DRIVERS } from "./supply/open.js";
+import { addressOf } from "./transport/resource.js";
+import { VNA_DRIVERS } from "./vna/open.js";
+
+export { benchSchema };
+
+/** A bench file, checked whole. Plain data, with every path made absolute. */
+export interface BenchFile
+  extends BenchDescription,
+    Pick<BenchSettings, "vna" | "supplies" | "modbus" | "visaLibrary"> {
+  readonly wiring: readonly Wiring[];
+}
+
+/**
+ * Touches no instrument. `biasOnly` leaves out the antennas and fixtures, so that a file of theirs that has gone cannot
+ * stand in the way of switching off.
+ */
+export function readBenchFile(path: string, { biasOnly = false } = {}): BenchFile {
+  const bytes = readLimited(path, LIMITS.yamlBytes, "1 MB for a bench file");
+  const schema = benchSchema.transform((settings, context) => {
+    try {
+      const wanted = biasOnly ? { ...settings, antennas: {}, fixtures: {}, sweep: {} } : settings;
+      return describeBench(wanted, resolve(path), decodeText(bytes));
+    } catch (error) {
+      if (!(error instanceof Complaint)) throw error;
+      context.addIssue({ code: "custom", path: error.path, message: error.message });
+      return z.NEVER;
+    }
+  });
+  return parseYaml(bytes, path, schema);
+}
+
+function describeBench(settings: BenchSettings, path: string, text: string): BenchFile {
+  const folder = dirname(path);
+  const board = under(["board"], () => loadBoard(settings.board, folder));
+  const wiring = resolveWiring(settings, board);
+  refuseConflicts(settings, board, wiring);
+  under(["sweep"], () => sweepSettings(board, settings.sweep));
+  const ranges = controlRanges(board);
+  const supplies = Object.entries(settings.supplies).map(([name, entry]): [string, InstrumentEntry] => [
+    name,
+    checkInstrument(entry, ["supplies", name], Object.keys(SUPPLY_DRIVERS), folder),
+  ]);
+  const instruments = [settings.vna, ...Object.values(settings.supplies), ...Object.values(settings.modbus)];
+  return {
+    path,
+    text,
+    board,
+    serial: settings.serial === undefined ? null : String(settings.serial),
+    sweep: settings.sweep,
+    antennas: Object.entries(settings.antennas).map(([name, file]) => readAntenna(name, resolve(folder, file), board)),
+    fixtures: readFixtures(settings.fixtures, folder),
+    scales: Object.fromEntries(wiring.map((wired) => [wired.control, expectedScale(wired, ranges[wired.control])])),
+    settleMs: Math.max(0, ...wiring.map(({ source }) => source.settleMs ?? SUPPLY_FALL_MS)),
+    addresses: [...new Set(instruments.map(({ resource }) => addressOf(resource)))],
+    vna: checkInstrument(settings.vna, ["vna"], Object.keys(VNA_DRIVERS), folder),
+    supplies: Object.fromEntries(supplies),
+    modbus: settings.modbus,
+    visaLibrary: settings.visaLibrary,
+    wiring,
+  };
+}
+
+function checkInstrument(entry: InstrumentEntry, path: string[], builtIn: string[], folder: string): InstrumentEntry {
+  const { driver, baud, dataBits, parity, stopBits } = entry;
+  if (baud === undefined && (dataBits ?? parity ?? stopBits) !== undefined) {
+    throw new Complaint(path, "baud is missing: it goes with dataBits, parity and stopBits.");
+  }
+  if (driver === undefined || builtIn.includes(driver)) return entry;
+  if (!isDriverFile(driver)) {
+    throw new Complaint(
+      [...path, "driver"],
+      `"${driver}" is neither a driver nor a .ts or .js file. ${suggest(driver, builtIn)}`,
+    );
+  }
+  const file = resolve(folder, driver);
+  if (!existsSync(file)) throw new Complaint([...path, "driver"], `there is no file ${file}.`);
+  return { ...entry, driver: file };
+}
+
+function readAntenna(name: string, file: string, board: Board): Scenario {
+  const ports = board.ports.length - board.radioPorts;
+  return {
+    name,
+    file,
+    antenna: under(["antennas", name], () => readPorts(file, ports, `board ${board.name}'s antenna`)),
+  };
+}
+
+function readFixtures(fixtures: BenchSettings["fixtures"], folder: string): PortFixture[] {
+  if (!fixtures.port1 && !fixtures.port2) return [];
+  return (["port1", "port2"] as const).map((port) => {
+    const { delay, file } = fixtures[port] ?? {};
+    const read = (name: string): Network => readPorts(resolve(folder, name), 2, "a fixture");
+    return { delaySeconds: delay, network: file ? under(["fixtures", port, "file"], () => read(file)) : undefined };
+  });
+}
+
+function readPorts(file: string, ports: number, what: string): Network {
+  const network = readNetwork(readLimited(file, LIMITS.fileBytes, "256 MB"), file);
+  const found = network.z0.length;
+  if (found !== ports)
+    throw new InputError(`${file} has ${found} port${found === 1 ? "" : "s"}, but ${what} has ${ports}.`);
+  if (!isComplete(network)) throw new InputError(`${file} lacks some of its S-parameters.`);
+  return network;
+}
+
+function readLimited(path: string, mostBytes: number, limit: string): Uint8Array {
+  try {
+    const stats = statSync(path);
+    if (!stats.isFile()) throw new Error("it is not a file");
+    if (stats.size > mostBytes) throw new Error(`it is larger than the limit of ${limit}`);
+    return readFileSync(path);
+  } catch (error) {
+    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    throw new InputError(`Cannot read ${path}: ${missing ? "there is no such file" : messageOf(error)}.`);
+  }
+}
+
+/** Gives the bad input that `work` meets the line of the key that led to it. */
+function under<T>(path: string[], work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new Complaint(path, error.message) : error;
+  }
+}

@@ -1,0 +1,151 @@
+import { z } from "zod";
+import { sweepChoicesSchema } from "../src/bench/sweep-choices.js";
+import { messageOf } from "../src/errors.js";
+import { quantity } from "../src/quantity.js";
+import { parseResource } from "./transport/resource.js";
+
+const name = z.string().regex(/^[A-Za-z][\w-]*$/, "a name starts with a letter and takes letters, digits, _ and -");
+const path = z.string().min(1);
+const address = z.int().min(0).max(0xffff);
+const positive = z.number().positive();
+// A bare 50 is far more likely to be a forgotten "ms" than a wish to wait for 50 s at every step.
+const stepTime = quantity("s", z.number().min(0).max(20, "at most 20 s; write 50ms for milliseconds"));
+
+const link = {
+  resource: z
+    .string()
+    .superRefine((text, context) => {
+      try {
+        parseResource(text);
+      } catch (error) {
+        context.addIssue({ code: "custom", message: messageOf(error) });
+      }
+    })
+    .describe("The VISA resource string, as PyVISA takes it: TCPIP::192.168.1.20::5025::SOCKET, ASRL3::INSTR"),
+  timeout: quantity("s", positive.max(600, "at most 600 s; write 2000ms for milliseconds"))
+    .optional()
+    .describe("How long to wait for a connection or an answer"),
+  baud: z.int().positive().optional().describe("Serial lines: bits per second"),
+  dataBits: z.literal([7, 8]).optional().describe("Serial lines: 7 or 8"),
+  parity: z.enum(["none", "even", "odd"]).optional().describe("Serial lines: the parity bit"),
+  stopBits: z.literal([1, 2]).optional().describe("Serial lines: 1 or 2"),
+};
+
+const instrument = z.strictObject({
+  ...link,
+  driver: path
+    .optional()
+    .describe("A built-in driver's name or your own driver's file; by default the identity decides"),
+});
+
+const power = z.strictObject({
+  supply: name.describe("An entry under supplies"),
+  channel: z.int().min(1).describe("The supply's channel, counted from 1"),
+  volts: quantity("V", z.number().refine(Boolean, "cannot be 0 V")).describe("The voltage that the module needs"),
+  current: quantity("A", positive).default(0.5).describe("The current limit"),
+  boot: stepTime.default(5).describe("How long the module may take to answer once it has power"),
+});
+
+const watchdog = z.strictObject({
+  register: address.describe("The holding register that takes the timeout; each write feeds it, and 0 disarms it"),
+  timeout: quantity("s", z.number().min(0.2)).default(10).describe("The silence after which the outputs go to zero"),
+  scale: quantity("s", positive).default(1e-3).describe("The time that one count of the register stands for"),
+  relays: z.enum(["hold", "release"]).optional().describe("What the module does with its relays when time runs out"),
+});
+
+const modbus = z.strictObject({
+  ...link,
+  preset: z
+    .enum(["waveshare-analog", "waveshare-relay"])
+    .optional()
+    .describe("The register map of the Waveshare Analog Output 8CH (B) or Relay module"),
+  unit: z.int().min(0).max(255).default(1).describe("The Modbus unit address"),
+  framing: z
+    .enum(["tcp", "rtu"])
+    .optional()
+    .describe("tcp on a socket and rtu on a serial line by default; rtu on a socket for a transparent gateway"),
+  power: power.optional().describe("The supply channel that powers the module: on before a run, off last"),
+  watchdog: watchdog.optional().describe("A register that zeroes the outputs if the PC falls silent"),
+});
+
+const polarity = z.strictObject({
+  modbus: name.optional().describe("The entry under modbus with the relay; by default the source's own"),
+  coil: address.optional().describe("The relay's coil, counted from 0"),
+  channel: z.int().min(1).max(32).optional().describe("With a preset, in place of coil: the relay's printed number"),
+  count: z.int().min(1).max(8).default(1).describe("How many neighbouring relays switch together"),
+  negativeWhen: z.enum(["on", "off"]).default("on").describe("The coil's state that makes the voltage negative"),
+  settle: stepTime.default(0.05).describe("How long the contacts take to come to rest"),
+});
+
+const readBack = z.strictObject({
+  modbus: name.optional().describe("The entry under modbus that measures; by default the source's own"),
+  register: address.describe("The register with the measured voltage, counted from 0"),
+  table: z.enum(["input", "holding"]).default("input").describe("The kind of register"),
+  scale: quantity("V", positive.max(0.02)).describe("Volts at the board per count"),
+  offset: quantity("V").default(0).describe("Volts at the board for a count of 0"),
+  signed: z.boolean().optional().describe("Whether the count is in two's complement; by default as behindRelay"),
+  behindRelay: z.boolean().default(false).describe("Whether it is sensed behind the polarity relay, with its sign"),
+});
+
+const source = z.strictObject({
+  modbus: name.optional().describe("The entry under modbus that makes this voltage"),
+  supply: name.optional().describe("Or the entry under supplies that makes it"),
+  register: address.optional().describe("Modbus: the holding register of the setpoint, counted from 0"),
+  channel: z.int().min(1).optional().describe("The supply's channel or the preset module's output, counted from 1"),
+  scale: quantity("V", positive).optional().describe("Modbus: volts at the module's output per count"),
+  maxCount: address.min(1).optional().describe("Modbus: the highest count that the register takes"),
+  gain: positive.default(1).describe("Volts at the board per volt that the source is set to"),
+  offset: quantity("V", z.number().min(-0.5).max(0.05)).default(0).describe("Volts added to that"),
+  inverted: z.boolean().default(false).describe("Whether the wiring turns a positive output into a negative voltage"),
+  current: quantity("A", positive.max(0.1, "at most 100 mA; write 5mA for milliamperes"))
+    .optional()
+    .describe("Supply: the current limit; 5 mA by default"),
+  settle: stepTime.optional().describe("How long a step takes; without read-back all of it is waited for"),
+  tolerance: quantity("V", positive.max(0.5, "at most 0.5 V; write 50mV for millivolts"))
+    .default(0.05)
+    .describe("How far the read-back may lie from the setpoint in a stored state"),
+  polarity: polarity.optional().describe("A Modbus relay that gives the voltage its sign"),
+  readBack: readBack.optional().describe("A Modbus register that measures the voltage"),
+});
+
+const fixture = z.strictObject({
+  delay: quantity("s", z.number().min(-1e-6).max(1e-6, "at most 1 µs; write 35ps for picoseconds"))
+    .optional()
+    .describe("Port extension: the one-way delay to remove"),
+  file: path.optional().describe("A two-port to remove, with its port 1 facing the analyser"),
+});
+
+export const benchSchema = z.strictObject({
+  board: path.describe("A built-in board's name, or a board file"),
+  serial: z.union([z.string(), z.number()]).optional().describe("The serial number of the board on the bench"),
+  vna: instrument.describe("The network analyser"),
+  supplies: z.record(name, instrument).default({}).describe("DC supplies, by names of your choice"),
+  modbus: z.record(name, modbus).default({}).describe("Modbus boards and modules, by names of your choice"),
+  bias: z.record(z.string(), source).default({}).describe("Where each of the board's control voltages comes from"),
+  sweep: sweepChoicesSchema.default({}).describe("Analyser settings for runs that do not choose their own"),
+  antennas: z.record(z.string().min(1), path).default({}).describe("The measured antenna's file for each scenario"),
+  fixtures: z
+    .strictObject({
+      port1: fixture.optional().describe("Between the analyser's port 1 and the board"),
+      port2: fixture.optional().describe("Between the analyser's port 2 and the board"),
+    })
+    .default({})
+    .describe("What to remove from every measurement"),
+  visaLibrary: path.optional().describe("For USB and GPIB: the VISA library, where it is not in a usual place"),
+});
+
+export type BenchSettings = z.output<typeof benchSchema>;
+export type InstrumentEntry = z.output<typeof instrument>;
+export type ModbusEntry = z.output<typeof modbus>;
+export type PowerEntry = z.output<typeof power>;
+export type SourceEntry = z.output<typeof source>;
+
+/** A mistake in a bench file, with the keys that lead to it. */
+export class Complaint extends Error {
+  readonly path: (string | number)[];
+
+  constructor(path: (string | number)[], message: string) {
+    super(message);
+    this.path = path;
+  }
+}

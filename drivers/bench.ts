@@ -1,0 +1,66 @@
+import type { Bench, BiasControl } from "../src/bench/bench.js";
+import { createBiasControl } from "../src/bench/bias-control.js";
+import { scalesOf } from "../src/bench/channel.js";
+import type { InstrumentInfo } from "../src/bench/instruments.js";
+import { InstrumentError } from "../src/errors.js";
+import type { BenchFile } from "./bench-file.js";
+import { Rack } from "./bias/rack.js";
+import { connectVna, type OpenOptions } from "./connect.js";
+
+const ATTEMPTS = 2;
+
+/** Connects to every instrument and moves no voltage. Where one fails, all are closed again. */
+export async function openBench(file: BenchFile, options: OpenOptions = {}): Promise<Bench> {
+  const rack = new Rack(file, options);
+  const [vna, others] = await Promise.allSettled([
+    persistently(() => connectVna(file, options)),
+    persistently(() => identify(rack)),
+  ]);
+  const close = async (): Promise<void> => {
+    await Promise.all([vna.status === "fulfilled" && vna.value.close(), rack.close()]);
+  };
+  if (vna.status === "rejected" || others.status === "rejected") {
+    await close();
+    throw [vna, others].find((result) => result.status === "rejected")?.reason;
+  }
+  const { name, resource, identity } = vna.value;
+  return {
+    description: file,
+    instruments: [{ name, resource, identity }, ...others.value],
+    scales: scalesOf(rack.channels),
+    vna: vna.value,
+    bias: createBiasControl(file.board, rack),
+    close,
+  };
+}
+
+/** The bias alone. Instruments are connected as they are needed, so one that is out of reach fails nothing here. */
+export async function openBias(
+  file: BenchFile,
+  options: OpenOptions = {},
+): Promise<{ bias: BiasControl; close(): Promise<void> }> {
+  const rack = new Rack(file, options);
+  return { bias: createBiasControl(file.board, rack), close: () => rack.close() };
+}
+
+async function identify(rack: Rack): Promise<InstrumentInfo[]> {
+  rack.retry();
+  const supplies = await Promise.all([...rack.supplies.keys()].map((name) => rack.probeSupply(name)));
+  const modules = [...rack.modules.values()];
+  await Promise.all(modules.map(async (module) => (await module.power()).on && module.probe()));
+  return [
+    ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
+    ...modules.map(({ name, entry, identity }) => ({ name, resource: entry.resource, identity })),
+  ];
+}
+
+/** One passing fault should not keep a run from starting. */
+async function persistently<T>(open: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await open();
+    } catch (error) {
+      if (attempt === ATTEMPTS || !(error instanceof InstrumentError && error.transient)) throw error;
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import { type Board, varactorsOf } from "../../src/model/board.js";
+import { type BenchSettings, Complaint } from "../bench-schema.js";
+import { addressOf, parseResource } from "../transport/resource.js";
+import { entryName, type Wiring } from "./wiring.js";
+
+/** Throws a `Complaint` where entries that are each valid cannot be used together. */
+export function refuseConflicts(settings: BenchSettings, board: Board, wiring: readonly Wiring[]): void {
+  refuseSharedAddresses(settings);
+  refuseSharedOutputs(settings, wiring);
+  for (const name of Object.keys(settings.modbus)) refuseUnsafeWatchdog(name, settings, board, wiring);
+}
+
+/** Hands each thing to its first user, and complains of the second. */
+function claims(): (thing: string, path: string[]) => void {
+  const owners = new Map<string, string>();
+  return (thing, path) => {
+    const owner = owners.get(thing);
+    if (owner) throw new Complaint(path, `${thing} is already used by ${owner}.`);
+    owners.set(thing, path.join("."));
+  };
+}
+
+function refuseSharedAddresses({ vna, supplies, modbus }: BenchSettings): void {
+  const claim = claims();
+  claim('the name "vna"', ["vna"]);
+  claim(addressOf(vna.resource), ["vna", "resource"]);
+  for (const [name, { resource }] of Object.entries(supplies)) {
+    claim(`the name "${name}"`, ["supplies", name]);
+    claim(addressOf(resource), ["supplies", name, "resource"]);
+  }
+  const buses = new Map<string, string>();
+  for (const [name, { resource, unit, framing, baud = 9600, parity = "none", stopBits = 1 }] of Object.entries(
+    modbus,
+  )) {
+    const path = ["modbus", name, "resource"];
+    const { transport } = parseResource(resource);
+    if (transport !== "socket" && transport !== "serial") {
+      throw new Complaint(path, "Modbus takes a socket (TCPIP::host::502::SOCKET) or a serial port (ASRL3::INSTR).");
+    }
+    if (transport === "serial" && framing === "tcp") {
+      throw new Complaint(["modbus", name, "framing"], "a serial line carries rtu.");
+    }
+    const [address, line] = [addressOf(resource), `${baud} ${parity} ${stopBits}`];
+    claim(`the name "${name}"`, ["modbus", name]);
+    if (!buses.has(address)) claim(address, path);
+    else if (buses.get(address) !== line)
+      throw new Complaint(path, "modules on one line need the same serial settings.");
+    buses.set(address, line);
+    claim(`unit ${unit} at ${address}`, ["modbus", name, "unit"]);
+  }
+}
+
+function refuseSharedOutputs(settings: BenchSettings, wiring: readonly Wiring[]): void {
+  const claim = claims();
+  const rails = new Map<string, number>();
+  for (const [name, { power, watchdog }] of Object.entries(settings.modbus)) {
+    if (watchdog) claim(`holding register ${watchdog.register} of ${name}`, ["modbus", name, "watchdog"]);
+    if (!power) continue;
+    const path = ["modbus", name, "power"];
+    const rail = `channel ${power.channel} of ${entryName("supplies", settings, power.supply, [...path, "supply"])}`;
+    // Several modules may share one rail, if they agree on its voltage.
+    if (rails.get(rail) !== power.volts) claim(rail, path);
+    rails.set(rail, power.volts);
+  }
+  for (const { control, source, relay, meter } of wiring) {
+    const output = source.kind === "modbus" ? `holding register ${source.register}` : `channel ${source.channel}`;
+    claim(`${output} of ${source.instrument}`, ["bias", control]);
+    for (let index = 0; relay && index < relay.count; index++) {
+      claim(`coil ${relay.coil + index} of ${relay.instrument}`, ["bias", control, "polarity"]);
+    }
+    if (meter) claim(`${meter.table} register ${meter.register} of ${meter.instrument}`, ["bias", control, "readBack"]);
+  }
+}
+
+/** A watchdog acts with no staircase, so it is used only where that is harmless. */
+function refuseUnsafeWatchdog(name: string, settings: BenchSettings, board: Board, wiring: readonly Wiring[]): void {
+  const { watchdog, preset } = settings.modbus[name];
+  if (!watchdog) return;
+  const path = ["modbus", name, "watchdog"];
+  if (preset) throw new Complaint(path, "the Waveshare modules have no watchdog register.");
+  const counts = Math.round(watchdog.timeout / watchdog.scale);
+  if (counts < 1 || counts > 0xffff)
+    throw new Complaint(path, `a timeout of ${counts} counts does not fit its register.`);
+  const switched = wiring.find(({ relay }) => relay?.instrument === name);
+  if (switched && watchdog.relays !== "hold") {
+    throw new Complaint(
+      path,
+      `it could release the polarity relay of ${switched.control} under voltage. ` +
+        `Write "relays: hold" if ${name} leaves its relays alone when the time runs out; else remove the watchdog.`,
+    );
+  }
+  const zeroed = wiring.filter(({ source }) => source.instrument === name).map(({ control }) => control);
+  for (const { name: varactor, cathode, anode } of varactorsOf(board)) {
+    if (cathode === null || anode === null || zeroed.includes(cathode) === zeroed.includes(anode)) continue;
+    throw new Complaint(
+      path,
+      `it would zero only one of ${cathode} and ${anode}, which could forward-bias ${varactor}. Remove the watchdog.`,
+    );
+  }
+}

@@ -1,0 +1,170 @@
+import { createBiasControl } from "../src/bench/bias-control.js";
+import type { BiasChannel } from "../src/bench/channel.js";
+import type { InstrumentInfo, Vna } from "../src/bench/instruments.js";
+import { controlRanges, type VoltageRange } from "../src/bench/limits.js";
+import { isReachable } from "../src/bench/scale.js";
+import { messageOf } from "../src/errors.js";
+import type { Bias } from "../src/model/board.js";
+import { formatQuantity } from "../src/units.js";
+import type { BenchFile } from "./bench-file.js";
+import type { Module } from "./bias/module.js";
+import { Rack } from "./bias/rack.js";
+import { connectVna, type OpenOptions } from "./connect.js";
+import { parseResource } from "./transport/resource.js";
+
+export interface InstrumentCheck extends InstrumentInfo {
+  /** Its limits and its state, in words. */
+  readonly details: string;
+  /** Null for an instrument that answers; else what is wrong, and what to try. */
+  readonly problem: string | null;
+}
+
+/** A frequency range or a control voltage that the board needs. */
+export interface ReachCheck {
+  readonly name: string;
+  readonly needed: string;
+  readonly reached: string;
+  /** Null where the bench reaches all of it. */
+  readonly problem: string | null;
+}
+
+export interface BenchCheck {
+  readonly instruments: readonly InstrumentCheck[];
+  /** Leaves out what depends on an instrument that did not answer. */
+  readonly reach: readonly ReachCheck[];
+  /** Null where they cannot be read. */
+  readonly voltages: Bias | null;
+  readonly warnings: readonly string[];
+}
+
+/** Asks every instrument who it is and what it can do. Changes no setting and moves no voltage. */
+export async function checkBench(file: BenchFile, options: OpenOptions = {}): Promise<BenchCheck> {
+  const rack = new Rack(file, options);
+  const reach: ReachCheck[] = [];
+  const warnings: string[] = [];
+  try {
+    const instruments = await Promise.all([
+      examine("vna", file.vna.resource, async () => {
+        const vna = await connectVna(file, options);
+        reach.push(frequencyReach(file, vna));
+        return describeVna(vna, warnings).finally(() => vna.close());
+      }),
+      ...Object.entries(file.supplies).map(([name, { resource }]) =>
+        examine(name, resource, () => describeSupply(rack, name)),
+      ),
+      ...[...rack.modules.values()].map((module) =>
+        examine(module.name, module.entry.resource, () => describeModule(module)),
+      ),
+    ]);
+    const failed = instruments.filter(({ problem }) => problem !== null).map(({ name }) => name);
+    const ranges = controlRanges(file.board);
+    for (const channel of rack.channels) {
+      const isKnown = rack.modules.has(channel.instrument) || !failed.includes(channel.instrument);
+      if (isKnown) reach.push(voltageReach(channel, ranges[channel.control]));
+      warnings.push(...blindSpots(channel));
+    }
+    const voltages = failed.some((name) => name !== "vna") ? null : await readVoltages(file, rack, warnings);
+    return { instruments, reach, voltages, warnings };
+  } finally {
+    await rack.close();
+  }
+}
+
+type Description = Pick<InstrumentCheck, "identity" | "details">;
+
+async function examine(name: string, resource: string, describe: () => Promise<Description>): Promise<InstrumentCheck> {
+  try {
+    return { name, resource, ...(await describe()), problem: null };
+  } catch (error) {
+    const problem = messageOf(error)
+      .replace(`${name}: `, "")
+      .replace(/([^.?])$/, "$1.");
+    return { name, resource, identity: "", details: "", problem: `${problem}${hintFor(problem, resource)}` };
+  }
+}
+
+/** Most errors carry their own advice; silence does not. */
+function hintFor(problem: string, resource: string): string {
+  if (!/^no (whole )?answer/.test(problem)) return "";
+  return parseResource(resource).transport === "serial"
+    ? " Check its cable, and that baud, parity and any Modbus unit match its own settings."
+    : " Check that no other program holds it, and its port, driver, and any Modbus unit and framing in the bench file.";
+}
+
+async function describeVna(vna: Vna, warnings: string[]): Promise<Description> {
+  const { minHz, maxHz, maxPoints, onePath } = vna.limits;
+  const correction = await vna.correction();
+  if (correction === "off") {
+    warnings.push(
+      `The analyser's correction is off. Calibrate it on its panel, or with "tunebench run calibrate-vna".`,
+    );
+  }
+  const parameters = onePath ? "S11 and S21 only" : "full two-port";
+  const details = `${span(minHz, maxHz, "Hz")}, ${maxPoints} points a sweep, ${parameters}, correction ${correction}`;
+  return { identity: vna.identity, details };
+}
+
+async function describeSupply(rack: Rack, name: string): Promise<Description> {
+  const { identity, channels } = await rack.probeSupply(name);
+  const limits = channels.map(({ minVolts, maxVolts }, at) => `channel ${at + 1}: ${span(minVolts, maxVolts, "V")}`);
+  return { identity, details: limits.join(", ") };
+}
+
+async function describeModule(module: Module): Promise<Description> {
+  const { identity, rail } = module;
+  const { on } = await module.power();
+  const power =
+    rail && `powered by channel ${rail.output.channel} of ${rail.output.name}, which is ${on ? "on" : "off"}`;
+  try {
+    await module.probe();
+    return { identity, details: ["answers", power].filter(Boolean).join("; ") };
+  } catch (error) {
+    const isSilent = error instanceof Error && "transient" in error && error.transient;
+    if (on || !isSilent) throw error;
+    return { identity, details: `not checked, as it is silent without power; ${power} until a run starts` };
+  }
+}
+
+function frequencyReach({ board, sweep }: BenchFile, { limits }: Vna): ReachCheck {
+  const { start = board.startHz, stop = board.stopHz } = sweep;
+  const covered = start >= limits.minHz && stop <= limits.maxHz;
+  return {
+    name: "frequency",
+    needed: span(start, stop, "Hz"),
+    reached: span(limits.minHz, limits.maxHz, "Hz"),
+    problem: covered ? null : "Narrow the range with start and stop under sweep in the bench file.",
+  };
+}
+
+function voltageReach({ control, scale }: BiasChannel, { minVolts, maxVolts }: VoltageRange): ReachCheck {
+  const lacksSign = (minVolts < 0 && scale.minVolts === 0) || (maxVolts > 0 && scale.maxVolts === 0);
+  const hint = lacksSign
+    ? "It needs a polarity relay or a bipolar source."
+    : "It needs a source that goes further, or an amplifier with its gain in the bench file.";
+  return {
+    name: control,
+    needed: span(minVolts, maxVolts, "V"),
+    reached: `${span(scale.minVolts, scale.maxVolts, "V")} in steps of ${Number((1000 * scale.stepVolts).toPrecision(3))} mV`,
+    problem: isReachable(scale, minVolts) && isReachable(scale, maxVolts) ? null : hint,
+  };
+}
+
+function* blindSpots({ control, measure, relay, settleMs }: BiasChannel): Generator<string> {
+  if (!measure)
+    yield `${control} has no read-back: each step waits ${settleMs} ms, and a wrong voltage would go unseen.`;
+  if (relay && !relay.sensed)
+    yield `${control} is not sensed behind its polarity relay: a stuck relay would go unseen.`;
+}
+
+async function readVoltages(file: BenchFile, rack: Rack, warnings: string[]): Promise<Bias | null> {
+  try {
+    return await createBiasControl(file.board, rack).read();
+  } catch (error) {
+    warnings.push(`The voltages could not be read. ${messageOf(error)}`);
+    return null;
+  }
+}
+
+function span(from: number, to: number, unit: "Hz" | "V"): string {
+  return `${formatQuantity(from, unit)} to ${formatQuantity(to, unit)}`;
+}

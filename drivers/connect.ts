@@ -1,0 +1,59 @@
+import type { Vna } from "../src/bench/instruments.js";
+import type { Supply } from "../src/bench/supply.js";
+import { InputError } from "../src/errors.js";
+import type { BenchFile } from "./bench-file.js";
+import type { InstrumentEntry } from "./bench-schema.js";
+import { openSupply } from "./supply/open.js";
+import type { LinkOptions, Tracer } from "./transport/link.js";
+import { loadUserModule } from "./user-module.js";
+import { openVna } from "./vna/open.js";
+
+/** Short, since a lost reply must not hold up a ramp to zero. */
+const SUPPLY_TIMEOUT_SECONDS = 2;
+
+export interface OpenOptions {
+  readonly trace?: Tracer;
+}
+
+export async function connectVna(file: BenchFile, options: OpenOptions): Promise<Vna> {
+  const { resource, driver } = file.vna;
+  return openVna(resource, { ...linkOptions(file, "vna", file.vna, options), driver: await loadDriver(driver) });
+}
+
+export async function connectSupply(file: BenchFile, name: string, options: OpenOptions): Promise<Supply> {
+  const entry = { timeout: SUPPLY_TIMEOUT_SECONDS, ...file.supplies[name] };
+  return openSupply(entry.resource, {
+    ...linkOptions(file, name, entry, options),
+    driver: await loadDriver(entry.driver),
+  });
+}
+
+export function linkOptions(
+  file: BenchFile,
+  name: string,
+  entry: InstrumentEntry,
+  { trace }: OpenOptions,
+): LinkOptions {
+  const { timeout, baud, dataBits, parity, stopBits } = entry;
+  return {
+    name,
+    timeoutMs: timeout === undefined ? undefined : 1000 * timeout,
+    serial: baud === undefined ? undefined : { baud, dataBits, parity, stopBits },
+    visaLibrary: file.visaLibrary,
+    trace,
+  };
+}
+
+export function isDriverFile(driver: string): boolean {
+  return /\.[cm]?[jt]s$/i.test(driver);
+}
+
+/** A built-in driver's name as it is, or the default export of a user's file. */
+async function loadDriver<Driver>(driver: string | undefined): Promise<string | Driver | undefined> {
+  if (driver === undefined || !isDriverFile(driver)) return driver;
+  const loaded = await loadUserModule(driver);
+  if (typeof loaded === "object" && loaded !== null) return loaded as Driver;
+  throw new InputError(
+    `${driver} is not a driver: its default export must be one. See "Your own drivers" in docs/bench.md.`,
+  );
+}

@@ -1,0 +1,109 @@
+import {
+  type Bias,
+  type BiasScales,
+  type Board,
+  controlRanges,
+  defineProcedure,
+  InputError,
+  isLegal,
+  linear,
+  type ProcedureContext,
+  z,
+} from "../src/index.js";
+
+/** Shares of a channel's range. Well inside it, an error that is not yet known can harm no varactor. */
+const [LOWEST, HIGHEST] = [0.15, 0.8];
+/** The other controls go this much further, so that none is at a limit against the one that is measured. */
+const LEAD = 0.1;
+const WORST_RESIDUAL_VOLTS = 0.02;
+
+const parameters = z.object({
+  controls: z.string().optional().describe("The control voltages to calibrate, such as U_DC1,U_DC3; by default all"),
+  meter: z
+    .enum(["auto", "read-back", "voltmeter"])
+    .default("auto")
+    .describe("Where readings come from; auto asks for a voltmeter's only where there is no read-back"),
+  levels: z.int().min(2).max(50).default(4).describe("Voltages measured per channel"),
+});
+
+type Context = ProcedureContext<z.output<typeof parameters>>;
+
+export default defineProcedure({
+  name: "calibrate-bias",
+  description: "Find each bias channel's gain and offset, from read-back or from typed-in voltmeter readings",
+  parameters,
+  async run(context) {
+    const { board, parameters } = context;
+    const controls = parameters.controls?.split(",").map((name) => name.trim()) ?? board.controls;
+    const unknown = controls.find((control) => !board.controls.includes(control));
+    if (unknown !== undefined) {
+      throw new InputError(
+        `Board ${board.name} has no control voltage "${unknown}"; it has ${board.controls.join(", ")}.`,
+      );
+    }
+    const channels: Record<string, unknown> = {};
+    for (const control of new Set(controls)) channels[control] = await calibrate(context, control);
+    return channels;
+  },
+});
+
+async function calibrate(context: Context, control: string): Promise<{ gain: number; offset: number } | null> {
+  const { board, bench, check, log } = context;
+  const end = farthest(board, bench.scales, control);
+  if (end[control] === 0) return null;
+  const points: [set: number, read: number][] = [];
+  for (const share of linear(LOWEST, HIGHEST, context.parameters.levels)) {
+    const { set, measured } = await bench.apply(partWay(board, end, control, share));
+    const read = await reading(context, control, set[control], measured[control]);
+    // Gain and offset apply to the magnitude, for either sign.
+    points.push([Math.abs(set[control]), Math.sign(set[control]) * read]);
+  }
+  const { slope, intercept, worst } = fitLine(points);
+  const sound = [
+    check(`${control} volts measured per volt set`, slope, { min: 0.5, max: 2 }),
+    check(`${control} worst distance from a straight line`, worst, { max: WORST_RESIDUAL_VOLTS, unit: "V" }),
+  ];
+  if (sound.includes(false)) return null;
+  const { gain = 1, offsetVolts } = bench.scales[control];
+  const found = {
+    gain: Number((slope * gain).toPrecision(6)),
+    offset: Number((slope * offsetVolts + intercept).toFixed(4)) + 0,
+  };
+  log(`In the bench file, under bias.${control}, write gain: ${found.gain} and offset: ${found.offset}`);
+  return found;
+}
+
+async function reading(context: Context, control: string, set: number, readBack: number | undefined): Promise<number> {
+  const { meter } = context.parameters;
+  if (meter !== "voltmeter" && readBack !== undefined) return readBack;
+  if (meter === "read-back" && !context.dryRun) {
+    throw new InputError(`${control} has no read-back on this bench. Use --set meter=voltmeter.`);
+  }
+  const question = `What does the voltmeter show for ${control} against ground, with its sign (about ${set.toFixed(1)} V)?`;
+  return context.ask(question, { unit: "V", expected: set });
+}
+
+/** The bias that takes a control furthest from zero, with the others as near to zero as that allows. */
+function farthest(board: Board, scales: BiasScales, control: string): Bias {
+  const { minVolts, maxVolts } = controlRanges(board, scales)[control];
+  const volts = maxVolts >= -minVolts ? maxVolts : minVolts;
+  const ranges = controlRanges(board, { ...scales, [control]: { minVolts: volts, maxVolts: volts } });
+  return Object.fromEntries(
+    Object.entries(ranges).map(([name, range]) => [name, Math.min(range.maxVolts, Math.max(range.minVolts, 0))]),
+  );
+}
+
+function partWay(board: Board, end: Bias, control: string, share: number): Bias {
+  const scaled = (lead: number): Bias =>
+    Object.fromEntries(board.controls.map((name) => [name, end[name] * (name === control ? share : share + lead)]));
+  return isLegal(board, scaled(LEAD)) ? scaled(LEAD) : scaled(0);
+}
+
+function fitLine(points: readonly [number, number][]): { slope: number; intercept: number; worst: number } {
+  const mean = (term: (x: number, y: number) => number): number =>
+    points.reduce((sum, [x, y]) => sum + term(x, y), 0) / points.length;
+  const [meanX, meanY] = [mean((x) => x), mean((_, y) => y)];
+  const slope = mean((x, y) => (x - meanX) * (y - meanY)) / mean((x) => (x - meanX) ** 2);
+  const intercept = meanY - slope * meanX;
+  return { slope, intercept, worst: Math.max(...points.map(([x, y]) => Math.abs(y - slope * x - intercept))) };
+}

@@ -1,0 +1,99 @@
+import { InputError } from "../src/errors.js";
+import { acrossVaractors, type Bias, type Board } from "../src/model/board.js";
+import { seededRandom } from "../src/random.js";
+import { suggest } from "../src/suggest.js";
+import { writeBenchFile } from "./bench-file.js";
+import { BIAS_SUPPLIES, type BiasSourceOptions, SIM_BIAS } from "./bias-sources.js";
+import { trueBoard } from "./board.js";
+import { Cables } from "./cables.js";
+import { type Fault, mendFaults, possibleFaults, prepareFault } from "./faults.js";
+import { Harness, type VoltageChange } from "./harness.js";
+import { type SimInstrument, startInstrument } from "./instrument.js";
+import type { ServeOptions } from "./transport/serve.js";
+import { SIM_ANALYSERS } from "./vna/index.js";
+
+export interface SimBenchOptions extends BiasSourceOptions {
+  readonly board: Board;
+  /** What the bench file calls it: a built-in board's name, or the absolute path of a board file. */
+  readonly boardName: string;
+  readonly vna?: string;
+  readonly bias?: string;
+  readonly seed?: number;
+  readonly realtime?: boolean;
+  /** The scenario whose antenna is on the board. */
+  readonly antenna?: string;
+  readonly ageing?: number;
+  /** How the analyser is reached. */
+  readonly transport?: ServeOptions["transport"];
+  readonly noiseDb?: number;
+  /** Called before the instrument that made the change replies. */
+  readonly onChange?: (change: VoltageChange) => void;
+}
+
+export interface SimBench {
+  readonly instruments: readonly SimInstrument[];
+  /** The faults that can strike this bench. */
+  readonly FAULTS: readonly Fault[];
+  writeBench(path: string): void;
+  /** Plays the operator: "board", "reversed", a scenario's name, "short", "open", "load" or "thru". */
+  connect(what: string): void;
+  /** Strikes the named instrument, or one drawn from the seed, and says which. */
+  inject(fault: string, instrument?: string): string;
+  /** Checks a fault now, for injecting it later. */
+  prepare(fault: string, instrument?: string): () => string;
+  /** Ends the lasting faults. */
+  mend(): void;
+  /** The true reverse voltage of each varactor. */
+  across(): Record<string, number>;
+  /** The true control voltages. */
+  bias(): Bias;
+  /** The voltage that stood on a relay's contacts, for each time that one has moved. */
+  relaySwitches(): number[];
+  close(): Promise<void>;
+}
+
+/** Starts an analyser and the bias sources on free loopback ports, around one simulated board. */
+export async function startSimBench(options: SimBenchOptions): Promise<SimBench> {
+  const { board, vna = "pna", bias = "modbus", seed = 1, realtime = false, ageing, noiseDb } = options;
+  const createAnalyser = pick(SIM_ANALYSERS, vna, "analyser");
+  const startBias = pick(SIM_BIAS, bias, "bias source");
+  if (options.supply !== undefined) pick(BIAS_SUPPLIES, options.supply, "supply");
+  const across = (): number[] => acrossVaractors(board, harness.bias());
+  const cables = new Cables(board, trueBoard(board, { seed, ageing }), across, options.antenna);
+  const harness: Harness = new Harness(board, realtime, options.onChange);
+  const random = seededRandom(seed + 1);
+  const sources = await startBias(harness, options, random);
+  const device = createAnalyser({ dut: cables.dut, seed, realtime, noiseDb });
+  const analyser = await startInstrument("vna", "vna", device, { transport: options.transport });
+  const instruments = [analyser, ...sources.instruments];
+  const targets = { instruments, harness, cables, shortable: sources.shortable, random };
+  const settings = {
+    board: options.boardName,
+    serial: `SIM-${seed}`,
+    vna: { resource: analyser.server.resource },
+    ...sources.sections,
+    sweep: cables.freePorts === 1 ? { ports: 1 } : undefined,
+  };
+  return {
+    instruments,
+    FAULTS: possibleFaults(targets),
+    writeBench: (path) => writeBenchFile(path, board, settings),
+    connect: (what) => cables.connect(what),
+    inject: (fault, instrument) => prepareFault(targets, fault, instrument)(),
+    prepare: (fault, instrument) => prepareFault(targets, fault, instrument),
+    mend: () => mendFaults(targets),
+    across: () => harness.across(),
+    bias: () => harness.bias(),
+    relaySwitches: () => harness.relays.flatMap((relay) => relay?.switchedAt ?? []),
+    async close() {
+      sources.close?.();
+      harness.close();
+      await Promise.all(instruments.map(({ server }) => server.close()));
+    },
+  };
+}
+
+function pick<T>(known: Record<string, T>, name: string, kind: string): T {
+  if (Object.hasOwn(known, name)) return known[name];
+  throw new InputError(`There is no simulated ${kind} "${name}". ${suggest(name, Object.keys(known))}`);
+}

@@ -1,0 +1,47 @@
+import { InputError } from "../src/errors.js";
+import { formatBias } from "../src/model/board.js";
+import { seededRandom } from "../src/random.js";
+import { suggest } from "../src/suggest.js";
+import type { SimBench } from "./bench.js";
+import { PASSING_FAULTS } from "./faults.js";
+
+/** Carries out one typed command, such as "connect short" or "inject reset vna", and says what happened. */
+export function operate(bench: SimBench, line: string): string {
+  const [verb, ...words] = line.trim().split(/\s+/);
+  const commands: Record<string, () => string> = {
+    connect() {
+      const what = (words[0] === "antenna" ? words.at(-1) : words.join(" ")) ?? "";
+      bench.connect(what);
+      return `Connected: ${what}`;
+    },
+    inject: () => `Injected: ${words[0]} on ${bench.inject(words[0] ?? "", words[1])}`,
+    mend() {
+      bench.mend();
+      return "Mended";
+    },
+    voltages: () => `Voltages: ${formatBias(bench.bias())}`,
+  };
+  if (Object.hasOwn(commands, verb)) return commands[verb]();
+  throw new InputError(`"${verb}" is not a command. ${suggest(verb, Object.keys(commands))}`);
+}
+
+/** Injects passing faults, `meanSeconds` apart on average, until the returned function is called. */
+export function injectAtRandom(
+  bench: SimBench,
+  seed: number,
+  meanSeconds: number,
+  tell: (text: string) => void,
+): () => void {
+  const random = seededRandom(seed);
+  const faults = PASSING_FAULTS.filter((fault) => bench.FAULTS.includes(fault));
+  let timer: NodeJS.Timeout;
+  const schedule = (): void => {
+    timer = setTimeout(strike, 1000 * meanSeconds * (0.5 + random()));
+  };
+  const strike = (): void => {
+    tell(operate(bench, `inject ${faults[Math.floor(random() * faults.length)]}`));
+    schedule();
+  };
+  schedule();
+  return () => clearTimeout(timer);
+}

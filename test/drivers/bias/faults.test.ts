@@ -1,0 +1,194 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, test, vi } from "vitest";
+import { modbusClient } from "../../../drivers/transport/modbus.js";
+import { openLink } from "../../../drivers/transport/open.js";
+import { simBench } from "../../support/sim.js";
+import { connectBias, editBench, impatient, largestVoltage, startedBias, state } from "./opened.js";
+
+const SUPPLIES = { bias: "supplies", supply: "e36312a" };
+
+/** Another program's hands on the bias board. */
+async function onBoard(sim, work) {
+  const link = await openLink(sim.instruments.find(({ name }) => name === "dac").server.resource, { name: "dac" });
+  return work(modbusClient(link, { unit: 1, framing: "tcp" })).finally(() => link.close());
+}
+
+async function expectMadeSafe(sim, bias) {
+  expect(await bias.makeSafe()).toMatchObject({ safe: true });
+  expect(largestVoltage(sim)).toBeLessThan(0.05);
+  expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+}
+
+describe.for([
+  ["dac", {}, ["drop", "late", "truncate", "modbus-exception", "bad-crc", "reset"]],
+  ["dac", { readBack: false, framing: "rtu" }, ["truncate", "bad-crc", "reset"]],
+  ["psu", {}, ["drop", "error-queue", "reset"]],
+  ["psu", { silentUnpowered: true }, ["reset"]],
+  ["psu1", SUPPLIES, ["drop", "late", "error-queue", "reset"]],
+  ["relays", SUPPLIES, ["drop", "bad-crc"]],
+])("%s of %o", ([instrument, options, faults]) => {
+  test.for(faults)("%s passes, during a move and during the ramp down", async (fault) => {
+    let countdown = 0;
+    const onChange = () => --countdown === 0 && setImmediate(() => sim.inject(fault, instrument));
+    const { sim, bias } = await startedBias({ ...options, edit: impatient, onChange });
+    await bias.moveTo(state(12, 12, 3));
+    countdown = 1;
+    const measure = () => bias.moveTo(state(2, -13, 5)).then(() => bias.confirm());
+    await measure().catch(async (error) => {
+      expect(error).toMatchObject({ name: "InstrumentError", transient: true });
+      await bias.recover();
+      await measure();
+    });
+    expect(sim.across().C2).toBeCloseTo(15, 1);
+    sim.inject(fault, instrument);
+    await expectMadeSafe(sim, await connectBias(sim));
+  });
+});
+
+describe.for([
+  ["dac", {}, /dac: it no longer holds U_DC1 = 6 V: it was reset/],
+  ["dac", { readBack: false }, /dac: it no longer holds U_DC1 = 6 V: it was reset/],
+  ["psu", {}, /psu: channel 2 \(power of dac\) is off: the supply was reset/],
+  ["psu", { readBack: false }, /psu: channel 2 \(power of dac\) is off/],
+  ["psu1", SUPPLIES, /psu1: channel 2 \(U_DC1\) is off/],
+])("a reset of %s of %o", ([instrument, options, message]) => {
+  test("is named when the bias is confirmed", async () => {
+    const { sim, bias } = await startedBias(options);
+    await bias.moveTo(state(6, 5));
+    sim.inject("reset", instrument);
+    await expect(bias.confirm()).rejects.toThrow(message);
+  });
+});
+
+test("a reset just before a move does not leave U_DC2 to rise alone", async () => {
+  const { sim, bias } = await startedBias({ readBack: false });
+  await bias.moveTo(state(12, 5));
+  await bias.confirm();
+  sim.inject("reset", "dac");
+  await bias.moveTo(state(12, 11)).catch(() => {});
+  expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+});
+
+test.for([
+  [{}, /psu: channel 2 \(power of dac\) is in current limit/],
+  [SUPPLIES, /psu2: channel 2 \(U_DC3\) is in current limit/],
+])("a current limit on %o is named, and is not retried", async ([options, message]) => {
+  const { sim, bias } = await startedBias(options);
+  await bias.moveTo(state(8, 8, 8));
+  sim.inject("current-limit");
+  await expect(bias.confirm()).rejects.toMatchObject({ message: expect.stringMatching(message), transient: false });
+  await expectMadeSafe(sim, bias);
+});
+
+test.for([
+  [state(12, 12), state(0, -15)],
+  [state(0, -15), state(12, 12)],
+])("a relay that sticks at %o is found at a harmless level", async ([from, to]) => {
+  const { sim, bias } = await startedBias();
+  await bias.moveTo(from);
+  sim.inject("stuck-relay");
+  const message = expect.stringMatching(/polarity relay of U_DC2 is stuck/);
+  await expect(bias.moveTo(to)).rejects.toMatchObject({ message, transient: false });
+  await expectMadeSafe(sim, bias);
+  expect(sim.worstExcursion()).toBeLessThan(0.005);
+});
+
+describe("another process, on a fresh connection,", () => {
+  test.for([{}, SUPPLIES, { readBack: false }])("ramps down %o from the middle of a fall", async (options) => {
+    const { sim, bias } = await startedBias({ ...options, realtime: true });
+    await bias.moveTo(state(12, 12, 12));
+    const died = new AbortController();
+    bias.moveTo(state(0, 0), died.signal).catch(() => {});
+    await vi.waitFor(() => expect(sim.bias().U_DC2).toBeLessThan(12 - 0.01), { interval: 1, timeout: 20_000 });
+    died.abort();
+    await expectMadeSafe(sim, await connectBias(sim));
+  });
+
+  test("starts from an illegal state without making it worse", async () => {
+    const { sim } = await startedBias();
+    await onBoard(sim, (unit) => unit.writeRegisters(0, [1000, 2500, 7000]));
+    await (await connectBias(sim)).start();
+    expect(largestVoltage(sim)).toBe(0);
+    expect(sim.worstExcursion()).toBeCloseTo(3, 2);
+  });
+
+  test("clears the setpoints left in a board before it gives it power", async () => {
+    const sim = await simBench();
+    await onBoard(sim, (unit) => unit.writeRegisters(0, [0, 5000, 0]));
+    await (await connectBias(sim)).start();
+    expect(sim.changes).toHaveLength(1);
+  });
+
+  test.for([{}, { silentUnpowered: true }, SUPPLIES])("finds %o safe when it is already off", async (options) => {
+    const sim = await simBench(options);
+    editBench(sim.path, impatient);
+    await expectMadeSafe(sim, await connectBias(sim));
+  });
+
+  test("leaves the bias board without power", async () => {
+    const { sim, bias } = await startedBias();
+    await bias.moveTo(state(5, 1, 5));
+    await expectMadeSafe(sim, await connectBias(sim));
+    await onBoard(sim, (unit) => unit.writeRegisters(0, [1000]));
+    expect(largestVoltage(sim)).toBe(0);
+  });
+});
+
+describe("with an instrument out of reach", () => {
+  const apart = { bias: "supplies", supply: "keithley2400", edit: impatient };
+
+  test("U_DC1 stops at the last known U_DC2, and both are named", async () => {
+    const { sim, bias } = await startedBias(apart);
+    await bias.moveTo(state(10, 4, 7));
+    sim.inject("unplug", "psu2");
+    const { safe, message } = await bias.makeSafe();
+    expect(safe).toBe(false);
+    expect(message).toMatch(/U_DC1 \(held at (4|3\.9\d+) V.*U_DC2 \(last known at 4 V\).*psu2: /);
+    expect(sim.bias()).toMatchObject({ U_DC1: expect.closeTo(4, 1), U_DC3: 0 });
+    expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+    sim.mend();
+    await expectMadeSafe(sim, bias);
+  });
+
+  test("U_DC1 stays put while nothing is known of U_DC2", async () => {
+    const { sim, bias } = await startedBias(apart);
+    await bias.moveTo(state(10, 10, 7));
+    sim.inject("unplug", "psu2");
+    expect((await (await connectBias(sim)).makeSafe()).message).toMatch(/U_DC2 \(level unknown\)/);
+    expect(sim.bias()).toMatchObject({ U_DC1: expect.closeTo(10, 2), U_DC3: 0 });
+  });
+
+  test.for([state(12, 12), state(1, -14)])("a relay module does not keep %o from zero", async (from) => {
+    const { sim, bias } = await startedBias(apart);
+    await bias.moveTo(from);
+    sim.inject("unplug", "relays");
+    await expectMadeSafe(sim, await connectBias(sim));
+  });
+
+  test("a live bias board keeps its power", async () => {
+    const { sim, bias } = await startedBias({ edit: impatient });
+    await bias.moveTo(state(0, -15));
+    sim.inject("unplug", "dac");
+    expect((await bias.makeSafe()).message).toMatch(/U_DC2 \(last known at -15 V\)/);
+    expect(sim.across().C2).toBeCloseTo(15, 1);
+  });
+
+  test("the bias board's supply does not keep the board from zero", async () => {
+    const { sim, bias } = await startedBias({ edit: impatient });
+    await bias.moveTo(state(12, 12, 12));
+    sim.inject("unplug", "psu");
+    const { safe, message } = await (await connectBias(sim)).makeSafe();
+    expect([safe, largestVoltage(sim)]).toEqual([false, 0]);
+    expect(message).toMatch(/set to 0 V.*psu: /);
+  });
+});
+
+test("the watchdog is fed while the link lives, and zeroes the board once it is cut", async () => {
+  const { sim, bias } = await startedBias({ watchdogSeconds: 1.5, edit: impatient });
+  await bias.moveTo(state(0, -15));
+  await sleep(2000);
+  await bias.confirm();
+  sim.inject("unplug", "dac");
+  await vi.waitFor(() => expect(largestVoltage(sim)).toBe(0), { timeout: 20_000 });
+  expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+});
