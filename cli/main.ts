@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../src/errors.js";
-import { packagePath } from "../src/package.js";
 import { EXIT } from "./output.js";
+import { version } from "./version.js";
 
 // Each file in commands/ is the command of its name. Only the one asked for is loaded, which keeps start-up short.
 const folder = new URL("./commands/", import.meta.url);
@@ -14,7 +14,7 @@ const asked = process.argv[2];
 
 const program = new Command("tunebench")
   .description("Bias sweeps, lookup-table recalibration and measurement history for varactor-tuned matching boards.")
-  .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
+  .version(version())
   .enablePositionalOptions()
   .showHelpAfterError("Add --help for usage and an example.")
   .exitOverride();

@@ -1,0 +1,38 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { cpus } from "node:os";
+import { fileURLToPath } from "node:url";
+import { messageOf } from "../src/errors.js";
+import { PYTHON, type Row } from "./measure.js";
+
+// `npm run benchmark` runs every case; `npm run benchmark -- model` runs the named ones. Each has its own process.
+
+const folder = new URL("./cases/", import.meta.url);
+const names = readdirSync(folder).flatMap((file) => (file.endsWith(".js") ? file.slice(0, -".js".length) : []));
+const asked = process.argv.slice(2);
+
+if (asked[0] === "--case") {
+  const { default: measure }: { default: () => Promise<Row[]> } = await import(`${folder.href}${asked[1]}.js`);
+  for (const { work, measured, result, goal, met } of await measure()) {
+    console.log(`| ${work} | ${measured} | ${result} | ${goal} | ${met ? "yes" : "**no**"} |`);
+  }
+} else {
+  const unknown = asked.find((name) => !names.includes(name));
+  if (unknown) throw new Error(`There is no case "${unknown}". Choose from: ${names.join(", ")}.`);
+  console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}; ${peerVersions()}\n`);
+  console.log("| Work | Measured | Result | Goal | Met |\n|---|---|---|---|---|");
+  for (const name of asked.length > 0 ? asked : names) {
+    try {
+      execFileSync(process.execPath, [fileURLToPath(import.meta.url), "--case", name], { stdio: "inherit" });
+    } catch (error) {
+      console.error(`Case ${name} failed: ${messageOf(error)}`);
+      process.exitCode = 1;
+    }
+  }
+}
+
+function peerVersions(): string {
+  const script = `from importlib.metadata import version
+print(", ".join(f"{name} {version(name)}" for name in ["PyVISA", "PyVISA-py", "pymodbus", "scikit-rf", "numpy"]))`;
+  return execFileSync(PYTHON, ["-c", script], { encoding: "utf8" }).trim();
+}

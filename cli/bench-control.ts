@@ -1,0 +1,169 @@
+import { resolve } from "node:path";
+import { openStoreOrEmpty } from "../db/open.js";
+import { type BenchFile, readBenchFile } from "../drivers/bench-file.js";
+import { checkBench } from "../drivers/check.js";
+import { InputError } from "../src/errors.js";
+import type { BenchControl, BenchStatus, RunRequest } from "../src/run/control.js";
+import { fieldsOf, parseParameters } from "../src/run/parameters.js";
+import { assertResumable } from "../src/run/prepare.js";
+import type { Procedure } from "../src/run/procedure.js";
+import { suggest } from "../src/suggest.js";
+import { briefHolder } from "./ownership/acquire.js";
+import { askHolders, tryLock } from "./ownership/lock.js";
+import { forceOff } from "./ownership/make-safe.js";
+import { steer } from "./ownership/steer.js";
+import type { Order } from "./running/order.js";
+import { builtInProcedures, loadProcedure } from "./running/procedures.js";
+import { createQueue, type JobProcess, startJob } from "./running/queue.js";
+
+/** How old a look at idle instruments may be before the next is taken. */
+const FRESH_MS = 3000;
+const DRY_RUN_PATIENCE_MS = 120_000;
+
+type Look = Pick<BenchStatus, "instruments" | "voltages">;
+
+/** The dashboard's hold on a bench. It offers the built-in procedures, and users' own by the paths in `procedures`. */
+export async function createBenchControl(options: {
+  bench: string;
+  db: string;
+  procedures: readonly string[];
+}): Promise<BenchControl & { close(): Promise<void> }> {
+  const [bench, db] = [resolve(options.bench), resolve(options.db)];
+  const file = readBenchFile(options.bench);
+  const offered = await loadAll(options.procedures);
+  const watch = watchInstruments(file);
+  const holders = (): ReturnType<typeof askHolders> => askHolders(file.addresses, { type: "status" });
+  const queue = createQueue(async () => (await holders()).every(({ brief }) => brief), watch.expire);
+  let dryRun: JobProcess | undefined;
+
+  function named(name: string): { procedure: Procedure; from: string } {
+    const found = offered.get(name);
+    if (!found)
+      throw new InputError(`This dashboard offers no procedure "${name}". ${suggest(name, [...offered.keys()])}`);
+    return found;
+  }
+
+  function newOrder({ procedure: name, parameters, serial, tags, notes }: RunRequest): Order {
+    const { procedure, from } = named(name);
+    parseParameters(procedure, file.board, parameters);
+    const fields = fieldsOf(procedure, file.board).map((field) => field.name);
+    const barred = Object.keys(parameters).find((key) => !fields.includes(key));
+    if (barred) throw new InputError(`"${barred}" names a file, so it can only be given on the command line.`);
+    return { bench, db, work: { procedure: from, parameters, serial, tags, notes } };
+  }
+
+  function resumeOrder(resume: number): Order {
+    const store = openStoreOrEmpty(db);
+    try {
+      const run = store.run(resume);
+      assertResumable(run);
+      // By name among those on offer, never by the path that the run has on record.
+      return { bench, db, work: { resume, procedure: named(run.procedure).from } };
+    } finally {
+      store.close();
+    }
+  }
+
+  return {
+    procedures: [...offered.values()].map(({ procedure }) => ({
+      name: procedure.name,
+      description: procedure.description ?? "",
+      fields: fieldsOf(procedure, file.board),
+    })),
+    async status() {
+      const owner = (await holders()).find((holder) => holder.db !== null || !holder.brief);
+      const busy = owner !== undefined || queue.jobs().some(({ state }) => state !== "ended");
+      const { instruments, voltages } = await watch.look(busy);
+      return {
+        board: file.board,
+        serial: file.serial,
+        instruments,
+        voltages: owner ? (owner.progress?.bias ?? null) : voltages,
+        owner: owner ? { name: owner.name, here: owner.db === db, progress: owner.progress } : null,
+        jobs: queue.jobs(),
+      };
+    },
+    async estimate(request) {
+      const order = newOrder(request);
+      dryRun?.stop();
+      const job = startJob({ order, dry: true });
+      dryRun = job;
+      const timer = setTimeout(job.stop, DRY_RUN_PATIENCE_MS);
+      const { estimate, error } = await job.ended.finally(() => clearTimeout(timer));
+      if (!estimate) throw new InputError(dryRun === job ? String(error) : "A newer estimate has replaced this one.");
+      return estimate;
+    },
+    enqueue: (request) =>
+      "resume" in request
+        ? queue.add(`resume run ${request.resume}`, resumeOrder(request.resume))
+        : queue.add(request.procedure, newOrder(request)),
+    dequeue: queue.remove,
+    command: async (type) => void (await steer(file.addresses, { type })),
+    answer: async (prompt, value) => void (await steer(file.addresses, { type: "answer", prompt, value })),
+    async off() {
+      const [report] = await Promise.all([forceOff(file), queue.stop()]);
+      watch.expire();
+      return report;
+    },
+    async close() {
+      dryRun?.stop();
+      await Promise.all([queue.stop(), watch.settled()]);
+    },
+  };
+}
+
+async function loadAll(paths: readonly string[]): Promise<Map<string, { procedure: Procedure; from: string }>> {
+  const offered = new Map<string, { procedure: Procedure; from: string }>();
+  for (const name of new Set(["sweep", "recalibrate", ...builtInProcedures(), ...paths])) {
+    const { procedure, source } = await loadProcedure(name);
+    if (offered.has(procedure.name))
+      throw new InputError(`${name}: there already is a procedure named "${procedure.name}".`);
+    offered.set(procedure.name, { procedure, from: source.path ?? name });
+  }
+  return offered;
+}
+
+/** Looks at the instruments now and then while nobody is using them, under the lock like any other user. */
+function watchInstruments(file: BenchFile): {
+  look(busy: boolean): Promise<Look>;
+  expire(): void;
+  settled(): Promise<void>;
+} {
+  let last: Look = { instruments: [], voltages: null };
+  let lookedAt = Number.NEGATIVE_INFINITY;
+  let looking: Promise<void> | undefined;
+
+  async function refresh(): Promise<void> {
+    const lock = await tryLock(file.addresses, () => briefHolder("the dashboard's look at the instruments"));
+    if (!lock) return;
+    try {
+      const { instruments, voltages } = await checkBench(file, {});
+      last = { instruments, voltages };
+    } finally {
+      await lock.release();
+    }
+    lookedAt = performance.now();
+  }
+
+  return {
+    async look(busy) {
+      if (busy) last = { ...last, voltages: null };
+      else if (performance.now() - lookedAt > FRESH_MS) {
+        looking ??= refresh()
+          .catch(() => {
+            last = { ...last, voltages: null };
+          })
+          .finally(() => {
+            looking = undefined;
+          });
+        // Instruments that answer do so at once; for those that do not, the page gets what was last known.
+        await Promise.race([looking, new Promise((resolve) => setTimeout(resolve, 300))]);
+      }
+      return last;
+    },
+    expire() {
+      lookedAt = Number.NEGATIVE_INFINITY;
+    },
+    settled: async () => looking,
+  };
+}

@@ -1,0 +1,42 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { loadUserModule } from "../../drivers/user-module.js";
+import { InputError } from "../../src/errors.js";
+import type { LoadedProcedure } from "../../src/run/prepare.js";
+import type { Procedure } from "../../src/run/procedure.js";
+import { suggest } from "../../src/suggest.js";
+
+const FOLDER = new URL("../../procedures/", import.meta.url);
+
+/** Each file in procedures/ is the procedure of its name. */
+export function builtInProcedures(): string[] {
+  return readdirSync(FOLDER)
+    .filter((file) => file.endsWith(".js"))
+    .map((file) => file.slice(0, -".js".length));
+}
+
+/** A built-in procedure by name, or a user's by the path of its file. */
+export async function loadProcedure(nameOrPath: string): Promise<LoadedProcedure> {
+  if (builtInProcedures().includes(nameOrPath)) {
+    const file = new URL(`${nameOrPath}.js`, FOLDER);
+    return { procedure: (await import(file.href)).default, source: { path: null, text: readFileSync(file, "utf8") } };
+  }
+  if (!/\.[cm]?[jt]s$/i.test(nameOrPath)) {
+    const hint = suggest(nameOrPath, builtInProcedures());
+    throw new InputError(
+      `There is no built-in procedure "${nameOrPath}". ${hint} Run your own by the path of its .ts file.`,
+    );
+  }
+  const procedure = (await loadUserModule(nameOrPath)) as Partial<Procedure> | undefined;
+  if (typeof procedure?.name !== "string" || procedure.name === "" || typeof procedure.run !== "function") {
+    throw new InputError(`${nameOrPath} is not a procedure: it needs "export default defineProcedure({ name, run })".`);
+  }
+  const { parameters } = procedure;
+  if (parameters !== undefined && typeof parameters !== "function" && !("shape" in parameters)) {
+    throw new InputError(`${nameOrPath}: parameters must be a z.object({ … }).`);
+  }
+  return {
+    procedure: procedure as Procedure,
+    source: { path: resolve(nameOrPath), text: readFileSync(nameOrPath, "utf8") },
+  };
+}

@@ -1,0 +1,111 @@
+import { createInterface } from "node:readline";
+import { SingleBar } from "cli-progress";
+import type { Progress, Prompt } from "../../src/run/control.js";
+import type { Operator } from "../../src/run/job.js";
+import { unlessAborted } from "../../src/run/steering.js";
+import { parseQuantity, type Unit } from "../../src/units.js";
+import { readUserFile } from "../files.js";
+import { note, warn } from "../output.js";
+
+/** Where stderr is a file or a pipe, progress is a line this often. */
+const LINE_EVERY_MS = 2000;
+
+/** The operator at a terminal: a progress bar on stderr, and answers from stdin. */
+export function terminalOperator(): Operator & { close(): void } {
+  let bar: SingleBar | undefined;
+  let lastLine = performance.now();
+  const input = lineReader();
+  const clearBar = (): void => {
+    bar?.stop();
+    bar = undefined;
+  };
+
+  return {
+    readFile: readUserFile,
+    progress(progress) {
+      if (progress.phase !== "running" || progress.prompt) return clearBar();
+      if (!process.stderr.isTTY) {
+        if (performance.now() - lastLine < LINE_EVERY_MS) return;
+        lastLine = performance.now();
+        return note(describe(progress));
+      }
+      const total = Math.max(progress.planned ?? 0, progress.states, 1);
+      if (!bar) {
+        bar = new SingleBar({
+          format: "{bar} {text}",
+          barsize: 30,
+          clearOnComplete: true,
+          gracefulExit: false,
+          linewrap: null,
+        });
+        bar.start(total, progress.states, { text: describe(progress) });
+      }
+      bar.setTotal(total);
+      bar.update(progress.states, { text: describe(progress) });
+    },
+    event({ level, message }) {
+      clearBar();
+      (level === "info" ? note : warn)(message);
+    },
+    async ask({ message, unit }: Prompt, signal) {
+      for (;;) {
+        note(
+          unit === null
+            ? `${message}\nPress Enter when that is done.`
+            : `${message}\nType the value${unit && ` in ${unit}`}:`,
+        );
+        const line = await input.next(signal);
+        if (line === undefined) throw new Error(`The procedure needs an answer, but the input has ended: ${message}`);
+        if (unit === null) return undefined;
+        const value = parseQuantity(line, /^\p{L}*$/u.test(unit) ? (unit as Unit) : "");
+        if (value !== undefined) return value;
+        note(`"${line}" is not a number.`);
+      }
+    },
+    close() {
+      clearBar();
+      input.close();
+    },
+  };
+}
+
+/** Opens stdin only when a line is wanted: a job in the background is suspended as soon as it reads the terminal. */
+function lineReader(): { next(signal: AbortSignal): Promise<string | undefined>; close(): void } {
+  let reader: ReturnType<typeof createInterface> | undefined;
+  let waiting: ((line: string | undefined) => void) | undefined;
+  let ended = false;
+  const early: string[] = [];
+  const deliver = (line: string | undefined): void => {
+    // A script may send its answers ahead. At a keyboard, a stray Enter must not confirm the next connection.
+    if (!waiting && line !== undefined && !process.stdin.isTTY) early.push(line);
+    ended ||= line === undefined;
+    waiting?.(line);
+    waiting = undefined;
+  };
+  return {
+    async next(signal) {
+      reader ??= createInterface({ input: process.stdin, terminal: false })
+        .on("line", deliver)
+        .on("close", () => deliver(undefined));
+      if (early.length > 0 || ended) return early.shift();
+      const line = new Promise<string | undefined>((resolve) => {
+        waiting = resolve;
+      });
+      return unlessAborted(line, signal).finally(() => {
+        waiting = undefined;
+      });
+    },
+    close: () => reader?.close(),
+  };
+}
+
+function describe({ states, planned, secondsLeft }: Progress): string {
+  const count = `${states}${planned === null ? "" : ` of ${planned}`} states stored`;
+  return secondsLeft === null ? count : `${count}, ${formatDuration(secondsLeft)} left`;
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 90) return `${Math.ceil(seconds)} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 90 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
