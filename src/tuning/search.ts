@@ -4,13 +4,13 @@ import type { BiasSpace } from "./space.js";
 
 const HALTON_BASES = [2, 3, 5, 7, 11, 13];
 const ROUGH_TOLERANCE_DB = 1e-3;
-const FINE_TOLERANCE_DB = 2e-5;
-/** How far behind the best a summit of the rough score may be and still overtake it on the exact one. */
-const CONTENDING_DB = 0.3;
-const MOST_CONTENDERS = 4;
+const FINE_TOLERANCE_DB = 1e-4;
+/** How far short of its summit a rough climb may stop. */
+const SHORTFALL_DB = 0.02;
+const MOST_CONTENDERS = 5;
 
 /**
- * The best local maxima of `exact`, best first, as points of the unit cube. `rough` is the same score at fewer
+ * The best local maxima of `exact`, as points of the unit cube. `rough` is the same score at fewer
  * frequencies: it is sampled all over the space and climbed from the best samples that lie apart.
  */
 export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point[] {
@@ -21,15 +21,19 @@ export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point
     const at = HALTON_BASES.slice(0, dimensions).map((base) => radicalInverse(index + 1, base));
     return { at, value: roughHeight(at) };
   });
-  const summits = bestApart(samples, 0.15 * Math.sqrt(dimensions), 4 + dimensions ** 2)
-    .map(({ at }) => climb(roughHeight, at, ROUGH_TOLERANCE_DB).at.map(offTheWall))
-    .map((at) => ({ at, value: exactHeight(at) }));
-  const contenders = bestApart(summits, 0.1, MOST_CONTENDERS);
-  return contenders
-    .filter(({ value }) => value >= contenders[0].value - CONTENDING_DB)
-    .map(({ at }) => climb(exactHeight, at, FINE_TOLERANCE_DB))
-    .map(({ at, value }) => ({ at: at.map(toUnit), value }))
-    .sort((a, b) => b.value - a.value);
+  const starts = bestApart(samples, 0.15 * Math.sqrt(dimensions), 4 + dimensions ** 2);
+  const foothills = starts.map((start) => {
+    const { at, value } = climb(roughHeight, start.at, ROUGH_TOLERANCE_DB);
+    return { at: at.map(offTheWall), value };
+  });
+  const summits: Point[] = [];
+  for (const foothill of bestApart(foothills, 0.1, MOST_CONTENDERS)) {
+    // More frequencies can only lower a worst case, so the rough score bounds the exact one from above.
+    if (summits.some(({ value }) => value > foothill.value + SHORTFALL_DB)) break;
+    const { at, value } = climb(exactHeight, foothill.at, FINE_TOLERANCE_DB);
+    summits.push({ at: at.map(toUnit), value });
+  }
+  return summits;
 }
 
 /** Folds the whole axis smoothly onto 0…1, so that the climb needs no bounds and a limit is an ordinary summit. */

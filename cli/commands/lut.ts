@@ -1,0 +1,169 @@
+import { extname } from "node:path";
+import { type Command, Option } from "commander";
+import { openStore, openStoreOrEmpty } from "../../db/open.js";
+import type { BenchDescription } from "../../src/bench/bench.js";
+import { InputError } from "../../src/errors.js";
+import { hasAntennaOn } from "../../src/model/fitted.js";
+import type { Store } from "../../src/run/store.js";
+import { diffTables } from "../../src/tuning/diff.js";
+import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/tuning/export.js";
+import { readScenarios } from "../../src/tuning/scenarios.js";
+import { buildStoredTable, tableDocument, tableTitle } from "../../src/tuning/stored-table.js";
+import { type LookupTable, OBJECTIVES } from "../../src/tuning/table.js";
+import { readUserFile, writeUserFile } from "../files.js";
+import { diffText, listText, tableText } from "../lut-text.js";
+import { type CommonOptions, collect, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { note, print, warn } from "../output.js";
+
+interface BuildOptions extends CommonOptions {
+  readonly antenna?: string[];
+  readonly bands?: string;
+  readonly objective?: LookupTable["objective"];
+  readonly scenario?: string;
+  readonly bench?: string;
+}
+
+interface ExportOptions extends CommonOptions {
+  readonly format?: TableFormat;
+  readonly out?: string;
+  readonly prefix: string;
+}
+
+const FORMAT_OF_EXTENSION: Record<string, TableFormat> = { ".csv": "csv", ".json": "json", ".h": "c" };
+
+export default function define(command: Command): void {
+  command
+    .description("Build, compare, activate and export lookup tables")
+    .addHelpText("after", examples("lut build 1 --antenna hand=hand.s1p", "lut export 1 --out tuner_table.h"));
+  const subcommand = (name: string, description: string, example: string): Command =>
+    command
+      .command(name)
+      .description(description)
+      .addHelpText("after", examples(`lut ${name} ${example}`));
+
+  subcommand(
+    "build",
+    "Build a table from a fitted model",
+    "1 --antenna free=free.s1p --antenna hand=hand.s1p --bands B8-DL,B40",
+  )
+    .argument("<model>", "the model's id", wholeNumber)
+    .option("--antenna <name=file...>", "the antenna in one usage scenario; may be repeated", collect)
+    .option("--bands <list>", "such as B8-DL,B40 or ISM=863MHz:870MHz; by default the board's")
+    .addOption(
+      new Option("--objective <name>", "what to optimise; by default the gain where it is known").choices(OBJECTIVES),
+    )
+    .option("--scenario <name>", "for a model measured with the antenna on: the scenario that it was in")
+    .option("--bench <file>", "take the DAC steps, and the antennas unless given, from this bench file")
+    .action(build);
+  subcommand("list", "List the tables, newest first", "--serial SN-12")
+    .option("--board <name>", "only tables of this board")
+    .option("--serial <serial>", "only tables of this board serial")
+    .action(list);
+  subcommand("show", "Print a table's entries", "2")
+    .argument("<table>", "the table's id", wholeNumber)
+    .action(async (id: number, options: CommonOptions) => {
+      const stored = await withStore(options, (store) => store.table(id));
+      for (const warning of stored.table.warnings) warn(warning);
+      print(options, tableDocument(stored), () => tableText(stored));
+    });
+  subcommand("diff", "Show the volts moved, and what the old table would lose on the new one's board", "1 2")
+    .argument("<old>", "the old table's id", wholeNumber)
+    .argument("[new]", "the new table's id; by default the board's newest", wholeNumber)
+    .action(async (oldId: number, newId: number | undefined, options: CommonOptions) => {
+      const diff = await withStore(options, (store) => diffTables(store, oldId, newId));
+      print(options, diff, () => diffText(diff));
+    });
+  subcommand("activate", "Make a table the active one of its board, also to go back to an older one", "1")
+    .argument("<table>", "the table's id", wholeNumber)
+    .action(activate);
+  subcommand("export", "Write a table as CSV, JSON or a C header", "2 --format c --out tuner_table.h")
+    .argument("<table>", "the table's id", wholeNumber)
+    .addOption(new Option("--format <format>", "by default from the file's extension").choices(TABLE_FORMATS))
+    .option("--out <file>", "the file to write; by default the standard output")
+    .option("--prefix <name>", "what the names in a C header start with", "tuner")
+    .action(exportTo);
+  for (const each of command.commands) each.addOption(dbOption()).addOption(jsonOption());
+}
+
+async function withStore<T>({ db }: CommonOptions, work: (store: Store) => T | Promise<T>): Promise<T> {
+  const store = openStore(db);
+  try {
+    return await work(store);
+  } finally {
+    store.close();
+  }
+}
+
+async function build(modelId: number, options: BuildOptions): Promise<void> {
+  const stored = await withStore(options, async (store) => {
+    const { board, z0 } = store.model(modelId).model;
+    const bench = options.bench === undefined ? undefined : await benchFor(options.bench, board.name);
+    const ofBench = bench && !hasAntennaOn(board, z0.length) ? bench.antennas : [];
+    return buildStoredTable(store, modelId, {
+      scenarios: options.antenna ? await readScenarios(options.antenna, readUserFile, warn) : ofBench,
+      bands: options.bands,
+      objective: options.objective,
+      measuredIn: options.scenario,
+      scales: bench?.scales,
+    });
+  });
+  for (const warning of stored.table.warnings) warn(warning);
+  print(options, tableDocument(stored), () => tableText(stored));
+  if (!options.json) note(`It is not active until you run "tunebench lut activate ${stored.id}".`);
+}
+
+async function benchFor(path: string, board: string): Promise<BenchDescription> {
+  // Loaded only here, as it brings the drivers with it.
+  const bench = (await import("../../drivers/bench-file.js")).readBenchFile(path);
+  if (bench.board.name !== board) {
+    throw new InputError(`${path} is a bench for board ${bench.board.name}, but the model is of board ${board}.`);
+  }
+  return bench;
+}
+
+function list({ db, json, ...unit }: CommonOptions & { board?: string; serial?: string }): void {
+  const store = openStoreOrEmpty(db);
+  const tables = store.tables(unit);
+  store.close();
+  const none =
+    Object.keys(unit).length > 0
+      ? `No table in ${db} matches.`
+      : `No tables in ${db} yet. Try "tunebench run recalibrate".`;
+  const documents = tables.map(({ id, ...summary }) => ({ table: id, ...summary }));
+  print({ json }, documents, () => (tables.length > 0 ? listText(tables) : none));
+}
+
+async function activate(id: number, options: CommonOptions): Promise<void> {
+  await withStore(options, (store) => {
+    const stored = store.table(id);
+    const previous = store.activeTable(stored)?.id ?? null;
+    store.activateTable(id);
+    if (!stored.verification) warn(`Table ${id} was computed, but never measured on a bench.`);
+    else if (!stored.verification.passed)
+      warn(`Table ${id} failed its verification in run ${stored.verification.run}.`);
+    const replaced = previous === null || previous === id ? "" : ` It replaces table ${previous}.`;
+    print(options, { table: id, previous }, () => `The active table is now ${tableTitle(stored)}.${replaced}`);
+  });
+}
+
+async function exportTo(id: number, options: ExportOptions): Promise<void> {
+  const { out, json } = options;
+  const unnamed = json ? "json" : "csv";
+  const format = options.format ?? (out === undefined ? unnamed : FORMAT_OF_EXTENSION[extname(out).toLowerCase()]);
+  if (!format) throw new InputError(`The name ${out} does not tell the format. Add --format csv, json or c.`);
+  const stored = await withStore(options, (store) => store.table(id));
+  const text = exportTable(stored, format, options.prefix);
+  if (stored.verification?.passed === false)
+    warn(`Table ${id} failed its verification in run ${stored.verification.run}.`);
+  if (format === "c" && !stored.table.entries[0].codes) {
+    warn(
+      `Table ${id} was built with no bench, so the header holds millivolts but no DAC codes. "lut build --bench" adds them.`,
+    );
+  }
+  if (out === undefined) {
+    print(options, format === "json" ? tableDocument(stored) : { table: id, format, text }, () => text.trimEnd());
+    return;
+  }
+  writeUserFile(out, text, options.db);
+  print(options, { table: id, format, out }, () => `Wrote ${tableTitle(stored)} to ${out}.`);
+}
