@@ -2,7 +2,7 @@
 # Antennas", dissertation, Leibniz Universität Hannover, 2017.
 #
 # Published: no decoupling, and per element 2.9 nH, a fixed capacitor and an SMV1231.
-# Chosen here, as the source does not give them: the order of the parts, the fixed capacitors' 1.2 pF, the bands, the
+# Chosen here, as the source does not give them: the order of the parts, the fixed capacitors' 0.6 pF, the bands, the
 # bias wiring (a control voltage per varactor, through ideal DC blocks and chokes), the 15 V limits, Q = 50 and the
 # capacitors' 0.3 Ω.
 #
@@ -19,7 +19,7 @@ bands: [B1-UL, B1-DL, B3-UL, B3-DL, B7-UL, B7-DL, B40]
 parts:
   C1: { type: varactor, nodes: [antenna1, series1], part: SMV1231, cathode: U_DC1, maxVolts: 15 }
   L_M1: { type: inductor, nodes: [series1, radio1], value: 2.9nH, q: 50 }
-  C_M1: { type: capacitor, nodes: [radio1, gnd], value: 1.2pF, rs: 0.3 }
+  C_M1: { type: capacitor, nodes: [radio1, gnd], value: 0.6pF, rs: 0.3 }
   C2: { type: varactor, nodes: [antenna2, series2], part: SMV1231, cathode: U_DC2, maxVolts: 15 }
   L_M2: { type: inductor, nodes: [series2, radio2], value: 2.9nH, q: 50 }
-  C_M2: { type: capacitor, nodes: [radio2, gnd], value: 1.2pF, rs: 0.3 }
+  C_M2: { type: capacitor, nodes: [radio2, gnd], value: 0.6pF, rs: 0.3 }

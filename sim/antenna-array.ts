@@ -20,17 +20,17 @@ interface Row {
 // Invented, as no data of the real antennas are published: the values suit the tuning ranges of the dmn boards.
 const LOW_BAND: Row = {
   centreHz: 850e6,
-  ohms: 13,
-  henries: 8e-9,
-  farads: 1.52e-12,
-  metres: 0.115,
-  mutualHenries: -2.2e-9,
+  ohms: 17,
+  henries: 8.5e-9,
+  farads: 1.2e-12,
+  metres: 0.12,
+  mutualHenries: -2.4e-9,
 };
 const HIGH_BAND: Row = {
   centreHz: 2.2e9,
   ohms: 30,
-  henries: 7e-9,
-  farads: 2.1e-12,
+  henries: 3e-9,
+  farads: 3.3e-12,
   metres: 0.09,
   mutualHenries: 0,
 };

@@ -73,7 +73,7 @@ export interface Search {
 
 /**
  * The networks of the least kind that decouple a matched antenna: none, DN1, DN2, DN3, or a cascade. Empty where none
- * was found. `nearby`, a neighbouring frequency's design, keeps its DN2 or its cascade for as long as that holds.
+ * was found. `nearby`, a neighbouring frequency's design, keeps its DN2 or its cascade until a lesser one will do.
  */
 export function leastNetworks(bare: Design, { losses, everyRoot }: Search, nearby?: Design): Design[] {
   const needy = coupledElements(bare.match.s);
@@ -92,8 +92,11 @@ export function leastNetworks(bare: Design, { losses, everyRoot }: Search, nearb
       .filter((design) => holds(design) && buildable(design, bare));
     if (found.length > 0) return found;
   }
+  const fresh = cascade(bare, losses);
   const followed = nearby && follow(bare, nearby, losses);
-  return followed && buildable(followed, bare) ? [followed] : cascade(bare, losses);
+  const asGood = (old: Design, rival: Design): boolean =>
+    bridgeCount(old) <= bridgeCount(rival) && largestSeries(old) <= 3 * largestSeries(rival);
+  return followed && fresh.every((rival) => asGood(followed, rival)) ? [followed] : fresh;
 }
 
 /**
@@ -211,6 +214,10 @@ function excess({ match }: Design): number {
 /** How far the ports have moved from 50 Ω, as the sum of their mismatch losses in nepers of power. */
 function strain({ match }: Design): number {
   return match.references.reduce((total, z) => total - Math.log(1 - power(reflectionOf(z))), 0);
+}
+
+function bridgeCount({ stages }: Design): number {
+  return stages.flatMap(({ bridges }) => bridges).length;
 }
 
 function largestSeries({ stages, match }: Design): number {
