@@ -1,0 +1,44 @@
+import { expect, test } from "vitest";
+import { editBench, impatient, startedBias, state } from "../drivers/bias/opened.js";
+import { cli } from "../support/cli.js";
+import { simBench } from "../support/sim.js";
+
+test("it names every instrument, reads the voltages and moves none", async () => {
+  const { sim, bias } = await startedBias();
+  await bias.moveTo(state(5, -1, 3));
+  const before = sim.changes.length;
+  const { code, stdout } = await cli(["check", "--bench", sim.path]);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/ok +vna +Keysight.*correction on/);
+  expect(stdout).toMatch(/ok +psu +Keysight.*E36312A.*channel 2: 0 V to 25.75 V/);
+  expect(stdout).toMatch(/ok +U_DC2 +pi-tuner needs -15 V to 12 V; the bench reaches -20 V to 20 V/);
+  expect(stdout).toMatch(/Now: U_DC1 = (5|4\.99\d|5\.00\d) V, U_DC2 = -1 V/);
+  expect(sim.changes).toHaveLength(before);
+});
+
+test("each failure has a hint, and an unsensed relay a warning", async () => {
+  const sim = await simBench({ senseBehindRelay: false });
+  sim.inject("unplug", "dac");
+  editBench(sim.path, (settings) => {
+    impatient(settings);
+    settings.modbus.dac.power = undefined;
+    settings.bias.U_DC1.gain = 1;
+    settings.sweep = { stop: "40GHz" };
+  });
+  const { code, json, stderr } = await cli(["check", "--bench", sim.path, "--json"]);
+  const problems = [...json().instruments, ...json().reach].filter(({ problem }) => problem);
+  expect(code).toBe(1);
+  expect(Object.fromEntries(problems.map(({ name, problem }) => [name, problem]))).toEqual({
+    dac: expect.stringMatching(/no answer.*Check/),
+    frequency: expect.stringMatching(/Narrow the range/),
+    U_DC1: expect.stringMatching(/amplifier/),
+  });
+  expect(stderr).toMatch(/U_DC2 .* a stuck relay would go unseen/);
+});
+
+test("a board that is silent only for want of power is no failure", async () => {
+  const sim = await simBench({ silentUnpowered: true });
+  editBench(sim.path, impatient);
+  const { code, stdout } = await cli(["check", "--bench", sim.path]);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/dac .*silent without power/)]);
+});
