@@ -1,4 +1,5 @@
 import type { Link } from "../transport/link.js";
+import type { VnaDriver } from "./driver.js";
 
 /** Which language the instrument speaks, and its `*IDN?` reply if that is SCPI. */
 export type Greeting =
@@ -9,11 +10,11 @@ const SCPI_PORT = /::(5025|19542)::SOCKET$/i;
 const SERIAL_QUIET_MS = 50;
 
 /** Asks who is there, changing nothing. */
-export function greet(link: Link, scpiOnly: boolean): Promise<Greeting> {
+export function greet(link: Link, chosen: VnaDriver | undefined): Promise<Greeting> {
   const stream = link.transport === "serial" || (link.transport === "socket" && !SCPI_PORT.test(link.resource));
   return link.exchange(async (wire): Promise<Greeting> => {
     if (link.transport === "serial") await wire.readUntilQuiet(SERIAL_QUIET_MS);
-    if (scpiOnly || !stream) {
+    if (chosen ? chosen.identity : !stream) {
       await wire.write("*IDN?\n");
       return { speaks: "scpi", identity: (await wire.readUntil("\n")).toString("latin1").trim() };
     }

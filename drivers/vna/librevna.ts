@@ -108,8 +108,8 @@ class LibreVna implements Analyser {
   }
 
   async release(): Promise<void> {
-    // The first alone does not restart it.
-    await this.scpi.query(["VNA:ACQ:SINGLE FALSE", "VNA:ACQ:RUN", "*ESR?"]);
+    // Leaving single mode does not restart it.
+    await this.scpi.query(["VNA:ACQ:STOP", "VNA:ACQ:SINGLE FALSE", "VNA:ACQ:RUN", "*ESR?"]);
   }
 
   /** A trace's name is only a label: one called S21 may show anything. */

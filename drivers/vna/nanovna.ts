@@ -13,6 +13,7 @@ const ORIGINAL_BANDWIDTHS = [10, 30, 100, 300, 1000];
 /** DiSlord's firmware takes a divider n of this rate, for 4000/(n + 1) Hz. */
 const UNDIVIDED_HZ = 4000;
 const RETUNE_SECONDS = 0.5e-3;
+const ANSWER_MS = 2000;
 /** The firmware goes on to 2.7 GHz, on ever higher harmonics. */
 const DEPENDABLE_HZ = 1.5e9;
 
@@ -49,6 +50,8 @@ class NanoVna implements Analyser {
   private panel: readonly string[] | undefined;
   /** What `sweep` last gave. Each scan carries its own frequencies, so only this shows that the device restarted. */
   private ownSweep = "";
+  /** A scan cannot be called off: until this deadline, one that was abandoned may still keep the shell busy. */
+  private scanDeadline = 0;
 
   constructor(
     private readonly shell: NanoShell,
@@ -63,6 +66,8 @@ class NanoVna implements Analyser {
 
   async prepare({ ifbwHz = DEFAULT_IFBW_HZ, ports }: Omit<SweepSettings, "segments">): Promise<Prepared> {
     await this.shell.clearLine();
+    const busyMs = Math.ceil(this.scanDeadline - performance.now());
+    if (busyMs > 0) await this.ask("version", { timeoutMs: busyMs + ANSWER_MS });
     this.panel ??= [
       `sweep ${await this.ask("sweep")}`,
       ...(/^bandwidth \d+/.exec(await this.ask("bandwidth")) ?? []),
@@ -120,7 +125,9 @@ class NanoVna implements Analyser {
       measure: async (options) => {
         const found = await this.ask("sweep", options);
         if (found !== this.ownSweep) throw changedSetting(name, "sweep", this.ownSweep, found);
+        this.scanDeadline = performance.now() + (options.timeoutMs ?? 0);
         const rows = await this.scan(range, parameters.length, options);
+        this.scanDeadline = 0;
         this.ownSweep = await this.ask("sweep", options);
         // Some firmware takes a scan's frequencies as its own.
         if (this.ownSweep !== found && !this.ownSweep.startsWith(`${start} ${stop} `))

@@ -54,7 +54,7 @@ function resolveDriver(name: string, driver: string | VnaDriver): VnaDriver {
 }
 
 async function attach(link: Link, chosen: VnaDriver | undefined): Promise<Analyser> {
-  const greeting = await greet(link, chosen?.identity !== undefined);
+  const greeting = await greet(link, chosen);
   const identity = greeting.speaks === "scpi" ? greeting.identity : "";
   const name =
     greeting.speaks === "scpi"

@@ -89,7 +89,7 @@ function traceCommands({ settings, hardware }: Channel): ScpiCommands {
 }
 
 function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET): ScpiCommands {
-  const each = new SettingCommands(trigger, false);
+  const each = new SettingCommands(trigger, false, () => channel.sweeper.abort());
   const sweep = (): void => {
     trigger.initiated = false;
     if (trigger.wholeAverage) channel.sweeper.averaged = 0;

@@ -18,6 +18,13 @@ export function lopsided(frequencies, gain = 1) {
   return { frequencies, z0: [50, 50], s };
 }
 
+/** The RMS complex error of the measured values in dB, against a two-port's `s`. */
+export function errorAgainst({ z0, s }, twoPort) {
+  const truth = z0.length === 2 ? twoPort : twoPort.filter((_, at) => at % 8 < 2);
+  const squares = s.map((value, at) => (value - truth[at]) ** 2).filter((square) => !Number.isNaN(square));
+  return 10 * Math.log10((2 * squares.reduce((sum, square) => sum + square)) / squares.length);
+}
+
 /** A simulated analyser on loopback for the current test. Assign to `board.dut` to change what it measures. */
 export async function simAnalyser(name, { splitSeed = undefined, transport = undefined, ...options } = {}) {
   const board = { dut: options.dut ?? lopsided };

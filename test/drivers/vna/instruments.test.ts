@@ -1,11 +1,14 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { loadUserModule } from "../../../drivers/user-module.js";
 import { openVna } from "../../../drivers/vna/open.js";
-import { scpiVna } from "../../../drivers/vna/public.js";
 import { scpiDevice } from "../../../sim/scpi/device.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
 import { InputError } from "../../../src/errors.js";
 import { lopsided, PLAIN_SWEEP, say, simAnalyser } from "../../support/analyser.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 /** Collects what the driver sends. */
 function wiretap() {
@@ -72,24 +75,14 @@ describe("recognition", () => {
     await expect(openVna(resource, { name: "vna" })).rejects.toThrow(message);
   });
 
-  test("a user's description, with nothing that is optional, drives an unknown model", async () => {
-    const driver = scpiVna({
-      identity: /^Acme,/,
-      limits: () => ({ minHz: 1e6, maxHz: 3e9, maxPoints: 101, onePath: false }),
-      panel: (ask) => ask.asFound("TRIG:SOUR"),
-      setUp: ["TRIG:SOUR BUS", "SENS1:AVER OFF", "FORM:DATA ASC"],
-      traces: (parameters) => [
-        `CALC1:PAR:COUN ${parameters.length}`,
-        ...parameters.map((parameter, index) => `CALC1:PAR${index + 1}:DEF ${parameter}`),
-      ],
-      axis: ["SENS1:FREQ:DATA?"],
-      trigger: () => ["TRIG:SING"],
-      read: (parameter) => [`SENS1:DATA:CORR? ${parameter}`],
-      watch: () => ["TRIG:SOUR?"],
-    });
-    const vna = await openVna(await tampered("cmt", (reply) => reply.replace("CMT", "Acme")), { name: "vna", driver });
+  test("the manual's example of a user's driver drives an unknown model", async () => {
+    const manual = readFileSync(new URL("../../../docs/analysers.md", import.meta.url), "utf8");
+    const path = join(scratchFolder(), "acme.ts");
+    writeFileSync(path, /```ts\s(.*?)```/s.exec(manual)[1]);
+    const resource = await tampered("cmt", (reply) => reply.replace("CMT, M5065", "Acme,VNA-3"));
+    const vna = await openVna(resource, { name: "vna", driver: await loadUserModule(path) });
     onTestFinished(() => vna.close());
-    expect(await vna.configure({ ...PLAIN_SWEEP, averages: 2 })).toMatchObject({ averages: 2, correction: "unknown" });
+    expect(await vna.configure({ ...PLAIN_SWEEP, averages: 2 })).toMatchObject({ averages: 2, correction: "on" });
     const { raw } = await vna.sweep();
     const truth = lopsided(raw.frequencies).s;
     expect(raw.s.every((value, at) => Math.abs(value - truth[at]) < 3e-3)).toBe(true);

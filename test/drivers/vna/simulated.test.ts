@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { errorBoxes } from "../../../sim/vna/error-boxes.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";
+import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";
 import { analyserContract } from "./contract.js";
 
 const UNCORRECTED = ["nanovna-v2", "litevna"];
@@ -11,13 +11,9 @@ const CASES = Object.keys(SIM_ANALYSERS).flatMap((name) => [false, true].map((al
 
 describe.each(CASES)("$name, alternate $alternate", ({ name, alternate }) => {
   const start = (options = {}) => simAnalyser(name, { alternate, splitSeed: 7, ...options });
-  /** The RMS complex error of the measured values. */
   const errorDb = (raw, gain = 1) => {
     const dut = lopsided(raw.frequencies, gain);
-    const full = UNCORRECTED.includes(name) ? errorBoxes(1)(dut) : dut.s;
-    const truth = raw.z0.length === 2 ? full : full.filter((_, at) => at % 8 < 2);
-    const squares = raw.s.map((value, at) => (value - truth[at]) ** 2).filter((square) => !Number.isNaN(square));
-    return 10 * Math.log10((2 * squares.reduce((sum, square) => sum + square)) / squares.length);
+    return errorAgainst(raw, UNCORRECTED.includes(name) ? errorBoxes(1)(dut) : dut.s);
   };
   const ready = async (settings = SHORT_SWEEP, options = {}) => {
     const sim = await start(options);
@@ -93,6 +89,13 @@ describe.each(CASES)("$name, alternate $alternate", ({ name, alternate }) => {
     await vna.configure({ ...PLAIN_SWEEP, segments: [{ startHz: 1e9, stopHz: 2e9, points: 3 }] });
     expect(errorDb((await vna.sweep()).raw)).toBeLessThan(-53);
   });
+});
+
+describe.each(["vxi11", "hislip"])("pna over %s", (transport) => {
+  analyserContract(
+    async () => (await simAnalyser("pna", { transport, splitSeed: 7 })).open(),
+    (raw) => expect(errorAgainst(raw, lopsided(raw.frequencies).s)).toBeLessThan(-50),
+  );
 });
 
 test.each([
