@@ -1,0 +1,67 @@
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { packagePath } from "../src/package.js";
+import { PYTHON } from "./measure.js";
+
+export const BIN = packagePath("dist", "cli", "main.js");
+const REPORT_MEMORY = `data:text/javascript,process.on("exit",()=>console.error("peak kB",process.resourceUsage().maxRSS))`;
+
+export interface Cost {
+  /** The whole process, start-up included. */
+  readonly ms: number;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+/** Runs a program to its end. One that fails throws. */
+export async function runProgram(program: string, args: readonly string[]): Promise<Cost> {
+  const start = performance.now();
+  const { stdout, stderr } = await promisify(execFile)(program, args, { maxBuffer: 2 ** 28 });
+  return { ms: performance.now() - start, stdout, stderr };
+}
+
+/** Runs the built command, and also gives its peak resident memory. */
+export async function runCommand(args: readonly string[]): Promise<Cost & { peakMb: number }> {
+  const cost = await runProgram(process.execPath, ["--import", REPORT_MEMORY, BIN, ...args]);
+  return { ...cost, peakMb: Number(/peak kB (\d+)\s*$/.exec(cost.stderr)?.[1]) / 1024 };
+}
+
+/** Runs a script in `peers/`. */
+export function runPeer(script: string, ...args: string[]): Promise<Cost> {
+  return runProgram(PYTHON, [packagePath("benchmarks", "peers", script), ...args]);
+}
+
+export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), "tunebench-benchmark-"));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export interface Simulator {
+  readonly folder: string;
+  readonly bench: string;
+  readonly instruments: readonly { readonly name: string; readonly resource: string }[];
+}
+
+/** Runs `work` beside a simulated bench in a process of its own. */
+export function withSimulator<T>(flags: readonly string[], work: (simulator: Simulator) => Promise<T>): Promise<T> {
+  return inScratchFolder(async (folder) => {
+    const args = [BIN, "sim", "--write-bench", join(folder, "bench.yaml"), "--json", ...flags];
+    const child = spawn(process.execPath, args, { cwd: folder, stdio: ["ignore", "pipe", "inherit"] });
+    const ended = once(child, "exit");
+    try {
+      const [ready] = await once(child.stdout, "data");
+      return await work({ folder, ...JSON.parse(String(ready)) });
+    } finally {
+      child.kill();
+      await ended;
+    }
+  });
+}
