@@ -58,7 +58,7 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
   refuseConflicts(settings, board, wiring);
   under(["sweep"], () => sweepSettings(board, settings.sweep));
   const ranges = controlRanges(board);
-  const supplies = Object.entries(settings.supplies).map(([name, entry]): [string, InstrumentEntry] => [
+  const supplies = Object.entries(settings.supplies).map(([name, entry]): [string, typeof entry] => [
     name,
     checkInstrument(entry, ["supplies", name], Object.keys(SUPPLY_DRIVERS), folder),
   ]);
@@ -82,7 +82,7 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
   };
 }
 
-function checkInstrument(entry: InstrumentEntry, path: string[], builtIn: string[], folder: string): InstrumentEntry {
+function checkInstrument<T extends InstrumentEntry>(entry: T, path: string[], builtIn: string[], folder: string): T {
   const { driver, baud, dataBits, parity, stopBits } = entry;
   if (baud === undefined && (dataBits ?? parity ?? stopBits) !== undefined) {
     throw new Complaint(path, "baud is missing: it goes with dataBits, parity and stopBits.");

@@ -38,6 +38,10 @@ const instrument = z.strictObject({
     .describe("A built-in driver's name or your own driver's file; by default the identity decides"),
 });
 
+const supply = instrument.extend({
+  gap: stepTime.optional().describe("The least time between commands, in place of the driver's own"),
+});
+
 const power = z.strictObject({
   supply: name.describe("An entry under supplies"),
   channel: z.int().min(1).describe("The supply's channel, counted from 1"),
@@ -119,7 +123,7 @@ export const benchSchema = z.strictObject({
   board: path.describe("A built-in board's name, or a board file"),
   serial: z.union([z.string(), z.number()]).optional().describe("The serial number of the board on the bench"),
   vna: instrument.describe("The network analyser"),
-  supplies: z.record(name, instrument).default({}).describe("DC supplies, by names of your choice"),
+  supplies: z.record(name, supply).default({}).describe("DC supplies, by names of your choice"),
   modbus: z.record(name, modbus).default({}).describe("Modbus boards and modules, by names of your choice"),
   bias: z.record(z.string(), source).default({}).describe("Where each of the board's control voltages comes from"),
   sweep: sweepChoicesSchema.default({}).describe("Analyser settings for runs that do not choose their own"),

@@ -1,3 +1,4 @@
+import { InputError } from "../src/errors.js";
 import { varactorsOf } from "../src/model/board.js";
 import type { Random } from "../src/random.js";
 import type { Harness } from "./harness.js";
@@ -100,8 +101,10 @@ const startBiasBoard: Start = async (harness, options, random) => {
 const startSupplies: Start = async (harness, options) => {
   const { realtime, board, terminals } = harness;
   const most = Math.max(0, ...harness.mostVolts);
-  const model = options.supply ?? (most <= BIAS_SUPPLIES.hmp.maxVolts ? "hmp" : "keithley2400");
-  const { channels } = BIAS_SUPPLIES[model];
+  const model = options.supply ?? (most <= BIAS_SUPPLIES.e36312a.maxVolts ? "e36312a" : "keithley2400");
+  const { channels, maxVolts } = BIAS_SUPPLIES[model];
+  if (most > maxVolts)
+    throw new InputError(`Board ${board.name} needs ${most} V, and a ${model} stops at ${maxVolts} V.`);
   const instruments: SimInstrument[] = [];
   const sections = { supplies: {} as Record<string, object>, bias: {} as Record<string, object> };
   for (let first = 0; first < terminals.length; first += channels.length) {
@@ -110,7 +113,7 @@ const startSupplies: Start = async (harness, options) => {
     const outputs = new Map(fed.map((_, at) => [channels[at], terminals[first + at]]));
     const supply = await startSupply(name, model, outputs, realtime);
     instruments.push(supply);
-    sections.supplies[name] = { resource: supply.server.resource, driver: model };
+    sections.supplies[name] = { resource: supply.server.resource, driver: model, gap: realtime ? undefined : "0ms" };
     for (const [at, control] of fed.entries()) {
       const relay = polarityOf(harness, first + at);
       const polarity = relay && { modbus: "relays", ...relay };

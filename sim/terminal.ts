@@ -23,8 +23,8 @@ export class Terminal implements SimOutput {
 
   drive(volts: number, fallMs: number): void {
     if (volts === this.target && fallMs > 0) return;
-    this.since = performance.now();
-    this.from = this.volts(this.since);
+    const now = performance.now();
+    [this.from, this.since] = [this.volts(now), now];
     const rising = Math.abs(volts) > Math.abs(this.from);
     this.tauMs = this.realtime ? (rising ? Math.min(RISE_MS, fallMs) : fallMs) / TO_ONE_PERCENT : 0;
     this.target = volts;

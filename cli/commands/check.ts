@@ -5,6 +5,7 @@ import { traceTo } from "../../drivers/transport/trace.js";
 import { formatBias } from "../../src/model/board.js";
 import { benchOption, examples, jsonOption, traceOption } from "../options.js";
 import { columns, EXIT, print, warn } from "../output.js";
+import { withBench } from "../ownership/acquire.js";
 
 interface Options {
   readonly bench: string;
@@ -22,7 +23,7 @@ export default function define(command: Command): void {
     .action(async (options: Options) => {
       const file = readBenchFile(options.bench);
       const trace = options.trace === undefined ? undefined : traceTo(options.trace);
-      const result = await checkBench(file, { trace });
+      const result = await withBench(file.addresses, "a check", () => checkBench(file, { trace }));
       const ok = [...result.instruments, ...result.reach].every(({ problem }) => problem === null);
       print(options, { ok, board: file.board.name, ...result }, () => report(file.board.name, result));
       for (const warning of result.warnings) warn(warning);

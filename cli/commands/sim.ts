@@ -14,6 +14,7 @@ import { InputError, messageOf } from "../../src/errors.js";
 import { parseQuantity } from "../../src/units.js";
 import { collect, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
 import { columns, note, print } from "../output.js";
+import { untilSignal } from "../signals.js";
 
 interface Options extends Omit<SimBenchOptions, "board" | "boardName"> {
   readonly writeBench: string;
@@ -26,8 +27,6 @@ interface Options extends Omit<SimBenchOptions, "board" | "boardName"> {
   readonly faultEvery?: number;
   readonly json?: boolean;
 }
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export default function define(command: Command): void {
   const choice = (flags: string, description: string, names: readonly string[]): Option =>
@@ -78,7 +77,7 @@ async function simulate(options: Options): Promise<void> {
   });
   const undo: (() => void)[] = [];
   try {
-    const stopped = new Promise((stop) => STOP_SIGNALS.map((signal) => process.once(signal, stop)));
+    const stopped = untilSignal();
     for (const text of options.fault ?? []) undo.push(scheduleFault(bench, text));
     if (options.faultEvery) undo.push(injectAtRandom(bench, options.seed, options.faultEvery, note));
     bench.writeBench(options.writeBench);

@@ -86,9 +86,14 @@ export class Module {
   }
 
   /** Setpoints left in a module with no power would reach the board all at once when it comes back. */
-  async clearIfUnpowered(): Promise<void> {
+  async clearIfUnpowered(attempts: number): Promise<void> {
     if ((await this.power()).on) return;
-    await Promise.allSettled(this.setpoints.map((register) => this.write(register, 0)));
+    // Many are silent without power, so no answer is no failure; but one lost message must not pass for that.
+    for (let attempt = 0; attempt < attempts; attempt++) {
+      this.client.retry();
+      const writes = await Promise.allSettled(this.setpoints.map((register) => this.write(register, 0)));
+      if (writes.every(({ status }) => status === "fulfilled")) return;
+    }
   }
 
   /** Waits for the module to boot. */

@@ -63,7 +63,7 @@ export class Rack implements BiasHardware {
   }
 
   async switchOn(): Promise<void> {
-    await this.clear(this.direct);
+    await this.clear(this.direct, 2);
     await all(this.direct, ({ output, limits }) => output.use((supply, channel) => supply.protect(channel, limits)));
     for (const rail of this.rails.values()) await this.powerUp(rail);
     await all(this.direct, ({ output }) => output.use((supply, channel) => supply.switchOn(channel)));
@@ -75,7 +75,7 @@ export class Rack implements BiasHardware {
     const isFree = ({ output }: Direct): boolean => !live.some((other) => other.output.name === output.name);
     // Some supplies have one switch for all their channels.
     const direct = this.direct.filter(isFree);
-    await this.clear(direct);
+    await this.clear(direct, 1);
     await all(direct, ({ output }) => output.makeSafe());
     // Cutting the power to a board that is still live would drop its outputs and relays in no known order.
     if (controls.length < this.channels.length) return;
@@ -98,8 +98,8 @@ export class Rack implements BiasHardware {
   }
 
   /** An output that is off keeps its setpoint, and switching on one channel may switch on the others. */
-  private async clear(direct: readonly Direct[]): Promise<void> {
-    await all(this.modules.values(), (module) => module.clearIfUnpowered());
+  private async clear(direct: readonly Direct[], attempts: number): Promise<void> {
+    await all(this.modules.values(), (module) => module.clearIfUnpowered(attempts));
     await all(direct, ({ output }) => output.use((supply, channel) => supply.setVolts(channel, 0)));
   }
 

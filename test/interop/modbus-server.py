@@ -1,6 +1,7 @@
 """A pymodbus bias board whose read-back follows its setpoints. Usage: modbus-server.py tcp|rtu PORT."""
 
 import asyncio
+import logging
 import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
@@ -35,4 +36,5 @@ async def main(kind, port):
         await server.serve_forever()
 
 
+logging.disable(logging.ERROR)  # it logs every client that leaves as an error
 asyncio.run(main(*sys.argv[1:]))

@@ -5,7 +5,7 @@ import { openLink } from "../../../drivers/transport/open.js";
 import { simBench } from "../../support/sim.js";
 import { connectBias, editBench, impatient, largestVoltage, startedBias, state } from "./opened.js";
 
-const SUPPLIES = { bias: "supplies", supply: "e36312a" };
+const SUPPLIES = { bias: "supplies" };
 
 /** Another program's hands on the bias board. */
 async function onBoard(sim, work) {
@@ -115,6 +115,7 @@ describe("another process, on a fresh connection,", () => {
   test("clears the setpoints left in a board before it gives it power", async () => {
     const sim = await simBench();
     await onBoard(sim, (unit) => unit.writeRegisters(0, [0, 5000, 0]));
+    sim.inject("modbus-exception");
     await (await connectBias(sim)).start();
     expect(sim.changes).toHaveLength(1);
   });

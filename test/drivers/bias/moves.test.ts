@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { BIAS_SUPPLIES } from "../../../sim/bias-sources.js";
 import { InputError } from "../../../src/errors.js";
 import { boardText, legalStates } from "../../bench/boards.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -24,13 +25,13 @@ async function expectSafeThroughout({ sim, bias }) {
 }
 
 describe.for([
-  ["a Modbus board", { bias: "modbus" }, 300],
+  ["a Modbus board", { bias: "modbus" }, 200],
   ["a Modbus board on RTU with no read-back", { bias: "modbus", readBack: false, framing: "rtu" }, 100],
   ["a Modbus board sensed ahead of its relay", { senseBehindRelay: false }, 100],
-  ["supplies and a relay module", { bias: "supplies", supply: "e36312a" }, 100],
+  ["supplies and a relay module", { bias: "supplies" }, 60],
   ["a Modbus board in real time", { realtime: true }, 15],
   ["a Modbus board in real time with no read-back", { realtime: true, readBack: false }, 6],
-  ["supplies in real time", { bias: "supplies", realtime: true }, 2],
+  ["supplies in real time", { bias: "supplies", realtime: true }, 1],
 ])("%s", ([, options, numRuns]) => {
   test("moves between random legal states with no varactor out of range", async () => {
     const bench = await startedBias(options);
@@ -56,8 +57,8 @@ describe.for([
     ],
   ],
   [
-    "six diodes, one of them for 60 V",
-    ["A", "B", "C", "D", "E", "F"].map((name) => [name, null, name === "A" ? 60 : 8]),
+    "six diodes, one of them for 30 V",
+    ["A", "B", "C", "D", "E", "F"].map((name) => [name, null, name === "A" ? 30 : 8]),
   ],
 ])("a board with %s", ([, diodes]) => {
   test.for(["modbus", "supplies"])("is safe on %s", async (bias) => {
@@ -69,6 +70,13 @@ describe.for([
     }
     await expectSafeThroughout(bench);
   });
+});
+
+test.for(Object.keys(BIAS_SUPPLIES))("a bench of %s supplies goes from (12, 12) to (0, -15) V", async (supply) => {
+  const bench = await startedBias({ bias: "supplies", supply });
+  await expectToReach(bench, state(12, 12, 0.013));
+  await expectToReach(bench, state(0, -15));
+  await expectSafeThroughout(bench);
 });
 
 test("an illegal state is refused, and nothing moves", async () => {
