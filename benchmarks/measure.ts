@@ -31,3 +31,34 @@ export async function sideBySide(rounds: number, ...sides: (() => Promise<number
   }
   return samples.map(median);
 }
+
+export function formatMs(ms: number): string {
+  const [value, unit] = ms >= 1000 ? [ms / 1000, "s"] : ms >= 0.1 ? [ms, "ms"] : [ms * 1000, "µs"];
+  return `${Number(value.toPrecision(3))} ${unit}`;
+}
+
+/** A row whose goal is to be `times` faster than a peer. */
+export function fasterRow(work: string, ourMs: number, peerMs: number, times: number): Row {
+  const ratio = peerMs / ourMs;
+  const measured = `${formatMs(ourMs)} against ${formatMs(peerMs)}`;
+  return {
+    work,
+    measured,
+    result: `${Number(ratio.toPrecision(3))}× faster`,
+    goal: `${times}× faster`,
+    met: ratio >= times,
+  };
+}
+
+/** A row whose goal is to stay within `times` a reference. */
+export function atMostRow(
+  work: string,
+  ours: number,
+  reference: number,
+  times: number,
+  format: (value: number) => string,
+): Row {
+  const ratio = ours / reference;
+  const measured = `${format(ours)} against ${format(reference)}`;
+  return { work, measured, result: `${ratio.toFixed(2)}×`, goal: `at most ${times}×`, met: ratio <= times };
+}
