@@ -116,12 +116,12 @@ export function pairTraces(
 
 /** Says why none of the traces is of use. */
 export function refuseTraces(source: Source, line: number | null, traces: readonly { title: string }[]): never {
-  const titles = traces.map(({ title }) => title);
+  const titles = traces.map(({ title }) => title.replaceAll('"', ""));
   const list = titles.slice(0, 4).map(quoted).join(", ") + (titles.length > 4 ? ", …" : "");
   if (titles.some((title) => /S_?[dcs][dcs]_?[[(]?\d/i.test(title))) {
     refuse(source, line, `${list} are mixed-mode parameters, which cannot be represented. Save them as single-ended.`);
   }
-  if (titles.some((title) => /^"?(?:[A-D]|R\d?|[ab]\d)(?:\/\w+)?,\s?\d/.test(title))) {
+  if (titles.some((title) => /^(?:[A-D]|R\d?|[ab]\d)(?:\/\w+)?,\s?\d/.test(title))) {
     refuse(source, line, `${list} are receiver readings, not S-parameters. Save S-parameter traces.`);
   }
   return refuse(source, line, `it holds no S-parameters${list && `, only ${list}`}.`);

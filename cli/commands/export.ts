@@ -1,0 +1,99 @@
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { openStore } from "../../db/open.js";
+import { InputError } from "../../src/errors.js";
+import { EXPORT_FORMATS, type ExportOptions, exportRun, touchstoneFiles } from "../../src/exchange/export.js";
+import { select } from "../../src/exchange/select.js";
+import { LIMITS } from "../../src/limits.js";
+import type { Store } from "../../src/run/store.js";
+import { type Guards, Interrupted, writeFile, writeFolder, writeToStdout } from "../exchange/destination.js";
+import { voltages } from "../exchange/voltages.js";
+import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
+import { EXIT, note, print } from "../output.js";
+
+interface Options extends CommonOptions, Guards, Pick<ExportOptions, "format" | "states" | "where" | "z0"> {
+  readonly out: string;
+  readonly from?: number;
+  readonly to?: number;
+  readonly touchstoneVersion?: "1" | "2";
+}
+
+export default function define(command: Command): void {
+  command
+    .description("Write a run as Touchstone, CSV, MDIF or JSON, or as an archive for another database.")
+    .argument("<run>", "the run's id", wholeNumber)
+    .addOption(new Option("--format <format>", "what to write").choices(EXPORT_FORMATS).makeOptionMandatory())
+    .requiredOption("--out <path>", "a file, or - for stdout; for Touchstone a folder, a .zip, or one state's .s2p")
+    .option("--states <list>", "only these states, counted from 0: 0,5,10-19", indices)
+    .option("--where <name=volts>", "only the states at this voltage; may be repeated", voltages)
+    .option("--from <hz>", "the lowest frequency", quantityIn("Hz"))
+    .option("--to <hz>", "the highest frequency", quantityIn("Hz"))
+    .option("--z0 <ohm>", "renormalise every port to this impedance", quantityIn("Ω"))
+    .addOption(
+      new Option("--touchstone-version <n>", "by default 1, or 2 where the ports' references differ").choices([
+        "1",
+        "2",
+      ]),
+    )
+    .option("--force", "replace a file that is not an earlier export")
+    .addOption(dbOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      "after",
+      examples(
+        "export 3 --format touchstone --out run3.zip",
+        "export 3 --format csv --out low.csv --where U_DC3=5 --to 960MHz",
+        "export 3 --format archive --out run3.tunebench",
+      ),
+    )
+    .action(async (run: number, options: Options) => {
+      const store = openStore(options.db);
+      try {
+        const { out, states } = await write(store, run, options);
+        if (out === "-") return;
+        const text = (): string => `Wrote ${states} state${states === 1 ? "" : "s"} of run ${run} to ${out}.`;
+        print(options, { run, format: options.format, out, states }, text);
+      } catch (error) {
+        if (!(error instanceof Interrupted)) throw error;
+        note(error.message);
+        process.exitCode = EXIT.interrupted;
+      } finally {
+        store.close();
+      }
+    });
+}
+
+async function write(store: Store, run: number, options: Options): Promise<{ out: string; states: number }> {
+  const { format, out, touchstoneVersion } = options;
+  if (out === "") throw new InputError("--out is empty. Name a file or a folder.");
+  if (touchstoneVersion && format !== "touchstone")
+    throw new InputError("--touchstone-version needs --format touchstone.");
+  if (out === "-" && options.json && format !== "json") throw new InputError("--json and --out - cannot share stdout.");
+  const version = touchstoneVersion && (touchstoneVersion === "1" ? 1 : 2);
+  const isFolder = /[\\/]$/.test(out) || (existsSync(out) && statSync(out).isDirectory());
+  const single = !isFolder && /^-$|\.(?:s\d+p|ts)$/i.test(out);
+  const chosen: ExportOptions = { ...options, fromHz: options.from, toHz: options.to, version, single };
+  if (format === "touchstone" && (isFolder || !(single || /\.zip$/i.test(out)))) {
+    const selection = select(store, run, chosen);
+    await writeFolder(out, touchstoneFiles(selection, version), options);
+    return { out, states: selection.indices.length };
+  }
+  const { name, chunks, states } = exportRun(store, run, chosen);
+  const [wanted, actual] = [out, name].map((each) => /\.s\d+p$/i.exec(each)?.[0].toLowerCase());
+  if (wanted && actual && wanted !== actual)
+    throw new InputError(`Run ${run} needs the extension ${actual}, not ${wanted}.`);
+  const path = isFolder ? join(out, name) : out;
+  await (out === "-" ? writeToStdout(chunks) : writeFile(path, chunks, options));
+  return { out: path, states };
+}
+
+function indices(text: string): number[] {
+  return text.split(",").flatMap((part) => {
+    const [, first, last = first] = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(part) ?? [];
+    if (!(Number(first) <= Number(last) && Number(last) < LIMITS.states)) {
+      throw new InvalidArgumentError("Expected states and rising ranges, such as 0,5,10-19.");
+    }
+    return Array.from({ length: Number(last) - Number(first) + 1 }, (_, step) => Number(first) + step);
+  });
+}

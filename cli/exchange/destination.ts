@@ -1,0 +1,148 @@
+import { once } from "node:events";
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { InputError, messageOf } from "../../src/errors.js";
+import { ARCHIVE_INDEX } from "../../src/exchange/archive-layout.js";
+import { SIGNATURE } from "../../src/exchange/stamp.js";
+import type { NamedContent } from "../../src/formats/zip.js";
+import { note } from "../output.js";
+
+type Chunks = Iterable<string | Uint8Array>;
+
+export interface Guards {
+  readonly db: string;
+  /** Lets the export replace a file that is no earlier export. */
+  readonly force?: boolean;
+}
+
+export class Interrupted extends Error {}
+
+const OUR_START = new RegExp(
+  `^(?:! ${SIGNATURE}|\\{"frequencies":\\[|state,.*label,frequency_hz,|PK.{28}(?:${ARCHIVE_INDEX}|run\\d+_\\d+))`,
+  "s",
+);
+
+export async function writeToStdout(chunks: Chunks): Promise<void> {
+  try {
+    for (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
+  }
+}
+
+/** Writes one file, whole or not at all. */
+export async function writeFile(path: string, chunks: Chunks, guards: Guards): Promise<void> {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder.`);
+  // A pipe or a device cannot be renamed over.
+  if (stats && !stats.isFile()) return explaining(path, () => pour(path, chunks, async () => {}, false));
+  const target = stats ? realpathSync(path) : path;
+  checkReplaceable(target, guards);
+  await staged(dirname(target), path, guards, (staging, pause) =>
+    pour(join(staging, basename(target)), chunks, pause, true),
+  );
+}
+
+/** Writes files into a folder, all of them or none. Other files there stay. */
+export async function writeFolder(path: string, files: Iterable<NamedContent>, guards: Guards): Promise<void> {
+  if (existsSync(path) && !statSync(path).isDirectory()) {
+    throw new InputError(`Cannot write ${path}: it is a file. Name a folder, or a file that ends in .zip.`);
+  }
+  await staged(path, path, guards, async (staging, pause) => {
+    for (const { name, content } of files) {
+      writeFileSync(join(staging, name), content);
+      await pause();
+    }
+  });
+}
+
+/** Lets `write` fill a hidden folder inside `folder`, then moves what it wrote into place. */
+async function staged(
+  folder: string,
+  shown: string,
+  guards: Guards,
+  write: (staging: string, pause: () => Promise<void>) => Promise<void>,
+): Promise<void> {
+  let stopped = false;
+  const stop = (): void => {
+    stopped = true;
+  };
+  const pause = async (): Promise<void> => {
+    await setImmediate();
+    if (stopped) throw new Interrupted("Interrupted; nothing was written.");
+  };
+  await explaining(shown, async () => {
+    const made = mkdirSync(folder, { recursive: true });
+    const staging = mkdtempSync(join(folder, ".tunebench-partial-"));
+    process.on("SIGINT", stop).on("SIGTERM", stop);
+    try {
+      await write(staging, pause);
+      const names = readdirSync(staging);
+      const replaced = names.filter((name) => checkReplaceable(join(folder, name), guards));
+      for (const name of names) renameSync(join(staging, name), join(folder, name));
+      if (replaced.length > 0)
+        note(`Replaced ${replaced.length > 1 ? `${replaced.length} earlier files in` : "an earlier"} ${shown}.`);
+    } finally {
+      process.off("SIGINT", stop).off("SIGTERM", stop);
+      rmSync(staging, { recursive: true, force: true });
+      if (made && readdirSync(folder).length === 0) rmdirSync(folder);
+    }
+  });
+}
+
+async function pour(path: string, chunks: Chunks, pause: () => Promise<void>, durable: boolean): Promise<void> {
+  const handle = openSync(path, "w");
+  try {
+    for (const chunk of chunks) {
+      writeFileSync(handle, chunk);
+      await pause();
+    }
+    if (durable) fsyncSync(handle);
+  } finally {
+    closeSync(handle);
+  }
+}
+
+/** Whether there is a file to replace. Throws where it must stay. */
+function checkReplaceable(path: string, { db, force }: Guards): boolean {
+  const real = (name: string): string => (existsSync(name) ? realpathSync(name) : resolve(name));
+  if (["", "-wal", "-shm"].some((ending) => real(path) === real(db) + ending)) {
+    throw new InputError(`Cannot write ${path}: it is the database.`);
+  }
+  if (!existsSync(path)) return false;
+  const head = Buffer.alloc(1000);
+  const handle = openSync(path, "r");
+  const start = head.toString("latin1", 0, readSync(handle, head));
+  closeSync(handle);
+  if (start === "" || force || OUR_START.test(start)) return start !== "";
+  throw new InputError(
+    `${path} exists, and is not an earlier export. Choose another --out, or add --force to replace it.`,
+  );
+}
+
+async function explaining(path: string, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    const cause = code === "ENOSPC" ? "the disk is full" : messageOf(error).replace(/^\w+: ([^,]*).*/, "$1");
+    throw new (code === "ENOSPC" || code === "EIO" ? Error : InputError)(`Cannot write ${path}: ${cause}.`);
+  }
+}

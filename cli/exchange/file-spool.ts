@@ -1,0 +1,41 @@
+import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { messageOf } from "../../src/errors.js";
+import type { Spool } from "../../src/exchange/spool.js";
+import { bytesOf } from "../../src/run/json.js";
+
+/** A spool in a temporary file, so that memory does not grow with the import. A ticket is an offset. */
+export function fileSpool(): Spool & { close(): void } {
+  const folder = mkdtempSync(join(tmpdir(), "tunebench-import-"));
+  const handle = openSync(join(folder, "traces"), "w+");
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  // An open file outlives its name, but for on Windows; so even a killed import leaves nothing behind.
+  if (process.platform !== "win32") remove();
+  let size = 0;
+  let values = new Float64Array(0);
+  return {
+    put(trace) {
+      const bytes = bytesOf(trace);
+      try {
+        for (let done = 0; done < bytes.length; )
+          done += writeSync(handle, bytes, done, bytes.length - done, size + done);
+      } catch (error) {
+        throw new Error(`Cannot write to the temporary folder ${tmpdir()}: ${messageOf(error)}.`);
+      }
+      size += bytes.length;
+      return size - bytes.length;
+    },
+    get(ticket, length) {
+      if (values.length !== length) values = new Float64Array(length);
+      if (readSync(handle, values, 0, values.byteLength, ticket) < values.byteLength) {
+        throw new Error(`The import's temporary file in ${tmpdir()} was cut short.`);
+      }
+      return values;
+    },
+    close() {
+      closeSync(handle);
+      remove();
+    },
+  };
+}

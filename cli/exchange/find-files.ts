@@ -1,0 +1,61 @@
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { posix, sep } from "node:path";
+import { InputError, messageOf } from "../../src/errors.js";
+import type { ImportFile } from "../../src/exchange/import.js";
+import { readUserFile } from "../files.js";
+
+/** The files that the user named, and those in the folders that they named. None is read yet. */
+export function findFiles(paths: readonly string[]): ImportFile[] {
+  const files = new Map<string, ImportFile>();
+  const visited = new Set<string>();
+  const walk = (folder: string): void => {
+    try {
+      // Links may lead in a circle.
+      if (visited.size === visited.add(realpathSync(folder)).size) return;
+      const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+      for (const entry of entries) {
+        const name = posix.join(folder, entry.name);
+        const kind = entry.isSymbolicLink() && existsSync(name) ? statSync(name) : entry;
+        if (kind.isDirectory() && !entry.name.startsWith(".")) walk(name);
+        else if ((kind.isFile() || kind.isSymbolicLink()) && !files.has(name)) files.set(name, fileAt(name, true));
+      }
+    } catch (error) {
+      files.set(folder, unreadable(folder, messageOf(error)));
+    }
+  };
+  for (const path of paths.flatMap(expanded)) {
+    if (existsSync(path) && statSync(path).isDirectory()) walk(path);
+    else files.set(path, fileAt(path, false));
+  }
+  return [...files.values()];
+}
+
+export function fileIfThere(path: string): ImportFile | undefined {
+  return existsSync(path) ? fileAt(path, false) : undefined;
+}
+
+/** Windows shells leave `*.s2p` to the program. */
+function expanded(typed: string): string[] {
+  const path = posix.normalize(typed.replaceAll(sep, "/")).replace(/^\/(?=[^/])/, /^[\\/]{2}/.test(typed) ? "//" : "/");
+  const [folder, name] = [posix.dirname(path), posix.basename(path)];
+  if (!/[*?]/.test(name) || existsSync(path) || !existsSync(folder)) return [path];
+  const pattern = name
+    .replace(/[.+^${}()|[\]\\]/g, "\\$&")
+    .replace(/\*+/g, ".*")
+    .replaceAll("?", ".");
+  const matches = readdirSync(folder).filter((each) => new RegExp(`^${pattern}$`, "i").test(each));
+  return matches.length > 0 ? matches.sort().map((each) => posix.join(folder, each)) : [path];
+}
+
+function fileAt(name: string, incidental: boolean): ImportFile {
+  return { name, incidental, read: () => readUserFile(name) };
+}
+
+function unreadable(name: string, cause: string): ImportFile {
+  return {
+    name,
+    read() {
+      throw new InputError(`Cannot read ${name}: ${cause}.`);
+    },
+  };
+}

@@ -1,0 +1,162 @@
+import { refuse } from "../formats/source.js";
+import type { ZipEntry } from "../formats/unzip.js";
+import { parameterName } from "../rf/network.js";
+import { bytesOf, floatsOf } from "../run/json.js";
+import type { Layout, State } from "../run/records.js";
+import type { Store } from "../run/store.js";
+import { ARCHIVE_INDEX, type ArchivedRun, type ArchiveIndex, partPath } from "./archive-layout.js";
+import { damagedArchive, parseIndex, parseStates } from "./archive-schema.js";
+import { isOnBoard } from "./record-schemas.js";
+import { biasRanges, type ImportedRun } from "./store-groups.js";
+
+interface Merge {
+  readonly store: Store;
+  readonly file: string;
+  read(path: string): Uint8Array;
+  warn(message: string): void;
+}
+
+const ROLL_BACK = Symbol();
+
+/** Adds what the database lacks of an archive, or nothing if any of it is damaged. No table becomes active. */
+export function mergeArchive(
+  store: Store,
+  file: string,
+  entries: readonly ZipEntry[],
+  { dryRun, warn }: { dryRun?: boolean; warn: Merge["warn"] },
+): ImportedRun[] {
+  const byPath = new Map(entries.map((entry) => [entry.path, entry]));
+  const read = (path: string): Uint8Array => (byPath.get(path) ?? damagedArchive(file, `${path} is missing`)).read();
+  const merge: Merge = { store, file, read, warn };
+  const index = parseIndex(read(ARCHIVE_INDEX), file);
+  const known = index.runs.map(({ uuid }) => store.find("run", uuid) ?? null);
+  let merged: ImportedRun[] = [];
+  try {
+    store.transaction(() => {
+      merged = index.runs.map((run, place) => mergeRun(merge, run, place));
+      mergeResults(merge, index);
+      if (dryRun) throw ROLL_BACK;
+    });
+  } catch (error) {
+    if (error !== ROLL_BACK) throw error;
+  }
+  return dryRun ? merged.map((each, place) => ({ ...each, run: known[place] })) : merged;
+}
+
+function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedRun {
+  const { store, file } = merge;
+  const { run: _, states, layout, parts, events, checks, steps, ...rest } = archived;
+  // No process here is carrying it on.
+  const status = rest.status === "running" || rest.status === "paused" ? "interrupted" : rest.status;
+  const known = store.find("run", rest.uuid);
+  const id = known ?? store.createRun({ ...rest, status });
+  const before = store.run(id);
+  for (const state of statesOf(merge, archived, place)) {
+    if (state.index >= before.states && !["running", "paused"].includes(before.status)) store.addState(id, state);
+    else if (
+      state.index >= before.states ||
+      !bytesOf(store.state(id, state.index).network.s).equals(bytesOf(state.network.s))
+    ) {
+      refuse(
+        { file },
+        null,
+        `run ${id} here is the same run, but has gone on differently. Import it into another --db.`,
+      );
+    }
+  }
+  // A run that was archived while unfinished may come again, further on. Tags and notes made here stay.
+  const further =
+    states > before.states || (states === before.states && before.status === "interrupted" && status !== "interrupted");
+  if (known === undefined || further) {
+    const { planned, endedAt, error, result, provenance } = rest;
+    store.updateRun(id, { status, planned, endedAt, error, result, provenance });
+    for (const event of events.slice(store.events(id).length)) store.addEvent(id, event);
+    for (const [index, check] of checks.entries()) store.putCheck(id, index, check);
+    const last = store.steps(id).at(-1)?.index ?? -1;
+    for (const step of steps) if (step.index > last) store.addStep(id, step);
+  }
+  return {
+    ...{ run: id, states, startedAt: rest.startedAt, files: [file], existing: known !== undefined && !further },
+    title: rest.title || rest.procedure,
+    board: rest.board?.name ?? null,
+    bias: biasRanges(store.stateInfos(id)),
+  };
+}
+
+function* statesOf(
+  { file, read }: Merge,
+  { layout, parts, states, board }: ArchivedRun,
+  place: number,
+): Generator<State> {
+  let count = 0;
+  for (let part = 0; layout && part < parts; part++) {
+    const path = partPath(place, part);
+    const { frequencies, z0 } = layout;
+    const size = 16 * frequencies.length * z0.length ** 2;
+    const infos = parseStates(read(`${path}.json`), file);
+    const traces = read(`${path}.f64`);
+    if (traces.length !== size * (infos.length + infos.filter(({ raw }) => raw).length)) {
+      damagedArchive(file, `${path}.f64 has the wrong size`);
+    }
+    let taken = 0;
+    const next = (): State["network"] => ({
+      frequencies,
+      z0,
+      s: floatsOf(traces.subarray(size * taken, size * ++taken)),
+    });
+    for (const { raw, ...info } of infos) {
+      const network = next();
+      const named = board?.controls.every((control) => control in info.bias && control in info.set) ?? true;
+      if (info.index !== count++ || !named || !holdsExactly(network.s, layout)) {
+        damagedArchive(file, `state ${count - 1} does not fit its run`);
+      }
+      yield { ...info, network, ...(raw && { uncorrected: { raw: next() } }) };
+    }
+  }
+  if (count !== states) damagedArchive(file, `a run has ${count} of its ${states} states`);
+}
+
+/** Whether the measured parameters are finite throughout, and the others are blank. */
+function holdsExactly(s: Float64Array, { z0, parameters }: Layout): boolean {
+  const ports = z0.length;
+  const measured = Array.from({ length: ports ** 2 }, (_, at) =>
+    parameters.includes(parameterName(Math.floor(at / ports), at % ports)),
+  );
+  return (
+    measured.includes(true) &&
+    s.every((value, at) => (measured[(at >> 1) % ports ** 2] ? Number.isFinite(value) : Number.isNaN(value)))
+  );
+}
+
+function mergeResults({ store, file, warn }: Merge, { runs, models, tables, calibrations }: ArchiveIndex): void {
+  const idOf = (kind: "run" | "model", uuid: string): number => {
+    const inside = (kind === "run" ? runs : models).some((each) => each.uuid === uuid);
+    return (inside && store.find(kind, uuid)) || damagedArchive(file, `it refers to a ${kind} that it does not hold`);
+  };
+  const added: string[] = [];
+  for (const { instrument, calibration, ...origin } of calibrations) {
+    if (store.find("calibration", origin.uuid)) continue;
+    added.push(`calibration ${store.addCalibration(null, instrument, calibration, origin)}`);
+  }
+  for (const { run, model, ...origin } of models) {
+    if (store.find("model", origin.uuid)) continue;
+    const id = idOf("run", run);
+    if (store.run(id).board?.name !== model.board.name) damagedArchive(file, "a model is not of its run's board");
+    added.push(`model ${store.addModel(id, model, origin)}`);
+  }
+  for (const { model, table, verification, active, ...origin } of tables) {
+    if (store.find("table", origin.uuid)) continue;
+    const from = store.model(idOf("model", model));
+    const boards = [from.model.board, store.run(from.run).board ?? from.model.board];
+    if (
+      ![...table.entries, ...table.acrossScenarios].every(({ bias }) => boards.every((board) => isOnBoard(board, bias)))
+    ) {
+      damagedArchive(file, "a table holds a bias that is not legal on its board");
+    }
+    const verified = verification && { run: idOf("run", verification.run), passed: verification.passed };
+    const id = store.addTable(from.id, table, verified, origin);
+    added.push(`table ${id}`);
+    if (active) warn(`table ${id} was active where it came from, and is not here. Use "tunebench lut activate ${id}".`);
+  }
+  if (added.length > 0) warn(`it brings ${added.join(", ")}; ids in its runs' logs are those of the other database.`);
+}

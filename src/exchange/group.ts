@@ -1,0 +1,88 @@
+import { createHash } from "node:crypto";
+import { posix } from "node:path";
+import type { Board } from "../model/board.js";
+import type { Family, PendingState } from "./gather.js";
+import { nameReader, withoutExtension } from "./name-bias.js";
+
+/** A run to be. */
+export interface Group extends Family {
+  /** Follows from the data, so the same measurements get the same one whatever their files are called. */
+  readonly uuid: string;
+  readonly title: string;
+  readonly board: Board | null;
+}
+
+export function groupsOf(family: Family, board: Board | undefined): Group[] {
+  const names = Object.keys(family.states[0].bias);
+  const byBias = (a: PendingState, b: PendingState): number => {
+    const differing = names.find((name) => a.bias[name] !== b.bias[name]);
+    return differing ? a.bias[differing] - b.bias[differing] : a.file.localeCompare(b.file, "en", { numeric: true });
+  };
+  const sweeps = family.ordered ? [family.states] : splitRepeats(family.states, board?.controls ?? []);
+  const on = family.onBoard && board ? board : null;
+  return sweeps.map((states) => {
+    states.sort(family.ordered ? (a, b) => a.order - b.order : byBias);
+    return { ...family, states, board: on, title: titleOf(states), uuid: uuidOf({ ...family, states }, on) };
+  });
+}
+
+/**
+ * A bias that comes twice suggests several sweeps in one folder, such as dev1 and dev2. They are told apart by what
+ * else their names hold, leaving out clock times and any number that only counts the files.
+ */
+function splitRepeats(states: PendingState[], controls: readonly string[]): PendingState[][] {
+  if (new Set(states.map(({ bias }) => Object.values(bias).join())).size === states.length) return [states];
+  const read = nameReader(controls);
+  const fields = states.map(({ file, bias }) => {
+    const { stem } = read(withoutExtension(posix.basename(file)));
+    const parts = stem.replace(/\d\d[-_.:h]\d\d[-_.:m]\d\d(?![\d])|(?<!\d)\d{6}(?!\d)/g, "").split(/(\d+(?:[.p]\d+)?)/);
+    return { parts, biasKey: Object.values(bias).join() };
+  });
+  const shapes = grouped([...states.keys()], (index) => fields[index].parts.filter((_, at) => at % 2 === 0).join("#"));
+  // Names such as a, b and c say nothing about sweeps.
+  if (shapes.length === states.length) return [states];
+  return shapes.flatMap((shape) => {
+    const distinct = (key: (index: number) => string): number => new Set(shape.map(key)).size;
+    const telling = [...fields[shape[0]].parts.keys()].filter((at) => {
+      const counts = distinct((index) => fields[index].parts[at]) === shape.length;
+      const followsBias =
+        distinct((index) => `${fields[index].biasKey} ${fields[index].parts[at]}`) ===
+        distinct((index) => fields[index].biasKey);
+      return at % 2 === 1 && !counts && !followsBias;
+    });
+    const sweeps = grouped(shape, (index) => telling.map((at) => fields[index].parts[at]).join());
+    return sweeps.map((sweep) => sweep.map((index) => states[index]));
+  });
+}
+
+function grouped<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+/** The folder and the file's name, or for several files what their names start with. */
+function titleOf(states: readonly PendingState[]): string {
+  const [{ file }] = states;
+  let length = file.length;
+  for (const other of states) while (!other.file.startsWith(file.slice(0, length))) length--;
+
+  const shared = length === file.length ? file : `${file.slice(0, length).replace(/\d[\d.]*$/, "")}*`;
+  return shared
+    .split("/")
+    .filter((part) => !/^\.*$/.test(part))
+    .slice(-2)
+    .join("/");
+}
+
+function uuidOf({ layout, states }: Family, board: Board | null): string {
+  const hash = createHash("sha256");
+  hash.update(JSON.stringify([board?.name, board?.parts, layout.z0])).update(layout.frequencies);
+  for (const { bias, digest } of states) hash.update(JSON.stringify(bias) + digest);
+  const hex = hash.digest("hex");
+  // Version 8 of RFC 9562 is for uuids that an application derives in its own way.
+  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-8${hex.slice(13, 16)}-a${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
+}

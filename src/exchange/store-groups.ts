@@ -1,0 +1,121 @@
+import type { Store } from "../run/store.js";
+import type { Group } from "./group.js";
+import type { Spool } from "./spool.js";
+
+/** Large enough that commits cost little, and small enough that a sweep on the same database barely waits. */
+const BATCH_BYTES = 2 * 2 ** 20;
+
+export interface Labels {
+  readonly serial?: string;
+  readonly operator?: string;
+  readonly tags?: readonly string[];
+}
+
+/** What an import did with one run, or in a dry run would do. */
+export interface ImportedRun {
+  /** Null in a dry run, for one that is not there yet. */
+  readonly run: number | null;
+  readonly title: string;
+  readonly states: number;
+  readonly board: string | null;
+  readonly startedAt: string | null;
+  /** The lowest and highest value of each voltage. */
+  readonly bias: Readonly<Record<string, readonly [number, number]>>;
+  readonly files: readonly string[];
+  /** Whether the database already held it. */
+  readonly existing: boolean;
+}
+
+interface Context extends Labels {
+  readonly spool: Spool;
+  warningsFor(files: readonly string[]): string[];
+}
+
+export function describeGroup(store: Store, group: Group): ImportedRun {
+  const { uuid, title, states, board } = group;
+  const run = store.find("run", uuid) ?? null;
+  const files = [...new Set(states.map(({ file }) => file))];
+  const [startedAt = null] = datesOf(group);
+  const existing = run !== null && store.run(run).states >= states.length;
+  return {
+    run,
+    title,
+    states: states.length,
+    board: board?.name ?? null,
+    startedAt,
+    bias: biasRanges(states),
+    files,
+    existing,
+  };
+}
+
+export function biasRanges(states: readonly Pick<Group["states"][number], "bias">[]): ImportedRun["bias"] {
+  const ranges = new Map<string, [number, number]>();
+  for (const { bias } of states) {
+    for (const [name, volts] of Object.entries(bias)) {
+      const [low, high] = ranges.get(name) ?? [volts, volts];
+      ranges.set(name, [Math.min(low, volts), Math.max(high, volts)]);
+    }
+  }
+  return Object.fromEntries(ranges);
+}
+
+/** Stores each group as a run. One that an interrupted import left unfinished is completed. */
+export function storeGroups(store: Store, groups: readonly Group[], context: Context): ImportedRun[] {
+  const stored: ImportedRun[] = [];
+  const writes = (function* () {
+    for (const group of groups) stored.push(yield* storeGroup(store, group, context));
+  })();
+  const writeBatch = (): boolean => {
+    for (let bytes = 0; bytes < BATCH_BYTES; ) {
+      const step = writes.next();
+      if (step.done) return true;
+      bytes += step.value;
+    }
+    return false;
+  };
+  while (!store.transaction(writeBatch));
+  return stored;
+}
+
+/** Yields the size of each state written, at the places where a commit may fall. */
+function* storeGroup(store: Store, group: Group, context: Context): Generator<number, ImportedRun> {
+  const described = describeGroup(store, group);
+  if (described.existing) return described;
+  const { states, layout } = group;
+  const [startedAt = new Date().toISOString(), endedAt = startedAt] = datesOf(group);
+  const run = described.run ?? createRun(store, group, described.files, { startedAt, endedAt }, context);
+  const length = 2 * layout.frequencies.length * layout.z0.length ** 2;
+  // Asked again after each commit: another import of the same files may be at work.
+  for (let index = store.stateInfos(run).length; index < states.length; index += store.stateInfos(run, index).length) {
+    const { bias, label, at = startedAt, ticket } = states[index];
+    const network = { frequencies: layout.frequencies, z0: layout.z0, s: context.spool.get(ticket, length) };
+    store.addState(run, { index, bias, label, at, network });
+    if (index === states.length - 1 && index > 0) store.updateRun(run, { status: "done" });
+    yield 8 * length;
+  }
+  return { ...described, run };
+}
+
+function createRun(
+  store: Store,
+  { uuid, title, board, states, comments }: Group,
+  files: readonly string[],
+  dates: { startedAt: string; endedAt: string },
+  { serial, operator, tags, warningsFor }: Context,
+): number {
+  const status = states.length > 1 ? "running" : "done";
+  const run = store.createRun({
+    ...{ procedure: "import", status, uuid, title, board, serial, operator, tags, ...dates },
+    planned: states.length,
+    provenance: { files, comments },
+  });
+  for (const message of warningsFor(files)) store.addEvent(run, { level: "warning", message });
+  return run;
+}
+
+/** The first and the last, where the files have any. */
+function datesOf({ states }: Group): string[] {
+  const dates = states.flatMap(({ at }) => at ?? []).sort();
+  return dates.length > 0 ? [dates[0], dates[dates.length - 1]] : [];
+}
