@@ -65,8 +65,8 @@ export async function withDatabase(path: string, work: (database: Database) => P
   }
 }
 
-export function networkInFile(path: string): Network {
-  return readNetwork(readUserFile(path), path, { warn });
+function networkInFile(path: string): Network {
+  return readNetwork(readUserFile(path), path, { warn: (message) => warn(`${path}: ${message}`) });
 }
 
 /** The network that a file argument, or `--run` with `--state`, names. */

@@ -1,7 +1,7 @@
 import { Z0 } from "../rf/network.js";
 
 /** One way to build something at one frequency. */
-export interface Shape {
+interface Shape {
   /** Equal where only the values differ. */
   readonly topology: string;
   readonly reactances: readonly number[];

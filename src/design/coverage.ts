@@ -6,7 +6,7 @@ import { entry } from "../rf/matrix.js";
 import { matrixAt, type Network } from "../rf/network.js";
 import { linear } from "../spacing.js";
 import { type Band, pointsInBand } from "../tuning/bands.js";
-import { matchedAmong } from "./matchable.js";
+import { checkPath, matchedAmong } from "./matchable.js";
 import type { TunerStates } from "./tuner-states.js";
 
 /** "radius" draws |Γ| and its angle uniformly, which favours the centre; "area" is uniform over the chart. */
@@ -45,6 +45,7 @@ const MOST_TRACE_POINTS = 201;
 /** Per band, the share of the Smith chart that some state of a tuner matches to −6 dB. */
 export function coverage(tuner: TunerStates, options: CoverageOptions = {}): BandCoverage[] {
   const { element = 1 } = options;
+  checkPath(tuner, element - 1);
   const antennas = randomAntennas(options);
   if (options.antenna && options.antenna.z0.length !== tuner.radioPorts) {
     throw new InputError(

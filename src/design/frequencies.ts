@@ -26,7 +26,7 @@ export function chosenFrequencies(frequencies: Float64Array, choice: FrequencyCh
 }
 
 /** The data's points in a band, and the band's edges. Refuses a band that the data do not cover. */
-export function bandFrequencies(frequencies: Float64Array, band: Band): Float64Array {
+function bandFrequencies(frequencies: Float64Array, band: Band): Float64Array {
   const edges = band.ranges.flatMap(({ startHz, stopHz }) => [startHz, stopHz]);
   try {
     for (const hz of edges) locate(frequencies, hz);

@@ -11,7 +11,7 @@ import { reactancesOf, throughStages } from "./stage.js";
 import { approximateDn3, solveDn1, solveDn2, solveDn3 } from "./stage-solutions.js";
 
 /** |S_mn|² above which a pair needs decoupling. */
-export const COUPLING_LIMIT = 10 ** (DECOUPLED_DB / 10);
+const COUPLING_LIMIT = 10 ** (DECOUPLED_DB / 10);
 /** A designed network has to do 0.1 dB better, so that rounding its values does not undo it. */
 const DESIGN_LIMIT = 10 ** ((DECOUPLED_DB - 0.1) / 10);
 /** |S_nn|² at which a trial match is close enough to rank a candidate. */
@@ -42,7 +42,7 @@ export interface Design {
   readonly match: Match;
 }
 
-export interface Pair {
+interface Pair {
   readonly elements: readonly [number, number];
   /** The larger of |S_mn|² and |S_nm|². */
   readonly coupling: number;

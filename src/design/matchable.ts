@@ -15,7 +15,22 @@ import { modelStates, type TunerStates } from "./tuner-states.js";
 export function matchableReflections(model: BoardModel, board: Board, hz: number, cells = 61): Complex[] {
   const axis = linear(-1, 1, cells);
   const chart = axis.flatMap((im) => axis.map((re): Complex => [re, im])).filter((g) => Math.hypot(...g) < 1);
-  return matchedAmong(chart, modelStates(model, board), hz, 0);
+  const tuner = modelStates(model, board);
+  checkPath(tuner, 0);
+  return matchedAmong(chart, tuner, hz, 0);
+}
+
+/** Refuses a tuner that has no known path from a radio port to the antenna `element`, counted from 0. */
+export function checkPath(tuner: TunerStates, element: number): void {
+  if (tuner.z0.length !== 2 * tuner.radioPorts || !tuner.complete) {
+    throw new InputError(
+      `Coverage takes every S-parameter of a board with an antenna port for each radio port; ${tuner.name} lacks some. ` +
+        "Measure the board without its antenna.",
+    );
+  }
+  if (!(element >= 0 && element < tuner.radioPorts)) {
+    throw new InputError(`There is no element ${element + 1}: ${tuner.name} has ${tuner.radioPorts}.`);
+  }
 }
 
 /**
@@ -25,15 +40,6 @@ export function matchableReflections(model: BoardModel, board: Board, hz: number
 export function matchedAmong(antennas: readonly Complex[], tuner: TunerStates, hz: number, element: number): Complex[] {
   const { z0 } = tuner;
   const size = z0.length;
-  if (size % 2 !== 0 || tuner.radioPorts * 2 !== size || !tuner.complete) {
-    throw new InputError(
-      `Coverage takes every S-parameter of a board with an antenna port for each radio port; ${tuner.name} lacks some. ` +
-        "Measure the board without its antenna.",
-    );
-  }
-  if (!(element >= 0 && element < tuner.radioPorts)) {
-    throw new InputError(`There is no element ${element + 1}: ${tuner.name} has ${tuner.radioPorts}.`);
-  }
   const path = [element, element + tuner.radioPorts];
   const [i11, i12, i21, i22] = path.flatMap((row) => path.map((column) => 2 * (row * size + column)));
   const fifty = z0.map(() => Z0);
