@@ -21,7 +21,12 @@ function model(identity: RegExp, scale: number): ScpiSupplyDescription {
     safeState: "off",
     fallMs: 300,
     local: () => "SYST:LOC",
-    prepare: async (channel, ask) => (channel > 1 && (await ask.flag("OUTP:TRAC?")) ? "OUTP:TRAC OFF" : []),
+    // Coupled outputs switch together; paired or tracking ones share a voltage.
+    prepare: async (channel, ask) => [
+      "OUTP:COUP:CHAN NONE",
+      ...(channel > 1 && (await ask.word("OUTP:PAIR?", ["OFF", "PAR", "SER"])) !== "OFF" ? ["OUTP:PAIR OFF"] : []),
+      ...(channel > 1 && (await ask.flag("OUTP:TRAC?")) ? ["OUTP:TRAC OFF"] : []),
+    ],
     setVolts: (channel, volts) => `VOLT ${volts},(@${channel})`,
     readVolts: (channel) => `VOLT? (@${channel})`,
     setAmperes: (channel, amperes) => `CURR ${amperes},(@${channel})`,

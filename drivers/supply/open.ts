@@ -1,7 +1,7 @@
 import type { Supply } from "../../src/bench/supply.js";
 import { InputError, InstrumentError } from "../../src/errors.js";
 import { suggest } from "../../src/suggest.js";
-import type { Link } from "../transport/link.js";
+import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { checkedSupply } from "./checked.js";
 import { dp832 } from "./dp832.js";
@@ -33,8 +33,10 @@ export async function openSupply(
   options: SupplyOptions & { readonly driver?: string | SupplyDriver },
 ): Promise<Supply> {
   let opened: Link | undefined;
-  const link = async (serial = options.serial): Promise<Link> => {
-    opened ??= await openLink(resource, { ...options, serial: serial && { ...serial, ...options.serial } });
+  const link = async (factory?: SerialSettings): Promise<Link> => {
+    const given = Object.entries(options.serial ?? {}).filter(([, value]) => value !== undefined);
+    const serial = factory ? { ...factory, ...Object.fromEntries(given) } : options.serial;
+    opened ??= await openLink(resource, { ...options, serial });
     return opened;
   };
   try {
@@ -59,7 +61,9 @@ function named(name: string, driver: string | SupplyDriver): SupplyDriver {
 
 async function recognise(link: Link): Promise<SupplyDriver> {
   const names = Object.keys(SUPPLY_DRIVERS).join(", ");
-  const { text } = await askIdentity(link, "*IDN?\n", KORAD_IDENTITY).catch((cause: unknown) => {
+  // A DP832's serial port wants the CR; a Siglent, which has no serial port, objects to it.
+  const query = link.transport === "serial" ? "*IDN?\r\n" : "*IDN?\n";
+  const { text } = await askIdentity(link, query, KORAD_IDENTITY).catch((cause: unknown) => {
     if (!(cause instanceof InstrumentError)) throw cause;
     const advice = "An E3631A on RS-232, an RD6006 and some Korads answer only once `driver:` names them.";
     const problem = `${cause.message.slice(link.name.length + 2)} ${advice}`;

@@ -1,5 +1,5 @@
 import type { SimDevice, SimSupplyOptions } from "../device.js";
-import { booleanArgument, channelList } from "../scpi/arguments.js";
+import { booleanArgument, channelList, choiceArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
 import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
 import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
@@ -7,28 +7,45 @@ import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
 const LOW = { maxVolts: 6.18, stepVolts: 0.001, minAmperes: 0.002, maxAmperes: 5.15, maxOverVolts: 6.6 };
 const HIGH = { maxVolts: 25.75, stepVolts: 0.001, minAmperes: 0.001, maxAmperes: 1.03, maxOverVolts: 27.5 };
 
-/** Keysight E36312A. The other reading has longer numbers, and a tripped output that still reads as on. */
+/**
+ * Keysight E36312A, left tracking with its outputs coupled. The other reading is also left in series, has longer
+ * numbers, and calls a tripped output on.
+ */
 export function simE36312a(options: SimSupplyOptions): SimDevice {
   const channels = simChannels(options, 300, [LOW, HIGH, HIGH]);
   const panel = new ScpiPanel(channels, (list): SimChannel[] =>
     list === undefined ? [panel.selected] : channelList(list, 3).map((number) => channels[number - 1]),
   );
   const format = (value: number): string => scientific(value, options.alternate ? 8 : 5);
+  let [coupled, pairing] = [true, options.alternate ? "SER" : "OFF"];
   channels.forEach(leaveAwkward);
   panel.tracking = channels.slice(1);
+  const switchOutput = (channel: SimChannel, value: string): void => {
+    const paired = pairing !== "OFF" && channel !== channels[0];
+    for (const each of coupled ? channels : paired ? channels.slice(1) : [channel])
+      each.set({ on: booleanArgument(value) });
+  };
   return scpiDevice({
     identity: "Keysight Technologies,E36312A,SIM00000001,2.1.0-1.0.4-1.12",
     signed: true,
-    reset: () => panel.reset(),
+    reset() {
+      [coupled, pairing] = [false, "OFF"];
+      panel.reset();
+    },
     commands: {
       ...panel.basics(format),
       ...panel.protection(0.5, format),
       ...panel.summary(),
-      ...panel.setting(
-        "OUTPut[:STATe]",
-        (channel, value) => channel.set({ on: booleanArgument(value) }),
-        (channel) => bit(options.alternate ? channel.state.on : channel.live),
+      ...panel.setting("OUTPut[:STATe]", switchOutput, (channel) =>
+        bit(options.alternate ? channel.state.on : channel.live),
       ),
+      "OUTPut:COUPle:CHANnel": ([value]) => {
+        coupled = choiceArgument(value, ["ALL", "NONE"]) === "ALL";
+      },
+      "OUTPut:PAIR": ([value]) => {
+        pairing = choiceArgument(value, ["OFF", "PARallel", "SERies"]);
+      },
+      "OUTPut:PAIR?": () => pairing,
       "OUTPut:TRACk[:STATe]": ([value]) => {
         panel.tracking = booleanArgument(value) ? channels.slice(1) : [];
       },
