@@ -62,7 +62,7 @@ export function readRecordsCommand(count: number): Buffer {
   return Buffer.from([READ_QUEUE, REGISTERS.queue[0], count]);
 }
 
-export interface SweepRecord {
+interface SweepRecord {
   readonly index: number;
   readonly s11: Complex;
   readonly s21: Complex;

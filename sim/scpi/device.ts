@@ -8,7 +8,7 @@ import { headerPattern, parseMessage, type ScpiUnit } from "./syntax.js";
  * Runs one command or query, or throws a `ScpiFault`. `suffixes` has one number per "#" of the header, 1 where it was
  * left out. A handler that declares no parameter refuses arguments. A promise holds back the commands that follow.
  */
-export type ScpiHandler = (args: readonly string[], suffixes: readonly number[]) => Given | Promise<Given>;
+type ScpiHandler = (args: readonly string[], suffixes: readonly number[]) => Given | Promise<Given>;
 // biome-ignore lint/suspicious/noConfusingVoidType: a command's handler returns nothing
 type Given = ScpiAnswer | void;
 

@@ -8,7 +8,7 @@ import { encodeValues } from "./data-format.js";
 import { SettingCommands } from "./settings.js";
 
 /** One of the analysers that speak the E5071C's commands. */
-export interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
+interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
   readonly hardware: Hardware;
   /** Of a block's byte count. */
   readonly countDigits: number;

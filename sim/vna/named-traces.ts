@@ -3,7 +3,7 @@ import type { ScpiCommands } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import { type Channel, sParameter, type Trace } from "./channel.js";
 
-export interface TraceNaming {
+interface TraceNaming {
   /** How names are compared and listed. */
   fold(name: string): string;
   readonly quote: string;

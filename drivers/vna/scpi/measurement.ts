@@ -12,7 +12,7 @@ export interface Watched {
   readonly answer: ScpiReply;
 }
 
-export interface Script {
+interface Script {
   /** Triggers, and waits for the end. */
   readonly sweep: Step;
   readonly reads: readonly Step[];
