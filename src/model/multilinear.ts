@@ -1,6 +1,9 @@
 import { type Network, Z0 } from "../rf/network.js";
 import { angularFrequency } from "./solver.js";
 
+const REMEMBERED_VOLTAGES = 32;
+const REMEMBERED_POINTS = 65_536;
+
 /** A varactor at a reverse voltage: a capacitance in series with a resistance. */
 export type VaractorCurve = (reverseVolts: number) => { readonly farads: number; readonly ohms: number };
 
@@ -46,28 +49,30 @@ export type Evaluator = (across: readonly number[]) => Float64Array;
  * differs from the one before only in its last varactors costs a fraction of a fresh one.
  */
 export function createEvaluator(model: BoardModel): Evaluator {
-  const { curves, coefficients } = model;
   const points = model.frequencies.length;
   const width = 2 * (model.z0.length ** 2 + 1);
-  const omegas = model.frequencies.map(angularFrequency);
-  const levels = [coefficients, ...curves.map((_, v) => new Float64Array(coefficients.length / 2 ** (v + 1)))];
-  const reflections = curves.map(() => new Float64Array(2 * points));
-  const previous = curves.map(() => Number.NaN);
   const s = new Float64Array(points * (width - 2));
+  const last = model.curves.length - 1;
+  if (last < 0) {
+    // With no varactor, the terms in g are all zero.
+    const terms = new Float64Array(2 * model.coefficients.length);
+    terms.set(model.coefficients);
+    return () => finish(terms, new Float64Array(2 * points), width, s);
+  }
+  const omegas = model.frequencies.map(angularFrequency);
+  const reflections = model.curves.map((curve) => rememberedReflections(curve, omegas));
+  const levels = [model.coefficients];
+  while (levels.length <= last) levels.push(new Float64Array(model.coefficients.length / 2 ** levels.length));
+  const previous = new Float64Array(last).fill(Number.NaN);
 
   return (across) => {
     let stale = false;
-    for (let v = 0; v < curves.length; v++) {
-      if (across[v] !== previous[v]) {
-        const { farads, ohms } = curves[v](across[v]);
-        varactorReflections(omegas, farads, ohms, reflections[v]);
-        previous[v] = across[v];
-        stale = true;
-      }
-      if (stale) substitute(levels[v], reflections[v], width, levels[v + 1]);
+    for (let v = 0; v < last; v++) {
+      stale ||= across[v] !== previous[v];
+      if (stale) substitute(levels[v], reflections[v](across[v]), width, levels[v + 1]);
+      previous[v] = across[v];
     }
-    divideOut(levels[curves.length], width, s);
-    return s;
+    return finish(levels[last], reflections[last](across[last]), width, s);
   };
 }
 
@@ -108,17 +113,44 @@ function substitute(terms: Float64Array, g: Float64Array, width: number, into: F
   }
 }
 
-function divideOut(polynomials: Float64Array, width: number, s: Float64Array): void {
-  for (let from = 0, to = 0; from < polynomials.length; from += 2) {
+/** Substitutes the last varactor and divides by D in one pass. */
+function finish(terms: Float64Array, g: Float64Array, width: number, s: Float64Array): Float64Array {
+  const half = terms.length >> 1;
+  for (let point = 0, from = 0, to = 0; point < g.length; point += 2, from += 2) {
+    const re = g[point];
+    const im = g[point + 1];
     const end = from + width - 2;
-    const inverse = 1 / (polynomials[end] * polynomials[end] + polynomials[end + 1] * polynomials[end + 1]);
-    const re = polynomials[end] * inverse;
-    const im = -polynomials[end + 1] * inverse;
+    const dRe = terms[end] + re * terms[half + end] - im * terms[half + end + 1];
+    const dIm = terms[end + 1] + re * terms[half + end + 1] + im * terms[half + end];
+    const inverse = 1 / (dRe * dRe + dIm * dIm);
+    const overRe = dRe * inverse;
+    const overIm = -dIm * inverse;
     for (; from < end; from += 2, to += 2) {
-      const a = polynomials[from];
-      const b = polynomials[from + 1];
-      s[to] = re * a - im * b;
-      s[to + 1] = re * b + im * a;
+      const a = terms[half + from];
+      const b = terms[half + from + 1];
+      const nRe = terms[from] + re * a - im * b;
+      const nIm = terms[from + 1] + re * b + im * a;
+      s[to] = overRe * nRe - overIm * nIm;
+      s[to + 1] = overRe * nIm + overIm * nRe;
     }
   }
+  return s;
+}
+
+/** A grid comes back to the same few voltages, so the reflections at the latest are kept. */
+function rememberedReflections(curve: VaractorCurve, omegas: Float64Array): (volts: number) => Float64Array {
+  const slots = Math.max(1, Math.min(REMEMBERED_VOLTAGES, Math.floor(REMEMBERED_POINTS / omegas.length)));
+  const voltages = new Float64Array(slots).fill(Number.NaN);
+  const reflections: Float64Array[] = [];
+  let next = 0;
+  return (volts) => {
+    for (let slot = 0; slot < reflections.length; slot++) if (voltages[slot] === volts) return reflections[slot];
+    const slot = next;
+    next = (next + 1) % slots;
+    voltages[slot] = volts;
+    reflections[slot] ??= new Float64Array(2 * omegas.length);
+    const { farads, ohms } = curve(volts);
+    varactorReflections(omegas, farads, ohms, reflections[slot]);
+    return reflections[slot];
+  };
 }

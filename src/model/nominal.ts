@@ -1,6 +1,6 @@
 import { terminateMatrix } from "../rf/cascade.js";
 import { renormalise } from "../rf/conversions.js";
-import { determinant, type Matrix, submatrix } from "../rf/matrix.js";
+import { type Matrix, minor, submatrix } from "../rf/matrix.js";
 import { interpolate, matrixAt, type Network, Z0 } from "../rf/network.js";
 import { acrossVaractors, type Bias, type Circuit, varactorsOf } from "./board.js";
 import { type BoardModel, evaluate, termHas } from "./multilinear.js";
@@ -14,23 +14,16 @@ export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenn
   const ports = circuit.ports.length - (load?.z0.length ?? 0);
   const fixed = fixedNetwork(circuit);
   const width = 2 * (ports ** 2 + 1);
-  const terms = Array.from({ length: 2 ** varactors.length }, (_, term) =>
-    [...varactors.keys()].filter((v) => termHas(term, v, varactors.length)).map((v) => ports + v),
-  );
-  const coefficients = new Float64Array(terms.length * frequencies.length * width);
-  for (const [point, hz] of frequencies.entries()) {
-    const s = load ? withLoad(fixed(hz), ports, matrixAt(load, point)) : fixed(hz);
-    for (const [term, inner] of terms.entries()) {
-      // D = det(1 − S_inner·G), so each coefficient is a signed principal minor; bordering it gives N_ij's.
-      const sign = inner.length % 2 === 0 ? 1 : -1;
-      let at = (term * frequencies.length + point) * width;
-      const put = (rows: number[], columns: number[]): void => {
-        const [re, im] = determinant(submatrix(s, rows, columns));
-        coefficients[at++] = sign * re;
-        coefficients[at++] = sign * im;
-      };
-      for (let i = 0; i < ports; i++) for (let j = 0; j < ports; j++) put([i, ...inner], [j, ...inner]);
-      put(inner, inner);
+  const minors = minorsOf(ports, varactors.length);
+  const coefficients = new Float64Array(2 ** varactors.length * frequencies.length * width);
+  for (let point = 0; point < frequencies.length; point++) {
+    const whole = fixed(frequencies[point]);
+    const s = load ? withLoad(whole, ports, matrixAt(load, point)) : whole;
+    for (const { term, polynomial, sign, rows, columns } of minors) {
+      const value = minor(s, rows, columns);
+      const at = (term * frequencies.length + point) * width + 2 * polynomial;
+      coefficients[at] = sign * value[0];
+      coefficients[at + 1] = sign * value[1];
     }
   }
   return {
@@ -44,6 +37,32 @@ export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenn
 /** A circuit's S-parameters at one bias. */
 export function solveCircuit(circuit: Circuit, frequencies: Float64Array, bias: Bias = {}): Network {
   return evaluate(nominalModel(circuit, frequencies), acrossVaractors(circuit, bias));
+}
+
+interface Minor {
+  readonly term: number;
+  readonly polynomial: number;
+  readonly sign: number;
+  readonly rows: readonly number[];
+  readonly columns: readonly number[];
+}
+
+/**
+ * With the varactors' ports as "inner", D = det(1 − S_inner·G). So each of its coefficients is a signed principal
+ * minor of the fixed network's S, and bordering that with row i and column j gives the coefficient of N_ij.
+ */
+function minorsOf(ports: number, varactors: number): Minor[] {
+  const minors: Minor[] = [];
+  for (let term = 0; term < 2 ** varactors; term++) {
+    const inner = [...Array(varactors).keys()].filter((v) => termHas(term, v, varactors)).map((v) => ports + v);
+    const sign = inner.length % 2 === 0 ? 1 : -1;
+    for (let polynomial = 0; polynomial < ports ** 2; polynomial++) {
+      const [i, j] = [Math.floor(polynomial / ports), polynomial % ports];
+      minors.push({ term, polynomial, sign, rows: [i, ...inner], columns: [j, ...inner] });
+    }
+    minors.push({ term, polynomial: ports ** 2, sign, rows: inner, columns: inner });
+  }
+  return minors;
 }
 
 /** Terminates the ports that follow the first `open`, and keeps those after them. */

@@ -20,9 +20,9 @@ export function matrixOf(rows: number, columns: number, value: (row: number, col
   const matrix = zeros(rows, columns);
   for (let row = 0, at = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
-      const [re, im] = value(row, column);
-      matrix.data[at++] = re;
-      matrix.data[at++] = im;
+      const z = value(row, column);
+      matrix.data[at++] = z[0];
+      matrix.data[at++] = z[1];
     }
   }
   return matrix;
@@ -96,16 +96,34 @@ export function inverse(matrix: Matrix): Matrix {
   return solve(matrix, identity(matrix.rows));
 }
 
-export function determinant(matrix: Matrix): Complex {
-  const upper = matrix.data.slice();
-  let re = eliminate(upper, matrix.rows, upper, 0);
+/** Room for `minor`, which runs tens of thousands of times per model and would otherwise mostly allocate. */
+let scratch = new Float64Array(0);
+
+/** The determinant of some rows and as many columns. */
+export function minor(matrix: Matrix, rows: readonly number[], columns: readonly number[]): Complex {
+  const size = rows.length;
+  if (scratch.length < 2 * size * size) scratch = new Float64Array(2 * size * size);
+  const upper = scratch;
+  for (let row = 0, to = 0; row < size; row++) {
+    for (let column = 0; column < size; column++) {
+      const from = 2 * (rows[row] * matrix.columns + columns[column]);
+      upper[to++] = matrix.data[from];
+      upper[to++] = matrix.data[from + 1];
+    }
+  }
+  let re = eliminate(upper, size, upper, 0);
   let im = 0;
-  for (let at = 0; at < upper.length; at += 2 * (matrix.rows + 1)) {
+  for (let at = 0; at < 2 * size * size; at += 2 * (size + 1)) {
     const real = re * upper[at] - im * upper[at + 1];
     im = re * upper[at + 1] + im * upper[at];
     re = real;
   }
   return [re, im];
+}
+
+export function determinant(matrix: Matrix): Complex {
+  const all = [...Array(matrix.rows).keys()];
+  return minor(matrix, all, all);
 }
 
 /** Gaussian elimination in place, with partial pivoting. Returns the sign of the row permutation. */
