@@ -1,0 +1,70 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { RunDetail, RunLog } from "../../server/api/runs.js";
+import type { TraceView } from "../../server/api/trace.js";
+import { curvesOf } from "../run/curves.js";
+import { Events } from "../run/record-tab.js";
+import { MagnitudePlot, SmithPlot } from "../run/trace-plots.js";
+import { useRun } from "../run/use-run.js";
+import { isLive, useRunView } from "../run/view.js";
+import { useApi } from "../state/api.js";
+import { withQuery } from "../state/location.js";
+import { StatusBadge } from "../ui/badge.js";
+import { Card } from "../ui/card.js";
+import { biasText, counted } from "../ui/format.js";
+import { Problem } from "../ui/notice.js";
+import { ResumeButton } from "./run-controls.js";
+
+const LAST_EVENTS = 4;
+
+/** A run's newest state and events. They come from the database, so it does not matter who started the run. */
+export function LiveRun({ id }: { id: number }): VNode | null {
+  const run = useRun(String(id)).data;
+  return run ? <Newest run={run} /> : null;
+}
+
+function Newest({ run }: { run: RunDetail }): VNode {
+  const { parameters, model } = useRunView(run);
+  const path = withQuery(`/runs/${run.run}/states/${run.states - 1}`, { parameters: parameters.join(), model });
+  const trace = useApi<TraceView>(run.states > 0 ? path : null).data;
+  const events = useApi<RunLog>(`/runs/${run.run}/log`, { everyMs: isLive(run) ? 1500 : undefined }).data?.events ?? [];
+  const curves = useMemo(() => trace && curvesOf(trace).shown, [trace]);
+  const bias = trace ? biasText(trace.state.bias) : "";
+  const shared = { subject: `Run ${run.run}, ${bias}`, bands: run.bands, height: 230 };
+  return (
+    <>
+      <section class="card" aria-label="Latest run">
+        <div class="page-head">
+          <div class="about">
+            <a href={`/runs/${run.run}`}>
+              <b>
+                Run {run.run} · {run.procedure}
+              </b>
+            </a>
+            <StatusBadge status={run.status} />
+            <span>{counted(run.states, "state")}</span>
+            <span>{bias && `newest at ${bias}`}</span>
+          </div>
+          {run.tables.slice(0, 1).map(({ id, version }) => (
+            <a key={id} class="button primary" href={`/tables/${id}`}>
+              Open table version {version}
+            </a>
+          ))}
+          <ResumeButton run={run} />
+        </div>
+        <Problem text={run.error} />
+      </section>
+      {curves && (
+        <div class="plots">
+          <MagnitudePlot {...shared} curves={curves} />
+          <SmithPlot {...shared} curves={curves} />
+        </div>
+      )}
+      {events.length > 0 && (
+        <Card title="Latest events" tools={<a href={`/runs/${run.run}?tab=record`}>Whole log</a>}>
+          <Events events={events.slice(-LAST_EVENTS)} />
+        </Card>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,60 @@
+import type { VNode } from "preact";
+import { useContext, useRef } from "preact/hooks";
+import { Server } from "../state/server.js";
+import { unitName } from "../ui/format.js";
+import { Empty, Problem, Waiting } from "../ui/notice.js";
+import { PageHead } from "../ui/page-head.js";
+import { Instruments } from "./instruments.js";
+import { LiveRun } from "./live-run.js";
+import { ProgressCard } from "./progress-card.js";
+import { Queue } from "./queue.js";
+import { StartForm } from "./start-form.js";
+
+export function BenchPage(): VNode {
+  const { procedures, bench, benchError, live } = useContext(Server);
+  // The last run stays on show once it has ended.
+  const shown = useRef<number | undefined>(undefined);
+  const owned = bench?.owner?.here ? bench.owner.progress?.run : undefined;
+  const lastJob = bench?.jobs.findLast(({ run }) => run !== null)?.run ?? undefined;
+  const seenJob = useRef(lastJob);
+  if (seenJob.current !== lastJob) shown.current = seenJob.current = lastJob;
+  shown.current = owned ?? live[0]?.run ?? shown.current ?? lastJob;
+  const run = shown.current !== undefined && <LiveRun key={shown.current} id={shown.current} />;
+  if (procedures === undefined) return <Waiting error={undefined} />;
+  if (procedures === null) {
+    return (
+      <>
+        <PageHead title="Bench" />
+        {run}
+        <Empty title="This dashboard controls no bench">
+          <p>
+            To start procedures and switch the outputs off from here, start it with{" "}
+            <code>tunebench serve --bench bench.yaml</code>.
+          </p>
+          <p>A run that is started from the command line shows here live all the same.</p>
+        </Empty>
+      </>
+    );
+  }
+  return (
+    <>
+      <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial: bench.serial })} />
+      <Problem text={benchError} />
+      <div class="bench">
+        <div class="stack">
+          <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />
+          {bench && bench.jobs.length > 0 && <Queue jobs={bench.jobs} />}
+        </div>
+        <div class="stack">
+          {bench ? (
+            <ProgressCard bench={bench} />
+          ) : (
+            !benchError && <Waiting error={undefined} text="Asking the instruments…" />
+          )}
+          {run}
+          {bench && <Instruments instruments={bench.instruments} />}
+        </div>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,48 @@
+import type { VNode } from "preact";
+import { reverseVolts, varactorsOf } from "../../../src/model/board.js";
+import type { BenchStatus, Progress } from "../../../src/run/control.js";
+import { Badge } from "../ui/badge.js";
+import { Card } from "../ui/card.js";
+import { counted, duration, fixed } from "../ui/format.js";
+import { Meters } from "../ui/meters.js";
+import { RunControls } from "./run-controls.js";
+
+export function ProgressCard({ bench: { board, voltages, owner } }: { bench: BenchStatus }): VNode {
+  const reading = (name: string, value: number | undefined): [string, string] => [name, `${fixed(value)} V`];
+  const between = varactorsOf(board).filter(({ anode }) => anode !== null);
+  const progress = owner?.progress;
+  return (
+    <Card title="Now" tools={progress && <RunControls progress={progress} />}>
+      <Meters
+        readings={[
+          ...board.controls.map((name) => reading(name, voltages?.[name])),
+          ...between.map((part) => reading(`Across ${part.name}`, voltages ? reverseVolts(part, voltages) : undefined)),
+        ]}
+      />
+      {!voltages && !owner && <p class="warn">The voltages cannot be read, so they may be live.</p>}
+      {!owner && <p class="muted">The bench is free.</p>}
+      {owner && !progress && <p class="muted">In use by {owner.name}.</p>}
+      {owner && progress && <Running {...progress} />}
+      {owner && progress && !owner.here && <small>Started by {owner.name}, which stores into another database.</small>}
+    </Card>
+  );
+}
+
+function Running({ procedure, phase, states, planned, secondsLeft, prompt }: Progress): VNode {
+  const waits = prompt !== null || phase === "paused";
+  return (
+    <div>
+      <p class="row">
+        <Badge tone={waits ? "warn" : "live"}>{prompt ? "waiting for you" : phase}</Badge>
+        <b>{procedure}</b>
+        <span>{planned === null ? counted(states, "state") : `${states} of ${counted(planned, "state")}`}</span>
+        {secondsLeft !== null && <span class="muted">about {duration(secondsLeft)} left</span>}
+      </p>
+      {planned === null ? (
+        <progress aria-label="Progress" />
+      ) : (
+        <progress aria-label="Progress" value={states} max={planned} />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,38 @@
+import type { VNode } from "preact";
+import type { Job } from "../../../src/run/control.js";
+import { useAction } from "../state/action.js";
+import { send } from "../state/api.js";
+import { Badge } from "../ui/badge.js";
+import { Card } from "../ui/card.js";
+import { Problem } from "../ui/notice.js";
+
+const TONES = { queued: "warn", running: "live", ended: "plain" } as const;
+
+export function Queue({ jobs }: { jobs: readonly Job[] }): VNode {
+  const action = useAction();
+  return (
+    <Card title="Queue">
+      {jobs.map(({ id, title, state, run, error }) => (
+        <div key={id} class="field">
+          <div class="row">
+            <Badge tone={error ? "bad" : TONES[state]}>{state}</Badge>
+            {title}
+            {run !== null && <a href={`/runs/${run}`}>Run {run}</a>}
+            {state === "queued" && (
+              <button
+                type="button"
+                class="quiet"
+                aria-label={`Remove ${title} from the queue`}
+                onClick={() => action.run(() => send("DELETE", `/bench/jobs/${id}`))}
+              >
+                Remove
+              </button>
+            )}
+          </div>
+          <Problem text={error} />
+        </div>
+      ))}
+      <Problem text={action.error} />
+    </Card>
+  );
+}

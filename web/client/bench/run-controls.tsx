@@ -1,0 +1,51 @@
+import type { VNode } from "preact";
+import { useContext } from "preact/hooks";
+import type { Progress } from "../../../src/run/control.js";
+import type { RunDetail } from "../../server/api/runs.js";
+import { useAction } from "../state/action.js";
+import { send } from "../state/api.js";
+import { navigate } from "../state/location.js";
+import { Server } from "../state/server.js";
+import { Problem } from "../ui/notice.js";
+
+export function RunControls({ progress: { phase } }: { progress: Progress }): VNode {
+  const action = useAction();
+  const button = (command: string, text: string): VNode => (
+    <button
+      type="button"
+      disabled={phase === "stopping"}
+      onClick={() => action.run(() => send("POST", `/bench/${command}`))}
+    >
+      {text}
+    </button>
+  );
+  return (
+    <>
+      <Problem text={action.error} />
+      {phase === "paused" ? button("continue", "Continue run") : button("pause", "Pause")}
+      {button("abort", "Abort")}
+    </>
+  );
+}
+
+/** Shown for a run that stopped early, where this server knows its procedure. */
+export function ResumeButton({ run: { run, status, procedure } }: { run: RunDetail }): VNode | null {
+  const { procedures, bench } = useContext(Server);
+  const action = useAction();
+  const known = procedures?.some(({ name }) => name === procedure);
+  if (!known || !["aborted", "interrupted", "failed"].includes(status)) return null;
+  const waiting = bench?.jobs.some((job) => job.run === run && job.state !== "ended");
+  const resume = async (): Promise<void> => {
+    await send("POST", "/bench/jobs", { resume: run });
+    // The queue there says what became of it.
+    if (location.pathname !== "/bench") navigate("/bench");
+  };
+  return (
+    <>
+      <Problem text={action.error} />
+      <button type="button" class="primary" disabled={action.busy || waiting} onClick={() => action.run(resume)}>
+        Resume
+      </button>
+    </>
+  );
+}

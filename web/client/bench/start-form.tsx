@@ -1,0 +1,134 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Estimate, ParameterField, ProcedureInfo, RunRequest } from "../../../src/run/control.js";
+import { useAction } from "../state/action.js";
+import { send } from "../state/api.js";
+import { navigate, setQuery, useQuery, withQuery } from "../state/location.js";
+import { Card } from "../ui/card.js";
+import { counted, duration, splitTags } from "../ui/format.js";
+import { Problem } from "../ui/notice.js";
+import { Select } from "../ui/select.js";
+import { TextField } from "../ui/text-field.js";
+
+interface StartFormProps {
+  readonly procedures: readonly ProcedureInfo[];
+  readonly busy: boolean;
+  /** The bench file's. */
+  readonly serial: string;
+}
+
+/** What is typed stands in the address, so a set-up can be bookmarked. Opening that address starts nothing. */
+export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
+  const query = useQuery();
+  const named = (name: string | null): ProcedureInfo | undefined => procedures.find((each) => each.name === name);
+  const procedure = named(query.get("procedure")) ?? named("sweep") ?? procedures[0];
+  const request = requestOf(procedure, query);
+  const [estimate, setEstimate] = useState<Estimate & { of: string }>();
+  const [dryRun, start] = [useAction(), useAction()];
+  const [last, setLast] = useState<"dry run" | "start">();
+  const runDry = (): void => {
+    setLast("dry run");
+    void dryRun.run(async () =>
+      setEstimate({ ...(await send<Estimate>("POST", "/bench/estimate", request)), of: JSON.stringify(request) }),
+    );
+  };
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    setLast("start");
+    void start.run(() => send("POST", "/bench/jobs", request));
+  };
+  const text = (key: string) => ({
+    value: query.get(key) ?? "",
+    onInput: (value: string) => setQuery({ [key]: value }),
+  });
+  const fields = (shared: boolean): VNode[] =>
+    procedure.fields
+      .filter((field) => field.shared === shared)
+      .map((field) => <Field key={field.name} field={field} {...text(`set.${field.name}`)} />);
+  const [analyserOpen] = useState(procedure.fields.some(({ name, shared }) => shared && name in request.parameters));
+  return (
+    <Card title="Start a procedure">
+      <form class="stack" onSubmit={submit}>
+        <div class="field">
+          <Select
+            label="Procedure"
+            value={procedure.name}
+            options={procedures.map(({ name }) => name)}
+            onChange={(name) => navigate(withQuery("/bench", { procedure: name, serial: query.get("serial") }))}
+          />
+          <small>{procedure.description}</small>
+        </div>
+        <div class="form-grid">{fields(false)}</div>
+        <details open={analyserOpen}>
+          <summary>Analyser settings</summary>
+          <div class="form-grid">{fields(true)}</div>
+        </details>
+        <div class="form-grid">
+          <TextField label="Board serial" placeholder={serial} {...text("serial")} />
+          <TextField label="Tags" {...text("tags")} />
+        </div>
+        <TextField label="Notes" {...text("notes")} />
+        <div class="row">
+          <button type="submit" class="primary" disabled={start.busy}>
+            {busy ? "Add to queue" : "Start"}
+          </button>
+          <button type="button" disabled={dryRun.busy} onClick={runDry}>
+            {dryRun.busy ? "Estimating…" : "Dry run"}
+          </button>
+        </div>
+        <Problem text={last === "start" ? start.error : dryRun.error} />
+        {estimate?.of === JSON.stringify(request) && (
+          <p class="notice live" role="status">
+            <b>
+              {counted(estimate.states, "state")}, about {duration(estimate.seconds)}.
+            </b>
+            {estimate.messages.slice(0, 8).map((message) => `\n${message}`)}
+          </p>
+        )}
+      </form>
+    </Card>
+  );
+}
+
+function requestOf({ name, fields }: ProcedureInfo, query: URLSearchParams): RunRequest {
+  const typed = fields.map((field) => [field.name, query.get(`set.${field.name}`)?.trim()]);
+  return {
+    procedure: name,
+    parameters: Object.fromEntries(typed.filter(([, value]) => value)),
+    serial: query.get("serial")?.trim() || undefined,
+    tags: splitTags(query.get("tags") ?? ""),
+    notes: query.get("notes") ?? undefined,
+  };
+}
+
+function Field({
+  field,
+  value,
+  onInput,
+}: {
+  field: ParameterField;
+  value: string;
+  onInput(value: string): void;
+}): VNode {
+  const label = field.unit ? `${field.name} (${field.unit})` : field.name;
+  if (field.kind === "number" || field.kind === "text") {
+    return (
+      <TextField
+        label={label}
+        placeholder={field.default}
+        hint={field.description}
+        required={field.required}
+        value={value}
+        onInput={onInput}
+      />
+    );
+  }
+  const unset = field.default ? `${field.default} (default)` : field.required ? "Choose…" : "Default";
+  const choices = field.kind === "boolean" ? ["true", "false"] : field.choices;
+  return (
+    <div class="field">
+      <Select label={label} value={value} options={[["", unset], ...choices]} onChange={onInput} />
+      <small>{field.description}</small>
+    </div>
+  );
+}

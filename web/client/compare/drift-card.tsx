@@ -1,0 +1,79 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Drift } from "../../server/api/drift.js";
+import type { Outcome } from "../../server/api/outcome.js";
+import type { RunDetail } from "../../server/api/runs.js";
+import { MOST_COMPARED } from "../../shared/limits.js";
+import type { Line } from "../charts/line.js";
+import { LinePlot } from "../charts/line-plot.js";
+import { useApi } from "../state/api.js";
+import { setQuery } from "../state/location.js";
+import { Card } from "../ui/card.js";
+import { DataTable } from "../ui/data-table.js";
+import { counted, fixed, localTime, unitName } from "../ui/format.js";
+import { Waiting } from "../ui/notice.js";
+
+type Row = Drift["runs"][number];
+
+export function DriftCard({ reference, runs }: { reference: RunDetail; runs: readonly number[] }): VNode {
+  const { data, error } = useApi<Outcome<Drift>>(`/runs/${reference.run}/drift`);
+  const drift = data?.problem === null ? data : undefined;
+  const lines = useMemo(() => linesOf(drift?.runs ?? []), [drift]);
+  const title = `Drift of ${unitName({ board: reference.board?.name ?? null, serial: reference.serial })}`;
+  if (!drift || drift.runs.length === 0) {
+    return (
+      <Card title={title}>
+        <Waiting error={error} text={drift ? "This board has no other run yet." : (data?.problem ?? undefined)} />
+      </Card>
+    );
+  }
+  const basis = (row: Row): string =>
+    row.problem ??
+    `${counted(row.states, "state")}${row.model === null ? " in common" : `, against model ${row.model}`}`;
+  const overlayButton = ({ run }: Row): VNode => (
+    <button
+      type="button"
+      class="quiet"
+      disabled={runs.includes(run) || runs.length >= MOST_COMPARED}
+      aria-label={`Overlay run ${run}`}
+      onClick={() => setQuery({ runs: [...runs, run].join() })}
+    >
+      Overlay
+    </button>
+  );
+  const table = (
+    <DataTable
+      rows={drift.runs.toReversed()}
+      columns={[
+        { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
+        { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
+        { title: "Procedure", cell: ({ procedure }) => procedure },
+        { title: "Compared on", cell: basis },
+        { title: "RMS (dB)", numeric: true, cell: (row) => row.problem === null && fixed(row.rmsDb, 1) },
+        { title: "Worst (dB)", numeric: true, cell: (row) => row.problem === null && fixed(row.maxDb, 1) },
+        { title: "", numeric: true, cell: overlayButton },
+      ]}
+    />
+  );
+  if (lines[0].x.length === 0) return <Card title={title}>{table}</Card>;
+  return (
+    <LinePlot
+      title={title}
+      x="time"
+      y={`Difference from run ${reference.run} (dB)`}
+      lines={lines}
+      footer={table}
+      height={220}
+    />
+  );
+}
+
+/** A run that equals the reference has no place on a decibel axis. */
+function linesOf(rows: readonly Row[]): Line[] {
+  const known = rows.filter((row) => row.problem === null).filter(({ rmsDb }) => rmsDb > -200);
+  const x = known.map(({ startedAt }) => Date.parse(startedAt) / 1000);
+  return [
+    { label: "RMS", colour: 0, dots: true, x, y: known.map(({ rmsDb }) => rmsDb) },
+    { label: "Worst", colour: 1, dots: true, dashed: true, x, y: known.map(({ maxDb }) => maxDb) },
+  ];
+}

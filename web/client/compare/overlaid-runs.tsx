@@ -1,0 +1,65 @@
+import type { ComponentChildren, VNode } from "preact";
+import type { Overlay } from "../../server/api/overlay.js";
+import { setQuery } from "../state/location.js";
+import { Badge } from "../ui/badge.js";
+import { DataTable } from "../ui/data-table.js";
+import { biasText, fixed, localTime } from "../ui/format.js";
+
+type Row = Overlay[number];
+
+export function OverlaidRuns({ overlay }: { overlay: Overlay }): VNode {
+  const [first] = overlay;
+  const without = ({ run }: Row): number[] => overlay.map((row) => row.run).filter((other) => other !== run);
+  // The state is the reference's, so it has to follow where the reference changes.
+  const show = (runs: readonly number[]): void => {
+    const reference = overlay.find(({ run }) => run === runs[0]);
+    setQuery({ runs: runs.join(), state: reference?.problem === null ? reference.state : null });
+  };
+  const difference = (row: Row): ComponentChildren => {
+    if (row === first) return <Badge tone="plain">reference</Badge>;
+    return row.problem === null && row.aligned.problem === null && `${fixed(row.aligned.rmsDb, 1)} dB`;
+  };
+  const actions = (row: Row): VNode => (
+    <>
+      {row !== first && row.problem === null && (
+        <button
+          type="button"
+          class="quiet"
+          aria-label={`Make run ${row.run} the reference`}
+          onClick={() => show([row.run, ...without(row)])}
+        >
+          Refer to
+        </button>
+      )}
+      <button type="button" class="quiet" aria-label={`Remove run ${row.run}`} onClick={() => show(without(row))}>
+        Remove
+      </button>
+    </>
+  );
+  return (
+    <section class="card" aria-label="Runs compared">
+      <DataTable
+        rows={overlay}
+        keyOf={({ run }) => run}
+        columns={[
+          { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
+          { title: "What", class: "prose", cell: ({ title }) => title },
+          { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
+          { title: "State shown", cell: stateShown },
+          { title: "RMS difference", numeric: true, cell: difference },
+          { title: "", numeric: true, cell: actions },
+        ]}
+      />
+    </section>
+  );
+}
+
+function stateShown(row: Row): VNode {
+  if (row.problem !== null) return <span class="warn">{row.problem}</span>;
+  return (
+    <>
+      {biasText(row.bias) || "No bias"} {!row.sameBias && <Badge tone="warn">other voltages</Badge>}{" "}
+      <span class="warn">{row.aligned.problem}</span>
+    </>
+  );
+}

@@ -1,0 +1,57 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { RunSummary } from "../../../src/run/records.js";
+import { useAction } from "../state/action.js";
+import { send } from "../state/api.js";
+import { Dialog } from "../ui/dialog.js";
+import { splitTags } from "../ui/format.js";
+import { Problem } from "../ui/notice.js";
+import { TextField } from "../ui/text-field.js";
+
+type Editable = Pick<RunSummary, "run" | "tags" | "notes" | "archived">;
+
+export function EditDialog({ run, onClose }: { run: Editable; onClose(): void }): VNode {
+  const [tags, setTags] = useState(run.tags.join(", "));
+  const [notes, setNotes] = useState(run.notes);
+  const action = useAction();
+  const save = (event: Event): void => {
+    event.preventDefault();
+    // A tag from the command line may hold a comma, and stays whole unless the tags are edited.
+    const changes = { notes, tags: tags === run.tags.join(", ") ? undefined : splitTags(tags) };
+    void action.run(() => send("PATCH", `/runs/${run.run}`, changes).then(onClose));
+  };
+  return (
+    <Dialog title={`Edit run ${run.run}`} onClose={onClose}>
+      <form class="stack" onSubmit={save}>
+        <TextField label="Tags" hint="Separated by commas" value={tags} onInput={setTags} />
+        <div class="field">
+          <label for="notes">Notes</label>
+          <textarea id="notes" rows={6} value={notes} onInput={(event) => setNotes(event.currentTarget.value)} />
+        </div>
+        <Problem text={action.error} />
+        <div class="row">
+          <button type="submit" class="primary" disabled={action.busy}>
+            Save
+          </button>
+          <button type="button" onClick={onClose}>
+            Cancel
+          </button>
+        </div>
+      </form>
+    </Dialog>
+  );
+}
+
+export function ArchiveButton({ run: { run, archived }, class: kind }: { run: Editable; class?: string }): VNode {
+  const action = useAction();
+  const verb = archived ? "Restore" : "Archive";
+  const toggle = (): Promise<void> => action.run(() => send("PATCH", `/runs/${run}`, { archived: !archived }));
+  return (
+    <>
+      <button type="button" class={kind} aria-label={`${verb} run ${run}`} disabled={action.busy} onClick={toggle}>
+        {verb}
+      </button>
+      <Problem text={action.error} />
+    </>
+  );
+}

@@ -1,0 +1,80 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { RunSummary } from "../../../src/run/records.js";
+import { useApi } from "../state/api.js";
+import { numberIn, useQuery, withQuery } from "../state/location.js";
+import { Empty, Waiting } from "../ui/notice.js";
+import { PageHead } from "../ui/page-head.js";
+import { useDroppedFiles } from "./dropped-files.js";
+import { FILTERS, Filters } from "./filters.js";
+import { ImportDialog } from "./import-dialog.js";
+import { RunList } from "./run-list.js";
+
+const PAGE = 50;
+
+export function HistoryPage(): VNode {
+  const query = useQuery();
+  const filters = Object.fromEntries(FILTERS.map((key) => [key, query.get(key)]));
+  const before = numberIn(query, "before");
+  const { data: runs, error } = useApi<RunSummary[]>(withQuery("/runs", { ...filters, before, limit: PAGE + 1 }), {
+    everyMs: 1500,
+  });
+  const anyRun = useApi<RunSummary[]>(runs?.length === 0 ? "/runs?archived=any&limit=1" : null).data;
+  const [chosen, setChosen] = useState<readonly number[]>([]);
+  const [files, setFiles] = useState<readonly File[]>();
+  const dragging = useDroppedFiles(setFiles);
+  return (
+    <div class={dragging ? "stack drop-target" : "stack"}>
+      <PageHead title="History" about={dragging && "Drop the files to import them"}>
+        {chosen.length > 0 && (
+          <a class="button primary" href={`/compare?runs=${chosen.toSorted((a, b) => a - b)}`}>
+            Compare {chosen.length} selected
+          </a>
+        )}
+        <button type="button" onClick={() => setFiles([])}>
+          Import files…
+        </button>
+      </PageHead>
+      {anyRun?.length === 0 ? <Welcome /> : <Filters />}
+      {!runs && <Waiting error={error} />}
+      {anyRun?.length === 1 && (
+        <Empty title="No run matches">
+          <a href="/?archived=any">Show every run, archived ones too</a>
+        </Empty>
+      )}
+      {runs && runs.length > 0 && <RunList runs={runs.slice(0, PAGE)} chosen={chosen} onChoose={setChosen} />}
+      <nav class="row" aria-label="More runs">
+        {before !== undefined && (
+          <a class="button" href={withQuery("/", filters)}>
+            Newest
+          </a>
+        )}
+        {runs && runs.length > PAGE && (
+          <a
+            class="button"
+            href={withQuery("/", { ...filters, before: runs[PAGE - 1].run })}
+            onClick={() => scrollTo(0, 0)}
+          >
+            Older
+          </a>
+        )}
+      </nav>
+      {files && <ImportDialog files={files} onFiles={setFiles} onClose={() => setFiles(undefined)} />}
+    </div>
+  );
+}
+
+function Welcome(): VNode {
+  return (
+    <Empty title="No runs yet">
+      <p>Drop Touchstone, CSV, MDIF or CITI files, a folder or a zip on this page to import them.</p>
+      <p>
+        To measure, start a procedure on the <a href="/bench">Bench</a> page, or run{" "}
+        <code>tunebench run sweep --bench bench.yaml</code>. It shows here as it goes.
+      </p>
+      <p>
+        With no hardware at hand, <code>tunebench demo</code> measures a simulated board.
+      </p>
+    </Empty>
+  );
+}

@@ -1,0 +1,85 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { RunSummary } from "../../../src/run/records.js";
+import { MOST_COMPARED } from "../../shared/limits.js";
+import { withQuery } from "../state/location.js";
+import { Badge, StatusBadge } from "../ui/badge.js";
+import { DataTable } from "../ui/data-table.js";
+import { localTime } from "../ui/format.js";
+import { ArchiveButton, EditDialog } from "./edit-run.js";
+
+interface RunListProps {
+  readonly runs: readonly RunSummary[];
+  readonly chosen: readonly number[];
+  onChoose(runs: readonly number[]): void;
+}
+
+export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
+  const [edited, setEdited] = useState<RunSummary>();
+  const choice = ({ run, states }: RunSummary): VNode => (
+    <span class="choice">
+      <input
+        type="checkbox"
+        aria-label={`Select run ${run} to compare`}
+        checked={chosen.includes(run)}
+        disabled={states === 0 || (chosen.length >= MOST_COMPARED && !chosen.includes(run))}
+        onChange={({ currentTarget }) =>
+          onChoose(currentTarget.checked ? [...chosen, run] : chosen.filter((id) => id !== run))
+        }
+      />
+      <a href={`/runs/${run}`}>Run {run}</a>
+    </span>
+  );
+  const actions = (run: RunSummary): VNode => (
+    <>
+      <button type="button" class="quiet" aria-label={`Edit run ${run.run}`} onClick={() => setEdited(run)}>
+        Edit
+      </button>
+      <ArchiveButton run={run} class="quiet" />
+    </>
+  );
+  return (
+    <section class="card" aria-label="Runs">
+      <DataTable
+        rows={runs}
+        keyOf={({ run }) => run}
+        columns={[
+          { title: "Run", class: "tight", cell: choice },
+          { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
+          { title: "Procedure", cell: ({ procedure }) => procedure },
+          { title: "Board", cell: ({ board }) => board },
+          { title: "Serial", class: "prose", cell: ({ serial }) => serial },
+          { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
+          {
+            title: "States",
+            numeric: true,
+            cell: ({ states, planned }) => (planned && planned > states ? `${states} of ${planned}` : states),
+          },
+          { title: "Tags and notes", class: "remarks", cell: (run) => <Remarks {...run} /> },
+          { title: "", numeric: true, cell: actions },
+        ]}
+      />
+      {edited && <EditDialog key={edited.run} run={edited} onClose={() => setEdited(undefined)} />}
+    </section>
+  );
+}
+
+function Remarks({ tags, title, notes, archived }: RunSummary): VNode {
+  return (
+    <div>
+      {archived && <Badge tone="plain">archived</Badge>} <Tags tags={tags} /> {title} <span class="muted">{notes}</span>
+    </div>
+  );
+}
+
+export function Tags({ tags }: { tags: readonly string[] }): VNode {
+  return (
+    <>
+      {tags.map((tag) => (
+        <a key={tag} class="badge" href={withQuery("/", { tag })}>
+          {tag}
+        </a>
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,66 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { KnownAntenna } from "../../server/api/antennas.js";
+import type { ModelView } from "../../server/api/models.js";
+import { useAction } from "../state/action.js";
+import { send, useApi } from "../state/api.js";
+import { navigate, withQuery } from "../state/location.js";
+import { Card } from "../ui/card.js";
+import { Problem } from "../ui/notice.js";
+import { TextField } from "../ui/text-field.js";
+
+export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: { model: ModelView }): VNode {
+  const antennas =
+    useApi<KnownAntenna[]>(antennaPorts > 0 ? withQuery("/antennas", { board, ports: antennaPorts }) : null).data ?? [];
+  const [bands, setBands] = useState("");
+  const action = useAction();
+  const build = (event: Event): void => {
+    event.preventDefault();
+    const entered = new FormData(event.currentTarget as HTMLFormElement);
+    const files = entered.getAll("file").filter((file) => (file as File).name !== "");
+    const form = new FormData();
+    form.append("bands", bands);
+    form.append("antennas", entered.getAll("antenna").join());
+    for (const file of files) form.append("file", file);
+    void action.run(async () => {
+      if (antennaPorts > 0 && files.length === 0 && !entered.has("antenna"))
+        throw new Error("Give at least one antenna.");
+      const { table } = await send<{ table: number }>("POST", `/models/${id}/tables`, form);
+      if (location.pathname === `/models/${id}`) navigate(`/tables/${table}`);
+    });
+  };
+  return (
+    <Card title="Build a lookup table">
+      <form class="stack" onSubmit={build}>
+        {antennaPorts > 0 && (
+          <fieldset class="field">
+            <legend>Antennas, one per scenario. A file's name becomes its scenario's.</legend>
+            <div class="choices">
+              {antennas.map(({ key, name, source }) => (
+                <label key={key} class="choice">
+                  <input type="checkbox" name="antenna" value={key} defaultChecked={key.startsWith("table")} />
+                  {name} <small>({source})</small>
+                </label>
+              ))}
+            </div>
+            <input type="file" name="file" multiple aria-label="Antenna files" />
+          </fieldset>
+        )}
+        <TextField
+          label="Bands"
+          placeholder={known.slice(0, 3).join(",")}
+          hint="By default the board's. Your own: ISM=863MHz:870MHz"
+          value={bands}
+          onInput={setBands}
+        />
+        <Problem text={action.error} />
+        <div class="row">
+          <button type="submit" class="primary" disabled={action.busy}>
+            {action.busy ? "Building…" : "Build table"}
+          </button>
+          <small>It is stored as the next version, not verified and not active.</small>
+        </div>
+      </form>
+    </Card>
+  );
+}

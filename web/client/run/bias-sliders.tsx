@@ -1,0 +1,120 @@
+import type { VNode } from "preact";
+import { useId } from "preact/hooks";
+import { type Axis, nearestState, statesSharing } from "../../shared/axes.js";
+import { nearestIndex } from "../../shared/nearest.js";
+import { setQuery } from "../state/location.js";
+import { volts } from "../ui/format.js";
+import type { States } from "./use-states.js";
+
+const STEPS: Record<string, number> = {
+  ArrowRight: 1,
+  ArrowUp: 1,
+  ArrowLeft: -1,
+  ArrowDown: -1,
+  PageUp: 5,
+  PageDown: -5,
+};
+const MOST_TICKS = 40;
+
+/** One slider per control voltage, one per varactor that sits between two of them, and one for the order measured. */
+export function BiasSliders({ states, state }: { states: States; state: number }): VNode {
+  const { controls, varactors, count } = states;
+  const id = useId();
+  const known = Math.min(state, count - 1);
+  return (
+    <>
+      {controls.map((axis) => (
+        <VoltageSlider key={axis.name} label={axis.name} axis={axis} among={controls} state={known} />
+      ))}
+      {varactors
+        .filter((axis) => !controls.includes(axis))
+        .map((axis) => (
+          <VoltageSlider key={axis.name} label={`Across ${axis.name}`} axis={axis} among={varactors} state={known} />
+        ))}
+      {count > 1 && (
+        <div class="slider">
+          <div>
+            <label for={id}>State, as measured</label>
+            <span>
+              {state + 1} of {Math.max(count, state + 1)}
+            </span>
+          </div>
+          <input
+            id={id}
+            type="range"
+            min={1}
+            max={count}
+            value={state + 1}
+            onInput={(event) => setQuery({ state: event.currentTarget.valueAsNumber - 1 })}
+          />
+        </div>
+      )}
+    </>
+  );
+}
+
+interface VoltageSliderProps {
+  readonly label: string;
+  readonly axis: Axis;
+  /** The voltages that stay as they are, as far as the measured states allow. */
+  readonly among: readonly Axis[];
+  readonly state: number;
+}
+
+function VoltageSlider({ label, axis, among, state }: VoltageSliderProps): VNode {
+  const id = useId();
+  const value = axis.volts[state];
+  const move = (choose: (stops: readonly number[]) => number): number => {
+    const others = among.filter((other) => other !== axis);
+    const target = choose(stopsFrom(axis, others, state));
+    if (target === value) return value;
+    const candidates = [...axis.volts.keys()].filter((each) => axis.volts[each] === target);
+    setQuery({
+      state: nearestState(
+        others,
+        others.map((other) => other.volts[state]),
+        candidates,
+      ),
+    });
+    return target;
+  };
+  const drag = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {
+    input.valueAsNumber = move((stops) => stops[nearestIndex(stops, input.valueAsNumber)]);
+  };
+  const step = (event: KeyboardEvent): void => {
+    if (!(event.key in STEPS) || event.altKey) return;
+    event.preventDefault();
+    move((stops) => stops[Math.max(0, Math.min(stops.length - 1, stops.indexOf(value) + STEPS[event.key]))]);
+  };
+  return (
+    <div class="slider">
+      <div>
+        <label for={id}>{label}</label>
+        <output aria-live="off">{volts(value)}</output>
+      </div>
+      <input
+        id={id}
+        type="range"
+        min={axis.stops[0]}
+        max={axis.stops.at(-1)}
+        step="any"
+        value={value}
+        list={`${id}-stops`}
+        disabled={axis.stops.length < 2}
+        aria-valuetext={volts(value)}
+        onInput={drag}
+        onKeyDown={step}
+      />
+      <datalist id={`${id}-stops`}>
+        {axis.stops.length <= MOST_TICKS && axis.stops.map((stop) => <option key={stop} value={stop} />)}
+      </datalist>
+    </div>
+  );
+}
+
+/** The voltages that can be reached with the others held, and beyond their ends every one that was measured. */
+function stopsFrom(axis: Axis, others: readonly Axis[], state: number): number[] {
+  const line = new Set(statesSharing(others, state, axis.volts.length).map((each) => axis.volts[each]));
+  const held = axis.stops.filter((stop) => line.has(stop));
+  return axis.stops.filter((stop) => line.has(stop) || !(stop > held[0] && stop < held[held.length - 1]));
+}

@@ -1,0 +1,82 @@
+import type { VNode } from "preact";
+import type { ModelSummary } from "../../../src/run/records.js";
+import type { KnownAntenna } from "../../server/api/antennas.js";
+import { MOST_PARAMETERS } from "../../shared/limits.js";
+import { useApi } from "../state/api.js";
+import { setQuery, withQuery } from "../state/location.js";
+import { type Option, Select } from "../ui/select.js";
+import type { MeasuredRun, RunView } from "./view.js";
+
+export function ParameterChoice({ all, chosen }: { all: readonly string[]; chosen: readonly string[] }): VNode | null {
+  if (all.length < 2) return null;
+  const choose = (names: readonly string[]): void => setQuery({ parameters: names.join() });
+  const listed = all.length > MOST_PARAMETERS ? chosen : all;
+  return (
+    <fieldset class="field">
+      <legend>Parameters</legend>
+      <div class="choices">
+        {listed.map((name) => (
+          <label key={name} class="choice">
+            <input
+              type="checkbox"
+              checked={chosen.includes(name)}
+              onChange={(event) => {
+                const next = event.currentTarget.checked ? [...chosen, name] : chosen.filter((other) => other !== name);
+                if (next.length > 0) choose(next);
+                else event.currentTarget.checked = true;
+              }}
+            />
+            {name}
+          </label>
+        ))}
+      </div>
+      {listed !== all && chosen.length < MOST_PARAMETERS && (
+        <Select
+          bare
+          label="Add a parameter"
+          value=""
+          options={[["", "Add…"], ...all.filter((name) => !chosen.includes(name))]}
+          onChange={(name) => choose([...chosen, name])}
+        />
+      )}
+    </fieldset>
+  );
+}
+
+/** The model to compare with, among those of the same built board, and the antenna to put on the board or its model. */
+export function ModelChoice({ run, view }: { run: MeasuredRun; view: RunView }): VNode | null {
+  const { board, serial, layout } = run;
+  const models = useApi<ModelSummary[]>(board && withQuery("/models", { board: board.name, serial }), {
+    version: run.models.length,
+  }).data;
+  const ports = board ? board.ports.length - board.radioPorts : 0;
+  const antennas = useApi<KnownAntenna[]>(
+    board && ports > 0 ? withQuery("/antennas", { board: board.name, ports }) : null,
+  ).data;
+  if (!board) return null;
+  const fitted = [...run.models, ...(models ?? []).filter((model) => model.run !== run.run)].map(
+    ({ id, kind, run: source }): Option => [
+      String(id),
+      `Model ${id}: ${kind}${source === run.run ? " fit" : `, run ${source}`}`,
+    ],
+  );
+  const none = layout.z0.length > board.radioPorts ? "None: the analyser's port" : "Not known";
+  return (
+    <>
+      <Select
+        label="Compare with"
+        value={view.model ?? "none"}
+        options={[["nominal", "Nominal circuit"], ...fitted, ["none", "No model"]]}
+        onChange={(model) => setQuery({ model })}
+      />
+      {antennas && antennas.length > 0 && (
+        <Select
+          label="Antenna"
+          value={view.antenna ?? ""}
+          options={[["", none], ...antennas.map(({ key, name, source }): Option => [key, `${name} (${source})`])]}
+          onChange={(antenna) => setQuery({ antenna })}
+        />
+      )}
+    </>
+  );
+}

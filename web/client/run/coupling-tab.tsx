@@ -1,0 +1,170 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { DecouplingPoint, DesignedPart } from "../../../src/design/decoupling-result.js";
+import { formatQuantity } from "../../../src/units.js";
+import type { DecouplingView } from "../../server/api/decoupling.js";
+import type { Outcome } from "../../server/api/outcome.js";
+import { nearestIndex } from "../../shared/nearest.js";
+import { COUPLING_LIMIT } from "../charts/limits.js";
+import type { Line } from "../charts/line.js";
+import { LinePlot } from "../charts/line-plot.js";
+import { useApi } from "../state/api.js";
+import { setQuery, useQuery, withQuery } from "../state/location.js";
+import { Facts } from "../ui/card.js";
+import { DataTable } from "../ui/data-table.js";
+import { brief, fixed } from "../ui/format.js";
+import { Waiting, Warnings } from "../ui/notice.js";
+import { Select } from "../ui/select.js";
+import { BiasSliders } from "./bias-sliders.js";
+import { MarkerInput } from "./marker.js";
+import { useStates } from "./use-states.js";
+import { type MeasuredRun, type RunView, setMarker, useZoom } from "./view.js";
+
+/** A lossless network's null is as deep as rounding allows, which would flatten the rest of the plot. */
+const FLOOR_DB = -60;
+
+export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
+  const realistic = useQuery().get("realistic") === "true";
+  const states = useStates(run);
+  const zoom = useZoom();
+  const [from, to] = zoom.zoom ?? [];
+  const path = withQuery(`/runs/${run.run}/decoupling`, { state: view.state, realistic: String(realistic), from, to });
+  const { data, error } = useApi<Outcome<DecouplingView>>(path);
+  const design = data?.problem === null ? data : undefined;
+  const lines = useMemo(() => design && linesOf(design), [design]);
+  const frequencies = design?.points.map(({ hz }) => hz) ?? [];
+  const point = design?.points[nearestIndex(frequencies, view.markerHz)];
+  const shared = {
+    ...zoom,
+    x: "frequency",
+    bands: run.bands,
+    marker: point?.hz,
+    onPick: setMarker,
+    subject: `Run ${run.run}`,
+  } as const;
+  return (
+    <div class="with-sidebar">
+      <aside class="card sidebar" aria-label="State and marker">
+        <BiasSliders states={states} state={view.state} />
+        <Select
+          label="Parts"
+          value={realistic ? "true" : ""}
+          options={[
+            ["", "Lossless"],
+            ["true", "Realistic: Q = 50, 0.3 Ω"],
+          ]}
+          onChange={(value) => setQuery({ realistic: value })}
+        />
+        {point && <MarkerInput frequencies={frequencies} hz={point.hz} />}
+        {point && <AtMarker {...point} />}
+        {from !== undefined && !design && (
+          <button type="button" onClick={() => zoom.onZoom(undefined)}>
+            Reset zoom
+          </button>
+        )}
+      </aside>
+      {design && lines ? (
+        <div class="stack">
+          <Warnings texts={design.warnings} />
+          <div class="halves">
+            <LinePlot
+              {...shared}
+              title="Coupling before and after matching"
+              y="Coupling (dB)"
+              lines={lines.matched}
+              limits={[COUPLING_LIMIT]}
+            />
+            <LinePlot
+              {...shared}
+              title="Coupling with the designed network, matched"
+              y={`Coupling (dB, down to ${fixed(FLOOR_DB, 0)})`}
+              lines={lines.decoupled}
+              limits={[COUPLING_LIMIT]}
+            />
+            {lines.coils.length > 0 && (
+              <LinePlot {...shared} title="Designed coils" y="Inductance (nH)" yScale="log" lines={lines.coils} />
+            )}
+            {lines.capacitors.length > 0 && (
+              <LinePlot
+                {...shared}
+                title="Designed capacitors"
+                y="Capacitance (pF)"
+                yScale="log"
+                lines={lines.capacitors}
+              />
+            )}
+          </div>
+          {design.measuredPoints > frequencies.length && (
+            <small>
+              Designed at {frequencies.length} of {design.measuredPoints} frequencies. Drag over a plot to look closer.
+            </small>
+          )}
+        </div>
+      ) : (
+        <Waiting error={error} text={data?.problem ?? "Designing at each frequency…"} />
+      )}
+    </div>
+  );
+}
+
+function linesOf({ points, gaps }: DecouplingView): Record<"matched" | "decoupled" | "coils" | "capacitors", Line[]> {
+  const x = points.map(({ hz }) => hz);
+  const pairs = points[0].couplings.map(({ ports }) => ports.join("–"));
+  const coupling = (pair: number, key: "unmatchedDb" | "matchedDb" | "decoupledDb", word: string): Line => ({
+    label: `${pairs[pair]} ${word}`,
+    colour: pair,
+    dashed: key === "unmatchedDb",
+    x,
+    y: points.map(({ couplings }) =>
+      key === "decoupledDb" ? Math.max(FLOOR_DB, couplings[pair][key]) : couplings[pair][key],
+    ),
+    gaps,
+  });
+  const names = [...new Set(points.flatMap(({ parts }) => parts.map(({ name }) => name)))];
+  const values = (key: "henries" | "farads", unit: number): Line[] =>
+    names
+      .map((name, colour) => {
+        const y = points.map(({ parts }) => (parts.find((part) => part.name === name)?.[key] ?? 0) / unit || null);
+        return { label: name, colour, dashed: name.startsWith("match"), x, y, gaps };
+      })
+      .filter(({ y }) => y.some((value) => value !== null));
+  return {
+    matched: pairs.flatMap((_, pair) => [
+      coupling(pair, "unmatchedDb", "before"),
+      coupling(pair, "matchedDb", "after"),
+    ]),
+    decoupled: pairs.map((_, pair) => coupling(pair, "decoupledDb", "decoupled")),
+    coils: values("henries", 1e-9),
+    capacitors: values("farads", 1e-12),
+  };
+}
+
+function AtMarker({ network, elements, problem, parts, bandwidth }: DecouplingPoint): VNode {
+  const value = ({ henries, farads }: DesignedPart): string =>
+    farads ? formatQuantity(farads, "F", 3) : formatQuantity(henries ?? 0, "H", 3);
+  return (
+    <>
+      <Facts
+        rows={[
+          ["Coupled", elements.length > 0 ? `elements ${elements.join(", ")}` : "none above −10 dB"],
+          ["Network", problem ?? (network === "none" ? "none needed" : network)],
+          [
+            "Bandwidth",
+            bandwidth &&
+              `${bandwidth.truncated ? "≥ " : ""}${formatQuantity(bandwidth.toHz - bandwidth.fromHz, "Hz", 3)}`,
+          ],
+        ]}
+      />
+      {parts.length > 0 && (
+        <DataTable
+          rows={parts}
+          columns={[
+            { title: "Part", class: "prose", cell: ({ name }) => name },
+            { title: "X (Ω)", numeric: true, cell: ({ x }) => brief(x, 3) },
+            { title: "Value", numeric: true, cell: value },
+          ]}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,57 @@
+import type { VNode } from "preact";
+import { useContext, useState } from "preact/hooks";
+import type { RunDetail } from "../../server/api/runs.js";
+import { ResumeButton, RunControls } from "../bench/run-controls.js";
+import { ArchiveButton, EditDialog } from "../history/edit-run.js";
+import { Tags } from "../history/run-list.js";
+import { Server } from "../state/server.js";
+import { Badge, StatusBadge } from "../ui/badge.js";
+import { DownloadMenu } from "../ui/download-menu.js";
+import { counted, localTime, unitName } from "../ui/format.js";
+import { PageHead } from "../ui/page-head.js";
+
+export function RunHead({ run, state }: { run: RunDetail; state: number }): VNode {
+  const [editing, setEditing] = useState(false);
+  const owner = useContext(Server).bench?.owner;
+  const progress = owner?.here && owner.progress?.run === run.run ? owner.progress : undefined;
+  const path = `/runs/${run.run}/export?format=`;
+  const traces = [
+    [`${path}touchstone&state=${state}`, "Touchstone, this state"],
+    [`${path}touchstone`, "Touchstone, all states (zip)"],
+    [`${path}csv`, "CSV"],
+    [`${path}mdif`, "MDIF"],
+    [`${path}json`, "JSON"],
+  ] as const;
+  const about = (
+    <>
+      <StatusBadge status={run.status} />
+      {run.archived && <Badge tone="plain">archived</Badge>}
+      <span>{unitName({ board: run.board?.name ?? null, serial: run.serial })}</span>
+      {run.title && <span>{run.title}</span>}
+      <span>{counted(run.states, "state")}</span>
+      <span>{localTime(run.startedAt)}</span>
+      <Tags tags={run.tags} />
+    </>
+  );
+  return (
+    <>
+      <PageHead title={`Run ${run.run} · ${run.procedure}`} about={about}>
+        {progress ? <RunControls progress={progress} /> : <ResumeButton run={run} />}
+        {run.states > 0 && (
+          <a class="button" href={`/compare?runs=${run.run}&state=${state}`}>
+            Compare
+          </a>
+        )}
+        <button type="button" onClick={() => setEditing(true)}>
+          Edit
+        </button>
+        <ArchiveButton run={run} />
+        <DownloadMenu
+          files={[...(run.states > 0 ? traces : []), [`${path}archive`, "Archive, for another database"]]}
+        />
+      </PageHead>
+      {run.notes && <p class="prose muted notes">{run.notes}</p>}
+      {editing && <EditDialog run={run} onClose={() => setEditing(false)} />}
+    </>
+  );
+}

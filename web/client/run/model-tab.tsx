@@ -1,0 +1,139 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Comparison } from "../../../src/model/compare.js";
+import type { Residual } from "../../../src/model/residual.js";
+import type { Outcome } from "../../server/api/outcome.js";
+import { useAction } from "../state/action.js";
+import { send, useApi } from "../state/api.js";
+import { setQuery, withQuery } from "../state/location.js";
+import { Card } from "../ui/card.js";
+import { type Column, DataTable } from "../ui/data-table.js";
+import { biasText, fixed, hertz } from "../ui/format.js";
+import { Meters } from "../ui/meters.js";
+import { Problem, Waiting, Warnings } from "../ui/notice.js";
+import { Select } from "../ui/select.js";
+import { TextField } from "../ui/text-field.js";
+import { ModelChoice } from "./choices.js";
+import type { MeasuredRun, RunView } from "./view.js";
+
+const ERRORS: Column<Residual>[] = [
+  { title: "RMS (dB)", numeric: true, cell: ({ rmsDb }) => fixed(rmsDb, 1) },
+  { title: "Worst (dB)", numeric: true, cell: ({ maxDb }) => fixed(maxDb, 1) },
+];
+
+export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
+  const path = withQuery(`/runs/${run.run}/comparison`, { model: view.model, antenna: view.antenna });
+  const { data, error, stale } = useApi<Outcome<Comparison>>(view.model ? path : null, { version: run.status });
+  const waiting = view.model ? "Comparing every state with the model…" : "Choose a model to compare with.";
+  return (
+    <div class="with-sidebar">
+      <div class="stack">
+        <Card title="Model">
+          <ModelChoice run={run} view={view} />
+          {view.model && view.model !== "nominal" && (
+            <a href={`/models/${view.model}`}>Open model {view.model}: curves, values, build a table</a>
+          )}
+          {run.tables.map(({ id, version }) => (
+            <a key={id} href={`/tables/${id}`}>
+              Open table version {version}
+            </a>
+          ))}
+        </Card>
+        <FitForm run={run} />
+      </div>
+      {!data || stale ? (
+        <Waiting error={error} text={waiting} />
+      ) : data.problem === null ? (
+        <Errors {...data} antenna={view.antenna} />
+      ) : (
+        <Warnings texts={[data.problem]} />
+      )}
+    </div>
+  );
+}
+
+function FitForm({ run }: { run: MeasuredRun }): VNode {
+  const [kind, setKind] = useState("embedding");
+  const [from, setFrom] = useState("");
+  const [to, setTo] = useState("");
+  const action = useAction();
+  const fit = (event: Event): void => {
+    event.preventDefault();
+    void action.run(async () => {
+      const range = { from: from || undefined, to: to || undefined };
+      const { model } = await send<{ model: number }>("POST", `/runs/${run.run}/fit`, { kind, ...range });
+      if (location.pathname === `/runs/${run.run}`) setQuery({ model });
+    });
+  };
+  return (
+    <Card title="Fit a model to this run">
+      <form class="stack" onSubmit={fit}>
+        <Select
+          label="Kind"
+          value={kind}
+          options={[
+            ["embedding", "Embedding: predicts best"],
+            ["circuit", "Circuit: gives part values"],
+          ]}
+          onChange={setKind}
+        />
+        <div class="halves">
+          <TextField label="From" placeholder={hertz(run.layout.startHz)} value={from} onInput={setFrom} />
+          <TextField label="To" placeholder={hertz(run.layout.stopHz)} value={to} onInput={setTo} />
+        </div>
+        <button type="submit" class="primary" disabled={action.busy}>
+          {action.busy ? "Fitting…" : "Fit"}
+        </button>
+        <Problem text={action.error} />
+      </form>
+    </Card>
+  );
+}
+
+function Errors({ run, model, antenna, worst, ...errors }: Comparison & { antenna: string | undefined }): VNode {
+  const link = (values: Record<string, string | number>): string =>
+    withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
+  return (
+    <div class="stack">
+      <Warnings texts={errors.warnings} />
+      <Card title="Complex error over the whole run">
+        <Meters
+          readings={[
+            ["RMS", `${fixed(errors.rmsDb, 1)} dB`],
+            ["Worst", `${fixed(errors.maxDb, 1)} dB`],
+            [
+              "Worst at",
+              <a href={link({ state: worst.state, parameters: worst.parameter, hz: worst.hz })}>
+                {worst.parameter}, {hertz(worst.hz)}
+              </a>,
+            ],
+          ]}
+        />
+      </Card>
+      <div class="plots">
+        <div class="stack">
+          <Card title="By parameter">
+            <DataTable
+              rows={errors.byParameter}
+              columns={[{ title: "Parameter", cell: ({ parameter }) => parameter }, ...ERRORS]}
+            />
+          </Card>
+          <Card title="Worst states">
+            <DataTable
+              rows={errors.byState}
+              columns={[
+                { title: "Bias", cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias) || "none"}</a> },
+                ...ERRORS,
+              ]}
+            />
+          </Card>
+        </div>
+        {errors.byBand.length > 0 && (
+          <Card title="By band">
+            <DataTable rows={errors.byBand} columns={[{ title: "Band", cell: ({ band }) => band }, ...ERRORS]} />
+          </Card>
+        )}
+      </div>
+    </div>
+  );
+}

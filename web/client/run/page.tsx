@@ -1,0 +1,65 @@
+import type { VNode } from "preact";
+import { hasAntennaOn } from "../../../src/model/fitted.js";
+import type { RunDetail } from "../../server/api/runs.js";
+import { useQuery, withQuery } from "../state/location.js";
+import { Empty, Problem, Waiting } from "../ui/notice.js";
+import { CouplingTab } from "./coupling-tab.js";
+import { RunHead } from "./head.js";
+import { ModelTab } from "./model-tab.js";
+import { RecordTab } from "./record-tab.js";
+import { TracesTab } from "./traces-tab.js";
+import { useRun } from "./use-run.js";
+import { isLive, type MeasuredRun, useRunView } from "./view.js";
+
+export function RunPage({ id }: { id: string }): VNode {
+  const { data, error } = useRun(id);
+  return data ? <Loaded run={data} /> : <Waiting error={error} />;
+}
+
+function Loaded({ run }: { run: RunDetail }): VNode {
+  const query = useQuery();
+  const view = useRunView(run);
+  const measured = run.layout ? (run as MeasuredRun) : undefined;
+  const tabs = [
+    ["", "Traces"],
+    ...(measured && run.board ? [["model", "Model and fit"]] : []),
+    ...(measured && mayBeAntennaArray(measured) ? [["coupling", "Coupling"]] : []),
+    ["record", "Provenance, checks and log"],
+  ];
+  const tab = tabs.find(([key]) => key === query.get("tab"))?.[0] ?? "";
+  return (
+    <>
+      <RunHead run={run} state={view.state} />
+      <nav class="tabs" aria-label="Views of the run">
+        {tabs.map(([key, name]) => (
+          <a
+            key={key}
+            href={withQuery(`/runs/${run.run}`, { ...Object.fromEntries(query), tab: key })}
+            aria-current={key === tab ? "page" : undefined}
+          >
+            {name}
+          </a>
+        ))}
+      </nav>
+      <Problem text={run.error} />
+      {run.status === "missed" && tab !== "record" && (
+        <p class="notice warn">
+          This run missed a limit. <a href={`/runs/${run.run}?tab=record`}>See its checks.</a>
+        </p>
+      )}
+      {tab === "" && measured && <TracesTab run={measured} view={view} />}
+      {tab === "" && !measured && (
+        <Empty title={isLive(run) ? "Waiting for the first state…" : "This run has no measured states"} />
+      )}
+      {tab === "model" && measured && <ModelTab run={measured} view={view} />}
+      {tab === "coupling" && measured && <CouplingTab run={measured} view={view} />}
+      {(tab === "record" || (tab === "" && !measured)) && <RecordTab run={run} />}
+    </>
+  );
+}
+
+/** Every port faces an antenna element, as far as the run can tell. */
+function mayBeAntennaArray({ board, layout: { z0, parameters } }: MeasuredRun): boolean {
+  if (z0.length < 2 || parameters.length < z0.length ** 2) return false;
+  return !board || hasAntennaOn(board, z0.length) || board.radioPorts >= z0.length;
+}

@@ -1,0 +1,51 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { BenchStatus } from "../../../src/run/control.js";
+import type { RunSummary } from "../../../src/run/records.js";
+import type { Capabilities } from "../../server/bench-router.js";
+import { BenchPage } from "../bench/page.js";
+import { ComparePage } from "../compare/page.js";
+import { HistoryPage } from "../history/page.js";
+import { ModelPage } from "../models/page.js";
+import { RunPage } from "../run/page.js";
+import { useApi } from "../state/api.js";
+import { useLocation } from "../state/location.js";
+import { Server } from "../state/server.js";
+import { TableListPage } from "../tables/list-page.js";
+import { TablePage } from "../tables/page.js";
+import { Boundary } from "./boundary.js";
+import { TopBar } from "./top-bar.js";
+
+export function App(): VNode {
+  const { pathname } = useLocation();
+  // This is the heartbeat too: the server answers it without the database, so silence means that it is gone.
+  const procedures = useApi<Capabilities>("/capabilities", { everyMs: 1000, timeoutMs: 8000 }).data?.procedures;
+  const bench = useApi<BenchStatus>(procedures ? "/bench" : null, { everyMs: 400 });
+  const live = useApi<RunSummary[]>("/live", { everyMs: 600 }).data;
+  const server = useMemo(
+    () => ({ procedures, bench: bench.data, benchError: bench.error, live: live ?? [] }),
+    [procedures, bench.data, bench.error, live],
+  );
+  // The same element each time, so that a poll renders only the parts that read the server's state.
+  const page = useMemo(() => <Boundary key={pathname}>{pageAt(pathname)}</Boundary>, [pathname]);
+  return (
+    <Server.Provider value={server}>
+      <a class="unseen" href="#page">
+        Skip to the page
+      </a>
+      <TopBar />
+      <main id="page" tabIndex={-1}>
+        {page}
+      </main>
+    </Server.Provider>
+  );
+}
+
+function pageAt(pathname: string): VNode {
+  const [, section, id] = pathname.toLowerCase().split("/");
+  if (section === "runs") return <RunPage id={id} />;
+  if (section === "models") return <ModelPage id={id} />;
+  if (section === "tables") return id ? <TablePage id={id} /> : <TableListPage />;
+  if (section === "compare") return <ComparePage />;
+  return section === "bench" ? <BenchPage /> : <HistoryPage />;
+}

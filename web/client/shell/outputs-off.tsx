@@ -1,0 +1,48 @@
+import type { VNode } from "preact";
+import { useContext, useEffect, useState } from "preact/hooks";
+import type { SafeReport } from "../../../src/bench/bench.js";
+import { messageOf } from "../../../src/errors.js";
+import { send } from "../state/api.js";
+import { Server } from "../state/server.js";
+
+const BY_HAND = "To switch a bench off now, run: tunebench off --bench FILE";
+const NO_BENCH = `This dashboard was started without --bench, so it controls nothing. ${BY_HAND}`;
+
+/** Asks for no confirmation, and can be pressed again while it works. */
+export function OutputsOff({ onReport }: { onReport(report: SafeReport | undefined): void }): VNode {
+  const { procedures, bench } = useContext(Server);
+  const [busy, setBusy] = useState(false);
+  const [safe, setSafe] = useState(false);
+  const unavailable = procedures === null;
+  const runStarted = bench?.owner?.progress?.phase === "running";
+  // "All outputs are off" must not stay on show once another run has raised them.
+  useEffect(() => {
+    if (runStarted && safe) onReport(undefined);
+  }, [runStarted]);
+  const switchOff = async (): Promise<void> => {
+    if (unavailable) return onReport({ safe: false, message: NO_BENCH });
+    onReport(undefined);
+    setBusy(true);
+    const report = await send<SafeReport>("POST", "/bench/off").catch((error) => ({
+      safe: false,
+      message: `The outputs may still be on. ${messageOf(error)} ${BY_HAND}`,
+    }));
+    setBusy(false);
+    setSafe(report.safe);
+    onReport(report);
+  };
+  return (
+    <>
+      <small role="status">{unavailable ? "View only: started without --bench" : busy && "Ramping to zero…"}</small>
+      <button
+        type="button"
+        class="stop"
+        aria-disabled={unavailable}
+        title={unavailable ? NO_BENCH : undefined}
+        onClick={switchOff}
+      >
+        Outputs off
+      </button>
+    </>
+  );
+}

@@ -1,0 +1,41 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Prompt } from "../../../src/run/control.js";
+import { parseQuantity, type Unit } from "../../../src/units.js";
+import { useAction } from "../state/action.js";
+import { send } from "../state/api.js";
+import { Problem } from "../ui/notice.js";
+
+/** A procedure's question to the operator, on whichever page is open. */
+export function PromptBanner({ prompt: { id, message, unit } }: { prompt: Prompt }): VNode {
+  const [text, setText] = useState("");
+  const action = useAction();
+  const answer = (event: Event): void => {
+    event.preventDefault();
+    void action.run(async () => {
+      const value = unit === null ? undefined : parseQuantity(text, (/^[a-zΩ]*$/i.test(unit) ? unit : "") as Unit);
+      if (unit !== null && value === undefined) throw new Error(`"${text}" is not a number${unit && ` in ${unit}`}.`);
+      await send("POST", "/bench/answer", { prompt: id, value });
+    });
+  };
+  return (
+    <form class="banner warn" onSubmit={answer}>
+      <span role="alert">{message}</span>
+      {unit !== null && (
+        <label class="choice">
+          <input
+            type="text"
+            aria-label="Your reading"
+            value={text}
+            onInput={(event) => setText(event.currentTarget.value)}
+          />
+          {unit}
+        </label>
+      )}
+      <button type="submit" class="primary" disabled={action.busy}>
+        Continue
+      </button>
+      <Problem text={action.error} />
+    </form>
+  );
+}

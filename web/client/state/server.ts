@@ -1,0 +1,20 @@
+import { createContext } from "preact";
+import type { BenchStatus, ProcedureInfo } from "../../../src/run/control.js";
+import type { RunSummary } from "../../../src/run/records.js";
+
+/** What every page may want to know of the server. The shell keeps it up to date. */
+export interface ServerState {
+  /** Null without a bench, and undefined until that is known. */
+  readonly procedures: readonly ProcedureInfo[] | null | undefined;
+  readonly bench: BenchStatus | undefined;
+  readonly benchError: string | undefined;
+  /** The runs that are being measured into this database, by whichever process. */
+  readonly live: readonly RunSummary[];
+}
+
+export const Server = createContext<ServerState>({
+  procedures: undefined,
+  bench: undefined,
+  benchError: undefined,
+  live: [],
+});

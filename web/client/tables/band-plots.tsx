@@ -1,0 +1,74 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Band } from "../../../src/tuning/bands.js";
+import type { Performance } from "../../../src/tuning/table.js";
+import type { BandCurves, TableView } from "../../server/api/tables.js";
+import { COUPLING_LIMIT, GAIN_LIMIT, MATCH_LIMIT } from "../charts/limits.js";
+import type { Line } from "../charts/line.js";
+import { LinePlot } from "../charts/line-plot.js";
+import { useApi } from "../state/api.js";
+import { setQuery, withQuery } from "../state/location.js";
+import { Waiting } from "../ui/notice.js";
+import { Select } from "../ui/select.js";
+import { figuresOf } from "./entries.js";
+
+const LIMITS = { gainDb: [GAIN_LIMIT], efficiencyDb: [], reflectionDb: [MATCH_LIMIT], couplingDb: [COUPLING_LIMIT] };
+/** How far beyond a band's edges the plots go, as a share of its frequency. */
+const SURROUNDINGS = 0.08;
+
+/** Each scenario's figures in and around one band, with the tuner at that entry's state and with no tuner. */
+export function BandPlots({ table, band }: { table: TableView; band: Band }): VNode {
+  const { data, error, stale } = useApi<BandCurves>(withQuery(`/tables/${table.table}/curves`, { band: band.name }));
+  // The old band's plots stay whole until the new band's curves have come.
+  const shown = useMemo(() => data && { band, plots: plotsOf(data, band) }, [data]);
+  const choice = (
+    <Select
+      bare
+      label="Band"
+      value={band.name}
+      options={table.bands.map(({ name }) => name)}
+      onChange={(name) => setQuery({ band: name })}
+    />
+  );
+  if (!shown) return <Waiting error={error} />;
+  return (
+    <div id="band-plots" class="fitted-row" aria-busy={stale}>
+      {shown.plots.map(({ key, name, lines }, index) => (
+        <LinePlot
+          key={key}
+          title={`${name} in ${shown.band.name}`}
+          subject={`Table ${table.table}`}
+          tools={index === 0 && choice}
+          x="frequency"
+          y={`${name} (dB)`}
+          lines={lines}
+          bands={[shown.band]}
+          limits={LIMITS[key]}
+          height={230}
+        />
+      ))}
+    </div>
+  );
+}
+
+function plotsOf(curves: BandCurves, { ranges }: Band): { key: keyof Performance; name: string; lines: Line[] }[] {
+  const from = Math.min(...ranges.map(({ startHz }) => startHz)) * (1 - SURROUNDINGS);
+  const to = Math.max(...ranges.map(({ stopHz }) => stopHz)) * (1 + SURROUNDINGS);
+  return figuresOf(curves[0].tuned[0]).map(([key, name]) => ({
+    key,
+    name,
+    lines: curves.flatMap(({ scenario, frequencies, gaps, tuned, untuned }, colour): Line[] => {
+      const first = frequencies.findIndex((hz) => hz >= from);
+      const end = frequencies.findLastIndex((hz) => hz <= to) + 1;
+      const line = (label: string, figures: readonly Performance[], dashed: boolean): Line => ({
+        label,
+        colour,
+        dashed,
+        x: frequencies.slice(first, end),
+        y: figures.slice(first, end).map((figure) => figure[key] ?? null),
+        gaps: gaps.map((gap) => gap - first),
+      });
+      return [line(scenario, tuned, false), ...(untuned ? [line(`${scenario}, no tuner`, untuned, true)] : [])];
+    }),
+  }));
+}

@@ -1,0 +1,74 @@
+import type { VNode } from "preact";
+import type { TableSummary } from "../../../src/run/records.js";
+import type { ModelView } from "../../server/api/models.js";
+import type { TableView } from "../../server/api/tables.js";
+import { FittedCurves, PartValues } from "../models/fitted.js";
+import { useApi } from "../state/api.js";
+import { numberIn, setQuery, useQuery } from "../state/location.js";
+import { DownloadMenu } from "../ui/download-menu.js";
+import { localTime, unitName } from "../ui/format.js";
+import { Waiting, Warnings } from "../ui/notice.js";
+import { PageHead } from "../ui/page-head.js";
+import { type Option, Select } from "../ui/select.js";
+import { BandPlots } from "./band-plots.js";
+import { DiffCard } from "./diff-card.js";
+import { Entries } from "./entries.js";
+import { Activation, Verification } from "./standing.js";
+
+export function TablePage({ id }: { id: string }): VNode {
+  const { data, error } = useApi<TableView>(`/tables/${id}`, { everyMs: 5000 });
+  return data ? <Loaded table={data} /> : <Waiting error={error} />;
+}
+
+function Loaded({ table }: { table: TableView }): VNode {
+  const query = useQuery();
+  const id = table.table;
+  const old = numberIn(query, "old");
+  const band = table.bands.find(({ name }) => name === query.get("band")) ?? table.bands[0];
+  const model = useApi<ModelView>(`/models/${table.model}`).data;
+  const others =
+    useApi<TableSummary[]>("/tables").data?.filter((other) => other.board === table.board && other.id !== id) ?? [];
+  const option = ({ id, version, serial }: TableSummary): Option => [
+    String(id),
+    `Diff with version ${version}${serial === table.serial ? "" : ` of ${serial ?? "no serial"}`}`,
+  ];
+  const about = (
+    <>
+      <Verification verification={table.verification} />
+      <span>{unitName(table)}</span>
+      <span>{localTime(table.createdAt)}</span>
+      <a href={`/models/${table.model}`}>Model {table.model}</a>
+      <a href={`/runs/${table.run}`}>Run {table.run}</a>
+    </>
+  );
+  const path = `/tables/${id}/export?format=`;
+  return (
+    <>
+      <PageHead title={`Table version ${table.version}`} about={about}>
+        <Activation {...table} id={id} />
+        {others.length > 0 && (
+          <Select
+            bare
+            label="Diff"
+            value={String(old ?? "")}
+            options={[["", "Diff…"], ...others.map(option)]}
+            onChange={(value) => setQuery({ old: value })}
+          />
+        )}
+        <DownloadMenu
+          files={[
+            [`${path}csv`, "CSV"],
+            [`${path}json`, "JSON"],
+            [`${path}c`, "C header"],
+          ]}
+        />
+      </PageHead>
+      <Warnings texts={table.warnings} />
+      {old !== undefined && <DiffCard id={id} old={old} />}
+      <BandPlots table={table} band={band} />
+      <Entries table={table} band={band.name} />
+      {model && <FittedCurves model={model} />}
+      {model && <PartValues model={model} />}
+    </>
+  );
+}

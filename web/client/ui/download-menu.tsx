@@ -1,0 +1,53 @@
+import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import { useAction } from "../state/action.js";
+import { get } from "../state/api.js";
+import { Problem } from "./notice.js";
+
+interface DownloadMenuProps {
+  /** Each a route and what it gives. */
+  readonly files: readonly (readonly [path: string, text: string])[];
+}
+
+export function DownloadMenu({ files }: DownloadMenuProps): VNode {
+  const menu = useRef<HTMLDetailsElement>(null);
+  const action = useAction();
+  const close = (): void => menu.current?.removeAttribute("open");
+  useEffect(() => {
+    const dismiss = (event: Event): void => {
+      const leaves =
+        event instanceof KeyboardEvent ? event.key === "Escape" : !menu.current?.contains(event.target as Node);
+      if (leaves) close();
+    };
+    const listening = new AbortController();
+    for (const type of ["click", "keydown"]) addEventListener(type, dismiss, { signal: listening.signal });
+    return () => listening.abort();
+  }, []);
+  const start = (event: Event, path: string): Promise<void> => {
+    event.preventDefault();
+    return action.run(async () => {
+      // A browser keeps a refused download's reason to itself, so the page asks first.
+      const { problem } = await get<{ problem: string | null }>(`${path}&probe=true`);
+      if (problem) throw new Error(problem);
+      saveFile(`/api${path}`, "");
+      close();
+    });
+  };
+  return (
+    <details class="menu" ref={menu}>
+      <summary class="button">Download</summary>
+      <div class="card">
+        {files.map(([path, text]) => (
+          <a key={path} href={`/api${path}`} download onClick={(event) => start(event, path)}>
+            {text}
+          </a>
+        ))}
+        <Problem text={action.error} />
+      </div>
+    </details>
+  );
+}
+
+export function saveFile(href: string, name: string): void {
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}

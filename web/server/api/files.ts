@@ -1,0 +1,87 @@
+import { z } from "zod";
+import { builtInBoards, loadBoard } from "../../../boards/load.js";
+import { InputError } from "../../../src/errors.js";
+import { EXPORT_FORMATS, exportRun } from "../../../src/exchange/export.js";
+import { type ImportResult, importFiles } from "../../../src/exchange/import.js";
+import type { Board } from "../../../src/model/board.js";
+import { quantity } from "../../../src/quantity.js";
+import type { Store } from "../../../src/run/store.js";
+import { suggest } from "../../../src/suggest.js";
+import { exportTable, TABLE_FORMATS } from "../../../src/tuning/export.js";
+import { flag, listOf, shortText, wholeNumber } from "../input.js";
+import { Download, defineRoute } from "../route.js";
+import { uploadedFiles } from "../upload.js";
+import { outcomeOf } from "./outcome.js";
+
+const upload = z.strictObject({
+  files: uploadedFiles.min(1, "expected at least one file"),
+  board: shortText.optional(),
+  pattern: shortText.optional(),
+  serial: shortText.optional(),
+  tags: listOf(shortText.trim(), 100).default([]),
+});
+const runFile = z.strictObject({
+  run: wholeNumber,
+  format: z.enum(EXPORT_FORMATS),
+  state: wholeNumber.optional(),
+  z0: quantity("Ω", z.number().positive()).optional(),
+  probe: flag.default(false),
+});
+const tableFile = z.strictObject({ id: wholeNumber, format: z.enum(TABLE_FORMATS), probe: flag.default(false) });
+
+export const fileRoutes = [
+  defineRoute({ method: "get", path: "/boards", lane: "quick" }, z.strictObject({}), boardNames),
+  defineRoute({ method: "post", path: "/import", lane: "job", upload: true }, upload, importUpload),
+  defineRoute({ method: "get", path: "/runs/:run/export", lane: "job" }, runFile, (store, input) =>
+    offer(input.probe, () => {
+      const { run, format, state, z0 } = input;
+      const one = state === undefined ? {} : { states: [state], single: true };
+      const { name, chunks } = exportRun(store, run, { format, z0, ...one });
+      return new Download(name, chunks);
+    }),
+  ),
+  defineRoute(
+    { method: "get", path: "/tables/:id/export", lane: "analysis" },
+    tableFile,
+    (store, { id, format, probe }) =>
+      offer(probe, () => {
+        const table = store.table(id);
+        const stem = [table.board, table.serial, `v${table.version}`].filter(Boolean).join("-");
+        return new Download(`${stem}.${format === "c" ? "h" : format}`, [exportTable(table, format)]);
+      }),
+  ),
+];
+
+/** A probe only says whether the file can be made. */
+function offer(probe: boolean, make: () => Download): unknown {
+  if (!probe) return make();
+  return outcomeOf(() => {
+    const [_firstChunk] = make().chunks;
+    return {};
+  });
+}
+
+function boardNames(store: Store): string[] {
+  return [...new Set([...builtInBoards(), ...store.facets().boards])];
+}
+
+/** A built-in board, or a user's own as the newest of its runs holds it. The name is never taken for a path. */
+function boardNamed(store: Store, name: string): Board {
+  if (builtInBoards().includes(name)) return loadBoard(name);
+  const [newest] = store.runs({ board: name, archived: "any", limit: 1 });
+  const board = newest && store.run(newest.run).board;
+  if (!board) throw new InputError(`There is no board "${name}" here. ${suggest(name, boardNames(store))}`);
+  return board;
+}
+
+function importUpload(store: Store, { files, board, tags, ...labels }: z.output<typeof upload>): ImportResult {
+  const names = new Set<string>();
+  const twin = files.find(({ name }) => names.size === names.add(name).size);
+  if (twin)
+    throw new InputError(`Two files are named ${twin.name}. Import them one after the other, or in their folders.`);
+  return importFiles(
+    store,
+    files.map(({ name, bytes }) => ({ name, incidental: name.includes("/"), read: () => bytes })),
+    { ...labels, tags: tags.filter(Boolean), board: board === undefined ? undefined : boardNamed(store, board) },
+  );
+}

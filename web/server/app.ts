@@ -1,0 +1,46 @@
+import express, { type ErrorRequestHandler, type Express, type RequestHandler } from "express";
+import { LIMITS } from "../../src/limits.js";
+import { packagePath } from "../../src/package.js";
+import type { BenchControl } from "../../src/run/control.js";
+import { benchRouter } from "./bench-router.js";
+import { failureOf, HttpError } from "./errors.js";
+import { protectiveHeaders, sameOriginOnly, tokenRequired } from "./guards.js";
+import { storeRouter } from "./store-router.js";
+import type { Lanes } from "./workers/pool.js";
+
+const CLIENT = packagePath("dist", "web", "client");
+const PAGES = ["/", "/runs/:id", "/compare", "/tables", "/tables/:id", "/models/:id", "/bench"];
+
+interface AppOptions {
+  readonly lanes: Lanes;
+  readonly host: string;
+  readonly token?: string;
+  readonly control?: BenchControl;
+}
+
+export function createApp({ lanes, host, token, control }: AppOptions): Express {
+  const app = express().disable("x-powered-by");
+  app.use(protectiveHeaders, sameOriginOnly(host));
+  if (token !== undefined) app.use(tokenRequired(token));
+  app.use("/api", express.json({ limit: LIMITS.requestBytes }), neverStale, benchRouter(control), storeRouter(lanes));
+  app.get(PAGES, (_request, response) => response.sendFile("index.html", { root: CLIENT }));
+  app.get("/favicon.ico", (_request, response) => response.status(204).end());
+  app.use(express.static(CLIENT, { index: false, redirect: false }));
+  return app.use(notFound, sendFailure);
+}
+
+const neverStale: RequestHandler = (_request, response, next) => {
+  response.set("Cache-Control", "no-store");
+  next();
+};
+
+const notFound: RequestHandler = () => {
+  throw new HttpError(404, "There is no such page or route.");
+};
+
+const sendFailure: ErrorRequestHandler = (thrown, _request, response, _next) => {
+  // A download that fails half-way must not look complete.
+  if (response.headersSent) return void response.destroy();
+  const { status, error } = failureOf(thrown);
+  response.status(status).json({ error });
+};

@@ -1,0 +1,35 @@
+import { z } from "zod";
+import { InputError } from "../../src/errors.js";
+
+export const digits = z
+  .string()
+  .regex(/^\d{1,15}$/, "expected a whole number")
+  .transform(Number);
+
+/** A number from JSON, or its digits from a path or a query. */
+export const wholeNumber = z.union([z.int().min(0), digits], { error: "expected a whole number" });
+
+/** A comma-separated list in a query. */
+export function listOf<Item>(item: z.ZodType<Item, string>, most: number): z.ZodType<Item[], string> {
+  return z
+    .string()
+    .transform((text) => text.split(",").filter((part) => part !== ""))
+    .pipe(z.array(item).max(most));
+}
+
+export const flag = z.enum(["true", "false"]).transform((text) => text === "true");
+export const shortText = z.string().max(200);
+export const tags = z.array(shortText.trim().min(1)).max(100);
+export const notes = z.string().max(100_000);
+
+/** "nominal", or a fitted model's id. */
+export const modelChoice = z.union([z.literal("nominal"), wholeNumber], {
+  error: 'expected "nominal" or a model\'s id',
+});
+
+export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw new InputError(`Bad request: ${path.length > 0 ? `${path.join(".")}: ` : ""}${message}.`);
+}

@@ -1,0 +1,58 @@
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import express, { type Request, type Response, Router } from "express";
+import { LIMITS } from "../../src/limits.js";
+import { ROUTES } from "./api/index.js";
+import { HttpError } from "./errors.js";
+import type { Call } from "./workers/messages.js";
+import type { Lanes } from "./workers/pool.js";
+import type { Thread } from "./workers/thread.js";
+
+/** Hands each request to a worker: this thread never opens the database, so nothing there can stall it. */
+export function storeRouter(lanes: Lanes): Router {
+  const router = Router();
+  const readUpload = express.raw({ type: "multipart/form-data", limit: LIMITS.fileBytes });
+  for (const [index, { method, path, lane, upload }] of ROUTES.entries()) {
+    router[method](path, upload ? [readUpload] : [], async (request: Request, response: Response) => {
+      const call = callOf(index, request);
+      await lanes[lane].use(async (thread) => {
+        // A page that has moved on, as it does while a slider is dragged, no longer wants its answer.
+        if (!response.destroyed) await relay(thread, call, response);
+      });
+    });
+  }
+  return router;
+}
+
+function callOf(route: number, request: Request): Call {
+  const { body, params, query, headers } = request;
+  if (ROUTES[route].upload) {
+    if (!Buffer.isBuffer(body)) throw new HttpError(415, "Send the files and fields as multipart/form-data.");
+    return { route, input: { ...params }, form: { bytes: body, type: String(headers["content-type"]) } };
+  }
+  if (ROUTES[route].method === "get") return { route, input: { ...query, ...params } };
+  const hasBody = Number(headers["content-length"]) > 0 || "transfer-encoding" in headers;
+  if (hasBody && (body === undefined || Array.isArray(body))) {
+    throw new HttpError(415, "Send the body as a JSON object, with Content-Type: application/json.");
+  }
+  return { route, input: { ...body, ...params } };
+}
+
+async function relay(thread: Thread, call: Call, response: Response): Promise<void> {
+  const reply = await thread.ask(call);
+  if ("json" in reply) return void response.type("json").send(reply.json);
+  if (!("download" in reply)) return;
+  // The first piece is made before the headers go, so that a refusal can still be an error.
+  const first = await thread.ask("next");
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let next = first; "piece" in next; next = await thread.ask("next")) yield next.piece;
+  }
+  response.attachment(reply.download.replace(/[^\w.+-]+/g, "-"));
+  const source = pieces();
+  try {
+    await pipeline(Readable.from(source, { highWaterMark: 1 }), response);
+  } finally {
+    // Where the browser gave up, a piece may still be on its way; the thread is free only once it has come.
+    await source.return(undefined);
+  }
+}

@@ -1,0 +1,16 @@
+import type { Failure } from "../errors.js";
+
+export interface Call {
+  /** An index into `ROUTES`. */
+  readonly route: number;
+  readonly input: Readonly<Record<string, unknown>>;
+  readonly form?: { readonly bytes: Uint8Array; readonly type: string };
+}
+
+/** "next" asks for another piece of the download that the last call began. */
+export type Question = Call | "next";
+
+export type Answer =
+  { readonly json: string } | { readonly download: string } | { readonly piece: Uint8Array } | { readonly done: true };
+
+export type Reply = Answer | { readonly failure: Failure };
