@@ -24,7 +24,7 @@ export interface OpenStore extends Store {
 
 /** Opens a database file, or ":memory:". A missing file is an error unless `create` is set. */
 export function openStore(path: string, { create = false }: { create?: boolean } = {}): OpenStore {
-  const database = openDatabase(path, create);
+  const database = openFile(path, create);
   const connection = connect(database);
   return {
     ...runStore(connection, database),
@@ -48,7 +48,7 @@ export function openStoreOrEmpty(path: string): OpenStore {
   return openStore(existsSync(path) ? path : ":memory:");
 }
 
-function openDatabase(path: string, create: boolean): Sqlite.Database {
+function openFile(path: string, create: boolean): Sqlite.Database {
   const migrations = builtInMigrations();
   if (path !== ":memory:") {
     if (existsSync(path)) refuseForeign(path, migrations, Database);

@@ -3,7 +3,7 @@ import type { Network } from "../rf/network.js";
 import type { Store } from "../run/store.js";
 
 /** The trace of one state of a run. The state, counted from 0, may be left out where the run has only one. */
-export function storedNetwork(store: Store, run: number, state?: number): Network {
+export function storedNetwork(store: Pick<Store, "run" | "state">, run: number, state?: number): Network {
   const { states } = store.run(run);
   if (states === 0) throw new InputError(`Run ${run} has no states.`);
   if (state === undefined ? states > 1 : state >= states) {

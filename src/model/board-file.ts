@@ -24,7 +24,7 @@ const band = z.string().transform((text, context) => {
 export const boardSchema = z
   .strictObject({
     name: z.string().min(1),
-    description: z.string().default(""),
+    description: z.string().nullish(),
     ports: z.array(nodeName).min(1).max(LIMITS.ports).describe("The node of each port, radio side first"),
     radioPorts: z.int().positive().optional().describe("How many ports face the radio; half of them by default"),
     start: hertz.default(690e6).describe("Where sweeps start unless told otherwise"),
@@ -37,7 +37,7 @@ export const boardSchema = z
     const sides = varactorsOf({ ports: [], parts }).flatMap(({ cathode, anode }) => [cathode, anode]);
     const board: Board = {
       name: file.name,
-      description: file.description,
+      description: file.description ?? "",
       ports: file.ports,
       radioPorts: file.radioPorts ?? Math.ceil(file.ports.length / 2),
       controls: [...new Set(sides)].filter((side) => side !== null).sort(naturalOrder),

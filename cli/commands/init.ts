@@ -1,0 +1,57 @@
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { InputError, messageOf } from "../../src/errors.js";
+import { packagePath } from "../../src/package.js";
+import { writeUserFile } from "../files.js";
+import { examples, jsonOption } from "../options.js";
+import { print } from "../output.js";
+
+const SCHEMA_HINT = "# yaml-language-server: $schema=bench.schema.json\n";
+
+export default function define(command: Command): void {
+  command
+    .description("Write a commented bench file, a first procedure, and schemas for your editor")
+    .argument("[folder]", "where to write them", ".")
+    .addOption(jsonOption())
+    .addHelpText("after", examples("init my-bench"))
+    .action((folder: string, options: { json?: boolean }) => {
+      const shipped = (...path: string[]): string => readFileSync(packagePath(...path), "utf8");
+      const yours = {
+        "bench.yaml": SCHEMA_HINT + shipped("examples", "professional.yaml").replace("professional.yaml", "bench.yaml"),
+        "c1-scan.ts": shipped("examples", "c1-scan.ts"),
+      };
+      const schemas = ["bench.schema.json", "board.schema.json"].map((name) => [
+        name,
+        shipped("dist", "schemas", name),
+      ]);
+      const taken = Object.keys(yours).find((name) => existsSync(join(folder, name)));
+      if (taken)
+        throw new InputError(`${join(folder, taken)} exists already. Nothing was written; name another folder.`);
+      try {
+        mkdirSync(folder, { recursive: true });
+      } catch (error) {
+        throw new InputError(`Cannot make the folder ${folder}: ${messageOf(error)}.`);
+      }
+      const files = [...Object.entries(yours), ...schemas].map(([name, text]) => {
+        writeUserFile(join(folder, name), text);
+        return join(folder, name);
+      });
+      print(options, { files }, () => nextSteps(files));
+    });
+}
+
+function nextSteps(files: readonly string[]): string {
+  const [bench, procedure] = files;
+  return [
+    `Wrote ${files.join(", ")}.`,
+    "",
+    `Put your instruments' addresses in ${bench}, then:`,
+    `  tunebench check --bench ${bench}`,
+    `  tunebench run ${procedure} --bench ${bench}`,
+    "",
+    "Or, with no hardware, in two terminals:",
+    "  tunebench sim --write-bench sim.yaml",
+    `  tunebench run ${procedure} --bench sim.yaml`,
+  ].join("\n");
+}
