@@ -3,16 +3,58 @@ import type { Matrix } from "../rf/matrix.js";
 // Normal equations of complex least squares. Only the upper triangle of a matrix is kept, and its last column is the
 // right-hand side. Vectors are [index][re, im].
 
-/** matrix[row][column] += Σ conj(a)·b */
-export function addDot({ data, columns }: Matrix, row: number, column: number, a: Float64Array, b: Float64Array): void {
-  let re = 0;
-  let im = 0;
-  for (let at = 0; at < a.length; at += 2) {
-    re += a[at] * b[at] + a[at + 1] * b[at + 1];
-    im += a[at] * b[at + 1] - a[at + 1] * b[at];
+/**
+ * matrix[first + i][first + j] += Σ conj(column i)·(column j), for j from `fromColumn` on. Two rows and two columns at
+ * a time, which halves the loads; most of a fit's time is spent here.
+ */
+export function addGram(matrix: Matrix, first: number, columns: readonly Float64Array[], fromColumn = 0): void {
+  const { data } = matrix;
+  const width = 2 * matrix.columns;
+  const last = columns.length - 1;
+  for (let i = 0; i <= last; i += 2) {
+    const a = columns[i];
+    const b = columns[Math.min(i + 1, last)];
+    for (let j = Math.max(i, fromColumn); j <= last; j += 2) {
+      const c = columns[j];
+      const d = columns[Math.min(j + 1, last)];
+      let acRe = 0,
+        acIm = 0,
+        adRe = 0,
+        adIm = 0,
+        bcRe = 0,
+        bcIm = 0,
+        bdRe = 0,
+        bdIm = 0;
+      for (let at = 0; at < a.length; at += 2) {
+        const aRe = a[at],
+          aIm = a[at + 1],
+          bRe = b[at],
+          bIm = b[at + 1];
+        const cRe = c[at],
+          cIm = c[at + 1],
+          dRe = d[at],
+          dIm = d[at + 1];
+        acRe += aRe * cRe + aIm * cIm;
+        acIm += aRe * cIm - aIm * cRe;
+        adRe += aRe * dRe + aIm * dIm;
+        adIm += aRe * dIm - aIm * dRe;
+        bcRe += bRe * cRe + bIm * cIm;
+        bcIm += bRe * cIm - bIm * cRe;
+        bdRe += bRe * dRe + bIm * dIm;
+        bdIm += bRe * dIm - bIm * dRe;
+      }
+      const at = (first + i) * width + 2 * (first + j);
+      addAt(data, at, acRe, acIm);
+      if (j < last) addAt(data, at + 2, adRe, adIm);
+      if (i < j) addAt(data, at + width, bcRe, bcIm);
+      if (j < last) addAt(data, at + width + 2, bdRe, bdIm);
+    }
   }
-  data[2 * (row * columns + column)] += re;
-  data[2 * (row * columns + column) + 1] += im;
+}
+
+function addAt(data: Float64Array, at: number, re: number, im: number): void {
+  data[at] += re;
+  data[at + 1] += im;
 }
 
 /** Eliminates the unknowns from `from` up to `to` in place, which leaves their Schur complement in the later rows. */

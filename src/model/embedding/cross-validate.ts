@@ -29,7 +29,7 @@ export function crossValidate(
   const errorsOf = (folds: readonly number[][]): number[] =>
     folds.slice(0, Math.max(3, Math.round(EFFORT / cost))).flatMap((fold) => {
       const others = weights.map((weight, state) => (fold.includes(state) ? 0 : weight));
-      const fitted = fitter(others, 2, whole).solutions.map((solution) => solution.fitted);
+      const fitted = fitter(others, 1, whole).solutions.map((solution) => solution.fitted);
       const errors = stateErrors(measured.values, fitted, count);
       return fold.map((state) => errors[state]);
     });
@@ -40,7 +40,7 @@ export function crossValidate(
   return means.length > 0 ? Math.max(...means) : undefined;
 }
 
-/** Repeats leave together. A state far beyond the others stays, as the model is never asked to extrapolate. */
+/** Repeats leave together. A state beyond all others stays, as the model is never asked to extrapolate. */
 function stateFolds({ across, ranges }: FitData, states: readonly number[]): number[][] {
   const groups = new Map<string, number[]>();
   for (const state of states)
@@ -51,7 +51,7 @@ function stateFolds({ across, ranges }: FitData, states: readonly number[]): num
       const others = states
         .filter((state) => !group.includes(state))
         .map((state) => fractionOf(range, across[state][v]));
-      return own > Math.min(...others) - 0.1 && own < Math.max(...others) + 0.1;
+      return own > Math.min(...others) - 0.005 && own < Math.max(...others) + 0.005;
     });
   const spare = groups.size > 1 ? shuffled([...groups.values()].filter(surrounded), seededRandom(1)) : [];
   return Array.from({ length: Math.min(FOLDS, spare.length) }, (_, fold) =>

@@ -7,7 +7,7 @@ import { fractionOf, voltsAt } from "../state-space.js";
 
 // A varactor's shape is a cubic spline in log(1 + V) added to its nominal log C, and a shorter one added to its R.
 
-export const CAPACITANCE_KNOTS = 10;
+export const CAPACITANCE_KNOTS = 13;
 const RESISTANCE_KNOTS = 4;
 export const SHAPE_SIZE = CAPACITANCE_KNOTS + RESISTANCE_KNOTS;
 const TABLE_ROWS = 257;
@@ -56,7 +56,7 @@ export function shapePrior(): Matrix {
     }
   };
   expect([1], 0, CAPACITANCE_KNOTS, 0.3);
-  expect([1, -3, 3, -1], 0, CAPACITANCE_KNOTS, 0.03);
+  expect([1, -3, 3, -1], 0, CAPACITANCE_KNOTS, 0.012);
   expect([1], CAPACITANCE_KNOTS, RESISTANCE_KNOTS, 0.5);
   expect([1, -2, 1], CAPACITANCE_KNOTS, RESISTANCE_KNOTS, 0.5);
   const conditions = new Matrix(rows);

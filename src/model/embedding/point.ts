@@ -1,5 +1,5 @@
 import { type Matrix, zeros } from "../../rf/matrix.js";
-import { addDot, backSubstitute, eliminate } from "../hermitian.js";
+import { addGram, backSubstitute, eliminate } from "../hermitian.js";
 
 // The fit of S_p = N_p / D at one frequency. A column is [state][re, im]. Coefficients are [polynomial][term][re, im]:
 // the measured parameters' N_p, then D, whose constant term is 1.
@@ -102,7 +102,7 @@ export function normalEquations(
   for (let t = 0; t < count; t++) multiplyColumns(terms[t], weighted, basis[t]);
   const matrix = zeros(2 * count + (extra[0]?.length ?? 0) + 1);
   const diagonal = 2 * (matrix.columns + 1);
-  for (let i = 0; i < count; i++) for (let j = i; j < count; j++) addDot(matrix, i, j, basis[i], basis[j]);
+  addGram(matrix, 0, basis);
   for (let i = 0; i < 2 * count; i++) matrix.data[i * diagonal] += ridge;
   const shared = matrix.data.slice(0, 2 * count * matrix.columns);
   const numerators: Matrix[] = [];
@@ -112,9 +112,7 @@ export function normalEquations(
     for (let at = 0; at < size; at++) error[at] = weights[at >> 1] * (error[at] + values[from + at]);
     const columns = [...basis, ...products, ...(extra[from / size] ?? []), error];
     matrix.data.set(shared);
-    for (let i = 0; i < columns.length - 1; i++) {
-      for (let j = Math.max(i, count); j < columns.length; j++) addDot(matrix, i, j, columns[i], columns[j]);
-    }
+    addGram(matrix, 0, columns, count);
     eliminate(matrix, 0, count);
     numerators.push({ ...matrix, rows: count, data: matrix.data.slice(0, shared.length) });
   }
@@ -131,10 +129,7 @@ function addMeanCondition(matrix: Matrix, basis: readonly Float64Array[], weight
     for (let at = 0; at < column.length; at++) mean[at & 1] += column[at] / weights.length;
     return mean;
   });
-  const row = [...means, Float64Array.of(1, 0)];
-  for (let i = 0; i < basis.length; i++) {
-    for (let j = i; j < row.length; j++) addDot(matrix, basis.length + i, basis.length + j, row[i], row[j]);
-  }
+  addGram(matrix, basis.length, [...means, Float64Array.of(1, 0)]);
 }
 
 function solveSystem({ terms }: PointProblem, { matrix, numerators }: NormalEquations): Float64Array {

@@ -20,7 +20,7 @@ import {
 import { type Loads, termColumns } from "./terms.js";
 
 /** Coefficients are minors of a passive network's S-matrix, so none exceeds 1. This is their expected square. */
-const COEFFICIENT_VARIANCE = 0.1;
+const COEFFICIENT_VARIANCE = 0.5;
 /** −120 dB. Below this, rounding in the normal equations would outweigh the ridge. */
 const LEAST_VARIANCE = 1e-12;
 
