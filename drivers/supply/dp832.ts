@@ -11,7 +11,8 @@ export const dp832 = scpiSupply({
   fallMs: 400,
   serial: { baud: 9600 },
   // Its RS-232 port is said to need the CR, which SCPI takes for white space everywhere else.
-  dialect: { gapMs: 120, terminator: "\r\n" },
+  dialect: { terminator: "\r\n" },
+  busyMs: 120,
   local: () => ":SYST:LOCAL",
   select: ":INST:NSEL",
   prepare: async (channel, ask) =>

@@ -20,7 +20,7 @@ export const e3631a = scpiSupply({
   safeState: "on-at-zero",
   fallMs: 400,
   serial: { baud: 9600, stopBits: 2 },
-  dialect: { gapMs: 50 },
+  busyMs: 50,
   remote: overRs232("SYST:REM"),
   local: overRs232("SYST:LOC"),
   select: "INST:NSEL",

@@ -16,7 +16,7 @@ const hmp4040: ScpiSupplyDescription = {
   safeState: "off",
   fallMs: 500,
   serial: { baud: 9600 },
-  dialect: { gapMs: 50 },
+  busyMs: 50,
   local: () => "SYST:LOC",
   select: "INST:NSEL",
   // Plain OUTP ON may or may not work the master switch too, so each is worked by name.

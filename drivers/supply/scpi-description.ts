@@ -52,6 +52,8 @@ export type ScpiSupplyDescription = Switching & {
   readonly fallMs: number;
   readonly serial?: SerialSettings;
   readonly dialect?: Omit<ScpiDialect, "replyTerminator">;
+  /** How long a command that has no reply keeps it busy. */
+  readonly busyMs?: number;
   /** Tried over VXI-11 when the usual terminator gets no answer. */
   readonly vxi11Terminator?: string;
   /** The header that selects a channel by number, such as `INST:NSEL`, where commands do not name theirs. */

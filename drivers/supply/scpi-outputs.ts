@@ -132,7 +132,8 @@ export class ScpiOutputs implements Supply {
   async #select(channel: number): Promise<void> {
     const { select } = this.model;
     if (select === undefined) return;
-    const selected = await this.talk.number([`${select} ${channel}`, `${select}?`]);
+    await this.talk.send(`${select} ${channel}`);
+    const selected = await this.talk.number(`${select}?`);
     if (selected !== channel) throw this.#fault(`selected channel ${selected} when asked for channel ${channel}.`);
   }
 

@@ -21,7 +21,8 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
     async open(address) {
       const link = await address.link(family.serial);
       const gapMs = address.options.gapMs ?? family.dialect?.gapMs ?? 0;
-      const greet = greeting(family, link, gapMs);
+      const busyMs = address.options.gapMs === undefined ? (family.busyMs ?? 0) : 0;
+      const greet = greeting(family, link, Math.max(gapMs, busyMs));
       const { text, replyTerminator, terminator } = await identify(family, link, greet);
       const model = models.find(({ identity }) => new RegExp(identity, "i").test(text));
       if (!model) {
@@ -29,7 +30,7 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
         throw new InstrumentError(link.name, `is "${text}", which is not a model that its driver knows. ${advice}`);
       }
       link.resynchroniseWith(async (wire) => {
-        await sleep(gapMs);
+        await sleep(Math.max(gapMs, busyMs));
         await greet(wire, terminator);
         await wire.write(`*IDN?${terminator}`);
         await sleep(family.dialect?.readDelayMs ?? 0);
@@ -37,7 +38,7 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
         await sleep(gapMs);
       });
       if (gapMs > 0) await sleep(gapMs);
-      const talk = new SupplyTalk(new Scpi(link, { ...family.dialect, gapMs, terminator, replyTerminator }));
+      const talk = new SupplyTalk(new Scpi(link, { ...family.dialect, gapMs, terminator, replyTerminator }), busyMs);
       // Errors that an earlier user left are not ours to report.
       await talk.attempt([]);
       return new ScpiOutputs(text, model, talk);
@@ -47,11 +48,11 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
 
 type Greeting = (wire: Wire, terminator: string) => Promise<void>;
 
-function greeting(family: ScpiSupplyDescription, link: Link, gapMs: number): Greeting {
+function greeting(family: ScpiSupplyDescription, link: Link, pauseMs: number): Greeting {
   return async (wire, terminator) => {
     for (const command of [family.remote?.(link.transport) ?? []].flat()) {
       await wire.write(command + terminator);
-      await sleep(gapMs);
+      await sleep(pauseMs);
     }
   };
 }

@@ -1,12 +1,23 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { InstrumentError } from "../../src/errors.js";
 import { parseFlag, parseNumber, reportedErrors, type Scpi } from "../transport/scpi.js";
 import type { SupplyCommands, SupplyQueries } from "./scpi-description.js";
 
 /** Commands and queries to a supply. A reply of the wrong kind may be an older query's, so it resets the link. */
 export class SupplyTalk implements SupplyQueries {
-  constructor(readonly scpi: Scpi) {}
+  constructor(
+    readonly scpi: Scpi,
+    private readonly busyMs: number,
+  ) {}
 
-  number(query: SupplyCommands): Promise<number> {
+  async send(commands: SupplyCommands): Promise<void> {
+    for (const command of [commands].flat()) {
+      await this.scpi.write(command);
+      if (this.busyMs > 0) await sleep(this.busyMs);
+    }
+  }
+
+  number(query: string): Promise<number> {
     return this.#ask(query, (reply) => (/^0x[\da-f]+$/i.test(reply) ? Number(reply) : parseNumber(reply)));
   }
 
@@ -20,7 +31,7 @@ export class SupplyTalk implements SupplyQueries {
 
   /** Sends commands and gives what the error queue then holds. */
   async attempt(commands: SupplyCommands): Promise<string[]> {
-    await this.scpi.write(commands);
+    await this.send(commands);
     const entries = await this.scpi.errors();
     const stray = entries.find((entry) => !/^[+-]?\d+[\s,]/.test(entry));
     return stray === undefined ? entries : this.#outOfStep("SYST:ERR?", stray);
@@ -33,9 +44,9 @@ export class SupplyTalk implements SupplyQueries {
     if (entries.length > 0) throw reportedErrors(this.scpi.link.name, entries, doing);
   }
 
-  async #ask<T>(query: SupplyCommands, parse: (reply: string) => T | undefined): Promise<T> {
+  async #ask<T>(query: string, parse: (reply: string) => T | undefined): Promise<T> {
     const reply = await this.scpi.query(query);
-    return parse(reply) ?? this.#outOfStep([query].flat().join(";"), reply);
+    return parse(reply) ?? this.#outOfStep(query, reply);
   }
 
   #outOfStep(query: string, reply: string): Promise<never> {

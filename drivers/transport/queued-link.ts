@@ -85,7 +85,7 @@ export class QueuedLink implements Link {
   }
 
   async #abandon(line: Line, error: unknown): Promise<unknown> {
-    this.#options.trace?.(this.name, "!", messageOf(error));
+    this.#options.trace?.(this.name, "!", messageOf(error).replace(`${this.name}: `, ""));
     line.fail(error);
     await this.#hangUp();
     return error;

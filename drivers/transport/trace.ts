@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, closeSync, openSync, readSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../../src/errors.js";
 import type { Tracer } from "./link.js";
@@ -11,6 +11,7 @@ export function traceTo(path: string): Tracer {
   const file = resolve(path);
   try {
     appendFileSync(file, "");
+    if (holdsSomethingElse(file)) throw new Error("it holds something other than a trace. Name a new file.");
   } catch (cause) {
     throw new InputError(`Cannot write the trace to ${path}: ${messageOf(cause)}`, { cause });
   }
@@ -26,6 +27,16 @@ export function traceTo(path: string): Tracer {
       process.stderr.write(`Warning: the trace in ${path} ends here: ${messageOf(error)}\n`);
     }
   };
+}
+
+/** Appending to a database or bench file that was named by mistake would ruin it. */
+function holdsSomethingElse(file: string): boolean {
+  const stats = statSync(file);
+  if (!stats.isFile() || stats.size === 0 || file.startsWith("/dev/")) return false;
+  const [descriptor, start] = [openSync(file, "r"), Buffer.alloc(25)];
+  readSync(descriptor, start);
+  closeSync(descriptor);
+  return !/^\d{4}-\d\d-\d\dT[\d:.]+Z /.test(start.toString("latin1"));
 }
 
 function show(data: Uint8Array | string): string {

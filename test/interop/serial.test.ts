@@ -17,8 +17,8 @@ import { bringUp, simSupply } from "../support/supply.js";
 import { runTool } from "./environment.js";
 
 /** Puts a simulated instrument at the far end of a pseudo-terminal. */
-async function onTerminal(device) {
-  const { port, inject } = await served(device);
+async function onTerminal(device, options = {}) {
+  const { port, inject } = await served(device, options);
   const path = join(scratchFolder(), "tty");
   const socat = spawn("socat", [`pty,raw,echo=0,link=${path}`, `tcp:127.0.0.1:${port},nodelay`]);
   onTestFinished(() => void socat.kill());
@@ -29,7 +29,8 @@ async function onTerminal(device) {
 
 async function supplyOnTerminal(name, { alternate = false, ...options } = {}) {
   const sim = simSupply(name, { alternate });
-  const line = await onTerminal(sim.device);
+  // Only silence ends a Korad's reply, and on a busy computer socat could put one between two pieces.
+  const line = await onTerminal(sim.device, name === "ka3005p" ? { splitSeed: undefined } : {});
   const supply = await openSupply(line.resource, { name: "psu", gapMs: 0, ...options });
   onTestFinished(() => supply.close());
   return { ...sim, ...line, supply };

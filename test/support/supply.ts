@@ -17,19 +17,15 @@ export function simSupply(name, { alternate = false, realtime = false } = {}) {
   return { device: SIM_SUPPLIES[name]({ output, realtime, alternate }), volts, history, shorts };
 }
 
-/** A simulated supply, served and opened for the current test. Only one in real time is paced. */
-export async function openSimSupply(
-  name,
-  { alternate = false, realtime = false, transport = "socket", ...options } = {},
-) {
-  const sim = simSupply(name, { alternate, realtime });
+/** A simulated supply, served and opened for the current test. Its driver does not pace itself. */
+export async function openSimSupply(name, { alternate = false, transport = "socket", ...options } = {}) {
+  const sim = simSupply(name, { alternate });
   const server = await served(sim.device, { transport });
-  const pacing = realtime ? {} : { gapMs: 0 };
   const supply = await openSupply(server.resource, {
     name: "psu",
     driver: name,
     timeoutMs: 60_000,
-    ...pacing,
+    gapMs: 0,
     ...options,
   });
   onTestFinished(() => supply.close());

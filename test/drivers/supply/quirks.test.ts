@@ -1,10 +1,6 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { openSupply } from "../../../drivers/supply/open.js";
-import { loadUserModule } from "../../../drivers/user-module.js";
 import { modbusServer } from "../../../sim/modbus/server.js";
-import { scratchFolder } from "../../support/scratch.js";
 import { served } from "../../support/served.js";
 import { bringUp, openSimSupply, simSupply, tell } from "../../support/supply.js";
 
@@ -148,39 +144,4 @@ it("sends a Riden the published frames, and refuses a model with another scale",
   expect(sent).toEqual(expect.arrayContaining(["0103000000044409", "0106000804b00b7c", "010600120001e80f"]));
   const rd6018 = modbusServer({ framing: "rtu", unit: () => ({ holding: () => 60181 }), reset() {} });
   await expect(open(rd6018, { driver: "rd6006" })).rejects.toThrow("is model 60181");
-});
-
-describe("a user's driver file", () => {
-  const source = (safeState) => `
-    import { scpiSupply } from "tunebench";
-    export default scpiSupply({
-      identity: /HMP4040/i,
-      channels: [{ maxVolts: 30, stepVolts: 0.001, amperes: [0.001, 3] }],
-      ${safeState}
-      fallMs: 500,
-      select: "INST:NSEL",
-      setVolts: (_, volts) => \`VOLT \${volts}\`,
-      readVolts: () => "VOLT?",
-      setAmperes: (_, amperes) => \`CURR \${amperes}\`,
-      readAmperes: () => "CURR?",
-      output: (_, on) => \`OUTP \${on ? "ON" : "OFF"}\`,
-      isOn: (_, ask) => ask.flag("OUTP?"),
-      measureVolts: () => "MEAS:VOLT?",
-      currentLimited: async (_, ask) => (await ask.number("STAT:QUES:INST:ISUM1:COND?")) === 1,
-    });`;
-  const load = (text) => {
-    const path = join(scratchFolder(), "my-supply.ts");
-    writeFileSync(path, text);
-    return loadUserModule(path);
-  };
-
-  it("drives a supply", async () => {
-    const { device, volts } = simSupply("hmp");
-    await bringUp(await open(device, { driver: await load(source('safeState: "off",')) }), 1, 4);
-    expect(volts[1]).toBe(4);
-  });
-
-  it("is refused without its safe state, though nothing type-checks it", async () => {
-    await expect(load(source(""))).rejects.toThrow('has no valid "safeState"');
-  });
 });

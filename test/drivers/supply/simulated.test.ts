@@ -79,14 +79,21 @@ it.each(READINGS.filter(({ name, alternate }) => name !== "rd6006" && ON_RS232[n
   },
 );
 
-it("paces each supply that loses hurried commands", async () => {
-  const paced = async (name, alternate) => {
-    const { supply, volts } = await openSimSupply(name, { alternate, realtime: true, timeoutMs: 2000 });
-    await bringUp(supply, 1, 3);
-    return volts[1];
-  };
-  const results = [paced("dp832", true), paced("hmp", true), paced("spd3303x", false), paced("ka3005p", false)];
-  expect(await Promise.all(results)).toEqual([3, 3, 3, 3]);
+it.each([
+  ["e3631a", 50],
+  ["dp832", 120],
+  ["hmp", 50],
+  ["spd3303x", 100],
+  ["ka3005p", 80],
+])("leaves %s alone for %i ms after each setting", async (name, pauseMs) => {
+  const sent = [];
+  const trace = (_, direction, data) => direction === ">" && sent.push({ text: String(data), at: performance.now() });
+  const { supply } = await openSimSupply(name, { gapMs: undefined, trace });
+  await supply.setVolts(1, 0);
+  const pauses = sent.slice(1).flatMap(({ at }, index) => (sent[index].text.includes("?") ? [] : at - sent[index].at));
+  expect(pauses.length).toBeGreaterThan(0);
+  // Load can only lengthen a pause; a timer may fire a tick early.
+  expect(Math.min(...pauses)).toBeGreaterThan(pauseMs - 2);
 });
 
 it("names the supply, and says what to do, when it stays silent or is not known", async () => {

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
@@ -105,8 +105,17 @@ describe("the wire trace", () => {
       `vna > LENGTH ${"x".repeat(505)}… (1000 bytes)`,
       String.raw`vna < 992\n`,
       String.raw`vna > SILENCE\n`,
-      `vna ! vna: no answer to "SILENCE" from ${resource} within 0.02 s.`,
+      `vna ! no answer to "SILENCE" from ${resource} within 0.02 s.`,
     ]);
+  });
+
+  it("adds to an earlier trace, but leaves any other file alone", () => {
+    const [log, bench] = ["wire.log", "bench.yaml"].map((name) => join(scratchFolder(), name));
+    for (const text of ["first", "second"]) traceTo(log)("vna", "!", text);
+    expect(readFileSync(log, "utf8")).toMatch(/first\n.*second\n$/);
+    writeFileSync(bench, "board: pi-tuner\n");
+    expect(() => traceTo(bench)).toThrow("something other than a trace");
+    expect(readFileSync(bench, "utf8")).toBe("board: pi-tuner\n");
   });
 
   it("refuses a file that cannot be written before anything is opened", () => {

@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { simSupply, tell } from "../../support/supply.js";
 
 it.each([
@@ -40,6 +40,8 @@ it.each([
   ["ka3005p", "VSET1:01.00OUT1"],
   ["spd3303x", "CH1:VOLT 1\nOUTP CH1,ON\n"],
 ])("makes %s lose a command that comes too soon in real time", async (name, commands) => {
+  const clock = vi.spyOn(performance, "now").mockReturnValue(1000);
+  onTestFinished(() => clock.mockRestore());
   const [instant, real] = [simSupply(name), simSupply(name, { realtime: true })];
   for (const { device } of [instant, real]) await tell(device, commands);
   expect([instant.volts[1], real.volts[1]]).toEqual([1, 0]);
