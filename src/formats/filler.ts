@@ -35,6 +35,11 @@ export function blankFiller(
     `only filler (zero or -200 dB) stands for ${filler.map(name).join(", ")}: taken as not measured. ` +
       "Give --keep-filler if those are true values.",
   );
+  // Some software for one-path analysers has saved S11 in both places.
+  const { s } = network;
+  if (ports === 2 && s.every((value, at) => at % 8 > 1 || value === s[at + 4])) {
+    source.warn("S21 is a copy of S11 at every frequency, so it was probably saved wrongly.");
+  }
 }
 
 /**

@@ -14,6 +14,8 @@ export class Rows {
   private readonly namedPorts: number | undefined;
   /** In version 1 only a row's first line, with the frequency, has an odd number of values. */
   private byParity: boolean;
+  /** The first two lines. */
+  private readonly opening: { line: number; count: number }[] = [];
 
   constructor(source: Source, width = 0) {
     this.source = source;
@@ -30,6 +32,8 @@ export class Rows {
 
   add(lines: Lines): void {
     const { source, values } = this;
+    if (this.opening.length < 2) this.opening.push({ line: lines.line, count: lines.count });
+    if (this.width === 0 && values.length === 2 && lines.count === 2) this.refuseRow(2);
     if (this.isAtStart(lines)) {
       this.lines.push(lines.line);
       checkLimit(source, lines.line, "frequencies", this.lines.length);
@@ -58,6 +62,7 @@ export class Rows {
     const { length } = this.values;
     const ports = Math.sqrt((length - 1) / 2);
     const named = this.namedPorts;
+    const [first, second] = this.opening;
     const fallsShort = named !== undefined && length < widthFor(named);
     if (Number.isInteger(ports) && ports > 0 && !(atEnd && fallsShort)) {
       if (named !== undefined && named !== ports) {
@@ -67,10 +72,22 @@ export class Rows {
     } else if (fallsShort && (atEnd || length % 2 === 0)) {
       checkLimit(this.source, null, "ports", named);
       [this.width, this.byParity] = [widthFor(named), false];
+    } else if (second && first.count === widthFor(named ?? (first.count === 3 ? 1 : 2))) {
+      // The first line is a whole row, so the second is the one at fault.
+      this.width = first.count;
+      this.lines.push(second.line);
+      if (!atEnd || length >= 2 * this.width) this.refuseRow(second.count);
     } else this.refuseRow(length);
   }
 
   private refuseRow(count: number): never {
+    if (count === 2 && this.width === 0) {
+      refuse(
+        this.source,
+        this.lines[0],
+        "the row has one value after its frequency: magnitude only cannot be represented.",
+      );
+    }
     const width = this.width || (this.namedPorts && widthFor(this.namedPorts));
     const expected = width ? `where ${width} are expected` : "which fits no number of ports";
     const surplus = width && count > width ? ": it has surplus columns" : "";

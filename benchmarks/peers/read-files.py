@@ -1,0 +1,10 @@
+"""Reads every Touchstone file in a folder with scikit-rf, stores nothing, and prints how many points it read."""
+import pathlib
+import sys
+
+import numpy
+
+numpy.complex = complex  # scikit-rf 0.15 still uses this name
+import skrf
+
+print(sum(len(skrf.Network(str(path))) for path in sorted(pathlib.Path(sys.argv[1]).glob("*.s2p"))))

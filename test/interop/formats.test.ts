@@ -1,0 +1,103 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, test } from "vitest";
+import { renormalise } from "../../src/rf/conversions.js";
+import { matrixAt } from "../../src/rf/network.js";
+import { exported, imported } from "../exchange/files.js";
+import { read } from "../formats/files.js";
+import { cli } from "../support/cli.js";
+import { scratchFolder } from "../support/scratch.js";
+import { PYTHON, runTool, sample } from "./environment.js";
+
+const expected = JSON.parse(readFileSync(sample("expected.json"), "utf8"));
+const networkIn = (name, options = {}) => read(readFileSync(sample(name)), name, options).network;
+const worst = (actual, wanted) =>
+  Math.max(...wanted.map((value, at) => Math.abs(actual[at] - value) / Math.max(1, Math.abs(value))));
+
+async function skrf(...args) {
+  const output = await runTool(PYTHON, [fileURLToPath(new URL("formats-skrf.py", import.meta.url)), ...args]);
+  return JSON.parse(output.trim().split("\n").at(-1));
+}
+
+test.each(Object.entries(expected))("%s has the expected values", (name, { ports, points, index, hz, s50 }) => {
+  const network = renormalise(networkIn(name, { keepFiller: true }));
+  expect([network.z0.length, network.frequencies.length]).toEqual([ports, points]);
+  if (!s50) return;
+  expect(network.frequencies[index] / hz).toBeCloseTo(1, 12);
+  expect(worst(matrixAt(network, index).data, s50.flat(2))).toBeLessThan(1e-8);
+});
+
+test("of the samples, only the one-path analyser's have parameters that were not measured", () => {
+  const partial = Object.keys(expected).filter((name) => networkIn(name).s.some(Number.isNaN));
+  expect(partial).toEqual(Object.keys(expected).filter((name) => /_raw/.test(name)));
+});
+
+test("port impedances in comments give the network that NumPy computes from them", async () => {
+  const names = ["formats/hfss_18.2.s3p", "formats/hfss_twoport.s2p", "formats/test_multiport.s4p"];
+  const peers = await skrf("renormalise", ...names.map((name) => sample(name)));
+  for (const [at, name] of names.entries()) expect(worst(networkIn(name).s, peers[at].s)).toBeLessThan(1e-9);
+});
+
+test("every other sample imports, but for the CSV of receiver readings", async () => {
+  const result = await cli(["import", sample("formats"), "--json"], { cwd: scratchFolder() });
+  const { groups, refused } = result.json();
+  expect(refused).toEqual([
+    { file: expect.stringMatching(/pna_csv_reim/), reason: expect.stringMatching(/receiver readings/) },
+  ]);
+  expect(groups).toHaveLength(readdirSync(sample("formats")).length - 1);
+  expect(groups.filter(({ states }) => states > 1).map(({ states, bias }) => [states, bias])).toEqual([
+    [4, { Cm: [7e-16, 1e-15] }],
+    [4, { Cm: [7e-16, 1e-15] }],
+    [8, { L1: [10, 38] }],
+    [3, { Vg: [-1, 1] }],
+  ]);
+});
+
+test("one simulation saved as CITI and as MDIF is the same networks", () => {
+  const [citi, mdif] = ["test_2p_citi.cti", "test_2p_gmdif.mdf"].map(
+    (name) => read(readFileSync(sample("formats", name)), name).readings,
+  );
+  for (const [at, { network }] of citi.entries()) expect(worst(network.s, [...mdif[at].network.s])).toBeLessThan(1e-8);
+});
+
+test("the SMV1408 folder becomes one run of 12 states", async () => {
+  const cwd = scratchFolder();
+  const result = await cli(
+    ["import", sample("smv1408"), "--board", "series-varactor", "--pattern", "Vr-{U_DC1}V", "--json"],
+    { cwd },
+  );
+  expect([result.code, result.json().runs]).toEqual([0, [1]]);
+  const { states } = (await cli(["export", "1", "--format", "json", "--out", "-"], { cwd })).json();
+  expect(states.map(({ bias }) => bias.U_DC1)).toEqual([0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 10, 20, 30]);
+  for (const { bias, s } of states) {
+    const { index, s50 } = expected[`smv1408/SMV1408-219-S-PAR-Vr-${bias.U_DC1}V.s2p`];
+    expect(worst(s[index].flat(2), s50.flat(2))).toBeLessThan(1e-8);
+  }
+});
+
+test("scikit-rf reads our Touchstone files to the same values", async () => {
+  const folder = scratchFolder();
+  const names = [
+    "P1-MSL_Open_50.s1p",
+    "BFU520_05V0_010mA_NF_SP.s2p",
+    "hfss_18.2.s3p",
+    "Agilent_E5071B.s4p",
+    "helic_example_6ports_V2.ts",
+    "ex_17.ts",
+  ];
+  const files = names.flatMap((name) => {
+    const { store } = imported({ [name]: readFileSync(sample("formats", name)) });
+    const { network } = store.state(1, 0);
+    return [undefined, 2].map((version) => {
+      const path = join(folder, `${version}-${name}.s${network.z0.length}p`);
+      writeFileSync(path, exported(store, 1, { format: "touchstone", single: true, version }));
+      return { path, network };
+    });
+  });
+  const peers = await skrf("describe", ...files.map(({ path }) => path));
+  for (const [at, { network }] of files.entries()) {
+    expect([peers[at].frequencies, peers[at].z0]).toEqual([[...network.frequencies], network.z0]);
+    expect(worst(network.s, peers[at].s)).toBe(0);
+  }
+});
