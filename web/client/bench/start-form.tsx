@@ -68,23 +68,25 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
           <TextField label="Tags" {...text("tags")} />
         </div>
         <TextField label="Notes" {...text("notes")} />
-        <div class="row">
-          <button type="submit" class="primary" disabled={start.busy}>
-            {busy ? "Add to queue" : "Start"}
-          </button>
-          <button type="button" disabled={dryRun.busy} onClick={runDry}>
-            {dryRun.busy ? "Estimating…" : "Dry run"}
-          </button>
+        <div class="pinned stack">
+          <div class="row">
+            <button type="submit" class="primary" disabled={start.busy}>
+              {busy ? "Add to queue" : "Start"}
+            </button>
+            <button type="button" disabled={dryRun.busy} onClick={runDry}>
+              {dryRun.busy ? "Estimating…" : "Dry run"}
+            </button>
+          </div>
+          <Problem text={last === "start" ? start.error : dryRun.error} />
+          {estimate?.of === JSON.stringify(request) && (
+            <p class="notice live" role="status">
+              <b>
+                {counted(estimate.states, "state")}, about {duration(estimate.seconds)}.
+              </b>
+              {estimate.messages.slice(0, 8).map((message) => `\n${message}`)}
+            </p>
+          )}
         </div>
-        <Problem text={last === "start" ? start.error : dryRun.error} />
-        {estimate?.of === JSON.stringify(request) && (
-          <p class="notice live" role="status">
-            <b>
-              {counted(estimate.states, "state")}, about {duration(estimate.seconds)}.
-            </b>
-            {estimate.messages.slice(0, 8).map((message) => `\n${message}`)}
-          </p>
-        )}
       </form>
     </Card>
   );

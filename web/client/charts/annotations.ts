@@ -50,7 +50,12 @@ export function drawLimitsAndMarker(plot: uPlot, { limits = [], marker }: Annota
       const y = Math.round(plot.valToPos(value, "y", true)) + 0.5;
       if (y < top || y > top + height) continue;
       context.stroke(new Path2D(`M${left} ${y}h${width}`));
-      context.fillText(label, left + width - 3 * ratio, y < top + 14 * ratio ? y + 14 * ratio : y - 2 * ratio);
+      const [end, foot] = [left + width - 3 * ratio, y < top + 14 * ratio ? y + 14 * ratio : y - 2 * ratio];
+      const room = context.measureText(label).width + 4 * ratio;
+      context.fillStyle = `${palette.paper}d0`;
+      context.fillRect(end + 2 * ratio - room, foot - 11 * ratio, room, 11 * ratio);
+      context.fillStyle = palette.ink;
+      context.fillText(label, end, foot);
     }
   });
 }

@@ -44,7 +44,7 @@ export function LinePlot(props: PlotSpec & FigureProps & { height?: number }): V
   );
   const readings =
     hovered === undefined ? [] : lines.map((line) => brief(line.y[nearestIndex(line.x, hovered)] ?? Number.NaN));
-  const position = hovered === undefined ? undefined : positionText(x, hovered);
+  const position = hovered === undefined ? undefined : positionText(props, hovered);
   return (
     <Figure {...props} tools={[reset, props.tools]} legend={lines} readings={readings} position={position}>
       <div ref={frame} class="plot" role="img" aria-label={`${title}: ${y}`} style={{ height: `${height}px` }} />
@@ -70,7 +70,11 @@ function pointer(spec: { current: PlotSpec }, onHover: (x: number | undefined) =
   };
 }
 
-function positionText(axis: PlotSpec["x"], value: number): string {
+function positionText({ x: axis, bands = [] }: PlotSpec, value: number): string {
   if (axis === "time") return localTime(new Date(value * 1000).toISOString());
-  return axis === "frequency" ? hertz(value) : brief(value);
+  if (axis !== "frequency") return brief(value);
+  const inside = bands.filter(({ ranges }) =>
+    ranges.some(({ startHz, stopHz }) => value >= startHz && value <= stopHz),
+  );
+  return [hertz(value), ...inside.map(({ name }) => name)].join(" · ");
 }

@@ -73,7 +73,11 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz, 
   const caption = map && captionOf(map, band, metric);
   const footer = (
     <div class="under">
-      <small>{caption}</small>
+      <small>
+        {caption?.map((part) => (
+          <div key={part}>{part}</div>
+        ))}
+      </small>
       {axes.length > 2 && [axisChoice("x", "y", "Horizontal axis"), axisChoice("y", "x", "Vertical axis")]}
     </div>
   );
@@ -82,7 +86,7 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz, 
   return (
     <Figure
       title="Heat map"
-      subject={`Run ${run.run}, ${caption}`}
+      subject={`Run ${run.run}, ${caption?.join(", ")}`}
       tools={tools}
       legend={[]}
       position={position}
@@ -97,9 +101,9 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz, 
   );
 }
 
-function captionOf({ label, hz, held }: HeatMap, band: string | null, metric: string): string {
+function captionOf({ label, hz, held }: HeatMap, band: string | null, metric: string): string[] {
   const where = hz === null ? `${metric === "error" ? "" : ", worst"} in ${band}` : ` at ${hertz(hz)}`;
-  return [label + where, held ? biasText(held) : "all states"].filter(Boolean).join("; ");
+  return [label + where, held ? biasText(held) : "all states"].filter(Boolean);
 }
 
 interface CellsProps {

@@ -44,6 +44,7 @@ export function Entries({ table, band }: { table: TableView; band: string }): VN
   );
   return (
     <Card
+      class="capped"
       title="Entries"
       tools={<small>The worst over each band. Scenario “all” is the best single state for every scenario.</small>}
     >
@@ -51,7 +52,7 @@ export function Entries({ table, band }: { table: TableView; band: string }): VN
         rows={entries}
         columns={[
           { title: "Band", cell: bandButton },
-          { title: "Scenario", cell: ({ scenario }) => scenario },
+          { title: "Scenario", class: "tight", cell: ({ scenario }) => scenario },
           ...Object.keys(first.bias).map((name) => column(`${name} (V)`, ({ bias }) => bias[name], 3)),
           column(`${figures[0][1]}, no tuner (dB)`, ({ untuned }) => untuned?.[figures[0][0]]),
           ...figures.flatMap(([key, name]) => [

@@ -17,8 +17,9 @@ export function brief(value: number, digits = 4): string {
   return Number.isFinite(value) ? String(Number(value.toPrecision(digits))).replace(/^-/, "−") : NOTHING;
 }
 
+/** In megahertz like the axes, up to where that gets long. */
 export function hertz(hz: number): string {
-  return formatQuantity(hz, "Hz");
+  return hz >= 1e6 && hz < 1e11 ? `${brief(hz / 1e6, 7)} MHz` : formatQuantity(hz, "Hz");
 }
 
 export function volts(value: number | undefined): string {
