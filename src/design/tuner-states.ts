@@ -72,7 +72,7 @@ export function modelStates(model: BoardModel, board: Board, limits?: VoltageLim
 }
 
 /** Only the states that a run measured. */
-export function measuredStates(store: Store, run: number): TunerStates {
+export function measuredStates(store: Pick<Store, "run" | "layout" | "states">, run: number): TunerStates {
   const { board } = store.run(run);
   const layout = store.layout(run);
   if (!layout) throw new InputError(`Run ${run} has no states.`);
