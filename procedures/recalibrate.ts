@@ -19,6 +19,8 @@ import {
   readScenarios,
   residual,
   type Sample,
+  type TableEntry,
+  type TableRequest,
   type Trace,
   verifyEntry,
   z,
@@ -40,6 +42,15 @@ const schema = z.object({
 });
 
 type Context = ProcedureContext<z.output<typeof schema>>;
+type Measured = Sample & { readonly network: Trace };
+
+interface Prepared {
+  readonly request: TableRequest;
+  /** The S-parameters that each sweep gives. */
+  readonly measured: readonly string[];
+  /** How many entries there will be to verify. */
+  readonly entries: number;
+}
 
 /** No tuner passes so little at every frequency and bias: nothing joins the analyser's two ports. */
 const NO_TRANSMISSION_DB = -40;
@@ -50,40 +61,29 @@ export default defineProcedure({
   parameters: schema,
   async run(context) {
     const { bench, store, dryRun, check, log, warn } = context;
-    const { request, measured, entries } = await prepare(context);
-    const { model, checkRmsDb } = await learn(context, measured, entries);
+    const prepared = await prepare(context);
+    const { model, checkRmsDb } = await learn(context, prepared);
     const modelHolds = check("model error", checkRmsDb, { max: context.parameters.limit, unit: "dB" });
     const modelId = await store.saveModel(model);
-    const built = buildTable(model, { ...request, scales: bench.scales });
+    const built = buildTable(model, { ...prepared.request, scales: bench.scales });
     for (const warning of [...model.report.warnings, ...built.warnings]) warn(warning);
     const { table, worstDeviationDb } = await verify(context, built);
     const entriesHold = check("entry deviation", worstDeviationDb, { max: context.parameters.tolerance, unit: "dB" });
     const active = modelHolds && entriesHold;
     const { id, version } = await store.saveTable(modelId, table, active);
     const matched = table.entries.filter((entry) => entry.meetsMatch).length;
+    const entries = table.entries.length;
     if (dryRun) log("A board that misses the model's limit takes more states, up to the budget.");
     else if (active)
-      log(
-        `Table ${id} is active; ${matched} of its ${table.entries.length} entries match. See "tunebench lut show ${id}".`,
-      );
+      log(`Table ${id} is active; ${matched} of ${entries} entries match. See "tunebench lut show ${id}".`);
     else warn(`Table ${id} did not verify, so the active table stays as it was. Check the cables and the calibration.`);
     const fitted = model.report.states;
-    return {
-      table: id,
-      version,
-      active,
-      model: modelId,
-      fitted,
-      checkRmsDb,
-      worstDeviationDb,
-      entries: table.entries.length,
-      matched,
-    };
+    return { table: id, version, active, model: modelId, fitted, checkRmsDb, worstDeviationDb, entries, matched };
   },
 });
 
 /** Sets up the analyser, and refuses before anything moves if the sweeps could give no table. */
-async function prepare({ parameters, board, bench, antennas, readFile, warn }: Context) {
+async function prepare({ parameters, board, bench, store, antennas, readFile, warn }: Context): Promise<Prepared> {
   const setup = await bench.configure();
   const ports = setup.parameters.length === 1 ? 1 : 2;
   const ofBench = ports > board.radioPorts ? antennas : [];
@@ -95,14 +95,20 @@ async function prepare({ parameters, board, bench, antennas, readFile, warn }: C
     measuredIn: parameters.scenario,
   };
   const { bands, names } = planTable({ board, ...setup, ports }, request);
+  const active = await store.activeTable();
+  const dropped = active?.table.entries.filter(
+    ({ band, scenario }) => !names.includes(scenario) || !bands.some(({ name }) => name === band),
+  );
+  if (active && dropped?.length) {
+    warn(`The new table is to replace table ${active.id}, but will lack these of its entries: ${listed(dropped)}`);
+  }
   return { request, measured: setup.parameters, entries: bands.length * (names.length > 1 ? names.length + 1 : 1) };
 }
 
 /** Fits the planned states, then adds those that teach the model most until it predicts the check states. */
 async function learn(
   context: Context,
-  measured: readonly string[],
-  entries: number,
+  { measured, entries }: Prepared,
 ): Promise<{ model: FittedModel; checkRmsDb: number }> {
   const { parameters, board, bench, random, dryRun, log } = context;
   const first = parameters.states ?? Math.min(plannedCount(board, measured), parameters.budget ?? Infinity);
@@ -132,9 +138,9 @@ async function learn(
   }
 }
 
-function refuseOpenPath({ board }: Context, samples: readonly { network: Trace }[]): void {
+function refuseOpenPath({ board }: Context, samples: readonly Measured[]): void {
   if (samples[0].network.z0.length <= board.radioPorts) return;
-  const passes = ({ network }: { network: Trace }): boolean =>
+  const passes = ({ network }: Measured): boolean =>
     network.frequencies.some((hz) => network.db("S21", hz) > NO_TRANSMISSION_DB);
   if (samples.some(passes)) return;
   throw new InputError(
@@ -154,12 +160,7 @@ async function verify(context: Context, built: LookupTable): Promise<{ table: Lo
   const results = all.map((entry, index) => verifyEntry(built, entry, samples[index].network));
   const entries = all.map((entry, index) => ({ ...entry, verified: results[index].verified }));
   const off = all.filter((_, index) => !(results[index].deviationDb <= context.parameters.tolerance));
-  if (off.length > 0) {
-    const names = off.slice(0, 5).map(({ band, scenario }) => `${band} ${scenario}`);
-    context.warn(
-      `${off.length} of ${all.length} entries measure otherwise than the model says: ${names.join(", ")}${off.length > 5 ? ", …" : "."}`,
-    );
-  }
+  if (off.length > 0) context.warn(`These entries measure otherwise than the model says: ${listed(off)}`);
   return {
     table: {
       ...built,
@@ -176,7 +177,7 @@ async function measureAll(
   states: readonly Bias[],
   label: string,
   later: number,
-): Promise<(Sample & { network: Trace })[]> {
+): Promise<Measured[]> {
   const waiting: (string | null)[] = states.map((bias) => JSON.stringify(bias));
   const ordered = bench.plan(states);
   bench.plan(states.length + later);
@@ -188,4 +189,9 @@ async function measureAll(
     waiting[index] = null;
   }
   return samples;
+}
+
+function listed(entries: readonly TableEntry[]): string {
+  const names = entries.slice(0, 5).map(({ band, scenario }) => `${band} ${scenario}`);
+  return `${names.join(", ")}${entries.length > names.length ? ` and ${entries.length - names.length} more` : ""}.`;
 }

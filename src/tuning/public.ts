@@ -6,5 +6,5 @@ export { bandPerformance } from "./performance.js";
 export { resample } from "./resample.js";
 export { readScenarios } from "./scenarios.js";
 export type { LookupTable, Performance, Scenario, TableEntry } from "./table.js";
-export { planTable } from "./table-plan.js";
+export { planTable, type TableRequest } from "./table-plan.js";
 export { deviationDb, verifyEntry } from "./verify.js";

@@ -48,7 +48,8 @@ function checkMeasurement({ board, parameters, ports }: Measurement): void {
   if (board.radioPorts > 1 && (ports < board.radioPorts || parameters.length < ports ** 2)) {
     throw new InputError(
       `${measured}, which gives no table: it takes every reflection and coupling of the ${board.radioPorts} radio ports. ` +
-        "Measure them all, in both directions, with the antenna on.",
+        "Measure them all with the antenna on: with a one-path analyser, sweep the board both ways round, " +
+        "then use `tunebench join`, `fit` and `lut build`.",
     );
   }
   if (parameters.length < ports ** 2) {

@@ -135,6 +135,13 @@ describe("recalibrate", () => {
     expect(good.store.activeTable({ ...unit, board: series.name }).id).toBe(good.result.table);
   });
 
+  it("warns before it replaces a table by one with fewer entries", async () => {
+    const { store, messages } = await run(recalibrate, series, {}, { set: quick });
+    const fewer = await run(recalibrate, series, {}, { store, set: { ...quick, bands: "B20" } });
+    expect(messages.join()).not.toMatch(/lack/);
+    expect(fewer.messages[0]).toMatch(/replace table 1, but will lack .* B40 free-space, B40 hand, B40 head-hand\.$/);
+  });
+
   it("does not verify a board that changes after the fit", async () => {
     const alter = ({ vna }) => {
       const { sweep } = vna;
