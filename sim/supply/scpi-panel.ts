@@ -3,8 +3,8 @@ import type { ScpiCommands } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import type { SimChannel } from "./channel.js";
 
-export const VOLTS = "[SOURce:]VOLTage[:LEVel][:IMMediate][:AMPLitude]";
-export const AMPERES = "[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]";
+const VOLTS = "[SOURce:]VOLTage[:LEVel][:IMMediate][:AMPLitude]";
+const AMPERES = "[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]";
 
 /** The channels of a SCPI supply, with the commands that most makers share. */
 export class ScpiPanel {

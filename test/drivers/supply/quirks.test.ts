@@ -114,6 +114,23 @@ it.each(["hmp", "keithley2400", "ka3005p", "rd6006"])(
   },
 );
 
+it.each([
+  ["hmp", '12.000\n0,"No error"\nON\n'],
+  ["keithley2400", "+1.200000E+01\r"],
+])("recognises %s behind replies that were meant for a killed program", async (name, stale) => {
+  const { device } = simSupply(name);
+  const gateway = {
+    connect(send) {
+      let first = true;
+      return device.connect((reply) => {
+        send(first ? Buffer.concat([Buffer.from(stale), reply]) : reply);
+        first = false;
+      });
+    },
+  };
+  expect((await open(gateway)).identity).toMatch(/^(HAMEG,HMP4040|KEITHLEY)/);
+});
+
 it("brings an E3631A that is off, and so not at 0 V, on at 0 V without waking its other outputs", async () => {
   const { supply, device, volts, history } = await openSimSupply("e3631a");
   await tell(device, "OUTP OFF\nINST:NSEL 1\nVOLT 5\nINST:NSEL 2\nVOLT 24\n");
