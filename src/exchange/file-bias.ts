@@ -61,8 +61,7 @@ export function biasFinder({ board, pattern, bias: held = {} }: BiasOptions): (c
       stamp || (swept.length > 0 && !board) ? swept : [...swept, ...voltagesInComments(reading.comments, controls)];
     if (byPattern && !matched && !entry && !stamp)
       refuse({ file }, null, `its name does not match the pattern '${pattern}'.`);
-    const named =
-      matched || stamp ? undefined : inPath(file, (name) => someOrNone(byName(name), name === baseOf(file)));
+    const named = matched || stamp ? undefined : inNames(file, byName, controls);
     const sources = { told, inside, named: named?.voltages ?? [], held: listed(held) };
     const stem = entry ? undefined : (matched ?? named)?.stem;
     if (!board) return { ...biasWithoutBoard(clues, sources), others: "", stem };
@@ -167,10 +166,24 @@ function inPath(file: string, read: (name: string) => NameBias | undefined): Nam
   return undefined;
 }
 
-/** A folder's name counts only where it names a control outright, as `U_DC1=3` does. */
-function someOrNone(found: NameBias, isOwnName: boolean): NameBias | undefined {
-  const voltages = isOwnName ? found.voltages : found.voltages.filter(({ name }) => /^U_DC/.test(name ?? ""));
-  return voltages.length > 0 ? { ...found, voltages } : undefined;
+/** A folder's name counts only where it names a control outright, as `U_DC1=3` does, that the file's name does not. */
+function inNames(file: string, read: (name: string) => NameBias, controls: readonly string[]): NameBias | undefined {
+  const own = read(baseOf(file));
+  const voltages = [...own.voltages];
+  const isNew = ({ name = "" }: NamedVoltage): boolean =>
+    (/^U_DC/.test(name) || controls.some((control) => sameName(control, name))) &&
+    !voltages.some((each) => sameName(each.name ?? "", name));
+  const folders = posix
+    .dirname(file)
+    .split("/")
+    .reverse()
+    .map((folder) => {
+      const found = read(folder);
+      const added = found.voltages.filter(isNew);
+      voltages.push(...added);
+      return added.length > 0 ? found.stem : folder;
+    });
+  return voltages.length > 0 ? { voltages, stem: [...folders.reverse(), own.stem].join("/") } : undefined;
 }
 
 function baseOf(file: string): string {

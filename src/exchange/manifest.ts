@@ -37,7 +37,7 @@ export function parseManifest(
   const fileColumn = headings.findIndex(isFileColumn);
   const labelColumn = headings.findIndex(({ name }) => /^label$/i.test(name));
   const seen = new Map<string, number>();
-  return Array.from(table.rows, (row): ManifestEntry => {
+  const entries = Array.from(table.rows, (row): ManifestEntry => {
     const typed = (row.cells[fileColumn] ?? "").replaceAll("\\", "/");
     if (typed === "") refuse({ file }, row.line, "the row names no file.");
     const path = /^(?:[a-z]:)?\//i.test(typed) ? typed : posix.join(posix.dirname(file), typed);
@@ -47,6 +47,7 @@ export function parseManifest(
       Object.fromEntries(voltages.map(([at, heading]) => [heading.name, voltsIn(file, row, at, heading)]));
     return { manifest: file, line: row.line, path, label: row.cells[labelColumn] ?? "", bias };
   });
+  return entries.length > 0 ? entries : refuse({ file }, table.line, "the manifest lists no file.");
 }
 
 /** Finds the file that an entry means: by its path, or else by its name alone where just one file has that. */

@@ -23,7 +23,7 @@ const WITH_UNIT = String.raw`(?:\d+V\d+(?![a-z\d]|[.,p]\d)|${NUMBER} ?m?V(?:olts
 const BARE = String.raw`${NUMBER}(?:e[+-]?\d+)?(?![a-z\d]|[.,p]\d)`;
 const SIGN = "(?:[+-]|minus_?|neg_?|[mn](?=\\d))?";
 const ANY_VOLTAGE = new RegExp(
-  String.raw`(?<![a-z\d])(?:([a-z][a-z\d]*(?:_[a-z]+\d*)?) ?= ?(${SIGN}(?:${WITH_UNIT}|${BARE}))|([a-z]+?|[a-z]+\d+(?=[_ -]))[_ ]?((?:[+-]|--|(?<=[_ ])(?:minus_?|neg_?|[mn]))?${WITH_UNIT}))|(?<![a-z\d]|\d[.,])()([+-]?${WITH_UNIT})|(?<=[a-z\d])()(-${WITH_UNIT})`,
+  String.raw`(?<![a-z\d])(?:((?:[uv]_)?[a-z][a-z\d]*) ?= ?(${SIGN}(?:${WITH_UNIT}|${BARE}))|([a-z]+?|[a-z]+\d+(?=[_ -]))[_ ]?((?:[+-]|--|(?<=[_ ])(?:minus_?|neg_?|[mn]))?${WITH_UNIT}))|(?<![a-z\d]|\d[.,])()([+-]?${WITH_UNIT})|(?<=[a-z\d])()(-${WITH_UNIT})`,
   "gi",
 );
 

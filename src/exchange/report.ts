@@ -16,7 +16,7 @@ export class Report {
   attempt<T>(file: string, work: (warn: (message: string) => void) => T): T | undefined {
     const said = new Set<string>();
     try {
-      const result = work((message) => void (said.size < 20 && said.add(message)));
+      const result = work((message) => void said.add(message));
       for (const message of said) this.warn(file, message);
       return result;
     } catch (error) {

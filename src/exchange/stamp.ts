@@ -1,4 +1,5 @@
 import { exactText } from "../formats/decimal.js";
+import { fromAscii } from "../formats/text.js";
 import type { Bias } from "../model/board.js";
 import type { Run, StateInfo } from "../run/records.js";
 
@@ -17,7 +18,7 @@ export interface Stamp {
 
 /** Whether a variable's name is that of a voltage, as Vg and U_DC1 are and Cm is not. */
 export function isVoltageName(name: string): boolean {
-  return /^[uv](?!ia|er|ar|al|nit|se)|bias|volt|tun/i.test(name);
+  return /^[uv](?!ia|er|ar|al|nit|se)|bias|volt|tun(?:e|ing)$/i.test(name);
 }
 
 export function stampComments(run: Run, state: StateInfo): string[] {
@@ -57,7 +58,7 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
   const fact = (name: string): string | undefined =>
     comments.find((comment, at) => at >= end && comment.startsWith(`${name}: `))?.slice(name.length + 2);
   const voltages = comments.slice(start + 1, end).map((comment) => /^(?:VAR )?(.+) = (\S+)(?: V)?$/.exec(comment));
-  const bias = Object.fromEntries(voltages.map((match) => [match?.[1], Number(match?.[2])]));
+  const bias = Object.fromEntries(voltages.map((match) => [fromAscii(match?.[1] ?? ""), Number(match?.[2])]));
   // Once someone has edited these lines, they are read like anyone's comments.
   if (!Object.values(bias).every(Number.isFinite)) return undefined;
   const at = new Date(fact("Date") ?? "");
@@ -65,7 +66,7 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
     uuid: comments[end],
     index: Number(fact("State")) || 0,
     bias,
-    label: fact("Label") ?? "",
+    label: fromAscii(fact("Label") ?? ""),
     board: fact("Board"),
     at: Number.isNaN(at.getTime()) ? undefined : at.toISOString(),
   };

@@ -33,7 +33,7 @@ export function blankFiller(
   if (stated) return;
   source.warn(
     `only filler (zero or -200 dB) stands for ${filler.map(name).join(", ")}: taken as not measured. ` +
-      "Give --keep-filler if those are true values.",
+      "Import it with --keep-filler if those are true values.",
   );
   // Some software for one-path analysers has saved S11 in both places.
   const { s } = network;

@@ -10,12 +10,18 @@ import { readTidyCsv } from "./tidy-csv.js";
 import { readTouchstone } from "./touchstone/read.js";
 import { readTraceCsv } from "./trace-csv.js";
 
+const MAX_WARNINGS = 20;
+
 type Options = ReadOptions & { readonly warn?: Source["warn"] };
 
 /** The networks in a file of any format that we read, one at a time. The content decides the format, not the name. */
 export function readNetworks(bytes: Uint8Array, file: string, options: Options = {}): Iterable<Reading> {
   if (bytes.length > LIMITS.fileBytes) refuse({ file }, null, "larger than the limit of 256 MB.");
-  const source: Source = { file, bytes: narrowBytes(bytes), options, warn: options.warn ?? (() => {}) };
+  const said = new Set<string>();
+  const warn = (message: string): void => {
+    if (said.size < MAX_WARNINGS && said.size < said.add(message).size) options.warn?.(message);
+  };
+  const source: Source = { file, bytes: narrowBytes(bytes), options, warn };
   switch (detectFormat(source)) {
     case "binary":
       return refuse(source, null, "it is not a text file. Save the data as Touchstone, MDIF, CITI or CSV.");

@@ -43,3 +43,12 @@ export function quoted(text: string): string {
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ").trim();
 }
+
+/** Touchstone allows only ASCII, so "ü" is written as \u00fc. */
+export function toAscii(text: string): string {
+  return text.replace(/[^ -~]|\\(?=u)/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export function fromAscii(text: string): string {
+  return text.replace(/\\u([\da-f]{4})/g, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}

@@ -50,6 +50,7 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
       open.values.length -= open.header.titles.length;
     }
   }
+  if (blocks.length === 0) refuse(source, null, "no row of titles names the frequency and the parameters.");
   const networks = merged(blocks.map((block) => networkOfBlock(source, block, comments)));
   for (const [index, network] of networks.entries()) {
     yield { network, comments, variables: {}, label: networks.length > 1 ? `block ${index + 1}` : "" };

@@ -2,7 +2,7 @@ import type { Network } from "../../rf/network.js";
 import { exactText } from "../decimal.js";
 import { elementOrder } from "../elements.js";
 import { measuredComment } from "../filler.js";
-import { oneLine } from "../text.js";
+import { oneLine, toAscii } from "../text.js";
 
 export interface TouchstoneOptions {
   readonly comments?: readonly string[];
@@ -22,14 +22,15 @@ export function writeTouchstone(network: Network, { comments = [], version }: To
     `[Number of Ports] ${z0.length}`,
     ...(z0.length === 2 ? ["[Two-Port Data Order] 21_12"] : []),
     `[Number of Frequencies] ${frequencies.length}`,
-    `[Reference] ${z0.join(" ")}`,
+    // On a line of their own, where old releases of scikit-rf also find them.
+    ...(uniform ? [] : ["[Reference]", z0.join(" ")]),
     "[Network Data]",
   ];
   return `${remarks}${keywords.join("\n")}\n${dataRows(network)}[End]\n`;
 }
 
 export function commentLines(comments: readonly string[]): string {
-  return comments.map((comment) => `! ${oneLine(comment)}\n`).join("");
+  return comments.map((comment) => `! ${toAscii(oneLine(comment))}\n`).join("");
 }
 
 export function optionLine(z0: readonly number[]): string {
