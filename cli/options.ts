@@ -7,7 +7,11 @@ export interface CommonOptions {
 }
 
 export function dbOption(): Option {
-  return new Option("--db <file>", "the database").default("tunebench.db");
+  return new Option("--db <file>", "the database").default("tunebench.db").argParser((path) => {
+    // SQLite takes both as a database that vanishes with the process.
+    if (["", ":memory:"].includes(path.trim())) throw new InvalidArgumentError("Expected the path of a file.");
+    return path;
+  });
 }
 
 export function jsonOption(): Option {

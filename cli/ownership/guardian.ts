@@ -58,6 +58,8 @@ function onRequest(request: Request): Holder {
 async function guard({ addresses }: BenchFile): Promise<void> {
   const taken = await acquire(addresses, onRequest, { onWait: (other) => send({ type: "waiting", holder: other }) });
   if ("holder" in taken) return send({ type: "refused", holder: taken.holder });
+  // A runner that died while this process was starting has moved nothing, and its going was not heard.
+  if (!process.connected) process.exit(0);
   lock = taken.lock;
   send({ type: "locked" });
   // Loaded now, so that no time is lost when they are needed.

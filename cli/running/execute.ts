@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { type OpenStore, openStore, openStoreOrEmpty } from "../../db/open.js";
 import { openBench } from "../../drivers/bench.js";
@@ -41,7 +40,9 @@ export async function execute(order: Order, operator: Operator): Promise<Outcome
     if ("resume" in order.work) await hold(store.run(order.work.resume).procedure);
     const job = await prepare(order.work, file, store);
     if (!resuming) await hold(job.procedure.name);
-    if (!existsSync(order.db)) store = openStore(order.db, { create: true });
+    // A missing file is only made now, so that a refused run leaves none behind.
+    store.close();
+    store = openStore(order.db, { create: true });
     const progress: Operator["progress"] = (now) => {
       guard.report(now);
       operator.progress(now);

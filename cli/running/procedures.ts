@@ -1,3 +1,4 @@
+import { Console } from "node:console";
 import { readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { loadUserModule } from "../../drivers/user-module.js";
@@ -27,6 +28,8 @@ export async function loadProcedure(nameOrPath: string): Promise<LoadedProcedure
       `There is no built-in procedure "${nameOrPath}". ${hint} Run your own by the path of its .ts file.`,
     );
   }
+  // Stdout carries the command's one result, so whatever a user's code logs joins the other remarks.
+  globalThis.console = new Console(process.stderr);
   const procedure = (await loadUserModule(nameOrPath)) as Partial<Procedure> | undefined;
   if (typeof procedure?.name !== "string" || procedure.name === "" || typeof procedure.run !== "function") {
     throw new InputError(`${nameOrPath} is not a procedure: it needs "export default defineProcedure({ name, run })".`);

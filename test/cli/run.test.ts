@@ -96,7 +96,9 @@ test("a user's TypeScript procedure runs by path; a missed limit exits 3", async
     0,
     expect.stringMatching(/PASS {2}least insertion loss[\s\S]*4 states/),
   ]);
-  const strict = bench.procedure(`check("loss", -(await bench.measure(BIAS)).db("S21", 9e8), { max: 0, unit: "dB" });`);
+  const strict = bench.procedure(
+    `console.log("a remark"); check("loss", -(await bench.measure(BIAS)).db("S21", 9e8), { max: 0, unit: "dB" });`,
+  );
   const missed = await bench.cli("run", strict, "--json");
   expect([missed.code, missed.json().status]).toEqual([3, "missed"]);
 });
