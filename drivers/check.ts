@@ -96,7 +96,8 @@ async function describeVna(vna: Vna, warnings: string[]): Promise<Description> {
   const correction = await vna.correction();
   if (correction === "off") {
     warnings.push(
-      `The analyser's correction is off. Calibrate it on its panel, or with "tunebench run calibrate-vna".`,
+      `The analyser's correction is off. Run "tunebench run calibrate-vna", or calibrate it on its panel ` +
+        "(a NanoVNA V2 or LiteVNA ignores that over USB).",
     );
   }
   const parameters = onePath ? "S11 and S21 only" : "full two-port";

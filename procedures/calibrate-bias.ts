@@ -63,7 +63,7 @@ async function calibrate(context: Context, control: string): Promise<{ gain: num
     check(`${control} volts measured per volt set`, slope, { min: 0.5, max: 2 }),
     check(`${control} worst distance from a straight line`, worst, { max: WORST_RESIDUAL_VOLTS, unit: "V" }),
   ];
-  if (sound.includes(false)) return null;
+  if (sound.includes(false) || context.dryRun) return null;
   const { gain = 1, offsetVolts } = bench.scales[control];
   const found = {
     gain: Number((slope * gain).toPrecision(6)),

@@ -73,9 +73,9 @@ function victims({ instruments, harness, shortable }: FaultTargets, fault: Fault
 
 function strike({ instruments, harness, cables, shortable }: FaultTargets, fault: Fault, victim: SimInstrument): void {
   const effects: Record<Fault, () => void> = {
-    drop: () => victim.server.inject("drop"),
-    late: () => victim.server.inject("late"),
-    truncate: () => victim.server.inject("truncate"),
+    drop: () => victim.spoilReply("drop"),
+    late: () => victim.spoilReply("late"),
+    truncate: () => victim.spoilReply("truncate"),
     "error-queue": () => victim.device.injectError?.(),
     "modbus-exception": () => victim.device.injectError?.(),
     "bad-crc": () => victim.device.corruptReply?.(),

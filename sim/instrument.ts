@@ -1,5 +1,6 @@
 import type { SimDevice } from "./device.js";
 import type { ModbusServer } from "./modbus/server.js";
+import type { LinkFault } from "./transport/faults.js";
 import { type ServeOptions, type SimServer, serve } from "./transport/serve.js";
 
 /** A simulated instrument on its loopback port. */
@@ -11,6 +12,8 @@ export interface SimInstrument {
   readonly server: SimServer;
   /** While true it hears nothing, as with a cut cable, and keeps its outputs. */
   unplugged: boolean;
+  /** Spoils its next reply. Faults do not pile up on an instrument that nobody is talking to. */
+  spoilReply(fault: LinkFault): void;
 }
 
 export async function startInstrument(
@@ -19,10 +22,14 @@ export async function startInstrument(
   device: SimInstrument["device"],
   options: ServeOptions = {},
 ): Promise<SimInstrument> {
+  let waiting = false;
   const plugged: SimDevice = {
     reset: () => device.reset(),
     connect(send) {
-      const session = device.connect(send);
+      const session = device.connect((reply) => {
+        waiting = false;
+        send(reply);
+      });
       return {
         receive(bytes) {
           if (!instrument.unplugged) session.receive(bytes);
@@ -31,6 +38,11 @@ export async function startInstrument(
       };
     },
   };
-  const instrument: SimInstrument = { name, kind, device, server: await serve(plugged, options), unplugged: false };
+  const server = await serve(plugged, options);
+  const spoilReply = (fault: LinkFault): void => {
+    if (!waiting) server.inject(fault);
+    waiting = true;
+  };
+  const instrument: SimInstrument = { name, kind, device, server, unplugged: false, spoilReply };
   return instrument;
 }

@@ -1,6 +1,5 @@
 import { closeSync, existsSync, openSync, readFileSync, writeSync } from "node:fs";
 import { resolve } from "node:path";
-import { createInterface } from "node:readline";
 import { type Command, Option } from "commander";
 import { builtInBoards, loadBoard } from "../../boards/load.js";
 import { SCENARIOS } from "../../sim/antenna.js";
@@ -15,6 +14,7 @@ import { parseQuantity } from "../../src/units.js";
 import { collect, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
 import { columns, note, print } from "../output.js";
 import { untilSignal } from "../signals.js";
+import { onTypedLines } from "../typed-lines.js";
 
 interface Options extends Omit<SimBenchOptions, "board" | "boardName"> {
   readonly writeBench: string;
@@ -82,7 +82,7 @@ async function simulate(options: Options): Promise<void> {
     if (options.faultEvery) undo.push(injectAtRandom(bench, options.seed, options.faultEvery, note));
     bench.writeBench(options.writeBench);
     announce(bench, options);
-    undo.push(listen(bench));
+    undo.push(onTypedLines((line) => note(obey(bench, line))));
     await stopped;
   } finally {
     for (const step of undo) step();
@@ -148,19 +148,10 @@ function announce(bench: SimBench, options: Options): void {
   });
 }
 
-/** The simulator runs on when its input ends. */
-function listen(bench: SimBench): () => void {
-  const lines = createInterface({ input: process.stdin, terminal: false });
-  lines.on("error", () => {});
-  lines.on("line", (line) => {
-    try {
-      if (line.trim() !== "") note(operate(bench, line));
-    } catch (error) {
-      note(messageOf(error));
-    }
-  });
-  return () => {
-    lines.close();
-    process.stdin.destroy();
-  };
+function obey(bench: SimBench, line: string): string {
+  try {
+    return operate(bench, line);
+  } catch (error) {
+    return messageOf(error);
+  }
 }

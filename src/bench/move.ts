@@ -1,10 +1,11 @@
 import { InstrumentError } from "../errors.js";
-import { type Bias, type Board, formatBias, varactorsOf } from "../model/board.js";
+import { type Bias, type Board, formatBias } from "../model/board.js";
 import type { ChannelReading } from "./channel.js";
 import type { Output } from "./output.js";
 import { type BiasScale, codeOf, voltsOf } from "./scale.js";
 import { settle } from "./settling.js";
 import { nextStep, roomAround } from "./staircase.js";
+import { withSupports } from "./supports.js";
 
 /** The level at which a polarity is confirmed, once the other controls have made room for either sign. */
 const PROBE_VOLTS = 0.2;
@@ -27,37 +28,24 @@ export async function walk(move: Move, target: Bias): Promise<void> {
   await climb(move, target);
 }
 
-async function climb({ board, outputs, checkpoint }: Move, target: Bias): Promise<void> {
+async function climb(move: Move, target: Bias): Promise<void> {
+  const { board, outputs, checkpoint } = move;
   while (outputs.some(({ control, volts }) => volts !== target[control])) {
     checkpoint();
     const positions = Object.fromEntries(outputs.map((out) => [out.control, out.position(out.channel.scale)]));
     const goal = Object.fromEntries(outputs.map((out) => [out.control, withinProven(out, target[out.control])]));
     const step = nextStep(board, positions, goal);
-    const moving = outputs.filter(({ control }) => control in step);
-    if (moving.length === 0) throw blocked(outputs, target);
-    await writeAll([...moving, ...partners(board, outputs, moving)], step);
-    await arrive(moving);
+    if (Object.keys(step).length === 0) throw blocked(outputs, target);
+    await takeStep(move, step);
   }
 }
 
-/** Every write has ended, one way or the other, before a failure is passed on. */
-async function writeAll(outputs: readonly Output[], step: Bias): Promise<void> {
-  const results = await Promise.allSettled(outputs.map((output) => output.write(step[output.control] ?? output.volts)));
+async function takeStep({ board, outputs }: Move, step: Bias): Promise<void> {
+  const written = withSupports(board, outputs, step);
+  // Every write has ended, one way or the other, before a failure is passed on.
+  const results = await Promise.allSettled(written.map((output) => output.write(step[output.control] ?? output.volts)));
   for (const result of results) if (result.status === "rejected") throw result.reason;
-}
-
-/**
- * The other sides of the varactors that move, where writing them again is free. Had the board been reset unseen, one
- * side alone would rise against 0 V. A reversed side is left out, since a reset may have released its relay.
- */
-function partners(board: Board, outputs: readonly Output[], moving: readonly Output[]): Output[] {
-  const pairs = varactorsOf(board).map(({ cathode, anode }) => [cathode, anode]);
-  const isPartner = ({ control, channel }: Output, other: Output): boolean =>
-    channel.instrument === other.channel.instrument &&
-    pairs.some((pair) => pair.includes(control) && pair.includes(other.control));
-  return outputs
-    .filter((output) => output.channel.joinsWrites && !output.reversed && !moving.includes(output))
-    .filter((output) => moving.some((other) => isPartner(output, other)));
+  await arrive(written);
 }
 
 async function arrive(moving: readonly Output[]): Promise<void> {
@@ -112,7 +100,7 @@ async function preparePolarity(move: Move, output: Output, target: Bias): Promis
   await climb(move, roomy ?? roomAround(move.board, reach, target, { control, volts: 0 }) ?? zeroes);
   move.checkpoint();
   if (output.reversed !== reversed) await output.switchRelay(reversed);
-  if (relay.sensed) await provePolarity(output, roomy ? probe : nearestStep(channel.scale, SMALL_PROBE_VOLTS));
+  if (relay.sensed) await provePolarity(move, output, roomy ? probe : nearestStep(channel.scale, SMALL_PROBE_VOLTS));
 }
 
 /** The voltages that a channel can make without moving or trusting its relay. */
@@ -127,11 +115,11 @@ function presentReach({ channel, reversed, polarityProven }: Output): BiasScale 
   };
 }
 
-async function provePolarity(output: Output, magnitude: number): Promise<void> {
+async function provePolarity(move: Move, output: Output, magnitude: number): Promise<void> {
   const { channel, control } = output;
   const volts = output.reversed ? -magnitude : magnitude;
-  await output.write(volts);
-  const failure = await arrive([output]).then(
+  output.measured = undefined;
+  const failure = await takeStep(move, { [control]: volts }).then(
     () => undefined,
     (error: unknown) => error,
   );

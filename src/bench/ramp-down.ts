@@ -6,6 +6,7 @@ import { controlRanges } from "./limits.js";
 import { type Output, ZERO_VOLTS } from "./output.js";
 import { settle, waitUntil } from "./settling.js";
 import { nextStep } from "./staircase.js";
+import { withSupports } from "./supports.js";
 
 /** An unloaded output that is switched off may rest this far from zero (E3631A: 0.6 V). */
 const OFF_VOLTS = 0.7;
@@ -37,9 +38,11 @@ export class RampDown {
       const positions = this.outputs.map((output) => [output.control, output.position(anywhere[output.control])]);
       const goal = Object.fromEntries(free.map(({ control }) => [control, 0]));
       const step = nextStep(this.board, Object.fromEntries(positions), goal);
-      const moving = free.filter(({ control }) => control in step);
+      const moving = withSupports(this.board, this.outputs, step).filter((output) => free.includes(output));
       if (moving.length === 0) return this;
-      await Promise.all(moving.map((output) => this.attempt(output, () => output.write(step[output.control]))));
+      await Promise.all(
+        moving.map((output) => this.attempt(output, () => output.write(step[output.control] ?? output.volts))),
+      );
       await this.settle(moving);
     }
   }

@@ -1,7 +1,12 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { modbusClient } from "../../../drivers/transport/modbus.js";
 import { openLink } from "../../../drivers/transport/open.js";
+import { boardText, legalStates } from "../../bench/boards.js";
+import { scratchFolder } from "../../support/scratch.js";
 import { simBench } from "../../support/sim.js";
 import { connectBias, editBench, impatient, largestVoltage, startedBias, state } from "./opened.js";
 
@@ -192,4 +197,46 @@ test("the watchdog is fed while the link lives, and zeroes the board once it is 
   sim.inject("unplug", "dac");
   await vi.waitFor(() => expect(largestVoltage(sim)).toBe(0), { timeout: 20_000 });
   expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+});
+
+test("a reset at any moment of a move, seen or not, harms no varactor of a chain", async () => {
+  const board = join(scratchFolder(), "board.yaml");
+  writeFileSync(
+    board,
+    boardText([
+      ["A", null, 6],
+      ["A", "B", 9],
+      ["C", "B", 8],
+      ["C", "D", 5],
+    ]),
+  );
+  let countdown = 0;
+  const trace = (name, direction) =>
+    name === "dac" && direction === ">" && --countdown === 0 && sim.inject("reset", "dac");
+  const sim = await simBench({ board, readBack: false });
+  const bias = await connectBias(sim, { trace });
+  await bias.start();
+  for (const [at, target] of fc.sample(legalStates(sim.board), 120).entries()) {
+    countdown = at % 2 === 0 ? 0 : 1 + (at % 7);
+    await bias
+      .moveTo(target)
+      .then(() => bias.confirm())
+      .catch((error) => expect(error.transient).toBe(true));
+  }
+  expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+});
+
+test("a reset just before the polarity is confirmed harms no varactor", async () => {
+  let armed = false;
+  const trace = (_, direction, frame) => {
+    const isProbe = direction === ">" && [6, 16].includes(frame[7]) && sim.relaySwitches().length === 2;
+    if (armed && isProbe) armed = !sim.inject("reset", "dac");
+  };
+  const sim = await simBench();
+  const bias = await connectBias(sim, { trace });
+  await bias.start();
+  await bias.moveTo(state(5, -5));
+  armed = true;
+  await bias.moveTo(state(5, 5));
+  expect([armed, sim.worstExcursion() < 0.005]).toEqual([false, true]);
 });
