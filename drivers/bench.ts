@@ -1,13 +1,11 @@
+import { attempts, isTransient } from "../src/bench/attempts.js";
 import type { Bench, BiasControl } from "../src/bench/bench.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
 import type { InstrumentInfo } from "../src/bench/instruments.js";
-import { InstrumentError } from "../src/errors.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
-
-const ATTEMPTS = 2;
 
 /** Connects to every instrument and moves no voltage. Where one fails, all are closed again. */
 export async function openBench(file: BenchFile, options: OpenOptions = {}): Promise<Bench> {
@@ -54,13 +52,13 @@ async function identify(rack: Rack): Promise<InstrumentInfo[]> {
   ];
 }
 
-/** One passing fault should not keep a run from starting. */
+/** A passing fault should not keep a run from starting. */
 async function persistently<T>(open: () => Promise<T>): Promise<T> {
-  for (let attempt = 1; ; attempt++) {
+  for (const another = attempts(2); ; ) {
     try {
       return await open();
     } catch (error) {
-      if (attempt === ATTEMPTS || !(error instanceof InstrumentError && error.transient)) throw error;
+      if (!(isTransient(error) && another())) throw error;
     }
   }
 }

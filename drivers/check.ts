@@ -1,3 +1,4 @@
+import { isTransient } from "../src/bench/attempts.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import type { BiasChannel } from "../src/bench/channel.js";
 import type { InstrumentInfo, Vna } from "../src/bench/instruments.js";
@@ -120,8 +121,7 @@ async function describeModule(module: Module): Promise<Description> {
     await module.probe();
     return { identity, details: ["answers", power].filter(Boolean).join("; ") };
   } catch (error) {
-    const isSilent = error instanceof Error && "transient" in error && error.transient;
-    if (on || !isSilent) throw error;
+    if (on || !isTransient(error)) throw error;
     return { identity, details: `not checked, as it is silent without power; ${power} until a run starts` };
   }
 }

@@ -58,6 +58,9 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
   const createAnalyser = pick(SIM_ANALYSERS, vna, "analyser");
   const startBias = pick(SIM_BIAS, bias, "bias source");
   if (options.supply !== undefined) pick(BIAS_SUPPLIES, options.supply, "supply");
+  if ((options.transport ?? "socket") !== "socket" && /^(nano|lite)vna/.test(vna)) {
+    throw new InputError(`A ${vna} has a serial line, which ${options.transport} does not carry.`);
+  }
   const across = (): number[] => acrossVaractors(board, harness.bias());
   const cables = new Cables(board, trueBoard(board, { seed, ageing }), across, options.antenna);
   const harness: Harness = new Harness(board, realtime, options.onChange);

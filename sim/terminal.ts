@@ -6,6 +6,10 @@ const TO_ONE_PERCENT = Math.log(100);
 const RISE_MS = 20;
 const ARRIVED_VOLTS = 1e-4;
 
+export function timeConstantMs(from: number, to: number, fallMs: number): number {
+  return (Math.abs(to) > Math.abs(from) ? Math.min(RISE_MS, fallMs) : fallMs) / TO_ONE_PERCENT;
+}
+
 /** The true voltage of one output. In real time it moves exponentially; otherwise at once. */
 export class Terminal implements SimOutput {
   private readonly realtime: boolean;
@@ -25,8 +29,7 @@ export class Terminal implements SimOutput {
     if (volts === this.target && fallMs > 0) return;
     const now = performance.now();
     [this.from, this.since] = [this.volts(now), now];
-    const rising = Math.abs(volts) > Math.abs(this.from);
-    this.tauMs = this.realtime ? (rising ? Math.min(RISE_MS, fallMs) : fallMs) / TO_ONE_PERCENT : 0;
+    this.tauMs = this.realtime ? timeConstantMs(this.from, volts, fallMs) : 0;
     this.target = volts;
     this.changed();
   }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isTransient } from "../../src/bench/attempts.js";
 import type { ChannelSetting } from "../../src/bench/channel.js";
 import { InstrumentError, messageOf } from "../../src/errors.js";
 import type { ModbusEntry } from "../bench-schema.js";
@@ -103,7 +104,7 @@ export class Module {
       try {
         return await this.probe();
       } catch (error) {
-        if (!(error instanceof InstrumentError && error.transient)) throw error;
+        if (!isTransient(error)) throw error;
         if (performance.now() < deadline) continue;
         throw new InstrumentError(this.name, `silent ${bootSeconds} s after it got power (${messageOf(error)})`);
       }

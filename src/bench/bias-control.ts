@@ -1,5 +1,6 @@
 import { InstrumentError, messageOf } from "../errors.js";
 import type { Bias, Board } from "../model/board.js";
+import { attempts, isTransient } from "./attempts.js";
 import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";
 import { legalBias } from "./limits.js";
@@ -68,8 +69,9 @@ class SafeBias implements BiasControl {
     return this.inTurn(async () => {
       this.stopsWaiting--;
       this.phase = "off";
+      const another = attempts(ATTEMPTS);
       let report = await this.tryMakingSafe();
-      for (let attempt = 1; attempt < ATTEMPTS && !report.safe; attempt++) report = await this.tryMakingSafe();
+      while (!report.safe && another()) report = await this.tryMakingSafe();
       return report;
     });
   }
@@ -117,7 +119,7 @@ class SafeBias implements BiasControl {
 
   private async restart(signal: AbortSignal | undefined): Promise<void> {
     this.phase = "lost";
-    for (let attempt = 1; this.phase !== "ready"; attempt++) {
+    for (const another = attempts(ATTEMPTS); this.phase !== "ready"; ) {
       this.checkpoint(signal);
       this.hardware.retry();
       try {
@@ -130,7 +132,7 @@ class SafeBias implements BiasControl {
         this.phase = "ready";
         this.seenAt = performance.now();
       } catch (error) {
-        if (attempt === ATTEMPTS || !isTransient(error)) throw error;
+        if (!(isTransient(error) && another())) throw error;
       }
     }
   }
@@ -167,8 +169,4 @@ class SafeBias implements BiasControl {
       return { safe: false, message: `Every control voltage is set to 0 V, but an output may still be on.${why}` };
     return { safe: true, message: "Every control voltage is at 0 V, and every output is in its safe state." };
   }
-}
-
-function isTransient(error: unknown): boolean {
-  return error instanceof InstrumentError && error.transient;
 }
