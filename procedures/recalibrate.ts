@@ -54,6 +54,7 @@ interface Prepared {
 
 /** No tuner passes so little at every frequency and bias: nothing joins the analyser's two ports. */
 const NO_TRANSMISSION_DB = -40;
+const ADVICE = "Check the cables and the calibration; on a noisy bench, lower ifbw or raise averages.";
 
 export default defineProcedure({
   name: "recalibrate",
@@ -76,7 +77,7 @@ export default defineProcedure({
     if (dryRun) log("A board that misses the model's limit takes more states, up to the budget.");
     else if (active)
       log(`Table ${id} is active; ${matched} of ${entries} entries match. See "tunebench lut show ${id}".`);
-    else warn(`Table ${id} did not verify, so the active table stays as it was. Check the cables and the calibration.`);
+    else warn(`Table ${id} did not verify, so the active table stays as it was. ${ADVICE}`);
     const fitted = model.report.states;
     return { table: id, version, active, model: modelId, fitted, checkRmsDb, worstDeviationDb, entries, matched };
   },

@@ -7,6 +7,7 @@ import {
   InputError,
   inferAntenna,
   type Network,
+  type Performance,
   type ProcedureContext,
   parseBands,
   planTable,
@@ -26,6 +27,8 @@ const schema = z.object({
 const MOST_SWEEPS = 4;
 /** Less gain than this is not worth another move. */
 const WORTHWHILE_DB = 0.02;
+/** Over a whole band, this is the analyser's second port rather than a small antenna. */
+const MATCHED_LOAD_DB = -30;
 
 export default defineProcedure({
   name: "tune",
@@ -68,7 +71,8 @@ export default defineProcedure({
       }
       const { bias, codes, meetsMatch } = entry;
       if (!meetsMatch) warn(`No state matches this antenna over all of ${band.name}; this one delivers the most.`);
-      const untunedGainDb = next.untuned?.gainDb;
+      const { gainDb: untunedGainDb, reflectionDb: untunedReflectionDb } = next.untuned as Performance;
+      if (untunedReflectionDb < MATCHED_LOAD_DB) warn("The load looks like 50 Ω. Is the antenna on the board?");
       return {
         band: band.name,
         bias,

@@ -6,6 +6,7 @@ import drift from "../../procedures/drift.js";
 import recalibrate from "../../procedures/recalibrate.js";
 import tune from "../../procedures/tune.js";
 import { simAntenna } from "../../sim/antenna.js";
+import { trueBoard } from "../../sim/board.js";
 import { writeTouchstone } from "../../src/formats/touchstone/write.js";
 import { impedanceOf } from "../../src/rf/conversions.js";
 import { parseBand } from "../../src/tuning/bands.js";
@@ -74,6 +75,17 @@ describe("on a recalibrated pi-tuner", () => {
     expect(bruteForce(piTuner, score) - score(result.bias)).toBeLessThan(0.05);
     const [resistance, reactance] = impedanceOf(simAntenna(piTuner, "head-hand", Float64Array.of(result.antenna.hz)).s);
     expect(Math.hypot(result.antenna.resistance - resistance, result.antenna.reactance - reactance)).toBeLessThan(1);
+  });
+
+  it("tune says so where it sees a matched load instead of an antenna", async () => {
+    const modelAt = (frequencies) =>
+      trueBoard(piTuner, { seed: 1 }).model(frequencies, {
+        frequencies,
+        z0: [50],
+        s: new Float64Array(2 * frequencies.length),
+      });
+    const { messages } = await run(tune, piTuner, {}, { store: first.store, set: { band: "B20" }, modelAt });
+    expect(messages.join()).toMatch(/Is the antenna on/);
   });
 
   it("tune stops after four sweeps where nothing confirms", async () => {
