@@ -10,7 +10,7 @@ import type { Store } from "../../src/run/store.js";
 import { type Guards, Interrupted, writeFile, writeFolder, writeToStdout } from "../exchange/destination.js";
 import { voltages } from "../exchange/voltages.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
-import { EXIT, note, print } from "../output.js";
+import { EXIT, note, print, warn } from "../output.js";
 
 interface Options extends CommonOptions, Guards, Pick<ExportOptions, "format" | "states" | "where" | "z0"> {
   readonly out: string;
@@ -51,6 +51,12 @@ export default function define(command: Command): void {
       const store = openStore(options.db);
       try {
         const { out, states } = await write(store, run, options);
+        const z0 = store.layout(run)?.z0 ?? [];
+        if (options.format === "touchstone" && options.z0 === undefined && new Set(z0).size > 1) {
+          warn(
+            `The ports' references differ (${z0.join(", ")} Ω), and some programs read only the first. --z0 50 evens them.`,
+          );
+        }
         if (out === "-") return;
         const text = (): string => `Wrote ${states} state${states === 1 ? "" : "s"} of run ${run} to ${out}.`;
         print(options, { run, format: options.format, out, states }, text);

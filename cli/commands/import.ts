@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
 import { InputError } from "../../src/errors.js";
-import { type ImportOptions, type ImportResult, importFiles } from "../../src/exchange/import.js";
+import { type ImportOptions, type ImportResult, runImport } from "../../src/exchange/import-job.js";
 import { parseOptionLine } from "../../src/formats/option-line.js";
+import { boardNamed } from "../exchange/board.js";
 import { fileSpool } from "../exchange/file-spool.js";
 import { fileIfThere, findFiles } from "../exchange/find-files.js";
 import { voltages } from "../exchange/voltages.js";
@@ -44,19 +45,22 @@ export default function define(command: Command): void {
       ),
     )
     .action(async (paths: string[], options: Options) => {
-      const board =
-        options.board === undefined ? undefined : (await import("../../boards/load.js")).loadBoard(options.board);
+      const board = options.board === undefined ? undefined : await boardNamed(options.board);
       const files = findFiles(options.manifest ? [options.manifest, ...paths] : paths);
       const [manifest] = options.manifest ? files : [];
+      const onlyText = files.every(({ name }) => /\.(?:s\d+p|csv|txt)$/i.test(name));
+      const merge = onlyText ? undefined : (await import("../../src/exchange/archive-merge.js")).mergeArchive;
       const store = options.dryRun ? openStoreOrEmpty(options.db) : openStore(options.db, { create: true });
       const spool = fileSpool();
       try {
         const marked = files.map((file) => (file === manifest ? { ...file, manifest: true } : file));
-        report(
-          importFiles(store, marked, { ...options, board, spool, tags: options.tag, find: fileIfThere }),
-          options,
-          paths,
+        const result = runImport(
+          store,
+          marked,
+          { ...options, board, spool, tags: options.tag, find: fileIfThere },
+          merge,
         );
+        report(result, options, paths);
       } finally {
         spool.close();
         store.close();

@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync, statSync } from "node:fs";
 import { posix, sep } from "node:path";
 import { InputError, messageOf } from "../../src/errors.js";
-import type { ImportFile } from "../../src/exchange/import.js";
+import type { ImportFile } from "../../src/exchange/import-job.js";
 import { readUserFile } from "../files.js";
 
 /** The files that the user named, and those in the folders that they named. None is read yet. */
@@ -13,8 +13,9 @@ export function findFiles(paths: readonly string[]): ImportFile[] {
       // Links may lead in a circle.
       if (visited.size === visited.add(realpathSync(folder)).size) return;
       const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+      const prefix = folder.replace(/\/?$/, "/").replace(/^\.\/$/, "");
       for (const entry of entries) {
-        const name = posix.join(folder, entry.name);
+        const name = prefix + entry.name;
         const kind = entry.isSymbolicLink() && existsSync(name) ? statSync(name) : entry;
         if (kind.isDirectory() && !entry.name.startsWith(".")) walk(name);
         else if ((kind.isFile() || kind.isSymbolicLink()) && !files.has(name)) files.set(name, fileAt(name, true));
@@ -48,7 +49,27 @@ function expanded(typed: string): string[] {
 }
 
 function fileAt(name: string, incidental: boolean): ImportFile {
-  return { name, incidental, read: () => readUserFile(name) };
+  return { name, incidental, read: () => (incidental && readSmall(name)) || readUserFile(name) };
+}
+
+const reused = new Uint8Array(2 ** 20);
+
+/** Reads into one buffer for all files, which spares a folder of thousands as many allocations and `stat` calls. */
+function readSmall(name: string): Uint8Array | undefined {
+  let handle: number | undefined;
+  try {
+    handle = openSync(name, "r");
+    for (let size = 0; size < reused.length; ) {
+      const count = readSync(handle, reused, size, reused.length - size, null);
+      if (count === 0) return reused.subarray(0, size);
+      size += count;
+    }
+    return undefined;
+  } catch {
+    return undefined; // the ordinary way to read it words the error
+  } finally {
+    if (handle !== undefined) closeSync(handle);
+  }
 }
 
 function unreadable(name: string, cause: string): ImportFile {

@@ -1,11 +1,12 @@
 import { posix } from "node:path";
 import { legalBias } from "../bench/limits.js";
 import { InputError, messageOf } from "../errors.js";
+import { remembering } from "../formats/remember.js";
 import { type Reading, refuse } from "../formats/source.js";
 import { sameName } from "../formats/voltage-table.js";
 import type { Bias, Board } from "../model/board.js";
 import { suggest } from "../suggest.js";
-import { voltagesInComments } from "./comment-bias.js";
+import { commentReader } from "./comment-bias.js";
 import type { ManifestEntry } from "./manifest.js";
 import { type NameBias, type NamedVoltage, nameReader, patternReader, withoutExtension } from "./name-bias.js";
 import { isVoltageName, type Stamp } from "./stamp.js";
@@ -46,6 +47,8 @@ export function biasFinder({ board, pattern, bias: held = {} }: BiasOptions): (c
   const controls = board?.controls ?? [];
   const byPattern = pattern === undefined ? undefined : patternReader(pattern);
   const byName = nameReader(controls);
+  const byFolder = remembering(byName);
+  const inComments = commentReader(controls);
   const unknown = [...(byPattern?.names ?? []), ...Object.keys(held)].find(
     (name) => !controls.some((each) => sameName(each, name)),
   );
@@ -57,11 +60,10 @@ export function biasFinder({ board, pattern, bias: held = {} }: BiasOptions): (c
     const matched = byPattern && inPath(file, byPattern.read);
     const told = [...listed(entry?.bias() ?? {}), ...(matched?.voltages ?? [])];
     const swept = listed(stamp?.bias ?? reading.variables);
-    const inside =
-      stamp || (swept.length > 0 && !board) ? swept : [...swept, ...voltagesInComments(reading.comments, controls)];
+    const inside = stamp || (swept.length > 0 && !board) ? swept : [...swept, ...inComments(reading.comments)];
     if (byPattern && !matched && !entry && !stamp)
       refuse({ file }, null, `its name does not match the pattern '${pattern}'.`);
-    const named = matched || stamp ? undefined : inNames(file, byName, controls);
+    const named = matched || stamp ? undefined : inNames(file, byName(baseOf(file)), byFolder, controls);
     const sources = { told, inside, named: named?.voltages ?? [], held: listed(held) };
     const stem = entry ? undefined : (matched ?? named)?.stem;
     if (!board) return { ...biasWithoutBoard(clues, sources), others: "", stem };
@@ -167,8 +169,12 @@ function inPath(file: string, read: (name: string) => NameBias | undefined): Nam
 }
 
 /** A folder's name counts only where it names a control outright, as `U_DC1=3` does, that the file's name does not. */
-function inNames(file: string, read: (name: string) => NameBias, controls: readonly string[]): NameBias | undefined {
-  const own = read(baseOf(file));
+function inNames(
+  file: string,
+  own: NameBias,
+  read: (name: string) => NameBias,
+  controls: readonly string[],
+): NameBias | undefined {
   const voltages = [...own.voltages];
   const isNew = ({ name = "" }: NamedVoltage): boolean =>
     (/^U_DC/.test(name) || controls.some((control) => sameName(control, name))) &&

@@ -63,12 +63,12 @@ export function biasRanges(states: readonly Pick<Group["states"][number], "bias"
 /** Stores each group as a run. One that an interrupted import left unfinished is completed. */
 export function storeGroups(store: Store, groups: readonly Group[], context: Context): ImportedRun[] {
   const stored: ImportedRun[] = [];
-  const writes = (function* () {
+  const writes = (function* (): Generator<number, void, boolean> {
     for (const group of groups) stored.push(yield* storeGroup(store, group, context));
   })();
   const writeBatch = (): boolean => {
     for (let bytes = 0; bytes < BATCH_BYTES; ) {
-      const step = writes.next();
+      const step = writes.next(bytes === 0);
       if (step.done) return true;
       bytes += step.value;
     }
@@ -78,21 +78,21 @@ export function storeGroups(store: Store, groups: readonly Group[], context: Con
   return stored;
 }
 
-/** Yields the size of each state written, at the places where a commit may fall. */
-function* storeGroup(store: Store, group: Group, context: Context): Generator<number, ImportedRun> {
+/** Yields the size of each state written, where a commit may fall, and is told whether one did. */
+function* storeGroup(store: Store, group: Group, context: Context): Generator<number, ImportedRun, boolean> {
   const described = describeGroup(store, group);
   if (described.existing) return described;
   const { states, layout } = group;
   const [startedAt = new Date().toISOString(), endedAt = startedAt] = datesOf(group);
   const run = described.run ?? createRun(store, group, described.files, { startedAt, endedAt }, context);
   const length = 2 * layout.frequencies.length * layout.z0.length ** 2;
-  // Asked again after each commit: another import of the same files may be at work.
-  for (let index = store.stateInfos(run).length; index < states.length; index += store.stateInfos(run, index).length) {
+  for (let index = described.run === null ? 0 : store.run(run).states; index < states.length; index++) {
     const { bias, label, at = startedAt, ticket } = states[index];
     const network = { frequencies: layout.frequencies, z0: layout.z0, s: context.spool.get(ticket, length) };
     store.addState(run, { index, bias, label, at, network });
     if (index === states.length - 1 && index > 0) store.updateRun(run, { status: "done" });
-    yield 8 * length;
+    // Between commits, another import of the same files may have carried the run on.
+    if (yield 8 * length) index += store.stateInfos(run, index + 1).length;
   }
   return { ...described, run };
 }

@@ -71,7 +71,7 @@ function readKeyword(source: Source, lines: Lines, current: CitiPackage): void {
 
 /** `width` is the number of values on a line, or 0 where they are of no use. */
 function readValues(source: Source, lines: Lines, end: RegExp, count: number, width: number): Float64Array {
-  const values = new Numbers(Math.min(count * width, 2048));
+  const values = new Numbers();
   const start = lines.line;
   lines.single = width === 1;
   while (lines.next()) {

@@ -13,15 +13,19 @@ for (let exponent = -MAX_EXPONENT; exponent <= MAX_EXPONENT; exponent++) {
 }
 
 /**
- * The double nearest to (head × 10^tailDigits + tail) × 10^exponent, where head and tail have at most 15 digits.
+ * The double nearest to (head × 10^tailDigits + tail) × 10^exponent, where head and tail have at most 9 digits.
  * NaN where this arithmetic cannot be sure of the last bit, and the caller must ask `Number`.
  */
 export function nearestDouble(head: number, tail: number, tailDigits: number, exponent: number): number {
-  if (tailDigits === 0 && exponent >= -22 && exponent <= 22) {
-    // Both operands are exact, so the one rounding is the right one (Clinger).
-    return exponent < 0 ? head / EXACT[-exponent] : head * EXACT[exponent];
-  }
-  if (tailDigits > 15 || Math.abs(exponent) > MAX_EXPONENT) return Number.NaN;
+  if (tailDigits > 9) return Number.NaN;
+  if (tailDigits > 6 || exponent < -22 || exponent > 22) return nearestToLong(head, tail, tailDigits, exponent);
+  const digits = head * EXACT[tailDigits] + tail;
+  // Both operands are exact, so the one rounding is the right one (Clinger).
+  return exponent < 0 ? digits / EXACT[-exponent] : digits * EXACT[exponent];
+}
+
+function nearestToLong(head: number, tail: number, tailDigits: number, exponent: number): number {
+  if (Math.abs(exponent) > MAX_EXPONENT) return Number.NaN;
   const shifted = head * EXACT[tailDigits];
   const digits = shifted + tail;
   const digitsLow = productError(head, EXACT[tailDigits], shifted) + (tail - (digits - shifted));

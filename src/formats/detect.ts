@@ -1,15 +1,18 @@
 import { textRows } from "./csv.js";
 import { parseOptionLine } from "./option-line.js";
 import { keepComment, type Source } from "./source.js";
+import { decodeNarrow } from "./text.js";
 import { isTidyHeader } from "./tidy-csv.js";
 import { csvHeaderOf } from "./trace-csv-header.js";
 
 export type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
 
+const [LF, CR, SPACE, BANG, HASH] = new TextEncoder().encode("\n\r !#");
 const MAX_HEADER_ROWS = 5000;
 
 /** The format, from what stands above the first row of numbers. Undefined where nothing there tells. */
 export function detectFormat(source: Source): Format | undefined {
+  if (/\.s\d+p$/i.test(source.file) && opensWithOptionLine(source.bytes)) return "touchstone";
   if (isBinary(source.bytes)) return "binary";
   if (/^\s*\{\s*["}]/.test(String.fromCharCode(...source.bytes.subarray(0, 200)))) return "json";
   const remarks: string[] = [];
@@ -29,6 +32,15 @@ export function detectFormat(source: Source): Format | undefined {
     else if (!found && csvHeaderOf(whole, line, remarks)) found = "trace-csv";
   }
   return found;
+}
+
+/** The common case, told without decoding the comments. */
+function opensWithOptionLine(bytes: Uint8Array): boolean {
+  let at = 0;
+  for (let inComment = false; at < bytes.length && (inComment || bytes[at] <= SPACE || bytes[at] === BANG); at++) {
+    inComment = bytes[at] === BANG || (inComment && bytes[at] !== LF && bytes[at] !== CR);
+  }
+  return bytes[at] === HASH && /^#\s*[kmg]?hz\s+s\s/i.test(decodeNarrow(bytes.subarray(at, at + 24)));
 }
 
 function isBinary(bytes: Uint8Array): boolean {

@@ -16,7 +16,7 @@ export function blankFiller(
   network: Network,
   { comments, columns }: { comments: readonly string[]; columns: readonly { format: PairFormat }[] },
 ): void {
-  if (source.options.keepFiller) return;
+  if (source.options.keepFiller || !startsWithFiller(network)) return;
   const ports = network.z0.length;
   const stated = comments.findLast((comment) => comment.startsWith(MEASURED))?.split(" ");
   if (stated?.includes("all")) return;
@@ -58,6 +58,13 @@ function guessFiller(network: Network, all: readonly number[], inDecibels: boole
   // "0 0" in a file of decibels reads as 1; nothing passive both reflects and transmits all of a wave.
   const ones = inDecibels ? all.filter((index) => always(network, index, (re, im) => re === 1 && im === 0)) : [];
   return undriven(ones) ? ones : floor;
+}
+
+function startsWithFiller({ s, z0 }: Network): boolean {
+  for (let at = 0; at < 2 * z0.length ** 2; at += 2) {
+    if (isNothing(s[at], s[at + 1]) || (s[at] === 1 && s[at + 1] === 0)) return true;
+  }
+  return false;
 }
 
 function always({ s, z0 }: Network, index: number, holds: (re: number, im: number) => boolean): boolean {

@@ -2,8 +2,17 @@ import { nearestDouble, parseDecimal } from "./decimal.js";
 import { refuse, type Source } from "./source.js";
 import { decodeNarrow, plainCharacters, quoted } from "./text.js";
 
-const [LF, CR, SPACE, BANG, PLUS, MINUS, POINT, ZERO, LOWER_E] = new TextEncoder().encode("\n\r !+-.0e");
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const BANG = 0x21;
+const PLUS = 0x2b;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const LOWER_E = 0x65;
 const MAX_LINE_BYTES = 2 ** 20;
+const SCRATCH = new Float64Array(256);
 
 /**
  * Walks the lines of a file that mixes rows of numbers, other text and `!` comments, skipping blank ones.
@@ -14,7 +23,8 @@ export class Lines {
   line = 0;
   /** How many of `values` this line holds; 0 unless it is all numbers. */
   count = 0;
-  values = new Float64Array(64);
+  /** Shared by all, and overwritten by the next line that any of them reads. */
+  values = SCRATCH;
   /** What stands before any comment, where that is not a row of numbers. */
   text = "";
   comment: string | undefined;
@@ -76,18 +86,16 @@ export class Lines {
       const negative = byte === MINUS;
       if (negative || byte === PLUS) byte = ++at < end ? bytes[at] : LF;
       const firstDigit = at;
+      // Nine digits at a time fit a small integer, whose arithmetic is several times faster than a double's.
       let head = 0;
       let tail = 0;
       let tailDigits = 0;
       let point = -1;
       for (; ; byte = ++at < end ? bytes[at] : LF) {
         const digit = byte - ZERO;
-        if (digit >= 0 && digit <= 9) {
-          if (head < 1e14) head = head * 10 + digit;
-          else {
-            tail = tail * 10 + digit;
-            tailDigits++;
-          }
+        if (digit >>> 0 <= 9) {
+          if (head < 1e8) head = (head * 10 + digit) | 0;
+          else if (tailDigits++ < 9) tail = (tail * 10 + digit) | 0;
         } else if (byte === POINT && point < 0) point = at;
         else break;
       }

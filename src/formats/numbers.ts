@@ -1,10 +1,13 @@
+const EMPTY = new Float64Array(0);
+
 /** A list of doubles that grows. */
 export class Numbers {
   length = 0;
   private data: Float64Array;
 
-  constructor(capacity = 2048) {
-    this.data = new Float64Array(capacity);
+  /** Starts in `storage`, and moves out when that is full. */
+  constructor(storage: Float64Array = EMPTY) {
+    this.data = storage;
   }
 
   append(values: ArrayLike<number>, count = values.length): void {

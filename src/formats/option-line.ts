@@ -1,4 +1,5 @@
 import { parseDecimal } from "./decimal.js";
+import { remembering } from "./remember.js";
 import { refuse, type Source } from "./source.js";
 import { quoted } from "./text.js";
 
@@ -20,7 +21,9 @@ export const HZ_PER_UNIT: ReadonlyMap<string, number> = new Map(
 );
 
 /** Reads `# GHz S MA R 50`, whose fields may be missing or in any order. Undefined for any other text. */
-export function parseOptionLine(text: string): OptionLine | undefined {
+export const parseOptionLine = remembering(optionLineIn);
+
+function optionLineIn(text: string): OptionLine | undefined {
   const words = text
     .toUpperCase()
     .replace(/^\s*#/, "")

@@ -61,7 +61,7 @@ export function networkFromTable(source: Source, table: Table): Network {
       refuse(source, table.lines[rows[bad]], `${name} is not a finite number.`);
     }
   }
-  if (s.every(Number.isNaN)) refuse(source, null, "none of its values is a number.");
+  if (s.subarray(0, stride).every(Number.isNaN)) refuse(source, null, "none of its values is a number.");
   if (table.kind === "S") blankFiller(source, network, table);
   return toScattering(source, network, table, rows);
 }

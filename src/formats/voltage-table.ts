@@ -1,5 +1,6 @@
 import { parseQuantity } from "../units.js";
 import { separatorOf, splitCells, splitHeader, textRows } from "./csv.js";
+import { remembering } from "./remember.js";
 import { checkLimit, refuse } from "./source.js";
 import { narrowBytes, plainCharacters, quoted } from "./text.js";
 
@@ -67,9 +68,10 @@ export function voltsIn(file: string, { line, cells }: TypedRow, column: number,
   return refuse({ file }, line, `${name} is ${quoted(cell)}, which is not a voltage.${hint}`);
 }
 
+const bare = remembering((name) => name.toLowerCase().replace(/[\s_.-]/g, ""));
+
 /** Whether two spellings name one voltage: `U_DC1`, `Udc1` and `u dc 1` do. */
 export function sameName(a: string, b: string): boolean {
-  const bare = (name: string): string => name.toLowerCase().replace(/[\s_.-]/g, "");
   return a === b || bare(a) === bare(b);
 }
 

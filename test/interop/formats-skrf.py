@@ -12,7 +12,8 @@ def describe(path):
     network = skrf.Network(path)
     return {
         "frequencies": network.f.tolist(),
-        "z0": network.z0[0].real.tolist(),
+        # Its Network class takes the option line's R for every port.
+        "z0": [float(ohms) for ohms in skrf.Touchstone(path).reference],
         "s": numpy.stack([network.s.real, network.s.imag], axis=-1).ravel().tolist(),
     }
 

@@ -5,7 +5,7 @@ import type { PortImpedances } from "../to-scattering.js";
 
 /** Gathers the `! Port Impedance` comments that field solvers put after each row, and that may run over lines. */
 export class ImpedanceComments {
-  private readonly values = new Numbers(0);
+  private readonly values = new Numbers();
   private readonly blocks: { start: number; line: number }[] = [];
   private open = false;
 

@@ -3,9 +3,14 @@ import type { Lines } from "../lines.js";
 import { Numbers } from "../numbers.js";
 import { checkLimit, damaged, refuse, type Source } from "../source.js";
 
-/** Gathers lines into one row of `width` values per frequency, however they are wrapped. */
+const SCRATCH = new Float64Array(2 ** 15);
+
+/**
+ * Gathers lines into one row of `width` values per frequency, however they are wrapped.
+ * All share their first storage, so use the values before the next `Rows` takes a line.
+ */
 export class Rows {
-  readonly values = new Numbers();
+  readonly values = new Numbers(SCRATCH);
   /** The line on which each row starts. */
   readonly lines: number[] = [];
   /** 0 until the first row has shown it. */

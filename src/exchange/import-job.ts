@@ -1,0 +1,181 @@
+import { posix } from "node:path";
+import { detectFormat } from "../formats/detect.js";
+import { type ReadOptions, refuse } from "../formats/source.js";
+import { narrowBytes } from "../formats/text.js";
+import { isZip, zipEntries } from "../formats/unzip.js";
+import type { Store } from "../run/store.js";
+import { ARCHIVE_INDEX } from "./archive-layout.js";
+import type { mergeArchive } from "./archive-merge.js";
+import { type BiasOptions, PATTERN_ADVICE } from "./file-bias.js";
+import { Gatherer } from "./gather.js";
+import { groupsOf } from "./group.js";
+import { entryMatcher, type ManifestEntry, parseManifest } from "./manifest.js";
+import { type Refusal, Report } from "./report.js";
+import { memorySpool, type Spool } from "./spool.js";
+import { describeGroup, type ImportedRun, type Labels, storeGroups } from "./store-groups.js";
+
+export interface ImportFile {
+  /** With "/" between folders. */
+  readonly name: string;
+  /** Found in a folder, not asked for by name: skipped if it is no measurement. */
+  readonly incidental?: boolean;
+  /** Given as a manifest: nothing is imported if it is not a sound one. */
+  readonly manifest?: boolean;
+  /** The bytes need only last until the next file is read. */
+  read(): Uint8Array;
+}
+
+export interface ImportOptions extends BiasOptions, ReadOptions, Labels {
+  /** Reads and groups everything, and stores nothing. */
+  readonly dryRun?: boolean;
+  /** Where traces wait to be stored; in memory by default. */
+  readonly spool?: Spool;
+  /** Finds a file that a manifest lists and that was not given. */
+  readonly find?: (path: string) => ImportFile | undefined;
+}
+
+export interface ImportResult {
+  /** New runs, and those that already held the same measurements. */
+  readonly runs: number[];
+  readonly refused: Refusal[];
+  /** Files in folders that are no measurements. */
+  readonly skipped: string[];
+  readonly warnings: string[];
+  readonly groups: ImportedRun[];
+}
+
+const MEASUREMENT = /\.(?:[syzhg]\d+p|snp|mdi?f|citi?|cti|zip|tunebench)$/i;
+const NEVER_MEASUREMENT =
+  /\.(?:png|jpe?g|bmp|gif|svg|pdf|docx?|xlsx?|pptx?|od[tsp]|html?|md|py|m|ya?ml|exe|db(?:-\w+)?)$/i;
+
+interface Job {
+  readonly store: Store;
+  readonly options: ImportOptions;
+  readonly gatherer: Gatherer;
+  readonly report: Report;
+  readonly merge: typeof mergeArchive | undefined;
+  readonly merged: ImportedRun[];
+}
+
+/** The work of `importFiles`. `merge` comes from outside, as the schemas that check archives are slow to load. */
+export function runImport(
+  store: Store,
+  files: readonly ImportFile[],
+  options: ImportOptions,
+  merge?: typeof mergeArchive,
+): ImportResult {
+  const { spool = memorySpool(), board, dryRun } = options;
+  const report = new Report();
+  const job: Job = { store, options, report, gatherer: new Gatherer(options, spool), merge, merged: [] };
+  readAll(job, files, false);
+  const groups = [...job.gatherer.families.values()].flatMap((family) => {
+    const { doubt, states } = family;
+    if (!doubt) return groupsOf(family, board);
+    // One file loses little by having no bias; a sweep would fall apart into single states.
+    for (const { file } of states) {
+      if (states.length > 1) report.refused.push({ file, reason: `${file}: ${doubt}. ${PATTERN_ADVICE}.` });
+      else report.warn(file, `${doubt}, so it is stored without a bias. ${PATTERN_ADVICE}.`);
+    }
+    return states.length > 1 ? [] : groupsOf(family, board);
+  });
+  const imported = dryRun
+    ? groups.map((group) => describeGroup(store, group))
+    : storeGroups(store, groups, { ...options, spool, warningsFor: (about) => report.warnings(about) });
+  const all = [...job.merged, ...imported];
+  const runs = [...new Set(all.flatMap(({ run }) => run ?? []))];
+  return { runs, refused: report.refused, skipped: report.skipped, warnings: report.warnings(), groups: all };
+}
+
+function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void {
+  const files = new Map(
+    given.filter(({ name, incidental }) => !(incidental && isClutter(name))).map((file) => [file.name, file]),
+  );
+  const { entries, unreadable } = takeManifests(job, files, zipped);
+  for (const file of files.values()) {
+    const { name } = file;
+    const entry = entries.get(name);
+    const optional = file.incidental && !entry && !MEASUREMENT.test(name);
+    job.report.attempt(name, (warn) => {
+      if (optional && NEVER_MEASUREMENT.test(name)) return void job.report.skipped.push(name);
+      const bytes = file.read();
+      if (optional && !isMeasurement(bytes, name)) job.report.skipped.push(name);
+      else if (isZip(bytes)) readZip(job, name, bytes, zipped, warn);
+      else {
+        const manifest = unreadable.find((each) => posix.dirname(each) === posix.dirname(name));
+        if (manifest) refuse({ file: name }, null, `its bias is unknown until ${manifest} is mended.`);
+        job.gatherer.add(name, bytes, entry, warn);
+      }
+    });
+  }
+}
+
+function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, warn: (message: string) => void): void {
+  if (nested) refuse({ file }, null, "it is a zip archive inside another. Unzip the outer one, and import the folder.");
+  const entries = zipEntries(bytes, file);
+  if (entries.some(({ path }) => path === "[Content_Types].xml" || path === "mimetype")) {
+    refuse({ file }, null, "it is a spreadsheet or a document. Save the data as CSV.");
+  }
+  if (entries.some(({ path }) => path === ARCHIVE_INDEX)) {
+    if (!job.merge) refuse({ file }, null, "it is a run archive. Rename it to end in .tunebench.");
+    job.merged.push(...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn }));
+    return;
+  }
+  if (entries.length === 0) refuse({ file }, null, "the zip archive is empty.");
+  const files = entries.map(({ path, read }) => ({ name: `${file}${posix.join("/", path)}`, incidental: true, read }));
+  if (new Set(files.map(({ name }) => name)).size < files.length)
+    refuse({ file }, null, "it holds two files of one name.");
+  readAll(job, files, true);
+}
+
+/** Takes the manifests out of `files`, and adds the files that they list. */
+function takeManifests(
+  { report, options }: Job,
+  files: Map<string, ImportFile>,
+  zipped: boolean,
+): { entries: Map<string, ManifestEntry>; unreadable: string[] } {
+  const listed: ManifestEntry[][] = [];
+  const unreadable: string[] = [];
+  const parse = (bytes: Uint8Array, name: string): ManifestEntry[] | null =>
+    parseManifest(bytes, name, options.board?.controls ?? []) ?? null;
+  for (const { name, read, manifest } of files.values()) {
+    if (manifest) {
+      listed.push(
+        parse(read(), name) ?? refuse({ file: name }, null, "a manifest needs a header such as file,U_DC1,U_DC2."),
+      );
+      files.delete(name);
+    }
+    if (manifest || !/\.(?:csv|tsv|txt)$/i.test(name)) continue;
+    const bytes = report.attempt(name, read);
+
+    const rows = bytes && !isMeasurement(bytes, name) ? report.attempt(name, () => parse(bytes, name)) : null;
+    if (rows === undefined) unreadable.push(name);
+    if (rows) listed.push(rows);
+    if (!bytes || rows !== null) files.delete(name);
+  }
+  const entries = new Map<string, ManifestEntry>();
+  const match = entryMatcher(listed.length > 0 ? [...files.keys()] : []);
+  for (const entry of listed.flat()) {
+    const { path, manifest, line } = entry;
+    report.attempt(path, () => {
+      const file = files.get(path) ?? (zipped ? undefined : options.find?.(path)) ?? files.get(match(entry) ?? "");
+      if (!file) refuse({ file: manifest }, line, `${path} is listed, but is not there.`);
+      if (entries.has(file.name)) refuse({ file: manifest }, line, `${file.name} is listed twice.`);
+      files.set(file.name, file);
+      entries.set(file.name, entry);
+    });
+  }
+  return { entries, unreadable };
+}
+
+function isMeasurement(bytes: Uint8Array, file: string): boolean {
+  if (isZip(bytes)) return zipEntries(bytes, file).some(({ path }) => path === ARCHIVE_INDEX);
+  const head = narrowBytes(bytes.subarray(0, 2 ** 19));
+  const format = detectFormat({ file, bytes: head, options: {}, warn: () => {} });
+  if (format === "json") return /"(?:frequencies|z0)"/.test(Buffer.from(head).toString("latin1"));
+  return format !== undefined && format !== "binary";
+}
+
+/** What file managers leave behind. */
+function isClutter(name: string): boolean {
+  return /(?:^|\/)(?:\.[^/]*|Thumbs\.db|desktop\.ini|~\$[^/]*)$|(?:^|\/)__MACOSX\//i.test(name);
+}
