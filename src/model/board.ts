@@ -43,6 +43,8 @@ export function zeroBias(board: Board): Bias {
 
 /** "U_DC1 = 5 V, U_DC2 = 1 V" */
 export function formatBias(bias: Bias): string {
-  const voltages = Object.entries(bias).map(([control, volts]) => `${control} = ${Number(volts.toFixed(4))} V`);
+  const voltages = Object.entries(bias).map(
+    ([control, volts]) => `${control} = ${Number(Math.abs(volts) < 1e-4 ? volts.toPrecision(4) : volts.toFixed(4))} V`,
+  );
   return voltages.join(", ") || "no bias";
 }

@@ -13,25 +13,38 @@ export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenn
   const load = antenna && renormalise(interpolate(antenna, frequencies), Z0);
   const ports = circuit.ports.length - (load?.z0.length ?? 0);
   const fixed = fixedNetwork(circuit);
-  const width = 2 * (ports ** 2 + 1);
-  const minors = minorsOf(ports, varactors.length);
-  const coefficients = new Float64Array(2 ** varactors.length * frequencies.length * width);
-  for (let point = 0; point < frequencies.length; point++) {
+  const loaded = (point: number): Matrix => {
     const whole = fixed(frequencies[point]);
-    const s = load ? withLoad(whole, ports, matrixAt(load, point)) : whole;
-    for (const { term, polynomial, sign, rows, columns } of minors) {
-      const value = minor(s, rows, columns);
-      const at = (term * frequencies.length + point) * width + 2 * polynomial;
-      coefficients[at] = sign * value[0];
-      coefficients[at + 1] = sign * value[1];
-    }
-  }
+    return load ? withLoad(whole, ports, matrixAt(load, point)) : whole;
+  };
   return {
     frequencies,
     z0: Array(ports).fill(Z0),
     curves: varactors.map(({ law, seriesOhms }) => (volts) => ({ farads: capacitance(law, volts), ohms: seriesOhms })),
-    coefficients,
+    coefficients: reduceNetwork(loaded, ports, varactors.length, frequencies.length),
   };
+}
+
+/** The coefficients of a `BoardModel`, from the S-matrix at each point: the outer ports, then one per varactor. */
+export function reduceNetwork(
+  fixed: (point: number) => Matrix,
+  ports: number,
+  varactors: number,
+  points: number,
+): Float64Array {
+  const width = 2 * (ports ** 2 + 1);
+  const minors = minorsOf(ports, varactors);
+  const coefficients = new Float64Array(2 ** varactors * points * width);
+  for (let point = 0; point < points; point++) {
+    const s = fixed(point);
+    for (const { term, polynomial, sign, rows, columns } of minors) {
+      const value = minor(s, rows, columns);
+      const at = (term * points + point) * width + 2 * polynomial;
+      coefficients[at] = sign * value[0];
+      coefficients[at + 1] = sign * value[1];
+    }
+  }
+  return coefficients;
 }
 
 /** A circuit's S-parameters at one bias. */

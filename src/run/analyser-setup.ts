@@ -64,7 +64,7 @@ export function analyserSetup(session: Session): AnalyserSetup {
       // The model that answers a dry run has no errors to correct.
       if (session.dryRun) return { calibration: null, warnings: [], apply: null };
       correction = chooseCorrection(store, bench, present, calibrationChoice());
-      journal.update({ provenance: { calibration: correction.calibration } });
+      journal.update({ provenance: { calibration: correction.calibration, fixtures: bench.description.fixtures } });
       for (const warning of correction.warnings) session.say("warning", warning, true);
       return correction;
     },

@@ -64,6 +64,8 @@ export function prepareRun(
 /** Refuses a run that has nothing left to do, or that nothing could do again. */
 export function assertResumable({ run, status, provenance }: Run): void {
   if (!provenance.source) throw new InputError(`Run ${run} was not measured by a procedure, so it cannot be resumed.`);
+  if (provenance.foreign)
+    throw new InputError(`Run ${run} came in an archive; resume it in the database where it began.`);
   if (status === "done" || status === "missed")
     throw new InputError(`Run ${run} ran to its end; there is nothing to resume.`);
 }

@@ -1,3 +1,4 @@
+import type { PortFixture } from "../bench/bench.js";
 import type { InstrumentInfo, SweepSettings, SweepSetup } from "../bench/instruments.js";
 import type { BiasScales } from "../bench/scale.js";
 import type { Bias, Board } from "../model/board.js";
@@ -50,7 +51,11 @@ export interface Provenance {
   readonly setup?: Omit<SweepSetup, "frequencies">;
   /** The uuid of the host's calibration that corrected it. */
   readonly calibration?: string | null;
+  /** What the host removed between the analyser's ports and the board. */
+  readonly fixtures?: readonly PortFixture[];
   readonly version?: string;
+  /** Set on an unfinished run from another database, to whose ids its steps refer. */
+  readonly foreign?: boolean;
 
   readonly files?: readonly string[];
   readonly comments?: readonly string[];
