@@ -67,7 +67,7 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
     path,
     text,
     board,
-    serial: settings.serial === undefined ? null : String(settings.serial),
+    serial: serialOf(settings, text),
     sweep: settings.sweep,
     antennas: Object.entries(settings.antennas).map(([name, file]) => readAntenna(name, resolve(folder, file), board)),
     fixtures: readFixtures(settings.fixtures, folder),
@@ -80,6 +80,12 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
     visaLibrary: settings.visaLibrary,
     wiring,
   };
+}
+
+/** YAML would read 007 as the number 7, and 12E3 as 12000. */
+function serialOf({ serial }: BenchSettings, text: string): string | null {
+  if (typeof serial !== "number") return serial ?? null;
+  return /^serial:[ \t]*([\w.+-]+)/m.exec(text)?.[1] ?? String(serial);
 }
 
 function checkInstrument<T extends InstrumentEntry>(entry: T, path: string[], builtIn: string[], folder: string): T {

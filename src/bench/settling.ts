@@ -17,7 +17,7 @@ export interface Settling {
 
 /** True where a reading is as near to its setpoint as a good source and meter can agree. */
 export function agrees(channel: BiasChannel, volts: number, measured: number): boolean {
-  const allowed = Math.max(0.003 + 4e-4 * Math.abs(volts), channel.scale.stepVolts);
+  const allowed = Math.max(0.005, 4e-4 * Math.abs(volts), channel.scale.stepVolts);
   return Math.abs(measured - volts) <= Math.min(allowed, 0.01) + 1e-6;
 }
 

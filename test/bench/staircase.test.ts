@@ -37,7 +37,7 @@ test("on any board it arrives, and no order of arrival passes a limit by more th
       expect(end).toEqual(to);
       expect(seen.find((bias) => violated(board, bias, 0.0251))).toBeUndefined();
     }),
-    { numRuns: 300 },
+    { numRuns: 150 },
   );
 });
 

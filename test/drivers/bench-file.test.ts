@@ -41,11 +41,11 @@ test.for(readdirSync(packagePath("examples")).filter((name) => name.endsWith(".y
 );
 
 test("it is plain data, with files found beside it", () => {
-  const extra = "serial: 42\nantennas: { hand: a.s1p }\nfixtures: { port2: { delay: 35ps } }\n";
+  const extra = "serial: 042\nantennas: { hand: a.s1p }\nfixtures: { port2: { delay: 35ps } }\n";
   const file = readBenchFile(written(GOOD + extra, { "a.s1p": "# GHz S RI R 50\n1 0.5 0\n2 0 0.5\n" }));
   expect(structuredClone(file)).toEqual(file);
   expect(file.scales.U_DC2).toMatchObject({ minVolts: -16, maxVolts: 16, stepVolts: 0.0016 });
-  expect(file).toMatchObject({ serial: "42", fixtures: [{}, { delaySeconds: 35e-12 }] });
+  expect(file).toMatchObject({ serial: "042", fixtures: [{}, { delaySeconds: 35e-12 }] });
   expect([...file.antennas[0].antenna.s]).toEqual([0.5, 0, 0, 0.5]);
   expect(file.addresses).toHaveLength(3);
 });

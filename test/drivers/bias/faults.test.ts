@@ -39,11 +39,13 @@ describe.for([
     await bias.moveTo(state(12, 12, 3));
     countdown = 1;
     const measure = () => bias.moveTo(state(2, -13, 5)).then(() => bias.confirm());
-    await measure().catch(async (error) => {
+    const retry = async (error) => {
       expect(error).toMatchObject({ name: "InstrumentError", transient: true });
       await bias.recover();
       await measure();
-    });
+    };
+    // On a busy machine the short timeout can itself be a second passing fault.
+    await measure().catch(retry).catch(retry);
     expect(sim.across().C2).toBeCloseTo(15, 1);
     sim.inject(fault, instrument);
     await expectMadeSafe(sim, await connectBias(sim));

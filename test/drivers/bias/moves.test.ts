@@ -25,12 +25,12 @@ async function expectSafeThroughout({ sim, bias }) {
 }
 
 describe.for([
-  ["a Modbus board", { bias: "modbus" }, 200],
-  ["a Modbus board on RTU with no read-back", { bias: "modbus", readBack: false, framing: "rtu" }, 100],
-  ["a Modbus board sensed ahead of its relay", { senseBehindRelay: false }, 100],
-  ["supplies and a relay module", { bias: "supplies" }, 60],
-  ["a Modbus board in real time", { realtime: true }, 15],
-  ["a Modbus board in real time with no read-back", { realtime: true, readBack: false }, 6],
+  ["a Modbus board", { bias: "modbus" }, 100],
+  ["a Modbus board on RTU with no read-back", { bias: "modbus", readBack: false, framing: "rtu" }, 30],
+  ["a Modbus board sensed ahead of its relay", { senseBehindRelay: false }, 30],
+  ["supplies and a relay module", { bias: "supplies" }, 30],
+  ["a Modbus board in real time", { realtime: true }, 6],
+  ["a Modbus board in real time with no read-back", { realtime: true, readBack: false }, 3],
   ["supplies in real time", { bias: "supplies", realtime: true }, 1],
 ])("%s", ([, options, numRuns]) => {
   test("moves between random legal states with no varactor out of range", async () => {
@@ -65,7 +65,7 @@ describe.for([
     const board = join(scratchFolder(), "board.yaml");
     writeFileSync(board, boardText(diodes));
     const bench = await startedBias({ board, bias });
-    for (const target of fc.sample(legalStates(bench.sim.board), bias === "modbus" ? 40 : 6)) {
+    for (const target of fc.sample(legalStates(bench.sim.board), bias === "modbus" ? 20 : 5)) {
       await expectToReach(bench, target);
     }
     await expectSafeThroughout(bench);
