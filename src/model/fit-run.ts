@@ -1,4 +1,5 @@
 import type { Store } from "../run/store.js";
+import { circuitOf } from "./circuit/fit.js";
 import { embeddingOf } from "./embedding/fit.js";
 import { type FitRange, fitData } from "./fit-data.js";
 import type { FittedModel, Sample } from "./fitted.js";
@@ -17,5 +18,5 @@ export function fitRun(store: Store, run: number, options: FitRunOptions): numbe
     },
   };
   const data = fitData(board, samples, store.run(run).states, options);
-  return store.addModel(run, embeddingOf(data));
+  return store.addModel(run, options.kind === "circuit" ? circuitOf(data) : embeddingOf(data));
 }

@@ -1,7 +1,12 @@
+import type { VoltageRange } from "../bench/limits.js";
 import type { Network } from "../rf/network.js";
+import { linear } from "../spacing.js";
 import type { Bias, Board } from "./board.js";
 import type { BoardModel, VaractorCurve } from "./multilinear.js";
 import { capacitance } from "./parts.js";
+import { voltsAt } from "./state-space.js";
+
+const CURVE_ROWS = 257;
 
 /** A measured state, with the voltages that were really set. */
 export interface Sample {
@@ -80,4 +85,12 @@ export function curveOf(curve: FittedCurve): VaractorCurve {
       ohms: curve.ohms[row] + fraction * (curve.ohms[above] - curve.ohms[row]),
     };
   };
+}
+
+/** A curve as it is stored. One that was seen at a single voltage spans a millivolt. */
+export function tabulated(name: string, { minVolts, maxVolts }: VoltageRange, curve: VaractorCurve): FittedCurve {
+  const range = { minVolts, maxVolts: Math.max(maxVolts, minVolts + 1e-3) };
+  const volts = linear(0, 1, CURVE_ROWS).map((fraction) => voltsAt(range, fraction));
+  const rows = volts.map((value) => curve(value));
+  return { name, volts, farads: rows.map(({ farads }) => farads), ohms: rows.map(({ ohms }) => ohms) };
 }

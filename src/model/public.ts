@@ -1,3 +1,5 @@
+export { fitCircuit } from "./circuit/fit.js";
+export { leastCount } from "./embedding/coverage.js";
 export { fitEmbedding } from "./embedding/fit.js";
 export type { FittedModel, Sample } from "./fitted.js";
 export { mostInformative, plannedCount, planStates, randomStates } from "./plan.js";

@@ -58,6 +58,7 @@ export function builtBoard(
     antenna = undefined,
     parameters = undefined,
     noiseDb = -60,
+    coils = {},
   },
 ) {
   const random = seededRandom(seed);
@@ -69,7 +70,7 @@ export function builtBoard(
       part.kind === "inductor"
         ? {
             ...part,
-            henries: part.henries * (1 + 0.06 * any()),
+            henries: part.henries * (coils[part.name] ?? 1 + 0.06 * any()),
             q: 45 + 15 * any(),
             srfHz: (16e9 + 3e9 * any()) / Math.sqrt(part.henries / 1e-9),
           }

@@ -1,7 +1,8 @@
 import { parameterIndex } from "../../rf/network.js";
 import type { FitData } from "../fit-data.js";
 import type { VaractorCurve } from "../multilinear.js";
-import { assess, type PointSolution, refine, solveLinearised } from "./point.js";
+import { assess, refine, solveLinearised } from "./point.js";
+import type { PointSolution } from "./point-problem.js";
 import { termColumns } from "./terms.js";
 
 /** With the curves known, solves every frequency. Gives a model's coefficients, and its values at the data's states. */

@@ -54,8 +54,8 @@ function shortfall(board: Board, parameters: readonly string[], states: States):
   return undefined;
 }
 
-/** Enough for one numerator, a share of the denominator, and two to spare for checking. */
-function leastCount(board: Board, parameters: readonly string[]): number {
+/** The fewest states that an embedding fit accepts: enough for one numerator, a share of the denominator, and two to spare for checking. */
+export function leastCount(board: Board, parameters: readonly string[]): number {
   const terms = distinctTerms(board);
   return terms === 1 ? 1 : terms + Math.ceil((terms - 1) / independentParameters(parameters)) + 2;
 }

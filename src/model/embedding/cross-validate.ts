@@ -10,7 +10,7 @@ const FOLDS = 16;
 /** Multiplications per frequency to spend on folds. Large problems run only some of them. */
 const EFFORT = 1e7;
 /** With fewer voltages than this on a varactor, its curve between them is what limits the model. */
-const FEW_LEVELS = 8;
+const FEW_LEVELS = 12;
 
 /**
  * The mean squared error on states that are held out, with curves and coefficients both fitted again without them.
@@ -63,7 +63,7 @@ function stateFolds({ across, ranges }: FitData, states: readonly number[]): num
 function levelFolds({ across, ranges }: FitData, states: readonly number[]): number[][] {
   const folds = ranges.flatMap((_, v) => {
     const levels = levelsOf(across, v);
-    if (levels.length >= FEW_LEVELS || ranges.length === 1) return [];
+    if (levels.length >= FEW_LEVELS || ranges.length === 1 || states.length < 3 * levels.length) return [];
     return levels
       .slice(1, -1)
       .map((volts) => states.filter((state) => Math.abs(across[state][v] - volts) <= SAME_VOLTS));

@@ -1,16 +1,14 @@
 import { Matrix } from "ml-matrix";
 import type { VoltageRange } from "../../bench/limits.js";
-import { linear } from "../../spacing.js";
-import type { FittedCurve } from "../fitted.js";
+import { type FittedCurve, tabulated } from "../fitted.js";
 import { capacitance, type Varactor } from "../parts.js";
-import { fractionOf, voltsAt } from "../state-space.js";
+import { fractionOf } from "../state-space.js";
 
 // A varactor's shape is a cubic spline in log(1 + V) added to its nominal log C, and a shorter one added to its R.
 
 export const CAPACITANCE_KNOTS = 13;
 const RESISTANCE_KNOTS = 4;
 export const SHAPE_SIZE = CAPACITANCE_KNOTS + RESISTANCE_KNOTS;
-const TABLE_ROWS = 257;
 
 /** The splines' values at a voltage, one for each number of a shape. */
 export function splinesAt(range: VoltageRange, volts: number): number[] {
@@ -32,15 +30,9 @@ export function curveAt(
 
 /** A constant resistance belongs to the fixed network as well as to the varactor, so R is raised to be nowhere negative. */
 export function tabulate(varactor: Varactor, range: VoltageRange, shape: ArrayLike<number>): FittedCurve {
-  const volts = linear(0, 1, TABLE_ROWS).map((fraction) => voltsAt(range, fraction));
-  const rows = volts.map((value) => curveAt(varactor, shape, value, splinesAt(range, value)));
-  const least = Math.min(0, ...rows.map(({ ohms }) => ohms));
-  return {
-    name: varactor.name,
-    volts,
-    farads: rows.map(({ farads }) => farads),
-    ohms: rows.map(({ ohms }) => ohms - least),
-  };
+  const curve = tabulated(varactor.name, range, (volts) => curveAt(varactor, shape, volts, splinesAt(range, volts)));
+  const least = Math.min(0, ...curve.ohms);
+  return { ...curve, ohms: curve.ohms.map((ohms) => ohms - least) };
 }
 
 /**

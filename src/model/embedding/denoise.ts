@@ -1,5 +1,5 @@
 import { Matrix, solve } from "ml-matrix";
-import { type FitData, spread } from "../fit-data.js";
+import type { FitData } from "../fit-data.js";
 
 // Noise differs from one frequency to the next and a board's response hardly does, so each trace can be replaced by a
 // local polynomial through its neighbours. Each frequency gets the window of least estimated error (Mallows's Cp),
@@ -20,7 +20,7 @@ export function denoise(data: FitData, weights: Float64Array, mostVariance: numb
   const { frequencies, values } = data;
   const windows = WINDOWS.filter((size) => size <= frequencies.length);
   if (windows.length === 0) return data;
-  const traces = spread(values[0].length / 2, EVIDENCE).filter((trace) => weights[trace % weights.length] === 1);
+  const traces = [...Array(values[0].length / 2).keys()].filter((trace) => weights[trace % weights.length] === 1);
   const known = new Map<string, number[]>();
   const trials = values.map((_, point) =>
     windows.map((size) => {
@@ -39,7 +39,7 @@ export function denoise(data: FitData, weights: Float64Array, mostVariance: numb
       // How much a window would add to the error of the raw values.
       const risks = windows.map((_, window) => mean(window, "change") - 2 * variance * (1 - mean(window, "own")));
       const least = Math.min(...risks);
-      return least < 0 ? filtered(values, trials[point][risks.indexOf(least)].filter) : raw;
+      return least < 0 ? filtered(values, point, trials[point][risks.indexOf(least)].filter, variance) : raw;
     }),
   };
 }
@@ -81,11 +81,17 @@ function meanChange(
   return squares / traces.length;
 }
 
-function filtered(values: FitData["values"], { first, taps }: Filter): Float64Array {
+/** A value that would move further than noise can explain stays: its own trace has a resonance here. */
+function filtered(values: FitData["values"], point: number, { first, taps }: Filter, variance: number): Float64Array {
   const result = new Float64Array(values[0].length);
   for (const [tap, weight] of taps.entries()) {
     const source = values[first + tap];
     for (let at = 0; at < result.length; at++) result[at] += weight * source[at];
+  }
+  const raw = values[point];
+  for (let at = 0; at < result.length; at += 2) {
+    const square = (result[at] - raw[at]) ** 2 + (result[at + 1] - raw[at + 1]) ** 2;
+    if (square > 9 * variance) result.set(raw.subarray(at, at + 2), at);
   }
   return result;
 }

@@ -12,9 +12,6 @@ import { denoise } from "./denoise.js";
 import { fitRobustly } from "./robust.js";
 import { createShapeFitter, ridgeFor } from "./shape-fit.js";
 
-/** The curves are the same at all frequencies, so this many frequencies and states are enough to learn them. */
-const CURVE_POINTS = 16;
-const CURVE_STATES = 320;
 /** The factor on an outlier's error. */
 const OUTLIER_WEIGHT = 1e-4;
 const POOR_FIT_DB = -35;
@@ -62,12 +59,15 @@ function learnCurves(
   data: FitData,
   weights: Float64Array,
 ): { smooth: FitData; curves: FittedCurve[]; variance: number; heldOutError: number | undefined } {
-  const points = spread(data.frequencies.length, CURVE_POINTS);
-  const states = scattered(data.across, CURVE_STATES);
+  // The curves are the same at all frequencies and in all states, so a few of each are enough to learn them.
+  const terms = 2 ** data.ranges.length;
+  const points = spread(data.frequencies.length, terms > 16 ? 8 : 16);
+  const states = scattered(data.across, Math.max(160, 6 * terms));
   const measured = subset(data, points, states);
   const rough = fitRobustly(measured);
   for (const outlier of rough.outliers) weights[states[outlier]] = OUTLIER_WEIGHT;
-  const smooth = denoise(data, weights, 1.5 * rough.fit.variance);
+  // Many states average the noise away by themselves, and smoothing could only add its bias.
+  const smooth = weights.length > 40 * terms ? data : denoise(data, weights, 1.5 * rough.fit.variance);
   const fitter = createShapeFitter(subset(smooth, points, states));
   const ownWeights = Float64Array.from(states, (state) => weights[state]);
   const fit = fitter(ownWeights, 10, rough.fit);

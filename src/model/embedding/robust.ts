@@ -6,7 +6,7 @@ import { createShapeFitter, ridgeFor, type ShapeFit } from "./shape-fit.js";
 
 const STEPS = 40;
 /** A state is worth a fit without it when its error, allowing for its leverage, is this many times the median. */
-const SUSPICION = 2.5;
+const SUSPICION = { first: 2.5, afterFalseAlarm: 10 };
 
 /**
  * Fits the shapes and finds the states that disagree with the rest. One bad state spreads its error over all, so
@@ -25,11 +25,13 @@ export function fitRobustly(data: FitData): { fit: ShapeFit; outliers: number[] 
   let fit = without([]);
   let found = { fit, outliers: [] as number[] };
   let scores = standardisedErrors(data, fit, suspects);
-  while (suspects.length < most) {
+  for (let suspicion = SUSPICION.first; suspects.length < most; ) {
     const top = Math.max(...scores.filter((_, state) => !suspects.includes(state)));
-    if (top < SUSPICION * medianOf(scores) || top < 1e-8) break;
+    if (top < suspicion * medianOf(scores) || !isOutlying(top, 0)) break;
     suspects.push(scores.indexOf(top));
+    const before = fit.variance;
     fit = without(suspects);
+    suspicion = fit.variance < 0.75 * before ? SUSPICION.first : SUSPICION.afterFalseAlarm;
     scores = standardisedErrors(data, fit, suspects);
     const outliers = suspects.filter((state) => isOutlying(scores[state], fit.variance));
     if (outliers.length > found.outliers.length) {

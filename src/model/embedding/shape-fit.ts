@@ -1,22 +1,12 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { Z0 } from "../../rf/network.js";
 import { varactorsOf } from "../board.js";
 import type { FitData } from "../fit-data.js";
 import { distinctTerms } from "../plan.js";
-import { angularFrequency } from "../solver.js";
 import { leaders } from "../state-space.js";
 import { CAPACITANCE_KNOTS, curveAt, SHAPE_SIZE, shapePrior, splinesAt } from "./curves.js";
-import {
-  addPolynomial,
-  assess,
-  columnsOf,
-  multiplyColumns,
-  normalEquations,
-  type PointProblem,
-  type PointSolution,
-  refine,
-  solveLinearised,
-} from "./point.js";
+import { assess, refine, solveLinearised } from "./point.js";
+import type { PointProblem, PointSolution } from "./point-problem.js";
+import { addReduced, shapeColumns } from "./shape-equations.js";
 import { type Loads, termColumns } from "./terms.js";
 
 /** Coefficients are minors of a passive network's S-matrix, so none exceeds 1. This is their expected square. */
@@ -70,9 +60,11 @@ export function createShapeFitter(data: FitData): ShapeFitter {
     let variance = start?.variance ?? 1e-4;
     let solutions = start?.solutions;
     let damping = start ? 0 : 1;
-    for (let step = 0, settled = size === 0; ; step++) {
+    for (let step = 0, stalls = 0, settled = size === 0; ; step++) {
       const { loads, problems, pull, penalty } = pose(shapes, weights, variance);
-      const current = problems.map((problem, point) => resolve(problem, solutions?.[point], !start, step === 0));
+      const current = problems.map((problem, point) =>
+        resolve(problem, solutions?.[point], !start && step % 3 === 1, step === 0),
+      );
       if (settled || step === steps) {
         return { shapes, terms: problems.map(({ terms }) => terms), solutions: current, variance: varianceOf(current) };
       }
@@ -87,13 +79,17 @@ export function createShapeFitter(data: FitData): ShapeFitter {
       settled = true;
       for (let attempt = 0; attempt < 6; attempt++, damping = Math.max(10 * damping, 1)) {
         const damped = Matrix.eye(size, size, damping * variance * 1e3).add(hessian);
-        const change = new CholeskyDecomposition(damped).solve(gradient);
+        const factors = new CholeskyDecomposition(damped);
+        if (!factors.isPositiveDefinite()) continue;
+        const change = factors.solve(gradient);
         const moved = shapes.map((value, at) => value + change.get(at, 0));
         const posed = pose(moved, weights, variance);
         const trial = posed.problems.map((problem, point) => resolve(problem, current[point], false, true));
         const gain = cost - total(trial, "cost") - posed.penalty;
         if (!(gain > 0)) continue;
-        settled = gain < 0.002 * cost && damping <= 1;
+        // A small gain under heavy damping may only be a short step; three in a row are the end.
+        stalls = gain < 0.002 * cost ? stalls + 1 : 0;
+        settled = stalls >= (damping <= 1 ? 1 : 3);
         [shapes, solutions, damping] = [moved, trial, damping / 10];
         break;
       }
@@ -142,66 +138,4 @@ function freedom({ board, parameters, frequencies }: FitData, weights: Float64Ar
 
 function total(solutions: readonly PointSolution[], key: "squares" | "cost"): number {
   return solutions.reduce((sum, solution) => sum + solution[key], 0);
-}
-
-/** Per parameter, the weighted derivative of N/D by each number of each shape. */
-function shapeColumns(
-  { terms, values, weights }: PointProblem,
-  { coefficients, inverse, fitted }: PointSolution,
-  loads: Loads,
-  splines: readonly (readonly (readonly number[])[])[],
-  hz: number,
-): Float64Array[][] {
-  const size = 2 * weights.length;
-  const omega = angularFrequency(hz);
-  const columns = Array.from({ length: values.length / size }, () => columnsOf(loads.length * SHAPE_SIZE, size));
-  for (let v = 0; v < loads.length; v++) {
-    const bit = terms.length >> (v + 1);
-    const [chain, slope, byOhms] = columnsOf(3, size);
-    // dg/dZ = (1 − g)² / 2Z0
-    for (let at = 0; at < size; at++) chain[at] = terms[0][at] - terms[bit][at];
-    multiplyColumns(chain, chain, chain);
-    multiplyColumns(chain, inverse, chain);
-    addPolynomial(slope, terms, coefficients, columns.length, bit);
-    for (let at = 0; at < size; at++) slope[at] = -slope[at];
-    for (let p = 0; p < columns.length; p++) {
-      // d(N/D)/dg = (N' − S·D') / D
-      multiplyColumns(slope, fitted.subarray(p * size, (p + 1) * size), byOhms);
-      addPolynomial(byOhms, terms, coefficients, p, bit);
-      multiplyColumns(byOhms, chain, byOhms);
-      for (let state = 0; state < weights.length; state++) {
-        const re = (byOhms[2 * state] * weights[state]) / (2 * Z0);
-        const im = (byOhms[2 * state + 1] * weights[state]) / (2 * Z0);
-        // dZ/d(log C) = j/ωC
-        const reactance = 1 / (omega * loads[v][state].farads);
-        for (let at = 0; at < SHAPE_SIZE; at++) {
-          const column = columns[p][v * SHAPE_SIZE + at];
-          const spline = splines[v][state][at];
-          column[2 * state] = spline * (at < CAPACITANCE_KNOTS ? -im * reactance : re);
-          column[2 * state + 1] = spline * (at < CAPACITANCE_KNOTS ? re * reactance : im);
-        }
-      }
-    }
-  }
-  return columns;
-}
-
-/** Adds one frequency's equations for the shapes, with its coefficients eliminated. */
-function addReduced(
-  hessian: Matrix,
-  gradient: Matrix,
-  problem: PointProblem,
-  solution: PointSolution,
-  columns: readonly (readonly Float64Array[])[],
-): void {
-  const { matrix } = normalEquations(problem, solution, "constant", columns);
-  const first = 2 * problem.terms.length;
-  for (let i = 0; i < hessian.rows; i++) {
-    const row = 2 * ((first + i) * matrix.columns + first);
-    gradient.set(i, 0, gradient.get(i, 0) + matrix.data[row + 2 * hessian.rows]);
-    for (let j = i; j < hessian.rows; j++) {
-      const value = hessian.get(i, j) + matrix.data[row + 2 * j];
-      hessian.set(i, j, value).set(j, i, value);
-    }
-  }
 }

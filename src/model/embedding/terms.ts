@@ -1,6 +1,6 @@
 import { Z0 } from "../../rf/network.js";
 import { angularFrequency } from "../solver.js";
-import { columnsOf, multiplyColumns } from "./point.js";
+import { columnsOf, multiplyColumns } from "./columns.js";
 
 /** [varactor][state] */
 export type Loads = readonly (readonly { readonly farads: number; readonly ohms: number }[])[];

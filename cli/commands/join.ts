@@ -1,0 +1,30 @@
+import type { Command } from "commander";
+import { openStore } from "../../db/open.js";
+import { joinRuns } from "../../src/run/join.js";
+import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { print, warn } from "../output.js";
+
+export default function define(command: Command): void {
+  command
+    .description("Join a one-path analyser's forward and reversed runs into a full two-port run")
+    .argument("<forward>", "the run with the board's port 1 on the analyser's port 1", wholeNumber)
+    .argument("<reversed>", "the run of the same states with the board turned round", wholeNumber)
+    .addOption(dbOption())
+    .addOption(jsonOption())
+    .addHelpText("after", examples("join 2 3"))
+    .action((forward: number, reversed: number, options: CommonOptions) => {
+      const store = openStore(options.db);
+      try {
+        const joined = joinRuns(store, forward, reversed);
+        for (const warning of joined.warnings) warn(warning);
+        const { run, states, reciprocityDb } = joined;
+        print(
+          options,
+          joined,
+          () => `Run ${run}: ${states} states. S21 and S12 agree to ${reciprocityDb.toFixed(0)} dB.`,
+        );
+      } finally {
+        store.close();
+      }
+    });
+}

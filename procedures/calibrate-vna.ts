@@ -1,0 +1,70 @@
+import {
+  type Calibration,
+  defineProcedure,
+  InputError,
+  type Kit,
+  type ProcedureContext,
+  readKit,
+  type Standard,
+  type Standards,
+  solveCalibration,
+  z,
+} from "../src/index.js";
+
+const parameters = z.object({
+  method: z
+    .enum(["auto", "one-port", "solt", "one-path"])
+    .default("auto")
+    .describe("auto takes the fullest that the analyser and the number of ports allow"),
+  kit: z.string().optional().meta({ file: true }).describe("A kit file; by default the standards are taken as ideal"),
+  isolation: z.boolean().default(false).describe("Also measure the leakage between the ports, which takes two loads"),
+});
+
+type Context = ProcedureContext<z.output<typeof parameters>>;
+
+export default defineProcedure({
+  name: "calibrate-vna",
+  description: "Guide a one-port, SOLT or one-path calibration, and store it for correcting later runs on the host",
+  parameters,
+  async run(context) {
+    const { bench, parameters, store, log } = context;
+    const wanted = parameters.method;
+    const setup = await bench.configure(wanted === "auto" ? {} : { ports: wanted === "one-port" ? 1 : 2 });
+    const twoPort = bench.onePath ? "one-path" : "solt";
+    const method = setup.parameters.length === 1 ? "one-port" : twoPort;
+    // A dry run does not know the analyser.
+    if (wanted !== "auto" && wanted !== method && !context.dryRun) {
+      throw new InputError(`This analyser measures ${setup.parameters.join(", ")}. Use --set method=${method}.`);
+    }
+    const kit = await readKit(parameters.kit, setup.frequencies, context.readFile);
+    const standards = await measureStandards(context, method, kit);
+    if (context.dryRun) return { method };
+    const calibration = await store.saveCalibration(solveCalibration(standards));
+    log(
+      `Stored calibration ${calibration}. Runs use it by themselves while the analyser's own correction is off, ` +
+        `and otherwise with --calibration ${calibration}. Put the board back.`,
+    );
+    return { calibration, method };
+  },
+});
+
+async function measureStandards(context: Context, method: Calibration["method"], kit: Kit): Promise<Standards> {
+  const sweep = async (label: string, instruction: string): Promise<Standard["measured"]> => {
+    await context.prompt(instruction);
+    return context.bench.capture(label);
+  };
+  const reflects = async (port: 1 | 2): Promise<Standard[]> => {
+    const standards: Standard[] = [];
+    for (const name of ["short", "open", "load"] as const) {
+      const measured = await sweep(`${name} on port ${port}`, `Connect the ${name} to port ${port}`);
+      standards.push({ measured, actual: kit.ports[port - 1][name] });
+    }
+    return standards;
+  };
+  const port1 = await reflects(1);
+  if (method === "one-port") return { port1 };
+  const port2 = method === "solt" ? await reflects(2) : undefined;
+  const isolation = context.parameters.isolation ? await sweep("isolation", "Connect a load to each port") : undefined;
+  const thru = { measured: await sweep("thru", "Connect the thru between ports 1 and 2"), actual: kit.thru };
+  return { port1, port2, isolation, thru };
+}

@@ -1,0 +1,45 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { loadBoard } from "../../boards/load.js";
+import { openStore } from "../../db/open.js";
+import { builtBoard } from "../model/built-board.js";
+import { storeRun } from "../model/stored-run.js";
+import { cli } from "../support/cli.js";
+import { scratchFolder } from "../support/scratch.js";
+
+test("fit, compare and predict on a run of S11 and S21", async () => {
+  const cwd = scratchFolder();
+  const board = loadBoard("series-varactor");
+  const built = builtBoard(board, { seed: 1, points: 21, parameters: ["S11", "S21"] });
+  const store = openStore(join(cwd, "tunebench.db"), { create: true });
+  for (const volts of [
+    [0, 1, 2, 4, 10, 20],
+    [0, 1],
+  ])
+    storeRun(
+      store,
+      board,
+      volts.map((U_DC1) => built.measure({ U_DC1 })),
+    );
+  store.close();
+  const run = (line) => cli(line.split(" "), { cwd });
+
+  expect((await run("fit 1 --to 2GHz --json")).json()).toMatchObject({ model: 1, kind: "embedding", states: 6 });
+  expect((await run("fit 1 --kind circuit")).stdout).toMatch(/feed 1 delay +0 s +[\d.]+ ps/);
+  expect(await run("fit 2")).toMatchObject({ code: 2, stderr: expect.stringMatching(/Add at least.*\n {2}U_DC1 = /) });
+  expect((await run("compare 1 --model 1 --json")).json().rmsDb).toBeLessThan(-55);
+  expect((await run("compare 1")).stdout).toMatch(/against its nominal circuit[\s\S]*S21[\s\S]*5: U_DC1 = 20 V/);
+
+  writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n");
+  const { frequencies, states } = (await run("predict 1 --states states.csv --json")).json();
+  expect(Math.max(...frequencies)).toBeLessThanOrEqual(2e9);
+  const [re, im] = built.exact({ U_DC1: 3 }).s.slice(4, 6);
+  expect(states[0].s[0]).toEqual([
+    [expect.any(Array), null],
+    [[expect.closeTo(re, 2), expect.closeTo(im, 2)], null],
+  ]);
+  writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n25\n");
+  const beyond = await run("predict 1 --states states.csv");
+  expect(beyond).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(/states.csv, state 2.*25 V/) });
+});

@@ -1,0 +1,8 @@
+/** Stores samples as a run of a board, and gives its id. */
+export function storeRun(store, board, samples) {
+  const run = store.createRun({ procedure: "sweep", status: "done", board });
+  store.transaction(() => {
+    for (const [index, sample] of samples.entries()) store.addState(run, { index, ...sample });
+  });
+  return run;
+}
