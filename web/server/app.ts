@@ -22,7 +22,8 @@ export function createApp({ lanes, host, token, control }: AppOptions): Express 
   const app = express().disable("x-powered-by");
   app.use(protectiveHeaders, sameOriginOnly(host));
   if (token !== undefined) app.use(tokenRequired(token));
-  app.use("/api", express.json({ limit: LIMITS.requestBytes }), neverStale, benchRouter(control), storeRouter(lanes));
+  app.use("/api", express.json({ limit: LIMITS.requestBytes }), neverStale);
+  app.use("/api", benchRouter(control, token !== undefined), storeRouter(lanes));
   app.get(PAGES, (_request, response) => response.sendFile("index.html", { root: CLIENT }));
   app.get("/favicon.ico", (_request, response) => response.status(204).end());
   app.use(express.static(CLIENT, { index: false, redirect: false }));

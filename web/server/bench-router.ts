@@ -7,6 +7,7 @@ import { notes, parseInput, shortText, tags, wholeNumber } from "./input.js";
 export interface Capabilities {
   /** Null where the server was started without a bench. */
   readonly procedures: readonly ProcedureInfo[] | null;
+  readonly needsToken: boolean;
 }
 
 const runRequest = z.strictObject({
@@ -20,10 +21,10 @@ const resumeRequest = z.strictObject({ resume: wholeNumber });
 const answer = z.strictObject({ prompt: wholeNumber, value: z.number().optional() });
 
 /** The routes that act on the bench. They wait for no worker and no database, so "Outputs off" always gets through. */
-export function benchRouter(control: BenchControl | undefined): Router {
+export function benchRouter(control: BenchControl | undefined, needsToken: boolean): Router {
   const router = Router();
   router.get("/capabilities", (_request, response) => {
-    response.json({ procedures: control?.procedures ?? null } satisfies Capabilities);
+    response.json({ procedures: control?.procedures ?? null, needsToken } satisfies Capabilities);
   });
   if (!control) {
     return router.use("/bench", () => {

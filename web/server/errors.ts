@@ -9,7 +9,7 @@ export class HttpError extends Error {
   }
 }
 
-/** What a client is told about anything thrown. Plain data, so it crosses threads. */
+/** What a client is told about anything thrown. Plain data, so it crosses processes. */
 export interface Failure {
   readonly status: number;
   readonly error: string;

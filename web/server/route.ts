@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Store } from "../../src/run/store.js";
 import { parseInput } from "./input.js";
 
-/** Each lane has threads of its own, so a fit never holds up a heat map, nor a heat map a list. */
+/** Each lane has workers of its own, so a fit never holds up a heat map, nor a heat map a list. */
 export type LaneName = "quick" | "analysis" | "job";
 
 /** A file for the user, made piece by piece. */

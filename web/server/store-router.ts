@@ -6,18 +6,26 @@ import { ROUTES } from "./api/index.js";
 import { HttpError } from "./errors.js";
 import type { Call } from "./workers/messages.js";
 import type { Lanes } from "./workers/pool.js";
-import type { Thread } from "./workers/thread.js";
+import type { Worker } from "./workers/worker.js";
 
-/** Hands each request to a worker: this thread never opens the database, so nothing there can stall it. */
+/** Hands each request to a worker: the server itself never opens the database, so nothing there can stall it. */
 export function storeRouter(lanes: Lanes): Router {
   const router = Router();
   const readUpload = express.raw({ type: "multipart/form-data", limit: LIMITS.fileBytes });
   for (const [index, { method, path, lane, upload }] of ROUTES.entries()) {
     router[method](path, upload ? [readUpload] : [], async (request: Request, response: Response) => {
       const call = callOf(index, request);
-      await lanes[lane].use(async (thread) => {
+      await lanes[lane].use(async (worker) => {
         // A page that has moved on, as it does while a slider is dragged, no longer wants its answer.
-        if (!response.destroyed) await relay(thread, call, response);
+        if (response.destroyed) return;
+        const abandon = (): void => void (response.writableEnded || worker.close());
+        // A long computation that nobody waits for is ended. One that stores its result goes on.
+        if (lane === "job" && method === "get") response.once("close", abandon);
+        try {
+          await relay(worker, call, response);
+        } finally {
+          response.off("close", abandon);
+        }
       });
     });
   }
@@ -38,21 +46,21 @@ function callOf(route: number, request: Request): Call {
   return { route, input: { ...body, ...params } };
 }
 
-async function relay(thread: Thread, call: Call, response: Response): Promise<void> {
-  const reply = await thread.ask(call);
+async function relay(worker: Worker, call: Call, response: Response): Promise<void> {
+  const reply = await worker.ask(call);
   if ("json" in reply) return void response.type("json").send(reply.json);
   if (!("download" in reply)) return;
   // The first piece is made before the headers go, so that a refusal can still be an error.
-  const first = await thread.ask("next");
+  const first = await worker.ask("next");
   async function* pieces(): AsyncGenerator<Uint8Array> {
-    for (let next = first; "piece" in next; next = await thread.ask("next")) yield next.piece;
+    for (let next = first; "piece" in next; next = await worker.ask("next")) yield next.piece;
   }
   response.attachment(reply.download.replace(/[^\w.+-]+/g, "-"));
   const source = pieces();
   try {
     await pipeline(Readable.from(source, { highWaterMark: 1 }), response);
   } finally {
-    // Where the browser gave up, a piece may still be on its way; the thread is free only once it has come.
+    // Where the browser gave up, a piece may still be on its way; the worker is free only once it has come.
     await source.return(undefined);
   }
 }

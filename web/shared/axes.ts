@@ -1,8 +1,11 @@
+import { isVoltageName } from "../../src/exchange/stamp.js";
 import { type Bias, type Board, reverseVolts, varactorsOf } from "../../src/model/board.js";
 
 /** One voltage over all states of a run. */
 export interface Axis {
   readonly name: string;
+  /** "V", or nothing for a variable of an imported file that is no voltage. */
+  readonly unit: string;
   /** Per state; NaN where a state does not give it. */
   readonly volts: readonly number[];
   /** The values that occur, rising. */
@@ -15,6 +18,10 @@ export interface Coordinates {
   readonly varactors: readonly Axis[];
 }
 
+export function unitOf(name: string, hasBoard: boolean): string {
+  return hasBoard || isVoltageName(name) ? "V" : "";
+}
+
 export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coordinates {
   const given = new Set<string>();
   for (const bias of biases) for (const name in bias) given.add(name);
@@ -22,7 +29,12 @@ export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coo
   const axisOf = (name: string, read: (bias: Bias) => number): Axis => {
     // Rounded to 0.1 mV, so that differences such as 3 − 2.9 and 6 − 5.9 fall on one stop.
     const volts = biases.map((bias) => Math.round(read(bias) * 1e4) / 1e4 + 0);
-    return { name, volts, stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b) };
+    return {
+      name,
+      unit: unitOf(name, board !== null),
+      volts,
+      stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b),
+    };
   };
   const controls = names.map((name) => axisOf(name, (bias) => bias[name]));
   if (!board?.controls.every((name) => given.has(name))) return { controls, varactors: controls };
@@ -34,10 +46,10 @@ export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coo
   return { controls, varactors: [...new Set(varactors)] };
 }
 
-/** The coordinates in which the states come closest to a full grid. */
+/** The coordinates in which the states come closest to a full grid; where there is little in it, the controls. */
 export function gridAxes({ controls, varactors }: Coordinates): readonly Axis[] {
   const cells = (axes: readonly Axis[]): number => axes.reduce((count, axis) => count * axis.stops.length, 1);
-  return varactors.length === controls.length && cells(varactors) < cells(controls) ? varactors : controls;
+  return varactors.length === controls.length && 1.5 * cells(varactors) < cells(controls) ? varactors : controls;
 }
 
 /** The states that have the same voltages as `state` on every axis of `fixed`. */

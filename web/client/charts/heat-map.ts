@@ -80,10 +80,11 @@ export function drawHeatMap(
 }
 
 function drawAxes(context: CanvasRenderingContext2D, map: HeatMap, { x, y, right, bottom }: HeatLayout): void {
+  const [across, up] = [map.x, map.y].map((name, at) => (map.units[at] ? `${name} (${map.units[at]})` : String(name)));
   for (const tick of x.ticks) context.fillText(brief(tick, 3), x.place(tick)[0], bottom + 11);
-  context.fillText(`${map.x} (V)`, (MARGIN.left + right) / 2, bottom + 29);
+  context.fillText(across, (MARGIN.left + right) / 2, bottom + 29);
   if (map.y === null) return;
-  upright(context, `${map.y} (V)`, 7, (MARGIN.top + bottom) / 2);
+  upright(context, up, 7, (MARGIN.top + bottom) / 2);
   context.textAlign = "right";
   for (const tick of y.ticks) context.fillText(brief(tick, 3), MARGIN.left - 5, y.place(tick)[0]);
 }

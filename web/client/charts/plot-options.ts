@@ -18,6 +18,8 @@ export interface PlotSpec extends Annotations {
   onPick?(x: number): void;
 }
 
+const MOST_DRAWN_IN_FULL = 5000;
+
 const DATES = [
   [86_400 * 365, "{YYYY}", null, null, null, null, null, null, 1],
   [86_400, "{MMM} {D}", "\n{YYYY}", null, null, null, null, null, 1],
@@ -48,6 +50,9 @@ export function plotOptions(spec: () => PlotSpec, palette: Palette): Omit<uPlot.
           values: inUnits(x === "frequency" ? 1e6 : 1),
         };
   const quarters = yScale === "phase" && { splits: [-180, -90, 0, 90, 180] };
+  const labelled = (plot: uPlot, ticks: number[], ...rest: [number, number, number]) =>
+    plot.axes[1].filter?.(plot, ticks, ...rest) ?? ticks;
+  const sparse = yScale === "log" && { grid: { ...axis.grid, filter: labelled } };
   return {
     legend: { show: false },
     padding: [14, 14, 0, 0],
@@ -58,7 +63,7 @@ export function plotOptions(spec: () => PlotSpec, palette: Palette): Omit<uPlot.
     },
     axes: [
       { ...axis, ...bottom },
-      { ...axis, label: y, size: 42, space: 26, values: inUnits(1), ...quarters },
+      { ...axis, label: y, size: 42, space: 26, values: inUnits(1), ...quarters, ...sparse },
     ],
     series: [{}, ...lines.map((line) => seriesOf(line, palette))],
     hooks: {
@@ -92,9 +97,26 @@ function seriesOf({ label, colour, dashed, dots, x }: Line, palette: Palette): u
     stroke,
     width: dashed ? 1.25 : 1.75,
     dash: dashed ? DASH.map((length) => length * devicePixelRatio) : undefined,
+    // uPlot's own path thins a long trace, but only clips its gaps, which leaves a sliver of line across each.
+    ...(x.length <= MOST_DRAWN_IN_FULL && { paths: brokenPath }),
     points: { show: dots ?? x.length < 4, size: 6, fill: stroke },
   };
 }
+
+const brokenPath: uPlot.Series.PathBuilder = (plot, series, first, last) => {
+  const stroke = new Path2D();
+  const [xs, ys] = [plot.data[0], plot.data[series]];
+  let joined = false;
+  for (let point = first; point <= last; point++) {
+    const y = ys[point];
+    // Undefined is a point that only other lines have.
+    if (y === undefined) continue;
+    if (y !== null)
+      stroke[joined ? "lineTo" : "moveTo"](plot.valToPos(xs[point], "x", true), plot.valToPos(y, "y", true));
+    joined = y !== null;
+  }
+  return { stroke };
+};
 
 function xRange(xs: ArrayLike<number>, { zoom, x }: PlotSpec): uPlot.Range.MinMax {
   if (zoom) return [...zoom];

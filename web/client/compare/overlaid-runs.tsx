@@ -44,7 +44,8 @@ export function OverlaidRuns({ overlay }: { overlay: Overlay }): VNode {
         columns={[
           { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
           { title: "What", class: "prose", cell: ({ title }) => title },
-          { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
+          { title: "Serial", class: "tight", cell: ({ serial }) => serial },
+          { title: "Started", cell: ({ startedAt }) => localTime(startedAt) },
           { title: "State shown", cell: stateShown },
           { title: "RMS difference", numeric: true, cell: difference },
           { title: "", numeric: true, cell: actions },
@@ -58,7 +59,7 @@ function stateShown(row: Row): VNode {
   if (row.problem !== null) return <span class="warn">{row.problem}</span>;
   return (
     <>
-      {biasText(row.bias) || "No bias"} {!row.sameBias && <Badge tone="warn">other voltages</Badge>}{" "}
+      {biasText(row.bias, row.board !== null) || "No bias"} {!row.sameBias && <Badge tone="warn">other voltages</Badge>}{" "}
       <span class="warn">{row.aligned.problem}</span>
     </>
   );

@@ -3,7 +3,7 @@ import { useId } from "preact/hooks";
 import { type Axis, nearestState, statesSharing } from "../../shared/axes.js";
 import { nearestIndex } from "../../shared/nearest.js";
 import { setQuery } from "../state/location.js";
-import { volts } from "../ui/format.js";
+import { withUnit } from "../ui/format.js";
 import type { States } from "./use-states.js";
 
 const STEPS: Record<string, number> = {
@@ -34,18 +34,18 @@ export function BiasSliders({ states, state }: { states: States; state: number }
       {count > 1 && (
         <div class="slider">
           <div>
-            <label for={id}>State, as measured</label>
+            <label for={id}>State number</label>
             <span>
-              {state + 1} of {Math.max(count, state + 1)}
+              <b>{state}</b> <small>(0 to {Math.max(count - 1, state)})</small>
             </span>
           </div>
           <input
             id={id}
             type="range"
-            min={1}
-            max={count}
-            value={state + 1}
-            onInput={(event) => setQuery({ state: event.currentTarget.valueAsNumber - 1 })}
+            min={0}
+            max={count - 1}
+            value={state}
+            onInput={(event) => setQuery({ state: event.currentTarget.valueAsNumber })}
           />
         </div>
       )}
@@ -90,7 +90,7 @@ function VoltageSlider({ label, axis, among, state }: VoltageSliderProps): VNode
     <div class="slider">
       <div>
         <label for={id}>{label}</label>
-        <output aria-live="off">{volts(value)}</output>
+        <output aria-live="off">{withUnit(value, axis.unit)}</output>
       </div>
       <input
         id={id}
@@ -101,7 +101,7 @@ function VoltageSlider({ label, axis, among, state }: VoltageSliderProps): VNode
         value={value}
         list={`${id}-stops`}
         disabled={axis.stops.length < 2}
-        aria-valuetext={volts(value)}
+        aria-valuetext={withUnit(value, axis.unit)}
         onInput={drag}
         onKeyDown={step}
       />

@@ -118,14 +118,16 @@ function linesOf({ points, gaps }: DecouplingView): Record<"matched" | "decouple
     y: points.map(({ couplings }) =>
       key === "decoupledDb" ? Math.max(FLOOR_DB, couplings[pair][key]) : couplings[pair][key],
     ),
-    gaps,
+    gaps: key === "decoupledDb" ? jumps : gaps,
   });
+  // Where the network changes its form, a part's values on the two sides have nothing to do with each other.
+  const jumps = [...gaps, ...[...points.keys()].filter((at) => points[at].network !== points[at + 1]?.network)];
   const names = [...new Set(points.flatMap(({ parts }) => parts.map(({ name }) => name)))];
   const values = (key: "henries" | "farads", unit: number): Line[] =>
     names
       .map((name, colour) => {
         const y = points.map(({ parts }) => (parts.find((part) => part.name === name)?.[key] ?? 0) / unit || null);
-        return { label: name, colour, dashed: name.startsWith("match"), x, y, gaps };
+        return { label: spaced(name), colour, dashed: name.startsWith("match"), x, y, gaps: jumps };
       })
       .filter(({ y }) => y.some((value) => value !== null));
   return {
@@ -137,6 +139,11 @@ function linesOf({ points, gaps }: DecouplingView): Record<"matched" | "decouple
     coils: values("henries", 1e-9),
     capacitors: values("farads", 1e-12),
   };
+}
+
+/** "stage1 bridge1–2" for "stage1_bridge1_2" */
+function spaced(name: string): string {
+  return name.replace(/_(?=\d)/g, "–").replaceAll("_", " ");
 }
 
 function AtMarker({ network, elements, problem, parts, bandwidth }: DecouplingPoint): VNode {
@@ -159,7 +166,7 @@ function AtMarker({ network, elements, problem, parts, bandwidth }: DecouplingPo
         <DataTable
           rows={parts}
           columns={[
-            { title: "Part", class: "prose", cell: ({ name }) => name },
+            { title: "Part", cell: ({ name }) => spaced(name) },
             { title: "X (Ω)", numeric: true, cell: ({ x }) => brief(x, 3) },
             { title: "Value", numeric: true, cell: value },
           ]}

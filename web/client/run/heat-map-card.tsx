@@ -9,7 +9,7 @@ import { cellNear, drawHeatMap, layOut } from "../charts/heat-map.js";
 import { usePalette } from "../charts/palette.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery, withQuery } from "../state/location.js";
-import { biasText, fixed, hertz, volts } from "../ui/format.js";
+import { biasText, fixed, hertz, withUnit } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
 import type { States } from "./use-states.js";
@@ -70,7 +70,7 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz, 
       />
     </>
   );
-  const caption = map && captionOf(map, band, metric);
+  const caption = map && captionOf(map, band, metric, run.board !== null);
   const footer = (
     <div class="under">
       <small>
@@ -82,7 +82,9 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz, 
     </div>
   );
   const position =
-    map && hovered && `${[hovered.x, ...(map.y ? [hovered.y] : [])].map(volts).join(", ")}: ${fixed(hovered.db)} dB`;
+    map &&
+    hovered &&
+    `${[hovered.x, ...(map.y ? [hovered.y] : [])].map((value, at) => withUnit(value, map.units[at])).join(", ")}: ${fixed(hovered.db)} dB`;
   return (
     <Figure
       title="Heat map"
@@ -101,9 +103,9 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz, 
   );
 }
 
-function captionOf({ label, hz, held }: HeatMap, band: string | null, metric: string): string[] {
+function captionOf({ label, hz, held }: HeatMap, band: string | null, metric: string, hasBoard: boolean): string[] {
   const where = hz === null ? `${metric === "error" ? "" : ", worst"} in ${band}` : ` at ${hertz(hz)}`;
-  return [label + where, held ? biasText(held) : "all states"].filter(Boolean);
+  return [label + where, held ? biasText(held, hasBoard) : "all states"].filter(Boolean);
 }
 
 interface CellsProps {

@@ -5,6 +5,7 @@ import type { Matchable } from "../../server/api/matchable.js";
 import type { Outcome } from "../../server/api/outcome.js";
 import { Canvas } from "../charts/canvas.js";
 import { Figure } from "../charts/figure.js";
+import { GAIN_LIMIT, MATCH_LIMIT } from "../charts/limits.js";
 import { seriesColour, usePalette } from "../charts/palette.js";
 import { circle, discIn, drawSmithGrid } from "../charts/smith-grid.js";
 import { useApi } from "../state/api.js";
@@ -13,7 +14,11 @@ import { hertz } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import type { MeasuredRun, RunView } from "./view.js";
 
-const [AREA, ANTENNA] = [2, 1];
+const AREAS = [
+  { key: "matched", colour: 4, name: `Match ≤ ${MATCH_LIMIT.label}` },
+  { key: "delivered", colour: 0, name: `Gain ≥ ${GAIN_LIMIT.label}` },
+] as const;
+const ANTENNA = 1;
 
 interface MatchableCardProps {
   readonly run: MeasuredRun;
@@ -36,11 +41,16 @@ export function MatchableCard({ run, view, hz, height }: MatchableCardProps): VN
       const side = area.step * disc.radius;
       context.save();
       context.clip(circle(disc, 0, 0, 1));
-      for (const [re, im] of area.reflections) {
-        context.rect(disc.x + re * disc.radius - side / 2, disc.y - im * disc.radius - side / 2, side, side);
+      context.globalAlpha = 0.3;
+      for (const { key, colour } of AREAS) {
+        context.beginPath();
+        for (const [re, im] of area[key]) {
+          context.rect(disc.x + re * disc.radius - side / 2, disc.y - im * disc.radius - side / 2, side, side);
+        }
+        context.fillStyle = seriesColour(palette, colour);
+        context.fill();
+        context.globalAlpha = 0.6;
       }
-      Object.assign(context, { fillStyle: seriesColour(palette, AREA), globalAlpha: 0.38 });
-      context.fill();
       context.restore();
       drawSmithGrid(context, disc, Z0, palette);
       context.fillStyle = seriesColour(palette, ANTENNA);
@@ -48,16 +58,22 @@ export function MatchableCard({ run, view, hz, height }: MatchableCardProps): VN
     },
     [area, height, palette],
   );
-  const share = area && Math.round((100 * area.reflections.length * area.step ** 2) / Math.PI);
-  const source = model === "nominal" ? "nominal circuit" : `model ${model}`;
+  const share = (cells: number): number => Math.min(100, Math.round((100 * cells * (area?.step ?? 0) ** 2) / Math.PI));
+  const source = model === "nominal" ? "the nominal circuit" : `model ${model}`;
   const legend = area
     ? [
-        { label: `Matched to −6 dB by some state: ${share} % of the area (${source})`, colour: AREA },
+        ...AREAS.map(({ key, colour, name }) => ({ label: `${name}: ${share(area[key].length)} %`, colour })),
         ...(area.antenna ? [{ label: "Antenna", colour: ANTENNA }] : []),
       ]
     : [];
+  const footer = area && <small class="under">Shares of the chart's area, by {source}</small>;
   return (
-    <Figure title={`Matchable impedances at ${hertz(area?.hz ?? hz)}`} subject={`Run ${run.run}`} legend={legend}>
+    <Figure
+      title={`Matchable impedances at ${hertz(area?.hz ?? hz)}`}
+      subject={`Run ${run.run}, ${source}`}
+      legend={legend}
+      footer={footer}
+    >
       {area ? (
         <Canvas label="The antenna impedances that the tuner can match" height={height} draw={draw} />
       ) : (

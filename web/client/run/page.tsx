@@ -13,7 +13,7 @@ import { isLive, type MeasuredRun, useRunView } from "./view.js";
 
 export function RunPage({ id }: { id: string }): VNode {
   const { data, error } = useRun(id);
-  return data ? <Loaded run={data} /> : <Waiting error={error} />;
+  return data ? <Loaded key={data.uuid} run={data} /> : <Waiting error={error} />;
 }
 
 function Loaded({ run }: { run: RunDetail }): VNode {

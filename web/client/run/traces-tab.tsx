@@ -28,7 +28,9 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
   const curves = useMemo(() => trace && curvesOf(trace), [trace]);
   const point = trace ? nearestIndex(trace.frequencies, view.markerHz) : 0;
   const marker = trace?.frequencies[point] ?? view.markerHz;
-  const subject = [`Run ${run.run}`, trace && biasText(trace.state.bias)].filter(Boolean).join(", ");
+  const subject = [`Run ${run.run}`, trace && biasText(trace.state.bias, run.board !== null)]
+    .filter(Boolean)
+    .join(", ");
   const shared = { subject, bands: run.bands, marker, height: HEIGHT };
   const varies = states.controls.some(({ stops }) => stops.length > 1);
   const isTuner = run.board?.ports.length === 2 && run.board.radioPorts === 1 && run.board.controls.length > 0;
@@ -55,7 +57,7 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
               point={point}
               readings={curves.shown.map((curve) => (curve.dashed ? { ...curve, z0: undefined } : curve))}
             />
-            <StateFacts {...trace.state} />
+            <StateFacts {...trace.state} hasBoard={run.board !== null} />
           </>
         )}
       </aside>
@@ -78,14 +80,14 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
   );
 }
 
-function StateFacts({ set, measured, label, at }: StateInfo): VNode {
+function StateFacts({ set, measured, label, at, hasBoard }: StateInfo & { hasBoard: boolean }): VNode {
   const lines = (text: string): string => text.replaceAll(", ", "\n");
   return (
     <details>
       <summary class="muted">About this state{label && ` (${label})`}</summary>
       <Facts
         rows={[
-          ["Set", lines(biasText(set))],
+          ["Set", lines(biasText(set, hasBoard))],
           ["Read back", lines(biasText(measured))],
           ["Time", localTime(at, true)],
         ]}

@@ -50,8 +50,10 @@ function defaultParameters(all: readonly string[]): string[] {
   return (driven.length > 0 ? driven : all).slice(0, 4);
 }
 
+/** The middle of one of the lower bands. */
 function defaultMarker({ bands, layout }: RunDetail): number {
-  const range = bands[0]?.ranges[0] ?? layout ?? { startHz: 0, stopHz: 0 };
+  const ranges = bands.flatMap((band) => band.ranges).sort((a, b) => a.startHz - b.startHz);
+  const range = ranges[ranges.length >> 2] ?? layout ?? { startHz: 0, stopHz: 0 };
   return (range.startHz + range.stopHz) / 2;
 }
 

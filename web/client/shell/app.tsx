@@ -19,12 +19,13 @@ import { TopBar } from "./top-bar.js";
 export function App(): VNode {
   const { pathname } = useLocation();
   // This is the heartbeat too: the server answers it without the database, so silence means that it is gone.
-  const procedures = useApi<Capabilities>("/capabilities", { everyMs: 1000, timeoutMs: 8000 }).data?.procedures;
+  const capabilities = useApi<Capabilities>("/capabilities", { everyMs: 1000, timeoutMs: 8000 }).data;
+  const { procedures, needsToken = true } = capabilities ?? {};
   const bench = useApi<BenchStatus>(procedures ? "/bench" : null, { everyMs: 400 });
   const live = useApi<RunSummary[]>("/live", { everyMs: 600 }).data;
   const server = useMemo(
-    () => ({ procedures, bench: bench.data, benchError: bench.error, live: live ?? [] }),
-    [procedures, bench.data, bench.error, live],
+    () => ({ procedures, needsToken, bench: bench.data, benchError: bench.error, live: live ?? [] }),
+    [procedures, needsToken, bench.data, bench.error, live],
   );
   // The same element each time, so that a poll renders only the parts that read the server's state.
   const page = useMemo(() => <Boundary key={pathname}>{pageAt(pathname)}</Boundary>, [pathname]);

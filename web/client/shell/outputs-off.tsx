@@ -10,7 +10,7 @@ const NO_BENCH = `This dashboard was started without --bench, so it controls not
 
 /** Asks for no confirmation, and can be pressed again while it works. */
 export function OutputsOff({ onReport }: { onReport(report: SafeReport | undefined): void }): VNode {
-  const { procedures, bench } = useContext(Server);
+  const { procedures, needsToken, bench } = useContext(Server);
   const [busy, setBusy] = useState(false);
   const [safe, setSafe] = useState(false);
   const unavailable = procedures === null;
@@ -23,10 +23,13 @@ export function OutputsOff({ onReport }: { onReport(report: SafeReport | undefin
     if (unavailable) return onReport({ safe: false, message: NO_BENCH });
     onReport(undefined);
     setBusy(true);
-    const report = await send<SafeReport>("POST", "/bench/off").catch((error) => ({
-      safe: false,
-      message: `The outputs may still be on. ${messageOf(error)} ${BY_HAND}`,
-    }));
+    // Without cookies, a browser uses connections apart from those that slow requests may have filled.
+    const report = await send<SafeReport>("POST", "/bench/off", {}, needsToken ? "same-origin" : "omit").catch(
+      (error) => ({
+        safe: false,
+        message: `The outputs may still be on. ${messageOf(error)} ${BY_HAND}`,
+      }),
+    );
     setBusy(false);
     setSafe(report.safe);
     onReport(report);

@@ -31,9 +31,14 @@ export async function get<Result>(path: string): Promise<Result> {
   return JSON.parse(await call(path));
 }
 
-export async function send<Result>(method: "POST" | "PATCH" | "DELETE", path: string, body?: object): Promise<Result> {
+export async function send<Result>(
+  method: "POST" | "PATCH" | "DELETE",
+  path: string,
+  body?: object,
+  credentials?: RequestCredentials,
+): Promise<Result> {
   const json = { body: JSON.stringify(body ?? {}), headers: { "Content-Type": "application/json" } };
-  const text = await call(path, { method, ...(body instanceof FormData ? { body } : json) });
+  const text = await call(path, { method, credentials, ...(body instanceof FormData ? { body } : json) });
   epoch.set(epoch.get() + 1);
   return JSON.parse(text);
 }
@@ -62,6 +67,9 @@ export function useApi<Data>(path: string | null, { everyMs, version, timeoutMs 
   const [answer, setAnswer] = useState<{ path?: string; text?: string; error?: string }>({});
   const queue = useRef<Promise<void>>(Promise.resolve());
   const changes = useSignal(epoch);
+  // A browser has only a few connections to a server, so a view that is closed gives its own back.
+  const [closed] = useState(() => new AbortController());
+  useEffect(() => () => closed.abort(), []);
   useEffect(() => {
     if (path === null) return;
     let wanted = true;
@@ -69,7 +77,7 @@ export function useApi<Data>(path: string | null, { everyMs, version, timeoutMs 
     const load = async (): Promise<void> => {
       if (!wanted) return;
       try {
-        const text = await call(path, { signal: timeoutMs ? AbortSignal.timeout(timeoutMs) : null });
+        const text = await call(path, { signal: timeoutMs ? AbortSignal.timeout(timeoutMs) : closed.signal });
         setAnswer((old) => (old.path === path && old.text === text ? old : { path, text }));
       } catch (error) {
         if (!(error instanceof ConnectionLost)) setAnswer({ path, error: messageOf(error) });

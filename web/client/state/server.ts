@@ -6,6 +6,7 @@ import type { RunSummary } from "../../../src/run/records.js";
 export interface ServerState {
   /** Null without a bench, and undefined until that is known. */
   readonly procedures: readonly ProcedureInfo[] | null | undefined;
+  readonly needsToken: boolean;
   readonly bench: BenchStatus | undefined;
   readonly benchError: string | undefined;
   /** The runs that are being measured into this database, by whichever process. */
@@ -14,6 +15,7 @@ export interface ServerState {
 
 export const Server = createContext<ServerState>({
   procedures: undefined,
+  needsToken: true,
   bench: undefined,
   benchError: undefined,
   live: [],

@@ -46,7 +46,12 @@ export function Entries({ table, band }: { table: TableView; band: string }): VN
     <Card
       class="capped"
       title="Entries"
-      tools={<small>The worst over each band. Scenario “all” is the best single state for every scenario.</small>}
+      tools={
+        <small>
+          The worst over each band.
+          {table.acrossScenarios.length > 0 && " Scenario “all” is the best single state for every scenario."}
+        </small>
+      }
     >
       <DataTable
         rows={entries}

@@ -47,7 +47,7 @@ function Versions({ tables }: { tables: readonly TableSummary[] }): VNode {
       keyOf={({ id }) => id}
       columns={[
         { title: "Version", cell: ({ id, version }) => <a href={`/tables/${id}`}>Version {version}</a> },
-        { title: "Table", numeric: true, cell: ({ id }) => id },
+        { title: "Table", cell: ({ id }) => id },
         { title: "Made", class: "tight", cell: ({ createdAt }) => localTime(createdAt) },
         { title: "Model", cell: ({ model }) => <a href={`/models/${model}`}>Model {model}</a> },
         { title: "Measured in", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },

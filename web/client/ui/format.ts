@@ -1,5 +1,6 @@
 import type { Bias } from "../../../src/model/board.js";
 import { formatQuantity } from "../../../src/units.js";
+import { unitOf } from "../../shared/axes.js";
 
 const NOTHING = "–";
 
@@ -22,13 +23,13 @@ export function hertz(hz: number): string {
   return hz >= 1e6 && hz < 1e11 ? `${brief(hz / 1e6, 7)} MHz` : formatQuantity(hz, "Hz");
 }
 
-export function volts(value: number | undefined): string {
-  return `${brief(value ?? Number.NaN, 5)} V`;
+export function withUnit(value: number, unit: string): string {
+  return `${brief(value, 5)} ${unit}`.trim();
 }
 
-export function biasText(bias: Bias): string {
+export function biasText(bias: Bias, hasBoard = true): string {
   return Object.entries(bias)
-    .map(([name, value]) => `${name} = ${volts(value)}`)
+    .map(([name, value]) => `${name} = ${withUnit(value, unitOf(name, hasBoard))}`)
     .join(", ");
 }
 

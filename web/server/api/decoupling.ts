@@ -16,7 +16,7 @@ export interface DecouplingView extends Decoupling {
 }
 
 const MOST_POINTS = 401;
-/** The search grows steeply with the number of elements, and would hold a thread for many minutes. */
+/** The search grows steeply with the number of elements, and would hold a worker for many minutes. */
 const MOST_ELEMENTS = 8;
 
 const query = z.strictObject({

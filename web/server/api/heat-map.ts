@@ -10,6 +10,7 @@ import { defineRoute } from "../route.js";
 import { antennaKey } from "./antennas.js";
 import { METRICS, metricOf } from "./metrics.js";
 import { outcomeOf } from "./outcome.js";
+import { recent } from "./recent.js";
 import { indexOfRun, layoutOf } from "./run-index.js";
 
 export interface HeatCell {
@@ -23,6 +24,8 @@ export interface HeatMap {
   readonly x: string;
   /** Null where only one voltage varies. */
   readonly y: string | null;
+  /** Of x and of y. */
+  readonly units: readonly string[];
   /** What the figure is. */
   readonly label: string;
   /** The frequency that was used; null for a band. */
@@ -34,6 +37,9 @@ export interface HeatMap {
 
 /** A scattered run of more states shows an even sample of them. */
 const MOST_SCATTERED = 2000;
+
+/** Per state, so that a slider or a live run costs only the states that are new. */
+const figures = recent<Map<number, number | null>>(8);
 
 const query = z.strictObject({
   run: wholeNumber,
@@ -57,7 +63,10 @@ function heatMap(store: Store, { run, state, band, hz, ...asked }: z.output<type
   const { frequencies } = layoutOf(store, run);
   const { biases, coordinates } = indexOfRun(store, run);
   if (state >= biases.length) throw new NotFoundError(`Run ${run} has no state ${state}.`);
-  const axes = gridAxes(coordinates());
+  const { controls, varactors } = coordinates();
+  const holdsBoth = (set: readonly Axis[]): boolean =>
+    [asked.x, asked.y].every((name) => !name || set.some((axis) => axis.name === name));
+  const axes = [gridAxes(coordinates()), controls, varactors].find(holdsBoth) ?? controls;
   const [x, y] = chooseAxes(axes, [asked.x, asked.y]);
   const others = axes.filter((axis) => axis !== x && axis !== y);
   const slice = statesSharing(others, state, biases.length);
@@ -71,14 +80,21 @@ function heatMap(store: Store, { run, state, band, hz, ...asked }: z.output<type
       : pointsInBand(frequencies, parseBand(band, store.run(run).board?.bands));
   if (points.length === 0) throw new InputError(`Run ${run} has no frequency in band ${band}.`);
   const { label, of } = metricOf(store, run, points, asked);
+  const key = JSON.stringify([store.run(run).uuid, points, asked.metric, asked.model, asked.antenna]);
+  const known = figures(key, () => new Map());
+  const figureOf = (each: number): number | null => {
+    if (!known.has(each)) known.set(each, of(store.state(run, each)));
+    return known.get(each) ?? null;
+  };
   return {
     x: x.name,
     y: y?.name ?? null,
+    units: [x.unit, y?.unit ?? ""],
     label,
     hz: band === undefined ? frequencies[points[0]] : null,
     held: scattered ? null : Object.fromEntries(others.map(({ name, volts }) => [name, volts[state]])),
     cells: states
-      .map((each) => ({ state: each, x: x.volts[each], y: y?.volts[each] ?? 0, db: of(store.state(run, each)) }))
+      .map((each) => ({ state: each, x: x.volts[each], y: y?.volts[each] ?? 0, db: figureOf(each) }))
       .filter((cell) => Number.isFinite(cell.x + cell.y)),
   };
 }

@@ -1,29 +1,24 @@
 import { z } from "zod";
-import { matchableReflections } from "../../../src/design/matchable.js";
+import { type MatchingRange, matchingRange } from "../../../src/design/matching-range.js";
+import { fittedStates, nominalStates } from "../../../src/design/tuner-states.js";
 import { InputError } from "../../../src/errors.js";
-import { modelOf } from "../../../src/model/fitted.js";
-import { nominalModel } from "../../../src/model/nominal.js";
 import { quantity } from "../../../src/quantity.js";
 import type { Complex } from "../../../src/rf/complex.js";
 import { renormalise } from "../../../src/rf/conversions.js";
-import { interpolate, valueAt } from "../../../src/rf/network.js";
+import { valueAt } from "../../../src/rf/network.js";
 import type { Store } from "../../../src/run/store.js";
 import { modelChoice, wholeNumber } from "../input.js";
 import { defineRoute } from "../route.js";
 import { antennaKey, scenarioOf } from "./antennas.js";
 import { outcomeOf } from "./outcome.js";
 
-export interface Matchable {
+export interface Matchable extends MatchingRange {
   readonly hz: number;
-  /** The side of one square of the grid, in Γ. */
-  readonly step: number;
-  /** The squares' centres that some state matches to −6 dB, as reflections in 50 Ω. */
-  readonly reflections: readonly Complex[];
   /** The chosen antenna's reflection. */
   readonly antenna: Complex | null;
 }
 
-const CELLS = 81;
+const CELLS = 101;
 
 const query = z.strictObject({
   run: wholeNumber,
@@ -42,12 +37,10 @@ function matchable(store: Store, { run, hz, model, antenna }: z.output<typeof qu
   const fitted = model === "nominal" ? undefined : store.model(model).model;
   const board = fitted?.board ?? store.run(run).board;
   if (!board) throw new InputError(`Run ${run} names no board, so it has no model.`);
-  const at = Float64Array.of(hz);
-  const load = antenna === undefined ? undefined : interpolate(scenarioOf(store, antenna).antenna, at);
+  const load = antenna === undefined ? undefined : scenarioOf(store, antenna).antenna;
   return {
     hz,
-    step: 2 / (CELLS - 1),
-    reflections: matchableReflections(fitted ? modelOf(fitted) : nominalModel(board, at), board, hz, CELLS),
+    ...matchingRange(fitted ? fittedStates(fitted) : nominalStates(board), hz, CELLS),
     antenna: load ? valueAt(renormalise(load), "S11", hz) : null,
   };
 }

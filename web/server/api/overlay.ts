@@ -31,6 +31,8 @@ export interface OverlaidTrace {
 export type Overlay = readonly (Outcome<OverlaidTrace> & {
   readonly run: number;
   readonly title: string;
+  readonly board: string | null;
+  readonly serial: string | null;
   readonly startedAt: string;
 })[];
 
@@ -47,11 +49,11 @@ export const overlayRoutes = [defineRoute({ method: "get", path: "/overlay", lan
 function overlay(store: Store, { runs, state, parameter }: z.output<typeof query>): Overlay {
   const first = store.state(runs[0], state);
   return runs.map((run, place) => {
-    const { title, procedure, serial, startedAt } = store.run(run);
+    const { title, procedure, board, serial, startedAt } = store.run(run);
     const trace = outcomeOf(() =>
       overlaid(store, run, place === 0 ? first : nearest(store, run, first), first, parameter),
     );
-    return { run, title: [title || procedure, serial].filter(Boolean).join(" · "), startedAt, ...trace };
+    return { run, title: title || procedure, board: board?.name ?? null, serial, startedAt, ...trace };
   });
 }
 

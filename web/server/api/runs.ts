@@ -10,6 +10,7 @@ import {
   type TableSummary,
 } from "../../../src/run/records.js";
 import type { Store } from "../../../src/run/store.js";
+import { whyUncovered } from "../../../src/tuning/band-grid.js";
 import { type Band, STANDARD_BANDS } from "../../../src/tuning/bands.js";
 import { flag, notes, shortText, tags, wholeNumber } from "../input.js";
 import { defineRoute } from "../route.js";
@@ -26,7 +27,7 @@ export interface RunDetail extends Run {
     readonly z0: readonly number[];
     readonly parameters: readonly string[];
   } | null;
-  /** The board's bands, or the standard ones, that hold some of the run's frequencies. */
+  /** The board's bands, or the standard ones, that the run covers. Failing any, those that it reaches into. */
   readonly bands: readonly Band[];
   readonly models: readonly ModelSummary[];
   readonly tables: readonly TableSummary[];
@@ -86,6 +87,8 @@ function detailOf(store: Store, id: number): RunDetail {
   const frequencies = layout?.frequencies ?? new Float64Array();
   const swept = ({ ranges }: Band): boolean =>
     ranges.some(({ startHz, stopHz }) => frequencies.some((hz) => hz >= startHz && hz <= stopHz));
+  const touched = (run.board?.bands ?? STANDARD_BANDS).filter(swept);
+  const whole = touched.filter((band) => !whyUncovered(frequencies, band));
   const tables = run.board ? store.tables({ board: run.board.name, serial: run.serial }) : [];
   return {
     ...run,
@@ -98,7 +101,7 @@ function detailOf(store: Store, id: number): RunDetail {
           parameters: layout.parameters,
         }
       : null,
-    bands: (run.board?.bands ?? STANDARD_BANDS).filter(swept),
+    bands: whole.length > 0 ? whole : touched,
     models: store.models(id),
     tables: tables.filter((table) => table.run === id || table.verification?.run === id),
   };

@@ -1,5 +1,4 @@
-import { parentPort, workerData } from "node:worker_threads";
-import { openStore } from "../../../db/open.js";
+import { type OpenStore, openStore } from "../../../db/open.js";
 import { ROUTES } from "../api/index.js";
 import { failureOf } from "../errors.js";
 import { Download } from "../route.js";
@@ -8,22 +7,27 @@ import type { Answer, Call, Question, Reply } from "./messages.js";
 
 const PIECE_BYTES = 2 ** 18;
 
-const store = openStore(workerData as string);
+let store: OpenStore | undefined;
 let download: Iterator<string | Uint8Array> | undefined;
 
-parentPort?.on("message", async (question: Question) => {
+// Ctrl-C reaches every process of the terminal. The server decides when its workers end, by letting go of them.
+process.on("SIGINT", () => {});
+process.on("disconnect", () => store?.close());
+process.on("message", async (question: Question) => {
   let reply: Reply;
   try {
     reply = question === "next" ? nextPiece() : await answer(question);
   } catch (thrown) {
     reply = { failure: failureOf(thrown) };
   }
-  parentPort?.postMessage(reply);
+  // With a callback, a server that has gone meanwhile is no error.
+  process.send?.(reply, () => {});
 });
 
 async function answer({ route, input, form }: Call): Promise<Answer> {
   download?.return?.();
   download = undefined;
+  store ??= openStore(process.argv[2]);
   const fields = form && (await readForm(form.bytes, form.type));
   const result = await ROUTES[route].answer(store, { ...fields, ...input });
   if (!(result instanceof Download)) return { json: JSON.stringify(result) };

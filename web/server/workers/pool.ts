@@ -1,6 +1,6 @@
 import { HttpError } from "../errors.js";
 import type { LaneName } from "../route.js";
-import { Thread } from "./thread.js";
+import { Worker } from "./worker.js";
 
 export type Lanes = Readonly<Record<LaneName, Pool>>;
 
@@ -12,30 +12,30 @@ export function startLanes(db: string): Lanes {
   };
 }
 
-/** Threads that are started as they are needed. The first free one is taken, as its caches are the warmest. */
+/** Workers that are started as they are needed. The first free one is taken, as its caches are the warmest. */
 class Pool {
   readonly #db: string;
   readonly #most: number;
-  #threads: Thread[];
-  readonly #busy = new Set<Thread>();
+  #workers: Worker[];
+  readonly #busy = new Set<Worker>();
   readonly #waiting: (() => void)[] = [];
   #closed = false;
 
   constructor(db: string, { ready, most }: { ready: number; most: number }) {
     this.#db = db;
     this.#most = most;
-    this.#threads = Array.from({ length: ready }, () => new Thread(db));
+    this.#workers = Array.from({ length: ready }, () => new Worker(db));
   }
 
-  async use(work: (thread: Thread) => Promise<void>): Promise<void> {
+  async use(work: (worker: Worker) => Promise<void>): Promise<void> {
     while (!this.#closed && this.#busy.size >= this.#most) await new Promise<void>((go) => this.#waiting.push(go));
     if (this.#closed) throw new HttpError(503, "The dashboard is shutting down.");
-    const thread = this.#free();
-    this.#busy.add(thread);
+    const worker = this.#free();
+    this.#busy.add(worker);
     try {
-      await work(thread);
+      await work(worker);
     } finally {
-      this.#busy.delete(thread);
+      this.#busy.delete(worker);
       this.#waiting.shift()?.();
     }
   }
@@ -43,15 +43,15 @@ class Pool {
   async close(): Promise<void> {
     this.#closed = true;
     for (const go of this.#waiting.splice(0)) go();
-    await Promise.all(this.#threads.map((thread) => thread.close()));
+    await Promise.all(this.#workers.map((worker) => worker.close()));
   }
 
-  #free(): Thread {
-    this.#threads = this.#threads.filter((thread) => thread.alive);
-    const idle = this.#threads.find((thread) => !this.#busy.has(thread));
+  #free(): Worker {
+    this.#workers = this.#workers.filter((worker) => worker.alive);
+    const idle = this.#workers.find((worker) => !this.#busy.has(worker));
     if (idle) return idle;
-    const fresh = new Thread(this.#db);
-    this.#threads.push(fresh);
+    const fresh = new Worker(this.#db);
+    this.#workers.push(fresh);
     return fresh;
   }
 }
