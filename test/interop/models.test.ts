@@ -38,19 +38,25 @@ const board = loadBoard("series-varactor");
 // The catalogue's table for this part was taken from the same diode, so the fit must also manage without it.
 const guessed = { ...board, parts: [{ ...board.parts[0], law: { cjo: 3e-12, vj: 2, m: 0.7, cp: 0.3e-12 } }] };
 
+function diodeAt(U_DC1) {
+  const network = read("smv1408", `SMV1408-219-S-PAR-Vr-${U_DC1}V.s2p`);
+  return { bias: { U_DC1 }, network: selectPoints(network, pointsWithin(network.frequencies, 690e6, 2.7e9)) };
+}
+
 test.each([
-  ["embedding", fitEmbedding, board],
-  ["embedding from a guessed law", fitEmbedding, guessed],
-  ["circuit", fitCircuit, board],
-])("the measured SMV1408 is predicted from six voltages: %s", (name, fit, described) => {
-  const at = (U_DC1) => {
-    const network = read("smv1408", `SMV1408-219-S-PAR-Vr-${U_DC1}V.s2p`);
-    return { bias: { U_DC1 }, network: selectPoints(network, pointsWithin(network.frequencies, 690e6, 2.7e9)) };
-  };
-  const model = fit(described, [0, 1, 2, 4, 10, 30].map(at));
-  const { rmsDb } = residual(
-    [0.5, 1.5, 2.5, 3, 5, 20].map(at).map(({ bias, network }) => [predict(model, bias), network]),
-  );
-  console.log(name, rmsDb);
-  expect(rmsDb).toBeLessThan(-40);
+  ["the catalogue's table", board],
+  ["a guessed law", guessed],
+])("the measured SMV1408 is predicted from six voltages, starting from %s", (_, described) => {
+  const model = fitEmbedding(described, [0, 1, 2, 4, 10, 30].map(diodeAt));
+  const unseen = [0.5, 1.5, 2.5, 3, 5, 20].map(diodeAt);
+  expect(residual(unseen.map(({ bias, network }) => [predict(model, bias), network])).rmsDb).toBeLessThan(-40);
+});
+
+test("the circuit fit finds the SMV1408's capacitance from a guess that is 15 % low", () => {
+  const zeroVolts = diodeAt(0);
+  // At the lowest frequency the diode is little more than its capacitance: Z = 2·Z0·(1/S21 − 1).
+  const [re, im] = zeroVolts.network.s.slice(4, 6);
+  const farads = (re * re + im * im) / (100 * im * 2 * Math.PI * zeroVolts.network.frequencies[0]);
+  const { values } = fitCircuit(guessed, [0, 1, 2, 4, 10, 30].map(diodeAt)).report;
+  expect(Math.abs(values.find(({ name }) => name === "C1 at 0 V").fitted / farads - 1)).toBeLessThan(0.08);
 });

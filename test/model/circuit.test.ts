@@ -12,21 +12,24 @@ const single = loadBoard("series-varactor");
 const states = planStates(pi, 20, seededRandom(1));
 const named = (model, name) => model.report.values.find((value) => value.name === name);
 
-test.each(["L_p1", "L_s2"])("it recovers %s made 5 %% high, among parasitics and curves off nominal", (coil) => {
-  const coils = { L_DET: 1, L_p1: 1, L_s2: 1, L_ESD: 1, [coil]: 1.05 };
-  const built = builtBoard(pi, { seed: 2, off: 0.2, points: 21, coils });
-  const model = fitCircuit(pi, states.map(built.measure));
-  const { nominal, fitted, uncertainty } = named(model, coil);
-  expect(fitted / nominal).toBeGreaterThan(1.035);
-  expect(fitted / nominal).toBeLessThan(1.065);
-  expect(Math.abs(fitted - 1.05 * nominal)).toBeLessThan(3 * uncertainty);
-  expect(named(model, "L_ESD").fitted / 15e-9).toBeCloseTo(1, 1);
-  expect(built.errorOf(model)).toBeLessThan(-45);
-  expect(model.report.crossValidatedDb).toBeLessThan(-45);
-  // Only a pad of a fraction of a picofarad stands between these two inductances.
-  expect(named(model, "L_s2").confoundedWith).toContain("C2 inductance");
-  expect(named(model, "L_p1").confoundedWith).toEqual([]);
-});
+test.each(["L_p1", "L_s2"])(
+  "it recovers %s made five per cent high, among parasitics and curves off nominal",
+  (coil) => {
+    const coils = { L_DET: 1, L_p1: 1, L_s2: 1, L_ESD: 1, [coil]: 1.05 };
+    const built = builtBoard(pi, { seed: 2, off: 0.2, points: 21, coils });
+    const model = fitCircuit(pi, states.map(built.measure));
+    const { nominal, fitted, uncertainty } = named(model, coil);
+    expect(fitted / nominal).toBeGreaterThan(1.035);
+    expect(fitted / nominal).toBeLessThan(1.065);
+    expect(Math.abs(fitted - 1.05 * nominal)).toBeLessThan(3 * uncertainty);
+    expect(named(model, "L_ESD").fitted / 15e-9).toBeCloseTo(1, 1);
+    expect(built.errorOf(model)).toBeLessThan(-45);
+    expect(model.report.crossValidatedDb).toBeLessThan(-45);
+    // Only a pad of a fraction of a picofarad stands between these two inductances.
+    expect(named(model, "L_s2").confoundedWith).toContain("C2 inductance");
+    expect(named(model, "L_p1").confoundedWith).toEqual([]);
+  },
+);
 
 test("it finds long feed lines, at other references", () => {
   const feed = (name, nodes, delaySeconds) => ({ kind: "line", name, nodes, ohms: 50, delaySeconds });

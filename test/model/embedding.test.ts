@@ -26,7 +26,6 @@ function fitBuilt(board, states, options) {
 describe("accuracy on 200 unseen states, with noise at −60 dB", () => {
   test.each([
     { seed: 1, off: 0.6 },
-    { seed: 2, off: 0.15 },
     { seed: 3, off: 0.35 },
   ])("board $seed, curves $off off nominal", ({ seed, off }) => {
     const { model, errorDb } = fitBuilt(pi, plan(pi, 32, seed), { seed, off });

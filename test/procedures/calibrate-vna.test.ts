@@ -49,7 +49,6 @@ test("a NanoVNA V2 is calibrated, swept both ways and joined, and a table follow
     residual(
       [...store.states(run)].map(({ set, network }) => [network, evaluate(truth, acrossVaractors(bench.board, set))]),
     ).rmsDb;
-  console.log(errorDb(1), errorDb(3), errorDb(5));
   expect(errorDb(5)).toBeLessThan(-50);
   expect(errorDb(3)).toBeLessThan(errorDb(1) - 10);
   expect(store.run(3).provenance.calibration).toBe(store.calibration(1).uuid);

@@ -47,7 +47,8 @@ export function shapePrior(): Matrix {
       rows.push(Array.from({ length: SHAPE_SIZE }, (_, at) => (stencil[at - first] ?? 0) / deviation));
     }
   };
-  expect([1], 0, CAPACITANCE_KNOTS, 0.3);
+  expect([1], 0, CAPACITANCE_KNOTS, 0.05);
+  expect(Array(CAPACITANCE_KNOTS - 2).fill(1 / (CAPACITANCE_KNOTS - 2)), 1, CAPACITANCE_KNOTS - 2, 0.002);
   expect([1, -3, 3, -1], 0, CAPACITANCE_KNOTS, 0.012);
   expect([1], CAPACITANCE_KNOTS, RESISTANCE_KNOTS, 0.5);
   expect([1, -2, 1], CAPACITANCE_KNOTS, RESISTANCE_KNOTS, 0.5);

@@ -37,6 +37,10 @@ export function embeddingOf(data: FitData): FittedModel {
   const late = [...weights.keys()].filter((state) => weights[state] === 1 && isOutlying(errors[state], typical));
   for (const state of late) weights[state] = OUTLIER_WEIGHT;
   if (late.length > 0) ({ coefficients, errors } = solve());
+  // Some may only have shared in another's error.
+  const cleared = late.filter((state) => !isOutlying(errors[state], medianOf(errors)));
+  for (const state of cleared) weights[state] = 1;
+  if (cleared.length > 0) ({ coefficients, errors } = solve());
 
   const outliers = [...weights.keys()].filter((state) => weights[state] < 1);
   const sound = errors.filter((_, state) => weights[state] === 1);
