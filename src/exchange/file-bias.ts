@@ -133,7 +133,10 @@ function biasWithoutBoard(clues: Clues, { told, inside, named, held }: Sources):
   const all = [...chosen, ...added, ...held.filter(({ name }) => !known(name))];
   const names = all.map(({ name }) => name ?? "V");
   const unique = names.map((name, at) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}${at + 1}`));
-  return { bias: Object.fromEntries(all.map(({ volts }, at) => [unique[at], volts])) };
+  const entries = all.map(({ volts }, at) => [unique[at], volts] as const);
+  // Swept variables keep the order of their nesting; typed ones may come in any.
+  const swept = told.length === 0 && (clues.stamp || Object.keys(clues.reading.variables).length > 0);
+  return { bias: Object.fromEntries(swept ? entries : entries.sort(([a], [b]) => (a < b ? -1 : 1))) };
 }
 
 function checkAgreement(

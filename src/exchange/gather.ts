@@ -20,6 +20,8 @@ export interface Family {
   readonly comments: readonly string[];
   /** Whether its states have an order of their own, as those of one MDIF file or one exported run do. */
   readonly ordered: boolean;
+  /** Whether a manifest has put its files together. */
+  readonly listed: boolean;
   /** Why its files have no bias, where their names are ambiguous. */
   readonly doubt: string | undefined;
   readonly states: PendingState[];
@@ -91,7 +93,7 @@ export class Gatherer {
     return {
       origin: alone ? file : (entry?.manifest ?? (stamp ? `${posix.dirname(file)}\n${stamp.uuid}` : sweep)),
       kind: `${id}\n${names.toSorted().join()}`,
-      shared: { layout, onBoard, comments, doubt, ordered: stamp !== undefined },
+      shared: { layout, onBoard, comments, doubt, ordered: stamp !== undefined, listed: entry !== undefined },
       state: {
         file,
         bias,

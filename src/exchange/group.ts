@@ -18,7 +18,7 @@ export function groupsOf(family: Family, board: Board | undefined): Group[] {
     const differing = names.find((name) => a.bias[name] !== b.bias[name]);
     return differing ? a.bias[differing] - b.bias[differing] : a.file.localeCompare(b.file, "en", { numeric: true });
   };
-  const sweeps = family.ordered ? [family.states] : splitRepeats(family.states, board?.controls ?? []);
+  const sweeps = family.ordered || family.listed ? [family.states] : splitRepeats(family.states, board?.controls ?? []);
   const on = family.onBoard && board ? board : null;
   return sweeps.map((states) => {
     states.sort(family.ordered ? (a, b) => a.order - b.order : byBias);
@@ -31,7 +31,10 @@ export function groupsOf(family: Family, board: Board | undefined): Group[] {
  * else their names hold, leaving out clock times and any number that only counts the files.
  */
 function splitRepeats(states: PendingState[], controls: readonly string[]): PendingState[][] {
-  if (new Set(states.map(({ bias }) => Object.values(bias).join())).size === states.length) return [states];
+  const biases = new Set(states.map(({ bias }) => Object.values(bias).join())).size;
+  if (biases === states.length) return [states];
+  // Where nothing was swept, the files only share a supply voltage.
+  if (biases === 1) return states.map((state) => [state]);
   const read = nameReader(controls);
   const fields = states.map(({ file, bias }) => {
     const { stem } = read(withoutExtension(posix.basename(file)));

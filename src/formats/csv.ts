@@ -49,8 +49,8 @@ export function* textRows(source: Pick<Source, "file" | "bytes">): Generator<Tex
         if (byte === LF) line++;
       }
     }
-    const text = end > start ? decodeNarrow(bytes.subarray(start, end)) : "";
-    if (/[^\s,;"\p{Cc}]/u.test(text)) yield { line: first, text };
+    const text = end > start ? decodeNarrow(bytes.subarray(start, end)).replace(/ {200,}/g, " ") : "";
+    if (/[^\s,;"\p{Cc}]/u.test(text) && !text.startsWith("```")) yield { line: first, text };
     start = end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1);
   }
 }

@@ -19,14 +19,14 @@ export function detectFormat(source: Source): Format | undefined {
   let found: Format | undefined;
   let [rows, begun] = [0, false];
   for (const { line, text: whole } of textRows(source)) {
-    const text = whole.trim().replace(/^"/, "");
+    const text = whole.trim().replace(/^"/, "").slice(0, 200);
     const isRow = /^[+-]?\.?\d[\d.,e+-]*["\s,;]+[+-]?\.?\d[\d\s.,;"e+-]*(?:!|$)/i.test(text);
     if (++rows > MAX_HEADER_ROWS || isRow || (found === "trace-csv" && /^[+-]?\.?\d/.test(text))) break;
     if (text.startsWith("!")) keepComment(remarks, text.slice(1).trim());
     else if (/^CITIFILE\b/i.test(text)) return "citi";
     else if (/^VAR\s+\S+.*=|^BEGIN\s+(?:AC|N)DATA/i.test(text) || (begun && text.startsWith("%"))) return "mdif";
     else if (/^\[Version\]/i.test(text)) return "touchstone";
-    else if (isTidyHeader(text)) return "tidy-csv";
+    else if (isTidyHeader(whole)) return "tidy-csv";
     else if (/^BEGIN\b/i.test(text)) begun = true;
     else if (text.startsWith("#") && parseOptionLine(text.split("!")[0])?.stated) found = "touchstone";
     else if (!found && csvHeaderOf(whole, line, remarks)) found = "trace-csv";

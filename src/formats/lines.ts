@@ -121,6 +121,7 @@ export class Lines {
   private readText(line: string): void {
     // A spreadsheet pads each line with separators, and quotes a comment that holds one.
     const whole = plainCharacters(line)
+      .replace(/\s{2,}/g, " ")
       .trim()
       .replace(/^"([!#].*)"(?=[\s,;]*$)/, "$1");
     const bang = whole.indexOf("!");

@@ -1,3 +1,4 @@
+import { LIMITS } from "../limits.js";
 import { parseQuantity } from "../units.js";
 import { parseDecimal } from "./decimal.js";
 import { refuseTraces } from "./headings.js";
@@ -19,6 +20,7 @@ interface Context {
 
 /** Reads MDIF, both the ACDATA form and the generic one: a network for each block, with the VAR values before it. */
 export function* readMdif(source: Source): Generator<Reading> {
+  checkLimit(source, null, "states", blocksIn(source.bytes));
   const lines = new Lines(source);
   const context: Context = { variables: new Map(), comments: [], options: undefined };
   let count = 0;
@@ -40,6 +42,14 @@ export function* readMdif(source: Source): Generator<Reading> {
     }
   }
   if (count === 0) refuseTraces(source, null, unused?.traces ?? []);
+}
+
+/** Counted on the bytes, so that a file past the limit is refused before it is parsed. */
+function blocksIn(bytes: Uint8Array): number {
+  const [text, word] = [Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), Buffer.from("\nBEGIN")];
+  let count = 0;
+  for (let at = text.indexOf(word); at >= 0 && count <= LIMITS.states; at = text.indexOf(word, at + 1)) count++;
+  return count;
 }
 
 function readOutside(lines: Lines, context: Context, afterData: boolean): void {

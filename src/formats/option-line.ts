@@ -24,6 +24,7 @@ export const HZ_PER_UNIT: ReadonlyMap<string, number> = new Map(
 export const parseOptionLine = remembering(optionLineIn);
 
 function optionLineIn(text: string): OptionLine | undefined {
+  if (text.length > 1000) return undefined;
   const words = text
     .toUpperCase()
     .replace(/^\s*#/, "")

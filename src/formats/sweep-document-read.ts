@@ -24,6 +24,8 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
     refuse(source, null, '"frequencies" must rise, from 0 Hz or above.');
   }
   if (z0.some((ohms) => ohms <= 0)) refuse(source, null, '"z0" must be above 0 Ω for each port.');
+  let count = 0;
+  for (const _ of spansIn(source, member("states").start)) checkLimit(source, null, "states", ++count);
   let index = 0;
   for (const span of spansIn(source, member("states").start)) {
     const fail = (problem: string): never => refuse(source, lineAt(source, span.start), `state ${index}: ${problem}.`);
@@ -38,7 +40,7 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
       comments: [],
       label: typeof label === "string" ? label : "",
     };
-    checkLimit(source, null, "states", ++index);
+    index++;
   }
   if (index === 0) refuse(source, null, "it holds no states.");
 }
@@ -88,7 +90,9 @@ function* spansIn(source: Source, from: number): Generator<Span> {
     at = nextDelimiter(source, start);
     if (bytes[at] === COLON) key = String(parse(source, { key, start, end: at }));
     else {
-      if (bytes.subarray(start, at).some((byte) => byte > 0x20)) yield { key, start, end: at };
+      let first = start;
+      while (first < at && bytes[first] <= 0x20) first++;
+      if (first < at) yield { key, start: first, end: at };
       if (bytes[at] !== COMMA) return;
     }
   }

@@ -1,4 +1,6 @@
 const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const WINDOWS_1252 = new TextDecoder("windows-1252");
+const UTF8_SEQUENCE = /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})/;
 
 /** The text of a user's file: UTF-8 or UTF-16 with or without a byte-order mark, else Windows-1252; LF line ends. */
 export function decodeText(bytes: Uint8Array): string {
@@ -21,9 +23,22 @@ export function decodeNarrow(bytes: Uint8Array): string {
   try {
     return UTF8.decode(bytes);
   } catch {
-    // Without `stream`, some Node releases decode this as Latin-1 and lose the typographic quotes and dashes.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+    const parts = Buffer.from(bytes).toString("latin1").split(UTF8_SEQUENCE);
+    const sequences = (parts.length - 1) / 2;
+    const strays = parts.filter((part, at) => at % 2 === 0 && /[\x80-\xff]/.test(part)).length;
+    if (sequences <= strays) return decodeLegacy(bytes);
+    // A stray byte does not make UTF-8 text another encoding.
+    return parts
+      .map((part, at) =>
+        at % 2 === 0 ? decodeLegacy(Buffer.from(part, "latin1")) : Buffer.from(part, "latin1").toString(),
+      )
+      .join("");
   }
+}
+
+function decodeLegacy(bytes: Uint8Array): string {
+  // Without `stream`, some Node releases decode this as Latin-1 and lose the typographic quotes and dashes.
+  return WINDOWS_1252.decode(bytes, { stream: true });
 }
 
 /** Undoes what word processors do to typed text: no-break and zero-width spaces, and dashes for minus signs. */
@@ -51,4 +66,9 @@ export function toAscii(text: string): string {
 
 export function fromAscii(text: string): string {
   return text.replace(/\\u([\da-f]{4})/g, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
+/** Whether a row is a remark. What a spreadsheet leaves of a failed formula, such as #DIV/0!, is not one. */
+export function isRemark(row: string): boolean {
+  return /^[\s"]*(?:[!%]|#(?!(?:DIV\/0|VALUE|REF|NUM|NULL|WERT|ZAHL)!|NAME\?|N\/A\b|#{3,}["\s,;]+[-+"\d#]))/.test(row);
 }

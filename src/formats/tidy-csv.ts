@@ -4,7 +4,7 @@ import { csvRow, separatorOf, splitCells, type TextRow, textRows, unguarded } fr
 import { exactText, parseDecimal } from "./decimal.js";
 import { parseElement } from "./elements.js";
 import { checkLimit, type Reading, refuse, type Source } from "./source.js";
-import { plainCharacters, quoted } from "./text.js";
+import { isRemark, plainCharacters, quoted } from "./text.js";
 
 // One row per state, frequency and measured parameter:
 // state, a column per voltage, label, frequency_hz, parameter, re, im, db, deg, z0_1, z0_2, …
@@ -36,7 +36,20 @@ export function tidyRows(
 }
 
 export function isTidyHeader(text: string): boolean {
-  return /^\W*state\b.*\bfrequency_hz\W+parameter\W+re\W+im\b/i.test(text.slice(0, 4000));
+  if (!/frequency[_ ]hz/i.test(text)) return false;
+  const titles = splitCells(text, separatorOf(text)).map(keyOf);
+  return ["state", "frequency_hz", "parameter", "re", "im"].every((title) => titles.includes(title));
+}
+
+function keyOf(title: string): string {
+  return title.toLowerCase().replaceAll(" ", "_");
+}
+
+interface Header {
+  readonly text: string;
+  readonly separator: string;
+  readonly titles: readonly string[];
+  readonly places: ReadonlyMap<string, number>;
 }
 
 interface Gathered extends Omit<Reading, "network"> {
@@ -48,16 +61,18 @@ interface Gathered extends Omit<Reading, "network"> {
 }
 
 export function* readTidyCsv(source: Source): Generator<Reading> {
-  let header: { titles: string[]; separator: string; text: string } | undefined;
+  let header: Header | undefined;
   let current: Gathered | undefined;
   const seen = new Set<string>();
+  checkLimit(source, null, "states", leadingNumbers(source.bytes));
   for (const row of textRows(source)) {
     if (!header && isTidyHeader(row.text)) {
       const separator = separatorOf(row.text);
-      header = { separator, titles: splitCells(row.text, separator).map(unguarded), text: row.text };
+      const titles = splitCells(row.text, separator).map(unguarded);
+      header = { separator, titles, text: row.text, places: new Map(titles.map((title, at) => [keyOf(title), at])) };
     }
-    if (!header || row.text === header.text || /^\s*[#!]/.test(row.text)) continue;
-    const cells = new Cells(source, row, header.titles, header.separator);
+    if (!header || row.text === header.text || isRemark(row.text)) continue;
+    const cells = new Cells(source, row, header);
     if (current?.state !== cells.text("state")) {
       if (current) yield finished(source, current);
       current = startState(source, cells);
@@ -70,27 +85,39 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
   yield finished(source, current ?? refuse(source, null, "it holds no rows of data."));
 }
 
+/** How often the whole number that starts a line counts up: the states, counted before any is parsed. */
+function leadingNumbers(bytes: Uint8Array): number {
+  let [count, previous] = [0, -1];
+  for (let at = bytes.indexOf(0x0a); at >= 0; at = bytes.indexOf(0x0a, at)) {
+    let value = 0;
+    while (bytes[++at] >= 0x30 && bytes[at] <= 0x39) value = value * 10 + bytes[at] - 0x30;
+    if (value === previous + 1) count++;
+    previous = value;
+  }
+  return count;
+}
+
 class Cells {
   readonly line: number;
   readonly titles: readonly string[];
-  private readonly lowerTitles: readonly string[];
+  private readonly places: Header["places"];
   private readonly cells: readonly string[];
   private readonly source: Source;
 
-  constructor(source: Source, { line, text }: TextRow, titles: readonly string[], separator: string) {
+  constructor(source: Source, { line, text }: TextRow, { titles, separator, places }: Header) {
     this.source = source;
     this.line = line;
     this.titles = titles;
-    this.lowerTitles = titles.map((title) => title.toLowerCase());
+    this.places = places;
     this.cells = splitCells(text, separator);
-    if (this.cells.length !== titles.length) {
+    if (this.cells.length > titles.length || text.split(separator).length < titles.length) {
       const cause = this.cells.length < titles.length ? "it is cut short" : "it has surplus columns";
       this.refuse(`the row has ${this.cells.length} cells under ${titles.length} titles: ${cause}.`);
     }
   }
 
   placeOf(title: string): number {
-    return this.lowerTitles.lastIndexOf(title);
+    return this.places.get(title) ?? -1;
   }
 
   text(column: string | number): string {
@@ -117,7 +144,10 @@ function startState(source: Source, cells: Cells): Gathered {
   if (z0.length === 0 || z0.some((ohms) => ohms <= 0))
     cells.refuse("it needs z0_1, z0_2, … above 0 Ω, one for each port.");
   const voltages = [...cells.titles.keys()].filter(
-    (at) => at > 0 && at < cells.placeOf("frequency_hz") && at !== cells.placeOf("label") && cells.text(at) !== "",
+    (at) =>
+      !/^(?:state|label|frequency_hz|parameter|re|im|db|deg|z0_\d+|)$/.test(keyOf(cells.titles[at])) &&
+      // A column of remarks may have been added in a spreadsheet.
+      (/^[uv]/i.test(cells.titles[at]) || parseDecimal(cells.text(at)) !== undefined),
   );
   return {
     ...{ state: cells.text("state"), line: cells.line, z0, points: new Map(), comments: [] },

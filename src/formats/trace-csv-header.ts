@@ -32,6 +32,21 @@ export function csvHeaderOf(text: string, line: number, remarks: readonly string
   return { line, separator, titles, needed };
 }
 
+/** The header with the row below it, if that holds only units. */
+export function withUnits(header: CsvHeader, text: string): CsvHeader | undefined {
+  const units = splitCells(text, header.separator).map((cell) => cell.replace(/^[[(]|[\])]$/g, ""));
+  if (
+    units.length < 2 ||
+    !units.every((unit) => /^(?:[kmgt]?hz|db|deg|°|rad|re|im|real|imag|mag|lin|u|-|)$/i.test(unit))
+  )
+    return undefined;
+  const titles = header.titles.map((title, at) => {
+    const complete = frequencyUnit(title) || parseHeading(title)?.part || !/[a-z°]/i.test(units[at] ?? "");
+    return complete ? title : `${title} (${units[at]})`;
+  });
+  return { ...header, titles };
+}
+
 /** Anritsu numbers its columns by trace (LOGMAG2, PHASE2.DEG), and names the traces' parameters in a remark. */
 function withAnritsuNames(titles: readonly string[], remarks: readonly string[], separator: string): string[] {
   const remark = remarks.findLast((each) => /^PARAMETER\s*:/i.test(each)) ?? "";

@@ -5,8 +5,8 @@ import { parseDecimal } from "./decimal.js";
 import { Numbers } from "./numbers.js";
 import { checkLimit, damaged, keepComment, type Reading, refuse, type Source } from "./source.js";
 import { networkFromTable } from "./table.js";
-import { plainCharacters, quoted } from "./text.js";
-import { type CsvHeader, csvHeaderOf, csvMeaning } from "./trace-csv-header.js";
+import { isRemark, plainCharacters, quoted } from "./text.js";
+import { type CsvHeader, csvHeaderOf, csvMeaning, withUnits } from "./trace-csv-header.js";
 
 interface Block {
   readonly header: CsvHeader;
@@ -24,7 +24,12 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
   for (const { line, text: raw } of textRows(source)) {
     const text = plainCharacters(raw);
     const isRow = /^[\s"]*[+-]?[.,]?\d/.test(text);
-    const header = isRow ? undefined : csvHeaderOf(text, line, comments);
+    const inUnits = open?.lines.length === 0 ? withUnits(open.header, text) : undefined;
+    const header = isRow ? undefined : (inUnits ?? csvHeaderOf(text, line, comments));
+    if (inUnits) {
+      blocks.pop();
+      open = undefined;
+    }
     lastLine = line;
     if (header) {
       // A header that is repeated on each page of a listing continues the block.
@@ -35,7 +40,7 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
     } else if (/^[\s"]*(?:BEGIN|END)\b/i.test(text)) {
       awaitsEnd = /^[\s"]*B/i.test(text);
       open = undefined;
-    } else if (/^[\s"]*[!#%]/.test(text) || (!open && !(isRow && blocks.length > 0))) {
+    } else if (isRemark(text) || (!open && !(isRow && blocks.length > 0))) {
       keepComment(comments, text.replace(/^[\s"]*[!#%]?\s*/, "").replace(/[\s",;]{1,200}$/, ""));
     } else addRow(source, open ?? refuse(source, line, "a row of data has no header."), line, text);
   }

@@ -8,7 +8,7 @@ import { decodeNarrow } from "./text.js";
 const [LOCAL, CENTRAL, END, END_64] = [0x04034b50, 0x02014b50, 0x06054b50, 0x06064b50];
 const IN_ZIP64 = 0xffffffff;
 /** Measurements shrink about tenfold at best; deflate's own ceiling is 1,032. */
-const MAX_RATIO = 200;
+const MAX_RATIO = 100;
 const RATIO_APPLIES_BYTES = 16 * 2 ** 20;
 
 export interface ZipEntry {

@@ -2,7 +2,7 @@ import { parseQuantity } from "../units.js";
 import { separatorOf, splitCells, splitHeader, textRows } from "./csv.js";
 import { remembering } from "./remember.js";
 import { checkLimit, refuse } from "./source.js";
-import { narrowBytes, plainCharacters, quoted } from "./text.js";
+import { isRemark, narrowBytes, plainCharacters, quoted } from "./text.js";
 
 // What state lists and manifests share: a typed table with a column per voltage.
 
@@ -31,19 +31,20 @@ export function readTypedTable(
   file: string,
   isHeader: (headings: readonly Heading[]) => boolean,
 ): TypedTable | undefined {
-  const all = textRows({ file, bytes: narrowBytes(bytes) });
+  const narrow = narrowBytes(bytes);
+  const all = textRows({ file, bytes: narrow });
   for (let tried = 0, row = all.next(); !row.done && tried < MAX_TITLE_ROWS; tried++, row = all.next()) {
     const text = row.value.text.replace(/^\s*#\s*/, "");
     // In a table of one column nothing separates cells, and a comma is a decimal mark.
     for (const separator of separatorOf(text) === " " ? [";", " "] : [separatorOf(text)]) {
       const headings = splitHeader(text, separator).map(headingOf);
       if (!isHeader(headings)) continue;
+      checkLimit({ file }, null, "states", linesWithDigits(narrow) - tried - 1);
       function* rows(): Generator<TypedRow> {
-        let count = 0;
         for (const { line, text: typed } of all) {
-          if (/^\s*"?[#!]/.test(typed) || typed === text) continue;
-          const cells = splitCells(headings.length === 1 ? typed.replace(/,+\s*$/, "") : typed, separator);
-          checkLimit({ file }, line, "states", ++count);
+          if (isRemark(typed) || typed === text) continue;
+          const cells = splitCells(headings.length === 1 ? typed.replace(/[,\s]{1,200}$/, "") : typed, separator);
+
           if (cells.length > headings.length) {
             const hint = separator === "," ? " With decimal commas, separate the cells by semicolons." : "";
             refuse({ file }, line, `the row has ${cells.length} cells under ${headings.length} headings.${hint}`);
@@ -75,8 +76,23 @@ export function sameName(a: string, b: string): boolean {
   return a === b || bare(a) === bare(b);
 }
 
+/** Counted on the bytes, so that a table past the limit is refused before it is parsed. */
+function linesWithDigits(bytes: Uint8Array): number {
+  let count = 0;
+  for (let at = 0, counted = false; at < bytes.length; at++) {
+    if (bytes[at] === 0x0a || bytes[at] === 0x0d) counted = false;
+    else if (!counted && bytes[at] >= 0x30 && bytes[at] <= 0x39) {
+      counted = true;
+      count++;
+    }
+  }
+  return count;
+}
+
 function headingOf(cell: string): Heading {
-  const match = /^(.{1,80}?)\s*(?:[([]\s*(m?V|volts?)\s*[\])]|(?:[/_ ]|\bin )\s*(m?V|volts))$/i.exec(cell);
+  const match = /^(.{1,80}?)\s*(?:[([]\s*(m?V|volts?)\s*[\])]|(?:[/_ ]|\bin )\s*(m?V|volts))$/i.exec(
+    cell.slice(0, 200),
+  );
   const unit = match?.[2] ?? match?.[3];
   return { name: match?.[1] ?? cell, unit: unit && (/^m/i.test(unit) ? "mV" : "V") };
 }

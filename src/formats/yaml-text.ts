@@ -7,11 +7,12 @@ const MAX_TOKENS = 50_000;
 /** Undoes what a word processor or a web page does to YAML. Text inside a value keeps its dashes and apostrophes. */
 export function retyped(text: string): string {
   return text
+    .replace(/^```.*/gm, "")
     .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ")
     .replace(/[\u200b\ufeff]|[^\P{Cc}\n\t]/gu, "")
-    .replace(/(?<=^|[:[{,-][ \t]{0,40}|^[ \t]{1,200})[\u2010-\u2014\u2212](?=[\d.]|[ \t])/gm, "-")
+    .replace(/[\u2010-\u2014\u2212](?<=(?:^[ \t]{0,200}|[:[{,-][ \t]{0,40}).)(?=[\d.]|[ \t])/gm, "-")
     .replace(
-      /(?<=^[ \t]{0,200}|[:-][ \t]{1,40}|[[{,][ \t]{0,40})(?:[“”„«]([^“”«»\n]{0,1000})[“”»"]|[‘’‚]([^‘’\n]{0,1000})[‘’'])(?=[ \t]{0,40}(?:$|[,:\]}#]))/gm,
+      /(?=[“”„«‘’‚])(?<=^[ \t]{0,200}|[:-][ \t]{1,40}|[[{,][ \t]{0,40})(?:[“”„«]([^“”«»\n]{0,1000})[“”»"]|[‘’‚]([^‘’\n]{0,1000})[‘’'])(?=[ \t]{0,40}(?:$|[,:\]}#]))/gm,
       (_, double?: string, single?: string) => `'${(double ?? single ?? "").replaceAll("'", "''")}'`,
     );
 }

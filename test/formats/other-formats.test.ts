@@ -91,6 +91,7 @@ describe("CSV", () => {
       "a simulator",
       `"Freq [GHz]","re(S(1,1)) []","im(S(1,1)) []","dB(S(2,1)) []","ang_rad(S(2,1)) [rad]"\n${inGigahertz.replace("90", `${Math.PI / 2}`).replace("180", `${Math.PI}`)}`,
     ],
+    ["a row of units", `Freq,S11,S11,S21,S21\nGHz,re,im,dB,deg\n${inGigahertz}`],
     [
       "a spreadsheet",
       `Board 7\t\t\n\t\t\nFrequency (GHz)\tS11_re\tS11_im\tS21_dB\tS21_deg\n${inGigahertz.replaceAll(",", "\t")}`,
@@ -173,6 +174,8 @@ describe("a state list", () => {
     ["1,2\n", /no row names the control voltages/],
     ["U_DC1,U_DC2\n1,5,3\n", /line 2: .*3 cells under 2 headings/],
     ["U_DC1;U_DC2\n1,500;3\n", /line 2: .*decimals or thousands/],
+    ["U_DC1,U_DC2\n#DIV/0!,2\n", /line 2: U_DC1 is "#DIV/],
+    [`U_DC1,U_DC2\n${"1,0\n".repeat(1_000_001)}`, /limit of 1,000,000 states/],
     ["U_DC1,U_DC2\n1\n", /line 2: U_DC2 is empty/],
     ["U_DC1,U_DC2\n", /no state follows/],
   ])("bad list %# is refused", (content, message) => expect(refusal(() => parse(content))).toMatch(message));

@@ -157,6 +157,7 @@ test.each([
   [TWO_PORT.replace("0.61", "nan"), /line 4: S21 is not a finite number/],
   [TWO_PORT.replace("0.61", "1e999"), /line 4: S21 is not a finite number/],
   [`${TWO_PORT.replace(" -0.82", "")}300 1 2 3 4 5 6 7 8\n`, /line 4: the row has 8 values where 9/],
+  [TWO_PORT.replace("200.5", "#VALUE!"), /line 4: "#VALUE" is not a number/],
   [TWO_PORT.replace("RI", "XY"), /line 2: .*not a valid option line/],
   [TWO_PORT.replace("R 50", "R -50"), /line 2: .*not a valid option line/],
   [TWO_PORT.replace("100.5", "-100.5"), /line 3: .*not a frequency/],
@@ -169,6 +170,11 @@ test.each([
   [Buffer.from(Array.from({ length: 400 }, (_, at) => (at * 37 + 137) % 256)), /not a text file/],
 ])("bad file %# is refused", (content, message) => {
   expect(refusal(() => read(content))).toMatch(message);
+});
+
+test("a last number that is only shorter than the others is not taken for cut short", () => {
+  const rows = Array.from({ length: 12 }, (_, hz) => `${hz} 0.1234 0.4321\n`).join("");
+  expect(read(`# Hz S RI\n${rows}12 0.1234 0.43`, "a.s1p").s.at(-1)).toBe(0.43);
 });
 
 test("32 ports are read, and written with at most four pairs on a line", () => {

@@ -2,7 +2,7 @@ import { parseDecimal } from "../decimal.js";
 import type { Lines } from "../lines.js";
 import { givenOptionLine, type OptionLine, parseOptionLine } from "../option-line.js";
 import { checkLimit, keepComment, refuse, type Source } from "../source.js";
-import { quoted } from "../text.js";
+import { isRemark, quoted } from "../text.js";
 
 /** What version 2 states in keywords. */
 interface Keywords {
@@ -45,8 +45,9 @@ export function readHeader(source: Source, lines: Lines): Header {
       }
       references.push(...lines.values.subarray(0, Math.min(count, 100)));
     } else if (text.startsWith("#")) {
+      if (!isRemark(`${text}!`)) lines.refuseText();
       const options = parseOptionLine(text);
-      if (hashes.length < 1000) hashes.push({ line: lines.line, text, options });
+      if (hashes.length < 1000) hashes.push({ line: lines.line, text: text.slice(0, 200), options });
       if (!options) keepComment(comments, text.slice(1).trim());
     } else if (text !== "") {
       if (hashes.some(({ options }) => options?.stated) ? looksLikeData(text, 1) : looksLikeData(text, 3)) {
@@ -119,7 +120,7 @@ function chooseOptionLine(source: Source, lines: Lines, hashes: readonly HashLin
     return best;
   }
   const problem = mistyped
-    ? `${quoted(mistyped.text)} is not a valid option line`
+    ? `${quoted(mistyped.text)} is not a valid option line${/\bR\s*(?:-|0+\.?0*\s*$|\S*j)/i.test(mistyped.text) ? " (R must be real and above 0)" : ""}`
     : "no option line comes before the data, so its frequency unit and number format are unknown";
   return (
     givenOptionLine(source) ??

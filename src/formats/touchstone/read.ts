@@ -5,6 +5,7 @@ import { Lines } from "../lines.js";
 import { parseOptionLine, referencesOf } from "../option-line.js";
 import { damaged, keepComment, type Reading, refuse, type Source } from "../source.js";
 import { type Column, networkFromTable } from "../table.js";
+import { isRemark } from "../text.js";
 import { type Header, keywordOf, readHeader, warnIfDifferent } from "./header.js";
 import { ImpedanceComments } from "./port-impedances.js";
 import { Rows } from "./rows.js";
@@ -52,11 +53,11 @@ function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impe
       else rows.add(lines);
       impedances.endRow();
       noiseAnnounced = false;
-    } else if (lines.text.startsWith("#")) {
+    } else if (lines.text.startsWith("#") && isRemark(`${lines.text}!`)) {
       const again = parseOptionLine(lines.text);
       if (again?.stated) warnIfDifferent(source, header.options, again);
     } else if (lines.text !== "") {
-      const name = keywordOf(lines.text)?.name;
+      const name = /^end$/i.test(lines.text) ? "end" : keywordOf(lines.text)?.name;
       if (name === "noise data" || name === "end") section = name === "end" ? "end" : "noise";
       else if (section === "end") keepComment(header.comments, lines.text);
       else if (!isCutOff(source, lines)) lines.refuseText();
