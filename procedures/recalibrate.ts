@@ -6,6 +6,7 @@ import {
   fitEmbedding,
   InputError,
   type LookupTable,
+  leastCount,
   mostInformative,
   nearestStates,
   type ProcedureContext,
@@ -115,6 +116,8 @@ async function learn(
   const first = parameters.states ?? Math.min(plannedCount(board, measured), parameters.budget ?? Infinity);
   const { budget = 2 * first, checks, limit } = parameters;
   if (budget < first) throw new InputError(`budget = ${budget} is less than states = ${first}. Raise it.`);
+  const least = leastCount(board, measured);
+  if (first < least) throw new InputError(`A fit of ${board.name} takes at least ${least} states, not ${first}.`);
   const settable = (states: Bias[]): Bias[] => nearestStates({ board }, bench.scales, states);
 
   const samples = await measureAll(context, settable(planStates(board, first, random)), "plan", checks + entries);

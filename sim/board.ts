@@ -13,7 +13,7 @@ export interface TrueBoard {
   model(frequencies: Float64Array, antenna?: Network): BoardModel;
 }
 
-export interface TrueBoardOptions {
+interface TrueBoardOptions {
   readonly seed: number;
   /** 0 is new. At 1 the varactors have gained 4 to 8 % of capacitance and 30 % of resistance, and the coils lost 15 % of Q. */
   readonly ageing?: number;

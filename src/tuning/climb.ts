@@ -56,7 +56,14 @@ function lineSearch(height: Height, from: Sloped, direction: readonly number[]):
 }
 
 function withSlope(height: Height, { at, value }: Point): Sloped {
-  const slope = at.map((own, axis) => (height(at.with(axis, own + DIFFERENCE_STEP)) - value) / DIFFERENCE_STEP);
+  const probe = [...at];
+  const slope = [...at];
+  // Last axis first: a model's evaluator reuses its work on the varactors before the one that changed.
+  for (let axis = at.length - 1; axis >= 0; axis--) {
+    probe[axis] += DIFFERENCE_STEP;
+    slope[axis] = (height(probe) - value) / DIFFERENCE_STEP;
+    probe[axis] = at[axis];
+  }
   return { at, value, slope };
 }
 

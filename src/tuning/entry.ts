@@ -10,7 +10,7 @@ import { untunedTrace, worstOf, worstPerformance } from "./performance.js";
 import { GAIN_LIMIT_DB, type LinkReport, type LookupTable, type Performance, type TableEntry } from "./table.js";
 
 /** What one entry is for. */
-export interface Target {
+interface Target {
   readonly band: Band;
   readonly scenario: string;
   /** Several for the state that is best across all scenarios; none with the antenna on. */

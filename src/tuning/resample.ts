@@ -1,7 +1,7 @@
 import { locate, type Network } from "../rf/network.js";
 
 /** The points of an axis, and their weights, that give the value at one frequency. */
-export interface Stencil {
+interface Stencil {
   readonly points: readonly number[];
   readonly weights: readonly number[];
 }

@@ -17,7 +17,7 @@ export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point
   const { dimensions } = space;
   const heightOf = (score: Score) => (at: readonly number[]) => score(space.across(space.voltsAt(at.map(toUnit))));
   const [roughHeight, exactHeight] = [heightOf(rough), heightOf(exact)];
-  const samples = Array.from({ length: 96 * 2 ** dimensions }, (_, index) => {
+  const samples = Array.from({ length: 128 + 40 * 2 ** dimensions }, (_, index) => {
     const at = HALTON_BASES.slice(0, dimensions).map((base) => radicalInverse(index + 1, base));
     return { at, value: roughHeight(at) };
   });

@@ -47,7 +47,7 @@ export function biasSpace({ board, curves }: Modelled, scales?: BiasScales): Bia
     dimensions: ground,
     ranges,
     voltsAt(unit, snap) {
-      const volts = Array<number>(ground).fill(0);
+      const volts = unit.slice();
       for (let step = 0; step < ground; step++) {
         const { control, parent, sign } = order[step];
         let minVolts = -most[ground][control];

@@ -19,7 +19,7 @@ export interface TableRequest {
 }
 
 /** A request that has been checked and completed. */
-export interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "warnings"> {
+interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "warnings"> {
   /** The scenarios of each band's entries. */
   readonly names: readonly string[];
 }

@@ -227,6 +227,7 @@ it.each([
   [/needs an antenna file/, recalibrate, { description: { antennas: [] } }],
   [/B40 .* is not covered/, recalibrate, { set: { bands: "B40", stop: "1GHz" } }],
   [/budget = 10 is less than states = 20/, recalibrate, { set: { states: "20", budget: "10" } }],
+  [/takes at least \d+ states, not 4/, recalibrate, { set: { states: "4" } }],
   [/no active table/, drift, {}],
   [/no active table/, tune, { set: { band: "B20" } }],
 ])("refuses before anything moves: %s", async (message, procedure, options) => {
