@@ -1,14 +1,19 @@
 import type { VNode } from "preact";
 import type { BenchStatus } from "../../../src/run/control.js";
+import type { RunDetail } from "../../server/api/runs.js";
+import { useApi } from "../state/api.js";
 import { Verdict } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 
-export function Instruments({ instruments }: Pick<BenchStatus, "instruments">): VNode {
+/** While `run` holds them they cannot be asked, so they are shown as that run found them. */
+export function Instruments({ instruments: asked, run }: Pick<BenchStatus, "instruments"> & { run?: number }): VNode {
+  const inUse = useApi<RunDetail>(run === undefined ? null : `/runs/${run}`).data?.provenance.instruments;
+  const instruments = inUse?.map((instrument) => ({ ...instrument, problem: null })) ?? asked;
   return (
     <Card title="Instruments">
       {instruments.length === 0 ? (
-        <p class="muted">Not asked yet.</p>
+        <p class="muted">They are asked once the bench is free.</p>
       ) : (
         <DataTable
           rows={instruments}
@@ -18,7 +23,9 @@ export function Instruments({ instruments }: Pick<BenchStatus, "instruments">): 
               title: "Status",
               class: "tight",
               cell: ({ problem }) => (
-                <Verdict passed={problem === null}>{problem === null ? "answers" : "problem"}</Verdict>
+                <Verdict passed={problem === null}>
+                  {problem === null ? (inUse ? "in use" : "answers") : "problem"}
+                </Verdict>
               ),
             },
             {

@@ -41,18 +41,16 @@ export function BenchPage(): VNode {
       <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial: bench.serial })} />
       <Problem text={benchError} />
       <div class="bench">
-        <div class="stack">
-          <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />
-          {bench && bench.jobs.length > 0 && <Queue jobs={bench.jobs} />}
-        </div>
+        <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />
         <div class="stack">
           {bench ? (
             <ProgressCard bench={bench} />
           ) : (
             !benchError && <Waiting error={undefined} text="Asking the instruments…" />
           )}
+          {bench && <Queue jobs={bench.jobs} />}
           {run}
-          {bench && <Instruments instruments={bench.instruments} />}
+          {bench && <Instruments instruments={bench.instruments} run={owned ?? undefined} />}
         </div>
       </div>
     </>

@@ -8,8 +8,15 @@ import { Problem } from "../ui/notice.js";
 
 const TONES = { queued: "warn", running: "live", ended: "plain" } as const;
 
-export function Queue({ jobs }: { jobs: readonly Job[] }): VNode {
+/** What waits, and what failed since the last job that went well. The runs themselves are in the history. */
+export function Queue({ jobs: all }: { jobs: readonly Job[] }): VNode | null {
   const action = useAction();
+  const lastGood = all.findLastIndex(({ state, error }) => state === "ended" && error === null);
+  const jobs = all.filter(
+    ({ state, error, run }, at) =>
+      state !== "ended" || (error !== null && at > lastGood && (run === null || at < all.length - 1)),
+  );
+  if (jobs.every(({ state }) => state === "running")) return null;
   return (
     <Card title="Queue">
       {jobs.map(({ id, title, state, run, error }) => (

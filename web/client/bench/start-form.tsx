@@ -35,7 +35,7 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
   const submit = (event: Event): void => {
     event.preventDefault();
     setLast("start");
-    void start.run(() => send("POST", "/bench/jobs", request));
+    void start.run(() => send("POST", "/bench/jobs", request).then(() => scrollTo(0, 0)));
   };
   const text = (key: string) => ({
     value: query.get(key) ?? "",
@@ -83,7 +83,7 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
               <b>
                 {counted(estimate.states, "state")}, about {duration(estimate.seconds)}.
               </b>
-              {estimate.messages.slice(0, 8).map((message) => `\n${message}`)}
+              {estimate.messages.map((message) => `\n${message}`)}
             </p>
           )}
         </div>

@@ -32,5 +32,9 @@ export function saveImage(plot: HTMLCanvasElement, heading: string, legend: read
     context.stroke(new Path2D(`M${x} ${y}h18`));
     context.fillText(label, x + 24, y);
   }
-  saveFile(canvas.toDataURL("image/png"), `${heading.replace(/[^\w.-]+/g, "-").slice(0, 120)}.png`);
+  const name = heading
+    .replaceAll(" = ", "=")
+    .replaceAll("−", "-")
+    .replace(/[^\w.=-]+/g, "_");
+  saveFile(canvas.toDataURL("image/png"), `${name.slice(0, 120)}.png`);
 }

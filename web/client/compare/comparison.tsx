@@ -10,6 +10,7 @@ import { MarkerInput, MarkerReadout } from "../run/marker.js";
 import { DifferencePlot, MagnitudePlot, PhasePlot, SmithPlot } from "../run/trace-plots.js";
 import { useStates } from "../run/use-states.js";
 import { type MeasuredRun, setMarker, useRunView, useZoom } from "../run/view.js";
+import { ZoomChoice } from "../run/zoom-choice.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery, withQuery } from "../state/location.js";
 import { Waiting } from "../ui/notice.js";
@@ -45,6 +46,7 @@ export function Comparison({ reference, runs }: { reference: MeasuredRun; runs: 
         />
         {frequencies && <MarkerInput frequencies={frequencies} hz={markerHz} />}
         {curves && <MarkerReadout readings={curves.aligned} point={point} />}
+        <ZoomChoice bands={reference.bands} />
       </aside>
       {data && curves ? (
         <div class="stack">

@@ -65,6 +65,7 @@ export function PartValues({ model }: { model: ModelView }): VNode {
     formatQuantity(value, unit as Unit, digits);
   return (
     <Card
+      class="capped"
       title="Part values"
       tools={circuit !== model && <a href={`/models/${circuit.id}`}>From model {circuit.id}</a>}
     >
@@ -82,7 +83,7 @@ export function PartValues({ model }: { model: ModelView }): VNode {
           {
             title: "Change (%)",
             numeric: true,
-            cell: ({ fitted, nominal }) => signed(100 * (fitted / nominal - 1), 1),
+            cell: ({ fitted, nominal }) => nominal !== 0 && signed(100 * (fitted / nominal - 1), 1),
           },
           { title: "Cannot be told from", cell: ({ confoundedWith }) => confoundedWith.join(", ") },
         ]}

@@ -19,6 +19,7 @@ import { BiasSliders } from "./bias-sliders.js";
 import { MarkerInput } from "./marker.js";
 import { useStates } from "./use-states.js";
 import { type MeasuredRun, type RunView, setMarker, useZoom } from "./view.js";
+import { ZoomChoice } from "./zoom-choice.js";
 
 /** A lossless network's null is as deep as rounding allows, which would flatten the rest of the plot. */
 const FLOOR_DB = -60;
@@ -57,11 +58,7 @@ export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }):
         />
         {point && <MarkerInput frequencies={frequencies} hz={point.hz} />}
         {point && <AtMarker {...point} />}
-        {from !== undefined && !design && (
-          <button type="button" onClick={() => zoom.onZoom(undefined)}>
-            Reset zoom
-          </button>
-        )}
+        <ZoomChoice bands={run.bands} />
       </aside>
       {design && lines ? (
         <div class="stack">

@@ -88,7 +88,7 @@ export function Events({ events }: { events: readonly RunEvent[] }): VNode {
       <DataTable
         rows={all ? events : events.slice(-FIRST_ROWS)}
         columns={[
-          { title: "Time", class: "tight", cell: ({ at }) => localTime(at, true) },
+          { title: "Time", class: "tight narrow", cell: ({ at }) => localTime(at, true) },
           { title: "Event", class: "prose", cell: message },
         ]}
       />

@@ -17,6 +17,7 @@ import { MatchableCard } from "./matchable-card.js";
 import { DifferencePlot, MagnitudePlot, PhasePlot, SmithPlot } from "./trace-plots.js";
 import { useStates } from "./use-states.js";
 import { isLive, type MeasuredRun, type RunView } from "./view.js";
+import { ZoomChoice } from "./zoom-choice.js";
 
 const HEIGHT = 262;
 
@@ -57,6 +58,7 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
               point={point}
               readings={curves.shown.map((curve) => (curve.dashed ? { ...curve, z0: undefined } : curve))}
             />
+            <ZoomChoice bands={run.bands} />
             <StateFacts {...trace.state} hasBoard={run.board !== null} />
           </>
         )}

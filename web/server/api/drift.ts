@@ -15,7 +15,7 @@ import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
 interface Change extends Residual {
   /** How many states the figures rest on. */
   readonly states: number;
-  /** Null where both runs measured the same states. Else the reference run's model stood in for it. */
+  /** Null where both runs measured the same states. Else the reference run's best model stood in for it. */
   readonly model: number | null;
 }
 
@@ -68,7 +68,9 @@ function changeOf(store: Store, run: number, reference: number, states: Readonly
     const twin = states.get(keyOf(bias));
     return twin === undefined ? [] : [{ index, twin }];
   });
-  const model = store.models(reference).at(0)?.id;
+  const model: number | undefined = store
+    .models(reference)
+    .sort((a, b) => a.crossValidatedDb - b.crossValidatedDb)[0]?.id;
   // One or two states in common, such as all-zero, say less than a model does at all the others.
   if (model !== undefined && shared.length < Math.min(4, infos.length)) {
     const { at, points } = expectationOf(store, run, { model });

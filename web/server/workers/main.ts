@@ -16,7 +16,8 @@ process.on("disconnect", () => store?.close());
 process.on("message", async (question: Question) => {
   let reply: Reply;
   try {
-    reply = question === "next" ? nextPiece() : await answer(question);
+    if (question === "ready") reply = { done: true };
+    else reply = question === "next" ? nextPiece() : await answer(question);
   } catch (thrown) {
     reply = { failure: failureOf(thrown) };
   }

@@ -7,8 +7,8 @@ export interface Call {
   readonly form?: { readonly bytes: Uint8Array; readonly type: string };
 }
 
-/** "next" asks for another piece of the download that the last call began. */
-export type Question = Call | "next";
+/** "next" asks for another piece of the download that the last call began. "ready" is answered by any worker that has started. */
+export type Question = Call | "next" | "ready";
 
 export type Answer =
   { readonly json: string } | { readonly download: string } | { readonly piece: Uint8Array } | { readonly done: true };

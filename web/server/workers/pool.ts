@@ -16,42 +16,62 @@ export function startLanes(db: string): Lanes {
 class Pool {
   readonly #db: string;
   readonly #most: number;
-  #workers: Worker[];
+  #workers: Worker[] = [];
+  /** A worker is busy while it starts, so a request need not wait for that if another comes free first. */
   readonly #busy = new Set<Worker>();
-  readonly #waiting: (() => void)[] = [];
+  readonly #waiting: ((worker: Worker | undefined) => void)[] = [];
+  #starting = 0;
   #closed = false;
 
   constructor(db: string, { ready, most }: { ready: number; most: number }) {
     this.#db = db;
     this.#most = most;
-    this.#workers = Array.from({ length: ready }, () => new Worker(db));
+    for (let count = 0; count < ready; count++) void this.#start();
   }
 
   async use(work: (worker: Worker) => Promise<void>): Promise<void> {
-    while (!this.#closed && this.#busy.size >= this.#most) await new Promise<void>((go) => this.#waiting.push(go));
-    if (this.#closed) throw new HttpError(503, "The dashboard is shutting down.");
-    const worker = this.#free();
-    this.#busy.add(worker);
+    const worker = await new Promise<Worker | undefined>((take) => {
+      this.#waiting.push(take);
+      this.#dispatch();
+    });
+    if (!worker) throw new HttpError(503, "The dashboard is shutting down, or cannot start its workers.");
     try {
       await work(worker);
     } finally {
       this.#busy.delete(worker);
-      this.#waiting.shift()?.();
+      this.#dispatch();
     }
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    for (const go of this.#waiting.splice(0)) go();
+    this.#dispatch();
     await Promise.all(this.#workers.map((worker) => worker.close()));
   }
 
-  #free(): Worker {
+  #dispatch(): void {
+    if (this.#closed) {
+      for (const take of this.#waiting.splice(0)) take(undefined);
+      return;
+    }
     this.#workers = this.#workers.filter((worker) => worker.alive);
-    const idle = this.#workers.find((worker) => !this.#busy.has(worker));
-    if (idle) return idle;
-    const fresh = new Worker(this.#db);
-    this.#workers.push(fresh);
-    return fresh;
+    for (const worker of this.#workers) {
+      if (this.#waiting.length === 0 || this.#busy.has(worker)) continue;
+      this.#busy.add(worker);
+      this.#waiting.shift()?.(worker);
+    }
+    if (this.#waiting.length > 0 && this.#starting === 0 && this.#workers.length < this.#most) void this.#start();
+  }
+
+  async #start(): Promise<void> {
+    const worker = new Worker(this.#db);
+    this.#workers.push(worker);
+    this.#busy.add(worker);
+    this.#starting++;
+    // One request fails with each worker that cannot start, so there is an end to the attempts.
+    await worker.ask("ready").catch(() => this.#waiting.shift()?.(undefined));
+    this.#starting--;
+    this.#busy.delete(worker);
+    this.#dispatch();
   }
 }
