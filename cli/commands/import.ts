@@ -97,6 +97,7 @@ function summary({ groups, refused }: ImportResult, dryRun: boolean): string {
 }
 
 function optionLine(text: string): string {
-  if (!parseOptionLine(text)) throw new InvalidArgumentError('Expected an option line, such as "MHz S DB R 50".');
+  if (parseOptionLine(text)?.reactance !== 0)
+    throw new InvalidArgumentError('Expected an option line, such as "MHz S DB R 50".');
   return text;
 }

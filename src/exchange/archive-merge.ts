@@ -68,7 +68,9 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
   const further =
     states > before.states || (states === before.states && before.status === "interrupted" && status !== "interrupted");
   if (known === undefined || further) {
-    const { planned, endedAt, error, result, provenance } = rest;
+    const { planned, endedAt, error, result } = rest;
+    const finished = status === "done" || status === "missed";
+    const provenance = finished ? rest.provenance : { ...rest.provenance, foreign: true };
     store.updateRun(id, { status, planned, endedAt, error, result, provenance });
     for (const event of events.slice(store.events(id).length)) store.addEvent(id, event);
     for (const [index, check] of checks.entries()) store.putCheck(id, index, check);

@@ -13,6 +13,8 @@ export interface BlockHead {
   readonly line: number;
   readonly titles: string[];
   options: OptionLine | undefined;
+  /** The last option line above the block. */
+  readonly earlierOptions: OptionLine | undefined;
 }
 
 /** The columns of one block of an MDIF file, and its rows as they are read. */
@@ -41,9 +43,13 @@ export class MdifBlock {
 
   network(comments: readonly string[]): Network {
     const { source, head, rows } = this;
-    const options = head.options ?? givenOptionLine(source);
+
     // The generic form declares its columns' types, and is in hertz and real and imaginary parts.
-    if (!options && !head.titles.some((title) => /\((?:real|complex|\d)\)$/i.test(title))) {
+    const generic = head.titles.some((title) => /\((?:real|complex|\d)\)$/i.test(title));
+    const options = head.options ?? (generic ? undefined : (head.earlierOptions ?? givenOptionLine(source)));
+    if (options?.reactance)
+      refuse(source, head.line, "a complex R cannot be read in MDIF. Save it with PortZ columns.");
+    if (!options && !generic) {
       refuse(source, head.line, 'the block has no option line. Import it with --option-line "GHz S DB R 50".');
     }
     const format = options?.format ?? "RI";

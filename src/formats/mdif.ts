@@ -89,7 +89,7 @@ function sortVariables({ variables }: Context): Pick<Reading, "variables" | "lab
 }
 
 function readBlock(source: Source, lines: Lines, context: Context, skip: boolean): MdifBlock | undefined {
-  const head: BlockHead = { line: lines.line, titles: [], options: context.options };
+  const head: BlockHead = { line: lines.line, titles: [], options: undefined, earlierOptions: context.options };
   let block: MdifBlock | undefined;
   while (lines.next()) {
     const { text } = lines;
@@ -116,7 +116,12 @@ function readBlock(source: Source, lines: Lines, context: Context, skip: boolean
 
 function readHeadLine(lines: Lines, head: BlockHead, context: Context): boolean {
   const { text } = lines;
-  if (text.startsWith("%") || head.titles.at(-1) === "\\") {
+  // AWR wraps the titles without repeating the %.
+  const continues =
+    head.titles.length > 0 &&
+    !/^(?:#|VAR\b|REM\b)/i.test(text) &&
+    text.split(/\s+/).every((word) => /^[a-z\\]/i.test(word));
+  if (text.startsWith("%") || continues) {
     if (head.titles.at(-1) === "\\") head.titles.pop();
     const titles = text.replace(/^%/, "").replace(/,\s+(?=\d)/g, ",");
     for (const title of titles.split(/[\s;]+/)) if (title !== "") head.titles.push(title);

@@ -12,9 +12,13 @@ export interface OptionLine {
   readonly format: PairFormat;
   /** One for all ports, or one for each. */
   readonly ohms: readonly number[];
+  /** Where scikit-rf has written a complex reference, such as R (50+20j). */
+  readonly reactance?: number;
   /** How many of the four the line states; the others are defaults. */
   readonly stated: number;
 }
+
+const COMPLEX = /\(?(\d+(?:\.\d*)?)([+-]\d+(?:\.\d*)?)j\)?/i;
 
 export const HZ_PER_UNIT: ReadonlyMap<string, number> = new Map(
   ["HZ", "KHZ", "MHZ", "GHZ", "THZ"].map((unit, step) => [unit, 1000 ** step]),
@@ -25,10 +29,11 @@ export const parseOptionLine = remembering(optionLineIn);
 
 function optionLineIn(text: string): OptionLine | undefined {
   if (text.length > 1000) return undefined;
+  const reactance = Number(COMPLEX.exec(text)?.[2] ?? 0);
   const words = text
     .toUpperCase()
     .replace(/^\s*#/, "")
-    .replace(/\(?(\d[\d.]*)\+0(?:\.0*)?J\)?/g, "$1")
+    .replace(COMPLEX, "$1")
     .replace(/\bR(?=\d)|\bR\s*=/, "R ")
     .replace(/OHMS?\b|Ω|,(?!\d)|(?<!\d),/g, " ")
     .split(/[\s;]+/)
@@ -47,7 +52,15 @@ function optionLineIn(text: string): OptionLine | undefined {
       if (ohms.length > 0) fields.ohms = ohms;
     } else return undefined;
   }
-  return { hzPerUnit: 1e9, kind: "S", format: "MA", ohms: [50], ...fields, stated: Object.keys(fields).length };
+  return {
+    hzPerUnit: 1e9,
+    kind: "S",
+    format: "MA",
+    ohms: [50],
+    ...fields,
+    reactance,
+    stated: Object.keys(fields).length,
+  };
 }
 
 /** The option line that the user gave for files without one. */

@@ -76,7 +76,8 @@ test("raw traces and the calibration come along, and an unfinished run can come 
     store.addState(1, { index, bias: {}, network: networkOf(re), uncorrected: { raw: networkOf(-re) } });
   measure(bench, 0, 0.1);
   const [office, diverged] = [imported(archiveOf(bench)).store, imported(archiveOf(bench)).store];
-  expect([office.run(1).status, office.calibration(1)]).toEqual(["interrupted", bench.calibration(1)]);
+  expect(office.run(1)).toMatchObject({ status: "interrupted", provenance: { foreign: true } });
+  expect(office.calibration(1)).toEqual(bench.calibration(1));
   measure(bench, 1, 0.2);
   bench.updateRun(1, { status: "done" });
   imported(archiveOf(bench), { store: office });

@@ -145,7 +145,7 @@ describe("faults reported against other readers", () => {
 
   test("23, scikit-rf 1249: five-port MDIF whose rows overflow", () => {
     const titles = [1, 2, 3, 4, 5].map((m) => [1, 2, 3, 4, 5].map((n) => `n${m}${n}x n${m}${n}y`).join(" "));
-    const file = `VAR x = 1\nBEGIN ACDATA\n%F ${titles.join("\n% ")}\n# GHz S RI R 50\n1 ${matrixLines(5)}\n2 ${matrixLines(5)}\nEND\n`;
+    const file = `VAR x = 1\nBEGIN ACDATA\n%F ${titles.join(" \n\t")}\n# GHz S RI R 50\n1 ${matrixLines(5)}\n2 ${matrixLines(5)}\nEND\n`;
     expect([...read(file, "a.mdf").s]).toEqual([...matrixValues(5), ...matrixValues(5)]);
   });
 

@@ -97,6 +97,7 @@ test("a complex port impedance is a travelling-wave reference, unless the file s
   const file = "# GHZ S RI\n1 0 0\n! Port Impedance 50 50\n";
   expectValues(read(file, "a.s1p").s, [0.2, 0.4]);
   expectValues(read(`! S-parameter uses the power definition\n${file}`, "a.s1p").s, [0.2, -0.4]);
+  expectValues(read("# GHz S RI R (50+50j)\n1 0 0\n", "a.s1p").s, [0.2, -0.4]);
 });
 
 describe("filler", () => {

@@ -120,7 +120,7 @@ function chooseOptionLine(source: Source, lines: Lines, hashes: readonly HashLin
     return best;
   }
   const problem = mistyped
-    ? `${quoted(mistyped.text)} is not a valid option line${/\bR\s*(?:-|0+\.?0*\s*$|\S*j)/i.test(mistyped.text) ? " (R must be real and above 0)" : ""}`
+    ? `${quoted(mistyped.text)} is not a valid option line${/\bR\s*(?:-|0+\.?0*\s*$)/i.test(mistyped.text) ? " (R must be above 0)" : ""}`
     : "no option line comes before the data, so its frequency unit and number format are unknown";
   return (
     givenOptionLine(source) ??

@@ -6,6 +6,7 @@ import { parseOptionLine, referencesOf } from "../option-line.js";
 import { damaged, keepComment, type Reading, refuse, type Source } from "../source.js";
 import { type Column, networkFromTable } from "../table.js";
 import { isRemark } from "../text.js";
+import type { PortImpedances } from "../to-scattering.js";
 import { type Header, keywordOf, readHeader, warnIfDifferent } from "./header.js";
 import { ImpedanceComments } from "./port-impedances.js";
 import { Rows } from "./rows.js";
@@ -36,7 +37,9 @@ export function readTouchstone(source: Source): Reading {
     kind: options.kind,
     normalised: !header.version2,
     z0: referencesIn(source, header, ports),
-    impedances: impedances.finish(source, ports, rows.lines.length, comments),
+    impedances:
+      impedances.finish(source, ports, rows.lines.length, comments) ??
+      complexReference(source, header, ports * rows.lines.length),
     comments,
   });
   return { network, variables: {}, comments };
@@ -120,6 +123,17 @@ function referencesIn(source: Source, { references, options }: Header, ports: nu
     refuse(source, null, "[Reference] must list resistances above 0 Ω.");
   }
   return referencesOf(source, references ?? options.ohms, ports);
+}
+
+function complexReference(source: Source, { options, references }: Header, count: number): PortImpedances | undefined {
+  const { kind, ohms, reactance } = options;
+  if (!reactance || references) return undefined;
+  if (kind !== "S" || ohms.length > 1)
+    refuse(source, null, "a complex R is read only for S-parameters, with one for all ports.");
+  return {
+    ohms: Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? ohms[0] : reactance)),
+    waves: "power",
+  };
 }
 
 /** Analysers also save mixed-mode data as version 1, where only the column titles tell. */
