@@ -26,7 +26,7 @@ export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenn
 }
 
 /** The coefficients of a `BoardModel`, from the S-matrix at each point: the outer ports, then one per varactor. */
-export function reduceNetwork(
+function reduceNetwork(
   fixed: (point: number) => Matrix,
   ports: number,
   varactors: number,
