@@ -88,6 +88,8 @@ test("a click on the heat map picks the state and one on a plot the marker; plot
   await plot.dragTo(plot, { sourcePosition: { x: 20, y: 50 }, targetPosition: { x: 150, y: 50 }, steps: 3 });
   await eventually(() => Number(query("to"))).toBeGreaterThan(700e6);
   expect(await page.getByLabel("Marker", { exact: true }).inputValue()).toBe("850 MHz");
+  await page.getByLabel("Zoom", { exact: true }).selectOption("B8");
+  await eventually(() => [query("from"), query("to")].map(Number)).toEqual([840e6, 1000e6]);
 
   for (const title of ["Magnitude", "Heat map"]) {
     const { name, bytes } = await downloaded(page, button(`Save ${title} as an image`));

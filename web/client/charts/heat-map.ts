@@ -2,7 +2,7 @@ import type { HeatCell, HeatMap } from "../../server/api/heat-map.js";
 import { brief, fixed } from "../ui/format.js";
 import { type Palette, rampColour } from "./palette.js";
 
-const MARGIN = { left: 48, right: 62, top: 10, bottom: 38 };
+const MARGIN = { left: 48, right: 68, top: 10, bottom: 38 };
 const DOT = 9;
 
 /** Where one voltage goes on the canvas. */
@@ -48,7 +48,8 @@ export function drawHeatMap(
   palette: Palette,
 ): void {
   const values = map.cells.flatMap(({ db }) => db ?? []).sort((a, b) => a - b);
-  const [low, high] = [values[0] ?? 0, values.at(-1) ?? 0];
+  const colours = colourRange(values);
+  const { low, high } = colours;
   const box = (cell: HeatCell): [number, number, number, number] => {
     const [[x, wide], [y, tall]] = [layout.x.place(cell.x), layout.y.place(cell.y)];
     // Whole pixels, so that no seam shows between neighbours.
@@ -76,7 +77,21 @@ export function drawHeatMap(
   }
   context.fillStyle = palette.muted;
   drawAxes(context, map, layout);
-  if (values.length > 0) drawKey(context, layout, low, high);
+  if (values.length > 0) drawKey(context, layout, colours);
+}
+
+interface ColourRange {
+  readonly low: number;
+  readonly high: number;
+  readonly clipped: boolean;
+}
+
+/** In decibels a few deep values would leave all the others one colour, so a long lower tail shares the darkest. */
+function colourRange(rising: readonly number[]): ColourRange {
+  const [least, high] = [rising[0] ?? 0, rising.at(-1) ?? 0];
+  const knee = rising[Math.floor(0.2 * rising.length)] ?? 0;
+  const clipped = high > knee && knee - least > 2 * (high - knee);
+  return { low: clipped ? knee : least, high, clipped };
 }
 
 function drawAxes(context: CanvasRenderingContext2D, map: HeatMap, { x, y, right, bottom }: HeatLayout): void {
@@ -89,12 +104,17 @@ function drawAxes(context: CanvasRenderingContext2D, map: HeatMap, { x, y, right
   for (const tick of y.ticks) context.fillText(brief(tick, 3), MARGIN.left - 5, y.place(tick)[0]);
 }
 
-function drawKey(context: CanvasRenderingContext2D, { right, bottom }: HeatLayout, low: number, high: number): void {
+function drawKey(
+  context: CanvasRenderingContext2D,
+  { right, bottom }: HeatLayout,
+  { low, high, clipped }: ColourRange,
+): void {
   const span = bottom - MARGIN.top;
   context.textAlign = "left";
   const digits = high - low < 1 ? 2 : 1;
   for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-    context.fillText(fixed(low + share * (high - low), digits), right + 23, bottom - 4 - share * (span - 8));
+    const text = `${clipped && share === 0 ? "≤" : ""}${fixed(low + share * (high - low), digits)}`;
+    context.fillText(text, right + 23, bottom - 4 - share * (span - 8));
   }
   context.fillText("dB", right + 8, bottom + 11);
   for (let row = 0; row < span; row++) {
