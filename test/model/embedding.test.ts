@@ -166,3 +166,10 @@ test("predict keeps to the fitted voltages and frequencies, but for a source's r
   expect(() => predict(model, { U_DC1: 10.1 })).toThrow(/C1 would see 10.1 V.*from 1 V to 10 V only/);
   expect(() => predict(model, { U_DC1: 0 })).toThrow(InputError);
 });
+
+test("a board with no varactor is fitted from one state", () => {
+  const fixed = { ...pi, controls: [], parts: pi.parts.filter(({ kind }) => kind !== "varactor") };
+  const { model, errorDb } = fitBuilt(fixed, [{}], { points: 11 });
+  expect(errorDb).toBeLessThan(-55);
+  expect(model.report.warnings).toEqual([expect.stringMatching(/No state could be held out/)]);
+});

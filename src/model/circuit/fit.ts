@@ -3,6 +3,7 @@ import { powerDb } from "../../rf/complex.js";
 import { type Board, varactorsOf } from "../board.js";
 import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
 import { type FittedModel, type Sample, tabulated } from "../fitted.js";
+import { stateFolds } from "../folds.js";
 import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
 import { scattered, stateKey } from "../state-space.js";
 import { searchDelays } from "./delays.js";
@@ -15,7 +16,6 @@ import { fittedValues } from "./values.js";
 const MOST_STATES = 48;
 const MOST_TRACE_POINTS = 600;
 const MOST_UNKNOWNS = 250;
-const FOLDS = 8;
 const POOR_FIT_DB = -30;
 
 /** Fits the board's own netlist: part values, parasitics and feed lines. */
@@ -139,12 +139,15 @@ function effectiveVariance(errors: Float64Array, perPoint: number, unknowns: num
   return Math.max(1e-10, dot(errors, errors) / errors.length + (systematic * errors.length) / unknowns);
 }
 
-/** Holds out states, repeats together; or frequencies, where there are too few states for that. */
+/** Holds out states; or frequencies, where no state can be spared. */
 function crossValidate({ part, estimate }: Fit): number {
-  const keys = part.across.map(stateKey);
-  const distinct = [...new Set(keys)];
-  const groups = keys.map((key) => distinct.indexOf(key));
-  const groupOf = (row: number): number =>
-    distinct.length >= FOLDS ? groups[(row >> 1) % keys.length] : Math.floor(row / part.values[0].length);
-  return 2 * heldOutError(estimate, FOLDS, (row) => groupOf(row) % FOLDS);
+  const count = part.biases.length;
+  const rows = [...estimate.errors.keys()];
+  const byState = stateFolds(part, [...part.biases.keys()]).map((fold) =>
+    rows.filter((row) => fold.includes((row >> 1) % count)),
+  );
+  const byPoint = [0, 1, 2, 3].map((fold) =>
+    rows.filter((row) => Math.floor(row / part.values[0].length) % 4 === fold),
+  );
+  return 2 * heldOutError(estimate, byState.length > 0 ? byState : byPoint);
 }

@@ -64,12 +64,11 @@ export function solvePositive(matrix: Matrix, right: Matrix): Matrix {
 }
 
 /** The mean squared error of each fold's rows once the fit has taken a step without them. */
-export function heldOutError(estimate: Estimate, folds: number, foldOf: (row: number) => number): number {
+export function heldOutError(estimate: Estimate, folds: readonly (readonly number[])[]): number {
   const { errors, slopes } = estimate;
   const whole = normalEquations(estimate);
   let squares = 0;
-  for (let fold = 0; fold < folds; fold++) {
-    const rows = [...errors.keys()].filter((row) => foldOf(row) === fold);
+  for (const rows of folds) {
     const pick = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
     const held = { ...estimate, x: estimate.x.map(() => 0), errors: pick(errors), slopes: slopes.map(pick) };
     const part = normalEquations(held);
@@ -79,7 +78,7 @@ export function heldOutError(estimate: Estimate, folds: number, foldOf: (row: nu
       squares += held.slopes.reduce((value, slope, at) => value - slope[row] * change.get(at, 0), error) ** 2;
     }
   }
-  return squares / errors.length;
+  return squares / folds.flat().length;
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

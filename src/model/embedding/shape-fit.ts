@@ -13,6 +13,8 @@ import { type Loads, termColumns } from "./terms.js";
 const COEFFICIENT_VARIANCE = 0.5;
 /** −120 dB. Below this, rounding in the normal equations would outweigh the ridge. */
 const LEAST_VARIANCE = 1e-12;
+/** −40 dB, about what the nominal curves leave. */
+const FIRST_VARIANCE = 1e-4;
 
 /** The varactors' shapes, and the coefficients that go with them at each frequency of the data. */
 export interface ShapeFit {
@@ -31,111 +33,125 @@ export function ridgeFor(variance: number): number {
   return variance / COEFFICIENT_VARIANCE;
 }
 
-/** Levenberg–Marquardt on the shapes, with each frequency's coefficients solved inside it (variable projection). */
 export function createShapeFitter(data: FitData): ShapeFitter {
-  const varactors = varactorsOf(data.board);
-  const splines = data.ranges.map((range, v) => data.across.map((across) => splinesAt(range, across[v])));
-  const size = varactors.length * SHAPE_SIZE;
+  const size = data.ranges.length * SHAPE_SIZE;
   const prior = Matrix.zeros(size, size);
   for (let at = 0; at < size; at += SHAPE_SIZE) prior.setSubMatrix(shapePrior(), at, at);
-
-  const pose = (shapes: readonly number[], weights: Float64Array, variance: number): Posed => {
-    const loads = varactors.map((varactor, v) => {
-      const shape = shapes.slice(v * SHAPE_SIZE, (v + 1) * SHAPE_SIZE);
-      return data.across.map((across, state) => curveAt(varactor, shape, across[v], splines[v][state]));
-    });
-    const problems = data.values.map((values, point) => {
-      const terms = termColumns(loads, weights.length, data.frequencies[point]);
-      return { terms, values, weights, ridge: ridgeFor(variance) };
-    });
-    // The prior of a real unknown weighs half as much against complex noise.
-    const pull = prior.mmul(Matrix.columnVector(shapes)).mul(variance / 2);
-    return { loads, problems, pull, penalty: pull.dot(Matrix.columnVector(shapes)) };
-  };
-
+  const splines = data.ranges.map((range, v) => data.across.map((across) => splinesAt(range, across[v])));
   return (weights, steps, start) => {
-    const varianceOf = (solutions: readonly PointSolution[]): number =>
-      Math.max(LEAST_VARIANCE, total(solutions, "squares") / freedom(data, weights));
-    let shapes = start?.shapes ?? startingShapes(data);
-    let variance = start?.variance ?? 1e-4;
-    let solutions = start?.solutions;
-    let damping = start ? 0 : 1;
-    for (let step = 0, stalls = 0, settled = size === 0; ; step++) {
-      const { loads, problems, pull, penalty } = pose(shapes, weights, variance);
-      const current = problems.map((problem, point) =>
-        resolve(problem, solutions?.[point], !start && step % 3 === 1, step === 0),
-      );
-      if (settled || step === steps) {
-        return { shapes, terms: problems.map(({ terms }) => terms), solutions: current, variance: varianceOf(current) };
-      }
-      const hessian = Matrix.mul(prior, variance / 2);
-      const gradient = Matrix.mul(pull, -1);
-      for (const [point, problem] of problems.entries()) {
-        const columns = shapeColumns(problem, current[point], loads, splines, data.frequencies[point]);
-        addReduced(hessian, gradient, problem, current[point], columns);
-      }
-      const cost = total(current, "cost") + penalty;
-      solutions = current;
-      settled = true;
-      for (let attempt = 0; attempt < 6; attempt++, damping = Math.max(10 * damping, 1)) {
-        const damped = Matrix.eye(size, size, damping * variance * 1e3).add(hessian);
-        const factors = new CholeskyDecomposition(damped);
-        if (!factors.isPositiveDefinite()) continue;
-        const change = factors.solve(gradient);
-        const moved = shapes.map((value, at) => value + change.get(at, 0));
-        const posed = pose(moved, weights, variance);
-        const trial = posed.problems.map((problem, point) => resolve(problem, current[point], false, true));
-        const gain = cost - total(trial, "cost") - posed.penalty;
-        if (!(gain > 0)) continue;
-        // A small gain under heavy damping may only be a short step; three in a row are the end.
-        stalls = gain < 0.002 * cost ? stalls + 1 : 0;
-        settled = stalls >= (damping <= 1 ? 1 : 3);
-        [shapes, solutions, damping] = [moved, trial, damping / 10];
-        break;
-      }
-      variance = varianceOf(solutions);
-    }
+    const task = { data, weights, prior, splines };
+    if (start) return descend(task, steps, start);
+    return startingShapes(data)
+      .map((shapes) => descend(task, steps, { shapes, solutions: [], variance: FIRST_VARIANCE }))
+      .reduce((best, fit) => (fit.variance < best.variance ? fit : best));
   };
 }
 
-interface Posed {
+interface Task {
+  readonly data: FitData;
+  readonly weights: Float64Array;
+  readonly prior: Matrix;
+  /** [varactor][state][number of its shape] */
+  readonly splines: readonly (readonly (readonly number[])[])[];
+}
+
+type Start = Omit<ShapeFit, "terms">;
+
+interface Solved extends Start {
   readonly loads: Loads;
   readonly problems: readonly PointProblem[];
-  /** Half the gradient of `penalty`, the prior's share of the cost. */
+  /** Half the gradient of the prior's share of the cost. */
   readonly pull: Matrix;
-  readonly penalty: number;
+  readonly cost: number;
 }
 
-/** Coefficients for a changed problem. A fresh start is the way out of a local minimum. */
-function resolve(
-  problem: PointProblem,
-  last: PointSolution | undefined,
-  afresh: boolean,
-  moved: boolean,
-): PointSolution {
-  if (!last) return refine(problem, solveLinearised(problem), 4);
-  const kept = refine(problem, assess(problem, last.coefficients), moved ? 3 : afresh ? 1 : 0);
-  if (!afresh) return kept;
-  const fresh = refine(problem, solveLinearised(problem), 1);
-  return fresh.cost < kept.cost ? fresh : kept;
+/** Levenberg–Marquardt on the shapes, with each frequency's coefficients solved inside it (variable projection). */
+function descend(task: Task, steps: number, start: Start): ShapeFit {
+  const cold = start.solutions.length === 0;
+  let current = solve(task, start, "moved");
+  for (let step = 0, stalls = 0, damping = cold ? 1 : 0; step < steps && start.shapes.length > 0; step++) {
+    const better = improve(task, current, damping);
+    if (!better) break;
+    // A small gain under heavy damping may only be a short step; three in a row are the end.
+    stalls = better.cost > 0.998 * current.cost ? stalls + 1 : 0;
+    const variance = varianceOf(task, better.solutions);
+    current = solve(task, { ...better, variance }, cold && step % 3 === 0 ? "afresh" : "kept");
+    if (stalls >= (better.damping <= 1 ? 1 : 3)) break;
+    damping = better.damping / 10;
+  }
+  const { shapes, problems, solutions } = current;
+  return { shapes, terms: problems.map(({ terms }) => terms), solutions, variance: varianceOf(task, solutions) };
 }
 
-/** Nominal, but twins on one voltage start slightly apart: from equal curves no step could separate them. */
-function startingShapes({ board }: FitData): number[] {
-  return leaders(board).flatMap((leader, v) =>
-    Array.from({ length: SHAPE_SIZE }, (_, at) =>
-      at < CAPACITANCE_KNOTS && v > leader ? 0.01 * Math.sin(at + 2 * v) : 0,
+/** One step that lowers the cost, with the least damping from `first` up that does. */
+function improve(task: Task, current: Solved, first: number): (Solved & { damping: number }) | undefined {
+  const { loads, problems, solutions, variance } = current;
+  const hessian = Matrix.mul(task.prior, variance / 2);
+  const gradient = Matrix.mul(current.pull, -1);
+  for (const [point, problem] of problems.entries()) {
+    const columns = shapeColumns(problem, solutions[point], loads, task.splines, task.data.frequencies[point]);
+    addReduced(hessian, gradient, problem, solutions[point], columns);
+  }
+  for (let attempt = 0, damping = first; attempt < 6; attempt++, damping = Math.max(10 * damping, 1)) {
+    const factors = new CholeskyDecomposition(
+      Matrix.eye(hessian.rows)
+        .mul(damping * variance * 1e3)
+        .add(hessian),
+    );
+    if (!factors.isPositiveDefinite()) continue;
+    const change = factors.solve(gradient);
+    const shapes = current.shapes.map((value, at) => value + change.get(at, 0));
+    const trial = solve(task, { shapes, solutions, variance }, "moved");
+    if (trial.cost < current.cost) return { ...trial, damping };
+  }
+  return undefined;
+}
+
+/** Coefficients for some shapes: the last ones kept, moved to suit, or challenged afresh in case of a local minimum. */
+function solve({ data, weights, prior, splines }: Task, start: Start, how: "kept" | "moved" | "afresh"): Solved {
+  const { shapes, variance } = start;
+  const loads = varactorsOf(data.board).map((varactor, v) => {
+    const shape = shapes.slice(v * SHAPE_SIZE, (v + 1) * SHAPE_SIZE);
+    return data.across.map((across, state) => curveAt(varactor, shape, across[v], splines[v][state]));
+  });
+  const problems = data.values.map((values, point) => {
+    const terms = termColumns(loads, weights.length, data.frequencies[point]);
+    return { terms, values, weights, ridge: ridgeFor(variance) };
+  });
+  const solutions = problems.map((problem, point) => {
+    const last = start.solutions.at(point);
+    if (!last) return refine(problem, solveLinearised(problem), 4);
+    const own = refine(problem, assess(problem, last.coefficients), { kept: 0, afresh: 1, moved: 3 }[how]);
+    const fresh = how === "afresh" ? refine(problem, solveLinearised(problem), 1) : own;
+    return fresh.cost < own.cost ? fresh : own;
+  });
+  // The prior of a real unknown weighs half as much against complex noise.
+  const pull = prior.mmul(Matrix.columnVector(shapes)).mul(variance / 2);
+  const cost = solutions.reduce((sum, solution) => sum + solution.cost, pull.dot(Matrix.columnVector(shapes)));
+  return { shapes, variance, loads, problems, solutions, pull, cost };
+}
+
+/**
+ * The nominal curves. Twins on one voltage start apart, as from equal curves no step could separate them, and in several
+ * ways, as the wrong way round is a local minimum.
+ */
+function startingShapes({ board }: FitData): number[][] {
+  const groups = leaders(board);
+  const twins = groups.some((leader, v) => leader < v);
+  const phases = twins && groups.length <= 4 ? [0, 0.5, 1, 1.5] : [0];
+  return phases.map((phase) =>
+    groups.flatMap((leader, v) =>
+      Array.from({ length: SHAPE_SIZE }, (_, at) =>
+        at < CAPACITANCE_KNOTS && leader < v ? 0.05 * Math.sin(0.6 * at + 2 * v + Math.PI * phase) : 0,
+      ),
     ),
   );
 }
 
-/** How many complex values the residual has, beyond those that the coefficients take up. */
-function freedom({ board, parameters, frequencies }: FitData, weights: Float64Array): number {
+/** The squared residual, over the complex values that remain beyond those that the coefficients take up. */
+function varianceOf({ data, weights }: Task, solutions: readonly PointSolution[]): number {
   const states = weights.filter((weight) => weight > 0.5).length;
-  const unknowns = distinctTerms(board) * (parameters.length + 1) - 1;
-  return frequencies.length * Math.max(1, states * parameters.length - unknowns);
-}
-
-function total(solutions: readonly PointSolution[], key: "squares" | "cost"): number {
-  return solutions.reduce((sum, solution) => sum + solution[key], 0);
+  const unknowns = distinctTerms(data.board) * (data.parameters.length + 1) - 1;
+  const freedom = solutions.length * Math.max(1, states * data.parameters.length - unknowns);
+  return Math.max(LEAST_VARIANCE, solutions.reduce((sum, { squares }) => sum + squares, 0) / freedom);
 }
