@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
 import { InputError } from "../../src/errors.js";
@@ -45,6 +46,8 @@ export default function define(command: Command): void {
       ),
     )
     .action(async (paths: string[], options: Options) => {
+      // What is kept of each file would make V8 grow its young generation to 48 MB, which gains no speed here.
+      setFlagsFromString("--semi-space-growth-factor=1");
       const board = options.board === undefined ? undefined : await boardNamed(options.board);
       const files = findFiles(options.manifest ? [options.manifest, ...paths] : paths);
       const [manifest] = options.manifest ? files : [];

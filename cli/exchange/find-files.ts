@@ -49,7 +49,12 @@ function expanded(typed: string): string[] {
 }
 
 function fileAt(name: string, incidental: boolean): ImportFile {
-  return { name, incidental, read: () => (incidental && readSmall(name)) || readUserFile(name) };
+  return { name, incidental, read: readThis };
+}
+
+/** One function for all files: a closure each would double what a large folder's list takes. */
+function readThis(this: ImportFile): Uint8Array {
+  return (this.incidental && readSmall(this.name)) || readUserFile(this.name);
 }
 
 const reused = new Uint8Array(2 ** 20);

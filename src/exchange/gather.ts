@@ -100,7 +100,7 @@ export class Gatherer {
         label: entry?.label || stamp?.label || [others, reading.label].filter(Boolean).join(", "),
         at: stamp?.at ?? dateIn(comments) ?? earlierDate,
         order: stamp?.index ?? 0,
-        digest: createHash("sha256").update(network.s).digest("base64url").slice(0, 22),
+        digest: createHash("sha256").update(network.s).digest().toString("latin1", 0, 16),
         ticket: this.spool.put(network.s),
       },
     };

@@ -87,9 +87,8 @@ export function runImport(
 }
 
 function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void {
-  const files = new Map(
-    given.filter(({ name, incidental }) => !(incidental && isClutter(name))).map((file) => [file.name, file]),
-  );
+  const files = new Map<string, ImportFile>();
+  for (const file of given) if (!(file.incidental && isClutter(file.name))) files.set(file.name, file);
   const { entries, unreadable } = takeManifests(job, files, zipped);
   for (const file of files.values()) {
     const { name } = file;
@@ -137,15 +136,16 @@ function takeManifests(
   const unreadable: string[] = [];
   const parse = (bytes: Uint8Array, name: string): ManifestEntry[] | null =>
     parseManifest(bytes, name, options.board?.controls ?? []) ?? null;
-  for (const { name, read, manifest } of files.values()) {
+  for (const file of files.values()) {
+    const { name, manifest } = file;
     if (manifest) {
       listed.push(
-        parse(read(), name) ?? refuse({ file: name }, null, "a manifest needs a header such as file,U_DC1,U_DC2."),
+        parse(file.read(), name) ?? refuse({ file: name }, null, "a manifest needs a header such as file,U_DC1,U_DC2."),
       );
       files.delete(name);
     }
     if (manifest || !/\.(?:csv|tsv|txt)$/i.test(name)) continue;
-    const bytes = report.attempt(name, read);
+    const bytes = report.attempt(name, () => file.read());
 
     const rows = bytes && !isMeasurement(bytes, name) ? report.attempt(name, () => parse(bytes, name)) : null;
     if (rows === undefined) unreadable.push(name);
