@@ -1,4 +1,4 @@
-import type { Random } from "../random.js";
+import { type Random, seededRandom } from "../random.js";
 import { add, type Complex, divide, magnitude, multiply } from "../rf/complex.js";
 import { parameterIndex } from "../rf/network.js";
 import { linear } from "../spacing.js";
@@ -41,9 +41,9 @@ export function plannedCount(board: Board, parameters: readonly string[]): numbe
 
 /**
  * A Latin hypercube, even in log(1 + V) across each varactor with both ends included. Exchanges between its states
- * are kept where they determine the multilinear terms better.
+ * are kept where they determine the multilinear terms better. Without `random`, it is the same every time.
  */
-export function planStates(board: Board, count: number, random: Random): Bias[] {
+export function planStates(board: Board, count: number, random: Random = seededRandom(1)): Bias[] {
   const groups = leaders(board);
   const columns = groups.map(() => shuffled(linear(0, 1, count), random));
   const fractions = (state: number): number[] => groups.map((group) => columns[group][state]);

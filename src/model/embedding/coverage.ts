@@ -28,7 +28,7 @@ export function checkCoverage({ board, parameters, across, ranges }: FitData): s
       `These states cannot determine an embedding model: ${reason}. ` +
         `Add at least ${added.length === 1 ? "this state" : `these ${added.length} states`}:${listed.join("")}` +
         (added.length > listed.length ? `\n  and ${added.length - listed.length} more` : "") +
-        `\nThe recalibrate procedure plans a full set of ${plannedCount(board, parameters)} by itself.`,
+        `\nOr measure a whole plan with "run sweep --set plan=${plannedCount(board, parameters)}".`,
     );
   }
   const warnings = varactorsOf(board).flatMap(({ name }, v) => gapWarning(name, ranges[v], levelsOf(across, v)));
@@ -77,7 +77,7 @@ function noiseGain(board: Board, states: States): { gain: number; worst: Bias } 
 /** Takes from a plan, each time the state that the others say least about, until they suffice. */
 function statesToAdd(board: Board, parameters: readonly string[], measured: States): Bias[] {
   const ranges = allowedRanges(board);
-  const pool = planStates(board, plannedCount(board, parameters), seededRandom(1));
+  const pool = planStates(board, plannedCount(board, parameters));
   const leverage = leverageOf(measured, ranges);
   const states = [...measured];
   const added: Bias[] = [];
