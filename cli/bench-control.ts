@@ -101,7 +101,9 @@ export async function createBenchControl(options: {
     command: async (type) => void (await steer(file.addresses, { type })),
     answer: async (prompt, value) => void (await steer(file.addresses, { type: "answer", prompt, value })),
     async off() {
-      const [report] = await Promise.all([forceOff(file), queue.stop()]);
+      queue.clear();
+      const report = await forceOff(file);
+      await queue.stop();
       watch.expire();
       return report;
     },

@@ -6,6 +6,7 @@ export { InputError } from "./errors.js";
 export * from "./formats/public.js";
 export { parseStateList } from "./formats/state-list.js";
 export { type Bias, type Board, varactorsOf } from "./model/board.js";
+export { solveCircuit } from "./model/nominal.js";
 export * from "./model/public.js";
 export { quantity } from "./quantity.js";
 export * from "./rf/correction/public.js";

@@ -14,6 +14,8 @@ export interface Queue {
   jobs(): Job[];
   add(title: string, order: Order): Job;
   remove(id: number): void;
+  /** Drops what is waiting, and stops a job that has not begun its run yet. */
+  clear(): void;
   /** Drops what is waiting and stops what has started. Resolves when that has ended. */
   stop(): Promise<void>;
 }
@@ -73,6 +75,11 @@ export function createQueue(isFree: () => Promise<boolean>, onEnd: () => void): 
     working = false;
   }
 
+  function clear(): void {
+    entries = entries.filter(({ job }) => job.state !== "queued");
+    if (entries.some(({ job }) => job.state === "running" && job.run === null)) running?.stop();
+  }
+
   return {
     jobs: () => entries.map(({ job }) => job),
     add(title, order) {
@@ -88,8 +95,9 @@ export function createQueue(isFree: () => Promise<boolean>, onEnd: () => void): 
       if (entry.job.state !== "queued") throw new InputError(`Job ${id} has already started; abort it instead.`);
       entries = entries.filter((other) => other !== entry);
     },
+    clear,
     async stop() {
-      entries = entries.filter(({ job }) => job.state !== "queued");
+      clear();
       running?.stop();
       await running?.ended;
     },
