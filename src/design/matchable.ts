@@ -1,24 +1,7 @@
 import { InputError } from "../errors.js";
-import type { Board } from "../model/board.js";
-import type { BoardModel } from "../model/multilinear.js";
 import type { Complex } from "../rf/complex.js";
-import { changeReferences } from "../rf/conversions.js";
 import { MATCHED_DB } from "../rf/merit.js";
-import { Z0 } from "../rf/network.js";
-import { linear } from "../spacing.js";
-import { modelStates, type TunerStates } from "./tuner-states.js";
-
-/**
- * The antenna reflections, in 50 Ω, that some legal state of a board matches to −6 dB at one frequency: those of a
- * square grid over the Smith chart with `cells` points along a diameter. Of several elements, the first.
- */
-export function matchableReflections(model: BoardModel, board: Board, hz: number, cells = 61): Complex[] {
-  const axis = linear(-1, 1, cells);
-  const chart = axis.flatMap((im) => axis.map((re): Complex => [re, im])).filter((g) => Math.hypot(...g) < 1);
-  const tuner = modelStates(model, board);
-  checkPath(tuner, 0);
-  return matchedAmong(chart, tuner, hz, 0);
-}
+import { forEachInFifty, type TunerStates } from "./tuner-states.js";
 
 /** Refuses a tuner that has no known path from a radio port to the antenna `element`, counted from 0. */
 export function checkPath(tuner: TunerStates, element: number): void {
@@ -38,16 +21,12 @@ export function checkPath(tuner: TunerStates, element: number): void {
  * 50 Ω. Γin is a Möbius map of ΓL, so those of one state fill a disc.
  */
 export function matchedAmong(antennas: readonly Complex[], tuner: TunerStates, hz: number, element: number): Complex[] {
-  const { z0 } = tuner;
-  const size = z0.length;
+  const size = tuner.z0.length;
   const path = [element, element + tuner.radioPorts];
   const [i11, i12, i21, i22] = path.flatMap((row) => path.map((column) => 2 * (row * size + column)));
-  const fifty = z0.map(() => Z0);
-  const foreign = z0.some((ohms) => ohms !== Z0);
   const limit = 10 ** (MATCHED_DB / 10);
   const discs: number[] = [];
-  tuner.forEach(hz, (data) => {
-    const s = foreign ? changeReferences({ rows: size, columns: size, data }, z0, fifty).data : data;
+  forEachInFifty(tuner, hz, (s) => {
     const throughRe = s[i12] * s[i21] - s[i12 + 1] * s[i21 + 1];
     const throughIm = s[i12] * s[i21 + 1] + s[i12 + 1] * s[i21];
     const deltaRe = s[i11] * s[i22] - s[i11 + 1] * s[i22 + 1] - throughRe;

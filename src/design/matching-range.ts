@@ -1,10 +1,8 @@
 import type { Complex } from "../rf/complex.js";
-import { changeReferences } from "../rf/conversions.js";
-import { Z0 } from "../rf/network.js";
 import { linear } from "../spacing.js";
 import { GAIN_LIMIT_DB } from "../tuning/table.js";
 import { checkPath, matchedAmong } from "./matchable.js";
-import type { TunerStates } from "./tuner-states.js";
+import { forEachInFifty, type TunerStates } from "./tuner-states.js";
 
 /** Antenna reflections in 50 Ω, from a square grid over the Smith chart. */
 export interface MatchingRange {
@@ -35,13 +33,10 @@ function deliveredCells(tuner: TunerStates, hz: number, cells: number): Uint8Arr
   const { z0, radioPorts } = tuner;
   const size = z0.length;
   const [i21, i22] = [0, radioPorts].map((column) => 2 * (radioPorts * size + column));
-  const fifty = z0.map(() => Z0);
-  const foreign = z0.some((ohms) => ohms !== Z0);
   const g = 10 ** (GAIN_LIMIT_DB / 10);
   const half = (cells - 1) / 2;
   const reached = new Uint8Array(cells * cells);
-  tuner.forEach(hz, (data) => {
-    const s = foreign ? changeReferences({ rows: size, columns: size, data }, z0, fifty).data : data;
+  forEachInFifty(tuner, hz, (s) => {
     const through = s[i21] ** 2 + s[i21 + 1] ** 2;
     const divisor = through + g * (s[i22] ** 2 + s[i22 + 1] ** 2);
     const [re, im] = [(g * s[i22]) / divisor, (-g * s[i22 + 1]) / divisor];

@@ -15,7 +15,7 @@ export interface Block {
   readonly henries: number;
 }
 
-export interface PiCandidate {
+interface PiCandidate {
   readonly shunt: Block;
   readonly series: Block;
 }

@@ -3,6 +3,7 @@ import type { Board } from "../model/board.js";
 import { type FittedModel, modelOf } from "../model/fitted.js";
 import { type BoardModel, createEvaluator, modelAtPoints } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
+import { changeReferences } from "../rf/conversions.js";
 import { interpolate, locate, Z0 } from "../rf/network.js";
 import type { Store } from "../run/store.js";
 import type { Band } from "../tuning/bands.js";
@@ -21,6 +22,16 @@ export interface TunerStates {
   readonly bands: readonly Band[];
   /** Calls `visit` with each state's S-matrix, as `Matrix.data`, which the next call may overwrite. */
   forEach(hz: number, visit: (s: Float64Array) => void): void;
+}
+
+/** `tuner.forEach`, with every port referred to 50 Ω. */
+export function forEachInFifty(tuner: TunerStates, hz: number, visit: (s: Float64Array) => void): void {
+  const { z0 } = tuner;
+  const fifty = z0.map(() => Z0);
+  const foreign = z0.some((ohms) => ohms !== Z0);
+  tuner.forEach(hz, (data) =>
+    visit(foreign ? changeReferences({ rows: z0.length, columns: z0.length, data }, z0, fifty).data : data),
+  );
 }
 
 /** A board with the values of its file, on a grid of about so many states. */

@@ -2,17 +2,12 @@ import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { coverage } from "../../src/design/coverage.js";
-import { matchableReflections } from "../../src/design/matchable.js";
 import { idealBoard, rankCandidates, resonanceRange } from "../../src/design/pi-candidates.js";
 import { stateGrid } from "../../src/design/state-grid.js";
 import { measuredStates, modelStates, nominalStates } from "../../src/design/tuner-states.js";
 import { boardSchema } from "../../src/model/board-file.js";
-import { evaluate } from "../../src/model/multilinear.js";
 import { nominalModel } from "../../src/model/nominal.js";
-import { magnitude } from "../../src/rf/complex.js";
 import { renormalise } from "../../src/rf/conversions.js";
-import { inputReflection } from "../../src/rf/merit.js";
-import { matrixAt } from "../../src/rf/network.js";
 import { linear } from "../../src/spacing.js";
 import { parseBands } from "../../src/tuning/bands.js";
 import { antennaOf, symmetricMatrix } from "../support/coupled-antennas.js";
@@ -83,17 +78,6 @@ describe("a measured run of one state", () => {
     expect(() => coverage(tunerOf(thru), { bands: parseBands("B8") })).toThrow(/Band B8: 880 MHz is outside/);
     expect(() => coverage(tunerOf(symmetricMatrix(1, [0.1, 0])))).toThrow(/without its antenna/);
   });
-});
-
-test("the matchable reflections are those for which some state has Γin ≤ −6 dB", () => {
-  const board = loadBoard("series-varactor");
-  const model = nominalModel(board, Float64Array.of(2e9));
-  const states = stateGrid(model, board).map((across) => matrixAt(evaluate(model, across), 0));
-  const axis = linear(-1, 1, 21);
-  const chart = axis.flatMap((im) => axis.map((re) => [re, im])).filter((g) => Math.hypot(...g) < 1);
-  const expected = chart.filter((g) => states.some((s) => magnitude(inputReflection(s, g)) <= LIMIT));
-  expect(expected.length).toBeGreaterThan(50);
-  expect(matchableReflections(model, board, 2e9, 21)).toEqual(expected);
 });
 
 test("a model between its frequencies covers what the netlist does", () => {
