@@ -57,7 +57,7 @@ export default function define(command: Command): void {
             `The ports' references differ (${z0.join(", ")} Ω), and some programs read only the first. --z0 50 evens them.`,
           );
         }
-        if (out === "-") return;
+        if (out === "-" || out === "/dev/stdout") return;
         const text = (): string => `Wrote ${states} state${states === 1 ? "" : "s"} of run ${run} to ${out}.`;
         print(options, { run, format: options.format, out, states }, text);
       } catch (error) {

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
-import { InputError } from "../../src/errors.js";
+
 import { type ImportOptions, type ImportResult, runImport } from "../../src/exchange/import-job.js";
 import { parseOptionLine } from "../../src/formats/option-line.js";
 import { boardNamed } from "../exchange/board.js";
@@ -75,8 +75,9 @@ function report(result: ImportResult, options: Options, paths: readonly string[]
   const { groups, refused, skipped, warnings } = result;
   const some = `${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? ` and ${skipped.length - 5} more` : ""}`;
   if (skipped.length > 0) note(`Skipped, as no measurements: ${some}`);
-  if (groups.length + refused.length === 0)
-    throw new InputError(`There are no measurement files in ${paths.join(", ")}.`);
+  if (groups.length + refused.length === 0) {
+    for (const file of paths) refused.push({ file, reason: `${file}: it holds no measurement files.` });
+  }
   for (const warning of warnings) warn(warning);
   for (const { reason } of refused) note(`Refused: ${reason}`);
   print(options, result, () => summary(result, options.dryRun === true));

@@ -54,14 +54,12 @@ function indexOf(store: Store, first: number): ArchiveIndex {
   return {
     version: ARCHIVE_VERSION,
     runs,
-    models: models
-      .toReversed()
-      .map(({ id, uuid, createdAt, run }) => ({
-        uuid,
-        createdAt,
-        run: String(uuids.get(run)),
-        model: store.model(id).model,
-      })),
+    models: models.toReversed().map(({ id, uuid, createdAt, run }) => ({
+      uuid,
+      createdAt,
+      run: String(uuids.get(run)),
+      model: store.model(id).model,
+    })),
     tables: allTables
       .filter(({ run }) => ids.has(run))
       .map(({ id, uuid, createdAt, model, verification, active }) => ({
@@ -69,14 +67,12 @@ function indexOf(store: Store, first: number): ArchiveIndex {
         model: String(models.find((each) => each.id === model)?.uuid),
         verification: verification && { run: String(uuids.get(verification.run)), passed: verification.passed },
       })),
-    calibrations: calibrations
-      .toReversed()
-      .map(({ id, uuid, createdAt, instrument }) => ({
-        uuid,
-        createdAt,
-        instrument,
-        calibration: store.calibration(id).calibration,
-      })),
+    calibrations: calibrations.toReversed().map(({ id, uuid, createdAt, instrument }) => ({
+      uuid,
+      createdAt,
+      instrument,
+      calibration: store.calibration(id).calibration,
+    })),
   };
 }
 

@@ -19,7 +19,7 @@ export interface BiasOptions {
   readonly bias?: Bias;
 }
 
-export interface FoundBias {
+interface FoundBias {
   readonly bias: Bias;
   /** Swept variables that are none of the board's voltages. */
   readonly others: string;
@@ -29,7 +29,7 @@ export interface FoundBias {
   readonly doubt?: string;
 }
 
-export interface Clues {
+interface Clues {
   readonly file: string;
   readonly reading: Reading;
   readonly stamp: Stamp | undefined;

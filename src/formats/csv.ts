@@ -9,7 +9,7 @@ const MAX_ROW_BYTES = 2 ** 20;
 export type Cell = string | number | boolean | null | undefined;
 
 /** One cell. Text that a spreadsheet would run as a formula gets an apostrophe in front; numbers stay numbers. */
-export function csvCell(value: Cell): string {
+function csvCell(value: Cell): string {
   if (typeof value === "number") return Number.isFinite(value) ? exactText(value) : "";
   const text = String(value ?? "");
   // Where the list separator is a semicolon or a tab, a spreadsheet starts a new cell there, quoted or not.

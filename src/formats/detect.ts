@@ -5,7 +5,7 @@ import { decodeNarrow } from "./text.js";
 import { isTidyHeader } from "./tidy-csv.js";
 import { csvHeaderOf } from "./trace-csv-header.js";
 
-export type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
+type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
 
 const [LF, CR, SPACE, BANG, HASH] = new TextEncoder().encode("\n\r !#");
 const MAX_HEADER_ROWS = 5000;

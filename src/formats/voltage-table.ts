@@ -12,12 +12,12 @@ export interface Heading {
   readonly unit: string | undefined;
 }
 
-export interface TypedRow {
+interface TypedRow {
   readonly line: number;
   readonly cells: readonly string[];
 }
 
-export interface TypedTable {
+interface TypedTable {
   readonly line: number;
   readonly headings: readonly Heading[];
   readonly rows: Iterable<TypedRow>;

@@ -48,6 +48,16 @@ test("a folder with one bad file is imported with exit code 2, and comes back fr
   ]);
 });
 
+test("a folder without measurements is refused", async () => {
+  const { cwd, run } = lab();
+  mkdirSync(join(cwd, "empty"));
+  const result = await run("import", "empty", "--json");
+  expect([result.code, result.json().refused]).toEqual([
+    2,
+    [{ file: "empty", reason: "empty: it holds no measurement files." }],
+  ]);
+});
+
 test("an export replaces only an earlier export, unless forced, and never the database", async () => {
   const { cwd, run, importAll } = lab();
   await importAll();

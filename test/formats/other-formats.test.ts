@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { csvCell, unguarded } from "../../src/formats/csv.js";
+import { csvRow, unguarded } from "../../src/formats/csv.js";
 import { parseStateList } from "../../src/formats/state-list.js";
 import { writeSweepDocument } from "../../src/formats/sweep-document.js";
 import { bytes, CITI, expectValues, KEYSIGHT_CSV, MDIF, read, refusal, TWO_PORT, TWO_PORT_S } from "./files.js";
@@ -119,11 +119,11 @@ describe("CSV", () => {
   });
   test("text that we write cannot become a formula, and reads back", () => {
     for (const text of ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", " =1", "'=1", "a;=1"]) {
-      const cell = csvCell(text).replace(/^"|"$/g, "");
+      const cell = csvRow([text]).replace(/^"|"?\n$/g, "");
       expect(cell.split(";").filter((part) => /^\s*[=+\-@]/.test(part))).toEqual([]);
       expect(unguarded(cell)).toBe(text);
     }
-    expect([csvCell(-1.5), csvCell('a "b", c'), csvCell(null)]).toEqual(["-1.5", '"a ""b"", c"', ""]);
+    expect(csvRow([-1.5, 'a "b", c', null])).toBe('-1.5,"a ""b"", c",\n');
   });
 });
 

@@ -4,7 +4,7 @@ import { elementOrder } from "../elements.js";
 import { measuredComment } from "../filler.js";
 import { oneLine, toAscii } from "../text.js";
 
-export interface TouchstoneOptions {
+interface TouchstoneOptions {
   readonly comments?: readonly string[];
   /** By default 1, or 2 where the ports' references differ: few programs read the 1.1 form of that. */
   readonly version?: 1 | 2;
