@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { z } from "zod";
 import { loadBoard } from "../boards/load.js";
 import type { BenchDescription, PortFixture } from "../src/bench/bench.js";
@@ -77,9 +77,15 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
     vna: checkInstrument(settings.vna, ["vna"], Object.keys(VNA_DRIVERS), folder),
     supplies: Object.fromEntries(supplies),
     modbus: settings.modbus,
-    visaLibrary: settings.visaLibrary,
+    visaLibrary: settings.visaLibrary && locateLibrary(settings.visaLibrary, folder),
     wiring,
   };
+}
+
+/** A bare name that is not beside the bench file is left for the system to find. */
+function locateLibrary(library: string, folder: string): string {
+  const beside = resolve(folder, library);
+  return library === basename(library) && !existsSync(beside) ? library : beside;
 }
 
 /** YAML would read 007 as the number 7, and 12E3 as 12000. */

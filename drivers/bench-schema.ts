@@ -31,12 +31,20 @@ const link = {
   stopBits: z.literal([1, 2]).optional().describe("Serial lines: 1 or 2"),
 };
 
-const instrument = z.strictObject({
-  ...link,
-  driver: path
-    .optional()
-    .describe("A built-in driver's name or your own driver's file; by default the identity decides"),
-});
+const keysWanted = {
+  error: ({ input }: { input?: unknown }): string | undefined =>
+    typeof input === "string" ? `expected keys with values. Write { resource: "${input.slice(0, 100)}" }.` : undefined,
+};
+
+const instrument = z.strictObject(
+  {
+    ...link,
+    driver: path
+      .optional()
+      .describe("A built-in driver's name or your own driver's file; by default the identity decides"),
+  },
+  keysWanted,
+);
 
 const supply = instrument.extend({
   gap: stepTime.optional().describe("The least time between commands, in place of the driver's own"),
@@ -57,20 +65,23 @@ const watchdog = z.strictObject({
   relays: z.enum(["hold", "release"]).optional().describe("What the module does with its relays when time runs out"),
 });
 
-const modbus = z.strictObject({
-  ...link,
-  preset: z
-    .enum(["waveshare-analog", "waveshare-relay"])
-    .optional()
-    .describe("The register map of the Waveshare Analog Output 8CH (B) or Relay module"),
-  unit: z.int().min(0).max(255).default(1).describe("The Modbus unit address"),
-  framing: z
-    .enum(["tcp", "rtu"])
-    .optional()
-    .describe("tcp on a socket and rtu on a serial line by default; rtu on a socket for a transparent gateway"),
-  power: power.optional().describe("The supply channel that powers the module: on before a run, off last"),
-  watchdog: watchdog.optional().describe("A register that zeroes the outputs if the PC falls silent"),
-});
+const modbus = z.strictObject(
+  {
+    ...link,
+    preset: z
+      .enum(["waveshare-analog", "waveshare-relay"])
+      .optional()
+      .describe("The register map of the Waveshare Analog Output 8CH (B) or Relay module"),
+    unit: z.int().min(0).max(255).default(1).describe("The Modbus unit address"),
+    framing: z
+      .enum(["tcp", "rtu"])
+      .optional()
+      .describe("tcp on a socket and rtu on a serial line by default; rtu on a socket for a transparent gateway"),
+    power: power.optional().describe("The supply channel that powers the module: on before a run, off last"),
+    watchdog: watchdog.optional().describe("A register that zeroes the outputs if the PC falls silent"),
+  },
+  keysWanted,
+);
 
 const polarity = z.strictObject({
   modbus: name.optional().describe("The entry under modbus with the relay; by default the source's own"),

@@ -45,7 +45,7 @@ async function identify(rack: Rack): Promise<InstrumentInfo[]> {
   rack.retry();
   const supplies = await Promise.all([...rack.supplies.keys()].map((name) => rack.probeSupply(name)));
   const modules = [...rack.modules.values()];
-  await Promise.all(modules.map(async (module) => (await module.power()).on && module.probe()));
+  await Promise.all(modules.map(async (module) => ((await module.power()).on ? module.probe() : module.knock())));
   return [
     ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
     ...modules.map(({ name, entry, identity }) => ({ name, resource: entry.resource, identity })),

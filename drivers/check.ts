@@ -12,8 +12,9 @@ import type { Module } from "./bias/module.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
 import { parseResource } from "./transport/resource.js";
+import { wasRefused } from "./transport/tcp.js";
 
-export interface InstrumentCheck extends InstrumentInfo {
+interface InstrumentCheck extends InstrumentInfo {
   /** Its limits and its state, in words. */
   readonly details: string;
   /** Null for an instrument that answers; else what is wrong, and what to try. */
@@ -21,7 +22,7 @@ export interface InstrumentCheck extends InstrumentInfo {
 }
 
 /** A frequency range or a control voltage that the board needs. */
-export interface ReachCheck {
+interface ReachCheck {
   readonly name: string;
   readonly needed: string;
   readonly reached: string;
@@ -54,7 +55,7 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
         examine(name, resource, () => describeSupply(rack, name)),
       ),
       ...[...rack.modules.values()].map((module) =>
-        examine(module.name, module.entry.resource, () => describeModule(module)),
+        examine(module.name, module.entry.resource, () => describeModule(module, warnings)),
       ),
     ]);
     const failed = instruments.filter(({ problem }) => problem !== null).map(({ name }) => name);
@@ -112,7 +113,7 @@ async function describeSupply(rack: Rack, name: string): Promise<Description> {
   return { identity, details: limits.join(", ") };
 }
 
-async function describeModule(module: Module): Promise<Description> {
+async function describeModule(module: Module, warnings: string[]): Promise<Description> {
   const { identity, rail } = module;
   const { on } = await module.power();
   const power =
@@ -121,7 +122,12 @@ async function describeModule(module: Module): Promise<Description> {
     await module.probe();
     return { identity, details: ["answers", power].filter(Boolean).join("; ") };
   } catch (error) {
-    if (on || !isTransient(error)) throw error;
+    // It takes power to refuse a connection.
+    if (on || !isTransient(error) || wasRefused(error)) throw error;
+    warnings.push(
+      `${module.name} was not checked: it is silent, and its power is off. If it should answer without that power, ` +
+        "check its resource, unit and framing in the bench file.",
+    );
     return { identity, details: `not checked, as it is silent without power; ${power} until a run starts` };
   }
 }
@@ -129,11 +135,12 @@ async function describeModule(module: Module): Promise<Description> {
 function frequencyReach({ board, sweep }: BenchFile, { limits }: Vna): ReachCheck {
   const { start = board.startHz, stop = board.stopHz } = sweep;
   const covered = start >= limits.minHz && stop <= limits.maxHz;
+  const units = start < 10e3 ? " A bare number is in hertz: write 690MHz for megahertz." : "";
   return {
     name: "frequency",
     needed: span(start, stop, "Hz"),
     reached: span(limits.minHz, limits.maxHz, "Hz"),
-    problem: covered ? null : "Narrow the range with start and stop under sweep in the bench file.",
+    problem: covered ? null : `Narrow the range with start and stop under sweep in the bench file.${units}`,
   };
 }
 

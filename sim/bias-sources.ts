@@ -24,7 +24,7 @@ export interface BiasSourceOptions {
   readonly supply?: string;
 }
 
-export interface BiasSources {
+interface BiasSources {
   readonly instruments: readonly SimInstrument[];
   /** Their part of the bench file. */
   readonly sections: { supplies?: object; modbus?: object; bias?: object };

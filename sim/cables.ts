@@ -1,4 +1,5 @@
 import { InputError } from "../src/errors.js";
+import { LIMITS } from "../src/limits.js";
 import type { Board } from "../src/model/board.js";
 import { createEvaluator, type Evaluator } from "../src/model/multilinear.js";
 import { blankNetwork, type Network, sameFrequencies, Z0 } from "../src/rf/network.js";
@@ -11,8 +12,8 @@ import { STANDARDS } from "./standards.js";
 /** What the operator can put between the analyser's cables; a scenario's name is the board with that antenna on. */
 export const CONNECTIONS = ["board", "reversed", ...SCENARIOS, ...Object.keys(STANDARDS)];
 
-/** An analyser that splits long sweeps asks for many axes in turn. */
-const KEPT_AXES = 64;
+/** An analyser that splits a long sweep asks for many axes in turn; this holds those of the longest. */
+const KEPT_POINTS = 1.25 * LIMITS.frequencies;
 
 interface Reduced {
   readonly frequencies: Float64Array;
@@ -83,7 +84,8 @@ export class Cables {
     const axis = frequencies.slice();
     const model = this.built.model(axis, scenario && simAntenna(this.board, scenario, axis));
     const made = { frequencies: axis, ports: model.z0.length, evaluate: createEvaluator(model) };
-    if (this.reduced.size >= KEPT_AXES) this.reduced.clear();
+    const points = [...this.reduced.values()].reduce((total, each) => total + each.frequencies.length, axis.length);
+    if (points > KEPT_POINTS) this.reduced.clear();
     this.reduced.set(key, made);
     return made;
   }

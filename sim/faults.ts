@@ -21,7 +21,7 @@ export const PASSING_FAULTS = [
 export const FAULTS = [...PASSING_FAULTS, "stuck-relay", "current-limit", "unplug"] as const;
 export type Fault = (typeof FAULTS)[number];
 
-export interface FaultTargets {
+interface FaultTargets {
   readonly instruments: readonly SimInstrument[];
   readonly harness: Harness;
   readonly cables: Cables;

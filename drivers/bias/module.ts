@@ -5,6 +5,7 @@ import { InstrumentError, messageOf } from "../../src/errors.js";
 import type { ModbusEntry } from "../bench-schema.js";
 import type { Link } from "../transport/link.js";
 import { type ModbusClient, modbusClient } from "../transport/modbus.js";
+import { wasRefused } from "../transport/tcp.js";
 import { joiningNeighbours } from "./neighbours.js";
 import { OnDemand } from "./on-demand.js";
 import type { PowerRail, PowerState } from "./power-rail.js";
@@ -84,6 +85,18 @@ export class Module {
       if (meter?.instrument === this.name) reads.push(this.read[meter.table](meter.register));
     }
     await Promise.all([...reads, this.client.use(async () => {})]);
+  }
+
+  /**
+   * For a module with no power, which need not answer. A refused connection shows a wrong port, though, and to power
+   * the module then would send whatever setpoints were left in it to the board.
+   */
+  async knock(): Promise<void> {
+    try {
+      await this.client.use(async () => {});
+    } catch (error) {
+      if (wasRefused(error)) throw error;
+    }
   }
 
   /** Setpoints left in a module with no power would reach the board all at once when it comes back. */

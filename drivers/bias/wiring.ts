@@ -18,7 +18,7 @@ export interface RegisterSource {
   readonly settleMs: number;
 }
 
-export interface SupplySource {
+interface SupplySource {
   readonly kind: "supply";
   readonly instrument: string;
   readonly channel: number;
@@ -27,7 +27,7 @@ export interface SupplySource {
   readonly settleMs?: number;
 }
 
-export interface RelayWiring {
+interface RelayWiring {
   readonly instrument: string;
   readonly coil: number;
   readonly count: number;

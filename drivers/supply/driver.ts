@@ -7,7 +7,7 @@ export interface SupplyOptions extends LinkOptions {
 }
 
 /** Where a supply is. */
-export interface SupplyAddress {
+interface SupplyAddress {
   readonly resource: string;
   readonly options: SupplyOptions;
   /** Connects. `serial` holds the factory settings, which those of the bench file override. */

@@ -8,7 +8,7 @@ import type { Link, Wire } from "./link.js";
 const require = createRequire(import.meta.url);
 
 /** "tcp" has the Modbus TCP header; "rtu" has a CRC, on a serial line or through a transparent gateway. */
-export type ModbusFraming = "tcp" | "rtu";
+type ModbusFraming = "tcp" | "rtu";
 
 /** One unit on a link, which several units may share. Addresses count from 0. */
 export interface ModbusClient {
@@ -94,7 +94,9 @@ class FrameError extends Error {}
 
 function refusal(name: string, action: string, error: Error & { modbusCode?: number }): InstrumentError {
   const lasting = LASTING_EXCEPTIONS.includes(error.modbusCode ?? 0);
-  const advice = lasting ? " Compare the bench file with the device's register map." : "";
+  const advice = lasting
+    ? " Compare the bench file with the device's register map. Addresses count from 0: a manual's 40001 or 30001 is 0."
+    : "";
   return new InstrumentError(name, `${action} failed: ${messageOf(error)}.${advice}`, { transient: !lasting });
 }
 

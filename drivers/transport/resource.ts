@@ -7,7 +7,7 @@ export type Resource =
   | { readonly transport: "vxi11"; readonly host: string; readonly port?: number; readonly device: string }
   | { readonly transport: "hislip"; readonly host: string; readonly port: number; readonly device: string }
   | { readonly transport: "serial"; readonly path: string }
-  /** USB or GPIB; `address` is the same for every spelling. */
+  /** USB, GPIB, or whatever else only a VISA library reaches; `address` is the same for every spelling. */
   | { readonly transport: "visa"; readonly address: string };
 
 const HISLIP_PORT = 4880;
@@ -15,9 +15,16 @@ const SCPI_PORTS = [5024, 5025, 5555];
 const HOST = String.raw`(\[[\da-f:.]+(?:%[\w.-]+)?\]|[\w.-]+)`;
 const SOCKET = new RegExp(String.raw`^TCPIP\d*::${HOST}::(\d+)::SOCKET$`, "i");
 const HISLIP = new RegExp(String.raw`^TCPIP\d*::${HOST}::(hislip\w*)(?:,(\d+))?$`, "i");
-const VXI11 = new RegExp(String.raw`^TCPIP\d*::${HOST}(?:,(\d+))?(?:::(?!SOCKET$|hislip)([a-z][\w,]*))?$`, "i");
-const USB = /^USB\d*::(0x[\da-f]{1,4}|\d{1,5})::(0x[\da-f]{1,4}|\d{1,5})::(?!RAW$)([^:\s]+)(?:::\d+)?$/i;
+const VXI11 = new RegExp(
+  String.raw`^TCPIP\d*::${HOST}(?:,(\d+))?(?:::(?!SOCKET$|hislip)([a-z][\w,]*(?:\[[^\]]+\])?))?$`,
+  "i",
+);
+const USB = /^USB\d*::(0x[\da-f]{1,4}|\d{1,5})::(0x[\da-f]{1,4}|\d{1,5})::(?!RAW$)([^:\s]*)(?:::\d+)?$/i;
 const GPIB = /^GPIB(\d*)::(\d+)(?:::(\d+))?$/i;
+/** An instrument on another computer's VISA server, or in a VXI mainframe. */
+const OTHER_VISA = /^(?:visa:\/\/\S+\/\S+|(?:GPIB-)?VXI\d*::\d+)$/i;
+/** PyVISA-py hands this to pySerial, which opens a raw socket. */
+const SERIAL_URL = new RegExp(String.raw`^ASRLsocket://${HOST}:(\d+)(?:::INSTR)?$`, "i");
 const SERIAL = /^(?:ASRL(\d+)|(?:ASRL)?(?:\\\\\.\\)?(COM\d+)|ASRL((?:(?!::).)+)|(\/(?:(?!::).)+))$/i;
 
 /** Reads a VISA resource string as PyVISA takes it, or the bare name of a serial port. */
@@ -46,7 +53,7 @@ export function addressOf(text: string): string {
 
 function networkResource(whole: string, bare: string): Resource | undefined {
   const unbracketed = (host: string): string => host.replace(/^\[|\]$/g, "");
-  const socket = SOCKET.exec(whole);
+  const socket = SOCKET.exec(whole) ?? SERIAL_URL.exec(whole);
   if (socket) return { transport: "socket", host: unbracketed(socket[1]), port: Number(socket[2]) };
   const hislip = HISLIP.exec(bare);
   if (hislip) {
@@ -69,6 +76,7 @@ function serialResource(bare: string): Resource | undefined {
 }
 
 function visaResource(bare: string): Resource | undefined {
+  if (OTHER_VISA.test(bare)) return { transport: "visa", address: bare.toUpperCase() };
   const usb = USB.exec(bare);
   if (usb) return { transport: "visa", address: `USB::${Number(usb[1])}::${Number(usb[2])}::${usb[3].toUpperCase()}` };
   const gpib = GPIB.exec(bare);
@@ -82,6 +90,8 @@ function adviceOn(bare: string): string {
   if (/^GPIB/i.test(bare)) return "Write GPIB0::16::INSTR, with an address from 0 to 30.";
   if (/^USB/i.test(bare)) return "Write USB0::vendor::product::serial::INSTR, as your VISA software lists it.";
   if (/^ASRL/i.test(bare)) return "Write ASRL3::INSTR for COM3, or ASRL/dev/ttyUSB0::INSTR.";
+  if (/^PXI\d*::/i.test(bare))
+    return "A PXI analyser is reached through its software: copy the HiSLIP address from there.";
   if (forgotten) return `For a raw socket write TCPIP::${forgotten[1]}::${forgotten[2]}::SOCKET.`;
   return (
     "Write TCPIP::host::5025::SOCKET, TCPIP::host::INSTR, TCPIP::host::hislip0::INSTR, ASRL3::INSTR, " +

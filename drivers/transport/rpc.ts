@@ -32,7 +32,7 @@ export class XdrFields {
 /** Calls a procedure whose arguments are some words and then, perhaps, opaque data. One call at a time. */
 export type RpcCall = (procedure: number, words: readonly number[], data?: Buffer) => Promise<XdrFields>;
 
-export interface RpcProgram {
+interface RpcProgram {
   readonly number: number;
   readonly version: number;
   /** Some portmappers leave out the last-fragment bit of their one short fragment. */

@@ -11,7 +11,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ETIMEDOUT: UNREACHABLE,
 };
 
-export interface TcpTarget {
+interface TcpTarget {
   readonly host: string;
   readonly port: number;
   /** What to try when nothing listens on the port. */
@@ -25,9 +25,17 @@ export function connectTcp({ host, port, ifRefused }: TcpTarget, signal: AbortSi
     socket.once("connect", () => resolve(socket));
     socket.on("error", (error: NodeJS.ErrnoException) => {
       const refused = `the connection to port ${port} was refused. ${ifRefused}`;
-      reject(new Error(error.code === "ECONNREFUSED" ? refused : (CAUSES[error.code ?? ""] ?? `${error.message}.`)));
+      const problem = error.code === "ECONNREFUSED" ? refused : (CAUSES[error.code ?? ""] ?? `${error.message}.`);
+      reject(new Error(problem, { cause: error }));
     });
   });
+}
+
+/** True where a host is there, and has said that nothing listens on the port. */
+export function wasRefused(error: unknown): boolean {
+  return (
+    error instanceof Error && ((error as NodeJS.ErrnoException).code === "ECONNREFUSED" || wasRefused(error.cause))
+  );
 }
 
 export function reportLoss(socket: Socket, lost: Receiver["lost"]): void {

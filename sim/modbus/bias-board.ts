@@ -9,7 +9,7 @@ export const FALL_MS = 30;
 /** What is left of the amplifiers' gain error after trimming. */
 const TRIM = 1.5e-4;
 
-export interface BiasBoardOptions {
+interface BiasBoardOptions {
   readonly random: Random;
   readonly senseBehindRelay: boolean;
   /** Added to every amplifier's relative gain. */

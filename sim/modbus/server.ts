@@ -1,7 +1,7 @@
 import type { SimDevice } from "../device.js";
 import { exceptionReply, execute, type RegisterMap } from "./functions.js";
 
-export interface ModbusServerOptions {
+interface ModbusServerOptions {
   readonly framing: "tcp" | "rtu";
   /** The unit at an address. Where there is none, nothing answers. */
   unit(address: number): RegisterMap | undefined;

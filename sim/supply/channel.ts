@@ -1,6 +1,6 @@
 import type { SimOutput, SimSupplyOptions } from "../device.js";
 
-export interface ChannelRating {
+interface ChannelRating {
   /** 0 by default. */
   readonly minVolts?: number;
   readonly maxVolts: number;

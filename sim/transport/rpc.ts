@@ -13,7 +13,7 @@ export interface RpcArguments {
 export type RpcReply = (words: readonly number[], data?: Uint8Array) => void;
 
 /** Procedures by number. */
-export type RpcProcedures = Readonly<Record<number, (args: RpcArguments, reply: RpcReply) => void>>;
+type RpcProcedures = Readonly<Record<number, (args: RpcArguments, reply: RpcReply) => void>>;
 
 class ShortCall extends Error {}
 

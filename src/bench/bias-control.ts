@@ -34,11 +34,12 @@ class SafeBias implements BiasControl {
   }
 
   start(signal?: AbortSignal): Promise<void> {
-    return this.inTurn(() => this.restart(signal));
+    return this.inTurn(() => this.restart(ATTEMPTS, signal));
   }
 
+  /** The caller retries too, so a silent instrument is not waited for again here. */
   recover(signal?: AbortSignal): Promise<void> {
-    return this.start(signal);
+    return this.inTurn(() => this.restart(1, signal));
   }
 
   moveTo(bias: Bias, signal?: AbortSignal): Promise<AppliedBias> {
@@ -47,7 +48,7 @@ class SafeBias implements BiasControl {
       const set = roundBias(board, scalesOf(this.hardware.channels), legalBias(board, bias));
       this.checkpoint(signal);
       if (this.phase === "off") throw new Error("The bias outputs are switched off.");
-      if (this.phase === "lost") await this.restart(signal);
+      if (this.phase === "lost") await this.restart(1, signal);
       await this.watching(async () => {
         if (performance.now() - this.seenAt > FRESH_MS) await this.verify(false);
         await walk({ board, outputs, checkpoint: () => this.checkpoint(signal) }, set);
@@ -117,9 +118,9 @@ class SafeBias implements BiasControl {
     this.seenAt = performance.now();
   }
 
-  private async restart(signal: AbortSignal | undefined): Promise<void> {
+  private async restart(leastAttempts: number, signal: AbortSignal | undefined): Promise<void> {
     this.phase = "lost";
-    for (const another = attempts(ATTEMPTS); this.phase !== "ready"; ) {
+    for (const another = attempts(leastAttempts); this.phase !== "ready"; ) {
       this.checkpoint(signal);
       this.hardware.retry();
       try {
@@ -157,7 +158,9 @@ class SafeBias implements BiasControl {
     } catch (error) {
       reasons.add(messageOf(error));
     }
-    const why = [...reasons].map((reason) => ` ${reason}`).join("");
+    // Instruments that fail alike come with the same advice, which is given once.
+    const sentences = new Set([...reasons].flatMap((reason) => reason.split(/(?<=\.) (?=[A-Z])/)));
+    const why = [...sentences].map((sentence) => ` ${sentence}`).join("");
     if (live.length > 0) {
       const names = live.map((output) => ramp.describe(output)).join(", ");
       return {

@@ -15,7 +15,7 @@ const SMALL_PROBE_VOLTS = 0.03;
 const FIRST_VOLTS = 0.5;
 const GROWTH = 4;
 
-export interface Move {
+interface Move {
   readonly board: Board;
   readonly outputs: readonly Output[];
   /** Throws where the move should end. Called between steps. */

@@ -8,7 +8,7 @@ const LEAST_PATIENCE_MS = 250;
 const LONGEST_WAIT_MS = 60_000;
 
 /** An output on its way to `volts`. */
-export interface Settling {
+interface Settling {
   readonly channel: BiasChannel;
   readonly volts: number;
   /** Undefined where there is no reading to be had, so that only time can tell. */

@@ -1,4 +1,7 @@
 import { expect, test } from "vitest";
+import { openBench } from "../../drivers/bench.js";
+import { readBenchFile } from "../../drivers/bench-file.js";
+import { checkBench } from "../../drivers/check.js";
 import { editBench, impatient, startedBias, state } from "../drivers/bias/opened.js";
 import { cli } from "../support/cli.js";
 import { simBench } from "../support/sim.js";
@@ -39,6 +42,16 @@ test("each failure has a hint, and an unsensed relay a warning", async () => {
 test("a board that is silent only for want of power is no failure", async () => {
   const sim = await simBench({ silentUnpowered: true });
   editBench(sim.path, impatient);
-  const { code, stdout } = await cli(["check", "--bench", sim.path]);
+  const { code, stdout, stderr } = await cli(["check", "--bench", sim.path]);
   expect([code, stdout]).toEqual([0, expect.stringMatching(/dac .*silent without power/)]);
+  expect(stderr).toMatch(/dac was not checked/);
+});
+
+test("a board that refuses the connection fails even with its power off, and no run powers it", async () => {
+  const sim = await simBench();
+  await sim.instruments.find(({ name }) => name === "dac").server.close();
+  const file = readBenchFile(sim.path);
+  const { instruments } = await checkBench(file);
+  expect(instruments.find(({ name }) => name === "dac").problem).toMatch(/was refused/);
+  await expect(openBench(file)).rejects.toThrow(/dac: .*was refused/);
 });

@@ -65,6 +65,7 @@ test.for([
   [["channel: 2", "channel: 2, current: 5"], /line 10: .*write 5mA/],
   [["channel: 2", "channel: 2, settle: 50"], /line 10: .*write 50ms/],
   [["::1::SOCKET", ":5025"], /line 2: .*TCPIP::127.0.0.1::5025::SOCKET/],
+  [[/psu: \{.*/, "psu: GPIB::5"], /line 4: .*Write \{ resource: "GPIB::5" \}/],
   [["::2::SOCKET", "::1::SOCKET"], /line 4: .*already used by vna/],
   [['2::SOCKET"', '2::SOCKET", driver: e36312'], /line 4: .*Did you mean "e36312a"/],
   [['2::SOCKET"', '2::SOCKET", driver: mine.ts'], /line 4: .*no file .*mine\.ts/],
@@ -84,6 +85,12 @@ test("a watchdog that would zero one side of a varactor is refused", () => {
   expect(readBenchFile(written(mixed)).modbus.dac.watchdog.timeout).toBe(10);
   const split = mixed.replace(/U_DC2: .*/, "U_DC2: { supply: psu, channel: 3 }");
   expect(() => readBenchFile(written(split))).toThrow(/only one of U_DC1 and U_DC2/);
+});
+
+test("the path of a VISA library counts from the bench file, and a bare name is left to the system", () => {
+  const path = written(`${GOOD}visaLibrary: lib/visa.so\n`);
+  expect(readBenchFile(path).visaLibrary).toBe(join(path, "..", "lib", "visa.so"));
+  expect(readBenchFile(written(`${GOOD}visaLibrary: visa64.dll\n`)).visaLibrary).toBe("visa64.dll");
 });
 
 test("a missing antenna file does not stand in the way of switching off", () => {

@@ -18,6 +18,13 @@ it.each([
   ["ASRL/dev/ttyUSB0::INSTR", { transport: "serial", path: "/dev/ttyUSB0" }],
   ["/dev/serial/by-path/usb-0:2:1.0", { transport: "serial", path: "/dev/serial/by-path/usb-0:2:1.0" }],
   ["ASRLCOM12::INSTR", { transport: "serial", path: "COM12" }],
+  ["ASRLsocket://gateway:4001::INSTR", { transport: "socket", host: "gateway", port: 4001 }],
+  [
+    "TCPIP::gateway::usb0[2391::1031::MY4::0]",
+    { transport: "vxi11", host: "gateway", device: "usb0[2391::1031::MY4::0]" },
+  ],
+  ["USB0::0x1AB1::0x0E11::::INSTR", { transport: "visa", address: "USB::6833::3601::" }],
+  ["visa://lab-pc/GPIB0::16::INSTR", { transport: "visa", address: "VISA://LAB-PC/GPIB0::16" }],
   ["com3", { transport: "serial", path: "COM3" }],
   ["ASRL3::INSTR", { transport: "serial", path: process.platform === "win32" ? "COM3" : "/dev/ttyS2" }],
 ])("reads %s", (text, resource) => {
@@ -34,6 +41,7 @@ it.each([
   ["GPIB0::31::INSTR", "0 to 30"],
   ["GPIB0::INTFC", "GPIB0::16::INSTR"],
   ["USB0::0x2A8D::0x1102::MY1::RAW", "USB0::vendor"],
+  ["PXI0::1::INSTR", "HiSLIP address"],
   ["ASRL::INSTR", "ASRL3::INSTR"],
   ["", "not a resource string"],
 ])("refuses %j with advice", (text, advice) => {
