@@ -46,10 +46,10 @@ export default function define(command: Command): void {
       ),
     )
     .action(async (paths: string[], options: Options) => {
-      // What is kept of each file would make V8 grow its young generation to 48 MB, which gains no speed here.
-      setFlagsFromString("--semi-space-growth-factor=1");
       const board = options.board === undefined ? undefined : await boardNamed(options.board);
       const files = findFiles(options.manifest ? [options.manifest, ...paths] : paths);
+      // What is kept of thousands of files would make V8 grow its young generation to 48 MB.
+      if (files.length > 2500) setFlagsFromString("--semi-space-growth-factor=1");
       const [manifest] = options.manifest ? files : [];
       const onlyText = files.every(({ name }) => /\.(?:s\d+p|csv|txt)$/i.test(name));
       const merge = onlyText ? undefined : (await import("../../src/exchange/archive-merge.js")).mergeArchive;
