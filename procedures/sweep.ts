@@ -13,8 +13,6 @@ import {
   z,
 } from "../src/index.js";
 
-const AXIS = "5, a list as 0,1.5,3, or from:to:count as 0:12:5";
-
 const choices = {
   states: z.string().optional().meta({ file: true, description: "A CSV file with a column per control voltage" }),
   plan: z.int().min(1).max(2000).optional().describe("In place of a grid: this many states, spread for a fit"),
@@ -30,9 +28,9 @@ export default defineProcedure({
   description: "Measure every legal state of a grid of voltages, or of a list",
   parameters: (board) =>
     z.object({
-      ...Object.fromEntries(board.controls.map((control) => [control, axis("Control voltage")])),
+      ...Object.fromEntries(board.controls.map((control) => [control, axis("5, or 0,1.5,3, or from:to:count")])),
       ...Object.fromEntries(
-        varactorsOf(board).map(({ name, maxVolts }) => [name, axis(`Reverse voltage, up to ${maxVolts} V`)]),
+        varactorsOf(board).map(({ name, maxVolts }) => [name, axis(`Or by reverse voltage, to ${maxVolts} V`)]),
       ),
       ...choices,
     }),
@@ -45,11 +43,8 @@ export default defineProcedure({
   },
 });
 
-function axis(what: string): z.ZodOptional<z.ZodString> {
-  return z
-    .string()
-    .optional()
-    .meta({ unit: "V", description: `${what}: ${AXIS}` });
+function axis(description: string): z.ZodOptional<z.ZodString> {
+  return z.string().optional().meta({ unit: "V", description });
 }
 
 async function chosenStates(context: ProcedureContext<z.output<z.ZodObject<typeof choices>>>): Promise<Bias[]> {
