@@ -3,6 +3,7 @@ import type { Bench, BiasControl } from "../src/bench/bench.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
 import type { InstrumentInfo } from "../src/bench/instruments.js";
+import { InstrumentError } from "../src/errors.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
@@ -19,7 +20,7 @@ export async function openBench(file: BenchFile, options: OpenOptions = {}): Pro
   };
   if (vna.status === "rejected" || others.status === "rejected") {
     await close();
-    throw [vna, others].find((result) => result.status === "rejected")?.reason;
+    throw withAdvice([vna, others].find((result) => result.status === "rejected")?.reason);
   }
   const { name, resource, identity } = vna.value;
   return {
@@ -50,6 +51,15 @@ async function identify(rack: Rack): Promise<InstrumentInfo[]> {
     ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
     ...modules.map(({ name, entry, identity }) => ({ name, resource: entry.resource, identity })),
   ];
+}
+
+/** Most errors carry their own advice; silence does not. */
+function withAdvice(error: unknown): unknown {
+  if (error instanceof InstrumentError && /^\S+: no (whole )?answer/.test(error.message)) {
+    error.message +=
+      ' Check that it is on and that no other program holds it; "tunebench check" tries each instrument.';
+  }
+  return error;
 }
 
 /** A passing fault should not keep a run from starting. */

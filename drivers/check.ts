@@ -80,6 +80,7 @@ async function examine(name: string, resource: string, describe: () => Promise<D
   } catch (error) {
     const problem = messageOf(error)
       .replace(`${name}: `, "")
+      .replace(/\s+/g, " ")
       .replace(/([^.?])$/, "$1.");
     return { name, resource, identity: "", details: "", problem: `${problem}${hintFor(problem, resource)}` };
   }

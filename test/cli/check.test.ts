@@ -47,6 +47,13 @@ test("a board that is silent only for want of power is no failure", async () => 
   expect(stderr).toMatch(/dac was not checked/);
 });
 
+test("a run that meets a silent instrument says what to try", async () => {
+  const sim = await simBench();
+  sim.inject("unplug", "vna");
+  editBench(sim.path, ({ vna }) => Object.assign(vna, { timeout: "100ms" }));
+  await expect(openBench(readBenchFile(sim.path))).rejects.toThrow(/vna: no answer.*"tunebench check"/);
+});
+
 test("a board that refuses the connection fails even with its power off, and no run powers it", async () => {
   const sim = await simBench();
   await sim.instruments.find(({ name }) => name === "dac").server.close();

@@ -67,6 +67,14 @@ describe.for([
   });
 });
 
+test("advice that suits several lost instruments is given once", async () => {
+  const { sim, bias } = await startedBias(SUPPLIES);
+  await Promise.all(sim.instruments.map(({ server }) => server.close()));
+  const { message } = await bias.makeSafe();
+  expect(message).toMatch(/psu1: .*psu2: /);
+  expect(message.match(/Check the port/g)).toHaveLength(1);
+});
+
 test("a reset just before a move does not leave U_DC2 to rise alone", async () => {
   const { sim, bias } = await startedBias({ readBack: false });
   await bias.moveTo(state(12, 5));
