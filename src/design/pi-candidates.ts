@@ -106,9 +106,3 @@ export function rankCandidates(options: RankingOptions = {}): RankedCandidate[] 
         worst(b.bands) - worst(a.bands),
     );
 }
-
-/** Between these, in Hz, a coil and a tunable capacitor look inductive or capacitive at will. */
-export function resonanceRange(henries: number, minFarads: number, maxFarads: number): [number, number] {
-  const resonance = (farads: number): number => 1 / (2 * Math.PI * Math.sqrt(henries * farads));
-  return [resonance(maxFarads), resonance(minFarads)];
-}

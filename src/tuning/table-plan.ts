@@ -35,6 +35,12 @@ export function planTable(measurement: Measurement, request: TableRequest): Tabl
   const { scenarios = [] } = request;
   checkMeasurement(measurement);
   checkScenarios(measurement, scenarios);
+  if (scenarios.length > 0 && request.measuredIn !== undefined) {
+    throw new InputError(
+      `The scenario "${request.measuredIn}" is a name for a board measured with its antenna on. ` +
+        "Here the antenna files give the scenarios: leave it out, or name only the files that you want.",
+    );
+  }
   const warnings: string[] = [];
   const bands = chooseBands(measurement, request, warnings);
   for (const scenario of scenarios) warnings.push(...checkPassive(scenario, bands));

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { coverage } from "../../src/design/coverage.js";
-import { idealBoard, rankCandidates, resonanceRange } from "../../src/design/pi-candidates.js";
+import { idealBoard, rankCandidates } from "../../src/design/pi-candidates.js";
 import { stateGrid } from "../../src/design/state-grid.js";
 import { measuredStates, modelStates, nominalStates } from "../../src/design/tuner-states.js";
 import { boardSchema } from "../../src/model/board-file.js";
@@ -38,15 +38,6 @@ describe("the ideal design", () => {
     expect(described.filter(([shunt, , series]) => shunt !== "parallel" || series !== "series")).toEqual([]);
     const totals = described.map(([, shunt, , series]) => Math.round((shunt + series) * 1e10));
     expect(totals).toEqual([...totals].sort((a, b) => a - b));
-  });
-
-  test.each([
-    [1e-9, 2.25, 7.12],
-    [5e-9, 1.01, 3.18],
-    [9e-9, 0.75, 2.37],
-  ])("%d H and 0.5 to 5 pF resonate from %d to %d GHz", (henries, from, to) => {
-    const range = resonanceRange(henries, 0.5e-12, 5e-12).map((hz) => hz / 1e9);
-    expect(range).toEqual([expect.closeTo(from, 2), expect.closeTo(to, 2)]);
   });
 });
 

@@ -226,6 +226,7 @@ it.each([
   [/needs an antenna file/, model, {}],
   [/takes no antenna file/, { ...model, z0: [50], parameters: ["S11"] }, { scenarios }],
   [/gain is unknown/, { ...model, z0: [50], parameters: ["S11"] }, { objective: "gain" }],
+  [/antenna files give the scenarios/, model, { scenarios, measuredIn: "hand" }],
   [/Two scenarios are named "free-space"/, model, { scenarios: [free, free] }],
   [/"all" is kept/, model, { scenarios: [free, { ...free, name: "all" }] }],
   [/is a 2-port, but .* 1-port antenna/, model, { scenarios: scenariosOf(loadBoard("dmn-low"), Float64Array.of(1e9)) }],
