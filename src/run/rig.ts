@@ -73,7 +73,10 @@ export function createRig({ vna, bias: outputs, description }: Bench, steering: 
           throw new Error(`${sentence(error.message)} Gave up after ${faults} retries.`, { cause: error });
         }
         inDoubt[error.instrument === vna.name ? "vna" : "bias"] = true;
-        events.onRetry(`${sentence(error.message)} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`);
+        // Any advice after the first sentence is kept for the last failure.
+        events.onRetry(
+          `${sentence(error.message.split(/(?<=\.) (?=[A-Z])/)[0])} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`,
+        );
         await sleep(RETRY_WAITS_MS[faults++], undefined, { signal: steering.interrupted }).catch(() => {});
       }
     }
