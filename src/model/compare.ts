@@ -8,7 +8,7 @@ import { formatQuantity } from "../units.js";
 import { acrossVaractors, type Bias, type Board, varactorsOf } from "./board.js";
 import type { FittedModel } from "./fitted.js";
 import { measuredRun } from "./measured-run.js";
-import { extrapolation } from "./predict.js";
+import { extrapolation, WARNED_MARGIN } from "./predict.js";
 import { fittedReference, nominalReference, type Reference } from "./reference.js";
 import { addSquare, emptyTally, mergeTallies, type Residual, residualOf, type Tally } from "./residual.js";
 
@@ -22,7 +22,7 @@ export interface Comparison extends Residual {
   /** The board's bands that hold a compared frequency. */
   readonly byBand: readonly (Residual & { readonly band: string })[];
   readonly byState: readonly (Residual & { readonly state: number; readonly bias: Bias })[];
-  /** What was left out, and why. */
+  /** What was left out or extrapolated to, and why. */
   readonly warnings: readonly string[];
 }
 
@@ -47,16 +47,20 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   const offsets = parameters.map((name) => 2 * parameterIndex(name, layout.z0.length));
   const cells = reference.points.map(() => parameters.map(emptyTally));
   const byState: Comparison["byState"][number][] = [];
-  const skipped = { count: 0, reason: "" };
+  const [skipped, stretched] = [0, 1].map(() => ({ count: 0, reason: "" }));
   let worst = { square: -1, state: 0, cell: 0 };
 
   for (const { index, set, network } of store.states(run)) {
     const across = acrossVaractors(board, set);
-    const reason = fitted ? extrapolation(fitted, across) : !isLegal(board, set) && "a varactor is out of its range";
+    const reason = isLegal(board, set)
+      ? fitted && extrapolation(fitted, across, WARNED_MARGIN)
+      : "a varactor is out of its range";
     if (reason) {
       if (skipped.count++ === 0) skipped.reason = `at state ${index}, ${reason}`;
       continue;
     }
+    const beyond = fitted && extrapolation(fitted, across);
+    if (beyond && stretched.count++ === 0) stretched.reason = `at state ${index}, ${beyond}`;
     const { tally, cell } = addState(network, reference.at(across), reference.points, offsets, cells);
     if (tally.most > worst.square) worst = { square: tally.most, state: index, cell };
     byState.push({ state: index, bias: set, ...residualOf(tally) });
@@ -83,6 +87,7 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
     byState,
     warnings: [
       ...(skipped.count > 0 ? [`Left out ${skipped.count} of the run's states: ${skipped.reason}.`] : []),
+      ...(stretched.count > 0 ? [`Extrapolated to ${stretched.count} of the run's states: ${stretched.reason}.`] : []),
       ...omissions(layout, reference, fitted),
     ],
   };

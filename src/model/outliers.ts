@@ -3,7 +3,7 @@ import { formatBias } from "./board.js";
 import type { FitData } from "./fit-data.js";
 
 /** An outlier's squared error is this many times the typical one: 15 dB. */
-export const OUTLIER_RATIO = 30;
+const OUTLIER_RATIO = 30;
 /** −70 dB. No analyser repeats better, so a smaller error is never an outlier. */
 const LEAST_OUTLIER = 1e-7;
 const OUTLIERS_NAMED = 5;

@@ -14,7 +14,7 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   const built = builtBoard(board, { seed: 1, points: 21, parameters: ["S11", "S21"] });
   const store = openStore(join(cwd, "tunebench.db"), { create: true });
   for (const volts of [
-    [0, 1, 2, 4, 10, 20],
+    [0, 0.5, 1, 2, 4, 10],
     [0, 1],
   ])
     storeRun(
@@ -29,7 +29,7 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   expect((await run("fit 1 --kind circuit")).stdout).toMatch(/feed 1 delay +0 s +[\d.]+ ps/);
   expect(await run("fit 2")).toMatchObject({ code: 2, stderr: expect.stringMatching(/Add at least.*\n {2}U_DC1 = /) });
   expect((await run("compare 1 --model 1 --json")).json().rmsDb).toBeLessThan(-55);
-  expect((await run("compare 1")).stdout).toMatch(/against its nominal circuit[\s\S]*S21[\s\S]*5: U_DC1 = 20 V/);
+  expect((await run("compare 1")).stdout).toMatch(/against its nominal circuit[\s\S]*S21[\s\S]*5: U_DC1 = 10 V/);
 
   writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n");
   const { frequencies, states } = (await run("predict 1 --states states.csv --json")).json();
@@ -39,6 +39,10 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
     [expect.any(Array), null],
     [[expect.closeTo(re, 2), expect.closeTo(im, 2)], null],
   ]);
+  writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n12\n");
+  const near = await run("predict 1 --states states.csv");
+  expect(near).toMatchObject({ code: 0, stderr: expect.stringMatching(/Extrapolated to 1 .*C1 would see 12 V/) });
+  expect(near.json().states[1].s[0][1][0][0]).toBeCloseTo(built.exact({ U_DC1: 12 }).s[4], 1);
   writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n25\n");
   const beyond = await run("predict 1 --states states.csv");
   expect(beyond).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(/states.csv, state 2.*25 V/) });

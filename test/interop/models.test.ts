@@ -3,7 +3,8 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { readNetwork } from "../../src/formats/read.js";
 import { fitCircuit, fitEmbedding, predict, residual } from "../../src/model/public.js";
-import { correct, correctOnePath, readKit, solveCalibration } from "../../src/rf/correction/public.js";
+import { correct, correctOnePath } from "../../src/rf/correction/correct.js";
+import { readKit, solveCalibration } from "../../src/rf/correction/public.js";
 import { pointsWithin, selectPoints } from "../../src/rf/network.js";
 import { sample } from "./environment.js";
 

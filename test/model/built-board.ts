@@ -59,6 +59,7 @@ export function builtBoard(
     parameters = undefined,
     noiseDb = -60,
     coils = {},
+    departure = undefined,
   },
 ) {
   const random = seededRandom(seed);
@@ -88,7 +89,7 @@ export function builtBoard(
     })),
   ];
   const curves = varactorsOf(board).map(({ law, seriesOhms }, v) => {
-    const farads = DEPARTURES[(seed + v) % DEPARTURES.length](law, off, any);
+    const farads = (departure ?? DEPARTURES[(seed + v) % DEPARTURES.length])(law, off, any);
     const [fall, scale] = [0.3 + 0.2 * any(), 3 + 2 * any()];
     return (volts) => ({ farads: farads(volts), ohms: seriesOhms * (1 - fall + 2 * fall * Math.exp(-volts / scale)) });
   });

@@ -55,6 +55,7 @@ test("a fitted model is compared only where it holds, and says so", () => {
   expect(result.rmsDb).toBeLessThan(-55);
   expect(result.byState).toHaveLength(1);
   expect(result.warnings).toEqual([expect.stringMatching(/state 1, C1 would see 20 V/), expect.stringMatching(/only/)]);
+  expect(compareRun(store, measured([11]), { model }).warnings[0]).toMatch(/^Extrapolated to 1 .*11 V/);
   expect(() => compareRun(store, measured([30]), { model })).toThrow(/covers no state/);
   const pi = loadBoard("pi-tuner");
   const other = storeRun(store, pi, [builtBoard(pi, { seed: 1 }).measure({ U_DC1: 0, U_DC2: 0, U_DC3: 0 })]);

@@ -38,6 +38,15 @@ describe("accuracy on 200 unseen states, with noise at −60 dB", () => {
     expect(fitBuilt(pi, plan(pi, 48, seed), { seed, off, antenna: testAntenna(axis(41)) }).errorDb).toBeLessThan(-50);
   });
 
+  test("laws that are far off in every parameter, with a sharp knee, from 20 states", () => {
+    const departure = ({ cjo, vj, m, cp }, off, any) => {
+      const [a, b, c, d, knee] = [0, 1, 2, 3, 4].map(() => off * Math.sign(any()));
+      const law = { cjo: cjo * (1 + a), vj: vj * (1 + b), m: m * (1 + c), cp: cp * (1 + d) };
+      return (volts) => capacitance(law, volts) * (1 + (knee / 4) * Math.tanh((volts - 3) / 1.5));
+    };
+    expect(fitBuilt(pi, plan(pi, 20), { off: 0.55, departure }).errorDb).toBeLessThan(-50);
+  });
+
   test("the simulator's board", () => {
     const random = seededRandom(7);
     const truth = trueBoard(pi, { seed: 7 }).model(axis(21));

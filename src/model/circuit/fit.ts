@@ -7,7 +7,7 @@ import { stateFolds } from "../folds.js";
 import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
 import { scattered, stateKey } from "../state-space.js";
 import { searchDelays } from "./delays.js";
-import { dot, type Estimate, heldOutError, minimise } from "./least-squares.js";
+import { dot, type Estimate, heldOutExcess, minimise } from "./least-squares.js";
 import { coefficientsOf, response } from "./response.js";
 import { type BuiltCircuit, buildCircuit, curveNodes, type Unknown, valueAt } from "./unknowns.js";
 import { fittedValues } from "./values.js";
@@ -51,8 +51,8 @@ export function circuitOf(data: FitData): FittedModel {
   if (outliers.length > 0) fit = fitTo(sound, fit.estimate.x);
 
   const built = build(fit.estimate.x);
-  const residualDb = powerDb(sound.reduce((sum, state) => sum + fit.errors[state], 0) / sound.length);
-  const crossValidatedDb = Math.max(residualDb, powerDb(crossValidate(fit)));
+  const meanError = sound.reduce((sum, state) => sum + fit.errors[state], 0) / sound.length;
+  const [residualDb, crossValidatedDb] = [meanError, meanError + Math.max(0, crossValidate(fit))].map(powerDb);
   const warnings = outlierWarnings(data, outliers, fit.errors);
   if (residualDb > POOR_FIT_DB) {
     warnings.push(
@@ -139,7 +139,7 @@ function effectiveVariance(errors: Float64Array, perPoint: number, unknowns: num
   return Math.max(1e-10, dot(errors, errors) / errors.length + (systematic * errors.length) / unknowns);
 }
 
-/** Holds out states; or frequencies, where no state can be spared. */
+/** What holding data out adds to the error. It holds out states; or frequencies, where no state can be spared. */
 function crossValidate({ part, estimate }: Fit): number {
   const count = part.biases.length;
   const rows = [...estimate.errors.keys()];
@@ -149,5 +149,5 @@ function crossValidate({ part, estimate }: Fit): number {
   const byPoint = [0, 1, 2, 3].map((fold) =>
     rows.filter((row) => Math.floor(row / part.values[0].length) % 4 === fold),
   );
-  return 2 * heldOutError(estimate, byState.length > 0 ? byState : byPoint);
+  return 2 * heldOutExcess(estimate, byState.length > 0 ? byState : byPoint);
 }

@@ -63,8 +63,8 @@ export function solvePositive(matrix: Matrix, right: Matrix): Matrix {
   return new CholeskyDecomposition(matrix).solve(right);
 }
 
-/** The mean squared error of each fold's rows once the fit has taken a step without them. */
-export function heldOutError(estimate: Estimate, folds: readonly (readonly number[])[]): number {
+/** How much the mean squared error of each fold's rows grows once the fit has taken a step without them. */
+export function heldOutExcess(estimate: Estimate, folds: readonly (readonly number[])[]): number {
   const { errors, slopes } = estimate;
   const whole = normalEquations(estimate);
   let squares = 0;
@@ -75,7 +75,8 @@ export function heldOutError(estimate: Estimate, folds: readonly (readonly numbe
     const hessian = Matrix.sub(whole.hessian, part.hessian).add(Matrix.eye(slopes.length));
     const change = solvePositive(hessian, Matrix.sub(whole.gradient, part.gradient));
     for (const [row, error] of held.errors.entries()) {
-      squares += held.slopes.reduce((value, slope, at) => value - slope[row] * change.get(at, 0), error) ** 2;
+      squares +=
+        held.slopes.reduce((value, slope, at) => value - slope[row] * change.get(at, 0), error) ** 2 - error ** 2;
     }
   }
   return squares / folds.flat().length;

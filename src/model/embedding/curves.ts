@@ -6,7 +6,7 @@ import { fractionOf } from "../state-space.js";
 
 // A varactor's shape is a cubic spline in log(1 + V) added to its nominal log C, and a shorter one added to its R.
 
-export const CAPACITANCE_KNOTS = 13;
+export const CAPACITANCE_KNOTS = 17;
 const RESISTANCE_KNOTS = 4;
 export const SHAPE_SIZE = CAPACITANCE_KNOTS + RESISTANCE_KNOTS;
 
@@ -49,7 +49,7 @@ export function shapePrior(): Matrix {
   };
   expect([1], 0, CAPACITANCE_KNOTS, 0.05);
   expect(Array(CAPACITANCE_KNOTS - 2).fill(1 / (CAPACITANCE_KNOTS - 2)), 1, CAPACITANCE_KNOTS - 2, 0.002);
-  expect([1, -3, 3, -1], 0, CAPACITANCE_KNOTS, 0.012);
+  expect([1, -3, 3, -1], 0, CAPACITANCE_KNOTS, 0.008);
   expect([1], CAPACITANCE_KNOTS, RESISTANCE_KNOTS, 0.5);
   expect([1, -2, 1], CAPACITANCE_KNOTS, RESISTANCE_KNOTS, 0.5);
   const conditions = new Matrix(rows);

@@ -15,6 +15,8 @@ const COEFFICIENT_VARIANCE = 0.5;
 const LEAST_VARIANCE = 1e-12;
 /** −40 dB, about what the nominal curves leave. */
 const FIRST_VARIANCE = 1e-4;
+/** Until the curves are found the residual is their error, not noise. Taken for noise, it would let the prior hold them back. */
+const COLD_VARIANCE = 2e-6;
 
 /** The varactors' shapes, and the coefficients that go with them at each frequency of the data. */
 export interface ShapeFit {
@@ -39,7 +41,7 @@ export function createShapeFitter(data: FitData): ShapeFitter {
   for (let at = 0; at < size; at += SHAPE_SIZE) prior.setSubMatrix(shapePrior(), at, at);
   const splines = data.ranges.map((range, v) => data.across.map((across) => splinesAt(range, across[v])));
   return (weights, steps, start) => {
-    const task = { data, weights, prior, splines };
+    const task = { data, weights, prior, splines, mostVariance: start ? Number.POSITIVE_INFINITY : COLD_VARIANCE };
     if (start) return descend(task, steps, start);
     return startingShapes(data)
       .map((shapes) => descend(task, steps, { shapes, solutions: [], variance: FIRST_VARIANCE }))
@@ -51,6 +53,8 @@ interface Task {
   readonly data: FitData;
   readonly weights: Float64Array;
   readonly prior: Matrix;
+  /** The most noise that the prior is weighed against. */
+  readonly mostVariance: number;
   /** [varactor][state][number of its shape] */
   readonly splines: readonly (readonly (readonly number[])[])[];
 }
@@ -86,7 +90,7 @@ function descend(task: Task, steps: number, start: Start): ShapeFit {
 /** One step that lowers the cost, with the least damping from `first` up that does. */
 function improve(task: Task, current: Solved, first: number): (Solved & { damping: number }) | undefined {
   const { loads, problems, solutions, variance } = current;
-  const hessian = Matrix.mul(task.prior, variance / 2);
+  const hessian = Matrix.mul(task.prior, priorWeight(task, variance));
   const gradient = Matrix.mul(current.pull, -1);
   for (const [point, problem] of problems.entries()) {
     const columns = shapeColumns(problem, solutions[point], loads, task.splines, task.data.frequencies[point]);
@@ -108,7 +112,8 @@ function improve(task: Task, current: Solved, first: number): (Solved & { dampin
 }
 
 /** Coefficients for some shapes: the last ones kept, moved to suit, or challenged afresh in case of a local minimum. */
-function solve({ data, weights, prior, splines }: Task, start: Start, how: "kept" | "moved" | "afresh"): Solved {
+function solve(task: Task, start: Start, how: "kept" | "moved" | "afresh"): Solved {
+  const { data, weights, prior, splines } = task;
   const { shapes, variance } = start;
   const loads = varactorsOf(data.board).map((varactor, v) => {
     const shape = shapes.slice(v * SHAPE_SIZE, (v + 1) * SHAPE_SIZE);
@@ -125,10 +130,14 @@ function solve({ data, weights, prior, splines }: Task, start: Start, how: "kept
     const fresh = how === "afresh" ? refine(problem, solveLinearised(problem), 1) : own;
     return fresh.cost < own.cost ? fresh : own;
   });
-  // The prior of a real unknown weighs half as much against complex noise.
-  const pull = prior.mmul(Matrix.columnVector(shapes)).mul(variance / 2);
+  const pull = prior.mmul(Matrix.columnVector(shapes)).mul(priorWeight(task, variance));
   const cost = solutions.reduce((sum, solution) => sum + solution.cost, pull.dot(Matrix.columnVector(shapes)));
   return { shapes, variance, loads, problems, solutions, pull, cost };
+}
+
+/** The prior of a real unknown weighs half as much against complex noise. */
+function priorWeight({ mostVariance }: Task, variance: number): number {
+  return Math.min(variance, mostVariance) / 2;
 }
 
 /**

@@ -1,4 +1,3 @@
 export type { Calibration } from "./calibration.js";
-export { correct, correctOnePath } from "./correct.js";
 export { type Kit, readKit } from "./kit.js";
 export { type Standard, type Standards, solveCalibration } from "./solve.js";
