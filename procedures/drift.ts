@@ -1,19 +1,20 @@
 import {
+  type Band,
   defineProcedure,
+  driftFrom,
   InputError,
-  type Network,
   nearestStates,
   planStates,
-  predict,
   quantity,
-  resample,
-  residual,
+  type Sample,
   z,
 } from "../src/index.js";
 
 const USUAL_LIMIT_DB = -45;
 /** A model from a noisy bench is allowed twice its own error. */
 const MARGIN_DB = 6;
+/** An interval this much wider than its neighbours lies between two segments of a sweep. */
+const GAP_RATIO = 4;
 
 export default defineProcedure({
   name: "drift",
@@ -42,15 +43,15 @@ export default defineProcedure({
           `Connect the board in the same way and use --set ports=${ports}.`,
       );
     }
-    await bench.configure({ start: frequencies[0], stop: frequencies.at(-1), points: frequencies.length, ports });
+    await bench.configure({ bands: [sweptRanges(frequencies)], points: Math.max(2, frequencies.length), ports });
 
-    const pairs: [Network, Network][] = [];
+    const samples: Sample[] = [];
     for (const bias of bench.plan(nearestStates(model, bench.scales, planStates(board, parameters.states, random)))) {
       const trace = await bench.measure(bias);
-      pairs.push([predict(model, trace.bias), resample(trace, frequencies)]);
+      samples.push({ bias: trace.bias, network: trace });
     }
     if (dryRun) return;
-    const { rmsDb, maxDb } = residual(pairs);
+    const { rmsDb, maxDb } = driftFrom(model, samples);
     const limit = parameters.limit ?? Math.max(USUAL_LIMIT_DB, Math.ceil(model.report.crossValidatedDb + MARGIN_DB));
     const due = !check("drift", rmsDb, { max: limit, unit: "dB" });
     if (due)
@@ -59,3 +60,15 @@ export default defineProcedure({
     return { table: active.id, model: active.model, rmsDb, maxDb, due };
   },
 });
+
+/** The segments of a sweep, so that no points are spent, and none interpolated, across its gaps. */
+function sweptRanges(frequencies: Float64Array): Band {
+  const width = (point: number): number => frequencies[point + 1] - frequencies[point] || 0;
+  const ranges = [{ startHz: frequencies[0], stopHz: frequencies[0] }];
+  for (const [point, hz] of frequencies.subarray(1).entries()) {
+    const neighbour = Math.max(width(point - 1), width(point + 1)) || Infinity;
+    if (width(point) > GAP_RATIO * neighbour) ranges.push({ startHz: hz, stopHz: hz });
+    else ranges[ranges.length - 1].stopHz = hz;
+  }
+  return { name: "the model's sweep", ranges };
+}

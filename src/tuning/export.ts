@@ -22,7 +22,8 @@ export function exportTable(stored: StoredTable, format: TableFormat, prefix = "
 function tableCsv(stored: StoredTable): string {
   const entries = allEntries(stored.table);
   const rows = entries.map((entry) => [...entryCells(entry), ...originCells(stored, entry)]);
-  const names = [...new Set(rows.flatMap((row) => row.map(([name]) => name)))];
+  // An uplink's entry lacks the downlink's columns, so the first row alone does not give their order.
+  const names = [...new Set([...entries.flatMap(entryCells), ...rows[0]].map(([name]) => name))];
   return (
     csvRow(names) + rows.map((row) => csvRow(names.map((name) => row.find(([own]) => own === name)?.[1]))).join("")
   );

@@ -1,9 +1,9 @@
 export type { Band } from "./bands.js";
 export { buildTable } from "./build-table.js";
+export { driftFrom } from "./drift.js";
 export { inferAntenna } from "./infer-antenna.js";
 export { nearestStates } from "./nearest-states.js";
 export { bandPerformance } from "./performance.js";
-export { resample } from "./resample.js";
 export { readScenarios } from "./scenarios.js";
 export type { LookupTable, Performance, Scenario, TableEntry } from "./table.js";
 export { planTable, type TableRequest } from "./table-plan.js";

@@ -4,13 +4,20 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import drift from "../../procedures/drift.js";
 import recalibrate from "../../procedures/recalibrate.js";
+import sweepProcedure from "../../procedures/sweep.js";
 import tune from "../../procedures/tune.js";
 import { simAntenna } from "../../sim/antenna.js";
 import { trueBoard } from "../../sim/board.js";
 import { writeTouchstone } from "../../src/formats/touchstone/write.js";
+import { fitRun } from "../../src/model/fit-run.js";
+import { divide, multiply, ONE, subtract } from "../../src/rf/complex.js";
 import { impedanceOf } from "../../src/rf/conversions.js";
+import { entry, matrixOf } from "../../src/rf/matrix.js";
+import { inputReflection } from "../../src/rf/merit.js";
+import { matrixAt, networkOf } from "../../src/rf/network.js";
 import { parseBand } from "../../src/tuning/bands.js";
 import { diffTables } from "../../src/tuning/diff.js";
+import { buildStoredTable } from "../../src/tuning/stored-table.js";
 import { describeBench, runOnModel } from "../support/bench.js";
 import { scratchFolder } from "../support/scratch.js";
 import { bruteForce, onTrueBoard, piTuner, scenariosOf, trueScore } from "../support/true-board.js";
@@ -27,6 +34,15 @@ async function run(procedure, board, truth, options = {}) {
     description: { ...bench.description, ...options.description },
   });
   return { ...outcome, result: outcome.run ? outcome.store.run(outcome.run).result : null };
+}
+
+/** S11 and S21 of a two-port that is loaded by `load`. */
+function behindMismatch(network, load) {
+  return networkOf(network.frequencies, network.z0, (point) => {
+    const s = matrixAt(network, point);
+    const waves = [inputReflection(s, load), divide(entry(s, 1, 0), subtract(ONE, multiply(entry(s, 1, 1), load)))];
+    return matrixOf(2, 2, (row, column) => (column === 0 ? waves[row] : [Number.NaN, Number.NaN]));
+  });
 }
 
 const labels = ({ store, run: id }) => store.stateInfos(id).map(({ label }) => label);
@@ -61,6 +77,17 @@ describe("on a recalibrated pi-tuner", () => {
   it("drift passes the unchanged board and fails the aged one", async () => {
     expect(await next(drift, {})).toMatchObject({ status: "done", states: 5, result: { due: false } });
     expect(await next(drift, { ageing: 0.3 })).toMatchObject({ status: "missed", result: { due: true } });
+  });
+
+  it("drift tells the mismatch of a one-path analyser's port 2 from ageing", async () => {
+    const alter = ({ vna }) => {
+      onePath({ vna });
+      const { sweep } = vna;
+      vna.sweep = async () => ({ raw: behindMismatch((await sweep()).raw, [0.08, -0.06]) });
+    };
+    const due = async (ageing) =>
+      (await run(drift, piTuner, { seed: 1, ageing }, { store: first.store, alter })).result.due;
+    expect([await due(0), await due(0.3)]).toEqual([false, true]);
   });
 
   it("drift refuses a board that is connected otherwise than its model", async () => {
@@ -215,6 +242,17 @@ describe("recalibrate", () => {
       /--set ports=1 if the antenna is on/,
     );
   });
+});
+
+it("drift sweeps only the segments that the model has", async () => {
+  const set = { U_DC1: "0,0.5,1,2,4,8,15,30", bands: "B12-UL,B7-DL", points: "10" };
+  const { store, run: swept } = await run(sweepProcedure, series, {}, { set });
+  const model = fitRun(store, swept, { kind: "embedding" });
+  store.activateTable(buildStoredTable(store, model, { bands: set.bands, scenarios: scenariosOf(series) }).id);
+  const checked = await run(drift, series, {}, { store });
+  expect(checked.result.due).toBe(false);
+  const inGap = store.layout(checked.run).frequencies.filter((hz) => hz > 717e6 && hz < 2619e6);
+  expect([...inGap]).toEqual([]);
 });
 
 const onePath = ({ vna }) => {
