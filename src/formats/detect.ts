@@ -3,7 +3,7 @@ import { parseOptionLine } from "./option-line.js";
 import { keepComment, type Source } from "./source.js";
 import { decodeNarrow } from "./text.js";
 import { isTidyHeader } from "./tidy-csv.js";
-import { csvHeaderOf } from "./trace-csv-header.js";
+import { csvHeaderOf, headerInRemarks } from "./trace-csv-header.js";
 
 type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
 
@@ -21,6 +21,7 @@ export function detectFormat(source: Source): Format | undefined {
   for (const { line, text: whole } of textRows(source)) {
     const text = whole.trim().replace(/^"/, "").slice(0, 200);
     const isRow = /^[+-]?\.?\d[\d.,e+-]*["\s,;]+[+-]?\.?\d[\d\s.,;"e+-]*(?:!|$)/i.test(text);
+    if (isRow && !found && headerInRemarks(remarks, line)) return "trace-csv";
     if (++rows > MAX_HEADER_ROWS || isRow || (found === "trace-csv" && /^[+-]?\.?\d/.test(text))) break;
     if (text.startsWith("!")) keepComment(remarks, text.slice(1).trim());
     else if (/^CITIFILE\b/i.test(text)) return "citi";

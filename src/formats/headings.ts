@@ -14,7 +14,8 @@ export interface Heading extends Element {
   readonly part: Part | "other" | undefined;
 }
 
-const PARAMETER = /(?:^|[^a-z]|re|im|db|mag|ang|arg)([SYZ])\s?(\d\d(?!\d)|[[(]\s?\d+\s?,\s?\d+\s?[\])]|\d+[_,]\d+)/gi;
+const PARAMETER =
+  /(?:^|[^a-z]|re|real|im|db|mag|magnitude|ang|angle|arg|phase|deg)([SYZ])\s?(\d\d(?!\d)|[[(]\s?\d+\s?,\s?\d+\s?[\])]|\d+[_,]\d+)/gi;
 const PARTS: readonly (readonly [RegExp, Heading["part"]])[] = [
   [/swr|delay|\bmem|ohm|Ω|smith|imped|admit/i, "other"],
   [/\brad(?:ians?)?\b/i, "rad"],
@@ -81,8 +82,8 @@ export function pairTraces(
     if (heading?.kind !== kind) continue;
     const key = `${heading.row},${heading.column}`;
     const found = byElement.get(key) ?? { element: heading, title, places: new Map() };
-    if (found.places.has(heading.part)) source.warn(`${quoted(title)} repeats an earlier trace, and is left out.`);
-    else found.places.set(heading.part, at);
+    if (!found.places.has(heading.part)) found.places.set(heading.part, at);
+    else if (heading.part !== "other") source.warn(`${quoted(title)} repeats an earlier trace, and is left out.`);
     byElement.set(key, found);
   }
   const pairs = [

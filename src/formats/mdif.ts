@@ -75,7 +75,7 @@ function readVariable(lines: Lines, { variables }: Context): void {
     units
       .map((unit) => (text.endsWith(unit) ? parseQuantity(text, unit) : undefined))
       .find((each) => each !== undefined);
-  variables.set(match[1], value !== undefined && Number.isFinite(value) ? value : text);
+  variables.set(match[1].replace(/^"(.+)"$/, "$1"), value !== undefined && Number.isFinite(value) ? value : text);
   if (variables.size > MAX_VARIABLES) lines.refuse(`more than the limit of ${MAX_VARIABLES} variables.`);
 }
 

@@ -1,6 +1,6 @@
 import { separatorOf, splitCells, splitHeader } from "./csv.js";
 import { givenElements, pairColumns, portsOf } from "./elements.js";
-import { frequencyUnit, pairTraces, parseHeading } from "./headings.js";
+import { frequencyUnit, type Heading, pairTraces, parseHeading } from "./headings.js";
 import { givenOptionLine, referencesOf } from "./option-line.js";
 import { refuse, type Source } from "./source.js";
 import type { Table } from "./table.js";
@@ -30,6 +30,23 @@ export function csvHeaderOf(text: string, line: number, remarks: readonly string
   if (!named.includes(true) && (separator === " " || row !== text)) return undefined;
   const needed = titles.map((title, at) => named[at] || !named.includes(true) || frequencyUnit(title) !== undefined);
   return { line, separator, titles, needed };
+}
+
+/** The header of a table whose titles stand in its `!` remarks, as in FieldFox and Copper Mountain files. */
+export function headerInRemarks(remarks: readonly string[], line: number): CsvHeader | undefined {
+  const stated = (key: string): string | undefined =>
+    remarks.findLast((remark) => remark.startsWith(`${key} `) && !remark.startsWith(`${key} UNIT`))?.slice(key.length);
+  const [frequency, ...traces] = splitCells(stated("DATA") ?? "", ",");
+  if (traces.length > 0) {
+    // A FieldFox names each trace once, and its one or two columns by their units.
+    const units = ["XDATA UNIT", "YDATA UNIT"].flatMap((key) => stated(key) ?? []);
+    const parts = units.length > 0 ? units : [stated("DATA UNIT") ?? ""];
+    const titles = traces.slice(0, 100).flatMap((trace) => parts.map((part) => trace + part));
+    return csvHeaderOf([frequency + (stated("FREQ UNIT") ?? ""), ...titles].join(), line, []);
+  }
+  const header = csvHeaderOf(remarks.at(-1) ?? "", line, remarks);
+  // Titles set off by blanks are those of a Touchstone file that has lost its option line.
+  return header && /[,;]/.test(header.separator) && header.titles.some(parseHeading) ? header : undefined;
 }
 
 /** The header with the row below it, if that holds only units. */
@@ -66,7 +83,7 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
   const units = titles.map(frequencyUnit);
   const frequencyAt = units.findIndex((unit) => unit !== undefined);
   const traces = titles
-    .map((title, at) => ({ title, at, heading: parseHeading(title) }))
+    .map((title, at) => ({ title, at, heading: headingOf(source, header, values, at) }))
     .filter(({ at, heading }) => units[at] === undefined && (at > frequencyAt || heading));
   const unnamed =
     traces.length >= 2 &&
@@ -97,6 +114,15 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
     source.warn('CSV states no reference impedance: taken as 50 Ω. For another, give --option-line "R 75".');
   const z0 = referencesOf(source, options?.ohms ?? [50], portsOf(source, paired.columns));
   return { ...paired, frequencyAt, hzPerUnit, normalised: false, z0 };
+}
+
+/** LibreVNA titles decibels just "Magnitude". A linear magnitude is never negative, which tells the two apart. */
+function headingOf(source: Source, { titles }: CsvHeader, values: Float64Array, at: number): Heading | undefined {
+  const heading = parseHeading(titles[at]);
+  if (heading?.part !== "mag" || !values.some((value, place) => value < 0 && place % titles.length === at))
+    return heading;
+  source.warn(`${quoted(titles[at])} has negative values, so it is taken to be in decibels.`);
+  return { ...heading, part: "db" };
 }
 
 /** For titles that do not say which parameter they are, such as "Formatted Data". */

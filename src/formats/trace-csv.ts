@@ -6,7 +6,8 @@ import { Numbers } from "./numbers.js";
 import { checkLimit, damaged, keepComment, type Reading, refuse, type Source } from "./source.js";
 import { networkFromTable } from "./table.js";
 import { isRemark, plainCharacters, quoted } from "./text.js";
-import { type CsvHeader, csvHeaderOf, csvMeaning, withUnits } from "./trace-csv-header.js";
+import { type CsvHeader, csvHeaderOf, csvMeaning, headerInRemarks, withUnits } from "./trace-csv-header.js";
+import { type CsvTable, sweepsIn } from "./trace-csv-sweeps.js";
 
 interface Block {
   readonly header: CsvHeader;
@@ -25,6 +26,11 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
     const text = plainCharacters(raw);
     const isRow = /^[\s"]*[+-]?[.,]?\d/.test(text);
     const inUnits = open?.lines.length === 0 ? withUnits(open.header, text) : undefined;
+    const remarked = isRow && blocks.length === 0 ? headerInRemarks(comments, line) : undefined;
+    if (remarked) {
+      open = { header: remarked, values: new Numbers(), lines: [] };
+      blocks.push(open);
+    }
     const header = isRow ? undefined : (inUnits ?? csvHeaderOf(text, line, comments));
     if (inUnits) {
       blocks.pop();
@@ -56,7 +62,17 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
     }
   }
   if (blocks.length === 0) refuse(source, null, "no row of titles names the frequency and the parameters.");
-  const networks = merged(blocks.map((block) => networkOfBlock(source, block, comments)));
+  yield* readingsOf(source, blocks, comments);
+}
+
+function* readingsOf(source: Source, blocks: readonly Block[], comments: string[]): Generator<Reading> {
+  const tables = blocks.map(({ header, values, lines }) => ({ header, values: values.view(), lines }));
+  const sweeps = tables.length === 1 ? sweepsIn(tables[0]) : [];
+  checkLimit(source, null, "states", sweeps.length);
+  for (const sweep of sweeps)
+    yield { network: networkOf(source, sweep, comments), comments, variables: sweep.variables };
+  if (sweeps.length > 0) return;
+  const networks = merged(tables.map((table) => networkOf(source, table, comments)));
   for (const [index, network] of networks.entries()) {
     yield { network, comments, variables: {}, label: networks.length > 1 ? `block ${index + 1}` : "" };
   }
@@ -102,8 +118,8 @@ function addRow(source: Source, { header, values, lines }: Block, line: number, 
   checkLimit(source, line, "frequencies", lines.push(line));
 }
 
-function networkOfBlock(source: Source, { header, values, lines }: Block, comments: readonly string[]): Network {
-  const data = { values: values.view(), width: header.titles.length, lines, comments };
+function networkOf(source: Source, { header, values, lines }: CsvTable, comments: readonly string[]): Network {
+  const data = { values, width: header.titles.length, lines, comments };
   return networkFromTable(source, { ...data, ...csvMeaning(source, header, data.values) });
 }
 
