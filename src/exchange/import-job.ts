@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { detectFormat } from "../formats/detect.js";
 import { type ReadOptions, refuse } from "../formats/source.js";
-import { narrowBytes } from "../formats/text.js";
+import { decodeText, narrowBytes } from "../formats/text.js";
 import { isZip, zipEntries } from "../formats/unzip.js";
 import type { Store } from "../run/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
@@ -97,7 +97,8 @@ function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void 
     job.report.attempt(name, (warn) => {
       if (optional && NEVER_MEASUREMENT.test(name)) return void job.report.skipped.push(name);
       const bytes = file.read();
-      if (optional && !isMeasurement(bytes, name)) job.report.skipped.push(name);
+      const explained = optional && job.options.optionLine !== undefined && isBareTable(bytes);
+      if (optional && !explained && !isMeasurement(bytes, name)) job.report.skipped.push(name);
       else if (isZip(bytes)) readZip(job, name, bytes, zipped, warn);
       else {
         const manifest = unreadable.find((each) => posix.dirname(each) === posix.dirname(name));
@@ -173,6 +174,11 @@ function isMeasurement(bytes: Uint8Array, file: string): boolean {
   const format = detectFormat({ file, bytes: head, options: {}, warn: () => {} });
   if (format === "json") return /"(?:frequencies|z0)"/.test(Buffer.from(head).toString("latin1"));
   return format !== undefined && format !== "binary";
+}
+
+/** Rows of numbers with nothing above them, which only `--option-line` makes a measurement. */
+function isBareTable(bytes: Uint8Array): boolean {
+  return /^\s*(?:[+-]?\.?\d[\d.e+-]*[\s,;]+){3}/i.test(decodeText(bytes.subarray(0, 400)));
 }
 
 /** What file managers leave behind. */

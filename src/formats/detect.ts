@@ -12,7 +12,8 @@ const MAX_HEADER_ROWS = 5000;
 
 /** The format, from what stands above the first row of numbers. Undefined where nothing there tells. */
 export function detectFormat(source: Source): Format | undefined {
-  if (/\.s\d+p$/i.test(source.file) && opensWithOptionLine(source.bytes)) return "touchstone";
+  const namedTouchstone = /\.s\d+p$/i.test(source.file);
+  if (namedTouchstone && opensWithOptionLine(source.bytes)) return "touchstone";
   if (isBinary(source.bytes)) return "binary";
   if (/^\s*\{\s*["}]/.test(String.fromCharCode(...source.bytes.subarray(0, 200)))) return "json";
   const remarks: string[] = [];
@@ -21,7 +22,7 @@ export function detectFormat(source: Source): Format | undefined {
   for (const { line, text: whole } of textRows(source)) {
     const text = whole.trim().replace(/^"/, "").slice(0, 200);
     const isRow = /^[+-]?\.?\d[\d.,e+-]*["\s,;]+[+-]?\.?\d[\d\s.,;"e+-]*(?:!|$)/i.test(text);
-    if (isRow && !found && headerInRemarks(remarks, line)) return "trace-csv";
+    if (isRow && !found && !namedTouchstone && headerInRemarks(remarks, line)) return "trace-csv";
     if (++rows > MAX_HEADER_ROWS || isRow || (found === "trace-csv" && /^[+-]?\.?\d/.test(text))) break;
     if (text.startsWith("!")) keepComment(remarks, text.slice(1).trim());
     else if (/^CITIFILE\b/i.test(text)) return "citi";

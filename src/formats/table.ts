@@ -56,6 +56,11 @@ export function networkFromTable(source: Source, table: Table): Network {
       if (Number.isNaN(a) && Number.isNaN(b)) blanks++;
       if (bad < 0 && !(Number.isFinite(s[to]) && Number.isFinite(s[to + 1]))) bad = point;
     }
+    if (format === "MA" && rows.every((each) => values[each * width + first] < 0)) {
+      source.warn(
+        "a magnitude is negative at every frequency. If its values are decibels, change MA to DB in the file.",
+      );
+    }
     if (bad >= 0 && blanks < rows.length) {
       const name = table.kind + parameterName(row, column).slice(1);
       refuse(source, table.lines[rows[bad]], `${name} is not a finite number.`);

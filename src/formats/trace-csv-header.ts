@@ -1,6 +1,6 @@
 import { separatorOf, splitCells, splitHeader } from "./csv.js";
 import { givenElements, pairColumns, portsOf } from "./elements.js";
-import { frequencyUnit, type Heading, pairTraces, parseHeading } from "./headings.js";
+import { frequencyUnit, type Heading, pairTraces, parseHeading, type Trace } from "./headings.js";
 import { givenOptionLine, referencesOf } from "./option-line.js";
 import { refuse, type Source } from "./source.js";
 import type { Table } from "./table.js";
@@ -87,8 +87,10 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
     .filter(({ at, heading }) => units[at] === undefined && (at > frequencyAt || heading));
   const unnamed =
     traces.length >= 2 &&
-    traces.every(({ title, heading }) => /^(?:formatted )?data|^(?:re|im|mag|db|pha|ang|deg)/i.test(title) && !heading);
-  const paired = unnamed ? givenColumns(source, header, frequencyAt) : pairTraces(source, line, traces, "RI");
+    traces.every(
+      ({ title, heading }) => /^(?:formatted )?data|^(?:re|im|(?:log|lin)?mag|db|pha|ang|deg)/i.test(title) && !heading,
+    );
+  const paired = unnamed ? givenColumns(source, line, traces) : pairTraces(source, line, traces, "RI");
   for (const [at, unit] of units.entries()) {
     if (unit === undefined || at === frequencyAt) continue;
     for (let start = 0; start < values.length; start += titles.length) {
@@ -126,25 +128,20 @@ function headingOf(source: Source, { titles }: CsvHeader, values: Float64Array, 
 }
 
 /** For titles that do not say which parameter they are, such as "Formatted Data". */
-function givenColumns(
-  source: Source,
-  { line, titles }: CsvHeader,
-  frequencyAt: number,
-): Pick<Meaning, "kind" | "columns"> {
+function givenColumns(source: Source, line: number, traces: readonly Trace[]): Pick<Meaning, "kind" | "columns"> {
   const [elements, options] = [givenElements(source), givenOptionLine(source)];
   if (!elements || !options || options.stated < 3) {
     refuse(
       source,
       line,
-      `${quoted(titles[frequencyAt + 1] ?? titles[0])} does not say which parameter it is, or in which format. ` +
+      `${quoted(traces[0].title)} does not say which parameter it is, or in which format. ` +
         'If the columns are complex pairs, import it with flags such as --columns S11 --option-line "Hz S RI R 50".',
     );
   }
-  if (frequencyAt + 2 * elements.length >= titles.length)
-    refuse(source, line, "it has fewer pairs than --columns names.");
+  if (2 * elements.length > traces.length) refuse(source, line, "it has fewer pairs than --columns names.");
   const columns = pairColumns(elements, options.format);
   return {
     kind: options.kind,
-    columns: columns.map((each) => ({ ...each, first: each.first + frequencyAt, second: each.second + frequencyAt })),
+    columns: columns.map((each) => ({ ...each, first: traces[each.first - 1].at, second: traces[each.second - 1].at })),
   };
 }

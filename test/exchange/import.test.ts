@@ -2,6 +2,7 @@ import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
+import { importFiles } from "../../src/exchange/import.js";
 import { MDIF } from "../formats/files.js";
 import { imported, named, touchstone } from "./files.js";
 
@@ -136,4 +137,14 @@ describe("a zip archive", () => {
   ])("%s is refused", (_, make, message) => {
     expect(imported({ "a.zip": make() })).toMatchObject({ runs: [], reasons: expect.stringMatching(message) });
   });
+});
+
+test("a table of bare numbers in a folder is skipped, unless an option line explains it", () => {
+  const store = openStore(":memory:");
+  const files = Object.entries({ "d/a.csv": "1e6,0.1,0.2\n2e6,0.3,0.4\n", "d/notes.txt": "3 boards\n" }).map(
+    ([name, text]) => ({ name, incidental: true, read: () => Buffer.from(text) }),
+  );
+  expect(importFiles(store, files).skipped).toEqual(["d/a.csv", "d/notes.txt"]);
+  const { runs, skipped } = importFiles(store, files, { optionLine: "Hz S RI R 50" });
+  expect([skipped, [...store.state(runs[0], 0).network.s]]).toEqual([["d/notes.txt"], [0.1, 0.2, 0.3, 0.4]]);
 });

@@ -20,7 +20,8 @@ describe("titles in remarks", () => {
     expect([...read(file, "a.csv").s]).toEqual([0.1, 0.2]);
   });
   test("titles do not stand in for a Touchstone file's option line", () => {
-    expect(refusal(() => read("! freq ReS11 ImS11\n1e6 0.1 0.2\n", "a.s1p"))).toMatch(/no option line/);
+    expect(refusal(() => read("! freq ReS11 ImS11\n1e6 0.1 0.2\n", "a.txt"))).toMatch(/no option line/);
+    expect(refusal(() => read("! freq,ReS11,ImS11\n1e6,0.1,0.2\n", "a.s1p"))).toMatch(/no option line/);
   });
 });
 
@@ -45,4 +46,16 @@ describe("columns before the frequency", () => {
     const file = "Temp,Freq (GHz),S11 re,S11 im\n25,1,0.1,0\n25,2,0.2,0\n26,3,0.3,0\n";
     expect(states(file)).toEqual([[{}, [0.1, 0, 0.2, 0, 0.3, 0]]]);
   });
+});
+
+test("traces that name no parameter are settled by --columns, past each one's own frequency", () => {
+  const file = "PNT,FREQ1.GHZ,LOGMAG1,PHASE1.DEG,FREQ2.GHZ,LOGMAG2,PHASE2.DEG\n1,2,-20,0,2,-40,90\n";
+  expect(refusal(() => read(file, "a.csv"))).toMatch(/"LOGMAG1" does not say which parameter.*--columns/);
+  const { s } = read(file, "a.csv", { columns: ["S11", "S21"], optionLine: "GHz S DB R 50" });
+  expectValues(s, [0.1, 0, NaN, NaN, 0, 0.01, NaN, NaN]);
+});
+
+test("decibels under an option line that says MA draw a warning", () => {
+  expect(read("# MHz S MA R 50\n1 -20 45\n2 -21 45\n", "a.s1p").warnings).toMatch(/change MA to DB/);
+  expect(read("# MHz S MA R 50\n1 0.2 -45\n", "a.s1p").warnings).toBe("");
 });
