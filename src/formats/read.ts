@@ -1,3 +1,4 @@
+import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Network } from "../rf/network.js";
 import { readCiti } from "./citi.js";
@@ -42,7 +43,18 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
 
 /** The one network in a Touchstone, MDIF, CITI or CSV file. `file` is its name, for messages. */
 export function readNetwork(bytes: Uint8Array, file: string, options: Options = {}): Network {
-  const [first, second] = readNetworks(bytes, file, options);
-  if (!first || second) refuse({ file }, null, `it holds ${first ? "several networks" : "no network"}; one is needed.`);
-  return first.network;
+  try {
+    const [first, second] = readNetworks(bytes, file, { ...options, warn: (text) => options.warn?.(viaImport(text)) });
+    if (!first || second)
+      refuse({ file }, null, `it holds ${first ? "several networks" : "no network"}; one is needed.`);
+    return first.network;
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(viaImport(error.message)) : error;
+  }
+}
+
+/** The readers advise flags that only the import command has. */
+function viaImport(message: string): string {
+  if (!/ --(?:option-line|columns|salvage|keep-filler)\b/.test(message)) return message;
+  return `${message} Only "tunebench import" takes that; "tunebench export RUN --format touchstone" then writes a file to use here.`;
 }

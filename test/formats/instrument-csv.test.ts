@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { expectValues, read, refusal } from "./files.js";
+import { readNetwork } from "../../src/formats/read.js";
+import { bytes, expectValues, read, refusal } from "./files.js";
 
 describe("titles in remarks", () => {
   const fieldFox = (traces, units, row) =>
@@ -58,4 +59,10 @@ test("traces that name no parameter are settled by --columns, past each one's ow
 test("decibels under an option line that says MA draw a warning", () => {
   expect(read("# MHz S MA R 50\n1 -20 45\n2 -21 45\n", "a.s1p").warnings).toMatch(/change MA to DB/);
   expect(read("# MHz S MA R 50\n1 0.2 -45\n", "a.s1p").warnings).toBe("");
+});
+
+test("outside an import, advice to use its flags says where they belong", () => {
+  const reason = (text) => refusal(() => readNetwork(bytes(text), "antenna.s1p"));
+  expect(reason("1 0.1 0.2\n")).toMatch(/^antenna.s1p, line 1: .*--option-line.*Only "tunebench import" takes that/);
+  expect(reason("")).toBe("antenna.s1p: the file is empty.");
 });
