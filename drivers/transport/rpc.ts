@@ -6,7 +6,7 @@ const LAST_FRAGMENT = 0x8000_0000;
 const [CALL, REPLY, RPC_VERSION] = [0, 1, 2];
 
 /** The fields of an XDR message, in order. */
-export class XdrFields {
+class XdrFields {
   #at = 0;
 
   constructor(private readonly bytes: Buffer) {}

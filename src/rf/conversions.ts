@@ -37,18 +37,9 @@ export function zToS(z: Matrix, references: References): Matrix {
   return signalsToS({ volts: z, amperes: identity(z.rows) }, references);
 }
 
-export function yToS(y: Matrix, references: References): Matrix {
-  return signalsToS({ volts: identity(y.rows), amperes: y }, references);
-}
-
 export function sToZ(s: Matrix, references: References): Matrix {
   const { volts, amperes } = sToSignals(s, references);
   return divideRight(volts, amperes);
-}
-
-export function sToY(s: Matrix, references: References): Matrix {
-  const { volts, amperes } = sToSignals(s, references);
-  return divideRight(amperes, volts);
 }
 
 export function changeReferences(s: Matrix, from: References, to: References): Matrix {

@@ -4,11 +4,11 @@ import {
   impedanceOf,
   reflectionOf,
   renormalise,
-  sToY,
+  signalsToS,
   sToZ,
-  yToS,
   zToS,
 } from "../../src/rf/conversions.js";
+import { identity } from "../../src/rf/matrix.js";
 import { blankNetwork, networkOf, setTrace } from "../../src/rf/network.js";
 import { expectClose, matrix } from "../support/close.js";
 
@@ -39,8 +39,7 @@ test("100 Ω in series, which has no Z-matrix, reflects and passes a half", () =
     [0.5, 0.5],
     [0.5, 0.5],
   ]);
-  expectClose(yToS(y, [50, 50]), s);
-  expectClose(sToY(s, [50, 50]), y);
+  expectClose(signalsToS({ volts: identity(2), amperes: y }, [50, 50]), s);
 });
 
 test("a gyrator passes forwards in phase and backwards inverted", () => {
