@@ -1,10 +1,13 @@
 import type { FitData } from "../fit-data.js";
+import { stateFolds } from "../folds.js";
 import { createLeverage } from "../leverage.js";
 import { isOutlying, medianOf, stateErrors } from "../outliers.js";
 import { distinctTerms } from "../plan.js";
 import { createShapeFitter, ridgeFor, type ShapeFit } from "./shape-fit.js";
 
 const STEPS = 40;
+/** Without the one state at the end of a range, a fit extrapolates to it, so it may miss by this much more. */
+const EDGE_ALLOWANCE = 30;
 /** A state is worth a fit without it when its error, allowing for its leverage, is this many times the median. */
 const SUSPICION = { first: 2.5, afterFalseAlarm: 10 };
 
@@ -21,6 +24,8 @@ export function fitRobustly(data: FitData): { fit: ShapeFit; outliers: number[] 
       STEPS,
     );
   const most = Math.min(8, Math.floor(count / 6), count - distinctTerms(data.board) - 4);
+  const inner = new Set(stateFolds(data, [...data.biases.keys()]).flat());
+  const allowance = (state: number): number => (inner.has(state) ? 1 : EDGE_ALLOWANCE);
   const suspects: number[] = [];
   let fit = without([]);
   let found = { fit, outliers: [] as number[] };
@@ -33,7 +38,7 @@ export function fitRobustly(data: FitData): { fit: ShapeFit; outliers: number[] 
     fit = without(suspects);
     suspicion = fit.variance < 0.75 * before ? SUSPICION.first : SUSPICION.afterFalseAlarm;
     scores = standardisedErrors(data, fit, suspects);
-    const outliers = suspects.filter((state) => isOutlying(scores[state], fit.variance));
+    const outliers = suspects.filter((state) => isOutlying(scores[state], allowance(state) * fit.variance));
     if (outliers.length > found.outliers.length) {
       found = { fit: outliers.length === suspects.length ? fit : without(outliers), outliers };
     }
