@@ -7,6 +7,9 @@ import { PYTHON, type Row } from "./measure.js";
 
 // `npm run benchmark` runs every case; `npm run benchmark -- model` runs the named ones. Each has its own process.
 
+// The first makes every Node process read a list of certificates as it starts; the others slow NumPy down.
+for (const name of ["NODE_EXTRA_CA_CERTS", "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]) delete process.env[name];
+
 const folder = new URL("./cases/", import.meta.url);
 const names = readdirSync(folder).flatMap((file) => (file.endsWith(".js") ? file.slice(0, -".js".length) : []));
 const asked = process.argv.slice(2);

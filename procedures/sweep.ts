@@ -39,7 +39,14 @@ export default defineProcedure({
     const states = await chosenStates(context);
     const ordered = bench.plan(states);
     if (parameters.bands !== undefined) await bench.configure({ bands: parseBands(parameters.bands, board.bands) });
-    for (const bias of parameters.order === "given" ? states : ordered) await bench.measure(bias);
+    // Asking one state ahead lets the bias move on while the last trace is committed.
+    let last: Promise<unknown> | undefined;
+    for (const bias of parameters.order === "given" ? states : ordered) {
+      const next = bench.measure(bias);
+      await last;
+      last = next;
+    }
+    await last;
   },
 });
 

@@ -2,13 +2,12 @@ import { join } from "node:path";
 import { openStore } from "../../db/open.js";
 import { FALL_MS } from "../../sim/modbus/bias-board.js";
 import { timeConstantMs } from "../../sim/terminal.js";
+import { SETTLED_VOLTS } from "../../src/bench/settling.js";
 import type { Bias } from "../../src/model/board.js";
 import { runCommand, withSimulator } from "../command.js";
 import { formatMs, type Row } from "../measure.js";
 
 const GRID = ["U_DC1=0:12:7", "U_DC2=-3:0:7", "U_DC3=0:12:7"];
-/** An output counts as settled this near to its setpoint. */
-const SETTLED_VOLTS = 0.005;
 const GOAL = 0.03;
 
 /**

@@ -1,8 +1,10 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { BiasChannel, ChannelReading } from "./channel.js";
 
 /** A reading that has stopped moving this close to its setpoint needs no more waiting. */
 const CLOSE_VOLTS = 0.02;
+/** What may be left of a step when the sweep starts. Near 0 V, 5 mV already moves a trace by about −53 dB. */
+export const SETTLED_VOLTS = 0.001;
 const PROGRESS_VOLTS = 0.001;
 const LEAST_PATIENCE_MS = 250;
 const LONGEST_WAIT_MS = 60_000;
@@ -27,7 +29,7 @@ export function agrees(channel: BiasChannel, volts: number, measured: number): b
  */
 export async function settle(outputs: readonly Settling[]): Promise<void> {
   const start = performance.now();
-  let waiting = outputs.map((output) => ({ output, distance: Infinity, since: start }));
+  let waiting = outputs.map((output) => ({ output, distance: Infinity, since: start, first: 0, firstAt: start }));
   let blindUntil = start;
   while (waiting.length > 0) {
     const asked = performance.now();
@@ -40,8 +42,12 @@ export async function settle(outputs: readonly Settling[]): Promise<void> {
         blindUntil = Math.max(blindUntil, start + channel.settleMs * (channel.measure ? 2 : 1));
         return false;
       }
-      if (agrees(channel, volts, reading.volts) && !reading.fault) return false;
       const distance = Math.abs(reading.volts - volts);
+      if (agrees(channel, volts, reading.volts) && !reading.fault) {
+        blindUntil = Math.max(blindUntil, asked + tailMs(wait.first, distance, asked - wait.firstAt));
+        return false;
+      }
+      if (wait.first === 0) Object.assign(wait, { first: distance, firstAt: asked });
       if (distance < wait.distance - PROGRESS_VOLTS) Object.assign(wait, { distance, since: performance.now() });
       const explained = distance <= CLOSE_VOLTS || reading.fault;
       const patience = explained ? channel.settleMs / 4 : Math.max(2 * channel.settleMs, LEAST_PATIENCE_MS);
@@ -54,7 +60,18 @@ export async function settle(outputs: readonly Settling[]): Promise<void> {
   await waitUntil(blindUntil);
 }
 
-/** A timer may fire up to a millisecond early. */
+/**
+ * A meter cannot be trusted with the last millivolts, so their time is reckoned from the fall so far, taken as
+ * exponential: from `first` to `now` volts off in `elapsedMs`.
+ */
+function tailMs(first: number, now: number, elapsedMs: number): number {
+  if (now <= SETTLED_VOLTS || first < 2 * now) return 0;
+  return (elapsedMs * Math.log(now / SETTLED_VOLTS)) / Math.log(first / now);
+}
+
+/** Timers are a millisecond or so off either way, which would add up over a run; the last of a wait is spun. */
 export async function waitUntil(time: number): Promise<void> {
-  while (performance.now() < time) await sleep(time - performance.now());
+  for (let left = time - performance.now(); left > 0; left = time - performance.now()) {
+    await (left > 2 ? sleep(left - 1) : nextTurn());
+  }
 }

@@ -44,6 +44,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
   let states = resumed?.states ?? 0;
   let position = 0;
   let stepCount = 0;
+  let failure: unknown;
   let provenance = start.provenance ?? {};
   const steps = resumed ? store.steps(resumed.run) : [];
   const storedChecks = resumed ? store.checks(resumed.run).length : 0;
@@ -56,6 +57,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     try {
       return work();
     } catch (error) {
+      failure ??= error;
       onFailure(error);
       throw error;
     }
@@ -120,6 +122,8 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       return state;
     },
     addState(state) {
+      // A state that was already under way must not take the place of one that could not be written.
+      if (failure) throw failure;
       guarded(() => store.addState(begin(), { ...state, index: states }));
       position = ++states;
     },

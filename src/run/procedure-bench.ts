@@ -42,22 +42,24 @@ export function procedureBench(session: Session, rejoin: Rejoin): ProcedureBench
     return ordered;
   }
 
-  async function measure(asked: Bias, label: string): Promise<Trace> {
+  async function measure(asked: Bias, label: string): Promise<() => Trace> {
     const bias = checked(asked);
     const { apply } = await setup.correction();
     session.held = bias;
     const stored = journal.replayState(bias);
     if (stored) {
       rejoin.sawState(stored);
-      return traceOf(stored.network, stored.set);
+      return () => traceOf(stored.network, stored.set);
     }
     await rejoin.goLive();
     const start = performance.now();
     const { set, measured, trace } = await rig.acquire(bias);
     const network = apply ? apply(trace) : trace.raw;
-    journal.addState({ bias, set, measured, label, network, uncorrected: apply ? trace : undefined });
-    progress.measured((performance.now() - start) / 1000, { states: journal.states, bias: { ...set, ...measured } });
-    return traceOf(network, set);
+    return () => {
+      journal.addState({ bias, set, measured, label, network, uncorrected: apply ? trace : undefined });
+      progress.measured((performance.now() - start) / 1000, { states: journal.states, bias: { ...set, ...measured } });
+      return traceOf(network, set);
+    };
   }
 
   async function journalled<T>(kind: string, request: string, live: () => Promise<T>): Promise<T> {
@@ -79,7 +81,7 @@ export function procedureBench(session: Session, rejoin: Rejoin): ProcedureBench
       }),
     measure(bias, { label = "" } = {}) {
       const asked = { ...bias }; // the caller may go on to change its object before this step's turn comes
-      return inTurn(() => measure(asked, label));
+      return session.overlapped(() => measure(asked, label));
     },
     capture: (label) =>
       inTurn(async () => {

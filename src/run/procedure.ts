@@ -21,7 +21,7 @@ export interface Trace extends Network {
   db(parameter: string, hz: number): number;
 }
 
-/** The bench as a procedure sees it. No call can take a varactor out of range. Await each call before the next. */
+/** The bench as a procedure sees it. No call can take a varactor out of range. Calls take their turns in order. */
 export interface ProcedureBench {
   readonly scales: BiasScales;
   /** True where the analyser measures only S11 and S21. */

@@ -1,5 +1,4 @@
 import type { Bench } from "../bench/bench.js";
-import { InputError } from "../errors.js";
 import { type Bias, zeroBias } from "../model/board.js";
 import type { Operator, RunJob } from "./job.js";
 import { type Journal, openJournal } from "./journal.js";
@@ -8,6 +7,7 @@ import type { RunEvent } from "./records.js";
 import { createRig, type Rig } from "./rig.js";
 import type { Steering } from "./steering.js";
 import type { Store } from "./store.js";
+import { createTurns, type Turns } from "./turns.js";
 
 export interface RunSetting {
   readonly store: Store;
@@ -18,7 +18,7 @@ export interface RunSetting {
 }
 
 /** What the parts of one procedure's context share while it runs. */
-export interface Session extends RunSetting {
+export interface Session extends RunSetting, Turns {
   readonly job: RunJob;
   readonly journal: Journal;
   readonly rig: Rig;
@@ -27,10 +27,6 @@ export interface Session extends RunSetting {
   held: Bias;
   /** Logs on the run and tells the operator. With `once`, not again in a replay. */
   say(level: RunEvent["level"], message: string, once?: boolean): void;
-  /** Runs a step once those before it have ended. Any failure but a refusal ends the run, even if it is caught. */
-  inTurn<T>(step: () => T | Promise<T>): Promise<T>;
-  /** Resolves when no step is under way or waiting. */
-  idle(): Promise<void>;
 }
 
 export function openSession(job: RunJob, setting: RunSetting): Session {
@@ -63,29 +59,5 @@ export function openSession(job: RunJob, setting: RunSetting): Session {
       progress.change({ phase: status, bias: held });
     },
   });
-  let last: Promise<void> = Promise.resolve();
-
-  return {
-    ...setting,
-    job,
-    journal,
-    rig,
-    progress,
-    held,
-    say,
-    inTurn(step) {
-      const result = last.then(() => {
-        steering.stopped.throwIfAborted();
-        return step();
-      });
-      last = result.then(
-        () => {},
-        (error) => (error instanceof InputError ? undefined : steering.stop(error)),
-      );
-      return result;
-    },
-    async idle() {
-      for (let awaited: Promise<void> | undefined; awaited !== last; await awaited) awaited = last;
-    },
-  };
+  return { ...setting, ...createTurns(steering), job, journal, rig, progress, held, say };
 }

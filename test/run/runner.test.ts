@@ -94,6 +94,18 @@ describe("a run's end", () => {
     expect(calls.at(-1)).toBe("makeSafe");
   });
 
+  test("a state that was asked for ahead never takes the place of one whose write failed", async () => {
+    const real = openStore(":memory:");
+    let writes = 0;
+    const addState = (run, state) => {
+      if (++writes === 2) throw new Error("locked");
+      real.addState(run, state);
+    };
+    const ahead = procedureOf(({ bench }) => Promise.all([1, 2, 3].map((volts) => bench.measure(at(volts)))));
+    expect((await runOnModel(ahead, { set, store: { ...real, addState } })).status).toBe("failed");
+    expect(real.stateInfos(1).map(({ bias }) => bias.U_DC1)).toEqual([1]);
+  });
+
   test("a run whose status cannot be saved, or whose outputs cannot be made safe, is not done", async () => {
     const real = openStore(":memory:");
     const updateRun = (run, changes) => {

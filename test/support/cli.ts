@@ -5,7 +5,11 @@ export const BIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.u
 
 /** Starts the built command; `done` gives its exit code and output, `printed` waits for some text. */
 export function startCli(args, { cwd = undefined, input = undefined, env = {} } = {}) {
-  const child = spawn(process.execPath, [BIN, ...args], { cwd, env: { ...process.env, ...env } });
+  // With extra certificates Node takes three times as long to start, and no test needs them.
+  const child = spawn(process.execPath, [BIN, ...args], {
+    cwd,
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
+  });
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"]) {
     child[stream].setEncoding("utf8").on("data", (text) => {

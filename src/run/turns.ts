@@ -1,0 +1,59 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { InputError } from "../errors.js";
+import type { Steering } from "./steering.js";
+
+/** Runs a procedure's steps in the order asked. Any failure but a refusal ends the run, even if it is caught. */
+export interface Turns {
+  /** Runs a step once those before it have ended. */
+  inTurn<T>(step: () => T | Promise<T>): Promise<T>;
+  /**
+   * A step in two parts: one at the instruments, which gives the other, a commit. If another such step is waiting, it
+   * sets off first, so that the bias settles while the disk is written. Commits keep their order.
+   */
+  overlapped<T>(step: () => Promise<() => T>): Promise<T>;
+  /** Resolves when no step is under way or waiting. */
+  idle(): Promise<void>;
+}
+
+export function createTurns(steering: Steering): Turns {
+  let instrumentsFree: Promise<unknown> = Promise.resolve();
+  let allEnded: Promise<unknown> = Promise.resolve();
+  let waiting = 0;
+  const over = (step: Promise<unknown>): Promise<unknown> =>
+    step.then(
+      () => {},
+      (error) => (error instanceof InputError ? undefined : steering.stop(error)),
+    );
+
+  return {
+    inTurn(step) {
+      const result = allEnded.then(() => {
+        steering.stopped.throwIfAborted();
+        return step();
+      });
+      allEnded = over(result);
+      instrumentsFree = allEnded;
+      return result;
+    },
+    overlapped(step) {
+      const earlier = allEnded;
+      waiting++;
+      const measured = instrumentsFree.then(() => {
+        waiting--;
+        steering.stopped.throwIfAborted();
+        return step();
+      });
+      const result = measured.then(async (commit) => {
+        await earlier;
+        if (waiting > 0) await nextTurn();
+        return commit();
+      });
+      instrumentsFree = over(measured);
+      allEnded = over(result).then(() => earlier);
+      return result;
+    },
+    async idle() {
+      for (let awaited: Promise<unknown> | undefined; awaited !== allEnded; await awaited) awaited = allEnded;
+    },
+  };
+}
