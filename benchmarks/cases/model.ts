@@ -3,7 +3,7 @@ import { createEvaluator } from "../../src/model/multilinear.js";
 import { nominalModel } from "../../src/model/nominal.js";
 import { linear } from "../../src/spacing.js";
 import { runPeer } from "../command.js";
-import { fasterRow, type Row, sideBySide, timed } from "../measure.js";
+import { fasterRow, formatMs, type Row, sideBySide, timed } from "../measure.js";
 
 const STEPS = 13;
 
@@ -14,7 +14,7 @@ export default async function measure(): Promise<Row[]> {
   let s: Float64Array = new Float64Array();
 
   // The reduction of the netlist is part of the work.
-  const ours = async (): Promise<number> => {
+  const once = async (): Promise<number> => {
     const ms = await timed(() => {
       const evaluate = createEvaluator(nominalModel(board, frequencies));
       for (const a of first) for (const b of second) for (const c of third) s = evaluate([a, b, c]);
@@ -29,10 +29,14 @@ export default async function measure(): Promise<Row[]> {
     return 1000 * seconds;
   };
 
-  for (let round = 0; round < 5; round++) await ours();
+  // As on NumPy's side, a round is the median of nine passes.
+  const ours = async (): Promise<number> => (await sideBySide(9, once))[0];
+
+  const cold = await once();
   const [own, numpy, skrf] = await sideBySide(5, ours, peer("numpy"), peer("skrf"));
   return [
     fasterRow("The model over 2,197 states, per state, against vectorised NumPy", own, numpy, 5),
     fasterRow("The same against scikit-rf's cascade", own, skrf, 200),
+    { work: "The same, first pass of a new process", measured: formatMs(cold), result: "", goal: "none", met: true },
   ];
 }

@@ -62,8 +62,9 @@ def with_skrf():
 
 
 work = {"numpy": with_numpy, "skrf": with_skrf}[method]
-if method == "numpy":
-    work()
-start = time.perf_counter()
-s21 = work()[-1, 1, 0]
-print((time.perf_counter() - start) / steps**3, s21.real, s21.imag)
+seconds = []
+for _ in range(9 if method == "numpy" else 1):
+    start = time.perf_counter()
+    s21 = work()[-1, 1, 0]
+    seconds.append(time.perf_counter() - start)
+print(np.median(seconds) / steps**3, s21.real, s21.imag)

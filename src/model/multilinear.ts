@@ -52,18 +52,21 @@ export function createEvaluator(model: BoardModel): Evaluator {
   const points = model.frequencies.length;
   const width = 2 * (model.z0.length ** 2 + 1);
   const s = new Float64Array(points * (width - 2));
+  const circles = new Float64Array(2 * points * width);
   const last = model.curves.length - 1;
   if (last < 0) {
     // With no varactor, the terms in g are all zero.
     const terms = new Float64Array(2 * model.coefficients.length);
     terms.set(model.coefficients);
-    return () => finish(terms, new Float64Array(2 * points), width, s);
+    toCircles(terms, width, circles);
+    return () => onCircles(circles, new Float64Array(2 * points), width, s);
   }
   const omegas = model.frequencies.map(angularFrequency);
   const reflections = model.curves.map((curve) => rememberedReflections(curve, omegas));
   const levels = [model.coefficients];
   while (levels.length <= last) levels.push(new Float64Array(model.coefficients.length / 2 ** levels.length));
   const previous = new Float64Array(last).fill(Number.NaN);
+  if (last === 0) toCircles(levels[0], width, circles);
 
   return (across) => {
     let stale = false;
@@ -72,7 +75,8 @@ export function createEvaluator(model: BoardModel): Evaluator {
       if (stale) substitute(levels[v], reflections[v](across[v]), width, levels[v + 1]);
       previous[v] = across[v];
     }
-    return finish(levels[last], reflections[last](across[last]), width, s);
+    if (stale) toCircles(levels[last], width, circles);
+    return onCircles(circles, reflections[last](across[last]), width, s);
   };
 }
 
@@ -113,25 +117,48 @@ function substitute(terms: Float64Array, g: Float64Array, width: number, into: F
   }
 }
 
-/** Substitutes the last varactor and divides by D in one pass. */
-function finish(terms: Float64Array, g: Float64Array, width: number, s: Float64Array): Float64Array {
+/**
+ * With one varactor left, S = (A + B·g) / (C + E·g) = P + Q·g / (1 + e·g), where e = E/C, P = A/C and Q = B/C − P·e.
+ * Writes, per point, e, then P and Q of each parameter.
+ */
+function toCircles(terms: Float64Array, width: number, into: Float64Array): void {
   const half = terms.length >> 1;
-  for (let point = 0, from = 0, to = 0; point < g.length; point += 2, from += 2) {
+  for (let from = 0, to = 0; from < half; from += 2) {
+    const end = from + width - 2;
+    const inverse = 1 / (terms[end] * terms[end] + terms[end + 1] * terms[end + 1]);
+    const re = terms[end] * inverse;
+    const im = -terms[end + 1] * inverse;
+    const eRe = re * terms[half + end] - im * terms[half + end + 1];
+    const eIm = re * terms[half + end + 1] + im * terms[half + end];
+    into[to] = eRe;
+    into[to + 1] = eIm;
+    for (to += 4; from < end; from += 2, to += 4) {
+      const pRe = re * terms[from] - im * terms[from + 1];
+      const pIm = re * terms[from + 1] + im * terms[from];
+      into[to] = pRe;
+      into[to + 1] = pIm;
+      into[to + 2] = re * terms[half + from] - im * terms[half + from + 1] - (pRe * eRe - pIm * eIm);
+      into[to + 3] = re * terms[half + from + 1] + im * terms[half + from] - (pRe * eIm + pIm * eRe);
+    }
+  }
+}
+
+/** S = P + Q·h with h = g / (1 + e·g): one division a point, and one product a parameter. */
+function onCircles(circles: Float64Array, g: Float64Array, width: number, s: Float64Array): Float64Array {
+  for (let point = 0, from = 0, to = 0; point < g.length; point += 2) {
     const re = g[point];
     const im = g[point + 1];
-    const end = from + width - 2;
-    const dRe = terms[end] + re * terms[half + end] - im * terms[half + end + 1];
-    const dIm = terms[end + 1] + re * terms[half + end + 1] + im * terms[half + end];
+    const dRe = 1 + re * circles[from] - im * circles[from + 1];
+    const dIm = re * circles[from + 1] + im * circles[from];
     const inverse = 1 / (dRe * dRe + dIm * dIm);
-    const overRe = dRe * inverse;
-    const overIm = -dIm * inverse;
-    for (; from < end; from += 2, to += 2) {
-      const a = terms[half + from];
-      const b = terms[half + from + 1];
-      const nRe = terms[from] + re * a - im * b;
-      const nIm = terms[from + 1] + re * b + im * a;
-      s[to] = overRe * nRe - overIm * nIm;
-      s[to + 1] = overRe * nIm + overIm * nRe;
+    const hRe = (re * dRe + im * dIm) * inverse;
+    const hIm = (im * dRe - re * dIm) * inverse;
+    const end = from + 2 * width;
+    for (from += 4; from < end; from += 4, to += 2) {
+      const qRe = circles[from + 2];
+      const qIm = circles[from + 3];
+      s[to] = circles[from] + qRe * hRe - qIm * hIm;
+      s[to + 1] = circles[from + 1] + qRe * hIm + qIm * hRe;
     }
   }
   return s;

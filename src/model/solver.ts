@@ -42,19 +42,21 @@ export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
     0,
   ]);
 
+  const y = zeros(size);
+  const put = (row: number, column: number, value: Complex): void => {
+    if (row < 0 || column < 0) return;
+    y.data[2 * (row * size + column)] += value[0];
+    y.data[2 * (row * size + column) + 1] += value[1];
+  };
+  const stamp = (a: number, b: number, self: Complex, mutual: Complex = scale(self, -1)): void => {
+    put(a, a, self);
+    put(b, b, self);
+    put(a, b, mutual);
+    put(b, a, mutual);
+  };
+
   return (hz) => {
-    const y = zeros(size);
-    const put = (row: number, column: number, value: Complex): void => {
-      if (row < 0 || column < 0) return;
-      y.data[2 * (row * size + column)] += value[0];
-      y.data[2 * (row * size + column) + 1] += value[1];
-    };
-    const stamp = (a: number, b: number, self: Complex, mutual: Complex = scale(self, -1)): void => {
-      put(a, a, self);
-      put(b, b, self);
-      put(a, b, mutual);
-      put(b, a, mutual);
-    };
+    y.data.fill(0);
     const omega = angularFrequency(hz);
     for (const [a, b] of ports) stamp(a, b, [1 / Z0, 0]);
     for (const { part, a, b } of branches) {
