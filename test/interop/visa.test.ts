@@ -21,7 +21,8 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 // The instrument runs on this test's own thread, so a library call that blocked that thread would never be answered.
 async function onUsb(device) {
-  const { port, inject } = await served(device);
+  // Unsplit: the library takes a newline that arrives last for END, which a cut could put in the middle of a reply.
+  const { port, inject } = await served(device, { splitSeed: undefined });
   return { resource: `USB0::0x1234::0x5678::${port}::INSTR`, inject, options: { visaLibrary } };
 }
 

@@ -1,0 +1,10 @@
+import { expect, test } from "vitest";
+import { settle } from "../../src/bench/settling.js";
+
+test("a fall is waited out to a millivolt, although the meter is trusted only to five", async () => {
+  const start = performance.now();
+  const trueVolts = () => 12 * Math.exp((start - performance.now()) / 20);
+  const read = () => new Promise((resolve) => setImmediate(() => resolve({ volts: trueVolts() })));
+  await settle([{ channel: { settleMs: 100, scale: { stepVolts: 0.002 }, measure: read }, volts: 0, read }]);
+  expect(trueVolts()).toBeLessThan(0.0015);
+});
