@@ -1,26 +1,21 @@
 import { resolve } from "node:path";
 import { openStoreOrEmpty } from "../db/open.js";
-import { type BenchFile, readBenchFile } from "../drivers/bench-file.js";
-import { checkBench } from "../drivers/check.js";
+import { readBenchFile } from "../drivers/bench-file.js";
 import { InputError } from "../src/errors.js";
-import type { BenchControl, BenchStatus, RunRequest } from "../src/run/control.js";
+import type { BenchControl, RunRequest } from "../src/run/control.js";
 import { fieldsOf, parseParameters } from "../src/run/parameters.js";
 import { assertResumable } from "../src/run/prepare.js";
 import type { Procedure } from "../src/run/procedure.js";
 import { suggest } from "../src/suggest.js";
-import { briefHolder } from "./ownership/acquire.js";
-import { askHolders, tryLock } from "./ownership/lock.js";
+import { watchInstruments } from "./instrument-watch.js";
+import { askHolders } from "./ownership/lock.js";
 import { forceOff } from "./ownership/make-safe.js";
 import { steer } from "./ownership/steer.js";
 import type { Order } from "./running/order.js";
 import { builtInProcedures, loadProcedure } from "./running/procedures.js";
 import { createQueue, type JobProcess, startJob } from "./running/queue.js";
 
-/** How old a look at idle instruments may be before the next is taken. */
-const FRESH_MS = 3000;
 const DRY_RUN_PATIENCE_MS = 120_000;
-
-type Look = Pick<BenchStatus, "instruments" | "voltages">;
 
 /** The dashboard's hold on a bench. It offers the built-in procedures, and users' own by the paths in `procedures`. */
 export async function createBenchControl(options: {
@@ -123,49 +118,4 @@ async function loadAll(paths: readonly string[]): Promise<Map<string, { procedur
     offered.set(procedure.name, { procedure, from: source.path ?? name });
   }
   return offered;
-}
-
-/** Looks at the instruments now and then while nobody is using them, under the lock like any other user. */
-function watchInstruments(file: BenchFile): {
-  look(busy: boolean): Promise<Look>;
-  expire(): void;
-  settled(): Promise<void>;
-} {
-  let last: Look = { instruments: [], voltages: null };
-  let lookedAt = Number.NEGATIVE_INFINITY;
-  let looking: Promise<void> | undefined;
-
-  async function refresh(): Promise<void> {
-    const lock = await tryLock(file.addresses, () => briefHolder("the dashboard's look at the instruments"));
-    if (!lock) return;
-    try {
-      const { instruments, voltages } = await checkBench(file, {});
-      last = { instruments, voltages };
-    } finally {
-      await lock.release();
-    }
-    lookedAt = performance.now();
-  }
-
-  return {
-    async look(busy) {
-      if (busy) last = { ...last, voltages: null };
-      else if (performance.now() - lookedAt > FRESH_MS) {
-        looking ??= refresh()
-          .catch(() => {
-            last = { ...last, voltages: null };
-          })
-          .finally(() => {
-            looking = undefined;
-          });
-        // Instruments that answer do so at once; for those that do not, the page gets what was last known.
-        await Promise.race([looking, new Promise((resolve) => setTimeout(resolve, 300))]);
-      }
-      return last;
-    },
-    expire() {
-      lookedAt = Number.NEGATIVE_INFINITY;
-    },
-    settled: async () => looking,
-  };
 }

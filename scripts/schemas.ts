@@ -4,7 +4,7 @@ import { benchSchema } from "../drivers/bench-schema.js";
 import { boardSchema } from "../src/model/board-file.js";
 import { packagePath } from "../src/package.js";
 
-// The last step of the build: JSON Schemas for editors, from the same definitions that check the files.
+// A step of the build: JSON Schemas for editors, from the same definitions that check the files.
 
 mkdirSync(packagePath("dist", "schemas"), { recursive: true });
 for (const [name, schema] of Object.entries({ bench: benchSchema, board: boardSchema })) {

@@ -1,11 +1,10 @@
-import { createInterface } from "node:readline";
 import { SingleBar } from "cli-progress";
 import type { Progress, Prompt } from "../../src/run/control.js";
 import type { Operator } from "../../src/run/job.js";
-import { unlessAborted } from "../../src/run/steering.js";
 import { parseQuantity, type Unit } from "../../src/units.js";
 import { readUserFile } from "../files.js";
 import { note, warn } from "../output.js";
+import { lineReader } from "./line-reader.js";
 
 /** Where stderr is a file or a pipe, progress is a line this often. */
 const LINE_EVERY_MS = 2000;
@@ -66,36 +65,6 @@ export function terminalOperator(): Operator & { close(): void } {
       clearBar();
       input.close();
     },
-  };
-}
-
-/** Opens stdin only when a line is wanted: a job in the background is suspended as soon as it reads the terminal. */
-function lineReader(): { next(signal: AbortSignal): Promise<string | undefined>; close(): void } {
-  let reader: ReturnType<typeof createInterface> | undefined;
-  let waiting: ((line: string | undefined) => void) | undefined;
-  let ended = false;
-  const early: string[] = [];
-  const deliver = (line: string | undefined): void => {
-    // A script may send its answers ahead. At a keyboard, a stray Enter must not confirm the next connection.
-    if (!waiting && line !== undefined && !process.stdin.isTTY) early.push(line);
-    ended ||= line === undefined;
-    waiting?.(line);
-    waiting = undefined;
-  };
-  return {
-    async next(signal) {
-      reader ??= createInterface({ input: process.stdin, terminal: false })
-        .on("line", deliver)
-        .on("close", () => deliver(undefined));
-      if (early.length > 0 || ended) return early.shift();
-      const line = new Promise<string | undefined>((resolve) => {
-        waiting = resolve;
-      });
-      return unlessAborted(line, signal).finally(() => {
-        waiting = undefined;
-      });
-    },
-    close: () => reader?.close(),
   };
 }
 
