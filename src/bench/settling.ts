@@ -7,6 +7,8 @@ const CLOSE_VOLTS = 0.02;
 export const SETTLED_VOLTS = 0.001;
 const PROGRESS_VOLTS = 0.001;
 const LEAST_PATIENCE_MS = 250;
+/** Short, as a reading also shows a current limit. */
+const LONGEST_REST_MS = 10;
 const LONGEST_WAIT_MS = 60_000;
 
 /** An output on its way to `volts`. */
@@ -34,6 +36,7 @@ export async function settle(outputs: readonly Settling[]): Promise<void> {
   while (waiting.length > 0) {
     const asked = performance.now();
     const readings = await Promise.all(waiting.map(({ output }) => output.read()));
+    let soonestMs = Infinity;
     waiting = waiting.filter((wait, index) => {
       const { channel, volts } = wait.output;
       const reading = readings[index];
@@ -48,16 +51,23 @@ export async function settle(outputs: readonly Settling[]): Promise<void> {
         return false;
       }
       if (wait.first === 0) Object.assign(wait, { first: distance, firstAt: asked });
+      soonestMs = Math.min(soonestMs, arrivalMs(wait.distance, distance, performance.now() - wait.since));
       if (distance < wait.distance - PROGRESS_VOLTS) Object.assign(wait, { distance, since: performance.now() });
       const explained = distance <= CLOSE_VOLTS || reading.fault;
       const patience = explained ? channel.settleMs / 4 : Math.max(2 * channel.settleMs, LEAST_PATIENCE_MS);
       return asked - wait.since < patience && asked - start < LONGEST_WAIT_MS;
     });
-    // Polling never adds more than 1 % to a wait.
-    const pauseMs = (performance.now() - start) / 100;
+    // Polling never adds more than 1 % to a wait, and rests while no output can have arrived.
+    const waitedMs = performance.now() - start;
+    const pauseMs = Math.max(waitedMs / 100, Math.min(soonestMs / 2, waitedMs, LONGEST_REST_MS));
     if (waiting.length > 0 && pauseMs >= 1) await sleep(pauseMs);
   }
   await waitUntil(blindUntil);
+}
+
+/** The time to come close at the latest pace: from `before` to `now` volts off in `elapsedMs`. 0 where it has none. */
+function arrivalMs(before: number, now: number, elapsedMs: number): number {
+  return now > CLOSE_VOLTS && now < before ? (elapsedMs * (now - CLOSE_VOLTS)) / (before - now) : 0;
 }
 
 /**

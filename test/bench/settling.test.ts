@@ -8,3 +8,16 @@ test("a fall is waited out to a millivolt, although the meter is trusted only to
   await settle([{ channel: { settleMs: 100, scale: { stepVolts: 0.002 }, measure: read }, volts: 0, read }]);
   expect(trueVolts()).toBeLessThan(0.0015);
 });
+
+test("a source that answers at once is not asked thousands of times while it is still far off", async () => {
+  const start = performance.now();
+  const trueVolts = () => Math.max(0, 12 - (performance.now() - start) / 25);
+  let readings = 0;
+  const read = () => {
+    readings++;
+    return new Promise((resolve) => setImmediate(() => resolve({ volts: trueVolts() })));
+  };
+  await settle([{ channel: { settleMs: 300, scale: { stepVolts: 0.002 }, measure: read }, volts: 0, read }]);
+  expect(trueVolts()).toBeLessThan(0.0015);
+  expect(readings).toBeLessThan(1000);
+});
