@@ -37,6 +37,10 @@ export function formatMs(ms: number): string {
   return `${Number(value.toPrecision(3))} ${unit}`;
 }
 
+export function formatMegabytes(size: number): string {
+  return `${size.toFixed(1)} MB`;
+}
+
 /** A row whose goal is to be `times` faster than a peer. */
 export function fasterRow(work: string, ourMs: number, peerMs: number, times: number): Row {
   const ratio = peerMs / ourMs;
@@ -61,4 +65,14 @@ export function atMostRow(
   const ratio = ours / reference;
   const measured = `${format(ours)} against ${format(reference)}`;
   return { work, measured, result: `${ratio.toFixed(2)}×`, goal: `at most ${times}×`, met: ratio <= times };
+}
+
+type Cost = Readonly<Record<"ms" | "peakMb", number>>;
+
+/** The two rows for some work at ten times the size. */
+export function growthRows(work: string, few: Cost, many: Cost): Row[] {
+  return [
+    atMostRow(`${work}: time`, many.ms, few.ms, 11, formatMs),
+    atMostRow(`${work}: peak memory`, many.peakMb, few.peakMb, 1.5, formatMegabytes),
+  ];
 }

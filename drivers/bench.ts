@@ -1,9 +1,9 @@
-import { attempts, isTransient } from "../src/bench/attempts.js";
+import { attempts } from "../src/bench/attempts.js";
 import type { Bench, BiasControl } from "../src/bench/bench.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
 import type { InstrumentInfo } from "../src/bench/instruments.js";
-import { InstrumentError } from "../src/errors.js";
+import { InstrumentError, isTransient } from "../src/errors.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";

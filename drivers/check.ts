@@ -1,10 +1,9 @@
-import { isTransient } from "../src/bench/attempts.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import type { BiasChannel } from "../src/bench/channel.js";
 import type { InstrumentInfo, Vna } from "../src/bench/instruments.js";
 import { controlRanges, type VoltageRange } from "../src/bench/limits.js";
 import { isReachable } from "../src/bench/scale.js";
-import { messageOf } from "../src/errors.js";
+import { isTransient, messageOf } from "../src/errors.js";
 import type { Bias } from "../src/model/board.js";
 import { formatQuantity } from "../src/units.js";
 import type { BenchFile } from "./bench-file.js";

@@ -21,8 +21,16 @@ export class InstrumentError extends Error {
   }
 }
 
+export function isTransient(error: unknown): error is InstrumentError & { transient: true } {
+  return error instanceof InstrumentError && error.transient;
+}
+
 /** The text of anything thrown; some libraries throw plain objects. */
 export function messageOf(thrown: unknown): string {
   if (typeof thrown === "object" && thrown !== null && "message" in thrown) return String(thrown.message);
   return String(thrown);
+}
+
+export function sentencesOf(message: string): string[] {
+  return message.split(/(?<=\.) (?=[A-Z])/);
 }

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { EXPORT_FORMATS } from "../../src/exchange/export.js";
 import { inScratchFolder, runCommand } from "../command.js";
-import { atMostRow, formatMs, type Row } from "../measure.js";
+import { growthRows, type Row } from "../measure.js";
 import { writeSweepFiles } from "../sweep-files.js";
 
 const SIZES = [1000, 10_000];
@@ -18,16 +18,7 @@ export default function measure(): Promise<Row[]> {
         rmSync(out, { recursive: true, force: true });
       }
       const [few, many] = costs;
-      return [
-        atMostRow(`${work}, 10,000 states against 1,000: time`, many.ms, few.ms, 11, formatMs),
-        atMostRow(
-          `${work}, 10,000 states against 1,000: peak memory`,
-          many.peakMb,
-          few.peakMb,
-          1.5,
-          (mb) => `${mb.toFixed(1)} MB`,
-        ),
-      ];
+      return growthRows(`${work}, 10,000 states against 1,000`, few, many);
     };
     for (const size of SIZES) writeSweepFiles(join(folder, `${size}`), size);
     const rows = await growth("Import", (size) => ["import", join(folder, `${size}`), "--board", "pi-tuner"]);

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { openStore } from "../../db/open.js";
 import { BIN, runCommand, runPeer, runProgram, type Simulator, withSimulator } from "../command.js";
-import { atMostRow, fasterRow, formatMs, type Row, sideBySide } from "../measure.js";
+import { atMostRow, fasterRow, formatMegabytes, formatMs, growthRows, type Row, sideBySide } from "../measure.js";
 
 const TRACE_BYTES = 201 * 4 * 16;
 
@@ -48,19 +48,17 @@ async function growth(simulator: Simulator): Promise<Row[]> {
   const time = (args: string[]) => async (): Promise<number> => (await runProgram(process.execPath, args)).ms;
   const [runs, node] = await sideBySide(21, time([BIN, "runs", "--db", large]), time(["-e", "0"]));
   const [bytes, raw] = [statSync(small).size, 2000 * TRACE_BYTES];
-  const megabytes = (size: number): string => `${size.toFixed(1)} MB`;
   return [
     atMostRow(
       "Database size for 2,000 states, against the raw float64 traces",
       bytes / 1e6,
       raw / 1e6,
       1.15,
-      megabytes,
+      formatMegabytes,
     ),
     atMostRow("`tunebench runs`, whole process, against `node -e 0`", runs, node, 4, formatMs),
-    ...Object.entries({ Sweep: sweeps, Compare: compares }).flatMap(([work, [few, many]]) => [
-      atMostRow(`${work} of 20,000 states against 2,000: time`, many.ms, few.ms, 11, formatMs),
-      atMostRow(`${work} of 20,000 states against 2,000: peak memory`, many.peakMb, few.peakMb, 1.5, megabytes),
-    ]),
+    ...Object.entries({ Sweep: sweeps, Compare: compares }).flatMap(([work, [few, many]]) =>
+      growthRows(`${work} of 20,000 states against 2,000`, few, many),
+    ),
   ];
 }

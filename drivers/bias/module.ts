@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isTransient } from "../../src/bench/attempts.js";
 import type { ChannelSetting } from "../../src/bench/channel.js";
-import { InstrumentError, messageOf } from "../../src/errors.js";
+import { InstrumentError, isTransient, messageOf } from "../../src/errors.js";
 import type { ModbusEntry } from "../bench-schema.js";
 import type { Link } from "../transport/link.js";
 import { type ModbusClient, modbusClient } from "../transport/modbus.js";

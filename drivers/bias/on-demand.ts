@@ -1,4 +1,4 @@
-import { InstrumentError } from "../../src/errors.js";
+import { type InstrumentError, isTransient } from "../../src/errors.js";
 
 /**
  * An instrument that is connected when first needed and serves one task at a time. After a passing fault, every task
@@ -26,7 +26,7 @@ export class OnDemand<T> {
         this.opened ??= await this.open();
         return await task(this.opened);
       } catch (error) {
-        if (error instanceof InstrumentError && error.transient) [this.failure, this.stale] = [error, true];
+        if (isTransient(error)) [this.failure, this.stale] = [error, true];
         throw error;
       }
     });

@@ -1,8 +1,12 @@
+import { remembering } from "../../src/remember.js";
 import type { SimDevice } from "../device.js";
 import { numberArgument } from "./arguments.js";
 import { type ScpiAnswer, type ScpiInterpreter, ScpiSession } from "./session.js";
 import { ScpiFault, ScpiStatus } from "./status.js";
 import { headerPattern, parseMessage, type ScpiUnit } from "./syntax.js";
+
+/** A driver sends the same few messages over and over, some of them long. */
+const REMEMBERED = { most: 500, longest: 999 };
 
 /**
  * Runs one command or query, or throws a `ScpiFault`. `suffixes` has one number per "#" of the header, 1 where it was
@@ -48,7 +52,7 @@ export function scpiDevice(instrument: ScpiInstrument): SimDevice {
     messageEnd: instrument.messageEnd ?? /\n/,
     replyTerminator: instrument.replyTerminator ?? "\n",
     separator: instrument.separator ?? ";",
-    parse: remembered(instrument.parse ?? parseMessage),
+    parse: remembering(instrument.parse ?? parseMessage, REMEMBERED),
     report: (fault) => status.report(fault),
     execute({ header, args }) {
       instrument.guard?.(header);
@@ -106,21 +110,10 @@ function commandFinder(
   const commands = tables.flatMap((table) =>
     Object.entries(table).map(([header, handler]) => ({ pattern: headerPattern(header), handler })),
   );
-  return remembered((header) => {
+  return remembering((header) => {
     const command = commands.find(({ pattern }) => pattern.test(header));
     if (!command?.handler) throw new ScpiFault(-113);
     const suffixes = command.pattern.exec(header)?.slice(1) ?? [];
     return { handler: command.handler, suffixes: suffixes.map((digits) => Number(digits || 1)) };
-  });
-}
-
-/** A driver sends the same few messages over and over. */
-function remembered<T>(compute: (text: string) => T): (text: string) => T {
-  const known = new Map<string, T>();
-  return (text) => {
-    const value = known.get(text) ?? compute(text);
-    if (known.size >= 500) known.clear();
-    if (text.length < 1000) known.set(text, value);
-    return value;
-  };
+  }, REMEMBERED);
 }

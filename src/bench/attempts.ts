@@ -1,11 +1,5 @@
-import { InstrumentError } from "../errors.js";
-
 const MOST_ATTEMPTS = 6;
 const PATIENCE_MS = 3000;
-
-export function isTransient(error: unknown): boolean {
-  return error instanceof InstrumentError && error.transient;
-}
 
 /**
  * Gives the call that says, after each failed attempt, whether to make another. There are always `least`, and a few

@@ -1,6 +1,6 @@
-import { InstrumentError, messageOf } from "../errors.js";
+import { InstrumentError, isTransient, messageOf, sentencesOf } from "../errors.js";
 import type { Bias, Board } from "../model/board.js";
-import { attempts, isTransient } from "./attempts.js";
+import { attempts } from "./attempts.js";
 import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";
 import { legalBias } from "./limits.js";
@@ -159,7 +159,7 @@ class SafeBias implements BiasControl {
       reasons.add(messageOf(error));
     }
     // Instruments that fail alike come with the same advice, which is given once.
-    const sentences = new Set([...reasons].flatMap((reason) => reason.split(/(?<=\.) (?=[A-Z])/)));
+    const sentences = new Set([...reasons].flatMap(sentencesOf));
     const why = [...sentences].map((sentence) => ` ${sentence}`).join("");
     if (live.length > 0) {
       const names = live.map((output) => ramp.describe(output)).join(", ");

@@ -1,3 +1,4 @@
+import { groupBy } from "../group-by.js";
 import type { Bias, Board } from "../model/board.js";
 
 /** The nearest-neighbour tour is quadratic, and only scattered states gain from it. */
@@ -28,12 +29,7 @@ function serpentine(states: readonly Bias[], keys: readonly ((bias: Bias) => num
   let groups = [[...states]];
   for (const key of keys) {
     groups = groups.flatMap((group, turn) => {
-      const byValue = new Map<number, Bias[]>();
-      for (const bias of group) {
-        const same = byValue.get(key(bias));
-        if (same) same.push(bias);
-        else byValue.set(key(bias), [bias]);
-      }
+      const byValue = groupBy(group, key);
       return [...byValue].sort(([a], [b]) => (turn % 2 === 0 ? a - b : b - a)).map(([, same]) => same);
     });
   }

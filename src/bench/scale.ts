@@ -44,8 +44,6 @@ export function roundBias(board: Board, scales: BiasScales, bias: Bias): Bias {
     const steps = [0, -1, 1, -2, 2].map((step) => voltsOf(scale, code + step));
     return steps.filter((volts) => isReachable(scale, volts));
   });
-  const nearest = Object.fromEntries(controls.map((control, index) => [control, options[index][0]]));
-  if (options.every((steps) => steps.length > 0) && isLegal(board, nearest)) return nearest;
   let best: Bias | undefined;
   let least = Number.POSITIVE_INFINITY;
   const chosen: Record<string, number> = {};

@@ -57,7 +57,7 @@ export async function settle(outputs: readonly Settling[]): Promise<void> {
       const patience = explained ? channel.settleMs / 4 : Math.max(2 * channel.settleMs, LEAST_PATIENCE_MS);
       return asked - wait.since < patience && asked - start < LONGEST_WAIT_MS;
     });
-    // Polling never adds more than 1 % to a wait, and rests while no output can have arrived.
+    // The pause is 1 % of the wait so far, or longer while every output is still far off at its present pace.
     const waitedMs = performance.now() - start;
     const pauseMs = Math.max(waitedMs / 100, Math.min(soonestMs / 2, waitedMs, LONGEST_REST_MS));
     if (waiting.length > 0 && pauseMs >= 1) await sleep(pauseMs);

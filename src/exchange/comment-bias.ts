@@ -1,6 +1,6 @@
-import { remembering } from "../formats/remember.js";
 import { plainCharacters } from "../formats/text.js";
 import { sameName } from "../formats/voltage-table.js";
+import { remembering } from "../remember.js";
 import { parseQuantity } from "../units.js";
 import type { NamedVoltage } from "./name-bias.js";
 import { isVoltageName } from "./stamp.js";

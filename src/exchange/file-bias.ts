@@ -1,10 +1,10 @@
 import { posix } from "node:path";
 import { legalBias } from "../bench/limits.js";
 import { InputError, messageOf } from "../errors.js";
-import { remembering } from "../formats/remember.js";
 import { type Reading, refuse } from "../formats/source.js";
 import { sameName } from "../formats/voltage-table.js";
 import type { Bias, Board } from "../model/board.js";
+import { remembering } from "../remember.js";
 import { suggest } from "../suggest.js";
 import { commentReader } from "./comment-bias.js";
 import type { ManifestEntry } from "./manifest.js";

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
+import { groupBy } from "../group-by.js";
 import type { Board } from "../model/board.js";
 import type { Family, PendingState } from "./gather.js";
 import { nameReader, withoutExtension } from "./name-bias.js";
@@ -41,10 +42,10 @@ function splitRepeats(states: PendingState[], controls: readonly string[]): Pend
     const parts = stem.replace(/\d\d[-_.:h]\d\d[-_.:m]\d\d(?![\d])|(?<!\d)\d{6}(?!\d)/g, "").split(/(\d+(?:[.p]\d+)?)/);
     return { parts, biasKey: Object.values(bias).join() };
   });
-  const shapes = grouped([...states.keys()], (index) => fields[index].parts.filter((_, at) => at % 2 === 0).join("#"));
+  const shapes = groupBy(states.keys(), (index) => fields[index].parts.filter((_, at) => at % 2 === 0).join("#"));
   // Names such as a, b and c say nothing about sweeps.
-  if (shapes.length === states.length) return [states];
-  return shapes.flatMap((shape) => {
+  if (shapes.size === states.length) return [states];
+  return [...shapes.values()].flatMap((shape) => {
     const distinct = (key: (index: number) => string): number => new Set(shape.map(key)).size;
     const telling = [...fields[shape[0]].parts.keys()].filter((at) => {
       const counts = distinct((index) => fields[index].parts[at]) === shape.length;
@@ -53,18 +54,9 @@ function splitRepeats(states: PendingState[], controls: readonly string[]): Pend
         distinct((index) => fields[index].biasKey);
       return at % 2 === 1 && !counts && !followsBias;
     });
-    const sweeps = grouped(shape, (index) => telling.map((at) => fields[index].parts[at]).join());
-    return sweeps.map((sweep) => sweep.map((index) => states[index]));
+    const sweeps = groupBy(shape, (index) => telling.map((at) => fields[index].parts[at]).join());
+    return [...sweeps.values()].map((sweep) => sweep.map((index) => states[index]));
   });
-}
-
-function grouped<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
 }
 
 /** The folder and the file's name, or for several files what their names start with. */

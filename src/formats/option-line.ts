@@ -1,5 +1,5 @@
+import { remembering } from "../remember.js";
 import { parseDecimal } from "./decimal.js";
-import { remembering } from "./remember.js";
 import { refuse, type Source } from "./source.js";
 import { quoted } from "./text.js";
 

@@ -1,6 +1,6 @@
+import { remembering } from "../remember.js";
 import { parseQuantity } from "../units.js";
 import { separatorOf, splitCells, splitHeader, textRows } from "./csv.js";
-import { remembering } from "./remember.js";
 import { checkLimit, refuse } from "./source.js";
 import { isRemark, narrowBytes, plainCharacters, quoted } from "./text.js";
 

@@ -1,7 +1,7 @@
 import { Lexer } from "yaml";
 import { refuse } from "./source.js";
 
-const MAX_DEPTH = 50;
+export const MAX_DEPTH = 50;
 const MAX_TOKENS = 50_000;
 
 /** Undoes what a word processor or a web page does to YAML. Text inside a value keeps its dashes and apostrophes. */

@@ -11,10 +11,10 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
+import { MAX_DEPTH } from "./yaml-text.js";
 
 const MAX_EXPANDED = 50_000;
 const MAX_ALIASES = 500;
-const MAX_DEPTH = 50;
 
 export type Fail = (offset: number | undefined, problem: string) => never;
 

@@ -1,3 +1,4 @@
+import { groupBy } from "../group-by.js";
 import { seededRandom } from "../random.js";
 import type { FitData } from "./fit-data.js";
 import { shuffled } from "./shuffle.js";
@@ -11,9 +12,7 @@ const FEW_LEVELS = 12;
 
 /** Repeats leave together. A state beyond all others stays, as the model is never asked to extrapolate. */
 export function stateFolds({ across, ranges }: FitData, states: readonly number[]): number[][] {
-  const groups = new Map<string, number[]>();
-  for (const state of states)
-    groups.set(stateKey(across[state]), [...(groups.get(stateKey(across[state])) ?? []), state]);
+  const groups = groupBy(states, (state) => stateKey(across[state]));
   const surrounded = (group: readonly number[]): boolean =>
     ranges.every((range, v) => {
       const own = fractionOf(range, across[group[0]][v]);

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { groupBy } from "../group-by.js";
 import { formatBias } from "../model/board.js";
 import { power, powerDb } from "../rf/complex.js";
 import { correctOnePath } from "../rf/correction/correct.js";
@@ -90,11 +91,10 @@ function sharedLayout(store: Store, forward: Run, reversed: Run): Layout {
 
 /** The indices of states that were set to the same voltages, repeats taken in turn. */
 function pairStates(forward: readonly StateInfo[], reversed: readonly StateInfo[]): [number, number][] {
-  const waiting = new Map<string, number[]>();
-  for (const { set, index } of reversed) waiting.set(formatBias(set), [...(waiting.get(formatBias(set)) ?? []), index]);
+  const waiting = groupBy(reversed, ({ set }) => formatBias(set));
   return forward.flatMap(({ set, index }): [number, number][] => {
     const partner = waiting.get(formatBias(set))?.shift();
-    return partner === undefined ? [] : [[index, partner]];
+    return partner === undefined ? [] : [[index, partner.index]];
   });
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { AppliedBias, Bench } from "../bench/bench.js";
 import type { SweepSettings, SweepSetup } from "../bench/instruments.js";
-import { InstrumentError } from "../errors.js";
+import { InstrumentError, isTransient, sentencesOf } from "../errors.js";
 import { type Bias, zeroBias } from "../model/board.js";
 import { parameterIndex, type RawNetwork, sameFrequencies } from "../rf/network.js";
 import { setupDifference } from "./differences.js";
@@ -68,15 +68,13 @@ export function createRig({ vna, bias: outputs, description }: Bench, steering: 
           inDoubt.vna = true;
           continue;
         }
-        if (!(error instanceof InstrumentError && error.transient)) throw error;
+        if (!isTransient(error)) throw error;
         if (faults === RETRY_WAITS_MS.length) {
           throw new Error(`${sentence(error.message)} Gave up after ${faults} retries.`, { cause: error });
         }
         inDoubt[error.instrument === vna.name ? "vna" : "bias"] = true;
         // Any advice after the first sentence is kept for the last failure.
-        events.onRetry(
-          `${sentence(error.message.split(/(?<=\.) (?=[A-Z])/)[0])} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`,
-        );
+        events.onRetry(`${sentence(sentencesOf(error.message)[0])} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`);
         await sleep(RETRY_WAITS_MS[faults++], undefined, { signal: steering.interrupted }).catch(() => {});
       }
     }

@@ -1,3 +1,5 @@
+import { dot } from "../dot.js";
+
 export interface Point {
   readonly at: readonly number[];
   readonly value: number;
@@ -77,12 +79,6 @@ function updateInverse(inverse: number[][], s: readonly number[], y: readonly nu
     for (let j = 0; j < s.length; j++)
       inverse[i][j] += (factor * s[i] * s[j] - hy[i] * s[j] - s[i] * hy[j]) / curvature;
   }
-}
-
-function dot(a: readonly number[], b: readonly number[]): number {
-  let total = 0;
-  for (let axis = 0; axis < a.length; axis++) total += a[axis] * b[axis];
-  return total;
 }
 
 function minus(a: readonly number[], b: readonly number[]): number[] {

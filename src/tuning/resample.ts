@@ -1,3 +1,4 @@
+import { lagrangeWeights } from "../lagrange.js";
 import { locate, type Network } from "../rf/network.js";
 
 /** The points of an axis, and their weights, that give the value at one frequency. */
@@ -24,12 +25,8 @@ export function stencilAt(axis: Float64Array, hz: number): Stencil {
     if (last - first < 3 && even(last)) last++;
   }
   const points = Array.from({ length: last - first + 1 }, (_, index) => first + index);
-  const lagrange = (own: number): number =>
-    points.reduce(
-      (weight, other) => (other === own ? weight : (weight * (hz - axis[other])) / (axis[own] - axis[other])),
-      1,
-    );
-  return { points, weights: points.map(lagrange) };
+  const nodes = points.map((each) => axis[each]);
+  return { points, weights: lagrangeWeights(nodes, hz) };
 }
 
 /** Writes `size` interpolated values per stencil to `into`. */

@@ -1,4 +1,4 @@
-import { InstrumentError } from "../../../src/errors.js";
+import { isTransient } from "../../../src/errors.js";
 import { joinCommands, parseNumber, type Scpi } from "../../transport/scpi.js";
 import type { VnaQueries } from "./description.js";
 
@@ -32,7 +32,7 @@ async function untilTimeout(scpi: Scpi, query: string): Promise<string | undefin
   try {
     return await scpi.query(query, { timeoutMs: UNANSWERED_MS });
   } catch (error) {
-    if (error instanceof InstrumentError && error.transient) return undefined;
+    if (isTransient(error)) return undefined;
     throw error;
   }
 }

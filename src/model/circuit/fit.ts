@@ -1,3 +1,4 @@
+import { dot } from "../../dot.js";
 import { InputError } from "../../errors.js";
 import { powerDb } from "../../rf/complex.js";
 import { type Board, varactorsOf } from "../board.js";
@@ -7,7 +8,7 @@ import { stateFolds } from "../folds.js";
 import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
 import { scattered, stateKey } from "../state-space.js";
 import { searchDelays } from "./delays.js";
-import { dot, type Estimate, heldOutExcess, minimise } from "./least-squares.js";
+import { type Estimate, heldOutExcess, minimise } from "./least-squares.js";
 import { coefficientsOf, response } from "./response.js";
 import { type BuiltCircuit, buildCircuit, curveNodes, type Unknown, valueAt } from "./unknowns.js";
 import { fittedValues } from "./values.js";

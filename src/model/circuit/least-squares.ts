@@ -1,4 +1,5 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { dot } from "../../dot.js";
 
 const STEPS = 60;
 const NUDGE = 1e-4;
@@ -80,10 +81,4 @@ export function heldOutExcess(estimate: Estimate, folds: readonly (readonly numb
     }
   }
   return squares / folds.flat().length;
-}
-
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
-  return total;
 }

@@ -1,3 +1,5 @@
+import { dot } from "../../dot.js";
+import { lagrangeWeights } from "../../lagrange.js";
 import { Z0 } from "../../rf/network.js";
 import { linear } from "../../spacing.js";
 import type { Unit } from "../../units.js";
@@ -138,13 +140,7 @@ function fittedCurve(
   });
   return (volts) => {
     const fraction = fractionOf(range, volts);
-    const farads = capacitance(law, volts) * Math.exp(lagrange(fractions, nepers, fraction));
-    return { farads, ohms: lagrange(ends, ohms, fraction) };
+    const farads = capacitance(law, volts) * Math.exp(dot(nepers, lagrangeWeights(fractions, fraction)));
+    return { farads, ohms: dot(ohms, lagrangeWeights(ends, fraction)) };
   };
-}
-
-function lagrange(nodes: readonly number[], values: readonly number[], x: number): number {
-  const weight = (own: number): number =>
-    nodes.reduce((product, other) => (other === own ? product : (product * (x - other)) / (own - other)), 1);
-  return nodes.reduce((sum, node, at) => sum + values[at] * weight(node), 0);
 }

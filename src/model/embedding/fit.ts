@@ -38,7 +38,8 @@ export function embeddingOf(data: FitData): FittedModel {
   for (const state of late) weights[state] = OUTLIER_WEIGHT;
   if (late.length > 0) ({ coefficients, errors } = solve());
   // Some may only have shared in another's error.
-  const cleared = late.filter((state) => !isOutlying(errors[state], medianOf(errors)));
+  const typicalNow = medianOf(errors);
+  const cleared = late.filter((state) => !isOutlying(errors[state], typicalNow));
   for (const state of cleared) weights[state] = 1;
   if (cleared.length > 0) ({ coefficients, errors } = solve());
 

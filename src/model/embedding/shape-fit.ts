@@ -38,7 +38,8 @@ export function ridgeFor(variance: number): number {
 export function createShapeFitter(data: FitData): ShapeFitter {
   const size = data.ranges.length * SHAPE_SIZE;
   const prior = Matrix.zeros(size, size);
-  for (let at = 0; at < size; at += SHAPE_SIZE) prior.setSubMatrix(shapePrior(), at, at);
+  const perVaractor = shapePrior();
+  for (let at = 0; at < size; at += SHAPE_SIZE) prior.setSubMatrix(perVaractor, at, at);
   const splines = data.ranges.map((range, v) => data.across.map((across) => splinesAt(range, across[v])));
   return (weights, steps, start) => {
     const task = { data, weights, prior, splines, mostVariance: start ? Number.POSITIVE_INFINITY : COLD_VARIANCE };
