@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { packagePath } from "../src/package.js";
+import { packagePath } from "../src/base/package.js";
 import { PYTHON } from "./measure.js";
 
 export const BIN = packagePath("dist", "cli", "main.js");

@@ -1,16 +1,16 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gaussian, seededRandom } from "../src/random.js";
+import { gaussian, seededRandom } from "../src/base/random.js";
 
 export const POINTS = 201;
 
-/** A pi-tuner sweep as an analyser saves it: a two-port file per state, ten digits a value, the bias in comments. */
-export function writeSweepFiles(folder: string, count: number): void {
+/** A pi-tuner sweep as an analyser saves it: a two-port file per state, with the bias in comments. */
+export function writeSweepFiles(folder: string, count: number, digits = 10): void {
   mkdirSync(folder);
   const random = seededRandom(1);
   // Rows are drawn from a pool, as formatting every value afresh would take longer than the benchmark.
   const pool = Array.from({ length: 20_000 }, () =>
-    Array.from({ length: 8 }, () => (0.3 * gaussian(random)).toExponential(9)).join(" "),
+    Array.from({ length: 8 }, () => (0.2 * gaussian(random)).toExponential(digits - 1)).join(" "),
   );
   for (let state = 0; state < count; state++) {
     const volts = [6 + (state % 25) / 4, (Math.floor(state / 25) % 25) / 4, Math.floor(state / 625) / 4];

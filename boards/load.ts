@@ -1,11 +1,13 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { InputError } from "../src/errors.js";
-import { LIMITS } from "../src/limits.js";
-import type { Board } from "../src/model/board.js";
-import { parseBoard } from "../src/model/board-file.js";
-import { packagePath } from "../src/package.js";
-import { suggest } from "../src/suggest.js";
+import { dirname, join, resolve } from "node:path";
+import { InputError } from "../src/base/errors.js";
+import { packagePath } from "../src/base/package.js";
+import { LIMITS } from "../src/base/size-limits.js";
+import { suggest } from "../src/base/suggest.js";
+import type { Board } from "../src/board/board.js";
+import { parseBoard } from "../src/board/board-file.js";
+import { readNetwork } from "../src/formats/read.js";
+import type { Network } from "../src/rf/network.js";
 
 export function builtInBoards(): string[] {
   return readdirSync(packagePath("boards"))
@@ -14,7 +16,10 @@ export function builtInBoards(): string[] {
     .sort();
 }
 
-/** A built-in board by name, or a board file by its path from `folder`. */
+/**
+ * Returns the built-in board called `nameOrPath`, or the board in that file, whose path counts from `folder`. Throws
+ * `InputError`, with the line and the cause, if there is no such board or its file is wrong.
+ */
 export function loadBoard(nameOrPath: string, folder = "."): Board {
   const builtIn = builtInBoards();
   if (builtIn.includes(nameOrPath)) {
@@ -28,5 +33,11 @@ export function loadBoard(nameOrPath: string, folder = "."): Board {
   }
   if (statSync(path).size > LIMITS.yamlBytes)
     throw new InputError(`${nameOrPath}: larger than the limit of 1 MB for a board file.`);
-  return parseBoard(readFileSync(path), nameOrPath);
+  return parseBoard(readFileSync(path), nameOrPath, (file) => partFile(resolve(dirname(path), file), file));
+}
+
+function partFile(path: string, name: string): Network {
+  if (!existsSync(path) || !statSync(path).isFile()) throw new InputError(`there is no file ${path}`);
+  if (statSync(path).size > LIMITS.fileBytes) throw new InputError(`${name} is larger than the limit of 256 MB`);
+  return readNetwork(readFileSync(path), name);
 }

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { InputError, messageOf } from "../src/errors.js";
-import { LIMITS } from "../src/limits.js";
+import { InputError, messageOf } from "../src/base/errors.js";
+import { LIMITS } from "../src/base/size-limits.js";
 
 /** The bytes of a file that the user named. */
 export function readUserFile(path: string): Uint8Array {
@@ -10,8 +10,7 @@ export function readUserFile(path: string): Uint8Array {
     if (stats.size > LIMITS.fileBytes) throw new Error("it is larger than the limit of 256 MB");
     return readFileSync(path);
   } catch (error) {
-    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
-    throw new InputError(`Cannot read ${path}: ${missing ? "there is no such file" : messageOf(error)}.`);
+    throw new InputError(`Cannot read ${path}: ${causeOf(error, "file")}.`);
   }
 }
 
@@ -27,7 +26,10 @@ export function writeUserFile(path: string, content: string | Uint8Array, db?: s
     renameSync(partial, path);
   } catch (error) {
     if (existsSync(partial)) rmSync(partial);
-    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
-    throw new InputError(`Cannot write ${path}: ${missing ? "there is no such folder" : messageOf(error)}.`);
+    throw new InputError(`Cannot write ${path}: ${causeOf(error, "folder")}.`);
   }
+}
+
+function causeOf(error: unknown, needed: "file" | "folder"): string {
+  return (error as NodeJS.ErrnoException).code === "ENOENT" ? `there is no such ${needed}` : messageOf(error);
 }

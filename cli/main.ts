@@ -1,22 +1,34 @@
 #!/usr/bin/env node
 import { readdirSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf } from "../src/errors.js";
+import { InputError, messageOf } from "../src/base/errors.js";
+import { version } from "../station/version.js";
 import { EXIT } from "./output.js";
-import { version } from "./version.js";
 
-// Each file in commands/ is the command of its name. Only the one asked for is loaded, which keeps start-up short.
+// Each file in commands/ defines the command of its name. Only the one asked for is loaded, because loading them all
+// would make a short command such as `runs` several times slower.
 const folder = new URL("./commands/", import.meta.url);
 const names = readdirSync(folder)
   .filter((file) => file.endsWith(".js"))
   .map((file) => file.slice(0, -".js".length));
 const asked = process.argv[2];
 
+const BY_TASK = `
+Where to start:
+  With no hardware      demo, or sim
+  Set up a bench        init, then check
+  Measure               run sweep, run recalibrate, hold
+  Stop or go on         pause, continue, abort, resume, off
+  Look back             runs, show, report, serve; edit corrects a run
+  Model and tune        fit, models, compare, predict, closest, lut
+  Files in and out      import, export, backup`;
+
 const program = new Command("tunebench")
   .description("Bias sweeps, lookup-table recalibration and measurement history for varactor-tuned matching boards.")
   .version(version())
   .enablePositionalOptions()
   .showHelpAfterError("Add --help for usage and an example.")
+  .addHelpText("after", BY_TASK)
   .exitOverride();
 
 try {

@@ -1,5 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
-import { parseQuantity, type Unit } from "../src/units.js";
+import { parseWhere } from "../src/analysis/where.js";
+import type { Bias } from "../src/base/bias.js";
+import { messageOf } from "../src/base/errors.js";
+import { parseQuantity, type Unit } from "../src/base/units.js";
 
 export interface CommonOptions {
   readonly db: string;
@@ -8,7 +11,7 @@ export interface CommonOptions {
 
 export function dbOption(): Option {
   return new Option("--db <file>", "the database").default("tunebench.db").argParser((path) => {
-    // SQLite takes both as a database that vanishes with the process.
+    // SQLite would take either name as a temporary database, and the measurements would be lost at exit.
     if (["", ":memory:"].includes(path.trim())) throw new InvalidArgumentError("Expected the path of a file.");
     return path;
   });
@@ -44,6 +47,15 @@ export function quantityIn(unit: Unit): (text: string) => number {
     if (value === undefined) throw new InvalidArgumentError(`Expected a number${unit && ` in ${unit}`}.`);
     return value;
   };
+}
+
+/** Parses `U_DC1=1.5` or `U_DC1=1.5,U_DC2=0`, for an option that may be given several times. */
+export function voltages(text: string, earlier: Bias = {}): Bias {
+  try {
+    return parseWhere(text, earlier);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
 }
 
 /** For an option that may be given several times. */

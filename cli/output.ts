@@ -1,6 +1,10 @@
+import { printable } from "../src/base/printable.js";
+
+export { localTime } from "../src/base/local-time.js";
+
 export const EXIT = { done: 0, failed: 1, badInput: 2, missedLimit: 3, interrupted: 130 } as const;
 
-// A reader that has seen enough (`| head`) or a closed terminal must not become an uncaught error.
+// Writing to a closed pipe (as with `| head`) or a closed terminal must not crash the command.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 /** A command's result on stdout: one JSON document with `--json`, else text for people. */
@@ -17,26 +21,10 @@ export function warn(message: string): void {
   note(`Warning: ${message}`);
 }
 
-/** Rows as aligned columns; the first row is the heading. */
+/** Rows as aligned columns; the first row is the heading. A line break or tab in a cell becomes a space. */
 export function columns(rows: readonly (readonly (string | number)[])[]): string {
-  const widths = rows[0].map((_, at) => rows.reduce((most, row) => Math.max(most, String(row[at]).length), 0));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, at) => String(cell).padEnd(widths[at]))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
-}
-
-/** "2026-03-31 14:05", where this computer stands. */
-export function localTime(instant: string): string {
-  const date = new Date(instant);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16).replace("T", " ");
-}
-
-/** Text from files and instruments must not drive the terminal. */
-function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
+  const cells = rows.map((row) => row.map((cell) => String(cell).replace(/[\p{Cc}\u2028\u2029]+/gu, " ")));
+  const widths = cells[0].map((_, at) => cells.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0));
+  const line = (row: string[]): string => row.map((cell, at) => cell.padEnd(widths[at])).join("  ");
+  return cells.map((row) => line(row).trimEnd()).join("\n");
 }

@@ -1,11 +1,11 @@
 import type Database from "better-sqlite3";
-import { messageOf } from "../src/errors.js";
+import { messageOf } from "../src/base/errors.js";
 
 /** An open database, with its statements prepared once and its write errors put in plain words. */
 export interface Connection {
   one<Row>(sql: string, ...values: unknown[]): Row | undefined;
   all<Row>(sql: string, ...values: unknown[]): Row[];
-  /** Gives the rowid of what it inserted. */
+  /** Returns the rowid of the row that it inserted. */
   write(sql: string, ...values: unknown[]): number;
   transaction<T>(work: () => T): T;
 }
@@ -18,7 +18,7 @@ const CAUSES: readonly [RegExp, string][] = [
   [/^SQLITE_(CORRUPT|NOTADB)/, "the file is damaged"],
 ];
 
-/** SQLite's own failures as one sentence that names the file; anything else as it is. */
+/** Turns an error of SQLite into one sentence that names the file. Any other error is returned unchanged. */
 export function explained(error: unknown, action: string, path: string): unknown {
   const code = String((error as { code?: unknown } | undefined)?.code);
   if (!code.startsWith("SQLITE_")) return error;
@@ -26,7 +26,7 @@ export function explained(error: unknown, action: string, path: string): unknown
   return new Error(`Cannot ${action} the database ${path}: ${cause} (${code}).`, { cause: error });
 }
 
-export function connect(database: Database.Database): Connection {
+export function connect(database: Database.Database, path: string): Connection {
   const statements = new Map<string, Database.Statement>();
   const prepared = (sql: string): Database.Statement => {
     let statement = statements.get(sql);
@@ -40,10 +40,10 @@ export function connect(database: Database.Database): Connection {
     try {
       return work();
     } catch (error) {
-      throw explained(error, action, database.name);
+      throw explained(error, action, path);
     }
   };
-  // Taking the write lock at the start lets a busy database be waited for; upgrading a read lock cannot wait.
+  // The write lock is taken at the start, because SQLite waits for a busy database only then, not in mid-transaction.
   const atomically = database.transaction((work: () => unknown) => work()).immediate;
   return {
     one: <Row>(sql: string, ...values: unknown[]) => attempt("read", () => prepared(sql).get(...values) as Row),

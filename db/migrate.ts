@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
 import type Database from "better-sqlite3";
-import { InputError } from "../src/errors.js";
-import { packagePath } from "../src/package.js";
+import { InputError } from "../src/base/errors.js";
+import { packagePath } from "../src/base/package.js";
 import { explained } from "./connection.js";
 
 /** "TUNE", in the file's header. */
@@ -22,8 +22,8 @@ export function refuseForeign(path: string, migrations: Migrations, Sqlite: type
   const stats = statSync(path);
   if (stats.isDirectory()) throw new InputError(`${path} is a folder, not a tunebench database.`);
   if (stats.size === 0) return;
-  // A file with a log may be open in this very process, where closing a plain handle on it would drop SQLite's
-  // POSIX locks. One without is read by hand, since even a read-only connection would leave a log beside it.
+  // A file that has a write-ahead log may be open in this process, and closing any other handle on it would release
+  // SQLite's POSIX locks, so SQLite must read it. Otherwise we read the header, so that no log is left beside the file.
   const { application, version } = existsSync(`${path}-wal`) ? askSqlite(path, Sqlite) : readHeader(path);
   if (application !== APPLICATION_ID) {
     throw new InputError(`${path} is not a tunebench database. It was left untouched; name another file with --db.`);
@@ -71,7 +71,7 @@ export function migrate(database: Database.Database, migrations: Migrations): vo
   }
   database
     .transaction(() => {
-      // Asked again under the lock: another process may have got there first.
+      // The version is read again under the lock, because another process may have migrated the file meanwhile.
       for (const migration of migrations.slice(version())) database.exec(migration());
       database.pragma(`application_id = ${APPLICATION_ID}`);
       database.pragma(`user_version = ${migrations.length}`);

@@ -1,54 +1,58 @@
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type Sqlite from "better-sqlite3";
-import { InputError } from "../src/errors.js";
-import type { Store } from "../src/run/store.js";
+import { InputError } from "../src/base/errors.js";
+import type { Store } from "../src/records/store.js";
 import { connect, explained } from "./connection.js";
+import { copyDatabase } from "./copy.js";
 import { builtInMigrations, migrate, refuseForeign } from "./migrate.js";
+import { isReadOnly, openReadOnly } from "./read-only.js";
 import { resultStore } from "./results.js";
 import { runStore } from "./runs.js";
+import { sqlite } from "./sqlite.js";
 import { stateStore } from "./states.js";
-
-// `require` loads a CommonJS package in half the time that `import` takes, and every command pays for this one.
-const Database: typeof Sqlite = createRequire(import.meta.url)("better-sqlite3");
 
 const BUSY_TIMEOUT_MS = 10_000;
 const TABLES = { run: "runs", model: "models", table: "lookup_tables", calibration: "calibrations" } as const;
 
 export interface OpenStore extends Store {
-  /** Writes a consistent copy to a new file. Others may go on writing meanwhile. */
-  copyTo(path: string): void;
+  /** Writes a consistent copy to a new file, and returns its size in bytes. Others may go on writing meanwhile. */
+  copyTo(path: string): number;
   close(): void;
 }
 
 /** Opens a database file, or ":memory:". A missing file is an error unless `create` is set. */
 export function openStore(path: string, { create = false }: { create?: boolean } = {}): OpenStore {
   const database = openFile(path, create);
-  const connection = connect(database);
+  const connection = connect(database, path);
   return {
     ...runStore(connection, database),
     ...stateStore(connection),
     ...resultStore(connection),
     transaction: connection.transaction,
     find: (kind, uuid) => connection.one<{ id: number }>(`SELECT id FROM ${TABLES[kind]} WHERE uuid = ?`, uuid)?.id,
-    copyTo(copy) {
-      try {
-        database.prepare("VACUUM INTO ?").run(copy);
-      } catch (error) {
-        throw explained(error, "write to", copy);
-      }
-    },
+    copyTo: (copy) => copyDatabase(database, copy),
     close: () => void database.close(),
   };
 }
 
-/** For commands that only read: where there is no file yet, an empty database, and no file is made. */
+/** Opens an existing database, does `work` with it (which must not be asynchronous), and closes it again. */
+export function withStore<T>(path: string, work: (store: OpenStore) => T, open = openStore): T {
+  const store = open(path);
+  try {
+    return work(store);
+  } finally {
+    store.close();
+  }
+}
+
+/** For commands that only list things: a missing file reads as an empty database, and is not created. */
 export function openStoreOrEmpty(path: string): OpenStore {
   return openStore(existsSync(path) ? path : ":memory:");
 }
 
 function openFile(path: string, create: boolean): Sqlite.Database {
+  const Database = sqlite();
   const migrations = builtInMigrations();
   if (path !== ":memory:") {
     if (existsSync(path)) refuseForeign(path, migrations, Database);
@@ -59,10 +63,12 @@ function openFile(path: string, create: boolean): Sqlite.Database {
   }
   let database: Sqlite.Database | undefined;
   try {
-    database = new Database(path, { timeout: BUSY_TIMEOUT_MS });
+    const readOnly = path !== ":memory:" && existsSync(path) && isReadOnly(path);
+    database = readOnly ? openReadOnly(path, Database) : new Database(path, { timeout: BUSY_TIMEOUT_MS });
     migrate(database, migrations);
-    database.pragma("journal_mode = WAL");
-    database.pragma("user_version"); // the first read creates the log, which tells others that the file is open
+    if (readOnly) return database;
+    useWriteAheadLog(database);
+    database.pragma("user_version"); // This read creates the write-ahead log, which refuseForeign looks for.
     database.pragma("synchronous = FULL");
     // SQLite's own default. Traces are written once and read once, so a larger cache only costs memory.
     database.pragma("cache_size = -2000");
@@ -70,5 +76,18 @@ function openFile(path: string, create: boolean): Sqlite.Database {
   } catch (error) {
     database?.close();
     throw explained(error, "open", path);
+  }
+}
+
+/** SQLite does not wait for a busy file when it switches the log on, as happens if two processes open a new one. */
+function useWriteAheadLog(database: Sqlite.Database): void {
+  for (const deadline = Date.now() + BUSY_TIMEOUT_MS; ; ) {
+    try {
+      database.pragma("journal_mode = WAL");
+      return;
+    } catch (error) {
+      if ((error as { code?: string }).code !== "SQLITE_BUSY" || Date.now() > deadline) throw error;
+      database.exec("BEGIN IMMEDIATE; COMMIT"); // This does wait, until the other process has finished writing.
+    }
   }
 }

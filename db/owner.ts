@@ -4,17 +4,18 @@ import { hostname, uptime } from "node:os";
 interface Owner {
   readonly host: string;
   readonly pid: number;
-  /** Tells this process from a later one with the same number: its start in kernel ticks, where /proc has that. */
+  /** The process's start time from /proc, if there is one. It tells the process from a later one with the same pid. */
   readonly ticks: string | null;
   /** Seconds that the system had been up; a smaller figure later means that it has restarted. */
   readonly uptime: number;
 }
 
+/** This process, as it is recorded in the runs that it is measuring. */
 export function thisProcess(): string {
   return JSON.stringify({ host: hostname(), pid: process.pid, ticks: startTicks(process.pid), uptime: uptime() });
 }
 
-/** A database is only ever written on the computer that holds it, so another host's run came in a copy and is over. */
+/** Whether the process that owns a run still exists. A run of another host came with a copied file, so it is over. */
 export function isAlive(text: string): boolean {
   const owner: Owner = JSON.parse(text);
   if (owner.host !== hostname()) return false;

@@ -1,5 +1,5 @@
-import { InputError, NotFoundError } from "../src/errors.js";
-import { decodeJson, encodeJson } from "../src/run/json.js";
+import { InputError, NotFoundError } from "../src/base/errors.js";
+import { decodeJson, encodeJson } from "../src/base/json.js";
 import type {
   CalibrationSummary,
   ModelSummary,
@@ -7,8 +7,8 @@ import type {
   StoredModel,
   StoredTable,
   TableSummary,
-} from "../src/run/records.js";
-import type { Origin, ResultStore } from "../src/run/store.js";
+} from "../src/records/records.js";
+import type { Origin, ResultStore } from "../src/records/store.js";
 import type { Connection } from "./connection.js";
 
 const STORED = "id, uuid, created_at AS createdAt";
@@ -19,13 +19,18 @@ const ACTIVE =
 const TABLE = `${STORED}, model, (SELECT run FROM models WHERE models.id = t.model) AS run, board,
   nullif(serial, '') AS serial, version, verified_by AS verifiedBy, passed, id IS (${ACTIVE}) AS active`;
 
+const LISTED_BY: Record<string, string> = {
+  model: ' "tunebench models" lists them.',
+  table: ' "tunebench lut list" lists them.',
+};
+
 type TableRow = Omit<TableSummary, "verification" | "active"> &
   Record<"verifiedBy" | "passed" | "active", number | null>;
 
 export function resultStore(db: Connection): ResultStore {
   function withDocument<Row>(kind: string, sql: string, id: number): [Row, unknown] {
     const row = db.one<Row & { document: string }>(sql, id);
-    if (!row) throw new NotFoundError(`There is no ${kind} ${id} in this database.`);
+    if (!row) throw new NotFoundError(`There is no ${kind} ${id} in this database.${LISTED_BY[kind] ?? ""}`);
     const { document, ...summary } = row;
     return [summary as Row, decodeJson(document)];
   }
@@ -88,6 +93,7 @@ export function resultStore(db: Connection): ResultStore {
         ...[board, serial ?? "", id, new Date().toISOString()],
       );
     },
+    withdrawTable: (id) => void db.write("DELETE FROM activations WHERE lookup_table = ?", id),
     activeTable(unit) {
       const active = tables(unit).find((summary) => summary.active);
       return active && table(active.id);
@@ -108,6 +114,20 @@ export function resultStore(db: Connection): ResultStore {
         instrument ?? null,
       ),
   };
+}
+
+/** Gives the tables of a run's models to another serial, as its next versions, together with their activations. */
+export function moveTables(db: Connection, run: number, serial: string | null): void {
+  const sql = "SELECT t.id FROM lookup_tables AS t JOIN models ON models.id = t.model WHERE run = ? ORDER BY t.id";
+  for (const { id } of db.all<{ id: number }>(sql, run)) {
+    const values = { id, serial: serial ?? "" };
+    db.write(
+      `UPDATE lookup_tables AS t SET serial = :serial, version =
+       (SELECT coalesce(max(version), 0) + 1 FROM lookup_tables WHERE board = t.board AND serial = :serial) WHERE id = :id`,
+      values,
+    );
+    db.write("UPDATE activations SET serial = :serial WHERE lookup_table = :id", values);
+  }
 }
 
 function originOf({ uuid = crypto.randomUUID(), createdAt = new Date().toISOString() }: Origin = {}): string[] {

@@ -1,11 +1,12 @@
 import type Database from "better-sqlite3";
-import { NotFoundError } from "../src/errors.js";
-import { decodeJson, encodeJson } from "../src/run/json.js";
-import type { Check, Run, RunEvent, RunStatus, RunSummary, Step } from "../src/run/records.js";
-import type { RunStore } from "../src/run/store.js";
+import { NotFoundError } from "../src/base/errors.js";
+import { decodeJson, encodeJson } from "../src/base/json.js";
+import type { Check, Run, RunEvent, RunStatus, RunSummary, Step } from "../src/records/records.js";
+import type { RunStore } from "../src/records/store.js";
 import type { Connection } from "./connection.js";
 import { isAlive, thisProcess } from "./owner.js";
-import { searchClause } from "./search.js";
+import { moveTables } from "./results.js";
+import { candidateRuns, NEWEST_FIRST } from "./search.js";
 
 const SUMMARY = `runs.id AS run, procedure, title, present_status(status, owner) AS status,
   coalesce((SELECT max(number) + 1 FROM states WHERE states.run = runs.id), 0) AS states,
@@ -17,7 +18,12 @@ type DetailRow = SummaryRow & Record<"uuid" | "boardFile" | "provenance" | "resu
 
 const isLive = (status: unknown): boolean => status === "running" || status === "paused";
 
+export function noSuchRun(id: number): NotFoundError {
+  return new NotFoundError(`There is no run ${id}. "tunebench runs" lists them.`);
+}
+
 export function runStore(db: Connection, database: Database.Database): RunStore {
+  // A process that is killed cannot record that, so its run counts as interrupted as soon as the process is gone.
   database.function("present_status", (status: unknown, owner: unknown) =>
     isLive(status) && !(typeof owner === "string" && isAlive(owner)) ? "interrupted" : status,
   );
@@ -28,7 +34,7 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
        FROM runs JOIN run_details ON run_details.run = runs.id WHERE runs.id = ?`,
       id,
     );
-    if (!row) throw new NotFoundError(`There is no run ${id}. "tunebench runs" lists them.`);
+    if (!row) throw noSuchRun(id);
     const { boardFile, provenance, result, ...rest } = row;
     return {
       ...rest,
@@ -39,7 +45,7 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
     };
   }
 
-  /** Writes everything about a run that can change, but for its status. */
+  /** Writes everything about a run that can change, except its status. */
   function save(id: number, run: Omit<Run, "run" | "uuid" | "states" | "startedAt">): void {
     const { title, planned, serial, operator, endedAt, notes } = run;
     db.write(
@@ -65,8 +71,14 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
   return {
     run,
     runs(query = {}) {
-      const { sql, values } = searchClause(query);
-      return db.all<SummaryRow>(`SELECT ${SUMMARY} FROM runs ${sql}`, ...values).map(summaryOf);
+      const sql = `SELECT ${SUMMARY} FROM runs WHERE id IN (SELECT value FROM json_each(?)) ${NEWEST_FIRST} LIMIT ?`;
+      return db.all<SummaryRow>(sql, JSON.stringify(candidateRuns(db, query)), query.limit ?? -1).map(summaryOf);
+    },
+    provenance(id) {
+      const sql = "SELECT json_remove(provenance, '$.source', '$.bench') AS text FROM run_details WHERE run = ?";
+      const row = db.one<{ text: string }>(sql, id);
+      if (!row) throw noSuchRun(id);
+      return decodeJson(row.text) as Run["provenance"];
     },
     facets: () => ({
       boards: distinct("board", "runs"),
@@ -87,8 +99,10 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
       }),
     updateRun: (id, changes) =>
       db.transaction(() => {
-        save(id, { ...run(id), ...withoutUndefined(changes) });
-        const { status } = changes;
+        const before = run(id);
+        save(id, { ...before, ...withoutUndefined(changes) });
+        const { status, serial = before.serial } = changes;
+        if (serial !== before.serial) moveTables(db, id, serial);
         if (status) db.write("UPDATE runs SET status = ?, owner = ? WHERE id = ?", status, ownerFor(status), id);
       }),
     addEvent(id, { at = new Date().toISOString(), level, message }) {

@@ -1,35 +1,58 @@
-import { InputError } from "../src/errors.js";
-import type { RunQuery } from "../src/run/store.js";
+import { InputError } from "../src/base/errors.js";
+import type { RunQuery } from "../src/records/store.js";
+import type { Connection } from "./connection.js";
 
-/** What follows `SELECT … FROM runs` to answer a query. Users' text is only ever among the values. */
-export function searchClause(query: RunQuery): { sql: string; values: unknown[] } {
-  const joins: string[] = [];
-  const conditions: string[] = [];
-  const values: unknown[] = [];
-  const where = (condition: string, value: unknown): void => {
-    if (value === undefined) return;
-    conditions.push(condition);
-    values.push(value);
-  };
-  // Ordering by the key of whichever index drives the search lets it stop at the limit.
-  let key = "runs.id";
-  if (query.tag !== undefined) {
-    joins.push("JOIN tags ON tags.run = runs.id");
-    where("tags.tag = ?", query.tag);
-    key = "tags.run";
-  }
+export const NEWEST_FIRST = "ORDER BY runs.started_at DESC, runs.id DESC";
+
+/**
+ * The ids of some runs that match a query, among which are the `limit` newest.
+ *
+ * Sorting every match by time would be slow, since the indexes are ordered by id. But ids nearly follow time. So the
+ * matches with the highest ids are taken first, and then those with lower ids that are no older than the oldest of these.
+ */
+export function candidateRuns(db: Connection, query: RunQuery): number[] {
+  const { conditions, values } = conditionsOf(query);
+  const { limit = -1, tag } = query;
+  const { match } = values;
+  const tagged = tag === undefined ? "" : "JOIN tags ON tags.run = runs.id AND tags.tag = :tag";
+  // SQLite can stop at the limit only if the rows are ordered by the key of the index that it searches.
+  const key = match ? "run_text.rowid" : tagged ? "tags.run" : "runs.id";
+  const highest = db.all<{ id: number; at: string }>(
+    `SELECT runs.id, started_at AS at FROM runs ${tagged}
+     ${match ? "JOIN run_text ON run_text.rowid = runs.id AND run_text MATCH :match" : ""}
+     WHERE ${conditions} ORDER BY ${key} DESC LIMIT :limit`,
+    { ...values, tag, limit },
+  );
+  const ids = highest.map(({ id }) => id);
+  if (ids.length !== limit || limit === 0) return ids;
+  const outOfTurn = db.all<{ id: number }>(
+    `SELECT runs.id FROM runs INDEXED BY runs_by_start ${tagged && `CROSS ${tagged}`}
+     WHERE started_at >= :oldest AND +runs.id < :lowest AND ${conditions}
+     ${match ? "AND +runs.id IN (SELECT rowid FROM run_text WHERE run_text MATCH :match)" : ""}
+     ${NEWEST_FIRST} LIMIT :limit`,
+    { ...values, tag, limit, lowest: ids[limit - 1], oldest: highest.map(({ at }) => at).sort()[0] },
+  );
+  return [...ids, ...outOfTurn.map(({ id }) => id)];
+}
+
+/** The conditions on the table `runs` itself. The user's text goes into `values`, never into the SQL. */
+function conditionsOf(query: RunQuery): { conditions: string; values: Record<string, unknown> } {
+  const conditions = [query.archived === "any" ? "1" : `runs.archived = ${query.archived ? 1 : 0}`];
   const words = (query.text ?? "")
     .toLowerCase()
     .split(/[\s\0]+/)
     .filter(Boolean)
     .slice(0, 16);
-  if (words.length > 0) {
-    joins.push("JOIN run_text ON run_text.rowid = runs.id");
-    key = "run_text.rowid";
-    // The trigram index knows nothing shorter than three letters.
-    const phrases = words.filter((word) => [...word].length >= 3).map((word) => `"${word.replaceAll('"', '""')}"`);
-    if (phrases.length > 0) where("run_text MATCH ?", phrases.join(" "));
-    for (const word of words) if ([...word].length < 3) where("instr(run_text.text, ?) > 0", word);
+  const phrases = words.filter((word) => [...word].length >= 3).map((word) => `"${word.replaceAll('"', '""')}"`);
+  const values: Record<string, unknown> = { match: phrases.join(" ") };
+  const where = (condition: string, value: unknown): void => {
+    if (value === undefined) return;
+    values[`v${conditions.length}`] = value;
+    conditions.push(condition.replaceAll("?", `:v${conditions.length}`));
+  };
+  // The trigram index cannot find words shorter than three letters, so those are looked for in the text itself.
+  for (const word of words.filter((word) => [...word].length < 3)) {
+    where("instr((SELECT text FROM run_text AS own WHERE own.rowid = runs.id), ?) > 0", word);
   }
   where("runs.board = ?", query.board);
   where("runs.serial = ?", query.serial);
@@ -39,15 +62,13 @@ export function searchClause(query: RunQuery): { sql: string; values: unknown[] 
   } else where("runs.status = ?", query.status);
   where("runs.started_at >= ?", query.from && instant(query.from, "T00:00:00.000"));
   where("runs.started_at <= ?", query.to && instant(query.to, "T23:59:59.999"));
-  where(`${key} < ?`, query.before);
-  if (query.archived !== "any") conditions.push(`runs.archived = ${query.archived ? 1 : 0}`);
-  return {
-    sql: `${joins.join(" ")} WHERE ${conditions.join(" AND ") || "1"} ORDER BY ${key} DESC LIMIT ?`,
-    values: [...values, query.limit ?? -1],
-  };
+  // A script may ask for its first page with an id higher than any. "~" sorts after every time.
+  const startOfRun = "coalesce((SELECT started_at FROM runs WHERE id = ?), iif(? > 0, '~', ''))";
+  where(`(+runs.started_at, runs.id) < (${startOfRun}, ?)`, query.before);
+  return { conditions: conditions.join(" AND "), values };
 }
 
-/** A bare date means that day where this computer stands. */
+/** A date without a time means that day in this computer's time zone. */
 function instant(text: string, timeOfDay: string): string {
   const date = new Date(/^\d{4}-\d\d-\d\d$/.test(text) ? text + timeOfDay : text);
   if (!/^\d{4}-\d\d-\d\d/.test(text) || Number.isNaN(date.getTime())) {

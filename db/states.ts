@@ -1,11 +1,12 @@
-import { createRequire } from "node:module";
-import { InputError, NotFoundError } from "../src/errors.js";
-import { LIMITS } from "../src/limits.js";
+import { createHash } from "node:crypto";
+import { InputError, NotFoundError } from "../src/base/errors.js";
+import { bytesOf, floatsOf } from "../src/base/json.js";
+import { LIMITS } from "../src/base/size-limits.js";
+import type { Layout, State, StateInfo } from "../src/records/records.js";
+import type { StateStore } from "../src/records/store.js";
 import { blankNetwork, measuredParameters, type Network, parameterIndex, sameFrequencies } from "../src/rf/network.js";
-import { bytesOf, floatsOf } from "../src/run/json.js";
-import type { Layout, State, StateInfo } from "../src/run/records.js";
-import type { StateStore } from "../src/run/store.js";
 import type { Connection } from "./connection.js";
+import { noSuchRun } from "./runs.js";
 
 const INFO = "number, bias, set_bias AS setBias, measured_bias AS measuredBias, label, at";
 
@@ -13,7 +14,7 @@ type InfoRow = Record<"bias" | "measuredBias" | "label" | "at", string> & { numb
 type StateRow = InfoRow & { s: Buffer; raw: Buffer | null };
 
 export function stateStore(db: Connection): StateStore {
-  // Keyed by content, so an entry stays right even if the transaction that made its row is rolled back.
+  // The last layout read. It is keyed by its digest and not its id, because an id is used again after a rollback.
   let cached: { digest: string; layout: Layout } | undefined;
 
   function layout(run: number): Layout | undefined {
@@ -21,7 +22,7 @@ export function stateStore(db: Connection): StateStore {
       "SELECT digest FROM runs LEFT JOIN layouts ON layouts.id = runs.layout WHERE runs.id = ?",
       run,
     );
-    if (!row) throw new NotFoundError(`There is no run ${run}. "tunebench runs" lists them.`);
+    if (!row) throw noSuchRun(run);
     if (row.digest === null) return undefined;
     if (cached?.digest !== row.digest) {
       const [{ z0, parameters, frequencies }] = db.all<{ z0: string; parameters: string; frequencies: Buffer }>(
@@ -38,8 +39,6 @@ export function stateStore(db: Connection): StateStore {
     const { frequencies, z0 } = network;
     const parameters = measuredParameters(network);
     const texts = [JSON.stringify(z0), JSON.stringify(parameters)];
-    // Loaded here, so that commands which only read do not wait for it.
-    const { createHash }: typeof import("node:crypto") = createRequire(import.meta.url)("node:crypto");
     const digest = createHash("sha256").update(texts.join()).update(frequencies).digest("base64url");
     db.write(
       "INSERT OR IGNORE INTO layouts (digest, z0, parameters, frequencies) VALUES (?, ?, ?, ?)",

@@ -2,25 +2,27 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { z } from "zod";
 import { loadBoard } from "../boards/load.js";
-import type { BenchDescription, PortFixture } from "../src/bench/bench.js";
-import { controlRanges } from "../src/bench/limits.js";
+import { InputError, messageOf } from "../src/base/errors.js";
+import { LIMITS } from "../src/base/size-limits.js";
+import { suggest } from "../src/base/suggest.js";
+import type { BenchDescription } from "../src/bench/bench.js";
 import { sweepSettings } from "../src/bench/sweep-choices.js";
-import { InputError, messageOf } from "../src/errors.js";
+import type { Board } from "../src/board/board.js";
+import { controlRanges } from "../src/board/limits.js";
 import { readNetwork } from "../src/formats/read.js";
-import { decodeText } from "../src/formats/text.js";
-import { parseYaml } from "../src/formats/yaml.js";
-import { LIMITS } from "../src/limits.js";
-import type { Board } from "../src/model/board.js";
+import { decodeText } from "../src/formats/text/text.js";
+import { parseYaml } from "../src/formats/yaml/read.js";
+import type { PortFixture } from "../src/rf/correction/fixture.js";
 import { isComplete, type Network } from "../src/rf/network.js";
-import { suggest } from "../src/suggest.js";
 import type { Scenario } from "../src/tuning/table.js";
-import { type BenchSettings, benchSchema, Complaint, type InstrumentEntry } from "./bench-schema.js";
-import { SUPPLY_FALL_MS } from "./bias/channels.js";
+import { type BenchSettings, benchSchema, biasOnlySchema, Complaint, type InstrumentEntry } from "./bench-schema.js";
 import { refuseConflicts } from "./bias/conflicts.js";
-import { expectedScale, resolveWiring, type Wiring } from "./bias/wiring.js";
-import { isDriverFile } from "./connect.js";
+import { resolveWiring } from "./bias/resolve-wiring.js";
+import { expectedTiming } from "./bias/timing.js";
+import { expectedScale, type Wiring } from "./bias/wiring.js";
 import { SUPPLY_DRIVERS } from "./supply/open.js";
 import { addressOf } from "./transport/resource.js";
+import { isDriverFile } from "./user-module.js";
 import { VNA_DRIVERS } from "./vna/open.js";
 
 export { benchSchema };
@@ -29,19 +31,22 @@ export { benchSchema };
 export interface BenchFile
   extends BenchDescription,
     Pick<BenchSettings, "vna" | "supplies" | "modbus" | "visaLibrary"> {
+  readonly textBoards: BenchSettings["text"];
   readonly wiring: readonly Wiring[];
+  /** Those of `addresses` that belong to the supplies and modules. */
+  readonly biasAddresses: readonly string[];
 }
 
 /**
- * Touches no instrument. `biasOnly` leaves out the antennas and fixtures, so that a file of theirs that has gone cannot
- * stand in the way of switching off.
+ * Reads and checks a bench file without touching an instrument. Throws an `InputError` that names the line. With
+ * `biasOnly`, nothing that switching off can do without is checked: the analyser, the sweep, the antennas, the
+ * fixtures, and the presence of the supplies' driver files.
  */
 export function readBenchFile(path: string, { biasOnly = false } = {}): BenchFile {
   const bytes = readLimited(path, LIMITS.yamlBytes, "1 MB for a bench file");
-  const schema = benchSchema.transform((settings, context) => {
+  const schema = (biasOnly ? biasOnlySchema : benchSchema).transform((settings, context) => {
     try {
-      const wanted = biasOnly ? { ...settings, antennas: {}, fixtures: {}, sweep: {} } : settings;
-      return describeBench(wanted, resolve(path), decodeText(bytes));
+      return describeBench(settings, resolve(path), decodeText(bytes), biasOnly);
     } catch (error) {
       if (!(error instanceof Complaint)) throw error;
       context.addIssue({ code: "custom", path: error.path, message: error.message });
@@ -51,7 +56,7 @@ export function readBenchFile(path: string, { biasOnly = false } = {}): BenchFil
   return parseYaml(bytes, path, schema);
 }
 
-function describeBench(settings: BenchSettings, path: string, text: string): BenchFile {
+function describeBench(settings: BenchSettings, path: string, text: string, biasOnly: boolean): BenchFile {
   const folder = dirname(path);
   const board = under(["board"], () => loadBoard(settings.board, folder));
   const wiring = resolveWiring(settings, board);
@@ -60,9 +65,17 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
   const ranges = controlRanges(board);
   const supplies = Object.entries(settings.supplies).map(([name, entry]): [string, typeof entry] => [
     name,
-    checkInstrument(entry, ["supplies", name], Object.keys(SUPPLY_DRIVERS), folder),
+    biasOnly
+      ? withDriverPath(entry, folder)
+      : checkInstrument(entry, ["supplies", name], Object.keys(SUPPLY_DRIVERS), folder),
   ]);
-  const instruments = [settings.vna, ...Object.values(settings.supplies), ...Object.values(settings.modbus)];
+  const sources = [
+    ...Object.values(settings.supplies),
+    ...Object.values(settings.modbus),
+    ...Object.values(settings.text),
+  ];
+  const timing = expectedTiming(settings, wiring);
+  const biasAddresses = [...new Set(sources.map(({ resource }) => addressOf(resource)))];
   return {
     path,
     text,
@@ -72,11 +85,14 @@ function describeBench(settings: BenchSettings, path: string, text: string): Ben
     antennas: Object.entries(settings.antennas).map(([name, file]) => readAntenna(name, resolve(folder, file), board)),
     fixtures: readFixtures(settings.fixtures, folder),
     scales: Object.fromEntries(wiring.map((wired) => [wired.control, expectedScale(wired, ranges[wired.control])])),
-    settleMs: Math.max(0, ...wiring.map(({ source }) => source.settleMs ?? SUPPLY_FALL_MS)),
-    addresses: [...new Set(instruments.map(({ resource }) => addressOf(resource)))],
+    settleMs: Math.max(0, ...Object.values(timing).map(({ settleMs }) => settleMs)),
+    timing,
+    addresses: settings.vna.resource ? [addressOf(settings.vna.resource), ...biasAddresses] : biasAddresses,
+    biasAddresses,
     vna: checkInstrument(settings.vna, ["vna"], Object.keys(VNA_DRIVERS), folder),
     supplies: Object.fromEntries(supplies),
     modbus: settings.modbus,
+    textBoards: settings.text,
     visaLibrary: settings.visaLibrary && locateLibrary(settings.visaLibrary, folder),
     wiring,
   };
@@ -108,7 +124,11 @@ function checkInstrument<T extends InstrumentEntry>(entry: T, path: string[], bu
   }
   const file = resolve(folder, driver);
   if (!existsSync(file)) throw new Complaint([...path, "driver"], `there is no file ${file}.`);
-  return { ...entry, driver: file };
+  return withDriverPath(entry, folder);
+}
+
+function withDriverPath<T extends InstrumentEntry>(entry: T, folder: string): T {
+  return entry.driver && isDriverFile(entry.driver) ? { ...entry, driver: resolve(folder, entry.driver) } : entry;
 }
 
 function readAntenna(name: string, file: string, board: Board): Scenario {
@@ -150,7 +170,7 @@ function readLimited(path: string, mostBytes: number, limit: string): Uint8Array
   }
 }
 
-/** Gives the bad input that `work` meets the line of the key that led to it. */
+/** Runs `work`, and reports any `InputError` from it at the line of the key at `path`. */
 function under<T>(path: string[], work: () => T): T {
   try {
     return work();

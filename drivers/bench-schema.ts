@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { messageOf } from "../src/base/errors.js";
+import { quantity } from "../src/base/quantity.js";
 import { sweepChoicesSchema } from "../src/bench/sweep-choices.js";
-import { messageOf } from "../src/errors.js";
-import { quantity } from "../src/quantity.js";
 import { parseResource } from "./transport/resource.js";
 
 const name = z.string().regex(/^[A-Za-z][\w-]*$/, "a name starts with a letter and takes letters, digits, _ and -");
@@ -29,6 +29,11 @@ const link = {
   dataBits: z.literal([7, 8]).optional().describe("Serial lines: 7 or 8"),
   parity: z.enum(["none", "even", "odd"]).optional().describe("Serial lines: the parity bit"),
   stopBits: z.literal([1, 2]).optional().describe("Serial lines: 1 or 2"),
+  dtr: z
+    .literal(["on", "off", "leave", true, false])
+    .optional()
+    .describe("Serial lines: raise the DTR line, lower it, or leave it alone so that an Arduino is not reset"),
+  boot: stepTime.optional().describe("How long it is deaf after its port is opened"),
 };
 
 const keysWanted = {
@@ -83,7 +88,32 @@ const modbus = z.strictObject(
   keysWanted,
 );
 
+const line = z.union([z.string().min(1), z.number().transform(String)], {
+  error: ({ input }) =>
+    input === undefined ? undefined : 'expected text; put it in quotes if it has braces, as in "{count}"',
+});
+
+const text = z.strictObject(
+  {
+    ...link,
+    terminator: z
+      .string()
+      .transform((ending) => ending.replace(/\\r|CR/gi, "\r").replace(/\\n|LF/gi, "\n"))
+      .refine((ending) => ending.length <= 2, "expected LF, CR, CRLF, or one or two characters")
+      .default("\n")
+      .describe("What ends each command: LF, CR, CRLF, or a character such as ;"),
+    reply: line.optional().describe("Its answer to every setting, such as OK; left out, it gives none"),
+    banner: line.optional().describe("Text that it sends when it has started, by which a reset is noticed"),
+    power: power.optional().describe("The supply channel that powers the board: on before a run, off last"),
+  },
+  keysWanted,
+);
+
 const polarity = z.strictObject({
+  text: name.optional().describe("The entry under text with the relay; by default the source's own"),
+  positive: line.optional().describe("Text: the command that makes the voltage positive"),
+  negative: line.optional().describe("Text: the command that makes the voltage negative"),
+  reply: line.optional().describe("Text: the answer to both; by default the board's"),
   modbus: name.optional().describe("The entry under modbus with the relay; by default the source's own"),
   coil: address.optional().describe("The relay's coil, counted from 0"),
   channel: z.int().min(1).max(32).optional().describe("With a preset, in place of coil: the relay's printed number"),
@@ -94,33 +124,60 @@ const polarity = z.strictObject({
 
 const readBack = z.strictObject({
   modbus: name.optional().describe("The entry under modbus that measures; by default the source's own"),
-  register: address.describe("The register with the measured voltage, counted from 0"),
+  text: name.optional().describe("Or the entry under text that measures"),
+  command: line.optional().describe("Text: the line that asks for the measured voltage"),
+  reply: line
+    .optional()
+    .describe("Text: its answer, with {volts}, or with {count} and a scale; by default the bare number"),
+  register: address.optional().describe("The register with the measured voltage, counted from 0"),
   table: z.enum(["input", "holding"]).default("input").describe("The kind of register"),
-  scale: quantity("V", positive.max(0.02)).describe("Volts at the board per count"),
+  scale: quantity("V", positive.max(0.02)).optional().describe("Volts at the board per count"),
   offset: quantity("V").default(0).describe("Volts at the board for a count of 0"),
-  signed: z.boolean().optional().describe("Whether the count is in two's complement; by default as behindRelay"),
+  signed: z
+    .boolean()
+    .optional()
+    .describe("Whether the count is in two's complement; by default wherever the voltage has both signs"),
   behindRelay: z.boolean().default(false).describe("Whether it is sensed behind the polarity relay, with its sign"),
 });
 
 const source = z.strictObject({
   modbus: name.optional().describe("The entry under modbus that makes this voltage"),
   supply: name.optional().describe("Or the entry under supplies that makes it"),
-  register: address.optional().describe("Modbus: the holding register of the setpoint, counted from 0"),
+  text: name.optional().describe("Or the entry under text that makes it"),
+  command: line.optional().describe("Text: the line that sets it, with {count}, {volts} or {code} for the value"),
+  reply: line.optional().describe("Text: the answer to that line; by default the board's"),
+  query: z
+    .strictObject({
+      command: line.describe("The line that asks for the setpoint"),
+      reply: line.optional().describe("Its answer; by default the bare number"),
+    })
+    .optional()
+    .describe("Text: how to ask what the output is set to"),
+  minVolts: quantity("V", z.number().max(0))
+    .optional()
+    .describe("Text with {volts}: the lowest voltage; 0 V by default"),
+  maxVolts: quantity("V", z.number().min(0)).optional().describe("Text with {volts}: the highest voltage"),
+  register: address.optional().describe("Modbus: the holding register of the setpoint or code, counted from 0"),
+  coil: address
+    .optional()
+    .describe("Modbus: the coil of a code's lowest bit, counted from 0; the other bits follow it"),
   channel: z.int().min(1).optional().describe("The supply's channel or the preset module's output, counted from 1"),
-  scale: quantity("V", positive).optional().describe("Modbus: volts at the module's output per count"),
-  maxCount: address.min(1).optional().describe("Modbus: the highest count that the register takes"),
-  gain: positive.default(1).describe("Volts at the board per volt that the source is set to"),
-  offset: quantity("V", z.number().min(-0.5).max(0.05)).default(0).describe("Volts added to that"),
-  inverted: z.boolean().default(false).describe("Whether the wiring turns a positive output into a negative voltage"),
+  scale: quantity("V", positive).optional().describe("Volts at the module's output per count"),
+  maxCount: z.int().min(1).optional().describe("The highest count that the output takes"),
+  zeroCount: z.int().min(0).optional().describe("For an offset-binary DAC: the count that gives 0 V"),
+  minCount: z.int().max(0).optional().describe("For a DAC that takes signed counts: the lowest"),
+  gain: positive.optional().describe("Volts at the board per volt that the source is set to; 1 by default"),
+  offset: quantity("V", z.number().min(-0.5).max(0.05)).optional().describe("Volts added to that"),
+  inverted: z.boolean().optional().describe("Whether the wiring turns a positive output into a negative voltage"),
   current: quantity("A", positive.max(0.1, "at most 100 mA; write 5mA for milliamperes"))
     .optional()
-    .describe("Supply: the current limit; 5 mA by default"),
-  settle: stepTime.optional().describe("How long a step takes; without read-back all of it is waited for"),
+    .describe("Supply: the current limit; by default 5 mA plus the supply's own error"),
+  settle: stepTime.optional().describe("How long a step takes to reach the board; always waited for"),
   tolerance: quantity("V", positive.max(0.5, "at most 0.5 V; write 50mV for millivolts"))
-    .default(0.05)
-    .describe("How far the read-back may lie from the setpoint in a stored state"),
-  polarity: polarity.optional().describe("A Modbus relay that gives the voltage its sign"),
-  readBack: readBack.optional().describe("A Modbus register that measures the voltage"),
+    .optional()
+    .describe("How far the read-back may lie from the setpoint in a stored state; 50 mV by default"),
+  polarity: polarity.optional().describe("A relay that gives the voltage its sign"),
+  readBack: readBack.optional().describe("A Modbus register or a text command that measures the voltage"),
 });
 
 const fixture = z.strictObject({
@@ -136,7 +193,8 @@ export const benchSchema = z.strictObject({
   vna: instrument.describe("The network analyser"),
   supplies: z.record(name, supply).default({}).describe("DC supplies, by names of your choice"),
   modbus: z.record(name, modbus).default({}).describe("Modbus boards and modules, by names of your choice"),
-  bias: z.record(z.string(), source).default({}).describe("Where each of the board's control voltages comes from"),
+  text: z.record(name, text).default({}).describe("Bias boards that speak lines of text, by names of your choice"),
+  bias: z.record(z.string(), source).default({}).describe("Where each of the board's controls comes from"),
   sweep: sweepChoicesSchema.default({}).describe("Analyser settings for runs that do not choose their own"),
   antennas: z.record(z.string().min(1), path).default({}).describe("The measured antenna's file for each scenario"),
   fixtures: z
@@ -149,9 +207,25 @@ export const benchSchema = z.strictObject({
   visaLibrary: path.optional().describe("For USB and GPIB: the VISA library, where it is not in a usual place"),
 });
 
+const ignored = z
+  .unknown()
+  .optional()
+  .transform(() => ({}));
+
+/** What switching off needs of a bench file. Of the analyser it keeps only the address, and that only if it is valid. */
+export const biasOnlySchema = z.object({
+  ...benchSchema.shape,
+  serial: benchSchema.shape.serial.catch(undefined),
+  vna: z.object({ resource: link.resource }).catch({ resource: "" }),
+  sweep: ignored,
+  antennas: ignored,
+  fixtures: ignored,
+});
+
 export type BenchSettings = z.output<typeof benchSchema>;
 export type InstrumentEntry = z.output<typeof instrument>;
 export type ModbusEntry = z.output<typeof modbus>;
+export type TextEntry = z.output<typeof text>;
 export type PowerEntry = z.output<typeof power>;
 export type SourceEntry = z.output<typeof source>;
 
@@ -163,4 +237,10 @@ export class Complaint extends Error {
     super(message);
     this.path = path;
   }
+}
+
+/** Throws a `Complaint` about the first of `keys` that the entry has. */
+export function refuseKeys<T>(entry: T, keys: readonly (keyof T & string)[], path: string[], why: string): void {
+  const key = keys.find((candidate) => entry[candidate] !== undefined);
+  if (key) throw new Complaint([...path, key], why);
 }

@@ -1,9 +1,9 @@
+import { InstrumentError, isTransient } from "../src/base/errors.js";
 import { attempts } from "../src/bench/attempts.js";
 import type { Bench, BiasControl } from "../src/bench/bench.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
-import type { InstrumentInfo } from "../src/bench/instruments.js";
-import { InstrumentError, isTransient } from "../src/errors.js";
+import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
@@ -26,7 +26,7 @@ export async function openBench(file: BenchFile, options: OpenOptions = {}): Pro
   return {
     description: file,
     instruments: [{ name, resource, identity }, ...others.value],
-    scales: scalesOf(rack.channels),
+    scales: scalesOf(rack),
     vna: vna.value,
     bias: createBiasControl(file.board, rack),
     close,
@@ -46,14 +46,16 @@ async function identify(rack: Rack): Promise<InstrumentInfo[]> {
   rack.retry();
   const supplies = await Promise.all([...rack.supplies.keys()].map((name) => rack.probeSupply(name)));
   const modules = [...rack.modules.values()];
-  await Promise.all(modules.map(async (module) => ((await module.power()).on ? module.probe() : module.knock())));
+  await Promise.all(
+    modules.map(async (module) => ((await module.power()).on ? module.probe() : module.checkAddress())),
+  );
   return [
     ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
     ...modules.map(({ name, entry, identity }) => ({ name, resource: entry.resource, identity })),
   ];
 }
 
-/** Most errors carry their own advice; silence does not. */
+/** Adds advice to a timeout. Other errors already carry theirs. */
 function withAdvice(error: unknown): unknown {
   if (error instanceof InstrumentError && /^\S+: no (whole )?answer/.test(error.message)) {
     error.message +=
@@ -62,7 +64,7 @@ function withAdvice(error: unknown): unknown {
   return error;
 }
 
-/** A passing fault should not keep a run from starting. */
+/** Repeats `open` after a transient fault, which should not keep a run from starting. */
 async function persistently<T>(open: () => Promise<T>): Promise<T> {
   for (const another = attempts(2); ; ) {
     try {

@@ -1,17 +1,19 @@
+import type { Bias } from "../src/base/bias.js";
+import { isTransient, messageOf } from "../src/base/errors.js";
+import { formatQuantity } from "../src/base/units.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
-import type { BiasChannel } from "../src/bench/channel.js";
-import type { InstrumentInfo, Vna } from "../src/bench/instruments.js";
-import { controlRanges, type VoltageRange } from "../src/bench/limits.js";
-import { isReachable } from "../src/bench/scale.js";
-import { isTransient, messageOf } from "../src/errors.js";
-import type { Bias } from "../src/model/board.js";
-import { formatQuantity } from "../src/units.js";
+import type { BiasChannel, CodeChannel } from "../src/bench/channel.js";
+import type { FoundSetup, Vna } from "../src/bench/instruments.js";
+import { controlRanges, type VoltageRange } from "../src/board/limits.js";
+import { isReachable } from "../src/board/scale.js";
+import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import type { Module } from "./bias/module.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
 import { parseResource } from "./transport/resource.js";
 import { wasRefused } from "./transport/tcp.js";
+import { examineVna } from "./vna/examine.js";
 
 interface InstrumentCheck extends InstrumentInfo {
   /** Its limits and its state, in words. */
@@ -31,9 +33,11 @@ interface ReachCheck {
 
 export interface BenchCheck {
   readonly instruments: readonly InstrumentCheck[];
+  /** The sweep that the analyser is set to; null if it did not answer. */
+  readonly found: FoundSetup | null;
   /** Leaves out what depends on an instrument that did not answer. */
   readonly reach: readonly ReachCheck[];
-  /** Null where they cannot be read. */
+  /** Null where none can be read. */
   readonly voltages: Bias | null;
   readonly warnings: readonly string[];
 }
@@ -43,18 +47,23 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
   const rack = new Rack(file, options);
   const reach: ReachCheck[] = [];
   const warnings: string[] = [];
+  let found: FoundSetup | null = null;
   try {
     const instruments = await Promise.all([
-      examine("vna", file.vna.resource, async () => {
+      examine(file, "vna", file.vna.resource, async () => {
         const vna = await connectVna(file, options);
-        reach.push(frequencyReach(file, vna));
-        return describeVna(vna, warnings).finally(() => vna.close());
+        const wanted = wantedSpan(file);
+        if (wanted) reach.push(frequencyReach(wanted, vna));
+        const examined = await examineVna(vna, wanted).finally(() => vna.close());
+        found = examined.found;
+        warnings.push(...examined.warnings);
+        return { identity: vna.identity, details: examined.details };
       }),
       ...Object.entries(file.supplies).map(([name, { resource }]) =>
-        examine(name, resource, () => describeSupply(rack, name)),
+        examine(file, name, resource, () => describeSupply(rack, name)),
       ),
       ...[...rack.modules.values()].map((module) =>
-        examine(module.name, module.entry.resource, () => describeModule(module, warnings)),
+        examine(file, module.name, module.entry.resource, () => describeModule(module, warnings)),
       ),
     ]);
     const failed = instruments.filter(({ problem }) => problem !== null).map(({ name }) => name);
@@ -64,8 +73,9 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
       if (isKnown) reach.push(voltageReach(channel, ranges[channel.control]));
       warnings.push(...blindSpots(channel));
     }
+    reach.push(...rack.codes.map((channel) => codeReach(channel, ranges[channel.control])));
     const voltages = failed.some((name) => name !== "vna") ? null : await readVoltages(file, rack, warnings);
-    return { instruments, reach, voltages, warnings };
+    return { instruments, found, reach, voltages, warnings };
   } finally {
     await rack.close();
   }
@@ -73,7 +83,12 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
 
 type Description = Pick<InstrumentCheck, "identity" | "details">;
 
-async function examine(name: string, resource: string, describe: () => Promise<Description>): Promise<InstrumentCheck> {
+async function examine(
+  file: BenchFile,
+  name: string,
+  resource: string,
+  describe: () => Promise<Description>,
+): Promise<InstrumentCheck> {
   try {
     return { name, resource, ...(await describe()), problem: null };
   } catch (error) {
@@ -81,30 +96,23 @@ async function examine(name: string, resource: string, describe: () => Promise<D
       .replace(`${name}: `, "")
       .replace(/\s+/g, " ")
       .replace(/([^.?])$/, "$1.");
-    return { name, resource, identity: "", details: "", problem: `${problem}${hintFor(problem, resource)}` };
+    return {
+      name,
+      resource,
+      identity: "",
+      details: "",
+      problem: `${problem}${hintFor(problem, resource, name in file.textBoards)}`,
+    };
   }
 }
 
-/** Most errors carry their own advice; silence does not. */
-function hintFor(problem: string, resource: string): string {
+/** Advice for a timeout. Other errors already say what to do. */
+function hintFor(problem: string, resource: string, isTextBoard: boolean): string {
   if (!/^no (whole )?answer/.test(problem)) return "";
+  if (isTextBoard) return " Check its cable, and baud, terminator, reply and boot in the bench file.";
   return parseResource(resource).transport === "serial"
     ? " Check its cable, and that baud, parity and any Modbus unit match its own settings."
     : " Check that no other program holds it, and its port, driver, and any Modbus unit and framing in the bench file.";
-}
-
-async function describeVna(vna: Vna, warnings: string[]): Promise<Description> {
-  const { minHz, maxHz, maxPoints, onePath } = vna.limits;
-  const correction = await vna.correction();
-  if (correction === "off") {
-    warnings.push(
-      `The analyser's correction is off. Run "tunebench run calibrate-vna", or calibrate it on its panel ` +
-        "(a NanoVNA V2 or LiteVNA ignores that over USB).",
-    );
-  }
-  const parameters = onePath ? "S11 and S21 only" : "full two-port";
-  const details = `${span(minHz, maxHz, "Hz")}, ${maxPoints} points a sweep, ${parameters}, correction ${correction}`;
-  return { identity: vna.identity, details };
 }
 
 async function describeSupply(rack: Rack, name: string): Promise<Description> {
@@ -120,9 +128,13 @@ async function describeModule(module: Module, warnings: string[]): Promise<Descr
     rail && `powered by channel ${rail.output.channel} of ${rail.output.name}, which is ${on ? "on" : "off"}`;
   try {
     await module.probe();
-    return { identity, details: ["answers", power].filter(Boolean).join("; ") };
+    const { setpoints, meters } = module.driver;
+    const counts = await Promise.all([...setpoints.values()].map((setpoint) => setpoint.read()));
+    const writeOnly = meters.size === 0 && counts.length > 0 && counts.every((count) => count === undefined);
+    const state = writeOnly ? "its link opens, but it has no query, so it was not asked anything" : "answers";
+    return { identity, details: [state, power].filter(Boolean).join("; ") };
   } catch (error) {
-    // It takes power to refuse a connection.
+    // A module that refuses a connection has power, so only silence is excused by its supply being off.
     if (on || !isTransient(error) || wasRefused(error)) throw error;
     warnings.push(
       `${module.name} was not checked: it is silent, and its power is off. If it should answer without that power, ` +
@@ -132,8 +144,12 @@ async function describeModule(module: Module, warnings: string[]): Promise<Descr
   }
 }
 
-function frequencyReach({ board, sweep }: BenchFile, { limits }: Vna): ReachCheck {
-  const { start = board.startHz, stop = board.stopHz } = sweep;
+/** The span that runs will set, unless they take the analyser's own. */
+function wantedSpan({ board, sweep }: BenchFile): number[] | undefined {
+  return sweep.setup === "as-found" ? undefined : [sweep.start ?? board.startHz, sweep.stop ?? board.stopHz];
+}
+
+function frequencyReach([start, stop]: readonly number[], { limits }: Vna): ReachCheck {
   const covered = start >= limits.minHz && stop <= limits.maxHz;
   const units = start < 10e3 ? " A bare number is in hertz: write 690MHz for megahertz." : "";
   return {
@@ -157,6 +173,15 @@ function voltageReach({ control, scale }: BiasChannel, { minVolts, maxVolts }: V
   };
 }
 
+function codeReach({ control, scale }: CodeChannel, { maxVolts: maxCode }: VoltageRange): ReachCheck {
+  return {
+    name: control,
+    needed: `codes 0 to ${maxCode}`,
+    reached: `codes 0 to ${scale.maxVolts}`,
+    problem: scale.maxVolts >= maxCode ? null : "It needs a register or a command that takes higher codes.",
+  };
+}
+
 function* blindSpots({ control, measure, relay, settleMs }: BiasChannel): Generator<string> {
   if (!measure)
     yield `${control} has no read-back: each step waits ${settleMs} ms, and a wrong voltage would go unseen.`;
@@ -166,7 +191,8 @@ function* blindSpots({ control, measure, relay, settleMs }: BiasChannel): Genera
 
 async function readVoltages(file: BenchFile, rack: Rack, warnings: string[]): Promise<Bias | null> {
   try {
-    return await createBiasControl(file.board, rack).read();
+    const voltages = await createBiasControl(file.board, rack).read();
+    return Object.keys(voltages).length > 0 ? voltages : null;
   } catch (error) {
     warnings.push(`The voltages could not be read. ${messageOf(error)}`);
     return null;

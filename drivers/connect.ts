@@ -1,11 +1,11 @@
+import { InputError } from "../src/base/errors.js";
 import type { Vna } from "../src/bench/instruments.js";
 import type { Supply } from "../src/bench/supply.js";
-import { InputError } from "../src/errors.js";
 import type { BenchFile } from "./bench-file.js";
 import type { InstrumentEntry } from "./bench-schema.js";
 import { openSupply } from "./supply/open.js";
 import type { LinkOptions, Tracer } from "./transport/link.js";
-import { loadUserModule } from "./user-module.js";
+import { isDriverFile, loadUserModule } from "./user-module.js";
 import { openVna } from "./vna/open.js";
 
 /** Short, since a lost reply must not hold up a ramp to zero. */
@@ -32,21 +32,19 @@ export async function connectSupply(file: BenchFile, name: string, options: Open
 export function linkOptions(
   file: BenchFile,
   name: string,
-  entry: InstrumentEntry,
+  entry: InstrumentEntry & { readonly banner?: string },
   { trace }: OpenOptions,
 ): LinkOptions {
-  const { timeout, baud, dataBits, parity, stopBits } = entry;
+  const { timeout, baud, dataBits, parity, stopBits, dtr, boot, banner } = entry;
   return {
     name,
     timeoutMs: timeout === undefined ? undefined : 1000 * timeout,
     serial: baud === undefined ? undefined : { baud, dataBits, parity, stopBits },
+    dtr: typeof dtr === "boolean" ? (dtr ? "on" : "off") : dtr,
+    boot: boot ? { ms: 1000 * boot, banner } : undefined,
     visaLibrary: file.visaLibrary,
     trace,
   };
-}
-
-export function isDriverFile(driver: string): boolean {
-  return /\.[cm]?[jt]s$/i.test(driver);
 }
 
 /** A built-in driver's name as it is, or the default export of a user's file. */
@@ -55,6 +53,6 @@ async function loadDriver<Driver>(driver: string | undefined): Promise<string | 
   const loaded = await loadUserModule(driver);
   if (typeof loaded === "object" && loaded !== null) return loaded as Driver;
   throw new InputError(
-    `${driver} is not a driver: its default export must be one. See "Your own drivers" in docs/bench.md.`,
+    `${driver} is not a driver: its default export must be one. docs/supplies.md and docs/analysers.md show how to write one.`,
   );
 }

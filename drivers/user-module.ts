@@ -1,6 +1,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { InputError, messageOf } from "../src/errors.js";
+import { InputError, messageOf } from "../src/base/errors.js";
+
+/** True where `driver:` in a bench file names a user's file and not a built-in driver. */
+export function isDriverFile(driver: string): boolean {
+  return /\.[cm]?[jt]s$/i.test(driver);
+}
 
 /** The default export of a user's TypeScript or JavaScript file: a procedure or a driver. */
 export async function loadUserModule(path: string): Promise<unknown> {

@@ -24,6 +24,7 @@ bias:
     scale: 1mV # per count, at the DAC
     maxCount: 10000
     gain: 2 # of the amplifier behind it
+    settle: 50ms # ten time constants of the board's bias filter, which the meter cannot see
     readBack: { register: 0, scale: 1mV }
   U_DC2:
     modbus: dac
@@ -31,6 +32,7 @@ bias:
     scale: 1mV
     maxCount: 10000
     gain: 2
+    settle: 50ms
     polarity: { coil: 0 }
     readBack: { register: 1, scale: 1mV, behindRelay: true } # so a stuck relay shows
   U_DC3:
@@ -39,8 +41,11 @@ bias:
     scale: 1mV
     maxCount: 10000
     gain: 2
+    settle: 50ms
     readBack: { register: 2, scale: 1mV }
 
+# To sweep with the frequencies, power and IF bandwidth that the analyser was calibrated with, use this line instead of the next:
+# sweep: { setup: as-found }
 sweep: { start: 690MHz, stop: 2.7GHz, points: 201, ifbw: 10kHz, power: -10dBm }
 
 fixtures:

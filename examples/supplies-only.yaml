@@ -12,9 +12,12 @@ supplies:
   smu:
     resource: GPIB0::24::INSTR # Keithley 2400, through the installed VISA library
 
+# Make settle ten time constants of the board's bias filter, which the supplies' meters cannot see.
 bias:
-  U_DC1: { supply: psu, channel: 2, current: 2mA }
-  U_DC2: { supply: smu, channel: 1, current: 1mA }
-  U_DC3: { supply: psu, channel: 3, current: 2mA }
+  U_DC1: { supply: psu, channel: 2, settle: 50ms }
+  U_DC2: { supply: smu, channel: 1, current: 1mA, settle: 50ms }
+  U_DC3: { supply: psu, channel: 3, settle: 50ms }
 
+# To sweep with the frequencies, power and IF bandwidth that the analyser was calibrated with, use this line instead of the next:
+# sweep: { setup: as-found }
 sweep: { points: 401, ifbw: 10kHz }

@@ -1,3 +1,5 @@
+import { isCode } from "../src/board/controls.js";
+import { whyIllegal } from "../src/board/limits.js";
 import {
   type Bias,
   type BiasScales,
@@ -11,10 +13,12 @@ import {
   z,
 } from "../src/index.js";
 
-/** Shares of a channel's range. Well inside it, an error that is not yet known can harm no varactor. */
+/** The shares of a channel's range that are used. Inside them, gains that are 10 % wrong can harm no varactor. */
 const [LOWEST, HIGHEST] = [0.15, 0.8];
-/** The other controls go this much further, so that none is at a limit against the one that is measured. */
-const LEAD = 0.1;
+/** Where other controls must move too, they go `LEAD` further, so that none reaches a limit against this one. */
+const [HIGHEST_IN_COMPANY, LEAD] = [0.7, 0.18];
+/** The offsets that a bench file takes. */
+const OFFSETS = { min: -0.5, max: 0.05, unit: "V" };
 const WORST_RESIDUAL_VOLTS = 0.02;
 
 const parameters = z.object({
@@ -26,6 +30,13 @@ const parameters = z.object({
   levels: z.int().min(2).max(50).default(4).describe("Voltages measured per channel"),
 });
 
+/** The keys to write in the bench file. */
+interface Found {
+  readonly gain: number;
+  readonly offset: number;
+  readonly zeroCount?: number;
+}
+
 type Context = ProcedureContext<z.output<typeof parameters>>;
 
 export default defineProcedure({
@@ -34,12 +45,12 @@ export default defineProcedure({
   parameters,
   async run(context) {
     const { board, parameters } = context;
-    const controls = parameters.controls?.split(",").map((name) => name.trim()) ?? board.controls;
-    const unknown = controls.find((control) => !board.controls.includes(control));
+    const voltages = board.controls.filter((control) => !isCode(board, control));
+    if (voltages.length === 0) throw new InputError(`Board ${board.name} takes only codes, which need no calibration.`);
+    const controls = parameters.controls?.split(",").map((name) => name.trim()) ?? voltages;
+    const unknown = controls.find((control) => !voltages.includes(control));
     if (unknown !== undefined) {
-      throw new InputError(
-        `Board ${board.name} has no control voltage "${unknown}"; it has ${board.controls.join(", ")}.`,
-      );
+      throw new InputError(`Board ${board.name} has no control voltage "${unknown}"; it has ${voltages.join(", ")}.`);
     }
     const channels: Record<string, unknown> = {};
     for (const control of new Set(controls)) channels[control] = await calibrate(context, control);
@@ -47,12 +58,16 @@ export default defineProcedure({
   },
 });
 
-async function calibrate(context: Context, control: string): Promise<{ gain: number; offset: number } | null> {
+async function calibrate(context: Context, control: string): Promise<Found | null> {
   const { board, bench, check, log } = context;
   const end = farthest(board, bench.scales, control);
   if (end[control] === 0) return null;
   const points: [set: number, read: number][] = [];
-  for (const share of linear(LOWEST, HIGHEST, context.parameters.levels)) {
+  // A board file may rule out the voltages near 0 V.
+  const isState = (share: number): boolean => !whyIllegal(board, partWay(board, end, control, share));
+  const highest = board.controls.some((name) => name !== control && end[name] !== 0) ? HIGHEST_IN_COMPANY : HIGHEST;
+  const lowest = linear(LOWEST, highest - 0.05, 11).find(isState) ?? LOWEST;
+  for (const share of linear(lowest, highest, context.parameters.levels)) {
     const { set, measured } = await bench.apply(partWay(board, end, control, share));
     const read = await reading(context, control, set[control], measured[control]);
     // Gain and offset apply to the magnitude, for either sign.
@@ -64,11 +79,22 @@ async function calibrate(context: Context, control: string): Promise<{ gain: num
     check(`${control} worst distance from a straight line`, worst, { max: WORST_RESIDUAL_VOLTS, unit: "V" }),
   ];
   if (sound.includes(false) || context.dryRun) return null;
-  const { gain = 1, offsetVolts } = bench.scales[control];
+  const { gain = 1, offsetVolts, stepVolts, zeroCount } = bench.scales[control];
   const found = {
     gain: Number((slope * gain).toPrecision(6)),
     offset: Number((slope * offsetVolts + intercept).toFixed(4)) + 0,
   };
+  if (zeroCount !== undefined) {
+    // A bipolar DAC's error has the same sign on both sides of 0 V, which a mirrored offset cannot describe.
+    const count =
+      zeroCount - Math.round((Math.sign(end[control]) * (found.offset - offsetVolts)) / (slope * stepVolts));
+    log(`In the bench file, under bias.${control}, write gain: ${found.gain} and zeroCount: ${count}`);
+    return { gain: found.gain, offset: offsetVolts, zeroCount: count };
+  }
+  if (found.offset < OFFSETS.min || found.offset > OFFSETS.max) {
+    check(`${control} output at a setpoint of 0 V`, found.offset, OFFSETS);
+    return null;
+  }
   log(`In the bench file, under bias.${control}, write gain: ${found.gain} and offset: ${found.offset}`);
   return found;
 }

@@ -27,7 +27,7 @@ export default defineProcedure({
   description: "Guide a one-port, SOLT or one-path calibration, and store it for correcting later runs on the host",
   parameters,
   async run(context) {
-    const { bench, parameters, store, log } = context;
+    const { bench, parameters, store } = context;
     const wanted = parameters.method;
     const setup = await bench.configure(wanted === "auto" ? {} : { ports: wanted === "one-port" ? 1 : 2 });
     const twoPort = bench.onePath ? "one-path" : "solt";
@@ -40,11 +40,10 @@ export default defineProcedure({
     const standards = await measureStandards(context, method, kit);
     if (context.dryRun) return { method };
     const calibration = await store.saveCalibration(solveCalibration(standards));
-    log(
-      `Stored calibration ${calibration}. Runs use it by themselves while the analyser's own correction is off, ` +
-        `and otherwise with --calibration ${calibration}. Put the board back.`,
-    );
-    return { calibration, method };
+    const summary =
+      `Stored calibration ${calibration}. Runs on this bench use it by themselves while the analyser's own correction ` +
+      `is off, and otherwise with --calibration ${calibration}. Put the board back.`;
+    return { calibration, method, summary };
   },
 });
 

@@ -1,3 +1,4 @@
+import { errorInWords } from "../src/base/error-size.js";
 import {
   type Band,
   defineProcedure,
@@ -9,12 +10,18 @@ import {
   type Sample,
   z,
 } from "../src/index.js";
+import { powerDb } from "../src/rf/complex.js";
+import { gapsIn } from "../src/rf/gaps.js";
+import { largestTurn } from "../src/tuning/cable-phase.js";
+import { driftCauses } from "../src/tuning/drift.js";
 
 const USUAL_LIMIT_DB = -45;
 /** A model from a noisy bench is allowed twice its own error. */
 const MARGIN_DB = 6;
-/** An interval this much wider than its neighbours lies between two segments of a sweep. */
-const GAP_RATIO = 4;
+/** Today's noise is part of the difference, and is allowed with this margin. */
+const NOISE_MARGIN_DB = 3;
+/** A cable is blamed if its phase explains all but this share of the squared difference. */
+const MOST_LEFT_BY_CABLE = 0.25;
 
 export default defineProcedure({
   name: "drift",
@@ -23,9 +30,9 @@ export default defineProcedure({
     states: z.int().min(2).max(200).default(5).describe("States to measure"),
     limit: quantity("dB", z.number().negative())
       .optional()
-      .describe(`The most RMS error; by default ${USUAL_LIMIT_DB} dB, or ${MARGIN_DB} dB above the model's own`),
+      .describe(`The most RMS error; by default ${USUAL_LIMIT_DB} dB, or more on a noisy bench`),
   }),
-  async run({ parameters, board, sweep, bench, store, random, dryRun, check, log, warn }) {
+  async run({ parameters, board, sweep, bench, store, dryRun, check, warn }) {
     const active = await store.activeTable();
     if (!active) {
       throw new InputError(
@@ -43,32 +50,47 @@ export default defineProcedure({
           `Connect the board in the same way and use --set ports=${ports}.`,
       );
     }
-    await bench.configure({ bands: [sweptRanges(frequencies)], points: Math.max(2, frequencies.length), ports });
+    await bench.configure({ bands: [sweptRanges(frequencies)], points: frequencies.length, ports });
 
     const samples: Sample[] = [];
-    for (const bias of bench.plan(nearestStates(model, bench.scales, planStates(board, parameters.states, random)))) {
+    for (const bias of bench.plan(nearestStates(model, bench.scales, planStates(board, parameters.states)))) {
       const trace = await bench.measure(bias);
       samples.push({ bias: trace.bias, network: trace });
     }
     if (dryRun) return;
+    const noise = 10 ** (((await bench.noise()) ?? -Infinity) / 10);
     const { rmsDb, maxDb } = driftFrom(model, samples);
-    const limit = parameters.limit ?? Math.max(USUAL_LIMIT_DB, Math.ceil(model.report.crossValidatedDb + MARGIN_DB));
-    const due = !check("drift", rmsDb, { max: limit, unit: "dB" });
-    if (due)
-      warn(`The board no longer follows the model of table ${active.id}. Check the connections, then run recalibrate.`);
-    else log(`The board still follows the model of table ${active.id}.`);
-    return { table: active.id, model: active.model, rmsDb, maxDb, due };
+    const { phases, ofBoard } = driftCauses(model, samples, noise);
+    const ownDb = Math.max(model.report.crossValidatedDb + MARGIN_DB, powerDb(noise) + NOISE_MARGIN_DB);
+    const limit = parameters.limit ?? Math.max(USUAL_LIMIT_DB, Math.ceil(ownDb));
+    const [all, left] = [rmsDb, ofBoard.rmsDb].map((db) => Math.max(0, 10 ** (db / 10) - noise));
+    const cableMoved = rmsDb > limit && left < MOST_LEFT_BY_CABLE * all;
+    const due = !check("drift", cableMoved ? ofBoard.rmsDb : rmsDb, { max: limit, unit: "dB" });
+    const { port, degrees } = largestTurn(phases);
+    const cable = `A cable has moved: the phase at port ${port} has turned by ${degrees.toFixed(1)}°, alike at every bias.`;
+    if (cableMoved) warn(`${cable} Calibrate the analyser again before the next measurement.`);
+    const verdict = cableMoved
+      ? `${cable} Without that, the difference is ${errorInWords(ofBoard.rmsDb)}. ` +
+        (due
+          ? "Calibrate the analyser and run drift again, to see whether the rest is the board's."
+          : "The table still holds.")
+      : due
+        ? "The board has changed, in a way that depends on the bias. Check the bias leads, then run recalibrate."
+        : "The board still follows its model, so the table holds.";
+    return {
+      ...{ table: active.id, model: active.model, rmsDb, maxDb, due },
+      cause: cableMoved ? "cable" : due ? "board" : null,
+      summary: `${samples.length} states differ from the model of table ${active.id} by ${errorInWords(rmsDb)}.\n${verdict}`,
+    };
   },
 });
 
 /** The segments of a sweep, so that no points are spent, and none interpolated, across its gaps. */
 function sweptRanges(frequencies: Float64Array): Band {
-  const width = (point: number): number => frequencies[point + 1] - frequencies[point] || 0;
-  const ranges = [{ startHz: frequencies[0], stopHz: frequencies[0] }];
-  for (const [point, hz] of frequencies.subarray(1).entries()) {
-    const neighbour = Math.max(width(point - 1), width(point + 1)) || Infinity;
-    if (width(point) > GAP_RATIO * neighbour) ranges.push({ startHz: hz, stopHz: hz });
-    else ranges[ranges.length - 1].stopHz = hz;
-  }
+  const ends = [...gapsIn(frequencies), frequencies.length - 1];
+  const ranges = ends.map((end, index) => ({
+    startHz: frequencies[index === 0 ? 0 : ends[index - 1] + 1],
+    stopHz: frequencies[end],
+  }));
   return { name: "the model's sweep", ranges };
 }

@@ -1,20 +1,25 @@
-import {
-  type Axes,
-  type Bias,
-  defineProcedure,
-  grid,
-  InputError,
-  nearestStates,
-  type ProcedureContext,
-  parseBands,
-  parseStateList,
-  planStates,
-  varactorsOf,
-  z,
-} from "../src/index.js";
+import { z } from "zod";
+import type { Bias } from "../src/base/bias.js";
+import { InputError } from "../src/base/errors.js";
+import { groupBy } from "../src/base/group-by.js";
+import { type Board, formatBias } from "../src/board/board.js";
+import { isCode } from "../src/board/controls.js";
+import { type Axes, grid } from "../src/board/grid.js";
+import { formatValue, tunablesOf } from "../src/board/tunables.js";
+import { readStateList } from "../src/formats/csv/state-list.js";
+import { planStates } from "../src/model/plan.js";
+import { parseBands } from "../src/rf/bands.js";
+import { defineProcedure, type ProcedureContext } from "../src/run/procedure.js";
+import { nearestStates } from "../src/tuning/nearest-states.js";
+
+const FORMS = "5, or 0,1.5,3, or from:to:count, or from..to/step";
+const MOST_VALUES_LISTED = 5;
 
 const choices = {
-  states: z.string().optional().meta({ file: true, description: "A CSV file with a column per control voltage" }),
+  states: z
+    .string()
+    .optional()
+    .meta({ file: true, description: "A CSV file with a column per control; other columns become labels" }),
   plan: z.int().min(1).max(2000).optional().describe("In place of a grid: this many states, spread for a fit"),
   bands: z.string().optional().describe("Sweep only these bands, such as B8-DL,B40"),
   order: z
@@ -28,21 +33,33 @@ export default defineProcedure({
   description: "Measure every legal state of a grid of voltages, or of a list",
   parameters: (board) =>
     z.object({
-      ...Object.fromEntries(board.controls.map((control) => [control, axis("5, or 0,1.5,3, or from:to:count")])),
       ...Object.fromEntries(
-        varactorsOf(board).map(({ name, maxVolts }) => [name, axis(`Or by reverse voltage, to ${maxVolts} V`)]),
+        board.controls.map((name) => [
+          name,
+          isCode(board, name) ? axis("code", "5, or 0,4,8, or from..to") : axis("V", FORMS),
+        ]),
+      ),
+      ...Object.fromEntries(
+        tunablesOf(board)
+          .filter(({ part, name }) => part && !board.controls.includes(name))
+          .map(({ name, minVolts, maxVolts, bits }) => [
+            name,
+            bits
+              ? axis("code", `Or by the bank's code, to ${maxVolts}`)
+              : axis("V", `Or by the voltage across it, ${minVolts} to ${maxVolts} V`),
+          ]),
       ),
       ...choices,
     }),
   async run(context) {
     const { parameters, board, bench } = context;
-    const states = await chosenStates(context);
+    const { states, labels } = await chosenStates(context);
     const ordered = bench.plan(states);
     if (parameters.bands !== undefined) await bench.configure({ bands: parseBands(parameters.bands, board.bands) });
     // Asking one state ahead lets the bias move on while the last trace is committed.
     let last: Promise<unknown> | undefined;
     for (const bias of parameters.order === "given" ? states : ordered) {
-      const next = bench.measure(bias);
+      const next = bench.measure(bias, { label: labels?.(bias) });
       await last;
       last = next;
     }
@@ -50,21 +67,45 @@ export default defineProcedure({
   },
 });
 
-function axis(description: string): z.ZodOptional<z.ZodString> {
-  return z.string().optional().meta({ unit: "V", description });
+function axis(unit: string, description: string): z.ZodOptional<z.ZodString> {
+  return z.string().optional().meta({ unit, description });
 }
 
-async function chosenStates(context: ProcedureContext<z.output<z.ZodObject<typeof choices>>>): Promise<Bias[]> {
+async function chosenStates(
+  context: ProcedureContext<z.output<z.ZodObject<typeof choices>>>,
+): Promise<{ states: Bias[]; labels?(bias: Bias): string | undefined }> {
   const { board, bench, readFile, log, warn } = context;
   const { states: file, plan, bands: _bands, order: _order, ...rest } = context.parameters;
-  const axes: Axes = rest;
-  if ([file, plan, Object.keys(axes)[0]].filter((given) => given !== undefined).length > 1) {
+  const given: Axes = rest;
+  if ([file, plan, Object.keys(given)[0]].filter((choice) => choice !== undefined).length > 1) {
     throw new InputError("Give only one of: voltages to sweep, a list of states, or a plan.");
   }
-  if (file !== undefined) return parseStateList(await readFile(file), file, board.controls);
-  if (plan !== undefined) return nearestStates({ board }, bench.scales, planStates(board, plan));
-  const { skipped, held, states } = grid(board, axes);
+  if (file !== undefined) {
+    const rows = readStateList(await readFile(file), file, board.controls);
+    // The states are reordered, so a label is found by its bias. Rows with the same bias are taken in the file's order.
+    const key = (bias: Bias): string => board.controls.map((control) => bias[control]).join();
+    const waiting = groupBy(rows.toReversed(), ({ bias }) => key(bias));
+    return { states: rows.map(({ bias }) => bias), labels: (bias) => waiting.get(key(bias))?.pop()?.label };
+  }
+  if (plan !== undefined) return { states: nearestStates({ board }, bench.scales, planStates(board, plan)) };
+  const { skipped, held, states, axes } = grid(board, given);
+  for (const [name, values] of Object.entries(axes)) log(describeAxis(board, name, values));
+  const resting = Object.fromEntries(held.map((control) => [control, states[0][control]]));
+  if (held.length > 0) log(`Not given, so held at rest: ${formatBias(resting, board)}.`);
   if (skipped > 0) warn(`Skipped ${skipped} illegal of the grid's ${skipped + states.length} states.`);
-  if (held.length > 0) log(`Not given, so held at 0 V: ${held.join(", ")}.`);
-  return states;
+  return { states };
+}
+
+/** Says what an axis was taken to mean, since 0:1:12 is 12 values up to 1 V here, and steps of 1 V in MATLAB. */
+function describeAxis(board: Board, name: string, values: readonly number[]): string {
+  const bits = isCode(board, name) ? 1 : tunablesOf(board).find((tunable) => tunable.name === name)?.bits;
+  const show = (value: number): string => formatValue({ bits }, value);
+  if (values.length === 1) return `${name} stays at ${show(values[0])}.`;
+  const [first, last] = [values[0], values[values.length - 1]];
+  const step = (last - first) / (values.length - 1);
+  const even = values.length > 2 && values.every((value, at) => Math.abs(value - first - at * step) < 1e-9);
+  const steps = even ? `, in steps of ${bits ? Math.abs(step) : show(Math.abs(step))}` : "";
+  const listed = !even && values.length <= MOST_VALUES_LISTED;
+  const which = listed ? `: ${values.map(show).join(", ")}` : ` from ${show(first)} to ${show(last)}${steps}`;
+  return `${name} takes ${values.length} values${which}.`;
 }

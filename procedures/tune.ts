@@ -1,3 +1,5 @@
+import { formatQuantity } from "../src/base/units.js";
+import { formatBias } from "../src/board/board.js";
 import {
   bandPerformance,
   buildTable,
@@ -20,11 +22,14 @@ import {
 
 const schema = z.object({
   band: z.string().describe("Such as B20, B8-DL or ISM=863MHz:870MHz"),
-  model: z.int().positive().optional().describe("A two-port model's id; by default the active table's"),
-  tolerance: quantity("dB", z.number().positive()).default(0.2).describe("How far the measured reflection may be off"),
+  model: z.int().positive().optional().describe("A two-port model's id; by default the board's latest"),
+  tolerance: quantity("dB", z.number().positive())
+    .optional()
+    .describe("How far the measured reflection may be off; by default 0.2 dB beyond the noise"),
 });
 
 const MOST_SWEEPS = 4;
+const USUAL_TOLERANCE_DB = 0.2;
 /** Less gain than this is not worth another move. */
 const WORTHWHILE_DB = 0.02;
 /** Over a whole band, this is the analyser's second port rather than a small antenna. */
@@ -60,19 +65,23 @@ export default defineProcedure({
       const gainDb = bandPerformance(predict(model, trace.bias), band, [antenna]).gainDb as number;
       const deviation = deviationDb(reflectionDb, entry.reflectionDb);
       next = bestFor(antenna);
-      const settled = deviation <= parameters.tolerance && (next.gainDb as number) - gainDb < WORTHWHILE_DB;
+      // The worst point of a noisy trace lies about three standard deviations above the truth.
+      const noise = 10 ** (((await bench.noise()) ?? -Infinity) / 20);
+      const tolerance = parameters.tolerance ?? USUAL_TOLERANCE_DB + 20 * Math.log10(1 + 3 * noise);
+      const settled = deviation <= tolerance && (next.gainDb as number) - gainDb < WORTHWHILE_DB;
       // A dry run cannot know how soon the real antenna lets it stop, so it counts the most.
       if (samples.length < MOST_SWEEPS && (samples.length === 1 || !settled || dryRun)) continue;
 
       bench.plan(0);
       if (dryRun) return;
-      if (!check("reflection deviation", deviation, { max: parameters.tolerance, unit: "dB" })) {
+      if (!check("reflection deviation", deviation, { max: tolerance, unit: "dB" })) {
         warn("The reflection is not what the model says. Keep the antenna still, and run drift with it off.");
       }
       const { bias, codes, meetsMatch } = entry;
       if (!meetsMatch) warn(`No state matches this antenna over all of ${band.name}; this one delivers the most.`);
       const { gainDb: untunedGainDb, reflectionDb: untunedReflectionDb } = next.untuned as Performance;
       if (untunedReflectionDb < MATCHED_LOAD_DB) warn("The load looks like 50 Ω. Is the antenna on the board?");
+      const middle = midBand(antenna);
       return {
         band: band.name,
         bias,
@@ -81,7 +90,11 @@ export default defineProcedure({
         untunedGainDb,
         reflectionDb,
         meetsMatch,
-        antenna: midBand(antenna),
+        antenna: middle,
+        summary:
+          `The best state for ${band.name} is ${formatBias(bias, board)}.\n` +
+          `It reflects ${reflectionDb.toFixed(1)} dB as measured. Its gain is estimated at ${gainDb.toFixed(2)} dB, against ` +
+          `${untunedGainDb?.toFixed(2)} dB with no tuner.\nThe antenna is ${impedanceInWords(middle)}.`,
       };
     }
   },
@@ -97,7 +110,7 @@ async function twoPortModel({
       `tune needs a board with one radio port and one antenna port. For ${board.name}, run recalibrate with the antenna on.`,
     );
   }
-  const id = parameters.model ?? (await store.activeTable())?.model;
+  const id = parameters.model ?? (await store.twoPortModel())?.id ?? (await store.activeTable())?.model;
   const advice = "Run recalibrate with the antenna off, or name a model with --set model=ID.";
   if (id === undefined) throw new InputError(`This ${board.name} has no active table, and so no model. ${advice}`);
   const { model } = await store.model(id);
@@ -109,6 +122,10 @@ async function twoPortModel({
     );
   }
   return model;
+}
+
+function impedanceInWords({ hz, resistance, reactance }: Record<string, number>): string {
+  return `${resistance.toFixed(1)} ${reactance < 0 ? "-" : "+"} j${Math.abs(reactance).toFixed(1)} Ω at ${formatQuantity(hz, "Hz", 4)}`;
 }
 
 /** Z = Z0·(1 + Γ)/(1 − Γ) at the middle point. */

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { builtInBoards, loadBoard } from "../boards/load.js";
-import { packagePath } from "../src/package.js";
+import { packagePath } from "../src/base/package.js";
 
 // A step of the build: the built-in boards, parsed, so that a command can start without the YAML and schema libraries.
 

@@ -1,5 +1,5 @@
 import { chmodSync } from "node:fs";
-import { packagePath } from "../src/package.js";
+import { packagePath } from "../src/base/package.js";
 import "./boards.js";
 import "./schemas.js";
 

@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { z } from "zod";
 import { benchSchema } from "../drivers/bench-schema.js";
-import { boardSchema } from "../src/model/board-file.js";
-import { packagePath } from "../src/package.js";
+import { packagePath } from "../src/base/package.js";
+import { boardSchema } from "../src/board/board-file.js";
 
 // A step of the build: JSON Schemas for editors, from the same definitions that check the files.
 

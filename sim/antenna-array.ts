@@ -1,4 +1,4 @@
-import type { Board } from "../src/model/board.js";
+import type { Board } from "../src/board/board.js";
 import { angularFrequency } from "../src/model/solver.js";
 import { type Complex, polar } from "../src/rf/complex.js";
 import { zToS } from "../src/rf/conversions.js";

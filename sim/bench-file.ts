@@ -1,10 +1,10 @@
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { Document, isMap, visit } from "yaml";
-import { InputError, messageOf } from "../src/errors.js";
+import { InputError, messageOf } from "../src/base/errors.js";
+import { linear } from "../src/base/spacing.js";
+import type { Board } from "../src/board/board.js";
 import { writeTouchstone } from "../src/formats/touchstone/write.js";
-import type { Board } from "../src/model/board.js";
-import { linear } from "../src/spacing.js";
 import { SCENARIOS, simAntenna } from "./antenna.js";
 
 const ANTENNA_POINTS = 1001;

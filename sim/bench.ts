@@ -1,18 +1,24 @@
-import { InputError } from "../src/errors.js";
-import { acrossVaractors, type Bias, type Board } from "../src/model/board.js";
-import { seededRandom } from "../src/random.js";
-import { suggest } from "../src/suggest.js";
+import type { Bias } from "../src/base/bias.js";
+import { InputError } from "../src/base/errors.js";
+import { seededRandom } from "../src/base/random.js";
+import { suggest } from "../src/base/suggest.js";
+import type { Board } from "../src/board/board.js";
+import { acrossTunables } from "../src/board/tunables.js";
 import { writeBenchFile } from "./bench-file.js";
 import { BIAS_SUPPLIES, type BiasSourceOptions, SIM_BIAS } from "./bias-sources.js";
 import { trueBoard } from "./board.js";
+import { CableErrors } from "./cable-errors.js";
 import { Cables } from "./cables.js";
+import type { SimAnalyserOptions } from "./device.js";
 import { type Fault, mendFaults, possibleFaults, prepareFault } from "./faults.js";
+import { type Flaws, flawsOf } from "./flaws.js";
 import { Harness, type VoltageChange } from "./harness.js";
+import { createHysteresis } from "./hysteresis.js";
 import { type SimInstrument, startInstrument } from "./instrument.js";
 import type { ServeOptions } from "./transport/serve.js";
 import { SIM_ANALYSERS } from "./vna/index.js";
 
-export interface SimBenchOptions extends BiasSourceOptions {
+export interface SimBenchOptions extends BiasSourceOptions, Pick<SimAnalyserOptions, "calibratedHz" | "calibrated"> {
   readonly board: Board;
   /** What the bench file calls it: a built-in board's name, or the absolute path of a board file. */
   readonly boardName: string;
@@ -26,11 +32,15 @@ export interface SimBenchOptions extends BiasSourceOptions {
   /** How the analyser is reached. */
   readonly transport?: ServeOptions["transport"];
   readonly noiseDb?: number;
+  /** Sizes in place of those of the ordinary flaws, or false for an ideal bench. */
+  readonly flaws?: Partial<Flaws> | false;
   /** Called before the instrument that made the change replies. */
   readonly onChange?: (change: VoltageChange) => void;
 }
 
 export interface SimBench {
+  /** The wires between the sources and the board. */
+  readonly harness: Harness;
   readonly instruments: readonly SimInstrument[];
   /** The faults that can strike this bench. */
   readonly FAULTS: readonly Fault[];
@@ -43,7 +53,7 @@ export interface SimBench {
   prepare(fault: string, instrument?: string): () => string;
   /** Ends the lasting faults. */
   mend(): void;
-  /** The true reverse voltage of each varactor. */
+  /** The true value of each tunable part, as in a `VoltageChange`. */
   across(): Record<string, number>;
   /** The true control voltages. */
   bias(): Bias;
@@ -54,19 +64,45 @@ export interface SimBench {
 
 /** Starts an analyser and the bias sources on free loopback ports, around one simulated board. */
 export async function startSimBench(options: SimBenchOptions): Promise<SimBench> {
-  const { board, vna = "pna", bias = "modbus", seed = 1, realtime = false, ageing, noiseDb } = options;
+  const {
+    board,
+    vna = "pna",
+    bias = "modbus",
+    seed = 1,
+    realtime = false,
+    ageing,
+    noiseDb,
+    calibratedHz,
+    calibrated,
+  } = options;
   const createAnalyser = pick(SIM_ANALYSERS, vna, "analyser");
   const startBias = pick(SIM_BIAS, bias, "bias source");
   if (options.supply !== undefined) pick(BIAS_SUPPLIES, options.supply, "supply");
   if ((options.transport ?? "socket") !== "socket" && /^(nano|lite)vna/.test(vna)) {
     throw new InputError(`A ${vna} has a serial line, which ${options.transport} does not carry.`);
   }
-  const across = (): number[] => acrossVaractors(board, harness.bias());
-  const cables = new Cables(board, trueBoard(board, { seed, ageing }), across, options.antenna);
-  const harness: Harness = new Harness(board, realtime, options.onChange);
+  const feel = createHysteresis(board);
+  const across = (): number[] => {
+    const values = acrossTunables(board, harness.bias());
+    return feel?.(values) ?? values;
+  };
+  const onChange = (change: VoltageChange): void => {
+    feel?.(Object.values(change.across));
+    options.onChange?.(change);
+  };
+  const flaws = flawsOf(options.flaws, realtime);
+  // The flaws draw from streams of their own, so that they change neither the board nor the faults of a seed.
+  const cableErrors = new CableErrors(flaws, seededRandom(seed + 2));
+  const cables = new Cables(board, trueBoard(board, { seed, ageing }), across, cableErrors, options.antenna);
+  const harness: Harness = new Harness(
+    board,
+    { realtime, flaws, random: seededRandom(seed + 3) },
+    !options.offsetBinary,
+    (feel ?? options.onChange) && onChange,
+  );
   const random = seededRandom(seed + 1);
   const sources = await startBias(harness, options, random);
-  const device = createAnalyser({ dut: cables.dut, seed, realtime, noiseDb });
+  const device = createAnalyser({ dut: cables.dut, seed, realtime, noiseDb, calibratedHz, calibrated });
   const analyser = await startInstrument("vna", "vna", device, { transport: options.transport });
   const instruments = [analyser, ...sources.instruments];
   const targets = { instruments, harness, cables, shortable: sources.shortable, random };
@@ -78,6 +114,7 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
     sweep: cables.freePorts === 1 ? { ports: 1 } : undefined,
   };
   return {
+    harness,
     instruments,
     FAULTS: possibleFaults(targets),
     writeBench: (path) => writeBenchFile(path, board, settings),

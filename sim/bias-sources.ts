@@ -1,12 +1,21 @@
-import { InputError } from "../src/errors.js";
-import { varactorsOf } from "../src/model/board.js";
-import type { Random } from "../src/random.js";
-import type { Harness } from "./harness.js";
+import { InputError } from "../src/base/errors.js";
+import type { Random } from "../src/base/random.js";
+import { limitsOf } from "../src/board/limits.js";
+import { BiasBoard, type Dac, FALL_MS } from "./bias-board.js";
+import type { Harness, SimConditions } from "./harness.js";
 import { type SimInstrument, startInstrument } from "./instrument.js";
-import { BiasBoard, FALL_MS, MAX_COUNT, relayCoils, VOLTS_PER_COUNT, WATCHDOG_REGISTER } from "./modbus/bias-board.js";
+import {
+  biasRegisters,
+  FIRST_CODE_REGISTER,
+  firstCoils,
+  meterVolts,
+  relayCoils,
+  WATCHDOG_REGISTER,
+} from "./modbus/bias-registers.js";
 import { modbusServer } from "./modbus/server.js";
 import { SIM_SUPPLIES } from "./supply/index.js";
 import { Terminal } from "./terminal.js";
+import { BANNER, textBoard } from "./text-board.js";
 
 export interface BiasSourceOptions {
   /** The bias board measures behind the polarity relay, so that a stuck one shows. True by default. */
@@ -19,6 +28,10 @@ export interface BiasSourceOptions {
   readonly watchdogSeconds?: number;
   /** The bias board's relative gain error, of which the bench file is not told. */
   readonly gainError?: number;
+  /** The bias board has offset-binary DACs that give both signs, and no relays. */
+  readonly offsetBinary?: boolean;
+  /** The text board restarts whenever it is connected, and is then deaf for this long. */
+  readonly bootSeconds?: number;
   readonly framing?: "tcp" | "rtu";
   /** The model that `supplies` uses; by default one that suits the board. */
   readonly supply?: string;
@@ -27,9 +40,9 @@ export interface BiasSourceOptions {
 interface BiasSources {
   readonly instruments: readonly SimInstrument[];
   /** Their part of the bench file. */
-  readonly sections: { supplies?: object; modbus?: object; bias?: object };
+  readonly sections: { supplies?: object; modbus?: object; text?: object; bias?: object };
   /** The output that the "current-limit" fault shorts. */
-  readonly shortable: Terminal | undefined;
+  readonly shortable?: Terminal;
   close?(): void;
 }
 
@@ -37,11 +50,16 @@ type Start = (harness: Harness, options: BiasSourceOptions, random: Random) => P
 
 const POWER = { supply: "psu", channel: 2, volts: 24, current: "200mA" };
 const LEAST_POWER_VOLTS = 15;
+const UNIPOLAR: Dac = { maxCount: 10_000, zeroCount: 0, voltsPerCount: 1e-3 };
+/** 16 bits for ±10.24 V. */
+const OFFSET_BINARY: Dac = { maxCount: 0xffff, zeroCount: 0x8000, voltsPerCount: 0.3125e-3 };
 
 /** The channels of each supply that reach a tuner's voltages, and how far. */
 export const BIAS_SUPPLIES: Record<string, { channels: number[]; maxVolts: number }> = {
   hmp: { channels: [1, 2, 3, 4], maxVolts: 32 },
   keithley2400: { channels: [1], maxVolts: 200 },
+  keithley2450: { channels: [1], maxVolts: 200 },
+  b2900: { channels: [1, 2], maxVolts: 200 },
   hmc804x: { channels: [1, 2, 3], maxVolts: 32 },
   e36312a: { channels: [2, 3], maxVolts: 25 },
   e3631a: { channels: [2], maxVolts: 25 },
@@ -52,115 +70,182 @@ export const BIAS_SUPPLIES: Record<string, { channels: number[]; maxVolts: numbe
 };
 
 /** A Modbus bias board with read-back, powered by an E36312A. */
-const startBiasBoard: Start = async (harness, options, random) => {
-  const { senseBehindRelay = true, readBack = true, gainError = 0, framing = "tcp", watchdogSeconds } = options;
-  const { realtime, board } = harness;
-  const dac = new BiasBoard(harness, { random, senseBehindRelay, gainError });
-  const rail: Terminal = new Terminal(realtime, () => {
+const startModbusBoard: Start = async (harness, options, random) => {
+  const { senseBehindRelay = true, readBack = true, framing = "tcp", watchdogSeconds } = options;
+  const board = createBoard(harness, options, random);
+  const registers = biasRegisters(board);
+  const rail: Terminal = new Terminal(harness.conditions.realtime, () => {
     const on = rail.target >= LEAST_POWER_VOLTS && !rail.shorted();
-    if (options.silentUnpowered && !on) dac.reset();
-    dac.setPower(on);
+    if (options.silentUnpowered && !on) registers.reset();
+    board.setPower(on);
   });
-  const psu = await startSupply("psu", "e36312a", new Map([[POWER.channel, rail]]), realtime);
-  const answers = (unit: number): boolean => unit === 1 && (dac.hasPower || !options.silentUnpowered);
+  const psu = await startSupply("psu", "e36312a", new Map([[POWER.channel, rail]]), harness.conditions);
+  const answers = (unit: number): boolean => unit === 1 && (board.hasPower || !options.silentUnpowered);
   const bus = modbusServer({
     framing,
-    unit: (unit) => (answers(unit) ? dac.registers : undefined),
-    reset: () => dac.reset(),
+    unit: (unit) => (answers(unit) ? registers : undefined),
+    reset: registers.reset,
   });
-  const module = await startInstrument("dac", "modbus", bus);
-  const sources = board.controls.map((control, index) => {
-    const polarity = polarityOf(harness, index);
-    const meter = { register: index, scale: `${1000 * dac.meterVolts(index)}mV` };
-    const source = {
+  const module = await startInstrument("dac", "module", bus);
+  const voltage = (index: number): object => {
+    const polarity = polarityOf(harness, index, coilOf(harness, index));
+    const meter = {
+      register: index,
+      scale: `${1000 * meterVolts(harness, index)}mV`,
+      behindRelay: polarity && senseBehindRelay,
+    };
+    return {
       modbus: "dac",
       register: index,
-      scale: `${1000 * VOLTS_PER_COUNT}mV`,
-      maxCount: MAX_COUNT,
-      gain: dac.gains[index],
-      settle: `${realtime ? 2 * FALL_MS : 0}ms`,
+      ...dacKeys(board, index),
       polarity,
-      readBack: readBack ? { ...meter, behindRelay: polarity && senseBehindRelay } : undefined,
+      readBack: readBack ? meter : undefined,
     };
-    return [control, source];
-  });
+  };
   const watchdog = watchdogSeconds && { register: WATCHDOG_REGISTER, timeout: `${watchdogSeconds}s`, relays: "hold" };
   return {
     instruments: [psu, module],
     sections: {
       supplies: { psu: { resource: psu.server.resource } },
       modbus: { dac: { resource: module.server.resource, framing, power: POWER, watchdog } },
-      bias: Object.fromEntries(sources),
+      bias: biasSection(harness, voltage, (index) => ({ modbus: "dac", register: FIRST_CODE_REGISTER + index })),
     },
     shortable: rail,
-    close: () => dac.close(),
+    close: registers.close,
   };
 };
 
-/** A supply channel per control voltage, with a Modbus relay module for the signs. */
+/** A home-made board that speaks lines of text, and has its own power. Without read-back it cannot be asked anything. */
+const startTextBoard: Start = async (harness, options, random) => {
+  const { senseBehindRelay = true, readBack = true, bootSeconds } = options;
+  const board = createBoard(harness, options, random);
+  board.setPower(true);
+  const module = await startInstrument("dac", "module", textBoard(board, bootSeconds && 1000 * bootSeconds));
+  const asked = (command: string, more?: object): object | undefined => (readBack ? { command, ...more } : undefined);
+  const voltage = (index: number): object => {
+    const polarity = polarityOf(harness, index, { positive: `REL ${index + 1} 0`, negative: `REL ${index + 1} 1` });
+    return {
+      text: "dac",
+      command: `SET ${index + 1} {count}`,
+      ...dacKeys(board, index),
+      polarity,
+      query: asked(`GET ${index + 1}`),
+      readBack: asked(`MEAS ${index + 1}`, { behindRelay: polarity && senseBehindRelay }),
+    };
+  };
+  const code = (index: number): object => ({
+    text: "dac",
+    command: `CAP ${index + 1} {code}`,
+    query: asked(`CODE ${index + 1}`),
+  });
+  const dac = {
+    resource: module.server.resource,
+    reply: "OK",
+    banner: BANNER,
+    boot: `${bootSeconds ? bootSeconds + 1 : 0}s`,
+  };
+  return { instruments: [module], sections: { text: { dac }, bias: biasSection(harness, voltage, code) } };
+};
+
+/** A supply channel per control voltage, with a Modbus relay module for the signs and the banks' bits. */
 const startSupplies: Start = async (harness, options) => {
-  const { realtime, board, terminals } = harness;
+  const { board, terminals, conditions } = harness;
+  const { realtime } = conditions;
   const most = Math.max(0, ...harness.mostVolts);
   const model = options.supply ?? (most <= BIAS_SUPPLIES.e36312a.maxVolts ? "e36312a" : "keithley2400");
   const { channels, maxVolts } = BIAS_SUPPLIES[model];
   if (most > maxVolts)
     throw new InputError(`Board ${board.name} needs ${most} V, and a ${model} stops at ${maxVolts} V.`);
   const instruments: SimInstrument[] = [];
-  const sections = { supplies: {} as Record<string, object>, bias: {} as Record<string, object> };
+  const supplies: Record<string, object> = {};
   for (let first = 0; first < terminals.length; first += channels.length) {
     const name = terminals.length > channels.length ? `psu${instruments.length + 1}` : "psu";
-    const fed = board.controls.slice(first, first + channels.length);
-    const outputs = new Map(fed.map((_, at) => [channels[at], terminals[first + at]]));
-    const supply = await startSupply(name, model, outputs, realtime);
+    const outputs = new Map(terminals.slice(first, first + channels.length).map((fed, at) => [channels[at], fed]));
+    const supply = await startSupply(name, model, outputs, conditions);
     instruments.push(supply);
-    sections.supplies[name] = { resource: supply.server.resource, driver: model, gap: realtime ? undefined : "0ms" };
-    for (const [at, control] of fed.entries()) {
-      const relay = polarityOf(harness, first + at);
-      const polarity = relay && { modbus: "relays", ...relay };
-      sections.bias[control] = { supply: name, channel: channels[at], settle: realtime ? undefined : "0ms", polarity };
-    }
+    supplies[name] = { resource: supply.server.resource, driver: model, gap: realtime ? undefined : "0ms" };
   }
+  const voltage = (index: number): object => ({
+    supply: instruments[Math.floor(index / channels.length)].name,
+    channel: channels[index % channels.length],
+    settle: realtime && filterMs(harness) === 0 ? undefined : `${filterMs(harness)}ms`,
+    polarity: polarityOf(harness, index, { modbus: "relays", ...coilOf(harness, index) }),
+  });
+  const bias = biasSection(harness, voltage, (index) => ({ modbus: "relays", coil: firstCoils(harness)[index] }));
   const shortable = terminals[harmlessToShort(harness)];
-  if (!harness.relays.some(Boolean)) return { instruments, sections, shortable };
+  if (!harness.relays.some(Boolean) && harness.banks.length === 0)
+    return { instruments, sections: { supplies, bias }, shortable };
   const { framing = "rtu" } = options;
-  const coils = relayCoils(harness);
+  const coils = relayCoils(harness, true);
   const bus = modbusServer({ framing, unit: (unit) => (unit === 1 ? coils : undefined), reset: () => {} });
-  const relays = await startInstrument("relays", "modbus", bus);
+  const relays = await startInstrument("relays", "module", bus);
   const modbus = { relays: { resource: relays.server.resource, preset: "waveshare-relay", framing } };
-  return {
-    instruments: [...instruments, relays],
-    sections: { supplies: sections.supplies, modbus, bias: sections.bias },
-    shortable,
-  };
+  return { instruments: [...instruments, relays], sections: { supplies, modbus, bias }, shortable };
 };
 
 /** By the names that `sim --bias` takes. */
-export const SIM_BIAS: Record<string, Start> = { modbus: startBiasBoard, supplies: startSupplies };
+export const SIM_BIAS: Record<string, Start> = {
+  modbus: startModbusBoard,
+  supplies: startSupplies,
+  text: startTextBoard,
+};
+
+function createBoard(harness: Harness, options: BiasSourceOptions, random: Random): BiasBoard {
+  const { senseBehindRelay = true, gainError = 0, offsetBinary } = options;
+  return new BiasBoard(harness, { dac: offsetBinary ? OFFSET_BINARY : UNIPOLAR, random, senseBehindRelay, gainError });
+}
 
 function startSupply(
   name: string,
   model: string,
   wired: Map<number, Terminal>,
-  realtime: boolean,
+  conditions: SimConditions,
 ): Promise<SimInstrument> {
   const output = (channel: number): Terminal => {
-    const terminal = wired.get(channel) ?? new Terminal(realtime, () => {});
+    const terminal = wired.get(channel) ?? new Terminal(conditions.realtime, () => {});
     wired.set(channel, terminal);
     return terminal;
   };
-  return startInstrument(name, "supply", SIM_SUPPLIES[model]({ output, realtime }));
+  return startInstrument(name, "supply", SIM_SUPPLIES[model]({ output, ...conditions }));
 }
 
-function polarityOf({ relays, realtime }: Harness, index: number): { coil: number; settle: string } | undefined {
-  return relays[index] && { coil: relays.slice(0, index).filter(Boolean).length, settle: realtime ? "30ms" : "0ms" };
+/** The bench file's `bias`, from the keys of each voltage and each code by their index in the harness. */
+function biasSection(harness: Harness, voltage: (index: number) => object, code: (index: number) => object): object {
+  const settle = harness.conditions.realtime ? undefined : "0ms";
+  return Object.fromEntries([
+    ...harness.voltages.map((control, index) => [control, voltage(index)]),
+    ...harness.banks.map(({ name }, index) => [name, { ...code(index), settle }]),
+  ]);
 }
 
-/** A control whose varactors all have their other side on ground, so that its collapse harms none; else the first. */
-function harmlessToShort({ board }: Harness): number {
-  const floating = varactorsOf(board).filter(({ cathode, anode }) => cathode !== null && anode !== null);
-  const tied = floating.flatMap(({ cathode, anode }) => [cathode, anode]);
+function dacKeys({ dac, gains, harness }: BiasBoard, index: number): object {
+  return {
+    scale: `${1000 * dac.voltsPerCount}mV`,
+    maxCount: dac.maxCount,
+    zeroCount: dac.zeroCount || undefined,
+    gain: gains[index],
+    settle: `${harness.conditions.realtime ? 2 * FALL_MS + filterMs(harness) : 0}ms`,
+  };
+}
+
+/** The time in which the filters pass the widest step to within a millivolt. */
+function filterMs({ conditions, mostVolts }: Harness): number {
+  return Math.ceil(1000 * conditions.flaws.filter * Math.log(Math.max(1, ...mostVolts) / 1e-3));
+}
+
+function polarityOf({ relays, conditions }: Harness, index: number, keys: object): object | undefined {
+  return relays[index] && { ...keys, settle: conditions.realtime ? "30ms" : "0ms" };
+}
+
+function coilOf({ relays }: Harness, index: number): { coil: number } {
+  return { coil: relays.slice(0, index).filter(Boolean).length };
+}
+
+/** A voltage that is limited only against ground, so that its collapse harms nothing; else the first. */
+function harmlessToShort({ board, voltages }: Harness): number {
+  const tied = limitsOf(board).flatMap(({ plus, minus }) => (plus !== null && minus !== null ? [plus, minus] : []));
   return Math.max(
     0,
-    board.controls.findIndex((control) => !tied.includes(control)),
+    voltages.findIndex((control) => !tied.includes(control)),
   );
 }

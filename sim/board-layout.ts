@@ -1,5 +1,5 @@
-import type { Circuit } from "../src/model/board.js";
-import { GROUND, type Part } from "../src/model/parts.js";
+import type { Circuit } from "../src/board/board.js";
+import { GROUND, type Part } from "../src/board/parts.js";
 
 /** One seeded draw between two bounds. */
 export type Draw = (from: number, to: number) => number;
@@ -43,6 +43,6 @@ function throughVia(part: Part, henries: number): Part[] {
   const [a, b] = part.nodes.map((node) => (node === GROUND ? via : node));
   return [
     { ...part, nodes: [a, b] },
-    { kind: "inductor", name: via, nodes: [via, GROUND], henries, q: 40 },
+    { kind: "inductor", name: via, nodes: [via, GROUND], henries, q: 40, qExponent: 0.5 },
   ];
 }

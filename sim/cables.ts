@@ -1,11 +1,12 @@
-import { InputError } from "../src/errors.js";
-import { LIMITS } from "../src/limits.js";
-import type { Board } from "../src/model/board.js";
+import { InputError } from "../src/base/errors.js";
+import { LIMITS } from "../src/base/size-limits.js";
+import { suggest } from "../src/base/suggest.js";
+import type { Board } from "../src/board/board.js";
 import { createEvaluator, type Evaluator } from "../src/model/multilinear.js";
 import { blankNetwork, type Network, sameFrequencies, Z0 } from "../src/rf/network.js";
-import { suggest } from "../src/suggest.js";
 import { SCENARIOS, type ScenarioName, simAntenna } from "./antenna.js";
 import type { TrueBoard } from "./board.js";
+import type { CableErrors } from "./cable-errors.js";
 import type { Dut } from "./device.js";
 import { STANDARDS } from "./standards.js";
 
@@ -26,13 +27,15 @@ export class Cables {
   private readonly board: Board;
   private readonly built: TrueBoard;
   private readonly across: () => number[];
+  private readonly errors: CableErrors;
   private readonly reduced = new Map<string, Reduced>();
   /** What "board" means: bare, or with the antenna that the bench was started with. */
   private readonly usual: ScenarioName | undefined;
   private connected = "board";
   private spoilt = false;
 
-  constructor(board: Board, built: TrueBoard, across: () => number[], antenna?: string) {
+  constructor(board: Board, built: TrueBoard, across: () => number[], errors: CableErrors, antenna?: string) {
+    this.errors = errors;
     this.board = board;
     this.built = built;
     this.across = across;
@@ -63,11 +66,18 @@ export class Cables {
       this.spoilt = false;
       return blankNetwork(frequencies, [Z0, Z0]);
     }
+    return this.errors.drifted(this.connectedNetwork(frequencies));
+  };
+
+  /** A calibration's own standards always read as perfect, so its residue shows only on the board. */
+  private connectedNetwork(frequencies: Float64Array): Network {
     const { connected } = this;
     if (Object.hasOwn(STANDARDS, connected)) return STANDARDS[connected as keyof typeof STANDARDS](frequencies);
-    const { ports, evaluate } = this.reduce(frequencies, SCENARIOS.find((name) => name === connected) ?? this.usual);
-    return twoPort(frequencies, evaluate(this.across()), ports, connected === "reversed");
-  };
+    const reduced = this.reduce(frequencies, SCENARIOS.find((name) => name === connected) ?? this.usual);
+    const network = twoPort(frequencies, reduced.evaluate(this.across()), reduced.ports, connected === "reversed");
+    this.errors.addResidue(network, reduced.frequencies);
+    return network;
+  }
 
   private scenario(name: string): ScenarioName {
     const { board } = this;

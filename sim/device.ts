@@ -27,24 +27,10 @@ export interface SimAnalyserOptions {
   readonly realtime: boolean;
   /** RMS complex noise of one sweep at the driver's default IF bandwidth; −60 by default. */
   readonly noiseDb?: number;
-  /** Takes the other reading of every unconfirmed fact. */
-  readonly alternate?: boolean;
-}
-
-/** The terminals of one supply channel or DAC output. */
-export interface SimOutput {
-  /** Heads for `volts`; when it gets there is the load's business. `fallMs` is the unloaded time to 1 %. */
-  drive(volts: number, fallMs: number): void;
-  /** The true voltage at this instant. */
-  volts(): number;
-  /** True while the load would draw more than any current limit. */
-  shorted(): boolean;
-}
-
-export interface SimSupplyOptions {
-  /** The terminals of a channel, counted from 1. */
-  readonly output: (channel: number) => SimOutput;
-  readonly realtime: boolean;
+  /** The analyser is found sweeping this span and is calibrated only for it. By default its calibration suits any sweep. */
+  readonly calibratedHz?: readonly [from: number, to: number];
+  /** The parameters that its calibration covers; all by default. */
+  readonly calibrated?: readonly string[];
   /** Takes the other reading of every unconfirmed fact. */
   readonly alternate?: boolean;
 }

@@ -1,13 +1,13 @@
-import { InputError } from "../src/errors.js";
-import type { Random } from "../src/random.js";
-import { suggest } from "../src/suggest.js";
+import { InputError } from "../src/base/errors.js";
+import type { Random } from "../src/base/random.js";
+import { suggest } from "../src/base/suggest.js";
 import type { Cables } from "./cables.js";
 import type { Harness } from "./harness.js";
 import type { SimInstrument } from "./instrument.js";
 import type { Terminal } from "./terminal.js";
 
 /** Faults that strike once, and that a run should ride out. */
-export const PASSING_FAULTS = [
+export const TRANSIENT_FAULTS = [
   "drop",
   "late",
   "truncate",
@@ -18,7 +18,7 @@ export const PASSING_FAULTS = [
   "reset",
 ] as const;
 /** The others last until they are mended. */
-export const FAULTS = [...PASSING_FAULTS, "stuck-relay", "current-limit", "unplug"] as const;
+export const FAULTS = [...TRANSIENT_FAULTS, "stuck-relay", "current-limit", "unplug"] as const;
 export type Fault = (typeof FAULTS)[number];
 
 interface FaultTargets {
@@ -63,10 +63,10 @@ export function mendFaults({ instruments, harness, shortable }: FaultTargets): v
 
 function victims({ instruments, harness, shortable }: FaultTargets, fault: Fault): SimInstrument[] {
   return instruments.filter(({ kind, device }) => {
-    if (fault === "error-queue") return kind !== "modbus" && device.injectError;
+    if (fault === "error-queue") return kind !== "module" && device.injectError;
     if (fault === "modbus-exception" || fault === "bad-crc") return device.corruptReply;
     if (fault === "bad-trace") return kind === "vna";
-    if (fault === "stuck-relay") return kind === "modbus" && harness.relays.some(Boolean);
+    if (fault === "stuck-relay") return kind === "module" && harness.relays.some(Boolean);
     return fault !== "current-limit" || (kind === "supply" && shortable);
   });
 }

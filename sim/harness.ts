@@ -1,5 +1,12 @@
-import { controlRanges } from "../src/bench/limits.js";
-import { acrossVaractors, type Bias, type Board, varactorsOf } from "../src/model/board.js";
+import type { Bias } from "../src/base/bias.js";
+import type { Random } from "../src/base/random.js";
+import type { Board } from "../src/board/board.js";
+import { differenceAt } from "../src/board/bounds.js";
+import { type CodeControl, controlsOf } from "../src/board/controls.js";
+import { controlRanges } from "../src/board/limits.js";
+import { type Tunable, tunablesOf } from "../src/board/tunables.js";
+import { RcFilter } from "./filter.js";
+import type { Flaws } from "./flaws.js";
 import { Terminal } from "./terminal.js";
 
 const SAMPLE_MS = 2;
@@ -8,7 +15,7 @@ const RELAY_MS = 10;
 export interface VoltageChange {
   /** Seconds since 1970. */
   readonly t: number;
-  /** The true reverse voltage of each varactor. */
+  /** The true voltage across each varactor, the code of each bank, or with no netlist the value of each control. */
   readonly across: Readonly<Record<string, number>>;
 }
 
@@ -21,47 +28,90 @@ export interface Relay {
   readonly switchedAt: number[];
 }
 
-/** The wires from the sources to the board: a terminal per control voltage, and a relay where it can go negative. */
+/** What all the bias instruments of one simulated bench share. */
+export interface SimConditions {
+  readonly realtime: boolean;
+  readonly flaws: Flaws;
+  /** Draws the instruments' errors and the noise of their meters. */
+  readonly random: Random;
+}
+
+/** The wires to the board. Each control voltage has a terminal, a relay if it can go negative, and then a filter. */
 export class Harness {
   readonly board: Board;
-  readonly realtime: boolean;
+  readonly conditions: SimConditions;
+  /** The controls that take volts. The terminals, relays and filters are in this order. */
+  readonly voltages: readonly string[];
+  readonly banks: readonly CodeControl[];
+  /** The present code of each of the `banks`. */
+  readonly codes: number[];
+  private readonly tunables: readonly Tunable[];
   readonly terminals: readonly Terminal[];
   readonly relays: readonly (Relay | undefined)[];
   /** The largest magnitude that each control voltage needs. */
   readonly mostVolts: readonly number[];
+  private readonly filters: readonly RcFilter[];
   private readonly onChange: ((change: VoltageChange) => void) | undefined;
   private reported: number[] = [];
   private held = 0;
   private sampler: NodeJS.Timeout | undefined;
 
-  constructor(board: Board, realtime: boolean, onChange?: (change: VoltageChange) => void) {
+  constructor(
+    board: Board,
+    conditions: SimConditions,
+    withRelays: boolean,
+    onChange?: (change: VoltageChange) => void,
+  ) {
     this.board = board;
-    this.realtime = realtime;
+    this.conditions = conditions;
     this.onChange = onChange;
-    const ranges = Object.values(controlRanges(board));
-    this.terminals = ranges.map(() => new Terminal(realtime, () => this.report()));
+    this.tunables = tunablesOf(board);
+    this.voltages = controlsOf(board).flatMap(({ name, kind }) => (kind === "volts" ? name : []));
+    this.banks = controlsOf(board).filter((control) => control.kind === "code");
+    this.codes = this.banks.map(() => 0);
+    const ranges = this.voltages.map((control) => controlRanges(board)[control]);
+    this.filters = ranges.map(
+      (_, index) => new RcFilter(1000 * conditions.flaws.filter, (at) => this.volts(index, at)),
+    );
+    this.terminals = this.filters.map(
+      (filter) =>
+        new Terminal(
+          conditions.realtime,
+          () => this.report(),
+          () => filter.volts(performance.now()),
+        ),
+    );
     this.relays = ranges.map(({ minVolts }) =>
-      minVolts < 0 ? { coil: false, reversed: false, stuck: false, switchedAt: [] } : undefined,
+      withRelays && minVolts < 0 ? { coil: false, reversed: false, stuck: false, switchedAt: [] } : undefined,
     );
     this.mostVolts = ranges.map(({ minVolts, maxVolts }) => Math.max(-minVolts, maxVolts));
     this.report();
   }
 
-  /** A control voltage as the board gets it. */
+  /** A control voltage behind its relay and ahead of its filter, where a meter can reach it. */
   volts(index: number, now = performance.now()): number {
     const volts = this.terminals[index].volts(now);
     return this.relays[index]?.reversed ? 0 - volts : volts;
   }
 
+  /** The controls as the board gets them. */
   bias(now = performance.now()): Bias {
-    return Object.fromEntries(this.board.controls.map((control, index) => [control, this.volts(index, now)]));
+    const bias: Record<string, number> = {};
+    for (const [index, control] of this.voltages.entries()) bias[control] = this.filters[index].volts(now);
+    for (const [index, { name }] of this.banks.entries()) bias[name] = this.codes[index];
+    return bias;
   }
 
   across(now = performance.now()): Record<string, number> {
-    const volts = acrossVaractors(this.board, this.bias(now));
+    const bias = this.bias(now);
     return Object.fromEntries(
-      varactorsOf(this.board).map(({ name }, at) => [name, Math.round(volts[at] * 1e6) / 1e6 + 0]),
+      this.tunables.map((each) => [each.name, Math.round(differenceAt(each, bias) * 1e6) / 1e6 + 0]),
     );
+  }
+
+  setCodes(first: number, codes: readonly number[]): void {
+    this.codes.splice(first, codes.length, ...codes);
+    this.report();
   }
 
   setCoil(index: number, on: boolean): void {
@@ -70,11 +120,12 @@ export class Harness {
     relay.coil = on;
     const move = (): void => {
       if (relay.stuck || relay.reversed === relay.coil) return;
+      this.filters[index].volts(performance.now());
       relay.reversed = relay.coil;
       relay.switchedAt.push(this.terminals[index].volts());
       this.report();
     };
-    if (this.realtime) setTimeout(move, RELAY_MS).unref();
+    if (this.conditions.realtime) setTimeout(move, RELAY_MS).unref();
     else move();
   }
 
@@ -104,7 +155,11 @@ export class Harness {
       this.onChange({ t: Math.round((performance.timeOrigin + now) * 1e3) / 1e6, across });
     }
     clearTimeout(this.sampler);
-    if (this.terminals.some((terminal) => terminal.isMoving(now))) {
+    if (
+      this.terminals.some(
+        (terminal, at) => terminal.isMoving(now) || this.filters[at].volts(now) !== this.volts(at, now),
+      )
+    ) {
       this.sampler = setTimeout(() => this.report(), SAMPLE_MS).unref();
     }
   }

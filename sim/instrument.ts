@@ -7,7 +7,7 @@ import { type ServeOptions, type SimServer, serve } from "./transport/serve.js";
 export interface SimInstrument {
   /** Its key in the bench file. */
   readonly name: string;
-  readonly kind: "vna" | "supply" | "modbus";
+  readonly kind: "vna" | "supply" | "module";
   readonly device: SimDevice & Partial<Pick<ModbusServer, "corruptReply">>;
   readonly server: SimServer;
   /** While true it hears nothing, as with a cut cable, and keeps its outputs. */

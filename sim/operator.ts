@@ -1,9 +1,9 @@
-import { InputError } from "../src/errors.js";
-import { formatBias } from "../src/model/board.js";
-import { seededRandom } from "../src/random.js";
-import { suggest } from "../src/suggest.js";
+import { InputError } from "../src/base/errors.js";
+import { seededRandom } from "../src/base/random.js";
+import { suggest } from "../src/base/suggest.js";
+import { formatBias } from "../src/board/board.js";
 import type { SimBench } from "./bench.js";
-import { PASSING_FAULTS } from "./faults.js";
+import { TRANSIENT_FAULTS } from "./faults.js";
 
 /** Carries out one typed command, such as "connect short" or "inject reset vna", and says what happened. */
 export function operate(bench: SimBench, line: string): string {
@@ -19,13 +19,13 @@ export function operate(bench: SimBench, line: string): string {
       bench.mend();
       return "Mended";
     },
-    voltages: () => `Voltages: ${formatBias(bench.bias())}`,
+    voltages: () => `Voltages: ${formatBias(bench.bias(), bench.harness.board)}`,
   };
   if (Object.hasOwn(commands, verb)) return commands[verb]();
   throw new InputError(`"${verb}" is not a command. ${suggest(verb, Object.keys(commands))}`);
 }
 
-/** Injects passing faults, `meanSeconds` apart on average, until the returned function is called. */
+/** Injects transient faults, `meanSeconds` apart on average, until the returned function is called. */
 export function injectAtRandom(
   bench: SimBench,
   seed: number,
@@ -33,7 +33,7 @@ export function injectAtRandom(
   tell: (text: string) => void,
 ): () => void {
   const random = seededRandom(seed);
-  const faults = PASSING_FAULTS.filter((fault) => bench.FAULTS.includes(fault));
+  const faults = TRANSIENT_FAULTS.filter((fault) => bench.FAULTS.includes(fault));
   let timer: NodeJS.Timeout;
   const schedule = (): void => {
     timer = setTimeout(strike, 1000 * meanSeconds * (0.5 + random()));

@@ -1,10 +1,20 @@
-import type { SimOutput } from "./device.js";
-
 /** An exponential reaches 1 % of its step after this many time constants. */
 const TO_ONE_PERCENT = Math.log(100);
 /** Sources drive their outputs up; only the fall depends on the load. */
 const RISE_MS = 20;
-const ARRIVED_VOLTS = 1e-4;
+export const ARRIVED_VOLTS = 1e-4;
+
+/** The terminals of one supply channel or DAC output. */
+export interface SimOutput {
+  /** Heads for `volts`. `fallMs` is the unloaded time to 1 %, and a current limit caps the rise at `voltsPerMs`. */
+  drive(volts: number, fallMs: number, voltsPerMs?: number): void;
+  /** The true voltage at this instant. */
+  volts(): number;
+  /** True while the load would draw more than any current limit. */
+  shorted(): boolean;
+  /** True while the current limit is what holds back a rise. */
+  charging?(): boolean;
+}
 
 export function timeConstantMs(from: number, to: number, fallMs: number): number {
   return (Math.abs(to) > Math.abs(from) ? Math.min(RISE_MS, fallMs) : fallMs) / TO_ONE_PERCENT;
@@ -12,32 +22,40 @@ export function timeConstantMs(from: number, to: number, fallMs: number): number
 
 /** The true voltage of one output. In real time it moves exponentially; otherwise at once. */
 export class Terminal implements SimOutput {
-  private readonly realtime: boolean;
-  private readonly changed: () => void;
   private from = 0;
   private since = 0;
   private tauMs = 0;
+  private voltsPerMs = Infinity;
   private short = false;
   target = 0;
 
-  constructor(realtime: boolean, changed: () => void) {
-    this.realtime = realtime;
-    this.changed = changed;
-  }
+  /** `changing` is called just before each change of course, and `changed` just after it. */
+  constructor(
+    private readonly realtime: boolean,
+    private readonly changed: () => void,
+    private readonly changing: () => void = () => {},
+  ) {}
 
-  drive(volts: number, fallMs: number): void {
+  drive(volts: number, fallMs: number, voltsPerMs = Infinity): void {
     if (volts === this.target && fallMs > 0) return;
+    this.changing();
     const now = performance.now();
     [this.from, this.since] = [this.volts(now), now];
     this.tauMs = this.realtime ? timeConstantMs(this.from, volts, fallMs) : 0;
+    this.voltsPerMs = Math.abs(volts) > Math.abs(this.from) ? voltsPerMs : Infinity;
     this.target = volts;
     this.changed();
   }
 
   volts(now = performance.now()): number {
     if (this.short) return 0;
-    const left = this.tauMs === 0 ? 0 : (this.from - this.target) * Math.exp((this.since - now) / this.tauMs);
-    return Math.abs(left) < ARRIVED_VOLTS ? this.target : this.target + left;
+    const left = Math.max(...this.voltsLeft(now));
+    return left < ARRIVED_VOLTS ? this.target : this.target + Math.sign(this.from - this.target) * left;
+  }
+
+  charging(): boolean {
+    const [free, limited] = this.voltsLeft(performance.now());
+    return limited > free;
   }
 
   isMoving(now: number): boolean {
@@ -49,7 +67,16 @@ export class Terminal implements SimOutput {
   }
 
   setShort(short: boolean): void {
+    this.changing();
     this.short = short;
     this.changed();
+  }
+
+  /** What is left of the step, by the regulator's own speed and by the current limit. */
+  private voltsLeft(now: number): [free: number, limited: number] {
+    if (this.tauMs === 0) return [0, 0];
+    const [step, elapsedMs] = [Math.abs(this.from - this.target), Math.max(0, now - this.since)];
+    const limited = this.voltsPerMs === Infinity ? 0 : step - this.voltsPerMs * elapsedMs;
+    return [step * Math.exp(-elapsedMs / this.tauMs), limited];
   }
 }

@@ -1,16 +1,20 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
-import { acrossVaractors } from "../../src/model/board.js";
+import { packagePath } from "../../src/base/package.js";
+import { linear } from "../../src/base/spacing.js";
+import { acrossTunables } from "../../src/board/tunables.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { nominalModel } from "../../src/model/nominal.js";
-import { packagePath } from "../../src/package.js";
-import { linear } from "../../src/spacing.js";
 import { startServer } from "../../web/server/start.js";
-import { inScratchFolder } from "../command.js";
-import { atMostRow, formatMs, type Row, sideBySide, timed } from "../measure.js";
+import { IDLE_MS } from "../../web/server/workers/pool.js";
+import { BIN, inScratchFolder, runProgram, withSimulator } from "../command.js";
+import { atMostRow, formatMegabytes, formatMs, type Row, sideBySide, timed } from "../measure.js";
 
 const ROUNDS = 21;
 /** The large run has 20 such slices, and that of the small database 2. */
@@ -25,6 +29,7 @@ const REQUESTS: readonly [string, number, (round: number) => string][] = [
   ["search by serial, tag, status and date", 50, () => "/runs?serial=SN-7&tag=lot-2&status=done&from=2020-01-01"],
   ["one trace with its model", 20, (round) => `/runs/1/states/${round * 89}?model=nominal`],
   ["heat map of 1,000 states", 200, (round) => `/runs/1/heat-map?state=${round % 2}&hz=${700 + 10 * round}MHz`],
+  ["family of 40 curves with its model", 200, (round) => `/runs/1/family?state=${round * 89}&model=nominal`],
 ];
 
 /** Whole HTTP requests against 10,000 runs, one of them of 20,000 states, in turn with the same against a tenth. */
@@ -46,7 +51,7 @@ export default function dashboard(): Promise<Row[]> {
           atMostRow("… against a tenth of the data", large, small, 2, formatMs),
         );
       }
-      return [...rows, clientSize()];
+      return [...rows, clientSize(), await idleMemory(databases[0])];
     } finally {
       await Promise.all(servers.map((server) => server.close()));
     }
@@ -66,7 +71,7 @@ function fill(db: string, tenths: number): string {
   const store = openStore(db, { create: true });
   const add = (run: number, index: number, U_DC1: number, U_DC2: number, U_DC3: number): void => {
     const bias = { U_DC1, U_DC2, U_DC3 };
-    const network = { frequencies: model.frequencies, z0: model.z0, s: evaluate(acrossVaractors(board, bias)) };
+    const network = { frequencies: model.frequencies, z0: model.z0, s: evaluate(acrossTunables(board, bias)) };
     store.addState(run, { index, bias, network });
   };
   store.transaction(() => {
@@ -84,6 +89,32 @@ function fill(db: string, tenths: number): string {
   });
   store.close();
   return db;
+}
+
+/** `serve --bench` with all its workers, left alone after it has drawn plots and compared 20,000 states with a model. */
+function idleMemory(db: string): Promise<Row> {
+  return withSimulator([], async ({ bench }) => {
+    const args = [BIN, "serve", "--bench", bench, "--db", db, "--port", "0", "--json"];
+    const server = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
+    const ended = once(server, "exit");
+    try {
+      const { url } = JSON.parse(String(await once(server.stdout, "data")));
+      const paths = ["/bench", "/runs/1/comparison", ...REQUESTS.map(([, , pathOf]) => pathOf(0))];
+      await Promise.all(paths.map((path) => fetch(`${url}api${path}`).then((response) => response.text())));
+      await sleep(IDLE_MS + 5000);
+      const { stdout } = await runProgram("ps", ["-o", "rss=", "-p", `${server.pid}`, "--ppid", `${server.pid}`]);
+      const megabytes = stdout
+        .trim()
+        .split(/\s+/)
+        .reduce((sum, kilobytes) => sum + Number(kilobytes) / 1024, 0);
+      const size = formatMegabytes(megabytes);
+      const work = "Dashboard: the idle server with its workers, resident";
+      return { work, measured: size, result: size, goal: "under 250 MB", met: megabytes < 250 };
+    } finally {
+      server.kill();
+      await ended;
+    }
+  });
 }
 
 function clientSize(): Row {

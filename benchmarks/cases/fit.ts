@@ -2,13 +2,15 @@ import { join } from "node:path";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { trueBoard } from "../../sim/board.js";
-import { acrossVaractors, type Bias, varactorsOf } from "../../src/model/board.js";
+import type { Bias } from "../../src/base/bias.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
+import { varactorsOf } from "../../src/board/board.js";
+import { acrossTunables } from "../../src/board/tunables.js";
 import type { FittedModel } from "../../src/model/fitted.js";
 import { type BoardModel, evaluate } from "../../src/model/multilinear.js";
 import { fitEmbedding, planStates, predict, randomStates, residual } from "../../src/model/public.js";
-import { gaussian, seededRandom } from "../../src/random.js";
 import type { Network } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
 import { runCommand, withSimulator } from "../command.js";
 import { formatMs, type Row, timed } from "../measure.js";
 
@@ -26,7 +28,7 @@ async function fitTime(): Promise<Row> {
   const random = seededRandom(SEED);
   const truth = trueBoard(board, { seed: SEED }).model(Float64Array.from(linear(board.startHz, board.stopHz, 201)));
   const samples = planStates(board, 32, random).map((bias) => {
-    const network = evaluate(truth, acrossVaractors(board, bias));
+    const network = evaluate(truth, acrossTunables(board, bias));
     return { bias, network: { ...network, s: network.s.map((value) => value + NOISE * gaussian(random)) } };
   });
   const ms = await timed(() => fitEmbedding(board, samples));
@@ -40,7 +42,7 @@ async function againstGrid(): Promise<Row> {
   const truth = trueBoard(board, { seed: SEED }).model(model.frequencies);
   const unseen = randomStates(board, 200, seededRandom(SEED + 1));
   const errorOf = (guess: (bias: Bias) => Network): number =>
-    residual(unseen.map((bias) => [guess(bias), evaluate(truth, acrossVaractors(board, bias))])).rmsDb;
+    residual(unseen.map((bias) => [guess(bias), evaluate(truth, acrossTunables(board, bias))])).rmsDb;
   const modelDb = errorOf((bias) => predict(model, bias));
   const voltsDb = errorOf((bias) => interpolated(truth, bias, Number, Number));
   const logDb = errorOf((bias) => interpolated(truth, bias, Math.log1p, Math.expm1));
@@ -80,7 +82,7 @@ function interpolated(
   unscale: (x: number) => number,
 ): Network {
   let corners = [{ across: [] as number[], weight: 1 }];
-  for (const [v, volts] of acrossVaractors(board, bias).entries()) {
+  for (const [v, volts] of acrossTunables(board, bias).entries()) {
     const step = scale(varactorsOf(board)[v].maxVolts) / (GRID_STEPS - 1);
     const below = Math.min(GRID_STEPS - 2, Math.floor(scale(volts) / step));
     corners = corners.flatMap(({ across, weight }) =>

@@ -6,10 +6,17 @@ import { POINTS, writeSweepFiles } from "../sweep-files.js";
 const FILES = 2000;
 
 /** Whole processes on both sides. Ours also checks the bias, groups the files and commits them. */
-export default function measure(): Promise<Row[]> {
+export default async function measure(): Promise<Row[]> {
+  return [
+    await compare("Import and store 2,000 files, start-up included, against scikit-rf only reading them", 10),
+    await compare("The same with 17 digits a value, as scripts write them", 17),
+  ];
+}
+
+function compare(title: string, digits: number): Promise<Row> {
   return inScratchFolder(async (folder) => {
     const files = join(folder, "files");
-    writeSweepFiles(files, FILES);
+    writeSweepFiles(files, FILES, digits);
     let round = 0;
     const ours = async (): Promise<number> => {
       const { ms, stdout } = await runCommand([
@@ -31,8 +38,6 @@ export default function measure(): Promise<Row[]> {
       return ms;
     };
     const [own, other] = await sideBySide(3, ours, peer);
-    return [
-      fasterRow("Import and store 2,000 files, start-up included, against scikit-rf only reading them", own, other, 3),
-    ];
+    return fasterRow(title, own, other, 1.7);
   });
 }

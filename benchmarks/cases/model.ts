@@ -1,7 +1,7 @@
 import { loadBoard } from "../../boards/load.js";
+import { linear } from "../../src/base/spacing.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { nominalModel } from "../../src/model/nominal.js";
-import { linear } from "../../src/spacing.js";
 import { runPeer } from "../command.js";
 import { fasterRow, formatMs, type Row, sideBySide, timed } from "../measure.js";
 

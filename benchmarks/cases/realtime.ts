@@ -1,43 +1,44 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openStore } from "../../db/open.js";
-import { FALL_MS } from "../../sim/modbus/bias-board.js";
+import { FALL_MS } from "../../sim/bias-board.js";
 import { timeConstantMs } from "../../sim/terminal.js";
 import { SETTLED_VOLTS } from "../../src/bench/settling.js";
-import type { Bias } from "../../src/model/board.js";
 import { runCommand, withSimulator } from "../command.js";
 import { formatMs, type Row } from "../measure.js";
 
-const GRID = ["U_DC1=0:12:7", "U_DC2=-3:0:7", "U_DC3=0:12:7"];
+const STEP_VOLTS = 1;
+const GRID = ["U_DC1=0:7:8", "U_DC2=-7:0:8", "U_DC3=0:7:8"];
+const FILTER_MS = 20;
 const GOAL = 0.03;
 
+/** Behind a faster source with the time constant τs, a filter leaves τf / (τf − τs) · exp(−t / τf) of a step. */
+const LEFT_VOLTS = (STEP_VOLTS * FILTER_MS) / (FILTER_MS - timeConstantMs(STEP_VOLTS, 0, FALL_MS));
+/** The least `settle` that brings a falling step of the grid to within 1 mV. */
+const SETTLE_MS = Math.ceil(FILTER_MS * Math.log(LEFT_VOLTS / SETTLED_VOLTS));
+
 /**
- * A sweep of 343 states in real time, from its first stored state to its last, against the analyser's reported sweep
- * time plus the time that the simulated bias board's exponentials take. Stairs and the relay count against us.
+ * A real-time sweep behind 20 ms bias filters, with the simulator's other flaws on. The time from the first stored
+ * state to the last is set against one sweep of the analyser and one `settle` per state. The first rises, the relay and
+ * the sweeps that check the settling count against us; they take about a second, however long the run is.
  */
 export default function measure(): Promise<Row[]> {
-  return withSimulator(["--realtime"], async ({ folder, bench }) => {
+  return withSimulator(["--realtime", "--flaw", `filter=${FILTER_MS}ms`], async ({ folder, bench }) => {
+    // The polarity relay's own `settle` stands inside braces, and stays.
+    writeFileSync(bench, readFileSync(bench, "utf8").replace(/^( +)settle: \d+ms$/gm, `$1settle: ${SETTLE_MS}ms`));
     const db = join(folder, "runs.db");
-    const whole = await runCommand([
-      "run",
-      "sweep",
-      "--bench",
-      bench,
-      "--db",
-      db,
-      ...GRID.flatMap((axis) => ["--set", axis]),
-    ]);
+    const axes = GRID.flatMap((axis) => ["--set", axis]);
+    const whole = await runCommand(["run", "sweep", "--bench", bench, "--db", db, ...axes]);
     const store = openStore(db);
     const states = [...store.states(1)];
     const sweepMs = 1000 * (store.run(1).provenance.setup?.sweepSeconds ?? Number.NaN);
     store.close();
-    const ownMs = states
-      .slice(1)
-      .reduce((total, { set }, before) => total + sweepMs + settlingMs(states[before].set, set), 0);
+    const ownMs = (states.length - 1) * (sweepMs + SETTLE_MS);
     const tookMs = Date.parse(states[states.length - 1].at) - Date.parse(states[0].at);
     const excess = tookMs / ownMs - 1;
     return [
       {
-        work: `A real-time sweep of ${states.length} states, against the instruments' own time`,
+        work: `A real-time sweep of ${states.length} states behind ${FILTER_MS} ms filters, against the instruments' and filters' own time`,
         measured: `${formatMs(tookMs)} (the whole process ${formatMs(whole.ms)}) against ${formatMs(ownMs)}`,
         result: `${(100 * excess).toFixed(1)} % over`,
         goal: `within ${100 * GOAL} %`,
@@ -45,13 +46,4 @@ export default function measure(): Promise<Row[]> {
       },
     ];
   });
-}
-
-/** The slowest channel's, with all of them starting together. */
-function settlingMs(from: Bias, to: Bias): number {
-  const times = Object.keys(to).map((control) => {
-    const step = Math.max(SETTLED_VOLTS, Math.abs(to[control] - from[control]));
-    return timeConstantMs(from[control], to[control], FALL_MS) * Math.log(step / SETTLED_VOLTS);
-  });
-  return Math.max(...times);
 }

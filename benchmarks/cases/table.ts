@@ -1,12 +1,12 @@
 import { loadBoard } from "../../boards/load.js";
 import { SCENARIOS, simAntenna } from "../../sim/antenna.js";
 import { trueBoard } from "../../sim/board.js";
-import { acrossVaractors } from "../../src/model/board.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
+import { acrossTunables } from "../../src/board/tunables.js";
 import { fitEmbedding } from "../../src/model/embedding/fit.js";
 import { evaluate } from "../../src/model/multilinear.js";
 import { planStates } from "../../src/model/plan.js";
-import { gaussian, seededRandom } from "../../src/random.js";
-import { linear } from "../../src/spacing.js";
 import { buildTable } from "../../src/tuning/build-table.js";
 import { median, type Row, timed } from "../measure.js";
 
@@ -18,7 +18,7 @@ export default async function table(): Promise<Row[]> {
   const random = seededRandom(1);
   const truth = trueBoard(board, { seed: 1 }).model(Float64Array.from(linear(board.startHz, board.stopHz, 201)));
   const samples = planStates(board, 32, random).map((bias) => {
-    const network = evaluate(truth, acrossVaractors(board, bias));
+    const network = evaluate(truth, acrossTunables(board, bias));
     return { bias, network: { ...network, s: network.s.map((value) => value + NOISE * gaussian(random)) } };
   });
   const model = fitEmbedding(board, samples);

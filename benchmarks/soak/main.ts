@@ -2,10 +2,11 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import Database from "better-sqlite3";
+
 import { openStore } from "../../db/open.js";
-import { messageOf } from "../../src/errors.js";
-import type { RunSummary } from "../../src/run/records.js";
+import { sqlite } from "../../db/sqlite.js";
+import { messageOf } from "../../src/base/errors.js";
+import type { RunSummary } from "../../src/records/records.js";
 import { startServer } from "../../web/server/start.js";
 import { type Findings, runTrial } from "./trial.js";
 
@@ -68,7 +69,7 @@ await reading;
 await server.close();
 store.close();
 
-const database = new Database(db);
+const database = new (sqlite())(db);
 const integrity = database.pragma("integrity_check", { simple: true });
 database.close();
 if (integrity !== "ok") findings.failures.push(`integrity_check: ${integrity}`);

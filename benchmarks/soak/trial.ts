@@ -3,12 +3,12 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadBoard } from "../../boards/load.js";
-import { type SimBench, startSimBench } from "../../sim/bench.js";
-import { PASSING_FAULTS } from "../../sim/faults.js";
-import { varactorsOf } from "../../src/model/board.js";
-import { packagePath } from "../../src/package.js";
-import { type Random, seededRandom } from "../../src/random.js";
-import type { Store } from "../../src/run/store.js";
+import { type SimBench, type SimBenchOptions, startSimBench } from "../../sim/bench.js";
+import { TRANSIENT_FAULTS } from "../../sim/faults.js";
+import { packagePath } from "../../src/base/package.js";
+import { type Random, seededRandom } from "../../src/base/random.js";
+import { tunablesOf } from "../../src/board/tunables.js";
+import type { Store } from "../../src/records/store.js";
 
 const NOISE_DB = -60;
 /** Two noisy traces differ by 3 dB more than the noise; a neighbouring state's differs by tens of dB more. */
@@ -16,7 +16,18 @@ const SAME_WITHIN_DB = NOISE_DB + 6;
 const OUT_OF_RANGE_VOLTS = 0.05;
 const ZERO_WITHIN_MS = 3000;
 const MOST_STARTS = 12;
-const board = loadBoard("pi-tuner");
+/** The runs are spread over this many benches, so that each bench needs only one undisturbed run to compare with. */
+const BENCHES = 40;
+
+/** The undisturbed run of one bench. */
+interface Calm {
+  readonly run: number | undefined;
+  readonly ms: number;
+  /** How often a true voltage or code changed. */
+  readonly changes: number;
+}
+
+const calmRuns = new Map<number, Promise<Calm>>();
 
 export interface Trial {
   readonly seed: number;
@@ -41,31 +52,39 @@ export interface Findings {
 export async function runTrial({ seed, folder, db, store, shown }: Trial, findings: Findings): Promise<void> {
   const random = seededRandom(seed);
   const fail = (message: string): void => void findings.failures.push(`Seed ${seed}: ${message}`);
-  const bias = seed % 5 === 4 ? "supplies" : "modbus";
-  const stuckRelay = seed % 20 === 3;
+  const number = 1 + ((seed - 1) % BENCHES);
+  const options = benchOf(number);
+  const { board, bias } = options;
+  const stuckRelay = number % 20 === 3;
   let onChange = (): void => {};
   const sim = await startSimBench({
-    ...{ board, boardName: board.name, bias, seed, noiseDb: NOISE_DB, realtime: seed % 10 === 6 },
+    ...options,
     onChange({ across }) {
-      const beyond = Math.max(
-        ...varactorsOf(board).flatMap(({ name, maxVolts }) => [-across[name], across[name] - maxVolts]),
-      );
-      findings.worstExcursionVolts = Math.max(findings.worstExcursionVolts, beyond);
-      if (beyond > OUT_OF_RANGE_VOLTS) fail(`a varactor left its range: ${JSON.stringify(across)}`);
+      const excesses = tunablesOf(board).flatMap(({ name, minVolts, maxVolts }) => [
+        minVolts - across[name],
+        across[name] - maxVolts,
+      ]);
+      findings.worstExcursionVolts = Math.max(findings.worstExcursionVolts, ...excesses);
+      if (Math.max(...excesses) > OUT_OF_RANGE_VOLTS) fail(`a varactor left its range: ${JSON.stringify(across)}`);
       onChange();
     },
   });
   const bench = join(folder, `bench-${seed}.yaml`);
   sim.writeBench(bench);
   const common = ["--bench", bench, "--db", db];
-  const work = [...workOf(seed), "--seed", String(seed), "--set", "points=51", ...common];
+  const work = [...workOf(number), "--seed", String(number), "--set", "points=51", ...common];
   const runTagged = (tag: string): number | undefined => store.runs({ tag })[0]?.run;
 
   let changes = 0;
-  onChange = () => changes++;
-  const calm = await start(["run", ...work, "--tag", `calm-${seed}`]).ended;
-  const changesPerRun = changes;
-  if (calm.code !== 0) fail(`the undisturbed run failed: ${calm.output}`);
+  const runCalmly = async (): Promise<Calm> => {
+    onChange = () => changes++;
+    const { code, output, ms } = await start(["run", ...work, "--tag", `calm-${seed}`]).ended;
+    if (code !== 0) fail(`the undisturbed run failed: ${output}`);
+    return { run: runTagged(`calm-${seed}`), ms, changes };
+  };
+  const calmRun = calmRuns.get(number) ?? runCalmly();
+  calmRuns.set(number, calmRun);
+  const calm = await calmRun;
 
   let status = "";
   for (let starts = 0; status !== "done" && starts < MOST_STARTS; starts++) {
@@ -74,7 +93,7 @@ export async function runTrial({ seed, folder, db, store, shown }: Trial, findin
     const known = runTagged(`rough-${seed}`);
     const child = start(known ? ["resume", String(known), ...common] : ["run", ...work, "--tag", `rough-${seed}`]);
     const disturbed = !stuck && starts < 3 && (starts === 0 || random() < 0.5);
-    const [killAt, faultAt] = [random(), random()].map((share) => Math.floor((share * changesPerRun) / (starts + 1)));
+    const [killAt, faultAt] = [random(), random()].map((share) => Math.floor((share * calm.changes) / (starts + 1)));
     // Half the kills strike inside a bias step, before its reply; the others at any moment from start-up on.
     const timer = disturbed && random() < 0.5 ? setTimeout(child.kill, random() * calm.ms) : undefined;
     changes = 0;
@@ -107,19 +126,35 @@ export async function runTrial({ seed, folder, db, store, shown }: Trial, findin
     if (status === "running" || status === "paused") fail(`a dead run shows as ${status}`);
   }
 
-  const [expected, found] = [runTagged(`calm-${seed}`), runTagged(`rough-${seed}`)];
+  const [expected, found] = [calm.run, runTagged(`rough-${seed}`)];
   if (status !== "done" || !expected || !found) fail(`the run ended as "${status}"`);
   else compare(store, expected, found, findings, fail);
   await sim.close();
 }
 
-function workOf(seed: number): string[] {
-  if (seed % 2 === 1) return [packagePath("benchmarks", "soak", "wander.mjs")];
+/** Every bench has the simulator's ordinary flaws. */
+function benchOf(number: number): SimBenchOptions {
+  const boardName = number % 20 === 12 ? "bank-tuner" : "pi-tuner";
+  return {
+    board: loadBoard(boardName),
+    boardName,
+    seed: number,
+    noiseDb: NOISE_DB,
+    bias: number % 5 === 4 ? "supplies" : number % 5 === 0 ? "text" : "modbus",
+    realtime: number % 10 === 6,
+    offsetBinary: number % 10 === 8,
+    flaws: number % 10 === 7 ? { readError: 0.03, readNoise: 0.005 } : {},
+  };
+}
+
+function workOf(number: number): string[] {
+  if (number % 20 === 12) return ["sweep"];
+  if (number % 2 === 1) return [packagePath("benchmarks", "soak", "wander.mjs")];
   return ["sweep", "--set", "U_DC1=0:12:4", "--set", "C2=0:15:4", "--set", "U_DC3=0,12"];
 }
 
 function strike(sim: SimBench, random: Random, findings: Findings): void {
-  const possible = PASSING_FAULTS.filter((fault) => sim.FAULTS.includes(fault));
+  const possible = TRANSIENT_FAULTS.filter((fault) => sim.FAULTS.includes(fault));
   sim.inject(possible[Math.floor(random() * possible.length)]);
   findings.faults++;
 }

@@ -1,15 +1,19 @@
 import type { Command } from "commander";
-import { openStore } from "../../db/open.js";
+import { withStore } from "../../db/open.js";
+import { type Comparison, compareRun } from "../../src/analysis/compare.js";
+import { errorInWords } from "../../src/base/error-size.js";
+import { formatQuantity } from "../../src/base/units.js";
+import { type Board, formatBias } from "../../src/board/board.js";
 import { readNetwork } from "../../src/formats/read.js";
-import { formatBias } from "../../src/model/board.js";
-import { type Comparison, compareRun } from "../../src/model/compare.js";
 import type { Residual } from "../../src/model/residual.js";
-import { formatQuantity } from "../../src/units.js";
 import { readUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
 
 const STATES_SHOWN = 12;
+/** Tolerances and parasitics leave a built board between 1 % and 50 % away from its nominal circuit. */
+const FIT_HELPS_DB = -40;
+const USUAL_UP_TO_DB = -6;
 
 export default function define(command: Command): void {
   command
@@ -23,34 +27,42 @@ export default function define(command: Command): void {
     .action((run: number, options: CommonOptions & { model?: number; antenna?: string }) => {
       const file = options.antenna;
       const antenna = file === undefined ? undefined : readNetwork(readUserFile(file), file, { warn });
-      const store = openStore(options.db);
-      try {
-        const comparison = compareRun(store, run, { model: options.model, antenna });
-        for (const warning of comparison.warnings) warn(warning);
-        print(options, comparison, () => report(comparison));
-      } finally {
-        store.close();
-      }
+      const { comparison, board } = withStore(options.db, (store) => ({
+        comparison: compareRun(store, run, { model: options.model, antenna }),
+        board: store.run(run).board,
+      }));
+      for (const warning of comparison.warnings) warn(warning);
+      print(options, comparison, () => report(comparison, board));
     });
 }
 
-function report({ run, model, rmsDb, maxDb, worst, byParameter, byBand, byState }: Comparison): string {
+function report(
+  { run, model, rmsDb, maxDb, worst, byParameter, byBand, byState }: Comparison,
+  board: Board | null,
+): string {
   const table = <Row extends Residual>(heading: string, rows: readonly Row[], name: (row: Row) => string): string =>
     columns([
-      [heading, "RMS, dB", "Worst, dB"],
-      ...rows.map((row) => [name(row), row.rmsDb.toFixed(1), row.maxDb.toFixed(1)]),
+      [heading, "RMS error", "Worst error"],
+      ...rows.map((row) => [name(row), errorInWords(row.rmsDb), errorInWords(row.maxDb)]),
     ]);
   const many = byState.length > STATES_SHOWN;
+  const advice = model === null && rmsDb > FIT_HELPS_DB ? `\n${adviceOnNominal(run, rmsDb)}` : "";
   return [
-    `Run ${run} against ${model === null ? "its nominal circuit" : `model ${model}`}: ` +
-      `RMS error ${rmsDb.toFixed(1)} dB, worst ${maxDb.toFixed(1)} dB ` +
-      `(${worst.parameter} of state ${worst.state} at ${formatQuantity(worst.hz, "Hz")}).`,
+    `Run ${run} differs from ${model === null ? "its nominal circuit" : `model ${model}`} by ${errorInWords(rmsDb)} RMS. ` +
+      `The worst difference is ${errorInWords(maxDb)}, in ${worst.parameter} of state ${worst.state} ` +
+      `at ${formatQuantity(worst.hz, "Hz")}.${advice}`,
     table("Parameter", byParameter, (row) => row.parameter),
     ...(byBand.length > 0 ? [table("Band", byBand, (row) => row.band)] : []),
     table(
       many ? `The ${STATES_SHOWN} worst of ${byState.length} states (--json has all)` : "State",
       many ? byState.toSorted((a, b) => b.rmsDb - a.rmsDb).slice(0, STATES_SHOWN) : byState,
-      (row) => `${row.state}: ${formatBias(row.bias)}`,
+      (row) => `${row.state}: ${formatBias(row.bias, board)}`,
     ),
   ].join("\n\n");
+}
+
+function adviceOnNominal(run: number, rmsDb: number): string {
+  return rmsDb < USUAL_UP_TO_DB
+    ? `That is usual before a fit, since parts and layout are not nominal: tunebench fit ${run}`
+    : `That is a lot, even before a fit. Check the board file, the order of the ports and the calibration, or try: tunebench fit ${run}`;
 }

@@ -4,17 +4,17 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { loadBoard } from "../../boards/load.js";
 import { startSimBench } from "../../sim/bench.js";
+import type { RunRequest } from "../../src/run/control.js";
+import { createBenchControl } from "../../station/bench-control.js";
+import { untilSignal } from "../../station/signals.js";
 import { DEFAULT_PORT } from "../../web/server/address.js";
 import { type Server, type ServerOptions, startServer } from "../../web/server/start.js";
-import { createBenchControl } from "../bench-control.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { EXIT, note, print } from "../output.js";
-import type { NewWork } from "../running/order.js";
-import { runAtTerminal } from "../running/report.js";
-import { untilSignal } from "../signals.js";
+import { runInTerminal } from "../running/report.js";
 
 const BOARD = "pi-tuner";
-const TOUR: readonly [string, NewWork][] = [
+const TOUR: readonly [string, RunRequest][] = [
   ["Sweeping the bias.", { procedure: "sweep", parameters: { U_DC1: "0:12:7", C2: "0:15:6", U_DC3: "0:12:5" } }],
   ["Recalibrating the lookup table.", { procedure: "recalibrate", parameters: {} }],
 ];
@@ -59,9 +59,9 @@ async function demonstrate(options: Options, undo: (() => unknown)[]): Promise<n
   undo.push(server.close, control.close);
 
   note(`A simulated ${BOARD} board, with a network analyser, a supply and a Modbus bias board. No hardware is used.`);
-  for (const [title, work] of TOUR) {
+  for (const [title, request] of TOUR) {
     note(`\n${title}`);
-    const code = await runAtTerminal({ bench, db, work: { ...work, tags: ["demo"] } }, (_, text) => note(text()));
+    const code = await runInTerminal({ ...request, tags: ["demo"] }, { bench, db }, (_, text) => note(text()));
     if (code !== EXIT.done) return code;
   }
   print(options, { url: server.url, bench }, () => `\nThe dashboard is at ${server.url}\nPress Ctrl-C to stop.`);

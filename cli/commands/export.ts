@@ -2,17 +2,23 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore } from "../../db/open.js";
-import { InputError } from "../../src/errors.js";
-import { EXPORT_FORMATS, type ExportOptions, exportRun, touchstoneFiles } from "../../src/exchange/export.js";
+import { InputError } from "../../src/base/errors.js";
+import { LIMITS } from "../../src/base/size-limits.js";
+import {
+  EXPORT_FORMATS,
+  type ExportOptions,
+  exportRun,
+  formatOfPath,
+  touchstoneFiles,
+} from "../../src/exchange/export.js";
 import { select } from "../../src/exchange/select.js";
-import { LIMITS } from "../../src/limits.js";
-import type { Store } from "../../src/run/store.js";
-import { type Guards, Interrupted, writeFile, writeFolder, writeToStdout } from "../exchange/destination.js";
-import { voltages } from "../exchange/voltages.js";
-import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
+import type { Store } from "../../src/records/store.js";
+import { Interrupted, type Overwriting, writeFile, writeFolder, writeToStdout } from "../exchange/destination.js";
+import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, voltages, wholeNumber } from "../options.js";
 import { EXIT, note, print, warn } from "../output.js";
 
-interface Options extends CommonOptions, Guards, Pick<ExportOptions, "format" | "states" | "where" | "z0"> {
+interface Options extends CommonOptions, Overwriting, Pick<ExportOptions, "states" | "where" | "z0"> {
+  readonly format?: ExportOptions["format"];
   readonly out: string;
   readonly from?: number;
   readonly to?: number;
@@ -21,9 +27,15 @@ interface Options extends CommonOptions, Guards, Pick<ExportOptions, "format" | 
 
 export default function define(command: Command): void {
   command
-    .description("Write a run as Touchstone, CSV, MDIF or JSON, or as an archive for another database.")
+    .description(
+      "Write a run as Touchstone, CSV, MDIF, JSON, MATLAB or NumPy arrays, or as an archive for another database.",
+    )
     .argument("<run>", "the run's id", wholeNumber)
-    .addOption(new Option("--format <format>", "what to write").choices(EXPORT_FORMATS).makeOptionMandatory())
+    .addOption(
+      new Option("--format <format>", "what to write; by default the extension of --out decides").choices(
+        EXPORT_FORMATS,
+      ),
+    )
     .requiredOption("--out <path>", "a file, or - for stdout; for Touchstone a folder, a .zip, or one state's .s2p")
     .option("--states <list>", "only these states, counted from 0: 0,5,10-19", indices)
     .option("--where <name=volts>", "only the states at this voltage; may be repeated", voltages)
@@ -42,12 +54,14 @@ export default function define(command: Command): void {
     .addHelpText(
       "after",
       examples(
-        "export 3 --format touchstone --out run3.zip",
-        "export 3 --format csv --out low.csv --where U_DC3=5 --to 960MHz",
-        "export 3 --format archive --out run3.tunebench",
+        "export 3 --out run3.zip",
+        "export 3 --out run3.mat",
+        "export 3 --out low.csv --where U_DC3=5 --to 960MHz",
+        "export 3 --out run3.tunebench",
       ),
     )
-    .action(async (run: number, options: Options) => {
+    .action(async (run: number, given: Options) => {
+      const options = { ...given, format: formatOf(given) };
       const store = openStore(options.db);
       try {
         const { out, states } = await write(store, run, options);
@@ -70,14 +84,35 @@ export default function define(command: Command): void {
     });
 }
 
-async function write(store: Store, run: number, options: Options): Promise<{ out: string; states: number }> {
-  const { format, out, touchstoneVersion } = options;
+function formatOf({ format, out }: Options): ExportOptions["format"] {
   if (out === "") throw new InputError("--out is empty. Name a file or a folder.");
+  const implied = formatOfPath(namesFolder(out) ? "/" : out);
+  if (format && implied && implied !== format && implied !== "touchstone") {
+    warn(`${out} is written as ${format}, although its extension stands for ${implied}.`);
+  }
+  const chosen = format ?? implied;
+  if (chosen) return chosen;
+  throw new InputError(
+    `--out ${out} does not say which format to write. End it in .zip, .s2p, .csv, .mdf, .json, .mat, .npz or .tunebench, ` +
+      "or in / for a folder of Touchstone files, or give --format.",
+  );
+}
+
+function namesFolder(out: string): boolean {
+  return /[\\/]$/.test(out) || (existsSync(out) && statSync(out).isDirectory());
+}
+
+async function write(
+  store: Store,
+  run: number,
+  options: Options & Pick<ExportOptions, "format">,
+): Promise<{ out: string; states: number }> {
+  const { format, out, touchstoneVersion } = options;
   if (touchstoneVersion && format !== "touchstone")
     throw new InputError("--touchstone-version needs --format touchstone.");
   if (out === "-" && options.json && format !== "json") throw new InputError("--json and --out - cannot share stdout.");
   const version = touchstoneVersion && (touchstoneVersion === "1" ? 1 : 2);
-  const isFolder = /[\\/]$/.test(out) || (existsSync(out) && statSync(out).isDirectory());
+  const isFolder = namesFolder(out);
   const single = !isFolder && /^-$|\.(?:s\d+p|ts)$/i.test(out);
   const chosen: ExportOptions = { ...options, fromHz: options.from, toHz: options.to, version, single };
   if (format === "touchstone" && (isFolder || !(single || /\.zip$/i.test(out)))) {
@@ -85,12 +120,13 @@ async function write(store: Store, run: number, options: Options): Promise<{ out
     await writeFolder(out, touchstoneFiles(selection, version), options);
     return { out, states: selection.indices.length };
   }
-  const { name, chunks, states } = exportRun(store, run, chosen);
+  const { name, chunks, states, warnings } = exportRun(store, run, chosen);
   const [wanted, actual] = [out, name].map((each) => /\.s\d+p$/i.exec(each)?.[0].toLowerCase());
   if (wanted && actual && wanted !== actual)
     throw new InputError(`Run ${run} needs the extension ${actual}, not ${wanted}.`);
   const path = isFolder ? join(out, name) : out;
   await (out === "-" ? writeToStdout(chunks) : writeFile(path, chunks, options));
+  for (const warning of warnings) warn(warning);
   return { out: path, states };
 }
 

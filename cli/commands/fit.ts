@@ -1,44 +1,59 @@
 import { type Command, Option } from "commander";
-import { openStore } from "../../db/open.js";
-import { fitRun } from "../../src/model/fit-run.js";
+import { withStore } from "../../db/open.js";
+import { FIT_KINDS, type FitRunOptions, fitRun } from "../../src/analysis/fit-run.js";
+import { errorInWords } from "../../src/base/error-size.js";
+import { formatQuantity, type Unit } from "../../src/base/units.js";
 import type { FittedModel, FittedValue } from "../../src/model/fitted.js";
-import { formatQuantity, type Unit } from "../../src/units.js";
+import { correctionOf } from "../../src/records/correction.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
+
+/** Below this there is only rounding. */
+const EXACT_DB = -120;
 
 export default function define(command: Command): void {
   command
     .description("Fit a model of the board to a run, and store it")
     .argument("<run>", "the run", wholeNumber)
     .addOption(
-      new Option("--kind <kind>", "embedding predicts best; circuit gives part values")
-        .choices(["embedding", "circuit"])
-        .default("embedding"),
+      new Option("--kind <kind>", "auto takes what predicts best; circuit gives part values")
+        .choices(FIT_KINDS)
+        .default("auto"),
     )
     .option("--from <hz>", "the lowest frequency to fit", quantityIn("Hz"))
     .option("--to <hz>", "the highest frequency to fit", quantityIn("Hz"))
     .addOption(dbOption())
     .addOption(jsonOption())
     .addHelpText("after", examples("fit 1", "fit 1 --kind circuit --from 690MHz --to 2.7GHz"))
-    .action((run: number, options: CommonOptions & { kind: FittedModel["kind"]; from?: number; to?: number }) => {
-      const store = openStore(options.db);
-      try {
+    .action((run: number, options: CommonOptions & Pick<FitRunOptions, "kind"> & { from?: number; to?: number }) =>
+      withStore(options.db, (store) => {
         const id = fitRun(store, run, { kind: options.kind, fromHz: options.from, toHz: options.to });
         const { model } = store.model(id);
+        const correction = correctionOf(store.provenance(run)) ?? null;
         for (const warning of model.report.warnings) warn(warning);
-        print(options, { model: id, run, kind: model.kind, ...model.report }, () => summary(id, run, model));
-      } finally {
-        store.close();
-      }
-    });
+        print(options, { model: id, run, kind: model.kind, ...model.report, correction }, () =>
+          summary(id, run, model),
+        );
+      }),
+    );
 }
 
 function summary(id: number, run: number, { kind, frequencies, parameters, report }: FittedModel): string {
   const [from, to] = [frequencies[0], frequencies[frequencies.length - 1]].map((hz) => formatQuantity(hz, "Hz"));
+  const span = frequencies.length === 1 ? `at ${from}` : `from ${from} to ${to}`;
+  const { states, method, candidates = [], crossValidatedDb, residualDb, values } = report;
+  const tried = candidates.map((each) => [each.name, errorInWords(each.crossValidatedDb)]);
+  const fitted =
+    residualDb < EXACT_DB
+      ? "It passes through the fitted states."
+      : `On the fitted states it is ${errorInWords(residualDb)}.`;
   return [
-    `Model ${id}: ${kind} fit of run ${run}, ${report.states} states, ${parameters.join(", ")} from ${from} to ${to}.`,
-    `RMS error ${report.crossValidatedDb.toFixed(1)} dB cross-validated, ${report.residualDb.toFixed(1)} dB as fitted.`,
-    ...(report.values.length > 0 ? ["", valueTable(report.values)] : []),
+    `Model ${id}: ${kind} fit of run ${run}, ${states} state${states === 1 ? "" : "s"}, ${parameters.join(", ")} ${span}.`,
+    `Its error on states that were held out of the fit is ${errorInWords(crossValidatedDb)}. ${fitted}`,
+    ...(tried.length > 1
+      ? [`It is made of: ${method}.`, "", columns([["Tried", "Error on held-out states"], ...tried])]
+      : []),
+    ...(values.length > 0 ? ["", valueTable(values)] : []),
   ].join("\n");
 }
 

@@ -1,19 +1,21 @@
 import { setFlagsFromString } from "node:v8";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
 
+import { counted } from "../../src/analysis/history/wording.js";
 import { type ImportOptions, type ImportResult, runImport } from "../../src/exchange/import-job.js";
-import { parseOptionLine } from "../../src/formats/option-line.js";
+import { parseOptionLine } from "../../src/formats/columns/option-line.js";
 import { boardNamed } from "../exchange/board.js";
 import { fileSpool } from "../exchange/file-spool.js";
 import { fileIfThere, findFiles } from "../exchange/find-files.js";
-import { voltages } from "../exchange/voltages.js";
-import { type CommonOptions, collect, dbOption, examples, jsonOption } from "../options.js";
+import { adoptingBoard } from "../exchange/write-board.js";
+import { type CommonOptions, collect, dbOption, examples, jsonOption, voltages } from "../options.js";
 import { columns, EXIT, note, print, warn } from "../output.js";
 
 interface Options extends CommonOptions, Omit<ImportOptions, "board"> {
   readonly board?: string;
   readonly manifest?: string;
+  readonly writeBoard?: string;
   readonly tag?: string[];
 }
 
@@ -22,9 +24,15 @@ export default function define(command: Command): void {
     .description("Bring in Touchstone, MDIF, CITI and CSV files, folders and zips of them, and run archives.")
     .argument("<path...>", "files, folders or zip archives")
     .option("--board <board>", "the board that was measured: a built-in name or a file")
+    .addOption(
+      new Option("--write-board <file>", "write a board file with the controls that are found, and use it").conflicts(
+        "board",
+      ),
+    )
     .option("--pattern <pattern>", "how the names give the bias: 'Vr-{U_DC1}V'; * stands for any text")
     .option("--manifest <csv>", "a table with a file column and a column per voltage")
     .option("--bias <name=volts>", "a voltage that was held, and that the files do not state", voltages)
+    .option("--rename <name=control>", "the control that a name in the files stands for: Vtune=U_DC1", renaming)
     .option("--serial <serial>", "the board's serial")
     .option("--operator <name>", "who measured")
     .option("--tag <tag>", "tag the new runs; may be repeated", collect)
@@ -41,16 +49,20 @@ export default function define(command: Command): void {
       "after",
       examples(
         "import smv1408 --board series-varactor --pattern 'Vr-{U_DC1}V'",
+        "import phase-shifter --write-board shifter.yaml",
         "import old-sweeps.zip --dry-run",
         "import run3.tunebench",
       ),
     )
     .action(async (paths: string[], options: Options) => {
       const board = options.board === undefined ? undefined : await boardNamed(options.board);
+      const adoptBoard =
+        options.writeBoard === undefined ? undefined : await adoptingBoard(options.writeBoard, options);
       const files = findFiles(options.manifest ? [options.manifest, ...paths] : paths);
-      // What is kept of thousands of files would make V8 grow its young generation to 48 MB.
+      // With thousands of files V8 would grow its young generation to 48 MB, and memory would no longer stay flat.
       if (files.length > 2500) setFlagsFromString("--semi-space-growth-factor=1");
       const [manifest] = options.manifest ? files : [];
+      // The archive reader needs zod, which is slow to load: see boardNamed.
       const onlyText = files.every(({ name }) => /\.(?:s\d+p|csv|txt)$/i.test(name));
       const merge = onlyText ? undefined : (await import("../../src/exchange/archive-merge.js")).mergeArchive;
       const store = options.dryRun ? openStoreOrEmpty(options.db) : openStore(options.db, { create: true });
@@ -60,7 +72,7 @@ export default function define(command: Command): void {
         const result = runImport(
           store,
           marked,
-          { ...options, board, spool, tags: options.tag, find: fileIfThere },
+          { ...options, board, adoptBoard, command: typedCommand(), spool, tags: options.tag, find: fileIfThere },
           merge,
         );
         report(result, options, paths);
@@ -72,36 +84,74 @@ export default function define(command: Command): void {
 }
 
 function report(result: ImportResult, options: Options, paths: readonly string[]): void {
-  const { groups, refused, skipped, warnings } = result;
+  const { groups, refused, warnings } = result;
+  const skipped = result.skipped.filter((file) => !warnings.at(-1)?.includes(file));
   const some = `${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? ` and ${skipped.length - 5} more` : ""}`;
-  if (skipped.length > 0) note(`Skipped, as no measurements: ${some}`);
+  if (skipped.length > 0) note(`Skipped: ${some}`);
   if (groups.length + refused.length === 0) {
     for (const file of paths) refused.push({ file, reason: `${file}: it holds no measurement files.` });
   }
   for (const warning of warnings) warn(warning);
-  for (const { reason } of refused) note(`Refused: ${reason}`);
+  // The commands below a reason are the same for all files of a sweep, so they are shown once.
+  const shown = new Set<string>();
+  for (const { reason } of refused) {
+    const commands = reason.match(/--pattern .*/g)?.join() ?? reason;
+    note(`Refused: ${shown.has(commands) ? reason.replace(/(?<=\.)[^.\n]*:\n.*/s, "") : reason}`);
+    shown.add(commands);
+  }
   print(options, result, () => summary(result, options.dryRun === true));
   if (refused.length > 0) process.exitCode = EXIT.badInput;
 }
 
 function summary({ groups, refused }: ImportResult, dryRun: boolean): string {
-  const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
   const rows = groups.map(({ run, existing, states, files, board, startedAt, bias, title }) => [
     `${run ?? "new"}${existing ? " (was there)" : ""}`,
     ...[states, files.length, board ?? "-", startedAt ? new Date(startedAt).toLocaleDateString("sv") : "-", title],
     Object.entries(bias)
-      .map(([name, [low, high]]) => `${name} ${low}${high > low ? ` to ${high}` : ""}`)
+      .map(([name, [low, high]]) => `${name} ${rounded(low)}${high > low ? ` to ${rounded(high)}` : ""}`)
       .join(", "),
   ]);
   const table =
     rows.length > 0 ? `${columns([["Run", "States", "Files", "Board", "Measured", "Title", "Bias"], ...rows])}\n` : "";
   const added = counted(groups.filter(({ existing }) => !existing).length, "run");
   const rest = refused.length > 0 ? `; ${counted(refused.length, "file")} refused` : "";
-  return `${table}${dryRun ? `Would import ${added}${rest}. Nothing was stored.` : `Imported ${added}${rest}.`}`;
+  // An archive's voltages were not read from names or comments, so there is nothing to check.
+  const read = groups
+    .filter(({ files }) => !files[0].endsWith(".tunebench"))
+    .flatMap(({ run, title, values }) =>
+      Object.entries(values).flatMap(([name, all]) => {
+        const shown = all.map(rounded);
+        const listed = all.length > 60 ? [...shown.slice(0, 50), `… (${all.length} values)`, shown.at(-1)] : shown;
+        return all.length > 1 ? `${run === null ? title : `Run ${run}`}: ${name} = ${listed.join(", ")}\n` : [];
+      }),
+    );
+  return `${table}${read.join("")}${dryRun ? `Would import ${added}${rest}. Nothing was stored.` : `Imported ${added}${rest}.`}`;
+}
+
+function rounded(value: number): number {
+  return Number(value.toPrecision(5));
 }
 
 function optionLine(text: string): string {
   if (parseOptionLine(text)?.reactance !== 0)
     throw new InvalidArgumentError('Expected an option line, such as "MHz S DB R 50".');
   return text;
+}
+
+function renaming(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, control] = /^([^=]+)=(\w+)$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError("Expected the files' name and the control's, such as Vtune=U_DC1.");
+  return { ...earlier, [name]: control };
+}
+
+/** This command as a shell would need it, without its pattern. */
+function typedCommand(): string {
+  const words = process.argv
+    .slice(2)
+    .filter((word, at, all) => !/^--pattern(?:=|$)/.test(word) && all[at - 1] !== "--pattern");
+  const quote = (word: string): string =>
+    process.platform === "win32" ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+  // A shell has expanded *.s2p into more names than anyone wants to read.
+  if (words.length > 20) return "repeat the command with";
+  return ["tunebench", ...words.map((word) => (/^[\w@+=:,./-]+$/.test(word) ? word : quote(word)))].join(" ");
 }

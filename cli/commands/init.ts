@@ -1,24 +1,27 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Command } from "commander";
-import { InputError, messageOf } from "../../src/errors.js";
-import { packagePath } from "../../src/package.js";
+import { type Command, Option } from "commander";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { packagePath } from "../../src/base/package.js";
 import { writeUserFile } from "../files.js";
 import { examples, jsonOption } from "../options.js";
 import { print } from "../output.js";
 
+const EXAMPLES = ["professional", "supplies-only", "low-cost", "home-made"];
 const SCHEMA_HINT = "# yaml-language-server: $schema=bench.schema.json\n";
 
 export default function define(command: Command): void {
   command
     .description("Write a commented bench file, a first procedure, and schemas for your editor")
     .argument("[folder]", "where to write them", ".")
+    .addOption(new Option("--example <name>", "the kind of bench to start from").choices(EXAMPLES).default(EXAMPLES[0]))
     .addOption(jsonOption())
-    .addHelpText("after", examples("init my-bench"))
-    .action((folder: string, options: { json?: boolean }) => {
+    .addHelpText("after", examples("init my-bench", "init my-bench --example home-made"))
+    .action((folder: string, options: { example: string; json?: boolean }) => {
+      const example = `${options.example}.yaml`;
       const shipped = (...path: string[]): string => readFileSync(packagePath(...path), "utf8");
       const yours = {
-        "bench.yaml": SCHEMA_HINT + shipped("examples", "professional.yaml").replace("professional.yaml", "bench.yaml"),
+        "bench.yaml": SCHEMA_HINT + shipped("examples", example).replace(example, "bench.yaml"),
         "c1-scan.ts": shipped("examples", "c1-scan.ts"),
       };
       const schemas = ["bench.schema.json", "board.schema.json"].map((name) => [
@@ -46,7 +49,7 @@ function nextSteps(files: readonly string[]): string {
   return [
     `Wrote ${files.join(", ")}.`,
     "",
-    `Put your instruments' addresses in ${bench}, then:`,
+    `Put your instruments' addresses in ${bench} ("tunebench check --scan" lists the ports), then:`,
     `  tunebench check --bench ${bench}`,
     `  tunebench run ${procedure} --bench ${bench}`,
     "",

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { openStore } from "../../db/open.js";
-import { joinRuns } from "../../src/run/join.js";
+import { joinRuns } from "../../src/exchange/join.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { print, warn } from "../output.js";
 

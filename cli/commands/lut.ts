@@ -1,18 +1,20 @@
 import { extname } from "node:path";
 import { type Command, Option } from "commander";
-import { openStore, openStoreOrEmpty } from "../../db/open.js";
+import { openStoreOrEmpty, withStore } from "../../db/open.js";
+import { activateIfAllowed, candidateOf } from "../../src/analysis/activate-table.js";
+import { buildStoredTable, tableDocument, tableTitle } from "../../src/analysis/stored-table.js";
+import { diffTables } from "../../src/analysis/table-diff.js";
+import { InputError } from "../../src/base/errors.js";
 import type { BenchDescription } from "../../src/bench/bench.js";
-import { InputError } from "../../src/errors.js";
+import { controlsOf } from "../../src/board/controls.js";
+import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
 import { hasAntennaOn } from "../../src/model/fitted.js";
-import type { Store } from "../../src/run/store.js";
-import { diffTables } from "../../src/tuning/diff.js";
-import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/tuning/export.js";
+import { mayActivate } from "../../src/tuning/activation.js";
 import { readScenarios } from "../../src/tuning/scenarios.js";
-import { buildStoredTable, tableDocument, tableTitle } from "../../src/tuning/stored-table.js";
 import { type LookupTable, OBJECTIVES } from "../../src/tuning/table.js";
 import { readUserFile, writeUserFile } from "../files.js";
 import { diffText, listText, tableText } from "../lut-text.js";
-import { type CommonOptions, collect, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { type CommonOptions, collect, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
 import { note, print, warn } from "../output.js";
 
 interface BuildOptions extends CommonOptions {
@@ -21,6 +23,8 @@ interface BuildOptions extends CommonOptions {
   readonly objective?: LookupTable["objective"];
   readonly scenario?: string;
   readonly bench?: string;
+  readonly maxReflection?: number;
+  readonly minGain?: number;
 }
 
 interface ExportOptions extends CommonOptions {
@@ -48,11 +52,13 @@ export default function define(command: Command): void {
   )
     .argument("<model>", "the model's id", wholeNumber)
     .option("--antenna <name=file...>", "the antenna in one usage scenario; may be repeated", collect)
-    .option("--bands <list>", "such as B8-DL,B40 or ISM=863MHz:870MHz; by default the board's")
+    .option("--bands <list>", "such as B8-DL,B40, B3-DL+B20-DL or ISM=863MHz:870MHz; by default the board's")
     .addOption(
       new Option("--objective <name>", "what to optimise; by default the gain where it is known").choices(OBJECTIVES),
     )
     .option("--scenario <name>", "for a model measured with the antenna on: the scenario that it was in")
+    .option("--max-reflection <dB>", "the most reflection that counts as matched; by default -6dB", quantityIn("dB"))
+    .option("--min-gain <dB>", "the least gain that counts as enough; by default -1.25dB", quantityIn("dB"))
     .option("--bench <file>", "take the DAC steps, and the antennas unless given, from this bench file")
     .action(build);
   subcommand("list", "List the tables, newest first", "--serial SN-12")
@@ -60,24 +66,20 @@ export default function define(command: Command): void {
     .option("--serial <serial>", "only tables of this board serial")
     .action(list);
   subcommand("show", "Print a table's entries", "2")
-    .argument("<table>", "the table's id", wholeNumber)
-    .action(async (id: number, options: CommonOptions) => {
-      const stored = await withStore(options, (store) => store.table(id));
-      for (const warning of stored.table.warnings) warn(warning);
-      print(options, tableDocument(stored), () => tableText(stored));
-    });
+    .argument("<table>", "the table's number", wholeNumber)
+    .action(show);
   subcommand("diff", "Show the volts moved, and what the old table would lose on the new one's board", "1 2")
-    .argument("<old>", "the old table's id", wholeNumber)
-    .argument("[new]", "the new table's id; by default the board's newest", wholeNumber)
-    .action(async (oldId: number, newId: number | undefined, options: CommonOptions) => {
-      const diff = await withStore(options, (store) => diffTables(store, oldId, newId));
+    .argument("<old>", "the old table's number", wholeNumber)
+    .argument("[new]", "the new table's number; by default the board's newest", wholeNumber)
+    .action((oldId: number, newId: number | undefined, options: CommonOptions) => {
+      const diff = withStore(options.db, (store) => diffTables(store, oldId, newId));
       print(options, diff, () => diffText(diff));
     });
   subcommand("activate", "Make a table the active one of its board, also to go back to an older one", "1")
-    .argument("<table>", "the table's id", wholeNumber)
+    .argument("<table>", "the table's number", wholeNumber)
     .action(activate);
   subcommand("export", "Write a table as CSV, JSON or a C header", "2 --format c --out tuner_table.h")
-    .argument("<table>", "the table's id", wholeNumber)
+    .argument("<table>", "the table's number", wholeNumber)
     .addOption(new Option("--format <format>", "by default from the file's extension").choices(TABLE_FORMATS))
     .option("--out <file>", "the file to write; by default the standard output")
     .option("--prefix <name>", "what the names in a C header start with", "tuner")
@@ -85,31 +87,32 @@ export default function define(command: Command): void {
   for (const each of command.commands) each.addOption(dbOption()).addOption(jsonOption());
 }
 
-async function withStore<T>({ db }: CommonOptions, work: (store: Store) => T | Promise<T>): Promise<T> {
-  const store = openStore(db);
-  try {
-    return await work(store);
-  } finally {
-    store.close();
-  }
-}
-
 async function build(modelId: number, options: BuildOptions): Promise<void> {
-  const stored = await withStore(options, async (store) => {
-    const { board, z0 } = store.model(modelId).model;
-    const bench = options.bench === undefined ? undefined : await benchFor(options.bench, board.name);
-    const ofBench = bench && !hasAntennaOn(board, z0.length) ? bench.antennas : [];
-    return buildStoredTable(store, modelId, {
-      scenarios: options.antenna ? await readScenarios(options.antenna, readUserFile, warn) : ofBench,
+  const { board, z0 } = withStore(options.db, (store) => store.model(modelId).model);
+  const bench = options.bench === undefined ? undefined : await benchFor(options.bench, board.name);
+  const ofBench = bench && !hasAntennaOn(board, z0.length) ? bench.antennas : [];
+  const scenarios = options.antenna ? await readScenarios(options.antenna, readUserFile, warn) : ofBench;
+  const { id } = withStore(options.db, (store) =>
+    buildStoredTable(store, modelId, {
+      scenarios,
       bands: options.bands,
       objective: options.objective,
       measuredIn: options.scenario,
+      limits: { reflectionDb: options.maxReflection, gainDb: options.minGain },
       scales: bench?.scales,
-    });
+    }),
+  );
+  show(id, options);
+  if (!options.json) note(`It is not active until you run "tunebench lut activate ${id}".`);
+}
+
+function show(id: number, options: CommonOptions): void {
+  withStore(options.db, (store) => {
+    const stored = store.table(id);
+    const { correctionFault } = candidateOf(store, stored);
+    for (const warning of [...stored.table.warnings, ...(correctionFault ? [correctionFault] : [])]) warn(warning);
+    print(options, tableDocument(stored), () => tableText(stored, store.model(stored.model).model.board));
   });
-  for (const warning of stored.table.warnings) warn(warning);
-  print(options, tableDocument(stored), () => tableText(stored));
-  if (!options.json) note(`It is not active until you run "tunebench lut activate ${stored.id}".`);
 }
 
 async function benchFor(path: string, board: string): Promise<BenchDescription> {
@@ -133,35 +136,35 @@ function list({ db, json, ...unit }: CommonOptions & { board?: string; serial?: 
   print({ json }, documents, () => (tables.length > 0 ? listText(tables) : none));
 }
 
-async function activate(id: number, options: CommonOptions): Promise<void> {
-  await withStore(options, (store) => {
-    const stored = store.table(id);
-    const previous = store.activeTable(stored)?.id ?? null;
-    store.activateTable(id);
-    if (!stored.verification) warn(`Table ${id} was computed, but never measured on a bench.`);
-    else if (!stored.verification.passed)
-      warn(`Table ${id} failed its verification in run ${stored.verification.run}.`);
+function activate(id: number, options: CommonOptions): void {
+  withStore(options.db, (store) => {
+    const { previous, reasons } = activateIfAllowed(store, id, "user");
+    for (const reason of reasons) warn(reason);
     const replaced = previous === null || previous === id ? "" : ` It replaces table ${previous}.`;
-    print(options, { table: id, previous }, () => `The active table is now ${tableTitle(stored)}.${replaced}`);
+    print(options, { table: id, previous }, () => `The active table is now ${tableTitle(store.table(id))}.${replaced}`);
   });
 }
 
-async function exportTo(id: number, options: ExportOptions): Promise<void> {
+function exportTo(id: number, options: ExportOptions): void {
   const { out, json } = options;
   const unnamed = json ? "json" : "csv";
   const format = options.format ?? (out === undefined ? unnamed : FORMAT_OF_EXTENSION[extname(out).toLowerCase()]);
   if (!format) throw new InputError(`The name ${out} does not tell the format. Add --format csv, json or c.`);
-  const stored = await withStore(options, (store) => store.table(id));
-  const text = exportTable(stored, format, options.prefix);
-  if (stored.verification?.passed === false)
-    warn(`Table ${id} failed its verification in run ${stored.verification.run}.`);
-  if (format === "c" && !stored.table.entries[0].codes) {
+  const { stored, candidate, run } = withStore(options.db, (store) => {
+    const stored = store.table(id);
+    return { stored, candidate: candidateOf(store, stored), run: store.run(stored.run) };
+  });
+  const text = exportTable(stored, format, options.prefix, run);
+  // A table that was only computed is exported without a remark, since its file says so.
+  if (stored.verification) for (const reason of mayActivate(candidate, "user").reasons) warn(reason);
+  const hasVolts = !run.board || controlsOf(run.board).some(({ kind }) => kind === "volts");
+  if (format === "c" && hasVolts && !stored.table.entries[0].codes) {
     warn(
       `Table ${id} was built with no bench, so the header holds millivolts but no DAC codes. "lut build --bench" adds them.`,
     );
   }
   if (out === undefined) {
-    print(options, format === "json" ? tableDocument(stored) : { table: id, format, text }, () => text.trimEnd());
+    print(options, format === "json" ? JSON.parse(text) : { table: id, format, text }, () => text.trimEnd());
     return;
   }
   writeUserFile(out, text, options.db);

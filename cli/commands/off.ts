@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import { traceTo } from "../../drivers/transport/trace.js";
+import { forceOff } from "../../station/ownership/make-safe.js";
+import { STOP_SIGNALS } from "../../station/signals.js";
 import { benchOption, dbOption, examples, jsonOption, traceOption } from "../options.js";
 import { EXIT, note, print } from "../output.js";
-import { forceOff } from "../ownership/make-safe.js";
-import { STOP_SIGNALS } from "../signals.js";
 
 export default function define(command: Command): void {
   command

@@ -1,57 +1,106 @@
 import { Readable } from "node:stream";
-import type { Command } from "commander";
-import { openStore } from "../../db/open.js";
-import { InputError, messageOf } from "../../src/errors.js";
-import { parseStateList } from "../../src/formats/state-list.js";
-import { type SweepState, writeSweepDocument } from "../../src/formats/sweep-document.js";
-import { acrossVaractors, type Bias } from "../../src/model/board.js";
+import { type Command, Option } from "commander";
+import { withStore } from "../../db/open.js";
+import type { Bias } from "../../src/base/bias.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { formatBias } from "../../src/board/board.js";
+import { stateOf } from "../../src/board/grid.js";
+import { acrossTunables } from "../../src/board/tunables.js";
+import { parseStateList } from "../../src/formats/csv/state-list.js";
+import { type SweepState, writeSweepDocument } from "../../src/formats/json/write.js";
+import { writeTouchstone } from "../../src/formats/touchstone/write.js";
 import { type FittedModel, modelOf } from "../../src/model/fitted.js";
 import { evaluate } from "../../src/model/multilinear.js";
 import { acrossWithinFit, extrapolation, WARNED_MARGIN } from "../../src/model/predict.js";
-import { readUserFile } from "../files.js";
-import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
-import { warn } from "../output.js";
+import { correctionFault } from "../../src/records/correction.js";
+import { readUserFile, writeUserFile } from "../files.js";
+import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
+import { print, warn } from "../output.js";
 
 export default function define(command: Command): void {
   command
-    .description("Predict S-parameters from a fitted model, as a JSON sweep document on stdout")
+    .description("Predict S-parameters from a fitted model, as a JSON sweep document or a Touchstone file")
     .argument("<model>", "the model", wholeNumber)
-    .requiredOption("--states <csv>", "a column per control voltage and a row per state")
+    .option(
+      "--bias <name=value...>",
+      "one state: a value for each control, or for a tunable part in its place",
+      voltages,
+    )
+    .addOption(new Option("--states <csv>", "several: a column per control and a row per state").conflicts("bias"))
+    .option("--out <file>", "write one state as a Touchstone file, such as state.s2p")
     .addOption(dbOption())
     .addOption(jsonOption())
-    .addHelpText("after", examples("predict 1 --states states.csv > predicted.json"))
-    .action((id: number, options: CommonOptions & { states: string }) => {
-      const model = storedModel(options.db, id);
-      const states = parseStateList(readUserFile(options.states), options.states, model.board.controls);
-      checkStates(model, states, options.states);
-      Readable.from(writeSweepDocument(predictions(model, states))).pipe(process.stdout);
+    .addHelpText(
+      "after",
+      examples(
+        "predict 1 --bias U_DC1=5 U_DC2=1 U_DC3=5 --out state.s2p",
+        "predict 1 --states states.csv > predicted.json",
+      ),
+    )
+    .action((id: number, options: CommonOptions & { bias?: Bias; states?: string; out?: string }) => {
+      const { db, bias, states: file, out } = options;
+      const { model, fault } = withStore(db, (store) => {
+        const stored = store.model(id);
+        return { model: stored.model, fault: correctionFault(store.provenance(stored.run)) };
+      });
+      const states = chosenStates(model, bias, file);
+      checkStates(model, states, file);
+      if (fault) warn(fault);
+      if (out === undefined) {
+        Readable.from(writeSweepDocument(predictions(model, states))).pipe(process.stdout);
+        return;
+      }
+      writeUserFile(out, touchstoneOf(id, model, states, out, fault), db);
+      print(
+        options,
+        { model: id, bias: states[0], file: out },
+        () => `Wrote ${out}: ${formatBias(states[0], model.board)}.`,
+      );
     });
 }
 
-function storedModel(db: string, id: number): FittedModel {
-  const store = openStore(db);
-  try {
-    return store.model(id).model;
-  } finally {
-    store.close();
-  }
+function chosenStates({ board }: FittedModel, bias: Bias | undefined, file: string | undefined): Bias[] {
+  if (file !== undefined) return parseStateList(readUserFile(file), file, board.controls);
+  if (bias) return [stateOf(board, bias)];
+  const example = board.controls.map((control) => `${control}=0`).join(" ");
+  throw new InputError(`Give one state with --bias ${example}, or a CSV file of several with --states.`);
 }
 
 /** All are checked first, so that a refusal leaves no half document behind. */
-function checkStates(model: FittedModel, states: readonly Bias[], file: string): void {
+function checkStates(model: FittedModel, states: readonly Bias[], file: string | undefined): void {
   const beyond = states.flatMap((bias, index) => {
     const where = `state ${index + 1} of ${states.length}`;
     try {
       const reason = extrapolation(model, acrossWithinFit(model, bias, WARNED_MARGIN));
       return reason ? `at ${where}, ${reason}` : [];
     } catch (error) {
+      if (file === undefined) throw error;
       throw new InputError(`${file}, ${where}: ${messageOf(error)}`);
     }
   });
   if (beyond.length > 0) warn(`Extrapolated to ${beyond.length} of the states, with a larger error: ${beyond[0]}.`);
 }
 
+function touchstoneOf(id: number, model: FittedModel, states: readonly Bias[], file: string, fault?: string): string {
+  const extension = `.s${model.z0.length}p`;
+  if (states.length > 1) {
+    throw new InputError(
+      `A Touchstone file holds one state, and ${states.length} were given. Leave out --out for a JSON document.`,
+    );
+  }
+  if (!file.toLowerCase().endsWith(extension)) {
+    throw new InputError(`--out writes a Touchstone file, so for this model end its name in ${extension}.`);
+  }
+  const [{ bias, network }] = predictions(model, states);
+  const comments = [
+    `Predicted by tunebench from model ${id} of board ${model.board.name}, not measured.`,
+    ...(fault ? [fault] : []),
+    ...Object.entries(bias).map(([control, value]) => formatBias({ [control]: value }, model.board)),
+  ];
+  return writeTouchstone(network, { comments });
+}
+
 function* predictions(model: FittedModel, states: readonly Bias[]): Generator<SweepState> {
   const reduced = modelOf(model);
-  for (const bias of states) yield { bias, network: evaluate(reduced, acrossVaractors(model.board, bias)) };
+  for (const bias of states) yield { bias, network: evaluate(reduced, acrossTunables(model.board, bias)) };
 }

@@ -9,7 +9,7 @@ import {
   wholeNumber,
 } from "../options.js";
 import { print } from "../output.js";
-import { exitSoon, runAtTerminal } from "../running/report.js";
+import { exitSoon, runInTerminal } from "../running/report.js";
 
 interface Options extends CommonOptions {
   readonly bench: string;
@@ -28,6 +28,6 @@ export default function define(command: Command): void {
     .addOption(jsonOption())
     .addHelpText("after", examples("resume 12 --bench bench.yaml"))
     .action(async (resume: number, { bench, db, trace, procedure, json }: Options) => {
-      exitSoon(await runAtTerminal({ bench, db, trace, work: { resume, procedure } }, print.bind(null, { json })));
+      exitSoon(await runInTerminal({ resume, procedure }, { bench, db, trace }, print.bind(null, { json })));
     });
 }

@@ -1,13 +1,15 @@
 import { type Command, Option } from "commander";
-import { openStoreOrEmpty } from "../../db/open.js";
-import { RUN_STATUSES, type RunSummary } from "../../src/run/records.js";
-import type { RunQuery } from "../../src/run/store.js";
-import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
-import { columns, localTime, print } from "../output.js";
+import { openStoreOrEmpty, withStore } from "../../db/open.js";
+import { type ListedRun, listRuns, type RunSearch } from "../../src/analysis/history/list-runs.js";
+import { localTime } from "../../src/base/local-time.js";
+import { RUN_STATUSES } from "../../src/records/records.js";
+import { leftLiveIn } from "../../station/ownership/left-live.js";
+import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
+import { columns, print, warn } from "../output.js";
 
 export default function define(command: Command): void {
   command
-    .description("List and search the stored runs, newest first")
+    .description("List and search the stored runs, the last measured first")
     .argument("[text...]", "words to find in the procedure, title, board, serial, operator, tags or notes")
     .option("--board <name>", "only runs of this board")
     .option("--serial <serial>", "only runs of this board serial")
@@ -16,29 +18,47 @@ export default function define(command: Command): void {
     .option("--tag <tag>", "only runs with this tag")
     .option("--from <date>", "only runs started on or after this day")
     .option("--to <date>", "only runs started on or before this day")
+    .option(
+      "--where <name=volts>",
+      "only runs that hold such a state, by control or varactor; may be repeated",
+      voltages,
+    )
     .option("--archived", "the archived runs instead")
     .option("--limit <count>", "at most this many", wholeNumber)
+    .option("--before <run>", "only the runs listed after this one, for the next page", wholeNumber)
     .addOption(dbOption())
     .addOption(jsonOption())
-    .addHelpText("after", examples("runs pi-tuner --status done --from 2026-03-01"))
-    .action((words: string[], { db, json, ...filters }: CommonOptions & RunQuery) => {
-      const store = openStoreOrEmpty(db);
-      const runs = store.runs({ ...filters, text: words.join(" ") });
-      store.close();
-      const searched = words.length > 0 || Object.keys(filters).length > 0;
-      const none = searched
-        ? `No run in ${db} matches.`
-        : `No runs in ${db} yet. Try "tunebench demo", "run" or "import".`;
+    .addHelpText("after", examples("runs pi-tuner --status done --from 2026-03-01", "runs --where C2=3"))
+    .action(async (words: string[], { db, json, ...filters }: CommonOptions & RunSearch) => {
+      const search = { ...filters, text: words.join(" ") };
+      const { runs, hidden } = withStore(
+        db,
+        (store) => {
+          const runs = listRuns(store, search);
+          return { runs, hidden: runs.length === 0 && store.runs({ archived: true, limit: 1 }).length > 0 };
+        },
+        openStoreOrEmpty,
+      );
+      const none =
+        hidden || words.length > 0 || Object.keys(filters).length > 0
+          ? `No run in ${db} matches.${hidden && !filters.archived ? " Add --archived to search the archived runs." : ""}`
+          : `No runs in ${db} yet. Try "tunebench demo", "run" or "import".`;
       print({ json }, runs, () => (runs.length > 0 ? table(runs) : none));
+      for (const warning of await leftLiveIn(db)) warn(warning);
     });
 }
 
-function table(runs: readonly RunSummary[]): string {
+function table(runs: readonly ListedRun[]): string {
   return columns([
-    ["Run", "Started", "Procedure", "Status", "States", "Board", "Serial", "About"],
-    ...runs.map(({ run, startedAt, procedure, status, states, board, serial, title, tags, notes }) => {
-      const about = [title, ...tags.map((tag) => `#${tag}`), notes.split("\n")[0]].filter(Boolean).join(" ");
-      return [run, localTime(startedAt), procedure, status, states, board ?? "", serial ?? "", about.slice(0, 60)];
+    ["Run", "Started", "Procedure", "Status", "States", "Board", "Serial", "Correction", "About"],
+    ...runs.map((run) => {
+      const about = [run.title, ...run.tags.map((tag) => `#${tag}`), run.notes.split("\n")[0]]
+        .filter(Boolean)
+        .join(" ");
+      return [
+        ...[run.run, localTime(run.startedAt), run.procedure, [run.status, ...run.cautions].join(", "), run.states],
+        ...[run.board ?? "", run.serial ?? "", run.correction ?? "", about.slice(0, 60)],
+      ];
     }),
   ]);
 }

@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
-import { InputError } from "../../src/errors.js";
+import { InputError } from "../../src/base/errors.js";
+import { untilSignal } from "../../station/signals.js";
 import { DEFAULT_PORT } from "../../web/server/address.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { note, print, warn } from "../output.js";
-import { untilSignal } from "../signals.js";
 
 interface ServeOptions extends CommonOptions {
   readonly port: number;
@@ -36,7 +36,7 @@ async function serve({ db, port, host, token, bench, procedure: procedures = [],
   const control =
     bench === undefined
       ? undefined
-      : await (await import("../bench-control.js")).createBenchControl({ bench, db, procedures });
+      : await (await import("../../station/bench-control.js")).createBenchControl({ bench, db, procedures });
   const stopped = untilSignal();
   const server = await startServer({ db, port, host, token, control }).catch(async (error) => {
     await control?.close();

@@ -7,22 +7,27 @@ import { type SimBench, type SimBenchOptions, startSimBench } from "../../sim/be
 import { BIAS_SUPPLIES, SIM_BIAS } from "../../sim/bias-sources.js";
 import { CONNECTIONS } from "../../sim/cables.js";
 import { FAULTS } from "../../sim/faults.js";
+import { FLAW_NAMES, NO_FLAWS, parseFlaw } from "../../sim/flaws.js";
 import { injectAtRandom, operate } from "../../sim/operator.js";
 import { SIM_ANALYSERS } from "../../sim/vna/index.js";
-import { InputError, messageOf } from "../../src/errors.js";
-import { parseQuantity } from "../../src/units.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { parseQuantity } from "../../src/base/units.js";
+import { untilSignal } from "../../station/signals.js";
 import { collect, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
 import { columns, note, print } from "../output.js";
-import { untilSignal } from "../signals.js";
 import { onTypedLines } from "../typed-lines.js";
 
-interface Options extends Omit<SimBenchOptions, "board" | "boardName"> {
+interface Options extends Omit<SimBenchOptions, "board" | "boardName" | "flaws" | "calibrated"> {
   readonly writeBench: string;
   readonly board: string;
   readonly seed: number;
   readonly log?: string;
   readonly relaySense: boolean;
+  readonly calibrated?: string;
+  readonly boot?: number;
   readonly watchdog?: number;
+  readonly flaws: boolean;
+  readonly flaw?: string[];
   readonly fault?: string[];
   readonly faultEvery?: number;
   readonly json?: boolean;
@@ -44,12 +49,20 @@ export default function define(command: Command): void {
     .option("--ageing <amount>", "age the board: 0 is new, 1 has drifted well off its table", quantityIn(""))
     .addOption(choice("--transport <name>", "how the analyser is reached", ["socket", "vxi11", "hislip"]))
     .addOption(choice("--supply <name>", "the model for --bias supplies", Object.keys(BIAS_SUPPLIES)))
+    .option(
+      "--calibrated <from:to>",
+      "the frequencies that the analyser's own calibration covers, such as 50kHz:900MHz",
+    )
     .option("--no-read-back", "leave the bias board's read-back out of the bench file")
     .option("--no-relay-sense", "measure ahead of the polarity relay, where a stuck one goes unseen")
+    .option("--offset-binary", "give the bias board DACs that make both signs, in place of relays")
+    .option("--boot <time>", "with --bias text: it restarts when connected, and is deaf for this long", quantityIn("s"))
     .option("--gain-error <share>", "the bias board's gain error, such as 0.01", quantityIn(""))
     .option("--watchdog <time>", "use the bias board's watchdog, with this timeout", quantityIn("s"))
+    .option("--flaw <name=size>", `size a flaw, or set it to off: ${Object.keys(FLAW_NAMES).join(", ")}`, collect)
+    .option("--no-flaws", "an ideal bench, but for any --flaw")
     .option("--fault <name[:instrument][@time]>", "inject a fault, at once or after a time", collect)
-    .option("--fault-every <time>", "inject random passing faults, this far apart on average", quantityIn("s"))
+    .option("--fault-every <time>", "inject random transient faults, this far apart on average", quantityIn("s"))
     .addOption(jsonOption())
     .addHelpText(
       "after",
@@ -57,6 +70,7 @@ export default function define(command: Command): void {
         examples(
           "sim --write-bench sim.yaml",
           "sim --write-bench sim.yaml --vna nanovna --bias supplies --realtime --log volts.jsonl",
+          "sim --write-bench sim.yaml --realtime --flaw filter=20ms --flaw read-error=30mV",
           "sim --write-bench sim.yaml --fault reset:vna@10s --fault-every 30s",
         ),
     )
@@ -66,11 +80,17 @@ export default function define(command: Command): void {
 async function simulate(options: Options): Promise<void> {
   checkOptions(options);
   const board = loadBoard(options.board);
+  const sizes = (options.flaw ?? []).map((text) => parseFlaw(text, options.realtime ?? false));
+  const calibratedHz = options.calibrated === undefined ? undefined : parseSpan(options.calibrated);
   const log = options.log === undefined ? undefined : openLog(options.log);
   const bench = await startSimBench({
     ...options,
     board,
     boardName: builtInBoards().includes(options.board) ? options.board : resolve(options.board),
+    flaws: Object.assign({}, options.flaws ? {} : NO_FLAWS, ...sizes),
+    calibrated: undefined,
+    calibratedHz,
+    bootSeconds: options.boot,
     senseBehindRelay: options.relaySense,
     watchdogSeconds: options.watchdog,
     onChange: log === undefined ? undefined : (change) => writeSync(log, `${JSON.stringify(change)}\n`),
@@ -91,10 +111,12 @@ async function simulate(options: Options): Promise<void> {
   }
 }
 
-function checkOptions({ writeBench, ageing, gainError, watchdog, faultEvery, supply, bias }: Options): void {
+function checkOptions(options: Options): void {
+  const { writeBench, ageing, gainError, watchdog, faultEvery, supply, bias = "modbus", boot } = options;
   const ranges = [
     ["--ageing", ageing, 0, 10],
     ["--gain-error", gainError, -0.5, 0.5],
+    ["--boot", boot, 0.01, 19],
     ["--watchdog", watchdog, 0.2, 65],
     ["--fault-every", faultEvery, 0.01, 86_400],
   ] as const;
@@ -102,13 +124,26 @@ function checkOptions({ writeBench, ageing, gainError, watchdog, faultEvery, sup
     if (value !== undefined && !(value >= least && value <= most))
       throw new InputError(`${flag} takes ${least} to ${most}.`);
   }
-  if (supply !== undefined && bias !== "supplies") throw new InputError("--supply goes with --bias supplies.");
-  if ((gainError ?? watchdog) !== undefined && bias !== "modbus") {
-    throw new InputError("--gain-error and --watchdog go with --bias modbus.");
+  const partners = [
+    ["--supply", supply, ["supplies"]],
+    ["--watchdog", watchdog, ["modbus"]],
+    ["--boot", boot, ["text"]],
+    ["--gain-error", gainError, ["modbus", "text"]],
+    ["--offset-binary", options.offsetBinary, ["modbus", "text"]],
+  ] as const;
+  for (const [flag, value, kinds] of partners) {
+    if (value !== undefined && !kinds.some((kind) => kind === bias))
+      throw new InputError(`${flag} goes with --bias ${kinds.join(" or ")}.`);
   }
   if (isRealBench(writeBench)) {
     throw new InputError(`${writeBench} describes a real bench, and would be overwritten. Choose another name.`);
   }
+}
+
+function parseSpan(text: string): [number, number] {
+  const [from, to, surplus] = text.split(":").map((part) => parseQuantity(part, "Hz"));
+  if (from !== undefined && to !== undefined && surplus === undefined && from <= to) return [from, to];
+  throw new InputError(`--calibrated ${text}: expected two frequencies, such as 50kHz:900MHz.`);
 }
 
 function isRealBench(path: string): boolean {

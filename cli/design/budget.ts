@@ -1,15 +1,16 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
-import { legalBias } from "../../src/bench/limits.js";
+import type { Bias } from "../../src/base/bias.js";
+import { InputError } from "../../src/base/errors.js";
+import { formatQuantity } from "../../src/base/units.js";
+import type { Board } from "../../src/board/board.js";
+import { stateOf } from "../../src/board/grid.js";
 import { type BudgetPoint, type PortBudget, stateBudget } from "../../src/design/budget.js";
 import { chosenFrequencies } from "../../src/design/frequencies.js";
-import { InputError } from "../../src/errors.js";
-import type { Bias, Board } from "../../src/model/board.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { predict } from "../../src/model/predict.js";
 import type { Network } from "../../src/rf/network.js";
-import { formatQuantity, parseQuantity } from "../../src/units.js";
-import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { columns, print } from "../output.js";
 import {
   type AntennaFlags,
@@ -83,16 +84,6 @@ export function defineBudget(command: Command): void {
     );
 }
 
-function voltages(text: string, earlier: Bias = {}): Bias {
-  const entries = text.split(/[,;](?=\s*[A-Za-z])/).map((setting) => {
-    const [, control, value = ""] = /^\s*(\w+)\s*=(.*)$/.exec(setting) ?? [];
-    const volts = parseQuantity(value, "V");
-    if (volts === undefined) throw new InvalidArgumentError("Expected voltages such as U_DC1=5,U_DC2=1.");
-    return [control, volts];
-  });
-  return { ...earlier, ...Object.fromEntries(entries) };
-}
-
 async function chosenState(
   file: string | undefined,
   flags: Flags,
@@ -105,19 +96,19 @@ async function chosenState(
   }
   if (flags.model !== undefined) {
     const { model } = (await database()).model(flags.model);
-    return { network: predict(model, flags.bias ?? {}), board: model.board };
+    return { network: predict(model, stateOf(model.board, flags.bias ?? {})), board: model.board };
   }
   if (flags.board !== undefined) {
     const board = loadBoard(flags.board);
     if (!antenna) throw new InputError(`The budget of ${board.name} depends on its antenna: give it with --antenna.`);
     const frequencies = chosenFrequencies(antenna.frequencies, frequencyChoice(flags, board.bands));
-    return { network: solveCircuit(board, frequencies, legalBias(board, flags.bias ?? {})), board };
+    return { network: solveCircuit(board, frequencies, stateOf(board, flags.bias ?? {})), board };
   }
   const network = await namedNetwork(file, flags, database);
   return { network, board: flags.run === undefined ? null : (await database()).run(flags.run).board };
 }
 
-/** A board says which ports face the antenna, so a missing or misfitting one can be told. */
+/** A board says which ports face the antenna, so a missing antenna, or one with the wrong number of ports, is refused. */
 function checkAntenna(board: Board, network: Network, antenna: Network | undefined): void {
   const [open, given] = [Math.max(0, network.z0.length - board.radioPorts), antenna?.z0.length ?? 0];
   if (open === given) return;

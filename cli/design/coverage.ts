@@ -1,10 +1,13 @@
 import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
+import { measuredStates } from "../../src/analysis/measured-states.js";
+import { InputError } from "../../src/base/errors.js";
+import { formatQuantity } from "../../src/base/units.js";
+import type { Board } from "../../src/board/board.js";
 import { type BandCoverage, type CoverageOptions, coverage, SAMPLINGS } from "../../src/design/coverage.js";
 import { type Block, idealBoard, type RankedCandidate, rankCandidates } from "../../src/design/pi-candidates.js";
-import { fittedStates, measuredStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
-import { InputError } from "../../src/errors.js";
-import { formatQuantity } from "../../src/units.js";
+import { compareTechnologies, type TechnologyCoverage } from "../../src/design/technologies.js";
+import { fittedStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
 import {
@@ -23,6 +26,7 @@ interface Flags extends CommonOptions, AntennaFlags, Omit<CoverageOptions, "band
   readonly model?: number;
   readonly run?: number;
   readonly rank?: boolean;
+  readonly technologies?: boolean;
   readonly realistic?: boolean;
   readonly stopBands?: boolean;
   readonly wanted?: number;
@@ -50,6 +54,13 @@ export function defineCoverage(command: Command): void {
         "run",
       ]),
     )
+    .addOption(
+      new Option("--technologies", "for --ideal and --board: compare diodes, BST, MEMS and switched banks").conflicts([
+        "model",
+        "run",
+        "rank",
+      ]),
+    )
     .option("--bands <list>", "such as B8-DL,B20; by default low (690 to 960 MHz) and high (1.71 to 2.7 GHz)")
     .addOption(
       new Option("--sampling <kind>", "antennas uniform in |Γ| or in the chart's area")
@@ -69,6 +80,7 @@ export function defineCoverage(command: Command): void {
       examples(
         "design coverage --ideal --realistic --sampling area",
         "design coverage --model 3 --bands B8,B20 --antenna hand.s1p",
+        "design coverage --board pi-tuner --technologies",
         "design coverage --rank",
       ),
     )
@@ -91,6 +103,16 @@ async function report(flags: Flags, database: Database): Promise<void> {
     print(flags, { sampling, samples, candidates }, () => rankingText(candidates));
     return;
   }
+  if (flags.technologies) {
+    const technologies = compareTechnologies(chosenBoard(flags), options);
+    const heading = `Of ${samples} antennas, ${tuner.name} matches these shares to −6 dB with its tunable parts made as:`;
+    print(
+      flags,
+      { tuner: tuner.name, sampling, samples, technologies },
+      () => `${heading}\n\n${technologyText(technologies)}`,
+    );
+    return;
+  }
   const bands = coverage(tuner, options);
   const empty = options.antenna ? bands.filter(({ antenna }) => !antenna).map(({ band }) => band) : [];
   if (empty.length > 0) warn(`The antenna has no point in band ${empty.join(", ")}.`);
@@ -99,10 +121,26 @@ async function report(flags: Flags, database: Database): Promise<void> {
   print(flags, { tuner: tuner.name, sampling, samples, bands }, () => `${heading}\n\n${coverageText(bands)}`);
 }
 
-async function chosenTuner({ board, model, run, realistic }: Flags, database: Database): Promise<TunerStates> {
+async function chosenTuner(flags: Flags, database: Database): Promise<TunerStates> {
+  const { model, run } = flags;
   if (model !== undefined) return fittedStates((await database()).model(model).model);
   if (run !== undefined) return measuredStates(await database(), run);
-  return nominalStates(board === undefined ? idealBoard(realistic) : loadBoard(board));
+  return nominalStates(chosenBoard(flags));
+}
+
+function chosenBoard({ board, realistic }: Flags): Board {
+  return board === undefined ? idealBoard(realistic) : loadBoard(board);
+}
+
+function shareText({ share, antenna }: BandCoverage): string {
+  return `${percent(share)}${antenna ? ` (trace ${percent(antenna.share)})` : ""}`;
+}
+
+function technologyText(rows: readonly TechnologyCoverage[]): string {
+  return columns([
+    ["Technology", ...rows[0].bands.map(({ band }) => band)],
+    ...rows.map(({ technology, bands }) => [technology, ...bands.map(shareText)]),
+  ]);
 }
 
 function coverageText(bands: readonly BandCoverage[]): string {
@@ -127,7 +165,7 @@ function rankingText(candidates: readonly RankedCandidate[]): string {
       index + 1,
       blockText(shunt),
       blockText(series),
-      ...bands.map(({ share, antenna }) => `${percent(share)}${antenna ? ` (trace ${percent(antenna.share)})` : ""}`),
+      ...bands.map(shareText),
       qualifies ? "yes" : `no${stopBand ? ": stop band" : ""}`,
     ]),
   ]);

@@ -1,8 +1,8 @@
 import { parse } from "node:path";
 import type { Command } from "commander";
+import { formatQuantity } from "../../src/base/units.js";
 import { designBoardFile } from "../../src/design/board-out.js";
 import { type Decoupling, designDecoupling } from "../../src/design/decouple.js";
-import { formatQuantity } from "../../src/units.js";
 import { writeUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { note, print, warn } from "../output.js";

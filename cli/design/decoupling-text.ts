@@ -1,6 +1,6 @@
+import { formatQuantity, type Unit } from "../../src/base/units.js";
 import type { Decoupling, DecouplingPoint, DesignedPart, Span, TuningRange } from "../../src/design/decouple.js";
 import { DECOUPLED_DB } from "../../src/rf/merit.js";
-import { formatQuantity, type Unit } from "../../src/units.js";
 import { columns } from "../output.js";
 
 /** The verdict, then all of a single frequency's design, or a row per frequency and the tuning ranges. */

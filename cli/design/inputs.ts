@@ -1,13 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { storedNetwork } from "../../src/analysis/stored-network.js";
+import { InputError } from "../../src/base/errors.js";
+import { parseQuantity } from "../../src/base/units.js";
 import { LOW_AND_HIGH } from "../../src/design/coverage.js";
 import type { FrequencyChoice } from "../../src/design/frequencies.js";
-import { storedNetwork } from "../../src/design/stored-network.js";
-import { InputError } from "../../src/errors.js";
 import { readNetwork } from "../../src/formats/read.js";
+import type { Store } from "../../src/records/store.js";
+import { type Band, parseBands } from "../../src/rf/bands.js";
 import type { Network } from "../../src/rf/network.js";
-import type { Store } from "../../src/run/store.js";
-import { type Band, parseBands } from "../../src/tuning/bands.js";
-import { parseQuantity } from "../../src/units.js";
 import { readUserFile } from "../files.js";
 import { quantityIn, wholeNumber } from "../options.js";
 import { warn } from "../output.js";

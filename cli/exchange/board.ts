@@ -1,8 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
-import type { Board } from "../../src/model/board.js";
-import { packagePath } from "../../src/package.js";
+import { packagePath } from "../../src/base/package.js";
+import type { Board } from "../../src/board/board.js";
 
-/** As `loadBoard`, whose libraries take as long to load as a thousand files take to read; the build has parsed ours. */
+/**
+ * Like `loadBoard`, but takes a built-in board from the copy that the build has parsed. Together with the archive reader,
+ * which `import` also loads only on demand, this avoids loading zod and yaml: 0.18 s, a tenth of the import benchmark.
+ */
 export async function boardNamed(nameOrPath: string): Promise<Board> {
   const path = packagePath("dist", "boards", "parsed.json");
   const parsed: { name: string; text: string; board: Board }[] = existsSync(path)

@@ -17,26 +17,20 @@ import {
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { InputError, messageOf } from "../../src/errors.js";
-import { ARCHIVE_INDEX } from "../../src/exchange/archive-layout.js";
-import { SIGNATURE } from "../../src/exchange/stamp.js";
-import type { NamedContent } from "../../src/formats/zip.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { isEarlierExport } from "../../src/exchange/export.js";
+import type { NamedContent } from "../../src/formats/zip/write.js";
 import { note } from "../output.js";
 
 type Chunks = Iterable<string | Uint8Array>;
 
-export interface Guards {
+export interface Overwriting {
   readonly db: string;
   /** Lets the export replace a file that is no earlier export. */
   readonly force?: boolean;
 }
 
 export class Interrupted extends Error {}
-
-const OUR_START = new RegExp(
-  `^(?:! ${SIGNATURE}|\\{"frequencies":\\[|state,.*label,frequency_hz,|PK.{28}(?:${ARCHIVE_INDEX}|run\\d+_\\d+))`,
-  "s",
-);
 
 export async function writeToStdout(chunks: Chunks): Promise<void> {
   try {
@@ -47,24 +41,28 @@ export async function writeToStdout(chunks: Chunks): Promise<void> {
 }
 
 /** Writes one file, whole or not at all. */
-export async function writeFile(path: string, chunks: Chunks, guards: Guards): Promise<void> {
+export async function writeFile(path: string, chunks: Chunks, overwriting: Overwriting): Promise<void> {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder.`);
   // A pipe or a device cannot be renamed over.
-  if (stats && !stats.isFile()) return explaining(path, () => pour(path, chunks, async () => {}, false));
+  if (stats && !stats.isFile()) return explaining(path, () => writeChunks(path, chunks, async () => {}, false));
   const target = stats ? realpathSync(path) : path;
-  checkReplaceable(target, guards);
-  await staged(dirname(target), path, guards, (staging, pause) =>
-    pour(join(staging, basename(target)), chunks, pause, true),
+  checkReplaceable(target, overwriting);
+  await staged(dirname(target), path, overwriting, (staging, pause) =>
+    writeChunks(join(staging, basename(target)), chunks, pause, true),
   );
 }
 
 /** Writes files into a folder, all of them or none. Other files there stay. */
-export async function writeFolder(path: string, files: Iterable<NamedContent>, guards: Guards): Promise<void> {
+export async function writeFolder(
+  path: string,
+  files: Iterable<NamedContent>,
+  overwriting: Overwriting,
+): Promise<void> {
   if (existsSync(path) && !statSync(path).isDirectory()) {
     throw new InputError(`Cannot write ${path}: it is a file. Name a folder, or a file that ends in .zip.`);
   }
-  await staged(path, path, guards, async (staging, pause) => {
+  await staged(path, path, overwriting, async (staging, pause) => {
     for (const { name, content } of files) {
       writeFileSync(join(staging, name), content);
       await pause();
@@ -76,7 +74,7 @@ export async function writeFolder(path: string, files: Iterable<NamedContent>, g
 async function staged(
   folder: string,
   shown: string,
-  guards: Guards,
+  overwriting: Overwriting,
   write: (staging: string, pause: () => Promise<void>) => Promise<void>,
 ): Promise<void> {
   let stopped = false;
@@ -94,7 +92,7 @@ async function staged(
     try {
       await write(staging, pause);
       const names = readdirSync(staging);
-      const replaced = names.filter((name) => checkReplaceable(join(folder, name), guards));
+      const replaced = names.filter((name) => checkReplaceable(join(folder, name), overwriting));
       for (const name of names) renameSync(join(staging, name), join(folder, name));
       if (replaced.length > 0)
         note(`Replaced ${replaced.length > 1 ? `${replaced.length} earlier files in` : "an earlier"} ${shown}.`);
@@ -106,7 +104,7 @@ async function staged(
   });
 }
 
-async function pour(path: string, chunks: Chunks, pause: () => Promise<void>, durable: boolean): Promise<void> {
+async function writeChunks(path: string, chunks: Chunks, pause: () => Promise<void>, durable: boolean): Promise<void> {
   const handle = openSync(path, "w");
   try {
     for (const chunk of chunks) {
@@ -119,8 +117,8 @@ async function pour(path: string, chunks: Chunks, pause: () => Promise<void>, du
   }
 }
 
-/** Whether there is a file to replace. Throws where it must stay. */
-function checkReplaceable(path: string, { db, force }: Guards): boolean {
+/** Whether a file exists at `path`. Throws if it is the database, or somebody's data that is no earlier export. */
+function checkReplaceable(path: string, { db, force }: Overwriting): boolean {
   const real = (name: string): string => (existsSync(name) ? realpathSync(name) : resolve(name));
   if (["", "-wal", "-shm"].some((ending) => real(path) === real(db) + ending)) {
     throw new InputError(`Cannot write ${path}: it is the database.`);
@@ -130,7 +128,7 @@ function checkReplaceable(path: string, { db, force }: Guards): boolean {
   const handle = openSync(path, "r");
   const start = head.toString("latin1", 0, readSync(handle, head));
   closeSync(handle);
-  if (start === "" || force || OUR_START.test(start)) return start !== "";
+  if (start === "" || force || isEarlierExport(start)) return start !== "";
   throw new InputError(
     `${path} exists, and is not an earlier export. Choose another --out, or add --force to replace it.`,
   );

@@ -1,16 +1,16 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf } from "../../src/errors.js";
+import { messageOf } from "../../src/base/errors.js";
+import { bytesOf } from "../../src/base/json.js";
 import type { Spool } from "../../src/exchange/spool.js";
-import { bytesOf } from "../../src/run/json.js";
 
 /** A spool in a temporary file, so that memory does not grow with the import. A ticket is an offset. */
 export function fileSpool(): Spool & { close(): void } {
   const folder = mkdtempSync(join(tmpdir(), "tunebench-import-"));
   const handle = openSync(join(folder, "traces"), "w+");
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
-  // An open file outlives its name, but for on Windows; so even a killed import leaves nothing behind.
+  // Except on Windows, an open file can be deleted and still used. Then even a killed import leaves nothing behind.
   if (process.platform !== "win32") remove();
   let size = 0;
   let values = new Float64Array(0);

@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync, statSync } from "node:fs";
 import { posix, sep } from "node:path";
-import { InputError, messageOf } from "../../src/errors.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
 import type { ImportFile } from "../../src/exchange/import-job.js";
 import { readUserFile } from "../files.js";
 
@@ -35,7 +35,7 @@ export function fileIfThere(path: string): ImportFile | undefined {
   return existsSync(path) ? fileAt(path, false) : undefined;
 }
 
-/** Windows shells leave `*.s2p` to the program. */
+/** Expands `*` and `?` in a path's last part, which Windows shells do not do. */
 function expanded(typed: string): string[] {
   const path = posix.normalize(typed.replaceAll(sep, "/")).replace(/^\/(?=[^/])/, /^[\\/]{2}/.test(typed) ? "//" : "/");
   const [folder, name] = [posix.dirname(path), posix.basename(path)];
@@ -52,7 +52,7 @@ function fileAt(name: string, incidental: boolean): ImportFile {
   return { name, incidental, read: readThis };
 }
 
-/** One function for all files: a closure each would double what a large folder's list takes. */
+/** Shared by all files, because a closure for each would double the memory of a large folder's list. */
 function readThis(this: ImportFile): Uint8Array {
   return (this.incidental && readSmall(this.name)) || readUserFile(this.name);
 }
@@ -71,7 +71,7 @@ function readSmall(name: string): Uint8Array | undefined {
     }
     return undefined;
   } catch {
-    return undefined; // the ordinary way to read it words the error
+    return undefined; // readUserFile tries again, and explains the error
   } finally {
     if (handle !== undefined) closeSync(handle);
   }

@@ -1,21 +1,24 @@
-import { InputError, messageOf } from "../../src/errors.js";
-import type { Outcome } from "../../src/run/job.js";
-import type { Check } from "../../src/run/records.js";
+import { checkInWords, counted, resultSentences } from "../../src/analysis/history/wording.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { describeStability } from "../../src/records/stability.js";
+import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
+import type { Outcome } from "../../src/run/runner.js";
+import { execute } from "../../station/running/execute.js";
+import type { RunFiles } from "../../station/running/request.js";
 import { EXIT, note } from "../output.js";
-import { execute } from "./execute.js";
-import type { Order } from "./order.js";
 import { terminalOperator } from "./terminal.js";
 
 const MOST_CHECKS_SHOWN = 12;
 
-/** Carries out an order at the terminal, and says how it ended. Gives the exit code. */
-export async function runAtTerminal(
-  order: Order,
+/** Starts or resumes a run with the terminal as its operator, shows how it ended, and returns the exit code. */
+export async function runInTerminal(
+  request: RunRequest | ResumeRequest,
+  files: RunFiles,
   show: (document: unknown, text: () => string) => void,
 ): Promise<number> {
   const operator = terminalOperator();
-  const outcome = await execute(order, operator).finally(operator.close);
-  const { run, status, states, checks, result, error, safety } = outcome;
+  const outcome = await execute(request, files, operator).finally(operator.close);
+  const { run, status, states, checks, result, error, safety, stability } = outcome;
   if (error instanceof InputError && !safety) throw new InputError(`${error.message} Nothing was changed.`);
   if (error !== null)
     note(process.env.TUNEBENCH_DEBUG && error instanceof Error ? String(error.stack) : messageOf(error));
@@ -28,8 +31,9 @@ export async function runAtTerminal(
     result,
     error: error === null ? null : messageOf(error),
     safe: safety?.safe ?? null,
+    stability,
   };
-  show(document, () => summary(outcome, order));
+  show(document, () => summary(outcome, files));
   if (status === "failed") return error instanceof InputError ? EXIT.badInput : EXIT.failed;
   return { done: EXIT.done, missed: EXIT.missedLimit, aborted: EXIT.interrupted }[status];
 }
@@ -40,31 +44,23 @@ export function exitSoon(code: number): void {
   process.stderr.write("", () => process.stdout.write("", () => process.exit()));
 }
 
-function summary({ run, status, states, checks, result }: Outcome, { bench, db }: Order): string {
+function summary(
+  { procedure, run, status, states, checks, result, stability }: Outcome,
+  { bench, db }: RunFiles,
+): string {
   if (run === null) return "No run was started.";
   const failed = checks.filter(({ passed }) => !passed);
   const shown = (checks.length > MOST_CHECKS_SHOWN ? failed : checks).slice(0, MOST_CHECKS_SHOWN);
   const ending = { done: "is done", missed: "missed a limit", failed: "failed", aborted: "was aborted" }[status];
-  const resumable = (status === "failed" || status === "aborted") && states > 0;
+  const sentences = resultSentences({ procedure, result });
+  const saysNoise = procedure === "recalibrate" && sentences.some((sentence) => /noise/.test(sentence));
+  const resumable = (status === "failed" || status === "aborted") && states > 0 && !stability?.unsettled;
   return [
-    ...shown.map(describeCheck),
+    ...shown.map(checkInWords),
     ...(checks.length > shown.length ? [`${checks.length - failed.length} of ${checks.length} checks passed.`] : []),
-    ...Object.entries(result ?? {}).map(([key, value]) => `${key}: ${describeValue(value)}`),
-    `Run ${run} ${ending}: ${states} state${states === 1 ? "" : "s"} stored in ${db}.`,
+    ...sentences,
+    ...(stability && !saysNoise ? [describeStability(stability)].filter(Boolean) : []),
+    `Run ${run} ${ending}: ${counted(states, "state")} stored in ${db}.`,
     ...(resumable ? [`Go on with: tunebench resume ${run} --bench ${bench} --db ${db}`] : []),
   ].join("\n");
-}
-
-function describeCheck({ name, value, min, max, unit, passed }: Check): string {
-  const show = (number: number | null): string =>
-    `${number === null ? "no value" : Number(number.toPrecision(4))} ${unit}`.trim();
-  const limits = [min === null ? [] : `at least ${show(min)}`, max === null ? [] : `at most ${show(max)}`].flat();
-  return `${passed ? "PASS" : "FAIL"}  ${name}: ${show(value)} (${limits.join(", ")})`;
-}
-
-function describeValue(value: unknown): string {
-  if (typeof value === "string") return value;
-  return JSON.stringify(value, (_, item) =>
-    typeof item === "number" && !Number.isInteger(item) ? Number(item.toPrecision(5)) : item,
-  );
 }

@@ -1,7 +1,7 @@
 import { SingleBar } from "cli-progress";
+import { parseQuantity, type Unit } from "../../src/base/units.js";
 import type { Progress, Prompt } from "../../src/run/control.js";
-import type { Operator } from "../../src/run/job.js";
-import { parseQuantity, type Unit } from "../../src/units.js";
+import type { Operator } from "../../src/run/operator.js";
 import { readUserFile } from "../files.js";
 import { note, warn } from "../output.js";
 import { lineReader } from "./line-reader.js";

@@ -1,43 +1,43 @@
-import type { BiasChannel, ChannelReading, PolarityRelay } from "../../src/bench/channel.js";
-import type { VoltageRange } from "../../src/bench/limits.js";
-import { type BiasScale, codeOf, voltsOf } from "../../src/bench/scale.js";
+import type { BiasChannel, ChannelReading } from "../../src/bench/channel.js";
+import type { VoltageRange } from "../../src/board/limits.js";
+import { type BiasScale, codeOf, voltsOf } from "../../src/board/scale.js";
 import type { Module } from "./module.js";
+import type { ModuleDriver } from "./module-driver.js";
 import type { SupplyOutput } from "./supply-output.js";
-import { expectedScale, type MeterWiring, type RegisterSource, registerScale, scaleOf, type Wiring } from "./wiring.js";
+import { channelTiming } from "./timing.js";
+import { expectedScale, type ModuleSource, moduleScale, scaleOf, type Wiring } from "./wiring.js";
 
-/** Until a supply has said what it is. */
-export const SUPPLY_FALL_MS = 400;
-
-type Modules = ReadonlyMap<string, Module>;
-
-export function registerChannel(wiring: Wiring, source: RegisterSource, modules: Modules): BiasChannel {
-  const module = moduleIn(modules, source.instrument);
-  const scale = registerScale(wiring, source);
+/** A voltage or a code that comes from a module. Its relay and its meter may be on any of the `modules`. */
+export function moduleChannel(wiring: Wiring, source: ModuleSource, modules: readonly Module[]): BiasChannel {
+  const module = modules.find(({ name }) => name === source.instrument);
+  const setpoint = module?.driver.setpoints.get(wiring.control);
+  if (!module || !setpoint) throw new Error(`No module makes ${wiring.control}.`);
+  const scale = moduleScale(wiring, source);
   const sign = wiring.inverted ? -1 : 1;
   return {
     ...common(wiring, modules),
+    ...channelTiming(wiring),
     scale,
-    settleMs: source.settleMs,
-    joinsWrites: true,
-    measure: wiring.meter && meterReader(wiring, wiring.meter, modules),
+    resetsUnnoticed: true,
+    measure: meterOf(wiring, modules),
     async setting(hurried) {
-      const setting = await module.setting(source.register, hurried);
-      return { ...setting, volts: voltsOf(scale, sign * setting.volts) };
+      const { count, ...power } = await module.setting(setpoint, hurried);
+      if (count === undefined) return { ...power, volts: power.on ? undefined : 0 };
+      return { ...power, volts: voltsOf(scale, sign * (count - source.zeroCount)) };
     },
-    async write(volts) {
-      await module.write(source.register, sign * codeOf(scale, volts) + 0);
-    },
+    write: (volts) => setpoint.write(source.zeroCount + sign * codeOf(scale, volts)),
   };
 }
 
+/** A control voltage that comes straight from a supply's channel. A meter on a module replaces the supply's own. */
 export function supplyChannel(
   wiring: Wiring,
   output: SupplyOutput,
   needed: VoltageRange,
-  modules: Modules,
+  modules: readonly Module[],
 ): BiasChannel {
   const sign = wiring.inverted ? -1 : 1;
-  const meter = wiring.meter && meterReader(wiring, wiring.meter, modules);
+  const meter = meterOf(wiring, modules);
   let exact: BiasScale | undefined;
   const scale = (): BiasScale => {
     exact ??= output.facts && scaleOf(wiring, output.facts);
@@ -49,13 +49,17 @@ export function supplyChannel(
     get scale() {
       return scale();
     },
-    get settleMs() {
-      return wiring.source.settleMs ?? output.facts?.fallMs ?? SUPPLY_FALL_MS;
+    settleMs: channelTiming(wiring).settleMs,
+    get fallMs() {
+      return channelTiming(wiring, output.facts?.fallMs).fallMs;
     },
-    joinsWrites: false,
+    get blindVolts() {
+      return meter ? undefined : output.facts?.blindVolts;
+    },
+    resetsUnnoticed: false,
     async measure() {
-      const [{ volts, fault }, metered] = await Promise.all([output.measure(), meter?.()]);
-      return { volts: metered?.volts ?? sign * volts + 0, fault };
+      const [{ volts, fault, state }, metered] = await Promise.all([output.measure(), meter?.()]);
+      return { volts: metered?.volts ?? sign * volts + 0, fault, limited: state === "current-limit" };
     },
     async setting() {
       const setting = await output.setting();
@@ -69,44 +73,20 @@ export function supplyChannel(
 }
 
 function common(
-  wiring: Wiring,
-  modules: Modules,
+  { control, source, toleranceVolts }: Wiring,
+  modules: readonly Module[],
 ): Pick<BiasChannel, "control" | "instrument" | "toleranceVolts" | "relay"> {
-  const { control, source, toleranceVolts } = wiring;
-  return { control, instrument: source.instrument, toleranceVolts, relay: relayOf(wiring, modules) };
+  const relay = findIn(modules, ({ relays }) => relays.get(control));
+  return { control, instrument: source.instrument, toleranceVolts, relay };
 }
 
-function relayOf({ relay, meter }: Wiring, modules: Modules): PolarityRelay | undefined {
-  if (!relay) return undefined;
-  const { instrument, coil, count, negativeWhenOn, settleMs } = relay;
-  const { client } = moduleIn(modules, instrument);
-  const set = (reversed: boolean): Promise<void> =>
-    client.use((unit) => unit.writeCoils(coil, Array(count).fill(reversed === negativeWhenOn)));
-  return {
-    instrument,
-    sensed: meter?.behindRelay ?? false,
-    settleMs,
-    set,
-    async isReversed() {
-      const states = await client.use((unit) => unit.readCoils(coil, count));
-      return states.every((on) => on === states[0]) ? states[0] === negativeWhenOn : undefined;
-    },
-  };
+function meterOf(wiring: Wiring, modules: readonly Module[]): (() => Promise<ChannelReading>) | undefined {
+  const meter = findIn(modules, ({ meters }) => meters.get(wiring.control));
+  // An unsigned reading of an inverted channel can only be its magnitude.
+  const sign = wiring.inverted && !wiring.meter?.signed ? -1 : 1;
+  return meter && (async () => ({ volts: Math.round(sign * (await meter()) * 1e9) / 1e9 + 0 }));
 }
 
-function meterReader({ inverted }: Wiring, meter: MeterWiring, modules: Modules): () => Promise<ChannelReading> {
-  const read = moduleIn(modules, meter.instrument).read[meter.table];
-  // An unsigned count can only be the magnitude of an inverted channel.
-  const sign = inverted && !meter.signed ? -1 : 1;
-  return async () => {
-    const word = await read(meter.register);
-    const count = meter.signed && word >= 0x8000 ? word - 0x10000 : word;
-    return { volts: Math.round(sign * (meter.offsetVolts + count * meter.voltsPerCount) * 1e9) / 1e9 + 0 };
-  };
-}
-
-function moduleIn(modules: Modules, name: string): Module {
-  const module = modules.get(name);
-  if (!module) throw new Error(`There is no Modbus module "${name}".`);
-  return module;
+function findIn<T>(modules: readonly Module[], part: (driver: ModuleDriver) => T | undefined): T | undefined {
+  return modules.map(({ driver }) => part(driver)).find(Boolean);
 }

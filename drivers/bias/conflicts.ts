@@ -1,7 +1,9 @@
-import { type Board, varactorsOf } from "../../src/model/board.js";
+import type { Board } from "../../src/board/board.js";
+import { limitsOf } from "../../src/board/limits.js";
 import { type BenchSettings, Complaint } from "../bench-schema.js";
 import { addressOf, parseResource } from "../transport/resource.js";
-import { entryName, type Wiring } from "./wiring.js";
+import { entryName } from "./resolve-wiring.js";
+import type { MeterWiring, RelayWiring, SourceAddress, Wiring } from "./wiring.js";
 
 /** Throws a `Complaint` where entries that are each valid cannot be used together. */
 export function refuseConflicts(settings: BenchSettings, board: Board, wiring: readonly Wiring[]): void {
@@ -10,7 +12,7 @@ export function refuseConflicts(settings: BenchSettings, board: Board, wiring: r
   for (const name of Object.keys(settings.modbus)) refuseUnsafeWatchdog(name, settings, board, wiring);
 }
 
-/** Hands each thing to its first user, and complains of the second. */
+/** Returns a function that records which key uses an address or output, and throws if another key already does. */
 function claims(): (thing: string, path: string[]) => void {
   const owners = new Map<string, string>();
   return (thing, path) => {
@@ -20,13 +22,15 @@ function claims(): (thing: string, path: string[]) => void {
   };
 }
 
-function refuseSharedAddresses({ vna, supplies, modbus }: BenchSettings): void {
+function refuseSharedAddresses({ vna, supplies, modbus, text }: BenchSettings): void {
   const claim = claims();
   claim('the name "vna"', ["vna"]);
-  claim(addressOf(vna.resource), ["vna", "resource"]);
-  for (const [name, { resource }] of Object.entries(supplies)) {
-    claim(`the name "${name}"`, ["supplies", name]);
-    claim(addressOf(resource), ["supplies", name, "resource"]);
+  if (vna.resource) claim(addressOf(vna.resource), ["vna", "resource"]);
+  for (const [section, entries] of Object.entries({ supplies, text })) {
+    for (const [name, { resource }] of Object.entries(entries)) {
+      claim(`the name "${name}"`, [section, name]);
+      claim(addressOf(resource), [section, name, "resource"]);
+    }
   }
   const buses = new Map<string, string>();
   for (const [name, { resource, unit, framing, baud = 9600, parity = "none", stopBits = 1 }] of Object.entries(
@@ -53,26 +57,36 @@ function refuseSharedAddresses({ vna, supplies, modbus }: BenchSettings): void {
 function refuseSharedOutputs(settings: BenchSettings, wiring: readonly Wiring[]): void {
   const claim = claims();
   const rails = new Map<string, number>();
-  for (const [name, { power, watchdog }] of Object.entries(settings.modbus)) {
+  for (const [name, { watchdog }] of Object.entries(settings.modbus)) {
     if (watchdog) claim(`holding register ${watchdog.register} of ${name}`, ["modbus", name, "watchdog"]);
+  }
+  for (const [name, { power }] of [...Object.entries(settings.modbus), ...Object.entries(settings.text)]) {
     if (!power) continue;
-    const path = ["modbus", name, "power"];
+    const path = [Object.hasOwn(settings.text, name) ? "text" : "modbus", name, "power"];
     const rail = `channel ${power.channel} of ${entryName("supplies", settings, power.supply, [...path, "supply"])}`;
     // Several modules may share one rail, if they agree on its voltage.
     if (rails.get(rail) !== power.volts) claim(rail, path);
     rails.set(rail, power.volts);
   }
   for (const { control, source, relay, meter } of wiring) {
-    const output = source.kind === "modbus" ? `holding register ${source.register}` : `channel ${source.channel}`;
-    claim(`${output} of ${source.instrument}`, ["bias", control]);
-    for (let index = 0; relay && index < relay.count; index++) {
-      claim(`coil ${relay.coil + index} of ${relay.instrument}`, ["bias", control, "polarity"]);
+    const uses = [
+      [source.kind === "supply" ? [`channel ${source.channel}`] : placesOf(source.at), source.instrument, []],
+      [relay ? placesOf(relay.at) : [], relay?.instrument, ["polarity"]],
+      [meter ? placesOf(meter.at) : [], meter?.instrument, ["readBack"]],
+    ] as const;
+    for (const [places, instrument, keys] of uses) {
+      for (const place of places) claim(`${place} of ${instrument}`, ["bias", control, ...keys]);
     }
-    if (meter) claim(`${meter.table} register ${meter.register} of ${meter.instrument}`, ["bias", control, "readBack"]);
   }
 }
 
-/** A watchdog acts with no staircase, so it is used only where that is harmless. */
+function placesOf(at: SourceAddress | RelayWiring["at"] | MeterWiring["at"]): string[] {
+  if ("register" in at) return [`${"table" in at ? at.table : "holding"} register ${at.register}`];
+  if (!("coil" in at)) return [`the command "${"command" in at ? at.command : at.negative}"`];
+  return Array.from({ length: "bits" in at ? at.bits : at.count }, (_, index) => `coil ${at.coil + index}`);
+}
+
+/** A watchdog zeroes its module's outputs all at once, so it is allowed only where that cannot harm a varactor. */
 function refuseUnsafeWatchdog(name: string, settings: BenchSettings, board: Board, wiring: readonly Wiring[]): void {
   const { watchdog, preset } = settings.modbus[name];
   if (!watchdog) return;
@@ -90,11 +104,11 @@ function refuseUnsafeWatchdog(name: string, settings: BenchSettings, board: Boar
     );
   }
   const zeroed = wiring.filter(({ source }) => source.instrument === name).map(({ control }) => control);
-  for (const { name: varactor, cathode, anode } of varactorsOf(board)) {
+  for (const { name: varactor, plus: cathode, minus: anode } of limitsOf(board)) {
     if (cathode === null || anode === null || zeroed.includes(cathode) === zeroed.includes(anode)) continue;
     throw new Complaint(
       path,
-      `it would zero only one of ${cathode} and ${anode}, which could forward-bias ${varactor}. Remove the watchdog.`,
+      `it would zero only one of ${cathode} and ${anode}, which could take ${varactor} out of its range. Remove the watchdog.`,
     );
   }
 }

@@ -1,110 +1,85 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ChannelSetting } from "../../src/bench/channel.js";
-import { InstrumentError, isTransient, messageOf } from "../../src/errors.js";
+import { InstrumentError, isTransient, messageOf } from "../../src/base/errors.js";
+import type { BiasChannel } from "../../src/bench/channel.js";
 import type { ModbusEntry } from "../bench-schema.js";
-import type { Link } from "../transport/link.js";
-import { type ModbusClient, modbusClient } from "../transport/modbus.js";
 import { wasRefused } from "../transport/tcp.js";
-import { joiningNeighbours } from "./neighbours.js";
-import { OnDemand } from "./on-demand.js";
+import type { ModuleDriver, Setpoint } from "./module-driver.js";
 import type { PowerRail, PowerState } from "./power-rail.js";
-import type { Wiring } from "./wiring.js";
 
 /** How long a ramp to zero waits to hear from the power supply before it asks the module itself. */
 const HURRY_MS = 300;
 const POWERED: PowerState = { on: true };
 
-/** One Modbus unit: a bias board, a relay module or a meter. */
+type ModuleEntry = Pick<ModbusEntry, "resource" | "power" | "watchdog">;
+
+/** A bias board, relay module or meter of any protocol, with its power and its watchdog. */
 export class Module {
   readonly name: string;
-  readonly entry: ModbusEntry;
+  readonly entry: ModuleEntry;
+  readonly driver: ModuleDriver;
   readonly rail: PowerRail | undefined;
-  readonly client: OnDemand<ModbusClient>;
-  readonly read = {
-    holding: joiningNeighbours<void, number>((at, { length }) =>
-      this.client.use((unit) => unit.readHolding(at, length)),
-    ),
-    input: joiningNeighbours<void, number>((at, { length }) => this.client.use((unit) => unit.readInput(at, length))),
-  };
-  readonly write = joiningNeighbours<number, number>(async (at, counts) => {
-    await this.client.use((unit) => unit.writeRegisters(at, counts));
-    return counts;
-  });
-  private readonly wiring: readonly Wiring[];
   private feeding: NodeJS.Timeout | undefined;
 
-  constructor(
-    name: string,
-    entry: ModbusEntry,
-    parts: { link(): Promise<Link>; rail?: PowerRail; wiring: readonly Wiring[] },
-  ) {
+  constructor(name: string, entry: ModuleEntry, driver: ModuleDriver, rail: PowerRail | undefined) {
     this.name = name;
     this.entry = entry;
-    this.rail = parts.rail;
-    this.wiring = parts.wiring;
-    this.client = new OnDemand(async () => {
-      const link = await parts.link();
-      return modbusClient(link, {
-        unit: entry.unit,
-        framing: entry.framing ?? (link.transport === "serial" ? "rtu" : "tcp"),
-      });
-    });
+    this.driver = driver;
+    this.rail = rail;
   }
 
-  /** Modbus has no question for it that most devices answer, so this is what the bench file says. */
   get identity(): string {
-    const kinds = { "waveshare-analog": "Waveshare Analog Output", "waveshare-relay": "Waveshare Relay" };
-    return `${this.entry.preset ? `${kinds[this.entry.preset]}, ` : ""}Modbus unit ${this.entry.unit}`;
+    return this.driver.identity;
   }
 
   async power(): Promise<PowerState> {
     return this.rail?.state() ?? POWERED;
   }
 
-  /** A setpoint register, as `volts`. A module with no power is not asked, as it may not answer. */
-  async setting(register: number, hurried = false): Promise<ChannelSetting> {
+  /** Reads a setpoint. A module with no power is not asked, as it may not answer. */
+  async setting(setpoint: Setpoint, hurried = false): Promise<PowerState & { count?: number }> {
     const power = this.power();
     const known = await (hurried ? Promise.race([power, sleep(HURRY_MS, POWERED, { ref: false })]) : power);
-    if (!known.on) return { volts: 0, ...known };
+    if (!known.on) return known;
     try {
-      return { volts: await this.read.holding(register), ...known };
+      return { count: await setpoint.read(), ...known };
     } catch (error) {
       const late = await power;
       if (late.on) throw error;
-      return { volts: 0, ...late };
+      return late;
     }
   }
 
-  /** Reads every register and coil that the bench file names. Changes nothing. */
+  /** Reads every setpoint, meter and relay that the bench file names. Changes nothing. */
   async probe(): Promise<void> {
-    const reads = this.setpoints.map((register): Promise<unknown> => this.read.holding(register));
-    for (const { relay, meter } of this.wiring) {
-      if (relay?.instrument === this.name)
-        reads.push(this.client.use((unit) => unit.readCoils(relay.coil, relay.count)));
-      if (meter?.instrument === this.name) reads.push(this.read[meter.table](meter.register));
-    }
-    await Promise.all([...reads, this.client.use(async () => {})]);
+    const { driver } = this;
+    await Promise.all([
+      ...[...driver.setpoints.values()].map((setpoint) => setpoint.read()),
+      ...[...driver.relays.values()].map((relay) => relay.isReversed()),
+      ...[...driver.meters.values()].map((meter) => meter()),
+      driver.connect(),
+    ]);
   }
 
   /**
-   * For a module with no power, which need not answer. A refused connection shows a wrong port, though, and to power
-   * the module then would send whatever setpoints were left in it to the board.
+   * Checks the address of a module that has no power, and so need not answer. Only a refused connection is an error:
+   * it shows a wrong port, and to power the module then would send the board whatever setpoints were left in it.
    */
-  async knock(): Promise<void> {
+  async checkAddress(): Promise<void> {
     try {
-      await this.client.use(async () => {});
+      await this.driver.connect();
     } catch (error) {
       if (wasRefused(error)) throw error;
     }
   }
 
-  /** Setpoints left in a module with no power would reach the board all at once when it comes back. */
-  async clearIfUnpowered(attempts: number): Promise<void> {
+  /** Zeroes the setpoints of a module with no power. They would otherwise reach the board as soon as it gets power. */
+  async clearIfUnpowered(channels: readonly BiasChannel[], attempts: number): Promise<void> {
     if ((await this.power()).on) return;
-    // Many are silent without power, so no answer is no failure; but one lost message must not pass for that.
+    const own = channels.filter(({ instrument }) => instrument === this.name);
+    // Many modules are silent without power, so silence is not a failure. The repeats cover a single lost message.
     for (let attempt = 0; attempt < attempts; attempt++) {
-      this.client.retry();
-      const writes = await Promise.allSettled(this.setpoints.map((register) => this.write(register, 0)));
+      this.driver.retry();
+      const writes = await Promise.allSettled(own.map((channel) => channel.write(0)));
       if (writes.every(({ status }) => status === "fulfilled")) return;
     }
   }
@@ -112,7 +87,7 @@ export class Module {
   /** Waits for the module to boot. */
   async awaitAnswer(bootSeconds: number): Promise<void> {
     for (const deadline = performance.now() + 1000 * bootSeconds; ; await sleep(100)) {
-      this.client.retry();
+      this.driver.retry();
       try {
         return await this.probe();
       } catch (error) {
@@ -126,27 +101,20 @@ export class Module {
   async armWatchdog(): Promise<void> {
     const { watchdog } = this.entry;
     if (!watchdog) return;
-    const feed = (): Promise<unknown> => this.write(watchdog.register, Math.round(watchdog.timeout / watchdog.scale));
+    const feed = async (): Promise<void> => this.driver.setWatchdog?.(watchdog.timeout);
     this.stopFeeding();
     await feed();
-    // A failed feed is kept by the client, and fails the next step of the run.
+    // The driver remembers a failed feed, so the next step of the run reports it.
     this.feeding = setInterval(() => feed().catch(() => {}), 250 * watchdog.timeout).unref();
   }
 
   async disarmWatchdog(): Promise<void> {
-    const { watchdog } = this.entry;
     this.stopFeeding();
-    // With every output at zero it can do no harm, so a module that does not answer is left as it is.
-    if (watchdog) await this.write(watchdog.register, 0).catch(() => {});
+    // With every output at zero the watchdog can do no harm, so a module that does not answer is left armed.
+    await this.driver.setWatchdog?.(0).catch(() => {});
   }
 
   stopFeeding(): void {
     clearInterval(this.feeding);
-  }
-
-  private get setpoints(): number[] {
-    return this.wiring.flatMap(({ source }) =>
-      source.kind === "modbus" && source.instrument === this.name ? source.register : [],
-    );
   }
 }

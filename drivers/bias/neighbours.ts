@@ -6,8 +6,8 @@ interface Request<In, Out> {
 }
 
 /**
- * Makes a call for one register out of a call for a run of them. Calls made in the same turn of the event loop are
- * joined where their addresses are neighbours.
+ * Takes a function that transfers consecutive registers, and returns one that transfers a single register. Calls made
+ * in the same turn of the event loop share one transfer where their addresses are consecutive.
  */
 export function joiningNeighbours<In, Out>(
   transfer: (first: number, values: In[]) => Promise<readonly Out[]>,

@@ -1,13 +1,15 @@
-import { type InstrumentError, isTransient } from "../../src/errors.js";
+import pLimit from "p-limit";
+import { type InstrumentError, isTransient } from "../../src/base/errors.js";
+import { SettingNotTaken } from "../../src/bench/supply.js";
 
 /**
- * An instrument that is connected when first needed and serves one task at a time. After a passing fault, every task
+ * An instrument that is connected when first needed and serves one task at a time. After a fault of its link, every task
  * fails at once with that fault until `retry`: a dead instrument then costs one timeout, not one per channel.
  */
 export class OnDemand<T> {
   private readonly open: () => Promise<T>;
   private readonly reopen: (opened: T) => Promise<void>;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
   private failure: InstrumentError | undefined;
   private stale = false;
   opened: T | undefined;
@@ -18,7 +20,7 @@ export class OnDemand<T> {
   }
 
   use<Result>(task: (opened: T) => Promise<Result>): Promise<Result> {
-    const result = this.queue.then(async () => {
+    return this.inTurn(async () => {
       if (this.failure) throw this.failure;
       try {
         if (this.opened !== undefined && this.stale) await this.reopen(this.opened);
@@ -26,12 +28,11 @@ export class OnDemand<T> {
         this.opened ??= await this.open();
         return await task(this.opened);
       } catch (error) {
-        if (isTransient(error)) [this.failure, this.stale] = [error, true];
+        if (isTransient(error))
+          [this.failure, this.stale] = [error instanceof SettingNotTaken ? undefined : error, true];
         throw error;
       }
     });
-    this.queue = result.catch(() => {});
-    return result;
   }
 
   retry(): void {
@@ -40,6 +41,6 @@ export class OnDemand<T> {
 
   /** Resolves once the tasks given so far have ended. */
   async idle(): Promise<void> {
-    await this.queue;
+    await this.inTurn(() => {});
   }
 }

@@ -1,31 +1,38 @@
-import type { BiasChannel, BiasHardware } from "../../src/bench/channel.js";
-import { controlRanges } from "../../src/bench/limits.js";
+import { everyOne } from "../../src/bench/attempts.js";
+import type { BiasChannel, BiasHardware, CodeChannel } from "../../src/bench/channel.js";
 import type { Supply } from "../../src/bench/supply.js";
+import { controlRanges } from "../../src/board/limits.js";
 import type { BenchFile } from "../bench-file.js";
-import type { ModbusEntry } from "../bench-schema.js";
+import type { ModbusEntry, TextEntry } from "../bench-schema.js";
 import { connectSupply, linkOptions, type OpenOptions } from "../connect.js";
 import type { Link } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
-import { addressOf } from "../transport/resource.js";
-import { registerChannel, supplyChannel } from "./channels.js";
+import { addressOf, parseResource } from "../transport/resource.js";
+import { moduleChannel, supplyChannel } from "./channels.js";
+import { modbusModule } from "./modbus-module.js";
 import { Module } from "./module.js";
 import { OnDemand } from "./on-demand.js";
 import { PowerRail } from "./power-rail.js";
 import { SupplyOutput } from "./supply-output.js";
+import { textModule } from "./text-module.js";
 
 /** Short, since a lost reply must not hold up a ramp to zero. */
-const MODBUS_TIMEOUT_MS = 1000;
-const MODBUS_BAUD = 9600;
+const MODULE_TIMEOUT_SECONDS = 1;
+/** Opening its port resets an Arduino, whose boot loader then takes up to this long. */
+const TEXT_BOOT_SECONDS = 2;
 
+/** A supply channel that makes a control voltage, as opposed to one that powers a module. */
 interface Direct {
   readonly control: string;
   readonly output: SupplyOutput;
-  readonly limits: { readonly amperes: number; readonly overVolts: number };
+  readonly amperes: number | undefined;
+  readonly overVolts: number;
 }
 
-/** The supplies and Modbus modules of a bench file. Making one touches none of them. */
+/** The supplies and modules of a bench file. Each is connected when it is first needed. */
 export class Rack implements BiasHardware {
   readonly channels: readonly BiasChannel[];
+  readonly codes: readonly CodeChannel[];
   readonly supplies = new Map<string, OnDemand<Supply>>();
   readonly modules = new Map<string, Module>();
   private readonly buses = new Map<string, OnDemand<Link>>();
@@ -40,18 +47,25 @@ export class Rack implements BiasHardware {
     const { wiring } = file;
     for (const name of Object.keys(file.supplies)) this.supply(name);
     for (const [name, entry] of Object.entries(file.modbus)) {
-      const link = (): Promise<Link> => this.link(entry);
-      this.modules.set(name, new Module(name, entry, { link, rail: this.rail(name, entry), wiring }));
+      const driver = modbusModule(name, entry, wiring, () => this.link(entry));
+      this.modules.set(name, new Module(name, entry, driver, this.rail(name, entry)));
     }
+    for (const [name, entry] of Object.entries(file.textBoards)) {
+      const driver = textModule(name, entry, wiring, () => this.textLink(name, entry));
+      this.modules.set(name, new Module(name, entry, driver, this.rail(name, entry)));
+    }
+    const modules = [...this.modules.values()];
     const ranges = controlRanges(file.board);
-    this.channels = wiring.map((wired) => {
+    const channels = wiring.map((wired) => {
       const { control, source } = wired;
-      if (source.kind === "modbus") return registerChannel(wired, source, this.modules);
+      if (source.kind === "module") return moduleChannel(wired, source, modules);
       const output = new SupplyOutput(source.instrument, this.supply(source.instrument), source.channel, control);
       const most = Math.max(ranges[control].maxVolts, -ranges[control].minVolts) / wired.gain;
-      this.direct.push({ control, output, limits: { amperes: source.amperes, overVolts: 1.02 * most + 0.5 } });
-      return supplyChannel(wired, output, ranges[control], this.modules);
+      this.direct.push({ control, output, amperes: source.amperes, overVolts: 1.02 * most + 0.5 });
+      return supplyChannel(wired, output, ranges[control], modules);
     });
+    this.channels = channels.filter((_, at) => !wiring[at].isCode);
+    this.codes = channels.filter((_, at) => wiring[at].isCode);
   }
 
   /** Connects to a supply, and throws where it lacks a channel or a voltage that the bench file asks of it. */
@@ -64,10 +78,10 @@ export class Rack implements BiasHardware {
 
   async switchOn(): Promise<void> {
     await this.clear(this.direct, 2);
-    await all(this.direct, ({ output, limits }) => output.use((supply, channel) => supply.protect(channel, limits)));
+    await everyOne(this.direct, ({ output, amperes, overVolts }) => output.protect(amperes, overVolts));
     for (const rail of this.rails.values()) await this.powerUp(rail);
-    await all(this.direct, ({ output }) => output.use((supply, channel) => supply.switchOn(channel)));
-    await all(this.modules.values(), (module) => module.armWatchdog());
+    await everyOne(this.direct, ({ output }) => output.use((supply, channel) => supply.switchOn(channel)));
+    await everyOne(this.modules.values(), (module) => module.armWatchdog());
   }
 
   async switchOff(controls: readonly string[]): Promise<void> {
@@ -75,32 +89,42 @@ export class Rack implements BiasHardware {
     const isFree = ({ output }: Direct): boolean => !live.some((other) => other.output.name === output.name);
     // Some supplies have one switch for all their channels.
     const direct = this.direct.filter(isFree);
-    await this.clear(direct, 1);
-    await all(direct, ({ output }) => output.makeSafe());
+    // Switching off sets 0 V again and reads it back, so a failure here must not keep it from being tried.
+    await this.clear(direct, 1).catch(() => {});
+    const steps = [everyOne(direct, ({ output }) => output.makeSafe())];
     // Cutting the power to a board that is still live would drop its outputs and relays in no known order.
-    if (controls.length < this.channels.length) return;
-    await all(this.modules.values(), (module) => module.disarmWatchdog());
-    await all(this.rails.values(), (rail) => rail.output.makeSafe());
+    if (controls.length === this.channels.length) steps.push(this.powerDown());
+    await everyOne(steps, (step) => step);
+  }
+
+  async cutOff(controls: readonly string[], power: boolean): Promise<void> {
+    const stuck = this.channels.filter(({ control }) => controls.includes(control));
+    const rails = power ? stuck.flatMap(({ instrument }) => this.modules.get(instrument)?.rail ?? []) : [];
+    const direct = this.direct.filter(({ control }) => controls.includes(control));
+    await everyOne([...direct, ...new Set(rails)], ({ output }) => output.makeSafe());
   }
 
   retry(): void {
     for (const instrument of this.supplies.values()) instrument.retry();
-    for (const module of this.modules.values()) module.client.retry();
+    for (const module of this.modules.values()) module.driver.retry();
   }
 
   /** Never throws. */
   async close(): Promise<void> {
     for (const module of this.modules.values()) module.stopFeeding();
-    await all<OnDemand<Supply> | OnDemand<Link>>([...this.supplies.values(), ...this.buses.values()], async (part) => {
-      await part.idle();
-      await part.opened?.close();
-    });
+    await everyOne<OnDemand<Supply> | OnDemand<Link>>(
+      [...this.supplies.values(), ...this.buses.values()],
+      async (part) => {
+        await part.idle();
+        await part.opened?.close();
+      },
+    );
   }
 
-  /** An output that is off keeps its setpoint, and switching on one channel may switch on the others. */
+  /** Zeroes the setpoints. An output that is off keeps its own, and switching one on may switch on the others too. */
   private async clear(direct: readonly Direct[], attempts: number): Promise<void> {
-    await all(this.modules.values(), (module) => module.clearIfUnpowered(attempts));
-    await all(direct, ({ output }) => output.use((supply, channel) => supply.setVolts(channel, 0)));
+    await everyOne(this.modules.values(), (module) => module.clearIfUnpowered(this.channels, attempts));
+    await everyOne(direct, ({ output }) => output.use((supply, channel) => supply.setVolts(channel, 0)));
   }
 
   private async powerUp(rail: PowerRail): Promise<void> {
@@ -108,12 +132,17 @@ export class Rack implements BiasHardware {
     try {
       await rail.switchOn();
       const fed = [...this.modules.values()].filter((module) => module.rail === rail);
-      if (!wasOn) await all(fed, (module) => module.awaitAnswer(module.entry.power?.boot ?? 0));
+      if (!wasOn) await everyOne(fed, (module) => module.awaitAnswer(module.entry.power?.boot ?? 0));
     } catch (error) {
-      // Left on, a board that never answered could no longer be shown to be at zero.
+      // If its power stayed on, nothing could show that the outputs of a module that never answered are at zero.
       if (!wasOn) await rail.output.makeSafe().catch(() => {});
       throw error;
     }
+  }
+
+  private async powerDown(): Promise<void> {
+    await everyOne(this.modules.values(), (module) => module.disarmWatchdog());
+    await everyOne(this.rails.values(), (rail) => rail.output.makeSafe());
   }
 
   private supply(name: string): OnDemand<Supply> {
@@ -121,7 +150,7 @@ export class Rack implements BiasHardware {
     return kept(this.supplies, name, () => new OnDemand(connect, (supply) => supply.reconnect()));
   }
 
-  private rail(name: string, { power }: ModbusEntry): PowerRail | undefined {
+  private rail(name: string, { power }: ModbusEntry | TextEntry): PowerRail | undefined {
     if (!power) return undefined;
     const output = new SupplyOutput(power.supply, this.supply(power.supply), power.channel, `power of ${name}`);
     return kept(this.rails, `${power.supply} ${power.channel}`, () => new PowerRail(output, power));
@@ -132,9 +161,22 @@ export class Rack implements BiasHardware {
     const address = addressOf(entry.resource);
     const sharing = Object.entries(this.file.modbus).filter(([, { resource }]) => addressOf(resource) === address);
     const name = sharing.map(([module]) => module).join("/");
-    const timeout = Math.max(...sharing.map(([, { timeout = MODBUS_TIMEOUT_MS / 1000 }]) => timeout));
-    const options = linkOptions(this.file, name, { baud: MODBUS_BAUD, ...entry, timeout }, this.options);
-    const bus = kept(this.buses, address, () => new OnDemand(() => openLink(entry.resource, options)));
+    const timeout = Math.max(...sharing.map(([, { timeout = MODULE_TIMEOUT_SECONDS }]) => timeout));
+    return this.bus(name, { ...entry, timeout });
+  }
+
+  private textLink(name: string, entry: TextEntry): Promise<Link> {
+    const boots = entry.banner !== undefined || parseResource(entry.resource).transport === "serial";
+    return this.bus(name, { timeout: MODULE_TIMEOUT_SECONDS, boot: boots ? TEXT_BOOT_SECONDS : 0, ...entry });
+  }
+
+  private bus(name: string, entry: ModbusEntry | TextEntry): Promise<Link> {
+    const options = linkOptions(this.file, name, { baud: 9600, ...entry }, this.options);
+    const bus = kept(
+      this.buses,
+      addressOf(entry.resource),
+      () => new OnDemand(() => openLink(entry.resource, options)),
+    );
     bus.retry();
     return bus.use(async (link) => link);
   }
@@ -144,10 +186,4 @@ function kept<T>(made: Map<string, T>, key: string, make: () => T): T {
   const value = made.get(key) ?? make();
   made.set(key, value);
   return value;
-}
-
-/** Runs every task to its end, and only then passes on the first failure. */
-async function all<T>(items: Iterable<T>, task: (item: T) => Promise<void>): Promise<void> {
-  const results = await Promise.allSettled([...items].map(task));
-  for (const result of results) if (result.status === "rejected") throw result.reason;
 }

@@ -1,7 +1,11 @@
+import { InputError, InstrumentError } from "../../src/base/errors.js";
+import { formatQuantity } from "../../src/base/units.js";
 import type { ChannelReading, ChannelSetting } from "../../src/bench/channel.js";
 import type { Supply, SupplyChannel, SupplyReading } from "../../src/bench/supply.js";
-import { InputError, InstrumentError } from "../../src/errors.js";
 import type { OnDemand } from "./on-demand.js";
+
+/** The current limit of a control voltage, unless the bench file gives one. A varactor itself draws nothing. */
+const DEFAULT_AMPERES = 0.005;
 
 /** One channel of a supply, whose faults are named after what it feeds. */
 export class SupplyOutput {
@@ -9,6 +13,7 @@ export class SupplyOutput {
   readonly channel: number;
   private readonly supply: OnDemand<Supply>;
   private readonly feeds: string;
+  private amperes = Infinity;
 
   constructor(name: string, supply: OnDemand<Supply>, channel: number, feeds: string) {
     this.name = name;
@@ -18,10 +23,10 @@ export class SupplyOutput {
   }
 
   /** Undefined until the supply has answered. */
-  get facts(): (SupplyChannel & { fallMs: number }) | undefined {
+  get facts(): (SupplyChannel & Pick<Supply, "fallMs" | "blindVolts">) | undefined {
     const { opened } = this.supply;
     const channel = opened?.channels[this.channel - 1];
-    return channel && { ...channel, fallMs: opened.fallMs };
+    return channel && { ...channel, fallMs: opened.fallMs, blindVolts: opened.blindVolts };
   }
 
   use<T>(task: (supply: Supply, channel: number) => Promise<T>): Promise<T> {
@@ -33,7 +38,7 @@ export class SupplyOutput {
     });
   }
 
-  async setting(): Promise<ChannelSetting> {
+  async setting(): Promise<ChannelSetting & { volts: number }> {
     const { volts, on } = await this.use((supply, channel) => supply.setting(channel));
     return { volts, on, fault: on ? undefined : this.fault("off") };
   }
@@ -41,6 +46,13 @@ export class SupplyOutput {
   async measure(): Promise<ChannelReading & Pick<SupplyReading, "state">> {
     const { volts, state } = await this.use((supply, channel) => supply.measure(channel));
     return { volts, state, fault: this.fault(state) };
+  }
+
+  protect(amperes: number | undefined, overVolts: number): Promise<void> {
+    return this.use((supply, channel) => {
+      this.amperes = amperes ?? DEFAULT_AMPERES + (this.facts?.limitErrorAmperes ?? 0);
+      return supply.protect(channel, { amperes: this.amperes, overVolts });
+    });
   }
 
   makeSafe(): Promise<void> {
@@ -53,9 +65,11 @@ export class SupplyOutput {
 
   private fault(state: SupplyReading["state"]): InstrumentError | undefined {
     if (state === "regulating") return undefined;
+    const error = this.facts?.limitErrorAmperes ?? 0;
+    const coarse = ` This supply sets its limit only to ±${formatQuantity(error, "A")}, so raise current in the bench file.`;
     const problem = {
       off: "is off: the supply was reset, or someone switched it off.",
-      "current-limit": "is in current limit. Look for a short, or a varactor fitted the wrong way round.",
+      "current-limit": `is in current limit.${this.amperes <= error ? coarse : " Look for a short, or a varactor fitted the wrong way round."}`,
       tripped: "has tripped its protection. Look for another source that drives it, then clear the trip.",
     }[state];
     return new InstrumentError(this.name, `${this.label} ${problem}`, { transient: state === "off" });

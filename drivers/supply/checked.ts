@@ -1,13 +1,16 @@
-import { ROUNDING_VOLTS } from "../../src/bench/limits.js";
+import pLimit from "p-limit";
+import { InputError } from "../../src/base/errors.js";
 import type { Supply } from "../../src/bench/supply.js";
-import { InputError } from "../../src/errors.js";
-import { takeTurns } from "../transport/turns.js";
+import { ROUNDING_VOLTS } from "../../src/board/limits.js";
 import { within } from "./driver.js";
 
-/** Refuses what the supply cannot do before anything is sent, and keeps calls apart: a selected channel is shared. */
+/**
+ * Refuses what the supply cannot do before anything is sent. Calls run one at a time, because the channel that one of
+ * them selects would otherwise be changed by the next.
+ */
 export function checkedSupply(supply: Supply): Supply {
-  const { name, resource, identity, channels, safeState, fallMs } = supply;
-  const inTurn = takeTurns();
+  const { name, resource, identity, channels, safeState, fallMs, blindVolts } = supply;
+  const inTurn = pLimit(1);
   const on = async <T>(channel: number, call: () => Promise<T>): Promise<T> => {
     if (channels[channel - 1]) return inTurn(call);
     const known = channels.length === 1 ? "only channel 1" : `channels 1 to ${channels.length}`;
@@ -26,6 +29,7 @@ export function checkedSupply(supply: Supply): Supply {
     channels,
     safeState,
     fallMs,
+    blindVolts,
     protect: (channel, { amperes, overVolts }) =>
       on(channel, () => {
         if (amperes > 0 && !Number.isNaN(overVolts)) {

@@ -2,7 +2,13 @@ import type { ScpiSupplyChannel } from "./scpi-description.js";
 import { scpiSupply } from "./scpi-supply.js";
 
 // 1 mV steps are an option; 10 mV steps suit every unit.
-const high: ScpiSupplyChannel = { maxVolts: 32, stepVolts: 0.01, amperes: [0.001, 3.2], overVolts: [0.01, 33] };
+const high: ScpiSupplyChannel = {
+  maxVolts: 32,
+  stepVolts: 0.01,
+  amperes: [0.001, 3.2],
+  limitErrorAmperes: 0.01,
+  overVolts: [0.01, 33],
+};
 
 export const dp832 = scpiSupply({
   identity: /RIGOL[^,]*,\s*DP832A?\b/,
@@ -17,6 +23,7 @@ export const dp832 = scpiSupply({
   select: ":INST:NSEL",
   prepare: async (channel, ask) =>
     channel < 3 && (await ask.flag(`:OUTP:TRAC? CH${channel}`)) ? `:OUTP:TRAC CH${channel},OFF` : [],
+  disarm: () => [":OUTP:OCP OFF", ":OUTP:OCP:CLEAR"],
   setVolts: (_, volts) => `:SOUR:VOLT ${volts}`,
   readVolts: () => ":SOUR:VOLT?",
   setAmperes: (_, amperes) => `:SOUR:CURR ${amperes}`,

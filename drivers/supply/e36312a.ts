@@ -7,12 +7,14 @@ function model(identity: RegExp, scale: number): ScpiSupplyDescription {
     maxVolts: 6.18,
     stepVolts: 0.001,
     amperes: [0.002, 5.15 * scale],
+    limitErrorAmperes: 0.003,
     overVolts: [0.5, 6.6],
   };
   const high: ScpiSupplyChannel = {
     maxVolts: 25.75,
     stepVolts: 0.001,
     amperes: [0.001, 1.03 * scale],
+    limitErrorAmperes: 0.002,
     overVolts: [0.5, 27.5],
   };
   return {
@@ -27,6 +29,7 @@ function model(identity: RegExp, scale: number): ScpiSupplyDescription {
       ...(channel > 1 && (await ask.word("OUTP:PAIR?", ["OFF", "PAR", "SER"])) !== "OFF" ? ["OUTP:PAIR OFF"] : []),
       ...(channel > 1 && (await ask.flag("OUTP:TRAC?")) ? ["OUTP:TRAC OFF"] : []),
     ],
+    disarm: (channel) => [`CURR:PROT:STAT OFF,(@${channel})`, `CURR:PROT:CLE (@${channel})`],
     setVolts: (channel, volts) => `VOLT ${volts},(@${channel})`,
     readVolts: (channel) => `VOLT? (@${channel})`,
     setAmperes: (channel, amperes) => `CURR ${amperes},(@${channel})`,

@@ -12,9 +12,9 @@ function overRs232(command: string): (transport: Link["transport"]) => string[] 
 export const e3631a = scpiSupply({
   identity: /,\s*E3631A\b/,
   channels: [
-    { maxVolts: 6.18, stepVolts: 0.0005, amperes: [0.002, 5.15] },
-    { maxVolts: 25.75, stepVolts: 0.0015, amperes: [0.001, 1.03] },
-    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, amperes: [0.001, 1.03] },
+    { maxVolts: 6.18, stepVolts: 0.0005, amperes: [0.002, 5.15], limitErrorAmperes: 0.01 },
+    { maxVolts: 25.75, stepVolts: 0.0015, amperes: [0.001, 1.03], limitErrorAmperes: 0.004 },
+    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, amperes: [0.001, 1.03], limitErrorAmperes: 0.004 },
   ],
   // A disabled output may sit at 0.6 V of the opposite sign.
   safeState: "on-at-zero",

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { InstrumentError } from "../../src/base/errors.js";
 import type { Supply, SupplyReading } from "../../src/bench/supply.js";
-import { InstrumentError } from "../../src/errors.js";
 import type { Link, Wire } from "../transport/link.js";
 import { type SupplyDriver, within } from "./driver.js";
 import { printable, QUIET_MS } from "./identity.js";
 
 export const KORAD_IDENTITY = /K[AD]3005P|PS3005D|TENMA\s*72-2540/i;
 const GAP_MS = 80;
+const FALL_MS = 1000;
 /** This firmware silently drops whatever comes within 530 ms of a setting or a status query. */
 const SLOW = { identity: /PS3005D\s*V1\.3/i, gapMs: 530 };
 const [CONSTANT_VOLTAGE, OUTPUT_ON] = [0x01, 0x40];
@@ -14,6 +15,7 @@ const [CONSTANT_VOLTAGE, OUTPUT_ON] = [0x01, 0x40];
 /** No terminators, no error queue and no reply to a setting: commands are told apart by the gaps between them. */
 export const ka3005p: SupplyDriver = {
   identity: KORAD_IDENTITY,
+  pace: { fallMs: FALL_MS, pauseMs: GAP_MS, pausesPerWrite: 2, pausesPerRead: 2 },
   async open({ link: connect, options }) {
     const link = await connect({ baud: 9600 });
     const identity = await link.exchange(async (wire) => {
@@ -41,9 +43,10 @@ async function readIdentity(wire: Wire): Promise<string> {
 class Korad implements Supply {
   readonly name: string;
   readonly resource: string;
-  readonly channels = [{ minVolts: 0, maxVolts: 31, stepVolts: 0.01 }];
+  readonly channels = [{ minVolts: 0, maxVolts: 31, stepVolts: 0.01, limitErrorAmperes: 0.01 }];
   readonly safeState = "off";
-  readonly fallMs = 1000;
+  readonly fallMs = FALL_MS;
+  readonly blindVolts = 0.2;
   #lastCommandAt = performance.now();
 
   constructor(
@@ -54,9 +57,10 @@ class Korad implements Supply {
     ({ name: this.name, resource: this.resource } = link);
   }
 
-  /** Its over-voltage protection has no level to set. */
-  protect(_: number, { amperes }: { amperes: number }): Promise<void> {
-    return this.#set("ISET1", within(amperes, [0.001, 5.1]).toFixed(3));
+  /** Its over-voltage protection has no level to set. Its over-current protection would trip on a bypass capacitor. */
+  async protect(_: number, { amperes }: { amperes: number }): Promise<void> {
+    await this.#send("OCP0", async () => {});
+    await this.#set("ISET1", within(amperes, [0.001, 5.1]).toFixed(3));
   }
 
   setVolts(_: number, volts: number): Promise<void> {

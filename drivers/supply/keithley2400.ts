@@ -12,6 +12,7 @@ export const keithley2400 = scpiSupply({
   local: (transport) => (transport === "serial" || transport === "socket" ? ":SYST:LOC" : []),
   // In the ZERO off state it holds 0 V and can still drain the board. Compliance cannot go below a fixed current range.
   prepare: () => [":SOUR:FUNC VOLT", ":SOUR:VOLT:MODE FIX", ":OUTP:SMOD ZERO", ":SENS:CURR:RANG:AUTO ON"],
+  sourcesCurrent: async (_, ask) => (await ask.word(":SOUR:FUNC?", ["VOLT", "CURR", "MEM"])) !== "VOLT",
   setVolts: (_, volts) => `:SOUR:VOLT:LEV ${volts}`,
   readVolts: () => ":SOUR:VOLT:LEV?",
   setAmperes: (_, amperes) => `:SENS:CURR:PROT ${amperes}`,

@@ -1,8 +1,9 @@
+import { InputError, InstrumentError } from "../../src/base/errors.js";
+import { suggest } from "../../src/base/suggest.js";
 import type { Supply } from "../../src/bench/supply.js";
-import { InputError, InstrumentError } from "../../src/errors.js";
-import { suggest } from "../../src/suggest.js";
 import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
+import { b2900 } from "./b2900.js";
 import { checkedSupply } from "./checked.js";
 import { dp832 } from "./dp832.js";
 import type { SupplyDriver, SupplyOptions } from "./driver.js";
@@ -11,6 +12,7 @@ import { e36312a } from "./e36312a.js";
 import { askIdentity } from "./identity.js";
 import { KORAD_IDENTITY, ka3005p } from "./ka3005p.js";
 import { keithley2400 } from "./keithley2400.js";
+import { keithley2450 } from "./keithley2450.js";
 import { rd6006 } from "./rd6006.js";
 import { hmc804x, hmp } from "./rohde-schwarz.js";
 import { spd3303x } from "./spd3303x.js";
@@ -23,6 +25,8 @@ export const SUPPLY_DRIVERS: Readonly<Record<string, SupplyDriver>> = {
   hmc804x,
   spd3303x,
   keithley2400,
+  keithley2450,
+  b2900,
   ka3005p,
   rd6006,
 };

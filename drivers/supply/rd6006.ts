@@ -1,10 +1,12 @@
+import { InstrumentError } from "../../src/base/errors.js";
 import type { Supply, SupplyReading } from "../../src/bench/supply.js";
-import { InstrumentError } from "../../src/errors.js";
 import type { Link } from "../transport/link.js";
 import { type ModbusClient, modbusClient } from "../transport/modbus.js";
 import { type SupplyDriver, within } from "./driver.js";
 
 const [SET_VOLTS, SET_AMPERES, VOLTS, PROTECTION, CURRENT_LIMITED, OUTPUT, OVER_VOLTS] = [8, 9, 10, 16, 17, 18, 82];
+const OVER_AMPERES = 83;
+const FALL_MS = 4000;
 /** "Read registers 0 to 3", and how its answer starts. No other request of ours is for four registers. */
 const [IDENTIFY, IDENTIFIED] = [Buffer.from("0103000000044409", "hex"), "\x01\x03\x08"];
 
@@ -22,6 +24,7 @@ function modelOf(id: number): Model | undefined {
 
 /** Modbus RTU, unit 1. It has no identity query, so the bench file must name this driver. */
 export const rd6006: SupplyDriver = {
+  pace: { fallMs: FALL_MS, pauseMs: 0, pausesPerWrite: 0, pausesPerRead: 0 },
   async open(address) {
     const link = await address.link({ baud: 115_200 });
     const modbus = modbusClient(link, { unit: 1, framing: "rtu" });
@@ -45,7 +48,7 @@ class Riden implements Supply {
   readonly resource: string;
   readonly channels: Supply["channels"];
   readonly safeState = "off";
-  readonly fallMs = 4000;
+  readonly fallMs = FALL_MS;
 
   constructor(
     private readonly link: Link,
@@ -54,13 +57,17 @@ class Riden implements Supply {
     readonly identity: string,
   ) {
     ({ name: this.name, resource: this.resource } = link);
-    this.channels = [{ minVolts: 0, maxVolts: 60, stepVolts: 1 / model.countsPerVolt }];
+    this.channels = [{ minVolts: 0, maxVolts: 60, stepVolts: 1 / model.countsPerVolt, limitErrorAmperes: 0.005 }];
   }
 
   async protect(_: number, { amperes, overVolts }: { amperes: number; overVolts: number }): Promise<void> {
     const { countsPerAmpere, countsPerVolt } = this.model;
     await this.#set(SET_AMPERES, Math.round(within(amperes, [0.001, 6]) * countsPerAmpere), "current limit");
     await this.#set(OVER_VOLTS, Math.ceil(within(overVolts, [0.1, 62]) * countsPerVolt - 1e-6), "protection level");
+    // An over-current level that an earlier user left low would trip on a bypass capacitor.
+    const least = Math.round(within(amperes + 0.1, [0, 6.1]) * countsPerAmpere);
+    const [found] = await this.modbus.readHolding(OVER_AMPERES, 1);
+    if (found < least) await this.#set(OVER_AMPERES, least, "over-current level");
   }
 
   setVolts(_: number, volts: number): Promise<void> {

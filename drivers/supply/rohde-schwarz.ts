@@ -6,6 +6,7 @@ function channels(count: number, maxAmperes: number): ScpiSupplyChannel[] {
     maxVolts: 32.05,
     stepVolts: 0.001,
     amperes: [0.001, maxAmperes],
+    limitErrorAmperes: 0.005,
     overVolts: [0.1, 32.05],
   });
 }
@@ -23,6 +24,7 @@ const hmp4040: ScpiSupplyDescription = {
   master: { query: "OUTP:GEN?", switchOn: "OUTP:GEN 1" },
   output: (_, on) => `OUTP:SEL ${on ? 1 : 0}`,
   isOn: (_, ask) => ask.flag("OUTP:SEL?"),
+  disarm: () => "FUSE:STAT OFF",
   setVolts: (_, volts) => `VOLT ${volts}`,
   readVolts: () => "VOLT?",
   setAmperes: (_, amperes) => `CURR ${amperes}`,

@@ -23,6 +23,8 @@ export interface ScpiSupplyChannel {
   readonly stepVolts: number;
   /** The lowest and highest current limit. */
   readonly amperes: readonly [number, number];
+  /** By how much the true current limit may differ from its setting. */
+  readonly limitErrorAmperes?: number;
   /** The lowest and highest level of over-voltage protection. */
   readonly overVolts?: readonly [number, number];
 }
@@ -63,6 +65,10 @@ export type ScpiSupplyDescription = Switching & {
   local?(transport: Link["transport"]): SupplyCommands;
   /** Undoes left-over modes, such as tracking, before a channel is first changed. */
   prepare?(channel: number, ask: SupplyQueries): SupplyCommands | Promise<SupplyCommands>;
+  /** Disarms a fuse or over-current protection, which a charging capacitor would trip. Its errors are ignored. */
+  disarm?(channel: number): SupplyCommands;
+  /** For a source-measure unit: whether it was left sourcing current, so that its voltage setting means nothing. */
+  readonly sourcesCurrent?: Question;
   setVolts(channel: number, volts: number): SupplyCommands;
   readVolts(channel: number): string;
   setAmperes(channel: number, amperes: number): SupplyCommands;

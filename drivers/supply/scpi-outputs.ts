@@ -1,5 +1,4 @@
-import type { Supply, SupplyChannel, SupplyReading } from "../../src/bench/supply.js";
-import { InstrumentError } from "../../src/errors.js";
+import { SettingNotTaken, type Supply, type SupplyChannel, type SupplyReading } from "../../src/bench/supply.js";
 import { within } from "./driver.js";
 import type { ScpiSupplyDescription } from "./scpi-description.js";
 import type { SupplyTalk } from "./scpi-talk.js";
@@ -24,7 +23,12 @@ export class ScpiOutputs implements Supply {
   ) {
     ({ name: this.name, resource: this.resource } = talk.scpi.link);
     ({ safeState: this.safeState, fallMs: this.fallMs } = model);
-    this.channels = model.channels.map(({ minVolts = 0, maxVolts, stepVolts }) => ({ minVolts, maxVolts, stepVolts }));
+    this.channels = model.channels.map(({ minVolts = 0, maxVolts, stepVolts, limitErrorAmperes }) => ({
+      minVolts,
+      maxVolts,
+      stepVolts,
+      limitErrorAmperes,
+    }));
   }
 
   async protect(channel: number, limits: { amperes: number; overVolts: number }): Promise<void> {
@@ -36,6 +40,7 @@ export class ScpiOutputs implements Supply {
     this.#prepared.delete(channel);
     this.#meterPrepared = false;
     await this.#selectToChange(channel);
+    if (model.disarm) await talk.attempt(model.disarm(channel));
     const commands = [model.setAmperes(channel, amperes), model.setOverVolts?.(channel, overVolts) ?? []].flat();
     await talk.command(commands, `setting the limits of channel ${channel}`);
     const taken = await talk.number(model.readAmperes(channel));
@@ -54,7 +59,11 @@ export class ScpiOutputs implements Supply {
 
   async setting(channel: number): Promise<{ volts: number; on: boolean }> {
     await this.#select(channel);
-    return { volts: (await this.talk.number(this.model.readVolts(channel))) + 0, on: await this.#isOn(channel) };
+    const [volts, on] = [(await this.talk.number(this.model.readVolts(channel))) + 0, await this.#isOn(channel)];
+    if (!(on && (await this.model.sourcesCurrent?.(channel, this.talk)))) return { volts, on };
+    // The voltage that the current makes stands for the setpoint, so that a ramp down takes this channel in its turn.
+    this.#prepared.delete(channel);
+    return { volts: (await this.measure(channel)).volts, on };
   }
 
   async measure(channel: number): Promise<SupplyReading> {
@@ -90,7 +99,7 @@ export class ScpiOutputs implements Supply {
   async makeSafe(channel: number): Promise<void> {
     const { model, talk } = this;
     await this.#select(channel);
-    const prepare = this.#prepared.has(channel) ? [] : ((await model.prepare?.(channel, talk)) ?? []);
+    const prepare = this.#prepared.has(channel) ? [] : await this.#preparation(channel);
     const off = (model.safeState === "off" && model.output(channel, false)) || [];
     await talk.attempt([prepare, model.setVolts(channel, 0), off].flat());
     await this.#confirmVolts(channel, 0);
@@ -140,8 +149,16 @@ export class ScpiOutputs implements Supply {
   async #selectToChange(channel: number): Promise<void> {
     await this.#select(channel);
     if (this.#prepared.has(channel)) return;
-    await this.talk.command((await this.model.prepare?.(channel, this.talk)) ?? [], `preparing channel ${channel}`);
+    await this.talk.command(await this.#preparation(channel), `preparing channel ${channel}`);
     this.#prepared.add(channel);
+  }
+
+  /** A unit that changes from current to voltage with its output on would jump to whatever level it was last given. */
+  async #preparation(channel: number): Promise<string[]> {
+    const { model, talk } = this;
+    const leavesCurrent = await model.sourcesCurrent?.(channel, talk);
+    const first = leavesCurrent ? [model.output?.(channel, false) ?? [], model.setVolts(channel, 0)] : [];
+    return [...first, (await model.prepare?.(channel, talk)) ?? []].flat();
   }
 
   async #isOn(channel: number): Promise<boolean> {
@@ -155,7 +172,7 @@ export class ScpiOutputs implements Supply {
     throw this.#fault(`channel ${channel} is set to ${taken} V after it was told ${volts} V.`);
   }
 
-  #fault(problem: string): InstrumentError {
-    return new InstrumentError(this.name, problem, { transient: true });
+  #fault(problem: string): SettingNotTaken {
+    return new SettingNotTaken(this.name, problem);
   }
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { InputError, InstrumentError } from "../../src/errors.js";
+import { InputError, InstrumentError } from "../../src/base/errors.js";
 import type { Link, Wire } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
 import type { SupplyDriver } from "./driver.js";
@@ -12,11 +12,20 @@ import { SupplyTalk } from "./scpi-talk.js";
 /**
  * Makes a driver from the description of a SCPI supply, or of several models of one family. The first description
  * gives the serial settings and dialect, and the identity picks among them for the rest.
+ *
+ * @param models One description per model: its identity, channels, safe state and commands.
+ * @returns The driver. Make it the default export of a file, and name that file with `driver:` in a bench file.
+ * @throws InputError if a description lacks a required key, such as `safeState`. No instrument is touched here.
  */
 export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescription[]]): SupplyDriver {
   for (const model of models) checkDescription(model);
   const [family] = models;
+  const selects = family.select === undefined ? 0 : 1;
+  const pauses = family.dialect?.gapMs
+    ? { pauseMs: family.dialect.gapMs, pausesPerWrite: 3, pausesPerRead: 3 }
+    : { pauseMs: family.busyMs ?? 0, pausesPerWrite: selects + 1, pausesPerRead: selects };
   return {
+    pace: { fallMs: family.fallMs, ...pauses },
     identity: new RegExp(models.map(({ identity }) => identity.source).join("|"), "i"),
     async open(address) {
       const link = await address.link(family.serial);

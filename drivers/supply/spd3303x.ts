@@ -11,7 +11,12 @@ async function statusFrom(bit: number, ask: SupplyQueries): Promise<number> {
 function model(identity: RegExp, step: number): ScpiSupplyDescription {
   return {
     identity,
-    channels: Array(2).fill({ maxVolts: 32, stepVolts: step, amperes: [step, 3.2] }),
+    channels: Array(2).fill({
+      maxVolts: 32,
+      stepVolts: step,
+      amperes: [step, 3.2],
+      limitErrorAmperes: Math.max(0.01, 2 * step),
+    }),
     safeState: "off",
     fallMs: 400,
     dialect: { gapMs: 100, readDelayMs: 10 },

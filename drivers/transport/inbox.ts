@@ -5,7 +5,7 @@ export class Inbox {
   #store = NOTHING;
   #start = 0;
   #end = 0;
-  /** No delimiter starts this near the front, so a long reply is searched only once. */
+  /** How many unread bytes are known to hold no delimiter, so that a long reply is searched only once. */
   #searched = 0;
   #messageEnded = false;
 
@@ -51,7 +51,7 @@ export class Inbox {
     return this.take(this.length) ?? NOTHING;
   }
 
-  /** A new command makes the end of a reply that was read to its last byte a thing of the past. */
+  /** Called before each command, so that the end of the last reply is not taken for the end of the next. */
   expectReply(): void {
     if (this.length === 0) this.#messageEnded = false;
   }

@@ -1,4 +1,4 @@
-import { InstrumentError, messageOf } from "../../src/errors.js";
+import { InstrumentError, messageOf } from "../../src/base/errors.js";
 import { type Connect, type Connection, MAX_REPLY_BYTES, SetupError } from "./connection.js";
 import { Inbox } from "./inbox.js";
 import type { LinkOptions, Wire } from "./link.js";
@@ -16,6 +16,7 @@ export class Line implements Wire {
   #deadline = 0;
   #lastSent?: Buffer;
   #received = 0;
+  unasked?: Buffer;
 
   constructor(resource: string, options: LinkOptions) {
     this.#resource = resource;
@@ -39,12 +40,12 @@ export class Line implements Wire {
   /** Runs `work` until it ends, the deadline passes, `signal` fires or the connection fails. */
   run<T>(work: (wire: Wire) => Promise<T>, timeoutMs: number, signal?: AbortSignal): Promise<T> {
     if (this.#failure) return Promise.reject(this.#failure.reason);
-    this.#inbox.takeAll();
+    this.unasked = this.#inbox.takeAll();
     [this.#deadline, this.#lastSent, this.#received] = [performance.now() + timeoutMs, undefined, 0];
     const abort = (): void => this.fail(signal?.reason);
     signal?.addEventListener("abort", abort);
     let ended = false;
-    // If this process was itself held up, the reply may be waiting: input gets one more turn before the verdict.
+    // If this process was busy, the reply may be waiting unread. Let the event loop read it before calling a timeout.
     const expire = (): void => void setImmediate(() => ended || this.fail(this.#timeout(timeoutMs)));
     const timer = setTimeout(expire, Math.min(timeoutMs, 2 ** 31 - 1));
     return new Promise<T>((resolve, reject) => {

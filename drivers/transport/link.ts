@@ -15,6 +15,10 @@ export interface LinkOptions {
   readonly timeoutMs?: number;
   /** For a serial resource, whose string does not hold them. */
   readonly serial?: SerialSettings;
+  /** For a serial resource: what to do with the DTR line. */
+  readonly dtr?: "on" | "off" | "leave";
+  /** For an instrument that restarts when it is connected: nothing is sent until `banner` has come, or `ms` have passed. */
+  readonly boot?: { readonly ms: number; readonly banner?: string };
   /** For USB and GPIB: the VISA library, where it is not in a usual place. */
   readonly visaLibrary?: string;
   readonly trace?: Tracer;
@@ -22,6 +26,8 @@ export interface LinkOptions {
 
 /** The link during one exchange. */
 export interface Wire {
+  /** What came before this exchange began. It cannot be read as a reply. */
+  readonly unasked?: Buffer;
   /** Sends exactly these bytes (Latin-1 for text) as one message. */
   write(data: Uint8Array | string): Promise<void>;
   /** Exactly `count` bytes. */
@@ -42,6 +48,8 @@ export interface ExchangeOptions {
 export interface Link {
   readonly name: string;
   readonly resource: string;
+  /** The speed of a serial line. */
+  readonly baud?: number;
   readonly transport: "socket" | "vxi11" | "hislip" | "serial" | "visa";
   /**
    * Runs `work` alone on the link, under one deadline. Timeouts and lost connections are transient
@@ -49,7 +57,7 @@ export interface Link {
    */
   exchange<T>(work: (wire: Wire) => Promise<T>, options?: ExchangeOptions): Promise<T>;
   /**
-   * A serial line, even behind a TCP gateway, outlives its connections, so silence is no proof that no reply is owed.
+   * On a serial line, even behind a TCP gateway, a late reply can still arrive after the link has been reopened.
    * `step` runs before the first exchange after a failure: it asks for a known answer and skips all that precedes it.
    */
   resynchroniseWith(step: (wire: Wire) => Promise<void>): void;

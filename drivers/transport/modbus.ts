@@ -2,9 +2,11 @@ import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ModbusRTU } from "modbus-serial/ModbusRTU.js";
-import { InstrumentError, messageOf } from "../../src/errors.js";
+import { InstrumentError, messageOf } from "../../src/base/errors.js";
 import type { Link, Wire } from "./link.js";
 
+/** The links whose adapter has been seen to echo what is sent, as many two-wire RS-485 adapters do. */
+const echoing = new WeakSet<Link>();
 const require = createRequire(import.meta.url);
 
 /** "tcp" has the Modbus TCP header; "rtu" has a CRC, on a serial line or through a transparent gateway. */
@@ -23,8 +25,6 @@ export interface ModbusClient {
 
 type Done<T> = (error: Error | null, result: T) => void;
 
-/** 3.5 characters at 9600 baud: the silence that separates two RTU frames. */
-const FRAME_GAP_MS = 4;
 /** Illegal function, address and value: asking again cannot help. */
 const LASTING_EXCEPTIONS = [1, 2, 3];
 
@@ -35,7 +35,7 @@ const LASTING_EXCEPTIONS = [1, 2, 3];
 export function modbusClient(link: Link, options: { unit: number; framing: ModbusFraming }): ModbusClient {
   const { unit } = options;
   const Codec: typeof ModbusRTU = require("modbus-serial");
-  const carry = options.framing === "tcp" ? tcpCarrier() : carryRtu;
+  const carry = options.framing === "tcp" ? tcpCarrier() : rtuCarrier(link);
   let request: Buffer = Buffer.alloc(0);
   const port = Object.assign(new EventEmitter(), {
     isOpen: true,
@@ -49,7 +49,7 @@ export function modbusClient(link: Link, options: { unit: number; framing: Modbu
 
   const transact = <T>(what: string, ask: (done: Done<T>) => void): Promise<T> =>
     link.exchange(async (wire) => {
-      if (link.transport === "serial") await sleep(FRAME_GAP_MS);
+      if (link.baud) await sleep(frameGapMs(link.baud));
       let outcome: { error: Error | null; result?: T } = { error: new Error("the reply was not understood") };
       ask((error, result) => {
         outcome = { error, result };
@@ -90,6 +90,11 @@ export function modbusClient(link: Link, options: { unit: number; framing: Modbu
   };
 }
 
+/** The silence between two RTU frames: 3.5 characters of 11 bits, and at least 1.75 ms. A timer may be 1 ms early. */
+function frameGapMs(baud: number): number {
+  return 1 + Math.ceil(Math.max(1.75, (3.5 * 11 * 1000) / baud));
+}
+
 class FrameError extends Error {}
 
 function refusal(name: string, action: string, error: Error & { modbusCode?: number }): InstrumentError {
@@ -103,12 +108,28 @@ function refusal(name: string, action: string, error: Error & { modbusCode?: num
 /** Sends an RTU frame and gives the RTU frame that answers it. */
 type Carrier = (wire: Wire, frame: Buffer) => Promise<Buffer>;
 
-async function carryRtu(wire: Wire, frame: Buffer): Promise<Buffer> {
-  await wire.write(frame);
-  const head = await wire.read(3);
-  const isException = head[1] >= 0x80;
-  const rest = isException ? 2 : head[1] <= 4 ? head[2] + 2 : 5;
-  return Buffer.concat([head, await wire.read(rest)]);
+function rtuCarrier(link: Link): Carrier {
+  const readFrame = async (wire: Wire, sent: Buffer): Promise<Buffer> => {
+    let head = await wire.read(3);
+    if (head[1] >= 0x80) return Buffer.concat([head, await wire.read(2)]);
+    head = Buffer.concat([head, await wire.read(3)]);
+    // The answer to a write repeats the request, so only a read can show an echo. Every module is read first.
+    const isRead = sent[1] <= 4;
+    const isEcho = isRead && head.equals(sent.subarray(0, 6));
+    const length = isRead && !isEcho ? Math.max(6, head[2] + 5) : 8;
+    return Buffer.concat([head, await wire.read(length - 6)]);
+  };
+  return async (wire, sent) => {
+    await wire.write(sent);
+    if (echoing.has(link)) {
+      if ((await wire.read(sent.length)).equals(sent)) return readFrame(wire, sent);
+      throw new FrameError("the adapter's echo of the request was damaged");
+    }
+    const frame = await readFrame(wire, sent);
+    if (sent[1] > 4 || !frame.equals(sent)) return frame;
+    echoing.add(link);
+    return readFrame(wire, sent);
+  };
 }
 
 function tcpCarrier(): Carrier {

@@ -25,7 +25,7 @@ function connector(resource: string, target: Resource, options: LinkOptions): Co
     case "hislip":
       return hislipTo(target);
     case "serial":
-      return serialTo(target.path, options.serial);
+      return serialTo(target.path, options.serial, options.dtr);
     case "visa":
       return visaTo(resource, options.visaLibrary);
   }

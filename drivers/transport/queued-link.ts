@@ -1,21 +1,23 @@
-import { InstrumentError, messageOf } from "../../src/errors.js";
+import pLimit from "p-limit";
+import { InstrumentError, messageOf } from "../../src/base/errors.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";
 import type { ExchangeOptions, Link, LinkOptions, Wire } from "./link.js";
-import { takeTurns } from "./turns.js";
 
 const DEFAULT_TIMEOUT_MS = 5000;
-/** Clearing waits for silence on purpose, which a short deadline must leave room for. */
+/** Added to the timeout while a line is cleared, which takes some time even when nothing is wrong. */
 const CLEARING_MS = 1000;
+const BOOT_QUIET_MS = 30;
 
-/** Gives exchanges their turns, and replaces the connection after any of them fails. */
+/** Runs exchanges one at a time, and replaces the connection after any of them fails. */
 export class QueuedLink implements Link {
   readonly name: string;
   readonly resource: string;
   readonly transport: Link["transport"];
+  readonly baud?: number;
   readonly #options: LinkOptions;
   readonly #connect: Connect;
-  readonly #inTurn = takeTurns();
+  readonly #inTurn = pLimit(1);
   #line?: Line;
   #closed = false;
   /** An exchange was cut short, so its reply may still come. */
@@ -26,6 +28,7 @@ export class QueuedLink implements Link {
     this.name = options.name;
     this.resource = resource;
     this.transport = transport;
+    if (transport === "serial") this.baud = options.serial?.baud ?? 9600;
     this.#connect = connect;
     this.#options = options;
     // The last program on a serial port may have died in mid-exchange.
@@ -73,6 +76,8 @@ export class QueuedLink implements Link {
     try {
       await line.run(() => line.open(this.#connect), this.#timeoutMs, signal);
       this.#options.trace?.(this.name, "!", `opened ${this.resource}`);
+      const { boot } = this.#options;
+      if (boot) await line.run((wire) => awaitBoot(wire, boot), boot.ms + this.#timeoutMs + CLEARING_MS, signal);
       if (this.#replyOwed) await line.run(() => line.clear(), this.#timeoutMs + CLEARING_MS, signal);
       if (this.#replyOwed && this.#resynchronise) {
         await line.run(this.#resynchronise, this.#timeoutMs + CLEARING_MS, signal);
@@ -95,6 +100,14 @@ export class QueuedLink implements Link {
     const line = this.#line;
     this.#line = undefined;
     await line?.close();
+  }
+}
+
+/** Drops whatever the instrument says while it starts. */
+async function awaitBoot(wire: Wire, { ms, banner }: NonNullable<LinkOptions["boot"]>): Promise<void> {
+  let heard = wire.unasked?.toString("latin1") ?? "";
+  for (const end = performance.now() + ms; performance.now() < end && !(banner && heard.includes(banner)); ) {
+    heard = heard.slice(-256) + (await wire.readUntilQuiet(BOOT_QUIET_MS)).toString("latin1");
   }
 }
 

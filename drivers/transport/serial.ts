@@ -1,20 +1,23 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../src/errors.js";
+import { messageOf } from "../../src/base/errors.js";
 import type { Connect } from "./connection.js";
-import type { SerialSettings } from "./link.js";
+import type { LinkOptions, SerialSettings } from "./link.js";
 
 /** The silence after which a line counts as clear. */
 const QUIET_MS = 100;
 
-export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }): Connect {
+export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }, dtr?: LinkOptions["dtr"]): Connect {
   return async (receiver) => {
     const { SerialPort } = await import("serialport");
     const { baud: baudRate, dataBits = 8, parity = "none", stopBits = 1 } = settings;
     // Dropping DTR on closing would reset some boards. On Windows this option raises DTR, which an E3631A needs.
-    const hupcl = process.platform === "win32";
+    const hupcl = process.platform === "win32" && (dtr ?? "on") === "on";
     const port = new SerialPort({ path, baudRate, dataBits, parity, stopBits, hupcl, autoOpen: false });
     const failure = await new Promise<Error | null>((resolve) => port.open(resolve));
     if (failure) throw new Error(await explain(failure, () => SerialPort.list()));
+    // Linux and macOS raise DTR on opening, whatever is asked. A port that has no such line refuses this, harmlessly.
+    if (dtr === "on" || dtr === "off")
+      await new Promise((resolve) => port.set({ dtr: dtr === "on", rts: dtr === "on" }, resolve));
     let pieces = 0;
     port.on("data", (bytes: Buffer) => {
       pieces++;

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
-import { messageOf } from "../../src/errors.js";
+import { messageOf } from "../../src/base/errors.js";
 import { SetupError } from "./connection.js";
 
 /** Every VISA integer but an attribute's value has a fixed width, so none is a C `long`. */
@@ -14,6 +14,8 @@ const PARAMETERS = {
   viTerminate: "uint32_t session, uint16_t degree, uint32_t job",
   viSetAttribute: "uint32_t session, uint32_t attribute, uintptr_t value",
   viStatusDesc: "uint32_t session, int32_t status, _Out_ uint8_t *text",
+  viFindRsrc: "uint32_t manager, const char *pattern, _Out_ uint32_t *list, _Out_ uint32_t *count, _Out_ uint8_t *name",
+  viFindNext: "uint32_t list, _Out_ uint8_t *name",
 } as const;
 
 /** Each call runs on a worker thread and gives a ViStatus, which is negative for an error. */
@@ -77,10 +79,12 @@ function findLibrary(): VisaLibrary {
 
 function bind(binder: Koffi, path: string): VisaLibrary {
   const library = binder.load(path);
-  const calls = Object.entries(PARAMETERS).map(([name, parameters]) => [
-    name,
-    promisify(library.func(`int32_t __stdcall ${name}(${parameters})`).async),
-  ]);
+  const calls = Object.entries(PARAMETERS).map(([name, parameters]) => {
+    const bound = (): ((...args: unknown[]) => Promise<unknown>) =>
+      promisify(library.func(`int32_t __stdcall ${name}(${parameters})`).async);
+    // A small library may be able to talk to instruments, and not to list them.
+    return [name, name.startsWith("viFind") ? (...args: unknown[]) => bound()(...args) : bound()];
+  });
   return Object.fromEntries(calls);
 }
 

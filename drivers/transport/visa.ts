@@ -3,12 +3,12 @@ import type { Connect, Connection, Receiver } from "./connection.js";
 import { type VisaLibrary, visaLibrary } from "./visa-library.js";
 
 const TIMEOUT_ATTRIBUTE = 0x3fff_001a;
-const [BUFFER_FULL, TIMED_OUT] = [0x3fff_0006, 0xbfff_0015];
+const [BUFFER_FULL, NOT_FOUND, TIMED_OUT] = [0x3fff_0006, 0xbfff_0011, 0xbfff_0015];
 const READ_BYTES = 2 ** 18;
 const CLOSING_MS = 1000;
 const HINTS = new Map([
   [0xbfff_000f, "another program has locked the instrument"],
-  [0xbfff_0011, "VISA knows no such instrument; compare the string with the list in your VISA software"],
+  [NOT_FOUND, "VISA knows no such instrument; compare the string with the list in your VISA software"],
   [0xbfff_005f, "nothing listens at this GPIB address; check the address on the instrument, and the cable"],
   [0xbfff_0072, "another program is using the instrument"],
 ]);
@@ -27,6 +27,27 @@ export function visaTo(resource: string, libraryPath: string | undefined): Conne
     }
     return new VisaSession(visa, manager[0], session[0], receiver);
   };
+}
+
+/** The instruments that the VISA library knows. None of them is opened. */
+export async function visaResources(libraryPath: string | undefined): Promise<string[]> {
+  const visa = visaLibrary(libraryPath);
+  const [manager, list, count, name] = [[0], [0], [0], Buffer.alloc(256)];
+  await demand(visa, 0, await visa.viOpenDefaultRM(manager));
+  try {
+    const status = await visa.viFindRsrc(manager[0], "?*INSTR", list, count, name);
+    if (status >>> 0 === NOT_FOUND) return [];
+    await demand(visa, manager[0], status);
+    const resources: string[] = [];
+    for (let index = 0; index < count[0]; index++) {
+      if (index > 0) await demand(visa, manager[0], await visa.viFindNext(list[0], name));
+      resources.push(name.toString("latin1", 0, name.indexOf(0)));
+    }
+    return resources;
+  } finally {
+    // This also closes the list.
+    await visa.viClose(manager[0]);
+  }
 }
 
 class VisaSession implements Connection {

@@ -1,11 +1,12 @@
-import type { Segment, SweepSettings, VnaLimits } from "../../src/bench/instruments.js";
-import { InputError } from "../../src/errors.js";
-import { LIMITS } from "../../src/limits.js";
+import { InputError } from "../../src/base/errors.js";
+import { LIMITS } from "../../src/base/size-limits.js";
+import { formatQuantity } from "../../src/base/units.js";
+import type { VnaLimits } from "../../src/bench/instruments.js";
+import type { SweepSettings } from "../../src/records/setup.js";
 import { type Network, parameterIndex } from "../../src/rf/network.js";
-import { formatQuantity } from "../../src/units.js";
 import type { Prepared } from "./driver.js";
 import { badTrace } from "./faults.js";
-import { frequenciesOf, pointCount } from "./passes.js";
+import { frequenciesOf, type PlannedPass, pointCount } from "./passes.js";
 
 /** 60 dB of gain. Beyond it lie only markers such as 9.91e37, and garbage. */
 const LARGEST_VALUE = 1000;
@@ -17,7 +18,7 @@ const hertz = (value: number): string => formatQuantity(value, "Hz");
 const span = (from: number, to: number): string => `${hertz(from)} to ${hertz(to)}`;
 
 /** Refuses what the analyser cannot do, before anything is sent. */
-export function checkRequest(name: string, { segments, averages }: SweepSettings, limits: VnaLimits): void {
+export function checkRequest(name: string, { segments, averages, asFound }: SweepSettings, limits: VnaLimits): void {
   const ordered = segments.every(
     ({ startHz, stopHz, points }, index) =>
       Number.isInteger(points) &&
@@ -36,16 +37,17 @@ export function checkRequest(name: string, { segments, averages }: SweepSettings
     throw new InputError(`${name}: ${pointCount(segments)} points are past the limit of ${LIMITS.frequencies}.`);
   }
   const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
-  if (from < limits.minHz || to > limits.maxHz) {
+  if (!asFound && (from < limits.minHz || to > limits.maxHz)) {
     const range = span(limits.minHz, limits.maxHz);
     throw new InputError(`${name} cannot sweep ${span(from, to)}: it covers ${range}. Set start and stop within that.`);
   }
 }
 
 /** Some analysers clamp a sweep to their range without a word. */
-export function checkAxis(name: string, segments: readonly Segment[], axis: Float64Array): void {
+export function checkAxis(name: string, { segments, picks }: PlannedPass, axis: Float64Array): void {
   const wanted = frequenciesOf(segments);
-  if (axis.length === wanted.length && wanted.every((hz, point) => Math.abs(axis[point] - hz) <= 2 + 1e-6 * hz)) return;
+  const isNear = (point: number): boolean => Math.abs(axis[point] - wanted[point]) <= 2 + 1e-6 * wanted[point];
+  if (axis.length === wanted.length && picks.every(isNear)) return;
   const [asked, got] = [wanted, axis].map(
     (list) => `${list.length} points from ${span(list[0], list[list.length - 1])}`,
   );

@@ -1,4 +1,5 @@
-import type { Segment, SweepSettings, SweepSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { CorrectionState, Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import type { Network } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link } from "../transport/link.js";
 
@@ -20,21 +21,49 @@ export interface Analyser {
   readonly maxAverages: number;
   /** True where it takes a start and a step in whole hertz, and no stop. */
   readonly wholeSteps?: boolean;
+  /** The only numbers of points that it can sweep, rising; absent where any will do. */
+  readonly pointCounts?: readonly number[];
   correction(): Promise<SweepSetup["correction"]>;
-  /** Stops it sweeping and sends all but the frequencies. */
-  prepare(settings: Omit<SweepSettings, "segments">): Promise<Prepared>;
-  /** Undoes what `prepare` did to the front panel. */
+  /** Changes no setting. */
+  found?(): Promise<FoundSetup>;
+  /**
+   * Stops it sweeping and sends all but the frequencies. The first call reads the user's set-up beforehand, and tells
+   * `warn` what cannot be given back.
+   */
+  prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared>;
+  /** Gives the user's set-up back. Throws if the instrument does not take it. */
   release(): Promise<void>;
+}
+
+export type Warn = (message: string) => void;
+
+/** The analyser as its user left it. */
+export interface Before {
+  /** Absent where it was not sweeping over frequency. They need not rise. */
+  readonly frequencies?: Float64Array;
+  readonly correction: SweepSetup["correction"];
+  /** True if it is in the state that a killed run leaves. */
+  readonly leftOver?: boolean;
 }
 
 /** The settings as read back. */
 export interface Prepared extends Pick<SweepSetup, "parameters" | "ifbwHz" | "powerDbm" | "averages"> {
+  readonly before?: Before;
+  /** Asked before the segment table is first used. False if the user's table could not be given back afterwards. */
+  mayUseSegments?(): Promise<boolean>;
   /** Sets frequencies that fit into one sweep of the instrument. */
   tune(segments: readonly Segment[]): Promise<Pass>;
+  /** Keeps the frequencies of `before`. */
+  keep?(): Promise<Pass>;
 }
+
+/** "applied": correction is on, but the instrument does not say whether its calibration fits the sweep. */
+export type ReportedCorrection = CorrectionState | "applied";
 
 /** One sweep of the instrument, with its own averaging. */
 export interface Pass extends Pick<SweepSetup, "frequencies" | "sweepSeconds" | "correction" | "warnings"> {
+  /** By parameter, where the instrument says more than `correction`. */
+  readonly corrections?: Readonly<Record<string, ReportedCorrection>>;
   /** Returns to these frequencies if need be, sweeps afresh, and makes sure that the set-up still stands. */
   measure(options: ExchangeOptions): Promise<Network>;
 }

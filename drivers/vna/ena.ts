@@ -1,15 +1,17 @@
 import { scpiVna } from "./scpi/analyser.js";
-import type { ScpiVnaDescription } from "./scpi/description.js";
+import type { ScpiVnaDescription, VnaQueries } from "./scpi/description.js";
+import { reportedSeconds } from "./sweep-time.js";
 
 /** The E5071C's command set, which Copper Mountain and Siglent follow. */
 export const ENA_DIALECT = {
   async panel(ask) {
-    const count = await ask.number("CALC1:PAR:COUN?");
-    const defined = [1, 2, 3, 4].filter((trace) => trace <= count).map((trace) => `CALC1:PAR${trace}:DEF`);
-    const found = await ask.asFound(...defined, "TRIG:AVER", "INIT1:CONT", "TRIG:SOUR");
-    return [`CALC1:PAR:COUN ${count}`, ...withoutBusTrigger(found)];
+    const active = await ask.numberOr("SERV:CHAN1:TRAC:ACT?", 0);
+    const selected = active > 0 ? [`CALC1:PAR${active}:SEL`] : [];
+    return [...(await numberedTraces(ask, "CALC1")), ...selected, ...(await triggerAsFound(ask, leftOver))];
   },
-  attempts: ["ABOR", "OUTP ON"],
+  leftOver,
+  // With TRIG:AVER one trigger runs a whole average. With TRIG:POIN it would measure only one point.
+  attempts: ["ABOR", "OUTP ON", "TRIG:AVER ON", "TRIG:POIN OFF"],
   // With continuous initiation it arms itself again after each sweep.
   setUp: ["TRIG:SOUR BUS", "INIT1:CONT ON"],
   text: ["FORM:DATA ASC"],
@@ -20,8 +22,9 @@ export const ENA_DIALECT = {
   ],
   averaging: {
     max: 999,
-    set: (count) => [`SENS1:AVER:COUN ${count}`, `SENS1:AVER ${count > 1 ? "ON" : "OFF"}`, "TRIG:AVER ON"],
+    set: (count) => [`SENS1:AVER:COUN ${count}`, `SENS1:AVER ${count > 1 ? "ON" : "OFF"}`],
     query: "SENS1:AVER:COUN?",
+    needs: "TRIG:AVER",
   },
   segments: {
     max: 100,
@@ -29,22 +32,37 @@ export const ENA_DIALECT = {
       const rows = segments.map(({ startHz, stopHz, points }) => `${startHz},${stopHz},${points}`);
       return [`SENS1:SEGM:DATA 5,0,0,0,0,0,${segments.length},${rows.join(",")}`, "SENS1:SWE:TYPE SEGM"];
     },
+    async saved(ask) {
+      const table = await ask.optional("SENS1:SEGM:DATA?");
+      return table && Number.parseFloat(table) >= 5 ? [`SENS1:SEGM:DATA ${table}`] : undefined;
+    },
   },
   axis: ["SENS1:FREQ:DATA?"],
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "TRIG:SING"] : ["TRIG:SING"]),
   read: (_, trace) => [`CALC1:PAR${trace}:SEL`, "CALC1:DATA:SDAT?"],
-  watch: (parameters) => [
-    "TRIG:SOUR?",
-    "TRIG:AVER?",
-    "SENS1:AVER?",
-    ...parameters.map((_, index) => `CALC1:PAR${index + 1}:DEF?`),
-  ],
+  watch: (parameters) => ["TRIG:SOUR?", "SENS1:AVER?", ...parameters.map((_, index) => `CALC1:PAR${index + 1}:DEF?`)],
   correction: "SENS1:CORR:STAT?",
+  async traceCorrection(ask, _, trace) {
+    const type = await ask.optional(`SENS1:CORR:TYPE${trace}?`);
+    return type === undefined ? undefined : /^"?NONE/i.test(type) ? "off" : "applied";
+  },
 } satisfies Partial<ScpiVnaDescription>;
 
-/** No one at the front panel can use the bus trigger. It is what a killed run left, so the panel is set running. */
-export function withoutBusTrigger(found: readonly string[]): readonly string[] {
-  return found.includes("TRIG:SOUR BUS") ? [...found, "TRIG:SOUR INT", "INIT1:CONT ON"] : found;
+/** The commands that restore the number of traces and what each measures. */
+export async function numberedTraces(ask: VnaQueries, root: string): Promise<string[]> {
+  const count = await ask.asFound(`${root}:PAR:COUN`);
+  const length = Number(count[0]?.split(" ")[1] ?? 1);
+  return [...count, ...(await ask.asFound(...Array.from({ length }, (_, at) => `${root}:PAR${at + 1}:DEF`)))];
+}
+
+/** A killed run leaves the bus trigger with the averaging trigger on. The bus trigger alone is the user's choice. */
+async function leftOver(ask: VnaQueries): Promise<boolean> {
+  return (await ask.optional("TRIG:SOUR?")) === "BUS" && (await ask.numberOr("TRIG:AVER?", 1)) === 1;
+}
+
+/** The commands that restore the trigger. An analyser that a killed run left waiting is set sweeping instead. */
+export async function triggerAsFound(ask: VnaQueries, isLeftOver: typeof leftOver): Promise<string[]> {
+  return (await isLeftOver(ask)) ? ["TRIG:SOUR INT", "INIT1:CONT ON"] : ask.asFound("INIT1:CONT", "TRIG:SOUR");
 }
 
 /** Keysight E5071C, and the E5061 to E5072 models that share its commands. */
@@ -59,5 +77,5 @@ export const ena = scpiVna({
     onePath: false,
   }),
   joins: true,
-  sweepSeconds: async (ask, { drivenPorts }) => drivenPorts * (await ask.number("SENS1:SWE:TIME?")),
+  sweepSeconds: reportedSeconds,
 });

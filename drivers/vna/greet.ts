@@ -5,8 +5,8 @@ import type { VnaDriver } from "./driver.js";
 export type Greeting =
   { readonly speaks: "scpi"; readonly identity: string } | { readonly speaks: "shell" | "registers" };
 
-/** The usual ports of SCPI sockets, and of LibreVNA-GUI. */
-const SCPI_PORT = /::(5025|19542)::SOCKET$/i;
+/** The usual port of SCPI sockets, and those of the ShockLine software and LibreVNA-GUI. */
+const SCPI_PORT = /::(5025|5001|19542)::SOCKET$/i;
 const SERIAL_QUIET_MS = 50;
 
 /** Asks who is there, changing nothing. */

@@ -1,32 +1,30 @@
-import type { Segment, SweepSettings, SweepSetup, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/errors.js";
-import { blankNetwork, type Network, setTrace, Z0 } from "../../src/rf/network.js";
+import { InstrumentError } from "../../src/base/errors.js";
+import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { blankNetwork, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
 import {
   type Analyser,
+  type Before,
   DEFAULT_IFBW_HZ,
   DEFAULT_POWER_DBM,
   type Pass,
   type Prepared,
   parametersOf,
   type VnaDriver,
+  type Warn,
 } from "./driver.js";
-import { badTrace, changedSetting } from "./faults.js";
-import { frequenciesOf } from "./passes.js";
-import { parseList } from "./scpi/values.js";
+import { badTrace, changedSetting, lostSetUp } from "./faults.js";
+import { axisOf, covers, decodeTuples } from "./librevna-replies.js";
+import { traceName } from "./named-traces.js";
+import { type Queries, queriesOf } from "./scpi/queries.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
-const STIMULUS = ["VNA:FREQ:START", "VNA:FREQ:STOP", "VNA:ACQ:POINTS"];
-const WATCHED = [
-  ...STIMULUS,
-  "VNA:ACQ:IFBW",
-  "VNA:STIM:LVL",
-  "VNA:ACQ:AVG",
-  "VNA:SWEEPTYPE",
-  "VNA:CAL:ACTIVE",
-  "DEV:CONN",
-];
+const STIMULUS = ["VNA:SWEEPTYPE", "VNA:FREQ:START", "VNA:FREQ:STOP", "VNA:ACQ:POINTS"];
+const LEVELS = ["VNA:ACQ:IFBW", "VNA:STIM:LVL", "VNA:ACQ:AVG"];
+const WATCHED = [...STIMULUS, ...LEVELS, "VNA:CAL:ACTIVE", "DEV:CONN"];
+const OUR_TRACES = parametersOf(2, false).map(traceName);
 const HEALTH = {
   "DEV:STA:UNLO?": "a PLL was unlocked",
   "DEV:STA:ADCOVER?": "a receiver was overloaded; lower the power",
@@ -61,103 +59,157 @@ export const librevna: VnaDriver = {
   },
 };
 
-interface Channel extends Omit<Prepared, "tune"> {
+interface Channel extends Pick<Prepared, "parameters" | "powerDbm" | "averages"> {
   readonly ifbwHz: number;
-  /** The name of the GUI's trace for each parameter. */
-  readonly traces: readonly string[];
+}
+
+/** The user's set-up, and the commands that give it back. */
+interface Saved extends Before {
+  readonly found: FoundSetup;
+  readonly stimulus: readonly string[];
+  readonly rest: readonly string[];
 }
 
 class LibreVna implements Analyser {
   readonly maxSegments = 1;
   readonly maxAverages = 99;
+  private readonly ask: Queries;
+  private saved: Saved | undefined;
   private stimulus: readonly string[] | undefined;
 
   constructor(
     private readonly scpi: Scpi,
     readonly identity: string,
     readonly limits: VnaLimits,
-  ) {}
+  ) {
+    this.ask = queriesOf(scpi, false, async () => ((await this.events()) ? ["error"] : []));
+  }
 
   async correction(): Promise<SweepSetup["correction"]> {
     return /^(none)?$/i.test(await this.scpi.query("VNA:CAL:ACTIVE?")) ? "off" : "on";
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">): Promise<Prepared> {
+  async found(): Promise<FoundSetup> {
+    const values: number[] = [];
+    for (const header of [...STIMULUS.slice(1), ...LEVELS]) values.push(await this.scpi.number(`${header}?`));
+    const [startHz, stopHz, points, ifbwHz, powerDbm] = values;
+    const spacing = (await this.scpi.query("VNA:SWEEPTYPE?")) === "LOG" ? "logarithmic" : "linear";
+    const type = (await this.ask.optional("VNA:SWEEP?")) === "POWER" ? "power" : spacing;
+    return { type, startHz, stopHz, points, ifbwHz, powerDbm };
+  }
+
+  async prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
     const { scpi } = this;
-    const { ifbwHz = DEFAULT_IFBW_HZ, powerDbm = DEFAULT_POWER_DBM, averages, ports } = settings;
-    await scpi.query("*ESR?");
+    const saved = this.saved ?? (await this.save());
+    this.saved = saved;
+    this.ask.reportUnread(warn);
+    const usual: FoundSetup = settings.asFound ? saved.found : {};
+    const { ifbwHz = usual.ifbwHz ?? DEFAULT_IFBW_HZ, powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM } = settings;
+    const parameters = parametersOf(settings.ports, false);
+    // The user's traces may be paused, imported, or have maths applied, so the run measures with new ones.
+    const present = await this.removeTraces();
     await scpi.write([
-      "DEV:MODE VNA",
-      "VNA:ACQ:STOP",
-      "VNA:SWEEP FREQUENCY",
-      "VNA:SWEEPTYPE LIN",
-      `VNA:ACQ:IFBW ${Math.ceil(ifbwHz)}`,
-      `VNA:STIM:LVL ${powerDbm}`,
-      `VNA:ACQ:AVG ${averages}`,
+      ...["DEV:MODE VNA", "VNA:ACQ:STOP", "VNA:SWEEP FREQUENCY"],
+      ...[Math.ceil(ifbwHz), powerDbm, settings.averages].map((value, at) => `${LEVELS[at]} ${value}`),
+      ...parameters.flatMap((parameter) => [
+        ...(present.includes(traceName(parameter)) ? [] : [`VNA:TRAC:NEW ${traceName(parameter)}`]),
+        `VNA:TRAC:PARAM ${traceName(parameter)} ${parameter}`,
+      ]),
     ]);
-    const parameters = parametersOf(ports, false);
     const channel: Channel = {
       parameters,
-      traces: await this.findTraces(parameters),
       ifbwHz: await scpi.number("VNA:ACQ:IFBW?"),
       powerDbm: await scpi.number("VNA:STIM:LVL?"),
       averages: await scpi.number("VNA:ACQ:AVG?"),
     };
     await this.checkEvents("being set up");
-    return { ...channel, tune: ([segment]) => this.tune(channel, segment) };
+    return {
+      ...channel,
+      before: saved,
+      tune: ([{ startHz, stopHz, points }]) => {
+        const values = ["LIN", Math.round(startHz), Math.round(stopHz), points];
+        return this.tune(
+          channel,
+          STIMULUS.map((header, at) => `${header} ${values[at]}`),
+        );
+      },
+      keep: () => this.tune(channel, saved.stimulus),
+    };
   }
 
   async release(): Promise<void> {
+    const { saved } = this;
+    if (!saved) return;
+    const left = await this.removeTraces();
+    await this.scpi.write(["VNA:ACQ:STOP", ...saved.stimulus, ...saved.rest]);
+    this.saved = undefined;
+    await this.checkEvents("taking its settings back");
+    if (left.length > 0) throw new InstrumentError(this.scpi.link.name, `it did not delete ${left.join(", ")}.`);
+  }
+
+  private async save(): Promise<Saved> {
+    const { ask } = this;
+    const found = await this.found();
+    const leftOver = (await this.traces()).some((name) => OUR_TRACES.includes(name));
+    const [single, running] = [await ask.optional("VNA:ACQ:SINGLE?"), await ask.optional("VNA:ACQ:RUN?")];
     // Leaving single mode does not restart it.
-    await this.scpi.query(["VNA:ACQ:STOP", "VNA:ACQ:SINGLE FALSE", "VNA:ACQ:RUN", "*ESR?"]);
+    const continuous = ["VNA:ACQ:SINGLE FALSE", running === "FALSE" && !leftOver ? "VNA:ACQ:STOP" : "VNA:ACQ:RUN"];
+    const trigger = single === "TRUE" && !leftOver ? ["VNA:ACQ:SINGLE TRUE"] : continuous;
+    return {
+      ...{ found, leftOver, correction: await this.correction() },
+      frequencies: found.type === "power" ? undefined : axisOf(found),
+      stimulus: await ask.asFound(...STIMULUS),
+      rest: [...(await ask.asFound(...LEVELS, "VNA:SWEEP")), ...trigger, ...(await ask.asFound("DEV:MODE"))],
+    };
   }
 
-  /** A trace's name is only a label: one called S21 may show anything. */
-  private async findTraces(parameters: readonly string[]): Promise<string[]> {
-    const shown = new Map<string, string>();
-    const names = (await this.scpi.query("VNA:TRAC:LIST?")).split(",");
-    for (const name of names.filter((each) => /^\S+$/.test(each))) {
-      shown.set(await this.scpi.query(`VNA:TRAC:PARAM? ${name}`), name);
-    }
-    for (const parameter of parameters.filter((wanted) => !shown.has(wanted))) {
-      const name = `TB_${parameter}`;
-      await this.scpi.write([
-        ...(names.includes(name) ? [] : [`VNA:TRAC:NEW ${name}`]),
-        `VNA:TRAC:PARAM ${name} ${parameter}`,
-      ]);
-    }
-    return parameters.map((parameter) => shown.get(parameter) ?? `TB_${parameter}`);
+  private async traces(): Promise<string[]> {
+    return (await this.scpi.query("VNA:TRAC:LIST?")).split(",");
   }
 
-  private async tune(channel: Channel, segment: Segment): Promise<Pass> {
+  /** Deletes our traces, and returns those that stay because this release cannot delete any. */
+  private async removeTraces(): Promise<string[]> {
+    const ours = async (): Promise<string[]> => (await this.traces()).filter((name) => OUR_TRACES.includes(name));
+    await this.scpi.write((await ours()).map((name) => `VNA:TRAC:DEL ${name}`));
+    await this.events();
+    return ours();
+  }
+
+  private async tune(channel: Channel, stimulus: readonly string[]): Promise<Pass> {
     const { scpi } = this;
-    const values = [segment.startHz, segment.stopHz, segment.points];
-    const stimulus = STIMULUS.map((header, index) => `${header} ${Math.round(values[index])}`);
+    const { parameters } = channel;
     await scpi.write(stimulus);
     this.stimulus = stimulus;
     await this.checkEvents("setting the frequencies");
-    const settings = await this.readSettings(channel);
-    const [startHz, stopHz, points] = STIMULUS.map((header) => Number(settings.get(`${header}?`)));
-    const frequencies = frequenciesOf([{ startHz, stopHz, points }]).map(Math.floor);
+    const settings = new Map<string, string>();
+    const traceQueries = parameters.map((parameter) => `VNA:TRAC:PARAM? ${traceName(parameter)}`);
+    for (const query of [...WATCHED.map((header) => `${header}?`), ...traceQueries]) {
+      settings.set(query, await scpi.query(query));
+    }
+    const [type, ...range] = STIMULUS.map((header) => settings.get(`${header}?`));
+    const [startHz, stopHz, points] = range.map(Number);
+    const frequencies = axisOf({ type: type === "LOG" ? "logarithmic" : "linear", startHz, stopHz, points });
     const calibration = settings.get("VNA:CAL:ACTIVE?") ?? "";
-    const ports = channel.parameters.length === 1 ? 1 : 2;
-    const partial = /_\d+$/.test(calibration) && !(ports === 1 ? /_1/ : /_12/).test(calibration);
     return {
       frequencies,
       sweepSeconds: 2 * channel.averages * estimateSweepSeconds(points, channel.ifbwHz, RETUNE_SECONDS),
       correction: await this.correction(),
-      warnings: partial
-        ? [`${scpi.link.name}: its calibration, ${calibration}, does not cover every port in use.`]
-        : [],
+      corrections: Object.fromEntries(parameters.map((each) => [each, covers(calibration, each) ? "applied" : "off"])),
+      warnings: [],
       measure: async (options) => {
         if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
         this.stimulus = stimulus;
         // SINGLE TRUE does not restart a single sweep that is still running.
         await scpi.query(["VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE", "*OPC?"], options);
         await this.confirm(settings, options);
-        const network = blankNetwork(frequencies, Array<number>(ports).fill(Z0));
-        for (const [index, trace] of channel.traces.entries()) {
-          this.decode(await scpi.query(`VNA:TRAC:DATA? ${trace}`, options), network, channel.parameters[index]);
+        const network = blankNetwork(frequencies, Array<number>(parameters.length === 1 ? 1 : 2).fill(Z0));
+        for (const parameter of parameters) {
+          decodeTuples(
+            scpi.link.name,
+            await scpi.query(`VNA:TRAC:DATA? ${traceName(parameter)}`, options),
+            network,
+            parameter,
+          );
         }
         await this.checkEvents("measuring", options);
         return network;
@@ -165,16 +217,10 @@ class LibreVna implements Analyser {
     };
   }
 
-  /** The answers that must not change, by query. */
-  private async readSettings({ traces }: Channel): Promise<Map<string, string>> {
-    const queries = [...WATCHED.map((header) => `${header}?`), ...traces.map((name) => `VNA:TRAC:PARAM? ${name}`)];
-    const answers = new Map<string, string>();
-    for (const query of queries) answers.set(query, await this.scpi.query(query));
-    return answers;
-  }
-
   private async confirm(settings: ReadonlyMap<string, string>, options: ExchangeOptions): Promise<void> {
     const { name } = this.scpi.link;
+    // After a preset our traces are gone, and asking about one would end in a timeout.
+    if (!(await this.traces()).includes(traceName("S11"))) throw lostSetUp(name, "its traces have gone");
     for (const [query, was] of settings) {
       const now = await this.scpi.query(query, options);
       if (now !== was) throw changedSetting(name, query, was, now);
@@ -183,27 +229,14 @@ class LibreVna implements Analyser {
       if (await this.scpi.flag(query, options)) throw badTrace(name, flaw);
   }
 
-  /** `[f,re,im],[f,re,im],…`, where f may have as few as six digits. */
-  private decode(reply: string, into: Network, parameter: string): void {
-    const { frequencies } = into;
-    const values = parseList(reply.replace(/[[\]]/g, ""));
-    const onAxis = frequencies.every((hz, point) => Math.abs(values[3 * point] - hz) <= 2 + 1e-5 * hz);
-    if (values.length !== 3 * frequencies.length || !onAxis) {
-      throw badTrace(
-        this.scpi.link.name,
-        `${parameter} does not hold the ${frequencies.length} frequencies that were set`,
-      );
-    }
-    setTrace(
-      into,
-      parameter,
-      values.filter((_, at) => at % 3 !== 0),
-    );
+  /** Reads and clears the error bits of the event register, which is all that it has for an error queue. */
+  private async events(options?: ExchangeOptions): Promise<number> {
+    return (await this.scpi.number("*ESR?", options)) & ERROR_EVENTS;
   }
 
   private async checkEvents(doing: string, options?: ExchangeOptions): Promise<void> {
-    const events = await this.scpi.number("*ESR?", options);
-    if (!(events & ERROR_EVENTS)) return;
+    const events = await this.events(options);
+    if (!events) return;
     const problem = `reported an error (*ESR? gave ${events}) while ${doing}. LibreVNA-GUI's log says more.`;
     throw new InstrumentError(this.scpi.link.name, problem, { transient: true });
   }

@@ -1,25 +1,22 @@
-import type { SweepSettings, SweepSetup, Vna, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/errors.js";
+import { InstrumentError, messageOf } from "../../src/base/errors.js";
+import type { FoundSetup, Vna, VnaLimits } from "../../src/bench/instruments.js";
+import { correctionDifference } from "../../src/records/correction.js";
+import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { type Network, type RawNetwork, sameFrequencies } from "../../src/rf/network.js";
 import type { Link } from "../transport/link.js";
-import { checkAxis, checkRequest, checkRising, checkTrace, compareLevels } from "./checks.js";
-import type { Analyser, Pass } from "./driver.js";
-import { type PlannedPass, planPasses } from "./passes.js";
+import { checkRequest, checkTrace } from "./checks.js";
+import type { Analyser, Pass, Warn } from "./driver.js";
+import { type Plan, setUp } from "./plan.js";
 
 /** Reported sweep times leave out band changes and retrace, and a two-port calibration sweeps both ways regardless. */
 const DEADLINE_FACTOR = 3;
-/** Per point: four parameters as text over GPIB. */
+/** The time allowed per point for reading the traces. The slowest case is four parameters as text over GPIB. */
 const TRANSFER_MS = 0.5;
+/** Once a pass has been timed, it may take this much longer. A frozen analyser is then noticed soon. */
+const TIMED = { factor: 1.1, marginMs: 1000 };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const RELEASE_MS = 3000;
-
-interface Plan {
-  readonly settings: SweepSettings;
-  readonly setup: SweepSetup;
-  readonly passes: readonly (PlannedPass & { readonly pass: Pass })[];
-  /** How many times the host repeats each pass to average it. */
-  readonly repeats: number;
-}
+/** How long giving the set-up back may take. A run that an analyser's silence has ended does not wait long for it. */
+const RELEASE_MS = { usual: 15_000, silent: 1500 };
 
 /** Makes any analyser do any sweep: what the instrument cannot split or average by itself is done here. */
 export class LinkedVna implements Vna {
@@ -30,7 +27,14 @@ export class LinkedVna implements Vna {
   private plan: Plan | undefined;
   /** After a failure the instrument may be in any state, even still sweeping. */
   private inDoubt = false;
+  /** True from the first change of a setting until the user's set-up is given back. */
   private touched = false;
+  /** True while the last failure was a timeout. */
+  private silent = false;
+  /** The warnings of `prepare` for a caller that did not listen to them. They are given once, so they are kept. */
+  private readonly unheard: string[] = [];
+  /** How long each kind of pass has taken. It outlasts setting up again after a fault. */
+  private readonly longestMs = new Map<string, number>();
 
   constructor(
     private readonly link: Link,
@@ -47,109 +51,114 @@ export class LinkedVna implements Vna {
     return this.analyser.correction();
   }
 
-  async configure(settings: SweepSettings): Promise<SweepSetup> {
+  async found(): Promise<FoundSetup> {
+    return (await this.analyser.found?.()) ?? {};
+  }
+
+  async configure(settings: SweepSettings, warn?: Warn): Promise<SweepSetup> {
     checkRequest(this.name, settings, this.limits);
-    this.inDoubt = true;
-    this.plan = await this.setUp(settings);
-    this.inDoubt = false;
+    if (JSON.stringify(settings) !== JSON.stringify(this.plan?.settings)) this.longestMs.clear();
+    this.plan = await this.doubting(() =>
+      setUp(this.name, this.analyser, settings, warn ?? ((message) => this.unheard.push(message))),
+    );
+    const { setup } = this.plan;
     // Some models show only by refusing a trace that they drive one port.
-    if (settings.ports === 2) this.limits = { ...this.limits, onePath: !this.plan.setup.parameters.includes("S22") };
-    return this.plan.setup;
+    if (settings.ports === 2) this.limits = { ...this.limits, onePath: !setup.parameters.includes("S22") };
+    return { ...setup, warnings: [...this.unheard, ...setup.warnings] };
   }
 
   async sweep(signal?: AbortSignal): Promise<RawNetwork> {
     if (!this.plan) throw new InstrumentError(this.name, "cannot sweep before it is configured.");
     signal?.throwIfAborted();
-    if (this.inDoubt) this.plan = await this.setUpAgain(this.plan);
-    this.inDoubt = true;
-    const raw = await this.measure(this.plan, signal);
-    this.inDoubt = false;
-    return { raw };
+    const { plan, inDoubt } = this;
+    return this.doubting(async () => {
+      if (inDoubt) this.plan = await this.setUpAgain(plan);
+      return { raw: await this.measure(this.plan ?? plan, signal) };
+    });
   }
 
   reconnect(): Promise<void> {
     return this.link.reconnect();
   }
 
-  async close(): Promise<void> {
-    if (this.touched) {
-      this.touched = false;
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, RELEASE_MS);
-        const done = (): void => resolve(clearTimeout(timer));
-        this.analyser.release().then(done, done);
-      });
+  async giveBack(): Promise<string[]> {
+    if (!this.touched) return [];
+    [this.touched, this.inDoubt] = [false, true];
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(reject, RELEASE_MS[this.silent ? "silent" : "usual"], new Error("it does not answer."));
+    });
+    try {
+      await Promise.race([this.analyser.release(), late]);
+      return [];
+    } catch (error) {
+      const cause = messageOf(error).replace(`${this.name}: `, "");
+      return [`${this.name}: your set-up could not be given back whole, so recall it on the analyser. Cause: ${cause}`];
+    } finally {
+      clearTimeout(timer);
     }
+  }
+
+  async close(): Promise<void> {
+    await this.giveBack();
     await this.link.close();
   }
 
-  private async setUp(settings: SweepSettings): Promise<Plan> {
-    const { averages, segments } = settings;
-    this.touched = true;
-    const prepared = await this.analyser.prepare({
-      ...settings,
-      averages: averages <= this.analyser.maxAverages ? averages : 1,
-    });
-    const passes: Plan["passes"][number][] = [];
-    for (const planned of planPasses(segments, this.analyser)) {
-      const pass = await prepared.tune(planned.segments);
-      checkAxis(this.name, planned.segments, pass.frequencies);
-      passes.push({ ...planned, pass });
+  /** Leaves the instrument in doubt unless `work` succeeds. */
+  private async doubting<T>(work: () => Promise<T>): Promise<T> {
+    [this.touched, this.inDoubt] = [true, true];
+    try {
+      const result = await work();
+      [this.inDoubt, this.silent] = [false, false];
+      return result;
+    } catch (error) {
+      this.silent = /no (whole )?answer/.test(messageOf(error));
+      throw error;
     }
-    const frequencies = Float64Array.from(
-      passes.flatMap(({ pass, skip, take }) => [...pass.frequencies.subarray(skip, skip + take)]),
-    );
-    checkRising(this.name, frequencies);
-    const warnings = compareLevels(this.name, settings, prepared);
-    const repeats = Math.ceil(averages / prepared.averages);
-    const states = passes.map(({ pass }) => pass.correction);
-    const setup: SweepSetup = {
-      frequencies,
-      parameters: prepared.parameters,
-      ifbwHz: prepared.ifbwHz,
-      powerDbm: prepared.powerDbm,
-      averages: repeats * prepared.averages,
-      sweepSeconds: repeats * passes.reduce((total, { pass }) => total + pass.sweepSeconds, 0),
-      correction: states.includes("off") ? "off" : states.includes("unknown") ? "unknown" : "on",
-      warnings: [...new Set([...warnings, ...passes.flatMap(({ pass }) => pass.warnings)])],
-    };
-    return { settings, setup, passes, repeats };
   }
 
   /** The caller still goes by the set-up that `configure` gave it, so the new one must be the same. */
   private async setUpAgain({ settings, setup }: Plan): Promise<Plan> {
-    const plan = await this.setUp(settings);
-    const keys = ["correction", "parameters", "ifbwHz", "powerDbm", "averages"] as const;
+    const plan = await setUp(this.name, this.analyser, settings, () => {});
+    const keys = ["parameters", "ifbwHz", "powerDbm", "averages"] as const;
     const changed = sameFrequencies(setup.frequencies, plan.setup.frequencies)
       ? keys.filter((key) => `${setup[key]}` !== `${plan.setup[key]}`).map((key) => `${key} is now ${plan.setup[key]}`)
       : ["its frequencies differ"];
-    if (changed.length === 0) return plan;
-    throw new InstrumentError(this.name, `no longer measures as it did: ${changed.join("; ")}. Recall its state.`);
+    const differences = changed.concat(correctionDifference(setup, plan.setup) ?? []);
+    if (differences.length === 0) return plan;
+    throw new InstrumentError(this.name, `no longer measures as it did: ${differences.join("; ")}. Recall its state.`);
   }
 
   private async measure({ settings, setup, passes, repeats }: Plan, signal?: AbortSignal): Promise<Network> {
-    const once = async (pass: Pass): Promise<Network> => {
-      const neededMs = DEADLINE_FACTOR * 1000 * pass.sweepSeconds + TRANSFER_MS * pass.frequencies.length;
-      const timeoutMs = Math.min(Math.ceil(this.slackMs + neededMs), LONGEST_TIMER_MS);
-      const network = await pass.measure({ timeoutMs, signal });
-      checkTrace(this.name, network, setup.parameters);
-      return network;
-    };
-    const { frequencies } = setup;
-    if (repeats === 1 && passes.length === 1 && passes[0].pass.frequencies.length === frequencies.length) {
-      return { ...(await once(passes[0].pass)), frequencies };
-    }
+    const { frequencies, parameters } = setup;
     const stride = 2 * settings.ports ** 2;
     const s = new Float64Array(stride * frequencies.length);
     let [offset, z0]: [number, readonly number[]] = [0, []];
-    for (const { pass, skip, take } of passes) {
+    for (const { pass, picks } of passes) {
       for (let repeat = 0; repeat < repeats; repeat++) {
-        const part = await once(pass);
-        for (let at = 0; at < take * stride; at++) s[offset + at] += part.s[skip * stride + at] / repeats;
+        const part = await this.timed(pass, signal);
+        checkTrace(this.name, part, parameters);
+        for (let point = 0, to = offset; point < picks.length; point++) {
+          for (let from = stride * picks[point], end = from + stride; from < end; ) s[to++] += part.s[from++] / repeats;
+        }
         z0 = part.z0;
       }
-      offset += take * stride;
+      offset += stride * picks.length;
     }
     return { frequencies, z0, s };
+  }
+
+  private async timed(pass: Pass, signal?: AbortSignal): Promise<Network> {
+    const kind = `${pass.frequencies[0]} ${pass.frequencies.at(-1)} ${pass.frequencies.length}`;
+    const longestMs = this.longestMs.get(kind);
+    const neededMs = Math.min(
+      DEADLINE_FACTOR * 1000 * pass.sweepSeconds + TRANSFER_MS * pass.frequencies.length,
+      longestMs === undefined ? Number.POSITIVE_INFINITY : TIMED.factor * longestMs + TIMED.marginMs,
+    );
+    const start = performance.now();
+    const timeoutMs = Math.min(Math.ceil(this.slackMs + neededMs), LONGEST_TIMER_MS);
+    const network = await pass.measure({ timeoutMs, signal });
+    this.longestMs.set(kind, Math.max(longestMs ?? 0, performance.now() - start));
+    return network;
   }
 }

@@ -7,9 +7,25 @@ export function traceName(parameter: string): string {
   return PREFIX + parameter;
 }
 
-interface NamedTraces extends Required<Pick<ScpiVnaDescription, "traces" | "tidy">> {
-  /** True if our traces are there already: a run was killed, and the trigger state is that run's, not the user's. */
-  leftOver(ask: VnaQueries): Promise<boolean>;
+export const selectTrace = (parameter: string): string => `CALC1:PAR:SEL '${traceName(parameter)}'`;
+
+/** The command that selects the user's trace again, where the analyser tells which that is. */
+export async function selectedTrace(ask: VnaQueries): Promise<string[]> {
+  const name = await ask.optional("CALC1:PAR:SEL?");
+  return name && /^["'].+["']$/.test(name) && !name.includes(PREFIX) ? [`CALC1:PAR:SEL ${name}`] : [];
+}
+
+type NamedTraces = Required<Pick<ScpiVnaDescription, "traces" | "tidy" | "leftOver">>;
+
+/** A table that is built command by command has settings that we could not restore, so only an empty one is used. */
+export async function emptyTable(ask: VnaQueries, ...settings: string[]): Promise<string[] | undefined> {
+  if ((await ask.numberOr("SENS1:SEGM:COUN?", 1)) > 0) return undefined;
+  const restore = ["SENS1:SEGM:DEL:ALL"];
+  for (const header of settings) {
+    const value = await ask.optional(`${header}?`);
+    if (value !== undefined) restore.push(`${header} ${value}`);
+  }
+  return restore;
 }
 
 /** Adds traces of our own beside the user's, and takes them away again. `catalogue` lists name,parameter pairs. */

@@ -1,5 +1,6 @@
-import type { Segment, SweepSettings, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/errors.js";
+import { InstrumentError } from "../../src/base/errors.js";
+import type { VnaLimits } from "../../src/bench/instruments.js";
+import type { Segment, SweepSettings } from "../../src/records/setup.js";
 import { blankNetwork, type Network, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link, Wire } from "../transport/link.js";
 import { type Analyser, type Pass, type Prepared, parametersOf, type VnaDriver } from "./driver.js";
@@ -16,6 +17,13 @@ import {
 } from "./nanovna-v2-protocol.js";
 
 const [USB_MODE, SCREEN_MODE] = [0, 2];
+/**
+ * Firmware up to 20200619 has 64 registers, so the queue's address 0x30 is also the variant's, 0xf0. Any value written
+ * there clears the queue, and this one leaves the variant as it is.
+ */
+const VARIANT = 2;
+/** In this order, since on that firmware the averages also land on the start frequency. */
+const USERS_REGISTERS = ["averages", "startHz", "stepHz", "points", "recordsPerPoint"] as const;
 const BOOTLOADER = 0xff;
 /** A read cannot be called off, so a short one lets an aborted sweep end soon. */
 const MOST_RECORDS = 101;
@@ -31,10 +39,12 @@ export const nanovnaV2: VnaDriver = {
       await wire.write(RESYNCHRONISE);
       return readRegisters(wire, ["variant", "protocol", "hardware", "major", "minor"]);
     });
-    if (variant !== 2 || protocol !== 1) {
+    // A program that clears the queue with a zero also clears the variant on old firmware: see VARIANT.
+    if ((variant !== VARIANT && variant !== 0) || protocol !== 1) {
       throw new InstrumentError(link.name, `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`);
     }
     if (major === BOOTLOADER) throw new InstrumentError(link.name, "is in its bootloader. Switch it off and on again.");
+    if (variant === 0) await link.exchange((wire) => wire.write(writeCommands({ queue: VARIANT })));
     let markers = 0;
     link.resynchroniseWith((wire) => skipToMarker(wire, ++markers));
     const lite = hardware === 2 && major === 2 && minor === 2;
@@ -61,6 +71,7 @@ class NanoVnaV2 implements Analyser {
   readonly wholeSteps = true;
   /** What the sweep registers were last given. */
   private written: RegisterValues = {};
+  private saved: RegisterValues | undefined;
 
   constructor(
     private readonly link: Link,
@@ -74,6 +85,12 @@ class NanoVnaV2 implements Analyser {
   }
 
   async prepare({ ports }: Omit<SweepSettings, "segments">): Promise<Prepared> {
+    this.saved ??= await this.link.exchange(async (wire) => {
+      const values = await readRegisters(wire, USERS_REGISTERS);
+      const [averages, , , points] = values;
+      // With no points, no sweep has been set over USB, and zeros must not be sent as one.
+      return points === 0 ? { averages } : Object.fromEntries(USERS_REGISTERS.map((name, at) => [name, values[at]]));
+    });
     // Averaging left on in the device would stretch the sweep past any deadline.
     const commands = Buffer.concat([RESYNCHRONISE, writeCommands({ mode: USB_MODE, averages: 1 })]);
     await this.link.exchange((wire) => wire.write(commands));
@@ -83,7 +100,7 @@ class NanoVnaV2 implements Analyser {
 
   release(): Promise<void> {
     return this.link.exchange(async (wire) => {
-      await wire.write(Buffer.concat([RESYNCHRONISE, writeCommands({ mode: SCREEN_MODE })]));
+      await wire.write(Buffer.concat([RESYNCHRONISE, writeCommands({ ...this.saved, mode: SCREEN_MODE })]));
       // A write is not acknowledged; the answer to a read shows that it has arrived.
       await readRegisters(wire, ["variant"]);
     });
@@ -113,7 +130,7 @@ class NanoVnaV2 implements Analyser {
   /** Writing the sweep restarts it, and writing to the queue drops what was measured before. */
   private restart(wire: Wire, registers: RegisterValues): Promise<void> {
     this.written = registers;
-    return wire.write(writeCommands({ ...registers, queue: 0 }));
+    return wire.write(writeCommands({ ...registers, queue: VARIANT }));
   }
 
   private async confirm(wire: Wire): Promise<void> {
@@ -151,7 +168,10 @@ class NanoVnaV2 implements Analyser {
   }
 }
 
-/** Replies carry no framing. The variant (2) and protocol (1) registers spell out a number that no late reply holds. */
+/**
+ * Discards late replies after a fault. Replies have no framing, so this reads the variant (2) and protocol (1) registers
+ * in an order that encodes `marker`, and skips all input up to that pattern.
+ */
 async function skipToMarker(wire: Wire, marker: number): Promise<void> {
   const bits = [...`110${(marker % 2 ** 12).toString(2).padStart(12, "0")}0`];
   const { request } = readCommands(bits.map((bit) => (bit === "1" ? "variant" : "protocol")));

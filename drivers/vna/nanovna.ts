@@ -1,11 +1,22 @@
-import type { Segment, SweepSettings, SweepSetup, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/errors.js";
-import { blankNetwork, type Network, setTrace, Z0 } from "../../src/rf/network.js";
-import { formatQuantity } from "../../src/units.js";
+import { InstrumentError } from "../../src/base/errors.js";
+import { formatQuantity } from "../../src/base/units.js";
+import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import type { ExchangeOptions } from "../transport/link.js";
-import { type Analyser, type Pass, type Prepared, parametersOf, type VnaDriver } from "./driver.js";
-import { badTrace, changedSetting, lostSetUp } from "./faults.js";
+import {
+  type Analyser,
+  type Before,
+  type Pass,
+  type Prepared,
+  parametersOf,
+  type VnaDriver,
+  type Warn,
+} from "./driver.js";
+import { changedSetting, lostSetUp } from "./faults.js";
+import { axisOf, correctionsIn, networkFrom, sweepIn } from "./nanovna-replies.js";
 import { NanoShell } from "./nanovna-shell.js";
+import { checkCalibrationIsSaved } from "./nanovna-slot.js";
+import { cannotGiveBack } from "./scpi/queries.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
 const DEFAULT_IFBW_HZ = 1000;
@@ -13,7 +24,8 @@ const ORIGINAL_BANDWIDTHS = [10, 30, 100, 300, 1000];
 /** DiSlord's firmware takes a divider n of this rate, for 4000/(n + 1) Hz. */
 const UNDIVIDED_HZ = 4000;
 const RETUNE_SECONDS = 0.5e-3;
-const ANSWER_MS = 2000;
+const ANSWER_MS = 4000;
+const RELOADS = "this firmware reloads its last saved calibration at every scan, so an unsaved one will be lost.";
 /** The firmware goes on to 2.7 GHz, on ever higher harmonics. */
 const DEPENDABLE_HZ = 1.5e9;
 
@@ -30,10 +42,13 @@ export const nanovna: VnaDriver = {
     const shell = new NanoShell(link);
     await shell.clearLine();
     const info = (await shell.run("info")).join("\n");
-    if (!/NanoVNA/i.test(info) || /tinySA/i.test(info)) {
-      throw new InstrumentError(link.name, `is not a NanoVNA: it calls itself "${info.split("\n")[0].slice(0, 80)}".`);
-    }
     const [version = "unknown"] = await shell.run("version");
+    // The original firmware 0.7.0 has no `info`.
+    const known = info === "info?" ? /^v?0\.\d+\.\d|NanoVNA/i.test(version) : /NanoVNA/i.test(info);
+    if (!known || /tinySA/i.test(info + version)) {
+      const name = info === "info?" ? version : info.split("\n")[0];
+      throw new InstrumentError(link.name, `is not a NanoVNA: it calls itself "${name.slice(0, 80)}".`);
+    }
     const [bandwidth = ""] = await shell.run("bandwidth");
     const dialect = /^bandwidth \d+ \(/.test(bandwidth) ? "divider" : /^usage/i.test(bandwidth) ? "hertz" : "none";
     const masks = dialect === "divider" || !/^v?0\.([0-6]\.|7\.0)/.test(version);
@@ -44,12 +59,23 @@ export const nanovna: VnaDriver = {
   },
 };
 
+/** The user's set-up. */
+interface Saved extends Before {
+  readonly sweep: Segment;
+  /** The command that sets the bandwidth again. The original firmware does not tell it. */
+  readonly bandwidth: string | undefined;
+}
+
+/** Each scan carries its own frequencies, so the device's own sweep is never set, and stays the user's. */
 class NanoVna implements Analyser {
   readonly maxSegments = 1;
   readonly maxAverages = 1;
-  private panel: readonly string[] | undefined;
-  /** What `sweep` last gave. Each scan carries its own frequencies, so only this shows that the device restarted. */
+  private saved: Saved | undefined;
+  /** What `sweep` last gave. A change shows that the device restarted, or that someone used its screen. */
   private ownSweep = "";
+  /** "start stop" of each of our scans. */
+  private readonly scanned = new Set<string>();
+  private calibrationChecked = false;
   /** A scan cannot be called off: until this deadline, one that was abandoned may still keep the shell busy. */
   private scanDeadline = 0;
 
@@ -61,31 +87,81 @@ class NanoVna implements Analyser {
   ) {}
 
   async correction(): Promise<SweepSetup["correction"]> {
-    return (await this.ask("cal")).includes("cal'ed") ? "on" : "off";
+    return (await this.ask("cal", await this.untilSweepEnds())).includes("cal'ed") ? "on" : "off";
   }
 
-  async prepare({ ifbwHz = DEFAULT_IFBW_HZ, ports }: Omit<SweepSettings, "segments">): Promise<Prepared> {
-    await this.shell.clearLine();
-    const busyMs = Math.ceil(this.scanDeadline - performance.now());
-    if (busyMs > 0) await this.ask("version", { timeoutMs: busyMs + ANSWER_MS });
-    this.panel ??= [
-      `sweep ${await this.ask("sweep")}`,
-      ...(/^bandwidth \d+/.exec(await this.ask("bandwidth")) ?? []),
-      "resume",
-    ];
-    const set = await this.setBandwidth(ifbwHz);
+  async found(): Promise<FoundSetup> {
+    const sweep = sweepIn(this.shell.link.name, await this.ask("sweep", await this.untilSweepEnds()));
+    const caution = this.firmware.bandwidth === "divider" ? undefined : `${this.shell.link.name}: ${RELOADS}`;
+    return { type: "linear", ...sweep, ifbwHz: await this.bandwidthHz(), caution };
+  }
+
+  async prepare({ ifbwHz, ports, asFound }: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
+    const { name } = this.shell.link;
+    await this.awaitShell();
+    const patiently = await this.untilSweepEnds();
+    const first = !this.saved;
+    const saved = await this.save(patiently);
+    // Scans then have the device to themselves, and `cal` is answered at once.
+    await this.shell.run("pause", patiently);
+    const correction = await this.correction();
+    if (first && this.firmware.bandwidth === "hertz" && (ifbwHz || !asFound))
+      warn(cannotGiveBack(name, "IF bandwidth"));
+    if (correction === "on" && this.firmware.bandwidth !== "divider" && !this.calibrationChecked) {
+      warn(`${name}: ${RELOADS}`);
+      await checkCalibrationIsSaved(this.shell, saved.sweep, patiently);
+      this.calibrationChecked = true;
+    }
+    const wanted = ifbwHz ?? (asFound ? undefined : DEFAULT_IFBW_HZ);
+    if (wanted === undefined && saved.bandwidth) await this.shell.run(saved.bandwidth);
+    const set = wanted === undefined ? ((await this.bandwidthHz()) ?? null) : await this.setBandwidth(wanted);
     const parameters = parametersOf(ports, true);
     return {
-      parameters,
-      ifbwHz: set,
-      powerDbm: null,
-      averages: 1,
+      ...{ parameters, ifbwHz: set, powerDbm: null, averages: 1, before: { ...saved, correction } },
       tune: ([segment]) => this.tune(segment, parameters, set),
+      keep: () => this.tune(saved.sweep, parameters, set),
     };
   }
 
   async release(): Promise<void> {
-    for (const command of this.panel ?? []) await this.shell.run(command);
+    if (!this.saved) return;
+    const { sweep, bandwidth } = this.saved;
+    await this.awaitShell();
+    const now = sweepIn(this.shell.link.name, await this.ask("sweep"));
+    // DiSlord's firmware keeps a scan's points as its own, and some other firmware its span too.
+    if (rangeOf(now) !== rangeOf(sweep)) await this.shell.set(`sweep ${rangeOf(sweep)}`);
+    for (const command of [bandwidth ?? [], "resume"].flat()) await this.shell.run(command);
+    this.saved = undefined;
+  }
+
+  /** After a restart the device has another slot's sweep and calibration, and those are then the ones that count. */
+  private async save(patiently: ExchangeOptions): Promise<Saved> {
+    this.ownSweep = await this.ask("sweep", patiently);
+    const sweep = sweepIn(this.shell.link.name, this.ownSweep);
+    const isKnown = this.saved && (this.scanned.has(spanOf(sweep)) || spanOf(sweep) === spanOf(this.saved.sweep));
+    if (this.saved && isKnown) return this.saved;
+    const [bandwidth] = /^bandwidth \d+/.exec(await this.ask("bandwidth")) ?? [];
+    this.saved = { bandwidth, ...this.saved, sweep, frequencies: axisOf(sweep), correction: "unknown" };
+    return this.saved;
+  }
+
+  private async awaitShell(): Promise<void> {
+    await this.shell.clearLine();
+    const busyMs = Math.max(0, Math.ceil(this.scanDeadline - performance.now()));
+    await this.ask("version", busyMs > 0 ? { timeoutMs: Math.max(busyMs, ANSWER_MS) } : undefined);
+    this.scanDeadline = 0;
+  }
+
+  /** While the device sweeps by itself it answers `cal`, and on some firmware `sweep` and `pause`, only at a sweep's end. */
+  private async untilSweepEnds(): Promise<ExchangeOptions> {
+    const ifbwHz = (await this.bandwidthHz()) ?? ORIGINAL_BANDWIDTHS[0];
+    const seconds = 2 * estimateSweepSeconds(this.limits.maxPoints, ifbwHz, RETUNE_SECONDS);
+    return { timeoutMs: ANSWER_MS + Math.ceil(1500 * seconds) };
+  }
+
+  private async bandwidthHz(): Promise<number | undefined> {
+    const hertz = /\((\d+) ?Hz\)/.exec(await this.ask("bandwidth"))?.[1];
+    return hertz === undefined ? undefined : Number(hertz);
   }
 
   private async ask(command: string, options?: ExchangeOptions): Promise<string> {
@@ -101,37 +177,35 @@ class NanoVna implements Analyser {
     }
     const divider = Math.min(511, Math.max(0, Math.round(UNDIVIDED_HZ / hz) - 1));
     await this.shell.run(`bandwidth ${divider}`);
-    return Number(/\((\d+) ?Hz\)/.exec(await this.ask("bandwidth"))?.[1] ?? UNDIVIDED_HZ / (divider + 1));
+    return (await this.bandwidthHz()) ?? UNDIVIDED_HZ / (divider + 1);
   }
 
   private async tune(segment: Segment, parameters: readonly string[], ifbwHz: number | null): Promise<Pass> {
     const { name } = this.shell.link;
     // The shell reads whole numbers only: "1e6" would be 1.
-    const [start, stop, points] = [segment.startHz, segment.stopHz, segment.points].map(Math.round);
-    const range = `${start} ${stop} ${points}`;
-    const frequencies = Float64Array.from(
-      { length: points },
-      (_, point) => start + Math.floor(((stop - start) * point + ((points - 1) >> 1)) / (points - 1)),
-    );
-    await this.shell.set(`sweep ${range}`);
-    this.ownSweep = await this.ask("sweep");
+    const whole = { ...segment, startHz: Math.round(segment.startHz), stopHz: Math.round(segment.stopHz) };
+    const frequencies = axisOf(whole);
+    this.scanned.add(spanOf(whole));
     const watched = { bandwidth: await this.ask("bandwidth"), cal: await this.ask("cal") };
     const beyond = `${name}: above ${formatQuantity(DEPENDABLE_HZ, "Hz")} a NanoVNA has little dynamic range.`;
+    const slowestHz = ifbwHz ?? (this.firmware.bandwidth === "none" ? DEFAULT_IFBW_HZ : ORIGINAL_BANDWIDTHS[0]);
     return {
       frequencies,
-      sweepSeconds: parameters.length * estimateSweepSeconds(points, ifbwHz ?? DEFAULT_IFBW_HZ, RETUNE_SECONDS),
-      correction: await this.correction(),
-      warnings: stop > DEPENDABLE_HZ ? [beyond] : [],
+      sweepSeconds: parameters.length * estimateSweepSeconds(whole.points, slowestHz, RETUNE_SECONDS),
+      correction: watched.cal.includes("cal'ed") ? "on" : "off",
+      corrections: correctionsIn(watched.cal),
+      warnings: whole.stopHz > DEPENDABLE_HZ ? [beyond] : [],
       measure: async (options) => {
-        const found = await this.ask("sweep", options);
+        const found = await this.ask("sweep", { signal: options.signal });
         if (found !== this.ownSweep) throw changedSetting(name, "sweep", this.ownSweep, found);
         this.scanDeadline = performance.now() + (options.timeoutMs ?? 0);
-        const rows = await this.scan(range, parameters.length, options);
+        const rows = await this.scan(rangeOf(whole), parameters.length, options);
         this.scanDeadline = 0;
         this.ownSweep = await this.ask("sweep", options);
-        // Some firmware takes a scan's frequencies as its own.
-        if (this.ownSweep !== found && !this.ownSweep.startsWith(`${start} ${stop} `))
+        const span = spanOf(sweepIn(name, this.ownSweep));
+        if (span !== spanOf(sweepIn(name, found)) && span !== spanOf(whole)) {
           throw lostSetUp(name, "its sweep changed during the scan");
+        }
         for (const [command, was] of Object.entries(watched)) {
           const now = await this.ask(command, options);
           if (now !== was) throw changedSetting(name, command, was, now);
@@ -156,27 +230,10 @@ class NanoVna implements Analyser {
   }
 }
 
-function networkFrom(
-  name: string,
-  rows: Float64Array[],
-  frequencies: Float64Array,
-  parameters: readonly string[],
-): Network {
-  if (rows.length !== frequencies.length)
-    throw badTrace(name, `it has ${rows.length} points instead of ${frequencies.length}`);
-  // Firmware versions round the axis differently, the oldest in single precision.
-  const odd = rows.findIndex(
-    (row, point) =>
-      row.length !== 1 + 2 * parameters.length || !(Math.abs(row[0] - frequencies[point]) <= 2 + 1e-6 * row[0]),
-  );
-  if (odd >= 0) throw badTrace(name, `point ${odd + 1} reads "${rows[odd].join(" ").slice(0, 120)}"`);
-  const network = blankNetwork(frequencies, Array<number>(parameters.length).fill(Z0));
-  for (const [index, parameter] of parameters.entries()) {
-    setTrace(
-      network,
-      parameter,
-      rows.flatMap((row) => [row[1 + 2 * index], row[2 + 2 * index]]),
-    );
-  }
-  return network;
+function spanOf({ startHz, stopHz }: Segment): string {
+  return `${startHz} ${stopHz}`;
+}
+
+function rangeOf(sweep: Segment): string {
+  return `${spanOf(sweep)} ${sweep.points}`;
 }

@@ -1,17 +1,20 @@
+import { InputError, InstrumentError } from "../../src/base/errors.js";
+import { suggest } from "../../src/base/suggest.js";
 import type { Vna } from "../../src/bench/instruments.js";
-import { InputError, InstrumentError } from "../../src/errors.js";
-import { suggest } from "../../src/suggest.js";
 import type { Link, LinkOptions } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { cmt } from "./cmt.js";
 import type { Analyser, VnaDriver } from "./driver.js";
 import { ena } from "./ena.js";
+import { fieldfox } from "./fieldfox.js";
 import { greet } from "./greet.js";
+import { hp8753 } from "./hp8753.js";
 import { librevna } from "./librevna.js";
 import { LinkedVna } from "./linked-vna.js";
 import { nanovna } from "./nanovna.js";
 import { nanovnaV2 } from "./nanovna-v2.js";
 import { pna } from "./pna.js";
+import { shockline } from "./shockline.js";
 import { siglent } from "./siglent.js";
 import { znb } from "./znb.js";
 
@@ -21,6 +24,9 @@ export const VNA_DRIVERS: Readonly<Record<string, VnaDriver>> = {
   cmt,
   znb,
   siglent,
+  fieldfox,
+  shockline,
+  hp8753,
   librevna,
   nanovna,
   "nanovna-v2": nanovnaV2,
@@ -28,7 +34,7 @@ export const VNA_DRIVERS: Readonly<Record<string, VnaDriver>> = {
 
 /** What a sweep's deadline allows beyond the sweep itself, unless the bench file sets a timeout. */
 const SLACK_MS = 5000;
-const NANOVNA_SERIAL = { baud: 115_200 };
+export const NANOVNA_SERIAL = { baud: 115_200 };
 
 /** Opens an analyser and changes none of its settings. Without `driver`, it is recognised by its identity. */
 export async function openVna(resource: string, options: LinkOptions & { driver?: string | VnaDriver }): Promise<Vna> {

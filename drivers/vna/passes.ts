@@ -1,24 +1,29 @@
-import type { Segment } from "../../src/bench/instruments.js";
-import { linear } from "../../src/spacing.js";
+import { linear } from "../../src/base/spacing.js";
+import type { Segment } from "../../src/records/setup.js";
 import type { Analyser } from "./driver.js";
 
-/** What to ask of one sweep of the instrument, and which of its points belong to the measurement. */
+/** What to ask of one sweep of the instrument. */
 export interface PlannedPass {
   readonly segments: readonly Segment[];
-  readonly skip: number;
-  readonly take: number;
+  /** The indices of its points that belong to the measurement, in the order of their frequencies. */
+  readonly picks: readonly number[];
 }
 
-type Abilities = Pick<Analyser, "limits" | "maxSegments" | "wholeSteps">;
+type Abilities = Pick<Analyser, "limits" | "maxSegments" | "wholeSteps" | "pointCounts">;
 
-/** How far from a lone frequency its unwanted companion lies. */
+/** A single frequency is swept together with two more, in steps of this size, which are then dropped. */
 const COMPANION_HZ = 1000;
 
-/** Cuts and groups the segments into sweeps that the instrument can do. */
-export function planPasses(
-  segments: readonly Segment[],
-  { limits, maxSegments, wholeSteps }: Abilities,
-): PlannedPass[] {
+/**
+ * Cuts and groups the segments into sweeps that the instrument can do. No extra point is put above `calibratedToHz`,
+ * where some analysers would switch their correction off.
+ */
+export function planPasses(segments: readonly Segment[], abilities: Abilities, calibratedToHz = 0): PlannedPass[] {
+  const { limits, maxSegments, wholeSteps, pointCounts } = abilities;
+  const lone = (hz: number): PlannedPass => lonePoint(hz, hz <= calibratedToHz ? calibratedToHz : limits.maxHz);
+  if (pointCounts) {
+    return segments.flatMap((each) => (each.points === 1 ? [lone(each.startHz)] : withPointCounts(each, pointCounts)));
+  }
   const pieces = segments
     .flatMap((segment) => (wholeSteps ? withWholeSteps(segment) : [segment]))
     .flatMap((segment) => split(segment, limits.maxPoints));
@@ -29,10 +34,18 @@ export function planPasses(
     else groups.push([piece]);
   }
   return groups.map((group) =>
-    pointCount(group) === 1
-      ? lonePoint(group[0].startHz, limits.maxHz)
-      : { segments: group, skip: 0, take: pointCount(group) },
+    pointCount(group) === 1 ? lone(group[0].startHz) : { segments: group, picks: indices(0, pointCount(group)) },
   );
+}
+
+/** Each frequency once, rising. A user's segments may share their edges or overlap, and a span may be zero. */
+export function risingPicks(frequencies: Float64Array): number[] {
+  const sorted = indices(0, frequencies.length).sort((a, b) => frequencies[a] - frequencies[b]);
+  return sorted.filter((point, at) => at === 0 || frequencies[point] > frequencies[sorted[at - 1]]);
+}
+
+export function picked(frequencies: Float64Array, picks: readonly number[]): Float64Array {
+  return Float64Array.from(picks, (point) => frequencies[point]);
 }
 
 export function pointCount(segments: readonly Segment[]): number {
@@ -65,9 +78,25 @@ function withWholeSteps({ points, ...edges }: Segment): Segment[] {
   ];
 }
 
-/** Few analysers sweep one point, and at zero span some report time in place of frequency. */
-function lonePoint(hz: number, maxHz: number): PlannedPass {
-  const skip = hz + COMPANION_HZ > maxHz ? 1 : 0;
-  const startHz = hz - skip * COMPANION_HZ;
-  return { segments: [{ startHz, stopHz: startHz + COMPANION_HZ, points: 2 }], skip, take: 1 };
+/** Sweeps of an allowed length on the segment's own grid. The last one overlaps the one before it. */
+function withPointCounts(segment: Segment, counts: readonly number[]): PlannedPass[] {
+  if (segment.points === 2) return [{ segments: [{ ...segment, points: 3 }], picks: [0, 2] }];
+  const points = counts.findLast((count) => count <= segment.points) ?? segment.points;
+  const grid = frequenciesOf([segment]);
+  return indices(0, Math.ceil(segment.points / points)).map((part) => {
+    const first = Math.min(part * points, segment.points - points);
+    const segments = [{ startHz: grid[first], stopHz: grid[first + points - 1], points }];
+    return { segments, picks: indices(part * points - first, points) };
+  });
+}
+
+/** Few analysers sweep fewer than three points, and at zero span some report time in place of frequency. */
+function lonePoint(hz: number, highestHz: number): PlannedPass {
+  const pick = hz + 2 * COMPANION_HZ > highestHz ? 2 : 0;
+  const startHz = hz - pick * COMPANION_HZ;
+  return { segments: [{ startHz, stopHz: startHz + 2 * COMPANION_HZ, points: 3 }], picks: [pick] };
+}
+
+function indices(first: number, end: number): number[] {
+  return Array.from({ length: end - first }, (_, offset) => first + offset);
 }

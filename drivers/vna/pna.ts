@@ -1,8 +1,17 @@
-import { namedTraces, traceName } from "./named-traces.js";
+import type { ReportedCorrection } from "./driver.js";
+import { emptyTable, namedTraces, selectTrace as select, selectedTrace } from "./named-traces.js";
 import { scpiVna } from "./scpi/analyser.js";
+import { reportedSeconds } from "./sweep-time.js";
 
 const { traces, tidy, leftOver } = namedTraces("CALC1:PAR:CAT:EXT?", "CALC1:PAR:DEF:EXT");
-const select = (parameter: string): string => `CALC1:PAR:SEL '${traceName(parameter)}'`;
+/** By the answer to `CALC:CORR:IND?`. DELT means that a setting such as the power has changed, and hides the rest. */
+const INDICATORS: Record<string, ReportedCorrection> = {
+  NON: "off",
+  MAS: "on",
+  INT: "interpolated",
+  DEL: "interpolated",
+  INV: "stretched",
+};
 
 /** Keysight PNA, PNA-L and PNA-X, and the Streamline, PXI and E5080 models that share their firmware. */
 export const pna = scpiVna({
@@ -15,9 +24,10 @@ export const pna = scpiVna({
   }),
   joins: true,
   async panel(ask) {
-    const [source, count, mode] = await ask.asFound("TRIG:SOUR", "SENS1:SWE:GRO:COUN", "SENS1:SWE:MODE");
-    return [source, count, (await leftOver(ask)) ? "SENS1:SWE:MODE CONT" : mode];
+    const mode = (await leftOver(ask)) ? ["SENS1:SWE:MODE CONT"] : await ask.asFound("SENS1:SWE:MODE");
+    return [...(await selectedTrace(ask)), ...(await ask.asFound("TRIG:SOUR")), ...mode];
   },
+  leftOver,
   attempts: ["ABOR", "SENS1:AVER:MODE SWEEP"],
   setUp: ["SENS1:SWE:MODE HOLD", "TRIG:SOUR IMM", "OUTP ON"],
   text: ["FORM:DATA ASC,0"],
@@ -46,18 +56,22 @@ export const pna = scpiVna({
       ),
       "SENS1:SWE:TYPE SEGM",
     ],
+    saved: (ask) => emptyTable(ask, "SENS1:SEGM:BWID:CONT", "SENS1:SEGM:POW:CONT"),
   },
   axis: [select("S11"), "CALC1:X?"],
-  sweepSeconds: async (ask, { drivenPorts }) => drivenPorts * (await ask.number("SENS1:SWE:TIME?")),
+  sweepSeconds: reportedSeconds,
   // SING would give only one sweep of an average.
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "SENS1:SWE:MODE GRO"] : ["SENS1:SWE:MODE SING"]),
   read: (parameter) => [select(parameter), "CALC1:DATA? SDATA"],
   watch: () => ["CALC1:PAR:CAT:EXT?", "SENS1:AVER?", "SENS1:SWE:GRO:COUN?", "OUTP?"],
   correction: "SENS1:CORR:STAT?",
+  async traceCorrection(ask, parameter) {
+    const indicator = await ask.optional([select(parameter), "CALC1:CORR:IND?"]);
+    if (indicator) return INDICATORS[indicator.slice(0, 3).toUpperCase()];
+    return (await ask.numberOr("CALC1:CORR:STAT?", 1)) === 0 ? "off" : undefined;
+  },
   async correctionWarning(ask) {
-    const state = (await ask.optional("CALC1:CORR:IND?")) ?? "";
-    if (state.startsWith("INT")) return "its calibration is interpolated to these frequencies.";
-    if (state.startsWith("DELT")) return "its calibration was made with other settings, such as the power.";
-    return state.startsWith("INV") ? "its calibration is not valid for this sweep." : undefined;
+    const delta = /^DELT/i.test((await ask.optional("CALC1:CORR:IND?")) ?? "");
+    return delta ? "its calibration was made with other settings, such as the power." : undefined;
   },
 });

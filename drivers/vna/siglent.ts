@@ -1,5 +1,12 @@
-import { ENA_DIALECT, withoutBusTrigger } from "./ena.js";
+import { ENA_DIALECT, triggerAsFound } from "./ena.js";
 import { scpiVna } from "./scpi/analyser.js";
+import type { VnaQueries } from "./scpi/description.js";
+import { reportedSeconds } from "./sweep-time.js";
+
+/** True if the trigger is as `setUp` leaves it. */
+async function leftOver(ask: VnaQueries): Promise<boolean> {
+  return (await ask.optional("TRIG:SOUR?")) === "BUS" && (await ask.numberOr("INIT1:CONT?", 0)) === 0;
+}
 
 /**
  * Siglent SNA5000A. Its binary formats, and whether one trigger runs a whole average, are not documented in any source
@@ -14,7 +21,18 @@ export const siglent = scpiVna({
     maxPoints: await ask.numberOr(":SERVICE:SWEEP:POINTS?", 1601),
     onePath: false,
   }),
-  panel: async (ask) => withoutBusTrigger(await ask.asFound("SENS1:AVER:STAT", "INIT1:CONT", "TRIG:SOUR")),
+  async panel(ask) {
+    const count = await ask.numberOr("CALC1:PAR:COUN?", 4);
+    const traces: string[] = [];
+    for (const trace of [4, 3, 2, 1]) {
+      const parameter = trace <= count ? await ask.optional(`CALC1:PAR${trace}:DEF?`) : undefined;
+      if (parameter) traces.push(`CALC1:PAR${trace}:DEF ${parameter}`);
+      else if (trace > 1) traces.push(`DISP:WIND:TRAC${trace} 0`);
+      else traces.push(...(await ask.asFound("CALC1:PAR1:DEF")));
+    }
+    return [...traces, ...(await triggerAsFound(ask, leftOver))];
+  },
+  leftOver,
   attempts: ["ABOR", "OUTP ON"],
   setUp: ["INIT1:CONT OFF", "TRIG:SOUR BUS", "SENS1:AVER:STAT OFF"],
   text: ENA_DIALECT.text,
@@ -26,8 +44,10 @@ export const siglent = scpiVna({
     ]),
   segments: ENA_DIALECT.segments,
   axis: ENA_DIALECT.axis,
-  sweepSeconds: async (ask, { drivenPorts }) => drivenPorts * (await ask.number("SENS1:SWE:TIME?")),
+  sweepSeconds: reportedSeconds,
   trigger: () => ["INIT1:IMM", "TRIG:SING"],
+  // Open drivers differ over how it is triggered, and this is the other way.
+  otherwise: { setUp: ["TRIG:SOUR MAN", "INIT1:CONT ON", "SENS1:AVER:STAT OFF"], trigger: () => ["TRIG:SING"] },
   read: (parameter) => [`SENS1:DATA:CORR? ${parameter}`],
   watch: () => ["TRIG:SOUR?", "SENS1:AVER:STAT?"],
   correction: ENA_DIALECT.correction,

@@ -1,8 +1,8 @@
-import { namedTraces, traceName } from "./named-traces.js";
+import { parseNumber } from "../transport/scpi.js";
+import { emptyTable, namedTraces, selectTrace as select, selectedTrace } from "./named-traces.js";
 import { scpiVna } from "./scpi/analyser.js";
 
 const { traces, tidy, leftOver } = namedTraces("CALC1:PAR:CAT?", "CALC1:PAR:SDEF");
-const select = (parameter: string): string => `CALC1:PAR:SEL '${traceName(parameter)}'`;
 
 /** Rohde & Schwarz ZNB, ZND, ZNL and ZVA, and their relatives. */
 export const znb = scpiVna({
@@ -15,11 +15,14 @@ export const znb = scpiVna({
   }),
   joins: true,
   async panel(ask) {
-    const [source, count, continuous] = await ask.asFound("TRIG1:SEQ:SOUR", "SENS1:SWE:COUN", "INIT1:CONT");
-    return [source, count, (await leftOver(ask)) ? "INIT1:CONT ON" : continuous];
+    const continuous = (await leftOver(ask)) ? ["INIT1:CONT ON"] : await ask.asFound("INIT1:CONT");
+    return [...(await selectedTrace(ask)), ...continuous];
   },
-  // A ZNL may be in spectrum mode. RED averages complex values, not magnitude and phase.
-  attempts: ["INST:SEL NWA", "SENS1:AVER:MODE RED", "SYST:DISP:UPD ON"],
+  leftOver,
+  // A ZNL may be in spectrum mode.
+  mode: { header: "INST:SEL", value: "NWA" },
+  // RED averages complex values, not magnitude and phase.
+  attempts: ["SENS1:AVER:MODE RED", "SYST:DISP:UPD ON"],
   setUp: ["INIT1:CONT OFF", "TRIG1:SEQ:SOUR IMM", "OUTP1 ON"],
   text: ["FORM ASC"],
   binary: ["FORM REAL,64", "FORM:BORD SWAP"],
@@ -52,16 +55,24 @@ export const znb = scpiVna({
       ),
       "SENS1:SWE:TYPE SEGM",
     ],
+    saved: (ask) => emptyTable(ask),
   },
   axis: [select("S11"), "CALC1:DATA:STIM?"],
-  sweepSeconds: (ask, { segmented }) => ask.number(segmented ? "SENS1:SEGM:SWE:TIME:SUM?" : "SENS1:SWE:TIME?"),
+  sweepSeconds: async (ask, { segmented }) =>
+    parseNumber((await ask.optional(segmented ? "SENS1:SEGM:SWE:TIME:SUM?" : "SENS1:SWE:TIME?")) ?? ""),
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "INIT1:IMM"] : ["INIT1:IMM"]),
   read: (parameter) => [select(parameter), "CALC1:DATA? SDAT"],
   watch: () => ["INIT1:CONT?", "CALC1:PAR:CAT?", "SENS1:AVER:STAT?", "SENS1:SWE:COUN?", "OUTP1?"],
   correction: "SENS1:CORR:STAT?",
+  // The label is that of the selected trace.
+  async traceCorrection(ask, parameter) {
+    const label = (await ask.optional([select(parameter), "SENS1:CORR:SST?"]))?.replace(/["']/g, "") ?? "";
+    if (/off/i.test(label)) return "off";
+    if (/^(cai|cal int)/i.test(label)) return "interpolated";
+    return /^cal$/i.test(label) ? "on" : undefined;
+  },
   async correctionWarning(ask) {
-    const label = (await ask.optional("SENS1:CORR:SST?")) ?? "";
-    if (/cai|cal int/i.test(label)) return "its calibration is interpolated to these frequencies.";
-    return /ca\?/i.test(label) ? "it marks its calibration as doubtful for these settings." : undefined;
+    const doubtful = /ca\?/i.test((await ask.optional("SENS1:CORR:SST?")) ?? "");
+    return doubtful ? "it marks its calibration as doubtful for these settings." : undefined;
   },
 });

@@ -1,4 +1,4 @@
-import { remembering } from "../../src/remember.js";
+import { remembering } from "../../src/base/remember.js";
 import type { SimDevice } from "../device.js";
 import { numberArgument } from "./arguments.js";
 import { type ScpiAnswer, type ScpiInterpreter, ScpiSession } from "./session.js";

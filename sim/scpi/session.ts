@@ -23,7 +23,7 @@ const DEVICE_CLEAR = "\x03";
 export class ScpiSession implements SimSession {
   private partial = "";
   private waiting: string[] = [];
-  /** Stands for the message in progress; a device clear disowns it. */
+  /** A token for the message in progress. A device clear drops it, so that the message sends no reply. */
   private current: object | undefined;
 
   constructor(

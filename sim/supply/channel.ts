@@ -1,4 +1,16 @@
-import type { SimOutput, SimSupplyOptions } from "../device.js";
+import { seededRandom } from "../../src/base/random.js";
+import { type Accuracy, ChannelErrors, NO_FLAWS } from "../flaws.js";
+import type { SimConditions } from "../harness.js";
+import type { SimOutput } from "../terminal.js";
+
+export interface SimSupplyOptions extends Partial<SimConditions> {
+  /** The terminals of a channel, counted from 1. */
+  readonly output: (channel: number) => SimOutput;
+  /** Takes the other reading of every unconfirmed fact. */
+  readonly alternate?: boolean;
+}
+
+const COMPLIANCE_VOLTS = 7;
 
 interface ChannelRating {
   /** 0 by default. */
@@ -8,6 +20,7 @@ interface ChannelRating {
   readonly minAmperes: number;
   readonly maxAmperes: number;
   readonly maxOverVolts?: number;
+  readonly accuracy: Accuracy;
   /** Where the terminals sit while the output is off; 0 by default. */
   readonly offVolts?: number;
 }
@@ -18,6 +31,10 @@ interface ChannelState {
   readonly overVolts: number;
   /** Whether over-voltage protection is enabled. */
   readonly guarded: boolean;
+  /** Whether over-current protection is armed: it switches the output off as soon as the current limit acts. */
+  readonly fused: boolean;
+  /** Whether a source-measure unit is sourcing current, which takes an open output to its compliance voltage. */
+  readonly sourcesCurrent: boolean;
   readonly tripped: boolean;
   /** Its own switch, and the one that it shares with the other channels. */
   readonly on: boolean;
@@ -33,6 +50,7 @@ export class SimChannel {
     readonly rating: ChannelRating,
     private readonly output: () => SimOutput,
     private readonly fallMs: number,
+    private readonly errors: ChannelErrors,
   ) {
     this.state = this.#preset();
   }
@@ -42,12 +60,17 @@ export class SimChannel {
   }
 
   get limited(): boolean {
-    return this.live && this.output().shorted();
+    return this.live && (this.starved || this.output().shorted() || (this.output().charging?.() ?? false));
+  }
+
+  /** True where the current limit is set so low that its error leaves no current at all. */
+  private get starved(): boolean {
+    return this.state.volts !== 0 && this.state.amperes <= this.errors.missingAmperes;
   }
 
   /** A short takes the terminals to nearly nothing. */
   get measuredVolts(): number {
-    return this.limited ? 0 : this.output().volts();
+    return this.errors.reading(this.live && this.output().shorted() ? 0 : this.output().volts());
   }
 
   get measuredAmperes(): number {
@@ -60,9 +83,13 @@ export class SimChannel {
     const volts = Number((Math.round(next.volts / stepVolts) * stepVolts).toFixed(6)) + 0;
     const trips = next.on && next.master && next.guarded && Math.abs(volts) > next.overVolts;
     this.state = { ...next, volts, tripped: next.tripped || trips };
-    const target = this.live ? volts : offVolts;
-    if (target !== this.#driven) this.output().drive(target, this.fallMs);
+    const wanted = next.sourcesCurrent ? COMPLIANCE_VOLTS : volts;
+    const target = this.live ? this.errors.output(this.starved ? 0 : wanted) : offVolts;
+    const { bypass } = this.errors.flaws;
+    const voltsPerMs = bypass > 0 ? (next.amperes - this.errors.missingAmperes) / bypass / 1000 : undefined;
+    if (target !== this.#driven) this.output().drive(target, this.fallMs, voltsPerMs);
     this.#driven = target;
+    if (next.fused && this.limited) this.set({ on: false });
   }
 
   reset(change: Partial<ChannelState> = {}): void {
@@ -71,7 +98,17 @@ export class SimChannel {
 
   #preset(): ChannelState {
     const { maxAmperes: amperes, maxOverVolts: overVolts = Infinity } = this.rating;
-    return { volts: 0, amperes, overVolts, guarded: true, tripped: false, on: false, master: true };
+    return {
+      volts: 0,
+      amperes,
+      overVolts,
+      guarded: true,
+      fused: false,
+      sourcesCurrent: false,
+      tripped: false,
+      on: false,
+      master: true,
+    };
   }
 }
 
@@ -80,9 +117,11 @@ export function simChannels(
   fallMs: number,
   ratings: readonly ChannelRating[],
 ): SimChannel[] {
+  const { flaws = NO_FLAWS, random = seededRandom(1) } = options;
   return ratings.map((rating, index) => {
     let output: SimOutput | undefined;
-    return new SimChannel(rating, () => (output ??= options.output(index + 1)), fallMs);
+    const errors = new ChannelErrors(flaws, rating.accuracy, random);
+    return new SimChannel(rating, () => (output ??= options.output(index + 1)), fallMs, errors);
   });
 }
 

@@ -1,13 +1,16 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { Accuracy } from "../flaws.js";
 import { booleanArgument, choiceArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
 import { losingHurriedLines } from "./pacing.js";
 import { bit, ScpiPanel, setOverVolts } from "./scpi-panel.js";
 
+const accuracy: Accuracy = { set: [5e-4, 0.02], read: [5e-4, 0.01], limitAmperes: 0.01 };
 const NAMES = ["CH1", "CH2", "CH3"];
-const HIGH = { maxVolts: 32, stepVolts: 0.01, minAmperes: 0, maxAmperes: 3.2, maxOverVolts: 33 };
+const HIGH = { maxVolts: 32, stepVolts: 0.01, minAmperes: 0, maxAmperes: 3.2, maxOverVolts: 33, accuracy };
 
 /** Rigol DP832. The other reading answers 1 and 0 for words, wants CR LF, and in real time loses hurried commands. */
 export function simDp832(options: SimSupplyOptions): SimDevice {
@@ -63,6 +66,8 @@ export function simDp832(options: SimSupplyOptions): SimDevice {
       ),
       ...panel.reading("OUTPut:OVP:QUEStion|ALARm?", ({ state }) => say(state.tripped, "YES", "NO")),
       ...panel.reading("OUTPut:MODE?", ({ live, limited }) => (limited ? "CC" : live ? "CV" : "UR")),
+      ...panel.fuse("OUTPut:OCP[:STATe]"),
+      "OUTPut:OCP:CLEAR": () => {},
       "OUTPut:OVP:CLEAR": ([name]) => named(name).set({ tripped: false, on: false }),
       "SYSTem:BEEPer[:STATe]": ([value]) => {
         beeper = booleanArgument(value);

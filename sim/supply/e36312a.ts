@@ -1,11 +1,14 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { Accuracy } from "../flaws.js";
 import { booleanArgument, channelList, choiceArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
 import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
 
-const LOW = { maxVolts: 6.18, stepVolts: 0.001, minAmperes: 0.002, maxAmperes: 5.15, maxOverVolts: 6.6 };
-const HIGH = { maxVolts: 25.75, stepVolts: 0.001, minAmperes: 0.001, maxAmperes: 1.03, maxOverVolts: 27.5 };
+const accuracy: Accuracy = { set: [3e-4, 0.005], read: [4e-4, 0.005], limitAmperes: 0.002 };
+const LOW = { maxVolts: 6.18, stepVolts: 0.001, minAmperes: 0.002, maxAmperes: 5.15, maxOverVolts: 6.6, accuracy };
+const HIGH = { maxVolts: 25.75, stepVolts: 0.001, minAmperes: 0.001, maxAmperes: 1.03, maxOverVolts: 27.5, accuracy };
 
 /**
  * Keysight E36312A, left tracking with its outputs coupled. The other reading is also left in series, has longer
@@ -36,6 +39,8 @@ export function simE36312a(options: SimSupplyOptions): SimDevice {
       ...panel.basics(format),
       ...panel.protection(0.5, format),
       ...panel.summary(),
+      ...panel.fuse("[SOURce:]CURRent:PROTection:STATe"),
+      "[SOURce:]CURRent:PROTection:CLEar": ([list]) => void panel.pick(list),
       ...panel.setting("OUTPut[:STATe]", switchOutput, (channel) =>
         bit(options.alternate ? channel.state.on : channel.live),
       ),

@@ -1,10 +1,14 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { Accuracy } from "../flaws.js";
 import { booleanArgument, choiceArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
 import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
 
+const accuracy: Accuracy = { set: [5e-4, 0.02], read: [5e-4, 0.01], limitAmperes: 0.004 };
+const LOW_ACCURACY: Accuracy = { set: [1e-3, 0.005], read: [1e-3, 0.005], limitAmperes: 0.01 };
 const NAMES = ["P6V", "P25V", "N25V"];
 
 /**
@@ -15,9 +19,16 @@ export function simE3631a(options: SimSupplyOptions): SimDevice {
   const gpib = options.alternate === true;
   const offVolts = gpib ? 0 : 0.4;
   const channels = simChannels(options, 400, [
-    { maxVolts: 6.18, stepVolts: 0.0005, minAmperes: 0, maxAmperes: 5.15, offVolts: 0 - offVolts },
-    { maxVolts: 25.75, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts: 0 - offVolts },
-    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts },
+    {
+      maxVolts: 6.18,
+      stepVolts: 0.0005,
+      minAmperes: 0,
+      maxAmperes: 5.15,
+      offVolts: 0 - offVolts,
+      accuracy: LOW_ACCURACY,
+    },
+    { maxVolts: 25.75, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts: 0 - offVolts, accuracy },
+    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts, accuracy },
   ]);
   const named = (name: string | undefined): SimChannel => channels[NAMES.indexOf(choiceArgument(name, NAMES))];
   const panel = new ScpiPanel(channels);

@@ -1,4 +1,5 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { simDp832 } from "./dp832.js";
 import { simE3631a } from "./e3631a.js";
 import { simE36312a } from "./e36312a.js";
@@ -6,6 +7,7 @@ import { simKa3005p } from "./ka3005p.js";
 import { simKeithley2400 } from "./keithley2400.js";
 import { simRd6006 } from "./rd6006.js";
 import { simHmc804x, simHmp } from "./rohde-schwarz.js";
+import { simB2900, simKeithley2450 } from "./source-meters.js";
 import { simSpd3303x } from "./spd3303x.js";
 
 /** By the name of the driver that talks to each. */
@@ -17,6 +19,8 @@ export const SIM_SUPPLIES: Readonly<Record<string, (options: SimSupplyOptions) =
   hmc804x: simHmc804x,
   spd3303x: simSpd3303x,
   keithley2400: simKeithley2400,
+  keithley2450: simKeithley2450,
+  b2900: simB2900,
   ka3005p: simKa3005p,
   rd6006: simRd6006,
 };

@@ -1,15 +1,17 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { Accuracy } from "../flaws.js";
 import { booleanArgument, choiceArgument, numberArgument, stringArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { simChannels } from "./channel.js";
 import { bit, scientific } from "./scpi-panel.js";
 
+const accuracy: Accuracy = { set: [2e-4, 0.0024], read: [1.5e-4, 0.0015] };
 const ELEMENTS = ["VOLTage", "CURRent", "RESistance", "TIME", "STATus"];
 const RANGES = [0.2, 2, 20, 200];
 /** Settings that are one of some keywords; the first is the preset. */
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
-  "SOURce:FUNCtion[:MODE]": ["VOLTage", "CURRent"],
   "SOURce:VOLTage:MODE": ["FIXed", "SWEep", "LIST"],
   "SOURce:CLEar:AUTO": ["OFF", "ON"],
   "OUTPut:SMODe": ["NORMal", "ZERO", "HIMPedance", "GUARd"],
@@ -22,10 +24,10 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
 
 /**
  * Keithley 2400, left sourcing on its 2 V range with ten readings per trigger and no voltage sensing. Its replies end
- * in CR; in the other reading they end in LF CR.
+ * in CR; in the other reading they end in LF CR, and it was left sourcing current.
  */
 export function simKeithley2400(options: SimSupplyOptions): SimDevice {
-  const rating = { minVolts: -210, maxVolts: 210, stepVolts: 0.0005, minAmperes: 1e-9, maxAmperes: 1.05 };
+  const rating = { minVolts: -210, maxVolts: 210, stepVolts: 0.0005, minAmperes: 1e-9, maxAmperes: 1.05, accuracy };
   const [channel] = simChannels(options, 10, [rating]);
   const preset = { range: 20, limitVolts: 210, sensed: false, elements: ELEMENTS, arms: 1, triggers: 1 };
   let setup = { ...preset, range: 2, triggers: 10 };
@@ -47,7 +49,7 @@ export function simKeithley2400(options: SimSupplyOptions): SimDevice {
       .fill(reading.join(","))
       .join(",");
   };
-  channel.set({ volts: -1.9, amperes: 1 });
+  channel.set({ volts: -1.9, amperes: 1, sourcesCurrent: options.alternate === true });
   return scpiDevice({
     identity: "KEITHLEY INSTRUMENTS INC.,MODEL 2400,0000001,C30   Mar 17 2006 09:29:29/A02  /K/J",
     messageEnd: /[\r\n]/,
@@ -59,6 +61,9 @@ export function simKeithley2400(options: SimSupplyOptions): SimDevice {
     },
     commands: {
       ...Object.assign({}, ...choices),
+      "SOURce:FUNCtion[:MODE]": ([value]) =>
+        channel.set({ sourcesCurrent: choiceArgument(value, ["VOLTage", "CURRent"]) === "CURR" }),
+      "SOURce:FUNCtion[:MODE]?": () => (channel.state.sourcesCurrent ? "CURR" : "VOLT"),
       "SOURce:VOLTage[:LEVel][:IMMediate][:AMPLitude]": ([value]) => {
         const volts = numberArgument(value, { min: -1.05 * setup.range, max: 1.05 * setup.range, preset: 0 });
         // Its protection clamps the source; it does not trip.

@@ -1,11 +1,14 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { Accuracy } from "../flaws.js";
 import { booleanArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { parseMessage } from "../scpi/syntax.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { leaveAwkward, simChannels } from "./channel.js";
 import { losingHurriedLines } from "./pacing.js";
 import { bit, ScpiPanel } from "./scpi-panel.js";
 
+const accuracy: Accuracy = { set: [5e-4, 0.005], read: [5e-4, 0.002], limitAmperes: 0.005 };
 interface Family {
   readonly identity: string;
   readonly channels: number;
@@ -60,6 +63,7 @@ function simFamily(options: SimSupplyOptions, family: Family): SimDevice {
     minAmperes: 0.001,
     maxAmperes: family.maxAmperes,
     maxOverVolts: 32.5,
+    accuracy,
   };
   const channels = simChannels(options, 500, Array(family.channels).fill(rating));
   const panel = new ScpiPanel(channels);
@@ -79,6 +83,7 @@ function simFamily(options: SimSupplyOptions, family: Family): SimDevice {
     commands: {
       ...panel.basics(format),
       ...panel.protection(0.1, format),
+      ...panel.fuse("FUSE[:STATe]"),
       ...family.commands(panel),
       ...panel.setting(
         family.channelSwitch,

@@ -1,4 +1,4 @@
-import { numberArgument } from "../scpi/arguments.js";
+import { booleanArgument, numberArgument } from "../scpi/arguments.js";
 import type { ScpiCommands } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import type { SimChannel } from "./channel.js";
@@ -97,6 +97,15 @@ export class ScpiPanel {
         for (const channel of this.pick(target)) channel.set({ tripped: false });
       },
     };
+  }
+
+  /** The switch of an electronic fuse or an over-current protection. */
+  fuse(header: string): ScpiCommands {
+    return this.setting(
+      header,
+      (channel, value) => channel.set({ fused: booleanArgument(value) }),
+      ({ state }) => bit(state.fused),
+    );
   }
 
   summary(): ScpiCommands {

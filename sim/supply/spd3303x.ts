@@ -1,12 +1,15 @@
-import type { SimDevice, SimSupplyOptions } from "../device.js";
+import type { SimDevice } from "../device.js";
+import type { Accuracy } from "../flaws.js";
 import { booleanArgument, choiceArgument, numberArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import { parseMessage } from "../scpi/syntax.js";
+import type { SimSupplyOptions } from "./channel.js";
 import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
 import { losingHurriedLines } from "./pacing.js";
 import { ScpiPanel } from "./scpi-panel.js";
 
+const accuracy: Accuracy = { set: [3e-4, 0.01], read: [3e-4, 0.01], limitAmperes: 0.01 };
 const NAMES = ["CH1", "CH2"];
 /** The status word's code for each argument of OUTP:TRACK: independent, series, parallel. */
 const TRACKING_CODES = [1, 3, 2];
@@ -17,7 +20,7 @@ export function simSpd3303x(options: SimSupplyOptions): SimDevice {
   const channels = simChannels(
     options,
     400,
-    Array(2).fill({ maxVolts: 32, stepVolts: step, minAmperes: 0, maxAmperes: 3.2 }),
+    Array(2).fill({ maxVolts: 32, stepVolts: step, minAmperes: 0, maxAmperes: 3.2, accuracy }),
   );
   const named = (name: string | undefined): SimChannel => channels[NAMES.indexOf(choiceArgument(name, NAMES))];
   const panel: ScpiPanel = new ScpiPanel(channels, (name) => [name === undefined ? panel.selected : named(name)]);

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { Random } from "../../src/random.js";
+import type { Random } from "../../src/base/random.js";
 import type { SimSession } from "../device.js";
 import type { Client } from "./faults.js";
 

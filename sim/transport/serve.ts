@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { seededRandom } from "../../src/random.js";
+import { seededRandom } from "../../src/base/random.js";
 import type { SimDevice } from "../device.js";
 import { faultySession, type LinkFault } from "./faults.js";
 import { hislipServer } from "./hislip.js";

@@ -1,4 +1,4 @@
-import { linear } from "../../src/spacing.js";
+import { linear } from "../../src/base/spacing.js";
 
 export interface Range {
   startHz: number;

@@ -113,6 +113,12 @@ export function segmentCommands(channel: Channel, { startOn }: { startOn: boolea
   };
 }
 
+/** The answer to `SENS:SEGM:DATA?`. The table always has a row. */
+export function segmentTable({ settings, hardware }: Channel): string {
+  const rows = settings.segments.length > 0 ? settings.segments : [{ startHz: hardware.minHz, stopHz: 1e6, points: 2 }];
+  return `5,0,0,0,0,0,${rows.length},${rows.map(({ startHz, stopHz, points }) => [startHz, stopHz, points])}`;
+}
+
 /** `SENS:SEGM:DATA 5,0,0,0,0,0,count,start,stop,points,…`: the whole table at once. */
 export function setSegmentTable(channel: Channel, args: readonly string[]): void {
   const [version, centred, ...rest] = args.map(Number);

@@ -19,6 +19,10 @@ export interface Hardware {
   readonly signed: boolean;
   /** What a trace holds before it is swept. */
   readonly unswept: number;
+  /** Switches its correction off when the sweep leaves the calibrated span, and does not switch it on again. */
+  readonly dropsCorrection?: boolean;
+  /** The IF bandwidth at which the noise is as stated; 10 kHz by default. */
+  readonly referenceIfbwHz?: number;
   /** Between two points. */
   readonly retuneSeconds?: number;
 }
@@ -42,15 +46,12 @@ export interface ChannelSettings extends Range, DataFormat {
   selected: Trace | undefined;
 }
 
-/** The IF bandwidth at which the noise is as stated. */
 const REFERENCE_IFBW_HZ = 10_000;
 const RETUNE_SECONDS = 20e-6;
 
 /** What the last user left behind. A driver that takes any of it for granted measures the wrong thing. */
 const LEFT_OVER = {
   type: "LOG",
-  startHz: 300e6,
-  stopHz: 3e9,
   points: 51,
   ifbwHz: 300,
   powerDbm: -3,
@@ -64,13 +65,18 @@ export class Channel {
   readonly settings: ChannelSettings;
   readonly sweeper: Sweeper;
   private readonly axisOf = axisMaker();
+  /** Undefined where the calibration suits any sweep. */
+  private readonly calibratedAxis: Float64Array | undefined;
 
   constructor(
     readonly hardware: Hardware,
     private readonly options: SimAnalyserOptions,
     private readonly presets: Partial<ChannelSettings>,
   ) {
-    this.settings = { ...this.presetSettings(), ...LEFT_OVER };
+    const [startHz, stopHz] = options.calibratedHz ?? [Math.max(1e6, hardware.minHz), hardware.maxHz];
+    const type = options.calibratedHz ? "LIN" : LEFT_OVER.type;
+    this.settings = { ...this.presetSettings(), ...LEFT_OVER, type, startHz, stopHz };
+    this.calibratedAxis = options.calibratedHz && this.frequencies;
     this.sweeper = new Sweeper(options);
   }
 
@@ -84,6 +90,16 @@ export class Channel {
   restart(): void {
     this.sweeper.abort();
     this.sweeper.averaged = 0;
+    const [from, to] = this.options.calibratedHz ?? [];
+    if (!this.hardware.dropsCorrection || from === undefined || to === undefined) return;
+    if (this.frequencies.some((hz) => hz < from || hz > to)) this.settings.corrected = false;
+  }
+
+  /** How the analyser corrects a parameter at present. */
+  correctionOf(parameter: string): "off" | "exact" | "interpolated" {
+    if (!this.settings.corrected || this.options.calibrated?.includes(parameter) === false) return "off";
+    const { calibratedAxis } = this;
+    return !calibratedAxis || `${calibratedAxis}` === `${this.frequencies}` ? "exact" : "interpolated";
   }
 
   get frequencies(): Float64Array {
@@ -135,7 +151,7 @@ export class Channel {
 
   private job(sweeps: number): SweepJob {
     const { ifbwHz, corrected, sourceOn } = this.settings;
-    const noise = Math.sqrt(ifbwHz / REFERENCE_IFBW_HZ);
+    const noise = Math.sqrt(ifbwHz / (this.hardware.referenceIfbwHz ?? REFERENCE_IFBW_HZ));
     const seconds = this.drivenPorts * this.sweepSeconds;
     return { frequencies: this.frequencies, sweeps, averages: this.averages, noise, seconds, corrected, sourceOn };
   }

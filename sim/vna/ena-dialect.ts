@@ -3,7 +3,13 @@ import { choiceArgument, numberArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, type ScpiInstrument, scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, sParameter, type Trace } from "./channel.js";
-import { byteOrderCommands, channelCommands, onlyFirstChannel, setSegmentTable } from "./channel-commands.js";
+import {
+  byteOrderCommands,
+  channelCommands,
+  onlyFirstChannel,
+  segmentTable,
+  setSegmentTable,
+} from "./channel-commands.js";
 import { encodeValues } from "./data-format.js";
 import { SettingCommands } from "./settings.js";
 
@@ -16,11 +22,13 @@ interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
   readonly textOnly?: boolean;
   /** Takes a segment table as text only while the data format is text. */
   readonly tableFollowsFormat?: boolean;
+  /** The trigger sources with which `TRIG:SING` starts a sweep; BUS and MAN by default. */
+  readonly triggeredBy?: readonly string[];
   /** Added to the shared commands; `undefined` takes one away. */
   commands(channel: Channel, data: (parameter: string) => string | Uint8Array): ScpiCommands;
 }
 
-const TRIGGER_PRESET = { source: "INT", continuous: true, wholeAverage: false, initiated: false };
+const TRIGGER_PRESET = { source: "INT", continuous: true, wholeAverage: false, eachPoint: false, initiated: false };
 const MOST_TRACES = 16;
 const FORMATS: Record<string, 0 | 32 | 64> = { ASC: 0, REAL: 64, REAL32: 32 };
 
@@ -47,8 +55,8 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
     commands: {
       ...channelCommands(channel),
       ...byteOrderCommands(channel),
-      ...traceCommands(channel),
-      ...triggerCommands(channel, trigger),
+      ...numberedTraceCommands(channel),
+      ...triggerCommands(channel, trigger, model.triggeredBy ?? ["BUS", "MAN"]),
       "FORMat:DATA": ([type]) => {
         settings.bits = FORMATS[choiceArgument(type, model.textOnly ? ["ASCii"] : ["ASCii", "REAL", "REAL32"])];
       },
@@ -57,6 +65,10 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
         if (model.tableFollowsFormat && settings.bits !== 0) throw new ScpiFault(-104);
         setSegmentTable(channel, table);
       },
+      "SENSe#:SEGMent:DATA?": () => segmentTable(channel),
+      "SENSe#:CORRection:TYPE#?": (_, [, number]) =>
+        channel.correctionOf(settings.traces[number - 1]?.parameter) === "off" ? "NONE,0,0" : "SOLT2,1,2",
+      "SERVice:CHANnel#:TRACe:ACTive?": () => `${settings.traces.indexOf(channel.selectedTrace()) + 1}`,
       "SENSe#:FREQuency:DATA?": () => encode(channel.frequencies),
       "CALCulate#[:SELected]:DATA:XAXis?": () => encode(channel.frequencies),
       "CALCulate#[:SELected]:DATA:SDATa?": () => data(channel.selectedTrace().parameter),
@@ -66,7 +78,7 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
 }
 
 /** Traces are numbered. */
-function traceCommands({ settings, hardware }: Channel): ScpiCommands {
+export function numberedTraceCommands({ settings, hardware }: Channel): ScpiCommands {
   const numbered = (number: number): Trace => {
     if (!settings.traces[number - 1]) throw new ScpiFault(-114);
     return settings.traces[number - 1];
@@ -88,16 +100,23 @@ function traceCommands({ settings, hardware }: Channel): ScpiCommands {
   };
 }
 
-function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET): ScpiCommands {
+function triggerCommands(
+  channel: Channel,
+  trigger: typeof TRIGGER_PRESET,
+  triggeredBy: readonly string[],
+): ScpiCommands {
   const each = new SettingCommands(trigger, false, () => channel.sweeper.abort());
   const sweep = (): void => {
     trigger.initiated = false;
+    // One point of a sweep leaves the trace much as it was.
+    if (trigger.eachPoint) return;
     if (trigger.wholeAverage) channel.sweeper.averaged = 0;
     channel.sweep(trigger.wholeAverage ? channel.averages : 1);
   };
   return {
     ...each.choice("TRIGger[:SEQuence]:SOURce", "source", ["INTernal", "EXTernal", "MANual", "BUS"]),
     ...each.flag("TRIGger[:SEQuence]:AVERage", "wholeAverage"),
+    ...each.flag("TRIGger[:SEQuence]:POINt", "eachPoint"),
     ...each.flag("INITiate#:CONTinuous", "continuous"),
     "TRIGger[:SEQuence]:SCOPe": ([scope]) => void choiceArgument(scope, ["ALL", "ACTive"]),
     "INITiate#[:IMMediate]": () => {
@@ -107,7 +126,7 @@ function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET): Scpi
     },
     "TRIGger[:SEQuence]:SINGle": () => {
       const armed = (trigger.continuous || trigger.initiated) && !channel.sweeper.pending;
-      if (!armed || !["BUS", "MAN"].includes(trigger.source)) throw new ScpiFault(-211);
+      if (!armed || !triggeredBy.includes(trigger.source)) throw new ScpiFault(-211);
       sweep();
     },
     ABORt: () => {

@@ -27,7 +27,9 @@ const M5065: Hardware = {
 };
 const SNA5012A: Hardware = { ...E5071C, maxPoints: 20_001, ifbwHz: [10, 3e6], signed: false };
 
-/** A Keysight E5071C. The alternate one refuses what is out of range, and does not tell its limits or correction. */
+const NO_AVERAGING_TRIGGER = { "TRIGger[:SEQuence]:AVERage": undefined, "TRIGger[:SEQuence]:AVERage?": undefined };
+
+/** A Keysight E5071C. The alternate one refuses what is out of range, does not tell its limits or correction, and has no averaging trigger. */
 export function simEna(options: SimAnalyserOptions): SimDevice {
   const { alternate } = options;
   return enaDialect(options, {
@@ -36,7 +38,10 @@ export function simEna(options: SimAnalyserOptions): SimDevice {
     countDigits: 6,
     littleEndian: alternate,
     tableFollowsFormat: alternate,
-    commands: () => (alternate ? { "[SENSe#:]CORRection[:STATe]?": undefined } : limitQueries(E5071C, "FREQuency")),
+    commands: () =>
+      alternate
+        ? { "[SENSe#:]CORRection[:STATe]?": undefined, ...NO_AVERAGING_TRIGGER }
+        : limitQueries(E5071C, "FREQuency"),
   });
 }
 
@@ -57,7 +62,7 @@ export function simCmt(options: SimAnalyserOptions): SimDevice {
   });
 }
 
-/** A Siglent SNA5012A. The alternate one has no format or averaging-trigger commands, and other error replies. */
+/** A Siglent SNA5012A. The alternate one has no format or averaging-trigger commands, other error replies, and a manual trigger. */
 export function simSiglent(options: SimAnalyserOptions): SimDevice {
   const { alternate } = options;
   return enaDialect(options, {
@@ -65,12 +70,13 @@ export function simSiglent(options: SimAnalyserOptions): SimDevice {
     hardware: { ...SNA5012A, clamps: !alternate },
     countDigits: 9,
     littleEndian: true,
+    triggeredBy: [alternate ? "MAN" : "BUS"],
     textOnly: alternate,
     formatError: alternate ? (code, text) => (code === 0 ? text : `${code} ${text}`) : undefined,
     commands: (channel, data) => ({
       ...limitQueries(SNA5012A, "FREQency"),
       ...correctedData(channel, data),
-      ...(alternate ? { "FORMat:DATA": undefined, "TRIGger[:SEQuence]:AVERage": undefined } : {}),
+      ...(alternate ? { "FORMat:DATA": undefined, ...NO_AVERAGING_TRIGGER } : {}),
       "DISPlay:WINDow#:TRACe#[:STATe]": ([on], [, number]) => {
         const { traces } = channel.settings;
         if (number > traces.length + 1) throw new ScpiFault(-114);

@@ -1,4 +1,4 @@
-import { type Random, seededRandom } from "../../src/random.js";
+import { type Random, seededRandom } from "../../src/base/random.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../../src/rf/complex.js";
 import type { Network } from "../../src/rf/network.js";
 

@@ -1,9 +1,12 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { simCmt, simEna, simSiglent } from "./ena.js";
+import { simFieldFox } from "./fieldfox.js";
+import { simHp8753 } from "./hp8753.js";
 import { simLibreVna } from "./librevna.js";
 import { simNanoVna, simNanoVnaOriginal } from "./nanovna.js";
 import { simLiteVna, simNanoVnaV2 } from "./nanovna-v2.js";
 import { simPna } from "./pna.js";
+import { simShockLine } from "./shockline.js";
 import { simZnb, simZnd } from "./znb.js";
 
 /** The simulated analysers, by their names for `sim --vna`. */
@@ -14,6 +17,9 @@ export const SIM_ANALYSERS: Readonly<Record<string, (options: SimAnalyserOptions
   znb: simZnb,
   znd: simZnd,
   siglent: simSiglent,
+  fieldfox: simFieldFox,
+  shockline: simShockLine,
+  hp8753: simHp8753,
   librevna: simLibreVna,
   nanovna: simNanoVna,
   "nanovna-original": simNanoVnaOriginal,

@@ -21,6 +21,12 @@ const LIBREVNA: Hardware = {
   retuneSeconds: 100e-6,
 };
 const SERIAL = "SIM000000001";
+/** By the parameters that they correct. */
+const CALIBRATIONS: Record<string, string> = {
+  S11: "OSL_1",
+  "S11,S22": "OSL_12",
+  "S12,S21": "ThroughNormalization_12",
+};
 const truth = (value: boolean): string => (value ? "TRUE" : "FALSE");
 
 /** LibreVNA-GUI's server. The alternate one writes frequencies with an exponent, and its traces are mislabelled. */
@@ -35,6 +41,9 @@ export function simLibreVna(options: SimAnalyserOptions): SimDevice {
     traces,
   });
   if (options.alternate) channel.settings.traces[2].parameter = "S12";
+  // An imported trace says that it shows S11, and never changes.
+  const frozen = new Set<Trace>([{ name: "imported", parameter: "S11" }]);
+  channel.settings.traces.push(...frozen);
   const acquisition = { single: false, running: true };
   return scpiDevice({
     identity: `LibreVNA,LibreVNA-GUI,${SERIAL},1.6.5`,
@@ -49,8 +58,9 @@ export function simLibreVna(options: SimAnalyserOptions): SimDevice {
       ...deviceCommands(),
       ...stimulusCommands(channel),
       ...acquisitionCommands(channel, acquisition),
-      ...traceCommands(channel, () => acquisition.running && !acquisition.single, options.alternate ?? false),
-      "VNA:CALibration:ACTIVE?": () => (channel.settings.corrected ? "SOLT_12" : "None"),
+      ...traceCommands(channel, frozen, () => acquisition.running && !acquisition.single, options.alternate ?? false),
+      "VNA:CALibration:ACTIVE?": () =>
+        channel.settings.corrected ? (CALIBRATIONS[`${options.calibrated}`] ?? "SOLT_12") : "None",
       "VNA:CALibration:RESET": () => {
         channel.settings.corrected = false;
       },
@@ -134,7 +144,12 @@ function acquisitionCommands(channel: Channel, acquisition: { single: boolean; r
   };
 }
 
-function traceCommands(channel: Channel, freeRunning: () => boolean, exponents: boolean): ScpiCommands {
+function traceCommands(
+  channel: Channel,
+  frozen: Set<Trace>,
+  freeRunning: () => boolean,
+  exponents: boolean,
+): ScpiCommands {
   const { settings } = channel;
   const named = (wanted: string): Trace => {
     const trace = settings.traces.find(({ name }) => name === wanted);
@@ -145,12 +160,16 @@ function traceCommands(channel: Channel, freeRunning: () => boolean, exponents: 
   return {
     "VNA:TRACe:LIST?": () => settings.traces.map(({ name }) => name).join(","),
     "VNA:TRACe:NEW": ([name]) => void settings.traces.push({ name, parameter: "S11" }),
+    "VNA:TRACe:DELete": ([name]) => void settings.traces.splice(settings.traces.indexOf(named(name)), 1),
+    "VNA:TRACe:PAUSE": ([name]) => void frozen.add(named(name)),
+    "VNA:TRACe:RESUME": ([name]) => void frozen.delete(named(name)),
     "VNA:TRACe:PARAMeter": ([name, parameter]) => {
       named(name).parameter = sParameter(parameter);
     },
     "VNA:TRACe:PARAMeter?": ([name]) => named(name).parameter,
     "VNA:TRACe:DATA?": ([name]) => {
       const values = channel.read(named(name).parameter, freeRunning());
+      if (frozen.has(named(name))) values.fill(0.25);
       if (!channel.sweeper.trace(values.length / 2)) return "EMPTY";
       const tuple = (hz: number, point: number): string =>
         `[${exponents ? hz.toExponential(5) : hz},${digits(values[2 * point])},${digits(values[2 * point + 1])}]`;

@@ -1,4 +1,5 @@
-import { seededRandom } from "../../src/random.js";
+import pLimit from "p-limit";
+import { seededRandom } from "../../src/base/random.js";
 import type { SimAnalyserOptions, SimDevice, SimSession } from "../device.js";
 import { axisMaker } from "./axis.js";
 import { Receiver } from "./receiver.js";
@@ -10,6 +11,8 @@ interface Model {
   readonly checksums: boolean;
   /** Old firmware gets S21 wrong at the first point. */
   readonly badFirstPoint: boolean;
+  /** Firmware up to 20200619 has 64 registers, so higher addresses wrap round. */
+  readonly registers: 64 | 256;
 }
 
 const [START, STEP, POINTS, REPEATS, MODE, QUEUE, AVERAGES, VARIANT] = [0x00, 0x10, 0x20, 0x22, 0x26, 0x30, 0x40, 0xf0];
@@ -18,14 +21,19 @@ const READ_WIDTHS: Record<number, number> = { 16: 1, 17: 2, 18: 4 };
 const WRITE_WIDTHS: Record<number, number> = { 32: 1, 33: 2, 34: 4, 35: 8 };
 const POINT_MS = 10;
 
-/** A NanoVNA V2. The alternate one has firmware 1.1, with no checksums, and starts a sweep at any point. */
+/** A NanoVNA V2. The alternate one has firmware 1.1, with 64 registers and no checksums, and starts a sweep at any point. */
 export function simNanoVnaV2(options: SimAnalyserOptions): SimDevice {
   const old = options.alternate ?? false;
-  return registerDevice(options, { revision: old ? [2, 1, 1] : [3, 1, 4], checksums: !old, badFirstPoint: old });
+  return registerDevice(options, {
+    revision: old ? [2, 1, 1] : [3, 1, 4],
+    checksums: !old,
+    badFirstPoint: old,
+    registers: old ? 64 : 256,
+  });
 }
 
 export function simLiteVna(options: SimAnalyserOptions): SimDevice {
-  return registerDevice(options, { revision: [2, 2, 2], checksums: true, badFirstPoint: false });
+  return registerDevice(options, { revision: [2, 2, 2], checksums: true, badFirstPoint: false, registers: 256 });
 }
 
 function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
@@ -35,7 +43,7 @@ function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
   const axisOf = axisMaker();
   const points = (): number => Math.max(1, registers.readUInt16LE(POINTS));
   const repeats = (): number => Math.max(1, registers.readUInt16LE(REPEATS));
-  const averages = (): number => Math.max(1, registers[AVERAGES]);
+  const averages = (): number => Math.max(1, model.registers > AVERAGES ? registers[AVERAGES] : 1);
 
   const measure = (first: number, count: number): Buffer[] => {
     const [startHz, stepHz] = [START, STEP].map((address) => Number(registers.readBigUInt64LE(address)));
@@ -51,7 +59,7 @@ function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
   };
   const queue = new RecordQueue(measure, () => (options.realtime ? POINT_MS * averages() : 0));
   const reset = (): void => {
-    registers.fill(0).set([2, 1, ...model.revision], VARIANT);
+    registers.fill(0).set([2, 1, ...model.revision], VARIANT % model.registers);
     queue.clear();
   };
   reset();
@@ -60,10 +68,11 @@ function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
   const execute = async (command: Buffer): Promise<Uint8Array | undefined> => {
     const [opcode, address] = command;
     if (opcode === IDENTIFY) return Buffer.from("2");
-    if (opcode in READ_WIDTHS) return Buffer.from(registers.subarray(address, address + READ_WIDTHS[opcode]));
+    const place = address % model.registers;
+    if (opcode in READ_WIDTHS) return Buffer.from(registers.subarray(place, place + READ_WIDTHS[opcode]));
     if (opcode === READ_QUEUE && address === QUEUE) return queue.read(command[2] || points() * repeats());
     if (!(opcode in WRITE_WIDTHS) || address >= VARIANT) return undefined;
-    command.copy(registers, address, 2);
+    command.copy(registers, place, 2);
     if ([START, STEP, POINTS, REPEATS].includes(address))
       queue.position = options.alternate ? Math.floor(points() * random()) : 0;
     if (address === QUEUE) queue.restart();
@@ -73,7 +82,7 @@ function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
   return { connect: (send) => commandSession(execute, send, () => queue.abandonRead()), reset };
 }
 
-/** An opcode that the firmware does not know swallows two more bytes. */
+/** The firmware takes an unknown opcode, with the two bytes after it, as one command. */
 function commandLength(opcode: number): number {
   if (opcode === NOP || opcode === IDENTIFY) return 1;
   return opcode in READ_WIDTHS ? 2 : 2 + (WRITE_WIDTHS[opcode] ?? 1);
@@ -84,7 +93,8 @@ function commandSession(
   send: (reply: Uint8Array) => void,
   abandon: () => void,
 ): SimSession {
-  let [input, open, busy, turn] = [Buffer.alloc(0), true, false, Promise.resolve()];
+  let [input, open, busy] = [Buffer.alloc(0), true, false];
+  const inTurn = pLimit(1);
   const work = async (): Promise<void> => {
     const replies: Uint8Array[] = [];
     while (open && input.length > 0 && input.length >= commandLength(input[0])) {
@@ -100,7 +110,7 @@ function commandSession(
   return {
     receive(bytes) {
       input = Buffer.concat([input, bytes]);
-      turn = turn.then(work);
+      void inTurn(work);
     },
     close() {
       open = false;

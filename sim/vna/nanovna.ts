@@ -1,10 +1,12 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { axisMaker, type Range } from "./axis.js";
 import { type ShellCommands, type ShellOutput, shellNumber, shellSession } from "./shell.js";
 import { Sweeper } from "./sweeper.js";
 
 interface Firmware {
-  readonly board: string;
+  /** Absent where there is no `info`. */
+  readonly board?: string;
   readonly version: string;
   /** DiSlord's, as against the original. */
   readonly divider: boolean;
@@ -24,47 +26,57 @@ const ORIGINAL_BANDWIDTHS = [1000, 300, 100, 30, 10];
 /** What the firmware prints for a value that is not a number. */
 const GARBAGE = "2147483647.147483647";
 
-/** A NanoVNA-H4 with DiSlord's firmware. The alternate one is built without binary output. */
+/** A NanoVNA-H4 with DiSlord's firmware. The alternate one is a NanoVNA-H, built without binary output. */
 export function simNanoVna(options: SimAnalyserOptions): SimDevice {
   const { alternate = false } = options;
-  const firmware = { board: "NanoVNA-H 4", version: "1.2.52", divider: true, minHz: 600, maxPoints: 401, masks: true };
-  return new NanoVna(options, { ...firmware, binary: !alternate, adoptsScan: alternate });
+  const model = alternate ? { board: "NanoVNA-H", maxPoints: 101 } : { board: "NanoVNA-H 4", maxPoints: 401 };
+  const firmware = { version: "1.2.52", divider: true, minHz: 600, masks: true, adoptsScan: false };
+  return new NanoVna(options, { ...model, ...firmware, binary: !alternate });
 }
 
-/** A NanoVNA with the original firmware. The alternate one is so old that its scan prints nothing. */
+/** A NanoVNA with the original firmware. The alternate one has 0.7.0, with no `info` and a scan that prints nothing. */
 export function simNanoVnaOriginal(options: SimAnalyserOptions): SimDevice {
   const { alternate = false } = options;
-  const firmware = { board: "NanoVNA", divider: false, minHz: 50e3, maxPoints: 101, binary: false };
-  return new NanoVna(options, {
-    ...firmware,
-    version: alternate ? "0.4.5" : "0.8.0",
-    masks: !alternate,
-    adoptsScan: alternate,
-  });
+  const firmware = { divider: false, minHz: 50e3, maxPoints: 101, binary: false, adoptsScan: alternate };
+  const model = alternate ? { version: "0.7.0", masks: false } : { board: "NanoVNA", version: "0.8.0", masks: true };
+  return new NanoVna(options, { ...firmware, ...model });
 }
 
-function powerOnState(): { sweep: Range; ifbwHz: number; corrected: boolean } {
-  return { sweep: { startHz: 50e3, stopHz: 900e6, points: 101 }, ifbwHz: 1000, corrected: true };
+interface State {
+  sweep: Range;
+  ifbwHz: number;
+  corrected: boolean;
+  /** False for a calibration that has been made and not yet stored in a slot. */
+  saved: boolean;
+  /** When its free-running sweeps began; undefined while it is paused. */
+  runningSince: number | undefined;
+}
+
+function powerOnState([startHz, stopHz]: readonly number[] = [50e3, MAX_HZ]): State {
+  const sweep = { startHz, stopHz, points: 101 };
+  return { sweep, ifbwHz: 1000, corrected: true, saved: true, runningSince: performance.now() };
 }
 
 class NanoVna implements SimDevice {
-  private state = { ...powerOnState(), ifbwHz: 100 };
+  private state: State;
   private readonly sweeper: Sweeper;
   private readonly axisOf = axisMaker();
   /** Those of the data in memory. */
-  private frequencies = this.axisOf([this.state.sweep]);
+  private frequencies: Float64Array;
 
   constructor(
-    options: SimAnalyserOptions,
+    private readonly options: SimAnalyserOptions,
     private readonly firmware: Firmware,
   ) {
     this.sweeper = new Sweeper(options);
+    this.state = { ...powerOnState(options.calibratedHz ?? [100e3, MAX_HZ]), ifbwHz: 100 };
+    this.frequencies = this.axisOf([this.state.sweep]);
   }
 
   connect: SimDevice["connect"] = (send) => shellSession(this.commands(), send);
 
   reset = (): void => {
-    this.state = powerOnState();
+    this.state = powerOnState(this.options.calibratedHz);
     this.sweeper.abort();
   };
 
@@ -73,23 +85,52 @@ class NanoVna implements SimDevice {
     const commands: ShellCommands = {
       help: () => [`Commands: ${Object.keys(commands).join(" ")}`],
       version: () => [version],
-      info: () => [`Board: ${board}`, `Version: ${version}${divider ? ` [p:${maxPoints}, IF:12k]` : ""}`, "Simulated"],
-      pause: () => [],
-      resume: () => [],
+      ...(board && {
+        info: () => [
+          `Board: ${board}`,
+          `Version: ${version}${divider ? ` [p:${maxPoints}, IF:12k]` : ""}`,
+          "Simulated",
+        ],
+      }),
+      pause: () => this.change({ runningSince: undefined }),
+      resume: () => {
+        this.frequencies = this.axisOf([this.state.sweep]);
+        return this.change({ runningSince: performance.now() });
+      },
+      save: () => this.change({ saved: true }),
       power: () => [],
       sweep: (args) => this.setSweep(args),
       bandwidth: ([value]) => this.setBandwidth(value),
-      cal: ([action]) => {
-        if (action === undefined) return [`Es Er Et ${this.state.corrected ? "cal'ed " : ""}`];
-        if (action !== "on" && action !== "off") return ["usage: cal [on|off]"];
-        this.state.corrected = action === "on";
-        return [];
-      },
+      cal: ([action]) => this.cal(action),
       scan: (args) => this.scan(args),
       frequencies: () => Array.from(this.frequencies, String),
-      data: ([array = "0"]) => this.print(shellNumber(array) === 0 ? S11 : S21),
+      data: ([array = "0"]) =>
+        // From 2 on, these are the error terms.
+        shellNumber(array) < 2
+          ? this.print(shellNumber(array) === 0 ? S11 : S21)
+          : Array.from(this.frequencies, () => (this.state.saved ? "0.031 -0.012" : "0.027 -0.018")),
     };
     return commands;
+  }
+
+  private change(changes: Partial<State>): ShellOutput {
+    Object.assign(this.state, changes);
+    return [];
+  }
+
+  /** It is run between two of the device's own sweeps, and does not cut one short. */
+  private async cal(action: string | undefined): Promise<ShellOutput> {
+    const { runningSince, sweep, ifbwHz, corrected } = this.state;
+    if (this.options.realtime && runningSince !== undefined) {
+      const sweepMs = 2000 * sweep.points * (1 / ifbwHz + RETUNE_SECONDS);
+      await sleep(sweepMs - ((performance.now() - runningSince) % sweepMs), undefined, { ref: false });
+    }
+    if (action === "done") return this.change({ corrected: true, saved: false });
+    if (action === "on" || action === "off") return this.change({ corrected: action === "on" });
+    if (action !== undefined) return ["usage: cal [done|on|off]"];
+    const { calibrated = ["S11", "S21"] } = this.options;
+    const terms = [calibrated.includes("S11") && "Es Er ", calibrated.includes("S21") && "Et ", corrected && "cal'ed "];
+    return [terms.filter(Boolean).join("")];
   }
 
   private setSweep(args: readonly string[]): ShellOutput {
@@ -121,6 +162,10 @@ class NanoVna implements SimDevice {
     if (startHz < firmware.minHz || stopHz > MAX_HZ || startHz > stopHz) return ["frequency range is invalid"];
     if (points < 2 || points > firmware.maxPoints) return [`sweep points exceeds range ${firmware.maxPoints}`];
     if (firmware.adoptsScan) this.setSweep(args.slice(0, 3));
+    // DiSlord's firmware keeps the points as its own. The original loads the saved calibration to interpolate it.
+    if (firmware.divider) state.sweep = { ...state.sweep, points };
+    else if (state.corrected) state.saved = true;
+    state.runningSince = undefined;
     this.frequencies = this.axisOf([{ startHz, stopHz, points }]);
     const channels = (mask & (S11 | S21)) === S11 ? 1 : 2;
     this.sweeper.start({

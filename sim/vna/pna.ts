@@ -24,6 +24,7 @@ const N5232B: Hardware = {
   clamps: false,
   signed: true,
   unswept: 0,
+  dropsCorrection: true,
 };
 const TRIGGER_PRESET = { source: "IMM", mode: "CONT", groups: 1, averageMode: "SWE" };
 
@@ -84,7 +85,8 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
       "SYSTem:CAPability:FREQuency:MAXimum?": () => signedReal(hardware.maxHz),
       "CALCulate#:PARameter[:DEFine][:EXTended]": ([name, parameter]) => void traces.define(name, parameter),
       "CALCulate#:PARameter:CATalog[:EXTended]?": () => traces.catalogue(),
-      "CALCulate#:CORRection:INDicator?": () => (channel.settings.corrected ? "MAST" : "NONE"),
+      "CALCulate#:CORRection:INDicator?": () =>
+        ({ off: "NONE", exact: "MAST", interpolated: "INT" })[channel.correctionOf(channel.selectedTrace().parameter)],
       "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && encode(channel.frequencies),
       "SENSe#:X[:VALues]?": () => encode(channel.frequencies),
       "MMEMory:STORe:TRACe:FORMat:SNP": ([format]) => void choiceArgument(format, ["RI"]),

@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import type { SimSession } from "../device.js";
 
 /** Result lines, or raw bytes. */
@@ -9,7 +10,8 @@ const MOST_ARGUMENTS = 4;
 
 /** A ChibiOS-style shell: CR ends a line, LF is ignored, and the answer is the echo, the result and a prompt. */
 export function shellSession(commands: ShellCommands, send: (reply: Uint8Array) => void): SimSession {
-  let [line, open, queue] = ["", true, Promise.resolve()];
+  let [line, open] = ["", true];
+  const inTurn = pLimit(1);
   const answer = async (typed: string): Promise<void> => {
     if (!open) return;
     const output = await run(commands, typed);
@@ -23,7 +25,7 @@ export function shellSession(commands: ShellCommands, send: (reply: Uint8Array) 
         if (byte !== 0x0d) continue;
         const typed = line;
         line = "";
-        queue = queue.then(() => answer(typed));
+        void inTurn(answer, typed);
       }
     },
     close() {

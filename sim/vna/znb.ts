@@ -24,6 +24,7 @@ const ZNB8: Hardware = {
   clamps: false,
   signed: false,
   unswept: NOT_A_NUMBER,
+  dropsCorrection: true,
 };
 const ZND: Hardware = { ...ZNB8, minHz: 100e3, maxHz: 4.5e9, maxPoints: 5001, ifbwHz: [1, 300e3], powerDbm: [-20, 3] };
 const TRIGGER_PRESET = { source: "IMM", continuous: true, sweeps: 1, averageMode: "AUTO" };
@@ -92,11 +93,13 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
             spectrumMode = choiceArgument(mode, ["NWA", "SAN"]) === "SAN";
           }
         : undefined,
+      "INSTrument[:SELect]?": alternate ? () => (spectrumMode ? "SAN" : "NWA") : undefined,
       "INSTrument:PORT:COUNt?": () => "2",
       "[SENSe#:]SWEep:TIME?": seconds,
       "[SENSe#:]SEGMent#:SWEep:TIME:SUM?": seconds,
       "[SENSe#:]CORRection:SSTate?": () => {
-        const label = channel.settings.corrected ? "'Cal'" : "'Cal Off'";
+        const labels = { off: "'Cal Off'", exact: "'Cal'", interpolated: "'Cal int'" };
+        const label = labels[channel.correctionOf(channel.selectedTrace().parameter)];
         return alternate ? label.toUpperCase() : label;
       },
       "CALCulate#:PARameter:SDEFine": ([name, parameter]) => {

@@ -1,13 +1,16 @@
-import type { Bias, Board } from "../model/board.js";
-import type { Network } from "../rf/network.js";
+import type { Bias } from "../base/bias.js";
+import type { Board } from "../board/board.js";
+import type { BiasScales } from "../board/scale.js";
+import type { InstrumentInfo } from "../records/setup.js";
+import type { PortFixture } from "../rf/correction/fixture.js";
 import type { Scenario } from "../tuning/table.js";
-import type { InstrumentInfo, Vna } from "./instruments.js";
-import type { BiasScales } from "./scale.js";
+import type { ChannelTiming } from "./channel.js";
+import type { Vna } from "./instruments.js";
 import type { SweepChoices } from "./sweep-choices.js";
 
 /** A bias that has settled. */
 export interface AppliedBias {
-  /** The request, rounded inward to the sources' steps. */
+  /** The request, rounded inward to the sources' steps, and held back from a limit where the read-back calls for it. */
   readonly set: Bias;
   /** Read back, for the control voltages that have read-back. */
   readonly measured: Bias;
@@ -34,20 +37,23 @@ export interface BiasControl {
   /** After a transient fault: reconnects, finds where the outputs really are, and sends the set-up again. */
   recover(signal?: AbortSignal): Promise<void>;
   /**
-   * Ramps to zero and switches off, from any state and with or without `start`, reconnecting where it must. With a
-   * channel out of reach, the others move only as far as is safe. Never throws.
+   * Ramps to zero, sets the rest codes and switches off, from any state, with or without `start`, and whatever the
+   * meters read. With a channel out of reach, the others move only as far as is safe. Never throws.
    */
   makeSafe(): Promise<SafeReport>;
-  /** The present voltages: measured where there is read-back, else the setpoints. Moves nothing. */
+  /** From now on, every step of a move or of the ramp down waits this much longer. A later call replaces the time. */
+  addSettling?(ms: number): void;
+  /** The present voltages, without codes: measured where there is read-back, else any known setpoints. Moves nothing. */
   read(): Promise<Bias>;
 }
 
-/** What stands between one of the analyser's calibrated ports and the board. */
-export interface PortFixture {
-  /** Port extension: the one-way delay to remove. */
-  readonly delaySeconds?: number;
-  /** A two-port to remove, its port 1 facing the analyser. */
-  readonly network?: Network;
+/** What the steps of one control are expected to take. */
+export interface ControlTiming extends ChannelTiming {
+  readonly metered: boolean;
+  readonly relay?: { readonly settleMs: number; readonly sensed: boolean };
+  /** The pauses that a slow supply needs to take one setting, and to read all its channels. */
+  readonly writeMs?: number;
+  readonly readMs?: number;
 }
 
 /** What a bench file says, known without touching an instrument. Plain data. */
@@ -63,8 +69,10 @@ export interface BenchDescription {
   readonly fixtures: readonly PortFixture[];
   /** As far as the file tells; an open bench has the exact ones. */
   readonly scales: BiasScales;
-  /** What one step of the bias is expected to take, for time estimates. */
+  /** The longest time that any step of the bias is waited for. */
   readonly settleMs: number;
+  /** Per control, for time estimates. */
+  readonly timing?: Readonly<Record<string, ControlTiming>>;
   /** One canonical key per instrument, the same however its resource string is spelt. Locks are taken on these. */
   readonly addresses: readonly string[];
 }

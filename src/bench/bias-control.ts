@@ -1,58 +1,73 @@
-import { InstrumentError, isTransient, messageOf, sentencesOf } from "../errors.js";
-import type { Bias, Board } from "../model/board.js";
-import { attempts } from "./attempts.js";
+import pLimit from "p-limit";
+import type { Bias } from "../base/bias.js";
+import { InstrumentError, isTransient } from "../base/errors.js";
+import { type Board, zeroBias } from "../board/board.js";
+import { legalBias, limitsOf } from "../board/limits.js";
+import { roundBias } from "../board/scale.js";
+import { attempts, everyOne } from "./attempts.js";
 import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";
-import { legalBias } from "./limits.js";
-import { walk } from "./move.js";
+import { Codes } from "./codes.js";
+import { type Drive, walk } from "./move.js";
 import { Output } from "./output.js";
 import { RampDown } from "./ramp-down.js";
-import { roundBias } from "./scale.js";
+import { realWaits, type Waits } from "./settling.js";
+import { switchOff } from "./switch-off.js";
 
 const ATTEMPTS = 3;
-/** What was seen of the outputs longer ago than this is checked again before a move relies on it. */
+/** A move first reads the outputs again if they were last read longer ago than this. */
 const FRESH_MS = 50;
 
-export function createBiasControl(board: Board, hardware: BiasHardware): BiasControl {
-  return new SafeBias(board, hardware);
+export function createBiasControl(board: Board, hardware: BiasHardware, waits = realWaits()): BiasControl {
+  return new SafeBias(board, hardware, waits);
 }
 
 class SafeBias implements BiasControl {
-  private readonly board: Board;
-  private readonly hardware: BiasHardware;
-  private readonly outputs: readonly Output[];
+  private readonly drive: Drive;
+  private readonly codes: Codes;
   /** "lost": a fault has left the outputs in doubt. */
   private phase: "off" | "ready" | "lost" = "off";
   private seenAt = 0;
   private stopsWaiting = 0;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
 
-  constructor(board: Board, hardware: BiasHardware) {
-    this.board = board;
-    this.hardware = hardware;
-    this.outputs = hardware.channels.map((channel) => new Output(channel));
+  constructor(
+    board: Board,
+    private readonly hardware: BiasHardware,
+    waits: Waits,
+  ) {
+    const outputs = hardware.channels.map((channel) => new Output(channel));
+    this.drive = { board, limits: limitsOf(board), outputs, waits };
+    this.codes = new Codes(hardware.codes, zeroBias(board), waits);
+  }
+
+  addSettling(ms: number): void {
+    this.drive.waits.addedMs = ms;
   }
 
   start(signal?: AbortSignal): Promise<void> {
     return this.inTurn(() => this.restart(ATTEMPTS, signal));
   }
 
-  /** The caller retries too, so a silent instrument is not waited for again here. */
+  /** Makes only one slow attempt, because the caller repeats it. */
   recover(signal?: AbortSignal): Promise<void> {
     return this.inTurn(() => this.restart(1, signal));
   }
 
   moveTo(bias: Bias, signal?: AbortSignal): Promise<AppliedBias> {
     return this.inTurn(async () => {
-      const { board, outputs } = this;
-      const set = roundBias(board, scalesOf(this.hardware.channels), legalBias(board, bias));
+      const { board, outputs } = this.drive;
+      const scales = scalesOf(this.hardware);
+      const target = roundBias(board, scales, legalBias(board, bias));
       this.checkpoint(signal);
       if (this.phase === "off") throw new Error("The bias outputs are switched off.");
       if (this.phase === "lost") await this.restart(1, signal);
       await this.watching(async () => {
         if (performance.now() - this.seenAt > FRESH_MS) await this.verify(false);
-        await walk({ board, outputs, checkpoint: () => this.checkpoint(signal) }, set);
+        await this.codes.set(target);
+        await walk({ ...this.drive, scales, checkpoint: () => this.checkpoint(signal) }, target);
       });
+      const set = { ...target, ...Object.fromEntries(outputs.map(({ control, volts }) => [control, volts])) };
       const read = outputs.flatMap(({ control, measured }) => (measured === undefined ? [] : [[control, measured]]));
       return { set, measured: Object.fromEntries(read) };
     });
@@ -70,10 +85,7 @@ class SafeBias implements BiasControl {
     return this.inTurn(async () => {
       this.stopsWaiting--;
       this.phase = "off";
-      const another = attempts(ATTEMPTS);
-      let report = await this.tryMakingSafe();
-      while (!report.safe && another()) report = await this.tryMakingSafe();
-      return report;
+      return switchOff(this.drive, this.hardware, this.codes);
     });
   }
 
@@ -83,18 +95,12 @@ class SafeBias implements BiasControl {
       const levels = this.hardware.channels.map(async (channel) => {
         const { control, relay, measure } = channel;
         const { volts: set, on } = await channel.setting();
-        if (!on) return [control, 0];
-        const volts = measure ? (await measure()).volts : set;
-        return [control, relay && !relay.sensed && (await relay.isReversed()) ? 0 - volts : volts];
+        const volts = on ? (measure ? (await measure()).volts : set) : 0;
+        if (volts === undefined) return [];
+        return [[control, on && relay && !relay.sensed && (await relay.isReversed()) ? 0 - volts : volts]];
       });
-      return Object.fromEntries(await Promise.all(levels));
+      return Object.fromEntries((await Promise.all(levels)).flat());
     });
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(work);
-    this.queue = result.catch(() => {});
-    return result;
   }
 
   private checkpoint(signal: AbortSignal | undefined): void {
@@ -112,9 +118,8 @@ class SafeBias implements BiasControl {
   }
 
   private async verify(exactly: boolean): Promise<void> {
-    const results = await Promise.allSettled(this.outputs.map((output) => output.verify(exactly)));
-    const errors = results.flatMap((result) => (result.status === "rejected" ? [result.reason] : []));
-    if (errors.length > 0) throw errors.find((error) => !isTransient(error)) ?? errors[0];
+    const checks = [...this.drive.outputs.map((output) => output.verify(exactly)), this.codes.verify()];
+    await everyOne(checks, (check) => check);
     this.seenAt = performance.now();
   }
 
@@ -130,6 +135,7 @@ class SafeBias implements BiasControl {
         const { failures, faults } = await this.reachZero();
         const [fault] = [...failures.values(), ...faults.values()];
         if (fault) throw fault;
+        await this.codes.toRest();
         this.phase = "ready";
         this.seenAt = performance.now();
       } catch (error) {
@@ -139,37 +145,12 @@ class SafeBias implements BiasControl {
   }
 
   private async reachZero(): Promise<RampDown> {
-    const ramp = await new RampDown(this.board, this.outputs).run();
-    const live = this.outputs.filter((output) => !ramp.hasZeroed(output));
+    const ramp = await new RampDown(this.drive).run();
+    const live = this.drive.outputs.filter((output) => !ramp.hasZeroed(output));
     const [failure] = ramp.failures.values();
     if (failure && live.length > 0) throw failure;
     const cause = live.find(({ volts }) => volts === 0) ?? live[0];
     if (cause) throw await cause.explainReading();
     return ramp;
-  }
-
-  private async tryMakingSafe(): Promise<SafeReport> {
-    this.hardware.retry();
-    const ramp = await new RampDown(this.board, this.outputs).run();
-    const live = this.outputs.filter((output) => !ramp.hasZeroed(output));
-    const reasons = new Set(ramp.reasons);
-    try {
-      await this.hardware.switchOff(this.outputs.filter((out) => !live.includes(out)).map(({ control }) => control));
-    } catch (error) {
-      reasons.add(messageOf(error));
-    }
-    // Instruments that fail alike come with the same advice, which is given once.
-    const sentences = new Set([...reasons].flatMap(sentencesOf));
-    const why = [...sentences].map((sentence) => ` ${sentence}`).join("");
-    if (live.length > 0) {
-      const names = live.map((output) => ramp.describe(output)).join(", ");
-      return {
-        safe: false,
-        message: `May still be live: ${names}.${why} Turn them down by hand before touching the board.`,
-      };
-    }
-    if (why)
-      return { safe: false, message: `Every control voltage is set to 0 V, but an output may still be on.${why}` };
-    return { safe: true, message: "Every control voltage is at 0 V, and every output is in its safe state." };
   }
 }

@@ -1,10 +1,15 @@
-import { InstrumentError } from "../errors.js";
-import { type Bias, type Board, formatBias } from "../model/board.js";
+import type { Bias } from "../base/bias.js";
+import { InstrumentError } from "../base/errors.js";
+import { type Board, formatBias, zeroBias } from "../board/board.js";
+import { controlOf } from "../board/controls.js";
+import { controlRanges, type Limit } from "../board/limits.js";
+import { type BiasScale, type BiasScales, codeOf, roundBias, voltsOf } from "../board/scale.js";
+import { everyOne } from "./attempts.js";
 import type { ChannelReading } from "./channel.js";
-import type { Output } from "./output.js";
-import { type BiasScale, codeOf, voltsOf } from "./scale.js";
-import { settle } from "./settling.js";
-import { nextStep, roomAround } from "./staircase.js";
+import { heldBack } from "./hold-back.js";
+import { FIRST_VOLTS, type Output } from "./output.js";
+import type { Waits } from "./settling.js";
+import { nextStep, type Position, roomAround } from "./staircase.js";
 import { withSupports } from "./supports.js";
 
 /** The level at which a polarity is confirmed, once the other controls have made room for either sign. */
@@ -12,50 +17,95 @@ const PROBE_VOLTS = 0.2;
 /** Where they cannot: small enough to be harmless with the wrong sign. */
 const SMALL_PROBE_VOLTS = 0.03;
 /** A channel's first rise is read back at 0.5, 2 and 8 V, so that a wrong gain shows while it is harmless. */
-const FIRST_VOLTS = 0.5;
 const GROWTH = 4;
 
-interface Move {
+/** A control that is held back from a limit is not moved again for less than this, since its goal varies with noise. */
+const NEAR_ENOUGH_VOLTS = 0.01;
+
+/** The control voltages of a board, with their limits and their clock. */
+export interface Drive {
   readonly board: Board;
+  readonly limits: readonly Limit[];
   readonly outputs: readonly Output[];
+  readonly waits: Waits;
+}
+
+interface Move extends Drive {
+  readonly scales: BiasScales;
   /** Throws where the move should end. Called between steps. */
   checkpoint(): void;
 }
 
-/** Takes settled outputs to a legal bias that lies on their steps. */
+/** Takes settled outputs to a legal bias that lies on their steps, or as near to it as their errors allow. */
 export async function walk(move: Move, target: Bias): Promise<void> {
+  await turnRound(move, target);
+  await travel(move, target);
+  // Small errors are held back from a limit. One beyond the tolerance would leave the state far from what was asked.
+  const { outputs } = move;
+  const isWrong = (output: Output): boolean => !output.isWithinTolerance(output.volts + output.errorAt(output.volts));
+  if (outputs.some(({ control, volts }) => volts !== target[control]) && outputs.some(isWrong)) {
+    await everyOne(outputs, (output) => output.verify(true));
+  }
+}
+
+/** A part with hysteresis is repeatable only if it always comes from the same end of its range. */
+async function turnRound(move: Move, target: Bias): Promise<void> {
+  const { board, scales } = move;
+  const sides = new Map<Output, "below" | "above">();
+  let turn = target;
+  for (const output of move.outputs) {
+    const { control, volts, cameFrom } = output;
+    const described = controlOf(board, control);
+    const side = described.kind === "volts" ? described.approach : undefined;
+    if (!side || (cameFrom === side && (side === "below" ? target[control] >= volts : target[control] <= volts)))
+      continue;
+    const pinned = Object.entries(turn).map(([name, at]) => [name, { minVolts: at, maxVolts: at }]);
+    const free = controlRanges(board, { ...Object.fromEntries(pinned), [control]: scales[control] })[control];
+    turn = { ...turn, [control]: side === "below" ? free.minVolts : free.maxVolts };
+    sides.set(output, side);
+  }
+  if (sides.size > 0) await travel(move, roundBias(board, scales, turn));
+  for (const [output, side] of sides) output.cameFrom = side;
+}
+
+async function travel(move: Move, target: Bias): Promise<void> {
   for (const output of move.outputs) await preparePolarity(move, output, target);
   await climb(move, target);
 }
 
 async function climb(move: Move, target: Bias): Promise<void> {
-  const { board, outputs, checkpoint } = move;
-  while (outputs.some(({ control, volts }) => volts !== target[control])) {
+  const { board, limits, outputs, checkpoint } = move;
+  for (;;) {
+    // Every step teaches more about the channels' errors, so the goal is worked out afresh.
+    const goal = heldBack(limits, outputs, target);
+    const isHeld = (control: string): boolean => goal[control] !== target[control];
+    const isThere = ({ control, volts }: Output): boolean =>
+      Math.abs(volts - goal[control]) <= (isHeld(control) ? NEAR_ENOUGH_VOLTS : 0);
+    if (outputs.every(isThere)) return;
     checkpoint();
-    const positions = Object.fromEntries(outputs.map((out) => [out.control, out.position(out.channel.scale)]));
-    const goal = Object.fromEntries(outputs.map((out) => [out.control, withinProven(out, target[out.control])]));
-    const step = nextStep(board, positions, goal);
+    const moving = outputs.filter((output) => !isThere(output));
+    const next = Object.fromEntries(
+      moving.map((output) => [output.control, withinProven(output, goal[output.control])]),
+    );
+    const positions = (wary: boolean): Record<string, Position> =>
+      Object.fromEntries(outputs.map((output) => [output.control, output.position(output.channel.scale, wary)]));
+    let step = nextStep(board, positions(true), next);
+    if (Object.keys(step).length === 0) step = nextStep(board, positions(false), next);
     if (Object.keys(step).length === 0) throw blocked(outputs, target);
     await takeStep(move, step);
   }
 }
 
-async function takeStep({ board, outputs }: Move, step: Bias): Promise<void> {
-  const written = withSupports(board, outputs, step);
-  // Every write has ended, one way or the other, before a failure is passed on.
-  const results = await Promise.allSettled(written.map((output) => output.write(step[output.control] ?? output.volts)));
-  for (const result of results) if (result.status === "rejected") throw result.reason;
-  await arrive(written);
-}
-
-async function arrive(moving: readonly Output[]): Promise<void> {
+async function takeStep({ limits, outputs, waits }: Move, step: Bias): Promise<void> {
+  const written = withSupports(limits, outputs, step);
+  await everyOne(written, (output) => output.write(step[output.control] ?? output.volts));
   const last = new Map<Output, ChannelReading | undefined>();
   const reader = (output: Output) => async (): Promise<ChannelReading | undefined> =>
     last.set(output, await output.read()).get(output);
-  await settle(moving.map((output) => ({ channel: output.channel, volts: output.volts, read: reader(output) })));
-  for (const output of moving) {
+  await waits.settle(written.map((output) => output.settling(reader(output))));
+  for (const output of written) output.markSettled(!last.get(output)?.fault);
+  for (const output of written.toReversed()) {
     const reading = last.get(output);
-    output.markSettled();
     if (reading?.fault) throw reading.fault;
     if (reading && !output.isPlausible(reading.volts)) throw await output.explainReading();
     output.provenVolts = Math.max(output.provenVolts, Math.abs(output.volts));
@@ -78,8 +128,7 @@ function blocked(outputs: readonly Output[], target: Bias): InstrumentError {
   const [worst] = outputs.toSorted((a, b) => error(b) - error(a));
   return new InstrumentError(
     worst.channel.instrument,
-    `${worst.describeReading()}, so going on to ${formatBias(target)} could take a varactor out of range. ` +
-      `"tunebench run calibrate-bias" measures the gain and offset for the bench file.`,
+    `${worst.describeReading()}, so going on to ${formatBias(target)} could take a part out of range. ${worst.advice()}`,
   );
 }
 
@@ -93,13 +142,15 @@ async function preparePolarity(move: Move, output: Output, target: Bias): Promis
   const found = output.volts === 0 ? await relay.isReversed() : output.reversed;
   if (found !== output.reversed) [output.reversed, output.polarityProven] = [found, false];
   if (output.reversed === reversed && (output.polarityProven || !relay.sensed)) return;
-  const reach = Object.fromEntries(move.outputs.map((other) => [other.control, presentReach(other)]));
+  const reach = {
+    ...move.scales,
+    ...Object.fromEntries(move.outputs.map((other) => [other.control, presentReach(other)])),
+  };
   const probe = nearestStep(channel.scale, PROBE_VOLTS);
   const roomy = relay.sensed ? roomAround(move.board, reach, target, { control, volts: probe }) : undefined;
-  const zeroes = Object.fromEntries(move.outputs.map((other) => [other.control, 0]));
-  await climb(move, roomy ?? roomAround(move.board, reach, target, { control, volts: 0 }) ?? zeroes);
+  await climb(move, roomy ?? roomAround(move.board, reach, target, { control, volts: 0 }) ?? zeroBias(move.board));
   move.checkpoint();
-  if (output.reversed !== reversed) await output.switchRelay(reversed);
+  if (output.reversed !== reversed) await output.switchRelay(reversed, move.waits);
   if (relay.sensed) await provePolarity(move, output, roomy ? probe : nearestStep(channel.scale, SMALL_PROBE_VOLTS));
 }
 
@@ -118,12 +169,15 @@ function presentReach({ channel, reversed, polarityProven }: Output): BiasScale 
 async function provePolarity(move: Move, output: Output, magnitude: number): Promise<void> {
   const { channel, control } = output;
   const volts = output.reversed ? -magnitude : magnitude;
+  const atZero = output.errorAt(0);
   output.measured = undefined;
   const failure = await takeStep(move, { [control]: volts }).then(
     () => undefined,
     (error: unknown) => error,
   );
-  const share = (output.measured ?? 0) / volts;
+  // A small probe is no larger than a poor meter's offset, and not much larger than its noise.
+  const reading = failure || magnitude > 2 * SMALL_PROBE_VOLTS ? output.measured : await output.meanReading();
+  const share = ((reading ?? atZero) - atZero) / volts;
   if (share < -0.5) {
     throw new InstrumentError(
       channel.relay?.instrument ?? channel.instrument,

@@ -1,5 +1,6 @@
-import { groupBy } from "../group-by.js";
-import type { Bias, Board } from "../model/board.js";
+import type { Bias } from "../base/bias.js";
+import { groupBy } from "../base/group-by.js";
+import type { Board } from "../board/board.js";
 
 /** The nearest-neighbour tour is quadratic, and only scattered states gain from it. */
 const MOST_FOR_TOUR = 400;

@@ -1,19 +1,29 @@
-import { InstrumentError } from "../errors.js";
-import { formatBias } from "../model/board.js";
-import { formatQuantity } from "../units.js";
+import { InstrumentError } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
+import { formatBias } from "../board/board.js";
+import type { VoltageRange } from "../board/limits.js";
 import type { BiasChannel, ChannelReading } from "./channel.js";
-import type { VoltageRange } from "./limits.js";
-import { agrees, waitUntil } from "./settling.js";
+import { beyond, ReadingErrors } from "./reading-errors.js";
+import { agrees, type Settling, type Waits } from "./settling.js";
 import type { Position } from "./staircase.js";
 
-/** Below this a channel counts as being at zero, and its relay may move. */
+/** Below this, or within its tolerance, a channel that is set to 0 V counts as being at zero. */
 export const ZERO_VOLTS = 0.05;
+/** The level at which a channel's first rise is first read back. */
+export const FIRST_VOLTS = 0.5;
+/** Safe paths ignore this much of each channel's error, so that ordinary instruments reach the ends of a range. */
+const IGNORED_VOLTS = 0.012;
+/** A reading outside the tolerance may be noise, so the mean of this many decides. */
+const READINGS_IN_DOUBT = 5;
 
 /** One bias channel, with what is known of its voltage. All volts here are signed, as the board sees them. */
 export class Output {
-  readonly channel: BiasChannel;
   /** The setpoint; 0 while the output is off. */
   volts = 0;
+  /** False while a source that cannot be asked for its setpoint has not been written to. */
+  known = true;
+  /** True from the end of one step until the next is written. */
+  settled = false;
   measured: number | undefined;
   /** Holds the true voltage. Undefined until the channel has answered once. */
   range: VoltageRange | undefined;
@@ -23,24 +33,51 @@ export class Output {
   polarityProven = false;
   /** The highest magnitude that has read back about right. */
   provenVolts = 0;
+  /** The end of its range that it last left, if it has moved only away from that end since. */
+  cameFrom: "below" | "above" | undefined;
+  private step: Settling["step"];
+  private readonly signsSeen = new Set([0]);
+  private readonly errors = new ReadingErrors();
 
-  constructor(channel: BiasChannel) {
-    this.channel = channel;
-  }
+  constructor(readonly channel: BiasChannel) {}
 
   get control(): string {
     return this.channel.control;
   }
 
-  /** `otherwise` stands in for the range of a channel that has never answered. */
-  position(otherwise: VoltageRange): Position {
+  /** `otherwise` stands in for the range of a channel that has never answered. `wary` allows for errors not yet seen. */
+  position(otherwise: VoltageRange, wary = false): Position {
     const { minVolts, maxVolts } = this.range ?? otherwise;
-    const { volts, measured = volts } = this;
-    // The first 10 mV of a difference may be an offset, which does not grow with the setpoint.
-    const excess = Math.sign(measured - volts) * Math.max(0, Math.abs(measured - volts) - 0.01);
-    const ratio = Math.abs(volts) >= 0.4 && this.isPlausible(measured) ? 1 + excess / volts : 1;
-    return { volts, minVolts, maxVolts, ratio, scale: this.channel.scale, eitherSign: this.reversed === undefined };
+    const { volts, known, reversed, channel } = this;
+    return {
+      volts,
+      minVolts,
+      maxVolts,
+      scale: channel.scale,
+      stray: wary && channel.measure ? this.worstStray : this.stray,
+      eitherSign: reversed === undefined,
+      unknown: !known,
+    };
   }
+
+  /** The reading less the setpoint that is expected at `volts`. */
+  errorAt(volts: number): number {
+    const sign = this.meterSign(volts);
+    return sign * this.errors.at(sign * volts);
+  }
+
+  /** How far the true voltage may be from a setpoint, if the meter is right. It is never taken to pass through 0 V. */
+  readonly stray = (volts: number): number => {
+    // An offset may not show at 0 V itself, so a small setpoint also allows for the error at the first level read back.
+    const small = Math.abs(volts) < FIRST_VOLTS ? this.errorAt(Math.sign(volts) * FIRST_VOLTS) : 0;
+    const own = this.errorAt(volts);
+    const error = beyond(Math.abs(small) > Math.abs(own) ? small : own, IGNORED_VOLTS);
+    return (volts + error) * volts > 0 ? error : 0 - volts;
+  };
+
+  /** Until a voltage of the same sign has been read back, the error may be as large as the tolerance. */
+  private readonly worstStray = (volts: number): number =>
+    this.signsSeen.has(Math.sign(volts)) ? this.stray(volts) : Math.sign(volts) * this.channel.toleranceVolts;
 
   get isZero(): boolean {
     const { range } = this;
@@ -50,27 +87,56 @@ export class Output {
   /** A write whose reply is lost may or may not have happened, so the range widens first. */
   async write(volts: number): Promise<void> {
     this.cover(volts, this.range?.minVolts ?? volts, this.range?.maxVolts ?? volts);
-    this.volts = volts;
+    if (this.cameFrom === "below" ? volts < this.volts : volts > this.volts) this.cameFrom = undefined;
+    const rising = Math.abs(volts) > Math.abs(this.volts);
+    this.step = { volts: Math.abs(volts - this.volts), rising, at: performance.now() };
+    [this.volts, this.settled] = [volts, false];
     await this.channel.write(this.reversed ? 0 - volts : volts);
+    this.known = true;
   }
 
   async read(): Promise<ChannelReading | undefined> {
     const { measure, relay } = this.channel;
     if (!measure) return undefined;
-    const { volts, fault } = await measure();
+    const reading = await measure();
+    const { volts } = reading;
     if (relay?.sensed) this.measured = this.reversed === undefined ? Math.abs(volts) : volts;
     else this.measured = this.reversed ? 0 - volts : volts;
-    return { volts: this.measured, fault };
+    return { ...reading, volts: this.measured };
   }
 
-  /** Narrows the range once the output has stopped moving. Where setpoint and reading differ, either may be the truth. */
-  markSettled(): void {
-    const { volts, measured = volts } = this;
-    const same = agrees(this.channel, volts, measured) || (volts === 0 && Math.abs(measured) < ZERO_VOLTS);
-    this.cover(volts, same ? volts : measured);
+  /** What to wait for after the last write. */
+  settling(read: Settling["read"]): Settling {
+    const { channel, volts, step } = this;
+    return {
+      channel,
+      volts: volts + this.errorAt(volts),
+      setVolts: volts,
+      step,
+      noiseVolts: this.errors.noiseVolts,
+      read,
+    };
   }
 
-  async switchRelay(reversed: boolean): Promise<void> {
+  /**
+   * Narrows the range once the output has stopped moving. Where setpoint and reading differ, either may be the truth.
+   * Only a `sound` reading, from an output that is on and has no fault, adds to what is known of the channel's errors.
+   */
+  markSettled(sound: boolean): void {
+    const { volts, measured, channel } = this;
+    [this.settled, this.step] = [true, undefined];
+    let level = measured ?? volts;
+    if (sound && measured !== undefined && this.isPlausible(measured)) {
+      this.signsSeen.add(Math.sign(volts));
+      // A reading that agrees ended the wait at once, so it may still have been moving.
+      if (!agrees(channel, volts + this.errorAt(volts), measured)) this.learn(measured);
+      level = volts + (volts === 0 ? this.errorAt(0) : this.stray(volts));
+    }
+    const atZero = volts === 0 && Math.abs(level) <= Math.max(ZERO_VOLTS, channel.toleranceVolts);
+    if (this.known) this.cover(volts, atZero ? 0 : level);
+  }
+
+  async switchRelay(reversed: boolean, waits: Waits): Promise<void> {
     const { relay } = this.channel;
     if (!relay) return;
     if (!this.isZero) throw await this.explainReading();
@@ -79,18 +145,18 @@ export class Output {
       await relay.set(reversed);
       this.reversed = reversed;
     } finally {
-      await waitUntil(performance.now() + relay.settleMs);
+      await waits.pause(relay.settleMs);
     }
   }
 
-  /** Near enough to go on, if not to store: a channel has to move before it can be calibrated. */
+  /** Near enough to go on, if not to store: a channel whose gain is 10 % off has to move before it can be calibrated. */
   isPlausible(measured: number): boolean {
-    return Math.abs(measured - this.volts) <= 0.1 + 0.05 * Math.abs(this.volts);
+    return Math.abs(measured - this.volts) <= 0.05 + this.channel.toleranceVolts + 0.15 * Math.abs(this.volts);
   }
 
   /** Throws unless the channel is still as it was left. `exactly` applies the tolerance for a stored state. */
   async verify(exactly: boolean): Promise<void> {
-    const { relay, measure, toleranceVolts } = this.channel;
+    const { relay, measure } = this.channel;
     const [reading, changed, coil] = await Promise.all([
       this.read(),
       measure ? undefined : this.changedSetting(),
@@ -103,15 +169,30 @@ export class Output {
       throw new InstrumentError(relay.instrument, problem, { transient: true });
     }
     if (!reading) return;
-    const right = exactly ? Math.abs(reading.volts - this.volts) <= toleranceVolts : this.isPlausible(reading.volts);
-    if (!right) throw await this.explainReading();
+    let { volts } = reading;
+    if (!this.isPlausible(volts)) throw await this.explainReading();
+    if (exactly && !this.isWithinTolerance(volts)) {
+      volts = await this.meanReading();
+      if (!this.isWithinTolerance(volts)) throw await this.explainReading();
+    }
+    this.learn(volts);
+  }
+
+  isWithinTolerance(measured: number): boolean {
+    return Math.abs(measured - this.volts) <= this.channel.toleranceVolts + 1e-9;
+  }
+
+  /** The mean of the last reading and a few more. */
+  async meanReading(): Promise<number> {
+    let sum = this.measured ?? 0;
+    for (let count = 1; count < READINGS_IN_DOUBT; count++) sum += (await this.read())?.volts ?? 0;
+    this.measured = sum / READINGS_IN_DOUBT;
+    return this.measured;
   }
 
   /** Why the read-back is wrong, as far as the instruments can tell. */
   async explainReading(): Promise<InstrumentError> {
-    const problem =
-      `${this.describeReading()}. Check its wiring, and its gain and read-back in the bench file; ` +
-      `"tunebench run calibrate-bias" measures the gain and offset.`;
+    const problem = `${this.describeReading()}. ${this.advice()}`;
     return (await this.changedSetting()) ?? new InstrumentError(this.channel.instrument, problem, { transient: true });
   }
 
@@ -120,18 +201,42 @@ export class Output {
     return `${this.control} reads back ${read} but was set to ${set}`;
   }
 
+  /** What to do about a wrong reading. Calibration is no cure for one that is far off, or off at 0 V. */
+  advice(): string {
+    const { volts, measured = volts, control } = this;
+    const tolerance = `its tolerance of ${formatQuantity(this.channel.toleranceVolts, "V")} under bias.${control}`;
+    if (!this.isPlausible(measured)) {
+      return `Check its wiring, and the scale, gain and readBack under bias.${control}: calibrate-bias needs them right to about 10 %.`;
+    }
+    if (volts === 0) return `If that is only the meter's offset, raise ${tolerance}.`;
+    return `Run "tunebench run calibrate-bias" to find its gain and offset. If the meter is at fault, raise ${tolerance}.`;
+  }
+
+  private learn(measured: number): void {
+    const sign = this.meterSign(this.volts);
+    this.errors.learn(sign * this.volts + 0, sign * measured);
+  }
+
+  /** A meter ahead of the relay sees only magnitudes, so its errors are mirrored for negative voltages. */
+  private meterSign(volts: number): number {
+    const { relay } = this.channel;
+    return relay && !relay.sensed && (volts === 0 ? this.reversed : volts < 0) ? -1 : 1;
+  }
+
   private async changedSetting(): Promise<InstrumentError | undefined> {
     const { instrument, scale } = this.channel;
-    const { volts, fault } = await this.channel.setting();
+    const { volts = Number.NaN, fault } = await this.channel.setting();
     if (fault || Math.abs(volts - (this.reversed ? -this.volts : this.volts)) <= scale.stepVolts / 2) return fault;
-    const problem =
-      `it no longer holds ${formatBias({ [this.control]: this.volts })}: ` +
-      "it was reset, its watchdog ran out, or another program set it.";
-    return new InstrumentError(instrument, problem, { transient: true });
+    return lostSetting(instrument, formatBias({ [this.control]: this.volts }));
   }
 
   private cover(...levels: number[]): void {
     const all = this.reversed === undefined ? [...levels, ...levels.map((volts) => -volts)] : levels;
     this.range = { minVolts: Math.min(...all), maxVolts: Math.max(...all) };
   }
+}
+
+export function lostSetting(instrument: string, setting: string): InstrumentError {
+  const problem = `it no longer holds ${setting}: it was reset, its watchdog ran out, or another program set it.`;
+  return new InstrumentError(instrument, problem, { transient: true });
 }

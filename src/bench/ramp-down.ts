@@ -1,10 +1,11 @@
-import { messageOf } from "../errors.js";
-import type { Board } from "../model/board.js";
-import { formatQuantity } from "../units.js";
+import type { Bias } from "../base/bias.js";
+import { formatQuantity } from "../base/units.js";
+import { controlRanges } from "../board/limits.js";
+import { codeOf, voltsOf } from "../board/scale.js";
 import type { ChannelReading } from "./channel.js";
-import { controlRanges } from "./limits.js";
+import type { Drive } from "./move.js";
 import { type Output, ZERO_VOLTS } from "./output.js";
-import { settle, waitUntil } from "./settling.js";
+import type { Settling } from "./settling.js";
 import { nextStep } from "./staircase.js";
 import { withSupports } from "./supports.js";
 
@@ -18,27 +19,31 @@ const OFF_VOLTS = 0.7;
 export class RampDown {
   /** The first failure of each channel. */
   readonly failures = new Map<Output, unknown>();
-  /** What does not stand in the way to zero: an output off, tripped or in current limit, a relay out of reach. */
+  /** Faults that do not stop the ramp: an output that is off, tripped or in current limit, or a relay out of reach. */
   readonly faults = new Map<Output, unknown>();
+  /** The outputs whose meters failed to answer. */
+  readonly unread: Output[] = [];
   private readonly unreachable = new Set<Output>();
+  /** The outputs that have said where they are. */
+  private found: readonly Output[] = [];
   private readonly off = new Set<Output>();
-  private readonly board: Board;
-  private readonly outputs: readonly Output[];
 
-  constructor(board: Board, outputs: readonly Output[]) {
-    this.board = board;
-    this.outputs = outputs;
-  }
+  /** The meters of the `ignored` outputs are not read: those go by their setpoints and the clock. */
+  constructor(
+    private readonly drive: Drive,
+    private readonly ignored: ReadonlySet<Output> = new Set(),
+  ) {}
 
   async run(): Promise<this> {
+    const { limits, outputs } = this.drive;
     await this.survey();
-    const anywhere = controlRanges(this.board);
+    this.found = this.reachable(outputs);
     for (;;) {
-      const free = this.outputs.filter((output) => !this.unreachable.has(output));
-      const positions = this.outputs.map((output) => [output.control, output.position(anywhere[output.control])]);
-      const goal = Object.fromEntries(free.map(({ control }) => [control, 0]));
-      const step = nextStep(this.board, Object.fromEntries(positions), goal);
-      const moving = withSupports(this.board, this.outputs, step).filter((output) => free.includes(output));
+      const free = this.reachable(outputs);
+      let step = this.stepToZero(free);
+      // Among sources that cannot say where they are, there may be no order that is certain to be safe.
+      if (Object.keys(step).length === 0 && this.reachedAll) step = zeroes(free.filter(({ known }) => !known));
+      const moving = this.reachable(withSupports(limits, outputs, step));
       if (moving.length === 0) return this;
       await Promise.all(
         moving.map((output) => this.attempt(output, () => output.write(step[output.control] ?? output.volts))),
@@ -47,9 +52,39 @@ export class RampDown {
     }
   }
 
+  /** Finds where the outputs are. Another process may have died in mid-step, so they must settle first. */
+  async survey(): Promise<void> {
+    const { outputs, waits } = this.drive;
+    await Promise.all(outputs.map((output) => this.attempt(output, () => this.find(output))));
+    const falling = [...this.off].filter(({ settled }) => !settled);
+    await this.settle(outputs);
+    // Many supplies cannot measure an output that is off, and it may still be falling.
+    if (outputs.every((output) => this.off.has(output) || output.isZero)) return;
+    await waits.pause(2 * Math.max(0, ...falling.map(({ channel }) => channel.fallMs)));
+  }
+
+  get reachedAll(): boolean {
+    return this.unreachable.size === 0;
+  }
+
   /** True where the channel answered and is at zero. */
   hasZeroed(output: Output): boolean {
     return output.isZero && !this.unreachable.has(output);
+  }
+
+  /** The outputs that are not at zero, and whose meters do not show their setpoints. */
+  get misreading(): Output[] {
+    return this.reachable(this.drive.outputs).filter(
+      (output) => !output.isZero && output.measured !== undefined && !output.isWithinTolerance(output.measured),
+    );
+  }
+
+  /** The outputs that answer but take no new setpoint, as far as it is harmless for them to drop to 0 V now. */
+  get refusing(): Output[] {
+    const unmoved = this.found.filter((output) => this.unreachable.has(output));
+    // A write of 0 V was already a safe step, and the ramp has allowed for either outcome of it since.
+    const step = this.stepToZero(unmoved);
+    return unmoved.filter(({ control, volts }) => volts === 0 || step[control] === 0);
   }
 
   /** For the user: "U_DC1 (last known at 12 V)". */
@@ -63,19 +98,11 @@ export class RampDown {
     return `${control} (set to 0 V, but it reads ${formatQuantity(measured ?? 0, "V", 4)})`;
   }
 
-  /** The distinct messages of the failures. */
-  get reasons(): string[] {
-    return [...new Set([...this.failures.values()].map(messageOf))];
-  }
-
-  /** Another process may have died in mid-step, so what the setpoints say holds only once everything has settled. */
-  private async survey(): Promise<void> {
-    const start = performance.now();
-    await Promise.all(this.outputs.map((output) => this.attempt(output, () => this.find(output))));
-    await this.settle(this.outputs);
-    // Many supplies cannot measure an output that is off, and it may still be falling.
-    if (this.outputs.every((output) => this.off.has(output) || output.isZero)) return;
-    await waitUntil(start + 2 * Math.max(0, ...[...this.off].map(({ channel }) => channel.settleMs)));
+  private stepToZero(moving: readonly Output[]): Bias {
+    const { board, outputs } = this.drive;
+    const anywhere = controlRanges(board);
+    const positions = outputs.map((output) => [output.control, output.position(anywhere[output.control])]);
+    return nextStep(board, Object.fromEntries(positions), zeroes(moving));
   }
 
   private async find(output: Output): Promise<void> {
@@ -83,17 +110,35 @@ export class RampDown {
     const { volts, on, fault } = await output.channel.setting(true);
     if (fault) this.faults.set(output, fault);
     if (!on) this.off.add(output);
-    output.polarityProven = false;
-    if (relay && on) output.reversed = await this.findPolarity(output);
-    output.volts = on ? (output.reversed ? 0 - volts : volts) : 0;
+    const size = on ? (volts ?? (await this.guessSetpoint(output))) : 0;
+    if (relay && on) output.reversed = await this.findPolarity(output, size);
+    const found = output.reversed ? 0 - size : size;
+    output.settled &&= found === output.volts && (on || output.isZero);
+    [output.volts, output.polarityProven, output.cameFrom] = [found, false, undefined];
+    output.known = !on || volts !== undefined || this.isMetered(output);
+    if (!output.known) output.range = undefined;
   }
 
-  private async findPolarity(output: Output): Promise<boolean | undefined> {
-    const { relay, measure } = output.channel;
+  /** For a source that cannot be asked. The guess is never 0 V, so that the ramp is sure to write to it. */
+  private async guessSetpoint(output: Output): Promise<number> {
+    const { measure, relay, scale, settleMs, fallMs } = output.channel;
+    const direction = scale.maxVolts > 0 ? 1 : -1;
+    if (!measure || !this.isMetered(output)) return direction > 0 ? scale.maxVolts : scale.minVolts;
+    await this.drive.waits.pause(Math.max(settleMs, 2 * fallMs));
+    const { volts } = await measure();
+    const size = Math.min(scale.maxVolts, Math.max(scale.minVolts, relay ? Math.abs(volts) : volts));
+    return voltsOf(scale, codeOf(scale, size)) || direction * scale.stepVolts;
+  }
+
+  /** The contacts may be stuck, so a meter behind them overrules the coil, unless its reading is far off as well. */
+  private async findPolarity(output: Output, size: number): Promise<boolean | undefined> {
+    const { relay, measure, toleranceVolts } = output.channel;
     try {
-      // The contacts count, and they may be stuck.
-      const sensed = relay?.sensed && measure ? (await measure()).volts : 0;
-      return Math.abs(sensed) >= ZERO_VOLTS ? sensed < 0 : await relay?.isReversed();
+      const sensed = relay?.sensed && measure && this.isMetered(output) ? (await measure()).volts : 0;
+      const shows = size > 0 && Math.abs(sensed) > Math.max(ZERO_VOLTS, toleranceVolts);
+      if (shows && Math.abs(Math.abs(sensed) - size) <= toleranceVolts + 0.15 * size) return sensed < 0;
+      const coil = await relay?.isReversed();
+      return shows && coil !== sensed < 0 ? undefined : coil;
     } catch (error) {
       this.faults.set(output, error);
       return undefined;
@@ -101,27 +146,47 @@ export class RampDown {
   }
 
   private async settle(outputs: readonly Output[]): Promise<void> {
-    const reachable = outputs.filter((output) => !this.unreachable.has(output));
-    await settle(reachable.map((out) => ({ channel: out.channel, volts: out.volts, read: () => this.read(out) })));
+    const reachable = this.reachable(outputs);
+    const settling = (output: Output): Settling => {
+      const usual: Settling = output.settling(() => this.read(output, usual.step !== undefined));
+      const toleranceVolts = this.off.has(output) ? OFF_VOLTS : usual.channel.toleranceVolts;
+      return { ...usual, atRest: output.settled, channel: { ...usual.channel, toleranceVolts } };
+    };
+    await this.drive.waits.settle(reachable.map(settling));
     for (const output of reachable) {
-      if (this.off.has(output) && Math.abs(output.measured ?? 0) < OFF_VOLTS) output.measured = undefined;
-      output.markSettled();
+      const { measured } = output;
+      const off = this.off.has(output);
+      if (off && Math.abs(measured ?? 0) < OFF_VOLTS) output.measured = undefined;
+      output.markSettled(!off && !this.faults.has(output));
+      output.measured = measured;
     }
   }
 
   /** With its read-back out of reach, a channel is still lowered, by the clock. */
-  private async read(output: Output): Promise<ChannelReading | undefined> {
+  private async read(output: Output, moving: boolean): Promise<ChannelReading | undefined> {
+    output.measured = undefined;
+    if (!this.isMetered(output)) return undefined;
     try {
       const reading = await output.read();
-      if (this.off.has(output)) return reading && { volts: reading.volts };
-      if (reading?.fault) this.faults.set(output, reading.fault);
-      return reading;
+      if (!reading || this.off.has(output)) return reading && { volts: reading.volts };
+      if (reading.fault) this.faults.set(output, reading.fault);
+      // A source that discharges a capacitor in current limit is waited for. One that is found shorted is not.
+      return { ...reading, limited: reading.limited && moving && !output.isWithinTolerance(reading.volts) };
     } catch (error) {
-      output.measured = undefined;
       // A board with no power need not answer.
-      if (!this.off.has(output)) this.note(output, error);
+      if (this.off.has(output)) return undefined;
+      this.unread.push(output);
+      this.note(output, error);
       return undefined;
     }
+  }
+
+  private isMetered(output: Output): boolean {
+    return output.channel.measure !== undefined && !this.ignored.has(output);
+  }
+
+  private reachable(outputs: readonly Output[]): Output[] {
+    return outputs.filter((output) => !this.unreachable.has(output));
   }
 
   private async attempt(output: Output, action: () => Promise<void>): Promise<void> {
@@ -136,4 +201,8 @@ export class RampDown {
   private note(output: Output, error: unknown): void {
     if (!this.failures.has(output)) this.failures.set(output, error);
   }
+}
+
+function zeroes(outputs: readonly Output[]): Bias {
+  return Object.fromEntries(outputs.map(({ control }) => [control, 0]));
 }

@@ -1,18 +1,21 @@
-import { type Bias, type Board, varactorsOf } from "../model/board.js";
-import { controlRanges, isLegal, ROUNDING_VOLTS, type VoltageRange } from "./limits.js";
-import { type BiasScale, type BiasScales, codeOf, roundBias, voltsOf } from "./scale.js";
+import type { Bias } from "../base/bias.js";
+import type { Board } from "../board/board.js";
+import { controlRanges, isLegal, type Limit, limitsOf, ROUNDING_VOLTS, type VoltageRange } from "../board/limits.js";
+import { type BiasScale, type BiasScales, codeOf, roundBias, voltsOf } from "../board/scale.js";
 
 /** What is known of a control voltage: its setpoint, and a range that holds its true value. */
 export interface Position extends VoltageRange {
   readonly volts: number;
   readonly scale: BiasScale;
-  /** True volts per volt set, where read-back has shown that they differ. */
-  readonly ratio?: number;
+  /** How far the true voltage may be from a setpoint, where read-back has shown that they differ. */
+  readonly stray?: (volts: number) => number;
+  /** Its setpoint is unknown, so it can only jump to its goal, and only if that is safe from anywhere. */
+  readonly unknown?: boolean;
   /** Its relay is out of reach: `volts` is a magnitude, and can only be lowered. */
   readonly eitherSign?: boolean;
 }
 
-/** Half of the 50 mV by which a true voltage may pass a limit; the other half is for settling and read-back. */
+/** Half of the 50 mV by which a true voltage may pass a limit; the other half is for the errors that `stray` omits. */
 const SLACK_VOLTS = 0.025;
 const GROUND: VoltageRange = { minVolts: 0, maxVolts: 0 };
 
@@ -22,21 +25,27 @@ const GROUND: VoltageRange = { minVolts: 0, maxVolts: 0 };
  * Controls that `goal` leaves out stay where they are.
  */
 export function nextStep(board: Board, positions: Readonly<Record<string, Position>>, goal: Bias): Bias {
-  const step = widestStep(board, positions, goal, 0);
+  const limits = limitsOf(board);
+  const step = widestStep(limits, positions, goal, 0);
   // Only a channel that reads back a little off, or two tied by opposed diodes, can block every exact step.
-  return Object.keys(step).length > 0 ? step : widestStep(board, positions, goal, SLACK_VOLTS);
+  return Object.keys(step).length > 0 ? step : widestStep(limits, positions, goal, SLACK_VOLTS);
 }
 
-function widestStep(board: Board, positions: Readonly<Record<string, Position>>, goal: Bias, slack: number): Bias {
+function widestStep(
+  limits: readonly Limit[],
+  positions: Readonly<Record<string, Position>>,
+  goal: Bias,
+  slack: number,
+): Bias {
   const box: Record<string, VoltageRange> = { ...positions };
   const step: Record<string, number> = {};
   for (const [control, wanted] of Object.entries(goal)) {
     const position = positions[control];
     if (wanted === position.volts) continue;
-    const volts = advance(position, wanted, freeRange(board, box, control, slack));
+    const volts = advance(position, wanted, freeRange(limits, box, control, slack));
     if (volts === undefined) continue;
     step[control] = volts;
-    const expected = volts * (position.ratio ?? 1);
+    const expected = volts + (position.stray?.(volts) ?? 0);
     box[control] = {
       minVolts: Math.min(position.minVolts, volts, expected),
       maxVolts: Math.max(position.maxVolts, volts, expected),
@@ -46,26 +55,34 @@ function widestStep(board: Board, positions: Readonly<Record<string, Position>>,
 }
 
 /** Where one control may go while the others lie anywhere in their ranges. */
-function freeRange(board: Board, box: Record<string, VoltageRange>, control: string, slack: number): VoltageRange {
+function freeRange(
+  limits: readonly Limit[],
+  box: Record<string, VoltageRange>,
+  control: string,
+  slack: number,
+): VoltageRange {
   let [low, high] = [-Infinity, Infinity];
-  for (const { cathode, anode, maxVolts } of varactorsOf(board)) {
-    if (cathode !== control && anode !== control) continue;
-    const side = cathode === control ? anode : cathode;
+  for (const { plus, minus, minVolts, maxVolts } of limits) {
+    if (plus !== control && minus !== control) continue;
+    const side = plus === control ? minus : plus;
     const other = side === null ? GROUND : box[side];
-    low = Math.max(low, other.maxVolts - (cathode === control ? 0 : maxVolts));
-    high = Math.min(high, other.minVolts + (cathode === control ? maxVolts : 0));
+    low = Math.max(low, other.maxVolts + (plus === control ? minVolts : -maxVolts));
+    high = Math.min(high, other.minVolts + (plus === control ? maxVolts : -minVolts));
   }
   return { minVolts: low - slack, maxVolts: high + slack };
 }
 
 /** The source's step that is nearest to `wanted` without leaving `free`, if that is any progress. */
 function advance(position: Position, wanted: number, free: VoltageRange): number | undefined {
-  const { volts, scale, ratio = 1 } = position;
+  const { volts, scale, stray = () => 0 } = position;
+  if (position.unknown) return wanted >= free.minVolts && wanted <= free.maxVolts ? wanted : undefined;
   const direction = Math.sign(wanted - volts);
   const floor = position.eitherSign ? Math.max(free.minVolts, -free.maxVolts) : free.minVolts;
-  const edge = direction > 0 ? Math.min(free.maxVolts, free.maxVolts / ratio) : Math.max(floor, floor / ratio);
+  const limit = direction > 0 ? free.maxVolts : floor;
+  const overshoot = (value: number): number => Math.max(0, direction * stray(value));
+  if (direction * (wanted - limit) + overshoot(wanted) <= ROUNDING_VOLTS) return wanted;
+  const edge = limit - direction * Math.max(overshoot(limit), overshoot(wanted));
   const passes = (value: number): boolean => direction * (value - edge) > ROUNDING_VOLTS;
-  if (!passes(wanted)) return wanted;
   if (passes(volts)) return undefined;
   let code = codeOf(scale, edge);
   while (passes(voltsOf(scale, code))) code -= direction;

@@ -1,8 +1,11 @@
+import { InstrumentError } from "../base/errors.js";
+import type { VoltageRange } from "../board/limits.js";
 import type { Instrument } from "./instruments.js";
-import type { VoltageRange } from "./limits.js";
 
 export interface SupplyChannel extends VoltageRange {
   readonly stepVolts: number;
+  /** By how much the true current limit may differ from its setting. The default limit is raised by as much. */
+  readonly limitErrorAmperes?: number;
 }
 
 export interface SupplyReading {
@@ -18,6 +21,8 @@ export interface Supply extends Instrument {
   readonly safeState: "off" | "on-at-zero";
   /** How long an unloaded output takes to fall to 1 % of a step. */
   readonly fallMs: number;
+  /** For a meter that shows the setpoint as soon as the output is near it: how near. */
+  readonly blindVolts?: number;
   /** Sets the current limit, and over-voltage protection where there is any, each to the nearest that it can do. */
   protect(channel: number, limits: { readonly amperes: number; readonly overVolts: number }): Promise<void>;
   /** Resolves once the instrument has taken the value. */
@@ -27,4 +32,11 @@ export interface Supply extends Instrument {
   switchOn(channel: number): Promise<void>;
   /** Sets 0 V and enters `safeState`. */
   makeSafe(channel: number): Promise<void>;
+}
+
+/** A setting that reads back wrong from a supply that still answers, so that its other channels can be used. */
+export class SettingNotTaken extends InstrumentError {
+  constructor(instrument: string, problem: string) {
+    super(instrument, problem, { transient: true });
+  }
 }

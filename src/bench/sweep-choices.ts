@@ -1,21 +1,25 @@
 import { z } from "zod";
-import { InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
-import type { Board } from "../model/board.js";
-import { quantity } from "../quantity.js";
-import type { Band } from "../tuning/bands.js";
-import { formatQuantity } from "../units.js";
-import type { Segment, SweepSettings } from "./instruments.js";
+import { InputError } from "../base/errors.js";
+import { quantity } from "../base/quantity.js";
+import { LIMITS } from "../base/size-limits.js";
+import { formatQuantity } from "../base/units.js";
+import type { Board } from "../board/board.js";
+import type { Segment, SweepSettings } from "../records/setup.js";
+import type { Band } from "../rf/bands.js";
 
 const DEFAULT_POINTS = 201;
 
 /** The analyser settings that every procedure takes with `--set`, and a bench file under `sweep`. */
 export const sweepChoicesSchema = z.strictObject({
+  setup: z
+    .enum(["own", "as-found"])
+    .optional()
+    .describe("as-found sweeps with the analyser's own frequencies, power and IF bandwidth"),
   start: quantity("Hz", z.number().positive()).optional().describe("First frequency; by default the board's"),
   stop: quantity("Hz", z.number().positive()).optional().describe("Last frequency; by default the board's"),
   points: z
     .int()
-    .min(2)
+    .min(1)
     .max(LIMITS.frequencies)
     .optional()
     .describe(`Frequencies per sweep; ${DEFAULT_POINTS} by default`),
@@ -32,12 +36,32 @@ export const sweepChoicesSchema = z.strictObject({
 
 export type SweepChoices = z.output<typeof sweepChoicesSchema>;
 
+/**
+ * Lays a run's choices over a bench file's. `setup: as-found` sets aside the file's frequencies, IF bandwidth and power,
+ * and frequencies chosen for the run set aside the file's `as-found`. Throws if the run itself asks for both.
+ */
+export function overlaySweepChoices(file: SweepChoices, run: SweepChoices): SweepChoices {
+  const chosen = (["start", "stop", "points"] as const).find((key) => run[key] !== undefined);
+  if (run.setup === "as-found" && chosen) {
+    throw new InputError(`setup=as-found sweeps the analyser's own frequencies, so ${chosen} cannot be set with it.`);
+  }
+  if ((run.setup ?? file.setup) === "as-found" && !chosen) {
+    const { start, stop, points, ifbw, power, ...rest } = file;
+    return { ...rest, ...run };
+  }
+  const { setup, ...rest } = file;
+  return { ...rest, ...(run.start !== undefined && run.start === run.stop ? { points: 1 } : {}), ...run };
+}
+
 /** Fills what was not chosen from the board. With `bands`, only those are swept, edges included. */
 export function sweepSettings(board: Board, choices: SweepChoices, bands?: readonly Band[]): SweepSettings {
-  const { start: startHz = board.startHz, stop: stopHz = board.stopHz, points = DEFAULT_POINTS } = choices;
-  if (!bands && stopHz <= startHz) {
+  const { start: startHz = board.startHz, stop: stopHz = board.stopHz } = choices;
+  const { points = startHz === stopHz ? 1 : DEFAULT_POINTS } = choices;
+  if (!bands && (points === 1 ? stopHz !== startHz : stopHz <= startHz)) {
+    const [start, stop] = [startHz, stopHz].map((hz) => formatQuantity(hz, "Hz"));
     throw new InputError(
-      `stop (${formatQuantity(stopHz, "Hz")}) must lie above start (${formatQuantity(startHz, "Hz")}).`,
+      `stop (${stop}) must ${points === 1 ? "equal" : "lie above"} start (${start}) for points = ${points}. ` +
+        "For one frequency, give it as both start and stop, with points=1.",
     );
   }
   const ports = choices.ports ?? Math.min(2, board.ports.length);
@@ -48,6 +72,7 @@ export function sweepSettings(board: Board, choices: SweepChoices, bands?: reado
     powerDbm: choices.power,
     averages: choices.averages ?? 1,
     ports: ports === 1 ? 1 : 2,
+    ...(choices.setup === "as-found" && { asFound: true }),
   };
 }
 

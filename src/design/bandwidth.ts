@@ -17,7 +17,7 @@ interface TunedState {
 /** The search steps outwards by these shares of the design frequency, doubling from the first to the last. */
 const [FIRST_STEP, LONGEST_STEP] = [0.002, 0.03];
 
-/** How far the parts designed for one frequency hold. Between its points the antenna's S is interpolated. */
+/** The span over which the parts designed for one frequency meet the limits. Between its points the antenna's S is interpolated. */
 export function bandwidthOf(antenna: Network, state: TunedState, losses: Losses): Bandwidth | null {
   const excess = (hz: number): number => {
     const z = sToZ(matrixAt(interpolate(antenna, Float64Array.of(hz)), 0), antenna.z0);
@@ -29,7 +29,7 @@ export function bandwidthOf(antenna: Network, state: TunedState, losses: Losses)
   return { fromHz, toHz, truncated: fromHz === ends[0] || toHz === ends[1] };
 }
 
-/** The last frequency on the way from `start` to `end` that holds, to 0.5 % of its distance from the start. */
+/** The last frequency on the way from `start` to `end` that meets the limits, to 0.5 % of its distance from the start. */
 function edge(holds: (hz: number) => boolean, start: number, end: number): number {
   let [good, bad] = [start, Number.NaN];
   for (let step = FIRST_STEP; Number.isNaN(bad); step = Math.min(2 * step, LONGEST_STEP)) {

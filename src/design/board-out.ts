@@ -1,5 +1,5 @@
-import { InputError } from "../errors.js";
-import { formatQuantity } from "../units.js";
+import { InputError } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
 import type { Decoupling, DecouplingPoint } from "./decoupling-result.js";
 import { netlistOf } from "./designed-parts.js";
 import { partValue, REALISTIC } from "./reactance.js";
@@ -7,7 +7,10 @@ import { partValue, REALISTIC } from "./reactance.js";
 /** The board is swept at least this far to either side of its design frequency. */
 const SWEEP_SHARE = 0.1;
 
-/** The text of a board file for one point of a design: its stages and L-sections as fixed parts. */
+/**
+ * Returns the text of a board file called `name`, which holds the stages and L-sections of one `point` of a `design`
+ * as fixed parts. Throws `InputError` if that point was not solved.
+ */
 export function designBoardFile(design: Decoupling, point: DecouplingPoint, name: string): string {
   const { hz, stages, matching, bandwidth } = point;
   const at = formatQuantity(hz, "Hz");

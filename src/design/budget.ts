@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { power } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
@@ -33,7 +33,10 @@ export interface BudgetPoint {
   readonly ports: readonly PortBudget[];
 }
 
-/** Where the power goes in one state of a network, per frequency and radio port. */
+/**
+ * Returns where the power goes in `network`, one state of a tuner, for each frequency that `options` choose and each
+ * radio port. Throws `InputError` if an S-parameter is missing, or if the antenna or η_cd does not suit the network.
+ */
 export function stateBudget(network: Network, options: BudgetOptions = {}): BudgetPoint[] {
   const { antenna, etaCd } = options;
   const radioPorts = network.z0.length - (antenna?.z0.length ?? 0);

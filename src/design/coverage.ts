@@ -1,11 +1,11 @@
-import { InputError, messageOf } from "../errors.js";
-import { seededRandom } from "../random.js";
+import { InputError, messageOf } from "../base/errors.js";
+import { seededRandom } from "../base/random.js";
+import { linear } from "../base/spacing.js";
+import { type Band, pointsInBand } from "../rf/bands.js";
 import { type Complex, polar } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
 import { entry } from "../rf/matrix.js";
 import { matrixAt, type Network } from "../rf/network.js";
-import { linear } from "../spacing.js";
-import { type Band, pointsInBand } from "../tuning/bands.js";
 import { checkPath, matchedAmong } from "./matchable.js";
 import type { TunerStates } from "./tuner-states.js";
 
@@ -42,7 +42,11 @@ const MOST_SAMPLES = 100_000;
 /** A denser trace is thinned evenly to this many points in each band. */
 const MOST_TRACE_POINTS = 201;
 
-/** Per band, the share of the Smith chart that some state of a tuner matches to −6 dB. */
+/**
+ * Returns, for each band of `options`, the share of random antennas that some state of `tuner` matches to −6 dB.
+ * Throws `InputError` if the tuner lacks a band's frequencies or a path to the antenna, or if the antenna has the
+ * wrong number of ports.
+ */
 export function coverage(tuner: TunerStates, options: CoverageOptions = {}): BandCoverage[] {
   const { element = 1 } = options;
   checkPath(tuner, element - 1);

@@ -1,10 +1,10 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
+import type { Band } from "../rf/bands.js";
 import { conjugate, powerDb } from "../rf/complex.js";
 import { sToZ } from "../rf/conversions.js";
 import type { Matrix } from "../rf/matrix.js";
 import { interpolate, isComplete, matrixAt, measuredParameters, type Network } from "../rf/network.js";
-import type { Band } from "../tuning/bands.js";
-import { formatQuantity } from "../units.js";
 import { bandwidthOf } from "./bandwidth.js";
 import { smoothestPath } from "./continuity.js";
 import { asymmetry, largestGain } from "./data-quality.js";
@@ -43,7 +43,11 @@ const RECIPROCAL = 0.01;
 /** Points whose S-parameters differ by more than this are too far apart to speak of continuity. */
 const NEIGHBOURING = 0.25;
 
-/** Per frequency: whether an antenna's elements need decoupling once matched, and the least network that does it. */
+/**
+ * Returns, for each frequency that `options` choose, whether the elements of `antenna` (one port each) need decoupling
+ * once matched, and the least network that does it. Throws `InputError` if an S-parameter is missing or the
+ * frequencies lie outside the data.
+ */
 export function designDecoupling(antenna: Network, options: DecouplingOptions = {}): Decoupling {
   if (!isComplete(antenna)) {
     throw new InputError(

@@ -1,5 +1,5 @@
-import { GROUND } from "../model/parts.js";
-import { type Band, pointsInBand } from "../tuning/bands.js";
+import { GROUND } from "../board/parts.js";
+import { type Band, pointsInBand } from "../rf/bands.js";
 import type { DecouplingPoint, LSection, Span, Stage, TuningRange } from "./decoupling-result.js";
 
 /** Ω. A series part below this is a wire. */

@@ -1,7 +1,7 @@
-import { InputError, messageOf } from "../errors.js";
+import { InputError, messageOf } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
+import { type Band, pointsInBand } from "../rf/bands.js";
 import { locate, pointsWithin } from "../rf/network.js";
-import { type Band, pointsInBand } from "../tuning/bands.js";
-import { formatQuantity } from "../units.js";
 
 /** Which frequencies to work at. By default, all of the data's. */
 export interface FrequencyChoice {

@@ -17,10 +17,10 @@ const DESIGN_LIMIT = 10 ** ((DECOUPLED_DB - 0.1) / 10);
 /** |S_nn|² at which a trial match is close enough to rank a candidate. */
 const TRIAL_TOLERANCE = 1e-7;
 
-/** A network that needs this many times the antenna's own impedance is worth a few more bridges to avoid. */
+/** If a network needs reactances this many times the antenna's own impedance, one with more bridges is preferred. */
 const OVERSIZE = 30;
 const SPARE_BRIDGES = 3;
-/** How much a cascade cares to stay near 50 Ω, against lowering the couplings. Without it, values grow with each stage. */
+/** The weight of staying near 50 Ω against lowering the couplings, in a cascade. Without it, values grow with each stage. */
 const STRAIN_WEIGHT = 0.03;
 
 const KINDS = ["DN1", "DN2", "DN3"] as const;
@@ -206,7 +206,7 @@ function holds({ match }: Design): boolean {
   return pairsOf(match.s).every(({ coupling }) => coupling <= DESIGN_LIMIT);
 }
 
-/** How far a design is from holding. Couplings just under the limit count too: the next stage may lift them. */
+/** How far a design is from meeting the coupling limit. Couplings just under the limit count too: the next stage may lift them. */
 function excess({ match }: Design): number {
   return pairsOf(match.s).reduce((total, { coupling }) => total + Math.max(0, coupling - DESIGN_LIMIT / 2), 0);
 }

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import type { Complex } from "../rf/complex.js";
 import { MATCHED_DB } from "../rf/merit.js";
 import { forEachInFifty, type TunerStates } from "./tuner-states.js";
@@ -49,7 +49,7 @@ function insideAny(points: readonly Complex[], discs: readonly number[]): Comple
   const res = Float64Array.from(left, ([re]) => re);
   const ims = Float64Array.from(left, ([, im]) => im);
   const count = discs.length / 3;
-  // Neighbouring states match much the same antennas; a prime stride leaps among them and thins the points sooner.
+  // Neighbouring states match much the same antennas; visiting them in a scattered order rules points out sooner.
   const stride = count % 7919 === 0 ? 1 : 7919;
   for (let visit = 0, disc = 0; visit < count && left.length > 0; visit++, disc = (disc + stride) % count) {
     const [re, im, radius] = [discs[3 * disc], discs[3 * disc + 1], discs[3 * disc + 2]];

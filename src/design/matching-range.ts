@@ -1,5 +1,5 @@
+import { linear } from "../base/spacing.js";
 import type { Complex } from "../rf/complex.js";
-import { linear } from "../spacing.js";
 import { GAIN_LIMIT_DB } from "../tuning/table.js";
 import { checkPath, matchedAmong } from "./matchable.js";
 import { forEachInFifty, type TunerStates } from "./tuner-states.js";

@@ -1,6 +1,6 @@
-import type { Board } from "../model/board.js";
-import { boardSchema } from "../model/board-file.js";
-import { linear } from "../spacing.js";
+import { linear } from "../base/spacing.js";
+import type { Board } from "../board/board.js";
+import { boardSchema } from "../board/board-file.js";
 import { type BandCoverage, type CoverageOptions, coverage } from "./coverage.js";
 import { REALISTIC } from "./reactance.js";
 import { nominalStates } from "./tuner-states.js";
@@ -50,7 +50,10 @@ const IDEAL: PiCandidate = {
   series: { coil: "series", henries: 2.5e-9 },
 };
 
-/** The ideal design behind the pi-tuner, or another candidate, with lossless or realistic parts. */
+/**
+ * Returns the ideal design behind the pi-tuner as a board, or the candidate with the given `shunt` and `series`
+ * blocks. Its parts are lossless unless `realistic`. It throws nothing for blocks that `rankCandidates` lists.
+ */
 export function idealBoard(realistic = false, { shunt, series }: PiCandidate = IDEAL): Board {
   const coil = (nodes: string[], value: number): object => ({
     type: "inductor",
@@ -86,7 +89,10 @@ export function idealBoard(realistic = false, { shunt, series }: PiCandidate = I
   });
 }
 
-/** Those that qualify come first, lowest total inductance first; then the others, by their worst band. */
+/**
+ * Returns the candidate Π networks with their coverage under `options`. Those that qualify come first, lowest total
+ * inductance first; then the others, by their worst band. Throws `InputError` as `coverage` does.
+ */
 export function rankCandidates(options: RankingOptions = {}): RankedCandidate[] {
   const { realistic = false, wanted = realistic ? 0.85 : 0.8, states = RANKING_STATES } = options;
   const worst = (bands: readonly BandCoverage[]): number => Math.min(...bands.map(({ share }) => share));

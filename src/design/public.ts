@@ -8,4 +8,4 @@ export {
   type RankingOptions,
   rankCandidates,
 } from "./pi-candidates.js";
-export { fittedStates, measuredStates, nominalStates, type TunerStates } from "./tuner-states.js";
+export { fittedStates, nominalStates, type TunerStates } from "./tuner-states.js";

@@ -1,6 +1,6 @@
 import { matrixOf, solve } from "../rf/matrix.js";
 
-/** The finite real roots of a·x² + b·x + c; where every x is one, 0 stands for them. */
+/** The finite real roots of a·x² + b·x + c; if every x is a root, it gives 0. */
 export function quadraticRoots(a: number, b: number, c: number): number[] {
   if (a === 0 && b === 0) return c === 0 ? [0] : [];
   // This form keeps the smaller root exact when a is tiny.

@@ -1,71 +1,55 @@
-import { biasFromAcross, ROUNDING_VOLTS } from "../bench/limits.js";
-import { acrossVaractors, type Bias, type Board, varactorsOf } from "../model/board.js";
-import type { BoardModel, VaractorCurve } from "../model/multilinear.js";
-import type { Varactor } from "../model/parts.js";
-import { linear } from "../spacing.js";
+import { linear } from "../base/spacing.js";
+import type { Board } from "../board/board.js";
+import { createTies, ROUNDING_VOLTS, type VoltageRange } from "../board/bounds.js";
+import { biasFromAcross, isLegal } from "../board/limits.js";
+import { acrossTunables, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
+import type { LoadCurve } from "../model/loads.js";
+import type { BoardModel } from "../model/multilinear.js";
 
-/** Each varactor's reverse voltage, in the board's order, for every state to try. */
+/** The value of each tunable, in the board's order, for every state to try. */
 type StateGrid = readonly (readonly number[])[];
-
-export type VoltageLimits = readonly (readonly [low: number, high: number])[];
 
 /** About this many states are tried: 36 values for each of three varactors. */
 const STATES = 36 ** 3;
+const MOST_PER_AXIS = 400;
+const CURVE_SAMPLES = 2000;
 
-/** The legal states of a grid that is even in log C. `limits` narrows a varactor's range to what a fit has seen. */
+/** The legal states of a grid that is even in log C. `ranges` narrows the tunables to what a fit has seen. */
 export function stateGrid(
   model: BoardModel,
   board: Board,
-  limits: VoltageLimits = varactorsOf(board).map(({ maxVolts }) => [0, maxVolts]),
+  ranges: readonly VoltageRange[] = tunablesOf(board),
   states = STATES,
 ): StateGrid {
-  const varactors = varactorsOf(board);
-  // Varactors that share their control voltages leave fewer axes than there are varactors.
-  const free: number[] = [];
-  const biasOf = (volts: readonly number[]): Bias =>
-    biasFromAcross(board, Object.fromEntries(volts.map((value, axis) => [varactors[free[axis]].name, value])));
-  for (const v of varactors.keys()) {
-    free.push(v);
-    if (closesLoop(free.map((index) => varactors[index]))) free.pop();
-  }
-  const count = Math.min(400, Math.round(states ** (1 / Math.max(1, free.length))));
+  const tunables = tunablesOf(board).map((tunable, v) => ({ ...tunable, ...ranges[v] }));
+  // Tunables that share their controls leave fewer axes than there are tunables.
+  const free = tunables.filter(createTies());
+  const count = Math.min(MOST_PER_AXIS, Math.round(states ** (1 / Math.max(1, free.length))));
   const grid = free.reduce<number[][]>(
-    (rows, v) => {
-      const axis = evenInLogC(model.curves[v], limits[v], count);
-      return rows.flatMap((row) => axis.map((volts) => [...row, volts]));
+    (rows, tunable) => {
+      const v = tunables.indexOf(tunable);
+      const axis = axisOf(tunable, count, model.curves[model.follows?.indexOf(v) ?? v]);
+      return rows.flatMap((row) => axis.map((value) => [...row, value]));
     },
     [[]],
   );
-  if (free.length === varactors.length) return grid;
+  if (free.length === tunables.length && !board.declared) return grid;
+  const isWithin = (value: number, v: number): boolean =>
+    value >= ranges[v].minVolts - ROUNDING_VOLTS && value <= ranges[v].maxVolts + ROUNDING_VOLTS;
   return grid
-    .map((row) => acrossVaractors(board, biasOf(row)))
-    .filter((across) =>
-      across.every((volts, v) => volts >= limits[v][0] - ROUNDING_VOLTS && volts <= limits[v][1] + ROUNDING_VOLTS),
-    );
+    .map((row) => biasFromAcross(board, Object.fromEntries(row.map((value, axis) => [free[axis].name, value]))))
+    .filter((bias) => isLegal(board, bias))
+    .map((bias) => acrossTunables(board, bias))
+    .filter((across) => across.every(isWithin));
 }
 
-function closesLoop(varactors: readonly Varactor[]): boolean {
-  const last = varactors[varactors.length - 1];
-  const reached = new Set([last.cathode]);
-  for (const side of reached) {
-    for (const { cathode, anode } of varactors.slice(0, -1)) {
-      if (cathode === side) reached.add(anode);
-      if (anode === side) reached.add(cathode);
-    }
-  }
-  return reached.has(last.anode);
-}
-
-function evenInLogC(curve: VaractorCurve, [low, high]: VoltageLimits[number], count: number): number[] {
-  const logC = (volts: number): number => Math.log(curve(volts).farads);
-  const falling = logC(high) < logC(low);
-  return linear(logC(low), logC(high), count).map((wanted) => {
-    let [below, above] = [low, high];
-    for (let halving = 0; halving < 30; halving++) {
-      const middle = (below + above) / 2;
-      if (logC(middle) > wanted === falling) below = middle;
-      else above = middle;
-    }
-    return below;
-  });
+/** At most `count` values, from the one of the most capacitance to that of the least. With no curve, even on the span's scale. */
+function axisOf(span: Span, count: number, curve: LoadCurve | undefined): number[] {
+  const spaced = (size: number): number[] => [...new Set(linear(0, 1, size).map((at) => voltsAt(span, at)))];
+  if (!curve || span.bits) return spaced(count);
+  const samples = spaced(CURVE_SAMPLES).map((volts) => ({ volts, logC: Math.log(curve(volts).farads) }));
+  samples.sort((a, b) => b.logC - a.logC);
+  const last = samples[samples.length - 1];
+  const wanted = linear(samples[0].logC, last.logC, count);
+  return [...new Set(wanted.map((logC) => (samples.find((sample) => sample.logC <= logC) ?? last).volts))];
 }

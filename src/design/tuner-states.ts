@@ -1,13 +1,12 @@
-import { InputError } from "../errors.js";
-import type { Board } from "../model/board.js";
-import { type FittedModel, modelOf } from "../model/fitted.js";
+import type { Board } from "../board/board.js";
+import type { VoltageRange } from "../board/bounds.js";
+import { type FittedModel, fittedRanges, modelOf } from "../model/fitted.js";
 import { type BoardModel, createEvaluator, modelAtPoints } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
+import type { Band } from "../rf/bands.js";
 import { changeReferences } from "../rf/conversions.js";
-import { interpolate, locate, Z0 } from "../rf/network.js";
-import type { Store } from "../run/store.js";
-import type { Band } from "../tuning/bands.js";
-import { stateGrid, type VoltageLimits } from "./state-grid.js";
+import { locate, Z0 } from "../rf/network.js";
+import { stateGrid } from "./state-grid.js";
 
 /** All that a tuner can be set to, whether it is a netlist, a fit or a measured sweep. */
 export interface TunerStates {
@@ -34,7 +33,10 @@ export function forEachInFifty(tuner: TunerStates, hz: number, visit: (s: Float6
   );
 }
 
-/** A board with the values of its file, on a grid of about so many states. */
+/**
+ * Returns the states of `board`, with the values of its file, for `coverage`: a grid of about `states` states (47,000
+ * by default). Throws `InputError` for a board with no parts.
+ */
 export function nominalStates(board: Board, states?: number): TunerStates {
   const grid = stateGrid(nominalModel(board, new Float64Array()), board, undefined, states);
   return {
@@ -52,15 +54,16 @@ export function nominalStates(board: Board, states?: number): TunerStates {
   };
 }
 
-/** A fitted board, over the voltages that the fit saw. */
+/**
+ * Returns the states of a `fitted` model for `coverage`: a grid over the values that the fit saw. It throws nothing.
+ */
 export function fittedStates(fitted: FittedModel): TunerStates {
-  const limits = fitted.curves.map(({ volts }) => [volts[0], volts[volts.length - 1]] as const);
-  return modelStates(modelOf(fitted), fitted.board, limits);
+  return modelStates(modelOf(fitted), fitted.board, fittedRanges(fitted));
 }
 
-export function modelStates(model: BoardModel, board: Board, limits?: VoltageLimits): TunerStates {
+export function modelStates(model: BoardModel, board: Board, ranges?: readonly VoltageRange[]): TunerStates {
   const { frequencies, z0 } = model;
-  const grid = stateGrid(model, board, limits);
+  const grid = stateGrid(model, board, ranges);
   return {
     name: `the model of ${board.name}`,
     z0,
@@ -78,26 +81,6 @@ export function modelStates(model: BoardModel, board: Board, limits?: VoltageLim
         for (let at = 0; at < s.length; at++) s[at] = both[at] + fraction * (both[at + s.length] - both[at]);
         visit(s);
       }
-    },
-  };
-}
-
-/** Only the states that a run measured. */
-export function measuredStates(store: Pick<Store, "run" | "layout" | "states">, run: number): TunerStates {
-  const { board } = store.run(run);
-  const layout = store.layout(run);
-  if (!layout) throw new InputError(`Run ${run} has no states.`);
-  const { frequencies, z0, parameters } = layout;
-  return {
-    name: `run ${run}`,
-    z0,
-    radioPorts: board?.radioPorts ?? Math.ceil(z0.length / 2),
-    complete: parameters.length === z0.length ** 2,
-    startHz: frequencies[0],
-    stopHz: frequencies[frequencies.length - 1],
-    bands: board?.bands ?? [],
-    forEach(hz, visit) {
-      for (const { network } of store.states(run)) visit(interpolate(network, Float64Array.of(hz)).s);
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { FittedModel } from "../model/fitted.js";
+import type { Check, Layout, Run, RunEvent, StateInfo, Step } from "../records/records.js";
 import type { Calibration } from "../rf/correction/calibration.js";
-import type { Check, Layout, Run, RunEvent, StateInfo, Step } from "../run/records.js";
 import type { LookupTable } from "../tuning/table.js";
 
 // A run archive is a zip of an index and, for each run, its states in parts. Records name each other by uuid.

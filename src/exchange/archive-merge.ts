@@ -1,13 +1,14 @@
-import { refuse } from "../formats/source.js";
-import type { ZipEntry } from "../formats/unzip.js";
+import { activateIfAllowed } from "../analysis/activate-table.js";
+import { bytesOf, floatsOf } from "../base/json.js";
+import { refuse } from "../formats/text/source.js";
+import type { ZipEntry } from "../formats/zip/read.js";
+import type { Layout, State } from "../records/records.js";
+import type { Store } from "../records/store.js";
 import { parameterName } from "../rf/network.js";
-import { bytesOf, floatsOf } from "../run/json.js";
-import type { Layout, State } from "../run/records.js";
-import type { Store } from "../run/store.js";
 import { ARCHIVE_INDEX, type ArchivedRun, type ArchiveIndex, partPath } from "./archive-layout.js";
 import { damagedArchive, parseIndex, parseStates } from "./archive-schema.js";
 import { isOnBoard } from "./record-schemas.js";
-import { biasRanges, type ImportedRun } from "./store-groups.js";
+import { biasSummary, type ImportedRun } from "./store-groups.js";
 
 interface Merge {
   readonly store: Store;
@@ -46,7 +47,7 @@ export function mergeArchive(
 function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedRun {
   const { store, file } = merge;
   const { run: _, states, layout, parts, events, checks, steps, ...rest } = archived;
-  // No process here is carrying it on.
+  // A run that was still going when it was archived has no process on this computer.
   const status = rest.status === "running" || rest.status === "paused" ? "interrupted" : rest.status;
   const known = store.find("run", rest.uuid);
   const id = known ?? store.createRun({ ...rest, status });
@@ -81,7 +82,7 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
     ...{ run: id, states, startedAt: rest.startedAt, files: [file], existing: known !== undefined && !further },
     title: rest.title || rest.procedure,
     board: rest.board?.name ?? null,
-    bias: biasRanges(store.stateInfos(id)),
+    ...biasSummary(store.stateInfos(id)),
   };
 }
 
@@ -138,6 +139,7 @@ function mergeResults({ store, file, warn }: Merge, { runs, models, tables, cali
   const added: string[] = [];
   for (const { instrument, calibration, ...origin } of calibrations) {
     if (store.find("calibration", origin.uuid)) continue;
+    // With no run of its own here, it is never chosen as this bench's newest calibration.
     added.push(`calibration ${store.addCalibration(null, instrument, calibration, origin)}`);
   }
   for (const { run, model, ...origin } of models) {
@@ -155,10 +157,10 @@ function mergeResults({ store, file, warn }: Merge, { runs, models, tables, cali
     ) {
       damagedArchive(file, "a table holds a bias that is not legal on its board");
     }
-    const verified = verification && { run: idOf("run", verification.run), passed: verification.passed };
+    const verified = verification && { ...verification, run: idOf("run", verification.run) };
     const id = store.addTable(from.id, table, verified, origin);
     added.push(`table ${id}`);
-    if (active) warn(`table ${id} was active where it came from, and is not here. Use "tunebench lut activate ${id}".`);
+    if (active) for (const reason of activateIfAllowed(store, id, "archive").reasons) warn(reason);
   }
   if (added.length > 0) warn(`it brings ${added.join(", ")}; ids in its runs' logs are those of the other database.`);
 }

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { messageOf } from "../errors.js";
-import { refuse } from "../formats/source.js";
-import { LIMITS } from "../limits.js";
-import { decodeJson } from "../run/json.js";
-import { type Provenance, RUN_STATUSES } from "../run/records.js";
+import { messageOf } from "../base/errors.js";
+import { decodeJson } from "../base/json.js";
+import { LIMITS } from "../base/size-limits.js";
+import { refuse } from "../formats/text/source.js";
+import { type Provenance, RUN_STATUSES } from "../records/records.js";
 import { ARCHIVE_VERSION, type ArchivedState, type ArchiveIndex } from "./archive-layout.js";
 import * as records from "./record-schemas.js";
 
@@ -111,7 +111,7 @@ function checkDepth(value: unknown, depth: number): void {
 
 function checked<T>(schema: z.ZodType<T>, value: unknown, file: string): T {
   const result = schema.safeParse(value);
-  // The value itself goes on, not the schema's copy, whose keys are in another order.
+  // Return the original rather than zod's copy, which drops keys that the schema does not name and reorders the rest.
   if (result.success) return value as T;
   const [{ path, message }] = result.error.issues;
   return damagedArchive(file, `${path.join(".")}: ${message}`);

@@ -1,9 +1,9 @@
-import { InputError } from "../errors.js";
-import type { NamedContent } from "../formats/zip.js";
-import { LIMITS } from "../limits.js";
-import { bytesOf, encodeJson } from "../run/json.js";
-import type { Layout } from "../run/records.js";
-import type { Store } from "../run/store.js";
+import { InputError } from "../base/errors.js";
+import { bytesOf, encodeJson } from "../base/json.js";
+import { LIMITS } from "../base/size-limits.js";
+import type { NamedContent } from "../formats/zip/write.js";
+import type { Layout } from "../records/records.js";
+import type { Store } from "../records/store.js";
 import {
   ARCHIVE_INDEX,
   ARCHIVE_VERSION,
@@ -14,7 +14,7 @@ import {
 } from "./archive-layout.js";
 
 const PART_BYTES = 2 ** 18;
-/** Generous for one state's voltages, label and time. */
+/** An upper estimate of the JSON for one state's voltages, label and time. */
 const INFO_BYTES = 400;
 
 /** The files of a run's archive. Refuses at once a run that `import` could not take back. */
@@ -54,30 +54,39 @@ function indexOf(store: Store, first: number): ArchiveIndex {
   return {
     version: ARCHIVE_VERSION,
     runs,
-    models: models.toReversed().map(({ id, uuid, createdAt, run }) => ({
-      uuid,
-      createdAt,
-      run: String(uuids.get(run)),
-      model: store.model(id).model,
-    })),
+    // Each record goes whole, but for this database's ids and what the store derives, so a new field needs no change here.
+    models: models.toReversed().map(({ id }) => {
+      const { id: _id, kind: _kind, crossValidatedDb: _error, run, ...record } = store.model(id);
+      return { ...record, run: String(uuids.get(run)) };
+    }),
     tables: allTables
       .filter(({ run }) => ids.has(run))
-      .map(({ id, uuid, createdAt, model, verification, active }) => ({
-        ...{ uuid, createdAt, active, table: store.table(id).table },
-        model: String(models.find((each) => each.id === model)?.uuid),
-        verification: verification && { run: String(uuids.get(verification.run)), passed: verification.passed },
-      })),
-    calibrations: calibrations.toReversed().map(({ id, uuid, createdAt, instrument }) => ({
-      uuid,
-      createdAt,
-      instrument,
-      calibration: store.calibration(id).calibration,
-    })),
+      .map(({ id }) => {
+        const {
+          id: _id,
+          run: _run,
+          board: _board,
+          serial: _serial,
+          version: _version,
+          model,
+          verification,
+          ...record
+        } = store.table(id);
+        return {
+          ...record,
+          model: String(models.find((each) => each.id === model)?.uuid),
+          verification: verification && { ...verification, run: String(uuids.get(verification.run)) },
+        };
+      }),
+    calibrations: calibrations.toReversed().map(({ id }) => {
+      const { id: _id, run: _run, method: _method, ...record } = store.calibration(id);
+      return record;
+    }),
   };
 }
 
 function archivedRun(store: Store, id: number): ArchivedRun {
-  // The steps come first: while a run goes on, none may be later than its last state.
+  // The run may still be measuring. Reading the steps first ensures that none is newer than the last archived state.
   const [steps, checks, events] = [store.steps(id), store.checks(id), store.events(id)];
   const run = store.run(id);
   const layout = store.layout(id) ?? null;

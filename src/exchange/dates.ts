@@ -1,3 +1,5 @@
+import { remembering } from "../base/remember.js";
+
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const MONTH = `(${MONTHS.join("|")})[a-z]{0,6}\\.?`;
 const TIME = /(\d{1,2}):(\d\d)(?::(\d\d))?(?:\.\d+)?(?:\s?([ap])\.?m\b)?/i;
@@ -18,16 +20,26 @@ const SPELLINGS: readonly (readonly [RegExp, Day])[] = [
  * A day such as 03/04/2020, which could be in either month, is no date.
  */
 export function dateIn(comments: readonly string[]): string | undefined {
-  let best: { date: Date; rank: number } | undefined;
+  let best: Dated | undefined;
   for (const comment of comments) {
-    if (!/(?:19|20)\d\d/.test(comment) || /\\|\b(?:due|built|build|cal\w*|version|copyright|firmware)\b/i.test(comment))
-      continue;
-    const date = parseDate(comment.replace(/\s+/g, " "));
-    const rank = (/\bdate\b/i.test(comment) ? 2 : 0) + (TIME.test(comment) ? 1 : 0);
-    if (date && !Number.isNaN(date.getTime()) && (!best || rank > best.rank)) best = { date, rank };
+    const dated = /(?:19|20)\d\d/.test(comment) ? datedBy(comment) : undefined;
+    if (dated && (!best || dated.rank > best.rank)) best = dated;
   }
-  return best?.date.toISOString();
+  return best?.at;
 }
+
+interface Dated {
+  readonly at: string;
+  /** A comment that says "date" or gives a time is the likelier one. */
+  readonly rank: number;
+}
+
+const datedBy = remembering((comment): Dated | undefined => {
+  if (/\\|\b(?:due|built|build|cal\w*|version|copyright|firmware)\b/i.test(comment)) return undefined;
+  const date = parseDate(comment.replace(/\s+/g, " "));
+  if (!date || Number.isNaN(date.getTime())) return undefined;
+  return { at: date.toISOString(), rank: (/\bdate\b/i.test(comment) ? 2 : 0) + (TIME.test(comment) ? 1 : 0) };
+});
 
 function parseDate(comment: string): Date | undefined {
   const zoned = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)/.exec(comment);

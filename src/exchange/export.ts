@@ -1,19 +1,25 @@
-import { InputError } from "../errors.js";
-import { writeMdifBlock } from "../formats/mdif-write.js";
-import { writeSweepDocument } from "../formats/sweep-document.js";
-import { tidyHeader, tidyRows } from "../formats/tidy-csv.js";
+import { InputError } from "../base/errors.js";
+import { LIMITS } from "../base/size-limits.js";
+import { MAT_SIGNATURE, writeMat } from "../formats/arrays/mat.js";
+import { writeNpz } from "../formats/arrays/npz.js";
+import { tidyHeader, tidyRows } from "../formats/csv/tidy.js";
+import { writeSweepDocument } from "../formats/json/write.js";
+import { writeMdifBlock } from "../formats/mdif/write.js";
 import { writeTouchstone } from "../formats/touchstone/write.js";
-import { MAX_ZIP_ENTRIES, type NamedContent, writeZip } from "../formats/zip.js";
-import type { Store } from "../run/store.js";
+import { MAX_ZIP_ENTRIES, type NamedContent, writeZip } from "../formats/zip/write.js";
+import { correctionOf, describeCorrection } from "../records/correction.js";
+import type { Store } from "../records/store.js";
+import { ARCHIVE_INDEX } from "./archive-layout.js";
 import { archiveFiles } from "./archive-write.js";
+import { arraysOf } from "./export-arrays.js";
 import { type Choice, type Selection, select } from "./select.js";
-import { isVoltageName, stampComments } from "./stamp.js";
+import { isInVolts, SIGNATURE, stampComments } from "./stamp.js";
 
-export const EXPORT_FORMATS = ["json", "touchstone", "csv", "mdif", "archive"] as const;
+export const EXPORT_FORMATS = ["json", "touchstone", "csv", "mdif", "archive", "mat", "npz"] as const;
 
 export interface ExportOptions extends Choice {
   readonly format: (typeof EXPORT_FORMATS)[number];
-  /** Of Touchstone. */
+  /** The Touchstone version. */
   readonly version?: 1 | 2;
   /** One state as a bare Touchstone file, not in a zip. */
   readonly single?: boolean;
@@ -24,14 +30,48 @@ export interface Export {
   readonly name: string;
   readonly mediaType: string;
   readonly states: number;
-  /** Each is made when it is asked for. */
+  /** The file's content, produced piece by piece as it is read. */
   readonly chunks: Iterable<string | Uint8Array>;
+  /** What the user should know about the file. It is complete once all chunks have been read. */
+  readonly warnings: readonly string[];
 }
 
-/** A run as one file. Bad options are refused here, before any chunk is made. */
+const EXTENSIONS: readonly (readonly [RegExp, ExportOptions["format"]])[] = [
+  [/\.(?:s\d+p|ts|zip)$|[\\/]$/i, "touchstone"],
+  [/\.csv$/i, "csv"],
+  [/\.mdi?f$/i, "mdif"],
+  [/\.json$/i, "json"],
+  [/\.mat$/i, "mat"],
+  [/\.npz$/i, "npz"],
+  [/\.tunebench$/i, "archive"],
+];
+
+/** The format that a path's extension stands for. A zip, or a path that ends in a slash, holds Touchstone files. */
+export function formatOfPath(path: string): ExportOptions["format"] | undefined {
+  return EXTENSIONS.find(([extension]) => extension.test(path))?.[1];
+}
+
+/**
+ * Returns a stored run as one file in `options.format`, whose content is produced as its `chunks` are read.
+ * Throws `InputError` at once, before any chunk, if the run has no such states, voltages or frequencies.
+ */
 export function exportRun(store: Store, run: number, options: ExportOptions): Export {
+  const warnings: string[] = [];
+  /** Passes the pieces on, and warns if together they are more than `import` takes. */
+  function* sized<Piece extends string | NamedContent>(pieces: Iterable<Piece>): Generator<Piece> {
+    let bytes = 0;
+    for (const piece of pieces) {
+      bytes += Buffer.byteLength(typeof piece === "string" ? piece : piece.content);
+      yield piece;
+    }
+    if (bytes <= LIMITS.fileBytes) return;
+    warnings.push(
+      `The export holds ${Math.ceil(bytes / 2 ** 20)} MB, too much to import again: the limit is 256 MB for a file or a zip's content. ` +
+        "A folder of Touchstone files has no such limit.",
+    );
+  }
   const file = (extension: string, mediaType: string, states: number, chunks: Export["chunks"]): Export => ({
-    ...{ mediaType, states, chunks },
+    ...{ mediaType, states, chunks, warnings },
     name: `run${run}.${extension}`,
   });
   if (options.format === "archive") {
@@ -43,9 +83,17 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
   }
   const selection = select(store, run, options);
   const count = selection.indices.length;
-  if (options.format === "json") return file("json", "application/json", count, writeSweepDocument(selection.states()));
-  if (options.format === "csv") return file("csv", "text/csv", count, csvChunks(selection));
-  if (options.format === "mdif") return file("mdf", "text/plain", count, mdifChunks(selection));
+  if (options.format === "json")
+    return file(
+      "json",
+      "application/json",
+      count,
+      sized(writeSweepDocument(selection.states(), correctionOf(selection.run.provenance))),
+    );
+  if (options.format === "csv") return file("csv", "text/csv", count, sized(csvChunks(selection)));
+  if (options.format === "mdif") return file("mdf", "text/plain", count, sized(mdifChunks(selection)));
+  if (options.format === "mat") return file("mat", "application/x-matlab-data", count, writeMat(arraysOf(selection)));
+  if (options.format === "npz") return file("npz", "application/zip", count, writeNpz(arraysOf(selection)));
   const files = touchstoneFiles(selection, options.version);
   if (options.single) {
     if (count > 1) {
@@ -54,12 +102,22 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
       );
     }
     const [{ name, content }] = files;
-    return { name, mediaType: "text/plain", states: count, chunks: [content] };
+    return { name, mediaType: "text/plain", states: count, chunks: sized([String(content)]), warnings };
   }
   if (count > MAX_ZIP_ENTRIES) {
     throw new InputError(`${count} states are more than the limit of 65,535 files in a zip. Export to a folder.`);
   }
-  return file("zip", "application/zip", count, writeZip(files));
+  return file("zip", "application/zip", count, writeZip(sized(files)));
+}
+
+const OUR_START = new RegExp(
+  `^(?:! ${SIGNATURE}|${MAT_SIGNATURE}|\\{"frequencies":\\[|state,.*label,frequency_hz,|PK.{28}(?:${ARCHIVE_INDEX}|tunebench\\.npy|run\\d+_\\d+))`,
+  "s",
+);
+
+/** Whether a file that starts with this text (read as Latin-1) is one of our exports, and so may be replaced. */
+export function isEarlierExport(start: string): boolean {
+  return OUR_START.test(start);
 }
 
 /** A file per state, named by its run, index and bias. */
@@ -68,7 +126,7 @@ export function* touchstoneFiles({ run, states }: Selection, version?: 1 | 2): G
   for (const state of states()) {
     const voltages = Object.entries(state.bias).map(
       ([name, value]) =>
-        `_${name.replace(/\W/g, "_")}=${Number(value.toPrecision(6))}${run.board || isVoltageName(name) ? "V" : ""}`,
+        `_${name.replace(/\W/g, "_")}=${Number(value.toPrecision(6))}${isInVolts(run, name) ? "V" : ""}`,
     );
     const stem = `run${run.run}_${String(state.index).padStart(digits, "0")}${voltages.join("")}`.slice(0, 180);
     const content = writeTouchstone(state.network, { comments: stampComments(run, state), version });
@@ -76,14 +134,17 @@ export function* touchstoneFiles({ run, states }: Selection, version?: 1 | 2): G
   }
 }
 
-function* csvChunks({ controls, ports, states }: Selection): Generator<string> {
-  yield tidyHeader(controls, ports);
-  for (const state of states()) yield tidyRows(state, controls);
+function* csvChunks({ run, controls, ports, states }: Selection): Generator<string> {
+  const record = correctionOf(run.provenance);
+  const correction = record && describeCorrection(record);
+  yield tidyHeader(controls, ports, correction);
+  for (const state of states()) yield tidyRows(state, controls, correction);
 }
 
-function* mdifChunks({ run, states, isBiasUnique }: Selection): Generator<string> {
+function* mdifChunks({ run, states, controls, infos, indices }: Selection): Generator<string> {
   // Simulators look a block up by its variables, so no two blocks may have the same.
-  const numbered = !isBiasUnique();
+  const numbered =
+    controls.length === 0 || new Set(infos().map(({ bias }) => Object.values(bias).join())).size < indices.length;
   for (const state of states()) {
     const variables = numbered ? { state: state.index, ...state.bias } : state.bias;
     yield writeMdifBlock(state.network, variables, stampComments(run, state));

@@ -1,123 +1,180 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { posix } from "node:path";
-import { readNetworks } from "../formats/read.js";
-import { type Reading, type ReadOptions, refuse } from "../formats/source.js";
-import type { Bias } from "../model/board.js";
+import type { Bias } from "../base/bias.js";
+import { statesValue } from "../formats/text/blocks.js";
+import { type Reading, refuse } from "../formats/text/source.js";
 import { hasAntennaOn } from "../model/fitted.js";
+import type { Layout } from "../records/records.js";
 import { measuredParameters, type Network, sameFrequencies } from "../rf/network.js";
-import type { Layout } from "../run/records.js";
+import { largestMagnitude } from "../rf/passivity.js";
+import type { BiasFinder, BiasOptions } from "./bias/find.js";
+import type { ManifestEntry } from "./bias/manifest.js";
 import { dateIn } from "./dates.js";
-import { type BiasOptions, biasFinder } from "./file-bias.js";
-import type { ManifestEntry } from "./manifest.js";
+import { morePrecise, sameButForRounding } from "./rounded-frequencies.js";
 import type { Spool } from "./spool.js";
-import { readStamp } from "./stamp.js";
+import { readStamp, type Stamp } from "./stamp.js";
 
-/** What the states that could be one run share. */
+/** States with the same origin, frequencies, ports and voltage names. `groupsOf` makes one or more runs of them. */
 export interface Family {
-  readonly layout: Layout;
+  layout: Layout;
   readonly onBoard: boolean;
-  /** Of its first file. */
+  /** The comments of its first file. */
   readonly comments: readonly string[];
+  /** Set if we exported its first file. */
+  readonly stamp: Stamp | undefined;
   /** Whether its states have an order of their own, as those of one MDIF file or one exported run do. */
   readonly ordered: boolean;
   /** Whether a manifest has put its files together. */
   readonly listed: boolean;
-  /** Why its files have no bias, where their names are ambiguous. */
-  readonly doubt: string | undefined;
   readonly states: PendingState[];
 }
 
 /** A state that has been read, with its trace in the spool. */
 export interface PendingState {
   readonly file: string;
+  /** The other files that hold some of its parameters. */
+  readonly joined: readonly string[] | undefined;
   readonly bias: Bias;
+  /** Why it has no bias, where its file is ambiguous. */
+  readonly doubt: string | undefined;
   readonly label: string;
   readonly at: string | undefined;
   readonly order: number;
+  /** Its largest |S|. */
+  readonly largest: number;
   readonly digest: string;
   readonly ticket: number;
 }
 
-/** Reads files one at a time, and sorts their states into families. */
+/** A file whose networks are being added. */
+interface Origin {
+  readonly file: string;
+  readonly joined?: readonly string[];
+  readonly entry: ManifestEntry | undefined;
+  warn(message: string): void;
+}
+
+interface Described {
+  readonly sweep: string;
+  readonly stacked: boolean;
+  readonly shared: Omit<Family, "states">;
+  readonly state: PendingState;
+}
+
+/** Takes the networks of one file at a time, and sorts them into families. */
 export class Gatherer {
-  readonly families = new Map<string, Family>();
-  private readonly layouts = new Map<string, { id: number; layout: Layout }[]>();
-  private readonly findBias: ReturnType<typeof biasFinder>;
-  private readonly options: BiasOptions & ReadOptions;
+  private readonly byKey = new Map<string, Family[]>();
+  private readonly layouts = new Map<string, Layout[]>();
+  private readonly sweptFolders = new Set<string>();
+  private readonly finder: BiasFinder;
+  private readonly options: BiasOptions;
   private readonly spool: Spool;
 
-  constructor(options: BiasOptions & ReadOptions, spool: Spool) {
+  constructor(finder: BiasFinder, options: BiasOptions, spool: Spool) {
+    this.finder = finder;
     this.options = options;
     this.spool = spool;
-    this.findBias = biasFinder(options);
   }
 
-  /** Adds all of the file's states, or throws and adds none. */
-  add(file: string, bytes: Uint8Array, entry: ManifestEntry | undefined, warn: (message: string) => void): void {
-    const found: ReturnType<Gatherer["describe"]>[] = [];
-    for (const reading of readNetworks(bytes, file, { ...this.options, warn })) {
-      found.push(this.describe(file, reading, entry, warn, found.at(-1)?.state.at));
+  families(): Family[] {
+    return [...this.byKey.values()].flat();
+  }
+
+  /** Whether this folder holds a sweep of a file per state, or any sweep of the board. */
+  hasSweepIn(folder: string): boolean {
+    return this.sweptFolders.has(folder);
+  }
+
+  /** Adds all of a file's states, or throws and adds none. */
+  add(origin: Origin, readings: Iterable<Reading>): void {
+    const found: Described[] = [];
+    for (const reading of readings) found.push(this.describe(origin, reading, found.at(-1)?.state.at));
+    const several = found.length > 1;
+    const labels = several ? blockLabels(found) : [];
+    for (const [index, { sweep, shared, state }] of found.entries()) {
+      const { z0, parameters } = shared.layout;
+      const names = Object.keys(state.bias);
+      const key = [several ? origin.file : sweep, z0, parameters, names.toSorted()].join("\n");
+      const family = this.familyOf(key, { ...shared, ordered: shared.ordered || several }, origin);
+      family.states.push(several ? { ...state, order: index, label: state.label || labels[index] } : state);
+      const isSweep = names.length > 0 && family.states.length > 1 && (!several || family.onBoard);
+      if (isSweep) this.sweptFolders.add(posix.dirname(origin.file));
     }
-    for (const [index, { origin, kind, shared, state }] of found.entries()) {
-      const several = found.length > 1;
-      const key = `${several ? file : origin}\n${kind}`;
-      const family = this.families.get(key) ?? { ...shared, ordered: shared.ordered || several, states: [] };
-      family.states.push(several ? { ...state, order: index } : state);
-      this.families.set(key, family);
+  }
+
+  private familyOf(key: string, shared: Described["shared"], { warn }: Origin): Family {
+    const alike = this.byKey.get(key) ?? [];
+    this.byKey.set(key, alike);
+    const { frequencies } = shared.layout;
+    const same = alike.find(({ layout }) => layout.frequencies === frequencies);
+    if (same) return same;
+    const rounded = alike.find(({ layout }) => sameButForRounding(layout.frequencies, frequencies));
+    if (rounded) {
+      rounded.layout = { ...rounded.layout, frequencies: morePrecise(rounded.layout.frequencies, frequencies) };
+      return rounded;
     }
+    if (alike.length > 0) warn(`its frequencies are not those of ${alike[0].states[0].file}, so it is another run.`);
+    alike.push({ ...shared, states: [] });
+    return alike[alike.length - 1];
   }
 
   private describe(
-    file: string,
+    { file, joined, entry, warn }: Origin,
     reading: Reading,
-    entry: ManifestEntry | undefined,
-    warn: (message: string) => void,
     earlierDate: string | undefined,
-  ): { origin: string; kind: string; shared: Omit<Family, "states">; state: PendingState } {
+  ): Described {
     const { network, comments } = reading;
     const { board } = this.options;
     const stamp = readStamp(comments);
-    const { bias, others, stem, doubt } = this.findBias({ file, reading, stamp, entry, warn });
+    const { bias, others, stem, doubt } = this.finder.find({ file, reading, stamp, entry, warn });
     const names = Object.keys(bias);
     const onBoard = board !== undefined && names.length === board.controls.length;
     const ports = network.z0.length;
     if (onBoard && ports !== board.ports.length && !hasAntennaOn(board, ports)) {
       refuse({ file }, null, `it has ${ports} ports, and board ${board.name} has ${board.ports.length}.`);
     }
-    if (board && !onBoard) warn("no bias was found, so it is stored without the board. See --pattern and --bias.");
     if (!board && stamp?.board) warn(`it was measured on board ${stamp.board}; give --board to compare or fit it.`);
-    const { id, layout } = this.layoutOf(network);
     const sweep =
       stem?.replace(/(?<=^|\/)[^/]*$/, (name) => name.replace(/\d+/g, "#").toLowerCase()) ?? posix.dirname(file);
     const alone = names.length === 0 && !doubt && !stamp;
+    const layout = this.layoutOf(network);
     return {
-      origin: alone ? file : (entry?.manifest ?? (stamp ? `${posix.dirname(file)}\n${stamp.uuid}` : sweep)),
-      kind: `${id}\n${names.toSorted().join()}`,
-      shared: { layout, onBoard, comments, doubt, ordered: stamp !== undefined, listed: entry !== undefined },
+      sweep: alone ? file : (entry?.manifest ?? (stamp ? `${posix.dirname(file)}\n${stamp.uuid}` : sweep)),
+      stacked: reading.block !== undefined,
+      shared: { layout, onBoard, comments, stamp, ordered: stamp !== undefined, listed: entry !== undefined },
       state: {
         file,
+        joined,
         bias,
+        doubt,
         label: entry?.label || stamp?.label || [others, reading.label].filter(Boolean).join(", "),
         at: stamp?.at ?? dateIn(comments) ?? earlierDate,
         order: stamp?.index ?? 0,
-        digest: createHash("sha256").update(network.s).digest().toString("latin1", 0, 16),
+        largest: largestMagnitude(network),
+        digest: hash("sha256", network.s, "binary").slice(0, 16),
         ticket: this.spool.put(network.s),
       },
     };
   }
 
   /** One object for all files with the same ports, parameters and frequencies. */
-  private layoutOf(network: Network): { id: string; layout: Layout } {
+  private layoutOf(network: Network): Layout {
     const { frequencies, z0 } = network;
     const parameters = measuredParameters(network);
     const key = [frequencies.length, Math.fround(frequencies[0]), z0, parameters].join(" ");
     const alike = this.layouts.get(key) ?? [];
     this.layouts.set(key, alike);
-    let found = alike.find(({ layout }) => sameFrequencies(layout.frequencies, frequencies));
-    if (!found) {
-      found = { id: alike.length, layout: { frequencies, z0, parameters } };
-      alike.push(found);
-    }
-    return { id: `${key} ${found.id}`, layout: found.layout };
+    const known = alike.find((layout) => sameFrequencies(layout.frequencies, frequencies));
+    return known ?? alike[alike.push({ frequencies, z0, parameters }) - 1];
   }
+}
+
+/** Where the bias does not tell a file's blocks apart, the comments that differ between them do: "Cj = 1 pF". */
+function blockLabels(found: readonly Described[]): string[] {
+  const distinct = new Set(found.map(({ state }) => Object.values(state.bias).join())).size === found.length;
+  const isOwn = (comment: string, at: number): boolean =>
+    statesValue(comment) && !found[at === 0 ? 1 : at - 1].shared.comments.includes(comment);
+  return found.map(({ shared: { comments, stamp }, stacked }, at) =>
+    distinct || stamp || !stacked ? "" : (comments.findLast((comment) => isOwn(comment, at)) ?? ""),
+  );
 }

@@ -1,45 +1,53 @@
 import { createHash } from "node:crypto";
-import { posix } from "node:path";
-import { groupBy } from "../group-by.js";
-import type { Board } from "../model/board.js";
+import { groupBy } from "../base/group-by.js";
+import type { Board } from "../board/board.js";
 import type { Family, PendingState } from "./gather.js";
-import { nameReader, withoutExtension } from "./name-bias.js";
 
-/** A run to be. */
+/** The states that will be stored as one run. */
 export interface Group extends Family {
-  /** Follows from the data, so the same measurements get the same one whatever their files are called. */
+  /** A hash of the data, so that measurements imported twice are recognised whatever their files are called. */
   readonly uuid: string;
   readonly title: string;
   readonly board: Board | null;
 }
 
-export function groupsOf(family: Family, board: Board | undefined): Group[] {
+/** `stemOf` gives a file's name without its voltages. */
+export function groupsOf(family: Family, board: Board | undefined, stemOf: (file: string) => string): Group[] {
   const names = Object.keys(family.states[0].bias);
   const byBias = (a: PendingState, b: PendingState): number => {
     const differing = names.find((name) => a.bias[name] !== b.bias[name]);
     return differing ? a.bias[differing] - b.bias[differing] : a.file.localeCompare(b.file, "en", { numeric: true });
   };
-  const sweeps = family.ordered || family.listed ? [family.states] : splitRepeats(family.states, board?.controls ?? []);
+  const sweeps = family.ordered || family.listed ? [family.states] : splitRepeats(family.states, stemOf);
   const on = family.onBoard && board ? board : null;
   return sweeps.map((states) => {
     states.sort(family.ordered ? (a, b) => a.order - b.order : byBias);
-    return { ...family, states, board: on, title: titleOf(states), uuid: uuidOf({ ...family, states }, on) };
+    return groupOn({ ...family, states }, on);
   });
+}
+
+export function groupOn(family: Family, board: Board | null): Group {
+  const states = family.states.map((state) =>
+    !board || family.onBoard
+      ? state
+      : { ...state, bias: Object.fromEntries(board.controls.map((control) => [control, state.bias[control]])) },
+  );
+  return { ...family, states, board, title: titleOf(states), uuid: uuidOf({ ...family, states }, board) };
 }
 
 /**
  * A bias that comes twice suggests several sweeps in one folder, such as dev1 and dev2. They are told apart by what
  * else their names hold, leaving out clock times and any number that only counts the files.
  */
-function splitRepeats(states: PendingState[], controls: readonly string[]): PendingState[][] {
+function splitRepeats(states: PendingState[], stemOf: (file: string) => string): PendingState[][] {
   const biases = new Set(states.map(({ bias }) => Object.values(bias).join())).size;
   if (biases === states.length) return [states];
-  // Where nothing was swept, the files only share a supply voltage.
+  // If all files have the same voltage, it is a supply voltage and the files are separate devices.
   if (biases === 1) return states.map((state) => [state]);
-  const read = nameReader(controls);
   const fields = states.map(({ file, bias }) => {
-    const { stem } = read(withoutExtension(posix.basename(file)));
-    const parts = stem.replace(/\d\d[-_.:h]\d\d[-_.:m]\d\d(?![\d])|(?<!\d)\d{6}(?!\d)/g, "").split(/(\d+(?:[.p]\d+)?)/);
+    const parts = stemOf(file)
+      .replace(/\d\d[-_.:h]\d\d[-_.:m]\d\d(?![\d])|(?<!\d)\d{6}(?!\d)/g, "")
+      .split(/(\d+(?:[.p]\d+)?)/);
     return { parts, biasKey: Object.values(bias).join() };
   });
   const shapes = groupBy(states.keys(), (index) => fields[index].parts.filter((_, at) => at % 2 === 0).join("#"));
@@ -73,6 +81,7 @@ function titleOf(states: readonly PendingState[]): string {
     .join("/");
 }
 
+/** Changing what goes into this hash would make every import of the same files a second run. */
 function uuidOf({ layout, states }: Family, board: Board | null): string {
   const hash = createHash("sha256");
   hash.update(JSON.stringify([board?.name, board?.parts, layout.z0])).update(layout.frequencies);

@@ -1,17 +1,24 @@
 import { posix } from "node:path";
+import { groupBy } from "../base/group-by.js";
+import type { Board } from "../board/board.js";
 import { detectFormat } from "../formats/detect.js";
-import { type ReadOptions, refuse } from "../formats/source.js";
-import { decodeText, narrowBytes } from "../formats/text.js";
-import { isZip, zipEntries } from "../formats/unzip.js";
-import type { Store } from "../run/store.js";
+import { readNetworks } from "../formats/read.js";
+import { type ReadOptions, refuse } from "../formats/text/source.js";
+import { decodeText, narrowBytes } from "../formats/text/text.js";
+import { isZip, zipEntries } from "../formats/zip/read.js";
+import type { Store } from "../records/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
 import type { mergeArchive } from "./archive-merge.js";
-import { type BiasOptions, PATTERN_ADVICE } from "./file-bias.js";
+import { BiasFinder, type BiasOptions } from "./bias/find.js";
+import { entryMatcher, type ManifestEntry, parseManifest } from "./bias/manifest.js";
+import { boardFileFor } from "./found-board.js";
 import { Gatherer } from "./gather.js";
-import { groupsOf } from "./group.js";
-import { entryMatcher, type ManifestEntry, parseManifest } from "./manifest.js";
+import { groupOn } from "./group.js";
+import { parameterSets, readParameterSet } from "./one-parameter-files.js";
 import { type Refusal, Report } from "./report.js";
+import { reviewedGroups } from "./review.js";
 import { memorySpool, type Spool } from "./spool.js";
+import { standardsAmong } from "./standards.js";
 import { describeGroup, type ImportedRun, type Labels, storeGroups } from "./store-groups.js";
 
 export interface ImportFile {
@@ -32,13 +39,15 @@ export interface ImportOptions extends BiasOptions, ReadOptions, Labels {
   readonly spool?: Spool;
   /** Finds a file that a manifest lists and that was not given. */
   readonly find?: (path: string) => ImportFile | undefined;
+  /** Is given a board file with the controls that were found, and returns that board. The sweeps are stored on it. */
+  readonly adoptBoard?: (text: string) => Board;
 }
 
 export interface ImportResult {
   /** New runs, and those that already held the same measurements. */
   readonly runs: number[];
   readonly refused: Refusal[];
-  /** Files in folders that are no measurements. */
+  /** Files in folders that are no measurements, and the standards and references that lie beside a sweep. */
   readonly skipped: string[];
   readonly warnings: string[];
   readonly groups: ImportedRun[];
@@ -46,38 +55,40 @@ export interface ImportResult {
 
 const MEASUREMENT = /\.(?:[syzhg]\d+p|snp|mdi?f|citi?|cti|zip|tunebench)$/i;
 const NEVER_MEASUREMENT =
-  /\.(?:png|jpe?g|bmp|gif|svg|pdf|docx?|xlsx?|pptx?|od[tsp]|html?|md|py|m|ya?ml|exe|db(?:-\w+)?)$/i;
+  /\.(?:png|jpe?g|bmp|gif|svg|pdf|docx?|xlsx?|pptx?|od[tsp]|html?|md|py|m|mat|np[yz]|ya?ml|exe|db(?:-\w+)?)$/i;
 
 interface Job {
   readonly store: Store;
   readonly options: ImportOptions;
+  readonly finder: BiasFinder;
   readonly gatherer: Gatherer;
+  /** The names of the files in each folder that may be measurements. */
+  readonly folders: Map<string, readonly string[]>;
   readonly report: Report;
   readonly merge: typeof mergeArchive | undefined;
   readonly merged: ImportedRun[];
 }
 
-/** The work of `importFiles`. `merge` comes from outside, as the schemas that check archives are slow to load. */
+/** Does the work of `importFiles`. `merge` is passed in so that the command can skip loading it. */
 export function runImport(
   store: Store,
   files: readonly ImportFile[],
   options: ImportOptions,
   merge?: typeof mergeArchive,
 ): ImportResult {
-  const { spool = memorySpool(), board, dryRun } = options;
+  const { spool = memorySpool(), dryRun, adoptBoard } = options;
   const report = new Report();
-  const job: Job = { store, options, report, gatherer: new Gatherer(options, spool), merge, merged: [] };
+  const folders: Job["folders"] = new Map();
+  const finder = new BiasFinder(options, (file) => folders.get(posix.dirname(file)) ?? []);
+  const gatherer = new Gatherer(finder, options, spool);
+  const job: Job = { store, options, report, finder, gatherer, folders, merge, merged: [] };
   readAll(job, files, false);
-  const groups = [...job.gatherer.families.values()].flatMap((family) => {
-    const { doubt, states } = family;
-    if (!doubt) return groupsOf(family, board);
-    // One file loses little by having no bias; a sweep would fall apart into single states.
-    for (const { file } of states) {
-      if (states.length > 1) report.refused.push({ file, reason: `${file}: ${doubt}. ${PATTERN_ADVICE}.` });
-      else report.warn(file, `${doubt}, so it is stored without a bias. ${PATTERN_ADVICE}.`);
-    }
-    return states.length > 1 ? [] : groupsOf(family, board);
-  });
+  let groups = reviewedGroups(job);
+  if (adoptBoard && (groups.length > 0 || report.refused.length === 0)) {
+    const { text, sweeps } = boardFileFor(groups);
+    const board = adoptBoard(text);
+    groups = groups.map((group) => (sweeps.includes(group) ? groupOn(group, board) : group));
+  }
   const imported = dryRun
     ? groups.map((group) => describeGroup(store, group))
     : storeGroups(store, groups, { ...options, spool, warningsFor: (about) => report.warnings(about) });
@@ -87,26 +98,47 @@ export function runImport(
 }
 
 function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void {
+  const { options, report, finder, gatherer } = job;
   const files = new Map<string, ImportFile>();
   for (const file of given) if (!(file.incidental && isClutter(file.name))) files.set(file.name, file);
   const { entries, unreadable } = takeManifests(job, files, zipped);
-  for (const file of files.values()) {
+  const names = [...files.keys()].filter((name) => !NEVER_MEASUREMENT.test(name));
+  for (const [folder, inside] of groupBy(names, posix.dirname)) job.folders.set(folder, inside);
+  const sets = parameterSets(options.columns ? [] : files.values());
+
+  const readOne = (file: ImportFile, warn: (message: string) => void, besideSweep: boolean): void => {
     const { name } = file;
     const entry = entries.get(name);
     const optional = file.incidental && !entry && !MEASUREMENT.test(name);
-    job.report.attempt(name, (warn) => {
-      if (optional && NEVER_MEASUREMENT.test(name)) return void job.report.skipped.push(name);
-      const bytes = file.read();
-      const explained = optional && job.options.optionLine !== undefined && isBareTable(bytes);
-      if (optional && !explained && !isMeasurement(bytes, name)) job.report.skipped.push(name);
-      else if (isZip(bytes)) readZip(job, name, bytes, zipped, warn);
-      else {
-        const manifest = unreadable.find((each) => posix.dirname(each) === posix.dirname(name));
-        if (manifest) refuse({ file: name }, null, `its bias is unknown until ${manifest} is mended.`);
-        job.gatherer.add(name, bytes, entry, warn);
-      }
-    });
+    if (optional && NEVER_MEASUREMENT.test(name)) return void report.skipped.push(name);
+    const bytes = file.read();
+    const explained = optional && options.optionLine !== undefined && isBareTable(bytes);
+    if (optional && !explained && !isMeasurement(bytes, name)) return void report.skipped.push(name);
+    if (isZip(bytes)) return void readZip(job, name, bytes, zipped, warn);
+    if (besideSweep) return void report.setAside(name);
+    const manifest = unreadable.find((each) => posix.dirname(each) === posix.dirname(name));
+    if (manifest) refuse({ file: name }, null, `its bias is unknown until ${manifest} is mended.`);
+    const set = sets.get(file);
+    if (!set) gatherer.add({ file: name, entry, warn }, readNetworks(bytes, name, { ...options, warn }));
+    else if (set[0] === file) {
+      const joined = set.slice(1).map((each) => each.name);
+      gatherer.add({ file: name, joined, entry, warn }, readParameterSet(set, options, warn));
+    }
+  };
+
+  // Standards are read last, when it is known whether their folder holds a sweep.
+  const standards = standardsAmong(names, (name) => finder.inName(name).voltages.length > 0);
+  const last: ImportFile[] = [];
+  for (const file of files.values()) {
+    const { name } = file;
+    if (!entries.has(name) && (standards.has(name) || finder.isOutsidePattern(name))) last.push(file);
+    else report.attempt(name, (warn) => readOne(file, warn, false));
   }
+  const beside = last.map(({ name }) => {
+    const folder = posix.dirname(name);
+    return gatherer.hasSweepIn(folder) || (standards.has(name) && gatherer.hasSweepIn(posix.dirname(folder)));
+  });
+  for (const [at, file] of last.entries()) report.attempt(file.name, (warn) => readOne(file, warn, beside[at]));
 }
 
 function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, warn: (message: string) => void): void {
@@ -119,6 +151,9 @@ function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, war
     if (!job.merge) refuse({ file }, null, "it is a run archive. Rename it to end in .tunebench.");
     job.merged.push(...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn }));
     return;
+  }
+  if (entries.some(({ path }) => path.endsWith(".npy"))) {
+    refuse({ file }, null, "NumPy's files are written, but not read. Export the run as Touchstone or as an archive.");
   }
   if (entries.length === 0) refuse({ file }, null, "the zip archive is empty.");
   const files = entries.map(({ path, read }) => ({ name: `${file}${posix.join("/", path)}`, incidental: true, read }));
@@ -136,7 +171,7 @@ function takeManifests(
   const listed: ManifestEntry[][] = [];
   const unreadable: string[] = [];
   const parse = (bytes: Uint8Array, name: string): ManifestEntry[] | null =>
-    parseManifest(bytes, name, options.board?.controls ?? []) ?? null;
+    parseManifest(bytes, name, [...(options.board?.controls ?? []), ...Object.keys(options.rename ?? {})]) ?? null;
   for (const file of files.values()) {
     const { name, manifest } = file;
     if (manifest) {
@@ -181,7 +216,7 @@ function isBareTable(bytes: Uint8Array): boolean {
   return /^\s*(?:[+-]?\.?\d[\d.e+-]*[\s,;]+){3}/i.test(decodeText(bytes.subarray(0, 400)));
 }
 
-/** What file managers leave behind. */
+/** Whether a file is one of the hidden ones that operating systems and office programs leave in folders. */
 function isClutter(name: string): boolean {
-  return /(?:^|\/)(?:\.[^/]*|Thumbs\.db|desktop\.ini|~\$[^/]*)$|(?:^|\/)__MACOSX\//i.test(name);
+  return /(?:^|\/)(?:\.(?!\d)[^/]*|Thumbs\.db|desktop\.ini|~\$[^/]*)$|(?:^|\/)__MACOSX\//i.test(name);
 }

@@ -1,10 +1,13 @@
-import type { Store } from "../run/store.js";
+import type { Store } from "../records/store.js";
 import { mergeArchive } from "./archive-merge.js";
 import { type ImportFile, type ImportOptions, type ImportResult, runImport } from "./import-job.js";
 
 export type { ImportResult };
 
-/** Imports measurement files, manifests, zip archives and run archives. A bad file is refused, and the rest go on. */
+/**
+ * Stores measurement files, manifests, zip archives and run archives as runs, and returns what became of each file.
+ * A bad file is listed in `refused` and the rest are imported. Throws `InputError` only for bad `options`.
+ */
 export function importFiles(store: Store, files: readonly ImportFile[], options: ImportOptions = {}): ImportResult {
   return runImport(store, files, options, mergeArchive);
 }

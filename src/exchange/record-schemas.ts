@@ -1,8 +1,10 @@
 import { z } from "zod";
-import { isLegal } from "../bench/limits.js";
-import { LIMITS } from "../limits.js";
-import { type Board, varactorsOf } from "../model/board.js";
-import type { FittedModel } from "../model/fitted.js";
+import { LIMITS } from "../base/size-limits.js";
+import type { Board } from "../board/board.js";
+import { isLegal } from "../board/limits.js";
+import { tunablesOf } from "../board/tunables.js";
+import { bits } from "../board/value-schemas.js";
+import { type FittedModel, isConsistent } from "../model/fitted.js";
 import type { Calibration } from "../rf/correction/calibration.js";
 import { type LookupTable, OBJECTIVES } from "../tuning/table.js";
 
@@ -37,6 +39,13 @@ const bands = z.array(z.looseObject({ name: z.string(), ranges: z.array(range) }
 
 const ends = { name: z.string(), nodes: z.tuple([z.string(), z.string()]) };
 const optional = z.number().optional();
+const approach = z.enum(["below", "above"]).optional();
+const numbers = z.array(z.number());
+const voltageRange = z.looseObject({ minVolts: z.number(), maxVolts: z.number() });
+const declared = voltageRange.extend({
+  ...{ plus: z.string(), minus: z.string().nullable() },
+  ...{ bits: bits.optional(), rest: z.int().nonnegative().optional(), approach },
+});
 const part = z.discriminatedUnion("kind", [
   z.looseObject({ ...ends, kind: z.literal("resistor"), ohms: z.number() }),
   z.looseObject({ ...ends, kind: z.literal("inductor"), henries: z.number(), q: optional, srfHz: optional }),
@@ -48,13 +57,25 @@ const part = z.discriminatedUnion("kind", [
     law: z.union([
       z.looseObject({ cjo: z.number(), vj: z.number(), m: z.number(), cp: z.number() }),
       z.looseObject({ volts: z.array(z.number()).min(2), farads: z.array(positive).min(2) }),
+      z.looseObject({ c0: positive, um: positive }),
+      z.looseObject({ c0: positive, pullIn: positive, cp: z.number() }),
     ]),
     seriesOhms: z.number(),
     seriesHenries: z.number(),
     cathode: z.string().nullable(),
     anode: z.string().nullable(),
+    minVolts: z.number().nonpositive().optional(),
     maxVolts: positive,
+    approach,
   }),
+  z.looseObject({
+    ...{ ...ends, kind: z.literal("bank"), control: z.string(), bits, rest: z.int().nonnegative() },
+    ...{ baseFarads: z.number(), stepFarads: z.number(), switchOhms: z.number() },
+    ...{ seriesOhms: z.number(), seriesHenries: z.number() },
+  }),
+  z
+    .looseObject({ ...ends, kind: z.literal("network"), file: z.string(), frequencies: numbers.min(1), s: numbers })
+    .refine((each) => each.s.length === 8 * each.frequencies.length, "its trace has the wrong size"),
 ]);
 
 export const board: z.ZodType<Board> = z
@@ -68,12 +89,13 @@ export const board: z.ZodType<Board> = z
     startHz: positive,
     stopHz: positive,
     bands,
+    declared: z.array(declared).max(100).optional(),
   })
-  .refine((each) => varactorsOf(each).length <= LIMITS.varactors, "it has more than the limit of 6 varactors")
+  .refine((each) => tunablesOf(each).length <= LIMITS.varactors, "it has more than the limit of 6 varactors")
   .refine(
     (each) =>
-      varactorsOf(each).every(({ cathode, anode }) =>
-        [cathode, anode].every((side) => side === null || each.controls.includes(side)),
+      [...tunablesOf(each), ...(each.declared ?? [])].every(({ plus, minus }) =>
+        [plus, minus].every((side) => side === null || each.controls.includes(side)),
       ),
     "a varactor is on a voltage that the board does not have",
   );
@@ -84,11 +106,23 @@ const curve = z
     volts: z.array(z.number()).min(1),
     farads: z.array(z.number()),
     ohms: z.array(z.number()),
+    branches: z.array(z.looseObject({ farads: z.number(), ohms: z.number() })).optional(),
+    tunable: z.int().optional(),
   })
   .refine(
     ({ volts, farads, ohms }) => farads.length === volts.length && ohms.length === volts.length,
     "its lists differ in length",
   );
+
+const spans = z.array(voltageRange.extend({ kneeVolts: anyNumber.optional(), bits: bits.optional() }));
+const splineAxis = z.looseObject({ degree: z.int().min(0).max(3), knots: numbers.min(2) });
+const interpolant = z.looseObject({
+  basis: z.union([
+    z.looseObject({ kind: z.literal("spline"), spans, axes: z.array(splineAxis) }),
+    z.looseObject({ kind: z.enum(["gaussian", "matern"]), spans, widths: numbers, centres: z.array(numbers) }),
+  ]),
+  weights: floats,
+});
 
 const fittedValue = z.looseObject({
   ...{ name: z.string(), unit: z.string(), confoundedWith: strings },
@@ -97,24 +131,21 @@ const fittedValue = z.looseObject({
 
 export const model: z.ZodType<FittedModel> = z
   .looseObject({
-    kind: z.enum(["embedding", "circuit"]),
+    kind: z.enum(["embedding", "circuit", "interpolant"]),
     board,
     frequencies,
     z0: references,
     parameters: strings,
     curves: z.array(curve),
     coefficients: floats,
+    interpolants: z.array(interpolant).optional(),
+    ranges: z.array(voltageRange).optional(),
     report: z.looseObject({
       ...{ states: z.int(), residualDb: anyNumber, crossValidatedDb: anyNumber },
       ...{ outliers: z.array(z.int()), warnings: strings, values: z.array(fittedValue) },
     }),
   })
-  .refine(
-    (each) =>
-      each.curves.length === varactorsOf(each.board).length &&
-      each.coefficients.length === 2 ** each.curves.length * each.frequencies.length * 2 * (each.z0.length ** 2 + 1),
-    "its coefficients do not fit its board and frequencies",
-  );
+  .refine(isConsistent, "its coefficients do not fit its board and frequencies");
 
 const performance = {
   gainDb: anyNumber.nullable(),

@@ -1,11 +1,13 @@
-import { InputError } from "../errors.js";
-import { type Bias, formatBias } from "../model/board.js";
+import { matcherOf, namesOf } from "../analysis/where.js";
+import type { Bias } from "../base/bias.js";
+import { InputError } from "../base/errors.js";
+import { suggest } from "../base/suggest.js";
+import { formatQuantity } from "../base/units.js";
+import { formatBias } from "../board/board.js";
+import type { Run, State, StateInfo } from "../records/records.js";
+import type { Store } from "../records/store.js";
 import { renormalise } from "../rf/conversions.js";
 import { pointsWithin, selectPoints } from "../rf/network.js";
-import type { Run, State } from "../run/records.js";
-import type { Store } from "../run/store.js";
-import { suggest } from "../suggest.js";
-import { formatQuantity } from "../units.js";
 
 export interface Choice {
   /** Indices, from 0. */
@@ -25,11 +27,9 @@ export interface Selection {
   readonly ports: number;
   /** Reads them one at a time. */
   states(): Iterable<State>;
-  isBiasUnique(): boolean;
+  /** The chosen states without their traces. */
+  infos(): StateInfo[];
 }
-
-/** Voltages are typed to the millivolt at best. A swept capacitance is far smaller, and must agree to 1 %. */
-const SAME_VOLTS = 0.000_501;
 
 /** The chosen part of a run. A choice that cannot be met is refused here. */
 export function select(store: Store, id: number, { states, where, fromHz, toHz, z0 }: Choice): Selection {
@@ -52,28 +52,26 @@ export function select(store: Store, id: number, { states, where, fromHz, toHz, 
   };
   const controls = Object.keys(read(0).bias);
   const listed = states ? [...new Set(states)] : Array.from({ length: run.states }, (_, index) => index);
-  const indices = where ? atVoltages(store, id, listed, where, controls) : listed;
-  if (indices.length === 0) throw new InputError(`No chosen state of run ${id} is at ${formatBias(where ?? {})}.`);
+  const indices = where ? atVoltages(store, run, listed, where) : listed;
+  if (indices.length === 0)
+    throw new InputError(`No chosen state of run ${id} is at ${formatBias(where ?? {}, run.board)}.`);
   return {
     ...{ run, indices, controls, ports: layout.z0.length },
     *states() {
       for (const index of indices) yield read(index);
     },
-    isBiasUnique() {
-      const infos = store.stateInfos(id);
-      const distinct = new Set(indices.map((index) => Object.values(infos[index].bias).join()));
-      return controls.length > 0 && distinct.size === indices.length;
+    infos() {
+      const all = store.stateInfos(id);
+      return indices.map((index) => all[index]);
     },
   };
 }
 
-function atVoltages(store: Store, id: number, indices: number[], where: Bias, controls: string[]): number[] {
-  const unknown = Object.keys(where).find((name) => !controls.includes(name));
-  if (unknown !== undefined)
-    throw new InputError(`Run ${id} has no voltage "${unknown}". ${suggest(unknown, controls)}`);
-  const infos = store.stateInfos(id);
-  const near = (a: number, b: number): boolean => Math.abs(a - b) <= Math.min(SAME_VOLTS, 0.01 * Math.abs(b));
-  return indices.filter((index) =>
-    Object.entries(where).every(([name, volts]) => near(infos[index].bias[name], volts)),
-  );
+function atVoltages(store: Store, { run, board }: Run, indices: number[], where: Bias): number[] {
+  const infos = store.stateInfos(run);
+  const names = namesOf(board, infos[0].bias);
+  const unknown = Object.keys(where).find((name) => !names.includes(name));
+  if (unknown !== undefined) throw new InputError(`Run ${run} has no voltage "${unknown}". ${suggest(unknown, names)}`);
+  const matches = matcherOf(board, where);
+  return indices.filter((index) => matches(infos[index].bias));
 }

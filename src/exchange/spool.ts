@@ -1,6 +1,6 @@
 /** Holds traces between reading files and storing them, as a run's order is known only when all are read. */
 export interface Spool {
-  /** Gives a ticket. */
+  /** Keeps a trace, and returns the ticket with which `get` finds it. */
   put(values: Float64Array): number;
   /** The result may be overwritten by the next call. */
   get(ticket: number, length: number): Float64Array;

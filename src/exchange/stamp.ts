@@ -1,9 +1,14 @@
-import { exactText } from "../formats/decimal.js";
-import { fromAscii } from "../formats/text.js";
-import type { Bias } from "../model/board.js";
-import type { Run, StateInfo } from "../run/records.js";
+import type { Bias } from "../base/bias.js";
+import { isVoltageName } from "../base/voltage-name.js";
+import { isCode } from "../board/controls.js";
+import { exactText } from "../formats/text/decimal.js";
+import { CORRECTION_RECORD } from "../formats/text/source.js";
+import { fromAscii } from "../formats/text/text.js";
+import { correctionOf, describeCorrection } from "../records/correction.js";
+import type { Run, StateInfo } from "../records/records.js";
+import type { CorrectionRecord } from "../records/setup.js";
 
-// The comments by which an exported state says what it is, and by which import knows it again.
+// The stamp is the block of comments above each exported state. Import reads the bias, order and label back from it.
 
 export const SIGNATURE = "Exported by tunebench";
 
@@ -13,19 +18,22 @@ export interface Stamp {
   readonly bias: Bias;
   readonly label: string;
   readonly board: string | undefined;
+  readonly serial: string | undefined;
+  readonly operator: string | undefined;
   readonly at: string | undefined;
 }
 
-/** Whether a variable's name is that of a voltage, as Vg and U_DC1 are and Cm is not. */
-export function isVoltageName(name: string): boolean {
-  return /^[uv](?!ia|er|ar|al|nit|se)|bias|volt|tun(?:e|ing)$/i.test(name);
+/** Whether a run's control is a voltage, and not a code or another swept quantity. */
+export function isInVolts({ board }: Run, control: string): boolean {
+  return board ? !isCode(board, control) : isVoltageName(control);
 }
 
 export function stampComments(run: Run, state: StateInfo): string[] {
   const { provenance } = run;
+  const correction = correctionOf(provenance);
   const listed = (bias: Bias): string =>
     Object.entries(bias)
-      .map(([name, volts]) => `${name} ${volts} V`)
+      .map(([name, volts]) => `${name} ${volts}${isInVolts(run, name) ? " V" : ""}`)
       .join(", ");
   const facts: [string, string | null | undefined][] = [
     ["Run", `${run.run} (${run.uuid})`],
@@ -40,13 +48,17 @@ export function stampComments(run: Run, state: StateInfo): string[] {
     ["Tags", run.tags.join(", ")],
     ["Notes", run.notes.slice(0, 500)],
     ...(provenance.instruments ?? []).slice(0, 20).map(({ identity }): [string, string] => ["Instrument", identity]),
+    ["Correction", correction && describeCorrection(correction)],
+    [CORRECTION_RECORD, correction && JSON.stringify(correction)],
     ["Correction in the analyser", provenance.setup?.correction],
     ["Correction on the host", provenance.calibration],
     ["Set on the sources", listed(state.set) === listed(state.bias) ? "" : listed(state.set)],
     ["Read back", listed(state.measured)],
   ];
   const voltages = Object.entries(state.bias).map(([name, value]) =>
-    run.board || isVoltageName(name) ? `${name} = ${exactText(value)} V` : `VAR ${name} = ${exactText(value)}`,
+    isInVolts(run, name)
+      ? `${name} = ${exactText(value)} V`
+      : `${run.board ? "" : "VAR "}${name} = ${exactText(value)}`,
   );
   return [SIGNATURE, ...voltages, ...facts.flatMap(([name, value]) => (value ? `${name}: ${value}` : []))];
 }
@@ -68,6 +80,22 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
     bias,
     label: fromAscii(fact("Label") ?? ""),
     board: fact("Board"),
+    serial: fromAscii(fact("Serial") ?? "") || undefined,
+    operator: fromAscii(fact("Operator") ?? "") || undefined,
     at: Number.isNaN(at.getTime()) ? undefined : at.toISOString(),
   };
+}
+
+/** How an exported run was corrected. A record that was edited or cut short counts as none. */
+export function correctionIn(comments: readonly string[]): CorrectionRecord | undefined {
+  const text = comments.find((comment) => comment.startsWith(`${CORRECTION_RECORD}: `))?.replace(/^.*?: /, "");
+  const states = String.raw`\{(?:"\w+":"(?:on|interpolated|stretched|off|unknown)",?)+\}`;
+  const member = String.raw`"by":"(?:analyser|host)"|"(?:parameters|analyser)":${states}|"calibratedHz":\[[\d.e+]+,[\d.e+]+\]`;
+  if (!text || !new RegExp(String.raw`^\{(?:(?:${member}),?)+\}$`).test(text)) return undefined;
+  try {
+    const record: CorrectionRecord = JSON.parse(text);
+    return record.by && record.parameters ? record : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,6 +1,11 @@
-import type { Store } from "../run/store.js";
+import type { Bias } from "../base/bias.js";
+import { overallCorrection } from "../records/correction.js";
+import type { Layout, Provenance } from "../records/records.js";
+import type { CorrectionRecord } from "../records/setup.js";
+import type { Store } from "../records/store.js";
 import type { Group } from "./group.js";
 import type { Spool } from "./spool.js";
+import { correctionIn } from "./stamp.js";
 
 /** Large enough that commits cost little, and small enough that a sweep on the same database barely waits. */
 const BATCH_BYTES = 2 * 2 ** 20;
@@ -21,6 +26,8 @@ export interface ImportedRun {
   readonly startedAt: string | null;
   /** The lowest and highest value of each voltage. */
   readonly bias: Readonly<Record<string, readonly [number, number]>>;
+  /** The values that each voltage takes, rising. */
+  readonly values: Readonly<Record<string, readonly number[]>>;
   readonly files: readonly string[];
   /** Whether the database already held it. */
   readonly existing: boolean;
@@ -34,7 +41,7 @@ interface Context extends Labels {
 export function describeGroup(store: Store, group: Group): ImportedRun {
   const { uuid, title, states, board } = group;
   const run = store.find("run", uuid) ?? null;
-  const files = [...new Set(states.map(({ file }) => file))];
+  const files = [...new Set(states.flatMap(({ file, joined = [] }) => [file, ...joined]))];
   const [startedAt = null] = datesOf(group);
   const existing = run !== null && store.run(run).states >= states.length;
   return {
@@ -43,21 +50,20 @@ export function describeGroup(store: Store, group: Group): ImportedRun {
     states: states.length,
     board: board?.name ?? null,
     startedAt,
-    bias: biasRanges(states),
+    ...biasSummary(states),
     files,
     existing,
   };
 }
 
-export function biasRanges(states: readonly Pick<Group["states"][number], "bias">[]): ImportedRun["bias"] {
-  const ranges = new Map<string, [number, number]>();
-  for (const { bias } of states) {
-    for (const [name, volts] of Object.entries(bias)) {
-      const [low, high] = ranges.get(name) ?? [volts, volts];
-      ranges.set(name, [Math.min(low, volts), Math.max(high, volts)]);
-    }
-  }
-  return Object.fromEntries(ranges);
+export function biasSummary(states: readonly { readonly bias: Bias }[]): Pick<ImportedRun, "bias" | "values"> {
+  const values = Object.keys(states[0]?.bias ?? {}).map(
+    (name) => [name, [...new Set(states.map(({ bias }) => bias[name]))].sort((a, b) => a - b)] as const,
+  );
+  return {
+    bias: Object.fromEntries(values.map(([name, all]) => [name, [all[0], all[all.length - 1]]])),
+    values: Object.fromEntries(values),
+  };
 }
 
 /** Stores each group as a run. One that an interrupted import left unfinished is completed. */
@@ -78,7 +84,7 @@ export function storeGroups(store: Store, groups: readonly Group[], context: Con
   return stored;
 }
 
-/** Yields the size of each state written, where a commit may fall, and is told whether one did. */
+/** Yields the size in bytes of each state that it writes. The caller may commit there, and passes back whether it did. */
 function* storeGroup(store: Store, group: Group, context: Context): Generator<number, ImportedRun, boolean> {
   const described = describeGroup(store, group);
   if (described.existing) return described;
@@ -99,22 +105,40 @@ function* storeGroup(store: Store, group: Group, context: Context): Generator<nu
 
 function createRun(
   store: Store,
-  { uuid, title, board, states, comments }: Group,
+  { uuid, title, board, states, comments, stamp, layout }: Group,
   files: readonly string[],
   dates: { startedAt: string; endedAt: string },
   { serial, operator, tags, warningsFor }: Context,
 ): number {
+  const correction = correctionIn(comments);
   const status = states.length > 1 ? "running" : "done";
   const run = store.createRun({
-    ...{ procedure: "import", status, uuid, title, board, serial, operator, tags, ...dates },
+    ...{ procedure: "import", status, uuid, title, board, tags, ...dates },
+    serial: serial ?? stamp?.serial,
+    operator: operator ?? stamp?.operator,
     planned: states.length,
-    provenance: { files, comments },
+    provenance: { files, comments, ...(correction && { setup: setupWith(correction, layout) }) },
   });
   for (const message of warningsFor(files)) store.addEvent(run, { level: "warning", message });
   return run;
 }
 
-/** The first and the last, where the files have any. */
+/** All that an exported file says of the analyser's set-up is how it was corrected. */
+function setupWith(corrections: CorrectionRecord, { parameters }: Layout): Provenance["setup"] {
+  const correction = overallCorrection(corrections);
+  return {
+    parameters,
+    correction,
+    corrections,
+    ifbwHz: null,
+    powerDbm: null,
+    averages: 1,
+    sweepSeconds: 0,
+    warnings: [],
+  };
+}
+
+/** The earliest and the latest date in the files, or none if they state no date. */
 function datesOf({ states }: Group): string[] {
   const dates = states.flatMap(({ at }) => at ?? []).sort();
   return dates.length > 0 ? [dates[0], dates[dates.length - 1]] : [];

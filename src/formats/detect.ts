@@ -1,9 +1,9 @@
-import { textRows } from "./csv.js";
-import { parseOptionLine } from "./option-line.js";
-import { keepComment, type Source } from "./source.js";
-import { decodeNarrow } from "./text.js";
-import { isTidyHeader } from "./tidy-csv.js";
-import { csvHeaderOf, headerInRemarks } from "./trace-csv-header.js";
+import { parseOptionLine } from "./columns/option-line.js";
+import { textRows } from "./csv/rows.js";
+import { isTidyHeader } from "./csv/tidy.js";
+import { csvHeaderOf, headerInRemarks } from "./csv/trace-header.js";
+import { keepComment, type Source } from "./text/source.js";
+import { decodeNarrow } from "./text/text.js";
 
 type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
 
@@ -36,7 +36,7 @@ export function detectFormat(source: Source): Format | undefined {
   return found;
 }
 
-/** The common case, told without decoding the comments. */
+/** Recognises an ordinary Touchstone file quickly, without decoding its comments. */
 function opensWithOptionLine(bytes: Uint8Array): boolean {
   let at = 0;
   for (let inComment = false; at < bytes.length && (inComment || bytes[at] <= SPACE || bytes[at] === BANG); at++) {

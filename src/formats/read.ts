@@ -1,15 +1,15 @@
-import { InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { InputError } from "../base/errors.js";
+import { LIMITS } from "../base/size-limits.js";
 import type { Network } from "../rf/network.js";
-import { readCiti } from "./citi.js";
+import { readCiti } from "./citi/read.js";
+import { readTidyCsv } from "./csv/tidy.js";
+import { readTraceCsv } from "./csv/trace.js";
 import { detectFormat } from "./detect.js";
-import { readMdif } from "./mdif.js";
-import { type Reading, type ReadOptions, refuse, type Source } from "./source.js";
-import { readSweepDocument } from "./sweep-document-read.js";
-import { narrowBytes } from "./text.js";
-import { readTidyCsv } from "./tidy-csv.js";
+import { readSweepDocument } from "./json/read.js";
+import { readMdif } from "./mdif/read.js";
+import { type Reading, type ReadOptions, refuse, type Source } from "./text/source.js";
+import { narrowBytes } from "./text/text.js";
 import { readTouchstone } from "./touchstone/read.js";
-import { readTraceCsv } from "./trace-csv.js";
 
 const MAX_WARNINGS = 20;
 
@@ -25,6 +25,12 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
   const source: Source = { file, bytes: narrowBytes(bytes), options, warn };
   switch (detectFormat(source)) {
     case "binary":
+      if (/\.mat$/i.test(file))
+        refuse(
+          source,
+          null,
+          "MATLAB's files are written, but not read. Export the run as Touchstone or as an archive.",
+        );
       return refuse(source, null, "it is not a text file. Save the data as Touchstone, MDIF, CITI or CSV.");
     case "mdif":
       return readMdif(source);
@@ -37,11 +43,14 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
     case "json":
       return readSweepDocument(source);
     default:
-      return [readTouchstone(source)];
+      return readTouchstone(source);
   }
 }
 
-/** The one network in a Touchstone, MDIF, CITI or CSV file. `file` is its name, for messages. */
+/**
+ * Reads the one network in the `bytes` of a Touchstone, MDIF, CITI or CSV file. `file` is its name, for messages.
+ * Throws `InputError`, with the line and the cause, if the file is damaged, ambiguous or holds several networks.
+ */
 export function readNetwork(bytes: Uint8Array, file: string, options: Options = {}): Network {
   try {
     const [first, second] = readNetworks(bytes, file, { ...options, warn: (text) => options.warn?.(viaImport(text)) });
@@ -53,7 +62,7 @@ export function readNetwork(bytes: Uint8Array, file: string, options: Options = 
   }
 }
 
-/** The readers advise flags that only the import command has. */
+/** The readers' messages recommend flags that only `import` has. For other commands, this adds how to use them. */
 function viaImport(message: string): string {
   if (!/ --(?:option-line|columns|salvage|keep-filler)\b/.test(message)) return message;
   return `${message} Only "tunebench import" takes that; "tunebench export RUN --format touchstone" then writes a file to use here.`;

@@ -47,33 +47,3 @@ export function onCircles(circles: Float64Array, g: Float64Array, s: Float64Arra
   }
   return s;
 }
-
-/** `onCircles` with its inner loop written out, which saves a quarter of the time; V8 neither unrolls nor inlines it. */
-export function onTwoPortCircles(circles: Float64Array, g: Float64Array, s: Float64Array): Float64Array {
-  for (let point = 0, from = 0, to = 0; point < g.length; point += 2, from += 20, to += 8) {
-    const re = g[point];
-    const im = g[point + 1];
-    const dRe = 1 + re * circles[from] - im * circles[from + 1];
-    const dIm = re * circles[from + 1] + im * circles[from];
-    const inverse = 1 / (dRe * dRe + dIm * dIm);
-    const hRe = (re * dRe + im * dIm) * inverse;
-    const hIm = (im * dRe - re * dIm) * inverse;
-    let qRe = circles[from + 6];
-    let qIm = circles[from + 7];
-    s[to] = circles[from + 4] + qRe * hRe - qIm * hIm;
-    s[to + 1] = circles[from + 5] + qRe * hIm + qIm * hRe;
-    qRe = circles[from + 10];
-    qIm = circles[from + 11];
-    s[to + 2] = circles[from + 8] + qRe * hRe - qIm * hIm;
-    s[to + 3] = circles[from + 9] + qRe * hIm + qIm * hRe;
-    qRe = circles[from + 14];
-    qIm = circles[from + 15];
-    s[to + 4] = circles[from + 12] + qRe * hRe - qIm * hIm;
-    s[to + 5] = circles[from + 13] + qRe * hIm + qIm * hRe;
-    qRe = circles[from + 18];
-    qIm = circles[from + 19];
-    s[to + 6] = circles[from + 16] + qRe * hRe - qIm * hIm;
-    s[to + 7] = circles[from + 17] + qRe * hIm + qIm * hRe;
-  }
-  return s;
-}

@@ -1,9 +1,11 @@
-import { legalBias, type VoltageRange } from "../bench/limits.js";
-import { InputError, messageOf } from "../errors.js";
+import type { Bias } from "../base/bias.js";
+import { InputError, messageOf } from "../base/errors.js";
+import { linear } from "../base/spacing.js";
+import { formatQuantity } from "../base/units.js";
+import { type Board, hasNetlist } from "../board/board.js";
+import { legalBias } from "../board/limits.js";
+import { acrossTunables, type Span, tunablesOf } from "../board/tunables.js";
 import { measuredParameters, parameterIndex, pointsWithin, sameFrequencies } from "../rf/network.js";
-import { linear } from "../spacing.js";
-import { formatQuantity } from "../units.js";
-import { acrossVaractors, type Bias, type Board } from "./board.js";
 import type { Sample } from "./fitted.js";
 import { rangesOf } from "./state-space.js";
 
@@ -23,10 +25,12 @@ export interface FitData {
   readonly z0: readonly number[];
   readonly parameters: readonly string[];
   readonly biases: readonly Bias[];
-  /** [state][varactor]: reverse voltages. */
+  /** The number of each state in messages, if not its place in the lists. */
+  readonly numbers?: readonly number[];
+  /** [state][tunable] */
   readonly across: readonly (readonly number[])[];
-  /** Of each varactor, over all states. */
-  readonly ranges: readonly VoltageRange[];
+  /** Of each tunable, over all states. */
+  readonly ranges: readonly Span[];
   /** Per frequency: [parameter][state][re, im]. */
   readonly values: readonly Float64Array[];
 }
@@ -37,7 +41,10 @@ export function fitData(board: Board, samples: Iterable<Sample>, count: number, 
   if (!first) throw new InputError("There are no measured states to fit.");
   const { z0, frequencies: axis } = first.network;
   if (z0.length > board.ports.length) {
-    throw new InputError(`The data have ${z0.length} ports, but board ${board.name} has ${board.ports.length}.`);
+    const advice = hasNetlist(board) ? "" : ` Add "ports: ${z0.length}" to its file.`;
+    throw new InputError(
+      `The data have ${z0.length} ports, but board ${board.name} has ${board.ports.length}.${advice}`,
+    );
   }
   const points = pointsToFit(axis, range);
   const parameters = measuredParameters(first.network);
@@ -50,31 +57,45 @@ export function fitData(board: Board, samples: Iterable<Sample>, count: number, 
   const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
   const values = points.map(() => new Float64Array(2 * parameters.length * count));
   const biases: Bias[] = [];
-  for (const { bias, network } of samples) {
+  const numbers: number[] = [];
+  for (const { bias, network, index = biases.length } of samples) {
     const state = biases.length;
     if (state === count) break;
     if (!sameFrequencies(network.frequencies, axis) || String(network.z0) !== String(z0)) {
-      throw new InputError(`State ${state} differs from state 0 in its frequencies, ports or reference impedances.`);
+      throw new InputError(
+        `State ${index} differs from state ${first.index ?? 0} in its frequencies, ports or reference impedances.`,
+      );
     }
-    biases.push(checkedBias(board, bias, state));
+    biases.push(checkedBias(board, bias, index));
+    numbers.push(index);
     for (const [row, point] of points.entries()) {
       for (let p = 0; p < offsets.length; p++) {
         const from = 2 * point * z0.length ** 2 + offsets[p];
         if (!Number.isFinite(network.s[from] + network.s[from + 1])) {
-          throw new InputError(`State ${state} has no ${parameters[p]} at ${formatQuantity(axis[point], "Hz")}.`);
+          throw new InputError(`State ${index} has no ${parameters[p]} at ${formatQuantity(axis[point], "Hz")}.`);
         }
         values[row][2 * (p * count + state)] = network.s[from];
         values[row][2 * (p * count + state) + 1] = network.s[from + 1];
       }
     }
   }
-  const across = biases.map((bias) => acrossVaractors(board, bias));
+  const across = biases.map((bias) => acrossTunables(board, bias));
   const frequencies = Float64Array.from(points, (point) => axis[point]);
-  return { board, frequencies, z0, parameters, biases, across, ranges: rangesOf(across), values };
+  return {
+    board,
+    frequencies,
+    z0,
+    parameters,
+    biases,
+    numbers,
+    across,
+    ranges: rangesOf(across, tunablesOf(board)),
+    values,
+  };
 }
 
 /** Some of the points and states. The ranges stay those of the whole. */
-export function subset(data: FitData, points: readonly number[], states: readonly number[]): FitData {
+export function subset<Data extends FitData>(data: Data, points: readonly number[], states: readonly number[]): Data {
   const count = data.biases.length;
   const offsets = data.parameters.flatMap((_, p) =>
     states.flatMap((at) => [0, 1].map((i) => 2 * (p * count + at) + i)),
@@ -83,6 +104,7 @@ export function subset(data: FitData, points: readonly number[], states: readonl
     ...data,
     frequencies: Float64Array.from(points, (point) => data.frequencies[point]),
     biases: states.map((state) => data.biases[state]),
+    numbers: states.map((state) => data.numbers?.[state] ?? state),
     across: states.map((state) => data.across[state]),
     values: points.map((point) => Float64Array.from(offsets, (at) => data.values[point][at])),
   };

@@ -1,10 +1,12 @@
-import type { VoltageRange } from "../bench/limits.js";
+import type { Bias } from "../base/bias.js";
+import { linear } from "../base/spacing.js";
+import type { Board } from "../board/board.js";
+import type { VoltageRange } from "../board/limits.js";
+import { fractionOf, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
 import type { Network } from "../rf/network.js";
-import { linear } from "../spacing.js";
-import type { Bias, Board } from "./board.js";
-import type { BoardModel, VaractorCurve } from "./multilinear.js";
-import { capacitance } from "./parts.js";
-import { voltsAt } from "./state-space.js";
+import { basisSize, type Interpolant } from "./interpolant/basis.js";
+import { type Branch, bankLoad, type LoadCurve } from "./loads.js";
+import type { BoardModel } from "./multilinear.js";
 
 const CURVE_ROWS = 257;
 
@@ -12,14 +14,20 @@ const CURVE_ROWS = 257;
 export interface Sample {
   readonly bias: Bias;
   readonly network: Network;
+  /** Its number in messages; by default its place in the list. */
+  readonly index?: number;
 }
 
-/** One varactor's learned curves, finely tabulated over the voltages that the fit saw, and valid only there. */
+/** One element's learned curves, finely tabulated over the voltages that the fit saw, and valid only there. */
 export interface FittedCurve {
   readonly name: string;
   readonly volts: readonly number[];
   readonly farads: readonly number[];
   readonly ohms: readonly number[];
+  /** For a bank: its fixed capacitor, then each bit's. `volts` then lists the codes. */
+  readonly branches?: readonly Branch[];
+  /** The index of the tunable that it follows; by default its own index among the curves. */
+  readonly tunable?: number;
 }
 
 /** One value of a circuit fit, in SI units. */
@@ -45,11 +53,15 @@ export interface FitReport {
   readonly warnings: readonly string[];
   /** Empty for an embedding fit. */
   readonly values: readonly FittedValue[];
+  /** Where the fit chose among several kinds of model: what it took, in words, and how well each kind predicted. */
+  readonly method?: string;
+  readonly candidates?: readonly { readonly name: string; readonly crossValidatedDb: number }[];
 }
 
 /** A model of one measured board, as it is stored. */
 export interface FittedModel {
-  readonly kind: "embedding" | "circuit";
+  /** An embedding may have interpolants added to it. A model of kind "interpolant" has only those, and no curves. */
+  readonly kind: "embedding" | "circuit" | "interpolant";
   readonly board: Board;
   readonly frequencies: Float64Array;
   readonly z0: readonly number[];
@@ -58,6 +70,9 @@ export interface FittedModel {
   readonly curves: readonly FittedCurve[];
   /** As in `BoardModel`. */
   readonly coefficients: Float64Array;
+  readonly interpolants?: readonly Interpolant[];
+  /** Per tunable, the values that the model can speak for. Read them with `fittedRanges`. */
+  readonly ranges?: readonly VoltageRange[];
   readonly report: FitReport;
 }
 
@@ -66,11 +81,48 @@ export function hasAntennaOn(board: Board, ports: number): boolean {
   return ports <= board.radioPorts && ports < board.ports.length;
 }
 
-export function modelOf({ frequencies, z0, coefficients, curves }: FittedModel): BoardModel {
-  return { frequencies, z0, coefficients, curves: curves.map(curveOf) };
+export function modelOf({
+  frequencies,
+  z0,
+  coefficients,
+  curves,
+  interpolants,
+}: Omit<FittedModel, "report">): BoardModel {
+  const follows = curves.map(({ tunable }, index) => tunable ?? index);
+  return {
+    ...{ frequencies, z0, coefficients, interpolants, curves: curves.map(curveOf) },
+    follows: follows.some((tunable, index) => tunable !== index) ? follows : undefined,
+  };
 }
 
-export function curveOf(curve: FittedCurve): VaractorCurve {
+/** Per tunable, the values that a model can speak for. */
+export function fittedRanges({ board, curves, ranges }: Pick<FittedModel, "board" | "curves" | "ranges">): Span[] {
+  return tunablesOf(board).map(({ kneeVolts, bits }, v) => ({
+    ...(ranges?.[v] ?? { minVolts: curves[v].volts[0], maxVolts: curves[v].volts[curves[v].volts.length - 1] }),
+    ...{ kneeVolts, bits },
+  }));
+}
+
+/** True if the sizes of a model's parts fit together, which one from an archive has to show before it is evaluated. */
+export function isConsistent(model: FittedModel): boolean {
+  const { board, frequencies, z0, curves, coefficients, ranges, interpolants = [] } = model;
+  const tunables = tunablesOf(board).length;
+  const size = 2 * frequencies.length * z0.length ** 2;
+  return (
+    (ranges ?? curves).length === tunables &&
+    curves.every(({ tunable }, index) => (tunable ?? index) >= 0 && (tunable ?? index) < tunables) &&
+    coefficients.length === 2 ** curves.length * (size + 2 * frequencies.length) &&
+    interpolants.every(({ basis, weights }) => {
+      const axes = basis.kind === "spline" ? [basis.axes] : [basis.widths, ...basis.centres];
+      const fits = [basis.spans, ...axes].every((list) => list.length === tunables);
+      return fits && weights.length === basisSize(basis) * size;
+    })
+  );
+}
+
+export function curveOf(curve: FittedCurve): LoadCurve {
+  const { branches } = curve;
+  if (branches) return (code) => bankLoad(branches, code);
   return (volts) => {
     let [row, above] = [0, curve.volts.length - 1];
     while (above - row > 1) {
@@ -78,19 +130,29 @@ export function curveOf(curve: FittedCurve): VaractorCurve {
       if (curve.volts[middle] < volts) row = middle;
       else above = middle;
     }
-    const between = { volts: curve.volts.slice(row, row + 2), farads: curve.farads.slice(row, row + 2) };
-    const fraction = (volts - curve.volts[row]) / (curve.volts[above] - curve.volts[row]);
+    const between = { minVolts: curve.volts[row], maxVolts: curve.volts[above] };
+    const fraction = (volts - between.minVolts) / (between.maxVolts - between.minVolts);
     return {
-      farads: capacitance(between, volts),
+      farads: curve.farads[row] * (curve.farads[above] / curve.farads[row]) ** fractionOf(between, volts),
       ohms: curve.ohms[row] + fraction * (curve.ohms[above] - curve.ohms[row]),
     };
   };
 }
 
-/** A curve as it is stored. One that was seen at a single voltage spans a millivolt. */
-export function tabulated(name: string, { minVolts, maxVolts }: VoltageRange, curve: VaractorCurve): FittedCurve {
-  const range = { minVolts, maxVolts: Math.max(maxVolts, minVolts + 1e-3) };
+/** A varactor's curve as it is stored. One that was seen at a single voltage spans a millivolt. */
+export function tabulated(name: string, span: Span, curve: LoadCurve): FittedCurve {
+  const range = { ...span, maxVolts: Math.max(span.maxVolts, span.minVolts + 1e-3) };
   const volts = linear(0, 1, CURVE_ROWS).map((fraction) => voltsAt(range, fraction));
+  return tableOf(name, volts, curve);
+}
+
+/** A bank's curve as it is stored: a row for every code. */
+export function tabulatedBank(name: string, branches: readonly Branch[]): FittedCurve {
+  const codes = [...Array(2 ** (branches.length - 1)).keys()];
+  return { ...tableOf(name, codes, (code) => bankLoad(branches, code)), branches };
+}
+
+function tableOf(name: string, volts: readonly number[], curve: LoadCurve): FittedCurve {
   const rows = volts.map((value) => curve(value));
   return { name, volts, farads: rows.map(({ farads }) => farads), ohms: rows.map(({ ohms }) => ohms) };
 }

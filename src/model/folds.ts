@@ -1,8 +1,10 @@
-import { groupBy } from "../group-by.js";
-import { seededRandom } from "../random.js";
+import { groupBy } from "../base/group-by.js";
+import { seededRandom } from "../base/random.js";
+import { shuffled } from "../base/shuffle.js";
+import { SAME_VOLTS } from "../board/bounds.js";
+import { fractionOf } from "../board/tunables.js";
 import type { FitData } from "./fit-data.js";
-import { shuffled } from "./shuffle.js";
-import { fractionOf, levelsOf, SAME_VOLTS, stateKey } from "./state-space.js";
+import { levelsOf, stateKey } from "./state-space.js";
 
 // A fold is a list of states that are held out of a fit together.
 
@@ -10,18 +12,24 @@ const FOLDS = 16;
 /** With fewer voltages than this on a varactor, its curve between them is what limits the model. */
 const FEW_LEVELS = 12;
 
-/** Repeats leave together. A state beyond all others stays, as the model is never asked to extrapolate. */
-export function stateFolds({ across, ranges }: FitData, states: readonly number[]): number[][] {
-  const groups = groupBy(states, (state) => stateKey(across[state]));
-  const surrounded = (group: readonly number[]): boolean =>
-    ranges.every((range, v) => {
-      const own = fractionOf(range, across[group[0]][v]);
-      const others = states
-        .filter((state) => !group.includes(state))
-        .map((state) => fractionOf(range, across[state][v]));
-      return own > Math.min(...others) - 0.005 && own < Math.max(...others) + 0.005;
-    });
-  const spare = groups.size > 1 ? shuffled([...groups.values()].filter(surrounded), seededRandom(1)) : [];
+/** The states, with repeats grouped, less any that alone holds the end of a range: without it a fit would extrapolate. */
+export function innerStates({ across, ranges }: FitData, states: readonly number[]): number[][] {
+  const groups = [...groupBy(states, (state) => stateKey(across[state])).values()];
+  if (groups.length < 2) return [];
+  const ends = ranges.flatMap((range, v) => {
+    const sorted = groups
+      .map((group) => ({ group, place: fractionOf(range, across[group[0]][v]) }))
+      .sort((a, b) => a.place - b.place);
+    return [sorted.slice(0, 2), sorted.slice(-2).reverse()]
+      .filter(([end, next]) => Math.abs(end.place - next.place) >= 0.005)
+      .map(([end]) => end.group);
+  });
+  return groups.filter((group) => !ends.includes(group));
+}
+
+/** The inner states, dealt out at random. Repeats of a state share a fold. */
+export function stateFolds(data: FitData, states: readonly number[]): number[][] {
+  const spare = shuffled(innerStates(data, states), seededRandom(1));
   return Array.from({ length: Math.min(FOLDS, spare.length) }, (_, fold) =>
     spare.filter((_, at) => at % FOLDS === fold).flat(),
   );
@@ -31,7 +39,8 @@ export function stateFolds({ across, ranges }: FitData, states: readonly number[
 export function levelFolds({ across, ranges }: FitData, states: readonly number[]): number[][] {
   const folds = ranges.flatMap((_, v) => {
     const levels = levelsOf(across, v);
-    if (levels.length >= FEW_LEVELS || ranges.length === 1 || states.length < 3 * levels.length) return [];
+    if (ranges[v].bits || levels.length >= FEW_LEVELS || ranges.length === 1 || states.length < 3 * levels.length)
+      return [];
     return levels
       .slice(1, -1)
       .map((volts) => states.filter((state) => Math.abs(across[state][v] - volts) <= SAME_VOLTS));

@@ -77,18 +77,26 @@ export function eliminate({ data, columns }: Matrix, from: number, to: number): 
   }
 }
 
-/** Solves the eliminated rows from `from` up to `to` into `x`, whose later unknowns are known. */
-export function backSubstitute({ data, columns }: Matrix, from: number, to: number, x: Float64Array): void {
-  const last = 2 * (columns - 1);
+/** Solves the eliminated rows from `from` up to `to`. `x` holds their right-hand sides, and then the later unknowns. */
+export function backward({ data, columns }: Matrix, from: number, to: number, x: Float64Array): void {
   for (let row = to - 1; row >= from; row--) {
     const top = 2 * row * columns;
-    let re = data[top + last];
-    let im = data[top + last + 1];
-    for (let at = 2 * (row + 1); at < last; at += 2) {
+    let re = x[2 * row];
+    let im = x[2 * row + 1];
+    for (let at = 2 * (row + 1); at < x.length; at += 2) {
       re -= data[top + at] * x[at] - data[top + at + 1] * x[at + 1];
       im -= data[top + at] * x[at + 1] + data[top + at + 1] * x[at];
     }
     x[2 * row] = re / data[top + 2 * row];
     x[2 * row + 1] = im / data[top + 2 * row];
   }
+}
+
+/** The same, with the right-hand sides that the matrix holds in its last column. */
+export function backSubstitute(matrix: Matrix, from: number, to: number, x: Float64Array): void {
+  for (let row = from; row < to; row++) {
+    const end = 2 * (row + 1) * matrix.columns;
+    x.set(matrix.data.subarray(end - 2, end), 2 * row);
+  }
+  backward(matrix, from, to, x);
 }

@@ -1,22 +1,24 @@
-import { type Network, Z0 } from "../rf/network.js";
-import { onCircles, onTwoPortCircles, toCircles } from "./circles.js";
+import type { Network } from "../rf/network.js";
+import { onCircles, toCircles } from "./circles.js";
+import { addInterpolant, type Interpolant } from "./interpolant/basis.js";
+import { type LoadCurve, loadReflections } from "./loads.js";
 import { angularFrequency } from "./solver.js";
 
 const REMEMBERED_VOLTAGES = 32;
 const REMEMBERED_POINTS = 65_536;
 
-/** A varactor at a reverse voltage: a capacitance in series with a resistance. */
-export type VaractorCurve = (reverseVolts: number) => { readonly farads: number; readonly ohms: number };
-
 /**
- * A board at fixed frequencies and any bias. With g_v the 50 Ω reflection of varactor v,
+ * A board at fixed frequencies and any bias. With g_v the 50 Ω reflection of tunable load v,
  * S_ij = N_ij(g) / D(g), where N_ij and D are linear in each g_v. Netlists and fits both reduce to this form.
  */
 export interface BoardModel {
   readonly frequencies: Float64Array;
   readonly z0: readonly number[];
-  /** One per varactor, in the board's order. */
-  readonly curves: readonly VaractorCurve[];
+  readonly curves: readonly LoadCurve[];
+  /** For each curve, the index of the tunable that it follows. By default there is one curve per tunable, in order. */
+  readonly follows?: readonly number[];
+  /** Added to N/D. */
+  readonly interpolants?: readonly Interpolant[];
   /**
    * [term][point][polynomial][re, im]. The polynomials are N_ij row by row (NaN where S_ij is unknown), then D.
    * Of the 2^k terms, term t multiplies the g_v for which `termHas(t, v, k)`.
@@ -28,35 +30,32 @@ export function termHas(term: number, varactor: number, varactors: number): bool
   return ((term >> (varactors - 1 - varactor)) & 1) === 1;
 }
 
-/** g = (Z − Z0) / (Z + Z0) for Z = R + 1/(jωC), written to `into` as [point][re, im]. */
-export function varactorReflections(omegas: Float64Array, farads: number, ohms: number, into: Float64Array): void {
-  const below = (ohms - Z0) * farads;
-  const above = (ohms + Z0) * farads;
-  for (let point = 0; point < omegas.length; point++) {
-    // g = (1 + ja) / (1 + jb)
-    const a = omegas[point] * below;
-    const b = omegas[point] * above;
-    const inverse = 1 / (1 + b * b);
-    into[2 * point] = (1 + a * b) * inverse;
-    into[2 * point + 1] = (a - b) * inverse;
-  }
-}
-
-/** Gives S, laid out as `Network.s`, for the reverse voltage of each varactor. The next call overwrites the result. */
+/** Gives S, laid out as `Network.s`, for the value of each tunable. The next call overwrites the result. */
 export type Evaluator = (across: readonly number[]) => Float64Array;
 
-/**
- * Substitutes one varactor at a time, halving the terms each time, and keeps the partial results: a state that
- * differs from the one before only in its last varactors costs a fraction of a fresh one.
- */
 export function createEvaluator(model: BoardModel): Evaluator {
+  const { follows, interpolants = [] } = model;
+  const ratio = ratioEvaluator(model);
+  if (!follows && interpolants.length === 0) return ratio;
+  return (across) => {
+    const s = ratio(follows?.map((tunable) => across[tunable]) ?? across);
+    for (const interpolant of interpolants) addInterpolant(interpolant, across, s);
+    return s;
+  };
+}
+
+/**
+ * Evaluates N/D. Substitutes one load at a time, halving the terms each time, and keeps the partial results: a state that
+ * differs from the one before only in its last loads costs a fraction of a fresh one.
+ */
+function ratioEvaluator(model: BoardModel): Evaluator {
   const points = model.frequencies.length;
   const width = 2 * (model.z0.length ** 2 + 1);
   const s = new Float64Array(points * (width - 2));
   const circles = new Float64Array(2 * points * width);
   const last = model.curves.length - 1;
   if (last < 0) {
-    // With no varactor, the terms in g are all zero.
+    // With no load, the terms in g are all zero.
     const terms = new Float64Array(2 * model.coefficients.length);
     terms.set(model.coefficients);
     toCircles(terms, width, circles);
@@ -68,7 +67,6 @@ export function createEvaluator(model: BoardModel): Evaluator {
   while (levels.length <= last) levels.push(new Float64Array(model.coefficients.length / 2 ** levels.length));
   const previous = new Float64Array(last).fill(Number.NaN);
   if (last === 0) toCircles(levels[0], width, circles);
-  const finish = model.z0.length === 2 ? onTwoPortCircles : onCircles;
 
   return (across) => {
     let stale = false;
@@ -78,7 +76,7 @@ export function createEvaluator(model: BoardModel): Evaluator {
       previous[v] = across[v];
     }
     if (stale) toCircles(levels[last], width, circles);
-    return finish(circles, reflections[last](across[last]), s, width);
+    return onCircles(circles, reflections[last](across[last]), s, width);
   };
 }
 
@@ -89,17 +87,25 @@ export function evaluate(model: BoardModel, across: readonly number[]): Network 
 
 /** The model at the given points only. */
 export function modelAtPoints(model: BoardModel, points: readonly number[]): BoardModel {
-  const width = 2 * (model.z0.length ** 2 + 1);
-  const terms = 2 ** model.curves.length;
-  const coefficients = new Float64Array(terms * points.length * width);
-  for (let term = 0, to = 0; term < terms; term++) {
-    for (const point of points) {
-      const from = (term * model.frequencies.length + point) * width;
-      coefficients.set(model.coefficients.subarray(from, from + width), to);
-      to += width;
+  const size = 2 * model.z0.length ** 2;
+  // Both lists are made of blocks that hold `width` numbers for each point.
+  const select = (values: Float64Array, width: number): Float64Array => {
+    const block = model.frequencies.length * width;
+    const selected = new Float64Array((values.length / block) * points.length * width);
+    for (let first = 0, to = 0; first < values.length; first += block) {
+      for (const point of points) {
+        selected.set(values.subarray(first + point * width, first + (point + 1) * width), to);
+        to += width;
+      }
     }
-  }
-  return { ...model, frequencies: Float64Array.from(points, (point) => model.frequencies[point]), coefficients };
+    return selected;
+  };
+  return {
+    ...model,
+    frequencies: Float64Array.from(points, (point) => model.frequencies[point]),
+    coefficients: select(model.coefficients, size + 2),
+    interpolants: model.interpolants?.map(({ basis, weights }) => ({ basis, weights: select(weights, size) })),
+  };
 }
 
 /** into = (terms without g) + g · (terms with g) */
@@ -120,7 +126,7 @@ function substitute(terms: Float64Array, g: Float64Array, width: number, into: F
 }
 
 /** A grid comes back to the same few voltages, so the reflections at the latest are kept. */
-function rememberedReflections(curve: VaractorCurve, omegas: Float64Array): (volts: number) => Float64Array {
+function rememberedReflections(curve: LoadCurve, omegas: Float64Array): (volts: number) => Float64Array {
   const slots = Math.max(1, Math.min(REMEMBERED_VOLTAGES, Math.floor(REMEMBERED_POINTS / omegas.length)));
   const voltages = new Float64Array(slots).fill(Number.NaN);
   const reflections: Float64Array[] = [];
@@ -131,8 +137,7 @@ function rememberedReflections(curve: VaractorCurve, omegas: Float64Array): (vol
     next = (next + 1) % slots;
     voltages[slot] = volts;
     reflections[slot] ??= new Float64Array(2 * omegas.length);
-    const { farads, ohms } = curve(volts);
-    varactorReflections(omegas, farads, ohms, reflections[slot]);
+    loadReflections(omegas, curve(volts), reflections[slot]);
     return reflections[slot];
   };
 }

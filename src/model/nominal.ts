@@ -1,15 +1,23 @@
+import type { Bias } from "../base/bias.js";
+import { InputError } from "../base/errors.js";
+import type { Circuit } from "../board/board.js";
+import { acrossTunables, tunablePartsOf, tunablesOf } from "../board/tunables.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { renormalise } from "../rf/conversions.js";
 import { type Matrix, minor, submatrix } from "../rf/matrix.js";
 import { interpolate, matrixAt, type Network, Z0 } from "../rf/network.js";
-import { acrossVaractors, type Bias, type Circuit, varactorsOf } from "./board.js";
+import { nominalCurve } from "./loads.js";
 import { type BoardModel, evaluate, termHas } from "./multilinear.js";
-import { capacitance } from "./parts.js";
 import { fixedNetwork } from "./solver.js";
 
 /** A netlist reduced to the multilinear form. With `antenna` on its last ports, only the others remain. */
 export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenna?: Network): BoardModel {
-  const varactors = varactorsOf(circuit);
+  const tunable = tunablePartsOf(circuit);
+  if (tunablesOf(circuit).length > tunable.length) {
+    throw new InputError(
+      "The board file has no parts, so there is no nominal circuit. Fit a run of this board, and give that model with --model.",
+    );
+  }
   const load = antenna && renormalise(interpolate(antenna, frequencies), Z0);
   const ports = circuit.ports.length - (load?.z0.length ?? 0);
   const fixed = fixedNetwork(circuit);
@@ -20,13 +28,13 @@ export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenn
   return {
     frequencies,
     z0: Array(ports).fill(Z0),
-    curves: varactors.map(({ law, seriesOhms }) => (volts) => ({ farads: capacitance(law, volts), ohms: seriesOhms })),
-    coefficients: reduceNetwork(loaded, ports, varactors.length, frequencies.length),
+    curves: tunable.map(nominalCurve),
+    coefficients: reduceNetwork(loaded, ports, tunable.length, frequencies.length),
   };
 }
 
 /** The coefficients of a `BoardModel`, from the S-matrix at each point: the outer ports, then one per varactor. */
-function reduceNetwork(
+export function reduceNetwork(
   fixed: (point: number) => Matrix,
   ports: number,
   varactors: number,
@@ -47,9 +55,9 @@ function reduceNetwork(
   return coefficients;
 }
 
-/** A circuit's S-parameters at one bias. */
+/** A netlist's S-parameters at one bias, with the values of its file. Throws `InputError` for a board with no parts. */
 export function solveCircuit(circuit: Circuit, frequencies: Float64Array, bias: Bias = {}): Network {
-  return evaluate(nominalModel(circuit, frequencies), acrossVaractors(circuit, bias));
+  return evaluate(nominalModel(circuit, frequencies), acrossTunables(circuit, bias));
 }
 
 interface Minor {

@@ -1,6 +1,9 @@
+import { formatBias } from "../board/board.js";
 import { powerDb } from "../rf/complex.js";
-import { formatBias } from "./board.js";
+import { parameterIndex } from "../rf/network.js";
 import type { FitData } from "./fit-data.js";
+import { type FittedModel, modelOf } from "./fitted.js";
+import { createEvaluator } from "./multilinear.js";
 
 /** An outlier's squared error is this many times the typical one: 15 dB. */
 const OUTLIER_RATIO = 30;
@@ -26,13 +29,38 @@ export function stateErrors(a: FitData["values"], b: FitData["values"], states: 
   return errors;
 }
 
-export function outlierWarnings({ biases }: FitData, outliers: readonly number[], errors: Float64Array): string[] {
-  const typical = powerDb(medianOf(errors)).toFixed(0);
+/** Each state's mean squared difference from a model that was fitted to the data. */
+export function modelErrors(
+  model: Omit<FittedModel, "report">,
+  { across, values, parameters, z0 }: FitData,
+): Float64Array {
+  const evaluate = createEvaluator(modelOf(model));
+  const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
+  return Float64Array.from(across, (own, state) => {
+    const s = evaluate(own);
+    let squares = 0;
+    for (let point = 0, first = 0; point < values.length; point++, first += 2 * z0.length ** 2) {
+      for (let p = 0, at = 2 * state; p < offsets.length; p++, at += 2 * across.length) {
+        squares +=
+          (s[first + offsets[p]] - values[point][at]) ** 2 + (s[first + offsets[p] + 1] - values[point][at + 1]) ** 2;
+      }
+    }
+    return squares / (values.length * offsets.length);
+  });
+}
+
+export function outlierWarnings(
+  { board, biases, numbers }: Pick<FitData, "board" | "biases" | "numbers">,
+  outliers: readonly number[],
+  errors: Float64Array,
+  usual = medianOf(errors),
+): string[] {
+  const typical = powerDb(usual).toFixed(0);
   const named = outliers
     .slice(0, OUTLIERS_NAMED)
     .map(
       (state) =>
-        `State ${state} (${formatBias(biases[state])}) is an outlier: its error is ${powerDb(errors[state]).toFixed(0)} dB, ` +
+        `State ${numbers?.[state] ?? state} (${formatBias(biases[state], board)}) is an outlier: its error is ${powerDb(errors[state]).toFixed(0)} dB, ` +
         `against ${typical} dB for most. It was given almost no weight; check its voltages, or measure it again.`,
     );
   const others = outliers.length - named.length;

@@ -1,21 +1,24 @@
-import { type Random, seededRandom } from "../random.js";
+import type { Bias } from "../base/bias.js";
+import { type Random, seededRandom } from "../base/random.js";
+import { shuffled } from "../base/shuffle.js";
+import { linear } from "../base/spacing.js";
+import { type Board, hasNetlist } from "../board/board.js";
+import { controlsOf } from "../board/controls.js";
+import { acrossTunables, fractionOf, tunablesOf } from "../board/tunables.js";
 import { add, type Complex, divide, magnitude, multiply } from "../rf/complex.js";
 import { parameterIndex } from "../rf/network.js";
-import { linear } from "../spacing.js";
-import { acrossVaractors, type Bias, type Board, varactorsOf } from "./board.js";
 import { type FittedModel, modelOf } from "./fitted.js";
 import { createLeverage, multilinearTerms, neutralTerms } from "./leverage.js";
-import { type BoardModel, modelAtPoints, varactorReflections } from "./multilinear.js";
-import { shuffled } from "./shuffle.js";
+import { loadReflections } from "./loads.js";
+import { type BoardModel, modelAtPoints } from "./multilinear.js";
 import { angularFrequency } from "./solver.js";
-import { allowedRanges, fractionOf, leaders, stateAt } from "./state-space.js";
+import { leaders, stateAt } from "./state-space.js";
 
 /** Multiplications to spend on improving one plan. */
 const PLAN_EFFORT = 3e6;
 
-/** The terms that the states can tell apart: 2^k, or fewer where varactors share a voltage. */
-export function distinctTerms(board: Board): number {
-  const groups = leaders(board);
+/** The terms that the states can tell apart: 2^k, or fewer where loads follow one value. `groups` is as `leaders` gives it. */
+export function distinctTerms(groups: readonly number[]): number {
   return [...new Set(groups)].reduce((terms, group) => terms * (groups.filter((own) => own === group).length + 1), 1);
 }
 
@@ -33,19 +36,40 @@ export function independentParameters(parameters: readonly string[]): number {
   ).size;
 }
 
-/** How many states to plan for an embedding fit. For three varactors: 32, 40 from S11 and S21, 48 from S11 alone. */
+/**
+ * Returns how many states of `board` to plan for a fit of these `parameters`. For three varactors that is 32, 40 from
+ * S11 and S21, and 48 from S11 alone. It throws nothing.
+ */
 export function plannedCount(board: Board, parameters: readonly string[]): number {
-  if (varactorsOf(board).length === 0) return 1;
-  return distinctTerms(board) * Math.max(4, 7 - independentParameters(parameters));
+  if (tunablesOf(board).length === 0) return 1;
+  const count = distinctTerms(leaders(board)) * Math.max(4, 7 - independentParameters(parameters));
+  // An unknown circuit may have several elements on a control, or need an interpolant.
+  const wanted = hasNetlist(board) ? Math.max(count, 2 * bitCount(board)) : 2 * count;
+  return Math.min(wanted, stateCount(board));
+}
+
+function bitCount(board: Board): number {
+  return tunablesOf(board).reduce((total, { bits = 0 }) => total + bits, 0);
+}
+
+/** How many states a board has: infinitely many, unless all its controls take codes. */
+export function stateCount(board: Board): number {
+  return controlsOf(board).reduce(
+    (count, control) => count * (control.kind === "code" ? control.maxCode + 1 : Infinity),
+    1,
+  );
 }
 
 /**
- * A Latin hypercube, even in log(1 + V) across each varactor with both ends included. Exchanges between its states
- * are kept where they determine the multilinear terms better. Without `random`, it is the same every time.
+ * Returns `count` legal states of `board` to measure for a fit: a Latin hypercube, even on each tunable's scale (log(1
+ * + V) for a diode) with both ends included. Exchanges between its states are kept where they determine the
+ * multilinear terms better. Without `random`, it is the same every time. It throws nothing.
  */
 export function planStates(board: Board, count: number, random: Random = seededRandom(1)): Bias[] {
   const groups = leaders(board);
-  const columns = groups.map(() => shuffled(linear(0, 1, count), random));
+  const columns = tunablesOf(board).map(({ bits }) =>
+    shuffled(bits ? codeLevels(bits, count) : linear(0, 1, count), random),
+  );
   const fractions = (state: number): number[] => groups.map((group) => columns[group][state]);
   const states = [...Array(count).keys()];
   const terms = 2 ** groups.length;
@@ -71,29 +95,56 @@ export function planStates(board: Board, count: number, random: Random = seededR
   return states.map((state) => stateAt(board, fractions(state)));
 }
 
-/** Legal states, each varactor uniform in log(1 + V). */
-export function randomStates(board: Board, count: number, random: Random): Bias[] {
-  return Array.from({ length: count }, () => stateAt(board, varactorsOf(board).map(random)));
+/**
+ * Codes about evenly spread, as fractions of their range. Evenly spaced codes may all share their low bits, or repeat
+ * the high ones there, so each is moved within its share of the range to where it tells most about the single bits.
+ */
+function codeLevels(bits: number, count: number): number[] {
+  const codes = 2 ** bits;
+  const leverage = createLeverage(bits + 1, 1e-3);
+  const rowOf = (code: number): Float64Array =>
+    new Float64Array(2 * bits + 2).map((_, at) => (at & 1 ? 0 : 1 - 2 * ((code >> (at >> 1)) & 1)));
+  for (const end of [0, codes - 1]) leverage.add(rowOf(end));
+  return linear(0, 1, count).map((fraction, at) => {
+    if (count >= codes || at === 0 || at === count - 1) return fraction;
+    const [from, to] = [at, at + 1].map((edge) => Math.floor((edge * codes) / count));
+    const gains = Array.from({ length: to - from }, (_, offset) => leverage.of(rowOf(from + offset)));
+    const code = from + gains.indexOf(Math.max(...gains));
+    leverage.add(rowOf(code));
+    return (code + 0.5) / codes;
+  });
 }
 
-/** The states to measure next: each is where the model is least certain, given those before it. */
+/**
+ * Returns `count` legal states of `board`, drawn by `random` uniformly on each tunable's scale. It throws nothing.
+ */
+export function randomStates(board: Board, count: number, random: Random): Bias[] {
+  return Array.from({ length: count }, () => stateAt(board, tunablesOf(board).map(random)));
+}
+
+/**
+ * Returns `count` legal states to measure next, each where `model` is least certain given the `measured` states and
+ * those before it. `random` draws the candidates. It throws nothing.
+ */
 export function mostInformative(model: FittedModel, measured: readonly Bias[], count: number, random: Random): Bias[] {
   const { board } = model;
   const last = model.frequencies.length - 1;
   const sparse = modelAtPoints(modelOf(model), [...new Set(linear(0, last, 6).map(Math.round))]);
-  const ranges = allowedRanges(board);
+  const ranges = tunablesOf(board);
+  // An interpolant is least certain where it is farthest from a measured state.
+  const isRatio = !model.interpolants?.length;
   const describe = (bias: Bias): { bias: Bias; rows: Float64Array[]; fractions: number[] } => {
-    const across = acrossVaractors(board, bias);
-    return {
-      bias,
-      rows: sensitivities(sparse, parameterIndex(model.parameters[0], model.z0.length), across),
-      fractions: across.map((volts, v) => fractionOf(ranges[v], volts)),
-    };
+    const across = acrossTunables(board, bias);
+    const fractions = across.map((volts, v) => fractionOf(ranges[v], volts));
+    const parameter = parameterIndex(model.parameters[0], model.z0.length);
+    return { bias, fractions, rows: isRatio ? sensitivities(sparse, parameter, across) : [] };
   };
   // Errors are largest at the edges of the range, so the candidates crowd there.
   const nearEdges = (): number => (1 - Math.cos(Math.PI * random())) / 2;
   const candidates = Array.from({ length: 100 + 4 * count }, () => describe(stateAt(board, ranges.map(nearEdges))));
-  const leverages = Array.from(sparse.frequencies, () => createLeverage(2 * 2 ** ranges.length, 1e-5));
+  const leverages = Array.from(isRatio ? sparse.frequencies : [], () =>
+    createLeverage(2 * 2 ** model.curves.length, 1e-5),
+  );
   const taken: number[][] = [];
   const take = ({ rows, fractions }: (typeof candidates)[number]): void => {
     for (const [point, leverage] of leverages.entries()) leverage.add(rows[point]);
@@ -102,6 +153,9 @@ export function mostInformative(model: FittedModel, measured: readonly Bias[], c
   for (const bias of measured) take(describe(bias));
   return Array.from({ length: count }, () => {
     const scores = candidates.map(({ rows, fractions }) => {
+      const distance = (other: number[]): number => Math.hypot(...fractions.map((own, v) => own - other[v]));
+      const nearest = taken.reduce((least, other) => Math.min(least, distance(other)), ranges.length);
+      if (!isRatio || nearest === 0) return nearest;
       const variance = leverages.reduce((total, leverage, point) => total + leverage.of(rows[point]), 0);
       // A voltage far from all measured ones also teaches that varactor's curve.
       const gaps = fractions.map((own, v) => taken.reduce((gap, other) => Math.min(gap, Math.abs(own - other[v])), 1));
@@ -118,9 +172,8 @@ function sensitivities(model: BoardModel, parameter: number, across: readonly nu
   const points = model.frequencies.length;
   const width = 2 * (model.z0.length ** 2 + 1);
   const reflections = model.curves.map((curve, v) => {
-    const { farads, ohms } = curve(across[v]);
     const g = new Float64Array(2 * points);
-    varactorReflections(model.frequencies.map(angularFrequency), farads, ohms, g);
+    loadReflections(model.frequencies.map(angularFrequency), curve(across[model.follows?.[v] ?? v]), g);
     return g;
   });
   return Array.from(model.frequencies, (_, point) => {

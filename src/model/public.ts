@@ -1,3 +1,4 @@
+export { fitModel } from "./choice/fit.js";
 export { fitCircuit } from "./circuit/fit.js";
 export { leastCount } from "./embedding/coverage.js";
 export { fitEmbedding } from "./embedding/fit.js";

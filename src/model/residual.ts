@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import { powerDb } from "../rf/complex.js";
 import { type Network, sameFrequencies } from "../rf/network.js";
 
@@ -36,7 +36,10 @@ export function residualOf({ sum, count, most }: Tally): Residual {
   return { rmsDb: powerDb(sum / count), maxDb: powerDb(most) };
 }
 
-/** The error over pairs of networks, on the parameters that both sides hold. Each pair shares its axis and ports. */
+/**
+ * Returns the RMS and the largest complex difference, in dB, over `pairs` of networks, on the parameters that both
+ * sides hold. Throws `InputError` if a pair differs in its frequencies or ports, or if nothing can be compared.
+ */
 export function residual(pairs: Iterable<readonly [Network, Network]>): Residual {
   const tally = emptyTally();
   for (const [a, b] of pairs) {

@@ -1,8 +1,10 @@
+import { InputError } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
+import type { Circuit } from "../board/board.js";
+import { type Capacitor, GROUND, type Inductor, type Line, type Resistor, type VendorPart } from "../board/parts.js";
 import { add, type Complex, divide, multiply, ONE, polar, scale, subtract } from "../rf/complex.js";
-import { type Matrix, matrixOf, solve, zeros } from "../rf/matrix.js";
-import { Z0 } from "../rf/network.js";
-import type { Circuit } from "./board.js";
-import { type Capacitor, GROUND, type Inductor, type Line, type Resistor } from "./parts.js";
+import { difference, entry, identity, type Matrix, matrixOf, solve, sum, zeros } from "../rf/matrix.js";
+import { locate, Z0 } from "../rf/network.js";
 
 /** At 0 Hz a coil has no finite admittance; this low a frequency stands in for it. */
 const LOWEST_HZ = 100;
@@ -15,7 +17,7 @@ export function angularFrequency(hz: number): number {
 
 /**
  * Nodal analysis of everything in a circuit that does not depend on bias. The result gives the 50 Ω S-matrix at a
- * frequency: the circuit's own ports first, then one port in the place of each varactor's C(V) and resistance.
+ * frequency: the circuit's own ports first, then one port in the place of each tunable part's load.
  */
 export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
   const indices = new Map<string, number>();
@@ -25,16 +27,24 @@ export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
     return indices.get(node) as number;
   };
   const ports = circuit.ports.map((node) => [indexOf(node), -1]);
-  const branches: { part: Resistor | Inductor | Capacitor | Line; a: number; b: number }[] = [];
+  const branches: { part: Resistor | Inductor | Capacitor | Line | VendorPart; a: number; b: number }[] = [];
   for (const part of circuit.parts) {
-    const [a, b] = part.nodes.map(indexOf);
-    if (part.kind !== "varactor") branches.push({ part, a, b });
-    else if (part.seriesHenries === 0) ports.push([a, b]);
-    else {
-      const junction = indexOf(`\0${part.name}`);
-      branches.push({ part: { ...part, kind: "inductor", henries: part.seriesHenries }, a, b: junction });
-      ports.push([junction, b]);
+    const [first, b] = part.nodes.map(indexOf);
+    if (part.kind !== "varactor" && part.kind !== "bank") {
+      branches.push({ part, a: first, b });
+      continue;
     }
+    const { name, nodes, seriesHenries: henries, seriesOhms: ohms } = part;
+    const leads: (Inductor | Resistor)[] = [];
+    if (henries !== 0) leads.push({ kind: "inductor", name, nodes, henries });
+    if (part.kind === "bank" && ohms !== 0) leads.push({ kind: "resistor", name, nodes, ohms });
+    let a = first;
+    for (const lead of leads) {
+      const inner = indexOf(`\0${lead.kind} ${name}`);
+      branches.push({ part: lead, a, b: inner });
+      a = inner;
+    }
+    ports.push([a, b]);
   }
   const size = indices.size;
   const drive = matrixOf(size, ports.length, (node, port) => [
@@ -61,7 +71,13 @@ export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
     for (const [a, b] of ports) stamp(a, b, [1 / Z0, 0]);
     for (const { part, a, b } of branches) {
       if (part.kind === "line") stamp(a, b, ...lineAdmittances(part, omega));
-      else stamp(a, b, admittance(part, omega));
+      else if (part.kind !== "network") stamp(a, b, admittance(part, omega));
+      else {
+        const own = vendorAdmittances(part, hz);
+        for (const [i, row] of [a, b].entries()) {
+          for (const [j, column] of [a, b].entries()) put(row, column, scale(entry(own, i, j), 1 / Z0));
+        }
+      }
     }
     // With every port terminated, one ampere into port j leaves V at port i, and S_ij = 2V/Z0 − δ_ij.
     const { data } = solve(y, drive);
@@ -83,9 +99,26 @@ function admittance(part: Resistor | Inductor | Capacitor, omega: number): Compl
     case "inductor": {
       const reactance = omega * part.henries;
       const winding = part.srfHz ? 1 / ((2 * Math.PI * part.srfHz) ** 2 * part.henries) : 0;
-      return add(divide(ONE, [part.q ? reactance / part.q : 0, reactance]), [0, omega * winding]);
+      const q = part.q && part.q * (omega / (2e9 * Math.PI)) ** (part.qExponent ?? 0);
+      return add(divide(ONE, [q ? reactance / q : 0, reactance]), [0, omega * winding]);
     }
   }
+}
+
+/** Z0·Y = (1 + S)⁻¹·(1 − S), with S linear between the file's points. */
+function vendorAdmittances({ name, file, frequencies, s }: VendorPart, hz: number): Matrix {
+  const ends = [frequencies[0], frequencies[frequencies.length - 1]];
+  if (hz < ends[0] * (1 - 1e-9) || hz > ends[1] * (1 + 1e-9)) {
+    const [wanted, from, to] = [hz, ...ends].map((value) => formatQuantity(value, "Hz"));
+    throw new InputError(`Part ${name} is unknown at ${wanted}: its file ${file} runs from ${from} to ${to}.`);
+  }
+  const { point, fraction } = locate(Float64Array.from(frequencies), hz);
+  const own = zeros(2);
+  for (let at = 8 * point, to = 0; to < 8; at++, to++) {
+    // An ideal wire has no admittance matrix either, so the part is given the least loss of a line.
+    own.data[to] = (1 - LEAST_LINE_LOSS) * (fraction === 0 ? s[at] : s[at] + fraction * (s[at + 8] - s[at]));
+  }
+  return solve(sum(identity(2), own), difference(identity(2), own));
 }
 
 /** Y11 = coth(γl)/Z and Y21 = −1/(Z·sinh γl). */

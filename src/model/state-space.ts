@@ -1,69 +1,47 @@
-import type { VoltageRange } from "../bench/limits.js";
-import { type Bias, type Board, varactorsOf } from "./board.js";
+import type { Bias } from "../base/bias.js";
+import type { Board } from "../board/board.js";
+import { SAME_VOLTS, type VoltageRange } from "../board/bounds.js";
+import { stateBounds } from "../board/limits.js";
+import { fractionOf, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
 
-// Capacitance changes about evenly with log(1 + V), so plans and curves are laid out on that scale.
+// A state is given here as the value of each of the board's tunables.
 
-/** A state is set up to a step of each of two sources away from where it was asked for. */
-export const SAME_VOLTS = 0.02;
-
-/** Where a reverse voltage lies in a range, from 0 to 1. */
-export function fractionOf({ minVolts, maxVolts }: VoltageRange, volts: number): number {
-  return maxVolts > minVolts ? Math.log((1 + volts) / (1 + minVolts)) / Math.log((1 + maxVolts) / (1 + minVolts)) : 0;
-}
-
-export function voltsAt({ minVolts, maxVolts }: VoltageRange, fraction: number): number {
-  if (fraction === 0 || fraction === 1) return fraction === 0 ? minVolts : maxVolts;
-  return (1 + minVolts) * ((1 + maxVolts) / (1 + minVolts)) ** fraction - 1;
-}
-
-export function allowedRanges(board: Board): VoltageRange[] {
-  return varactorsOf(board).map(({ maxVolts }) => ({ minVolts: 0, maxVolts }));
-}
-
-/** The range of each varactor over states given as reverse voltages. */
-export function rangesOf(states: readonly (readonly number[])[]): VoltageRange[] {
+/** The range that each tunable takes over some states, on the scale that `scales` gives it. */
+export function rangesOf(states: readonly (readonly number[])[], scales: readonly Span[] = []): Span[] {
   return states[0].map((_, v) => ({
     minVolts: states.reduce((least, across) => Math.min(least, across[v]), Number.POSITIVE_INFINITY),
     maxVolts: states.reduce((most, across) => Math.max(most, across[v]), Number.NEGATIVE_INFINITY),
+    kneeVolts: scales[v]?.kneeVolts,
+    bits: scales[v]?.bits,
   }));
 }
 
-/** For each varactor, the first one that sits between the same two voltages. */
+/** For each tunable, the first one that sits between the same two controls. */
 export function leaders(board: Board): number[] {
-  const varactors = varactorsOf(board);
-  return varactors.map((a) => varactors.findIndex((b) => a.cathode === b.cathode && a.anode === b.anode));
+  const tunables = tunablesOf(board);
+  return tunables.map((a) => tunables.findIndex((b) => a.plus === b.plus && a.minus === b.minus));
 }
 
 /**
- * The state that puts each varactor in turn at a fraction of the room that the ones before it have left. It is within
- * `ranges` however the varactors share their control voltages.
+ * The state that puts each tunable in turn at a fraction of the room that the ones before it have left. It is legal,
+ * and within `ranges`, however the tunables share their controls.
  */
-export function stateAt(board: Board, fractions: readonly number[], ranges = allowedRanges(board)): Bias {
-  const nodes = [null, ...board.controls];
-  const sides = varactorsOf(board).map(({ cathode, anode }) => [nodes.indexOf(cathode), nodes.indexOf(anode)]);
-  // most[i][j] bounds V_i − V_j; each new bound is passed on to every pair.
-  const most = nodes.map((_, i) => nodes.map((_, j) => (i === j ? 0 : Number.POSITIVE_INFINITY)));
-  const bound = (high: number, low: number, volts: number): void => {
-    for (const row of most) for (const j of row.keys()) row[j] = Math.min(row[j], row[high] + volts + most[low][j]);
-  };
-  const confine = ([cathode, anode]: number[], minVolts: number, maxVolts: number): void => {
-    bound(cathode, anode, maxVolts);
-    bound(anode, cathode, -minVolts);
-  };
-  for (const [v, side] of sides.entries()) confine(side, ranges[v].minVolts, ranges[v].maxVolts);
-  for (const [v, [cathode, anode]] of sides.entries()) {
-    const room = { minVolts: -most[anode][cathode], maxVolts: most[cathode][anode] };
+export function stateAt(board: Board, fractions: readonly number[], ranges?: readonly VoltageRange[]): Bias {
+  const bounds = stateBounds(board, ranges);
+  for (const [v, tunable] of tunablesOf(board).entries()) {
+    const room = { ...tunable, ...bounds.rangeOf(tunable) };
     if (room.maxVolts - room.minVolts < 1e-9) continue;
     const rounded = Math.round(voltsAt(room, fractions[v]) * 1000) / 1000;
     const volts = Math.min(room.maxVolts, Math.max(room.minVolts, rounded));
-    confine([cathode, anode], volts, volts);
+    bounds.confine(tunable, { minVolts: volts, maxVolts: volts });
   }
-  return Object.fromEntries(board.controls.map((control, at) => [control, Number(most[at + 1][0].toFixed(10)) + 0]));
+  const chosen = (plus: string): number => Number(bounds.rangeOf({ plus, minus: null }).maxVolts.toFixed(10)) + 0;
+  return Object.fromEntries(board.controls.map((control) => [control, chosen(control)]));
 }
 
-/** The different voltages that a varactor saw, rising. Ones that differ by a source's rounding count as one. */
-export function levelsOf(states: readonly (readonly number[])[], varactor: number): number[] {
-  const sorted = Float64Array.from(states, (across) => across[varactor]).sort();
+/** The different values that a tunable took, rising. Ones that differ by a source's rounding count as one. */
+export function levelsOf(states: readonly (readonly number[])[], tunable: number): number[] {
+  const sorted = Float64Array.from(states, (across) => across[tunable]).sort();
   const levels = [sorted[0]];
   for (const volts of sorted) if (volts - levels[levels.length - 1] > SAME_VOLTS) levels.push(volts);
   return levels;
@@ -75,9 +53,9 @@ export function stateKey(across: readonly number[]): string {
 }
 
 /** At most `most` of the states, each as far as can be from those before it, in their original order. */
-export function scattered(states: readonly (readonly number[])[], most: number): number[] {
+export function scattered(states: readonly (readonly number[])[], most: number, scales?: readonly Span[]): number[] {
   if (states.length <= most) return [...states.keys()];
-  const ranges = rangesOf(states);
+  const ranges = rangesOf(states, scales);
   const places = states.map((across) => across.map((volts, v) => fractionOf(ranges[v], volts)));
   const distances = places.map(() => Number.POSITIVE_INFINITY);
   const chosen: number[] = [];

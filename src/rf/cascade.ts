@@ -2,7 +2,7 @@ import { renormalise } from "./conversions.js";
 import { difference, identity, type Matrix, product, solve, submatrix, sum } from "./matrix.js";
 import { interpolate, matrixAt, type Network, networkOf } from "./network.js";
 
-/** What is left of `s` with `load` on its last ports: S_aa + S_ab·L·(1 − S_bb·L)⁻¹·S_ba. */
+/** The S-matrix at the remaining ports when `load` is on the last ports of `s`: S_aa + S_ab·L·(1 − S_bb·L)⁻¹·S_ba. */
 export function terminateMatrix(s: Matrix, load: Matrix): Matrix {
   const ports = [...Array(s.rows).keys()];
   const [open, loaded] = [ports.slice(0, s.rows - load.rows), ports.slice(s.rows - load.rows)];

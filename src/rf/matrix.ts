@@ -96,7 +96,7 @@ export function inverse(matrix: Matrix): Matrix {
   return solve(matrix, identity(matrix.rows));
 }
 
-/** Room for `minor`, which runs tens of thousands of times per model and would otherwise mostly allocate. */
+/** Working memory for `minor`. It runs tens of thousands of times per model, so it must not allocate each time. */
 let scratch = new Float64Array(0);
 
 /** The determinant of some rows and as many columns. */

@@ -1,26 +1,44 @@
-import { InputError } from "../errors.js";
-import { zeroBias } from "../model/board.js";
-import { seededRandom } from "../random.js";
-import type { ProcedureContext, ProcedureStore } from "./procedure.js";
+import { activateIfAllowed } from "../analysis/activate-table.js";
+import { twoPortModelOf } from "../analysis/two-port-model.js";
+import type { Bias } from "../base/bias.js";
+import { InputError } from "../base/errors.js";
+import { seededRandom } from "../base/random.js";
+import { zeroBias } from "../board/board.js";
+import type { Check } from "../records/records.js";
+import type { AnalyserSetup } from "./analyser-setup.js";
+import type { ProcedureStore, RunContext } from "./procedure.js";
 import { procedureBench } from "./procedure-bench.js";
-import type { Check } from "./records.js";
-import { createRejoin } from "./rejoin.js";
+import type { Rejoin } from "./rejoin.js";
 import type { Session } from "./session.js";
 
 /** Everything that a procedure is handed. */
-export function createContext(session: Session): ProcedureContext<Record<string, unknown>> {
-  const { job, journal, rig, operator, inTurn, dryRun } = session;
+export function createContext(session: Session, setup: AnalyserSetup, rejoin: Rejoin): RunContext {
+  const { prepared, journal, rig, operator, inTurn, step, dryRun } = session;
   const { board, antennas } = session.bench.description;
-  const rejoin = createRejoin(session);
+  const seed = journal.provenance.seed ?? 0;
+  const shown = <T extends { set: Bias }>(applied: T): T => {
+    const { phase } = session.progress.now;
+    session.progress.change({ bias: applied.set, phase: phase === "starting" ? "running" : phase });
+    return applied;
+  };
 
   return {
-    parameters: job.parameters,
-    sweep: job.sweep,
+    seed,
+    unrecorded: {
+      hold: (bias) => inTurn(() => rig.move(bias, true).then(shown)),
+      sweep: (bias) =>
+        inTurn(async () => {
+          const { apply } = await setup.correction();
+          const { set, trace } = shown(await rig.capture(bias));
+          return { set, network: apply ? apply(trace) : trace.raw };
+        }),
+    },
+    sweep: prepared.sweep,
     board,
     antennas,
     dryRun,
-    random: seededRandom(journal.provenance.seed ?? 0),
-    bench: procedureBench(session, rejoin),
+    random: seededRandom(seed),
+    bench: procedureBench(session, setup, rejoin),
     store: procedureStore(session),
     check(name, value, limits) {
       const check = judge(name, value, limits);
@@ -29,61 +47,56 @@ export function createContext(session: Session): ProcedureContext<Record<string,
     },
     log: (message) => session.say("info", String(message), true),
     warn: (message) => session.say("warning", String(message), true),
-    prompt: (message) =>
-      inTurn(async () => {
+    async prompt(message) {
+      await inTurn(() => {
         session.held = zeroBias(board);
-        if (journal.replayStep("prompt", message)) return rejoin.sawPrompt(message);
-        await rejoin.prompt(message);
-        journal.addStep("prompt", message, () => null);
-      }),
+        return journal.step("prompt", message, {
+          perform: () => rejoin.prompt(message).then(() => null),
+          onReplay: () => rejoin.sawPrompt(message),
+        });
+      });
+    },
     ask: (message, { unit, expected }) =>
-      inTurn(async () => {
-        const stored = journal.replayStep("ask", message);
-        if (stored) return stored.answer as number;
-        await rejoin.goLive();
-        // After a pause or a resume the bias is at zero, and the reading is wanted where the procedure left it.
-        await rig.move(session.held);
-        const value = dryRun ? expected : await rejoin.ask(message, unit);
-        return journal.addStep("ask", message, () => value);
+      step("ask", message, {
+        async perform() {
+          await rejoin.goLive();
+          // After a pause or a resume the bias is at zero, and the reading is wanted where the procedure left it.
+          await rig.move(session.held);
+          return dryRun ? expected : rejoin.ask(message, unit);
+        },
       }),
-    readFile: (path) =>
-      inTurn(() => {
-        const stored = journal.replayStep("read file", path);
-        if (stored) return stored.answer as Uint8Array;
-        const bytes = operator.readFile(path);
-        journal.noteStep("read file", path, bytes);
-        return bytes;
-      }),
+    readFile: (path) => step("read file", path, { perform: () => operator.readFile(path) }),
   };
 }
 
-function procedureStore({ store, journal, inTurn, job, bench }: Session): ProcedureStore {
-  const unit = { board: bench.description.board.name, serial: job.record.serial ?? null };
-  const once = <T>(kind: string, write: (run: number) => T): Promise<T> =>
-    inTurn(() => {
-      const stored = journal.replayStep(kind, "");
-      return stored ? (stored.answer as T) : journal.addStep(kind, "", () => write(journal.begin()));
-    });
-
+function procedureStore({ store, step, inTurn, prepared, bench, dryRun }: Session): ProcedureStore {
+  const unit = { board: bench.description.board.name, serial: prepared.record.serial ?? null };
   return {
-    activeTable: () =>
-      inTurn(() => {
-        const stored = journal.replayStep("active table", "");
-        const id = stored ? (stored.answer as number | null) : (store.activeTable(unit)?.id ?? null);
-        if (!stored) journal.noteStep("active table", "", id);
-        return id === null ? undefined : store.table(id);
-      }),
+    async activeTable() {
+      const id = await step("active table", "", { perform: () => store.activeTable(unit)?.id ?? null });
+      return id === null ? undefined : store.table(id);
+    },
+    async twoPortModel() {
+      const id = await step("two-port model", "", { perform: () => twoPortModelOf(store, unit) ?? null });
+      return id === null ? undefined : store.model(id);
+    },
     // A stored model never changes, so reading one needs no record.
     model: (id) => inTurn(() => store.model(id)),
-    saveModel: (model) => once("save model", (run) => store.addModel(run, model)),
-    saveTable: (model, table, passed) =>
-      once("save table", (run) => {
-        const id = store.addTable(model, table, { run, passed });
-        if (passed) store.activateTable(id);
-        return { id, version: store.tables(unit).find((summary) => summary.id === id)?.version ?? 0 };
-      }),
+    saveModel: (model) => step("save model", "", { write: (run) => store.addModel(run, model) }),
+    async saveTable(model, table, passed) {
+      const saved = await step("save table", "", {
+        write(run) {
+          const id = store.addTable(model, table, { run, passed });
+          const decision = dryRun ? undefined : activateIfAllowed(store, id, "run");
+          const version = store.tables(unit).find((summary) => summary.id === id)?.version ?? 0;
+          return { id, version, active: decision?.allowed, reasons: decision?.reasons };
+        },
+      });
+      // Neither a dry run nor a step that version 0.1 recorded holds a decision.
+      return { ...saved, active: saved.active ?? passed, reasons: saved.reasons ?? [] };
+    },
     saveCalibration: (calibration) =>
-      once("save calibration", (run) => store.addCalibration(run, bench.vna.identity, calibration)),
+      step("save calibration", "", { write: (run) => store.addCalibration(run, bench.vna.identity, calibration) }),
   };
 }
 

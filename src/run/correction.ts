@@ -1,109 +1,55 @@
-import type { Bench, PortFixture } from "../bench/bench.js";
-import type { SweepSetup } from "../bench/instruments.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
+import type { Bench } from "../bench/bench.js";
+import { allAre, correctionFault, coverage, spanOf, worstCorrection } from "../records/correction.js";
+import type { CorrectionRecord, SweepSetup } from "../records/setup.js";
+import type { Store } from "../records/store.js";
+import { type CalibrationChoice, candidatesIn, whichCalibration } from "../records/which-calibration.js";
 import { power, powerDb } from "../rf/complex.js";
 import type { Calibration } from "../rf/correction/calibration.js";
-import { correct, corrects } from "../rf/correction/correct.js";
-import { hasFixture, throughFixtures } from "../rf/correction/fixture.js";
-import { calibrationAt, perfectCalibration, termsAt } from "../rf/correction/terms.js";
-import { locate, type Network, type RawNetwork } from "../rf/network.js";
-import { formatQuantity } from "../units.js";
-import type { Provenance, StoredCalibration } from "./records.js";
-import type { Store } from "./store.js";
-
-/** A stored calibration's id, none, or the newest that suits an analyser whose own correction is off. */
-export type CalibrationChoice = number | "none" | "auto";
+import { correct } from "../rf/correction/correct.js";
+import { errorTerms, hasFixture } from "../rf/correction/fixture.js";
+import { termsAt } from "../rf/correction/terms.js";
+import type { Network, RawNetwork } from "../rf/network.js";
 
 /** What the host does to each trace of a run. */
 export interface Correction {
   /** The uuid of the calibration in use. */
   readonly calibration: string | null;
+  readonly record?: CorrectionRecord;
   readonly warnings: readonly string[];
   /** Null where traces are stored as the analyser gives them. */
   readonly apply: ((trace: RawNetwork) => Network) | null;
 }
 
-/** Refuses a calibration that does not cover the sweep: it is never stretched, and never dropped unasked. */
+/** Combines the calibration that applies with the bench's fixtures. Throws an `InputError` where none suits. */
 export function chooseCorrection(store: Store, bench: Bench, setup: SweepSetup, choice: CalibrationChoice): Correction {
-  const stored = chooseCalibration(store, bench.vna.identity, setup, choice);
+  const sweep = { analyser: bench.vna, benchPath: bench.description.path, setup };
+  const verdict = whichCalibration(candidatesIn(store, bench.vna.identity, choice), sweep, choice);
+  if (verdict.refusal) throw new InputError(verdict.refusal);
+  const stored = verdict.calibration;
   const fixtures = bench.description.fixtures.slice(0, setup.parameters.length === 1 ? 1 : 2);
-  const warnings = stored ? [...doubts(store, stored, bench.vna.identity, setup)] : [];
-  if (!stored && setup.correction === "off") {
-    warnings.push(`The analyser's error correction is off: the traces are raw. "run calibrate-vna" corrects them.`);
-  }
-  if (!stored && !hasFixture(fixtures)) return { calibration: null, warnings, apply: null };
+  const record = stored ? hostRecord(stored.calibration, setup) : setup.corrections;
+  const warnings = [...verdict.warnings, ...(stored ? [] : analyserWarnings(setup))];
+  if (!stored && !hasFixture(fixtures)) return { calibration: null, record, warnings, apply: null };
   const terms = errorTerms(stored?.calibration, fixtures, setup.frequencies);
   if (setup.parameters.length === 2) warnings.push(...onePathRemainder(terms));
-  return { calibration: stored?.uuid ?? null, warnings, apply: (trace) => correct(terms, trace) };
+  return { calibration: stored?.uuid ?? null, record, warnings, apply: (trace) => correct(terms, trace) };
 }
 
-/** Everything between the analyser's readings and the board, at a sweep's frequencies. */
-export function errorTerms(
-  calibration: Calibration | undefined,
-  fixtures: readonly PortFixture[],
-  frequencies: Float64Array,
-): Calibration {
-  return throughFixtures(
-    calibration ? calibrationAt(calibration, frequencies) : perfectCalibration(frequencies),
-    fixtures,
-  );
-}
-
-function chooseCalibration(
-  store: Store,
-  identity: string,
-  setup: SweepSetup,
-  choice: CalibrationChoice,
-): StoredCalibration | undefined {
-  if (choice === "none" || (choice === "auto" && setup.correction !== "off")) return undefined;
-  const own = store.calibrations(identity).filter(({ run }) => setupOf(store, run)?.correction !== "on");
-  const reasons: string[] = [];
-  for (const id of choice === "auto" ? own.map((summary) => summary.id) : [choice]) {
-    const stored = store.calibration(id);
-    const reason = shortfall(stored, setup);
-    if (!reason) return stored;
-    reasons.push(reason);
-  }
-  if (reasons.length === 0) return undefined;
-  throw new InputError(
-    `${reasons[0]}${reasons.length > 1 ? " No older one suits either." : ""} ` +
-      "Run calibrate-vna with this sweep's settings, change the sweep, or measure raw traces with --calibration none.",
-  );
-}
-
-function shortfall(
-  { id, calibration }: StoredCalibration,
-  { frequencies, parameters }: SweepSetup,
-): string | undefined {
-  if (!corrects(calibration.method, parameters)) {
-    return `Calibration ${id} is ${calibration.method}, which cannot correct ${parameters.join(", ")}.`;
-  }
-  const edges = (axis: Float64Array): number[] => [axis[0], axis[axis.length - 1]];
-  const [[low, high], [from, to]] = [edges(calibration.frequencies), edges(frequencies)];
-  if (from >= low * (1 - 1e-9) && to <= high * (1 + 1e-9)) return undefined;
-  const range = (...both: number[]): string => both.map((hz) => formatQuantity(hz, "Hz", 9)).join(" to ");
-  return `Calibration ${id} covers ${range(low, high)}, but this sweep runs from ${range(from, to)}.`;
-}
-
-function* doubts(store: Store, stored: StoredCalibration, identity: string, setup: SweepSetup): Generator<string> {
-  const { id, instrument, calibration, run } = stored;
-  if (instrument !== identity) yield `Calibration ${id} was made on another analyser: ${instrument}.`;
-  const then = setupOf(store, run);
-  if (then && then.correction !== setup.correction) {
-    yield `The analyser's own correction is ${setup.correction}, but it was ${then.correction} for calibration ${id}.`;
-  }
-  if (then && then.powerDbm !== setup.powerDbm) yield `Calibration ${id} was made at another source power.`;
-  const between = (hz: number): boolean => {
-    const { fraction } = locate(calibration.frequencies, hz);
-    return fraction > 1e-3 && fraction < 1 - 1e-3;
+function hostRecord({ frequencies }: Calibration, setup: SweepSetup): CorrectionRecord {
+  return {
+    by: "host",
+    parameters: allAre(setup.parameters, coverage(frequencies, setup.frequencies)),
+    calibratedHz: spanOf(frequencies),
+    analyser: setup.corrections?.parameters ?? allAre(setup.parameters, setup.correction),
   };
-  if (setup.frequencies.some(between)) {
-    yield `Calibration ${id} is interpolated between its ${calibration.frequencies.length} points.`;
-  }
 }
 
-function setupOf(store: Store, run: number | null): Provenance["setup"] {
-  return run === null ? undefined : store.run(run).provenance.setup;
+function analyserWarnings(setup: SweepSetup): string[] {
+  const fault = correctionFault({ setup });
+  if (fault) return [fault];
+  if (!setup.corrections || worstCorrection(setup.corrections) !== "interpolated") return [];
+  return ["The analyser's calibration is interpolated to these frequencies. --set setup=as-found sweeps its own."];
 }
 
 function onePathRemainder(terms: Calibration): string[] {

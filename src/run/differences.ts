@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
+import { encodeJson } from "../base/json.js";
+import { formatQuantity } from "../base/units.js";
 import type { BenchDescription } from "../bench/bench.js";
-import type { InstrumentInfo, SweepSetup } from "../bench/instruments.js";
-import type { BiasScales } from "../bench/scale.js";
+import type { BiasScales } from "../board/scale.js";
+import { correctionDifference } from "../records/correction.js";
+import type { Run } from "../records/records.js";
+import type { InstrumentInfo, SweepSetup } from "../records/setup.js";
 import { sameFrequencies } from "../rf/network.js";
-import { formatQuantity } from "../units.js";
-import { encodeJson } from "./json.js";
-import type { Run } from "./records.js";
 
 // Each function names, as a clause, the first way in which the present differs from a run's start.
 
@@ -28,14 +29,13 @@ export function setupDifference(then: SweepSetup, now: SweepSetup): string | und
   if (!sameFrequencies(then.frequencies, now.frequencies)) {
     return `its frequencies were ${describeAxis(then.frequencies)} and are now ${describeAxis(now.frequencies)}`;
   }
-  const compared = ({ parameters, ifbwHz, powerDbm, averages, correction }: SweepSetup): object => ({
+  const compared = ({ parameters, ifbwHz, powerDbm, averages }: SweepSetup): object => ({
     parameters: parameters.join(" "),
     ifbwHz,
     powerDbm,
     averages,
-    correction,
   });
-  const difference = valueDifference(compared(then), compared(now));
+  const difference = valueDifference(compared(then), compared(now)) ?? correctionDifference(then, now);
   return difference && `its ${difference}`;
 }
 

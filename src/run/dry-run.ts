@@ -1,27 +1,30 @@
 import type { Bench, BenchDescription } from "../bench/bench.js";
-import { nextStep } from "../bench/staircase.js";
-import { type Bias, zeroBias } from "../model/board.js";
+import { timedBias } from "../bench/timed-bias.js";
+import type { Store } from "../records/store.js";
+import { type Clock, virtualClock } from "./clock.js";
 import type { Estimate } from "./control.js";
-import type { Operator, RunJob } from "./job.js";
-import { modelBench } from "./model-bench.js";
+import { type ExpectedSetup, modelBench } from "./model-bench.js";
+import type { Operator } from "./operator.js";
+import type { PreparedRun } from "./prepare.js";
 import { runProcedure } from "./runner.js";
 import { createSteering } from "./steering.js";
-import type { Store } from "./store.js";
 
 /** Runs a procedure with the board's nominal model in place of the bench. Touches no instrument and writes nothing. */
 export async function dryRun(
-  job: RunJob,
+  prepared: PreparedRun,
   description: BenchDescription,
   store: Store,
   readFile: Operator["readFile"],
+  expectedSetup: ExpectedSetup,
 ): Promise<Estimate> {
   const messages: string[] = [];
-  const clock = { seconds: 0 };
-  const outcome = await runProcedure(job, {
+  const { bench, clock } = timedBench(description, expectedSetup);
+  const outcome = await runProcedure(prepared, {
     store: withoutWrites(store),
-    bench: timed(modelBench(description), clock),
+    bench,
     steering: createSteering(),
     dryRun: true,
+    clock,
     operator: {
       progress() {},
       event: ({ message }) => void messages.push(message),
@@ -30,50 +33,29 @@ export async function dryRun(
     },
   });
   if (outcome.status === "failed") throw outcome.error;
-  return { states: outcome.states, seconds: clock.seconds, messages };
+  return { states: outcome.states, seconds: clock.now() / 1000, messages };
 }
 
-/** Adds up the time that the bench's steps and sweeps would take. */
-function timed(bench: Bench, clock: { seconds: number }): Bench {
-  const { board, settleMs } = bench.description;
-  let present = zeroBias(board);
-  let sweepSeconds = 0;
-  return {
-    ...bench,
+/** The model bench, with a clock that adds up the time that a real one's moves, sweeps and waits would take. */
+function timedBench(description: BenchDescription, expectedSetup: ExpectedSetup): { bench: Bench; clock: Clock } {
+  const model = modelBench(description, undefined, expectedSetup);
+  const bias = timedBias(description);
+  const waits = virtualClock();
+  let sweepMs = 0;
+  const bench: Bench = {
+    ...model,
     vna: {
-      ...bench.vna,
+      ...model.vna,
       async configure(settings) {
-        const setup = await bench.vna.configure(settings);
-        sweepSeconds = setup.sweepSeconds;
+        const setup = await model.vna.configure(settings);
+        sweepMs = 1000 * setup.sweepSeconds;
         return setup;
       },
-      sweep() {
-        clock.seconds += sweepSeconds;
-        return bench.vna.sweep();
-      },
+      sweep: () => waits.sleep(sweepMs).then(() => model.vna.sweep()),
     },
-    bias: {
-      ...bench.bias,
-      async moveTo(bias) {
-        const applied = await bench.bias.moveTo(bias);
-        clock.seconds += (countSteps(bench, present, applied.set) * settleMs) / 1000;
-        present = applied.set;
-        return applied;
-      },
-    },
+    bias: { ...bias, moveTo: (state) => bias.moveTo(state).then(({ set }) => model.bias.moveTo(set)) },
   };
-}
-
-function countSteps({ description: { board }, scales }: Bench, from: Bias, to: Bias): number {
-  for (let steps = 0, bias = from; ; steps++) {
-    const positions = board.controls.map((control) => {
-      const volts = bias[control];
-      return [control, { volts, minVolts: volts, maxVolts: volts, scale: scales[control] }];
-    });
-    const step = nextStep(board, Object.fromEntries(positions), to);
-    if (Object.keys(step).length === 0) return steps;
-    bias = { ...bias, ...step };
-  }
+  return { bench, clock: { now: () => waits.now() + bias.elapsedMs, sleep: waits.sleep } };
 }
 
 function withoutWrites(store: Store): Store {

@@ -1,7 +1,16 @@
-import { InputError } from "../errors.js";
-import { type Bias, formatBias } from "../model/board.js";
-import type { Check, Provenance, Run, RunEvent, State, Step } from "./records.js";
-import type { NewRun, NewState, RunChanges, Store } from "./store.js";
+import type { Bias } from "../base/bias.js";
+import { InputError } from "../base/errors.js";
+import { formatBias } from "../board/board.js";
+import type { Check, Provenance, Run, RunEvent, State, Step } from "../records/records.js";
+import type { NewRun, NewState, RunChanges, Store } from "../records/store.js";
+
+/**
+ * What a step does when it is not replayed. `perform` works outside the database. `write` changes the database, and is
+ * committed together with the step's record, so that it happens once or not at all.
+ */
+export type Action<T> = ({ perform(): T | Promise<T> } | { write(run: number): T }) & {
+  onReplay?(answer: T): void | Promise<void>;
+};
 
 /**
  * One run's record in the store, and its replay. Nothing is written until the first real step, so a run that is
@@ -22,13 +31,12 @@ export interface Journal {
   /** The stored state that is next in turn, if there still is one. */
   replayState(bias: Bias): State | undefined;
   addState(state: Omit<NewState, "index">): void;
-  /** The stored step that is next in turn, if there still is one. */
-  replayStep(kind: string, request?: string): Step | undefined;
-  /** Commits `answer`'s own writes together with the step, so that they happen once or not at all. */
-  addStep<T>(kind: string, request: string, answer: () => T): T;
-  /** As `addStep`, for a step that changed nothing and so need not begin the run. */
-  noteStep(kind: string, request: string, answer: unknown): void;
-  /** False where a replay repeats an event that is on record. */
+  /**
+   * Does something that a resumed run must not do again, and records its answer. While a run is replayed, the stored
+   * answer is given instead. Every journalled action but a measurement goes through here.
+   */
+  step<T>(kind: string, request: string, action: Action<T>): Promise<T>;
+  /** With `once`, skips an event that the resumed run has already logged, and then returns false. */
   addEvent(event: Omit<RunEvent, "at">, once?: boolean): boolean;
   addCheck(check: Check): void;
   update(changes: RunChanges): void;
@@ -36,7 +44,7 @@ export interface Journal {
   assertReplayed(): void;
 }
 
-/** `onFailure` hears of every failed write, even one that the procedure catches. */
+/** `onFailure` is called for every failed write, even one whose error the procedure catches. */
 export function openJournal(store: Store, start: NewRun | Run, onFailure: (error: unknown) => void): Journal {
   const resumed = "run" in start ? start : undefined;
   let run = resumed?.run ?? null;
@@ -82,12 +90,31 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
   }
 
   function diverged(now: string, then: string): never {
+    const advice = provenance.source?.path
+      ? "To be resumed, a procedure must depend only on its parameters, its measurements and the run's own random numbers."
+      : `The run was started by tunebench ${provenance.version ?? "of an earlier release"}, whose procedure took other ` +
+        `steps. Its ${states} states are kept, and "tunebench fit ${run}" can use them. Start a new run.`;
     const error = new InputError(
-      `Cannot resume run ${run}: the procedure now ${now}, where it first ${then}. To be resumed, a procedure must ` +
-        "depend only on its parameters, its measurements and the run's own random numbers.",
+      `Cannot resume run ${run}: the procedure now ${now}, where it first ${then}. ${advice}`,
     );
     onFailure(error);
     throw error;
+  }
+
+  function replayStep(kind: string, request: string): Step | undefined {
+    const step = steps[stepCount];
+    const now = `takes the step "${`${kind} ${request}`.trim()}"`;
+    if (!step) return position < states ? diverged(now, "measured a state") : undefined;
+    if (step.kind !== kind || step.request !== request)
+      diverged(now, `took "${`${step.kind} ${step.request}`.trim()}"`);
+    stepCount++;
+    return step;
+  }
+
+  function noteStep<T>(kind: string, request: string, answer: T): T {
+    const index = stepCount++;
+    write((id) => store.addStep(id, { index, kind, request, answer }));
+    return answer;
   }
 
   return {
@@ -127,31 +154,15 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       guarded(() => store.addState(begin(), { ...state, index: states }));
       position = ++states;
     },
-    replayStep(kind, request) {
-      const step = steps[stepCount];
-      const now = `takes the step "${`${kind} ${request ?? ""}`.trim()}"`;
-      if (!step) return position < states ? diverged(now, "measured a state") : undefined;
-      if (step.kind !== kind || (request ?? step.request) !== step.request) {
-        diverged(now, `took "${`${step.kind} ${step.request}`.trim()}"`);
+    async step<T>(kind: string, request: string, action: Action<T>) {
+      const stored = replayStep(kind, request);
+      if (stored) {
+        await action.onReplay?.(stored.answer as T);
+        return stored.answer as T;
       }
-      stepCount++;
-      return step;
-    },
-    addStep(kind, request, answer) {
+      if ("perform" in action) return noteStep(kind, request, await action.perform());
       const id = begin();
-      const result = guarded(() =>
-        store.transaction(() => {
-          const value = answer();
-          store.addStep(id, { index: stepCount, kind, request, answer: value });
-          return value;
-        }),
-      );
-      stepCount++;
-      return result;
-    },
-    noteStep(kind, request, answer) {
-      const index = stepCount++;
-      write((id) => store.addStep(id, { index, kind, request, answer }));
+      return guarded(() => store.transaction(() => noteStep(kind, request, action.write(id))));
     },
     addEvent(event, once = false) {
       const repeats = once ? (said.get(event.message) ?? 0) : 0;

@@ -1,20 +1,22 @@
+import type { Bias } from "../base/bias.js";
+import { linear } from "../base/spacing.js";
 import type { Bench, BenchDescription } from "../bench/bench.js";
-import type { SweepSettings, SweepSetup } from "../bench/instruments.js";
-import { roundBias } from "../bench/scale.js";
-import { acrossVaractors, type Bias, zeroBias } from "../model/board.js";
+import { type Board, hasNetlist, zeroBias } from "../board/board.js";
+import { roundBias } from "../board/scale.js";
+import { acrossTunables, fractionOf, tunablesOf } from "../board/tunables.js";
 import { type BoardModel, createEvaluator } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
+import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import { type Network, parameterName, Z0 } from "../rf/network.js";
-import { linear } from "../spacing.js";
 
-const ASSUMED_IFBW_HZ = 10e3;
-/** Retrace and transfer, per sweep. */
-const ASSUMED_OVERHEAD_SECONDS = 0.01;
+/** What an analyser is expected to make of some settings. It throws an `InputError` for those that it would refuse. */
+export type ExpectedSetup = (settings: SweepSettings) => SweepSetup;
 
 /** A bench with no instruments: a model answers in their place, the board's nominal one unless another is given. */
 export function modelBench(
   description: BenchDescription,
-  modelAt: (frequencies: Float64Array, ports: number) => BoardModel = (hz, ports) => nominalAt(description, hz, ports),
+  modelAt?: (frequencies: Float64Array, ports: number) => BoardModel,
+  expectedSetup: ExpectedSetup = idealSetup,
 ): Bench {
   const { board, scales } = description;
   let set: Bias = zeroBias(board);
@@ -34,13 +36,18 @@ export function modelBench(
       close: nothing,
       correction: async () => "on",
       async configure(settings) {
-        const setup = assumedSetup(settings);
-        const model = modelAt(setup.frequencies, settings.ports);
+        const setup = expectedSetup(settings);
+        if (!modelAt && !hasNetlist(board)) {
+          respond = () => standIn(board, set, setup.frequencies, settings.ports);
+          return setup;
+        }
+        const model =
+          modelAt?.(setup.frequencies, settings.ports) ?? nominalAt(description, setup.frequencies, settings.ports);
         const evaluate = createEvaluator(model);
         respond = () => ({
           frequencies: model.frequencies,
           z0: model.z0,
-          s: evaluate(acrossVaractors(board, set)).slice(),
+          s: evaluate(acrossTunables(board, set)).slice(),
         });
         return setup;
       },
@@ -66,7 +73,7 @@ export function modelBench(
   };
 }
 
-function assumedSetup({ segments, ifbwHz = ASSUMED_IFBW_HZ, powerDbm, averages, ports }: SweepSettings): SweepSetup {
+function idealSetup({ segments, ifbwHz = 10e3, powerDbm, averages, ports }: SweepSettings): SweepSetup {
   const frequencies = Float64Array.from(
     segments.flatMap(({ startHz, stopHz, points }) => linear(startHz, stopHz, points)),
   );
@@ -76,7 +83,7 @@ function assumedSetup({ segments, ifbwHz = ASSUMED_IFBW_HZ, powerDbm, averages, 
     ifbwHz,
     powerDbm: powerDbm ?? null,
     averages,
-    sweepSeconds: averages * ports * (frequencies.length / ifbwHz + ASSUMED_OVERHEAD_SECONDS),
+    sweepSeconds: 0,
     correction: "on",
     warnings: [],
   };
@@ -94,4 +101,18 @@ function nominalAt({ board, antennas }: BenchDescription, frequencies: Float64Ar
     s: new Float64Array(2 * loaded ** 2 * frequencies.length),
   };
   return nominalModel(board, frequencies, antennas.map(({ antenna }) => antenna).find(fits) ?? matched);
+}
+
+/** A board with no netlist has no model. A lossless network whose reflection follows every control answers for it. */
+function standIn(board: Board, bias: Bias, frequencies: Float64Array, ports: number): Network {
+  const values = acrossTunables(board, bias);
+  const shares = tunablesOf(board).map((tunable, at) => fractionOf(tunable, values[at]));
+  const angle = 0.1 + shares.reduce((sum, share) => sum + share, 0) / shares.length;
+  const [reflection, transmission] = [
+    [Math.sin(angle), 0],
+    [0, Math.cos(angle)],
+  ];
+  const point = (ports === 1 ? [reflection] : [reflection, transmission, transmission, reflection]).flat();
+  const s = Float64Array.from({ length: point.length * frequencies.length }, (_, at) => point[at % point.length]);
+  return { frequencies, z0: Array(ports).fill(Z0), s };
 }

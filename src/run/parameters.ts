@@ -1,9 +1,9 @@
 import { z } from "zod";
+import { InputError } from "../base/errors.js";
+import { suggest } from "../base/suggest.js";
+import { parseQuantity } from "../base/units.js";
 import { type SweepChoices, sweepChoicesSchema } from "../bench/sweep-choices.js";
-import { InputError } from "../errors.js";
-import type { Board } from "../model/board.js";
-import { suggest } from "../suggest.js";
-import { parseQuantity } from "../units.js";
+import type { Board } from "../board/board.js";
 import type { ParameterField } from "./control.js";
 import type { Procedure } from "./procedure.js";
 

@@ -1,43 +1,71 @@
+import { InputError } from "../base/errors.js";
+import { decodeJson, encodeJson } from "../base/json.js";
 import type { BenchDescription } from "../bench/bench.js";
-import { InputError } from "../errors.js";
-import type { CalibrationChoice } from "./correction.js";
+import { overlaySweepChoices, type SweepChoices } from "../bench/sweep-choices.js";
+import type { Board } from "../board/board.js";
+import type { Provenance, Run } from "../records/records.js";
+import type { NewRun, Store } from "../records/store.js";
+import { runWatched } from "./calls.js";
+import type { RunRequest } from "./control.js";
 import { benchInputs, fileDifference } from "./differences.js";
-import type { RunJob } from "./job.js";
 import { parseParameters, type Typed } from "./parameters.js";
-import type { Procedure } from "./procedure.js";
-import type { Provenance, Run } from "./records.js";
-import type { Store } from "./store.js";
+import type { Procedure, RunContext } from "./procedure.js";
 
 export interface LoadedProcedure {
   readonly procedure: Procedure;
   readonly source: NonNullable<Provenance["source"]>;
 }
 
-export interface RunOptions {
-  readonly parameters: Typed;
-  /** In place of the bench file's. */
-  readonly serial?: string;
-  readonly operator?: string;
-  readonly tags?: readonly string[];
-  readonly notes?: string;
-  readonly seed?: number;
-  readonly calibration?: CalibrationChoice;
-  /** Of tunebench. */
-  readonly version?: string;
+/** A procedure together with its checked parameters. It may live in another thread. */
+export interface BoundProcedure {
+  readonly name: string;
+  /** Absent for a hold, which cannot be resumed. */
+  readonly source?: LoadedProcedure["source"];
+  /** The analyser settings among the parameters. */
+  readonly sweep: SweepChoices;
+  /** True for a hold: a stop is its proper end, and it leaves a record only if it has stored a state. */
+  readonly untilStopped?: boolean;
+  /** Resolves to the procedure's result as plain data. */
+  run(context: RunContext): Promise<Record<string, unknown> | null>;
+  /** Ends its thread. */
+  close?(): void;
+}
+
+/** A run that is ready to start or resume. */
+export interface PreparedRun {
+  readonly procedure: BoundProcedure;
+  /** The bench file's analyser settings, overridden by the run's own. */
+  readonly sweep: SweepChoices;
+  /** The record to create, or the stored run to resume. */
+  readonly record: NewRun | Run;
+}
+
+/** Checks a procedure's parameters, and throws an `InputError` for one that is unknown, missing or wrong. */
+export function bindProcedure({ procedure, source }: LoadedProcedure, board: Board, typed: Typed): BoundProcedure {
+  const { parameters, sweep } = parseParameters(procedure, board, typed);
+  return {
+    name: procedure.name,
+    source,
+    sweep,
+    async run({ seed: _seed, unrecorded: _unrecorded, ...context }) {
+      const returned = await runWatched((watched) => procedure.run(watched), { ...context, parameters });
+      return typeof returned === "object" ? (decodeJson(encodeJson(returned)) as Record<string, unknown> | null) : null;
+    },
+  };
 }
 
 /** Checks all that can be checked of a new run without an instrument. */
 export function prepareRun(
-  { procedure, source }: LoadedProcedure,
+  procedure: BoundProcedure,
   bench: BenchDescription,
   store: Store,
-  options: RunOptions,
-): RunJob {
-  const { serial = bench.serial, operator, tags, notes, version, calibration = "auto" } = options;
+  request: Omit<RunRequest, "procedure"> & { readonly version?: string },
+): PreparedRun {
+  const { serial = bench.serial, operator, tags, notes, version, calibration = "auto" } = request;
   const provenance: Provenance = {
-    parameters: options.parameters,
-    seed: options.seed ?? Math.floor(Math.random() * 2 ** 31),
-    source,
+    parameters: request.parameters,
+    seed: request.seed ?? Math.floor(Math.random() * 2 ** 31),
+    source: procedure.source,
     bench: { path: bench.path, text: bench.text },
     inputs: benchInputs(bench),
     calibration:
@@ -47,7 +75,8 @@ export function prepareRun(
     version,
   };
   return {
-    ...withParameters(procedure, bench, options.parameters),
+    procedure,
+    sweep: overlaySweepChoices(bench.sweep, procedure.sweep),
     record: {
       procedure: procedure.name,
       status: "running",
@@ -61,27 +90,26 @@ export function prepareRun(
   };
 }
 
-/** Refuses a run that has nothing left to do, or that nothing could do again. */
+/** Refuses to resume a run that is finished, or that was not measured in this database. */
 export function assertResumable({ run, status, provenance }: Run): void {
   if (!provenance.source) throw new InputError(`Run ${run} was not measured by a procedure, so it cannot be resumed.`);
   if (provenance.foreign)
     throw new InputError(`Run ${run} came in an archive; resume it in the database where it began.`);
+  if (provenance.stability?.unsettled)
+    throw new InputError(`Run ${run} holds states that had not settled, so it cannot be resumed. Start a new run.`);
   if (status === "done" || status === "missed")
     throw new InputError(`Run ${run} ran to its end; there is nothing to resume.`);
 }
 
 /** Checks all that can be checked of a resume without an instrument. */
-export function prepareResume({ procedure, source }: LoadedProcedure, bench: BenchDescription, run: Run): RunJob {
+export function prepareResume(procedure: BoundProcedure, bench: BenchDescription, run: Run): PreparedRun {
   assertResumable(run);
   if (run.status === "running" || run.status === "paused") {
     throw new InputError(`Run ${run.run} is still ${run.status} in another process, so it cannot be resumed.`);
   }
-  const difference = fileDifference(run, bench, source.text);
+  // The text of a built-in procedure changes with each release. For those it is enough that the replay retraces the run.
+  const builtIn = procedure.source?.path === null && procedure.name === run.procedure && !run.provenance.source?.path;
+  const difference = fileDifference(run, bench, (builtIn ? run.provenance : procedure).source?.text ?? "");
   if (difference) throw new InputError(`Cannot resume run ${run.run}: ${difference}.`);
-  return { ...withParameters(procedure, bench, run.provenance.parameters ?? {}), record: run };
-}
-
-function withParameters(procedure: Procedure, bench: BenchDescription, typed: Typed): Omit<RunJob, "record"> {
-  const { parameters, sweep } = parseParameters(procedure, bench.board, typed);
-  return { procedure, parameters, sweep: { ...bench.sweep, ...sweep } };
+  return { procedure, sweep: overlaySweepChoices(bench.sweep, procedure.sweep), record: run };
 }

@@ -1,31 +1,19 @@
-import type { AppliedBias } from "../bench/bench.js";
-import { legalBias } from "../bench/limits.js";
-import { orderStates } from "../bench/order.js";
-import { isReachable, roundBias } from "../bench/scale.js";
-import { InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
-import { type Bias, formatBias, zeroBias } from "../model/board.js";
-import { power, powerDb } from "../rf/complex.js";
-import { type Network, type RawNetwork, valueAt } from "../rf/network.js";
-import { analyserSetup } from "./analyser-setup.js";
-import type { ProcedureBench, Trace } from "./procedure.js";
+import type { Bias } from "../base/bias.js";
+import { InputError } from "../base/errors.js";
+import { LIMITS } from "../base/size-limits.js";
+import { formatBias, zeroBias } from "../board/board.js";
+import type { AnalyserSetup } from "./analyser-setup.js";
+import { orderedPlan, settableBias } from "./plan.js";
+import { type ProcedureBench, type Trace, traceFrom } from "./procedure.js";
 import type { Rejoin } from "./rejoin.js";
 import type { Session } from "./session.js";
 
 /** The bench that a procedure sees: each call is answered from the record while there is one, else by the rig. */
-export function procedureBench(session: Session, rejoin: Rejoin): ProcedureBench {
-  const { journal, rig, progress, inTurn } = session;
+export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: Rejoin): ProcedureBench {
+  const { journal, rig, progress, inTurn, step } = session;
   const { scales, vna, description } = session.bench;
   const { board } = description;
-  const setup = analyserSetup(session);
-
-  /** Refuses, before anything moves, a bias that is illegal or that this bench cannot make. */
-  function checked(bias: Bias): Bias {
-    const legal = legalBias(board, bias);
-    if (!board.controls.every((control) => isReachable(scales[control], legal[control])))
-      roundBias(board, scales, legal);
-    return legal;
-  }
+  const limits = { board, scales };
 
   function plan(states: readonly Bias[]): Bias[];
   function plan(count: number): void;
@@ -36,39 +24,34 @@ export function procedureBench(session: Session, rejoin: Rejoin): ProcedureBench
         `Cannot plan ${planned} states: a run holds a whole number of them, up to the limit of 1,000,000.`,
       );
     }
-    const ordered = typeof ahead === "number" ? undefined : orderStates(board, ahead.map(checked));
+    const ordered = typeof ahead === "number" ? undefined : orderedPlan(limits, ahead);
     journal.update({ planned });
     progress.change({ planned });
     return ordered;
   }
 
   async function measure(asked: Bias, label: string): Promise<() => Trace> {
-    const bias = checked(asked);
+    const bias = settableBias(limits, asked);
     const { apply } = await setup.correction();
     session.held = bias;
     const stored = journal.replayState(bias);
     if (stored) {
-      rejoin.sawState(stored);
-      return () => traceOf(stored.network, stored.set);
+      rejoin.sawState(stored, true);
+      return () => traceFrom(stored.network, stored.set);
     }
     await rejoin.goLive();
     const start = performance.now();
-    const { set, measured, trace } = await rig.acquire(bias);
-    const network = apply ? apply(trace) : trace.raw;
+    const { set, measured, trace, network } = await rig.acquire(bias, apply);
+    rejoin.sawState({ set, network }, false);
     return () => {
       journal.addState({ bias, set, measured, label, network, uncorrected: apply ? trace : undefined });
       progress.measured((performance.now() - start) / 1000, { states: journal.states, bias: { ...set, ...measured } });
-      return traceOf(network, set);
+      return traceFrom(network, set);
     };
   }
 
-  async function journalled<T>(kind: string, request: string, live: () => Promise<T>): Promise<T> {
-    const stored = journal.replayStep(kind, request);
-    if (stored) return stored.answer as T;
-    await rejoin.goLive();
-    const answer = await live();
-    return journal.addStep(kind, request, () => answer);
-  }
+  const atBench = <T>(kind: string, request: string, act: () => Promise<T>): Promise<T> =>
+    journal.step(kind, request, { perform: () => rejoin.goLive().then(act) });
 
   return {
     scales,
@@ -87,23 +70,18 @@ export function procedureBench(session: Session, rejoin: Rejoin): ProcedureBench
       inTurn(async () => {
         await setup.current();
         session.held = zeroBias(board);
-        return journalled<RawNetwork>("capture", label, async () => (await rig.acquire(session.held)).trace);
+        return atBench("capture", label, async () => (await rig.capture(session.held)).trace);
       }),
     apply: (bias) =>
       inTurn(() => {
-        session.held = checked(bias);
-        return journalled<AppliedBias>("apply", formatBias(session.held), async () => {
+        session.held = settableBias(limits, bias);
+        return atBench("apply", formatBias(session.held), async () => {
           const applied = await rig.move(session.held);
           progress.change({ bias: { ...applied.set, ...applied.measured } });
           return applied;
         });
       }),
+    noise: () => step("noise", "", { perform: () => journal.provenance.stability?.noiseDb ?? null }),
+    drift: () => step("drift", "", { perform: rejoin.measureDrift, onReplay: rejoin.sawDrift }),
   };
-}
-
-function traceOf(network: Network, bias: Bias): Trace {
-  const at: Trace["at"] = (parameter, hz) => valueAt(network, parameter, hz);
-  const db: Trace["db"] = (parameter, hz) => powerDb(power(at(parameter, hz)));
-  // The methods are not enumerable, so a trace copies and stores as the plain network that it is.
-  return Object.defineProperties({ ...network, bias }, { at: { value: at }, db: { value: db } }) as Trace;
 }

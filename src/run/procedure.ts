@@ -1,16 +1,17 @@
 import type { z } from "zod";
-import type { SweepSetup } from "../bench/instruments.js";
-import type { BiasScales } from "../bench/scale.js";
+import type { Bias } from "../base/bias.js";
+import type { Random } from "../base/random.js";
 import type { SweepChoices } from "../bench/sweep-choices.js";
-import type { Bias, Board } from "../model/board.js";
+import type { Board } from "../board/board.js";
+import type { BiasScales } from "../board/scale.js";
 import type { FittedModel } from "../model/fitted.js";
-import type { Random } from "../random.js";
-import type { Complex } from "../rf/complex.js";
+import type { StoredModel, StoredTable } from "../records/records.js";
+import type { SweepSetup } from "../records/setup.js";
+import type { Band } from "../rf/bands.js";
+import { type Complex, power, powerDb } from "../rf/complex.js";
 import type { Calibration } from "../rf/correction/calibration.js";
-import type { Network, RawNetwork } from "../rf/network.js";
-import type { Band } from "../tuning/bands.js";
+import { type Network, type RawNetwork, valueAt } from "../rf/network.js";
 import type { LookupTable, Scenario } from "../tuning/table.js";
-import type { StoredModel, StoredTable } from "./records.js";
 
 /** A committed state's network. */
 export interface Trace extends Network {
@@ -45,16 +46,40 @@ export interface ProcedureBench {
   capture(label: string): Promise<RawNetwork>;
   /** Moves without sweeping, and gives the voltages that were set and those read back. */
   apply(bias: Bias): Promise<{ set: Bias; measured: Bias }>;
+  /** The RMS noise of one sweep in dB, as measured so far. Null before the first state, or if there is none. */
+  noise(): Promise<number | null>;
+  /**
+   * Measures the first state since the last `prompt` again, without storing it. Null if there is no such state. Every
+   * run ends with this, unless the procedure has called it after its last `measure`.
+   */
+  drift(): Promise<Drift | null>;
+}
+
+export interface Drift {
+  readonly noiseDb: number | null;
+  /** The RMS change between `first` and `again` that noise does not explain. Null if there is none. */
+  readonly driftDb: number | null;
+  readonly first: Network;
+  readonly again: Network;
 }
 
 /** The database as a procedure sees it. A dry run reads it but writes nothing, and its ids are 0. */
 export interface ProcedureStore {
   /** The active table of the board on the bench. */
   activeTable(): Promise<StoredTable | undefined>;
+  /** The best earlier model of this board without its antenna, if there is one. */
+  twoPortModel(): Promise<StoredModel | undefined>;
   model(id: number): Promise<StoredModel>;
   saveModel(model: FittedModel): Promise<number>;
-  /** Stores the next version, as verified by this run or not. One that `passed` becomes the active table. */
-  saveTable(model: number, table: LookupTable, passed: boolean): Promise<{ id: number; version: number }>;
+  /**
+   * Stores the table's next version, with whether this run's verification `passed`. In the result, `active` says
+   * whether it became the active table, and `reasons` says why not.
+   */
+  saveTable(
+    model: number,
+    table: LookupTable,
+    passed: boolean,
+  ): Promise<{ id: number; version: number; active: boolean; reasons: readonly string[] }>;
   saveCalibration(calibration: Calibration): Promise<number>;
 }
 
@@ -86,17 +111,37 @@ export interface ProcedureContext<Parameters> {
   readFile(path: string): Promise<Uint8Array>;
 }
 
+/** What the runner hands out. Only the built-in hold is given the calls that a resumed run could not repeat. */
+export interface RunContext extends Omit<ProcedureContext<unknown>, "parameters"> {
+  readonly seed: number;
+  readonly unrecorded: {
+    /** Moves, and confirms that the outputs are as they were set. */
+    hold(bias: Bias): Promise<{ set: Bias }>;
+    sweep(bias: Bias): Promise<{ set: Bias; network: Network }>;
+  };
+}
+
 export interface Procedure<Schema extends z.ZodObject = z.ZodObject> {
   readonly name: string;
   readonly description?: string;
   /** What `--set` and the dashboard's form accept; a function where that depends on the board. */
   readonly parameters?: Schema | ((board: Board) => Schema);
-  /** Whatever object it returns is stored with the run and printed. */
+  /** The object that it returns is stored with the run and printed. If it has a `summary` text, only that is printed. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a procedure need not return anything
   run(context: ProcedureContext<z.output<Schema>>): Promise<Record<string, unknown> | void>;
 }
 
-/** Gives `run` the types of its parameters. Export the result as the file's default. */
+/**
+ * Takes a procedure and returns it unchanged, giving `run` the types of its parameters. Export the result as the
+ * file's default. It never throws; the procedure is checked when `tunebench run` loads it.
+ */
 export function defineProcedure<Schema extends z.ZodObject>(procedure: Procedure<Schema>): Procedure<Schema> {
   return procedure;
+}
+
+export function traceFrom(network: Network, bias: Bias): Trace {
+  const at: Trace["at"] = (parameter, hz) => valueAt(network, parameter, hz);
+  const db: Trace["db"] = (parameter, hz) => powerDb(power(at(parameter, hz)));
+  // The methods are not enumerable, so a trace copies and stores as the plain network that it is.
+  return Object.defineProperties({ ...network, bias }, { at: { value: at }, db: { value: db } }) as Trace;
 }

@@ -1,31 +1,50 @@
-import { formatBias, zeroBias } from "../model/board.js";
+import { errorInWords } from "../base/error-size.js";
+import { formatBias, zeroBias } from "../board/board.js";
+import type { State } from "../records/records.js";
+import { driftWarning, LARGE_DRIFT_DB } from "../records/stability.js";
 import { powerDb } from "../rf/complex.js";
 import type { Network } from "../rf/network.js";
-import type { State } from "./records.js";
+import type { AnalyserSetup } from "./analyser-setup.js";
+import type { Drift } from "./procedure.js";
 import type { Session } from "./session.js";
+import { changeBetween } from "./trace-change.js";
 
-/** A repeated state that differs by more than this is taken as drift, not noise. */
-const DRIFT_DB = -40;
+type Measured = Pick<State, "set" | "network">;
 
-/** Where a replay meets the real bench again. In a new run there is nothing to replay, and it only begins the run. */
+/**
+ * Follows what is connected to the bench, and goes back to earlier states to see whether it has drifted: to the first
+ * at the end of a run, and to the last stored one where a resumed run leaves its replay.
+ */
 export interface Rejoin {
   sawPrompt(message: string): void;
-  sawState(state: State): void;
-  /** Before each live step. The first time, asks for the last connection again and checks for drift. */
+  sawState(state: Measured, replayed: boolean): void;
+  sawDrift(): void;
+  /** Call before each live step. After a replay it asks for the last connection again and checks for drift. */
   goLive(): Promise<void>;
   /** A live prompt, which replaces whatever connection came before. */
   prompt(message: string): Promise<void>;
   ask(message: string, unit: string): Promise<number>;
+  measureDrift(): Promise<Drift | null>;
+  /** Measures the drift unless that has been done since the last state, and warns if it is large. */
+  finish(): Promise<void>;
 }
 
-export function createRejoin(session: Session): Rejoin {
-  const { journal, rig, progress, operator, steering } = session;
+export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
+  const { journal, rig, settling, progress, operator, steering } = session;
+  /** The last prompt and the last state of a replay, until the run has gone live. */
   let connection: string | undefined;
-  let reference: State | undefined;
+  let lastReplayed: Measured | undefined;
+  /** The first state since the last prompt. Earlier ones may have been measured with something else connected. */
+  let first: Measured | undefined;
+  let driftIsKnown = false;
+  let announced = false;
   let prompts = 0;
 
   function begin(): void {
-    if (progress.now.phase === "starting") progress.change({ run: journal.begin(), phase: "running" });
+    if (announced) return;
+    announced = true;
+    const run = journal.begin();
+    progress.change({ run, phase: progress.now.phase === "starting" ? "running" : progress.now.phase });
   }
 
   async function waitFor(message: string, unit: string | null): Promise<number | undefined> {
@@ -45,38 +64,61 @@ export function createRejoin(session: Session): Rejoin {
     await waitFor(message, null);
   }
 
-  async function checkDrift(state: State): Promise<void> {
-    const { trace } = await rig.acquire(state.bias);
-    const driftDb = differenceDb(trace.raw, state.uncorrected?.raw ?? state.network);
-    const finding = `Measured ${formatBias(state.bias)} again: it differs from the stored state by ${driftDb.toFixed(1)} dB RMS.`;
-    if (driftDb <= DRIFT_DB) session.say("info", finding);
+  async function measureAgain({ set, network }: Measured): Promise<Network> {
+    return (await rig.acquire(set, (await setup.correction()).apply, network)).network;
+  }
+
+  async function compareWithStored(state: Measured): Promise<void> {
+    const driftDb = powerDb(changeBetween(state.network, await measureAgain(state)).systematic);
+    const size = driftDb > -200 ? `by ${errorInWords(driftDb)}` : "by no more than the noise";
+    const finding = `Measured ${formatBias(state.set, session.bench.description.board)} again: it differs from the stored state ${size}.`;
+    if (driftDb <= LARGE_DRIFT_DB) session.say("info", finding);
     else session.say("warning", `The set-up has drifted. ${finding} Check the cables, the board and the calibration.`);
   }
 
+  async function goLive(): Promise<void> {
+    begin();
+    if (connection !== undefined) await prompt(connection);
+    if (lastReplayed) await compareWithStored(lastReplayed);
+    [connection, lastReplayed] = [undefined, undefined];
+  }
+
+  async function measureDrift(): Promise<Drift | null> {
+    if (!first) return null;
+    await goLive();
+    const again = await measureAgain(first);
+    const driftDb = settling.noteDrift(first.network, again);
+    driftIsKnown = true;
+    return { noiseDb: journal.provenance.stability?.noiseDb ?? null, driftDb, first: first.network, again };
+  }
+
   return {
+    goLive,
+    measureDrift,
     sawPrompt(message) {
-      [connection, reference] = [message, undefined];
+      [connection, lastReplayed, first] = [message, undefined, undefined];
     },
-    sawState(state) {
-      reference = state;
+    sawState(state, replayed) {
+      // The procedure is handed the same numbers, and may change them.
+      first ??= { set: { ...state.set }, network: { ...state.network, s: state.network.s.slice() } };
+      if (replayed) lastReplayed = state;
+      driftIsKnown = false;
     },
-    async goLive() {
-      begin();
-      if (connection !== undefined) await prompt(connection);
-      if (reference) await checkDrift(reference);
-      [connection, reference] = [undefined, undefined];
+    sawDrift() {
+      driftIsKnown = true;
     },
     prompt(message) {
-      [connection, reference] = [undefined, undefined];
+      [connection, lastReplayed, first] = [undefined, undefined, undefined];
       return prompt(message);
     },
     async ask(message, unit) {
       return (await waitFor(message, unit)) ?? Number.NaN;
     },
+    async finish() {
+      if (!driftIsKnown) await measureDrift();
+      const { stability } = journal.provenance;
+      const warning = stability && driftWarning(stability);
+      if (warning) session.say("warning", warning);
+    },
   };
-}
-
-function differenceDb(a: Network, b: Network): number {
-  const squares = a.s.map((value, at) => (value - b.s[at]) ** 2).filter((square) => !Number.isNaN(square));
-  return powerDb((2 * squares.reduce((total, square) => total + square, 0)) / squares.length);
 }

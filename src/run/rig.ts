@@ -1,60 +1,120 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import type { Bias } from "../base/bias.js";
+import { InstrumentError, isTransient, sentencesOf } from "../base/errors.js";
 import type { AppliedBias, Bench } from "../bench/bench.js";
-import type { SweepSettings, SweepSetup } from "../bench/instruments.js";
-import { InstrumentError, isTransient, sentencesOf } from "../errors.js";
-import { type Bias, zeroBias } from "../model/board.js";
-import { parameterIndex, type RawNetwork, sameFrequencies } from "../rf/network.js";
+import { zeroBias } from "../board/board.js";
+import type { SweepSettings, SweepSetup } from "../records/setup.js";
+import { type Network, parameterIndex, type RawNetwork, sameFrequencies } from "../rf/network.js";
+import type { Clock } from "./clock.js";
 import { setupDifference } from "./differences.js";
-import type { Steering } from "./steering.js";
+import { freshSweeps } from "./fresh-sweeps.js";
+import type { SettlingCheck } from "./settling-check.js";
+import { type Steering, unlessAborted } from "./steering.js";
 
 /** The waits before each retry of one step. */
 const RETRY_WAITS_MS = [20, 100, 300, 1000, 2000];
+/** Each try on a frozen analyser costs a timeout, so after its first retry none starts later than this. */
+const ANALYSER_PATIENCE_MS = 4500;
 /** SCPI writes "no value" as 9.91e37 and infinity as 9.9e37. */
 const LARGEST_VALUE = 1e30;
 
-/** The bench's instruments, with passing faults retried and pauses honoured. */
-export interface Rig {
-  configure(settings: SweepSettings): Promise<SweepSetup>;
-  move(bias: Bias): Promise<AppliedBias>;
-  /** Moves, sweeps, and confirms that the bias held. Only a sound trace is returned. */
-  acquire(bias: Bias): Promise<AppliedBias & { trace: RawNetwork }>;
+export interface Acquired extends AppliedBias {
+  /** As the analyser sent it. */
+  readonly trace: RawNetwork;
+  readonly network: Network;
 }
 
-export interface RigEvents {
-  onRetry(message: string): void;
+/** The bench's instruments, with passing faults retried and pauses honoured. Calls take their turns in order. */
+export interface Rig {
+  /** True once a voltage may have been set. */
+  readonly started: boolean;
+  configure(settings: SweepSettings): Promise<SweepSetup>;
+  /** With `confirm`, also checks that the outputs are still as they were set. */
+  move(bias: Bias, confirm?: boolean): Promise<AppliedBias>;
+  /**
+   * Moves, sweeps until the trace has settled, and confirms that the bias held. A trace that is cut short or holds
+   * invalid numbers is retried. `earlier` is the trace of a state that is being measured again.
+   */
+  acquire(bias: Bias, correct: ((trace: RawNetwork) => Network) | null, earlier?: Network): Promise<Acquired>;
+  /** Moves and sweeps just once: for a calibration standard, or a live view. */
+  capture(bias: Bias): Promise<{ set: Bias; trace: RawNetwork }>;
+  /** Resolves when no call can move a voltage any more. After a stop, this does not wait for the analyser. */
+  idle(): Promise<void>;
+  /** Gives the analyser its user's set-up back, and returns a warning for each part that failed. */
+  giveBack(): Promise<string[]>;
+}
+
+export interface RigSetting {
+  readonly bench: Bench;
+  readonly steering: Steering;
+  readonly clock: Clock;
+  readonly settling: SettlingCheck;
+  readonly dryRun: boolean;
+  /** True where an earlier run may have left voltages on. */
+  readonly leftLive: boolean;
+  warn(message: string, once?: boolean): void;
+  beforeFirstMove(): void;
   onPause(paused: boolean): void;
 }
 
-export function createRig({ vna, bias: outputs, description }: Bench, steering: Steering, events: RigEvents): Rig {
+export function createRig({ bench, steering, clock, settling, dryRun, leftLive, warn, ...events }: RigSetting): Rig {
+  const { vna, bias: outputs } = bench;
+  const zero = zeroBias(bench.description.board);
+  const sweep = dryRun ? (_: Bias, signal: AbortSignal) => vna.sweep(signal) : freshSweeps(vna);
   let configured: { settings: SweepSettings; setup: SweepSetup } | undefined;
   let started = false;
-  const inDoubt = { vna: false, bias: false };
+  const inDoubt = { vna: false, bias: false, start: true };
+  let queue: Promise<unknown> = Promise.resolve();
+  let analyserFree: Promise<unknown> = Promise.resolve();
+  /** The last bias asked for, and whether a pause has taken the outputs away from it. */
+  let wanted: Bias | undefined;
+  let parked = false;
 
-  async function readyAnalyser(): Promise<void> {
-    if (!inDoubt.vna) return;
-    await vna.reconnect();
-    const difference = configured && setupDifference(configured.setup, await vna.configure(configured.settings));
+  /** Setting up cannot be cut short, but a pause or a stop must not wait for a silent analyser. */
+  function setUp(settings: SweepSettings, signal: AbortSignal): Promise<SweepSetup> {
+    const setup = analyserFree.then(async () => {
+      if (inDoubt.vna) await vna.reconnect();
+      return vna.configure(settings, (message) => warn(message, true));
+    });
+    analyserFree = setup.catch(() => {});
+    return unlessAborted(setup, signal).then((done) => {
+      inDoubt.vna = false;
+      return done;
+    });
+  }
+
+  async function readyAnalyser(signal: AbortSignal): Promise<void> {
+    if (!inDoubt.vna || !configured) return;
+    const difference = setupDifference(configured.setup, await setUp(configured.settings, signal));
     if (difference) throw new InstrumentError(vna.name, `was set up again after a fault, but ${difference}.`);
-    inDoubt.vna = false;
   }
 
   async function moveTo(bias: Bias, signal: AbortSignal): Promise<AppliedBias> {
-    if (inDoubt.bias) await outputs.recover(signal);
-    inDoubt.bias = false;
-    if (!started) await outputs.start(signal);
+    if (!started) events.beforeFirstMove();
     started = true;
-    return outputs.moveTo(bias, signal);
+    if (inDoubt.bias) {
+      await outputs.recover(signal);
+      settling.noteMove(zero, 0);
+    }
+    inDoubt.bias = false;
+    if (inDoubt.start) await outputs.start(signal);
+    inDoubt.start = false;
+    const startMs = clock.now();
+    const applied = await outputs.moveTo(bias, signal);
+    settling.noteMove(applied.set, clock.now() - startMs);
+    parked = false;
+    return applied;
   }
 
   async function holdWhilePaused(): Promise<void> {
-    if (started) await moveTo(zeroBias(description.board), steering.stopped);
+    if (started || leftLive) await moveTo(zero, steering.stopped);
+    parked = true;
     events.onPause(true);
     await steering.continued();
     events.onPause(false);
   }
 
   async function persist<T>(step: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    for (let faults = 0; ; ) {
+    for (let faults = 0, firstFaultMs = 0; ; ) {
       steering.stopped.throwIfAborted();
       let signal = steering.stopped;
       try {
@@ -69,35 +129,79 @@ export function createRig({ vna, bias: outputs, description }: Bench, steering: 
           continue;
         }
         if (!isTransient(error)) throw error;
-        if (faults === RETRY_WAITS_MS.length) {
-          throw new Error(`${sentence(error.message)} Gave up after ${faults} retries.`, { cause: error });
+        const culprit = error.instrument === vna.name ? "vna" : "bias";
+        if (faults === 0) firstFaultMs = clock.now();
+        if (
+          faults === RETRY_WAITS_MS.length ||
+          (culprit === "vna" && clock.now() - firstFaultMs > ANALYSER_PATIENCE_MS)
+        ) {
+          const retries = faults === 1 ? "1 retry" : `${faults} retries`;
+          throw new Error(`${sentence(error.message)} Gave up after ${retries}.`, { cause: error });
         }
-        inDoubt[error.instrument === vna.name ? "vna" : "bias"] = true;
+        inDoubt[culprit] = true;
         // Any advice after the first sentence is kept for the last failure.
-        events.onRetry(`${sentence(sentencesOf(error.message)[0])} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`);
-        await sleep(RETRY_WAITS_MS[faults++], undefined, { signal: steering.interrupted }).catch(() => {});
+        warn(`${sentence(sentencesOf(error.message)[0])} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`);
+        await clock.sleep(RETRY_WAITS_MS[faults++], steering.interrupted).catch(() => {});
       }
     }
   }
 
+  function inOrder<T>(step: (signal: AbortSignal) => Promise<T>, bias?: Bias): Promise<T> {
+    const result = queue.then(() => {
+      wanted = bias ?? wanted;
+      return persist(step);
+    });
+    queue = result.catch(() => {});
+    return result;
+  }
+
+  async function soundTrace(set: Bias, signal: AbortSignal): Promise<RawNetwork> {
+    const trace = await sweep(set, signal);
+    const flaw = configured && flawOf(trace, configured.setup);
+    if (flaw) throw new InstrumentError(vna.name, flaw, { transient: true });
+    await outputs.confirm();
+    return trace;
+  }
+
+  // The procedure may be sleeping, computing or waiting for an answer. The pause is then a step of its own, which
+  // afterwards puts the bias back where the procedure left it.
+  steering.onPause(() => {
+    inOrder(async (signal) => parked && wanted && moveTo(wanted, signal)).catch(steering.stop);
+  });
+
   return {
+    get started() {
+      return started;
+    },
     configure: (settings) =>
-      persist(async () => {
-        await readyAnalyser();
-        configured = { settings, setup: await vna.configure(settings) };
+      inOrder(async (signal) => {
+        configured = { settings, setup: await setUp(settings, signal) };
         return configured.setup;
       }),
-    move: (bias) => persist((signal) => moveTo(bias, signal)),
-    acquire: (bias) =>
-      persist(async (signal) => {
-        await readyAnalyser();
+    move: (bias, confirm = false) =>
+      inOrder(async (signal) => {
         const applied = await moveTo(bias, signal);
-        const trace = await vna.sweep(signal);
-        const flaw = configured && flawOf(trace, configured.setup);
-        if (flaw) throw new InstrumentError(vna.name, flaw, { transient: true });
-        await outputs.confirm();
-        return { ...applied, trace };
-      }),
+        if (confirm) await outputs.confirm();
+        return applied;
+      }, bias),
+    acquire: (bias, correct, earlier) =>
+      inOrder(async (signal) => {
+        await readyAnalyser(signal);
+        const applied = await moveTo(bias, signal);
+        const once = async (): Promise<Acquired> => {
+          const trace = await soundTrace(applied.set, signal);
+          return { ...applied, trace, network: correct ? correct(trace) : trace.raw };
+        };
+        return settling.sweep(once, signal, earlier);
+      }, bias),
+    capture: (bias) =>
+      inOrder(async (signal) => {
+        await readyAnalyser(signal);
+        const { set } = await moveTo(bias, signal);
+        return { set, trace: await soundTrace(set, signal) };
+      }, bias),
+    idle: async () => void (await queue),
+    giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []),
   };
 }
 

@@ -1,10 +1,32 @@
-import { InputError, messageOf } from "../errors.js";
+import { InputError, messageOf } from "../base/errors.js";
+import type { SafeReport } from "../bench/bench.js";
+import type { Check, RunStatus } from "../records/records.js";
+import type { Stability } from "../records/stability.js";
+import { analyserSetup } from "./analyser-setup.js";
 import { createContext } from "./context.js";
 import { instrumentDifference } from "./differences.js";
-import type { Outcome, RunJob } from "./job.js";
-import { decodeJson, encodeJson } from "./json.js";
+import type { PreparedRun } from "./prepare.js";
+import { createRejoin } from "./rejoin.js";
 import { openSession, type RunSetting, type Session } from "./session.js";
 import { Aborted, unlessAborted } from "./steering.js";
+
+/** How a run ended. */
+export interface Outcome {
+  /** Empty where the run was stopped before its procedure had been loaded. */
+  readonly procedure: string;
+  /** Null where the run was refused or stopped before its first step. */
+  readonly run: number | null;
+  readonly status: Extract<RunStatus, "done" | "missed" | "failed" | "aborted">;
+  readonly states: number;
+  readonly checks: readonly Check[];
+  readonly result: Record<string, unknown> | null;
+  /** What ended a failed run. */
+  readonly error: unknown;
+  /** Null where the run was refused before anything moved. */
+  readonly safety: SafeReport | null;
+  /** Null where no state was measured. */
+  readonly stability: Stability | null;
+}
 
 type Ending = Pick<Outcome, "status" | "result" | "error">;
 
@@ -12,60 +34,81 @@ type Ending = Pick<Outcome, "status" | "result" | "error">;
  * Runs or resumes a procedure on an open bench. However it ends, the step under way ends first, then the outputs are
  * made safe, and only then is the status written. It never throws.
  */
-export async function runProcedure(job: RunJob, setting: RunSetting): Promise<Outcome> {
-  const session = openSession(job, setting);
-  const { journal, progress, steering, bench } = session;
+export async function runProcedure(prepared: PreparedRun, setting: RunSetting): Promise<Outcome> {
+  const session = openSession(prepared, setting);
+  const { journal, progress, steering, bench, rig } = session;
   const onStop = (): void => progress.change({ phase: "stopping" });
   steering.stopped.addEventListener("abort", onStop);
 
   let ending = await execute(session);
-  // Whatever the procedure has left pending or still tries must not move a voltage from here on.
+  // The procedure may have left calls or timers behind. From here on, none of them may move a voltage.
   steering.stop(new Aborted("The run has ended."));
   await session.idle();
+  await rig.idle();
 
-  const refused = ending.error instanceof InputError && !journal.begun;
+  const refused = ending.error instanceof InputError && !journal.begun && !rig.started;
   const safety = refused ? null : await bench.bias.makeSafe();
   if (safety && !safety.safe) {
     const error = ending.error ?? new Error("The outputs could not all be made safe.");
     ending = { ...ending, status: "failed", error };
   }
-  if (safety && (journal.begun || ending.status !== "aborted")) {
-    try {
-      record(session, ending, safety.safe ? "info" : "error", safety.message);
-    } catch (error) {
-      // Never a pass that was not saved.
-      ending = { ...ending, status: "failed", error: ending.error ?? error };
-    }
+  const notGivenBack = await rig.giveBack();
+  const recorded = journal.begun || (ending.status !== "aborted" && !prepared.procedure.untilStopped);
+  try {
+    for (const warning of notGivenBack) session.say("warning", warning);
+    if (safety && recorded) record(session, ending, safety.safe ? "info" : "error", safety.message);
+  } catch (error) {
+    // A run whose status could not be saved must not be reported as done.
+    ending = { ...ending, status: "failed", error: ending.error ?? error };
   }
-  return { ...ending, run: journal.run, states: journal.states, checks: journal.checks, safety };
+  const { run, states, checks, provenance } = journal;
+  return {
+    ...ending,
+    procedure: prepared.procedure.name,
+    run,
+    states,
+    checks,
+    safety,
+    stability: provenance.stability ?? null,
+  };
 }
 
 async function execute(session: Session): Promise<Ending> {
-  const { job, journal, steering } = session;
+  const { prepared, journal, steering } = session;
   try {
     introduce(session);
-    const work = async (): Promise<unknown> => {
-      const returned = await job.procedure.run(createContext(session));
-      await session.idle();
-      return returned;
-    };
-    const returned = await unlessAborted(work(), steering.stopped);
-    journal.assertReplayed();
-    const result = typeof returned === "object" ? (decodeJson(encodeJson(returned)) as Ending["result"]) : null;
+    const setup = analyserSetup(session);
+    const rejoin = createRejoin(session, setup);
+    const result = await unlessAborted(prepared.procedure.run(createContext(session, setup, rejoin)), steering.stopped);
+    await session.inTurn(() => {
+      journal.assertReplayed();
+      return rejoin.finish();
+    });
     return { status: journal.checks.every(({ passed }) => passed) ? "done" : "missed", result, error: null };
   } catch (thrown) {
     if (steering.stopped.aborted) {
       const { reason } = steering.stopped;
       return reason instanceof Aborted
-        ? { status: "aborted", result: null, error: null }
+        ? { status: prepared.procedure.untilStopped ? "done" : "aborted", result: null, error: null }
         : { status: "failed", result: null, error: reason };
     }
-    return { status: "failed", result: null, error: thrown instanceof InputError ? thrown : blame(job, thrown) };
+    return { status: "failed", result: null, error: thrown instanceof InputError ? thrown : blame(prepared, thrown) };
   }
 }
 
 /** Records the instruments of a new run, or refuses a resume on others. */
-function introduce({ job: { record }, journal, bench: { instruments, scales }, say }: Session): void {
+function introduce({
+  prepared: { record },
+  journal,
+  bench: { instruments, scales },
+  say,
+  leftLive,
+  settling,
+}: Session): void {
+  if (leftLive) {
+    say("warning", leftLive);
+    settling.doubt();
+  }
   if (!("run" in record)) {
     const listed = instruments.map(({ name, resource, identity }) => ({ name, resource, identity }));
     journal.update({ provenance: { instruments: listed, scales } });
@@ -89,7 +132,7 @@ function record({ journal, store, steering }: Session, ending: Ending, level: "i
 }
 
 /** The procedure's own error, with the line that threw it where the stack shows one. */
-function blame({ procedure, record }: RunJob, thrown: unknown): Error {
+function blame({ procedure, record }: PreparedRun, thrown: unknown): Error {
   const file = record.provenance?.source?.path?.split(/[\\/]/).at(-1);
   const frames = thrown instanceof Error ? (thrown.stack ?? "").split("\n") : [];
   const line = file && frames.find((frame) => frame.includes(`${file}:`))?.match(/:(\d+):\d+\)?$/)?.[1];

@@ -1,12 +1,17 @@
+import type { Bias } from "../base/bias.js";
 import type { Bench } from "../bench/bench.js";
-import { type Bias, zeroBias } from "../model/board.js";
-import type { Operator, RunJob } from "./job.js";
+import { zeroBias } from "../board/board.js";
+import type { RunEvent } from "../records/records.js";
+import type { Stability } from "../records/stability.js";
+import type { Store } from "../records/store.js";
+import { type Clock, REAL_CLOCK } from "./clock.js";
 import { type Journal, openJournal } from "./journal.js";
+import type { Operator } from "./operator.js";
+import type { PreparedRun } from "./prepare.js";
 import { type ProgressTracker, trackProgress } from "./progress.js";
-import type { RunEvent } from "./records.js";
 import { createRig, type Rig } from "./rig.js";
+import { SettlingCheck } from "./settling-check.js";
 import type { Steering } from "./steering.js";
-import type { Store } from "./store.js";
 import { createTurns, type Turns } from "./turns.js";
 
 export interface RunSetting {
@@ -15,29 +20,38 @@ export interface RunSetting {
   readonly operator: Operator;
   readonly steering: Steering;
   readonly dryRun: boolean;
+  /** Real time unless given. */
+  readonly clock?: Clock;
+  /** The warning for a bench that an earlier run left live. */
+  readonly leftLive?: string;
+  /** Called before the first voltage is set. `run` is null for a hold, which has no record yet. */
+  beforeFirstMove?(run: number | null): void;
 }
 
 /** What the parts of one procedure's context share while it runs. */
 export interface Session extends RunSetting, Turns {
-  readonly job: RunJob;
+  readonly prepared: PreparedRun;
   readonly journal: Journal;
   readonly rig: Rig;
+  readonly settling: SettlingCheck;
   readonly progress: ProgressTracker;
   /** The bias that the procedure last asked for, whether in a replay or not. */
   held: Bias;
-  /** Logs on the run and tells the operator. With `once`, not again in a replay. */
+  /** A journalled step that waits for its turn. */
+  readonly step: Journal["step"];
+  /** Logs a message on the run and shows it. With `once`, a resumed run does not repeat what it said before. */
   say(level: RunEvent["level"], message: string, once?: boolean): void;
 }
 
-export function openSession(job: RunJob, setting: RunSetting): Session {
-  const { store, bench, operator, steering } = setting;
-  const journal = openJournal(store, job.record, steering.stop);
+export function openSession(prepared: PreparedRun, setting: RunSetting): Session {
+  const { store, bench, operator, steering, dryRun, clock = REAL_CLOCK } = setting;
+  const journal = openJournal(store, prepared.record, steering.stop);
   const held = zeroBias(bench.description.board);
   const { run, states } = journal;
   const progress = trackProgress(
     {
       run,
-      procedure: job.procedure.name,
+      procedure: prepared.procedure.name,
       phase: "starting",
       states,
       planned: null,
@@ -50,8 +64,18 @@ export function openSession(job: RunJob, setting: RunSetting): Session {
   const say: Session["say"] = (level, message, once) => {
     if (journal.addEvent({ level, message }, once)) operator.event({ level, message });
   };
-  const rig = createRig(bench, steering, {
-    onRetry: (message) => say("warning", message),
+  const warn = (message: string, once?: boolean): void => say("warning", message, once);
+  const onStability = (stability: Stability): void => journal.update({ provenance: { stability } });
+  const settling = new SettlingCheck(bench, clock, { onStability, warn }, journal.provenance.stability);
+  const rig = createRig({
+    bench,
+    steering,
+    clock,
+    settling,
+    dryRun,
+    leftLive: setting.leftLive !== undefined,
+    warn,
+    beforeFirstMove: () => setting.beforeFirstMove?.(journal.run),
     onPause(paused) {
       const status = paused ? "paused" : "running";
       journal.update({ status });
@@ -59,5 +83,7 @@ export function openSession(job: RunJob, setting: RunSetting): Session {
       progress.change({ phase: status, bias: held });
     },
   });
-  return { ...setting, ...createTurns(steering), job, journal, rig, progress, held, say };
+  const turns = createTurns(steering);
+  const step: Session["step"] = (kind, request, action) => turns.inTurn(() => journal.step(kind, request, action));
+  return { ...setting, ...turns, step, prepared, journal, rig, settling, progress, held, say };
 }

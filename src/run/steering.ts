@@ -12,6 +12,8 @@ export interface Steering {
   readonly interrupted: AbortSignal;
   pause(): void;
   continue(): void;
+  /** Calls `listener` at the start of each pause, and at once if the run is paused already. */
+  onPause(listener: () => void): void;
   /** Only the first reason counts. */
   stop(reason: unknown): void;
   /** Resolves on `continue`; rejects on `stop`. */
@@ -23,6 +25,7 @@ export function createSteering(): Steering {
   let interrupt = new AbortController();
   let release: (() => void) | undefined;
   let pause: Promise<void> | undefined;
+  let onPause: (() => void) | undefined;
   return {
     get paused() {
       return pause !== undefined;
@@ -32,10 +35,16 @@ export function createSteering(): Steering {
       return interrupt.signal;
     },
     pause() {
-      pause ??= new Promise((resolve) => {
+      if (pause) return;
+      pause = new Promise((resolve) => {
         release = resolve;
       });
       interrupt.abort(new Error("paused"));
+      onPause?.();
+    },
+    onPause(listener) {
+      onPause = listener;
+      if (pause) listener();
     },
     continue() {
       if (!pause || stop.signal.aborted) return;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import type { Steering } from "./steering.js";
 
 /** Runs a procedure's steps in the order asked. Any failure but a refusal ends the run, even if it is caught. */
@@ -7,8 +7,8 @@ export interface Turns {
   /** Runs a step once those before it have ended. */
   inTurn<T>(step: () => T | Promise<T>): Promise<T>;
   /**
-   * A step in two parts: one at the instruments, which gives the other, a commit. If another such step is waiting, it
-   * sets off first, so that the bias settles while the disk is written. Commits keep their order.
+   * Runs a measurement, which returns the function that commits it. If another measurement is waiting, that one starts
+   * before the commit, so that its bias settles while the disk is written. Commits keep their order.
    */
   overlapped<T>(step: () => Promise<() => T>): Promise<T>;
   /** Resolves when no step is under way or waiting. */

@@ -1,15 +1,14 @@
+import { linear } from "../base/spacing.js";
+import { formatQuantity } from "../base/units.js";
+import type { Band, FrequencyRange } from "../rf/bands.js";
+import { gapsIn } from "../rf/gaps.js";
 import { locate, pointsWithin } from "../rf/network.js";
-import { linear } from "../spacing.js";
-import { formatQuantity } from "../units.js";
-import type { Band, FrequencyRange } from "./bands.js";
 
 const LEAST_POINTS = 5;
-/** An interval is a gap between two segments of a sweep when it is this much wider than its neighbours… */
-const GAP_RATIO = 4;
-/** …and wider than this share of its frequency. Even without a gap, points so far apart earn a warning. */
+/** Points farther apart than this share of their frequency earn a warning, or leave a band uncovered at a gap. */
 const WIDE_SHARE = 0.08;
 
-/** Where a band is judged: its edges and every point of `axes` inside it, thinned to `most` per range. */
+/** The frequencies at which a band is evaluated: its edges and every point of `axes` in it, at most `most` per range. */
 export function bandFrequencies(band: Band, axes: readonly Float64Array[], most = Infinity): Float64Array {
   const chosen = band.ranges.flatMap(({ startHz, stopHz }) => {
     const inside = axes.flatMap((axis) => pointsWithin(axis, startHz, stopHz).map((point) => axis[point]));
@@ -20,16 +19,14 @@ export function bandFrequencies(band: Band, axes: readonly Float64Array[], most 
   return Float64Array.from(rising(chosen));
 }
 
-/** Why an axis cannot answer for a band, as the end of a sentence about the data; undefined where it can. */
+/** Why a frequency axis does not cover a band, such as "runs only from 1 GHz to 2 GHz"; undefined if it does. */
 export function whyUncovered(axis: Float64Array, band: Band): string | undefined {
   const [first, last] = [axis[0], axis[axis.length - 1]];
   if (band.ranges.some(({ startHz, stopHz }) => startHz < first * (1 - 1e-9) || stopHz > last * (1 + 1e-9))) {
     return `runs only from ${span({ startHz: first, stopHz: last })}`;
   }
-  const width = (point: number): number => axis[point + 1] - axis[point] || 0;
-  const gap = wideIntervals(axis, band).find(
-    (point) => axis.length > 2 && width(point) > GAP_RATIO * Math.max(width(point - 1), width(point + 1)),
-  );
+  const gaps = gapsIn(axis);
+  const gap = wideIntervals(axis, band).find((point) => gaps.includes(point));
   return gap === undefined ? undefined : `has no points from ${span({ startHz: axis[gap], stopHz: axis[gap + 1] })}`;
 }
 

@@ -1,4 +1,4 @@
-import { dot } from "../dot.js";
+import { dot } from "../base/dot.js";
 
 export interface Point {
   readonly at: readonly number[];

@@ -1,6 +1,7 @@
 import type { FittedModel } from "../model/fitted.js";
 import { whyUncovered } from "./band-grid.js";
-import { networkAt, targetFrequencies, targetOf } from "./entry.js";
+import { targetFrequencies, targetOf } from "./entry.js";
+import { networkAt } from "./network-at.js";
 import { performanceTrace, untunedTrace, worstOf } from "./performance.js";
 import type { LookupTable, Performance, TableEntry } from "./table.js";
 
@@ -14,8 +15,9 @@ export interface EntryCurves {
 
 const MOST_POINTS_IN_BAND = 201;
 
-/** Over all of the model's frequencies that the antennas cover. */
+/** Over all of the model's frequencies that the antennas cover. An entry kept from an earlier model has none. */
 export function entryCurves(model: FittedModel, table: LookupTable, entry: TableEntry): EntryCurves {
+  if (entry.keptFrom) return { frequencies: [], tuned: [], untuned: null };
   const target = targetOf(table, entry);
   const { antennas } = target;
   const covered = model.frequencies.filter((hz) => {

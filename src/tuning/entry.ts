@@ -1,36 +1,53 @@
-import { type BiasScales, codeOf } from "../bench/scale.js";
-import { acrossVaractors, type Bias } from "../model/board.js";
-import { type FittedModel, modelOf } from "../model/fitted.js";
-import { DECOUPLED_DB, MATCHED_DB } from "../rf/merit.js";
+import type { Bias } from "../base/bias.js";
+import { type BiasScales, codeOf } from "../board/scale.js";
+import { acrossTunables } from "../board/tunables.js";
+import type { FittedModel } from "../model/fitted.js";
+import type { Band, FrequencyRange } from "../rf/bands.js";
+import { DECOUPLED_DB } from "../rf/merit.js";
 import type { Network } from "../rf/network.js";
 import { bandFrequencies } from "./band-grid.js";
-import { evaluatorAt } from "./band-model.js";
-import type { Band, FrequencyRange } from "./bands.js";
-import { untunedTrace, worstOf, worstPerformance } from "./performance.js";
-import { GAIN_LIMIT_DB, type LinkReport, type LookupTable, type Performance, type TableEntry } from "./table.js";
+import { type Behind, efficiencyAt, type GainEstimate } from "./gain-estimate.js";
+import { networkAt } from "./network-at.js";
+import { acceptedShare, performanceTrace, shareDb, untunedTrace, worstOf, worstPerformance } from "./performance.js";
+import {
+  ALL_SCENARIOS,
+  type LinkReport,
+  type LookupTable,
+  type Performance,
+  type TableEntry,
+  type TableLimits,
+  USUAL_LIMITS,
+} from "./table.js";
 
-/** What one entry is for. */
-interface Target {
+/** The band and the antennas that one entry is optimised for. */
+export interface Target {
   readonly band: Band;
   readonly scenario: string;
   /** Several for the state that is best across all scenarios; none with the antenna on. */
   readonly antennas: readonly Network[];
+  /** With the antenna on, where the gain is estimated. */
+  readonly behind?: Behind;
+  readonly limits: TableLimits;
 }
 
-/** A scenario that the table has no antenna of stands for all of them. */
+/** An entry is for the antenna of its scenario, and one of the scenario "all" is for every antenna. */
 export function targetOf(
-  table: Pick<LookupTable, "bands" | "scenarios">,
-  entry: Pick<TableEntry, "band" | "scenario">,
+  table: Pick<LookupTable, "bands" | "scenarios" | "limits">,
+  entry: Pick<TableEntry, "band" | "scenario"> & Partial<Pick<TableEntry, "gainDb" | "gainEstimated">>,
+  estimate?: GainEstimate,
 ): Target {
-  const own = table.scenarios.filter(({ name }) => name === entry.scenario);
+  const antennaOn = entry.gainDb === null || entry.gainEstimated;
+  const own = table.scenarios.filter(({ name }) => name === entry.scenario || entry.scenario === ALL_SCENARIOS);
   return {
     band: table.bands.find(({ name }) => name === entry.band) as Band,
     scenario: entry.scenario,
-    antennas: (own.length > 0 ? own : table.scenarios).map(({ antenna }) => antenna),
+    antennas: antennaOn ? [] : own.map(({ antenna }) => antenna),
+    behind: estimate?.behind.get(entry.band),
+    limits: table.limits ?? USUAL_LIMITS,
   };
 }
 
-/** Every frequency at which the model or an antenna has something to say about the band. */
+/** The band's edges, and every frequency of the model and of the antennas that lies in the band. */
 export function targetFrequencies(model: FittedModel, { band, antennas }: Target, most?: number): Float64Array {
   return bandFrequencies(
     band,
@@ -39,26 +56,34 @@ export function targetFrequencies(model: FittedModel, { band, antennas }: Target
   );
 }
 
-export function networkAt(model: FittedModel, frequencies: Float64Array, bias: Bias): Network {
-  return { frequencies, z0: model.z0, s: evaluatorAt(modelOf(model), frequencies)(acrossVaractors(model.board, bias)) };
+/** The worst figures, over all of its frequencies, of the board's `network` at `bias`. */
+export function performanceOf(network: Network, { antennas, behind }: Target, bias: Bias): Performance {
+  if (!behind) return worstPerformance(network, antennas);
+  const { tuner, antenna } = behind;
+  const shares = efficiencyAt(tuner, antenna, network.frequencies)(acrossTunables(tuner.board, bias));
+  return worstOf(
+    performanceTrace(network).map(({ reflectionDb }, point) => ({
+      gainDb: shareDb(acceptedShare(reflectionDb) * shares[point]),
+      reflectionDb,
+    })),
+  );
 }
 
 export function predictedPerformance(model: FittedModel, target: Target, bias: Bias): Performance {
-  return worstPerformance(networkAt(model, targetFrequencies(model, target), bias), target.antennas);
+  return performanceOf(networkAt(model, targetFrequencies(model, target), bias), target, bias);
 }
 
 export function describeEntry(model: FittedModel, target: Target, bias: Bias, scales?: BiasScales): TableEntry {
-  const { controls } = model.board;
   const performance = predictedPerformance(model, target, bias);
   return {
     band: target.band.name,
     scenario: target.scenario,
     bias,
-    codes: scales ? Object.fromEntries(controls.map((name) => [name, codeOf(scales[name], bias[name])])) : null,
+    codes: scales ? codesOf(bias, scales) : null,
     ...performance,
+    ...(target.behind && { gainEstimated: true }),
     untuned: untunedPerformance(model, target),
-    meetsMatch: performance.reflectionDb <= MATCHED_DB,
-    meetsGain: performance.gainDb === null ? null : performance.gainDb >= GAIN_LIMIT_DB,
+    ...verdictsOf(performance, target.limits),
     ...(performance.couplingDb !== undefined && {
       meetsCoupling: performance.couplingDb <= DECOUPLED_DB,
       links: target.band.ranges.map((range) => linkReport(model, target, range, bias)),
@@ -67,9 +92,28 @@ export function describeEntry(model: FittedModel, target: Target, bias: Bias, sc
   };
 }
 
+export function codesOf(bias: Bias, scales: BiasScales): Record<string, number> {
+  return Object.fromEntries(
+    Object.entries(bias).map(([control, volts]) => [
+      control,
+      (scales[control].zeroCount ?? 0) + codeOf(scales[control], volts),
+    ]),
+  );
+}
+
+export function verdictsOf(
+  { gainDb, reflectionDb }: Performance,
+  limits: TableLimits,
+): Pick<TableEntry, "meetsMatch" | "meetsGain"> {
+  return {
+    meetsMatch: reflectionDb <= limits.reflectionDb,
+    meetsGain: gainDb === null ? null : gainDb >= limits.gainDb,
+  };
+}
+
 function untunedPerformance(model: FittedModel, target: Target): Performance | null {
   const radio = model.z0.slice(0, model.board.radioPorts);
-  // Without a network between them, each radio port needs an element of its own.
+  // The antenna can only be wired straight to the radio if it has one element per radio port.
   if (target.antennas[0]?.z0.length !== radio.length) return null;
   const frequencies = targetFrequencies(model, target);
   return worstOf(target.antennas.flatMap((antenna) => untunedTrace(antenna, frequencies, radio)));
@@ -82,7 +126,7 @@ function linkReport(model: FittedModel, target: Target, range: FrequencyRange, b
     ...range,
     reflectionDb,
     couplingDb,
-    meetsMatch: reflectionDb <= MATCHED_DB,
+    meetsMatch: reflectionDb <= target.limits.reflectionDb,
     meetsCoupling: couplingDb <= DECOUPLED_DB,
   };
 }

@@ -1,5 +1,6 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import type { FittedModel, Sample } from "../model/fitted.js";
+import type { Band } from "../rf/bands.js";
 import {
   add,
   type Complex,
@@ -16,14 +17,16 @@ import { renormalise } from "../rf/conversions.js";
 import { entry, type Matrix, matrixOf } from "../rf/matrix.js";
 import { matrixAt, type Network, networkOf } from "../rf/network.js";
 import { bandFrequencies, describeBand, whyUncovered } from "./band-grid.js";
-import type { Band } from "./bands.js";
-import { networkAt } from "./entry.js";
+import { networkAt } from "./network-at.js";
 import { resample } from "./resample.js";
 
-/** An estimate can land outside the Smith chart, where no antenna is. */
+/** Noise can give an estimate of |Γ| > 1, which no passive antenna has, so it is capped here. */
 const MOST_REFLECTION = 0.995;
 
-/** The antenna behind a two-port tuner, over one band, from the reflections measured in front of it. */
+/**
+ * Infers the antenna behind a tuner, over one band, from the tuner's two-port `model` and the reflections measured in
+ * front of it. Returns a one-port network. Throws `InputError` if the model or a sample does not cover the band.
+ */
 export function inferAntenna(model: FittedModel, band: Band, samples: readonly Sample[]): Network {
   for (const { frequencies } of [model, ...samples.map(({ network }) => network)]) {
     const reason = whyUncovered(frequencies, band);

@@ -1,9 +1,12 @@
-import type { BiasScales } from "../bench/scale.js";
-import type { Bias } from "../model/board.js";
+import type { Bias } from "../base/bias.js";
+import type { BiasScales } from "../board/scale.js";
 import { biasSpace, type Modelled } from "./space.js";
 import { nearestStep } from "./steps.js";
 
-/** Each state moved to the nearest steps that the bench can reach and, where there is a model, that it can predict. */
+/**
+ * Returns each of `states` moved to the nearest steps of the bench's `scales`, within what `model` was fitted to.
+ * `model` may be just `{ board }`. Throws `InputError` if the sources reach no such state.
+ */
 export function nearestStates(model: Modelled, scales: BiasScales, states: readonly Bias[]): Bias[] {
   const { controls } = model.board;
   const space = biasSpace(model, scales);

@@ -1,6 +1,8 @@
 import type { BoardModel } from "../model/multilinear.js";
 import { matrixAt, type Network } from "../rf/network.js";
 import { evaluatorAt } from "./band-model.js";
+import type { Target } from "./entry.js";
+import { efficiencyAt } from "./gain-estimate.js";
 import { figureDb, LEAST_SHARE, loadFor, performanceAt, shareDb } from "./performance.js";
 import type { LookupTable } from "./table.js";
 
@@ -14,10 +16,14 @@ export function createScore(
   model: BoardModel,
   objective: Objective,
   frequencies: Float64Array,
-  antennas: readonly Network[],
+  { antennas, behind }: Pick<Target, "antennas" | "behind">,
 ): Score {
   const evaluate = evaluatorAt(model, frequencies);
   const ports = model.z0.length;
+  if (behind) {
+    const efficiency = efficiencyAt(behind.tuner, behind.antenna, frequencies);
+    return (across) => shareDb(leastDelivered(evaluate(across), efficiency(across)));
+  }
   if (antennas.length === 0) {
     if (objective === "reflection") return (across) => -shareDb(mostReflected(evaluate(across), ports));
     return (across) => shareDb(1 - mostReturned(evaluate(across), ports));
@@ -33,6 +39,15 @@ export function createScore(
     for (const load of loads) worst = Math.min(worst, scoreWith(s, load));
     return worst;
   };
+}
+
+/** G_T = (1 − |Γin|²)·η */
+function leastDelivered(reflections: Float64Array, efficiencies: Float64Array): number {
+  let least = Infinity;
+  for (let point = 0; point < efficiencies.length; point++) {
+    least = Math.min(least, (1 - reflections[2 * point] ** 2 - reflections[2 * point + 1] ** 2) * efficiencies[point]);
+  }
+  return least;
 }
 
 /** G_T = |S21|²·(1 − |ΓL|²) / |1 − S22·ΓL|² */

@@ -1,3 +1,4 @@
+import type { Band } from "../rf/bands.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { power, powerDb } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
@@ -5,7 +6,6 @@ import { entry, type Matrix } from "../rf/matrix.js";
 import { acceptedPower, inputReflection, powerBudget, transducerGain } from "../rf/merit.js";
 import { matrixAt, type Network } from "../rf/network.js";
 import { bandFrequencies } from "./band-grid.js";
-import type { Band } from "./bands.js";
 import { resample } from "./resample.js";
 import type { LookupTable, Performance } from "./table.js";
 
@@ -46,8 +46,9 @@ export function untunedTrace(antenna: Network, frequencies: Float64Array, z0: re
 }
 
 /**
- * The worst figures of one state over a band, edges included, and over `antennas`. With no antennas, the network is
- * taken as measured with its antenna on.
+ * Returns the worst figures of `network`, which is one state of a board, over `band` (edges included) and over
+ * `antennas`. With no antennas, the network is taken as measured with its antenna on, and the gain is null. Throws
+ * `InputError` if the network or an antenna does not cover the band.
  */
 export function bandPerformance(network: Network, band: Band, antennas: readonly Network[] = []): Performance {
   const axes = [network, ...antennas].map(({ frequencies }) => frequencies);
@@ -71,9 +72,21 @@ export function worstOf(figures: readonly Performance[]): Performance {
   }));
 }
 
-/** The figure that an objective is about. */
+/** The figure that an objective optimises: the gain, the reflection or the efficiency. */
 export function figureDb(performance: Performance, objective: LookupTable["objective"]): number {
   return performance[`${objective}Db`] as number;
+}
+
+/** The worst figure that a table is after, as power delivered. Where only the reflection is known, that is the mismatch loss. */
+export function deliveredDb(performance: Performance, objective: LookupTable["objective"]): number {
+  const { gainDb, efficiencyDb, reflectionDb } = performance;
+  const known = objective === "reflection" ? null : objective === "gain" ? gainDb : efficiencyDb;
+  return known ?? shareDb(acceptedShare(reflectionDb));
+}
+
+/** 1 − |Γ|² */
+export function acceptedShare(reflectionDb: number): number {
+  return 1 - 10 ** (reflectionDb / 10);
 }
 
 export function shareDb(share: number): number {

@@ -1,5 +1,6 @@
-export type { Band } from "./bands.js";
+export type { Band } from "../rf/bands.js";
 export { buildTable } from "./build-table.js";
+export { closestState } from "./closest.js";
 export { driftFrom } from "./drift.js";
 export { inferAntenna } from "./infer-antenna.js";
 export { nearestStates } from "./nearest-states.js";

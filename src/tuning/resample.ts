@@ -1,4 +1,4 @@
-import { lagrangeWeights } from "../lagrange.js";
+import { lagrangeWeights } from "../base/lagrange.js";
 import { locate, type Network } from "../rf/network.js";
 
 /** The points of an axis, and their weights, that give the value at one frequency. */

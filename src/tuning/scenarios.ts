@@ -1,8 +1,12 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import { readNetwork } from "../formats/read.js";
 import type { Scenario } from "./table.js";
 
-/** Reads antennas given as `NAME=FILE`. A bare `FILE` takes its name from the file's. */
+/**
+ * Reads the antennas that `texts` give as `NAME=FILE`, and returns a scenario for each. A bare `FILE` takes its name from
+ * the file's. `readFile` fetches a file's bytes, and `warn` hears of anything odd in them. Throws `InputError` for an
+ * empty name or a file that is not a network.
+ */
 export async function readScenarios(
   texts: readonly string[],
   readFile: (path: string) => Uint8Array | Promise<Uint8Array>,

@@ -1,26 +1,52 @@
 import { climb, type Point } from "./climb.js";
+import { searchCodes } from "./code-search.js";
 import type { Score } from "./objective.js";
 import type { BiasSpace } from "./space.js";
 
 const HALTON_BASES = [2, 3, 5, 7, 11, 13];
 const ROUGH_TOLERANCE_DB = 1e-3;
 const FINE_TOLERANCE_DB = 1e-4;
-/** How far short of its summit a rough climb may stop. */
+/** How far below its local maximum the coarse search may stop. */
 const SHORTFALL_DB = 0.02;
 const MOST_CONTENDERS = 5;
+/** To rank combinations of codes, each is scored at some voltages: this many scores in all, within bounds for each. */
+const SCREEN_EFFORT = 2 ** 15;
+const LEAST_PROBES = 6;
+const MOST_PROBES = 32;
 
 /**
  * The best local maxima of `exact`, as points of the unit cube. `rough` is the same score at fewer
- * frequencies: it is sampled all over the space and climbed from the best samples that lie apart.
+ * frequencies: it is sampled all over the space and climbed from the best samples that lie apart. Codes are tried in turn.
  */
 export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point[] {
-  const { dimensions } = space;
-  const heightOf = (score: Score) => (at: readonly number[]) => score(space.across(space.voltsAt(at.map(toUnit))));
-  const [roughHeight, exactHeight] = [heightOf(rough), heightOf(exact)];
-  const samples = Array.from({ length: 128 + 40 * 2 ** dimensions }, (_, index) => {
-    const at = HALTON_BASES.slice(0, dimensions).map((base) => radicalInverse(index + 1, base));
-    return { at, value: roughHeight(at) };
-  });
+  const { dimensions, codes } = space;
+  const voltageAxes = [...Array(dimensions).keys()].filter((axis) => !codes.some((code) => code.axis === axis));
+  const place = (chosen: readonly number[], voltages: readonly number[]): number[] => {
+    const unit = Array<number>(dimensions);
+    for (let at = 0; at < codes.length; at++) unit[codes[at].axis] = (chosen[at] + 0.5) / codes[at].count;
+    for (let at = 0; at < voltageAxes.length; at++) unit[voltageAxes[at]] = toUnit(voltages[at]);
+    return unit;
+  };
+  const heightOf = (score: Score, chosen: readonly number[]) => (at: readonly number[]) =>
+    score(space.across(space.voltsAt(place(chosen, at))));
+  const search = (chosen: readonly number[]): Point[] =>
+    climbVoltages(voltageAxes.length, heightOf(rough, chosen), heightOf(exact, chosen)).map(({ at, value }) => ({
+      at: place(chosen, at),
+      value,
+    }));
+  if (codes.length === 0) return search([]);
+  const counts = codes.map(({ count }) => count);
+  const each = Math.max(LEAST_PROBES, SCREEN_EFFORT / counts.reduce((product, count) => product * count));
+  const probes = haltonPoints(voltageAxes.length, voltageAxes.length === 0 ? 1 : Math.min(each, MOST_PROBES));
+  const screen = (chosen: readonly number[]): number => Math.max(...probes.map(heightOf(rough, chosen)));
+  return searchCodes({ counts, screen, search, slackDb: SHORTFALL_DB, hasVoltages: voltageAxes.length > 0 });
+}
+
+type Height = (at: readonly number[]) => number;
+
+function climbVoltages(dimensions: number, roughHeight: Height, exactHeight: Height): Point[] {
+  if (dimensions === 0) return [{ at: [], value: exactHeight([]) }];
+  const samples = haltonPoints(dimensions, 128 + 40 * 2 ** dimensions).map((at) => ({ at, value: roughHeight(at) }));
   const starts = bestApart(samples, 0.15 * Math.sqrt(dimensions), 4 + dimensions ** 2);
   const foothills = starts.map((start) => {
     const { at, value } = climb(roughHeight, start.at, ROUGH_TOLERANCE_DB);
@@ -30,13 +56,12 @@ export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point
   for (const foothill of bestApart(foothills, 0.1, MOST_CONTENDERS)) {
     // More frequencies can only lower a worst case, so the rough score bounds the exact one from above.
     if (summits.some(({ value }) => value > foothill.value + SHORTFALL_DB)) break;
-    const { at, value } = climb(exactHeight, foothill.at, FINE_TOLERANCE_DB);
-    summits.push({ at: at.map(toUnit), value });
+    summits.push(climb(exactHeight, foothill.at, FINE_TOLERANCE_DB));
   }
   return summits;
 }
 
-/** Folds the whole axis smoothly onto 0…1, so that the climb needs no bounds and a limit is an ordinary summit. */
+/** Folds the whole axis smoothly onto 0…1, so that the search needs no bounds and a limit is an ordinary maximum. */
 function toUnit(coordinate: number): number {
   return (1 - Math.cos(Math.PI * coordinate)) / 2;
 }
@@ -55,6 +80,11 @@ function bestApart(points: readonly Point[], distance: number, count: number): P
     if (chosen.length === count) break;
   }
   return chosen;
+}
+
+function haltonPoints(dimensions: number, count: number): number[][] {
+  const bases = HALTON_BASES.slice(0, dimensions);
+  return Array.from({ length: count }, (_, index) => bases.map((base) => radicalInverse(index + 1, base)));
 }
 
 function radicalInverse(index: number, base: number): number {

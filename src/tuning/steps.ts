@@ -1,6 +1,7 @@
-import { ROUNDING_VOLTS, type VoltageRange } from "../bench/limits.js";
-import { type BiasScale, codeOf, voltsOf } from "../bench/scale.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
+import type { Board } from "../board/board.js";
+import { controlRanges, ROUNDING_VOLTS, type VoltageRange } from "../board/limits.js";
+import { type BiasScale, type BiasScales, codeOf, voltsOf } from "../board/scale.js";
 import type { Point } from "./climb.js";
 import type { Score } from "./objective.js";
 import type { BiasSpace } from "./space.js";
@@ -13,7 +14,19 @@ const STRIDES_VOLTS = [0.8, 0.2, 0.05];
 /** Rounding that costs less than this leaves nothing to look for on the neighbouring steps. */
 const NEGLIGIBLE_DB = 5e-4;
 
+const WHOLE_CODES = { stepVolts: 1, offsetVolts: 0 };
+
 type Height = (codes: readonly number[]) => number;
+
+/** The steps of each control, in the board's order: the bench's `scales`, or millivolts without them. */
+export function stepsOf(board: Board, scales?: BiasScales): BiasScale[] {
+  const ranges = controlRanges(board);
+  return board.controls.map((control) => {
+    if (!scales) return { ...ranges[control], stepVolts: 1e-3, offsetVolts: 0 };
+    if (!scales[control]) throw new InputError(`The bench has no source for ${control} of board ${board.name}.`);
+    return scales[control];
+  });
+}
 
 /**
  * The control voltages to use, on the steps of `scales`: of the states within 0.01 dB of the best, the one that
@@ -21,10 +34,13 @@ type Height = (codes: readonly number[]) => number;
  */
 export function settleOnSteps(
   space: BiasSpace,
-  scales: readonly BiasScale[],
+  sourceScales: readonly BiasScale[],
   score: Score,
   summits: readonly Point[],
 ): number[] {
+  const scales = sourceScales.map((scale, control) =>
+    takesCode(space, control) ? { ...scale, ...WHOLE_CODES } : scale,
+  );
   const voltsAt = (codes: readonly number[]): number[] => codes.map((code, control) => voltsOf(scales[control], code));
   const height: Height = (codes) => {
     const volts = voltsAt(codes);
@@ -35,7 +51,7 @@ export function settleOnSteps(
     const at = volts.map((value, control) => codeOf(scales[control], value));
     const start = { at, value: height(at) };
     if (start.value >= summit.value - NEGLIGIBLE_DB) return start;
-    return walk(height, start, offsets(space.dimensions, space.dimensions > 3 ? 1 : 2));
+    return walk(height, start, offsets(space, space.dimensions > 3 ? 1 : 2));
   });
   const floor = Math.max(...rounded.map(({ value }) => value)) - TIE_DB;
   if (!Number.isFinite(floor)) {
@@ -46,7 +62,7 @@ export function settleOnSteps(
     const value = height(codes);
     return value >= floor ? value - sensitivityDb(space, score, voltsAt(codes), value) : -Infinity;
   };
-  const directions = offsets(space.dimensions, 1).filter((move) => move.filter(Boolean).length <= 2);
+  const directions = offsets(space, 1).filter((move) => move.filter(Boolean).length <= 2);
   let best = rounded.map(({ at }) => ({ at, value: robustHeight(at) })).reduce((a, b) => (b.value > a.value ? b : a));
   for (const volts of STRIDES_VOLTS) {
     const strides = scales.map(({ stepVolts }) => Math.max(1, Math.round(volts / stepVolts)));
@@ -62,6 +78,7 @@ export function settleOnSteps(
 /** The change of score when one control voltage is off either way, summed over the controls. */
 function sensitivityDb(space: BiasSpace, score: Score, volts: readonly number[], value: number): number {
   const change = (control: number, error: number): number => {
+    if (takesCode(space, control)) return 0;
     const across = space
       .across(volts.with(control, volts[control] + error))
       .map((reverse, v) => Math.min(space.ranges[v].maxVolts, Math.max(space.ranges[v].minVolts, reverse)));
@@ -94,10 +111,16 @@ function walk(height: Height, start: Point, moves: readonly (readonly number[])[
   }
 }
 
-/** Every move of up to `reach` steps along each axis. */
-function offsets(dimensions: number, reach: number): number[][] {
+function takesCode(space: BiasSpace, control: number): boolean {
+  return space.codes.some((code) => code.control === control);
+}
+
+/** Every move of up to `reach` steps of each voltage. The codes have been chosen already, and stay. */
+function offsets(space: BiasSpace, reach: number): number[][] {
   let moves: number[][] = [[]];
   const steps = Array.from({ length: 2 * reach + 1 }, (_, index) => index - reach);
-  for (let axis = 0; axis < dimensions; axis++) moves = moves.flatMap((move) => steps.map((step) => [...move, step]));
+  for (let control = 0; control < space.dimensions; control++) {
+    moves = moves.flatMap((move) => (takesCode(space, control) ? [0] : steps).map((step) => [...move, step]));
+  }
   return moves.filter((move) => move.some(Boolean));
 }

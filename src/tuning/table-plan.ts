@@ -1,10 +1,18 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import type { FittedModel } from "../model/fitted.js";
+import type { Band } from "../rf/bands.js";
 import { isComplete, measuredParameters } from "../rf/network.js";
 import { bandFrequencies, describeBand, isSparse, whyUncovered } from "./band-grid.js";
-import type { Band } from "./bands.js";
+import { canEstimateGain } from "./gain-estimate.js";
 import { LEAST_SHARE, shareDb, untunedTrace, worstOf } from "./performance.js";
-import { ALL_SCENARIOS, AS_MEASURED, type LookupTable, type Scenario } from "./table.js";
+import {
+  ALL_SCENARIOS,
+  AS_MEASURED,
+  type LookupTable,
+  type Scenario,
+  type TableLimits,
+  USUAL_LIMITS,
+} from "./table.js";
 
 /** What the user asks of a table. */
 export interface TableRequest {
@@ -16,22 +24,28 @@ export interface TableRequest {
   readonly objective?: LookupTable["objective"];
   /** With the antenna on: the name of the scenario that it was in. */
   readonly measuredIn?: string;
+  /** What an entry must reach to count as matched; by default a reflection of −6 dB and a gain of −1.25 dB. */
+  readonly limits?: Partial<TableLimits>;
 }
 
 /** A request that has been checked and completed. */
-interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "warnings"> {
+interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "warnings" | "limits"> {
   /** The scenarios of each band's entries. */
   readonly names: readonly string[];
 }
 
-/** What is known of a model before it is measured. */
+/** The board and the analyser's set-up, which are known before the first sweep. */
 type Measurement = Pick<FittedModel, "board" | "frequencies" | "parameters"> & { readonly ports: number };
 
-/** No passive antenna reflects more than it gets; a little more is a calibration's error. */
+/** A passive antenna reflects at most 0 dB. This much more is put down to calibration error. */
 const MOST_REFLECTION_DB = 0.5;
 
-/** Refuses whatever cannot give a table. It needs no measurement, so a procedure can ask before anything moves. */
-export function planTable(measurement: Measurement, request: TableRequest): TablePlan {
+/**
+ * Checks a request against the board and the analyser's set-up, and returns it with its defaults filled in. Throws
+ * `InputError` if it can give no table. It needs no sweep, so a procedure can ask before anything moves. With the antenna
+ * on, a `twoPort` model of the same board makes the gain known where there is no netlist.
+ */
+export function planTable(measurement: Measurement, request: TableRequest, twoPort?: FittedModel): TablePlan {
   const { scenarios = [] } = request;
   checkMeasurement(measurement);
   checkScenarios(measurement, scenarios);
@@ -45,11 +59,22 @@ export function planTable(measurement: Measurement, request: TableRequest): Tabl
   const bands = chooseBands(measurement, request, warnings);
   for (const scenario of scenarios) warnings.push(...checkPassive(scenario, bands));
   const names = scenarios.length > 0 ? scenarios.map(({ name }) => name) : [request.measuredIn ?? AS_MEASURED];
-  return { objective: chooseObjective(measurement, request), bands, scenarios, names, warnings };
+  const objective = chooseObjective(measurement, request, twoPort);
+  return { objective, bands, scenarios, names, warnings, ...chooseLimits(request.limits) };
+}
+
+function chooseLimits({ reflectionDb, gainDb }: Partial<TableLimits> = {}): Pick<TablePlan, "limits"> {
+  if (reflectionDb === undefined && gainDb === undefined) return {};
+  const limits = { reflectionDb: reflectionDb ?? USUAL_LIMITS.reflectionDb, gainDb: gainDb ?? USUAL_LIMITS.gainDb };
+  if (!(limits.reflectionDb < 0 && limits.gainDb < 0)) {
+    throw new InputError("The limits of reflection and gain must lie below 0 dB, such as -10 dB and -1 dB.");
+  }
+  return { limits };
 }
 
 function checkMeasurement({ board, parameters, ports }: Measurement): void {
-  if (board.controls.length === 0) throw new InputError(`Board ${board.name} has no varactor, so nothing to tune.`);
+  if (board.controls.length === 0)
+    throw new InputError(`Board ${board.name} has no control, so there is nothing to tune.`);
   const measured = `Only ${parameters.join(" and ")} of board ${board.name} ${parameters.length > 1 ? "are" : "is"} measured`;
   if (board.radioPorts > 1 && (ports < board.radioPorts || parameters.length < ports ** 2)) {
     throw new InputError(
@@ -158,11 +183,16 @@ function checkPassive({ file, antenna }: Scenario, bands: readonly Band[]): stri
     : [];
 }
 
-function chooseObjective({ board, ports }: Measurement, { objective }: TableRequest): LookupTable["objective"] {
+function chooseObjective(
+  { board, ports }: Measurement,
+  { objective }: TableRequest,
+  twoPort?: FittedModel,
+): LookupTable["objective"] {
   const antennaOn = ports === board.radioPorts;
-  if (objective === "gain" && antennaOn) {
+  if (objective === "gain" && antennaOn && !canEstimateGain(board, twoPort)) {
     throw new InputError(
-      "The gain is unknown where the board is measured with its antenna on. Leave the objective out.",
+      "The gain is unknown where the board is measured with its antenna on, unless it has one radio port, one antenna " +
+        "port and either a netlist or an earlier two-port model. Leave the objective out.",
     );
   }
   if (objective === "efficiency" && board.radioPorts === 1) {
@@ -172,7 +202,7 @@ function chooseObjective({ board, ports }: Measurement, { objective }: TableRequ
   }
   if (objective) return objective;
   if (board.radioPorts > 1) return "efficiency";
-  return antennaOn ? "reflection" : "gain";
+  return antennaOn && !twoPort ? "reflection" : "gain";
 }
 
 function namesOf(bands: readonly Band[]): string {

@@ -1,6 +1,6 @@
 import type { Network } from "../rf/network.js";
 import { targetOf } from "./entry.js";
-import { bandPerformance, figureDb } from "./performance.js";
+import { acceptedShare, bandPerformance, figureDb, shareDb } from "./performance.js";
 import type { LookupTable, Performance, TableEntry } from "./table.js";
 
 export interface Verification {
@@ -9,16 +9,25 @@ export interface Verification {
   readonly deviationDb: number;
 }
 
-/** Compares an entry with the trace that was measured at its voltages. */
+/**
+ * Compares an entry of `table` with the trace that was `measured` at its voltages. Returns the measured figures, and
+ * their deviation as `deviationDb` defines it. An estimated gain is only corrected by the measured mismatch.
+ * Throws `InputError` if the trace does not cover the entry's band.
+ */
 export function verifyEntry(table: LookupTable, entry: TableEntry, measured: Network): Verification {
   const { band, antennas } = targetOf(table, entry);
-  const verified = bandPerformance(measured, band, antennas);
+  let verified = bandPerformance(measured, band, antennas);
+  if (entry.gainEstimated) {
+    const change = shareDb(acceptedShare(verified.reflectionDb)) - shareDb(acceptedShare(entry.reflectionDb));
+    verified = { ...verified, gainDb: (entry.gainDb as number) + change };
+  }
   return { verified, deviationDb: deviationDb(figureDb(verified, table.objective), figureDb(entry, table.objective)) };
 }
 
 /**
- * The difference of two waves' amplitudes, against the incident wave. Near 0 dB that is their difference in decibels;
- * for a deep null or a weak signal, where noise alone moves the decibels a long way, it is less.
+ * Returns how far two figures in dB lie apart, as 20·log10(1 + |a − b|) of their amplitudes. Near 0 dB that is their
+ * difference in decibels. For a deep null or a weak signal, where noise alone moves the decibels a long way, it is less.
+ * Throws nothing.
  */
 export function deviationDb(aDb: number, bDb: number): number {
   return 20 * Math.log10(1 + Math.abs(10 ** (aDb / 20) - 10 ** (bDb / 20)));

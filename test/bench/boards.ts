@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { stringify } from "yaml";
-import { biasFromAcross, isLegal } from "../../src/bench/limits.js";
-import { varactorsOf } from "../../src/model/board.js";
-import { parseBoard } from "../../src/model/board-file.js";
+import { varactorsOf } from "../../src/board/board.js";
+import { parseBoard } from "../../src/board/board-file.js";
+import { biasFromAcross, isLegal } from "../../src/board/limits.js";
 
 /** A board file with a varactor per `[cathode, anode, maxVolts]`; null is ground. */
 export function boardText(diodes) {

@@ -5,7 +5,13 @@ test("a fall is waited out to a millivolt, although the meter is trusted only to
   const start = performance.now();
   const trueVolts = () => 12 * Math.exp((start - performance.now()) / 20);
   const read = () => new Promise((resolve) => setImmediate(() => resolve({ volts: trueVolts() })));
-  await settle([{ channel: { settleMs: 100, scale: { stepVolts: 0.002 }, measure: read }, volts: 0, read }]);
+  await settle([
+    {
+      channel: { settleMs: 0, fallMs: 100, toleranceVolts: 0.05, scale: { stepVolts: 0.002 }, measure: read },
+      volts: 0,
+      read,
+    },
+  ]);
   expect(trueVolts()).toBeLessThan(0.0015);
 });
 
@@ -17,7 +23,13 @@ test("a source that answers at once is not asked thousands of times while it is 
     readings++;
     return new Promise((resolve) => setImmediate(() => resolve({ volts: trueVolts() })));
   };
-  await settle([{ channel: { settleMs: 300, scale: { stepVolts: 0.002 }, measure: read }, volts: 0, read }]);
+  await settle([
+    {
+      channel: { settleMs: 0, fallMs: 300, toleranceVolts: 0.05, scale: { stepVolts: 0.002 }, measure: read },
+      volts: 0,
+      read,
+    },
+  ]);
   expect(trueVolts()).toBeLessThan(0.0015);
   expect(readings).toBeLessThan(1000);
 });

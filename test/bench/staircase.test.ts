@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
-import { controlRanges, isLegal, violated } from "../../src/bench/limits.js";
-import { roundBias } from "../../src/bench/scale.js";
 import { nextStep, roomAround } from "../../src/bench/staircase.js";
+import { controlRanges, isLegal, violated } from "../../src/board/limits.js";
+import { roundBias } from "../../src/board/scale.js";
 import { anyBoard, boardOf, legalStates } from "./boards.js";
 
 const pi = loadBoard("pi-tuner");

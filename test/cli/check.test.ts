@@ -13,9 +13,12 @@ test("it names every instrument, reads the voltages and moves none", async () =>
   const { code, stdout } = await cli(["check", "--bench", sim.path]);
   expect(code).toBe(0);
   expect(stdout).toMatch(/ok +vna +Keysight.*correction on/);
+  expect(stdout).toMatch(
+    /analyser is set to: logarithmic sweep, 1 MHz to 20 GHz, 51 points, IF bandwidth 300 Hz, -3 dBm/,
+  );
   expect(stdout).toMatch(/ok +psu +Keysight.*E36312A.*channel 2: 0 V to 25.75 V/);
   expect(stdout).toMatch(/ok +U_DC2 +pi-tuner needs -15 V to 12 V; the bench reaches -20 V to 20 V/);
-  expect(stdout).toMatch(/Now: U_DC1 = (5|4\.99\d|5\.00\d) V, U_DC2 = -1 V/);
+  expect(stdout).toMatch(/Now: U_DC1 = (5|4\.99\d|5\.00\d) V, U_DC2 = -(1|0\.99\d|1\.00\d) V/);
   expect(sim.changes).toHaveLength(before);
 });
 

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
+import { linear } from "../../src/base/spacing.js";
 import { writeTouchstone } from "../../src/formats/touchstone/write.js";
 import { fitEmbedding } from "../../src/model/embedding/fit.js";
 import { solveCircuit } from "../../src/model/nominal.js";
-import { linear } from "../../src/spacing.js";
 import { cli } from "../support/cli.js";
 import {
   antennaOf,

@@ -1,8 +1,9 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
+import { readNetwork } from "../../src/formats/read.js";
 import { builtBoard } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
 import { cli } from "../support/cli.js";
@@ -29,7 +30,7 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   expect((await run("fit 1 --kind circuit")).stdout).toMatch(/feed 1 delay +0 s +[\d.]+ ps/);
   expect(await run("fit 2")).toMatchObject({ code: 2, stderr: expect.stringMatching(/Add at least.*\n {2}U_DC1 = /) });
   expect((await run("compare 1 --model 1 --json")).json().rmsDb).toBeLessThan(-55);
-  expect((await run("compare 1")).stdout).toMatch(/against its nominal circuit[\s\S]*S21[\s\S]*5: U_DC1 = 10 V/);
+  expect((await run("compare 1")).stdout).toMatch(/from its nominal circuit[\s\S]*S21[\s\S]*5: U_DC1 = 10 V/);
 
   writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n");
   const { frequencies, states } = (await run("predict 1 --states states.csv --json")).json();
@@ -39,6 +40,17 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
     [expect.any(Array), null],
     [[expect.closeTo(re, 2), expect.closeTo(im, 2)], null],
   ]);
+  expect((await run("predict 1 --bias U_DC1=3")).json().states).toEqual(states);
+  expect((await run("predict 1 --bias C1=3 --out state.s2p")).code).toBe(0);
+  expect([...readNetwork(readFileSync(join(cwd, "state.s2p")), "state.s2p").s.slice(4, 6)]).toEqual(
+    states[0].s[0][1][0],
+  );
+  expect(await run("predict 1 --bias C1=3 --out state.csv")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/\.s2p/),
+  });
+  const degrees = (Math.atan2(im, re) * 180) / Math.PI;
+  expect((await run(`closest 1 --at 690MHz --phase ${degrees} --json`)).json().bias.U_DC1).toBeCloseTo(3, 1);
   writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n12\n");
   const near = await run("predict 1 --states states.csv");
   expect(near).toMatchObject({ code: 0, stderr: expect.stringMatching(/Extrapolated to 1 .*C1 would see 12 V/) });
@@ -46,4 +58,17 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n25\n");
   const beyond = await run("predict 1 --states states.csv");
   expect(beyond).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(/states.csv, state 2.*25 V/) });
+});
+
+test("fit, predict and closest all warn that a model's traces were raw", async () => {
+  const cwd = scratchFolder();
+  const board = loadBoard("series-varactor");
+  const built = builtBoard(board, { seed: 1, points: 3 });
+  const store = openStore(join(cwd, "tunebench.db"), { create: true });
+  const samples = [0, 1, 2, 4, 10, 30].map((U_DC1) => built.measure({ U_DC1 }));
+  storeRun(store, board, samples, { setup: { parameters: ["S11", "S12", "S21", "S22"], correction: "off" } });
+  store.close();
+  for (const line of ["fit 1 --kind embedding", "predict 1 --bias U_DC1=3", "closest 1 --at 690MHz --phase 45"]) {
+    expect(await cli(line.split(" "), { cwd })).toMatchObject({ code: 0, stderr: expect.stringContaining("are raw") });
+  }
 });

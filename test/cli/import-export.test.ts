@@ -90,3 +90,18 @@ test("a manifest brings in the files that it lists, and no zip entry is written 
   expect([result.code, result.json().groups.map(({ bias }) => bias)]).toEqual([0, [{}, { U_DC1: [7, 7] }]]);
   expect(readdirSync(cwd, { recursive: true }).filter((name) => name.includes("escaped"))).toEqual([]);
 });
+
+test("an ambiguous name is refused with a command that works, and the summary lists the voltages", async () => {
+  const { cwd, run } = lab();
+  const { code, stderr } = await run("import", "old", "--write-board", "diode.yaml");
+  expect([code, existsSync(join(cwd, "diode.yaml"))]).toEqual([2, false]);
+  const words = /: tunebench (.*)/.exec(stderr)[1].split(" ");
+  const again = await run(...words.map((word) => word.replaceAll("'", "")));
+  expect([again.code, again.stdout]).toEqual([0, expect.stringMatching(/Run 1: Vr = 0.5, 2, 10\n/)]);
+  expect(readFileSync(join(cwd, "diode.yaml"), "utf8")).toMatch(/Vr: \{ min: 0.5, max: 10 \}/);
+  expect((await run("export", "1", "--out", "a.MDF", "--json")).json().format).toBe("mdif");
+  expect(await run("export", "1", "--out", "a.xlsx")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/--format/),
+  });
+});

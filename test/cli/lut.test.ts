@@ -25,9 +25,7 @@ it("builds, lists, compares, activates and exports tables", async () => {
   }
 
   const second = await lut("build", "2", ...antennas, "--bands", "B8-DL,B40");
-  expect(second.stdout).toMatch(
-    /table 2, version 2 of pi-tuner =SN-1\nModel 2, fitted to run 2.*\nAntenna free: free-space.s1p/,
-  );
+  expect(second.stdout).toMatch(/table 2 of pi-tuner =SN-1\nModel 2, fitted to run 2.*\nAntenna free: free-space.s1p/);
   const diff = (await lut("diff", "1", "--json")).json();
   expect(diff).toMatchObject({
     old: 1,

@@ -20,7 +20,11 @@ test("a sweep goes through the drivers into the database, with its provenance", 
     "--json",
   );
   expect([code, json()]).toMatchObject([0, { run: 1, status: "done", states: 5 }]);
+  expect(stderr).toMatch(
+    /U_DC1 takes 3 values from 0 V to 12 V, in steps of 6 V.\nU_DC2 takes 2 values: -3 V, 6 V.\nU_DC3 stays at 5 V/,
+  );
   expect(stderr).toMatch(/Skipped 1 illegal/);
+  expect(json().stability.noiseDb).toBeLessThan(-50);
   expectSafe(bench);
   const store = openStore(bench.db);
   onTestFinished(store.close);
@@ -56,6 +60,8 @@ test("a dry run counts the states, and touches neither the bench nor the databas
   );
   expect(json()).toMatchObject({ run: null, states: 30 });
   expect(json().seconds).toBeGreaterThan(0);
+  const slip = await bench.cli("run", "sweep", "--set", "start=800", "--dry-run");
+  expect([slip.code, slip.stderr]).toEqual([2, expect.stringMatching(/cannot sweep from 800 Hz/)]);
   expect([bench.changes.length, existsSync(bench.db)]).toEqual([before, false]);
 });
 
@@ -110,6 +116,7 @@ test.each([
     `await new Promise(() => setTimeout(() => { throw new Error("boom"); }));`,
     /Uncaught error: boom/,
   ],
+  ["forgets to await a refusal", "bench.measure({ ...BIAS, U_DC1: 99 });", /did not await was refused.*99 V/],
 ])("a procedure that %s gives one message, and the outputs go to zero", async (_, body, message) => {
   const bench = await runningBench();
   const { code, stderr, json } = await bench.cli(
@@ -137,4 +144,10 @@ test("prompts are answered from the input, and input that ends is never taken fo
     status: "failed",
     error: expect.stringMatching(/input has ended: Connect the load/),
   });
+});
+
+test("--describe needs no bench, and a run does", async () => {
+  const { code, json } = await cli(["run", "sweep", "--describe", "--json"]);
+  expect([code, json().fields.map(({ name }) => name)]).toEqual([0, expect.arrayContaining(["U_DC1", "C2", "points"])]);
+  expect(await cli(["run", "sweep"])).toMatchObject({ code: 2, stderr: expect.stringMatching(/--bench/) });
 });

@@ -1,11 +1,13 @@
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
+import { sqlite } from "../../db/sqlite.js";
 import { blankNetwork, setTrace } from "../../src/rf/network.js";
 import { scratchFolder } from "../support/scratch.js";
+
+const Database = sqlite();
 
 const board = loadBoard("pi-tuner");
 const frequencies = Float64Array.of(1e9, 2e9);
@@ -99,6 +101,30 @@ test("search finds runs by words and filters, and takes any text as text", () =>
     procedures: ["drift", "sweep"],
     tags: ["warm"],
   });
+});
+
+test("every page of a search is a slice of all its matches by time, in whatever order they were stored", () => {
+  const run = fc.record({
+    day: fc.integer({ min: 1, max: 9 }),
+    tag: fc.constantFrom("hot", "cold"),
+    serial: fc.constantFrom("A", "B"),
+  });
+  for (const runs of fc.sample(fc.array(run, { minLength: 25, maxLength: 25 }), { numRuns: 5, seed: 1 })) {
+    const store = openStore(":memory:");
+    for (const { day, tag, serial } of runs)
+      newRun(store, { startedAt: `2026-01-0${day}T00:00:00.000Z`, tags: [tag], serial });
+    const expected = runs
+      .map((each, at) => ({ ...each, id: at + 1 }))
+      .filter(({ tag, serial }) => tag === "cold" && serial === "A")
+      .sort((a, b) => b.day - a.day || b.id - a.id)
+      .map(({ id }) => id);
+    for (const query of [{ tag: "cold" }, { text: "cold" }, { tag: "cold", text: "sweep" }]) {
+      for (const [at, before] of [undefined, ...expected].entries()) {
+        const page = store.runs({ ...query, serial: "A", before, limit: 2 });
+        expect(page.map(({ run }) => run)).toEqual(expected.slice(at, at + 2));
+      }
+    }
+  }
 });
 
 test("tables are numbered and activated per board serial", () => {

@@ -1,10 +1,14 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { expect, test } from "vitest";
 import { builtInMigrations, migrate } from "../../db/migrate.js";
-import { openStore } from "../../db/open.js";
+import { openStore, withStore } from "../../db/open.js";
+import { sqlite } from "../../db/sqlite.js";
 import { scratchFolder } from "../support/scratch.js";
+
+const Database = sqlite();
 
 const snapshot = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]);
 
@@ -66,4 +70,34 @@ test("a migration that fails changes nothing", () => {
   const store = openStore(path);
   expect(store.run(1).notes).toBe("kept");
   store.close();
+});
+
+test.each(["database", "backup"])("a read-only %s opens whole, refuses writes, and gets no file beside it", (kind) => {
+  const { folder, path } = ourDatabase();
+  const file = kind === "backup" ? join(folder, "copy.db") : path;
+  if (kind === "backup") withStore(path, (store) => store.copyTo(file));
+  chmodSync(file, 0o444);
+  const before = snapshot(folder);
+  withStore(file, (store) => {
+    expect(store.runs({ text: "kept" })).toMatchObject([{ run: 1 }]);
+    expect(() => store.updateRun(1, { notes: "x" })).toThrow(`${file}: the file or its folder is read-only`);
+    const copy = join(scratchFolder(), "again.db");
+    store.copyTo(copy);
+    expect(withStore(copy, (again) => again.run(1).notes)).toBe("kept");
+  });
+  expect(snapshot(folder)).toEqual(before);
+});
+
+test("a restored backup opens while another process is opening it too", async () => {
+  const { folder, path } = ourDatabase();
+  const file = join(folder, "restored.db");
+  withStore(path, (store) => store.copyTo(file));
+  // A backup has no write-ahead log yet. Whoever opens it first holds the write lock while switching the log on.
+  const holdLock = `import { sqlite } from "${new URL("../../dist/db/sqlite.js", import.meta.url)}";
+    const db = new (sqlite())(process.argv[1]); db.exec("BEGIN IMMEDIATE"); console.log("locked");
+    setTimeout(() => db.exec("COMMIT"), 200);`;
+  const other = spawn(process.execPath, ["--input-type=module", "-e", holdLock, file]);
+  await once(other.stdout, "data");
+  expect(withStore(file, (store) => store.run(1).notes)).toBe("kept");
+  await once(other, "close");
 });

@@ -1,15 +1,16 @@
 import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
+import { measuredStates } from "../../src/analysis/measured-states.js";
+import { linear } from "../../src/base/spacing.js";
+import { boardSchema } from "../../src/board/board-file.js";
 import { coverage } from "../../src/design/coverage.js";
 import { idealBoard, rankCandidates } from "../../src/design/pi-candidates.js";
 import { stateGrid } from "../../src/design/state-grid.js";
-import { measuredStates, modelStates, nominalStates } from "../../src/design/tuner-states.js";
-import { boardSchema } from "../../src/model/board-file.js";
+import { modelStates, nominalStates } from "../../src/design/tuner-states.js";
 import { nominalModel } from "../../src/model/nominal.js";
+import { parseBands } from "../../src/rf/bands.js";
 import { renormalise } from "../../src/rf/conversions.js";
-import { linear } from "../../src/spacing.js";
-import { parseBands } from "../../src/tuning/bands.js";
 import { antennaOf, symmetricMatrix } from "../support/coupled-antennas.js";
 
 const LIMIT = 10 ** (-6 / 20);

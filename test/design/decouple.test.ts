@@ -1,17 +1,17 @@
 import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { arrayAntenna } from "../../sim/antenna-array.js";
+import { seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
+import { parseBoard } from "../../src/board/board-file.js";
 import { designBoardFile } from "../../src/design/board-out.js";
 import { designDecoupling } from "../../src/design/decouple.js";
-import { parseBoard } from "../../src/model/board-file.js";
 import { solveCircuit } from "../../src/model/nominal.js";
-import { seededRandom } from "../../src/random.js";
+import { parseBands } from "../../src/rf/bands.js";
 import { terminate } from "../../src/rf/cascade.js";
 import { renormalise, zToS } from "../../src/rf/conversions.js";
 import { identity } from "../../src/rf/matrix.js";
 import { matrixAt, setTrace } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
-import { parseBands } from "../../src/tuning/bands.js";
 import {
   antennaOf,
   couplingsDb,

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
+import { linear } from "../../src/base/spacing.js";
 import { matchingRange } from "../../src/design/matching-range.js";
 import { nominalStates } from "../../src/design/tuner-states.js";
 import { power } from "../../src/rf/complex.js";
 import { inputReflection, transducerGain } from "../../src/rf/merit.js";
-import { linear } from "../../src/spacing.js";
 
 test.each([800e6, 2e9])("at %d Hz both areas are what trying every state on every antenna gives", (hz) => {
   const tuner = nominalStates(loadBoard("pi-tuner"), 6 ** 3);

@@ -1,10 +1,10 @@
 // Figures from Y. Chen, "Tunable Decoupling and Matching Concepts for Compact Mobile Terminal Antennas",
 // dissertation, Leibniz Universität Hannover, 2017. Its matrices have two digits, which sets the tolerances.
 import { describe, expect, test } from "vitest";
+import { seededRandom } from "../../src/base/random.js";
 import { designDecoupling } from "../../src/design/decouple.js";
 import { LOSSLESS, partImpedance, REALISTIC } from "../../src/design/reactance.js";
 import { solveDn1, solveDn2, solveDn3 } from "../../src/design/stage-solutions.js";
-import { seededRandom } from "../../src/random.js";
 import { add, magnitude, multiply, ONE, scale, subtract } from "../../src/rf/complex.js";
 import { sToZ } from "../../src/rf/conversions.js";
 import { determinant, entry, submatrix } from "../../src/rf/matrix.js";

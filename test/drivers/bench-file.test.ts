@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { benchSchema, readBenchFile } from "../../drivers/bench-file.js";
-import { controlRanges } from "../../src/bench/limits.js";
-import { InputError } from "../../src/errors.js";
-import { packagePath } from "../../src/package.js";
+import { InputError } from "../../src/base/errors.js";
+import { packagePath } from "../../src/base/package.js";
+import { controlRanges } from "../../src/board/limits.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const GOOD = `board: pi-tuner
@@ -28,6 +28,8 @@ function written(text, files = {}) {
 }
 
 const onDac = (keys) => ['3::SOCKET" }', `3::SOCKET", ${keys} }`];
+
+const onText = (keys) => [/U_DC3: .*/, `U_DC3: { text: uno, ${keys} }\ntext: { uno: { resource: "ASRL9::INSTR" } }`];
 
 test.for(readdirSync(packagePath("examples")).filter((name) => name.endsWith(".yaml")))(
   "the example %s reaches its board's whole range",
@@ -74,6 +76,13 @@ test.for([
   [onDac("watchdog: { register: 9, relays: release }"), /could release the polarity relay/],
   [["bias:", "antennas: { hand: gone.s1p }\nbias:"], /line 7: .*gone\.s1p: there is no such file/],
   [["bias:", "sweep: { start: 3GHz }\nbias:"], /line 7: .*must lie above start/],
+  [["gain: 1.6 }", "zeroCount: 20000 }"], /line 8: .*must not lie above maxCount/],
+  [["gain: 1.6 }", "command: SET }"], /line 8: .*applies only to a text board/],
+  [onText('command: "SET 3", scale: 4mV, maxCount: 4095'), /line 10: .*needs one \{count\} or \{volts\}/],
+  [onText('command: "SET 3 {cuont}", scale: 4mV, maxCount: 4095'), /line 10: .*has \{cuont\}/],
+  [onText('command: "SET 3 {volts}"'), /line 10: .*maxVolts is missing/],
+  [onText('command: "V {volts}", maxVolts: 12, readBack: { command: M, reply: "{count}" }'), /goes with scale/],
+  [onText('command: "V {volts}", maxVolts: 12, reply: {volts}'), /line 10: .*put it in quotes/],
 ])("%j gives one message with its line", ([[from, to], message]) => {
   const read = () => readBenchFile(written(GOOD.replace(from, to)));
   expect(read).toThrow(InputError);
@@ -93,9 +102,16 @@ test("the path of a VISA library counts from the bench file, and a bare name is 
   expect(readBenchFile(written(`${GOOD}visaLibrary: visa64.dll\n`)).visaLibrary).toBe("visa64.dll");
 });
 
-test("a missing antenna file does not stand in the way of switching off", () => {
-  const path = written(`${GOOD}antennas: { hand: gone.s1p }\n`);
-  expect(readBenchFile(path, { biasOnly: true }).wiring).toHaveLength(3);
+test.for([
+  ["bias:", "antennas: { hand: gone.s1p }\nbias:"],
+  ["bias:", "sweep: { pionts: 3 }\nnotes: none\nbias:"],
+  ['1::SOCKET"', '1::SOCKET", driver: gone.ts'],
+  ['2::SOCKET"', '2::SOCKET", driver: gone.ts'],
+  ["::1::SOCKET", ":5025"],
+  [/vna: .*\n/, ""],
+])("%j does not stand in the way of switching off", ([from, to]) => {
+  const { wiring, biasAddresses } = readBenchFile(written(GOOD.replace(from, to)), { biasOnly: true });
+  expect([wiring.length, biasAddresses.length]).toEqual([3, 2]);
 });
 
 test("every key has a description for editors to show", () => {

@@ -1,6 +1,6 @@
 import { unzipSync, zipSync } from "fflate";
 import { beforeAll, expect, test } from "vitest";
-import { loadBoard } from "../../boards/load.js";
+import { builtInBoards, loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import recalibrate from "../../procedures/recalibrate.js";
 import { runOnModel } from "../support/bench.js";
@@ -112,4 +112,31 @@ test.each([
   });
   expect(reasons).toMatch(message);
   expect([store.runs(), store.models()]).toEqual([[], []]);
+});
+
+test("a field that a later release adds anywhere in a record comes along", () => {
+  const isMap = (key) => ["bias", "codes", "scales", "inputs", "parameters", "terms"].includes(key);
+  const marked = (value, key) => {
+    if (Array.isArray(value)) return value.map((each) => marked(each));
+    if (value?.constructor !== Object || isMap(key)) return value;
+    return {
+      ...Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, marked(inner, name)])),
+      later: 1,
+    };
+  };
+  const bench = openStore(":memory:");
+  const { provenance, result } = source.run(1);
+  bench.createRun({ procedure: "recalibrate", status: "done", ...marked({ board, provenance, result }) });
+  bench.addTable(bench.addModel(1, marked(source.model(1).model)), marked(source.table(1).table), null);
+  bench.addCalibration(1, "VNA", marked({ method: "one-port", frequencies, terms: {} }));
+  const { store, reasons } = imported(archiveOf(bench));
+  const records = (each) => [each.run(1), each.model(1), each.table(1), each.calibration(1).calibration];
+  expect([reasons, records(store)]).toEqual(["", records(bench)]);
+  expect(store.table(1).table.entries[0].later).toBe(1);
+});
+
+test.each(builtInBoards())("a run on %s arrives with its board", (name) => {
+  const bench = openStore(":memory:");
+  bench.createRun({ procedure: "sweep", status: "done", board: loadBoard(name) });
+  expect(imported(archiveOf(bench)).store.run(1)).toEqual(bench.run(1));
 });

@@ -1,8 +1,10 @@
 import fc from "fast-check";
 import { unzipSync } from "fflate";
 import { describe, expect, test } from "vitest";
+import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { exportRun } from "../../src/exchange/export.js";
+import { correctionOf } from "../../src/records/correction.js";
 import { expectValues, read, refusal } from "../formats/files.js";
 import { exported, imported } from "./files.js";
 
@@ -101,4 +103,57 @@ describe("a choice", () => {
     );
     expect(read(exported(store, 1, { format: "mdif" })).readings[2].variables).toEqual({ state: 2, U_DC1: 1.5 });
   });
+});
+
+describe("a run of codes at one frequency", () => {
+  const board = loadBoard("bank-tuner");
+  const network = {
+    frequencies: Float64Array.of(9e8),
+    z0: [50, 50],
+    s: Float64Array.of(0.1, 0, 0.2, 0, 0.2, 0, 0.3, 0),
+  };
+  const states = [12, 31].map((N1) => ({ bias: { N1, N2: 0, N3: 7 }, network }));
+  const corrections = { by: "analyser", parameters: { S11: "stretched", S21: "off" }, calibratedHz: [5e4, 8e8] };
+  const setup = { parameters: ["S11", "S21"], correction: "off", warnings: [], corrections };
+  const from = stored(states, { board, serial: "SN 7/ü", provenance: { setup } });
+
+  test.each(["touchstone", "mdif", "csv", "json", "archive"])(
+    "comes back from %s, which says how it was corrected",
+    (format) => {
+      const file = exported(from, 1, { format });
+      const { store, reasons } = imported({ file }, { board });
+      expect([reasons, [...store.states(1)]]).toMatchObject(["", states]);
+      if (format === "csv") expect(String(file)).toMatch(/,correction\n.*,"S11 stretched .*; S21 off"\n/);
+      else expect(correctionOf(store.run(1).provenance)).toEqual(corrections);
+    },
+  );
+  test.each(["touchstone", "mdif"])("keeps its serial through %s, unless another is given", (format) => {
+    const files = { file: exported(from, 1, { format }) };
+    expect([{}, { serial: "8" }].map((options) => imported(files, options).store.run(1).serial)).toEqual([
+      "SN 7/ü",
+      "8",
+    ]);
+  });
+  test("writes a code without a unit, and refuses one that was edited to a fraction", () => {
+    const { name, chunks } = exportRun(from, 1, { format: "touchstone", single: true, states: [0] });
+    const [text] = chunks;
+    expect([name, text]).toEqual(["run1_000_N1=12_N2=0_N3=7.s2p", expect.stringMatching(/^! N1 = 12$/m)]);
+    expect(imported({ [name]: text.replace("N1 = 12", "N1 = 1.5") }, { board }).reasons).toMatch(/whole number/);
+  });
+});
+
+test("an export that is too large to import again says so", () => {
+  const network = { frequencies: Float64Array.of(1e9), z0: [50], s: Float64Array.of(0.1, 0) };
+  const store = stored([{ bias: {}, network }]);
+  const large = {
+    ...store,
+    run: () => ({ ...store.run(1), states: 257 }),
+    state: () => ({ ...store.state(1, 0), label: "x".repeat(2 ** 20) }),
+  };
+  const warningsOf = (from) => {
+    const { chunks, warnings } = exportRun(from, 1, { format: "json" });
+    for (const _ of chunks);
+    return warnings;
+  };
+  expect([store, large].map(warningsOf)).toEqual([[], [expect.stringMatching(/258 MB, too much to import again/)]]);
 });

@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { linear } from "../../src/base/spacing.js";
 import { traceOf } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
 import { lopsided, simAnalyser } from "../support/analyser.js";
 import { PYTHON, runTool } from "./environment.js";
 

@@ -36,7 +36,7 @@ export async function openPage(browser, url, options = {}) {
   });
   await page.goto(url);
   const button = (name) => page.getByRole("button", { name, exact: true });
-  const card = (name) => page.getByRole("region", { name });
+  const card = (name) => page.getByRole("region", { name, exact: true });
   return { page, complaints, button, card };
 }
 

@@ -1,6 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { loadBoard } from "../../boards/load.js";
+import { cHeader } from "../../src/exchange/c-header.js";
+import { scratchFolder } from "../support/scratch.js";
 import { tableFolder } from "../support/tables.js";
 import { runTool } from "./environment.js";
 
@@ -41,4 +44,25 @@ it("a table built with no bench gives millivolts", async () => {
   const body =
     'printf("%d %ld", MAIN_ANT_HAS_CODES, (long)main_ant_lookup(MAIN_ANT_BAND_B3, MAIN_ANT_SCENARIO_HAND)->millivolts[0]);';
   expect(await runProgram(folder, body)).toBe(`0 ${Math.round(entries[0].bias.U_DC1 * 1000)}`);
+});
+
+it("a bank's codes need no bench, and a missing entry shifts no other", async () => {
+  const folder = scratchFolder();
+  const entry = (band, scenario, N1) => ({
+    band,
+    scenario,
+    bias: { N1, N2: 7, N3: 31 },
+    codes: null,
+    meetsMatch: true,
+  });
+  const table = {
+    ...{ objective: "gain", bands: [{ name: "B8" }, { name: "B3-DL+B20-DL" }], scenarios: [], acrossScenarios: [] },
+    entries: [entry("B8", "free", 1), entry("B8", "hand", 2), entry("B3-DL+B20-DL", "hand", 3)],
+  };
+  const stored = { id: 1, version: 1, model: 1, run: 1, board: "bank-tuner", serial: null, verification: null, table };
+  writeFileSync(join(folder, "table.h"), cHeader(stored, "tuner", loadBoard("bank-tuner")));
+  const body = `const struct tuner_entry *both = tuner_lookup(TUNER_BAND_B3_DL_B20_DL, TUNER_SCENARIO_HAND);
+    printf("%d %ld %ld %ld %d", TUNER_HAS_CODES, (long)both->codes[TUNER_CONTROL_N1], (long)both->codes[TUNER_CONTROL_N3],
+      (long)both->millivolts[0], tuner_lookup(TUNER_BAND_B3_DL_B20_DL, TUNER_SCENARIO_FREE) == NULL);`;
+  expect(await runProgram(folder, body)).toBe("1 3 31 0 1");
 });

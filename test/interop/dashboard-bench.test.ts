@@ -14,6 +14,8 @@ async function serve(bench, path, ...flags) {
   return openPage(browser, origin + path);
 }
 
+const largestVolts = (bench) => Math.max(...Object.values(bench.bias()).map(Math.abs));
+
 function stored(bench, read) {
   const store = openStore(bench.db);
   try {
@@ -55,7 +57,7 @@ test("start a sweep, watch it, pause, abort and resume it, find it by search and
   await page.getByLabel("Search").fill("rework");
   await card("Runs").getByRole("link", { name: "Run 1" }).click();
   const slider = page.getByRole("slider", { name: "U_DC3" });
-  const readout = () => card("At the marker").innerText();
+  const readout = () => card("Markers").innerText();
   const before = await readout();
   await slider.fill("7.6");
   await slider.press("ArrowRight");
@@ -68,19 +70,61 @@ test("start a sweep, watch it, pause, abort and resume it, find it by search and
   expectSafe(bench);
 });
 
-test("recalibrate, and download the table", async () => {
+test("recalibrate, download the table, and hold one of its entries until the page is closed", async () => {
   const bench = await runningBench();
   const { page, button, card } = await serve(bench, "/bench");
   await page.getByLabel("Procedure", { exact: true }).selectOption("recalibrate");
   await page.getByLabel("bands").fill("B8,B3");
   await button("Start").click();
-  await page.getByRole("link", { name: "Open table version 1" }).click();
+  await page.getByRole("link", { name: "Open table 1" }).click();
   for (const name of ["Gain in B8", "Fitted C(V)"]) await card(name).waitFor();
   await card("Entries").getByText("Gain, verified (dB)").waitFor();
   await page.getByText("Download").click();
   const { name, text } = await downloaded(page, page.getByRole("link", { name: "JSON" }));
   expect(name).toBe("pi-tuner-SIM-1-v1.json");
   expect(JSON.parse(text).entries).toEqual(stored(bench, (store) => store.table(1).table.entries));
+
+  const entry = JSON.parse(text).entries.at(-1);
+  await button(`Hold ${entry.band} ${entry.scenario}`).click();
+  await card("Magnitude").getByText("S21 model").waitFor();
+  for (const [name, volts] of Object.entries(entry.bias)) expect(bench.bias()[name]).toBeCloseTo(volts, 1);
+  await page.close();
+  await eventually(() => largestVolts(bench)).toBeLessThan(0.05);
+  expect(stored(bench, (store) => store.runs())).toHaveLength(1);
+});
+
+test("sliders move a held state; only what is kept is stored, and after Outputs off they move nothing", async () => {
+  const bench = await runningBench();
+  const { page, button, card } = await serve(bench, "/bench?tab=hold");
+  const slide = (name, volts) => page.getByRole("slider", { name }).fill(String(volts));
+  await slide("U_DC1", 4);
+  expect(largestVolts(bench)).toBeLessThan(0.05);
+  await button("Hold this state").click();
+  await button("Freeze trace").click();
+  await slide("U_DC3", 9);
+  await page.getByText(/^U_DC1 = [\d.]+ V, U_DC2 = 0 V, U_DC3 = (9|8\.99)/).waitFor();
+  expect(bench.bias().U_DC3).toBeCloseTo(9, 1);
+  const [live, model, , , frozen] = (await card("Markers").getByRole("cell").allInnerTexts())
+    .slice(1)
+    .map((text) => Number.parseFloat(text.replace("−", "-")));
+  expect(Math.abs(live - model)).toBeLessThan(Math.abs(frozen - model));
+
+  await slide("U_DC2", 6);
+  await page.getByRole("alert").getByText("C2 would be forward-biased").waitFor();
+  await slide("U_DC2", 1);
+  expect(stored(bench, (store) => store.runs())).toEqual([]);
+  await page.getByLabel("Label").fill("best so far");
+  await button("Keep").click();
+  await page.getByText("1 state kept in run 1").waitFor();
+  expect(stored(bench, (store) => store.stateInfos(1))).toMatchObject([
+    { bias: { U_DC1: 4, U_DC2: 1, U_DC3: 9 }, label: "best so far" },
+  ]);
+
+  await button("Outputs off").click();
+  await button("Hold this state").waitFor();
+  const late = await page.request.patch("/api/bench/hold", { data: { bias: { U_DC1: 4, U_DC2: 0, U_DC3: 0 } } });
+  expect([late.status(), (await late.json()).error]).toEqual([400, expect.stringContaining("nothing was moved")]);
+  expectSafe(bench);
 });
 
 test("a prompt is answered on any page, and Outputs off stops the run and empties the queue", async () => {

@@ -2,11 +2,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { arrayAntenna } from "../../sim/antenna-array.js";
+import { seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { planStates } from "../../src/model/plan.js";
-import { seededRandom } from "../../src/random.js";
 import { blankNetwork, setTrace, traceOf } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
+import { forgetLive, markLive } from "../../station/ownership/left-live.js";
 import { startServer } from "../../web/server/start.js";
 import { gridOf, openDashboard, storeRun } from "../support/dashboard.js";
 import { downloaded, eventually, launchChromium, openPage } from "./browser.js";
@@ -42,8 +43,11 @@ test("empty, it says how to start; dropped files become a run that opens beside 
   await page.getByLabel("Bias in the file names").fill("Vr-{U_DC1}V");
   await button("Import").click();
   await card("Runs").getByText("series-varactor").waitFor();
+  await page.getByRole("dialog").getByText("U_DC1: 0, 0.5, 1,").waitFor();
   await page.getByRole("dialog").getByRole("link", { name: "Run 1" }).click();
   await card("Residual").getByText("S21 − model").waitFor();
+  await page.getByRole("link", { name: "Against voltage" }).click();
+  await card("Magnitude against U_DC1").getByText("Model", { exact: true }).waitFor();
   await page.getByRole("slider", { name: "U_DC1" }).press("End");
   await eventually(() => page.getByRole("slider", { name: "U_DC1" }).getAttribute("aria-valuetext")).toBe("30 V");
 });
@@ -61,7 +65,7 @@ test("markup in names and notes stays text; tags and notes are edited, and a run
   expect(app.store.run(run)).toMatchObject({ tags: ["gold", "lot 7"], notes: markup });
   await button(`Archive run ${run}`).click();
   await page.getByText("No run matches").waitFor();
-  await page.getByLabel("Show").selectOption("Archived");
+  await page.getByLabel("Show", { exact: true }).selectOption("Archived");
   await page.reload();
   await button(`Restore run ${run}`).click();
   await eventually(() => app.store.run(run).archived).toBe(false);
@@ -73,15 +77,15 @@ test("markup in names and notes stays text; tags and notes are edited, and a run
 test("a click on the heat map picks the state and one on a plot the marker; plots and traces download", async () => {
   const run = storeRun(app.store, { board }, grid, nominal);
   const { page, button, card } = await open(`/runs/${run}?state=1`);
-  const map = card("Heat map").locator("canvas");
-  await map.click({ position: { x: (await map.boundingBox()).width - 80, y: 30 } });
+  const map = card("Heat map").locator(".plot-area");
+  await map.click({ position: { x: (await map.boundingBox()).width - 10, y: 10 } });
   const query = (key) => new URL(page.url()).searchParams.get(key);
   await eventually(() => grid[query("state")]).toEqual({ U_DC1: 12, U_DC2: 0, U_DC3: 12 });
-  const plot = card("Magnitude").locator(".u-over");
+  const plot = card("Magnitude").locator(".plot-area");
   await plot.click();
   await eventually(() => page.getByLabel("Marker", { exact: true }).inputValue()).toBe("850 MHz");
   const [re, im] = traceOf(nominal(grid[11]), "S21").slice(30);
-  await card("At the marker")
+  await card("Markers")
     .getByText((20 * Math.log10(Math.hypot(re, im))).toFixed(2).replace("-", "−"))
     .first()
     .waitFor();
@@ -92,7 +96,7 @@ test("a click on the heat map picks the state and one on a plot the marker; plot
   await eventually(() => [query("from"), query("to")].map(Number)).toEqual([840e6, 1000e6]);
 
   for (const title of ["Magnitude", "Heat map"]) {
-    const { name, bytes } = await downloaded(page, button(`Save ${title} as an image`));
+    const { name, bytes } = await downloaded(page, button(`Save ${title} as PNG`));
     expect([name.endsWith(".png"), String(bytes.subarray(1, 4)), bytes.length > 3000]).toEqual([true, "PNG", true]);
   }
   await page.getByText("Download").click();
@@ -110,7 +114,7 @@ test("a run is fitted and a table built and activated from the pages", async () 
   await button("Build table").click();
   await card("Entries").getByRole("button", { name: "B20" }).click();
   await card("Gain in B20").getByText("hand, no tuner").waitFor();
-  await button("Activate version 1").click();
+  await button("Activate table 1").click();
   await eventually(() => app.store.tables({ serial: "F1" })).toMatchObject([{ active: true }]);
 });
 
@@ -128,6 +132,9 @@ test("runs of every shape open, and fit a 1280-pixel screen", async () => {
       return network;
     };
   const six = gridOf(Object.fromEntries([1, 2, 3, 4, 5, 6].map((n) => [`V${n}`, [0, 1]])));
+  const banks = loadBoard("bank-tuner");
+  const codes = gridOf({ N1: [0, 15, 31], N2: [3], N3: [0] });
+  const stability = { noiseDb: -60, driftDb: -30, extraSweeps: 2, addedSettleMs: 0 };
   const add = (labels, biases, networkAt) => storeRun(app.store, labels, biases, networkAt);
   const [early, late] = ["2026-01-01", "2026-02-01"].map((day) =>
     add({ board, serial: "D", startedAt: `${day}T00:00:00Z` }, grid, nominal),
@@ -139,7 +146,12 @@ test("runs of every shape open, and fit a 1280-pixel screen", async () => {
     [`/runs/${add({ board }, grid, only(["S11", "S21"], 2))}?metric=error`]: "RMS error of the model",
     [`/runs/${add({ board }, [{}], only(["S11", "S21"], 2))}`]: "does not record U_DC1",
     [`/runs/${add({}, six, only(["S21"], 2, Float64Array.of(1e9)))}?metric=gain`]: "V6 = 0 V",
-    [`/runs/${add({}, [{}], only(["S11", "S10_1", "S12_12"], 12))}?parameters=S12_12`]: "VSWR",
+    [`/runs/${add({}, [{}], only(["S11", "S10_1", "S12_12"], 12))}?parameters=S12_12`]: "Ω, VSWR",
+    [`/runs/${add({ board }, grid, only(["S21"], 2, Float64Array.of(1e9)))}?tab=voltage`]: "S21 at 1000 MHz",
+    [`/runs/${add({}, [{}, {}], only(["S11"], 1))}?tab=voltage`]: "a voltage that varies",
+    [`/runs/${add({ board: banks }, codes, (bias) => solveCircuit(banks, frequencies, bias))}?tab=voltage`]:
+      "have N2 = 3, N3 = 0.",
+    [`/runs/${add({ board, provenance: { stability } }, grid, nominal)}`]: "The set-up drifted",
     [`/runs/${array}?tab=coupling`]: "Designed coils",
     [`/compare?runs=${early},${late},${array}`]: "12 states in common",
   };
@@ -151,7 +163,7 @@ test("runs of every shape open, and fit a 1280-pixel screen", async () => {
   }
 });
 
-test("without a bench, a run from elsewhere shows live, and Outputs off says why it cannot act", async () => {
+test("without a bench, a run from elsewhere shows live, as does a bench left live, and Outputs off says why it cannot act", async () => {
   const run = app.store.createRun({ procedure: "sweep", status: "running", board, planned: 12 });
   const { page, button } = await open(`/runs/${run}`);
   await page.getByText("Waiting for the first state").waitFor();
@@ -165,6 +177,10 @@ test("without a bench, a run from elsewhere shows live, and Outputs off says why
   await page.getByText("done", { exact: true }).waitFor();
   await button("Outputs off").press("Enter");
   await page.getByRole("alert").getByText("without --bench").waitFor();
+  const bench = { path: "bench.yaml", biasAddresses: [] };
+  markLive(bench, { name: `run ${run} (sweep)`, db: app.db, owner: "" });
+  onTestFinished(() => forgetLive(bench));
+  await page.getByRole("alert").getByText("The bench was left live").waitFor();
 });
 
 test("a lost connection shows, and the page catches up when the server is back", async () => {

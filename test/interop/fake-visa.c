@@ -112,3 +112,17 @@ int32_t viStatusDesc(uint32_t handle, int32_t status, char *text) {
   strcpy(text, status == CONNECTION_LOST ? "The connection for the given session has been lost." : "Unknown status.");
   return 0;
 }
+
+int32_t viFindRsrc(uint32_t manager, const char *pattern, uint32_t *list, uint32_t *count, char *name) {
+  if (manager != MANAGER) return INVALID_OBJECT;
+  *list = MANAGER + SESSIONS + 1;
+  *count = 2;
+  strcpy(name, "USB0::0x2A8D::0x1102::MY001::INSTR");
+  return 0;
+}
+
+int32_t viFindNext(uint32_t list, char *name) {
+  if (list != MANAGER + SESSIONS + 1) return INVALID_OBJECT;
+  strcpy(name, "GPIB0::9::INSTR");
+  return 0;
+}

@@ -103,3 +103,44 @@ test("scikit-rf reads our Touchstone files to the same values", async () => {
     expect(worst(network.s, peers[at].s)).toBe(0);
   }
 });
+
+test("the phase shifter's folder becomes one run of 44 states, with no option but its board", async () => {
+  const result = await cli(["import", sample("phase-shifter"), "--board", "series-varactor", "--json"], {
+    cwd: scratchFolder(),
+  });
+  const volts = readdirSync(sample("phase-shifter")).flatMap((name) =>
+    name.endsWith(".s2p") ? Number(name.slice(1, -4)) : [],
+  );
+  expect([result.code, result.json().groups]).toMatchObject([
+    0,
+    [{ states: 44, values: { U_DC1: volts.sort((a, b) => a - b) } }],
+  ]);
+});
+
+test.each(["mat", "npz"])("SciPy and NumPy read our .%s file to the same values", async (format) => {
+  const rows = (k) =>
+    [1, 2, 3]
+      .map((hz) => `${hz} ${[1, 2, 3, 4, 5, 6, 7, 8].map((n) => (k + hz * 10 + n) / 1000).join(" ")}\n`)
+      .join("");
+  const { store } = imported({
+    "a.s2p": `# GHz S RI R 75\n${rows(100)}`,
+    "b.s2p": `# GHz S RI R 75\n${rows(200)}`,
+    "m.csv": "file,U_DC1,N1,label\na.s2p,-1.5,12,Hand ü 手\nb.s2p,2,3,\n",
+  });
+  const path = join(scratchFolder(), `run.${format}`);
+  writeFileSync(path, exported(store, 1, { format }));
+  const output = await runTool(PYTHON, [fileURLToPath(new URL("formats-arrays.py", import.meta.url)), path]);
+  const states = [...store.states(1)];
+  expect(JSON.parse(output)).toEqual({
+    ...{ frequencies: [1e9, 2e9, 3e9], z0: [75, 75], controls: ["N1", "U_DC1"], label: ["", "Hand ü 手"] },
+    ...{
+      N1: [3, 12],
+      U_DC1: [2, -1.5],
+      bias: [
+        [3, 2],
+        [12, -1.5],
+      ],
+    },
+    s: states.flatMap(({ network }) => [...network.s]),
+  });
+});

@@ -30,7 +30,7 @@ async function pseudoTerminal(other) {
 }
 
 test.for(["tcp", "rtu"])("mbpoll drives the simulated bias board over %s", async (framing) => {
-  const { sim } = await startedBias({ framing });
+  const { sim } = await startedBias({ framing, flaws: false });
   const { port } = sim.instruments.find(({ name }) => name === "dac").server;
   const target =
     framing === "tcp" ? ["-p", `${port}`, "127.0.0.1"] : ["-P", "none", await pseudoTerminal(`tcp:127.0.0.1:${port}`)];

@@ -1,12 +1,15 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
+import { parseBoard } from "../../src/board/board-file.js";
+import { readKit } from "../../src/formats/kit/read.js";
 import { readNetwork } from "../../src/formats/read.js";
-import { fitCircuit, fitEmbedding, predict, residual } from "../../src/model/public.js";
+import { fitCircuit, fitEmbedding, fitModel, predict, residual } from "../../src/model/public.js";
 import { correct, correctOnePath } from "../../src/rf/correction/correct.js";
-import { readKit, solveCalibration } from "../../src/rf/correction/public.js";
+import { solveCalibration } from "../../src/rf/correction/public.js";
 import { pointsWithin, selectPoints } from "../../src/rf/network.js";
-import { sample } from "./environment.js";
+import { PYTHON, runTool, sample } from "./environment.js";
 
 const read = (...path) => readNetwork(readFileSync(sample(...path)), path.at(-1));
 const MILLIONTH_DB = -120;
@@ -36,7 +39,7 @@ test("a NanoVNA's two passes match scikit-rf's one-path correction", async () =>
 });
 
 const board = loadBoard("series-varactor");
-// The catalogue's table for this part was taken from the same diode, so the fit must also manage without it.
+// The catalogue's table for this part was taken from the same diode, so a test that started from it would be circular.
 const guessed = { ...board, parts: [{ ...board.parts[0], law: { cjo: 3e-12, vj: 2, m: 0.7, cp: 0.3e-12 } }] };
 
 function diodeAt(U_DC1) {
@@ -44,11 +47,8 @@ function diodeAt(U_DC1) {
   return { bias: { U_DC1 }, network: selectPoints(network, pointsWithin(network.frequencies, 690e6, 2.7e9)) };
 }
 
-test.each([
-  ["the catalogue's table", board],
-  ["a guessed law", guessed],
-])("the measured SMV1408 is predicted from six voltages, starting from %s", (_, described) => {
-  const model = fitEmbedding(described, [0, 1, 2, 4, 10, 30].map(diodeAt));
+test("the measured SMV1408 is predicted from six voltages, starting from a generic law", () => {
+  const model = fitEmbedding(guessed, [0, 1, 2, 4, 10, 30].map(diodeAt));
   const unseen = [0.5, 1.5, 2.5, 3, 5, 20].map(diodeAt);
   expect(residual(unseen.map(({ bias, network }) => [predict(model, bias), network])).rmsDb).toBeLessThan(-40);
 });
@@ -60,4 +60,53 @@ test("the circuit fit finds the SMV1408's capacitance from a guess that is 15 % 
   const farads = (re * re + im * im) / (100 * im * 2 * Math.PI * zeroVolts.network.frequencies[0]);
   const { values } = fitCircuit(guessed, [0, 1, 2, 4, 10, 30].map(diodeAt)).report;
   expect(Math.abs(values.find(({ name }) => name === "C1 at 0 V").fitted / farads - 1)).toBeLessThan(0.08);
+});
+
+const unknown = parseBoard(Buffer.from("controls: { U_DC1: { min: 0, max: 30 } }"), "unknown.yaml");
+const evenly = (count) => (_, index) =>
+  Math.round((Math.round((index * (count - 1)) / 43) * 43) / (count - 1)) === index;
+const at =
+  (...chosen) =>
+  (volts) =>
+    chosen.includes(volts);
+
+test.each([
+  { folder: "phase-shifter", states: "7 states", board: unknown, isFitted: evenly(7), goalDb: -41 },
+  { folder: "phase-shifter", states: "12 states", board: unknown, isFitted: evenly(12), goalDb: -44 },
+  {
+    folder: "phase-shifter",
+    states: "23 states and a wrong netlist",
+    board: guessed,
+    isFitted: evenly(23),
+    goalDb: -42,
+  },
+  { folder: "smv1408", states: "6 states", board: unknown, isFitted: at(0, 1, 2, 4, 10, 30), goalDb: -42 },
+  { folder: "smv1408", states: "9 states", board: unknown, isFitted: at(0, 0.5, 1, 2, 3, 5, 10, 20, 30), goalDb: -60 },
+])(
+  "$folder from $states is never 1 dB worse than SciPy's cubic spline",
+  async ({ folder, board, isFitted, goalDb }) => {
+    const band = folder === "smv1408" ? [690e6, 2.7e9] : [0, 1e12];
+    const all = readdirSync(sample(folder))
+      .filter((file) => file.endsWith(".s2p"))
+      .map((file) => {
+        const network = read(folder, file);
+        const bias = { U_DC1: Number(/([\d.]+)V?\.s2p$/.exec(file)[1]) };
+        return { file, bias, network: selectPoints(network, pointsWithin(network.frequencies, ...band)) };
+      })
+      .sort((a, b) => a.bias.U_DC1 - b.bias.U_DC1);
+    const fitted = all.filter(({ bias }, index) => isFitted(bias.U_DC1, index));
+    const model = fitModel(board, fitted);
+    const unseen = all.filter((state) => !fitted.includes(state));
+    const { rmsDb } = residual(unseen.map(({ bias, network }) => [predict(model, bias), network]));
+    const listed = (states) => states.map(({ file, bias }) => [bias.U_DC1, sample(folder, file)]);
+    const task = JSON.stringify({ fitted: listed(fitted), unseen: listed(unseen), band });
+    const printed = await runTool(PYTHON, [join(import.meta.dirname, "models-spline.py"), task]);
+    const splineDb = Number(printed.trim().split("\n").at(-1));
+    expect(rmsDb).toBeLessThan(Math.min(goalDb, splineDb + 1));
+  },
+);
+
+test("none of the SMV1408's twelve voltages is taken for a bad trace, however wide the gaps", () => {
+  const samples = [0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 10, 20, 30].map(diodeAt);
+  for (const described of [board, unknown]) expect(fitModel(described, samples).report.outliers).toEqual([]);
 });

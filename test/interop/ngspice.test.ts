@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
-import { boardSchema } from "../../src/model/board-file.js";
+import { linear } from "../../src/base/spacing.js";
+import { boardSchema } from "../../src/board/board-file.js";
 import { solveCircuit } from "../../src/model/nominal.js";
-import { linear } from "../../src/spacing.js";
 import { scratchFolder } from "../support/scratch.js";
 import { runTool } from "./environment.js";
 

@@ -8,11 +8,13 @@ import { openLink } from "../../drivers/transport/open.js";
 import { addressOf } from "../../drivers/transport/resource.js";
 import { openVna } from "../../drivers/vna/open.js";
 import { SIM_ANALYSERS } from "../../sim/vna/index.js";
+import { connectBias, deviceOf, editBench, state } from "../drivers/bias/opened.js";
 import { drivingContract, readingContract } from "../drivers/supply/contract.js";
 import { lopsided } from "../support/analyser.js";
 import { ask, echoDevice, linkContract } from "../support/link-contract.js";
 import { scratchFolder } from "../support/scratch.js";
 import { served } from "../support/served.js";
+import { simBench } from "../support/sim.js";
 import { bringUp, simSupply } from "../support/supply.js";
 import { runTool } from "./environment.js";
 
@@ -107,3 +109,14 @@ it.each(["nanovna", "nanovna-original", "nanovna-v2"])(
     expect(await transmission()).toBeGreaterThan(0.3);
   },
 );
+
+it("drives a text board on a serial port, after its boot time and whatever is asked of DTR", async () => {
+  const sim = await simBench({ bias: "text" });
+  const { resource } = await onTerminal(deviceOf(sim, "dac"));
+  editBench(sim.path, ({ text }) => Object.assign(text.dac, { resource, baud: 115_200, boot: "200ms", dtr: "off" }));
+  const bias = await connectBias(sim);
+  await bias.start();
+  await bias.moveTo(state(4, -6));
+  expect(sim.across().C2).toBeCloseTo(10, 2);
+  expect([(await bias.makeSafe()).safe, sim.across().C2]).toEqual([true, 0]);
+});

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { scan } from "../../drivers/scan.js";
 import { openSupply } from "../../drivers/supply/open.js";
 import { openLink } from "../../drivers/transport/open.js";
 import { drivingContract, readingContract } from "../drivers/supply/contract.js";
@@ -51,4 +52,11 @@ it("says which function a library that is not VISA lacks", async () => {
   await expect(openLink("GPIB0::24::INSTR", { name: "smu", visaLibrary: "libm.so.6" })).rejects.toThrow(
     /libm.so.6 cannot be used as a VISA library.*viOpenDefaultRM/,
   );
+});
+
+it("a scan lists the library's resources", async () => {
+  expect((await scan({ visaLibrary, listPorts: async () => [] })).resources).toEqual([
+    { resource: "USB0::0x2A8D::0x1102::MY001::INSTR", known: "Keysight (USB 2a8d:1102, serial MY001)", identity: null },
+    { resource: "GPIB0::9::INSTR", known: "GPIB instrument at address 9", identity: null },
+  ]);
 });

@@ -1,14 +1,16 @@
-import { acrossVaractors, varactorsOf } from "../../src/model/board.js";
-import { parseBoard } from "../../src/model/board-file.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
+import { varactorsOf } from "../../src/board/board.js";
+import { parseBoard } from "../../src/board/board-file.js";
+import { capacitance } from "../../src/board/parts.js";
+import { acrossTunables } from "../../src/board/tunables.js";
+import { fitEmbedding } from "../../src/model/embedding/fit.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { nominalModel, solveCircuit } from "../../src/model/nominal.js";
-import { capacitance } from "../../src/model/parts.js";
 import { predict } from "../../src/model/predict.js";
 import { residual } from "../../src/model/residual.js";
 import { stateAt } from "../../src/model/state-space.js";
-import { gaussian, seededRandom } from "../../src/random.js";
 import { blankNetwork, setTrace, traceOf } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
 
 export const axis = (points, from = 690e6, to = 2.7e9) => Float64Array.from(linear(from, to, points));
 
@@ -99,7 +101,7 @@ export function builtBoard(
   };
   const evaluate = createEvaluator(model);
   const exact = (bias) => {
-    const whole = { frequencies, z0: model.z0, s: evaluate(acrossVaractors(board, bias)).slice() };
+    const whole = { frequencies, z0: model.z0, s: evaluate(acrossTunables(board, bias)).slice() };
     if (!parameters) return whole;
     const part = blankNetwork(frequencies, model.z0);
     for (const name of parameters) setTrace(part, name, traceOf(whole, name));
@@ -134,4 +136,11 @@ export function testAntenna(frequencies, elements = 1) {
   ]).flat();
   parts.push({ kind: "resistor", name: "R", nodes: ["common", "gnd"], ohms: 6 });
   return solveCircuit({ ports: Array.from({ length: elements }, (_, at) => `p${at}`), parts }, frequencies);
+}
+
+/** The embedding of a built board from these states, and its error on unseen ones. */
+export function fitBuilt(board, states, options) {
+  const built = builtBoard(board, { seed: 1, ...options });
+  const model = fitEmbedding(board, states.map(built.measure));
+  return { model, errorDb: built.errorOf(model) };
 }

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { builtInBoards, loadBoard } from "../../boards/load.js";
-import { isLegal } from "../../src/bench/limits.js";
-import { acrossVaractors, varactorsOf } from "../../src/model/board.js";
+import { seededRandom } from "../../src/base/random.js";
+import { varactorsOf } from "../../src/board/board.js";
+import { isLegal } from "../../src/board/limits.js";
+import { acrossTunables } from "../../src/board/tunables.js";
 import { fitEmbedding, mostInformative, plannedCount, planStates, randomStates } from "../../src/model/public.js";
-import { seededRandom } from "../../src/random.js";
 import { builtBoard, ladder } from "./built-board.js";
 
 const pi = loadBoard("pi-tuner");
@@ -15,7 +16,7 @@ test("plans grow as 2^k, and with fewer parameters", () => {
 });
 
 test("a plan is even in log(1 + V) across each varactor, ends included", () => {
-  const states = planStates(pi, 20, seededRandom(1)).map((bias) => acrossVaractors(pi, bias));
+  const states = planStates(pi, 20, seededRandom(1)).map((bias) => acrossTunables(pi, bias));
   for (const [v, { maxVolts }] of varactorsOf(pi).entries()) {
     const volts = states.map((across) => across[v]).sort((a, b) => a - b);
     for (const [at, value] of volts.entries()) expect(value).toBeCloseTo((1 + maxVolts) ** (at / 19) - 1, 2);

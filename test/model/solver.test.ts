@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
-import { varactorsOf } from "../../src/model/board.js";
-import { boardSchema } from "../../src/model/board-file.js";
-import { CATALOGUE } from "../../src/model/catalogue.js";
+import { varactorsOf } from "../../src/board/board.js";
+import { boardSchema } from "../../src/board/board-file.js";
+import { CATALOGUE } from "../../src/board/catalogue.js";
+import { capacitance } from "../../src/board/parts.js";
 import { createEvaluator, evaluate } from "../../src/model/multilinear.js";
 import { nominalModel, solveCircuit } from "../../src/model/nominal.js";
-import { capacitance } from "../../src/model/parts.js";
 import { terminate } from "../../src/rf/cascade.js";
 import { magnitude, power } from "../../src/rf/complex.js";
 import { impedanceOf } from "../../src/rf/conversions.js";

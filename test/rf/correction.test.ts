@@ -1,14 +1,15 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { STANDARDS } from "../../sim/standards.js";
+import { seededRandom } from "../../src/base/random.js";
+import { readKit } from "../../src/formats/kit/read.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { residual } from "../../src/model/residual.js";
-import { seededRandom } from "../../src/random.js";
 import { terminate, terminateMatrix } from "../../src/rf/cascade.js";
 import { polar } from "../../src/rf/complex.js";
 import { correct, correctOnePath } from "../../src/rf/correction/correct.js";
 import { throughFixtures } from "../../src/rf/correction/fixture.js";
-import { readKit, solveCalibration } from "../../src/rf/correction/public.js";
+import { solveCalibration } from "../../src/rf/correction/public.js";
 import { entry, matrixOf, submatrix } from "../../src/rf/matrix.js";
 import { blankNetwork, matrixAt, networkOf, setTrace, traceOf } from "../../src/rf/network.js";
 import { axis } from "../model/built-board.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { gaussian, seededRandom } from "../../src/random.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
 import { multiply } from "../../src/rf/complex.js";
 import {
   determinant,

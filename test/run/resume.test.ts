@@ -27,12 +27,12 @@ const adaptive = defineProcedure({
     }
   },
 });
-const interrupted = () => runOnModel(adaptive, { set, ask: () => 2.5, onProgress: stopAfter(3) });
+const interrupted = () => runOnModel(adaptive, { set, path: "adaptive.ts", ask: () => 2.5, onProgress: stopAfter(3) });
 
 test("a resumed adaptive run equals an undisturbed one, and nothing happens twice", async () => {
   const whole = await runOnModel(adaptive, { set, ask: () => 2.5 });
   const { store, states } = await interrupted();
-  const resumed = await runOnModel(adaptive, { store, resume: 1 });
+  const resumed = await runOnModel(adaptive, { store, resume: 1, path: "adaptive.ts" });
   expect([states, resumed.status, resumed.states]).toEqual([3, "done", 6]);
   expect(biases(resumed)).toEqual(biases(whole));
   expect(store.checks(1)).toEqual(whole.store.checks(1));
@@ -68,7 +68,9 @@ test.each([
 ])("a change is refused by name, and the run stays as it was (%#)", async (change, message) => {
   const { store } = await interrupted();
   const before = [store.run(1), store.events(1)];
-  const { error } = await runOnModel(adaptive, { store, resume: 1, ...change }).catch((thrown) => ({ error: thrown }));
+  const { error } = await runOnModel(adaptive, { store, resume: 1, path: "adaptive.ts", ...change }).catch(
+    (thrown) => ({ error: thrown }),
+  );
   expect(error.message).toMatch(message);
   expect([store.run(1), store.events(1)]).toEqual(before);
 });
@@ -81,8 +83,8 @@ test("a procedure that does not retrace its steps is refused", async () => {
       for (let step = 0; step < 3; step++) await bench.measure({ U_DC1: ++volts, U_DC2: 0, U_DC3: 0 });
     },
   });
-  const { store } = await runOnModel(fickle, { set, onProgress: stopAfter(2) });
-  const { error } = await runOnModel(fickle, { store, resume: 1 });
+  const { store } = await runOnModel(fickle, { set, path: "fickle.ts", onProgress: stopAfter(2) });
+  const { error } = await runOnModel(fickle, { store, path: "fickle.ts", resume: 1 });
   expect(error.message).toMatch(/as state 1, where it first asked for U_DC1 = 1 V/);
   expect(store.run(1)).toMatchObject({ status: "aborted", states: 2 });
 });
@@ -90,4 +92,20 @@ test("a procedure that does not retrace its steps is refused", async () => {
 test("a finished run is not resumed", async () => {
   const { store } = await runOnModel(adaptive, { set, ask: () => 1 });
   await expect(runOnModel(adaptive, { store, resume: 1 })).rejects.toThrow(/nothing to resume/);
+});
+
+test("a built-in procedure of another release resumes if it retraces the run, and is otherwise refused as such", async () => {
+  const scan = (volts) => ({
+    name: "scan",
+    async run({ bench }) {
+      for (const U_DC1 of volts) await bench.measure({ U_DC1, U_DC2: 0, U_DC3: 0 });
+    },
+  });
+  const { store } = await runOnModel(scan([1, 2, 3]), { set, source: "old", onProgress: stopAfter(2) });
+  const { error } = await runOnModel(scan([1, 5, 3]), { store, resume: 1, source: "new" });
+  expect(error.message).toMatch(/earlier release, .* Its 2 states are kept/);
+  expect(await runOnModel(scan([1, 2, 3]), { store, resume: 1, source: "new" })).toMatchObject({
+    status: "done",
+    states: 3,
+  });
 });

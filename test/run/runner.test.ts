@@ -1,6 +1,6 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { openStore } from "../../db/open.js";
-import { InstrumentError } from "../../src/errors.js";
+import { InstrumentError } from "../../src/base/errors.js";
 import { defineProcedure, quantity, z } from "../../src/index.js";
 import { Aborted } from "../../src/run/steering.js";
 import { runOnModel } from "../support/bench.js";
@@ -128,17 +128,35 @@ describe("a run's end", () => {
     });
     expect((await runOnModel(hasty, { set, alter })).states).toBe(2);
     await expect(late.measure(at(9))).rejects.toThrow("The run has ended");
-    expect(calls).toEqual([
-      "configure",
-      "start",
-      "moveTo 1",
-      "sweep",
-      "confirm",
-      "moveTo 2",
-      "sweep",
-      "confirm",
-      "makeSafe",
-    ]);
+    const sweep = "sweep,confirm";
+    // Both states are swept twice to see that they have settled, and the first once more at the end for the drift.
+    expect(calls.join()).toBe(
+      `configure,start,moveTo 1,${sweep},${sweep},moveTo 2,${sweep},${sweep},moveTo 1,${sweep},makeSafe`,
+    );
+  });
+
+  test.each([
+    ["first", [99, 1, 2]],
+    ["last", [1, 2, 99]],
+  ])("a refused state that was not awaited fails the run, even as the %s", async (_, volts) => {
+    const hasty = procedureOf(async ({ bench }) => {
+      for (const each of volts) void bench.measure(at(each));
+    });
+    expect(await runOnModel(hasty, { set })).toMatchObject({
+      status: "failed",
+      states: 2,
+      error: { message: expect.stringMatching(/bench.measure that it did not await was refused. .*U_DC1 = 99 V/) },
+    });
+  });
+
+  test("a procedure may catch a refusal, however late, and the missing state is then warned of", async () => {
+    const careful = procedureOf(async ({ bench }) => {
+      const refused = bench.measure(at(99));
+      await bench.measure(at(1));
+      await expect(refused).rejects.toThrow(/99 V/);
+    });
+    const { status, messages } = await runOnModel(careful, { set });
+    expect([status, messages]).toEqual(["done", [expect.stringMatching(/went on without a state that was refused/)]]);
   });
 
   test("abort ends a procedure that is waiting for something else", async () => {
@@ -160,8 +178,8 @@ describe("faults", () => {
 
   test("a passing fault is logged, and retried after reconnecting and setting up again", async () => {
     const { calls, alter } = spy((name, count) => {
-      if (name === "sweep" && count === 2) throw fault("vna");
-      if (name === "confirm" && count === 3) throw fault("dac");
+      if (name === "sweep" && count === 3) throw fault("vna");
+      if (name === "confirm" && count === 5) throw fault("dac");
     });
     const { status, store } = await runOnModel(scan, { set, alter });
     expect([status, store.run(1).states]).toEqual(["done", 4]);
@@ -198,6 +216,52 @@ describe("faults", () => {
     expect(error.message).toBe("vna: no reply. Gave up after 5 retries.");
     expect([calls.filter((call) => call === "sweep").length, calls.at(-1)]).toEqual([6, "makeSafe"]);
   });
+
+  test("a frozen analyser, whose every try costs a timeout of 5 s, ends the run within 15 s", async () => {
+    let clock;
+    const { alter } = spy(async (name) => {
+      if (name !== "sweep") return;
+      await clock.sleep(5000);
+      throw fault("vna");
+    });
+    const withClock = (bench, given) => {
+      clock = given;
+      alter(bench);
+    };
+    const { error } = await runOnModel(scan, { set, alter: withClock });
+    expect(error.message).toBe("vna: no reply. Gave up after 1 retry.");
+    expect(clock.now()).toBeLessThan(15_000);
+  });
+
+  test("a stop ramps down without waiting for an analyser that is stuck in its set-up", async () => {
+    let [steering, answer] = [];
+    const { calls, alter } = spy((name, count) => {
+      if (name === "sweep" && count === 2) throw fault("vna");
+      if (name === "makeSafe") answer();
+      if (name !== "reconnect") return undefined;
+      steering.stop(new Aborted("stop"));
+      return new Promise((resolve) => (answer = resolve));
+    });
+    const { status } = await runOnModel(scan, { set, alter, onProgress: (_, given) => (steering = given) });
+    expect(status).toBe("aborted");
+    expect(calls.join()).toContain("reconnect,makeSafe");
+  });
+});
+
+test("a pause during a question goes to zero, and continuing puts the bias back", async () => {
+  const { calls, alter } = spy();
+  const asking = procedureOf(async ({ bench, ask }) => {
+    await bench.apply(at(9));
+    await ask("Meter?", { unit: "V", expected: 9 });
+  });
+  async function ask(_, steering) {
+    steering.pause();
+    await vi.waitFor(() => expect(calls.at(-1)).toBe("moveTo 0"));
+    steering.continue();
+    await vi.waitFor(() => expect(calls.at(-1)).toBe("moveTo 9"));
+    return 9;
+  }
+  expect((await runOnModel(asking, { alter, ask })).status).toBe("done");
 });
 
 test("a pause in mid-sweep holds zero bias, and the state is measured afresh on continuing", async () => {
@@ -205,7 +269,7 @@ test("a pause in mid-sweep holds zero bias, and the state is measured afresh on 
   const store = openStore(":memory:");
   const statuses = [];
   const { calls, alter } = spy((name, count, { args: [signal] }) => {
-    if (name !== "sweep" || count !== 2) return undefined;
+    if (name !== "sweep" || count !== 3) return undefined;
     setTimeout(steering.pause);
     return new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
   });

@@ -2,11 +2,11 @@ import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { arrayAntenna } from "../../sim/antenna-array.js";
 import { trueBoard } from "../../sim/board.js";
+import { linear } from "../../src/base/spacing.js";
 import { asymmetry, largestGain } from "../../src/design/data-quality.js";
 import { stateGrid } from "../../src/design/state-grid.js";
 import { evaluate } from "../../src/model/multilinear.js";
 import { matrixAt } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
 import { decibels, matchedInTurn } from "../support/coupled-antennas.js";
 
 describe.each(["free-space", "hand", "head-hand"])("in the scenario %s", (scenario) => {

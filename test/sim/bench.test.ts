@@ -45,15 +45,15 @@ test("the seed alone fixes the board, whatever the instruments", async () => {
 });
 
 test("reversing the board swaps its ports", async () => {
-  const { sim, measure } = await opened({});
+  const { sim, measure } = await opened({ flaws: false });
   const forward = await measure(BIAS);
   sim.connect("reversed");
   expect(distance(traceOf(await measure(BIAS), "S22"), traceOf(forward, "S11"))).toBeLessThan(1e-4);
 });
 
 test("with its antenna on, the board is the bare one terminated by the antenna's file", async () => {
-  const bare = await (await opened({})).measure(BIAS);
-  const { file, measure } = await opened({ antenna: "hand" });
+  const bare = await (await opened({ flaws: false })).measure(BIAS);
+  const { file, measure } = await opened({ antenna: "hand", flaws: false });
   const loaded = await measure(BIAS);
   const { antenna } = file.antennas.find(({ name }) => name === "hand");
   expect(measuredParameters(loaded)).toEqual(["S11"]);

@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
-import { controlRanges } from "../../src/bench/limits.js";
-import { gaussian, seededRandom } from "../../src/random.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { isCode } from "../../src/board/controls.js";
+import { controlRanges } from "../../src/board/limits.js";
+import { virtualClock } from "../../src/run/clock.js";
 import { modelBench } from "../../src/run/model-bench.js";
-import { prepareResume, prepareRun } from "../../src/run/prepare.js";
+import { bindProcedure, prepareResume, prepareRun } from "../../src/run/prepare.js";
 import { runProcedure } from "../../src/run/runner.js";
 import { createSteering } from "../../src/run/steering.js";
 
@@ -12,7 +14,7 @@ import { createSteering } from "../../src/run/steering.js";
 export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
   const ranges = Object.entries(controlRanges(board));
   const scales = Object.fromEntries(
-    ranges.map(([name, range]) => [name, { ...range, stepVolts: 1e-3, offsetVolts: 0 }]),
+    ranges.map(([name, range]) => [name, { ...range, stepVolts: isCode(board, name) ? 1 : 1e-3, offsetVolts: 0 }]),
   );
   const rest = { serial: "T-1", sweep: {}, antennas: [], fixtures: [], settleMs: 10, addresses: [] };
   return { path: "bench.yaml", text: "", board, scales, ...rest, ...changes };
@@ -24,16 +26,23 @@ export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
  * - `board`, and `description` for anything else that a bench file would say (antennas, sweep, serial)
  * - `modelAt(frequencies, ports)`: the `BoardModel` that answers; by default the nominal one
  * - `noiseDb`; `set`, the parameters as text; `seed`; `store`; `resume`, the id of a run in it
- * - `alter(bench)` may change the bench; `ask(prompt)` plays the operator; `onProgress(progress, steering)`
+ * - `path` and `source` make it a user's procedure
+ * - `alter(bench, clock)` may change the bench, whose time is virtual; `ask(prompt)` plays the operator; `onProgress(progress, steering)`
  */
 export async function runOnModel(procedure, options = {}) {
   const { board, modelAt, noiseDb, set = {}, seed = 1, store = openStore(":memory:"), resume, source = "" } = options;
   const description = describeBench(board, options.description);
   const bench = modelBench(description, modelAt);
   if (noiseDb !== undefined) addNoise(bench.vna, noiseDb, seededRandom(seed + 1));
-  options.alter?.(bench);
-  const loaded = { procedure, source: { path: null, text: source } };
-  const job = resume
+  const clock = virtualClock();
+  options.alter?.(bench, clock);
+  const typed = resume ? store.run(resume).provenance.parameters : set;
+  const loaded = bindProcedure(
+    { procedure, source: { path: options.path ?? null, text: source } },
+    description.board,
+    typed,
+  );
+  const prepared = resume
     ? prepareResume(loaded, description, store.run(resume))
     : prepareRun(loaded, description, store, { parameters: set, seed });
   const steering = createSteering();
@@ -47,7 +56,7 @@ export async function runOnModel(procedure, options = {}) {
     },
     readFile: (path) => readFileSync(path),
   };
-  const outcome = await runProcedure(job, { store, bench, operator, steering, dryRun: false });
+  const outcome = await runProcedure(prepared, { store, bench, operator, steering, clock, dryRun: false });
   return { ...outcome, store, messages, prompts };
 }
 

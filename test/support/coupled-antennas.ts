@@ -1,6 +1,6 @@
+import { gaussian } from "../../src/base/random.js";
 import { largestGain } from "../../src/design/data-quality.js";
 import { solveCircuit } from "../../src/model/nominal.js";
-import { gaussian } from "../../src/random.js";
 import { terminate } from "../../src/rf/cascade.js";
 import { conjugate, power, powerDb } from "../../src/rf/complex.js";
 import { changeReferences } from "../../src/rf/conversions.js";

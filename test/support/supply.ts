@@ -4,7 +4,7 @@ import { SIM_SUPPLIES } from "../../sim/supply/index.js";
 import { served } from "./served.js";
 
 /** A simulated supply on open terminals. `volts` and `history` are the truth; add a channel to `shorts` to short it. */
-export function simSupply(name, { alternate = false, realtime = false } = {}) {
+export function simSupply(name, { alternate = false, realtime = false, flaws = undefined } = {}) {
   const [volts, history, shorts] = [{ 1: 0, 2: 0, 3: 0, 4: 0 }, [], new Set()];
   const output = (channel) => ({
     drive(to) {
@@ -14,12 +14,15 @@ export function simSupply(name, { alternate = false, realtime = false } = {}) {
     volts: () => volts[channel],
     shorted: () => shorts.has(channel),
   });
-  return { device: SIM_SUPPLIES[name]({ output, realtime, alternate }), volts, history, shorts };
+  return { device: SIM_SUPPLIES[name]({ output, realtime, alternate, flaws }), volts, history, shorts };
 }
 
 /** A simulated supply, served and opened for the current test. Its driver does not pace itself. */
-export async function openSimSupply(name, { alternate = false, transport = "socket", ...options } = {}) {
-  const sim = simSupply(name, { alternate });
+export async function openSimSupply(
+  name,
+  { alternate = false, transport = "socket", flaws = undefined, ...options } = {},
+) {
+  const sim = simSupply(name, { alternate, flaws });
   const server = await served(sim.device, { transport });
   const supply = await openSupply(server.resource, {
     name: "psu",
@@ -45,7 +48,7 @@ export async function tell(device, text) {
 /** Brings a channel up as a run does. */
 export async function bringUp(supply, channel, volts) {
   await supply.setVolts(channel, 0);
-  await supply.protect(channel, { amperes: 0.01, overVolts: Math.abs(volts) + 1 });
+  await supply.protect(channel, { amperes: 0.02, overVolts: Math.abs(volts) + 1 });
   await supply.switchOn(channel);
   await supply.setVolts(channel, volts);
 }

@@ -1,13 +1,14 @@
 import { loadBoard } from "../../boards/load.js";
 import { SCENARIOS, simAntenna } from "../../sim/antenna.js";
 import { trueBoard } from "../../sim/board.js";
-import { biasFromAcross, isLegal } from "../../src/bench/limits.js";
-import { acrossVaractors, varactorsOf } from "../../src/model/board.js";
-import { parseBoard } from "../../src/model/board-file.js";
+import { seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
+import { varactorsOf } from "../../src/board/board.js";
+import { parseBoard } from "../../src/board/board-file.js";
+import { biasFromAcross, isLegal } from "../../src/board/limits.js";
+import { acrossTunables } from "../../src/board/tunables.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
-import { seededRandom } from "../../src/random.js";
 import { parameterName } from "../../src/rf/network.js";
-import { linear } from "../../src/spacing.js";
 
 export const piTuner = loadBoard("pi-tuner");
 
@@ -69,7 +70,7 @@ export function trueScore(board, { seed = 1, ageing = 0, band, scenario, objecti
       1 - Math.max(size(s, 4 * point) + size(s, 4 * point + 2), size(s, 4 * point + 1) + size(s, 4 * point + 3)),
   }[objective];
   return (bias) => {
-    const s = evaluate(acrossVaractors(board, bias));
+    const s = evaluate(acrossTunables(board, bias));
     let least = Infinity;
     for (let point = 0; point < frequencies.length; point++) least = Math.min(least, share(s, point));
     return 10 * Math.log10(least);

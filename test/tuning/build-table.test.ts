@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { simAntenna } from "../../sim/antenna.js";
-import { isLegal } from "../../src/bench/limits.js";
-import { roundBias, voltsOf } from "../../src/bench/scale.js";
+import { linear } from "../../src/base/spacing.js";
+import { isLegal } from "../../src/board/limits.js";
+import { roundBias, voltsOf } from "../../src/board/scale.js";
+import { parseBands } from "../../src/rf/bands.js";
 import { renormalise } from "../../src/rf/conversions.js";
-import { linear } from "../../src/spacing.js";
-import { parseBands } from "../../src/tuning/bands.js";
 import { buildTable } from "../../src/tuning/build-table.js";
 import { entryCurves } from "../../src/tuning/curves.js";
 import { axis, boardOf, bruteForce, exactModel, piTuner, scenariosOf, trueScore } from "../support/true-board.js";
@@ -225,7 +225,11 @@ it.each([
   [/S11 and S21 .* gives no table.*S22/, { ...model, parameters: ["S11", "S21"] }, { scenarios }],
   [/needs an antenna file/, model, {}],
   [/takes no antenna file/, { ...model, z0: [50], parameters: ["S11"] }, { scenarios }],
-  [/gain is unknown/, { ...model, z0: [50], parameters: ["S11"] }, { objective: "gain" }],
+  [
+    /gain is unknown/,
+    { ...{ ...model, z0: [50], parameters: ["S11"] }, board: { ...piTuner, parts: [] } },
+    { objective: "gain" },
+  ],
   [/antenna files give the scenarios/, model, { scenarios, measuredIn: "hand" }],
   [/Two scenarios are named "free-space"/, model, { scenarios: [free, free] }],
   [/"all" is kept/, model, { scenarios: [free, { ...free, name: "all" }] }],

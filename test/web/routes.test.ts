@@ -1,12 +1,12 @@
-import Database from "better-sqlite3";
 import { unzipSync } from "fflate";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
-import { isLegal } from "../../src/bench/limits.js";
+import { sqlite } from "../../db/sqlite.js";
+import { seededRandom } from "../../src/base/random.js";
+import { linear } from "../../src/base/spacing.js";
+import { isLegal } from "../../src/board/limits.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { planStates } from "../../src/model/plan.js";
-import { seededRandom } from "../../src/random.js";
-import { linear } from "../../src/spacing.js";
 import { formOf, gridOf, openDashboard, storeRun } from "../support/dashboard.js";
 
 const board = loadBoard("pi-tuner");
@@ -194,6 +194,7 @@ describe("files, fits and tables", () => {
       worstLostDb: expect.closeTo(0, 6),
       onlyInNew: [{ band: "B20-UL" }],
     });
+    expect((await get(`/tables/${first}`)).against).toEqual([expect.stringContaining("never measured")]);
     await app.ask("POST", `/api/tables/${first}/activate`);
     expect((await get("/tables")).map(({ version, active }) => [version, active])).toEqual([
       [2, false],
@@ -204,8 +205,22 @@ describe("files, fits and tables", () => {
     expect([headers["set-cookie"], text.includes("B8-DL")]).toEqual([undefined, true]);
   });
 
+  test("a trial table with one antenna leaves the others in the menu; a model predicts one state", async () => {
+    const [{ id }] = app.store.models(scattered);
+    await app.ask("POST", `/api/models/${id}/tables`, { form: formOf({ "trial.s1p": ANTENNA }, { bands: "B8-DL" }) });
+    const antennas = await get("/antennas?ports=1&board=pi-tuner");
+    expect(antennas.filter(({ key }) => key.startsWith("table")).map(({ name }) => name)).toEqual(["trial", "hand"]);
+    const { serial } = app.store.run(scattered);
+    const listed = (ports) => get(`/models?${new URLSearchParams({ board: "pi-tuner", serial, ports })}`);
+    expect(await listed(2)).toContainEqual(expect.objectContaining({ id }));
+    expect(await listed(1)).not.toContainEqual(expect.objectContaining({ id }));
+    const { traces } = await get(`/models/${id}/prediction?bias=U_DC1=5,U_DC2=1,U_DC3=7`);
+    expect(traces.S11[0]).toBeCloseTo(nominal({ U_DC1: 5, U_DC2: 1, U_DC3: 7 }).s[0], 2);
+    expect((await get(`/models/${id}/prediction?bias=U_DC1=1,U_DC2=5,U_DC3=7`)).problem).toMatch(/forward-biased/);
+  });
+
   test("while jobs are stuck, pages and Outputs off still answer", async () => {
-    const other = new Database(app.db);
+    const other = new (sqlite())(app.db);
     other.exec("BEGIN IMMEDIATE");
     let ended = 0;
     const edits = ["one", "two"].map((notes) =>

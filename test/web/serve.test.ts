@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { packagePath } from "../../src/package.js";
+import { packagePath } from "../../src/base/package.js";
 import { ROUTES } from "../../web/server/api/index.js";
 import { cli, startCli } from "../support/cli.js";
 import { ask } from "../support/dashboard.js";

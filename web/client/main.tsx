@@ -1,4 +1,3 @@
-import "uplot/dist/uPlot.min.css";
 import "./styles/theme.css";
 import "./styles/controls.css";
 import "./styles/layout.css";

@@ -1,29 +1,32 @@
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from "express";
-import { LIMITS } from "../../src/limits.js";
-import { packagePath } from "../../src/package.js";
+import { packagePath } from "../../src/base/package.js";
+import { LIMITS } from "../../src/base/size-limits.js";
 import type { BenchControl } from "../../src/run/control.js";
+import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { benchRouter } from "./bench-router.js";
 import { failureOf, HttpError } from "./errors.js";
 import { protectiveHeaders, sameOriginOnly, tokenRequired } from "./guards.js";
 import { storeRouter } from "./store-router.js";
-import type { Lanes } from "./workers/pool.js";
+import type { Pool } from "./workers/pool.js";
 
 const CLIENT = packagePath("dist", "web", "client");
 const PAGES = ["/", "/runs/:id", "/compare", "/tables", "/tables/:id", "/models/:id", "/bench"];
 
 interface AppOptions {
-  readonly lanes: Lanes;
+  readonly pool: Pool;
+  readonly db: string;
   readonly host: string;
   readonly token?: string;
   readonly control?: BenchControl;
 }
 
-export function createApp({ lanes, host, token, control }: AppOptions): Express {
+export function createApp({ pool, db, host, token, control }: AppOptions): Express {
   const app = express().disable("x-powered-by");
   app.use(protectiveHeaders, sameOriginOnly(host));
   if (token !== undefined) app.use(tokenRequired(token));
   app.use("/api", express.json({ limit: LIMITS.requestBytes }), neverStale);
-  app.use("/api", benchRouter(control, token !== undefined), storeRouter(lanes));
+  app.get("/api/left-live", async (_request, response) => response.json(await leftLiveIn(db)));
+  app.use("/api", benchRouter(control, token !== undefined), storeRouter(pool));
   app.get(PAGES, (_request, response) => response.sendFile("index.html", { root: CLIENT }));
   app.get("/favicon.ico", (_request, response) => response.status(204).end());
   app.use(express.static(CLIENT, { index: false, redirect: false }));

@@ -1,6 +1,9 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { Router } from "express";
 import { z } from "zod";
-import type { BenchControl, ProcedureInfo } from "../../src/run/control.js";
+import { type NetworkView, networkView } from "../../src/analysis/views/network-view.js";
+import type { BenchControl, Held, HoldControl, ProcedureInfo } from "../../src/run/control.js";
+import { MOST_PARAMETERS } from "../shared/request-sizes.js";
 import { HttpError } from "./errors.js";
 import { notes, parseInput, shortText, tags, wholeNumber } from "./input.js";
 
@@ -10,6 +13,12 @@ export interface Capabilities {
   readonly needsToken: boolean;
 }
 
+export interface HeldView extends Omit<Held, "trace"> {
+  readonly trace: NetworkView | null;
+}
+
+const LONGEST_WAIT_MS = 1000;
+
 const runRequest = z.strictObject({
   procedure: shortText,
   parameters: z.record(shortText, z.union([z.string(), z.number(), z.boolean()]).transform(String)).default({}),
@@ -18,6 +27,11 @@ const runRequest = z.strictObject({
   notes: notes.optional(),
 });
 const resumeRequest = z.strictObject({ resume: wholeNumber });
+const holdRequest = runRequest
+  .pick({ parameters: true, serial: true })
+  .extend({ bias: z.record(shortText, z.number()) });
+const heldQuery = z.strictObject({ after: wholeNumber.optional() });
+const keepRequest = z.strictObject({ label: shortText.optional() });
 const answer = z.strictObject({ prompt: wholeNumber, value: z.number().optional() });
 
 /** The routes that act on the bench. They wait for no worker and no database, so "Outputs off" always gets through. */
@@ -54,5 +68,39 @@ export function benchRouter(control: BenchControl | undefined, needsToken: boole
       response.json({});
     });
   }
+  return router.use("/bench/hold", holdRouter(control));
+}
+
+function holdRouter(control: HoldControl): Router {
+  const router = Router();
+  router.post("/", async ({ body }, response) => {
+    await control.hold(parseInput(holdRequest, body));
+    response.json({});
+  });
+  // A slider's move must never switch the outputs on again, as it would if it arrived just after "Outputs off".
+  router.patch("/", async ({ body }, response) => {
+    await control.hold({ ...parseInput(holdRequest.pick({ bias: true }), body), moveOnly: true });
+    response.json({});
+  });
+  // The answer waits for the next trace. A page can then ask again at once, and needs no timer: browsers slow the
+  // timers of a hidden tab so much that the hold would take the page for closed.
+  router.get("/", async ({ query }, response) => {
+    const { after } = parseInput(heldQuery, query);
+    const deadline = performance.now() + LONGEST_WAIT_MS;
+    let held = control.held();
+    while (held && held.sweeps === after && held.phase !== "ended" && performance.now() < deadline) {
+      await sleep(20);
+      held = control.held();
+    }
+    const view = held && { ...held, trace: held.trace && networkView(held.trace, MOST_PARAMETERS) };
+    response.json(view satisfies HeldView | null);
+  });
+  router.post("/keep", async ({ body }, response) => {
+    response.json(await control.keep(parseInput(keepRequest, body ?? {}).label));
+  });
+  router.delete("/", async (_request, response) => {
+    await control.release();
+    response.json({});
+  });
   return router;
 }

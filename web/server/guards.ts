@@ -5,7 +5,7 @@ import { HttpError } from "./errors.js";
 
 const HEADERS = {
   "Content-Security-Policy":
-    "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Resource-Policy": "same-origin",
   "Referrer-Policy": "same-origin",
@@ -18,7 +18,7 @@ export const protectiveHeaders: RequestHandler = (_request, response, next) => {
   next();
 };
 
-/** Refuses what another web page sends: by its Host (DNS rebinding), its Origin, or the browser's own word. */
+/** Refuses what another web page sends: told by its Host (DNS rebinding), Origin or Sec-Fetch-Site header. */
 export function sameOriginOnly(boundHost: string): RequestHandler {
   const names = ownNames(boundHost);
   return (request, _response, next) => {
@@ -41,7 +41,7 @@ export function sameOriginOnly(boundHost: string): RequestHandler {
 export function tokenRequired(token: string): RequestHandler {
   const pass = digest(`cookie ${token}`).toString("hex");
   return (request, response, next) => {
-    // Cookies are not kept apart by port.
+    // Browsers share cookies between the ports of one host, so the name holds the port.
     const cookie = `tunebench-${request.socket.localPort}`;
     if (request.method === "GET" && same(request.query.token, token)) {
       const { pathname, searchParams } = new URL(`http://localhost/${request.url.replace(/^[/\\]+/, "")}`);

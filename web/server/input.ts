@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { InputError } from "../../src/errors.js";
+import { parseWhere } from "../../src/analysis/where.js";
+import { InputError } from "../../src/base/errors.js";
 
 export const digits = z
   .string()
@@ -26,6 +27,15 @@ export const notes = z.string().max(100_000);
 export const modelChoice = z.union([z.literal("nominal"), wholeNumber], {
   error: 'expected "nominal" or a model\'s id',
 });
+
+/** Values by name, as `--where` takes them: "U_DC1=3,C2=1.5". */
+export const voltages = z
+  .string()
+  .max(2000)
+  .transform((text) => parseWhere(text));
+
+/** Names an antenna in the database. A request can never name a file. */
+export const antennaKey = z.string().regex(/^(run|table:\d{1,15}):\d{1,15}$/, "expected run:ID or table:ID:INDEX");
 
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);

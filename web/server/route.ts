@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import type { Store } from "../../src/run/store.js";
+import type { Store } from "../../src/records/store.js";
 import { parseInput } from "./input.js";
 
-/** Each lane has workers of its own, so a fit never holds up a heat map, nor a heat map a list. */
+/** Requests queue only behind others of their lane, so a fit never holds up a heat map, nor a heat map a list. */
 export type LaneName = "quick" | "analysis" | "job";
 
 /** A file for the user, made piece by piece. */

@@ -3,11 +3,11 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { resolve } from "node:path";
 import { openStore } from "../../db/open.js";
-import { InputError, messageOf } from "../../src/errors.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
 import type { BenchControl } from "../../src/run/control.js";
 import { addressToOpen, checkBinding } from "./address.js";
 import { createApp } from "./app.js";
-import { startLanes } from "./workers/pool.js";
+import { Pool } from "./workers/pool.js";
 
 export interface ServerOptions {
   /** The database's file. It is made if it is missing. */
@@ -31,13 +31,12 @@ export async function startServer({ db, port, host = "127.0.0.1", token, control
   checkBinding(host, port, token);
   // Migrating, and refusing a file that is no database, happen once and before any worker opens it.
   openStore(db, { create: true }).close();
-  const lanes = startLanes(resolve(db));
-  const server = createServer(createApp({ lanes, host, token, control }));
-  const stopLanes = (): Promise<unknown> => Promise.all(Object.values(lanes).map((lane) => lane.close()));
+  const pool = new Pool(resolve(db));
+  const server = createServer(createApp({ pool, db, host, token, control }));
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {
-    await stopLanes();
+    await pool.close();
     const taken = (error as NodeJS.ErrnoException).code === "EADDRINUSE";
     const cause = taken ? "it is in use. Choose another with --port, or a free one with --port 0" : messageOf(error);
     throw new InputError(`Cannot serve on port ${port} of ${host}: ${cause}.`, { cause: error });
@@ -47,7 +46,7 @@ export async function startServer({ db, port, host = "127.0.0.1", token, control
     async close() {
       const closed = new Promise((done) => server.close(done));
       server.closeAllConnections();
-      await Promise.all([closed, stopLanes()]);
+      await Promise.all([closed, pool.close()]);
     },
   };
 }

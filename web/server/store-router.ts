@@ -1,21 +1,21 @@
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import express, { type Request, type Response, Router } from "express";
-import { LIMITS } from "../../src/limits.js";
+import { LIMITS } from "../../src/base/size-limits.js";
 import { ROUTES } from "./api/index.js";
 import { HttpError } from "./errors.js";
 import type { Call } from "./workers/messages.js";
-import type { Lanes } from "./workers/pool.js";
+import type { Pool } from "./workers/pool.js";
 import type { Worker } from "./workers/worker.js";
 
 /** Hands each request to a worker: the server itself never opens the database, so nothing there can stall it. */
-export function storeRouter(lanes: Lanes): Router {
+export function storeRouter(pool: Pool): Router {
   const router = Router();
   const readUpload = express.raw({ type: "multipart/form-data", limit: LIMITS.fileBytes });
   for (const [index, { method, path, lane, upload }] of ROUTES.entries()) {
     router[method](path, upload ? [readUpload] : [], async (request: Request, response: Response) => {
       const call = callOf(index, request);
-      await lanes[lane].use(async (worker) => {
+      await pool.use(lane, async (worker) => {
         // A page that has moved on, as it does while a slider is dragged, no longer wants its answer.
         if (response.destroyed) return;
         const abandon = (): void => void (response.writableEnded || worker.close());

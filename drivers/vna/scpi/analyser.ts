@@ -1,25 +1,31 @@
-import type { Segment, SweepSettings, VnaLimits } from "../../../src/bench/instruments.js";
-import { InputError } from "../../../src/errors.js";
-import { blankNetwork, Z0 } from "../../../src/rf/network.js";
-import { formatQuantity } from "../../../src/units.js";
-import { parseFlag, reportedErrors, Scpi } from "../../transport/scpi.js";
+import { InputError } from "../../../src/base/errors.js";
+import { formatQuantity } from "../../../src/base/units.js";
+import type { FoundSetup, VnaLimits } from "../../../src/bench/instruments.js";
+import type { Segment, SweepSettings } from "../../../src/records/setup.js";
+import { sameFrequencies } from "../../../src/rf/network.js";
+import { reportedErrors, Scpi } from "../../transport/scpi.js";
 import {
   type Analyser,
+  type Before,
   DEFAULT_IFBW_HZ,
   DEFAULT_POWER_DBM,
   type Pass,
   type Prepared,
   parametersOf,
   type VnaDriver,
+  type Warn,
 } from "../driver.js";
-import { lostSetUp } from "../faults.js";
-import { estimateSweepSeconds } from "../sweep-time.js";
-import type { Correction, ScpiVnaDescription, VnaQueries } from "./description.js";
-import { joinedMeasurement, steppedMeasurement, type Watched } from "./measurement.js";
-import { queriesOf } from "./queries.js";
-import { decodeAxis, decodeTrace } from "./values.js";
+import { frequenciesOf } from "../passes.js";
+import { type Correction, type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
+import { type Channel, scpiPass } from "./pass.js";
+import { type Queries, queriesOf } from "./queries.js";
+import { hasRange, UserSetup } from "./user-setup.js";
+import { decodeAxis } from "./values.js";
 
-/** The driver for a SCPI analyser. */
+/**
+ * Makes the driver for a SCPI analyser from its description. A bench file names the file that exports it as `driver`.
+ * The driver throws an `InputError` for a setting that the instrument refuses, and an `InstrumentError` for a fault.
+ */
 export function scpiVna(description: ScpiVnaDescription): VnaDriver {
   return {
     identity: description.identity,
@@ -31,85 +37,115 @@ export function scpiVna(description: ScpiVnaDescription): VnaDriver {
   };
 }
 
-/** What `prepare` settled, for each pass to build on. */
-interface Channel {
-  readonly ports: 1 | 2;
-  readonly parameters: readonly string[];
-  readonly ifbwHz: number;
-  readonly powerDbm: number;
-  readonly averages: number;
-  /** The answer to the first watched query. */
-  readonly marker: string;
-  /** The format commands that the instrument took. */
-  readonly text: readonly string[];
-  readonly binary: readonly string[];
-}
-
 /** SCPI's execution errors: the command was understood, but its value cannot be done. */
 const REFUSAL = /^-2\d\d\b/;
 
 class ScpiAnalyser implements Analyser {
   readonly maxSegments: number;
   readonly maxAverages: number;
-  private readonly ifbw: string;
-  private readonly power: string;
-  private panel: readonly string[] | undefined;
+  private readonly headers: Headers;
+  private readonly user: UserSetup;
+  private before: Before | undefined;
+  /** How this firmware is triggered, once that is known. */
+  private triggering: Pick<ScpiVnaDescription, "setUp" | "trigger"> | undefined;
   /** The commands that set the present frequencies. */
   private stimulus: readonly string[] | undefined;
 
   constructor(
     private readonly description: ScpiVnaDescription,
     private readonly scpi: Scpi,
-    private readonly ask: VnaQueries,
+    private readonly ask: Queries,
     readonly identity: string,
     readonly limits: VnaLimits,
   ) {
     this.maxSegments = description.segments?.max ?? 1;
     this.maxAverages = description.averaging?.max ?? 1;
-    this.ifbw = description.ifbw ?? "SENS1:BWID";
-    this.power = description.power ?? "SOUR1:POW";
+    this.headers = headersOf(description);
+    this.user = new UserSetup(description, scpi, ask);
   }
 
-  async correction(): Promise<Correction> {
-    const { correction, joins } = this.description;
-    const reply = correction && (await (joins ? this.ask.optional(correction) : this.ask.text(correction)));
-    const on = parseFlag(reply ?? "");
-    return on === undefined ? "unknown" : on ? "on" : "off";
+  correction(): Promise<Correction> {
+    return this.user.correction();
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">): Promise<Prepared> {
-    const { description, scpi, ask } = this;
-    const { ifbwHz = DEFAULT_IFBW_HZ, powerDbm = DEFAULT_POWER_DBM, averages, ports } = settings;
-    // Only an analyser answers these, so a supply at a mistaken address never gets as far as OUTP ON.
-    this.panel ??= await description.panel(ask);
-    await this.accepts(["*CLS", ...(description.attempts ?? [])]);
-    const setPower = (): Promise<void> =>
-      this.request([`${this.power} ${powerDbm}`], `power = ${formatQuantity(powerDbm, "dBm")}`);
+  found(): Promise<FoundSetup> {
+    return this.user.present();
+  }
+
+  async prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
+    const { description, ask, headers, user } = this;
+    const { averaging } = description;
+    const { found, correction, leftOver, extras } = await user.save(warn);
+    const usual: FoundSetup = settings.asFound ? found : {};
+    const {
+      ifbwHz = usual.ifbwHz ?? DEFAULT_IFBW_HZ,
+      powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM,
+      ports,
+    } = settings;
+    // Some handheld and USB models have only a high and a low power.
+    const powers = found.powerDbm === undefined ? [] : headers.powers.map((header) => `${header} ${powerDbm}`);
+    const setPower = (): Promise<void> => this.request(powers, `power = ${formatQuantity(powerDbm, "dBm")}`);
+    await this.accepts(["*CLS"]);
     // The source must not come on at whatever power it was left at.
     await setPower();
-    await scpi.write(description.setUp);
-    await scpi.check("being set up");
+    await this.accepts(description.attempts ?? []);
+    await this.awaitTriggers();
     const parameters = await this.defineTraces(ports);
-    // Whatever is read back is set after this, so a preset in between cannot pass for the set-up.
+    // A preset changes this answer. It is compared again once the set-up has been read back, to catch a preset in between.
     const marker = await ask.text(description.watch(parameters)[0]);
     await setPower();
-    await this.request([`${this.ifbw} ${ifbwHz}`], `ifbw = ${formatQuantity(ifbwHz, "Hz")}`);
-    await this.request(description.averaging?.set(averages) ?? [], `averages = ${averages}`);
+    await this.request([`${headers.ifbw} ${ifbwHz}`], `ifbw = ${formatQuantity(ifbwHz, "Hz")}`);
+    const needs = averaging?.needs;
+    const lacking = needs !== undefined && !extras.some((command) => command.startsWith(`${needs} `));
+    const averages = lacking ? 1 : settings.averages;
+    await this.request(averaging?.set(averages) ?? [], `averages = ${averages}`);
     const channel: Channel = {
-      ports,
-      parameters,
-      marker,
+      ...{ ports, parameters, marker },
       text: await this.accepts(description.text ?? []),
       binary: await this.accepts(description.binary ?? []),
-      ifbwHz: await ask.number(`${this.ifbw}?`),
-      powerDbm: await ask.number(`${this.power}?`),
-      averages: description.averaging && averages > 1 ? await ask.number(description.averaging.query) : 1,
+      ifbwHz: await ask.number(`${headers.ifbw}?`),
+      powerDbm: powers.length > 0 ? await ask.number(`${headers.powers[0]}?`) : null,
+      averages: averaging && averages > 1 ? await ask.number(averaging.query) : 1,
     };
-    return { ...channel, tune: (segments) => this.tune(channel, segments) };
+    const overFrequency = hasRange(found.type) || found.type === "segmented";
+    this.before ??= { correction, leftOver, frequencies: overFrequency ? await this.axis(found) : undefined };
+    return {
+      ...channel,
+      before: this.before,
+      mayUseSegments: async () => {
+        await this.scpi.write(channel.text);
+        return user.saveTable(channel.text, warn).finally(() => this.scpi.write(channel.binary));
+      },
+      tune: (segments) => this.tune(channel, segments, warn),
+      keep: () => this.keep(channel, found, warn),
+    };
   }
 
   async release(): Promise<void> {
-    if (this.panel) await this.accepts([...((await this.description.tidy?.(this.ask)) ?? []), ...this.panel]);
+    await this.user.giveBack();
+    this.before = undefined;
+  }
+
+  /** The present frequencies. At zero span some analysers list times instead, and then the range has to serve. */
+  private async axis({ startHz, stopHz = 0, points = 0 }: FoundSetup): Promise<Float64Array | undefined> {
+    const [reply] = await this.scpi.replies(this.description.axis);
+    try {
+      return decodeAxis(this.scpi.link.name, reply, startHz ?? this.limits.minHz).axis;
+    } catch {
+      return startHz && stopHz >= startHz && points > 0 ? frequenciesOf([{ startHz, stopHz, points }]) : undefined;
+    }
+  }
+
+  /** Where there are two ways to trigger, the first is tried once: a trigger that is refused shows in the error queue. */
+  private async awaitTriggers(): Promise<void> {
+    const { description, scpi } = this;
+    if (!this.triggering && description.otherwise) {
+      const taken = await this.accepts([...description.setUp, ...description.trigger(1)]);
+      await this.accepts(["ABOR"]);
+      this.triggering = taken.length > 0 ? description : description.otherwise;
+    }
+    await scpi.write((this.triggering ?? description).setUp);
+    await scpi.check("being set up");
   }
 
   /** A model that drives only port 1 shows it by refusing the reverse parameters. */
@@ -123,66 +159,50 @@ class ScpiAnalyser implements Analyser {
     throw reportedErrors(this.scpi.link.name, errors, `defining ${parameters.join(", ")}`);
   }
 
-  private async tune(channel: Channel, segments: readonly Segment[]): Promise<Pass> {
-    const { description, scpi } = this;
-    const { name } = scpi.link;
+  private async tune(channel: Channel, segments: readonly Segment[], warn: Warn): Promise<Pass> {
     const stimulus = this.stimulusFor(channel, segments);
     const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
+    await this.user.saveSweep(warn);
     await this.request(stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
+    return this.passAt(channel, stimulus, { nearHz: from, segmented: segments.length > 1 });
+  }
+
+  /** The user's sweep is sent only if something has changed it: a preset, or an earlier set-up of this run. */
+  private async keep(channel: Channel, found: FoundSetup, warn: Warn): Promise<Pass> {
+    const frequencies = this.before?.frequencies ?? new Float64Array();
+    if (!sameFrequencies((await this.axis(found)) ?? frequencies, frequencies)) {
+      await this.user.saveSweep(warn);
+      await this.request(this.user.sweep(), "the sweep that it was found in");
+    }
+    return this.passAt(channel, [], { nearHz: frequencies[0], segmented: found.type === "segmented" });
+  }
+
+  private async passAt(
+    channel: Channel,
+    stimulus: readonly string[],
+    sweep: { nearHz: number; segmented: boolean },
+  ): Promise<Pass> {
+    const { description, scpi, ask } = this;
     this.stimulus = stimulus;
+    const trigger = (this.triggering ?? description).trigger(channel.averages);
     const correction = await this.correction();
-    const watched = await this.watch(channel, correction);
-    const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, from);
-    const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
-      sweep: [...description.trigger(channel.averages), "*OPC?"],
-      reads: channel.parameters.map((parameter, index) => description.read(parameter, index + 1)),
-      watched,
-    });
-    const drivenPorts = channel.parameters.includes("S22") ? 2 : 1;
-    const seconds = await description.sweepSeconds?.(this.ask, { drivenPorts, segmented: segments.length > 1 });
-    const remark = correction === "on" ? await description.correctionWarning?.(this.ask) : undefined;
-    const z0 = Array<number>(channel.ports).fill(Z0);
+    const pass = await scpiPass({ description, scpi, ask }, channel, { ...sweep, trigger, correction });
     return {
-      frequencies: axis,
-      sweepSeconds: channel.averages * (seconds ?? drivenPorts * estimateSweepSeconds(axis.length, channel.ifbwHz)),
-      correction,
-      warnings: remark ? [`${name}: ${remark}`] : [],
+      ...pass,
       measure: async (options) => {
         if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
         this.stimulus = stimulus;
-        const network = blankNetwork(axis, z0);
-        for (const [index, reply] of (await measurement(options)).entries()) {
-          decodeTrace(name, reply, littleEndian, network, channel.parameters[index]);
-        }
-        return network;
+        return pass.measure(options);
       },
     };
   }
 
   private stimulusFor(channel: Channel, segments: readonly Segment[]): readonly string[] {
-    const { linear = linearSweep, segments: table } = this.description;
-    if (segments.length === 1 || !table) return linear(segments[0]);
+    const { linear, segments: table } = this.description;
+    if (segments.length === 1 || !table) return linear?.(segments[0]) ?? linearSweep(this.headers, segments[0]);
+    const levels = { ifbwHz: channel.ifbwHz, powerDbm: channel.powerDbm ?? DEFAULT_POWER_DBM };
     // A segment table is read in the format of the trace data.
-    return [...channel.text, ...table.set(segments, channel), ...channel.binary];
-  }
-
-  /** The settings that a measurement relies on, as they are now. The axis comes last. */
-  private async watch({ parameters, marker }: Channel, state: Correction): Promise<Watched[]> {
-    const { watch, correction, averaging, axis } = this.description;
-    const queries = [
-      ...watch(parameters),
-      `${this.ifbw}?`,
-      `${this.power}?`,
-      averaging?.query,
-      state !== "unknown" && correction,
-    ];
-    const watched: Watched[] = [];
-    for (const step of [...queries.flatMap((query) => (query ? [[query]] : [])), axis]) {
-      watched.push({ step, answer: (await this.scpi.replies(step))[0] });
-    }
-    if ((await this.ask.text(watch(parameters)[0])) !== marker)
-      throw lostSetUp(this.scpi.link.name, "while it was being sent");
-    return watched;
+    return [...channel.text, ...table.set(segments, levels), ...channel.binary];
   }
 
   /** Sends what the user chose, which the instrument may find out of range. */
@@ -202,6 +222,7 @@ class ScpiAnalyser implements Analyser {
   }
 }
 
-function linearSweep({ startHz, stopHz, points }: Segment): string[] {
-  return ["SENS1:SWE:TYPE LIN", `SENS1:FREQ:STAR ${startHz}`, `SENS1:FREQ:STOP ${stopHz}`, `SENS1:SWE:POIN ${points}`];
+function linearSweep({ type, start, stop, points }: Headers, segment: Segment): string[] {
+  const range = [`${start} ${segment.startHz}`, `${stop} ${segment.stopHz}`, `${points} ${segment.points}`];
+  return type ? [`${type} LIN`, ...range] : range;
 }

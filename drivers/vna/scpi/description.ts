@@ -1,17 +1,34 @@
-import type { Segment, SweepSetup, VnaLimits } from "../../../src/bench/instruments.js";
+import type { VnaLimits } from "../../../src/bench/instruments.js";
+import type { Segment, SweepSetup } from "../../../src/records/setup.js";
+import type { ReportedCorrection } from "../driver.js";
 
 /** The questions that a description may put to its instrument. */
 export interface VnaQueries {
   text(query: string): Promise<string>;
   number(query: string): Promise<number>;
   /** For a query that some models or firmware lack: undefined where there is no answer. */
-  optional(query: string): Promise<string | undefined>;
+  optional(query: string | Commands): Promise<string | undefined>;
   numberOr(query: string, fallback: number): Promise<number>;
-  /** Reads the settings, and gives the commands that would put them back. */
+  /** Reads the settings, and gives the commands that would put them back. The user is told of any that is not answered. */
   asFound(...headers: string[]): Promise<string[]>;
 }
 
 type Commands = readonly string[];
+
+interface SweepHeaders {
+  /** Absent where every sweep is linear. */
+  readonly type?: string;
+  readonly start: string;
+  readonly stop: string;
+  readonly points: string;
+}
+
+interface SweepFacts {
+  readonly drivenPorts: number;
+  readonly segmented: boolean;
+  readonly points: number;
+  readonly ifbwHz: number;
+}
 
 /** All that sets one SCPI analyser apart from the others. Commands are written from the root of the command tree. */
 export interface ScpiVnaDescription {
@@ -20,8 +37,15 @@ export interface ScpiVnaDescription {
   limits(ask: VnaQueries, identity: string): VnaLimits | Promise<VnaLimits>;
   /** True where several queries in one message are answered in one line, and `*OPC?` holds back those after it. */
   readonly joins?: boolean;
-  /** Read before the first change: the commands that give the front panel back. */
+  /** For an instrument with other modes: the setting that makes it a network analyser. */
+  readonly mode?: { readonly header: string; readonly value: string };
+  /**
+   * Read before the first change: the commands that give back the traces and the trigger, which are sent last. The
+   * frequencies, the levels, and each setting in `attempts`, `setUp`, `text`, `binary` and `averaging` need no mention.
+   */
   panel(ask: VnaQueries): Promise<Commands>;
+  /** True if the instrument is in the state that a run leaves when it is killed before giving the set-up back. */
+  leftOver?(ask: VnaQueries): Promise<boolean>;
   /** Sent first, with any error ignored: commands that only some models know. */
   readonly attempts?: Commands;
   /** Makes it wait for a trigger, with the source on. */
@@ -36,31 +60,56 @@ export interface ScpiVnaDescription {
   tidy?(ask: VnaQueries): Promise<Commands>;
   /** The header of the IF bandwidth; `SENS1:BWID` by default. */
   readonly ifbw?: string;
-  /** The header of the source power; `SOUR1:POW` by default. */
-  readonly power?: string;
+  /** The header of the source power, or one for each port; `SOUR1:POW` by default. */
+  readonly power?: string | readonly [string, ...string[]];
   /** Without it the host averages, and `setUp` should switch averaging off. */
-  readonly averaging?: { readonly max: number; set(count: number): Commands; readonly query: string };
-  /** By default `SENS1:SWE:TYPE LIN`, `SENS1:FREQ:STAR`, `SENS1:FREQ:STOP` and `SENS1:SWE:POIN`. */
+  readonly averaging?: {
+    readonly max: number;
+    set(count: number): Commands;
+    readonly query: string;
+    /** The header of a setting in `attempts`. On a model that lacks it, the host averages. */
+    readonly needs?: string;
+  };
+  /** The headers of the sweep; by default `SENS1:SWE:TYPE`, `SENS1:FREQ:STAR`, `SENS1:FREQ:STOP` and `SENS1:SWE:POIN`. */
+  readonly sweep?: SweepHeaders;
+  /** For a linear sweep that takes more than setting those headers. */
   linear?(segment: Segment): Commands;
   /** Without it the host sweeps one segment after another. */
   readonly segments?: {
     readonly max: number;
     set(segments: readonly Segment[], levels: { ifbwHz: number; powerDbm: number }): Commands;
+    /** The commands that give the user's table back. Where it gives undefined, the table is left alone. */
+    saved?(ask: VnaQueries): Promise<Commands | undefined>;
   };
   /** The query for the frequencies, after any command that it needs. */
   readonly axis: Commands;
   /** One sweep without averaging. Without it, the time is estimated from the IF bandwidth. */
-  sweepSeconds?(ask: VnaQueries, sweep: { drivenPorts: number; segmented: boolean }): Promise<number>;
+  sweepSeconds?(ask: VnaQueries, sweep: SweepFacts): Promise<number | undefined>;
   /** Starts a fresh measurement, for whose end `*OPC?` then waits. */
   trigger(averages: number): Commands;
+  /** For firmware that refuses `setUp` or `trigger`: what to send in their place. */
+  readonly otherwise?: Pick<ScpiVnaDescription, "setUp" | "trigger">;
   /** The query for one parameter as re, im per point, after any command that it needs. `trace` counts from 1. */
   read(parameter: string, trace: number): Commands;
   /** Queries whose answers must stay as they are during a run. A preset must change the answer to the first. */
   watch(parameters: readonly string[]): readonly [string, ...string[]];
   /** The query for whether its error correction is on. */
   readonly correction?: string;
+  /** Asked while correction is on: its state for one trace, or undefined if the instrument does not say. */
+  traceCorrection?(ask: VnaQueries, parameter: string, trace: number): Promise<ReportedCorrection | undefined>;
   /** A remark on a doubtful calibration, asked while correction is on. */
   correctionWarning?(ask: VnaQueries): Promise<string | undefined>;
 }
 
 export type Correction = SweepSetup["correction"];
+
+/** A description's headers, with the defaults filled in. */
+export function headersOf({ sweep, ifbw = "SENS1:BWID", power = "SOUR1:POW" }: ScpiVnaDescription): Headers {
+  const usual = { type: "SENS1:SWE:TYPE", start: "SENS1:FREQ:STAR", stop: "SENS1:FREQ:STOP", points: "SENS1:SWE:POIN" };
+  return { ...(sweep ?? usual), ifbw, powers: typeof power === "string" ? [power] : power };
+}
+
+export interface Headers extends SweepHeaders {
+  readonly ifbw: string;
+  readonly powers: readonly string[];
+}

@@ -1,15 +1,41 @@
-import { isTransient } from "../../../src/errors.js";
+import { isTransient } from "../../../src/base/errors.js";
 import { joinCommands, parseNumber, type Scpi } from "../../transport/scpi.js";
+import type { Warn } from "../driver.js";
 import type { VnaQueries } from "./description.js";
 
-const UNANSWERED_MS = 1500;
+/** The wait for the answer to an optional query. The second applies if the instrument reports no error after the first. */
+const UNANSWERED_MS = [400, 2000];
+/** SCPI's query errors, which come of a reply that we did not wait for and say nothing about the query. */
+const INTERRUPTED = /^-4\d\d\b/;
 
-export function queriesOf(scpi: Scpi, joins: boolean): VnaQueries {
-  const optional = async (query: string): Promise<string | undefined> => {
-    const reply = await (joins ? afterStatus(scpi, query) : untilTimeout(scpi, query));
-    if (reply === undefined) await scpi.errors();
-    return reply;
-  };
+export interface Queries extends VnaQueries {
+  /** Tells the user which settings `asFound` could not read since the last call. */
+  reportUnread(warn: Warn): void;
+}
+
+/** `errors` empties the instrument's error queue, or whatever stands in for one. */
+export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<string[]> => scpi.errors()): Queries {
+  const unread = new Set<string>();
+
+  async function optional(query: string | readonly string[]): Promise<string | undefined> {
+    const step = typeof query === "string" ? [query] : query;
+    for (const timeoutMs of UNANSWERED_MS) {
+      try {
+        // An unknown query gets no reply at all. Joined to `*STB?`, which is always answered, it costs no timeout.
+        const reply = joins
+          ? (await scpi.replies(joinCommands(["*STB?", ...step]), { timeoutMs: 2 * timeoutMs }))[1]?.toString()
+          : await scpi.query(step, { timeoutMs });
+        if (reply && reply !== "ERROR") return reply;
+        await errors();
+        return undefined;
+      } catch (error) {
+        if (!isTransient(error)) throw error;
+        if ((await errors()).some((entry) => !INTERRUPTED.test(entry))) return undefined;
+      }
+    }
+    return undefined;
+  }
+
   return {
     text: (query) => scpi.query(query),
     number: (query) => scpi.number(query),
@@ -17,22 +43,20 @@ export function queriesOf(scpi: Scpi, joins: boolean): VnaQueries {
     numberOr: async (query, fallback) => parseNumber((await optional(query)) ?? "") ?? fallback,
     async asFound(...headers) {
       const commands: string[] = [];
-      for (const header of headers) commands.push(`${header} ${await scpi.query(`${header}?`)}`);
+      for (const header of headers) {
+        const value = await optional(`${header}?`);
+        if (value === undefined) unread.add(header);
+        else commands.push(`${header} ${value.replace(/(^|,)\+/g, "$1")}`);
+      }
       return commands;
+    },
+    reportUnread(warn) {
+      if (unread.size > 0) warn(cannotGiveBack(scpi.link.name, [...unread].join(", ")));
+      unread.clear();
     },
   };
 }
 
-/** An unknown query gets no reply at all. Behind one that is always answered, there is no timeout to wait for. */
-async function afterStatus(scpi: Scpi, query: string): Promise<string | undefined> {
-  return (await scpi.replies(joinCommands(["*STB?", query])))[1]?.toString() || undefined;
-}
-
-async function untilTimeout(scpi: Scpi, query: string): Promise<string | undefined> {
-  try {
-    return await scpi.query(query, { timeoutMs: UNANSWERED_MS });
-  } catch (error) {
-    if (isTransient(error)) return undefined;
-    throw error;
-  }
+export function cannotGiveBack(name: string, settings: string): string {
+  return `${name} does not tell its present ${settings}. That cannot be given back, and will stay as this run sets it.`;
 }

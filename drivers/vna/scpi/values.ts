@@ -9,22 +9,33 @@ export function parseList(text: string, separator: string | RegExp = ","): Float
 
 /**
  * The frequencies, and the byte order in which they make sense: manuals disagree on which order `SWAP` means.
- * `nearHz` is the first frequency that was asked for.
+ * `nearHz` is about where they begin.
  */
 export function decodeAxis(
   name: string,
   reply: ScpiReply,
   nearHz: number,
 ): { axis: Float64Array; littleEndian: boolean } {
+  const list = textOf(reply);
   const readings = [true, false].map((littleEndian) => ({
     littleEndian,
-    axis: typeof reply === "string" ? parseList(reply) : decodeBlock(reply, littleEndian),
+    axis: typeof list === "string" ? parseList(list) : decodeBlock(list, littleEndian),
   }));
   const [best] = readings
     .filter(({ axis }) => axis.length > 0 && axis.every((hz) => hz >= 1 && hz < 1e13))
     .sort((a, b) => Math.abs(a.axis[0] - nearHz) - Math.abs(b.axis[0] - nearHz));
   if (!best) throw badTrace(name, "its frequency axis does not hold frequencies");
   return best;
+}
+
+/** Anritsu wraps text in a block too, with a line per point. No list of doubles begins with so many digits and signs. */
+function textOf(reply: ScpiReply): ScpiReply {
+  if (typeof reply === "string" || !/^[\s\d.,eE+-]+$/.test(reply.toString("latin1", 0, 64))) return reply;
+  return reply
+    .toString("latin1")
+    .trim()
+    .replace(/\s*[,\n]\s*/g, ",")
+    .replace(/,$/, "");
 }
 
 function decodeBlock(block: Buffer, littleEndian: boolean): Float64Array {
@@ -41,7 +52,8 @@ export function decodeTrace(
   parameter: string,
 ): void {
   const { frequencies, z0, s } = into;
-  const data = typeof reply === "string" ? parseList(reply) : reply;
+  const list = textOf(reply);
+  const data = typeof list === "string" ? parseList(list) : list;
   const points = data.byteLength / 16;
   if (points !== frequencies.length) {
     throw badTrace(name, `${parameter} has ${points} points instead of ${frequencies.length}`);

@@ -1,8 +1,8 @@
-import { parseDecimal } from "../decimal.js";
-import type { Lines } from "../lines.js";
-import { givenOptionLine, type OptionLine, parseOptionLine } from "../option-line.js";
-import { checkLimit, keepComment, refuse, type Source } from "../source.js";
-import { isRemark, quoted } from "../text.js";
+import { givenOptionLine, type OptionLine, parseOptionLine } from "../columns/option-line.js";
+import { parseDecimal } from "../text/decimal.js";
+import type { Lines } from "../text/lines.js";
+import { checkLimit, keepComment, refuse, type Source } from "../text/source.js";
+import { isRemark, quoted } from "../text/text.js";
 
 /** What version 2 states in keywords. */
 interface Keywords {
@@ -25,9 +25,9 @@ interface HashLine {
   readonly options: OptionLine | undefined;
 }
 
-/** Reads up to the first row of data, on which it leaves `lines`. */
-export function readHeader(source: Source, lines: Lines): Header {
-  const keywords: Keywords = { version2: false, matrix: "full" };
+/** Reads up to the first row of data, on which it leaves `lines`. What a later block does not state is as `earlier`. */
+export function readHeader(source: Source, lines: Lines, earlier?: Header): Header {
+  const keywords: Keywords = { version2: false, matrix: "full", ...earlier };
   const comments: string[] = [];
   const hashes: HashLine[] = [];
   let section = "";
@@ -41,7 +41,8 @@ export function readHeader(source: Source, lines: Lines): Header {
       readKeyword(source, lines, keywords, keyword);
     } else if (count > 0) {
       if (section !== "reference" || !references || references.length >= (keywords.ports ?? 0)) {
-        return { ...keywords, options: chooseOptionLine(source, lines, hashes), comments };
+        const inherited = hashes.some(({ options }) => options?.stated) ? undefined : earlier?.options;
+        return { ...keywords, options: inherited ?? chooseOptionLine(source, lines, hashes), comments };
       }
       references.push(...lines.values.subarray(0, Math.min(count, 100)));
     } else if (text.startsWith("#")) {

@@ -1,13 +1,19 @@
-import { parseDecimal } from "../decimal.js";
-import { Numbers } from "../numbers.js";
-import { refuse, type Source } from "../source.js";
-import type { PortImpedances } from "../to-scattering.js";
+import type { PortImpedances } from "../columns/to-scattering.js";
+import { parseDecimal } from "../text/decimal.js";
+import type { Lines } from "../text/lines.js";
+import { Numbers } from "../text/numbers.js";
+import { refuse, type Source } from "../text/source.js";
 
 /** Gathers the `! Port Impedance` comments that field solvers put after each row, and that may run over lines. */
 export class ImpedanceComments {
   private readonly values = new Numbers();
   private readonly blocks: { start: number; line: number }[] = [];
   private open = false;
+
+  /** Whether a line is no more than the solver's data. */
+  isData({ count, text, comment = "" }: Lines): boolean {
+    return count === 0 && text === "" && /^(?:port\s*impedance|gamma|[\d\s.e+-]*$)/i.test(comment);
+  }
 
   /** Whether the comment was the solver's data, and not a remark. */
   take(comment: string, line: number): boolean {

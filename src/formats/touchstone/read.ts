@@ -1,20 +1,39 @@
-import { formatQuantity } from "../../units.js";
-import { endsInsideNumber } from "../cut-short.js";
-import { elementOrder, givenElements, pairColumns, portsOf } from "../elements.js";
-import { Lines } from "../lines.js";
-import { parseOptionLine, referencesOf } from "../option-line.js";
-import { damaged, keepComment, type Reading, refuse, type Source } from "../source.js";
-import { type Column, networkFromTable } from "../table.js";
-import { isRemark } from "../text.js";
-import type { PortImpedances } from "../to-scattering.js";
+import { formatQuantity } from "../../base/units.js";
+import type { Network } from "../../rf/network.js";
+import { elementOrder, givenElements, pairColumns, portsOf } from "../columns/elements.js";
+import { parseOptionLine, referencesOf } from "../columns/option-line.js";
+import { type Column, networkFromTable } from "../columns/table.js";
+import type { PortImpedances } from "../columns/to-scattering.js";
+import { startsAgain, statesValue } from "../text/blocks.js";
+import { endsInsideNumber } from "../text/cut-short.js";
+import { Lines } from "../text/lines.js";
+import { checkLimit, damaged, keepComment, type Reading, refuse, type Source } from "../text/source.js";
+import { isRemark } from "../text/text.js";
 import { type Header, keywordOf, readHeader, warnIfDifferent } from "./header.js";
 import { ImpedanceComments } from "./port-impedances.js";
 import { Rows } from "./rows.js";
+import { checkTitles, refuseMixedMode } from "./titles.js";
 
-/** Reads Touchstone 1.0 to 2.1. */
-export function readTouchstone(source: Source): Reading {
+/** Reads Touchstone 1.0 to 2.1: one network, or one for each block where a sweep's blocks are stacked in the file. */
+export function* readTouchstone(source: Source): Generator<Reading> {
   const lines = new Lines(source);
-  const header = readHeader(source, lines);
+  let header: Header | undefined;
+  for (let index = 0, more = true; more; index++) {
+    checkLimit(source, lines.line, "states", index + 1);
+    header = readHeader(source, lines, header);
+    const block = { index, line: lines.line };
+    const read = readBlock(source, lines, header);
+    more = read.more;
+    yield {
+      network: read.network,
+      variables: {},
+      comments: header.comments,
+      block: more || index > 0 ? block : undefined,
+    };
+  }
+}
+
+function readBlock(source: Source, lines: Lines, header: Header): { network: Network; more: boolean } {
   const { options, comments } = header;
   refuseMixedMode(source, comments);
   if (header.version2 && !header.ports) refuse(source, lines.line, "[Number of Ports] must come before the data.");
@@ -24,16 +43,18 @@ export function readTouchstone(source: Source): Reading {
     header.ports && (header.matrix === "full" ? 2 * header.ports ** 2 : header.ports * (header.ports + 1));
   const rows = new Rows(source, given ? lines.count : declared && declared + 1);
   const impedances = new ImpedanceComments();
-  readBody(source, lines, header, rows, impedances);
+  const more = readBody(source, lines, header, rows, impedances);
   checkCount(source, header, rows);
   const ports = header.ports ?? (given ? portsOf(source, given) : Math.sqrt((rows.width - 1) / 2));
+  const columns = given ? pairColumns(given, options.format) : columnsOf(source, header, ports);
+  if (!given) checkTitles(source, comments, columns, header);
   const network = networkFromTable(source, {
     values: rows.values.view(),
     width: rows.width,
     lines: rows.lines,
     frequencyAt: 0,
     hzPerUnit: options.hzPerUnit,
-    columns: given ? pairColumns(given, options.format) : columnsOf(source, header, ports),
+    columns,
     kind: options.kind,
     normalised: !header.version2,
     z0: referencesIn(source, header, ports),
@@ -42,15 +63,26 @@ export function readTouchstone(source: Source): Reading {
       complexReference(source, header, ports * rows.lines.length),
     comments,
   });
-  return { network, variables: {}, comments };
+  return { network, more };
 }
 
-function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impedances: ImpedanceComments): void {
+/** Reads the rows. Returns true if another block follows, and then leaves `lines` before that block's comments. */
+function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impedances: ImpedanceComments): boolean {
   let section: "network" | "noise" | "end" = "network";
   let noiseAnnounced = false;
+  let more = false;
+  let lookedAhead = true;
   do {
+    // A port's impedance belongs to the row above it, and a comment behind a row to that row.
+    const isText = lines.count === 0 || lines.comment !== undefined;
+    if (isText && !lookedAhead && !impedances.isData(lines) && !/^\[?end\b/i.test(lines.text)) {
+      lookedAhead = true;
+      more = blockFollows(lines, header, rows);
+      if (more) break;
+    }
     if (lines.count > 0) {
-      if (section === "network" && startsNoise(lines, rows, noiseAnnounced)) section = "noise";
+      lookedAhead = false;
+      if (section === "network" && rows.startsNoise(lines, noiseAnnounced)) section = "noise";
       if (section === "end") lines.refuse("data follow [End].");
       if (section === "noise") keepNoise(source, lines, header);
       else rows.add(lines);
@@ -70,24 +102,39 @@ function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impe
       keepComment(header.comments, lines.comment);
     }
   } while (lines.next());
-  rows.finish(section === "network" && endsInsideNumber(source.bytes));
-  if (header.version2 && section !== "end") source.warn("[End] is missing.");
+  rows.finish(!more && section === "network" && endsInsideNumber(source.bytes));
+  if (header.version2 && section !== "end" && !more) source.warn("[End] is missing.");
+  return more;
 }
 
-/** A last line that stops in a sign or an exponent. */
+/** Looks past the text at this line. If a new block starts there, `lines` is left before this line, and else on it. */
+function blockFollows(lines: Lines, { options }: Header, rows: Rows): boolean {
+  const place = lines.place();
+  let { hzPerUnit } = options;
+  let [announced, follows] = [false, false];
+  do {
+    const again = lines.text.startsWith("#") ? parseOptionLine(lines.text) : undefined;
+    if (again?.stated) hzPerUnit = again.hzPerUnit;
+    follows = keywordOf(lines.text)?.name === "version";
+    announced ||= Boolean(again?.stated) || statesValue(`${lines.text} ${lines.comment ?? ""}`);
+  } while (!follows && lines.count === 0 && lines.next());
+  if (announced && !follows && lines.count > 0 && rows.isAtStart(lines) && !rows.startsNoise(lines, true)) {
+    const [first, last] = [0, rows.values.length - rows.width].map((at) => rows.values.at(at) * options.hzPerUnit);
+    follows = startsAgain(first, last, lines.values[0] * hzPerUnit);
+  }
+  lines.returnTo(place);
+  if (!follows) lines.next();
+  return follows;
+}
+
+/** Whether the file ends in half a number, such as "-" or "1.2e". That is refused, unless it is being salvaged. */
 function isCutOff(source: Source, lines: Lines): boolean {
   if (!lines.isUnfinished() || !/^[\d\s.,;e+-]+$/i.test(lines.text)) return false;
   damaged(source, lines.line, "the file is cut short in the middle of a number", "keep the whole rows");
   return true;
 }
 
-/** Version 1 has no marker: noise rows have five values, and start again from a lower frequency. */
-function startsNoise(lines: Lines, rows: Rows, announced: boolean): boolean {
-  if (lines.count !== 5 || !rows.isAtStart(lines) || rows.width !== 9 || rows.lines.length === 0) return false;
-  return announced || lines.values[0] <= rows.values.at(rows.values.length - rows.width);
-}
-
-/** A run has no place for noise parameters but its comments. */
+/** A run cannot store noise parameters, so they are kept among its comments. */
 function keepNoise(source: Source, lines: Lines, { options, version2, comments }: Header): void {
   if (lines.count !== 5) lines.refuse(`a row of noise parameters has 5 values, and this has ${lines.count}.`);
   const [frequency, figureDb, magnitude, degrees, resistance] = lines.values;
@@ -134,16 +181,4 @@ function complexReference(source: Source, { options, references }: Header, count
     ohms: Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? ohms[0] : reactance)),
     waves: "power",
   };
-}
-
-/** Analysers also save mixed-mode data as version 1, where only the column titles tell. */
-function refuseMixedMode(source: Source, comments: readonly string[]): void {
-  const titles = comments.filter((comment) => /^freq|S\d+P File: Measurements/i.test(comment)).join(" ");
-  if (/S[dc][dcs]\d\d/i.test(titles) && !/S\d\d/i.test(titles)) {
-    refuse(
-      source,
-      null,
-      "its columns are mixed-mode parameters, which cannot be represented. Save it as single-ended.",
-    );
-  }
 }

@@ -1,13 +1,13 @@
-import { LIMITS } from "../../limits.js";
-import type { Lines } from "../lines.js";
-import { Numbers } from "../numbers.js";
-import { checkLimit, damaged, refuse, type Source } from "../source.js";
+import { LIMITS } from "../../base/size-limits.js";
+import type { Lines } from "../text/lines.js";
+import { Numbers } from "../text/numbers.js";
+import { checkLimit, damaged, refuse, type Source } from "../text/source.js";
 
 const SCRATCH = new Float64Array(2 ** 15);
 
 /**
  * Gathers lines into one row of `width` values per frequency, however they are wrapped.
- * All share their first storage, so use the values before the next `Rows` takes a line.
+ * All `Rows` start in one shared buffer, so use the values before reading the next file.
  */
 export class Rows {
   readonly values = new Numbers(SCRATCH);
@@ -33,6 +33,12 @@ export class Rows {
   isAtStart({ count }: Lines): boolean {
     if (this.width === 0 && count % 2 === 1 && this.values.length > 0) this.settleWidth(false);
     return this.width > 0 ? this.values.length % this.width === 0 : this.values.length === 0;
+  }
+
+  /** Version 1 has no marker: noise rows have five values, and start again from a lower frequency. */
+  startsNoise(lines: Lines, announced: boolean): boolean {
+    if (lines.count !== 5 || !this.isAtStart(lines) || this.width !== 9 || this.lines.length === 0) return false;
+    return announced || lines.values[0] <= this.values.at(this.values.length - this.width);
   }
 
   add(lines: Lines): void {
@@ -62,7 +68,7 @@ export class Rows {
     this.lines.pop();
   }
 
-  /** The data decide the number of ports, as extensions are often wrong; the name only breaks a tie. */
+  /** Finds the number of ports from the first row. Extensions are often wrong, so the name only breaks a tie. */
   private settleWidth(atEnd: boolean): void {
     const { length } = this.values;
     const ports = Math.sqrt((length - 1) / 2);

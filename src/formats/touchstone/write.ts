@@ -1,8 +1,8 @@
 import type { Network } from "../../rf/network.js";
-import { exactText } from "../decimal.js";
-import { elementOrder } from "../elements.js";
-import { measuredComment } from "../filler.js";
-import { oneLine, toAscii } from "../text.js";
+import { elementOrder } from "../columns/elements.js";
+import { measuredComment } from "../columns/filler.js";
+import { exactText } from "../text/decimal.js";
+import { oneLine, toAscii } from "../text/text.js";
 
 interface TouchstoneOptions {
   readonly comments?: readonly string[];
@@ -10,7 +10,11 @@ interface TouchstoneOptions {
   readonly version?: 1 | 2;
 }
 
-/** Writes a network so that it reads back bit for bit. A parameter that was not measured is zero, and is said. */
+/**
+ * Returns the text of a Touchstone file that reads back bit for bit as `network`. `comments` go above the data, each on
+ * one line, and `version` is 1 or 2. A parameter that was not measured is written as zero, and a comment lists the
+ * measured ones. Throws nothing.
+ */
 export function writeTouchstone(network: Network, { comments = [], version }: TouchstoneOptions = {}): string {
   const { frequencies, z0 } = network;
   const uniform = z0.every((ohms) => ohms === z0[0]);

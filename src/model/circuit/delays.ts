@@ -23,7 +23,8 @@ export function searchDelays({ frequencies, z0, parameters, values }: FitData, c
   const ends = parameters.map((name) => parameterIndex(name, ports)).map((at) => [Math.floor(at / ports), at % ports]);
   const highest = frequencies[frequencies.length - 1] || 1;
   // Beyond a quarter turn from one frequency to the next, a longer delay looks like a shorter one.
-  const longest = Math.min(LONGEST_SECONDS, (frequencies.length - 1) / (4 * (highest - frequencies[0])) || 0);
+  const unambiguous = (frequencies.length - 1) / (4 * (highest - frequencies[0])) || 1 / highest;
+  const longest = Math.min(LONGEST_SECONDS, unambiguous);
   const step = Math.max(1 / (32 * highest), longest / 2000);
   const delays: number[] = [];
   for (let port = 0; port < ports; port++) {
@@ -42,7 +43,6 @@ export function searchDelays({ frequencies, z0, parameters, values }: FitData, c
       // In a narrow band the peaks are all alike, and the shortest delay is the likeliest.
       const score = agreement(delay) * (1 - (0.1 * Math.abs(delay)) / longest);
       if (score > best.score) best = { delay, score };
-      if (longest === 0) break;
     }
     delays.push(best.delay);
   }

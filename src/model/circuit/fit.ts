@@ -1,32 +1,51 @@
-import { dot } from "../../dot.js";
-import { InputError } from "../../errors.js";
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { InputError } from "../../base/errors.js";
+import { seededRandom } from "../../base/random.js";
+import { type Board, hasNetlist } from "../../board/board.js";
+import { acrossTunables } from "../../board/tunables.js";
 import { powerDb } from "../../rf/complex.js";
-import { type Board, varactorsOf } from "../board.js";
 import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
-import { type FittedModel, type Sample, tabulated } from "../fitted.js";
+import type { FittedModel, Sample } from "../fitted.js";
 import { stateFolds } from "../folds.js";
 import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
-import { scattered, stateKey } from "../state-space.js";
-import { searchDelays } from "./delays.js";
-import { type Estimate, heldOutExcess, minimise } from "./least-squares.js";
-import { coefficientsOf, response } from "./response.js";
-import { type BuiltCircuit, buildCircuit, curveNodes, type Unknown, valueAt } from "./unknowns.js";
+import { scattered, stateAt, stateKey } from "../state-space.js";
+import { covarianceOf, type Estimate, heldOutExcess, minimise } from "./least-squares.js";
+import { circuitProblem, type PosedCircuit, poseCircuit } from "./problem.js";
+import { coefficientsOf, curvesOf, response } from "./response.js";
 import { fittedValues } from "./values.js";
 
-/** What a circuit leaves out limits the fit long before noise does, so part of a large run is enough. */
+/** The fit is limited by parasitics that the circuit lacks, not by noise, so more states than this do not improve it. */
 const MOST_STATES = 48;
 const MOST_TRACE_POINTS = 600;
 const MOST_UNKNOWNS = 250;
 const POOR_FIT_DB = -30;
+const STEPS = 60;
+/** A step of this many standard deviations is small enough for the response to be linear in it. */
+const SMALL_SHARE = 0.01;
 
-/** Fits the board's own netlist: part values, parasitics and feed lines. */
+/**
+ * Fits the netlist of `board` (part values, parasitics and feed lines) to the measured `samples`, over the frequencies in
+ * `range`. Returns a model whose report lists the values. Throws `InputError` if the board has no netlist, was measured
+ * with its antenna on, or the samples are illegal, unlike each other or too few.
+ */
 export function fitCircuit(board: Board, samples: readonly Sample[], range: FitRange = {}): FittedModel {
   return circuitOf(fitData(board, samples, samples.length, range));
 }
 
 export function circuitOf(data: FitData): FittedModel {
   const { board, frequencies, z0, parameters } = data;
-  const { unknowns, build } = pose(data);
+  if (!hasNetlist(board)) {
+    throw new InputError(`Board ${board.name} has no parts, so there is no circuit to fit. Leave out --kind.`);
+  }
+  if (z0.length < board.ports.length) {
+    throw new InputError(
+      `A circuit fit needs all ${board.ports.length} ports of board ${board.name}, and these data were measured with ` +
+        "the antenna on. Use --kind embedding.",
+    );
+  }
+  const posed = poseCircuit(data);
+  const { unknowns, build } = posed;
+  refuseTooFew(data, unknowns.length);
   const count = data.biases.length;
   const fitTo = (states: readonly number[], start: readonly number[]): Fit => {
     const some = scattered(
@@ -34,11 +53,7 @@ export function circuitOf(data: FitData): FittedModel {
       MOST_STATES,
     ).map((at) => states[at]);
     const part = subset(data, spread(frequencies.length, Math.ceil(MOST_TRACE_POINTS / some.length)), some);
-    const estimate = minimise(
-      (x) => differences(response(build(x), part), part.values),
-      start,
-      (errors) => effectiveVariance(errors, part.values[0].length, unknowns.length),
-    );
+    const estimate = minimise(circuitProblem(posed, part), start, STEPS);
     return { part, estimate, errors: stateErrors(data.values, response(build(estimate.x), data), count) };
   };
   const all = [...data.biases.keys()];
@@ -53,7 +68,8 @@ export function circuitOf(data: FitData): FittedModel {
 
   const built = build(fit.estimate.x);
   const meanError = sound.reduce((sum, state) => sum + fit.errors[state], 0) / sound.length;
-  const [residualDb, crossValidatedDb] = [meanError, meanError + Math.max(0, crossValidate(fit))].map(powerDb);
+  const excess = Math.max(crossValidate(fit), uncertaintyBetween(posed, fit));
+  const [residualDb, crossValidatedDb] = [meanError, meanError + excess].map(powerDb);
   const warnings = outlierWarnings(data, outliers, fit.errors);
   if (residualDb > POOR_FIT_DB) {
     warnings.push(
@@ -63,7 +79,7 @@ export function circuitOf(data: FitData): FittedModel {
   }
   return {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
-    curves: varactorsOf(board).map(({ name }, v) => tabulated(name, data.ranges[v], built.curves[v])),
+    curves: curvesOf(built, data),
     coefficients: coefficientsOf(built, data),
     report: {
       states: count,
@@ -83,64 +99,46 @@ interface Fit {
   readonly errors: Float64Array;
 }
 
-function pose(data: FitData): { unknowns: Unknown[]; build: (x: readonly number[]) => BuiltCircuit } {
-  const { board, z0, frequencies, parameters, across } = data;
-  if (z0.length < board.ports.length) {
-    throw new InputError(
-      `A circuit fit needs all ${board.ports.length} ports of board ${board.name}, and these data were measured with ` +
-        "the antenna on. Use --kind embedding.",
-    );
-  }
-  const nodes = curveNodes(data);
-  const probe = subset(data, spread(frequencies.length, 201), scattered(across, 16));
-  const bare = buildCircuit(
-    data,
-    nodes,
-    z0.map(() => 0),
-    ({ expected }) => expected,
-  );
-  const delays = searchDelays(probe, response(bare, probe));
-  const unknowns: Unknown[] = [];
-  buildCircuit(data, nodes, delays, (unknown) => unknowns.push(unknown));
+function refuseTooFew({ across, frequencies, parameters }: FitData, unknowns: number): void {
   const known = 2 * new Set(across.map(stateKey)).size * frequencies.length * parameters.length;
-  if (known < 2 * unknowns.length) {
+  if (known < 2 * unknowns) {
     throw new InputError(
-      `${known} measured numbers cannot determine the circuit's ${unknowns.length} values; ` +
-        `that takes at least ${2 * unknowns.length}. Add states at other voltages, or frequencies.`,
+      `${known} measured numbers cannot determine the circuit's ${unknowns} values; ` +
+        `that takes at least ${2 * unknowns}. Add states at other voltages, or frequencies.`,
     );
   }
-  if (unknowns.length > MOST_UNKNOWNS) {
-    throw new InputError(
-      `The circuit has ${unknowns.length} values, more than the limit of ${MOST_UNKNOWNS} in a fit.`,
-    );
+  if (unknowns > MOST_UNKNOWNS) {
+    throw new InputError(`The circuit has ${unknowns} values, more than the limit of ${MOST_UNKNOWNS} in a fit.`);
   }
-  const build = (x: readonly number[]): BuiltCircuit => {
-    let at = 0;
-    return buildCircuit(data, nodes, delays, (unknown) => valueAt(unknown, x[at++]));
-  };
-  return { unknowns, build };
-}
-
-function differences(a: FitData["values"], b: FitData["values"]): Float64Array {
-  const size = a[0].length;
-  const all = new Float64Array(a.length * size);
-  for (const [point, values] of a.entries()) {
-    for (let at = 0; at < size; at++) all[point * size + at] = values[at] - b[point][at];
-  }
-  return all;
 }
 
 /**
- * The part of the error that carries over from one frequency to the next is something that the circuit lacks. More
- * points do not average it away, so it counts as if there were only one point per unknown.
+ * The mean squared error at unmeasured states that follows from the uncertainty of the fitted values. From few states
+ * this is most of the error, and holding states out does not show it.
  */
-function effectiveVariance(errors: Float64Array, perPoint: number, unknowns: number): number {
-  const later = errors.subarray(perPoint);
-  const systematic = later.length > 0 ? Math.max(0, dot(later, errors) / later.length) : 0;
-  return Math.max(1e-10, dot(errors, errors) / errors.length + (systematic * errors.length) / unknowns);
+function uncertaintyBetween(posed: PosedCircuit, { part, estimate }: Fit): number {
+  const random = seededRandom(1);
+  const across = Array.from({ length: 24 }, () => {
+    return acrossTunables(part.board, stateAt(part.board, part.ranges.map(random), part.ranges));
+  });
+  const probe = { ...part, across, frequencies: part.frequencies.filter((_, point) => point % 6 === 0) };
+  const valuesAt = (x: readonly number[]): number[] => response(posed.build(x), probe).flatMap((own) => [...own]);
+  const fitted = valuesAt(estimate.x);
+  // The columns of this factor are independent errors of one standard deviation each.
+  const factor = new CholeskyDecomposition(symmetric(covarianceOf(estimate))).lowerTriangularMatrix;
+  let squares = 0;
+  for (const column of factor.transpose().to2DArray()) {
+    const moved = valuesAt(estimate.x.map((value, at) => value + SMALL_SHARE * column[at]));
+    for (const [at, value] of moved.entries()) squares += ((value - fitted[at]) / SMALL_SHARE) ** 2;
+  }
+  return (2 * squares) / fitted.length;
 }
 
-/** What holding data out adds to the error. It holds out states; or frequencies, where no state can be spared. */
+function symmetric(matrix: Matrix): Matrix {
+  return Matrix.add(matrix, matrix.transpose()).div(2);
+}
+
+/** How much larger the mean squared error is on held-out states, or on held-out frequencies if no state can be spared. */
 function crossValidate({ part, estimate }: Fit): number {
   const count = part.biases.length;
   const rows = [...estimate.errors.keys()];

@@ -1,42 +1,90 @@
+import { tunablesOf } from "../../board/tunables.js";
+import type { Matrix } from "../../rf/matrix.js";
 import { parameterIndex, Z0 } from "../../rf/network.js";
 import type { FitData } from "../fit-data.js";
-import { varactorReflections } from "../multilinear.js";
+import { type FittedCurve, tabulated, tabulatedBank } from "../fitted.js";
+import { loadReflections } from "../loads.js";
 import { nominalModel } from "../nominal.js";
 import { angularFrequency, fixedNetwork } from "../solver.js";
 import type { BuiltCircuit } from "./unknowns.js";
 
-/** The circuit's values at the data's frequencies and states, laid out as `FitData.values`. */
-export function response(built: BuiltCircuit, { frequencies, z0, parameters, across }: FitData): Float64Array[] {
-  const fixed = fixedNetwork(built.circuit);
+/** The S-matrix at each frequency of everything but the tunable elements, which each become a port. */
+export function fixedMatrices({ circuit }: BuiltCircuit, frequencies: Float64Array): Matrix[] {
+  const fixed = fixedNetwork(circuit);
+  return Array.from(frequencies, (hz) => fixed(hz));
+}
+
+/** Per frequency, the reflections of the tunable elements as [state][element][re, im]. */
+export function elementReflections({ curves }: BuiltCircuit, { frequencies, across }: FitData): Float64Array[] {
   const omegas = frequencies.map(angularFrequency);
-  const ports = z0.length;
-  const size = ports + built.curves.length;
-  const places = parameters.map((name) => placeOf(name, z0));
-  const matrices = Array.from(frequencies, (hz) => fixed(hz).data);
-  const values = matrices.map(() => new Float64Array(2 * parameters.length * across.length));
-  const reflections = built.curves.map(() => new Float64Array(2 * omegas.length));
-  const s = new Float64Array(2 * size * size);
-  for (const [state, volts] of across.entries()) {
-    for (const [v, curve] of built.curves.entries()) {
-      const { farads, ohms } = curve(volts[v]);
-      varactorReflections(omegas, farads, ohms, reflections[v]);
-    }
-    for (let point = 0; point < matrices.length; point++) {
-      s.set(matrices[point]);
-      for (let port = size - 1; port >= ports; port--) {
-        terminate(s, size, port, reflections[port - ports][2 * point], reflections[port - ports][2 * point + 1]);
+  const result = Array.from(frequencies, () => new Float64Array(2 * across.length * curves.length));
+  const own = new Float64Array(2 * omegas.length);
+  for (const [state, settings] of across.entries()) {
+    for (const [element, curve] of curves.entries()) {
+      loadReflections(omegas, curve(settings[element]), own);
+      for (let point = 0, at = 2 * (state * curves.length + element); point < omegas.length; point++) {
+        result[point][at] = own[2 * point];
+        result[point][at + 1] = own[2 * point + 1];
       }
-      for (let p = 0; p < places.length; p++) {
-        const { row, column, gain, offset } = places[p];
-        values[point][2 * (p * across.length + state)] = gain * s[2 * (row * size + column)] + offset;
-        values[point][2 * (p * across.length + state) + 1] = gain * s[2 * (row * size + column) + 1];
+    }
+  }
+  return result;
+}
+
+/** S of the first `ports` ports as [parameter][state][re, im], with the others ended in `reflections`. */
+export function terminated(fixed: Matrix, ports: number, reflections: Float64Array, states: number): Float64Array {
+  const size = fixed.rows;
+  const values = new Float64Array(2 * ports * ports * states);
+  const s = fixed.data.slice();
+  for (let state = 0; state < states; state++) {
+    s.set(fixed.data);
+    for (let port = size - 1; port >= ports; port--) {
+      const at = 2 * (state * (size - ports) + port - ports);
+      terminate(s, size, port, reflections[at], reflections[at + 1]);
+    }
+    for (let row = 0, to = 2 * state; row < ports; row++) {
+      for (let column = 0; column < ports; column++, to += 2 * states) {
+        values[to] = s[2 * (row * size + column)];
+        values[to + 1] = s[2 * (row * size + column) + 1];
       }
     }
   }
   return values;
 }
 
-/** The circuit as a model's coefficients. Like an embedding model, it speaks only for the measured parameters. */
+/** What a fixed network gives for the data's parameters and states, laid out as one frequency of `FitData.values`. */
+export function responseAt(
+  fixed: Matrix,
+  reflections: Float64Array,
+  { z0, parameters, across }: FitData,
+): Float64Array {
+  const all = terminated(fixed, z0.length, reflections, across.length);
+  if (parameters.length === z0.length ** 2 && z0.every((ohms) => ohms === Z0)) return all;
+  const size = 2 * across.length;
+  const values = new Float64Array(parameters.length * size);
+  for (const [p, name] of parameters.entries()) {
+    const { row, column, gain, offset } = placeOf(name, z0);
+    const from = (row * z0.length + column) * size;
+    for (let at = 0; at < size; at++) values[p * size + at] = gain * all[from + at] + (at % 2 === 0 ? offset : 0);
+  }
+  return values;
+}
+
+/** The circuit's values at the data's frequencies and states, laid out as `FitData.values`. */
+export function response(built: BuiltCircuit, data: FitData): Float64Array[] {
+  const reflections = elementReflections(built, data);
+  return fixedMatrices(built, data.frequencies).map((fixed, point) => responseAt(fixed, reflections[point], data));
+}
+
+/** The tunable elements' curves, as a model stores them. */
+export function curvesOf({ curves }: BuiltCircuit, { board, ranges }: FitData): FittedCurve[] {
+  return tunablesOf(board).map(({ name, bits, maxVolts }, v) => {
+    const branches = bits && curves[v](maxVolts).branches;
+    return branches ? tabulatedBank(name, branches) : tabulated(name, ranges[v], curves[v]);
+  });
+}
+
+/** The circuit as a model's coefficients. As in an embedding model, parameters that were not measured are NaN. */
 export function coefficientsOf({ circuit }: BuiltCircuit, { frequencies, z0, parameters }: FitData): Float64Array {
   const { coefficients } = nominalModel(circuit, frequencies);
   const last = 2 * z0.length ** 2;
@@ -78,4 +126,10 @@ function terminate(s: Float64Array, size: number, p: number, gammaRe: number, ga
       s[2 * (i * size + j) + 1] += re * s[into + 1] + im * s[into];
     }
   }
+}
+
+/** Subtracts in place. */
+export function less(values: Float64Array, others: Float64Array): Float64Array {
+  for (let at = 0; at < values.length; at++) values[at] -= others[at];
+  return values;
 }

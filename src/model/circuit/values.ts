@@ -1,6 +1,5 @@
-import { Matrix } from "ml-matrix";
 import type { FittedValue } from "../fitted.js";
-import { type Estimate, normalEquations, solvePositive } from "./least-squares.js";
+import { covarianceOf, type Estimate, normalEquations } from "./least-squares.js";
 import { type Unknown, valueAt } from "./unknowns.js";
 
 /** Two values are not told apart where their errors are this closely tied, and neither is pinned down. */
@@ -9,7 +8,7 @@ const CONFOUNDED = { correlation: 0.7, inflation: 100, shareOfSpread: 0.1 };
 /** Each unknown with its uncertainty, and the others that the data cannot tell it from. */
 export function fittedValues(unknowns: readonly Unknown[], estimate: Estimate): FittedValue[] {
   const { hessian } = normalEquations(estimate);
-  const covariance = solvePositive(hessian, Matrix.eye(unknowns.length));
+  const covariance = covarianceOf(estimate);
   const deviations = covariance.diag().map(Math.sqrt);
   // With all the others known, a value's variance would be 1 / H_ii.
   const loose = deviations.map(

@@ -1,12 +1,12 @@
-import type { VoltageRange } from "../../bench/limits.js";
-import { InputError } from "../../errors.js";
-import { seededRandom } from "../../random.js";
-import { formatQuantity } from "../../units.js";
-import { acrossVaractors, type Bias, type Board, formatBias, varactorsOf } from "../board.js";
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { seededRandom } from "../../base/random.js";
+import { type Board, formatBias } from "../../board/board.js";
+import { acrossTunables, formatValue, fractionOf, type Span, tunablesOf, voltsAt } from "../../board/tunables.js";
 import type { FitData } from "../fit-data.js";
 import { createLeverage, type Leverage, neutralTerms } from "../leverage.js";
-import { distinctTerms, independentParameters, plannedCount, planStates } from "../plan.js";
-import { allowedRanges, fractionOf, levelsOf, rangesOf, stateAt, stateKey, voltsAt } from "../state-space.js";
+import { distinctTerms, independentParameters, plannedCount, planStates, stateCount } from "../plan.js";
+import { leaders, levelsOf, rangesOf, stateAt, stateKey } from "../state-space.js";
 
 type States = readonly (readonly number[])[];
 
@@ -23,7 +23,7 @@ export function checkCoverage({ board, parameters, across, ranges }: FitData): s
   const reason = shortfall(board, parameters, across);
   if (reason) {
     const added = statesToAdd(board, parameters, across);
-    const listed = added.slice(0, STATES_LISTED).map((bias) => `\n  ${formatBias(bias)}`);
+    const listed = added.slice(0, STATES_LISTED).map((bias) => `\n  ${formatBias(bias, board)}`);
     throw new InputError(
       `These states cannot determine an embedding model: ${reason}. ` +
         `Add at least ${added.length === 1 ? "this state" : `these ${added.length} states`}:${listed.join("")}` +
@@ -31,22 +31,25 @@ export function checkCoverage({ board, parameters, across, ranges }: FitData): s
         `\nOr measure a whole plan with "run sweep --set plan=${plannedCount(board, parameters)}".`,
     );
   }
-  const warnings = varactorsOf(board).flatMap(({ name }, v) => gapWarning(name, ranges[v], levelsOf(across, v)));
+  const warnings = tunablesOf(board).flatMap(({ name, bits }, v) =>
+    bits ? bitWarning(name, bits, levelsOf(across, v)) : gapWarning(name, ranges[v], levelsOf(across, v)),
+  );
   const { gain, worst } = noiseGain(board, across);
   if (gain > GAIN.warn) {
     warnings.push(
-      `The states leave much of the range unvisited, where the error will be larger. Add some near ${formatBias(worst)}.`,
+      `The states leave much of the range unvisited, where the error will be larger. Add some near ${formatBias(worst, board)}.`,
     );
   }
   return warnings;
 }
 
 function shortfall(board: Board, parameters: readonly string[], states: States): string | undefined {
-  for (const [v, { name }] of varactorsOf(board).entries()) {
+  for (const [v, { name, bits }] of tunablesOf(board).entries()) {
     const levels = levelsOf(states, v);
-    if (levels.length >= LEAST_LEVELS) continue;
-    const seen = levels.map((volts) => formatQuantity(volts, "V", 4)).join(", ");
-    return `${name} was only at ${seen}, and its curve takes at least ${LEAST_LEVELS} different voltages`;
+    const least = Math.min(LEAST_LEVELS, 2 ** (bits ?? Infinity));
+    if (levels.length >= least) continue;
+    const seen = levels.map((value) => formatValue({ bits }, value)).join(", ");
+    return `${name} was only at ${seen}, and its curve takes at least ${least} different ${bits ? "codes" : "voltages"}`;
   }
   const [count, least] = [distinctCount(states), leastCount(board, parameters)];
   if (count < least) return `${count} of them differ, and a fit of ${parameters.join(", ")} takes at least ${least}`;
@@ -54,9 +57,17 @@ function shortfall(board: Board, parameters: readonly string[], states: States):
   return undefined;
 }
 
-/** The fewest states that an embedding fit accepts: enough for one numerator, a share of the denominator, and two to spare for checking. */
+/**
+ * Returns the fewest states of `board` that an embedding fit of these `parameters` (such as ["S11", "S21"]) accepts:
+ * enough for one numerator, a share of the denominator, and two to spare for checking. It throws nothing.
+ */
 export function leastCount(board: Board, parameters: readonly string[]): number {
-  const terms = distinctTerms(board);
+  return Math.min(stateCount(board), leastFor(leaders(board), parameters));
+}
+
+/** The same for elements that follow these tunables. */
+export function leastFor(groups: readonly number[], parameters: readonly string[]): number {
+  const terms = distinctTerms(groups);
   return terms === 1 ? 1 : terms + Math.ceil((terms - 1) / independentParameters(parameters)) + 2;
 }
 
@@ -66,26 +77,26 @@ function distinctCount(states: States): number {
 
 /** The mean variance of a multilinear fit's predictions over the states' ranges, and where it is largest. */
 function noiseGain(board: Board, states: States): { gain: number; worst: Bias } {
-  const ranges = rangesOf(states);
+  const ranges = rangesOf(states, tunablesOf(board));
   const leverage = leverageOf(states, ranges);
   const random = seededRandom(1);
   const probes = Array.from({ length: 64 }, () => stateAt(board, ranges.map(random), ranges));
-  const gains = probes.map((bias) => leverage.of(termsOf(acrossVaractors(board, bias), ranges)));
+  const gains = probes.map((bias) => leverage.of(termsOf(acrossTunables(board, bias), ranges)));
   return { gain: gains.reduce((a, b) => a + b) / gains.length, worst: probes[gains.indexOf(Math.max(...gains))] };
 }
 
 /** Takes from a plan, each time the state that the others say least about, until they suffice. */
 function statesToAdd(board: Board, parameters: readonly string[], measured: States): Bias[] {
-  const ranges = allowedRanges(board);
+  const ranges = tunablesOf(board);
   const pool = planStates(board, plannedCount(board, parameters));
   const leverage = leverageOf(measured, ranges);
   const states = [...measured];
   const added: Bias[] = [];
   const surely = leastCount(board, parameters) - distinctCount(measured);
   while (pool.length > 0 && (added.length < surely || shortfall(board, parameters, states))) {
-    const gains = pool.map((bias) => leverage.of(termsOf(acrossVaractors(board, bias), ranges)));
+    const gains = pool.map((bias) => leverage.of(termsOf(acrossTunables(board, bias), ranges)));
     const [bias] = pool.splice(gains.indexOf(Math.max(...gains)), 1);
-    const across = acrossVaractors(board, bias);
+    const across = acrossTunables(board, bias);
     if (states.some((state) => String(state) === String(across))) continue;
     leverage.add(termsOf(across, ranges));
     states.push(across);
@@ -94,21 +105,39 @@ function statesToAdd(board: Board, parameters: readonly string[], measured: Stat
   return added;
 }
 
-function leverageOf(states: States, ranges: readonly VoltageRange[]): Leverage {
+function leverageOf(states: States, ranges: readonly Span[]): Leverage {
   const leverage = createLeverage(2 ** ranges.length, 1e-7);
   for (const across of states) leverage.add(termsOf(across, ranges));
   return leverage;
 }
 
-function termsOf(across: readonly number[], ranges: readonly VoltageRange[]): Float64Array {
+function termsOf(across: readonly number[], ranges: readonly Span[]): Float64Array {
   return neutralTerms(across.map((volts, v) => fractionOf(ranges[v], volts)));
 }
 
-function gapWarning(name: string, range: VoltageRange, levels: readonly number[]): string[] {
+/** The bits, counted from 0, whose effect these codes cannot tell from that of the other bits. */
+export function unlearnedBits(bits: number, codes: readonly number[]): number[] {
+  const rowOf = (code: number, constant: number): Float64Array =>
+    new Float64Array(2 * bits + 2).map((_, at) => (at & 1 ? 0 : at === 2 * bits ? constant : (code >> (at >> 1)) & 1));
+  const leverage = createLeverage(bits + 1, 1e-7);
+  for (const code of codes) leverage.add(rowOf(code, 1));
+  return [...Array(bits).keys()].filter((bit) => leverage.of(rowOf(2 ** bit, 0)) > GAIN.refuse);
+}
+
+function bitWarning(name: string, bits: number, codes: readonly number[]): string[] {
+  const worths = unlearnedBits(bits, codes).map((bit) => 2 ** bit);
+  if (worths.length === 0) return [];
+  return [
+    `The codes of ${name} do not show what its bits worth ${worths.join(", ")} do on their own, so other codes ` +
+      "will be predicted less well. Add states that switch those bits.",
+  ];
+}
+
+function gapWarning(name: string, range: Span, levels: readonly number[]): string[] {
   const gaps = levels.slice(1).map((volts, at) => fractionOf(range, volts) - fractionOf(range, levels[at]));
   const at = gaps.indexOf(Math.max(...gaps));
   if (gaps[at] <= WIDEST_GAP) return [];
-  const gap = { minVolts: levels[at], maxVolts: levels[at + 1] };
-  const [from, middle, to] = [0, 0.5, 1].map((fraction) => formatQuantity(voltsAt(gap, fraction), "V", 3));
+  const gap = { ...range, minVolts: levels[at], maxVolts: levels[at + 1] };
+  const [from, middle, to] = [0, 0.5, 1].map((fraction) => formatValue(range, voltsAt(gap, fraction), 3));
   return [`No state puts ${name} between ${from} and ${to}, so its curve is uncertain there. Add some near ${middle}.`];
 }

@@ -1,7 +1,7 @@
 import type { FitData } from "../fit-data.js";
 import { levelFolds, stateFolds } from "../folds.js";
 import { stateErrors } from "../outliers.js";
-import { SHAPE_SIZE } from "./curves.js";
+import { isLarge } from "./point-problem.js";
 import type { ShapeFit, ShapeFitter } from "./shape-fit.js";
 
 /** Multiplications per frequency to spend on folds. Large problems run only some of them. */
@@ -19,12 +19,14 @@ export function crossValidate(
 ): number | undefined {
   const count = weights.length;
   const sound = [...weights.keys()].filter((state) => weights[state] === 1);
-  const varactors = measured.ranges.length;
-  const cost = count * measured.parameters.length * (2 ** (varactors + 1) + varactors * SHAPE_SIZE) ** 2;
+  const cost = count * measured.parameters.length * (2 * whole.terms[0].length + whole.shapes.flat().length) ** 2;
   const errorsOf = (folds: readonly number[][]): number[] =>
     folds.slice(0, Math.max(3, Math.round(EFFORT / cost))).flatMap((fold) => {
       const others = weights.map((weight, state) => (fold.includes(state) ? 0 : weight));
-      const fitted = fitter(others, 1, whole).solutions.map((solution) => solution.fitted);
+      // The hundreds of states of a large fit fix the curves so well that they need not be fitted again.
+      const fitted = fitter(others, isLarge(whole.terms[0].length) ? 0 : 1, whole).solutions.map(
+        (solution) => solution.fitted,
+      );
       const errors = stateErrors(measured.values, fitted, count);
       return fold.map((state) => errors[state]);
     });

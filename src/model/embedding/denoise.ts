@@ -16,7 +16,7 @@ interface Filter {
 }
 
 /** `mostVariance` caps what is taken for noise, as a trace that is sampled too coarsely looks like noise as well. */
-export function denoise(data: FitData, weights: Float64Array, mostVariance: number): FitData {
+export function denoise<Data extends FitData>(data: Data, weights: Float64Array, mostVariance: number): Data {
   const { frequencies, values } = data;
   const windows = WINDOWS.filter((size) => size <= frequencies.length);
   if (windows.length === 0) return data;

@@ -1,34 +1,56 @@
+import { InputError } from "../../base/errors.js";
+import { type Board, hasNetlist } from "../../board/board.js";
+import type { VoltageRange } from "../../board/bounds.js";
+import { tunablesOf } from "../../board/tunables.js";
 import { powerDb } from "../../rf/complex.js";
-import { type Board, varactorsOf } from "../board.js";
-import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
-import { curveOf, type FittedCurve, type FittedModel, type Sample } from "../fitted.js";
+import { type FitData, type FitRange, fitData } from "../fit-data.js";
+import { curveOf, type FittedModel, type Sample } from "../fitted.js";
 import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
-import { scattered } from "../state-space.js";
+import { levelsOf } from "../state-space.js";
+import { errorWarnings } from "../warnings.js";
 import { solveCoefficients } from "./coefficients.js";
-import { checkCoverage } from "./coverage.js";
-import { crossValidate } from "./cross-validate.js";
-import { SHAPE_SIZE, tabulate } from "./curves.js";
-import { denoise } from "./denoise.js";
-import { fitRobustly } from "./robust.js";
-import { createShapeFitter, ridgeFor } from "./shape-fit.js";
+import { checkCoverage, unlearnedBits } from "./coverage.js";
+import { netlistElements } from "./elements.js";
+import { type LearnedEmbedding, learnEmbedding, OUTLIER_WEIGHT, weightsOf } from "./learn.js";
+import { ridgeFor } from "./shape-fit.js";
 
-/** The factor on an outlier's error. */
-const OUTLIER_WEIGHT = 1e-4;
-const POOR_FIT_DB = -35;
-
-/** Fits the embedding model: the varactors' curves, and whatever fixed network surrounds them. */
+/**
+ * Fits the embedding model to measured `samples`: a curve for each tunable part of the board's netlist, and whatever
+ * fixed network surrounds them. Throws `InputError`, with the states to add, if the samples cannot determine it.
+ */
 export function fitEmbedding(board: Board, samples: readonly Sample[], range: FitRange = {}): FittedModel {
   return embeddingOf(fitData(board, samples, samples.length, range));
 }
 
 export function embeddingOf(data: FitData): FittedModel {
-  const { board, frequencies, z0, parameters } = data;
+  if (!hasNetlist(data.board)) {
+    throw new InputError(`Board ${data.board.name} has no parts, so its elements are unknown. Use fitModel.`);
+  }
   const warnings = checkCoverage(data);
+  const learned = learnEmbedding({ ...data, elements: netlistElements(data) });
+  return withError(completeEmbedding(learned), learned.heldOutError(), warnings);
+}
+
+/** The model with its error on held-out states, and with the warnings that follow from that after `warnings`. */
+export function withError(model: FittedModel, heldOut: number | undefined, warnings: readonly string[]): FittedModel {
+  const crossValidatedDb = Math.max(model.report.residualDb, powerDb(heldOut ?? 0));
+  const all = [...warnings, ...model.report.warnings, ...errorWarnings(model.board, crossValidatedDb, heldOut)];
+  return { ...model, report: { ...model.report, crossValidatedDb, warnings: all } };
+}
+
+/** Solves every frequency. The report holds the error of the fit itself, and no cross-validated one yet. */
+export function completeEmbedding(learned: LearnedEmbedding): FittedModel {
+  const { data, smooth, variance } = learned;
+  const { board, frequencies, z0, parameters } = data;
   const count = data.biases.length;
-  const weights = new Float64Array(count).fill(1);
-  const { smooth, curves, variance, heldOutError } = learnCurves(data, weights);
+  const weights = weightsOf(count, learned.outliers);
   const solve = (): { coefficients: Float64Array; errors: Float64Array } => {
-    const { coefficients, fitted } = solveCoefficients(smooth, curves.map(curveOf), weights, ridgeFor(variance));
+    const { coefficients, fitted } = solveCoefficients(
+      smooth,
+      learned.curves.map(curveOf),
+      weights,
+      ridgeFor(variance),
+    );
     return { coefficients, errors: stateErrors(data.values, fitted, count) };
   };
   let { coefficients, errors } = solve();
@@ -46,42 +68,20 @@ export function embeddingOf(data: FitData): FittedModel {
   const outliers = [...weights.keys()].filter((state) => weights[state] < 1);
   const sound = errors.filter((_, state) => weights[state] === 1);
   const residualDb = powerDb(sound.reduce((a, b) => a + b) / sound.length);
-  const crossValidatedDb = Math.max(residualDb, powerDb(heldOutError ?? 0));
-  warnings.push(...outlierWarnings(data, outliers, errors));
-  if (heldOutError === undefined) warnings.push("No state could be held out, so the error is that of the fit itself.");
-  if (crossValidatedDb > POOR_FIT_DB) {
-    warnings.push(
-      `The model predicts poorly (${crossValidatedDb.toFixed(0)} dB). ` +
-        "Measure more states, and check the noise, the settling time and the board file's varactors.",
-    );
-  }
-  const report = { states: count, residualDb, crossValidatedDb, outliers, warnings, values: [] };
-  return { kind: "embedding", board, frequencies, z0, parameters, curves, coefficients, report };
+  const warnings = outlierWarnings(data, outliers, errors);
+  return {
+    ...{ kind: "embedding", board, frequencies, z0, parameters, coefficients },
+    curves: learned.curves,
+    ranges: knownRanges(data),
+    report: { states: count, residualDb, crossValidatedDb: residualDb, outliers, warnings, values: [] },
+  };
 }
 
-/** Also smooths the data and cross-validates, and lowers the `weights` of the outliers that it meets. */
-function learnCurves(
-  data: FitData,
-  weights: Float64Array,
-): { smooth: FitData; curves: FittedCurve[]; variance: number; heldOutError: number | undefined } {
-  // The curves are the same at all frequencies and in all states, so a few of each are enough to learn them.
-  const terms = 2 ** data.ranges.length;
-  const points = spread(data.frequencies.length, terms > 16 ? 8 : 16);
-  const states = scattered(data.across, Math.max(160, 6 * terms));
-  const measured = subset(data, points, states);
-  const rough = fitRobustly(measured);
-  for (const outlier of rough.outliers) weights[states[outlier]] = OUTLIER_WEIGHT;
-  // Many states average the noise away by themselves, and smoothing could only add its bias.
-  const smooth = weights.length > 40 * terms ? data : denoise(data, weights, 1.5 * rough.fit.variance);
-  const fitter = createShapeFitter(subset(smooth, points, states));
-  const ownWeights = Float64Array.from(states, (state) => weights[state]);
-  const fit = fitter(ownWeights, 10, rough.fit);
-  return {
-    smooth,
-    curves: varactorsOf(data.board).map((varactor, v) =>
-      tabulate(varactor, data.ranges[v], fit.shapes.slice(v * SHAPE_SIZE)),
-    ),
-    variance: fit.variance,
-    heldOutError: crossValidate(measured, fitter, fit, ownWeights),
-  };
+/** Once every bit of a bank is known, so is every code, whether or not the states reached the least and the greatest. */
+function knownRanges({ board, across, ranges }: FitData): VoltageRange[] {
+  return tunablesOf(board).map((tunable, v) => {
+    const isWhole = tunable.bits && unlearnedBits(tunable.bits, levelsOf(across, v)).length === 0;
+    const { minVolts, maxVolts } = isWhole ? tunable : ranges[v];
+    return { minVolts, maxVolts };
+  });
 }

@@ -1,26 +1,20 @@
 import { type Matrix, zeros } from "../../rf/matrix.js";
 import { addGram, backSubstitute, eliminate } from "../hermitian.js";
 import { columnsOf, multiplyColumns } from "./columns.js";
-import { type PointProblem, type PointSolution, poleFloor } from "./point-problem.js";
-
-export interface NormalEquations {
-  /** Unknowns: one numerator, D, then the extra ones. The numerator and D are eliminated. */
-  readonly matrix: Matrix;
-  /** The eliminated rows of each numerator. */
-  readonly numerators: readonly Matrix[];
-}
+import { type NormalEquations, type PointProblem, type PointSolution, poleFloor } from "./point-problem.js";
 
 /**
  * The equations for new coefficients, linearised about a solution s: (N' − s·D')/D = S − s. Numerators meet only
  * through D, so each is eliminated in turn. The scale is fixed by D's constant term, or by its mean over the states,
  * which keeps the linearised solve from hiding the noise behind a small D. `extra` gives the weighted columns of
- * further unknowns for each parameter.
+ * further unknowns for each parameter. `damping` adds that much of |ΔD/D|² to the cost, for equations that only precondition.
  */
 export function normalEquations(
   { terms, values, weights, ridge }: PointProblem,
   about: Pick<PointSolution, "inverse" | "fitted">,
   scaleBy: "constant" | "mean",
   extra: readonly (readonly Float64Array[])[] = [],
+  damping = 0,
 ): NormalEquations {
   const count = terms.length;
   const size = 2 * weights.length;
@@ -33,6 +27,11 @@ export function normalEquations(
   addGram(matrix, 0, basis);
   for (let i = 0; i < 2 * count; i++) matrix.data[i * diagonal] += ridge;
   const shared = matrix.data.slice(0, 2 * count * matrix.columns);
+  for (let row = 0; row < count && damping > 0; row++) {
+    for (let at = 2 * row; at < 2 * count; at++) {
+      matrix.data[count * diagonal + 2 * row * matrix.columns + at] += damping * shared[2 * row * matrix.columns + at];
+    }
+  }
   const numerators: Matrix[] = [];
   for (let from = 0; from < values.length; from += size) {
     for (let at = 0; at < size; at++) error[at] = -about.fitted[from + at];

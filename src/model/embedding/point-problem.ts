@@ -1,3 +1,5 @@
+import type { Matrix } from "../../rf/matrix.js";
+
 // The fit of S_p = N_p / D at one frequency. Coefficients are [polynomial][term][re, im]:
 // the measured parameters' N_p, then D, whose constant term is 1.
 
@@ -12,6 +14,13 @@ export interface PointProblem {
   readonly ridge: number;
 }
 
+export interface NormalEquations {
+  /** Unknowns: one numerator, D, then the extra ones. The numerator and D are eliminated. */
+  readonly matrix: Matrix;
+  /** The eliminated rows of each numerator. */
+  readonly numerators: readonly Matrix[];
+}
+
 export interface PointSolution {
   readonly coefficients: Float64Array;
   /** The column 1/D. */
@@ -22,6 +31,11 @@ export interface PointSolution {
   readonly squares: number;
   /** `squares`, and the ridge on the coefficients and on 1/D. */
   readonly cost: number;
+}
+
+/** With five or six elements, forming the normal equations is so costly that a fit takes other ways where it can. */
+export function isLarge(terms: number): boolean {
+  return terms >= 32;
 }
 
 /**

@@ -27,11 +27,14 @@ export function assess({ terms, values, weights, ridge }: PointProblem, coeffici
   return { coefficients, inverse, fitted, squares, cost: squares + ridge * norm };
 }
 
-/** Solves N − S·D = 0, then again with rows weighted by 1/|D|. It needs no starting point, but noise biases it. */
-export function solveLinearised(problem: PointProblem): PointSolution {
+/**
+ * Solves N − S·D = 0 with rows weighted by 1/|D|, where `inverse` is 1/D of a nearby solution or else of a first,
+ * unweighted pass. It needs no starting point, but noise biases it.
+ */
+export function solveLinearised(problem: PointProblem, inverse?: Float64Array): PointSolution {
   const pass = (inverse: Float64Array): PointSolution =>
     assess(problem, solveSystem(problem, normalEquations(problem, { inverse, fitted: problem.values }, "mean")));
-  return pass(pass(problem.terms[0]).inverse);
+  return pass(inverse ?? pass(problem.terms[0]).inverse);
 }
 
 /** Gauss–Newton steps on the true error N/D − S. */

@@ -1,12 +1,9 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { varactorsOf } from "../board.js";
-import type { FitData } from "../fit-data.js";
 import { distinctTerms } from "../plan.js";
-import { leaders } from "../state-space.js";
-import { CAPACITANCE_KNOTS, curveAt, SHAPE_SIZE, shapePrior, splinesAt } from "./curves.js";
+import { type EmbeddingData, shaped } from "./elements.js";
 import { assess, refine, solveLinearised } from "./point.js";
-import type { PointProblem, PointSolution } from "./point-problem.js";
-import { addReduced, shapeColumns } from "./shape-equations.js";
+import { isLarge, type PointProblem, type PointSolution } from "./point-problem.js";
+import { addReduced, type Forms, shapeColumns } from "./shape-equations.js";
 import { type Loads, termColumns } from "./terms.js";
 
 /** Coefficients are minors of a passive network's S-matrix, so none exceeds 1. This is their expected square. */
@@ -18,10 +15,10 @@ const FIRST_VARIANCE = 1e-4;
 /** Until the curves are found the residual is their error, not noise. Taken for noise, it would let the prior hold them back. */
 const COLD_VARIANCE = 2e-6;
 
-/** The varactors' shapes, and the coefficients that go with them at each frequency of the data. */
+/** The elements' shapes, and the coefficients that go with them at each frequency of the data. */
 export interface ShapeFit {
-  /** [varactor][number of its shape] */
-  readonly shapes: readonly number[];
+  /** [element][number of its shape] */
+  readonly shapes: readonly (readonly number[])[];
   readonly terms: readonly PointProblem["terms"][];
   readonly solutions: readonly PointSolution[];
   /** Of one complex value of full weight, estimated from the residual. */
@@ -35,14 +32,21 @@ export function ridgeFor(variance: number): number {
   return variance / COEFFICIENT_VARIANCE;
 }
 
-export function createShapeFitter(data: FitData): ShapeFitter {
-  const size = data.ranges.length * SHAPE_SIZE;
-  const prior = Matrix.zeros(size, size);
-  const perVaractor = shapePrior();
-  for (let at = 0; at < size; at += SHAPE_SIZE) prior.setSubMatrix(perVaractor, at, at);
-  const splines = data.ranges.map((range, v) => data.across.map((across) => splinesAt(range, across[v])));
+export function createShapeFitter(data: EmbeddingData): ShapeFitter {
+  const offsets = [0];
+  for (const { prior } of data.elements) offsets.push(offsets[offsets.length - 1] + prior.rows);
+  const prior = Matrix.zeros(offsets[data.elements.length], offsets[data.elements.length]);
+  for (const [v, element] of data.elements.entries()) prior.setSubMatrix(element.prior, offsets[v], offsets[v]);
+  const forms = data.elements.map(({ leader, branchesAt }) => data.across.map((across) => branchesAt(across[leader])));
   return (weights, steps, start) => {
-    const task = { data, weights, prior, splines, mostVariance: start ? Number.POSITIVE_INFINITY : COLD_VARIANCE };
+    const task = {
+      data,
+      weights,
+      prior,
+      forms,
+      offsets,
+      mostVariance: start ? Number.POSITIVE_INFINITY : COLD_VARIANCE,
+    };
     if (start) return descend(task, steps, start);
     return startingShapes(data)
       .map((shapes) => descend(task, steps, { shapes, solutions: [], variance: FIRST_VARIANCE }))
@@ -51,13 +55,14 @@ export function createShapeFitter(data: FitData): ShapeFitter {
 }
 
 interface Task {
-  readonly data: FitData;
+  readonly data: EmbeddingData;
   readonly weights: Float64Array;
   readonly prior: Matrix;
   /** The most noise that the prior is weighed against. */
   readonly mostVariance: number;
-  /** [varactor][state][number of its shape] */
-  readonly splines: readonly (readonly (readonly number[])[])[];
+  readonly forms: Forms;
+  /** Where each element's shape begins among all unknowns, and then their number. */
+  readonly offsets: readonly number[];
 }
 
 type Start = Omit<ShapeFit, "terms">;
@@ -78,10 +83,11 @@ function descend(task: Task, steps: number, start: Start): ShapeFit {
     const better = improve(task, current, damping);
     if (!better) break;
     // A small gain under heavy damping may only be a short step; three in a row are the end.
+    const isSettled = isLarge(current.problems[0].terms.length) && better.cost > 0.97 * current.cost;
     stalls = better.cost > 0.998 * current.cost ? stalls + 1 : 0;
     const variance = varianceOf(task, better.solutions);
     current = solve(task, { ...better, variance }, cold && step % 3 === 0 ? "afresh" : "kept");
-    if (stalls >= (better.damping <= 1 ? 1 : 3)) break;
+    if (isSettled || stalls >= (better.damping <= 1 ? 1 : 3)) break;
     damping = better.damping / 10;
   }
   const { shapes, problems, solutions } = current;
@@ -94,10 +100,21 @@ function improve(task: Task, current: Solved, first: number): (Solved & { dampin
   const hessian = Matrix.mul(task.prior, priorWeight(task, variance));
   const gradient = Matrix.mul(current.pull, -1);
   for (const [point, problem] of problems.entries()) {
-    const columns = shapeColumns(problem, solutions[point], loads, task.splines, task.data.frequencies[point]);
+    const columns = shapeColumns(
+      problem,
+      solutions[point],
+      loads,
+      task.forms,
+      task.offsets,
+      task.data.frequencies[point],
+    );
     addReduced(hessian, gradient, problem, solutions[point], columns);
   }
-  for (let attempt = 0, damping = first; attempt < 6; attempt++, damping = Math.max(10 * damping, 1)) {
+  for (
+    let attempt = 0, damping = first;
+    attempt < (isLarge(problems[0].terms.length) ? 2 : 6);
+    attempt++, damping = Math.max(10 * damping, 1)
+  ) {
     const factors = new CholeskyDecomposition(
       Matrix.eye(hessian.rows)
         .mul(damping * variance * 1e3)
@@ -105,7 +122,9 @@ function improve(task: Task, current: Solved, first: number): (Solved & { dampin
     );
     if (!factors.isPositiveDefinite()) continue;
     const change = factors.solve(gradient);
-    const shapes = current.shapes.map((value, at) => value + change.get(at, 0));
+    const shapes = current.shapes.map((shape, v) =>
+      shape.map((value, at) => value + change.get(task.offsets[v] + at, 0)),
+    );
     const trial = solve(task, { shapes, solutions, variance }, "moved");
     if (trial.cost < current.cost) return { ...trial, damping };
   }
@@ -114,25 +133,25 @@ function improve(task: Task, current: Solved, first: number): (Solved & { dampin
 
 /** Coefficients for some shapes: the last ones kept, moved to suit, or challenged afresh in case of a local minimum. */
 function solve(task: Task, start: Start, how: "kept" | "moved" | "afresh"): Solved {
-  const { data, weights, prior, splines } = task;
+  const { data, weights, prior, forms } = task;
   const { shapes, variance } = start;
-  const loads = varactorsOf(data.board).map((varactor, v) => {
-    const shape = shapes.slice(v * SHAPE_SIZE, (v + 1) * SHAPE_SIZE);
-    return data.across.map((across, state) => curveAt(varactor, shape, across[v], splines[v][state]));
-  });
+  const loads = forms.map((states, v) => states.map((branches) => branches.map((form) => shaped(form, shapes[v]))));
   const problems = data.values.map((values, point) => {
     const terms = termColumns(loads, weights.length, data.frequencies[point]);
     return { terms, values, weights, ridge: ridgeFor(variance) };
   });
   const solutions = problems.map((problem, point) => {
     const last = start.solutions.at(point);
+    if (isLarge(problem.terms.length)) {
+      return last && how !== "moved" ? assess(problem, last.coefficients) : solveLinearised(problem, last?.inverse);
+    }
     if (!last) return refine(problem, solveLinearised(problem), 4);
     const own = refine(problem, assess(problem, last.coefficients), { kept: 0, afresh: 1, moved: 3 }[how]);
     const fresh = how === "afresh" ? refine(problem, solveLinearised(problem), 1) : own;
     return fresh.cost < own.cost ? fresh : own;
   });
-  const pull = prior.mmul(Matrix.columnVector(shapes)).mul(priorWeight(task, variance));
-  const cost = solutions.reduce((sum, solution) => sum + solution.cost, pull.dot(Matrix.columnVector(shapes)));
+  const pull = prior.mmul(Matrix.columnVector(shapes.flat())).mul(priorWeight(task, variance));
+  const cost = solutions.reduce((sum, solution) => sum + solution.cost, pull.dot(Matrix.columnVector(shapes.flat())));
   return { shapes, variance, loads, problems, solutions, pull, cost };
 }
 
@@ -143,16 +162,17 @@ function priorWeight({ mostVariance }: Task, variance: number): number {
 
 /**
  * The nominal curves. Twins on one voltage start apart, as from equal curves no step could separate them, and in several
- * ways, as the wrong way round is a local minimum.
+ * ways, as the wrong way round is a local minimum. Guessed twins start alike, which leaves fewer unknowns.
  */
-function startingShapes({ board }: FitData): number[][] {
-  const groups = leaders(board);
-  const twins = groups.some((leader, v) => leader < v);
-  const phases = twins && groups.length <= 4 ? [0, 0.5, 1, 1.5] : [0];
+function startingShapes({ elements }: EmbeddingData): number[][][] {
+  const isTwin = elements.map(
+    (own, v) => !own.isGuessed && elements.findIndex(({ leader }) => leader === own.leader) < v,
+  );
+  const phases = isTwin.includes(true) && elements.length <= 4 ? [0, 0.5, 1, 1.5] : [0];
   return phases.map((phase) =>
-    groups.flatMap((leader, v) =>
-      Array.from({ length: SHAPE_SIZE }, (_, at) =>
-        at < CAPACITANCE_KNOTS && leader < v ? 0.05 * Math.sin(0.6 * at + 2 * v + Math.PI * phase) : 0,
+    elements.map(({ prior, capacitances }, v) =>
+      Array.from({ length: prior.rows }, (_, at) =>
+        at < capacitances && isTwin[v] ? 0.05 * Math.sin(0.6 * at + 2 * v + Math.PI * phase) : 0,
       ),
     ),
   );
@@ -161,7 +181,7 @@ function startingShapes({ board }: FitData): number[][] {
 /** The squared residual, over the complex values that remain beyond those that the coefficients take up. */
 function varianceOf({ data, weights }: Task, solutions: readonly PointSolution[]): number {
   const states = weights.filter((weight) => weight > 0.5).length;
-  const unknowns = distinctTerms(data.board) * (data.parameters.length + 1) - 1;
+  const unknowns = distinctTerms(data.elements.map(({ leader }) => leader)) * (data.parameters.length + 1) - 1;
   const freedom = solutions.length * Math.max(1, states * data.parameters.length - unknowns);
   return Math.max(LEAST_VARIANCE, solutions.reduce((sum, { squares }) => sum + squares, 0) / freedom);
 }

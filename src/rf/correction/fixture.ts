@@ -1,14 +1,33 @@
-import type { PortFixture } from "../../bench/bench.js";
-import { InputError, messageOf } from "../../errors.js";
+import { InputError, messageOf } from "../../base/errors.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf } from "../matrix.js";
 import { interpolate, isComplete, matrixAt, type Network } from "../network.js";
 import type { Calibration } from "./calibration.js";
-import { type PathTerms, storedTerms, termsAt } from "./terms.js";
+import { calibrationAt, type PathTerms, perfectCalibration, storedTerms, termsAt } from "./terms.js";
+
+/** What stands between one of the analyser's calibrated ports and the board. */
+export interface PortFixture {
+  /** Port extension: the one-way delay to remove. */
+  readonly delaySeconds?: number;
+  /** A two-port to remove, its port 1 facing the analyser. */
+  readonly network?: Network;
+}
 
 export function hasFixture(fixtures: readonly PortFixture[]): boolean {
   return fixtures.some(({ delaySeconds, network }) => delaySeconds || network);
+}
+
+/** Everything between the analyser's readings and the board, at a sweep's frequencies. */
+export function errorTerms(
+  calibration: Calibration | undefined,
+  fixtures: readonly PortFixture[],
+  frequencies: Float64Array,
+): Calibration {
+  return throughFixtures(
+    calibration ? calibrationAt(calibration, frequencies) : perfectCalibration(frequencies),
+    fixtures,
+  );
 }
 
 /**

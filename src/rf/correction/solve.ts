@@ -1,4 +1,4 @@
-import { InputError } from "../../errors.js";
+import { InputError } from "../../base/errors.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf, solve } from "../matrix.js";
@@ -23,7 +23,11 @@ export interface Standards {
   readonly isolation?: RawNetwork;
 }
 
-/** Finds an analyser's error terms. Refuses measurements that cannot have come from those standards. */
+/**
+ * Finds an analyser's error terms from `standards`: the raw sweep and the true S-parameters of three per port, and of
+ * a thru for two ports. Returns a one-port, one-path or SOLT calibration, according to what was given. Throws an
+ * `InputError` if a standard is missing, the frequencies differ, or the sweeps cannot have come from those standards.
+ */
 export function solveCalibration(standards: Standards): Calibration {
   const { port1, port2, thru, isolation } = standards;
   if (port1.length !== 3 || (port2 && (port2.length !== 3 || !thru))) {

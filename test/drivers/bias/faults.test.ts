@@ -2,9 +2,10 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { modbusClient } from "../../../drivers/transport/modbus.js";
 import { openLink } from "../../../drivers/transport/open.js";
+import { SimChannel } from "../../../sim/supply/channel.js";
 import { boardText, legalStates } from "../../bench/boards.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { simBench } from "../../support/sim.js";
@@ -198,6 +199,25 @@ describe("with an instrument out of reach", () => {
     expect(message).toMatch(/set to 0 V.*psu: /);
   });
 });
+
+test.each([10, 4])(
+  "a supply's channel that keeps its setpoint of %d V is switched off, with the others",
+  async (volts) => {
+    const { set } = SimChannel.prototype;
+    const spy = vi.spyOn(SimChannel.prototype, "set");
+    onTestFinished(() => spy.mockRestore());
+    const { sim, bias } = await startedBias({ bias: "supplies", supply: "dp832" });
+    await bias.moveTo(state(10, 4, 8));
+    const stuck = spy.mock.contexts.find((channel) => channel.live && Math.abs(channel.state.volts - volts) < 0.1);
+    spy.mockImplementation(function (change) {
+      set.call(this, this === stuck ? { ...change, volts } : change);
+    });
+    const { safe, message } = await (await connectBias(sim)).makeSafe();
+    expect(largestVoltage(sim)).toBe(0);
+    expect([safe, message]).toEqual([false, expect.stringContaining(`is set to ${volts} V after it was told 0 V`)]);
+    expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
+  },
+);
 
 test("the watchdog is fed while the link lives, and zeroes the board once it is cut", async () => {
   const { sim, bias } = await startedBias({ watchdogSeconds: 1.5, edit: impatient });

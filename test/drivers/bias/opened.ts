@@ -38,3 +38,11 @@ export function impatient({ supplies = {}, modbus = {} }) {
 export function largestVoltage(sim) {
   return Math.max(0, ...Object.values(sim.bias()).map(Math.abs));
 }
+
+export const deviceOf = (sim, name) => sim.instruments.find((instrument) => instrument.name === name).device;
+
+/** An edit that gives every entry under `bias` these keys. */
+export const eachSource =
+  (keys) =>
+  ({ bias }) =>
+    Object.values(bias).map((source) => Object.assign(source, keys));

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { InputError } from "../../../src/errors.js";
+import { InputError } from "../../../src/base/errors.js";
 import { bringUp } from "../../support/supply.js";
 
 /** The varactors' safety margin; every supported supply is specified to better than this at these voltages. */
@@ -15,7 +15,7 @@ async function settlesAt(supply, channel, volts) {
 
 /**
  * What every supply promises without an output being touched. `open()` gives a `supply` that lasts for the test, and
- * from a simulator also the true `volts` and their `history`.
+ * from a simulator also the true `volts`, their `history`, and whether it is `flawed`.
  */
 export function readingContract(open) {
   it("describes itself, and reads every channel without changing any", async () => {
@@ -39,16 +39,16 @@ export function readingContract(open) {
 /** What every supply promises of its outputs. They go up to 3 V, so nothing may be connected to them. */
 export function drivingContract(open) {
   async function onEachChannel(test) {
-    const { supply, volts } = await open();
+    const { supply, volts, flawed } = await open();
     for (const channel of numbers(supply)) {
       const { minVolts, maxVolts, stepVolts } = supply.channels[channel - 1];
       const signs = [minVolts, maxVolts].filter(Boolean).map(Math.sign);
-      await test({ supply, channel, signs, stepVolts, truth: volts }).finally(() => supply.makeSafe(channel));
+      await test({ supply, channel, signs, stepVolts, truth: volts, flawed }).finally(() => supply.makeSafe(channel));
     }
   }
 
   it("sets, measures and makes safe each channel, in each sign, whatever it was left at", () =>
-    onEachChannel(async ({ supply, channel, signs, stepVolts, truth }) => {
+    onEachChannel(async ({ supply, channel, signs, stepVolts, truth, flawed }) => {
       for (const volts of signs.flatMap((sign) => [sign * 3, sign * 1.23])) {
         await bringUp(supply, channel, volts);
         const setting = await supply.setting(channel);
@@ -56,7 +56,8 @@ export function drivingContract(open) {
         expect(Math.abs(setting.volts - volts)).toBeLessThan(stepVolts);
         await settlesAt(supply, channel, volts);
         expect((await supply.measure(channel)).state).toBe("regulating");
-        if (truth) expect(truth).toEqual({ 1: 0, 2: 0, 3: 0, 4: 0, [channel]: expect.closeTo(volts, 2) });
+        if (truth)
+          expect(truth).toEqual({ 1: 0, 2: 0, 3: 0, 4: 0, [channel]: expect.closeTo(volts, flawed ? 1.5 : 2) });
       }
       await supply.makeSafe(channel);
       expect(await supply.setting(channel)).toEqual({ volts: 0, on: supply.safeState === "on-at-zero" });

@@ -3,11 +3,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { loadBoard } from "../../../boards/load.js";
-import { tryLock } from "../../../cli/ownership/lock.js";
 import { readBenchFile } from "../../../drivers/bench-file.js";
 import { connectSupply } from "../../../drivers/connect.js";
 import { addressOf } from "../../../drivers/transport/resource.js";
 import { startSimBench } from "../../../sim/bench.js";
+import { tryLock } from "../../../station/ownership/lock.js";
 import { drivingContract, readingContract } from "./contract.js";
 
 const hardware = process.env.TUNEBENCH_HARDWARE;

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { openSupply, SUPPLY_DRIVERS } from "../../../drivers/supply/open.js";
+import { flawsOf } from "../../../sim/flaws.js";
 import { SIM_SUPPLIES } from "../../../sim/supply/index.js";
 import { served } from "../../support/served.js";
 import { bringUp, openSimSupply, simSupply } from "../../support/supply.js";
@@ -58,6 +59,12 @@ describe.each(READINGS)("$name, other reading: $alternate", ({ name, alternate }
     await bringUp(supply, 1, 2);
     expect(volts).toEqual({ 1: 2, 2: 0, 3: 0, 4: 0 });
   });
+});
+
+describe.each(NAMES)("%s with the errors of its data sheet", (name) => {
+  const open = async () => ({ ...(await openSimSupply(name, { flaws: flawsOf({}, false) })), flawed: true });
+  readingContract(open);
+  drivingContract(open);
 });
 
 describe.each(["vxi11", "hislip"])("over %s", (transport) => {

@@ -71,3 +71,32 @@ describe.for(["tcp", "rtu"])("%s", (framing) => {
     expect(await unit.readHolding(3, 1)).toEqual([13]);
   });
 });
+
+test("an RS-485 adapter that echoes what is sent is recognised by the first read", async () => {
+  const { device } = await bus("rtu");
+  const echoing = {
+    connect(send) {
+      const session = device.connect(send);
+      return { receive: (bytes) => [send(bytes), session.receive(bytes)], close: () => session.close() };
+    },
+  };
+  const server = await serve(echoing, { splitSeed: 3 });
+  const link = await openLink(server.resource, { name: "dac" });
+  onTestFinished(() => link.close().then(() => server.close()));
+  const unit = modbusClient(link, { unit: 1, framing: "rtu" });
+  expect(await unit.readCoils(0, 3)).toEqual([true, false, true]);
+  await unit.writeRegisters(0, [7]);
+  await unit.writeRegisters(1, [8, 9]);
+  expect(await unit.readHolding(0, 4)).toEqual([7, 8, 9, 13]);
+  // The echo of a write looks like its answer, and must not hide the refusal that follows it.
+  await expect(unit.writeRegisters(9, [1])).rejects.toThrow(/exception 2/);
+});
+
+test("the silence before a frame is 3.5 characters at the line's own speed", async () => {
+  const { unit, link } = await bus("rtu");
+  Object.assign(link, { baud: 1200 });
+  const start = performance.now();
+  await unit.readHolding(0, 1);
+  // Load can only lengthen a pause.
+  expect(performance.now() - start).toBeGreaterThan((3.5 * 11) / 1.2);
+});

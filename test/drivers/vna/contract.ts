@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { InputError } from "../../../src/errors.js";
+import { InputError } from "../../../src/base/errors.js";
+import { linear } from "../../../src/base/spacing.js";
 import { measuredParameters, traceOf } from "../../../src/rf/network.js";
-import { linear } from "../../../src/spacing.js";
 import { PLAIN_SWEEP } from "../../support/analyser.js";
 
 const BANDS = [
@@ -37,7 +37,9 @@ export function analyserContract(open, verify) {
     const vna = await open();
     const correction = await vna.correction();
     const { setup, raw } = await measure(vna, {});
-    expect(setup).toMatchObject({ correction, averages: 1 });
+    expect(setup.averages).toBe(1);
+    // An instrument in spectrum mode cannot say beforehand.
+    expect([setup.correction, "unknown"]).toContain(correction);
     expect(setup.parameters).toEqual(vna.limits.onePath ? ["S11", "S21"] : ["S11", "S12", "S21", "S22"]);
     expect(traceOf(raw, "S22").every(Number.isNaN)).toBe(vna.limits.onePath);
     expect((await vna.sweep()).raw.s).not.toEqual(raw.s);
@@ -46,6 +48,7 @@ export function analyserContract(open, verify) {
   test("goes from bands to one port to an averaged sweep, reading back what it set", async () => {
     const vna = await open();
     await measure(vna, { segments: BANDS });
+    await measure(vna, { segments: [BANDS[1]] });
     const lone = await measure(vna, { segments: [BANDS[1]], ports: 1 });
     expect([lone.raw.z0, lone.setup.parameters]).toEqual([[50], ["S11"]]);
     const { setup } = await measure(vna, { segments: [BANDS[0]], averages: 3, ifbwHz: 1000, powerDbm: -15 });

@@ -6,7 +6,7 @@ import { openVna } from "../../../drivers/vna/open.js";
 import { scpiDevice } from "../../../sim/scpi/device.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { InputError } from "../../../src/errors.js";
+import { InputError } from "../../../src/base/errors.js";
 import { lopsided, PLAIN_SWEEP, say, simAnalyser } from "../../support/analyser.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -31,14 +31,18 @@ function tampered(name, change) {
 }
 
 describe("recognition", () => {
-  test.each(["pna", "ena", "cmt", "znb", "siglent", "librevna"])("opening a %s sends only queries", async (name) => {
-    const { sent, trace } = wiretap();
-    const vna = await (await simAnalyser(name)).open({ trace });
-    expect(await vna.correction()).toBe("on");
-    await vna.close();
-    const commands = sent.join("").split(/[\r\n;]+/);
-    expect(commands.filter((command) => command !== "" && !command.includes("?"))).toEqual([]);
-  });
+  test.each(["pna", "ena", "cmt", "znb", "siglent", "fieldfox", "shockline", "hp8753", "librevna"])(
+    "opening a %s sends only queries",
+    async (name) => {
+      const { sent, trace } = wiretap();
+      const vna = await (await simAnalyser(name)).open({ trace });
+      expect(await vna.found()).toMatchObject({ points: 51, ifbwHz: 300 });
+      expect(await vna.correction()).toBe("on");
+      await vna.close();
+      const commands = sent.join("").split(/[\r\n;]+/);
+      expect(commands.filter((command) => command !== "" && !command.includes("?"))).toEqual([]);
+    },
+  );
 
   test("a supply is no analyser, and is never switched on even if a driver is named", async () => {
     let switched = false;
@@ -90,26 +94,57 @@ describe("recognition", () => {
 });
 
 describe("the front panel", () => {
+  const SWEEP = ":SENS:FREQ:STAR?;STOP?;:SENS:SWE:POIN?;:SENS:BWID?;AVER:COUN?;:FORM:DATA?;BORD?";
+  const BENCH = `${SWEEP};:SENS:SWE:TYPE?;:SOUR:POW?;:SENS:AVER?;:OUTP?;:TRIG:SOUR?`;
+  const TABLE = "SENS:SEGM:DATA 5,0,0,0,0,0,2,1e9,2e9,5,3e9,4e9,7;:SENS:SWE:TYPE SEGM";
+  const SEGMENT = "SENS:SEGM1:ADD;FREQ:STAR 1e9;STOP 2e9;:SENS:SEGM1 ON;:SENS:SWE:TYPE SEGM";
+  const NUMBERED = ":INIT:CONT?;:CALC:PAR:COUN?;:CALC:PAR1:DEF?;:SENS:SEGM:DATA?";
   const PANELS = [
-    ["pna", "TRIG:SOUR EXT;:SENS:SWE:MODE HOLD", "TRIG:SOUR?;:SENS:SWE:MODE?;:CALC:PAR:CAT:EXT?"],
-    ["ena", "TRIG:SOUR EXT;:INIT:CONT OFF", "TRIG:SOUR?;AVER?;:INIT:CONT?;:CALC:PAR:COUN?;:CALC:PAR1:DEF?"],
-    ["cmt", "TRIG:SOUR MAN", "TRIG:SOUR?;AVER?;:INIT:CONT?;:CALC:PAR:COUN?"],
-    ["znb", "TRIG:SOUR EXT;:INIT:CONT OFF", "TRIG:SOUR?;:INIT:CONT?;:SWE:COUN?;:CALC:PAR:CAT?"],
-    ["siglent", "TRIG:SOUR EXT", "TRIG:SOUR?;:INIT:CONT?;:SENS:AVER?"],
-    ["librevna", "*CLS", "VNA:ACQ:SINGLE?;RUN?"],
+    ["pna", "TRIG:SOUR EXT;:SENS:SWE:MODE HOLD", `${BENCH};:SENS:SWE:MODE?;:SENS:SEGM:COUN?;:CALC:PAR:CAT:EXT?;SEL?`],
+    ["pna", `${SEGMENT};:SENS:AVER:MODE POIN`, `${BENCH};:SENS:AVER:MODE?;:SENS:SEGM:COUN?;:CALC:X?`],
+    ["ena", `${TABLE};:TRIG:SOUR EXT;POIN ON;:INIT:CONT OFF`, `${BENCH};AVER?;POIN?;${NUMBERED}`],
+    [
+      "cmt",
+      "TRIG:SOUR MAN;:CALC:PAR:COUN 6;:CALC:PAR6:DEF S22;SEL",
+      `${BENCH};${NUMBERED};:CALC:PAR6:DEF?;:SERV:CHAN:TRAC:ACT?`,
+    ],
+    [
+      "znb",
+      `${SEGMENT};:TRIG:SOUR EXT;:INIT:CONT OFF`,
+      `${BENCH};:INIT:CONT?;:SWE:COUN?;:CALC:PAR:CAT?;:CALC:DATA:STIM?`,
+    ],
+    ["siglent", "TRIG:SOUR EXT", `${BENCH};${NUMBERED}`],
+    ["fieldfox", "INST 'SA'", `INST?;:INIT:CONT?;:INST 'NA';${SWEEP};:SOUR:POW?;POW:ALC?;:CALC:PAR:COUN?;:INST 'SA'`],
+    [
+      "shockline",
+      "SENS:SWE:CW 1",
+      `${SWEEP};:SENS:SWE:CW?;TYPE?;:SENS:HOLD:FUNC?;:SOUR:POW:PORT1?;PORT2?;:CALC:PAR:COUN?`,
+    ],
+    ["hp8753", "S22;", "STAR?;STOP?;POIN?;LOGFREQ?;IFBW?;POWE?;AVERO?;CORI?;CORR?;S22?;CONT?"],
+    [
+      "librevna",
+      "*CLS",
+      "VNA:SWEEPTYPE?;FREQ:START?;STOP?;:VNA:STIM:LVL?;:VNA:TRAC:LIST?;:VNA:ACQ:POINTS?;IFBW?;AVG?;SINGLE?;RUN?",
+    ],
     ["nanovna", "sweep 1000000 2000000 51\r", "sweep\rbandwidth\r"],
   ];
 
   test.each(PANELS)("of a %s comes back as it was found", async (name, leave, state) => {
-    const { say, open } = await simAnalyser(name);
+    const { say, open, server } = await simAnalyser(name);
     await say(leave);
     const before = await say(state);
     const vna = await open();
     await vna.configure({ ...PLAIN_SWEEP, averages: 2 });
     await vna.sweep();
     expect(await say(state)).not.toBe(before);
-    await vna.configure({ ...PLAIN_SWEEP, ports: 1 });
-    await vna.close();
+    const bands = [1e9, 2e9].map((hz) => ({ startHz: hz, stopHz: 1.1 * hz, points: 11 }));
+    const { warnings } = await vna.configure({ ...PLAIN_SWEEP, segments: bands, ports: 1 });
+    expect(warnings.filter((warning) => warning.includes("given back"))).toHaveLength(name === "hp8753" ? 1 : 0);
+    // A failure in between must not make the run's own settings pass for the user's.
+    server.inject("drop");
+    await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
+    await vna.sweep();
+    expect(await vna.giveBack()).toEqual([]);
     expect(await say(state)).toBe(before);
   });
 
@@ -127,6 +162,21 @@ describe("the front panel", () => {
     expect(await say(state)).toBe(running);
   });
 
+  test.each(["ena", "cmt", "siglent"])("of a %s keeps a bus trigger that its user chose", async (name) => {
+    const { say, open } = await simAnalyser(name);
+    await say("TRIG:SOUR BUS");
+    const vna = await open();
+    expect((await vna.configure(PLAIN_SWEEP)).leftOver).toBeUndefined();
+    await vna.close();
+    expect(await say("TRIG:SOUR?")).toBe("BUS\n");
+  });
+
+  test.each(["fieldfox", "shockline", "hp8753"])("of a %s shows that a run was killed", async (name) => {
+    const { open } = await simAnalyser(name);
+    expect((await (await open()).configure(PLAIN_SWEEP)).leftOver).toBeUndefined();
+    expect((await (await open()).configure(PLAIN_SWEEP)).leftOver).toBe(true);
+  });
+
   test("of a NanoVNA V2 goes back to its screen", async () => {
     const { device, open } = await simAnalyser("nanovna-v2");
     const vna = await open();
@@ -140,6 +190,7 @@ describe("the front panel", () => {
     const vna = await open();
     await vna.configure(PLAIN_SWEEP);
     await server.close();
+    expect(await vna.giveBack()).toEqual([expect.stringMatching(/could not be given back/)]);
     await expect(vna.close()).resolves.toBeUndefined();
   });
 });
@@ -212,7 +263,7 @@ describe("a measurement", () => {
     ["znb", "FORM:BORD NORM"],
     ["ena", "CALC:PAR4:DEF S11"],
     ["cmt", "SENS:BWID 100"],
-    ["librevna", "VNA:TRAC:PARAM S21 S11"],
+    ["librevna", "VNA:TRAC:PARAM TB_S21 S11"],
     ["nanovna", "bandwidth 0\r"],
   ])("on a %s fails after someone sends %s", async (name, meddling) => {
     const { say, open } = await simAnalyser(name);
@@ -230,7 +281,7 @@ describe("a measurement", () => {
     await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
     await expect(vna.sweep()).rejects.toMatchObject({
       transient: false,
-      message: expect.stringMatching(/correction is now off/),
+      message: expect.stringMatching(/correction was on and is now off/),
     });
   });
 

@@ -43,7 +43,13 @@ describe.each(CASES)("$name, alternate $alternate", ({ name, alternate }) => {
     device.reset();
     await expect(vna.sweep()).rejects.toMatchObject({ ...TRANSIENT, message: expect.stringMatching(/was reset/) });
     await vna.reconnect();
-    expect(await vna.configure(PLAIN_SWEEP)).toEqual(setup);
+    // A NanoVNA comes back with the span of its first slot.
+    const corrections = { ...setup.corrections, calibratedHz: undefined };
+    const again = await vna.configure(PLAIN_SWEEP);
+    expect({ ...again, corrections: { ...again.corrections, calibratedHz: undefined } }).toEqual({
+      ...setup,
+      corrections,
+    });
     expect(errorDb((await vna.sweep()).raw)).toBeLessThan(-58);
   });
 

@@ -1,18 +1,19 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { resultSentences, warningsOf } from "../../../src/analysis/history/wording.js";
+import type { TraceView } from "../../../src/analysis/views/trace.js";
 import type { RunDetail, RunLog } from "../../server/api/runs.js";
-import type { TraceView } from "../../server/api/trace.js";
 import { curvesOf } from "../run/curves.js";
 import { Events } from "../run/record-tab.js";
-import { MagnitudePlot, SmithPlot } from "../run/trace-plots.js";
+import { FormatPlot, SmithPlot } from "../run/trace-plots.js";
 import { useRun } from "../run/use-run.js";
-import { isLive, useRunView } from "../run/view.js";
+import { isLive, subjectOf, useRunView } from "../run/view.js";
 import { useApi } from "../state/api.js";
 import { withQuery } from "../state/location.js";
 import { StatusBadge } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { biasText, counted } from "../ui/format.js";
-import { Problem } from "../ui/notice.js";
+import { Problem, Warnings } from "../ui/notice.js";
 import { ResumeButton } from "./run-controls.js";
 
 const LAST_EVENTS = 4;
@@ -29,8 +30,8 @@ function Newest({ run }: { run: RunDetail }): VNode {
   const trace = useApi<TraceView>(run.states > 0 ? path : null).data;
   const events = useApi<RunLog>(`/runs/${run.run}/log`, { everyMs: isLive(run) ? 1500 : undefined }).data?.events ?? [];
   const curves = useMemo(() => trace && curvesOf(trace).shown, [trace]);
-  const bias = trace ? biasText(trace.state.bias) : "";
-  const shared = { subject: `Run ${run.run}, ${bias}`, bands: run.bands, height: 230 };
+  const bias = trace ? biasText(trace.state.bias, run.board) : "";
+  const shared = { subject: subjectOf(run, trace?.state.bias ?? {}), bands: run.bands, height: 230 };
   return (
     <>
       <section class="card" aria-label="Latest run">
@@ -45,18 +46,20 @@ function Newest({ run }: { run: RunDetail }): VNode {
             <span>{counted(run.states, "state")}</span>
             <span>{bias && `newest at ${bias}`}</span>
           </div>
-          {run.tables.slice(0, 1).map(({ id, version }) => (
+          {run.tables.slice(0, 1).map(({ id }) => (
             <a key={id} class="button primary" href={`/tables/${id}`}>
-              Open table version {version}
+              Open table {id}
             </a>
           ))}
           <ResumeButton run={run} />
         </div>
         <Problem text={run.error} />
+        {run.result && <p class="prose">{resultSentences(run).join("\n")}</p>}
+        <Warnings texts={warningsOf(run.provenance)} />
       </section>
       {curves && (
         <div class="plots">
-          <MagnitudePlot {...shared} curves={curves} />
+          <FormatPlot {...shared} format="db" curves={curves} />
           <SmithPlot {...shared} curves={curves} />
         </div>
       )}

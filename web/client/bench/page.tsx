@@ -1,16 +1,25 @@
 import type { VNode } from "preact";
 import { useContext, useRef } from "preact/hooks";
+import { useQuery } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { unitName } from "../ui/format.js";
 import { Empty, Problem, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
+import { Tabs } from "../ui/tabs.js";
+import { HoldTab } from "./hold-tab.js";
 import { Instruments } from "./instruments.js";
 import { LiveRun } from "./live-run.js";
 import { ProgressCard } from "./progress-card.js";
 import { Queue } from "./queue.js";
 import { StartForm } from "./start-form.js";
 
+const TABS = [
+  ["", "Run a procedure"],
+  ["hold", "Hold a state"],
+];
+
 export function BenchPage(): VNode {
+  const tab = useQuery().get("tab") === "hold" ? "hold" : "";
   const { procedures, bench, benchError, live } = useContext(Server);
   // The last run stays on show once it has ended.
   const shown = useRef<number | undefined>(undefined);
@@ -36,23 +45,29 @@ export function BenchPage(): VNode {
       </>
     );
   }
+  const asking = !benchError && <Waiting error={undefined} text="Asking the instruments…" />;
   return (
     <>
       <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial: bench.serial })} />
       <Problem text={benchError} />
-      <div class="bench">
-        <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />
-        <div class="stack">
-          {bench ? (
-            <ProgressCard bench={bench} />
-          ) : (
-            !benchError && <Waiting error={undefined} text="Asking the instruments…" />
-          )}
-          {bench && <Queue jobs={bench.jobs} />}
-          {run}
-          {bench && <Instruments instruments={bench.instruments} run={owned ?? undefined} />}
+      <Tabs label="Uses of the bench" tabs={TABS} current={tab} />
+      {tab === "hold" &&
+        (bench ? (
+          <HoldTab bench={bench} fields={procedures[0]?.fields.filter(({ shared }) => shared) ?? []} />
+        ) : (
+          asking
+        ))}
+      {tab === "" && (
+        <div class="bench">
+          <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />
+          <div class="stack">
+            {bench ? <ProgressCard bench={bench} /> : asking}
+            {bench && <Queue jobs={bench.jobs} />}
+            {run}
+            {bench && <Instruments instruments={bench.instruments} run={owned ?? undefined} />}
+          </div>
         </div>
-      </div>
+      )}
     </>
   );
 }

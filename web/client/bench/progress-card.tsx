@@ -1,5 +1,7 @@
 import type { VNode } from "preact";
-import { reverseVolts, varactorsOf } from "../../../src/model/board.js";
+import { differenceAt } from "../../../src/board/bounds.js";
+import { isCode } from "../../../src/board/controls.js";
+import { tunablesOf } from "../../../src/board/tunables.js";
 import type { BenchStatus, Progress } from "../../../src/run/control.js";
 import { Badge } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
@@ -8,15 +10,18 @@ import { Meters } from "../ui/meters.js";
 import { RunControls } from "./run-controls.js";
 
 export function ProgressCard({ bench: { board, voltages, owner } }: { bench: BenchStatus }): VNode {
-  const reading = (name: string, value: number | undefined): [string, string] => [name, `${fixed(value)} V`];
-  const between = varactorsOf(board).filter(({ anode }) => anode !== null);
+  const reading = (name: string, value: number | undefined): [string, string] => [
+    name,
+    isCode(board, name) ? `code ${fixed(value, 0)}` : `${fixed(value)} V`,
+  ];
+  const between = tunablesOf(board).filter(({ minus }) => minus !== null);
   const progress = owner?.progress;
   return (
     <Card title="Now" tools={progress && <RunControls progress={progress} />}>
       <Meters
         readings={[
           ...board.controls.map((name) => reading(name, voltages?.[name])),
-          ...between.map((part) => reading(`Across ${part.name}`, voltages ? reverseVolts(part, voltages) : undefined)),
+          ...between.map((part) => reading(`Across ${part.name}`, voltages ? differenceAt(part, voltages) : undefined)),
         ]}
       />
       {!voltages && !owner && <p class="warn">The voltages cannot be read, so they may be live.</p>}
@@ -39,7 +44,7 @@ function Running({ procedure, phase, states, planned, secondsLeft, prompt }: Pro
         {secondsLeft !== null && <span class="muted">about {duration(secondsLeft)} left</span>}
       </p>
       {planned === null ? (
-        <progress aria-label="Progress" />
+        procedure !== "hold" && <progress aria-label="Progress" />
       ) : (
         <progress aria-label="Progress" value={states} max={planned} />
       )}

@@ -37,7 +37,7 @@ export function ResumeButton({ run: { run, status, procedure } }: { run: RunDeta
   const waiting = bench?.jobs.some((job) => job.run === run && job.state !== "ended");
   const resume = async (): Promise<void> => {
     await send("POST", "/bench/jobs", { resume: run });
-    // The queue there says what became of it.
+    // The Bench page's queue shows whether the run could be resumed.
     if (location.pathname !== "/bench") navigate("/bench");
   };
   return (

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Estimate, ParameterField, ProcedureInfo, RunRequest } from "../../../src/run/control.js";
+import type { Estimate, ProcedureInfo, RunRequest } from "../../../src/run/control.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { navigate, setQuery, useQuery, withQuery } from "../state/location.js";
@@ -9,6 +9,7 @@ import { counted, duration, splitTags } from "../ui/format.js";
 import { Problem } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
+import { Fields, typedIn } from "./fields.js";
 
 interface StartFormProps {
   readonly procedures: readonly ProcedureInfo[];
@@ -41,10 +42,9 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
     value: query.get(key) ?? "",
     onInput: (value: string) => setQuery({ [key]: value }),
   });
-  const fields = (shared: boolean): VNode[] =>
-    procedure.fields
-      .filter((field) => field.shared === shared)
-      .map((field) => <Field key={field.name} field={field} {...text(`set.${field.name}`)} />);
+  const fields = (shared: boolean): VNode => (
+    <Fields fields={procedure.fields.filter((field) => field.shared === shared)} />
+  );
   const [analyserOpen] = useState(procedure.fields.some(({ name, shared }) => shared && name in request.parameters));
   return (
     <Card title="Start a procedure">
@@ -58,10 +58,10 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
           />
           <small>{procedure.description}</small>
         </div>
-        <div class="form-grid">{fields(false)}</div>
+        {fields(false)}
         <details open={analyserOpen}>
           <summary>Analyser settings</summary>
-          <div class="form-grid">{fields(true)}</div>
+          {fields(true)}
         </details>
         <div class="form-grid">
           <TextField label="Board serial" placeholder={serial} {...text("serial")} />
@@ -93,44 +93,11 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
 }
 
 function requestOf({ name, fields }: ProcedureInfo, query: URLSearchParams): RunRequest {
-  const typed = fields.map((field) => [field.name, query.get(`set.${field.name}`)?.trim()]);
   return {
     procedure: name,
-    parameters: Object.fromEntries(typed.filter(([, value]) => value)),
+    parameters: typedIn(fields, query),
     serial: query.get("serial")?.trim() || undefined,
     tags: splitTags(query.get("tags") ?? ""),
     notes: query.get("notes") ?? undefined,
   };
-}
-
-function Field({
-  field,
-  value,
-  onInput,
-}: {
-  field: ParameterField;
-  value: string;
-  onInput(value: string): void;
-}): VNode {
-  const label = field.unit ? `${field.name} (${field.unit})` : field.name;
-  if (field.kind === "number" || field.kind === "text") {
-    return (
-      <TextField
-        label={label}
-        placeholder={field.default}
-        hint={field.description}
-        required={field.required}
-        value={value}
-        onInput={onInput}
-      />
-    );
-  }
-  const unset = field.default ? `${field.default} (default)` : field.required ? "Choose…" : "Default";
-  const choices = field.kind === "boolean" ? ["true", "false"] : field.choices;
-  return (
-    <div class="field">
-      <Select label={label} value={value} options={[["", unset], ...choices]} onChange={onInput} />
-      <small>{field.description}</small>
-    </div>
-  );
 }

@@ -1,78 +1,52 @@
 import type { VNode } from "preact";
-import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import uPlot from "uplot";
-import { nearestIndex } from "../../shared/nearest.js";
+import { useState } from "preact/hooks";
+import { drawLines, type LinePlotSpec } from "../../../src/analysis/plot/lines.js";
+import type { Span } from "../../../src/analysis/plot/scale.js";
+import { nearestIndex } from "../../../src/base/nearest.js";
 import { brief, hertz, localTime } from "../ui/format.js";
 import { Figure, type FigureProps } from "./figure.js";
-import { usePalette } from "./palette.js";
-import { type PlotSpec, plotData, plotOptions, type Span } from "./plot-options.js";
-import { useWidth } from "./use-width.js";
+import type { Pointer } from "./surface.js";
+
+export interface LinePlotProps extends LinePlotSpec, FigureProps {
+  /** Without it the plot keeps a zoom of its own. */
+  onZoom?(span: Span | undefined): void;
+  onPick?(x: number): void;
+}
 
 /** A click picks an x, a drag zooms, and a double click shows everything again. */
-export function LinePlot(props: PlotSpec & FigureProps & { height?: number }): VNode {
-  const { title, lines, x, y, yScale, height = 250 } = props;
+export function LinePlot(props: LinePlotProps): VNode {
   const [ownZoom, setOwnZoom] = useState<Span>();
-  const [hovered, setHovered] = useState<number>();
-  const spec = { zoom: ownZoom, onZoom: setOwnZoom, ...props };
-  const latest = useRef(spec);
-  latest.current = spec;
-  const frame = useRef<HTMLDivElement>(null);
-  const plot = useRef<uPlot | null>(null);
-  const width = useWidth(frame);
-  const palette = usePalette();
-  const data = useMemo(() => plotData(lines), [lines]);
-  const shape = JSON.stringify([x, y, yScale, lines.map(({ label, colour, dashed }) => [label, colour, dashed])]);
-
-  useLayoutEffect(() => {
-    if (width === 0) return;
-    const options = {
-      ...plotOptions(() => latest.current, palette),
-      width,
-      height,
-      plugins: [pointer(latest, setHovered)],
-    };
-    const made = new uPlot(options, plotData(latest.current.lines), frame.current as HTMLElement);
-    plot.current = made;
-    return () => made.destroy();
-  }, [shape, palette, width, height]);
-  useLayoutEffect(() => plot.current?.setData(data), [data, props.marker, props.bands, spec.zoom?.join()]);
-
-  const reset = spec.zoom && (
-    <button type="button" class="quiet" onClick={() => spec.onZoom(undefined)}>
+  const { lines, zoom = ownZoom, onZoom = setOwnZoom, onPick } = props;
+  const read = ({ drawing, x }: Pointer): { position: string; values: string[] } => {
+    const pointed = drawing.x.valueAt(x);
+    const at = lines[0]?.x[nearestIndex(lines[0].x, pointed)] ?? pointed;
+    const values = lines.map(({ label, x, y, lower }) => {
+      const point = label ? nearestIndex(x, at) : 0;
+      return lower ? `${brief(lower[point])} to ${brief(y[point])}` : brief(y[point]);
+    });
+    return { position: positionText(props, at), values };
+  };
+  const reset = zoom && (
+    <button type="button" class="quiet" onClick={() => onZoom(undefined)}>
       Reset zoom
     </button>
   );
-  const readings =
-    hovered === undefined ? [] : lines.map((line) => brief(line.y[nearestIndex(line.x, hovered)] ?? Number.NaN));
-  const position = hovered === undefined ? undefined : positionText(props, hovered);
   return (
-    <Figure {...props} tools={[reset, props.tools]} legend={lines} readings={readings} position={position}>
-      <div ref={frame} class="plot" role="img" aria-label={`${title}: ${y}`} style={{ height: `${height}px` }} />
-    </Figure>
+    <Figure
+      {...props}
+      tools={[reset, props.tools]}
+      legend={lines}
+      draw={(size, palette, range) => drawLines({ ...props, zoom, range }, size, palette)}
+      read={read}
+      onZoom={onZoom}
+      onPoint={({ drawing, x }) => onPick?.(drawing.x.valueAt(x))}
+    />
   );
 }
 
-function pointer(spec: { current: PlotSpec }, onHover: (x: number | undefined) => void): uPlot.Plugin {
-  return {
-    hooks: {
-      setCursor: ({ cursor, data }) => onHover(typeof cursor.idx === "number" ? data[0][cursor.idx] : undefined),
-      setSelect(plot) {
-        const { left, width } = plot.select;
-        if (width > 0) spec.current.onZoom?.([plot.posToVal(left, "x"), plot.posToVal(left + width, "x")]);
-        plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-      },
-      ready(plot) {
-        const offset = (event: MouseEvent): number => event.clientX - plot.over.getBoundingClientRect().left;
-        plot.over.addEventListener("click", (event) => spec.current.onPick?.(plot.posToVal(offset(event), "x")));
-        plot.over.addEventListener("dblclick", () => spec.current.onZoom?.(undefined));
-      },
-    },
-  };
-}
-
-function positionText({ x: axis, bands = [] }: PlotSpec, value: number): string {
+function positionText({ x: axis, bands = [] }: LinePlotSpec, value: number): string {
   if (axis === "time") return localTime(new Date(value * 1000).toISOString());
-  if (axis !== "frequency") return brief(value);
+  if (axis !== "frequency") return `${axis.label}: ${brief(value)}`;
   const inside = bands.filter(({ ranges }) =>
     ranges.some(({ startHz, stopHz }) => value >= startHz && value <= stopHz),
   );

@@ -1,16 +1,16 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Drift } from "../../server/api/drift.js";
-import type { Outcome } from "../../server/api/outcome.js";
+import type { Line } from "../../../src/analysis/plot/lines.js";
+import type { Drift } from "../../../src/analysis/views/drift.js";
+import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import type { RunDetail } from "../../server/api/runs.js";
-import { MOST_COMPARED } from "../../shared/limits.js";
-import type { Line } from "../charts/line.js";
+import { MOST_COMPARED } from "../../shared/request-sizes.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useApi } from "../state/api.js";
 import { setQuery } from "../state/location.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
-import { counted, fixed, localTime, unitName } from "../ui/format.js";
+import { counted, errorText, localTime, unitName } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 
 type Row = Drift["runs"][number];
@@ -49,8 +49,8 @@ export function DriftCard({ reference, runs }: { reference: RunDetail; runs: rea
         { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
         { title: "Procedure", cell: ({ procedure }) => procedure },
         { title: "Compared on", cell: basis },
-        { title: "RMS (dB)", numeric: true, cell: (row) => row.problem === null && fixed(row.rmsDb, 1) },
-        { title: "Worst (dB)", numeric: true, cell: (row) => row.problem === null && fixed(row.maxDb, 1) },
+        { title: "RMS difference", numeric: true, cell: (row) => row.problem === null && errorText(row.rmsDb) },
+        { title: "Worst", numeric: true, cell: (row) => row.problem === null && errorText(row.maxDb) },
         { title: "", numeric: true, cell: overlayButton },
       ]}
     />

@@ -1,23 +1,22 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Overlay } from "../../server/api/overlay.js";
+import type { ComparedRun as Row } from "../../../src/analysis/views/envelope.js";
+import type { Board } from "../../../src/board/board.js";
 import { setQuery } from "../state/location.js";
 import { Badge } from "../ui/badge.js";
 import { DataTable } from "../ui/data-table.js";
-import { biasText, fixed, localTime } from "../ui/format.js";
+import { biasText, errorText, localTime } from "../ui/format.js";
 
-type Row = Overlay[number];
-
-export function OverlaidRuns({ overlay }: { overlay: Overlay }): VNode {
-  const [first] = overlay;
-  const without = ({ run }: Row): number[] => overlay.map((row) => row.run).filter((other) => other !== run);
+export function OverlaidRuns({ rows, board }: { rows: readonly Row[]; board: Board | null }): VNode {
+  const [first] = rows;
+  const without = ({ run }: Row): number[] => rows.map((row) => row.run).filter((other) => other !== run);
   // The state is the reference's, so it has to follow where the reference changes.
   const show = (runs: readonly number[]): void => {
-    const reference = overlay.find(({ run }) => run === runs[0]);
+    const reference = rows.find(({ run }) => run === runs[0]);
     setQuery({ runs: runs.join(), state: reference?.problem === null ? reference.state : null });
   };
   const difference = (row: Row): ComponentChildren => {
     if (row === first) return <Badge tone="plain">reference</Badge>;
-    return row.problem === null && row.aligned.problem === null && `${fixed(row.aligned.rmsDb, 1)} dB`;
+    return row.problem === null && row.aligned.problem === null && errorText(row.aligned.rmsDb);
   };
   const actions = (row: Row): VNode => (
     <>
@@ -37,16 +36,16 @@ export function OverlaidRuns({ overlay }: { overlay: Overlay }): VNode {
     </>
   );
   return (
-    <section class="card" aria-label="Runs compared">
+    <section class="card capped" aria-label="Runs compared">
       <DataTable
-        rows={overlay}
+        rows={rows}
         keyOf={({ run }) => run}
         columns={[
           { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
           { title: "What", class: "prose", cell: ({ title }) => title },
           { title: "Serial", class: "tight", cell: ({ serial }) => serial },
           { title: "Started", cell: ({ startedAt }) => localTime(startedAt) },
-          { title: "State shown", cell: stateShown },
+          { title: "State shown", cell: (row) => stateShown(row, board) },
           { title: "RMS difference", numeric: true, cell: difference },
           { title: "", numeric: true, cell: actions },
         ]}
@@ -55,12 +54,12 @@ export function OverlaidRuns({ overlay }: { overlay: Overlay }): VNode {
   );
 }
 
-function stateShown(row: Row): VNode {
+function stateShown(row: Row, board: Board | null): VNode {
   if (row.problem !== null) return <span class="warn">{row.problem}</span>;
   return (
     <>
-      {biasText(row.bias, row.board !== null) || "No bias"} {!row.sameBias && <Badge tone="warn">other voltages</Badge>}{" "}
-      <span class="warn">{row.aligned.problem}</span>
+      {biasText(row.bias, row.board === board?.name ? board : null) || "No bias"}{" "}
+      {!row.sameBias && <Badge tone="warn">other voltages</Badge>} <span class="warn">{row.aligned.problem}</span>
     </>
   );
 }

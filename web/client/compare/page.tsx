@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
-import type { RunSummary } from "../../../src/run/records.js";
+import type { RunSummary } from "../../../src/records/records.js";
 import type { RunDetail } from "../../server/api/runs.js";
-import { MOST_COMPARED } from "../../shared/limits.js";
 import type { MeasuredRun } from "../run/view.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery } from "../state/location.js";
@@ -13,7 +12,7 @@ import { Comparison } from "./comparison.js";
 
 export function ComparePage(): VNode {
   const listed = useQuery().get("runs")?.split(",") ?? [];
-  const runs = [...new Set(listed.filter((id) => /^\d+$/.test(id)).map(Number))].slice(0, MOST_COMPARED);
+  const runs = [...new Set(listed.filter((id) => /^\d+$/.test(id)).map(Number))];
   const first = useApi<RunDetail>(runs.length > 0 ? `/runs/${runs[0]}` : null);
   const recent = useApi<RunSummary[]>("/runs?limit=200").data?.filter(
     ({ run, states }) => states > 0 && !runs.includes(run),
@@ -22,7 +21,7 @@ export function ComparePage(): VNode {
     String(run.run),
     `Run ${run.run}: ${run.title || run.procedure}, ${unitName(run)}, ${localTime(run.startedAt)}`,
   ];
-  const picker = recent && recent.length > 0 && runs.length < MOST_COMPARED && (
+  const picker = recent && recent.length > 0 && (
     <div class="picker">
       <Select
         bare

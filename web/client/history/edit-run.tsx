@@ -1,28 +1,55 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { RunSummary } from "../../../src/run/records.js";
+import type { EditOutcome } from "../../../src/analysis/history/edit-run.js";
+import type { RunSummary } from "../../../src/records/records.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { Dialog } from "../ui/dialog.js";
 import { splitTags } from "../ui/format.js";
-import { Problem } from "../ui/notice.js";
+import { Problem, Warnings } from "../ui/notice.js";
 import { TextField } from "../ui/text-field.js";
 
-type Editable = Pick<RunSummary, "run" | "tags" | "notes" | "archived">;
+type Editable = Pick<RunSummary, "run" | "serial" | "tags" | "notes" | "archived">;
 
 export function EditDialog({ run, onClose }: { run: Editable; onClose(): void }): VNode {
   const [tags, setTags] = useState(run.tags.join(", "));
   const [notes, setNotes] = useState(run.notes);
+  const [serial, setSerial] = useState(run.serial ?? "");
+  const [outcome, setOutcome] = useState<EditOutcome>();
   const action = useAction();
   const save = (event: Event): void => {
     event.preventDefault();
     // A tag from the command line may hold a comma, and stays whole unless the tags are edited.
-    const changes = { notes, tags: tags === run.tags.join(", ") ? undefined : splitTags(tags) };
-    void action.run(() => send("PATCH", `/runs/${run.run}`, changes).then(onClose));
+    const changes = { serial, notes, tags: tags === run.tags.join(", ") ? undefined : splitTags(tags) };
+    void action.run(async () => {
+      const done = await send<EditOutcome>("PATCH", `/runs/${run.run}`, changes);
+      // A new serial can change which table is active, and that must not go unseen.
+      if (serial === (run.serial ?? "")) onClose();
+      else setOutcome(done);
+    });
   };
+  if (outcome) {
+    return (
+      <Dialog title={`Edited run ${run.run}`} onClose={onClose}>
+        <p class="notice good" role="status">
+          {outcome.changes.join("\n")}
+        </p>
+        <Warnings texts={outcome.warnings} />
+        <button type="button" onClick={onClose}>
+          Close
+        </button>
+      </Dialog>
+    );
+  }
   return (
     <Dialog title={`Edit run ${run.run}`} onClose={onClose}>
       <form class="stack" onSubmit={save}>
+        <TextField
+          label="Board serial"
+          hint="The run's tables follow it. Every change is logged."
+          value={serial}
+          onInput={setSerial}
+        />
         <TextField label="Tags" hint="Separated by commas" value={tags} onInput={setTags} />
         <div class="field">
           <label for="notes">Notes</label>

@@ -1,12 +1,23 @@
 import type { VNode } from "preact";
-import { RUN_STATUSES } from "../../../src/run/records.js";
+import { RUN_STATUSES } from "../../../src/records/records.js";
 import type { Facets } from "../../server/api/runs.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery } from "../state/location.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 
-export const FILTERS = ["text", "board", "serial", "procedure", "status", "tag", "from", "to", "archived"] as const;
+export const FILTERS = [
+  "text",
+  "board",
+  "serial",
+  "procedure",
+  "status",
+  "tag",
+  "where",
+  "from",
+  "to",
+  "archived",
+] as const;
 type Filter = (typeof FILTERS)[number];
 
 export function Filters(): VNode {
@@ -25,6 +36,7 @@ export function Filters(): VNode {
       {choice("procedure", "Procedure", facets?.procedures)}
       {choice("status", "Status", RUN_STATUSES)}
       {choice("tag", "Tag", facets?.tags)}
+      <TextField label="Holds the state" placeholder="C2=3" {...text("where")} />
       <TextField label="From" type="date" {...text("from")} />
       <TextField label="To" type="date" {...text("to")} />
       <Select

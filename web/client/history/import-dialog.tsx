@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import { LIMITS } from "../../../src/base/size-limits.js";
 import type { ImportResult } from "../../../src/exchange/import.js";
-import { LIMITS } from "../../../src/limits.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
 import { Dialog } from "../ui/dialog.js";
-import { counted } from "../ui/format.js";
+import { brief, counted } from "../ui/format.js";
 import { Problem, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
@@ -87,10 +87,11 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
 function Outcome({ groups, refused, warnings }: ImportResult): VNode {
   return (
     <div class="stack" role="status">
-      {groups.map(({ run, title, states, existing }) => (
+      {groups.map(({ run, title, states, existing, values }) => (
         <p key={run} class="notice good">
           <a href={`/runs/${run}`}>Run {run}</a>: {title}, {counted(states, "state")}
           {existing && " (it was here already)"}
+          {Object.entries(values).map(([name, list]) => `\n${name}: ${listed(list)}`)}
         </p>
       ))}
       {refused.map(({ file, reason }) => (
@@ -99,4 +100,10 @@ function Outcome({ groups, refused, warnings }: ImportResult): VNode {
       <Warnings texts={warnings} />
     </div>
   );
+}
+
+/** The values that were read from the files, so that a misread name shows. */
+function listed(values: readonly number[]): string {
+  const texts = values.map((value) => brief(value, 6));
+  return (texts.length > 60 ? [...texts.slice(0, 30), "…", ...texts.slice(-10)] : texts).join(", ");
 }

@@ -1,9 +1,13 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { RunSummary } from "../../../src/run/records.js";
-import { useApi } from "../state/api.js";
-import { numberIn, useQuery, withQuery } from "../state/location.js";
-import { Empty, Waiting } from "../ui/notice.js";
+import type { ListedRun } from "../../../src/analysis/history/list-runs.js";
+import type { RunSummary } from "../../../src/records/records.js";
+import { MOST_COMPARED } from "../../shared/request-sizes.js";
+import { useAction } from "../state/action.js";
+import { get, useApi } from "../state/api.js";
+import { navigate, numberIn, useQuery, withQuery } from "../state/location.js";
+import { DownloadButton } from "../ui/download-menu.js";
+import { Empty, Problem, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { useDroppedFiles } from "./dropped-files.js";
 import { FILTERS, Filters } from "./filters.js";
@@ -16,13 +20,23 @@ export function HistoryPage(): VNode {
   const query = useQuery();
   const filters = Object.fromEntries(FILTERS.map((key) => [key, query.get(key)]));
   const before = numberIn(query, "before");
-  const { data: runs, error } = useApi<RunSummary[]>(withQuery("/runs", { ...filters, before, limit: PAGE + 1 }), {
-    everyMs: 1500,
+  const { data: runs, error } = useApi<ListedRun[]>(withQuery("/runs", { ...filters, before, limit: PAGE + 1 }), {
+    // A search by state reads the states of every run, which is too much to repeat.
+    everyMs: filters.where ? undefined : 1500,
   });
   const anyRun = useApi<RunSummary[]>(runs?.length === 0 ? "/runs?archived=any&limit=1" : null).data;
   const [chosen, setChosen] = useState<readonly number[]>([]);
   const [files, setFiles] = useState<readonly File[]>();
   const dragging = useDroppedFiles(setFiles);
+  const { board, tag } = filters;
+  const action = useAction();
+  const compareAll = async (): Promise<void> => {
+    const found = await get<RunSummary[]>(withQuery("/runs", { ...filters, limit: MOST_COMPARED }));
+    if (found.length === MOST_COMPARED)
+      throw new Error(`Compare takes fewer than ${MOST_COMPARED} runs. Narrow the search.`);
+    navigate(`/compare?runs=${found.flatMap(({ run, states }) => (states > 0 ? run : [])).reverse()}`);
+  };
+  const filtered = Object.values(filters).some(Boolean);
   return (
     <div class={dragging ? "stack drop-target" : "stack"}>
       <PageHead title="History" about={dragging && "Drop the files to import them"}>
@@ -31,11 +45,23 @@ export function HistoryPage(): VNode {
             Compare {chosen.length} selected
           </a>
         )}
+        {chosen.length === 0 && filtered && runs && runs.length > 1 && (
+          <button type="button" disabled={action.busy} onClick={() => action.run(compareAll)}>
+            Compare all found
+          </button>
+        )}
+        {runs?.some((run) => run.board) && (
+          <DownloadButton
+            path={`/report?${new URLSearchParams({ ...(board && { board }), ...(tag && { tag }) })}`}
+            text={`Report on ${[board, tag].filter(Boolean).join(", ") || "all boards"}`}
+          />
+        )}
         <button type="button" onClick={() => setFiles([])}>
           Import files…
         </button>
       </PageHead>
       {anyRun?.length === 0 ? <Welcome /> : <Filters />}
+      <Problem text={action.error} />
       {!runs && <Waiting error={error} />}
       {anyRun?.length === 1 && (
         <Empty title="No run matches">

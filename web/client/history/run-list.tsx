@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { RunSummary } from "../../../src/run/records.js";
-import { MOST_COMPARED } from "../../shared/limits.js";
+import type { ListedRun } from "../../../src/analysis/history/list-runs.js";
 import { withQuery } from "../state/location.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
 import { DataTable } from "../ui/data-table.js";
@@ -9,20 +8,20 @@ import { localTime } from "../ui/format.js";
 import { ArchiveButton, EditDialog } from "./edit-run.js";
 
 interface RunListProps {
-  readonly runs: readonly RunSummary[];
+  readonly runs: readonly ListedRun[];
   readonly chosen: readonly number[];
   onChoose(runs: readonly number[]): void;
 }
 
 export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
-  const [edited, setEdited] = useState<RunSummary>();
-  const choice = ({ run, states }: RunSummary): VNode => (
+  const [edited, setEdited] = useState<ListedRun>();
+  const choice = ({ run, states }: ListedRun): VNode => (
     <span class="choice">
       <input
         type="checkbox"
         aria-label={`Select run ${run} to compare`}
         checked={chosen.includes(run)}
-        disabled={states === 0 || (chosen.length >= MOST_COMPARED && !chosen.includes(run))}
+        disabled={states === 0}
         onChange={({ currentTarget }) =>
           onChoose(currentTarget.checked ? [...chosen, run] : chosen.filter((id) => id !== run))
         }
@@ -30,7 +29,7 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
       <a href={`/runs/${run}`}>Run {run}</a>
     </span>
   );
-  const actions = (run: RunSummary): VNode => (
+  const actions = (run: ListedRun): VNode => (
     <>
       <button type="button" class="quiet" aria-label={`Edit run ${run.run}`} onClick={() => setEdited(run)}>
         Edit
@@ -45,11 +44,11 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
         keyOf={({ run }) => run}
         columns={[
           { title: "Run", class: "tight", cell: choice },
-          { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
+          { title: "Measured", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
           { title: "Procedure", cell: ({ procedure }) => procedure },
           { title: "Board", cell: ({ board }) => board },
           { title: "Serial", class: "prose", cell: ({ serial }) => serial },
-          { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
+          { title: "Status", cell: (run) => <Standing {...run} /> },
           {
             title: "States",
             numeric: true,
@@ -64,7 +63,22 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
   );
 }
 
-function Remarks({ tags, title, notes, archived }: RunSummary): VNode {
+/** The run's status, and whatever makes its traces less than trustworthy. */
+function Standing({ status, correction, cautions }: ListedRun): VNode {
+  const fault = correction === "off" ? "uncorrected" : correction === "stretched" ? "correction stretched" : [];
+  return (
+    <div class="row">
+      <StatusBadge status={status} />
+      {cautions.concat(fault).map((word) => (
+        <Badge key={word} tone="warn">
+          {word}
+        </Badge>
+      ))}
+    </div>
+  );
+}
+
+function Remarks({ tags, title, notes, archived }: ListedRun): VNode {
   return (
     <div>
       {archived && <Badge tone="plain">archived</Badge>} <Tags tags={tags} /> {title} <span class="muted">{notes}</span>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { KnownAntenna } from "../../server/api/antennas.js";
+import type { KnownAntenna } from "../../../src/analysis/views/antennas.js";
 import type { ModelView } from "../../server/api/models.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
@@ -58,7 +58,7 @@ export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: 
           <button type="submit" class="primary" disabled={action.busy}>
             {action.busy ? "Building…" : "Build table"}
           </button>
-          <small>It is stored as the next version, not verified and not active.</small>
+          <small>The new table is not verified and not active.</small>
         </div>
       </form>
     </Card>

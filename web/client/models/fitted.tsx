@@ -1,53 +1,74 @@
 import type { VNode } from "preact";
-import { useMemo } from "preact/hooks";
+import type { Line, XAxis } from "../../../src/analysis/plot/lines.js";
+import { formatQuantity, type Unit } from "../../../src/base/units.js";
 import type { FittedValue } from "../../../src/model/fitted.js";
-import { formatQuantity, type Unit } from "../../../src/units.js";
 import type { ModelView } from "../../server/api/models.js";
-import type { Line } from "../charts/line.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
-import { signed } from "../ui/format.js";
+import { signed, unitName } from "../ui/format.js";
 import { Problem } from "../ui/notice.js";
 
-const VOLTS = { label: "Reverse voltage (V)" };
-
-export function FittedCurves({ model }: { model: ModelView }): VNode | null {
-  const { capacitances, resistances } = useMemo(() => {
-    const inPicofarads = (farads: readonly number[]): number[] => farads.map((value) => value * 1e12);
-    return {
-      capacitances: model.curves.flatMap(({ name, volts, farads, nominalFarads }, colour): Line[] => [
-        { label: name, colour, x: volts, y: inPicofarads(farads) },
-        { label: `${name} nominal`, colour, dashed: true, x: volts, y: inPicofarads(nominalFarads) },
-      ]),
-      resistances: model.curves.map(
-        ({ name, volts, ohms }, colour): Line => ({ label: name, colour, x: volts, y: ohms }),
-      ),
-    };
-  }, [model]);
-  if (model.curves.length === 0) return null;
-  const shared = { x: VOLTS, subject: `Model ${model.id}`, height: 230 };
+export function FittedCurves({ model }: { model: ModelView }): VNode {
+  const [banks, varactors] = [true, false].map((isBank) =>
+    model.curves.filter(({ branches }) => Boolean(branches) === isBank),
+  );
+  const shared = { subject: `Model ${model.id}, ${unitName(model)}`, height: 230 };
+  const volts = { label: model.hasNetlist ? "Voltage across the part (V)" : "Control voltage (V)" };
   const caveat = model.kind === "embedding" && (
     <small>
-      An embedding fit learns each curve's shape. Its scale and offset are shared with the network around it.
+      {model.hasNetlist
+        ? "An embedding fit learns each curve's shape. Its scale and offset are shared with the network around it."
+        : "The circuit is unknown, so these curves only describe its response. They are not the values of real parts."}
     </small>
   );
+  const plots = (curves: ModelView["curves"], x: XAxis, of: string): VNode | false =>
+    curves.length > 0 && (
+      <div class="halves">
+        <LinePlot
+          {...shared}
+          x={x}
+          title={`Fitted C(${of})`}
+          y="Capacitance (pF)"
+          lines={capacitances(curves)}
+          footer={caveat}
+        />
+        <LinePlot
+          {...shared}
+          x={x}
+          title={`Fitted series resistance R(${of})`}
+          y="Resistance (Ω)"
+          lines={curves.map(({ name, volts, ohms }, colour) => ({ label: name, colour, x: volts, y: ohms }))}
+        />
+      </div>
+    );
   return (
-    <div class="halves">
-      <LinePlot {...shared} title="Fitted C(V)" y="Capacitance (pF)" lines={capacitances} footer={caveat} />
-      <LinePlot {...shared} title="Fitted series resistance" y="Resistance (Ω)" lines={resistances} />
-    </div>
+    <>
+      {plots(varactors, volts, "V")}
+      {plots(banks, { label: "Code", whole: true }, "code")}
+    </>
   );
 }
 
+function capacitances(curves: ModelView["curves"]): Line[] {
+  const inPicofarads = (farads: readonly number[]): number[] => farads.map((value) => value * 1e12);
+  return curves
+    .flatMap(({ name, volts, farads, nominalFarads }, colour): Line[] => [
+      { label: name, colour, x: volts, y: inPicofarads(farads) },
+      { label: `${name} nominal`, colour, dashed: true, x: volts, y: inPicofarads(nominalFarads) },
+    ])
+    .filter(({ y }) => y.length > 0);
+}
+
 /** Only a circuit fit has part values, so an embedding fit shows those of the same run's newest circuit fit. */
-export function PartValues({ model }: { model: ModelView }): VNode {
+export function PartValues({ model }: { model: ModelView }): VNode | null {
   const sibling = model.kind === "circuit" ? undefined : model.siblings.find(({ kind }) => kind === "circuit");
   const circuit = useApi<ModelView>(sibling ? `/models/${sibling.id}` : null).data ?? model;
   const action = useAction();
   const fit = (): Promise<void> => action.run(() => send("POST", `/runs/${model.run}/fit`, { kind: "circuit" }));
+  if (!model.hasNetlist) return null;
   if (circuit.kind !== "circuit") {
     return (
       <Card title="Part values">

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import type { ModelView } from "../../server/api/models.js";
 import { useApi } from "../state/api.js";
-import { Card } from "../ui/card.js";
-import { fixed, hertz, localTime, unitName } from "../ui/format.js";
+import { Card, Facts } from "../ui/card.js";
+import { errorText, hertz, localTime, unitName } from "../ui/format.js";
 import { Meters } from "../ui/meters.js";
 import { Waiting, Warnings } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
@@ -29,14 +29,25 @@ export function ModelPage({ id }: { id: string }): VNode {
         <Card title="Quality of the fit">
           <Meters
             readings={[
-              ["RMS error, held-out states", `${fixed(report.crossValidatedDb, 1)} dB`],
-              ["RMS error, fitted states", `${fixed(report.residualDb, 1)} dB`],
+              ["Error on states left out of the fit", errorText(report.crossValidatedDb)],
+              ["Error on fitted states", errorText(report.residualDb)],
               ["States", report.states],
             ]}
           />
           <p class="muted">
-            {model.parameters.join(", ")} from {hertz(model.startHz)} to {hertz(model.stopHz)}.
+            {model.parameters.join(", ")} {model.startHz === model.stopHz ? "at" : `from ${hertz(model.startHz)} to`}{" "}
+            {hertz(model.stopHz)}. The errors are RMS, and 100 % is the size of a total reflection. The first is the one
+            to expect at a new state.
           </p>
+          {report.method && <Facts rows={[["Method", report.method]]} />}
+          {report.candidates && (
+            <details>
+              <summary>The models that were tried</summary>
+              <Facts
+                rows={report.candidates.map(({ name, crossValidatedDb }) => [name, errorText(crossValidatedDb)])}
+              />
+            </details>
+          )}
           {report.outliers.length > 0 && (
             <p class="row">
               States that disagree with the rest:

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
-import { type Axis, nearestState, statesSharing } from "../../shared/axes.js";
-import { nearestIndex } from "../../shared/nearest.js";
+import { type Axis, gridAxes, nearestState, statesSharing } from "../../../src/analysis/views/axes.js";
+import { nearestIndex } from "../../../src/base/nearest.js";
 import { setQuery } from "../state/location.js";
 import { withUnit } from "../ui/format.js";
 import type { States } from "./use-states.js";
@@ -16,22 +16,36 @@ const STEPS: Record<string, number> = {
 };
 const MOST_TICKS = 40;
 
+interface BiasSlidersProps {
+  readonly states: States;
+  readonly state: number;
+  /** False leaves out the slider of the state's number. */
+  readonly numbered?: boolean;
+}
+
 /** One slider per control voltage, one per varactor that sits between two of them, and one for the order measured. */
-export function BiasSliders({ states, state }: { states: States; state: number }): VNode {
+export function BiasSliders({ states, state, numbered = true }: BiasSlidersProps): VNode {
   const { controls, varactors, count } = states;
   const id = useId();
+  const swept = gridAxes(states);
   const known = Math.min(state, count - 1);
   return (
     <>
       {controls.map((axis) => (
-        <VoltageSlider key={axis.name} label={axis.name} axis={axis} among={controls} state={known} />
+        <VoltageSlider
+          key={axis.name}
+          label={axis.name}
+          axis={axis}
+          among={swept.includes(axis) ? swept : controls}
+          state={known}
+        />
       ))}
       {varactors
         .filter((axis) => !controls.includes(axis))
         .map((axis) => (
           <VoltageSlider key={axis.name} label={`Across ${axis.name}`} axis={axis} among={varactors} state={known} />
         ))}
-      {count > 1 && (
+      {numbered && count > 1 && (
         <div class="slider">
           <div>
             <label for={id}>State number</label>

@@ -1,11 +1,14 @@
 import type { VNode } from "preact";
-import type { ModelSummary } from "../../../src/run/records.js";
-import type { KnownAntenna } from "../../server/api/antennas.js";
-import { MOST_PARAMETERS } from "../../shared/limits.js";
+import type { KnownAntenna } from "../../../src/analysis/views/antennas.js";
+import { hasNetlist } from "../../../src/board/board.js";
+import type { ModelSummary } from "../../../src/records/records.js";
+import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
 import { type Option, Select } from "../ui/select.js";
 import type { MeasuredRun, RunView } from "./view.js";
+
+export const NOMINAL: Option = ["nominal", "Nominal circuit"];
 
 export function ParameterChoice({ all, chosen }: { all: readonly string[]; chosen: readonly string[] }): VNode | null {
   if (all.length < 2) return null;
@@ -66,7 +69,7 @@ export function ModelChoice({ run, view }: { run: MeasuredRun; view: RunView }):
       <Select
         label="Compare with"
         value={view.model ?? "none"}
-        options={[["nominal", "Nominal circuit"], ...fitted, ["none", "No model"]]}
+        options={[...(hasNetlist(board) ? [NOMINAL] : []), ...fitted, ["none", "No model"]]}
         onChange={(model) => setQuery({ model })}
       />
       {antennas && antennas.length > 0 && (

@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import type { Line } from "../../../src/analysis/plot/lines.js";
+import type { DecouplingView } from "../../../src/analysis/views/decoupling.js";
+import type { Outcome } from "../../../src/analysis/views/outcome.js";
+import { nearestIndex } from "../../../src/base/nearest.js";
+import { formatQuantity } from "../../../src/base/units.js";
 import type { DecouplingPoint, DesignedPart } from "../../../src/design/decoupling-result.js";
-import { formatQuantity } from "../../../src/units.js";
-import type { DecouplingView } from "../../server/api/decoupling.js";
-import type { Outcome } from "../../server/api/outcome.js";
-import { nearestIndex } from "../../shared/nearest.js";
-import { COUPLING_LIMIT } from "../charts/limits.js";
-import type { Line } from "../charts/line.js";
+import { COUPLING_LIMIT } from "../charts/limit-lines.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery, withQuery } from "../state/location.js";
@@ -16,9 +16,10 @@ import { brief, fixed } from "../ui/format.js";
 import { Waiting, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { BiasSliders } from "./bias-sliders.js";
-import { MarkerInput } from "./marker.js";
+import { MarkerInput } from "./marker-input.js";
+import { setMarker } from "./markers.js";
 import { useStates } from "./use-states.js";
-import { type MeasuredRun, type RunView, setMarker, useZoom } from "./view.js";
+import { type MeasuredRun, type RunView, subjectOf, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
 /** A lossless network's null is as deep as rounding allows, which would flatten the rest of the plot. */
@@ -39,9 +40,9 @@ export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }):
     ...zoom,
     x: "frequency",
     bands: run.bands,
-    marker: point?.hz,
+    markers: point && [{ at: point.hz, active: true }],
     onPick: setMarker,
-    subject: `Run ${run.run}`,
+    subject: subjectOf(run, {}),
   } as const;
   return (
     <div class="with-sidebar">

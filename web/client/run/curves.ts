@@ -1,15 +1,14 @@
-import { parameterIndex } from "../../../src/rf/network.js";
-import type { TraceView } from "../../server/api/trace.js";
-import { minus } from "../charts/line.js";
-import type { Locus } from "../charts/smith-chart.js";
+import type { Locus } from "../../../src/analysis/plot/smith.js";
+import type { TraceView } from "../../../src/analysis/views/trace.js";
+import { minus, referenceOf } from "../../../src/rf/trace-formats.js";
 
-export interface Curve extends Locus {
+export interface Curve extends Omit<Locus, "dots"> {
   /** Set for a reflection. */
   readonly z0?: number;
 }
 
 /** Measured lines are solid, and each one's model is dashed in the same colour. */
-export function curvesOf(view: TraceView): { shown: Curve[]; residuals: Curve[] } {
+export function curvesOf(view: Omit<TraceView, "state">): { shown: Curve[]; residuals: Curve[] } {
   const { frequencies, gaps, traces, model, loaded } = view;
   const shown: Curve[] = [];
   const residuals: Curve[] = [];
@@ -17,7 +16,7 @@ export function curvesOf(view: TraceView): { shown: Curve[]; residuals: Curve[] 
   for (const [colour, name] of names.entries()) {
     const shared = { frequencies, gaps, colour, z0: referenceOf(name, view.z0) };
     shown.push({ ...shared, label: name, trace: traces[name] });
-    const expected = model?.problem === null ? model.traces[name] : [];
+    const expected = model?.problem === null ? (model.traces[name] ?? []) : [];
     if (expected.every((value) => value === null)) continue;
     shown.push({ ...shared, label: `${name} model`, trace: expected, dashed: true });
     residuals.push({ ...shared, label: `${name} − model`, trace: minus(traces[name], expected) });
@@ -33,10 +32,4 @@ export function curvesOf(view: TraceView): { shown: Curve[]; residuals: Curve[] 
     });
   }
   return { shown, residuals };
-}
-
-/** The reference impedance of a reflection; undefined for a transmission. */
-export function referenceOf(parameter: string, z0: readonly number[]): number | undefined {
-  const index = parameterIndex(parameter, z0.length);
-  return index % (z0.length + 1) === 0 ? z0[index % z0.length] : undefined;
 }

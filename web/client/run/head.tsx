@@ -6,7 +6,7 @@ import { ArchiveButton, EditDialog } from "../history/edit-run.js";
 import { Tags } from "../history/run-list.js";
 import { Server } from "../state/server.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
-import { DownloadMenu } from "../ui/download-menu.js";
+import { DownloadButton, DownloadMenu } from "../ui/download-menu.js";
 import { counted, localTime, unitName } from "../ui/format.js";
 import { PageHead } from "../ui/page-head.js";
 
@@ -21,6 +21,8 @@ export function RunHead({ run, state }: { run: RunDetail; state: number }): VNod
     [`${path}csv`, "CSV"],
     [`${path}mdif`, "MDIF"],
     [`${path}json`, "JSON"],
+    [`${path}mat`, "MATLAB (.mat)"],
+    [`${path}npz`, "NumPy (.npz)"],
   ] as const;
   const about = (
     <>
@@ -42,6 +44,7 @@ export function RunHead({ run, state }: { run: RunDetail; state: number }): VNod
             Compare
           </a>
         )}
+        <DownloadButton path={`/report?run=${run.run}`} text="Report" />
         <button type="button" onClick={() => setEditing(true)}>
           Edit
         </button>

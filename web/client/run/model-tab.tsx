@@ -1,14 +1,15 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Comparison } from "../../../src/model/compare.js";
+import type { Comparison } from "../../../src/analysis/compare.js";
+import type { Outcome } from "../../../src/analysis/views/outcome.js";
+import { hasNetlist } from "../../../src/board/board.js";
 import type { Residual } from "../../../src/model/residual.js";
-import type { Outcome } from "../../server/api/outcome.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
 import { Card } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
-import { biasText, fixed, hertz } from "../ui/format.js";
+import { biasText, errorText, hertz } from "../ui/format.js";
 import { Meters } from "../ui/meters.js";
 import { Problem, Waiting, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
@@ -17,14 +18,14 @@ import { ModelChoice } from "./choices.js";
 import type { MeasuredRun, RunView } from "./view.js";
 
 const ERRORS: Column<Residual>[] = [
-  { title: "RMS (dB)", numeric: true, cell: ({ rmsDb }) => fixed(rmsDb, 1) },
-  { title: "Worst (dB)", numeric: true, cell: ({ maxDb }) => fixed(maxDb, 1) },
+  { title: "RMS error", numeric: true, cell: ({ rmsDb }) => errorText(rmsDb) },
+  { title: "Worst", numeric: true, cell: ({ maxDb }) => errorText(maxDb) },
 ];
 
 export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
   const path = withQuery(`/runs/${run.run}/comparison`, { model: view.model, antenna: view.antenna });
   const { data, error, stale } = useApi<Outcome<Comparison>>(view.model ? path : null, { version: run.status });
-  const waiting = view.model ? "Comparing every state with the model…" : "Choose a model to compare with.";
+  const waiting = view.model ? "Comparing every state with the model…" : "Choose a model to compare with, or fit one.";
   return (
     <div class="with-sidebar">
       <div class="stack">
@@ -33,9 +34,9 @@ export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VN
           {view.model && view.model !== "nominal" && (
             <a href={`/models/${view.model}`}>Open model {view.model}: curves, values, build a table</a>
           )}
-          {run.tables.map(({ id, version }) => (
+          {run.tables.map(({ id }) => (
             <a key={id} href={`/tables/${id}`}>
-              Open table version {version}
+              Open table {id}
             </a>
           ))}
         </Card>
@@ -44,7 +45,7 @@ export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VN
       {!data || stale ? (
         <Waiting error={error} text={waiting} />
       ) : data.problem === null ? (
-        <Errors {...data} antenna={view.antenna} />
+        <Errors {...data} antenna={view.antenna} board={run.board} />
       ) : (
         <Warnings texts={[data.problem]} />
       )}
@@ -53,7 +54,7 @@ export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VN
 }
 
 function FitForm({ run }: { run: MeasuredRun }): VNode {
-  const [kind, setKind] = useState("embedding");
+  const [kind, setKind] = useState("auto");
   const [from, setFrom] = useState("");
   const [to, setTo] = useState("");
   const action = useAction();
@@ -72,8 +73,10 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
           label="Kind"
           value={kind}
           options={[
-            ["embedding", "Embedding: predicts best"],
-            ["circuit", "Circuit: gives part values"],
+            ["auto", "Whichever predicts best"],
+            ["embedding", "Embedding: needs few states"],
+            ["interpolant", "Interpolant: assumes no circuit"],
+            ...(run.board && hasNetlist(run.board) ? [["circuit", "Circuit: gives part values"] as const] : []),
           ]}
           onChange={setKind}
         />
@@ -90,7 +93,14 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
   );
 }
 
-function Errors({ run, model, antenna, worst, ...errors }: Comparison & { antenna: string | undefined }): VNode {
+function Errors({
+  run,
+  model,
+  antenna,
+  board,
+  worst,
+  ...errors
+}: Comparison & Pick<RunView, "antenna"> & Pick<MeasuredRun, "board">): VNode {
   const link = (values: Record<string, string | number>): string =>
     withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
   return (
@@ -99,8 +109,8 @@ function Errors({ run, model, antenna, worst, ...errors }: Comparison & { antenn
       <Card title="Complex error over the whole run">
         <Meters
           readings={[
-            ["RMS", `${fixed(errors.rmsDb, 1)} dB`],
-            ["Worst", `${fixed(errors.maxDb, 1)} dB`],
+            ["RMS", errorText(errors.rmsDb)],
+            ["Worst", errorText(errors.maxDb)],
             [
               "Worst at",
               <a href={link({ state: worst.state, parameters: worst.parameter, hz: worst.hz })}>
@@ -109,6 +119,12 @@ function Errors({ run, model, antenna, worst, ...errors }: Comparison & { antenn
             ],
           ]}
         />
+        <p class="muted">
+          The error is the distance between the measured and the modelled S-parameter. 100 % is the size of a total
+          reflection.
+          {model === null &&
+            " A real board often differs from its nominal circuit by tens of per cent until it is fitted."}
+        </p>
       </Card>
       <div class="plots">
         <div class="stack">
@@ -122,7 +138,10 @@ function Errors({ run, model, antenna, worst, ...errors }: Comparison & { antenn
             <DataTable
               rows={errors.byState}
               columns={[
-                { title: "Bias", cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias) || "none"}</a> },
+                {
+                  title: "Bias",
+                  cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias, board) || "none"}</a>,
+                },
                 ...ERRORS,
               ]}
             />

@@ -1,8 +1,11 @@
 import type { VNode } from "preact";
+import { warningsOf } from "../../../src/analysis/history/wording.js";
+import { controlsOf } from "../../../src/board/controls.js";
 import { hasAntennaOn } from "../../../src/model/fitted.js";
 import type { RunDetail } from "../../server/api/runs.js";
-import { useQuery, withQuery } from "../state/location.js";
-import { Empty, Problem, Waiting } from "../ui/notice.js";
+import { useQuery } from "../state/location.js";
+import { Empty, Problem, Waiting, Warnings } from "../ui/notice.js";
+import { Tabs } from "../ui/tabs.js";
 import { CouplingTab } from "./coupling-tab.js";
 import { RunHead } from "./head.js";
 import { ModelTab } from "./model-tab.js";
@@ -10,6 +13,7 @@ import { RecordTab } from "./record-tab.js";
 import { TracesTab } from "./traces-tab.js";
 import { useRun } from "./use-run.js";
 import { isLive, type MeasuredRun, useRunView } from "./view.js";
+import { VoltageTab } from "./voltage-tab.js";
 
 export function RunPage({ id }: { id: string }): VNode {
   const { data, error } = useRun(id);
@@ -20,8 +24,10 @@ function Loaded({ run }: { run: RunDetail }): VNode {
   const query = useQuery();
   const view = useRunView(run);
   const measured = run.layout ? (run as MeasuredRun) : undefined;
+  const onlyCodes = run.board && controlsOf(run.board).every(({ kind }) => kind === "code");
   const tabs = [
     ["", "Traces"],
+    ...(measured && run.states > 1 ? [["voltage", onlyCodes ? "Against code" : "Against voltage"]] : []),
     ...(measured && run.board ? [["model", "Model and fit"]] : []),
     ...(measured && mayBeAntennaArray(measured) ? [["coupling", "Coupling"]] : []),
     ["record", "Provenance, checks and log"],
@@ -30,18 +36,9 @@ function Loaded({ run }: { run: RunDetail }): VNode {
   return (
     <>
       <RunHead run={run} state={view.state} />
-      <nav class="tabs" aria-label="Views of the run">
-        {tabs.map(([key, name]) => (
-          <a
-            key={key}
-            href={withQuery(`/runs/${run.run}`, { ...Object.fromEntries(query), tab: key })}
-            aria-current={key === tab ? "page" : undefined}
-          >
-            {name}
-          </a>
-        ))}
-      </nav>
+      <Tabs label="Views of the run" tabs={tabs} current={tab} />
       <Problem text={run.error} />
+      <Warnings texts={warningsOf(run.provenance)} />
       {run.status === "missed" && tab !== "record" && (
         <p class="notice warn">
           This run missed a limit. <a href={`/runs/${run.run}?tab=record`}>See its checks.</a>
@@ -51,6 +48,7 @@ function Loaded({ run }: { run: RunDetail }): VNode {
       {tab === "" && !measured && (
         <Empty title={isLive(run) ? "Waiting for the first state…" : "This run has no measured states"} />
       )}
+      {tab === "voltage" && measured && <VoltageTab run={measured} view={view} />}
       {tab === "model" && measured && <ModelTab run={measured} view={view} />}
       {tab === "coupling" && measured && <CouplingTab run={measured} view={view} />}
       {(tab === "record" || (tab === "" && !measured)) && <RecordTab run={run} />}

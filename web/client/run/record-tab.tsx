@@ -1,12 +1,13 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Check, RunEvent } from "../../../src/run/records.js";
+import { checkFigures } from "../../../src/analysis/history/wording.js";
+import type { Check, RunEvent } from "../../../src/records/records.js";
 import type { RunDetail, RunLog } from "../../server/api/runs.js";
 import { useApi } from "../state/api.js";
 import { Badge, Verdict } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
-import { brief, localTime } from "../ui/format.js";
+import { localTime } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { Provenance } from "./provenance.js";
 import { isLive } from "./view.js";
@@ -17,7 +18,7 @@ export function RecordTab({ run }: { run: RunDetail }): VNode {
   const { data, error } = useApi<RunLog>(`/runs/${run.run}/log`, { everyMs: isLive(run) ? 1500 : undefined });
   return (
     <div class="halves">
-      <Provenance run={run} />
+      <Provenance run={run} facts={data?.facts ?? []} />
       {data ? (
         <div class="stack">
           <Checks checks={data.checks} />
@@ -39,8 +40,6 @@ function Checks({ checks }: { checks: readonly Check[] }): VNode {
   const rows = checks
     .toSorted((a, b) => Number(a.passed) - Number(b.passed))
     .slice(0, all ? undefined : Math.max(12, Math.min(failed, FIRST_ROWS)));
-  const limits = ({ min, max, unit }: Check): string =>
-    `${[min !== null && `≥ ${brief(min)}`, max !== null && `≤ ${brief(max)}`].filter(Boolean).join(", ")} ${unit}`;
   const summary = checks.length > 0 && (
     <Verdict passed={failed === 0}>
       {checks.length - failed} of {checks.length} passed
@@ -55,8 +54,8 @@ function Checks({ checks }: { checks: readonly Check[] }): VNode {
           rows={rows}
           columns={[
             { title: "Check", class: "prose", cell: ({ name }) => name },
-            { title: "Value", numeric: true, cell: ({ value, unit }) => `${brief(value ?? Number.NaN)} ${unit}` },
-            { title: "Limits", numeric: true, cell: limits },
+            { title: "Value", numeric: true, cell: (check) => checkFigures(check).value.replaceAll("-", "−") },
+            { title: "Limits", numeric: true, cell: (check) => checkFigures(check).limits.replaceAll("-", "−") },
             { title: "Result", class: "tight", cell: ({ passed }) => <Verdict passed={passed} /> },
           ]}
         />

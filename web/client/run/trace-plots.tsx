@@ -1,57 +1,179 @@
-import type { VNode } from "preact";
-import { useMemo } from "preact/hooks";
-import type { Band } from "../../../src/tuning/bands.js";
-import { MATCH_LIMIT } from "../charts/limits.js";
-import { decibels, degrees, type Line, mapTrace, wrapsIn } from "../charts/line.js";
-import { LinePlot } from "../charts/line-plot.js";
+import type { ComponentChildren, VNode } from "preact";
+import type { Line } from "../../../src/analysis/plot/lines.js";
+import { formatAxis, formatPoints } from "../../../src/analysis/plot/trace-lines.js";
+import type { Envelope } from "../../../src/analysis/views/envelope.js";
+import {
+  FORMAT_NAMES,
+  formatTrace,
+  REFLECTION_FORMATS,
+  TRACE_FORMATS,
+  type TraceFormat,
+} from "../../../src/rf/trace-formats.js";
+import { LinePlot, type LinePlotProps } from "../charts/line-plot.js";
 import { SmithChart } from "../charts/smith-chart.js";
+import { setQuery, useQuery } from "../state/location.js";
+import { Waiting } from "../ui/notice.js";
+import { type Option, Select } from "../ui/select.js";
 import type { Curve } from "./curves.js";
-import { setMarker, useZoom } from "./view.js";
+import { MarkerCard, notesOf, useReadout } from "./marker-card.js";
+import { setMarker, useMarkers } from "./markers.js";
+import { useZoom } from "./view.js";
 
-export interface TracePlotProps {
+/** What all plots of a page have in common. */
+export type Shared = Pick<
+  LinePlotProps,
+  "subject" | "notes" | "bands" | "markers" | "height" | "zoom" | "onZoom" | "onPick"
+>;
+
+interface TracePlotsProps extends Pick<Shared, "subject" | "bands"> {
   readonly curves: readonly Curve[];
-  readonly subject: string;
-  readonly bands: readonly Band[];
-  /** Where it is given, a click moves it. */
-  readonly marker?: number;
-  readonly height?: number;
+  /** What the markers read, if not `curves`. All must have the same frequencies. */
+  readonly read?: readonly Curve[];
+  readonly envelope?: Envelope;
+  readonly defaultHz: number;
+  /** Makes the plots that follow. `hz` is the active marker's frequency. */
+  children?(shared: Shared, hz: number): ComponentChildren;
 }
 
-function linesOf(curves: readonly Curve[], value: (re: number, im: number) => number): Line[] {
-  return curves.map(({ frequencies, trace, ...stroke }) => ({ ...stroke, x: frequencies, y: mapTrace(trace, value) }));
-}
+export const PLOT_HEIGHT = 256;
+export const NOT_A_REFLECTION = "This format takes a reflection, such as S11.";
 
-function useShared({ curves: _, ...shared }: TracePlotProps) {
-  return { ...shared, ...useZoom(), onPick: shared.marker === undefined ? undefined : setMarker };
-}
+/** Resistance and reactance share one plot, which goes by the name of the first. */
+const FORMATS = FORMAT_NAMES.filter((format) => format !== "reactance");
+const nameOf = (format: TraceFormat): string => (format === "resistance" ? "R + jX" : TRACE_FORMATS[format].name);
 
-export function MagnitudePlot(props: TracePlotProps): VNode {
-  const lines = useMemo(() => linesOf(props.curves, decibels), [props.curves]);
-  const limits = props.curves.some(({ z0 }) => z0 !== undefined) ? [MATCH_LIMIT] : [];
+/** Curves as an analyser shows them: two plots whose format can be chosen, a Smith chart, and the markers. */
+export function TracePlots({
+  curves,
+  read = curves,
+  envelope,
+  subject,
+  bands,
+  defaultHz,
+  children,
+}: TracePlotsProps): VNode {
+  const query = useQuery();
+  const formats = (["db", "phase"] as const).map(
+    (usual, at) => FORMATS.find((format) => format === query.get(`plot${at + 1}`)) ?? usual,
+  );
+  const { frequencies } = read[0];
+  const markers = useMarkers(frequencies, defaultHz);
+  const readout = useReadout(markers, read, formats);
+  const shared = {
+    ...useZoom(),
+    subject,
+    bands,
+    notes: notesOf(readout),
+    markers: markers.all,
+    onPick: setMarker,
+    height: PLOT_HEIGHT,
+  };
+  const edges = readout.bandwidth
+    ? [readout.bandwidth.fromHz, readout.bandwidth.toHz].map((at) => ({ at, edge: true }))
+    : [];
+  const plot = (at: number): VNode => (
+    <FormatPlot
+      {...shared}
+      id={`plot${at + 1}`}
+      markers={[...edges, ...markers.all]}
+      format={formats[at]}
+      curves={curves}
+      envelope={envelope}
+      tools={
+        <Select
+          bare
+          label={`Format of plot ${at + 1}`}
+          value={formats[at]}
+          options={FORMATS.map((format): Option => [format, nameOf(format)])}
+          onChange={(format) => setQuery({ [`plot${at + 1}`]: format })}
+        />
+      }
+    />
+  );
+  // A sweep of one frequency has nothing to plot against frequency.
+  if (frequencies.length === 1) {
+    return (
+      <>
+        <MarkerCard {...readout} />
+        <div class="plots">
+          {children?.(shared, markers.hz)}
+          <SmithPlot {...shared} curves={curves} />
+        </div>
+      </>
+    );
+  }
   return (
-    <LinePlot {...useShared(props)} title="Magnitude" x="frequency" y="Magnitude (dB)" lines={lines} limits={limits} />
+    <>
+      <div class="plots">
+        {plot(0)}
+        <SmithPlot {...shared} curves={curves} />
+      </div>
+      <MarkerCard {...readout} />
+      <div class="plots">
+        {plot(1)}
+        {children?.(shared, markers.hz)}
+      </div>
+    </>
   );
 }
 
-export function PhasePlot(props: TracePlotProps): VNode {
-  const lines = useMemo(
-    () => linesOf(props.curves, degrees).map((line) => ({ ...line, gaps: [...(line.gaps ?? []), ...wrapsIn(line.y)] })),
-    [props.curves],
+interface FormatPlotProps extends Shared, Pick<LinePlotProps, "id" | "tools"> {
+  readonly format: TraceFormat;
+  readonly curves: readonly Curve[];
+  readonly envelope?: Envelope;
+}
+
+export function FormatPlot({ format, curves, envelope, ...shared }: FormatPlotProps): VNode {
+  const reflections = curves.filter(({ z0 }) => z0 !== undefined);
+  const drawn = REFLECTION_FORMATS.includes(format) ? reflections : curves;
+  const parts = format === "resistance" ? (["resistance", "reactance"] as const) : [format];
+  const lines = parts.flatMap((part, second): Line[] => {
+    const suffix = parts.length > 1 ? `: ${"RX"[second]}` : "";
+    const own = drawn.map((curve) => ({
+      ...curve,
+      ...formatPoints(curve, formatTrace(curve, part), part),
+      label: curve.label + suffix,
+      colour: Number(curve.colour) + 4 * second,
+    }));
+    if (!envelope || drawn.length === 0) return own;
+    const { lowest, highest } = envelope.spreads[part];
+    const label = `Range of all runs${suffix}`;
+    return [{ label, colour: 5 + 2 * second, ...formatPoints(envelope, highest, part), lower: lowest }, ...own];
+  });
+  return (
+    <LinePlot
+      {...shared}
+      {...formatAxis(format, reflections[0]?.z0)}
+      {...(parts.length > 1 && { y: "Resistance R and reactance X (Ω)" })}
+      title={nameOf(format)}
+      x="frequency"
+      lines={lines}
+      instead={drawn.length === 0 && <Waiting error={undefined} text={NOT_A_REFLECTION} />}
+    />
   );
-  return <LinePlot {...useShared(props)} title="Phase" x="frequency" y="Phase (°)" yScale="phase" lines={lines} />;
 }
 
 /** For curves that are complex differences. */
-export function DifferencePlot(props: TracePlotProps & { title: string }): VNode {
-  const lines = useMemo(() => linesOf(props.curves, decibels), [props.curves]);
-  return <LinePlot {...useShared(props)} title={props.title} x="frequency" y="Complex difference (dB)" lines={lines} />;
+export function DifferencePlot({
+  curves,
+  ...shared
+}: Shared & { title: string; curves: readonly Curve[] }): VNode | null {
+  if (!(curves[0]?.frequencies.length > 1)) return null;
+  const lines = curves.map((curve) => ({ ...curve, ...formatPoints(curve, formatTrace(curve, "db"), "db") }));
+  return <LinePlot {...shared} x="frequency" y="Complex difference (dB; −40 dB is 1 %)" lines={lines} />;
 }
 
-/** The reflections; where none is chosen, the transmissions, on the same polar plane. */
-export function SmithPlot(props: TracePlotProps): VNode {
-  const loci = useMemo(() => {
-    const reflections = props.curves.filter(({ z0 }) => z0 !== undefined);
-    return reflections.length > 0 ? reflections : props.curves;
-  }, [props.curves]);
-  return <SmithChart {...useShared(props)} title="Smith chart" loci={loci} z0={loci[0]?.z0 ?? 50} />;
+/** The reflections. If none is chosen, the transmissions on a polar chart. */
+export function SmithPlot({ curves, ...shared }: Shared & { curves: readonly Curve[] }): VNode {
+  const reflections = curves.filter(({ z0 }) => z0 !== undefined);
+  const z0 = reflections[0]?.z0;
+  return (
+    <SmithChart
+      {...shared}
+      id="smith"
+      title={z0 ? "Smith chart" : "Polar chart"}
+      loci={z0 ? reflections : curves}
+      z0={z0}
+    />
+  );
 }

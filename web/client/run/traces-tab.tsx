@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { StateInfo } from "../../../src/run/records.js";
-import type { TraceView } from "../../server/api/trace.js";
-import { nearestIndex } from "../../shared/nearest.js";
+import type { TraceView } from "../../../src/analysis/views/trace.js";
+import { type Board, hasNetlist } from "../../../src/board/board.js";
+import type { StateInfo } from "../../../src/records/records.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
 import { Facts } from "../ui/card.js";
@@ -12,29 +12,23 @@ import { BiasSliders } from "./bias-sliders.js";
 import { ModelChoice, ParameterChoice } from "./choices.js";
 import { curvesOf } from "./curves.js";
 import { HeatMapCard } from "./heat-map-card.js";
-import { MarkerInput, MarkerReadout } from "./marker.js";
 import { MatchableCard } from "./matchable-card.js";
-import { DifferencePlot, MagnitudePlot, PhasePlot, SmithPlot } from "./trace-plots.js";
+import { DifferencePlot, TracePlots } from "./trace-plots.js";
 import { useStates } from "./use-states.js";
-import { isLive, type MeasuredRun, type RunView } from "./view.js";
+import { isLive, type MeasuredRun, type RunView, subjectOf } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
-
-const HEIGHT = 262;
 
 export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
   const { state, model, antenna, parameters } = view;
+  const { board } = run;
   const states = useStates(run);
   const path = withQuery(`/runs/${run.run}/states/${state}`, { parameters: parameters.join(), model, antenna });
   const { data: trace, error } = useApi<TraceView>(path);
   const curves = useMemo(() => trace && curvesOf(trace), [trace]);
-  const point = trace ? nearestIndex(trace.frequencies, view.markerHz) : 0;
-  const marker = trace?.frequencies[point] ?? view.markerHz;
-  const subject = [`Run ${run.run}`, trace && biasText(trace.state.bias, run.board !== null)]
-    .filter(Boolean)
-    .join(", ");
-  const shared = { subject, bands: run.bands, marker, height: HEIGHT };
   const varies = states.controls.some(({ stops }) => stops.length > 1);
-  const isTuner = run.board?.ports.length === 2 && run.board.radioPorts === 1 && run.board.controls.length > 0;
+  // A fit of fewer than all four parameters knows nothing of other antennas, so the netlist has to stand in.
+  const source = (run.layout.parameters.length === 4 && model) || (board && hasNetlist(board) && "nominal");
+  const isTuner = board?.ports.length === 2 && board.radioPorts === 1 && board.controls.length > 0;
   return (
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="State and marker">
@@ -51,29 +45,26 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
         )}
         <ParameterChoice all={run.layout.parameters} chosen={parameters} />
         <ModelChoice run={run} view={view} />
-        {trace && curves && (
-          <>
-            <MarkerInput frequencies={trace.frequencies} hz={marker} />
-            <MarkerReadout
-              point={point}
-              readings={curves.shown.map((curve) => (curve.dashed ? { ...curve, z0: undefined } : curve))}
-            />
-            <ZoomChoice bands={run.bands} />
-            <StateFacts {...trace.state} hasBoard={run.board !== null} />
-          </>
-        )}
+        {run.layout.points > 1 && <ZoomChoice bands={run.bands} />}
+        {trace && <StateFacts {...trace.state} board={board} />}
       </aside>
       {trace && curves ? (
         <div class="stack">
           <Warnings texts={[trace.model?.problem, trace.loaded?.problem].flatMap((problem) => problem ?? [])} />
-          <div class="plots">
-            <MagnitudePlot {...shared} curves={curves.shown} />
-            <SmithPlot {...shared} curves={curves.shown} />
-            <PhasePlot {...shared} curves={curves.shown} />
-            {varies && <HeatMapCard run={run} view={view} states={states} hz={marker} height={HEIGHT} />}
-            {curves.residuals.length > 0 && <DifferencePlot {...shared} title="Residual" curves={curves.residuals} />}
-            {isTuner && <MatchableCard run={run} view={view} hz={marker} height={HEIGHT} />}
-          </div>
+          <TracePlots
+            curves={curves.shown}
+            subject={subjectOf(run, trace.state.bias)}
+            bands={run.bands}
+            defaultHz={view.markerHz}
+          >
+            {(shared, hz) => (
+              <>
+                {varies && <HeatMapCard run={run} view={view} states={states} hz={hz} />}
+                <DifferencePlot {...shared} title="Residual" curves={curves.residuals} />
+                {isTuner && source && <MatchableCard run={run} model={source} antenna={antenna} hz={hz} />}
+              </>
+            )}
+          </TracePlots>
         </div>
       ) : (
         <Waiting error={error} />
@@ -82,15 +73,15 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
   );
 }
 
-function StateFacts({ set, measured, label, at, hasBoard }: StateInfo & { hasBoard: boolean }): VNode {
+function StateFacts({ set, measured, label, at, board }: StateInfo & { board: Board | null }): VNode {
   const lines = (text: string): string => text.replaceAll(", ", "\n");
   return (
     <details>
       <summary class="muted">About this state{label && ` (${label})`}</summary>
       <Facts
         rows={[
-          ["Set", lines(biasText(set, hasBoard))],
-          ["Read back", lines(biasText(measured))],
+          ["Set", lines(biasText(set, board))],
+          ["Read back", lines(biasText(measured, board))],
           ["Time", localTime(at, true)],
         ]}
       />

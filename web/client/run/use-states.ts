@@ -1,7 +1,7 @@
 import { useMemo, useRef } from "preact/hooks";
-import type { Bias } from "../../../src/model/board.js";
+import { type Coordinates, coordinatesOf } from "../../../src/analysis/views/axes.js";
+import type { Bias } from "../../../src/base/bias.js";
 import type { RunDetail, StateList } from "../../server/api/runs.js";
-import { type Coordinates, coordinatesOf } from "../../shared/axes.js";
 import { useApi } from "../state/api.js";
 
 export interface States extends Coordinates {

@@ -1,13 +1,16 @@
 import { useRef } from "preact/hooks";
+import type { Span } from "../../../src/analysis/plot/scale.js";
+import type { Bias } from "../../../src/base/bias.js";
+import { hasNetlist } from "../../../src/board/board.js";
 import type { RunDetail } from "../../server/api/runs.js";
-import type { Span } from "../charts/plot-options.js";
 import { numberIn, setQuery, useQuery } from "../state/location.js";
+import { biasText, localTime, unitName } from "../ui/format.js";
 
 export interface MeasuredRun extends RunDetail {
   readonly layout: NonNullable<RunDetail["layout"]>;
 }
 
-/** What the address says of a run's page, with the rest filled in. */
+/** The settings of a run's page: those in the address, and defaults for the rest. */
 export interface RunView {
   readonly state: number;
   /** True while each new state is shown as it comes. */
@@ -30,24 +33,26 @@ export function useRunView(run: RunDetail): RunView {
   watched.current ||= isLive(run);
   const last = Math.max(0, run.states - 1);
   const asked = numberIn(query, "state");
-  const all = run.layout?.parameters ?? [];
-  const chosen = all.filter((name) => query.get("parameters")?.split(",").includes(name));
-  const model = query.get("model") ?? String(run.models[0]?.id ?? "nominal");
+  const parameters = useParameters(run.layout?.parameters ?? []);
+  const model =
+    query.get("model") ?? String(run.models[0]?.id ?? (run.board && hasNetlist(run.board) ? "nominal" : "none"));
   const { startHz = 0, stopHz = 0 } = run.layout ?? {};
   return {
     state: Math.max(0, Math.min(last, Math.round(asked ?? (watched.current ? last : 0)))),
     following: isLive(run) && asked === undefined,
-    parameters: chosen.length > 0 ? chosen : defaultParameters(all),
+    parameters,
     model: run.board && model !== "none" ? model : undefined,
     antenna: query.get("antenna") ?? undefined,
     markerHz: Math.max(startHz, Math.min(stopHz, numberIn(query, "hz") ?? defaultMarker(run))),
   };
 }
 
-/** What port 1 drives. */
-function defaultParameters(all: readonly string[]): string[] {
+/** The parameters that the address chooses. By default those measured with port 1 driven: S11, S21 and so on. */
+export function useParameters(all: readonly string[]): string[] {
+  const asked = useQuery().get("parameters")?.split(",");
+  const chosen = all.filter((name) => asked?.includes(name));
   const driven = all.filter((name) => /^S\d1$/.test(name));
-  return (driven.length > 0 ? driven : all).slice(0, 4);
+  return chosen.length > 0 ? chosen : (driven.length > 0 ? driven : all).slice(0, 4);
 }
 
 /** The middle of one of the lower bands. */
@@ -55,10 +60,6 @@ function defaultMarker({ bands, layout }: RunDetail): number {
   const ranges = bands.flatMap((band) => band.ranges).sort((a, b) => a.startHz - b.startHz);
   const range = ranges[ranges.length >> 2] ?? layout ?? { startHz: 0, stopHz: 0 };
   return (range.startHz + range.stopHz) / 2;
-}
-
-export function setMarker(hz: number): void {
-  setQuery({ hz: Number(hz.toPrecision(10)) });
 }
 
 /** The frequency range that all plots of a page share. */
@@ -69,4 +70,10 @@ export function useZoom(): { zoom: Span | undefined; onZoom(span: Span | undefin
     zoom: from !== undefined && to !== undefined && to > from ? [from, to] : undefined,
     onZoom: (span) => setQuery({ from: span && Math.round(span[0]), to: span && Math.round(span[1]) }),
   };
+}
+
+/** What a saved image is of: "Run 3, pi-tuner · SN-7, 2026-03-01 12:00, U_DC1 = 5 V" */
+export function subjectOf({ run, board, serial, title, startedAt }: RunDetail, bias: Bias): string {
+  const unit = board ? unitName({ board: board.name, serial }) : (serial ?? title);
+  return [`Run ${run}`, unit, localTime(startedAt), biasText(bias, board)].filter(Boolean).join(", ");
 }

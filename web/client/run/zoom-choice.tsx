@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Band } from "../../../src/tuning/bands.js";
-import type { Span } from "../charts/plot-options.js";
+import type { Span } from "../../../src/analysis/plot/scale.js";
+import type { Band } from "../../../src/rf/bands.js";
 import { setQuery } from "../state/location.js";
 import { Select } from "../ui/select.js";
 import { useZoom } from "./view.js";

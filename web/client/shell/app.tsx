@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import type { RunSummary } from "../../../src/records/records.js";
 import type { BenchStatus } from "../../../src/run/control.js";
-import type { RunSummary } from "../../../src/run/records.js";
 import type { Capabilities } from "../../server/bench-router.js";
 import { BenchPage } from "../bench/page.js";
 import { ComparePage } from "../compare/page.js";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { parseQuantity, type Unit } from "../../../src/base/units.js";
 import type { Prompt } from "../../../src/run/control.js";
-import { parseQuantity, type Unit } from "../../../src/units.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { Problem } from "../ui/notice.js";

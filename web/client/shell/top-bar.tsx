@@ -1,13 +1,13 @@
 import type { VNode } from "preact";
 import { useContext, useState } from "preact/hooks";
 import type { SafeReport } from "../../../src/bench/bench.js";
-import type { RunSummary } from "../../../src/run/records.js";
-import { connected } from "../state/api.js";
+import type { RunSummary } from "../../../src/records/records.js";
+import { connected, useApi } from "../state/api.js";
 import { useLocation } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { useSignal } from "../state/signal.js";
 import { chooseTheme, theme } from "../state/theme.js";
-import { StatusBadge } from "../ui/badge.js";
+import { Badge, StatusBadge } from "../ui/badge.js";
 import { OutputsOff } from "./outputs-off.js";
 import { PromptBanner } from "./prompt-banner.js";
 
@@ -24,6 +24,9 @@ export function TopBar(): VNode {
   const online = useSignal(connected);
   const other = useSignal(theme) === "dark" ? "light" : "dark";
   const [report, setReport] = useState<SafeReport>();
+  // These are the benches of this database's runs, which need not be the one that the server controls.
+  const leftLive = useApi<string[]>("/left-live", { everyMs: 3000 }).data ?? [];
+  const holding = bench?.owner?.progress?.procedure === "hold";
   const prompt = bench?.owner?.progress?.prompt;
   return (
     <header class="top">
@@ -39,7 +42,13 @@ export function TopBar(): VNode {
             </a>
           ))}
         </nav>
-        {online && live.slice(0, 2).map((run) => <LiveRun key={run.run} run={run} />)}
+        {online && holding && (
+          <a class="live-run" href="/bench?tab=hold">
+            <Badge tone="warn">{bench?.owner?.progress?.phase === "paused" ? "paused" : "outputs on"}</Badge>
+            Holding a state
+          </a>
+        )}
+        {online && !holding && live.slice(0, 2).map((run) => <LiveRun key={run.run} run={run} />)}
         <button type="button" class="quiet" onClick={() => chooseTheme(other)}>
           {other === "dark" ? "Dark" : "Light"} theme
         </button>
@@ -49,6 +58,14 @@ export function TopBar(): VNode {
         <p class="banner bad" role="alert">
           Connection lost. What you see may be out of date, and the bench cannot be reached from here. Trying again…
         </p>
+      )}
+      {[...new Set([bench?.leftLive, ...leftLive])].map(
+        (warning) =>
+          warning && (
+            <p key={warning} class="banner bad" role="alert">
+              {warning}
+            </p>
+          ),
       )}
       {report && (
         <p class={`banner ${report.safe ? "good" : "bad"}`} role="alert">

@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import { messageOf } from "../../../src/errors.js";
+import { messageOf } from "../../../src/base/errors.js";
 import { signal, useSignal } from "./signal.js";
 
 export const connected = signal(true);
@@ -37,10 +37,15 @@ export async function send<Result>(
   body?: object,
   credentials?: RequestCredentials,
 ): Promise<Result> {
-  const json = { body: JSON.stringify(body ?? {}), headers: { "Content-Type": "application/json" } };
-  const text = await call(path, { method, credentials, ...(body instanceof FormData ? { body } : json) });
+  const result = await post<Result>(path, body, { method, credentials });
   epoch.set(epoch.get() + 1);
-  return JSON.parse(text);
+  return result;
+}
+
+/** As `send`, for a request that changes nothing that is stored. The page's views are not loaded again. */
+export async function post<Result>(path: string, body?: object, init?: RequestInit): Promise<Result> {
+  const json = { body: JSON.stringify(body ?? {}), headers: { "Content-Type": "application/json" } };
+  return JSON.parse(await call(path, { method: "POST", ...init, ...(body instanceof FormData ? { body } : json) }));
 }
 
 export interface Loaded<Data> {
@@ -67,7 +72,7 @@ export function useApi<Data>(path: string | null, { everyMs, version, timeoutMs 
   const [answer, setAnswer] = useState<{ path?: string; text?: string; error?: string }>({});
   const queue = useRef<Promise<void>>(Promise.resolve());
   const changes = useSignal(epoch);
-  // A browser has only a few connections to a server, so a view that is closed gives its own back.
+  // A browser has only a few connections to a server, so a view that closes aborts its request.
   const [closed] = useState(() => new AbortController());
   useEffect(() => () => closed.abort(), []);
   useEffect(() => {

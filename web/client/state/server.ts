@@ -1,6 +1,6 @@
 import { createContext } from "preact";
+import type { RunSummary } from "../../../src/records/records.js";
 import type { BenchStatus, ProcedureInfo } from "../../../src/run/control.js";
-import type { RunSummary } from "../../../src/run/records.js";
 
 /** What every page may want to know of the server. The shell keeps it up to date. */
 export interface ServerState {

@@ -1,18 +1,21 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Band } from "../../../src/tuning/bands.js";
+import type { Line } from "../../../src/analysis/plot/lines.js";
+import { limitAt } from "../../../src/analysis/plot/trace-lines.js";
+import type { BandCurves } from "../../../src/analysis/views/band-curves.js";
+import type { Band } from "../../../src/rf/bands.js";
 import type { Performance } from "../../../src/tuning/table.js";
-import type { BandCurves, TableView } from "../../server/api/tables.js";
-import { COUPLING_LIMIT, GAIN_LIMIT, MATCH_LIMIT } from "../charts/limits.js";
-import type { Line } from "../charts/line.js";
+import type { TableView } from "../../server/api/tables.js";
+import { COUPLING_LIMIT, GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
+import { Card } from "../ui/card.js";
+import { unitName } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { figuresOf } from "./entries.js";
 
-const LIMITS = { gainDb: [GAIN_LIMIT], efficiencyDb: [], reflectionDb: [MATCH_LIMIT], couplingDb: [COUPLING_LIMIT] };
 /** How far beyond a band's edges the plots go, as a share of its frequency. */
 const SURROUNDINGS = 0.08;
 
@@ -20,7 +23,17 @@ const SURROUNDINGS = 0.08;
 export function BandPlots({ table, band }: { table: TableView; band: Band }): VNode {
   const { data, error, stale } = useApi<BandCurves>(withQuery(`/tables/${table.table}/curves`, { band: band.name }));
   // The old band's plots stay whole until the new band's curves have come.
-  const shown = useMemo(() => data && { band, plots: plotsOf(data, band) }, [data]);
+  const shown = useMemo(
+    () =>
+      data && {
+        band,
+        plots: plotsOf(
+          data.filter(({ tuned }) => tuned.length > 0),
+          band,
+        ),
+      },
+    [data],
+  );
   const choice = (
     <Select
       bare
@@ -31,19 +44,33 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
     />
   );
   if (!shown) return <Waiting error={error} />;
+  if (shown.plots.length === 0) {
+    return (
+      <Card title={`Band ${shown.band.name}`} tools={choice}>
+        <p class="muted">Its entries were kept from an earlier table, whose page has their plots.</p>
+      </Card>
+    );
+  }
+  const limits = {
+    gainDb: [table.limits ? limitAt(table.limits.gainDb) : GAIN_LIMIT],
+    efficiencyDb: [],
+    reflectionDb: [table.limits ? limitAt(table.limits.reflectionDb) : MATCH_LIMIT],
+    couplingDb: [COUPLING_LIMIT],
+  };
   return (
     <div id="band-plots" class="fitted-row" aria-busy={stale}>
       {shown.plots.map(({ key, name, lines }, index) => (
         <LinePlot
           key={key}
+          id={key}
           title={`${name} in ${shown.band.name}`}
-          subject={`Table ${table.table}`}
+          subject={`Table ${table.table}, ${unitName(table)}`}
           tools={index === 0 && choice}
           x="frequency"
           y={`${name} (dB)`}
           lines={lines}
           bands={[shown.band]}
-          limits={LIMITS[key]}
+          limits={limits[key]}
           height={230}
         />
       ))}
@@ -54,7 +81,7 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
 function plotsOf(curves: BandCurves, { ranges }: Band): { key: keyof Performance; name: string; lines: Line[] }[] {
   const from = Math.min(...ranges.map(({ startHz }) => startHz)) * (1 - SURROUNDINGS);
   const to = Math.max(...ranges.map(({ stopHz }) => stopHz)) * (1 + SURROUNDINGS);
-  return figuresOf(curves[0].tuned[0]).map(([key, name]) => ({
+  return (curves.length > 0 ? figuresOf(curves[0].tuned[0]) : []).map(([key, name]) => ({
     key,
     name,
     lines: curves.flatMap(({ scenario, frequencies, gaps, tuned, untuned }, colour): Line[] => {

@@ -1,6 +1,8 @@
 import type { VNode } from "preact";
-import type { EntryDiff, TableDiff } from "../../../src/tuning/diff.js";
-import type { Outcome } from "../../server/api/outcome.js";
+import type { EntryDiff, TableDiff } from "../../../src/analysis/table-diff.js";
+import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
+import type { Outcome } from "../../../src/analysis/views/outcome.js";
+import type { Board } from "../../../src/board/board.js";
 import { useApi } from "../state/api.js";
 import { setQuery } from "../state/location.js";
 import { Card } from "../ui/card.js";
@@ -8,7 +10,7 @@ import { type Column, DataTable } from "../ui/data-table.js";
 import { fixed, signed } from "../ui/format.js";
 import { Waiting, Warnings } from "../ui/notice.js";
 
-export function DiffCard({ id, old }: { id: number; old: number }): VNode {
+export function DiffCard({ id, old, board }: { id: number; old: number; board: Board }): VNode {
   const { data, error } = useApi<Outcome<TableDiff>>(`/tables/${id}/diff?old=${old}`);
   const close = (
     <button type="button" class="quiet" onClick={() => setQuery({ old: null })}>
@@ -17,25 +19,30 @@ export function DiffCard({ id, old }: { id: number; old: number }): VNode {
   );
   return (
     <Card title={`Changes from table ${old} to this one`} tools={close}>
-      {data?.problem === null ? <Changes {...data} /> : <Waiting error={error} text={data?.problem} />}
+      {data?.problem === null ? <Changes {...data} board={board} /> : <Waiting error={error} text={data?.problem} />}
     </Card>
   );
 }
 
-function Changes({ entries, worstLostDb, onlyInOld, onlyInNew }: TableDiff): VNode {
+function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDiff & { board: Board }): VNode {
   const only = (where: string, keys: TableDiff["onlyInOld"]): string[] =>
     keys.length === 0
       ? []
       : [`Only in ${where}: ${keys.map(({ band, scenario }) => `${band} ${scenario}`).join(", ")}.`];
-  const voltage = (name: string): Column<EntryDiff> => ({
-    title: `${name} (V)`,
-    numeric: true,
-    cell: ({ oldBias, newBias, movedVolts }) => (
-      <>
-        {fixed(oldBias[name])} → {fixed(newBias[name])} <span class="muted">({signed(movedVolts[name])})</span>
-      </>
-    ),
-  });
+  const voltage = (name: string): Column<EntryDiff> => {
+    const unit = unitOf(name, board);
+    const decimals = unit ? 2 : 0;
+    return {
+      title: axisLabel({ name, unit }),
+      numeric: true,
+      cell: ({ oldBias, newBias, movedVolts }) => (
+        <>
+          {fixed(oldBias[name], decimals)} → {fixed(newBias[name], decimals)}{" "}
+          <span class="muted">({signed(movedVolts[name], decimals)})</span>
+        </>
+      ),
+    };
+  };
   return (
     <>
       {worstLostDb !== null && (

@@ -1,11 +1,17 @@
 import type { VNode } from "preact";
+import { useContext } from "preact/hooks";
+import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
+import type { Board } from "../../../src/board/board.js";
 import { allEntries, type Performance, type TableEntry } from "../../../src/tuning/table.js";
 import type { TableView } from "../../server/api/tables.js";
+import { HoldButton } from "../bench/hold-button.js";
+import { GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
 import { setQuery } from "../state/location.js";
+import { Server } from "../state/server.js";
 import { Verdict } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
-import { fixed } from "../ui/format.js";
+import { brief, counted, fixed, localTime } from "../ui/format.js";
 
 const FIGURES = [
   ["gainDb", "Gain"],
@@ -19,10 +25,13 @@ export function figuresOf(sample: Performance): (typeof FIGURES)[number][] {
   return FIGURES.filter(([key]) => typeof sample[key] === "number");
 }
 
-export function Entries({ table, band }: { table: TableView; band: string }): VNode {
+export function Entries({ table, band, board }: { table: TableView; band: string; board: Board }): VNode {
+  const { bench } = useContext(Server);
   const entries = allEntries({ ...table, scenarios: [] });
   const [first] = entries;
   const figures = figuresOf(first);
+  const estimated = entries.some(({ gainEstimated }) => gainEstimated);
+  const { reflectionDb = MATCH_LIMIT.value, gainDb = GAIN_LIMIT.value } = table.limits ?? {};
   const column = (
     title: string,
     value: (entry: TableEntry) => number | null | undefined,
@@ -48,7 +57,11 @@ export function Entries({ table, band }: { table: TableView; band: string }): VN
       title="Entries"
       tools={
         <small>
-          The worst over each band.
+          The worst over each band. “Match” means a reflection of {brief(reflectionDb)} dB or less, and “gain”{" "}
+          {brief(gainDb)} dB or more.
+          {estimated && " With the antenna on, only the reflection is measured, so a verified gain is an estimate too."}
+          {entries.some(({ atStakeDb }) => atStakeDb !== undefined) &&
+            " “At stake” is the gain that an entry may lose against the board's best state."}
           {table.acrossScenarios.length > 0 && " Scenario “all” is the best single state for every scenario."}
         </small>
       }
@@ -58,17 +71,43 @@ export function Entries({ table, band }: { table: TableView; band: string }): VN
         columns={[
           { title: "Band", cell: bandButton },
           { title: "Scenario", class: "tight", cell: ({ scenario }) => scenario },
-          ...Object.keys(first.bias).map((name) => column(`${name} (V)`, ({ bias }) => bias[name], 3)),
+          ...Object.keys(first.bias).map((name) => {
+            const unit = unitOf(name, board);
+            return column(axisLabel({ name, unit }), ({ bias }) => bias[name], unit ? 3 : 0);
+          }),
           column(`${figures[0][1]}, no tuner (dB)`, ({ untuned }) => untuned?.[figures[0][0]]),
           ...figures.flatMap(([key, name]) => [
-            column(`${name}, predicted (dB)`, (entry) => entry[key]),
+            column(`${name}, ${key === "gainDb" && estimated ? "estimated" : "predicted"} (dB)`, (entry) => entry[key]),
             column(`${name}, verified (dB)`, ({ verified }) => verified?.[key]),
           ]),
-          { title: "Meets", class: "tight", cell: (entry) => <Limits {...entry} /> },
+          column("Error bar (±dB)", ({ errorDb }) => errorDb),
+          column("At stake (dB)", ({ atStakeDb }) => atStakeDb),
+          entries.some(({ keptFrom }) => keptFrom) && {
+            title: "Kept from",
+            class: "tight",
+            cell: ({ keptFrom }) => keptFrom && ageOf(keptFrom),
+          },
+          { title: "Reaches", class: "tight", cell: (entry) => <Limits {...entry} /> },
+          bench?.board.name === table.board && {
+            title: "",
+            numeric: true,
+            cell: ({ band, scenario, bias }) => (
+              <HoldButton
+                bias={bias}
+                label={`${band} ${scenario}`}
+                band={table.bands.find(({ name }) => name === band)}
+              />
+            ),
+          },
         ]}
       />
     </Card>
   );
+}
+
+function ageOf(instant: string): string {
+  const days = Math.floor((Date.now() - Date.parse(instant)) / 86_400_000);
+  return days < 1 ? localTime(instant) : `${localTime(instant).slice(0, 10)}, ${counted(days, "day")} ago`;
 }
 
 function Limits({ meetsMatch, meetsGain, meetsCoupling, links }: TableEntry): VNode {

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { TableSummary } from "../../../src/run/records.js";
+import type { TableSummary } from "../../../src/records/records.js";
 import { useApi } from "../state/api.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
@@ -29,25 +29,24 @@ export function TableListPage(): VNode {
       )}
       {units.map((unit) => (
         <Card key={unit} title={unit}>
-          <Versions tables={data?.filter((table) => unitName(table) === unit) ?? []} />
+          <Tables tables={data?.filter((table) => unitName(table) === unit) ?? []} />
         </Card>
       ))}
     </>
   );
 }
 
-function Versions({ tables }: { tables: readonly TableSummary[] }): VNode {
-  const diffLink = ({ id, version }: TableSummary): VNode | undefined => {
-    const older = tables.find((table) => table.version < version);
-    return older && <a href={`/tables/${id}?old=${older.id}`}>Diff with version {older.version}</a>;
+function Tables({ tables }: { tables: readonly TableSummary[] }): VNode {
+  const diffLink = ({ id }: TableSummary): VNode | undefined => {
+    const older = tables.find((table) => table.id < id);
+    return older && <a href={`/tables/${id}?old=${older.id}`}>Diff with table {older.id}</a>;
   };
   return (
     <DataTable
       rows={tables}
       keyOf={({ id }) => id}
       columns={[
-        { title: "Version", cell: ({ id, version }) => <a href={`/tables/${id}`}>Version {version}</a> },
-        { title: "Table", cell: ({ id }) => id },
+        { title: "Table", cell: ({ id }) => <a href={`/tables/${id}`}>Table {id}</a> },
         { title: "Made", class: "tight", cell: ({ createdAt }) => localTime(createdAt) },
         { title: "Model", cell: ({ model }) => <a href={`/models/${model}`}>Model {model}</a> },
         { title: "Measured in", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
-import type { TableSummary } from "../../../src/run/records.js";
+import type { TableSummary } from "../../../src/records/records.js";
 import type { ModelView } from "../../server/api/models.js";
+import type { RunDetail } from "../../server/api/runs.js";
 import type { TableView } from "../../server/api/tables.js";
 import { FittedCurves, PartValues } from "../models/fitted.js";
 import { useApi } from "../state/api.js";
@@ -26,11 +27,12 @@ function Loaded({ table }: { table: TableView }): VNode {
   const old = numberIn(query, "old");
   const band = table.bands.find(({ name }) => name === query.get("band")) ?? table.bands[0];
   const model = useApi<ModelView>(`/models/${table.model}`).data;
+  const board = useApi<RunDetail>(`/runs/${table.run}`).data?.board;
   const others =
     useApi<TableSummary[]>("/tables").data?.filter((other) => other.board === table.board && other.id !== id) ?? [];
-  const option = ({ id, version, serial }: TableSummary): Option => [
+  const option = ({ id, serial }: TableSummary): Option => [
     String(id),
-    `Diff with version ${version}${serial === table.serial ? "" : ` of ${serial ?? "no serial"}`}`,
+    `Diff with table ${id}${serial === table.serial ? "" : ` of ${serial ?? "no serial"}`}`,
   ];
   const about = (
     <>
@@ -44,7 +46,7 @@ function Loaded({ table }: { table: TableView }): VNode {
   const path = `/tables/${id}/export?format=`;
   return (
     <>
-      <PageHead title={`Table version ${table.version}`} about={about}>
+      <PageHead title={`Table ${id}`} about={about}>
         <Activation {...table} id={id} />
         {others.length > 0 && (
           <Select
@@ -63,10 +65,10 @@ function Loaded({ table }: { table: TableView }): VNode {
           ]}
         />
       </PageHead>
-      <Warnings texts={table.warnings} />
-      {old !== undefined && <DiffCard id={id} old={old} />}
+      <Warnings texts={[...new Set([...(table.active ? [] : table.against), ...table.warnings])]} />
+      {board && old !== undefined && <DiffCard id={id} old={old} board={board} />}
       <BandPlots table={table} band={band} />
-      <Entries table={table} band={band.name} />
+      {board && <Entries table={table} band={band.name} board={board} />}
       {model && <FittedCurves model={model} />}
       {model && <PartValues model={model} />}
     </>

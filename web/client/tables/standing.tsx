@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { TableSummary } from "../../../src/run/records.js";
+import type { TableSummary } from "../../../src/records/records.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { Badge, Verdict } from "../ui/badge.js";
@@ -12,12 +12,7 @@ export function Verification({ verification }: Pick<TableSummary, "verification"
 }
 
 /** A table that failed on the bench takes a second click. */
-export function Activation({
-  id,
-  version,
-  active,
-  verification,
-}: Pick<TableSummary, "id" | "version" | "active" | "verification">): VNode {
+export function Activation({ id, active, verification }: Pick<TableSummary, "id" | "active" | "verification">): VNode {
   const action = useAction();
   const [warned, setWarned] = useState(false);
   if (active) return <Badge tone="live">active</Badge>;
@@ -28,7 +23,7 @@ export function Activation({
   return (
     <>
       <button type="button" disabled={action.busy} onClick={activate}>
-        {warned ? "It failed its verification. Activate anyway" : `Activate version ${version}`}
+        {warned ? "It failed its verification. Activate anyway" : `Activate table ${id}`}
       </button>
       <Problem text={action.error} />
     </>

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { RunStatus } from "../../../src/run/records.js";
+import type { RunStatus } from "../../../src/records/records.js";
 
 type Tone = "good" | "warn" | "bad" | "live" | "plain";
 

@@ -25,13 +25,7 @@ export function DownloadMenu({ files }: DownloadMenuProps): VNode {
   }, []);
   const start = (event: Event, path: string): Promise<void> => {
     event.preventDefault();
-    return action.run(async () => {
-      // A browser keeps a refused download's reason to itself, so the page asks first.
-      const { problem } = await get<{ problem: string | null }>(`${path}&probe=true`);
-      if (problem) throw new Error(problem);
-      saveFile(`/api${path}`, "");
-      close();
-    });
+    return action.run(() => download(path).then(close));
   };
   return (
     <details class="menu" ref={menu}>
@@ -46,6 +40,26 @@ export function DownloadMenu({ files }: DownloadMenuProps): VNode {
       </div>
     </details>
   );
+}
+
+/** A button for one file. `path` is a route with a query. */
+export function DownloadButton({ path, text }: { path: string; text: string }): VNode {
+  const action = useAction();
+  return (
+    <>
+      <Problem text={action.error} />
+      <button type="button" disabled={action.busy} onClick={() => action.run(() => download(path))}>
+        {text}
+      </button>
+    </>
+  );
+}
+
+async function download(path: string): Promise<void> {
+  // A browser does not show why a download was refused, so the page first asks whether it would be.
+  const { problem } = await get<{ problem: string | null }>(`${path}&probe=true`);
+  if (problem) throw new Error(problem);
+  saveFile(`/api${path}`, "");
 }
 
 export function saveFile(href: string, name: string): void {

@@ -1,36 +1,34 @@
-import type { Bias } from "../../../src/model/board.js";
-import { formatQuantity } from "../../../src/units.js";
-import { unitOf } from "../../shared/axes.js";
+import { unitOf } from "../../../src/analysis/views/axes.js";
+import type { Bias } from "../../../src/base/bias.js";
+import { errorInWords } from "../../../src/base/error-size.js";
+import { brief, fixed } from "../../../src/base/numerals.js";
+import { formatQuantity } from "../../../src/base/units.js";
+import type { Board } from "../../../src/board/board.js";
 
-const NOTHING = "–";
-
-/** With a true minus sign, and never "−0.00". */
-export function fixed(value: number | null | undefined, digits = 2): string {
-  if (value === null || value === undefined || !Number.isFinite(value)) return NOTHING;
-  return (Number(value.toFixed(digits)) + 0).toFixed(digits).replace("-", "−");
-}
+export { brief, fixed };
 
 export function signed(value: number | null | undefined, digits = 2): string {
   return `${Number(value?.toFixed(digits)) > 0 ? "+" : ""}${fixed(value, digits)}`;
 }
 
-export function brief(value: number, digits = 4): string {
-  return Number.isFinite(value) ? String(Number(value.toPrecision(digits))).replace(/^-/, "−") : NOTHING;
-}
-
 /** In megahertz like the axes, up to where that gets long. */
-export function hertz(hz: number): string {
-  return hz >= 1e6 && hz < 1e11 ? `${brief(hz / 1e6, 7)} MHz` : formatQuantity(hz, "Hz");
+export function hertz(hz: number, digits = 7): string {
+  return hz >= 1e6 && hz < 1e11 ? `${brief(hz / 1e6, digits)} MHz` : formatQuantity(hz, "Hz", digits);
 }
 
 export function withUnit(value: number, unit: string): string {
   return `${brief(value, 5)} ${unit}`.trim();
 }
 
-export function biasText(bias: Bias, hasBoard = true): string {
+export function biasText(bias: Bias, board: Board | null): string {
   return Object.entries(bias)
-    .map(([name, value]) => `${name} = ${withUnit(value, unitOf(name, hasBoard))}`)
+    .map(([name, value]) => `${name} = ${withUnit(value, unitOf(name, board))}`)
     .join(", ");
+}
+
+/** An error of S-parameters with what it means: "−60 dB (0.1 %)". */
+export function errorText(db: number | null | undefined): string {
+  return errorInWords(db).replace("-", "−");
 }
 
 export function localTime(instant: string, seconds = false): string {

@@ -1,17 +1,18 @@
 import { z } from "zod";
 import { builtInBoards, loadBoard } from "../../../boards/load.js";
-import { InputError } from "../../../src/errors.js";
+import { report } from "../../../src/analysis/report/report.js";
+import { outcomeOf } from "../../../src/analysis/views/outcome.js";
+import { InputError } from "../../../src/base/errors.js";
+import { quantity } from "../../../src/base/quantity.js";
+import { suggest } from "../../../src/base/suggest.js";
+import type { Board } from "../../../src/board/board.js";
 import { EXPORT_FORMATS, exportRun } from "../../../src/exchange/export.js";
 import { type ImportResult, importFiles } from "../../../src/exchange/import.js";
-import type { Board } from "../../../src/model/board.js";
-import { quantity } from "../../../src/quantity.js";
-import type { Store } from "../../../src/run/store.js";
-import { suggest } from "../../../src/suggest.js";
-import { exportTable, TABLE_FORMATS } from "../../../src/tuning/export.js";
+import { exportTable, TABLE_FORMATS } from "../../../src/exchange/table-export.js";
+import type { Store } from "../../../src/records/store.js";
 import { flag, listOf, shortText, wholeNumber } from "../input.js";
 import { Download, defineRoute } from "../route.js";
 import { uploadedFiles } from "../upload.js";
-import { outcomeOf } from "./outcome.js";
 
 const upload = z.strictObject({
   files: uploadedFiles.min(1, "expected at least one file"),
@@ -28,8 +29,20 @@ const runFile = z.strictObject({
   probe: flag.default(false),
 });
 const tableFile = z.strictObject({ id: wholeNumber, format: z.enum(TABLE_FORMATS), probe: flag.default(false) });
+const reportFile = z.strictObject({
+  run: wholeNumber.optional(),
+  board: shortText.optional(),
+  tag: shortText.optional(),
+  probe: flag.default(false),
+});
 
 export const fileRoutes = [
+  defineRoute({ method: "get", path: "/report", lane: "job" }, reportFile, (store, { probe, ...subject }) =>
+    offer(probe, () => {
+      const { name, html } = report(store, subject);
+      return new Download(name, [html]);
+    }),
+  ),
   defineRoute({ method: "get", path: "/boards", lane: "quick" }, z.strictObject({}), boardNames),
   defineRoute({ method: "post", path: "/import", lane: "job", upload: true }, upload, importUpload),
   defineRoute({ method: "get", path: "/runs/:run/export", lane: "job" }, runFile, (store, input) =>
@@ -47,12 +60,14 @@ export const fileRoutes = [
       offer(probe, () => {
         const table = store.table(id);
         const stem = [table.board, table.serial, `v${table.version}`].filter(Boolean).join("-");
-        return new Download(`${stem}.${format === "c" ? "h" : format}`, [exportTable(table, format)]);
+        return new Download(`${stem}.${format === "c" ? "h" : format}`, [
+          exportTable(table, format, "tuner", store.run(table.run)),
+        ]);
       }),
   ),
 ];
 
-/** A probe only says whether the file can be made. */
+/** With `probe`, answers only whether the file can be made, so that a page can show the reason for a refusal. */
 function offer(probe: boolean, make: () => Download): unknown {
   if (!probe) return make();
   return outcomeOf(() => {

@@ -1,21 +1,25 @@
 import { z } from "zod";
-import { varactorsOf } from "../../../src/model/board.js";
-import { compareRun } from "../../../src/model/compare.js";
-import { fitRun } from "../../../src/model/fit-run.js";
+import { compareRun } from "../../../src/analysis/compare.js";
+import { FIT_KINDS, fitRun } from "../../../src/analysis/fit-run.js";
+import { antennaToAdd } from "../../../src/analysis/views/expectation.js";
+import { networkView } from "../../../src/analysis/views/network-view.js";
+import { outcomeOf } from "../../../src/analysis/views/outcome.js";
+import { quantity } from "../../../src/base/quantity.js";
+import { hasNetlist } from "../../../src/board/board.js";
+import { tunablesOf } from "../../../src/board/tunables.js";
 import type { FitReport, FittedCurve } from "../../../src/model/fitted.js";
-import { capacitance } from "../../../src/model/parts.js";
-import { quantity } from "../../../src/quantity.js";
-import type { ModelSummary } from "../../../src/run/records.js";
-import type { Store } from "../../../src/run/store.js";
-import { modelChoice, shortText, wholeNumber } from "../input.js";
+import { nominalCurve } from "../../../src/model/loads.js";
+import { predict } from "../../../src/model/predict.js";
+import type { ModelSummary } from "../../../src/records/records.js";
+import type { Store } from "../../../src/records/store.js";
+import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
+import { antennaKey, modelChoice, shortText, voltages, wholeNumber } from "../input.js";
 import { defineRoute } from "../route.js";
-import { antennaKey } from "./antennas.js";
-import { antennaToAdd } from "./expectation.js";
-import { outcomeOf } from "./outcome.js";
 
 export interface ModelView extends ModelSummary {
   readonly board: string;
   readonly serial: string | null;
+  readonly hasNetlist: boolean;
   readonly bands: readonly string[];
   /** The ports that an antenna file has to fill; none where the board was measured with the antenna on. */
   readonly antennaPorts: number;
@@ -23,6 +27,7 @@ export interface ModelView extends ModelSummary {
   readonly stopHz: number;
   readonly parameters: readonly string[];
   readonly report: FitReport;
+  /** `nominalFarads` is empty for a curve that stands for no part of the netlist. */
   readonly curves: readonly (FittedCurve & { readonly nominalFarads: readonly number[] })[];
   /** The models of the same run, this one included. */
   readonly siblings: readonly ModelSummary[];
@@ -32,7 +37,7 @@ const MOST_MODELS = 20;
 
 const fit = z.strictObject({
   run: wholeNumber,
-  kind: z.enum(["embedding", "circuit"]).default("embedding"),
+  kind: z.enum(FIT_KINDS).default("auto"),
   from: quantity("Hz").optional(),
   to: quantity("Hz").optional(),
 });
@@ -55,37 +60,46 @@ export const modelRoutes = [
   ),
   defineRoute(
     { method: "get", path: "/models", lane: "analysis" },
-    z.strictObject({ board: shortText, serial: shortText.optional() }),
-    (store, { board, serial = null }): ModelSummary[] => {
+    z.strictObject({ board: shortText, serial: shortText.optional(), ports: wholeNumber.optional() }),
+    (store, { board, serial = null, ports }): ModelSummary[] => {
       const runs = store.runs({ board, serial: serial ?? undefined }).filter((run) => run.serial === serial);
       const ids = new Set(runs.map(({ run }) => run));
       return store
         .models()
-        .filter(({ run }) => ids.has(run))
+        .filter(({ run }) => ids.has(run) && (ports === undefined || store.layout(run)?.z0.length === ports))
         .slice(0, MOST_MODELS);
     },
   ),
   defineRoute({ method: "get", path: "/models/:id", lane: "analysis" }, z.strictObject({ id: wholeNumber }), modelView),
+  defineRoute(
+    { method: "get", path: "/models/:id/prediction", lane: "analysis" },
+    z.strictObject({ id: wholeNumber, bias: voltages }),
+    (store, { id, bias }) => {
+      const { model } = store.model(id);
+      return outcomeOf(() => networkView(predict(model, bias), MOST_PARAMETERS));
+    },
+  ),
 ];
 
 function modelView(store: Store, { id }: { id: number }): ModelView {
   const { model, ...summary } = store.model(id);
   const { board, frequencies, parameters, report } = model;
-  const varactors = varactorsOf(board);
+  const tunables = tunablesOf(board);
   return {
     ...summary,
     board: board.name,
     serial: store.run(summary.run).serial,
+    hasNetlist: hasNetlist(board),
     bands: board.bands.map(({ name }) => name),
     antennaPorts: Math.max(0, model.z0.length - board.radioPorts),
     startHz: frequencies[0],
     stopHz: frequencies[frequencies.length - 1],
     parameters,
     report,
-    curves: model.curves.map((curve, at) => ({
-      ...curve,
-      nominalFarads: curve.volts.map((volts) => capacitance(varactors[at].law, volts)),
-    })),
+    curves: model.curves.map((curve, at) => {
+      const part = curve.tunable === undefined ? tunables[at].part : undefined;
+      return { ...curve, nominalFarads: part ? curve.volts.map((value) => nominalCurve(part)(value).farads) : [] };
+    }),
     siblings: store.models(summary.run),
   };
 }

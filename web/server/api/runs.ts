@@ -1,5 +1,15 @@
 import { z } from "zod";
-import type { Bias } from "../../../src/model/board.js";
+import { editRun } from "../../../src/analysis/history/edit-run.js";
+import { listRuns } from "../../../src/analysis/history/list-runs.js";
+import {
+  type Fact,
+  factsOf,
+  type LayoutSummary,
+  overviewOf,
+  summaryOfLayout,
+} from "../../../src/analysis/history/overview.js";
+import { indexOfRun } from "../../../src/analysis/views/run-index.js";
+import type { Bias } from "../../../src/base/bias.js";
 import {
   type Check,
   type ModelSummary,
@@ -8,25 +18,18 @@ import {
   type RunEvent,
   type RunSummary,
   type TableSummary,
-} from "../../../src/run/records.js";
-import type { Store } from "../../../src/run/store.js";
+} from "../../../src/records/records.js";
+import type { Store } from "../../../src/records/store.js";
+import { type Band, STANDARD_BANDS } from "../../../src/rf/bands.js";
 import { whyUncovered } from "../../../src/tuning/band-grid.js";
-import { type Band, STANDARD_BANDS } from "../../../src/tuning/bands.js";
-import { flag, notes, shortText, tags, wholeNumber } from "../input.js";
+import { flag, notes, shortText, tags, voltages, wholeNumber } from "../input.js";
 import { defineRoute } from "../route.js";
-import { indexOfRun } from "./run-index.js";
 
 export type Facets = ReturnType<Store["facets"]>;
 
 export interface RunDetail extends Run {
   /** Null until the run has a state. */
-  readonly layout: {
-    readonly points: number;
-    readonly startHz: number;
-    readonly stopHz: number;
-    readonly z0: readonly number[];
-    readonly parameters: readonly string[];
-  } | null;
+  readonly layout: LayoutSummary | null;
   /** The board's bands, or the standard ones, that the run covers. Failing any, those that it reaches into. */
   readonly bands: readonly Band[];
   readonly models: readonly ModelSummary[];
@@ -36,6 +39,8 @@ export interface RunDetail extends Run {
 export interface RunLog {
   readonly checks: readonly Check[];
   readonly events: readonly RunEvent[];
+  /** What `tunebench show` says of the run. */
+  readonly facts: readonly Fact[];
 }
 
 export interface StateList {
@@ -53,26 +58,32 @@ const search = z.strictObject({
   from: shortText.optional(),
   to: shortText.optional(),
   archived: z.union([z.literal("any"), flag], { error: "expected true, false or any" }).optional(),
+  where: voltages.optional(),
   before: wholeNumber.optional(),
   limit: wholeNumber.pipe(z.int().min(1).max(1000)).default(50),
 });
 const ofRun = z.strictObject({ run: wholeNumber });
-const edit = ofRun.extend({ tags: tags.optional(), notes: notes.optional(), archived: z.boolean().optional() });
+const edit = ofRun.extend({
+  serial: shortText.nullish(),
+  tags: tags.optional(),
+  notes: notes.optional(),
+  archived: z.boolean().optional(),
+});
 
 export const runRoutes = [
-  defineRoute({ method: "get", path: "/runs", lane: "quick" }, search, (store, query) => store.runs(query)),
+  defineRoute({ method: "get", path: "/runs", lane: "quick" }, search, listRuns),
   defineRoute({ method: "get", path: "/facets", lane: "quick" }, z.strictObject({}), (store) => store.facets()),
   defineRoute({ method: "get", path: "/live", lane: "quick" }, z.strictObject({}), (store): RunSummary[] =>
     (["running", "paused"] as const).flatMap((status) => store.runs({ status, archived: "any", limit: 20 })),
   ),
   defineRoute({ method: "get", path: "/runs/:run", lane: "quick" }, ofRun, (store, { run }) => detailOf(store, run)),
   defineRoute({ method: "patch", path: "/runs/:run", lane: "job" }, edit, (store, { run, ...changes }) => {
-    store.updateRun(run, changes);
-    return detailOf(store, run);
+    const outcome = editRun(store, run, changes);
+    return { ...detailOf(store, run), ...outcome };
   }),
   defineRoute({ method: "get", path: "/runs/:run/log", lane: "analysis" }, ofRun, (store, { run }): RunLog => {
-    store.run(run);
-    return { checks: store.checks(run), events: store.events(run) };
+    const overview = overviewOf(store, run);
+    return { checks: overview.checks, events: overview.events, facts: factsOf(overview) };
   }),
   defineRoute(
     { method: "get", path: "/runs/:run/states", lane: "analysis" },
@@ -92,15 +103,7 @@ function detailOf(store: Store, id: number): RunDetail {
   const tables = run.board ? store.tables({ board: run.board.name, serial: run.serial }) : [];
   return {
     ...run,
-    layout: layout
-      ? {
-          points: frequencies.length,
-          startHz: frequencies[0],
-          stopHz: frequencies[frequencies.length - 1],
-          z0: layout.z0,
-          parameters: layout.parameters,
-        }
-      : null,
+    layout: layout ? summaryOfLayout(layout) : null,
     bands: whole.length > 0 ? whole : touched,
     models: store.models(id),
     tables: tables.filter((table) => table.run === id || table.verification?.run === id),

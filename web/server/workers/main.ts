@@ -3,14 +3,14 @@ import { ROUTES } from "../api/index.js";
 import { failureOf } from "../errors.js";
 import { Download } from "../route.js";
 import { readForm } from "../upload.js";
-import type { Answer, Call, Question, Reply } from "./messages.js";
+import type { Answer, Call, Question, Reply, Report } from "./messages.js";
 
 const PIECE_BYTES = 2 ** 18;
 
 let store: OpenStore | undefined;
 let download: Iterator<string | Uint8Array> | undefined;
 
-// Ctrl-C reaches every process of the terminal. The server decides when its workers end, by letting go of them.
+// Ctrl-C reaches every process of the terminal. A worker ignores it, and ends when the server disconnects.
 process.on("SIGINT", () => {});
 process.on("disconnect", () => store?.close());
 process.on("message", async (question: Question) => {
@@ -21,8 +21,8 @@ process.on("message", async (question: Question) => {
   } catch (thrown) {
     reply = { failure: failureOf(thrown) };
   }
-  // With a callback, a server that has gone meanwhile is no error.
-  process.send?.(reply, () => {});
+  // The empty callback keeps send() from throwing if the server has exited meanwhile.
+  process.send?.({ reply, bytes: process.memoryUsage.rss() } satisfies Report, () => {});
 });
 
 async function answer({ route, input, form }: Call): Promise<Answer> {

@@ -14,3 +14,9 @@ export type Answer =
   { readonly json: string } | { readonly download: string } | { readonly piece: Uint8Array } | { readonly done: true };
 
 export type Reply = Answer | { readonly failure: Failure };
+
+/** What a worker sends back: its reply, and its resident memory in bytes. */
+export interface Report {
+  readonly reply: Reply;
+  readonly bytes: number;
+}

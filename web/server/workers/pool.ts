@@ -1,77 +1,92 @@
+import pLimit from "p-limit";
 import { HttpError } from "../errors.js";
 import type { LaneName } from "../route.js";
 import { Worker } from "./worker.js";
 
-export type Lanes = Readonly<Record<LaneName, Pool>>;
+/** Starting a worker takes far longer than most requests, so a request first waits this long for one to come free. */
+const START_AFTER_MS = 100;
+/** When no worker has been needed for this long, all but one end. Each holds 70 MB or more. */
+export const IDLE_MS = 15_000;
+/** A worker that a fit or an export has left larger than this is replaced, when idle, by a fresh one. */
+const LARGE_BYTES = 115e6;
 
-export function startLanes(db: string): Lanes {
-  return {
-    quick: new Pool(db, { ready: 2, most: 2 }),
-    analysis: new Pool(db, { ready: 1, most: 3 }),
-    job: new Pool(db, { ready: 0, most: 4 }),
-  };
-}
-
-/** Workers that are started as they are needed. The first free one is taken, as its caches are the warmest. */
-class Pool {
+/** The processes that answer requests. There is one when the dashboard is idle, and more are started as needed. */
+export class Pool {
   readonly #db: string;
-  readonly #most: number;
+  /** Each lane may use only so many workers at once, so there is always room for the requests of the others. */
+  readonly #lanes = { quick: pLimit(2), analysis: pLimit(3), job: pLimit(4) };
+  /** Oldest first. The first free one is taken, as its caches are the warmest. */
   #workers: Worker[] = [];
-  /** A worker is busy while it starts, so a request need not wait for that if another comes free first. */
+  /** A worker counts as busy while it starts, so that a waiting request goes to whichever worker is free first. */
   readonly #busy = new Set<Worker>();
   readonly #waiting: ((worker: Worker | undefined) => void)[] = [];
-  #starting = 0;
+  readonly #idle = setInterval(() => this.#shrink(), IDLE_MS).unref();
+  #growing: NodeJS.Timeout | undefined;
+  #starting = false;
   #closed = false;
 
-  constructor(db: string, { ready, most }: { ready: number; most: number }) {
+  constructor(db: string) {
     this.#db = db;
-    this.#most = most;
-    for (let count = 0; count < ready; count++) void this.#start();
+    void this.#start();
   }
 
-  async use(work: (worker: Worker) => Promise<void>): Promise<void> {
-    const worker = await new Promise<Worker | undefined>((take) => {
-      this.#waiting.push(take);
-      this.#dispatch();
+  use(lane: LaneName, work: (worker: Worker) => Promise<void>): Promise<void> {
+    return this.#lanes[lane](async () => {
+      const worker = await new Promise<Worker | undefined>((take) => {
+        this.#waiting.push(take);
+        this.#dispatch();
+      });
+      if (!worker) throw new HttpError(503, "The dashboard is shutting down, or cannot start its workers.");
+      try {
+        await work(worker);
+      } finally {
+        // An open page keeps polling in the quick lane, which therefore does not count as use.
+        if (lane !== "quick") this.#idle.refresh();
+        this.#busy.delete(worker);
+        this.#dispatch();
+      }
     });
-    if (!worker) throw new HttpError(503, "The dashboard is shutting down, or cannot start its workers.");
-    try {
-      await work(worker);
-    } finally {
-      this.#busy.delete(worker);
-      this.#dispatch();
-    }
   }
 
   async close(): Promise<void> {
     this.#closed = true;
+    clearInterval(this.#idle);
     this.#dispatch();
     await Promise.all(this.#workers.map((worker) => worker.close()));
   }
 
   #dispatch(): void {
-    if (this.#closed) {
-      for (const take of this.#waiting.splice(0)) take(undefined);
-      return;
-    }
+    if (this.#closed) for (const take of this.#waiting.splice(0)) take(undefined);
     this.#workers = this.#workers.filter((worker) => worker.alive);
     for (const worker of this.#workers) {
       if (this.#waiting.length === 0 || this.#busy.has(worker)) continue;
       this.#busy.add(worker);
       this.#waiting.shift()?.(worker);
     }
-    if (this.#waiting.length > 0 && this.#starting === 0 && this.#workers.length < this.#most) void this.#start();
+    if (this.#waiting.length === 0 || this.#starting) {
+      clearTimeout(this.#growing);
+      this.#growing = undefined;
+    } else this.#growing ??= setTimeout(() => this.#start(), START_AFTER_MS);
   }
 
   async #start(): Promise<void> {
     const worker = new Worker(this.#db);
     this.#workers.push(worker);
     this.#busy.add(worker);
-    this.#starting++;
-    // One request fails with each worker that cannot start, so there is an end to the attempts.
+    this.#starting = true;
+    this.#growing = undefined;
+    // If a worker cannot start, one waiting request fails. Otherwise the pool would start workers for ever.
     await worker.ask("ready").catch(() => this.#waiting.shift()?.(undefined));
-    this.#starting--;
+    this.#starting = false;
     this.#busy.delete(worker);
+    this.#dispatch();
+  }
+
+  #shrink(): void {
+    const free = this.#workers.filter((worker) => worker.alive && !this.#busy.has(worker));
+    const kept = free.find((worker) => worker.bytes < LARGE_BYTES);
+    for (const worker of free) if (worker !== kept) void worker.close();
+    if (!kept && free.length > 0 && !this.#starting) void this.#start();
     this.#dispatch();
   }
 }

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { packagePath } from "../../../src/package.js";
+import { packagePath } from "../../../src/base/package.js";
 import { HttpError } from "../errors.js";
-import type { Answer, Question, Reply } from "./messages.js";
+import type { Answer, Question, Reply, Report } from "./messages.js";
 
 /**
  * A process with its own connection to the database, which takes one question at a time. It is not a thread, so that it
@@ -9,6 +9,8 @@ import type { Answer, Question, Reply } from "./messages.js";
  */
 export class Worker {
   alive = true;
+  /** Its resident memory when it last answered. */
+  bytes = 0;
   readonly #child: ChildProcess;
   readonly #ended: Promise<void>;
   #settle: ((reply: Reply) => void) | undefined;
@@ -19,7 +21,10 @@ export class Worker {
       serialization: "advanced",
       stdio: ["ignore", "ignore", "inherit", "ipc"],
     });
-    this.#child.on("message", (reply) => this.#settle?.(reply as Reply));
+    this.#child.on("message", ({ reply, bytes }: Report) => {
+      this.bytes = bytes;
+      this.#settle?.(reply);
+    });
     this.#ended = new Promise((ended) => {
       const died = (): void => {
         this.alive = false;

@@ -1,0 +1,59 @@
+import type { Command } from "commander";
+import { readBenchFile } from "../../drivers/bench-file.js";
+import type { Bias } from "../../src/base/bias.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { type Board, formatBias } from "../../src/board/board.js";
+import { grid } from "../../src/board/grid.js";
+import type { Held } from "../../src/run/control.js";
+import { createHold } from "../../src/run/hold.js";
+import { settableBias } from "../../src/run/plan.js";
+import { executeHold } from "../../station/running/execute.js";
+import { benchOption, type CommonOptions, collect, dbOption, examples, jsonOption, traceOption } from "../options.js";
+import { EXIT, note, print } from "../output.js";
+import { exitSoon } from "../running/report.js";
+import { parseSettings } from "../running/settings.js";
+import { terminalOperator } from "../running/terminal.js";
+
+interface Options extends CommonOptions {
+  readonly bench: string;
+  readonly set?: string[];
+  readonly trace?: string;
+}
+
+export default function define(command: Command): void {
+  command
+    .description("Set one state and hold it until stopped, leaving the analyser to you")
+    .addOption(benchOption())
+    .option("--set <name=value>", "a control, or a varactor by its reverse voltage; repeat for more", collect)
+    .addOption(traceOption())
+    // Nothing is stored. `runs` on this database warns if the hold is killed and leaves the bench live.
+    .addOption(dbOption().hideHelp())
+    .addOption(jsonOption())
+    .addHelpText("after", examples("hold --bench bench.yaml --set U_DC1=3 --set C2=5 --set U_DC3=1.5"))
+    .action(hold);
+}
+
+async function hold(options: Options): Promise<void> {
+  const file = readBenchFile(options.bench, { biasOnly: true });
+  const request = { bias: settableBias(file, stateOf(file.board, options.set ?? [])), biasOnly: true };
+  let announced = false;
+  const report = ({ bias = request.bias }: Partial<Held>): void => {
+    if (!announced) print(options, { bias }, () => `Holding ${formatBias(bias, file.board)}. Ctrl-C ramps down.`);
+    announced = true;
+  };
+  const operator = { ...terminalOperator(), progress() {} };
+  const procedure = createHold(file, request, { sweeps: false, report });
+  const { error, safety } = await executeHold(procedure, request, file, options, operator);
+  if (error !== null) note(messageOf(error));
+  if (safety) note(safety.message);
+  exitSoon(error === null ? EXIT.done : error instanceof InputError ? EXIT.badInput : EXIT.failed);
+}
+
+function stateOf(board: Board, settings: readonly string[]): Bias {
+  if (settings.length === 0) throw new InputError(`Say which state to hold, such as --set ${board.controls[0]}=3.`);
+  const { states, skipped, held } = grid(board, parseSettings(settings));
+  if (states.length + skipped > 1) throw new InputError("A hold has one state. Give each control a single value.");
+  const rest = Object.fromEntries(held.map((control) => [control, states[0][control]]));
+  if (held.length > 0) note(`Not given, so left at rest: ${formatBias(rest, board)}.`);
+  return states[0];
+}

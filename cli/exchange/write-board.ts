@@ -1,0 +1,21 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import type { Board } from "../../src/board/board.js";
+import { note } from "../output.js";
+
+/** Makes the function that saves the board file which an import has drawn up, and returns its board. */
+export async function adoptingBoard(path: string, { dryRun }: { dryRun?: boolean }): Promise<(text: string) => Board> {
+  const { parseBoard } = await import("../../src/board/board-file.js");
+  return (text) => {
+    const board = parseBoard(Buffer.from(text), path);
+    try {
+      if (existsSync(path) && readFileSync(path, "utf8") === text) return board;
+      if (existsSync(path)) throw new Error(`it exists. Use it with --board ${path}, or choose another name`);
+      if (!dryRun) writeFileSync(path, text, { flag: "wx" });
+    } catch (error) {
+      throw new InputError(`Cannot write ${path}: ${messageOf(error)}. Nothing was imported.`);
+    }
+    note(dryRun ? `Would write ${path}:\n${text}` : `Wrote ${path}. Check its ranges before you sweep this board.`);
+    return board;
+  };
+}

@@ -1,6 +1,0 @@
-import { readFileSync } from "node:fs";
-import { packagePath } from "../src/package.js";
-
-export function version(): string {
-  return JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version;
-}

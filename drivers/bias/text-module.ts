@@ -1,0 +1,129 @@
+import { InstrumentError } from "../../src/base/errors.js";
+import type { PolarityRelay } from "../../src/bench/channel.js";
+import type { TextEntry } from "../bench-schema.js";
+import type { Link, Wire } from "../transport/link.js";
+import type { Meter, ModuleDriver, Setpoint } from "./module-driver.js";
+import { OnDemand } from "./on-demand.js";
+import { fieldOf, fill, match } from "./templates.js";
+import type { ModuleSource, TextCommand, Wiring } from "./wiring.js";
+
+const LONGEST_LINE = 256;
+/** A board that takes volts may answer with the nearest voltage that its own DAC can make. */
+const ROUNDING_VOLTS = 0.02;
+
+/** A bias board that speaks lines of text, with the commands that the bench file gives for it. */
+export function textModule(
+  name: string,
+  { terminator, banner }: TextEntry,
+  wiring: readonly Wiring[],
+  openLink: () => Promise<Link>,
+): ModuleDriver {
+  const link = new OnDemand(openLink);
+  /** What was last written for each control, for boards that cannot be asked. A fault may have reset the board. */
+  const [counts, polarities] = [new Map<string, number>(), new Map<string, boolean>()];
+  const fault = (problem: string): InstrumentError => new InstrumentError(name, problem, { transient: true });
+  const refuseBanner = (text: string): void => {
+    if (banner && text.includes(banner)) throw fault(`it has restarted: it sent its banner "${banner}".`);
+  };
+
+  async function exchange<T>(work: (wire: Wire) => Promise<T>): Promise<T> {
+    const checked = (wire: Wire): Promise<T> => {
+      refuseBanner(wire.unasked?.toString("latin1") ?? "");
+      return work(wire);
+    };
+    try {
+      return await link.use((opened) => opened.exchange(checked));
+    } catch (error) {
+      counts.clear();
+      polarities.clear();
+      throw error;
+    }
+  }
+
+  /** Sends a line, and gives the number in its reply. `accepts` checks that number. */
+  const ask = ({ command, reply }: TextCommand, accepts = (_: number) => true): Promise<number> =>
+    exchange(async (wire) => {
+      await wire.write(command + terminator);
+      while (reply !== undefined) {
+        const line = await readLine(wire);
+        refuseBanner(line);
+        // Many boards echo what they are sent.
+        if (line === "" || (line === command && fieldOf(reply) === undefined && line !== reply)) continue;
+        const found = match(reply, line);
+        if (found && (found.value === undefined || accepts(found.value))) return found.value ?? 0;
+        if (line !== command)
+          throw fault(`it answered ${JSON.stringify(line)} to "${command}", but the bench file expects "${reply}".`);
+      }
+      return 0;
+    });
+
+  function setpointOf(control: string, { at, voltsPerCount }: ModuleSource): Setpoint | undefined {
+    if (!("command" in at)) return undefined;
+    const countsIn = (template = ""): number => (fieldOf(template)?.name === "volts" ? 1 / voltsPerCount : 1);
+    const isNear = (template: string | undefined, value: number, count: number): boolean =>
+      Math.abs(value * countsIn(template) - count) <=
+      (countsIn(template) === 1 ? 0 : 0.5 + ROUNDING_VOLTS / voltsPerCount);
+    const decimals = countsIn(at.command) === 1 ? 0 : voltsPerCount.toFixed(6).replace(/^\d+\.|0+$/g, "").length;
+    return {
+      async write(count) {
+        const command = fill(at.command, count / countsIn(at.command), decimals);
+        await ask({ command, reply: at.reply }, (value) => isNear(at.reply, value, count));
+        counts.set(control, count);
+      },
+      async read() {
+        // Even with nothing to ask, an exchange shows a banner or a lost connection.
+        const value = await (at.query ? ask(at.query) : exchange(async () => undefined));
+        if (value !== undefined && !isNear(at.query?.reply, value, counts.get(control) ?? Number.NaN)) {
+          counts.set(control, Math.round(value * countsIn(at.query?.reply)));
+        }
+        return counts.get(control);
+      },
+    };
+  }
+
+  function relayOf({ control, relay, meter, source }: Wiring): PolarityRelay | undefined {
+    if (relay?.instrument !== name || !("positive" in relay.at)) return undefined;
+    const { positive, negative, reply } = relay.at;
+    return {
+      instrument: name,
+      sensed: meter?.behindRelay ?? false,
+      settleMs: relay.settleMs,
+      async set(reversed) {
+        await ask({ command: reversed ? negative : positive, reply });
+        polarities.set(control, reversed);
+      },
+      // At 0 V nothing would show that a reset has released the relay, so it counts as unknown and is set again.
+      isReversed: async () =>
+        source.instrument === name && !counts.get(control) ? undefined : polarities.get(control),
+    };
+  }
+
+  const setpoints = new Map<string, Setpoint>();
+  const meters = new Map<string, Meter>();
+  const relays = new Map<string, PolarityRelay>();
+  for (const wired of wiring) {
+    const { control, source, meter } = wired;
+    const setpoint = source.kind === "module" && source.instrument === name && setpointOf(control, source);
+    const relay = relayOf(wired);
+    if (setpoint) setpoints.set(control, setpoint);
+    if (relay) relays.set(control, relay);
+    if (meter?.instrument !== name || !("command" in meter.at)) continue;
+    const { at, offsetVolts, voltsPerCount } = meter;
+    meters.set(control, async () => offsetVolts + voltsPerCount * (await ask(at)));
+  }
+  return {
+    identity: "Bias board with text commands",
+    setpoints,
+    meters,
+    relays,
+    connect: () => link.use(async () => {}),
+    retry: () => link.retry(),
+  };
+}
+
+/** The next line, whether it ends in CR or LF. */
+async function readLine(wire: Wire): Promise<string> {
+  let line = "";
+  while (line.length < LONGEST_LINE && !/[\r\n]$/.test(line)) line += (await wire.read(1)).toString("latin1");
+  return line.trim();
+}

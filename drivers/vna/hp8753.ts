@@ -1,0 +1,235 @@
+import { linear } from "../../src/base/spacing.js";
+import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { blankNetwork, sameFrequencies, Z0 } from "../../src/rf/network.js";
+import type { ExchangeOptions, Wire } from "../transport/link.js";
+import { Scpi } from "../transport/scpi.js";
+import {
+  type Analyser,
+  type Before,
+  DEFAULT_POWER_DBM,
+  type Pass,
+  type Prepared,
+  parametersOf,
+  type ReportedCorrection,
+  type VnaDriver,
+  type Warn,
+} from "./driver.js";
+import { badTrace, changedSetting } from "./faults.js";
+import { cannotGiveBack, type Queries, queriesOf } from "./scpi/queries.js";
+import { decodeTrace } from "./scpi/values.js";
+import { estimateSweepSeconds } from "./sweep-time.js";
+
+/** The widest that every model has. */
+const HP_IFBW_HZ = 3000;
+/** An allowance, for firmware that does not tell its sweep time. */
+const RETUNE_SECONDS = 2e-3;
+const NEXT_ERROR = "OUTPERRO;";
+/** Each choice is a command of its own, and its query answers 1 while it is chosen. */
+const SWEEP_TYPES: Record<string, string> = {
+  LINFREQ: "linear",
+  LOGFREQ: "logarithmic",
+  LISFREQ: "segmented",
+  POWS: "power",
+  CWTIME: "CW",
+};
+const WATCHED = ["HOLD?;", "STAR?;", "STOP?;", "POIN?;", "IFBW?;", "POWE?;", "AVERO?;"];
+
+/** HP 8753, and the 8719, 8720 and 8722. They predate SCPI: commands are mnemonics that end in a semicolon. */
+export const hp8753: VnaDriver = {
+  identity: /^(HEWLETT.PACKARD|Agilent)[^,]*,\s*87(53|19|20|22)/i,
+  async attach(link, identity) {
+    // The range depends on the model and its options. A clamped sweep shows in what is read back.
+    const [minHz, maxHz] = /8753/.test(identity) ? [30e3, 6e9] : [50e6, 40.05e9];
+    return new Hp8753(new Scpi(link), identity, { minHz, maxHz, maxPoints: 1601, onePath: /\dET\b/i.test(identity) });
+  },
+};
+
+/** The user's set-up, and the commands that give it back. */
+interface Saved extends Before {
+  readonly found: FoundSetup;
+  readonly rest: readonly string[];
+}
+
+class Hp8753 implements Analyser {
+  readonly maxSegments = 1;
+  readonly maxAverages = 1;
+  readonly pointCounts = [3, 11, 51, 101, 201, 401, 801, 1601];
+  private readonly ask: Queries;
+  private saved: Saved | undefined;
+  /** The commands that set the user's linear range again. */
+  private range: readonly string[] | undefined;
+  private stimulus: readonly string[] | undefined;
+
+  constructor(
+    private readonly scpi: Scpi,
+    readonly identity: string,
+    readonly limits: VnaLimits,
+  ) {
+    this.ask = queriesOf(scpi, false, () => scpi.errors(NEXT_ERROR));
+  }
+
+  async correction(): Promise<SweepSetup["correction"]> {
+    return (await this.scpi.number("CORR?;")) === 1 ? "on" : "off";
+  }
+
+  async found(): Promise<FoundSetup> {
+    const values: number[] = [];
+    for (const query of WATCHED.slice(1, 6)) values.push(await this.scpi.number(query));
+    const [startHz, stopHz, points, ifbwHz, powerDbm] = values;
+    const type = SWEEP_TYPES[(await this.chosen(Object.keys(SWEEP_TYPES))) ?? "LINFREQ"];
+    return type === "power" || type === "CW" ? { type, ifbwHz } : { type, startHz, stopHz, points, ifbwHz, powerDbm };
+  }
+
+  async prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
+    const { scpi } = this;
+    if (!this.saved) warn(cannotGiveBack(scpi.link.name, "data format"));
+    const saved = this.saved ?? (await this.save());
+    this.saved = saved;
+    const usual: FoundSetup = settings.asFound ? saved.found : {};
+    const { ifbwHz = usual.ifbwHz ?? HP_IFBW_HZ, powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM } = settings;
+    // Without interpolation, any change of the sweep switches correction off. The oldest firmware lacks it.
+    await scpi.write(["HOLD;", "CORION;"]);
+    await scpi.errors(NEXT_ERROR);
+    await scpi.write(["AVEROOFF;", `POWE ${powerDbm};`, `IFBW ${ifbwHz};`]);
+    await scpi.check("being set up", NEXT_ERROR);
+    const parameters = parametersOf(settings.ports, this.limits.onePath);
+    return {
+      ...{ parameters, averages: 1, before: saved },
+      ifbwHz: await scpi.number("IFBW?;"),
+      powerDbm: await scpi.number("POWE?;"),
+      tune: async ([segment]) => {
+        // The range behind a list or CW sweep shows only in a linear one.
+        if (!this.range) await scpi.write("LINFREQ;");
+        this.range ??= rangeCommands(await this.found());
+        return this.tune(parameters, rangeCommands(segment));
+      },
+      keep: async () =>
+        this.tune(
+          parameters,
+          sameFrequencies(await this.axis(), saved.frequencies ?? new Float64Array()) ? [] : this.usersSweep(saved),
+        ),
+    };
+  }
+
+  async release(): Promise<void> {
+    const { scpi, saved } = this;
+    if (!saved) return;
+    await scpi.errors(NEXT_ERROR);
+    await scpi.write([...this.usersSweep(saved), ...saved.rest]);
+    if (saved.correction === "on" && (await this.correction()) === "off") await scpi.write("CORRON;");
+    [this.saved, this.range] = [undefined, undefined];
+    await scpi.check("taking its settings back", NEXT_ERROR);
+  }
+
+  private async save(): Promise<Saved> {
+    const { ask, scpi } = this;
+    await scpi.errors(NEXT_ERROR);
+    const found = await this.found();
+    if (found.type === "linear" || found.type === "logarithmic") this.range = rangeCommands(found);
+    const rest = [`IFBW ${found.ifbwHz};`, `POWE ${await scpi.number("POWE?;")};`];
+    for (const setting of ["AVERO", "CORI"]) {
+      const state = await ask.numberOr(`${setting}?;`, -1);
+      if (state >= 0) rest.push(`${setting}${state === 1 ? "ON" : "OFF"};`);
+    }
+    const parameter = await this.chosen(["S11", "S21", "S12", "S22", "AR", "BR", "AB"]);
+    const held = (await this.chosen(["HOLD"])) !== undefined;
+    return {
+      ...{ found, correction: await this.correction(), leftOver: held },
+      frequencies: found.startHz === undefined ? undefined : await this.axis(),
+      rest: [...rest, ...(parameter ? [`${parameter};`] : []), held ? "HOLD;" : "CONT;"],
+    };
+  }
+
+  private usersSweep({ found }: Saved): string[] {
+    return [...(this.range ?? []), `${Object.keys(SWEEP_TYPES).find((key) => SWEEP_TYPES[key] === found.type)};`];
+  }
+
+  private async chosen(choices: readonly string[]): Promise<string | undefined> {
+    for (const choice of choices) if ((await this.ask.numberOr(`${choice}?;`, 0)) === 1) return choice;
+    return undefined;
+  }
+
+  /** Only the limit test's results list the frequencies, as the first of four values on each point's line. */
+  private async axis(): Promise<Float64Array> {
+    const { type, startHz = 0, stopHz = 0, points = 0 } = await this.found();
+    if (type === "linear") return Float64Array.from(linear(startHz, stopHz, points));
+    const work = async (wire: Wire): Promise<Float64Array> => {
+      await wire.write("OUTPLIML;\n");
+      const frequencies = new Float64Array(points);
+      for (const point of frequencies.keys()) frequencies[point] = Number.parseFloat(`${await wire.readUntil("\n")}`);
+      return frequencies;
+    };
+    return this.scpi.link.exchange(work, { timeoutMs: 5000 + 20 * points });
+  }
+
+  private async tune(parameters: readonly string[], stimulus: readonly string[]): Promise<Pass> {
+    const { scpi } = this;
+    const { name } = scpi.link;
+    await scpi.write(stimulus);
+    this.stimulus = stimulus;
+    // Correction goes off, with a caution in the error queue, for a parameter or a span that it does not cover.
+    const corrections: Record<string, ReportedCorrection> = {};
+    for (const parameter of parameters) corrections[parameter] = await this.select(parameter);
+    await scpi.errors(NEXT_ERROR);
+    const watched = new Map<string, string>();
+    for (const query of WATCHED) {
+      const answer = await this.ask.optional(query);
+      if (answer !== undefined) watched.set(query, answer);
+    }
+    const frequencies = await this.axis();
+    const estimate = estimateSweepSeconds(frequencies.length, await scpi.number("IFBW?;"), RETUNE_SECONDS);
+    return {
+      ...{ frequencies, corrections, warnings: [] },
+      correction: Object.values(corrections).includes("applied") ? "on" : "off",
+      // With a two-port calibration, each parameter's sweep goes both ways.
+      sweepSeconds: (parameters.length === 4 ? 8 : parameters.length) * (await this.ask.numberOr("SWET?;", estimate)),
+      measure: async (options) => {
+        if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
+        this.stimulus = stimulus;
+        const network = blankNetwork(frequencies, Array<number>(parameters.length === 1 ? 1 : 2).fill(Z0));
+        for (const parameter of parameters) {
+          const state = await this.select(parameter, options);
+          if (state !== corrections[parameter]) throw changedSetting(name, "CORR?", corrections[parameter], state);
+          // OPC? comes before the command that it waits for.
+          await scpi.query("OPC?;SING;", options);
+          for (const [query, was] of watched) {
+            const now = await scpi.query(query, options);
+            if (now !== was) throw changedSetting(name, query, was, now);
+          }
+          decodeTrace(
+            name,
+            await scpi.link.exchange((wire) => readData(name, wire), options),
+            false,
+            network,
+            parameter,
+          );
+        }
+        // Choosing a parameter that is not calibrated queues a caution each time.
+        if (new Set(Object.values(corrections)).size > 1) await scpi.errors(NEXT_ERROR);
+        else await scpi.check("measuring", NEXT_ERROR);
+        return network;
+      },
+    };
+  }
+
+  private async select(parameter: string, options?: ExchangeOptions): Promise<ReportedCorrection> {
+    return (await this.scpi.number([`${parameter};`, "CORR?;"], options)) === 1 ? "applied" : "off";
+  }
+}
+
+function rangeCommands({ startHz, stopHz, points }: FoundSetup): string[] {
+  return ["LINFREQ;", `STAR ${startHz};`, `STOP ${stopHz};`, `POIN ${points};`];
+}
+
+/** FORM3 is "#A", a 16-bit count of bytes, and big-endian doubles. On GPIB no newline follows. */
+async function readData(name: string, wire: Wire): Promise<Buffer> {
+  await wire.write("FORM3;OUTPDATA;\n");
+  const header = await wire.read(4);
+  if (header.toString("latin1", 0, 2) !== "#A") throw badTrace(name, "it does not begin with #A");
+  const data = await wire.read(header.readUInt16BE(2));
+  // Some gateways add a newline, which would pass for the next answer. It is skipped on the way to this one.
+  await wire.write("POIN?;\n");
+  while (`${await wire.readUntil("\n")}`.trim() === "");
+  return data;
+}

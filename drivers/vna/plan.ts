@@ -1,0 +1,107 @@
+import { InputError } from "../../src/base/errors.js";
+import { coverage, overallCorrection, spanInWords, spanOf, worstOf } from "../../src/records/correction.js";
+import type { CorrectionRecord, CorrectionState, SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { checkAxis, checkRising, compareLevels } from "./checks.js";
+import type { Analyser, Pass, Prepared, Warn } from "./driver.js";
+import { picked, planPasses, risingPicks } from "./passes.js";
+
+/** A set-up that has been sent, and how one measurement is made of the instrument's sweeps. */
+export interface Plan {
+  readonly settings: SweepSettings;
+  readonly setup: SweepSetup;
+  readonly passes: readonly TunedPass[];
+  /** How many times the host repeats each pass to average it. */
+  readonly repeats: number;
+}
+
+interface TunedPass {
+  readonly pass: Pass;
+  readonly picks: readonly number[];
+}
+
+/** Sends the settings to the analyser, reads them back, and works out how well its calibration fits them. */
+export async function setUp(name: string, analyser: Analyser, settings: SweepSettings, warn: Warn): Promise<Plan> {
+  const { averages } = settings;
+  const prepared = await analyser.prepare(
+    { ...settings, averages: averages <= analyser.maxAverages ? averages : 1 },
+    warn,
+  );
+  const { before, parameters, ifbwHz, powerDbm } = prepared;
+  const found = before?.frequencies && picked(before.frequencies, risingPicks(before.frequencies));
+  const passes = await (settings.asFound ? kept(name, prepared) : tuned(name, analyser, prepared, settings, found));
+  const frequencies = Float64Array.from(passes.flatMap(({ pass, picks }) => [...picked(pass.frequencies, picks)]));
+  checkRising(name, frequencies);
+  const corrections = judgeCorrection(prepared, passes, found);
+  const warnings = [...compareLevels(name, settings, prepared), ...passes.flatMap(({ pass }) => pass.warnings)];
+  if (before?.correction === "on" && passes.some(({ pass }) => pass.correction === "off")) {
+    warnings.push(
+      `${name} switched its correction off for this sweep. It was on${found ? ` from ${spanInWords(spanOf(found))}` : ""}: ` +
+        "keep start and stop within that, or use --set setup=as-found.",
+    );
+  }
+  const repeats = Math.ceil(averages / prepared.averages);
+  const setup: SweepSetup = {
+    ...{ frequencies, parameters, ifbwHz, powerDbm },
+    averages: repeats * prepared.averages,
+    sweepSeconds: repeats * passes.reduce((total, { pass }) => total + pass.sweepSeconds, 0),
+    correction: overallCorrection(corrections),
+    corrections,
+    ...(before?.leftOver && { leftOver: true }),
+    warnings: [...new Set(warnings)],
+  };
+  return { settings, setup, passes, repeats };
+}
+
+async function kept(name: string, prepared: Prepared): Promise<TunedPass[]> {
+  if (!prepared.keep || !prepared.before?.frequencies) {
+    throw new InputError(
+      `${name} is not sweeping over frequency, or does not tell its sweep, so setup=as-found cannot be used. ` +
+        "Set start, stop and points instead.",
+    );
+  }
+  const pass = await prepared.keep();
+  return [{ pass, picks: risingPicks(pass.frequencies) }];
+}
+
+async function tuned(
+  name: string,
+  analyser: Analyser,
+  prepared: Prepared,
+  { segments }: SweepSettings,
+  found: Float64Array | undefined,
+): Promise<TunedPass[]> {
+  const { limits, wholeSteps, pointCounts } = analyser;
+  const table = segments.length > 1 && analyser.maxSegments > 1 && ((await prepared.mayUseSegments?.()) ?? true);
+  const abilities = { limits, wholeSteps, pointCounts, maxSegments: table ? analyser.maxSegments : 1 };
+  const passes: TunedPass[] = [];
+  for (const planned of planPasses(segments, abilities, found?.at(-1))) {
+    const pass = await prepared.tune(planned.segments);
+    checkAxis(name, planned, pass.frequencies);
+    passes.push({ pass, picks: planned.picks });
+  }
+  return passes;
+}
+
+/** Where the instrument does not say whether its calibration fits, the sweep that it was `found` in is the evidence. */
+function judgeCorrection(
+  { parameters, before }: Prepared,
+  passes: readonly TunedPass[],
+  found: Float64Array | undefined,
+): CorrectionRecord {
+  let calibratedHz: CorrectionRecord["calibratedHz"];
+  const stateIn = ({ pass, picks }: TunedPass, parameter: string): CorrectionState => {
+    const reported = pass.corrections?.[parameter] ?? (pass.correction === "on" ? "applied" : pass.correction);
+    if (reported !== "applied" && reported !== "unknown") return reported;
+    // A user's own driver may report nothing of what it found, and is then taken at its word.
+    if (!found) return reported === "applied" && !before ? "on" : "unknown";
+    calibratedHz = spanOf(found);
+    const covered = coverage(found, picked(pass.frequencies, picks));
+    return reported === "applied" || covered === "stretched" ? covered : "unknown";
+  };
+  const states = parameters.map((parameter) => [parameter, worstOf(passes.map((pass) => stateIn(pass, parameter)))]);
+  return {
+    by: "analyser",
+    parameters: Object.fromEntries(states),
+    calibratedHz,
+  };
+}

@@ -1,0 +1,110 @@
+import { blankNetwork, Z0 } from "../../../src/rf/network.js";
+import type { Scpi } from "../../transport/scpi.js";
+import type { Pass, ReportedCorrection } from "../driver.js";
+import { lostSetUp } from "../faults.js";
+import { estimateSweepSeconds } from "../sweep-time.js";
+import { type Correction, headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
+import { joinedMeasurement, steppedMeasurement, type Watched } from "./measurement.js";
+import { decodeAxis, decodeTrace } from "./values.js";
+
+/** What `prepare` settled, for each pass to build on. */
+export interface Channel {
+  readonly ports: 1 | 2;
+  readonly parameters: readonly string[];
+  readonly ifbwHz: number;
+  readonly powerDbm: number | null;
+  readonly averages: number;
+  /** The answer to the first watched query. */
+  readonly marker: string;
+  /** The format commands that the instrument took. */
+  readonly text: readonly string[];
+  readonly binary: readonly string[];
+}
+
+interface Instrument {
+  readonly description: ScpiVnaDescription;
+  readonly scpi: Scpi;
+  readonly ask: VnaQueries;
+}
+
+interface Sweep {
+  /** About where its frequencies begin. */
+  readonly nearHz: number;
+  readonly segmented: boolean;
+  readonly trigger: readonly string[];
+  readonly correction: Correction;
+}
+
+/** Reads back the sweep that the analyser is now set to, and gives the means to measure it. */
+export async function scpiPass(instrument: Instrument, channel: Channel, sweep: Sweep): Promise<Pass> {
+  const { description, scpi, ask } = instrument;
+  const { parameters, ifbwHz } = channel;
+  const { correction, segmented } = sweep;
+  const { name } = scpi.link;
+  const corrections = correction === "on" ? await traceCorrections(instrument, parameters) : undefined;
+  const remark = correction === "on" ? await description.correctionWarning?.(ask) : undefined;
+  const watched = await watch(instrument, channel, correction);
+  const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, sweep.nearHz);
+  const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
+    sweep: [...sweep.trigger, "*OPC?"],
+    reads: parameters.map((parameter, index) => description.read(parameter, index + 1)),
+    watched,
+  });
+  const drivenPorts = parameters.includes("S22") ? 2 : 1;
+  const seconds = await description.sweepSeconds?.(ask, { drivenPorts, segmented, points: axis.length, ifbwHz });
+  await checkMarker(instrument, channel);
+  const z0 = Array<number>(channel.ports).fill(Z0);
+  return {
+    ...{ frequencies: axis, correction, corrections },
+    sweepSeconds: channel.averages * (seconds ?? drivenPorts * estimateSweepSeconds(axis.length, ifbwHz)),
+    warnings: remark ? [`${name}: ${remark}`] : [],
+    async measure(options) {
+      const network = blankNetwork(axis, z0);
+      for (const [index, reply] of (await measurement(options)).entries()) {
+        decodeTrace(name, reply, littleEndian, network, parameters[index]);
+      }
+      return network;
+    },
+  };
+}
+
+async function traceCorrections(
+  { description, ask }: Instrument,
+  parameters: readonly string[],
+): Promise<Record<string, ReportedCorrection>> {
+  const states: Record<string, ReportedCorrection> = {};
+  for (const [index, parameter] of parameters.entries()) {
+    const state = await description.traceCorrection?.(ask, parameter, index + 1);
+    // An instrument that cannot say for the first trace would cost a timeout for each of the others.
+    if (!state && index === 0 && !description.joins) break;
+    if (state) states[parameter] = state;
+  }
+  return states;
+}
+
+/** The settings that a measurement relies on, as they are now. The axis comes last. */
+async function watch({ description, scpi, ask }: Instrument, channel: Channel, state: Correction): Promise<Watched[]> {
+  const { correction, averaging, axis } = description;
+  const { ifbw, powers } = headersOf(description);
+  const [first, ...others] = description.watch(channel.parameters);
+  const queries = [
+    ...others,
+    `${ifbw}?`,
+    channel.powerDbm !== null && `${powers[0]}?`,
+    averaging?.query,
+    channel.averages > 1 && averaging?.needs && `${averaging.needs}?`,
+    state !== "unknown" && correction,
+  ];
+  const watched: Watched[] = [{ step: [first], answer: channel.marker }];
+  for (const query of queries) {
+    const answer = query ? await ask.optional(query) : undefined;
+    if (query && answer !== undefined) watched.push({ step: [query], answer });
+  }
+  return [...watched, { step: axis, answer: (await scpi.replies(axis))[0] }];
+}
+
+async function checkMarker({ description, scpi, ask }: Instrument, { parameters, marker }: Channel): Promise<void> {
+  if ((await ask.text(description.watch(parameters)[0])) !== marker) {
+    throw lostSetUp(scpi.link.name, "while it was being sent");
+  }
+}

@@ -1,0 +1,185 @@
+import type { FoundSetup } from "../../../src/bench/instruments.js";
+import { isNoError, parseFlag, parseNumber, reportedErrors, type Scpi } from "../../transport/scpi.js";
+import type { Warn } from "../driver.js";
+import { type Correction, type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
+import type { Queries } from "./queries.js";
+
+const TYPES: readonly [RegExp, string][] = [
+  [/^LIN/i, "linear"],
+  [/^LOG/i, "logarithmic"],
+  [/SEGM/i, "segmented"],
+];
+/** Changing mode loads another application. */
+const MODE_CHANGE_MS = 20_000;
+
+/** What was read before the first change. Each list of commands gives its part back. */
+interface Saved {
+  readonly found: FoundSetup;
+  readonly correction: Correction;
+  readonly leftOver: boolean;
+  readonly sweepType: readonly string[];
+  readonly settings: readonly string[];
+  /** Settings that only some models have. */
+  readonly extras: readonly string[];
+  readonly panel: readonly string[];
+}
+
+/** The user's own set-up on a SCPI analyser: read before it is changed, and given back at the end. */
+export class UserSetup {
+  private readonly headers: Headers;
+  private mode: readonly string[] | undefined;
+  private saved: Saved | undefined;
+  private range: readonly string[] | undefined;
+  private table: readonly string[] | undefined;
+  private sweepChanged = false;
+
+  constructor(
+    private readonly description: ScpiVnaDescription,
+    private readonly scpi: Scpi,
+    private readonly ask: Queries,
+  ) {
+    this.headers = headersOf(description);
+  }
+
+  async correction(): Promise<Correction> {
+    const { correction } = this.description;
+    const on = parseFlag((correction && (await this.ask.optional(correction))) ?? "");
+    return on === undefined ? "unknown" : on ? "on" : "off";
+  }
+
+  /** The present sweep. Changes nothing. */
+  async present(): Promise<FoundSetup> {
+    const { ask, headers } = this;
+    const number = async (header: string): Promise<number | undefined> =>
+      parseNumber((await ask.optional(`${header}?`)) ?? "");
+    const word = headers.type ? await ask.optional(`${headers.type}?`) : "LIN";
+    const type = TYPES.find(([pattern]) => pattern.test(word ?? ""))?.[1] ?? word;
+    const levels = { type, ifbwHz: await number(headers.ifbw), powerDbm: await number(headers.powers[0]) };
+    if (!hasRange(type)) return levels;
+    const [startHz, stopHz] = [await number(headers.start), await number(headers.stop)];
+    return { ...levels, startHz, stopHz, points: await number(headers.points) };
+  }
+
+  /** Makes the instrument a network analyser, and the first time reads all that the run will change. */
+  async save(warn: Warn): Promise<Saved> {
+    await this.selectMode();
+    this.saved ??= await this.read();
+    this.ask.reportUnread(warn);
+    return this.saved;
+  }
+
+  /** Call before the frequencies are changed. The range behind a segmented or CW sweep shows only in a linear one. */
+  async saveSweep(warn: Warn): Promise<void> {
+    this.sweepChanged = true;
+    if (this.range) return;
+    await this.scpi.write(this.linear());
+    await this.readRange();
+    this.ask.reportUnread(warn);
+  }
+
+  /** True if the segment table may be overwritten. `text` selects the data format in which it is read and sent. */
+  async saveTable(text: readonly string[], warn: Warn): Promise<boolean> {
+    const { segments } = this.description;
+    if (this.table) return true;
+    if (!segments?.saved)
+      warn(`${this.scpi.link.name}: its segment table will be overwritten, and cannot be given back.`);
+    const table = segments?.saved ? await segments.saved(this.ask) : [];
+    this.table = table && [...text, ...table];
+    return table !== undefined;
+  }
+
+  /** The commands that set the user's frequencies again. */
+  sweep(): string[] {
+    return [...this.linear(), ...(this.range ?? []), ...(this.saved?.sweepType ?? [])];
+  }
+
+  async giveBack(): Promise<void> {
+    const { description, scpi, saved } = this;
+    const refusals: string[] = [];
+    const send = async (commands: readonly string[]): Promise<string[]> => {
+      await scpi.write(commands);
+      return scpi.errors();
+    };
+    if (saved) {
+      await scpi.errors();
+      await send(saved.extras);
+      if (this.table) refusals.push(...(await send(this.table)));
+      const sweep = this.sweepChanged ? this.sweep() : [];
+      refusals.push(...(await send([...((await description.tidy?.(this.ask)) ?? []), ...sweep, ...saved.settings])));
+      // Some analysers switch their correction off when the sweep leaves its span, and do not switch it on again.
+      if (saved.correction === "on" && (await this.correction()) === "off") {
+        refusals.push(...(await send([`${description.correction?.replace("?", "")} 1`])));
+      }
+      // Removing a trace that the run did not need to add is refused, and harmless.
+      const panel = await send(saved.panel);
+      refusals.push(...panel.filter((entry) => !/^-114\b/.test(entry)));
+    }
+    if (this.mode?.length) await scpi.query([...this.mode, "*OPC?"], { timeoutMs: MODE_CHANGE_MS });
+    [this.mode, this.saved, this.range, this.table, this.sweepChanged] = [
+      undefined,
+      undefined,
+      undefined,
+      undefined,
+      false,
+    ];
+    if (refusals.length > 0) throw reportedErrors(scpi.link.name, refusals, "taking its settings back");
+  }
+
+  private linear(): string[] {
+    return this.saved?.sweepType.length ? [`${this.headers.type} LIN`] : [];
+  }
+
+  private async readRange(): Promise<void> {
+    const { start, stop, points } = this.headers;
+    this.range = await this.ask.asFound(start, stop, points);
+  }
+
+  private async selectMode(): Promise<void> {
+    const { mode } = this.description;
+    if (!mode) return;
+    const bare = (word: string | undefined): string | undefined => word?.replace(/["']/g, "").toUpperCase();
+    const present = await this.ask.optional(`${mode.header}?`);
+    if (bare(present) === bare(mode.value)) return;
+    const patiently = present ? { timeoutMs: MODE_CHANGE_MS } : undefined;
+    const taken = isNoError(await this.scpi.query(["*CLS", `${mode.header} ${mode.value}`, "SYST:ERR?"], patiently));
+    if (taken && present) await this.scpi.query("*OPC?", patiently);
+    this.mode ??= taken && present ? [`${mode.header} ${present}`] : [];
+  }
+
+  private async read(): Promise<Saved> {
+    const { description, ask, headers } = this;
+    const { attempts = [], setUp, text = [], binary = [], averaging } = description;
+    // Only an analyser answers this, so a supply at a mistaken address never gets as far as OUTP ON.
+    await ask.number(`${headers.ifbw}?`);
+    const found = await this.present();
+    const panel = await description.panel(ask);
+    const inPanel = settingsIn(panel);
+    const unsaved = (commands: readonly string[]): string[] =>
+      settingsIn(commands).filter((header) => !inPanel.includes(header));
+    const extras: string[] = [];
+    for (const header of unsaved(attempts)) {
+      const value = await ask.optional(`${header}?`);
+      if (value !== undefined) extras.push(`${header} ${value}`);
+    }
+    const powers = found.powerDbm === undefined ? [] : headers.powers;
+    const changed = unsaved([...setUp, ...(averaging?.set(1) ?? []), ...text, ...binary]);
+    if (hasRange(found.type)) await this.readRange();
+    return {
+      ...{ found, panel, extras },
+      settings: await ask.asFound(...changed, headers.ifbw, ...powers),
+      sweepType: headers.type ? await ask.asFound(headers.type) : [],
+      correction: await this.correction(),
+      leftOver: (await description.leftOver?.(ask)) ?? false,
+    };
+  }
+}
+
+/** True for the sweep types whose start, stop and points are the settings of those names. */
+export function hasRange(type: string | undefined): boolean {
+  return type === undefined || type === "linear" || type === "logarithmic";
+}
+
+/** The headers of the commands that set a value. */
+function settingsIn(commands: readonly string[]): string[] {
+  return [...new Set(commands.filter((command) => command.includes(" ")).map((command) => command.split(" ")[0]))];
+}

@@ -1,0 +1,143 @@
+import type { Bias } from "../base/bias.js";
+import { InputError } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
+import type { Board } from "../board/board.js";
+import { isLegal } from "../board/limits.js";
+import { acrossTunables, tunablesOf } from "../board/tunables.js";
+import type { FittedModel } from "../model/fitted.js";
+import { extrapolation, WARNED_MARGIN } from "../model/predict.js";
+import { addSquare, emptyTally, mergeTallies, type Residual, residualOf, type Tally } from "../model/residual.js";
+import type { Layout } from "../records/records.js";
+import type { Store } from "../records/store.js";
+import { pointsInBand } from "../rf/bands.js";
+import { type Network, parameterIndex } from "../rf/network.js";
+import { measuredRun } from "./measured-run.js";
+import { fittedReference, nominalReference, type Reference } from "./reference.js";
+
+export interface Comparison extends Residual {
+  readonly run: number;
+  /** Null for the board's nominal circuit. */
+  readonly model: number | null;
+  /** Where `maxDb` occurs. */
+  readonly worst: { readonly state: number; readonly parameter: string; readonly hz: number };
+  readonly byParameter: readonly (Residual & { readonly parameter: string })[];
+  /** The board's bands that hold a compared frequency. */
+  readonly byBand: readonly (Residual & { readonly band: string })[];
+  readonly byState: readonly (Residual & { readonly state: number; readonly bias: Bias })[];
+  /** What was left out or extrapolated to, and why. */
+  readonly warnings: readonly string[];
+}
+
+export interface CompareOptions {
+  /** A fitted model's id; by default the board's nominal circuit. */
+  readonly model?: number;
+  /** What was on the antenna ports during the run. */
+  readonly antenna?: Network;
+}
+
+/** Compares a run with a model, one state at a time. What the model does not cover is left out, with a warning. */
+export function compareRun(store: Store, run: number, options: CompareOptions = {}): Comparison {
+  const { board, layout } = measuredRun(store, run);
+  const fitted = options.model === undefined ? undefined : store.model(options.model).model;
+  if (fitted) checkSameWiring(board, fitted.board);
+  const reference = fitted
+    ? fittedReference(fitted, layout, options.antenna)
+    : nominalReference(board, layout, options.antenna);
+  const parameters = layout.parameters.filter((name) => fitted?.parameters.includes(name) ?? true);
+  if (parameters.length === 0) throw new InputError(`Run ${run} and the model have no parameter in common.`);
+  const frequencies = Float64Array.from(reference.points, (point) => layout.frequencies[point]);
+  const offsets = parameters.map((name) => 2 * parameterIndex(name, layout.z0.length));
+  const cells = reference.points.map(() => parameters.map(emptyTally));
+  const byState: Comparison["byState"][number][] = [];
+  const [skipped, stretched] = [0, 1].map(() => ({ count: 0, reason: "" }));
+  let worst = { square: -1, state: 0, cell: 0 };
+
+  for (const { index, set, network } of store.states(run)) {
+    const across = acrossTunables(board, set);
+    const reason = isLegal(board, set)
+      ? fitted && extrapolation(fitted, across, WARNED_MARGIN)
+      : "the bias is outside the board's limits";
+    if (reason) {
+      if (skipped.count++ === 0) skipped.reason = `at state ${index}, ${reason}`;
+      continue;
+    }
+    const beyond = fitted && extrapolation(fitted, across);
+    if (beyond && stretched.count++ === 0) stretched.reason = `at state ${index}, ${beyond}`;
+    const { tally, cell } = addState(network, reference.at(across), reference.points, offsets, cells);
+    if (tally.most > worst.square) worst = { square: tally.most, state: index, cell };
+    byState.push({ state: index, bias: set, ...residualOf(tally) });
+  }
+  if (byState.length === 0) throw new InputError(`The model covers no state of run ${run}: ${skipped.reason}.`);
+
+  return {
+    run,
+    model: options.model ?? null,
+    ...residualOf(mergeTallies(cells.flat())),
+    worst: {
+      state: worst.state,
+      parameter: parameters[worst.cell % parameters.length],
+      hz: frequencies[Math.floor(worst.cell / parameters.length)],
+    },
+    byParameter: parameters.map((parameter, p) => ({
+      parameter,
+      ...residualOf(mergeTallies(cells.map((row) => row[p]))),
+    })),
+    byBand: board.bands.flatMap((band) => {
+      const inside = pointsInBand(frequencies, band).flatMap((point) => cells[point]);
+      return inside.length === 0 ? [] : { band: band.name, ...residualOf(mergeTallies(inside)) };
+    }),
+    byState,
+    warnings: [
+      ...(skipped.count > 0 ? [`Left out ${skipped.count} of the run's states: ${skipped.reason}.`] : []),
+      ...(stretched.count > 0 ? [`Extrapolated to ${stretched.count} of the run's states: ${stretched.reason}.`] : []),
+      ...omissions(layout, reference, fitted),
+    ],
+  };
+}
+
+/**
+ * Adds one state's squared errors to `cells`, which hold a tally per frequency and parameter. Returns the tally of this
+ * state alone, and the index of the cell in which its error is largest.
+ */
+function addState(
+  measured: Network,
+  expected: Network,
+  points: readonly number[],
+  offsets: readonly number[],
+  cells: readonly Tally[][],
+): { tally: Tally; cell: number } {
+  const stride = 2 * measured.z0.length ** 2;
+  const tally = emptyTally();
+  let cell = 0;
+  for (let row = 0; row < points.length; row++) {
+    for (let p = 0; p < offsets.length; p++) {
+      const from = points[row] * stride + offsets[p];
+      const to = row * stride + offsets[p];
+      const square = (measured.s[from] - expected.s[to]) ** 2 + (measured.s[from + 1] - expected.s[to + 1]) ** 2;
+      if (square > tally.most) cell = row * offsets.length + p;
+      addSquare(tally, square);
+      addSquare(cells[row][p], square);
+    }
+  }
+  return { tally, cell };
+}
+
+function* omissions(layout: Layout, { points }: Reference, fitted: FittedModel | undefined): Generator<string> {
+  const outside = layout.frequencies.length - points.length;
+  if (outside > 0) {
+    const [from, to] = [points[0], points[points.length - 1]].map((at) => formatQuantity(layout.frequencies[at], "Hz"));
+    yield `Compared from ${from} to ${to} only: ${outside} of the run's frequencies lie outside the model or antenna.`;
+  }
+  const unknown = layout.parameters.filter((name) => fitted && !fitted.parameters.includes(name));
+  if (unknown.length > 0) yield `Left out ${unknown.join(", ")}, which the model was not fitted to.`;
+}
+
+function checkSameWiring(measured: Board, modelled: Board): void {
+  const wiring = (board: Board): string =>
+    String(tunablesOf(board).map(({ plus, minus, bits }) => [plus, minus, bits]));
+  if (wiring(measured) !== wiring(modelled) || measured.ports.length !== modelled.ports.length) {
+    throw new InputError(
+      `The run is of board ${measured.name} and the model of board ${modelled.name}, whose ports or controls differ.`,
+    );
+  }
+}

@@ -1,0 +1,115 @@
+import { InputError } from "../base/errors.js";
+import { hasNetlist } from "../board/board.js";
+import { acrossTunables, tunablesOf } from "../board/tunables.js";
+import { bestModelOf } from "../model/choice/fit.js";
+import { circuitOf } from "../model/circuit/fit.js";
+import { type FitData, type FitRange, fitData } from "../model/fit-data.js";
+import type { FitReport, FittedModel, Sample } from "../model/fitted.js";
+import { isOutlying, medianOf, modelErrors, outlierWarnings } from "../model/outliers.js";
+import { scattered } from "../model/state-space.js";
+import { correctionFault } from "../records/correction.js";
+import type { Store } from "../records/store.js";
+import { powerDb } from "../rf/complex.js";
+import { largestMagnitude, notPassive } from "../rf/passivity.js";
+import { measuredRun } from "./measured-run.js";
+
+export const FIT_KINDS = ["auto", "embedding", "interpolant", "circuit"] as const;
+
+export interface FitRunOptions extends FitRange {
+  /** "auto", the default, takes whichever of the embeddings and interpolants predicts best, or a mix of them. */
+  readonly kind?: (typeof FIT_KINDS)[number];
+}
+
+/**
+ * The most states that a fit holds in memory. More do not improve an embedding. With no netlist there is room for a
+ * whole 13 × 13 × 13 grid, which a spline needs.
+ */
+const MOST_STATES = { netlist: 1000, unknown: 2200 };
+/** The other states are checked against the model, this many at a time. */
+const BATCH = 50;
+
+/** Fits a model to a run, at the voltages that were really set, and gives the stored model's id. */
+export function fitRun(store: Store, run: number, options: FitRunOptions = {}): number {
+  const { board } = measuredRun(store, run);
+  const { kind = "auto" } = options;
+  const biases = store.stateInfos(run).map(({ set }) => set);
+  const read = (states: readonly number[]): FitData => {
+    const samples = {
+      *[Symbol.iterator](): Generator<Sample> {
+        for (const index of states) yield { index, bias: biases[index], network: store.state(run, index).network };
+      },
+    };
+    return fitData(board, samples, states.length, options);
+  };
+  const across = biases.map((bias) => acrossTunables(board, bias));
+  const fitted = scattered(across, MOST_STATES[hasNetlist(board) ? "netlist" : "unknown"], tunablesOf(board));
+  const data = read(fitted);
+  const model = fitOfKind(data, kind);
+
+  let report = model.report;
+  if (fitted.length < biases.length) {
+    const errors = new Float64Array(biases.length);
+    for (let first = 0; first < errors.length; first += BATCH) {
+      const batch = Array.from({ length: Math.min(BATCH, errors.length - first) }, (_, at) => first + at);
+      errors.set(modelErrors(model, read(batch)), first);
+    }
+    report = overAllStates(report, fitted, errors, { board, biases });
+  }
+  const fault = correctionFault(store.provenance(run));
+  if (fault) report = { ...report, warnings: [fault, ...report.warnings] };
+  return store.addModel(run, { ...model, report: withPassivity(report, data) } satisfies FittedModel);
+}
+
+/** A refusal first names traces that are not passive, since measuring more of them would not help. */
+function fitOfKind(data: FitData, kind: (typeof FIT_KINDS)[number]): FittedModel {
+  try {
+    return kind === "circuit" ? circuitOf(data) : bestModelOf(data, kind === "auto" ? undefined : kind);
+  } catch (error) {
+    const warning = error instanceof InputError && passivityWarning(data);
+    throw warning ? new InputError(`${warning}\n${error.message}`) : error;
+  }
+}
+
+function passivityWarning({ values }: FitData): string | undefined {
+  return notPassive(values.reduce((most, s) => Math.max(most, largestMagnitude({ s })), 0));
+}
+
+/** The report on a fit of some states, extended to all of a run's. `errors` holds each state's mean squared error. */
+function overAllStates(
+  report: FitReport,
+  fitted: readonly number[],
+  errors: Float64Array,
+  run: Pick<FitData, "board" | "biases">,
+): FitReport {
+  const seen = new Set(fitted);
+  const usual = Math.max(medianOf(errors), 10 ** (report.crossValidatedDb / 10));
+  const more = [...errors.keys()].filter((state) => !seen.has(state) && isOutlying(errors[state], usual));
+  const outliers = new Set([...report.outliers.map((state) => fitted[state]), ...more]);
+  const sound = errors.filter((_, state) => !outliers.has(state));
+  const residualDb = powerDb(sound.reduce((a, b) => a + b) / sound.length);
+  return {
+    ...report,
+    states: errors.length,
+    residualDb,
+    crossValidatedDb: Math.max(report.crossValidatedDb, residualDb),
+    outliers: [...outliers].sort((a, b) => a - b),
+    warnings: [...report.warnings, ...outlierWarnings(run, more, errors)],
+  };
+}
+
+/** A netlist is passive. Where its traces exceed |S| = 1, a model of them is wrong by at least the excess. */
+function withPassivity(report: FitReport, data: FitData): FitReport {
+  const { board, values } = data;
+  const warning = passivityWarning(data);
+  if (!warning) return report;
+  let squares = 0;
+  for (const s of hasNetlist(board) ? values : []) {
+    for (let at = 0; at < s.length; at += 2) squares += Math.max(0, Math.hypot(s[at], s[at + 1]) - 1) ** 2;
+  }
+  const excessDb = powerDb((2 * squares) / (values.length * values[0].length));
+  return {
+    ...report,
+    crossValidatedDb: Math.max(report.crossValidatedDb, excessDb),
+    warnings: [warning, ...report.warnings],
+  };
+}

@@ -1,0 +1,114 @@
+import { InputError } from "../../base/errors.js";
+import type { Run, StoredTable } from "../../records/records.js";
+import type { Store, Unit } from "../../records/store.js";
+import { mayActivate } from "../../tuning/activation.js";
+import { candidateOf } from "../activate-table.js";
+
+/** What is to be said about a run from now on. A field that is left out stays as it is. */
+export interface RunEdit {
+  /** Null or an empty text removes the serial. */
+  readonly serial?: string | null;
+  /** All of the run's tags. */
+  readonly tags?: readonly string[];
+  readonly notes?: string;
+  readonly archived?: boolean;
+}
+
+export interface EditOutcome {
+  /** What changed, in sentences. They are also added to the run's log. */
+  readonly changes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/**
+ * Corrects a run's serial, tags or notes, or archives it, and logs the old and new values. The run's tables follow its
+ * serial. Throws `InputError`, with nothing changed, for an empty tag or a new serial on a run that is still measuring.
+ */
+export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
+  return store.transaction(() => {
+    const run = store.run(id);
+    const serial = edit.serial === undefined ? run.serial : edit.serial?.trim() || null;
+    const tags = [...new Set(edit.tags?.map((tag) => tag.trim()) ?? run.tags)];
+    if (edit.tags && tags.includes("")) throw new InputError("A tag cannot be empty. Nothing was changed.");
+    const { notes = run.notes, archived = run.archived } = edit;
+    const moved = serial === run.serial ? { changes: [], warnings: [] } : changeSerial(store, run, serial);
+    const changes = [
+      ...moved.changes,
+      ...tags.filter((tag) => !run.tags.includes(tag)).map((tag) => `Added the tag "${tag}".`),
+      ...run.tags.filter((tag) => !tags.includes(tag)).map((tag) => `Removed the tag "${tag}".`),
+      ...(notes === run.notes ? [] : [run.notes ? `Changed the notes, which were "${run.notes}".` : "Added notes."]),
+      ...(archived === run.archived ? [] : [archived ? "Archived the run." : "Took the run out of the archive."]),
+    ];
+    store.updateRun(id, { tags, notes, archived });
+    for (const message of changes) store.addEvent(id, { level: "info", message });
+    for (const message of moved.warnings) store.addEvent(id, { level: "warning", message });
+    return { changes, warnings: moved.warnings };
+  });
+}
+
+/**
+ * Leaves both serials as they would be had the right one been typed: the tables move with the record of when they were
+ * activated, and on each serial the table that was activated last is active. One that would displace another, or has
+ * kept entries of the other board, is withdrawn if `mayActivate` objects to it.
+ */
+function changeSerial(store: Store, run: Run, serial: string | null): EditOutcome {
+  if (run.status === "running" || run.status === "paused") {
+    throw new InputError(
+      `Run ${run.run} is still measuring. Change its serial when it has ended. Nothing was changed.`,
+    );
+  }
+  const changes = [`Changed the serial from ${quoted(run.serial)} to ${quoted(serial)}.`];
+  const board = run.board?.name ?? "";
+  const [from, to]: Unit[] = [run.serial, serial].map((serial) => ({ board, serial }));
+  const [oldActive, displaced] = [store.activeTable(from), store.activeTable(to)];
+  store.updateRun(run.run, { serial });
+  const moved = store.tables(to).filter((table) => table.run === run.run);
+  if (moved.length === 0) return { changes, warnings: [] };
+
+  const ids = moved.map(({ id }) => id).reverse();
+  const left = store.tables(from);
+  const keepsEntries = (stored: StoredTable): boolean => stored.table.entries.some(({ keptFrom }) => keptFrom);
+  const objectionsTo = (next: StoredTable): readonly string[] => {
+    const keptFromOther = keepsEntries(next) ? left.find(({ id }) => id < next.id)?.id : undefined;
+    // It was active before the move, and displaces nothing.
+    if (!displaced && keptFromOther === undefined) return [];
+    // Under the right serial, a recalibration of some bands would have kept the other entries. Now it is too late.
+    const lost = displaced?.table.entries.find(
+      (old) => !next.table.entries.some(({ band, scenario }) => band === old.band && scenario === old.scenario),
+    );
+    const lacks = displaced && lost && { table: displaced.id, entry: `${lost.band} ${lost.scenario}` };
+    const overtakenBy = displaced && displaced.id > next.id ? displaced.id : undefined;
+    const { allowed, reasons } = mayActivate({ ...candidateOf(store, next), keptFromOther, lacks, overtakenBy }, "run");
+    return allowed ? [] : reasons;
+  };
+  const warnings: string[] = [];
+  for (let next = store.activeTable(to); next && ids.includes(next.id); next = store.activeTable(to)) {
+    const objections = objectionsTo(next);
+    if (objections.length === 0) break;
+    store.withdrawTable(next.id);
+    warnings.push(`${objections.join(" ")} To make it active all the same, use "tunebench lut activate ${next.id}".`);
+  }
+  const staying = store.activeTable(from);
+  if (staying && staying.id > ids[0] && keepsEntries(staying)) {
+    warnings.push(
+      `Table ${staying.id} of serial ${quoted(run.serial)} may hold entries that it kept from table ${ids[0]}. ` +
+        "If the two are of different boards, recalibrate all of its bands.",
+    );
+  }
+  changes.push(`${ids.length > 1 ? "Tables" : "Table"} ${ids.join(", ")} moved with the run.`);
+  changes.push(activeInWords(store, to, displaced?.id));
+  if (left.length > 0) changes.push(activeInWords(store, from, oldActive?.id));
+  return { changes, warnings };
+}
+
+function activeInWords(store: Store, unit: Unit, before: number | undefined): string {
+  const name = unit.serial === null ? "the board without a serial" : `serial "${unit.serial}"`;
+  const now = store.activeTable(unit)?.id;
+  if (now === undefined) return `No table is active for ${name}.`;
+  if (now === before) return `Table ${now} stays active for ${name}.`;
+  return `Table ${now} is now active for ${name}${before === undefined ? "" : `, in place of table ${before}`}.`;
+}
+
+function quoted(serial: string | null): string {
+  return serial === null ? "none" : `"${serial}"`;
+}

@@ -1,0 +1,80 @@
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { suggest } from "../../base/suggest.js";
+import { correctionOf, worstCorrection } from "../../records/correction.js";
+import type { ModelSummary, Provenance, RunSummary } from "../../records/records.js";
+import type { CorrectionState } from "../../records/setup.js";
+import { driftWarning } from "../../records/stability.js";
+import type { RunQuery, Store } from "../../records/store.js";
+import { matcherOf, namesOf } from "../where.js";
+
+export interface RunSearch extends RunQuery {
+  /** Only runs that hold a state with these voltages, given by control or by varactor. */
+  readonly where?: Bias;
+}
+
+/** How far a run's traces can be trusted, as short words for a list. */
+export interface Quality {
+  /** The error correction of its worst parameter. Null where the run does not say, as for imported files. */
+  readonly correction: CorrectionState | null;
+  /** "drifted" or "unsettled", where the run found that. */
+  readonly cautions: readonly string[];
+}
+
+export interface ListedRun extends RunSummary, Quality {}
+
+export interface ListedModel extends ModelSummary, Quality, Pick<RunSummary, "board" | "serial"> {
+  /** The same as `id`, under the name that `fit` gives it. */
+  readonly model: number;
+  /** The tables that were built from it. */
+  readonly tables: readonly number[];
+}
+
+/** The runs that match a search, newest first. Throws `InputError` if `where` has a name that none of them knows. */
+export function listRuns(store: Store, { where, ...query }: RunSearch = {}): ListedRun[] {
+  const runs = where ? runsHolding(store, query, where) : store.runs(query);
+  return runs.map((run) => ({ ...run, ...qualityOf(store.provenance(run.run)) }));
+}
+
+/** The models of the runs that match, archived or not, newest first. */
+export function listModels(store: Store, query: Pick<RunQuery, "board" | "serial"> & { run?: number }): ListedModel[] {
+  if (query.run !== undefined) store.run(query.run);
+  const runs = new Map(store.runs({ ...query, archived: "any" }).map((run) => [run.run, run]));
+  const tables = store.tables().reverse();
+  return store.models(query.run).flatMap((summary) => {
+    const run = runs.get(summary.run);
+    if (!run) return [];
+    const own = tables.filter(({ model }) => model === summary.id).map(({ id }) => id);
+    const quality = qualityOf(store.provenance(run.run));
+    return { model: summary.id, ...summary, board: run.board, serial: run.serial, ...quality, tables: own };
+  });
+}
+
+export function qualityOf(provenance: Provenance): Quality {
+  const record = correctionOf(provenance);
+  const { stability } = provenance;
+  return {
+    correction: record ? worstCorrection(record) : null,
+    cautions: [stability && driftWarning(stability) ? "drifted" : [], stability?.unsettled ? "unsettled" : []].flat(),
+  };
+}
+
+function runsHolding(store: Store, { limit, ...query }: RunQuery, where: Bias): RunSummary[] {
+  const found: RunSummary[] = [];
+  const known = new Set<string>();
+  for (const summary of store.runs(query)) {
+    if (found.length === limit) return found;
+    const states = store.stateInfos(summary.run);
+    if (states.length === 0) continue;
+    const { board } = store.run(summary.run);
+    for (const name of namesOf(board, states[0].bias)) known.add(name);
+    const matches = matcherOf(board, where);
+    if (states.some(({ bias }) => matches(bias))) found.push(summary);
+  }
+  const unknown = Object.keys(where).find((name) => !known.has(name));
+  // A later page may hold only runs of other boards, so a mistyped name is looked for on the first page only.
+  if (unknown !== undefined && known.size > 0 && found.length === 0 && query.before === undefined) {
+    throw new InputError(`None of these runs has a control or varactor "${unknown}". ${suggest(unknown, [...known])}`);
+  }
+  return found;
+}

@@ -1,0 +1,186 @@
+import { InputError } from "../../base/errors.js";
+import { groupBy } from "../../base/group-by.js";
+import { suggest } from "../../base/suggest.js";
+import { correctionFault } from "../../records/correction.js";
+import type { RunSummary } from "../../records/records.js";
+import type { Store } from "../../records/store.js";
+import { qualityOf } from "../history/list-runs.js";
+import { counted } from "../history/wording.js";
+import { FIGURES, type Figure, figuresOfSweep, figuresOfTable, type PerBand } from "./figures.js";
+import { type Verdict, verdictOn } from "./verdict.js";
+
+/** One built board of a batch. */
+export interface BoardResult extends Pick<Verdict, "verdict" | "reasons"> {
+  readonly board: string | null;
+  readonly serial: string | null;
+  readonly passed: boolean;
+  /** The newest run that the verdict rests on, and when it was measured. */
+  readonly run: number;
+  readonly measuredAt: string;
+  readonly table: number | null;
+  /** Its figure in each band, in dB; the `Spread` of its board type says which figure that is. */
+  readonly bands: PerBand;
+  /** The bands in which it stands apart from the rest of the batch. */
+  readonly outliers: readonly string[];
+  /** Reasons to doubt its figures. */
+  readonly cautions: readonly string[];
+}
+
+export interface BandSpread {
+  readonly band: string;
+  readonly boards: number;
+  readonly medianDb: number;
+  readonly minDb: number;
+  readonly maxDb: number;
+  /** The sample's standard deviation; null for a single board. */
+  readonly deviationDb: number | null;
+  /** A board further than this from the median is an outlier. Null where there are too few boards to say. */
+  readonly outlierBeyondDb: number | null;
+}
+
+/** How the boards of one type differ. */
+export interface Spread {
+  readonly board: string | null;
+  readonly figure: Figure;
+  readonly bands: readonly BandSpread[];
+}
+
+export interface Batch {
+  readonly boards: readonly BoardResult[];
+  readonly tested: number;
+  readonly passed: number;
+  /** The share of the tested boards that passed, from 0 to 1. Null if none was tested. */
+  readonly yield: number | null;
+  readonly spreads: readonly Spread[];
+  readonly warnings: readonly string[];
+}
+
+/** A gain within 0.2 dB of the median, or a reflection within 2 dB, is never worth a second look. */
+export const LEAST_OUTLIER_DB = { gain: 0.2, efficiency: 0.2, reflection: 2 } as const;
+/** The usual limit of a modified z-score, in standard deviations as estimated from the median absolute deviation. */
+export const OUTLIER_DEVIATIONS = 3.5;
+const DEVIATIONS_PER_MAD = 1.4826;
+const LEAST_BOARDS = 3;
+
+const naturally = new Intl.Collator("en", { numeric: true }).compare;
+
+/** The runs of a board type or a tag that are not archived. Throws `InputError` if there are none. */
+export function runsOfBatch(store: Store, { board, tag }: { board?: string; tag?: string }): RunSummary[] {
+  const runs = store.runs({ board, tag }).filter(({ procedure }) => !procedure.startsWith("calibrate-"));
+  // A run with neither a board nor a serial, such as an imported antenna, is not of any built board.
+  const ofBoards = runs.filter((run) => run.board !== null || run.serial !== null);
+  if (ofBoards.length > 0) return ofBoards;
+  const { boards, tags } = store.facets();
+  if (board !== undefined && !boards.includes(board)) {
+    throw new InputError(`No run is of board "${board}". ${suggest(board, boards)}`);
+  }
+  if (tag !== undefined && !tags.includes(tag))
+    throw new InputError(`No run has the tag "${tag}". ${suggest(tag, tags)}`);
+  throw new InputError("No run of a built board matches. Archived runs and calibrations of the bench do not count.");
+}
+
+/** Judges every serial among `runs`, which come newest first, and compares the boards of each type band by band. */
+export function batchOf(store: Store, runs: readonly RunSummary[]): Batch {
+  const types = [...groupBy(runs, ({ board }) => board).values()].map((ofType) => compareBoards(store, ofType));
+  const boards = types.flatMap((type) => type.boards);
+  const tested = boards.filter(({ verdict }) => verdict !== "untested").length;
+  const passed = boards.filter((board) => board.passed).length;
+  return {
+    ...{ boards, tested, passed, yield: tested > 0 ? passed / tested : null },
+    spreads: types.map(({ spread }) => spread),
+    warnings: types.flatMap(({ warnings }) => warnings),
+  };
+}
+
+function compareBoards(
+  store: Store,
+  all: readonly RunSummary[],
+): Pick<Batch, "boards" | "warnings"> & { spread: Spread } {
+  const units = [...groupBy(all, ({ serial }) => serial).values()]
+    .sort(([a], [b]) => naturally(a.serial ?? "", b.serial ?? ""))
+    .map((runs) => ({ runs, ...verdictOn(store, runs) }));
+  const { figure, values } = figuresOf(store, units);
+  const bands = [...groupBy(values.flatMap(Object.entries<number>), ([band]) => band)].map(([band, pairs]) =>
+    spreadOf(
+      band,
+      pairs.map(([, db]) => db),
+      LEAST_OUTLIER_DB[FIGURES[figure].name],
+    ),
+  );
+  const boards = units.map(({ runs, tests, table, verdict, reasons }, at): BoardResult => {
+    const { run, board, serial, startedAt } = tests[0] ?? runs[0];
+    const apart = bands.filter(({ band, medianDb, outlierBeyondDb }) => {
+      return outlierBeyondDb !== null && Math.abs(values[at][band] - medianDb) > outlierBeyondDb;
+    });
+    return {
+      ...{ board, serial, passed: verdict === "passed", verdict, reasons, run, measuredAt: startedAt },
+      ...{ table: table?.id ?? null, bands: values[at], outliers: apart.map(({ band }) => band) },
+      cautions: cautionsOn(store, table?.run ?? run, table),
+    };
+  });
+  const unnamed = all.filter(({ serial }) => serial === null).length;
+  const scenarios = new Set(units.flatMap(({ table }) => (table ? scenariosOf(table) : [])));
+  const warnings = [
+    unnamed > 1 &&
+      `${counted(unnamed, "run")} of ${all[0].board} have no serial, so they count as one board. ` +
+        'Give each its serial with "tunebench edit RUN --serial S".',
+    scenarios.size > 1 &&
+      `The tables of ${all[0].board} are for different scenarios (${[...scenarios].join("; ")}), so their figures differ by more than the boards do.`,
+  ].filter((warning) => warning !== false);
+  return { boards, warnings, spread: { board: all[0].board, figure, bands } };
+}
+
+/** The most telling figure that any of the boards has, and each board's values of it. */
+function figuresOf(
+  store: Store,
+  units: readonly (Verdict & { runs: readonly RunSummary[] })[],
+): { figure: Figure; values: PerBand[] } {
+  for (const figure of Object.keys(FIGURES) as Figure[]) {
+    const values = units.map(({ runs, table }) => {
+      if (figure !== "s21Db" && figure !== "s11Db") return table ? figuresOfTable(table.table, figure) : {};
+      const swept = runs.find(({ states, status }) => states > 0 && (status === "done" || status === "missed"));
+      return swept ? figuresOfSweep(store, swept.run, figure) : {};
+    });
+    if (values.some((bands) => Object.keys(bands).length > 0)) return { figure, values };
+  }
+  return { figure: "gainDb", values: units.map(() => ({})) };
+}
+
+function scenariosOf({ table }: NonNullable<Verdict["table"]>): string {
+  return [...new Set(table.entries.map(({ scenario }) => scenario))].sort().join(", ");
+}
+
+function cautionsOn(store: Store, run: number, stored: Verdict["table"]): string[] {
+  const provenance = store.provenance(run);
+  const { correction, cautions } = qualityOf(provenance);
+  const entries = stored?.table.entries ?? [];
+  const kept = entries.filter(({ keptFrom }) => keptFrom !== undefined).length;
+  return [
+    correctionFault(provenance) !== undefined && `The error correction was ${correction} in run ${run}.`,
+    cautions.includes("drifted") && `The set-up drifted during run ${run}.`,
+    cautions.includes("unsettled") && `Some states of run ${run} had not settled.`,
+    stored?.verification === null && `Table ${stored.id} was computed, but never measured on a bench.`,
+    entries.some(({ gainEstimated }) => gainEstimated) && "The antenna was on, so its gains are estimates.",
+    kept > 0 && `${kept} of its ${entries.length} entries are kept from an earlier table.`,
+  ].filter((caution) => caution !== false);
+}
+
+function spreadOf(band: string, values: readonly number[], leastOutlierDb: number): BandSpread {
+  const count = values.length;
+  const mean = values.reduce((sum, db) => sum + db, 0) / count;
+  const squares = values.reduce((sum, db) => sum + (db - mean) ** 2, 0);
+  const medianDb = medianOf(values);
+  // The median absolute deviation of a few boards is too small on average, which n / (n − 0.8) makes up for.
+  const robust = (DEVIATIONS_PER_MAD * medianOf(values.map((db) => Math.abs(db - medianDb))) * count) / (count - 0.8);
+  return {
+    ...{ band, boards: count, medianDb, minDb: Math.min(...values), maxDb: Math.max(...values) },
+    deviationDb: count > 1 ? Math.sqrt(squares / (count - 1)) : null,
+    outlierBeyondDb: count < LEAST_BOARDS ? null : Math.max(leastOutlierDb, OUTLIER_DEVIATIONS * robust),
+  };
+}
+
+/** Of an even count, the mean of the middle two, so that two equal groups of boards are treated alike. */
+function medianOf(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}

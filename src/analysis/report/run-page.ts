@@ -1,0 +1,52 @@
+import { localTime } from "../../base/local-time.js";
+import type { Board } from "../../board/board.js";
+import type { StoredTable } from "../../records/records.js";
+import type { Store } from "../../records/store.js";
+import { factsOf, type RunOverview } from "../history/overview.js";
+import { checkFigures, resultSentences } from "../history/wording.js";
+import { tableOrigins } from "../stored-table.js";
+import { tableRows } from "../table-rows.js";
+import type { BoardResult } from "./batch.js";
+import { brief, type Content, html, type Markup, table, verdict, warnings } from "./html.js";
+import { runPlots, tablePlot } from "./run-plots.js";
+
+/** The body of a run's report: its verdict first, then what it rests on. */
+export function runPage(store: Store, overview: RunOverview, result: BoardResult): Markup {
+  const checks = overview.checks.map((check) => {
+    const { value, limits } = checkFigures(check);
+    return [check.name, value, limits, verdict(check.passed)];
+  });
+  const facts = factsOf(overview).map(([heading, text]) => [html`<b class="brief">${heading}</b>`, text]);
+  const plots = runPlots(store, overview.run);
+  const log = overview.events.map(({ at, level, message }) => [
+    html`<span class="brief">${localTime(at)}</span>`,
+    level === "info" ? message : html`<b>${level === "error" ? "Error" : "Warning"}:</b> ${message}`,
+  ]);
+  return html`${result.verdict !== "untested" && html`<p class="lead">${verdict(result.passed)} ${result.reasons.join(" ")}</p>`}
+${warnings(overview.warnings)}
+${resultSentences(overview).map((sentence) => html`<p>${sentence}</p>`)}
+${section("Checks", checks.length > 0 && table(["Check", "Value", "Limit", "Result"], checks))}
+${section("What was measured, and with what", table([], facts))}
+${section("Traces", plots.length > 0 && html`<div class="plots">${plots.map(figure)}</div>`)}
+${result.table !== null && tableSection(store.table(result.table), store.run(overview.run).board)}
+${section("Log", log.length > 0 && table([], log))}`;
+}
+
+function section(heading: string, body: Content): Content {
+  return body && html`<h2>${heading}</h2>\n${body}`;
+}
+
+/** The plotter has already escaped the text in its SVG. */
+function figure(svg: string): Markup {
+  return html`<figure>${{ markup: svg }}</figure>\n`;
+}
+
+function tableSection(stored: StoredTable, board: Board | null): Content {
+  const [headings, ...rows] = tableRows(stored, board ?? undefined);
+  const cells = rows.map((row) => row.map(brief));
+  return section(
+    `Lookup table ${stored.id}${stored.active ? " (active)" : ""}`,
+    html`<p class="note">${tableOrigins(stored).map((line) => html`${line}<br>`)}</p>
+${warnings(stored.table.warnings)}${figure(tablePlot(stored.table))}${table(headings, cells, "figures")}`,
+  );
+}

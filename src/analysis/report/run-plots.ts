@@ -1,0 +1,132 @@
+import { groupBy } from "../../base/group-by.js";
+import { linear } from "../../base/spacing.js";
+import { formatQuantity } from "../../base/units.js";
+import { formatBias } from "../../board/board.js";
+import type { State } from "../../records/records.js";
+import type { Store } from "../../records/store.js";
+import { powerDb } from "../../rf/complex.js";
+import { traceOf } from "../../rf/network.js";
+import { formatTrace, type TraceFormat } from "../../rf/trace-formats.js";
+import type { LookupTable } from "../../tuning/table.js";
+import type { Line } from "../plot/lines.js";
+import { plotSvg, smithSvg } from "../plot/svg.js";
+import { type Axis, gridAxes } from "../views/axes.js";
+import { gapsOf, indexOfRun } from "../views/run-index.js";
+
+const STATES_DRAWN = 4;
+const GREY = "#8893a4";
+const SIZE = { width: 480, height: 220 };
+
+/** SVG plots of a run's main parameters: each one's level, and beside it its Smith chart or its phase. */
+export function runPlots(store: Store, id: number): string[] {
+  const layout = store.layout(id);
+  if (!layout) return [];
+  const run = store.run(id);
+  const parameters = ["S11", "S21", "S22"].filter((name) => layout.parameters.includes(name));
+  if (parameters.length === 0) parameters.push(layout.parameters[0]);
+  const swept = sweptAxis(store, id);
+  const order = [...swept.volts.keys()].sort((a, b) => swept.volts[a] - swept.volts[b]);
+  const x = [...layout.frequencies];
+  if (x.length === 1) {
+    const states = order.map((index) => store.state(id, index));
+    return parameters.flatMap((name) => onePointPlots(states, name, swept));
+  }
+  const gaps = gapsOf(run, x);
+  const drawn = linear(0, order.length - 1, Math.min(STATES_DRAWN, order.length)).map((at) =>
+    store.state(id, order[Math.round(at)]),
+  );
+  const envelopes = order.length > STATES_DRAWN ? envelopesOf(store.states(id), parameters, x) : [];
+  return parameters.flatMap((name, at) => {
+    const loci = drawn.map(({ bias, network }, colour) => {
+      const trace = [...traceOf(network, name)];
+      return { label: formatBias(bias, run.board), colour, gaps, thin: true, frequencies: x, trace };
+    });
+    const lines = (format: TraceFormat): Line[] =>
+      loci.map((locus) => ({ ...locus, x, y: formatTrace(locus, format) }));
+    const all = envelopes[at] ? [{ label: `All ${order.length} states`, colour: GREY, x, gaps, ...envelopes[at] }] : [];
+    const plot = { ...SIZE, x: "frequency" } as const;
+    return [
+      plotSvg({ ...plot, title: name, y: `|${name}| (dB)`, lines: [...all, ...lines("db")] }),
+      name[1] === name[2]
+        ? smithSvg({ ...SIZE, title: `${name} on the Smith chart`, loci, z0: layout.z0[Number(name[1]) - 1] })
+        : plotSvg({ ...plot, title: `Phase of ${name}`, y: "Phase (°)", yScale: "phase", lines: lines("phase") }),
+    ];
+  });
+}
+
+/** What a table's entries achieve, and the antenna with no tuner, at the middle of each band. */
+export function tablePlot({ objective, bands, entries }: LookupTable): string {
+  const figure = `${objective}Db` as const;
+  const middles = new Map(
+    bands.map(({ name, ranges }) => [name, (ranges[0].startHz + ranges[ranges.length - 1].stopHz) / 2]),
+  );
+  const hzOf = ({ band }: { band: string }): number => middles.get(band) ?? 0;
+  const lines = [...groupBy(entries, ({ scenario }) => scenario)].flatMap(([scenario, own], colour): Line[] => {
+    own.sort((a, b) => hzOf(a) - hzOf(b));
+    const x = own.map((entry) => hzOf(entry) / 1e6);
+    // A line between bands that lie far apart would suggest a figure for the frequencies between them.
+    const shared = { colour, x, dots: true, gaps: [...x.keys()].filter((at) => x[at + 1] > 1.15 * x[at]) };
+    const untuned = own.map((entry) => entry.untuned?.[figure] ?? null);
+    return [
+      { ...shared, label: scenario, y: own.map((entry) => entry.verified?.[figure] ?? entry[figure] ?? null) },
+      ...(untuned.some((db) => db !== null)
+        ? [{ ...shared, label: `${scenario}, untuned`, y: untuned, dashed: true }]
+        : []),
+    ];
+  });
+  const title = `The ${objective} at the worst frequency of each band`;
+  return plotSvg({
+    title,
+    subject: lines.some(({ dashed }) => dashed) ? "The small dots are the antenna without the tuner." : "",
+    width: 2 * SIZE.width,
+    height: 220,
+    x: { label: "Middle of the band (MHz)" },
+    y: "dB",
+    lines,
+  });
+}
+
+/** The one control or varactor that the run varied, or else the number of each state. */
+function sweptAxis(store: Store, id: number): Pick<Axis, "name" | "unit" | "volts"> {
+  const index = indexOfRun(store, id);
+  const varied = gridAxes(index.coordinates()).filter(({ stops }) => stops.length > 1);
+  return varied.length === 1 ? varied[0] : { name: "State", unit: "", volts: [...index.biases.keys()] };
+}
+
+/** A run at one frequency is plotted against what it varied. */
+function onePointPlots(states: readonly State[], name: string, axis: ReturnType<typeof sweptAxis>): string[] {
+  const x = states.map(({ index }) => axis.volts[index]);
+  const trace = states.flatMap(({ network }) => [...traceOf(network, name)]);
+  const title = `${name} at ${formatQuantity(states[0].network.frequencies[0], "Hz")}`;
+  const label = axis.unit ? `${axis.name} (${axis.unit})` : axis.name;
+  return (["db", "unwrapped"] as const).map((format) => {
+    const lines = [
+      { label: "", colour: 0, x, y: formatTrace({ frequencies: x, trace }, format), dots: x.length < 200 },
+    ];
+    return plotSvg({ ...SIZE, title, x: { label }, y: format === "db" ? `|${name}| (dB)` : "Phase (°)", lines });
+  });
+}
+
+/** The highest and lowest level of each parameter at each point, in dB. */
+function envelopesOf(
+  states: Iterable<State>,
+  parameters: readonly string[],
+  frequencies: readonly number[],
+): Pick<Line, "y" | "lower">[] {
+  const extremes = parameters.map(() => ({ high: frequencies.map(() => 0), low: frequencies.map(() => Infinity) }));
+  for (const state of states) {
+    for (const [at, { high, low }] of extremes.entries()) {
+      for (const [row, power] of powers(state, parameters[at]).entries()) {
+        high[row] = Math.max(high[row], power);
+        low[row] = Math.min(low[row], power);
+      }
+    }
+  }
+  return extremes.map(({ high, low }) => ({ y: high.map(powerDb), lower: low.map(powerDb) }));
+}
+
+/** |S|² of one parameter over frequency. */
+function powers({ network }: State, name: string): number[] {
+  const trace = traceOf(network, name);
+  return Array.from(network.frequencies, (_, point) => trace[2 * point] ** 2 + trace[2 * point + 1] ** 2);
+}

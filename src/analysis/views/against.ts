@@ -1,0 +1,74 @@
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { nearestIndex } from "../../base/nearest.js";
+import type { Store } from "../../records/store.js";
+import { locate } from "../../rf/network.js";
+import { FORMAT_NAMES, REFLECTION_FORMATS, type TraceFormat } from "../../rf/trace-formats.js";
+import { matcherOf } from "../where.js";
+import { unitOf } from "./axes.js";
+import { type Family, familyOf } from "./family.js";
+import { extremesAlong, valuesAlong } from "./family-values.js";
+import { indexOfRun, layoutOf } from "./run-index.js";
+
+export interface AgainstQuery {
+  /** A control or a varactor. */
+  readonly control: string;
+  /** By default the run's first. */
+  readonly parameter?: string;
+  /** By default the middle of the sweep. The nearest measured frequency is taken. */
+  readonly hz?: number;
+  /** The other controls are held at the values of the first state that has these. */
+  readonly where?: Bias;
+}
+
+export interface AgainstRow extends Partial<Record<TraceFormat, number | null>> {
+  readonly state: number;
+  readonly value: number;
+  /** Where in the sweep the magnitude is lowest and highest. */
+  readonly minimumHz: number | null;
+  readonly maximumHz: number | null;
+}
+
+export interface Against extends Pick<Family, "control" | "held"> {
+  readonly run: number;
+  readonly parameter: string;
+  readonly hz: number;
+  /** The unit of each control in `held`. */
+  readonly units: Readonly<Record<string, string>>;
+  /** The formats that the rows hold, each in the unit of `TRACE_FORMATS`. */
+  readonly formats: readonly TraceFormat[];
+  readonly rows: readonly AgainstRow[];
+}
+
+/**
+ * One parameter at one frequency against a control, in every format that applies. Throws `InputError` if the run lacks
+ * the control, the parameter or the frequency, or has no state that matches `where`.
+ */
+export function valuesAgainst(store: Store, run: number, { control, hz, where = {}, ...asked }: AgainstQuery): Against {
+  const { board } = store.run(run);
+  const layout = layoutOf(store, run);
+  if (hz !== undefined) locate(layout.frequencies, hz);
+  const state = indexOfRun(store, run).biases.findIndex(matcherOf(board, where));
+  if (state < 0) {
+    const wanted = Object.entries(where).map((pair) => pair.join(" = "));
+    throw new InputError(
+      `Run ${run} has no state with ${wanted.join(" and ")}. "tunebench show ${run} --states" lists them.`,
+    );
+  }
+  const parameter = asked.parameter?.toUpperCase() ?? layout.parameters[0];
+  const family = familyOf(store, { run, state, control, parameter });
+  const { frequencies, members, held, z0 } = family;
+  const point = hz === undefined ? frequencies.length >> 1 : nearestIndex(frequencies, hz);
+  const formats = FORMAT_NAMES.filter((format) => z0 !== undefined || !REFLECTION_FORMATS.includes(format));
+  const columns = formats.map((format) => valuesAlong(family, format, point));
+  const [lowest, highest] = (["minimum", "maximum"] as const).map((kind) => extremesAlong(family, "db", kind));
+  const rows = members.map(({ state, value }, at) => ({
+    state,
+    value,
+    ...Object.fromEntries(formats.map((format, column) => [format, columns[column][at]])),
+    minimumHz: lowest[at],
+    maximumHz: highest[at],
+  }));
+  const units = Object.fromEntries(Object.keys(held ?? {}).map((name) => [name, unitOf(name, board)]));
+  return { run, parameter, hz: frequencies[point], control: family.control, held, units, formats, rows };
+}

@@ -1,0 +1,57 @@
+import { NotFoundError } from "../../base/errors.js";
+import type { Store } from "../../records/store.js";
+import type { Scenario } from "../../tuning/table.js";
+
+export interface KnownAntenna {
+  /** "run:12" for an imported file, "table:3:0" for the first scenario of a table. */
+  readonly key: string;
+  readonly name: string;
+  readonly source: string;
+}
+
+/** The newest tables are searched, and as many active ones. */
+const TABLES_SEARCHED = 20;
+const IMPORTS_SEARCHED = 200;
+
+/** The antennas of `ports` ports that the database holds for a board: its tables' scenarios, and imported files. */
+export function knownAntennas(store: Store, board: string, ports: number): KnownAntenna[] {
+  return [...ofTables(store, board, ports), ...imported(store, ports)];
+}
+
+/** The antenna that a `KnownAntenna`'s key names. */
+export function scenarioOf(store: Store, key: string): Scenario {
+  const [kind, id, index] = key.split(":");
+  if (kind === "run") {
+    const { title } = store.run(Number(id));
+    return { name: stemOf(title) || `run-${id}`, file: title, antenna: store.state(Number(id), 0).network };
+  }
+  const scenario = store.table(Number(id)).table.scenarios[Number(index)];
+  if (!scenario) throw new NotFoundError(`Table ${id} has no scenario ${index}.`);
+  return scenario;
+}
+
+/** "hand" for "antennas/hand.s1p" */
+export function stemOf(file: string): string {
+  return file.replace(/^.*[/\\]/, "").replace(/\.[^.]*$/, "");
+}
+
+/** Every scenario of the board's tables, each from the newest table that has it. So a trial table hides none. */
+function ofTables(store: Store, board: string, ports: number): KnownAntenna[] {
+  const found = new Map<string, KnownAntenna>();
+  const searched = store.tables({ board }).filter(({ active }, at) => active || at < TABLES_SEARCHED);
+  for (const { id } of searched.slice(0, 2 * TABLES_SEARCHED)) {
+    for (const [index, { name, antenna }] of store.table(id).table.scenarios.entries()) {
+      if (antenna.z0.length !== ports || found.has(name)) continue;
+      found.set(name, { key: `table:${id}:${index}`, name, source: `table ${id}` });
+    }
+  }
+  return [...found.values()];
+}
+
+/** An import of one state and no board may be an antenna. */
+function imported(store: Store, ports: number): KnownAntenna[] {
+  return store
+    .runs({ procedure: "import", limit: IMPORTS_SEARCHED })
+    .filter(({ run, states, board }) => states === 1 && board === null && store.layout(run)?.z0.length === ports)
+    .map(({ run, title }) => ({ key: `run:${run}`, name: stemOf(title) || `run-${run}`, source: `run ${run}` }));
+}

@@ -1,0 +1,131 @@
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { isVoltageName } from "../../base/voltage-name.js";
+import type { Board } from "../../board/board.js";
+import { differenceAt } from "../../board/bounds.js";
+import { isCode } from "../../board/controls.js";
+import { tunablesOf } from "../../board/tunables.js";
+
+/** One control, or the voltage across one varactor, over all states of a run. */
+export interface Axis {
+  readonly name: string;
+  /** "V", or empty for a code and for a variable of an imported file that is no voltage. */
+  readonly unit: string;
+  /** Per state; NaN where a state does not give it. */
+  readonly volts: readonly number[];
+  /** The values that occur, rising. */
+  readonly stops: readonly number[];
+}
+
+/**
+ * A state can be given by its control voltages or by the voltage across each varactor. The two differ only where a
+ * varactor sits between two controls.
+ */
+export interface Coordinates {
+  readonly controls: readonly Axis[];
+  readonly varactors: readonly Axis[];
+}
+
+export function unitOf(name: string, board: Board | null): string {
+  return (board ? !isCode(board, name) : isVoltageName(name)) ? "V" : "";
+}
+
+/** "U_DC1 (V)", or "N1" */
+export function axisLabel({ name, unit }: Pick<Axis, "name" | "unit">): string {
+  return unit ? `${name} (${unit})` : name;
+}
+
+export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coordinates {
+  const given = new Set<string>();
+  for (const bias of biases) for (const name in bias) given.add(name);
+  const names = [...new Set([...(board?.controls ?? []), ...given])].filter((name) => given.has(name));
+  const axisOf = (name: string, read: (bias: Bias) => number): Axis => {
+    const exact = biases.map(read);
+    // Voltages are rounded to 0.1 mV, so that differences such as 3 − 2.9 and 6 − 5.9 fall on one stop. A file's other
+    // variables, such as a capacitance in farads, can be far smaller than that.
+    const volts = unitOf(name, board) === "V" ? exact.map((value) => Math.round(value * 1e4) / 1e4 + 0) : exact;
+    return {
+      name,
+      unit: unitOf(name, board),
+      volts,
+      stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b),
+    };
+  };
+  const controls = names.map((name) => axisOf(name, (bias) => bias[name]));
+  if (!board?.controls.every((name) => given.has(name))) return { controls, varactors: controls };
+  const varactors = tunablesOf(board).map(
+    (tunable) =>
+      controls.find(({ name }) => tunable.minus === null && name === tunable.plus) ??
+      axisOf(tunable.name, (bias) => differenceAt(tunable, bias)),
+  );
+  return { controls, varactors: [...new Set(varactors)] };
+}
+
+/** The axes that the run was swept along: the varactors' if its states form a much fuller grid in those, else the controls. */
+export function gridAxes({ controls, varactors }: Coordinates): readonly Axis[] {
+  const cells = (axes: readonly Axis[]): number => axes.reduce((count, axis) => count * axis.stops.length, 1);
+  return varactors.length === controls.length && 1.5 * cells(varactors) < cells(controls) ? varactors : controls;
+}
+
+/** The states that have the same voltages as `state` on every axis of `fixed`. */
+export function statesSharing(fixed: readonly Axis[], state: number, count: number): number[] {
+  const found: number[] = [];
+  const wanted = fixed.map((axis) => axis.volts[state]);
+  for (let other = 0; other < count; other++) {
+    let axis = 0;
+    while (axis < fixed.length && Object.is(fixed[axis].volts[other], wanted[axis])) axis++;
+    if (axis === fixed.length) found.push(other);
+  }
+  return found;
+}
+
+/** Of `candidates`, the state nearest to the voltages wanted, one per axis; the first, where several are. */
+export function nearestState(axes: readonly Axis[], wanted: readonly number[], candidates: Iterable<number>): number {
+  let [best, least] = [0, Number.POSITIVE_INFINITY];
+  for (const state of candidates) {
+    const distance = axes.reduce((sum, axis, at) => sum + ((axis.volts[state] - wanted[at]) ** 2 || 0), 0);
+    if (distance < least) [best, least] = [state, distance];
+  }
+  return best;
+}
+
+/** The states of a run that lie along some of its axes. */
+export interface Slice {
+  readonly axes: readonly Axis[];
+  readonly states: readonly number[];
+  /** The values on the other axes, which all these states share. Null where the run is no grid, and all are taken. */
+  readonly held: Bias | null;
+}
+
+/**
+ * The slice through `state` along the axes of `names`. For a name that is undefined, the first other axis that varies
+ * is taken, if there is one. Throws `InputError` for an unknown name, or if nothing varies.
+ */
+export function sliceThrough(coordinates: Coordinates, state: number, names: readonly (string | undefined)[]): Slice {
+  const { controls, varactors } = coordinates;
+  const hasNames = (set: readonly Axis[]): boolean =>
+    names.every((name) => !name || set.some((axis) => axis.name === name));
+  const all = [gridAxes(coordinates), controls, varactors].find(hasNames) ?? controls;
+  const spare = all.filter(({ name, stops }) => stops.length > 1 && !names.includes(name));
+  const axes = names.flatMap((name, at) => {
+    if (!name || names.indexOf(name) < at) return spare.shift() ?? [];
+    const axis = all.find((each) => each.name === name);
+    if (axis) return axis;
+    const known = [...new Set([...controls, ...varactors])].map((each) => each.name);
+    throw new InputError(`This run's voltages are ${known.join(", ") || "none"}, not ${name}.`);
+  });
+  if (axes.length === 0) throw new InputError("This view takes a voltage that varies, and this run has none.");
+  const others = all.filter((axis) => !axes.includes(axis));
+  const count = axes[0].volts.length;
+  const states = statesSharing(others, state, count);
+  const few = states.length < 2 ** axes.length && states.length < count;
+  if (few && others.some(({ stops }) => stops.length > 4))
+    return { axes, states: [...Array(count).keys()], held: null };
+  return { axes, states, held: Object.fromEntries(others.map(({ name, volts }) => [name, volts[state]])) };
+}
+
+/** At most `most` of the items, evenly spread, with the first and the last among them. */
+export function evenSample<Item>(items: readonly Item[], most: number): Item[] {
+  if (items.length <= most) return [...items];
+  return Array.from({ length: most }, (_, at) => items[Math.round((at * (items.length - 1)) / (most - 1))]);
+}

@@ -1,0 +1,90 @@
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { type Residual, residual } from "../../model/residual.js";
+import type { RunSummary } from "../../records/records.js";
+import type { Store } from "../../records/store.js";
+import { align } from "../../rf/align.js";
+import { type Network, selectPoints } from "../../rf/network.js";
+import { evenSample } from "./axes.js";
+import { expectationOf } from "./expectation.js";
+import { type Outcome, outcomeOf } from "./outcome.js";
+import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
+
+interface Change extends Residual {
+  /** How many states the figures rest on. */
+  readonly states: number;
+  /** Null where both runs measured the same states. Else the reference run's best model stood in for it. */
+  readonly model: number | null;
+}
+
+export interface Drift {
+  readonly board: string;
+  readonly serial: string | null;
+  /** The board's other runs, oldest first. */
+  readonly runs: readonly (Outcome<Change> & Pick<RunSummary, "run" | "procedure" | "startedAt">)[];
+}
+
+type Pair = readonly [Network, Network];
+
+const MOST_RUNS = 200;
+const MOST_STATES = 32;
+
+/** How far each run of one board and serial lies from a reference run of it. */
+export function driftOf(store: Store, reference: number): Drift {
+  const { board, serial } = store.run(reference);
+  if (!board) throw new InputError(`Run ${reference} names no board, so there is none to follow over time.`);
+  layoutOf(store, reference);
+  const states = new Map(indexOfRun(store, reference).biases.map((bias, state) => [keyOf(bias), state]));
+  const runs = store
+    .runs({ board: board.name, ...(serial === null ? {} : { serial, limit: MOST_RUNS }) })
+    .filter((run) => run.serial === serial && run.states > 0 && run.run !== reference)
+    .slice(0, MOST_RUNS)
+    .sort((a, b) => a.startedAt.localeCompare(b.startedAt) || a.run - b.run);
+  return {
+    board: board.name,
+    serial,
+    runs: runs.map(({ run, procedure, startedAt }) => ({
+      run,
+      procedure,
+      startedAt,
+      ...outcomeOf(() => changeOf(store, run, reference, states)),
+    })),
+  };
+}
+
+function changeOf(store: Store, run: number, reference: number, states: ReadonlyMap<string, number>): Change {
+  const infos = store.stateInfos(run);
+  const shared = infos.flatMap(({ index, bias }) => {
+    const twin = states.get(keyOf(bias));
+    return twin === undefined ? [] : [{ index, twin }];
+  });
+  const model: number | undefined = store
+    .models(reference)
+    .sort((a, b) => a.crossValidatedDb - b.crossValidatedDb)[0]?.id;
+  // Fewer than four shared states, often only 0 V, say little. The reference run's model then predicts the others.
+  if (model !== undefined && shared.length < Math.min(4, infos.length)) {
+    const { at, points } = expectationOf(store, run, { model });
+    const pairs = evenSample(infos, MOST_STATES).flatMap(({ index, set }): Pair[] => {
+      const expected = outcomeOf(() => structuredClone(at(set)));
+      return expected.problem === null ? [[selectPoints(store.state(run, index).network, points), expected]] : [];
+    });
+    if (pairs.length > 0) return { ...residual(pairs), states: pairs.length, model };
+  }
+  if (shared.length === 0) {
+    throw new InputError(`It shares no state with run ${reference}. Fit that run, and its model can stand in.`);
+  }
+  const gaps = gapsOf(store.run(run), layoutOf(store, run).frequencies);
+  const pairs = evenSample(shared, MOST_STATES).map(({ index, twin }): Pair => {
+    const before = store.state(reference, twin).network;
+    return [align(store.state(run, index).network, gaps, before), before];
+  });
+  return { ...residual(pairs), states: pairs.length, model: null };
+}
+
+function keyOf(bias: Bias): string {
+  return String(
+    Object.entries(bias)
+      .map(([name, volts]) => `${name}=${Math.round(volts * 1e3)}`)
+      .sort(),
+  );
+}

@@ -1,0 +1,59 @@
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { recent } from "../../base/recent.js";
+import { isLegal } from "../../board/limits.js";
+import { acrossTunables } from "../../board/tunables.js";
+import { hasAntennaOn } from "../../model/fitted.js";
+import { extrapolation } from "../../model/predict.js";
+import type { Store } from "../../records/store.js";
+import type { Network } from "../../rf/network.js";
+import { measuredRun } from "../measured-run.js";
+import { fittedReference, nominalReference } from "../reference.js";
+import { scenarioOf } from "./antennas.js";
+
+/** What a model expects of a run's states. */
+export interface Expectation {
+  /** Those of the run's points that the model covers. */
+  readonly points: readonly number[];
+  /** Throws an `InputError` for a state that the model cannot speak for. The next call may overwrite the result. */
+  at(set: Bias): Network;
+}
+
+export interface ModelChoice {
+  readonly model: "nominal" | number;
+  readonly antenna?: string;
+}
+
+const expectations = recent<Expectation>(4);
+
+/** Brings a model to a run's frequencies and ports. */
+export function expectationOf(store: Store, run: number, choice: ModelChoice): Expectation {
+  return expectations(JSON.stringify([store.run(run).uuid, choice.model, choice.antenna]), () => {
+    const { board, layout } = measuredRun(store, run);
+    const fitted = choice.model === "nominal" ? undefined : store.model(choice.model).model;
+    if (fitted && fitted.board.name !== board.name) {
+      throw new InputError(`Model ${choice.model} is of board ${fitted.board.name}, and run ${run} of ${board.name}.`);
+    }
+    const antenna = antennaToAdd(store, run, choice);
+    const reference = fitted ? fittedReference(fitted, layout, antenna) : nominalReference(board, layout, antenna);
+    return {
+      points: reference.points,
+      at(set) {
+        const across = acrossTunables(board, set);
+        const why = fitted ? extrapolation(fitted, across) : !isLegal(board, set) && "a varactor is out of its range";
+        if (why) throw new InputError(`The model does not cover this state: ${why}.`);
+        return reference.at(across);
+      },
+    };
+  });
+}
+
+/** The antenna to put on the model. One is needed only if the run was measured with it on and the model was not. */
+export function antennaToAdd(store: Store, run: number, { model, antenna }: ModelChoice): Network | undefined {
+  const { board, layout } = measuredRun(store, run);
+  const modelPorts = model === "nominal" ? board.ports.length : store.model(model).model.z0.length;
+  if (modelPorts <= layout.z0.length) return undefined;
+  if (antenna !== undefined) return scenarioOf(store, antenna).antenna;
+  if (!hasAntennaOn(board, layout.z0.length)) return undefined;
+  throw new InputError("The antenna was on, and this model does not include it. Choose the antenna, or fit this run.");
+}

@@ -1,0 +1,13 @@
+import { InputError, NotFoundError } from "../../base/errors.js";
+
+/** A view, or the reason why the data do not allow it, such as a model asked for a run with no board. */
+export type Outcome<View> = (View & { readonly problem: null }) | { readonly problem: string };
+
+export function outcomeOf<View extends object>(make: () => View): Outcome<View> {
+  try {
+    return { ...make(), problem: null };
+  } catch (error) {
+    if (error instanceof InputError && !(error instanceof NotFoundError)) return { problem: error.message };
+    throw error;
+  }
+}

@@ -1,0 +1,94 @@
+import type { Bias } from "../../base/bias.js";
+import { InputError } from "../../base/errors.js";
+import { type Residual, residual } from "../../model/residual.js";
+import type { State } from "../../records/records.js";
+import type { Store } from "../../records/store.js";
+import { align } from "../../rf/align.js";
+import { blankNetwork, measuredParameters, type Network, setTrace, traceOf } from "../../rf/network.js";
+import { nearestState } from "./axes.js";
+import { type Outcome, outcomeOf } from "./outcome.js";
+import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
+
+type Trace = readonly (number | null)[];
+
+export interface OverlaidTrace {
+  readonly state: number;
+  readonly bias: Bias;
+  /** False where the run has no state at the first run's voltages, so that its nearest is shown. */
+  readonly sameBias: boolean;
+  readonly frequencies: readonly number[];
+  readonly gaps: readonly number[];
+  readonly z0: readonly number[];
+  readonly trace: Trace;
+  /** The trace on the first run's frequencies, and how far it lies from that run's. */
+  readonly aligned: Outcome<Residual & { readonly trace: Trace }>;
+}
+
+export interface OverlaidRun {
+  readonly run: number;
+  readonly title: string;
+  readonly board: string | null;
+  readonly serial: string | null;
+  readonly startedAt: string;
+}
+
+export type Overlay = readonly (Outcome<OverlaidTrace> & OverlaidRun)[];
+
+const SAME_VOLTS = 1e-3;
+
+/** One parameter of several runs: the first run at `state`, and each other at its state nearest to that. */
+export function overlayOf(store: Store, runs: readonly number[], state: number, parameter: string): Overlay {
+  return [...overlaidRuns(store, runs, state, parameter)];
+}
+
+/** The rows of `overlayOf`, one at a time. */
+export function* overlaidRuns(
+  store: Store,
+  runs: readonly number[],
+  state: number,
+  parameter: string,
+): Generator<Overlay[number]> {
+  const first = store.state(runs[0], state);
+  for (const [place, run] of runs.entries()) {
+    const { title, procedure, board, serial, startedAt } = store.run(run);
+    const trace = outcomeOf(() =>
+      overlaid(store, run, place === 0 ? first : nearest(store, run, first), first, parameter),
+    );
+    yield { run, title: title || procedure, board: board?.name ?? null, serial, startedAt, ...trace };
+  }
+}
+
+function nearest(store: Store, run: number, { bias }: State): State {
+  layoutOf(store, run);
+  const { biases, coordinates } = indexOfRun(store, run);
+  const axes = coordinates().controls;
+  const wanted = axes.map(({ name }) => bias[name]);
+  return store.state(run, nearestState(axes, wanted, biases.keys()));
+}
+
+function overlaid(store: Store, run: number, state: State, first: State, parameter: string): OverlaidTrace {
+  const { index, bias, network } = state;
+  if (!measuredParameters(network).includes(parameter)) throw new InputError(`Run ${run} has no ${parameter}.`);
+  const gaps = gapsOf(store.run(run), network.frequencies);
+  return {
+    state: index,
+    bias,
+    sameBias: Object.keys({ ...bias, ...first.bias }).every(
+      (name) => Math.abs(bias[name] - first.bias[name]) < SAME_VOLTS,
+    ),
+    frequencies: [...network.frequencies],
+    gaps,
+    z0: network.z0,
+    trace: [...traceOf(network, parameter)],
+    aligned: outcomeOf(() => {
+      const aligned = align(network, gaps, first.network);
+      return { ...residual([[only(aligned, parameter), first.network]]), trace: [...traceOf(aligned, parameter)] };
+    }),
+  };
+}
+
+function only(network: Network, parameter: string): Network {
+  const single = blankNetwork(network.frequencies, network.z0);
+  setTrace(single, parameter, traceOf(network, parameter));
+  return single;
+}

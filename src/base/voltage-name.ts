@@ -1,0 +1,4 @@
+/** Whether a variable's name is that of a voltage, as Vg and U_DC1 are and Cm is not. */
+export function isVoltageName(name: string): boolean {
+  return /^[uv](?!ia|er|ar|al|nit|se)|bias|volt|tun(?:e|ing)$/i.test(name);
+}

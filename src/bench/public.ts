@@ -1,2 +1,0 @@
-export { controlRanges, isLegal } from "./limits.js";
-export type { BiasScales } from "./scale.js";

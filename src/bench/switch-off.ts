@@ -1,0 +1,112 @@
+import { messageOf, sentencesOf } from "../base/errors.js";
+import { formatQuantity } from "../base/units.js";
+import { attempts } from "./attempts.js";
+import type { SafeReport } from "./bench.js";
+import type { BiasHardware } from "./channel.js";
+import type { Codes } from "./codes.js";
+import type { Drive } from "./move.js";
+import type { Output } from "./output.js";
+import { RampDown } from "./ramp-down.js";
+
+const ATTEMPTS = 3;
+
+/**
+ * Ramps to zero and switches off, whatever the meters read. The ramp first believes them. A channel that does not
+ * come down is then switched off ahead of the others, since they may be all that keeps its varactor reverse-biased,
+ * and the rest of the ramp goes by its setpoint. One that takes no new setpoint is switched off when every attempt
+ * to lower it has failed. Never throws.
+ */
+export async function switchOff(drive: Drive, hardware: BiasHardware, codes: Codes): Promise<SafeReport> {
+  const another = attempts(ATTEMPTS);
+  const ignored = new Set<Output>();
+  const wrongReadings = new Map<Output, string>();
+  const cut = new Set<Output>();
+  let unreadBefore: readonly Output[] = [];
+  for (;;) {
+    hardware.retry();
+    const ramp = await new RampDown(drive, ignored).run();
+    const wrong = ramp.misreading;
+    for (const output of wrong) wrongReadings.set(output, `${output.describeReading()}.`);
+    // A meter whose answers fail again and again would drop the link before every write.
+    for (const output of [...wrong, ...ramp.unread.filter((out) => unreadBefore.includes(out))]) ignored.add(output);
+    unreadBefore = ramp.unread;
+    if (wrong.length > 0) {
+      const stuck = wrong.filter(({ volts }) => volts === 0).map(({ control }) => control);
+      // A relay that drops out with the power would reverse a live voltage.
+      const mayCutPower = ramp.reachedAll && drive.outputs.every((out) => out.volts === 0 || out.reversed === false);
+      // The next ramp finds any instrument that has failed here, and reports it.
+      await hardware.cutOff(stuck, mayCutPower).catch(() => {});
+      continue;
+    }
+    const live = drive.outputs.filter((output) => !ramp.hasZeroed(output));
+    const zeroed = drive.outputs.filter((output) => ramp.hasZeroed(output)).map(({ control }) => control);
+    const reasons = [...ramp.failures.values()];
+    try {
+      await codes.toRest();
+    } catch (error) {
+      // Once its power is cut, a bank is not asked again, and would wake up with the code that it had.
+      if (another()) continue;
+      reasons.push(error);
+    }
+    await hardware.switchOff(zeroed).catch((error: unknown) => reasons.push(error));
+    if ((live.length > 0 || reasons.length > 0) && another()) continue;
+    const refusing = ramp.refusing.filter((output) => !cut.has(output));
+    if (refusing.length > 0) {
+      for (const output of refusing) cut.add(output);
+      const controls = refusing.map(({ control }) => control);
+      hardware.retry();
+      await hardware.cutOff(controls, false).catch(() => {});
+      continue;
+    }
+    const names = live.map((output) => ramp.describe(output));
+    const remarks = [...reasons.map(messageOf), ...wrongReadings.values()];
+    if (ignored.size === 0) remarks.push(...strayReadings(drive.outputs.filter((output) => !live.includes(output))));
+    let failed = reasons.length > 0;
+    if (ignored.size > 0 && live.length === 0) {
+      const after = await readAgain(drive, [...ignored]);
+      failed ||= after.failed;
+      names.push(...after.live);
+      remarks.push(...after.remarks);
+    }
+    return report(names, failed, remarks);
+  }
+}
+
+/** What the meters that were ignored show now that the outputs are in their safe state. */
+async function readAgain(
+  drive: Drive,
+  outputs: readonly Output[],
+): Promise<{ live: string[]; failed: boolean; remarks: string[] }> {
+  const after = new RampDown({ ...drive, outputs });
+  await after.survey();
+  return {
+    live: outputs.filter((output) => !after.hasZeroed(output)).map((output) => after.describe(output)),
+    failed: after.failures.size > 0,
+    remarks: [
+      ...[...after.failures.values()].map(messageOf),
+      "The outputs were put in their safe state regardless.",
+      ...outputs.filter((output) => after.hasZeroed(output)).flatMap(presentReading),
+    ],
+  };
+}
+
+/** An output that is off counts as safe with a few tenths of a volt on it, but the user should know. */
+function strayReadings(outputs: readonly Output[]): string[] {
+  return outputs.filter((output) => !output.isWithinTolerance(output.measured ?? 0)).flatMap(presentReading);
+}
+
+function presentReading({ control, measured }: Output): string[] {
+  return measured === undefined ? [] : [`${control} now reads ${formatQuantity(measured, "V", 4)}.`];
+}
+
+function report(live: readonly string[], failed: boolean, remarks: readonly string[]): SafeReport {
+  // Instruments that fail alike come with the same advice, which is given once.
+  const why = [...new Set(remarks.flatMap(sentencesOf))].map((sentence) => ` ${sentence}`).join("");
+  if (live.length > 0) {
+    const advice = "Check them with a voltmeter, and turn them down by hand before touching the board.";
+    return { safe: false, message: `May still be live: ${live.join(", ")}.${why} ${advice}` };
+  }
+  if (failed)
+    return { safe: false, message: `Every control voltage is set to 0 V, but an output may still be on.${why}` };
+  return { safe: true, message: `Every control voltage is at 0 V, and every output is in its safe state.${why}` };
+}

@@ -1,0 +1,56 @@
+import type { Bias } from "../base/bias.js";
+import type { Band } from "../rf/bands.js";
+import { controlsOf, type DeclaredRange, isCode } from "./controls.js";
+import type { Part, Varactor } from "./parts.js";
+
+/** Parts between named nodes, with a 50 Ω port from each of `ports` to ground. */
+export interface Circuit {
+  readonly ports: readonly string[];
+  readonly parts: readonly Part[];
+}
+
+/** A board file, parsed. Plain data: every run stores the board that it was measured on. */
+export interface Board extends Circuit {
+  readonly name: string;
+  readonly description: string;
+  /** The first this many ports face the radio and the others the antenna. A run of only these has the antenna on. */
+  readonly radioPorts: number;
+  /** The names of the controls, in natural order. `controlOf` says what values each takes. */
+  readonly controls: readonly string[];
+  readonly startHz: number;
+  readonly stopHz: number;
+  readonly bands: readonly Band[];
+  /** The file's `controls`, then its `limits`. On a board with no parts, they are all that is known. */
+  readonly declared?: readonly DeclaredRange[];
+}
+
+/** False for a device whose circuit is unknown, which has no nominal model. */
+export function hasNetlist(circuit: Circuit): boolean {
+  return circuit.parts.length > 0;
+}
+
+/**
+ * Returns the parts of `circuit`, such as a board, that a voltage tunes: diodes, BST and MEMS capacitors, in the order
+ * of the file. It throws nothing.
+ */
+export function varactorsOf(circuit: Circuit): Varactor[] {
+  return circuit.parts.filter((part) => part.kind === "varactor");
+}
+
+export function reverseVolts({ cathode, anode }: Varactor, bias: Bias): number {
+  return (cathode === null ? 0 : bias[cathode]) - (anode === null ? 0 : bias[anode]);
+}
+
+/** The state with the outputs off: every voltage at 0 V and every code at rest. It is legal on every board. */
+export function zeroBias(board: Board): Bias {
+  return Object.fromEntries(controlsOf(board).map(({ name, rest }) => [name, rest]));
+}
+
+/** "U_DC1 = 5 V, N1 = 12". Without the board, every value is taken for volts. */
+export function formatBias(bias: Bias, board?: Board | null): string {
+  const values = Object.entries(bias).map(([control, value]) => {
+    if (board && isCode(board, control)) return `${control} = ${value}`;
+    return `${control} = ${Number(Math.abs(value) < 1e-4 ? value.toPrecision(4) : value.toFixed(4))} V`;
+  });
+  return values.join(", ") || "no bias";
+}

@@ -1,0 +1,173 @@
+import type { Bias } from "../../base/bias.js";
+import { isVoltageName } from "../../base/voltage-name.js";
+import type { Board } from "../../board/board.js";
+import { isCode } from "../../board/controls.js";
+import { whyIllegal } from "../../board/limits.js";
+import { sameName } from "../../formats/csv/voltage-table.js";
+import { refuse } from "../../formats/text/source.js";
+import type { NamedVoltage } from "./names.js";
+
+// Chooses a state's bias from all that is said about it, and refuses a file whose statements contradict each other.
+
+type Voltages = readonly NamedVoltage[];
+
+/** The voltages that are stated for one state. An earlier list counts before a later one. */
+export interface Sources {
+  /** By a manifest or the pattern. */
+  readonly told: Voltages;
+  /** As variables or comments in the file. */
+  readonly inside: Voltages;
+  /** In the name of the file or its folders. */
+  readonly named: Voltages;
+  /** By `--bias`. */
+  readonly held: Voltages;
+  /** Whether `inside` belongs to one of several states in the file. */
+  readonly isSweep: boolean;
+  /** Whether `inside` is in the order of a sweep's nesting, and not as somebody happened to type it. */
+  readonly keepsOrder: boolean;
+}
+
+interface Context {
+  readonly file: string;
+  warn(message: string): void;
+  /** These give the end of a message: the commands that read the name. */
+  howToRead(voltages: Voltages): string;
+  howToFind(): string;
+}
+
+/** Names are often rounded. */
+const AGREEMENT_VOLTS = 0.051;
+
+const isSupply = ({ name = "" }: NamedVoltage): boolean =>
+  /^V_?(?:cc|dd|ee|ss|supply|ref|max|min|start|stop|step)$/i.test(name);
+
+/** The value of each of the board's controls, or no bias at all if nothing is stated. */
+export function biasOnBoard(context: Context, board: Board, sources: Sources): Bias {
+  const { controls } = board;
+  const found = controls.map((control) => controlValue(context, board, control, sources));
+  const missing = controls.filter((_, at) => found[at] === undefined);
+  if (missing.length > 0) {
+    const stated = [sources.told, sources.inside, sources.named, sources.held].flat();
+    if (stated.length === 0) return {};
+    const spare = stated.flatMap(({ name }) => (name && !controls.some((each) => sameName(each, name)) ? name : []));
+    // A header's constants come before the swept voltage, so the last name is the likeliest.
+    const renames =
+      missing.length === 1
+        ? spare
+            .toReversed()
+            .map((name) => `--rename ${name}=${missing[0]}`)
+            .join(" or ")
+        : missing
+            .slice(0, spare.length)
+            .map((control, at) => `--rename ${spare[at]}=${control}`)
+            .join(" ");
+    refuse(
+      context,
+      null,
+      `it does not say what ${missing.join(" and ")} of board ${board.name} was. ` +
+        (spare.length > 0 ? `It states ${spare.join(" and ")}: say which is which, as in ${renames}. ` : "") +
+        `Give a value that was held with --bias ${missing[0]}=0.${spare.length > 0 ? "" : context.howToFind()}`,
+    );
+  }
+  const bias = Object.fromEntries(controls.map((control, at) => [control, Number(found[at]) + 0]));
+  const illegal = whyIllegal(board, bias)?.replace(/^Cannot set (.*?\.)(?: [A-Z].*)?$/, "with $1");
+  if (!illegal) return bias;
+  return refuse(
+    context,
+    null,
+    `its bias is not legal on board ${board.name}: ${illegal} Check the value, or leave out --board.`,
+  );
+}
+
+function controlValue(context: Context, board: Board, control: string, sources: Sources): number | undefined {
+  const pick = (voltages: Voltages): NamedVoltage | undefined => {
+    let first: NamedVoltage | undefined;
+    for (const voltage of voltages) {
+      if (voltage.name === undefined || !sameName(voltage.name, control)) continue;
+      first ??= voltage;
+      if (voltages === sources.told || voltage.weak || voltage === first || voltage.volts === first.volts) continue;
+      return { ...first, spellings: [], doubt: `it gives ${control} more than one value` };
+    }
+    return first;
+  };
+  // On a board with one control voltage, a file's one voltage can only be that. A supply's is the last resort.
+  const only = (voltages: Voltages, orSupply = false): NamedVoltage | undefined => {
+    if (board.controls.length > 1 || isCode(board, control)) return undefined;
+    const candidates = voltages.filter(
+      (each) => (!each.name || isVoltageName(each.name)) && (orSupply || !isSupply(each)),
+    );
+    return candidates.length === 1 ? candidates[0] : undefined;
+  };
+  const [told, inside, named, held] = [sources.told, sources.inside, sources.named, sources.held].map(pick);
+  const exact = told ?? inside ?? named ?? held;
+  const hasTwoInside = sources.isSweep && sources.inside.filter((each) => !isSupply(each)).length > 1;
+  const chosen =
+    exact ??
+    only(sources.told, true) ??
+    only(sources.inside) ??
+    (hasTwoInside ? undefined : only(sources.named)) ??
+    only([...sources.inside, ...sources.named], true) ??
+    (sources.named.length === 0 ? undefined : only(sources.inside, true));
+  if (!chosen) return undefined;
+  if (!exact && chosen.name) context.warn(`${chosen.name} is taken as ${control}.`);
+  if (held && held.volts !== chosen.volts) context.warn(`it states ${control} itself, so --bias does not apply.`);
+  if (chosen.doubt) refuse(context, null, explained(context, chosen, sources));
+  const inName = exact
+    ? (named ?? (chosen === inside ? only(sources.named.filter(({ name }) => !name)) : undefined))
+    : only(sources.named);
+  checkAgreement(context, chosen, [exact ? inside : only(sources.inside), inName], sources);
+  return chosen.volts;
+}
+
+/** Every voltage that is stated, under its own name. */
+export function biasWithoutBoard(context: Context, sources: Sources): { bias: Bias; doubt?: string } {
+  const { told, inside, named, held } = sources;
+  const known = (name: string | undefined): boolean => first.some((each) => sameName(each.name ?? "", name ?? "?"));
+  const first = [told, inside, named].find(({ length }) => length > 0) ?? [];
+  // What the comments hold constant, the names may sweep.
+  const isAdded = ({ name = "", doubt }: NamedVoltage): boolean =>
+    !known(name) && (inside.every(isSupply) || (name.length > 1 && !doubt));
+  const chosen = first === inside && !sources.isSweep ? [...first, ...named.filter(isAdded)] : first;
+  const doubtful = chosen.find(({ doubt }) => doubt);
+  if (doubtful && first === told) refuse(context, null, explained(context, doubtful, sources));
+  if (doubtful) return { bias: {}, doubt: explained(context, doubtful, sources) };
+  for (const voltage of chosen) {
+    const alike = [...inside, ...named].filter((other) => other.name && sameName(other.name, voltage.name ?? ""));
+    checkAgreement(context, voltage, first === named ? [] : alike, sources);
+  }
+  const all = [...chosen, ...held.filter(({ name }) => !known(name))];
+  const names = all.map(({ name }) => name ?? "V");
+  const unique = names.map((name, at) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}${at + 1}`));
+  const entries = all.map(({ volts }, at) => [unique[at], volts] as const);
+  const ordered = told.length === 0 && sources.keepsOrder ? entries : entries.sort(([a], [b]) => (a < b ? -1 : 1));
+  return { bias: Object.fromEntries(ordered) };
+}
+
+function explained(context: Context, doubtful: NamedVoltage, { told, named }: Sources): string {
+  const list = [told, named].find((voltages) => voltages.includes(doubtful));
+  return `${doubtful.doubt}.${list ? context.howToRead(list) : " Correct the file, or give its bias in a manifest."}`;
+}
+
+function checkAgreement(
+  context: Context,
+  chosen: NamedVoltage,
+  others: readonly (NamedVoltage | undefined)[],
+  { told, named, isSweep }: Sources,
+): void {
+  if (chosen.caution) context.warn(chosen.caution);
+  const differs = (other: NamedVoltage): boolean => {
+    if (other === chosen || other.weak || (isSweep && named.includes(other))) return false;
+    const values = other.doubt ? (other.spellings ?? []) : [other];
+    return values.length > 0 && values.every(({ volts }) => Math.abs(volts - chosen.volts) > AGREEMENT_VOLTS);
+  };
+  const other = others.find((each) => each && differs(each));
+  if (!other) return;
+  const name = chosen.name ?? "the voltage";
+  if (told.includes(chosen))
+    context.warn(`the file itself gives another value for ${name}; the pattern or manifest counts.`);
+  else {
+    const [within, outside] = named.includes(chosen) ? [other, chosen] : [chosen, other];
+    const problem = `${name} is ${within.volts} V inside the file but ${outside.volts} V in its name.`;
+    refuse(context, null, `${problem} Correct one, or trust the name.${context.howToRead(named)}`);
+  }
+}

@@ -1,0 +1,40 @@
+import type { Arrays } from "../formats/arrays/variables.js";
+import { correctionOf, describeCorrection } from "../records/correction.js";
+import type { Selection } from "./select.js";
+import { SIGNATURE } from "./stamp.js";
+
+/** The chosen states as the variables of a .mat or .npz file. Each control is a column of `bias`, and a vector of its own. */
+export function arraysOf({ run, controls, ports, states, infos }: Selection): Arrays {
+  const chosen = infos();
+  const [{ network }] = states();
+  const correction = correctionOf(run.provenance);
+  const vectors: Record<string, Arrays["vectors"][string]> = {
+    tunebench: `${SIGNATURE}: run ${run.run} (${run.uuid})`,
+    frequencies: network.frequencies,
+    z0: network.z0,
+    controls,
+    state: chosen.map(({ index }) => index),
+    label: chosen.map(({ label }) => label),
+    board: run.board?.name ?? "",
+    serial: run.serial ?? "",
+    correction: correction ? describeCorrection(correction) : "unknown",
+  };
+  for (const control of controls) {
+    // A MATLAB name starts with a letter and has at most 63 characters.
+    let name = control
+      .replace(/\W/g, "_")
+      .replace(/^(?![a-z])/i, "x")
+      .slice(0, 50);
+    while (name in vectors || name === "s" || name === "bias") name += "_";
+    vectors[name] = chosen.map(({ bias }) => bias[control]);
+  }
+  return {
+    vectors,
+    bias: chosen.map(({ bias }) => controls.map((control) => bias[control])),
+    points: network.frequencies.length,
+    ports,
+    *networks() {
+      for (const state of states()) yield state.network;
+    },
+  };
+}

@@ -1,0 +1,79 @@
+import { tableDocument } from "../analysis/stored-table.js";
+import { InputError } from "../base/errors.js";
+import { type Cell, csvRow } from "../formats/csv/rows.js";
+import { correctionOf, describeCorrection } from "../records/correction.js";
+import type { Run, StoredTable } from "../records/records.js";
+import { allEntries, type Performance, type TableEntry } from "../tuning/table.js";
+import { cHeader } from "./c-header.js";
+
+export const TABLE_FORMATS = ["csv", "json", "c"] as const;
+export type TableFormat = (typeof TABLE_FORMATS)[number];
+
+/**
+ * The text of a table's file. `prefix` starts every name in a C header. The `run` that the table's model was fitted to
+ * tells codes from volts, and how the traces were corrected.
+ */
+export function exportTable(stored: StoredTable, format: TableFormat, prefix = "tuner", run?: Run): string {
+  const record = run && correctionOf(run.provenance);
+  const correction = record && describeCorrection(record);
+  if (format === "json") return `${JSON.stringify({ ...tableDocument(stored), correction }, null, 2)}\n`;
+  if (format === "csv") return tableCsv(stored, correction);
+  if (!/^[a-z][a-z0-9_]*$/i.test(prefix)) {
+    throw new InputError(`The prefix "${prefix}" is no C name: start with a letter, and use letters, digits and _.`);
+  }
+  return cHeader(stored, prefix, run?.board);
+}
+
+/** One row per entry. Each names the table's origin, so that it survives sorting and merging in a spreadsheet. */
+function tableCsv(stored: StoredTable, correction?: string): string {
+  const entries = allEntries(stored.table);
+  const stamp: NamedCell[] = correction ? [["correction", correction]] : [];
+  const rows = entries.map((entry) => [...entryCells(entry), ...originCells(stored, entry), ...stamp]);
+  // An uplink's entry lacks the downlink's columns, so the first row alone does not give their order.
+  const names = [...new Set([...entries.flatMap(entryCells), ...rows[0]].map(([name]) => name))];
+  return (
+    csvRow(names) + rows.map((row) => csvRow(names.map((name) => row.find(([own]) => own === name)?.[1]))).join("")
+  );
+}
+
+type NamedCell = [name: string, value: Cell];
+
+function entryCells(entry: TableEntry): NamedCell[] {
+  const links = (entry.links ?? []).flatMap(({ direction, startHz, stopHz, ...figures }) =>
+    // A time-duplex band uses its one range in both directions.
+    (direction ? [direction] : ["UL", "DL"]).flatMap((link) => figureCells(link.toLowerCase(), figures)),
+  );
+  const { band, scenario, bias, codes, untuned, verified, links: _, keptFrom, ...figures } = entry;
+  return [
+    ["band", band],
+    ["scenario", scenario],
+    ...Object.entries(bias),
+    ...Object.entries(codes ?? {}).map(([control, code]): NamedCell => [`${control}_code`, code]),
+    ...figureCells("", figures),
+    ...figureCells("untuned", untuned),
+    ...figureCells("verified", verified),
+    ...links,
+    ...(keptFrom ? [["keptFrom", keptFrom] as NamedCell] : []),
+  ];
+}
+
+/** ("untuned", { gainDb }) gives the cell untunedGainDb. */
+function figureCells(prefix: string, figures: Partial<Performance> | null): NamedCell[] {
+  return Object.entries(figures ?? {}).map(([key, value]) => [
+    prefix === "" ? key : prefix + key[0].toUpperCase() + key.slice(1),
+    typeof value === "number" ? Number(value.toFixed(3)) : value,
+  ]);
+}
+
+function originCells(
+  { id, version, board, serial, model, run, verification, table }: StoredTable,
+  entry: TableEntry,
+): NamedCell[] {
+  const own = table.scenarios.find(({ name }) => name === entry.scenario);
+  return [
+    ["antennaFile", own?.file ?? table.scenarios.map(({ file }) => file).join(" | ")],
+    ...Object.entries({ board, serial, table: id, version, model, run }),
+    ["verificationRun", verification?.run],
+    ["verificationPassed", verification?.passed],
+  ];
+}

@@ -1,0 +1,129 @@
+import { refuse, type Source } from "../text/source.js";
+import { quoted } from "../text/text.js";
+import { type Element, parseElement } from "./elements.js";
+import { HZ_PER_UNIT, type PairFormat, type ParameterKind } from "./option-line.js";
+import type { Column } from "./table.js";
+
+/** "first" and "second" are a pair in the file's own format. */
+type Part = "re" | "im" | "db" | "mag" | "deg" | "rad" | "first" | "second";
+
+/** What a column's title says that it holds. */
+export interface Heading extends Element {
+  readonly kind: ParameterKind;
+  /** Undefined where the title names only the parameter. */
+  readonly part: Part | "other" | undefined;
+}
+
+const PARAMETER =
+  /(?:^|[^a-z]|re|real|im|db|mag|magnitude|ang|angle|arg|phase|deg)([SYZ])\s?(\d\d(?!\d)|[[(]\s?\d+\s?,\s?\d+\s?[\])]|\d+[_,]\d+)/gi;
+const PARTS: readonly (readonly [RegExp, Heading["part"]])[] = [
+  [/swr|delay|\bmem|ohm|Ω|smith|imped|admit/i, "other"],
+  [/\brad(?:ians?)?\b/i, "rad"],
+  [/\b(?:deg(?:rees?)?|phase|ph|ang(?:le)?|arg)\b|°/i, "deg"],
+  [/\b(?:db|log|logmag|mlog)\b/i, "db"],
+  [/\b(?:re|real|r)\b/i, "re"],
+  [/\b(?:im|imag|imaginary|i)\b/i, "im"],
+  [/\b(?:mag|magnitude|lin|linmag|mlin|abs)\b/i, "mag"],
+];
+
+/** Reads `S21(DB)`, `re:Trc1_S21`, `S21 Phase(°)`, `dB(S(2,1))`, `s21_deg`, `S[2,1]`, `n21x` and their like. */
+export function parseHeading(title: string): Heading | undefined {
+  if (title.length > 200) return undefined;
+  const [, indices, half] = /^n(\d\d|\d+_\d+)([xy])$/i.exec(title) ?? [];
+  const paired = half ? parseElement(indices) : undefined;
+  if (paired) return { ...paired, kind: "S", part: /x/i.test(half) ? "first" : "second" };
+  // A trace keeps its name when its parameter is changed, so in "S11_S21" the last one counts.
+  const match = [...title.matchAll(PARAMETER)].at(-1);
+  const element = match && parseElement(match[2]);
+  if (!element) return undefined;
+  const before = title
+    .slice(0, match.index + match[0].length - match[2].length)
+    .trimEnd()
+    .slice(0, -1);
+  const words = `${before} ${title.slice(match.index + match[0].length)}`.replace(/_|Trc\d*/gi, " ");
+  const kind = match[1].toUpperCase() as ParameterKind;
+  return {
+    ...element,
+    kind,
+    part: PARTS.find(([pattern]) => pattern.test(kind === "S" ? words : words.replace(/ohm|Ω/i, "")))?.[1],
+  };
+}
+
+/** For the title of a frequency column: hertz per unit, or null where it names no unit. */
+export function frequencyUnit(title: string): number | null | undefined {
+  const match =
+    /^(?:(?:freq[a-z]*|stimulus|f)\d*(?![a-z\d])[\s_.,/([]*(?:in )?([kmgt]?hz)?|([kmgt]?hz))[\s\])]*$/i.exec(
+      title.replace(/^freq([kmgt]?hz)/i, "freq $1"),
+    );
+  return match ? (HZ_PER_UNIT.get((match[1] ?? match[2] ?? "").toUpperCase()) ?? null) : undefined;
+}
+
+export interface Trace {
+  readonly title: string;
+  readonly heading: Heading | undefined;
+  /** Its place in a row. */
+  readonly at: number;
+}
+
+/**
+ * Pairs up the two halves of each parameter: S if there is any, else Z or Y. What cannot be used is left out with a
+ * warning, or named as the reason where nothing is left. Phases in radians come back in `radians`, by place.
+ */
+export function pairTraces(
+  source: Source,
+  line: number,
+  traces: readonly Trace[],
+  ownFormat: PairFormat,
+): { kind: ParameterKind; columns: Column[]; radians: number[] } {
+  const kinds = new Set(traces.map(({ heading }) => heading?.kind));
+  const kind = (["S", "Z", "Y"] as const).find((each) => kinds.has(each)) ?? refuseTraces(source, line, traces);
+  const byElement = new Map<string, { element: Element; title: string; places: Map<Heading["part"], number> }>();
+  for (const { title, heading, at } of traces) {
+    if (heading?.kind !== kind) continue;
+    const key = `${heading.row},${heading.column}`;
+    const found = byElement.get(key) ?? { element: heading, title, places: new Map() };
+    if (!found.places.has(heading.part)) found.places.set(heading.part, at);
+    else if (heading.part !== "other") source.warn(`${quoted(title)} repeats an earlier trace, and is left out.`);
+    byElement.set(key, found);
+  }
+  const pairs = [
+    ["re", "im", "RI"],
+    ["first", "second", ownFormat],
+    ["db", "deg", "DB"],
+    ["db", "rad", "DB"],
+    ["mag", "deg", "MA"],
+    ["mag", "rad", "MA"],
+  ] as const;
+  const columns: Column[] = [];
+  const radians: number[] = [];
+  const halves: string[] = [];
+  for (const { element, title, places } of byElement.values()) {
+    const pair = pairs.find(([a, b]) => places.has(a) && places.has(b));
+    if (pair) {
+      const [first, second] = [Number(places.get(pair[0])), Number(places.get(pair[1]))];
+      columns.push({ row: element.row, column: element.column, format: pair[2], first, second });
+      if (pair[1] === "rad") radians.push(second);
+    } else {
+      const size = places.has("db") || places.has("mag");
+      halves.push(`${quoted(title)} is ${size ? "magnitude only, with no phase" : "not a whole complex value"}`);
+    }
+  }
+  if (columns.length === 0) {
+    refuse(source, line, `${halves[0]}, which cannot be represented. Save real and imaginary parts, or Touchstone.`);
+  }
+  for (const half of halves) source.warn(`${half}, and is left out.`);
+  return { kind, columns, radians };
+}
+
+/** Refuses a file none of whose traces is an S-parameter, and says what they are instead. */
+export function refuseTraces(source: Source, line: number | null, traces: readonly { title: string }[]): never {
+  const titles = traces.map(({ title }) => title.replaceAll('"', ""));
+  const list = titles.slice(0, 4).map(quoted).join(", ") + (titles.length > 4 ? ", …" : "");
+  if (titles.some((title) => /S_?[dcs][dcs]_?[[(]?\d/i.test(title))) {
+    refuse(source, line, `${list} are mixed-mode parameters, which cannot be represented. Save them as single-ended.`);
+  }
+  if (titles.some((title) => /^(?:[A-D]|R\d?|[ab]\d)(?:\/\w+)?,\s?\d/.test(title))) {
+    refuse(source, line, `${list} are receiver readings, not S-parameters. Save S-parameter traces.`);
+  }
+  return refuse(source, line, `it holds no S-parameters${list && `, only ${list}`}.`);
+}

@@ -1,0 +1,41 @@
+import type { Bias } from "../../base/bias.js";
+import { refuse } from "../text/source.js";
+import { type Heading, labelIn, readTypedTable, sameName, voltsIn } from "./voltage-table.js";
+
+/**
+ * Reads the `bytes` of a CSV with a column for each of `controls`, and returns one bias for each row. `file` is its
+ * name, for messages. Throws `InputError`, with the line, if a column is missing or a cell is no number.
+ */
+export function parseStateList(bytes: Uint8Array, file: string, controls: readonly string[]): Bias[] {
+  return readStateList(bytes, file, controls).map(({ bias }) => bias);
+}
+
+/** Reads a CSV with a column per control and a row per state. The other columns become the state's label. */
+export function readStateList(
+  bytes: Uint8Array,
+  file: string,
+  controls: readonly string[],
+): { bias: Bias; label: string }[] {
+  const columnsOf = (headings: readonly Heading[], control: string): number[] =>
+    headings.flatMap(({ name }, column) => (sameName(name, control) ? column : []));
+  const named = (headings: readonly Heading[]): string[] =>
+    controls.filter((control) => columnsOf(headings, control).length > 0);
+  const table =
+    readTypedTable(bytes, file, (headings) => named(headings).length === controls.length) ??
+    readTypedTable(bytes, file, (headings) => named(headings).length > 0) ??
+    refuse({ file }, null, `no row names the control voltages. Start it with the line ${controls.join(",")}.`);
+  const columns = controls.map((control) => {
+    const found = columnsOf(table.headings, control);
+    if (found.length === 1) return found[0];
+    const problem = found.length === 0 ? "no column is" : "several columns are";
+    return refuse({ file }, table.line, `${problem} named ${control}. It needs one each for ${controls.join(", ")}.`);
+  });
+  const states = Array.from(table.rows, (row) => ({
+    bias: Object.fromEntries(
+      columns.map((column, at) => [controls[at], voltsIn(file, row, column, table.headings[column])]),
+    ),
+    label: labelIn(row, table.headings, columns),
+  }));
+  if (states.length === 0) refuse({ file }, table.line, "no state follows the header.");
+  return states;
+}

@@ -1,0 +1,203 @@
+import type { Bias } from "../../base/bias.js";
+import { blankNetwork, measuredParameters, type Network, parameterIndex } from "../../rf/network.js";
+import { parseElement } from "../columns/elements.js";
+import { exactText, parseDecimal } from "../text/decimal.js";
+import { checkLimit, type Reading, refuse, type Source } from "../text/source.js";
+import { isRemark, plainCharacters, quoted } from "../text/text.js";
+import { csvRow, separatorOf, splitCells, type TextRow, textRows, unguarded } from "./rows.js";
+
+// One row per state, frequency and measured parameter:
+// state, a column per voltage, label, frequency_hz, parameter, re, im, db, deg, z0_1, z0_2, …, and correction if known
+
+export function tidyHeader(controls: readonly string[], ports: number, correction?: string): string {
+  const references = Array.from({ length: ports }, (_, port) => `z0_${port + 1}`);
+  return csvRow([
+    "state",
+    ...controls,
+    "label",
+    "frequency_hz",
+    "parameter",
+    "re",
+    "im",
+    "db",
+    "deg",
+    ...references,
+    ...(correction ? ["correction"] : []),
+  ]);
+}
+
+export function tidyRows(
+  { index, bias, label, network }: { index: number; bias: Bias; label: string; network: Network },
+  controls: readonly string[],
+  correction?: string,
+): string {
+  const { frequencies, z0, s } = network;
+  const start = csvRow([index, ...controls.map((control) => bias[control]), label]).slice(0, -1);
+  const parameters = measuredParameters(network).map((name) => ({ name, at: 2 * parameterIndex(name, z0.length) }));
+  const end = csvRow(correction ? [...z0, correction] : z0);
+  let text = "";
+  for (let point = 0; point < frequencies.length; point++) {
+    const hz = exactText(frequencies[point]);
+    for (const { name, at } of parameters) {
+      const [re, im] = s.subarray(2 * z0.length ** 2 * point + at);
+      const db = re === 0 && im === 0 ? "" : (20 * Math.log10(Math.hypot(re, im))).toFixed(4);
+      const degrees = (Math.atan2(im, re) * (180 / Math.PI)).toFixed(3);
+      text += `${start},${hz},${name},${exactText(re)},${exactText(im)},${db},${degrees},${end}`;
+    }
+  }
+  return text;
+}
+
+export function isTidyHeader(text: string): boolean {
+  if (!/frequency[_ ]hz/i.test(text)) return false;
+  const titles = splitCells(text, separatorOf(text)).map(keyOf);
+  return ["state", "frequency_hz", "parameter", "re", "im"].every((title) => titles.includes(title));
+}
+
+function keyOf(title: string): string {
+  return title.toLowerCase().replaceAll(" ", "_");
+}
+
+interface Header {
+  readonly text: string;
+  readonly separator: string;
+  readonly titles: readonly string[];
+  readonly places: ReadonlyMap<string, number>;
+}
+
+interface Gathered extends Omit<Reading, "network"> {
+  readonly state: string;
+  readonly line: number;
+  readonly z0: readonly number[];
+  /** By frequency: one point's matrix. */
+  readonly points: Map<number, Float64Array>;
+}
+
+export function* readTidyCsv(source: Source): Generator<Reading> {
+  let header: Header | undefined;
+  let current: Gathered | undefined;
+  const seen = new Set<string>();
+  checkLimit(source, null, "states", leadingNumbers(source.bytes));
+  for (const row of textRows(source)) {
+    if (!header && isTidyHeader(row.text)) {
+      const separator = separatorOf(row.text);
+      const titles = splitCells(row.text, separator).map(unguarded);
+      header = { separator, titles, text: row.text, places: new Map(titles.map((title, at) => [keyOf(title), at])) };
+    }
+    if (!header || row.text === header.text || isRemark(row.text)) continue;
+    const cells = new Cells(source, row, header);
+    if (current?.state !== cells.text("state")) {
+      if (current) yield finished(source, current);
+      current = startState(source, cells);
+      if (seen.has(current.state))
+        cells.refuse(`the rows of state ${current.state} are not together. Sort it by state.`);
+      checkLimit(source, row.line, "states", seen.add(current.state).size);
+    }
+    addValue(source, current, cells);
+  }
+  yield finished(source, current ?? refuse(source, null, "it holds no rows of data."));
+}
+
+/** How often the whole number that starts a line counts up: the states, counted before any is parsed. */
+function leadingNumbers(bytes: Uint8Array): number {
+  let [count, previous] = [0, -1];
+  for (let at = bytes.indexOf(0x0a); at >= 0; at = bytes.indexOf(0x0a, at)) {
+    let value = 0;
+    while (bytes[++at] >= 0x30 && bytes[at] <= 0x39) value = value * 10 + bytes[at] - 0x30;
+    if (value === previous + 1) count++;
+    previous = value;
+  }
+  return count;
+}
+
+class Cells {
+  readonly line: number;
+  readonly titles: readonly string[];
+  private readonly places: Header["places"];
+  private readonly cells: readonly string[];
+  private readonly source: Source;
+
+  constructor(source: Source, { line, text }: TextRow, { titles, separator, places }: Header) {
+    this.source = source;
+    this.line = line;
+    this.titles = titles;
+    this.places = places;
+    this.cells = splitCells(text, separator);
+    if (this.cells.length > titles.length || text.split(separator).length < titles.length) {
+      const cause = this.cells.length < titles.length ? "it is cut short" : "it has surplus columns";
+      this.refuse(`the row has ${this.cells.length} cells under ${titles.length} titles: ${cause}.`);
+    }
+  }
+
+  placeOf(title: string): number {
+    return this.places.get(title) ?? -1;
+  }
+
+  text(column: string | number): string {
+    return this.cells[typeof column === "number" ? column : this.placeOf(column)] ?? "";
+  }
+
+  number(column: string | number): number {
+    const value = parseDecimal(this.text(column)) ?? parseDecimal(plainCharacters(this.text(column)).trim());
+    if (value !== undefined && Number.isFinite(value)) return value;
+    const title = typeof column === "number" ? this.titles[column] : column;
+    return this.refuse(`${quoted(this.text(column))} under ${quoted(title)} is not a number.`);
+  }
+
+  refuse(problem: string): never {
+    return refuse(this.source, this.line, problem);
+  }
+}
+
+function startState(source: Source, cells: Cells): Gathered {
+  const z0: number[] = [];
+  while (cells.placeOf(`z0_${z0.length + 1}`) >= 0) {
+    checkLimit(source, cells.line, "ports", z0.push(cells.number(`z0_${z0.length + 1}`)));
+  }
+  if (z0.length === 0 || z0.some((ohms) => ohms <= 0))
+    cells.refuse("it needs z0_1, z0_2, … above 0 Ω, one for each port.");
+  const voltages = [...cells.titles.keys()].filter(
+    (at) =>
+      !/^(?:state|label|frequency_hz|parameter|re|im|db|deg|z0_\d+|)$/.test(keyOf(cells.titles[at])) &&
+      // A column of remarks may have been added in a spreadsheet.
+      (/^[uv]/i.test(cells.titles[at]) || parseDecimal(cells.text(at)) !== undefined),
+  );
+  return {
+    ...{ state: cells.text("state"), line: cells.line, z0, points: new Map(), comments: [] },
+    variables: Object.fromEntries(voltages.map((at) => [cells.titles[at], cells.number(at)])),
+    label: unguarded(cells.text("label")),
+  };
+}
+
+function addValue(source: Source, { z0, points }: Gathered, cells: Cells): void {
+  const hz = cells.number("frequency_hz");
+  const name = cells.text("parameter");
+  const element = /^S/i.test(name) ? parseElement(name.slice(1)) : undefined;
+  if (!element || Math.max(element.row, element.column) >= z0.length) {
+    cells.refuse(`${quoted(name)} is not an S-parameter of ${z0.length} ports.`);
+  }
+  if (hz < 0) cells.refuse(`${hz} Hz is not a frequency.`);
+  const matrix = points.get(hz) ?? new Float64Array(2 * z0.length ** 2).fill(Number.NaN);
+  const at = 2 * (element.row * z0.length + element.column);
+  if (!Number.isNaN(matrix[at])) cells.refuse(`${name} at ${hz} Hz comes twice in one state.`);
+  matrix.set([cells.number("re"), cells.number("im")], at);
+  checkLimit(source, cells.line, "frequencies", points.set(hz, matrix).size);
+  // Each row may open a whole matrix, so a small file could otherwise claim gigabytes.
+  if (points.size * matrix.byteLength > 2 ** 27) cells.refuse("the state is larger than the limit of 128 MB.");
+}
+
+function finished(source: Source, { z0, points, line, state, ...rest }: Gathered): Reading {
+  const network = blankNetwork(Float64Array.from(points.keys()).sort(), z0);
+  const size = 2 * z0.length ** 2;
+  for (const [point, hz] of network.frequencies.entries()) network.s.set(points.get(hz) ?? [], point * size);
+  const gap = network.s.findIndex((value, at) => Number.isNaN(value) !== Number.isNaN(network.s[at % size]));
+  if (gap >= 0) {
+    const hz = network.frequencies[Math.floor(gap / size)];
+    refuse(
+      source,
+      line,
+      `state ${state} has other parameters at ${hz} Hz than at its first frequency: it is cut short.`,
+    );
+  }
+  return { ...rest, network };
+}

@@ -1,0 +1,79 @@
+import { groupBy } from "../../base/group-by.js";
+import { isVoltageName } from "../../base/voltage-name.js";
+import { frequencyUnit, parseHeading } from "../columns/headings.js";
+import { statesValue } from "../text/blocks.js";
+import { splitCells } from "./rows.js";
+import type { CsvHeader } from "./trace-header.js";
+
+export interface CsvTable {
+  readonly header: CsvHeader;
+  readonly values: Float64Array;
+  readonly lines: readonly number[];
+}
+
+/** One state of a table that holds several, with the columns' values or the text that sets it apart. */
+type Sweep = CsvTable & { readonly variables?: Record<string, number>; readonly caption?: string };
+
+/** A table for each state, where the states stand side by side or below each other. Else none. */
+export function sweepsIn(table: CsvTable): Sweep[] {
+  const beside = sideBySide(table);
+  return beside.length > 1 ? beside : belowEachOther(table);
+}
+
+/** The same parameters again and again, with the state in each title, as in `re(S(1,1)) - Vb='2V'`, or above them. */
+function sideBySide({ header, values, lines }: CsvTable): Sweep[] {
+  const { titles, above = "", separator } = header;
+  const captions = splitCells(above, separator);
+  const captionOf = (at: number): string => {
+    const own = /(?<=[\s_,@([])(?:[a-z]\w* ?=.*|[+-]?[\d.]+ ?m?V\b)/i.exec(titles[at])?.[0];
+    // A merged cell leaves its text only in its first column.
+    return own ?? captions.slice(0, at + 1).findLast(Boolean) ?? "";
+  };
+  const states = groupBy(
+    [...titles.keys()].filter((at) => parseHeading(titles[at])),
+    captionOf,
+  );
+  if (![...states.keys()].every(statesValue)) return [];
+  return Array.from(states, ([caption, own]) => {
+    const kept = titles.map((title, at) => (own.includes(at) || !parseHeading(title) ? title : ""));
+    return { header: { ...header, titles: kept }, values, lines, caption };
+  });
+}
+
+/** Simulators and scripts give swept variables columns of their own, as in `Vb [V], Freq [GHz], …`. */
+function belowEachOther({ header, values, lines }: CsvTable): Sweep[] {
+  const { titles } = header;
+  const width = titles.length;
+  const frequencyAt = titles.findIndex((title) => frequencyUnit(title) !== undefined);
+  const rows = Array.from({ length: values.length / width }, (_, row) => row);
+  const cell = (row: number, at: number): number => values[row * width + at];
+  const isControl = (at: number): boolean =>
+    /^N\d$|[[(]m?V[\])]$/.test(titles[at]) || (isVoltageName(titles[at]) && !/swr/i.test(titles[at]));
+  // A row's number or time differs from the first row to the second; a swept variable does not.
+  const swept = [...titles.keys()].filter(
+    (at) =>
+      at !== frequencyAt &&
+      !parseHeading(titles[at]) &&
+      (isControl(at)
+        ? cell(0, at) === cell(1, at) || cell(0, frequencyAt) === cell(1, frequencyAt)
+        : at < frequencyAt && cell(0, at) === cell(1, at)) &&
+      rows.every((row) => Number.isFinite(cell(row, at))),
+  );
+  const starts = rows.filter((row) => row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at)));
+  if (
+    (starts.length < 2 && !swept.some(isControl)) ||
+    starts.some((row) => cell(row, frequencyAt) !== cell(0, frequencyAt))
+  )
+    return [];
+  return starts.map((start, index) => {
+    const end = starts[index + 1] ?? rows.length;
+    const variables = Object.fromEntries(swept.map((at) => variableOf(titles[at], cell(start, at))));
+    return { header, values: values.subarray(start * width, end * width), lines: lines.slice(start, end), variables };
+  });
+}
+
+/** Voltages lose their unit and are in volts; any other title stays as it is. */
+function variableOf(title: string, value: number): [string, number] {
+  const [, name = title, unit] = /^(.{1,80}?)\s?[[(](m?V|)[\])]$/.exec(title) ?? [];
+  return [name, unit === "mV" ? value / 1000 : value];
+}

@@ -1,0 +1,126 @@
+import { messageOf } from "../../base/errors.js";
+import { blankNetwork, type Network } from "../../rf/network.js";
+import { CORRECTION_RECORD, checkLimit, type Reading, refuse, type Source } from "../text/source.js";
+import { decodeNarrow } from "../text/text.js";
+
+const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = new TextEncoder().encode('"\\,:[]{}');
+const MAX_DEPTH = 20;
+
+interface Span {
+  readonly key: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Reads a sweep document a state at a time: parsed whole, it would take ten times its size in memory. */
+export function* readSweepDocument(source: Source): Generator<Reading> {
+  const members = new Map<string, Span>();
+  for (const span of spansIn(source, source.bytes.indexOf(OPEN))) if (members.size < 100) members.set(span.key, span);
+  const member = (key: string): Span =>
+    members.get(key) ?? refuse(source, null, `it is JSON, but not a sweep document: it has no "${key}".`);
+  const frequencies = Float64Array.from(numbersIn(source, member("frequencies"), "frequencies"));
+  const z0 = numbersIn(source, member("z0"), "ports");
+  if (frequencies.some((hz, point) => hz < 0 || (point > 0 && hz <= frequencies[point - 1]))) {
+    refuse(source, null, '"frequencies" must rise, from 0 Hz or above.');
+  }
+  if (z0.some((ohms) => ohms <= 0)) refuse(source, null, '"z0" must be above 0 Ω for each port.');
+  let count = 0;
+  for (const _ of spansIn(source, member("states").start)) checkLimit(source, null, "states", ++count);
+  const stated = members.get("correction");
+  const comments =
+    stated && stated.end - stated.start < 1000
+      ? [`${CORRECTION_RECORD}: ${JSON.stringify(parse(source, stated))}`]
+      : [];
+  let index = 0;
+  for (const span of spansIn(source, member("states").start)) {
+    const fail = (problem: string): never => refuse(source, lineAt(source, span.start), `state ${index}: ${problem}.`);
+    const { bias = {}, label, s }: Record<string, unknown> = Object(parse(source, span));
+    if (typeof bias !== "object" || !bias || Array.isArray(bias) || !Object.values(bias).every(Number.isFinite)) {
+      fail('"bias" must give a number for each voltage');
+    }
+    const network = networkOf(frequencies, z0, s, fail);
+    yield {
+      network,
+      variables: bias as Reading["variables"],
+      comments,
+      label: typeof label === "string" ? label : "",
+    };
+    index++;
+  }
+  if (index === 0) refuse(source, null, "it holds no states.");
+}
+
+function networkOf(frequencies: Float64Array, z0: number[], s: unknown, fail: (problem: string) => never): Network {
+  const ports = z0.length;
+  const list = (value: unknown, length: number): unknown[] =>
+    Array.isArray(value) && value.length === length
+      ? value
+      : fail(`"s" must hold ${frequencies.length} matrices of ${ports} × ${ports} pairs`);
+  const pairs = list(s, frequencies.length).flatMap((matrix) => list(matrix, ports).flatMap((row) => list(row, ports)));
+  const network = blankNetwork(frequencies, z0);
+  for (const [index, pair] of pairs.entries()) {
+    if ((pair === null) !== (pairs[index % ports ** 2] === null)) fail("a parameter is null at only some frequencies");
+    if (pair === null) continue;
+    if (!list(pair, 2).every(Number.isFinite)) fail("a value is not a finite number");
+    network.s.set(pair as number[], 2 * index);
+  }
+  if (network.s.every(Number.isNaN)) fail("it holds no measured parameter");
+  return network;
+}
+
+function numbersIn(source: Source, span: Span, what: "frequencies" | "ports"): number[] {
+  let count = 0;
+  for (const _ of spansIn(source, span.start)) checkLimit(source, null, what, ++count);
+  const values = parse(source, span);
+  if (Array.isArray(values) && values.every(Number.isFinite)) return values;
+  return refuse(source, lineAt(source, span.start), `"${span.key}" must be a list of numbers.`);
+}
+
+function parse(source: Source, { start, end }: Span): unknown {
+  try {
+    return JSON.parse(decodeNarrow(source.bytes.subarray(start, end)));
+  } catch (error) {
+    return refuse(source, lineAt(source, start), `it is not valid JSON (${messageOf(error).slice(0, 100)}).`);
+  }
+}
+
+/** Where the members of the object, or the items of the list, that opens at or after `from` lie. */
+function* spansIn(source: Source, from: number): Generator<Span> {
+  const { bytes } = source;
+  let at = from;
+  while (bytes[at] <= 0x20) at++;
+  if (bytes[at] !== OPEN && bytes[at] !== OPEN_LIST) refuse(source, lineAt(source, at), "a list is expected here.");
+  for (let key = ""; ; ) {
+    const start = at + 1;
+    at = nextDelimiter(source, start);
+    if (bytes[at] === COLON) key = String(parse(source, { key, start, end: at }));
+    else {
+      let first = start;
+      while (first < at && bytes[first] <= 0x20) first++;
+      if (first < at) yield { key, start: first, end: at };
+      if (bytes[at] !== COMMA) return;
+    }
+  }
+}
+
+function nextDelimiter(source: Source, from: number): number {
+  const { bytes } = source;
+  for (let at = from, depth = 0; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === QUOTE) for (at++; at < bytes.length && bytes[at] !== QUOTE; ) at += bytes[at] === BACKSLASH ? 2 : 1;
+    else if (byte === OPEN || byte === OPEN_LIST) {
+      if (++depth > MAX_DEPTH) refuse(source, lineAt(source, at), "it is nested deeper than a sweep document.");
+    } else if (
+      byte === CLOSE || byte === CLOSE_LIST ? depth-- === 0 : depth === 0 && (byte === COMMA || byte === COLON)
+    ) {
+      return at;
+    }
+  }
+  return refuse(source, lineAt(source, bytes.length), "the file is cut short: a bracket is not closed.");
+}
+
+function lineAt({ bytes }: Source, offset: number): number {
+  let line = 1;
+  for (let at = 0; at < offset; at++) if (bytes[at] === 0x0a) line++;
+  return line;
+}

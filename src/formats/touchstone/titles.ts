@@ -1,0 +1,85 @@
+import { remembering } from "../../base/remember.js";
+import { parameterName } from "../../rf/network.js";
+import { type PairFormat, parseOptionLine } from "../columns/option-line.js";
+import type { Column } from "../columns/table.js";
+import { refuse, type Source } from "../text/source.js";
+import type { Header } from "./header.js";
+
+// The format alone decides what a Touchstone column is. Column titles are only comments, but where they disagree with
+// the format, one of the two is wrong.
+
+interface Titles {
+  /** In order, with the analyser's port numbers (S33, S43) counted again from 1. */
+  readonly names: readonly string[];
+  readonly format: PairFormat | undefined;
+  /** The frequency's unit. */
+  readonly unit: string | undefined;
+}
+
+const NAME = /S[[(_]?([1-9]),?([1-9])(?!\d)/gi;
+
+const titlesIn = remembering((comment): Titles | undefined => {
+  const pairs = Array.from(comment.matchAll(NAME), ([, row, column]) => [row, column]);
+  const rest = comment.replace(NAME, " ");
+  const words = rest.match(/[a-z]+/gi) ?? [];
+  const isTitleWord = (word: string): boolean =>
+    /^(?:f|freq\w*|stim\w*|[kmg]?hz|re|real|im|imag\w*|db|log|lin|mag\w*|ang\w*|arg|deg\w*|pha?s?e?|[rimaxysp]|trc|part|file|measurements|columns?|format|order|data|parameters?|is|are|and|in)$/i.test(
+      word,
+    );
+  if (pairs.length === 0 || !words.every(isTitleWord)) return undefined;
+  const ports = [...new Set(pairs.flat())].sort();
+  const names = [...new Set(pairs.map((pair) => `S${pair.map((port) => ports.indexOf(port) + 1).join("")}`))];
+  const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
+  const [decibels, parts] = [has(/^(?:db|log)$/i), has(/^(?:re|real)$/i)];
+  const polar = has(/^mag/i) && has(/^(?:ang|deg|ph)/i) ? "MA" : undefined;
+  const format = decibels && parts ? undefined : decibels ? "DB" : parts ? "RI" : polar;
+  return { names, format, unit: words.find((word) => /^[kmg]?hz$/i.test(word)) };
+});
+
+/** Warns where the titles in the comments give another order, unit or number format than the one that was read. */
+export function checkTitles(
+  source: Source,
+  comments: readonly string[],
+  columns: readonly Column[],
+  { version2, options }: Header,
+): void {
+  const all = comments.flatMap((comment) => titlesIn(comment) ?? []);
+  if (all.length === 0) return;
+  const read = columns.map(({ row, column }) => parameterName(row, column));
+  const titles = all.findLast(({ names }) => names.length === read.length);
+  if (!titles) return;
+  const { names, format, unit } = titles;
+  if (read.length === 1 && names[0] !== "S11") {
+    source.warn(
+      "its column titles name a transmission, but a one-port file is read as S11. Import it with --columns S21 if the titles are right.",
+    );
+  } else if (names.join() !== read.join()) {
+    const remedy = version2 ? "correct the keywords above the data" : `import it with --columns ${names.join(",")}`;
+    source.warn(
+      `its column titles are in the order ${names.join(" ")}, but the format's order is ${read.join(" ")}, and it is read so. If the titles are right, ${remedy}.`,
+    );
+  }
+  if (unit && parseOptionLine(unit)?.hzPerUnit !== options.hzPerUnit) {
+    source.warn(
+      `its column titles give the frequency in ${unit}, but its option line has another unit, and it is read so. If the titles are right, correct the option line.`,
+    );
+  }
+  // Many programs title decibels just "mag".
+  if (format && format !== columns[0].format && !(format === "MA" && columns[0].format === "DB")) {
+    source.warn(
+      `its column titles say ${format}, but its option line says ${columns[0].format}, and it is read so. If the titles are right, correct the option line.`,
+    );
+  }
+}
+
+/** Analysers also save mixed-mode data as version 1, where only the column titles tell. */
+export function refuseMixedMode(source: Source, comments: readonly string[]): void {
+  const titles = comments.filter((comment) => /^freq|S\d+P File: Measurements/i.test(comment)).join(" ");
+  if (/S[dc][dcs]\d\d/i.test(titles) && !/S\d\d/i.test(titles)) {
+    refuse(
+      source,
+      null,
+      "its columns are mixed-mode parameters, which cannot be represented. Save it as single-ended.",
+    );
+  }
+}

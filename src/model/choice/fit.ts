@@ -1,0 +1,129 @@
+import { InputError } from "../../base/errors.js";
+import { type Board, hasNetlist } from "../../board/board.js";
+import { powerDb } from "../../rf/complex.js";
+import { checkCoverage } from "../embedding/coverage.js";
+import { netlistElements } from "../embedding/elements.js";
+import { completeEmbedding, withError } from "../embedding/fit.js";
+import { type LearnedEmbedding, learnEmbedding, probePoints } from "../embedding/learn.js";
+import { type FitData, type FitRange, fitData, subset } from "../fit-data.js";
+import type { FitReport, FittedModel, Sample } from "../fitted.js";
+import { latticeOf } from "../interpolant/spline.js";
+import { modelErrors, outlierWarnings } from "../outliers.js";
+import { assemble, type Body } from "./assemble.js";
+import { choose, type Mix } from "./choose.js";
+import { guessedEmbeddings } from "./guesses.js";
+import { hasPoles, throughStates } from "./safeguards.js";
+import { confirmedOutliers } from "./suspects.js";
+import { type Candidate, createTrial, freeTunables, meanSquare, type Trial } from "./trial.js";
+
+/** −50 dB. A netlist whose embedding predicts this well is taken to be right, and no other elements are tried. */
+const GOOD_ERROR = 1e-5;
+/** With more controls than this, guessed elements are slow to try, and only a spline through a grid can rival a netlist. */
+const MOST_DOUBTED = 3;
+/** A cubic spline needs this many values along each tunable. */
+const SPLINE_LEVELS = 4;
+const NETLIST = "the embedding of the board file's parts";
+
+/** Restricts the choice to embeddings or to interpolants. */
+export type Family = "embedding" | "interpolant";
+
+/** The embedding of the netlist, with its own held-out error and the warnings about the states. */
+interface Own {
+  readonly learned: LearnedEmbedding;
+  readonly error: number | undefined;
+  readonly warnings: readonly string[];
+}
+
+/**
+ * Fits the model that predicts held-out `samples` best: an embedding of the netlist's parts or of guessed elements, a
+ * smooth interpolant, or a mix. It needs no netlist, and `report.method` says what it chose. Throws `InputError` if the
+ * samples are illegal, differ in their frequencies, or are too few.
+ */
+export function fitModel(board: Board, samples: readonly Sample[], range: FitRange = {}): FittedModel {
+  return bestModelOf(fitData(board, samples, samples.length, range));
+}
+
+export function bestModelOf(data: FitData, family?: Family): FittedModel {
+  const free = freeTunables(data);
+  const lattice = latticeOf(data.across, free);
+  const isSplined = free.length > 0 && free.every((v) => (lattice?.levels[v].length ?? 0) >= SPLINE_LEVELS);
+  const own = family === "interpolant" ? undefined : netlistEmbedding(data, !family && isSplined);
+  const isGood = (own?.error ?? 1) < GOOD_ERROR;
+  const isLarge = own !== undefined && free.length > MOST_DOUBTED;
+  const hasRivals = isLarge ? isSplined && !isGood : isSplined || !isGood;
+  if (own && (family || free.length === 0 || !hasRivals)) {
+    return described(withError(completeEmbedding(own.learned), own.error, own.warnings), { method: NETLIST });
+  }
+  const names = new Map<LearnedEmbedding, string>([
+    ...(own ? [[own.learned, NETLIST] as const] : []),
+    ...(isGood || isLarge || family === "interpolant" ? [] : guessedEmbeddings(data, free)),
+  ]);
+  if (family === "embedding" && names.size === 0) {
+    throw new InputError("These states are too few for an embedding. Measure more, or leave out --kind.");
+  }
+  const probe = subset(data, probePoints(data), [...data.biases.keys()]);
+  const trial = createTrial(probe, confirmedOutliers(probe, [...names.keys()]), family !== "embedding");
+  const groups = [...names.keys()].map(trial.withEmbedding);
+  const { mix, embedded } = soundMix(data, trial, groups, own);
+
+  const body = throughStates(assemble(data, trial.states, mix.shares, embedded), data, trial, mix.error);
+  const isOwn = own && mix.shares[0].embedding === own.learned;
+  let model = withError(reported(body, data, trial, mix), mix.error, own?.warnings ?? []);
+  if (embedded && !body.interpolants) model = withError(embedded, isOwn ? own.error : mix.error, own?.warnings ?? []);
+
+  const nameOf = ({ embedding, smoother }: Candidate): string =>
+    [embedding && names.get(embedding), smoother?.name].filter(Boolean).join(", corrected by ");
+  const percent = (share: number): string => (mix.shares.length > 1 ? `${Math.round(100 * share)} % ` : "");
+  return described(model, {
+    method: mix.shares.map((part) => percent(part.share) + nameOf(part)).join("; "),
+    candidates: [...groups.map(([alone]) => alone), ...trial.interpolants]
+      .filter(({ errors }) => errors.length > 0)
+      .map((candidate) => ({ name: nameOf(candidate), crossValidatedDb: powerDb(meanSquare(candidate.errors)) })),
+  });
+}
+
+/** States too few for the netlist's embedding are refused, unless a spline can do without it. */
+function netlistEmbedding(data: FitData, isOptional: boolean): Own | undefined {
+  if (!hasNetlist(data.board)) return undefined;
+  try {
+    const warnings = checkCoverage(data);
+    const learned = learnEmbedding({ ...data, elements: netlistElements(data) });
+    return { learned, warnings, error: learned.heldOutError() };
+  } catch (error) {
+    if (isOptional && error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** The best mix whose embedding, solved at every frequency, has no poles between the states. */
+function soundMix(
+  data: FitData,
+  trial: Trial,
+  all: readonly Candidate[][],
+  own?: Own,
+): { mix: Mix; embedded?: FittedModel } {
+  for (let groups = all.filter(([{ errors }]) => errors.every(Number.isFinite)); ; ) {
+    const mix = choose(trial, groups, own?.learned);
+    const learned = mix.shares.find(({ embedding }) => embedding)?.embedding;
+    if (!learned) return { mix };
+    const embedded = completeEmbedding(learned);
+    groups = groups.filter(([{ embedding }]) => embedding !== learned);
+    const hasOthers = groups.length + trial.interpolants.length > 0;
+    if (!hasOthers || !hasPoles(embedded, data, mix.error ?? Infinity)) return { mix, embedded };
+  }
+}
+
+function reported(body: Body, data: FitData, { states }: Trial, { error }: Mix): FittedModel {
+  const errors = modelErrors(body, data);
+  const outliers = [...errors.keys()].filter((state) => !states.includes(state));
+  const residualDb = powerDb(Math.max(1e-30, states.reduce((sum, state) => sum + errors[state], 0) / states.length));
+  const warnings = outlierWarnings(data, outliers, errors, error);
+  return {
+    ...body,
+    report: { states: errors.length, residualDb, crossValidatedDb: residualDb, outliers, warnings, values: [] },
+  };
+}
+
+function described(model: FittedModel, choice: Pick<FitReport, "method" | "candidates">): FittedModel {
+  return { ...model, report: { ...model.report, ...choice } };
+}

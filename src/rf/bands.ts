@@ -1,0 +1,101 @@
+import { InputError } from "../base/errors.js";
+import { suggest } from "../base/suggest.js";
+import { parseQuantity } from "../base/units.js";
+import { pointsWithin } from "./network.js";
+
+export interface FrequencyRange {
+  readonly startHz: number;
+  readonly stopHz: number;
+  /** Set in a frequency-duplex band. */
+  readonly direction?: "UL" | "DL";
+}
+
+export interface Band {
+  readonly name: string;
+  readonly ranges: readonly FrequencyRange[];
+}
+
+/** Edges in MHz: uplink then downlink, or the one range of a time-duplex band (3GPP TS 36.101; IEEE 802.11). */
+const EDGES: Record<string, readonly number[]> = {
+  B1: [1920, 1980, 2110, 2170],
+  B2: [1850, 1910, 1930, 1990],
+  B3: [1710, 1785, 1805, 1880],
+  B4: [1710, 1755, 2110, 2155],
+  B5: [824, 849, 869, 894],
+  B7: [2500, 2570, 2620, 2690],
+  B8: [880, 915, 925, 960],
+  B12: [699, 716, 729, 746],
+  B13: [777, 787, 746, 756],
+  B17: [704, 716, 734, 746],
+  B20: [832, 862, 791, 821],
+  B25: [1850, 1915, 1930, 1995],
+  B28: [703, 748, 758, 803],
+  B38: [2570, 2620],
+  B40: [2300, 2400],
+  B41: [2496, 2690],
+  WLAN: [2401, 2483],
+};
+
+export const STANDARD_BANDS: readonly Band[] = Object.entries(EDGES).map(([name, edges]) => {
+  const range = (first: number): FrequencyRange => ({ startHz: edges[first] * 1e6, stopHz: edges[first + 1] * 1e6 });
+  if (edges.length === 2) return { name, ranges: [range(0)] };
+  return {
+    name,
+    ranges: [
+      { ...range(0), direction: "UL" },
+      { ...range(2), direction: "DL" },
+    ],
+  };
+});
+
+/**
+ * Reads `B20`, `B20-UL`, `B20-DL`, `WLAN`, the name of one of `own`, or a new band such as `ISM=863MHz:870MHz`.
+ * `B3-DL+B20-DL` is one band with the ranges of both, for carrier aggregation.
+ */
+export function parseBand(text: string, own: readonly Band[] = []): Band {
+  const custom = /^([\w.+-]+)\s*=\s*([^:]+):([^:]+)$/.exec(text.trim());
+  if (custom) {
+    const [startHz, stopHz] = [parseQuantity(custom[2], "Hz"), parseQuantity(custom[3], "Hz")];
+    if (startHz === undefined || stopHz === undefined || !(startHz > 0 && stopHz >= startHz)) {
+      throw new InputError(`Band "${text}" needs a lower and an upper edge, such as ISM=863MHz:870MHz.`);
+    }
+    return { name: custom[1], ranges: [{ startHz, stopHz }] };
+  }
+  const known = [...own, ...STANDARD_BANDS];
+  const named = (name: string): Band | undefined => known.find((band) => band.name.toUpperCase() === name);
+  const name = text.trim().toUpperCase();
+  const whole = named(name);
+  if (whole) return whole;
+  if (/^[^+]+(\+[^+]+)+$/.test(name)) {
+    const joined = name.split("+").map((part) => parseBand(part, own));
+    const ranges = new Map(
+      joined.flatMap((band) => band.ranges).map((each) => [`${each.startHz}:${each.stopHz}`, each]),
+    );
+    return {
+      name: joined.map((band) => band.name).join("+"),
+      ranges: [...ranges.values()].sort((a, b) => a.startHz - b.startHz),
+    };
+  }
+  const [, base, direction] = /^(.+)-(UL|DL)$/.exec(name) ?? [];
+  const both = named(base);
+  if (both) {
+    // A time-duplex band uses its one range in both directions.
+    const ranges = both.ranges.filter((range) => (range.direction ?? direction) === direction);
+    return { name: `${both.name}-${direction}`, ranges };
+  }
+  const names = [...new Set(known.map((band) => band.name))];
+  throw new InputError(`There is no band "${text}". ${suggest(text, names)} Or give its edges: ISM=863MHz:870MHz.`);
+}
+
+/** Reads a comma-separated list such as `B8,B3-DL+B20-DL`. `own` are a board's bands. Throws `InputError` for an unknown one. */
+export function parseBands(text: string, own: readonly Band[] = []): Band[] {
+  const names = text.split(",").filter((name) => name.trim() !== "");
+  if (names.length === 0) throw new InputError("The list of bands is empty. Give some, such as B8-DL,B40.");
+  return [...new Map(names.map((name) => parseBand(name, own)).map((band) => [band.name, band])).values()];
+}
+
+/** The indices of the frequencies that lie in a band, edges included. */
+export function pointsInBand(frequencies: Float64Array, band: Band): number[] {
+  const points = band.ranges.flatMap(({ startHz, stopHz }) => pointsWithin(frequencies, startHz, stopHz));
+  return [...new Set(points)].sort((a, b) => a - b);
+}

@@ -1,0 +1,41 @@
+import type { Bias } from "../base/bias.js";
+import { InstrumentError } from "../base/errors.js";
+import type { Vna } from "../bench/instruments.js";
+import { formatBias } from "../board/board.js";
+import { measuredParameters, type Network, type RawNetwork, traceOf } from "../rf/network.js";
+
+/**
+ * Sweeps, and throws if the analyser hands back its previous trace although the bias has changed. Noise makes every
+ * real trace differ in its last digits, even where the board does not respond.
+ */
+export function freshSweeps(vna: Vna): (bias: Bias, signal?: AbortSignal) => Promise<RawNetwork> {
+  let previous: { bias: Bias; raw: Network } | undefined;
+  return async (bias, signal) => {
+    let trace = await vna.sweep(signal);
+    const last = previous;
+    const moved = last && Object.keys(bias).some((control) => bias[control] !== last.bias[control]);
+    if (moved && repeated(last.raw, trace.raw).length > 0) {
+      // One frequency written with six digits can repeat by chance, but not twice.
+      trace = await vna.sweep(signal);
+      const stale = repeated(last.raw, trace.raw);
+      if (stale.length > 0) {
+        throw new InstrumentError(
+          vna.name,
+          `sent bit-identical traces (${stale.join(", ")}) at ${formatBias(last.bias)} and at ${formatBias(bias)}, so ` +
+            "it is not measuring. Check that its channel 1 sweeps, and that no trace is paused or read from memory.",
+        );
+      }
+    }
+    previous = { bias, raw: trace.raw };
+    return trace;
+  };
+}
+
+/** The parameters whose values are the same in both. One that is all zero lies below the last digit, and is left out. */
+function repeated(before: Network, after: Network): string[] {
+  if (before.s.length !== after.s.length) return [];
+  return measuredParameters(after).filter((parameter) => {
+    const [old, values] = [traceOf(before, parameter), traceOf(after, parameter)];
+    return values.every((value, at) => value === old[at]) && values.some((value) => value !== 0);
+  });
+}

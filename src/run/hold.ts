@@ -1,0 +1,52 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Bias } from "../base/bias.js";
+import type { BenchDescription } from "../bench/bench.js";
+import type { Held, HoldRequest } from "./control.js";
+import { parseParameters } from "./parameters.js";
+import type { BoundProcedure } from "./prepare.js";
+
+/** The rest between two sweeps, and between two checks of a bias that is held without sweeping. */
+const REST_MS = { sweeping: 50, quiet: 500 };
+
+export type HoldCommand = { readonly bias: Bias } | { readonly keep: string };
+
+export interface Hold extends BoundProcedure {
+  /** Moves to another bias, or stores the held state with a label. */
+  command(command: HoldCommand): void;
+}
+
+/**
+ * A procedure that holds a state until it is stopped, and reports each new trace. Without `sweeps` it never uses the
+ * analyser. Nothing is recorded until a state is kept.
+ */
+export function createHold(
+  { board }: BenchDescription,
+  { bias: first, parameters = {} }: HoldRequest,
+  { sweeps, report }: { sweeps: boolean; report(changes: Partial<Held>): void },
+): Hold {
+  let wanted = first;
+  const toKeep: { bias: Bias; label: string }[] = [];
+  return {
+    name: "hold",
+    sweep: parseParameters({ name: "hold", run: async () => {} }, board, parameters).sweep,
+    untilStopped: true,
+    command(command) {
+      if ("bias" in command) wanted = command.bias;
+      else toKeep.push({ bias: wanted, label: command.keep });
+    },
+    async run({ bench, unrecorded }) {
+      for (let [count, kept] = [0, 0]; ; ) {
+        const asked = wanted;
+        const next = toKeep.shift();
+        if (next) {
+          await bench.measure(next.bias, { label: next.label });
+          report({ kept: ++kept });
+        } else if (sweeps) {
+          const { set, network } = await unrecorded.sweep(asked);
+          report({ phase: "holding", bias: set, trace: network, sweeps: ++count });
+        } else report({ phase: "holding", bias: (await unrecorded.hold(asked)).set });
+        if (wanted === asked && toKeep.length === 0) await sleep(REST_MS[sweeps ? "sweeping" : "quiet"]);
+      }
+    },
+  };
+}

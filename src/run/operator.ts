@@ -1,0 +1,11 @@
+import type { RunEvent } from "../records/records.js";
+import type { Progress, Prompt } from "./control.js";
+
+/** Whoever watches a run: a terminal, the dashboard, a test. */
+export interface Operator {
+  progress(progress: Progress): void;
+  event(event: Omit<RunEvent, "at">): void;
+  /** Resolves once the operator has done what is asked, with a number where the prompt has a unit. */
+  ask(prompt: Prompt, signal: AbortSignal): Promise<number | undefined>;
+  readFile(path: string): Uint8Array;
+}

@@ -1,0 +1,139 @@
+import { errorInWords } from "../base/error-size.js";
+import { powerDb } from "../rf/complex.js";
+import type { Network } from "../rf/network.js";
+import { changeBetween, leastVisible, noiseIn, scatter, type TraceChange } from "./trace-change.js";
+
+// Watches one state come to rest. The limits are mean squares of a change in the S-parameters.
+
+/** A smaller change counts as settled. It is what about 2 mV does to a varactor near 0 V. */
+export const SETTLED = 10 ** (-62 / 10);
+/** A larger change is never put down to drift. */
+const MOST_DRIFT = 10 ** (-45 / 10);
+/** A larger change is taken for noise only after a further test. */
+const LARGE = 10 ** (-25 / 10);
+const LONGEST_MS = 30_000;
+
+/** A sweep, and when it started. */
+export interface Timed {
+  readonly network: Network;
+  readonly atMs: number;
+}
+
+export interface Steady<T> {
+  readonly last: T;
+  /** The mean square of one sweep's noise. */
+  readonly noise: number;
+  /** How much two sweeps of a settled state differ on this bench, by drift and by noise that cannot be told apart. */
+  readonly floor: number;
+  /** The mean square of the largest change that the last wait may have hidden. */
+  readonly unseen: number;
+  /** Set if the first sweep had not settled. */
+  readonly lag?: Lag;
+}
+
+export interface Lag {
+  /** The RMS error of the first sweep. */
+  readonly error: number;
+  /** True if it was a single step of phase, which a cable that was touched would give as well. */
+  readonly mayBeCable: boolean;
+  /** How long after the first sweep a move would have settled whose error was `worse` times as large. */
+  neededMs(worse: number): number;
+}
+
+/** Two sweeps with a wait between them. */
+interface Interval {
+  readonly from: Timed;
+  readonly ms: number;
+  readonly change: number;
+}
+
+export function isSteady(change: TraceChange, floor: number): boolean {
+  return change.systematic <= Math.max(SETTLED, scatter(change) * floor);
+}
+
+/** Sweeps again after ever longer waits, until the trace has stopped changing. Throws if it never does. */
+export async function untilSteady<T extends Timed>(
+  first: T,
+  sweepAfter: (waitMs: number) => Promise<T>,
+  { waitMs: firstWaitMs, floor: knownFloor }: { waitMs: number; floor: number },
+): Promise<Steady<T>> {
+  const changing: Interval[] = [];
+  for (let [last, floor, waitMs] = [first, knownFloor, firstWaitMs]; ; waitMs *= 2) {
+    const from = last;
+    last = await sweepAfter(waitMs);
+    const change = changeBetween(from.network, last.network);
+    const interval = { from, ms: last.atMs - from.atMs, change: change.systematic };
+    const repeats: TraceChange[] = [];
+    // Settling goes on during a wait. Noise is just as large between sweeps that follow each other at once.
+    if (!isSteady(change, floor) && (!change.separable || change.systematic < MOST_DRIFT)) {
+      while (repeats.length < Math.min(4, 8 / change.values)) {
+        const { network } = last;
+        last = await sweepAfter(0);
+        repeats.push(changeBetween(network, last.network));
+      }
+      const atOnce = mean(repeats.map(({ systematic }) => systematic));
+      // A slow approach adds up from sweep to sweep, and noise does not.
+      const addsUp = change.systematic > LARGE && changeBetween(from.network, last.network).systematic > 2 * atOnce;
+      if (isSteady(change, atOnce) && !addsUp) floor = atOnce;
+    }
+    const noise = mean((repeats.length > 0 ? repeats : [change]).map(noiseIn));
+    const unseen = Math.max(change.systematic, leastVisible(change));
+    if (isSteady(change, floor)) return { last, noise, floor, unseen, lag: lagOf(changing, last.network) };
+
+    changing.push(interval);
+    if (isDrifting(changing)) {
+      const settling = changing.filter((earlier) => earlier.change > scatter(change) * interval.change);
+      const least = Math.min(...changing.map((earlier) => earlier.change));
+      return { last, noise, floor: least, unseen, lag: lagOf(settling, last.network) };
+    }
+    if (last.atMs - first.atMs > LONGEST_MS && changing.length > 3) {
+      throw new Error(
+        `The trace is still changing ${Math.round((last.atMs - first.atMs) / 1000)} s after the bias was set, by ` +
+          `${errorInWords(powerDb(interval.change))} between sweeps, so the state is not stored. Look for an open bias ` +
+          'lead or a loose cable. If the board really settles so slowly, give its time as "settle" in the bench file.',
+      );
+    }
+  }
+}
+
+/**
+ * Settling dies away. A small change that does not is the bench's own: cables that warm at a steady pace, or an
+ * antenna whose surroundings move.
+ */
+function isDrifting(changing: readonly Interval[]): boolean {
+  const [now, before] = changing.toReversed();
+  return changing.length > 3 && now.change < MOST_DRIFT && now.change > before.change / 2;
+}
+
+/** Takes the approach to the settled trace as exponential. */
+function lagOf(settling: readonly Interval[], settled: Network): Lag | undefined {
+  if (settling.length === 0) return undefined;
+  const errors = settling.map(({ from, ms }) => ({
+    atMs: from.atMs - settling[0].from.atMs,
+    ms,
+    size: Math.sqrt(Math.max(SETTLED, changeBetween(from.network, settled).systematic)),
+  }));
+  const [latest, previous] = errors.toReversed();
+  const decayMs = (ms: number, ratio: number): number => ms / Math.max(1, Math.log(ratio));
+  // The last error was gone by the next sweep, which bounds the time constant. Two errors measure it, and a quarter is
+  // added because the trace is not linear in the voltage.
+  const timeConstantMs = Math.min(
+    decayMs(latest.ms, latest.size / Math.sqrt(SETTLED)),
+    previous ? 1.25 * decayMs(latest.atMs - previous.atMs, previous.size / latest.size) : Number.POSITIVE_INFINITY,
+  );
+  const inMagnitude = changeBetween(magnitudes(settling[0].from.network), magnitudes(settled)).systematic;
+  return {
+    error: errors[0].size,
+    mayBeCable: errors.length === 1 && inMagnitude < errors[0].size ** 2 / 20,
+    neededMs: (worse) => latest.atMs + timeConstantMs * Math.log((worse * latest.size) / Math.sqrt(SETTLED)),
+  };
+}
+
+function magnitudes(network: Network): Network {
+  const { s } = network;
+  return { ...network, s: s.map((value, at) => (at % 2 === 0 ? Math.hypot(value, s[at + 1]) : 0)) };
+}
+
+function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}

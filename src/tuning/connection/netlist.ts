@@ -1,0 +1,131 @@
+import { dot } from "../../base/dot.js";
+import { errorInWords } from "../../base/error-size.js";
+import { fitNetlist, type NetlistFit } from "../../model/circuit/corrected.js";
+import { solvePoint } from "../../model/circuit/problem.js";
+import { elementReflections, fixedMatrices } from "../../model/circuit/response.js";
+import { type FitData, spread, subset } from "../../model/fit-data.js";
+import { medianOf, stateErrors } from "../../model/outliers.js";
+import { powerDb } from "../../rf/complex.js";
+import type { Finding } from "./finding.js";
+import { miswirings } from "./miswirings.js";
+import { partOff, wrongBoards } from "./parts-off.js";
+
+// The netlist is fitted with its part values, pads and feed lines free. A good board then differs from it by -25 to
+// -50 dB, depending on its layout, and one that is wrongly connected by -15 dB or more.
+
+/** Beyond the noise. A board that fits better than this, with believable values, is as its file says. */
+const GOOD_MISFIT = 10 ** (-30 / 10);
+/** A board that fits worse than this is not, even if no cause can be named. */
+const MOST_MISFIT = 10 ** (-19 / 10);
+/** A wrong connection is named if it explains the traces this many times better, in power. */
+const CLEARLY_BETTER = 4;
+/** Each explanation is first tried briefly, and only the best few are fitted in full. */
+const SHORTLIST = 3;
+/** An antenna that accepts less than this share of the power at nine frequencies in ten is an open end. */
+const LEAST_ACCEPTED = 0.08;
+
+export interface NetlistCheck {
+  /** The best fit of the board as it is connected. */
+  readonly fit: NetlistFit;
+  readonly finding?: Finding;
+  /** The index of a trace that disagrees with the others, and is not in the fit. */
+  readonly badState?: number;
+}
+
+/** Holds complete 50 Ω measurements against the board's netlist. `noise` is the variance of one value. */
+export function checkNetlist(data: FitData, noise: number): NetlistCheck {
+  const { board } = data;
+  const excess = ({ misfit }: NetlistFit): number => Math.max(misfit - noise, 0.1 * noise, 1e-5);
+  const plain = { data, fit: fitNetlist(data) };
+  if (excess(plain.fit) <= GOOD_MISFIT && !partOff(board, data, plain.fit)) {
+    return { fit: plain.fit, finding: openEnd(data, plain.fit) };
+  }
+
+  // One bad trace spoils the fit as a wrong connection does, but the other states then fit well without it.
+  const others = withoutWorst(data, plain.fit);
+  const rest = others && fitNetlist(others);
+  if (
+    rest &&
+    CLEARLY_BETTER * excess(rest) < excess(plain.fit) &&
+    excess(rest) <= GOOD_MISFIT &&
+    !partOff(board, others, rest)
+  ) {
+    return { fit: rest, badState: data.biases.findIndex((bias) => !others.biases.includes(bias)) };
+  }
+
+  const [miswired] = bestFits(miswirings(data), (own) => fitNetlist(own, { steps: 2, points: 6 }));
+  const believable = miswired && !partOff(board, miswired.data, miswired.fit);
+  const beats = (other: { data: FitData; fit: NetlistFit }): boolean => {
+    // A fit can also explain a wrong connection away with values that no board has.
+    const ratio = believable && partOff(board, other.data, other.fit) ? 1 / 2 : CLEARLY_BETTER;
+    return miswired !== undefined && ratio * excess(miswired.fit) < excess(other.fit);
+  };
+  if (beats(plain) && CLEARLY_BETTER * excess(miswired.fit) <= GOOD_MISFIT && believable) {
+    return { fit: plain.fit, finding: miswired.finding };
+  }
+
+  const rebuilt = wrongBoards(board).map((wrong) => ({ data: { ...data, board: wrong } }));
+  const [best] = [plain, ...bestFits(rebuilt, (own) => fitNetlist(own, { steps: 1, points: 4 }))].sort(
+    (a, b) => a.fit.misfit - b.fit.misfit,
+  );
+  // Other values count only if they do clearly better, so that a part that the traces hardly show is not accused.
+  const { data: built, fit } = 2 * excess(best.fit) < excess(plain.fit) ? best : plain;
+  if (beats({ data: built, fit })) return { fit, finding: miswired.finding };
+  if (excess(fit) <= MOST_MISFIT) return { fit, finding: partOff(board, built, fit) ?? openEnd(data, fit) };
+  const message =
+    `The traces differ from the netlist of ${board.name} by ${errorInWords(powerDb(excess(fit)))}, however its values ` +
+    "are fitted. Check that this is the right board, its leads, the analyser's calibration, and the board file.";
+  return { fit, finding: { cause: "unlike netlist", message } };
+}
+
+/** The data without the state that fits worst, if that stands out from the others. */
+function withoutWorst(data: FitData, { posed, estimate }: NetlistFit): FitData | undefined {
+  const states = [...data.biases.keys()];
+  const part = subset(data, spread(data.frequencies.length, 16), states);
+  const built = posed.build(estimate.x);
+  const reflections = elementReflections(built, part);
+  const misses = fixedMatrices(built, part.frequencies).map((fixed, point) => {
+    const values = part.values[point];
+    return solvePoint(fixed, reflections[point], values, part).errors.subarray(0, values.length);
+  });
+  const errors = stateErrors(
+    misses,
+    misses.map(({ length }) => new Float64Array(length)),
+    states.length,
+  );
+  const worst = Math.max(...errors);
+  if (states.length < 8 || worst < CLEARLY_BETTER * medianOf(errors)) return undefined;
+  return subset(data, [...data.frequencies.keys()], states.toSpliced(errors.indexOf(worst), 1));
+}
+
+/** The most promising explanations, fitted in full, the best first. */
+function bestFits<T extends { readonly data: FitData }>(
+  explanations: readonly T[],
+  fitBriefly: (data: FitData) => NetlistFit,
+): (T & { fit: NetlistFit })[] {
+  const byMisfit = (a: { fit: NetlistFit }, b: { fit: NetlistFit }): number => a.fit.misfit - b.fit.misfit || 0;
+  return explanations
+    .map((own) => ({ ...own, fit: fitBriefly(own.data) }))
+    .sort(byMisfit)
+    .slice(0, SHORTLIST)
+    .map((own) => ({
+      ...own,
+      fit: fitNetlist(own.data, { posed: own.fit.posed, start: own.fit.estimate.x, steps: 15 }),
+    }))
+    .sort(byMisfit);
+}
+
+/** With the antenna said to be on: the finding that nothing takes power from the antenna's port. */
+function openEnd(whole: FitData, { posed, estimate }: NetlistFit): Finding | undefined {
+  if (whole.z0.length === whole.board.ports.length) return undefined;
+  const data = subset(whole, spread(whole.frequencies.length, 41), [...whole.biases.keys()]);
+  const built = posed.build(estimate.x);
+  const reflections = elementReflections(built, data);
+  const accepted = fixedMatrices(built, data.frequencies).map((fixed, point) => {
+    const { antenna } = solvePoint(fixed, reflections[point], data.values[point], data);
+    return antenna ? 1 - dot(antenna.data, antenna.data) / antenna.rows : 1;
+  });
+  if (accepted.filter((share) => share > LEAST_ACCEPTED).length > 0.1 * accepted.length) return undefined;
+  const message = "Nothing takes power from the board's antenna port: it looks open. Connect the antenna.";
+  return { cause: "open", message };
+}

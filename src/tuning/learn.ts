@@ -1,0 +1,89 @@
+import type { Bias } from "../base/bias.js";
+import { seededRandom } from "../base/random.js";
+import type { Board } from "../board/board.js";
+import { formatBias } from "../board/board.js";
+import { tunablesOf } from "../board/tunables.js";
+import { type CorrectedValues, correctedModel, fitNetlist, type NetlistFit } from "../model/circuit/corrected.js";
+import { fitData, subset } from "../model/fit-data.js";
+import type { FittedModel, Sample } from "../model/fitted.js";
+import { medianOf } from "../model/outliers.js";
+import { independentParameters, plannedCount, planStates, stateCount } from "../model/plan.js";
+import { fitModel, leastCount } from "../model/public.js";
+import { canFitNetlist } from "./connection/check.js";
+
+/** The states after which the connection is checked. They are the same in every recalibration that has so many. */
+export const FIRST_STATES = 8;
+const LEAST_STATES = 4;
+/** A trace is bad if its squared error is this many times the typical one, and above −45 dB. */
+const BAD_TRACE = { ratio: 12, least: 3e-5 };
+
+/** How many states a recalibration needs at the least, and how many it fits at first. */
+export function stateCounts(board: Board, parameters: readonly string[]): { least: number; usual: number } {
+  const ports = Math.sqrt(parameters.length);
+  if (!canFitNetlist(board, ports)) {
+    const [least, planned] = [leastCount(board, parameters), plannedCount(board, parameters)];
+    return { least, usual: Math.min(planned, Math.max(12, 2 * least, Math.ceil(planned / 2))) };
+  }
+  // The fixed network has a port for each element, and its symmetric matrix is corrected at each frequency.
+  const tunables = tunablesOf(board);
+  const size = ports + tunables.length;
+  const determining = (size * (size + 1)) / 2 / independentParameters(parameters);
+  const bits = Math.max(...tunables.map((tunable) => tunable.bits ?? 0));
+  const usual = Math.max(Math.ceil(determining) + 7, 3 * bits);
+  return { least: Math.min(LEAST_STATES, stateCount(board)), usual: Math.min(usual, stateCount(board)) };
+}
+
+/** The planned states in two groups, each of which spans the whole range. They depend on the board and `count` alone. */
+export function plannedGroups(board: Board, count: number): [first: Bias[], rest: Bias[]] {
+  const first = planStates(board, Math.min(count, FIRST_STATES));
+  const isNew = (bias: Bias): boolean => !first.some((other) => formatBias(other) === formatBias(bias));
+  const wanted = count - first.length;
+  if (wanted === 0) return [first, []];
+  // With one control, any plan starts with the same two ends.
+  const rest = planStates(board, wanted, seededRandom(2)).filter(isNew);
+  return [
+    first,
+    rest.length === wanted
+      ? rest
+      : planStates(board, wanted + 2, seededRandom(2))
+          .filter(isNew)
+          .slice(0, wanted),
+  ];
+}
+
+export interface Learned {
+  readonly model: FittedModel;
+  /** The netlist's fit, if the model rests on it. */
+  readonly netlist?: NetlistFit;
+  readonly values?: CorrectedValues;
+}
+
+/**
+ * Fits a model: the corrected netlist if an earlier fit of the `netlist` is given, which takes few states, and else
+ * whatever `fitModel` chooses. `noise` is the variance of one value. One bad trace is left out and named.
+ */
+export function learn(board: Board, samples: readonly Sample[], noise: number, earlier?: NetlistFit): Learned {
+  if (!earlier) return { model: fitModel(board, samples) };
+  const all = fitData(board, samples, samples.length, {});
+  const fitTo = (states: readonly number[]): Required<Learned> & { errors: Float64Array } => {
+    const data = subset(all, [...all.frequencies.keys()], states);
+    // From one port, the first states leave more of the netlist's values open.
+    const steps = data.z0.length < board.ports.length ? 4 : 1;
+    const netlist = fitNetlist(data, { posed: earlier.posed, start: earlier.estimate.x, steps });
+    return { netlist, ...correctedModel(data, netlist, noise) };
+  };
+  const whole = fitTo([...samples.keys()]);
+  const worst = Math.max(...whole.errors);
+  const suspect = whole.errors.indexOf(worst);
+  if (samples.length < FIRST_STATES || worst < Math.max(2 * medianOf(whole.errors), 3 * noise, BAD_TRACE.least))
+    return whole;
+  // A bad trace spreads its error over the others, so it is judged by how well they fit without it.
+  const { model, netlist, values, errors } = fitTo([...samples.keys()].toSpliced(suspect, 1));
+  if (worst < BAD_TRACE.ratio * medianOf(errors)) return whole;
+  const warning = `The trace at ${formatBias(samples[suspect].bias, board)} disagrees with the others, and was left out of the fit.`;
+  return {
+    netlist,
+    values,
+    model: { ...model, report: { ...model.report, outliers: [suspect], warnings: [warning] } },
+  };
+}

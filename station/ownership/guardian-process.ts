@@ -1,0 +1,109 @@
+import type { BenchFile } from "../../drivers/bench-file.js";
+import { messageOf } from "../../src/base/errors.js";
+import { printable } from "../../src/base/printable.js";
+import type { SafeReport } from "../../src/bench/bench.js";
+import type { Progress } from "../../src/run/control.js";
+import { STOP_SIGNALS } from "../signals.js";
+import { acquire } from "./acquire.js";
+import type { Holder, Lock, Request } from "./lock.js";
+
+// The guardian is a process of its own. It holds the bench's lock for a runner, passes other processes' requests on
+// to it, and makes the bench safe if the runner goes away without having done so.
+
+export type ToGuardian =
+  | { readonly type: "lock"; readonly file: BenchFile; readonly db: string; readonly who: string }
+  | { readonly type: "progress"; readonly progress: Progress }
+  | { readonly type: "stopping" | "release" };
+
+export type FromGuardian =
+  Request | { readonly type: "locked" } | { readonly type: "waiting" | "refused"; readonly holder: Holder };
+
+/** After "off", a runner is killed unless it starts to stop within the first time and ends within the second. */
+const HEED_MS = 1500;
+const RAMP_MS = 60_000;
+
+const runner = process.ppid;
+let bench: Extract<ToGuardian, { type: "lock" }> | undefined;
+let lock: Lock | undefined;
+let progress: Progress | null = null;
+let stopping = false;
+let preEmpted = false;
+
+function send(message: FromGuardian): void {
+  if (process.connected) process.send?.(message, () => {});
+}
+
+function holder(): Holder {
+  const run = progress?.run ? `run ${progress.run}` : "a run";
+  const name = process.connected ? `${run} (${bench?.who})` : `the guardian of ${run}, which is making the bench safe`;
+  return {
+    name,
+    pid: process.pid,
+    brief: stopping || !process.connected,
+    db: bench?.db ?? null,
+    progress: process.connected ? progress : null,
+  };
+}
+
+function onRequest(request: Request): Holder {
+  if (request.type !== "status") send(request);
+  if (request.type === "off" && !preEmpted) {
+    preEmpted = true;
+    const kill = (): void => void (process.connected && process.kill(runner, "SIGKILL"));
+    setTimeout(() => stopping || kill(), HEED_MS).unref();
+    setTimeout(kill, RAMP_MS).unref();
+  }
+  return holder();
+}
+
+async function takeLock({ addresses }: BenchFile): Promise<void> {
+  const taken = await acquire(addresses, onRequest, { onWait: (other) => send({ type: "waiting", holder: other }) });
+  if ("holder" in taken) return send({ type: "refused", holder: taken.holder });
+  // The runner may have exited before our disconnect handler was attached. It has set no voltage yet.
+  if (!process.connected) process.exit(0);
+  lock = taken.lock;
+  send({ type: "locked" });
+  // Every run waits for the lock, and loading the drivers before it would add over a tenth to a short sweep.
+  // They are loaded now, so that a ramp down after a crash starts at once.
+  await import("./make-safe.js");
+}
+
+async function secure(file: BenchFile, db: string): Promise<void> {
+  const { makeSafe } = await import("./make-safe.js");
+  const report = await makeSafe(file);
+  console.error(printable(`\nThe run's process died. ${report.message}`));
+  if (progress?.run) await markInterrupted(db, progress.run, report).catch((error) => console.error(messageOf(error)));
+}
+
+async function markInterrupted(db: string, run: number, { safe, message }: SafeReport): Promise<void> {
+  // Loaded only after the ramp, which must work even where the SQLite module cannot be loaded.
+  const store = (await import("../../db/open.js")).openStore(db);
+  try {
+    store.transaction(() => {
+      store.addEvent(run, { level: safe ? "warning" : "error", message: `The run's process died. ${message}` });
+      // The run may still read as running: Windows gives a dead process's number to another at once.
+      const unfinished = ["running", "paused", "interrupted"].includes(store.run(run).status);
+      if (unfinished) store.updateRun(run, { status: "interrupted" });
+    });
+  } finally {
+    store.close();
+  }
+}
+
+// A closed terminal or a service manager signals both processes. The guardian must outlive the runner.
+process.stderr.on("error", () => {});
+for (const signal of STOP_SIGNALS) process.on(signal, () => {});
+
+process.on("message", (message: ToGuardian) => {
+  if (message.type === "lock") {
+    bench = message;
+    void takeLock(message.file);
+  } else if (message.type === "progress") progress = message.progress;
+  else if (message.type === "stopping") stopping = true;
+  else process.exit(0);
+});
+
+process.on("disconnect", async () => {
+  if (lock && bench) await secure(bench.file, bench.db);
+  process.exit(0);
+});

@@ -1,0 +1,55 @@
+import { isAlive } from "../../db/owner.js";
+import { openBias } from "../../drivers/bench.js";
+import type { BenchFile } from "../../drivers/bench-file.js";
+import type { Tracer } from "../../drivers/transport/link.js";
+import { messageOf } from "../../src/base/errors.js";
+import type { SafeReport } from "../../src/bench/bench.js";
+import { acquire, briefHolder, withBench } from "./acquire.js";
+import { forgetLive, liveMark } from "./left-live.js";
+import type { Holder } from "./lock.js";
+
+/** Connects to the bias sources, ramps to zero and switches off. The caller should hold the lock. Never throws. */
+export async function makeSafe(file: BenchFile, trace?: Tracer): Promise<SafeReport> {
+  try {
+    const { bias, close } = await openBias(file, { trace });
+    const report = await bias.makeSafe();
+    if (report.safe) forgetLive(file);
+    await close();
+    return report;
+  } catch (error) {
+    return { safe: false, message: `${file.board.controls.join(", ")} may still be live: ${messageOf(error)}` };
+  }
+}
+
+/** Stops whoever holds the bias sources, then makes them safe. It needs neither the analyser nor a database. */
+export async function forceOff(
+  file: BenchFile,
+  { trace, onWait }: { trace?: Tracer; onWait?: (holder: Holder) => void } = {},
+): Promise<SafeReport> {
+  const own = (): Holder => ({ ...briefHolder("a switch-off"), readOnly: false });
+  // Neither a lock that cannot be taken nor a holder that does not answer may keep the voltages on.
+  const taken = await acquire(file.biasAddresses, own, { preEmpt: true, onWait }).catch(() => undefined);
+  const holder = taken && "holder" in taken ? taken.holder : undefined;
+  const killed = holder && !holder.readOnly && killRunner(file);
+  let report = await makeSafe(file, trace);
+  if (taken && "lock" in taken) await taken.lock.release();
+  // A check of the instruments may have had a serial port open.
+  if (!report.safe && holder?.readOnly) {
+    report = await withBench(file.biasAddresses, "a switch-off", () => makeSafe(file, trace)).catch(() => report);
+  }
+  if (!holder || holder.readOnly || killed) return report;
+  return {
+    ...report,
+    message: `${report.message} The bench is still held by ${holder.name}, which may set voltages again.`,
+  };
+}
+
+/** A runner whose guardian does not pass the stop on would take the switch-off for a fault, and set its voltages again. */
+function killRunner(file: BenchFile): boolean {
+  const owner = liveMark(file)?.owner;
+  try {
+    return owner !== undefined && isAlive(owner) && process.kill(JSON.parse(owner).pid, "SIGKILL");
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,38 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { BenchFile } from "../../drivers/bench-file.js";
+import { InputError } from "../../src/base/errors.js";
+import { leftLive } from "./left-live.js";
+import { askHolders, type Holder, type Request } from "./lock.js";
+
+const POLL_MS = 25;
+/** Far longer than any ramp down, even one that waits for instruments that do not answer. */
+const PATIENCE_MS = 120_000;
+
+/**
+ * Sends a request to the run that holds a bench, and returns that holder once the request has taken effect: a pause
+ * when the voltages are at zero, and an abort when the run has ended. Throws if there is no run, or if it ends
+ * without making the bench safe.
+ */
+export async function steer(file: BenchFile, request: Request): Promise<Holder> {
+  const ask = async (asked: Request): Promise<Holder | undefined> => {
+    const holders = await askHolders(file.biasAddresses, asked);
+    return holders.find(({ db, silent }) => db !== null || silent);
+  };
+  const failure = ({ name }: Holder): Error =>
+    new Error(`Could not ${request.type} ${name}, so its voltages may be on. "tunebench off" switches them off.`);
+
+  const first = await ask(request);
+  if (!first) throw new InputError(`No run is using this bench. ${(await leftLive(file)) ?? ""}`.trim());
+  if (first.silent) throw failure(first);
+  const deadline = Date.now() + PATIENCE_MS;
+  for (let now: Holder | undefined = first; now && now.pid === first.pid; now = await ask({ type: "status" })) {
+    const paused = now.progress?.phase === "paused";
+    if (request.type === "answer" || (request.type !== "abort" && paused === (request.type === "pause"))) return now;
+    if (Date.now() > deadline) throw failure(now);
+    await sleep(POLL_MS);
+  }
+  const last = await ask({ type: "status" });
+  const problem = last?.silent ? failure(last).message : await leftLive(file);
+  if (problem) throw new Error(problem);
+  return { ...first, progress: first.progress && { ...first.progress, phase: "stopping" } };
+}

@@ -1,0 +1,54 @@
+import { existsSync } from "node:fs";
+import { userInfo } from "node:os";
+import type { BenchFile } from "../../drivers/bench-file.js";
+import { InputError } from "../../src/base/errors.js";
+import type { Store } from "../../src/records/store.js";
+import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
+import { assertResumable, type PreparedRun, prepareResume, prepareRun } from "../../src/run/prepare.js";
+import { version } from "../version.js";
+import type { bindHere } from "./procedures.js";
+
+/** The paths of a run's bench file and database, and of the log of its wire traffic if one is wanted. */
+export interface RunFiles {
+  readonly bench: string;
+  readonly db: string;
+  readonly trace?: string;
+}
+
+/** Loads the procedure with `bind`, and checks all that needs no instrument. */
+export async function prepare(
+  request: RunRequest | ResumeRequest,
+  file: BenchFile,
+  store: Store,
+  bind: typeof bindHere,
+): Promise<PreparedRun> {
+  if (!("resume" in request)) {
+    return prepareRun(await bind(request.procedure, file.board, request.parameters), file, store, signed(request));
+  }
+  const run = store.run(request.resume);
+  assertResumable(run);
+  const { source, parameters = {} } = run.provenance;
+  if (!request.procedure && source?.path && !existsSync(source.path)) {
+    throw new InputError(
+      `Cannot resume run ${run.run}: its procedure ${source.path} is gone. Give its new path with --procedure.`,
+    );
+  }
+  return prepareResume(
+    await bind(request.procedure ?? source?.path ?? run.procedure, file.board, parameters),
+    file,
+    run,
+  );
+}
+
+/** Adds who measures, and with which version of tunebench. */
+export function signed<T extends Omit<RunRequest, "procedure">>(request: T): T & { version: string } {
+  return { ...request, operator: request.operator ?? userName(), version: version() };
+}
+
+export function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    return "unknown"; // an account with no entry in the system's user list
+  }
+}

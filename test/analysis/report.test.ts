@@ -1,0 +1,127 @@
+import { expect, test } from "vitest";
+import { openStore } from "../../db/open.js";
+import { report } from "../../src/analysis/report/report.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { storeRecalibration, storeSweep } from "../support/history.js";
+
+const verdicts = ({ document }) => Object.fromEntries(document.boards.map(({ serial, verdict }) => [serial, verdict]));
+
+function checked(store, serial, procedure, passed) {
+  const run = storeSweep(store, [{}], { serial, procedure, status: passed ? "done" : "missed" });
+  store.putCheck(run, 0, { name: "drift", value: passed ? -60 : -20, min: null, max: -45, unit: "dB", passed });
+}
+
+test("each board is judged by its last recalibration and the checks since", () => {
+  const store = openStore(":memory:");
+  const good = (serial, fields) => storeRecalibration(store, { serial, ...fields });
+  const bad = (serial, fields) => good(serial, { errorDb: -20, ...fields });
+  const stories = {
+    reworked: [bad, good],
+    broken: [good, bad],
+    drifted: [good, (serial) => checked(store, serial, "drift", false)],
+    renewed: [good, (serial) => checked(store, serial, "drift", false), good],
+    "not rescued by drift": [good, bad, (serial) => checked(store, serial, "drift", true)],
+    "bad run archived": [good, (serial) => bad(serial, { archived: true })],
+    "stopped by hand": [
+      good,
+      (serial) => storeSweep(store, [], { serial, procedure: "recalibrate", status: "aborted" }),
+    ],
+    dead: [
+      good,
+      (serial) => storeSweep(store, [], { serial, procedure: "recalibrate", status: "failed", error: "Open." }),
+    ],
+    "own test": [(serial) => checked(store, serial, "incoming", true)],
+    "own limits": [(serial) => good(serial, { table: { limits: { reflectionDb: -6, gainDb: -1.25 } } })],
+    "bench at fault": [good, (serial) => checked(store, serial, "calibrate-bias", false)],
+    "only swept": [(serial) => storeSweep(store, [{}], { serial })],
+  };
+  for (const [serial, steps] of Object.entries(stories)) for (const step of steps) step(serial);
+  const result = report(store, { board: "pi-tuner" });
+  const failed = ["broken", "drifted", "not rescued by drift", "dead", "own limits"];
+  const expected = (serial) => (serial === "only swept" ? "untested" : failed.includes(serial) ? "failed" : "passed");
+  expect(verdicts(result)).toEqual(Object.fromEntries(Object.keys(stories).map((name) => [name, expected(name)])));
+  expect(result.document).toMatchObject({ tested: 11, passed: 6, yield: 6 / 11 });
+  const board = (serial) => result.document.boards.find((each) => each.serial === serial);
+  expect(board("dead")).toMatchObject({ passed: false, table: null, reasons: [expect.stringContaining("Open.")] });
+  expect(board("own limits").reasons[0]).toMatch(/in B40\.$/);
+  expect(result.html).toContain("6 of 11 boards passed: a yield of 54.5 %. 1 more board was not tested.");
+  expect(result.html).toContain("-20 dB (10 %)");
+});
+
+test("a recalibration that stopped early fails its board with the cause", () => {
+  const store = openStore(":memory:");
+  const result = { table: null, summary: "The board is turned round.\nStopped after 8 states." };
+  const run = storeSweep(store, [{}], { procedure: "recalibrate", status: "missed", result });
+  store.putCheck(run, 0, { name: "signs of a wrong board", value: 1, min: null, max: 0, unit: "", passed: false });
+  const [{ passed, reasons }] = report(store, {}).document.boards;
+  expect([passed, ...reasons]).toEqual([false, "Run 1 found signs of a wrong board.", "The board is turned round."]);
+});
+
+test("the spread is of the measured gain in the worst scenario, for the tag's runs only", () => {
+  const store = openStore(":memory:");
+  for (const [at, B8] of [-1, -1.1, -0.9, -1.05, -0.95, -4].entries()) {
+    storeRecalibration(store, { serial: `SN-${11 - at}`, tags: ["lot"], gains: { B8, B40: -2 } });
+  }
+  storeRecalibration(store, { serial: "SN-11", errorDb: -20 });
+  const { boards, spreads } = report(store, { tag: "lot" }).document;
+  expect(boards.map(({ serial }) => serial)).toEqual(["SN-6", "SN-7", "SN-8", "SN-9", "SN-10", "SN-11"]);
+  expect(boards.map(({ outliers }) => outliers.join())).toEqual(["B8", "", "", "", "", ""]);
+  expect(boards.every(({ passed }) => passed)).toBe(true);
+  // The mean is −1.5, and the squared deviations add up to 7.525.
+  const deviationDb = expect.closeTo(Math.sqrt(7.525 / 5), 9);
+  expect(spreads[0].bands[0]).toMatchObject({ boards: 6, minDb: -4, maxDb: -0.9, medianDb: -1.025, deviationDb });
+});
+
+test("ordinary scatter makes few outliers, even where it is wide", () => {
+  const store = openStore(":memory:");
+  const random = seededRandom(1);
+  for (let at = 0; at < 100; at++) {
+    storeRecalibration(store, { serial: `SN-${at}`, gains: { B8: at === 40 ? -6 : -3 + 0.4 * gaussian(random) } });
+  }
+  const apart = report(store, {}).document.boards.filter(({ outliers }) => outliers.length > 0);
+  expect(apart.map(({ serial }) => serial)).toEqual(["SN-40"]);
+});
+
+test("boards that were only swept are compared by their best state", () => {
+  const store = openStore(":memory:");
+  storeSweep(store, [{ s21: [1, 0.1, 0.5] }, { s21: [0.5, 0.7, 0.1] }], { serial: "A" });
+  const { document } = report(store, {});
+  expect(document).toMatchObject({ yield: null, spreads: [{ figure: "s21Db" }] });
+  expect(document.boards[0].bands).toEqual({ B8: expect.closeTo(-6.02, 2), B40: expect.closeTo(-6.02, 2) });
+});
+
+test("users' text stays text, and the page needs no other file", () => {
+  const store = openStore(":memory:");
+  const text = `</title><i x="'">&amp;`;
+  const fields = { serial: text, tags: [text], notes: text, operator: text, title: text, error: text };
+  const { run } = storeRecalibration(store, { ...fields, result: { [text]: text }, table: { warnings: [text] } });
+  store.addEvent(run, { level: "warning", message: text });
+  store.putCheck(run, 1, { name: text, value: 1, min: 0, max: null, unit: text, passed: true });
+  for (const { html, name } of [report(store, { run }), report(store, { tag: text })]) {
+    expect(html).toContain("&lt;/title&gt;&lt;i x=&quot;&#39;&quot;&gt;&amp;amp;");
+    expect(html).not.toMatch(/<i |<script|<link|<img|src=|href=|undefined|NaN/);
+    expect(name).toMatch(/^[\w.-]+\.html$/);
+  }
+});
+
+test("a batch that is not there is refused with advice", () => {
+  const store = openStore(":memory:");
+  storeRecalibration(store, { tags: ["lot-7"], archived: true });
+  expect(() => report(store, { tag: "lot7" })).toThrow('Did you mean "lot-7"?');
+  expect(() => report(store, { board: "pi" })).toThrow(/pi-tuner/);
+  expect(() => report(store, { tag: "lot-7" })).toThrow(/Archived runs/);
+  expect(() => report(store, { run: 1, tag: "lot-7" })).toThrow(/not on both/);
+});
+
+test("a run at one frequency is plotted against what it swept, and one without states has no plot", () => {
+  const store = openStore(":memory:");
+  const run = storeSweep(store, []);
+  expect(report(store, { run }).html).not.toContain("<svg");
+  for (const [index, U_DC1] of [3, 9, 6].entries()) {
+    const network = { frequencies: Float64Array.of(9e8), z0: [50], s: Float64Array.of(0.1 * U_DC1, 0) };
+    store.addState(run, { index, bias: { U_DC1, U_DC2: U_DC1 - 2, U_DC3: 0 }, network });
+  }
+  const { html } = report(store, { run });
+  expect(html).toMatch(/S11 at 900 MHz.*>U_DC1 \(V\)</);
+  expect(html).not.toMatch(/NaN|undefined/);
+});

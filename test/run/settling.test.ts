@@ -1,0 +1,175 @@
+import { expect, test } from "vitest";
+import { loadBoard } from "../../boards/load.js";
+import sweep from "../../procedures/sweep.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { runOnModel } from "../support/bench.js";
+
+const GRID = { U_DC1: "0:12:4", U_DC2: "-3,0", U_DC3: "0:12:3" };
+const { controls } = loadBoard("pi-tuner");
+const rmsDb = (a, b) => 10 * Math.log10((2 * a.reduce((sum, value, at) => sum + (value - b[at]) ** 2, 0)) / a.length);
+
+/**
+ * Sweeps behind an RC filter per control that the bias sources cannot see, in virtual time. Gives the outcome, the
+ * number of sweeps, and the worst error of a stored state before noise was added.
+ */
+async function filtered({
+  filterMs = {},
+  settleMs = 0,
+  sweepMs = 1,
+  noiseDb = -60,
+  turnDegrees = () => 0,
+  set = GRID,
+}) {
+  const errors = new Map();
+  const random = seededRandom(5);
+  let sweeps = 0;
+  function alter({ vna, bias }, clock) {
+    const [setTrue, sweepTrue] = [bias.moveTo, vna.sweep];
+    const zero = Object.fromEntries(controls.map((name) => [name, 0]));
+    let [from, to, movedAt, addedMs] = [zero, zero, 0, 0];
+    const now = () =>
+      Object.fromEntries(
+        controls.map((name) => {
+          const left = filterMs[name] ? Math.exp((movedAt - clock.now()) / filterMs[name]) : 0;
+          return [name, to[name] + (from[name] - to[name]) * left];
+        }),
+      );
+    bias.addSettling = (ms) => (addedMs = ms);
+    bias.moveTo = async (wanted) => {
+      [from, to, movedAt] = [now(), wanted, clock.now()];
+      await clock.sleep(settleMs + addedMs);
+      return { set: wanted, measured: wanted };
+    };
+    vna.sweep = async () => {
+      const [{ raw: ideal }, { raw }] = [await setTrue(to).then(sweepTrue), await setTrue(now()).then(sweepTrue)];
+      await clock.sleep(sweepMs);
+      const turn = (turnDegrees(sweeps++, clock.now()) * Math.PI) / 180;
+      const s = raw.s.map(
+        (value, at) => value * Math.cos(turn) + (at % 2 ? raw.s[at - 1] : -raw.s[at + 1]) * Math.sin(turn),
+      );
+      const noisy = s.map((value) => value + (10 ** (noiseDb / 20) / Math.SQRT2) * gaussian(random));
+      errors.set(noisy[0], rmsDb(raw.s, ideal.s));
+      return { raw: { ...raw, s: noisy } };
+    };
+  }
+  const outcome = await runOnModel(sweep, { set: { points: "101", ...set }, alter, description: { settleMs } });
+  const worstDb = Math.max(...[...outcome.store.states(1)].map(({ network }) => errors.get(network.s[0])));
+  const warnings = outcome.store.events(1).flatMap(({ level, message }) => (level === "warning" ? message : []));
+  return { ...outcome, sweeps, worstDb, warnings };
+}
+
+const everywhere = (ms) => Object.fromEntries(controls.map((name) => [name, ms]));
+const ONE_FREQUENCY = { ...GRID, start: "900MHz", stop: "900MHz", points: "1" };
+
+test.each([
+  ["a 50 ms filter", { filterMs: everywhere(50) }],
+  ["a 20 ms filter and a settle of three time constants", { filterMs: everywhere(20), settleMs: 60 }],
+  ["a 1 s filter", { filterMs: everywhere(1000) }],
+  ["a filter on the control that moves last", { filterMs: { U_DC1: 50 } }],
+  ["a slow analyser", { filterMs: everywhere(50), sweepMs: 800 }],
+  [
+    "few points and a filter slower than the sweep",
+    { filterMs: everywhere(1000), sweepMs: 300, set: { ...GRID, points: "11" } },
+  ],
+  ["noise at -45 dB", { filterMs: everywhere(50), noiseDb: -45 }],
+  ["one frequency", { filterMs: everywhere(50), set: ONE_FREQUENCY }],
+])("with %s, every stored state is right to -55 dB, and the run says what to write", async (_, bench) => {
+  const { status, states, worstDb, warnings, sweeps } = await filtered(bench);
+  expect([status, states]).toEqual(["done", 24]);
+  expect(worstDb).toBeLessThan(-55);
+  expect(sweeps - states).toBeLessThanOrEqual(20);
+  const settleMs = Number(/Write "settle: (\d+)ms"/.exec(warnings.at(-1))[1]);
+  // A 12 V step is within 5 mV after 7.8 time constants. No time can be resolved more finely than a sweep takes.
+  const filterMs = Math.max(...Object.values(bench.filterMs));
+  expect(settleMs).toBeGreaterThan(7.8 * filterMs);
+  expect(settleMs).toBeLessThan(Math.max(20 * filterMs, 2 * (bench.sweepMs ?? 0)));
+  expect((await filtered({ ...bench, settleMs })).warnings).toEqual([]);
+});
+
+test.each([
+  [-60, GRID, 5],
+  [-38, GRID, 5],
+  [-45, { ...GRID, points: "11" }, 6],
+  [-20, { ...GRID, points: "41" }, 6],
+  [-45, ONE_FREQUENCY, 8],
+])("noise at %d dB is measured, and is taken for neither settling nor drift (%#)", async (noiseDb, set, most) => {
+  const { stability, warnings, sweeps, states, store } = await filtered({ noiseDb, set });
+  expect(warnings).toEqual([]);
+  expect(stability).toMatchObject({ driftDb: null, addedSettleMs: 0, extraSweeps: sweeps - states });
+  expect(Math.abs(stability.noiseDb - noiseDb)).toBeLessThan(set === ONE_FREQUENCY ? 4 : 2);
+  expect(stability.extraSweeps).toBeLessThanOrEqual(most);
+  expect(store.run(1).provenance.stability).toEqual(stability);
+});
+
+test("drift is measured and warned of, and is not taken for settling", async () => {
+  const { status, stability, warnings, sweeps, store } = await filtered({ turnDegrees: (sweeps) => 0.1 * sweeps });
+  expect([status, stability.addedSettleMs]).toEqual(["done", 0]);
+  // Turning every S-parameter by a small angle changes it by that angle times its size.
+  const { s } = store.state(1, 0).network;
+  const expectedDb =
+    rmsDb(
+      s,
+      s.map(() => 0),
+    ) +
+    20 * Math.log10(((sweeps - 3) * 0.1 * Math.PI) / 180);
+  expect(Math.abs(stability.driftDb - expectedDb)).toBeLessThan(1);
+  expect(warnings).toEqual([expect.stringMatching(/^The set-up drifted during the run/)]);
+});
+
+test.each([
+  ["cables that warm quickly", (_, ms) => 0.0003 * ms],
+  ["an antenna whose surroundings move", (_, ms) => 0.1 * Math.sin(ms / 70) + 0.1 * Math.sin(ms / 190)],
+])("%s do not stop a run, with or without a filter", async (_, turnDegrees) => {
+  expect(await filtered({ turnDegrees })).toMatchObject({ status: "done", states: 24 });
+  const behindFilter = await filtered({ turnDegrees, filterMs: everywhere(50) });
+  expect(behindFilter.status).toBe("done");
+  expect(behindFilter.worstDb).toBeLessThan(-55);
+});
+
+test("a settle that is enough on the way up is checked again on the way down to 0 V", async () => {
+  const set = { U_DC1: "12,0,6", U_DC2: "0", U_DC3: "12,0", order: "given" };
+  const { status, worstDb } = await filtered({ filterMs: everywhere(20), settleMs: 130, set });
+  expect([status, worstDb < -55]).toEqual(["done", true]);
+});
+
+test.each([
+  [everywhere(50), 0, { U_DC1: "12,0,6", C2: "0,12", U_DC3: "0", points: "11" }],
+  [everywhere(20), 80, { U_DC1: "12,0,6", C2: "0,12", U_DC3: "0", points: "51" }],
+  [{ U_DC3: 50 }, 0, { U_DC1: "11.9,12,0", C2: "0,12", U_DC3: "10,11,1", points: "11" }],
+])(
+  "a lag that the first moves hardly show is caught at the move that does show it (%#)",
+  async (filterMs, settleMs, set) => {
+    const { status, worstDb } = await filtered({ filterMs, settleMs, noiseDb: -75, set: { ...set, order: "given" } });
+    expect(status).toBe("done");
+    expect(worstDb).toBeLessThan(-55);
+  },
+);
+
+test("a cable that is touched does not fail the run, between whichever two sweeps it happens", async () => {
+  const set = { U_DC1: "12,0,6", U_DC2: "0", U_DC3: "12,0", order: "given", points: "51" };
+  for (let step = 1; step < 11; step++) {
+    expect((await filtered({ turnDegrees: (sweeps) => (sweeps < step ? 0 : 0.5), set })).status, `${step}`).toBe(
+      "done",
+    );
+  }
+});
+
+test("a lag that shows only after states were stored fails the run, which then cannot be resumed", async () => {
+  const filterMs = {};
+  const turnDegrees = (sweeps) => {
+    if (sweeps === 5) Object.assign(filterMs, everywhere(50));
+    return 0;
+  };
+  const { status, error, store } = await filtered({ filterMs, turnDegrees, set: { U_DC1: "0:12:7" } });
+  expect([status, error.message]).toEqual([
+    "failed",
+    expect.stringMatching(/stored so far had not settled.*"settle: /),
+  ]);
+  await expect(runOnModel(sweep, { store, resume: 1 })).rejects.toThrow(/had not settled/);
+});
+
+test("a trace that never comes to rest fails the run by name, and its state is not stored", async () => {
+  const { status, error, states } = await filtered({ filterMs: everywhere(60_000), set: { U_DC1: "6,12" } });
+  expect([status, states]).toEqual(["failed", 0]);
+  expect(error.message).toMatch(/still changing \d+ s after the bias was set.*"settle"/);
+});

@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { cli } from "../support/cli.js";
+import { expectSafe, runningBench } from "../support/running.js";
+
+const set = (...settings) => settings.flatMap((setting) => ["--set", setting]);
+const STRETCHED = /calibration is stretched: it was found sweeping 50 MHz to 900 MHz/;
+const calibratedHz = [50e6, 900e6];
+const corrections = async ({ db }) => (await cli(["runs", "--db", db, "--json"])).json().map((run) => run.correction);
+
+test("a table from a stretched calibration stays inactive, and one from the analyser's own sweep does not", async () => {
+  const bench = await runningBench({ vna: "cmt", calibratedHz });
+  const stretched = await bench.cli("run", "recalibrate", ...set("bands=B20", "stop=905MHz", "points=21"));
+  expect([stretched.code, stretched.stderr]).toEqual([3, expect.stringMatching(STRETCHED)]);
+  const asFound = await bench.cli("run", "recalibrate", ...set("bands=B20", "setup=as-found"), "--json");
+  expect(asFound.code, asFound.stderr).toBe(0);
+  expect(await corrections(bench)).toEqual(["on", "stretched"]);
+});
+
+test("the span that a killed run leaves behind does not pass for the calibrated one", async () => {
+  const bench = await runningBench({ vna: "ena", calibratedHz });
+  const killed = bench.start(
+    "run",
+    bench.procedure(`await bench.measure(BIAS); await prompt("Wait");`),
+    ...set("points=5"),
+  );
+  await new Promise((resolve) => {
+    for (const stream of [killed.child.stdout, killed.child.stderr])
+      stream.on("data", (text) => /Wait/.test(text) && resolve());
+  });
+  killed.child.kill("SIGKILL");
+  await killed.done;
+  const sweep = () => bench.cli("run", "sweep", ...set("U_DC1=1,2", "points=5"));
+  // The bench is refused until the killed run's guardian has let go of it.
+  await expect.poll(async () => (await sweep()).stderr, { timeout: 30_000 }).toMatch(STRETCHED);
+  expect(await corrections(bench)).toEqual(["stretched", "stretched"]);
+});
+
+test("one frequency goes through a table", async () => {
+  const bench = await runningBench({ vna: "hp8753" });
+  const one = set("start=900MHz", "stop=900MHz", "points=1", "bands=ISM=900MHz:900MHz");
+  const { code, stderr } = await bench.cli("run", "recalibrate", ...one);
+  expect(code, stderr).toBe(0);
+});
+
+test("a frozen analyser ends the run after one retry, with the bias at zero", async () => {
+  const bench = await runningBench({ onChange: ({ across }) => across.C3 > 2.5 && bench.inject("unplug", "vna") });
+  const { code, stderr } = await bench.cli("run", "sweep", ...set("U_DC3=1,2,3,4", "points=5"));
+  expect(code).toBe(1);
+  expect(stderr.match(/Retry \d/g)).toEqual(["Retry 1"]);
+  expect(stderr).toMatch(/could not be given back/);
+  expectSafe(bench);
+});

@@ -1,0 +1,128 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { loadBoard } from "../../boards/load.js";
+import recalibrate from "../../procedures/recalibrate.js";
+import tune from "../../procedures/tune.js";
+import { activateIfAllowed } from "../../src/analysis/activate-table.js";
+import { runOnModel } from "../support/bench.js";
+import { FIVE_BANDS, mostLostDb, runIndependently } from "../support/independent-bench.js";
+import { bruteForce, onTrueBoard, trueScore } from "../support/true-board.js";
+
+const unit = { board: "pi-tuner", serial: "T-1" };
+const run = (options = {}) =>
+  runIndependently(recalibrate, { ...options, set: { bands: FIVE_BANDS, points: "101", ...options.set } });
+
+describe("a board that has been recalibrated on a quiet bench", () => {
+  let first;
+  beforeAll(async () => {
+    first = await run();
+  });
+  const again = (options) => run({ store: first.store, ...options });
+
+  it("took at most 32 sweeps, and lost at most 0.05 dB", () => {
+    expect(first.result.active).toBe(true);
+    expect(first.sweeps).toBeLessThanOrEqual(32);
+    expect(mostLostDb(first)).toBeLessThan(0.05);
+  });
+
+  const swapped = (bias) => ({ ...bias, U_DC1: bias.U_DC3, U_DC3: bias.U_DC1 });
+  it.each([
+    [/looks like a thru/, 3, { flaws: { connection: "thru" } }],
+    [/looks like an open/, 3, { flaws: { connection: "open" } }],
+    [/noise is too high.*averages.*ifbw/, 3, { flaws: { noiseDb: -20 } }],
+    [/no control does anything/, 8, { built: { wiring: () => ({ U_DC1: 0, U_DC2: 0, U_DC3: 0 }) } }],
+    [/turned round/, 8, { flaws: { connection: "reversed" } }],
+    [/U_DC3 does nothing/, 8, { built: { wiring: (bias) => ({ ...bias, U_DC3: 0 }) } }],
+    [/U_DC1 and U_DC3 seem to be swapped/, 8, { built: { wiring: swapped } }],
+    [/L_s2 is far off: it measures about 2\d nH/, 8, { built: { coils: { L_s2: 10 } } }],
+    [/another board than this serial/, 8, { built: { seed: 4 } }],
+  ])("keeps its table where the next run says %s", async (message, states, options) => {
+    const outcome = await again({ ...options, set: { points: "61", bands: "B20" } });
+    expect(outcome).toMatchObject({ status: "missed", states, result: { summary: expect.stringMatching(message) } });
+    expect(first.store.activeTable(unit).id).toBe(first.result.table);
+  });
+
+  it("lets the user overrule that", () => {
+    const [refused] = first.store.tables(unit);
+    expect(activateIfAllowed(first.store, refused.id, "user")).toMatchObject({
+      allowed: true,
+      reasons: [expect.stringMatching(/another board/)],
+    });
+    first.store.activateTable(first.result.table);
+  });
+
+  it("takes the tuner's loss from that model once the antenna is on, and can still be tuned afterwards", async () => {
+    const flaws = { connection: "antenna" };
+    const outcome = await again({ flaws });
+    expect(outcome.messages.join()).toMatch(/estimates.*earlier two-port model/);
+    expect(mostLostDb(outcome)).toBeLessThan(0.05);
+    expect((await runIndependently(tune, { store: first.store, flaws, set: { band: "B20" } })).status).toBe("done");
+  });
+
+  it("passes when it has aged, on a bench with every flaw at once", async () => {
+    const flaws = { noiseDb: -38, driftDegrees: 2, stepDegrees: 0.5, warming: 0.003, residueDb: -38 };
+    const outcome = await again({ built: { ageing: 1.5 }, flaws, set: { points: "201" } });
+    expect(outcome.result).toMatchObject({ active: true, summary: expect.stringMatching(/loses up to/) });
+    expect(outcome.sweeps).toBeLessThanOrEqual(36);
+    expect(mostLostDb(outcome)).toBeLessThan(0.1);
+  });
+});
+
+it("takes at most 18 sweeps with budget=8, and its error bars hold 9 times in 10", async () => {
+  const entries = [];
+  for (const [seed, layout, noiseDb] of [
+    [2, 1.7, -60],
+    [3, 1, -60],
+    [5, 0.5, -45],
+    [6, 1.3, -38],
+  ]) {
+    const outcome = await run({ built: { seed, layout }, flaws: { noiseDb, residueDb: -55 }, set: { budget: "8" } });
+    expect(outcome.result).toMatchObject({ active: true, fitted: 8 });
+    entries.push(...outcome.truth());
+    if (noiseDb > -60) continue;
+    expect(outcome.sweeps).toBeLessThanOrEqual(18);
+    expect(mostLostDb(outcome)).toBeLessThan(0.05);
+  }
+  const share = (holds) => entries.filter(holds).length / entries.length;
+  expect(share(({ entry, offDb }) => Math.abs(offDb) <= entry.errorDb)).toBeGreaterThanOrEqual(0.9);
+  expect(share(({ entry, lostDb }) => lostDb <= entry.atStakeDb)).toBeGreaterThanOrEqual(0.9);
+  expect(share(({ entry }) => entry.errorDb < 0.2)).toBeGreaterThanOrEqual(0.9);
+});
+
+it("tunes for gain with the antenna on, from the netlist alone", async () => {
+  const outcome = await run({ built: { seed: 3 }, flaws: { connection: "antenna" } });
+  expect(outcome.result.active).toBe(true);
+  expect(mostLostDb(outcome)).toBeLessThan(0.1);
+  for (const { entry, offDb } of outcome.truth()) expect(Math.abs(offDb)).toBeLessThan(entry.errorDb);
+});
+
+it("names a board that warms up too much, and adds no states", async () => {
+  const { status, result } = await run({ flaws: { warming: 0.06 } });
+  expect([status, result.fitted]).toEqual(["missed", 12]);
+  expect(result.summary).toMatch(/changed during the run.*warm up/);
+});
+
+it.each(["dmn-low", "dmn-high"])("gives %s a verified table within 0.1 dB of the best", async (name) => {
+  const [board, truth] = [loadBoard(name), { seed: 3, scenario: "free-space" }];
+  const { status, store } = await runOnModel(recalibrate, { ...onTrueBoard(board, truth), set: { points: "61" } });
+  expect(status).toBe("done");
+  const { bands, entries, objective } = store.table(1).table;
+  for (const { band, bias } of entries) {
+    const score = trueScore(board, { ...truth, objective, band: bands.find((own) => own.name === band) });
+    expect(bruteForce(board, score) - score(bias)).toBeLessThan(0.1);
+  }
+});
+
+it("leaves out one bad trace and names it", async () => {
+  const alter = ({ vna }) => {
+    const { sweep } = vna;
+    let sweeps = 0;
+    vna.sweep = async () => {
+      const { raw } = await sweep();
+      return { raw: ++sweeps === 8 ? { ...raw, s: raw.s.map((value) => 0.4 * value) } : raw };
+    };
+  };
+  const outcome = await run({ alter, set: { points: "61" } });
+  expect(outcome.result.active).toBe(true);
+  expect(outcome.messages.join()).toMatch(/The trace at .* disagrees with the others/);
+  expect(mostLostDb(outcome)).toBeLessThan(0.05);
+});

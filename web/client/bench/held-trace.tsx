@@ -1,0 +1,135 @@
+import type { VNode } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import { evenSample } from "../../../src/analysis/views/axes.js";
+import { type NetworkView, networkView, type Traces, viewedNetwork } from "../../../src/analysis/views/network-view.js";
+import { type Outcome, outcomeOf } from "../../../src/analysis/views/outcome.js";
+import type { Bias } from "../../../src/base/bias.js";
+import { hasNetlist } from "../../../src/board/board.js";
+import { solveCircuit } from "../../../src/model/nominal.js";
+import type { ModelSummary } from "../../../src/records/records.js";
+import { align } from "../../../src/rf/align.js";
+import type { Network } from "../../../src/rf/network.js";
+import type { BenchStatus } from "../../../src/run/control.js";
+import type { HeldView } from "../../server/bench-router.js";
+import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
+import { NOMINAL, ParameterChoice } from "../run/choices.js";
+import { type Curve, curvesOf } from "../run/curves.js";
+import { DifferencePlot, TracePlots } from "../run/trace-plots.js";
+import { useParameters } from "../run/view.js";
+import { ZoomChoice } from "../run/zoom-choice.js";
+import { useApi } from "../state/api.js";
+import { setQuery, useQuery, withQuery } from "../state/location.js";
+import { Badge } from "../ui/badge.js";
+import { biasText, unitName } from "../ui/format.js";
+import { Warnings } from "../ui/notice.js";
+import { type Option, Select } from "../ui/select.js";
+
+interface HeldTraceProps {
+  readonly bench: BenchStatus;
+  readonly trace: NetworkView;
+}
+
+/** The nominal circuit is solved in the page at every move, so at no more frequencies than this. */
+const NOMINAL_POINTS = 401;
+
+/** The live trace, with the model and a frozen trace beside it. */
+export function HeldTrace({ bench, view, trace }: HeldTraceProps & { view: HeldView }): VNode {
+  const { board, serial } = bench;
+  const [frozen, setFrozen] = useState<{ trace: NetworkView; bias: Bias }>();
+  const parameters = useParameters(Object.keys(trace.traces));
+  const expected = useExpected({ bench, trace }, view.bias);
+  const only = (source: NetworkView): NetworkView => ({
+    ...source,
+    traces: Object.fromEntries(
+      parameters.flatMap((name) => (source.traces[name] ? [[name, source.traces[name]]] : [])),
+    ),
+  });
+  const live = curvesOf({ ...only(trace), model: expected, loaded: null });
+  const memory = frozen ? curvesOf({ ...only(frozen.trace), model: null, loaded: null }).shown : [];
+  const curves = live.shown.concat(
+    memory.map(
+      (curve, at): Curve => ({ ...curve, label: `${curve.label} frozen`, colour: parameters.length + at, thin: true }),
+    ),
+  );
+  const [now, then] = [view.bias, frozen?.bias ?? {}].map((bias) => biasText(bias, board));
+  const { frequencies } = trace;
+  return (
+    <>
+      <div class="page-head">
+        <div class="about">
+          {view.phase === "holding" ? (
+            <Badge tone="live">live</Badge>
+          ) : (
+            <Badge tone="plain">last trace, not live</Badge>
+          )}
+          <b>{now}</b>
+          {frozen && <span>Frozen at {then}</span>}
+        </div>
+        {frozen && (
+          <button type="button" onClick={() => setFrozen(undefined)}>
+            Clear
+          </button>
+        )}
+        <button type="button" onClick={() => setFrozen({ trace, bias: view.bias })}>
+          Freeze trace
+        </button>
+      </div>
+      <Warnings texts={expected?.problem ? [expected.problem] : []} />
+      <TracePlots
+        curves={curves}
+        subject={`${unitName({ board: board.name, serial })}, held at ${now}${frozen ? `; frozen at ${then}` : ""}`}
+        bands={board.bands}
+        defaultHz={frequencies[frequencies.length >> 1]}
+      >
+        {(shared) => <DifferencePlot {...shared} title="Residual" curves={live.residuals} />}
+      </TracePlots>
+    </>
+  );
+}
+
+export function HeldTraceChoices({ bench, trace }: HeldTraceProps): VNode {
+  const all = Object.keys(trace.traces);
+  const { model, options } = useModel({ bench, trace });
+  return (
+    <>
+      <ParameterChoice all={all} chosen={useParameters(all)} />
+      <Select label="Compare with" value={model} options={options} onChange={(choice) => setQuery({ model: choice })} />
+      <ZoomChoice bands={bench.board.bands} />
+    </>
+  );
+}
+
+/** The model that the address chooses: by default this board's newest fit with the trace's ports, or else its nominal circuit. */
+function useModel({ bench: { board, serial }, trace }: HeldTraceProps): { model: string; options: Option[] } {
+  const fits =
+    useApi<ModelSummary[]>(withQuery("/models", { board: board.name, serial, ports: trace.z0.length })).data ?? [];
+  const options: Option[] = [
+    ...fits.map(({ id, run }): Option => [String(id), `Model ${id}, fitted to run ${run}`]),
+    ...(hasNetlist(board) && board.ports.length === trace.z0.length ? [NOMINAL] : []),
+    ["none", "No model"],
+  ];
+  return { model: useQuery().get("model") ?? options[0][0], options };
+}
+
+/** What the chosen model expects at `bias`, on the trace's frequencies. */
+function useExpected({ bench, trace }: HeldTraceProps, bias: Bias): Outcome<{ traces: Traces }> | null {
+  const { model } = useModel({ bench, trace });
+  const state = Object.entries(bias)
+    .map(([name, value]) => `${name}=${value}`)
+    .join();
+  const fitted = useApi<Outcome<NetworkView>>(
+    /^\d+$/.test(model) ? withQuery(`/models/${model}/prediction`, { bias: state }) : null,
+  ).data;
+  return useMemo(() => {
+    const onTrace = (network: Network, gaps: readonly number[]): Outcome<{ traces: Traces }> =>
+      network.z0.length === trace.z0.length
+        ? outcomeOf(() => networkView(align(network, gaps, viewedNetwork(trace)), MOST_PARAMETERS))
+        : { problem: "This model has another number of ports than the trace, so it is not shown." };
+    if (model === "nominal" && hasNetlist(bench.board)) {
+      const frequencies = Float64Array.from(evenSample(trace.frequencies, NOMINAL_POINTS));
+      const solved = outcomeOf(() => solveCircuit(bench.board, frequencies, bias));
+      return solved.problem === null ? onTrace(solved, []) : solved;
+    }
+    return fitted?.problem === null ? onTrace(viewedNetwork(fitted), fitted.gaps) : (fitted ?? null);
+  }, [model, state, fitted, trace.frequencies.join()]);
+}

@@ -1,0 +1,57 @@
+import type { VNode } from "preact";
+import type { Span } from "../../../src/analysis/plot/scale.js";
+import { setQuery, useQuery } from "../state/location.js";
+import { NumberInput } from "../ui/number-input.js";
+
+interface ScaleSetting {
+  readonly range: Span | undefined;
+  fix(range: Span | undefined): void;
+}
+
+/** The range that the page's address fixes for the plot of this title. */
+export function useFixedScale(title: string): ScaleSetting {
+  const key = `scale.${title}`;
+  const [low, high] = useQuery().get(key)?.split(",").map(Number) ?? [];
+  return {
+    range: Number.isFinite(high - low) && high > low ? [low, high] : undefined,
+    fix: (range) => setQuery({ [key]: range?.join() }),
+  };
+}
+
+/** Holds the scale that is `shown`, so that it stays while the state changes, and lets its ends be typed. */
+export function FixedScale({ title, shown, range, fix }: ScaleSetting & { title: string; shown: Span }): VNode {
+  const type = (low: number, high: number): void => void (high > low && fix([low, high]));
+  return (
+    <>
+      {range && (
+        <span class="range">
+          <NumberInput
+            label={`Bottom of the scale of ${title}`}
+            value={range[0]}
+            onChange={(low) => type(low, range[1])}
+          />
+          to
+          <NumberInput
+            label={`Top of the scale of ${title}`}
+            value={range[1]}
+            onChange={(high) => type(range[0], high)}
+          />
+        </span>
+      )}
+      <button
+        type="button"
+        class="quiet"
+        aria-label={`${range ? "Free" : "Fix"} the scale of ${title}`}
+        onClick={() => fix(range ? undefined : roundedOutwards(shown))}
+      >
+        {range ? "Auto" : "Fix scale"}
+      </button>
+    </>
+  );
+}
+
+function roundedOutwards([low, high]: Span): Span {
+  const step = 10 ** Math.floor(Math.log10((high - low) / 3));
+  const rounded = (steps: number): number => Number((steps * step).toPrecision(10));
+  return [rounded(Math.floor(low / step)), rounded(Math.ceil(high / step))];
+}

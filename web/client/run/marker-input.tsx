@@ -1,0 +1,39 @@
+import type { VNode } from "preact";
+import { nearestIndex } from "../../../src/base/nearest.js";
+import { hertz } from "../ui/format.js";
+import { NumberInput } from "../ui/number-input.js";
+import { setMarker } from "./markers.js";
+
+interface MarkerInputProps {
+  readonly frequencies: readonly number[];
+  readonly hz: number;
+  /** The marker's number, if there are several. */
+  readonly label?: string;
+}
+
+/** The active marker's frequency, typed or slid. It stands on the nearest measured point. */
+export function MarkerInput({ frequencies, hz, label }: MarkerInputProps): VNode {
+  const point = nearestIndex(frequencies, hz);
+  const text = hertz(frequencies[point]);
+  // A bare number is meant in the axis's megahertz, unless it is as large as the sweep's frequencies in hertz.
+  const type = (value: number, typed: string): void =>
+    setMarker(value < frequencies[0] && !/[a-z]\s*$/i.test(typed) ? value * 1e6 : value);
+  return (
+    <div class="slider">
+      <div>
+        <b class="tight">Marker {label}</b>
+        <NumberInput label="Marker" unit="Hz" value={hz} text={text} onChange={type} />
+      </div>
+      <input
+        type="range"
+        aria-label="Marker position"
+        aria-valuetext={text}
+        min={0}
+        max={frequencies.length - 1}
+        value={point}
+        disabled={frequencies.length < 2}
+        onInput={(event) => setMarker(frequencies[event.currentTarget.valueAsNumber])}
+      />
+    </div>
+  );
+}
