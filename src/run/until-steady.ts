@@ -34,6 +34,8 @@ export interface Steady<T> {
 export interface Lag {
   /** The RMS error of the first sweep. */
   readonly error: number;
+  /** It may be up to twice the true one. */
+  readonly timeConstantMs: number;
   /** True if it was a single step of phase, which a cable that was touched would give as well. */
   readonly mayBeCable: boolean;
   /** How long after the first sweep a move would have settled whose error was `worse` times as large. */
@@ -53,6 +55,17 @@ export function isSteady(change: TraceChange, floor: number): boolean {
 
 /** Sweeps again after ever longer waits, until the trace has stopped changing. Throws if it never does. */
 export async function untilSteady<T extends Timed>(
+  first: T,
+  sweepAfter: (waitMs: number) => Promise<T>,
+  start: { waitMs: number; floor: number },
+): Promise<Steady<T>> {
+  const steady = await untilNoChangeShows(first, sweepAfter, start);
+  // Noise can hide the end of the approach, whose time then follows from the part that did show.
+  const leftMs = steady.lag ? first.atMs + steady.lag.neededMs(1) - steady.last.atMs : 0;
+  return leftMs > 0 ? { ...steady, last: await sweepAfter(leftMs) } : steady;
+}
+
+async function untilNoChangeShows<T extends Timed>(
   first: T,
   sweepAfter: (waitMs: number) => Promise<T>,
   { waitMs: firstWaitMs, floor: knownFloor }: { waitMs: number; floor: number },
@@ -78,13 +91,14 @@ export async function untilSteady<T extends Timed>(
     }
     const noise = mean((repeats.length > 0 ? repeats : [change]).map(noiseIn));
     const unseen = Math.max(change.systematic, leastVisible(change));
-    if (isSteady(change, floor)) return { last, noise, floor, unseen, lag: lagOf(changing, last.network) };
+    const hidden = Math.max(unseen, scatter(change) * floor);
+    if (isSteady(change, floor)) return { last, noise, floor, unseen, lag: lagOf(changing, last.network, hidden) };
 
     changing.push(interval);
     if (isDrifting(changing)) {
       const settling = changing.filter((earlier) => earlier.change > scatter(change) * interval.change);
       const least = Math.min(...changing.map((earlier) => earlier.change));
-      return { last, noise, floor: least, unseen, lag: lagOf(settling, last.network) };
+      return { last, noise, floor: least, unseen, lag: lagOf(settling, last.network, hidden) };
     }
     if (last.atMs - first.atMs > LONGEST_MS && changing.length > 3) {
       throw new Error(
@@ -105,9 +119,10 @@ function isDrifting(changing: readonly Interval[]): boolean {
   return changing.length > 3 && now.change < MOST_DRIFT && now.change > before.change / 2;
 }
 
-/** Takes the approach to the settled trace as exponential. */
-function lagOf(settling: readonly Interval[], settled: Network): Lag | undefined {
-  if (settling.length === 0) return undefined;
+/** Takes the approach to the settled trace as exponential. `hidden` is the change that may have been left at its end. */
+function lagOf(settling: readonly Interval[], settled: Network, hidden: number): Lag | undefined {
+  // Where the first sweep was right after all, a later one was disturbed.
+  if (settling.length === 0 || changeBetween(settling[0].from.network, settled).systematic <= SETTLED) return undefined;
   const errors = settling.map(({ from, ms }) => ({
     atMs: from.atMs - settling[0].from.atMs,
     ms,
@@ -115,15 +130,16 @@ function lagOf(settling: readonly Interval[], settled: Network): Lag | undefined
   }));
   const [latest, previous] = errors.toReversed();
   const decayMs = (ms: number, ratio: number): number => ms / Math.max(1, Math.log(ratio));
-  // The last error was gone by the next sweep, which bounds the time constant. Two errors measure it, and a quarter is
-  // added because the trace is not linear in the voltage.
+  // The last error had sunk into the noise by the next sweep, which bounds the time constant. Two errors measure it, but
+  // can give half its value, because a varactor that is on its way up grows less sensitive to the voltage.
   const timeConstantMs = Math.min(
-    decayMs(latest.ms, latest.size / Math.sqrt(SETTLED)),
-    previous ? 1.25 * decayMs(latest.atMs - previous.atMs, previous.size / latest.size) : Number.POSITIVE_INFINITY,
+    decayMs(latest.ms, latest.size / Math.sqrt(Math.max(SETTLED / 100, hidden))),
+    previous ? 2 * decayMs(latest.atMs - previous.atMs, previous.size / latest.size) : Number.POSITIVE_INFINITY,
   );
   const inMagnitude = changeBetween(magnitudes(settling[0].from.network), magnitudes(settled)).systematic;
   return {
     error: errors[0].size,
+    timeConstantMs,
     mayBeCable: errors.length === 1 && inMagnitude < errors[0].size ** 2 / 20,
     neededMs: (worse) => latest.atMs + timeConstantMs * Math.log((worse * latest.size) / Math.sqrt(SETTLED)),
   };

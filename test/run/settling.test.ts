@@ -1,62 +1,7 @@
 import { expect, test } from "vitest";
-import { loadBoard } from "../../boards/load.js";
 import sweep from "../../procedures/sweep.js";
-import { gaussian, seededRandom } from "../../src/base/random.js";
 import { runOnModel } from "../support/bench.js";
-
-const GRID = { U_DC1: "0:12:4", U_DC2: "-3,0", U_DC3: "0:12:3" };
-const { controls } = loadBoard("pi-tuner");
-const rmsDb = (a, b) => 10 * Math.log10((2 * a.reduce((sum, value, at) => sum + (value - b[at]) ** 2, 0)) / a.length);
-
-/**
- * Sweeps behind an RC filter per control that the bias sources cannot see, in virtual time. Gives the outcome, the
- * number of sweeps, and the worst error of a stored state before noise was added.
- */
-async function filtered({
-  filterMs = {},
-  settleMs = 0,
-  sweepMs = 1,
-  noiseDb = -60,
-  turnDegrees = () => 0,
-  set = GRID,
-}) {
-  const errors = new Map();
-  const random = seededRandom(5);
-  let sweeps = 0;
-  function alter({ vna, bias }, clock) {
-    const [setTrue, sweepTrue] = [bias.moveTo, vna.sweep];
-    const zero = Object.fromEntries(controls.map((name) => [name, 0]));
-    let [from, to, movedAt, addedMs] = [zero, zero, 0, 0];
-    const now = () =>
-      Object.fromEntries(
-        controls.map((name) => {
-          const left = filterMs[name] ? Math.exp((movedAt - clock.now()) / filterMs[name]) : 0;
-          return [name, to[name] + (from[name] - to[name]) * left];
-        }),
-      );
-    bias.addSettling = (ms) => (addedMs = ms);
-    bias.moveTo = async (wanted) => {
-      [from, to, movedAt] = [now(), wanted, clock.now()];
-      await clock.sleep(settleMs + addedMs);
-      return { set: wanted, measured: wanted };
-    };
-    vna.sweep = async () => {
-      const [{ raw: ideal }, { raw }] = [await setTrue(to).then(sweepTrue), await setTrue(now()).then(sweepTrue)];
-      await clock.sleep(sweepMs);
-      const turn = (turnDegrees(sweeps++, clock.now()) * Math.PI) / 180;
-      const s = raw.s.map(
-        (value, at) => value * Math.cos(turn) + (at % 2 ? raw.s[at - 1] : -raw.s[at + 1]) * Math.sin(turn),
-      );
-      const noisy = s.map((value) => value + (10 ** (noiseDb / 20) / Math.SQRT2) * gaussian(random));
-      errors.set(noisy[0], rmsDb(raw.s, ideal.s));
-      return { raw: { ...raw, s: noisy } };
-    };
-  }
-  const outcome = await runOnModel(sweep, { set: { points: "101", ...set }, alter, description: { settleMs } });
-  const worstDb = Math.max(...[...outcome.store.states(1)].map(({ network }) => errors.get(network.s[0])));
-  const warnings = outcome.store.events(1).flatMap(({ level, message }) => (level === "warning" ? message : []));
-  return { ...outcome, sweeps, worstDb, warnings };
-}
+import { controls, filtered, GRID, rmsDb } from "../support/filtered-bench.js";
 
 const everywhere = (ms) => Object.fromEntries(controls.map((name) => [name, ms]));
 const ONE_FREQUENCY = { ...GRID, start: "900MHz", stop: "900MHz", points: "1" };
@@ -87,11 +32,12 @@ test.each([
 });
 
 test.each([
-  [-60, GRID, 5],
-  [-38, GRID, 5],
-  [-45, { ...GRID, points: "11" }, 6],
-  [-20, { ...GRID, points: "41" }, 6],
-  [-45, ONE_FREQUENCY, 8],
+  [-60, GRID, 4],
+  [-38, GRID, 4],
+  [-45, { ...GRID, points: "11" }, 5],
+  // Noise that hides the first rises says nothing about the filters, so the falls to 0 V are checked as well.
+  [-20, { ...GRID, points: "41" }, 7],
+  [-45, ONE_FREQUENCY, 6],
 ])("noise at %d dB is measured, and is taken for neither settling nor drift (%#)", async (noiseDb, set, most) => {
   const { stability, warnings, sweeps, states, store } = await filtered({ noiseDb, set });
   expect(warnings).toEqual([]);
@@ -152,6 +98,12 @@ test("a cable that is touched does not fail the run, between whichever two sweep
       "done",
     );
   }
+});
+
+test("one disturbed sweep in a check is not taken for a lag", async () => {
+  const set = { U_DC1: "12", U_DC2: "0", U_DC3: "12" };
+  const { status, warnings } = await filtered({ turnDegrees: (sweeps) => (sweeps === 1 ? 20 : 0), set });
+  expect([status, warnings]).toEqual(["done", []]);
 });
 
 test("a lag that shows only after states were stored fails the run, which then cannot be resumed", async () => {
