@@ -75,41 +75,54 @@ async function travel(move: Move, target: Bias): Promise<void> {
 
 async function climb(move: Move, target: Bias): Promise<void> {
   const { board, limits, outputs, checkpoint } = move;
-  for (;;) {
+  // A step that only shows a channel's gain is read back, and is not waited for beyond that. Its outputs may then still
+  // be anywhere on their way, so the next step allows for that, and waits for them too.
+  for (let underWay: Bias = {}; ; ) {
     // Every step teaches more about the channels' errors, so the goal is worked out afresh.
     const goal = heldBack(limits, outputs, target);
     const isHeld = (control: string): boolean => goal[control] !== target[control];
     const isThere = ({ control, volts }: Output): boolean =>
       Math.abs(volts - goal[control]) <= (isHeld(control) ? NEAR_ENOUGH_VOLTS : 0);
-    if (outputs.every(isThere)) return;
-    checkpoint();
     const moving = outputs.filter((output) => !isThere(output));
+    if (moving.length === 0 && isEmpty(underWay)) return;
     const next = Object.fromEntries(
       moving.map((output) => [output.control, withinProven(output, goal[output.control])]),
     );
     const positions = (wary: boolean): Record<string, Position> =>
       Object.fromEntries(outputs.map((output) => [output.control, output.position(output.channel.scale, wary)]));
     let step = nextStep(board, positions(true), next);
-    if (Object.keys(step).length === 0) step = nextStep(board, positions(false), next);
-    if (Object.keys(step).length === 0) throw blocked(outputs, target);
-    await takeStep(move, step);
+    if (isEmpty(underWay)) {
+      checkpoint();
+      if (isEmpty(step)) step = nextStep(board, positions(false), next);
+      if (isEmpty(step)) throw blocked(outputs, target);
+    }
+    const passing = Object.entries(step).some(([control, volts]) => volts === next[control] && volts !== goal[control]);
+    step = { ...underWay, ...step };
+    const written = await takeStep(move, step, passing);
+    underWay = passing ? Object.fromEntries(written.map(({ control, volts }) => [control, volts])) : {};
   }
 }
 
-async function takeStep({ limits, outputs, waits }: Move, step: Bias): Promise<void> {
+function isEmpty(step: Bias): boolean {
+  return Object.keys(step).length === 0;
+}
+
+/** Returns the outputs that it wrote. */
+async function takeStep({ limits, outputs, waits }: Move, step: Bias, passing = false): Promise<Output[]> {
   const written = withSupports(limits, outputs, step);
   await everyOne(written, (output) => output.write(step[output.control] ?? output.volts));
   const last = new Map<Output, ChannelReading | undefined>();
   const reader = (output: Output) => async (): Promise<ChannelReading | undefined> =>
     last.set(output, await output.read()).get(output);
-  await waits.settle(written.map((output) => output.settling(reader(output))));
-  for (const output of written) output.markSettled(!last.get(output)?.fault);
+  await waits.settle(written.map((output) => ({ ...output.settling(reader(output)), sourceOnly: passing })));
+  for (const output of written) output[passing ? "markPassing" : "markSettled"](!last.get(output)?.fault);
   for (const output of written.toReversed()) {
     const reading = last.get(output);
     if (reading?.fault) throw reading.fault;
     if (reading && !output.isPlausible(reading.volts)) throw await output.explainReading();
     output.provenVolts = Math.max(output.provenVolts, Math.abs(output.volts));
   }
+  return written;
 }
 
 function withinProven({ channel, provenVolts }: Output, volts: number): number {

@@ -136,6 +136,14 @@ export class Output {
     if (this.known) this.cover(volts, atZero ? 0 : level);
   }
 
+  /** As `markSettled`, where only the source has arrived: behind the filter, the voltage may be anywhere on its way. */
+  markPassing(sound: boolean): void {
+    const way = this.range;
+    this.markSettled(sound);
+    this.settled = false;
+    if (way && this.range) this.cover(way.minVolts, way.maxVolts, this.range.minVolts, this.range.maxVolts);
+  }
+
   async switchRelay(reversed: boolean, waits: Waits): Promise<void> {
     const { relay } = this.channel;
     if (!relay) return;

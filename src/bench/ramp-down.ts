@@ -150,7 +150,7 @@ export class RampDown {
     const settling = (output: Output): Settling => {
       const usual: Settling = output.settling(() => this.read(output, usual.step !== undefined));
       const toleranceVolts = this.off.has(output) ? OFF_VOLTS : usual.channel.toleranceVolts;
-      return { ...usual, atRest: output.settled, channel: { ...usual.channel, toleranceVolts } };
+      return { ...usual, sourceOnly: output.settled, channel: { ...usual.channel, toleranceVolts } };
     };
     await this.drive.waits.settle(reachable.map(settling));
     for (const output of reachable) {

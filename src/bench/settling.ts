@@ -25,8 +25,8 @@ export interface Settling {
   readonly setVolts?: number;
   /** The step, if it is known: its size, whether it leads away from 0 V, and the time just before it was written. */
   readonly step?: { readonly volts: number; readonly rising: boolean; readonly at: number };
-  /** True where the output is known to have settled before, so that its `settleMs` has passed already. */
-  readonly atRest?: boolean;
+  /** True where `settleMs` is not waited for: it has passed already, or a later step will wait for it. */
+  readonly sourceOnly?: boolean;
   /** The scatter of the meter's readings. */
   readonly noiseVolts?: number;
   /** Resolves to undefined where there is no reading, so that only the clock can tell. */
@@ -85,7 +85,7 @@ export async function settle(outputs: readonly Settling[], addedMs = 0): Promise
     if (waiting.length > 0 && pauseMs >= 1) await sleep(pauseMs);
   }
   await waitUntil(readyAt());
-  if (addedMs > 0 && !outputs.every(({ atRest }) => atRest)) await waitUntil(performance.now() + addedMs);
+  if (addedMs > 0 && !outputs.every(({ sourceOnly }) => sourceOnly)) await waitUntil(performance.now() + addedMs);
 }
 
 /** Follows the readings of one output, and works out when the voltage at the board will have settled. */
@@ -101,7 +101,7 @@ class Watch {
     readonly output: Settling,
     private readonly start: number,
   ) {
-    this.settleMs = output.atRest ? 0 : output.channel.settleMs;
+    this.settleMs = output.sourceOnly ? 0 : output.channel.settleMs;
     this.readyAt = start + this.settleMs;
   }
 

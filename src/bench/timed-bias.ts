@@ -11,12 +11,13 @@ import { SETTLED_VOLTS, type Settling, timeConstantMs, type Waits } from "./sett
 export function timedBias(description: BenchDescription): BiasControl & { readonly elapsedMs: number } {
   const { board, scales, timing } = description;
   const clock = { elapsedMs: 0 };
-  const stepMs = ({ channel, step, atRest }: Settling): number => {
-    if (!step) return atRest ? 0 : channel.settleMs;
+  const stepMs = ({ channel, step, sourceOnly }: Settling): number => {
+    const filterMs = sourceOnly ? 0 : channel.settleMs;
+    if (!step) return filterMs;
     const sourceMs = !channel.measure
       ? 0
       : timeConstantMs(channel.fallMs, step.rising) * Math.log(Math.max(1, step.volts / SETTLED_VOLTS));
-    return Math.max(channel.settleMs, sourceMs);
+    return Math.max(filterMs, sourceMs);
   };
   const waits: Waits = {
     addedMs: 0,

@@ -70,7 +70,8 @@ export class LagExposure {
     const needs = this.routes.map((route) => {
       const { vouched, longestMs } = route;
       const byLaw = this.moveOf(route) * slopeOf(route, this.bias);
-      const excess = byLaw / Math.min(LAW_GROWTH * vouched.byLaw, (LEAST_SHARE * vouched.inTrace) / GREAT_SENSITIVITY);
+      const most = (byLaw * GREAT_SENSITIVITY) / this.shareOf(route);
+      const excess = Math.max(byLaw / (LAW_GROWTH * vouched.byLaw), most / vouched.inTrace);
       return excess > 1 ? longestMs * Math.log(excess) : 0;
     });
     return Math.max(0, ...needs);
@@ -81,17 +82,13 @@ export class LagExposure {
    * The move was given `extraMs` more than usual.
    */
   noteTrace(network: Network, extraMs: number): void {
-    const { bias: before, network: earlier } = this.lastSwept ?? { bias: this.bias, network };
-    const fraction = (tunable: Tunable, bias: Bias): number => fractionOf(tunable, differenceAt(tunable, bias));
-    const stepOf = (tunable: Tunable): number => Math.abs(fraction(tunable, this.bias) - fraction(tunable, before));
-    const steps = Math.hypot(...this.tunables.map(stepOf));
-    const change = steps > 1e-3 ? changeBetween(earlier, network).systematic : 0;
+    const steps = this.allSteps();
+    const change = this.lastSwept && steps > 1e-3 ? changeBetween(this.lastSwept.network, network).systematic : 0;
     if (change > 0) this.sensitivity = Math.sqrt(change) / steps;
     for (const route of this.routes) {
       const byLaw = this.moveOf(route) * slopeOf(route, this.bias) * Math.exp(-extraMs / route.longestMs);
-      const share = change > 0 ? stepOf(route.tunable) / steps : 0;
       const likely = byLaw * this.sensitivity;
-      route.now = { byLaw, likely, most: likely / Math.max(LEAST_SHARE, share) };
+      route.now = { byLaw, likely, most: likely / (change > 0 ? this.shareOf(route) : LEAST_SHARE) };
     }
   }
 
@@ -136,11 +133,14 @@ export class LagExposure {
 
   /** No lag larger than `unseen` was left `afterMs` after the present move began. */
   boundFilters(unseen: number, afterMs: number): void {
-    for (const route of this.routes) {
-      // The exposure is an estimate, and is taken as a third of its likely size.
-      const timeConstants = Math.log(route.now.likely / 3 / unseen);
-      if (timeConstants > 2) route.longestMs = Math.min(route.longestMs, afterMs / timeConstants);
-    }
+    for (const route of this.routes)
+      route.longestMs = Math.min(route.longestMs, longestFilterMs(route, unseen, afterMs));
+  }
+
+  /** The longest time constant that can have left just this `error`, `afterMs` after the present move began. */
+  timeConstantFor(error: number, afterMs: number): number {
+    const moved = this.routes.filter(({ now }) => now.likely > 0);
+    return moved.length === 0 ? Infinity : Math.max(...moved.map((route) => longestFilterMs(route, error, afterMs)));
   }
 
   /** Moves are given more time from now on, so what is known of earlier ones no longer applies. */
@@ -158,6 +158,22 @@ export class LagExposure {
       route.moved = 0;
     }
     this.lastSwept = { bias: this.bias, network: { ...network, s: network.s.slice() } };
+  }
+
+  /** How far a part has moved since the last state, as a share of its range. */
+  private stepOf(tunable: Tunable): number {
+    const ends = [this.bias, this.lastSwept?.bias ?? this.bias];
+    const [now, before] = ends.map((bias) => fractionOf(tunable, differenceAt(tunable, bias)));
+    return Math.abs(now - before);
+  }
+
+  private allSteps(): number {
+    return Math.hypot(...this.tunables.map((tunable) => this.stepOf(tunable)));
+  }
+
+  /** The share of the change since the last state that a route's part is taken to have caused. */
+  private shareOf({ tunable }: Route): number {
+    return Math.max(LEAST_SHARE, this.stepOf(tunable) / this.allSteps() || 0);
   }
 
   /** The lag of many small moves adds up, so until a sizeable one has been checked, the whole way since then counts. */
@@ -180,6 +196,12 @@ function routesOf(tunable: Tunable): Route[] {
     longestMs: Infinity,
     stored: new Map(),
   }));
+}
+
+function longestFilterMs({ now }: Route, error: number, afterMs: number): number {
+  // The exposure is an estimate, and is taken as a third of its likely size.
+  const timeConstants = Math.log(now.likely / 3 / error);
+  return timeConstants > 2 ? afterMs / timeConstants : Infinity;
 }
 
 function distance({ lagging }: Route, from: Bias, to: Bias): number {

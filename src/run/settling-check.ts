@@ -70,21 +70,27 @@ export class SettlingCheck {
     };
     // A bench whose moves take long may have a filter that is as slow.
     const waitMs = Math.max(FIRST_WAIT_MS, this.lastMoveMs / 4);
-    const extraMs = this.extraWaitMs(waitMs + this.lastSweepMs);
+    // A little more time saves a check, until such waits have cost as much as the check would.
+    const { shortfallMs } = this.exposure;
+    const outweighed = this.waitedMs + shortfallMs > waitMs + this.lastSweepMs;
+    const extraMs = outweighed ? 0 : shortfallMs;
+    this.waitedMs += extraMs;
     if (extraMs > 0) await this.clock.sleep(extraMs, signal);
     let swept = await timed(earlier !== undefined);
     const firstAtMs = swept.atMs;
     this.lastSweepMs = this.clock.now() - firstAtMs;
     this.exposure.noteTrace(swept.network, extraMs);
-    if (earlier ? !isSteady(changeBetween(earlier, swept.network), this.floor) : this.exposure.needsCheck) {
+    const isDue = this.exposure.needsCheck || (outweighed && shortfallMs < Infinity);
+    if (earlier ? !isSteady(changeBetween(earlier, swept.network), this.floor) : isDue) {
       const sweepAfter = (ms: number): Promise<T & Timed> => this.clock.sleep(ms, signal).then(() => timed(true));
       const { last, noise, floor, lag, unseen } = await untilSteady(swept, sweepAfter, { waitMs, floor: this.floor });
       [swept, this.floor] = [last, floor];
       if (noise > 0) this.update({ noiseDb: powerDb(noise) });
       this.exposure.noteTrace(last.network, extraMs);
       this.waitedMs = 0;
-      if (lag) this.slowDown(lag);
-      else this.exposure.boundFilters(Math.sqrt(unseen), this.lastMoveMs + extraMs + this.lastSweepMs / 2);
+      const afterMs = this.lastMoveMs + extraMs + this.lastSweepMs / 2;
+      if (lag) this.slowDown(lag, afterMs, extraMs);
+      else this.exposure.boundFilters(Math.sqrt(unseen), afterMs);
       const margin = lag ? LEAST_MARGIN : Math.max(LEAST_MARGIN, Math.sqrt(SETTLED / unseen));
       this.exposure.vouch(Math.min(MOST_MARGIN, margin));
     }
@@ -105,17 +111,13 @@ export class SettlingCheck {
     return driftDb;
   }
 
-  /** A little more time saves a check. Once such waits have cost as much as two checks, a check is the better bargain. */
-  private extraWaitMs(checkMs: number): number {
-    const { shortfallMs } = this.exposure;
-    if (this.waitedMs + shortfallMs > 2 * checkMs) return 0;
-    this.waitedMs += shortfallMs;
-    return shortfallMs;
-  }
-
-  /** Gives every later move the time that this one turned out to need, or fails if that comes too late. */
-  private slowDown({ error, mayBeCable, timeConstantMs, neededMs }: Lag): void {
-    const addedSettleMs = roundedUp(this.stability.addedSettleMs + neededMs(this.exposure.headroom));
+  /**
+   * Gives every later move the time that this one turned out to need, or fails if that comes too late. The lag showed
+   * `afterMs` after the move began, of which `extraMs` were an extra wait.
+   */
+  private slowDown({ error, mayBeCable, timeConstantMs, neededMs }: Lag, afterMs: number, extraMs: number): void {
+    const moreMs = extraMs + neededMs(this.exposure.headroom, this.exposure.timeConstantFor(error, afterMs));
+    const addedSettleMs = roundedUp(this.stability.addedSettleMs + moreMs);
     const advice =
       `Write "settle: ${roundedUp(this.bench.description.settleMs + addedSettleMs)}ms" in each entry under "bias" ` +
       "in the bench file.";

@@ -1,6 +1,12 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
 import type { Steering } from "./steering.js";
+
+/**
+ * A commit blocks the process, and a `settle` counts from the moment that the source's reply is seen. So on a bench that
+ * takes longer than `SLOW_MS` a state, the commit stands back for this long, to let that reply in first.
+ */
+const [REPLY_MS, SLOW_MS] = [3, 30];
 
 /** Runs a procedure's steps in the order asked. Any failure but a refusal ends the run, even if it is caught. */
 export interface Turns {
@@ -37,15 +43,17 @@ export function createTurns(steering: Steering): Turns {
     },
     overlapped(step) {
       const earlier = allEnded;
+      let startMs = 0;
       waiting++;
       const measured = instrumentsFree.then(() => {
         waiting--;
+        startMs = performance.now();
         steering.stopped.throwIfAborted();
         return step();
       });
       const result = measured.then(async (commit) => {
         await earlier;
-        if (waiting > 0) await nextTurn();
+        if (waiting > 0) await (performance.now() - startMs > SLOW_MS ? sleep(REPLY_MS) : nextTurn());
         return commit();
       });
       instrumentsFree = over(measured);

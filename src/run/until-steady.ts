@@ -38,8 +38,11 @@ export interface Lag {
   readonly timeConstantMs: number;
   /** True if it was a single step of phase, which a cable that was touched would give as well. */
   readonly mayBeCable: boolean;
-  /** How long after the first sweep a move would have settled whose error was `worse` times as large. */
-  neededMs(worse: number): number;
+  /**
+   * How long after the first sweep a move would have settled whose error was `worse` times as large. Where the lag showed
+   * only once, its time constant is known poorly, and `longestMs` is taken if that is shorter.
+   */
+  neededMs(worse: number, longestMs?: number): number;
 }
 
 /** Two sweeps with a wait between them. */
@@ -141,7 +144,11 @@ function lagOf(settling: readonly Interval[], settled: Network, hidden: number):
     error: errors[0].size,
     timeConstantMs,
     mayBeCable: errors.length === 1 && inMagnitude < errors[0].size ** 2 / 20,
-    neededMs: (worse) => latest.atMs + timeConstantMs * Math.log((worse * latest.size) / Math.sqrt(SETTLED)),
+    neededMs(worse, longestMs = Number.POSITIVE_INFINITY) {
+      const timeConstants = Math.log((worse * latest.size) / Math.sqrt(SETTLED));
+      const byTrace = latest.atMs + timeConstantMs * timeConstants;
+      return previous ? byTrace : Math.min(byTrace, Math.max(latest.ms, longestMs * timeConstants));
+    },
   };
 }
 

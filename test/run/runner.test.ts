@@ -129,9 +129,9 @@ describe("a run's end", () => {
     expect((await runOnModel(hasty, { set, alter })).states).toBe(2);
     await expect(late.measure(at(9))).rejects.toThrow("The run has ended");
     const sweep = "sweep,confirm";
-    // Both states are swept twice to see that they have settled, and the first once more at the end for the drift.
+    // The first state is swept twice to see that it has settled, and once more at the end for the drift.
     expect(calls.join()).toBe(
-      `configure,start,moveTo 1,${sweep},${sweep},moveTo 2,${sweep},${sweep},moveTo 1,${sweep},makeSafe`,
+      `configure,start,moveTo 1,${sweep},${sweep},moveTo 2,${sweep},moveTo 1,${sweep},makeSafe`,
     );
   });
 

@@ -33,9 +33,11 @@ test("a dry run's clock counts every stair, first rise and relay", async () => {
     await bias.moveTo(target);
     return bias.elapsedMs - before;
   };
-  // By way of 0.5 and 2 V; then one step; then the relay, its probe at 0.2 V, and the rest of the way.
+  // By way of 0.5 and 2 V, where only the source is waited for: it rises to 1 % in 20 ms, and must come within 1 mV.
+  const riseMs = (volts) => (20 * Math.log(volts / 0.001)) / Math.log(100);
+  // Then one step; then the relay, its probe at 0.2 V, and the rest of the way.
   const times = [await timeTo(state(4, 0)), await timeTo(state(5, 0)), await timeTo(state(5, -0.5))];
-  expect(times).toEqual([750, 250, 540].map((ms) => expect.closeTo(ms, 0)));
+  expect(times).toEqual([riseMs(0.5) + riseMs(1.5) + 250, 250, 540].map((ms) => expect.closeTo(ms, 0)));
 });
 
 describe("a coarse current limit", () => {
