@@ -75,9 +75,12 @@ async function travel(move: Move, target: Bias): Promise<void> {
 
 async function climb(move: Move, target: Bias): Promise<void> {
   const { board, limits, outputs, checkpoint } = move;
-  // A step that only shows a channel's gain is read back, and is not waited for beyond that. Its outputs may then still
-  // be anywhere on their way, so the next step allows for that, and waits for them too.
-  for (let underWay: Bias = {}; ; ) {
+  for (;;) {
+    // A passing step, which only shows a channel's gain or polarity, is read back and not waited for beyond that. Its
+    // outputs may still be anywhere on their way, so the next step allows for that, and waits for them too.
+    const underWay = Object.fromEntries(
+      outputs.filter(({ settled }) => !settled).map((own) => [own.control, own.volts]),
+    );
     // Every step teaches more about the channels' errors, so the goal is worked out afresh.
     const goal = heldBack(limits, outputs, target);
     const isHeld = (control: string): boolean => goal[control] !== target[control];
@@ -97,9 +100,7 @@ async function climb(move: Move, target: Bias): Promise<void> {
       if (isEmpty(step)) throw blocked(outputs, target);
     }
     const passing = Object.entries(step).some(([control, volts]) => volts === next[control] && volts !== goal[control]);
-    step = { ...underWay, ...step };
-    const written = await takeStep(move, step, passing);
-    underWay = passing ? Object.fromEntries(written.map(({ control, volts }) => [control, volts])) : {};
+    await takeStep(move, { ...underWay, ...step }, passing);
   }
 }
 
@@ -107,8 +108,7 @@ function isEmpty(step: Bias): boolean {
   return Object.keys(step).length === 0;
 }
 
-/** Returns the outputs that it wrote. */
-async function takeStep({ limits, outputs, waits }: Move, step: Bias, passing = false): Promise<Output[]> {
+async function takeStep({ limits, outputs, waits }: Move, step: Bias, passing: boolean): Promise<void> {
   const written = withSupports(limits, outputs, step);
   await everyOne(written, (output) => output.write(step[output.control] ?? output.volts));
   const last = new Map<Output, ChannelReading | undefined>();
@@ -122,7 +122,6 @@ async function takeStep({ limits, outputs, waits }: Move, step: Bias, passing = 
     if (reading && !output.isPlausible(reading.volts)) throw await output.explainReading();
     output.provenVolts = Math.max(output.provenVolts, Math.abs(output.volts));
   }
-  return written;
 }
 
 function withinProven({ channel, provenVolts }: Output, volts: number): number {
@@ -184,12 +183,13 @@ async function provePolarity(move: Move, output: Output, magnitude: number): Pro
   const volts = output.reversed ? -magnitude : magnitude;
   const atZero = output.errorAt(0);
   output.measured = undefined;
-  const failure = await takeStep(move, { [control]: volts }).then(
+  // A small probe is no larger than a poor meter's offset, and not much larger than its noise.
+  const isLarge = magnitude > 2 * SMALL_PROBE_VOLTS;
+  const failure = await takeStep(move, { [control]: volts }, isLarge).then(
     () => undefined,
     (error: unknown) => error,
   );
-  // A small probe is no larger than a poor meter's offset, and not much larger than its noise.
-  const reading = failure || magnitude > 2 * SMALL_PROBE_VOLTS ? output.measured : await output.meanReading();
+  const reading = failure || isLarge ? output.measured : await output.meanReading();
   const share = ((reading ?? atZero) - atZero) / volts;
   if (share < -0.5) {
     throw new InstrumentError(

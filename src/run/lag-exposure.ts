@@ -201,7 +201,7 @@ function routesOf(tunable: Tunable): Route[] {
 function longestFilterMs({ now }: Route, error: number, afterMs: number): number {
   // The exposure is an estimate, and is taken as a third of its likely size.
   const timeConstants = Math.log(now.likely / 3 / error);
-  return timeConstants > 2 ? afterMs / timeConstants : Infinity;
+  return timeConstants > 2 ? Math.max(1, afterMs) / timeConstants : Infinity;
 }
 
 function distance({ lagging }: Route, from: Bias, to: Bias): number {

@@ -33,7 +33,7 @@ export class SettlingCheck {
   private lastMoveMs = 0;
   private lastSweepMs = 0;
   /** The extra waits since the last check. */
-  private waitedMs = 0;
+  private waitsMs: number[] = [];
   /** What changes even between sweeps that follow each other at once: drift, and noise that cannot be told apart. */
   private floor = 0;
 
@@ -70,12 +70,13 @@ export class SettlingCheck {
     };
     // A bench whose moves take long may have a filter that is as slow.
     const waitMs = Math.max(FIRST_WAIT_MS, this.lastMoveMs / 4);
-    // A little more time saves a check, until such waits have cost as much as the check would.
     const { shortfallMs } = this.exposure;
-    const outweighed = this.waitedMs + shortfallMs > waitMs + this.lastSweepMs;
+    const outweighed = this.isCheckCheaper(shortfallMs, waitMs + this.lastSweepMs);
     const extraMs = outweighed ? 0 : shortfallMs;
-    this.waitedMs += extraMs;
-    if (extraMs > 0) await this.clock.sleep(extraMs, signal);
+    if (extraMs > 0) {
+      this.waitsMs.push(extraMs);
+      await this.clock.sleep(extraMs, signal);
+    }
     let swept = await timed(earlier !== undefined);
     const firstAtMs = swept.atMs;
     this.lastSweepMs = this.clock.now() - firstAtMs;
@@ -87,7 +88,7 @@ export class SettlingCheck {
       [swept, this.floor] = [last, floor];
       if (noise > 0) this.update({ noiseDb: powerDb(noise) });
       this.exposure.noteTrace(last.network, extraMs);
-      this.waitedMs = 0;
+      this.waitsMs = [];
       const afterMs = this.lastMoveMs + extraMs + this.lastSweepMs / 2;
       if (lag) this.slowDown(lag, afterMs, extraMs);
       else this.exposure.boundFilters(Math.sqrt(unseen), afterMs);
@@ -109,6 +110,15 @@ export class SettlingCheck {
     const driftDb = drift > 0 ? powerDb(drift) : null;
     this.update({ driftDb });
     return driftDb;
+  }
+
+  /**
+   * A little more time saves a check. But a check also vouches for later moves, so it is the better bargain once the waits
+   * have cost as much, or when a long wait comes again, as it will on every row of a grid.
+   */
+  private isCheckCheaper(waitMs: number, checkMs: number): boolean {
+    const recurs = waitMs > checkMs / 10 && this.waitsMs.some((earlier) => Math.abs(earlier / waitMs - 1) < 0.01);
+    return recurs || this.waitsMs.reduce((sum, earlier) => sum + earlier, waitMs) > checkMs;
   }
 
   /**

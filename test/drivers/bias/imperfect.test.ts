@@ -37,7 +37,9 @@ test("a dry run's clock counts every stair, first rise and relay", async () => {
   const riseMs = (volts) => (20 * Math.log(volts / 0.001)) / Math.log(100);
   // Then one step; then the relay, its probe at 0.2 V, and the rest of the way.
   const times = [await timeTo(state(4, 0)), await timeTo(state(5, 0)), await timeTo(state(5, -0.5))];
-  expect(times).toEqual([riseMs(0.5) + riseMs(1.5) + 250, 250, 540].map((ms) => expect.closeTo(ms, 0)));
+  expect(times).toEqual(
+    [riseMs(0.5) + riseMs(1.5) + 250, 250, 40 + riseMs(0.2) + 250].map((ms) => expect.closeTo(ms, 0)),
+  );
 });
 
 describe("a coarse current limit", () => {
