@@ -36,8 +36,10 @@ export async function verify(
     draft = draftFrom(context, settings, steady, noise, draft.netlist);
     // The earlier model still had the cables' drift in it. The netlist has few unknowns, so its residual shows what is left.
     const left = movement?.whole && draft.netlist ? 2 * errorOnUnseen(draft.model, steady, noise).own : Infinity;
+    // The model is of the board half-way through an even change. After a late step, it is off by all of it.
+    const changed = movement?.unexplained ?? 0;
     const errors = {
-      model: Math.hypot(Math.min(error.own, left), (movement?.unexplained ?? 0) / 2),
+      model: Math.max(Math.hypot(Math.min(error.own, left), changed / 2), changed),
       noise: Math.sqrt(noise),
       drift: movement?.whole ?? 0,
     };
