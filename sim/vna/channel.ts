@@ -73,7 +73,8 @@ export class Channel {
     private readonly options: SimAnalyserOptions,
     private readonly presets: Partial<ChannelSettings>,
   ) {
-    const [startHz, stopHz] = options.calibratedHz ?? [Math.max(1e6, hardware.minHz), hardware.maxHz];
+    const { minHz, maxHz } = hardware;
+    const [startHz, stopHz] = (options.calibratedHz ?? [1e6, maxHz]).map((hz) => Math.min(maxHz, Math.max(minHz, hz)));
     const type = options.calibratedHz ? "LIN" : LEFT_OVER.type;
     this.settings = { ...this.presetSettings(), ...LEFT_OVER, type, startHz, stopHz };
     this.calibratedAxis = options.calibratedHz && this.frequencies;

@@ -14,6 +14,12 @@ const errorDb = async (vna) => {
   return errorAgainst(raw, lopsided(raw.frequencies).s);
 };
 
+test("a simulated analyser whose calibration is said to reach beyond its range still takes its set-up back", async () => {
+  const vna = await (await simAnalyser("pna", { calibratedHz: [1, 1e12] })).open();
+  await vna.configure(sweep(690e6, 2.7e9));
+  expect(await vna.giveBack()).toEqual([]);
+});
+
 describe("an analyser calibrated up to 900 MHz", () => {
   const calibratedHz = [50e6, 900e6];
   const STRETCHING = ["ena", "cmt", "siglent", "fieldfox", "shockline", "librevna", "nanovna", "nanovna-original"];
