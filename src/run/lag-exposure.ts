@@ -33,7 +33,7 @@ interface Route {
   readonly vouched: { byLaw: number; inTrace: number };
   /** The longest time constant that its filter can have, given that those checks saw no lag. */
   longestMs: number;
-  /** The greatest likely exposure of the stored states, by the milliseconds for which a check delayed their sweep. */
+  /** The greatest likely exposure of the stored states, by the milliseconds for which their sweep was put off. */
   readonly stored: Map<number, number>;
 }
 
@@ -57,9 +57,12 @@ export class LagExposure {
     for (const route of this.routes) route.moved = spanOf(route.tunable);
   }
 
-  noteMove(to: Bias): void {
+  /** Returns false if the bias was there already. */
+  noteMove(to: Bias): boolean {
+    const moves = this.routes.some((route) => distance(route, this.bias, to) > 0);
     for (const route of this.routes) route.moved = Math.max(route.moved, distance(route, this.bias, to));
     this.bias = to;
+    return moves;
   }
 
   /**
@@ -143,16 +146,21 @@ export class LagExposure {
     return moved.length === 0 ? Infinity : Math.max(...moved.map((route) => longestFilterMs(route, error, afterMs)));
   }
 
-  /** Moves are given more time from now on, so what is known of earlier ones no longer applies. */
-  forget(): void {
-    for (const route of this.routes) {
-      route.stored.clear();
-      [route.vouched.inTrace, route.longestMs] = [0, Infinity];
-    }
+  /** Makes the next move of every part due for a check. */
+  distrustChecks(): void {
+    for (const route of this.routes) [route.vouched.inTrace, route.longestMs] = [0, Infinity];
   }
 
-  /** The present state is stored, from a sweep that began `lateMs` after its first. */
-  store(network: Network, lateMs: number): void {
+  /** Moves are given more time from now on, so what is known of earlier ones no longer applies. */
+  forget(): void {
+    this.distrustChecks();
+    for (const { stored } of this.routes) stored.clear();
+  }
+
+  /** The present state is stored, from a sweep that a check or a retry has put off by `delayMs`. */
+  store(network: Network, delayMs: number): void {
+    // Rounding down to a power of two keeps the record short.
+    const lateMs = delayMs < 1 ? 0 : 2 ** Math.floor(Math.log2(delayMs));
     for (const route of this.routes) {
       route.stored.set(lateMs, Math.max(route.stored.get(lateMs) ?? 0, route.now.likely));
       route.moved = 0;

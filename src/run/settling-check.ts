@@ -18,6 +18,8 @@ const TOLERATED_DB = -55;
 /** A check vouches for moves that would show a lag so many times as much: the quieter the trace, the more. */
 const [LEAST_MARGIN, MOST_MARGIN] = [2, 30];
 const FIRST_WAIT_MS = 100;
+/** A shorter delay between a move and its sweep is the host's own. */
+const LEAST_DELAY_MS = 15;
 
 export interface SettlingEvents {
   onStability(stability: Stability): void;
@@ -30,7 +32,11 @@ export class SettlingCheck {
   private readonly events: SettlingEvents;
   private readonly exposure: LagExposure;
   private stability: Stability;
+  /** How long the last move took that changed a voltage, and when it ended. */
   private lastMoveMs = 0;
+  private movedAtMs = 0;
+  /** The longest time for which a checked state had stood before its first sweep. */
+  private checkedAfterMs = 0;
   private lastSweepMs = 0;
   /** The extra waits since the last check. */
   private waitsMs: number[] = [];
@@ -51,8 +57,7 @@ export class SettlingCheck {
   }
 
   noteMove(to: Bias, tookMs: number): void {
-    this.exposure.noteMove(to);
-    this.lastMoveMs = tookMs;
+    if (this.exposure.noteMove(to)) [this.lastMoveMs, this.movedAtMs] = [tookMs, this.clock.now()];
   }
 
   /**
@@ -68,6 +73,12 @@ export class SettlingCheck {
       if (extra) this.update({ extraSweeps: this.stability.extraSweeps + 1 });
       return { atMs: this.clock.now(), ...(await sweep()) };
     };
+    // A retry or a procedure's own wait gives a state time to settle. Its check then says nothing of a prompter sweep.
+    const stoodMs = this.clock.now() - this.movedAtMs;
+    if (this.checkedAfterMs > 2 * stoodMs + Math.max(LEAST_DELAY_MS, this.lastMoveMs / 10)) {
+      this.exposure.distrustChecks();
+      this.checkedAfterMs = 0;
+    }
     // A bench whose moves take long may have a filter that is as slow.
     const waitMs = Math.max(FIRST_WAIT_MS, this.lastMoveMs / 4);
     const { shortfallMs } = this.exposure;
@@ -89,13 +100,14 @@ export class SettlingCheck {
       if (noise > 0) this.update({ noiseDb: powerDb(noise) });
       this.exposure.noteTrace(last.network, extraMs);
       this.waitsMs = [];
-      const afterMs = this.lastMoveMs + extraMs + this.lastSweepMs / 2;
+      this.checkedAfterMs = Math.max(this.checkedAfterMs, stoodMs);
+      const afterMs = this.lastMoveMs + stoodMs + extraMs + this.lastSweepMs / 2;
       if (lag) this.slowDown(lag, afterMs, extraMs);
       else this.exposure.boundFilters(Math.sqrt(unseen), afterMs);
       const margin = lag ? LEAST_MARGIN : Math.max(LEAST_MARGIN, Math.sqrt(SETTLED / unseen));
       this.exposure.vouch(Math.min(MOST_MARGIN, margin));
     }
-    this.exposure.store(swept.network, swept.atMs - firstAtMs);
+    this.exposure.store(swept.network, stoodMs + swept.atMs - firstAtMs);
     return swept;
   }
 

@@ -100,6 +100,13 @@ test("a cable that is touched does not fail the run, between whichever two sweep
   }
 });
 
+test("a state that a timeout has given time to settle does not vouch for the next ones", async () => {
+  const set = { U_DC1: "12,6,9", C2: "3", U_DC3: "12,8", order: "given" };
+  const { status, worstDb } = await filtered({ filterMs: everywhere(50), timeouts: 1, set });
+  expect(status).toBe("done");
+  expect(worstDb).toBeLessThan(-55);
+});
+
 test("one disturbed sweep in a check is not taken for a lag", async () => {
   const set = { U_DC1: "12", U_DC2: "0", U_DC3: "12" };
   const { status, warnings } = await filtered({ turnDegrees: (sweeps) => (sweeps === 1 ? 20 : 0), set });

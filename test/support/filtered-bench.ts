@@ -1,5 +1,6 @@
 import { loadBoard } from "../../boards/load.js";
 import sweep from "../../procedures/sweep.js";
+import { InstrumentError } from "../../src/base/errors.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
 import { runOnModel } from "./bench.js";
 
@@ -13,7 +14,7 @@ const legal = (bias) => ({ ...bias, U_DC2: Math.max(bias.U_DC1 - 15, Math.min(bi
 
 /**
  * Sweeps behind an RC filter per control that the bias sources cannot see, in virtual time. Gives the outcome, the
- * number of sweeps, and the worst error of a stored state before noise was added.
+ * number of sweeps, and the worst error of a stored state before noise was added. The first `timeouts` sweeps fail.
  */
 export async function filtered({
   filterMs = {},
@@ -23,6 +24,7 @@ export async function filtered({
   turnDegrees = () => 0,
   set = GRID,
   seed = 5,
+  timeouts = 0,
 }) {
   const errors = new Map();
   const random = seededRandom(seed);
@@ -45,6 +47,10 @@ export async function filtered({
       return { set: wanted, measured: wanted };
     };
     vna.sweep = async () => {
+      if (timeouts-- > 0) {
+        await clock.sleep(3000);
+        throw new InstrumentError("vna", "gave no answer.", { transient: true });
+      }
       const [{ raw: ideal }, { raw }] = [
         await setTrue(to).then(sweepTrue),
         await setTrue(legal(now())).then(sweepTrue),
