@@ -23,7 +23,8 @@ export default defineProcedure({
     const measured = new Measurements(context);
     const [first, rest] = plannedGroups(board, settings.states).map((states) => measured.settable(states));
     if (dryRun) return rehearse(context, settings, measured, [...first, ...rest]);
-    const stops = parameters.mismatch === "stop";
+    // Wrong traces look like a wrong board, so they are no reason to stop.
+    const stops = parameters.mismatch === "stop" && !settings.correctionFault;
     const later = rest.length + settings.checks + settings.entries;
 
     const ordered = farthestFirst(first);

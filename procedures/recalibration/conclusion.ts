@@ -8,7 +8,17 @@ import type { UnseenError } from "../../src/tuning/model-error.js";
 import { type Draft, draftFrom, isOff, type Judged, mostAtStakeDb, tableOf } from "./draft.js";
 import type { Measurements } from "./measurements.js";
 import type { Context, Settings } from "./settings.js";
-import { howSure, listed, remedy, roundedUp, TOO_COARSE, tooNoisy, whatChanged, whatWasMeasured } from "./wording.js";
+import {
+  BLAME_CALIBRATION,
+  howSure,
+  listed,
+  remedy,
+  roundedUp,
+  TOO_COARSE,
+  tooNoisy,
+  whatChanged,
+  whatWasMeasured,
+} from "./wording.js";
 
 type Result = Record<string, unknown>;
 
@@ -29,7 +39,7 @@ export async function conclude(
   outcome: Outcome,
 ): Promise<Result> {
   const { draft, judged, error, fitted, checkRmsDb, finding } = outcome;
-  const objections = objectionsTo(context, measured, outcome);
+  const objections = objectionsTo(context, settings, measured, outcome);
   const fresh = tableOf(draft, judged);
   const { report } = draft.model;
   // What was measured on unseen states is surer than the fit's own estimate.
@@ -44,6 +54,7 @@ export async function conclude(
   );
   const summary = [
     whatWasMeasured(measured, fitted, measured.verifying),
+    objections.length > 0 && settings.correctionFault,
     objections.length === 0 ? howSure(fresh, judged) : objections.join(" "),
     finding ? "" : whatChanged(settings.active, draft, judged, table),
     verdict,
@@ -54,7 +65,7 @@ export async function conclude(
     checkRmsDb,
     worstDeviationDb: Math.max(...judged.map(({ deviationDb }) => deviationDb)),
     atStakeDb: mostAtStakeDb(judged),
-    cause: finding?.cause ?? (objections.length > 0 ? "poor bench" : null),
+    cause: settings.correctionFault ? "poor bench" : (finding?.cause ?? (objections.length > 0 ? "poor bench" : null)),
     summary: summary.filter(Boolean).join("\n"),
   };
 }
@@ -87,6 +98,7 @@ export async function stopEarly(
 
 function objectionsTo(
   { parameters, check }: Context,
+  { correctionFault }: Settings,
   measured: Measurements,
   { judged, error, checkRmsDb, finding }: Outcome,
 ): string[] {
@@ -108,9 +120,10 @@ function objectionsTo(
     );
   }
   const isCoarse = judged.some((own) => own.isCoarse && own.countedDb > maxLoss);
-  if (faults.length > 0) faults.push(isCoarse ? TOO_COARSE : remedy(measured, error.own));
   if (finding) check("signs of a wrong connection or board", 1, { max: 0 });
-  return finding ? [finding.message, ...faults] : faults;
+  const found = finding ? [finding.message, ...faults] : faults;
+  if (found.length > 0 && correctionFault) return [BLAME_CALIBRATION, ...found];
+  return faults.length > 0 ? [...found, isCoarse ? TOO_COARSE : remedy(measured, error.own)] : found;
 }
 
 async function save(

@@ -57,6 +57,8 @@ export interface Settings {
   readonly checks: number;
   readonly budget: number;
   readonly parameters: readonly string[];
+  /** Set where the traces are uncorrected or stretched. The table then cannot become active, whatever else is found. */
+  readonly correctionFault: string | null;
   readonly active?: StoredTable;
   readonly earlier?: Earlier;
   /** Set where the gain is to be estimated, with the board's earlier two-port model if it has one. */
@@ -92,6 +94,7 @@ export async function prepare(context: Context): Promise<Settings> {
     entries: bands.length * (names.length > 1 ? names.length + 1 : 1),
     ...countsFor(context, setup.parameters),
     parameters: setup.parameters,
+    correctionFault: await bench.correctionFault(),
     active,
     earlier: model && { model, overruled, hasSerial: Boolean(active?.serial) },
     estimate: estimates ? { earlier: twoPort?.model } : undefined,

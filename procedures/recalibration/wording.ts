@@ -8,6 +8,9 @@ import { allEntries, type LookupTable, type TableEntry, USUAL_LIMITS } from "../
 import type { Draft, Judged } from "./draft.js";
 import type { Measurements } from "./measurements.js";
 
+export const BLAME_CALIBRATION =
+  "The analyser's calibration may be the only cause of what follows, so mend that first.";
+
 export const TOO_COARSE =
   "The sweep's frequencies lie too far apart in the bands. Raise points, or narrow start and stop.";
 

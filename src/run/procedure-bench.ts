@@ -2,6 +2,7 @@ import type { Bias } from "../base/bias.js";
 import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/size-limits.js";
 import { formatBias, zeroBias } from "../board/board.js";
+import { correctionFault } from "../records/correction.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import { orderedPlan, settableBias } from "./plan.js";
 import { type ProcedureBench, type Trace, traceFrom } from "./procedure.js";
@@ -81,6 +82,7 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
           return applied;
         });
       }),
+    correctionFault: () => inTurn(() => setup.correction().then(() => correctionFault(journal.provenance) ?? null)),
     noise: () => step("noise", "", { perform: () => journal.provenance.stability?.noiseDb ?? null }),
     drift: () => step("drift", "", { perform: rejoin.measureDrift, onReplay: rejoin.sawDrift }),
   };

@@ -46,6 +46,8 @@ export interface ProcedureBench {
   capture(label: string): Promise<RawNetwork>;
   /** Moves without sweeping, and gives the voltages that were set and those read back. */
   apply(bias: Bias): Promise<{ set: Bias; measured: Bias }>;
+  /** Why the traces cannot be trusted, with the remedies, if they are uncorrected or stretched. Otherwise null. */
+  correctionFault(): Promise<string | null>;
   /** The RMS noise of one sweep in dB, as measured so far. Null before the first state, or if there is none. */
   noise(): Promise<number | null>;
   /**

@@ -16,6 +16,14 @@ test("a table from a stretched calibration stays inactive, and one from the anal
   expect(await corrections(bench)).toEqual(["on", "stretched"]);
 });
 
+test("a recalibration blames a calibration that does not hold, and not the board", async () => {
+  const bench = await runningBench({ vna: "cmt", calibratedHz });
+  const { code, stdout } = await bench.cli("run", "recalibrate", ...set("bands=B20", "points=41"), "--json");
+  const { result } = JSON.parse(stdout);
+  expect([code, result]).toMatchObject([3, { cause: "poor bench", table: 1, active: false }]);
+  expect(result.summary).toMatch(STRETCHED);
+});
+
 test("the span that a killed run leaves behind does not pass for the calibrated one", async () => {
   const bench = await runningBench({ vna: "ena", calibratedHz });
   const killed = bench.start(
