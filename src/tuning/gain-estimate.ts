@@ -1,5 +1,5 @@
 import { type Board, hasNetlist } from "../board/board.js";
-import { bareBoard, type CorrectedValues, correctedModel, fitNetlist } from "../model/circuit/corrected.js";
+import { bareBoard, type CorrectedValues, correctedModel, fitNetlistAfresh } from "../model/circuit/corrected.js";
 import { fitData } from "../model/fit-data.js";
 import { type FittedModel, fittedRanges, modelOf, type Sample } from "../model/fitted.js";
 import { predict } from "../model/predict.js";
@@ -79,7 +79,8 @@ export function estimateGain(
   if (old && old.misfitDb <= MOST_MISFIT_DB) return old;
   if (!hasNetlist(board)) return old || undefined;
   const whole = fitData(board, views, views.length, {});
-  const values = netlist ?? correctedModel(whole, fitNetlist(whole), 10 ** (model.report.crossValidatedDb / 10)).values;
+  const values =
+    netlist ?? correctedModel(whole, fitNetlistAfresh(whole), 10 ** (model.report.crossValidatedDb / 10)).values;
   return through("the netlist", (band) => {
     const frequencies = bandFrequencies(band, [model.frequencies]);
     const inBand = views.map(({ bias, network }) => ({ bias, network: resample(network, frequencies) }));

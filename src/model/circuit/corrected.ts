@@ -20,6 +20,10 @@ const POINTS = 16;
 const MOST_STATES = 32;
 /** The share of the netlist's squared error that no correction removes, since it lies in the elements' curves. */
 const UNCORRECTABLE = 0.003;
+/** −30 dB. A fit that ends worse than this may have stopped in a local minimum. */
+const DOUBTFUL_MISFIT = 1e-3;
+/** The shares of the sweep, from its lowest frequency, to which such a fit is made again before the whole. */
+const WIDENING = [0.3, 0.65];
 
 /** The netlist, fitted to some measurements. */
 export interface NetlistFit {
@@ -38,6 +42,23 @@ export function fitNetlist(
   const estimate = minimise(circuitProblem(posed, part), start, steps);
   const misfit = (2 * dot(estimate.errors, estimate.errors)) / (part.values.length * part.values[0].length);
   return { posed, estimate, misfit };
+}
+
+/**
+ * Fits the netlist from its nominal values. Where that ends poorly, it tries again from the low frequencies upwards:
+ * there the parasitics matter least, so the nominal values lie nearest to the true ones.
+ */
+export function fitNetlistAfresh(data: FitData): NetlistFit {
+  const direct = fitNetlist(data);
+  if (direct.misfit <= DOUBTFUL_MISFIT) return direct;
+  const { posed } = direct;
+  let start: readonly number[] | undefined;
+  for (const share of WIDENING) {
+    const lowest = [...data.frequencies.keys()].slice(0, Math.ceil(share * data.frequencies.length));
+    start = fitNetlist(subset(data, lowest, [...data.biases.keys()]), { posed, start, steps: 6, points: 6 }).estimate.x;
+  }
+  const widened = fitNetlist(data, { posed, start });
+  return widened.misfit < direct.misfit ? widened : direct;
 }
 
 interface NetlistStart {

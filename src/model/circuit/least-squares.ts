@@ -33,7 +33,7 @@ export function minimise(problem: Problem, start: readonly number[], steps: numb
     const estimate = { x, errors, slopes, variance, prior };
     const { hessian, gradient } = normalEquations(estimate);
     const costOf = (values: readonly number[], misses: Float64Array): number =>
-      dot(misses, misses) / variance + dot(values, pullOf(prior, values));
+      dot(misses, misses) / variance + priorCost({ prior, x: values });
     const cost = costOf(x, errors);
     for (let attempt = 0; ; attempt++, damping *= 5) {
       if (attempt === 12 || !Number.isFinite(hessian.trace())) return estimate;
@@ -49,6 +49,11 @@ export function minimise(problem: Problem, start: readonly number[], steps: numb
       break;
     }
   }
+}
+
+/** How unlikely the values were before any data: their squared distance from the expected ones, in standard deviations. */
+export function priorCost({ prior, x }: Pick<Estimate, "prior" | "x">): number {
+  return dot(x, pullOf(prior, x));
 }
 
 /** As `dot`, but only ever given typed arrays, which lets the compiler make it several times quicker. */

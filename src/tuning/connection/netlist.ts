@@ -1,6 +1,7 @@
 import { dot } from "../../base/dot.js";
 import { errorInWords } from "../../base/error-size.js";
-import { fitNetlist, type NetlistFit } from "../../model/circuit/corrected.js";
+import { fitNetlist, fitNetlistAfresh, type NetlistFit } from "../../model/circuit/corrected.js";
+import { priorCost } from "../../model/circuit/least-squares.js";
 import { solvePoint } from "../../model/circuit/problem.js";
 import { elementReflections, fixedMatrices } from "../../model/circuit/response.js";
 import { type FitData, spread, subset } from "../../model/fit-data.js";
@@ -19,6 +20,12 @@ const GOOD_MISFIT = 10 ** (-30 / 10);
 const MOST_MISFIT = 10 ** (-19 / 10);
 /** A wrong connection is named if it explains the traces this many times better, in power. */
 const CLEARLY_BETTER = 4;
+/** It is also named if it is e^5 times likelier, the part values that each explanation needs included. */
+const CLEAR_EVIDENCE = 10;
+/** A wrong explanation can match some of what the netlist lacks by chance, so a better fit counts for few measurements. */
+const MOST_IN_FAVOUR = 12;
+/** An explanation whose brief fit is this many times worse than a good one cannot catch up with it. */
+const HOPELESS = 50;
 /** Each explanation is first tried briefly, and only the best few are fitted in full. */
 const SHORTLIST = 3;
 /** An antenna that accepts less than this share of the power at nine frequencies in ten is an open end. */
@@ -36,14 +43,12 @@ export interface NetlistCheck {
 export function checkNetlist(data: FitData, noise: number): NetlistCheck {
   const { board } = data;
   const excess = ({ misfit }: NetlistFit): number => Math.max(misfit - noise, 0.1 * noise, 1e-5);
-  const plain = { data, fit: fitNetlist(data) };
-  if (excess(plain.fit) <= GOOD_MISFIT && !partOff(board, data, plain.fit)) {
-    return { fit: plain.fit, finding: openEnd(data, plain.fit) };
-  }
+  const plain = { data, fit: fitNetlistAfresh(data) };
+  const looksRight = excess(plain.fit) <= GOOD_MISFIT && !partOff(board, data, plain.fit);
 
   // One bad trace spoils the fit as a wrong connection does, but the other states then fit well without it.
-  const others = withoutWorst(data, plain.fit);
-  const rest = others && fitNetlist(others);
+  const others = looksRight ? undefined : withoutWorst(data, plain.fit);
+  const rest = others && fitNetlistAfresh(others);
   if (
     rest &&
     CLEARLY_BETTER * excess(rest) < excess(plain.fit) &&
@@ -53,13 +58,21 @@ export function checkNetlist(data: FitData, noise: number): NetlistCheck {
     return { fit: rest, badState: data.biases.findIndex((bias) => !others.biases.includes(bias)) };
   }
 
-  const [miswired] = bestFits(miswirings(data), (own) => fitNetlist(own, { steps: 2, points: 6 }));
+  // Even a good fit may hide a wrong connection, where the part concerned has little effect or the board is symmetric.
+  const most = looksRight ? HOPELESS * plain.fit.misfit : Infinity;
+  const [miswired] = bestFits(miswirings(data), (own) => fitNetlist(own, { steps: 2, points: 6 }), most);
   const believable = miswired && !partOff(board, miswired.data, miswired.fit);
   const beats = (other: { data: FitData; fit: NetlistFit }): boolean => {
+    if (!miswired) return false;
+    const fits = believable && excess(miswired.fit) <= MOST_MISFIT;
+    if (fits && evidence(miswired.fit, other.fit) > CLEAR_EVIDENCE) return true;
     // A fit can also explain a wrong connection away with values that no board has.
     const ratio = believable && partOff(board, other.data, other.fit) ? 1 / 2 : CLEARLY_BETTER;
-    return miswired !== undefined && ratio * excess(miswired.fit) < excess(other.fit);
+    return ratio * excess(miswired.fit) < excess(other.fit);
   };
+  if (looksRight) {
+    return { fit: plain.fit, finding: believable && beats(plain) ? miswired.finding : openEnd(data, plain.fit) };
+  }
   if (beats(plain) && CLEARLY_BETTER * excess(miswired.fit) <= GOOD_MISFIT && believable) {
     return { fit: plain.fit, finding: miswired.finding };
   }
@@ -76,6 +89,16 @@ export function checkNetlist(data: FitData, noise: number): NetlistCheck {
     `The traces differ from the netlist of ${board.name} by ${errorInWords(powerDb(excess(fit)))}, however its values ` +
     "are fitted. Check that this is the right board, its leads, the analyser's calibration, and the board file.";
   return { fit, finding: { cause: "unlike netlist", message } };
+}
+
+/**
+ * Twice the logarithm of the odds for one fit against another. What a netlist lacks is much the same from point to
+ * point, so the traces count for only as many measurements as the fit has unknowns.
+ */
+function evidence(fit: NetlistFit, against: NetlistFit): number {
+  const gain = Math.log(against.misfit / fit.misfit);
+  const measurements = Math.min(against.posed.unknowns.length, gain > 0 ? MOST_IN_FAVOUR : Infinity);
+  return measurements * gain + priorCost(against.estimate) - priorCost(fit.estimate);
 }
 
 /** The data without the state that fits worst, if that stands out from the others. */
@@ -98,14 +121,16 @@ function withoutWorst(data: FitData, { posed, estimate }: NetlistFit): FitData |
   return subset(data, [...data.frequencies.keys()], states.toSpliced(errors.indexOf(worst), 1));
 }
 
-/** The most promising explanations, fitted in full, the best first. */
+/** The most promising explanations, fitted in full, the best first. One whose brief misfit exceeds `most` is left out. */
 function bestFits<T extends { readonly data: FitData }>(
   explanations: readonly T[],
   fitBriefly: (data: FitData) => NetlistFit,
+  most = Infinity,
 ): (T & { fit: NetlistFit })[] {
   const byMisfit = (a: { fit: NetlistFit }, b: { fit: NetlistFit }): number => a.fit.misfit - b.fit.misfit || 0;
   return explanations
     .map((own) => ({ ...own, fit: fitBriefly(own.data) }))
+    .filter(({ fit }) => !(fit.misfit > most))
     .sort(byMisfit)
     .slice(0, SHORTLIST)
     .map((own) => ({
@@ -126,6 +151,7 @@ function openEnd(whole: FitData, { posed, estimate }: NetlistFit): Finding | und
     return antenna ? 1 - dot(antenna.data, antenna.data) / antenna.rows : 1;
   });
   if (accepted.filter((share) => share > LEAST_ACCEPTED).length > 0.1 * accepted.length) return undefined;
-  const message = "Nothing takes power from the board's antenna port: it looks open. Connect the antenna.";
+  const message =
+    "Nothing takes power from the board's antenna port: it looks open. Connect the antenna, or if it is on, calibrate the analyser again.";
   return { cause: "open", message };
 }
