@@ -12,9 +12,9 @@ import { miswirings } from "./miswirings.js";
 import { partOff, wrongBoards } from "./parts-off.js";
 
 // The netlist is fitted with its part values, pads and feed lines free. A good board then differs from it by -25 to
-// -50 dB, depending on its layout, and one that is wrongly connected by -15 dB or more.
+// -50 dB, depending on its layout, and one that is wrongly connected mostly by -15 dB or more.
 
-/** Beyond the noise. A board that fits better than this, with believable values, is as its file says. */
+/** Beyond the noise. A board that fits better than this, with believable values, has the parts that its file says. */
 const GOOD_MISFIT = 10 ** (-30 / 10);
 /** A board that fits worse than this is not, even if no cause can be named. */
 const MOST_MISFIT = 10 ** (-19 / 10);
