@@ -34,8 +34,6 @@ export function freshSweeps(vna: Vna): (bias: Bias, signal?: AbortSignal) => Pro
 /** The parameters whose values are the same in both. One that is all zero lies below the last digit, and is left out. */
 function repeated(before: Network, after: Network): string[] {
   if (before.s.length !== after.s.length) return [];
-  // Nearly always the first frequency already shows that all of them differ.
-  if (after.s.subarray(0, 2 * after.z0.length ** 2).every((value, at) => value !== before.s[at])) return [];
   return measuredParameters(after).filter((parameter) => {
     const [old, values] = [traceOf(before, parameter), traceOf(after, parameter)];
     return values.every((value, at) => value === old[at]) && values.some((value) => value !== 0);

@@ -16,7 +16,7 @@ import { partOff, wrongBoards } from "./parts-off.js";
 
 /** Beyond the noise. A board that fits better than this, with believable values, has the parts that its file says. */
 const GOOD_MISFIT = 10 ** (-30 / 10);
-/** A board that fits worse than this is not, even if no cause can be named. */
+/** A board that fits worse than this is not as its file says, even if no cause can be named. */
 const MOST_MISFIT = 10 ** (-19 / 10);
 /** A wrong connection is named if it explains the traces this many times better, in power. */
 const CLEARLY_BETTER = 4;
@@ -70,12 +70,10 @@ export function checkNetlist(data: FitData, noise: number): NetlistCheck {
     const ratio = believable && partOff(board, other.data, other.fit) ? 1 / 2 : CLEARLY_BETTER;
     return ratio * excess(miswired.fit) < excess(other.fit);
   };
-  if (looksRight) {
-    return { fit: plain.fit, finding: believable && beats(plain) ? miswired.finding : openEnd(data, plain.fit) };
-  }
-  if (beats(plain) && CLEARLY_BETTER * excess(miswired.fit) <= GOOD_MISFIT && believable) {
+  if (believable && beats(plain) && (looksRight || CLEARLY_BETTER * excess(miswired.fit) <= GOOD_MISFIT)) {
     return { fit: plain.fit, finding: miswired.finding };
   }
+  if (looksRight) return { fit: plain.fit, finding: openEnd(data, plain.fit) };
 
   const rebuilt = wrongBoards(board).map((wrong) => ({ data: { ...data, board: wrong } }));
   const [best] = [plain, ...bestFits(rebuilt, (own) => fitNetlist(own, { steps: 1, points: 4 }))].sort(
