@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { messageOf } from "../src/base/errors.js";
+import { messageOf } from "../src/findings/errors.js";
 import { PYTHON, type Row } from "./measure.js";
 
 // `npm run benchmark` runs every case; `npm run benchmark -- model` runs the named ones. Each has its own process.

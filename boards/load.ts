@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError } from "../src/base/errors.js";
 import { packagePath } from "../src/base/package.js";
 import { LIMITS } from "../src/base/size-limits.js";
 import { suggest } from "../src/base/suggest.js";
 import type { Board } from "../src/board/board.js";
 import { parseBoard } from "../src/board/board-file.js";
+import { InputError } from "../src/findings/errors.js";
 import { readNetwork } from "../src/formats/read.js";
 import type { Network } from "../src/rf/network.js";
 

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { InputError, messageOf } from "../src/base/errors.js";
 import { LIMITS } from "../src/base/size-limits.js";
+import { InputError, messageOf } from "../src/findings/errors.js";
 
 /** The bytes of a file that the user named. */
 export function readUserFile(path: string): Uint8Array {

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readdirSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf } from "../src/base/errors.js";
+import { InputError, messageOf } from "../src/findings/errors.js";
 import { version } from "../station/version.js";
 import { EXIT } from "./output.js";
 

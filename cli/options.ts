@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
 import { parseWhere } from "../src/analysis/where.js";
 import type { Bias } from "../src/base/bias.js";
-import { messageOf } from "../src/base/errors.js";
 import { parseQuantity, type Unit } from "../src/base/units.js";
+import { messageOf } from "../src/findings/errors.js";
 
 export interface CommonOptions {
   readonly db: string;

@@ -1,4 +1,5 @@
 import { printable } from "../src/base/printable.js";
+import type { Finding } from "../src/findings/finding.js";
 
 export { localTime } from "../src/base/local-time.js";
 
@@ -17,8 +18,8 @@ export function note(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
 
-export function warn(message: string): void {
-  note(`Warning: ${message}`);
+export function warn(found: string | Finding): void {
+  note(`Warning: ${typeof found === "string" ? found : found.message}`);
 }
 
 /** Rows as aligned columns; the first row is the heading. A line break or tab in a cell becomes a space. */

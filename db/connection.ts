@@ -1,5 +1,5 @@
 import type Database from "better-sqlite3";
-import { messageOf } from "../src/base/errors.js";
+import { messageOf } from "../src/findings/errors.js";
 
 /** An open database, with its statements prepared once and its write errors put in plain words. */
 export interface Connection {

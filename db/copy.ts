@@ -1,7 +1,7 @@
 import { existsSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type Database from "better-sqlite3";
-import { InputError } from "../src/base/errors.js";
+import { InputError } from "../src/findings/errors.js";
 import { explained } from "./connection.js";
 
 /** Copies an open database to a new file, and returns the copy's size in bytes. */

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
 import type Database from "better-sqlite3";
-import { InputError } from "../src/base/errors.js";
 import { packagePath } from "../src/base/package.js";
+import { InputError } from "../src/findings/errors.js";
 import { explained } from "./connection.js";
 
 /** "TUNE", in the file's header. */

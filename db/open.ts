@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type Sqlite from "better-sqlite3";
-import { InputError } from "../src/base/errors.js";
+import { InputError } from "../src/findings/errors.js";
 import type { Store } from "../src/records/store.js";
 import { connect, explained } from "./connection.js";
 import { copyDatabase } from "./copy.js";

@@ -1,5 +1,5 @@
-import { InputError, NotFoundError } from "../src/base/errors.js";
 import { decodeJson, encodeJson } from "../src/base/json.js";
+import { InputError, NotFoundError } from "../src/findings/errors.js";
 import type {
   CalibrationSummary,
   ModelSummary,

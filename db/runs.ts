@@ -1,6 +1,6 @@
 import type Database from "better-sqlite3";
-import { NotFoundError } from "../src/base/errors.js";
 import { decodeJson, encodeJson } from "../src/base/json.js";
+import { NotFoundError } from "../src/findings/errors.js";
 import type { Check, Run, RunEvent, RunStatus, RunSummary, Step } from "../src/records/records.js";
 import type { RunStore } from "../src/records/store.js";
 import type { Connection } from "./connection.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../src/base/errors.js";
+import { InputError } from "../src/findings/errors.js";
 import type { RunQuery } from "../src/records/store.js";
 import type { Connection } from "./connection.js";
 

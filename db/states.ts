@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { InputError, NotFoundError } from "../src/base/errors.js";
 import { bytesOf, floatsOf } from "../src/base/json.js";
 import { LIMITS } from "../src/base/size-limits.js";
+import { InputError, NotFoundError } from "../src/findings/errors.js";
 import type { Layout, State, StateInfo } from "../src/records/records.js";
 import type { StateStore } from "../src/records/store.js";
 import { blankNetwork, measuredParameters, type Network, parameterIndex, sameFrequencies } from "../src/rf/network.js";

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { messageOf } from "../src/base/errors.js";
 import { quantity } from "../src/base/quantity.js";
 import { sweepChoicesSchema } from "../src/bench/sweep-choices.js";
+import { messageOf } from "../src/findings/errors.js";
 import { parseResource } from "./transport/resource.js";
 
 const name = z.string().regex(/^[A-Za-z][\w-]*$/, "a name starts with a letter and takes letters, digits, _ and -");

@@ -1,8 +1,8 @@
-import { InstrumentError, isTransient } from "../src/base/errors.js";
 import { attempts } from "../src/bench/attempts.js";
 import type { Bench, BiasControl } from "../src/bench/bench.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
+import { InstrumentError, isTransient } from "../src/findings/errors.js";
 import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";

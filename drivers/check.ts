@@ -1,11 +1,11 @@
 import type { Bias } from "../src/base/bias.js";
-import { isTransient, messageOf } from "../src/base/errors.js";
 import { formatQuantity } from "../src/base/units.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import type { BiasChannel, CodeChannel } from "../src/bench/channel.js";
 import type { FoundSetup, Vna } from "../src/bench/instruments.js";
 import { controlRanges, type VoltageRange } from "../src/board/limits.js";
 import { isReachable } from "../src/board/scale.js";
+import { isTransient, messageOf } from "../src/findings/errors.js";
 import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import type { Module } from "./bias/module.js";

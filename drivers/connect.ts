@@ -1,6 +1,6 @@
-import { InputError } from "../src/base/errors.js";
 import type { Vna } from "../src/bench/instruments.js";
 import type { Supply } from "../src/bench/supply.js";
+import { InputError } from "../src/findings/errors.js";
 import type { BenchFile } from "./bench-file.js";
 import type { InstrumentEntry } from "./bench-schema.js";
 import { openSupply } from "./supply/open.js";

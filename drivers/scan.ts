@@ -1,4 +1,4 @@
-import { messageOf } from "../src/base/errors.js";
+import { messageOf } from "../src/findings/errors.js";
 import { type PortInfo, serialPorts } from "./serial-ports.js";
 import { openLink } from "./transport/open.js";
 import { visaResources } from "./transport/visa.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { InputError, messageOf } from "../src/base/errors.js";
+import { InputError, messageOf } from "../src/findings/errors.js";
 
 /** True where `driver:` in a bench file names a user's file and not a built-in driver. */
 export function isDriverFile(driver: string): boolean {

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import type { Bias } from "../src/base/bias.js";
-import { InputError } from "../src/base/errors.js";
 import { groupBy } from "../src/base/group-by.js";
 import { type Board, formatBias } from "../src/board/board.js";
 import { isCode } from "../src/board/controls.js";
 import { type Axes, grid } from "../src/board/grid.js";
 import { formatValue, tunablesOf } from "../src/board/tunables.js";
+import { InputError } from "../src/findings/errors.js";
 import { readStateList } from "../src/formats/csv/state-list.js";
 import { planStates } from "../src/model/plan.js";
 import { parseBands } from "../src/rf/bands.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../src/base/errors.js";
 import type { Board } from "../src/board/board.js";
+import { InputError } from "../src/findings/errors.js";
 import { angularFrequency } from "../src/model/solver.js";
 import { add, type Complex, divide, ONE } from "../src/rf/complex.js";
 import { reflectionOf } from "../src/rf/conversions.js";

@@ -1,9 +1,9 @@
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { Document, isMap, visit } from "yaml";
-import { InputError, messageOf } from "../src/base/errors.js";
 import { linear } from "../src/base/spacing.js";
 import type { Board } from "../src/board/board.js";
+import { InputError, messageOf } from "../src/findings/errors.js";
 import { writeTouchstone } from "../src/formats/touchstone/write.js";
 import { SCENARIOS, simAntenna } from "./antenna.js";
 

@@ -1,9 +1,9 @@
 import type { Bias } from "../src/base/bias.js";
-import { InputError } from "../src/base/errors.js";
 import { seededRandom } from "../src/base/random.js";
 import { suggest } from "../src/base/suggest.js";
 import type { Board } from "../src/board/board.js";
 import { acrossTunables } from "../src/board/tunables.js";
+import { InputError } from "../src/findings/errors.js";
 import { writeBenchFile } from "./bench-file.js";
 import { BIAS_SUPPLIES, type BiasSourceOptions, SIM_BIAS } from "./bias-sources.js";
 import { trueBoard } from "./board.js";

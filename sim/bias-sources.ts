@@ -1,6 +1,6 @@
-import { InputError } from "../src/base/errors.js";
 import type { Random } from "../src/base/random.js";
 import { limitsOf } from "../src/board/limits.js";
+import { InputError } from "../src/findings/errors.js";
 import { BiasBoard, type Dac, FALL_MS } from "./bias-board.js";
 import type { Harness, SimConditions } from "./harness.js";
 import { type SimInstrument, startInstrument } from "./instrument.js";

@@ -1,7 +1,7 @@
-import { InputError } from "../src/base/errors.js";
 import { LIMITS } from "../src/base/size-limits.js";
 import { suggest } from "../src/base/suggest.js";
 import type { Board } from "../src/board/board.js";
+import { InputError } from "../src/findings/errors.js";
 import { createEvaluator, type Evaluator } from "../src/model/multilinear.js";
 import { blankNetwork, type Network, sameFrequencies, Z0 } from "../src/rf/network.js";
 import { SCENARIOS, type ScenarioName, simAntenna } from "./antenna.js";

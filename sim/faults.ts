@@ -1,6 +1,6 @@
-import { InputError } from "../src/base/errors.js";
 import type { Random } from "../src/base/random.js";
 import { suggest } from "../src/base/suggest.js";
+import { InputError } from "../src/findings/errors.js";
 import type { Cables } from "./cables.js";
 import type { Harness } from "./harness.js";
 import type { SimInstrument } from "./instrument.js";

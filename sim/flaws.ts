@@ -1,7 +1,7 @@
-import { InputError } from "../src/base/errors.js";
 import { gaussian, type Random } from "../src/base/random.js";
 import { suggest } from "../src/base/suggest.js";
 import { parseQuantity, type Unit } from "../src/base/units.js";
+import { InputError } from "../src/findings/errors.js";
 
 /** The ordinary imperfections of a simulated bench, in SI units. */
 export interface Flaws {

@@ -1,7 +1,7 @@
-import { InputError } from "../src/base/errors.js";
 import { seededRandom } from "../src/base/random.js";
 import { suggest } from "../src/base/suggest.js";
 import { formatBias } from "../src/board/board.js";
+import { InputError } from "../src/findings/errors.js";
 import type { SimBench } from "./bench.js";
 import { TRANSIENT_FAULTS } from "./faults.js";
 

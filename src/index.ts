@@ -1,7 +1,6 @@
 export { z } from "zod";
 export { measuredStates } from "./analysis/measured-states.js";
 export type { Bias } from "./base/bias.js";
-export { InputError } from "./base/errors.js";
 export { quantity } from "./base/quantity.js";
 export { linear } from "./base/spacing.js";
 export { type Board, varactorsOf } from "./board/board.js";
@@ -9,6 +8,7 @@ export { type Axes, grid } from "./board/grid.js";
 export { controlRanges, isLegal } from "./board/limits.js";
 export type { BiasScales } from "./board/scale.js";
 export * from "./design/public.js";
+export { InputError } from "./findings/errors.js";
 export { parseStateList } from "./formats/csv/state-list.js";
 export * from "./formats/public.js";
 export { solveCircuit } from "./model/nominal.js";

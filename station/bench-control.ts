@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { openStoreOrEmpty } from "../db/open.js";
 import { readBenchFile } from "../drivers/bench-file.js";
-import { InputError } from "../src/base/errors.js";
 import { suggest } from "../src/base/suggest.js";
 import { controlRanges } from "../src/board/limits.js";
+import { InputError } from "../src/findings/errors.js";
 import type { BenchControl, ResumeRequest, RunRequest } from "../src/run/control.js";
 import { fieldsOf, parseParameters } from "../src/run/parameters.js";
 import { assertResumable } from "../src/run/prepare.js";

@@ -1,4 +1,4 @@
-import { messageOf } from "../src/base/errors.js";
+import { messageOf } from "../src/findings/errors.js";
 import { Aborted, type Steering } from "../src/run/steering.js";
 
 export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;

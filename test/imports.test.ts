@@ -23,6 +23,8 @@ const ALLOWED = {
 /** The folders of src/. Each may import only those before it. */
 const ROWS = [
   "base",
+  "findings",
+  "numerics",
   "rf",
   "formats",
   "board",

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { openStore } from "../../db/open.js";
 import { sqlite } from "../../db/sqlite.js";
-import { messageOf } from "../../src/base/errors.js";
+import { messageOf } from "../../src/findings/errors.js";
 import type { RunSummary } from "../../src/records/records.js";
 import { startServer } from "../../web/server/start.js";
 import { type Findings, runTrial } from "./trial.js";

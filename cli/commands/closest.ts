@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { withStore } from "../../db/open.js";
 import { errorInWords } from "../../src/base/error-size.js";
-import { InputError } from "../../src/base/errors.js";
 import { formatQuantity, parseQuantity } from "../../src/base/units.js";
 import { formatBias } from "../../src/board/board.js";
 import type { BiasScales } from "../../src/board/scale.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { FittedModel } from "../../src/model/fitted.js";
 import { correctionFault } from "../../src/records/correction.js";
 import type { Complex } from "../../src/rf/complex.js";

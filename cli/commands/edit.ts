@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { withStore } from "../../db/open.js";
 import { editRun } from "../../src/analysis/history/edit-run.js";
-import { InputError } from "../../src/base/errors.js";
 import { suggest } from "../../src/base/suggest.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { Run } from "../../src/records/records.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { print, warn } from "../output.js";

@@ -2,7 +2,6 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore } from "../../db/open.js";
-import { InputError } from "../../src/base/errors.js";
 import { LIMITS } from "../../src/base/size-limits.js";
 import {
   EXPORT_FORMATS,
@@ -12,6 +11,7 @@ import {
   touchstoneFiles,
 } from "../../src/exchange/export.js";
 import { select } from "../../src/exchange/select.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { Store } from "../../src/records/store.js";
 import { Interrupted, type Overwriting, writeFile, writeFolder, writeToStdout } from "../exchange/destination.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, voltages, wholeNumber } from "../options.js";

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import type { Bias } from "../../src/base/bias.js";
-import { InputError, messageOf } from "../../src/base/errors.js";
 import { type Board, formatBias } from "../../src/board/board.js";
 import { grid } from "../../src/board/grid.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import type { Held } from "../../src/run/control.js";
 import { createHold } from "../../src/run/hold.js";
 import { settableBias } from "../../src/run/plan.js";

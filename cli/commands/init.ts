@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { InputError, messageOf } from "../../src/base/errors.js";
 import { packagePath } from "../../src/base/package.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import { writeUserFile } from "../files.js";
 import { examples, jsonOption } from "../options.js";
 import { print } from "../output.js";

@@ -3,7 +3,7 @@ import { withStore } from "../../db/open.js";
 import type { Batch } from "../../src/analysis/report/batch.js";
 import { nameOf, remarksOn, yieldInWords } from "../../src/analysis/report/batch-page.js";
 import { report } from "../../src/analysis/report/report.js";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { writeUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import { untilSignal } from "../../station/signals.js";
 import { DEFAULT_PORT } from "../../web/server/address.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, wholeNumber } from "../options.js";

@@ -4,8 +4,8 @@ import { factsOf, overviewOf, type RunOverview, runTitle } from "../../src/analy
 import { checkInWords, resultSentences } from "../../src/analysis/history/wording.js";
 import { valuesAgainst } from "../../src/analysis/views/against.js";
 import type { Bias } from "../../src/base/bias.js";
-import { InputError } from "../../src/base/errors.js";
 import { localTime } from "../../src/base/local-time.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { StateInfo } from "../../src/records/records.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { againstText } from "../against-text.js";

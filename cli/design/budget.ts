@@ -1,12 +1,12 @@
 import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
 import type { Bias } from "../../src/base/bias.js";
-import { InputError } from "../../src/base/errors.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { Board } from "../../src/board/board.js";
 import { stateOf } from "../../src/board/grid.js";
 import { type BudgetPoint, type PortBudget, stateBudget } from "../../src/design/budget.js";
 import { chosenFrequencies } from "../../src/design/frequencies.js";
+import { InputError } from "../../src/findings/errors.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { predict } from "../../src/model/predict.js";
 import type { Network } from "../../src/rf/network.js";

@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
 import { measuredStates } from "../../src/analysis/measured-states.js";
-import { InputError } from "../../src/base/errors.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { Board } from "../../src/board/board.js";
 import { type BandCoverage, type CoverageOptions, coverage, SAMPLINGS } from "../../src/design/coverage.js";
 import { type Block, idealBoard, type RankedCandidate, rankCandidates } from "../../src/design/pi-candidates.js";
 import { compareTechnologies, type TechnologyCoverage } from "../../src/design/technologies.js";
 import { fittedStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
+import { InputError } from "../../src/findings/errors.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
 import {

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { storedNetwork } from "../../src/analysis/stored-network.js";
-import { InputError } from "../../src/base/errors.js";
 import { parseQuantity } from "../../src/base/units.js";
 import { LOW_AND_HIGH } from "../../src/design/coverage.js";
 import type { FrequencyChoice } from "../../src/design/frequencies.js";
+import { InputError } from "../../src/findings/errors.js";
 import { readNetwork } from "../../src/formats/read.js";
 import type { Store } from "../../src/records/store.js";
 import { type Band, parseBands } from "../../src/rf/bands.js";

@@ -17,8 +17,8 @@ import {
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { InputError, messageOf } from "../../src/base/errors.js";
 import { isEarlierExport } from "../../src/exchange/export.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import type { NamedContent } from "../../src/formats/zip/write.js";
 import { note } from "../output.js";
 

@@ -1,9 +1,9 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf } from "../../src/base/errors.js";
 import { bytesOf } from "../../src/base/json.js";
 import type { Spool } from "../../src/exchange/spool.js";
+import { messageOf } from "../../src/findings/errors.js";
 
 /** A spool in a temporary file, so that memory does not grow with the import. A ticket is an offset. */
 export function fileSpool(): Spool & { close(): void } {

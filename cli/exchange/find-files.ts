@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync, statSync } from "node:fs";
 import { posix, sep } from "node:path";
-import { InputError, messageOf } from "../../src/base/errors.js";
 import type { ImportFile } from "../../src/exchange/import-job.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import { readUserFile } from "../files.js";
 
 /** The files that the user named, and those in the folders that they named. None is read yet. */

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { InputError, messageOf } from "../../src/base/errors.js";
 import type { Board } from "../../src/board/board.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import { note } from "../output.js";
 
 /** Makes the function that saves the board file which an import has drawn up, and returns its board. */

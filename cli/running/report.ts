@@ -1,5 +1,5 @@
 import { checkInWords, counted, resultSentences } from "../../src/analysis/history/wording.js";
-import { InputError, messageOf } from "../../src/base/errors.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import { describeStability } from "../../src/records/stability.js";
 import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
 import type { Outcome } from "../../src/run/runner.js";

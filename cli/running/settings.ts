@@ -1,4 +1,4 @@
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 
 /** Reads the values of `--set key=value`. */
 export function parseSettings(settings: readonly string[]): Record<string, string> {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InstrumentError, isTransient, messageOf } from "../../src/base/errors.js";
 import type { BiasChannel } from "../../src/bench/channel.js";
+import { InstrumentError, isTransient, messageOf } from "../../src/findings/errors.js";
 import type { ModbusEntry } from "../bench-schema.js";
 import { wasRefused } from "../transport/tcp.js";
 import type { ModuleDriver, Setpoint } from "./module-driver.js";

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
-import { type InstrumentError, isTransient } from "../../src/base/errors.js";
 import { SettingNotTaken } from "../../src/bench/supply.js";
+import { type InstrumentError, isTransient } from "../../src/findings/errors.js";
 
 /**
  * An instrument that is connected when first needed and serves one task at a time. After a fault of its link, every task

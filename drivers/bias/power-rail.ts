@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, InstrumentError, messageOf } from "../../src/base/errors.js";
 import type { ChannelSetting } from "../../src/bench/channel.js";
+import { InputError, InstrumentError, messageOf } from "../../src/findings/errors.js";
 import type { PowerEntry } from "../bench-schema.js";
 import type { SupplyOutput } from "./supply-output.js";
 

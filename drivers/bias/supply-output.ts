@@ -1,7 +1,7 @@
-import { InputError, InstrumentError } from "../../src/base/errors.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { ChannelReading, ChannelSetting } from "../../src/bench/channel.js";
 import type { Supply, SupplyChannel, SupplyReading } from "../../src/bench/supply.js";
+import { InputError, InstrumentError } from "../../src/findings/errors.js";
 import type { OnDemand } from "./on-demand.js";
 
 /** The current limit of a control voltage, unless the bench file gives one. A varactor itself draws nothing. */

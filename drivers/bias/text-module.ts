@@ -1,5 +1,5 @@
-import { InstrumentError } from "../../src/base/errors.js";
 import type { PolarityRelay } from "../../src/bench/channel.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { TextEntry } from "../bench-schema.js";
 import type { Link, Wire } from "../transport/link.js";
 import type { Meter, ModuleDriver, Setpoint } from "./module-driver.js";

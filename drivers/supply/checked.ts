@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
-import { InputError } from "../../src/base/errors.js";
 import type { Supply } from "../../src/bench/supply.js";
 import { ROUNDING_VOLTS } from "../../src/board/limits.js";
+import { InputError } from "../../src/findings/errors.js";
 import { within } from "./driver.js";
 
 /**

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InstrumentError } from "../../src/base/errors.js";
 import type { Supply, SupplyReading } from "../../src/bench/supply.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { Link, Wire } from "../transport/link.js";
 import { type SupplyDriver, within } from "./driver.js";
 import { printable, QUIET_MS } from "./identity.js";

@@ -1,6 +1,6 @@
-import { InputError, InstrumentError } from "../../src/base/errors.js";
 import { suggest } from "../../src/base/suggest.js";
 import type { Supply } from "../../src/bench/supply.js";
+import { InputError, InstrumentError } from "../../src/findings/errors.js";
 import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { b2900 } from "./b2900.js";

@@ -1,5 +1,5 @@
-import { InstrumentError } from "../../src/base/errors.js";
 import type { Supply, SupplyReading } from "../../src/bench/supply.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { Link } from "../transport/link.js";
 import { type ModbusClient, modbusClient } from "../transport/modbus.js";
 import { type SupplyDriver, within } from "./driver.js";

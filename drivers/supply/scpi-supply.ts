@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { InputError, InstrumentError } from "../../src/base/errors.js";
+import { InputError, InstrumentError } from "../../src/findings/errors.js";
 import type { Link, Wire } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
 import type { SupplyDriver } from "./driver.js";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import { parseFlag, parseNumber, reportedErrors, type Scpi } from "../transport/scpi.js";
 import type { SupplyCommands, SupplyQueries } from "./scpi-description.js";
 

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { messageOf } from "../../src/base/errors.js";
+import { messageOf } from "../../src/findings/errors.js";
 import type { Connect, Connection, Receiver } from "./connection.js";
 import { socketReader } from "./socket-reader.js";
 import { connectTcp, reportLoss } from "./tcp.js";

@@ -1,4 +1,4 @@
-import { InstrumentError, messageOf } from "../../src/base/errors.js";
+import { InstrumentError, messageOf } from "../../src/findings/errors.js";
 import { type Connect, type Connection, MAX_REPLY_BYTES, SetupError } from "./connection.js";
 import { Inbox } from "./inbox.js";
 import type { LinkOptions, Wire } from "./link.js";

@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ModbusRTU } from "modbus-serial/ModbusRTU.js";
-import { InstrumentError, messageOf } from "../../src/base/errors.js";
+import { InstrumentError, messageOf } from "../../src/findings/errors.js";
 import type { Link, Wire } from "./link.js";
 
 /** The links whose adapter has been seen to echo what is sent, as many two-wire RS-485 adapters do. */

@@ -1,5 +1,5 @@
 import pLimit from "p-limit";
-import { InstrumentError, messageOf } from "../../src/base/errors.js";
+import { InstrumentError, messageOf } from "../../src/findings/errors.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";
 import type { ExchangeOptions, Link, LinkOptions, Wire } from "./link.js";

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 
 export type Resource =
   | { readonly transport: "socket"; readonly host: string; readonly port: number }

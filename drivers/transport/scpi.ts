@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { ExchangeOptions, Link, Wire } from "./link.js";
 import { readReplies, type ScpiReply } from "./scpi-reply.js";
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../src/base/errors.js";
+import { messageOf } from "../../src/findings/errors.js";
 import type { Connect } from "./connection.js";
 import type { LinkOptions, SerialSettings } from "./link.js";
 

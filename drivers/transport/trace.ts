@@ -1,6 +1,6 @@
 import { appendFileSync, closeSync, openSync, readSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { InputError, messageOf } from "../../src/base/errors.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import type { Tracer } from "./link.js";
 
 const SHOWN_BYTES = 512;

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
-import { messageOf } from "../../src/base/errors.js";
+import { messageOf } from "../../src/findings/errors.js";
 import { SetupError } from "./connection.js";
 
 /** Every VISA integer but an attribute's value has a fixed width, so none is a C `long`. */

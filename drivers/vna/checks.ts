@@ -1,7 +1,7 @@
-import { InputError } from "../../src/base/errors.js";
 import { LIMITS } from "../../src/base/size-limits.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { VnaLimits } from "../../src/bench/instruments.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { SweepSettings } from "../../src/records/setup.js";
 import { type Network, parameterIndex } from "../../src/rf/network.js";
 import type { Prepared } from "./driver.js";

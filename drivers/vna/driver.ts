@@ -61,7 +61,8 @@ export interface Prepared extends Pick<SweepSetup, "parameters" | "ifbwHz" | "po
 export type ReportedCorrection = CorrectionState | "applied";
 
 /** One sweep of the instrument, with its own averaging. */
-export interface Pass extends Pick<SweepSetup, "frequencies" | "sweepSeconds" | "correction" | "warnings"> {
+export interface Pass extends Pick<SweepSetup, "frequencies" | "sweepSeconds" | "correction"> {
+  readonly warnings: readonly string[];
   /** By parameter, where the instrument says more than `correction`. */
   readonly corrections?: Readonly<Record<string, ReportedCorrection>>;
   /** Returns to these frequencies if need be, sweeps afresh, and makes sure that the set-up still stands. */

@@ -1,5 +1,5 @@
-import { InputError } from "../../src/base/errors.js";
 import { formatQuantity } from "../../src/base/units.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { checkRequest } from "./checks.js";
 import { DEFAULT_IFBW_HZ, DEFAULT_POWER_DBM, parametersOf } from "./driver.js";

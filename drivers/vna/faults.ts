@@ -1,4 +1,4 @@
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 
 /** `evidence` says what differs from the set-up that was sent. */
 export function lostSetUp(instrument: string, evidence: string): InstrumentError {

@@ -1,5 +1,5 @@
-import { InstrumentError } from "../../src/base/errors.js";
 import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { blankNetwork, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions } from "../transport/link.js";

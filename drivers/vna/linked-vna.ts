@@ -1,5 +1,5 @@
-import { InstrumentError, messageOf } from "../../src/base/errors.js";
 import type { FoundSetup, Vna, VnaLimits } from "../../src/bench/instruments.js";
+import { InstrumentError, messageOf } from "../../src/findings/errors.js";
 import { correctionDifference } from "../../src/records/correction.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { type Network, type RawNetwork, sameFrequencies } from "../../src/rf/network.js";
@@ -64,7 +64,7 @@ export class LinkedVna implements Vna {
     const { setup } = this.plan;
     // Some models show only by refusing a trace that they drive one port.
     if (settings.ports === 2) this.limits = { ...this.limits, onePath: !setup.parameters.includes("S22") };
-    return { ...setup, warnings: [...this.unheard, ...setup.warnings] };
+    return { ...setup, warnings: [...this.unheard, ...(setup.warnings ?? [])] };
   }
 
   async sweep(signal?: AbortSignal): Promise<RawNetwork> {

@@ -1,4 +1,4 @@
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { ExchangeOptions, Link, Wire } from "../transport/link.js";
 import { badTrace } from "./faults.js";
 import { parseList } from "./scpi/values.js";

@@ -1,4 +1,4 @@
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { Segment } from "../../src/records/setup.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import type { NanoShell } from "./nanovna-shell.js";

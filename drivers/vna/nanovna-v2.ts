@@ -1,5 +1,5 @@
-import { InstrumentError } from "../../src/base/errors.js";
 import type { VnaLimits } from "../../src/bench/instruments.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { Segment, SweepSettings } from "../../src/records/setup.js";
 import { blankNetwork, type Network, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link, Wire } from "../transport/link.js";

@@ -1,6 +1,6 @@
-import { InstrumentError } from "../../src/base/errors.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import {

@@ -1,6 +1,6 @@
-import { InputError, InstrumentError } from "../../src/base/errors.js";
 import { suggest } from "../../src/base/suggest.js";
 import type { Vna } from "../../src/bench/instruments.js";
+import { InputError, InstrumentError } from "../../src/findings/errors.js";
 import type { Link, LinkOptions } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { cmt } from "./cmt.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import { coverage, overallCorrection, spanInWords, spanOf, worstOf } from "../../src/records/correction.js";
 import type { CorrectionRecord, CorrectionState, SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { checkAxis, checkRising, compareLevels } from "./checks.js";

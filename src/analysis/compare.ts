@@ -1,9 +1,9 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
 import { isLegal } from "../board/limits.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 import type { FittedModel } from "../model/fitted.js";
 import { extrapolation, WARNED_MARGIN } from "../model/predict.js";
 import { addSquare, emptyTally, mergeTallies, type Residual, residualOf, type Tally } from "../model/residual.js";

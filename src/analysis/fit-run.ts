@@ -1,6 +1,6 @@
-import { InputError } from "../base/errors.js";
 import { hasNetlist } from "../board/board.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 import { bestModelOf } from "../model/choice/fit.js";
 import { circuitOf } from "../model/circuit/fit.js";
 import { type FitData, type FitRange, fitData } from "../model/fit-data.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import type { Board } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import type { Layout } from "../records/records.js";
 import type { Store } from "../records/store.js";
 

@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import type { TunerStates } from "../design/tuner-states.js";
+import { InputError } from "../findings/errors.js";
 import type { Store } from "../records/store.js";
 import { interpolate } from "../rf/network.js";
 

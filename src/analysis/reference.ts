@@ -1,6 +1,6 @@
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import { type FittedModel, hasAntennaOn, modelOf } from "../model/fitted.js";
 import { createEvaluator } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import type { Store } from "../records/store.js";
 import { targetOf } from "../tuning/entry.js";
 import { diffEntry, type EntryDiff } from "../tuning/entry-diff.js";

@@ -1,9 +1,9 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { parseQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
 import { differenceAt } from "../board/bounds.js";
 import { tunablePartsOf, tunablesOf } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 
 /** Voltages are typed to the millivolt at best. A swept capacitance is far smaller, and must agree to 1 %. */
 const SAME_VOLTS = 0.000_501;

@@ -1,4 +1,4 @@
-import { isTransient } from "../base/errors.js";
+import { isTransient } from "../findings/errors.js";
 
 const MOST_ATTEMPTS = 6;
 const PATIENCE_MS = 3000;

@@ -1,9 +1,9 @@
 import pLimit from "p-limit";
 import type { Bias } from "../base/bias.js";
-import { InstrumentError, isTransient } from "../base/errors.js";
 import { type Board, zeroBias } from "../board/board.js";
 import { legalBias, limitsOf } from "../board/limits.js";
 import { roundBias } from "../board/scale.js";
+import { InstrumentError, isTransient } from "../findings/errors.js";
 import { attempts, everyOne } from "./attempts.js";
 import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";

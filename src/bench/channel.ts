@@ -1,5 +1,5 @@
-import type { InstrumentError } from "../base/errors.js";
 import type { BiasScale, BiasScales } from "../board/scale.js";
+import type { InstrumentError } from "../findings/errors.js";
 
 export interface ChannelReading {
   readonly volts: number;

@@ -1,9 +1,9 @@
 import type { Bias } from "../base/bias.js";
-import { InstrumentError } from "../base/errors.js";
 import { type Board, formatBias, zeroBias } from "../board/board.js";
 import { controlOf } from "../board/controls.js";
 import { controlRanges, type Limit } from "../board/limits.js";
 import { type BiasScale, type BiasScales, codeOf, roundBias, voltsOf } from "../board/scale.js";
+import { InstrumentError } from "../findings/errors.js";
 import { everyOne } from "./attempts.js";
 import type { ChannelReading } from "./channel.js";
 import { heldBack } from "./hold-back.js";

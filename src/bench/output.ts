@@ -1,7 +1,7 @@
-import { InstrumentError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
 import { formatBias } from "../board/board.js";
 import type { VoltageRange } from "../board/limits.js";
+import { InstrumentError } from "../findings/errors.js";
 import type { BiasChannel, ChannelReading } from "./channel.js";
 import { beyond, ReadingErrors } from "./reading-errors.js";
 import { agrees, type Settling, type Waits } from "./settling.js";

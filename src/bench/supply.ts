@@ -1,5 +1,5 @@
-import { InstrumentError } from "../base/errors.js";
 import type { VoltageRange } from "../board/limits.js";
+import { InstrumentError } from "../findings/errors.js";
 import type { Instrument } from "./instruments.js";
 
 export interface SupplyChannel extends VoltageRange {

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { InputError } from "../base/errors.js";
 import { quantity } from "../base/quantity.js";
 import { LIMITS } from "../base/size-limits.js";
 import { formatQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import type { Segment, SweepSettings } from "../records/setup.js";
 import type { Band } from "../rf/bands.js";
 

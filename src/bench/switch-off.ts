@@ -1,5 +1,5 @@
-import { messageOf, sentencesOf } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
+import { messageOf, sentencesOf } from "../findings/errors.js";
 import { attempts } from "./attempts.js";
 import type { SafeReport } from "./bench.js";
 import type { BiasHardware } from "./channel.js";

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { InputError, messageOf } from "../base/errors.js";
 import { quantity } from "../base/quantity.js";
 import { LIMITS } from "../base/size-limits.js";
 import { suggest } from "../base/suggest.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import { parseYaml } from "../formats/yaml/read.js";
 import { parseBand, STANDARD_BANDS } from "../rf/bands.js";
 import type { Network } from "../rf/network.js";

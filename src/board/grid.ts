@@ -1,9 +1,9 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/size-limits.js";
 import { linear } from "../base/spacing.js";
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
+import { InputError } from "../findings/errors.js";
 import { type Board, zeroBias } from "./board.js";
 import { createTies, type Difference } from "./bounds.js";
 import { isCode } from "./controls.js";

@@ -1,6 +1,6 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { suggest } from "../base/suggest.js";
+import { InputError } from "../findings/errors.js";
 import { type Board, formatBias, varactorsOf } from "./board.js";
 import { Bounds, type Difference, differenceAt, ROUNDING_VOLTS, SAME_VOLTS, type VoltageRange } from "./bounds.js";
 import { controlsOf } from "./controls.js";

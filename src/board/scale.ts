@@ -1,5 +1,5 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { type Board, formatBias } from "./board.js";
 import { isLegal, ROUNDING_VOLTS, type VoltageRange } from "./limits.js";
 

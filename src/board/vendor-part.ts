@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
+import { InputError } from "../findings/errors.js";
 import { renormalise } from "../rf/conversions.js";
 import { isComplete, type Network } from "../rf/network.js";
 import type { VendorPart } from "./parts.js";

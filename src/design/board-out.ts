@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
+import { InputError } from "../findings/errors.js";
 import type { Decoupling, DecouplingPoint } from "./decoupling-result.js";
 import { netlistOf } from "./designed-parts.js";
 import { partValue, REALISTIC } from "./reactance.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { power } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";

@@ -1,6 +1,6 @@
-import { InputError, messageOf } from "../base/errors.js";
 import { seededRandom } from "../base/random.js";
 import { linear } from "../base/spacing.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import { type Band, pointsInBand } from "../rf/bands.js";
 import { type Complex, polar } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
+import { InputError } from "../findings/errors.js";
 import type { Band } from "../rf/bands.js";
 import { conjugate, powerDb } from "../rf/complex.js";
 import { sToZ } from "../rf/conversions.js";

@@ -1,5 +1,5 @@
-import { InputError, messageOf } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import { type Band, pointsInBand } from "../rf/bands.js";
 import { locate, pointsWithin } from "../rf/network.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import type { Complex } from "../rf/complex.js";
 import { MATCHED_DB } from "../rf/merit.js";
 import { forEachInFifty, type TunerStates } from "./tuner-states.js";

@@ -1,8 +1,8 @@
-import { InputError } from "../base/errors.js";
 import { linear } from "../base/spacing.js";
 import { type Board, hasNetlist } from "../board/board.js";
 import { capacitance, type Part, type TunablePart, type Varactor } from "../board/parts.js";
 import { type Tunable, tunablesOf, voltsAt } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 import { nominalCurve } from "../model/loads.js";
 import { type BandCoverage, type CoverageOptions, coverage } from "./coverage.js";
 import { nominalStates } from "./tuner-states.js";

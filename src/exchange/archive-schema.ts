@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { messageOf } from "../base/errors.js";
 import { decodeJson } from "../base/json.js";
 import { LIMITS } from "../base/size-limits.js";
+import { messageOf } from "../findings/errors.js";
 import { refuse } from "../formats/text/source.js";
 import { type Provenance, RUN_STATUSES } from "../records/records.js";
 import { ARCHIVE_VERSION, type ArchivedState, type ArchiveIndex } from "./archive-layout.js";

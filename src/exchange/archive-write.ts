@@ -1,6 +1,6 @@
-import { InputError } from "../base/errors.js";
 import { bytesOf, encodeJson } from "../base/json.js";
 import { LIMITS } from "../base/size-limits.js";
+import { InputError } from "../findings/errors.js";
 import type { NamedContent } from "../formats/zip/write.js";
 import type { Layout } from "../records/records.js";
 import type { Store } from "../records/store.js";

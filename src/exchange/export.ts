@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/size-limits.js";
+import { InputError } from "../findings/errors.js";
 import { MAT_SIGNATURE, writeMat } from "../formats/arrays/mat.js";
 import { writeNpz } from "../formats/arrays/npz.js";
 import { tidyHeader, tidyRows } from "../formats/csv/tidy.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { isVoltageName } from "../base/voltage-name.js";
+import { InputError } from "../findings/errors.js";
 import type { Family } from "./gather.js";
 import { biasSummary } from "./store-groups.js";
 

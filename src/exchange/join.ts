@@ -1,7 +1,7 @@
-import { InputError } from "../base/errors.js";
 import { groupBy } from "../base/group-by.js";
 import { encodeJson } from "../base/json.js";
 import { formatBias } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import { allAre, correctionOf, worstCorrection, worstOf } from "../records/correction.js";
 import type { Layout, Run, State, StateInfo } from "../records/records.js";
 import type { Store } from "../records/store.js";

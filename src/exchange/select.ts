@@ -1,9 +1,9 @@
 import { matcherOf, namesOf } from "../analysis/where.js";
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { suggest } from "../base/suggest.js";
 import { formatQuantity } from "../base/units.js";
 import { formatBias } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import type { Run, State, StateInfo } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import { renormalise } from "../rf/conversions.js";

@@ -1,5 +1,5 @@
 import { tableDocument } from "../analysis/stored-table.js";
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { type Cell, csvRow } from "../formats/csv/rows.js";
 import { correctionOf, describeCorrection } from "../records/correction.js";
 import type { Run, StoredTable } from "../records/records.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/size-limits.js";
+import { InputError } from "../findings/errors.js";
 import type { Network } from "../rf/network.js";
 import { readCiti } from "./citi/read.js";
 import { readTidyCsv } from "./csv/tidy.js";

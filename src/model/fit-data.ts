@@ -1,10 +1,10 @@
 import type { Bias } from "../base/bias.js";
-import { InputError, messageOf } from "../base/errors.js";
 import { linear } from "../base/spacing.js";
 import { formatQuantity } from "../base/units.js";
 import { type Board, hasNetlist } from "../board/board.js";
 import { legalBias } from "../board/limits.js";
 import { acrossTunables, type Span, tunablesOf } from "../board/tunables.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import { measuredParameters, parameterIndex, pointsWithin, sameFrequencies } from "../rf/network.js";
 import type { Sample } from "./fitted.js";
 import { rangesOf } from "./state-space.js";

@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import type { Circuit } from "../board/board.js";
 import { acrossTunables, tunablePartsOf, tunablesOf } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { renormalise } from "../rf/conversions.js";
 import { type Matrix, minor, submatrix } from "../rf/matrix.js";

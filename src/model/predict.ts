@@ -1,9 +1,9 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { formatBias } from "../board/board.js";
 import { SAME_VOLTS } from "../board/bounds.js";
 import { legalBias } from "../board/limits.js";
 import { acrossTunables, formatValue, fractionOf, tunablesOf } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 import type { Network } from "../rf/network.js";
 import { type FittedModel, fittedRanges, modelOf } from "./fitted.js";
 import { evaluate } from "./multilinear.js";

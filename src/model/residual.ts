@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { powerDb } from "../rf/complex.js";
 import { type Network, sameFrequencies } from "../rf/network.js";
 

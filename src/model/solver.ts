@@ -1,7 +1,7 @@
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
 import type { Circuit } from "../board/board.js";
 import { type Capacitor, GROUND, type Inductor, type Line, type Resistor, type VendorPart } from "../board/parts.js";
+import { InputError } from "../findings/errors.js";
 import { add, type Complex, divide, multiply, ONE, polar, scale, subtract } from "../rf/complex.js";
 import { difference, entry, identity, type Matrix, matrixOf, solve, sum, zeros } from "../rf/matrix.js";
 import { locate, Z0 } from "../rf/network.js";

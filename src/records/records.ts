@@ -1,6 +1,7 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
 import type { BiasScales } from "../board/scale.js";
+import type { Finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import type { Calibration } from "../rf/correction/calibration.js";
 import type { PortFixture } from "../rf/correction/fixture.js";
@@ -58,6 +59,8 @@ export interface Provenance {
   /** The noise, settling and drift that the run found on its bench. */
   readonly stability?: Stability;
   readonly version?: string;
+  /** What was noticed while the run was measured or imported. */
+  readonly findings?: readonly Finding[];
   /** Marks an unfinished run from an archive. It cannot be resumed, since its steps name another database's ids. */
   readonly foreign?: boolean;
 

@@ -59,5 +59,5 @@ export interface SweepSetup {
   /** True if the analyser was found in the state that a killed run leaves, and so perhaps not as its user set it. */
   readonly leftOver?: boolean;
   /** For the user: rounded settings, a doubtful calibration. */
-  readonly warnings: readonly string[];
+  readonly warnings?: readonly string[];
 }

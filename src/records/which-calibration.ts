@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { corrects } from "../rf/correction/correct.js";
 import { coverage, spanInWords, spanOf, switchedCorrection } from "./correction.js";
 import type { Provenance, Run, StoredCalibration } from "./records.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { renormalise } from "./conversions.js";
 import { blankNetwork, interpolate, matrixAt, type Network, sameFrequencies } from "./network.js";
 

@@ -1,6 +1,6 @@
-import { InputError } from "../base/errors.js";
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
+import { InputError } from "../findings/errors.js";
 import { pointsWithin } from "./network.js";
 
 export interface FrequencyRange {

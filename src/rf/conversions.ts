@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { add, type Complex, conjugate, divide, scale, subtract } from "./complex.js";
 import { diagonal, difference, divideRight, identity, type Matrix, product, sum } from "./matrix.js";
 import { isComplete, matrixAt, measuredParameters, type Network, networkOf, Z0 } from "./network.js";

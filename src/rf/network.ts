@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
+import { InputError } from "../findings/errors.js";
 import type { Complex } from "./complex.js";
 import type { Matrix } from "./matrix.js";
 

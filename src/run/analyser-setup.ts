@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
+import { InputError } from "../findings/errors.js";
 import { coverage, overallCorrection, spanInWords } from "../records/correction.js";
 import type { InstrumentInfo, SweepSettings, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
@@ -48,7 +48,7 @@ export function analyserSetup(session: Session): AnalyserSetup {
     });
     setup = live ?? recorded.setup;
     correction = undefined;
-    for (const warning of setup.warnings) session.say("warning", warning, true);
+    for (const warning of setup.warnings ?? []) session.say("warning", warning, true);
     return setup;
   };
 
@@ -115,7 +115,12 @@ function withUsersSpan(store: Store, { identity }: InstrumentInfo, setup: SweepS
   const warning =
     `The analyser is still as run ${last.run} left it, and that is what it will be given back. Recall your own set-up ` +
     `(${spanInWords(calibratedHz)}) afterwards.`;
-  return { ...setup, corrections, correction: overallCorrection(corrections), warnings: [...setup.warnings, warning] };
+  return {
+    ...setup,
+    corrections,
+    correction: overallCorrection(corrections),
+    warnings: [...(setup.warnings ?? []), warning],
+  };
 }
 
 /** A span that reaches beyond a run's sweep was set by the user afterwards. */

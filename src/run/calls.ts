@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { messageOf } from "../base/errors.js";
+import { messageOf } from "../findings/errors.js";
 import type { ProcedureContext } from "./procedure.js";
 
 export type ContextCall = (...args: unknown[]) => unknown;

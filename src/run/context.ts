@@ -1,9 +1,9 @@
 import { activateIfAllowed } from "../analysis/activate-table.js";
 import { twoPortModelOf } from "../analysis/two-port-model.js";
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { seededRandom } from "../base/random.js";
 import { zeroBias } from "../board/board.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import type { Check } from "../records/records.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import type { ProcedureStore, RunContext } from "./procedure.js";
@@ -46,7 +46,7 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
       return check.passed;
     },
     log: (message) => session.say("info", String(message), true),
-    warn: (message) => session.say("warning", String(message), true),
+    warn: (message) => session.say("warning", messageOf(message), true),
     async prompt(message) {
       await inTurn(() => {
         session.held = zeroBias(board);

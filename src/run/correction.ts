@@ -1,5 +1,5 @@
-import { InputError } from "../base/errors.js";
 import type { Bench } from "../bench/bench.js";
+import { InputError } from "../findings/errors.js";
 import { allAre, correctionFault, coverage, spanOf, worstCorrection } from "../records/correction.js";
 import type { CorrectionRecord, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";

@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
-import { InstrumentError } from "../base/errors.js";
 import type { Vna } from "../bench/instruments.js";
 import { formatBias } from "../board/board.js";
+import { InstrumentError } from "../findings/errors.js";
 import { measuredParameters, type Network, type RawNetwork, traceOf } from "../rf/network.js";
 
 /**

@@ -1,6 +1,6 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { formatBias } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import type { Check, Provenance, Run, RunEvent, State, Step } from "../records/records.js";
 import type { NewRun, NewState, RunChanges, Store } from "../records/store.js";
 

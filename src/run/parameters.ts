@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { InputError } from "../base/errors.js";
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
 import { type SweepChoices, sweepChoicesSchema } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import type { ParameterField } from "./control.js";
 import type { Procedure } from "./procedure.js";
 

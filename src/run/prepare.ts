@@ -1,8 +1,8 @@
-import { InputError } from "../base/errors.js";
 import { decodeJson, encodeJson } from "../base/json.js";
 import type { BenchDescription } from "../bench/bench.js";
 import { overlaySweepChoices, type SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import type { Provenance, Run } from "../records/records.js";
 import type { NewRun, Store } from "../records/store.js";
 import { runWatched } from "./calls.js";
@@ -25,6 +25,7 @@ export interface BoundProcedure {
   readonly sweep: SweepChoices;
   /** True for a hold: a stop is its proper end, and it leaves a record only if it has stored a state. */
   readonly untilStopped?: boolean;
+  readonly mainThread?: boolean;
   /** Resolves to the procedure's result as plain data. */
   run(context: RunContext): Promise<Record<string, unknown> | null>;
   /** Ends its thread. */
@@ -45,6 +46,7 @@ export function bindProcedure({ procedure, source }: LoadedProcedure, board: Boa
   const { parameters, sweep } = parseParameters(procedure, board, typed);
   return {
     name: procedure.name,
+    mainThread: procedure.mainThread,
     source,
     sweep,
     async run({ seed: _seed, unrecorded: _unrecorded, ...context }) {

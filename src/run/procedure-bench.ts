@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/size-limits.js";
 import { formatBias, zeroBias } from "../board/board.js";
+import { InputError } from "../findings/errors.js";
 import { correctionFault } from "../records/correction.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import { orderedPlan, settableBias } from "./plan.js";

@@ -4,6 +4,7 @@ import type { Random } from "../base/random.js";
 import type { SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import type { BiasScales } from "../board/scale.js";
+import type { Finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import type { StoredModel, StoredTable } from "../records/records.js";
 import type { SweepSetup } from "../records/setup.js";
@@ -101,7 +102,7 @@ export interface ProcedureContext<Parameters> {
   /** Records a pass or a fail and says which. A run with a failed check ends as "missed". */
   check(name: string, value: number, limits: { min?: number; max?: number; unit?: string }): boolean;
   log(message: string): void;
-  warn(message: string): void;
+  warn(message: string | Finding): void;
   /** Ramps to zero, then waits until the operator has made a connection: "Connect the short to port 1". */
   prompt(message: string): Promise<void>;
   /** Asks the operator for a number while the bias is held. A dry run answers `expected`. */
@@ -126,6 +127,11 @@ export interface RunContext extends Omit<ProcedureContext<unknown>, "parameters"
 export interface Procedure<Schema extends z.ZodObject = z.ZodObject> {
   readonly name: string;
   readonly description?: string;
+  /**
+   * Runs it on the main thread, which `serialport`, raw key presses and signal or exit handlers need. Its computing then
+   * delays a stop, and a bias board's watchdog.
+   */
+  readonly mainThread?: boolean;
   /** What `--set` and the dashboard's form accept; a function where that depends on the board. */
   readonly parameters?: Schema | ((board: Board) => Schema);
   /** The object that it returns is stored with the run and printed. If it has a `summary` text, only that is printed. */

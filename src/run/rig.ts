@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
-import { InstrumentError, isTransient, sentencesOf } from "../base/errors.js";
 import type { AppliedBias, Bench } from "../bench/bench.js";
 import { zeroBias } from "../board/board.js";
+import { InstrumentError, isTransient, messageOf, sentencesOf } from "../findings/errors.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import { type Network, parameterIndex, type RawNetwork, sameFrequencies } from "../rf/network.js";
 import type { Clock } from "./clock.js";
@@ -73,7 +73,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
   function setUp(settings: SweepSettings, signal: AbortSignal): Promise<SweepSetup> {
     const setup = analyserFree.then(async () => {
       if (inDoubt.vna) await vna.reconnect();
-      return vna.configure(settings, (message) => warn(message, true));
+      return vna.configure(settings, (found: unknown) => warn(messageOf(found), true));
     });
     analyserFree = setup.catch(() => {});
     return unlessAborted(setup, signal).then((done) => {
@@ -201,7 +201,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
         return { set, trace: await soundTrace(set, signal) };
       }, bias),
     idle: async () => void (await queue),
-    giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []),
+    giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []).then((all: unknown[]) => all.map(messageOf)),
   };
 }
 

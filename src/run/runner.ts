@@ -1,5 +1,5 @@
-import { InputError, messageOf } from "../base/errors.js";
 import type { SafeReport } from "../bench/bench.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import type { Check, RunStatus } from "../records/records.js";
 import type { Stability } from "../records/stability.js";
 import { analyserSetup } from "./analyser-setup.js";

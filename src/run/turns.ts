@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import type { Steering } from "./steering.js";
 
 /**

@@ -1,4 +1,4 @@
-import { dot } from "../base/dot.js";
+import { dot } from "../numerics/dot.js";
 
 export interface Point {
   readonly at: readonly number[];

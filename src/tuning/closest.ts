@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
-import { InputError } from "../base/errors.js";
 import { formatQuantity } from "../base/units.js";
 import type { BiasScales } from "../board/scale.js";
+import { InputError } from "../findings/errors.js";
 import { type FittedModel, modelOf } from "../model/fitted.js";
 import { type Complex, magnitude, subtract } from "../rf/complex.js";
 import { impedanceOf, reflectionOf } from "../rf/conversions.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import { readNetwork } from "../formats/read.js";
 import type { Scenario } from "./table.js";
 

@@ -1,7 +1,7 @@
-import { InputError } from "../base/errors.js";
 import { ROUNDING_VOLTS, stateBounds, type VoltageRange } from "../board/limits.js";
 import type { BiasScales } from "../board/scale.js";
 import { tunablesOf, voltsAt } from "../board/tunables.js";
+import { InputError } from "../findings/errors.js";
 import { type FittedModel, fittedRanges } from "../model/fitted.js";
 
 /** The states that a table may hold: legal, within what the model was fitted to, and within reach of the bench. */

@@ -1,7 +1,7 @@
-import { InputError } from "../base/errors.js";
 import type { Board } from "../board/board.js";
 import { controlRanges, ROUNDING_VOLTS, type VoltageRange } from "../board/limits.js";
 import { type BiasScale, type BiasScales, codeOf, voltsOf } from "../board/scale.js";
+import { InputError } from "../findings/errors.js";
 import type { Point } from "./climb.js";
 import type { Score } from "./objective.js";
 import type { BiasSpace } from "./space.js";

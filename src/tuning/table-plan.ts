@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../findings/errors.js";
 import type { FittedModel } from "../model/fitted.js";
 import type { Band } from "../rf/bands.js";
 import { isComplete, measuredParameters } from "../rf/network.js";

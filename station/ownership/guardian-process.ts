@@ -1,7 +1,7 @@
 import type { BenchFile } from "../../drivers/bench-file.js";
-import { messageOf } from "../../src/base/errors.js";
 import { printable } from "../../src/base/printable.js";
 import type { SafeReport } from "../../src/bench/bench.js";
+import { messageOf } from "../../src/findings/errors.js";
 import type { Progress } from "../../src/run/control.js";
 import { STOP_SIGNALS } from "../signals.js";
 import { acquire } from "./acquire.js";

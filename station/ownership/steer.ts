@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BenchFile } from "../../drivers/bench-file.js";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import { leftLive } from "./left-live.js";
 import { askHolders, type Holder, type Request } from "./lock.js";
 

@@ -1,5 +1,5 @@
 import type { BenchFile } from "../../drivers/bench-file.js";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { Held, HoldControl, HoldRequest } from "../../src/run/control.js";
 import { settableBias } from "../../src/run/plan.js";
 import { busyMessage } from "../ownership/acquire.js";

@@ -1,5 +1,5 @@
 import { readBenchFile } from "../../drivers/bench-file.js";
-import { InputError, messageOf } from "../../src/base/errors.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import type { Estimate, Held, HoldRequest, ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { createHold, type HoldCommand } from "../../src/run/hold.js";
 import type { Operator } from "../../src/run/operator.js";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
-import { InputError, messageOf } from "../../src/base/errors.js";
 import type { Board } from "../../src/board/board.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import { type ContextCall, mapCalls } from "../../src/run/calls.js";
 import type { Typed } from "../../src/run/parameters.js";
 import type { BoundProcedure } from "../../src/run/prepare.js";

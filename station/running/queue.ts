@@ -1,6 +1,6 @@
 import { fork } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { InputError, NotFoundError } from "../../src/base/errors.js";
+import { InputError, NotFoundError } from "../../src/findings/errors.js";
 import type { Job } from "../../src/run/control.js";
 import type { HoldCommand } from "../../src/run/hold.js";
 import type { JobMessage, JobReport } from "./job-process.js";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import type { BenchFile } from "../../drivers/bench-file.js";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { Store } from "../../src/records/store.js";
 import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { assertResumable, type PreparedRun, prepareResume, prepareRun } from "../../src/run/prepare.js";

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { builtInBoards, loadBoard } from "../../boards/load.js";
-import { InputError } from "../../src/base/errors.js";
 import { varactorsOf } from "../../src/board/board.js";
 import { parseBoard } from "../../src/board/board-file.js";
 import { acrossTunables } from "../../src/board/tunables.js";
+import { InputError } from "../../src/findings/errors.js";
 
 const TEXT = `name: small
 ports: [a, b]

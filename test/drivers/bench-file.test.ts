@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { benchSchema, readBenchFile } from "../../drivers/bench-file.js";
-import { InputError } from "../../src/base/errors.js";
 import { packagePath } from "../../src/base/package.js";
 import { controlRanges } from "../../src/board/limits.js";
+import { InputError } from "../../src/findings/errors.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const GOOD = `board: pi-tuner

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import { readNetworks } from "../../src/formats/read.js";
 
 export const bytes = (content) => (typeof content === "string" ? Buffer.from(content) : content);

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
 import { openStore } from "../../db/open.js";
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import { defineProcedure, quantity, z } from "../../src/index.js";
 import { Aborted } from "../../src/run/steering.js";
 import { runOnModel } from "../support/bench.js";

@@ -1,7 +1,7 @@
 import { loadBoard } from "../../boards/load.js";
 import sweep from "../../procedures/sweep.js";
-import { InstrumentError } from "../../src/base/errors.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import { runOnModel } from "./bench.js";
 
 export const GRID = { U_DC1: "0:12:4", U_DC2: "-3,0", U_DC3: "0:12:3" };

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from "vitest";
 import { openLink } from "../../drivers/transport/open.js";
-import { InstrumentError } from "../../src/base/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 
 /** Every byte value, newlines included. */
 export const pattern = (count) => Buffer.from(Uint8Array.from({ length: count }, (_, index) => index % 251));

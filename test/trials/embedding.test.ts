@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
-import { InputError } from "../../src/base/errors.js";
 import { seededRandom } from "../../src/base/random.js";
 import { linear } from "../../src/base/spacing.js";
 import { varactorsOf } from "../../src/board/board.js";
 import { capacitance } from "../../src/board/parts.js";
+import { InputError } from "../../src/findings/errors.js";
 import { fitEmbedding, planStates, predict } from "../../src/model/public.js";
 import { axis, builtBoard, fitBuilt, ladder } from "../model/built-board.js";
 

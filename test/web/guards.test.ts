@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import { addressToOpen, checkBinding, ownNames } from "../../web/server/address.js";
 import { formOf, openDashboard } from "../support/dashboard.js";
 

@@ -1,6 +1,6 @@
 import { isIPv4, isIPv6 } from "node:net";
 import { hostname, networkInterfaces } from "node:os";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 
 export const DEFAULT_PORT = 8690;
 

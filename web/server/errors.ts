@@ -1,4 +1,4 @@
-import { InputError, messageOf, NotFoundError } from "../../src/base/errors.js";
+import { InputError, messageOf, NotFoundError } from "../../src/findings/errors.js";
 
 export class HttpError extends Error {
   readonly status: number;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { parseWhere } from "../../src/analysis/where.js";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 
 export const digits = z
   .string()

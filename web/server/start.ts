@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { resolve } from "node:path";
 import { openStore } from "../../db/open.js";
-import { InputError, messageOf } from "../../src/base/errors.js";
+import { InputError, messageOf } from "../../src/findings/errors.js";
 import type { BenchControl } from "../../src/run/control.js";
 import { addressToOpen, checkBinding } from "./address.js";
 import { createApp } from "./app.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { InputError } from "../../src/base/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 
 /** An uploaded file's name is only a label: nothing is ever read from or written to it. */
 export const uploadedFiles = z.array(z.object({ name: z.string().max(1000), bytes: z.instanceof(Uint8Array) }));

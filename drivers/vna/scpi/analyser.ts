@@ -1,6 +1,6 @@
-import { InputError } from "../../../src/base/errors.js";
 import { formatQuantity } from "../../../src/base/units.js";
 import type { FoundSetup, VnaLimits } from "../../../src/bench/instruments.js";
+import { InputError } from "../../../src/findings/errors.js";
 import type { Segment, SweepSettings } from "../../../src/records/setup.js";
 import { sameFrequencies } from "../../../src/rf/network.js";
 import { reportedErrors, Scpi } from "../../transport/scpi.js";

@@ -1,4 +1,4 @@
-import { isTransient } from "../../../src/base/errors.js";
+import { isTransient } from "../../../src/findings/errors.js";
 import { joinCommands, parseNumber, type Scpi } from "../../transport/scpi.js";
 import type { Warn } from "../driver.js";
 import type { VnaQueries } from "./description.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import type { Run, StoredTable } from "../../records/records.js";
 import type { Store, Unit } from "../../records/store.js";
 import { mayActivate } from "../../tuning/activation.js";

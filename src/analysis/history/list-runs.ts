@@ -1,6 +1,6 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
 import { suggest } from "../../base/suggest.js";
+import { InputError } from "../../findings/errors.js";
 import { correctionOf, worstCorrection } from "../../records/correction.js";
 import type { ModelSummary, Provenance, RunSummary } from "../../records/records.js";
 import type { CorrectionState } from "../../records/setup.js";

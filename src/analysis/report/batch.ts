@@ -1,6 +1,6 @@
-import { InputError } from "../../base/errors.js";
 import { groupBy } from "../../base/group-by.js";
 import { suggest } from "../../base/suggest.js";
+import { InputError } from "../../findings/errors.js";
 import { correctionFault } from "../../records/correction.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";

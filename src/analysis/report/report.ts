@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors.js";
 import { localTime } from "../../base/local-time.js";
+import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import { overviewOf, runTitle } from "../history/overview.js";
 import { type Batch, batchOf, runsOfBatch } from "./batch.js";

@@ -1,6 +1,6 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
 import { nearestIndex } from "../../base/nearest.js";
+import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import { locate } from "../../rf/network.js";
 import { FORMAT_NAMES, REFLECTION_FORMATS, type TraceFormat } from "../../rf/trace-formats.js";

@@ -1,4 +1,4 @@
-import { NotFoundError } from "../../base/errors.js";
+import { NotFoundError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import type { Scenario } from "../../tuning/table.js";
 

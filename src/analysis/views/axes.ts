@@ -1,10 +1,10 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { differenceAt } from "../../board/bounds.js";
 import { isCode } from "../../board/controls.js";
 import { tunablesOf } from "../../board/tunables.js";
+import { InputError } from "../../findings/errors.js";
 
 /** One control, or the voltage across one varactor, over all states of a run. */
 export interface Axis {

@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors.js";
 import { type Decoupling, designDecoupling } from "../../design/decouple.js";
+import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import { pointsWithin, selectPoints } from "../../rf/network.js";
 import { gapsOf } from "./run-index.js";

@@ -1,5 +1,5 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import { type Residual, residual } from "../../model/residual.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";

@@ -1,8 +1,8 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
 import { recent } from "../../base/recent.js";
 import { isLegal } from "../../board/limits.js";
 import { acrossTunables } from "../../board/tunables.js";
+import { InputError } from "../../findings/errors.js";
 import { hasAntennaOn } from "../../model/fitted.js";
 import { extrapolation } from "../../model/predict.js";
 import type { Store } from "../../records/store.js";

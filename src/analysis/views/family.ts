@@ -1,5 +1,5 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import { terminate } from "../../rf/cascade.js";
 import { type Network, pointsWithin, selectPoints, traceOf } from "../../rf/network.js";

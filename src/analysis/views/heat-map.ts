@@ -1,6 +1,6 @@
-import { InputError } from "../../base/errors.js";
 import { nearestIndex } from "../../base/nearest.js";
 import { recent } from "../../base/recent.js";
+import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import { parseBand, pointsInBand } from "../../rf/bands.js";
 import { evenSample } from "./axes.js";

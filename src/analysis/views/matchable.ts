@@ -1,6 +1,6 @@
-import { InputError } from "../../base/errors.js";
 import { type MatchingRange, matchingRange } from "../../design/matching-range.js";
 import { fittedStates, nominalStates } from "../../design/tuner-states.js";
+import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import type { Complex } from "../../rf/complex.js";
 import { renormalise } from "../../rf/conversions.js";

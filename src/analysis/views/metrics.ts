@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import { residual } from "../../model/residual.js";
 import type { State } from "../../records/records.js";
 import type { Store } from "../../records/store.js";

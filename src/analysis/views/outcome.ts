@@ -1,4 +1,4 @@
-import { InputError, NotFoundError } from "../../base/errors.js";
+import { InputError, NotFoundError } from "../../findings/errors.js";
 
 /** A view, or the reason why the data do not allow it, such as a model asked for a run with no board. */
 export type Outcome<View> = (View & { readonly problem: null }) | { readonly problem: string };

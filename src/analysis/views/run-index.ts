@@ -1,6 +1,6 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError, NotFoundError } from "../../base/errors.js";
 import { recent } from "../../base/recent.js";
+import { InputError, NotFoundError } from "../../findings/errors.js";
 import type { Layout, Run } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { plottedGaps } from "../../rf/gaps.js";

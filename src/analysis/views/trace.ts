@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import type { StateInfo } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { terminate } from "../../rf/cascade.js";

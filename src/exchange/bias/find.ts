@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
 import { remembering } from "../../base/remember.js";
 import { suggest } from "../../base/suggest.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { whyIllegal } from "../../board/limits.js";
+import { InputError } from "../../findings/errors.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { type Reading, refuse } from "../../formats/text/source.js";
 import { plainCharacters } from "../../formats/text/text.js";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import { InputError } from "../../base/errors.js";
 import { isVoltageName } from "../../base/voltage-name.js";
+import { InputError } from "../../findings/errors.js";
 import { doubtAbout, type NameBias, type NamedVoltage, stemOf } from "./names.js";
 import { DIGITS, isGrouped, numeralsIn, plainName, SIGN_WORD, voltsOf, withoutExtension } from "./spelling.js";
 

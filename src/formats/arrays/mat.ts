@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors.js";
 import { bytesOf } from "../../base/json.js";
+import { InputError } from "../../findings/errors.js";
 import { type Arrays, isTexts } from "./variables.js";
 
 // Level 5 of MathWorks' "MAT-File Format", little-endian and not compressed. Each element is a type, a size and its

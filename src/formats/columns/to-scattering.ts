@@ -1,4 +1,4 @@
-import { messageOf } from "../../base/errors.js";
+import { messageOf } from "../../findings/errors.js";
 import { add, type Complex, conjugate, divide, multiply, scale, subtract } from "../../rf/complex.js";
 import { signalsToS } from "../../rf/conversions.js";
 import { entry, type Matrix, matrixOf } from "../../rf/matrix.js";

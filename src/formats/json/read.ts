@@ -1,4 +1,4 @@
-import { messageOf } from "../../base/errors.js";
+import { messageOf } from "../../findings/errors.js";
 import { blankNetwork, type Network } from "../../rf/network.js";
 import { CORRECTION_RECORD, checkLimit, type Reading, refuse, type Source } from "../text/source.js";
 import { decodeNarrow } from "../text/text.js";

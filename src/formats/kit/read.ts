@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { z } from "zod";
-import { InputError, messageOf } from "../../base/errors.js";
 import { quantity } from "../../base/quantity.js";
+import { InputError, messageOf } from "../../findings/errors.js";
 import { renormalise } from "../../rf/conversions.js";
 import { type Definition, definedStandard, type StandardName } from "../../rf/correction/standard.js";
 import { interpolate, isComplete, type Network, Z0 } from "../../rf/network.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors.js";
 import { LIMITS } from "../../base/size-limits.js";
+import { InputError } from "../../findings/errors.js";
 import type { Network } from "../../rf/network.js";
 
 /** What settles a file that is ambiguous. Each is the `import` flag of the same name. */

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
 import type { z } from "zod";
-import { InputError, messageOf } from "../../base/errors.js";
 import { LIMITS } from "../../base/size-limits.js";
 import { parseQuantity } from "../../base/units.js";
+import { InputError, messageOf } from "../../findings/errors.js";
 import { refuse } from "../text/source.js";
 import { decodeText } from "../text/text.js";
 import { checkComplexity, retyped, tabReadings } from "./text.js";

@@ -1,6 +1,6 @@
 import { deflateRawSync } from "node:zlib";
 import { Zip, ZipPassThrough } from "fflate";
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 
 export interface NamedContent {
   readonly name: string;

@@ -1,4 +1,4 @@
-import { dot } from "../../base/dot.js";
+import { dot } from "../../numerics/dot.js";
 
 /** A smaller share is not worth the room that it takes in the stored model. */
 export const LEAST_SHARE = 0.05;

@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors.js";
 import { type Board, hasNetlist } from "../../board/board.js";
+import { InputError } from "../../findings/errors.js";
 import { powerDb } from "../../rf/complex.js";
 import { checkCoverage } from "../embedding/coverage.js";
 import { netlistElements } from "../embedding/elements.js";

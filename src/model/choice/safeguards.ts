@@ -1,6 +1,6 @@
-import { dot } from "../../base/dot.js";
 import { seededRandom } from "../../base/random.js";
 import { acrossTunables } from "../../board/tunables.js";
+import { dot } from "../../numerics/dot.js";
 import { largestMagnitude } from "../../rf/passivity.js";
 import type { FitData } from "../fit-data.js";
 import { modelOf } from "../fitted.js";

@@ -1,6 +1,6 @@
-import { dot } from "../../base/dot.js";
 import { createTies, SAME_VOLTS } from "../../board/bounds.js";
 import { tunablesOf } from "../../board/tunables.js";
+import { dot } from "../../numerics/dot.js";
 import type { LearnedEmbedding } from "../embedding/learn.js";
 import type { FitData } from "../fit-data.js";
 import { stateFolds } from "../folds.js";

@@ -1,4 +1,4 @@
-import { dot } from "../../base/dot.js";
+import { dot } from "../../numerics/dot.js";
 import { powerDb } from "../../rf/complex.js";
 import { parameterName } from "../../rf/network.js";
 import { denoise } from "../embedding/denoise.js";

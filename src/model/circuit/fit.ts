@@ -1,8 +1,8 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { InputError } from "../../base/errors.js";
 import { seededRandom } from "../../base/random.js";
 import { type Board, hasNetlist } from "../../board/board.js";
 import { acrossTunables } from "../../board/tunables.js";
+import { InputError } from "../../findings/errors.js";
 import { powerDb } from "../../rf/complex.js";
 import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
 import type { FittedModel, Sample } from "../fitted.js";

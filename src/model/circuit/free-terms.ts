@@ -1,4 +1,4 @@
-import { dot } from "../../base/dot.js";
+import { dot } from "../../numerics/dot.js";
 import { terminateMatrix } from "../../rf/cascade.js";
 import { add, multiply, power } from "../../rf/complex.js";
 import {

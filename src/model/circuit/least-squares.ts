@@ -1,5 +1,5 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { dot } from "../../base/dot.js";
+import { dot } from "../../numerics/dot.js";
 
 const NUDGE = 1e-4;
 

@@ -1,4 +1,4 @@
-import { dot } from "../../base/dot.js";
+import { dot } from "../../numerics/dot.js";
 import { multiply, polar } from "../../rf/complex.js";
 import type { Matrix } from "../../rf/matrix.js";
 import { type FitData, spread, subset } from "../fit-data.js";

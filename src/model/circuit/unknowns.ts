@@ -1,5 +1,4 @@
 import { Matrix } from "ml-matrix";
-import { dot } from "../../base/dot.js";
 import { lagrangeWeights } from "../../base/lagrange.js";
 import { linear } from "../../base/spacing.js";
 import type { Unit } from "../../base/units.js";
@@ -7,6 +6,7 @@ import type { Circuit } from "../../board/board.js";
 import { SAME_VOLTS } from "../../board/bounds.js";
 import { type Bank, capacitance, GROUND, type Part, type Varactor } from "../../board/parts.js";
 import { fractionOf, tunablePartsOf, voltsAt } from "../../board/tunables.js";
+import { dot } from "../../numerics/dot.js";
 import { Z0 } from "../../rf/network.js";
 import type { FitData } from "../fit-data.js";
 import { bankLoad, type LoadCurve, nominalBranches } from "../loads.js";

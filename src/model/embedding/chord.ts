@@ -1,4 +1,4 @@
-import { dot } from "../../base/dot.js";
+import { dot } from "../../numerics/dot.js";
 import type { Matrix } from "../../rf/matrix.js";
 import { backward } from "../hermitian.js";
 import { normalEquations } from "./normal-equations.js";

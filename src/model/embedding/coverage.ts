@@ -1,8 +1,8 @@
 import type { Bias } from "../../base/bias.js";
-import { InputError } from "../../base/errors.js";
 import { seededRandom } from "../../base/random.js";
 import { type Board, formatBias } from "../../board/board.js";
 import { acrossTunables, formatValue, fractionOf, type Span, tunablesOf, voltsAt } from "../../board/tunables.js";
+import { InputError } from "../../findings/errors.js";
 import type { FitData } from "../fit-data.js";
 import { createLeverage, type Leverage, neutralTerms } from "../leverage.js";
 import { distinctTerms, independentParameters, plannedCount, planStates, stateCount } from "../plan.js";

@@ -1,7 +1,7 @@
-import { InputError } from "../../base/errors.js";
 import { type Board, hasNetlist } from "../../board/board.js";
 import type { VoltageRange } from "../../board/bounds.js";
 import { tunablesOf } from "../../board/tunables.js";
+import { InputError } from "../../findings/errors.js";
 import { powerDb } from "../../rf/complex.js";
 import { type FitData, type FitRange, fitData } from "../fit-data.js";
 import { curveOf, type FittedModel, type Sample } from "../fitted.js";

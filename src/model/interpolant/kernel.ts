@@ -1,5 +1,5 @@
-import { dot } from "../../base/dot.js";
 import { fractionOf, type Span } from "../../board/tunables.js";
+import { dot } from "../../numerics/dot.js";
 import { scattered } from "../state-space.js";
 import { type KernelBasis, kernel } from "./basis.js";
 import { addRow, blankRows, type Rows, type Smoother, type States } from "./smoother.js";

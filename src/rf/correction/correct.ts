@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import { add, type Complex, divide, multiply, ONE, subtract } from "../complex.js";
 import { entry } from "../matrix.js";
 import { blankNetwork, matrixAt, measuredParameters, type Network, type RawNetwork } from "../network.js";

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from "../../base/errors.js";
+import { InputError, messageOf } from "../../findings/errors.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf } from "../matrix.js";

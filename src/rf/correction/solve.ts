@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../findings/errors.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf, solve } from "../matrix.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { BIAS_SUPPLIES } from "../../../sim/bias-sources.js";
-import { InputError } from "../../../src/base/errors.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { boardText, legalStates } from "../../bench/boards.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { largestVoltage, startedBias, state } from "./opened.js";

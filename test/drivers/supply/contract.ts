@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { InputError } from "../../../src/base/errors.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { bringUp } from "../../support/supply.js";
 
 /** The varactors' safety margin; every supported supply is specified to better than this at these voltages. */

@@ -7,7 +7,7 @@ import { openLink } from "../../../drivers/transport/open.js";
 import { QueuedLink } from "../../../drivers/transport/queued-link.js";
 import { traceTo } from "../../../drivers/transport/trace.js";
 import { vxi11To } from "../../../drivers/transport/vxi11.js";
-import { InputError } from "../../../src/base/errors.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { ask, echoDevice, linkContract } from "../../support/link-contract.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { served } from "../../support/served.js";

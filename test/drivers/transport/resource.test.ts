@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Inbox } from "../../../drivers/transport/inbox.js";
 import { addressOf, parseResource } from "../../../drivers/transport/resource.js";
-import { InputError } from "../../../src/base/errors.js";
+import { InputError } from "../../../src/findings/errors.js";
 
 it.each([
   ["TCPIP0::192.168.1.20::5025::SOCKET", { transport: "socket", host: "192.168.1.20", port: 5025 }],

@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { openVna } from "../../../drivers/vna/open.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { InputError } from "../../../src/base/errors.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { correctionFault, describeCorrection } from "../../../src/records/correction.js";
 import { freshSweeps } from "../../../src/run/fresh-sweeps.js";
 import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";

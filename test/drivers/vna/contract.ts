@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { InputError } from "../../../src/base/errors.js";
 import { linear } from "../../../src/base/spacing.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { measuredParameters, traceOf } from "../../../src/rf/network.js";
 import { PLAIN_SWEEP } from "../../support/analyser.js";
 

@@ -6,7 +6,7 @@ import { openVna } from "../../../drivers/vna/open.js";
 import { scpiDevice } from "../../../sim/scpi/device.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { InputError } from "../../../src/base/errors.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { lopsided, PLAIN_SWEEP, say, simAnalyser } from "../../support/analyser.js";
 import { scratchFolder } from "../../support/scratch.js";
 

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useErrorBoundary } from "preact/hooks";
-import { messageOf } from "../../../src/base/errors.js";
+import { messageOf } from "../../../src/findings/errors.js";
 import { Problem } from "../ui/notice.js";
 
 /** A page that fails must not take "Outputs off" with it. */

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useContext, useEffect, useState } from "preact/hooks";
-import { messageOf } from "../../../src/base/errors.js";
 import type { SafeReport } from "../../../src/bench/bench.js";
+import { messageOf } from "../../../src/findings/errors.js";
 import { send } from "../state/api.js";
 import { Server } from "../state/server.js";
 

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { messageOf } from "../../../src/base/errors.js";
+import { messageOf } from "../../../src/findings/errors.js";
 
 export interface Action {
   readonly busy: boolean;

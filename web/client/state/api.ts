@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import { messageOf } from "../../../src/base/errors.js";
+import { messageOf } from "../../../src/findings/errors.js";
 import { signal, useSignal } from "./signal.js";
 
 export const connected = signal(true);

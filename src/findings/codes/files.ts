@@ -1,0 +1,2 @@
+/** What reading, importing and exporting files can find. */
+export const FILES = {};

@@ -1,0 +1,2 @@
+/** What sharing a bench between processes can run into. */
+export const STATION = {};

@@ -1,0 +1,52 @@
+/** Whose fault something is: the instruments' and this computer's, the board's, or that of whoever set the work up. */
+export type Blame = "bench" | "board" | "operator";
+
+/**
+ * What a finding does to the work that it is about.
+ * - "notes": the result is right.
+ * - "stops": the result is not right, or the board may come to harm. The user can accept it by its code.
+ * - "refuses": an error of usage or input. A command exits with code 2.
+ * - "fails": any other error. A command exits with code 1.
+ */
+export type Effect = "notes" | "stops" | "refuses" | "fails";
+
+/** Where a message is read. A remedy names a flag on the terminal, and a field or a button on a page. */
+export interface Place {
+  /** The first text on the terminal, and the second on a page. */
+  either(terminal: string, page: string): string;
+  /** How to give a procedure's parameter a value, as the object of a verb such as "use". */
+  set(name: string, value: string | number): string;
+}
+
+export const TERMINAL: Place = { either: (terminal) => terminal, set: (name, value) => `--set ${name}=${value}` };
+export const PAGE: Place = { either: (_, page) => page, set: (name, value) => `${value} in the field "${name}"` };
+
+/** One row of the table of codes. `Values` is plain JSON, since findings are stored and sent between processes. */
+export interface Kind<Values, Does extends Effect = Effect> {
+  readonly effect: Does;
+  readonly blames: Blame;
+  /** What was found, in whole sentences. */
+  readonly says: (values: Values) => string;
+  /** What to do about it, in whole sentences. */
+  readonly remedy: string | ((values: Values, at: Place) => string);
+}
+
+const kindThat =
+  <Does extends Effect>(effect: Does) =>
+  <Values extends object = Record<never, never>>(
+    blames: Blame,
+    says: (values: Values) => string,
+    remedy: Kind<NoInfer<Values>>["remedy"] = "",
+  ): Kind<Values, Does> => ({ effect, blames, says, remedy });
+
+export const notes = kindThat("notes");
+export const stops = kindThat("stops");
+export const refuses = kindThat("refuses");
+export const fails = kindThat("fails");
+
+export interface Text {
+  readonly text: string;
+}
+
+/** For a code that covers many cases, whose sentence is written where the case is known. It must name no flag. */
+export const asWritten = ({ text }: Text): string => text;

@@ -1,0 +1,20 @@
+import { FILES } from "./codes/files.js";
+import { GENERAL } from "./codes/general.js";
+import { INSTRUMENTS } from "./codes/instruments.js";
+import { STATION } from "./codes/station.js";
+import type { Effect, Kind, Text } from "./kind.js";
+
+/** Every code, with its sentence, its remedy, its effect and whom it blames. docs/messages.md lists the same codes. */
+export const KINDS = { ...GENERAL, ...FILES, ...INSTRUMENTS, ...STATION };
+
+export type Code = keyof typeof KINDS;
+export type ValuesOf<C extends Code> = (typeof KINDS)[C] extends Kind<infer Values> ? Values : never;
+
+/** The codes with this effect whose sentence is written where the case is known. */
+export type TextCode<Does extends Effect> = {
+  [C in Code]: (typeof KINDS)[C] extends Kind<Text, Does> ? C : never;
+}[Code];
+
+export function isCode(text: string): text is Code {
+  return Object.hasOwn(KINDS, text);
+}
