@@ -31,6 +31,7 @@ const choices = {
 export default defineProcedure({
   name: "sweep",
   description: "Measure every legal state of a grid of voltages, or of a list",
+  mainThread: true,
   parameters: (board) =>
     z.object({
       ...Object.fromEntries(
