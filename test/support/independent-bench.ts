@@ -1,12 +1,8 @@
+import { independentAnalyser } from "../../benchmarks/independent/analyser.js";
+import { independentBoard } from "../../benchmarks/independent/board.js";
+import { bestGainDb, independentAntenna, trueGainDb } from "../../benchmarks/independent/gain.js";
 import { linear } from "../../src/base/spacing.js";
 import { runOnModel } from "./bench.js";
-import {
-  bestGainDb,
-  independentAnalyser,
-  independentAntenna,
-  independentBoard,
-  trueGainDb,
-} from "./independent-board.js";
 
 export const FIVE_BANDS = "B20,B8-DL,B3-DL,B1-UL,B7-DL";
 

@@ -1,4 +1,6 @@
 import { expect, it } from "vitest";
+import { independentAnalyser } from "../../benchmarks/independent/analyser.js";
+import { independentBoard } from "../../benchmarks/independent/board.js";
 import { trueBoard } from "../../sim/board.js";
 import { acrossTunables } from "../../src/board/tunables.js";
 import { fitNetlistAfresh } from "../../src/model/circuit/corrected.js";
@@ -6,7 +8,6 @@ import { fitData } from "../../src/model/fit-data.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { checkConnection } from "../../src/tuning/connection/check.js";
 import { plannedGroups } from "../../src/tuning/learn.js";
-import { independentAnalyser, independentBoard } from "../support/independent-board.js";
 import { axis, boardOf, piTuner } from "../support/true-board.js";
 
 const withParts = (stop, parts) =>

@@ -1,0 +1,51 @@
+// What the independent board truly delivers to its antenna.
+
+import { add, type Complex, div, generator, inv, mul, ONE, size, sub } from "./arithmetic.js";
+import type { TwoPort, Volts } from "./board.js";
+
+interface Band {
+  readonly ranges: readonly { readonly startHz: number; readonly stopHz: number }[];
+}
+
+/** The reflection of a small antenna with two resonances, which reflects up to 85 % in the low bands. */
+export function independentAntenna(hz: number): Complex {
+  const mode = (centre: number, ohms: number, henries: number) =>
+    inv([ohms, 2 * Math.PI * henries * (hz - centre ** 2 / hz)]);
+  const z = add(inv(add(mode(0.98e9, 11, 11e-9), mode(2.15e9, 17, 4.5e-9))), [0, 2 * Math.PI * hz * 0.8e-9]);
+  return div(sub(z, [50, 0]), add(z, [50, 0]));
+}
+
+/** The worst transducer gain into that antenna over a band, in dB. */
+export function trueGainDb(board: TwoPort, { ranges }: Band, bias: Volts): number {
+  const gains = ranges.flatMap(({ startHz, stopHz }) =>
+    [0, 0.5, 1].map((share) => {
+      const hz = startHz + share * (stopHz - startHz);
+      const [[, , s21, s22], load] = [board(hz, bias), independentAntenna(hz)];
+      return (size(s21) * (1 - size(load))) / size(sub(ONE, mul(s22, load)));
+    }),
+  );
+  return 10 * Math.log10(Math.min(...gains));
+}
+
+/** The best that any legal state does: a grid, then random steps from its best points and from `hint`. */
+export function bestGainDb(board: TwoPort, band: Band, hint: Volts): number {
+  const random = generator(5);
+  const MOST = [12, 15, 12];
+  const rate = (at: number[]) => {
+    const [a, b, c] = at.map((share, v) => (1 + MOST[v]) ** share - 1);
+    return { at, db: trueGainDb(board, band, { U_DC1: a, U_DC2: a - b, U_DC3: c }) };
+  };
+  const grid = Array.from({ length: 216 }, (_, n) => rate([1, 6, 36].map((every) => (Math.floor(n / every) % 6) / 5)));
+  const across = [hint.U_DC1, hint.U_DC1 - hint.U_DC2, hint.U_DC3];
+  const starts = grid.sort((a, b) => b.db - a.db).slice(0, 2);
+  starts.push(rate(across.map((volts, v) => Math.log1p(volts) / Math.log1p(MOST[v]))));
+  const ends = starts.map((start) => {
+    let best = start;
+    for (let reach = 0.2; reach > 0.002; reach *= 0.98) {
+      const next = rate(best.at.map((share) => Math.min(1, Math.max(0, share + reach * (2 * random() - 1)))));
+      if (next.db > best.db) best = next;
+    }
+    return best.db;
+  });
+  return Math.max(...ends);
+}
