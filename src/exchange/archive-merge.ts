@@ -1,5 +1,5 @@
-import { activateIfAllowed } from "../analysis/activate-table.js";
 import { bytesOf, floatsOf } from "../base/json.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { refuse } from "../formats/text/source.js";
 import type { ZipEntry } from "../formats/zip/read.js";
 import type { Layout, State } from "../records/records.js";
@@ -14,7 +14,7 @@ interface Merge {
   readonly store: Store;
   readonly file: string;
   read(path: string): Uint8Array;
-  warn(message: string): void;
+  warn(found: Finding): void;
 }
 
 const ROLL_BACK = Symbol();
@@ -58,11 +58,7 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
       state.index >= before.states ||
       !bytesOf(store.state(id, state.index).network.s).equals(bytesOf(state.network.s))
     ) {
-      refuse(
-        { file },
-        null,
-        `run ${id} here is the same run, but has gone on differently. Import it into another --db.`,
-      );
+      refuse({ file }, null, finding("run-diverged", { run: id }));
     }
   }
   // A run that was archived while unfinished may come again, further on. Tags and notes made here stay.
@@ -136,17 +132,17 @@ function mergeResults({ store, file, warn }: Merge, { runs, models, tables, cali
     const inside = (kind === "run" ? runs : models).some((each) => each.uuid === uuid);
     return (inside && store.find(kind, uuid)) || damagedArchive(file, `it refers to a ${kind} that it does not hold`);
   };
-  const added: string[] = [];
+  const added: { kind: string; id: number }[] = [];
   for (const { instrument, calibration, ...origin } of calibrations) {
     if (store.find("calibration", origin.uuid)) continue;
     // With no run of its own here, it is never chosen as this bench's newest calibration.
-    added.push(`calibration ${store.addCalibration(null, instrument, calibration, origin)}`);
+    added.push({ kind: "calibration", id: store.addCalibration(null, instrument, calibration, origin) });
   }
   for (const { run, model, ...origin } of models) {
     if (store.find("model", origin.uuid)) continue;
     const id = idOf("run", run);
     if (store.run(id).board?.name !== model.board.name) damagedArchive(file, "a model is not of its run's board");
-    added.push(`model ${store.addModel(id, model, origin)}`);
+    added.push({ kind: "model", id: store.addModel(id, model, origin) });
   }
   for (const { model, table, verification, active, ...origin } of tables) {
     if (store.find("table", origin.uuid)) continue;
@@ -159,8 +155,8 @@ function mergeResults({ store, file, warn }: Merge, { runs, models, tables, cali
     }
     const verified = verification && { ...verification, run: idOf("run", verification.run) };
     const id = store.addTable(from.id, table, verified, origin);
-    added.push(`table ${id}`);
-    if (active) for (const reason of activateIfAllowed(store, id, "archive").reasons) warn(reason);
+    added.push({ kind: "table", id });
+    if (active) warn(finding("active-elsewhere", { table: id }));
   }
-  if (added.length > 0) warn(`it brings ${added.join(", ")}; ids in its runs' logs are those of the other database.`);
+  if (added.length > 0) warn(finding("archive-brings", { added }));
 }

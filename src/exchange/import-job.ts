@@ -149,7 +149,9 @@ function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, war
   }
   if (entries.some(({ path }) => path === ARCHIVE_INDEX)) {
     if (!job.merge) refuse({ file }, null, "it is a run archive. Rename it to end in .tunebench.");
-    job.merged.push(...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn }));
+    job.merged.push(
+      ...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn: ({ message }) => warn(message) }),
+    );
     return;
   }
   if (entries.some(({ path }) => path.endsWith(".npy"))) {

@@ -1,5 +1,7 @@
 import { LIMITS } from "../../base/size-limits.js";
 import { InputError } from "../../findings/errors.js";
+import { about, type Finding, finding } from "../../findings/finding.js";
+import type { TextCode } from "../../findings/table.js";
 import type { Network } from "../../rf/network.js";
 
 /** What settles a file that is ambiguous. Each is the `import` flag of the same name. */
@@ -37,8 +39,15 @@ export interface Reading {
 /** Starts the comment that holds, as JSON, how an exported run was corrected. */
 export const CORRECTION_RECORD = "Correction record";
 
-export function refuse({ file }: Pick<Source, "file">, line: number | null | undefined, problem: string): never {
-  throw new InputError(`${file}${line ? `, line ${line}` : ""}: ${problem}`);
+/** Throws a finding about a file. A `problem` in words has the given `code`. */
+export function refuse(
+  { file }: Pick<Source, "file">,
+  line: number | null | undefined,
+  problem: string | Finding,
+  code: TextCode<"refuses"> = "damaged-file",
+): never {
+  const found = typeof problem === "string" ? finding(code, { text: problem }) : problem;
+  throw new InputError(about(line ? `${file}, line ${line}` : file, found));
 }
 
 /** Refuses a damaged file, or only warns if `--salvage` was given. `remedy` says what salvaging does. */
