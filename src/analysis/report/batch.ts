@@ -1,6 +1,7 @@
 import { groupBy } from "../../base/group-by.js";
 import { suggest } from "../../base/suggest.js";
 import { InputError } from "../../findings/errors.js";
+import { OUTLIER_DEVIATIONS, outlierLimit } from "../../numerics/outliers.js";
 import { correctionFault } from "../../records/correction.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
@@ -57,9 +58,8 @@ export interface Batch {
 
 /** A gain within 0.2 dB of the median, or a reflection within 2 dB, is never worth a second look. */
 export const LEAST_OUTLIER_DB = { gain: 0.2, efficiency: 0.2, reflection: 2 } as const;
-/** The usual limit of a modified z-score, in standard deviations as estimated from the median absolute deviation. */
-export const OUTLIER_DEVIATIONS = 3.5;
-const DEVIATIONS_PER_MAD = 1.4826;
+export { OUTLIER_DEVIATIONS };
+
 const LEAST_BOARDS = 3;
 
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
@@ -169,18 +169,10 @@ function spreadOf(band: string, values: readonly number[], leastOutlierDb: numbe
   const count = values.length;
   const mean = values.reduce((sum, db) => sum + db, 0) / count;
   const squares = values.reduce((sum, db) => sum + (db - mean) ** 2, 0);
-  const medianDb = medianOf(values);
-  // The median absolute deviation of a few boards is too small on average, which n / (n − 0.8) makes up for.
-  const robust = (DEVIATIONS_PER_MAD * medianOf(values.map((db) => Math.abs(db - medianDb))) * count) / (count - 0.8);
+  const { median: medianDb, limit } = outlierLimit(values, leastOutlierDb / OUTLIER_DEVIATIONS);
   return {
     ...{ band, boards: count, medianDb, minDb: Math.min(...values), maxDb: Math.max(...values) },
     deviationDb: count > 1 ? Math.sqrt(squares / (count - 1)) : null,
-    outlierBeyondDb: count < LEAST_BOARDS ? null : Math.max(leastOutlierDb, OUTLIER_DEVIATIONS * robust),
+    outlierBeyondDb: count < LEAST_BOARDS ? null : limit,
   };
-}
-
-/** Of an even count, the mean of the middle two, so that two equal groups of boards are treated alike. */
-function medianOf(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
