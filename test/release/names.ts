@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { cli } from "../support/cli.js";
 import { library, ROOT } from "./lab.js";
 
-/** The names that the build offers, as a list for each place where a user meets them. */
+/** The names that the build offers, as a list for each place where a user meets them. All flags are from `--help`. */
 export async function collectNames(lab) {
   const names = {
     "exported values": Object.keys(library()),
