@@ -18,12 +18,14 @@ export interface Flaws {
   /** How far one cable steps at the tenth sweep, and how far it was moved before the first. */
   readonly stepDegrees?: number;
   readonly movedDegrees?: number;
+  /** Any other change of what the analyser sees. Sweeps count from 0. */
+  readonly distort?: (s: Matrix, hz: number, sweep: number) => Matrix;
 }
 
 /** What an imperfect analyser reads of a board. */
 export function independentAnalyser(board: TwoPort, options: Flaws = {}) {
   const { seed = 1, noiseDb = -60, driftDegrees = 0, stepDegrees = 0, warming = 0, residueDb = -300 } = options;
-  const { connection = "board", movedDegrees = 0 } = options;
+  const { connection = "board", movedDegrees = 0, distort = (s) => s } = options;
   const random = generator(1000 + seed);
   const residues = Array.from({ length: 6 }, () => {
     const [phase, seconds] = [7 * random(), 1.5e-9 * random()];
@@ -50,7 +52,7 @@ export function independentAnalyser(board: TwoPort, options: Flaws = {}) {
         driftDegrees * elapsed + movedDegrees + (analyser.sweeps > 10 ? stepDegrees : 0),
       ];
       const values = Array.from(frequencies).flatMap((hz) => {
-        const s = connected[connection](board(hz, bias, 1 + warming * elapsed), hz);
+        const s = distort(connected[connection](board(hz, bias, 1 + warming * elapsed), hz), hz, analyser.sweeps - 1);
         const [directivity, match, tracking] = [0, 2, 4].map((at) => [residues[at](hz), residues[at + 1](hz)]);
         const cable = degrees.map((angle, p) =>
           mul(add(ONE, mul(tracking[p], [0.25, 0])), turn(1, (-angle * Math.PI * hz) / (180 * 2.7e9))),

@@ -49,3 +49,19 @@ export function bestGainDb(board: TwoPort, band: Band, hint: Volts): number {
   });
   return Math.max(...ends);
 }
+
+/** For each entry that a table's run made: how far its gain is off, and what it loses against the best state, in dB. */
+export function entryTruths<Entry extends { band: string; bias: Volts; gainDb: number | null; keptFrom?: string }>(
+  board: TwoPort,
+  { bands, entries }: { readonly bands: readonly (Band & { name: string })[]; readonly entries: readonly Entry[] },
+) {
+  return bands.flatMap((band) =>
+    entries
+      .filter((entry) => entry.band === band.name && !entry.keptFrom)
+      .map((entry) => {
+        const gainDb = trueGainDb(board, band, entry.bias);
+        const offDb = (entry.gainDb ?? Number.NaN) - gainDb;
+        return { entry, gainDb, offDb, lostDb: bestGainDb(board, band, entry.bias) - gainDb };
+      }),
+  );
+}

@@ -1,3 +1,4 @@
+import { addFilters } from "../../benchmarks/independent/filter.js";
 import { loadBoard } from "../../boards/load.js";
 import sweep from "../../procedures/sweep.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
@@ -31,30 +32,15 @@ export async function filtered({
   let sweeps = 0;
   function alter({ vna, bias }, clock) {
     const [setTrue, sweepTrue] = [bias.moveTo, vna.sweep];
-    const zero = Object.fromEntries(controls.map((name) => [name, 0]));
-    let [from, to, movedAt, addedMs] = [zero, zero, 0, 0];
-    const now = () =>
-      Object.fromEntries(
-        controls.map((name) => {
-          const left = filterMs[name] ? Math.exp((movedAt - clock.now()) / filterMs[name]) : 0;
-          return [name, to[name] + (from[name] - to[name]) * left];
-        }),
-      );
-    bias.addSettling = (ms) => (addedMs = ms);
-    bias.moveTo = async (wanted) => {
-      [from, to, movedAt] = [now(), wanted, clock.now()];
-      await clock.sleep(settleMs + addedMs);
-      return { set: wanted, measured: wanted };
-    };
+    const now = addFilters(bias, clock, { filterMs, settleMs });
     vna.sweep = async () => {
       if (timeouts-- > 0) {
         await clock.sleep(3000);
         throw new InstrumentError("vna", "gave no answer.", { transient: true });
       }
-      const [{ raw: ideal }, { raw }] = [
-        await setTrue(to).then(sweepTrue),
-        await setTrue(legal(now())).then(sweepTrue),
-      ];
+      const set = await bias.read();
+      const { raw } = await setTrue(legal(now())).then(sweepTrue);
+      const { raw: ideal } = await setTrue(set).then(sweepTrue);
       await clock.sleep(sweepMs);
       const turn = (turnDegrees(sweeps++, clock.now()) * Math.PI) / 180;
       const s = raw.s.map(

@@ -1,0 +1,73 @@
+import { linear } from "../../../src/base/spacing.js";
+import { InputError } from "../../../src/findings/errors.js";
+import { fitModel, planStates, predict } from "../../../src/model/public.js";
+import { independentAnalyser } from "../../independent/analyser.js";
+import { independentBoard, type Volts } from "../../independent/board.js";
+import { drawBuild } from "../benches.js";
+import type { Draw } from "../draw.js";
+import { PI_TUNER } from "../run.js";
+import type { Trial } from "../trial.js";
+import { rightTrace, rmsDb, squaredErrors } from "../truth.js";
+
+const UNSEEN_STATES = 30;
+const frequencies = Float64Array.from(linear(PI_TUNER.startHz, PI_TUNER.stopHz, 21));
+
+/** The bias at which each varactor has a share of its range, on a scale that is fine where its capacitance is steep. */
+function biasAt(shares: readonly number[]): Volts {
+  const [c1, c2, c3] = [12, 15, 12].map((most, v) => Math.min(most, (1 + most) ** shares[v] - 1));
+  return { U_DC1: c1, U_DC2: c1 - c2, U_DC3: c3 };
+}
+
+const anywhere = ({ between }: Draw): number[] => [0, 1, 2].map(() => between(0, 1));
+
+/** The ways in which people choose the states to measure. */
+const STATES: Readonly<Record<string, (draw: Draw) => Volts[]>> = {
+  plan: (draw) => planStates(PI_TUNER, draw.whole(16, 32)),
+  random: (draw) => Array.from({ length: draw.whole(20, 32) }, () => biasAt(anywhere(draw))),
+  grid: () => Array.from({ length: 64 }, (_, n) => biasAt([1, 4, 16].map((every) => (Math.floor(n / every) % 4) / 3))),
+  "one-at-a-time": (draw) => {
+    const rest = anywhere(draw);
+    return [0, 1, 2].flatMap((v) => linear(0, 1, 8).map((share) => biasAt(rest.with(v, share))));
+  },
+  path: (draw) => {
+    const bends = anywhere(draw).map((share) => 2 ** (2 * share - 1));
+    return linear(0, 1, 24).map((share) => biasAt(bends.map((bend) => share ** bend)));
+  },
+};
+
+/** A fit's claimed error, against its error at fresh states for which it is willing to predict. */
+export const fitTrial: Trial = {
+  sections: ["error-bars"],
+  share: 0.06,
+  groups: [Object.keys(STATES)],
+  async run(kind, draw) {
+    const board = independentBoard(drawBuild(draw));
+    const noiseDb = draw.between(-70, -45);
+    const analyser = independentAnalyser(board, { seed: draw.seed(), noiseDb });
+    const samples = STATES[kind](draw).map((bias) => ({ bias, network: analyser.sweep(frequencies, bias, 2) }));
+    const model = unlessRefused(() => fitModel(PI_TUNER, samples));
+    const unseen = Array.from({ length: UNSEEN_STATES }, () => biasAt(anywhere(draw)));
+    const squares = unseen.flatMap((bias) => {
+      const predicted = model && unlessRefused(() => predict(model, bias));
+      return predicted ? squaredErrors(predicted, rightTrace(board, bias, predicted)) : [];
+    });
+    const marks = { "fit-answers": squares.length > 0 };
+    if (!model || squares.length === 0) return { marks, seen: { refused: true } };
+    // The claim includes the analyser's noise, so the truth is given it too.
+    const trueDb = rmsDb(squares.map((square) => square + 10 ** (noiseDb / 10)));
+    const claimedDb = model.report.crossValidatedDb;
+    return {
+      marks: { ...marks, "fit-within": trueDb <= claimedDb + 3, "fit-tight": claimedDb <= trueDb + 10 },
+      seen: { claimedDb, trueDb, noiseDb },
+    };
+  },
+};
+
+function unlessRefused<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
