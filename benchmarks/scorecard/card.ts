@@ -30,7 +30,7 @@ export function tally(scored: readonly Scored[], only?: Section): Line[] {
     const marked = scored
       .map(({ name, marks }) => ({ name, marks: [marks[figure as Figure] ?? []].flat() }))
       .filter(({ marks }) => marks.length > 0);
-    if (marked.length === 0 || (only && only !== section)) return [];
+    if (marked.length === 0 || (only && only !== section && figure !== "no-crash")) return [];
     const all = marked.flatMap(({ marks }) => marks);
     const right = all.filter(Boolean).length;
     const wrong = marked.filter(({ marks }) => marks.includes(false)).map(({ name }) => name);

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { inspect } from "node:util";
 import { InputError } from "../../src/findings/errors.js";
 import { drawFrom } from "./draw.js";
 import type { Section } from "./figures.js";
@@ -24,7 +25,7 @@ export interface Scored extends Score {
 /** The names of a card's cases. A larger card holds those of a smaller one, and `only` changes none of them. */
 export function casesOf(seed: number, benches: number, only?: Section): string[] {
   return [...TRIALS].flatMap(([trial, { sections, share, groups }]) =>
-    Array.from({ length: only && !sections.includes(only) ? 0 : Math.round(share * benches) }, (_, n) => {
+    Array.from({ length: only && !sections.includes(only) ? 0 : Math.ceil(share * benches) }, (_, n) => {
       const [kinds, turn] = [groups[n % groups.length], Math.floor(n / groups.length)];
       const kind = `${trial}/${kinds[turn % kinds.length]}`;
       // The seed depends on no other kind, so adding one leaves the others' benches as they were.
@@ -45,9 +46,15 @@ export async function runCase(name: string): Promise<Scored> {
   const kinds = trial.groups.flat();
   if (!kinds.includes(kind))
     throw new InputError(`The trial ${trialName} has no kind "${kind}". It has: ${kinds.join(", ")}.`);
-  return { name, ...(await trial.run(kind, drawFrom(wholeNumber("The seed", seed, 0, MOST_SEED)))) };
+  const draw = drawFrom(wholeNumber("The seed", seed, 0, MOST_SEED));
+  return trial.run(kind, draw).then(
+    ({ marks, seen }) => ({ name, marks: { ...marks, "no-crash": true }, seen }),
+    (error: unknown) => ({ name, marks: { "no-crash": false }, seen: { thrown: inspect(error) } }),
+  );
 }
 
+/** Enough for every kind of bench to be recalibrated once. */
+export const USUAL_BENCHES = 60;
 export const MOST_SEED = 2 ** 32 - 1;
 
 export function wholeNumber(what: string, text: string, least: number, most: number): number {

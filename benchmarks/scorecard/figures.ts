@@ -18,12 +18,13 @@ export const FIGURES = {
   "gain-within": ["error-bars", "miss", "An entry's true gain lies within its error bar"],
   "loss-within": ["error-bars", "miss", "An entry loses no more than it has at stake"],
   "entry-tight": ["error-bars", "false alarm", "An entry's error bar is at most 0.2 dB"],
-  "fit-answers": ["error-bars", "false alarm", "A fit is made, and predicts some fresh states"],
+  "fit-answers": ["error-bars", "false alarm", "Well-spread states get a fit that predicts"],
   "fit-within": ["error-bars", "miss", "A fit's true error is at most 3 dB above its claim"],
   "fit-tight": ["error-bars", "false alarm", "A fit's claim is at most 10 dB above its true error"],
   "sound-passes": ["overall", "false alarm", "A sound bench passes"],
   "sweep-right": ["overall", "miss", "A faulty sweep stops, or is right to −30 dB"],
   "recalibration-right": ["overall", "miss", "A faulty recalibration stops, or is right to −30 dB and 0.2 dB"],
+  "no-crash": ["overall", "miss", "A case runs without a crash, and so is counted above"],
 } as const satisfies Record<string, Row>;
 
 export type Figure = keyof typeof FIGURES;

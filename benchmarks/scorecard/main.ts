@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { Command, Option } from "commander";
 import { InputError } from "../../src/findings/errors.js";
 import { lineOf, tableOf, tally } from "./card.js";
-import { casesOf, MOST_SEED, runCase, wholeNumber } from "./cases.js";
+import { casesOf, MOST_SEED, runCase, USUAL_BENCHES, wholeNumber } from "./cases.js";
 import { SECTIONS, type Section } from "./figures.js";
 import { runCases } from "./threads.js";
 
@@ -17,16 +17,17 @@ interface Options {
 
 async function printCard(seedText: string, options: Options): Promise<void> {
   const seed = wholeNumber("The seed", seedText, 0, MOST_SEED);
-  const names = casesOf(seed, wholeNumber("--benches", options.benches, 10, 1e6), options.only);
+  const benches = wholeNumber("--benches", options.benches, 1, 1e5);
+  const names = casesOf(seed, benches, options.only);
   const scored = await runCases(names, wholeNumber("--threads", options.threads, 1, 256), (count) => {
     if (process.stderr.isTTY) process.stderr.write(count < names.length ? `${count} of ${names.length}\r` : "\x1b[K");
   });
   const figures = tally(scored, options.only);
   const wrongNames = new Set(figures.flatMap((line) => line.wrong));
   const wrong = scored.filter(({ name }) => wrongNames.has(name));
-  if (options.json) return console.log(JSON.stringify({ seed, benches: names.length, figures, wrong }, null, 2));
-  console.log(`Seed ${seed}, ${names.length} simulated benches\n\n${tableOf(figures)}\n`);
-  if (options.wrong) for (const each of wrong) console.log(lineOf(each));
+  if (options.json) return console.log(JSON.stringify({ seed, benches, cases: names.length, figures, wrong }, null, 2));
+  console.log(`Seed ${seed}, ${names.length} cases\n\n${tableOf(figures)}\n`);
+  if (options.wrong) for (const line of wrong.map(lineOf).sort()) console.log(line);
   else console.log(`Cases with a wrong mark: ${wrong.length}. --wrong lists them, and --case NAME runs one again.`);
 }
 
@@ -41,7 +42,7 @@ const program = new Command("npm run scorecard --")
     "Draws simulated boards and benches, sound and faulty, and counts how often tunebench is right about them.",
   )
   .argument("[seed]", "a whole number; the same seed gives the same card")
-  .option("--benches <count>", "the size of the whole card", "1000")
+  .option("--benches <count>", "how many are recalibrated; the cheaper trials grow in step", `${USUAL_BENCHES}`)
   .addOption(new Option("--only <section>", "run just the benches of one section").choices(SECTIONS))
   .option("--wrong", "list the wrong cases")
   .option("--case <name...>", "in place of a card, run these cases again")

@@ -40,6 +40,9 @@ export async function runOn(procedure: Procedure, setup: Setup, store: Store) {
   const operator = { progress() {}, event() {}, ask: unattended, readFile: unattended };
   const steering = createSteering();
   const outcome = await runProcedure(prepared, { store, bench, operator, steering, clock, dryRun: false });
+  // A crash must not pass for a fault that was caught.
+  const thrown = outcome.error instanceof Error ? (outcome.error.cause ?? outcome.error) : undefined;
+  if ([TypeError, RangeError, ReferenceError].some((kind) => thrown instanceof kind)) throw outcome.error;
   return { outcome, swept, states: outcome.run === null ? [] : [...store.states(outcome.run)] };
 }
 

@@ -27,9 +27,6 @@ export async function runCases(
 if (parentPort) {
   const { names, next }: { names: string[]; next: Int32Array } = workerData;
   for (let at = Atomics.add(next, 0, 1); at < names.length; at = Atomics.add(next, 0, 1)) {
-    const result = await runCase(names[at]).catch((cause: unknown) => {
-      throw new Error(`The case ${names[at]} could not be scored.`, { cause });
-    });
-    parentPort.postMessage([at, result]);
+    parentPort.postMessage([at, await runCase(names[at])]);
   }
 }

@@ -12,7 +12,7 @@ export interface Score {
 export interface Trial {
   /** The sections that it gives figures to. */
   readonly sections: readonly Section[];
-  /** Its share of the card's benches. */
+  /** How many benches it gets for each that is recalibrated. Cheap trials get more. */
   readonly share: number;
   /** The names of its kinds. The groups get equally many benches, and the kinds of a group take turns. */
   readonly groups: readonly (readonly string[])[];

@@ -1,4 +1,6 @@
 import { linear } from "../../../src/base/spacing.js";
+import type { Board } from "../../../src/board/board.js";
+import { parseBoard } from "../../../src/board/board-file.js";
 import { InputError } from "../../../src/findings/errors.js";
 import { fitModel, planStates, predict } from "../../../src/model/public.js";
 import { independentAnalyser } from "../../independent/analyser.js";
@@ -12,6 +14,17 @@ import { rightTrace, rmsDb, squaredErrors } from "../truth.js";
 const UNSEEN_STATES = 30;
 const frequencies = Float64Array.from(linear(PI_TUNER.startHz, PI_TUNER.stopHz, 21));
 
+/** The same board as someone would describe it who does not know its circuit. */
+const NO_NETLIST = parseBoard(
+  new TextEncoder().encode(`name: unknown
+ports: [radio, antenna]
+start: 690MHz
+stop: 2.7GHz
+controls: { U_DC1: { min: 0, max: 12 }, U_DC2: { min: -15, max: 12 }, U_DC3: { min: 0, max: 12 } }
+limits: { U_DC1 - U_DC2: { min: 0, max: 15 } }`),
+  "unknown.yaml",
+);
+
 /** The bias at which each varactor has a share of its range, on a scale that is fine where its capacitance is steep. */
 function biasAt(shares: readonly number[]): Volts {
   const [c1, c2, c3] = [12, 15, 12].map((most, v) => Math.min(most, (1 + most) ** shares[v] - 1));
@@ -20,38 +33,48 @@ function biasAt(shares: readonly number[]): Volts {
 
 const anywhere = ({ between }: Draw): number[] => [0, 1, 2].map(() => between(0, 1));
 
-/** The ways in which people choose the states to measure. */
-const STATES: Readonly<Record<string, (draw: Draw) => Volts[]>> = {
-  plan: (draw) => planStates(PI_TUNER, draw.whole(16, 32)),
-  random: (draw) => Array.from({ length: draw.whole(20, 32) }, () => biasAt(anywhere(draw))),
-  grid: () => Array.from({ length: 64 }, (_, n) => biasAt([1, 4, 16].map((every) => (Math.floor(n / every) % 4) / 3))),
-  "one-at-a-time": (draw) => {
-    const rest = anywhere(draw);
-    return [0, 1, 2].flatMap((v) => linear(0, 1, 8).map((share) => biasAt(rest.with(v, share))));
-  },
-  path: (draw) => {
-    const bends = anywhere(draw).map((share) => 2 ** (2 * share - 1));
-    return linear(0, 1, 24).map((share) => biasAt(bends.map((bend) => share ** bend)));
-  },
+function grid(): Volts[] {
+  return Array.from({ length: 64 }, (_, n) => biasAt([1, 4, 16].map((every) => (Math.floor(n / every) % 4) / 3)));
+}
+
+function oneAtATime(draw: Draw): Volts[] {
+  const rest = anywhere(draw);
+  return [0, 1, 2].flatMap((v) => linear(0, 1, 8).map((share) => biasAt(rest.with(v, share))));
+}
+
+function path(draw: Draw): Volts[] {
+  const bends = anywhere(draw).map((share) => 2 ** (2 * share - 1));
+  return linear(0, 1, 24).map((share) => biasAt(bends.map((bend) => share ** bend)));
+}
+
+/** The ways in which people choose the states to measure. Those that are `thin` say too little, so a refusal is right. */
+const KINDS: Readonly<Record<string, { board: Board; states(draw: Draw): Volts[]; thin?: true }>> = {
+  plan: { board: PI_TUNER, states: (draw) => planStates(PI_TUNER, draw.whole(16, 32)) },
+  random: { board: PI_TUNER, states: (draw) => Array.from({ length: 32 }, () => biasAt(anywhere(draw))) },
+  grid: { board: PI_TUNER, states: grid },
+  "plan-no-netlist": { board: NO_NETLIST, states: (draw) => planStates(NO_NETLIST, draw.whole(32, 48)) },
+  "one-at-a-time-no-netlist": { board: NO_NETLIST, states: oneAtATime, thin: true },
+  "path-no-netlist": { board: NO_NETLIST, states: path, thin: true },
 };
 
 /** A fit's claimed error, against its error at fresh states for which it is willing to predict. */
 export const fitTrial: Trial = {
   sections: ["error-bars"],
-  share: 0.06,
-  groups: [Object.keys(STATES)],
+  share: 0.2,
+  groups: [Object.keys(KINDS)],
   async run(kind, draw) {
+    const { board: described, states, thin } = KINDS[kind];
     const board = independentBoard(drawBuild(draw));
     const noiseDb = draw.between(-70, -45);
     const analyser = independentAnalyser(board, { seed: draw.seed(), noiseDb });
-    const samples = STATES[kind](draw).map((bias) => ({ bias, network: analyser.sweep(frequencies, bias, 2) }));
-    const model = unlessRefused(() => fitModel(PI_TUNER, samples));
+    const samples = states(draw).map((bias) => ({ bias, network: analyser.sweep(frequencies, bias, 2) }));
+    const model = unlessRefused(() => fitModel(described, samples));
     const unseen = Array.from({ length: UNSEEN_STATES }, () => biasAt(anywhere(draw)));
     const squares = unseen.flatMap((bias) => {
       const predicted = model && unlessRefused(() => predict(model, bias));
       return predicted ? squaredErrors(predicted, rightTrace(board, bias, predicted)) : [];
     });
-    const marks = { "fit-answers": squares.length > 0 };
+    const marks = thin ? {} : { "fit-answers": squares.length > 0 };
     if (!model || squares.length === 0) return { marks, seen: { refused: true } };
     // The claim includes the analyser's noise, so the truth is given it too.
     const trueDb = rmsDb(squares.map((square) => square + 10 ** (noiseDb / 10)));

@@ -27,7 +27,7 @@ const BANDS = [
 /** A recalibration for a low and a high band. One run serves the diagnosis, the verdict and the entries' error bars. */
 export const recalibrationTrial: Trial = {
   sections: ["diagnosis", "verdict", "error-bars", "overall"],
-  share: 0.24,
+  share: 1,
   groups: [SOUND_KINDS, Object.keys({ ...FAULTY, ...FAULTY_FOR_TABLES })],
   async run(kind, draw) {
     const bench = drawBench(kind, draw, { bands: BANDS.map(draw.oneOf).join(), points: "61" });

@@ -38,7 +38,7 @@ function drawStates({ oneOf, whole, between }: Draw): Setup["set"] {
 /** A sweep behind bias filters that no meter can see. */
 export const settlingTrial: Trial = {
   sections: ["settling"],
-  share: 0.4,
+  share: 8,
   groups: [Object.keys(SETTLED), Object.keys(LAGGING)],
   async run(kind, draw) {
     const quiet = { ...drawQuietBench(draw), noiseDb: draw.between(-80, -60), sweepMs: draw.decades(1, 500) };

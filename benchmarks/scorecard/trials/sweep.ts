@@ -12,7 +12,7 @@ const STATES: readonly Record<string, string>[] = [{ plan: "16" }, { U_DC1: "0:1
 /** A plain sweep, which must either store right traces or not end as done. */
 export const sweepTrial: Trial = {
   sections: ["overall"],
-  share: 0.3,
+  share: 3,
   groups: [Object.keys(SOUND), Object.keys(FAULTY)],
   async run(kind, draw) {
     const bench = drawBench(kind, draw, { ...draw.oneOf(STATES), points: "51" });
