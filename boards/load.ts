@@ -32,7 +32,7 @@ export function loadBoard(nameOrPath: string, folder = "."): Board {
     );
   }
   if (statSync(path).size > LIMITS.yamlBytes)
-    throw new InputError(`${nameOrPath}: larger than the limit of 1 MB for a board file.`);
+    throw new InputError(`${nameOrPath}: larger than the limit of 1 MB for a board file.`, { code: "bad-board-file" });
   return parseBoard(readFileSync(path), nameOrPath, (file) => partFile(resolve(dirname(path), file), file));
 }
 

@@ -1,5 +1,8 @@
+import { statfsSync } from "node:fs";
+import { dirname } from "node:path";
 import type Database from "better-sqlite3";
-import { messageOf } from "../src/findings/errors.js";
+import { errorFor, messageOf } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 
 /** An open database, with its statements prepared once and its write errors put in plain words. */
 export interface Connection {
@@ -10,20 +13,28 @@ export interface Connection {
   transaction<T>(work: () => T): T;
 }
 
-const CAUSES: readonly [RegExp, string][] = [
-  [/^SQLITE_FULL/, "the disk is full"],
-  [/^SQLITE_(READONLY|CANTOPEN)/, "the file or its folder is read-only"],
-  [/^SQLITE_(BUSY|LOCKED)/, "another program keeps it locked"],
-  [/^SQLITE_IOERR/, "the disk reported an error, or is full"],
-  [/^SQLITE_(CORRUPT|NOTADB)/, "the file is damaged"],
-];
+/** SQLite needs this much for the index of its write-ahead log alone. */
+const LEAST_FREE_BYTES = 32 * 1024;
 
-/** Turns an error of SQLite into one sentence that names the file. Any other error is returned unchanged. */
+/** Gives an error of SQLite its finding, which names the file. Any other error is returned unchanged. */
 export function explained(error: unknown, action: string, path: string): unknown {
-  const code = String((error as { code?: unknown } | undefined)?.code);
-  if (!code.startsWith("SQLITE_")) return error;
-  const cause = CAUSES.find(([pattern]) => pattern.test(code))?.[1] ?? messageOf(error);
-  return new Error(`Cannot ${action} the database ${path}: ${cause} (${code}).`, { cause: error });
+  const sqlite = String((error as { code?: unknown } | undefined)?.code);
+  if (!sqlite.startsWith("SQLITE_")) return error;
+  // Where the log or its index cannot grow, SQLite does not say that the disk is full.
+  const full = sqlite === "SQLITE_FULL" || (sqlite.startsWith("SQLITE_IOERR") && hasNoRoom(dirname(path)));
+  const found = full
+    ? finding("disk-full", { path })
+    : finding("database-fault", { action, path, sqlite, detail: messageOf(error) });
+  return errorFor(found, { cause: error });
+}
+
+function hasNoRoom(folder: string): boolean {
+  try {
+    const { bavail, bsize } = statfsSync(folder);
+    return bavail * bsize < LEAST_FREE_BYTES;
+  } catch {
+    return false;
+  }
 }
 
 export function connect(database: Database.Database, path: string): Connection {

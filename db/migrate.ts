@@ -2,6 +2,7 @@ import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, s
 import type Database from "better-sqlite3";
 import { packagePath } from "../src/base/package.js";
 import { InputError } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 import { explained } from "./connection.js";
 
 /** "TUNE", in the file's header. */
@@ -20,14 +21,12 @@ export function builtInMigrations(): Migrations {
 /** Refuses a file that is not ours or is too new, without writing to it. */
 export function refuseForeign(path: string, migrations: Migrations, Sqlite: typeof Database): void {
   const stats = statSync(path);
-  if (stats.isDirectory()) throw new InputError(`${path} is a folder, not a tunebench database.`);
+  if (stats.isDirectory()) throw new InputError(finding("foreign-database", { path, isFolder: true }));
   if (stats.size === 0) return;
   // A file that has a write-ahead log may be open in this process, and closing any other handle on it would release
   // SQLite's POSIX locks, so SQLite must read it. Otherwise we read the header, so that no log is left beside the file.
   const { application, version } = existsSync(`${path}-wal`) ? askSqlite(path, Sqlite) : readHeader(path);
-  if (application !== APPLICATION_ID) {
-    throw new InputError(`${path} is not a tunebench database. It was left untouched; name another file with --db.`);
-  }
+  if (application !== APPLICATION_ID) throw new InputError(finding("foreign-database", { path, isFolder: false }));
   refuseNewer(path, version, migrations);
 }
 
@@ -81,8 +80,5 @@ export function migrate(database: Database.Database, migrations: Migrations): vo
 
 function refuseNewer(path: string, version: number, migrations: Migrations): void {
   if (version <= migrations.length) return;
-  throw new InputError(
-    `${path} was written by a newer tunebench (format version ${version}; this one reads up to ` +
-      `${migrations.length}). It was left untouched; update tunebench to open it.`,
-  );
+  throw new InputError(finding("newer-database", { path, version, readable: migrations.length }));
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type Sqlite from "better-sqlite3";
 import { InputError } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 import type { Store } from "../src/records/store.js";
 import { connect, explained } from "./connection.js";
 import { copyDatabase } from "./copy.js";
@@ -56,7 +57,7 @@ function openFile(path: string, create: boolean): Sqlite.Database {
   const migrations = builtInMigrations();
   if (path !== ":memory:") {
     if (existsSync(path)) refuseForeign(path, migrations, Database);
-    else if (!create) throw new InputError(`There is no database ${path}. Name another with --db.`);
+    else if (!create) throw new InputError(finding("no-database", { path }));
     else if (!existsSync(dirname(resolve(path)))) {
       throw new InputError(`Cannot create the database ${path}: there is no folder ${dirname(path)}.`);
     }

@@ -1,5 +1,7 @@
 import { createRequire } from "node:module";
 import type Sqlite from "better-sqlite3";
+import { errorFor } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 
 const require = createRequire(import.meta.url);
 
@@ -13,7 +15,7 @@ const FIRST_NODE_FOR_13 = 22;
 
 let loaded: typeof Sqlite | undefined;
 
-/** The SQLite module that works with the running Node. Without one, it throws one sentence with the remedy. */
+/** The SQLite module that works with the running Node. Without one, it throws `sqlite-missing`. */
 export function sqlite(): typeof Sqlite {
   loaded ??= load();
   return loaded;
@@ -34,14 +36,7 @@ function load(): typeof Sqlite {
       cause ??= error;
     }
   }
-  const remedy =
-    node < FIRST_NODE_FOR_13
-      ? `move to Node ${FIRST_NODE_FOR_13} or later, or allow better-sqlite3's install script, and then`
-      : "to mend that,";
-  throw new Error(
-    `The SQLite module (better-sqlite3) is missing or was not built for this Node ${process.versions.node}: ` +
-      `${remedy} delete node_modules and package-lock.json in the folder where you installed tunebench, ` +
-      'and run "npm install" there with this Node.',
-    { cause },
-  );
+  throw errorFor(finding("sqlite-missing", { node: process.versions.node, prebuiltFrom: FIRST_NODE_FOR_13 }), {
+    cause,
+  });
 }

@@ -74,6 +74,7 @@ export function stateStore(db: Connection): StateStore {
         if (!fits(network, shared)) {
           throw new InputError(
             `State ${index} has other frequencies, ports or parameters than the rest of run ${run}.`,
+            { code: "incompatible-data" },
           );
         }
         const raw = uncorrected ? bytesOf(uncorrected.raw.s) : null;

@@ -8,7 +8,8 @@ import type { BenchDescription } from "../src/bench/bench.js";
 import { sweepSettings } from "../src/bench/sweep-choices.js";
 import type { Board } from "../src/board/board.js";
 import { controlRanges } from "../src/board/limits.js";
-import { InputError, messageOf } from "../src/findings/errors.js";
+import { hasCode, InputError, messageOf } from "../src/findings/errors.js";
+import { sentenceOf } from "../src/findings/finding.js";
 import { readNetwork } from "../src/formats/read.js";
 import { decodeText } from "../src/formats/text/text.js";
 import { parseYaml } from "../src/formats/yaml/read.js";
@@ -24,8 +25,6 @@ import { SUPPLY_DRIVERS } from "./supply/open.js";
 import { addressOf } from "./transport/resource.js";
 import { isDriverFile } from "./user-module.js";
 import { VNA_DRIVERS } from "./vna/open.js";
-
-export { benchSchema };
 
 /** A bench file, checked whole. Plain data, with every path made absolute. */
 export interface BenchFile
@@ -44,16 +43,22 @@ export interface BenchFile
  */
 export function readBenchFile(path: string, { biasOnly = false } = {}): BenchFile {
   const bytes = readLimited(path, LIMITS.yamlBytes, "1 MB for a bench file");
+  let code: "bad-bench-file" | "bad-board-file" = "bad-bench-file";
   const schema = (biasOnly ? biasOnlySchema : benchSchema).transform((settings, context) => {
     try {
       return describeBench(settings, resolve(path), decodeText(bytes), biasOnly);
     } catch (error) {
       if (!(error instanceof Complaint)) throw error;
+      if (hasCode(error.cause, "bad-board-file")) code = "bad-board-file";
       context.addIssue({ code: "custom", path: error.path, message: error.message });
       return z.NEVER;
     }
   });
-  return parseYaml(bytes, path, schema);
+  try {
+    return parseYaml(bytes, path, schema);
+  } catch (cause) {
+    throw cause instanceof InputError ? new InputError(cause.message, { code, cause }) : cause;
+  }
 }
 
 function describeBench(settings: BenchSettings, path: string, text: string, biasOnly: boolean): BenchFile {
@@ -166,15 +171,17 @@ function readLimited(path: string, mostBytes: number, limit: string): Uint8Array
     return readFileSync(path);
   } catch (error) {
     const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
-    throw new InputError(`Cannot read ${path}: ${missing ? "there is no such file" : messageOf(error)}.`);
+    throw new InputError(`Cannot read ${path}: ${missing ? "there is no such file" : messageOf(error)}.`, {
+      code: "bad-bench-file",
+    });
   }
 }
 
-/** Runs `work`, and reports any `InputError` from it at the line of the key at `path`. */
+/** Reports any `InputError` of `work` at the line of the key at `path`, less its remedy, which may be an option of import. */
 function under<T>(path: string[], work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof InputError ? new Complaint(path, error.message) : error;
+    throw error instanceof InputError ? new Complaint(path, sentenceOf(error.finding), { cause: error }) : error;
   }
 }

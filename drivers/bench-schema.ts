@@ -30,7 +30,7 @@ const link = {
   parity: z.enum(["none", "even", "odd"]).optional().describe("Serial lines: the parity bit"),
   stopBits: z.literal([1, 2]).optional().describe("Serial lines: 1 or 2"),
   dtr: z
-    .literal(["on", "off", "leave", true, false])
+    .enum(["on", "off", "leave"])
     .optional()
     .describe("Serial lines: raise the DTR line, lower it, or leave it alone so that an Arduino is not reset"),
   boot: stepTime.optional().describe("How long it is deaf after its port is opened"),
@@ -231,11 +231,12 @@ export type SourceEntry = z.output<typeof source>;
 
 /** A mistake in a bench file, with the keys that lead to it. */
 export class Complaint extends Error {
-  readonly path: (string | number)[];
-
-  constructor(path: (string | number)[], message: string) {
-    super(message);
-    this.path = path;
+  constructor(
+    readonly path: (string | number)[],
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
   }
 }
 

@@ -2,7 +2,7 @@ import { attempts } from "../src/bench/attempts.js";
 import type { Bench, BiasControl } from "../src/bench/bench.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
-import { InstrumentError, isTransient } from "../src/findings/errors.js";
+import { isTransient } from "../src/findings/errors.js";
 import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
@@ -20,7 +20,7 @@ export async function openBench(file: BenchFile, options: OpenOptions = {}): Pro
   };
   if (vna.status === "rejected" || others.status === "rejected") {
     await close();
-    throw withAdvice([vna, others].find((result) => result.status === "rejected")?.reason);
+    throw [vna, others].find((result) => result.status === "rejected")?.reason;
   }
   const { name, resource, identity } = vna.value;
   return {
@@ -53,15 +53,6 @@ async function identify(rack: Rack): Promise<InstrumentInfo[]> {
     ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
     ...modules.map(({ name, entry, identity }) => ({ name, resource: entry.resource, identity })),
   ];
-}
-
-/** Adds advice to a timeout. Other errors already carry theirs. */
-function withAdvice(error: unknown): unknown {
-  if (error instanceof InstrumentError && /^\S+: no (whole )?answer/.test(error.message)) {
-    error.message +=
-      ' Check that it is on and that no other program holds it; "tunebench check" tries each instrument.';
-  }
-  return error;
 }
 
 /** Repeats `open` after a transient fault, which should not keep a run from starting. */

@@ -2,17 +2,19 @@ import type { Bias } from "../src/base/bias.js";
 import { formatQuantity } from "../src/base/units.js";
 import { createBiasControl } from "../src/bench/bias-control.js";
 import type { BiasChannel, CodeChannel } from "../src/bench/channel.js";
-import type { FoundSetup, Vna } from "../src/bench/instruments.js";
+import type { FoundSetup, Report, Vna } from "../src/bench/instruments.js";
 import { controlRanges, type VoltageRange } from "../src/board/limits.js";
 import { isReachable } from "../src/board/scale.js";
-import { isTransient, messageOf } from "../src/findings/errors.js";
+import { hasCode, isTransient, messageOf } from "../src/findings/errors.js";
+import { about, type Finding, finding, isA } from "../src/findings/finding.js";
+import type { Code } from "../src/findings/table.js";
 import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import type { Module } from "./bias/module.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
+import { problemOf } from "./faults.js";
 import { parseResource } from "./transport/resource.js";
-import { wasRefused } from "./transport/tcp.js";
 import { examineVna } from "./vna/examine.js";
 
 interface InstrumentCheck extends InstrumentInfo {
@@ -20,6 +22,7 @@ interface InstrumentCheck extends InstrumentInfo {
   readonly details: string;
   /** Null for an instrument that answers; else what is wrong, and what to try. */
   readonly problem: string | null;
+  readonly code: Code | null;
 }
 
 /** A frequency range or a control voltage that the board needs. */
@@ -39,31 +42,32 @@ export interface BenchCheck {
   readonly reach: readonly ReachCheck[];
   /** Null where none can be read. */
   readonly voltages: Bias | null;
-  readonly warnings: readonly string[];
+  /** The warnings, and a finding that fails for each `problem`. */
+  readonly findings: readonly Finding[];
 }
 
 /** Asks every instrument who it is and what it can do. Changes no setting and moves no voltage. */
 export async function checkBench(file: BenchFile, options: OpenOptions = {}): Promise<BenchCheck> {
   const rack = new Rack(file, options);
   const reach: ReachCheck[] = [];
-  const warnings: string[] = [];
+  const findings: Finding[] = [];
+  const report: Report = (each) => void findings.push(each);
   let found: FoundSetup | null = null;
   try {
     const instruments = await Promise.all([
-      examine(file, "vna", file.vna.resource, async () => {
+      examine(file, report, "vna", file.vna.resource, async () => {
         const vna = await connectVna(file, options);
         const wanted = wantedSpan(file);
         if (wanted) reach.push(frequencyReach(wanted, vna));
-        const examined = await examineVna(vna, wanted).finally(() => vna.close());
+        const examined = await examineVna(vna, wanted, report).finally(() => vna.close());
         found = examined.found;
-        warnings.push(...examined.warnings);
         return { identity: vna.identity, details: examined.details };
       }),
       ...Object.entries(file.supplies).map(([name, { resource }]) =>
-        examine(file, name, resource, () => describeSupply(rack, name)),
+        examine(file, report, name, resource, () => describeSupply(rack, name)),
       ),
       ...[...rack.modules.values()].map((module) =>
-        examine(file, module.name, module.entry.resource, () => describeModule(module, warnings)),
+        examine(file, report, module.name, module.entry.resource, () => describeModule(module, report)),
       ),
     ]);
     const failed = instruments.filter(({ problem }) => problem !== null).map(({ name }) => name);
@@ -71,11 +75,13 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
     for (const channel of rack.channels) {
       const isKnown = rack.modules.has(channel.instrument) || !failed.includes(channel.instrument);
       if (isKnown) reach.push(voltageReach(channel, ranges[channel.control]));
-      warnings.push(...blindSpots(channel));
+      findings.push(...blindSpots(channel));
     }
     reach.push(...rack.codes.map((channel) => codeReach(channel, ranges[channel.control])));
-    const voltages = failed.some((name) => name !== "vna") ? null : await readVoltages(file, rack, warnings);
-    return { instruments, found, reach, voltages, warnings };
+    for (const { problem: advice, ...range } of reach)
+      if (advice) report(finding("out-of-reach", { ...range, advice }));
+    const voltages = failed.some((name) => name !== "vna") ? null : await readVoltages(file, rack, report);
+    return { instruments, found, reach, voltages, findings };
   } finally {
     await rack.close();
   }
@@ -85,34 +91,29 @@ type Description = Pick<InstrumentCheck, "identity" | "details">;
 
 async function examine(
   file: BenchFile,
+  report: Report,
   name: string,
   resource: string,
   describe: () => Promise<Description>,
 ): Promise<InstrumentCheck> {
   try {
-    return { name, resource, ...(await describe()), problem: null };
+    return { name, resource, ...(await describe()), problem: null, code: null };
   } catch (error) {
-    const problem = messageOf(error)
-      .replace(`${name}: `, "")
-      .replace(/\s+/g, " ")
-      .replace(/([^.?])$/, "$1.");
-    return {
-      name,
-      resource,
-      identity: "",
-      details: "",
-      problem: `${problem}${hintFor(problem, resource, name in file.textBoards)}`,
-    };
+    let fault = problemOf(error);
+    if (isA("no-answer")(fault)) {
+      const advice = `${fault.values.advice ?? ""} ${adviceOnSilence(resource, name in file.textBoards)}`.trim();
+      fault = finding("no-answer", { ...fault.values, advice });
+    }
+    report(about(name, fault));
+    return { name, resource, identity: "", details: "", problem: fault.message, code: fault.code };
   }
 }
 
-/** Advice for a timeout. Other errors already say what to do. */
-function hintFor(problem: string, resource: string, isTextBoard: boolean): string {
-  if (!/^no (whole )?answer/.test(problem)) return "";
-  if (isTextBoard) return " Check its cable, and baud, terminator, reply and boot in the bench file.";
+function adviceOnSilence(resource: string, isTextBoard: boolean): string {
+  if (isTextBoard) return "Check its cable, and baud, terminator, reply and boot in the bench file.";
   return parseResource(resource).transport === "serial"
-    ? " Check its cable, and that baud, parity and any Modbus unit match its own settings."
-    : " Check that no other program holds it, and its port, driver, and any Modbus unit and framing in the bench file.";
+    ? "Check its cable, and that baud, parity and any Modbus unit match its own settings."
+    : "Check that no other program holds it, and its port, driver, and any Modbus unit and framing in the bench file.";
 }
 
 async function describeSupply(rack: Rack, name: string): Promise<Description> {
@@ -121,7 +122,7 @@ async function describeSupply(rack: Rack, name: string): Promise<Description> {
   return { identity, details: limits.join(", ") };
 }
 
-async function describeModule(module: Module, warnings: string[]): Promise<Description> {
+async function describeModule(module: Module, report: Report): Promise<Description> {
   const { identity, rail } = module;
   const { on } = await module.power();
   const power =
@@ -135,11 +136,8 @@ async function describeModule(module: Module, warnings: string[]): Promise<Descr
     return { identity, details: [state, power].filter(Boolean).join("; ") };
   } catch (error) {
     // A module that refuses a connection has power, so only silence is excused by its supply being off.
-    if (on || !isTransient(error) || wasRefused(error)) throw error;
-    warnings.push(
-      `${module.name} was not checked: it is silent, and its power is off. If it should answer without that power, ` +
-        "check its resource, unit and framing in the bench file.",
-    );
+    if (on || !isTransient(error) || hasCode(error, "connection-refused")) throw error;
+    report(finding("not-checked", { instrument: module.name }));
     return { identity, details: `not checked, as it is silent without power; ${power} until a run starts` };
   }
 }
@@ -182,19 +180,17 @@ function codeReach({ control, scale }: CodeChannel, { maxVolts: maxCode }: Volta
   };
 }
 
-function* blindSpots({ control, measure, relay, settleMs }: BiasChannel): Generator<string> {
-  if (!measure)
-    yield `${control} has no read-back: each step waits ${settleMs} ms, and a wrong voltage would go unseen.`;
-  if (relay && !relay.sensed)
-    yield `${control} is not sensed behind its polarity relay: a stuck relay would go unseen.`;
+function* blindSpots({ control, measure, relay, settleMs }: BiasChannel): Generator<Finding> {
+  if (!measure) yield finding("no-read-back", { control, settleSeconds: settleMs / 1000 });
+  if (relay && !relay.sensed) yield finding("relay-not-sensed", { control });
 }
 
-async function readVoltages(file: BenchFile, rack: Rack, warnings: string[]): Promise<Bias | null> {
+async function readVoltages(file: BenchFile, rack: Rack, report: Report): Promise<Bias | null> {
   try {
     const voltages = await createBiasControl(file.board, rack).read();
     return Object.keys(voltages).length > 0 ? voltages : null;
   } catch (error) {
-    warnings.push(`The voltages could not be read. ${messageOf(error)}`);
+    report(finding("voltages-unread", { cause: messageOf(error) }));
     return null;
   }
 }

@@ -40,7 +40,7 @@ export function linkOptions(
     name,
     timeoutMs: timeout === undefined ? undefined : 1000 * timeout,
     serial: baud === undefined ? undefined : { baud, dataBits, parity, stopBits },
-    dtr: typeof dtr === "boolean" ? (dtr ? "on" : "off") : dtr,
+    dtr,
     boot: boot ? { ms: 1000 * boot, banner } : undefined,
     visaLibrary: file.visaLibrary,
     trace,
@@ -54,5 +54,6 @@ async function loadDriver<Driver>(driver: string | undefined): Promise<string | 
   if (typeof loaded === "object" && loaded !== null) return loaded as Driver;
   throw new InputError(
     `${driver} is not a driver: its default export must be one. docs/supplies.md and docs/analysers.md show how to write one.`,
+    { code: "bad-module" },
   );
 }

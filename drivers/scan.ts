@@ -1,4 +1,6 @@
 import { messageOf } from "../src/findings/errors.js";
+import { type Finding, finding } from "../src/findings/finding.js";
+import { problemOf } from "./faults.js";
 import { type PortInfo, serialPorts } from "./serial-ports.js";
 import { openLink } from "./transport/open.js";
 import { visaResources } from "./transport/visa.js";
@@ -18,7 +20,6 @@ export interface ScanOptions {
   readonly visaLibrary?: string;
   /** The resources to ask who they are. Nothing is sent to any other. */
   readonly identify?: readonly string[];
-  readonly listPorts?: () => Promise<PortInfo[]>;
 }
 
 /** By USB vendor and product, or by vendor alone. */
@@ -42,26 +43,26 @@ const USB_IDS: Readonly<Record<string, string>> = {
 const IDENTIFY_MS = 2000;
 
 /** Lists the serial ports and the VISA library's resources. A list that cannot be had is a warning, not an error. */
-export async function scan(options: ScanOptions = {}): Promise<{ resources: ScannedResource[]; warnings: string[] }> {
-  const { visaLibrary, identify = [], listPorts = serialPorts } = options;
-  const warnings: string[] = [];
-  const orNone = <T>(what: string, list: Promise<T[]>): Promise<T[]> =>
-    list.catch((error) => {
-      warnings.push(`${what} could not be listed: ${messageOf(error)}`);
+export async function scan(options: ScanOptions = {}): Promise<{ resources: ScannedResource[]; findings: Finding[] }> {
+  const { visaLibrary, identify = [] } = options;
+  const findings: Finding[] = [];
+  const orNone = <T>(list: "serial" | "visa", listing: Promise<T[]>): Promise<T[]> =>
+    listing.catch((error) => {
+      findings.push(finding("not-listed", { list, cause: messageOf(error) }));
       return [];
     });
-  const ports = await orNone("The serial ports", listPorts());
-  const visa = await orNone("USB and GPIB instruments", visaResources(visaLibrary));
+  const ports = await orNone("serial", serialPorts());
+  const visa = await orNone("visa", visaResources(visaLibrary));
   const known = new Map([
     ...ports.map((port) => [port.path, describePort(port)] as const),
     ...visa.map((resource) => [resource, describeVisa(resource)] as const),
   ]);
   const resources: ScannedResource[] = [];
   for (const resource of new Set([...known.keys(), ...identify])) {
-    const identity = identify.includes(resource) ? await identityOf(resource, visaLibrary) : null;
+    const identity = identify.includes(resource) ? await askIdentity(resource, visaLibrary) : null;
     resources.push({ resource, known: known.get(resource) ?? "not listed", identity });
   }
-  return { resources, warnings };
+  return { resources, findings };
 }
 
 function describeUsb(vendor: string, product: string, serial: string | undefined, maker = "unknown device"): string {
@@ -82,7 +83,7 @@ function describeVisa(resource: string): string {
   return /^ASRL/i.test(kind) ? "serial port" : /^TCPIP/i.test(kind) ? `LAN instrument at ${first}` : "VISA resource";
 }
 
-async function identityOf(resource: string, visaLibrary: string | undefined): Promise<string> {
+async function askIdentity(resource: string, visaLibrary: string | undefined): Promise<string> {
   const options = { name: "instrument", timeoutMs: IDENTIFY_MS, serial: NANOVNA_SERIAL, visaLibrary };
   try {
     const link = await openLink(resource, options);
@@ -92,6 +93,6 @@ async function identityOf(resource: string, visaLibrary: string | undefined): Pr
     await vna.close();
     return vna.identity;
   } catch (error) {
-    return messageOf(error).replace(`${options.name}: `, "");
+    return problemOf(error).message;
   }
 }

@@ -9,13 +9,16 @@ export function isDriverFile(driver: string): boolean {
 
 /** The default export of a user's TypeScript or JavaScript file: a procedure or a driver. */
 export async function loadUserModule(path: string): Promise<unknown> {
-  if (!existsSync(path)) throw new InputError(`Cannot load ${path}: there is no such file.`);
+  if (!existsSync(path)) throw new InputError(`Cannot load ${path}: there is no such file.`, { code: "bad-module" });
   const [{ createJiti }, tunebench] = await Promise.all([import("jiti"), import("../index.js")]);
   // The file gets this very copy of the package, wherever it lies and whether or not another is installed beside it.
   const jiti = createJiti(import.meta.url, { virtualModules: { tunebench }, moduleCache: false, fsCache: false });
   try {
     return await jiti.import(resolve(path), { default: true });
   } catch (error) {
-    throw new InputError(`Cannot load ${path}: ${messageOf(error).split("\nRequire stack")[0]}`, { cause: error });
+    throw new InputError(`Cannot load ${path}: ${messageOf(error).split("\nRequire stack")[0]}`, {
+      code: "bad-module",
+      cause: error,
+    });
   }
 }

@@ -7,6 +7,7 @@ import { traceTo } from "../../drivers/transport/trace.js";
 import { describeFound } from "../../drivers/vna/examine.js";
 import { type Board, formatBias } from "../../src/board/board.js";
 import { InputError } from "../../src/findings/errors.js";
+import { listed } from "../../src/findings/finding.js";
 import { withBench } from "../../station/ownership/acquire.js";
 import { leftLive } from "../../station/ownership/left-live.js";
 import { benchOption, examples, jsonOption, traceOption } from "../options.js";
@@ -43,10 +44,10 @@ async function listResources(options: Options): Promise<void> {
   const rows = result.resources.map(({ resource, known, identity }) => [resource, known, identity ?? ""]);
   const advice =
     identify.length > 0 ? "" : "\nNothing was sent. To ask one who it is: tunebench check --identify RESOURCE";
-  print(options, result, () =>
+  print(options, { ...result, ...listed(result.findings) }, () =>
     rows.length > 0 ? columns(rows) + advice : "No serial port or VISA resource was found.",
   );
-  for (const warning of result.warnings) warn(warning);
+  for (const warning of result.findings) warn(warning);
 }
 
 async function checkFile(options: Options): Promise<void> {
@@ -56,9 +57,10 @@ async function checkFile(options: Options): Promise<void> {
   const trace = options.trace === undefined ? undefined : traceTo(options.trace);
   const live = (await leftLive(file)) ?? null;
   const result = await withBench(file.addresses, "a check", () => checkBench(file, { trace }));
-  const ok = [...result.instruments, ...result.reach].every(({ problem }) => problem === null);
-  print(options, { ok, board: file.board.name, ...result, leftLive: live }, () => report(file.board, result));
-  for (const warning of [...result.warnings, ...(live ? [live] : [])]) warn(warning);
+  const warnings = result.findings.filter(({ effect }) => effect === "notes").map(({ message }) => message);
+  const ok = warnings.length === result.findings.length;
+  print(options, { ok, board: file.board.name, ...result, warnings, leftLive: live }, () => report(file.board, result));
+  for (const warning of [...warnings, ...(live ? [live] : [])]) warn(warning);
   if (!ok) process.exitCode = EXIT.failed;
 }
 

@@ -43,7 +43,7 @@ export function supplyChannel(
     exact ??= output.facts && scaleOf(wiring, output.facts);
     return exact ?? expectedScale(wiring, needed);
   };
-  const ownStep = (): number => scale().stepVolts / wiring.gain;
+  const supplyStep = (): number => scale().stepVolts / wiring.gain;
   return {
     ...common(wiring, modules),
     get scale() {
@@ -63,11 +63,11 @@ export function supplyChannel(
     },
     async setting() {
       const setting = await output.setting();
-      return { ...setting, volts: voltsOf(scale(), sign * Math.round(setting.volts / ownStep())) };
+      return { ...setting, volts: voltsOf(scale(), sign * Math.round(setting.volts / supplyStep())) };
     },
     write: (volts) =>
       output.use((supply, channel) =>
-        supply.setVolts(channel, Number((sign * codeOf(scale(), volts) * ownStep()).toFixed(6))),
+        supply.setVolts(channel, Number((sign * codeOf(scale(), volts) * supplyStep()).toFixed(6))),
       ),
   };
 }

@@ -39,16 +39,16 @@ export function modbusModule(
   const relays = new Map<string, PolarityRelay>();
   for (const wired of wiring) {
     const { control, source, meter, relay } = wired;
-    const own = source.kind === "module" && source.instrument === name ? source : undefined;
-    if (own && "register" in own.at) {
-      const { register } = own.at;
+    const output = source.kind === "module" && source.instrument === name ? source : undefined;
+    if (output && "register" in output.at) {
+      const { register } = output.at;
       setpoints.set(control, {
-        read: async () => countOf(await read.holding(register), own.minCount < 0),
+        read: async () => countOf(await read.holding(register), output.minCount < 0),
         write: (count) => write(register, count < 0 ? count + 0x10000 : count),
       });
     }
-    if (own && "coil" in own.at) {
-      const { coil, bits } = own.at;
+    if (output && "coil" in output.at) {
+      const { coil, bits } = output.at;
       setpoints.set(control, {
         read: async () => (await readCoils(coil, bits)).reduce((code, on, bit) => code + (Number(on) << bit), 0),
         write: (code) =>

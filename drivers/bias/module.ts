@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BiasChannel } from "../../src/bench/channel.js";
-import { InstrumentError, isTransient, messageOf } from "../../src/findings/errors.js";
+import { hasCode, InstrumentError, isTransient } from "../../src/findings/errors.js";
+import { sentenceOf } from "../../src/findings/finding.js";
 import type { ModbusEntry } from "../bench-schema.js";
-import { wasRefused } from "../transport/tcp.js";
+import { problemOf } from "../faults.js";
 import type { ModuleDriver, Setpoint } from "./module-driver.js";
 import type { PowerRail, PowerState } from "./power-rail.js";
 
@@ -14,18 +15,14 @@ type ModuleEntry = Pick<ModbusEntry, "resource" | "power" | "watchdog">;
 
 /** A bias board, relay module or meter of any protocol, with its power and its watchdog. */
 export class Module {
-  readonly name: string;
-  readonly entry: ModuleEntry;
-  readonly driver: ModuleDriver;
-  readonly rail: PowerRail | undefined;
   private feeding: NodeJS.Timeout | undefined;
 
-  constructor(name: string, entry: ModuleEntry, driver: ModuleDriver, rail: PowerRail | undefined) {
-    this.name = name;
-    this.entry = entry;
-    this.driver = driver;
-    this.rail = rail;
-  }
+  constructor(
+    readonly name: string,
+    readonly entry: ModuleEntry,
+    readonly driver: ModuleDriver,
+    readonly rail: PowerRail | undefined,
+  ) {}
 
   get identity(): string {
     return this.driver.identity;
@@ -68,18 +65,18 @@ export class Module {
     try {
       await this.driver.connect();
     } catch (error) {
-      if (wasRefused(error)) throw error;
+      if (hasCode(error, "connection-refused")) throw error;
     }
   }
 
   /** Zeroes the setpoints of a module with no power. They would otherwise reach the board as soon as it gets power. */
   async clearIfUnpowered(channels: readonly BiasChannel[], attempts: number): Promise<void> {
     if ((await this.power()).on) return;
-    const own = channels.filter(({ instrument }) => instrument === this.name);
+    const outputs = channels.filter(({ instrument }) => instrument === this.name);
     // Many modules are silent without power, so silence is not a failure. The repeats cover a single lost message.
     for (let attempt = 0; attempt < attempts; attempt++) {
       this.driver.retry();
-      const writes = await Promise.allSettled(own.map((channel) => channel.write(0)));
+      const writes = await Promise.allSettled(outputs.map((channel) => channel.write(0)));
       if (writes.every(({ status }) => status === "fulfilled")) return;
     }
   }
@@ -93,7 +90,8 @@ export class Module {
       } catch (error) {
         if (!isTransient(error)) throw error;
         if (performance.now() < deadline) continue;
-        throw new InstrumentError(this.name, `silent ${bootSeconds} s after it got power (${messageOf(error)})`);
+        const text = `silent ${bootSeconds} s after it got power: ${sentenceOf(problemOf(error))}`;
+        throw new InstrumentError(this.name, text, { code: "no-power", cause: error });
       }
     }
   }

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ChannelSetting } from "../../src/bench/channel.js";
-import { InputError, InstrumentError, messageOf } from "../../src/findings/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
 import type { PowerEntry } from "../bench-schema.js";
+import { outOfRange, passingFault, problemOf } from "../faults.js";
 import type { SupplyOutput } from "./supply-output.js";
 
 const RISE_MS = 1500;
@@ -11,14 +12,12 @@ export type PowerState = Pick<ChannelSetting, "on" | "fault">;
 
 /** The supply channel that powers a Modbus module. */
 export class PowerRail {
-  readonly output: SupplyOutput;
-  readonly entry: PowerEntry;
   private asking: Promise<PowerState> | undefined;
 
-  constructor(output: SupplyOutput, entry: PowerEntry) {
-    this.output = output;
-    this.entry = entry;
-  }
+  constructor(
+    readonly output: SupplyOutput,
+    readonly entry: PowerEntry,
+  ) {}
 
   /** Never rejects: a rail whose supply does not answer may well be on. Callers at the same moment share one answer. */
   state(): Promise<PowerState> {
@@ -33,9 +32,8 @@ export class PowerRail {
     const { output, entry } = this;
     const { minVolts, maxVolts } = await output.use(async (supply, channel) => supply.channels[channel - 1]);
     if (entry.volts >= minVolts && entry.volts <= maxVolts) return;
-    throw new InputError(
-      `${output.name}: ${output.label} reaches ${minVolts} to ${maxVolts} V, not ${entry.volts} V. Choose another channel.`,
-    );
+    const text = `${output.label} reaches ${minVolts} to ${maxVolts} V, not ${entry.volts} V.`;
+    throw outOfRange(output.name, text, "Choose another channel.");
   }
 
   async switchOn(): Promise<void> {
@@ -60,7 +58,10 @@ export class PowerRail {
       if (!fault && Math.abs(volts / entry.volts - 1) < 0.02) return;
       // Charging the module's capacitors may hold the channel in current limit for a moment.
       if (fault && (late || state !== "current-limit")) throw fault;
-      if (late) throw new InstrumentError(output.name, `${output.label} gives ${volts} V, not ${entry.volts} V.`);
+      if (late)
+        throw new InstrumentError(output.name, `${output.label} gives ${volts} V, not ${entry.volts} V.`, {
+          code: "no-power",
+        });
     }
   }
 
@@ -71,10 +72,10 @@ export class PowerRail {
       // The safe state of some supplies is on at 0 V.
       if (Math.abs(volts) > DEAD_VOLTS) return { on: true };
       const problem = `${this.output.label} is at 0 V: the supply was reset, or someone turned it down.`;
-      return { on: false, fault: new InstrumentError(this.output.name, problem, { transient: true }) };
+      return { on: false, fault: passingFault(this.output.name, "bias-reset", problem) };
     } catch (error) {
       if (error instanceof InstrumentError) return { on: true, fault: error };
-      return { on: true, fault: new InstrumentError(this.output.name, messageOf(error)) };
+      return { on: true, fault: new InstrumentError(this.output.name, problemOf(error)) };
     }
   }
 }

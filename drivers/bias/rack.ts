@@ -38,12 +38,11 @@ export class Rack implements BiasHardware {
   private readonly buses = new Map<string, OnDemand<Link>>();
   private readonly rails = new Map<string, PowerRail>();
   private readonly direct: Direct[] = [];
-  private readonly file: BenchFile;
-  private readonly options: OpenOptions;
 
-  constructor(file: BenchFile, options: OpenOptions) {
-    this.file = file;
-    this.options = options;
+  constructor(
+    private readonly file: BenchFile,
+    private readonly options: OpenOptions,
+  ) {
     const { wiring } = file;
     for (const name of Object.keys(file.supplies)) this.supply(name);
     for (const [name, entry] of Object.entries(file.modbus)) {

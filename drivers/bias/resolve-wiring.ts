@@ -74,12 +74,12 @@ function moduleSource(settings: BenchSettings, entry: SourceEntry, path: string[
   if (preset && (entry.channel ?? 1) > WAVESHARE_ANALOG.channels) {
     throw new Complaint([...path, "channel"], `${instrument} has ${WAVESHARE_ANALOG.channels} outputs.`);
   }
-  const own = text && textSource(text, entry, false, path);
-  const usual = own ?? (preset ? WAVESHARE_ANALOG : undefined);
+  const commands = text && textSource(text, entry, false, path);
+  const usual = commands ?? (preset ? WAVESHARE_ANALOG : undefined);
   const {
     scale = usual?.voltsPerCount,
     maxCount = usual?.maxCount,
-    minCount = own?.minCount ?? 0,
+    minCount = commands?.minCount ?? 0,
     zeroCount = 0,
     gain = 1,
   } = entry;
@@ -97,7 +97,7 @@ function moduleSource(settings: BenchSettings, entry: SourceEntry, path: string[
       `the counts ${minCount} to ${maxCount} do not fit in a register of 16 bits.`,
     );
   }
-  const at = own?.at ?? { register: addressIn(entry.register, entry.channel, "register", Boolean(preset), path) };
+  const at = commands?.at ?? { register: addressIn(entry.register, entry.channel, "register", Boolean(preset), path) };
   return { kind: "module", instrument, at, voltsPerCount: scale, minCount, maxCount, zeroCount };
 }
 
@@ -178,14 +178,14 @@ function meterOf(settings: BenchSettings, entry: SourceEntry, path: string[]): M
 
 type Named = Pick<SourceEntry, "modbus" | "text">;
 
-/** The module that `own` names, or else the one that makes the control. */
+/** The module that `part` names, or else the one that makes the control. */
 function moduleOf(
   settings: BenchSettings,
-  own: Named,
+  part: Named,
   source: Named,
   path: string[],
 ): { instrument: string; text?: BenchSettings["text"][string]; preset?: string } {
-  const { modbus, text } = (own.modbus ?? own.text) === undefined ? source : own;
+  const { modbus, text } = (part.modbus ?? part.text) === undefined ? source : part;
   if (text !== undefined)
     return { instrument: entryName("text", settings, text, [...path, "text"]), text: settings.text[text] };
   if (modbus === undefined) throw new Complaint(path, "modbus is missing: the name of an entry under modbus.");

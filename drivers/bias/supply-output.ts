@@ -1,7 +1,8 @@
-import { formatQuantity } from "../../src/base/units.js";
 import type { ChannelReading, ChannelSetting } from "../../src/bench/channel.js";
 import type { Supply, SupplyChannel, SupplyReading } from "../../src/bench/supply.js";
-import { InputError, InstrumentError } from "../../src/findings/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+import { outOfRange, passingFault } from "../faults.js";
 import type { OnDemand } from "./on-demand.js";
 
 /** The current limit of a control voltage, unless the bench file gives one. A varactor itself draws nothing. */
@@ -9,18 +10,14 @@ const DEFAULT_AMPERES = 0.005;
 
 /** One channel of a supply, whose faults are named after what it feeds. */
 export class SupplyOutput {
-  readonly name: string;
-  readonly channel: number;
-  private readonly supply: OnDemand<Supply>;
-  private readonly feeds: string;
   private amperes = Infinity;
 
-  constructor(name: string, supply: OnDemand<Supply>, channel: number, feeds: string) {
-    this.name = name;
-    this.supply = supply;
-    this.channel = channel;
-    this.feeds = feeds;
-  }
+  constructor(
+    readonly name: string,
+    private readonly supply: OnDemand<Supply>,
+    readonly channel: number,
+    private readonly feeds: string,
+  ) {}
 
   /** Undefined until the supply has answered. */
   get facts(): (SupplyChannel & Pick<Supply, "fallMs" | "blindVolts">) | undefined {
@@ -32,8 +29,9 @@ export class SupplyOutput {
   use<T>(task: (supply: Supply, channel: number) => Promise<T>): Promise<T> {
     return this.supply.use((supply) => {
       if (this.channel <= supply.channels.length) return task(supply, this.channel);
-      throw new InputError(
-        `${this.name}: the bench file asks for ${this.label}, but ${supply.identity} has ${supply.channels.length}.`,
+      throw outOfRange(
+        this.name,
+        `the bench file asks for ${this.label}, but ${supply.identity} has ${supply.channels.length}.`,
       );
     });
   }
@@ -65,13 +63,16 @@ export class SupplyOutput {
 
   private fault(state: SupplyReading["state"]): InstrumentError | undefined {
     if (state === "regulating") return undefined;
-    const error = this.facts?.limitErrorAmperes ?? 0;
-    const coarse = ` This supply sets its limit only to ±${formatQuantity(error, "A")}, so raise current in the bench file.`;
-    const problem = {
-      off: "is off: the supply was reset, or someone switched it off.",
-      "current-limit": `is in current limit.${this.amperes <= error ? coarse : " Look for a short, or a varactor fitted the wrong way round."}`,
-      tripped: "has tripped its protection. Look for another source that drives it, then clear the trip.",
-    }[state];
-    return new InstrumentError(this.name, `${this.label} ${problem}`, { transient: state === "off" });
+    const { name, channel, feeds } = this;
+    if (state === "off")
+      return passingFault(
+        name,
+        "bias-reset",
+        `${this.label} is off: the supply was reset, or someone switched it off.`,
+      );
+    if (state === "tripped") return new InstrumentError(name, finding("protection-tripped", { channel, feeds }));
+    const { limitErrorAmperes = 0 } = this.facts ?? {};
+    const coarse = this.amperes <= limitErrorAmperes && { limitErrorAmperes };
+    return new InstrumentError(name, finding("current-limit", { channel, feeds, ...coarse }));
   }
 }

@@ -1,6 +1,6 @@
 import type { PolarityRelay } from "../../src/bench/channel.js";
-import { InstrumentError } from "../../src/findings/errors.js";
 import type { TextEntry } from "../bench-schema.js";
+import { passingFault } from "../faults.js";
 import type { Link, Wire } from "../transport/link.js";
 import type { Meter, ModuleDriver, Setpoint } from "./module-driver.js";
 import { OnDemand } from "./on-demand.js";
@@ -21,9 +21,9 @@ export function textModule(
   const link = new OnDemand(openLink);
   /** What was last written for each control, for boards that cannot be asked. A fault may have reset the board. */
   const [counts, polarities] = [new Map<string, number>(), new Map<string, boolean>()];
-  const fault = (problem: string): InstrumentError => new InstrumentError(name, problem, { transient: true });
   const refuseBanner = (text: string): void => {
-    if (banner && text.includes(banner)) throw fault(`it has restarted: it sent its banner "${banner}".`);
+    if (banner && text.includes(banner))
+      throw passingFault(name, "bias-reset", `it has restarted: it sent its banner "${banner}".`);
   };
 
   async function exchange<T>(work: (wire: Wire) => Promise<T>): Promise<T> {
@@ -52,7 +52,11 @@ export function textModule(
         const found = match(reply, line);
         if (found && (found.value === undefined || accepts(found.value))) return found.value ?? 0;
         if (line !== command)
-          throw fault(`it answered ${JSON.stringify(line)} to "${command}", but the bench file expects "${reply}".`);
+          throw passingFault(
+            name,
+            "command-refused",
+            `it answered ${JSON.stringify(line)} to "${command}", but the bench file expects "${reply}".`,
+          );
       }
       return 0;
     });

@@ -66,11 +66,11 @@ export interface Wiring {
 }
 
 /** The voltages at the board, given those that the source itself can make. */
-export function scaleOf(wiring: Wiring, own: VoltageRange & { stepVolts: number }): BiasScale {
+export function scaleOf(wiring: Wiring, source: VoltageRange & { stepVolts: number }): BiasScale {
   const { gain, offsetVolts, relay, inverted } = wiring;
-  const steps = { gain, offsetVolts, stepVolts: own.stepVolts * gain, minVolts: 0, maxVolts: 0 };
-  const [low, high] = [own.minVolts, own.maxVolts].map((volts) =>
-    voltsOf(steps, Math.trunc((volts / own.stepVolts) * (1 + 1e-12))),
+  const steps = { gain, offsetVolts, stepVolts: source.stepVolts * gain, minVolts: 0, maxVolts: 0 };
+  const [low, high] = [source.minVolts, source.maxVolts].map((volts) =>
+    voltsOf(steps, Math.trunc((volts / source.stepVolts) * (1 + 1e-12))),
   );
   if (relay) return { ...steps, minVolts: 0 - high, maxVolts: high };
   return inverted ? { ...steps, minVolts: 0 - high, maxVolts: 0 - low } : { ...steps, minVolts: low, maxVolts: high };

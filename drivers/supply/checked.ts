@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import type { Supply } from "../../src/bench/supply.js";
 import { ROUNDING_VOLTS } from "../../src/board/limits.js";
-import { InputError } from "../../src/findings/errors.js";
+import { outOfRange } from "../faults.js";
 import { within } from "./driver.js";
 
 /**
@@ -14,13 +14,13 @@ export function checkedSupply(supply: Supply): Supply {
   const on = async <T>(channel: number, call: () => Promise<T>): Promise<T> => {
     if (channels[channel - 1]) return inTurn(call);
     const known = channels.length === 1 ? "only channel 1" : `channels 1 to ${channels.length}`;
-    throw new InputError(`${name} (${identity}) has no channel ${channel} that can be set: it has ${known}.`);
+    throw outOfRange(name, `${identity} has no channel ${channel} that can be set: it has ${known}.`);
   };
   const inRange = (channel: number, volts: number): number => {
     const { minVolts, maxVolts } = channels[channel - 1];
     const nearest = within(volts, [minVolts, maxVolts]);
     if (Math.abs(nearest - volts) <= ROUNDING_VOLTS) return nearest + 0;
-    throw new InputError(`Cannot set ${volts} V on ${name} channel ${channel}: it gives ${minVolts} to ${maxVolts} V.`);
+    throw outOfRange(name, `cannot set ${volts} V on channel ${channel}: it gives ${minVolts} to ${maxVolts} V.`);
   };
   return {
     name,
@@ -35,7 +35,7 @@ export function checkedSupply(supply: Supply): Supply {
         if (amperes > 0 && !Number.isNaN(overVolts)) {
           return supply.protect(channel, { amperes, overVolts: Math.abs(overVolts) });
         }
-        throw new InputError(`Cannot limit ${name} channel ${channel} to ${amperes} A and ${overVolts} V.`);
+        throw outOfRange(name, `cannot limit channel ${channel} to ${amperes} A and ${overVolts} V.`);
       }),
     setVolts: (channel, volts) => on(channel, () => supply.setVolts(channel, inRange(channel, volts))),
     setting: (channel) => on(channel, () => supply.setting(channel)),

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Supply, SupplyReading } from "../../src/bench/supply.js";
-import { InstrumentError } from "../../src/findings/errors.js";
+import { passingFault } from "../faults.js";
 import type { Link, Wire } from "../transport/link.js";
 import { type SupplyDriver, within } from "./driver.js";
 import { printable, QUIET_MS } from "./identity.js";
@@ -96,13 +96,14 @@ class Korad implements Supply {
   async #switch(on: boolean): Promise<void> {
     await this.#send(on ? "OUT1" : "OUT0", async () => {});
     if ((((await this.#status()) & OUTPUT_ON) !== 0) === on) return;
-    throw this.#fault(`the output did not switch ${on ? "on" : "off"}.`);
+    throw passingFault(this.name, "setting-not-taken", `the output did not switch ${on ? "on" : "off"}.`);
   }
 
   async #set(name: string, value: string): Promise<void> {
     await this.#send(`${name}:${value}`, async () => {});
     const taken = await this.#number(`${name}?`);
-    if (taken !== Number(value)) throw this.#fault(`${name} is ${taken} after it was set to ${value}.`);
+    if (taken !== Number(value))
+      throw passingFault(this.name, "setting-not-taken", `${name} is ${taken} after it was set to ${value}.`);
   }
 
   #status(): Promise<number> {
@@ -115,7 +116,7 @@ class Korad implements Supply {
       // Firmware 2.0 follows this one reply with a byte of its identity.
       if (query === "ISET1?") await wire.readUntilQuiet(QUIET_MS);
       if (/^\d+\.\d+$/.test(reply)) return Number(reply);
-      throw this.#fault(`gave the unexpected answer ${JSON.stringify(reply)} to ${query}`);
+      throw passingFault(this.name, "bad-reply", `gave the unexpected answer ${JSON.stringify(reply)} to ${query}`);
     });
   }
 
@@ -127,9 +128,5 @@ class Korad implements Supply {
       .finally(() => {
         this.#lastCommandAt = performance.now();
       });
-  }
-
-  #fault(problem: string): InstrumentError {
-    return new InstrumentError(this.name, problem, { transient: true });
   }
 }

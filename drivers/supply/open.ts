@@ -1,6 +1,7 @@
 import { suggest } from "../../src/base/suggest.js";
 import type { Supply } from "../../src/bench/supply.js";
-import { InputError, InstrumentError } from "../../src/findings/errors.js";
+import { findingOf, InputError, InstrumentError } from "../../src/findings/errors.js";
+import { finding, isA } from "../../src/findings/finding.js";
 import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { b2900 } from "./b2900.js";
@@ -55,11 +56,14 @@ export async function openSupply(
 function named(name: string, driver: string | SupplyDriver): SupplyDriver {
   if (typeof driver !== "string") {
     if (typeof driver?.open === "function") return driver;
-    throw new InputError(`${name}: its driver file must have \`export default scpiSupply({ … })\`.`);
+    throw new InputError(`${name}: its driver file must have \`export default scpiSupply({ … })\`.`, {
+      code: "bad-module",
+    });
   }
   if (Object.hasOwn(SUPPLY_DRIVERS, driver)) return SUPPLY_DRIVERS[driver];
   throw new InputError(
     `${name}: there is no supply driver "${driver}". ${suggest(driver, Object.keys(SUPPLY_DRIVERS))}`,
+    { code: "bad-bench-file" },
   );
 }
 
@@ -68,13 +72,14 @@ async function recognise(link: Link): Promise<SupplyDriver> {
   // A DP832's serial port wants the CR; a Siglent, which has no serial port, objects to it.
   const query = link.transport === "serial" ? "*IDN?\r\n" : "*IDN?\n";
   const { text } = await askIdentity(link, query, KORAD_IDENTITY).catch((cause: unknown) => {
-    if (!(cause instanceof InstrumentError)) throw cause;
+    const found = findingOf(cause);
+    if (!isA("no-answer")(found)) throw cause;
     const advice = "An E3631A on RS-232, an RD6006 and some Korads answer only once `driver:` names them.";
-    const problem = `${cause.message.slice(link.name.length + 2)} ${advice}`;
-    throw new InstrumentError(link.name, problem, { transient: cause.transient, cause });
+    throw new InstrumentError(link.name, finding("no-answer", { ...found.values, advice }), { transient: true, cause });
   });
   const driver = Object.values(SUPPLY_DRIVERS).find(({ identity }) => identity?.test(text));
   if (driver) return driver;
   const advice = `Check the address. The drivers are ${names}; docs/supplies.md says how to add one.`;
-  throw new InstrumentError(link.name, `is "${text}", which is not a supply that a driver knows. ${advice}`);
+  const problem = `is "${text}", which is not a supply that a driver knows.`;
+  throw new InstrumentError(link.name, finding("unknown-instrument", { text: problem, advice }));
 }

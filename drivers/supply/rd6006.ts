@@ -1,5 +1,6 @@
 import type { Supply, SupplyReading } from "../../src/bench/supply.js";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { passingFault } from "../faults.js";
 import type { Link } from "../transport/link.js";
 import { type ModbusClient, modbusClient } from "../transport/modbus.js";
 import { type SupplyDriver, within } from "./driver.js";
@@ -31,7 +32,9 @@ export const rd6006: SupplyDriver = {
     const [id, serialHigh, serialLow, firmware] = await modbus.readHolding(0, 4);
     const model = modelOf(id);
     if (!model) {
-      throw new InstrumentError(link.name, `is model ${id}, not an RD6006 or RD6006P, so its scale is unknown.`);
+      throw new InstrumentError(link.name, `is model ${id}, not an RD6006 or RD6006P, so its scale is unknown.`, {
+        code: "wrong-instrument",
+      });
     }
     link.resynchroniseWith(async (wire) => {
       await wire.write(IDENTIFY);
@@ -112,6 +115,6 @@ class Riden implements Supply {
     const [taken] = await this.modbus.readHolding(address, 1);
     if (taken === value) return;
     const problem = `its ${what} (register ${address}) reads ${taken} after it was set to ${value}.`;
-    throw new InstrumentError(this.name, problem, { transient: true });
+    throw passingFault(this.name, "setting-not-taken", problem);
   }
 }

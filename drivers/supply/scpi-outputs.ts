@@ -1,4 +1,6 @@
-import { SettingNotTaken, type Supply, type SupplyChannel, type SupplyReading } from "../../src/bench/supply.js";
+import type { Supply, SupplyChannel, SupplyReading } from "../../src/bench/supply.js";
+import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { within } from "./driver.js";
 import type { ScpiSupplyDescription } from "./scpi-description.js";
 import type { SupplyTalk } from "./scpi-talk.js";
@@ -91,7 +93,7 @@ export class ScpiOutputs implements Supply {
     const commands = [clear, model.output?.(channel, true) ?? [], masterOff ? master.switchOn : []].flat();
     await talk.command(commands, `switching channel ${channel} on`);
     if (!(await this.#isOn(channel))) {
-      throw this.#fault(`channel ${channel} did not switch on. Look for a tripped protection or an open interlock.`);
+      throw this.#fault(`channel ${channel} did not switch on.`, "Look for a tripped protection or an open interlock.");
     }
   }
 
@@ -172,7 +174,9 @@ export class ScpiOutputs implements Supply {
     throw this.#fault(`channel ${channel} is set to ${taken} V after it was told ${volts} V.`);
   }
 
-  #fault(problem: string): SettingNotTaken {
-    return new SettingNotTaken(this.name, problem);
+  #fault(text: string, advice = ""): InstrumentError {
+    return new InstrumentError(this.name, finding("setting-not-taken", { text, advice, inStep: true }), {
+      transient: true,
+    });
   }
 }

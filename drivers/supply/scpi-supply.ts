@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { InputError, InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Link, Wire } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
 import type { SupplyDriver } from "./driver.js";
@@ -36,7 +37,8 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
       const model = models.find(({ identity }) => new RegExp(identity, "i").test(text));
       if (!model) {
         const advice = "Check the address, or leave out `driver:` to have the supply recognised.";
-        throw new InstrumentError(link.name, `is "${text}", which is not a model that its driver knows. ${advice}`);
+        const problem = `is "${text}", which is not a model that its driver knows.`;
+        throw new InstrumentError(link.name, finding("wrong-instrument", { text: problem, advice }));
       }
       link.resynchroniseWith(async (wire) => {
         await sleep(Math.max(gapMs, busyMs));
@@ -110,5 +112,8 @@ const essentials = z
 /** A user's file is loaded with no type check, and a missing safe state must not show only when it is needed. */
 function checkDescription(model: unknown): void {
   const [issue] = essentials.safeParse(model).error?.issues ?? [];
-  if (issue) throw new InputError(`The supply's description has no valid "${issue.path.join(".")}": ${issue.message}.`);
+  if (issue)
+    throw new InputError(`The supply's description has no valid "${issue.path.join(".")}": ${issue.message}.`, {
+      code: "bad-module",
+    });
 }

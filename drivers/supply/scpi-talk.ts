@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InstrumentError } from "../../src/findings/errors.js";
+import { passingFault } from "../faults.js";
 import { parseFlag, parseNumber, reportedErrors, type Scpi } from "../transport/scpi.js";
 import type { SupplyCommands, SupplyQueries } from "./scpi-description.js";
 
@@ -52,6 +52,6 @@ export class SupplyTalk implements SupplyQueries {
   #outOfStep(query: string, reply: string): Promise<never> {
     const { link } = this.scpi;
     const problem = `gave the unexpected answer ${JSON.stringify(reply.slice(0, 80))} to ${query}`;
-    return link.exchange(() => Promise.reject(new InstrumentError(link.name, problem, { transient: true })));
+    return link.exchange(() => Promise.reject(passingFault(link.name, "bad-reply", problem)));
   }
 }

@@ -1,7 +1,11 @@
+import { CodedError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+
 /** Where a transport puts what happens to it. */
 export interface Receiver {
   /** `end` marks the last bytes of a message, on the transports that have messages. */
   data(bytes: Buffer, end?: boolean): void;
+  /** `reason` ends with a full stop. */
   lost(reason: string): void;
 }
 
@@ -19,8 +23,14 @@ export interface Connection {
 /** Opens a connection, and lets go of whatever it holds if `signal` fires first. */
 export type Connect = (receiver: Receiver, signal: AbortSignal) => Promise<Connection>;
 
-/** A failure to connect that trying again cannot mend. */
-export class SetupError extends Error {}
+/** Why a connection cannot be made, and what to try. The link adds the instrument and its resource. */
+export function cannotOpen(
+  code: "no-connection" | "connection-refused" | "link-unusable",
+  text: string,
+  advice = "",
+): CodedError {
+  return new CodedError(finding(code, { text, advice }));
+}
 
 /** A complex float64 two-port at the largest frequency count is 13 MB, and about twice that as text. */
 export const MAX_REPLY_BYTES = 32 * 2 ** 20;

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { messageOf } from "../../src/findings/errors.js";
-import type { Connect, Connection, Receiver } from "./connection.js";
+import { type Connect, type Connection, cannotOpen, type Receiver } from "./connection.js";
 import { socketReader } from "./socket-reader.js";
 import { connectTcp, reportLoss } from "./tcp.js";
 
@@ -94,7 +94,7 @@ class Channel {
     receiver: Receiver,
   ) {
     this.#ended = this.#listen();
-    this.#ended.catch((error: unknown) => receiver.lost(messageOf(error).replace(/\.$/, "")));
+    this.#ended.catch((error: unknown) => receiver.lost(messageOf(error)));
     reportLoss(socket, receiver.lost);
   }
 
@@ -119,7 +119,8 @@ class Channel {
     const read = socketReader(this.socket);
     for (;;) {
       const header = await read(HEADER_BYTES);
-      if (header.toString("latin1", 0, 2) !== "HS") throw new Error("what it sent is not HiSLIP. Check the port.");
+      if (header.toString("latin1", 0, 2) !== "HS")
+        throw cannotOpen("no-connection", "what it sent is not HiSLIP.", "Check the port.");
       const payload = await read(Number(header.readBigUInt64BE(8)));
       const message = { type: header[2], control: header[3], parameter: header.readUInt32BE(4), payload };
       if (message.type === FATAL_ERROR || message.type === ERROR) {

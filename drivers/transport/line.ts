@@ -1,5 +1,7 @@
-import { InstrumentError, messageOf } from "../../src/findings/errors.js";
-import { type Connect, type Connection, MAX_REPLY_BYTES, SetupError } from "./connection.js";
+import { CodedError, InstrumentError, messageOf } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+import { passingFault } from "../faults.js";
+import { type Connect, type Connection, MAX_REPLY_BYTES } from "./connection.js";
 import { Inbox } from "./inbox.js";
 import type { LinkOptions, Wire } from "./link.js";
 
@@ -26,13 +28,16 @@ export class Line implements Wire {
   async open(connect: Connect): Promise<void> {
     const receiver = {
       data: (bytes: Buffer, end?: boolean) => this.#receive(bytes, end),
-      lost: (reason: string) => this.fail(this.#error(`lost the connection to ${this.#resource}: ${reason}.`)),
+      lost: (reason: string) =>
+        this.fail(passingFault(this.#options.name, "link-lost", `lost the connection to ${this.#resource}: ${reason}`)),
     };
     try {
       this.#connection = await connect(receiver, this.#opening.signal);
     } catch (cause) {
-      const problem = `cannot open ${this.#resource}: ${messageOf(cause)}`;
-      throw new InstrumentError(this.#options.name, problem, { transient: !(cause instanceof SetupError), cause });
+      const { code, values } =
+        cause instanceof CodedError ? cause.finding : finding("no-connection", { text: messageOf(cause) });
+      const found = finding(code, { ...values, resource: this.#resource });
+      throw new InstrumentError(this.#options.name, found, { transient: code !== "link-unusable", cause });
     }
     if (this.#failure) await this.#connection.close(false);
   }
@@ -67,7 +72,9 @@ export class Line implements Wire {
 
   async close(): Promise<void> {
     const orderly = !this.#failure;
-    this.fail(new InstrumentError(this.#options.name, `the link to ${this.#resource} was closed.`));
+    this.fail(
+      new InstrumentError(this.#options.name, `the link to ${this.#resource} was closed.`, { code: "link-lost" }),
+    );
     if (this.#connection) await this.#connection.close(orderly);
     else this.#opening.abort();
   }
@@ -127,7 +134,7 @@ export class Line implements Wire {
     try {
       if (this.#connection && !this.#failure) await action(this.#connection);
     } catch (cause) {
-      this.fail(this.#error(`${this.#resource} failed: ${messageOf(cause)}`));
+      this.fail(passingFault(this.#options.name, "link-lost", `${this.#resource} failed: ${messageOf(cause)}`));
     }
     if (this.#failure) throw this.#failure.reason;
   }
@@ -146,22 +153,17 @@ export class Line implements Wire {
   }
 
   #timeout(timeoutMs: number): InstrumentError {
-    const within = `within ${Number((timeoutMs / 1000).toPrecision(3))} s`;
-    if (!this.#connection) {
-      const advice = "Check that the instrument is on, its cable is in, and the address is the one that it shows.";
-      return this.#error(`cannot open ${this.#resource}: no answer ${within}. ${advice}`);
-    }
+    const silence = { resource: this.#resource, timeoutSeconds: Number((timeoutMs / 1000).toPrecision(3)) };
     const sent = this.#lastSent?.toString("latin1", 0, 60).trim() ?? "";
-    const to = /^[ -~]+$/.test(sent) ? ` to "${sent}"` : "";
-    if (this.#received === 0) return this.#error(`no answer${to} from ${this.#resource} ${within}.`);
-    return this.#error(`no whole answer${to} from ${this.#resource} ${within}: only ${this.#received} bytes came.`);
+    const advice = "Check that the instrument is on, its cable is in, and the address is the one that it shows.";
+    const found = this.#connection
+      ? finding("no-answer", { ...silence, command: /^[ -~]+$/.test(sent) ? sent : null, bytes: this.#received })
+      : finding("no-connection", { ...silence, text: `no answer within ${silence.timeoutSeconds} s.`, advice });
+    return new InstrumentError(this.#options.name, found, { transient: true });
   }
 
   #tooLong(): InstrumentError {
-    return this.#error(`${this.#resource} sent a reply above the limit of ${MAX_REPLY_BYTES / 2 ** 20} MB.`);
-  }
-
-  #error(problem: string): InstrumentError {
-    return new InstrumentError(this.#options.name, problem, { transient: true });
+    const text = `${this.#resource} sent a reply above the limit of ${MAX_REPLY_BYTES / 2 ** 20} MB.`;
+    return passingFault(this.#options.name, "bad-reply", text);
   }
 }

@@ -2,7 +2,9 @@ import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ModbusRTU } from "modbus-serial/ModbusRTU.js";
-import { InstrumentError, messageOf } from "../../src/findings/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+import { passingFault } from "../faults.js";
 import type { Link, Wire } from "./link.js";
 
 /** The links whose adapter has been seen to echo what is sent, as many two-wire RS-485 adapters do. */
@@ -50,21 +52,24 @@ export function modbusClient(link: Link, options: { unit: number; framing: Modbu
   const transact = <T>(what: string, ask: (done: Done<T>) => void): Promise<T> =>
     link.exchange(async (wire) => {
       if (link.baud) await sleep(frameGapMs(link.baud));
-      let outcome: { error: Error | null; result?: T } = { error: new Error("the reply was not understood") };
+      let outcome: { error: (Error & { modbusCode?: number }) | null; result?: T } = {
+        error: new Error("the reply was not understood"),
+      };
       ask((error, result) => {
         outcome = { error, result };
       });
       const sent = request;
-      try {
-        const reply = await carry(wire, sent);
-        port.emit("data", reply);
-        if (outcome.error) throw outcome.error;
-        // The library does not compare a write's echo with the request.
-        if (sent[1] > 4 && sent.compare(reply, 0, 6, 0, 6) !== 0) throw new FrameError("it echoed another write");
-      } catch (error) {
-        if (error !== outcome.error && !(error instanceof FrameError)) throw error;
-        throw refusal(link.name, `${what} of Modbus unit ${unit}`, error as Error);
-      }
+      const failed = `${what} of Modbus unit ${unit} failed`;
+      const damaged = (flaw: string): InstrumentError => passingFault(link.name, "bad-reply", `${failed}: ${flaw}.`);
+      const reply = await carry(wire, sent, damaged);
+      port.emit("data", reply);
+      const { error } = outcome;
+      if (error)
+        throw error.modbusCode
+          ? refusal(link.name, `${failed}: ${error.message}.`, error.modbusCode)
+          : damaged(error.message);
+      // The library does not compare a write's echo with the request.
+      if (sent[1] > 4 && sent.compare(reply, 0, 6, 0, 6) !== 0) throw damaged("it echoed another write");
       return outcome.result as T;
     });
   const read = async <T>(what: string, ask: (done: Done<{ data: T[] }>) => void, count: number): Promise<T[]> =>
@@ -95,18 +100,16 @@ function frameGapMs(baud: number): number {
   return 1 + Math.ceil(Math.max(1.75, (3.5 * 11 * 1000) / baud));
 }
 
-class FrameError extends Error {}
-
-function refusal(name: string, action: string, error: Error & { modbusCode?: number }): InstrumentError {
-  const lasting = LASTING_EXCEPTIONS.includes(error.modbusCode ?? 0);
+function refusal(name: string, text: string, exception: number): InstrumentError {
+  const lasting = LASTING_EXCEPTIONS.includes(exception);
   const advice = lasting
-    ? " Compare the bench file with the device's register map. Addresses count from 0: a manual's 40001 or 30001 is 0."
+    ? "Compare the bench file with the device's register map. Addresses count from 0: a manual's 40001 or 30001 is 0."
     : "";
-  return new InstrumentError(name, `${action} failed: ${messageOf(error)}.${advice}`, { transient: !lasting });
+  return new InstrumentError(name, finding("command-refused", { text, advice }), { transient: !lasting });
 }
 
 /** Sends an RTU frame and gives the RTU frame that answers it. */
-type Carrier = (wire: Wire, frame: Buffer) => Promise<Buffer>;
+type Carrier = (wire: Wire, frame: Buffer, damaged: (flaw: string) => Error) => Promise<Buffer>;
 
 function rtuCarrier(link: Link): Carrier {
   const readFrame = async (wire: Wire, sent: Buffer): Promise<Buffer> => {
@@ -119,11 +122,11 @@ function rtuCarrier(link: Link): Carrier {
     const length = isRead && !isEcho ? Math.max(6, head[2] + 5) : 8;
     return Buffer.concat([head, await wire.read(length - 6)]);
   };
-  return async (wire, sent) => {
+  return async (wire, sent, damaged) => {
     await wire.write(sent);
     if (echoing.has(link)) {
       if ((await wire.read(sent.length)).equals(sent)) return readFrame(wire, sent);
-      throw new FrameError("the adapter's echo of the request was damaged");
+      throw damaged("the adapter's echo of the request was damaged");
     }
     const frame = await readFrame(wire, sent);
     if (sent[1] > 4 || !frame.equals(sent)) return frame;
@@ -135,7 +138,7 @@ function rtuCarrier(link: Link): Carrier {
 function tcpCarrier(): Carrier {
   const crc16: (bytes: Buffer) => number = require("modbus-serial/utils/crc16");
   let transaction = 0;
-  return async (wire, frame) => {
+  return async (wire, frame, damaged) => {
     transaction = (transaction + 1) & 0xffff;
     const message = Buffer.allocUnsafe(frame.length + 4);
     message.writeUInt32BE(transaction * 0x10000, 0);
@@ -145,7 +148,7 @@ function tcpCarrier(): Carrier {
     const header = await wire.read(6);
     const length = header.readUInt16BE(4);
     if (header.compare(message, 0, 4, 0, 4) !== 0 || length < 3 || length > 254) {
-      throw new FrameError("the reply has a wrong Modbus TCP header");
+      throw damaged("the reply has a wrong Modbus TCP header");
     }
     const body = await wire.read(length);
     const reply = Buffer.concat([body], length + 2);

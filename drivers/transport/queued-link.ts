@@ -1,5 +1,7 @@
 import pLimit from "p-limit";
-import { InstrumentError, messageOf } from "../../src/findings/errors.js";
+import { InstrumentError } from "../../src/findings/errors.js";
+import { sentenceOf } from "../../src/findings/finding.js";
+import { problemOf } from "../faults.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";
 import type { ExchangeOptions, Link, LinkOptions, Wire } from "./link.js";
@@ -70,7 +72,8 @@ export class QueuedLink implements Link {
   }
 
   async #open(signal?: AbortSignal): Promise<Line> {
-    if (this.#closed) throw new InstrumentError(this.name, `the link to ${this.resource} was closed.`);
+    if (this.#closed)
+      throw new InstrumentError(this.name, `the link to ${this.resource} was closed.`, { code: "link-lost" });
     const line = new Line(this.resource, this.#options);
     this.#line = line;
     try {
@@ -90,7 +93,7 @@ export class QueuedLink implements Link {
   }
 
   async #abandon(line: Line, error: unknown): Promise<unknown> {
-    this.#options.trace?.(this.name, "!", messageOf(error).replace(`${this.name}: `, ""));
+    this.#options.trace?.(this.name, "!", sentenceOf(problemOf(error)));
     line.fail(error);
     await this.#hangUp();
     return error;

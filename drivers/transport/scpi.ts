@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+import { passingFault } from "../faults.js";
 import type { ExchangeOptions, Link, Wire } from "./link.js";
 import { readReplies, type ScpiReply } from "./scpi-reply.js";
 
@@ -88,7 +90,7 @@ export class Scpi {
   private unexpected(messages: string | readonly string[], reply: string, expected: string): never {
     const query = typeof messages === "string" ? messages : messages.at(-1);
     const problem = `answered ${JSON.stringify(reply.slice(0, 80))} to ${query}, where ${expected} was expected.`;
-    throw new InstrumentError(this.link.name, problem, { transient: true });
+    throw passingFault(this.link.name, "bad-reply", problem);
   }
 }
 
@@ -115,8 +117,6 @@ export function isNoError(entry: string): boolean {
 
 /** The fault for entries from an instrument's error queue. */
 export function reportedErrors(instrument: string, entries: readonly string[], doing: string): InstrumentError {
-  const distinct = [...new Set(entries)];
-  const more = distinct.length > 5 ? ` and ${distinct.length - 5} more` : "";
-  const listed = distinct.slice(0, 5).map((entry) => entry.slice(0, 200));
-  return new InstrumentError(instrument, `reported ${listed.join("; ")}${more} while ${doing}.`, { transient: true });
+  const found = finding("error-queue", { entries: [...new Set(entries)].map((entry) => entry.slice(0, 200)), doing });
+  return new InstrumentError(instrument, found, { transient: true });
 }

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../src/findings/errors.js";
-import type { Connect } from "./connection.js";
+import { type Connect, cannotOpen } from "./connection.js";
 import type { LinkOptions, SerialSettings } from "./link.js";
 
 /** The silence after which a line counts as clear. */
@@ -14,7 +13,7 @@ export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }
     const hupcl = process.platform === "win32" && (dtr ?? "on") === "on";
     const port = new SerialPort({ path, baudRate, dataBits, parity, stopBits, hupcl, autoOpen: false });
     const failure = await new Promise<Error | null>((resolve) => port.open(resolve));
-    if (failure) throw new Error(await explain(failure, () => SerialPort.list()));
+    if (failure) throw cannotOpen("no-connection", ...(await explain(failure, () => SerialPort.list())));
     // Linux and macOS raise DTR on opening, whatever is asked. A port that has no such line refuses this, harmlessly.
     if (dtr === "on" || dtr === "off")
       await new Promise((resolve) => port.set({ dtr: dtr === "on", rts: dtr === "on" }, resolve));
@@ -23,8 +22,8 @@ export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }
       pieces++;
       receiver.data(bytes);
     });
-    port.on("error", (error) => receiver.lost(messageOf(error)));
-    port.on("close", () => receiver.lost("the port has gone; check its USB cable"));
+    port.on("error", (error) => receiver.lost(`${error.message}.`));
+    port.on("close", () => receiver.lost("the port has gone; check its USB cable."));
     return {
       write: (data) =>
         new Promise((resolve, reject) => port.write(data, (error) => (error ? reject(error) : resolve()))),
@@ -36,16 +35,22 @@ export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }
   };
 }
 
-async function explain(failure: Error, list: () => Promise<{ path: string; vendorId?: string }[]>): Promise<string> {
+async function explain(
+  failure: Error,
+  list: () => Promise<{ path: string; vendorId?: string }[]>,
+): Promise<[text: string, advice?: string]> {
   // Windows says "Access denied" of a port that is in use.
   if (/lock port|busy|access denied/i.test(failure.message)) {
-    return "the serial port is in use. Close the program that has it open, such as a terminal or the maker's software.";
+    return [
+      "the serial port is in use.",
+      "Close the program that has it open, such as a terminal or the maker's software.",
+    ];
   }
   if (/permission denied/i.test(failure.message)) {
-    return 'you may not use this serial port. On Linux, join the group "dialout" and log in again.';
+    return ["you may not use this serial port.", 'On Linux, join the group "dialout" and log in again.'];
   }
-  if (!/no such file|not found/i.test(failure.message)) return `${failure.message.replace(/^Error:? /, "")}.`;
+  if (!/no such file|not found/i.test(failure.message)) return [`${failure.message.replace(/^Error:? /, "")}.`];
   const usb = (await list().catch(() => [])).filter(({ vendorId }) => vendorId).map(({ path }) => path);
   const advice = usb.length > 0 ? `The USB serial ports are ${usb.join(", ")}.` : "Check its USB cable and driver.";
-  return `there is no such serial port. ${advice}`;
+  return ["there is no such serial port.", advice];
 }

@@ -1,6 +1,7 @@
 import { appendFileSync, closeSync, openSync, readSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Tracer } from "./link.js";
 
 const SHOWN_BYTES = 512;
@@ -24,7 +25,7 @@ export function traceTo(path: string): Tracer {
     } catch (error) {
       // A full disk must not stand between the bench and its safe state.
       broken = true;
-      process.stderr.write(`Warning: the trace in ${path} ends here: ${messageOf(error)}\n`);
+      process.stderr.write(`Warning: ${finding("wire-trace-ended", { path, cause: messageOf(error) }).message}\n`);
     }
   };
 }

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
 import { messageOf } from "../../src/findings/errors.js";
-import { SetupError } from "./connection.js";
+import { cannotOpen } from "./connection.js";
 
 /** Every VISA integer but an attribute's value has a fixed width, so none is a C `long`. */
 const PARAMETERS = {
@@ -58,7 +58,7 @@ function namedLibrary(path: string): VisaLibrary {
   try {
     return bind(binder, path);
   } catch (error) {
-    throw new SetupError(`${path} cannot be used as a VISA library: ${messageOf(error)}.`);
+    throw cannotOpen("link-unusable", `${path} cannot be used as a VISA library: ${messageOf(error)}.`);
   }
 }
 
@@ -71,8 +71,10 @@ function findLibrary(): VisaLibrary {
       // Not there, or built for another architecture.
     }
   }
-  throw new SetupError(
-    "USB and GPIB need a VISA library, and none was found. Install NI-VISA, Keysight IO Libraries or R&S VISA, " +
+  throw cannotOpen(
+    "link-unusable",
+    "USB and GPIB need a VISA library, and none was found.",
+    "Install NI-VISA, Keysight IO Libraries or R&S VISA, " +
       `or give the library's path as \`visaLibrary\` in the bench file. ${WITHOUT_VISA}`,
   );
 }
@@ -98,8 +100,10 @@ function loadKoffi(): Koffi {
     return module;
   } catch (error) {
     const cause = messageOf(error).split("\n")[0];
-    throw new SetupError(
-      `USB and GPIB need the optional package koffi (${cause}). Run "npm install koffi". ${WITHOUT_VISA}`,
+    throw cannotOpen(
+      "link-unusable",
+      `USB and GPIB need the optional package koffi (${cause}).`,
+      `Run "npm install koffi". ${WITHOUT_VISA}`,
     );
   }
 }

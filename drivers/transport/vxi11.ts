@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Connect, type Connection, type Receiver, SetupError } from "./connection.js";
+import { type Connect, type Connection, cannotOpen, type Receiver } from "./connection.js";
 import { type RpcCall, rpcClient } from "./rpc.js";
 import { connectTcp, reportLoss } from "./tcp.js";
 
-const PORTMAPPER = { number: 100_000, version: 2, unfragmented: true };
+const PORTMAPPER = { number: 100_000, version: 2, port: 111, unfragmented: true };
 const CORE = { number: 0x0607af, version: 1 };
 const [GET_PORT, TCP] = [3, 6];
 const [CREATE_LINK, WRITE, READ, CLEAR, DESTROY_LINK] = [10, 11, 12, 15, 23];
@@ -27,15 +27,19 @@ interface Vxi11Target {
   readonly device: string;
 }
 
-export function vxi11To({ host, port, device }: Vxi11Target, portmapperPort = 111): Connect {
+export function vxi11To({ host, port, device }: Vxi11Target): Connect {
   return async (receiver, signal) => {
-    const corePort = port ?? (await askPortmapper(host, portmapperPort, signal));
+    const corePort = port ?? (await askPortmapper(host, signal));
     const socket = await connectTcp({ host, port: corePort, ifRefused: IF_REFUSED }, signal);
     const call = rpcClient(socket, CORE);
     const created = await call(CREATE_LINK, [process.pid, 0, 0], Buffer.from(device));
     const [error, id, , largestWrite] = [created.word(), created.word(), created.word(), created.word()];
     if (error === NOT_ACCESSIBLE || error === INVALID_ADDRESS) {
-      throw new SetupError(`it has no device "${device}". Most instruments have "inst0"; a gateway takes "gpib0,5".`);
+      throw cannotOpen(
+        "link-unusable",
+        `it has no device "${device}".`,
+        'Most instruments have "inst0"; a gateway takes "gpib0,5".',
+      );
     }
     demand(error);
     reportLoss(socket, receiver.lost);
@@ -76,12 +80,12 @@ function deviceCalls(call: RpcCall, id: number, largestWrite: number, receiver: 
   };
 }
 
-async function askPortmapper(host: string, port: number, signal: AbortSignal): Promise<number> {
-  const socket = await connectTcp({ host, port, ifRefused: IF_REFUSED }, signal);
+async function askPortmapper(host: string, signal: AbortSignal): Promise<number> {
+  const socket = await connectTcp({ host, port: PORTMAPPER.port, ifRefused: IF_REFUSED }, signal);
   try {
     const corePort = (await rpcClient(socket, PORTMAPPER)(GET_PORT, [CORE.number, CORE.version, TCP, 0])).word();
     if (corePort > 0 && corePort <= 0xffff) return corePort;
-    throw new Error(`the host does not offer VXI-11. ${IF_REFUSED}`);
+    throw cannotOpen("no-connection", "the host does not offer VXI-11.", IF_REFUSED);
   } finally {
     socket.destroy();
   }

@@ -1,9 +1,11 @@
 import { LIMITS } from "../../src/base/size-limits.js";
 import { formatQuantity } from "../../src/base/units.js";
-import type { VnaLimits } from "../../src/bench/instruments.js";
+import type { Report, VnaLimits } from "../../src/bench/instruments.js";
 import { InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { SweepSettings } from "../../src/records/setup.js";
 import { type Network, parameterIndex } from "../../src/rf/network.js";
+import { outOfRange } from "../faults.js";
 import type { Prepared } from "./driver.js";
 import { badTrace } from "./faults.js";
 import { frequenciesOf, type PlannedPass, pointCount } from "./passes.js";
@@ -28,18 +30,21 @@ export function checkRequest(name: string, { segments, averages, asFound }: Swee
   if (segments.length === 0 || !ordered) {
     throw new InputError(
       `${name}: a sweep needs segments that rise, do not overlap and have a whole number of points.`,
+      { code: "bad-sweep" },
     );
   }
   if (!Number.isInteger(averages) || averages < 1) {
-    throw new InputError(`${name}: averages must be a whole number from 1, not ${averages}.`);
+    throw new InputError(`${name}: averages must be a whole number from 1, not ${averages}.`, { code: "bad-sweep" });
   }
   if (pointCount(segments) > LIMITS.frequencies) {
-    throw new InputError(`${name}: ${pointCount(segments)} points are past the limit of ${LIMITS.frequencies}.`);
+    throw new InputError(`${name}: ${pointCount(segments)} points are past the limit of ${LIMITS.frequencies}.`, {
+      code: "bad-sweep",
+    });
   }
   const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
   if (!asFound && (from < limits.minHz || to > limits.maxHz)) {
     const range = span(limits.minHz, limits.maxHz);
-    throw new InputError(`${name} cannot sweep ${span(from, to)}: it covers ${range}. Set start and stop within that.`);
+    throw outOfRange(name, `cannot sweep ${span(from, to)}: it covers ${range}.`, "Set start and stop within that.");
   }
 }
 
@@ -51,33 +56,31 @@ export function checkAxis(name: string, { segments, picks }: PlannedPass, axis: 
   const [asked, got] = [wanted, axis].map(
     (list) => `${list.length} points from ${span(list[0], list[list.length - 1])}`,
   );
-  throw new InputError(`${name} was asked for ${asked} but set ${got}. Keep start, stop and points within its limits.`);
+  throw outOfRange(name, `was asked for ${asked} but set ${got}.`, "Keep start, stop and points within its limits.");
 }
 
 export function checkRising(name: string, axis: Float64Array): void {
   const point = axis.findIndex((hz, index) => index > 0 && !(hz > axis[index - 1]));
   if (point < 0) return;
-  const problem = `cannot set frequencies as close together as those near ${hertz(axis[point])}`;
-  throw new InputError(`${name} ${problem}. Use fewer points or a wider span.`);
+  const problem = `cannot set frequencies as close together as those near ${hertz(axis[point])}.`;
+  throw outOfRange(name, problem, "Use fewer points or a wider span.");
 }
 
-/** Warnings for what was rounded or does not exist. A clamped setting is refused. */
-export function compareLevels(name: string, asked: SweepSettings, got: Prepared): string[] {
+/** Reports what was rounded or does not exist. A clamped setting is refused. */
+export function compareLevels(name: string, wanted: SweepSettings, got: Prepared, report: Report): void {
   const levels = [
-    { key: "ifbw", unit: "Hz", wanted: asked.ifbwHz, set: got.ifbwHz },
-    { key: "power", unit: "dBm", wanted: asked.powerDbm, set: got.powerDbm },
+    { setting: "ifbw", unit: "Hz", asked: wanted.ifbwHz, set: got.ifbwHz },
+    { setting: "power", unit: "dBm", asked: wanted.powerDbm, set: got.powerDbm },
   ] as const;
-  return levels.flatMap(({ key, unit, wanted, set }) => {
-    if (wanted === undefined) return [];
-    const request = `${key} = ${formatQuantity(wanted, unit)}`;
-    if (set === null) return [`${name} has no such setting as ${request}, so it is ignored.`];
-    if (Math.abs(set - wanted) <= 1e-6 * Math.abs(wanted)) return [];
-    const clamped =
-      unit === "Hz" ? Math.max(set / wanted, wanted / set) > IFBW_STEP : Math.abs(set - wanted) > POWER_STEP_DB;
-    const nearest = formatQuantity(set, unit);
-    if (clamped) throw new InputError(`${name} cannot do ${request}: the nearest that it offers is ${nearest}.`);
-    return [`${name} rounded ${request} to ${nearest}.`];
-  });
+  for (const { setting, unit, asked, set } of levels) {
+    if (asked === undefined) continue;
+    if (set === null) report(finding("setting-ignored", { setting, unit, asked }));
+    else if (unit === "Hz" ? Math.max(set / asked, asked / set) > IFBW_STEP : Math.abs(set - asked) > POWER_STEP_DB) {
+      const [request, nearest] = [asked, set].map((level) => formatQuantity(level, unit));
+      throw outOfRange(name, `cannot do ${setting} = ${request}: the nearest that it offers is ${nearest}.`);
+    } else if (Math.abs(set - asked) > 1e-6 * Math.abs(asked))
+      report(finding("setting-rounded", { setting, unit, asked, set }));
+  }
 }
 
 /** Throws unless every value of every measured parameter can be a measurement. */

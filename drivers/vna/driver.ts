@@ -1,4 +1,4 @@
-import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
 import type { CorrectionState, Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import type { Network } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link } from "../transport/link.js";
@@ -25,17 +25,15 @@ export interface Analyser {
   readonly pointCounts?: readonly number[];
   correction(): Promise<SweepSetup["correction"]>;
   /** Changes no setting. */
-  found?(): Promise<FoundSetup>;
+  found?(report: Report): Promise<FoundSetup>;
   /**
-   * Stops it sweeping and sends all but the frequencies. The first call reads the user's set-up beforehand, and tells
-   * `warn` what cannot be given back.
+   * Stops it sweeping and sends all but the frequencies. The first call reads the user's set-up beforehand. `report`
+   * hears what cannot be given back, and whatever shows later in `tune` or `keep`.
    */
-  prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared>;
+  prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared>;
   /** Gives the user's set-up back. Throws if the instrument does not take it. */
   release(): Promise<void>;
 }
-
-export type Warn = (message: string) => void;
 
 /** The analyser as its user left it. */
 export interface Before {
@@ -62,7 +60,6 @@ export type ReportedCorrection = CorrectionState | "applied";
 
 /** One sweep of the instrument, with its own averaging. */
 export interface Pass extends Pick<SweepSetup, "frequencies" | "sweepSeconds" | "correction"> {
-  readonly warnings: readonly string[];
   /** By parameter, where the instrument says more than `correction`. */
   readonly corrections?: Readonly<Record<string, ReportedCorrection>>;
   /** Returns to these frequencies if need be, sweeps afresh, and makes sure that the set-up still stands. */

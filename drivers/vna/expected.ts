@@ -1,6 +1,8 @@
 import { formatQuantity } from "../../src/base/units.js";
-import { InputError } from "../../src/findings/errors.js";
+import type { Report } from "../../src/bench/instruments.js";
+import { finding } from "../../src/findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { outOfRange } from "../faults.js";
 import { checkRequest } from "./checks.js";
 import { DEFAULT_IFBW_HZ, DEFAULT_POWER_DBM, parametersOf } from "./driver.js";
 import { frequenciesOf } from "./passes.js";
@@ -35,17 +37,19 @@ const OVERHEAD_SECONDS = 0.01;
  * The set-up that a run would get, worked out without touching the analyser. Throws the `InputError` that the run would
  * for a sweep that no model of the family can do. With no `driver`, a bench analyser is assumed.
  */
-export function expectedSetup(driver: string | undefined, settings: SweepSettings): SweepSetup {
+export function expectedSetup(driver: string | undefined, settings: SweepSettings, report?: Report): SweepSetup {
   const family = driver !== undefined && Object.hasOwn(FAMILIES, driver) ? FAMILIES[driver] : USUAL;
   const { onePath = false, retuneSeconds, sweeps = 2 } = family;
   const { segments, averages, ports, asFound, powerDbm = DEFAULT_POWER_DBM } = settings;
   if (family === USUAL && !asFound && segments[0].startHz < USUAL.minHz) {
-    throw new InputError(
-      `vna cannot sweep from ${formatQuantity(segments[0].startHz, "Hz")}: few analysers go below 5 kHz. A bare number ` +
-        "is in hertz, so write 690MHz for megahertz. If yours goes that low, name its driver in the bench file.",
+    throw outOfRange(
+      "vna",
+      `cannot sweep from ${formatQuantity(segments[0].startHz, "Hz")}: few analysers go below 5 kHz.`,
+      "A bare number is in hertz, so write 690MHz for megahertz. If yours goes that low, name its driver in the bench file.",
     );
   }
   checkRequest("vna", settings, { ...family, onePath, maxPoints: Number.POSITIVE_INFINITY });
+  if (asFound) report?.(finding("as-found-assumed", {}));
   const frequencies = frequenciesOf(segments);
   const ifbwHz = family.ifbwHz === null ? null : (settings.ifbwHz ?? family.ifbwHz ?? DEFAULT_IFBW_HZ);
   const seconds = estimateSweepSeconds(frequencies.length, ifbwHz ?? Number.POSITIVE_INFINITY, retuneSeconds);
@@ -53,8 +57,5 @@ export function expectedSetup(driver: string | undefined, settings: SweepSetting
     ...{ frequencies, ifbwHz, averages, parameters: parametersOf(ports, onePath), correction: "on" },
     powerDbm: onePath ? null : powerDbm,
     sweepSeconds: averages * (ports === 1 ? 1 : sweeps) * seconds + OVERHEAD_SECONDS,
-    warnings: asFound
-      ? ["A dry run cannot read the analyser's set-up, so it assumes the board's range for as-found."]
-      : [],
   };
 }

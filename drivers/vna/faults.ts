@@ -1,9 +1,9 @@
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 
 /** `evidence` says what differs from the set-up that was sent. */
 export function lostSetUp(instrument: string, evidence: string): InstrumentError {
-  const problem = `has lost its set-up (${evidence}): it was reset, or someone else changed it.`;
-  return new InstrumentError(instrument, problem, { transient: true });
+  return new InstrumentError(instrument, finding("setup-lost", { evidence }), { transient: true });
 }
 
 export function changedSetting(instrument: string, query: string, was: string, now: string): InstrumentError {
@@ -11,5 +11,5 @@ export function changedSetting(instrument: string, query: string, was: string, n
 }
 
 export function badTrace(instrument: string, flaw: string): InstrumentError {
-  return new InstrumentError(instrument, `sent a trace that cannot be used: ${flaw}.`, { transient: true });
+  return new InstrumentError(instrument, finding("bad-trace", { flaw }), { transient: true });
 }

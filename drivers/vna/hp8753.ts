@@ -1,5 +1,6 @@
 import { linear } from "../../src/base/spacing.js";
-import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
+import { finding } from "../../src/findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { blankNetwork, sameFrequencies, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions, Wire } from "../transport/link.js";
@@ -13,10 +14,9 @@ import {
   parametersOf,
   type ReportedCorrection,
   type VnaDriver,
-  type Warn,
 } from "./driver.js";
 import { badTrace, changedSetting } from "./faults.js";
-import { cannotGiveBack, type Queries, queriesOf } from "./scpi/queries.js";
+import { type Queries, queriesOf } from "./scpi/queries.js";
 import { decodeTrace } from "./scpi/values.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
@@ -81,9 +81,9 @@ class Hp8753 implements Analyser {
     return type === "power" || type === "CW" ? { type, ifbwHz } : { type, startHz, stopHz, points, ifbwHz, powerDbm };
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
+  async prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
     const { scpi } = this;
-    if (!this.saved) warn(cannotGiveBack(scpi.link.name, "data format"));
+    if (!this.saved) report(finding("setting-unreadable", { settings: ["data format"] }));
     const saved = this.saved ?? (await this.save());
     this.saved = saved;
     const usual: FoundSetup = settings.asFound ? saved.found : {};
@@ -180,7 +180,8 @@ class Hp8753 implements Analyser {
     const frequencies = await this.axis();
     const estimate = estimateSweepSeconds(frequencies.length, await scpi.number("IFBW?;"), RETUNE_SECONDS);
     return {
-      ...{ frequencies, corrections, warnings: [] },
+      frequencies,
+      corrections,
       correction: Object.values(corrections).includes("applied") ? "on" : "off",
       // With a two-port calibration, each parameter's sweep goes both ways.
       sweepSeconds: (parameters.length === 4 ? 8 : parameters.length) * (await this.ask.numberOr("SWET?;", estimate)),

@@ -1,5 +1,6 @@
-import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { blankNetwork, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions } from "../transport/link.js";
@@ -13,7 +14,6 @@ import {
   type Prepared,
   parametersOf,
   type VnaDriver,
-  type Warn,
 } from "./driver.js";
 import { badTrace, changedSetting, lostSetUp } from "./faults.js";
 import { axisOf, covers, decodeTuples } from "./librevna-replies.js";
@@ -41,14 +41,19 @@ export const librevna: VnaDriver = {
   async attach(link, identity) {
     const [major, minor] = /(\d+)\.(\d+)[^,]*$/.exec(identity)?.slice(1).map(Number) ?? [];
     if (major < 1 || (major === 1 && minor < 6)) {
+      const text = `LibreVNA-GUI ${major}.${minor} cannot wait for a sweep.`;
       throw new InstrumentError(
         link.name,
-        `LibreVNA-GUI ${major}.${minor} cannot wait for a sweep. Update it to 1.6 or later.`,
+        finding("instrument-not-ready", { text, advice: "Update it to 1.6 or later." }),
       );
     }
     const scpi = new Scpi(link);
     if (/not connected/i.test(await scpi.query("DEV:CONN?"))) {
-      throw new InstrumentError(link.name, "LibreVNA-GUI has no device. Plug it in and choose Device > Connect to.");
+      const advice = "Plug it in and choose Device > Connect to.";
+      throw new InstrumentError(
+        link.name,
+        finding("instrument-not-ready", { text: "LibreVNA-GUI has no device.", advice }),
+      );
     }
     return new LibreVna(scpi, identity, {
       minHz: Math.max(LOWEST_HZ, await scpi.number("DEV:INF:LIM:MINF?")),
@@ -98,11 +103,11 @@ class LibreVna implements Analyser {
     return { type, startHz, stopHz, points, ifbwHz, powerDbm };
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
+  async prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
     const { scpi } = this;
     const saved = this.saved ?? (await this.save());
     this.saved = saved;
-    this.ask.reportUnread(warn);
+    this.ask.reportUnread(report);
     const usual: FoundSetup = settings.asFound ? saved.found : {};
     const { ifbwHz = usual.ifbwHz ?? DEFAULT_IFBW_HZ, powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM } = settings;
     const parameters = parametersOf(settings.ports, false);
@@ -144,7 +149,10 @@ class LibreVna implements Analyser {
     await this.scpi.write(["VNA:ACQ:STOP", ...saved.stimulus, ...saved.rest]);
     this.saved = undefined;
     await this.checkEvents("taking its settings back");
-    if (left.length > 0) throw new InstrumentError(this.scpi.link.name, `it did not delete ${left.join(", ")}.`);
+    if (left.length > 0)
+      throw new InstrumentError(this.scpi.link.name, `it did not delete ${left.join(", ")}.`, {
+        code: "command-refused",
+      });
   }
 
   private async save(): Promise<Saved> {
@@ -195,7 +203,6 @@ class LibreVna implements Analyser {
       sweepSeconds: 2 * channel.averages * estimateSweepSeconds(points, channel.ifbwHz, RETUNE_SECONDS),
       correction: await this.correction(),
       corrections: Object.fromEntries(parameters.map((each) => [each, covers(calibration, each) ? "applied" : "off"])),
-      warnings: [],
       measure: async (options) => {
         if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
         this.stimulus = stimulus;
@@ -237,7 +244,8 @@ class LibreVna implements Analyser {
   private async checkEvents(doing: string, options?: ExchangeOptions): Promise<void> {
     const events = await this.events(options);
     if (!events) return;
-    const problem = `reported an error (*ESR? gave ${events}) while ${doing}. LibreVNA-GUI's log says more.`;
-    throw new InstrumentError(this.scpi.link.name, problem, { transient: true });
+    const text = `reported an error (*ESR? gave ${events}) while ${doing}.`;
+    const found = finding("command-refused", { text, advice: "LibreVNA-GUI's log says more." });
+    throw new InstrumentError(this.scpi.link.name, found, { transient: true });
   }
 }

@@ -1,11 +1,13 @@
-import type { FoundSetup, Vna, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError, messageOf } from "../../src/findings/errors.js";
+import type { FoundSetup, Report, Vna, VnaLimits } from "../../src/bench/instruments.js";
+import { findingOf, InstrumentError } from "../../src/findings/errors.js";
+import { about, type Finding, finding, identityOf, sentenceOf } from "../../src/findings/finding.js";
 import { correctionDifference } from "../../src/records/correction.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { type Network, type RawNetwork, sameFrequencies } from "../../src/rf/network.js";
+import { problemOf } from "../faults.js";
 import type { Link } from "../transport/link.js";
 import { checkRequest, checkTrace } from "./checks.js";
-import type { Analyser, Pass, Warn } from "./driver.js";
+import type { Analyser, Pass } from "./driver.js";
 import { type Plan, setUp } from "./plan.js";
 
 /** Reported sweep times leave out band changes and retrace, and a two-port calibration sweeps both ways regardless. */
@@ -31,8 +33,6 @@ export class LinkedVna implements Vna {
   private touched = false;
   /** True while the last failure was a timeout. */
   private silent = false;
-  /** The warnings of `prepare` for a caller that did not listen to them. They are given once, so they are kept. */
-  private readonly unheard: string[] = [];
   /** How long each kind of pass has taken. It outlasts setting up again after a fault. */
   private readonly longestMs = new Map<string, number>();
 
@@ -51,20 +51,18 @@ export class LinkedVna implements Vna {
     return this.analyser.correction();
   }
 
-  async found(): Promise<FoundSetup> {
-    return (await this.analyser.found?.()) ?? {};
+  async found(report?: Report): Promise<FoundSetup> {
+    return (await this.analyser.found?.(this.naming(report))) ?? {};
   }
 
-  async configure(settings: SweepSettings, warn?: Warn): Promise<SweepSetup> {
+  async configure(settings: SweepSettings, report?: Report): Promise<SweepSetup> {
     checkRequest(this.name, settings, this.limits);
     if (JSON.stringify(settings) !== JSON.stringify(this.plan?.settings)) this.longestMs.clear();
-    this.plan = await this.doubting(() =>
-      setUp(this.name, this.analyser, settings, warn ?? ((message) => this.unheard.push(message))),
-    );
+    this.plan = await this.doubting(() => setUp(this.name, this.analyser, settings, this.naming(report)));
     const { setup } = this.plan;
     // Some models show only by refusing a trace that they drive one port.
     if (settings.ports === 2) this.limits = { ...this.limits, onePath: !setup.parameters.includes("S22") };
-    return { ...setup, warnings: [...this.unheard, ...(setup.warnings ?? [])] };
+    return setup;
   }
 
   async sweep(signal?: AbortSignal): Promise<RawNetwork> {
@@ -81,7 +79,7 @@ export class LinkedVna implements Vna {
     return this.link.reconnect();
   }
 
-  async giveBack(): Promise<string[]> {
+  async giveBack(): Promise<Finding[]> {
     if (!this.touched) return [];
     [this.touched, this.inDoubt] = [false, true];
     let timer: NodeJS.Timeout | undefined;
@@ -92,8 +90,7 @@ export class LinkedVna implements Vna {
       await Promise.race([this.analyser.release(), late]);
       return [];
     } catch (error) {
-      const cause = messageOf(error).replace(`${this.name}: `, "");
-      return [`${this.name}: your set-up could not be given back whole, so recall it on the analyser. Cause: ${cause}`];
+      return [about(this.name, finding("not-given-back", { cause: sentenceOf(problemOf(error)) }))];
     } finally {
       clearTimeout(timer);
     }
@@ -104,6 +101,15 @@ export class LinkedVna implements Vna {
     await this.link.close();
   }
 
+  /** Names the analyser in each finding, and drops the repeats that a sweep in several passes gives. */
+  private naming(report: Report | undefined): Report {
+    const told = new Set<string>();
+    return (found) => {
+      if (!told.has(identityOf(found))) report?.(about(this.name, found));
+      told.add(identityOf(found));
+    };
+  }
+
   /** Leaves the instrument in doubt unless `work` succeeds. */
   private async doubting<T>(work: () => Promise<T>): Promise<T> {
     [this.touched, this.inDoubt] = [true, true];
@@ -112,7 +118,7 @@ export class LinkedVna implements Vna {
       [this.inDoubt, this.silent] = [false, false];
       return result;
     } catch (error) {
-      this.silent = /no (whole )?answer/.test(messageOf(error));
+      this.silent = "timeoutSeconds" in findingOf(error).values;
       throw error;
     }
   }
@@ -126,7 +132,7 @@ export class LinkedVna implements Vna {
       : ["its frequencies differ"];
     const differences = changed.concat(correctionDifference(setup, plan.setup) ?? []);
     if (differences.length === 0) return plan;
-    throw new InstrumentError(this.name, `no longer measures as it did: ${differences.join("; ")}. Recall its state.`);
+    throw new InstrumentError(this.name, finding("setup-changed", { differences }));
   }
 
   private async measure({ settings, setup, passes, repeats }: Plan, signal?: AbortSignal): Promise<Network> {

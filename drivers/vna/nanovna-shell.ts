@@ -1,4 +1,5 @@
-import { InstrumentError } from "../../src/findings/errors.js";
+import type { InstrumentError } from "../../src/findings/errors.js";
+import { passingFault } from "../faults.js";
 import type { ExchangeOptions, Link, Wire } from "../transport/link.js";
 import { badTrace } from "./faults.js";
 import { parseList } from "./scpi/values.js";
@@ -53,9 +54,7 @@ export class NanoShell {
   }
 
   private refused(command: string, complaint: string): InstrumentError {
-    return new InstrumentError(this.link.name, `answered "${complaint.slice(0, 120)}" to "${command}".`, {
-      transient: true,
-    });
+    return passingFault(this.link.name, "command-refused", `answered "${complaint.slice(0, 120)}" to "${command}".`);
   }
 }
 

@@ -1,4 +1,5 @@
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Segment } from "../../src/records/setup.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import type { NanoShell } from "./nanovna-shell.js";
@@ -21,18 +22,14 @@ export async function checkCalibrationIsSaved(
   const frequencies = await values("frequencies");
   const [before, ...traces] = [await values("data 2"), await values("data 0"), await values("data 1")];
   // After another program's scan, the saved calibration is in use already, at that scan's frequencies.
-  const isOwnSweep = [frequencies[0] / sweep.startHz, frequencies[sweep.points - 1] / sweep.stopHz].every(
+  const isPanelSweep = [frequencies[0] / sweep.startHz, frequencies[sweep.points - 1] / sweep.stopHz].every(
     (ratio) => Math.abs(ratio - 1) < 1e-6,
   );
   const listsTerms = before.every(Number.isFinite) && traces.every((trace) => `${trace}` !== `${before}`);
-  if (!isOwnSweep || !listsTerms) return;
+  if (!isPanelSweep || !listsTerms) return;
   await shell.set(`scan ${sweep.startHz} ${sweep.stopHz} ${sweep.points}`, options);
   const after = await values("data 2");
   if (before.some((value, at) => Math.abs(value - after[at]) > SAME_TERM)) {
-    throw new InstrumentError(
-      shell.link.name,
-      "its calibration was not saved, and its firmware has replaced it with the last saved one. Calibrate it again, " +
-        "save that to a slot, and start again.",
-    );
+    throw new InstrumentError(shell.link.name, finding("calibration-lost", {}));
   }
 }

@@ -1,5 +1,6 @@
 import type { VnaLimits } from "../../src/bench/instruments.js";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Segment, SweepSettings } from "../../src/records/setup.js";
 import { blankNetwork, type Network, Z0 } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link, Wire } from "../transport/link.js";
@@ -41,9 +42,15 @@ export const nanovnaV2: VnaDriver = {
     });
     // A program that clears the queue with a zero also clears the variant on old firmware: see VARIANT.
     if ((variant !== VARIANT && variant !== 0) || protocol !== 1) {
-      throw new InstrumentError(link.name, `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`);
+      throw new InstrumentError(link.name, `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`, {
+        code: "wrong-instrument",
+      });
     }
-    if (major === BOOTLOADER) throw new InstrumentError(link.name, "is in its bootloader. Switch it off and on again.");
+    if (major === BOOTLOADER)
+      throw new InstrumentError(
+        link.name,
+        finding("instrument-not-ready", { text: "is in its bootloader.", advice: "Switch it off and on again." }),
+      );
     if (variant === 0) await link.exchange((wire) => wire.write(writeCommands({ queue: VARIANT })));
     let markers = 0;
     link.resynchroniseWith((wire) => skipToMarker(wire, ++markers));
@@ -124,7 +131,7 @@ class NanoVnaV2 implements Analyser {
         await this.confirm(wire);
         return network;
       }, options);
-    return { frequencies, sweepSeconds: registers.points * POINT_SECONDS, correction: "off", warnings: [], measure };
+    return { frequencies, sweepSeconds: registers.points * POINT_SECONDS, correction: "off", measure };
   }
 
   /** Writing the sweep restarts it, and writing to the queue drops what was measured before. */

@@ -1,22 +1,13 @@
-import { formatQuantity } from "../../src/base/units.js";
-import type { FoundSetup, VnaLimits } from "../../src/bench/instruments.js";
+import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import type { ExchangeOptions } from "../transport/link.js";
-import {
-  type Analyser,
-  type Before,
-  type Pass,
-  type Prepared,
-  parametersOf,
-  type VnaDriver,
-  type Warn,
-} from "./driver.js";
+import { type Analyser, type Before, type Pass, type Prepared, parametersOf, type VnaDriver } from "./driver.js";
 import { changedSetting, lostSetUp } from "./faults.js";
 import { axisOf, correctionsIn, networkFrom, sweepIn } from "./nanovna-replies.js";
 import { NanoShell } from "./nanovna-shell.js";
 import { checkCalibrationIsSaved } from "./nanovna-slot.js";
-import { cannotGiveBack } from "./scpi/queries.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
 const DEFAULT_IFBW_HZ = 1000;
@@ -25,7 +16,6 @@ const ORIGINAL_BANDWIDTHS = [10, 30, 100, 300, 1000];
 const UNDIVIDED_HZ = 4000;
 const RETUNE_SECONDS = 0.5e-3;
 const ANSWER_MS = 4000;
-const RELOADS = "this firmware reloads its last saved calibration at every scan, so an unsaved one will be lost.";
 /** The firmware goes on to 2.7 GHz, on ever higher harmonics. */
 const DEPENDABLE_HZ = 1.5e9;
 
@@ -47,7 +37,9 @@ export const nanovna: VnaDriver = {
     const known = info === "info?" ? /^v?0\.\d+\.\d|NanoVNA/i.test(version) : /NanoVNA/i.test(info);
     if (!known || /tinySA/i.test(info + version)) {
       const name = info === "info?" ? version : info.split("\n")[0];
-      throw new InstrumentError(link.name, `is not a NanoVNA: it calls itself "${name.slice(0, 80)}".`);
+      throw new InstrumentError(link.name, `is not a NanoVNA: it calls itself "${name.slice(0, 80)}".`, {
+        code: "wrong-instrument",
+      });
     }
     const [bandwidth = ""] = await shell.run("bandwidth");
     const dialect = /^bandwidth \d+ \(/.test(bandwidth) ? "divider" : /^usage/i.test(bandwidth) ? "hertz" : "none";
@@ -72,7 +64,7 @@ class NanoVna implements Analyser {
   readonly maxAverages = 1;
   private saved: Saved | undefined;
   /** What `sweep` last gave. A change shows that the device restarted, or that someone used its screen. */
-  private ownSweep = "";
+  private panelSweep = "";
   /** "start stop" of each of our scans. */
   private readonly scanned = new Set<string>();
   private calibrationChecked = false;
@@ -90,14 +82,13 @@ class NanoVna implements Analyser {
     return (await this.ask("cal", await this.untilSweepEnds())).includes("cal'ed") ? "on" : "off";
   }
 
-  async found(): Promise<FoundSetup> {
+  async found(report: Report): Promise<FoundSetup> {
     const sweep = sweepIn(this.shell.link.name, await this.ask("sweep", await this.untilSweepEnds()));
-    const caution = this.firmware.bandwidth === "divider" ? undefined : `${this.shell.link.name}: ${RELOADS}`;
-    return { type: "linear", ...sweep, ifbwHz: await this.bandwidthHz(), caution };
+    if (this.firmware.bandwidth !== "divider") report(finding("calibration-reloads", {}));
+    return { type: "linear", ...sweep, ifbwHz: await this.bandwidthHz() };
   }
 
-  async prepare({ ifbwHz, ports, asFound }: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
-    const { name } = this.shell.link;
+  async prepare({ ifbwHz, ports, asFound }: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
     await this.awaitShell();
     const patiently = await this.untilSweepEnds();
     const first = !this.saved;
@@ -106,9 +97,9 @@ class NanoVna implements Analyser {
     await this.shell.run("pause", patiently);
     const correction = await this.correction();
     if (first && this.firmware.bandwidth === "hertz" && (ifbwHz || !asFound))
-      warn(cannotGiveBack(name, "IF bandwidth"));
+      report(finding("setting-unreadable", { settings: ["IF bandwidth"] }));
     if (correction === "on" && this.firmware.bandwidth !== "divider" && !this.calibrationChecked) {
-      warn(`${name}: ${RELOADS}`);
+      report(finding("calibration-reloads", {}));
       await checkCalibrationIsSaved(this.shell, saved.sweep, patiently);
       this.calibrationChecked = true;
     }
@@ -118,8 +109,8 @@ class NanoVna implements Analyser {
     const parameters = parametersOf(ports, true);
     return {
       ...{ parameters, ifbwHz: set, powerDbm: null, averages: 1, before: { ...saved, correction } },
-      tune: ([segment]) => this.tune(segment, parameters, set),
-      keep: () => this.tune(saved.sweep, parameters, set),
+      tune: ([segment]) => this.tune(segment, parameters, set, report),
+      keep: () => this.tune(saved.sweep, parameters, set, report),
     };
   }
 
@@ -136,8 +127,8 @@ class NanoVna implements Analyser {
 
   /** After a restart the device has another slot's sweep and calibration, and those are then the ones that count. */
   private async save(patiently: ExchangeOptions): Promise<Saved> {
-    this.ownSweep = await this.ask("sweep", patiently);
-    const sweep = sweepIn(this.shell.link.name, this.ownSweep);
+    this.panelSweep = await this.ask("sweep", patiently);
+    const sweep = sweepIn(this.shell.link.name, this.panelSweep);
     const isKnown = this.saved && (this.scanned.has(spanOf(sweep)) || spanOf(sweep) === spanOf(this.saved.sweep));
     if (this.saved && isKnown) return this.saved;
     const [bandwidth] = /^bandwidth \d+/.exec(await this.ask("bandwidth")) ?? [];
@@ -180,29 +171,33 @@ class NanoVna implements Analyser {
     return (await this.bandwidthHz()) ?? UNDIVIDED_HZ / (divider + 1);
   }
 
-  private async tune(segment: Segment, parameters: readonly string[], ifbwHz: number | null): Promise<Pass> {
+  private async tune(
+    segment: Segment,
+    parameters: readonly string[],
+    ifbwHz: number | null,
+    report: Report,
+  ): Promise<Pass> {
     const { name } = this.shell.link;
     // The shell reads whole numbers only: "1e6" would be 1.
     const whole = { ...segment, startHz: Math.round(segment.startHz), stopHz: Math.round(segment.stopHz) };
     const frequencies = axisOf(whole);
     this.scanned.add(spanOf(whole));
     const watched = { bandwidth: await this.ask("bandwidth"), cal: await this.ask("cal") };
-    const beyond = `${name}: above ${formatQuantity(DEPENDABLE_HZ, "Hz")} a NanoVNA has little dynamic range.`;
+    if (whole.stopHz > DEPENDABLE_HZ) report(finding("low-dynamic-range", { aboveHz: DEPENDABLE_HZ }));
     const slowestHz = ifbwHz ?? (this.firmware.bandwidth === "none" ? DEFAULT_IFBW_HZ : ORIGINAL_BANDWIDTHS[0]);
     return {
       frequencies,
       sweepSeconds: parameters.length * estimateSweepSeconds(whole.points, slowestHz, RETUNE_SECONDS),
       correction: watched.cal.includes("cal'ed") ? "on" : "off",
       corrections: correctionsIn(watched.cal),
-      warnings: whole.stopHz > DEPENDABLE_HZ ? [beyond] : [],
       measure: async (options) => {
         const found = await this.ask("sweep", { signal: options.signal });
-        if (found !== this.ownSweep) throw changedSetting(name, "sweep", this.ownSweep, found);
+        if (found !== this.panelSweep) throw changedSetting(name, "sweep", this.panelSweep, found);
         this.scanDeadline = performance.now() + (options.timeoutMs ?? 0);
         const rows = await this.scan(rangeOf(whole), parameters.length, options);
         this.scanDeadline = 0;
-        this.ownSweep = await this.ask("sweep", options);
-        const span = spanOf(sweepIn(name, this.ownSweep));
+        this.panelSweep = await this.ask("sweep", options);
+        const span = spanOf(sweepIn(name, this.panelSweep));
         if (span !== spanOf(sweepIn(name, found)) && span !== spanOf(whole)) {
           throw lostSetUp(name, "its sweep changed during the scan");
         }

@@ -1,6 +1,6 @@
-import { suggest } from "../../src/base/suggest.js";
 import type { Vna } from "../../src/bench/instruments.js";
 import { InputError, InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Link, LinkOptions } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { cmt } from "./cmt.js";
@@ -49,14 +49,9 @@ export async function openVna(resource: string, options: LinkOptions & { driver?
 }
 
 function resolveDriver(name: string, driver: string | VnaDriver): VnaDriver {
-  if (typeof driver !== "string") {
-    if (typeof driver?.attach === "function") return driver;
-    throw new InputError(`${name}: its driver file must have "export default scpiVna({ … })".`);
-  }
-  if (Object.hasOwn(VNA_DRIVERS, driver)) return VNA_DRIVERS[driver];
-  throw new InputError(
-    `${name}: there is no analyser driver "${driver}". ${suggest(driver, Object.keys(VNA_DRIVERS))}`,
-  );
+  if (typeof driver === "string") return VNA_DRIVERS[driver];
+  if (typeof driver.attach === "function") return driver;
+  throw new InputError(`${name}: its driver file must have "export default scpiVna({ … })".`, { code: "bad-module" });
 }
 
 async function attach(link: Link, chosen: VnaDriver | undefined): Promise<Analyser> {
@@ -71,17 +66,13 @@ async function attach(link: Link, chosen: VnaDriver | undefined): Promise<Analys
   // A chosen SCPI driver may serve a model that no driver knows, but not one that is known to need another.
   const fits = chosen === recognised || (chosen?.identity && (!recognised || chosen.identity.test(identity)));
   if (chosen && !fits) {
-    const advice = name ? `It needs driver "${name}"` : "Check its resource";
-    throw new InstrumentError(
-      link.name,
-      `${identity ? said : "what answers"} does not suit the driver in the bench file. ${advice}.`,
-    );
+    const text = `${identity ? said : "what answers"} does not suit the driver in the bench file.`;
+    const advice = name ? `It needs driver "${name}".` : "Check its resource.";
+    throw new InstrumentError(link.name, finding("wrong-instrument", { text, advice }));
   }
   const driver = chosen ?? recognised;
   if (driver) return driver.attach(link, identity);
-  throw new InstrumentError(
-    link.name,
-    `${link.resource} calls itself ${said}, which is no analyser that tunebench knows. Check the resource; for a ` +
-      `compatible model set "driver" to one of ${Object.keys(VNA_DRIVERS).join(", ")}, or to your own file (docs/analysers.md).`,
-  );
+  const text = `${link.resource} calls itself ${said}, which is no analyser that tunebench knows.`;
+  const advice = `Check the resource; for a compatible model set "driver" to one of ${Object.keys(VNA_DRIVERS).join(", ")}, or to your own file (docs/analysers.md).`;
+  throw new InstrumentError(link.name, finding("unknown-instrument", { text, advice }));
 }

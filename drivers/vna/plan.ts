@@ -1,8 +1,10 @@
-import { InputError } from "../../src/findings/errors.js";
-import { coverage, overallCorrection, spanInWords, spanOf, worstOf } from "../../src/records/correction.js";
+import type { Report } from "../../src/bench/instruments.js";
+import { finding } from "../../src/findings/finding.js";
+import { coverage, overallCorrection, spanOf, worstOf } from "../../src/records/correction.js";
 import type { CorrectionRecord, CorrectionState, SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { outOfRange } from "../faults.js";
 import { checkAxis, checkRising, compareLevels } from "./checks.js";
-import type { Analyser, Pass, Prepared, Warn } from "./driver.js";
+import type { Analyser, Pass, Prepared } from "./driver.js";
 import { picked, planPasses, risingPicks } from "./passes.js";
 
 /** A set-up that has been sent, and how one measurement is made of the instrument's sweeps. */
@@ -20,11 +22,11 @@ interface TunedPass {
 }
 
 /** Sends the settings to the analyser, reads them back, and works out how well its calibration fits them. */
-export async function setUp(name: string, analyser: Analyser, settings: SweepSettings, warn: Warn): Promise<Plan> {
+export async function setUp(name: string, analyser: Analyser, settings: SweepSettings, report: Report): Promise<Plan> {
   const { averages } = settings;
   const prepared = await analyser.prepare(
     { ...settings, averages: averages <= analyser.maxAverages ? averages : 1 },
-    warn,
+    report,
   );
   const { before, parameters, ifbwHz, powerDbm } = prepared;
   const found = before?.frequencies && picked(before.frequencies, risingPicks(before.frequencies));
@@ -32,12 +34,9 @@ export async function setUp(name: string, analyser: Analyser, settings: SweepSet
   const frequencies = Float64Array.from(passes.flatMap(({ pass, picks }) => [...picked(pass.frequencies, picks)]));
   checkRising(name, frequencies);
   const corrections = judgeCorrection(prepared, passes, found);
-  const warnings = [...compareLevels(name, settings, prepared), ...passes.flatMap(({ pass }) => pass.warnings)];
+  compareLevels(name, settings, prepared, report);
   if (before?.correction === "on" && passes.some(({ pass }) => pass.correction === "off")) {
-    warnings.push(
-      `${name} switched its correction off for this sweep. It was on${found ? ` from ${spanInWords(spanOf(found))}` : ""}: ` +
-        "keep start and stop within that, or use --set setup=as-found.",
-    );
+    report(finding("correction-dropped", { foundHz: found ? spanOf(found) : null }));
   }
   const repeats = Math.ceil(averages / prepared.averages);
   const setup: SweepSetup = {
@@ -47,17 +46,14 @@ export async function setUp(name: string, analyser: Analyser, settings: SweepSet
     correction: overallCorrection(corrections),
     corrections,
     ...(before?.leftOver && { leftOver: true }),
-    warnings: [...new Set(warnings)],
   };
   return { settings, setup, passes, repeats };
 }
 
 async function kept(name: string, prepared: Prepared): Promise<TunedPass[]> {
   if (!prepared.keep || !prepared.before?.frequencies) {
-    throw new InputError(
-      `${name} is not sweeping over frequency, or does not tell its sweep, so setup=as-found cannot be used. ` +
-        "Set start, stop and points instead.",
-    );
+    const text = "is not sweeping over frequency, or does not tell its sweep, so setup=as-found cannot be used.";
+    throw outOfRange(name, text, "Set start, stop and points instead.");
   }
   const pass = await prepared.keep();
   return [{ pass, picks: risingPicks(pass.frequencies) }];

@@ -1,6 +1,7 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
 import type { BiasScales } from "../board/scale.js";
+import type { Finding } from "../findings/finding.js";
 import type { InstrumentInfo } from "../records/setup.js";
 import type { PortFixture } from "../rf/correction/fixture.js";
 import type { Scenario } from "../tuning/table.js";
@@ -21,6 +22,8 @@ export interface SafeReport {
   readonly safe: boolean;
   /** One sentence for the user. Where not safe: which voltages may still be live, at what level, and why. */
   readonly message: string;
+  /** Given where it is not safe. */
+  readonly finding?: Finding<"still-live">;
 }
 
 /** The only way to a voltage. It keeps every varactor in range at every instant. One call at a time. */

@@ -3,7 +3,8 @@ import type { Bias } from "../base/bias.js";
 import { type Board, zeroBias } from "../board/board.js";
 import { legalBias, limitsOf } from "../board/limits.js";
 import { roundBias } from "../board/scale.js";
-import { InstrumentError, isTransient } from "../findings/errors.js";
+import { errorFor, InstrumentError, isTransient } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { attempts, everyOne } from "./attempts.js";
 import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";
@@ -60,7 +61,7 @@ class SafeBias implements BiasControl {
       const scales = scalesOf(this.hardware);
       const target = roundBias(board, scales, legalBias(board, bias));
       this.checkpoint(signal);
-      if (this.phase === "off") throw new Error("The bias outputs are switched off.");
+      if (this.phase === "off") throw errorFor(finding("switched-off", {}));
       if (this.phase === "lost") await this.restart(1, signal);
       await this.watching(async () => {
         if (performance.now() - this.seenAt > FRESH_MS) await this.verify(false);
@@ -75,7 +76,7 @@ class SafeBias implements BiasControl {
 
   confirm(): Promise<void> {
     return this.inTurn(async () => {
-      if (this.phase === "off") throw new Error("The bias outputs were switched off during the measurement.");
+      if (this.phase === "off") throw errorFor(finding("switched-off", {}));
       await this.watching(() => this.verify(true));
     });
   }
@@ -105,7 +106,7 @@ class SafeBias implements BiasControl {
 
   private checkpoint(signal: AbortSignal | undefined): void {
     signal?.throwIfAborted();
-    if (this.stopsWaiting > 0) throw new Error("The bias outputs are being switched off.");
+    if (this.stopsWaiting > 0) throw errorFor(finding("switched-off", {}));
   }
 
   private async watching(work: () => Promise<void>): Promise<void> {

@@ -1,3 +1,4 @@
+import type { Finding } from "../findings/finding.js";
 import type { InstrumentInfo, SweepSettings, SweepSetup } from "../records/setup.js";
 import type { RawNetwork } from "../rf/network.js";
 
@@ -27,23 +28,24 @@ export interface FoundSetup {
   readonly points?: number;
   readonly ifbwHz?: number;
   readonly powerDbm?: number;
-  /** What a run may do to the set-up that cannot be undone. */
-  readonly caution?: string;
 }
+
+/** Hears each warning of an instrument as it arises. */
+export type Report = (found: Finding) => void;
 
 export interface Vna extends Instrument {
   readonly limits: VnaLimits;
   /** Changes no setting. */
   correction(): Promise<SweepSetup["correction"]>;
-  /** Changes no setting. */
-  found?(): Promise<FoundSetup>;
+  /** Changes no setting. `report` hears what a run may do to the calibration that cannot be undone. */
+  found?(report?: Report): Promise<FoundSetup>;
   /**
-   * Sends the whole set-up, whatever the analyser was left at. Settings beyond its limits are an `InputError`. `warn`
-   * hears of each setting that cannot be given back, before it is changed.
+   * Sends the whole set-up, whatever the analyser was left at. Settings beyond its limits are an `InputError`. `report`
+   * hears every warning, and of a setting that cannot be given back before it is changed.
    */
-  configure(settings: SweepSettings, warn?: (message: string) => void): Promise<SweepSetup>;
-  /** Restores the user's set-up, as `close` also does. Returns a warning for what failed, and never throws. */
-  giveBack?(): Promise<string[]>;
+  configure(settings: SweepSettings, report?: Report): Promise<SweepSetup>;
+  /** Restores the user's set-up, as `close` also does. Returns a finding for what failed, and never throws. */
+  giveBack?(): Promise<Finding[]>;
   /**
    * Triggers one fresh, fully averaged sweep and reads it. Rejects at once on `signal`, leaving the link usable after
    * `reconnect`. Errors in the queue, a lost set-up, and a short or invalid trace are transient `InstrumentError`s.

@@ -1,9 +1,10 @@
 import type { Bias } from "../base/bias.js";
-import { type Board, formatBias, zeroBias } from "../board/board.js";
+import { type Board, zeroBias } from "../board/board.js";
 import { controlOf } from "../board/controls.js";
 import { controlRanges, type Limit } from "../board/limits.js";
 import { type BiasScale, type BiasScales, codeOf, roundBias, voltsOf } from "../board/scale.js";
 import { InstrumentError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { everyOne } from "./attempts.js";
 import type { ChannelReading } from "./channel.js";
 import { heldBack } from "./hold-back.js";
@@ -79,7 +80,7 @@ async function climb(move: Move, target: Bias): Promise<void> {
     // A passing step, which only shows a channel's gain or polarity, is read back and not waited for beyond that. Its
     // outputs may still be anywhere on their way, so the next step allows for that, and waits for them too.
     const underWay = Object.fromEntries(
-      outputs.filter(({ settled }) => !settled).map((own) => [own.control, own.volts]),
+      outputs.filter(({ settled }) => !settled).map(({ control, volts }) => [control, volts]),
     );
     // Every step teaches more about the channels' errors, so the goal is worked out afresh.
     const goal = heldBack(limits, outputs, target);
@@ -138,10 +139,7 @@ function nearestStep(scale: BiasScale, volts: number): number {
 function blocked(outputs: readonly Output[], target: Bias): InstrumentError {
   const error = ({ volts, measured = volts }: Output): number => Math.abs(measured - volts);
   const [worst] = outputs.toSorted((a, b) => error(b) - error(a));
-  return new InstrumentError(
-    worst.channel.instrument,
-    `${worst.describeReading()}, so going on to ${formatBias(target)} could take a part out of range. ${worst.advice()}`,
-  );
+  return new InstrumentError(worst.channel.instrument, worst.wrongReading(target));
 }
 
 /** Sets a relay for the target's sign, and confirms it where it can be sensed. A target of 0 V leaves it alone. */
@@ -192,10 +190,7 @@ async function provePolarity(move: Move, output: Output, magnitude: number): Pro
   const reading = failure || isLarge ? output.measured : await output.meanReading();
   const share = ((reading ?? atZero) - atZero) / volts;
   if (share < -0.5) {
-    throw new InstrumentError(
-      channel.relay?.instrument ?? channel.instrument,
-      `the polarity relay of ${control} is stuck, or wired the other way round: ${output.describeReading()}.`,
-    );
+    throw new InstrumentError(channel.relay?.instrument ?? channel.instrument, finding("relay-stuck", output.readBack));
   }
   if (failure) throw failure;
   if (share < 0.5) throw await output.explainReading();

@@ -1,7 +1,9 @@
-import { formatQuantity } from "../base/units.js";
+import type { Bias } from "../base/bias.js";
 import { formatBias } from "../board/board.js";
 import type { VoltageRange } from "../board/limits.js";
+import type { ReadBack } from "../findings/codes/bias.js";
 import { InstrumentError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import type { BiasChannel, ChannelReading } from "./channel.js";
 import { beyond, ReadingErrors } from "./reading-errors.js";
 import { agrees, type Settling, type Waits } from "./settling.js";
@@ -70,8 +72,8 @@ export class Output {
   readonly stray = (volts: number): number => {
     // An offset may not show at 0 V itself, so a small setpoint also allows for the error at the first level read back.
     const small = Math.abs(volts) < FIRST_VOLTS ? this.errorAt(Math.sign(volts) * FIRST_VOLTS) : 0;
-    const own = this.errorAt(volts);
-    const error = beyond(Math.abs(small) > Math.abs(own) ? small : own, IGNORED_VOLTS);
+    const here = this.errorAt(volts);
+    const error = beyond(Math.abs(small) > Math.abs(here) ? small : here, IGNORED_VOLTS);
     return (volts + error) * volts > 0 ? error : 0 - volts;
   };
 
@@ -174,7 +176,7 @@ export class Output {
     if (fault) throw fault;
     if (relay && coil !== this.reversed) {
       const problem = `the polarity relay of ${this.control} has moved: the module was reset, or another program set it.`;
-      throw new InstrumentError(relay.instrument, problem, { transient: true });
+      throw new InstrumentError(relay.instrument, problem, { code: "bias-reset", transient: true });
     }
     if (!reading) return;
     let { volts } = reading;
@@ -200,24 +202,23 @@ export class Output {
 
   /** Why the read-back is wrong, as far as the instruments can tell. */
   async explainReading(): Promise<InstrumentError> {
-    const problem = `${this.describeReading()}. ${this.advice()}`;
-    return (await this.changedSetting()) ?? new InstrumentError(this.channel.instrument, problem, { transient: true });
+    const found = this.wrongReading();
+    return (await this.changedSetting()) ?? new InstrumentError(this.channel.instrument, found, { transient: true });
   }
 
-  describeReading(): string {
-    const [set, read] = [this.volts, this.measured ?? this.volts].map((volts) => formatQuantity(volts, "V", 4));
-    return `${this.control} reads back ${read} but was set to ${set}`;
+  get readBack(): ReadBack {
+    return { control: this.control, setVolts: this.volts, readVolts: this.measured ?? this.volts };
   }
 
-  /** What to do about a wrong reading. Calibration is no cure for one that is far off, or off at 0 V. */
-  advice(): string {
-    const { volts, measured = volts, control } = this;
-    const tolerance = `its tolerance of ${formatQuantity(this.channel.toleranceVolts, "V")} under bias.${control}`;
-    if (!this.isPlausible(measured)) {
-      return `Check its wiring, and the scale, gain and readBack under bias.${control}: calibrate-bias needs them right to about 10 %.`;
-    }
-    if (volts === 0) return `If that is only the meter's offset, raise ${tolerance}.`;
-    return `Run "tunebench run calibrate-bias" to find its gain and offset. If the meter is at fault, raise ${tolerance}.`;
+  /** `goal` is the state that the error keeps out of reach. */
+  wrongReading(goal?: Bias): Finding {
+    const { readBack, channel } = this;
+    const reading = {
+      ...readBack,
+      toleranceVolts: channel.toleranceVolts,
+      plausible: this.isPlausible(readBack.readVolts),
+    };
+    return finding("read-back-wrong", { ...reading, ...(goal && { goal: formatBias(goal) }) });
   }
 
   private learn(measured: number): void {
@@ -246,5 +247,5 @@ export class Output {
 
 export function lostSetting(instrument: string, setting: string): InstrumentError {
   const problem = `it no longer holds ${setting}: it was reset, its watchdog ran out, or another program set it.`;
-  return new InstrumentError(instrument, problem, { transient: true });
+  return new InstrumentError(instrument, problem, { code: "bias-reset", transient: true });
 }

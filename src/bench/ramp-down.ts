@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
-import { formatQuantity } from "../base/units.js";
 import { controlRanges } from "../board/limits.js";
 import { codeOf, voltsOf } from "../board/scale.js";
+import type { LiveOutput } from "../findings/codes/bias.js";
 import type { ChannelReading } from "./channel.js";
 import type { Drive } from "./move.js";
 import { type Output, ZERO_VOLTS } from "./output.js";
@@ -87,15 +87,13 @@ export class RampDown {
     return unmoved.filter(({ control, volts }) => volts === 0 || step[control] === 0);
   }
 
-  /** For the user: "U_DC1 (last known at 12 V)". */
-  describe(output: Output): string {
-    const { control, range, volts, measured } = output;
-    if (!range) return `${control} (level unknown)`;
-    const ends = new Set([range.minVolts, range.maxVolts].map((level) => formatQuantity(level, "V", 4)));
-    const level = [...ends].join(" to ");
-    if (this.unreachable.has(output)) return `${control} (last known at ${level})`;
-    if (volts !== 0) return `${control} (held at ${level}, as going further could harm a varactor)`;
-    return `${control} (set to 0 V, but it reads ${formatQuantity(measured ?? 0, "V", 4)})`;
+  /** What is known of an output that has not reached zero. */
+  describe(output: Output): LiveOutput {
+    const { control, range, volts, measured = 0 } = output;
+    if (!range) return { control, state: "unknown" };
+    const rangeVolts = [range.minVolts, range.maxVolts];
+    if (this.unreachable.has(output)) return { control, state: "unreachable", rangeVolts };
+    return volts === 0 ? { control, state: "misreading", readVolts: measured } : { control, state: "held", rangeVolts };
   }
 
   private stepToZero(moving: readonly Output[]): Bias {

@@ -1,5 +1,4 @@
 import type { VoltageRange } from "../board/limits.js";
-import { InstrumentError } from "../findings/errors.js";
 import type { Instrument } from "./instruments.js";
 
 export interface SupplyChannel extends VoltageRange {
@@ -32,11 +31,4 @@ export interface Supply extends Instrument {
   switchOn(channel: number): Promise<void>;
   /** Sets 0 V and enters `safeState`. */
   makeSafe(channel: number): Promise<void>;
-}
-
-/** A setting that reads back wrong from a supply that still answers, so that its other channels can be used. */
-export class SettingNotTaken extends InstrumentError {
-  constructor(instrument: string, problem: string) {
-    super(instrument, problem, { transient: true });
-  }
 }

@@ -43,7 +43,9 @@ export type SweepChoices = z.output<typeof sweepChoicesSchema>;
 export function overlaySweepChoices(file: SweepChoices, run: SweepChoices): SweepChoices {
   const chosen = (["start", "stop", "points"] as const).find((key) => run[key] !== undefined);
   if (run.setup === "as-found" && chosen) {
-    throw new InputError(`setup=as-found sweeps the analyser's own frequencies, so ${chosen} cannot be set with it.`);
+    throw new InputError(`setup=as-found sweeps the analyser's own frequencies, so ${chosen} cannot be set with it.`, {
+      code: "bad-sweep",
+    });
   }
   if ((run.setup ?? file.setup) === "as-found" && !chosen) {
     const { start, stop, points, ifbw, power, ...rest } = file;
@@ -62,10 +64,12 @@ export function sweepSettings(board: Board, choices: SweepChoices, bands?: reado
     throw new InputError(
       `stop (${stop}) must ${points === 1 ? "equal" : "lie above"} start (${start}) for points = ${points}. ` +
         "For one frequency, give it as both start and stop, with points=1.",
+      { code: "bad-sweep" },
     );
   }
   const ports = choices.ports ?? Math.min(2, board.ports.length);
-  if (ports > board.ports.length) throw new InputError(`ports = ${ports}, but board ${board.name} has only one.`);
+  if (ports > board.ports.length)
+    throw new InputError(`ports = ${ports}, but board ${board.name} has only one.`, { code: "bad-sweep" });
   return {
     segments: bands ? bandSegments(bands, points) : [{ startHz, stopHz, points }],
     ifbwHz: choices.ifbw,

@@ -1,5 +1,9 @@
 import { formatQuantity } from "../base/units.js";
-import { messageOf, sentencesOf } from "../findings/errors.js";
+import { type LiveOutput, readBackInWords } from "../findings/codes/bias.js";
+import { findingOf } from "../findings/errors.js";
+import { type Finding, finding, sentenceOf } from "../findings/finding.js";
+import { type Kind, PAGE } from "../findings/kind.js";
+import { KINDS } from "../findings/table.js";
 import { attempts } from "./attempts.js";
 import type { SafeReport } from "./bench.js";
 import type { BiasHardware } from "./channel.js";
@@ -26,7 +30,7 @@ export async function switchOff(drive: Drive, hardware: BiasHardware, codes: Cod
     hardware.retry();
     const ramp = await new RampDown(drive, ignored).run();
     const wrong = ramp.misreading;
-    for (const output of wrong) wrongReadings.set(output, `${output.describeReading()}.`);
+    for (const output of wrong) wrongReadings.set(output, `${readBackInWords(output.readBack)}.`);
     // A meter whose answers fail again and again would drop the link before every write.
     for (const output of [...wrong, ...ramp.unread.filter((out) => unreadBefore.includes(out))]) ignored.add(output);
     unreadBefore = ramp.unread;
@@ -58,36 +62,22 @@ export async function switchOff(drive: Drive, hardware: BiasHardware, codes: Cod
       await hardware.cutOff(controls, false).catch(() => {});
       continue;
     }
-    const names = live.map((output) => ramp.describe(output));
-    const remarks = [...reasons.map(messageOf), ...wrongReadings.values()];
+    const described = live.map((output) => ramp.describe(output));
+    const remarks = [...wrongReadings.values()];
     if (ignored.size === 0) remarks.push(...strayReadings(drive.outputs.filter((output) => !live.includes(output))));
-    let failed = reasons.length > 0;
-    if (ignored.size > 0 && live.length === 0) {
-      const after = await readAgain(drive, [...ignored]);
-      failed ||= after.failed;
-      names.push(...after.live);
-      remarks.push(...after.remarks);
+    else if (live.length === 0) {
+      // The meters that were ignored are read again, now that the outputs are in their safe state.
+      const after = new RampDown({ ...drive, outputs: [...ignored] });
+      await after.survey();
+      reasons.push(...after.failures.values());
+      remarks.push("The outputs were put in their safe state regardless.");
+      for (const output of ignored) {
+        if (after.hasZeroed(output)) remarks.push(...presentReading(output));
+        else described.push(after.describe(output));
+      }
     }
-    return report(names, failed, remarks);
+    return report(described, reasons.map(findingOf), remarks);
   }
-}
-
-/** What the meters that were ignored show now that the outputs are in their safe state. */
-async function readAgain(
-  drive: Drive,
-  outputs: readonly Output[],
-): Promise<{ live: string[]; failed: boolean; remarks: string[] }> {
-  const after = new RampDown({ ...drive, outputs });
-  await after.survey();
-  return {
-    live: outputs.filter((output) => !after.hasZeroed(output)).map((output) => after.describe(output)),
-    failed: after.failures.size > 0,
-    remarks: [
-      ...[...after.failures.values()].map(messageOf),
-      "The outputs were put in their safe state regardless.",
-      ...outputs.filter((output) => after.hasZeroed(output)).flatMap(presentReading),
-    ],
-  };
 }
 
 /** An output that is off counts as safe with a few tenths of a volt on it, but the user should know. */
@@ -99,14 +89,20 @@ function presentReading({ control, measured }: Output): string[] {
   return measured === undefined ? [] : [`${control} now reads ${formatQuantity(measured, "V", 4)}.`];
 }
 
-function report(live: readonly string[], failed: boolean, remarks: readonly string[]): SafeReport {
-  // Instruments that fail alike come with the same advice, which is given once.
-  const why = [...new Set(remarks.flatMap(sentencesOf))].map((sentence) => ` ${sentence}`).join("");
-  if (live.length > 0) {
-    const advice = "Check them with a voltmeter, and turn them down by hand before touching the board.";
-    return { safe: false, message: `May still be live: ${live.join(", ")}.${why} ${advice}` };
+function report(outputs: readonly LiveOutput[], faults: readonly Finding[], readings: readonly string[]): SafeReport {
+  if (outputs.length === 0 && faults.length === 0) {
+    const message = ["Every control voltage is at 0 V, and every output is in its safe state.", ...readings].join(" ");
+    return { safe: true, message };
   }
-  if (failed)
-    return { safe: false, message: `Every control voltage is set to 0 V, but an output may still be on.${why}` };
-  return { safe: true, message: `Every control voltage is at 0 V, and every output is in its safe state.${why}` };
+  const remarks = [...new Set(faults.map(sentenceOf)), ...readings];
+  // Instruments that fail alike come with the same advice, which is given once.
+  const advice = [...new Set(faults.map(adviceOn))].filter(Boolean);
+  const found = finding("still-live", { outputs, remarks, advice });
+  return { safe: false, message: found.message, finding: found };
+}
+
+/** The remedy as a page gives it, which suits the terminal too. */
+function adviceOn({ code, values }: Finding): string {
+  const { remedy } = KINDS[code] as Kind<unknown>;
+  return typeof remedy === "string" ? remedy : remedy(values, PAGE);
 }

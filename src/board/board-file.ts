@@ -3,6 +3,7 @@ import { quantity } from "../base/quantity.js";
 import { LIMITS } from "../base/size-limits.js";
 import { suggest } from "../base/suggest.js";
 import { InputError, messageOf } from "../findings/errors.js";
+import { sentenceOf } from "../findings/finding.js";
 import { parseYaml } from "../formats/yaml/read.js";
 import { parseBand, STANDARD_BANDS } from "../rf/bands.js";
 import type { Network } from "../rf/network.js";
@@ -72,7 +73,11 @@ export const boardSchema = schemaOf("board");
 
 /** Parses and checks a board file. An error names the file, the line, the key and the cause. */
 export function parseBoard(bytes: Uint8Array, file: string, readPart?: PartReader): Board {
-  return parseYaml(bytes, file, schemaOf(file.replace(/^.*[\\/]|\.\w+$/g, "") || "board", readPart));
+  try {
+    return parseYaml(bytes, file, schemaOf(file.replace(/^.*[\\/]|\.\w+$/g, "") || "board", readPart));
+  } catch (cause) {
+    throw cause instanceof InputError ? new InputError(cause.message, { code: "bad-board-file", cause }) : cause;
+  }
 }
 
 function partsOf(file: BoardFile, readPart: PartReader | undefined, problems: Complaint[]): Part[] {
@@ -83,7 +88,7 @@ function partsOf(file: BoardFile, readPart: PartReader | undefined, problems: Co
       return [{ ...part, name, ...vendorData(readPart(part.file), file.start, file.stop) }];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      problems.push([["parts", name, "file"], messageOf(error)]);
+      problems.push([["parts", name, "file"], sentenceOf(error.finding)]);
       return [];
     }
   });
@@ -91,10 +96,10 @@ function partsOf(file: BoardFile, readPart: PartReader | undefined, problems: Co
 
 function boardOf(file: BoardFile, defaultName: string, parts: Part[], problems: Complaint[]): Board {
   const ports = file.ports ?? portCount.parse(2);
-  const own = Object.entries(file.controls ?? {})
+  const ranges = Object.entries(file.controls ?? {})
     .sort(([a], [b]) => naturalOrder(a, b))
     .map(([plus, range]): DeclaredRange => ({ plus, minus: null, ...range }));
-  const sides = tunablesOf({ parts, declared: own }).flatMap(({ plus, minus }) => [plus, minus]);
+  const sides = tunablesOf({ parts, declared: ranges }).flatMap(({ plus, minus }) => [plus, minus]);
   const board: Board = {
     name: file.name ?? defaultName,
     description: file.description ?? "",
@@ -105,7 +110,7 @@ function boardOf(file: BoardFile, defaultName: string, parts: Part[], problems: 
     stopHz: file.stop,
     bands:
       file.bands ??
-      STANDARD_BANDS.filter(({ ranges }) => ranges.every((r) => r.startHz >= file.start && r.stopHz <= file.stop)),
+      STANDARD_BANDS.filter((band) => band.ranges.every((r) => r.startHz >= file.start && r.stopHz <= file.stop)),
     parts,
   };
   if (parts.length > 0 && !file.ports) problems.push([["ports"], "missing: list the node of each port, as in [a, b]"]);
@@ -114,7 +119,7 @@ function boardOf(file: BoardFile, defaultName: string, parts: Part[], problems: 
     if (!known) problems.push([path, `the board has no control "${name}". ${suggest(name, board.controls)}`]);
     return known;
   };
-  const declared = own.filter(({ plus }) => isKnown(plus, ["controls", plus]));
+  const declared = ranges.filter(({ plus }) => isKnown(plus, ["controls", plus]));
   for (const [key, { min, max }] of Object.entries(file.limits ?? {})) {
     const [plus, minus] = key.split(/\s*[-−]\s*/);
     if (![plus, minus].every((name) => isKnown(name, ["limits", key]))) continue;

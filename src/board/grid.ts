@@ -4,6 +4,8 @@ import { linear } from "../base/spacing.js";
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
+import type { ValuesOf } from "../findings/table.js";
 import { type Board, zeroBias } from "./board.js";
 import { createTies, type Difference } from "./bounds.js";
 import { isCode } from "./controls.js";
@@ -41,7 +43,7 @@ export function grid(board: Board, axes: Axes): Grid {
 
   const rest = zeroBias(board);
   const states: Bias[] = [];
-  let firstRefusal: string | undefined;
+  let firstRefusal: ValuesOf<"illegal-state"> | undefined;
   for (let number = 0; number < total; number++) {
     const known: Record<string, number> = Object.fromEntries(held.map((control) => [control, rest[control]]));
     const across: Record<string, number> = {};
@@ -53,10 +55,11 @@ export function grid(board: Board, axes: Axes): Grid {
     const bias = tidy(biasFromAcross(board, across, known));
     const reason = whyIllegal(board, bias);
     if (!reason) states.push(bias);
-    else firstRefusal ??= reason + directSweep(board, bias);
+    else firstRefusal ??= { text: reason, ...directSweep(board, bias) };
   }
   if (states.length === 0) {
-    throw new InputError(`${total > 1 ? `None of the grid's ${total} states is legal. ` : ""}${firstRefusal}`);
+    const text = `${total > 1 ? `None of the grid's ${total} states is legal. ` : ""}${firstRefusal?.text ?? ""}`;
+    throw new InputError(finding("illegal-state", { ...firstRefusal, text }));
   }
   const along = Object.fromEntries(chosen.map(({ name, values }) => [name, values]));
   return { states, skipped: total - states.length, held, axes: along };
@@ -75,9 +78,9 @@ export function stateOf(board: Board, values: Bias): Bias {
   );
 }
 
-function directSweep(board: Board, bias: Bias): string {
+function directSweep(board: Board, bias: Bias): { part?: string; maxVolts?: number } {
   const limit = violated(board, bias);
-  return limit?.part ? ` Or sweep ${limit.name} directly: --set ${limit.name}=0:${limit.maxVolts}:6.` : "";
+  return limit?.part ? { part: limit.name, maxVolts: limit.maxVolts } : {};
 }
 
 /** An axis fixes the difference between two controls, or between one and ground. */
@@ -89,24 +92,27 @@ interface Axis extends Difference {
 /** Refuses a value that is illegal whatever the other axes do. Only illegal combinations of values are skipped. */
 function axisOf(board: Board, name: string, axis: string | readonly number[]): Axis {
   const parts = tunablesOf(board).filter(({ part }) => part);
-  const own = parts.find((tunable) => tunable.name === name);
-  if (!own && !board.controls.includes(name)) {
+  const tuned = parts.find((tunable) => tunable.name === name);
+  if (!tuned && !board.controls.includes(name)) {
     const known = [...board.controls, ...parts.map((tunable) => tunable.name)];
     throw new InputError(`Board ${board.name} has no control voltage or varactor "${name}". ${suggest(name, known)}`);
   }
-  const control = own?.plus ?? name;
+  const control = tuned?.plus ?? name;
   const values = typeof axis === "string" ? parseAxis(name, axis, isCode(board, control)) : axis;
-  if (own?.part?.kind === "varactor") {
-    const beyond = values.find((value) => !(value >= own.minVolts && value <= own.maxVolts));
-    if (beyond === undefined) return { ...own, values };
-    const allowed = `${own.minVolts} to ${own.maxVolts} V${isDiode(own.part) ? " reverse" : ""}`;
-    throw new InputError(`Cannot put ${beyond} V across ${name} (allowed: ${allowed}).`);
+  if (tuned?.part?.kind === "varactor") {
+    const beyond = values.find((value) => !(value >= tuned.minVolts && value <= tuned.maxVolts));
+    if (beyond === undefined) return { ...tuned, values };
+    const allowed = `${tuned.minVolts} to ${tuned.maxVolts} V${isDiode(tuned.part) ? " reverse" : ""}`;
+    throw new InputError(`Cannot put ${beyond} V across ${name} (allowed: ${allowed}).`, { code: "illegal-state" });
   }
   for (const value of values) {
     const reason = whyIllegal(board, { [control]: value });
     if (!reason) continue;
     const hint = isCode(board, control) && !Number.isInteger(value) && values.length > 1;
-    throw new InputError(hint ? `${reason} For every fourth code, write ${name}=0..${Math.max(...values)}/4.` : reason);
+    throw new InputError(
+      hint ? `${reason} For every fourth code, write ${name}=0..${Math.max(...values)}/4.` : reason,
+      { code: "illegal-state" },
+    );
   }
   return { name, values, plus: control, minus: null };
 }

@@ -61,7 +61,7 @@ export function legalBias(board: Board, bias: Bias): Bias {
     );
   }
   const reason = whyIllegal(board, bias);
-  if (reason) throw new InputError(reason);
+  if (reason) throw new InputError(reason, { code: "illegal-state" });
   return Object.fromEntries(board.controls.map((control) => [control, bias[control] + 0]));
 }
 

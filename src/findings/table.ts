@@ -1,3 +1,7 @@
+import { ANALYSER } from "./codes/analyser.js";
+import { BIAS } from "./codes/bias.js";
+import { BOARD } from "./codes/board.js";
+import { DATABASE } from "./codes/database.js";
 import { FILES } from "./codes/files.js";
 import { GENERAL } from "./codes/general.js";
 import { INSTRUMENTS } from "./codes/instruments.js";
@@ -5,7 +9,7 @@ import { STATION } from "./codes/station.js";
 import type { Effect, Kind, Text } from "./kind.js";
 
 /** Every code, with its sentence, its remedy, its effect and whom it blames. docs/messages.md lists the same codes. */
-export const KINDS = { ...GENERAL, ...FILES, ...INSTRUMENTS, ...STATION };
+export const KINDS = { ...GENERAL, ...FILES, ...INSTRUMENTS, ...ANALYSER, ...BIAS, ...BOARD, ...DATABASE, ...STATION };
 
 export type Code = keyof typeof KINDS;
 export type ValuesOf<C extends Code> = (typeof KINDS)[C] extends Kind<infer Values> ? Values : never;

@@ -4,7 +4,8 @@ import { blankNetwork, interpolate, matrixAt, type Network, sameFrequencies } fr
 
 /** `network` on the frequencies and references of `onto`. It is NaN wherever it was not swept, its gaps included. */
 export function align(network: Network, gaps: readonly number[], onto: Network): Network {
-  if (network.z0.length !== onto.z0.length) throw new InputError("The runs have different numbers of ports.");
+  if (network.z0.length !== onto.z0.length)
+    throw new InputError("The runs have different numbers of ports.", { code: "incompatible-data" });
   const same = renormalise(network, onto.z0);
   const { frequencies } = network;
   if (sameFrequencies(frequencies, onto.frequencies)) return same;
@@ -12,7 +13,8 @@ export function align(network: Network, gaps: readonly number[], onto: Network):
   const ends = [...gaps, frequencies.length - 1];
   const swept = (hz: number): boolean => starts.some((at, n) => hz >= frequencies[at] && hz <= frequencies[ends[n]]);
   const points = [...onto.frequencies.keys()].filter((point) => swept(onto.frequencies[point]));
-  if (points.length === 0) throw new InputError("The two sweeps have no frequency in common.");
+  if (points.length === 0)
+    throw new InputError("The two sweeps have no frequency in common.", { code: "incompatible-data" });
   const shared = interpolate(
     same,
     Float64Array.from(points, (point) => onto.frequencies[point]),

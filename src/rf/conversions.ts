@@ -54,6 +54,7 @@ export function renormalise(network: Network, z0: number | readonly number[] = Z
     throw new InputError(
       `Cannot change the reference impedance from ${network.z0.join(", ")} Ω to ${to.join(", ")} Ω: ` +
         `that takes every S-parameter, and only ${measuredParameters(network).join(", ")} were measured.`,
+      { code: "incompatible-data" },
     );
   }
   return networkOf(network.frequencies, to, (point) => changeReferences(matrixAt(network, point), network.z0, to));

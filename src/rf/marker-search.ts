@@ -31,7 +31,7 @@ export interface Bandwidth {
  * The unbroken range around `point` in which `db` stays on one side of `levelDb`. Its edges are interpolated between
  * points, and never across one of `gaps`. Undefined if `point` itself is not on that side.
  */
-export function searchBandwidth(
+function searchBandwidth(
   { frequencies, gaps = [] }: Pick<SweptTrace, "frequencies" | "gaps">,
   db: Readonly<Values>,
   point: number,

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { overlaySweepChoices, sweepSettings } from "../../src/bench/sweep-choices.js";
+import { coded } from "../drivers/coded.js";
 
 const board = { name: "b", startHz: 1e9, stopHz: 2e9, ports: ["a", "b"] };
 const file = { start: 690e6, stop: 2.7e9, points: 201, ifbw: 1e4, power: -10, averages: 4 };
@@ -10,7 +11,7 @@ test("as-found sets aside the bench file's frequencies and levels, but not the r
     ...{ asFound: true, averages: 4 },
     ...{ ifbwHz: undefined, powerDbm: -20 },
   });
-  expect(() => settings(file, { setup: "as-found", stop: 1e9 })).toThrow(/stop cannot be set with it/);
+  expect(() => settings(file, { setup: "as-found", stop: 1e9 })).toThrow(coded("bad-sweep"));
 });
 
 test("a run's frequencies set aside the bench file's as-found", () => {
@@ -20,6 +21,6 @@ test("a run's frequencies set aside the bench file's as-found", () => {
 
 test("one frequency needs start and stop to agree", () => {
   expect(settings(file, { start: 9e8, stop: 9e8 }).segments).toEqual([{ startHz: 9e8, stopHz: 9e8, points: 1 }]);
-  expect(() => settings(file, { points: 1 })).toThrow(/must equal start/);
-  expect(() => settings(file, { start: 9e8, stop: 9e8, points: 5 })).toThrow(/with points=1/);
+  expect(() => settings(file, { points: 1 })).toThrow(coded("bad-sweep"));
+  expect(() => settings(file, { start: 9e8, stop: 9e8, points: 5 })).toThrow(coded("bad-sweep"));
 });

@@ -3,7 +3,7 @@ import { builtInBoards, loadBoard } from "../../boards/load.js";
 import { varactorsOf } from "../../src/board/board.js";
 import { parseBoard } from "../../src/board/board-file.js";
 import { acrossTunables } from "../../src/board/tunables.js";
-import { InputError } from "../../src/findings/errors.js";
+import { coded } from "../drivers/coded.js";
 
 const TEXT = `name: small
 ports: [a, b]
@@ -70,7 +70,7 @@ test.each([
   ["name: small", "name: small\nstart: 3GHz", /stop: must lie above start/],
 ])("%s changed to %s is refused with its place and cause", (from, to, message) => {
   const read = () => parse(TEXT.replace(from, to));
-  expect(read).toThrow(InputError);
+  expect(read).toThrow(coded("bad-board-file"));
   expect(read).toThrow(message);
 });
 

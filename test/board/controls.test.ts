@@ -12,6 +12,7 @@ import { tunablesOf } from "../../src/board/tunables.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { planStates } from "../../src/model/plan.js";
 import { parseBand } from "../../src/rf/bands.js";
+import { coded } from "../drivers/coded.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const parse = (text) => parseBoard(Buffer.from(text), "folder/device.yaml");
@@ -57,7 +58,9 @@ limits:
     [{ N: 2.5 }, /whole number/],
     [{ N: -1 }, /whole number/],
   ])("refuses %o", (change, message) => {
-    expect(() => legalBias(tuner, { U1: 5, U2: 1, U3: 5, N: 0, ...change })).toThrow(message);
+    expect(() => legalBias(tuner, { U1: 5, U2: 1, U3: 5, N: 0, ...change })).toThrow(
+      coded("illegal-state", { text: expect.stringMatching(message) }),
+    );
   });
 
   test("is planned and swept in legal states only", () => {

@@ -3,6 +3,9 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { orderStates } from "../../src/bench/order.js";
 import { grid } from "../../src/board/grid.js";
+import { worded } from "../../src/findings/finding.js";
+import { PAGE } from "../../src/findings/kind.js";
+import { coded } from "../drivers/coded.js";
 
 const board = loadBoard("pi-tuner");
 const rows = ({ states }) => states.map((bias) => Object.values(bias));
@@ -32,6 +35,13 @@ test("with no axis, every varactor goes through its whole range", () => {
       [12, 12, 12],
     ]),
   );
+});
+
+test("an illegal grid names the part to sweep instead, with a flag only on the terminal", () => {
+  const refused = () => grid(board, { U_DC1: "0,1", U_DC2: "3" });
+  expect(refused).toThrow(coded("illegal-state", { part: "C2", maxVolts: 15 }));
+  expect(refused).toThrow("--set C2=0:15:6");
+  expect(refused).toThrow(expect.toSatisfy(({ finding }) => !worded(finding, PAGE).message.includes("--")));
 });
 
 test.each([

@@ -3,6 +3,7 @@ import { openBench } from "../../drivers/bench.js";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import { checkBench } from "../../drivers/check.js";
 import { editBench, impatient, startedBias, state } from "../drivers/bias/opened.js";
+import { coded, found } from "../drivers/coded.js";
 import { cli } from "../support/cli.js";
 import { simBench } from "../support/sim.js";
 
@@ -39,15 +40,31 @@ test("each failure has a hint, and an unsensed relay a warning", async () => {
     frequency: expect.stringMatching(/Narrow the range/),
     U_DC1: expect.stringMatching(/amplifier/),
   });
-  expect(stderr).toMatch(/U_DC2 .* a stuck relay would go unseen/);
+  expect(json().instruments.map(({ name, code }) => [name, code])).toEqual([
+    ["vna", null],
+    ["psu", null],
+    ["dac", "no-answer"],
+  ]);
+  expect(json().findings).toEqual(
+    expect.arrayContaining([
+      found("no-answer"),
+      found("out-of-reach", { name: "frequency" }),
+      found("out-of-reach", { name: "U_DC1" }),
+      found("relay-not-sensed", { control: "U_DC2" }),
+    ]),
+  );
+  expect(stderr).toBe(
+    json()
+      .warnings.map((warning) => `Warning: ${warning}\n`)
+      .join(""),
+  );
 });
 
 test("a board that is silent only for want of power is no failure", async () => {
   const sim = await simBench({ silentUnpowered: true });
   editBench(sim.path, impatient);
-  const { code, stdout, stderr } = await cli(["check", "--bench", sim.path]);
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/dac .*silent without power/)]);
-  expect(stderr).toMatch(/dac was not checked/);
+  const { code, json } = await cli(["check", "--bench", sim.path, "--json"]);
+  expect([code, json().findings]).toEqual([0, [found("not-checked", { instrument: "dac" })]]);
 });
 
 test("a run that meets a silent instrument says what to try", async () => {
@@ -62,6 +79,6 @@ test("a board that refuses the connection fails even with its power off, and no 
   await sim.instruments.find(({ name }) => name === "dac").server.close();
   const file = readBenchFile(sim.path);
   const { instruments } = await checkBench(file);
-  expect(instruments.find(({ name }) => name === "dac").problem).toMatch(/was refused/);
-  await expect(openBench(file)).rejects.toThrow(/dac: .*was refused/);
+  expect(instruments.find(({ name }) => name === "dac").code).toBe("connection-refused");
+  await expect(openBench(file)).rejects.toThrow(coded("connection-refused", {}, { instrument: "dac" }));
 });

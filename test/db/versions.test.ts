@@ -1,12 +1,16 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, statfsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import { connect, explained } from "../../db/connection.js";
 import { builtInMigrations, migrate } from "../../db/migrate.js";
 import { openStore, withStore } from "../../db/open.js";
 import { sqlite } from "../../db/sqlite.js";
+import { coded } from "../drivers/coded.js";
 import { scratchFolder } from "../support/scratch.js";
+
+vi.mock("node:fs", async (original) => ({ ...(await original()), statfsSync: vi.fn() }));
 
 const Database = sqlite();
 
@@ -38,7 +42,9 @@ test.each([
   const folder = scratchFolder();
   write(join(folder, "a.db"));
   const before = snapshot(folder);
-  expect(() => openStore(join(folder, "a.db"), { create: true })).toThrow(/a\.db is not a tunebench database/);
+  expect(() => openStore(join(folder, "a.db"), { create: true })).toThrow(
+    coded("foreign-database", { path: join(folder, "a.db") }),
+  );
   expect(snapshot(folder)).toEqual(before);
 });
 
@@ -46,8 +52,31 @@ test("a database from a newer version is refused untouched", () => {
   const { folder, path } = ourDatabase();
   withSqlite(path, (db) => db.pragma("user_version = 99"));
   const before = snapshot(folder);
-  expect(() => openStore(path)).toThrow(/newer tunebench \(format version 99/);
+  expect(() => openStore(path)).toThrow(coded("newer-database", { version: 99 }));
   expect(snapshot(folder)).toEqual(before);
+});
+
+test("a database that is not there is not created for a reader", () => {
+  const path = join(scratchFolder(), "none.db");
+  expect(() => openStore(path)).toThrow(coded("no-database", { path }));
+});
+
+test("a database that cannot grow has a full disk", () => {
+  const { path } = ourDatabase();
+  withSqlite(path, (db) => {
+    db.pragma("max_page_count = 1");
+    const write = () =>
+      connect(db, path).write("UPDATE run_details SET provenance = ?", JSON.stringify("x".repeat(1e6)));
+    expect(write).toThrow(coded("disk-full", { path }));
+  });
+});
+
+test.each([
+  [0, "disk-full"],
+  [1e6, "database-fault"],
+])("an I/O error with %d free blocks is %s", (bavail, code) => {
+  vi.mocked(statfsSync).mockReturnValueOnce({ bavail, bsize: 4096 });
+  expect(explained({ code: "SQLITE_IOERR_SHMSIZE" }, "open", "a.db")).toEqual(coded(code, { path: "a.db" }));
 });
 
 test("a migration runs after a copy is made", () => {
@@ -80,7 +109,9 @@ test.each(["database", "backup"])("a read-only %s opens whole, refuses writes, a
   const before = snapshot(folder);
   withStore(file, (store) => {
     expect(store.runs({ text: "kept" })).toMatchObject([{ run: 1 }]);
-    expect(() => store.updateRun(1, { notes: "x" })).toThrow(`${file}: the file or its folder is read-only`);
+    expect(() => store.updateRun(1, { notes: "x" })).toThrow(
+      coded("database-fault", { path: file, sqlite: "SQLITE_READONLY" }),
+    );
     const copy = join(scratchFolder(), "again.db");
     store.copyTo(copy);
     expect(withStore(copy, (again) => again.run(1).notes)).toBe("kept");

@@ -2,11 +2,12 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { benchSchema, readBenchFile } from "../../drivers/bench-file.js";
+import { readBenchFile } from "../../drivers/bench-file.js";
+import { benchSchema } from "../../drivers/bench-schema.js";
 import { packagePath } from "../../src/base/package.js";
 import { controlRanges } from "../../src/board/limits.js";
-import { InputError } from "../../src/findings/errors.js";
 import { scratchFolder } from "../support/scratch.js";
+import { coded } from "./coded.js";
 
 const GOOD = `board: pi-tuner
 vna: { resource: "TCPIP::127.0.0.1::1::SOCKET" }
@@ -85,8 +86,13 @@ test.for([
   [onText('command: "V {volts}", maxVolts: 12, reply: {volts}'), /line 10: .*put it in quotes/],
 ])("%j gives one message with its line", ([[from, to], message]) => {
   const read = () => readBenchFile(written(GOOD.replace(from, to)));
-  expect(read).toThrow(InputError);
+  expect(read).toThrow(coded("bad-bench-file"));
   expect(read).toThrow(message);
+});
+
+test("a mistake in the board file that it names is that file's", () => {
+  const path = written(GOOD.replace("pi-tuner", "b.yaml"), { "b.yaml": "controls: { U: { min: 5 } }" });
+  expect(() => readBenchFile(path)).toThrow(coded("bad-board-file"));
 });
 
 test("a watchdog that would zero one side of a varactor is refused", () => {

@@ -9,6 +9,7 @@ import { addressOf } from "../../drivers/transport/resource.js";
 import { openVna } from "../../drivers/vna/open.js";
 import { SIM_ANALYSERS } from "../../sim/vna/index.js";
 import { connectBias, deviceOf, editBench, state } from "../drivers/bias/opened.js";
+import { coded } from "../drivers/coded.js";
 import { drivingContract, readingContract } from "../drivers/supply/contract.js";
 import { lopsided } from "../support/analyser.js";
 import { ask, echoDevice, linkContract } from "../support/link-contract.js";
@@ -74,7 +75,7 @@ describe.each([
     const { supply, inject } = await supplyOnTerminal(name, { ...options, timeoutMs: 700 });
     await bringUp(supply, 1, 3);
     inject(fault);
-    await expect(supply.setting(1)).rejects.toThrow(/no (whole )?answer/);
+    await expect(supply.setting(1)).rejects.toThrow(coded("no-answer"));
     await supply.setVolts(1, 2);
     expect(await supply.setting(1)).toEqual({ volts: 2, on: true });
   });

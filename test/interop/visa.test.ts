@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { scan } from "../../drivers/scan.js";
 import { openSupply } from "../../drivers/supply/open.js";
 import { openLink } from "../../drivers/transport/open.js";
@@ -11,6 +11,8 @@ import { ask, linkContract } from "../support/link-contract.js";
 import { served } from "../support/served.js";
 import { simSupply } from "../support/supply.js";
 import { runTool } from "./environment.js";
+
+vi.mock("../../drivers/serial-ports.js", () => ({ serialPorts: async () => [] }));
 
 const folder = mkdtempSync(join(tmpdir(), "tunebench-visa-"));
 const visaLibrary = join(folder, "libvisa.so");
@@ -55,7 +57,7 @@ it("says which function a library that is not VISA lacks", async () => {
 });
 
 it("a scan lists the library's resources", async () => {
-  expect((await scan({ visaLibrary, listPorts: async () => [] })).resources).toEqual([
+  expect((await scan({ visaLibrary })).resources).toEqual([
     { resource: "USB0::0x2A8D::0x1102::MY001::INSTR", known: "Keysight (USB 2a8d:1102, serial MY001)", identity: null },
     { resource: "GPIB0::9::INSTR", known: "GPIB instrument at address 9", identity: null },
   ]);

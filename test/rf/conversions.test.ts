@@ -10,6 +10,7 @@ import {
 } from "../../src/rf/conversions.js";
 import { identity } from "../../src/rf/matrix.js";
 import { blankNetwork, networkOf, setTrace } from "../../src/rf/network.js";
+import { coded } from "../drivers/coded.js";
 import { expectClose, matrix } from "../support/close.js";
 
 const THRU = matrix([
@@ -87,5 +88,5 @@ test("a partly measured network keeps its reference impedance or is refused", ()
   const network = blankNetwork(Float64Array.of(1e9), [50, 50]);
   setTrace(network, "S11", [0.1, 0]);
   expect(renormalise(network, 50)).toBe(network);
-  expect(() => renormalise(network, 75)).toThrow(/only S11 were measured/);
+  expect(() => renormalise(network, 75)).toThrow(coded("incompatible-data"));
 });

@@ -12,6 +12,7 @@ import { throughFixtures } from "../../src/rf/correction/fixture.js";
 import { solveCalibration } from "../../src/rf/correction/public.js";
 import { entry, matrixOf, submatrix } from "../../src/rf/matrix.js";
 import { blankNetwork, matrixAt, networkOf, setTrace, traceOf } from "../../src/rf/network.js";
+import { coded } from "../drivers/coded.js";
 import { axis } from "../model/built-board.js";
 
 const frequencies = axis(5);
@@ -79,7 +80,7 @@ test("every method recovers a device through random error boxes and an imperfect
       expect(worstDb(correct(onePath, forward(isolator)), isolator)).toBeLessThan(-220);
       const reflection = solveCalibration({ port1: standardsOf(forward).port1 });
       expect(worstDb(correct(reflection, { raw: onePort(full(isolator).raw) }), onePort(device))).toBeLessThan(-220);
-      expect(() => correct(reflection, full(device))).toThrow(/one-port calibration cannot correct/);
+      expect(() => correct(reflection, full(device))).toThrow(coded("incompatible-data"));
     }),
     { numRuns: 20 },
   );
@@ -125,11 +126,11 @@ test("a standard in the wrong place is refused", () => {
     [0, 1, 1],
     [2, 2, 2],
   ]) {
-    expect(() => solveCalibration({ port1: measuredAs(order) })).toThrow(/port 1 do not fit/);
+    expect(() => solveCalibration({ port1: measuredAs(order) })).toThrow(coded("bad-standards", { port: 1 }));
   }
   const isolation = port1[2].measured;
   expect(() => solveCalibration({ port1, isolation, thru: { ...thru, measured: isolation } })).toThrow(
-    /thru connected/,
+    coded("bad-standards", { port: null }),
   );
 });
 

@@ -1,6 +1,7 @@
 import { expect, it, onTestFinished, vi } from "vitest";
 import { openLink } from "../../drivers/transport/open.js";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { coded } from "../drivers/coded.js";
 
 /** Every byte value, newlines included. */
 export const pattern = (count) => Buffer.from(Uint8Array.from({ length: count }, (_, index) => index % 251));
@@ -101,7 +102,9 @@ export function linkContract(start, { serialLine = false } = {}) {
     const { link } = await connected();
     const error = await ask(link, "HOLD old", BRIEF).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InstrumentError);
-    expect(error).toMatchObject({ transient: true, message: expect.stringMatching(/^dmm: no answer to "HOLD old"/) });
+    expect(error).toEqual(
+      coded("no-answer", { command: "HOLD old", bytes: 0 }, { instrument: "dmm", transient: true }),
+    );
     expect(await ask(link, "ECHO new")).toBe("new");
   });
 
@@ -148,15 +151,15 @@ export function linkContract(start, { serialLine = false } = {}) {
       stale = wire;
       return new Promise(() => {});
     };
-    await expect(link.exchange(work, BRIEF)).rejects.toThrow("no answer");
-    await expect(stale.write("ECHO zombie\n")).rejects.toThrow("no answer");
+    await expect(link.exchange(work, BRIEF)).rejects.toThrow(coded("no-answer"));
+    await expect(stale.write("ECHO zombie\n")).rejects.toThrow(coded("no-answer"));
     expect(await ask(link, "ECHO alive")).toBe("alive");
     expect(device.heard).not.toContain("ECHO zombie");
   });
 
   it("refuses a count above the size cap before reading it", async () => {
     const { link } = await connected();
-    await expect(link.exchange((wire) => wire.read(999_999_999))).rejects.toThrow("limit of 32 MB");
+    await expect(link.exchange((wire) => wire.read(999_999_999))).rejects.toThrow(coded("bad-reply"));
   });
 
   it("works after reconnecting, and fails what is pending or new once closed", async () => {
@@ -165,8 +168,8 @@ export function linkContract(start, { serialLine = false } = {}) {
     const pending = ask(link, "HOLD never").catch((error) => error);
     await vi.waitUntil(() => device.heard.includes("HOLD never"), { timeout: 60_000 });
     await link.close();
-    expect(await pending).toMatchObject({ transient: false, message: expect.stringContaining("was closed") });
-    await expect(ask(link, "ECHO more")).rejects.toThrow("was closed");
+    expect(await pending).toMatchObject({ transient: false, code: "link-lost" });
+    await expect(ask(link, "ECHO more")).rejects.toThrow(coded("link-lost"));
     await link.close();
   });
 
@@ -174,14 +177,18 @@ export function linkContract(start, { serialLine = false } = {}) {
 
   it("stops a reply that never ends at the size cap", async () => {
     const { link } = await connected();
-    await expect(ask(link, "FLOOD")).rejects.toThrow("limit of 32 MB");
+    await expect(ask(link, "FLOOD")).rejects.toThrow(coded("bad-reply"));
     expect(await ask(link, "ECHO after")).toBe("after");
   });
 
   it("reports a dropped connection as a passing fault, and opens a new one", async () => {
     const { link, server } = await connected();
     server.inject("drop");
-    await expect(ask(link, "ECHO lost")).rejects.toMatchObject({ transient: true, instrument: "dmm" });
+    await expect(ask(link, "ECHO lost")).rejects.toMatchObject({
+      code: "link-lost",
+      transient: true,
+      instrument: "dmm",
+    });
     expect(await ask(link, "ECHO back")).toBe("back");
   });
 }

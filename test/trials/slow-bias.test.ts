@@ -97,9 +97,11 @@ describe("switching off", () => {
   test("cuts a bias board's power with its meters 5 V off, and does not call that safe", async () => {
     const { sim, offs, report } = await misread({}, 5);
     expect(offs).toContain("psu OUTP 0,(@2)");
-    expect(report).toEqual({
-      safe: false,
-      message: expect.stringMatching(/U_DC1 \(set to 0 V, but it reads (5|4\.99\d|5\.00\d) V\)/),
+    expect(report).toMatchObject({ safe: false, finding: { code: "still-live" } });
+    expect(report.finding.values.outputs).toContainEqual({
+      control: "U_DC1",
+      state: "misreading",
+      readVolts: expect.closeTo(5, 1.7),
     });
     expect([largestVoltage(sim), sim.worstExcursion() <= 0.05]).toEqual([0, true]);
   });

@@ -1,8 +1,8 @@
 import { formatQuantity } from "../../../src/base/units.js";
-import type { FoundSetup, VnaLimits } from "../../../src/bench/instruments.js";
-import { InputError } from "../../../src/findings/errors.js";
+import type { FoundSetup, Report, VnaLimits } from "../../../src/bench/instruments.js";
 import type { Segment, SweepSettings } from "../../../src/records/setup.js";
 import { sameFrequencies } from "../../../src/rf/network.js";
+import { outOfRange } from "../../faults.js";
 import { reportedErrors, Scpi } from "../../transport/scpi.js";
 import {
   type Analyser,
@@ -13,7 +13,6 @@ import {
   type Prepared,
   parametersOf,
   type VnaDriver,
-  type Warn,
 } from "../driver.js";
 import { frequenciesOf } from "../passes.js";
 import { type Correction, type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
@@ -72,10 +71,10 @@ class ScpiAnalyser implements Analyser {
     return this.user.present();
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">, warn: Warn): Promise<Prepared> {
+  async prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
     const { description, ask, headers, user } = this;
     const { averaging } = description;
-    const { found, correction, leftOver, extras } = await user.save(warn);
+    const { found, correction, leftOver, extras } = await user.save(report);
     const usual: FoundSetup = settings.asFound ? found : {};
     const {
       ifbwHz = usual.ifbwHz ?? DEFAULT_IFBW_HZ,
@@ -114,10 +113,10 @@ class ScpiAnalyser implements Analyser {
       before: this.before,
       mayUseSegments: async () => {
         await this.scpi.write(channel.text);
-        return user.saveTable(channel.text, warn).finally(() => this.scpi.write(channel.binary));
+        return user.saveTable(channel.text, report).finally(() => this.scpi.write(channel.binary));
       },
-      tune: (segments) => this.tune(channel, segments, warn),
-      keep: () => this.keep(channel, found, warn),
+      tune: (segments) => this.tune(channel, segments, report),
+      keep: () => this.keep(channel, found, report),
     };
   }
 
@@ -159,34 +158,35 @@ class ScpiAnalyser implements Analyser {
     throw reportedErrors(this.scpi.link.name, errors, `defining ${parameters.join(", ")}`);
   }
 
-  private async tune(channel: Channel, segments: readonly Segment[], warn: Warn): Promise<Pass> {
+  private async tune(channel: Channel, segments: readonly Segment[], report: Report): Promise<Pass> {
     const stimulus = this.stimulusFor(channel, segments);
     const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
-    await this.user.saveSweep(warn);
+    await this.user.saveSweep(report);
     await this.request(stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
-    return this.passAt(channel, stimulus, { nearHz: from, segmented: segments.length > 1 });
+    return this.passAt(channel, stimulus, { nearHz: from, segmented: segments.length > 1 }, report);
   }
 
   /** The user's sweep is sent only if something has changed it: a preset, or an earlier set-up of this run. */
-  private async keep(channel: Channel, found: FoundSetup, warn: Warn): Promise<Pass> {
+  private async keep(channel: Channel, found: FoundSetup, report: Report): Promise<Pass> {
     const frequencies = this.before?.frequencies ?? new Float64Array();
     if (!sameFrequencies((await this.axis(found)) ?? frequencies, frequencies)) {
-      await this.user.saveSweep(warn);
+      await this.user.saveSweep(report);
       await this.request(this.user.sweep(), "the sweep that it was found in");
     }
-    return this.passAt(channel, [], { nearHz: frequencies[0], segmented: found.type === "segmented" });
+    return this.passAt(channel, [], { nearHz: frequencies[0], segmented: found.type === "segmented" }, report);
   }
 
   private async passAt(
     channel: Channel,
     stimulus: readonly string[],
     sweep: { nearHz: number; segmented: boolean },
+    report: Report,
   ): Promise<Pass> {
     const { description, scpi, ask } = this;
     this.stimulus = stimulus;
     const trigger = (this.triggering ?? description).trigger(channel.averages);
     const correction = await this.correction();
-    const pass = await scpiPass({ description, scpi, ask }, channel, { ...sweep, trigger, correction });
+    const pass = await scpiPass({ description, scpi, ask, report }, channel, { ...sweep, trigger, correction });
     return {
       ...pass,
       measure: async (options) => {
@@ -211,7 +211,7 @@ class ScpiAnalyser implements Analyser {
     await this.scpi.write(commands);
     const errors = await this.scpi.errors();
     const refusal = errors.find((entry) => REFUSAL.test(entry));
-    if (refusal) throw new InputError(`${name} refused ${what}: ${refusal}. Choose a value within its limits.`);
+    if (refusal) throw outOfRange(name, `refused ${what}: ${refusal}.`, "Choose a value within its limits.");
     if (errors.length > 0) throw reportedErrors(name, errors, `setting ${what}`);
   }
 

@@ -1,3 +1,5 @@
+import type { Report } from "../../../src/bench/instruments.js";
+import { finding } from "../../../src/findings/finding.js";
 import { blankNetwork, Z0 } from "../../../src/rf/network.js";
 import type { Scpi } from "../../transport/scpi.js";
 import type { Pass, ReportedCorrection } from "../driver.js";
@@ -25,6 +27,7 @@ interface Instrument {
   readonly description: ScpiVnaDescription;
   readonly scpi: Scpi;
   readonly ask: VnaQueries;
+  readonly report: Report;
 }
 
 interface Sweep {
@@ -43,6 +46,7 @@ export async function scpiPass(instrument: Instrument, channel: Channel, sweep: 
   const { name } = scpi.link;
   const corrections = correction === "on" ? await traceCorrections(instrument, parameters) : undefined;
   const remark = correction === "on" ? await description.correctionWarning?.(ask) : undefined;
+  if (remark) instrument.report(finding("calibration-doubtful", { text: remark }));
   const watched = await watch(instrument, channel, correction);
   const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, sweep.nearHz);
   const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
@@ -57,7 +61,6 @@ export async function scpiPass(instrument: Instrument, channel: Channel, sweep: 
   return {
     ...{ frequencies: axis, correction, corrections },
     sweepSeconds: channel.averages * (seconds ?? drivenPorts * estimateSweepSeconds(axis.length, ifbwHz)),
-    warnings: remark ? [`${name}: ${remark}`] : [],
     async measure(options) {
       const network = blankNetwork(axis, z0);
       for (const [index, reply] of (await measurement(options)).entries()) {

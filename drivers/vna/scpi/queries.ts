@@ -1,6 +1,7 @@
+import type { Report } from "../../../src/bench/instruments.js";
 import { isTransient } from "../../../src/findings/errors.js";
+import { finding } from "../../../src/findings/finding.js";
 import { joinCommands, parseNumber, type Scpi } from "../../transport/scpi.js";
-import type { Warn } from "../driver.js";
 import type { VnaQueries } from "./description.js";
 
 /** The wait for the answer to an optional query. The second applies if the instrument reports no error after the first. */
@@ -10,7 +11,7 @@ const INTERRUPTED = /^-4\d\d\b/;
 
 export interface Queries extends VnaQueries {
   /** Tells the user which settings `asFound` could not read since the last call. */
-  reportUnread(warn: Warn): void;
+  reportUnread(report: Report): void;
 }
 
 /** `errors` empties the instrument's error queue, or whatever stands in for one. */
@@ -50,13 +51,9 @@ export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<strin
       }
       return commands;
     },
-    reportUnread(warn) {
-      if (unread.size > 0) warn(cannotGiveBack(scpi.link.name, [...unread].join(", ")));
+    reportUnread(report) {
+      if (unread.size > 0) report(finding("setting-unreadable", { settings: [...unread] }));
       unread.clear();
     },
   };
-}
-
-export function cannotGiveBack(name: string, settings: string): string {
-  return `${name} does not tell its present ${settings}. That cannot be given back, and will stay as this run sets it.`;
 }

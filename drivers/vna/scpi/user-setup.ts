@@ -1,6 +1,6 @@
-import type { FoundSetup } from "../../../src/bench/instruments.js";
+import type { FoundSetup, Report } from "../../../src/bench/instruments.js";
+import { finding } from "../../../src/findings/finding.js";
 import { isNoError, parseFlag, parseNumber, reportedErrors, type Scpi } from "../../transport/scpi.js";
-import type { Warn } from "../driver.js";
 import { type Correction, type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
 import type { Queries } from "./queries.js";
 
@@ -61,28 +61,27 @@ export class UserSetup {
   }
 
   /** Makes the instrument a network analyser, and the first time reads all that the run will change. */
-  async save(warn: Warn): Promise<Saved> {
+  async save(report: Report): Promise<Saved> {
     await this.selectMode();
     this.saved ??= await this.read();
-    this.ask.reportUnread(warn);
+    this.ask.reportUnread(report);
     return this.saved;
   }
 
   /** Call before the frequencies are changed. The range behind a segmented or CW sweep shows only in a linear one. */
-  async saveSweep(warn: Warn): Promise<void> {
+  async saveSweep(report: Report): Promise<void> {
     this.sweepChanged = true;
     if (this.range) return;
     await this.scpi.write(this.linear());
     await this.readRange();
-    this.ask.reportUnread(warn);
+    this.ask.reportUnread(report);
   }
 
   /** True if the segment table may be overwritten. `text` selects the data format in which it is read and sent. */
-  async saveTable(text: readonly string[], warn: Warn): Promise<boolean> {
+  async saveTable(text: readonly string[], report: Report): Promise<boolean> {
     const { segments } = this.description;
     if (this.table) return true;
-    if (!segments?.saved)
-      warn(`${this.scpi.link.name}: its segment table will be overwritten, and cannot be given back.`);
+    if (!segments?.saved) report(finding("setting-unreadable", { settings: ["segment table"] }));
     const table = segments?.saved ? await segments.saved(this.ask) : [];
     this.table = table && [...text, ...table];
     return table !== undefined;

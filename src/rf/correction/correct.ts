@@ -18,7 +18,9 @@ export function corrects(method: Calibration["method"], parameters: readonly str
 export function correct(calibration: Calibration, { raw }: RawNetwork): Network {
   const parameters = measuredParameters(raw);
   if (!corrects(calibration.method, parameters) || raw.z0.length > 2) {
-    throw new InputError(`A ${calibration.method} calibration cannot correct ${parameters.join(", ")}.`);
+    throw new InputError(`A ${calibration.method} calibration cannot correct ${parameters.join(", ")}.`, {
+      code: "incompatible-data",
+    });
   }
   const terms = calibrationAt(calibration, raw.frequencies);
   const corrected = blankNetwork(raw.frequencies, raw.z0);

@@ -1,4 +1,5 @@
 import { InputError } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf, solve } from "../matrix.js";
@@ -31,12 +32,16 @@ export interface Standards {
 export function solveCalibration(standards: Standards): Calibration {
   const { port1, port2, thru, isolation } = standards;
   if (port1.length !== 3 || (port2 && (port2.length !== 3 || !thru))) {
-    throw new InputError("A calibration takes three standards on each port, and a thru where there are two ports.");
+    throw new InputError("A calibration takes three standards on each port, and a thru where there are two ports.", {
+      code: "incompatible-data",
+    });
   }
   const { frequencies } = port1[0].measured.raw;
   const sweeps = [...port1, ...(port2 ?? []), thru].map((standard) => standard?.measured).concat(isolation);
   if (sweeps.some((sweep) => sweep && !sameFrequencies(sweep.raw.frequencies, frequencies))) {
-    throw new InputError("The standards of a calibration must all be measured at the same frequencies.");
+    throw new InputError("The standards of a calibration must all be measured at the same frequencies.", {
+      code: "incompatible-data",
+    });
   }
   const calibration: Calibration = {
     method: port2 ? "solt" : thru ? "one-path" : "one-port",
@@ -103,14 +108,9 @@ function checkPath(calibration: Calibration, direction: Direction): void {
   const transmits = ({ loadMatch, transmissionTracking, reflectionTracking }: PathTerms): boolean =>
     magnitude(loadMatch) < 0.8 && magnitude(transmissionTracking) > 0.01 * magnitude(reflectionTracking);
   if (!mostly(reflects)) {
-    throw new InputError(
-      `The three sweeps on port ${direction === "forward" ? 1 : 2} do not fit their standards. ` +
-        "Was one standard measured twice, or in another's place? Calibrate again.",
-    );
+    throw new InputError(finding("bad-standards", { port: direction === "forward" ? 1 : 2 }));
   }
   if (!finite || (calibration.method !== "one-port" && !mostly(transmits))) {
-    throw new InputError(
-      "The sweeps give no usable error terms. Was the thru connected between both ports? Calibrate again.",
-    );
+    throw new InputError(finding("bad-standards", { port: null }));
   }
 }

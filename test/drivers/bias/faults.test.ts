@@ -9,6 +9,7 @@ import { SimChannel } from "../../../sim/supply/channel.js";
 import { boardText, legalStates } from "../../bench/boards.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { simBench } from "../../support/sim.js";
+import { coded, found } from "../coded.js";
 import { connectBias, editBench, impatient, largestVoltage, startedBias, state } from "./opened.js";
 
 const SUPPLIES = { bias: "supplies" };
@@ -54,17 +55,17 @@ describe.for([
 });
 
 describe.for([
-  ["dac", {}, /dac: it no longer holds U_DC1 = 6 V: it was reset/],
-  ["dac", { readBack: false }, /dac: it no longer holds U_DC1 = 6 V: it was reset/],
-  ["psu", {}, /psu: channel 2 \(power of dac\) is off: the supply was reset/],
-  ["psu", { readBack: false }, /psu: channel 2 \(power of dac\) is off/],
-  ["psu1", SUPPLIES, /psu1: channel 2 \(U_DC1\) is off/],
-])("a reset of %s of %o", ([instrument, options, message]) => {
+  ["dac", {}],
+  ["dac", { readBack: false }],
+  ["psu", {}],
+  ["psu", { readBack: false }],
+  ["psu1", SUPPLIES],
+])("a reset of %s of %o", ([instrument, options]) => {
   test("is named when the bias is confirmed", async () => {
     const { sim, bias } = await startedBias(options);
     await bias.moveTo(state(6, 5));
     sim.inject("reset", instrument);
-    await expect(bias.confirm()).rejects.toThrow(message);
+    await expect(bias.confirm()).rejects.toThrow(coded("bias-reset", {}, { instrument, transient: true }));
   });
 });
 
@@ -86,13 +87,15 @@ test("a reset just before a move does not leave U_DC2 to rise alone", async () =
 });
 
 test.for([
-  [{}, /psu: channel 2 \(power of dac\) is in current limit/],
-  [SUPPLIES, /psu2: channel 2 \(U_DC3\) is in current limit/],
-])("a current limit on %o is named, and is not retried", async ([options, message]) => {
+  [{}, "psu", "power of dac"],
+  [SUPPLIES, "psu2", "U_DC3"],
+])("a current limit on %o is named, and is not retried", async ([options, instrument, feeds]) => {
   const { sim, bias } = await startedBias(options);
   await bias.moveTo(state(8, 8, 8));
   sim.inject("current-limit");
-  await expect(bias.confirm()).rejects.toMatchObject({ message: expect.stringMatching(message), transient: false });
+  await expect(bias.confirm()).rejects.toThrow(
+    coded("current-limit", { channel: 2, feeds }, { instrument, transient: false }),
+  );
   await expectMadeSafe(sim, bias);
 });
 
@@ -103,8 +106,7 @@ test.for([
   const { sim, bias } = await startedBias();
   await bias.moveTo(from);
   sim.inject("stuck-relay");
-  const message = expect.stringMatching(/polarity relay of U_DC2 is stuck/);
-  await expect(bias.moveTo(to)).rejects.toMatchObject({ message, transient: false });
+  await expect(bias.moveTo(to)).rejects.toThrow(coded("relay-stuck", { control: "U_DC2" }, { transient: false }));
   await expectMadeSafe(sim, bias);
   expect(sim.worstExcursion()).toBeLessThan(0.005);
 });
@@ -171,7 +173,8 @@ describe("with an instrument out of reach", () => {
     const { sim, bias } = await startedBias(apart);
     await bias.moveTo(state(10, 10, 7));
     sim.inject("unplug", "psu2");
-    expect((await (await connectBias(sim)).makeSafe()).message).toMatch(/U_DC2 \(level unknown\)/);
+    const { finding } = await (await connectBias(sim)).makeSafe();
+    expect(finding.values.outputs).toContainEqual({ control: "U_DC2", state: "unknown" });
     expect(sim.bias()).toMatchObject({ U_DC1: expect.closeTo(10, 2), U_DC3: 0 });
   });
 
@@ -186,7 +189,9 @@ describe("with an instrument out of reach", () => {
     const { sim, bias } = await startedBias({ edit: impatient });
     await bias.moveTo(state(0, -15));
     sim.inject("unplug", "dac");
-    expect((await bias.makeSafe()).message).toMatch(/U_DC2 \(last known at -15 V\)/);
+    const { finding } = await bias.makeSafe();
+    expect(finding).toMatchObject({ code: "still-live", blames: "bench", effect: "fails" });
+    expect(finding.values.outputs).toContainEqual({ control: "U_DC2", state: "unreachable", rangeVolts: [-15, -15] });
     expect(sim.across().C2).toBeCloseTo(15, 1);
   });
 
@@ -194,9 +199,11 @@ describe("with an instrument out of reach", () => {
     const { sim, bias } = await startedBias({ edit: impatient });
     await bias.moveTo(state(12, 12, 12));
     sim.inject("unplug", "psu");
-    const { safe, message } = await (await connectBias(sim)).makeSafe();
+    const { safe, finding } = await (await connectBias(sim)).makeSafe();
     expect([safe, largestVoltage(sim)]).toEqual([false, 0]);
-    expect(message).toMatch(/set to 0 V.*psu: /);
+    expect(finding).toEqual(
+      found("still-live", { outputs: [], remarks: expect.arrayContaining([expect.stringMatching(/^psu: /)]) }),
+    );
   });
 });
 

@@ -8,6 +8,7 @@ import { legalStates } from "../../bench/boards.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { served } from "../../support/served.js";
 import { simBench } from "../../support/sim.js";
+import { coded } from "../coded.js";
 import { connectBias, editBench, largestVoltage, startedBias, state } from "./opened.js";
 
 const withoutKey =
@@ -49,7 +50,7 @@ test("the banner shows the reset of a board that can be asked nothing", async ()
   const { sim, bias } = await startedBias({ bias: "text", readBack: false });
   await bias.moveTo(state(6, -5));
   sim.inject("reset", "dac");
-  await expect.poll(() => bias.confirm().catch(({ message }) => message)).toMatch(/dac: it has restarted/);
+  await expect.poll(() => bias.confirm().catch(({ code }) => code)).toBe("bias-reset");
   await bias.recover();
   await bias.moveTo(state(6, -5));
   expect(sim.across().C2).toBeCloseTo(11, 1);
@@ -156,7 +157,7 @@ describe("a bank's code", () => {
     ]);
     expect(sim.changes.every(({ across }) => [16, 11].includes(across.N1))).toBe(true);
     for (const N1 of [32, -1, 2.5])
-      await expect(bias.moveTo({ U: 0, N1, N2: 0 })).rejects.toThrow(/whole number from 0 to 31/);
+      await expect(bias.moveTo({ U: 0, N1, N2: 0 })).rejects.toThrow(coded("illegal-state"));
     expect(await (await connectBias(sim)).makeSafe()).toMatchObject({ safe: true });
     expect(sim.bias()).toEqual({ U: 0, N1: 16, N2: 0 });
   });
@@ -166,7 +167,7 @@ describe("a bank's code", () => {
     const codes = { N1: 7, N2: 0, N3: 31 };
     await bias.moveTo(codes);
     sim.inject("reset", "dac");
-    await expect(bias.confirm()).rejects.toThrow(/dac: it no longer holds N1 = 7: it was reset/);
+    await expect(bias.confirm()).rejects.toThrow(coded("bias-reset", {}, { instrument: "dac" }));
     await bias.moveTo(codes);
     expect(sim.bias()).toEqual(codes);
   });

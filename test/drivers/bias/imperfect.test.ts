@@ -3,6 +3,7 @@ import { readBenchFile } from "../../../drivers/bench-file.js";
 import { timedBias } from "../../../src/bench/timed-bias.js";
 import { simBench } from "../../support/sim.js";
 import { tell } from "../../support/supply.js";
+import { coded } from "../coded.js";
 import { connectBias, deviceOf, eachSource, editBench, largestVoltage, startedBias, state } from "./opened.js";
 
 test("a written settle is waited for although the meter has long agreed, on every stair and on the way down", async () => {
@@ -53,7 +54,7 @@ describe("a coarse current limit", () => {
 
   test("is named where the bench file asks for less than the supply can promise", async () => {
     const { bias } = await startedBias({ ...options, edit: eachSource({ current: "2mA" }) });
-    await expect(bias.moveTo(state(3, 0))).rejects.toThrow(/only to ±10 mA, so raise current/);
+    await expect(bias.moveTo(state(3, 0))).rejects.toThrow(coded("current-limit", { limitErrorAmperes: 0.01 }));
   });
 });
 

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { BIAS_SUPPLIES } from "../../../sim/bias-sources.js";
-import { InputError } from "../../../src/findings/errors.js";
 import { boardText, legalStates } from "../../bench/boards.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { coded } from "../coded.js";
 import { largestVoltage, startedBias, state } from "./opened.js";
 
 async function expectToReach({ sim, bias }, target) {
@@ -82,7 +82,7 @@ test.for(Object.keys(BIAS_SUPPLIES))("a bench of %s supplies goes from (12, 12) 
 test("an illegal state is refused, and nothing moves", async () => {
   const { sim, bias } = await startedBias();
   const refusal = bias.moveTo(state(1, 3));
-  await expect(refusal).rejects.toThrow(InputError);
+  await expect(refusal).rejects.toThrow(coded("illegal-state"));
   await expect(refusal).rejects.toThrow(/C2 would be forward-biased by 2 V/);
   expect(sim.changes).toHaveLength(1);
 });
@@ -121,20 +121,22 @@ test("an abort ends a move in a legal state", async () => {
 
 test("makeSafe cuts a move short, and no move follows it", async () => {
   const { sim, bias } = await startedBias();
-  const move = expect(bias.moveTo(state(12, 12))).rejects.toThrow(/switched off/);
+  const move = expect(bias.moveTo(state(12, 12))).rejects.toThrow(coded("switched-off"));
   await expectSafeThroughout({ sim, bias });
   await move;
-  await expect(bias.moveTo(state(1, 0))).rejects.toThrow(/switched off/);
+  await expect(bias.moveTo(state(1, 0))).rejects.toThrow(coded("switched-off"));
 });
 
 test.for([0.01, 0.04, 0.3])("a gain error of %s is found before it harms a varactor", async (gainError) => {
   const { sim, bias } = await startedBias({ gainError });
-  await expect(bias.moveTo(state(12, 12))).rejects.toThrow(/reads back .* calibrate-bias/);
+  await expect(bias.moveTo(state(12, 12))).rejects.toThrow(coded("read-back-wrong"));
   await expectSafeThroughout({ sim, bias });
 });
 
 test("a bias that reads back wrong is not confirmed", async () => {
   const { bias } = await startedBias({ gainError: 0.02 });
   await bias.moveTo(state(0, 0, 5));
-  await expect(bias.confirm()).rejects.toThrow(/U_DC3 reads back 5\.(1|09\d|10\d) V but was set to 5 V/);
+  await expect(bias.confirm()).rejects.toThrow(
+    coded("read-back-wrong", { control: "U_DC3", setVolts: 5, readVolts: expect.closeTo(5.1, 1.7), plausible: true }),
+  );
 });

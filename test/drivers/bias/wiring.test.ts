@@ -7,6 +7,7 @@ import { SIM_SUPPLIES } from "../../../sim/supply/index.js";
 import { Terminal } from "../../../sim/terminal.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { coded } from "../coded.js";
 import { connectBias, state } from "./opened.js";
 
 async function resourceOf(device) {
@@ -79,5 +80,7 @@ test("swapped leads turn a positive output into a negative voltage", async () =>
 });
 
 test("a channel that the supply lacks is named", async () => {
-  await expect(wired("e36312a", { supply: "psu", channel: 4 })).rejects.toThrow(/psu: .*channel 4 \(U_DC2\).* has 3/);
+  await expect(wired("e36312a", { supply: "psu", channel: 4 })).rejects.toThrow(
+    coded("setting-out-of-range", { text: expect.stringContaining("channel 4 (U_DC2)") }),
+  );
 });

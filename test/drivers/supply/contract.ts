@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { InputError } from "../../../src/findings/errors.js";
 import { bringUp } from "../../support/supply.js";
+import { coded } from "../coded.js";
 
 /** The varactors' safety margin; every supported supply is specified to better than this at these voltages. */
 const TOLERANCE_VOLTS = 0.05;
@@ -87,10 +87,10 @@ export function drivingContract(open) {
       const { minVolts, maxVolts } = supply.channels[channel - 1];
       const before = await supply.setting(channel);
       for (const volts of [minVolts - 0.01, maxVolts + 0.01, Number.NaN]) {
-        await expect(supply.setVolts(channel, volts)).rejects.toThrow(InputError);
+        await expect(supply.setVolts(channel, volts)).rejects.toThrow(coded("setting-out-of-range"));
       }
       for (const missing of [0, 1.5, supply.channels.length + 1]) {
-        await expect(supply.switchOn(missing)).rejects.toThrow(`has no channel ${missing}`);
+        await expect(supply.switchOn(missing)).rejects.toThrow(coded("setting-out-of-range"));
       }
       expect(await supply.setting(channel)).toEqual(before);
     }));

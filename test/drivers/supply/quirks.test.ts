@@ -3,6 +3,7 @@ import { openSupply } from "../../../drivers/supply/open.js";
 import { modbusServer } from "../../../sim/modbus/server.js";
 import { served } from "../../support/served.js";
 import { bringUp, openSimSupply, simSupply, tell } from "../../support/supply.js";
+import { coded } from "../coded.js";
 
 /** The device, with each piece of its input passed through `edit`. */
 const hearing = (device, edit) => ({
@@ -53,12 +54,12 @@ it("reports an entry in the error queue once, with what it was doing", async () 
 
 describe("a command that is lost without an error", () => {
   it.each([
-    ["hmp", /VOLT 2\n/, "is set to 3 V after it was told 2 V"],
-    ["ka3005p", /VSET1:02.00/, "VSET1 is 3 after it was set to 02.00"],
-  ])("is noticed on %s", async (name, lost, message) => {
+    ["hmp", /VOLT 2\n/],
+    ["ka3005p", /VSET1:02.00/],
+  ])("is noticed on %s", async (name, lost) => {
     const supply = await open(hearing(simSupply(name).device, (text) => text.replace(lost, "")));
     await bringUp(supply, 1, 3);
-    await expect(supply.setVolts(1, 2)).rejects.toThrow(message);
+    await expect(supply.setVolts(1, 2)).rejects.toThrow(coded("setting-not-taken"));
   });
 
   it("cannot put a voltage on another channel", async () => {
@@ -67,14 +68,14 @@ describe("a command that is lost without an error", () => {
     const supply = await open(hearing(device, (text) => (deaf ? text.replace("INST:NSEL 2\n", "") : text)));
     await bringUp(supply, 1, 3);
     deaf = true;
-    await expect(supply.setVolts(2, 12)).rejects.toThrow("selected channel 1 when asked for channel 2");
+    await expect(supply.setVolts(2, 12)).rejects.toThrow(coded("setting-not-taken"));
     expect(volts[1]).toBe(3);
   });
 
   it("is not taken for a safe state", async () => {
     const supply = await open(hearing(simSupply("e36312a").device, (text) => text.replace("OUTP 0,(@2)\n", "")));
     await bringUp(supply, 2, 3);
-    await expect(supply.makeSafe(2)).rejects.toThrow("channel 2 did not switch off");
+    await expect(supply.makeSafe(2)).rejects.toThrow(coded("setting-not-taken"));
   });
 });
 
@@ -160,5 +161,5 @@ it("sends a Riden the published frames, and refuses a model with another scale",
   await bringUp((await openSimSupply("rd6006", { trace })).supply, 1, 12);
   expect(sent).toEqual(expect.arrayContaining(["0103000000044409", "0106000804b00b7c", "010600120001e80f"]));
   const rd6018 = modbusServer({ framing: "rtu", unit: () => ({ holding: () => 60181 }), reset() {} });
-  await expect(open(rd6018, { driver: "rd6006" })).rejects.toThrow("is model 60181");
+  await expect(open(rd6018, { driver: "rd6006" })).rejects.toThrow(coded("wrong-instrument"));
 });

@@ -4,6 +4,7 @@ import { flawsOf } from "../../../sim/flaws.js";
 import { SIM_SUPPLIES } from "../../../sim/supply/index.js";
 import { served } from "../../support/served.js";
 import { bringUp, openSimSupply, simSupply } from "../../support/supply.js";
+import { coded } from "../coded.js";
 import { drivingContract, readingContract } from "./contract.js";
 
 const NAMES = Object.keys(SUPPLY_DRIVERS);
@@ -106,16 +107,14 @@ it.each([
 it("names the supply, and says what to do, when it stays silent or is not known", async () => {
   const silent = await served(simSupply("rd6006").device);
   await expect(openSupply(silent.resource, { name: "psu", timeoutMs: 500 })).rejects.toThrow(
-    /^psu: no answer to "\*IDN\?" .* `driver:` names them/,
+    coded("no-answer", { command: "*IDN?", advice: expect.stringContaining("`driver:`") }, { instrument: "psu" }),
   );
   const meter = await served({
     connect: (send) => ({ receive: () => send(Buffer.from("ACME,DMM1,0,1\n")), close() {} }),
   });
   await expect(openSupply(meter.resource, { name: "psu" })).rejects.toThrow(
-    'psu: is "ACME,DMM1,0,1", which is not a supply',
+    coded("unknown-instrument", { text: expect.stringContaining("ACME,DMM1,0,1") }),
   );
-  await expect(openSupply(meter.resource, { name: "psu", driver: "hmp" })).rejects.toThrow(
-    "not a model that its driver knows",
-  );
+  await expect(openSupply(meter.resource, { name: "psu", driver: "hmp" })).rejects.toThrow(coded("wrong-instrument"));
   await expect(openSupply(meter.resource, { name: "psu", driver: "dp823" })).rejects.toThrow('Did you mean "dp832"?');
 });

@@ -2,15 +2,17 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { openLink } from "../../../drivers/transport/open.js";
-import { QueuedLink } from "../../../drivers/transport/queued-link.js";
+import { connectTcp } from "../../../drivers/transport/tcp.js";
 import { traceTo } from "../../../drivers/transport/trace.js";
-import { vxi11To } from "../../../drivers/transport/vxi11.js";
 import { InputError } from "../../../src/findings/errors.js";
 import { ask, echoDevice, linkContract } from "../../support/link-contract.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { served } from "../../support/served.js";
+import { coded } from "../coded.js";
+
+vi.mock("../../../drivers/transport/tcp.js", { spy: true });
 
 describe.each(["socket", "vxi11", "hislip"])("a %s link", (transport) => {
   linkContract((device) => served(device, { transport }));
@@ -27,8 +29,13 @@ describe.each(["vxi11", "hislip"])("the end of a %s message", (transport) => {
 
 it("finds the VXI-11 port through the portmapper", async () => {
   const { port } = await served(echoDevice(), { transport: "vxi11" });
-  const connect = vxi11To({ host: "127.0.0.1", device: "inst0" }, port);
-  const link = new QueuedLink("TCPIP::127.0.0.1::INSTR", "vxi11", connect, { name: "dmm" });
+  // The simulator's portmapper shares its port, so the first connection is sent there.
+  const tcp = await vi.importActual("../../../drivers/transport/tcp.js");
+  vi.mocked(connectTcp).mockImplementationOnce((target, signal) => {
+    expect(target.port).toBe(111);
+    return tcp.connectTcp({ ...target, port }, signal);
+  });
+  const link = await openLink("TCPIP::127.0.0.1::INSTR", { name: "dmm" });
   onTestFinished(() => link.close());
   expect(await ask(link, "ECHO mapped")).toBe("mapped");
 });
@@ -51,14 +58,14 @@ describe("a link that cannot be opened", () => {
     const server = await served(echoDevice(), { transport });
     await server.close();
     const error = await failure(server.resource);
-    expect(error.message).toContain(`vna: cannot open ${server.resource}: the connection to port ${server.port}`);
-    expect(error).toMatchObject({ transient: true, message: expect.stringMatching(hint) });
+    const values = { resource: server.resource, advice: expect.stringMatching(hint) };
+    expect(error).toEqual(coded("connection-refused", values, { instrument: "vna", transient: true }));
   });
 
   it.each([",PORT::INSTR", "::hislip0,PORT"])("gives up on a silent or foreign server at %s", async (suffix) => {
     const at = (port) => `TCPIP::127.0.0.1${suffix.replace("PORT", port)}`;
-    expect((await failure(at(await portThat(() => {})), { timeoutMs: 50 })).message).toContain(
-      "no answer within 0.05 s",
+    expect(await failure(at(await portThat(() => {})), { timeoutMs: 50 })).toEqual(
+      coded("no-connection", { timeoutSeconds: 0.05 }),
     );
     const web = await portThat((socket) => socket.write("HTTP/1.1 400 Bad Request\r\n\r\n"));
     expect((await failure(at(web))).message).toMatch(/Is this a VXI-11 port|is not HiSLIP/);
@@ -67,6 +74,7 @@ describe("a link that cannot be opened", () => {
   it("names a device that the instrument lacks", async () => {
     const vxi11 = await served(echoDevice(), { transport: "vxi11" });
     expect(await failure(vxi11.resource.replace("INSTR", "inst7"))).toMatchObject({
+      code: "link-unusable",
       transient: false,
       message: expect.stringContaining('no device "inst7"'),
     });
@@ -76,12 +84,13 @@ describe("a link that cannot be opened", () => {
 
   it("says that a serial port is missing", async () => {
     const error = await failure(`ASRL${join(scratchFolder(), "ttyUSB9")}::INSTR`);
-    expect(error.message).toContain("there is no such serial port");
+    expect(error).toEqual(coded("no-connection", { text: "there is no such serial port." }));
   });
 
   it("says that a VISA library cannot be loaded", async () => {
     const visaLibrary = join(scratchFolder(), "libvisa.so");
     expect(await failure("GPIB0::16::INSTR", { visaLibrary })).toMatchObject({
+      code: "link-unusable",
       transient: false,
       message: expect.stringMatching(/cannot be used as a VISA library|optional package koffi/),
     });

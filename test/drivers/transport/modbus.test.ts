@@ -3,6 +3,7 @@ import { modbusClient } from "../../../drivers/transport/modbus.js";
 import { openLink } from "../../../drivers/transport/open.js";
 import { modbusServer } from "../../../sim/modbus/server.js";
 import { serve } from "../../../sim/transport/serve.js";
+import { coded } from "../coded.js";
 
 async function bus(framing, timeoutMs = 5000) {
   const registers = [10, 11, 12, 13];
@@ -55,11 +56,15 @@ describe.for(["tcp", "rtu"])("%s", (framing) => {
     const { unit, device } = await bus(framing);
     await expect(unit.readHolding(9, 1)).rejects.toMatchObject({
       message: expect.stringMatching(/dac: reading holding register 9 .*exception 2.*register map/),
+      code: "command-refused",
       transient: false,
     });
-    for (const fault of [device.injectError, device.corruptReply]) {
+    for (const [fault, code] of [
+      [device.injectError, "command-refused"],
+      [device.corruptReply, "bad-reply"],
+    ]) {
       fault();
-      await expect(unit.readHolding(0, 1)).rejects.toMatchObject({ name: "InstrumentError", transient: true });
+      await expect(unit.readHolding(0, 1)).rejects.toMatchObject({ code, transient: true });
     }
     expect(await unit.readHolding(1, 1)).toEqual([11]);
   });
@@ -89,7 +94,7 @@ test("an RS-485 adapter that echoes what is sent is recognised by the first read
   await unit.writeRegisters(1, [8, 9]);
   expect(await unit.readHolding(0, 4)).toEqual([7, 8, 9, 13]);
   // The echo of a write looks like its answer, and must not hide the refusal that follows it.
-  await expect(unit.writeRegisters(9, [1])).rejects.toThrow(/exception 2/);
+  await expect(unit.writeRegisters(9, [1])).rejects.toThrow(coded("command-refused"));
 });
 
 test("the silence before a frame is 3.5 characters at the line's own speed", async () => {

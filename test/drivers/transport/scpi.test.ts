@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { openLink } from "../../../drivers/transport/open.js";
 import { isNoError, joinCommands, parseFlag, parseNumber, Scpi } from "../../../drivers/transport/scpi.js";
 import { serve } from "../../../sim/transport/serve.js";
+import { coded } from "../coded.js";
 
 /** SCPI to an instrument that answers each query with the next of `replies`, split at random bytes. */
 async function scripted(replies, dialect = {}) {
@@ -45,8 +46,10 @@ test("the error queue is drained and quoted", async () => {
   const scpi = await scripted(['-222,"Data out of range"\r', '+104,"Duplicate"\r', "0 No Error\r"], {
     replyTerminator: "\r",
   });
-  const message = 'box: reported -222,"Data out of range"; +104,"Duplicate" while testing.';
-  await expect(scpi.check("testing")).rejects.toMatchObject({ message, transient: true });
+  const entries = ['-222,"Data out of range"', '+104,"Duplicate"'];
+  await expect(scpi.check("testing")).rejects.toThrow(
+    coded("error-queue", { entries, doing: "testing" }, { transient: true }),
+  );
 });
 
 test("a reply that is no number is never taken for one", async () => {
@@ -61,7 +64,7 @@ test("a reply that is no number is never taken for one", async () => {
     false,
     false,
   ]);
-  await expect((await scripted(["ON\n"])).number("VOLT?")).rejects.toThrow('answered "ON" to VOLT?');
+  await expect((await scripted(["ON\n"])).number("VOLT?")).rejects.toThrow(coded("bad-reply"));
 });
 
 test("joined commands each start from the root", () => {

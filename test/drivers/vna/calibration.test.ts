@@ -2,10 +2,10 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { openVna } from "../../../drivers/vna/open.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { InputError } from "../../../src/findings/errors.js";
 import { correctionFault, describeCorrection } from "../../../src/records/correction.js";
 import { freshSweeps } from "../../../src/run/fresh-sweeps.js";
 import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";
+import { coded, configured, found } from "../coded.js";
 
 const sweep = (startHz, stopHz, points = 11) => ({ ...PLAIN_SWEEP, segments: [{ startHz, stopHz, points }] });
 const AS_FOUND = { ...PLAIN_SWEEP, asFound: true };
@@ -36,9 +36,9 @@ describe("an analyser calibrated up to 900 MHz", () => {
 
   test.each(DROPPING)("%s loses its correction beyond that, and gets it back", async (name) => {
     const vna = await (await simAnalyser(name, { calibratedHz })).open();
-    const setup = await vna.configure(sweep(690e6, 2.7e9));
+    const { setup, findings } = await configured(vna, sweep(690e6, 2.7e9));
     expect(setup.correction).toBe("off");
-    expect(setup.warnings).toContainEqual(expect.stringMatching(/switched its correction off.*50 MHz to 900 MHz/));
+    expect(findings).toContainEqual(found("correction-dropped", { foundHz: calibratedHz }));
     await vna.giveBack();
     expect(await vna.correction()).toBe("on");
   });
@@ -88,11 +88,13 @@ describe("setup=as-found", () => {
     expect(await errorDb(vna)).toBeLessThan(-60);
     device.reset();
     await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
-    await expect(vna.sweep()).rejects.toThrow(/no longer measures as it did/);
+    await expect(vna.sweep()).rejects.toThrow(coded("setup-changed"));
   });
 
   test("is refused on a NanoVNA V2, whose screen's sweep cannot be read", async () => {
-    await expect((await (await simAnalyser("nanovna-v2")).open()).configure(AS_FOUND)).rejects.toThrow(InputError);
+    await expect((await (await simAnalyser("nanovna-v2")).open()).configure(AS_FOUND)).rejects.toThrow(
+      coded("setting-out-of-range"),
+    );
   });
 });
 
@@ -113,8 +115,9 @@ test("a setting that the analyser does not tell is named before anything changes
     name: "vna",
     trace: (_, way, data) => way === ">" && log.push(`${data}`),
   });
-  await vna.configure(sweep(1e9, 2e9), (warning) => log.push(warning));
-  expect(log.find((entry) => !entry.includes("?"))).toMatch(/does not tell its present OUTP, .*FORM:BORD.*given back/);
+  await vna.configure(sweep(1e9, 2e9), (each) => log.push(each));
+  const settings = expect.arrayContaining(["OUTP", "FORM:BORD"]);
+  expect(log.find((entry) => entry.code || !entry.includes("?"))).toEqual(found("setting-unreadable", { settings }));
   expect(await errorDb(vna)).toBeLessThan(-55);
   expect(await vna.giveBack()).toEqual([]);
   await vna.close();
@@ -134,12 +137,9 @@ describe("a NanoVNA", () => {
     const { say, open } = await simAnalyser("nanovna-original");
     await say("cal done\r");
     const warnings = [];
-    const configured = (await open()).configure(sweep(1e9, 2e9), (warning) => warnings.push(warning));
-    await expect(configured).rejects.toMatchObject({
-      transient: false,
-      message: expect.stringMatching(/was not saved/),
-    });
-    expect(warnings).toContainEqual(expect.stringMatching(/unsaved one will be lost/));
+    const setup = (await open()).configure(sweep(1e9, 2e9), (warning) => warnings.push(warning));
+    await expect(setup).rejects.toThrow(coded("calibration-lost", {}, { transient: false }));
+    expect(warnings).toContainEqual(found("calibration-reloads"));
   });
 
   test("V2 with 64 registers opens again after a run, and after another program has cleared its queue", async () => {

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { linear } from "../../../src/base/spacing.js";
-import { InputError } from "../../../src/findings/errors.js";
 import { measuredParameters, traceOf } from "../../../src/rf/network.js";
 import { PLAIN_SWEEP } from "../../support/analyser.js";
+import { coded, configured } from "../coded.js";
 
 const BANDS = [
   { startHz: 791e6, stopHz: 862e6, points: 12 },
@@ -17,7 +17,7 @@ const BANDS = [
 export function analyserContract(open, verify) {
   const measure = async (vna, changes) => {
     const settings = { ...PLAIN_SWEEP, ...changes };
-    const setup = await vna.configure(settings);
+    const { setup, findings } = await configured(vna, settings);
     const { raw } = await vna.sweep();
     const wanted = settings.segments.flatMap(({ startHz, stopHz, points }) => linear(startHz, stopHz, points));
     expect(raw.frequencies).toEqual(setup.frequencies);
@@ -30,7 +30,7 @@ export function analyserContract(open, verify) {
     expect(measuredParameters(raw)).toEqual(setup.parameters);
     for (const parameter of setup.parameters) expect(traceOf(raw, parameter).every(Number.isFinite)).toBe(true);
     verify(raw);
-    return { setup, raw };
+    return { setup, raw, findings };
   };
 
   test("sweeps the plain band, and leaves what it cannot measure absent", async () => {
@@ -51,17 +51,18 @@ export function analyserContract(open, verify) {
     await measure(vna, { segments: [BANDS[1]] });
     const lone = await measure(vna, { segments: [BANDS[1]], ports: 1 });
     expect([lone.raw.z0, lone.setup.parameters]).toEqual([[50], ["S11"]]);
-    const { setup } = await measure(vna, { segments: [BANDS[0]], averages: 3, ifbwHz: 1000, powerDbm: -15 });
+    const { setup, findings } = await measure(vna, { segments: [BANDS[0]], averages: 3, ifbwHz: 1000, powerDbm: -15 });
     expect(setup.averages).toBe(3);
     expect([1000, null]).toContain(setup.ifbwHz);
     expect([-15, null]).toContain(setup.powerDbm);
-    expect(setup.warnings.some((warning) => warning.includes("power = -15 dBm"))).toBe(setup.powerDbm === null);
+    const ignored = findings.filter(({ code, values }) => code === "setting-ignored" && values.setting === "power");
+    expect(ignored.map(({ values }) => values.asked)).toEqual(setup.powerDbm === null ? [-15] : []);
   });
 
   test("refuses a sweep beyond its range, and goes on", async () => {
     const vna = await open();
     const segments = [{ startHz: 1e9, stopHz: 2 * vna.limits.maxHz, points: 11 }];
-    await expect(vna.configure({ ...PLAIN_SWEEP, segments })).rejects.toThrow(InputError);
+    await expect(vna.configure({ ...PLAIN_SWEEP, segments })).rejects.toThrow(coded("setting-out-of-range"));
     await measure(vna, { segments: [BANDS[0]] });
   });
 

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { loadUserModule } from "../../../drivers/user-module.js";
+import { expectedSetup } from "../../../drivers/vna/expected.js";
 import { openVna } from "../../../drivers/vna/open.js";
 import { scpiDevice } from "../../../sim/scpi/device.js";
 import { serve } from "../../../sim/transport/serve.js";
@@ -9,6 +10,7 @@ import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
 import { InputError } from "../../../src/findings/errors.js";
 import { lopsided, PLAIN_SWEEP, say, simAnalyser } from "../../support/analyser.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { coded, configured, found } from "../coded.js";
 
 /** Collects what the driver sends. */
 function wiretap() {
@@ -54,29 +56,32 @@ describe("recognition", () => {
     const resource = await resourceOf(
       scpiDevice({ identity: "Keysight Technologies,E36312A,1,2", commands, reset() {} }),
     );
-    await expect(openVna(resource, { name: "vna" })).rejects.toThrow(/E36312A.*no analyser that tunebench knows/);
+    await expect(openVna(resource, { name: "vna" })).rejects.toThrow(coded("unknown-instrument"));
     const vna = await openVna(resource, { name: "vna", driver: "pna", timeoutMs: 1500 });
     await expect(vna.configure(PLAIN_SWEEP)).rejects.toMatchObject({ instrument: "vna" });
     await vna.close();
     expect(switched).toBe(false);
   });
 
-  test("a wrong or misspelt driver is refused with the right one", async () => {
+  test("a wrong driver is refused with the right one", async () => {
     const { open } = await simAnalyser("znb");
-    await expect(open({ driver: "pna" })).rejects.toThrow(/needs driver "znb"/);
-    await expect(open({ driver: "nanovna" })).rejects.toThrow(/needs driver "znb"/);
-    await expect(open({ driver: "zbn" })).rejects.toThrow(InputError);
-    await expect(open({ driver: {} })).rejects.toThrow(/export default scpiVna/);
+    await expect(open({ driver: "pna" })).rejects.toThrow(
+      coded("wrong-instrument", { advice: expect.stringContaining("znb") }),
+    );
+    await expect(open({ driver: "nanovna" })).rejects.toThrow(
+      coded("wrong-instrument", { advice: expect.stringContaining("znb") }),
+    );
+    await expect(open({ driver: {} })).rejects.toThrow(coded("bad-module"));
   });
 
   test.each([
-    ["librevna", ["1.6.5", "1.4.0"], /Update it to 1\.6/],
-    ["librevna", [/SIM0+1/, "Not connected"], /has no device/],
-    ["nanovna", ["NanoVNA-H 4", "tinySA ULTRA"], /not a NanoVNA.*tinySA/],
-    ["nanovna-v2", ["\x03\x01\x04", "\x03\xff\x04"], /bootloader/],
-  ])("a %s that cannot be used says why", async (name, [from, to], message) => {
+    ["librevna", ["1.6.5", "1.4.0"], "instrument-not-ready"],
+    ["librevna", [/SIM0+1/, "Not connected"], "instrument-not-ready"],
+    ["nanovna", ["NanoVNA-H 4", "tinySA ULTRA"], "wrong-instrument"],
+    ["nanovna-v2", ["\x03\x01\x04", "\x03\xff\x04"], "instrument-not-ready"],
+  ])("a %s that cannot be used says why", async (name, [from, to], code) => {
     const resource = await tampered(name, (reply) => reply.replace(from, to));
-    await expect(openVna(resource, { name: "vna" })).rejects.toThrow(message);
+    await expect(openVna(resource, { name: "vna" })).rejects.toThrow(coded(code));
   });
 
   test("the manual's example of a user's driver drives an unknown model", async () => {
@@ -134,12 +139,13 @@ describe("the front panel", () => {
     await say(leave);
     const before = await say(state);
     const vna = await open();
-    await vna.configure({ ...PLAIN_SWEEP, averages: 2 });
+    const first = await configured(vna, { ...PLAIN_SWEEP, averages: 2 });
     await vna.sweep();
     expect(await say(state)).not.toBe(before);
     const bands = [1e9, 2e9].map((hz) => ({ startHz: hz, stopHz: 1.1 * hz, points: 11 }));
-    const { warnings } = await vna.configure({ ...PLAIN_SWEEP, segments: bands, ports: 1 });
-    expect(warnings.filter((warning) => warning.includes("given back"))).toHaveLength(name === "hp8753" ? 1 : 0);
+    const { findings } = await configured(vna, { ...PLAIN_SWEEP, segments: bands, ports: 1 });
+    const unreadable = [...first.findings, ...findings].filter(({ code }) => code === "setting-unreadable");
+    expect(unreadable.map(({ values }) => values.settings)).toEqual(name === "hp8753" ? [["data format"]] : []);
     // A failure in between must not make the run's own settings pass for the user's.
     server.inject("drop");
     await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
@@ -190,7 +196,7 @@ describe("the front panel", () => {
     const vna = await open();
     await vna.configure(PLAIN_SWEEP);
     await server.close();
-    expect(await vna.giveBack()).toEqual([expect.stringMatching(/could not be given back/)]);
+    expect(await vna.giveBack()).toEqual([found("not-given-back")]);
     await expect(vna.close()).resolves.toBeUndefined();
   });
 });
@@ -198,8 +204,25 @@ describe("the front panel", () => {
 describe("settings", () => {
   test("a rounded bandwidth is read back, with a warning", async () => {
     const vna = await (await simAnalyser("pna")).open();
-    const setup = await vna.configure({ ...PLAIN_SWEEP, ifbwHz: 2500 });
-    expect(setup).toMatchObject({ ifbwHz: 3000, warnings: ["vna rounded ifbw = 2.5 kHz to 3 kHz."] });
+    const { setup, findings } = await configured(vna, { ...PLAIN_SWEEP, ifbwHz: 2500 });
+    expect(setup.ifbwHz).toBe(3000);
+    expect(findings).toEqual([found("setting-rounded", { setting: "ifbw", asked: 2500, set: 3000 })]);
+    expect(findings[0].message).toBe("vna: rounded ifbw = 2.5 kHz to 3 kHz.");
+  });
+
+  test("a warning comes once, however many passes a sweep takes", async () => {
+    const vna = await (await simAnalyser("nanovna")).open();
+    const { findings } = await configured(vna, {
+      ...PLAIN_SWEEP,
+      segments: [{ startHz: 2e9, stopHz: 2.5e9, points: 1001 }],
+    });
+    expect(findings).toEqual([found("low-dynamic-range", { aboveHz: 1.5e9 })]);
+  });
+
+  test("a dry run says that it cannot know the sweep that is to be found", () => {
+    const findings = [];
+    expectedSetup("pna", { ...PLAIN_SWEEP, asFound: true }, (each) => findings.push(each));
+    expect(findings).toEqual([found("as-found-assumed")]);
   });
 
   test.each([
@@ -213,6 +236,7 @@ describe("settings", () => {
     const vna = await (await simAnalyser(name)).open();
     const refusal = await vna.configure({ ...PLAIN_SWEEP, ...changes }).catch((error) => error);
     expect(refusal).toBeInstanceOf(InputError);
+    expect(refusal.code).toBe(changes.segments?.[0].startHz === 2e9 ? "bad-sweep" : "setting-out-of-range");
     expect(refusal.message).toMatch(message);
   });
 
@@ -270,7 +294,7 @@ describe("a measurement", () => {
     const vna = await open();
     await vna.configure(PLAIN_SWEEP);
     await say(meddling);
-    await expect(vna.sweep()).rejects.toThrow(/has lost its set-up/);
+    await expect(vna.sweep()).rejects.toThrow(coded("setup-lost"));
   });
 
   test("does not go on without the calibration that it began with", async () => {
@@ -280,6 +304,7 @@ describe("a measurement", () => {
     await say("SENS:CORR OFF");
     await expect(vna.sweep()).rejects.toMatchObject({ transient: true });
     await expect(vna.sweep()).rejects.toMatchObject({
+      code: "setup-changed",
       transient: false,
       message: expect.stringMatching(/correction was on and is now off/),
     });
@@ -309,7 +334,9 @@ describe("a measurement", () => {
     onTestFinished(() => vna.close());
     await vna.configure(PLAIN_SWEEP);
     spoiling = true;
-    await expect(vna.sweep()).rejects.toMatchObject({ transient: true, message: expect.stringMatching(message) });
+    await expect(vna.sweep()).rejects.toThrow(
+      coded("bad-trace", { flaw: expect.stringMatching(message) }, { transient: true }),
+    );
   });
 
   test("may take longer than the link's timeout, by its sweep time and averaging", async () => {

@@ -41,7 +41,7 @@ describe.each(CASES)("$name, alternate $alternate", ({ name, alternate }) => {
     // A preset also gives 201 points, so the length of the trace betrays nothing.
     const { vna, device, setup } = await ready(PLAIN_SWEEP);
     device.reset();
-    await expect(vna.sweep()).rejects.toMatchObject({ ...TRANSIENT, message: expect.stringMatching(/was reset/) });
+    await expect(vna.sweep()).rejects.toMatchObject({ ...TRANSIENT, code: "setup-lost" });
     await vna.reconnect();
     // A NanoVNA comes back with the span of its first slot.
     const corrections = { ...setup.corrections, calibratedHz: undefined };
@@ -67,7 +67,7 @@ describe.each(CASES)("$name, alternate $alternate", ({ name, alternate }) => {
   test("never passes on a trace with one invalid point", async () => {
     const { vna, board } = await ready();
     board.dut = (hz) => ({ ...lopsided(hz), s: lopsided(hz).s.fill(Number.NaN, 8 * 5 + 4, 8 * 5 + 6) });
-    await expect(vna.sweep()).rejects.toMatchObject({ ...TRANSIENT, message: expect.stringMatching(/cannot be used/) });
+    await expect(vna.sweep()).rejects.toMatchObject({ ...TRANSIENT, code: "bad-trace" });
     board.dut = lopsided;
     expect(errorDb((await vna.sweep()).raw)).toBeLessThan(-55);
   });
