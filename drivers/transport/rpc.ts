@@ -1,8 +1,9 @@
 import type { Socket } from "node:net";
-import { MAX_REPLY_BYTES } from "./connection.js";
+import { cannotOpen, MAX_REPLY_BYTES } from "./connection.js";
 import { socketReader } from "./socket-reader.js";
 
 const LAST_FRAGMENT = 0x8000_0000;
+const IF_FOREIGN = "Is this a VXI-11 port?";
 const [CALL, REPLY, RPC_VERSION] = [0, 1, 2];
 
 /** The fields of an XDR message, in order. */
@@ -49,7 +50,7 @@ export function rpcClient(socket: Socket, program: RpcProgram): RpcCall {
       const mark = (await read(4)).readUInt32BE();
       last = mark >= LAST_FRAGMENT || program.unfragmented === true;
       total += 4 + (mark % LAST_FRAGMENT);
-      if (total > MAX_REPLY_BYTES) throw new Error("the reply is too long for VXI-11. Is this a VXI-11 port?");
+      if (total > MAX_REPLY_BYTES) throw cannotOpen("no-connection", "the reply is too long for VXI-11.", IF_FOREIGN);
       fragments.push(await read(mark % LAST_FRAGMENT));
     }
     return fragments.length === 1 ? fragments[0] : Buffer.concat(fragments);
@@ -67,7 +68,8 @@ export function rpcClient(socket: Socket, program: RpcProgram): RpcCall {
       reply.word();
       reply.opaque();
       const status = reply.word();
-      if (status !== 0) throw new Error(`the RPC call was refused with status ${status}. Is this a VXI-11 port?`);
+      if (status !== 0)
+        throw cannotOpen("no-connection", `the RPC call was refused with status ${status}.`, IF_FOREIGN);
       return reply;
     }
   };

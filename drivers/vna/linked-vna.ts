@@ -31,7 +31,7 @@ export class LinkedVna implements Vna {
   private inDoubt = false;
   /** True from the first change of a setting until the user's set-up is given back. */
   private touched = false;
-  /** True while the last failure was a timeout. */
+  /** True while the last failure was a timeout, of an answer or of connecting. */
   private silent = false;
   /** How long each kind of pass has taken. It outlasts setting up again after a fault. */
   private readonly longestMs = new Map<string, number>();
