@@ -14,8 +14,9 @@ import { askHolders } from "./ownership/lock.js";
 import { forceOff } from "./ownership/make-safe.js";
 import { steer } from "./ownership/steer.js";
 import { createHoldControl } from "./running/hold-control.js";
+import { type StartedJob, startJob } from "./running/job.js";
 import { builtInProcedures, loadProcedure } from "./running/procedures.js";
-import { createQueue, type JobProcess, startJob } from "./running/queue.js";
+import { createQueue } from "./running/queue.js";
 
 const DRY_RUN_PATIENCE_MS = 120_000;
 
@@ -31,13 +32,13 @@ export async function createBenchControl(options: {
   const offered = await loadAll(options.procedures);
   const watch = watchInstruments(file);
   const holders = (): ReturnType<typeof askHolders> => askHolders(file.addresses, { type: "status" });
-  const queue = createQueue(async () => (await holders()).every(({ brief }) => brief), watch.expire);
+  const queue = createQueue(files, async () => (await holders()).every(({ brief }) => brief), watch.expire);
   const holding = createHoldControl(file, files, watch.expire);
   const ranges = Object.entries(controlRanges(file.board)).map(([control, { minVolts, maxVolts }]) => {
     const scale = file.scales[control];
     return [control, { min: Math.max(minVolts, scale.minVolts), max: Math.min(maxVolts, scale.maxVolts) }];
   });
-  let dryRun: JobProcess | undefined;
+  let dryRun: StartedJob<unknown> | undefined;
 
   function named(name: string): { procedure: Procedure; from: string } {
     const found = offered.get(name);
@@ -91,18 +92,25 @@ export async function createBenchControl(options: {
     },
     async estimate(request) {
       const checked = checkedRun(request);
-      dryRun?.stop();
-      const job = startJob({ request: checked, files, dry: true });
+      dryRun?.process.kill();
+      const job = startJob({}, ({ call }) => call("estimate", checked, files));
       dryRun = job;
-      const timer = setTimeout(job.stop, DRY_RUN_PATIENCE_MS);
-      const { estimate, error } = await job.ended.finally(() => clearTimeout(timer));
-      if (!estimate) throw new InputError(dryRun === job ? String(error) : "A newer estimate has replaced this one.");
-      return estimate;
+      const timer = setTimeout(() => job.process.kill(), DRY_RUN_PATIENCE_MS);
+      try {
+        return await job.ended;
+      } catch (error) {
+        if (!job.process.killed) throw error;
+        throw new InputError(
+          dryRun === job ? "The estimate took too long." : "A newer estimate has replaced this one.",
+        );
+      } finally {
+        clearTimeout(timer);
+      }
     },
     enqueue: (request) =>
       "resume" in request
-        ? queue.add(`resume run ${request.resume}`, { request: checkedResume(request.resume), files, dry: false })
-        : queue.add(request.procedure, { request: checkedRun(request), files, dry: false }),
+        ? queue.add(`resume run ${request.resume}`, checkedResume(request.resume))
+        : queue.add(request.procedure, checkedRun(request)),
     dequeue: queue.remove,
     command: async (type) => void (await steer(file, { type })),
     answer: async (prompt, value) => void (await steer(file, { type: "answer", prompt, value })),
@@ -115,7 +123,7 @@ export async function createBenchControl(options: {
       return report;
     },
     async close() {
-      dryRun?.stop();
+      dryRun?.process.kill();
       await Promise.all([queue.stop(), holding.release(), watch.settled()]);
     },
   };

@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { errorFor } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { askHolders, type Holder, type Lock, type Request, silentHolder, tryLock } from "./lock.js";
 
 const POLL_MS = 20;
@@ -39,14 +41,14 @@ export async function acquire(
   }
 }
 
-export function busyMessage({ name }: Holder): string {
-  return `The bench is in use by ${name}. Wait for it to end, or stop it with "tunebench abort" or "tunebench off".`;
+export function inUse({ name }: Holder): Error {
+  return errorFor(finding("bench-in-use", { holder: name }));
 }
 
 /** Locks a bench for a short task that moves no voltage. Throws while a run is using it. */
 export async function withBench<T>(addresses: readonly string[], name: string, work: () => Promise<T>): Promise<T> {
   const taken = await acquire(addresses, () => briefHolder(name));
-  if ("holder" in taken) throw new Error(busyMessage(taken.holder));
+  if ("holder" in taken) throw inUse(taken.holder);
   try {
     return await work();
   } finally {

@@ -3,35 +3,54 @@ import { printable } from "../../src/base/printable.js";
 import type { SafeReport } from "../../src/bench/bench.js";
 import { messageOf } from "../../src/findings/errors.js";
 import type { Progress } from "../../src/run/control.js";
+import { connectToParent } from "../rpc.js";
 import { STOP_SIGNALS } from "../signals.js";
-import { acquire } from "./acquire.js";
-import type { Holder, Lock, Request } from "./lock.js";
+import { acquire, inUse } from "./acquire.js";
+import type { Holder, Request } from "./lock.js";
 
 // The guardian is a process of its own. It holds the bench's lock for a runner, passes other processes' requests on
 // to it, and makes the bench safe if the runner goes away without having done so.
 
-export type ToGuardian =
-  | { readonly type: "lock"; readonly file: BenchFile; readonly db: string; readonly who: string }
-  | { readonly type: "progress"; readonly progress: Progress }
-  | { readonly type: "stopping" | "release" };
+export interface Runner {
+  onRequest(request: Request): void;
+  /** The lock is held by somebody who is about to let go. */
+  onWait(holder: string): void;
+}
 
-export type FromGuardian =
-  Request | { readonly type: "locked" } | { readonly type: "waiting" | "refused"; readonly holder: Holder };
+export type GuardianProcess = typeof offered;
 
 /** After "off", a runner is killed unless it starts to stop within the first time and ends within the second. */
 const HEED_MS = 1500;
 const RAMP_MS = 60_000;
 
-const runner = process.ppid;
-let bench: Extract<ToGuardian, { type: "lock" }> | undefined;
-let lock: Lock | undefined;
+const runnerPid = process.ppid;
+let bench: { file: BenchFile; db: string; who: string } | undefined;
 let progress: Progress | null = null;
+let locked = false;
 let stopping = false;
 let preEmpted = false;
 
-function send(message: FromGuardian): void {
-  if (process.connected) process.send?.(message, () => {});
-}
+const offered = {
+  async lock(wanted: NonNullable<typeof bench>): Promise<void> {
+    bench = wanted;
+    const taken = await acquire(wanted.file.addresses, onRequest, {
+      onWait: ({ name }) => runner.tell("onWait", name),
+    });
+    if ("holder" in taken) throw inUse(taken.holder);
+    locked = true;
+    // Every run waits for the lock, and loading the drivers before it would add over a tenth to a short sweep.
+    // They are loaded once the answer is out, so that a ramp down after a crash starts at once.
+    setImmediate(() => import("./make-safe.js"));
+  },
+  progress(now: Progress): void {
+    progress = now;
+  },
+  stopping(): void {
+    stopping = true;
+  },
+  release: (): void => process.exit(0),
+};
+const runner = connectToParent<Runner>(offered);
 
 function holder(): Holder {
   const run = progress?.run ? `run ${progress.run}` : "a run";
@@ -46,26 +65,14 @@ function holder(): Holder {
 }
 
 function onRequest(request: Request): Holder {
-  if (request.type !== "status") send(request);
+  if (request.type !== "status") runner.tell("onRequest", request);
   if (request.type === "off" && !preEmpted) {
     preEmpted = true;
-    const kill = (): void => void (process.connected && process.kill(runner, "SIGKILL"));
+    const kill = (): void => void (process.connected && process.kill(runnerPid, "SIGKILL"));
     setTimeout(() => stopping || kill(), HEED_MS).unref();
     setTimeout(kill, RAMP_MS).unref();
   }
   return holder();
-}
-
-async function takeLock({ addresses }: BenchFile): Promise<void> {
-  const taken = await acquire(addresses, onRequest, { onWait: (other) => send({ type: "waiting", holder: other }) });
-  if ("holder" in taken) return send({ type: "refused", holder: taken.holder });
-  // The runner may have exited before our disconnect handler was attached. It has set no voltage yet.
-  if (!process.connected) process.exit(0);
-  lock = taken.lock;
-  send({ type: "locked" });
-  // Every run waits for the lock, and loading the drivers before it would add over a tenth to a short sweep.
-  // They are loaded now, so that a ramp down after a crash starts at once.
-  await import("./make-safe.js");
 }
 
 async function secure(file: BenchFile, db: string): Promise<void> {
@@ -94,16 +101,6 @@ async function markInterrupted(db: string, run: number, { safe, message }: SafeR
 process.stderr.on("error", () => {});
 for (const signal of STOP_SIGNALS) process.on(signal, () => {});
 
-process.on("message", (message: ToGuardian) => {
-  if (message.type === "lock") {
-    bench = message;
-    void takeLock(message.file);
-  } else if (message.type === "progress") progress = message.progress;
-  else if (message.type === "stopping") stopping = true;
-  else process.exit(0);
-});
-
-process.on("disconnect", async () => {
-  if (lock && bench) await secure(bench.file, bench.db);
-  process.exit(0);
-});
+await runner.gone;
+if (locked && bench) await secure(bench.file, bench.db);
+process.exit(0);

@@ -1,10 +1,13 @@
 import { createHash } from "node:crypto";
 import { rmSync } from "node:fs";
 import { createConnection, createServer, type Server, type Socket } from "node:net";
+import { errorFor } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Progress } from "../../src/run/control.js";
 
 // A lock is a local socket, one per instrument address. The system frees it when its process dies, so none is ever
-// stale, and whoever finds it taken can ask through it who holds it.
+// stale, and whoever finds it taken can ask through it who holds it. The holder may be another release of tunebench,
+// which "off" must still reach, so the socket's name and its one line of JSON each way are a fixed format.
 
 export interface Holder {
   readonly name: string;
@@ -104,9 +107,7 @@ function removeStale(path: string): void {
   try {
     rmSync(path, { force: true });
   } catch (cause) {
-    throw new Error(`Cannot lock the bench: another user's killed run has left ${path} behind. Have it deleted.`, {
-      cause,
-    });
+    throw errorFor(finding("stale-lock", { path }), { cause });
   }
 }
 

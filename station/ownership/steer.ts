@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BenchFile } from "../../drivers/bench-file.js";
-import { InputError } from "../../src/findings/errors.js";
+import { errorFor } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { leftLive } from "./left-live.js";
 import { askHolders, type Holder, type Request } from "./lock.js";
 
@@ -19,10 +20,10 @@ export async function steer(file: BenchFile, request: Request): Promise<Holder> 
     return holders.find(({ db, silent }) => db !== null || silent);
   };
   const failure = ({ name }: Holder): Error =>
-    new Error(`Could not ${request.type} ${name}, so its voltages may be on. "tunebench off" switches them off.`);
+    errorFor(finding("run-unresponsive", { request: request.type, holder: name }));
 
   const first = await ask(request);
-  if (!first) throw new InputError(`No run is using this bench. ${(await leftLive(file)) ?? ""}`.trim());
+  if (!first) throw errorFor(finding("no-run", { leftLive: (await leftLive(file)) ?? null }));
   if (first.silent) throw failure(first);
   const deadline = Date.now() + PATIENCE_MS;
   for (let now: Holder | undefined = first; now && now.pid === first.pid; now = await ask({ type: "status" })) {
@@ -32,7 +33,8 @@ export async function steer(file: BenchFile, request: Request): Promise<Holder> 
     await sleep(POLL_MS);
   }
   const last = await ask({ type: "status" });
-  const problem = last?.silent ? failure(last).message : await leftLive(file);
-  if (problem) throw new Error(problem);
+  if (last?.silent) throw failure(last);
+  const warning = await leftLive(file);
+  if (warning) throw errorFor(finding("ended-live", { text: warning }));
   return { ...first, progress: first.progress && { ...first.progress, phase: "stopping" } };
 }

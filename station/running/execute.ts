@@ -34,8 +34,8 @@ export async function execute(
       return run(prepared, store, openBench);
     });
   } finally {
-    prepared?.procedure.close?.();
     store.close();
+    await prepared?.procedure.close?.();
   }
 }
 

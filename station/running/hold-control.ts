@@ -2,18 +2,22 @@ import type { BenchFile } from "../../drivers/bench-file.js";
 import { InputError } from "../../src/findings/errors.js";
 import type { Held, HoldControl, HoldRequest } from "../../src/run/control.js";
 import { settableBias } from "../../src/run/plan.js";
-import { busyMessage } from "../ownership/acquire.js";
+import { inUse } from "../ownership/acquire.js";
 import { askHolders } from "../ownership/lock.js";
-import { type JobProcess, startJob } from "./queue.js";
+import { type StartedJob, startJob } from "./job.js";
+import type { JobEnd } from "./job-process.js";
+import { pageMessage } from "./page-message.js";
 import type { RunFiles } from "./request.js";
 
 /** A hold ramps down when no page has asked for its trace for this long, or nobody has moved or kept a state. */
 export const PATIENCE_MS = { page: 15_000, user: 30 * 60_000 };
 
+const notHolding = (text: string): Error => new InputError(text, { code: "not-holding" });
+
 /** The dashboard's side of a hold, which runs in a process of its own like any other run. */
 export function createHoldControl(file: BenchFile, files: RunFiles, onEnd: () => void): HoldControl {
   let held: Held | null = null;
-  let job: JobProcess | undefined;
+  let job: StartedJob<Partial<JobEnd>> | undefined;
   let timers: Record<keyof typeof PATIENCE_MS, NodeJS.Timeout> | undefined;
   let reason: string | undefined;
   const keeping: ((kept: { run: number; states: number } | undefined) => void)[] = [];
@@ -36,10 +40,13 @@ export function createHoldControl(file: BenchFile, files: RunFiles, onEnd: () =>
       user: setTimeout(release, PATIENCE_MS.user, "Nothing was changed for half an hour, so the bias was ramped down."),
     };
     timers = started;
-    job = startJob({ hold, files }, ({ held: changes }) => {
-      update(changes ?? {});
-      if (changes?.kept && changes.run) keeping.shift()?.({ run: changes.run, states: changes.kept });
-    });
+    const onChange = (changes: Partial<Held>): void => {
+      update(changes);
+      if (changes.kept && changes.run) keeping.shift()?.({ run: changes.run, states: changes.kept });
+    };
+    job = startJob({ held: onChange }, ({ call }) =>
+      call("hold", hold, files).catch((error) => ({ error: pageMessage(error) })),
+    );
     void job.ended.then(({ error, run }) => {
       for (const timer of Object.values(started)) clearTimeout(timer);
       [job, timers] = [undefined, undefined];
@@ -56,14 +63,14 @@ export function createHoldControl(file: BenchFile, files: RunFiles, onEnd: () =>
 
   return {
     async hold(request) {
-      if (request.moveOnly && (!job || reason)) throw new InputError("No state is being held, so nothing was moved.");
+      if (request.moveOnly && (!job || reason)) throw notHolding("No state is being held, so nothing was moved.");
       const bias = settableBias(file, request.bias);
       // A hold that is ramping down cannot be moved any more, so a new one follows it.
       if (reason) await job?.ended;
       const holders = job ? [] : await askHolders(file.addresses, { type: "status" });
       const other = holders.find(({ brief }) => !brief);
-      if (!job && other) throw new InputError(busyMessage(other));
-      if (job) job.send({ bias });
+      if (!job && other) throw inUse(other);
+      if (job) job.tell("command", { bias });
       else start({ ...request, bias });
       update({ asked: bias });
       timers?.user.refresh();
@@ -73,12 +80,12 @@ export function createHoldControl(file: BenchFile, files: RunFiles, onEnd: () =>
       return held;
     },
     async keep(label = "") {
-      if (!job) throw new InputError("No state is being held, so there is nothing to keep.");
-      if (held?.phase === "paused") throw new InputError("The hold is paused. Continue it before keeping a state.");
+      if (!job) throw notHolding("No state is being held, so there is nothing to keep.");
+      if (held?.phase === "paused") throw notHolding("The hold is paused. Continue it before keeping a state.");
       timers?.user.refresh();
-      job.send({ keep: label });
+      job.tell("command", { keep: label });
       const kept = await new Promise<Parameters<(typeof keeping)[0]>[0]>((resolve) => keeping.push(resolve));
-      if (!kept) throw new InputError(`The hold ended before the state was stored. ${held?.message}`);
+      if (!kept) throw notHolding(`The hold ended before the state was stored. ${held?.message}`);
       return kept;
     },
     release: () => release("The bias was ramped down."),

@@ -1,83 +1,81 @@
 import { readBenchFile } from "../../drivers/bench-file.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
-import type { Estimate, Held, HoldRequest, ResumeRequest, RunRequest } from "../../src/run/control.js";
-import { createHold, type HoldCommand } from "../../src/run/hold.js";
+import { InputError } from "../../src/findings/errors.js";
+import type { Estimate, Held, HoldRequest, Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
+import { createHold, type Hold, type HoldCommand } from "../../src/run/hold.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { Outcome } from "../../src/run/runner.js";
+import { connectToParent } from "../rpc.js";
 import { estimate } from "./dry-run.js";
 import { execute, executeHold } from "./execute.js";
+import { pageMessage } from "./page-message.js";
 import type { RunFiles } from "./request.js";
 
 // One of the dashboard's runs, dry runs or holds, in a process of its own, so that no fit can stall the server.
 
-export type JobMessage = { readonly files: RunFiles } & (
-  | { readonly request: RunRequest | ResumeRequest; readonly dry: boolean }
-  | { readonly hold: HoldRequest }
-);
-
-export interface JobReport {
-  readonly run?: number | null;
-  readonly error?: string | null;
-  readonly estimate?: Estimate;
-  readonly held?: Partial<Held>;
+export interface JobWatcher {
+  /** The run's number, once it has one. */
+  began(run: number): void;
+  held(changes: Partial<Held>): void;
 }
 
-function readFile(path: string): never {
-  throw new InputError(`A run started from the dashboard cannot read files, and this one asks for ${path}.`);
+export type JobProcess = typeof offered;
+export type JobEnd = Pick<Job, "run" | "error">;
+
+let holding: Hold | undefined;
+let working: Promise<unknown> | undefined;
+let known: number | null = null;
+
+const operator: Operator = {
+  readFile(path) {
+    throw new InputError(`A run started from the dashboard cannot read files, and this one asks for ${path}.`);
+  },
+  event() {}, // the pages read them from the run
+  ask: () => new Promise(() => {}), // answers come through the bench's lock
+  progress({ run }) {
+    if (run !== null && run !== known) server.tell("began", run);
+    known = run;
+  },
+};
+
+const offered = {
+  estimate: (request: RunRequest, files: RunFiles): Promise<Estimate> => estimate(request, files, operator.readFile),
+  execute(request: RunRequest | ResumeRequest, files: RunFiles): Promise<JobEnd> {
+    return endOf(execute(request, files, operator));
+  },
+  hold(request: HoldRequest, files: RunFiles): Promise<JobEnd> {
+    const file = readBenchFile(files.bench);
+    let paused = false;
+    const report = (changes: Partial<Held>): void => server.tell("held", { ...changes, run: known });
+    holding = createHold(file, request, { sweeps: true, report });
+    return endOf(
+      executeHold(holding, request, file, files, {
+        ...operator,
+        event: ({ level, message }) => level !== "info" && report({ message }),
+        progress(now) {
+          known = now.run;
+          if (now.phase === "paused" && !paused) report({ phase: "paused" });
+          paused = now.phase === "paused";
+        },
+      }),
+    );
+  },
+  command: (command: HoldCommand): void => holding?.command(command),
+  /** Ends the process as SIGTERM does: through the ramp down if a run is under way. */
+  stop(): void {
+    if (!process.emit("SIGTERM", "SIGTERM")) process.exit();
+  },
+};
+const server = connectToParent<JobWatcher>(offered);
+
+async function endOf(outcome: Promise<Outcome>): Promise<JobEnd> {
+  working = outcome;
+  const { run, error, safety } = await outcome;
+  return { run, error: error === null ? null : `${pageMessage(error)} ${safety?.message ?? "Nothing was changed."}` };
 }
 
-function report(message: JobReport): Promise<void> {
-  return new Promise((resolve) => (process.connected ? process.send?.(message, () => resolve()) : resolve()));
-}
-
-async function work(message: JobMessage): Promise<JobReport> {
-  const { files } = message;
-  if ("dry" in message && message.dry) return { estimate: await estimate(message.request, files, readFile) };
-  let known: number | null = null;
-  const operator: Operator = {
-    readFile,
-    event() {}, // the pages read them from the run
-    ask: () => new Promise(() => {}), // answers come through the bench's lock
-    progress({ run }) {
-      if (run !== known) void report({ run });
-      known = run;
-    },
-  };
-  const { run, error, safety } = await ("hold" in message
-    ? hold(message.hold, files, operator)
-    : execute(message.request, files, operator));
-  return { run, error: error === null ? null : `${messageOf(error)} ${safety?.message ?? "Nothing was changed."}` };
-}
-
-function hold(request: HoldRequest, files: RunFiles, operator: Operator): Promise<Outcome> {
-  const file = readBenchFile(files.bench);
-  let [run, paused]: [number | null, boolean] = [null, false];
-  const tell = (held: Partial<Held>): void => void report({ held: { ...held, run } });
-  const procedure = createHold(file, request, { sweeps: true, report: tell });
-  onCommand = procedure.command;
-  // Without the server, nobody would ever end this hold.
-  process.on("disconnect", stop);
-  return executeHold(procedure, request, file, files, {
-    ...operator,
-    event: ({ level, message }) => level !== "info" && tell({ message }),
-    progress(now) {
-      run = now.run;
-      if (now.phase === "paused" && !paused) tell({ phase: "paused" });
-      paused = now.phase === "paused";
-    },
-  });
-}
-
-/** Ends the process as SIGTERM does: through the ramp down if a run is under way. */
-function stop(): void {
-  if (!process.emit("SIGTERM", "SIGTERM")) process.exit();
-}
-
-let onCommand: ((command: HoldCommand) => void) | undefined;
-
-process.on("message", async (message: JobMessage | HoldCommand | "stop") => {
-  if (message === "stop") return stop();
-  if (!("files" in message)) return onCommand?.(message);
-  await report(await work(message).catch((error) => ({ error: messageOf(error) })));
-  process.exit();
-});
+// The server disconnects once it has its answer. If it has died instead, a run goes on to its end, but nobody would
+// ever end a hold.
+await server.gone;
+if (holding) offered.stop();
+await Promise.allSettled([working]);
+process.exit();

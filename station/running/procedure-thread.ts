@@ -1,122 +1,120 @@
-import { existsSync, readFileSync } from "node:fs";
-import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
+import { setTimeout as sleep } from "node:timers/promises";
+import { MessageChannel, SHARE_ENV, Worker } from "node:worker_threads";
 import type { Board } from "../../src/board/board.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
+import { errorFor } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { type ContextCall, mapCalls } from "../../src/run/calls.js";
 import type { Typed } from "../../src/run/parameters.js";
 import type { BoundProcedure } from "../../src/run/prepare.js";
 import type { RunContext } from "../../src/run/procedure.js";
-import { bindHere, builtInProcedures } from "./procedures.js";
+import { answerOf, connectToWorker, type Peer } from "../rpc.js";
+import type { Mailbox, MainThread, ProcedureWorker } from "./procedure-worker.js";
+import { bindHere, builtInProcedures, loadProcedure } from "./procedures.js";
 
-// A procedure runs in a worker thread, and its calls come here as messages. However long it computes, this thread
-// stays free to feed a bias board's watchdog, and to ramp down on a pause or a stop.
+// A procedure runs in a worker thread, and its calls come here. However long it computes, this thread stays free to
+// feed a bias board's watchdog, and to ramp down on a pause or a stop.
 
-/** The serialport package, single key presses, and the process's signals and exit reach only the main thread. */
-const NEEDS_MAIN_THREAD = /serialport|modbus-serial|setRawMode|process\.(on|once)\(\s*["'`](SIG|exit)/;
+/** How long a procedure's signal and exit handlers may take once the run is over. */
+const HANDLERS_MS = 10_000;
 
-export interface WorkerSetting {
-  readonly procedure: string;
-  readonly board: Board;
-  readonly typed: Typed;
-  /** Answers to the calls that return no promise arrive here, while the worker waits on `answered`. */
-  readonly answers: MessagePort;
-  readonly answered: Int32Array;
-}
-
-/** A result or an error in a form that can pass between threads. */
-export type Answer =
-  | { readonly value: unknown }
-  | { readonly error: { readonly message: string; readonly stack?: string; readonly input: boolean } };
-
-export type FromWorker =
-  | { readonly type: "loaded" | "returned"; readonly answer: Answer }
-  | { readonly type: "call"; readonly id: number | null; readonly name: string; readonly args: unknown[] };
-
-export type ToWorker =
-  | { readonly type: "run"; readonly context: RunContext; readonly calls: readonly string[] }
-  | { readonly type: "answer"; readonly id: number; readonly answer: Answer };
-
-export async function answerOf(work: () => unknown): Promise<Answer> {
+/** Loads a procedure and checks its parameters, in a worker thread unless it needs the main one. */
+export async function bindInThread(path: string, board: Board, typed: Typed): Promise<BoundProcedure> {
+  // Loading a built-in procedure has no side effects, so it is asked here. A user's file is first loaded in the worker.
+  const builtIn = builtInProcedures().includes(path);
+  if (builtIn && (await loadProcedure(path)).procedure.mainThread) return bindHere(path, board, typed);
+  const { worker, thread, calls, close, needs } = startThread();
   try {
-    return { value: await work() };
+    let failure: unknown;
+    const mainThread = await thread.call("load", path).catch((error) => (failure = error));
+    if (mainThread) {
+      await close();
+      // A file that cannot be loaded in a worker could not say there that it wants the main thread.
+      const here = await bindHere(path, board, typed);
+      if (failure && !needs() && !here.mainThread) throw failure;
+      return here;
+    }
+    const bound = await thread.call("bind", board, typed);
+    // A run that is refused after this point never calls `close`, and must not keep its process alive.
+    worker.unref();
+    return {
+      ...bound,
+      close,
+      run(context) {
+        worker.ref();
+        const names: string[] = [];
+        const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => {
+          calls[name] = call;
+          names.push(name);
+        });
+        return thread.call("run", data as unknown as RunContext, names).catch((error) => {
+          throw needs() ?? error;
+        });
+      },
+    };
   } catch (error) {
-    const stack = error instanceof Error ? error.stack : undefined;
-    return { error: { message: messageOf(error), stack, input: error instanceof InputError } };
+    await close();
+    throw error;
   }
 }
 
-/** Returns an answer's value, or throws its error. */
-export function unpack(answer: Answer): unknown {
-  if ("value" in answer) return answer.value;
-  const { message, stack, input } = answer.error;
-  throw Object.assign(input ? new InputError(message) : new Error(message), { stack });
+interface Thread {
+  readonly worker: Worker;
+  readonly thread: Peer<ProcedureWorker>;
+  /** What the worker may call by name. */
+  readonly calls: Record<string, ContextCall>;
+  /** The error, if the thread was ended because the procedure did what only the main thread can. */
+  needs(): Error | undefined;
+  close(): Promise<void>;
 }
 
-/** Loads a procedure and checks its parameters, in a worker thread wherever that is possible and of use. */
-export async function bindInThread(procedure: string, board: Board, typed: Typed): Promise<BoundProcedure> {
-  // A sweep computes nothing under voltage, and a thread would add over a tenth to its start and to each state.
-  const isFile = !builtInProcedures().includes(procedure) && /\.\w+s$/i.test(procedure) && existsSync(procedure);
-  const here = procedure === "sweep" || (isFile && NEEDS_MAIN_THREAD.test(readFileSync(procedure, "utf8")));
-  return (here ? undefined : await startWorker(procedure, board, typed)) ?? bindHere(procedure, board, typed);
-}
-
-/** Resolves to undefined if the worker finds that the procedure needs the main thread. */
-async function startWorker(procedure: string, board: Board, typed: Typed): Promise<BoundProcedure | undefined> {
+function startThread(): Thread {
   const { port1: answers, port2 } = new MessageChannel();
   const answered = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(new URL("./procedure-worker.js", import.meta.url), {
-    workerData: { procedure, board, typed, answers: port2, answered } satisfies WorkerSetting,
+    workerData: { answers: port2, answered } satisfies Mailbox,
     transferList: [port2],
     argv: process.argv.slice(2),
     env: SHARE_ENV,
     stdin: true,
   });
-  const send = (message: ToWorker): void => worker.postMessage(message);
-  const close = (): void => void worker.terminate();
-  const calls = new Map<string, ContextCall>();
-  const processCalls: Record<string, ContextCall> = {
+  const input = worker.stdin as NodeJS.WritableStream;
+  const events = new Set<unknown>();
+  let passing = false;
+  let needs: Error | undefined;
+  const calls: Record<string, ContextCall> = {
     write: (stream, chunk) => process[stream as "stdout" | "stderr"].write(chunk as string),
     chdir: (folder) => process.chdir(folder as string),
-    stdin: () => void (worker.stdin && process.stdin.pipe(worker.stdin)),
+    setRawMode: (isRaw) => process.stdin.setRawMode(Boolean(isRaw)).isRaw,
+    passInput(wanted) {
+      if (wanted !== passing) process.stdin[wanted ? "pipe" : "unpipe"](input);
+      passing = Boolean(wanted);
+    },
+    passEvent(event) {
+      if (event !== "exit" && !events.has(event))
+        process.on(event as NodeJS.Signals, (name) => thread.tell("signal", name));
+      events.add(event);
+    },
+    needsMainThread(uses) {
+      needs = errorFor(finding("needs-main-thread", { uses: String(uses) }));
+      return worker.terminate();
+    },
   };
-  let onAnswer: (answer: Answer) => void;
-  const died = new Promise<never>((_, reject) => {
-    worker.on("error", (error: unknown) => {
-      const stack = error instanceof Error ? error.stack : undefined;
-      reject(Object.assign(new Error(`Uncaught error: ${messageOf(error)}`), { stack }));
-    });
-    worker.on("exit", (code) => reject(new Error(`it ended its thread with exit code ${code} and did not return.`)));
-  });
-  const nextAnswer = (): Promise<unknown> =>
-    Promise.race([died, new Promise<Answer>((resolve) => (onAnswer = resolve)).then(unpack)]);
+  const thread = connectToWorker<ProcedureWorker>(worker, {
+    call: (name, args) => calls[name](...args),
+    async answerInMailbox(name, args) {
+      answers.postMessage(await answerOf(() => calls[name](...args)));
+      Atomics.store(answered, 0, 1);
+      Atomics.notify(answered, 0);
+    },
+  } satisfies MainThread);
 
-  worker.on("message", async (message: FromWorker) => {
-    if (message.type !== "call") return onAnswer(message.answer);
-    const answer = await answerOf(() => (calls.get(message.name) ?? processCalls[message.name])(...message.args));
-    if (message.id !== null) return send({ type: "answer", id: message.id, answer });
-    answers.postMessage(answer);
-    Atomics.store(answered, 0, 1);
-    Atomics.notify(answered, 0);
-  });
-
-  let loaded: Omit<BoundProcedure, "run"> | undefined;
-  try {
-    loaded = (await nextAnswer()) as typeof loaded;
-  } finally {
-    if (!loaded) close();
-  }
-  // A run that is refused after this point never calls `close`, and must not keep its process alive.
-  worker.unref();
-  return (
-    loaded && {
-      ...loaded,
-      close,
-      run(context) {
-        worker.ref();
-        const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => void calls.set(name, call));
-        send({ type: "run", context: data as unknown as RunContext, calls: [...calls.keys()] });
-        return nextAnswer() as ReturnType<BoundProcedure["run"]>;
-      },
+  async function close(): Promise<void> {
+    if (events.size > 0) {
+      thread.tell("exit");
+      const ended = await Promise.race([thread.gone, sleep(HANDLERS_MS, null, { ref: false })]);
+      if (!ended) console.error(finding("handlers-cut-short", { seconds: HANDLERS_MS / 1000 }).message);
     }
-  );
+    void worker.terminate();
+  }
+  return { worker, thread, calls, close, needs: () => needs };
 }

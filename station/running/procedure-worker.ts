@@ -1,55 +1,87 @@
-import { createRequire } from "node:module";
-import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { constants } from "node:os";
+import { isatty } from "node:tty";
+import { type MessagePort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import type { Bias } from "../../src/base/bias.js";
 import { seededRandom } from "../../src/base/random.js";
+import type { Board } from "../../src/board/board.js";
+import type { Typed } from "../../src/run/parameters.js";
 import { orderedPlan } from "../../src/run/plan.js";
-import type { BoundProcedure } from "../../src/run/prepare.js";
+import { type BoundProcedure, bindProcedure, type LoadedProcedure } from "../../src/run/prepare.js";
 import { type RunContext, type Trace, traceFrom } from "../../src/run/procedure.js";
-import {
-  type Answer,
-  answerOf,
-  type FromWorker,
-  type ToWorker,
-  unpack,
-  type WorkerSetting,
-} from "./procedure-thread.js";
-import { bindHere } from "./procedures.js";
+import { connectToParent, unpack } from "../rpc.js";
+import { loadProcedure } from "./procedures.js";
 
 // The thread in which a procedure runs. It gives the procedure a context whose calls go to the main thread.
 
-const port = parentPort as MessagePort;
-const { procedure, board, typed, answers, answered }: WorkerSetting = workerData;
-const send = (message: FromWorker): void => port.postMessage(message);
-const waiting = new Map<number, (answer: Answer) => void>();
-let count = 0;
-
-function call(name: string, args: unknown[]): Promise<unknown> {
-  return new Promise<Answer>((resolve) => {
-    send({ type: "call", id: ++count, name, args });
-    waiting.set(count, resolve);
-  }).then(unpack);
+/** Answers to the calls that return no promise arrive on `answers`, while the worker waits on `answered`. */
+export interface Mailbox {
+  readonly answers: MessagePort;
+  readonly answered: Int32Array;
 }
+
+/** `name` is that of a function of the context, such as "bench.measure", or of one that stands in for the process. */
+export interface MainThread {
+  call(name: string, args: unknown[]): unknown;
+  answerInMailbox(name: string, args: unknown[]): void;
+}
+
+export type ProcedureWorker = typeof offered;
+
+const { answers, answered }: Mailbox = workerData;
+let loaded: LoadedProcedure;
+let bound: BoundProcedure | undefined;
+let returned = false;
+
+const offered = {
+  /** Says whether the procedure asks for the main thread. */
+  async load(path: string): Promise<boolean> {
+    loaded = await loadProcedure(path);
+    return Boolean(loaded.procedure.mainThread);
+  },
+  bind(board: Board, typed: Typed): Omit<BoundProcedure, "run"> {
+    bound = bindProcedure(loaded, board, typed);
+    const { run: _run, ...data } = bound;
+    return data;
+  },
+  async run(context: RunContext, calls: readonly string[]): ReturnType<BoundProcedure["run"]> {
+    const result = await (bound as BoundProcedure).run(withCalls(context, calls));
+    returned = true;
+    return result;
+  },
+  signal: (name: NodeJS.Signals): void => void process.emit(name, name),
+  /** Runs the procedure's exit handlers, and shows the error of one that throws. */
+  exit(): void {
+    try {
+      process.exit(returned ? 0 : 1);
+    } catch (error) {
+      console.error(error);
+      process.exit();
+    }
+  },
+};
+const main = connectToParent<MainThread>(offered);
 
 /** For the calls that return no promise. It blocks this thread until the main one has answered. */
 function callAndWait(name: string, ...args: unknown[]): unknown {
   Atomics.store(answered, 0, 0);
-  send({ type: "call", id: null, name, args });
+  // Copied first, so that an argument that cannot be sent throws here, and is not waited for.
+  main.tell("answerInMailbox", name, structuredClone(args));
   while (Atomics.load(answered, 0) === 0) Atomics.wait(answered, 0, 0);
   return unpack(receiveMessageOnPort(answers)?.message);
 }
 
-function contextOf({ context, calls }: Extract<ToWorker, { type: "run" }>): RunContext {
+function withCalls(context: RunContext, calls: readonly string[]): RunContext {
   for (const name of calls) {
     const [key, group] = name.split(".").reverse() as [string, ("bench" | "store")?];
-    Object.assign(group ? context[group] : context, { [key]: (...args: unknown[]) => call(name, args) });
+    Object.assign(group ? context[group] : context, { [key]: (...args: unknown[]) => main.call("call", name, args) });
   }
-  const { bench, readFile } = context;
+  const { board, bench, readFile } = context;
   return {
     ...context,
     random: seededRandom(context.seed),
     check: (name, value, limits) => callAndWait("check", name, value, limits) as boolean,
     log: (message) => void callAndWait("log", String(message)),
-    warn: (message) => void callAndWait("warn", String(message)),
+    warn: (message) => void callAndWait("warn", "blames" in Object(message) ? message : String(message)),
     readFile: async (path) => Buffer.from(await readFile(path)),
     bench: {
       ...bench,
@@ -77,29 +109,26 @@ for (const stream of ["stdout", "stderr"] as const) {
 
 process.chdir = (folder) => void callAndWait("chdir", folder);
 
-// The input is passed on only once the procedure reads it, since it otherwise belongs to the run's own prompts.
-const { stdin } = process;
+// The input is passed on only while the procedure reads it, since it otherwise belongs to the run's own prompts.
+const { stdin, dlopen } = process;
 const read = stdin._read;
 stdin._read = (size) => {
   stdin._read = read;
-  callAndWait("stdin");
+  callAndWait("passInput", true);
   stdin._read(size);
 };
+stdin.on("pause", () => callAndWait("passInput", false)).on("resume", () => callAndWait("passInput", true));
+if (isatty(0)) {
+  stdin.isTTY = true;
+  stdin.setRawMode = (isRaw) => Object.assign(stdin, { isRaw: callAndWait("setRawMode", isRaw) });
+}
 
-let bound: BoundProcedure;
-port.on("message", async (message: ToWorker) => {
-  if (message.type === "run")
-    return send({ type: "returned", answer: await answerOf(() => bound.run(contextOf(message))) });
-  waiting.get(message.id)?.(message.answer);
-  waiting.delete(message.id);
+// The main thread answers "needsMainThread" by ending this one, so what follows in the procedure's file never runs here.
+process.on("newListener", (event) => {
+  if (event === "exit" || event in constants.signals) callAndWait(bound ? "passEvent" : "needsMainThread", event);
 });
-
-const answer = await answerOf(async () => {
-  bound = await bindHere(procedure, board, typed);
-  // A file that the procedure imports may have loaded serialport, which works only on the main thread.
-  const needsMainThread = Object.keys(createRequire(import.meta.url).cache).some((path) =>
-    path.includes("@serialport"),
-  );
-  return needsMainThread ? undefined : { ...bound, run: undefined };
-});
-send({ type: "loaded", answer });
+// The native part of serialport answers on the main thread's event loop, whichever thread has called it.
+process.dlopen = (...args) => {
+  if (args[1].includes("@serialport")) callAndWait("needsMainThread", "serialport");
+  dlopen(...args);
+};

@@ -1,9 +1,10 @@
-import { fork } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { InputError, NotFoundError } from "../../src/findings/errors.js";
-import type { Job } from "../../src/run/control.js";
-import type { HoldCommand } from "../../src/run/hold.js";
-import type { JobMessage, JobReport } from "./job-process.js";
+import { errorFor, InputError, NotFoundError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+import type { Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
+import { type StartedJob, startJob } from "./job.js";
+import type { JobEnd } from "./job-process.js";
+import { pageMessage } from "./page-message.js";
+import type { RunFiles } from "./request.js";
 
 const ENDED_KEPT = 5;
 const MOST_QUEUED = 100;
@@ -12,7 +13,7 @@ const POLL_MS = 250;
 /** Runs that wait their turn for the bench. */
 export interface Queue {
   jobs(): Job[];
-  add(title: string, message: JobMessage): Job;
+  add(title: string, request: RunRequest | ResumeRequest): Job;
   remove(id: number): void;
   /** Drops what is waiting, and stops a job that has not begun its run yet. */
   clear(): void;
@@ -20,42 +21,11 @@ export interface Queue {
   stop(): Promise<void>;
 }
 
-export interface JobProcess {
-  /** All that it reported, once it has ended. */
-  readonly ended: Promise<JobReport>;
-  /** Ends a run through its ramp down, and a dry run at once. */
-  stop(): void;
-  send(command: HoldCommand): void;
-}
-
-export function startJob(message: JobMessage, onReport?: (report: JobReport) => void): JobProcess {
-  const child = fork(fileURLToPath(new URL("./job-process.js", import.meta.url)), {
-    execArgv: [],
-    serialization: "advanced",
-    stdio: ["ignore", "ignore", "inherit", "ipc"],
-  });
-  let reported: JobReport = { error: "The run's process died." };
-  child.on("message", (report: JobReport) => {
-    reported = { ...reported, ...(report.estimate && { error: null }), ...report };
-    onReport?.(report);
-  });
-  child.send(message, () => {});
-  return {
-    ended: new Promise((resolve) => child.on("exit", () => resolve(reported)).on("error", () => resolve(reported))),
-    send: (command) => void child.send(command, () => {}),
-    stop() {
-      // On Windows a signal is a hard kill, which suits only a dry run.
-      if (process.platform === "win32" && !("dry" in message && message.dry)) child.send("stop", () => {});
-      else child.kill("SIGTERM");
-    },
-  };
-}
-
 /** `isFree` says whether any other process holds the bench; a job waits for it instead of being refused. */
-export function createQueue(isFree: () => Promise<boolean>, onEnd: () => void): Queue {
-  let entries: { job: Job; message: JobMessage }[] = [];
+export function createQueue(files: RunFiles, isFree: () => Promise<boolean>, onEnd: () => void): Queue {
+  let entries: { job: Job; request: RunRequest | ResumeRequest }[] = [];
   let count = 0;
-  let running: JobProcess | undefined;
+  let running: StartedJob<Partial<JobEnd>> | undefined;
   let working = false;
   const queued = (): typeof entries => entries.filter(({ job }) => job.state === "queued");
 
@@ -71,10 +41,11 @@ export function createQueue(isFree: () => Promise<boolean>, onEnd: () => void): 
         entry.job = { ...entry.job, ...changes };
       };
       update({ state: "running" });
-      running = startJob(entry.message, ({ run = null }) => update({ run }));
-      const { error = null } = await running.ended;
+      running = startJob({ began: (run) => update({ run }) }, (job) =>
+        job.call("execute", entry.request, files).catch((error) => ({ error: pageMessage(error) })),
+      );
+      update({ ...(await running.ended), state: "ended" });
       running = undefined;
-      update({ state: "ended", error });
       entries = entries.slice(Math.max(0, entries.indexOf(entry) + 1 - ENDED_KEPT));
       onEnd();
     }
@@ -88,10 +59,10 @@ export function createQueue(isFree: () => Promise<boolean>, onEnd: () => void): 
 
   return {
     jobs: () => entries.map(({ job }) => job),
-    add(title, message) {
-      if (queued().length >= MOST_QUEUED) throw new InputError(`The queue is full: it holds ${MOST_QUEUED} runs.`);
+    add(title, request) {
+      if (queued().length >= MOST_QUEUED) throw errorFor(finding("queue-full", { most: MOST_QUEUED }));
       const job: Job = { id: ++count, title, state: "queued", run: null, error: null };
-      entries.push({ job, message });
+      entries.push({ job, request });
       if (!working) void work();
       return job;
     },

@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { existsSync, rmSync, writeFileSync } from "node:fs";
-import { createConnection, Socket } from "node:net";
+import { createConnection, createServer, Socket } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
 
 vi.mock("node:net", async (original) => {
@@ -46,4 +46,21 @@ test("a lock that this user may not open counts as held, by another user", async
   expect(await askHolders(addresses, { type: "status" })).toMatchObject([
     { silent: true, name: expect.stringMatching(/another user/) },
   ]);
+});
+
+test.runIf(process.platform === "linux")("the lock has the name and the messages that release 0.2 uses", async () => {
+  vi.resetModules();
+  const { tryLock, askHolders } = await import("../../station/ownership/lock.js");
+  const address = randomUUID();
+  let heard;
+  const released = createServer((socket) =>
+    socket.once("data", (line) => {
+      heard = String(line);
+      socket.end('{"name":"run 1","brief":false,"db":null,"progress":null}\n');
+    }),
+  ).listen(`\0tunebench-${createHash("sha256").update(address).digest("hex").slice(0, 32)}`);
+  onTestFinished(() => void released.close());
+  expect(await tryLock([address], holder)).toBeUndefined();
+  expect(await askHolders([address], { type: "off" })).toEqual([holder()]);
+  expect(heard).toBe('{"type":"off"}\n');
 });

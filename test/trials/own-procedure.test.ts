@@ -1,6 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { packagePath } from "../../src/base/package.js";
+import { procedureFile } from "../station/procedure-file.js";
 import { expectSafe, runningBench } from "../support/running.js";
 
 test("a procedure in its thread reads the input, changes folder, prints in order and returns any object", async () => {
@@ -23,11 +25,62 @@ test("a procedure in its thread reads the input, changes folder, prints in order
   expectSafe(bench);
 }, 30_000);
 
-test("a procedure's own clean-up at the process's exit still runs, and its InputError exits 2", async () => {
+test("an exit handler that a procedure adds as it runs is called, and its InputError exits 2", async () => {
   const bench = await runningBench();
-  const file = bench.procedure(`const { writeSync } = await import("node:fs");
-    process.on("exit", () => writeSync(2, "oven off"));
+  const file = bench.procedure(`process.on("exit", (code) => console.log("oven off", code));
     throw new (await import("tunebench")).InputError("Too hot.");`);
   const { code, stderr } = await bench.cli("run", file);
-  expect([code, stderr]).toEqual([2, expect.stringMatching(/Too hot.*oven off/s)]);
+  expect(code).toBe(2);
+  expect(stderr).toContain("Too hot.");
+  expect(stderr).toContain("oven off 1");
+});
+
+test("a signal handler that a procedure adds as it runs is called, and the run still ramps down", async () => {
+  const bench = await runningBench();
+  const file = bench.procedure(`await bench.measure(BIAS);
+    process.once("SIGTERM", (name) => console.log("heard", name));
+    log("listening");
+    await new Promise(() => {});`);
+  const run = bench.start("run", file);
+  await run.printed(/listening/);
+  run.child.kill("SIGTERM");
+  expect(await run.done).toMatchObject({ code: 130, stderr: expect.stringContaining("heard SIGTERM") });
+  expectSafe(bench);
+});
+
+/** A bench whose procedures can import the packages that tunebench has. */
+async function benchWithPackages() {
+  const bench = await runningBench();
+  symlinkSync(packagePath("node_modules"), join(bench.folder, "node_modules"), "junction");
+  return bench;
+}
+
+test.each([
+  ["only mentions serialport and handlers", `/* serialport, setRawMode, process.on("exit") */`, false, false, 1],
+  ["says mainThread", "", true, true, 2],
+  ["says mainThread, and cannot be loaded in a worker", "process.umask(0o22);", true, true, 1],
+  ["imports serialport", `import "serialport";`, false, true, 1],
+  ["imports modbus-serial, which hides a failure to load serialport", `import "modbus-serial";`, false, true, 1],
+  ["adds an exit handler as it loads", `process.on("exit", () => {});`, false, true, 1],
+  ["adds a signal handler as it loads", `process.once("SIG" + "INT", () => {});`, false, true, 1],
+])("the thread of a procedure that %s", async (_, top, mainThread, onMain, loads) => {
+  const bench = await benchWithPackages();
+  const count = join(bench.folder, "loads");
+  const file = procedureFile(bench, `return { onMain: (await import("node:worker_threads")).isMainThread };`, {
+    mainThread,
+    top: `${top} (await import("node:fs")).appendFileSync(${JSON.stringify(count)}, "x");`,
+  });
+  expect((await bench.cli("run", file, "--json")).json().result).toEqual({ onMain });
+  expect(readFileSync(count, "utf8")).toHaveLength(loads);
+});
+
+test("a procedure that loads serialport only as it runs is ended safely, even if it catches the failure", async () => {
+  const bench = await benchWithPackages();
+  const file = bench.procedure(`await bench.measure(BIAS);
+    await import("serialport").catch(() => {});
+    await bench.measure(BIAS);`);
+  const { code, json, stderr } = await bench.cli("run", file, "--json");
+  expect([code, json()]).toMatchObject([2, { status: "failed", states: 1 }]);
+  expect(stderr).toContain("mainThread: true");
+  expectSafe(bench);
 });

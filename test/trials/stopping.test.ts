@@ -2,9 +2,10 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { sqlite } from "../../db/sqlite.js";
+import { procedureFile } from "../station/procedure-file.js";
 import { cli } from "../support/cli.js";
 import { heldRun, PATIENTLY } from "../support/held-run.js";
-import { expectSafe } from "../support/running.js";
+import { expectSafe, runningBench } from "../support/running.js";
 
 test.each(["SIGINT", "SIGTERM", "SIGHUP"])("%s, even twice, ramps down and exits 130", async (signal) => {
   let sendSecond;
@@ -34,15 +35,19 @@ test("resume refuses an edited procedure, and moves nothing", async () => {
 });
 
 test.each([
-  ["a run that never yields", "", "aborted"],
-  // A procedure that uses serialport stays on the main thread, so its guardian has to kill it.
-  ["a run whose main thread is blocked", "/* serialport */", "interrupted"],
-])("off pre-empts %s", async (_, wait, status) => {
-  const { bench, run, store } = await heldRun(wait);
+  ["a run that never yields", false, "aborted"],
+  // It cannot hear the request, so its guardian has to kill it.
+  ["a run whose main thread is blocked", true, "interrupted"],
+])("off pre-empts %s", async (_, mainThread, status) => {
+  const bench = await runningBench();
+  const body = `await bench.measure(BIAS); (await import("node:fs")).writeSync(2, "holding"); for (;;);`;
+  const run = bench.start("run", procedureFile(bench, body, { mainThread }));
+  await run.printed(/holding/);
+  expect(bench.across().C2).toBeCloseTo(14, 1);
   expect((await cli(["off", "--bench", bench.path, "--json"])).json().safe).toBe(true);
   expectSafe(bench);
   await run.done;
-  expect(store.run(1).status).toBe(status);
+  expect((await cli(["runs", "--db", bench.db, "--json"])).json()).toMatchObject([{ status }]);
 });
 
 const guardianOf = ({ child }) => Number(execFileSync("ps", ["-o", "pid=", "--ppid", `${child.pid}`]));

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { InputError } from "../../src/findings/errors.js";
 import { addressToOpen, checkBinding, ownNames } from "../../web/server/address.js";
+import { ROUTES } from "../../web/server/api/index.js";
 import { formOf, openDashboard } from "../support/dashboard.js";
 
 const TOKEN = "correct-horse-battery-staple";
@@ -43,7 +44,7 @@ describe("other web pages", () => {
       ["OPTIONS", "/api/bench/jobs"],
     ]) {
       const { status, json } = await open.ask(method, path, { headers });
-      expect([path, status, Object.keys(json())]).toEqual([path, 403, ["error"]]);
+      expect([path, status, json().code]).toEqual([path, 403, "foreign-request"]);
     }
     expect(calls).toEqual([]);
   };
@@ -144,7 +145,7 @@ describe("the bench's routes", () => {
     expect((await guarded.ask("GET", "/api/capabilities", { headers })).json().procedures).toBeNull();
     for (const path of ["off", "jobs", "abort", "answer"]) {
       const { status, json } = await guarded.ask("POST", `/api/bench/${path}`, { headers, json: {} });
-      expect([status, json().error]).toEqual([409, expect.stringContaining("--bench")]);
+      expect([status, json().code]).toEqual([409, "no-bench"]);
     }
   });
 
@@ -177,7 +178,7 @@ describe("the bench's routes", () => {
   });
 });
 
-test("every error is one JSON sentence with no stack trace", async () => {
+test("every error is a code and one JSON sentence, with no stack trace", async () => {
   const asJson = { "content-type": "application/json" };
   const cases = [
     [404, "GET", "/api/runs/99"],
@@ -200,9 +201,36 @@ test("every error is one JSON sentence with no stack trace", async () => {
     [400, "POST", "/api/bench/estimate", { json: { procedure: "sweep" } }, /No legal state/],
     [500, "GET", "/api/bench"],
   ];
+  const codes = {
+    400: "bad-input",
+    404: "not-found",
+    413: "request-too-large",
+    415: "wrong-content-type",
+    500: "unexpected",
+  };
   for (const [expected, method, path, options, words = /./] of cases) {
     const { status, json, text } = await open.ask(method, path, options);
-    expect([path, status, json()]).toEqual([path, expected, { error: expect.stringMatching(words) }]);
+    expect([path, status, json()]).toEqual([
+      path,
+      expected,
+      { error: expect.stringMatching(words), code: codes[expected] },
+    ]);
     expect(text).not.toMatch(/\\n\s+at |node_modules/);
+  }
+});
+
+test("a deeply nested body is bad input on every route, at any depth", async () => {
+  const routes = [
+    ...ROUTES.filter(({ method }) => method !== "get").map(({ method, path }) => [method, path.replace(/:\w+/g, "1")]),
+    ...["jobs", "estimate", "answer", "hold", "hold/keep"].map((path) => ["post", `/bench/${path}`]),
+  ];
+  const headers = { "content-type": "application/json" };
+  for (const depth of [100, 5000, 100_000]) {
+    for (const nested of ["[".repeat(depth) + "]".repeat(depth), `${'{"a":'.repeat(depth)}1${"}".repeat(depth)}`]) {
+      for (const [method, path] of routes) {
+        const { status, json } = await open.ask(method, `/api${path}`, { headers, body: `{"notes":${nested}}` });
+        expect([path, depth, status, json().code]).toEqual([path, depth, 400, "bad-input"]);
+      }
+    }
   }
 });

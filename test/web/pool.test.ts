@@ -16,7 +16,7 @@ test("a request gets a worker of its own beside a long job, and only one small w
   expect(large).not.toBe(small);
   [large.bytes, small.bytes] = [400e6, 70e6];
   vi.advanceTimersByTime(IDLE_MS);
-  expect([large.alive, small.alive]).toEqual([false, true]);
+  expect([large.process.connected, small.process.connected]).toEqual([false, true]);
   await use("analysis");
   expect(used[2]).toBe(small);
 });

@@ -1,11 +1,12 @@
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from "express";
 import { packagePath } from "../../src/base/package.js";
 import { LIMITS } from "../../src/base/size-limits.js";
+import { NotFoundError } from "../../src/findings/errors.js";
 import type { BenchControl } from "../../src/run/control.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { benchRouter } from "./bench-router.js";
-import { failureOf, HttpError } from "./errors.js";
-import { protectiveHeaders, sameOriginOnly, tokenRequired } from "./guards.js";
+import { failureOf } from "./errors.js";
+import { protectiveHeaders, sameOriginOnly, shallowBody, tokenRequired } from "./guards.js";
 import { storeRouter } from "./store-router.js";
 import type { Pool } from "./workers/pool.js";
 
@@ -24,7 +25,7 @@ export function createApp({ pool, db, host, token, control }: AppOptions): Expre
   const app = express().disable("x-powered-by");
   app.use(protectiveHeaders, sameOriginOnly(host));
   if (token !== undefined) app.use(tokenRequired(token));
-  app.use("/api", express.json({ limit: LIMITS.requestBytes }), neverStale);
+  app.use("/api", express.json({ limit: LIMITS.requestBytes }), shallowBody, neverStale);
   app.get("/api/left-live", async (_request, response) => response.json(await leftLiveIn(db)));
   app.use("/api", benchRouter(control, token !== undefined), storeRouter(pool));
   app.get(PAGES, (_request, response) => response.sendFile("index.html", { root: CLIENT }));
@@ -39,12 +40,12 @@ const neverStale: RequestHandler = (_request, response, next) => {
 };
 
 const notFound: RequestHandler = () => {
-  throw new HttpError(404, "There is no such page or route.");
+  throw new NotFoundError("There is no such page or route.");
 };
 
 const sendFailure: ErrorRequestHandler = (thrown, _request, response, _next) => {
   // A download that fails half-way must not look complete.
   if (response.headersSent) return void response.destroy();
-  const { status, error } = failureOf(thrown);
-  response.status(status).json({ error });
+  const { status, ...failure } = failureOf(thrown);
+  response.status(status).json(failure);
 };

@@ -2,9 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Router } from "express";
 import { z } from "zod";
 import { type NetworkView, networkView } from "../../src/analysis/views/network-view.js";
+import { errorFor } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { BenchControl, Held, HoldControl, ProcedureInfo } from "../../src/run/control.js";
 import { MOST_PARAMETERS } from "../shared/request-sizes.js";
-import { HttpError } from "./errors.js";
 import { notes, parseInput, shortText, tags, wholeNumber } from "./input.js";
 
 export interface Capabilities {
@@ -42,7 +43,7 @@ export function benchRouter(control: BenchControl | undefined, needsToken: boole
   });
   if (!control) {
     return router.use("/bench", () => {
-      throw new HttpError(409, "This dashboard controls no bench. Start it with: tunebench serve --bench FILE");
+      throw errorFor(finding("no-bench", {}));
     });
   }
   router.get("/bench", async (_request, response) => response.json(await control.status()));

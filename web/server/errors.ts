@@ -1,31 +1,31 @@
-import { InputError, messageOf, NotFoundError } from "../../src/findings/errors.js";
+import { findingOf } from "../../src/findings/errors.js";
+import { type Finding, finding, worded } from "../../src/findings/finding.js";
+import { PAGE } from "../../src/findings/kind.js";
+import type { Code } from "../../src/findings/table.js";
 
-export class HttpError extends Error {
-  readonly status: number;
+/** Any other code is 400 if it refuses or stops the work, and 500 if it is a failure. */
+const STATUS: Partial<Record<Code, number>> = {
+  "bench-in-use": 400,
+  "no-token": 401,
+  "foreign-request": 403,
+  "not-found": 404,
+  "no-bench": 409,
+  "request-too-large": 413,
+  "wrong-content-type": 415,
+  "no-worker": 503,
+};
 
-  constructor(status: number, message: string) {
-    super(message);
-    this.status = status;
-  }
+/** What a client is told about anything thrown. */
+export function failureOf(thrown: unknown): { status: number; error: string; code: Code } {
+  const { code, effect, message } = worded(foundByExpress(thrown) ?? findingOf(thrown), PAGE);
+  return { status: STATUS[code] ?? (effect === "fails" ? 500 : 400), error: message, code };
 }
 
-/** What a client is told about anything thrown. Plain data, so it crosses processes. */
-export interface Failure {
-  readonly status: number;
-  readonly error: string;
-}
-
-export function failureOf(thrown: unknown): Failure {
-  if (thrown instanceof HttpError) return { status: thrown.status, error: thrown.message };
-  if (thrown instanceof NotFoundError) return { status: 404, error: thrown.message };
-  if (thrown instanceof InputError) return { status: 400, error: thrown.message };
-  // Express and its body parsers mark their errors with these.
-  const { status, type, limit } = Object(thrown) as { status?: number; type?: string; limit?: number };
-  if (type === "entity.too.large") {
-    return { status: 413, error: `The request is larger than the limit of ${Number(limit) / 2 ** 20} MB.` };
-  }
-  if (type === "entity.parse.failed") return { status: 400, error: "The request's body is not a JSON object." };
-  if (status === 404) return { status, error: "There is no such file." };
-  if (status !== undefined && status >= 400 && status < 500) return { status, error: "The request is malformed." };
-  return { status: 500, error: messageOf(thrown) };
+/** Express and its body parsers mark their errors with a status and a type. */
+function foundByExpress(thrown: unknown): Finding | undefined {
+  const { status = 500, type, limit } = Object(thrown) as { status?: number; type?: string; limit?: number };
+  if (type === "entity.too.large") return finding("request-too-large", { mostBytes: Number(limit) });
+  if (type === "entity.parse.failed") return finding("bad-input", { text: "The request's body is not a JSON object." });
+  if (status === 404) return finding("not-found", { text: "There is no such file." });
+  return status >= 400 && status < 500 ? finding("bad-input", { text: "The request is malformed." }) : undefined;
 }

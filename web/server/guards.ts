@@ -1,7 +1,8 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Request, RequestHandler } from "express";
+import { errorFor, InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { ownNames } from "./address.js";
-import { HttpError } from "./errors.js";
 
 const HEADERS = {
   "Content-Security-Policy":
@@ -18,6 +19,19 @@ export const protectiveHeaders: RequestHandler = (_request, response, next) => {
   next();
 };
 
+/** No route takes a body that is nested nearly so deep. */
+const DEEPEST_BODY = 32;
+
+/** Refuses a body so deeply nested that whatever walks it, to check it or to send it on, would run out of stack. */
+export const shallowBody: RequestHandler = ({ body }, _response, next) => {
+  const exceeds = (value: unknown, levels: number): boolean =>
+    value instanceof Object && (levels === 0 || Object.values(value).some((inner) => exceeds(inner, levels - 1)));
+  if (exceeds(body, DEEPEST_BODY)) throw new InputError(`The request's body is nested more than ${DEEPEST_BODY} deep.`);
+  next();
+};
+
+const foreign = (text: string): Error => new InputError(text, { code: "foreign-request" });
+
 /** Refuses what another web page sends: told by its Host (DNS rebinding), Origin or Sec-Fetch-Site header. */
 export function sameOriginOnly(boundHost: string): RequestHandler {
   const names = ownNames(boundHost);
@@ -25,13 +39,13 @@ export function sameOriginOnly(boundHost: string): RequestHandler {
     const host = request.headers.host?.toLowerCase();
     const port = request.socket.localPort;
     if (!names.some((name) => host === `${name}:${port}` || (port === 80 && host === name))) {
-      throw new HttpError(403, "This Host is not the dashboard's. Open the address that tunebench printed.");
+      throw foreign("This Host is not the dashboard's. Open the address that tunebench printed.");
     }
     const { origin, "sec-fetch-site": site, "sec-fetch-dest": destination } = request.headers;
     const followedLink = request.method === "GET" && destination === "document";
     const foreignSite = (site === "cross-site" || site === "same-site") && !followedLink;
     if (foreignSite || (origin !== undefined && origin.toLowerCase() !== `http://${host}`)) {
-      throw new HttpError(403, "Requests from other web pages are refused.");
+      throw foreign("Requests from other web pages are refused.");
     }
     next();
   };
@@ -52,7 +66,7 @@ export function tokenRequired(token: string): RequestHandler {
     }
     if (same(request.headers.authorization, `Bearer ${token}`) || same(cookieOf(request, cookie), pass)) return next();
     response.set("WWW-Authenticate", "Bearer");
-    throw new HttpError(401, "This dashboard needs its token. Open the whole address that tunebench printed.");
+    throw errorFor(finding("no-token", {}));
   };
 }
 

@@ -39,7 +39,7 @@ export async function startServer({ db, port, host = "127.0.0.1", token, control
     await pool.close();
     const taken = (error as NodeJS.ErrnoException).code === "EADDRINUSE";
     const cause = taken ? "it is in use. Choose another with --port, or a free one with --port 0" : messageOf(error);
-    throw new InputError(`Cannot serve on port ${port} of ${host}: ${cause}.`, { cause: error });
+    throw new InputError(`Cannot serve on port ${port} of ${host}: ${cause}.`, { code: "cannot-serve", cause: error });
   }
   return {
     url: addressToOpen(host, (server.address() as AddressInfo).port, token),

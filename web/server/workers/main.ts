@@ -1,31 +1,33 @@
 import { type OpenStore, openStore } from "../../../db/open.js";
+import { connectToParent } from "../../../station/rpc.js";
 import { ROUTES } from "../api/index.js";
-import { failureOf } from "../errors.js";
 import { Download } from "../route.js";
 import { readForm } from "../upload.js";
-import type { Answer, Call, Question, Reply, Report } from "./messages.js";
+
+// A process with its own connection to the database, which takes one request at a time. It is not a thread, so that it
+// can be ended in the middle of a query, or run out of memory, and leave the server and "Outputs off" standing.
+
+export interface Call {
+  /** An index into `ROUTES`. */
+  readonly route: number;
+  readonly input: Readonly<Record<string, unknown>>;
+  readonly form?: { readonly bytes: Uint8Array; readonly type: string };
+}
+
+export type WorkerProcess = typeof offered;
 
 const PIECE_BYTES = 2 ** 18;
 
 let store: OpenStore | undefined;
 let download: Iterator<string | Uint8Array> | undefined;
 
+const offered = { answer, nextPiece, residentBytes: process.memoryUsage.rss };
+
 // Ctrl-C reaches every process of the terminal. A worker ignores it, and ends when the server disconnects.
 process.on("SIGINT", () => {});
-process.on("disconnect", () => store?.close());
-process.on("message", async (question: Question) => {
-  let reply: Reply;
-  try {
-    if (question === "ready") reply = { done: true };
-    else reply = question === "next" ? nextPiece() : await answer(question);
-  } catch (thrown) {
-    reply = { failure: failureOf(thrown) };
-  }
-  // The empty callback keeps send() from throwing if the server has exited meanwhile.
-  process.send?.({ reply, bytes: process.memoryUsage.rss() } satisfies Report, () => {});
-});
+void connectToParent(offered).gone.then(() => store?.close());
 
-async function answer({ route, input, form }: Call): Promise<Answer> {
+async function answer({ route, input, form }: Call): Promise<{ json: string } | { download: string }> {
   download?.return?.();
   download = undefined;
   store ??= openStore(process.argv[2]);
@@ -36,7 +38,8 @@ async function answer({ route, input, form }: Call): Promise<Answer> {
   return { download: result.name };
 }
 
-function nextPiece(): Answer {
+/** More of the download that the last call began, or undefined at its end. */
+function nextPiece(): Uint8Array | undefined {
   const chunks: Uint8Array[] = [];
   for (let bytes = 0; download && bytes < PIECE_BYTES; ) {
     const { done, value } = download.next();
@@ -47,5 +50,5 @@ function nextPiece(): Answer {
       bytes += chunk.length;
     }
   }
-  return chunks.length > 0 ? { piece: Buffer.concat(chunks) } : { done: true };
+  return chunks.length > 0 ? Buffer.concat(chunks) : undefined;
 }

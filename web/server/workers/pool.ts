@@ -1,8 +1,15 @@
 import pLimit from "p-limit";
-import { HttpError } from "../errors.js";
+import { packagePath } from "../../../src/base/package.js";
+import { errorFor } from "../../../src/findings/errors.js";
+import { finding } from "../../../src/findings/finding.js";
+import { type Child, startChild } from "../../../station/rpc.js";
 import type { LaneName } from "../route.js";
-import { Worker } from "./worker.js";
+import type { WorkerProcess } from "./main.js";
 
+/** `bytes` is its resident memory when it last came free. */
+export type Worker = Child<WorkerProcess> & { bytes?: number };
+
+const MODULE = packagePath("dist", "web", "server", "workers", "main.js");
 /** Starting a worker takes far longer than most requests, so a request first waits this long for one to come free. */
 const START_AFTER_MS = 100;
 /** When no worker has been needed for this long, all but one end. Each holds 70 MB or more. */
@@ -36,14 +43,13 @@ export class Pool {
         this.#waiting.push(take);
         this.#dispatch();
       });
-      if (!worker) throw new HttpError(503, "The dashboard is shutting down, or cannot start its workers.");
+      if (!worker) throw errorFor(finding("no-worker", {}));
       try {
         await work(worker);
       } finally {
         // An open page keeps polling in the quick lane, which therefore does not count as use.
         if (lane !== "quick") this.#idle.refresh();
-        this.#busy.delete(worker);
-        this.#dispatch();
+        await this.#free(worker);
       }
     });
   }
@@ -52,12 +58,26 @@ export class Pool {
     this.#closed = true;
     clearInterval(this.#idle);
     this.#dispatch();
-    await Promise.all(this.#workers.map((worker) => worker.close()));
+    await Promise.all(this.#workers.map((worker) => this.#end(worker)));
+  }
+
+  /** An idle worker closes the database first. A busy one is killed, and SQLite rolls back what it had begun. */
+  #end(worker: Worker): Promise<unknown> {
+    if (this.#busy.has(worker)) worker.process.kill("SIGKILL");
+    else if (worker.process.connected) worker.process.disconnect();
+    return worker.gone;
+  }
+
+  /** A worker is free once it answers: it has then started, and finished any piece of a download that was given up. */
+  async #free(worker: Worker): Promise<void> {
+    worker.bytes = await worker.call("residentBytes").catch(() => undefined);
+    this.#busy.delete(worker);
+    this.#dispatch();
   }
 
   #dispatch(): void {
     if (this.#closed) for (const take of this.#waiting.splice(0)) take(undefined);
-    this.#workers = this.#workers.filter((worker) => worker.alive);
+    this.#workers = this.#workers.filter((worker) => worker.process.connected);
     for (const worker of this.#workers) {
       if (this.#waiting.length === 0 || this.#busy.has(worker)) continue;
       this.#busy.add(worker);
@@ -70,22 +90,23 @@ export class Pool {
   }
 
   async #start(): Promise<void> {
-    const worker = new Worker(this.#db);
+    const worker = startChild<WorkerProcess>(MODULE, {}, finding("process-died", { of: "request" }), {
+      args: [this.#db],
+    });
     this.#workers.push(worker);
     this.#busy.add(worker);
     this.#starting = true;
     this.#growing = undefined;
     // If a worker cannot start, one waiting request fails. Otherwise the pool would start workers for ever.
-    await worker.ask("ready").catch(() => this.#waiting.shift()?.(undefined));
+    await worker.call("residentBytes").catch(() => this.#waiting.shift()?.(undefined));
     this.#starting = false;
-    this.#busy.delete(worker);
-    this.#dispatch();
+    await this.#free(worker);
   }
 
   #shrink(): void {
-    const free = this.#workers.filter((worker) => worker.alive && !this.#busy.has(worker));
-    const kept = free.find((worker) => worker.bytes < LARGE_BYTES);
-    for (const worker of free) if (worker !== kept) void worker.close();
+    const free = this.#workers.filter((worker) => worker.process.connected && !this.#busy.has(worker));
+    const kept = free.find(({ bytes = 0 }) => bytes < LARGE_BYTES);
+    for (const worker of free) if (worker !== kept) void this.#end(worker);
     if (!kept && free.length > 0 && !this.#starting) void this.#start();
     this.#dispatch();
   }
