@@ -7,7 +7,7 @@ import { type ContextCall, mapCalls } from "../../src/run/calls.js";
 import type { Typed } from "../../src/run/parameters.js";
 import type { BoundProcedure } from "../../src/run/prepare.js";
 import type { RunContext } from "../../src/run/procedure.js";
-import { answerOf, connectToWorker, type Peer } from "../rpc.js";
+import { answerOf, connectToWorker } from "../rpc.js";
 import type { Mailbox, MainThread, ProcedureWorker } from "./procedure-worker.js";
 import { bindHere, builtInProcedures, loadProcedure } from "./procedures.js";
 
@@ -22,52 +22,7 @@ export async function bindInThread(path: string, board: Board, typed: Typed): Pr
   // Loading a built-in procedure has no side effects, so it is asked here. A user's file is first loaded in the worker.
   const builtIn = builtInProcedures().includes(path);
   if (builtIn && (await loadProcedure(path)).procedure.mainThread) return bindHere(path, board, typed);
-  const { worker, thread, calls, close, needs } = startThread();
-  try {
-    let failure: unknown;
-    const mainThread = await thread.call("load", path).catch((error) => (failure = error));
-    if (mainThread) {
-      await close();
-      // A file that cannot be loaded in a worker could not say there that it wants the main thread.
-      const here = await bindHere(path, board, typed);
-      if (failure && !needs() && !here.mainThread) throw failure;
-      return here;
-    }
-    const bound = await thread.call("bind", board, typed);
-    // A run that is refused after this point never calls `close`, and must not keep its process alive.
-    worker.unref();
-    return {
-      ...bound,
-      close,
-      run(context) {
-        worker.ref();
-        const names: string[] = [];
-        const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => {
-          calls[name] = call;
-          names.push(name);
-        });
-        return thread.call("run", data as unknown as RunContext, names).catch((error) => {
-          throw needs() ?? error;
-        });
-      },
-    };
-  } catch (error) {
-    await close();
-    throw error;
-  }
-}
 
-interface Thread {
-  readonly worker: Worker;
-  readonly thread: Peer<ProcedureWorker>;
-  /** What the worker may call by name. */
-  readonly calls: Record<string, ContextCall>;
-  /** The error, if the thread was ended because the procedure did what only the main thread can. */
-  needs(): Error | undefined;
-  close(): Promise<void>;
-}
-
-function startThread(): Thread {
   const { port1: answers, port2 } = new MessageChannel();
   const answered = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(new URL("./procedure-worker.js", import.meta.url), {
@@ -77,44 +32,71 @@ function startThread(): Thread {
     env: SHARE_ENV,
     stdin: true,
   });
-  const input = worker.stdin as NodeJS.WritableStream;
-  const events = new Set<unknown>();
-  let passing = false;
-  let needs: Error | undefined;
-  const calls: Record<string, ContextCall> = {
+  const handled = new Set<unknown>();
+  let needsMain: Error | undefined;
+  const calls: Record<string, ContextCall> = {};
+  const processCalls: Record<string, ContextCall> = {
     write: (stream, chunk) => process[stream as "stdout" | "stderr"].write(chunk as string),
     chdir: (folder) => process.chdir(folder as string),
     setRawMode: (isRaw) => process.stdin.setRawMode(Boolean(isRaw)).isRaw,
     passInput(wanted) {
-      if (wanted !== passing) process.stdin[wanted ? "pipe" : "unpipe"](input);
-      passing = Boolean(wanted);
+      const input = worker.stdin as NodeJS.WritableStream;
+      process.stdin.unpipe(input);
+      if (wanted) process.stdin.pipe(input);
+      // Unpiping pauses the input, which the run's own prompts may still be reading.
+      else if (process.stdin.listenerCount("data") > 0) process.stdin.resume();
     },
     passEvent(event) {
-      if (event !== "exit" && !events.has(event))
-        process.on(event as NodeJS.Signals, (name) => thread.tell("signal", name));
-      events.add(event);
+      if (event !== "exit" && !handled.has(event)) process.on(event as "SIGINT", (name) => thread.tell("signal", name));
+      handled.add(event);
     },
     needsMainThread(uses) {
-      needs = errorFor(finding("needs-main-thread", { uses: String(uses) }));
+      needsMain = errorFor(finding("needs-main-thread", { uses: String(uses) }));
       return worker.terminate();
     },
   };
+  const call: MainThread["call"] = (name, args) => (calls[name] ?? processCalls[name])(...args);
   const thread = connectToWorker<ProcedureWorker>(worker, {
-    call: (name, args) => calls[name](...args),
+    call,
     async answerInMailbox(name, args) {
-      answers.postMessage(await answerOf(() => calls[name](...args)));
+      answers.postMessage(await answerOf(() => call(name, args)));
       Atomics.store(answered, 0, 1);
       Atomics.notify(answered, 0);
     },
   } satisfies MainThread);
 
   async function close(): Promise<void> {
-    if (events.size > 0) {
+    if (handled.size > 0) {
       thread.tell("exit");
       const ended = await Promise.race([thread.gone, sleep(HANDLERS_MS, null, { ref: false })]);
       if (!ended) console.error(finding("handlers-cut-short", { seconds: HANDLERS_MS / 1000 }).message);
     }
     void worker.terminate();
   }
-  return { worker, thread, calls, close, needs: () => needs };
+
+  function run(context: RunContext): ReturnType<BoundProcedure["run"]> {
+    worker.ref();
+    const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => void (calls[name] = call));
+    const result = thread.call("run", data as unknown as RunContext, Object.keys(calls));
+    return result.catch((error) => Promise.reject(needsMain ?? error));
+  }
+
+  try {
+    let failure: unknown;
+    const mainThread = await thread.call("load", path).catch((error) => (failure = error));
+    if (!mainThread) {
+      const bound = await thread.call("bind", board, typed);
+      // A run that is refused after this point never calls `close`, and must not keep its process alive.
+      worker.unref();
+      return { ...bound, run, close };
+    }
+    await close();
+    // A file that cannot be loaded in a worker could not say there that it wants the main thread.
+    const here = await bindHere(path, board, typed);
+    if (failure && !needsMain && !here.mainThread) throw failure;
+    return here;
+  } catch (error) {
+    await close();
+    throw error;
+  }
 }
