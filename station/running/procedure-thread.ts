@@ -34,7 +34,7 @@ export async function bindInThread(path: string, board: Board, typed: Typed): Pr
   });
   const handled = new Set<unknown>();
   let needsMain: Error | undefined;
-  const calls: Record<string, ContextCall> = {};
+  const calls = new Map<string, ContextCall>();
   const processCalls: Record<string, ContextCall> = {
     write: (stream, chunk) => process[stream as "stdout" | "stderr"].write(chunk as string),
     chdir: (folder) => process.chdir(folder as string),
@@ -55,7 +55,7 @@ export async function bindInThread(path: string, board: Board, typed: Typed): Pr
       return worker.terminate();
     },
   };
-  const call: MainThread["call"] = (name, args) => (calls[name] ?? processCalls[name])(...args);
+  const call: MainThread["call"] = (name, args) => (calls.get(name) ?? processCalls[name])(...args);
   const thread = connectToWorker<ProcedureWorker>(worker, {
     call,
     async answerInMailbox(name, args) {
@@ -74,18 +74,19 @@ export async function bindInThread(path: string, board: Board, typed: Typed): Pr
     void worker.terminate();
   }
 
+  const explained = (error: unknown): Promise<never> => Promise.reject(needsMain ?? error);
+
   function run(context: RunContext): ReturnType<BoundProcedure["run"]> {
     worker.ref();
-    const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => void (calls[name] = call));
-    const result = thread.call("run", data as unknown as RunContext, Object.keys(calls));
-    return result.catch((error) => Promise.reject(needsMain ?? error));
+    const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => void calls.set(name, call));
+    return thread.call("run", data as unknown as RunContext, [...calls.keys()]).catch(explained);
   }
 
   try {
     let failure: unknown;
     const mainThread = await thread.call("load", path).catch((error) => (failure = error));
     if (!mainThread) {
-      const bound = await thread.call("bind", board, typed);
+      const bound = await thread.call("bind", board, typed).catch(explained);
       // A run that is refused after this point never calls `close`, and must not keep its process alive.
       worker.unref();
       return { ...bound, run, close };

@@ -28,8 +28,8 @@ export interface MainThread {
 export type ProcedureWorker = typeof offered;
 
 const { answers, answered }: Mailbox = workerData;
-let loaded: LoadedProcedure;
-let bound: BoundProcedure | undefined;
+let loaded: LoadedProcedure | undefined;
+let bound: BoundProcedure;
 let returned = false;
 
 const offered = {
@@ -39,12 +39,12 @@ const offered = {
     return Boolean(loaded.procedure.mainThread);
   },
   bind(board: Board, typed: Typed): Omit<BoundProcedure, "run"> {
-    bound = bindProcedure(loaded, board, typed);
+    bound = bindProcedure(loaded as LoadedProcedure, board, typed);
     const { run: _run, ...data } = bound;
     return data;
   },
   async run(context: RunContext, calls: readonly string[]): ReturnType<BoundProcedure["run"]> {
-    const result = await (bound as BoundProcedure).run(withCalls(context, calls));
+    const result = await bound.run(withCalls(context, calls));
     returned = true;
     return result;
   },
@@ -125,7 +125,7 @@ if (isatty(0)) {
 
 // The main thread answers "needsMainThread" by ending this one, so what follows in the procedure's file never runs here.
 process.on("newListener", (event) => {
-  if (event === "exit" || event in constants.signals) callAndWait(bound ? "passEvent" : "needsMainThread", event);
+  if (event === "exit" || event in constants.signals) callAndWait(loaded ? "passEvent" : "needsMainThread", event);
 });
 // The native part of serialport answers on the main thread's event loop, whichever thread has called it.
 process.dlopen = (...args) => {
