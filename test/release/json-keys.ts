@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { RUNS, recorded, releases, until } from "./lab.js";
 
@@ -19,10 +19,10 @@ const STORED = [
   "lut show $estimated",
   "lut diff 1 2",
   "export 1 --format json --out -",
-  "export 1 --format touchstone --states 0,1 --out files",
-  "import files broken.s1p --board pi-tuner",
+  "import U_DC1=1.s2p broken.s1p --board series-varactor",
   "design decouple pair.s2p",
   "design coverage --model 1 --bands B8-DL --samples 20 --antenna hand.s1p",
+  "design coverage --rank --samples 20",
   "design budget --run 1 --state 0 --antenna hand.s1p",
   "fit $unknown",
   "lut build 1 --antenna hand=hand.s1p --antenna load=load.s1p --bands B8-DL",
@@ -33,7 +33,6 @@ const MEASURING = [
   "check",
   "run sweep --dry-run",
   "run drift",
-  "run tune --set band=B8-DL",
   "run calibrate-bias --set controls=U_DC1",
   "run recalibrate --set bands=B8-DL",
   "off",
@@ -56,7 +55,8 @@ const READ = [
   "/runs/1/comparison?model=1&antenna=$antenna",
   "/runs/1/decoupling?state=0&from=900MHz&to=940MHz&realistic=true",
   "/runs/$kept-run/drift",
-  "/runs/1/export?format=json&state=0&z0=75",
+  "/runs/1/export?format=json",
+  "/runs/1/export?format=csv&state=0&z0=75",
   "/runs/1/export?format=csv&probe=true",
   `/overlay?runs=1,${RUNS.forward}&state=0&parameter=S11`,
   `/envelope?runs=1,${RUNS.forward}&state=0&parameter=S11`,
@@ -106,13 +106,19 @@ function notebook() {
   return { keys, note };
 }
 
-/** The key paths of each command's JSON document, and the parameters of the procedures that take files. */
-export async function collectCommandKeys(lab) {
+/**
+ * The key paths of each command's JSON document, and the parameters of the procedures that take files. With `pinned`,
+ * it saves the time of the commands that promise no key.
+ */
+export async function collectCommandKeys(lab, pinned = undefined) {
+  const isWanted = (line) => !pinned || line in pinned;
   const { keys, note } = notebook();
   writeFileSync(join(lab.cwd, "broken.s1p"), BROKEN);
-  for (const line of STORED) note(line, await lab.json(withIds(line), "", line.includes("broken") ? [2] : [0]));
+  copyFileSync(join(lab.cwd, "launch.s2p"), join(lab.cwd, "U_DC1=1.s2p"));
+  for (const line of STORED.filter(isWanted))
+    note(line, await lab.json(withIds(line), "", line.includes("broken") ? [2] : [0]));
   await lab.simulate("bench.yaml", "--vna pna");
-  for (const line of MEASURING) note(line, await lab.json(`${line} ${BENCH}`));
+  for (const line of MEASURING.filter(isWanted)) note(line, await lab.json(`${line} ${BENCH}`));
 
   // The dashboard lists the other procedures' parameters, but leaves out those that name a file.
   for (const name of ["sweep", "recalibrate", "calibrate-vna"]) {

@@ -8,6 +8,7 @@ const page = (name) => readFileSync(join(ROOT, "docs", name), "utf8");
 const RUN = "procedures.md#Procedures";
 const TABLE = "tables.md#An entry";
 const SWEEP = "import-export.md#Exporting";
+const PROCEDURE_PAGES = ["procedures.md", "recalibration.md", "calibration.md", "bench.md"];
 
 /** The sections that describe the JSON of each command, by how its line begins. Other commands promise no key. */
 const SECTIONS = {
@@ -53,10 +54,11 @@ export function unvisitedRoutes(places: string[]) {
 }
 
 function passagesOn(place): string {
-  if (/^(exported|declared|parameters of|bench file|board file)/.test(place)) {
+  if (/^(exported|declared|bench file|board file)/.test(place)) {
     const pages = readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md") && name !== "architecture.md");
     return [readFileSync(join(ROOT, "README.md"), "utf8"), ...pages.map(page)].join("\n");
   }
+  if (place.startsWith("parameters of")) return PROCEDURE_PAGES.map(page).join("\n");
   // The documented shares of power cannot be reached but through these two lists.
   if (place.startsWith("design budget")) return `${section("design.md#Power budget")} \`points ports\``;
   if (place === "an error") return page("api.md").match(/^- An error is .*/m)[0];
@@ -94,6 +96,8 @@ function answerOf(place) {
   const at = all.findIndex(({ named }) => named.some((route) => asks(place, route)));
   if (at < 0) throw new Error(`docs/api.md does not list ${place}.`);
   const { answer } = all[at];
+  // The page leaves the formats unnamed, so one of them stands for all.
+  if (place.startsWith("GET /envelope")) return `${answer} \`db\``;
   if (place.endsWith("probe=true")) return "`problem`";
   const command = /as `([\w ]+) --json`/.exec(answer);
   if (command) return `${answer.replace(command[0], "")}\n${passagesOn(command[1])}`;

@@ -23,7 +23,10 @@ for (const release of releases()) {
 }
 await inLab(async (lab) => save("script", lab.scripts()), releases()[0]);
 await inLab(async (lab) => save("names", documented(await collectNames(lab))));
-await inLab(async (lab) => save("command-keys", documented(await collectCommandKeys(lab))));
+await inLab(async (lab) => {
+  const commands = Object.entries(documented(await collectCommandKeys(lab)));
+  save("command-keys", Object.fromEntries(commands.filter(([, keys]) => keys.length > 0)));
+});
 await inLab(async (lab) => {
   const keys = await collectRouteKeys(lab);
   const unvisited = unvisitedRoutes(Object.keys(keys));

@@ -9,5 +9,6 @@ test.each([
   ["key of a command's JSON", "command-keys", collectCommandKeys],
   ["key of a route's answer, or procedure's parameter", "route-keys", collectRouteKeys],
 ])("no documented %s has disappeared", async (_, fixture, collect) => {
-  expect(lost(recorded(fixture), await collect(workplace()))).toEqual([]);
+  const pinned = recorded(fixture);
+  expect(lost(pinned, await collect(workplace(), pinned))).toEqual([]);
 });
