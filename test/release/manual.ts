@@ -39,10 +39,13 @@ export function documented(collected: Record<string, string[]>) {
     Object.entries(collected).map(([place, names]) => {
       if (place.startsWith("tunebench")) return [place, names];
       const text = passagesOn(place);
+      const whole = [wordsIn(text)];
       // A choice such as "order=given" counts only where it stands in one line with its parameter.
-      const units = (place.startsWith("parameters of") ? text.split("\n") : [text]).map(wordsIn);
+      const withChoice = place.startsWith("parameters of") ? text.split("\n").map(wordsIn) : whole;
       const isShown = (name) =>
-        units.some((words) => name.match(/[^.=[\]]+/g).every((word) => words.has(word) || DATA.test(word)));
+        (name.includes("=") ? withChoice : whole).some((words) =>
+          name.match(/[^.=[\]]+/g).every((word) => words.has(word) || DATA.test(word)),
+        );
       return [place, names.filter(isShown)];
     }),
   );
