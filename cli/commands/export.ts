@@ -12,6 +12,7 @@ import {
 } from "../../src/exchange/export.js";
 import { select } from "../../src/exchange/select.js";
 import { InputError } from "../../src/findings/errors.js";
+import { type Finding, finding, listed } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
 import { Interrupted, type Overwriting, writeFile, writeFolder, writeToStdout } from "../exchange/destination.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, voltages, wholeNumber } from "../options.js";
@@ -61,19 +62,19 @@ export default function define(command: Command): void {
       ),
     )
     .action(async (run: number, given: Options) => {
-      const options = { ...given, format: formatOf(given) };
+      const findings: Finding[] = [];
+      const options = { ...given, format: formatOf(given, findings) };
       const store = openStore(options.db);
       try {
-        const { out, states } = await write(store, run, options);
+        const { out, states } = await write(store, run, options, findings);
         const z0 = store.layout(run)?.z0 ?? [];
         if (options.format === "touchstone" && options.z0 === undefined && new Set(z0).size > 1) {
-          warn(
-            `The ports' references differ (${z0.join(", ")} Ω), and some programs read only the first. --z0 50 evens them.`,
-          );
+          findings.push(finding("references-differ", { ohms: z0 }));
         }
+        for (const found of findings) warn(found);
         if (out === "-" || out === "/dev/stdout") return;
         const text = (): string => `Wrote ${states} state${states === 1 ? "" : "s"} of run ${run} to ${out}.`;
-        print(options, { run, format: options.format, out, states }, text);
+        print(options, { run, format: options.format, out, states, ...listed(findings) }, text);
       } catch (error) {
         if (!(error instanceof Interrupted)) throw error;
         note(error.message);
@@ -84,11 +85,11 @@ export default function define(command: Command): void {
     });
 }
 
-function formatOf({ format, out }: Options): ExportOptions["format"] {
+function formatOf({ format, out }: Options, findings: Finding[]): ExportOptions["format"] {
   if (out === "") throw new InputError("--out is empty. Name a file or a folder.");
   const implied = formatOfPath(namesFolder(out) ? "/" : out);
   if (format && implied && implied !== format && implied !== "touchstone") {
-    warn(`${out} is written as ${format}, although its extension stands for ${implied}.`);
+    findings.push(finding("extension-format", { path: out, format, implied }));
   }
   const chosen = format ?? implied;
   if (chosen) return chosen;
@@ -106,6 +107,7 @@ async function write(
   store: Store,
   run: number,
   options: Options & Pick<ExportOptions, "format">,
+  findings: Finding[],
 ): Promise<{ out: string; states: number }> {
   const { format, out, touchstoneVersion } = options;
   if (touchstoneVersion && format !== "touchstone")
@@ -120,13 +122,13 @@ async function write(
     await writeFolder(out, touchstoneFiles(selection, version), options);
     return { out, states: selection.indices.length };
   }
-  const { name, chunks, states, warnings } = exportRun(store, run, chosen);
+  const { name, chunks, states, findings: found } = exportRun(store, run, chosen);
   const [wanted, actual] = [out, name].map((each) => /\.s\d+p$/i.exec(each)?.[0].toLowerCase());
   if (wanted && actual && wanted !== actual)
     throw new InputError(`Run ${run} needs the extension ${actual}, not ${wanted}.`);
   const path = isFolder ? join(out, name) : out;
   await (out === "-" ? writeToStdout(chunks) : writeFile(path, chunks, options));
-  for (const warning of warnings) warn(warning);
+  findings.push(...found);
   return { out: path, states };
 }
 

@@ -1,9 +1,9 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
-
 import { counted } from "../../src/analysis/history/wording.js";
 import { type ImportOptions, type ImportResult, runImport } from "../../src/exchange/import-job.js";
+import { about, finding, isA, sentenceOf } from "../../src/findings/finding.js";
 import { parseOptionLine } from "../../src/formats/columns/option-line.js";
 import { boardNamed } from "../exchange/board.js";
 import { fileSpool } from "../exchange/file-spool.js";
@@ -84,20 +84,28 @@ export default function define(command: Command): void {
 }
 
 function report(result: ImportResult, options: Options, paths: readonly string[]): void {
-  const { groups, refused, warnings } = result;
-  const skipped = result.skipped.filter((file) => !warnings.at(-1)?.includes(file));
+  const { groups, refused, findings } = result;
+  const asides = new Set(findings.find(isA("set-aside"))?.values.files);
+  const skipped = result.skipped.filter((file) => !asides.has(file));
   const some = `${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? ` and ${skipped.length - 5} more` : ""}`;
   if (skipped.length > 0) note(`Skipped: ${some}`);
   if (groups.length + refused.length === 0) {
-    for (const file of paths) refused.push({ file, reason: `${file}: it holds no measurement files.` });
+    for (const file of paths) {
+      const found = about(file, finding("unknown-format", { text: "it holds no measurement files." }));
+      refused.push({ file, reason: found.message, code: found.code });
+      findings.push(found);
+    }
   }
-  for (const warning of warnings) warn(warning);
-  // The commands below a reason are the same for all files of a sweep, so they are shown once.
+  // The commands that settle a name are the same for all files of a sweep, so they are shown once.
   const shown = new Set<string>();
-  for (const { reason } of refused) {
-    const commands = reason.match(/--pattern .*/g)?.join() ?? reason;
-    note(`Refused: ${shown.has(commands) ? reason.replace(/(?<=\.)[^.\n]*:\n.*/s, "") : reason}`);
-    shown.add(commands);
+  for (const found of findings) {
+    if (found.effect === "notes") warn(found);
+    else {
+      const patterns =
+        ("readings" in found.values && found.values.readings?.map(({ pattern }) => pattern).join()) || "";
+      note(`Refused: ${patterns && shown.has(patterns) ? sentenceOf(found) : found.message}`);
+      shown.add(patterns);
+    }
   }
   print(options, result, () => summary(result, options.dryRun === true));
   if (refused.length > 0) process.exitCode = EXIT.badInput;

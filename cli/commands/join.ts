@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { openStore } from "../../db/open.js";
 import { joinRuns } from "../../src/exchange/join.js";
+import { listed } from "../../src/findings/finding.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { print, warn } from "../output.js";
 
@@ -16,11 +17,11 @@ export default function define(command: Command): void {
       const store = openStore(options.db);
       try {
         const joined = joinRuns(store, forward, reversed);
-        for (const warning of joined.warnings) warn(warning);
+        for (const found of joined.findings) warn(found);
         const { run, states, reciprocityDb } = joined;
         print(
           options,
-          joined,
+          { ...joined, ...listed(joined.findings) },
           () => `Run ${run}: ${states} states. S21 and S12 agree to ${reciprocityDb.toFixed(0)} dB.`,
         );
       } finally {

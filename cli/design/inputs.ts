@@ -66,7 +66,7 @@ export async function withDatabase(path: string, work: (database: Database) => P
 }
 
 function networkInFile(path: string): Network {
-  return readNetwork(readUserFile(path), path, { warn: (message) => warn(`${path}: ${message}`) });
+  return readNetwork(readUserFile(path), path, { warn });
 }
 
 /** The network that a file argument, or `--run` with `--state`, names. */

@@ -18,8 +18,9 @@ import {
 import { basename, dirname, join, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { isEarlierExport } from "../../src/exchange/export.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { NamedContent } from "../../src/formats/zip/write.js";
+import { cannotWrite } from "../files.js";
 import { note } from "../output.js";
 
 type Chunks = Iterable<string | Uint8Array>;
@@ -43,7 +44,7 @@ export async function writeToStdout(chunks: Chunks): Promise<void> {
 /** Writes one file, whole or not at all. */
 export async function writeFile(path: string, chunks: Chunks, overwriting: Overwriting): Promise<void> {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (stats?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder.`);
+  if (stats?.isDirectory()) throw cannotWrite(path, "it is a folder");
   // A pipe or a device cannot be renamed over.
   if (stats && !stats.isFile()) return explaining(path, () => writeChunks(path, chunks, async () => {}, false));
   const target = stats ? realpathSync(path) : path;
@@ -60,7 +61,7 @@ export async function writeFolder(
   overwriting: Overwriting,
 ): Promise<void> {
   if (existsSync(path) && !statSync(path).isDirectory()) {
-    throw new InputError(`Cannot write ${path}: it is a file. Name a folder, or a file that ends in .zip.`);
+    throw cannotWrite(path, "it is a file. Name a folder, or a file that ends in .zip");
   }
   await staged(path, path, overwriting, async (staging, pause) => {
     for (const { name, content } of files) {
@@ -121,7 +122,7 @@ async function writeChunks(path: string, chunks: Chunks, pause: () => Promise<vo
 function checkReplaceable(path: string, { db, force }: Overwriting): boolean {
   const real = (name: string): string => (existsSync(name) ? realpathSync(name) : resolve(name));
   if (["", "-wal", "-shm"].some((ending) => real(path) === real(db) + ending)) {
-    throw new InputError(`Cannot write ${path}: it is the database.`);
+    throw cannotWrite(path, "it is the database");
   }
   if (!existsSync(path)) return false;
   const head = Buffer.alloc(1000);
@@ -131,6 +132,7 @@ function checkReplaceable(path: string, { db, force }: Overwriting): boolean {
   if (start === "" || force || isEarlierExport(start)) return start !== "";
   throw new InputError(
     `${path} exists, and is not an earlier export. Choose another --out, or add --force to replace it.`,
+    { code: "cannot-write" },
   );
 }
 
@@ -138,9 +140,6 @@ async function explaining(path: string, work: () => Promise<void>): Promise<void
   try {
     await work();
   } catch (error) {
-    const { syscall, code } = error as NodeJS.ErrnoException;
-    if (!syscall) throw error;
-    const cause = code === "ENOSPC" ? "the disk is full" : messageOf(error).replace(/^\w+: ([^,]*).*/, "$1");
-    throw new (code === "ENOSPC" || code === "EIO" ? Error : InputError)(`Cannot write ${path}: ${cause}.`);
+    throw (error as NodeJS.ErrnoException).syscall ? cannotWrite(path, error) : error;
   }
 }

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { bytesOf } from "../../src/base/json.js";
 import type { Spool } from "../../src/exchange/spool.js";
-import { messageOf } from "../../src/findings/errors.js";
+import { cannotWrite } from "../files.js";
 
 /** A spool in a temporary file, so that memory does not grow with the import. A ticket is an offset. */
 export function fileSpool(): Spool & { close(): void } {
@@ -21,7 +21,7 @@ export function fileSpool(): Spool & { close(): void } {
         for (let done = 0; done < bytes.length; )
           done += writeSync(handle, bytes, done, bytes.length - done, size + done);
       } catch (error) {
-        throw new Error(`Cannot write to the temporary folder ${tmpdir()}: ${messageOf(error)}.`);
+        throw cannotWrite(folder, error);
       }
       size += bytes.length;
       return size - bytes.length;

@@ -1,8 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync, statSync } from "node:fs";
 import { posix, sep } from "node:path";
 import type { ImportFile } from "../../src/exchange/import-job.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
-import { readUserFile } from "../files.js";
+import { cannotRead, readUserFile } from "../files.js";
 
 /** The files that the user named, and those in the folders that they named. None is read yet. */
 export function findFiles(paths: readonly string[]): ImportFile[] {
@@ -21,7 +20,10 @@ export function findFiles(paths: readonly string[]): ImportFile[] {
         else if ((kind.isFile() || kind.isSymbolicLink()) && !files.has(name)) files.set(name, fileAt(name, true));
       }
     } catch (error) {
-      files.set(folder, unreadable(folder, messageOf(error)));
+      const read = (): never => {
+        throw cannotRead(folder, error);
+      };
+      files.set(folder, { name: folder, read });
     }
   };
   for (const path of paths.flatMap(expanded)) {
@@ -75,13 +77,4 @@ function readSmall(name: string): Uint8Array | undefined {
   } finally {
     if (handle !== undefined) closeSync(handle);
   }
-}
-
-function unreadable(name: string, cause: string): ImportFile {
-  return {
-    name,
-    read() {
-      throw new InputError(`Cannot read ${name}: ${cause}.`);
-    },
-  };
 }

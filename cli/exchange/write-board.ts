@@ -1,6 +1,6 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import type { Board } from "../../src/board/board.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
+import { cannotWrite, writeUserFile } from "../files.js";
 import { note } from "../output.js";
 
 /** Makes the function that saves the board file which an import has drawn up, and returns its board. */
@@ -10,11 +10,12 @@ export async function adoptingBoard(path: string, { dryRun }: { dryRun?: boolean
     const board = parseBoard(Buffer.from(text), path);
     try {
       if (existsSync(path) && readFileSync(path, "utf8") === text) return board;
-      if (existsSync(path)) throw new Error(`it exists. Use it with --board ${path}, or choose another name`);
-      if (!dryRun) writeFileSync(path, text, { flag: "wx" });
+      if (existsSync(path))
+        throw new Error(`it exists. Use it with --board ${path}, or choose another name. Nothing was imported`);
     } catch (error) {
-      throw new InputError(`Cannot write ${path}: ${messageOf(error)}. Nothing was imported.`);
+      throw cannotWrite(path, error);
     }
+    if (!dryRun) writeUserFile(path, text);
     note(dryRun ? `Would write ${path}:\n${text}` : `Wrote ${path}. Check its ranges before you sweep this board.`);
     return board;
   };

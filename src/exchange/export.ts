@@ -1,5 +1,6 @@
 import { LIMITS } from "../base/size-limits.js";
 import { InputError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { MAT_SIGNATURE, writeMat } from "../formats/arrays/mat.js";
 import { writeNpz } from "../formats/arrays/npz.js";
 import { tidyHeader, tidyRows } from "../formats/csv/tidy.js";
@@ -33,7 +34,7 @@ export interface Export {
   /** The file's content, produced piece by piece as it is read. */
   readonly chunks: Iterable<string | Uint8Array>;
   /** What the user should know about the file. It is complete once all chunks have been read. */
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 const EXTENSIONS: readonly (readonly [RegExp, ExportOptions["format"]])[] = [
@@ -56,7 +57,7 @@ export function formatOfPath(path: string): ExportOptions["format"] | undefined 
  * Throws `InputError` at once, before any chunk, if the run has no such states, voltages or frequencies.
  */
 export function exportRun(store: Store, run: number, options: ExportOptions): Export {
-  const warnings: string[] = [];
+  const findings: Finding[] = [];
   /** Passes the pieces on, and warns if together they are more than `import` takes. */
   function* sized<Piece extends string | NamedContent>(pieces: Iterable<Piece>): Generator<Piece> {
     let bytes = 0;
@@ -64,20 +65,18 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
       bytes += Buffer.byteLength(typeof piece === "string" ? piece : piece.content);
       yield piece;
     }
-    if (bytes <= LIMITS.fileBytes) return;
-    warnings.push(
-      `The export holds ${Math.ceil(bytes / 2 ** 20)} MB, too much to import again: the limit is 256 MB for a file or a zip's content. ` +
-        "A folder of Touchstone files has no such limit.",
-    );
+    if (bytes > LIMITS.fileBytes) findings.push(finding("too-large-to-import", { bytes }));
   }
   const file = (extension: string, mediaType: string, states: number, chunks: Export["chunks"]): Export => ({
-    ...{ mediaType, states, chunks, warnings },
+    ...{ mediaType, states, chunks, findings },
     name: `run${run}.${extension}`,
   });
   if (options.format === "archive") {
     const { states, where, fromHz, toHz, z0 } = options;
     if ([states, where, fromHz, toHz, z0].some((option) => option !== undefined)) {
-      throw new InputError("An archive carries the whole run: it takes no choice of states, frequencies or --z0.");
+      throw new InputError(
+        "An archive carries the whole run: it takes no choice of states, frequencies or reference impedance.",
+      );
     }
     return file("tunebench", "application/zip", store.run(run).states, writeZip(archiveFiles(store, run)));
   }
@@ -98,14 +97,16 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
   if (options.single) {
     if (count > 1) {
       throw new InputError(
-        `A Touchstone file holds one state, and ${count} are chosen. Choose one with --states, or export to a folder or a .zip.`,
+        finding("export-limit", { text: `A Touchstone file holds one state, and ${count} are chosen.` }),
       );
     }
     const [{ name, content }] = files;
-    return { name, mediaType: "text/plain", states: count, chunks: sized([String(content)]), warnings };
+    return { name, mediaType: "text/plain", states: count, chunks: sized([String(content)]), findings };
   }
   if (count > MAX_ZIP_ENTRIES) {
-    throw new InputError(`${count} states are more than the limit of 65,535 files in a zip. Export to a folder.`);
+    throw new InputError(
+      finding("export-limit", { text: `${count} states are more than the limit of 65,535 files in a zip.` }),
+    );
   }
   return file("zip", "application/zip", count, writeZip(sized(files)));
 }

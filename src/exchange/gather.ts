@@ -1,8 +1,11 @@
 import { hash } from "node:crypto";
 import { posix } from "node:path";
 import type { Bias } from "../base/bias.js";
+import type { Doubt } from "../findings/codes/files.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { statesValue } from "../formats/text/blocks.js";
 import { type Reading, refuse } from "../formats/text/source.js";
+import { LOST } from "../formats/text/text.js";
 import { hasAntennaOn } from "../model/fitted.js";
 import type { Layout } from "../records/records.js";
 import { measuredParameters, type Network, sameFrequencies } from "../rf/network.js";
@@ -36,7 +39,7 @@ export interface PendingState {
   readonly joined: readonly string[] | undefined;
   readonly bias: Bias;
   /** Why it has no bias, where its file is ambiguous. */
-  readonly doubt: string | undefined;
+  readonly doubt: Doubt | undefined;
   readonly label: string;
   readonly at: string | undefined;
   readonly order: number;
@@ -51,7 +54,7 @@ interface Origin {
   readonly file: string;
   readonly joined?: readonly string[];
   readonly entry: ManifestEntry | undefined;
-  warn(message: string): void;
+  warn(found: Finding): void;
 }
 
 interface Described {
@@ -96,7 +99,9 @@ export class Gatherer {
       const names = Object.keys(state.bias);
       const key = [several ? origin.file : sweep, z0, parameters, names.toSorted()].join("\n");
       const family = this.familyOf(key, { ...shared, ordered: shared.ordered || several }, origin);
-      family.states.push(several ? { ...state, order: index, label: state.label || labels[index] } : state);
+      const label = state.label || (labels[index] ?? "");
+      if ([origin.file, label, ...names].join().includes(LOST)) origin.warn(finding("lost-characters", {}));
+      family.states.push(several ? { ...state, order: index, label } : state);
       const isSweep = names.length > 0 && family.states.length > 1 && (!several || family.onBoard);
       if (isSweep) this.sweptFolders.add(posix.dirname(origin.file));
     }
@@ -113,7 +118,7 @@ export class Gatherer {
       rounded.layout = { ...rounded.layout, frequencies: morePrecise(rounded.layout.frequencies, frequencies) };
       return rounded;
     }
-    if (alike.length > 0) warn(`its frequencies are not those of ${alike[0].states[0].file}, so it is another run.`);
+    if (alike.length > 0) warn(finding("other-frequencies", { file: alike[0].states[0].file }));
     alike.push({ ...shared, states: [] });
     return alike[alike.length - 1];
   }
@@ -131,9 +136,14 @@ export class Gatherer {
     const onBoard = board !== undefined && names.length === board.controls.length;
     const ports = network.z0.length;
     if (onBoard && ports !== board.ports.length && !hasAntennaOn(board, ports)) {
-      refuse({ file }, null, `it has ${ports} ports, and board ${board.name} has ${board.ports.length}.`);
+      refuse(
+        { file },
+        null,
+        `it has ${ports} ports, and board ${board.name} has ${board.ports.length}.`,
+        "not-of-board",
+      );
     }
-    if (!board && stamp?.board) warn(`it was measured on board ${stamp.board}; give --board to compare or fit it.`);
+    if (!board && stamp?.board) warn(finding("board-not-given", { board: stamp.board }));
     const sweep =
       stem?.replace(/(?<=^|\/)[^/]*$/, (name) => name.replace(/\d+/g, "#").toLowerCase()) ?? posix.dirname(file);
     const alone = names.length === 0 && !doubt && !stamp;

@@ -1,10 +1,13 @@
 import { posix } from "node:path";
 import { groupBy } from "../base/group-by.js";
 import type { Board } from "../board/board.js";
+import { type Finding, listed, worded } from "../findings/finding.js";
+import type { Place } from "../findings/kind.js";
+import type { Code } from "../findings/table.js";
 import { detectFormat } from "../formats/detect.js";
 import { readNetworks } from "../formats/read.js";
 import { type ReadOptions, refuse } from "../formats/text/source.js";
-import { decodeText, narrowBytes } from "../formats/text/text.js";
+import { decodeText } from "../formats/text/text.js";
 import { isZip, zipEntries } from "../formats/zip/read.js";
 import type { Store } from "../records/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
@@ -15,7 +18,7 @@ import { boardFileFor } from "./found-board.js";
 import { Gatherer } from "./gather.js";
 import { groupOn } from "./group.js";
 import { parameterSets, readParameterSet } from "./one-parameter-files.js";
-import { type Refusal, Report } from "./report.js";
+import { Report } from "./report.js";
 import { reviewedGroups } from "./review.js";
 import { memorySpool, type Spool } from "./spool.js";
 import { standardsAmong } from "./standards.js";
@@ -33,6 +36,8 @@ export interface ImportFile {
 }
 
 export interface ImportOptions extends BiasOptions, ReadOptions, Labels {
+  /** Where the result is read; the terminal by default. */
+  readonly place?: Place;
   /** Reads and groups everything, and stores nothing. */
   readonly dryRun?: boolean;
   /** Where traces wait to be stored; in memory by default. */
@@ -46,10 +51,13 @@ export interface ImportOptions extends BiasOptions, ReadOptions, Labels {
 export interface ImportResult {
   /** New runs, and those that already held the same measurements. */
   readonly runs: number[];
-  readonly refused: Refusal[];
+  /** A `reason` names the file, the line where there is one, and the cause. */
+  readonly refused: { file: string; reason: string; code: Code }[];
   /** Files in folders that are no measurements, and the standards and references that lie beside a sweep. */
   readonly skipped: string[];
   readonly warnings: string[];
+  /** The warnings, and then the refusals. */
+  readonly findings: Finding[];
   readonly groups: ImportedRun[];
 }
 
@@ -94,7 +102,10 @@ export function runImport(
     : storeGroups(store, groups, { ...options, spool, warningsFor: (about) => report.warnings(about) });
   const all = [...job.merged, ...imported];
   const runs = [...new Set(all.flatMap(({ run }) => run ?? []))];
-  return { runs, refused: report.refused, skipped: report.skipped, warnings: report.warnings(), groups: all };
+  const { findings, warnings } = listed(report.warnings(), options.place);
+  const refusals = report.refused.map(({ found }) => worded(found, options.place));
+  const refused = refusals.map(({ message, code }, at) => ({ file: report.refused[at].file, reason: message, code }));
+  return { runs, refused, skipped: report.skipped, warnings, findings: [...findings, ...refusals], groups: all };
 }
 
 function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void {
@@ -106,7 +117,7 @@ function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void 
   for (const [folder, inside] of groupBy(names, posix.dirname)) job.folders.set(folder, inside);
   const sets = parameterSets(options.columns ? [] : files.values());
 
-  const readOne = (file: ImportFile, warn: (message: string) => void, besideSweep: boolean): void => {
+  const readOne = (file: ImportFile, warn: (found: Finding) => void, besideSweep: boolean): void => {
     const { name } = file;
     const entry = entries.get(name);
     const optional = file.incidental && !entry && !MEASUREMENT.test(name);
@@ -141,23 +152,32 @@ function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void 
   for (const [at, file] of last.entries()) report.attempt(file.name, (warn) => readOne(file, warn, beside[at]));
 }
 
-function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, warn: (message: string) => void): void {
-  if (nested) refuse({ file }, null, "it is a zip archive inside another. Unzip the outer one, and import the folder.");
+function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, warn: (found: Finding) => void): void {
+  if (nested)
+    refuse(
+      { file },
+      null,
+      "it is a zip archive inside another. Unzip the outer one, and import the folder.",
+      "unknown-format",
+    );
   const entries = zipEntries(bytes, file);
   if (entries.some(({ path }) => path === "[Content_Types].xml" || path === "mimetype")) {
-    refuse({ file }, null, "it is a spreadsheet or a document. Save the data as CSV.");
+    refuse({ file }, null, "it is a spreadsheet or a document. Save the data as CSV.", "unknown-format");
   }
   if (entries.some(({ path }) => path === ARCHIVE_INDEX)) {
-    if (!job.merge) refuse({ file }, null, "it is a run archive. Rename it to end in .tunebench.");
-    job.merged.push(
-      ...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn: ({ message }) => warn(message) }),
-    );
+    if (!job.merge) refuse({ file }, null, "it is a run archive. Rename it to end in .tunebench.", "unknown-format");
+    job.merged.push(...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn }));
     return;
   }
   if (entries.some(({ path }) => path.endsWith(".npy"))) {
-    refuse({ file }, null, "NumPy's files are written, but not read. Export the run as Touchstone or as an archive.");
+    refuse(
+      { file },
+      null,
+      "NumPy's files are written, but not read. Export the run as Touchstone or as an archive.",
+      "unknown-format",
+    );
   }
-  if (entries.length === 0) refuse({ file }, null, "the zip archive is empty.");
+  if (entries.length === 0) refuse({ file }, null, "the zip archive is empty.", "unknown-format");
   const files = entries.map(({ path, read }) => ({ name: `${file}${posix.join("/", path)}`, incidental: true, read }));
   if (new Set(files.map(({ name }) => name)).size < files.length)
     refuse({ file }, null, "it holds two files of one name.");
@@ -170,14 +190,14 @@ function takeManifests(
   files: Map<string, ImportFile>,
   zipped: boolean,
 ): { entries: Map<string, ManifestEntry>; unreadable: string[] } {
-  const listed: ManifestEntry[][] = [];
+  const manifests: ManifestEntry[][] = [];
   const unreadable: string[] = [];
   const parse = (bytes: Uint8Array, name: string): ManifestEntry[] | null =>
     parseManifest(bytes, name, [...(options.board?.controls ?? []), ...Object.keys(options.rename ?? {})]) ?? null;
   for (const file of files.values()) {
     const { name, manifest } = file;
     if (manifest) {
-      listed.push(
+      manifests.push(
         parse(file.read(), name) ?? refuse({ file: name }, null, "a manifest needs a header such as file,U_DC1,U_DC2."),
       );
       files.delete(name);
@@ -187,16 +207,16 @@ function takeManifests(
 
     const rows = bytes && !isMeasurement(bytes, name) ? report.attempt(name, () => parse(bytes, name)) : null;
     if (rows === undefined) unreadable.push(name);
-    if (rows) listed.push(rows);
+    if (rows) manifests.push(rows);
     if (!bytes || rows !== null) files.delete(name);
   }
   const entries = new Map<string, ManifestEntry>();
-  const match = entryMatcher(listed.length > 0 ? [...files.keys()] : []);
-  for (const entry of listed.flat()) {
+  const match = entryMatcher(manifests.length > 0 ? [...files.keys()] : []);
+  for (const entry of manifests.flat()) {
     const { path, manifest, line } = entry;
     report.attempt(path, () => {
       const file = files.get(path) ?? (zipped ? undefined : options.find?.(path)) ?? files.get(match(entry) ?? "");
-      if (!file) refuse({ file: manifest }, line, `${path} is listed, but is not there.`);
+      if (!file) refuse({ file: manifest }, line, `${path} is listed, but is not there.`, "cannot-read");
       if (entries.has(file.name)) refuse({ file: manifest }, line, `${file.name} is listed twice.`);
       files.set(file.name, file);
       entries.set(file.name, entry);
@@ -207,9 +227,9 @@ function takeManifests(
 
 function isMeasurement(bytes: Uint8Array, file: string): boolean {
   if (isZip(bytes)) return zipEntries(bytes, file).some(({ path }) => path === ARCHIVE_INDEX);
-  const head = narrowBytes(bytes.subarray(0, 2 ** 19));
-  const format = detectFormat({ file, bytes: head, options: {}, warn: () => {} });
-  if (format === "json") return /"(?:frequencies|z0)"/.test(Buffer.from(head).toString("latin1"));
+  const text = decodeText(bytes.subarray(0, 2 ** 19));
+  const format = detectFormat({ file, text });
+  if (format === "json") return /"(?:frequencies|z0)"/.test(text);
   return format !== undefined && format !== "binary";
 }
 

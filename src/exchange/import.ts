@@ -2,8 +2,6 @@ import type { Store } from "../records/store.js";
 import { mergeArchive } from "./archive-merge.js";
 import { type ImportFile, type ImportOptions, type ImportResult, runImport } from "./import-job.js";
 
-export type { ImportResult };
-
 /**
  * Stores measurement files, manifests, zip archives and run archives as runs, and returns what became of each file.
  * A bad file is listed in `refused` and the rest are imported. Throws `InputError` only for bad `options`.

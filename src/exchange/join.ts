@@ -2,6 +2,7 @@ import { groupBy } from "../base/group-by.js";
 import { encodeJson } from "../base/json.js";
 import { formatBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { allAre, correctionOf, worstCorrection, worstOf } from "../records/correction.js";
 import type { Layout, Run, State, StateInfo } from "../records/records.js";
 import type { Store } from "../records/store.js";
@@ -21,7 +22,7 @@ export interface Joined {
   readonly states: number;
   /** The RMS of S21 − S12, which is the error that remains. */
   readonly reciprocityDb: number;
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 /** Makes a full two-port run from a one-path analyser's run, and its run of the same states with the board reversed. */
@@ -34,9 +35,7 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
   const terms = errorTerms(calibration, fixtures, frequencies);
   const pairs = pairStates(store.stateInfos(forwardId), store.stateInfos(reversedId));
   if (pairs.length === 0) {
-    throw new InputError(
-      `Runs ${forwardId} and ${reversedId} have no state in common. Measure the same states in both.`,
-    );
+    throw cannotJoin(`Runs ${forwardId} and ${reversedId} have no state in common. Measure the same states in both.`);
   }
   const rawOf = (state: State): RawNetwork => state.uncorrected ?? { raw: state.network };
 
@@ -65,9 +64,10 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
     }
     const rmsDb = (sum: number): number => powerDb(sum / (pairs.length * frequencies.length));
     const reciprocityDb = rmsDb(squares.nonreciprocity);
-    const warnings = [...doubts(forward, reversed, pairs.length, reciprocityDb, rmsDb(squares.asymmetry))];
-    for (const message of warnings) store.addEvent(run, { level: "warning", message });
-    return { run, states: pairs.length, reciprocityDb, warnings };
+    const findings = [...doubts(forward, reversed, pairs.length, reciprocityDb, rmsDb(squares.asymmetry))];
+    store.updateRun(run, { provenance: { ...store.run(run).provenance, findings } });
+    for (const { message } of findings) store.addEvent(run, { level: "warning", message });
+    return { run, states: pairs.length, reciprocityDb, findings };
   });
 }
 
@@ -83,13 +83,13 @@ function joinedSetup(forward: Run, reversed: Run): Run["provenance"]["setup"] {
 }
 
 function sharedLayout(store: Store, forward: Run, reversed: Run): Layout {
-  if (forward.run === reversed.run) throw new InputError("Give two runs: the forward one, then the reversed one.");
+  if (forward.run === reversed.run) throw cannotJoin("Give two runs: the forward one, then the reversed one.");
   const [first, second] = [forward, reversed].map(({ run, status }) => {
     const layout = store.layout(run);
-    if (status === "running" || status === "paused") throw new InputError(`Run ${run} is still ${status}.`);
+    if (status === "running" || status === "paused") throw cannotJoin(`Run ${run} is still ${status}.`);
     if (layout && String(layout.parameters) === "S11,S21") return layout;
     const held = layout ? `holds ${layout.parameters.join(", ")}` : "has no states";
-    throw new InputError(`Run ${run} ${held}; only runs of S11 and S21 are joined.`);
+    throw cannotJoin(`Run ${run} ${held}; only runs of S11 and S21 are joined.`);
   });
   const fixturesOf = ({ provenance }: Run): string => encodeJson(provenance.fixtures ?? []);
   const differs = Object.entries({
@@ -99,7 +99,7 @@ function sharedLayout(store: Store, forward: Run, reversed: Run): Layout {
     calibrations: (forward.provenance.calibration ?? null) !== (reversed.provenance.calibration ?? null),
     fixtures: fixturesOf(forward) !== fixturesOf(reversed),
   }).find(([, differ]) => differ);
-  if (differs) throw new InputError(`Cannot join runs ${forward.run} and ${reversed.run}: their ${differs[0]} differ.`);
+  if (differs) throw cannotJoin(`Cannot join runs ${forward.run} and ${reversed.run}: their ${differs[0]} differ.`);
   return first;
 }
 
@@ -118,17 +118,15 @@ function* doubts(
   pairs: number,
   reciprocityDb: number,
   asymmetryDb: number,
-): Generator<string> {
+): Generator<Finding> {
   for (const { run, states } of [forward, reversed]) {
-    if (states > pairs) yield `Left out ${states - pairs} of the states of run ${run}, which the other run lacks.`;
+    if (states > pairs) yield finding("states-unpaired", { run, states: states - pairs });
   }
-  if (!forward.provenance.calibration) {
-    yield "The runs have no calibration on the host, so the mismatch of the analyser's port 2 stays in the result.";
-  }
-  if (reciprocityDb > MOST_NONRECIPROCITY_DB) {
-    yield `S21 and S12 differ by ${reciprocityDb.toFixed(0)} dB. Check the calibration, and that the board is the same.`;
-  }
-  if (asymmetryDb < LEAST_ASYMMETRY_DB) {
-    yield `S22 equals S11. Unless the board is symmetrical, it was not turned round for run ${reversed.run}.`;
-  }
+  if (!forward.provenance.calibration) yield finding("join-uncalibrated", {});
+  if (reciprocityDb > MOST_NONRECIPROCITY_DB) yield finding("join-not-reciprocal", { differenceDb: reciprocityDb });
+  if (asymmetryDb < LEAST_ASYMMETRY_DB) yield finding("join-symmetrical", { run: reversed.run });
+}
+
+function cannotJoin(problem: string): InputError {
+  return new InputError(problem, { code: "cannot-join" });
 }

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { groupBy } from "../base/group-by.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { readNetworks } from "../formats/read.js";
 import { type Reading, type ReadOptions, refuse } from "../formats/text/source.js";
 import { mergeParameters } from "../rf/merge-parameters.js";
@@ -42,7 +43,7 @@ export function parameterSets<File extends NamedFile>(files: Iterable<File>): Ma
 export function readParameterSet(
   set: readonly NamedFile[],
   options: ReadOptions,
-  warn: (message: string) => void,
+  warn: (found: Finding) => void,
 ): Reading[] {
   const names = set.map(({ name }) => String(parameterOf(name)));
   const parts = set.map((file, at) => [
@@ -57,12 +58,9 @@ export function readParameterSet(
       { file: set[0].name },
       null,
       `it and ${others.join(", ")} are named as the parameters of one network, not as reflections, but their frequencies differ. Import each by itself.`,
+      "unsupported-data",
     );
   });
-  warn(
-    set.length > 1
-      ? `the one-port files named ${names.join(", ")} are joined into one network. To keep them apart, import each by itself with --columns S11.`
-      : `it is a one-port file, but is taken as ${names[0]} because of its name. If it is a reflection, import it with --columns S11.`,
-  );
+  warn(finding("parameter-from-name", { parameters: names, options: { columns: ["S11"] } }));
   return readings;
 }

@@ -1,28 +1,24 @@
 import { InputError } from "../findings/errors.js";
-
-export interface Refusal {
-  readonly file: string;
-  /** Names the file, the line where there is one, and the cause. */
-  readonly reason: string;
-}
+import { about, type Finding, finding, identityOf } from "../findings/finding.js";
 
 /** What an import has to say about its files. A warning that holds for many is said once. */
 export class Report {
-  readonly refused: Refusal[] = [];
+  /** Each finding names the file, and the line where there is one. */
+  readonly refused: { file: string; found: Finding }[] = [];
   readonly skipped: string[] = [];
   private readonly asides: string[] = [];
-  private readonly filesByWarning = new Map<string, Set<string>>();
+  private readonly warned = new Map<string, { found: Finding; files: Set<string> }>();
 
   /** Runs `work`. Bad input refuses the file, and the import goes on. */
-  attempt<T>(file: string, work: (warn: (message: string) => void) => T): T | undefined {
-    const said = new Set<string>();
+  attempt<T>(file: string, work: (warn: (found: Finding) => void) => T): T | undefined {
+    const said = new Map<string, Finding>();
     try {
-      const result = work((message) => void said.add(message));
-      for (const message of said) this.warn(file, message);
+      const result = work((found) => void said.set(identityOf(found), found));
+      for (const found of said.values()) this.warn(file, found);
       return result;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.refused.push({ file, reason: error.message });
+      this.refused.push({ file, found: error.finding });
       return undefined;
     }
   }
@@ -33,23 +29,19 @@ export class Report {
     this.asides.push(file);
   }
 
-  warn(file: string, message: string): void {
-    this.filesByWarning.set(message, (this.filesByWarning.get(message) ?? new Set<string>()).add(file));
+  warn(file: string, found: Finding): void {
+    const entry = this.warned.get(identityOf(found)) ?? { found, files: new Set() };
+    entry.files.add(file);
+    this.warned.set(identityOf(found), entry);
   }
 
   /** All warnings, or those about some files. */
-  warnings(about?: readonly string[]): string[] {
-    const warnings = [...this.filesByWarning].flatMap(([message, all]) => {
-      const files = about?.filter((file) => all.has(file)) ?? [...all];
+  warnings(only?: readonly string[]): Finding[] {
+    const warnings = [...this.warned.values()].flatMap(({ found, files: all }) => {
+      const files = only?.filter((file) => all.has(file)) ?? [...all];
       const more = files.length > 1 ? ` and ${files.length - 1} more` : "";
-      return files.length > 0 ? `${files[0]}${more}: ${message}` : [];
+      return files.length > 0 ? about(files[0] + more, found) : [];
     });
-    if (about || this.asides.length === 0) return warnings;
-    const names =
-      this.asides.slice(0, 20).join(", ") + (this.asides.length > 20 ? ` and ${this.asides.length - 20} more` : "");
-    return [
-      ...warnings,
-      `Set aside, as standards, references or other files beside a sweep: ${names}. To store one, import it by itself.`,
-    ];
+    return only || this.asides.length === 0 ? warnings : [...warnings, finding("set-aside", { files: this.asides })];
   }
 }

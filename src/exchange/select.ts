@@ -36,7 +36,8 @@ export function select(store: Store, id: number, { states, where, fromHz, toHz, 
   const run = store.run(id);
   const layout = store.layout(id);
   if (!layout || run.states === 0) throw new InputError(`Run ${id} has no states to export.`);
-  if (z0 !== undefined && !(z0 > 0 && Number.isFinite(z0))) throw new InputError("--z0 must be above 0 Ω.");
+  if (z0 !== undefined && !(z0 > 0 && Number.isFinite(z0)))
+    throw new InputError("The reference impedance must be above 0 Ω.");
   const absent = states?.find((index) => !(Number.isInteger(index) && index >= 0 && index < run.states));
   if (absent !== undefined) throw new InputError(`Run ${id} has states 0 to ${run.states - 1}, and no ${absent}.`);
   const { frequencies } = layout;

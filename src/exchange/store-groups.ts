@@ -1,4 +1,5 @@
 import type { Bias } from "../base/bias.js";
+import type { Finding } from "../findings/finding.js";
 import { overallCorrection } from "../records/correction.js";
 import type { Layout, Provenance } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
@@ -35,7 +36,7 @@ export interface ImportedRun {
 
 interface Context extends Labels {
   readonly spool: Spool;
-  warningsFor(files: readonly string[]): string[];
+  warningsFor(files: readonly string[]): Finding[];
 }
 
 export function describeGroup(store: Store, group: Group): ImportedRun {
@@ -111,15 +112,16 @@ function createRun(
   { serial, operator, tags, warningsFor }: Context,
 ): number {
   const correction = correctionIn(comments);
+  const findings = warningsFor(files);
   const status = states.length > 1 ? "running" : "done";
   const run = store.createRun({
     ...{ procedure: "import", status, uuid, title, board, tags, ...dates },
     serial: serial ?? stamp?.serial,
     operator: operator ?? stamp?.operator,
     planned: states.length,
-    provenance: { files, comments, ...(correction && { setup: setupWith(correction, layout) }) },
+    provenance: { files, comments, findings, ...(correction && { setup: setupWith(correction, layout) }) },
   });
-  for (const message of warningsFor(files)) store.addEvent(run, { level: "warning", message });
+  for (const { message } of findings) store.addEvent(run, { level: "warning", message });
   return run;
 }
 

@@ -3,19 +3,18 @@ import { textRows } from "./csv/rows.js";
 import { isTidyHeader } from "./csv/tidy.js";
 import { csvHeaderOf, headerInRemarks } from "./csv/trace-header.js";
 import { keepComment, type Source } from "./text/source.js";
-import { decodeNarrow } from "./text/text.js";
 
 type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
 
-const [LF, CR, SPACE, BANG, HASH] = new TextEncoder().encode("\n\r !#");
 const MAX_HEADER_ROWS = 5000;
 
 /** The format, from what stands above the first row of numbers. Undefined where nothing there tells. */
-export function detectFormat(source: Source): Format | undefined {
+export function detectFormat(source: Pick<Source, "file" | "text">): Format | undefined {
   const namedTouchstone = /\.s\d+p$/i.test(source.file);
-  if (namedTouchstone && opensWithOptionLine(source.bytes)) return "touchstone";
-  if (isBinary(source.bytes)) return "binary";
-  if (/^\s*\{\s*["}]/.test(String.fromCharCode(...source.bytes.subarray(0, 200)))) return "json";
+  const head = source.text.slice(0, 256);
+  const controls = head.match(/[^\P{Cc}\t-\r\cZ\x7f-\x9f]/gu)?.length ?? 0;
+  if (controls > 2 && controls > head.length / 20) return "binary";
+  if (/^\s*\{\s*["}]/.test(head)) return "json";
   const remarks: string[] = [];
   let found: Format | undefined;
   let [rows, begun] = [0, false];
@@ -34,20 +33,4 @@ export function detectFormat(source: Source): Format | undefined {
     else if (!found && csvHeaderOf(whole, line, remarks)) found = "trace-csv";
   }
   return found;
-}
-
-/** Recognises an ordinary Touchstone file quickly, without decoding its comments. */
-function opensWithOptionLine(bytes: Uint8Array): boolean {
-  let at = 0;
-  for (let inComment = false; at < bytes.length && (inComment || bytes[at] <= SPACE || bytes[at] === BANG); at++) {
-    inComment = bytes[at] === BANG || (inComment && bytes[at] !== LF && bytes[at] !== CR);
-  }
-  return bytes[at] === HASH && /^#\s*[kmg]?hz\s+s\s/i.test(decodeNarrow(bytes.subarray(at, at + 24)));
-}
-
-function isBinary(bytes: Uint8Array): boolean {
-  const head = bytes.subarray(0, 256);
-  let controls = 0;
-  for (const byte of head) if (byte < 9 || (byte > 13 && byte < 32 && byte !== 26)) controls++;
-  return controls > 2 && controls > head.length / 20;
 }

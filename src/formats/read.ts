@@ -1,5 +1,6 @@
 import { LIMITS } from "../base/size-limits.js";
 import { InputError } from "../findings/errors.js";
+import { about, type Finding, identityOf, worded } from "../findings/finding.js";
 import type { Network } from "../rf/network.js";
 import { readCiti } from "./citi/read.js";
 import { readTidyCsv } from "./csv/tidy.js";
@@ -8,7 +9,7 @@ import { detectFormat } from "./detect.js";
 import { readSweepDocument } from "./json/read.js";
 import { readMdif } from "./mdif/read.js";
 import { type Reading, type ReadOptions, refuse, type Source } from "./text/source.js";
-import { narrowBytes } from "./text/text.js";
+import { decodeText } from "./text/text.js";
 import { readTouchstone } from "./touchstone/read.js";
 
 const MAX_WARNINGS = 20;
@@ -17,12 +18,12 @@ type Options = ReadOptions & { readonly warn?: Source["warn"] };
 
 /** The networks in a file of any format that we read, one at a time. The content decides the format, not the name. */
 export function readNetworks(bytes: Uint8Array, file: string, options: Options = {}): Iterable<Reading> {
-  if (bytes.length > LIMITS.fileBytes) refuse({ file }, null, "larger than the limit of 256 MB.");
+  if (bytes.length > LIMITS.fileBytes) refuse({ file }, null, "larger than the limit of 256 MB.", "too-large");
   const said = new Set<string>();
-  const warn = (message: string): void => {
-    if (said.size < MAX_WARNINGS && said.size < said.add(message).size) options.warn?.(message);
+  const warn = (found: Finding): void => {
+    if (said.size < MAX_WARNINGS && said.size < said.add(identityOf(found)).size) options.warn?.(found);
   };
-  const source: Source = { file, bytes: narrowBytes(bytes), options, warn };
+  const source: Source = { file, text: decodeText(bytes), options, warn };
   switch (detectFormat(source)) {
     case "binary":
       if (/\.mat$/i.test(file))
@@ -30,8 +31,14 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
           source,
           null,
           "MATLAB's files are written, but not read. Export the run as Touchstone or as an archive.",
+          "unknown-format",
         );
-      return refuse(source, null, "it is not a text file. Save the data as Touchstone, MDIF, CITI or CSV.");
+      return refuse(
+        source,
+        null,
+        "it is not a text file, or is UTF-16 without a byte-order mark. Save the data as Touchstone, MDIF, CITI or CSV, in UTF-8.",
+        "unknown-format",
+      );
     case "mdif":
       return readMdif(source);
     case "citi":
@@ -49,21 +56,27 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
 
 /**
  * Reads the one network in the `bytes` of a Touchstone, MDIF, CITI or CSV file. `file` is its name, for messages.
+ * `options.warn` hears of anything odd in it.
  * Throws `InputError`, with the line and the cause, if the file is damaged, ambiguous or holds several networks.
  */
 export function readNetwork(bytes: Uint8Array, file: string, options: Options = {}): Network {
+  const warn = (found: Finding): void => options.warn?.(about(file, outsideImport(found)));
   try {
-    const [first, second] = readNetworks(bytes, file, { ...options, warn: (text) => options.warn?.(viaImport(text)) });
+    const [first, second] = readNetworks(bytes, file, { ...options, warn });
     if (!first || second)
-      refuse({ file }, null, `it holds ${first ? "several networks" : "no network"}; one is needed.`);
+      refuse(
+        { file },
+        null,
+        `it holds ${first ? "several networks" : "no network"}; one is needed.`,
+        "unsupported-data",
+      );
     return first.network;
   } catch (error) {
-    throw error instanceof InputError ? new InputError(viaImport(error.message)) : error;
+    throw error instanceof InputError ? new InputError(outsideImport(error.finding)) : error;
   }
 }
 
-/** The readers' messages recommend flags that only `import` has. For other commands, this adds how to use them. */
-function viaImport(message: string): string {
-  if (!/ --(?:option-line|columns|salvage|keep-filler)\b/.test(message)) return message;
-  return `${message} Only "tunebench import" takes that; "tunebench export RUN --format touchstone" then writes a file to use here.`;
+/** Some findings advise options that only `import` has. For other commands, their remedy adds how to use them. */
+function outsideImport(found: Finding): Finding {
+  return "options" in found.values ? worded({ ...found, values: { ...found.values, outsideImport: true } }) : found;
 }

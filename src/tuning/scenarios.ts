@@ -1,4 +1,5 @@
 import { InputError } from "../findings/errors.js";
+import type { Finding } from "../findings/finding.js";
 import { readNetwork } from "../formats/read.js";
 import type { Scenario } from "./table.js";
 
@@ -10,7 +11,7 @@ import type { Scenario } from "./table.js";
 export async function readScenarios(
   texts: readonly string[],
   readFile: (path: string) => Uint8Array | Promise<Uint8Array>,
-  warn: (message: string) => void,
+  warn: (found: Finding) => void,
 ): Promise<Scenario[]> {
   const scenarios: Scenario[] = [];
   for (const text of texts) {

@@ -28,7 +28,7 @@ test("a folder with one bad file is imported with exit code 2, and comes back fr
   const first = await importAll();
   expect([first.code, first.json()]).toMatchObject([
     2,
-    { runs: [1], refused: [{ file: "old/diode/Vr-3V.s2p", reason: expect.stringMatching(/line 4.*cut short/) }] },
+    { runs: [1], refused: [{ file: "old/diode/Vr-3V.s2p", code: "needs-salvage" }] },
   ]);
   expect((await run("export", "1", "--format", "touchstone", "--out", "out")).code).toBe(0);
   expect(readdirSync(join(cwd, "out")).sort()).toEqual([
@@ -54,7 +54,7 @@ test("a folder without measurements is refused", async () => {
   const result = await run("import", "empty", "--json");
   expect([result.code, result.json().refused]).toEqual([
     2,
-    [{ file: "empty", reason: "empty: it holds no measurement files." }],
+    [{ file: "empty", code: "unknown-format", reason: "empty: it holds no measurement files." }],
   ]);
 });
 
@@ -99,7 +99,10 @@ test("an ambiguous name is refused with a command that works, and the summary li
   const again = await run(...words.map((word) => word.replaceAll("'", "")));
   expect([again.code, again.stdout]).toEqual([0, expect.stringMatching(/Run 1: Vr = 0.5, 2, 10\n/)]);
   expect(readFileSync(join(cwd, "diode.yaml"), "utf8")).toMatch(/Vr: \{ min: 0.5, max: 10 \}/);
-  expect((await run("export", "1", "--out", "a.MDF", "--json")).json().format).toBe("mdif");
+  expect((await run("export", "1", "--out", "a.MDF", "--json")).json()).toMatchObject({ format: "mdif", findings: [] });
+  expect((await run("export", "1", "--out", "a.csv", "--format", "mdif", "--json")).json().findings).toMatchObject([
+    { code: "extension-format", blames: "operator" },
+  ]);
   expect(await run("export", "1", "--out", "a.xlsx")).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(/--format/),

@@ -34,7 +34,7 @@ beforeAll(async () => {
 
 test("a recalibration arrives whole, once, and its table stays inactive", () => {
   const { store } = imported(named("other.s2p"));
-  const { runs, warnings } = imported(archiveOf(source), { store });
+  const { runs, findings } = imported(archiveOf(source), { store });
   expect(runs).toEqual([2]);
   expect(whole(store, 2)).toEqual(whole(source, 1));
   expect(store.model(1)).toEqual({ ...source.model(1), run: 2 });
@@ -45,7 +45,18 @@ test("a recalibration arrives whole, once, and its table stays inactive", () => 
     active: false,
     verification: { ...source.table(1).verification, run: 2 },
   });
-  expect(warnings.join()).toMatch(/lut activate 1/);
+  expect(findings).toMatchObject([
+    { code: "active-elsewhere", values: { table: 1 } },
+    {
+      code: "archive-brings",
+      values: {
+        added: [
+          { kind: "model", id: 1 },
+          { kind: "table", id: 1 },
+        ],
+      },
+    },
+  ]);
   expect(imported(archiveOf(source), { store })).toMatchObject({
     runs: [2],
     warnings: [],
@@ -83,7 +94,7 @@ test("raw traces and the calibration come along, and an unfinished run can come 
   imported(archiveOf(bench), { store: office });
   expect(whole(office, 1)).toEqual(whole(bench, 1));
   measure(diverged, 1, 0.3);
-  expect(imported(archiveOf(bench), { store: diverged }).reasons).toMatch(/has gone on differently/);
+  expect(imported(archiveOf(bench), { store: diverged }).codes).toEqual(["run-diverged"]);
 });
 
 test("a dry run merges nothing", () => {
@@ -107,10 +118,10 @@ test.each([
   const files = unzipSync(archiveOf(source)["run.tunebench"]);
   const index = JSON.parse(Buffer.from(files["tunebench-archive.json"]));
   spoil(index, files);
-  const { reasons, store } = imported({
+  const { refused, store } = imported({
     a: zipSync({ ...files, "tunebench-archive.json": Buffer.from(JSON.stringify(index)) }),
   });
-  expect(reasons).toMatch(message);
+  expect(refused).toMatchObject([{ reason: expect.stringMatching(message) }]);
   expect([store.runs(), store.models()]).toEqual([[], []]);
 });
 
@@ -129,9 +140,9 @@ test("a field that a later release adds anywhere in a record comes along", () =>
   bench.createRun({ procedure: "recalibrate", status: "done", ...marked({ board, provenance, result }) });
   bench.addTable(bench.addModel(1, marked(source.model(1).model)), marked(source.table(1).table), null);
   bench.addCalibration(1, "VNA", marked({ method: "one-port", frequencies, terms: {} }));
-  const { store, reasons } = imported(archiveOf(bench));
+  const { store, refused } = imported(archiveOf(bench));
   const records = (each) => [each.run(1), each.model(1), each.table(1), each.calibration(1).calibration];
-  expect([reasons, records(store)]).toEqual(["", records(bench)]);
+  expect([refused, records(store)]).toEqual([[], records(bench)]);
   expect(store.table(1).table.entries[0].later).toBe(1);
 });
 

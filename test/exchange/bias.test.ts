@@ -46,16 +46,14 @@ describe("a name", () => {
     for (const board of [series, undefined]) {
       const { runs, refused } = imported(files, { board });
       expect(runs).toEqual([]);
-      expect(refused.map(({ reason }) => reason)).toEqual(
-        Array(2).fill(expect.stringMatching(/or a separator.*--pattern/)),
-      );
+      expect(refused.map(({ code }) => code)).toEqual(["bias-ambiguous", "bias-ambiguous"]);
     }
   });
 
   test("one ambiguous file without a board is kept, without a bias", () => {
     expect(imported(named("fet-2V.s2p"))).toMatchObject({
       biases: [[{}]],
-      warnings: [expect.stringMatching(/hyphen/)],
+      codes: ["bias-left-out"],
     });
   });
 });
@@ -71,12 +69,14 @@ describe("a pattern", () => {
   ])("%s reads %s", (pattern, name, U_DC1) => expect(imported(named(name), { pattern }).biases).toEqual([[{ U_DC1 }]]));
 
   test("must itself settle a hyphen", () =>
-    expect(imported(named("Vr-2V.s2p"), { pattern: "{U}V" }).reasons).toMatch(/hyphen/));
+    expect(imported(named("Vr-2V.s2p"), { pattern: "{U}V" }).codes).toEqual(["bias-ambiguous"]));
   test("refuses a name that it does not match", () =>
-    expect(imported(named("a.s2p"), { pattern: "{U}V" }).reasons).toMatch(/does not match/));
+    expect(imported(named("a.s2p"), { pattern: "{U}V" }).codes).toEqual(["pattern-mismatch"]));
   test("is checked before any file is read", () => {
-    expect(refusal(() => imported({}, { pattern: "Vr-V" }))).toMatch(/in braces/);
-    expect(refusal(() => imported({}, { pattern: "{U_DC4}", board: pi }))).toMatch(/no control voltage "U_DC4"/);
+    expect(refusal(() => imported({}, { pattern: "Vr-V" })).message).toMatch(/in braces/);
+    expect(refusal(() => imported({}, { pattern: "{U_DC4}", board: pi })).message).toMatch(
+      /no control voltage "U_DC4"/,
+    );
   });
 });
 
@@ -99,26 +99,26 @@ describe("comments", () => {
     expect([found.biases, found.warnings]).toEqual([[[{ U_DC1: 2 }]], ["Vr-2V.s2p: Vr is taken as U_DC1."]]);
   });
   test("that contradict the name are refused", () => {
-    expect(from("! U_DC1 = 2 V", { board: series }, "U_DC1=3.s2p").reasons).toMatch(
-      /2 V inside the file but 3 V in its name/,
-    );
+    expect(from("! U_DC1 = 2 V", { board: series }, "U_DC1=3.s2p").findings).toMatchObject([
+      { code: "bias-conflict", values: { insideVolts: 2, namedVolts: 3 } },
+    ]);
   });
 });
 
 describe("with a board", () => {
   test("an illegal bias is refused", () => {
-    expect(imported(named("U_DC1=-1.s2p"), { board: series }).reasons).toMatch(
-      /not legal.*C1 would be forward-biased by 1 V/,
-    );
+    expect(imported(named("U_DC1=-1.s2p"), { board: series }).codes).toEqual(["not-of-board"]);
   });
   test("a voltage that no file states can be given", () => {
     const files = named("U_DC1=1.5_U_DC2=-3.s2p");
-    expect(imported(files, { board: pi }).reasons).toMatch(/what U_DC3 .* was.*--bias U_DC3=/);
+    expect(imported(files, { board: pi }).findings).toMatchObject([
+      { code: "bias-missing", values: { missing: ["U_DC3"] }, message: expect.stringContaining("--bias U_DC3=") },
+    ]);
     expect(imported(files, { board: pi, bias: { U_DC3: 5 } }).biases).toEqual([[state]]);
   });
   test("a file with no bias is stored without it", () => {
-    const { store, warnings } = imported(named("thru.s2p"), { board: pi });
-    expect([store.run(1).board, warnings]).toEqual([null, [expect.stringMatching(/no bias was found/)]]);
+    const { store, codes } = imported(named("thru.s2p"), { board: pi });
+    expect([store.run(1).board, codes]).toEqual([null, ["no-bias"]]);
   });
 });
 
@@ -133,13 +133,16 @@ describe("a manifest", () => {
     expect([biases, refused, store.state(1, 1).label]).toEqual([[[{ U_DC1: 1 }, { U_DC1: 2.5 }]], [], "hand"]);
   });
   test("refuses only the file whose row is bad, and names a file that is not there", () => {
-    const { biases, reasons } = imported({ ...files, "lab/m.csv": "file,U_DC1\na.s2p,x\nmore/b.s2p,1\nc.s2p,2\n" });
+    const { biases, findings } = imported({ ...files, "lab/m.csv": "file,U_DC1\na.s2p,x\nmore/b.s2p,1\nc.s2p,2\n" });
     expect(biases).toEqual([[{ U_DC1: 1 }]]);
-    expect(reasons).toMatch(/m\.csv, line 4: lab\/c\.s2p is listed, but is not there.\n.*m\.csv, line 2: U_DC1 is "x"/);
+    expect(findings).toMatchObject([
+      { code: "cannot-read", about: "lab/m.csv, line 4" },
+      { code: "damaged-file", about: "lab/m.csv, line 2" },
+    ]);
   });
   test("that cannot be read holds back the files beside it", () => {
-    expect(imported({ ...named("a.s2p"), "m.csv": "file,U_DC1\na.s2p,1,5\n" }).reasons).toMatch(
-      /3 cells.*\n.*until m\.csv is mended/,
+    expect(imported({ ...named("a.s2p"), "m.csv": "file,U_DC1\na.s2p,1,5\n" }).refused.map(({ file }) => file)).toEqual(
+      ["m.csv", "a.s2p"],
     );
   });
 });

@@ -90,7 +90,7 @@ describe("a choice", () => {
     [{ format: "archive", z0: 50 }, /whole run/],
     [{ format: "touchstone", single: true }, /holds one state/],
   ])("that cannot be met is refused before anything is written: %j", (options, message) => {
-    expect(refusal(() => exportRun(store, 1, { format: "json", ...options }))).toMatch(message);
+    expect(refusal(() => exportRun(store, 1, { format: "json", ...options })).message).toMatch(message);
   });
   test("CSV has a row per value, and guards its text", () => {
     expect(String(exported(store, 1, { format: "csv", states: [1], toHz: 1e9 }))).toBe(
@@ -121,8 +121,8 @@ describe("a run of codes at one frequency", () => {
     "comes back from %s, which says how it was corrected",
     (format) => {
       const file = exported(from, 1, { format });
-      const { store, reasons } = imported({ file }, { board });
-      expect([reasons, [...store.states(1)]]).toMatchObject(["", states]);
+      const { store, refused } = imported({ file }, { board });
+      expect([refused, [...store.states(1)]]).toMatchObject([[], states]);
       if (format === "csv") expect(String(file)).toMatch(/,correction\n.*,"S11 stretched .*; S21 off"\n/);
       else expect(correctionOf(store.run(1).provenance)).toEqual(corrections);
     },
@@ -138,7 +138,7 @@ describe("a run of codes at one frequency", () => {
     const { name, chunks } = exportRun(from, 1, { format: "touchstone", single: true, states: [0] });
     const [text] = chunks;
     expect([name, text]).toEqual(["run1_000_N1=12_N2=0_N3=7.s2p", expect.stringMatching(/^! N1 = 12$/m)]);
-    expect(imported({ [name]: text.replace("N1 = 12", "N1 = 1.5") }, { board }).reasons).toMatch(/whole number/);
+    expect(imported({ [name]: text.replace("N1 = 12", "N1 = 1.5") }, { board }).codes).toEqual(["not-of-board"]);
   });
 });
 
@@ -150,10 +150,10 @@ test("an export that is too large to import again says so", () => {
     run: () => ({ ...store.run(1), states: 257 }),
     state: () => ({ ...store.state(1, 0), label: "x".repeat(2 ** 20) }),
   };
-  const warningsOf = (from) => {
-    const { chunks, warnings } = exportRun(from, 1, { format: "json" });
+  const codesOf = (from) => {
+    const { chunks, findings } = exportRun(from, 1, { format: "json" });
     for (const _ of chunks);
-    return warnings;
+    return findings.map(({ code }) => code);
   };
-  expect([store, large].map(warningsOf)).toEqual([[], [expect.stringMatching(/258 MB, too much to import again/)]]);
+  expect([store, large].map(codesOf)).toEqual([[], ["too-large-to-import"]]);
 });

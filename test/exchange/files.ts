@@ -6,7 +6,7 @@ import { importFiles } from "../../src/exchange/import.js";
 export const touchstone = (s11, comments = "", hz = 100) =>
   `${comments}\n# MHz S RI R 50\n${hz} ${s11} 0 .2 0 .2 0 .3 0\n200 .1 0 .2 0 .2 0 .3 0\n`;
 
-/** Imports `{ name: content }`, and gives the result with the store and each run's biases. */
+/** Imports `{ name: content }`, and gives the result with the store each run's biases and the codes. */
 export function imported(contents, { store = openStore(":memory:"), incidental = false, ...options } = {}) {
   const files = Object.entries(contents).map(([name, content]) => ({
     name,
@@ -15,7 +15,7 @@ export function imported(contents, { store = openStore(":memory:"), incidental =
   }));
   const result = importFiles(store, files, options);
   const biases = result.runs.map((run) => store.stateInfos(run).map(({ bias }) => bias));
-  return { ...result, store, biases, reasons: result.refused.map(({ reason }) => reason).join("\n") };
+  return { ...result, store, biases, codes: result.findings.map(({ code }) => code) };
 }
 
 /** Files of these names, each with other data. */

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { importFiles } from "../../src/exchange/import.js";
+import { PAGE, TERMINAL } from "../../src/findings/kind.js";
 import { MDIF } from "../formats/files.js";
 import { imported, named, touchstone } from "./files.js";
 
@@ -51,7 +52,7 @@ describe("grouping", () => {
     expect(found.store.run(1)).toMatchObject({
       ...{ procedure: "import", status: "done", title: "x/*", serial: "7", board },
       ...{ startedAt: "2019-03-04T10:00:00.000Z", endedAt: "2019-03-05T10:00:00.000Z" },
-      provenance: { files: ["x/low.s2p", "x/high.s2p"] },
+      provenance: { files: ["x/low.s2p", "x/high.s2p"], findings: [] },
     });
   });
 
@@ -108,7 +109,9 @@ test("a bad file does not stop the rest, and what else a folder holds is skipped
     { incidental: true },
   );
   expect(volts(found)).toEqual([["1", "3"]]);
-  expect(found.refused).toEqual([{ file: "d_2V.s2p", reason: expect.stringMatching(/^d_2V\.s2p, line 2/) }]);
+  expect(found.refused).toEqual([
+    { file: "d_2V.s2p", code: "damaged-file", reason: expect.stringMatching(/^d_2V\.s2p, line 2/) },
+  ]);
   expect(found.skipped).toEqual(["notes.txt", "photo.png", "settings.json"]);
 });
 
@@ -127,15 +130,15 @@ describe("a zip archive", () => {
     expect([volts(found), found.groups[0].files, found.refused]).toEqual([[["3"]], ["a.zip/x.s2p"], []]);
   });
   test.each([
-    ["past the limit", () => withField(zeros(), 24, 2 ** 30), /limit of 256 MB/],
-    ["a bomb within the limit", () => withField(zeros(), 24, 2 ** 27), /zip bomb/],
-    ["a bomb that understates its size", () => withField(zeros(), 24, 100), /zip bomb/],
-    ["a wrong checksum", () => withField(sound(), 16, 1), /a\.zip\/d_1V\.s2p: it is damaged/],
-    ["encrypted", () => withField(sound(), 8, 0x80001), /encrypted/],
-    ["cut short", () => sound().subarray(0, 90), /damaged or cut short/],
-    ["inside another", () => zipOf({ "b.zip": sound() }), /inside another/],
-  ])("%s is refused", (_, make, message) => {
-    expect(imported({ "a.zip": make() })).toMatchObject({ runs: [], reasons: expect.stringMatching(message) });
+    ["past the limit", () => withField(zeros(), 24, 2 ** 30), "too-large"],
+    ["a bomb within the limit", () => withField(zeros(), 24, 2 ** 27), "too-large"],
+    ["a bomb that understates its size", () => withField(zeros(), 24, 100), "damaged-file"],
+    ["a wrong checksum", () => withField(sound(), 16, 1), "damaged-file"],
+    ["encrypted", () => withField(sound(), 8, 0x80001), "unknown-format"],
+    ["cut short", () => sound().subarray(0, 90), "damaged-file"],
+    ["inside another", () => zipOf({ "b.zip": sound() }), "unknown-format"],
+  ])("%s is refused", (_, make, code) => {
+    expect(imported({ "a.zip": make() })).toMatchObject({ runs: [], refused: [{ code }] });
   });
 });
 
@@ -147,4 +150,31 @@ test("a table of bare numbers in a folder is skipped, unless an option line expl
   expect(importFiles(store, files).skipped).toEqual(["d/a.csv", "d/notes.txt"]);
   const { runs, skipped } = importFiles(store, files, { optionLine: "Hz S RI R 50" });
   expect([skipped, [...store.state(runs[0], 0).network.s]]).toEqual([["d/notes.txt"], [0.1, 0.2, 0.3, 0.4]]);
+});
+
+test("on a page, advice names a field or the terminal, and never a flag", () => {
+  const files = {
+    ...named("a/Vr-2V.s2p", "b/x.s2p", "c/U_DC1=-1.s2p", "d/amp_5V_bias1.s2p", "d/amp_5V_bias2.5.s2p"),
+    "e/d_1V.s2p": touchstone(0.1).slice(0, -8),
+    "f/d_1V.s2p": "1 2 3\n",
+    "g/d_1V.s2p": "# Hz S RI\n1 .1 .2 .3 .4 0 0 0 0\n",
+    "h/d_1V.csv": "Freq (Hz),S11 re,S11 im,S21 re,S21 im\n1e9,0.1,0.2,0.3,0.4\n",
+  };
+  const [terminal, page] = [TERMINAL, PAGE].map((place) => imported(files, { board, place }));
+  expect(page.codes).toEqual(terminal.codes);
+  const advising = terminal.findings.flatMap(({ message }, at) => (/ --[a-z]/.test(message) ? page.findings[at] : []));
+  expect(new Set(advising.map(({ code }) => code))).toEqual(
+    new Set([
+      "filler",
+      "reference-assumed",
+      "no-bias",
+      "bias-ambiguous",
+      "not-of-board",
+      "bias-missing",
+      "needs-salvage",
+      "ambiguous-file",
+    ]),
+  );
+  expect(JSON.stringify([page.findings, page.warnings, page.refused])).not.toMatch(/--[a-z]/);
+  expect(page.refused[0].reason).toMatch(/the field "Bias in the file names":\n {2}For 2 V: Vr-\{U_DC1\}V$/);
 });

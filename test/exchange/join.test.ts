@@ -31,19 +31,25 @@ function onePathRun(first, voltages, points = 5) {
 
 test("states are paired by voltage, and the fixture on port 2 comes out", () => {
   const runs = [onePathRun("radio", [1, 2, 3]), onePathRun("antenna", [3, 1])];
-  const { run, warnings, reciprocityDb } = joinRuns(store, ...runs);
+  const { run, findings, reciprocityDb } = joinRuns(store, ...runs);
   const states = [...store.states(run)];
   expect(states.map(({ bias }) => bias)).toEqual([at(1), at(3)]);
   expect(residual(states.map(({ bias, network }) => [network, solveCircuit(board, axis(5), bias)])).maxDb).toBeLessThan(
     -120,
   );
   expect(reciprocityDb).toBeLessThan(-120);
-  expect(warnings[0]).toMatch(/Left out 1 of the states of run 1/);
+  expect(findings).toMatchObject([
+    { code: "states-unpaired", values: { run: 1, states: 1 } },
+    { code: "join-uncalibrated" },
+  ]);
+  expect(store.run(run).provenance.findings).toEqual(findings);
   expect(store.run(run).provenance.joined).toEqual(runs.map((id) => store.run(id).uuid));
 });
 
 test("a board that was not turned is pointed out", () => {
-  expect(joinRuns(store, onePathRun("radio", [1]), onePathRun("radio", [1])).warnings.at(-1)).toMatch(/not turned/);
+  expect(joinRuns(store, onePathRun("radio", [1]), onePathRun("radio", [1])).findings.at(-1).code).toBe(
+    "join-symmetrical",
+  );
 });
 
 test("runs that do not belong together are refused", () => {

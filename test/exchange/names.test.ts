@@ -8,7 +8,7 @@ const series = loadBoard("series-varactor");
 const bipolar = parseBoard(Buffer.from("controls: { U_DC1: { min: -30, max: 30 } }"), "bipolar.yaml");
 const folder = (names) => named(...names.split("|").map((name) => `lab/${name}.s2p`));
 const voltsOf = ({ biases }) => biases.map((run) => run.map(({ U_DC1 }) => U_DC1));
-const patternsIn = (text) => [...text.matchAll(/--pattern '(.*)'/g)].map(([, pattern]) => pattern);
+const patternsIn = (findings) => findings.flatMap(({ values }) => values.readings ?? []).map(({ pattern }) => pattern);
 
 describe("a sweep is read from its names", () => {
   test.each([
@@ -52,7 +52,7 @@ describe("a sweep is read from its names", () => {
     ["match_500mV|match_1V|match_2V", [0.5, 1, 2]],
   ])("%s", (names, volts) => {
     const found = imported(folder(names), { board: bipolar, incidental: true });
-    expect([voltsOf(found), found.reasons]).toEqual([[volts], ""]);
+    expect([voltsOf(found), found.refused]).toEqual([[volts], []]);
   });
 });
 
@@ -65,9 +65,9 @@ test.each([
   "uut1|uut2",
   "dut10V|dut11V",
 ])("%s are no voltages, but the warning says how to make them so", (names) => {
-  const { biases, warnings } = imported(folder(names), { board: series });
+  const { biases, findings } = imported(folder(names), { board: series });
   expect(biases.flat()).toEqual(names.split("|").map(() => ({})));
-  const [pattern] = patternsIn(warnings.join("\n"));
+  const [pattern] = patternsIn(findings);
   expect(imported(folder(names), { board: series, pattern }).biases[0]).toHaveLength(biases.length);
 });
 
@@ -82,9 +82,11 @@ test.each([
   ["Vr-1V|Vr-2V", [[1, 2]], [[-2, -1]]],
   ["Vm1|Vm2.5", [[1, 2.5]], [[-2.5, -1]]],
 ])("%s is refused, with a pattern for each reading", (names, ...readings) => {
-  const { runs, refused } = imported(folder(names), { board: bipolar });
+  const { runs, refused, findings } = imported(folder(names), { board: bipolar });
   expect([runs, refused.length]).toEqual([[], names.split("|").length]);
-  const results = patternsIn(refused[0].reason).map((pattern) => imported(folder(names), { board: bipolar, pattern }));
+  const results = patternsIn([findings.find(({ code }) => code === "bias-ambiguous")]).map((pattern) =>
+    imported(folder(names), { board: bipolar, pattern }),
+  );
   const flat = (runs) => runs.flat().toSorted((a, b) => a - b);
   expect(results.map((result) => flat(voltsOf(result)).join()).sort()).toEqual(
     readings.map((each) => flat(each).join()).sort(),
@@ -97,14 +99,17 @@ test.each([
 ])("%s may have lost their decimal points", (names, certain, asWritten) => {
   const found = imported(folder(names), { board: series });
   expect(voltsOf(found).flat()).toEqual(certain);
-  expect(found.reasons).toMatch(/decimal point.*manifest/);
-  const [pattern] = patternsIn(found.reasons);
+  expect(found.codes).toContain("bias-ambiguous");
+  const [pattern] = patternsIn(found.findings);
   expect(voltsOf(imported(folder(names), { board: series, pattern }))).toEqual([asWritten]);
 });
 
 test("a supply voltage in the names is not taken for a bias that is swept beside it", () => {
   const files = folder("amp_5V_bias1|amp_5V_bias2.5");
-  expect(imported(files, { board: series }).reasons).toMatch(/--rename bias=U_DC1/);
+  expect(imported(files, { board: series }).refused[0]).toMatchObject({
+    code: "bias-missing",
+    reason: expect.stringContaining("--rename bias=U_DC1"),
+  });
   expect(voltsOf(imported(files, { board: series, rename: { bias: "U_DC1" } }))).toEqual([[1, 2.5]]);
 });
 
@@ -121,8 +126,8 @@ test.each([
 });
 
 test("a reading that the board forbids is not offered", () => {
-  const { reasons } = imported(named("Vr-2V.s2p"), { board: series, command: "tunebench import lab" });
-  expect(reasons).toMatch(/separator\..*\n {2}For 2 V: tunebench import lab --pattern 'Vr-\{U_DC1\}V'$/);
+  const { refused } = imported(named("Vr-2V.s2p"), { board: series, command: "tunebench import lab" });
+  expect(refused[0].reason).toMatch(/separator\..*\n {2}For 2 V: tunebench import lab --pattern 'Vr-\{U_DC1\}V'$/);
 });
 
 describe("a pattern takes a number whole, or not at all", () => {
@@ -154,15 +159,17 @@ describe("beside a sweep", () => {
       "lab/short.s2p": touchstone(0.9, "! U_DC1 = 0 V"),
     };
     for (const board of [series, undefined]) {
-      const { biases, skipped, warnings } = imported(files, { board });
+      const { biases, skipped, findings } = imported(files, { board });
       expect([biases.map(({ length }) => length), skipped.length]).toEqual([[2], 5]);
-      expect(warnings.at(-1)).toMatch(/Set aside.*thru_0V.*short/);
+      expect(findings.at(-1)).toMatchObject({ code: "set-aside", values: { files: skipped } });
     }
   });
   test("so is a word that ends in a digit, but any other file outside the pattern is refused", () => {
     const found = imported(folder("1|3|metal2|sample7|x_2V_b|4_again"), { board: series, pattern: "{U_DC1}.s2p" });
     expect([voltsOf(found), found.skipped]).toEqual([[[1, 3]], ["lab/metal2.s2p", "lab/sample7.s2p"]]);
-    expect(found.reasons).toMatch(/x_2V_b.*does not match.*4_again.*does not match/s);
+    expect(found.refused).toMatchObject(
+      ["x_2V_b", "4_again"].map((name) => ({ file: `lab/${name}.s2p`, code: "pattern-mismatch" })),
+    );
   });
   test("a sweep into an open or a load is a sweep", () => {
     expect(voltsOf(imported(folder("d_1V|d_2V|open_1V|open_3V"), { board: series }))).toEqual([
@@ -174,7 +181,7 @@ describe("beside a sweep", () => {
 
 test("a folder per voltage is read by the pattern that the warning gives", () => {
   const files = folder("0.5V/meas|2V/meas");
-  const [pattern] = patternsIn(imported(files, { board: series }).warnings.join("\n"));
+  const [pattern] = patternsIn(imported(files, { board: series }).findings);
   expect(voltsOf(imported(files, { board: series, pattern }))).toEqual([[0.5, 2]]);
 });
 
@@ -227,7 +234,7 @@ test("whatever the spelling, each file gets its true voltage, or none and a patt
       }),
     );
     const attempt = (pattern) => {
-      const { groups, store, warnings, reasons } = imported(named(...truth.keys()), { board: bipolar, pattern });
+      const { groups, store, findings } = imported(named(...truth.keys()), { board: bipolar, pattern });
       const stored = groups.flatMap(({ run, files, board }) =>
         board ? files.map((file, at) => [file, store.stateInfos(run)[at].bias.U_DC1]) : [],
       );
@@ -235,16 +242,16 @@ test("whatever the spelling, each file gets its true voltage, or none and a patt
       return {
         stored,
         wrong: stored.filter(([file, volts]) => volts !== truth.get(file)),
-        said: `${reasons}\n${warnings.join("\n")}`,
+        findings,
       };
     };
-    const { stored, wrong, said } = attempt();
+    const { stored, wrong, findings } = attempt();
     expect(wrong).toEqual([]);
     if (stored.length === truth.size) return void read++;
-    const mended = [...new Set(patternsIn(said))]
+    const mended = [...new Set(patternsIn(findings))]
       .map(attempt)
       .some((each) => each.stored.length === truth.size && each.wrong.length === 0);
-    expect(mended, `${[...truth.keys()]}\n${said}`).toBe(true);
+    expect(mended, `${[...truth.keys()]}\n${findings.map(({ message }) => message)}`).toBe(true);
   });
   fc.assert(property, { numRuns: 150, seed: 1 });
   expect(read).toBeGreaterThan(90);

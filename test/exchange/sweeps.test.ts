@@ -38,7 +38,7 @@ describe("frequencies", () => {
   ])("%j and %j are two runs, and that is said", (a, b) => {
     expect(imported(sweep(a, b))).toMatchObject({
       runs: [1, 2],
-      warnings: [expect.stringMatching(/not those of d_0V/)],
+      findings: [{ code: "other-frequencies", values: { file: "d_0V.s2p" } }],
     });
   });
 });
@@ -82,7 +82,7 @@ describe("stacked blocks", () => {
     ["with a last column of volts", `Freq (Hz),S11 re,S11 im,Bias (V)\n${blocks((U, s) => `1e8,${s},0,${U}\n`)}`],
   ])("%s", (_, content) => {
     const found = imported({ "sweep_5V.txt": content }, { board: series });
-    expect([statesOf(found), found.reasons]).toEqual([
+    expect([statesOf(found), found.refused]).toEqual([
       [
         [
           [0, 0.1],
@@ -90,7 +90,7 @@ describe("stacked blocks", () => {
           [5, 0.3],
         ],
       ],
-      "",
+      [],
     ]);
   });
   test("of a nested sweep keep the outer voltages, under the simulator's own names", () => {
@@ -116,7 +116,7 @@ describe("stacked blocks", () => {
   ])("with the voltages %s are refused", (_, content, message) => {
     expect(imported({ "a.s2p": OPTIONS + content }, { board: series })).toMatchObject({
       runs: [],
-      reasons: expect.stringMatching(message),
+      refused: [{ reason: expect.stringMatching(message) }],
     });
   });
 });
@@ -124,9 +124,9 @@ describe("stacked blocks", () => {
 test.each(["1_5", "1/2", "1.5.2", "1 500 mV", "1,500 mV"])(
   "U_DC1 = %s in a comment is not cut to its first digits",
   (value) => {
-    expect(imported({ "a.s2p": touchstone(0.1, `! U_DC1 = ${value}`) }, { board: series }).reasons).toMatch(
-      /not clearly one number/,
-    );
+    expect(imported({ "a.s2p": touchstone(0.1, `! U_DC1 = ${value}`) }, { board: series }).codes).toEqual([
+      "bias-ambiguous",
+    ]);
   },
 );
 
@@ -134,13 +134,13 @@ describe("one parameter a file", () => {
   const trace = (value, hz = 100) => `${OPTIONS}${hz} ${value} 0\n`;
   const set = (stem) => Object.fromEntries([11, 12, 21, 22].map((name) => [`${stem}_S${name}.s1p`, trace(name / 100)]));
   test("makes one two-port for each state", () => {
-    const { store, biases, groups, warnings } = imported({ ...set("d_1V"), ...set("d_2V") }, { board: series });
+    const { store, biases, groups, codes } = imported({ ...set("d_1V"), ...set("d_2V") }, { board: series });
     expect([biases, groups[0].files.length]).toEqual([[[{ U_DC1: 1 }, { U_DC1: 2 }]], 8]);
     expect([...store.state(1, 1).network.s]).toEqual([0.11, 0, 0.12, 0, 0.21, 0, 0.22, 0]);
-    expect(warnings.join()).toMatch(/joined into one network/);
+    expect(codes).toContain("parameter-from-name");
   });
   test("is refused where the frequencies differ", () => {
-    expect(imported({ ...set("d"), "d_S21.s1p": trace(0.2, 101) }).reasons).toMatch(/not as reflections/);
+    expect(imported({ ...set("d"), "d_S21.s1p": trace(0.2, 101) }).codes).toEqual(["unsupported-data"]);
   });
   test("is found at the end of a word in capitals only where all four are there", () => {
     const glued = (stem, names) => Object.fromEntries(names.map((name) => [`${stem}${name}.s1p`, trace(name / 100)]));
@@ -154,9 +154,10 @@ describe("one parameter a file", () => {
 });
 
 test("|S| far above 1 on a board is imported with a warning that stays with the run", () => {
-  const { warnings, store } = imported({ "d_1V.s2p": touchstone(1.02), "d_2V.s2p": touchstone(10) }, { board: series });
-  expect(warnings).toEqual([expect.stringMatching(/^d_2V.s2p: \|S\| reaches 10 \(\+20.0 dB\), which a passive board/)]);
-  expect(store.events(1)).toMatchObject([{ message: warnings[0] }]);
+  const { findings, store } = imported({ "d_1V.s2p": touchstone(1.02), "d_2V.s2p": touchstone(10) }, { board: series });
+  expect(findings).toMatchObject([{ code: "file-not-passive", about: "d_2V.s2p", values: { largest: 10 } }]);
+  expect(store.run(1).provenance.findings).toEqual(findings);
+  expect(store.events(1)).toMatchObject([{ message: findings[0].message }]);
 });
 
 describe("codes", () => {
@@ -167,7 +168,7 @@ describe("codes", () => {
     expect(imported(named("N1_12_N2_0_N3_31.s2p"), { board: banks }).biases).toEqual(state);
     expect(imported({ ...named("a.s2p"), "m.csv": "file,N1,N2,N3\na.s2p,12,0,31\n" }).biases).toEqual(state);
   });
-  test.each([1.5, 32, -1])("%d is refused", (code) => expect(from(code).reasons).toMatch(/whole number from 0 to 31/));
+  test.each([1.5, 32, -1])("%d is refused", (code) => expect(from(code).codes).toEqual(["not-of-board"]));
 });
 
 test("a board file is drawn up from the sweep, and importing on it later finds the same run", () => {

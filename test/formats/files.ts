@@ -4,23 +4,36 @@ import { readNetworks } from "../../src/formats/read.js";
 
 export const bytes = (content) => (typeof content === "string" ? Buffer.from(content) : content);
 
-/** Everything in a file: its first network, all its readings, and the warnings. */
+/** Everything in a file: its first network, all its readings, and what was found with its codes. */
 export function read(content, file = "a.s2p", options = {}) {
-  const warnings = [];
-  const readings = [...readNetworks(bytes(content), file, { ...options, warn: (message) => warnings.push(message) })];
-  return { ...readings[0].network, network: readings[0].network, readings, warnings: warnings.join("\n") };
+  const findings = [];
+  const readings = [...readNetworks(bytes(content), file, { ...options, warn: (found) => findings.push(found) })];
+  return {
+    ...readings[0].network,
+    network: readings[0].network,
+    readings,
+    findings,
+    codes: findings.map(({ code }) => code),
+  };
 }
 
-/** The message with which `work` is refused. */
+/** The finding with which `work` is refused. */
 export function refusal(work) {
   try {
     work();
   } catch (error) {
-    if (error instanceof InputError) return error.message;
+    if (error instanceof InputError) return error.finding;
     throw error;
   }
   throw new Error("It was not refused.");
 }
+
+/** Matches a finding with this code, about this line. Within a family of errors, `cause` tells the cases apart. */
+export const refusedAs = (code, line, cause = "") => ({
+  code,
+  about: line ? expect.stringMatching(`, line ${line}$`) : expect.any(String),
+  message: expect.stringMatching(cause),
+});
 
 export function expectValues(actual, expected, digits = 12) {
   expect([...actual]).toEqual(expected.map((value) => (Number.isNaN(value) ? value : expect.closeTo(value, digits))));

@@ -43,7 +43,11 @@ test("every other sample imports, but for the CSV of receiver readings", async (
   const result = await cli(["import", sample("formats"), "--json"], { cwd: scratchFolder() });
   const { groups, refused } = result.json();
   expect(refused).toEqual([
-    { file: expect.stringMatching(/pna_csv_reim/), reason: expect.stringMatching(/receiver readings/) },
+    {
+      file: expect.stringMatching(/pna_csv_reim/),
+      code: "unsupported-data",
+      reason: expect.stringMatching(/receiver readings/),
+    },
   ]);
   expect(groups).toHaveLength(readdirSync(sample("formats")).length - 1);
   expect(groups.filter(({ states }) => states > 1).map(({ states, bias }) => [states, bias])).toEqual([

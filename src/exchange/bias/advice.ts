@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import type { NameReading } from "../../findings/codes/files.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { plainCharacters } from "../../formats/text/text.js";
 import { shapeOf } from "./mentions.js";
@@ -6,10 +7,7 @@ import { baseOf, type NamedVoltage } from "./names.js";
 import { patternReader } from "./pattern.js";
 import { numeralsIn, type Spelling, withoutExtension } from "./spelling.js";
 
-// A message about an unclear name ends in the command that settles it. Each pattern is tried on the name first.
-
-const MANIFEST_ADVICE =
-  "List the files in a manifest (a CSV with the header file,U_DC1 and a row each), and import that with --manifest";
+// A finding about an unclear name carries the patterns that would settle it. Each is tried on the name first.
 
 export interface Adviser {
   readonly controls: readonly string[];
@@ -18,8 +16,8 @@ export interface Adviser {
   isLegal(name: string, volts: number): boolean;
 }
 
-/** "For 1.5 V: … For 5 V: …", with a command for each way to read the name's ambiguous voltage. */
-export function howToRead(file: string, voltages: readonly NamedVoltage[], adviser: Adviser): string {
+/** A pattern for each way to read the name's ambiguous voltage. */
+export function howToRead(file: string, voltages: readonly NamedVoltage[], adviser: Adviser): NameReading[] {
   const { controls } = adviser;
   const doubtful = voltages.find(({ doubt }) => doubt) ?? voltages[0];
   const used = controls.length === 1 ? [doubtful] : voltages.filter(({ spellings }) => spellings?.length);
@@ -31,16 +29,15 @@ export function howToRead(file: string, voltages: readonly NamedVoltage[], advis
     const chosen = used.map(({ spellings = [] }) => spellings[Math.min(way, spellings.length - 1)]);
     const pattern = patternFor(file, chosen, names);
     if (!pattern || !adviser.isLegal(names[used.indexOf(doubtful)], volts)) return [];
-    const written = Object.is(volts, 0) && baseOf(file)[chosen[used.indexOf(doubtful)].start] === "-" ? "-0" : volts;
-    return `For ${written} V: ${commandWith(pattern, adviser)}`;
+    const isSigned = volts === 0 && baseOf(file)[chosen[used.indexOf(doubtful)].start] === "-";
+    return { pattern, volts: [isSigned ? -0 : volts], ...commandWith(pattern, adviser) };
   });
   // The decimal reading of 1_5 is the likelier one, so it comes first.
-  if (doubtful?.spellings?.some(({ split }) => split)) ways.reverse();
-  return ways.length > 0 ? ` Settle it with --pattern:\n  ${ways.join("\n  ")}` : ` ${MANIFEST_ADVICE}.`;
+  return doubtful?.spellings?.some(({ split }) => split) ? ways.reverse() : ways;
 }
 
-/** For a name in which no voltage was recognised: the command that reads the numbers which differ between the files. */
-export function howToFind(file: string, siblings: readonly string[], adviser: Adviser): string {
+/** For a name in which no voltage was recognised: the patterns that read the numbers which differ between the files. */
+export function howToFind(file: string, siblings: readonly string[], adviser: Adviser): NameReading[] {
   const { controls } = adviser;
   const names = controls.length > 0 ? controls : ["V"];
   // The advice speaks of the first file with such a name, so that it is said once for all of them.
@@ -57,18 +54,16 @@ export function howToFind(file: string, siblings: readonly string[], adviser: Ad
     const pattern = chosen.length === names.length && patternFor(example, spellings, names);
     const values = spellings.map(({ volts }) => volts);
     if (!pattern || !values.every((volts, at) => adviser.isLegal(names[at], volts))) return [];
-    return `If ${posix.basename(example)} is at ${values.join(", ")} V: ${commandWith(pattern, adviser)}`;
+    return { pattern, volts: values, example: posix.basename(example), ...commandWith(pattern, adviser) };
   });
   const inFolder = names.length === 1 && varying.length === 0 && patternForFolder(file, names);
-  const all = new Set(
-    inFolder ? [`If the folder's name gives the bias: ${commandWith(inFolder, adviser)}`, ...ways] : ways,
-  );
-  return all.size > 0 ? ` Say how to read its name:\n  ${[...all].join("\n  ")}` : ` ${MANIFEST_ADVICE}.`;
+  const all = inFolder ? [{ pattern: inFolder, volts: [], ...commandWith(inFolder, adviser) }, ...ways] : ways;
+  return all.filter(({ pattern }, at) => all.findIndex((each) => each.pattern === pattern) === at);
 }
 
-function commandWith(pattern: string, { command }: Adviser): string {
+function commandWith(pattern: string, { command }: Adviser): Pick<NameReading, "command"> {
   const quote = process.platform === "win32" || pattern.includes("'") ? '"' : "'";
-  return `${command ?? "import it with"} --pattern ${quote}${pattern}${quote}`;
+  return command ? { command: `${command} --pattern ${quote}${pattern}${quote}` } : {};
 }
 
 function patternForFolder(file: string, names: readonly string[]): string | undefined {

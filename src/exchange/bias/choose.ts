@@ -3,6 +3,8 @@ import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { whyIllegal } from "../../board/limits.js";
+import type { Doubt, NameReading } from "../../findings/codes/files.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { refuse } from "../../formats/text/source.js";
 import type { NamedVoltage } from "./names.js";
@@ -29,10 +31,10 @@ export interface Sources {
 
 interface Context {
   readonly file: string;
-  warn(message: string): void;
-  /** These give the end of a message: the commands that read the name. */
-  howToRead(voltages: Voltages): string;
-  howToFind(): string;
+  warn(found: Finding): void;
+  /** These give the patterns that would read the name. */
+  howToRead(voltages: Voltages): NameReading[];
+  howToFind(): NameReading[];
 }
 
 /** Names are often rounded. */
@@ -50,33 +52,14 @@ export function biasOnBoard(context: Context, board: Board, sources: Sources): B
     const stated = [sources.told, sources.inside, sources.named, sources.held].flat();
     if (stated.length === 0) return {};
     const spare = stated.flatMap(({ name }) => (name && !controls.some((each) => sameName(each, name)) ? name : []));
-    // A header's constants come before the swept voltage, so the last name is the likeliest.
-    const renames =
-      missing.length === 1
-        ? spare
-            .toReversed()
-            .map((name) => `--rename ${name}=${missing[0]}`)
-            .join(" or ")
-        : missing
-            .slice(0, spare.length)
-            .map((control, at) => `--rename ${spare[at]}=${control}`)
-            .join(" ");
-    refuse(
-      context,
-      null,
-      `it does not say what ${missing.join(" and ")} of board ${board.name} was. ` +
-        (spare.length > 0 ? `It states ${spare.join(" and ")}: say which is which, as in ${renames}. ` : "") +
-        `Give a value that was held with --bias ${missing[0]}=0.${spare.length > 0 ? "" : context.howToFind()}`,
-    );
+    const readings = spare.length > 0 ? [] : context.howToFind();
+    refuse(context, null, finding("bias-missing", { board: board.name, missing, spare, readings }));
   }
   const bias = Object.fromEntries(controls.map((control, at) => [control, Number(found[at]) + 0]));
-  const illegal = whyIllegal(board, bias)?.replace(/^Cannot set (.*?\.)(?: [A-Z].*)?$/, "with $1");
-  if (!illegal) return bias;
-  return refuse(
-    context,
-    null,
-    `its bias is not legal on board ${board.name}: ${illegal} Check the value, or leave out --board.`,
-  );
+  const illegal = whyIllegal(board, bias);
+  return illegal
+    ? refuse(context, null, `its bias is not legal on board ${board.name}. ${illegal}`, "not-of-board")
+    : bias;
 }
 
 function controlValue(context: Context, board: Board, control: string, sources: Sources): number | undefined {
@@ -109,9 +92,9 @@ function controlValue(context: Context, board: Board, control: string, sources: 
     only([...sources.inside, ...sources.named], true) ??
     (sources.named.length === 0 ? undefined : only(sources.inside, true));
   if (!chosen) return undefined;
-  if (!exact && chosen.name) context.warn(`${chosen.name} is taken as ${control}.`);
-  if (held && held.volts !== chosen.volts) context.warn(`it states ${control} itself, so --bias does not apply.`);
-  if (chosen.doubt) refuse(context, null, explained(context, chosen, sources));
+  if (!exact && chosen.name) context.warn(finding("taken-as-control", { name: chosen.name, control }));
+  if (held && held.volts !== chosen.volts) context.warn(finding("held-bias-unused", { control }));
+  if (chosen.doubt) refuse(context, null, finding("bias-ambiguous", explained(context, chosen, sources)));
   const inName = exact
     ? (named ?? (chosen === inside ? only(sources.named.filter(({ name }) => !name)) : undefined))
     : only(sources.named);
@@ -120,7 +103,7 @@ function controlValue(context: Context, board: Board, control: string, sources: 
 }
 
 /** Every voltage that is stated, under its own name. */
-export function biasWithoutBoard(context: Context, sources: Sources): { bias: Bias; doubt?: string } {
+export function biasWithoutBoard(context: Context, sources: Sources): { bias: Bias; doubt?: Doubt } {
   const { told, inside, named, held } = sources;
   const known = (name: string | undefined): boolean => first.some((each) => sameName(each.name ?? "", name ?? "?"));
   const first = [told, inside, named].find(({ length }) => length > 0) ?? [];
@@ -129,7 +112,8 @@ export function biasWithoutBoard(context: Context, sources: Sources): { bias: Bi
     !known(name) && (inside.every(isSupply) || (name.length > 1 && !doubt));
   const chosen = first === inside && !sources.isSweep ? [...first, ...named.filter(isAdded)] : first;
   const doubtful = chosen.find(({ doubt }) => doubt);
-  if (doubtful && first === told) refuse(context, null, explained(context, doubtful, sources));
+  if (doubtful && first === told)
+    refuse(context, null, finding("bias-ambiguous", explained(context, doubtful, sources)));
   if (doubtful) return { bias: {}, doubt: explained(context, doubtful, sources) };
   for (const voltage of chosen) {
     const alike = [...inside, ...named].filter((other) => other.name && sameName(other.name, voltage.name ?? ""));
@@ -143,9 +127,9 @@ export function biasWithoutBoard(context: Context, sources: Sources): { bias: Bi
   return { bias: Object.fromEntries(ordered) };
 }
 
-function explained(context: Context, doubtful: NamedVoltage, { told, named }: Sources): string {
+function explained(context: Context, doubtful: NamedVoltage, { told, named }: Sources): Doubt {
   const list = [told, named].find((voltages) => voltages.includes(doubtful));
-  return `${doubtful.doubt}.${list ? context.howToRead(list) : " Correct the file, or give its bias in a manifest."}`;
+  return { doubt: String(doubtful.doubt), readings: list ? context.howToRead(list) : null };
 }
 
 function checkAgreement(
@@ -163,11 +147,10 @@ function checkAgreement(
   const other = others.find((each) => each && differs(each));
   if (!other) return;
   const name = chosen.name ?? "the voltage";
-  if (told.includes(chosen))
-    context.warn(`the file itself gives another value for ${name}; the pattern or manifest counts.`);
+  if (told.includes(chosen)) context.warn(finding("bias-overridden", { name }));
   else {
     const [within, outside] = named.includes(chosen) ? [other, chosen] : [chosen, other];
-    const problem = `${name} is ${within.volts} V inside the file but ${outside.volts} V in its name.`;
-    refuse(context, null, `${problem} Correct one, or trust the name.${context.howToRead(named)}`);
+    const values = { name, insideVolts: within.volts, namedVolts: outside.volts, readings: context.howToRead(named) };
+    refuse(context, null, finding("bias-conflict", values));
   }
 }

@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
-import { plainCharacters } from "../../formats/text/text.js";
+import { LOST, plainCharacters, quoted } from "../../formats/text/text.js";
 import { isPlainLabel } from "./mentions.js";
 import type { NamedVoltage } from "./names.js";
 
@@ -30,7 +31,7 @@ export function commentReader(
       for (const voltage of (swept ? inSweep : inHeader)(comment)) {
         const earlier = voltages.findIndex(({ name }) => name === voltage.name);
         if (earlier < 0) voltages.push(voltage);
-        else if (voltages[earlier].volts !== voltage.volts) {
+        else if (!voltages[earlier].doubt && voltages[earlier].volts !== voltage.volts) {
           voltages[earlier] = {
             ...voltage,
             doubt: `its comments give ${voltage.name ?? "the voltage"} more than one value`,
@@ -45,6 +46,7 @@ export function commentReader(
 }
 
 function voltagesIn(comment: string, controls: readonly string[], swept: boolean): NamedVoltage[] {
+  if (comment.includes(LOST)) return despiteLoss(comment, (whole) => voltagesIn(whole, controls, swept));
   const text = plainCharacters(comment)
     .replace(/(?<=[=:] ?[+-]) (?=\d)/g, "")
     .replace(/(?<=\d)\s+(?=[a-z]\w*\s?[=:])/gi, "; ");
@@ -69,6 +71,14 @@ function voltagesIn(comment: string, controls: readonly string[], swept: boolean
     if (!inVolts || range) return [];
     return voltageOf(name, number + (/^,/.test(runsOn ?? "") && unit ? "" : (runsOn ?? "")), unit);
   });
+}
+
+/** A character that could not be decoded may have been a space, a minus sign or a µ. A voltage that depends on which is in doubt. */
+function despiteLoss(comment: string, read: (comment: string) => NamedVoltage[]): NamedVoltage[] {
+  const readings = [" ", "-", "µ"].map((character) => read(comment.replaceAll(LOST, character)));
+  if (readings.every((voltages) => isDeepStrictEqual(voltages, readings[0]))) return readings[0];
+  const doubt = `its comment ${quoted(comment)} holds a character that is not UTF-8`;
+  return readings.flat().map(({ name }) => ({ name, volts: Number.NaN, doubt }));
 }
 
 function voltageOf(name: string | undefined, number: string, unit: string): NamedVoltage {

@@ -5,7 +5,9 @@ import { suggest } from "../../base/suggest.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { whyIllegal } from "../../board/limits.js";
+import type { Doubt, NameReading } from "../../findings/codes/files.js";
 import { InputError } from "../../findings/errors.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { type Reading, refuse } from "../../formats/text/source.js";
 import { plainCharacters } from "../../formats/text/text.js";
@@ -14,7 +16,7 @@ import { type Adviser, howToFind, howToRead } from "./advice.js";
 import { biasOnBoard, biasWithoutBoard, type Sources } from "./choose.js";
 import { commentReader } from "./comments.js";
 import type { ManifestEntry } from "./manifest.js";
-import { baseOf, type NameBias, type NamedVoltage, nameReader, SEPARATE_NUMBERS } from "./names.js";
+import { baseOf, type NameBias, type NamedVoltage, nameReader } from "./names.js";
 import { type Pattern, patternReader } from "./pattern.js";
 
 export interface BiasOptions {
@@ -36,7 +38,7 @@ interface FoundBias {
   /** The path with a `*` for each voltage, where the bias came from it. */
   readonly stem: string | undefined;
   /** Set where there is no board and the voltage is ambiguous, so that `bias` is empty. */
-  readonly doubt?: string;
+  readonly doubt?: Doubt;
 }
 
 interface Clues {
@@ -44,7 +46,7 @@ interface Clues {
   readonly reading: Reading;
   readonly stamp: Stamp | undefined;
   readonly entry: ManifestEntry | undefined;
-  warn(message: string): void;
+  warn(found: Finding): void;
 }
 
 /** Finds a state's bias: in a manifest, by the pattern, inside the file, or in its name. */
@@ -82,7 +84,7 @@ export class BiasFinder {
     const { board, pattern, bias: held = {} } = this.options;
     const matched = this.byPattern(file);
     if (pattern !== undefined && !matched && !entry && !stamp) {
-      refuse({ file }, null, `its name does not match the pattern '${pattern}'.${this.howToFind(file)}`);
+      refuse({ file }, null, finding("pattern-mismatch", { pattern, readings: this.howToFind(file) }));
     }
     const swept = this.renamed(listed(stamp?.bias ?? reading.variables));
     const inside = stamp || (swept.length > 0 && !board) ? swept : [...swept, ...this.commented(file, reading)];
@@ -119,8 +121,8 @@ export class BiasFinder {
     return this.pattern?.fitsLoosely(file) === true && !this.byPattern(file) && this.inName(file).voltages.length === 0;
   }
 
-  /** The end of a message about a file in which no bias was found. */
-  howToFind(file: string): string {
+  /** The patterns that might read the name of a file in which no bias was found. */
+  howToFind(file: string): NameReading[] {
     return howToFind(file, this.siblingsOf(file), this.adviser);
   }
 
@@ -134,7 +136,10 @@ export class BiasFinder {
     const own = this.inName(file).voltages.map((each) => (each.doubt ? each.likelier : each.spellings?.[0]));
     if (!own.some((each) => each?.start === plain.start && each.end === decimal.end)) return found;
     return {
-      voltages: [{ ...first, spellings: [plain], doubt: undefined, caution: SEPARATE_NUMBERS }, ...rest],
+      voltages: [
+        { ...first, spellings: [plain], doubt: undefined, caution: finding("taken-as-separate", {}) },
+        ...rest,
+      ],
       stem: found.stem.replace("*", `${baseOf(file).slice(decimal.start, plain.start)}*`),
     };
   }

@@ -3,6 +3,7 @@ import type { Bias } from "../../base/bias.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import { type Heading, readTypedTable, sameName, voltsIn } from "../../formats/csv/voltage-table.js";
 import { refuse } from "../../formats/text/source.js";
+import { decodeText } from "../../formats/text/text.js";
 import { withoutExtension } from "./spelling.js";
 
 /** One row of a manifest: a CSV that gives the bias of each file. */
@@ -29,26 +30,27 @@ export function parseManifest(
     /^N\d$/.test(name) ||
     (isVoltageName(name) && name.length < 20 && !/[\\/.]/.test(name)) ||
     controls.some((control) => sameName(control, name));
-  const table = readTypedTable(bytes, file, (headings) => headings.some(isFileColumn) && headings.some(isVoltage));
+  const source = { file, text: decodeText(bytes) };
+  const table = readTypedTable(source, (headings) => headings.some(isFileColumn) && headings.some(isVoltage));
   if (!table) return undefined;
   const { headings } = table;
   const voltages = [...headings.entries()].filter(([, heading]) => isVoltage(heading));
   const repeated = voltages.find(([, a], at) => voltages.slice(0, at).some(([, b]) => sameName(a.name, b.name)));
-  if (repeated) refuse({ file }, table.line, `several columns are named ${repeated[1].name}.`);
+  if (repeated) refuse(source, table.line, `several columns are named ${repeated[1].name}.`);
   const fileColumn = headings.findIndex(isFileColumn);
   const labelColumn = headings.findIndex(({ name }) => /^label$/i.test(name));
   const seen = new Map<string, number>();
   const entries = Array.from(table.rows, (row): ManifestEntry => {
     const typed = (row.cells[fileColumn] ?? "").replaceAll("\\", "/");
-    if (typed === "") refuse({ file }, row.line, "the row names no file.");
+    if (typed === "") refuse(source, row.line, "the row names no file.");
     const path = /^(?:[a-z]:)?\//i.test(typed) ? typed : posix.join(posix.dirname(file), typed);
-    if (seen.has(path)) refuse({ file }, row.line, `${typed} is already listed on line ${seen.get(path)}.`);
+    if (seen.has(path)) refuse(source, row.line, `${typed} is already listed on line ${seen.get(path)}.`);
     seen.set(path, row.line);
     const bias = (): Bias =>
-      Object.fromEntries(voltages.map(([at, heading]) => [heading.name, voltsIn(file, row, at, heading)]));
+      Object.fromEntries(voltages.map(([at, heading]) => [heading.name, voltsIn(source, row, at, heading)]));
     return { manifest: file, line: row.line, path, label: row.cells[labelColumn] ?? "", bias };
   });
-  return entries.length > 0 ? entries : refuse({ file }, table.line, "the manifest lists no file.");
+  return entries.length > 0 ? entries : refuse(source, table.line, "the manifest lists no file.");
 }
 
 /** Finds the file that an entry means: by its path, or else by its name alone where just one file has that. */

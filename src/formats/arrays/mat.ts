@@ -1,5 +1,6 @@
 import { bytesOf } from "../../base/json.js";
 import { InputError } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 import { type Arrays, isTexts } from "./variables.js";
 
 // Level 5 of MathWorks' "MAT-File Format", little-endian and not compressed. Each element is a type, a size and its
@@ -15,7 +16,7 @@ export function writeMat({ vectors, bias, points, ports, networks }: Arrays): It
   const states = bias.length;
   const partBytes = 8 * ports ** 2 * points * states;
   if (2 * partBytes >= 2 ** 31 - 1000) {
-    throw new InputError("A .mat file holds at most 2 GB in one array. Choose fewer states with --states or --where.");
+    throw new InputError(finding("export-limit", { text: "A .mat file holds at most 2 GB in one array." }));
   }
   return (function* () {
     yield Buffer.from(`${MAT_SIGNATURE.padEnd(124)}\0\x01IM`, "latin1");

@@ -45,8 +45,9 @@ export function portsOf(source: Source, elements: readonly Element[]): number {
 export function givenElements(source: Source): Element[] | undefined {
   return source.options.columns?.map((name, index, names) => {
     const element = /^[SYZHG]/i.test(name) ? parseElement(name.slice(1)) : undefined;
-    if (!element) refuse(source, null, `--columns takes names such as S11,S21, and ${quoted(name)} is not one.`);
-    if (names.indexOf(name) < index) refuse(source, null, `--columns names ${name} twice.`);
+    if (!element)
+      refuse(source, null, `--columns takes names such as S11,S21, and ${quoted(name)} is not one.`, "bad-input");
+    if (names.indexOf(name) < index) refuse(source, null, `--columns names ${name} twice.`, "bad-input");
     return element;
   });
 }

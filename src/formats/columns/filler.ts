@@ -1,3 +1,4 @@
+import { finding } from "../../findings/finding.js";
 import { measuredParameters, type Network, parameterName } from "../../rf/network.js";
 import type { Source } from "../text/source.js";
 import type { PairFormat } from "./option-line.js";
@@ -31,14 +32,11 @@ export function blankFiller(
     for (let at = 2 * index; at < network.s.length; at += 2 * ports ** 2) network.s.fill(Number.NaN, at, at + 2);
   }
   if (stated) return;
-  source.warn(
-    `only filler (zero or -200 dB) stands for ${filler.map(name).join(", ")}: taken as not measured. ` +
-      "Import it with --keep-filler if those are true values.",
-  );
+  source.warn(finding("filler", { parameters: filler.map(name), options: { keepFiller: true } }));
   // Some software for one-path analysers has saved S11 in both places.
   const { s } = network;
   if (ports === 2 && s.every((value, at) => at % 8 > 1 || value === s[at + 4])) {
-    source.warn("S21 is a copy of S11 at every frequency, so it was probably saved wrongly.");
+    source.warn(finding("s21-copies-s11", {}));
   }
 }
 

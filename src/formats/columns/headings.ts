@@ -1,5 +1,6 @@
+import { finding } from "../../findings/finding.js";
 import { refuse, type Source } from "../text/source.js";
-import { quoted } from "../text/text.js";
+import { LOST, quoted } from "../text/text.js";
 import { type Element, parseElement } from "./elements.js";
 import { HZ_PER_UNIT, type PairFormat, type ParameterKind } from "./option-line.js";
 import type { Column } from "./table.js";
@@ -80,10 +81,12 @@ export function pairTraces(
   const byElement = new Map<string, { element: Element; title: string; places: Map<Heading["part"], number> }>();
   for (const { title, heading, at } of traces) {
     if (heading?.kind !== kind) continue;
+    if (!heading.part && title.includes(LOST))
+      refuse(source, line, `${quoted(title)} does not say what it holds.`, "not-utf8");
     const key = `${heading.row},${heading.column}`;
     const found = byElement.get(key) ?? { element: heading, title, places: new Map() };
     if (!found.places.has(heading.part)) found.places.set(heading.part, at);
-    else if (heading.part !== "other") source.warn(`${quoted(title)} repeats an earlier trace, and is left out.`);
+    else if (heading.part !== "other") source.warn(finding("trace-left-out", { title, fault: "repeated" }));
     byElement.set(key, found);
   }
   const pairs = [
@@ -96,7 +99,6 @@ export function pairTraces(
   ] as const;
   const columns: Column[] = [];
   const radians: number[] = [];
-  const halves: string[] = [];
   for (const { element, title, places } of byElement.values()) {
     const pair = pairs.find(([a, b]) => places.has(a) && places.has(b));
     if (pair) {
@@ -104,14 +106,16 @@ export function pairTraces(
       columns.push({ row: element.row, column: element.column, format: pair[2], first, second });
       if (pair[1] === "rad") radians.push(second);
     } else {
-      const size = places.has("db") || places.has("mag");
-      halves.push(`${quoted(title)} is ${size ? "magnitude only, with no phase" : "not a whole complex value"}`);
+      const fault = places.has("db") || places.has("mag") ? "magnitude" : "partial";
+      source.warn(finding("trace-left-out", { title, fault }));
     }
   }
   if (columns.length === 0) {
-    refuse(source, line, `${halves[0]}, which cannot be represented. Save real and imaginary parts, or Touchstone.`);
+    const [{ title, places }] = byElement.values();
+    const fault = places.has("db") || places.has("mag") ? "magnitude only, with no phase" : "not a whole complex value";
+    const problem = `${quoted(title)} is ${fault}, which cannot be represented. Save real and imaginary parts, or Touchstone.`;
+    refuse(source, line, problem, "unsupported-data");
   }
-  for (const half of halves) source.warn(`${half}, and is left out.`);
   return { kind, columns, radians };
 }
 
@@ -120,10 +124,20 @@ export function refuseTraces(source: Source, line: number | null, traces: readon
   const titles = traces.map(({ title }) => title.replaceAll('"', ""));
   const list = titles.slice(0, 4).map(quoted).join(", ") + (titles.length > 4 ? ", …" : "");
   if (titles.some((title) => /S_?[dcs][dcs]_?[[(]?\d/i.test(title))) {
-    refuse(source, line, `${list} are mixed-mode parameters, which cannot be represented. Save them as single-ended.`);
+    refuse(
+      source,
+      line,
+      `${list} are mixed-mode parameters, which cannot be represented. Save them as single-ended.`,
+      "unsupported-data",
+    );
   }
   if (titles.some((title) => /^(?:[A-D]|R\d?|[ab]\d)(?:\/\w+)?,\s?\d/.test(title))) {
-    refuse(source, line, `${list} are receiver readings, not S-parameters. Save S-parameter traces.`);
+    refuse(
+      source,
+      line,
+      `${list} are receiver readings, not S-parameters. Save S-parameter traces.`,
+      "unsupported-data",
+    );
   }
-  return refuse(source, line, `it holds no S-parameters${list && `, only ${list}`}.`);
+  return refuse(source, line, `it holds no S-parameters${list && `, only ${list}`}.`, "unsupported-data");
 }

@@ -69,7 +69,12 @@ export function givenOptionLine(source: Source): OptionLine | undefined {
   if (optionLine === undefined) return undefined;
   return (
     parseOptionLine(optionLine) ??
-    refuse(source, null, `--option-line ${quoted(optionLine)} is not an option line, such as "MHz S DB R 50".`)
+    refuse(
+      source,
+      null,
+      `--option-line ${quoted(optionLine)} is not an option line, such as "MHz S DB R 50".`,
+      "bad-input",
+    )
   );
 }
 

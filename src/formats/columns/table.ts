@@ -1,4 +1,5 @@
 import { formatQuantity } from "../../base/units.js";
+import { finding } from "../../findings/finding.js";
 import { blankNetwork, type Network, parameterName } from "../../rf/network.js";
 import { checkLimit, damaged, refuse, type Source } from "../text/source.js";
 import { blankFiller } from "./filler.js";
@@ -57,9 +58,7 @@ export function networkFromTable(source: Source, table: Table): Network {
       if (bad < 0 && !(Number.isFinite(s[to]) && Number.isFinite(s[to + 1]))) bad = point;
     }
     if (format === "MA" && rows.every((each) => values[each * width + first] < 0)) {
-      source.warn(
-        "a magnitude is negative at every frequency. If its values are decibels, change MA to DB in the file.",
-      );
+      source.warn(finding("negative-magnitude", {}));
     }
     if (bad >= 0 && blanks < rows.length) {
       const name = table.kind + parameterName(row, column).slice(1);
@@ -118,7 +117,7 @@ function risingRows(source: Source, table: Table): number[] {
     if (place === 0 || hertzOf(table, row) > hertzOf(table, before)) return true;
     const same = (at: number): boolean => Object.is(values[row * width + at], values[before * width + at]);
     if (table.columns.every(({ first, second }) => same(first) && same(second))) {
-      source.warn("a row that repeats another is left out.");
+      source.warn(finding("repeated-row", {}));
     } else {
       const hz = formatQuantity(hertzOf(table, row), "Hz", 12);
       damaged(source, lines[row], `${hz} comes twice, with different values`, "keep the first");

@@ -1,4 +1,5 @@
 import { messageOf } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 import { add, type Complex, conjugate, divide, multiply, scale, subtract } from "../../rf/complex.js";
 import { signalsToS } from "../../rf/conversions.js";
 import { entry, type Matrix, matrixOf } from "../../rf/matrix.js";
@@ -33,7 +34,7 @@ export function toScattering(source: Source, parsed: Network, meaning: Meaning, 
   if (ohms.every((value, at) => (at % 2 === 1 ? value === 0 : value > 0 && value === ohms[at % (2 * ports)]))) {
     return { ...parsed, z0: parsed.z0.map((_, port) => ohms[2 * port]) };
   }
-  source.warn(`its port impedances are complex or change with frequency; renormalised to ${Z0} Ω (${waves} waves).`);
+  source.warn(finding("renormalised", { ohms: Z0, waves }));
   const z0 = parsed.z0.map(() => Z0);
   return converted(source, parsed, z0, (matrix, point) => {
     const at = 2 * ports * rows[point];
@@ -50,7 +51,12 @@ function converted(
 ): Network {
   if (!isComplete(parsed)) {
     const present = measuredParameters(parsed).map((name) => name.slice(1));
-    refuse(source, null, `converting it takes the whole matrix, and it holds only elements ${present.join(", ")}.`);
+    refuse(
+      source,
+      null,
+      `converting it takes the whole matrix, and it holds only elements ${present.join(", ")}.`,
+      "unsupported-data",
+    );
   }
   return networkOf(parsed.frequencies, z0, (point, hz) => {
     try {
@@ -58,7 +64,12 @@ function converted(
       if (!matrix.data.every(Number.isFinite)) throw new Error("the matrix is singular");
       return matrix;
     } catch (error) {
-      return refuse(source, null, `its values at ${hz} Hz have no S-parameters (${messageOf(error)}).`);
+      return refuse(
+        source,
+        null,
+        `its values at ${hz} Hz have no S-parameters (${messageOf(error)}).`,
+        "unsupported-data",
+      );
     }
   });
 }

@@ -1,10 +1,9 @@
 import { exactText } from "../text/decimal.js";
 import { refuse, type Source } from "../text/source.js";
-import { decodeNarrow, plainCharacters } from "../text/text.js";
+import { plainCharacters } from "../text/text.js";
 
 const FORMULA = /^'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
-const [LF, CR, QUOTE] = new TextEncoder().encode('\n\r"');
-const MAX_ROW_BYTES = 2 ** 20;
+const MAX_ROW_LENGTH = 2 ** 20;
 
 export type Cell = string | number | boolean | null | undefined;
 
@@ -34,24 +33,19 @@ export interface TextRow {
 }
 
 /** The rows of a delimited file that hold anything, one at a time. A quoted cell may span lines. */
-export function* textRows(source: Pick<Source, "file" | "bytes">): Generator<TextRow> {
-  const { bytes } = source;
-  for (let start = 0, line = 1; start < bytes.length; line++) {
+export function* textRows(source: Pick<Source, "file" | "text">): Generator<TextRow> {
+  const all = source.text;
+  for (let start = 0, line = 1; start < all.length; line++) {
     const first = line;
     let end = start;
-    for (let inQuotes = false; end < bytes.length; end++) {
-      const byte = bytes[end];
-      if (end - start > MAX_ROW_BYTES) refuse(source, first, "the row is longer than the limit of 1 MB.");
-      if (byte === QUOTE)
-        inQuotes = !inQuotes && (end === start || ',;\t"'.includes(String.fromCharCode(bytes[end - 1])));
-      else if (byte === LF || byte === CR) {
-        if (!inQuotes) break;
-        if (byte === LF) line++;
-      }
+    for (let inQuotes = false; end < all.length && (inQuotes || all[end] !== "\n"); end++) {
+      if (end - start > MAX_ROW_LENGTH) refuse(source, first, "the row is longer than the limit of 1 MB.", "too-large");
+      if (all[end] === '"') inQuotes = !inQuotes && (end === start || ',;\t"'.includes(all[end - 1]));
+      else if (all[end] === "\n") line++;
     }
-    const text = end > start ? decodeNarrow(bytes.subarray(start, end)).replace(/ {200,}/g, " ") : "";
+    const text = end > start ? all.slice(start, end).replace(/ {200,}/g, " ") : "";
     if (/[^\s,;"\p{Cc}]/u.test(text) && !text.startsWith("```")) yield { line: first, text };
-    start = end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1);
+    start = end + 1;
   }
 }
 

@@ -1,5 +1,7 @@
 import type { Bias } from "../../base/bias.js";
-import { refuse } from "../text/source.js";
+import { about, finding } from "../../findings/finding.js";
+import { refuse, type Source } from "../text/source.js";
+import { decodeText, LOST } from "../text/text.js";
 import { type Heading, labelIn, readTypedTable, sameName, voltsIn } from "./voltage-table.js";
 
 /**
@@ -15,27 +17,34 @@ export function readStateList(
   bytes: Uint8Array,
   file: string,
   controls: readonly string[],
+  warn?: Source["warn"],
 ): { bias: Bias; label: string }[] {
+  const source = { file, text: decodeText(bytes) };
   const columnsOf = (headings: readonly Heading[], control: string): number[] =>
     headings.flatMap(({ name }, column) => (sameName(name, control) ? column : []));
   const named = (headings: readonly Heading[]): string[] =>
     controls.filter((control) => columnsOf(headings, control).length > 0);
   const table =
-    readTypedTable(bytes, file, (headings) => named(headings).length === controls.length) ??
-    readTypedTable(bytes, file, (headings) => named(headings).length > 0) ??
-    refuse({ file }, null, `no row names the control voltages. Start it with the line ${controls.join(",")}.`);
+    readTypedTable(source, (headings) => named(headings).length === controls.length) ??
+    readTypedTable(source, (headings) => named(headings).length > 0) ??
+    refuse(
+      source,
+      null,
+      `no row names the control voltages. Start it with the line ${controls.join(",")}, and save it as UTF-8.`,
+    );
   const columns = controls.map((control) => {
     const found = columnsOf(table.headings, control);
     if (found.length === 1) return found[0];
     const problem = found.length === 0 ? "no column is" : "several columns are";
-    return refuse({ file }, table.line, `${problem} named ${control}. It needs one each for ${controls.join(", ")}.`);
+    return refuse(source, table.line, `${problem} named ${control}. It needs one each for ${controls.join(", ")}.`);
   });
   const states = Array.from(table.rows, (row) => ({
     bias: Object.fromEntries(
-      columns.map((column, at) => [controls[at], voltsIn(file, row, column, table.headings[column])]),
+      columns.map((column, at) => [controls[at], voltsIn(source, row, column, table.headings[column])]),
     ),
     label: labelIn(row, table.headings, columns),
   }));
-  if (states.length === 0) refuse({ file }, table.line, "no state follows the header.");
+  if (states.length === 0) refuse(source, table.line, "no state follows the header.");
+  if (states.some(({ label }) => label.includes(LOST))) warn?.(about(file, finding("lost-characters", {})));
   return states;
 }

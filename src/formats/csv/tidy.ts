@@ -2,7 +2,7 @@ import type { Bias } from "../../base/bias.js";
 import { blankNetwork, measuredParameters, type Network, parameterIndex } from "../../rf/network.js";
 import { parseElement } from "../columns/elements.js";
 import { exactText, parseDecimal } from "../text/decimal.js";
-import { checkLimit, type Reading, refuse, type Source } from "../text/source.js";
+import { checkLimit, checkStateCount, type Reading, refuse, type Source } from "../text/source.js";
 import { isRemark, plainCharacters, quoted } from "../text/text.js";
 import { csvRow, separatorOf, splitCells, type TextRow, textRows, unguarded } from "./rows.js";
 
@@ -77,7 +77,8 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
   let header: Header | undefined;
   let current: Gathered | undefined;
   const seen = new Set<string>();
-  checkLimit(source, null, "states", leadingNumbers(source.bytes));
+  // A state ends where the next row starts with another number.
+  checkStateCount(source, /^(\d{1,9})\b.*\n(?!\1\b)/gm);
   for (const row of textRows(source)) {
     if (!header && isTidyHeader(row.text)) {
       const separator = separatorOf(row.text);
@@ -96,18 +97,6 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
     addValue(source, current, cells);
   }
   yield finished(source, current ?? refuse(source, null, "it holds no rows of data."));
-}
-
-/** How often the whole number that starts a line counts up: the states, counted before any is parsed. */
-function leadingNumbers(bytes: Uint8Array): number {
-  let [count, previous] = [0, -1];
-  for (let at = bytes.indexOf(0x0a); at >= 0; at = bytes.indexOf(0x0a, at)) {
-    let value = 0;
-    while (bytes[++at] >= 0x30 && bytes[at] <= 0x39) value = value * 10 + bytes[at] - 0x30;
-    if (value === previous + 1) count++;
-    previous = value;
-  }
-  return count;
 }
 
 class Cells {
@@ -183,7 +172,8 @@ function addValue(source: Source, { z0, points }: Gathered, cells: Cells): void 
   matrix.set([cells.number("re"), cells.number("im")], at);
   checkLimit(source, cells.line, "frequencies", points.set(hz, matrix).size);
   // Each row may open a whole matrix, so a small file could otherwise claim gigabytes.
-  if (points.size * matrix.byteLength > 2 ** 27) cells.refuse("the state is larger than the limit of 128 MB.");
+  if (points.size * matrix.byteLength > 2 ** 27)
+    refuse(source, cells.line, "the state is larger than the limit of 128 MB.", "too-large");
 }
 
 function finished(source: Source, { z0, points, line, state, ...rest }: Gathered): Reading {

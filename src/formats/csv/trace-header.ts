@@ -1,8 +1,9 @@
+import { finding } from "../../findings/finding.js";
 import { givenElements, pairColumns, portsOf } from "../columns/elements.js";
 import { frequencyUnit, type Heading, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
 import { givenOptionLine, referencesOf } from "../columns/option-line.js";
 import type { Table } from "../columns/table.js";
-import { refuse, type Source } from "../text/source.js";
+import { ambiguous, refuse, type Source } from "../text/source.js";
 import { plainCharacters, quoted } from "../text/text.js";
 import { separatorOf, splitCells, splitHeader } from "./rows.js";
 
@@ -60,7 +61,7 @@ export function withUnits(header: CsvHeader, text: string): CsvHeader | undefine
   const units = splitCells(text, header.separator).map((cell) => cell.replace(/^[[(]|[\])]$/g, ""));
   if (
     units.length < 2 ||
-    !units.every((unit) => /^(?:[kmgt]?hz|db|deg|°|rad|re|im|real|imag|mag|lin|u|-|)$/i.test(unit))
+    !units.every((unit) => /^(?:[kmgt]?hz|db|deg|°|\ufffd|rad|re|im|real|imag|mag|lin|u|-|)$/i.test(unit))
   )
     return undefined;
   // A title in a merged cell stands only above the first of its two columns.
@@ -69,7 +70,7 @@ export function withUnits(header: CsvHeader, text: string): CsvHeader | undefine
     (_, at) => header.titles[at] || (units[at] ? (header.titles[at - 1] ?? "") : ""),
   );
   const titles = filled.map((title, at) => {
-    const complete = frequencyUnit(title) || parseHeading(title)?.part || !/[a-z°]/i.test(units[at] ?? "");
+    const complete = frequencyUnit(title) || parseHeading(title)?.part || !/[a-z°\ufffd]/i.test(units[at] ?? "");
     return complete ? title : `${title} (${units[at]})`;
   });
   return {
@@ -143,6 +144,7 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
         source,
         line,
         `the traces do not share their frequencies: ${quoted(titles[at])} differs. Save them apart.`,
+        "unsupported-data",
       );
     }
   }
@@ -150,14 +152,9 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
   const inHertz = values.some((value, at) => at % titles.length === frequencyAt && value >= 1e6);
   const hzPerUnit = units[frequencyAt] ?? options?.hzPerUnit ?? (inHertz ? 1 : undefined);
   if (hzPerUnit === undefined) {
-    refuse(
-      source,
-      line,
-      `${quoted(titles[frequencyAt])} names no unit. Import it with --option-line "MHz", or its own.`,
-    );
+    ambiguous(source, line, `${quoted(titles[frequencyAt])} names no unit.`, { optionLine: "MHz" });
   }
-  if (!options)
-    source.warn('CSV states no reference impedance: taken as 50 Ω. For another, give --option-line "R 75".');
+  if (!options) source.warn(finding("reference-assumed", { options: { optionLine: "R 75" } }));
   const z0 = referencesOf(source, options?.ohms ?? [50], portsOf(source, paired.columns));
   return { ...paired, frequencyAt, hzPerUnit, normalised: false, z0 };
 }
@@ -167,7 +164,7 @@ function headingOf(source: Source, { titles }: CsvHeader, values: Float64Array, 
   const heading = parseHeading(titles[at]);
   if (heading?.part !== "mag" || !values.some((value, place) => value < 0 && place % titles.length === at))
     return heading;
-  source.warn(`${quoted(titles[at])} has negative values, so it is taken to be in decibels.`);
+  source.warn(finding("taken-as-decibels", { title: titles[at] }));
   return { ...heading, part: "db" };
 }
 
@@ -178,23 +175,17 @@ function givenColumns(source: Source, line: number, traces: readonly Trace[]): P
     givenElements(source) ?? (titled.length > 0 ? titled : undefined),
     givenOptionLine(source),
   ];
+  const optionLine = "Hz S RI R 50";
   if (titled.length > 0 && (options?.stated ?? 0) < 3) {
-    refuse(
-      source,
-      line,
-      `two columns are titled ${quoted(traces[0].title)}, which does not say what each is. If they are real and imaginary ` +
-        'parts, import it with --option-line "Hz S RI R 50". For decibels and degrees write DB, and for magnitudes MA.',
-    );
+    const text = `two columns are titled ${quoted(traces[0].title)}, which does not say whether they are real and imaginary parts (RI), decibels and degrees (DB), or magnitude and degrees (MA).`;
+    ambiguous(source, line, text, { optionLine });
   }
   if (!elements || !options || options.stated < 3) {
-    refuse(
-      source,
-      line,
-      `${quoted(traces[0].title)} does not say which parameter it is, or in which format. ` +
-        'If the columns are complex pairs, import it with flags such as --columns S11 --option-line "Hz S RI R 50".',
-    );
+    const text = `${quoted(traces[0].title)} does not say which parameter it is, or in which format.`;
+    ambiguous(source, line, text, { columns: ["S11"], optionLine });
   }
-  if (2 * elements.length > traces.length) refuse(source, line, "it has fewer pairs than --columns names.");
+  if (2 * elements.length > traces.length)
+    refuse(source, line, "it has fewer pairs than --columns names.", "bad-input");
   const columns = pairColumns(elements, options.format);
   return {
     kind: options.kind,

@@ -1,4 +1,5 @@
 import { LIMITS } from "../../base/size-limits.js";
+import { finding } from "../../findings/finding.js";
 import { mergeParameters } from "../../rf/merge-parameters.js";
 import type { Network } from "../../rf/network.js";
 import { frequencyUnit } from "../columns/headings.js";
@@ -71,14 +72,14 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
     }
     above = text;
   }
-  if (awaitsEnd || (open && endsInsideNumber(source.bytes))) {
+  if (awaitsEnd || (open && endsInsideNumber(source.text))) {
     damaged(
       source,
       lastLine,
       `the file is cut short ${awaitsEnd ? "before END" : "in a number"}`,
       "keep the whole rows",
     );
-    if (open && open.lines.at(-1) === lastLine && source.bytes[source.bytes.length - 1] > 0x20) {
+    if (open && open.lines.at(-1) === lastLine && /\S/.test(source.text.slice(-1))) {
       open.values.length -= open.header.titles.length;
     }
   }
@@ -164,8 +165,7 @@ function numbersIn(source: Source, block: Block, line: number, text: string): nu
     const plain = ungrouped(cell, decimalMark);
     const value = parseDecimal(plain ?? cell);
     if (!needed[at]) return value ?? Number.NaN;
-    if (plain && !ungrouped(cell))
-      source.warn(`the mark in numbers under ${quoted(title)} is taken to separate thousands.`);
+    if (plain && !ungrouped(cell)) source.warn(finding("thousands-mark", { title }));
     if (value === undefined) refuse(source, line, `${quoted(cell)} under ${quoted(title)} is not a number.`);
     if (!plain && telling && cell.includes(decimalMark === "," ? "." : ",")) {
       refuse(source, line, `${quoted(cell)} and ${quoted(telling)} have different decimal marks. Use one throughout.`);

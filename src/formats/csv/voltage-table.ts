@@ -1,7 +1,7 @@
 import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
-import { checkLimit, refuse } from "../text/source.js";
-import { isRemark, narrowBytes, oneLine, plainCharacters, quoted } from "../text/text.js";
+import { checkStateCount, refuse, type Source } from "../text/source.js";
+import { isRemark, oneLine, plainCharacters, quoted } from "../text/text.js";
 import { separatorOf, splitCells, splitHeader, textRows } from "./rows.js";
 
 // Reads the hand-written tables that have a column per voltage: state lists and manifests.
@@ -27,19 +27,17 @@ const MAX_TITLE_ROWS = 50;
 
 /** Finds the header below any title rows, or gives undefined. Blank rows and `#` remarks are skipped. */
 export function readTypedTable(
-  bytes: Uint8Array,
-  file: string,
+  source: Pick<Source, "file" | "text">,
   isHeader: (headings: readonly Heading[]) => boolean,
 ): TypedTable | undefined {
-  const narrow = narrowBytes(bytes);
-  const all = textRows({ file, bytes: narrow });
+  const all = textRows(source);
   for (let tried = 0, row = all.next(); !row.done && tried < MAX_TITLE_ROWS; tried++, row = all.next()) {
     const text = row.value.text.replace(/^\s*#\s*/, "");
     // In a table of one column nothing separates cells, and a comma is a decimal mark.
     for (const separator of separatorOf(text) === " " ? [";", " "] : [separatorOf(text)]) {
       const headings = splitHeader(text, separator).map(headingOf);
       if (!isHeader(headings)) continue;
-      checkLimit({ file }, null, "states", linesWithDigits(narrow) - tried - 1);
+      checkStateCount(source, /\d.*/g, tried + 1);
       function* rows(): Generator<TypedRow> {
         for (const { line, text: typed } of all) {
           if (isRemark(typed) || typed === text) continue;
@@ -47,11 +45,11 @@ export function readTypedTable(
 
           if (cells.length > headings.length) {
             const hint = separator === "," ? " With decimal commas, separate the cells by semicolons." : "";
-            refuse({ file }, line, `the row has ${cells.length} cells under ${headings.length} headings.${hint}`);
+            refuse(source, line, `the row has ${cells.length} cells under ${headings.length} headings.${hint}`);
           }
           if (/^(?:total|sum|average|mean):?$/i.test(cells.find(Boolean) ?? "")) {
             refuse(
-              { file },
+              source,
               line,
               "this looks like a spreadsheet's row of totals, which is no state. Remove or rename it.",
             );
@@ -65,15 +63,20 @@ export function readTypedTable(
   return undefined;
 }
 
-export function voltsIn(file: string, { line, cells }: TypedRow, column: number, { name, unit }: Heading): number {
+export function voltsIn(
+  source: Pick<Source, "file" | "text">,
+  { line, cells }: TypedRow,
+  column: number,
+  { name, unit }: Heading,
+): number {
   const cell = plainCharacters(cells[column] ?? "")
     .trim()
     .replace(/^'/, "");
   const volts = parseQuantity(/\d$/.test(cell) && unit ? `${cell} ${unit}` : cell, "V");
   if (volts !== undefined) return volts;
-  if (cell === "") refuse({ file }, line, `${name} is empty.`);
+  if (cell === "") refuse(source, line, `${name} is empty.`);
   const hint = /^[+-]?\d+,\d{3}$/.test(cell) ? " Its comma could mark decimals or thousands: write a point." : "";
-  return refuse({ file }, line, `${name} is ${quoted(cell)}, which is not a voltage.${hint}`);
+  return refuse(source, line, `${name} is ${quoted(cell)}, which is not a voltage.${hint}`);
 }
 
 /** The cells outside the `used` columns, such as "left hand, band=B8". A column of names needs no heading. */
@@ -91,19 +94,6 @@ const bare = remembering((name) => name.toLowerCase().replace(/[\s_.-]/g, ""));
 /** Whether two spellings name one voltage: `U_DC1`, `Udc1` and `u dc 1` do. */
 export function sameName(a: string, b: string): boolean {
   return a === b || bare(a) === bare(b);
-}
-
-/** Counted on the bytes, so that a table past the limit is refused before it is parsed. */
-function linesWithDigits(bytes: Uint8Array): number {
-  let count = 0;
-  for (let at = 0, counted = false; at < bytes.length; at++) {
-    if (bytes[at] === 0x0a || bytes[at] === 0x0d) counted = false;
-    else if (!counted && bytes[at] >= 0x30 && bytes[at] <= 0x39) {
-      counted = true;
-      count++;
-    }
-  }
-  return count;
 }
 
 function headingOf(cell: string): Heading {

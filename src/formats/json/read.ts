@@ -1,9 +1,7 @@
 import { messageOf } from "../../findings/errors.js";
 import { blankNetwork, type Network } from "../../rf/network.js";
 import { CORRECTION_RECORD, checkLimit, type Reading, refuse, type Source } from "../text/source.js";
-import { decodeNarrow } from "../text/text.js";
 
-const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = new TextEncoder().encode('"\\,:[]{}');
 const MAX_DEPTH = 20;
 
 interface Span {
@@ -15,9 +13,10 @@ interface Span {
 /** Reads a sweep document a state at a time: parsed whole, it would take ten times its size in memory. */
 export function* readSweepDocument(source: Source): Generator<Reading> {
   const members = new Map<string, Span>();
-  for (const span of spansIn(source, source.bytes.indexOf(OPEN))) if (members.size < 100) members.set(span.key, span);
+  for (const span of spansIn(source, source.text.indexOf("{"))) if (members.size < 100) members.set(span.key, span);
   const member = (key: string): Span =>
-    members.get(key) ?? refuse(source, null, `it is JSON, but not a sweep document: it has no "${key}".`);
+    members.get(key) ??
+    refuse(source, null, `it is JSON, but not a sweep document: it has no "${key}".`, "unknown-format");
   const frequencies = Float64Array.from(numbersIn(source, member("frequencies"), "frequencies"));
   const z0 = numbersIn(source, member("z0"), "ports");
   if (frequencies.some((hz, point) => hz < 0 || (point > 0 && hz <= frequencies[point - 1]))) {
@@ -78,7 +77,7 @@ function numbersIn(source: Source, span: Span, what: "frequencies" | "ports"): n
 
 function parse(source: Source, { start, end }: Span): unknown {
   try {
-    return JSON.parse(decodeNarrow(source.bytes.subarray(start, end)));
+    return JSON.parse(source.text.slice(start, end));
   } catch (error) {
     return refuse(source, lineAt(source, start), `it is not valid JSON (${messageOf(error).slice(0, 100)}).`);
   }
@@ -86,41 +85,39 @@ function parse(source: Source, { start, end }: Span): unknown {
 
 /** Where the members of the object, or the items of the list, that opens at or after `from` lie. */
 function* spansIn(source: Source, from: number): Generator<Span> {
-  const { bytes } = source;
+  const { text } = source;
   let at = from;
-  while (bytes[at] <= 0x20) at++;
-  if (bytes[at] !== OPEN && bytes[at] !== OPEN_LIST) refuse(source, lineAt(source, at), "a list is expected here.");
+  while (text[at] <= " ") at++;
+  if (text[at] !== "{" && text[at] !== "[") refuse(source, lineAt(source, at), "a list is expected here.");
   for (let key = ""; ; ) {
     const start = at + 1;
     at = nextDelimiter(source, start);
-    if (bytes[at] === COLON) key = String(parse(source, { key, start, end: at }));
+    if (text[at] === ":") key = String(parse(source, { key, start, end: at }));
     else {
       let first = start;
-      while (first < at && bytes[first] <= 0x20) first++;
+      while (first < at && text[first] <= " ") first++;
       if (first < at) yield { key, start: first, end: at };
-      if (bytes[at] !== COMMA) return;
+      if (text[at] !== ",") return;
     }
   }
 }
 
 function nextDelimiter(source: Source, from: number): number {
-  const { bytes } = source;
-  for (let at = from, depth = 0; at < bytes.length; at++) {
-    const byte = bytes[at];
-    if (byte === QUOTE) for (at++; at < bytes.length && bytes[at] !== QUOTE; ) at += bytes[at] === BACKSLASH ? 2 : 1;
-    else if (byte === OPEN || byte === OPEN_LIST) {
+  const { text } = source;
+  for (let at = from, depth = 0; at < text.length; at++) {
+    const sign = text[at];
+    if (sign === '"') for (at++; at < text.length && text[at] !== '"'; ) at += text[at] === "\\" ? 2 : 1;
+    else if (sign === "{" || sign === "[") {
       if (++depth > MAX_DEPTH) refuse(source, lineAt(source, at), "it is nested deeper than a sweep document.");
-    } else if (
-      byte === CLOSE || byte === CLOSE_LIST ? depth-- === 0 : depth === 0 && (byte === COMMA || byte === COLON)
-    ) {
+    } else if (sign === "}" || sign === "]" ? depth-- === 0 : depth === 0 && (sign === "," || sign === ":")) {
       return at;
     }
   }
-  return refuse(source, lineAt(source, bytes.length), "the file is cut short: a bracket is not closed.");
+  return refuse(source, lineAt(source, text.length), "the file is cut short: a bracket is not closed.");
 }
 
-function lineAt({ bytes }: Source, offset: number): number {
+function lineAt({ text }: Source, offset: number): number {
   let line = 1;
-  for (let at = 0; at < offset; at++) if (bytes[at] === 0x0a) line++;
+  for (let at = 0; at < offset; at++) if (text[at] === "\n") line++;
   return line;
 }

@@ -5,7 +5,7 @@ import { givenOptionLine, type OptionLine, referencesOf } from "../columns/optio
 import { impedancesIn, type PortColumn, portOfTitle } from "../columns/port-columns.js";
 import { networkFromTable } from "../columns/table.js";
 import type { Lines } from "../text/lines.js";
-import { refuse, type Source } from "../text/source.js";
+import { ambiguous, refuse, type Source } from "../text/source.js";
 import { Rows } from "../touchstone/rows.js";
 
 /** What stands between BEGIN and the first row. */
@@ -52,9 +52,9 @@ export class MdifBlock {
     const generic = head.titles.some((title) => /\((?:real|complex|\d)\)$/i.test(title));
     const options = head.options ?? (generic ? undefined : (head.earlierOptions ?? givenOptionLine(source)));
     if (options?.reactance)
-      refuse(source, head.line, "a complex R cannot be read in MDIF. Save it with PortZ columns.");
+      refuse(source, head.line, "a complex R cannot be read in MDIF. Save it with PortZ columns.", "unsupported-data");
     if (!options && !generic) {
-      refuse(source, head.line, 'the block has no option line. Import it with --option-line "GHz S DB R 50".');
+      ambiguous(source, head.line, "the block has no option line.", { optionLine: "GHz S DB R 50" });
     }
     const format = options?.format ?? "RI";
     const { kind, columns, radians } =

@@ -1,11 +1,11 @@
-import { LIMITS } from "../../base/size-limits.js";
 import { parseQuantity } from "../../base/units.js";
+import { finding } from "../../findings/finding.js";
 import { refuseTraces } from "../columns/headings.js";
 import { type OptionLine, parseOptionLine } from "../columns/option-line.js";
 import { parseDecimal } from "../text/decimal.js";
 import { Lines } from "../text/lines.js";
-import { checkLimit, damaged, keepComment, type Reading, type Source } from "../text/source.js";
-import { quoted } from "../text/text.js";
+import { checkLimit, checkStateCount, damaged, keepComment, type Reading, type Source } from "../text/source.js";
+import { LOST, quoted } from "../text/text.js";
 import { type BlockHead, MdifBlock } from "./block.js";
 
 const MAX_VARIABLES = 100;
@@ -20,7 +20,7 @@ interface Context {
 
 /** Reads MDIF, both the ACDATA form and the generic one: a network for each block, with the VAR values before it. */
 export function* readMdif(source: Source): Generator<Reading> {
-  checkLimit(source, null, "states", blocksIn(source.bytes));
+  checkStateCount(source, /^BEGIN/gm);
   const lines = new Lines(source);
   const context: Context = { variables: new Map(), comments: [], options: undefined };
   let count = 0;
@@ -38,18 +38,10 @@ export function* readMdif(source: Source): Generator<Reading> {
       context.comments = [];
     } else {
       unused ??= block;
-      source.warn(`its ${noise ? "noise blocks" : "blocks without S-parameters"} are left out.`);
+      source.warn(finding(noise ? "noise-left-out" : "blocks-left-out", {}));
     }
   }
   if (count === 0) refuseTraces(source, null, unused?.traces ?? []);
-}
-
-/** Counted on the bytes, so that a file past the limit is refused before it is parsed. */
-function blocksIn(bytes: Uint8Array): number {
-  const [text, word] = [Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), Buffer.from("\nBEGIN")];
-  let count = 0;
-  for (let at = text.indexOf(word); at >= 0 && count <= LIMITS.states; at = text.indexOf(word, at + 1)) count++;
-  return count;
 }
 
 function readOutside(lines: Lines, context: Context, afterData: boolean): void {
@@ -69,6 +61,7 @@ function readVariable(lines: Lines, { variables }: Context): void {
   const match = /^VAR\s+([^\s=(]{1,80})\s*(?:\(\w+\))?[\s=]\s*=?\s*(.*)$/i.exec(lines.text);
   if (!match) lines.refuse(`${quoted(lines.text)} should read like VAR Vbias = 1.5.`);
   const text = match[2].replace(/^"(.*)"$/, "$1").slice(0, 200);
+  if (text.includes(LOST) && /^\W?\d/.test(text)) lines.refuse(`${quoted(text)} is not a number.`);
   const units = ["V", "A", "F", "H", "Hz", "Ω"] as const;
   const value =
     parseDecimal(text) ??
@@ -76,7 +69,7 @@ function readVariable(lines: Lines, { variables }: Context): void {
       .map((unit) => (text.endsWith(unit) ? parseQuantity(text, unit) : undefined))
       .find((each) => each !== undefined);
   variables.set(match[1].replace(/^"(.+)"$/, "$1"), value !== undefined && Number.isFinite(value) ? value : text);
-  if (variables.size > MAX_VARIABLES) lines.refuse(`more than the limit of ${MAX_VARIABLES} variables.`);
+  if (variables.size > MAX_VARIABLES) lines.refuse(`more than the limit of ${MAX_VARIABLES} variables.`, "too-large");
 }
 
 /** Numbers are the state's variables; words go into its label. */
@@ -100,13 +93,13 @@ function readBlock(source: Source, lines: Lines, context: Context, isNoise: bool
       return block;
     }
     if (block && /^BEGIN\s+NDATA/i.test(text)) {
-      source.warn("its noise rows are left out.");
+      source.warn(finding("noise-left-out", {}));
       skip = true;
     } else if (/^BEGIN\b/i.test(text)) lines.refuse(`the block that begins on line ${head.line} has no END.`);
     if (skip || (block && !block.isNetwork) || (text === "" && lines.count === 0)) continue;
     // Some writers leave the noise rows of a Touchstone file inside the block.
     if (block && (/^%.*\bnfmin\b/i.test(text) || isNoiseRow(block, lines, context))) {
-      source.warn("its noise rows are left out.");
+      source.warn(finding("noise-left-out", {}));
       skip = true;
     } else if (block && text.startsWith("#") && parseOptionLine(text)) continue;
     else if (lines.count > 0) {
@@ -144,7 +137,7 @@ function readHeadLine(lines: Lines, head: BlockHead, context: Context): boolean 
     if (head.titles.at(-1) === "\\") head.titles.pop();
     const titles = text.replace(/^%/, "").replace(/,\s+(?=\d)/g, ",");
     for (const title of titles.split(/[\s;]+/)) if (title !== "") head.titles.push(title);
-    if (head.titles.length > MAX_COLUMNS) lines.refuse(`more than the limit of ${MAX_COLUMNS} columns.`);
+    if (head.titles.length > MAX_COLUMNS) lines.refuse(`more than the limit of ${MAX_COLUMNS} columns.`, "too-large");
   } else if (text.startsWith("#")) {
     // Amplifier files write it as "# AC( GHz S MA R 50 FC 1 0 )".
     const options = parseOptionLine(text.replace(/\bAC\s*\(|\bFC\b.*|\)\s*$/gi, " "));

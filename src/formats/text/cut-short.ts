@@ -1,15 +1,10 @@
-import { decodeNarrow } from "./text.js";
-
 /**
  * Whether a file stops inside its last number, which would turn 1.25E-03 into 1.25 unnoticed. That shows only where
  * the last line has no line end, and the lines before it all end in numbers of one fixed, longer form.
  */
-export function endsInsideNumber(bytes: Uint8Array): boolean {
-  if (bytes[bytes.length - 1] <= 0x20) return false;
-  const lines = decodeNarrow(bytes.subarray(-4000))
-    .split(/[\r\n]+/)
-    .slice(1)
-    .reverse();
+export function endsInsideNumber(text: string): boolean {
+  if (/\s/.test(text.slice(-1))) return false;
+  const lines = text.slice(-4000).split(/\n+/).slice(1).reverse();
   if (!/^[^!]*[\d.]$/.test(lines[0] ?? "")) return false;
   const rows = lines.slice(0, 9).map((line) => line.trim().split(line.includes(".") ? /[\s,;]+/ : /[\s;]+/));
   const [last, ...before] = rows.map((row) => shapeOf(row[row.length - 1]));

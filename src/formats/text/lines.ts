@@ -1,23 +1,23 @@
-import { nearestDouble, parseDecimal, ungrouped } from "./decimal.js";
+import type { TextCode } from "../../findings/table.js";
+import { parseDecimal, ungrouped } from "./decimal.js";
 import { refuse, type Source } from "./source.js";
-import { decodeNarrow, plainCharacters, quoted } from "./text.js";
+import { plainCharacters, quoted } from "./text.js";
 
 const LF = 0x0a;
-const CR = 0x0d;
 const SPACE = 0x20;
 const BANG = 0x21;
 const PLUS = 0x2b;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
+const NINE = 0x39;
 const LOWER_E = 0x65;
-const MAX_LINE_BYTES = 2 ** 20;
+const MAX_LINE_LENGTH = 2 ** 20;
+/** The powers of ten that a double holds exactly. */
+const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 const SCRATCH = new Float64Array(256);
 
-/**
- * Walks the lines of a file that mixes rows of numbers, other text and `!` comments, skipping blank ones.
- * Plain rows are parsed straight from the bytes, which nearly halves the time of the import benchmark.
- */
+/** Walks the lines of a file that mixes rows of numbers, other text and `!` comments, skipping blank ones. */
 export class Lines {
   /** The line's number, counted from 1. */
   line = 0;
@@ -39,21 +39,20 @@ export class Lines {
   }
 
   next(): boolean {
-    const { bytes } = this.source;
-    while (this.at < bytes.length) {
+    const { text } = this.source;
+    while (this.at < text.length) {
       const start = this.at;
+      const found = text.indexOf("\n", start);
+      const end = found < 0 ? text.length : found;
       this.start = start;
+      this.at = end + 1;
       this.line++;
       this.text = "";
       this.comment = undefined;
-      let end = this.scanNumbers(bytes, start);
-      if (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) {
-        const stop = end;
-        while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) this.checkLength(end++ - start);
-        if (bytes[stop] === BANG) this.comment = decodeNarrow(bytes.subarray(stop + 1, end)).trim();
-        else this.readText(decodeNarrow(bytes.subarray(start, end)));
-      }
-      this.at = end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1);
+      if (end - start > MAX_LINE_LENGTH) this.refuse("the line is longer than the limit of 1 MB.", "too-large");
+      const stop = this.scanNumbers(text, start, end);
+      if (stop < end && text[stop] === "!") this.comment = text.slice(stop + 1, end).trim();
+      else if (stop < end) this.readText(text.slice(start, end));
       if (this.count > 0 || this.text !== "" || this.comment !== undefined) return true;
     }
     return false;
@@ -70,11 +69,11 @@ export class Lines {
 
   /** Whether the file stops on this line, without a line end. */
   isUnfinished(): boolean {
-    return this.at > this.source.bytes.length;
+    return this.at > this.source.text.length;
   }
 
-  refuse(problem: string): never {
-    return refuse(this.source, this.line, problem);
+  refuse(problem: string, code?: TextCode<"refuses">): never {
+    return refuse(this.source, this.line, problem, code);
   }
 
   /** Refuses a line of text that stands where numbers belong. */
@@ -83,49 +82,41 @@ export class Lines {
     return this.refuse(`${quoted(word ?? this.text)} is not a number. Mend the line, or start it with "!".`);
   }
 
-  /** Reads plain numbers up to the first byte that is not part of one, and gives that byte's place. */
-  private scanNumbers(bytes: Uint8Array, start: number): number {
-    const end = bytes.length;
+  /** Reads plain numbers up to the first character that is not part of one, and gives that character's place. */
+  private scanNumbers(text: string, start: number, end: number): number {
     let at = start;
     this.count = 0;
     for (;;) {
-      let byte = at < end ? bytes[at] : LF;
-      while (byte <= SPACE && byte !== LF && byte !== CR) {
-        byte = ++at < end ? bytes[at] : LF;
-      }
+      while (at < end && text.charCodeAt(at) <= SPACE) at++;
       const first = at;
-      const negative = byte === MINUS;
-      if (negative || byte === PLUS) byte = ++at < end ? bytes[at] : LF;
+      let code = at < end ? text.charCodeAt(at) : LF;
+      const sign = code === MINUS ? -1 : 1;
+      if (code === MINUS || code === PLUS) code = ++at < end ? text.charCodeAt(at) : LF;
       const firstDigit = at;
-      // Nine digits at a time fit a small integer, whose arithmetic is several times faster than a double's.
-      let head = 0;
-      let tail = 0;
-      let tailDigits = 0;
+      let digits = 0;
       let point = -1;
-      for (; ; byte = ++at < end ? bytes[at] : LF) {
-        const digit = byte - ZERO;
-        if (digit >>> 0 <= 9) {
-          if (head < 1e8) head = (head * 10 + digit) | 0;
-          else if (tailDigits++ < 9) tail = (tail * 10 + digit) | 0;
-        } else if (byte === POINT && point < 0) point = at;
+      for (; ; code = ++at < end ? text.charCodeAt(at) : LF) {
+        if (code >= ZERO && code <= NINE) digits = digits * 10 + (code - ZERO);
+        else if (code === POINT && point < 0) point = at;
         else break;
       }
       if (at - firstDigit === (point < 0 ? 0 : 1)) return first;
       let exponent = point < 0 ? 0 : point + 1 - at;
-      if ((byte | SPACE) === LOWER_E) {
-        byte = ++at < end ? bytes[at] : LF;
-        const sign = byte === MINUS ? -1 : 1;
-        if (byte === MINUS || byte === PLUS) byte = ++at < end ? bytes[at] : LF;
-        if (byte < ZERO || byte > ZERO + 9) return first;
+      if ((code | SPACE) === LOWER_E) {
+        code = ++at < end ? text.charCodeAt(at) : LF;
+        const way = code === MINUS ? -1 : 1;
+        if (code === MINUS || code === PLUS) code = ++at < end ? text.charCodeAt(at) : LF;
+        if (code < ZERO || code > NINE) return first;
         let power = 0;
-        for (; byte >= ZERO && byte <= ZERO + 9; byte = ++at < end ? bytes[at] : LF) power = power * 10 + byte - ZERO;
-        exponent += sign * power;
+        for (; code >= ZERO && code <= NINE; code = ++at < end ? text.charCodeAt(at) : LF)
+          power = power * 10 + (code - ZERO);
+        exponent += way * power;
       }
-      if (byte > BANG) return first;
-      this.checkLength(at - start);
-      let value = nearestDouble(head, tail, tailDigits, exponent);
-      if (Number.isNaN(value)) value = Number(decodeNarrow(bytes.subarray(firstDigit, at)));
-      this.push(negative ? -value : value);
+      if (code > BANG) return first;
+      // Where both operands are exact, the one rounding is the right one (Clinger, 1990). `Number` is slower.
+      if (digits > Number.MAX_SAFE_INTEGER || Math.abs(exponent) >= POWERS.length)
+        this.push(Number(text.slice(first, at)));
+      else this.push(sign * (exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent]));
     }
   }
 
@@ -170,10 +161,6 @@ export class Lines {
       this.values = larger;
     }
     this.values[this.count++] = value;
-  }
-
-  private checkLength(bytes: number): void {
-    if (bytes > MAX_LINE_BYTES) this.refuse("the line is longer than the limit of 1 MB.");
   }
 }
 

@@ -1,8 +1,10 @@
 import { LIMITS } from "../../base/size-limits.js";
+import type { Settling } from "../../findings/codes/files.js";
 import { InputError } from "../../findings/errors.js";
-import { about, type Finding, finding } from "../../findings/finding.js";
+import { about, type Finding, finding, sentenceOf } from "../../findings/finding.js";
 import type { TextCode } from "../../findings/table.js";
 import type { Network } from "../../rf/network.js";
+import { LOST } from "./text.js";
 
 /** What settles a file that is ambiguous. Each is the `import` flag of the same name. */
 export interface ReadOptions {
@@ -19,10 +21,10 @@ export interface ReadOptions {
 /** A file being read. */
 export interface Source {
   readonly file: string;
-  /** The content after `narrowBytes`, so that every ASCII character is one byte. */
-  readonly bytes: Uint8Array;
+  /** The content, with LF line ends. */
+  readonly text: string;
   readonly options: ReadOptions;
-  warn(message: string): void;
+  warn(found: Finding): void;
 }
 
 /** One network of a file, with what the file says about it. */
@@ -39,21 +41,30 @@ export interface Reading {
 /** Starts the comment that holds, as JSON, how an exported run was corrected. */
 export const CORRECTION_RECORD = "Correction record";
 
-/** Throws a finding about a file. A `problem` in words has the given `code`. */
+/** Throws a finding about a file. A `problem` in words has the given `code`. On a line that could not be decoded, that is the cause. */
 export function refuse(
-  { file }: Pick<Source, "file">,
+  { file, text = "" }: Pick<Source, "file"> & Partial<Pick<Source, "text">>,
   line: number | null | undefined,
   problem: string | Finding,
   code: TextCode<"refuses"> = "damaged-file",
 ): never {
   const found = typeof problem === "string" ? finding(code, { text: problem }) : problem;
-  throw new InputError(about(line ? `${file}, line ${line}` : file, found));
+  const isUndecoded =
+    line && code !== "too-large" && text.includes(LOST) && text.split("\n", line)[line - 1]?.includes(LOST);
+  const cause = isUndecoded ? finding("not-utf8", { text: sentenceOf(found) }) : found;
+  throw new InputError(about(line ? `${file}, line ${line}` : file, cause));
 }
 
-/** Refuses a damaged file, or only warns if `--salvage` was given. `remedy` says what salvaging does. */
-export function damaged(source: Source, line: number | null, problem: string, remedy: string): void {
-  if (!source.options.salvage) refuse(source, line, `${problem}. Import it with --salvage to ${remedy}.`);
-  source.warn(`${problem}; salvaged to ${remedy}.`);
+/** Refuses a damaged file, or only warns if `--salvage` was given. `keeps` says what salvaging does. */
+export function damaged(source: Source, line: number | null, text: string, keeps: string): void {
+  if (!source.options.salvage)
+    refuse(source, line, finding("needs-salvage", { text, keeps, options: { salvage: true } }));
+  source.warn(finding("salvaged", { text, keeps }));
+}
+
+/** Refuses a file that does not say what its numbers are. `options` are an example of what would. */
+export function ambiguous(source: Source, line: number | null, text: string, options: Settling["options"]): never {
+  return refuse(source, line, finding("ambiguous-file", { text, options }));
 }
 
 export function checkLimit(
@@ -63,10 +74,18 @@ export function checkLimit(
   count: number,
 ): void {
   if (count > LIMITS[what])
-    refuse(source, line, `more than the limit of ${LIMITS[what].toLocaleString("en")} ${what}.`);
+    refuse(source, line, `more than the limit of ${LIMITS[what].toLocaleString("en")} ${what}.`, "too-large");
+}
+
+/** Refuses a file with too many states before any is parsed. Each match of `pattern` is a state, but for `spare` of them. */
+export function checkStateCount(source: Pick<Source, "file" | "text">, pattern: RegExp, spare = 0): void {
+  if (source.text.length < LIMITS.states) return;
+  let count = -spare;
+  for (const _ of source.text.matchAll(pattern)) checkLimit(source, null, "states", ++count);
 }
 
 /** Keeps a comment, up to a number and length that any real header stays under. */
 export function keepComment(comments: string[], comment: string): void {
-  if (comment !== "" && comments.length < 300) comments.push(comment.slice(0, 1000));
+  // A copy, since a mere slice would keep the text of the whole file in memory.
+  if (comment !== "" && comments.length < 300) comments.push(Buffer.from(comment.slice(0, 1000)).toString());
 }

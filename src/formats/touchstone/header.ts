@@ -1,7 +1,8 @@
+import { finding } from "../../findings/finding.js";
 import { givenOptionLine, type OptionLine, parseOptionLine } from "../columns/option-line.js";
 import { parseDecimal } from "../text/decimal.js";
 import type { Lines } from "../text/lines.js";
-import { checkLimit, keepComment, refuse, type Source } from "../text/source.js";
+import { ambiguous, checkLimit, keepComment, refuse, type Source } from "../text/source.js";
 import { isRemark, quoted } from "../text/text.js";
 
 /** What version 2 states in keywords. */
@@ -96,10 +97,14 @@ function readKeyword(
       (word) => parseDecimal(word) ?? lines.refuse(`${quoted(word)} is not a resistance.`),
     );
   } else if (name === "mixed mode order") {
-    lines.refuse("it holds mixed-mode parameters, which cannot be represented. Save it as single-ended.");
-  } else if (/sparse|binary/.test(name)) lines.refuse(`${quoted(lines.text)} is not part of Touchstone 1.0 to 2.1.`);
+    lines.refuse(
+      "it holds mixed-mode parameters, which cannot be represented. Save it as single-ended.",
+      "unsupported-data",
+    );
+  } else if (/sparse|binary/.test(name))
+    lines.refuse(`${quoted(lines.text)} is not part of Touchstone 1.0 to 2.1.`, "unsupported-data");
   else if (!/^(?:number of noise frequencies|network data|(?:begin|end) information)$/.test(name)) {
-    source.warn(`the unknown keyword ${quoted(lines.text)} is ignored.`);
+    source.warn(finding("unknown-keyword", { keyword: quoted(lines.text) }));
   }
 }
 
@@ -125,15 +130,13 @@ function chooseOptionLine(source: Source, lines: Lines, hashes: readonly HashLin
     : "no option line comes before the data, so its frequency unit and number format are unknown";
   return (
     givenOptionLine(source) ??
-    refuse(
-      source,
-      mistyped?.line ?? lines.line,
-      `${problem}. Write one such as "# MHz S DB R 50", or import it with --option-line "MHz S DB R 50".`,
-    )
+    ambiguous(source, mistyped?.line ?? lines.line, `${problem}. Write one such as "# MHz S DB R 50".`, {
+      optionLine: "MHz S DB R 50",
+    })
   );
 }
 
 export function warnIfDifferent(source: Source, first: OptionLine, later: OptionLine): void {
   const meaning = ({ hzPerUnit, kind, format, ohms }: OptionLine): string => [hzPerUnit, kind, format, ohms].join();
-  if (meaning(first) !== meaning(later)) source.warn("it has option lines that differ; only the first counts.");
+  if (meaning(first) !== meaning(later)) source.warn(finding("option-lines-differ", {}));
 }

@@ -1,3 +1,4 @@
+import { finding } from "../../findings/finding.js";
 import type { PortImpedances } from "../columns/to-scattering.js";
 import { parseDecimal } from "../text/decimal.js";
 import type { Lines } from "../text/lines.js";
@@ -37,9 +38,7 @@ export class ImpedanceComments {
     const { blocks, values } = this;
     if (blocks.length === 0) {
       if (comments.some((comment) => /not renormali[sz]ed/i.test(comment))) {
-        source.warn(
-          "it says that it is not renormalised, but gives no port impedances; the option line's R is assumed.",
-        );
+        source.warn(finding("no-port-impedances", {}));
       }
       return undefined;
     }

@@ -1,4 +1,5 @@
 import { formatQuantity } from "../../base/units.js";
+import { finding } from "../../findings/finding.js";
 import type { Network } from "../../rf/network.js";
 import { elementOrder, givenElements, pairColumns, portsOf } from "../columns/elements.js";
 import { parseOptionLine, referencesOf } from "../columns/option-line.js";
@@ -38,7 +39,8 @@ function readBlock(source: Source, lines: Lines, header: Header): { network: Net
   refuseMixedMode(source, comments);
   if (header.version2 && !header.ports) refuse(source, lines.line, "[Number of Ports] must come before the data.");
   const given = header.ports ? undefined : givenElements(source);
-  if (given && lines.count < 1 + 2 * given.length) lines.refuse("the row has fewer pairs than --columns names.");
+  if (given && lines.count < 1 + 2 * given.length)
+    lines.refuse("the row has fewer pairs than --columns names.", "bad-input");
   const declared =
     header.ports && (header.matrix === "full" ? 2 * header.ports ** 2 : header.ports * (header.ports + 1));
   const rows = new Rows(source, given ? lines.count : declared && declared + 1);
@@ -102,8 +104,8 @@ function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impe
       keepComment(header.comments, lines.comment);
     }
   } while (lines.next());
-  rows.finish(!more && section === "network" && endsInsideNumber(source.bytes));
-  if (header.version2 && section !== "end" && !more) source.warn("[End] is missing.");
+  rows.finish(!more && section === "network" && endsInsideNumber(source.text));
+  if (header.version2 && section !== "end" && !more) source.warn(finding("end-missing", {}));
   return more;
 }
 
@@ -141,7 +143,7 @@ function keepNoise(source: Source, lines: Lines, { options, version2, comments }
   const ohms = formatQuantity(version2 ? resistance : resistance * options.ohms[0], "Ω");
   const at = formatQuantity(frequency * options.hzPerUnit, "Hz", 12);
   keepComment(comments, `Noise at ${at}: NFmin ${figureDb} dB, Γopt ${magnitude} at ${degrees}°, Rn ${ohms}`);
-  source.warn("its noise parameters are kept only as comments.");
+  source.warn(finding("noise-as-comments", {}));
 }
 
 function checkCount(source: Source, { frequencies }: Header, { lines }: Rows): void {
@@ -153,8 +155,7 @@ function checkCount(source: Source, { frequencies }: Header, { lines }: Rows): v
 
 function columnsOf(source: Source, { version2, order, matrix, options }: Header, ports: number): Column[] {
   if (matrix === "full") {
-    if (version2 && ports === 2 && !order)
-      source.warn("[Two-Port Data Order] is missing; read as 21_12, like version 1.");
+    if (version2 && ports === 2 && !order) source.warn(finding("data-order-missing", {}));
     return pairColumns(elementOrder(ports, ports === 2 && order !== "12_21"), options.format);
   }
   const half = elementOrder(ports, false).filter(({ row, column }) =>
@@ -176,7 +177,7 @@ function complexReference(source: Source, { options, references }: Header, count
   const { kind, ohms, reactance } = options;
   if (!reactance || references) return undefined;
   if (kind !== "S" || ohms.length > 1)
-    refuse(source, null, "a complex R is read only for S-parameters, with one for all ports.");
+    refuse(source, null, "a complex R is read only for S-parameters, with one for all ports.", "unsupported-data");
   return {
     ohms: Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? ohms[0] : reactance)),
     waves: "power",

@@ -1,7 +1,8 @@
 import { LIMITS } from "../../base/size-limits.js";
+import { finding } from "../../findings/finding.js";
 import type { Lines } from "../text/lines.js";
 import { Numbers } from "../text/numbers.js";
-import { checkLimit, damaged, refuse, type Source } from "../text/source.js";
+import { ambiguous, checkLimit, damaged, refuse, type Source } from "../text/source.js";
 
 const SCRATCH = new Float64Array(2 ** 15);
 
@@ -77,7 +78,7 @@ export class Rows {
     const fallsShort = named !== undefined && length < widthFor(named);
     if (Number.isInteger(ports) && ports > 0 && !(atEnd && fallsShort)) {
       if (named !== undefined && named !== ports) {
-        this.source.warn(`its name says ${named} ports, but its rows hold ${ports}; read as ${ports}.`);
+        this.source.warn(finding("extension-ports", { named, ports }));
       }
       this.width = length;
     } else if (fallsShort && (atEnd || length % 2 === 0)) {
@@ -97,20 +98,16 @@ export class Rows {
         this.source,
         this.lines[0],
         "the row has one value after its frequency: magnitude only cannot be represented.",
+        "unsupported-data",
       );
     }
     const width = this.width || (this.namedPorts && widthFor(this.namedPorts));
     const expected = width ? `where ${width} are expected` : "which fits no number of ports";
     const surplus = width && count > width ? ": it has surplus columns" : "";
-    const advice =
-      this.lines.length > 1
-        ? "Mend or remove the row."
-        : "To say what the pairs after the frequency are, import it with --columns S11 or --columns S11,S21.";
-    return refuse(
-      this.source,
-      this.lines.at(-1) ?? null,
-      `the row has ${count} values ${expected}${surplus}. ${advice}`,
-    );
+    const [line, problem] = [this.lines.at(-1) ?? null, `the row has ${count} values ${expected}${surplus}.`];
+    if (this.lines.length > 1) refuse(this.source, line, `${problem} Mend or remove the row.`);
+    const text = `${problem} It does not say what the pairs after the frequency are.`;
+    return ambiguous(this.source, line, text, { columns: ["S11", "S21"].slice(0, count < 5 ? 1 : 2) });
   }
 }
 

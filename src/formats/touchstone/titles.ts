@@ -1,4 +1,5 @@
 import { remembering } from "../../base/remember.js";
+import { finding } from "../../findings/finding.js";
 import { parameterName } from "../../rf/network.js";
 import { type PairFormat, parseOptionLine } from "../columns/option-line.js";
 import type { Column } from "../columns/table.js";
@@ -49,26 +50,17 @@ export function checkTitles(
   const titles = all.findLast(({ names }) => names.length === read.length);
   if (!titles) return;
   const { names, format, unit } = titles;
-  if (read.length === 1 && names[0] !== "S11") {
-    source.warn(
-      "its column titles name a transmission, but a one-port file is read as S11. Import it with --columns S21 if the titles are right.",
-    );
-  } else if (names.join() !== read.join()) {
-    const remedy = version2 ? "correct the keywords above the data" : `import it with --columns ${names.join(",")}`;
-    source.warn(
-      `its column titles are in the order ${names.join(" ")}, but the format's order is ${read.join(" ")}, and it is read so. If the titles are right, ${remedy}.`,
-    );
+  if (names.join() !== read.join()) {
+    const settling = { columns: read.length === 1 ? ["S21"] : names };
+    source.warn(finding("titles-order", { titled: names, read, options: version2 && read.length > 1 ? {} : settling }));
   }
   if (unit && parseOptionLine(unit)?.hzPerUnit !== options.hzPerUnit) {
-    source.warn(
-      `its column titles give the frequency in ${unit}, but its option line has another unit, and it is read so. If the titles are right, correct the option line.`,
-    );
+    const stated = ["Hz", "kHz", "MHz", "GHz", "THz"][Math.round(Math.log10(options.hzPerUnit) / 3)];
+    source.warn(finding("titles-format", { titled: unit, read: stated }));
   }
   // Many programs title decibels just "mag".
   if (format && format !== columns[0].format && !(format === "MA" && columns[0].format === "DB")) {
-    source.warn(
-      `its column titles say ${format}, but its option line says ${columns[0].format}, and it is read so. If the titles are right, correct the option line.`,
-    );
+    source.warn(finding("titles-format", { titled: format, read: columns[0].format }));
   }
 }
 
@@ -80,6 +72,7 @@ export function refuseMixedMode(source: Source, comments: readonly string[]): vo
       source,
       null,
       "its columns are mixed-mode parameters, which cannot be represented. Save it as single-ended.",
+      "unsupported-data",
     );
   }
 }

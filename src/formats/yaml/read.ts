@@ -19,7 +19,8 @@ const SYNTAX_ADVICE: Partial<Record<YAMLError["code"], string>> = {
 
 /** Parses a YAML file against a schema. An error names the file, the line, the key and the cause. */
 export function parseYaml<T>(bytes: Uint8Array, file: string, schema: z.ZodType<T>): T {
-  if (bytes.length > LIMITS.yamlBytes) refuse({ file }, null, "larger than the limit of 1 MB for a YAML file.");
+  if (bytes.length > LIMITS.yamlBytes)
+    refuse({ file }, null, "larger than the limit of 1 MB for a YAML file.", "too-large");
   const text = retyped(decodeText(bytes));
   const values: T[] = [];
   const errors: InputError[] = [];
@@ -39,6 +40,7 @@ export function parseYaml<T>(bytes: Uint8Array, file: string, schema: z.ZodType<
       { file },
       line,
       "tabs and spaces are mixed, so its meaning depends on the width of a tab. Indent with spaces.",
+      "bad-input",
     );
   }
   return values[0];
@@ -46,13 +48,14 @@ export function parseYaml<T>(bytes: Uint8Array, file: string, schema: z.ZodType<
 
 function parseReading<T>(text: string, file: string, schema: z.ZodType<T>): T {
   const lineCounter = new LineCounter();
-  const fail: Fail = (offset, problem) => refuse({ file }, lineCounter.linePos(offset ?? 0).line, problem);
+  const fail: Fail = (offset, problem) =>
+    refuse({ file, text }, lineCounter.linePos(offset ?? 0).line, problem, "bad-input");
   // The library's own check for repeated keys takes quadratic time.
   const document = parseDocument(text, { lineCounter, prettyErrors: false, uniqueKeys: false, merge: true });
   const [syntax] = document.errors;
   if (syntax?.code === "MULTIPLE_DOCS") fail(syntax.pos[0], 'a second document starts here. Remove the "---".');
   if (syntax) fail(syntax.pos[0], `${syntax.message.slice(0, 200)}. ${SYNTAX_ADVICE[syntax.code] ?? ""}`.trim());
-  if (document.contents === null) refuse({ file }, null, "the file is empty.");
+  if (document.contents === null) refuse({ file }, null, "the file is empty.", "bad-input");
   checkTree(document.contents, text, fail);
   for (let round = 0; ; round++) {
     const result = schema.safeParse(contentsOf(document, fail), { error: wording });

@@ -39,8 +39,8 @@ export function checkComplexity(text: string, file: string): void {
     else if (/^ {400}/.test(token) && previous === "\n") indicators = Infinity;
     previous = token;
     if (brackets + indicators > MAX_DEPTH)
-      refuse({ file }, line, `nested deeper than the limit of ${MAX_DEPTH} levels.`);
+      refuse({ file }, line, `nested deeper than the limit of ${MAX_DEPTH} levels.`, "too-large");
     if (++tokens > MAX_TOKENS)
-      refuse({ file }, line, "more than the limit of 50,000 words, spaces and signs for a YAML file.");
+      refuse({ file }, line, "more than the limit of 50,000 words, spaces and signs for a YAML file.", "too-large");
   }
 }

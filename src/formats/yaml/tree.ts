@@ -11,6 +11,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
+import { LOST, quoted } from "../text/text.js";
 import { MAX_DEPTH } from "./text.js";
 
 const MAX_EXPANDED = 50_000;
@@ -31,6 +32,7 @@ export function checkTree(root: unknown, text: string, fail: Fail): void {
       return anchored.get(node.source) ?? fail(at, `the alias *${node.source} names no anchor that ends before it.`);
     }
     if (depth > MAX_DEPTH) fail(at, `nested deeper than the limit of ${MAX_DEPTH} levels.`);
+    if (isScalar(node) && String(node.value).includes(LOST)) fail(at, `${quoted(String(node.value))} cannot be read.`);
     if (node.anchor) anchored.delete(node.anchor);
     if (isMap(node)) checkMap(node, text, fail);
     const items: unknown[] = isCollection(node) ? node.items : [];

@@ -1,7 +1,7 @@
 import { crc32, inflateRawSync } from "node:zlib";
 import { LIMITS } from "../../base/size-limits.js";
 import { refuse } from "../text/source.js";
-import { decodeNarrow } from "../text/text.js";
+import { decodeText } from "../text/text.js";
 
 // fflate writes our zips, but cannot safely read measurements: it checks no CRC, so a damaged digit passes as data. An
 // entry that understates its size is inflated to its end, past our limits, and then silently cut short.
@@ -34,7 +34,7 @@ export function isZip(bytes: Uint8Array): boolean {
 
 /** The files in a zip archive, each unpacked only when it is read. */
 export function zipEntries(bytes: Uint8Array, file: string): ZipEntry[] {
-  if (bytes.length > LIMITS.fileBytes) refuse({ file }, null, "larger than the limit of 256 MB.");
+  if (bytes.length > LIMITS.fileBytes) refuse({ file }, null, "larger than the limit of 256 MB.", "too-large");
   const zip = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   let listings: Listing[];
   try {
@@ -43,10 +43,15 @@ export function zipEntries(bytes: Uint8Array, file: string): ZipEntry[] {
     return refuse({ file }, null, "the zip archive is damaged or cut short.");
   }
   const total = listings.reduce((sum, { size }) => sum + size, 0);
-  if (total > LIMITS.fileBytes) refuse({ file }, null, "unzipped, it is larger than the limit of 256 MB.");
+  if (total > LIMITS.fileBytes) refuse({ file }, null, "unzipped, it is larger than the limit of 256 MB.", "too-large");
   const swollen = (size: number, packed: number): boolean => size > RATIO_APPLIES_BYTES && size > MAX_RATIO * packed;
   if (swollen(total, zip.length) || listings.some(({ size, packed }) => swollen(size, packed))) {
-    refuse({ file }, null, `it unzips to more than the limit of ${MAX_RATIO} times its size, as a zip bomb does.`);
+    refuse(
+      { file },
+      null,
+      `it unzips to more than the limit of ${MAX_RATIO} times its size, as a zip bomb does.`,
+      "too-large",
+    );
   }
   return listings
     .filter(({ path }) => !path.endsWith("/"))
@@ -64,7 +69,7 @@ function readDirectory(zip: Buffer): Listing[] {
   return Array.from({ length: count }, () => {
     if (zip.readUInt32LE(at) !== CENTRAL) throw new RangeError();
     const [flags, method, name, extra, comment] = [8, 10, 28, 30, 32].map((field) => zip.readUInt16LE(at + field));
-    const path = decodeNarrow(zip.subarray(at + 46, at + 46 + Math.min(name, 1000))).replaceAll("\\", "/");
+    const path = decodeText(zip.subarray(at + 46, at + 46 + Math.min(name, 1000))).replaceAll("\\", "/");
     let wide = at + 46 + name;
     while (wide < at + 46 + name + extra && zip.readUInt16LE(wide) !== 1) wide += 4 + zip.readUInt16LE(wide + 2);
     let taken = 0;
@@ -78,9 +83,14 @@ function readDirectory(zip: Buffer): Listing[] {
 }
 
 function unpack(zip: Buffer, { flags, method, crc, size, packed, offset }: Listing, file: string): Uint8Array {
-  if (flags & 1) refuse({ file }, null, "it is encrypted. Unzip it, and import the folder.");
+  if (flags & 1) refuse({ file }, null, "it is encrypted. Unzip it, and import the folder.", "unknown-format");
   if (method !== 0 && method !== 8) {
-    refuse({ file }, null, `it is packed by method ${method}, not deflate. Unzip it, and import the folder.`);
+    refuse(
+      { file },
+      null,
+      `it is packed by method ${method}, not deflate. Unzip it, and import the folder.`,
+      "unknown-format",
+    );
   }
   let bytes: Uint8Array | undefined;
   try {

@@ -1,6 +1,7 @@
 import { deflateRawSync } from "node:zlib";
 import { Zip, ZipPassThrough } from "fflate";
 import { InputError } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 
 export interface NamedContent {
   readonly name: string;
@@ -35,7 +36,7 @@ export function* writeZip(files: Iterable<NamedContent | NamedChunks>): Generato
   });
   const flushed = (): Uint8Array => {
     if (written >= 2 ** 32)
-      throw new InputError("The zip archive would pass its limit of 4 GB. Export fewer states, or to a folder.");
+      throw new InputError(finding("export-limit", { text: "The zip archive would pass its limit of 4 GB." }));
     return Buffer.concat(pending.splice(0));
   };
   for (const file of files) {

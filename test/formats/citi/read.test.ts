@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { CITI, expectValues, read, refusal } from "../files.js";
+import { CITI, expectValues, read, refusal, refusedAs } from "../files.js";
 
 describe("CITI", () => {
   const states = (file) =>
@@ -30,9 +30,9 @@ describe("CITI", () => {
     );
   });
   test.each([
-    [CITI.replace("0.7,0.8\n", ""), /line 14: the list has 3 entries where VAR declares 4/],
-    [CITI.slice(0, -9), /cut short/],
-    [CITI.replace("S[1,1] RI", "S[1,1] MAG"), /magnitude only/],
-    [CITI.replace("MAG 2", "MAG 1000001"), /limit of 1,000,000 states/],
-  ])("bad file %# is refused", (file, message) => expect(refusal(() => read(file, "a.cti"))).toMatch(message));
+    [CITI.replace("0.7,0.8\n", ""), refusedAs("damaged-file", 14, /the list has 3 entries where VAR declares 4/)],
+    [CITI.slice(0, -9), refusedAs("damaged-file", null, /cut short/)],
+    [CITI.replace("S[1,1] RI", "S[1,1] MAG"), refusedAs("unsupported-data", null, /magnitude only/)],
+    [CITI.replace("MAG 2", "MAG 1000001"), refusedAs("too-large", null, /limit of 1,000,000 states/)],
+  ])("bad file %# is refused", (file, expected) => expect(refusal(() => read(file, "a.cti"))).toMatchObject(expected));
 });

@@ -14,22 +14,22 @@ describe("titles in remarks", () => {
   });
   test("its decibels alone are refused as magnitude only", () => {
     const file = fieldFox("S11", "! DATA UNIT dB", "700,-3");
-    expect(refusal(() => read(file, "a.csv"))).toMatch(/"S11 dB" is magnitude only/);
+    expect(refusal(() => read(file, "a.csv"))).toMatchObject({ code: "unsupported-data" });
   });
   test("the last remark may hold the titles", () => {
     const file = "! An analyser\n! Stimulus(Hz),  S11 [Real],  S11 [Imag]\n1.0E+06, 0.1, 0.2\n";
     expect([...read(file, "a.csv").s]).toEqual([0.1, 0.2]);
   });
   test("titles do not stand in for a Touchstone file's option line", () => {
-    expect(refusal(() => read("! freq ReS11 ImS11\n1e6 0.1 0.2\n", "a.txt"))).toMatch(/no option line/);
-    expect(refusal(() => read("! freq,ReS11,ImS11\n1e6,0.1,0.2\n", "a.s1p"))).toMatch(/no option line/);
+    expect(refusal(() => read("! freq ReS11 ImS11\n1e6 0.1 0.2\n", "a.txt"))).toMatchObject({ code: "ambiguous-file" });
+    expect(refusal(() => read("! freq,ReS11,ImS11\n1e6,0.1,0.2\n", "a.s1p"))).toMatchObject({ code: "ambiguous-file" });
   });
 });
 
 test("a magnitude with negative values is in decibels, and that is said", () => {
-  const { s, warnings } = read("Frequency,S11_Magnitude,S11_Phase\n1e6,-20,90\n2e6,0,0\n", "a.csv");
+  const { s, findings } = read("Frequency,S11_Magnitude,S11_Phase\n1e6,-20,90\n2e6,0,0\n", "a.csv");
   expectValues(s, [0, 0.1, 1, 0]);
-  expect(warnings).toMatch(/"S11_Magnitude" has negative values/);
+  expect(findings[0]).toMatchObject({ code: "taken-as-decibels", values: { title: "S11_Magnitude" } });
   expectValues(read("Freq(Hz),MagS11,PhaseS11\n1e6,0.5,90\n", "a.csv").s, [0, 0.5]);
 });
 
@@ -51,18 +51,28 @@ describe("columns before the frequency", () => {
 
 test("traces that name no parameter are settled by --columns, past each one's own frequency", () => {
   const file = "PNT,FREQ1.GHZ,LOGMAG1,PHASE1.DEG,FREQ2.GHZ,LOGMAG2,PHASE2.DEG\n1,2,-20,0,2,-40,90\n";
-  expect(refusal(() => read(file, "a.csv"))).toMatch(/"LOGMAG1" does not say which parameter.*--columns/);
+  expect(refusal(() => read(file, "a.csv"))).toMatchObject({
+    code: "ambiguous-file",
+    values: { options: { columns: ["S11"] } },
+  });
   const { s } = read(file, "a.csv", { columns: ["S11", "S21"], optionLine: "GHz S DB R 50" });
   expectValues(s, [0.1, 0, NaN, NaN, 0, 0.01, NaN, NaN]);
 });
 
 test("decibels under an option line that says MA draw a warning", () => {
-  expect(read("# MHz S MA R 50\n1 -20 45\n2 -21 45\n", "a.s1p").warnings).toMatch(/change MA to DB/);
-  expect(read("# MHz S MA R 50\n1 0.2 -45\n", "a.s1p").warnings).toBe("");
+  expect(read("# MHz S MA R 50\n1 -20 45\n2 -21 45\n", "a.s1p").codes).toEqual(["negative-magnitude"]);
+  expect(read("# MHz S MA R 50\n1 0.2 -45\n", "a.s1p").codes).toEqual([]);
 });
 
 test("outside an import, advice to use its flags says where they belong", () => {
-  const reason = (text) => refusal(() => readNetwork(bytes(text), "antenna.s1p"));
+  const reason = (text) => refusal(() => readNetwork(bytes(text), "antenna.s1p")).message;
   expect(reason("1 0.1 0.2\n")).toMatch(/^antenna.s1p, line 1: .*--option-line.*Only "tunebench import" takes that/);
   expect(reason("")).toBe("antenna.s1p: the file is empty.");
+  const findings = [];
+  readNetwork(bytes("Freq (Hz),S11 re,S11 im\n1e9,0.1,0.2\n"), "antenna.csv", {
+    warn: (found) => findings.push(found),
+  });
+  expect(findings).toMatchObject([
+    { code: "reference-assumed", about: "antenna.csv", values: { outsideImport: true } },
+  ]);
 });

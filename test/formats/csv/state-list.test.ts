@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { readStateList } from "../../../src/formats/csv/state-list.js";
-import { bytes, refusal } from "../files.js";
+import { bytes, refusal, refusedAs } from "../files.js";
 
 describe("a state list", () => {
   const parse = (content, controls = ["U_DC1", "U_DC2"]) =>
@@ -25,14 +25,14 @@ describe("a state list", () => {
   });
   test("one column may have decimal commas", () => expect(parse("U\n1,5\n", ["U"])).toEqual([{ U: 1.5 }]));
   test.each([
-    ["U_DC1,U_DC3\n1,2\n", /line 1: no column is named U_DC2/],
-    ["1,2\n", /no row names the control voltages/],
-    ["U_DC1,U_DC2\n1,5,3\n", /line 2: .*3 cells under 2 headings/],
-    ["U_DC1;U_DC2\n1,500;3\n", /line 2: .*decimals or thousands/],
-    ["U_DC1,U_DC2\n#DIV/0!,2\n", /line 2: U_DC1 is "#DIV/],
-    [`U_DC1,U_DC2\n${"1,0\n".repeat(1_000_001)}`, /limit of 1,000,000 states/],
-    ["U_DC1,U_DC2\n1\n", /line 2: U_DC2 is empty/],
-    ["name,U_DC1,U_DC2\na,1,2\nTotal,1,2\n", /line 3: .*row of totals/],
-    ["U_DC1,U_DC2\n", /no state follows/],
-  ])("bad list %# is refused", (content, message) => expect(refusal(() => parse(content))).toMatch(message));
+    ["U_DC1,U_DC3\n1,2\n", refusedAs("damaged-file", 1, /no column is named U_DC2/)],
+    ["1,2\n", refusedAs("damaged-file", null, /no row names the control voltages/)],
+    ["U_DC1,U_DC2\n1,5,3\n", refusedAs("damaged-file", 2, /3 cells under 2 headings/)],
+    ["U_DC1;U_DC2\n1,500;3\n", refusedAs("damaged-file", 2, /decimals or thousands/)],
+    ["U_DC1,U_DC2\n#DIV/0!,2\n", refusedAs("damaged-file", 2, /U_DC1 is "#DIV/)],
+    [`U_DC1,U_DC2\n${"1,0\n".repeat(1_000_001)}`, refusedAs("too-large", null, /limit of 1,000,000 states/)],
+    ["U_DC1,U_DC2\n1\n", refusedAs("damaged-file", 2, /U_DC2 is empty/)],
+    ["name,U_DC1,U_DC2\na,1,2\nTotal,1,2\n", refusedAs("damaged-file", 3, /row of totals/)],
+    ["U_DC1,U_DC2\n", refusedAs("damaged-file", null, /no state follows/)],
+  ])("bad list %# is refused", (content, expected) => expect(refusal(() => parse(content))).toMatchObject(expected));
 });

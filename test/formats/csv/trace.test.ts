@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { csvRow, unguarded } from "../../../src/formats/csv/rows.js";
-import { expectValues, KEYSIGHT_CSV, read, refusal } from "../files.js";
+import { expectValues, KEYSIGHT_CSV, read, refusal, refusedAs } from "../files.js";
 
 describe("CSV", () => {
   const s = [0.1, 0.2, NaN, NaN, 0, 0.1, NaN, NaN, 0.3, 0.4, NaN, NaN, -0.01, 0, NaN, NaN];
@@ -37,19 +37,21 @@ describe("CSV", () => {
     expectValues(found.s, s);
   });
   test.each([
-    ["Freq(Hz),S11(DB),S21(DB)\n1e9,-3,-4\n", /line 1: .*magnitude only/],
-    ["!PARAMETER:,S11\nPNT,FREQ1.GHZ,LOGMAG1\n1,0.7,-8\n", /magnitude only/],
-    ["Freq(Hz),Sdd11(REAL),Sdd11(IMAG)\n1e9,0,1\n", /mixed-mode/],
-    ['Freq(Hz),"B,2"(REAL),"B,2"(IMAG)\n1e9,0,1\n', /receiver readings/],
-    ["Freq,S11_re,S11_im\n900,0,1\n", /names no unit.*--option-line/],
-    [KEYSIGHT_CSV.replace("0.3,0.4", "0,3,0,4"), /line 7: .*surplus columns/],
-    [KEYSIGHT_CSV.replace("0.4", ""), /line 7: "" under "S11\(IMAG\)" is not a number/],
-    [KEYSIGHT_CSV.slice(0, -6), /cut short.*--salvage/],
-  ])("bad file %# is refused", (file, message) => expect(refusal(() => read(file, "a.csv"))).toMatch(message));
+    ["Freq(Hz),S11(DB),S21(DB)\n1e9,-3,-4\n", refusedAs("unsupported-data", 1, /magnitude only/)],
+    ["!PARAMETER:,S11\nPNT,FREQ1.GHZ,LOGMAG1\n1,0.7,-8\n", refusedAs("unsupported-data", null, /magnitude only/)],
+    ["Freq(Hz),Sdd11(REAL),Sdd11(IMAG)\n1e9,0,1\n", refusedAs("unsupported-data", null, /mixed-mode/)],
+    ['Freq(Hz),"B,2"(REAL),"B,2"(IMAG)\n1e9,0,1\n', refusedAs("unsupported-data", null, /receiver readings/)],
+    ["Freq,S11_re,S11_im\n900,0,1\n", refusedAs("ambiguous-file")],
+    [KEYSIGHT_CSV.replace("0.3,0.4", "0,3,0,4"), refusedAs("damaged-file", 7, /surplus columns/)],
+    [KEYSIGHT_CSV.replace("0.4", ""), refusedAs("damaged-file", 7, /"" under "S11\(IMAG\)" is not a number/)],
+    [KEYSIGHT_CSV.slice(0, -6), refusedAs("needs-salvage")],
+  ])("bad file %# is refused", (file, expected) => expect(refusal(() => read(file, "a.csv"))).toMatchObject(expected));
   test("columns without names need to be named", () => {
     const file =
       '"# Channel 1"\n"# Trace 1"\nFrequency, Formatted Data, Formatted Data\n+1.0E+009, +1.0E-001, -2.0E-001\n';
-    expect(refusal(() => read(file, "a.csv"))).toMatch(/line 3: .*--columns S11 --option-line/);
+    expect(refusal(() => read(file, "a.csv"))).toMatchObject(
+      refusedAs("ambiguous-file", 3, /--columns S11 --option-line/),
+    );
     expect([...read(file, "a.csv", { columns: ["S11"], optionLine: "Hz S RI" }).s]).toEqual([0.1, -0.2]);
   });
   test("text that we write cannot become a formula, and reads back", () => {
@@ -79,7 +81,10 @@ describe("a spreadsheet's habits", () => {
   });
   test("identical titles are a pair, once the user has said of what", () => {
     const file = "Freq (Hz),S11,S11,S21,S21\n1e9,0.1,0.2,0.3,0.4\n";
-    expect(refusal(() => read(file, "a.csv"))).toMatch(/two columns are titled "S11".*--option-line "Hz S RI R 50"/);
+    expect(refusal(() => read(file, "a.csv"))).toMatchObject({
+      code: "ambiguous-file",
+      values: { options: { optionLine: "Hz S RI R 50" } },
+    });
     expectValues(read(file, "a.csv", { optionLine: "Hz S RI R 50" }).s, [0.1, 0.2, NaN, NaN, 0.3, 0.4, NaN, NaN]);
   });
 });

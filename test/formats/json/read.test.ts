@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { writeSweepDocument } from "../../../src/formats/json/write.js";
-import { read, refusal } from "../files.js";
+import { read, refusal, refusedAs } from "../files.js";
 
 describe("a sweep document", () => {
   const { network } = read("# Hz S RI\n5 .1 .2 .3 .4 0 0 0 0\n");
@@ -20,9 +20,9 @@ describe("a sweep document", () => {
     expect(read(JSON.stringify({ states, note: '"]}', z0, frequencies }, null, 2), "a.json").network).toEqual(network);
   });
   test.each([
-    [text.slice(0, -9), /cut short/],
-    [text.replace("0.1", '"x"'), /state 0: a value is not a finite number/],
-    [text.replace("[5]", "[5,6]"), /must hold 2 matrices/],
-    ['{"name":"x"}', /not a sweep document/],
-  ])("bad file %# is refused", (file, message) => expect(refusal(() => read(file, "a.json"))).toMatch(message));
+    [text.slice(0, -9), refusedAs("damaged-file", null, /cut short/)],
+    [text.replace("0.1", '"x"'), refusedAs("damaged-file", null, /state 0: a value is not a finite number/)],
+    [text.replace("[5]", "[5,6]"), refusedAs("damaged-file", null, /must hold 2 matrices/)],
+    ['{"name":"x"}', refusedAs("unknown-format")],
+  ])("bad file %# is refused", (file, expected) => expect(refusal(() => read(file, "a.json"))).toMatchObject(expected));
 });

@@ -23,7 +23,10 @@ describe("MDIF", () => {
     expect([...read(`VAR C = 1.5 pF\nBEGIN ACDATA\n${TWO_PORT}END\n`, "a.mdf").s]).toEqual(TWO_PORT_S);
   });
   test("a file that is cut short keeps its whole blocks only when asked", () => {
-    expect(refusal(() => read(MDIF.slice(0, -20), "a.mdf"))).toMatch(/line 14: .*cut short.*--salvage/);
+    expect(refusal(() => read(MDIF.slice(0, -20), "a.mdf"))).toMatchObject({
+      code: "needs-salvage",
+      about: "a.mdf, line 14",
+    });
     expect(read(MDIF.slice(0, -20), "a.mdf", { salvage: true }).readings).toHaveLength(1);
   });
 });
@@ -34,6 +37,10 @@ test.each([
   "# MHz S MA R 50\n%F nfmin n11x n11y rn\n300 1.2 0.5 20 0.3\n",
   "END\nBEGIN ACDATA\n%F nfmin n11x n11y rn\n300 1.2 0.5 20 0.3\n",
 ])("noise rows among the networks are left out: %j", (noise) => {
-  const { readings, s, warnings } = read(MDIF.replace("END\n", `${noise}END\n`), "a.mdf");
-  expect([readings.length, [...s], warnings]).toEqual([2, TWO_PORT_S, expect.stringMatching(/left out/)]);
+  const { readings, s, codes } = read(MDIF.replace("END\n", `${noise}END\n`), "a.mdf");
+  expect([readings.length, [...s], codes]).toEqual([
+    2,
+    TWO_PORT_S,
+    [expect.stringMatching(/^(noise|blocks)-left-out$/)],
+  ]);
 });

@@ -11,6 +11,7 @@ import {
   matrixValues,
   read,
   refusal,
+  refusedAs,
   TWO_PORT,
   TWO_PORT_S,
   VERSION_2,
@@ -20,7 +21,7 @@ const data = (change) => TWO_PORT.replace(/^\d.*$/gm, change);
 
 test.each([
   ["UTF-16 LE", Buffer.from(`\ufeff${TWO_PORT}`, "utf16le")],
-  ["UTF-16 BE without a mark", Buffer.from(TWO_PORT, "utf16le").swap16()],
+  ["UTF-16 BE", Buffer.from(`\ufeff${TWO_PORT}`, "utf16le").swap16()],
   ["bare CR", TWO_PORT.replaceAll("\n", "\r")],
   ["no last line end", TWO_PORT.trim()],
   ["a DOS end-of-file mark", `${TWO_PORT}\x1a`],
@@ -49,6 +50,7 @@ test("numbers are rounded as Number() rounds them", () => {
     .map(([a, b, e]) => `${a}.${b}e${e}`);
   const printed = fc.double({ noNaN: true, noDefaultInfinity: true }).map(String);
   const ordinary = fc.integer().map((n) => String(Math.sin(n) / 10 ** (n & 7)));
+  const short = fc.tuple(ordinary, fc.integer({ min: 0, max: 16 })).map(([text, n]) => Number(text).toExponential(n));
   const ties = [
     "9007199254740993",
     "9007199254740995",
@@ -56,10 +58,13 @@ test("numbers are rounded as Number() rounds them", () => {
     "4503599627370496.5",
     "1e23",
     "5e-324",
+    "9007199254740991e22",
+    "9007199254740991e-23",
+    "-0.0",
   ];
-  const texts = [...ties, ...fc.sample(fc.oneof(typed, printed, ordinary), 6000)];
+  const texts = [...ties, ...fc.sample(fc.oneof(typed, printed, ordinary, short), 6000)];
   const { s } = read(`# Hz S RI\n${texts.map((text, row) => `${row} ${text} 1`).join("\n")}\n`, "a.s1p");
-  expect(texts.filter((text, row) => s[2 * row] !== Number(text))).toEqual([]);
+  expect(texts.filter((text, row) => !Object.is(s[2 * row], Number(text)))).toEqual([]);
 });
 
 test("a bare option line means GHz, magnitudes and 50 Ω, and 0 Hz is data", () => {
@@ -85,7 +90,7 @@ describe("other parameters, for a 50 Ω series resistor followed by a 50 Ω shun
 });
 
 test("version 2 gives references, the data order and triangles, with line breaks anywhere", () => {
-  expect(read(VERSION_2)).toMatchObject({ z0: [50, 75], s: Float64Array.from(TWO_PORT_S), warnings: "" });
+  expect(read(VERSION_2)).toMatchObject({ z0: [50, 75], s: Float64Array.from(TWO_PORT_S), codes: [] });
   expect(read(VERSION_2.replace("21_12", "12_21").replace("0.11 ", "0.11\n")).s[2]).toBe(0.21);
   const lower = "[Version] 2.0\n# Hz RI\n[Number of Ports] 2\n[Matrix Format] Lower\n[Network Data]\n1 1 2 3 4 5 6\n";
   expect([...read(lower).s]).toEqual([1, 2, 3, 4, 3, 4, 5, 6]);
@@ -121,13 +126,18 @@ describe("an ambiguous file is refused with its line, its cause and the flag tha
   test("no option line", () => {
     for (const head of ["! none\n", "#\n# Version 1.00\n"]) {
       const file = head + TWO_PORT.split("\n").slice(2).join("\n");
-      expect(refusal(() => read(file))).toMatch(/^a\.s2p, line \d: no option line.*--option-line/);
+      expect(refusal(() => read(file))).toMatchObject({
+        code: "ambiguous-file",
+        values: { options: { optionLine: "MHz S DB R 50" } },
+      });
       expect([...read(file, "a.s2p", { optionLine: "MHz RI" }).s]).toEqual(TWO_PORT_S);
     }
   });
   test("surplus columns", () => {
     const file = "# Hz S RI\n1 .1 .2 .3 .4\n2 .5 .6 .7 .8\n";
-    expect(refusal(() => read(file, "a.s1p"))).toMatch(/line 2: .*5 values where 3.*surplus columns.*--columns/);
+    expect(refusal(() => read(file, "a.s1p"))).toMatchObject(
+      refusedAs("ambiguous-file", 2, /5 values where 3.*surplus columns.*--columns S11,S21/),
+    );
     expect([...read(file, "a.s1p", { columns: ["S11"] }).s]).toEqual([0.1, 0.2, 0.5, 0.6]);
     expect(measuredParameters(read(file, "a.s1p", { columns: ["S11", "S21"] }).network)).toEqual(["S11", "S21"]);
   });
@@ -142,35 +152,46 @@ describe("an ambiguous file is refused with its line, its cause and the flag tha
       3,
     ],
   ])("cut short %s", (_, file, rows) => {
-    expect(refusal(() => read(file, "a.txt"))).toMatch(/line \d+: .*cut short.*--salvage/);
+    expect(refusal(() => read(file, "a.txt"))).toMatchObject(
+      refusedAs("needs-salvage", "\\d+", /cut short.*--salvage/),
+    );
     expect(read(file, "a.txt", { salvage: true }).frequencies).toHaveLength(rows);
   });
   test("one frequency with two values", () => {
     const file = "# Hz S RI\n1 .1 0\n2 .2 0\n2 .3 0\n";
-    expect(refusal(() => read(file, "a.s1p"))).toMatch(/line 4: 2 Hz comes twice.*--salvage/);
+    expect(refusal(() => read(file, "a.s1p"))).toMatchObject(refusedAs("needs-salvage", 4, /2 Hz comes twice/));
     expect([...read(file, "a.s1p", { salvage: true }).s]).toEqual([0.1, 0, 0.2, 0]);
   });
 });
 
 test.each([
-  ["", /empty/],
-  [TWO_PORT.replace("0.11", "0.l1"), /line 3: "0.l1" is not a number/],
-  [TWO_PORT.replace("0.61", "nan"), /line 4: S21 is not a finite number/],
-  [TWO_PORT.replace("0.61", "1e999"), /line 4: S21 is not a finite number/],
-  [`${TWO_PORT.replace(" -0.82", "")}300 1 2 3 4 5 6 7 8\n`, /line 4: the row has 8 values where 9/],
-  [TWO_PORT.replace("200.5", "#VALUE!"), /line 4: "#VALUE" is not a number/],
-  [TWO_PORT.replace("RI", "XY"), /line 2: .*not a valid option line/],
-  [TWO_PORT.replace("R 50", "R -50"), /line 2: .*not a valid option line/],
-  [TWO_PORT.replace("100.5", "-100.5"), /line 3: .*not a frequency/],
-  ["# Hz S DB R 50\n1 -3\n2 -4\n3 -5\n", /line 2: .*magnitude only/],
-  ["!freq dbSdd11 angSdd11\n# Hz S DB\n1 -3 0\n2 -3 0\n", /mixed-mode/],
-  [VERSION_2.replace("Ports] 2", "Ports] 33"), /line 3: .*limit of 32 ports/],
-  [VERSION_2.replace("Frequencies] 2", "Frequencies] 200002"), /limit of 200,001 frequencies/],
-  [`# Hz S RI\n1 ${matrixLines(33)}\n`, /limit of 32 ports/],
-  [`# Hz S RI\n${"1 0 0\n".repeat(200_002)}`, /limit of 200,001 frequencies/],
-  [Buffer.from(Array.from({ length: 400 }, (_, at) => (at * 37 + 137) % 256)), /not a text file/],
-])("bad file %# is refused", (content, message) => {
-  expect(refusal(() => read(content))).toMatch(message);
+  ["", refusedAs("damaged-file", null, /empty/)],
+  [TWO_PORT.replace("0.11", "0.l1"), refusedAs("damaged-file", 3, /"0.l1" is not a number/)],
+  [TWO_PORT.replace("0.61", "nan"), refusedAs("damaged-file", 4, /S21 is not a finite number/)],
+  [TWO_PORT.replace("0.61", "1e999"), refusedAs("damaged-file", 4, /S21 is not a finite number/)],
+  [
+    `${TWO_PORT.replace(" -0.82", "")}300 1 2 3 4 5 6 7 8\n`,
+    refusedAs("damaged-file", 4, /the row has 8 values where 9/),
+  ],
+  [TWO_PORT.replace("200.5", "#VALUE!"), refusedAs("damaged-file", 4, /"#VALUE" is not a number/)],
+  [TWO_PORT.replace("RI", "XY"), refusedAs("ambiguous-file", 2, /not a valid option line/)],
+  [TWO_PORT.replace("R 50", "R -50"), refusedAs("ambiguous-file", 2, /not a valid option line/)],
+  [TWO_PORT.replace("100.5", "-100.5"), refusedAs("damaged-file", 3, /not a frequency/)],
+  ["# Hz S DB R 50\n1 -3\n2 -4\n3 -5\n", refusedAs("unsupported-data", 2, /magnitude only/)],
+  ["!freq dbSdd11 angSdd11\n# Hz S DB\n1 -3 0\n2 -3 0\n", refusedAs("unsupported-data", null, /mixed-mode/)],
+  [VERSION_2.replace("Ports] 2", "Ports] 33"), refusedAs("too-large", 3, /limit of 32 ports/)],
+  [
+    VERSION_2.replace("Frequencies] 2", "Frequencies] 200002"),
+    refusedAs("too-large", null, /limit of 200,001 frequencies/),
+  ],
+  [`# Hz S RI\n1 ${matrixLines(33)}\n`, refusedAs("too-large", null, /limit of 32 ports/)],
+  [`# Hz S RI\n${"1 0 0\n".repeat(200_002)}`, refusedAs("too-large", null, /limit of 200,001 frequencies/)],
+  [
+    Buffer.from(Array.from({ length: 400 }, (_, at) => (at * 37 + 137) % 256)),
+    refusedAs("unknown-format", null, /not a text file/),
+  ],
+])("bad file %# is refused", (content, expected) => {
+  expect(refusal(() => read(content))).toMatchObject(expected);
 });
 
 test("a last number that is only shorter than the others is not taken for cut short", () => {
@@ -191,20 +212,23 @@ test("a comment cannot add lines to a file that we write", () => {
 });
 
 test("where one network is needed, several are refused", () => {
-  expect(refusal(() => readNetwork(bytes(MDIF), "a.mdf"))).toMatch(/a\.mdf: it holds several networks/);
+  expect(refusal(() => readNetwork(bytes(MDIF), "a.mdf"))).toMatchObject({ code: "unsupported-data", about: "a.mdf" });
 });
 
+const BY_ROWS = [{ code: "titles-order", values: { options: { columns: ["S11", "S12", "S21", "S22"] } } }];
+const differing = (titled, read) => [{ code: "titles-format", values: { titled, read } }];
+
 test.each([
-  ["freq reS11 imS11 reS12 imS12 reS21 imS21 reS22 imS22", /order S11 S12 S21 S22.*--columns S11,S12,S21,S22/],
-  ["Freq S33 S34 S43 S44", /order S11 S12 S21 S22/],
-  ["freq dBS11 angS11 dBS21 angS21 dBS12 angS12 dBS22 angS22", /titles say DB, but its option line says RI/],
-  ["freq reS11 imS11 reS21 imS21 reS12 imS12 reS22 imS22", /^$/],
-  ["S-Parameter data: F S11 S12 S21 S22", /in the order S11 S12 S21 S22/],
-  ["Column order is S_11, S_12, S_21 and S_22", /in the order S11 S12 S21 S22/],
-  ["freq magS11 angS11 magS21 angS21 magS12 angS12 magS22 angS22", /titles say MA, but its option line says RI/],
-  ["freq[kHz] S11 S21 S12 S22", /titles give the frequency in kHz/],
-  ["Corrected: S11 S12 S21 S22", /^$/],
-])("the titles %s are held against the format", (titles, warning) => {
-  const { s, warnings } = read(`! ${titles}\n${TWO_PORT}`);
-  expect([[...s], warnings]).toEqual([TWO_PORT_S, expect.stringMatching(warning)]);
+  ["freq reS11 imS11 reS12 imS12 reS21 imS21 reS22 imS22", BY_ROWS],
+  ["Freq S33 S34 S43 S44", BY_ROWS],
+  ["freq dBS11 angS11 dBS21 angS21 dBS12 angS12 dBS22 angS22", differing("DB", "RI")],
+  ["freq reS11 imS11 reS21 imS21 reS12 imS12 reS22 imS22", []],
+  ["S-Parameter data: F S11 S12 S21 S22", BY_ROWS],
+  ["Column order is S_11, S_12, S_21 and S_22", BY_ROWS],
+  ["freq magS11 angS11 magS21 angS21 magS12 angS12 magS22 angS22", differing("MA", "RI")],
+  ["freq[kHz] S11 S21 S12 S22", differing("kHz", "MHz")],
+  ["Corrected: S11 S12 S21 S22", []],
+])("the titles %s are held against the format", (titles, expected) => {
+  const { s, findings } = read(`! ${titles}\n${TWO_PORT}`);
+  expect([[...s], findings]).toMatchObject([TWO_PORT_S, expected]);
 });

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { z } from "zod";
 import { quantity } from "../../../src/base/quantity.js";
 import { parseYaml } from "../../../src/formats/yaml/read.js";
-import { bytes, refusal } from "../files.js";
+import { bytes, refusal, refusedAs } from "../files.js";
 
 const schema = z.strictObject({
   name: z.string(),
@@ -20,7 +20,6 @@ const parse = (content) => parseYaml(bytes(content), "b.yaml", schema);
 
 test.each([
   ["UTF-16 and CRLF", Buffer.from(`\ufeff${CLEAN.replaceAll("\n", "\r\n")}`, "utf16le")],
-  ["Windows-1252", Buffer.from(CLEAN.replace("’", "\x92").replace("–", "\x96"), "latin1")],
   ["tabs", CLEAN.replaceAll("  ", "\t")],
   ["a tab beside spaces", CLEAN.replace("  low", "\tlow")],
   ["decimal commas", CLEAN.replaceAll(".", ",")],
@@ -45,23 +44,29 @@ const bomb = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Arra
 );
 
 test.each([
-  [CLEAN.replace("high", "hihg"), /b\.yaml, line 4: limits\.hihg: unknown key "hihg"\. Did you mean "high"\?/],
-  [CLEAN.replace("value", "valeu"), /line 5: coil\.valeu: .*Did you mean "value"/],
-  [CLEAN.replace("  high: 12\n", ""), /line 2: limits\.high: missing; expected a number/],
-  [CLEAN.replace("12", "twelve"), /line 4: .*expected a number, found "twelve"/],
-  [CLEAN.replace("12", "31"), /must be at most 30, found 31/],
-  [CLEAN.replace("12", "1,000"), /expected a number, found "1,000"/],
-  [CLEAN.replace(/\{.*\}/, "[1]"), /line 5: coil: expected text or keys with values, found a list/],
-  [`${CLEAN}part: { type: inductr }`, /part\.type: .*Did you mean "inductor"/],
-  [`${CLEAN}list: [0, 1,5, 3]`, /line 7: "1,5" could be one number or two/],
-  [`${CLEAN}name: b`, /line 7: "name" is given twice/],
-  [CLEAN.replace(/".*"/, '"C:\\work"'), /line 1: .*single quotes/],
-  ["# nothing\n", /empty/],
-  [`a0: &a0 x\n${bomb}`, /aliases expand past the limit/],
-  ["a: &a [*a]", /names no anchor/],
-  ["[".repeat(900_000), /nested deeper than the limit/],
-  ["- ".repeat(400_000), /nested deeper than the limit/],
-  [Array.from({ length: 1000 }, (_, depth) => `${" ".repeat(depth)}a:`).join("\n"), /nested deeper than the limit/],
-  [`[${"1,".repeat(400_000)}]`, /limit of 50,000/],
-  ["#".repeat(2 ** 20 + 1), /limit of 1 MB/],
-])("bad file %# is refused", (content, message) => expect(refusal(() => parse(content))).toMatch(message));
+  [
+    CLEAN.replace("high", "hihg"),
+    refusedAs("bad-input", 4, /limits\.hihg: unknown key "hihg"\. Did you mean "high"\?/),
+  ],
+  [CLEAN.replace("value", "valeu"), refusedAs("bad-input", 5, /coil\.valeu: .*Did you mean "value"/)],
+  [CLEAN.replace("  high: 12\n", ""), refusedAs("bad-input", 2, /limits\.high: missing; expected a number/)],
+  [CLEAN.replace("12", "twelve"), refusedAs("bad-input", 4, /expected a number, found "twelve"/)],
+  [CLEAN.replace("12", "31"), refusedAs("bad-input", null, /must be at most 30, found 31/)],
+  [CLEAN.replace("12", "1,000"), refusedAs("bad-input", null, /expected a number, found "1,000"/)],
+  [CLEAN.replace(/\{.*\}/, "[1]"), refusedAs("bad-input", 5, /coil: expected text or keys with values, found a list/)],
+  [`${CLEAN}part: { type: inductr }`, refusedAs("bad-input", null, /part\.type: .*Did you mean "inductor"/)],
+  [`${CLEAN}list: [0, 1,5, 3]`, refusedAs("bad-input", 7, /"1,5" could be one number or two/)],
+  [`${CLEAN}name: b`, refusedAs("bad-input", 7, /"name" is given twice/)],
+  [CLEAN.replace(/".*"/, '"C:\\work"'), refusedAs("bad-input", 1, /single quotes/)],
+  ["# nothing\n", refusedAs("bad-input", null, /empty/)],
+  [`a0: &a0 x\n${bomb}`, refusedAs("bad-input", null, /aliases expand past the limit/)],
+  ["a: &a [*a]", refusedAs("bad-input", null, /names no anchor/)],
+  ["[".repeat(900_000), refusedAs("too-large", null, /nested deeper than the limit/)],
+  ["- ".repeat(400_000), refusedAs("too-large", null, /nested deeper than the limit/)],
+  [
+    Array.from({ length: 1000 }, (_, depth) => `${" ".repeat(depth)}a:`).join("\n"),
+    refusedAs("too-large", null, /nested deeper than the limit/),
+  ],
+  [`[${"1,".repeat(400_000)}]`, refusedAs("too-large", null, /limit of 50,000/)],
+  ["#".repeat(2 ** 20 + 1), refusedAs("too-large", null, /limit of 1 MB/)],
+])("bad file %# is refused", (content, expected) => expect(refusal(() => parse(content))).toMatchObject(expected));

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { LIMITS } from "../../../src/base/size-limits.js";
-import type { ImportResult } from "../../../src/exchange/import.js";
+import type { ImportResult } from "../../../src/exchange/import-job.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
 import { Dialog } from "../ui/dialog.js";
@@ -95,7 +95,7 @@ function Outcome({ groups, refused, warnings }: ImportResult): VNode {
         </p>
       ))}
       {refused.map(({ file, reason }) => (
-        <Problem key={file} text={reason.includes(file) ? reason : `${file}: ${reason}`} />
+        <Problem key={file} text={reason} />
       ))}
       <Warnings texts={warnings} />
     </div>

@@ -6,9 +6,11 @@ import { quantity } from "../../../src/base/quantity.js";
 import { suggest } from "../../../src/base/suggest.js";
 import type { Board } from "../../../src/board/board.js";
 import { EXPORT_FORMATS, exportRun } from "../../../src/exchange/export.js";
-import { type ImportResult, importFiles } from "../../../src/exchange/import.js";
+import { importFiles } from "../../../src/exchange/import.js";
+import type { ImportResult } from "../../../src/exchange/import-job.js";
 import { exportTable, TABLE_FORMATS } from "../../../src/exchange/table-export.js";
 import { InputError } from "../../../src/findings/errors.js";
+import { PAGE } from "../../../src/findings/kind.js";
 import type { Store } from "../../../src/records/store.js";
 import { flag, listOf, shortText, wholeNumber } from "../input.js";
 import { Download, defineRoute } from "../route.js";
@@ -97,6 +99,11 @@ function importUpload(store: Store, { files, board, tags, ...labels }: z.output<
   return importFiles(
     store,
     files.map(({ name, bytes }) => ({ name, incidental: name.includes("/"), read: () => bytes })),
-    { ...labels, tags: tags.filter(Boolean), board: board === undefined ? undefined : boardNamed(store, board) },
+    {
+      ...labels,
+      place: PAGE,
+      tags: tags.filter(Boolean),
+      board: board === undefined ? undefined : boardNamed(store, board),
+    },
   );
 }
