@@ -30,7 +30,7 @@ const link = {
   parity: z.enum(["none", "even", "odd"]).optional().describe("Serial lines: the parity bit"),
   stopBits: z.literal([1, 2]).optional().describe("Serial lines: 1 or 2"),
   dtr: z
-    .enum(["on", "off", "leave"])
+    .literal(["on", "off", "leave", true, false])
     .optional()
     .describe("Serial lines: raise the DTR line, lower it, or leave it alone so that an Arduino is not reset"),
   boot: stepTime.optional().describe("How long it is deaf after its port is opened"),

@@ -40,7 +40,7 @@ export function linkOptions(
     name,
     timeoutMs: timeout === undefined ? undefined : 1000 * timeout,
     serial: baud === undefined ? undefined : { baud, dataBits, parity, stopBits },
-    dtr,
+    dtr: typeof dtr === "boolean" ? (dtr ? "on" : "off") : dtr,
     boot: boot ? { ms: 1000 * boot, banner } : undefined,
     visaLibrary: file.visaLibrary,
     trace,
