@@ -39,13 +39,14 @@ export function documented(collected: Record<string, string[]>) {
     Object.entries(collected).map(([place, names]) => {
       if (place.startsWith("tunebench")) return [place, names];
       const text = passagesOn(place);
-      const whole = [wordsIn(text)];
-      // A choice such as "order=given" counts only where it stands in one line with its parameter.
-      const withChoice = place.startsWith("parameters of") ? text.split("\n").map(wordsIn) : whole;
-      const isShown = (name) =>
-        (name.includes("=") ? withChoice : whole).some((words) =>
-          name.match(/[^.=[\]]+/g).every((word) => words.has(word) || DATA.test(word)),
-        );
+      const [words, statements] = [wordsIn(text), statementsOf(text).map(wordsIn)];
+      function isShown(name) {
+        const parts = name.match(/[^.=[\]]+/g);
+        // A choice such as "order=given" counts only where it stands in one statement with its key.
+        if (name.includes("=") && !statements.some((one) => parts.slice(-2).every((word) => one.has(word))))
+          return false;
+        return parts.every((word) => words.has(word) || DATA.test(word));
+      }
       return [place, names.filter(isShown)];
     }),
   );
@@ -111,4 +112,11 @@ function answerOf(place) {
 function wordsIn(text) {
   const code = (text.match(/^```[\s\S]*?^```|`[^`]+`/gm) ?? []).join(" ");
   return new Set(code.match(/(?<![\w-])\w[\w-]*/g));
+}
+
+/** The paragraphs and examples of a text, and the rows of its tables, each row with the table's heading. */
+function statementsOf(text) {
+  return text
+    .split("\n\n")
+    .flatMap((block) => (block.startsWith("|") ? block.split("\n").map((row, _, [heading]) => heading + row) : block));
 }
