@@ -33,12 +33,10 @@ export interface Overwriting {
 
 export class Interrupted extends Error {}
 
-export async function writeToStdout(chunks: Chunks): Promise<void> {
-  try {
+export function writeToStdout(chunks: Chunks): Promise<void> {
+  return explaining("stdout", async () => {
     for (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
-  }
+  });
 }
 
 /** Writes one file, whole or not at all. */
@@ -140,6 +138,8 @@ async function explaining(path: string, work: () => Promise<void>): Promise<void
   try {
     await work();
   } catch (error) {
-    throw (error as NodeJS.ErrnoException).syscall ? cannotWrite(path, error) : error;
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    // Whoever reads a pipe may have seen enough, as `head` has.
+    if (code !== "EPIPE") throw syscall ? cannotWrite(path, error) : error;
   }
 }

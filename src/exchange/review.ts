@@ -27,7 +27,7 @@ export function reviewedGroups(review: Review): Group[] {
     }
     // Without a board the files may be those of an amplifier, or of anything else.
     if (family.onBoard || options.adoptBoard) {
-      const most = states.reduce((most, { largest }) => Math.max(most, largest), 0);
+      const most = states.reduce((most, { largest }) => Math.max(most, Math.min(largest, Number.MAX_VALUE)), 0);
       for (const { file, largest } of states)
         if (notPassive(largest)) report.warn(file, finding("file-not-passive", { largest: most }));
     }

@@ -5,7 +5,7 @@ import { hasIndexedLabels, isPlainLabel, type Meaning, type Mention } from "./me
 // A slot is one place in the names of a sweep, such as the * of dut_*V. What all of a folder's names hold there often
 // settles what one name leaves open: V2 is 2 V beside V0 and V0.5, and Vg-1V is negative beside Vg1V.
 
-export interface Slot {
+interface Slot {
   /** Distinct and rising. */
   readonly values: readonly number[];
   /** Whether some name has a number here that cannot be read in another way. */

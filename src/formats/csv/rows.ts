@@ -38,14 +38,14 @@ export function* textRows(source: Pick<Source, "file" | "text">): Generator<Text
   for (let start = 0, line = 1; start < all.length; line++) {
     const first = line;
     let end = start;
-    for (let inQuotes = false; end < all.length && (inQuotes || all[end] !== "\n"); end++) {
+    for (let inQuotes = false; end < all.length && (inQuotes || (all[end] !== "\n" && all[end] !== "\r")); end++) {
       if (end - start > MAX_ROW_LENGTH) refuse(source, first, "the row is longer than the limit of 1 MB.", "too-large");
       if (all[end] === '"') inQuotes = !inQuotes && (end === start || ',;\t"'.includes(all[end - 1]));
       else if (all[end] === "\n") line++;
     }
     const text = end > start ? all.slice(start, end).replace(/ {200,}/g, " ") : "";
     if (/[^\s,;"\p{Cc}]/u.test(text) && !text.startsWith("```")) yield { line: first, text };
-    start = end + 1;
+    start = end + (all.startsWith("\r\n", end) ? 2 : 1);
   }
 }
 

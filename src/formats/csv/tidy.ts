@@ -78,7 +78,7 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
   let current: Gathered | undefined;
   const seen = new Set<string>();
   // A state ends where the next row starts with another number.
-  checkStateCount(source, /^(\d{1,9})\b.*\n(?!\1\b)/gm);
+  checkStateCount(source, /^(\d{1,9})\b.*\r?\n(?!\1\b)/gm);
   for (const row of textRows(source)) {
     if (!header && isTidyHeader(row.text)) {
       const separator = separatorOf(row.text);

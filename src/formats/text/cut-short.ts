@@ -4,7 +4,11 @@
  */
 export function endsInsideNumber(text: string): boolean {
   if (/\s/.test(text.slice(-1))) return false;
-  const lines = text.slice(-4000).split(/\n+/).slice(1).reverse();
+  const lines = text
+    .slice(-4000)
+    .split(/[\r\n]+/)
+    .slice(1)
+    .reverse();
   if (!/^[^!]*[\d.]$/.test(lines[0] ?? "")) return false;
   const rows = lines.slice(0, 9).map((line) => line.trim().split(line.includes(".") ? /[\s,;]+/ : /[\s;]+/));
   const [last, ...before] = rows.map((row) => shapeOf(row[row.length - 1]));

@@ -4,6 +4,7 @@ import { refuse, type Source } from "./source.js";
 import { plainCharacters, quoted } from "./text.js";
 
 const LF = 0x0a;
+const CR = 0x0d;
 const SPACE = 0x20;
 const BANG = 0x21;
 const PLUS = 0x2b;
@@ -42,15 +43,15 @@ export class Lines {
     const { text } = this.source;
     while (this.at < text.length) {
       const start = this.at;
-      const found = text.indexOf("\n", start);
-      const end = found < 0 ? text.length : found;
       this.start = start;
-      this.at = end + 1;
       this.line++;
       this.text = "";
       this.comment = undefined;
-      if (end - start > MAX_LINE_LENGTH) this.refuse("the line is longer than the limit of 1 MB.", "too-large");
-      const stop = this.scanNumbers(text, start, end);
+      const stop = this.scanNumbers(text, start);
+      let end = stop;
+      while (end < text.length && !endsLine(text.charCodeAt(end))) end++;
+      this.checkLength(end - start);
+      this.at = end + (text.startsWith("\r\n", end) ? 2 : 1);
       if (stop < end && text[stop] === "!") this.comment = text.slice(stop + 1, end).trim();
       else if (stop < end) this.readText(text.slice(start, end));
       if (this.count > 0 || this.text !== "" || this.comment !== undefined) return true;
@@ -83,11 +84,12 @@ export class Lines {
   }
 
   /** Reads plain numbers up to the first character that is not part of one, and gives that character's place. */
-  private scanNumbers(text: string, start: number, end: number): number {
+  private scanNumbers(text: string, start: number): number {
+    const end = text.length;
     let at = start;
     this.count = 0;
     for (;;) {
-      while (at < end && text.charCodeAt(at) <= SPACE) at++;
+      while (at < end && text.charCodeAt(at) <= SPACE && !endsLine(text.charCodeAt(at))) at++;
       const first = at;
       let code = at < end ? text.charCodeAt(at) : LF;
       const sign = code === MINUS ? -1 : 1;
@@ -113,6 +115,7 @@ export class Lines {
         exponent += way * power;
       }
       if (code > BANG) return first;
+      this.checkLength(at - start);
       // Where both operands are exact, the one rounding is the right one (Clinger, 1990). `Number` is slower.
       if (digits > Number.MAX_SAFE_INTEGER || Math.abs(exponent) >= POWERS.length)
         this.push(Number(text.slice(first, at)));
@@ -162,6 +165,14 @@ export class Lines {
     }
     this.values[this.count++] = value;
   }
+
+  private checkLength(length: number): void {
+    if (length > MAX_LINE_LENGTH) this.refuse("the line is longer than the limit of 1 MB.", "too-large");
+  }
+}
+
+function endsLine(code: number): boolean {
+  return code === LF || code === CR;
 }
 
 function withoutPadding(text: string): string {

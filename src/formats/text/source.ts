@@ -21,7 +21,6 @@ export interface ReadOptions {
 /** A file being read. */
 export interface Source {
   readonly file: string;
-  /** The content, with LF line ends. */
   readonly text: string;
   readonly options: ReadOptions;
   warn(found: Finding): void;
@@ -50,7 +49,7 @@ export function refuse(
 ): never {
   const found = typeof problem === "string" ? finding(code, { text: problem }) : problem;
   const isUndecoded =
-    line && code !== "too-large" && text.includes(LOST) && text.split("\n", line)[line - 1]?.includes(LOST);
+    line && code !== "too-large" && text.includes(LOST) && text.split(/\r\n?|\n/, line)[line - 1]?.includes(LOST);
   const cause = isUndecoded ? finding("not-utf8", { text: sentenceOf(found) }) : found;
   throw new InputError(about(line ? `${file}, line ${line}` : file, cause));
 }

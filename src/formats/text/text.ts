@@ -3,10 +3,9 @@ import { legacyHookDecode } from "@exodus/bytes/encoding-lite.js";
 /** Stands in decoded text for a byte that was not UTF-8, such as the µ or ° of Windows-1252. */
 export const LOST = "\ufffd";
 
-/** The text of a user's file, with LF line ends. It is UTF-8, or UTF-16 after a byte-order mark (WHATWG Encoding, "decode"). */
+/** The text of a user's file: UTF-8, or UTF-16 after a byte-order mark (WHATWG Encoding, "decode"). */
 export function decodeText(bytes: Uint8Array): string {
-  const text = legacyHookDecode(bytes);
-  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+  return legacyHookDecode(bytes);
 }
 
 /** Undoes what word processors do to typed text: no-break and zero-width spaces, dashes for minus signs, and the full-width forms of East Asian keyboards. */

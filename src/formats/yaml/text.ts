@@ -7,6 +7,7 @@ const MAX_TOKENS = 50_000;
 /** Undoes what a word processor or a web page does to YAML. Text inside a value keeps its dashes and apostrophes. */
 export function retyped(text: string): string {
   return text
+    .replace(/\r\n?/g, "\n")
     .replace(/^```.*/gm, "")
     .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ")
     .replace(/[\u200b\ufeff]|[^\P{Cc}\n\t]/gu, "")

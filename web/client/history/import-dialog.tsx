@@ -30,7 +30,9 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
     for (const file of files) form.append("file", file);
     void action.run(async () => {
       if (files.reduce((bytes, { size }) => bytes + size, 0) > LIMITS.fileBytes) {
-        throw new Error("Together these files pass the limit of 256 MB for an upload. Use: tunebench import");
+        throw new Error(
+          'Together these files pass the limit of 256 MB for an upload. Use "tunebench import" on a terminal.',
+        );
       }
       setResult(await send("POST", "/import", form));
     });
