@@ -1,4 +1,5 @@
-import { levenbergMarquardt } from "ml-levenberg-marquardt";
+import { Matrix as RealMatrix } from "ml-matrix";
+import { minimise, type Problem } from "../numerics/least-squares.js";
 import { add, type Complex, divide, multiply, scale, subtract } from "../rf/complex.js";
 import { entry, inverse, type Matrix, matrixOf, product, sum } from "../rf/matrix.js";
 import type { Stage } from "./decoupling-result.js";
@@ -15,6 +16,8 @@ type Quadratic = [a: number, b: number, c: number];
 
 /** Ω. A bridge beyond this is left open, and no series part is this large. */
 const OPEN = 1e8;
+/** A relative mutual conductance that no longer matters. It sets the scale of the fit's errors. */
+const SMALL_CONDUCTANCE = 0.03;
 /** Radians. */
 const STARTS = [
   [0, 0, 0],
@@ -74,24 +77,23 @@ export function solveDn3(z: Matrix, losses: Losses): Stage[] {
   );
 }
 
-/** Where no DN3 is exact, those that leave the least mutual conductance for each port's own, Re Y'_mn / √(G_m·G_n). */
+/** Where no DN3 is exact, those that leave the least mutual conductance relative to the ports' conductances, Re Y'_mn / √(G_m·G_n). */
 export function approximateDn3(z: Matrix): Stage[] {
   // Each series part is counted from its element's resonance, as an angle, so that the search is bounded.
-  const seriesAt = (angles: number[]): number[] =>
+  const seriesAt = (angles: readonly number[]): number[] =>
     angles.map((angle, n) => entry(z, n, n)[0] * Math.tan(angle) - entry(z, n, n)[1]);
-  const residuals = (angles: number[]): ((pair: number) => number) => {
-    const y = admittanceAfter(z, { kind: "DN3", series: seriesAt(angles), bridges: [] }, LOSSLESS);
-    const g = (m: number, n: number): number => entry(y, m % 3, n % 3)[0];
-    return (m) => g(m, m + 1) / Math.sqrt(g(m, m) * g(m + 1, m + 1));
+  const problem: Problem = {
+    prior: RealMatrix.zeros(3, 3),
+    varianceOf: () => SMALL_CONDUCTANCE ** 2,
+    at(angles) {
+      const y = admittanceAfter(z, { kind: "DN3", series: seriesAt(angles), bridges: [] }, LOSSLESS);
+      const g = (m: number, n: number): number => entry(y, m % 3, n % 3)[0];
+      return { errors: Float64Array.from(angles, (_, m) => g(m, m + 1) / Math.sqrt(g(m, m) * g(m + 1, m + 1))) };
+    },
   };
-  return STARTS.flatMap((initialValues) => {
-    const { parameterValues } = levenbergMarquardt({ x: [0, 1, 2], y: [0, 0, 0] }, residuals, {
-      initialValues,
-      damping: 0.1,
-      gradientDifference: 1e-6,
-      maxIterations: 25,
-    });
-    return completed(z, LOSSLESS, seriesAt(parameterValues), dn3);
+  return STARTS.flatMap((start) => {
+    const { x } = minimise(problem, start, { steps: 25, tolerance: 1e-4, damping: 100 });
+    return completed(z, LOSSLESS, seriesAt(x), dn3);
   });
 }
 

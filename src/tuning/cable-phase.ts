@@ -1,4 +1,6 @@
-import { Matrix, solve } from "ml-matrix";
+import { Matrix } from "ml-matrix";
+import { dot } from "../numerics/dot.js";
+import { minimise } from "../numerics/least-squares.js";
 import { multiply, polar } from "../rf/complex.js";
 import type { Network } from "../rf/network.js";
 
@@ -10,35 +12,31 @@ export type CablePhases = readonly (readonly [first: number, last: number])[];
 
 /** About 1°. A phase that noise leaves more uncertain than this is drawn towards zero. */
 const USUAL_RADIANS = 0.02;
-const ROUNDS = 4;
 
 /** The phases that best turn the first network of each pair into the second. `noise` is the variance of one value. */
 export function fitCablePhases(pairs: readonly (readonly [Network, Network])[], noise: number): CablePhases {
   const { frequencies, z0 } = pairs[0][0];
   const ports = z0.length;
-  const ridge = Math.max(noise, 1e-10) / USUAL_RADIANS ** 2;
-  let x = Array<number>(2 * ports).fill(0);
-  for (let round = 0; round < ROUNDS; round++) {
-    const normal = Matrix.eye(x.length).mul(ridge);
-    const right = x.map((value) => -ridge * value);
-    for (let at = 0; at < pairs[0][0].s.length; at += 2) {
-      const row = phaseRow(frequencies, ports, at >> 1);
-      let [re, im] = [0, 0];
-      for (const [{ s: a }, { s: b }] of pairs) {
-        re += a[at] * b[at] + a[at + 1] * b[at + 1];
-        im += a[at] * b[at + 1] - a[at + 1] * b[at];
-      }
-      const weight = Math.hypot(re, im);
-      if (!(weight > 0)) continue;
-      const left = multiply([re, im], polar(1, -row.reduce((total, share, k) => total + share * x[k], 0)));
-      for (const [i, share] of row.entries()) {
-        right[i] += weight * share * Math.atan2(left[1], left[0]);
-        for (const [j, other] of row.entries()) normal.set(i, j, normal.get(i, j) + weight * share * other);
-      }
+  // For each value, the sum over the pairs of conj(a)·b has the angle to explain, and its size says how much that counts.
+  const overlaps = Array.from({ length: pairs[0][0].s.length / 2 }, (_, index) => {
+    let [re, im] = [0, 0];
+    for (const [{ s: a }, { s: b }] of pairs) {
+      re += a[2 * index] * b[2 * index] + a[2 * index + 1] * b[2 * index + 1];
+      im += a[2 * index] * b[2 * index + 1] - a[2 * index + 1] * b[2 * index];
     }
-    const step = solve(normal, Matrix.columnVector(right));
-    x = x.map((value, at) => value + step.get(at, 0));
-  }
+    const row = phaseRow(frequencies, ports, index);
+    return { row, weight: Math.sqrt(Math.hypot(re, im)), radians: Math.atan2(im, re) };
+  }).filter(({ weight }) => weight > 0);
+  const errorsAt = (x: readonly number[]): Float64Array =>
+    Float64Array.from(overlaps, ({ row, weight, radians }) => {
+      const left = radians - USUAL_RADIANS * dot(row, x);
+      return weight * (left - 2 * Math.PI * Math.round(left / (2 * Math.PI)));
+    });
+  const x = minimise(
+    { prior: Matrix.eye(2 * ports), varianceOf: () => Math.max(noise, 1e-10), at: (x) => ({ errors: errorsAt(x) }) },
+    Array<number>(2 * ports).fill(0),
+    { steps: 4, tolerance: 1e-6, attempts: 1 },
+  ).x.map((value) => USUAL_RADIANS * value);
   return z0.map((_, port) => [x[2 * port], x[2 * port + 1]]);
 }
 
@@ -48,7 +46,7 @@ export function withoutPhases(network: Network, phases: CablePhases, share = 1):
   const x = phases.flat();
   const s = network.s.slice();
   for (let at = 0; at < s.length; at += 2) {
-    const radians = phaseRow(frequencies, z0.length, at >> 1).reduce((total, own, k) => total + own * x[k], 0);
+    const radians = dot(phaseRow(frequencies, z0.length, at >> 1), x);
     s.set(multiply([s[at], s[at + 1]], polar(1, -share * radians)), at);
   }
   return { frequencies, z0, s };

@@ -1,4 +1,5 @@
 import { dot } from "../../numerics/dot.js";
+import { type Estimate, minimise } from "../../numerics/least-squares.js";
 import { powerDb } from "../../rf/complex.js";
 import { parameterName } from "../../rf/network.js";
 import { denoise } from "../embedding/denoise.js";
@@ -7,7 +8,6 @@ import type { FittedModel } from "../fitted.js";
 import { nominalModel, reduceNetwork } from "../nominal.js";
 import { stateErrors } from "../outliers.js";
 import { scattered } from "../state-space.js";
-import { type Estimate, minimise } from "./least-squares.js";
 import { circuitProblem, type PosedCircuit, poseCircuit, restricted, solvePoint } from "./problem.js";
 import { curvesOf, elementReflections, fixedMatrices, less, responseAt } from "./response.js";
 import { fittedValues } from "./values.js";
@@ -39,7 +39,7 @@ export function fitNetlist(
   { posed = poseCircuit(data), start = posed.unknowns.map(() => 0), steps = 30, points = POINTS }: NetlistStart = {},
 ): NetlistFit {
   const part = thinned(data, points);
-  const estimate = minimise(circuitProblem(posed, part), start, steps);
+  const estimate = minimise(circuitProblem(posed, part), start, { steps, tolerance: 5e-3, damping: 10 });
   const misfit = (2 * dot(estimate.errors, estimate.errors)) / (part.values.length * part.values[0].length);
   return { posed, estimate, misfit };
 }
@@ -82,7 +82,11 @@ export function correctedModel(
   const { smooth, stiffness } = smoothed(data, posed, estimate.x, noise);
   const steps = z0.length < board.ports.length ? 6 : 3;
   // With the correction free, the netlist's shortcomings no longer bend the elements' curves.
-  const { x } = minimise(circuitProblem(posed, thinned(smooth, POINTS), stiffness), estimate.x, steps, 0.5);
+  const { x } = minimise(circuitProblem(posed, thinned(smooth, POINTS), stiffness), estimate.x, {
+    steps,
+    tolerance: 5e-3,
+    damping: 0.5,
+  });
   const built = posed.build(x);
   const reflections = elementReflections(built, data);
   const networks = fixedMatrices(built, frequencies).map(

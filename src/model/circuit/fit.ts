@@ -3,13 +3,13 @@ import { seededRandom } from "../../base/random.js";
 import { type Board, hasNetlist } from "../../board/board.js";
 import { acrossTunables } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
+import { covarianceOf, type Estimate, heldOutExcess, minimise } from "../../numerics/least-squares.js";
 import { powerDb } from "../../rf/complex.js";
 import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
 import type { FittedModel, Sample } from "../fitted.js";
 import { stateFolds } from "../folds.js";
 import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
 import { scattered, stateAt, stateKey } from "../state-space.js";
-import { covarianceOf, type Estimate, heldOutExcess, minimise } from "./least-squares.js";
 import { circuitProblem, type PosedCircuit, poseCircuit } from "./problem.js";
 import { coefficientsOf, curvesOf, response } from "./response.js";
 import { fittedValues } from "./values.js";
@@ -53,7 +53,7 @@ export function circuitOf(data: FitData): FittedModel {
       MOST_STATES,
     ).map((at) => states[at]);
     const part = subset(data, spread(frequencies.length, Math.ceil(MOST_TRACE_POINTS / some.length)), some);
-    const estimate = minimise(circuitProblem(posed, part), start, STEPS);
+    const estimate = minimise(circuitProblem(posed, part), start, { steps: STEPS, tolerance: 5e-3, damping: 10 });
     return { part, estimate, errors: stateErrors(data.values, response(build(estimate.x), data), count) };
   };
   const all = [...data.biases.keys()];

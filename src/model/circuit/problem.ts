@@ -1,11 +1,11 @@
 import { dot } from "../../numerics/dot.js";
+import type { Problem } from "../../numerics/least-squares.js";
 import { multiply, polar } from "../../rf/complex.js";
 import type { Matrix } from "../../rf/matrix.js";
 import { type FitData, spread, subset } from "../fit-data.js";
 import { scattered } from "../state-space.js";
 import { searchDelays } from "./delays.js";
 import { type SolvedPoint, solveFreeTerms } from "./free-terms.js";
-import type { Problem } from "./least-squares.js";
 import { elementReflections, fixedMatrices, less, response, responseAt } from "./response.js";
 import { type BuiltCircuit, buildCircuit, priorOf, type Unknown, valueAt } from "./unknowns.js";
 

@@ -1,5 +1,5 @@
+import { covarianceOf, type Estimate, normalEquations } from "../../numerics/least-squares.js";
 import type { FittedValue } from "../fitted.js";
-import { covarianceOf, type Estimate, normalEquations } from "./least-squares.js";
 import { type Unknown, valueAt } from "./unknowns.js";
 
 /** Two values are not told apart where their errors are this closely tied, and neither is pinned down. */

@@ -1,3 +1,4 @@
+import { levenbergMarquardt } from "../../numerics/levenberg-marquardt.js";
 import { addPolynomial, multiplyColumns } from "./columns.js";
 import { normalEquations, solveSystem } from "./normal-equations.js";
 import { type PointProblem, type PointSolution, poleFloor } from "./point-problem.js";
@@ -29,7 +30,7 @@ export function assess({ terms, values, weights, ridge }: PointProblem, coeffici
 
 /**
  * Solves N − S·D = 0 with rows weighted by 1/|D|, where `inverse` is 1/D of a nearby solution or else of a first,
- * unweighted pass. It needs no starting point, but noise biases it.
+ * unweighted pass (Sanathanan and Koerner, 1963). It needs no starting point, but noise biases it.
  */
 export function solveLinearised(problem: PointProblem, inverse?: Float64Array): PointSolution {
   const pass = (inverse: Float64Array): PointSolution =>
@@ -37,20 +38,18 @@ export function solveLinearised(problem: PointProblem, inverse?: Float64Array): 
   return pass(inverse ?? pass(problem.terms[0]).inverse);
 }
 
-/** Gauss–Newton steps on the true error N/D − S. */
-export function refine(problem: PointProblem, start: PointSolution, mostSteps: number): PointSolution {
-  let best = start;
-  for (let step = 0; step < mostSteps; step++) {
-    const from = best;
-    let trial = assess(problem, solveSystem(problem, normalEquations(problem, from, "constant")));
-    for (let halving = 0; halving < 5 && !(trial.cost <= from.cost); halving++) {
-      trial = assess(
+/** Minimises the true error N/D − S. The damping is in proportion to the equations, so it only shortens their step. */
+export function refine(problem: PointProblem, start: PointSolution, steps: number): PointSolution {
+  const linearise = (from: PointSolution) => {
+    const whole = solveSystem(problem, normalEquations(problem, from, "constant"));
+    const step = (damping: number) => {
+      const point = assess(
         problem,
-        trial.coefficients.map((value, at) => (value + from.coefficients[at]) / 2),
+        whole.map((value, at) => (value + damping * from.coefficients[at]) / (1 + damping)),
       );
-    }
-    if (trial.cost < from.cost) best = trial;
-    if (!(trial.cost < 0.98 * from.cost)) break;
-  }
-  return best;
+      return { point, cost: point.cost };
+    };
+    return { cost: from.cost, step };
+  };
+  return levenbergMarquardt(linearise, start, { steps, tolerance: 0.02, attempts: 4 });
 }

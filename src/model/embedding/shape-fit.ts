@@ -1,4 +1,5 @@
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { Matrix } from "ml-matrix";
+import { type Linearised, levenbergMarquardt, solveDamped } from "../../numerics/levenberg-marquardt.js";
 import { distinctTerms } from "../plan.js";
 import { type EmbeddingData, shaped } from "./elements.js";
 import { assess, refine, solveLinearised } from "./point.js";
@@ -14,6 +15,10 @@ const LEAST_VARIANCE = 1e-12;
 const FIRST_VARIANCE = 1e-4;
 /** Until the curves are found the residual is their error, not noise. Taken for noise, it would let the prior hold them back. */
 const COLD_VARIANCE = 2e-6;
+/** A slight damping, in units of the variance: it holds a shape's numbers to steps of about 0.03. */
+const SLIGHT_DAMPING = 1e3;
+/** A large problem's steps are costly, so it settles for less. */
+const SCHEDULE = { small: { tolerance: 0.002, attempts: 8 }, large: { tolerance: 0.03, attempts: 2 } };
 
 /** The elements' shapes, and the coefficients that go with them at each frequency of the data. */
 export interface ShapeFit {
@@ -75,27 +80,24 @@ interface Solved extends Start {
   readonly cost: number;
 }
 
-/** Levenberg–Marquardt on the shapes, with each frequency's coefficients solved inside it (variable projection). */
+/** Fits the shapes, with each frequency's coefficients solved inside that fit: variable projection (Golub and Pereyra, 1973). */
 function descend(task: Task, steps: number, start: Start): ShapeFit {
   const cold = start.solutions.length === 0;
-  let current = solve(task, start, "moved");
-  for (let step = 0, stalls = 0, damping = cold ? 1 : 0; step < steps && start.shapes.length > 0; step++) {
-    const better = improve(task, current, damping);
-    if (!better) break;
-    // A small gain under heavy damping may only be a short step; three in a row are the end.
-    const isSettled = isLarge(current.problems[0].terms.length) && better.cost > 0.97 * current.cost;
-    stalls = better.cost > 0.998 * current.cost ? stalls + 1 : 0;
-    const variance = varianceOf(task, better.solutions);
-    current = solve(task, { ...better, variance }, cold && step % 3 === 0 ? "afresh" : "kept");
-    if (isSettled || stalls >= (better.damping <= 1 ? 1 : 3)) break;
-    damping = better.damping / 10;
-  }
-  const { shapes, problems, solutions } = current;
+  const reweighed = (fit: Solved, step: number): Solved =>
+    solve(task, { ...fit, variance: varianceOf(task, fit.solutions) }, cold && step % 3 === 1 ? "afresh" : "kept");
+  const { shapes, problems, solutions } = levenbergMarquardt(
+    (fit, step) => linearise(task, step > 0 ? reweighed(fit, step) : fit),
+    solve(task, start, "moved"),
+    {
+      ...SCHEDULE[isLarge(2 ** start.shapes.length) ? "large" : "small"],
+      steps: start.shapes.length > 0 ? steps : 0,
+      damping: cold ? 1 : 0,
+    },
+  );
   return { shapes, terms: problems.map(({ terms }) => terms), solutions, variance: varianceOf(task, solutions) };
 }
 
-/** One step that lowers the cost, with the least damping from `first` up that does. */
-function improve(task: Task, current: Solved, first: number): (Solved & { damping: number }) | undefined {
+function linearise(task: Task, current: Solved): Linearised<Solved> {
   const { loads, problems, solutions, variance } = current;
   const hessian = Matrix.mul(task.prior, priorWeight(task, variance));
   const gradient = Matrix.mul(current.pull, -1);
@@ -110,25 +112,16 @@ function improve(task: Task, current: Solved, first: number): (Solved & { dampin
     );
     addReduced(hessian, gradient, problem, solutions[point], columns);
   }
-  for (
-    let attempt = 0, damping = first;
-    attempt < (isLarge(problems[0].terms.length) ? 2 : 6);
-    attempt++, damping = Math.max(10 * damping, 1)
-  ) {
-    const factors = new CholeskyDecomposition(
-      Matrix.eye(hessian.rows)
-        .mul(damping * variance * 1e3)
-        .add(hessian),
-    );
-    if (!factors.isPositiveDefinite()) continue;
-    const change = factors.solve(gradient);
-    const shapes = current.shapes.map((shape, v) =>
-      shape.map((value, at) => value + change.get(task.offsets[v] + at, 0)),
-    );
-    const trial = solve(task, { shapes, solutions, variance }, "moved");
-    if (trial.cost < current.cost) return { ...trial, damping };
-  }
-  return undefined;
+  return {
+    cost: current.cost,
+    step(damping) {
+      const change = solveDamped(hessian, gradient, damping * variance * SLIGHT_DAMPING);
+      if (!change) return undefined;
+      const shapes = current.shapes.map((shape, v) => shape.map((value, at) => value + change[task.offsets[v] + at]));
+      const point = solve(task, { shapes, solutions, variance }, "moved");
+      return { point, cost: point.cost };
+    },
+  };
 }
 
 /** Coefficients for some shapes: the last ones kept, moved to suit, or challenged afresh in case of a local minimum. */
@@ -146,9 +139,9 @@ function solve(task: Task, start: Start, how: "kept" | "moved" | "afresh"): Solv
       return last && how !== "moved" ? assess(problem, last.coefficients) : solveLinearised(problem, last?.inverse);
     }
     if (!last) return refine(problem, solveLinearised(problem), 4);
-    const own = refine(problem, assess(problem, last.coefficients), { kept: 0, afresh: 1, moved: 3 }[how]);
-    const fresh = how === "afresh" ? refine(problem, solveLinearised(problem), 1) : own;
-    return fresh.cost < own.cost ? fresh : own;
+    const followed = refine(problem, assess(problem, last.coefficients), { kept: 0, afresh: 1, moved: 3 }[how]);
+    const fresh = how === "afresh" ? refine(problem, solveLinearised(problem), 1) : followed;
+    return fresh.cost < followed.cost ? fresh : followed;
   });
   const pull = prior.mmul(Matrix.columnVector(shapes.flat())).mul(priorWeight(task, variance));
   const cost = solutions.reduce((sum, solution) => sum + solution.cost, pull.dot(Matrix.columnVector(shapes.flat())));
@@ -166,7 +159,7 @@ function priorWeight({ mostVariance }: Task, variance: number): number {
  */
 function startingShapes({ elements }: EmbeddingData): number[][][] {
   const isTwin = elements.map(
-    (own, v) => !own.isGuessed && elements.findIndex(({ leader }) => leader === own.leader) < v,
+    (element, v) => !element.isGuessed && elements.findIndex(({ leader }) => leader === element.leader) < v,
   );
   const phases = isTwin.includes(true) && elements.length <= 4 ? [0, 0.5, 1, 1.5] : [0];
   return phases.map((phase) =>

@@ -1,11 +1,11 @@
 import { errorInWords } from "../../base/error-size.js";
 import { fitNetlist, fitNetlistAfresh, type NetlistFit } from "../../model/circuit/corrected.js";
-import { priorCost } from "../../model/circuit/least-squares.js";
 import { solvePoint } from "../../model/circuit/problem.js";
 import { elementReflections, fixedMatrices } from "../../model/circuit/response.js";
 import { type FitData, spread, subset } from "../../model/fit-data.js";
 import { medianOf, stateErrors } from "../../model/outliers.js";
 import { dot } from "../../numerics/dot.js";
+import { priorCost } from "../../numerics/least-squares.js";
 import { powerDb } from "../../rf/complex.js";
 import type { Finding } from "./finding.js";
 import { miswirings } from "./miswirings.js";

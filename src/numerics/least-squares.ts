@@ -1,12 +1,16 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { dot } from "../../numerics/dot.js";
+import { crossValidate, type Fold } from "./cross-validation.js";
+import { dot } from "./dot.js";
+import { levenbergMarquardt, type Schedule, solveDamped } from "./levenberg-marquardt.js";
+
+// Nonlinear least squares with a Gaussian prior, and with the Jacobian from forward differences.
 
 const NUDGE = 1e-4;
 
 /** A least-squares problem. Each unknown is scaled so that its prior has mean 0 and a standard deviation of about 1. */
 export interface Problem {
-  /** The residuals at `x`, and a function that gives them again when only the unknown `moved` differs. */
-  at(x: readonly number[]): { errors: Float64Array; nudged(x: readonly number[], moved: number): Float64Array };
+  /** The residuals at `x`, and perhaps a quicker way to get them again when only the unknown `moved` differs. */
+  at(x: readonly number[]): { errors: Float64Array; nudged?(x: readonly number[], moved: number): Float64Array };
   /** The inverse of the prior's covariance. */
   readonly prior: Matrix;
   varianceOf(errors: Float64Array): number;
@@ -21,34 +25,30 @@ export interface Estimate {
   readonly prior: Matrix;
 }
 
-/** Levenberg–Marquardt on |errors|² / variance + xᵀ·prior·x, with the variance estimated from the errors as it goes. */
-export function minimise(problem: Problem, start: readonly number[], steps: number, firstDamping = 10): Estimate {
+/** Minimises |errors|² / variance + xᵀ·prior·x, with the variance estimated from the errors as it goes. */
+export function minimise(problem: Problem, start: readonly number[], schedule: Schedule): Estimate {
   const { prior } = problem;
-  let x = start;
-  let here = problem.at(x);
-  for (let step = 0, damping = firstDamping; ; step++) {
-    const { errors, nudged } = here;
-    const variance = problem.varianceOf(errors);
-    const slopes = x.map((value, at) => slopeOf(errors, nudged(x.with(at, value + NUDGE), at)));
-    const estimate = { x, errors, slopes, variance, prior };
-    const { hessian, gradient } = normalEquations(estimate);
-    const costOf = (values: readonly number[], misses: Float64Array): number =>
-      dot(misses, misses) / variance + priorCost({ prior, x: values });
-    const cost = costOf(x, errors);
-    for (let attempt = 0; ; attempt++, damping *= 5) {
-      if (attempt === 12 || !Number.isFinite(hessian.trace())) return estimate;
-      const change = solvePositive(Matrix.eye(x.length, x.length, damping).add(hessian), gradient);
-      const moved = x.map((value, at) => value - change.get(at, 0));
-      const there = problem.at(moved);
-      const gain = cost - costOf(moved, there.errors);
-      if (!(gain > 0)) continue;
-      [x, here] = [moved, there];
-      // The last step is short, so the slopes from before it still serve.
-      if ((gain < 5e-3 * cost && damping < 1) || step + 1 >= steps) return { ...estimate, x, errors: here.errors };
-      damping /= 5;
-      break;
-    }
-  }
+  const pointAt = (x: readonly number[]) => ({ x, ...problem.at(x) });
+  // The last step is short, so the slopes from before it still serve.
+  let [slopes, variance] = [[] as Float64Array[], 0];
+  const { x, errors } = levenbergMarquardt(
+    ({ x, errors, nudged = (near: readonly number[]) => problem.at(near).errors }) => {
+      variance = problem.varianceOf(errors);
+      slopes = x.map((value, at) => slopeOf(errors, nudged(x.with(at, value + NUDGE), at)));
+      const { hessian, gradient } = normalEquations({ x, errors, slopes, variance, prior });
+      const costOf = (at: Pick<Estimate, "x" | "errors">): number =>
+        dot(at.errors, at.errors) / variance + priorCost({ prior, x: at.x });
+      const step = (damping: number) => {
+        const change = solveDamped(hessian, gradient, damping);
+        const point = change && pointAt(x.map((value, at) => value - change[at]));
+        return point && { point, cost: costOf(point) };
+      };
+      return { cost: costOf({ x, errors }), step };
+    },
+    pointAt(start),
+    schedule,
+  );
+  return { x, errors, slopes, variance, prior };
 }
 
 /** How unlikely the values were before any data: their squared distance from the expected ones, in standard deviations. */
@@ -95,25 +95,21 @@ export function covarianceOf(estimate: Estimate): Matrix {
   return solvePositive(normalEquations(estimate).hessian, Matrix.eye(estimate.x.length));
 }
 
-export function solvePositive(matrix: Matrix, right: Matrix): Matrix {
+function solvePositive(matrix: Matrix, right: Matrix): Matrix {
   return new CholeskyDecomposition(matrix).solve(right);
 }
 
-/** How much the mean squared error of each fold's rows grows once the fit has taken a step without them. */
-export function heldOutExcess(estimate: Estimate, folds: readonly (readonly number[])[]): number {
+/** How much the mean squared error of each fold's rows grows once the fit has taken a Gauss–Newton step without them. */
+export function heldOutExcess(estimate: Estimate, folds: readonly Fold[]): number {
   const { errors, slopes } = estimate;
   const whole = normalEquations(estimate);
   const prior = Matrix.zeros(slopes.length, slopes.length);
-  let squares = 0;
-  for (const rows of folds) {
+  const excess = crossValidate(folds, (rows) => {
     const pick = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
-    const held = { ...estimate, prior, errors: pick(errors), slopes: slopes.map(pick) };
-    const part = normalEquations(held);
+    const part = normalEquations({ ...estimate, prior, errors: pick(errors), slopes: slopes.map(pick) });
     const change = solvePositive(Matrix.sub(whole.hessian, part.hessian), Matrix.sub(whole.gradient, part.gradient));
-    for (const [row, error] of held.errors.entries()) {
-      squares +=
-        held.slopes.reduce((value, slope, at) => value - slope[row] * change.get(at, 0), error) ** 2 - error ** 2;
-    }
-  }
-  return squares / folds.flat().length;
+    return (row) =>
+      slopes.reduce((error, slope, at) => error - slope[row] * change.get(at, 0), errors[row]) ** 2 - errors[row] ** 2;
+  });
+  return excess ?? 0;
 }
