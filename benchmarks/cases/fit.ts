@@ -9,7 +9,7 @@ import { varactorsOf } from "../../src/board/board.js";
 import { acrossTunables } from "../../src/board/tunables.js";
 import type { FittedModel } from "../../src/model/fitted.js";
 import { type BoardModel, evaluate } from "../../src/model/multilinear.js";
-import { fitEmbedding, planStates, predict, randomStates, residual } from "../../src/model/public.js";
+import { fitModel, planStates, predict, randomStates, residual } from "../../src/model/public.js";
 import type { Network } from "../../src/rf/network.js";
 import { runCommand, withSimulator } from "../command.js";
 import { formatMs, type Row, timed } from "../measure.js";
@@ -31,7 +31,7 @@ async function fitTime(): Promise<Row> {
     const network = evaluate(truth, acrossTunables(board, bias));
     return { bias, network: { ...network, s: network.s.map((value) => value + NOISE * gaussian(random)) } };
   });
-  const ms = await timed(() => fitEmbedding(board, samples));
+  const ms = await timed(() => fitModel(board, samples));
   const work = "Embedding fit of 32 states × 201 points, cross-validation included";
   return { work, measured: formatMs(ms), result: formatMs(ms), goal: "under 5 s", met: ms < 5000 };
 }

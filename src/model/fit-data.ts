@@ -110,6 +110,16 @@ export function subset<Data extends FitData>(data: Data, points: readonly number
   };
 }
 
+export function withoutStates(data: FitData, states: readonly number[]): FitData {
+  const others = [...data.biases.keys()].filter((state) => !states.includes(state));
+  return states.length > 0 ? subset(data, [...data.frequencies.keys()], others) : data;
+}
+
+/** All states, at no more than `most` frequencies. */
+export function thinned(data: FitData, most: number): FitData {
+  return subset(data, spread(data.frequencies.length, most), [...data.biases.keys()]);
+}
+
 /** At most `most` indices below `count`, evenly spread. */
 export function spread(count: number, most: number): number[] {
   return linear(0, count - 1, Math.min(count, most)).map(Math.round);

@@ -3,12 +3,14 @@ import { seededRandom } from "../base/random.js";
 import { shuffled } from "../base/shuffle.js";
 import { SAME_VOLTS } from "../board/bounds.js";
 import { fractionOf } from "../board/tunables.js";
+import { dealFolds } from "../numerics/cross-validation.js";
 import type { FitData } from "./fit-data.js";
+import type { Lattice } from "./interpolant/spline.js";
 import { levelsOf, stateKey } from "./state-space.js";
 
-// A fold is a list of states that are held out of a fit together.
+// Which states are held out of a fit together.
 
-const FOLDS = 16;
+export const FOLDS = 16;
 /** With fewer voltages than this on a varactor, its curve between them is what limits the model. */
 const FEW_LEVELS = 12;
 
@@ -29,10 +31,7 @@ export function innerStates({ across, ranges }: FitData, states: readonly number
 
 /** The inner states, dealt out at random. Repeats of a state share a fold. */
 export function stateFolds(data: FitData, states: readonly number[]): number[][] {
-  const spare = shuffled(innerStates(data, states), seededRandom(1));
-  return Array.from({ length: Math.min(FOLDS, spare.length) }, (_, fold) =>
-    spare.filter((_, at) => at % FOLDS === fold).flat(),
-  );
+  return dealFolds(innerStates(data, states), FOLDS);
 }
 
 /** On a coarse grid every state shares its voltages with others, so whole inner levels are held out as well. */
@@ -46,4 +45,19 @@ export function levelFolds({ across, ranges }: FitData, states: readonly number[
       .map((volts) => states.filter((state) => Math.abs(across[state][v] - volts) <= SAME_VOLTS));
   });
   return shuffled(folds, seededRandom(1));
+}
+
+/** Whole inner levels, so that the other states still fill a lattice. Neighbouring levels never share a fold. */
+export function latticeFolds({ levels, places }: Lattice, states: readonly number[]): number[][] {
+  const axes = [...levels.keys()].filter((v) => levels[v].length > 2);
+  const each = Math.max(2, Math.floor(FOLDS / Math.max(1, axes.length)));
+  return Array.from({ length: each }, (_, fold) =>
+    axes.map((v) => {
+      const isHeld = (level: number): boolean =>
+        level > 0 && level < levels[v].length - 1 && (level - 1) % each === fold;
+      return states.filter((_, at) => isHeld(places[v][at]));
+    }),
+  )
+    .flat()
+    .filter((held) => held.length > 0);
 }

@@ -1,22 +1,99 @@
 import { formatBias } from "../board/board.js";
+import { medianOf, outlierLimit } from "../numerics/outliers.js";
 import { powerDb } from "../rf/complex.js";
 import { parameterIndex } from "../rf/network.js";
 import type { FitData } from "./fit-data.js";
 import { type FittedModel, modelOf } from "./fitted.js";
 import { createEvaluator } from "./multilinear.js";
 
-/** An outlier's squared error is this many times the typical one: 15 dB. */
-const OUTLIER_RATIO = 30;
+export { medianOf };
+
+/** The standard deviation that the errors of sound states are granted. An outlier's error is thus 15 dB above the median. */
+const LEAST_SCATTER_DB = 4.2;
 /** −70 dB. No analyser repeats better, so a smaller error is never an outlier. */
-const LEAST_OUTLIER = 1e-7;
+const REPEATABILITY = 1e-7;
+/** The largest share of its error that a bad state is expected to pass on to the fit, and so to the other states. */
+const MOST_LEVERAGE = 0.8;
 const OUTLIERS_NAMED = 5;
 
-export function medianOf(values: ArrayLike<number>): number {
-  return Float64Array.from(values).sort()[values.length >> 1];
+/** The mean squared error beyond which a state is an outlier among states with these `errors`. The test is made in dB. */
+export function outlierThreshold(errors: ArrayLike<number>): number {
+  const decibels = Float64Array.from(errors, (error) => powerDb(Math.max(error, Number.MIN_VALUE)));
+  const { median, limit } = outlierLimit(decibels, LEAST_SCATTER_DB);
+  return Math.max(10 ** ((median + limit) / 10), REPEATABILITY);
 }
 
+/** The same test, where only the `typical` error is known. */
 export function isOutlying(error: number, typical: number): boolean {
-  return error > Math.max(OUTLIER_RATIO * typical, LEAST_OUTLIER);
+  return error > outlierThreshold([typical]);
+}
+
+/** The states whose errors are outliers. Enough where no single state has much hold on the fit. */
+export function outlyingStates(errors: Float64Array): number[] {
+  const threshold = outlierThreshold(errors);
+  return [...errors.keys()].filter((state) => errors[state] > threshold);
+}
+
+export interface StateErrors {
+  /** Each state's mean squared error, whether or not it was in the fit. */
+  readonly errors: Float64Array;
+  /** The same, allowing for each state's leverage. A flexible fit gives these, since it can follow a bad state at no cost. */
+  readonly studentised?: Float64Array;
+}
+
+interface OutlierSearch<Fit> {
+  /** How many states may be left out. */
+  readonly most: number;
+  /** A mean squared error that is not worth another fit. */
+  readonly negligible?: number;
+  /** A state to try before the one that fits worst. */
+  suspect?(fit: Fit, leftOut: readonly number[]): number | undefined;
+}
+
+/**
+ * Finds the states that disagree with the rest, and gives the fit without them. A bad state spreads its error over the
+ * others, so suspects are left out one by one. Each is judged by how much the total squared error falls without it,
+ * which is its squared deletion residual (Cook and Weisberg, 1982), and it must also be missed by the fit that lacks it.
+ */
+export function withoutOutliers<Fit extends StateErrors>(
+  whole: Fit,
+  fitWithout: (states: readonly number[], last: Fit) => Fit,
+  { most, negligible = REPEATABILITY, suspect }: OutlierSearch<Fit>,
+): { fit: Fit; outliers: number[] } {
+  const suspects: number[] = [];
+  const falls: number[] = [];
+  const scoresOf = (fit: Fit): Float64Array => fit.studentised ?? fit.errors;
+  const ofKept = (values: Float64Array): Float64Array => values.filter((_, state) => !suspects.includes(state));
+  const totalOf = (fit: Fit): number => ofKept(fit.errors).reduce((a, b) => a + b);
+  let found = { fit: whole, outliers: [] as number[] };
+  for (let fit = whole; suspects.length < most; ) {
+    const kept = ofKept(scoresOf(fit));
+    if (Math.max(...kept) <= negligible) break;
+    const next = suspect?.(fit, suspects) ?? worstSuspect(scoresOf(fit), kept);
+    if (next === undefined) break;
+    const before = totalOf(fit);
+    suspects.push(next);
+    fit = fitWithout(suspects, fit);
+    falls.push(before - totalOf(fit));
+    const { errors, studentised } = fit;
+    const threshold = outlierThreshold(ofKept(scoresOf(fit)));
+    const outliers = suspects.filter(
+      (state, at) => Math.max(Math.min(falls[at], errors[state]), studentised?.[state] ?? 0) > threshold,
+    );
+    if (outliers.length > found.outliers.length) found = { fit, outliers };
+    // One bad state can mask another, but then leaving it out takes away much of the error.
+    else if (totalOf(fit) > 0.75 * before) break;
+    if (found.fit === fit && outliers.length < suspects.length) found.fit = fitWithout(outliers, fit);
+  }
+  return { ...found, outliers: found.outliers.sort((a, b) => a - b) };
+}
+
+/** The state that fits worst among those `kept`, if it could be an outlier whose error the fit has spread. */
+function worstSuspect(scores: Float64Array, kept: Float64Array): number | undefined {
+  const [worst, median] = [Math.max(...kept), medianOf(kept)];
+  const share = 1 - MOST_LEVERAGE;
+  const least = Math.min((median * kept.length * share) / MOST_LEVERAGE, share * outlierThreshold([median]));
+  return worst > least ? scores.indexOf(worst) : undefined;
 }
 
 /** Each state's mean squared difference between two sets of values, laid out as `FitData.values`. */
@@ -36,8 +113,8 @@ export function modelErrors(
 ): Float64Array {
   const evaluate = createEvaluator(modelOf(model));
   const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
-  return Float64Array.from(across, (own, state) => {
-    const s = evaluate(own);
+  return Float64Array.from(across, (settings, state) => {
+    const s = evaluate(settings);
     let squares = 0;
     for (let point = 0, first = 0; point < values.length; point++, first += 2 * z0.length ** 2) {
       for (let p = 0, at = 2 * state; p < offsets.length; p++, at += 2 * across.length) {

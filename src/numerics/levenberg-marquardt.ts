@@ -4,7 +4,7 @@ import { CholeskyDecomposition, Matrix } from "ml-matrix";
 // says when to stop. A problem forms and solves its equations itself, so that it can exploit their structure.
 
 /** The damping falls by this factor after a step that lowers the cost, and rises by it after one that does not. */
-const DAMPING_FACTOR = 5;
+const DAMPING_FACTOR = 10;
 /** A small gain under heavy damping may only be a short step. This many in a row are the end. */
 const MOST_STALLS = 3;
 
@@ -31,7 +31,7 @@ export interface Schedule {
 export function levenbergMarquardt<Point>(
   linearise: (point: Point, step: number) => Linearised<Point>,
   start: Point,
-  { steps, tolerance, damping = 0, attempts = 12 }: Schedule,
+  { steps, tolerance, damping = 0, attempts = 9 }: Schedule,
 ): Point {
   let point = start;
   for (let count = 0, stalls = 0; count < steps; count++) {

@@ -1,5 +1,6 @@
 import { type Board, hasNetlist } from "../board/board.js";
-import { bareBoard, type CorrectedValues, correctedModel, fitNetlistAfresh } from "../model/circuit/corrected.js";
+import { bareBoard, type CorrectedValues, correctedModel } from "../model/circuit/corrected.js";
+import { fitNetlistAfresh } from "../model/circuit/netlist-fit.js";
 import { fitData } from "../model/fit-data.js";
 import { type FittedModel, fittedRanges, modelOf, type Sample } from "../model/fitted.js";
 import { predict } from "../model/predict.js";
@@ -70,7 +71,7 @@ export function estimateGain(
       from,
       behind: new Map(behind),
       misfitDb: misfitDb(
-        behind.map(([, own]) => own),
+        behind.map(([, inBand]) => inBand),
         views,
       ),
     };

@@ -3,10 +3,11 @@ import { seededRandom } from "../base/random.js";
 import type { Board } from "../board/board.js";
 import { formatBias } from "../board/board.js";
 import { tunablesOf } from "../board/tunables.js";
-import { type CorrectedValues, correctedModel, fitNetlist, type NetlistFit } from "../model/circuit/corrected.js";
-import { fitData, subset } from "../model/fit-data.js";
+import { type CorrectedValues, correctedModel } from "../model/circuit/corrected.js";
+import { fitNetlist, type NetlistFit, netlistErrors, POINTS } from "../model/circuit/netlist-fit.js";
+import { fitData, thinned, withoutStates } from "../model/fit-data.js";
 import type { FittedModel, Sample } from "../model/fitted.js";
-import { medianOf } from "../model/outliers.js";
+import { withoutOutliers } from "../model/outliers.js";
 import { independentParameters, plannedCount, planStates, stateCount } from "../model/plan.js";
 import { fitModel, leastCount } from "../model/public.js";
 import { canFitNetlist } from "./connection/check.js";
@@ -14,8 +15,8 @@ import { canFitNetlist } from "./connection/check.js";
 /** The states after which the connection is checked. They are the same in every recalibration that has so many. */
 export const FIRST_STATES = 8;
 const LEAST_STATES = 4;
-/** A trace is bad if its squared error is this many times the typical one, and above −45 dB. */
-const BAD_TRACE = { ratio: 12, least: 3e-5 };
+/** −45 dB. A trace that is missed by less does no harm to a table. */
+const HARMLESS_ERROR = 3e-5;
 
 /** How many states a recalibration needs at the least, and how many it fits at first. */
 export function stateCounts(board: Board, parameters: readonly string[]): { least: number; usual: number } {
@@ -65,25 +66,24 @@ export interface Learned {
 export function learn(board: Board, samples: readonly Sample[], noise: number, earlier?: NetlistFit): Learned {
   if (!earlier) return { model: fitModel(board, samples) };
   const all = fitData(board, samples, samples.length, {});
-  const fitTo = (states: readonly number[]): Required<Learned> & { errors: Float64Array } => {
-    const data = subset(all, [...all.frequencies.keys()], states);
+  const without = (states: readonly number[]): Required<Learned> & { errors: Float64Array } => {
     // From one port, the first states leave more of the netlist's values open.
-    const steps = data.z0.length < board.ports.length ? 4 : 1;
-    const netlist = fitNetlist(data, { posed: earlier.posed, start: earlier.estimate.x, steps });
-    return { netlist, ...correctedModel(data, netlist, noise) };
+    const steps = all.z0.length < board.ports.length ? 4 : 1;
+    const netlist = fitNetlist(withoutStates(all, states), { posed: earlier.posed, start: earlier.estimate.x, steps });
+    return { netlist, ...correctedModel(all, netlist, noise, states) };
   };
-  const whole = fitTo([...samples.keys()]);
-  const worst = Math.max(...whole.errors);
-  const suspect = whole.errors.indexOf(worst);
-  if (samples.length < FIRST_STATES || worst < Math.max(2 * medianOf(whole.errors), 3 * noise, BAD_TRACE.least))
-    return whole;
-  // A bad trace spreads its error over the others, so it is judged by how well they fit without it.
-  const { model, netlist, values, errors } = fitTo([...samples.keys()].toSpliced(suspect, 1));
-  if (worst < BAD_TRACE.ratio * medianOf(errors)) return whole;
-  const warning = `The trace at ${formatBias(samples[suspect].bias, board)} disagrees with the others, and was left out of the fit.`;
-  return {
-    netlist,
-    values,
-    model: { ...model, report: { ...model.report, outliers: [suspect], warnings: [warning] } },
-  };
+  const { fit, outliers } = withoutOutliers(without([]), without, {
+    most: samples.length < FIRST_STATES ? 0 : 1,
+    negligible: Math.max(3 * noise, HARMLESS_ERROR),
+    // The correction bends towards a bad trace far more than the netlist does, so the netlist names the suspect.
+    suspect({ netlist }) {
+      const errors = netlistErrors(netlist, thinned(all, POINTS));
+      return errors.indexOf(Math.max(...errors));
+    },
+  });
+  const warnings = outliers.map(
+    (state) =>
+      `The trace at ${formatBias(samples[state].bias, board)} disagrees with the others, and was left out of the fit.`,
+  );
+  return { ...fit, model: { ...fit.model, report: { ...fit.model.report, outliers, warnings } } };
 }

@@ -1,14 +1,14 @@
 import type { FittedModel, Sample } from "../model/fitted.js";
-import { medianOf } from "../model/outliers.js";
+import { outlyingStates } from "../model/outliers.js";
 import { residual } from "../model/residual.js";
+import { meanOf } from "../numerics/mean.js";
+import { medianOf } from "../numerics/outliers.js";
 import type { Network } from "../rf/network.js";
 import { fitCablePhases, withoutPhases } from "./cable-phase.js";
 import { networkAt } from "./network-at.js";
 
 /** Noise hides an error that is smaller than this share of it, in power. */
 const HIDDEN_SHARE = 0.03;
-/** A state whose squared error is this many times the typical one is a bad trace, and says nothing about the model. */
-const BAD_TRACE = 30;
 
 export interface UnseenError {
   /** The RMS difference as it was measured. */
@@ -24,11 +24,13 @@ export function errorOnUnseen(model: FittedModel, samples: readonly Sample[], no
     network,
   ]);
   const phases = fitCablePhases(pairs, noise);
-  const squares = pairs.map(
+  const squares = Float64Array.from(
+    pairs,
     ([predicted, measured]) => 10 ** (residual([[predicted, withoutPhases(measured, phases)]]).rmsDb / 10),
   );
-  const sound = squares.filter((square) => square <= BAD_TRACE * medianOf(squares));
-  const mean = sound.reduce((a, b) => a + b) / sound.length;
+  // A bad trace says nothing about the model.
+  const bad = outlyingStates(squares);
+  const mean = meanOf(squares.filter((_, state) => !bad.includes(state)));
   // A circuit is reciprocal and averages S21 with S12, so an analyser's error between those two is not the model's.
   const asymmetry = medianOf(samples.map(({ network }) => asymmetryOf(network)));
   const oneWay = model.kind === "circuit" ? Math.min(mean / 2, Math.max(0, asymmetry - noise / 4)) : 0;
@@ -37,7 +39,7 @@ export function errorOnUnseen(model: FittedModel, samples: readonly Sample[], no
   return { rmsDb: residual(pairs).rmsDb, own: Math.sqrt(Math.max(mean - noise - oneWay, hidden * noise)) };
 }
 
-/** The mean squared difference of a network from its reciprocal part. Noise accounts for a quarter of its own variance. */
+/** The mean squared difference of a network from its reciprocal part. Noise accounts for a quarter of its variance. */
 function asymmetryOf({ z0, s }: Network): number {
   if (z0.length !== 2) return 0;
   let squares = 0;

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { seededRandom } from "../../src/base/random.js";
 import { parseBoard } from "../../src/board/board-file.js";
-import { fitEmbedding, fitModel, planStates, predict, randomStates, residual } from "../../src/model/public.js";
+import { fitModel, planStates, predict, randomStates, residual } from "../../src/model/public.js";
 import { parseBands } from "../../src/rf/bands.js";
 import { buildTable } from "../../src/tuning/build-table.js";
 import { closestState } from "../../src/tuning/closest.js";
@@ -76,7 +76,7 @@ test("the closest state to one state's own impedance gives that impedance", () =
 
 test("codes that never switch a bit are warned of", () => {
   const states = planStates(board, 32).map((bias) => ({ ...bias, N2: bias.N2 & ~1 }));
-  const { report } = fitEmbedding(board, states.map(measurer(device)));
+  const { report } = fitModel(board, states.map(measurer(device)));
   expect(report.warnings).toContainEqual(expect.stringMatching(/codes of C2 do not show what its bits worth 1 do/));
 });
 
@@ -99,7 +99,7 @@ parts:
     );
   };
   const truth = (bias) => ladderNetwork(parts(bias), FREQUENCIES);
-  const fitted = fitEmbedding(mixed, planStates(mixed, 32).map(measurer(truth)));
+  const fitted = fitModel(mixed, planStates(mixed, 32).map(measurer(truth)));
   expect(errorOf(fitted, truth)).toBeLessThan(-50);
   const best = Math.max(...randomStates(mixed, 3000, seededRandom(1)).map((bias) => gainDb(parts(bias))));
   expect(gainDb(parts(buildTable(fitted, options).entries[0].bias))).toBeGreaterThan(best - 0.02);

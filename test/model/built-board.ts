@@ -4,7 +4,8 @@ import { varactorsOf } from "../../src/board/board.js";
 import { parseBoard } from "../../src/board/board-file.js";
 import { capacitance } from "../../src/board/parts.js";
 import { acrossTunables } from "../../src/board/tunables.js";
-import { fitEmbedding } from "../../src/model/embedding/fit.js";
+import { fitModel } from "../../src/model/choice/fit.js";
+import { fittedRanges } from "../../src/model/fitted.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { nominalModel, solveCircuit } from "../../src/model/nominal.js";
 import { predict } from "../../src/model/predict.js";
@@ -114,7 +115,7 @@ export function builtBoard(
   };
   /** The RMS error in dB on unseen states, half of them even in volts and half in log(1 + V). */
   const errorOf = (fitted, count = 200) => {
-    const ranges = fitted.curves.map(({ volts }) => ({ minVolts: volts[0], maxVolts: volts.at(-1) }));
+    const ranges = fittedRanges(fitted).map(({ minVolts, maxVolts }) => ({ minVolts, maxVolts }));
     const states = Array.from({ length: count }, (_, at) =>
       stateAt(
         board,
@@ -138,9 +139,9 @@ export function testAntenna(frequencies, elements = 1) {
   return solveCircuit({ ports: Array.from({ length: elements }, (_, at) => `p${at}`), parts }, frequencies);
 }
 
-/** The embedding of a built board from these states, and its error on unseen ones. */
+/** The model of a built board from these states, and its error on unseen ones. */
 export function fitBuilt(board, states, options) {
   const built = builtBoard(board, { seed: 1, ...options });
-  const model = fitEmbedding(board, states.map(built.measure));
+  const model = fitModel(board, states.map(built.measure));
   return { model, errorDb: built.errorOf(model) };
 }

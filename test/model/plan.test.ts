@@ -4,7 +4,7 @@ import { seededRandom } from "../../src/base/random.js";
 import { varactorsOf } from "../../src/board/board.js";
 import { isLegal } from "../../src/board/limits.js";
 import { acrossTunables } from "../../src/board/tunables.js";
-import { fitEmbedding, mostInformative, plannedCount, planStates, randomStates } from "../../src/model/public.js";
+import { fitModel, mostInformative, plannedCount, planStates, randomStates } from "../../src/model/public.js";
 import { builtBoard, ladder } from "./built-board.js";
 
 const pi = loadBoard("pi-tuner");
@@ -45,7 +45,7 @@ test("the most informative states go where the others have not been", () => {
   const board = ladder(["A", "B"]);
   const built = builtBoard(board, { seed: 1, points: 11 });
   const low = planStates(board, 12, seededRandom(1)).map(({ A, B }) => ({ A, B: B / 10 }));
-  const next = mostInformative(fitEmbedding(board, low.map(built.measure)), low, 3, seededRandom(2));
+  const next = mostInformative(fitModel(board, low.map(built.measure)), low, 3, seededRandom(2));
   expect(next).toHaveLength(3);
   for (const bias of next) expect(isLegal(board, bias) && bias.B > 1.2).toBe(true);
 });

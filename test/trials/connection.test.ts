@@ -3,7 +3,7 @@ import { independentAnalyser } from "../../benchmarks/independent/analyser.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
 import { trueBoard } from "../../sim/board.js";
 import { acrossTunables } from "../../src/board/tunables.js";
-import { fitNetlistAfresh } from "../../src/model/circuit/corrected.js";
+import { fitNetlistAfresh } from "../../src/model/circuit/netlist-fit.js";
 import { fitData } from "../../src/model/fit-data.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { checkConnection } from "../../src/tuning/connection/check.js";

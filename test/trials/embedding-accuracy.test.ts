@@ -6,15 +6,7 @@ import { linear } from "../../src/base/spacing.js";
 import { capacitance } from "../../src/board/parts.js";
 import { acrossTunables } from "../../src/board/tunables.js";
 import { evaluate } from "../../src/model/multilinear.js";
-import {
-  fitEmbedding,
-  fitModel,
-  plannedCount,
-  planStates,
-  predict,
-  randomStates,
-  residual,
-} from "../../src/model/public.js";
+import { fitModel, plannedCount, planStates, predict, randomStates, residual } from "../../src/model/public.js";
 import { renormalise } from "../../src/rf/conversions.js";
 import { measuredParameters } from "../../src/rf/network.js";
 import { axis, builtBoard, fitBuilt, ladder, testAntenna } from "../model/built-board.js";
@@ -54,7 +46,7 @@ describe("accuracy on 200 unseen states, with noise at −60 dB", () => {
     const truth = trueBoard(pi, { seed: 7 }).model(axis(21));
     const exact = (bias) => evaluate(truth, acrossTunables(pi, bias));
     const noisy = (network) => ({ ...network, s: network.s.map((x) => x + (1e-3 / Math.SQRT2) * gaussian(random)) });
-    const model = fitEmbedding(
+    const model = fitModel(
       pi,
       plan(pi, 32).map((bias) => ({ bias, network: noisy(exact(bias)) })),
     );
@@ -89,7 +81,7 @@ describe("accuracy on 200 unseen states, with noise at −60 dB", () => {
   test("references other than 50 Ω are kept", () => {
     const built = builtBoard(pair, { seed: 2 });
     const at75 = ({ bias, network }) => ({ bias, network: renormalise(network, [75, 25]) });
-    const model = fitEmbedding(pair, plan(pair, 16).map(built.measure).map(at75));
+    const model = fitModel(pair, plan(pair, 16).map(built.measure).map(at75));
     const bias = { A: 3, B: 0.4 };
     expect(residual([[predict(model, bias), renormalise(built.exact(bias), [75, 25])]]).rmsDb).toBeLessThan(-55);
   });

@@ -5,7 +5,7 @@ import { linear } from "../../src/base/spacing.js";
 import { varactorsOf } from "../../src/board/board.js";
 import { capacitance } from "../../src/board/parts.js";
 import { InputError } from "../../src/findings/errors.js";
-import { fitEmbedding, planStates, predict } from "../../src/model/public.js";
+import { fitModel, planStates, predict } from "../../src/model/public.js";
 import { axis, builtBoard, fitBuilt, ladder } from "../model/built-board.js";
 
 const pi = loadBoard("pi-tuner");
@@ -35,7 +35,7 @@ describe("outliers", () => {
     const built = builtBoard(pi, { seed: 4, points: 21 });
     const samples = plan(pi, 32).map(built.measure);
     for (const state of [5, 20]) samples[state].network = built.measure(samples[state - 1].bias).network;
-    const model = fitEmbedding(pi, samples);
+    const model = fitModel(pi, samples);
     expect(model.report.outliers).toEqual([5, 20]);
     expect(model.report.warnings[0]).toMatch(/^State 5 \(U_DC1 = .*outlier/);
     expect(built.errorOf(model)).toBeLessThan(-55);
@@ -50,7 +50,7 @@ describe("outliers", () => {
       const built = builtBoard(pi, { seed, points: 16 });
       const samples = planStates(pi, count).map(built.measure);
       samples[state].network = built.measure(samples[state + 1].bias).network;
-      const model = fitEmbedding(pi, samples);
+      const model = fitModel(pi, samples);
       expect(model.report.outliers).toEqual([state]);
       expect(model.report.crossValidatedDb).toBeLessThan(-35);
       expect(built.errorOf(model, 60)).toBeLessThan(model.report.crossValidatedDb);
@@ -60,7 +60,7 @@ describe("outliers", () => {
   test("a glitch at one frequency is found", () => {
     const samples = plan(pair, 24).map(builtBoard(pair, { seed: 1 }).measure);
     samples[9].network.s[8 * 1 + 4] += 0.5;
-    expect(fitEmbedding(pair, samples).report.outliers).toEqual([9]);
+    expect(fitModel(pair, samples).report.outliers).toEqual([9]);
   });
 });
 
@@ -68,7 +68,7 @@ describe("refusals", () => {
   const built = builtBoard(pi, { seed: 1, points: 5 });
   const refusal = (states) => {
     try {
-      fitEmbedding(pi, states.map(built.measure));
+      fitModel(pi, states.map(built.measure));
     } catch (error) {
       expect(error).toBeInstanceOf(InputError);
       return error.message;
@@ -89,22 +89,22 @@ describe("refusals", () => {
       U_DC2: Number(match[2]),
       U_DC3: Number(match[3]),
     }));
-    expect(fitEmbedding(pi, [...states, ...added].map(built.measure)).report.states).toBe(states.length + added.length);
+    expect(fitModel(pi, [...states, ...added].map(built.measure)).report.states).toBe(states.length + added.length);
   });
 
   test("illegal states, missing values and empty ranges", () => {
     const samples = plan(pi, 20).map(built.measure);
     const forward = { ...samples[3], bias: { U_DC1: 1, U_DC2: 3, U_DC3: 0 } };
-    expect(() => fitEmbedding(pi, samples.with(3, forward))).toThrow(/State 3.*forward-biased/);
-    expect(() => fitEmbedding(pi, samples, { fromHz: 3e9 })).toThrow(/690 MHz to 2.7 GHz/);
+    expect(() => fitModel(pi, samples.with(3, forward))).toThrow(/State 3.*forward-biased/);
+    expect(() => fitModel(pi, samples, { fromHz: 3e9 })).toThrow(/690 MHz to 2.7 GHz/);
     samples[4].network.s[10] = Number.NaN;
-    expect(() => fitEmbedding(pi, samples)).toThrow(/State 4 has no S12 at 1.1925 GHz/);
+    expect(() => fitModel(pi, samples)).toThrow(/State 4 has no S12 at 1.1925 GHz/);
   });
 });
 
 test("predict keeps to the fitted voltages and frequencies, but for a source's rounding", () => {
   const samples = [1, 1.5, 2, 4, 7, 10].map((U_DC1) => builtBoard(single, { seed: 1 }).measure({ U_DC1 }));
-  const model = fitEmbedding(single, samples, { fromHz: 1e9, toHz: 2e9 });
+  const model = fitModel(single, samples, { fromHz: 1e9, toHz: 2e9 });
   expect([...predict(model, { U_DC1: 10.004 }).frequencies]).toEqual(
     [...axis(41)].filter((hz) => hz >= 1e9 && hz <= 2e9),
   );

@@ -1,9 +1,9 @@
 import { type Board, hasNetlist } from "../../board/board.js";
 import { InputError } from "../../findings/errors.js";
 import { powerDb } from "../../rf/complex.js";
+import { completeEmbedding, withError } from "../embedding/complete.js";
 import { checkCoverage } from "../embedding/coverage.js";
 import { netlistElements } from "../embedding/elements.js";
-import { completeEmbedding, withError } from "../embedding/fit.js";
 import { type LearnedEmbedding, learnEmbedding, probePoints } from "../embedding/learn.js";
 import { type FitData, type FitRange, fitData, subset } from "../fit-data.js";
 import type { FitReport, FittedModel, Sample } from "../fitted.js";

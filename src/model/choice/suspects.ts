@@ -1,10 +1,11 @@
 import { fractionOf } from "../../board/tunables.js";
+import { medianOf } from "../../numerics/outliers.js";
 import type { LearnedEmbedding } from "../embedding/learn.js";
 import type { FitData } from "../fit-data.js";
 import { innerStates } from "../folds.js";
 import { addInterpolant } from "../interpolant/basis.js";
 import { kernelSmoother } from "../interpolant/kernel.js";
-import { isOutlying, medianOf } from "../outliers.js";
+import { isOutlying } from "../outliers.js";
 import { freeTunables, meanSquare, rowsOf } from "./trial.js";
 
 /** With no sure model, a sharp feature can look like a bad trace. So a bad one has to stand out 5 dB more than usual. */
@@ -26,10 +27,10 @@ export function confirmedOutliers(probe: FitData, embeddings: readonly LearnedEm
   const outliers = new Set(
     embeddings.flatMap((embedding) => {
       const rejected = embedding.outliers;
-      const others = (own: number) => all.filter((state) => state !== own).map((state) => ({ state }));
+      const others = (one: number) => all.filter((state) => state !== one).map((state) => ({ state }));
       // Rejected states side by side are more likely a feature that the embedding lacks.
-      const isCluster = rejected.some((own) =>
-        nearest(probe, own, others(own)).some(({ state }) => rejected.includes(state)),
+      const isCluster = rejected.some((one) =>
+        nearest(probe, one, others(one)).some(({ state }) => rejected.includes(state)),
       );
       if (rejected.length === 0 || (isCluster && probe.ranges.length === 1)) return [];
       const usual = ALLOWANCE * (embedding.heldOutError() ?? Infinity);

@@ -1,100 +1,46 @@
 import { dot } from "../../numerics/dot.js";
-import { type Estimate, minimise } from "../../numerics/least-squares.js";
+import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { parameterName } from "../../rf/network.js";
 import { denoise } from "../embedding/denoise.js";
-import { type FitData, spread, subset } from "../fit-data.js";
+import { type FitData, withoutStates } from "../fit-data.js";
 import type { FittedModel } from "../fitted.js";
 import { nominalModel, reduceNetwork } from "../nominal.js";
-import { stateErrors } from "../outliers.js";
-import { scattered } from "../state-space.js";
-import { circuitProblem, type PosedCircuit, poseCircuit, restricted, solvePoint } from "./problem.js";
-import { curvesOf, elementReflections, fixedMatrices, less, responseAt } from "./response.js";
+import { fitNetlist, type NetlistFit, networkErrors } from "./netlist-fit.js";
+import { type PosedCircuit, restricted, solvePoints } from "./problem.js";
+import { curvesOf, less } from "./response.js";
 import { fittedValues } from "./values.js";
+
+export type { NetlistFit };
 
 // A model from few states. The netlist is fitted first. Then the fixed network is corrected at each frequency for what
 // the netlist lacks: three varactors between two ports make a five-port with 15 entries, which five states determine.
 
-/** The values of a circuit are the same at all frequencies and in all states, so a few of each are enough. */
-const POINTS = 16;
-const MOST_STATES = 32;
 /** The share of the netlist's squared error that no correction removes, since it lies in the elements' curves. */
 const UNCORRECTABLE = 0.003;
-/** −30 dB. A fit that ends worse than this may have stopped in a local minimum. */
-const DOUBTFUL_MISFIT = 1e-3;
-/** The shares of the sweep, from its lowest frequency, to which such a fit is made again before the whole. */
-const WIDENING = [0.3, 0.65];
-
-/** The netlist, fitted to some measurements. */
-export interface NetlistFit {
-  readonly posed: PosedCircuit;
-  readonly estimate: Estimate;
-  /** The mean squared difference between circuit and measurement, noise included. */
-  readonly misfit: number;
-}
-
-/** Fits the netlist to complete 50 Ω data, with or without the antenna on, from its nominal values or an earlier fit. */
-export function fitNetlist(
-  data: FitData,
-  { posed = poseCircuit(data), start = posed.unknowns.map(() => 0), steps = 30, points = POINTS }: NetlistStart = {},
-): NetlistFit {
-  const part = thinned(data, points);
-  const estimate = minimise(circuitProblem(posed, part), start, { steps, tolerance: 5e-3, damping: 10 });
-  const misfit = (2 * dot(estimate.errors, estimate.errors)) / (part.values.length * part.values[0].length);
-  return { posed, estimate, misfit };
-}
 
 /**
- * Fits the netlist from its nominal values. Where that ends poorly, it tries again from the low frequencies upwards:
- * there the parasitics matter least, so the nominal values lie nearest to the true ones.
- */
-export function fitNetlistAfresh(data: FitData): NetlistFit {
-  const direct = fitNetlist(data);
-  if (direct.misfit <= DOUBTFUL_MISFIT) return direct;
-  const { posed } = direct;
-  let start: readonly number[] | undefined;
-  for (const share of WIDENING) {
-    const lowest = [...data.frequencies.keys()].slice(0, Math.ceil(share * data.frequencies.length));
-    start = fitNetlist(subset(data, lowest, [...data.biases.keys()]), { posed, start, steps: 6, points: 6 }).estimate.x;
-  }
-  const widened = fitNetlist(data, { posed, start });
-  return widened.misfit < direct.misfit ? widened : direct;
-}
-
-interface NetlistStart {
-  readonly posed?: PosedCircuit;
-  readonly start?: readonly number[];
-  readonly steps?: number;
-  readonly points?: number;
-}
-
-/**
- * The fitted netlist with its correction. `noise` is the variance of one measured value. Also gives each state's mean
- * squared error. The report's `crossValidatedDb` is only the residual: the caller measures the error on unseen states.
+ * The fitted netlist with its correction. `noise` is the variance of one measured value. Also gives the mean squared
+ * error of each state, even of those `leftOut`. The report's `crossValidatedDb` is only the residual: the caller measures
+ * the error on unseen states.
  */
 export function correctedModel(
-  data: FitData,
+  all: FitData,
   { posed, estimate }: NetlistFit,
   noise: number,
+  leftOut: readonly number[] = [],
 ): { model: FittedModel; errors: Float64Array; values: CorrectedValues } {
+  const data = withoutStates(all, leftOut);
   const { board, frequencies, z0, parameters } = data;
   const count = data.biases.length;
   const { smooth, stiffness } = smoothed(data, posed, estimate.x, noise);
   const steps = z0.length < board.ports.length ? 6 : 3;
   // With the correction free, the netlist's shortcomings no longer bend the elements' curves.
-  const { x } = minimise(circuitProblem(posed, thinned(smooth, POINTS), stiffness), estimate.x, {
-    steps,
-    tolerance: 5e-3,
-    damping: 0.5,
-  });
+  const { x } = fitNetlist(smooth, { posed, start: estimate.x, steps, stiffness }).estimate;
   const built = posed.build(x);
-  const reflections = elementReflections(built, data);
-  const networks = fixedMatrices(built, frequencies).map(
-    (fixed, point) => solvePoint(fixed, reflections[point], smooth.values[point], data, stiffness).network,
-  );
-  const fitted = networks.map((network, point) => responseAt(network, reflections[point], data));
-  const errors = stateErrors(data.values, fitted, count);
-  const residualDb = powerDb(errors.reduce((a, b) => a + b) / count);
+  const networks = solvePoints(built, smooth, stiffness).map(({ network }) => network);
+  const errors = networkErrors(built, networks, all);
+  const residualDb = powerDb(meanOf(errors.filter((_, state) => !leftOut.includes(state))));
   const values = fittedValues(posed.unknowns, estimate);
   const model: FittedModel = {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
@@ -112,7 +58,7 @@ export function correctedModel(
  */
 export function bareBoard(data: FitData, { posed, x }: CorrectedValues): FittedModel {
   const { board, frequencies } = data;
-  const free = posed.unknowns.filter(({ ages, unit }) => !ages || unit === "s").map((own) => [own]);
+  const free = posed.unknowns.filter(({ ages, unit }) => !ages || unit === "s").map((unknown) => [unknown]);
   const local = fitNetlist(data, { posed: restricted(posed, x, free), steps: 8, points: 3 });
   const built = local.posed.build(local.estimate.x);
   const { z0, coefficients } = nominalModel(built.circuit, frequencies);
@@ -135,24 +81,15 @@ function smoothed(
   x: readonly number[],
   noise: number,
 ): { smooth: FitData; stiffness: number } {
-  const built = posed.build(x);
-  const reflections = elementReflections(built, data);
-  const errors = fixedMatrices(built, data.frequencies).map((fixed, point) => {
-    const values = data.values[point];
-    return solvePoint(fixed, reflections[point], values, data).errors.subarray(0, values.length);
-  });
+  const errors = solvePoints(posed.build(x), data).map((solved) => solved.errors.subarray(0, data.values[0].length));
   const kept = denoise({ ...data, values: errors }, new Float64Array(data.biases.length).fill(1), 1.5 * noise).values;
-  const removed = errors.map((own, point) => less(own.slice(), kept[point]));
+  const removed = errors.map((raw, point) => less(raw.slice(), kept[point]));
   const noiseLeft = Math.max(noise / 8, noise - meanSquare(removed));
   const lacking = Math.max(meanSquare(kept) - noiseLeft, noiseLeft / 10, 1e-12);
-  const values = data.values.map((own, point) => own.map((value, at) => value + removed[point][at]));
+  const values = data.values.map((raw, point) => raw.map((value, at) => value + removed[point][at]));
   return { smooth: { ...data, values }, stiffness: UNCORRECTABLE + noiseLeft / lacking };
 }
 
 function meanSquare(values: readonly Float64Array[]): number {
-  return (2 * values.reduce((total, own) => total + dot(own, own), 0)) / (values.length * values[0].length);
-}
-
-function thinned(data: FitData, points: number): FitData {
-  return subset(data, spread(data.frequencies.length, points), scattered(data.across, MOST_STATES));
+  return (2 * meanOf(values.map((row) => dot(row, row)))) / values[0].length;
 }

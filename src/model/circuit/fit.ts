@@ -3,19 +3,19 @@ import { seededRandom } from "../../base/random.js";
 import { type Board, hasNetlist } from "../../board/board.js";
 import { acrossTunables } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
-import { covarianceOf, type Estimate, heldOutExcess, minimise } from "../../numerics/least-squares.js";
+import { covarianceOf, heldOutExcess } from "../../numerics/least-squares.js";
+import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
-import { type FitData, type FitRange, fitData, spread, subset } from "../fit-data.js";
+import { type FitData, type FitRange, fitData, withoutStates } from "../fit-data.js";
 import type { FittedModel, Sample } from "../fitted.js";
 import { stateFolds } from "../folds.js";
-import { isOutlying, medianOf, outlierWarnings, stateErrors } from "../outliers.js";
-import { scattered, stateAt, stateKey } from "../state-space.js";
-import { circuitProblem, type PosedCircuit, poseCircuit } from "./problem.js";
+import { outlierWarnings, outlyingStates } from "../outliers.js";
+import { stateAt, stateKey } from "../state-space.js";
+import { fitNetlist, MOST_STATES, type NetlistFit, netlistErrors } from "./netlist-fit.js";
+import { poseCircuit } from "./problem.js";
 import { coefficientsOf, curvesOf, response } from "./response.js";
 import { fittedValues } from "./values.js";
 
-/** The fit is limited by parasitics that the circuit lacks, not by noise, so more states than this do not improve it. */
-const MOST_STATES = 48;
 const MOST_TRACE_POINTS = 600;
 const MOST_UNKNOWNS = 250;
 const POOR_FIT_DB = -30;
@@ -47,30 +47,19 @@ export function circuitOf(data: FitData): FittedModel {
   const { unknowns, build } = posed;
   refuseTooFew(data, unknowns.length);
   const count = data.biases.length;
-  const fitTo = (states: readonly number[], start: readonly number[]): Fit => {
-    const some = scattered(
-      states.map((state) => data.across[state]),
-      MOST_STATES,
-    ).map((at) => states[at]);
-    const part = subset(data, spread(frequencies.length, Math.ceil(MOST_TRACE_POINTS / some.length)), some);
-    const estimate = minimise(circuitProblem(posed, part), start, { steps: STEPS, tolerance: 5e-3, damping: 10 });
-    return { part, estimate, errors: stateErrors(data.values, response(build(estimate.x), data), count) };
-  };
-  const all = [...data.biases.keys()];
-  let fit = fitTo(
-    all,
-    unknowns.map(() => 0),
-  );
-  const typical = medianOf(fit.errors);
-  const outliers = all.filter((state) => isOutlying(fit.errors[state], typical));
-  const sound = all.filter((state) => !outliers.includes(state));
-  if (outliers.length > 0) fit = fitTo(sound, fit.estimate.x);
+  const options = { posed, steps: STEPS, points: Math.ceil(MOST_TRACE_POINTS / Math.min(count, MOST_STATES)) };
+  const whole = fitNetlist(data, options);
+  const allErrors = netlistErrors(whole, data);
+  const outliers = outlyingStates(allErrors);
+  const fit =
+    outliers.length > 0 ? fitNetlist(withoutStates(data, outliers), { ...options, start: whole.estimate.x }) : whole;
+  const errors = fit === whole ? allErrors : netlistErrors(fit, data);
 
   const built = build(fit.estimate.x);
-  const meanError = sound.reduce((sum, state) => sum + fit.errors[state], 0) / sound.length;
-  const excess = Math.max(crossValidate(fit), uncertaintyBetween(posed, fit));
+  const meanError = meanOf(errors.filter((_, state) => !outliers.includes(state)));
+  const excess = Math.max(heldOutGrowth(fit), uncertaintyBetween(fit));
   const [residualDb, crossValidatedDb] = [meanError, meanError + excess].map(powerDb);
-  const warnings = outlierWarnings(data, outliers, fit.errors);
+  const warnings = outlierWarnings(data, outliers, errors);
   if (residualDb > POOR_FIT_DB) {
     warnings.push(
       `The circuit describes the data poorly (${residualDb.toFixed(0)} dB), so its values may be far off. ` +
@@ -92,13 +81,6 @@ export function circuitOf(data: FitData): FittedModel {
   };
 }
 
-interface Fit {
-  readonly part: FitData;
-  readonly estimate: Estimate;
-  /** Of every state, at every frequency. */
-  readonly errors: Float64Array;
-}
-
 function refuseTooFew({ across, frequencies, parameters }: FitData, unknowns: number): void {
   const known = 2 * new Set(across.map(stateKey)).size * frequencies.length * parameters.length;
   if (known < 2 * unknowns) {
@@ -116,13 +98,13 @@ function refuseTooFew({ across, frequencies, parameters }: FitData, unknowns: nu
  * The mean squared error at unmeasured states that follows from the uncertainty of the fitted values. From few states
  * this is most of the error, and holding states out does not show it.
  */
-function uncertaintyBetween(posed: PosedCircuit, { part, estimate }: Fit): number {
+function uncertaintyBetween({ posed, part, estimate }: NetlistFit): number {
   const random = seededRandom(1);
   const across = Array.from({ length: 24 }, () => {
     return acrossTunables(part.board, stateAt(part.board, part.ranges.map(random), part.ranges));
   });
   const probe = { ...part, across, frequencies: part.frequencies.filter((_, point) => point % 6 === 0) };
-  const valuesAt = (x: readonly number[]): number[] => response(posed.build(x), probe).flatMap((own) => [...own]);
+  const valuesAt = (x: readonly number[]): number[] => response(posed.build(x), probe).flatMap((values) => [...values]);
   const fitted = valuesAt(estimate.x);
   // The columns of this factor are independent errors of one standard deviation each.
   const factor = new CholeskyDecomposition(symmetric(covarianceOf(estimate))).lowerTriangularMatrix;
@@ -139,7 +121,7 @@ function symmetric(matrix: Matrix): Matrix {
 }
 
 /** How much larger the mean squared error is on held-out states, or on held-out frequencies if no state can be spared. */
-function crossValidate({ part, estimate }: Fit): number {
+function heldOutGrowth({ part, estimate }: NetlistFit): number {
   const count = part.biases.length;
   const rows = [...estimate.errors.keys()];
   const byState = stateFolds(part, [...part.biases.keys()]).map((fold) =>

@@ -1,4 +1,5 @@
 import { dot } from "../../numerics/dot.js";
+import { joined } from "../../numerics/joined.js";
 import type { Problem } from "../../numerics/least-squares.js";
 import { multiply, polar } from "../../rf/complex.js";
 import type { Matrix } from "../../rf/matrix.js";
@@ -87,7 +88,9 @@ export function circuitProblem({ unknowns, build }: PosedCircuit, data: FitData,
     at(x) {
       const built = build(x);
       const [fixed, reflections] = [fixedMatrices(built, frequencies), elementReflections(built, data)];
-      const solved = values.map((own, point) => solvePoint(fixed[point], reflections[point], own, data, stiffness));
+      const solved = values.map((measured, point) =>
+        solvePoint(fixed[point], reflections[point], measured, data, stiffness),
+      );
       return {
         errors: joined(solved.map(({ errors }) => errors)),
         nudged(near, moved) {
@@ -103,8 +106,16 @@ export function circuitProblem({ unknowns, build }: PosedCircuit, data: FitData,
   };
 }
 
+/** Compares the circuit with each frequency of the data. */
+export function solvePoints(built: BuiltCircuit, data: FitData, stiffness = Infinity): SolvedPoint[] {
+  const reflections = elementReflections(built, data);
+  return fixedMatrices(built, data.frequencies).map((fixed, point) =>
+    solvePoint(fixed, reflections[point], data.values[point], data, stiffness),
+  );
+}
+
 /** Compares the circuit with the `values` of one frequency, after solving for whatever is free there. */
-export function solvePoint(
+function solvePoint(
   fixed: Matrix,
   reflections: Float64Array,
   values: Float64Array,
@@ -114,7 +125,8 @@ export function solvePoint(
   const [ports, outer] = [data.z0.length, data.board.ports.length];
   if (ports < outer || stiffness < Infinity)
     return solveFreeTerms(fixed, outer, { ports, reflections, values }, stiffness);
-  const errorsFor: SolvedPoint["errorsFor"] = (loads, own = fixed) => less(responseAt(own, loads, data), values);
+  const errorsFor: SolvedPoint["errorsFor"] = (loads, network = fixed) =>
+    less(responseAt(network, loads, data), values);
   return { network: fixed, antenna: undefined, errors: errorsFor(reflections), errorsFor };
 }
 
@@ -122,12 +134,6 @@ function turned(values: Float64Array, radians: number): Float64Array {
   const [result, turn] = [values.slice(), polar(1, radians)];
   for (let at = 0; at < values.length; at += 2) result.set(multiply([values[at], values[at + 1]], turn), at);
   return result;
-}
-
-function joined(parts: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(parts.length * parts[0].length);
-  for (const [at, part] of parts.entries()) all.set(part, at * part.length);
-  return all;
 }
 
 /**

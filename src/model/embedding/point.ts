@@ -51,5 +51,5 @@ export function refine(problem: PointProblem, start: PointSolution, steps: numbe
     };
     return { cost: from.cost, step };
   };
-  return levenbergMarquardt(linearise, start, { steps, tolerance: 0.02, attempts: 4 });
+  return levenbergMarquardt(linearise, start, { steps, tolerance: 0.02, attempts: 3 });
 }

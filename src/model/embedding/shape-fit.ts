@@ -18,7 +18,7 @@ const COLD_VARIANCE = 2e-6;
 /** A slight damping, in units of the variance: it holds a shape's numbers to steps of about 0.03. */
 const SLIGHT_DAMPING = 1e3;
 /** A large problem's steps are costly, so it settles for less. */
-const SCHEDULE = { small: { tolerance: 0.002, attempts: 8 }, large: { tolerance: 0.03, attempts: 2 } };
+const SCHEDULE = { small: { tolerance: 0.002, attempts: 6 }, large: { tolerance: 0.03, attempts: 2 } };
 
 /** The elements' shapes, and the coefficients that go with them at each frequency of the data. */
 export interface ShapeFit {
@@ -32,6 +32,11 @@ export interface ShapeFit {
 
 /** Fits with a weight on each state's error, for at most `steps` steps, from an earlier fit or the nominal curves. */
 export type ShapeFitter = (weights: Float64Array, steps: number, start?: ShapeFit) => ShapeFit;
+
+/** Its values at the data's frequencies and states. */
+export function fittedBy({ solutions }: ShapeFit): Float64Array[] {
+  return solutions.map(({ fitted }) => fitted);
+}
 
 export function ridgeFor(variance: number): number {
   return variance / COEFFICIENT_VARIANCE;

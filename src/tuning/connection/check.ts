@@ -1,6 +1,6 @@
 import { type Board, hasNetlist } from "../../board/board.js";
-import type { NetlistFit } from "../../model/circuit/corrected.js";
-import { fitData, subset } from "../../model/fit-data.js";
+import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
+import { fitData, withoutStates } from "../../model/fit-data.js";
 import type { FittedModel, Sample } from "../../model/fitted.js";
 import { Z0 } from "../../rf/network.js";
 import { type Finding, isOfBoard } from "./finding.js";
@@ -45,12 +45,11 @@ export function checkConnection(
   if (unresponsive) return { finding: unresponsive, warnings: [] };
   const data = fitData(board, samples, samples.length, {});
   const usable = canFitNetlist(board, data.z0.length) && data.z0.every((ohms) => ohms === Z0);
-  const { fit: netlist, finding, badState }: Partial<NetlistCheck> = usable ? checkNetlist(data, noise) : {};
+  const { fit: netlist, finding, outliers = [] }: Partial<NetlistCheck> = usable ? checkNetlist(data, noise) : {};
   if (!earlier || (finding && !(earlier.overruled && isOfBoard(finding)))) return { finding, netlist, warnings: [] };
 
-  const sound = [...samples.keys()].filter((state) => state !== badState);
   const comparison = compareWithEarlier(
-    subset(data, [...data.frequencies.keys()], sound),
+    withoutStates(data, outliers),
     earlier.model,
     noise,
     finding?.cause === "unlike netlist" ? undefined : netlist,

@@ -1,9 +1,14 @@
 import { errorInWords } from "../../base/error-size.js";
-import { fitNetlist, fitNetlistAfresh, type NetlistFit } from "../../model/circuit/corrected.js";
-import { solvePoint } from "../../model/circuit/problem.js";
-import { elementReflections, fixedMatrices } from "../../model/circuit/response.js";
-import { type FitData, spread, subset } from "../../model/fit-data.js";
-import { medianOf, stateErrors } from "../../model/outliers.js";
+import {
+  fitNetlist,
+  fitNetlistAfresh,
+  type NetlistFit,
+  netlistErrors,
+  POINTS,
+} from "../../model/circuit/netlist-fit.js";
+import { solvePoints } from "../../model/circuit/problem.js";
+import { type FitData, thinned, withoutStates } from "../../model/fit-data.js";
+import { withoutOutliers } from "../../model/outliers.js";
 import { dot } from "../../numerics/dot.js";
 import { priorCost } from "../../numerics/least-squares.js";
 import { powerDb } from "../../rf/complex.js";
@@ -19,7 +24,7 @@ const GOOD_MISFIT = 10 ** (-30 / 10);
 /** A board that fits worse than this is not as its file says, even if no cause can be named. */
 const MOST_MISFIT = 10 ** (-19 / 10);
 /** A wrong connection is named if it explains the traces this many times better, in power. */
-const CLEARLY_BETTER = 4;
+const MISFIT_RATIO = 4;
 /** It is also named if it is e^5 times likelier, the part values that each explanation needs included. */
 const CLEAR_EVIDENCE = 10;
 /** A wrong explanation can match some of what the netlist lacks by chance, so a better fit counts for few measurements. */
@@ -28,6 +33,8 @@ const MOST_IN_FAVOUR = 12;
 const HOPELESS = 50;
 /** Each explanation is first tried briefly, and only the best few are fitted in full. */
 const SHORTLIST = 3;
+/** With fewer states, none can be spared to see whether it is a bad trace. */
+const LEAST_STATES = 8;
 /** An antenna that accepts less than this share of the power at nine frequencies in ten is an open end. */
 const LEAST_ACCEPTED = 0.08;
 
@@ -35,8 +42,8 @@ export interface NetlistCheck {
   /** The best fit of the board as it is connected. */
   readonly fit: NetlistFit;
   readonly finding?: Finding;
-  /** The index of a trace that disagrees with the others, and is not in the fit. */
-  readonly badState?: number;
+  /** The traces that disagree with the others, and are not in the fit. */
+  readonly outliers?: readonly number[];
 }
 
 /** Holds complete 50 Ω measurements against the board's netlist. `noise` is the variance of one value. */
@@ -44,39 +51,40 @@ export function checkNetlist(data: FitData, noise: number): NetlistCheck {
   const { board } = data;
   const excess = ({ misfit }: NetlistFit): number => Math.max(misfit - noise, 0.1 * noise, 1e-5);
   const plain = { data, fit: fitNetlistAfresh(data) };
-  const looksRight = excess(plain.fit) <= GOOD_MISFIT && !partOff(board, data, plain.fit);
+  const isRight = (fit: NetlistFit): boolean => excess(fit) <= GOOD_MISFIT && !partOff(board, data, fit);
+  const looksRight = isRight(plain.fit);
 
   // One bad trace spoils the fit as a wrong connection does, but the other states then fit well without it.
-  const others = looksRight ? undefined : withoutWorst(data, plain.fit);
-  const rest = others && fitNetlistAfresh(others);
-  if (
-    rest &&
-    CLEARLY_BETTER * excess(rest) < excess(plain.fit) &&
-    excess(rest) <= GOOD_MISFIT &&
-    !partOff(board, others, rest)
-  ) {
-    return { fit: rest, badState: data.biases.findIndex((bias) => !others.biases.includes(bias)) };
+  if (!looksRight && data.biases.length >= LEAST_STATES) {
+    const probe = thinned(data, POINTS);
+    const judged = (fit: NetlistFit, states: readonly number[]) => ({
+      ...fit,
+      errors: netlistErrors(fit, probe, states),
+    });
+    const without = (states: readonly number[]) => judged(fitNetlistAfresh(withoutStates(data, states)), states);
+    const rest = withoutOutliers(judged(plain.fit, []), without, { most: 1 });
+    if (rest.outliers.length > 0 && isRight(rest.fit)) return rest;
   }
 
   // Even a good fit may hide a wrong connection, where the part concerned has little effect or the board is symmetric.
   const most = looksRight ? HOPELESS * plain.fit.misfit : Infinity;
-  const [miswired] = bestFits(miswirings(data), (own) => fitNetlist(own, { steps: 2, points: 6 }), most);
+  const [miswired] = bestFits(miswirings(data), (seen) => fitNetlist(seen, { steps: 2, points: 6 }), most);
   const believable = miswired && !partOff(board, miswired.data, miswired.fit);
   const beats = (other: { data: FitData; fit: NetlistFit }): boolean => {
     if (!miswired) return false;
     const fits = believable && excess(miswired.fit) <= MOST_MISFIT;
     if (fits && evidence(miswired.fit, other.fit) > CLEAR_EVIDENCE) return true;
     // A fit can also explain a wrong connection away with values that no board has.
-    const ratio = believable && partOff(board, other.data, other.fit) ? 1 / 2 : CLEARLY_BETTER;
+    const ratio = believable && partOff(board, other.data, other.fit) ? 1 / 2 : MISFIT_RATIO;
     return ratio * excess(miswired.fit) < excess(other.fit);
   };
-  if (believable && beats(plain) && (looksRight || CLEARLY_BETTER * excess(miswired.fit) <= GOOD_MISFIT)) {
+  if (believable && beats(plain) && (looksRight || MISFIT_RATIO * excess(miswired.fit) <= GOOD_MISFIT)) {
     return { fit: plain.fit, finding: miswired.finding };
   }
   if (looksRight) return { fit: plain.fit, finding: openEnd(data, plain.fit) };
 
   const rebuilt = wrongBoards(board).map((wrong) => ({ data: { ...data, board: wrong } }));
-  const [best] = [plain, ...bestFits(rebuilt, (own) => fitNetlist(own, { steps: 1, points: 4 }))].sort(
+  const [best] = [plain, ...bestFits(rebuilt, (seen) => fitNetlist(seen, { steps: 1, points: 4 }))].sort(
     (a, b) => a.fit.misfit - b.fit.misfit,
   );
   // Other values count only if they do clearly better, so that a part that the traces hardly show is not accused.
@@ -99,26 +107,6 @@ function evidence(fit: NetlistFit, against: NetlistFit): number {
   return measurements * gain + priorCost(against.estimate) - priorCost(fit.estimate);
 }
 
-/** The data without the state that fits worst, if that stands out from the others. */
-function withoutWorst(data: FitData, { posed, estimate }: NetlistFit): FitData | undefined {
-  const states = [...data.biases.keys()];
-  const part = subset(data, spread(data.frequencies.length, 16), states);
-  const built = posed.build(estimate.x);
-  const reflections = elementReflections(built, part);
-  const misses = fixedMatrices(built, part.frequencies).map((fixed, point) => {
-    const values = part.values[point];
-    return solvePoint(fixed, reflections[point], values, part).errors.subarray(0, values.length);
-  });
-  const errors = stateErrors(
-    misses,
-    misses.map(({ length }) => new Float64Array(length)),
-    states.length,
-  );
-  const worst = Math.max(...errors);
-  if (states.length < 8 || worst < CLEARLY_BETTER * medianOf(errors)) return undefined;
-  return subset(data, [...data.frequencies.keys()], states.toSpliced(errors.indexOf(worst), 1));
-}
-
 /** The most promising explanations, fitted in full, the best first. One whose brief misfit exceeds `most` is left out. */
 function bestFits<T extends { readonly data: FitData }>(
   explanations: readonly T[],
@@ -127,13 +115,13 @@ function bestFits<T extends { readonly data: FitData }>(
 ): (T & { fit: NetlistFit })[] {
   const byMisfit = (a: { fit: NetlistFit }, b: { fit: NetlistFit }): number => a.fit.misfit - b.fit.misfit || 0;
   return explanations
-    .map((own) => ({ ...own, fit: fitBriefly(own.data) }))
+    .map((explanation) => ({ ...explanation, fit: fitBriefly(explanation.data) }))
     .filter(({ fit }) => !(fit.misfit > most))
     .sort(byMisfit)
     .slice(0, SHORTLIST)
-    .map((own) => ({
-      ...own,
-      fit: fitNetlist(own.data, { posed: own.fit.posed, start: own.fit.estimate.x, steps: 15 }),
+    .map((brief) => ({
+      ...brief,
+      fit: fitNetlist(brief.data, { posed: brief.fit.posed, start: brief.fit.estimate.x, steps: 15 }),
     }))
     .sort(byMisfit);
 }
@@ -141,13 +129,9 @@ function bestFits<T extends { readonly data: FitData }>(
 /** With the antenna said to be on: the finding that nothing takes power from the antenna's port. */
 function openEnd(whole: FitData, { posed, estimate }: NetlistFit): Finding | undefined {
   if (whole.z0.length === whole.board.ports.length) return undefined;
-  const data = subset(whole, spread(whole.frequencies.length, 41), [...whole.biases.keys()]);
-  const built = posed.build(estimate.x);
-  const reflections = elementReflections(built, data);
-  const accepted = fixedMatrices(built, data.frequencies).map((fixed, point) => {
-    const { antenna } = solvePoint(fixed, reflections[point], data.values[point], data);
-    return antenna ? 1 - dot(antenna.data, antenna.data) / antenna.rows : 1;
-  });
+  const accepted = solvePoints(posed.build(estimate.x), thinned(whole, 41)).map(({ antenna }) =>
+    antenna ? 1 - dot(antenna.data, antenna.data) / antenna.rows : 1,
+  );
   if (accepted.filter((share) => share > LEAST_ACCEPTED).length > 0.1 * accepted.length) return undefined;
   const message =
     "Nothing takes power from the board's antenna port: it looks open. Connect the antenna, or if it is on, calibrate the analyser again.";

@@ -3,7 +3,7 @@ import type { Board } from "../../board/board.js";
 import type { VoltageRange } from "../../board/bounds.js";
 import type { Part, TunablePart } from "../../board/parts.js";
 import { tunablePartsOf } from "../../board/tunables.js";
-import type { NetlistFit } from "../../model/circuit/corrected.js";
+import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { fittedValues } from "../../model/circuit/values.js";
 import type { FitData } from "../../model/fit-data.js";
 import type { FittedValue } from "../../model/fitted.js";

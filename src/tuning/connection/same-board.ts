@@ -1,12 +1,12 @@
 import { errorInWords } from "../../base/error-size.js";
-import { fitNetlist, type NetlistFit } from "../../model/circuit/corrected.js";
-import { restricted, solvePoint } from "../../model/circuit/problem.js";
-import { elementReflections, fixedMatrices } from "../../model/circuit/response.js";
+import { fitNetlist, type NetlistFit } from "../../model/circuit/netlist-fit.js";
+import { restricted, solvePoints } from "../../model/circuit/problem.js";
 import type { Unknown } from "../../model/circuit/unknowns.js";
 import { type FitData, spread, subset } from "../../model/fit-data.js";
 import { type FittedModel, modelOf } from "../../model/fitted.js";
 import { stateErrors } from "../../model/outliers.js";
 import { extrapolation, WARNED_MARGIN } from "../../model/predict.js";
+import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { whyUncovered } from "../band-grid.js";
 import { evaluatorAt } from "../band-model.js";
@@ -20,7 +20,7 @@ const POINTS = 16;
 /** −40 dB. Ageing leaves −46 dB or less unexplained, and two boards with parts of ±3 % differ by −35 dB or more. */
 const MOST_UNEXPLAINED = 1e-4;
 /** Noise and a new calibration leave as much over in either fit, so the fit by ageing must be this many times worse. */
-const CLEARLY_BETTER = 2;
+const AGEING_MISFIT_RATIO = 2;
 /** With no netlist: more than this is neither age nor a cable. */
 const MOST_DIFFERENCE_DB = -12;
 
@@ -57,7 +57,7 @@ export function compareWithEarlier(
     return differs ? otherBoard : { differenceDb };
   }
   const [best] = miswirings(data)
-    .map(({ finding, data: own }) => ({ finding, db: excessDb(own, predictedFor(earlier, own), noise) }))
+    .map(({ finding, data: seen }) => ({ finding, db: excessDb(seen, predictedFor(earlier, seen), noise) }))
     .sort((a, b) => a.db - b.db);
   if (best && differenceDb > -30 && best.db < differenceDb - 6) return { differenceDb, finding: best.finding };
   return differenceDb > MOST_DIFFERENCE_DB && !antennaOn ? otherBoard : { differenceDb };
@@ -68,24 +68,21 @@ export function compareWithEarlier(
  * the mean squared difference that only the second explains. What the netlist lacks is in both, and cancels.
  */
 function beyondAgeing(now: FitData, then: FitData, { posed, estimate }: NetlistFit): number {
-  const built = posed.build(estimate.x);
-  const reflections = elementReflections(built, now);
-  const values = fixedMatrices(built, now.frequencies).map((fixed, point) => {
-    const { errors } = solvePoint(fixed, reflections[point], now.values[point], now);
-    return then.values[point].map((value, at) => value + errors[at]);
-  });
+  const values = solvePoints(posed.build(estimate.x), now).map(({ errors }, point) =>
+    then.values[point].map((value, at) => value + errors[at]),
+  );
   const coils = posed.unknowns.filter(({ name }) =>
     now.board.parts.some((part) => part.kind === "inductor" && part.name === name),
   );
   const misfitWith = (groups: readonly (readonly Unknown[])[]): number =>
     fitNetlist({ ...now, values }, { posed: restricted(posed, estimate.x, groups), steps: 8 }).misfit;
   const aged = misfitWith([
-    ...posed.unknowns.filter(({ ages }) => ages).map((own) => [own]),
+    ...posed.unknowns.filter(({ ages }) => ages).map((unknown) => [unknown]),
     ...(coils.length > 0 ? [coils] : []),
   ]);
   if (aged < MOST_UNEXPLAINED) return 0;
-  const rebuilt = misfitWith(posed.unknowns.map((own) => [own]));
-  return aged - CLEARLY_BETTER * rebuilt;
+  const rebuilt = misfitWith(posed.unknowns.map((unknown) => [unknown]));
+  return aged - AGEING_MISFIT_RATIO * rebuilt;
 }
 
 /** The frequencies and states that the earlier model can predict. */
@@ -109,7 +106,7 @@ function sharedPart(data: FitData, earlier: FittedModel): FitData | undefined {
 function predictedFor(model: FittedModel, data: FitData): FitData {
   const evaluate = evaluatorAt(modelOf(model), data.frequencies);
   const [count, parameters] = [data.across.length, data.parameters.length];
-  const values = data.values.map((own) => new Float64Array(own.length));
+  const values = data.values.map(({ length }) => new Float64Array(length));
   for (const [state, across] of data.across.entries()) {
     const s = evaluate(across);
     for (let at = 0; at < s.length; at += 2) {
@@ -122,5 +119,5 @@ function predictedFor(model: FittedModel, data: FitData): FitData {
 
 function excessDb(a: FitData, b: FitData, noise: number): number {
   const errors = stateErrors(a.values, b.values, a.across.length);
-  return powerDb(Math.max(errors.reduce((total, error) => total + error) / errors.length - noise, 0.1 * noise, 1e-12));
+  return powerDb(Math.max(meanOf(errors) - noise, 0.1 * noise, 1e-12));
 }
