@@ -46,8 +46,8 @@ export function compareTechnologies(board: Board, options: CoverageOptions = {})
 function rebuilt(board: Board, replace: Replace): Board {
   const tunables = tunablesOf(board);
   const parts = board.parts.map((part): Part => {
-    const own = tunables.find((tunable) => tunable.part === part);
-    return own?.part ? replace(own.part, rangeOf(own, own.part)) : part;
+    const found = tunables.find((tunable) => tunable.part === part);
+    return found?.part ? replace(found.part, rangeOf(found, found.part)) : part;
   });
   return { ...board, parts, controls: tunables.map(({ name }) => name), declared: undefined };
 }

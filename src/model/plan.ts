@@ -19,7 +19,10 @@ const PLAN_EFFORT = 3e6;
 
 /** The terms that the states can tell apart: 2^k, or fewer where loads follow one value. `groups` is as `leaders` gives it. */
 export function distinctTerms(groups: readonly number[]): number {
-  return [...new Set(groups)].reduce((terms, group) => terms * (groups.filter((own) => own === group).length + 1), 1);
+  return [...new Set(groups)].reduce(
+    (terms, group) => terms * (groups.filter((other) => other === group).length + 1),
+    1,
+  );
 }
 
 /** The measured parameters that carry their own information: S12 repeats S21. */
@@ -153,12 +156,14 @@ export function mostInformative(model: FittedModel, measured: readonly Bias[], c
   for (const bias of measured) take(describe(bias));
   return Array.from({ length: count }, () => {
     const scores = candidates.map(({ rows, fractions }) => {
-      const distance = (other: number[]): number => Math.hypot(...fractions.map((own, v) => own - other[v]));
+      const distance = (other: number[]): number => Math.hypot(...fractions.map((fraction, v) => fraction - other[v]));
       const nearest = taken.reduce((least, other) => Math.min(least, distance(other)), ranges.length);
       if (!isRatio || nearest === 0) return nearest;
       const variance = leverages.reduce((total, leverage, point) => total + leverage.of(rows[point]), 0);
       // A voltage far from all measured ones also teaches that varactor's curve.
-      const gaps = fractions.map((own, v) => taken.reduce((gap, other) => Math.min(gap, Math.abs(own - other[v])), 1));
+      const gaps = fractions.map((fraction, v) =>
+        taken.reduce((gap, other) => Math.min(gap, Math.abs(fraction - other[v])), 1),
+      );
       return variance * gaps.reduce((factor, gap) => factor + 20 * gap, 1);
     });
     const [best] = candidates.splice(scores.indexOf(Math.max(...scores)), 1);

@@ -73,9 +73,9 @@ export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
       if (part.kind === "line") stamp(a, b, ...lineAdmittances(part, omega));
       else if (part.kind !== "network") stamp(a, b, admittance(part, omega));
       else {
-        const own = vendorAdmittances(part, hz);
+        const admittances = vendorAdmittances(part, hz);
         for (const [i, row] of [a, b].entries()) {
-          for (const [j, column] of [a, b].entries()) put(row, column, scale(entry(own, i, j), 1 / Z0));
+          for (const [j, column] of [a, b].entries()) put(row, column, scale(entry(admittances, i, j), 1 / Z0));
         }
       }
     }
@@ -113,12 +113,12 @@ function vendorAdmittances({ name, file, frequencies, s }: VendorPart, hz: numbe
     throw new InputError(`Part ${name} is unknown at ${wanted}: its file ${file} runs from ${from} to ${to}.`);
   }
   const { point, fraction } = locate(Float64Array.from(frequencies), hz);
-  const own = zeros(2);
+  const scattering = zeros(2);
   for (let at = 8 * point, to = 0; to < 8; at++, to++) {
     // An ideal wire has no admittance matrix either, so the part is given the least loss of a line.
-    own.data[to] = (1 - LEAST_LINE_LOSS) * (fraction === 0 ? s[at] : s[at] + fraction * (s[at + 8] - s[at]));
+    scattering.data[to] = (1 - LEAST_LINE_LOSS) * (fraction === 0 ? s[at] : s[at] + fraction * (s[at + 8] - s[at]));
   }
-  return solve(sum(identity(2), own), difference(identity(2), own));
+  return solve(sum(identity(2), scattering), difference(identity(2), scattering));
 }
 
 /** Y11 = coth(γl)/Z and Y21 = −1/(Z·sinh γl). */

@@ -105,7 +105,7 @@ function interpolationError(model: FittedModel, band: Band, bias: Bias): number 
         (at) => at > 0 && at < frequencies.length - 1 && !gaps.includes(at) && !gaps.includes(at - 1),
       );
       if (inner === undefined) return isSparse(frequencies, band) ? 1 : 0;
-      const near = frequencies.slice(Math.max(0, inner - 2), inner + 3).filter((own) => own !== frequencies[inner]);
+      const near = frequencies.slice(Math.max(0, inner - 2), inner + 3).filter((other) => other !== frequencies[inner]);
       const here = frequencies.slice(inner, inner + 1);
       const { rmsDb } = residual([[resample(networkAt(model, near, bias), here), networkAt(model, here, bias)]]);
       return 10 ** (rmsDb / 20) / 10;

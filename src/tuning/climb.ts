@@ -15,8 +15,9 @@ const MOST_ITERATIONS = 150;
 const MOST_TRIALS = 16;
 
 /**
- * The local maximum above `start`, to about `tolerance`. BFGS with a weak Wolfe line search: unlike a pattern search,
- * it learns the direction of a sharp ridge, where two frequencies take turns at being the worst, and follows it.
+ * The local maximum above `start`, to about `tolerance`. BFGS with a weak Wolfe line search (Lewis and Overton,
+ * 2013): unlike a pattern search, it learns the direction of a sharp ridge, where two frequencies take turns at being
+ * the worst, and follows it.
  */
 export function climb(height: Height, start: readonly number[], tolerance: number): Point {
   let here = withSlope(height, { at: start, value: height(start) });

@@ -15,8 +15,9 @@ const LEAST_PROBES = 6;
 const MOST_PROBES = 32;
 
 /**
- * The best local maxima of `exact`, as points of the unit cube. `rough` is the same score at fewer
- * frequencies: it is sampled all over the space and climbed from the best samples that lie apart. Codes are tried in turn.
+ * A multi-start search for the best local maxima of `exact`, as points of the unit cube. `rough` is the same score at
+ * fewer frequencies: it is sampled at quasi-random points (Halton, 1960), and climbed from the best samples that lie
+ * apart. Codes are tried in turn.
  */
 export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point[] {
   const { dimensions, codes } = space;
@@ -48,17 +49,17 @@ function climbVoltages(dimensions: number, roughHeight: Height, exactHeight: Hei
   if (dimensions === 0) return [{ at: [], value: exactHeight([]) }];
   const samples = haltonPoints(dimensions, 128 + 40 * 2 ** dimensions).map((at) => ({ at, value: roughHeight(at) }));
   const starts = bestApart(samples, 0.15 * Math.sqrt(dimensions), 4 + dimensions ** 2);
-  const foothills = starts.map((start) => {
+  const roughMaxima = starts.map((start) => {
     const { at, value } = climb(roughHeight, start.at, ROUGH_TOLERANCE_DB);
-    return { at: at.map(offTheWall), value };
+    return { at: at.map(insideBounds), value };
   });
-  const summits: Point[] = [];
-  for (const foothill of bestApart(foothills, 0.1, MOST_CONTENDERS)) {
+  const maxima: Point[] = [];
+  for (const contender of bestApart(roughMaxima, 0.1, MOST_CONTENDERS)) {
     // More frequencies can only lower a worst case, so the rough score bounds the exact one from above.
-    if (summits.some(({ value }) => value > foothill.value + SHORTFALL_DB)) break;
-    summits.push(climb(exactHeight, foothill.at, FINE_TOLERANCE_DB));
+    if (maxima.some(({ value }) => value > contender.value + SHORTFALL_DB)) break;
+    maxima.push(climb(exactHeight, contender.at, FINE_TOLERANCE_DB));
   }
-  return summits;
+  return maxima;
 }
 
 /** Folds the whole axis smoothly onto 0…1, so that the search needs no bounds and a limit is an ordinary maximum. */
@@ -67,7 +68,7 @@ function toUnit(coordinate: number): number {
 }
 
 /** The same point within 0…1, but clear of the ends: the fold has no slope there, so a climb could never leave. */
-function offTheWall(coordinate: number): number {
+function insideBounds(coordinate: number): number {
   return Math.min(0.99, Math.max(0.01, Math.acos(Math.cos(Math.PI * coordinate)) / Math.PI));
 }
 

@@ -20,8 +20,8 @@ export function assemble(data: FitData, states: readonly number[], mix: readonly
   });
   let body = scaled(total(mix.filter(({ embedding }) => embedding)));
   for (const smoother of new Set(mix.flatMap((part) => part.smoother ?? []))) {
-    const own = mix.filter((part) => part.smoother === smoother);
-    const rows = remainders(data, states, scaled(total(own.filter(({ embedding }) => embedding))), total(own));
+    const parts = mix.filter((part) => part.smoother === smoother);
+    const rows = remainders(data, states, scaled(total(parts.filter(({ embedding }) => embedding))), total(parts));
     body = withInterpolant(body, data, states, smoother, rows);
   }
   return body;

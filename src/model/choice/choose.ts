@@ -20,15 +20,15 @@ export interface Mix {
 }
 
 /**
- * The mix that predicts best. Each of `groups` is an embedding alone, and then with each interpolant. `own` is the
+ * The mix that predicts best. Each of `groups` is an embedding alone, and then with each interpolant. `netlist` is the
  * netlist's embedding, which wins a draw.
  */
-export function choose(trial: Trial, groups: readonly (readonly Candidate[])[], own?: LearnedEmbedding): Mix {
+export function choose(trial: Trial, groups: readonly (readonly Candidate[])[], netlist?: LearnedEmbedding): Mix {
   const sound = groups.filter(([one]) => !groups.some(([other]) => outclasses(other, one)));
   const weights = stateWeights([...sound.flat(), ...trial.interpolants], trial.heldOut.length);
   const options = [...sound.map((group) => [...group, ...trial.interpolants]), trial.interpolants];
   const best = bestOf(options.filter(({ length }) => length > 0).map((option) => mixOf(option, weights)));
-  const plain = sound.filter(([{ embedding }]) => embedding === own).map(([alone]) => mixOf([alone], weights))[0];
+  const plain = sound.filter(([{ embedding }]) => embedding === netlist).map(([alone]) => mixOf([alone], weights))[0];
   if (plain && WORTHWHILE * plain.score <= best.score) return plain;
   return trial.splines.length > 0 ? hedged(best, trial, weights) : best;
 }
@@ -55,7 +55,7 @@ function hedged(mix: Mix, { interpolants: [spline], folds }: Trial, weights: Flo
   return mixOf(
     candidates,
     weights,
-    before.map((own, at) => (1 - share) * own + (at === 0 ? share : 0)),
+    before.map((earlier, at) => (1 - share) * earlier + (at === 0 ? share : 0)),
   );
 }
 

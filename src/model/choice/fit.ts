@@ -27,8 +27,8 @@ const NETLIST = "the embedding of the board file's parts";
 /** Restricts the choice to embeddings or to interpolants. */
 export type Family = "embedding" | "interpolant";
 
-/** The embedding of the netlist, with its own held-out error and the warnings about the states. */
-interface Own {
+/** The embedding of the netlist, with its held-out error and the warnings about the states. */
+interface NetlistEmbedding {
   readonly learned: LearnedEmbedding;
   readonly error: number | undefined;
   readonly warnings: readonly string[];
@@ -47,15 +47,17 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
   const free = freeTunables(data);
   const lattice = latticeOf(data.across, free);
   const isSplined = free.length > 0 && free.every((v) => (lattice?.levels[v].length ?? 0) >= SPLINE_LEVELS);
-  const own = family === "interpolant" ? undefined : netlistEmbedding(data, !family && isSplined);
-  const isGood = (own?.error ?? 1) < GOOD_ERROR;
-  const isLarge = own !== undefined && free.length > MOST_DOUBTED;
+  const netlist = family === "interpolant" ? undefined : netlistEmbedding(data, !family && isSplined);
+  const isGood = (netlist?.error ?? 1) < GOOD_ERROR;
+  const isLarge = netlist !== undefined && free.length > MOST_DOUBTED;
   const hasRivals = isLarge ? isSplined && !isGood : isSplined || !isGood;
-  if (own && (family || free.length === 0 || !hasRivals)) {
-    return described(withError(completeEmbedding(own.learned), own.error, own.warnings), { method: NETLIST });
+  if (netlist && (family || free.length === 0 || !hasRivals)) {
+    return described(withError(completeEmbedding(netlist.learned), netlist.error, netlist.warnings), {
+      method: NETLIST,
+    });
   }
   const names = new Map<LearnedEmbedding, string>([
-    ...(own ? [[own.learned, NETLIST] as const] : []),
+    ...(netlist ? [[netlist.learned, NETLIST] as const] : []),
     ...(isGood || isLarge || family === "interpolant" ? [] : guessedEmbeddings(data, free)),
   ]);
   if (family === "embedding" && names.size === 0) {
@@ -64,12 +66,13 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
   const probe = subset(data, probePoints(data), [...data.biases.keys()]);
   const trial = createTrial(probe, confirmedOutliers(probe, [...names.keys()]), family !== "embedding");
   const groups = [...names.keys()].map(trial.withEmbedding);
-  const { mix, embedded } = soundMix(data, trial, groups, own);
+  const { mix, embedded } = soundMix(data, trial, groups, netlist);
 
   const body = throughStates(assemble(data, trial.states, mix.shares, embedded), data, trial, mix.error);
-  const isOwn = own && mix.shares[0].embedding === own.learned;
-  let model = withError(reported(body, data, trial, mix), mix.error, own?.warnings ?? []);
-  if (embedded && !body.interpolants) model = withError(embedded, isOwn ? own.error : mix.error, own?.warnings ?? []);
+  const isNetlist = netlist && mix.shares[0].embedding === netlist.learned;
+  let model = withError(reported(body, data, trial, mix), mix.error, netlist?.warnings ?? []);
+  if (embedded && !body.interpolants)
+    model = withError(embedded, isNetlist ? netlist.error : mix.error, netlist?.warnings ?? []);
 
   const nameOf = ({ embedding, smoother }: Candidate): string =>
     [embedding && names.get(embedding), smoother?.name].filter(Boolean).join(", corrected by ");
@@ -83,7 +86,7 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
 }
 
 /** States too few for the netlist's embedding are refused, unless a spline can do without it. */
-function netlistEmbedding(data: FitData, isOptional: boolean): Own | undefined {
+function netlistEmbedding(data: FitData, isOptional: boolean): NetlistEmbedding | undefined {
   if (!hasNetlist(data.board)) return undefined;
   try {
     const warnings = checkCoverage(data);
@@ -100,10 +103,10 @@ function soundMix(
   data: FitData,
   trial: Trial,
   all: readonly Candidate[][],
-  own?: Own,
+  netlist?: NetlistEmbedding,
 ): { mix: Mix; embedded?: FittedModel } {
   for (let groups = all.filter(([{ errors }]) => errors.every(Number.isFinite)); ; ) {
-    const mix = choose(trial, groups, own?.learned);
+    const mix = choose(trial, groups, netlist?.learned);
     const learned = mix.shares.find(({ embedding }) => embedding)?.embedding;
     if (!learned) return { mix };
     const embedded = completeEmbedding(learned);

@@ -62,9 +62,9 @@ function solveAntenna(fixed: Matrix, outer: number, point: Point): Matrix {
     const seen = divideRight(excess, forth);
     const factor = sum(back, product(seen, submatrix(s, far, far)));
     const weight = power(multiply(determinant(factor), determinant(forth))) ** (1 / far.length);
-    const own = solve(factor, seen);
-    if (!own.data.every(Number.isFinite)) continue;
-    total = sum(total, { ...own, data: own.data.map((value) => weight * value) });
+    const antenna = solve(factor, seen);
+    if (!antenna.data.every(Number.isFinite)) continue;
+    total = sum(total, { ...antenna, data: antenna.data.map((value) => weight * value) });
     weights += weight;
   }
   return { ...total, data: total.data.map((value) => value / weights) };
@@ -92,8 +92,8 @@ export function solveFreeTerms(fixed: Matrix, outer: number, point: Point, stiff
   const size = fixed.rows - (antenna?.rows ?? 0);
   const corrections = Number.isFinite(stiffness) ? pairIndex(size, 0) : 0;
   let terms: Float64Array = new Float64Array(2 * (corrections + pairIndex(antenna?.rows ?? 0, 0)));
-  const networkOf = (own: Matrix, load: Matrix | undefined, free: Float64Array): Matrix => {
-    const loaded = withAntenna(own, ports, load);
+  const networkOf = (bare: Matrix, load: Matrix | undefined, free: Float64Array): Matrix => {
+    const loaded = withAntenna(bare, ports, load);
     return corrections > 0 ? sum(loaded, symmetricOf(free, 0, size)) : loaded;
   };
   for (let round = 1; ; round++) {
@@ -102,8 +102,8 @@ export function solveFreeTerms(fixed: Matrix, outer: number, point: Point, stiff
     const { jacobian, ridges, gain } = linearise(fixed, network, load, point, stiffness);
     // With the present correction taken out, the errors are linear in the whole correction.
     const offset = times(jacobian, present).map((value, at) => value + values[at]);
-    const errorsOf = (own: Matrix, reflections: Float64Array): Float64Array =>
-      less(terminated(own, ports, reflections, states), offset);
+    const errorsOf = (loaded: Matrix, reflections: Float64Array): Float64Array =>
+      less(terminated(loaded, ports, reflections, states), offset);
     const errors = errorsOf(network, point.reflections);
     terms = times(gain, errors).map((value) => -value);
     const settled = corrections === 0 || terms.every((value, at) => Math.abs(value - present[at]) < SETTLED);
@@ -111,18 +111,19 @@ export function solveFreeTerms(fixed: Matrix, outer: number, point: Point, stiff
     terms.fill(0, 2 * corrections);
     if (!settled && round < MOST_ROUNDS) continue;
 
-    const remainder = (own: Float64Array): Float64Array => {
-      const share = times(gain, own);
-      const left = new Float64Array(own.length + share.length);
-      left.set(less(own, times(jacobian, share)));
-      for (let at = 0; at < share.length; at++) left[own.length + at] = Math.sqrt(ridges[at >> 1]) * share[at];
+    const remainder = (misses: Float64Array): Float64Array => {
+      const share = times(gain, misses);
+      const left = new Float64Array(misses.length + share.length);
+      left.set(less(misses, times(jacobian, share)));
+      for (let at = 0; at < share.length; at++) left[misses.length + at] = Math.sqrt(ridges[at >> 1]) * share[at];
       return left;
     };
     return {
       network: networkOf(fixed, antenna, terms),
       antenna,
       errors: remainder(errors),
-      errorsFor: (reflections, own) => remainder(errorsOf(own ? networkOf(own, load, present) : network, reflections)),
+      errorsFor: (reflections, changed) =>
+        remainder(errorsOf(changed ? networkOf(changed, load, present) : network, reflections)),
     };
   }
 }
@@ -148,7 +149,7 @@ function linearise(
     const near = range(0, fixed.rows).filter((port) => !far.includes(port));
     const loop = difference(identity(far.length), product(submatrix(fixed, far, far), antenna));
     const onAntenna = solve(loop, submatrix(fixed, far, near));
-    const rows = symmetricRows(waves.map((own) => product(onAntenna, own)));
+    const rows = symmetricRows(waves.map((incident) => product(onAntenna, incident)));
     blocks.push(rows);
     ridges.push(...Array(rows.columns).fill(ANTENNA_RIDGE));
   }

@@ -18,13 +18,13 @@ export function fixedMatrices({ circuit }: BuiltCircuit, frequencies: Float64Arr
 export function elementReflections({ curves }: BuiltCircuit, { frequencies, across }: FitData): Float64Array[] {
   const omegas = frequencies.map(angularFrequency);
   const result = Array.from(frequencies, () => new Float64Array(2 * across.length * curves.length));
-  const own = new Float64Array(2 * omegas.length);
+  const gammas = new Float64Array(2 * omegas.length);
   for (const [state, settings] of across.entries()) {
     for (const [element, curve] of curves.entries()) {
-      loadReflections(omegas, curve(settings[element]), own);
+      loadReflections(omegas, curve(settings[element]), gammas);
       for (let point = 0, at = 2 * (state * curves.length + element); point < omegas.length; point++) {
-        result[point][at] = own[2 * point];
-        result[point][at + 1] = own[2 * point + 1];
+        result[point][at] = gammas[2 * point];
+        result[point][at + 1] = gammas[2 * point + 1];
       }
     }
   }
@@ -110,9 +110,9 @@ function placeOf(name: string, z0: readonly number[]): { row: number; column: nu
 
 /** S_ij += S_ip·Γ·S_pj / (1 − Γ·S_pp) for the ports before p, in place. */
 function terminate(s: Float64Array, size: number, p: number, gammaRe: number, gammaIm: number): void {
-  const own = 2 * p * (size + 1);
-  const loopRe = 1 - gammaRe * s[own] + gammaIm * s[own + 1];
-  const loopIm = -gammaRe * s[own + 1] - gammaIm * s[own];
+  const diagonal = 2 * p * (size + 1);
+  const loopRe = 1 - gammaRe * s[diagonal] + gammaIm * s[diagonal + 1];
+  const loopIm = -gammaRe * s[diagonal + 1] - gammaIm * s[diagonal];
   const norm = 1 / (loopRe * loopRe + loopIm * loopIm);
   const gainRe = (gammaRe * loopRe + gammaIm * loopIm) * norm;
   const gainIm = (gammaIm * loopRe - gammaRe * loopIm) * norm;

@@ -100,22 +100,22 @@ function chordStep({ matrix, numerators }: NormalEquations, slope: Float64Array)
   const size = slope.length / (numerators.length + 1);
   const count = size / 2;
   const step = slope.slice();
-  const own = (polynomial: number): Float64Array => step.subarray(polynomial * size, (polynomial + 1) * size);
+  const partOf = (polynomial: number): Float64Array => step.subarray(polynomial * size, (polynomial + 1) * size);
   // One numerator's unknowns, then D's.
   const x = new Float64Array(2 * size);
-  x.set(own(numerators.length), size);
+  x.set(partOf(numerators.length), size);
   for (const [p, rows] of numerators.entries()) {
-    x.set(own(p));
+    x.set(partOf(p));
     forward(rows, 0, count, x);
-    own(p).set(x.subarray(0, size));
+    partOf(p).set(x.subarray(0, size));
   }
   forward(matrix, count, 2 * count, x);
   backward(matrix, count, 2 * count, x);
-  own(numerators.length).set(x.subarray(size));
+  partOf(numerators.length).set(x.subarray(size));
   for (const [p, rows] of numerators.entries()) {
-    x.set(own(p));
+    x.set(partOf(p));
     backward(rows, 0, count, x);
-    own(p).set(x.subarray(0, size));
+    partOf(p).set(x.subarray(0, size));
   }
   return { step, gain: dot(step, slope) };
 }

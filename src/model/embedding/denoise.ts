@@ -2,8 +2,8 @@ import { Matrix, solve } from "ml-matrix";
 import type { FitData } from "../fit-data.js";
 
 // Noise differs from one frequency to the next and a board's response hardly does, so each trace can be replaced by a
-// local polynomial through its neighbours. Each frequency gets the window of least estimated error (Mallows's Cp),
-// judged on all traces together; near a sharp resonance, or on a coarse axis, that is no window at all.
+// local polynomial through its neighbours (Savitzky and Golay, 1964). Each frequency gets the window of least estimated
+// error (Mallows's Cp), judged on all traces together; near a sharp resonance, or on a coarse axis, that is no window.
 
 const DEGREE = 4;
 const WINDOWS = [7, 11, 17, 27, 43];
@@ -25,7 +25,7 @@ export function denoise<Data extends FitData>(data: Data, weights: Float64Array,
   const trials = values.map((_, point) =>
     windows.map((size) => {
       const filter = filterAt(frequencies, point, size, known);
-      return { filter, own: filter.taps[point - filter.first], change: meanChange(values, point, filter, traces) };
+      return { filter, leverage: filter.taps[point - filter.first], change: meanChange(values, point, filter, traces) };
     }),
   );
   const reach = Math.ceil(EVIDENCE / traces.length / 2);
@@ -33,11 +33,11 @@ export function denoise<Data extends FitData>(data: Data, weights: Float64Array,
     ...data,
     values: values.map((raw, point) => {
       const near = trials.slice(Math.max(0, point - reach), point + reach + 1);
-      const mean = (window: number, key: "own" | "change"): number =>
+      const mean = (window: number, key: "leverage" | "change"): number =>
         near.reduce((sum, trial) => sum + trial[window][key], 0) / near.length;
-      const variance = Math.min(mostVariance, mean(0, "change") / (1 - mean(0, "own")));
+      const variance = Math.min(mostVariance, mean(0, "change") / (1 - mean(0, "leverage")));
       // How much a window would add to the error of the raw values.
-      const risks = windows.map((_, window) => mean(window, "change") - 2 * variance * (1 - mean(window, "own")));
+      const risks = windows.map((_, window) => mean(window, "change") - 2 * variance * (1 - mean(window, "leverage")));
       const least = Math.min(...risks);
       return least < 0 ? filtered(values, point, trials[point][risks.indexOf(least)].filter, variance) : raw;
     }),

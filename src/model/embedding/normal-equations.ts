@@ -64,12 +64,12 @@ function addPoleConditions(
   const scaled = inverse.map((value) => factor * value);
   const columns = columnsOf(count, inverse.length);
   for (let t = 0; t < count; t++) multiplyColumns(basis[t], scaled, columns[t]);
-  const own = zeros(count + 1);
-  addGram(own, 0, [...columns, basis[0].map((value) => 2 * factor * value)]);
+  const gram = zeros(count + 1);
+  addGram(gram, 0, [...columns, basis[0].map((value) => 2 * factor * value)]);
   for (let row = 0; row < count; row++) {
-    for (let at = 2 * row; at < 2 * own.columns; at++) {
-      const column = at < 2 * count ? 2 * count + at : at + 2 * (matrix.columns - own.columns);
-      matrix.data[2 * (count + row) * matrix.columns + column] += own.data[2 * row * own.columns + at];
+    for (let at = 2 * row; at < 2 * gram.columns; at++) {
+      const column = at < 2 * count ? 2 * count + at : at + 2 * (matrix.columns - gram.columns);
+      matrix.data[2 * (count + row) * matrix.columns + column] += gram.data[2 * row * gram.columns + at];
     }
   }
 }

@@ -4,8 +4,8 @@ import { scattered } from "../state-space.js";
 import { type KernelBasis, kernel } from "./basis.js";
 import { addRow, blankRows, type Rows, type Smoother, type States } from "./smoother.js";
 
-// Gaussian-process regression. It needs no lattice, and passes near the values rather than through them as far as they
-// look like noise. Its widths and its noise are those that make the values most likely.
+// Gaussian-process regression (Rasmussen and Williams, 2006). It needs no lattice, and passes near the values rather than
+// through them as far as they look like noise. Its widths and its noise are those that make the values most likely.
 
 /** The work grows with the cube of these: the states that the smoother rests on, and those that it is tuned on. */
 const MOST_CENTRES = 500;
@@ -150,9 +150,9 @@ function factorise(size: number, entry: (row: number, column: number) => number)
 
 /** Solves L·x = rows in place. */
 function forward(factor: readonly Float64Array[], rows: Rows): void {
-  for (const [i, own] of factor.entries()) {
-    for (let j = 0; j < i; j++) addRow(rows[i], rows[j], -own[j]);
-    addRow(rows[i], rows[i], 1 / own[i] - 1);
+  for (const [i, lower] of factor.entries()) {
+    for (let j = 0; j < i; j++) addRow(rows[i], rows[j], -lower[j]);
+    addRow(rows[i], rows[i], 1 / lower[i] - 1);
   }
 }
 

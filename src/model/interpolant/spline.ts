@@ -20,10 +20,10 @@ export function latticeOf(states: States, free: readonly number[]): Lattice | un
   const starts = states[0].map((_, v) => (free.includes(v) ? levelsOf(states, v) : [-Infinity]));
   const cells = starts.reduce((count, { length }) => count * length, 1);
   if (cells > states.length || starts.some(({ length }) => length > MOST_LEVELS)) return undefined;
-  const places = starts.map((own, v) => states.map((across) => own.findLastIndex((start) => start <= across[v])));
-  if (new Set(states.map((_, state) => String(places.map((own) => own[state])))).size < cells) return undefined;
-  const levels = starts.map((own, v) =>
-    own.map((_, level) => {
+  const places = starts.map((edges, v) => states.map((across) => edges.findLastIndex((start) => start <= across[v])));
+  if (new Set(states.map((_, state) => String(places.map((axis) => axis[state])))).size < cells) return undefined;
+  const levels = starts.map((edges, v) =>
+    edges.map((_, level) => {
       const values = states.filter((_, state) => places[v][state] === level).map((across) => across[v]);
       return values.reduce((a, b) => a + b) / values.length;
     }),
@@ -37,10 +37,10 @@ export function splineSmoother(name: string, spans: readonly Span[], free: reado
     name,
     prepare(states) {
       const { levels, places } = latticeOf(states, free) as Lattice;
-      const nodes = levels.map((own, v) => own.map((value) => fractionOf(spans[v], value)));
+      const nodes = levels.map((axis, v) => axis.map((value) => fractionOf(spans[v], value)));
       const axes = nodes.map(axisThrough);
-      const cells = states.map((_, state) => places.reduce((cell, own, v) => cell * nodes[v].length + own[state], 0));
-      const repeats = nodes.reduce<number[]>((all, own) => all.flatMap(() => own.map(() => 0)), [0]);
+      const cells = states.map((_, state) => places.reduce((cell, axis, v) => cell * nodes[v].length + axis[state], 0));
+      const repeats = nodes.reduce<number[]>((all, axis) => all.flatMap(() => axis.map(() => 0)), [0]);
       for (const cell of cells) repeats[cell]++;
       const inverses = axes.map((axis, v) => collocationInverse(axis, nodes[v]));
       return {

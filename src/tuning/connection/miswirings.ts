@@ -58,6 +58,6 @@ function turnedRound(data: FitData): Miswiring[] {
   }
   // Reversing S11, S12, S21, S22 exchanges the two ports.
   const size = values[0].length / 4;
-  const reversed = values.map((own) => own.map((_, at) => own[(3 - Math.floor(at / size)) * size + (at % size)]));
+  const reversed = values.map((row) => row.map((_, at) => row[(3 - Math.floor(at / size)) * size + (at % size)]));
   return [{ finding, data: { ...data, values: reversed } }];
 }

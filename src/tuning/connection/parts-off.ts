@@ -56,7 +56,7 @@ function tuningOf(
 ): { name: string; controls: string; nominal: number; got: number; swings: number[] } {
   // A capacitor that takes either sign is largest at 0 V.
   const ends = [Math.max(minVolts, 0), maxVolts];
-  const [wanted, got] = [nominalCurve(part), curve].map((own) => ends.map((at) => own(at).farads));
+  const [wanted, got] = [nominalCurve(part), curve].map((law) => ends.map((at) => law(at).farads));
   const swings = [1, -1].map(
     (power) => (got[0] ** power - got[1] ** power) / (wanted[0] ** power - wanted[1] ** power),
   );
@@ -87,7 +87,7 @@ function isFarOff(value: Value, factor: number): boolean {
 
 function describe(value: Value): string {
   const { name, unit, nominal, fitted } = value;
-  const [is, should] = [fitted, nominal].map((own) => formatQuantity(own, unit as Unit, 2));
+  const [is, should] = [fitted, nominal].map((size) => formatQuantity(size, unit as Unit, 2));
   const opens = fitted > nominal === (unit !== "F");
   const seen =
     sizeOf(value) > Math.log(30) ? `seems to be ${opens ? "missing or open" : "shorted"}` : `measures about ${is}`;
