@@ -69,11 +69,14 @@ function refuseUnfit(network: Network, radioPorts: number, { antenna, etaCd }: B
     if (isComplete(data)) continue;
     const what = data === antenna ? "antenna" : "network";
     const measured = measuredParameters(data).join(", ");
-    throw new InputError(`A power budget takes every S-parameter of the ${what}, and only ${measured} were measured.`);
+    throw new InputError(`A power budget takes every S-parameter of the ${what}, and only ${measured} were measured.`, {
+      code: "incompatible-data",
+    });
   }
   if (radioPorts < 1) {
     throw new InputError(
       `The antenna takes ${antenna?.z0.length} of the network's ${network.z0.length} ports, which leaves none for the radio.`,
+      { code: "incompatible-data" },
     );
   }
   if (etaCd?.some((eta) => !(eta > 0 && eta <= 1))) {

@@ -1,6 +1,7 @@
 import { seededRandom } from "../base/random.js";
 import { linear } from "../base/spacing.js";
-import { InputError, messageOf } from "../findings/errors.js";
+import { InputError } from "../findings/errors.js";
+import { about } from "../findings/finding.js";
 import { type Band, pointsInBand } from "../rf/bands.js";
 import { type Complex, polar } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
@@ -54,6 +55,7 @@ export function coverage(tuner: TunerStates, options: CoverageOptions = {}): Ban
   if (options.antenna && options.antenna.z0.length !== tuner.radioPorts) {
     throw new InputError(
       `The antenna has ${options.antenna.z0.length} ports, but ${tuner.name} takes ${tuner.radioPorts}.`,
+      { code: "incompatible-data" },
     );
   }
   const antenna = options.antenna && renormalise(options.antenna);
@@ -70,7 +72,7 @@ export function coverage(tuner: TunerStates, options: CoverageOptions = {}): Ban
         antenna: antenna ? traceCoverage(tuner, antenna, band, element - 1) : null,
       };
     } catch (error) {
-      throw error instanceof InputError ? new InputError(`Band ${band.name}: ${messageOf(error)}`) : error;
+      throw error instanceof InputError ? new InputError(about(`Band ${band.name}`, error.finding)) : error;
     }
   });
 }
@@ -100,7 +102,8 @@ function traceCoverage(tuner: TunerStates, antenna: Network, band: Band, element
   );
   const missedHz = points.flatMap((point) => {
     const [hz, reflection] = [antenna.frequencies[point], entry(matrixAt(antenna, point), element, element)];
-    if (Number.isNaN(reflection[0])) throw new InputError("The antenna's reflection was not measured.");
+    if (Number.isNaN(reflection[0]))
+      throw new InputError("The antenna's reflection was not measured.", { code: "incompatible-data" });
     return matchedAmong([reflection], tuner, hz, element).length > 0 ? [] : [hz];
   });
   return { share: 1 - missedHz.length / points.length, points: points.length, missedHz };

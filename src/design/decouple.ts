@@ -52,6 +52,7 @@ export function designDecoupling(antenna: Network, options: DecouplingOptions = 
   if (!isComplete(antenna)) {
     throw new InputError(
       `Decoupling takes every S-parameter of the antenna, and only ${measuredParameters(antenna).join(", ")} were measured.`,
+      { code: "incompatible-data" },
     );
   }
   const losses = options.realistic ? REALISTIC : LOSSLESS;

@@ -20,7 +20,9 @@ export function chosenFrequencies(frequencies: Float64Array, choice: FrequencyCh
   const chosen = Float64Array.from(pointsWithin(all, choice.fromHz, choice.toHz), (point) => all[point]);
   if (chosen.length === 0) {
     const [first, last] = [all[0], all[all.length - 1]].map((hz) => formatQuantity(hz, "Hz"));
-    throw new InputError(`No frequency lies in the range asked for: the data run from ${first} to ${last}.`);
+    throw new InputError(`No frequency lies in the range asked for: the data run from ${first} to ${last}.`, {
+      code: "incompatible-data",
+    });
   }
   return chosen;
 }
@@ -31,7 +33,7 @@ function bandFrequencies(frequencies: Float64Array, band: Band): Float64Array {
   try {
     for (const hz of edges) locate(frequencies, hz);
   } catch (error) {
-    throw new InputError(`Band ${band.name}: ${messageOf(error)}`);
+    throw new InputError(`Band ${band.name}: ${messageOf(error)}`, { code: "incompatible-data" });
   }
   const inside = pointsInBand(frequencies, band)
     .map((point) => frequencies[point])

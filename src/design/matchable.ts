@@ -9,6 +9,7 @@ export function checkPath(tuner: TunerStates, element: number): void {
     throw new InputError(
       `Coverage takes every S-parameter of a board with an antenna port for each radio port; ${tuner.name} lacks some. ` +
         "Measure the board without its antenna.",
+      { code: "incompatible-data" },
     );
   }
   if (!(element >= 0 && element < tuner.radioPorts)) {

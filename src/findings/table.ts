@@ -5,11 +5,22 @@ import { DATABASE } from "./codes/database.js";
 import { FILES } from "./codes/files.js";
 import { GENERAL } from "./codes/general.js";
 import { INSTRUMENTS } from "./codes/instruments.js";
+import { MODELS } from "./codes/models.js";
 import { STATION } from "./codes/station.js";
 import type { Effect, Kind, Text } from "./kind.js";
 
 /** Every code, with its sentence, its remedy, its effect and whom it blames. docs/messages.md lists the same codes. */
-export const KINDS = { ...GENERAL, ...FILES, ...INSTRUMENTS, ...ANALYSER, ...BIAS, ...BOARD, ...DATABASE, ...STATION };
+export const KINDS = {
+  ...GENERAL,
+  ...FILES,
+  ...INSTRUMENTS,
+  ...ANALYSER,
+  ...BIAS,
+  ...BOARD,
+  ...MODELS,
+  ...DATABASE,
+  ...STATION,
+};
 
 export type Code = keyof typeof KINDS;
 export type ValuesOf<C extends Code> = (typeof KINDS)[C] extends Kind<infer Values> ? Values : never;

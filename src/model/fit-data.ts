@@ -5,6 +5,7 @@ import { type Board, hasNetlist } from "../board/board.js";
 import { legalBias } from "../board/limits.js";
 import { acrossTunables, type Span, tunablesOf } from "../board/tunables.js";
 import { InputError, messageOf } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { measuredParameters, parameterIndex, pointsWithin, sameFrequencies } from "../rf/network.js";
 import type { Sample } from "./fitted.js";
 import { rangesOf } from "./state-space.js";
@@ -38,21 +39,19 @@ export interface FitData {
 /** Reads `count` samples once, in order. */
 export function fitData(board: Board, samples: Iterable<Sample>, count: number, range: FitRange): FitData {
   const [first] = samples;
-  if (!first) throw new InputError("There are no measured states to fit.");
+  if (!first) throw new InputError("There are no measured states to fit.", { code: "too-few-states" });
   const { z0, frequencies: axis } = first.network;
   if (z0.length > board.ports.length) {
     const advice = hasNetlist(board) ? "" : ` Add "ports: ${z0.length}" to its file.`;
     throw new InputError(
       `The data have ${z0.length} ports, but board ${board.name} has ${board.ports.length}.${advice}`,
+      { code: "incompatible-data" },
     );
   }
   const points = pointsToFit(axis, range);
   const parameters = measuredParameters(first.network);
   if (count * points.length * parameters.length > MOST_VALUES) {
-    throw new InputError(
-      `${count} states of ${points.length} frequencies are more than the limit of ${MOST_VALUES} values in one fit. ` +
-        "Fit part of the range at a time with --from and --to.",
-    );
+    throw new InputError(finding("fit-too-large", { states: count, points: points.length, most: MOST_VALUES }));
   }
   const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
   const values = points.map(() => new Float64Array(2 * parameters.length * count));
@@ -64,6 +63,7 @@ export function fitData(board: Board, samples: Iterable<Sample>, count: number, 
     if (!sameFrequencies(network.frequencies, axis) || String(network.z0) !== String(z0)) {
       throw new InputError(
         `State ${index} differs from state ${first.index ?? 0} in its frequencies, ports or reference impedances.`,
+        { code: "incompatible-data" },
       );
     }
     biases.push(checkedBias(board, bias, index));
@@ -72,7 +72,9 @@ export function fitData(board: Board, samples: Iterable<Sample>, count: number, 
       for (let p = 0; p < offsets.length; p++) {
         const from = 2 * point * z0.length ** 2 + offsets[p];
         if (!Number.isFinite(network.s[from] + network.s[from + 1])) {
-          throw new InputError(`State ${index} has no ${parameters[p]} at ${formatQuantity(axis[point], "Hz")}.`);
+          throw new InputError(`State ${index} has no ${parameters[p]} at ${formatQuantity(axis[point], "Hz")}.`, {
+            code: "incompatible-data",
+          });
         }
         values[row][2 * (p * count + state)] = network.s[from];
         values[row][2 * (p * count + state) + 1] = network.s[from + 1];
@@ -134,6 +136,7 @@ function pointsToFit(axis: Float64Array, { fromHz, toHz }: FitRange): number[] {
   if (points.length === 0) {
     throw new InputError(
       `No measured frequency lies in the range to fit. The data run from ${hertz(axis[0])} to ${hertz(axis[axis.length - 1])}.`,
+      { code: "incompatible-data" },
     );
   }
   return points;
@@ -143,6 +146,8 @@ function checkedBias(board: Board, bias: Bias, state: number): Bias {
   try {
     return legalBias(board, bias);
   } catch (error) {
-    throw new InputError(`State ${state} is not a state of board ${board.name}. ${messageOf(error)}`);
+    throw new InputError(`State ${state} is not a state of board ${board.name}. ${messageOf(error)}`, {
+      code: "illegal-state",
+    });
   }
 }

@@ -2,6 +2,7 @@ import type { Bias } from "../base/bias.js";
 import type { Circuit } from "../board/board.js";
 import { acrossTunables, tunablePartsOf, tunablesOf } from "../board/tunables.js";
 import { InputError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { renormalise } from "../rf/conversions.js";
 import { type Matrix, minor, submatrix } from "../rf/matrix.js";
@@ -14,9 +15,7 @@ import { fixedNetwork } from "./solver.js";
 export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenna?: Network): BoardModel {
   const tunable = tunablePartsOf(circuit);
   if (tunablesOf(circuit).length > tunable.length) {
-    throw new InputError(
-      "The board file has no parts, so there is no nominal circuit. Fit a run of this board, and give that model with --model.",
-    );
+    throw new InputError(finding("no-netlist", {}));
   }
   const load = antenna && renormalise(interpolate(antenna, frequencies), Z0);
   const ports = circuit.ports.length - (load?.z0.length ?? 0);

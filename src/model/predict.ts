@@ -33,6 +33,7 @@ export function acrossWithinFit(model: FittedModel, bias: Bias, margin = 0): num
   if (reason) {
     throw new InputError(
       `Cannot predict ${formatBias(bias, model.board)}: ${reason}. Fit a run that reaches that voltage.`,
+      { code: "outside-model" },
     );
   }
   return across;

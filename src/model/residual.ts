@@ -44,13 +44,18 @@ export function residual(pairs: Iterable<readonly [Network, Network]>): Residual
   const tally = emptyTally();
   for (const [a, b] of pairs) {
     if (!sameFrequencies(a.frequencies, b.frequencies) || String(a.z0) !== String(b.z0)) {
-      throw new InputError("Cannot compare networks whose frequencies, ports or reference impedances differ.");
+      throw new InputError("Cannot compare networks whose frequencies, ports or reference impedances differ.", {
+        code: "incompatible-data",
+      });
     }
     for (let at = 0; at < a.s.length; at += 2) {
       const square = (a.s[at] - b.s[at]) ** 2 + (a.s[at + 1] - b.s[at + 1]) ** 2;
       if (!Number.isNaN(square)) addSquare(tally, square);
     }
   }
-  if (tally.count === 0) throw new InputError("Cannot compare networks that have no measured parameter in common.");
+  if (tally.count === 0)
+    throw new InputError("Cannot compare networks that have no measured parameter in common.", {
+      code: "incompatible-data",
+    });
   return residualOf(tally);
 }

@@ -110,7 +110,9 @@ function vendorAdmittances({ name, file, frequencies, s }: VendorPart, hz: numbe
   const ends = [frequencies[0], frequencies[frequencies.length - 1]];
   if (hz < ends[0] * (1 - 1e-9) || hz > ends[1] * (1 + 1e-9)) {
     const [wanted, from, to] = [hz, ...ends].map((value) => formatQuantity(value, "Hz"));
-    throw new InputError(`Part ${name} is unknown at ${wanted}: its file ${file} runs from ${from} to ${to}.`);
+    throw new InputError(`Part ${name} is unknown at ${wanted}: its file ${file} runs from ${from} to ${to}.`, {
+      code: "incompatible-data",
+    });
   }
   const { point, fraction } = locate(Float64Array.from(frequencies), hz);
   const scattering = zeros(2);

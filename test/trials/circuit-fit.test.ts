@@ -53,9 +53,13 @@ test("one state of S11 and S21 gives a model of just that", () => {
 });
 
 test("it refuses too few numbers, and an antenna that it knows nothing of", () => {
-  expect(() => fitCircuit(pi, [builtBoard(pi, { seed: 1, points: 3 }).measure(states[0])])).toThrow(/Add states/);
+  expect(() => fitCircuit(pi, [builtBoard(pi, { seed: 1, points: 3 }).measure(states[0])])).toThrow(
+    expect.objectContaining({ code: "too-few-states" }),
+  );
   const loaded = builtBoard(pi, { seed: 1, antenna: testAntenna(axis(41)) });
-  expect(() => fitCircuit(pi, states.map(loaded.measure))).toThrow(/antenna on/);
+  expect(() => fitCircuit(pi, states.map(loaded.measure))).toThrow(
+    expect.objectContaining({ code: "unsuitable-kind" }),
+  );
 });
 
 test.each([1, 2])("from four states, it does not claim to be much better than it is (board %i)", (seed) => {

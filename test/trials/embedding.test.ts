@@ -71,7 +71,8 @@ describe("refusals", () => {
       fitModel(pi, states.map(built.measure));
     } catch (error) {
       expect(error).toBeInstanceOf(InputError);
-      return error.message;
+      expect(error.code).toBe("too-few-states");
+      return error.finding;
     }
     throw new Error("It was fitted.");
   };
@@ -82,13 +83,9 @@ describe("refusals", () => {
     [plan(pi, 32).map((bias) => ({ ...bias, U_DC3: 5 })), /C3 was only at 5 V/],
     [linear(0, 12, 30).map((volts) => ({ U_DC1: volts, U_DC2: 0, U_DC3: volts })), /independently/],
   ])("the states that a refusal names are enough (%#)", (states, reason) => {
-    const message = refusal(states);
+    const { message, values } = refusal(states);
     expect(message).toMatch(reason);
-    const added = [...message.matchAll(/U_DC1 = (\S+) V, U_DC2 = (\S+) V, U_DC3 = (\S+) V/g)].map((match) => ({
-      U_DC1: Number(match[1]),
-      U_DC2: Number(match[2]),
-      U_DC3: Number(match[3]),
-    }));
+    const added = values.missing.add;
     expect(fitModel(pi, [...states, ...added].map(built.measure)).report.states).toBe(states.length + added.length);
   });
 
@@ -109,7 +106,7 @@ test("predict keeps to the fitted voltages and frequencies, but for a source's r
     [...axis(41)].filter((hz) => hz >= 1e9 && hz <= 2e9),
   );
   expect(() => predict(model, { U_DC1: 10.1 })).toThrow(/C1 would see 10.1 V.*from 1 V to 10 V only/);
-  expect(() => predict(model, { U_DC1: 0 })).toThrow(InputError);
+  expect(() => predict(model, { U_DC1: 0 })).toThrow(expect.objectContaining({ code: "outside-model" }));
 });
 
 test("a board with no varactor is fitted from one state", () => {

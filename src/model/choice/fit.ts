@@ -1,5 +1,6 @@
 import { type Board, hasNetlist } from "../../board/board.js";
-import { InputError } from "../../findings/errors.js";
+import { hasCode, InputError } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 import { powerDb } from "../../rf/complex.js";
 import { completeEmbedding, withError } from "../embedding/complete.js";
 import { checkCoverage } from "../embedding/coverage.js";
@@ -61,7 +62,9 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
     ...(isGood || isLarge || family === "interpolant" ? [] : guessedEmbeddings(data, free)),
   ]);
   if (family === "embedding" && names.size === 0) {
-    throw new InputError("These states are too few for an embedding. Measure more, or leave out --kind.");
+    throw new InputError(
+      finding("unsuitable-kind", { text: "An embedding takes more states than these.", kind: "auto" }),
+    );
   }
   const probe = subset(data, probePoints(data), [...data.biases.keys()]);
   const trial = createTrial(probe, confirmedOutliers(probe, [...names.keys()]), family !== "embedding");
@@ -93,7 +96,7 @@ function netlistEmbedding(data: FitData, isOptional: boolean): NetlistEmbedding 
     const learned = learnEmbedding({ ...data, elements: netlistElements(data) });
     return { learned, warnings, error: learned.heldOutError() };
   } catch (error) {
-    if (isOptional && error instanceof InputError) return undefined;
+    if (isOptional && hasCode(error, "too-few-states")) return undefined;
     throw error;
   }
 }

@@ -3,6 +3,7 @@ import { seededRandom } from "../../base/random.js";
 import { type Board, hasNetlist } from "../../board/board.js";
 import { acrossTunables } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 import { covarianceOf, heldOutExcess } from "../../numerics/least-squares.js";
 import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
@@ -35,12 +36,12 @@ export function fitCircuit(board: Board, samples: readonly Sample[], range: FitR
 export function circuitOf(data: FitData): FittedModel {
   const { board, frequencies, z0, parameters } = data;
   if (!hasNetlist(board)) {
-    throw new InputError(`Board ${board.name} has no parts, so there is no circuit to fit. Leave out --kind.`);
+    throw unsuitable(`Board ${board.name} has no parts, so there is no circuit to fit.`, "auto");
   }
   if (z0.length < board.ports.length) {
-    throw new InputError(
-      `A circuit fit needs all ${board.ports.length} ports of board ${board.name}, and these data were measured with ` +
-        "the antenna on. Use --kind embedding.",
+    throw unsuitable(
+      `A circuit fit needs all ${board.ports.length} ports of board ${board.name}, and these data were measured with the antenna on.`,
+      "embedding",
     );
   }
   const posed = poseCircuit(data);
@@ -81,16 +82,21 @@ export function circuitOf(data: FitData): FittedModel {
   };
 }
 
+function unsuitable(text: string, kind: "auto" | "embedding"): InputError {
+  return new InputError(finding("unsuitable-kind", { text, kind }));
+}
+
 function refuseTooFew({ across, frequencies, parameters }: FitData, unknowns: number): void {
   const known = 2 * new Set(across.map(stateKey)).size * frequencies.length * parameters.length;
   if (known < 2 * unknowns) {
     throw new InputError(
       `${known} measured numbers cannot determine the circuit's ${unknowns} values; ` +
         `that takes at least ${2 * unknowns}. Add states at other voltages, or frequencies.`,
+      { code: "too-few-states" },
     );
   }
   if (unknowns > MOST_UNKNOWNS) {
-    throw new InputError(`The circuit has ${unknowns} values, more than the limit of ${MOST_UNKNOWNS} in a fit.`);
+    throw unsuitable(`The circuit has ${unknowns} values, more than the limit of ${MOST_UNKNOWNS} in a fit.`, "auto");
   }
 }
 

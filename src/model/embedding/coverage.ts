@@ -3,6 +3,7 @@ import { seededRandom } from "../../base/random.js";
 import { type Board, formatBias } from "../../board/board.js";
 import { acrossTunables, formatValue, fractionOf, type Span, tunablesOf, voltsAt } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
+import { finding } from "../../findings/finding.js";
 import type { FitData } from "../fit-data.js";
 import { createLeverage, type Leverage, neutralTerms } from "../leverage.js";
 import { distinctTerms, independentParameters, plannedCount, planStates, stateCount } from "../plan.js";
@@ -16,20 +17,15 @@ const LEAST_LEVELS = 4;
 const GAIN = { warn: 10, refuse: 1000 };
 /** The share of a varactor's range, in log(1 + V), that may pass without a state. */
 const WIDEST_GAP = 0.35;
-const STATES_LISTED = 16;
 
 /** Refuses states that cannot determine the model, saying which to add. Gives warnings about those that barely do. */
 export function checkCoverage({ board, parameters, across, ranges }: FitData): string[] {
   const reason = shortfall(board, parameters, across);
   if (reason) {
-    const added = statesToAdd(board, parameters, across);
-    const listed = added.slice(0, STATES_LISTED).map((bias) => `\n  ${formatBias(bias, board)}`);
-    throw new InputError(
-      `These states cannot determine an embedding model: ${reason}. ` +
-        `Add at least ${added.length === 1 ? "this state" : `these ${added.length} states`}:${listed.join("")}` +
-        (added.length > listed.length ? `\n  and ${added.length - listed.length} more` : "") +
-        `\nOr measure a whole plan with "run sweep --set plan=${plannedCount(board, parameters)}".`,
-    );
+    const add = statesToAdd(board, parameters, across);
+    const missing = { add, labels: add.map((bias) => formatBias(bias, board)), plan: plannedCount(board, parameters) };
+    const text = `These states cannot determine an embedding model: ${reason}.`;
+    throw new InputError(finding("too-few-states", { text, missing }));
   }
   const warnings = tunablesOf(board).flatMap(({ name, bits }, v) =>
     bits ? bitWarning(name, bits, levelsOf(across, v)) : gapWarning(name, ranges[v], levelsOf(across, v)),
