@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { readdirSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf } from "../src/findings/errors.js";
+import { findingOf } from "../src/findings/errors.js";
 import { version } from "../station/version.js";
-import { EXIT } from "./output.js";
+import { EXIT, fail, hasPrinted, print } from "./output.js";
 
 // Each file in commands/ defines the command of its name. Only the one asked for is loaded, because loading them all
 // would make a short command such as `runs` several times slower.
@@ -31,6 +31,11 @@ const program = new Command("tunebench")
   .addHelpText("after", BY_TASK)
   .exitOverride();
 
+let wantsJson = false;
+program.hook("preAction", (_, command) => {
+  wantsJson = command.opts().json === true;
+});
+
 try {
   for (const name of names.includes(asked) ? [asked] : names) {
     const { default: define }: { default: (command: Command) => void } = await import(`${folder.href}${name}.js`);
@@ -40,7 +45,8 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
   else {
-    console.error(process.env.TUNEBENCH_DEBUG ? error : messageOf(error));
-    process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.failed;
+    process.exitCode = fail(error);
+    const found = findingOf(error);
+    if (wantsJson && !hasPrinted()) print({ json: true }, { error: found.message, findings: [found] }, String);
   }
 }

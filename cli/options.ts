@@ -25,6 +25,10 @@ export function benchOption(): Option {
   return new Option("--bench <file>", "the bench file").makeOptionMandatory();
 }
 
+export function acceptOption(): Option {
+  return new Option("--accept <code>", "go on despite the finding with this code; repeat for more").argParser(collect);
+}
+
 export function traceOption(): Option {
   return new Option("--trace <file>", "log the wire traffic to a file");
 }

@@ -1,15 +1,33 @@
 import { printable } from "../src/base/printable.js";
+import { findingOf, InputError } from "../src/findings/errors.js";
 import type { Finding } from "../src/findings/finding.js";
+import { objects } from "../src/findings/finding.js";
 
 export { localTime } from "../src/base/local-time.js";
 
 export const EXIT = { done: 0, failed: 1, badInput: 2, missedLimit: 3, interrupted: 130 } as const;
 
-// Writing to a closed pipe (as with `| head`) or a closed terminal must not crash the command.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+// Writing to a closed pipe (as with `| head`) or a closed terminal must not crash the command. But a result that could
+// not be written to its file, as on a full disk, is a failure.
+process.stderr.on("error", () => {});
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (["EPIPE", "EIO", "EOF", "ECONNRESET"].includes(error.code ?? "")) return;
+  process.stdout.removeAllListeners("error").on("error", () => {});
+  const code = fail(error);
+  process.on("exit", () => {
+    process.exitCode = code;
+  });
+});
+
+let printed = false;
+
+export function hasPrinted(): boolean {
+  return printed;
+}
 
 /** A command's result on stdout: one JSON document with `--json`, else text for people. */
 export function print(options: { json?: boolean }, document: unknown, text: () => string): void {
+  printed = true;
   process.stdout.write(`${options.json ? JSON.stringify(document) : printable(text())}\n`);
 }
 
@@ -18,8 +36,25 @@ export function note(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
 
+/** A finding as the terminal shows it. Its code is what docs/messages.md lists, and what `--accept` takes. */
+export function findingText(found: Finding): string {
+  return `${objects(found) ? "" : "Warning: "}${found.message} [${found.code}]`;
+}
+
 export function warn(found: string | Finding): void {
-  note(`Warning: ${typeof found === "string" ? found : found.message}`);
+  note(typeof found === "string" ? found : `Warning: ${found.message} [${found.code}]`);
+}
+
+/** Says why a command ends early, and returns its exit code. */
+export function fail(error: unknown, more = ""): number {
+  const found = findingOf(error);
+  if (process.env.TUNEBENCH_DEBUG) console.error(error);
+  note(`${[found.message, more].join(" ").trim()} [${found.code}]`);
+  return exitCodeOf(error);
+}
+
+export function exitCodeOf(error: unknown): number {
+  return error instanceof InputError ? EXIT.badInput : EXIT.failed;
 }
 
 /** Rows as aligned columns; the first row is the heading. A line break or tab in a cell becomes a space. */

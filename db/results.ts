@@ -9,6 +9,7 @@ import type {
   TableSummary,
 } from "../src/records/records.js";
 import type { Origin, ResultStore } from "../src/records/store.js";
+import { upgrade } from "../src/records/upgrade.js";
 import type { Connection } from "./connection.js";
 
 const STORED = "id, uuid, created_at AS createdAt";
@@ -38,7 +39,7 @@ export function resultStore(db: Connection): ResultStore {
   function table(id: number): StoredTable {
     const sql = `SELECT ${TABLE}, document FROM lookup_tables AS t WHERE id = ?`;
     const [row, document] = withDocument<TableRow>("table", sql, id);
-    return { ...tableSummary(row), table: document as StoredTable["table"] };
+    return { ...tableSummary(row), table: upgrade("table", document) };
   }
 
   const tables: ResultStore["tables"] = (unit = {}) =>

@@ -3,6 +3,7 @@ import { decodeJson, encodeJson } from "../src/base/json.js";
 import { NotFoundError } from "../src/findings/errors.js";
 import type { Check, Run, RunEvent, RunStatus, RunSummary, Step } from "../src/records/records.js";
 import type { RunStore } from "../src/records/store.js";
+import { upgrade } from "../src/records/upgrade.js";
 import type { Connection } from "./connection.js";
 import { isAlive, thisProcess } from "./owner.js";
 import { moveTables } from "./results.js";
@@ -35,15 +36,21 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
       id,
     );
     if (!row) throw noSuchRun(id);
-    const { boardFile, provenance, result, ...rest } = row;
+    const { boardFile, provenance, result: returned, ...rest } = row;
+    const result = decodeJson(returned) as Run["result"];
     return {
       ...rest,
       ...summaryOf(rest),
       board: decodeJson(boardFile) as Run["board"],
-      provenance: decodeJson(provenance) as Run["provenance"],
-      result: decodeJson(result) as Run["result"],
+      provenance: upgrade("provenance", decodeJson(provenance), () => ({ ...rest, result, checks: checks(id) })),
+      result,
     };
   }
+
+  const checks: RunStore["checks"] = (id) =>
+    db
+      .all<Check>("SELECT name, value, min, max, unit, passed FROM checks WHERE run = ? ORDER BY number", id)
+      .map((check) => ({ ...check, passed: Boolean(check.passed) }));
 
   /** Writes everything about a run that can change, except its status. */
   function save(id: number, run: Omit<Run, "run" | "uuid" | "states" | "startedAt">): void {
@@ -75,10 +82,11 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
       return db.all<SummaryRow>(sql, JSON.stringify(candidateRuns(db, query)), query.limit ?? -1).map(summaryOf);
     },
     provenance(id) {
-      const sql = "SELECT json_remove(provenance, '$.source', '$.bench') AS text FROM run_details WHERE run = ?";
+      const sql =
+        "SELECT json_replace(provenance, '$.source.text', '', '$.bench.text', '') AS text FROM run_details WHERE run = ?";
       const row = db.one<{ text: string }>(sql, id);
       if (!row) throw noSuchRun(id);
-      return decodeJson(row.text) as Run["provenance"];
+      return upgrade("provenance", decodeJson(row.text), () => ({ ...run(id), checks: checks(id) }));
     },
     facets: () => ({
       boards: distinct("board", "runs"),
@@ -94,7 +102,13 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
            VALUES (?, ?, ?, ?, ?, ?, '', '', 0)`,
           ...[uuid, procedure, status, ownerFor(status), board?.name ?? null, startedAt],
         );
-        save(id, { ...BLANK_RUN, ...withoutUndefined(given), procedure, status });
+        save(id, {
+          ...BLANK_RUN,
+          ...withoutUndefined(given),
+          procedure,
+          status,
+          provenance: { findings: [], ...given.provenance },
+        });
         return id;
       }),
     updateRun: (id, changes) =>
@@ -115,10 +129,7 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
         ...[id, index, name, value, min, max, unit, Number(passed)],
       );
     },
-    checks: (id) =>
-      db
-        .all<Check>("SELECT name, value, min, max, unit, passed FROM checks WHERE run = ? ORDER BY number", id)
-        .map((check) => ({ ...check, passed: Boolean(check.passed) })),
+    checks,
     addStep(id, { index, kind, request, answer }) {
       db.write(
         "INSERT INTO steps (run, number, kind, request, answer) VALUES (?, ?, ?, ?, ?)",
@@ -128,7 +139,7 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
     steps: (id) =>
       db
         .all<Step>(`SELECT number AS "index", kind, request, answer FROM steps WHERE run = ? ORDER BY number`, id)
-        .map((step) => ({ ...step, answer: decodeJson(String(step.answer)) })),
+        .map((step) => upgrade("step", { ...step, answer: decodeJson(String(step.answer)) })),
   };
 }
 
@@ -142,7 +153,6 @@ const BLANK_RUN = {
   tags: [],
   notes: "",
   archived: false,
-  provenance: {},
   error: null,
   result: null,
 } as const;

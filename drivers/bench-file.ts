@@ -86,6 +86,7 @@ function describeBench(settings: BenchSettings, path: string, text: string, bias
     text,
     board,
     serial: serialOf(settings, text),
+    accept: settings.accept,
     sweep: settings.sweep,
     antennas: Object.entries(settings.antennas).map(([name, file]) => readAntenna(name, resolve(folder, file), board)),
     fixtures: readFixtures(settings.fixtures, folder),

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { quantity } from "../src/base/quantity.js";
 import { sweepChoicesSchema } from "../src/bench/sweep-choices.js";
+import { whyNotAcceptable } from "../src/findings/acceptance.js";
 import { messageOf } from "../src/findings/errors.js";
 import { parseResource } from "./transport/resource.js";
 
@@ -204,6 +205,15 @@ export const benchSchema = z.strictObject({
     })
     .default({})
     .describe("What to remove from every measurement"),
+  accept: z
+    .array(
+      z.string().check((context) => {
+        const message = whyNotAcceptable(context.value);
+        if (message) context.issues.push({ code: "custom", input: context.value, message });
+      }),
+    )
+    .default([])
+    .describe("The codes of the findings that runs on this bench go on despite"),
   visaLibrary: path.optional().describe("For USB and GPIB: the VISA library, where it is not in a usual place"),
 });
 
@@ -217,6 +227,7 @@ export const biasOnlySchema = z.object({
   ...benchSchema.shape,
   serial: benchSchema.shape.serial.catch(undefined),
   vna: z.object({ resource: link.resource }).catch({ resource: "" }),
+  accept: benchSchema.shape.accept.catch([]),
   sweep: ignored,
   antennas: ignored,
   fixtures: ignored,

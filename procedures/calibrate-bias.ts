@@ -1,5 +1,6 @@
 import { isCode } from "../src/board/controls.js";
 import { whyIllegal } from "../src/board/limits.js";
+import { finding } from "../src/findings/finding.js";
 import {
   type Bias,
   type BiasScales,
@@ -42,6 +43,7 @@ type Context = ProcedureContext<z.output<typeof parameters>>;
 export default defineProcedure({
   name: "calibrate-bias",
   description: "Find each bias channel's gain and offset, from read-back or from typed-in voltmeter readings",
+  subject: "bench",
   parameters,
   async run(context) {
     const { board, parameters } = context;
@@ -103,7 +105,8 @@ async function reading(context: Context, control: string, set: number, readBack:
   const { meter } = context.parameters;
   if (meter !== "voltmeter" && readBack !== undefined) return readBack;
   if (meter === "read-back" && !context.dryRun) {
-    throw new InputError(`${control} has no read-back on this bench. Use --set meter=voltmeter.`);
+    const text = `${control} has no read-back on this bench.`;
+    throw new InputError(finding("wrong-setting", { text, name: "meter", value: "voltmeter" }));
   }
   const question = `What does the voltmeter show for ${control} against ground, with its sign (about ${set.toFixed(1)} V)?`;
   return context.ask(question, { unit: "V", expected: set });

@@ -1,3 +1,5 @@
+import { errorFor } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 import {
   type Calibration,
   defineProcedure,
@@ -25,6 +27,7 @@ type Context = ProcedureContext<z.output<typeof parameters>>;
 export default defineProcedure({
   name: "calibrate-vna",
   description: "Guide a one-port, SOLT or one-path calibration, and store it for correcting later runs on the host",
+  subject: "bench",
   parameters,
   async run(context) {
     const { bench, parameters, store } = context;
@@ -34,18 +37,30 @@ export default defineProcedure({
     const method = setup.parameters.length === 1 ? "one-port" : twoPort;
     // A dry run does not know the analyser.
     if (wanted !== "auto" && wanted !== method && !context.dryRun) {
-      throw new InputError(`This analyser measures ${setup.parameters.join(", ")}. Use --set method=${method}.`);
+      const text = `This analyser measures ${setup.parameters.join(", ")}.`;
+      throw new InputError(finding("wrong-setting", { text, name: "method", value: method }));
     }
     const kit = await readKit(parameters.kit, setup.frequencies, context.readFile);
     const standards = await measureStandards(context, method, kit);
     if (context.dryRun) return { method };
-    const calibration = await store.saveCalibration(solveCalibration(standards));
+    const calibration = await store.saveCalibration(solved(standards));
     const summary =
       `Stored calibration ${calibration}. Runs on this bench use it by themselves while the analyser's own correction ` +
-      `is off, and otherwise with --calibration ${calibration}. Put the board back.`;
+      "is off. Put the board back.";
     return { calibration, method, summary };
   },
 });
+
+/** To `solveCalibration` the standards are its input, but here the run has measured them, and so it is the run that fails. */
+function solved(standards: Standards): Calibration {
+  try {
+    return solveCalibration(standards);
+  } catch (cause) {
+    throw cause instanceof InputError
+      ? errorFor(finding("calibration-failed", { text: cause.message }), { cause })
+      : cause;
+  }
+}
 
 async function measureStandards(context: Context, method: Calibration["method"], kit: Kit): Promise<Standards> {
   const sweep = async (label: string, instruction: string): Promise<Standard["measured"]> => {

@@ -1,4 +1,5 @@
 import { errorInWords } from "../src/base/error-size.js";
+import { finding } from "../src/findings/finding.js";
 import {
   type Band,
   defineProcedure,
@@ -36,7 +37,7 @@ export default defineProcedure({
     const active = await store.activeTable();
     if (!active) {
       throw new InputError(
-        `This ${board.name} has no active table to compare with. Run recalibrate, or use "tunebench lut activate".`,
+        `This ${board.name} has no active table to compare with. Run recalibrate, or make one of its tables active.`,
       );
     }
     const { model } = await store.model(active.model);
@@ -45,10 +46,8 @@ export default defineProcedure({
     if (ports > 2)
       throw new InputError(`The model of table ${active.id} has ${ports} ports, and an analyser measures two.`);
     if (ports !== (sweep.ports ?? ports)) {
-      throw new InputError(
-        `The model of table ${active.id} was measured with the antenna ${ports === 1 ? "on" : "off"}. ` +
-          `Connect the board in the same way and use --set ports=${ports}.`,
-      );
+      const text = `The model of table ${active.id} was measured with the antenna ${ports === 1 ? "on" : "off"}. Connect the board in the same way.`;
+      throw new InputError(finding("wrong-setting", { text, name: "ports", value: ports }));
     }
     await bench.configure({ bands: [sweptRanges(frequencies)], points: frequencies.length, ports });
 
@@ -61,21 +60,18 @@ export default defineProcedure({
     const noise = 10 ** (((await bench.noise()) ?? -Infinity) / 10);
     const { rmsDb, maxDb } = driftFrom(model, samples);
     const { phases, ofBoard } = driftCauses(model, samples, noise);
-    const ownDb = Math.max(model.report.crossValidatedDb + MARGIN_DB, powerDb(noise) + NOISE_MARGIN_DB);
-    const limit = parameters.limit ?? Math.max(USUAL_LIMIT_DB, Math.ceil(ownDb));
+    const scatterDb = Math.max(model.report.crossValidatedDb + MARGIN_DB, powerDb(noise) + NOISE_MARGIN_DB);
+    const limit = parameters.limit ?? Math.max(USUAL_LIMIT_DB, Math.ceil(scatterDb));
     const [all, left] = [rmsDb, ofBoard.rmsDb].map((db) => Math.max(0, 10 ** (db / 10) - noise));
     const cableMoved = rmsDb > limit && left < MOST_LEFT_BY_CABLE * all;
-    const due = !check("drift", cableMoved ? ofBoard.rmsDb : rmsDb, { max: limit, unit: "dB" });
-    const { port, degrees } = largestTurn(phases);
-    const cable = `A cable has moved: the phase at port ${port} has turned by ${degrees.toFixed(1)}°, alike at every bias.`;
-    if (cableMoved) warn(`${cable} Calibrate the analyser again before the next measurement.`);
-    const verdict = cableMoved
-      ? `${cable} Without that, the difference is ${errorInWords(ofBoard.rmsDb)}. ` +
-        (due
-          ? "Calibrate the analyser and run drift again, to see whether the rest is the board's."
-          : "The table still holds.")
-      : due
-        ? "The board has changed, in a way that depends on the bias. Check the bias leads, then run recalibrate."
+    if (cableMoved) warn(finding("cable-moved", largestTurn(phases)));
+    const differenceDb = cableMoved ? ofBoard.rmsDb : rmsDb;
+    const otherwise = finding(cableMoved ? "cable-hides-board" : "board-changed", { differenceDb });
+    const due = !check("drift", differenceDb, { max: limit, unit: "dB", otherwise });
+    const verdict = due
+      ? "A recalibration may be due."
+      : cableMoved
+        ? `Without the moved cable's phase, the difference is ${errorInWords(differenceDb)}. The table still holds.`
         : "The board still follows its model, so the table holds.";
     return {
       ...{ table: active.id, model: active.model, rmsDb, maxDb, due },

@@ -1,4 +1,7 @@
+import { withAcceptance } from "../src/findings/acceptance.js";
+import { type Finding, finding, objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
+import { powerDb } from "../src/rf/complex.js";
 import { checkConnection } from "../src/tuning/connection/check.js";
 import { checkControls, checkResponse } from "../src/tuning/connection/response.js";
 import { plannedGroups } from "../src/tuning/learn.js";
@@ -18,43 +21,57 @@ export default defineProcedure({
   description: "Fit a model to a few states, build a lookup table, verify it and make it the active one",
   parameters: schema,
   async run(context) {
-    const { parameters, board, dryRun, warn } = context;
+    const { parameters, board, accepted, dryRun, warn } = context;
     const settings = await prepare(context);
     const measured = new Measurements(context);
     const [first, rest] = plannedGroups(board, settings.states).map((states) => measured.settable(states));
     if (dryRun) return rehearse(context, settings, measured, [...first, ...rest]);
-    // Wrong traces look like a wrong board, so they are no reason to stop.
-    const stops = parameters.mismatch === "stop" && !settings.correctionFault;
+    // Distorted traces look like a wrong board, so the table is finished all the same.
+    const stops = parameters.mismatch === "stop" && !settings.isDistorted;
+    const report = (found: Finding | undefined): Finding | undefined => {
+      if (found) warn(found);
+      return found && withAcceptance(found, accepted);
+    };
     const later = rest.length + settings.checks + settings.entries;
 
     const ordered = farthestFirst(first);
     await measured.take(ordered.slice(0, 1), "plan", first.length - 1 + later);
     await measured.take(ordered.slice(1, FIRST_LOOK), "plan", Math.max(0, first.length - FIRST_LOOK) + later);
-    if (measured.noise > MOST_NOISE) return stopEarly(context, settings, measured, {});
-    const early = checkResponse(board, measured.samples, measured.noise);
+    const noisy = report(
+      measured.noise > MOST_NOISE ? finding("too-noisy", { noiseDb: powerDb(measured.noise) }) : undefined,
+    );
+    if (noisy && objects(noisy)) return stopEarly(context, settings, measured, noisy);
+    const response = checkResponse(board, measured.samples, measured.noise);
     // With no netlist, three states may happen to be alike, so only a thru or an open is certain.
-    if (early && early.cause !== "no response") return stopEarly(context, settings, measured, { finding: early });
+    const early = report(response?.cause === "no response" ? undefined : TEMP(response));
+    if (early && objects(early)) return stopEarly(context, settings, measured, early);
 
     await measured.take(ordered.slice(FIRST_LOOK), "plan", later);
     const connection = checkConnection(board, measured.samples, measured.noise, settings.earlier);
-    for (const warning of connection.warnings) warn(warning);
-    if (connection.finding && (stops || connection.finding.cause === "no response"))
-      return stopEarly(context, settings, measured, connection);
+    for (const found of connection.warnings) warn(found);
+    let fault = report(TEMP(connection.finding));
+    if (fault && objects(fault) && (stops || connection.finding?.cause === "no response"))
+      return stopEarly(context, settings, measured, fault, connection.netlist);
 
     await measured.take(rest, "plan", later - rest.length);
     const learned = await learnEnough(context, settings, measured, connection.netlist);
-    const finding =
-      connection.finding ?? (connection.netlist ? undefined : checkControls(learned.draft.model, measured.samples));
-    if (finding && stops) return stopEarly(context, settings, measured, { finding });
+    if (!connection.netlist) fault ??= report(TEMP(checkControls(learned.draft.model, measured.samples)));
+    if (fault && objects(fault) && stops) return stopEarly(context, settings, measured, fault);
     const verified = await verify(context, settings, measured, learned);
     return conclude(context, settings, measured, {
       ...learned,
       ...verified,
-      finding,
+      fault,
       checkRmsDb: learned.checkRmsDb ?? verified.error.rmsDb,
     });
   },
 });
+
+const TEMP = (found?: { cause: string; message: string }): Finding | undefined =>
+  found && {
+    ...finding("older-objection", { text: found.message, cause: found.cause } as { text: string }),
+    blames: /part off|unlike/.test(found.cause) ? "board" : "operator",
+  };
 
 /** Puts first the state that moves every control most, so that the run's one check of the settling time covers them all. */
 function farthestFirst(states: readonly Bias[]): Bias[] {

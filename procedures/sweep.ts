@@ -6,6 +6,7 @@ import { isCode } from "../src/board/controls.js";
 import { type Axes, grid } from "../src/board/grid.js";
 import { formatValue, tunablesOf } from "../src/board/tunables.js";
 import { InputError } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 import { readStateList } from "../src/formats/csv/state-list.js";
 import { planStates } from "../src/model/plan.js";
 import { parseBands } from "../src/rf/bands.js";
@@ -82,7 +83,7 @@ async function chosenStates(
     throw new InputError("Give only one of: voltages to sweep, a list of states, or a plan.");
   }
   if (file !== undefined) {
-    const rows = readStateList(await readFile(file), file, board.controls);
+    const rows = readStateList(await readFile(file), file, board.controls, warn);
     // The states are reordered, so a label is found by its bias. Rows with the same bias are taken in the file's order.
     const key = (bias: Bias): string => board.controls.map((control) => bias[control]).join();
     const waiting = groupBy(rows.toReversed(), ({ bias }) => key(bias));
@@ -93,7 +94,7 @@ async function chosenStates(
   for (const [name, values] of Object.entries(axes)) log(describeAxis(board, name, values));
   const resting = Object.fromEntries(held.map((control) => [control, states[0][control]]));
   if (held.length > 0) log(`Not given, so held at rest: ${formatBias(resting, board)}.`);
-  if (skipped > 0) warn(`Skipped ${skipped} illegal of the grid's ${skipped + states.length} states.`);
+  if (skipped > 0) warn(finding("states-skipped", { skipped, states: skipped + states.length }));
   return { states };
 }
 

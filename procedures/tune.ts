@@ -1,5 +1,6 @@
 import { formatQuantity } from "../src/base/units.js";
 import { formatBias } from "../src/board/board.js";
+import { finding } from "../src/findings/finding.js";
 import {
   bandPerformance,
   buildTable,
@@ -38,6 +39,7 @@ const MATCHED_LOAD_DB = -30;
 export default defineProcedure({
   name: "tune",
   description: "With the antenna on: infer its impedance, move to the best state for a band, and confirm it",
+  subject: "bench",
   parameters: schema,
   async run(context) {
     const { parameters, board, bench, dryRun, check, warn } = context;
@@ -74,13 +76,12 @@ export default defineProcedure({
 
       bench.plan(0);
       if (dryRun) return;
-      if (!check("reflection deviation", deviation, { max: tolerance, unit: "dB" })) {
-        warn("The reflection is not what the model says. Keep the antenna still, and run drift with it off.");
-      }
+      const otherwise = finding("reflection-deviates", { deviationDb: deviation });
+      check("reflection deviation", deviation, { max: tolerance, unit: "dB", otherwise });
       const { bias, codes, meetsMatch } = entry;
-      if (!meetsMatch) warn(`No state matches this antenna over all of ${band.name}; this one delivers the most.`);
+      if (!meetsMatch) warn(finding("cannot-match", { band: band.name }));
       const { gainDb: untunedGainDb, reflectionDb: untunedReflectionDb } = next.untuned as Performance;
-      if (untunedReflectionDb < MATCHED_LOAD_DB) warn("The load looks like 50 Ω. Is the antenna on the board?");
+      if (untunedReflectionDb < MATCHED_LOAD_DB) warn(finding("matched-load", {}));
       const middle = midBand(antenna);
       return {
         band: band.name,
@@ -111,7 +112,7 @@ async function twoPortModel({
     );
   }
   const id = parameters.model ?? (await store.twoPortModel())?.id ?? (await store.activeTable())?.model;
-  const advice = "Run recalibrate with the antenna off, or name a model with --set model=ID.";
+  const advice = 'Run recalibrate with the antenna off, or give a model\'s number as the parameter "model".';
   if (id === undefined) throw new InputError(`This ${board.name} has no active table, and so no model. ${advice}`);
   const { model } = await store.model(id);
   if (model.board.name !== board.name)

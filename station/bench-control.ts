@@ -3,7 +3,10 @@ import { openStoreOrEmpty } from "../db/open.js";
 import { readBenchFile } from "../drivers/bench-file.js";
 import { suggest } from "../src/base/suggest.js";
 import { controlRanges } from "../src/board/limits.js";
+import { parseAccepted } from "../src/findings/acceptance.js";
 import { InputError } from "../src/findings/errors.js";
+import { worded } from "../src/findings/finding.js";
+import { PAGE } from "../src/findings/kind.js";
 import type { BenchControl, ResumeRequest, RunRequest } from "../src/run/control.js";
 import { fieldsOf, parseParameters } from "../src/run/parameters.js";
 import { assertResumable } from "../src/run/prepare.js";
@@ -47,22 +50,22 @@ export async function createBenchControl(options: {
     return found;
   }
 
-  function checkedRun({ procedure: name, parameters, serial, tags, notes }: RunRequest): RunRequest {
+  function checkedRun({ procedure: name, parameters, serial, tags, notes, accept = [] }: RunRequest): RunRequest {
     const { procedure, from } = named(name);
     parseParameters(procedure, file.board, parameters);
     const fields = fieldsOf(procedure, file.board).map((field) => field.name);
     const barred = Object.keys(parameters).find((key) => !fields.includes(key));
     if (barred) throw new InputError(`"${barred}" names a file, so it can only be given on the command line.`);
-    return { procedure: from, parameters, serial, tags, notes };
+    return { procedure: from, parameters, serial, tags, notes, accept: parseAccepted(accept) };
   }
 
-  function checkedResume(resume: number): ResumeRequest {
+  function checkedResume({ resume, accept = [] }: ResumeRequest): ResumeRequest {
     const store = openStoreOrEmpty(db);
     try {
       const run = store.run(resume);
       assertResumable(run);
       // The dashboard runs only the procedures that it offers, so the path in the run's record is not used.
-      return { resume, procedure: named(run.procedure).from };
+      return { resume, procedure: named(run.procedure).from, accept: parseAccepted(accept) };
     } finally {
       store.close();
     }
@@ -79,12 +82,13 @@ export async function createBenchControl(options: {
       const owner = (await holders()).find((holder) => holder.db !== null || !holder.brief);
       const busy = owner !== undefined || queue.jobs().some(({ state }) => state !== "ended");
       const { instruments, voltages } = await watch.look(busy);
+      const live = await leftLive(file);
       return {
         board: file.board,
         serial: file.serial,
         instruments,
         ranges: Object.fromEntries(ranges),
-        leftLive: (await leftLive(file)) ?? null,
+        leftLive: live ? worded(live, PAGE).message : null,
         voltages: owner ? (owner.progress?.bias ?? null) : voltages,
         owner: owner ? { name: owner.name, here: owner.db === db, progress: owner.progress } : null,
         jobs: queue.jobs(),
@@ -109,7 +113,7 @@ export async function createBenchControl(options: {
     },
     enqueue: (request) =>
       "resume" in request
-        ? queue.add(`resume run ${request.resume}`, checkedResume(request.resume))
+        ? queue.add(`resume run ${request.resume}`, checkedResume(request))
         : queue.add(request.procedure, checkedRun(request)),
     dequeue: queue.remove,
     command: async (type) => void (await steer(file, { type })),

@@ -1,6 +1,6 @@
 import { loadBoard } from "../../boards/load.js";
 import { controlRanges } from "../../src/board/limits.js";
-import { messageOf } from "../../src/findings/errors.js";
+import { objects } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
 import { virtualClock } from "../../src/run/clock.js";
 import { modelBench } from "../../src/run/model-bench.js";
@@ -31,13 +31,13 @@ function unattended(): never {
 /** Runs a procedure through the real runner, in virtual time. Adds the states that it stored, and all that was swept. */
 export async function runOn(procedure: Procedure, setup: Setup, store: Store) {
   const { build, set = {}, settleMs = 0 } = setup;
-  const file = { path: "bench.yaml", text: "", sweep: {}, fixtures: [], addresses: [], antennas: ANTENNAS };
+  const file = { path: "bench.yaml", text: "", accept: [], sweep: {}, fixtures: [], addresses: [], antennas: ANTENNAS };
   const description = { ...file, board: PI_TUNER, serial: UNIT.serial, scales, settleMs };
   const [bench, clock] = [modelBench(description), virtualClock()];
   const swept = connect(bench, clock, independentBoard(build), setup);
   const bound = bindProcedure({ procedure, source: { path: null, text: "" } }, PI_TUNER, set);
   const prepared = prepareRun(bound, description, store, { parameters: set, seed: 1 });
-  const operator = { progress() {}, event() {}, ask: unattended, readFile: unattended };
+  const operator = { progress() {}, say() {}, report() {}, ask: unattended, readFile: unattended };
   const steering = createSteering();
   const outcome = await runProcedure(prepared, { store, bench, operator, steering, clock, dryRun: false });
   // A crash must not pass for a fault that was caught.
@@ -47,6 +47,6 @@ export async function runOn(procedure: Procedure, setup: Setup, store: Store) {
 }
 
 /** How a run ended, for people to read. */
-export function ending({ status, error, result }: Outcome): { status: string; said?: string } {
-  return { status, said: status === "done" ? undefined : messageOf(error ?? result?.summary) };
+export function ending({ status, findings }: Outcome): { status: string; said?: string } {
+  return { status, said: findings.find(objects)?.message };
 }

@@ -7,7 +7,7 @@ import { traceTo } from "../../drivers/transport/trace.js";
 import { describeFound } from "../../drivers/vna/examine.js";
 import { type Board, formatBias } from "../../src/board/board.js";
 import { InputError } from "../../src/findings/errors.js";
-import { listed } from "../../src/findings/finding.js";
+import { objects } from "../../src/findings/finding.js";
 import { withBench } from "../../station/ownership/acquire.js";
 import { leftLive } from "../../station/ownership/left-live.js";
 import { benchOption, examples, jsonOption, traceOption } from "../options.js";
@@ -44,7 +44,7 @@ async function listResources(options: Options): Promise<void> {
   const rows = result.resources.map(({ resource, known, identity }) => [resource, known, identity ?? ""]);
   const advice =
     identify.length > 0 ? "" : "\nNothing was sent. To ask one who it is: tunebench check --identify RESOURCE";
-  print(options, { ...result, ...listed(result.findings) }, () =>
+  print(options, result, () =>
     rows.length > 0 ? columns(rows) + advice : "No serial port or VISA resource was found.",
   );
   for (const warning of result.findings) warn(warning);
@@ -55,12 +55,12 @@ async function checkFile(options: Options): Promise<void> {
     throw new InputError("Name the bench file with --bench, or list the ports with --scan.");
   const file = readBenchFile(options.bench);
   const trace = options.trace === undefined ? undefined : traceTo(options.trace);
-  const live = (await leftLive(file)) ?? null;
+  const live = await leftLive(file);
   const result = await withBench(file.addresses, "a check", () => checkBench(file, { trace }));
-  const warnings = result.findings.filter(({ effect }) => effect === "notes").map(({ message }) => message);
-  const ok = warnings.length === result.findings.length;
-  print(options, { ok, board: file.board.name, ...result, warnings, leftLive: live }, () => report(file.board, result));
-  for (const warning of [...warnings, ...(live ? [live] : [])]) warn(warning);
+  const ok = !result.findings.some(objects);
+  const findings = [...result.findings, ...(live ? [live] : [])];
+  print(options, { ok, board: file.board.name, ...result, findings }, () => report(file.board, result));
+  for (const found of findings) if (!objects(found)) warn(found);
   if (!ok) process.exitCode = EXIT.failed;
 }
 

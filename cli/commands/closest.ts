@@ -5,8 +5,8 @@ import { formatQuantity, parseQuantity } from "../../src/base/units.js";
 import { formatBias } from "../../src/board/board.js";
 import type { BiasScales } from "../../src/board/scale.js";
 import { InputError } from "../../src/findings/errors.js";
+import { isOfTraces } from "../../src/findings/finding.js";
 import type { FittedModel } from "../../src/model/fitted.js";
-import { correctionFault } from "../../src/records/correction.js";
 import type { Complex } from "../../src/rf/complex.js";
 import { type Closest, closestState, type Wanted } from "../../src/tuning/closest.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
@@ -33,14 +33,16 @@ export default function define(command: Command): void {
     .addOption(jsonOption())
     .addHelpText("after", examples("closest 1 --at 900MHz --impedance 25+10j", "closest 1 --at 5.5GHz --phase -90"))
     .action(async (id: number, flags: Flags) => {
-      const { model, fault } = withStore(flags.db, (store) => {
+      const { model, findings } = withStore(flags.db, (store) => {
         const stored = store.model(id);
-        return { model: stored.model, fault: correctionFault(store.provenance(stored.run)) };
+        return { model: stored.model, findings: store.provenance(stored.run).findings.filter(isOfTraces) };
       });
       const closest = closestState(model, wantedBy(flags), await scalesFor(model, flags.bench));
-      if (fault) warn(fault);
+      for (const found of findings) warn(found);
       const { crossValidatedDb } = model.report;
-      print(flags, { model: id, hz: flags.at, ...closest, crossValidatedDb }, () => summary(model, flags.at, closest));
+      print(flags, { model: id, hz: flags.at, ...closest, crossValidatedDb, findings }, () =>
+        summary(model, flags.at, closest),
+      );
     });
 }
 

@@ -31,7 +31,7 @@ export default function define(command: Command): void {
         comparison: compareRun(store, run, { model: options.model, antenna }),
         board: store.run(run).board,
       }));
-      for (const warning of comparison.warnings) warn(warning);
+      for (const found of comparison.findings) warn(found);
       print(options, comparison, () => report(comparison, board));
     });
 }

@@ -43,13 +43,13 @@ export default function define(command: Command): void {
           return { run: id, serial: run.serial, tags: run.tags, notes: run.notes, archived: run.archived, ...outcome };
         }),
       );
-      const { changes, warnings } = document;
+      const { changes, findings } = document;
       print({ json }, document, () =>
         changes.length > 0
           ? `Run ${id}: ${changes.join("\n")}`
           : `Run ${id} is like that already. Nothing was changed.`,
       );
-      for (const warning of warnings) warn(warning);
+      for (const found of findings) warn(found);
     });
 }
 

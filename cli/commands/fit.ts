@@ -4,7 +4,6 @@ import { FIT_KINDS, type FitRunOptions, fitRun } from "../../src/analysis/fit-ru
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity, type Unit } from "../../src/base/units.js";
 import type { FittedModel, FittedValue } from "../../src/model/fitted.js";
-import { correctionOf } from "../../src/records/correction.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
 
@@ -29,7 +28,7 @@ export default function define(command: Command): void {
       withStore(options.db, (store) => {
         const id = fitRun(store, run, { kind: options.kind, fromHz: options.from, toHz: options.to });
         const { model } = store.model(id);
-        const correction = correctionOf(store.provenance(run)) ?? null;
+        const correction = store.provenance(run).setup?.corrections ?? null;
         for (const warning of model.report.warnings) warn(warning);
         print(options, { model: id, run, kind: model.kind, ...model.report, correction }, () =>
           summary(id, run, model),

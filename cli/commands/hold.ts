@@ -3,13 +3,14 @@ import { readBenchFile } from "../../drivers/bench-file.js";
 import type { Bias } from "../../src/base/bias.js";
 import { type Board, formatBias } from "../../src/board/board.js";
 import { grid } from "../../src/board/grid.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
+import { InputError } from "../../src/findings/errors.js";
 import type { Held } from "../../src/run/control.js";
 import { createHold } from "../../src/run/hold.js";
 import { settableBias } from "../../src/run/plan.js";
+import { aftermathOf } from "../../src/run/runner.js";
 import { executeHold } from "../../station/running/execute.js";
 import { benchOption, type CommonOptions, collect, dbOption, examples, jsonOption, traceOption } from "../options.js";
-import { EXIT, note, print } from "../output.js";
+import { EXIT, fail, note, print } from "../output.js";
 import { exitSoon } from "../running/report.js";
 import { parseSettings } from "../running/settings.js";
 import { terminalOperator } from "../running/terminal.js";
@@ -44,9 +45,10 @@ async function hold(options: Options): Promise<void> {
   const operator = { ...terminalOperator(), progress() {} };
   const procedure = createHold(file, request, { sweeps: false, report });
   const { error, safety } = await executeHold(procedure, request, file, options, operator);
-  if (error !== null) note(messageOf(error));
-  if (safety) note(safety.message);
-  exitSoon(error === null ? EXIT.done : error instanceof InputError ? EXIT.badInput : EXIT.failed);
+  const code = error === null ? EXIT.done : fail(error);
+  const aftermath = aftermathOf({ error, safety });
+  if (aftermath) note(aftermath);
+  exitSoon(code);
 }
 
 function stateOf(board: Board, settings: readonly string[]): Bias {

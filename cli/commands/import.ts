@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
-import { counted } from "../../src/analysis/history/wording.js";
+import { counted } from "../../src/base/counted.js";
 import { type ImportOptions, type ImportResult, runImport } from "../../src/exchange/import-job.js";
 import { about, finding, isA, sentenceOf } from "../../src/findings/finding.js";
 import { parseOptionLine } from "../../src/formats/columns/option-line.js";

@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { packagePath } from "../../src/base/package.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
-import { writeUserFile } from "../files.js";
+import { InputError } from "../../src/findings/errors.js";
+import { cannotWrite, writeUserFile } from "../files.js";
 import { examples, jsonOption } from "../options.js";
 import { print } from "../output.js";
 
@@ -34,7 +34,7 @@ export default function define(command: Command): void {
       try {
         mkdirSync(folder, { recursive: true });
       } catch (error) {
-        throw new InputError(`Cannot make the folder ${folder}: ${messageOf(error)}.`);
+        throw cannotWrite(folder, error);
       }
       const files = [...Object.entries(yours), ...schemas].map(([name, text]) => {
         writeUserFile(join(folder, name), text);

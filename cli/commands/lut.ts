@@ -1,17 +1,19 @@
 import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import { openStoreOrEmpty, withStore } from "../../db/open.js";
-import { activateIfAllowed, candidateOf } from "../../src/analysis/activate-table.js";
+import { activate as activateTable, candidateOf } from "../../src/analysis/activate-table.js";
 import { buildStoredTable, tableDocument, tableTitle } from "../../src/analysis/stored-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
 import type { BenchDescription } from "../../src/bench/bench.js";
 import { controlsOf } from "../../src/board/controls.js";
 import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
 import { InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { hasAntennaOn } from "../../src/model/fitted.js";
-import { mayActivate } from "../../src/tuning/activation.js";
+import { OBJECTIVES } from "../../src/records/choices.js";
+import { objectionsTo } from "../../src/tuning/activation.js";
 import { readScenarios } from "../../src/tuning/scenarios.js";
-import { type LookupTable, OBJECTIVES } from "../../src/tuning/table.js";
+import type { LookupTable } from "../../src/tuning/table.js";
 import { readUserFile, writeUserFile } from "../files.js";
 import { diffText, listText, tableText } from "../lut-text.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
@@ -109,9 +111,11 @@ async function build(modelId: number, options: BuildOptions): Promise<void> {
 function show(id: number, options: CommonOptions): void {
   withStore(options.db, (store) => {
     const stored = store.table(id);
-    const { correctionFault } = candidateOf(store, stored);
-    for (const warning of [...stored.table.warnings, ...(correctionFault ? [correctionFault] : [])]) warn(warning);
-    print(options, tableDocument(stored), () => tableText(stored, store.model(stored.model).model.board));
+    const { findings } = candidateOf(store, stored);
+    for (const found of findings) warn(found);
+    print(options, tableDocument({ ...stored, table: { ...stored.table, findings } }), () =>
+      tableText(stored, store.model(stored.model).model.board),
+    );
   });
 }
 
@@ -138,10 +142,14 @@ function list({ db, json, ...unit }: CommonOptions & { board?: string; serial?: 
 
 function activate(id: number, options: CommonOptions): void {
   withStore(options.db, (store) => {
-    const { previous, reasons } = activateIfAllowed(store, id, "user");
-    for (const reason of reasons) warn(reason);
+    const { previous, findings } = activateTable(store, id);
+    for (const found of findings) warn(found);
     const replaced = previous === null || previous === id ? "" : ` It replaces table ${previous}.`;
-    print(options, { table: id, previous }, () => `The active table is now ${tableTitle(store.table(id))}.${replaced}`);
+    print(
+      options,
+      { table: id, previous, findings },
+      () => `The active table is now ${tableTitle(store.table(id))}.${replaced}`,
+    );
   });
 }
 
@@ -156,12 +164,10 @@ function exportTo(id: number, options: ExportOptions): void {
   });
   const text = exportTable(stored, format, options.prefix, run);
   // A table that was only computed is exported without a remark, since its file says so.
-  if (stored.verification) for (const reason of mayActivate(candidate, "user").reasons) warn(reason);
+  for (const found of objectionsTo(candidate)) if (found.code !== "unverified") warn(found);
   const hasVolts = !run.board || controlsOf(run.board).some(({ kind }) => kind === "volts");
   if (format === "c" && hasVolts && !stored.table.entries[0].codes) {
-    warn(
-      `Table ${id} was built with no bench, so the header holds millivolts but no DAC codes. "lut build --bench" adds them.`,
-    );
+    warn(finding("no-dac-codes", { table: id }));
   }
   if (out === undefined) {
     print(options, format === "json" ? JSON.parse(text) : { table: id, format, text }, () => text.trimEnd());

@@ -24,10 +24,12 @@ export default function define(command: Command): void {
 }
 
 function table(models: readonly ListedModel[]): string {
-  const rows = models.map(({ id, createdAt, kind, run, board, serial, crossValidatedDb, correction, tables }) => [
-    ...[id, localTime(createdAt), kind, run, board ?? "", serial ?? ""],
-    ...[errorInWords(crossValidatedDb), correction ?? "", tables.join(", ")],
-  ]);
+  const rows = models.map(
+    ({ model: id, createdAt, kind, run, board, serial, crossValidatedDb, correction, tables }) => [
+      ...[id, localTime(createdAt), kind, run, board ?? "", serial ?? ""],
+      ...[errorInWords(crossValidatedDb), correction ?? "", tables.join(", ")],
+    ],
+  );
   return (
     `${columns([["Model", "Fitted", "Kind", "Run", "Board", "Serial", "Error", "Correction", "Tables"], ...rows])}\n\n` +
     "Error is the RMS error of the S-parameters on states that were left out of the fit."

@@ -6,13 +6,13 @@ import { formatBias } from "../../src/board/board.js";
 import { stateOf } from "../../src/board/grid.js";
 import { acrossTunables } from "../../src/board/tunables.js";
 import { InputError, messageOf } from "../../src/findings/errors.js";
+import { type Finding, finding, isOfTraces, sentenceOf } from "../../src/findings/finding.js";
 import { parseStateList } from "../../src/formats/csv/state-list.js";
 import { type SweepState, writeSweepDocument } from "../../src/formats/json/write.js";
 import { writeTouchstone } from "../../src/formats/touchstone/write.js";
 import { type FittedModel, modelOf } from "../../src/model/fitted.js";
 import { evaluate } from "../../src/model/multilinear.js";
 import { acrossWithinFit, extrapolation, WARNED_MARGIN } from "../../src/model/predict.js";
-import { correctionFault } from "../../src/records/correction.js";
 import { readUserFile, writeUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { print, warn } from "../output.js";
@@ -39,18 +39,18 @@ export default function define(command: Command): void {
     )
     .action((id: number, options: CommonOptions & { bias?: Bias; states?: string; out?: string }) => {
       const { db, bias, states: file, out } = options;
-      const { model, fault } = withStore(db, (store) => {
+      const { model, findings } = withStore(db, (store) => {
         const stored = store.model(id);
-        return { model: stored.model, fault: correctionFault(store.provenance(stored.run)) };
+        return { model: stored.model, findings: store.provenance(stored.run).findings.filter(isOfTraces) };
       });
       const states = chosenStates(model, bias, file);
       checkStates(model, states, file);
-      if (fault) warn(fault);
+      for (const found of findings) warn(found);
       if (out === undefined) {
         Readable.from(writeSweepDocument(predictions(model, states))).pipe(process.stdout);
         return;
       }
-      writeUserFile(out, touchstoneOf(id, model, states, out, fault), db);
+      writeUserFile(out, touchstoneOf(id, model, states, out, findings), db);
       print(
         options,
         { model: id, bias: states[0], file: out },
@@ -78,10 +78,16 @@ function checkStates(model: FittedModel, states: readonly Bias[], file: string |
       throw new InputError(`${file}, ${where}: ${messageOf(error)}`);
     }
   });
-  if (beyond.length > 0) warn(`Extrapolated to ${beyond.length} of the states, with a larger error: ${beyond[0]}.`);
+  if (beyond.length > 0) warn(finding("extrapolated", { states: beyond.length, reason: beyond[0] }));
 }
 
-function touchstoneOf(id: number, model: FittedModel, states: readonly Bias[], file: string, fault?: string): string {
+function touchstoneOf(
+  id: number,
+  model: FittedModel,
+  states: readonly Bias[],
+  file: string,
+  findings: readonly Finding[],
+): string {
   const extension = `.s${model.z0.length}p`;
   if (states.length > 1) {
     throw new InputError(
@@ -94,7 +100,7 @@ function touchstoneOf(id: number, model: FittedModel, states: readonly Bias[], f
   const [{ bias, network }] = predictions(model, states);
   const comments = [
     `Predicted by tunebench from model ${id} of board ${model.board.name}, not measured.`,
-    ...(fault ? [fault] : []),
+    ...findings.map(sentenceOf),
     ...Object.entries(bias).map(([control, value]) => formatBias({ [control]: value }, model.board)),
   ];
   return writeTouchstone(network, { comments });

@@ -30,7 +30,7 @@ export default function define(command: Command): void {
         const { html, name, document } = withStore(options.db, (store) => report(store, { ...options, run }, alerts));
         const file = options.out ?? name;
         writeUserFile(file, html, options.db);
-        for (const warning of [...document.warnings, ...alerts]) warn(warning);
+        for (const found of [...document.findings, ...alerts]) warn(found);
         print(options, { file, ...document }, () =>
           run === undefined ? `${batchText(document)}\nWrote ${file}.` : `Wrote the report on run ${run} to ${file}.`,
         );

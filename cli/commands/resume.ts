@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import {
+  acceptOption,
   benchOption,
   type CommonOptions,
   dbOption,
@@ -8,12 +9,12 @@ import {
   traceOption,
   wholeNumber,
 } from "../options.js";
-import { print } from "../output.js";
 import { exitSoon, runInTerminal } from "../running/report.js";
 
 interface Options extends CommonOptions {
   readonly bench: string;
   readonly procedure?: string;
+  readonly accept?: string[];
   readonly trace?: string;
 }
 
@@ -23,11 +24,12 @@ export default function define(command: Command): void {
     .argument("<run>", "the run's number", wholeNumber)
     .addOption(benchOption())
     .option("--procedure <file>", "where your procedure's file is now, if it has moved")
+    .addOption(acceptOption())
     .addOption(traceOption())
     .addOption(dbOption())
     .addOption(jsonOption())
     .addHelpText("after", examples("resume 12 --bench bench.yaml"))
-    .action(async (resume: number, { bench, db, trace, procedure, json }: Options) => {
-      exitSoon(await runInTerminal({ resume, procedure }, { bench, db, trace }, print.bind(null, { json })));
+    .action(async (resume: number, { bench, db, trace, procedure, accept, json }: Options) => {
+      exitSoon(await runInTerminal({ resume, procedure, accept }, { bench, db, trace, json }));
     });
 }

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { loadBoard } from "../../boards/load.js";
 import { readBenchFile } from "../../drivers/bench-file.js";
-import { counted } from "../../src/analysis/history/wording.js";
+import { counted } from "../../src/base/counted.js";
 import type { RunRequest } from "../../src/run/control.js";
 import { fieldsOf } from "../../src/run/parameters.js";
 import { estimate } from "../../station/running/dry-run.js";
@@ -9,6 +9,7 @@ import { builtInProcedures, loadProcedure } from "../../station/running/procedur
 import type { RunFiles } from "../../station/running/request.js";
 import { readUserFile } from "../files.js";
 import {
+  acceptOption,
   benchOption,
   type CommonOptions,
   collect,
@@ -18,7 +19,7 @@ import {
   traceOption,
   wholeNumber,
 } from "../options.js";
-import { columns, EXIT, note, print } from "../output.js";
+import { columns, EXIT, note, print, warn } from "../output.js";
 import { exitSoon, runInTerminal } from "../running/report.js";
 import { parseSettings } from "../running/settings.js";
 import { formatDuration } from "../running/terminal.js";
@@ -36,6 +37,7 @@ interface Options extends CommonOptions {
   readonly notes?: string;
   readonly seed?: number;
   readonly calibration?: RunRequest["calibration"];
+  readonly accept?: string[];
   readonly trace?: string;
 }
 
@@ -53,6 +55,7 @@ export default function define(command: Command): void {
     .option("--notes <text>", "notes for the run")
     .option("--seed <number>", "fixes the procedure's random choices", wholeNumber)
     .option("--calibration <id>", "a stored calibration, or none (default: the newest that suits)", calibrationChoice)
+    .addOption(acceptOption())
     .addOption(traceOption())
     .addOption(dbOption())
     .addOption(jsonOption())
@@ -66,25 +69,24 @@ export default function define(command: Command): void {
       ),
     )
     .action(async (procedure: string, options: Options) => {
-      const { serial, operator, tag: tags, notes, seed, calibration } = options;
+      const { serial, operator, tag: tags, notes, seed, calibration, accept } = options;
       const parameters = parseSettings(options.set ?? []);
-      const request = { procedure, parameters, serial, operator, tags, notes, seed, calibration };
+      const request = { procedure, parameters, serial, operator, tags, notes, seed, calibration, accept };
       if (options.describe) return describe(procedure, options);
       const files = {
         ...options,
         bench: options.bench ?? command.error("error: required option '--bench <file>' not specified"),
       };
-      exitSoon(
-        await (options.dryRun ? dryRun(request, files) : runInTerminal(request, files, print.bind(null, options))),
-      );
+      exitSoon(await (options.dryRun ? dryRun(request, files) : runInTerminal(request, files)));
     });
 }
 
 async function dryRun(request: RunRequest, options: Options & RunFiles): Promise<number> {
-  const { states, seconds, messages } = await estimate(request, options, readUserFile);
+  const { states, seconds, messages, findings } = await estimate(request, options, readUserFile);
   for (const message of messages) note(message);
+  for (const found of findings) warn(found);
   const text = `Dry run: ${counted(states, "state")}, about ${formatDuration(seconds)}. Nothing was measured or stored.`;
-  print(options, { run: null, status: "dry-run", states, seconds }, () => text);
+  print(options, { run: null, status: "dry-run", states, seconds, findings }, () => text);
   return EXIT.done;
 }
 

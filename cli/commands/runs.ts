@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { openStoreOrEmpty, withStore } from "../../db/open.js";
 import { type ListedRun, listRuns, type RunSearch } from "../../src/analysis/history/list-runs.js";
 import { localTime } from "../../src/base/local-time.js";
-import { RUN_STATUSES } from "../../src/records/records.js";
+import { RUN_STATUSES } from "../../src/records/choices.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
@@ -56,7 +56,13 @@ function table(runs: readonly ListedRun[]): string {
         .filter(Boolean)
         .join(" ");
       return [
-        ...[run.run, localTime(run.startedAt), run.procedure, [run.status, ...run.cautions].join(", "), run.states],
+        ...[
+          run.run,
+          localTime(run.startedAt),
+          run.procedure,
+          [...new Set([run.status, ...run.findings.map(({ code }) => code)])].join(", "),
+          run.states,
+        ],
         ...[run.board ?? "", run.serial ?? "", run.correction ?? "", about.slice(0, 60)],
       ];
     }),

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { untilSignal } from "../../station/signals.js";
 import { DEFAULT_PORT } from "../../web/server/address.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
@@ -43,7 +44,7 @@ async function serve({ db, port, host, token, bench, procedure: procedures = [],
     throw error;
   });
   if (token !== undefined && token.length < SOUND_TOKEN_LENGTH) {
-    warn(`A token of fewer than ${SOUND_TOKEN_LENGTH} characters is easy to guess.`);
+    warn(finding("weak-token", { least: SOUND_TOKEN_LENGTH }));
   }
   print({ json }, { url: server.url }, () => `Dashboard: ${server.url}`);
   note(

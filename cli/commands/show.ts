@@ -10,7 +10,7 @@ import type { StateInfo } from "../../src/records/records.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { againstText } from "../against-text.js";
 import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, voltages, wholeNumber } from "../options.js";
-import { columns, print, warn } from "../output.js";
+import { columns, findingText, print, warn } from "../output.js";
 
 interface Options extends CommonOptions {
   readonly states?: boolean;
@@ -53,7 +53,7 @@ export default function define(command: Command): void {
         stateList: options.states ? store.stateInfos(run) : undefined,
       }));
       print(options, { ...overview, stateList }, () => runText(overview, stateList ?? []));
-      for (const warning of [...overview.warnings, ...(await leftLiveIn(options.db))]) warn(warning);
+      for (const found of await leftLiveIn(options.db)) warn(found);
     });
 }
 
@@ -69,6 +69,7 @@ function runText(overview: RunOverview, states: readonly StateInfo[]): string {
     columns([[runTitle(overview)]]),
     columns(facts),
     overview.checks.map(checkInWords).join("\n"),
+    overview.findings.map(findingText).join("\n"),
     resultSentences(overview).join("\n"),
     log.length > 0 && `Log\n${columns(log)}`,
     states.length > 0 && stateTable(overview, states),

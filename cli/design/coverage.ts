@@ -8,6 +8,7 @@ import { type Block, idealBoard, type RankedCandidate, rankCandidates } from "..
 import { compareTechnologies, type TechnologyCoverage } from "../../src/design/technologies.js";
 import { fittedStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
 import { InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
 import {
@@ -115,7 +116,7 @@ async function report(flags: Flags, database: Database): Promise<void> {
   }
   const bands = coverage(tuner, options);
   const empty = options.antenna ? bands.filter(({ antenna }) => !antenna).map(({ band }) => band) : [];
-  if (empty.length > 0) warn(`The antenna has no point in band ${empty.join(", ")}.`);
+  if (empty.length > 0) warn(finding("bands-left-out", { bands: empty, reason: "the antenna has no point there" }));
   const path = tuner.radioPorts > 1 ? `, element ${element} with the other ports in 50 Ω,` : "";
   const heading = `Of ${samples} antennas drawn uniformly in ${sampling}, ${tuner.name}${path} matches to −6 dB:`;
   print(flags, { tuner: tuner.name, sampling, samples, bands }, () => `${heading}\n\n${coverageText(bands)}`);

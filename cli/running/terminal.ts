@@ -1,5 +1,7 @@
 import { SingleBar } from "cli-progress";
 import { parseQuantity, type Unit } from "../../src/base/units.js";
+import { errorFor } from "../../src/findings/errors.js";
+import { finding, objects } from "../../src/findings/finding.js";
 import type { Progress, Prompt } from "../../src/run/control.js";
 import type { Operator } from "../../src/run/operator.js";
 import { readUserFile } from "../files.js";
@@ -42,9 +44,14 @@ export function terminalOperator(): Operator & { close(): void } {
       bar.setTotal(total);
       bar.update(progress.states, { text: describe(progress) });
     },
-    event({ level, message }) {
+    say(message) {
       clearBar();
-      (level === "info" ? note : warn)(message);
+      note(message);
+    },
+    report(found) {
+      clearBar();
+      // What stops the run is told at its end.
+      if (!objects(found)) warn(found);
     },
     async ask({ message, unit }: Prompt, signal) {
       for (;;) {
@@ -54,7 +61,7 @@ export function terminalOperator(): Operator & { close(): void } {
             : `${message}\nType the value${unit && ` in ${unit}`}:`,
         );
         const line = await input.next(signal);
-        if (line === undefined) throw new Error(`The procedure needs an answer, but the input has ended: ${message}`);
+        if (line === undefined) throw errorFor(finding("prompt-unanswered", { question: message }));
         if (unit === null) return undefined;
         const value = parseQuantity(line, /^\p{L}*$/u.test(unit) ? (unit as Unit) : "");
         if (value !== undefined) return value;

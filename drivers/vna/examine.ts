@@ -1,7 +1,6 @@
-import { formatQuantity } from "../../src/base/units.js";
+import { formatQuantity, spanInWords } from "../../src/base/units.js";
 import type { FoundSetup, Report, Vna } from "../../src/bench/instruments.js";
 import { finding } from "../../src/findings/finding.js";
-import { spanInWords } from "../../src/records/correction.js";
 
 /** What `check` learns of an analyser. */
 export interface ExaminedVna {

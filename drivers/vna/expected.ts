@@ -1,6 +1,7 @@
 import { formatQuantity } from "../../src/base/units.js";
 import type { Report } from "../../src/bench/instruments.js";
 import { finding } from "../../src/findings/finding.js";
+import { allAre } from "../../src/records/correction.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { outOfRange } from "../faults.js";
 import { checkRequest } from "./checks.js";
@@ -53,8 +54,10 @@ export function expectedSetup(driver: string | undefined, settings: SweepSetting
   const frequencies = frequenciesOf(segments);
   const ifbwHz = family.ifbwHz === null ? null : (settings.ifbwHz ?? family.ifbwHz ?? DEFAULT_IFBW_HZ);
   const seconds = estimateSweepSeconds(frequencies.length, ifbwHz ?? Number.POSITIVE_INFINITY, retuneSeconds);
+  const parameters = parametersOf(ports, onePath);
   return {
-    ...{ frequencies, ifbwHz, averages, parameters: parametersOf(ports, onePath), correction: "on" },
+    ...{ frequencies, ifbwHz, averages, parameters, correction: "on" },
+    corrections: { by: "analyser", parameters: allAre(parameters, "on") },
     powerDbm: onePath ? null : powerDbm,
     sweepSeconds: averages * (ports === 1 ? 1 : sweeps) * seconds + OVERHEAD_SECONDS,
   };

@@ -1,24 +1,17 @@
-import { errorInWords } from "../../src/base/error-size.js";
+import { withAcceptance } from "../../src/findings/acceptance.js";
+import type { Limitation } from "../../src/findings/codes/recalibration.js";
+import { type Finding, finding, objects } from "../../src/findings/finding.js";
 import type { FittedModel, LookupTable } from "../../src/index.js";
 import type { NetlistFit } from "../../src/model/circuit/corrected.js";
 import { powerDb } from "../../src/rf/complex.js";
-import { type Finding, isOfBoard } from "../../src/tuning/connection/finding.js";
+import { largestTurn } from "../../src/tuning/cable-phase.js";
 import { withKeptEntries } from "../../src/tuning/keep-entries.js";
 import type { UnseenError } from "../../src/tuning/model-error.js";
+import { entryName } from "../../src/tuning/table.js";
 import { type Draft, draftFrom, isOff, type Judged, mostAtStakeDb, tableOf } from "./draft.js";
 import type { Measurements } from "./measurements.js";
 import type { Context, Settings } from "./settings.js";
-import {
-  BLAME_CALIBRATION,
-  howSure,
-  listed,
-  remedy,
-  roundedUp,
-  TOO_COARSE,
-  tooNoisy,
-  whatChanged,
-  whatWasMeasured,
-} from "./wording.js";
+import { howSure, whatChanged, whatWasMeasured } from "./wording.js";
 
 type Result = Record<string, unknown>;
 
@@ -28,7 +21,28 @@ interface Outcome {
   readonly error: UnseenError;
   readonly fitted: number;
   readonly checkRmsDb: number;
-  readonly finding?: Finding;
+  /** What is wrong with the connection or the board, if the run went on despite it. */
+  readonly fault?: Finding;
+}
+
+/** The result's `cause` for the findings about the connection and the board. Any other objection is a "poor bench". */
+const CAUSES: Partial<Record<string, string>> = {
+  thru: "thru",
+  open: "open",
+  "no-response": "no response",
+  "turned-round": "turned round",
+  "swapped-leads": "swapped leads",
+  "dead-control": "dead control",
+  "part-off": "part off",
+  "unlike-netlist": "unlike netlist",
+  "other-board": "other board",
+};
+
+function causeOf(findings: readonly Finding[]): string | null {
+  const objection = findings.find(objects);
+  return objection
+    ? (CAUSES[(objection.values as { cause?: string }).cause?.replace(" ", "-") ?? objection.code] ?? "poor bench")
+    : null;
 }
 
 /** Records the checks, stores the model and the table, and gives the run's result. */
@@ -38,25 +52,18 @@ export async function conclude(
   measured: Measurements,
   outcome: Outcome,
 ): Promise<Result> {
-  const { draft, judged, error, fitted, checkRmsDb, finding } = outcome;
-  const objections = objectionsTo(context, settings, measured, outcome);
+  const { draft, judged, error, fitted, checkRmsDb, fault } = outcome;
+  const findings = [...(fault ? [fault] : []), ...checkAccuracy(context, measured, outcome)];
   const fresh = tableOf(draft, judged);
   const { report } = draft.model;
-  // What was measured on unseen states is surer than the fit's own estimate.
+  // What was measured on unseen states is surer than the fit's estimate.
   const crossValidatedDb = Math.max(report.residualDb, powerDb(error.own ** 2 + measured.noise));
-  const { table, result, verdict } = await save(
-    context,
-    settings,
-    { ...draft.model, report: { ...report, crossValidatedDb } },
-    fresh,
-    objections,
-    finding,
-  );
+  const model = { ...draft.model, report: { ...report, crossValidatedDb } };
+  const { table, result, verdict } = await save(context, settings, model, fresh, findings, fault);
   const summary = [
-    whatWasMeasured(measured, fitted, measured.verifying),
-    objections.length > 0 && settings.correctionFault,
-    objections.length === 0 ? howSure(fresh, judged) : objections.join(" "),
-    finding ? "" : whatChanged(settings.active, draft, judged, table),
+    whatWasMeasured(measured, fitted),
+    !findings.some(({ effect }) => effect === "stops") && howSure(fresh, judged),
+    !fault && whatChanged(settings.active, draft, judged, table),
     verdict,
   ];
   return {
@@ -65,7 +72,7 @@ export async function conclude(
     checkRmsDb,
     worstDeviationDb: Math.max(...judged.map(({ deviationDb }) => deviationDb)),
     atStakeDb: mostAtStakeDb(judged),
-    cause: settings.correctionFault ? "poor bench" : (finding?.cause ?? (objections.length > 0 ? "poor bench" : null)),
+    cause: causeOf(findings),
     summary: summary.filter(Boolean).join("\n"),
   };
 }
@@ -75,85 +82,85 @@ export async function stopEarly(
   context: Context,
   settings: Settings,
   { samples, noise }: Measurements,
-  { finding, netlist }: { finding?: Finding; netlist?: NetlistFit },
+  fault: Finding,
+  netlist?: NetlistFit,
 ): Promise<Result> {
-  const reason = finding?.message ?? tooNoisy(noise);
-  context.check(finding ? "signs of a wrong connection or board" : "signs of a poor bench", 1, { max: 0 });
-  const hasTable = finding && netlist && isOfBoard(finding) && finding.cause !== "unlike netlist";
+  const hasTable = netlist && ["part off", "other board"].includes(causeOf([fault]) ?? "");
   const draft = hasTable && draftFrom(context, settings, samples, noise, netlist);
-  const saved = draft ? await save(context, settings, draft.model, draft.table, [reason], finding) : undefined;
-  const canGoOn = finding && !["thru", "open", "no response"].includes(finding.cause);
-  const summary = [
-    reason,
-    `Stopped after ${samples.length} states. ${saved?.verdict ?? "No table was made, so the active table stays as it was."}`,
-    canGoOn ? "To measure and verify it as it is, run again with --set mismatch=continue." : "",
-  ];
+  const saved = draft ? await save(context, settings, draft.model, draft.table, [fault], fault) : undefined;
   return {
     ...(saved?.result ?? { table: null, version: null, active: false, model: null, entries: 0, matched: 0 }),
     ...{ fitted: samples.length, checkRmsDb: null, worstDeviationDb: null, atStakeDb: null },
-    cause: finding?.cause ?? "poor bench",
-    summary: summary.filter(Boolean).join("\n"),
+    cause: causeOf([fault]),
+    summary: `Stopped after ${samples.length} states. ${saved?.verdict ?? "No table was made, so the active table stays as it was."}`,
   };
 }
 
-function objectionsTo(
-  { parameters, check }: Context,
-  { correctionFault }: Settings,
-  measured: Measurements,
-  { judged, error, checkRmsDb, finding }: Outcome,
-): string[] {
-  const { limit, maxLoss } = parameters;
-  const faults: string[] = [];
-  if (limit !== undefined && !check("model error", checkRmsDb, { max: limit, unit: "dB" })) {
-    faults.push(
-      `The model predicts the check states to ${errorInWords(checkRmsDb)}, which misses the limit of ${limit} dB.`,
-    );
+/** Records the checks of the table's accuracy, and returns a finding for each that failed. */
+function checkAccuracy({ parameters, accepted, check }: Context, measured: Measurements, outcome: Outcome): Finding[] {
+  const { judged, checkRmsDb: errorDb } = outcome;
+  const { limit: limitDb, maxLoss: maxLossDb } = parameters;
+  const isCoarse = judged.some(({ isCoarse, countedDb }) => isCoarse && countedDb > maxLossDb);
+  const limited: Limitation = isCoarse ? { by: "points" } : limitationOf(measured, outcome.error.own);
+  const failed: Finding[] = [];
+  const atMost = (max: number, name: string, value: number, otherwise: Finding): void => {
+    if (!check(name, value, { max, unit: "dB", otherwise })) failed.push(withAcceptance(otherwise, accepted));
+  };
+  if (limitDb !== undefined) {
+    atMost(limitDb, "model error", errorDb, finding("model-misses-limit", { errorDb, limitDb, limited }));
   }
   const atStakeDb = mostAtStakeDb(judged);
-  if (!check("gain at stake", atStakeDb, { max: maxLoss, unit: "dB" })) {
-    faults.push(`An entry may lose ${roundedUp(atStakeDb)} dB of gain, more than the ${maxLoss} dB of maxLoss.`);
-  }
+  atMost(maxLossDb, "gain at stake", atStakeDb, finding("gain-at-stake", { atStakeDb, maxLossDb, limited }));
   const tightest = judged.reduce((a, b) => (b.deviationDb / b.toleranceDb <= a.deviationDb / a.toleranceDb ? a : b));
-  if (!check("entry deviation", tightest.deviationDb, { max: tightest.toleranceDb, unit: "dB" })) {
-    faults.push(
-      `These entries measure otherwise than the model says: ${listed(judged.filter(isOff).map(({ entry }) => entry))}.`,
-    );
+  const entries = judged.filter(isOff).map(({ entry }) => entryName(entry));
+  atMost(
+    tightest.toleranceDb,
+    "entry deviation",
+    tightest.deviationDb,
+    finding("entries-deviate", { entries, limited }),
+  );
+  return failed;
+}
+
+/** Why the model's `error`, an RMS amplitude, is not smaller. */
+function limitationOf({ noise, movement }: Measurements, error: number): Limitation {
+  const moved = movement ? Math.max(movement.unexplained, movement.whole / 4) : 0;
+  if (movement && moved > error / 2 && moved ** 2 > noise / 10) {
+    return movement.unexplained < movement.whole / 2
+      ? { by: "cable", ...largestTurn(movement.phases) }
+      : { by: "change", changeDb: powerDb(movement.whole ** 2) };
   }
-  const isCoarse = judged.some((own) => own.isCoarse && own.countedDb > maxLoss);
-  if (finding) check("signs of a wrong connection or board", 1, { max: 0 });
-  const found = finding ? [finding.message, ...faults] : faults;
-  if (found.length > 0 && correctionFault) return [BLAME_CALIBRATION, ...found];
-  return faults.length > 0 ? [...found, isCoarse ? TOO_COARSE : remedy(measured, error.own)] : found;
+  return error ** 2 < noise ? { by: "noise", noiseDb: powerDb(noise) } : { by: "scatter" };
 }
 
 async function save(
-  { parameters, board, bench, store, check, warn }: Context,
-  { active, warnings }: Settings,
+  { parameters, board, bench, store, warn }: Context,
+  settings: Settings,
   model: FittedModel,
   fresh: LookupTable,
-  objections: readonly string[],
-  finding: Finding | undefined,
+  findings: readonly Finding[],
+  fault: Finding | undefined,
 ): Promise<{ table: LookupTable; result: Result; verdict: string }> {
-  const passed = objections.length === 0;
-  const own = { ...fresh, warnings: [...warnings, ...fresh.warnings], ...(!passed && { objections }) };
-  // The old entries were made for another board or another connection than this one.
-  const keeps = active && parameters.others === "keep" && !finding;
-  const table = keeps ? withKeptEntries(own, active.table, active.createdAt, { board, scales: bench.scales }) : own;
-  for (const warning of [...model.report.warnings, ...table.warnings]) warn(warning);
+  const { active } = settings;
+  const passed = !findings.some(objects);
+  const judged = { ...fresh, findings: [...findings, ...settings.findings, ...fresh.findings] };
+  // After a fault, the old entries may be those of another board or another connection than this one.
+  const keeps = active && parameters.others === "keep" && !fault;
+  const table = keeps
+    ? withKeptEntries(judged, active.table, active.createdAt, { board, scales: bench.scales })
+    : judged;
+  for (const found of [...model.report.warnings, ...table.findings.slice(findings.length)]) warn(found);
   const modelId = await store.saveModel(model);
   const saved = await store.saveTable(modelId, table, passed);
-  const { id } = saved;
-  if (passed && !saved.active) check("reasons against making the table active", saved.reasons.length, { max: 0 });
-  const verdict = saved.active
-    ? `Table ${id} is now active. See it with "tunebench lut show ${id}".`
-    : `${passed ? `${saved.reasons.join(" ")} ` : ""}Table ${id} is stored, but the active table stays as it was. To overrule this: "tunebench lut activate ${id}".`;
-  const counts = {
-    entries: fresh.entries.length,
-    matched: fresh.entries.filter(({ meetsMatch }) => meetsMatch).length,
-  };
+  const { id, version } = saved;
+  if (passed) for (const found of saved.findings) warn(found);
+  if (!saved.active) warn(finding("not-activated", { table: id }));
+  const matched = fresh.entries.filter(({ meetsMatch }) => meetsMatch).length;
   return {
     table,
-    verdict,
-    result: { table: id, version: saved.version, active: saved.active, model: modelId, ...counts },
+    verdict: saved.active
+      ? `Table ${id} is now active.`
+      : `Table ${id} is stored, but the active table stays as it was.`,
+    result: { table: id, version, active: saved.active, model: modelId, entries: fresh.entries.length, matched },
   };
 }

@@ -1,3 +1,4 @@
+import { type Finding, isA } from "../../src/findings/finding.js";
 import { InputError, type ProcedureContext, quantity, z } from "../../src/index.js";
 import { type FittedModel, hasAntennaOn } from "../../src/model/fitted.js";
 import { plannedCount } from "../../src/model/plan.js";
@@ -49,7 +50,7 @@ export type Context = ProcedureContext<z.output<typeof schema>>;
 /** Everything that is decided before a voltage moves. */
 export interface Settings {
   readonly request: TableRequest & { readonly bands: readonly Band[] };
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
   /** How many entries there will be to verify. */
   readonly entries: number;
   /** How many states to fit at first, to hold out, and to fit at the most. */
@@ -57,8 +58,8 @@ export interface Settings {
   readonly checks: number;
   readonly budget: number;
   readonly parameters: readonly string[];
-  /** Set where the traces are uncorrected or stretched. The table then cannot become active, whatever else is found. */
-  readonly correctionFault: string | null;
+  /** True where the user has accepted uncorrected or stretched traces, which can look like a wrong board. */
+  readonly isDistorted: boolean;
   readonly active?: StoredTable;
   readonly earlier?: Earlier;
   /** Set where the gain is to be estimated, with the board's earlier two-port model if it has one. */
@@ -67,7 +68,7 @@ export interface Settings {
 
 /** Sets up the analyser, and refuses if its sweeps could give no table. */
 export async function prepare(context: Context): Promise<Settings> {
-  const { parameters, board, bench, store, antennas, readFile, warn } = context;
+  const { parameters, board, serial, bench, store, antennas, readFile, warn } = context;
   const setup = await bench.configure();
   const ports = setup.parameters.length === 1 ? 1 : 2;
   const ofBench = ports > board.radioPorts ? antennas : [];
@@ -81,7 +82,7 @@ export async function prepare(context: Context): Promise<Settings> {
   };
   const active = await store.activeTable();
   const twoPort = await store.twoPortModel();
-  const { bands, names, warnings } = planTable({ board, ...setup, ports }, asked, twoPort?.model);
+  const { bands, names, findings } = planTable({ board, ...setup, ports }, asked, twoPort?.model);
   const estimates =
     hasAntennaOn(board, ports) && (asked.objective ?? "gain") === "gain" && canEstimateGain(board, twoPort?.model);
 
@@ -90,13 +91,14 @@ export async function prepare(context: Context): Promise<Settings> {
   const overruled = model === ofActive && active?.verification?.passed === false;
   return {
     request: { ...asked, bands },
-    warnings: warnings.filter((warning) => warning.startsWith("Left out")),
+    // Later tables are planned for these bands alone, so only this plan knows which were left out.
+    findings: findings.filter(isA("bands-left-out")),
     entries: bands.length * (names.length > 1 ? names.length + 1 : 1),
     ...countsFor(context, setup.parameters),
     parameters: setup.parameters,
-    correctionFault: await bench.correctionFault(),
+    isDistorted: (await bench.correctionFault()) !== null,
     active,
-    earlier: model && { model, overruled, hasSerial: Boolean(active?.serial) },
+    earlier: model && { model, overruled, hasSerial: serial !== null },
     estimate: estimates ? { earlier: twoPort?.model } : undefined,
   };
 }

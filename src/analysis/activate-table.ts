@@ -1,40 +1,48 @@
-import { correctionFault } from "../records/correction.js";
+import { withAcceptance } from "../findings/acceptance.js";
+import { distinct, type Finding, isOfTraces, objects } from "../findings/finding.js";
 import type { StoredTable } from "../records/records.js";
 import type { Store } from "../records/store.js";
-import { type ActivationDecision, type Applicant, type Candidate, mayActivate } from "../tuning/activation.js";
+import { type Candidate, objectionsTo } from "../tuning/activation.js";
 
-export interface Activation extends ActivationDecision {
-  /** The table that was active before the call. */
-  readonly previous: number | null;
+/** What is on record about a table and the traces behind it. A table of an older release has the latter only in its runs. */
+export function candidateOf(store: Store, { id, run, verification, table }: StoredTable): Candidate {
+  const ofRuns = [run, verification?.run ?? run].flatMap((each) => store.provenance(each).findings.filter(isOfTraces));
+  return { id, verification, findings: distinct([...ofRuns, ...table.findings]) };
 }
 
 /**
- * Makes a stored table the active one of its board if `mayActivate` allows it, and returns that decision with its
- * reasons. Throws `NotFoundError` if there is no such table.
+ * Makes a table active at the user's word. Returns the table that was active before, and the objections that the user
+ * has overruled. Throws `NotFoundError` if there is no such table.
  */
-export function activateIfAllowed(store: Store, id: number, applicant: Applicant): Activation {
+export function activate(store: Store, id: number): { previous: number | null; findings: Finding[] } {
+  const stored = store.table(id);
+  const previous = store.activeTable(stored)?.id ?? null;
+  store.activateTable(id);
+  return { previous, findings: objectionsTo(candidateOf(store, stored)) };
+}
+
+/** What keeps the table that a run has just verified from becoming active, given the codes that the run accepts. */
+export function objectionsInRun(store: Store, id: number, accepted: readonly string[] | undefined): Finding[] {
   const stored = store.table(id);
   const active = store.activeTable(stored);
-  const overtakenBy = active && hasOvertaken(store, active, stored) ? active.id : undefined;
   const seen = tableSeenBy(store, stored);
-  const isMixed = seen && stored.table.entries.some(({ keptFrom }) => keptFrom) && applicant === "run";
+  const overtakenBy = active && hasOvertaken(store, active, stored, seen) ? active.id : undefined;
+  const isMixed = seen && stored.table.entries.some(({ keptFrom }) => keptFrom);
   const keptFromOther = isMixed && store.table(seen).serial !== stored.serial ? seen : undefined;
-  const decision = mayActivate({ ...candidateOf(store, stored), overtakenBy, keptFromOther }, applicant);
-  if (decision.allowed) store.activateTable(id);
-  return { ...decision, previous: active?.id ?? null };
+  return objectionsTo({ ...candidateOf(store, stored), overtakenBy, keptFromOther })
+    .map((found) => withAcceptance(found, accepted))
+    .filter(objects);
 }
 
-/** What is on record about a table, apart from the other tables of its board. */
-export function candidateOf(store: Store, { id, run, verification, table }: StoredTable): Candidate {
-  const faults = [run, verification?.run ?? run].map((each) => correctionFault(store.run(each).provenance));
-  return { id, verification, objections: table.objections, correctionFault: faults.find(Boolean) };
-}
-
-function hasOvertaken(store: Store, active: StoredTable, stored: StoredTable): boolean {
+function hasOvertaken(
+  store: Store,
+  active: StoredTable,
+  stored: StoredTable,
+  seen: number | null | undefined,
+): boolean {
   const { verification } = stored;
   if (!verification || active.verification?.run === verification.run) return false;
   // What the run saw also shows a return to an older table, which the dates do not.
-  const seen = tableSeenBy(store, stored);
   return seen === undefined ? active.createdAt > store.run(verification.run).startedAt : seen !== active.id;
 }
 

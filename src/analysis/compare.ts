@@ -4,6 +4,7 @@ import type { Board } from "../board/board.js";
 import { isLegal } from "../board/limits.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
 import { InputError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import { extrapolation, WARNED_MARGIN } from "../model/predict.js";
 import { addSquare, emptyTally, mergeTallies, type Residual, residualOf, type Tally } from "../model/residual.js";
@@ -25,7 +26,7 @@ export interface Comparison extends Residual {
   readonly byBand: readonly (Residual & { readonly band: string })[];
   readonly byState: readonly (Residual & { readonly state: number; readonly bias: Bias })[];
   /** What was left out or extrapolated to, and why. */
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 export interface CompareOptions {
@@ -35,7 +36,7 @@ export interface CompareOptions {
   readonly antenna?: Network;
 }
 
-/** Compares a run with a model, one state at a time. What the model does not cover is left out, with a warning. */
+/** Compares a run with a model, one state at a time. What the model does not cover is left out, with a finding. */
 export function compareRun(store: Store, run: number, options: CompareOptions = {}): Comparison {
   const { board, layout } = measuredRun(store, run);
   const fitted = options.model === undefined ? undefined : store.model(options.model).model;
@@ -87,10 +88,12 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
       return inside.length === 0 ? [] : { band: band.name, ...residualOf(mergeTallies(inside)) };
     }),
     byState,
-    warnings: [
-      ...(skipped.count > 0 ? [`Left out ${skipped.count} of the run's states: ${skipped.reason}.`] : []),
-      ...(stretched.count > 0 ? [`Extrapolated to ${stretched.count} of the run's states: ${stretched.reason}.`] : []),
-      ...omissions(layout, reference, fitted),
+    findings: [
+      ...(stretched.count > 0 ? [finding("extrapolated", { states: stretched.count, reason: stretched.reason })] : []),
+      ...[
+        ...(skipped.count > 0 ? [`Left out ${skipped.count} of the run's states: ${skipped.reason}.`] : []),
+        ...omissions(layout, reference, fitted),
+      ].map((text) => finding("not-compared", { text })),
     ],
   };
 }

@@ -1,13 +1,13 @@
 import { hasNetlist } from "../board/board.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
 import { InputError } from "../findings/errors.js";
+import { isOfTraces } from "../findings/finding.js";
 import { bestModelOf } from "../model/choice/fit.js";
 import { circuitOf } from "../model/circuit/fit.js";
 import { type FitData, type FitRange, fitData } from "../model/fit-data.js";
 import type { FitReport, FittedModel, Sample } from "../model/fitted.js";
 import { isOutlying, medianOf, modelErrors, outlierWarnings } from "../model/outliers.js";
 import { scattered } from "../model/state-space.js";
-import { correctionFault } from "../records/correction.js";
 import type { Store } from "../records/store.js";
 import { powerDb } from "../rf/complex.js";
 import { largestMagnitude, notPassive } from "../rf/passivity.js";
@@ -55,8 +55,8 @@ export function fitRun(store: Store, run: number, options: FitRunOptions = {}): 
     }
     report = overAllStates(report, fitted, errors, { board, biases });
   }
-  const fault = correctionFault(store.provenance(run));
-  if (fault) report = { ...report, warnings: [fault, ...report.warnings] };
+  const doubts = store.provenance(run).findings.filter(isOfTraces);
+  report = { ...report, warnings: [...doubts.map(({ message }) => message), ...report.warnings] };
   return store.addModel(run, { ...model, report: withPassivity(report, data) } satisfies FittedModel);
 }
 

@@ -1,5 +1,6 @@
 import type { Board } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import type { Layout } from "../records/records.js";
 import type { Store } from "../records/store.js";
 
@@ -8,11 +9,11 @@ export function measuredRun(store: Store, run: number): { board: Board; layout: 
   const { board } = store.run(run);
   const layout = store.layout(run);
   if (!layout) throw new InputError(`Run ${run} has no measured states.`);
-  if (!board) throw new InputError(`Run ${run} names no board, so it has no model. Import its files with --board.`);
+  if (!board) throw new InputError(finding("no-board", { run }));
   const [{ set }] = store.states(run);
   const missing = board.controls.filter((control) => set[control] === undefined);
   if (missing.length > 0) {
-    throw new InputError(`Run ${run} does not record ${missing.join(", ")}. Import its files with --pattern.`);
+    throw new InputError(finding("no-control", { run, controls: missing }));
   }
   return { board, layout };
 }

@@ -1,6 +1,7 @@
 import { formatQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { type FittedModel, hasAntennaOn, modelOf } from "../model/fitted.js";
 import { createEvaluator } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
@@ -59,10 +60,7 @@ function checkPorts(board: Board, modelPorts: number, runPorts: number, antenna:
   if (antenna) {
     throw new InputError(`The antenna file has ${ports(antenna.z0.length)}, but this run leaves ${open} for it.`);
   }
-  throw new InputError(
-    `The run has ${runPorts} of the ${modelPorts} ports of board ${board.name}, so the antenna was on. ` +
-      "Give the antenna's file with --antenna, or a model fitted with the antenna on with --model.",
-  );
+  throw new InputError(finding("antenna-was-on", { board: board.name, measured: runPorts, ports: modelPorts }));
 }
 
 function coveredPoints(

@@ -1,3 +1,5 @@
+import { isOfTraces, listed, sentenceOf } from "../findings/finding.js";
+import type { Place } from "../findings/kind.js";
 import { hasAntennaOn } from "../model/fitted.js";
 import type { StoredTable } from "../records/records.js";
 import type { Store } from "../records/store.js";
@@ -29,13 +31,14 @@ export function buildStoredTable(
   const estimate =
     wantsEstimate && canEstimateGain(board, earlier) ? estimateGain(model, bands, { earlier }) : undefined;
   const table = buildTable(model, { ...request, estimate, scales: options.scales ?? provenance.scales });
-  return store.table(store.addTable(modelId, table, null));
+  const findings = [...provenance.findings.filter(isOfTraces), ...table.findings];
+  return store.table(store.addTable(modelId, { ...table, findings }, null));
 }
 
 /** A table with all that it came from, as plain JSON. Antennas appear by name and file, without their data. */
-export function tableDocument({ id, table, ...summary }: StoredTable): Record<string, unknown> {
+export function tableDocument({ id, table, ...summary }: StoredTable, at?: Place): Record<string, unknown> {
   const scenarios = table.scenarios.map(({ name, file }) => ({ name, file }));
-  return { table: id, ...summary, ...table, scenarios };
+  return { table: id, ...summary, ...table, scenarios, ...listed(table.findings, at) };
 }
 
 /** "table 7 of pi-tuner SN-12" */
@@ -51,6 +54,6 @@ export function tableOrigins({ model, run, verification, table }: StoredTable): 
     ...table.scenarios.map(({ name, file }) => `Antenna ${name}: ${file}`),
     ...(table.scenarios.length === 0 ? ["Measured with the antenna on."] : []),
     ...(table.limits ? [`Limits: reflection ${table.limits.reflectionDb} dB, gain ${table.limits.gainDb} dB.`] : []),
-    ...(table.objections ?? []),
+    ...table.findings.filter(({ effect }) => effect === "stops").map(sentenceOf),
   ];
 }

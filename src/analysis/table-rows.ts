@@ -1,8 +1,8 @@
+import { counted } from "../base/counted.js";
 import type { Board } from "../board/board.js";
 import { isCode } from "../board/controls.js";
 import type { StoredTable } from "../records/records.js";
 import { allEntries, type LinkReport, type TableEntry } from "../tuning/table.js";
-import { counted } from "./history/wording.js";
 
 type Column = [heading: string, cell: (entry: TableEntry) => string | undefined];
 

@@ -5,6 +5,7 @@ export const LIMITS = {
   frequencies: 200_001,
   states: 1_000_000,
   varactors: 6,
+  bits: 12,
   yamlBytes: 2 ** 20,
   requestBytes: 2 ** 20,
 } as const;

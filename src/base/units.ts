@@ -37,3 +37,13 @@ export function formatQuantity(value: number, unit: Unit, digits = 6): string {
   const prefix = ["f", "p", "n", "µ", "m", "", "k", "M", "G"][step + 5];
   return `${Number((rounded / 1000 ** step).toPrecision(digits))} ${prefix}${unit}`.trim();
 }
+
+/** "50 kHz to 900 MHz". */
+export function spanInWords(span: readonly number[]): string {
+  return span.map((hz) => formatQuantity(hz, "Hz", 9)).join(" to ");
+}
+
+/** A bound in decibels, which rounding must not lower: "0.03 dB". */
+export function roundedUpDb(db: number): string {
+  return `${(Math.ceil(100 * db) / 100).toFixed(2)} dB`;
+}

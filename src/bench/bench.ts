@@ -17,14 +17,11 @@ export interface AppliedBias {
   readonly measured: Bias;
 }
 
-export interface SafeReport {
-  /** True when every control voltage is known to be at zero and every output is in its safe state. */
-  readonly safe: boolean;
-  /** One sentence for the user. Where not safe: which voltages may still be live, at what level, and why. */
-  readonly message: string;
-  /** Given where it is not safe. */
-  readonly finding?: Finding<"still-live">;
-}
+/** `message` is for the user. Where not safe, it says which voltages may still be live, at what level, and why. */
+export type SafeReport =
+  /** Every control voltage is known to be at zero, and every output is in its safe state. */
+  | { readonly safe: true; readonly message: string }
+  | { readonly safe: false; readonly message: string; readonly finding: Finding<"still-live"> };
 
 /** The only way to a voltage. It keeps every varactor in range at every instant. One call at a time. */
 export interface BiasControl {
@@ -65,6 +62,8 @@ export interface BenchDescription {
   readonly text: string;
   readonly board: Board;
   readonly serial: string | null;
+  /** The codes of the findings that its runs go on despite. */
+  readonly accept: readonly string[];
   readonly sweep: SweepChoices;
   /** The measured antenna of each usage scenario. */
   readonly antennas: readonly Scenario[];

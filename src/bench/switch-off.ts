@@ -1,9 +1,8 @@
 import { formatQuantity } from "../base/units.js";
 import { type LiveOutput, readBackInWords } from "../findings/codes/bias.js";
 import { findingOf } from "../findings/errors.js";
-import { type Finding, finding, sentenceOf } from "../findings/finding.js";
-import { type Kind, PAGE } from "../findings/kind.js";
-import { KINDS } from "../findings/table.js";
+import { type Finding, finding, remedyOf, sentenceOf } from "../findings/finding.js";
+import { PAGE } from "../findings/kind.js";
 import { attempts } from "./attempts.js";
 import type { SafeReport } from "./bench.js";
 import type { BiasHardware } from "./channel.js";
@@ -96,13 +95,7 @@ function report(outputs: readonly LiveOutput[], faults: readonly Finding[], read
   }
   const remarks = [...new Set(faults.map(sentenceOf)), ...readings];
   // Instruments that fail alike come with the same advice, which is given once.
-  const advice = [...new Set(faults.map(adviceOn))].filter(Boolean);
+  const advice = [...new Set(faults.map((fault) => remedyOf(fault, PAGE)))].filter(Boolean);
   const found = finding("still-live", { outputs, remarks, advice });
   return { safe: false, message: found.message, finding: found };
-}
-
-/** The remedy as a page gives it, which suits the terminal too. */
-function adviceOn({ code, values }: Finding): string {
-  const { remedy } = KINDS[code] as Kind<unknown>;
-  return typeof remedy === "string" ? remedy : remedy(values, PAGE);
 }

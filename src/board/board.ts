@@ -1,28 +1,12 @@
 import type { Bias } from "../base/bias.js";
-import type { Band } from "../rf/bands.js";
-import { controlsOf, type DeclaredRange, isCode } from "./controls.js";
-import type { Part, Varactor } from "./parts.js";
+import type { Board } from "../records/board.js";
+import { controlsOf, isCode } from "./controls.js";
+import type { Varactor } from "./parts.js";
+
+export type { Board };
 
 /** Parts between named nodes, with a 50 Ω port from each of `ports` to ground. */
-export interface Circuit {
-  readonly ports: readonly string[];
-  readonly parts: readonly Part[];
-}
-
-/** A board file, parsed. Plain data: every run stores the board that it was measured on. */
-export interface Board extends Circuit {
-  readonly name: string;
-  readonly description: string;
-  /** The first this many ports face the radio and the others the antenna. A run of only these has the antenna on. */
-  readonly radioPorts: number;
-  /** The names of the controls, in natural order. `controlOf` says what values each takes. */
-  readonly controls: readonly string[];
-  readonly startHz: number;
-  readonly stopHz: number;
-  readonly bands: readonly Band[];
-  /** The file's `controls`, then its `limits`. On a board with no parts, they are all that is known. */
-  readonly declared?: readonly DeclaredRange[];
-}
+export type Circuit = Pick<Board, "ports" | "parts">;
 
 /** False for a device whose circuit is unknown, which has no nominal model. */
 export function hasNetlist(circuit: Circuit): boolean {

@@ -1,22 +1,9 @@
-import type { VoltageRange } from "./bounds.js";
-import type { Part } from "./parts.js";
+import type { Board, DeclaredRange } from "../records/board.js";
 
-/** The values that a board file allows for a control, or for the difference of two. */
-export interface DeclaredRange extends VoltageRange {
-  readonly plus: string;
-  readonly minus: string | null;
-  /** Set for a code, whose range then counts codes. */
-  readonly bits?: number;
-  readonly rest?: number;
-  readonly approach?: "below" | "above";
-}
+export type { DeclaredRange };
 
 /** The fields of a `Board` that describe its controls. */
-interface Controlled {
-  readonly controls: readonly string[];
-  readonly parts: readonly Part[];
-  readonly declared?: readonly DeclaredRange[];
-}
+type Controlled = Pick<Board, "controls" | "parts" | "declared">;
 
 /** A control that takes volts. Its legal values follow from the board's limits. */
 export interface VoltageControl {

@@ -1,88 +1,20 @@
+import type { Part } from "../records/board.js";
+
 /** The node that every port is measured against. */
 export const GROUND = "gnd";
 
-interface TwoTerminal {
-  readonly name: string;
-  readonly nodes: readonly [string, string];
-}
+export type { Part };
 
-export interface Resistor extends TwoTerminal {
-  readonly kind: "resistor";
-  readonly ohms: number;
-}
-
-/** ωL·(1/Q + j), in parallel with the capacitance that resonates with it at `srfHz`. */
-export interface Inductor extends TwoTerminal {
-  readonly kind: "inductor";
-  readonly henries: number;
-  readonly q?: number;
-  /** Q is `q` at 1 GHz and grows with this power of the frequency: 0.5 for the skin effect. By default it is constant. */
-  readonly qExponent?: number;
-  readonly srfHz?: number;
-}
-
-export interface Capacitor extends TwoTerminal {
-  readonly kind: "capacitor";
-  readonly farads: number;
-  readonly seriesOhms?: number;
-}
-
-/** A transmission line over ground, from one node to the other. */
-export interface Line extends TwoTerminal {
-  readonly kind: "line";
-  readonly ohms: number;
-  readonly delaySeconds: number;
-  /** At 1 GHz; it grows with the square root of frequency. */
-  readonly lossDb?: number;
-}
-
-/** A diode, BST or MEMS capacitor: C(V) in series with a resistance and the package's inductance. */
-export interface Varactor extends TwoTerminal {
-  readonly kind: "varactor";
-  readonly law: CapacitanceLaw;
-  readonly seriesOhms: number;
-  readonly seriesHenries: number;
-  /** The control voltages on its two sides, or null for ground. The reverse voltage is cathode − anode. */
-  readonly cathode: string | null;
-  readonly anode: string | null;
-  /** That voltage may run from `minVolts`, which is 0 unless the part takes either sign, to `maxVolts`. */
-  readonly minVolts?: number;
-  readonly maxVolts: number;
-  /** Against hysteresis, the control on `cathode` comes to every state from this side. */
-  readonly approach?: "below" | "above";
-}
-
-/** C = base + code·step, made of one switched capacitor per bit, behind a common resistance and inductance. */
-export interface Bank extends TwoTerminal {
-  readonly kind: "bank";
-  readonly control: string;
-  readonly bits: number;
-  readonly rest: number;
-  readonly baseFarads: number;
-  readonly stepFarads: number;
-  /** In series with each bit's capacitor. */
-  readonly switchOhms: number;
-  readonly seriesOhms: number;
-  readonly seriesHenries: number;
-}
-
-/** A two-port over ground, from a vendor's file. Its data are plain lists, as a board is stored as plain JSON. */
-export interface VendorPart extends TwoTerminal {
-  readonly kind: "network";
-  readonly file: string;
-  readonly frequencies: readonly number[];
-  /** In 50 Ω, laid out as `Network.s`. */
-  readonly s: readonly number[];
-}
-
+type PartOf<Kind> = Extract<Part, { kind: Kind }>;
+export type Resistor = PartOf<"resistor">;
+export type Inductor = PartOf<"inductor">;
+export type Capacitor = PartOf<"capacitor">;
+export type Line = PartOf<"line">;
+export type Varactor = PartOf<"varactor">;
+export type Bank = PartOf<"bank">;
+export type VendorPart = PartOf<"network">;
 export type TunablePart = Varactor | Bank;
-export type Part = Resistor | Inductor | Capacitor | Line | VendorPart | TunablePart;
-
-export type CapacitanceLaw =
-  | { readonly cjo: number; readonly vj: number; readonly m: number; readonly cp: number }
-  | { readonly volts: readonly number[]; readonly farads: readonly number[] }
-  | { readonly c0: number; readonly um: number }
-  | { readonly c0: number; readonly pullIn: number; readonly cp: number };
+export type CapacitanceLaw = Varactor["law"];
 
 export function isDiode({ law }: Pick<Varactor, "law">): boolean {
   return !("c0" in law);

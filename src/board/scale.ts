@@ -1,20 +1,10 @@
 import type { Bias } from "../base/bias.js";
 import { InputError } from "../findings/errors.js";
+import type { BiasScale, BiasScales } from "../records/board.js";
 import { type Board, formatBias } from "./board.js";
-import { isLegal, ROUNDING_VOLTS, type VoltageRange } from "./limits.js";
+import { isLegal, ROUNDING_VOLTS } from "./limits.js";
 
-/** The voltages that one bias channel can make: 0 at code 0, else offset + step × code, mirrored for negative ones. */
-export interface BiasScale extends VoltageRange {
-  readonly stepVolts: number;
-  readonly offsetVolts: number;
-  /** The bench file's `gain`, which the step already includes; 1 if left out. */
-  readonly gain?: number;
-  /** For an offset-binary DAC: the count that gives 0 V. The register then takes this plus the signed code. */
-  readonly zeroCount?: number;
-}
-
-/** A scale per control voltage. */
-export type BiasScales = Readonly<Record<string, BiasScale>>;
+export type { BiasScale, BiasScales };
 
 /** The nearest code: the DAC register's value, with a minus sign where the polarity is reversed. */
 export function codeOf(scale: BiasScale, volts: number): number {
@@ -41,6 +31,7 @@ export function roundBias(board: Board, scales: BiasScales, bias: Bias): Bias {
       throw new InputError(
         `Cannot set ${formatBias({ [control]: bias[control] }, board)}: ` +
           `its source on this bench reaches ${scale.minVolts} to ${scale.maxVolts} V.`,
+        { code: "setting-out-of-range" },
       );
     }
     const code = codeOf(scale, bias[control]);
@@ -67,6 +58,9 @@ export function roundBias(board: Board, scales: BiasScales, bias: Bias): Bias {
     }
   };
   choose(0, 0);
-  if (!best) throw new InputError(`The bias sources have no legal steps near ${formatBias(bias, board)}.`);
+  if (!best)
+    throw new InputError(`The bias sources have no legal steps near ${formatBias(bias, board)}.`, {
+      code: "setting-out-of-range",
+    });
   return best;
 }

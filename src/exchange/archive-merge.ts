@@ -5,9 +5,15 @@ import type { ZipEntry } from "../formats/zip/read.js";
 import type { Layout, State } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import { parameterName } from "../rf/network.js";
-import { ARCHIVE_INDEX, type ArchivedRun, type ArchiveIndex, partPath } from "./archive-layout.js";
-import { damagedArchive, parseIndex, parseStates } from "./archive-schema.js";
-import { isOnBoard } from "./record-schemas.js";
+import { ARCHIVE_INDEX, partPath } from "./archive-layout.js";
+import {
+  type ArchivedRun,
+  type ArchiveIndex,
+  damagedArchive,
+  isOnBoard,
+  parseIndex,
+  parseStates,
+} from "./archive-schema.js";
 import { biasSummary, type ImportedRun } from "./store-groups.js";
 
 interface Merge {
@@ -66,8 +72,7 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
     states > before.states || (states === before.states && before.status === "interrupted" && status !== "interrupted");
   if (known === undefined || further) {
     const { planned, endedAt, error, result } = rest;
-    const finished = status === "done" || status === "missed";
-    const provenance = finished ? rest.provenance : { ...rest.provenance, foreign: true };
+    const provenance = { ...rest.provenance, foreign: true };
     store.updateRun(id, { status, planned, endedAt, error, result, provenance });
     for (const event of events.slice(store.events(id).length)) store.addEvent(id, event);
     for (const [index, check] of checks.entries()) store.putCheck(id, index, check);

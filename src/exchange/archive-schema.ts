@@ -1,92 +1,98 @@
 import { z } from "zod";
+import type { Bias } from "../base/bias.js";
 import { decodeJson } from "../base/json.js";
 import { LIMITS } from "../base/size-limits.js";
+import { isLegal } from "../board/limits.js";
+import { tunablesOf } from "../board/tunables.js";
 import { messageOf } from "../findings/errors.js";
 import { refuse } from "../formats/text/source.js";
-import { type Provenance, RUN_STATUSES } from "../records/records.js";
-import { ARCHIVE_VERSION, type ArchivedState, type ArchiveIndex } from "./archive-layout.js";
-import * as records from "./record-schemas.js";
+import { isConsistent } from "../model/fitted.js";
+import { type Board, board } from "../records/board.js";
+import { list, shape, text, time, uuid } from "../records/fields.js";
+import { model } from "../records/model.js";
+import { calibration } from "../records/network.js";
+import { check, layout, runEvent, runFields, stateFields, step } from "../records/records.js";
+import { table } from "../records/table.js";
+import { upgrade } from "../records/upgrade.js";
+import { ARCHIVE_VERSION } from "./archive-layout.js";
 
-const uuid = z.string().regex(/^[\w-]{1,64}$/, "expected a uuid");
-const time = z.iso.datetime();
-const text = z.string();
-const texts = z.array(text);
-const number = z.number().nullable();
-const origin = { uuid, createdAt: time };
+// An archive comes from elsewhere, so besides its shapes, whatever the mathematics relies on is checked too.
 
-const provenance = z
-  .looseObject({
-    parameters: z.record(text, z.unknown()),
-    seed: z.number(),
-    source: z.looseObject({ path: text.nullable(), text }),
-    bench: z.looseObject({ path: text, text }),
-    scales: z.record(text, z.looseObject({ minVolts: z.number(), maxVolts: z.number(), stepVolts: z.number() })),
-    instruments: z.array(z.looseObject({ identity: text })),
-    settings: z.looseObject({
-      segments: z.array(z.looseObject({ startHz: z.number(), stopHz: z.number(), points: z.int() })),
-    }),
-    setup: z.looseObject({ parameters: texts, correction: text, warnings: texts }),
-    calibration: text.nullable(),
-    ...{ version: text, files: texts, comments: texts, joined: texts },
-  })
-  .partial()
-  .transform((checked) => checked as Provenance);
+const UNSOUND_BOARD = `a board has more than the limit of ${LIMITS.varactors} varactors, or one on a voltage that it lacks`;
 
-const run = z.object({
-  ...{ run: z.int(), uuid, procedure: text, title: text, status: z.enum(RUN_STATUSES), provenance },
-  ...{ serial: text.nullable(), operator: text.nullable(), tags: texts, notes: text, archived: z.boolean() },
-  ...{ startedAt: time, endedAt: time.nullable(), error: text.nullable(), planned: z.int().nullable() },
-  states: z.int().min(0).max(LIMITS.states),
+function isSound(each: Board): boolean {
+  const tunables = tunablesOf(each);
+  const sides = [...tunables, ...(each.declared ?? [])].flatMap(({ plus, minus }) => [plus, minus]);
+  return tunables.length <= LIMITS.varactors && sides.every((side) => side === null || each.controls.includes(side));
+}
+
+/** Whether a bias names every control of a board and keeps its varactors in range. */
+export function isOnBoard(on: Board, volts: Bias): boolean {
+  return on.controls.every((control) => Object.hasOwn(volts, control)) && isLegal(on, volts);
+}
+
+const run = shape({
+  ...runFields,
+  board: board.refine(isSound, UNSOUND_BOARD).nullable(),
+  layout: layout.nullable(),
   parts: z.int().min(0).max(LIMITS.states),
-  board: records.board.nullable(),
-  result: z.record(text, z.unknown()).nullable(),
-  layout: z.object({ frequencies: records.frequencies, z0: records.references, parameters: texts.min(1) }).nullable(),
-  events: z.array(z.object({ at: time, level: z.enum(["info", "warning", "error"]), message: text })),
-  checks: z.array(z.object({ name: text, value: number, min: number, max: number, unit: text, passed: z.boolean() })),
-  steps: z
-    .array(z.object({ index: z.int().min(0), kind: text, request: text, answer: z.unknown() }))
-    .refine(
-      (steps) => steps.every(({ index }, at) => at === 0 || index > steps[at - 1].index),
-      "they are out of order",
-    ),
-});
-
-const index: z.ZodType<ArchiveIndex> = z.object({
-  version: z.literal(ARCHIVE_VERSION),
-  runs: z.array(run).min(1),
-  models: z.array(z.object({ ...origin, run: uuid, model: records.model })),
-  tables: z.array(
-    z.object({
-      ...{ ...origin, model: uuid, table: records.table, active: z.boolean() },
-      verification: z.object({ run: uuid, passed: z.boolean() }).nullable(),
-    }),
+  events: list(runEvent),
+  checks: list(check),
+  steps: list(step).refine(
+    (steps) => steps.every(({ index }, at) => at === 0 || index > steps[at - 1].index),
+    "they are out of order",
   ),
-  calibrations: z.array(z.object({ ...origin, instrument: text, calibration: records.calibration })),
 });
 
-const states: z.ZodType<ArchivedState[]> = z.array(
-  z.object({
-    index: z.int(),
-    bias: records.bias,
-    set: records.bias,
-    measured: records.bias,
-    label: text,
-    at: time,
-    raw: z.boolean(),
-  }),
-);
+const origin = { uuid, createdAt: time };
+const soundModel = model
+  .refine((each) => isSound(each.board), UNSOUND_BOARD)
+  .refine(isConsistent, "its coefficients do not fit its board and frequencies");
+const verification = shape({ run: uuid, passed: z.boolean() }).nullable();
+
+const index = shape({
+  version: z.literal(ARCHIVE_VERSION),
+  /** The run that was exported comes first. The other lists are oldest first. */
+  runs: list(run, 1),
+  models: list(shape({ ...origin, run: uuid, model: soundModel })),
+  tables: list(shape({ ...origin, model: uuid, table, verification, active: z.boolean() })),
+  calibrations: list(shape({ ...origin, instrument: text, calibration })),
+});
+
+const state = shape({ ...stateFields, raw: z.boolean() });
+
+export type ArchiveIndex = z.infer<typeof index>;
+export type ArchivedRun = z.infer<typeof run>;
+export type ArchivedState = z.infer<typeof state>;
 
 export function parseIndex(bytes: Uint8Array, file: string): ArchiveIndex {
   const value = decode(bytes, file);
   const { version } = Object(value);
   if (typeof version === "number" && version > ARCHIVE_VERSION) {
-    refuse({ file }, null, "the archive is from a newer tunebench. Update this one to import it.");
+    refuse({ file }, null, "the archive is from a newer tunebench. Update this one to import it.", "unknown-format");
   }
-  return checked(index, value, file);
+  return checked(index, upgraded(value as ArchiveIndex), file);
 }
 
-export function parseStates(bytes: Uint8Array, file: string): ArchivedState[] {
-  return checked(states, decode(bytes, file), file);
+/** An index that cannot be upgraded is left as it is, for the schema to say where it is damaged. */
+function upgraded(stored: ArchiveIndex): ArchiveIndex {
+  try {
+    return {
+      ...stored,
+      runs: stored.runs.map((each) => ({
+        ...each,
+        provenance: upgrade("provenance", each.provenance, () => each),
+        steps: each.steps.map((step) => upgrade("step", step)),
+      })),
+      tables: stored.tables.map((each) => ({ ...each, table: upgrade("table", each.table) })),
+    };
+  } catch {
+    return stored;
+  }
+}
+
+export function parseStates(bytes: Uint8Array, file: string): readonly ArchivedState[] {
+  return checked(list(state), decode(bytes, file), file);
 }
 
 export function damagedArchive(file: string, problem: string): never {

@@ -4,14 +4,8 @@ import { InputError } from "../findings/errors.js";
 import type { NamedContent } from "../formats/zip/write.js";
 import type { Layout } from "../records/records.js";
 import type { Store } from "../records/store.js";
-import {
-  ARCHIVE_INDEX,
-  ARCHIVE_VERSION,
-  type ArchivedRun,
-  type ArchivedState,
-  type ArchiveIndex,
-  partPath,
-} from "./archive-layout.js";
+import { ARCHIVE_INDEX, ARCHIVE_VERSION, partPath } from "./archive-layout.js";
+import type { ArchivedRun, ArchivedState, ArchiveIndex } from "./archive-schema.js";
 
 const PART_BYTES = 2 ** 18;
 /** An upper estimate of the JSON for one state's voltages, label and time. */

@@ -1,5 +1,5 @@
 import type { Arrays } from "../formats/arrays/variables.js";
-import { correctionOf, describeCorrection } from "../records/correction.js";
+import { describeCorrection } from "../records/correction.js";
 import type { Selection } from "./select.js";
 import { SIGNATURE } from "./stamp.js";
 
@@ -7,7 +7,7 @@ import { SIGNATURE } from "./stamp.js";
 export function arraysOf({ run, controls, ports, states, infos }: Selection): Arrays {
   const chosen = infos();
   const [{ network }] = states();
-  const correction = correctionOf(run.provenance);
+  const correction = run.provenance.setup?.corrections;
   const vectors: Record<string, Arrays["vectors"][string]> = {
     tunebench: `${SIGNATURE}: run ${run.run} (${run.uuid})`,
     frequencies: network.frequencies,

@@ -8,7 +8,7 @@ import { writeSweepDocument } from "../formats/json/write.js";
 import { writeMdifBlock } from "../formats/mdif/write.js";
 import { writeTouchstone } from "../formats/touchstone/write.js";
 import { MAX_ZIP_ENTRIES, type NamedContent, writeZip } from "../formats/zip/write.js";
-import { correctionOf, describeCorrection } from "../records/correction.js";
+import { describeCorrection } from "../records/correction.js";
 import type { Store } from "../records/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
 import { archiveFiles } from "./archive-write.js";
@@ -87,7 +87,7 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
       "json",
       "application/json",
       count,
-      sized(writeSweepDocument(selection.states(), correctionOf(selection.run.provenance))),
+      sized(writeSweepDocument(selection.states(), selection.run.provenance.setup?.corrections)),
     );
   if (options.format === "csv") return file("csv", "text/csv", count, sized(csvChunks(selection)));
   if (options.format === "mdif") return file("mdf", "text/plain", count, sized(mdifChunks(selection)));
@@ -136,7 +136,7 @@ export function* touchstoneFiles({ run, states }: Selection, version?: 1 | 2): G
 }
 
 function* csvChunks({ run, controls, ports, states }: Selection): Generator<string> {
-  const record = correctionOf(run.provenance);
+  const record = run.provenance.setup?.corrections;
   const correction = record && describeCorrection(record);
   yield tidyHeader(controls, ports, correction);
   for (const state of states()) yield tidyRows(state, controls, correction);

@@ -1,12 +1,12 @@
+import { recordedChoice } from "../analysis/which-calibration.js";
 import { groupBy } from "../base/group-by.js";
 import { encodeJson } from "../base/json.js";
 import { formatBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
-import { type Finding, finding } from "../findings/finding.js";
-import { allAre, correctionOf, worstCorrection, worstOf } from "../records/correction.js";
+import { distinct, type Finding, finding, isOfTraces } from "../findings/finding.js";
+import { allAre, worstCorrection, worstOf } from "../records/correction.js";
 import type { Layout, Run, State, StateInfo } from "../records/records.js";
 import type { Store } from "../records/store.js";
-import { recordedChoice } from "../records/which-calibration.js";
 import { power, powerDb } from "../rf/complex.js";
 import { correctOnePath } from "../rf/correction/correct.js";
 import { errorTerms } from "../rf/correction/fixture.js";
@@ -64,7 +64,11 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
     }
     const rmsDb = (sum: number): number => powerDb(sum / (pairs.length * frequencies.length));
     const reciprocityDb = rmsDb(squares.nonreciprocity);
-    const findings = [...doubts(forward, reversed, pairs.length, reciprocityDb, rmsDb(squares.asymmetry))];
+    const inherited = [forward, reversed].flatMap((each) => each.provenance.findings.filter(isOfTraces));
+    const findings = distinct([
+      ...inherited,
+      ...doubts(forward, reversed, pairs.length, reciprocityDb, rmsDb(squares.asymmetry)),
+    ]);
     store.updateRun(run, { provenance: { ...store.run(run).provenance, findings } });
     for (const { message } of findings) store.addEvent(run, { level: "warning", message });
     return { run, states: pairs.length, reciprocityDb, findings };
@@ -74,7 +78,7 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
 /** Each joined parameter is computed from all four measured ones, so it is corrected no better than the worst. */
 function joinedSetup(forward: Run, reversed: Run): Run["provenance"]["setup"] {
   const { setup } = forward.provenance;
-  const records = [forward, reversed].flatMap(({ provenance }) => correctionOf(provenance) ?? []);
+  const records = [forward, reversed].flatMap(({ provenance }) => provenance.setup?.corrections ?? []);
   if (!setup) return undefined;
   const parameters = ["S11", "S12", "S21", "S22"];
   const worst = worstOf(records.map(worstCorrection));

@@ -4,7 +4,7 @@ import { isCode } from "../board/controls.js";
 import { exactText } from "../formats/text/decimal.js";
 import { CORRECTION_RECORD } from "../formats/text/source.js";
 import { fromAscii } from "../formats/text/text.js";
-import { correctionOf, describeCorrection } from "../records/correction.js";
+import { describeCorrection } from "../records/correction.js";
 import type { Run, StateInfo } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 
@@ -30,7 +30,7 @@ export function isInVolts({ board }: Run, control: string): boolean {
 
 export function stampComments(run: Run, state: StateInfo): string[] {
   const { provenance } = run;
-  const correction = correctionOf(provenance);
+  const correction = provenance.setup?.corrections;
   const listed = (bias: Bias): string =>
     Object.entries(bias)
       .map(([name, volts]) => `${name} ${volts}${isInVolts(run, name) ? " V" : ""}`)

@@ -1,6 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import type { Finding } from "../findings/finding.js";
-import { overallCorrection } from "../records/correction.js";
+import { correctionFindings, overallCorrection } from "../records/correction.js";
 import type { Layout, Provenance } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
@@ -112,7 +112,7 @@ function createRun(
   { serial, operator, tags, warningsFor }: Context,
 ): number {
   const correction = correctionIn(comments);
-  const findings = warningsFor(files);
+  const findings = [...(correction ? correctionFindings(correction) : []), ...warningsFor(files)];
   const status = states.length > 1 ? "running" : "done";
   const run = store.createRun({
     ...{ procedure: "import", status, uuid, title, board, tags, ...dates },
@@ -136,7 +136,6 @@ function setupWith(corrections: CorrectionRecord, { parameters }: Layout): Prove
     powerDbm: null,
     averages: 1,
     sweepSeconds: 0,
-    warnings: [],
   };
 }
 

@@ -1,7 +1,7 @@
 import { tableDocument } from "../analysis/stored-table.js";
 import { InputError } from "../findings/errors.js";
 import { type Cell, csvRow } from "../formats/csv/rows.js";
-import { correctionOf, describeCorrection } from "../records/correction.js";
+import { describeCorrection } from "../records/correction.js";
 import type { Run, StoredTable } from "../records/records.js";
 import { allEntries, type Performance, type TableEntry } from "../tuning/table.js";
 import { cHeader } from "./c-header.js";
@@ -14,7 +14,7 @@ export type TableFormat = (typeof TABLE_FORMATS)[number];
  * tells codes from volts, and how the traces were corrected.
  */
 export function exportTable(stored: StoredTable, format: TableFormat, prefix = "tuner", run?: Run): string {
-  const record = run && correctionOf(run.provenance);
+  const record = run?.provenance.setup?.corrections;
   const correction = record && describeCorrection(record);
   if (format === "json") return `${JSON.stringify({ ...tableDocument(stored), correction }, null, 2)}\n`;
   if (format === "csv") return tableCsv(stored, correction);

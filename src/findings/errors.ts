@@ -84,8 +84,3 @@ export function messageOf(thrown: unknown): string {
   if (typeof thrown === "object" && thrown !== null && "message" in thrown) return String(thrown.message);
   return String(thrown);
 }
-
-/** Splits a message at each full stop that is followed by a capital letter. */
-export function sentencesOf(message: string): string[] {
-  return message.split(/(?<=\.) (?=[A-Z])/);
-}

@@ -1,3 +1,4 @@
+import { TRACES } from "./codes/traces.js";
 import { type Blame, type Effect, type Kind, type Place, TERMINAL } from "./kind.js";
 import { type Code, KINDS, type ValuesOf } from "./table.js";
 
@@ -28,14 +29,18 @@ export function about<C extends Code>(subject: string, found: Finding<C>): Findi
 /** The finding with the message that suits a place. */
 export function worded<C extends Code>(found: Omit<Finding<C>, "message">, at: Place = TERMINAL): Finding<C> {
   const { code, blames, effect, values, ...rest } = found;
-  const { remedy } = kindOf(found);
-  const advice = found.accepted ? "This was accepted." : typeof remedy === "string" ? remedy : remedy(found.values, at);
+  const advice = found.accepted ? "This was accepted." : remedyOf(found, at);
   return { code, blames, effect, values, ...rest, message: `${sentenceOf(found)} ${advice}`.trim() };
 }
 
 /** What was found, without the remedy. */
 export function sentenceOf(found: Omit<Finding, "message">): string {
   return `${found.about ? `${found.about}: ` : ""}${kindOf(found).says(found.values)}`;
+}
+
+export function remedyOf(found: Omit<Finding, "message">, at: Place): string {
+  const { remedy } = kindOf(found);
+  return typeof remedy === "string" ? remedy : remedy(found.values, at);
 }
 
 function kindOf({ code }: Pick<Finding, "code">): Kind<unknown> {
@@ -50,6 +55,11 @@ export function isA<C extends Code>(code: C): (found: Finding) => found is Findi
 /** True unless the result is right, or the user has accepted that it may not be. */
 export function objects(found: Finding): boolean {
   return found.effect !== "notes" && !found.accepted;
+}
+
+/** True for a reason to doubt traces, which holds for whatever is made from them too. */
+export function isOfTraces({ code }: Finding): boolean {
+  return Object.hasOwn(TRACES, code);
 }
 
 /** A list as JSON gives it: worded for a place, and again as the plain `warnings` that some documents have. */

@@ -1,5 +1,6 @@
 /** Whose fault something is: the instruments' and this computer's, the board's, or that of whoever set the work up. */
-export type Blame = "bench" | "board" | "operator";
+export const BLAMES = ["bench", "board", "operator"] as const;
+export type Blame = (typeof BLAMES)[number];
 
 /**
  * What a finding does to the work that it is about.
@@ -8,7 +9,8 @@ export type Blame = "bench" | "board" | "operator";
  * - "refuses": an error of usage or input. A command exits with code 2.
  * - "fails": any other error. A command exits with code 1.
  */
-export type Effect = "notes" | "stops" | "refuses" | "fails";
+export const EFFECTS = ["notes", "stops", "refuses", "fails"] as const;
+export type Effect = (typeof EFFECTS)[number];
 
 /** Where a message is read. A remedy names a flag on the terminal, and a field or a button on a page. */
 export interface Place {

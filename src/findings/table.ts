@@ -4,14 +4,24 @@ import { BOARD } from "./codes/board.js";
 import { DATABASE } from "./codes/database.js";
 import { FILES } from "./codes/files.js";
 import { GENERAL } from "./codes/general.js";
+import { HISTORY } from "./codes/history.js";
 import { INSTRUMENTS } from "./codes/instruments.js";
 import { MODELS } from "./codes/models.js";
+import { RECALIBRATION } from "./codes/recalibration.js";
+import { RUNS } from "./codes/runs.js";
 import { STATION } from "./codes/station.js";
+import { TABLES } from "./codes/tables.js";
+import { TRACES } from "./codes/traces.js";
 import type { Effect, Kind, Text } from "./kind.js";
 
 /** Every code, with its sentence, its remedy, its effect and whom it blames. docs/messages.md lists the same codes. */
 export const KINDS = {
   ...GENERAL,
+  ...TRACES,
+  ...RUNS,
+  ...RECALIBRATION,
+  ...TABLES,
+  ...HISTORY,
   ...FILES,
   ...INSTRUMENTS,
   ...ANALYSER,
@@ -23,7 +33,7 @@ export const KINDS = {
 };
 
 export type Code = keyof typeof KINDS;
-export type ValuesOf<C extends Code> = (typeof KINDS)[C] extends Kind<infer Values> ? Values : never;
+export type ValuesOf<C extends Code> = Parameters<(typeof KINDS)[C]["says"]>[0];
 
 /** The codes with this effect whose sentence is written where the case is known. */
 export type TextCode<Does extends Effect> = {

@@ -1,135 +1,134 @@
-import type { Bias } from "../base/bias.js";
-import type { Board } from "../board/board.js";
-import type { BiasScales } from "../board/scale.js";
-import type { Finding } from "../findings/finding.js";
-import type { FittedModel } from "../model/fitted.js";
-import type { Calibration } from "../rf/correction/calibration.js";
-import type { PortFixture } from "../rf/correction/fixture.js";
-import type { Network, RawNetwork } from "../rf/network.js";
-import type { LookupTable } from "../tuning/table.js";
-import type { InstrumentInfo, SweepSettings, SweepSetup } from "./setup.js";
-import type { Stability } from "./stability.js";
+import { z } from "zod";
+import { LIMITS } from "../base/size-limits.js";
+import { biasScales, board } from "./board.js";
+import { RUN_STATUSES } from "./choices.js";
+import { bias, byName, frequencies, list, number, references, shape, text, texts, time, uuid } from "./fields.js";
+import { findings } from "./finding.js";
+import type { FittedModel } from "./model.js";
+import { type Calibration, type Network, portFixture } from "./network.js";
+import { instrumentInfo, setupReadBack, stability, sweepSettings } from "./setup.js";
+import type { LookupTable } from "./table.js";
 
-// What the store holds. Times are ISO 8601 in UTC. An id counts from 1 in one database; a uuid names the same
-// record in every database.
+// What the store holds. An id counts from 1 in one database; a uuid names the same record in every database.
 
-/** "missed": ran to its end but failed a check. "aborted": stopped on request. "interrupted": its process died. */
-export const RUN_STATUSES = ["running", "paused", "done", "missed", "failed", "aborted", "interrupted"] as const;
-export type RunStatus = (typeof RUN_STATUSES)[number];
+const provenance = shape({
+  /** What was noticed while the run was measured or imported, and the error that ended it. */
+  findings,
+  /** The codes of the findings that the user chose to go on despite. */
+  accept: texts.optional(),
+  /** Set where the run tests the bench or the antenna, and so says nothing of the board. */
+  subject: z.literal("bench").optional(),
+  /** Marks a run from an archive. It cannot be resumed, since its steps name another database's ids. */
+  foreign: z.boolean().optional(),
 
-export interface RunSummary {
-  readonly run: number;
-  /** "import" for imported files. */
-  readonly procedure: string;
-  /** For an import, the file or folder; else empty. */
-  readonly title: string;
-  readonly status: RunStatus;
-  /** How many states are stored. */
-  readonly states: number;
-  /** How many states the procedure expects, where it has said. */
-  readonly planned: number | null;
-  readonly board: string | null;
-  readonly serial: string | null;
-  readonly operator: string | null;
-  readonly startedAt: string;
-  readonly endedAt: string | null;
-  readonly tags: readonly string[];
-  readonly notes: string;
-  readonly archived: boolean;
-}
-
-/** How a run came about. A measured run has the first group and an imported one the second. */
-export interface Provenance {
   /** The procedure's parameters, as the user typed them. */
-  readonly parameters?: Readonly<Record<string, string>>;
-  readonly seed?: number;
+  parameters: byName(text).optional(),
+  seed: number.optional(),
   /** `path` is null for a built-in procedure. */
-  readonly source?: { readonly path: string | null; readonly text: string };
-  readonly bench?: { readonly path: string; readonly text: string };
+  source: shape({ path: text.nullable(), text }).optional(),
+  bench: shape({ path: text, text }).optional(),
   /** The bench file's serial, and digests of the antenna and fixture files that it names. */
-  readonly inputs?: Readonly<Record<string, string | null>>;
-  readonly scales?: BiasScales;
-  readonly instruments?: readonly InstrumentInfo[];
-  readonly settings?: SweepSettings;
-  readonly setup?: Omit<SweepSetup, "frequencies">;
+  inputs: byName(text.nullable()).optional(),
+  scales: biasScales.optional(),
+  instruments: list(instrumentInfo).optional(),
+  settings: sweepSettings.optional(),
+  setup: setupReadBack.optional(),
   /** The uuid of the host's calibration that corrected it. */
-  readonly calibration?: string | null;
+  calibration: text.nullable().optional(),
   /** What the host removed between the analyser's ports and the board. */
-  readonly fixtures?: readonly PortFixture[];
+  fixtures: list(portFixture).optional(),
   /** The noise, settling and drift that the run found on its bench. */
-  readonly stability?: Stability;
-  readonly version?: string;
-  /** What was noticed while the run was measured or imported. */
-  readonly findings?: readonly Finding[];
-  /** Marks an unfinished run from an archive. It cannot be resumed, since its steps name another database's ids. */
-  readonly foreign?: boolean;
+  stability: stability.optional(),
+  version: text.optional(),
 
-  readonly files?: readonly string[];
-  readonly comments?: readonly string[];
+  files: texts.optional(),
+  comments: texts.optional(),
   /** The uuids of the runs that it was joined from. */
-  readonly joined?: readonly string[];
+  joined: texts.optional(),
+});
+
+/** How a run came about. A measured run has the second group, and an imported one the third. */
+export interface Provenance extends z.infer<typeof provenance> {}
+
+export const runFields = {
+  run: z.int(),
+  uuid,
+  /** "import" for imported files. */
+  procedure: text,
+  /** For an import, the file or folder; else empty. */
+  title: text,
+  status: z.enum(RUN_STATUSES),
+  /** How many states are stored. */
+  states: z.int().min(0).max(LIMITS.states),
+  /** How many states the procedure expects, where it has said. */
+  planned: z.int().nullable(),
+  board: board.nullable(),
+  serial: text.nullable(),
+  operator: text.nullable(),
+  startedAt: time,
+  endedAt: time.nullable(),
+  tags: texts,
+  notes: text,
+  archived: z.boolean(),
+  provenance,
+  /** Why it failed. */
+  error: text.nullable(),
+  /** What the procedure returned. */
+  result: byName(z.unknown()).nullable(),
+};
+
+export interface Run extends Readonly<z.infer<z.ZodObject<typeof runFields>>> {}
+export type RunStatus = Run["status"];
+
+export interface RunSummary extends Omit<Run, "uuid" | "board" | "provenance" | "error" | "result"> {
+  readonly board: string | null;
 }
 
-export interface Run extends Omit<RunSummary, "board"> {
-  readonly uuid: string;
-  readonly board: Board | null;
-  readonly provenance: Provenance;
-  /** Why it failed. */
-  readonly error: string | null;
-  /** What the procedure returned. */
-  readonly result: Readonly<Record<string, unknown>> | null;
-}
+export const layout = shape({ frequencies, z0: references, parameters: list(text, 1) });
 
 /** What all states of a run share. */
-export interface Layout {
-  readonly frequencies: Float64Array;
-  readonly z0: readonly number[];
-  readonly parameters: readonly string[];
-}
+export interface Layout extends z.infer<typeof layout> {}
 
-export interface StateInfo {
+export const stateFields = {
   /** From 0, in the order measured. */
-  readonly index: number;
+  index: z.int(),
   /** The bias that the procedure asked for. */
-  readonly bias: Bias;
+  bias,
   /** The bias that was set, rounded to the sources' resolution. Models are fitted to this. */
-  readonly set: Bias;
+  set: bias,
   /** The bias that was read back, for the controls that have read-back. */
-  readonly measured: Bias;
+  measured: bias,
   /** The procedure's word for it, such as "check". */
-  readonly label: string;
-  readonly at: string;
-}
+  label: text,
+  at: time,
+};
+
+export interface StateInfo extends Readonly<z.infer<z.ZodObject<typeof stateFields>>> {}
 
 export interface State extends StateInfo {
   readonly network: Network;
   /** The trace as the analyser gave it, kept if this computer corrected it. */
-  readonly uncorrected?: RawNetwork;
+  readonly uncorrected?: { readonly raw: Network };
 }
 
-export interface RunEvent {
-  readonly at: string;
-  readonly level: "info" | "warning" | "error";
-  readonly message: string;
-}
+export const runEvent = shape({ at: time, level: z.enum(["info", "warning", "error"]), message: text });
+export interface RunEvent extends z.infer<typeof runEvent> {}
 
-export interface Check {
-  readonly name: string;
+export const check = shape({
+  name: text,
   /** Null where the value was not a finite number, which fails. */
-  readonly value: number | null;
-  readonly min: number | null;
-  readonly max: number | null;
-  readonly unit: string;
-  readonly passed: boolean;
-}
+  value: number.nullable(),
+  min: number.nullable(),
+  max: number.nullable(),
+  unit: text,
+  passed: z.boolean(),
+});
+export interface Check extends z.infer<typeof check> {}
+
+export const step = shape({ index: z.int().min(0), kind: text, request: text, answer: z.unknown() });
 
 /** An action other than a measurement, recorded with its answer so that a resumed run does not repeat it. */
-export interface Step {
-  readonly index: number;
-  readonly kind: string;
-  readonly request: string;
-  readonly answer: unknown;
-}
+export interface Step extends z.infer<typeof step> {}
 
 interface Stored {
   readonly id: number;

@@ -1,63 +1,83 @@
-/** Which instrument took part in a run. */
-export interface InstrumentInfo {
+import { z } from "zod";
+import { anyNumber, byName, frequencies, list, number, shape, text, texts } from "./fields.js";
+
+export const instrumentInfo = shape({
   /** Its key in the bench file: "vna", "psu". */
-  readonly name: string;
-  readonly resource: string;
+  name: text,
+  resource: text,
   /** Its own answer to "who are you?", such as the `*IDN?` reply. */
-  readonly identity: string;
-}
+  identity: text,
+});
 
-export interface Segment {
-  readonly startHz: number;
-  readonly stopHz: number;
-  readonly points: number;
-}
+/** Which instrument took part in a run. */
+export interface InstrumentInfo extends z.infer<typeof instrumentInfo> {}
 
-/** What a run asks of the analyser. */
-export interface SweepSettings {
+export const sweepSettings = shape({
   /** Rising and not overlapping; one for a plain linear sweep. */
-  readonly segments: readonly Segment[];
-  /** Left out, the driver picks its default. Given to an analyser without the setting, it earns a warning. */
-  readonly ifbwHz?: number;
-  readonly powerDbm?: number;
-  readonly averages: number;
-  readonly ports: 1 | 2;
+  segments: list(shape({ startHz: number, stopHz: number, points: z.int() })),
+  /** Left out, the driver picks its default. Given to an analyser without the setting, it earns a finding. */
+  ifbwHz: number.optional(),
+  powerDbm: number.optional(),
+  averages: z.int(),
+  ports: z.literal([1, 2]),
   /**
    * Sweep at the analyser's own frequencies, and at its own IF bandwidth and power unless those are given. `segments`
    * then serves only a dry run.
    */
-  readonly asFound?: boolean;
-}
+  asFound: z.boolean().optional(),
+});
+
+/** What a run asks of the analyser. */
+export interface SweepSettings extends z.infer<typeof sweepSettings> {}
+export type Segment = SweepSettings["segments"][number];
+
+const correctionState = z.enum(["on", "interpolated", "stretched", "off", "unknown"]);
 
 /** "stretched": the calibration is used beyond the span that it was made for. */
-export type CorrectionState = "on" | "interpolated" | "stretched" | "off" | "unknown";
+export type CorrectionState = z.infer<typeof correctionState>;
+
+export const correctionRecord = shape({
+  by: z.enum(["analyser", "host"]),
+  parameters: byName(correctionState),
+  /** The calibration's span. For an analyser that cannot say, it is the span at which the analyser was found. */
+  calibratedHz: z.tuple([number, number]).readonly().optional(),
+  /** Where the host corrects: what the analyser did to the traces first. */
+  analyser: byName(correctionState).optional(),
+});
 
 /** How each parameter of a run is corrected. */
-export interface CorrectionRecord {
-  readonly by: "analyser" | "host";
-  readonly parameters: Readonly<Record<string, CorrectionState>>;
-  /** The calibration's span. For an analyser that cannot say, it is the span at which the analyser was found. */
-  readonly calibratedHz?: readonly [from: number, to: number];
-  /** Where the host corrects: what the analyser did to the traces first. */
-  readonly analyser?: Readonly<Record<string, CorrectionState>>;
-}
+export interface CorrectionRecord extends z.infer<typeof correctionRecord> {}
+
+const readBack = {
+  /** The parameters that each sweep fills, row by row: "S11", "S21" on a one-path analyser. */
+  parameters: texts,
+  ifbwHz: anyNumber.nullable(),
+  powerDbm: anyNumber.nullable(),
+  averages: anyNumber,
+  /** One whole averaged measurement. */
+  sweepSeconds: anyNumber,
+  /** The analyser's own error correction: "off" if it is off for any parameter, and "unknown" if it is stretched. */
+  correction: z.enum(["on", "off", "unknown"]),
+  corrections: correctionRecord,
+  /** True if the analyser was found in the state that a killed run leaves, and so perhaps not as its user set it. */
+  leftOver: z.boolean().optional(),
+};
+export const setupReadBack = shape(readBack);
+export const sweepSetup = shape({ frequencies, ...readBack });
 
 /** What the analyser really does, read back from it. */
-export interface SweepSetup {
-  readonly frequencies: Float64Array;
-  /** The parameters that each sweep fills, row by row: "S11", "S21" on a one-path analyser. */
-  readonly parameters: readonly string[];
-  readonly ifbwHz: number | null;
-  readonly powerDbm: number | null;
-  readonly averages: number;
-  /** One whole averaged measurement. */
-  readonly sweepSeconds: number;
-  /** The analyser's own error correction: "off" if it is off for any parameter, and "unknown" if it is stretched. */
-  readonly correction: "on" | "off" | "unknown";
-  /** Absent in older runs; `correctionOf` reads both kinds. */
-  readonly corrections?: CorrectionRecord;
-  /** True if the analyser was found in the state that a killed run leaves, and so perhaps not as its user set it. */
-  readonly leftOver?: boolean;
-  /** For the user: rounded settings, a doubtful calibration. */
-  readonly warnings?: readonly string[];
-}
+export interface SweepSetup extends z.infer<typeof sweepSetup> {}
+
+export const stability = shape({
+  /** The RMS noise of one sweep over all measured S-parameters. Null where none was measured, or there is none. */
+  noiseDb: anyNumber.nullable(),
+  /** How far the first state had moved by the end, RMS and beyond the noise. Null: not at all. Absent: not measured. */
+  driftDb: anyNumber.nullable().optional(),
+  /** The sweeps that this took. They are not stored as states. */
+  extraSweeps: z.int(),
+  /** How much longer than the bench file says each move was given, because the trace was still changing. */
+  addedSettleMs: number,
+});
+
+/** How steady the bench was during a run, as found by sweeping some states more than once. */
+export interface Stability extends z.infer<typeof stability> {}

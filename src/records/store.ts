@@ -1,7 +1,6 @@
-import type { Board } from "../board/board.js";
-import type { FittedModel } from "../model/fitted.js";
-import type { Calibration } from "../rf/correction/calibration.js";
-import type { LookupTable } from "../tuning/table.js";
+import type { Board } from "./board.js";
+import type { FittedModel } from "./model.js";
+import type { Calibration } from "./network.js";
 import type {
   CalibrationSummary,
   Check,
@@ -20,6 +19,7 @@ import type {
   StoredTable,
   TableSummary,
 } from "./records.js";
+import type { LookupTable } from "./table.js";
 
 export interface RunQuery {
   /** Every word must occur in the procedure, title, board, serial, operator, tags or notes. Case does not matter. */
@@ -39,7 +39,8 @@ export interface RunQuery {
   readonly limit?: number;
 }
 
-export type NewRun = Pick<Run, "procedure" | "status"> & Partial<Omit<Run, "run" | "states">>;
+export type NewRun = Pick<Run, "procedure" | "status"> &
+  Partial<Omit<Run, "run" | "states" | "provenance">> & { readonly provenance?: Partial<Provenance> };
 export type RunChanges = Partial<Omit<Run, "run" | "uuid" | "states" | "procedure" | "board" | "startedAt">>;
 export type NewState = Pick<State, "index" | "bias" | "network"> & Partial<State>;
 
@@ -62,7 +63,7 @@ export interface RunStore {
   /** The boards, serials, procedures and tags that occur in any run, for the menus of a search. */
   facets(): Record<"boards" | "serials" | "procedures" | "tags", string[]>;
   run(id: number): Run;
-  /** A run's provenance without the texts of its procedure and bench file, which is quick enough for a list. */
+  /** A run's provenance with the texts of its procedure and bench file left empty, which is quick enough for a list. */
   provenance(id: number): Provenance;
   createRun(run: NewRun): number;
   /** A new serial takes the run's tables with it, and the record of when each was activated. */

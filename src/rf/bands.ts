@@ -1,19 +1,10 @@
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
+import type { Band, FrequencyRange } from "../records/network.js";
 import { pointsWithin } from "./network.js";
 
-export interface FrequencyRange {
-  readonly startHz: number;
-  readonly stopHz: number;
-  /** Set in a frequency-duplex band. */
-  readonly direction?: "UL" | "DL";
-}
-
-export interface Band {
-  readonly name: string;
-  readonly ranges: readonly FrequencyRange[];
-}
+export type { Band, FrequencyRange };
 
 /** Edges in MHz: uplink then downlink, or the one range of a time-duplex band (3GPP TS 36.101; IEEE 802.11). */
 const EDGES: Record<string, readonly number[]> = {

@@ -1,19 +1,12 @@
 import { formatQuantity } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
+import type { Network } from "../records/network.js";
 import type { Complex } from "./complex.js";
 import type { Matrix } from "./matrix.js";
 
 export const Z0 = 50;
 
-/** S-parameters over frequency. Plain data, so it crosses threads and processes as it is. */
-export interface Network {
-  /** Hz, rising. */
-  readonly frequencies: Float64Array;
-  /** The real reference impedance of each port, in Ω. Its length is the number of ports. */
-  readonly z0: readonly number[];
-  /** [point][row][column][re, im]. A parameter that was not measured is NaN at every point, never zero. */
-  readonly s: Float64Array;
-}
+export type { Network };
 
 /** A trace as the analyser delivered it, before any correction on the host. */
 export interface RawNetwork {
@@ -111,7 +104,9 @@ export function locate(frequencies: Float64Array, hz: number): { point: number; 
   // Instruments and files round their axes; a part in 10⁹ outside is still the edge.
   if (!(hz >= frequencies[0] * (1 - 1e-9) && hz <= frequencies[last] * (1 + 1e-9))) {
     const [wanted, from, to] = [hz, frequencies[0], frequencies[last]].map((value) => formatQuantity(value, "Hz"));
-    throw new InputError(`${wanted} is outside the data, which run from ${from} to ${to}.`);
+    throw new InputError(`${wanted} is outside the data, which run from ${from} to ${to}.`, {
+      code: "incompatible-data",
+    });
   }
   let [low, high] = [0, last];
   while (low < high) {
@@ -138,7 +133,9 @@ export function interpolate(network: Network, frequencies: Float64Array): Networ
 export function valueAt(network: Network, parameter: string, hz: number): Complex {
   const [re, im] = traceOf(interpolate(network, Float64Array.of(hz)), parameter);
   if (Number.isNaN(re)) {
-    throw new InputError(`${parameter} was not measured; the trace holds ${measuredParameters(network).join(", ")}.`);
+    throw new InputError(`${parameter} was not measured; the trace holds ${measuredParameters(network).join(", ")}.`, {
+      code: "incompatible-data",
+    });
   }
   return [re, im];
 }

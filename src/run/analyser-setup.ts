@@ -1,12 +1,12 @@
+import { recordedChoice } from "../analysis/which-calibration.js";
 import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
 import { InputError } from "../findings/errors.js";
-import { coverage, overallCorrection, spanInWords } from "../records/correction.js";
-import type { InstrumentInfo, SweepSettings, SweepSetup } from "../records/setup.js";
-import type { Store } from "../records/store.js";
-import { recordedChoice } from "../records/which-calibration.js";
+import { finding } from "../findings/finding.js";
+import { correctionFindings, coverage, overallCorrection } from "../records/correction.js";
+import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import type { Band } from "../rf/bands.js";
 import { type Correction, chooseCorrection } from "./correction.js";
-import { setupDifference, valueDifference } from "./differences.js";
+import { cannotResume, setupDifference, valueDifference } from "./differences.js";
 import type { Session } from "./session.js";
 
 const RUNS_SEARCHED = 20;
@@ -31,7 +31,7 @@ export function analyserSetup(session: Session): AnalyserSetup {
       throw new InputError("bench.configure must come before the first bench.measure: a run has one frequency axis.");
     const chosen = Object.fromEntries(Object.entries(choices).filter(([, value]) => value !== undefined));
     const settings = sweepSettings(bench.description.board, { ...session.prepared.sweep, ...chosen }, bands);
-    const send = async (): Promise<SweepSetup> => withUsersSpan(store, bench.vna, await rig.configure(settings));
+    const send = async (): Promise<SweepSetup> => withUsersSpan(session, await rig.configure(settings));
     let live: SweepSetup | undefined;
     const recorded = await journal.step("configure", "", {
       async perform() {
@@ -48,13 +48,12 @@ export function analyserSetup(session: Session): AnalyserSetup {
     });
     setup = live ?? recorded.setup;
     correction = undefined;
-    for (const warning of setup.warnings ?? []) session.say("warning", warning, true);
     return setup;
   };
 
   function refuse(difference: string | undefined, what: string): void {
     if (!difference) return;
-    const error = new InputError(`Cannot resume run ${journal.run}: ${what}: ${difference}.`);
+    const error = cannotResume(journal.run, `${what}: ${difference}`);
     session.steering.stop(error);
     throw error;
   }
@@ -74,18 +73,19 @@ export function analyserSetup(session: Session): AnalyserSetup {
         const isKnown = typeof choice === "number" && !journal.provenance.settings?.asFound;
         if (isKnown) chooseCorrection(store, bench, { ...present, parameters }, choice);
         // The model that answers it has no errors to correct.
-        return { calibration: null, warnings: [], apply: null };
+        return { calibration: null, record: present.corrections, findings: [], apply: null };
       }
-      correction = chooseCorrection(store, bench, present, choice);
+      const chosen = chooseCorrection(store, bench, present, choice);
       const { frequencies: _, ...readBack } = present;
-      const { calibration, record } = correction;
       const { setup: stored = readBack } = journal.provenance;
       // A resumed run keeps what was known of the analyser's calibration when it began.
-      const corrections = record?.by === "analyser" ? (stored.corrections ?? record) : record;
+      const record = chosen.record.by === "analyser" ? stored.corrections : chosen.record;
+      const { fixtures } = bench.description;
       journal.update({
-        provenance: { calibration, fixtures: bench.description.fixtures, setup: { ...stored, corrections } },
+        provenance: { calibration: chosen.calibration, fixtures, setup: { ...stored, corrections: record } },
       });
-      for (const warning of correction.warnings) session.say("warning", warning, true);
+      const findings = [...chosen.findings, ...correctionFindings(record)].map((found) => session.report(found, true));
+      correction = { ...chosen, record, findings };
       return correction;
     },
   };
@@ -95,14 +95,15 @@ export function analyserSetup(session: Session): AnalyserSetup {
  * A killed run leaves its own span on the analyser, which then says nothing about the calibration. The killed run's
  * record still holds the span at which the user had left it.
  */
-function withUsersSpan(store: Store, { identity }: InstrumentInfo, setup: SweepSetup): SweepSetup {
-  if (!setup.leftOver || !setup.corrections?.calibratedHz) return setup;
+function withUsersSpan({ store, bench, report }: Session, setup: SweepSetup): SweepSetup {
+  if (!setup.leftOver || !setup.corrections.calibratedHz) return setup;
+  const { identity } = bench.vna;
   const last = store
     .runs({ archived: "any", limit: RUNS_SEARCHED })
     .map(({ run }) => store.run(run))
     .filter(({ provenance }) => provenance.instruments?.some((instrument) => instrument.identity === identity))
-    .find(({ provenance }) => provenance.setup?.corrections?.by === "analyser");
-  const calibratedHz = last?.provenance.setup?.corrections?.calibratedHz;
+    .find(({ provenance }) => provenance.setup?.corrections.by === "analyser");
+  const calibratedHz = last?.provenance.setup?.corrections.calibratedHz;
   if (!last || !calibratedHz || ["done", "missed", "aborted"].includes(last.status)) return setup;
   const foundHz = setup.corrections.calibratedHz;
   if (`${foundHz}` === `${calibratedHz}` || !isWithinSweep(foundHz, last.provenance.settings)) return setup;
@@ -112,15 +113,8 @@ function withUsersSpan(store: Store, { identity }: InstrumentInfo, setup: SweepS
     state === "off" ? state : covered,
   ]);
   const corrections = { by: "analyser", parameters: Object.fromEntries(parameters), calibratedHz } as const;
-  const warning =
-    `The analyser is still as run ${last.run} left it, and that is what it will be given back. Recall your own set-up ` +
-    `(${spanInWords(calibratedHz)}) afterwards.`;
-  return {
-    ...setup,
-    corrections,
-    correction: overallCorrection(corrections),
-    warnings: [...(setup.warnings ?? []), warning],
-  };
+  report(finding("left-set-up", { run: last.run, calibratedHz }), true);
+  return { ...setup, corrections, correction: overallCorrection(corrections) };
 }
 
 /** A span that reaches beyond a run's sweep was set by the user afterwards. */

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import type { ProcedureContext } from "./procedure.js";
 
 export type ContextCall = (...args: unknown[]) => unknown;
@@ -63,8 +64,7 @@ export async function runWatched<T extends ProcedureContext<unknown>>(
   if (lost) throw new Error(`a call of ${lost.name} that it did not await was refused. ${messageOf(lost.error)}`);
   const skipped = failed.filter(({ name }) => name === "bench.measure");
   if (skipped.length > 0) {
-    const count = skipped.length === 1 ? "a state that was" : `${skipped.length} states that were`;
-    context.warn(`The procedure went on without ${count} refused. ${messageOf(skipped[0].error)}`);
+    context.warn(finding("state-refused", { states: skipped.length, cause: messageOf(skipped[0].error) }));
   }
   return returned;
 }

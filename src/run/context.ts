@@ -1,12 +1,15 @@
-import { activateIfAllowed } from "../analysis/activate-table.js";
+import { objectionsInRun } from "../analysis/activate-table.js";
 import { twoPortModelOf } from "../analysis/two-port-model.js";
 import type { Bias } from "../base/bias.js";
 import { seededRandom } from "../base/random.js";
 import { zeroBias } from "../board/board.js";
-import { InputError, messageOf } from "../findings/errors.js";
+import { withAcceptance } from "../findings/acceptance.js";
+import { InputError } from "../findings/errors.js";
+import { distinct, type Finding, finding, isOfTraces } from "../findings/finding.js";
+import { isCode } from "../findings/table.js";
 import type { Check } from "../records/records.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
-import type { ProcedureStore, RunContext } from "./procedure.js";
+import type { CheckLimits, ProcedureStore, RunContext } from "./procedure.js";
 import { procedureBench } from "./procedure-bench.js";
 import type { Rejoin } from "./rejoin.js";
 import type { Session } from "./session.js";
@@ -35,6 +38,8 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
     },
     sweep: prepared.sweep,
     board,
+    serial: prepared.record.serial ?? null,
+    accepted: journal.provenance.accept ?? [],
     antennas,
     dryRun,
     random: seededRandom(seed),
@@ -43,10 +48,16 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
     check(name, value, limits) {
       const check = judge(name, value, limits);
       journal.addCheck(check);
+      if (!check.passed) {
+        const { subject, accept } = journal.provenance;
+        if (limits.otherwise) session.report(limits.otherwise, true);
+        else
+          journal.addFinding(withAcceptance(finding(subject ? "bench-check-failed" : "check-failed", check), accept));
+      }
       return check.passed;
     },
-    log: (message) => session.say("info", String(message), true),
-    warn: (message) => session.say("warning", messageOf(message), true),
+    log: (message) => session.say(String(message), true),
+    warn: (message) => void session.report(asFinding(message), true),
     async prompt(message) {
       await inTurn(() => {
         session.held = zeroBias(board);
@@ -69,7 +80,9 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
   };
 }
 
-function procedureStore({ store, step, inTurn, prepared, bench, dryRun }: Session): ProcedureStore {
+function procedureStore({ store, journal, step, inTurn, prepared, bench, dryRun }: Session): ProcedureStore {
+  const withDoubts = (findings: readonly Finding[]): Finding[] =>
+    distinct([...journal.provenance.findings.filter(isOfTraces), ...findings]);
   const unit = { board: bench.description.board.name, serial: prepared.record.serial ?? null };
   return {
     async activeTable() {
@@ -84,23 +97,30 @@ function procedureStore({ store, step, inTurn, prepared, bench, dryRun }: Sessio
     model: (id) => inTurn(() => store.model(id)),
     saveModel: (model) => step("save model", "", { write: (run) => store.addModel(run, model) }),
     async saveTable(model, table, passed) {
-      const saved = await step("save table", "", {
+      const objections = (id: number): Finding[] => objectionsInRun(store, id, journal.provenance.accept);
+      const { id } = await step("save table", "", {
         write(run) {
-          const id = store.addTable(model, table, { run, passed });
-          const decision = dryRun ? undefined : activateIfAllowed(store, id, "run");
-          const version = store.tables(unit).find((summary) => summary.id === id)?.version ?? 0;
-          return { id, version, active: decision?.allowed, reasons: decision?.reasons };
+          const id = store.addTable(model, { ...table, findings: withDoubts(table.findings) }, { run, passed });
+          if (!dryRun && objections(id).length === 0) store.activateTable(id);
+          return { id };
         },
       });
-      // Neither a dry run nor a step that version 0.1 recorded holds a decision.
-      return { ...saved, active: saved.active ?? passed, reasons: saved.reasons ?? [] };
+      if (dryRun) return { id, version: 0, active: passed, findings: [] };
+      const { version, active } = store.table(id);
+      return { id, version, active, findings: active ? [] : objections(id) };
     },
     saveCalibration: (calibration) =>
       step("save calibration", "", { write: (run) => store.addCalibration(run, bench.vna.identity, calibration) }),
   };
 }
 
-function judge(name: string, value: number, limits: { min?: number; max?: number; unit?: string } = {}): Check {
+/** A procedure in JavaScript may pass anything to `warn`. */
+function asFinding(message: unknown): Finding {
+  const { code, values } = Object(message) as Finding;
+  return isCode(code) && values ? (message as Finding) : finding("procedure-warning", { text: String(message) });
+}
+
+function judge(name: string, value: number, limits: CheckLimits = {}): Check {
   const { min = null, max = null, unit = "" } = limits;
   if (min === null && max === null) throw new InputError(`The check "${name}" needs a min, a max or both.`);
   const finite = Number.isFinite(value);

@@ -1,6 +1,7 @@
 import type { Bias } from "../base/bias.js";
 import type { SafeReport } from "../bench/bench.js";
 import type { Board } from "../board/board.js";
+import type { Finding } from "../findings/finding.js";
 import type { InstrumentInfo } from "../records/setup.js";
 import type { Network } from "../rf/network.js";
 
@@ -36,10 +37,12 @@ export interface RunRequest {
   readonly seed?: number;
   /** A stored calibration's id, none, or the newest that suits. */
   readonly calibration?: number | "none" | "auto";
+  /** The codes of the findings to go on despite, besides those in the bench file. */
+  readonly accept?: readonly string[];
 }
 
 /** Asks for a stored run to be continued. */
-export interface ResumeRequest {
+export interface ResumeRequest extends Pick<RunRequest, "accept"> {
   readonly resume: number;
   /** Where a user's procedure file is now, if it has moved. */
   readonly procedure?: string;
@@ -49,6 +52,7 @@ export interface Estimate {
   readonly states: number;
   readonly seconds: number;
   readonly messages: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 export interface Prompt {
@@ -78,6 +82,8 @@ export interface Job {
   readonly run: number | null;
   /** Why it was refused or failed. */
   readonly error: string | null;
+  /** Empty until it has ended. */
+  readonly findings: readonly Finding[];
 }
 
 export interface BenchStatus {
@@ -98,7 +104,7 @@ export interface BenchStatus {
 }
 
 /** Asks for a state to be held. The analyser settings and the serial are read when the hold starts. */
-export interface HoldRequest extends Partial<Pick<RunRequest, "parameters" | "serial">> {
+export interface HoldRequest extends Partial<Pick<RunRequest, "parameters" | "serial" | "accept">> {
   readonly bias: Bias;
   /** Refuses to start a hold, so that a slider's late move cannot switch the outputs on again. */
   readonly moveOnly?: boolean;

@@ -1,9 +1,9 @@
+import { type CalibrationChoice, candidatesIn, whichCalibration } from "../analysis/which-calibration.js";
 import type { Bench } from "../bench/bench.js";
-import { InputError } from "../findings/errors.js";
-import { allAre, correctionFault, coverage, spanOf, worstCorrection } from "../records/correction.js";
+import { type Finding, finding } from "../findings/finding.js";
+import { allAre, coverage, spanOf, worstCorrection } from "../records/correction.js";
 import type { CorrectionRecord, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
-import { type CalibrationChoice, candidatesIn, whichCalibration } from "../records/which-calibration.js";
 import { power, powerDb } from "../rf/complex.js";
 import type { Calibration } from "../rf/correction/calibration.js";
 import { correct } from "../rf/correction/correct.js";
@@ -15,8 +15,8 @@ import type { Network, RawNetwork } from "../rf/network.js";
 export interface Correction {
   /** The uuid of the calibration in use. */
   readonly calibration: string | null;
-  readonly record?: CorrectionRecord;
-  readonly warnings: readonly string[];
+  readonly record: CorrectionRecord;
+  readonly findings: readonly Finding[];
   /** Null where traces are stored as the analyser gives them. */
   readonly apply: ((trace: RawNetwork) => Network) | null;
 }
@@ -25,15 +25,16 @@ export interface Correction {
 export function chooseCorrection(store: Store, bench: Bench, setup: SweepSetup, choice: CalibrationChoice): Correction {
   const sweep = { analyser: bench.vna, benchPath: bench.description.path, setup };
   const verdict = whichCalibration(candidatesIn(store, bench.vna.identity, choice), sweep, choice);
-  if (verdict.refusal) throw new InputError(verdict.refusal);
   const stored = verdict.calibration;
   const fixtures = bench.description.fixtures.slice(0, setup.parameters.length === 1 ? 1 : 2);
   const record = stored ? hostRecord(stored.calibration, setup) : setup.corrections;
-  const warnings = [...verdict.warnings, ...(stored ? [] : analyserWarnings(setup))];
-  if (!stored && !hasFixture(fixtures)) return { calibration: null, record, warnings, apply: null };
+  const findings = [...verdict.findings];
+  if (!stored && worstCorrection(record) === "interpolated")
+    findings.push(finding("interpolated", { calibration: null }));
+  if (!stored && !hasFixture(fixtures)) return { calibration: null, record, findings, apply: null };
   const terms = errorTerms(stored?.calibration, fixtures, setup.frequencies);
-  if (setup.parameters.length === 2) warnings.push(...onePathRemainder(terms));
-  return { calibration: stored?.uuid ?? null, record, warnings, apply: (trace) => correct(terms, trace) };
+  if (setup.parameters.length === 2) findings.push(...onePathRemainder(terms));
+  return { calibration: stored?.uuid ?? null, record, findings, apply: (trace) => correct(terms, trace) };
 }
 
 function hostRecord({ frequencies }: Calibration, setup: SweepSetup): CorrectionRecord {
@@ -41,25 +42,14 @@ function hostRecord({ frequencies }: Calibration, setup: SweepSetup): Correction
     by: "host",
     parameters: allAre(setup.parameters, coverage(frequencies, setup.frequencies)),
     calibratedHz: spanOf(frequencies),
-    analyser: setup.corrections?.parameters ?? allAre(setup.parameters, setup.correction),
+    analyser: setup.corrections.parameters,
   };
 }
 
-function analyserWarnings(setup: SweepSetup): string[] {
-  const fault = correctionFault({ setup });
-  if (fault) return [fault];
-  if (!setup.corrections || worstCorrection(setup.corrections) !== "interpolated") return [];
-  return ["The analyser's calibration is interpolated to these frequencies. --set setup=as-found sweeps its own."];
-}
-
-function onePathRemainder(terms: Calibration): string[] {
+function onePathRemainder(terms: Calibration): Finding[] {
   const worst = terms.frequencies.reduce(
     (most, _, point) => Math.max(most, power(termsAt(terms, "forward", point).loadMatch)),
     0,
   );
-  if (worst === 0) return [];
-  return [
-    `One direction cannot remove the mismatch of port 2 (up to ${powerDb(worst).toFixed(0)} dB), which stays in S11 ` +
-      'and S21. For a full correction, repeat the run with the board reversed and use "tunebench join".',
-  ];
+  return worst === 0 ? [] : [finding("one-path", { mismatchDb: powerDb(worst) })];
 }

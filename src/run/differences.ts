@@ -3,12 +3,17 @@ import { encodeJson } from "../base/json.js";
 import { formatQuantity } from "../base/units.js";
 import type { BenchDescription } from "../bench/bench.js";
 import type { BiasScales } from "../board/scale.js";
+import { InputError } from "../findings/errors.js";
 import { correctionDifference } from "../records/correction.js";
 import type { Run } from "../records/records.js";
 import type { InstrumentInfo, SweepSetup } from "../records/setup.js";
 import { sameFrequencies } from "../rf/network.js";
 
-// Each function names, as a clause, the first way in which the present differs from a run's start.
+export function cannotResume(run: number | null, reason: string, advice = ""): InputError {
+  return new InputError(`Cannot resume run ${run}: ${reason}. ${advice}`.trim(), { code: "cannot-resume" });
+}
+
+// Each other function names, as a clause, the first way in which the present differs from a run's start.
 
 /** The first differing leaf of two JSON values: "parts.L_p1.henries was 7.5e-9 and is now 8e-9". */
 export function valueDifference(then: unknown, now: unknown, path = ""): string | undefined {

@@ -1,5 +1,6 @@
 import type { Bench, BenchDescription } from "../bench/bench.js";
 import { timedBias } from "../bench/timed-bias.js";
+import { objects } from "../findings/finding.js";
 import type { Store } from "../records/store.js";
 import { type Clock, virtualClock } from "./clock.js";
 import type { Estimate } from "./control.js";
@@ -27,13 +28,20 @@ export async function dryRun(
     clock,
     operator: {
       progress() {},
-      event: ({ message }) => void messages.push(message),
+      say: (message) => void messages.push(message),
+      report() {},
       ask: async ({ message }) => void messages.push(`Will ask: ${message}`),
       readFile,
     },
   });
   if (outcome.status === "failed") throw outcome.error;
-  return { states: outcome.states, seconds: clock.now() / 1000, messages };
+  // The nominal model says nothing of whether the real board will pass its checks.
+  return {
+    states: outcome.states,
+    seconds: clock.now() / 1000,
+    messages,
+    findings: outcome.findings.filter((found) => !objects(found)),
+  };
 }
 
 /** The model bench, with a clock that adds up the time that a real one's moves, sweeps and waits would take. */
@@ -46,8 +54,8 @@ function timedBench(description: BenchDescription, expectedSetup: ExpectedSetup)
     ...model,
     vna: {
       ...model.vna,
-      async configure(settings) {
-        const setup = await model.vna.configure(settings);
+      async configure(settings, report) {
+        const setup = await model.vna.configure(settings, report);
         sweepMs = 1000 * setup.sweepSeconds;
         return setup;
       },

@@ -2,6 +2,7 @@ import type { Bias } from "../base/bias.js";
 import type { Vna } from "../bench/instruments.js";
 import { formatBias } from "../board/board.js";
 import { InstrumentError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { measuredParameters, type Network, type RawNetwork, traceOf } from "../rf/network.js";
 
 /**
@@ -19,11 +20,8 @@ export function freshSweeps(vna: Vna): (bias: Bias, signal?: AbortSignal) => Pro
       trace = await vna.sweep(signal);
       const stale = repeated(last.raw, trace.raw);
       if (stale.length > 0) {
-        throw new InstrumentError(
-          vna.name,
-          `sent bit-identical traces (${stale.join(", ")}) at ${formatBias(last.bias)} and at ${formatBias(bias)}, so ` +
-            "it is not measuring. Check that its channel 1 sweeps, and that no trace is paused or read from memory.",
-        );
+        const biases = [formatBias(last.bias), formatBias(bias)];
+        throw new InstrumentError(vna.name, finding("frozen-trace", { parameters: stale, biases }));
       }
     }
     previous = { bias, raw: trace.raw };

@@ -1,8 +1,9 @@
 import type { Bias } from "../base/bias.js";
 import { formatBias } from "../board/board.js";
-import { InputError } from "../findings/errors.js";
+import { distinct, type Finding } from "../findings/finding.js";
 import type { Check, Provenance, Run, RunEvent, State, Step } from "../records/records.js";
 import type { NewRun, NewState, RunChanges, Store } from "../records/store.js";
+import { cannotResume } from "./differences.js";
 
 /**
  * What a step does when it is not replayed. `perform` works outside the database. `write` changes the database, and is
@@ -39,10 +40,16 @@ export interface Journal {
   /** With `once`, skips an event that the resumed run has already logged, and then returns false. */
   addEvent(event: Omit<RunEvent, "at">, once?: boolean): boolean;
   addCheck(check: Check): void;
-  update(changes: RunChanges): void;
+  /** Keeps a finding with the run, unless it is there already or the run has many of its code. */
+  addFinding(found: Finding): void;
+  /** The provenance is merged with what it was. */
+  update(changes: Omit<RunChanges, "provenance"> & { readonly provenance?: Partial<Provenance> }): void;
   /** Refuses a replay that ended before the record did. */
   assertReplayed(): void;
 }
+
+/** A procedure may warn at every state. Its log keeps every warning, and its findings only the first. */
+const MOST_OF_A_CODE = 20;
 
 /** `onFailure` is called for every failed write, even one whose error the procedure catches. */
 export function openJournal(store: Store, start: NewRun | Run, onFailure: (error: unknown) => void): Journal {
@@ -53,7 +60,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
   let position = 0;
   let stepCount = 0;
   let failure: unknown;
-  let provenance = start.provenance ?? {};
+  let provenance: Provenance = { findings: [], ...start.provenance };
   const steps = resumed ? store.steps(resumed.run) : [];
   const storedChecks = resumed ? store.checks(resumed.run).length : 0;
   const said = new Map<string, number>();
@@ -75,7 +82,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     if (begun && run !== null) return run;
     const open = (): number => {
       const id = run ?? store.createRun(start);
-      if (resumed) store.updateRun(id, { status: "running", endedAt: null, error: null });
+      if (resumed) store.updateRun(id, { status: "running", endedAt: null, error: null, provenance });
       for (const write of heldBack) write(id);
       return id;
     };
@@ -89,14 +96,18 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     else heldBack.push(work);
   }
 
+  const update: Journal["update"] = ({ provenance: changed, ...changes }) => {
+    provenance = { ...provenance, ...changed };
+    const merged = changed ? { ...changes, provenance } : changes;
+    write((id) => store.updateRun(id, merged));
+  };
+
   function diverged(now: string, then: string): never {
     const advice = provenance.source?.path
       ? "To be resumed, a procedure must depend only on its parameters, its measurements and the run's own random numbers."
       : `The run was started by tunebench ${provenance.version ?? "of an earlier release"}, whose procedure took other ` +
         `steps. Its ${states} states are kept, and "tunebench fit ${run}" can use them. Start a new run.`;
-    const error = new InputError(
-      `Cannot resume run ${run}: the procedure now ${now}, where it first ${then}. ${advice}`,
-    );
+    const error = cannotResume(run, `the procedure now ${now}, where it first ${then}`, advice);
     onFailure(error);
     throw error;
   }
@@ -177,11 +188,14 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       const index = checks.push(check) - 1;
       if (index >= storedChecks) write((id) => store.putCheck(id, index, check));
     },
-    update(changes) {
-      provenance = { ...provenance, ...changes.provenance };
-      const merged = changes.provenance ? { ...changes, provenance } : changes;
-      write((id) => store.updateRun(id, merged));
+    addFinding(found) {
+      const findings = distinct([...provenance.findings, found]);
+      const isNew = findings.length > provenance.findings.length;
+      if (isNew && findings.filter(({ code }) => code === found.code).length <= MOST_OF_A_CODE) {
+        update({ provenance: { findings } });
+      }
     },
+    update,
     assertReplayed() {
       if (position < states || stepCount < steps.length) diverged(`ends after ${position} states`, "went on");
     },

@@ -4,13 +4,15 @@ import type { Bench, BenchDescription } from "../bench/bench.js";
 import { type Board, hasNetlist, zeroBias } from "../board/board.js";
 import { roundBias } from "../board/scale.js";
 import { acrossTunables, fractionOf, tunablesOf } from "../board/tunables.js";
+import type { Finding } from "../findings/finding.js";
 import { type BoardModel, createEvaluator } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
+import { allAre } from "../records/correction.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import { type Network, parameterName, Z0 } from "../rf/network.js";
 
 /** What an analyser is expected to make of some settings. It throws an `InputError` for those that it would refuse. */
-export type ExpectedSetup = (settings: SweepSettings) => SweepSetup;
+export type ExpectedSetup = (settings: SweepSettings, report?: (found: Finding) => void) => SweepSetup;
 
 /** A bench with no instruments: a model answers in their place, the board's nominal one unless another is given. */
 export function modelBench(
@@ -35,8 +37,8 @@ export function modelBench(
       reconnect: nothing,
       close: nothing,
       correction: async () => "on",
-      async configure(settings) {
-        const setup = expectedSetup(settings);
+      async configure(settings, report) {
+        const setup = expectedSetup(settings, report);
         if (!modelAt && !hasNetlist(board)) {
           respond = () => standIn(board, set, setup.frequencies, settings.ports);
           return setup;
@@ -77,15 +79,16 @@ function idealSetup({ segments, ifbwHz = 10e3, powerDbm, averages, ports }: Swee
   const frequencies = Float64Array.from(
     segments.flatMap(({ startHz, stopHz, points }) => linear(startHz, stopHz, points)),
   );
+  const parameters = Array.from({ length: ports ** 2 }, (_, at) => parameterName(Math.floor(at / ports), at % ports));
   return {
     frequencies,
-    parameters: Array.from({ length: ports ** 2 }, (_, at) => parameterName(Math.floor(at / ports), at % ports)),
+    parameters,
     ifbwHz,
     powerDbm: powerDbm ?? null,
     averages,
     sweepSeconds: 0,
     correction: "on",
-    warnings: [],
+    corrections: { by: "analyser", parameters: allAre(parameters, "on") },
   };
 }
 

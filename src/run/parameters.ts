@@ -4,6 +4,7 @@ import { parseQuantity } from "../base/units.js";
 import { type SweepChoices, sweepChoicesSchema } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import type { ParameterField } from "./control.js";
 import type { Procedure } from "./procedure.js";
 
@@ -39,11 +40,12 @@ export function parseParameters(
   board: Board,
   typed: Typed,
 ): { parameters: Record<string, unknown>; sweep: SweepChoices } {
-  const own = schemaOf(procedure, board);
-  const known = [...new Set([...Object.keys(own.shape), ...Object.keys(sweepChoicesSchema.shape)])];
+  const refusal = (text: string): InputError => new InputError(text, { code: "bad-parameter" });
+  const declared = schemaOf(procedure, board);
+  const known = [...new Set([...Object.keys(declared.shape), ...Object.keys(sweepChoicesSchema.shape)])];
   const unknown = Object.keys(typed).find((key) => !known.includes(key));
   if (unknown !== undefined) {
-    throw new InputError(`Procedure ${procedure.name} has no parameter "${unknown}". ${suggest(unknown, known)}`);
+    throw refusal(`Procedure ${procedure.name} has no parameter "${unknown}". ${suggest(unknown, known)}`);
   }
   const parse = <Schema extends z.ZodObject>(schema: Schema, mine: (key: string) => boolean): z.output<Schema> => {
     const shapes = shapesOf(schema).properties;
@@ -52,25 +54,24 @@ export function parseParameters(
     if (result.success) return result.data;
     const [{ path, message }] = result.error.issues;
     const key = String(path[0] ?? "");
-    if (key === "") throw new InputError(`Procedure ${procedure.name}: ${message}.`);
-    if (typed[key] === undefined) throw new InputError(`Procedure ${procedure.name} needs --set ${key}=…`);
-    throw new InputError(
-      `Procedure ${procedure.name}, ${key}=${typed[key]}: ${message.replace(/^Invalid \w+: /, "")}.`,
-    );
+    if (key === "") throw refusal(`Procedure ${procedure.name}: ${message}.`);
+    if (typed[key] === undefined)
+      throw new InputError(finding("missing-parameter", { procedure: procedure.name, name: key }));
+    throw refusal(`Procedure ${procedure.name}, ${key}=${typed[key]}: ${message.replace(/^Invalid \w+: /, "")}.`);
   };
   return {
-    parameters: parse(own, (key) => key in own.shape),
-    sweep: parse(sweepChoicesSchema, (key) => !(key in own.shape)),
+    parameters: parse(declared, (key) => key in declared.shape),
+    sweep: parse(sweepChoicesSchema, (key) => !(key in declared.shape)),
   };
 }
 
 /** A form's fields. Parameters that name files are left out unless `files` is set. */
 export function fieldsOf(procedure: Procedure, board: Board, files = false): ParameterField[] {
-  const own = schemaOf(procedure, board);
-  return [own, sweepChoicesSchema].flatMap((schema) => {
+  const declared = schemaOf(procedure, board);
+  return [declared, sweepChoicesSchema].flatMap((schema) => {
     const { properties, required = [] } = shapesOf(schema);
     return Object.entries(properties)
-      .filter(([name, shape]) => (files || !shape.file) && (schema === own || !(name in own.shape)))
+      .filter(([name, shape]) => (files || !shape.file) && (schema === declared || !(name in declared.shape)))
       .map(([name, shape]) => ({
         name,
         description: shape.description ?? "",
@@ -79,7 +80,7 @@ export function fieldsOf(procedure: Procedure, board: Board, files = false): Par
         choices: (shape.enum ?? []).map(String),
         required: required.includes(name),
         default: String(shape.default ?? defaultOf(schema.shape[name as keyof typeof schema.shape]) ?? ""),
-        shared: schema !== own,
+        shared: schema !== declared,
       }));
   });
 }

@@ -2,12 +2,13 @@ import { decodeJson, encodeJson } from "../base/json.js";
 import type { BenchDescription } from "../bench/bench.js";
 import { overlaySweepChoices, type SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
-import { InputError } from "../findings/errors.js";
+import { parseAccepted, withAcceptance } from "../findings/acceptance.js";
+import { isA, isOfTraces, objects } from "../findings/finding.js";
 import type { Provenance, Run } from "../records/records.js";
 import type { NewRun, Store } from "../records/store.js";
 import { runWatched } from "./calls.js";
 import type { RunRequest } from "./control.js";
-import { benchInputs, fileDifference } from "./differences.js";
+import { benchInputs, cannotResume, fileDifference } from "./differences.js";
 import { parseParameters, type Typed } from "./parameters.js";
 import type { Procedure, RunContext } from "./procedure.js";
 
@@ -26,6 +27,7 @@ export interface BoundProcedure {
   /** True for a hold: a stop is its proper end, and it leaves a record only if it has stored a state. */
   readonly untilStopped?: boolean;
   readonly mainThread?: boolean;
+  readonly subject?: Procedure["subject"];
   /** Resolves to the procedure's result as plain data. */
   run(context: RunContext): Promise<Record<string, unknown> | null>;
   /** Ends its thread. */
@@ -47,6 +49,7 @@ export function bindProcedure({ procedure, source }: LoadedProcedure, board: Boa
   return {
     name: procedure.name,
     mainThread: procedure.mainThread,
+    subject: procedure.subject,
     source,
     sweep,
     async run({ seed: _seed, unrecorded: _unrecorded, ...context }) {
@@ -64,7 +67,12 @@ export function prepareRun(
   request: Omit<RunRequest, "procedure"> & { readonly version?: string },
 ): PreparedRun {
   const { serial = bench.serial, operator, tags, notes, version, calibration = "auto" } = request;
+  // Whoever asks for raw traces knows that they are not corrected.
+  const implied = calibration === "none" ? ["uncorrected", "stretched"] : [];
   const provenance: Provenance = {
+    findings: [],
+    accept: parseAccepted([...bench.accept, ...(request.accept ?? []), ...implied]),
+    subject: procedure.subject,
     parameters: request.parameters,
     seed: request.seed ?? Math.floor(Math.random() * 2 ** 31),
     source: procedure.source,
@@ -94,24 +102,37 @@ export function prepareRun(
 
 /** Refuses to resume a run that is finished, or that was not measured in this database. */
 export function assertResumable({ run, status, provenance }: Run): void {
-  if (!provenance.source) throw new InputError(`Run ${run} was not measured by a procedure, so it cannot be resumed.`);
-  if (provenance.foreign)
-    throw new InputError(`Run ${run} came in an archive; resume it in the database where it began.`);
-  if (provenance.stability?.unsettled)
-    throw new InputError(`Run ${run} holds states that had not settled, so it cannot be resumed. Start a new run.`);
-  if (status === "done" || status === "missed")
-    throw new InputError(`Run ${run} ran to its end; there is nothing to resume.`);
+  if (!provenance.source) throw cannotResume(run, "it was not measured by a procedure");
+  if (status === "done" || status === "missed") throw cannotResume(run, "it ran to its end");
+  if (provenance.foreign) throw cannotResume(run, "it came in an archive", "Resume it in the database where it began.");
 }
 
 /** Checks all that can be checked of a resume without an instrument. */
-export function prepareResume(procedure: BoundProcedure, bench: BenchDescription, run: Run): PreparedRun {
+export function prepareResume(
+  procedure: BoundProcedure,
+  bench: BenchDescription,
+  run: Run,
+  accepted: readonly string[] = [],
+): PreparedRun {
   assertResumable(run);
   if (run.status === "running" || run.status === "paused") {
-    throw new InputError(`Run ${run.run} is still ${run.status} in another process, so it cannot be resumed.`);
+    throw cannotResume(run.run, `it is still ${run.status} in another process`);
+  }
+  const accept = parseAccepted([...(run.provenance.accept ?? []), ...bench.accept, ...accepted]);
+  // What ended the run is past, and the replay comes to the procedure's other objections again.
+  const findings = run.provenance.findings
+    .filter((found) => found.effect === "notes" || isOfTraces(found))
+    .map((found) => withAcceptance(found, accept));
+  if (findings.filter(isA("unsettled")).some(objects)) {
+    throw cannotResume(run.run, "it holds states that had not settled", "Start a new run.");
   }
   // The text of a built-in procedure changes with each release. For those it is enough that the replay retraces the run.
   const builtIn = procedure.source?.path === null && procedure.name === run.procedure && !run.provenance.source?.path;
   const difference = fileDifference(run, bench, (builtIn ? run.provenance : procedure).source?.text ?? "");
-  if (difference) throw new InputError(`Cannot resume run ${run.run}: ${difference}.`);
-  return { procedure, sweep: overlaySweepChoices(bench.sweep, procedure.sweep), record: run };
+  if (difference) throw cannotResume(run.run, difference);
+  return {
+    procedure,
+    sweep: overlaySweepChoices(bench.sweep, procedure.sweep),
+    record: { ...run, provenance: { ...run.provenance, accept, findings } },
+  };
 }

@@ -2,7 +2,7 @@ import type { Bias } from "../base/bias.js";
 import { LIMITS } from "../base/size-limits.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
-import { correctionFault } from "../records/correction.js";
+import { isOfTraces, objects } from "../findings/finding.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import { orderedPlan, settableBias } from "./plan.js";
 import { type ProcedureBench, type Trace, traceFrom } from "./procedure.js";
@@ -33,7 +33,9 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
 
   async function measure(asked: Bias, label: string): Promise<() => Trace> {
     const bias = settableBias(limits, asked);
-    const { apply } = await setup.correction();
+    const { apply, findings } = await setup.correction();
+    const objection = findings.find(objects);
+    if (objection) throw new InputError(objection);
     session.held = bias;
     const stored = journal.replayState(bias);
     if (stored) {
@@ -82,7 +84,11 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
           return applied;
         });
       }),
-    correctionFault: () => inTurn(() => setup.correction().then(() => correctionFault(journal.provenance) ?? null)),
+    correctionFault: () =>
+      inTurn(async () => {
+        const faults = (await setup.correction()).findings.filter(isOfTraces);
+        return faults.map(({ message }) => message).join(" ") || null;
+      }),
     noise: () => step("noise", "", { perform: () => journal.provenance.stability?.noiseDb ?? null }),
     drift: () => step("drift", "", { perform: rejoin.measureDrift, onReplay: rejoin.sawDrift }),
   };

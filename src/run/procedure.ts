@@ -76,14 +76,21 @@ export interface ProcedureStore {
   saveModel(model: FittedModel): Promise<number>;
   /**
    * Stores the table's next version, with whether this run's verification `passed`. In the result, `active` says
-   * whether it became the active table, and `reasons` says why not.
+   * whether it became the active table, and `findings` says why not.
    */
   saveTable(
     model: number,
     table: LookupTable,
     passed: boolean,
-  ): Promise<{ id: number; version: number; active: boolean; reasons: readonly string[] }>;
+  ): Promise<{ id: number; version: number; active: boolean; findings: readonly Finding[] }>;
   saveCalibration(calibration: Calibration): Promise<number>;
+}
+
+export interface CheckLimits {
+  readonly min?: number;
+  readonly max?: number;
+  readonly unit?: string;
+  readonly otherwise?: Finding;
 }
 
 export interface ProcedureContext<Parameters> {
@@ -91,6 +98,9 @@ export interface ProcedureContext<Parameters> {
   /** The analyser settings that the user or the bench file chose. */
   readonly sweep: SweepChoices;
   readonly board: Board;
+  readonly serial: string | null;
+  /** The codes of the findings that the user has chosen to go on despite. */
+  readonly accepted: readonly string[];
   /** The antenna files that the bench file names, one per usage scenario. */
   readonly antennas: readonly Scenario[];
   readonly bench: ProcedureBench;
@@ -99,9 +109,13 @@ export interface ProcedureContext<Parameters> {
   readonly dryRun: boolean;
   /** Seeded per run. Use it in place of `Math.random`, so that a resumed run takes the same path. */
   readonly random: Random;
-  /** Records a pass or a fail and says which. A run with a failed check ends as "missed". */
-  check(name: string, value: number, limits: { min?: number; max?: number; unit?: string }): boolean;
+  /**
+   * Records a pass or a fail and says which. A run with a failed check ends as "missed". The finding of a fail is
+   * `otherwise`, or else `check-failed`.
+   */
+  check(name: string, value: number, limits: CheckLimits): boolean;
   log(message: string): void;
+  /** Keeps a finding with the run. A text becomes a `procedure-warning`. */
   warn(message: string | Finding): void;
   /** Ramps to zero, then waits until the operator has made a connection: "Connect the short to port 1". */
   prompt(message: string): Promise<void>;
@@ -127,6 +141,8 @@ export interface RunContext extends Omit<ProcedureContext<unknown>, "parameters"
 export interface Procedure<Schema extends z.ZodObject = z.ZodObject> {
   readonly name: string;
   readonly description?: string;
+  /** Set this if its checks are of the bench or the antenna. It then neither passes nor fails a board. */
+  readonly subject?: "bench";
   /**
    * Runs it on the main thread, which `serialport`, raw key presses and signal or exit handlers need. Its computing then
    * delays a stop, and a bias board's watchdog.

@@ -1,7 +1,7 @@
 import { errorInWords } from "../base/error-size.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import type { State } from "../records/records.js";
-import { driftWarning, LARGE_DRIFT_DB } from "../records/stability.js";
+import { driftFindings } from "../records/stability.js";
 import { powerDb } from "../rf/complex.js";
 import type { Network } from "../rf/network.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
@@ -25,7 +25,7 @@ export interface Rejoin {
   prompt(message: string): Promise<void>;
   ask(message: string, unit: string): Promise<number>;
   measureDrift(): Promise<Drift | null>;
-  /** Measures the drift unless that has been done since the last state, and warns if it is large. */
+  /** Measures the drift unless that has been done since the last state, and reports it if it is large. */
   finish(): Promise<void>;
 }
 
@@ -71,9 +71,10 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   async function compareWithStored(state: Measured): Promise<void> {
     const driftDb = powerDb(changeBetween(state.network, await measureAgain(state)).systematic);
     const size = driftDb > -200 ? `by ${errorInWords(driftDb)}` : "by no more than the noise";
-    const finding = `Measured ${formatBias(state.set, session.bench.description.board)} again: it differs from the stored state ${size}.`;
-    if (driftDb <= LARGE_DRIFT_DB) session.say("info", finding);
-    else session.say("warning", `The set-up has drifted. ${finding} Check the cables, the board and the calibration.`);
+    session.say(
+      `Measured ${formatBias(state.set, session.bench.description.board)} again: it differs from the stored state ${size}.`,
+    );
+    for (const found of driftFindings(driftDb)) session.report(found);
   }
 
   async function goLive(): Promise<void> {
@@ -116,9 +117,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     },
     async finish() {
       if (!driftIsKnown) await measureDrift();
-      const { stability } = journal.provenance;
-      const warning = stability && driftWarning(stability);
-      if (warning) session.say("warning", warning);
+      for (const found of driftFindings(journal.provenance.stability?.driftDb)) session.report(found);
     },
   };
 }

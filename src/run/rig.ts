@@ -1,7 +1,8 @@
 import type { Bias } from "../base/bias.js";
 import type { AppliedBias, Bench } from "../bench/bench.js";
 import { zeroBias } from "../board/board.js";
-import { InstrumentError, isTransient, messageOf, sentencesOf } from "../findings/errors.js";
+import { InstrumentError, isTransient } from "../findings/errors.js";
+import { type Finding, finding, sentenceOf } from "../findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import { type Network, parameterIndex, type RawNetwork, sameFrequencies } from "../rf/network.js";
 import type { Clock } from "./clock.js";
@@ -39,8 +40,8 @@ export interface Rig {
   capture(bias: Bias): Promise<{ set: Bias; trace: RawNetwork }>;
   /** Resolves when no call can move a voltage any more. After a stop, this does not wait for the analyser. */
   idle(): Promise<void>;
-  /** Gives the analyser its user's set-up back, and returns a warning for each part that failed. */
-  giveBack(): Promise<string[]>;
+  /** Gives the analyser its user's set-up back, and returns a finding for each part that failed. */
+  giveBack(): Promise<Finding[]>;
 }
 
 export interface RigSetting {
@@ -51,12 +52,12 @@ export interface RigSetting {
   readonly dryRun: boolean;
   /** True where an earlier run may have left voltages on. */
   readonly leftLive: boolean;
-  warn(message: string, once?: boolean): void;
+  report(found: Finding, once?: boolean): void;
   beforeFirstMove(): void;
   onPause(paused: boolean): void;
 }
 
-export function createRig({ bench, steering, clock, settling, dryRun, leftLive, warn, ...events }: RigSetting): Rig {
+export function createRig({ bench, steering, clock, settling, dryRun, leftLive, report, ...events }: RigSetting): Rig {
   const { vna, bias: outputs } = bench;
   const zero = zeroBias(bench.description.board);
   const sweep = dryRun ? (_: Bias, signal: AbortSignal) => vna.sweep(signal) : freshSweeps(vna);
@@ -73,7 +74,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
   function setUp(settings: SweepSettings, signal: AbortSignal): Promise<SweepSetup> {
     const setup = analyserFree.then(async () => {
       if (inDoubt.vna) await vna.reconnect();
-      return vna.configure(settings, (found: unknown) => warn(messageOf(found), true));
+      return vna.configure(settings, (found) => report(found, true));
     });
     analyserFree = setup.catch(() => {});
     return unlessAborted(setup, signal).then((done) => {
@@ -85,7 +86,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
   async function readyAnalyser(signal: AbortSignal): Promise<void> {
     if (!inDoubt.vna || !configured) return;
     const difference = setupDifference(configured.setup, await setUp(configured.settings, signal));
-    if (difference) throw new InstrumentError(vna.name, `was set up again after a fault, but ${difference}.`);
+    if (difference) throw new InstrumentError(vna.name, finding("setup-changed", { differences: [difference] }));
   }
 
   async function moveTo(bias: Bias, signal: AbortSignal): Promise<AppliedBias> {
@@ -135,12 +136,18 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
           faults === RETRY_WAITS_MS.length ||
           (culprit === "vna" && clock.now() - firstFaultMs > ANALYSER_PATIENCE_MS)
         ) {
-          const retries = faults === 1 ? "1 retry" : `${faults} retries`;
-          throw new Error(`${sentence(error.message)} Gave up after ${retries}.`, { cause: error });
+          throw error;
         }
         inDoubt[culprit] = true;
-        // Any advice after the first sentence is kept for the last failure.
-        warn(`${sentence(sentencesOf(error.message)[0])} Retry ${faults + 1} of ${RETRY_WAITS_MS.length}.`);
+        const { code, finding: cause } = error;
+        report(
+          finding("retried", {
+            code,
+            cause: sentence(sentenceOf(cause)),
+            retry: faults + 1,
+            most: RETRY_WAITS_MS.length,
+          }),
+        );
         await clock.sleep(RETRY_WAITS_MS[faults++], steering.interrupted).catch(() => {});
       }
     }
@@ -158,7 +165,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
   async function soundTrace(set: Bias, signal: AbortSignal): Promise<RawNetwork> {
     const trace = await sweep(set, signal);
     const flaw = configured && flawOf(trace, configured.setup);
-    if (flaw) throw new InstrumentError(vna.name, flaw, { transient: true });
+    if (flaw) throw new InstrumentError(vna.name, finding("bad-trace", { flaw }), { transient: true });
     await outputs.confirm();
     return trace;
   }
@@ -201,7 +208,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
         return { set, trace: await soundTrace(set, signal) };
       }, bias),
     idle: async () => void (await queue),
-    giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []).then((all: unknown[]) => all.map(messageOf)),
+    giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []),
   };
 }
 
@@ -209,12 +216,12 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
 function flawOf({ raw }: RawNetwork, setup: SweepSetup): string | undefined {
   const stride = 2 * raw.z0.length ** 2;
   if (raw.s.length !== stride * setup.frequencies.length || !sameFrequencies(raw.frequencies, setup.frequencies)) {
-    return `gave a trace on other frequencies than the ${setup.frequencies.length} that were set.`;
+    return `it is on other frequencies than the ${setup.frequencies.length} that were set`;
   }
   for (const parameter of setup.parameters) {
     for (let at = 2 * parameterIndex(parameter, raw.z0.length); at < raw.s.length; at += stride) {
       if (!(Math.abs(raw.s[at]) < LARGEST_VALUE && Math.abs(raw.s[at + 1]) < LARGEST_VALUE)) {
-        return `gave no valid ${parameter} at point ${Math.floor(at / stride) + 1}.`;
+        return `it has no valid ${parameter} at point ${Math.floor(at / stride) + 1}`;
       }
     }
   }

@@ -1,10 +1,11 @@
 import type { SafeReport } from "../bench/bench.js";
-import { InputError, messageOf } from "../findings/errors.js";
+import { CodedError, errorFor, findingOf, hasCode, InputError, messageOf } from "../findings/errors.js";
+import { distinct, type Finding, finding, objects, sentenceOf } from "../findings/finding.js";
 import type { Check, RunStatus } from "../records/records.js";
-import type { Stability } from "../records/stability.js";
+import type { Stability } from "../records/setup.js";
 import { analyserSetup } from "./analyser-setup.js";
 import { createContext } from "./context.js";
-import { instrumentDifference } from "./differences.js";
+import { cannotResume, instrumentDifference } from "./differences.js";
 import type { PreparedRun } from "./prepare.js";
 import { createRejoin } from "./rejoin.js";
 import { openSession, type RunSetting, type Session } from "./session.js";
@@ -19,6 +20,8 @@ export interface Outcome {
   readonly status: Extract<RunStatus, "done" | "missed" | "failed" | "aborted">;
   readonly states: number;
   readonly checks: readonly Check[];
+  /** All that was noticed, and last what ended a failed run. */
+  readonly findings: readonly Finding[];
   readonly result: Record<string, unknown> | null;
   /** What ended a failed run. */
   readonly error: unknown;
@@ -48,14 +51,13 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
 
   const refused = ending.error instanceof InputError && !journal.begun && !rig.started;
   const safety = refused ? null : await bench.bias.makeSafe();
-  if (safety && !safety.safe) {
-    const error = ending.error ?? new Error("The outputs could not all be made safe.");
-    ending = { ...ending, status: "failed", error };
-  }
+  const stillLive = safety?.safe === false && safety.finding;
+  if (stillLive) ending = { ...ending, status: "failed", error: ending.error ?? errorFor(stillLive) };
   const notGivenBack = await rig.giveBack();
   const recorded = journal.begun || (ending.status !== "aborted" && !prepared.procedure.untilStopped);
   try {
-    for (const warning of notGivenBack) session.say("warning", warning);
+    for (const found of notGivenBack) session.report(found);
+    if (stillLive) journal.addFinding(stillLive);
     if (safety && recorded) record(session, ending, safety.safe ? "info" : "error", safety.message);
   } catch (error) {
     // A run whose status could not be saved must not be reported as done.
@@ -68,6 +70,7 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
     run,
     states,
     checks,
+    findings: distinct([...provenance.findings, ...(ending.error === null ? [] : [findingOf(ending.error)])]),
     safety,
     stability: provenance.stability ?? null,
   };
@@ -84,7 +87,7 @@ async function execute(session: Session): Promise<Ending> {
       journal.assertReplayed();
       return rejoin.finish();
     });
-    return { status: journal.checks.every(({ passed }) => passed) ? "done" : "missed", result, error: null };
+    return { status: journal.provenance.findings.some(objects) ? "missed" : "done", result, error: null };
   } catch (thrown) {
     if (steering.stopped.aborted) {
       const { reason } = steering.stopped;
@@ -92,7 +95,7 @@ async function execute(session: Session): Promise<Ending> {
         ? { status: prepared.procedure.untilStopped ? "done" : "aborted", result: null, error: null }
         : { status: "failed", result: null, error: reason };
     }
-    return { status: "failed", result: null, error: thrown instanceof InputError ? thrown : blame(prepared, thrown) };
+    return { status: "failed", result: null, error: thrown instanceof CodedError ? thrown : blame(prepared, thrown) };
   }
 }
 
@@ -102,11 +105,12 @@ function introduce({
   journal,
   bench: { instruments, scales },
   say,
+  report,
   leftLive,
   settling,
 }: Session): void {
   if (leftLive) {
-    say("warning", leftLive);
+    report(leftLive);
     settling.doubt();
   }
   if (!("run" in record)) {
@@ -115,8 +119,8 @@ function introduce({
     return;
   }
   const difference = instrumentDifference(record, instruments, scales);
-  if (difference) throw new InputError(`Cannot resume run ${record.run}: ${difference}.`);
-  say("info", `Resuming after ${record.states} stored states.`);
+  if (difference) throw cannotResume(record.run, difference);
+  say(`Resuming after ${record.states} stored states.`);
 }
 
 function record({ journal, store, steering }: Session, ending: Ending, level: "info" | "error", safety: string): void {
@@ -124,7 +128,11 @@ function record({ journal, store, steering }: Session, ending: Ending, level: "i
   const error = ending.error === null ? null : messageOf(ending.error);
   journal.begin();
   store.transaction(() => {
-    if (error !== null) journal.addEvent({ level: "error", message: error });
+    if (error !== null) {
+      const found = findingOf(ending.error);
+      journal.addFinding(found);
+      if (found.code !== "still-live") journal.addEvent({ level: "error", message: sentenceOf(found) });
+    }
     if (status === "aborted") journal.addEvent({ level: "warning", message: messageOf(steering.stopped.reason) });
     journal.addEvent({ level, message: safety });
     journal.update({ status, result, error, endedAt: new Date().toISOString() });
@@ -137,5 +145,12 @@ function blame({ procedure, record }: PreparedRun, thrown: unknown): Error {
   const frames = thrown instanceof Error ? (thrown.stack ?? "").split("\n") : [];
   const line = file && frames.find((frame) => frame.includes(`${file}:`))?.match(/:(\d+):\d+\)?$/)?.[1];
   const where = line ? ` at ${file}, line ${line}` : "";
-  return new Error(`Procedure ${procedure.name} failed${where}: ${messageOf(thrown)}`, { cause: thrown });
+  const text = `Procedure ${procedure.name} failed${where}: ${messageOf(thrown)}`;
+  return new CodedError(finding("procedure-error", { text }), { cause: thrown });
+}
+
+/** What state an ended run has left the bench in. Empty where its error has said that. */
+export function aftermathOf({ error, safety }: Pick<Outcome, "error" | "safety">): string {
+  if (!safety) return error === null ? "" : "Nothing was changed.";
+  return hasCode(error, "still-live") ? "" : safety.message;
 }

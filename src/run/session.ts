@@ -1,8 +1,9 @@
 import type { Bias } from "../base/bias.js";
 import type { Bench } from "../bench/bench.js";
 import { zeroBias } from "../board/board.js";
-import type { RunEvent } from "../records/records.js";
-import type { Stability } from "../records/stability.js";
+import { withAcceptance } from "../findings/acceptance.js";
+import { type Finding, objects, sentenceOf } from "../findings/finding.js";
+import type { Stability } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import { type Clock, REAL_CLOCK } from "./clock.js";
 import { type Journal, openJournal } from "./journal.js";
@@ -22,8 +23,8 @@ export interface RunSetting {
   readonly dryRun: boolean;
   /** Real time unless given. */
   readonly clock?: Clock;
-  /** The warning for a bench that an earlier run left live. */
-  readonly leftLive?: string;
+  /** Set for a bench that an earlier run left live. */
+  readonly leftLive?: Finding;
   /** Called before the first voltage is set. `run` is null for a hold, which has no record yet. */
   beforeFirstMove?(run: number | null): void;
 }
@@ -40,7 +41,9 @@ export interface Session extends RunSetting, Turns {
   /** A journalled step that waits for its turn. */
   readonly step: Journal["step"];
   /** Logs a message on the run and shows it. With `once`, a resumed run does not repeat what it said before. */
-  say(level: RunEvent["level"], message: string, once?: boolean): void;
+  say(message: string, once?: boolean): void;
+  /** Keeps a finding with the run, logs it and shows it. Returns it, marked if the user has accepted it. */
+  report(found: Finding, once?: boolean): Finding;
 }
 
 export function openSession(prepared: PreparedRun, setting: RunSetting): Session {
@@ -61,12 +64,18 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
     },
     operator.progress,
   );
-  const say: Session["say"] = (level, message, once) => {
-    if (journal.addEvent({ level, message }, once)) operator.event({ level, message });
+  const say: Session["say"] = (message, once) => {
+    if (journal.addEvent({ level: "info", message }, once)) operator.say(message);
   };
-  const warn = (message: string, once?: boolean): void => say("warning", message, once);
+  const report: Session["report"] = (given, once) => {
+    const found = withAcceptance(given, journal.provenance.accept);
+    journal.addFinding(found);
+    const level = objects(found) ? "error" : "warning";
+    if (journal.addEvent({ level, message: sentenceOf(found) }, once)) operator.report(found);
+    return found;
+  };
   const onStability = (stability: Stability): void => journal.update({ provenance: { stability } });
-  const settling = new SettlingCheck(bench, clock, { onStability, warn }, journal.provenance.stability);
+  const settling = new SettlingCheck(bench, clock, { onStability, report }, journal.provenance.stability);
   const rig = createRig({
     bench,
     steering,
@@ -74,16 +83,16 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
     settling,
     dryRun,
     leftLive: setting.leftLive !== undefined,
-    warn,
+    report,
     beforeFirstMove: () => setting.beforeFirstMove?.(journal.run),
     onPause(paused) {
       const status = paused ? "paused" : "running";
       journal.update({ status });
-      say("info", paused ? "Paused, with every control voltage at zero." : "Continued.");
+      say(paused ? "Paused, with every control voltage at zero." : "Continued.");
       progress.change({ phase: status, bias: held });
     },
   });
   const turns = createTurns(steering);
   const step: Session["step"] = (kind, request, action) => turns.inTurn(() => journal.step(kind, request, action));
-  return { ...setting, ...turns, step, prepared, journal, rig, settling, progress, held, say };
+  return { ...setting, ...turns, step, prepared, journal, rig, settling, progress, held, say, report };
 }

@@ -1,7 +1,8 @@
 import type { Bias } from "../base/bias.js";
-import { errorInWords } from "../base/error-size.js";
 import type { Bench } from "../bench/bench.js";
-import type { Stability } from "../records/stability.js";
+import { CodedError } from "../findings/errors.js";
+import { type Finding, finding, objects } from "../findings/finding.js";
+import type { Stability } from "../records/setup.js";
 import { powerDb } from "../rf/complex.js";
 import type { Network } from "../rf/network.js";
 import type { Clock } from "./clock.js";
@@ -23,7 +24,8 @@ const LEAST_DELAY_MS = 15;
 
 export interface SettlingEvents {
   onStability(stability: Stability): void;
-  warn(message: string): void;
+  /** Returns the finding, marked if the user has accepted it. */
+  report(found: Finding): Finding;
 }
 
 export class SettlingCheck {
@@ -140,23 +142,16 @@ export class SettlingCheck {
   private slowDown({ error, mayBeCable, timeConstantMs, neededMs }: Lag, afterMs: number, extraMs: number): void {
     const moreMs = extraMs + neededMs(this.exposure.headroom, this.exposure.timeConstantFor(error, afterMs));
     const addedSettleMs = roundedUp(this.stability.addedSettleMs + moreMs);
-    const advice =
-      `Write "settle: ${roundedUp(this.bench.description.settleMs + addedSettleMs)}ms" in each entry under "bias" ` +
-      "in the bench file.";
-    const finding = `The trace was still changing after the bias was set, by ${errorInWords(powerDb(error ** 2))}.`;
-
-    const storedDb = powerDb((error * this.exposure.storedShare(timeConstantMs / 2)) ** 2);
-    if (storedDb > TOLERATED_DB && !mayBeCable) {
-      this.update({ unsettled: true });
-      throw new Error(
-        `${finding} The states stored so far had not settled, and may be off by ${errorInWords(storedDb)}. ` +
-          `${advice} Then start a new run.`,
-      );
+    const settleMs = roundedUp(this.bench.description.settleMs + addedSettleMs);
+    const offDb = powerDb((error * this.exposure.storedShare(timeConstantMs / 2)) ** 2);
+    if (offDb > TOLERATED_DB && !mayBeCable) {
+      const unsettled = this.events.report(finding("unsettled", { offDb, settleMs }));
+      if (objects(unsettled)) throw new CodedError(unsettled);
     }
     this.bench.bias.addSettling?.(addedSettleMs);
     this.exposure.forget();
     this.update({ addedSettleMs });
-    this.events.warn(`${finding} From now on each move is given ${addedSettleMs} ms more to settle. ${advice}`);
+    this.events.report(finding("settles-slowly", { changeDb: powerDb(error ** 2), addedMs: addedSettleMs, settleMs }));
   }
 
   private update(changes: Partial<Stability>): void {

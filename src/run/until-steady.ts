@@ -1,4 +1,5 @@
-import { errorInWords } from "../base/error-size.js";
+import { errorFor } from "../findings/errors.js";
+import { finding } from "../findings/finding.js";
 import { powerDb } from "../rf/complex.js";
 import type { Network } from "../rf/network.js";
 import { changeBetween, leastVisible, noiseIn, scatter, type TraceChange } from "./trace-change.js";
@@ -104,11 +105,8 @@ async function untilNoChangeShows<T extends Timed>(
       return { last, noise, floor: least, unseen, lag: lagOf(settling, last.network, hidden) };
     }
     if (last.atMs - first.atMs > LONGEST_MS && changing.length > 3) {
-      throw new Error(
-        `The trace is still changing ${Math.round((last.atMs - first.atMs) / 1000)} s after the bias was set, by ` +
-          `${errorInWords(powerDb(interval.change))} between sweeps, so the state is not stored. Look for an open bias ` +
-          'lead or a loose cable. If the board really settles so slowly, give its time as "settle" in the bench file.',
-      );
+      const seconds = Math.round((last.atMs - first.atMs) / 1000);
+      throw errorFor(finding("never-settles", { seconds, changeDb: powerDb(interval.change) }));
     }
   }
 }

@@ -1,6 +1,6 @@
-import { errorInWords } from "../base/error-size.js";
 import type { BiasScales } from "../board/scale.js";
 import { formatValue, tunablesOf } from "../board/tunables.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { type FittedModel, modelOf } from "../model/fitted.js";
 import { bandFrequencies } from "./band-grid.js";
 import { MOST_COMBINATIONS } from "./code-search.js";
@@ -61,33 +61,21 @@ export function buildTable(model: FittedModel, options: TableOptions = {}): Look
     ...plan,
     entries: plan.bands.flatMap((band) => names.map((name) => entryFor(band.name, name))),
     acrossScenarios: names.length > 1 ? plan.bands.map((band) => entryFor(band.name, ALL_SCENARIOS)) : [],
-    warnings: [...plan.warnings, ...modelWarnings(model, space), ...(estimate ? [estimateWarning(estimate)] : [])],
+    findings: [...plan.findings, ...modelFindings(model, space), ...(estimate ? [estimateFinding(estimate)] : [])],
   };
 }
 
-function estimateWarning({ from, misfitDb }: GainEstimate): string {
-  const rough = misfitDb > ROUGH_ESTIMATE_DB;
-  return (
-    `The antenna was on, so the gains are estimates: the tuner's own loss is taken from ${from}.` +
-    (rough ? ` That differs from the measurements by ${errorInWords(misfitDb)}, so they are rough.` : "")
-  );
+function estimateFinding({ from, misfitDb }: GainEstimate): Finding {
+  return finding("gains-estimated", { from, roughDb: misfitDb > ROUGH_ESTIMATE_DB ? misfitDb : null });
 }
 
-function modelWarnings({ board, report }: FittedModel, { ranges, codes }: BiasSpace): string[] {
-  const warnings = tunablesOf(board).flatMap(({ name, minVolts, maxVolts, bits }, v) => {
-    if (ranges[v].minVolts < minVolts + SHORTFALL_VOLTS && ranges[v].maxVolts > maxVolts - SHORTFALL_VOLTS) return [];
-    const [from, to] = [ranges[v].minVolts, ranges[v].maxVolts].map((volts) => formatValue({ bits }, volts));
-    return [
-      `The model knows ${name} only from ${from} to ${to}, of ${minVolts} to ${maxVolts}${bits ? "" : " V"}, so the table stays within that.`,
-    ];
-  });
-  if (codes.reduce((total, { count }) => total * count, 1) > MOST_COMBINATIONS) {
-    warnings.push("The board has too many combinations of codes to try them all, so a better one may exist.");
+function* modelFindings({ board, report }: FittedModel, { ranges, codes }: BiasSpace): Generator<Finding> {
+  for (const [v, { name, minVolts, maxVolts, bits }] of tunablesOf(board).entries()) {
+    if (ranges[v].minVolts < minVolts + SHORTFALL_VOLTS && ranges[v].maxVolts > maxVolts - SHORTFALL_VOLTS) continue;
+    const known = [ranges[v].minVolts, ranges[v].maxVolts].map((volts) => formatValue({ bits }, volts)).join(" to ");
+    yield finding("narrow-range", { part: name, known, allowed: `${minVolts} to ${maxVolts}${bits ? "" : " V"}` });
   }
-  if (report.crossValidatedDb > TRUSTED_ERROR_DB) {
-    warnings.push(
-      `The model's own error is ${errorInWords(report.crossValidatedDb)}, so the table's figures are rough.`,
-    );
-  }
-  return warnings;
+  if (codes.reduce((total, { count }) => total * count, 1) > MOST_COMBINATIONS)
+    yield finding("codes-not-all-tried", {});
+  if (report.crossValidatedDb > TRUSTED_ERROR_DB) yield finding("rough-table", { errorDb: report.crossValidatedDb });
 }

@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
 import { isLegal } from "../board/limits.js";
 import type { BiasScales } from "../board/scale.js";
+import { finding } from "../findings/finding.js";
 import { codesOf, verdictsOf } from "./entry.js";
 import { allEntries, type LookupTable, type TableEntry, USUAL_LIMITS } from "./table.js";
 
@@ -29,11 +30,8 @@ export function withKeptEntries(
       }));
   const [entries, acrossScenarios] = [kept(earlier.entries), kept(earlier.acrossScenarios)];
   const lost = allEntries(earlier).filter((old) => !replaced(old) && !allowed(old)).length;
-  const warnings = [
-    ...fresh.warnings,
-    ...(lost > 0 ? [`The board file no longer allows the voltages of ${lost} earlier entries, so they are gone.`] : []),
-  ];
-  if (entries.length + acrossScenarios.length === 0) return { ...fresh, warnings };
+  const findings = [...fresh.findings, ...(lost > 0 ? [finding("entries-dropped", { count: lost })] : [])];
+  if (entries.length + acrossScenarios.length === 0) return { ...fresh, findings };
 
   // Firmware numbers the bands and the scenarios in the table's order, so the earlier order stays.
   const bands = merged(earlier.bands, fresh.bands);
@@ -51,7 +49,7 @@ export function withKeptEntries(
     scenarios: merged(earlier.scenarios, fresh.scenarios),
     entries: inOrder(all),
     acrossScenarios: inOrder([...fresh.acrossScenarios, ...acrossScenarios]),
-    warnings,
+    findings,
   };
 }
 

@@ -1,4 +1,5 @@
 import { InputError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import type { Band } from "../rf/bands.js";
 import { isComplete, measuredParameters } from "../rf/network.js";
@@ -29,7 +30,7 @@ export interface TableRequest {
 }
 
 /** A request that has been checked and completed. */
-interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "warnings" | "limits"> {
+interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "findings" | "limits"> {
   /** The scenarios of each band's entries. */
   readonly names: readonly string[];
 }
@@ -55,12 +56,12 @@ export function planTable(measurement: Measurement, request: TableRequest, twoPo
         "Here the antenna files give the scenarios: leave it out, or name only the files that you want.",
     );
   }
-  const warnings: string[] = [];
-  const bands = chooseBands(measurement, request, warnings);
-  for (const scenario of scenarios) warnings.push(...checkPassive(scenario, bands));
+  const findings: Finding[] = [];
+  const bands = chooseBands(measurement, request, findings);
+  for (const scenario of scenarios) findings.push(...checkPassive(scenario, bands));
   const names = scenarios.length > 0 ? scenarios.map(({ name }) => name) : [request.measuredIn ?? AS_MEASURED];
   const objective = chooseObjective(measurement, request, twoPort);
-  return { objective, bands, scenarios, names, warnings, ...chooseLimits(request.limits) };
+  return { objective, bands, scenarios, names, findings, ...chooseLimits(request.limits) };
 }
 
 function chooseLimits({ reflectionDb, gainDb }: Partial<TableLimits> = {}): Pick<TablePlan, "limits"> {
@@ -75,20 +76,9 @@ function chooseLimits({ reflectionDb, gainDb }: Partial<TableLimits> = {}): Pick
 function checkMeasurement({ board, parameters, ports }: Measurement): void {
   if (board.controls.length === 0)
     throw new InputError(`Board ${board.name} has no control, so there is nothing to tune.`);
-  const measured = `Only ${parameters.join(" and ")} of board ${board.name} ${parameters.length > 1 ? "are" : "is"} measured`;
-  if (board.radioPorts > 1 && (ports < board.radioPorts || parameters.length < ports ** 2)) {
-    throw new InputError(
-      `${measured}, which gives no table: it takes every reflection and coupling of the ${board.radioPorts} radio ports. ` +
-        "Measure them all with the antenna on: with a one-path analyser, sweep the board both ways round, " +
-        "then use `tunebench join`, `fit` and `lut build`.",
-    );
-  }
-  if (parameters.length < ports ** 2) {
-    throw new InputError(
-      `${measured}, which gives no table: the gain into an antenna also depends on S22, and the reflection on S12. ` +
-        "Connect the antenna to the board and measure S11 alone (--set ports=1), or measure the full two-port: " +
-        "with a one-path analyser, sweep the board both ways round, then use `tunebench join`, `fit` and `lut build`.",
-    );
+  const { radioPorts } = board;
+  if (ports < radioPorts || parameters.length < ports ** 2) {
+    throw new InputError(finding("too-few-parameters", { board: board.name, parameters, radioPorts }));
   }
   if (ports > board.radioPorts && ports < board.ports.length) {
     throw new InputError(
@@ -104,12 +94,7 @@ function checkScenarios({ board, ports }: Measurement, scenarios: readonly Scena
       `The board is measured with its antenna on, so the table takes no antenna file. Leave out ${scenarios[0].file}.`,
     );
   }
-  if (elements > 0 && scenarios.length === 0) {
-    throw new InputError(
-      "The board is measured without its antenna, so the table needs an antenna file per scenario. " +
-        "Name them in the bench file, or as NAME=FILE: --antenna for `lut build`, --set antenna= for `recalibrate`.",
-    );
-  }
+  if (elements > 0 && scenarios.length === 0) throw new InputError(finding("no-antenna", {}));
   for (const [index, { name, file, antenna }] of scenarios.entries()) {
     if (scenarios.findIndex((other) => other.name === name) < index) {
       throw new InputError(`Two scenarios are named "${name}". Give each antenna file a name of its own.`);
@@ -132,7 +117,7 @@ function checkScenarios({ board, ports }: Measurement, scenarios: readonly Scena
   }
 }
 
-function chooseBands({ board, frequencies }: Measurement, request: TableRequest, warnings: string[]): readonly Band[] {
+function chooseBands({ board, frequencies }: Measurement, request: TableRequest, findings: Finding[]): readonly Band[] {
   const sources = [
     { name: "the board's sweep", axis: frequencies },
     ...(request.scenarios ?? []).map(({ file, antenna }) => ({ name: file, axis: antenna.frequencies })),
@@ -152,22 +137,19 @@ function chooseBands({ board, frequencies }: Measurement, request: TableRequest,
         `No band of board ${board.name} is covered: ${reason}. Give bands of your own, such as ISM=863MHz:870MHz.`,
       );
     }
-    warnings.push(`Left out ${namesOf(outside)}: ${reason}.`);
+    findings.push(finding("bands-left-out", { bands: namesOf(outside), reason }));
     bands = bands.filter((band) => !outside.includes(band));
   }
   if (bands.length === 0)
     throw new InputError(`Board ${board.name} has no bands. Give some, such as B20 or ISM=863MHz:870MHz.`);
   for (const { name, axis } of sources) {
     const sparse = bands.filter((band) => isSparse(axis, band));
-    if (sparse.length > 0)
-      warnings.push(
-        `${namesOf(sparse)}: the points of ${name} lie far apart here, so the figures rest on interpolation.`,
-      );
+    if (sparse.length > 0) findings.push(finding("sparse-points", { bands: namesOf(sparse), source: name }));
   }
   return bands;
 }
 
-function checkPassive({ file, antenna }: Scenario, bands: readonly Band[]): string[] {
+function checkPassive({ file, antenna }: Scenario, bands: readonly Band[]): Finding[] {
   const dead = bands.filter((band) => {
     const worst = worstOf(untunedTrace(antenna, bandFrequencies(band, [antenna.frequencies]), antenna.z0));
     if (!(worst.reflectionDb <= MOST_REFLECTION_DB)) {
@@ -178,9 +160,7 @@ function checkPassive({ file, antenna }: Scenario, bands: readonly Band[]): stri
     }
     return worst.gainDb === shareDb(LEAST_SHARE);
   });
-  return dead.length > 0
-    ? [`${namesOf(dead)}: ${file} reflects all the power at some frequency, so no state can match it.`]
-    : [];
+  return dead.length > 0 ? [finding("antenna-reflects-all", { bands: namesOf(dead), file })] : [];
 }
 
 function chooseObjective(
@@ -205,6 +185,6 @@ function chooseObjective(
   return antennaOn && !twoPort ? "reflection" : "gain";
 }
 
-function namesOf(bands: readonly Band[]): string {
-  return bands.map(({ name }) => name).join(", ");
+function namesOf(bands: readonly Band[]): string[] {
+  return bands.map(({ name }) => name);
 }

@@ -3,6 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import type { BenchFile } from "../../drivers/bench-file.js";
+import { type Finding, finding } from "../../src/findings/finding.js";
 import { askHolders } from "./lock.js";
 
 // Before a run sets its first voltage it writes a small file, and whoever makes the bench safe removes it. A file whose
@@ -42,28 +43,24 @@ export function liveMark(file: BenchFile): StoredMark | undefined {
 }
 
 /** Says so, with the remedy, if the last run on this bench ended without making it safe. */
-export function leftLive(file: BenchFile): Promise<string | undefined> {
-  return warningFor(pathOf(file));
+export function leftLive(file: BenchFile): Promise<Finding | undefined> {
+  return findingFor(pathOf(file));
 }
 
-/** The same warning for every bench that a run of this database has left live. */
-export async function leftLiveIn(db: string): Promise<string[]> {
+/** The same finding for every bench that a run of this database has left live. */
+export async function leftLiveIn(db: string): Promise<Finding[]> {
   const paths = (attempt(() => readdirSync(folder())) ?? []).map((name) => join(folder(), name));
-  const warnings = await Promise.all(paths.filter((path) => read(path)?.db === resolve(db)).map(warningFor));
-  return warnings.filter((warning) => warning !== undefined);
+  const findings = await Promise.all(paths.filter((path) => read(path)?.db === resolve(db)).map(findingFor));
+  return findings.filter((found) => found !== undefined);
 }
 
-export function describeLeftLive({ name }: LiveMark): string {
-  return `The bench was left live: ${name} ended without switching the outputs off.`;
-}
-
-async function warningFor(path: string): Promise<string | undefined> {
+async function findingFor(path: string): Promise<Finding | undefined> {
   const mark = read(path);
   if (!mark) return undefined;
   const inUse = (await askHolders(mark.addresses, { type: "status" })).some(({ db }) => db !== null);
   // The run may have ended properly while its lock was being asked.
   if (inUse || !read(path)) return undefined;
-  return `${describeLeftLive(mark)} Its voltages may still be on. Run: tunebench off --bench ${mark.bench}`;
+  return finding("left-live", { by: mark.name, bench: mark.bench });
 }
 
 function folder(): string {

@@ -4,6 +4,7 @@ import type { BenchFile } from "../../drivers/bench-file.js";
 import type { Tracer } from "../../drivers/transport/link.js";
 import type { SafeReport } from "../../src/bench/bench.js";
 import { messageOf } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { acquire, briefHolder, withBench } from "./acquire.js";
 import { forgetLive, liveMark } from "./left-live.js";
 import type { Holder } from "./lock.js";
@@ -17,7 +18,9 @@ export async function makeSafe(file: BenchFile, trace?: Tracer): Promise<SafeRep
     await close();
     return report;
   } catch (error) {
-    return { safe: false, message: `${file.board.controls.join(", ")} may still be live: ${messageOf(error)}` };
+    const outputs = file.board.controls.map((control) => ({ control, state: "unknown" as const }));
+    const live = finding("still-live", { outputs, remarks: [messageOf(error)], advice: [] });
+    return { safe: false, message: live.message, finding: live };
   }
 }
 
@@ -26,9 +29,9 @@ export async function forceOff(
   file: BenchFile,
   { trace, onWait }: { trace?: Tracer; onWait?: (holder: Holder) => void } = {},
 ): Promise<SafeReport> {
-  const own = (): Holder => ({ ...briefHolder("a switch-off"), readOnly: false });
+  const holding = (): Holder => ({ ...briefHolder("a switch-off"), readOnly: false });
   // Neither a lock that cannot be taken nor a holder that does not answer may keep the voltages on.
-  const taken = await acquire(file.biasAddresses, own, { preEmpt: true, onWait }).catch(() => undefined);
+  const taken = await acquire(file.biasAddresses, holding, { preEmpt: true, onWait }).catch(() => undefined);
   const holder = taken && "holder" in taken ? taken.holder : undefined;
   const killed = holder && !holder.readOnly && killRunner(file);
   let report = await makeSafe(file, trace);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BenchFile } from "../../drivers/bench-file.js";
-import { errorFor } from "../../src/findings/errors.js";
+import { CodedError, errorFor } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import { leftLive } from "./left-live.js";
 import { askHolders, type Holder, type Request } from "./lock.js";
@@ -23,7 +23,7 @@ export async function steer(file: BenchFile, request: Request): Promise<Holder> 
     errorFor(finding("run-unresponsive", { request: request.type, holder: name }));
 
   const first = await ask(request);
-  if (!first) throw errorFor(finding("no-run", { leftLive: (await leftLive(file)) ?? null }));
+  if (!first) throw errorFor(finding("no-run", { leftLive: (await leftLive(file))?.message ?? null }));
   if (first.silent) throw failure(first);
   const deadline = Date.now() + PATIENCE_MS;
   for (let now: Holder | undefined = first; now && now.pid === first.pid; now = await ask({ type: "status" })) {
@@ -34,7 +34,7 @@ export async function steer(file: BenchFile, request: Request): Promise<Holder> 
   }
   const last = await ask({ type: "status" });
   if (last?.silent) throw failure(last);
-  const warning = await leftLive(file);
-  if (warning) throw errorFor(finding("ended-live", { text: warning }));
+  const live = await leftLive(file);
+  if (live) throw new CodedError(live);
   return { ...first, progress: first.progress && { ...first.progress, phase: "stopping" } };
 }

@@ -24,11 +24,11 @@ export async function estimate(
   try {
     const family = file.vna.driver ?? familyLastSeen(file, store);
     const prepared = await prepare(request, file, store, bindHere);
-    const { states, seconds, messages } = await dryRun(prepared, file, store, readFile, (settings) =>
-      expectedSetup(family, settings),
+    const { seconds, messages, ...counted } = await dryRun(prepared, file, store, readFile, (settings, report) =>
+      expectedSetup(family, settings, report),
     );
     const doubt = "The bench file names no driver for the analyser, so the time is that of a quick bench analyser.";
-    return { states, seconds: START_SECONDS + seconds, messages: family ? messages : [...messages, doubt] };
+    return { ...counted, seconds: START_SECONDS + seconds, messages: family ? messages : [...messages, doubt] };
   } finally {
     store.close();
   }

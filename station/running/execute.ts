@@ -45,14 +45,14 @@ export async function execute(
  */
 export async function executeHold(
   hold: Hold,
-  { parameters = {}, serial, biasOnly = false }: HoldRequest & { readonly biasOnly?: boolean },
+  { parameters = {}, serial, accept, biasOnly = false }: HoldRequest & { readonly biasOnly?: boolean },
   file: BenchFile,
   files: RunFiles,
   operator: Operator,
 ): Promise<Outcome> {
   const store = openStore(biasOnly ? ":memory:" : files.db, { create: true });
   try {
-    const prepared = prepareRun(hold, file, store, signed({ parameters, serial }));
+    const prepared = prepareRun(hold, file, store, signed({ parameters, serial, accept }));
     return await withGuardian(file, files, operator, async ({ lock, run }) => {
       await lock(hold.name);
       if (!biasOnly) return run(prepared, store, openBench);

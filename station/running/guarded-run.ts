@@ -4,14 +4,15 @@ import type { BenchFile } from "../../drivers/bench-file.js";
 import type { Tracer } from "../../drivers/transport/link.js";
 import { traceTo } from "../../drivers/transport/trace.js";
 import type { Bench } from "../../src/bench/bench.js";
-import { InputError } from "../../src/findings/errors.js";
+import { findingOf, InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { PreparedRun } from "../../src/run/prepare.js";
 import { type Outcome, runProcedure } from "../../src/run/runner.js";
 import { Aborted, createSteering, unlessAborted } from "../../src/run/steering.js";
 import { startGuardian } from "../ownership/guardian.js";
-import { describeLeftLive, forgetLive, liveMark, markLive } from "../ownership/left-live.js";
+import { forgetLive, liveMark, markLive } from "../ownership/left-live.js";
 import { makeSafe } from "../ownership/make-safe.js";
 import { stopOnSignals } from "../signals.js";
 import { remoteControl } from "./remote.js";
@@ -39,11 +40,10 @@ export async function withGuardian(
   const trace = files.trace === undefined ? undefined : traceTo(files.trace);
   const steering = createSteering();
   const remote = remoteControl(steering, operator);
-  const note = (message: string): void => operator.event({ level: "info", message });
-  const restoreSignals = stopOnSignals(steering, note);
+  const restoreSignals = stopOnSignals(steering, operator.say);
   const guardian = startGuardian(steering, {
     onRequest: remote.onRequest,
-    onWait: (name) => note(`Waiting for ${name}.`),
+    onWait: (name) => operator.say(`Waiting for ${name}.`),
   });
   const unlessStopped: GuardedBench["unlessStopped"] = (waited) => unlessAborted(waited, steering.stopped);
   const progress: Operator["progress"] = (now) => {
@@ -58,7 +58,7 @@ export async function withGuardian(
       bench = await unlessStopped(open(file, { trace }));
     } catch (error) {
       if (error instanceof InputError || error instanceof Aborted) throw error;
-      if (earlier) operator.event({ level: "warning", message: describeLeftLive(earlier) });
+      if (earlier) operator.report(finding("left-live", { by: earlier.name, bench: earlier.bench }));
       return unstarted(error, await makeSafe(file, trace), prepared);
     }
     try {
@@ -68,7 +68,7 @@ export async function withGuardian(
         steering,
         dryRun: false,
         operator: { ...operator, ask: remote.ask, progress },
-        leftLive: earlier && `${describeLeftLive(earlier)} This run starts by ramping down from there.`,
+        leftLive: earlier && finding("left-live", { by: earlier.name, bench: null }),
         beforeFirstMove(id) {
           const { name } = prepared.procedure;
           markLive(file, { name: id === null ? `a ${name}` : `run ${id} (${name})`, db, owner: thisProcess() });
@@ -99,5 +99,9 @@ function unstarted(error: unknown, safety: Outcome["safety"], prepared?: Prepare
   const ending =
     error instanceof Aborted ? ({ status: "aborted", error: null } as const) : ({ status: "failed", error } as const);
   const procedure = prepared?.procedure.name ?? "";
-  return { procedure, run, states, ...ending, checks: [], result: null, safety, stability: null };
+  const findings = [
+    ...(ending.error === null ? [] : [findingOf(error)]),
+    ...(safety?.safe === false ? [safety.finding] : []),
+  ];
+  return { procedure, run, states, ...ending, findings, checks: [], result: null, safety, stability: null };
 }

@@ -1,9 +1,13 @@
 import { readBenchFile } from "../../drivers/bench-file.js";
+import { howToAccept } from "../../src/findings/acceptance.js";
 import { InputError } from "../../src/findings/errors.js";
+import { worded } from "../../src/findings/finding.js";
+import { PAGE } from "../../src/findings/kind.js";
 import type { Estimate, Held, HoldRequest, Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { createHold, type Hold, type HoldCommand } from "../../src/run/hold.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { Outcome } from "../../src/run/runner.js";
+import { aftermathOf } from "../../src/run/runner.js";
 import { connectToParent } from "../rpc.js";
 import { estimate } from "./dry-run.js";
 import { execute, executeHold } from "./execute.js";
@@ -19,7 +23,7 @@ export interface JobWatcher {
 }
 
 export type JobProcess = typeof offered;
-export type JobEnd = Pick<Job, "run" | "error">;
+export type JobEnd = Pick<Job, "run" | "error" | "findings">;
 
 let holding: Hold | undefined;
 let working: Promise<unknown> | undefined;
@@ -29,7 +33,8 @@ const operator: Operator = {
   readFile(path) {
     throw new InputError(`A run started from the dashboard cannot read files, and this one asks for ${path}.`);
   },
-  event() {}, // the pages read them from the run
+  say() {}, // the pages read messages and findings from the run
+  report() {},
   ask: () => new Promise(() => {}), // answers come through the bench's lock
   progress({ run }) {
     if (run !== null && run !== known) server.tell("began", run);
@@ -50,7 +55,7 @@ const offered = {
     return endOf(
       executeHold(holding, request, file, files, {
         ...operator,
-        event: ({ level, message }) => level !== "info" && report({ message }),
+        report: (found) => report({ message: worded(found, PAGE).message }),
         progress(now) {
           known = now.run;
           if (now.phase === "paused" && !paused) report({ phase: "paused" });
@@ -69,8 +74,14 @@ const server = connectToParent<JobWatcher>(offered);
 
 async function endOf(outcome: Promise<Outcome>): Promise<JobEnd> {
   working = outcome;
-  const { run, error, safety } = await outcome;
-  return { run, error: error === null ? null : `${pageMessage(error)} ${safety?.message ?? "Nothing was changed."}` };
+  const ended = await outcome;
+  const { run, error, findings } = ended;
+  const sentences = error === null ? [] : [pageMessage(error), howToAccept(findings, PAGE), aftermathOf(ended)];
+  return {
+    run,
+    findings: findings.map((found) => worded(found, PAGE)),
+    error: sentences.filter(Boolean).join(" ") || null,
+  };
 }
 
 // The server disconnects once it has its answer. If it has died instead, a run goes on to its end, but nobody would

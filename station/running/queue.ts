@@ -1,5 +1,6 @@
-import { errorFor, InputError, NotFoundError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
+import { errorFor, findingOf, InputError, NotFoundError } from "../../src/findings/errors.js";
+import { finding, worded } from "../../src/findings/finding.js";
+import { PAGE } from "../../src/findings/kind.js";
 import type { Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { type StartedJob, startJob } from "./job.js";
 import type { JobEnd } from "./job-process.js";
@@ -42,7 +43,9 @@ export function createQueue(files: RunFiles, isFree: () => Promise<boolean>, onE
       };
       update({ state: "running" });
       running = startJob({ began: (run) => update({ run }) }, (job) =>
-        job.call("execute", entry.request, files).catch((error) => ({ error: pageMessage(error) })),
+        job
+          .call("execute", entry.request, files)
+          .catch((error) => ({ error: pageMessage(error), findings: [worded(findingOf(error), PAGE)] })),
       );
       update({ ...(await running.ended), state: "ended" });
       running = undefined;
@@ -61,7 +64,7 @@ export function createQueue(files: RunFiles, isFree: () => Promise<boolean>, onE
     jobs: () => entries.map(({ job }) => job),
     add(title, request) {
       if (queued().length >= MOST_QUEUED) throw errorFor(finding("queue-full", { most: MOST_QUEUED }));
-      const job: Job = { id: ++count, title, state: "queued", run: null, error: null };
+      const job: Job = { id: ++count, title, state: "queued", run: null, error: null, findings: [] };
       entries.push({ job, request });
       if (!working) void work();
       return job;

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import type { BenchFile } from "../../drivers/bench-file.js";
 import { InputError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
 import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { assertResumable, type PreparedRun, prepareResume, prepareRun } from "../../src/run/prepare.js";
@@ -29,14 +30,13 @@ export async function prepare(
   assertResumable(run);
   const { source, parameters = {} } = run.provenance;
   if (!request.procedure && source?.path && !existsSync(source.path)) {
-    throw new InputError(
-      `Cannot resume run ${run.run}: its procedure ${source.path} is gone. Give its new path with --procedure.`,
-    );
+    throw new InputError(finding("procedure-moved", { run: run.run, path: source.path }));
   }
   return prepareResume(
     await bind(request.procedure ?? source?.path ?? run.procedure, file.board, parameters),
     file,
     run,
+    request.accept,
   );
 }
 

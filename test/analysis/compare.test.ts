@@ -8,6 +8,7 @@ import { terminate } from "../../src/rf/cascade.js";
 import { renormalise } from "../../src/rf/conversions.js";
 import { axis, builtBoard, testAntenna } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
+import { codesOf, thrownBy } from "../support/findings.js";
 
 const single = loadBoard("series-varactor");
 const store = openStore(":memory:");
@@ -54,8 +55,12 @@ test("a fitted model is compared only where it holds, and says so", () => {
   const result = compareRun(store, measured([3, 20], builtBoard(single, { seed: 1, points: 30 })), { model });
   expect(result.rmsDb).toBeLessThan(-55);
   expect(result.byState).toHaveLength(1);
-  expect(result.warnings).toEqual([expect.stringMatching(/state 1, C1 would see 20 V/), expect.stringMatching(/only/)]);
-  expect(compareRun(store, measured([11]), { model }).warnings[0]).toMatch(/^Extrapolated to 1 .*11 V/);
+  expect(codesOf(result)).toEqual(["not-compared", "not-compared"]);
+  expect(result.findings[0].message).toMatch(/state 1, C1 would see 20 V/);
+  expect(compareRun(store, measured([11]), { model }).findings).toMatchObject([
+    { code: "extrapolated", values: { states: 1 } },
+    { code: "not-compared" },
+  ]);
   expect(() => compareRun(store, measured([30]), { model })).toThrow(/covers no state/);
   const pi = loadBoard("pi-tuner");
   const other = storeRun(store, pi, [builtBoard(pi, { seed: 1 }).measure({ U_DC1: 0, U_DC2: 0, U_DC3: 0 })]);
@@ -64,5 +69,5 @@ test("a fitted model is compared only where it holds, and says so", () => {
 
 test("a run needs states and a board", () => {
   expect(() => compareRun(store, storeRun(store, single, []))).toThrow(/no measured states/);
-  expect(() => compareRun(store, storeRun(store, null, [nominal(0, axis(3))]))).toThrow(/--board/);
+  expect(thrownBy(() => compareRun(store, storeRun(store, null, [nominal(0, axis(3))]))).code).toBe("no-board");
 });

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { openStore } from "../../db/open.js";
 import { editRun } from "../../src/analysis/history/edit-run.js";
+import { codesOf } from "../support/findings.js";
 import { storeRecalibration, storeSweep } from "../support/history.js";
 
 const activeOf = (store, ...serials) => serials.map((serial) => store.activeTable({ board: "pi-tuner", serial })?.id);
@@ -45,9 +46,9 @@ test("a failed table that the user forced on one board does not displace the goo
   const store = recalibrated("B");
   const { run, table } = storeRecalibration(store, { serial: "A", errorDb: -30 });
   store.activateTable(table);
-  const { warnings } = editRun(store, run, { serial: "B" });
+  const outcome = editRun(store, run, { serial: "B" });
   expect(activeOf(store, "A", "B")).toEqual([undefined, 1]);
-  expect(warnings).toEqual([expect.stringMatching(/Table 2 failed.*lut activate 2/)]);
+  expect(codesOf(outcome)).toEqual(["verification-failed", "not-activated"]);
 });
 
 test("entries that were kept from the other board do not become active, or stay so unnoticed", () => {
@@ -55,9 +56,10 @@ test("entries that were kept from the other board do not become active, or stay 
   const entries = first.table(1).table.entries.map((entry) => ({ ...entry, keptFrom: "2026-01-01T00:00:00.000Z" }));
   const partial = { serial: "A", table: { entries } };
   for (const store of [first, second]) storeRecalibration(store, partial);
-  expect(editRun(first, 2, { serial: "B" }).warnings.join()).toMatch(/entries of table 1, which is of another serial/);
+  const mixed = { code: "entries-of-other-serial", values: { table: 2, from: 1 } };
+  expect(editRun(first, 2, { serial: "B" }).findings[0]).toMatchObject(mixed);
   expect(activeOf(first, "A", "B")).toEqual([1, undefined]);
-  expect(editRun(second, 1, { serial: "B" }).warnings.join()).toMatch(/Table 2 .* kept from table 1/);
+  expect(editRun(second, 1, { serial: "B" }).findings).toMatchObject([mixed]);
   editRun(second, 2, { serial: "B" });
   expect(activeOf(second, "A", "B")).toEqual([undefined, 2]);
 });
@@ -65,7 +67,10 @@ test("entries that were kept from the other board do not become active, or stay 
 test("a table with fewer bands does not displace a full one", () => {
   const store = recalibrated("B");
   const { run } = storeRecalibration(store, { serial: "A", gains: { B8: -1 } });
-  expect(editRun(store, run, { serial: "B" }).warnings).toEqual([expect.stringContaining("B40")]);
+  expect(editRun(store, run, { serial: "B" }).findings[0]).toMatchObject({
+    code: "lacks-entries",
+    values: { of: 1, entry: "B40 free" },
+  });
   expect(activeOf(store, "B")).toEqual([1]);
 });
 

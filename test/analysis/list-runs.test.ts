@@ -4,6 +4,7 @@ import { listRuns } from "../../src/analysis/history/list-runs.js";
 import { checkInWords, resultSentences } from "../../src/analysis/history/wording.js";
 import { parseWhere } from "../../src/analysis/where.js";
 import { errorInWords } from "../../src/base/error-size.js";
+import { finding } from "../../src/findings/finding.js";
 import { storeSweep } from "../support/history.js";
 
 test("runs are listed by when they were measured, and pages neither skip nor repeat one", () => {
@@ -41,18 +42,19 @@ test("a run is found by a state that it holds, by control or by varactor", () =>
 
 test("a list shows each run's correction, and whether it drifted", () => {
   const store = openStore(":memory:");
-  const setup = { parameters: ["S11"], correction: "off" };
-  storeSweep(store, [], { provenance: { setup, stability: { driftDb: -25, unsettled: true } } });
-  storeSweep(store, [], { provenance: { setup, calibration: "uuid", stability: { driftDb: -70 } } });
+  const setup = (state) => ({ corrections: { by: "analyser", parameters: { S11: state } } });
+  const findings = [finding("drifted", { driftDb: -25 }), finding("states-skipped", { skipped: 1, states: 2 })];
+  storeSweep(store, [], { provenance: { setup: setup("off"), findings } });
+  storeSweep(store, [], { provenance: { setup: setup("on") } });
   storeSweep(store, []);
   expect(listRuns(store)).toMatchObject([
-    { correction: null, cautions: [] },
-    { correction: "on", cautions: [] },
-    { correction: "off", cautions: ["drifted", "unsettled"] },
+    { correction: null, findings: [] },
+    { correction: "on", findings: [] },
+    { correction: "off", findings: [{ code: "drifted" }] },
   ]);
 });
 
-test("errors, checks and older results are put in words", () => {
+test("errors, checks and results are put in words", () => {
   expect([-60, -11.8, 0, -300, Number.NaN].map(errorInWords)).toEqual([
     "-60 dB (0.1 %)",
     "-11.8 dB (26 %)",
@@ -62,12 +64,6 @@ test("errors, checks and older results are put in words", () => {
   ]);
   const check = { name: "loss", value: 1.23456, min: null, max: 3, unit: "dB", passed: true };
   expect(checkInWords(check)).toBe("PASS  loss: 1.235 dB (at most 3 dB)");
-  const result = { table: 1, model: 2, fitted: 32, checkRmsDb: -40, worstDeviationDb: 0.02, entries: 51, matched: 47 };
-  const sentences = resultSentences({ procedure: "recalibrate", result }).join(" ");
-  expect(sentences).toMatch(/-40 dB \(1 %\).*47 of 51 reach -6 dB reflection/);
-  expect(resultSentences({ procedure: "drift", result: { volts: 1.234567 } })).toEqual(["volts: 1.2346"]);
-  expect(
-    resultSentences({ procedure: "calibrate-bias", result: { U1: { gain: 2.2001, offset: 0 }, U2: null } }),
-  ).toEqual(["Under bias.U1 in the bench file, write gain: 2.2001 and offset: 0.", "U2 gave no figures."]);
-  expect(resultSentences({ procedure: "own", result: { summary: "Fine.", key: 1 } })).toEqual(["Fine."]);
+  expect(resultSentences({ result: { volts: 1.234567 } })).toEqual(["volts: 1.2346"]);
+  expect(resultSentences({ result: { summary: "Fine.", key: 1 } })).toEqual(["Fine."]);
 });

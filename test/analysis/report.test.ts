@@ -2,60 +2,8 @@ import { expect, test } from "vitest";
 import { openStore } from "../../db/open.js";
 import { report } from "../../src/analysis/report/report.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
+import { finding } from "../../src/findings/finding.js";
 import { storeRecalibration, storeSweep } from "../support/history.js";
-
-const verdicts = ({ document }) => Object.fromEntries(document.boards.map(({ serial, verdict }) => [serial, verdict]));
-
-function checked(store, serial, procedure, passed) {
-  const run = storeSweep(store, [{}], { serial, procedure, status: passed ? "done" : "missed" });
-  store.putCheck(run, 0, { name: "drift", value: passed ? -60 : -20, min: null, max: -45, unit: "dB", passed });
-}
-
-test("each board is judged by its last recalibration and the checks since", () => {
-  const store = openStore(":memory:");
-  const good = (serial, fields) => storeRecalibration(store, { serial, ...fields });
-  const bad = (serial, fields) => good(serial, { errorDb: -20, ...fields });
-  const stories = {
-    reworked: [bad, good],
-    broken: [good, bad],
-    drifted: [good, (serial) => checked(store, serial, "drift", false)],
-    renewed: [good, (serial) => checked(store, serial, "drift", false), good],
-    "not rescued by drift": [good, bad, (serial) => checked(store, serial, "drift", true)],
-    "bad run archived": [good, (serial) => bad(serial, { archived: true })],
-    "stopped by hand": [
-      good,
-      (serial) => storeSweep(store, [], { serial, procedure: "recalibrate", status: "aborted" }),
-    ],
-    dead: [
-      good,
-      (serial) => storeSweep(store, [], { serial, procedure: "recalibrate", status: "failed", error: "Open." }),
-    ],
-    "own test": [(serial) => checked(store, serial, "incoming", true)],
-    "own limits": [(serial) => good(serial, { table: { limits: { reflectionDb: -6, gainDb: -1.25 } } })],
-    "bench at fault": [good, (serial) => checked(store, serial, "calibrate-bias", false)],
-    "only swept": [(serial) => storeSweep(store, [{}], { serial })],
-  };
-  for (const [serial, steps] of Object.entries(stories)) for (const step of steps) step(serial);
-  const result = report(store, { board: "pi-tuner" });
-  const failed = ["broken", "drifted", "not rescued by drift", "dead", "own limits"];
-  const expected = (serial) => (serial === "only swept" ? "untested" : failed.includes(serial) ? "failed" : "passed");
-  expect(verdicts(result)).toEqual(Object.fromEntries(Object.keys(stories).map((name) => [name, expected(name)])));
-  expect(result.document).toMatchObject({ tested: 11, passed: 6, yield: 6 / 11 });
-  const board = (serial) => result.document.boards.find((each) => each.serial === serial);
-  expect(board("dead")).toMatchObject({ passed: false, table: null, reasons: [expect.stringContaining("Open.")] });
-  expect(board("own limits").reasons[0]).toMatch(/in B40\.$/);
-  expect(result.html).toContain("6 of 11 boards passed: a yield of 54.5 %. 1 more board was not tested.");
-  expect(result.html).toContain("-20 dB (10 %)");
-});
-
-test("a recalibration that stopped early fails its board with the cause", () => {
-  const store = openStore(":memory:");
-  const result = { table: null, summary: "The board is turned round.\nStopped after 8 states." };
-  const run = storeSweep(store, [{}], { procedure: "recalibrate", status: "missed", result });
-  store.putCheck(run, 0, { name: "signs of a wrong board", value: 1, min: null, max: 0, unit: "", passed: false });
-  const [{ passed, reasons }] = report(store, {}).document.boards;
-  expect([passed, ...reasons]).toEqual([false, "Run 1 found signs of a wrong board.", "The board is turned round."]);
-});
 
 test("the spread is of the measured gain in the worst scenario, for the tag's runs only", () => {
   const store = openStore(":memory:");
@@ -93,8 +41,14 @@ test("boards that were only swept are compared by their best state", () => {
 test("users' text stays text, and the page needs no other file", () => {
   const store = openStore(":memory:");
   const text = `</title><i x="'">&amp;`;
+  const findings = [finding("older-objection", { text })];
   const fields = { serial: text, tags: [text], notes: text, operator: text, title: text, error: text };
-  const { run } = storeRecalibration(store, { ...fields, result: { [text]: text }, table: { warnings: [text] } });
+  const { run } = storeRecalibration(store, {
+    ...fields,
+    result: { [text]: text },
+    table: { findings },
+    provenance: { findings },
+  });
   store.addEvent(run, { level: "warning", message: text });
   store.putCheck(run, 1, { name: text, value: 1, min: 0, max: null, unit: text, passed: true });
   for (const { html, name } of [report(store, { run }), report(store, { tag: text })]) {

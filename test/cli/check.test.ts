@@ -5,6 +5,7 @@ import { checkBench } from "../../drivers/check.js";
 import { editBench, impatient, startedBias, state } from "../drivers/bias/opened.js";
 import { coded, found } from "../drivers/coded.js";
 import { cli } from "../support/cli.js";
+import { codesOf } from "../support/findings.js";
 import { simBench } from "../support/sim.js";
 
 test("it names every instrument, reads the voltages and moves none", async () => {
@@ -53,10 +54,8 @@ test("each failure has a hint, and an unsensed relay a warning", async () => {
       found("relay-not-sensed", { control: "U_DC2" }),
     ]),
   );
-  expect(stderr).toBe(
-    json()
-      .warnings.map((warning) => `Warning: ${warning}\n`)
-      .join(""),
+  expect(stderr.match(/(?<=\[)[a-z-]+(?=\]$)/gm)).toEqual(
+    codesOf(json().findings.filter(({ effect }) => effect === "notes")),
   );
 });
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
+import { finding } from "../../src/findings/finding.js";
 import { readNetwork } from "../../src/formats/read.js";
 import { builtBoard } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
@@ -66,9 +67,12 @@ test("fit, predict and closest all warn that a model's traces were raw", async (
   const built = builtBoard(board, { seed: 1, points: 3 });
   const store = openStore(join(cwd, "tunebench.db"), { create: true });
   const samples = [0, 1, 2, 4, 10, 30].map((U_DC1) => built.measure({ U_DC1 }));
-  storeRun(store, board, samples, { setup: { parameters: ["S11", "S12", "S21", "S22"], correction: "off" } });
+  storeRun(store, board, samples, { findings: [finding("uncorrected", { parameters: ["S11"], all: true })] });
   store.close();
   for (const line of ["fit 1 --kind embedding", "predict 1 --bias U_DC1=3", "closest 1 --at 690MHz --phase 45"]) {
-    expect(await cli(line.split(" "), { cwd })).toMatchObject({ code: 0, stderr: expect.stringContaining("are raw") });
+    expect(await cli(line.split(" "), { cwd })).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining("[uncorrected]"),
+    });
   }
 });

@@ -38,7 +38,7 @@ it("builds, lists, compares, activates and exports tables", async () => {
 
   await lut("activate", "2");
   const back = await lut("activate", "1", "--json");
-  expect(back.json()).toEqual({ table: 1, previous: 2 });
+  expect(back.json()).toMatchObject({ table: 1, previous: 2, findings: [{ code: "unverified" }] });
   expect(back.stderr).toMatch(/never measured/);
   expect((await lut("list", "--json")).json()).toMatchObject([
     { table: 2, active: false },

@@ -3,6 +3,7 @@ import { beforeAll, expect, test } from "vitest";
 import { builtInBoards, loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import recalibrate from "../../procedures/recalibrate.js";
+import { finding } from "../../src/findings/finding.js";
 import { runOnModel } from "../support/bench.js";
 import { onTrueBoard } from "../support/true-board.js";
 import { exported, imported, named } from "./files.js";
@@ -12,11 +13,20 @@ const frequencies = Float64Array.of(1e9);
 const networkOf = (re) => ({ frequencies, z0: [50], s: Float64Array.of(re, 0) });
 const archiveOf = (store, run = 1) => ({ "run.tunebench": exported(store, run, { format: "archive" }) });
 
-/** All that a database knows of a run, but for its id. */
+/** A run, but for its id and for the mark that it came in an archive. */
+function runOf(store, id) {
+  const {
+    run: _,
+    provenance: { foreign: __, ...provenance },
+    ...run
+  } = store.run(id);
+  return { ...run, provenance };
+}
+
+/** All that a database knows of a run. */
 function whole(store, id) {
-  const { run: _, ...run } = store.run(id);
   return {
-    run,
+    run: runOf(store, id),
     states: [...store.states(id)],
     events: store.events(id),
     checks: store.checks(id),
@@ -105,6 +115,26 @@ test("a dry run merges nothing", () => {
 test.each([
   ["a newer version", (index) => Object.assign(index, { version: 2 }), /newer tunebench/],
   ["a wrong type", (index) => Object.assign(index.runs[0], { tags: 5 }), /runs\.0\.tags/],
+  [
+    "a drift that is no number",
+    (index) => Object.assign(index.runs[0].provenance.stability, { driftDb: "x" }),
+    /driftDb/,
+  ],
+  [
+    "an unknown state of correction",
+    (index) => Object.assign(index.runs[0].provenance.setup.corrections.parameters, { S11: 1 }),
+    /corrections/,
+  ],
+  [
+    "a finding without its values",
+    (index) => index.tables[0].table.findings.push({ ...finding("one-path", { mismatchDb: -20 }), values: {} }),
+    /findings/,
+  ],
+  [
+    "objections that are no list",
+    (index) => Object.assign(index.tables[0].table, { findings: undefined, objections: 5 }),
+    /findings/,
+  ],
   ["missing states", (index) => index.runs[0].states++, /of its \d+ states/],
   ["a model of the wrong size", (index) => index.models[0].model.z0.push(50), /coefficients do not fit/],
   [
@@ -141,7 +171,7 @@ test("a field that a later release adds anywhere in a record comes along", () =>
   bench.addTable(bench.addModel(1, marked(source.model(1).model)), marked(source.table(1).table), null);
   bench.addCalibration(1, "VNA", marked({ method: "one-port", frequencies, terms: {} }));
   const { store, refused } = imported(archiveOf(bench));
-  const records = (each) => [each.run(1), each.model(1), each.table(1), each.calibration(1).calibration];
+  const records = (each) => [runOf(each, 1), each.model(1), each.table(1), each.calibration(1).calibration];
   expect([refused, records(store)]).toEqual([[], records(bench)]);
   expect(store.table(1).table.entries[0].later).toBe(1);
 });
@@ -149,5 +179,5 @@ test("a field that a later release adds anywhere in a record comes along", () =>
 test.each(builtInBoards())("a run on %s arrives with its board", (name) => {
   const bench = openStore(":memory:");
   bench.createRun({ procedure: "sweep", status: "done", board: loadBoard(name) });
-  expect(imported(archiveOf(bench)).store.run(1)).toEqual(bench.run(1));
+  expect(runOf(imported(archiveOf(bench)).store, 1)).toEqual(runOf(bench, 1));
 });

@@ -4,7 +4,6 @@ import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { exportRun } from "../../src/exchange/export.js";
-import { correctionOf } from "../../src/records/correction.js";
 import { expectValues, read, refusal } from "../formats/files.js";
 import { exported, imported } from "./files.js";
 
@@ -114,7 +113,15 @@ describe("a run of codes at one frequency", () => {
   };
   const states = [12, 31].map((N1) => ({ bias: { N1, N2: 0, N3: 7 }, network }));
   const corrections = { by: "analyser", parameters: { S11: "stretched", S21: "off" }, calibratedHz: [5e4, 8e8] };
-  const setup = { parameters: ["S11", "S21"], correction: "off", warnings: [], corrections };
+  const setup = {
+    parameters: ["S11", "S21"],
+    correction: "off",
+    corrections,
+    ifbwHz: null,
+    powerDbm: null,
+    averages: 1,
+    sweepSeconds: 0,
+  };
   const from = stored(states, { board, serial: "SN 7/ü", provenance: { setup } });
 
   test.each(["touchstone", "mdif", "csv", "json", "archive"])(
@@ -124,7 +131,7 @@ describe("a run of codes at one frequency", () => {
       const { store, refused } = imported({ file }, { board });
       expect([refused, [...store.states(1)]]).toMatchObject([[], states]);
       if (format === "csv") expect(String(file)).toMatch(/,correction\n.*,"S11 stretched .*; S21 off"\n/);
-      else expect(correctionOf(store.run(1).provenance)).toEqual(corrections);
+      else expect(store.run(1).provenance.setup?.corrections).toEqual(corrections);
     },
   );
   test.each(["touchstone", "mdif"])("keeps its serial through %s, unless another is given", (format) => {

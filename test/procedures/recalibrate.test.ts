@@ -14,6 +14,7 @@ import { impedanceOf } from "../../src/rf/conversions.js";
 import { entry, matrixOf } from "../../src/rf/matrix.js";
 import { inputReflection } from "../../src/rf/merit.js";
 import { matrixAt, networkOf } from "../../src/rf/network.js";
+import { codesOf, valuesOf } from "../support/findings.js";
 import { quick, run, series, shortfallDb, unit } from "../support/recalibration.js";
 import { boardOf, bruteForce, piTuner, scenariosOf, trueScore } from "../support/true-board.js";
 
@@ -74,19 +75,20 @@ describe("on a recalibrated pi-tuner", () => {
       const { sweep } = vna;
       vna.sweep = async () => ({ raw: longerAtPort2((await sweep()).raw, 5e-12) });
     };
-    const result = async (ageing) =>
-      (await run(drift, piTuner, { seed: 1, ageing }, { store: first.store, alter })).result;
+    const drifted = (ageing) => run(drift, piTuner, { seed: 1, ageing }, { store: first.store, alter });
+    const [cable, board] = [await drifted(0), await drifted(1)];
+    expect(cable).toMatchObject({ status: "done", result: { due: false, cause: "cable" } });
     // 5 ps are 4.9° at 2.7 GHz.
-    expect(await result(0)).toMatchObject({
-      due: false,
-      cause: "cable",
-      summary: expect.stringMatching(/port 2 .* by 4\.[89]°/),
-    });
-    expect(await result(1)).toMatchObject({ due: true, cause: "board" });
+    expect(valuesOf(cable, "cable-moved")).toEqual({ port: 2, degrees: expect.closeTo(4.85, 1) });
+    expect(board).toMatchObject({ status: "missed", result: { due: true, cause: "board" } });
+    expect(board.findings).toMatchObject([{ code: "board-changed", blames: "board" }]);
   });
 
   it("drift refuses a board that is connected otherwise than its model", async () => {
-    expect((await next(drift, { scenario: "hand" })).error.message).toMatch(/antenna off/);
+    expect((await next(drift, { scenario: "hand" })).error.finding).toMatchObject({
+      code: "wrong-setting",
+      values: { name: "ports", value: 2 },
+    });
   });
 
   it.each(["B8-DL", "B1"])("tune finds an antenna that it was not told, and the best state for %s", async (name) => {
@@ -106,8 +108,8 @@ describe("on a recalibrated pi-tuner", () => {
         z0: [50],
         s: new Float64Array(2 * frequencies.length),
       });
-    const { messages } = await run(tune, piTuner, {}, { store: first.store, set: { band: "B20" }, modelAt });
-    expect(messages.join()).toMatch(/Is the antenna on/);
+    const outcome = await run(tune, piTuner, {}, { store: first.store, set: { band: "B20" }, modelAt });
+    expect(codesOf(outcome)).toContain("matched-load");
   });
 
   it("tune stops after four sweeps where nothing confirms", async () => {

@@ -41,7 +41,10 @@ describe.each(releases())("what release %s wrote", (release) => {
     // A raw trace is kept only where the host has corrected it.
     expect(states.filter(({ raw }) => !raw)).toEqual([]);
 
-    const resumed = await lab.json(`resume ${RUNS.procedure} --bench bench.yaml --procedure procedure.ts`, "\n4\n");
+    // Its traces are raw, and its record does not say whether the user wanted that.
+    const resume = `resume ${RUNS.procedure} --bench bench.yaml --procedure procedure.ts`;
+    expect(await lab.run(resume)).toMatchObject({ code: 2, stderr: expect.stringContaining("--accept uncorrected") });
+    const resumed = await lab.json(`${resume} --accept uncorrected`, "\n4\n");
     expect(resumed).toMatchObject({
       run: RUNS.procedure,
       status: "done",

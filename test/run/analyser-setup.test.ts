@@ -12,7 +12,7 @@ async function sweepFound(store, calibratedHz, state, { leftOver = false, fails 
     vna.configure = async (settings) => ({ ...(await configure(settings)), corrections, leftOver });
     if (fails) vna.sweep = () => Promise.reject(new Error("It has gone."));
   };
-  const { run } = await runOnModel(sweep, { store, alter, set: { U_DC1: "1", points: "5" } });
+  const { run } = await runOnModel(sweep, { store, alter, accept: ["stretched"], set: { U_DC1: "1", points: "5" } });
   return store.run(run).provenance.setup.corrections;
 }
 

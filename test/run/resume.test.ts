@@ -4,6 +4,7 @@ import { defineProcedure } from "../../src/index.js";
 import { nominalModel } from "../../src/model/nominal.js";
 import { Aborted } from "../../src/run/steering.js";
 import { runOnModel } from "../support/bench.js";
+import { codesOf } from "../support/findings.js";
 
 const board = loadBoard("pi-tuner");
 const set = { points: "5" };
@@ -46,15 +47,18 @@ test("a set-up that has drifted is warned of, and the run goes on", async () => 
   const { store } = await interrupted();
   const parts = board.parts.map((part) => (part.name === "L_p1" ? { ...part, henries: 1.1 * part.henries } : part));
   const modelAt = (frequencies) => nominalModel({ ...board, parts }, frequencies);
-  const { status, messages } = await runOnModel(adaptive, { store, resume: 1, modelAt });
+  const { status, findings } = await runOnModel(adaptive, { store, resume: 1, modelAt });
   expect(status).toBe("done");
-  expect(messages).toContainEqual(expect.stringMatching(/^The set-up has drifted/));
+  expect(codesOf(findings)).toContain("drifted");
 });
 
 const withCoil = { ...board, parts: board.parts.map((part) => (part.name === "L_s2" ? { ...part, q: 60 } : part)) };
 const uncorrected = ({ vna }) => {
   const { configure } = vna;
-  vna.configure = async (settings) => ({ ...(await configure(settings)), correction: "off" });
+  vna.configure = async (settings) => ({
+    ...(await configure(settings)),
+    corrections: { by: "analyser", parameters: { S11: "off" } },
+  });
 };
 const otherInstrument = (bench) => bench.instruments.push({ name: "vna", resource: "", identity: "Other" });
 
@@ -71,7 +75,7 @@ test.each([
   const { error } = await runOnModel(adaptive, { store, resume: 1, path: "adaptive.ts", ...change }).catch(
     (thrown) => ({ error: thrown }),
   );
-  expect(error.message).toMatch(message);
+  expect([error.code, error.message]).toEqual(["cannot-resume", expect.stringMatching(message)]);
   expect([store.run(1), store.events(1)]).toEqual(before);
 });
 
@@ -91,7 +95,7 @@ test("a procedure that does not retrace its steps is refused", async () => {
 
 test("a finished run is not resumed", async () => {
   const { store } = await runOnModel(adaptive, { set, ask: () => 1 });
-  await expect(runOnModel(adaptive, { store, resume: 1 })).rejects.toThrow(/nothing to resume/);
+  await expect(runOnModel(adaptive, { store, resume: 1 })).rejects.toMatchObject({ code: "cannot-resume" });
 });
 
 test("a built-in procedure of another release resumes if it retraces the run, and is otherwise refused as such", async () => {

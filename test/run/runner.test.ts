@@ -1,9 +1,11 @@
 import { describe, expect, test, vi } from "vitest";
 import { openStore } from "../../db/open.js";
 import { InstrumentError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import { defineProcedure, quantity, z } from "../../src/index.js";
 import { Aborted } from "../../src/run/steering.js";
 import { runOnModel } from "../support/bench.js";
+import { codesOf } from "../support/findings.js";
 
 const at = (U_DC1) => ({ U_DC1, U_DC2: 0, U_DC3: 5 });
 const procedureOf = (run, parameters = undefined) => defineProcedure({ name: "test", parameters, run });
@@ -113,10 +115,14 @@ describe("a run's end", () => {
       real.updateRun(run, changes);
     };
     expect((await runOnModel(scan, { set, store: { ...real, updateRun } })).status).toBe("failed");
-    const { alter } = spy((name) => (name === "makeSafe" ? { safe: false, message: "U_DC1 may be live." } : undefined));
+    const live = finding("still-live", { outputs: [{ control: "U_DC1", state: "unknown" }], remarks: [], advice: [] });
+    const { alter } = spy((name) =>
+      name === "makeSafe" ? { safe: false, message: live.message, finding: live } : undefined,
+    );
     const { status, store } = await runOnModel(scan, { set, alter });
     expect(status).toBe("failed");
-    expect(store.events(1).at(-1)).toMatchObject({ level: "error", message: "U_DC1 may be live." });
+    expect(store.run(1).provenance.findings).toEqual([live]);
+    expect(store.events(1).at(-1)).toMatchObject({ level: "error", message: live.message });
   });
 
   test("calls that were not awaited still take turns, and none follows the ramp down", async () => {
@@ -205,15 +211,18 @@ describe("faults", () => {
     });
     const [spoilt, clean] = await Promise.all([runOnModel(scan, { set, alter }), runOnModel(scan, { set })]);
     expect(spoilt.store.state(1, 1).network).toEqual(clean.store.state(1, 1).network);
-    expect(spoilt.messages).toEqual([expect.stringMatching(/^vna: gave .* Retry 1 of 5/)]);
+    expect(spoilt.findings).toMatchObject([{ code: "retried", values: { code: "bad-trace", retry: 1 } }]);
   });
 
   test("a lasting fault ends the run after a bounded number of tries", async () => {
     const { calls, alter } = spy((name) => {
       if (name === "sweep") throw fault("vna");
     });
-    const { error } = await runOnModel(scan, { set, alter });
-    expect(error.message).toBe("vna: no reply. Gave up after 5 retries.");
+    const { findings } = await runOnModel(scan, { set, alter });
+    expect(findings).toMatchObject([
+      ...[1, 2, 3, 4, 5].map((retry) => ({ code: "retried", values: { retry } })),
+      { code: "instrument-fault", about: "vna", blames: "bench" },
+    ]);
     expect([calls.filter((call) => call === "sweep").length, calls.at(-1)]).toEqual([6, "makeSafe"]);
   });
 
@@ -228,8 +237,7 @@ describe("faults", () => {
       clock = given;
       alter(bench);
     };
-    const { error } = await runOnModel(scan, { set, alter: withClock });
-    expect(error.message).toBe("vna: no reply. Gave up after 1 retry.");
+    expect(codesOf(await runOnModel(scan, { set, alter: withClock }))).toEqual(["retried", "instrument-fault"]);
     expect(clock.now()).toBeLessThan(15_000);
   });
 
@@ -306,7 +314,7 @@ describe("parameters", () => {
 
   test.each([
     [{ hz: "1", stpes: "3" }, /no parameter "stpes". Did you mean "steps"/],
-    [{}, /needs --set hz=/],
+    [{}, /--set hz=/],
     [{ hz: "1", steps: "many" }, /steps=many: expected number/],
     [{ hz: "5 V" }, /hz=5 V: expected a number such as 690MHz/],
   ])("%o is refused", (given, message) => expect(runOnModel(echo, { set: given })).rejects.toThrow(message));

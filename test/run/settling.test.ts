@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import sweep from "../../procedures/sweep.js";
 import { runOnModel } from "../support/bench.js";
 import { controls, filtered, GRID, rmsDb } from "../support/filtered-bench.js";
+import { codesOf } from "../support/findings.js";
 
 const everywhere = (ms) => Object.fromEntries(controls.map((name) => [name, ms]));
 const ONE_FREQUENCY = { ...GRID, start: "900MHz", stop: "900MHz", points: "1" };
@@ -19,16 +20,16 @@ test.each([
   ["noise at -45 dB", { filterMs: everywhere(50), noiseDb: -45 }],
   ["one frequency", { filterMs: everywhere(50), set: ONE_FREQUENCY }],
 ])("with %s, every stored state is right to -55 dB, and the run says what to write", async (_, bench) => {
-  const { status, states, worstDb, warnings, sweeps } = await filtered(bench);
+  const { status, states, worstDb, findings, sweeps } = await filtered(bench);
   expect([status, states]).toEqual(["done", 24]);
   expect(worstDb).toBeLessThan(-55);
   expect(sweeps - states).toBeLessThanOrEqual(20);
-  const settleMs = Number(/Write "settle: (\d+)ms"/.exec(warnings.at(-1))[1]);
+  const { settleMs } = findings.findLast(({ code }) => code === "settles-slowly").values;
   // A 12 V step is within 5 mV after 7.8 time constants. No time can be resolved more finely than a sweep takes.
   const filterMs = Math.max(...Object.values(bench.filterMs));
   expect(settleMs).toBeGreaterThan(7.8 * filterMs);
   expect(settleMs).toBeLessThan(Math.max(20 * filterMs, 2 * (bench.sweepMs ?? 0)));
-  expect((await filtered({ ...bench, settleMs })).warnings).toEqual([]);
+  expect((await filtered({ ...bench, settleMs })).findings).toEqual([]);
 });
 
 test.each([
@@ -39,8 +40,8 @@ test.each([
   [-20, { ...GRID, points: "41" }, 7],
   [-45, ONE_FREQUENCY, 6],
 ])("noise at %d dB is measured, and is taken for neither settling nor drift (%#)", async (noiseDb, set, most) => {
-  const { stability, warnings, sweeps, states, store } = await filtered({ noiseDb, set });
-  expect(warnings).toEqual([]);
+  const { stability, findings, sweeps, states, store } = await filtered({ noiseDb, set });
+  expect(findings).toEqual([]);
   expect(stability).toMatchObject({ driftDb: null, addedSettleMs: 0, extraSweeps: sweeps - states });
   expect(Math.abs(stability.noiseDb - noiseDb)).toBeLessThan(set === ONE_FREQUENCY ? 4 : 2);
   expect(stability.extraSweeps).toBeLessThanOrEqual(most);
@@ -48,7 +49,7 @@ test.each([
 });
 
 test("drift is measured and warned of, and is not taken for settling", async () => {
-  const { status, stability, warnings, sweeps, store } = await filtered({ turnDegrees: (sweeps) => 0.1 * sweeps });
+  const { status, stability, findings, sweeps, store } = await filtered({ turnDegrees: (sweeps) => 0.1 * sweeps });
   expect([status, stability.addedSettleMs]).toEqual(["done", 0]);
   // Turning every S-parameter by a small angle changes it by that angle times its size.
   const { s } = store.state(1, 0).network;
@@ -59,7 +60,7 @@ test("drift is measured and warned of, and is not taken for settling", async () 
     ) +
     20 * Math.log10(((sweeps - 3) * 0.1 * Math.PI) / 180);
   expect(Math.abs(stability.driftDb - expectedDb)).toBeLessThan(1);
-  expect(warnings).toEqual([expect.stringMatching(/^The set-up drifted during the run/)]);
+  expect(findings).toMatchObject([{ code: "drifted", values: { driftDb: stability.driftDb } }]);
 });
 
 test.each([
@@ -109,26 +110,35 @@ test("a state that a timeout has given time to settle does not vouch for the nex
 
 test("one disturbed sweep in a check is not taken for a lag", async () => {
   const set = { U_DC1: "12", U_DC2: "0", U_DC3: "12" };
-  const { status, warnings } = await filtered({ turnDegrees: (sweeps) => (sweeps === 1 ? 20 : 0), set });
-  expect([status, warnings]).toEqual(["done", []]);
+  const { status, findings } = await filtered({ turnDegrees: (sweeps) => (sweeps === 1 ? 20 : 0), set });
+  expect([status, findings]).toEqual(["done", []]);
 });
 
-test("a lag that shows only after states were stored fails the run, which then cannot be resumed", async () => {
+function lateLag(accept = []) {
   const filterMs = {};
   const turnDegrees = (sweeps) => {
     if (sweeps === 5) Object.assign(filterMs, everywhere(50));
     return 0;
   };
-  const { status, error, store } = await filtered({ filterMs, turnDegrees, set: { U_DC1: "0:12:7" } });
-  expect([status, error.message]).toEqual([
-    "failed",
-    expect.stringMatching(/stored so far had not settled.*"settle: /),
+  return filtered({ filterMs, turnDegrees, set: { U_DC1: "0:12:7" }, accept });
+}
+
+test("a lag that shows only after states were stored fails the run, which then cannot be resumed", async () => {
+  const { status, findings, store } = await lateLag();
+  expect([status, codesOf(findings)]).toEqual(["failed", ["unsettled"]]);
+  await expect(runOnModel(sweep, { store, resume: 1 })).rejects.toMatchObject({ code: "cannot-resume" });
+});
+
+test("a user who accepts that lag gets the rest of the run, slowed down, and the finding stays on it", async () => {
+  const { status, states, store } = await lateLag(["unsettled"]);
+  expect([status, states]).toEqual(["done", 7]);
+  expect(store.run(1).provenance.findings).toMatchObject([
+    { code: "unsettled", accepted: true },
+    { code: "settles-slowly" },
   ]);
-  await expect(runOnModel(sweep, { store, resume: 1 })).rejects.toThrow(/had not settled/);
 });
 
 test("a trace that never comes to rest fails the run by name, and its state is not stored", async () => {
   const { status, error, states } = await filtered({ filterMs: everywhere(60_000), set: { U_DC1: "6,12" } });
-  expect([status, states]).toEqual(["failed", 0]);
-  expect(error.message).toMatch(/still changing \d+ s after the bias was set.*"settle"/);
+  expect([status, states, error.code]).toEqual(["failed", 0, "never-settles"]);
 });

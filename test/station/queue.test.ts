@@ -16,7 +16,7 @@ async function dashboardFor(body) {
     await vi.waitFor(async () => expect((await control.status()).jobs[0].state).toBe("ended"), PATIENTLY);
     return (await control.status()).jobs[0];
   };
-  return { bench, estimate: () => control.estimate(request), endedJob };
+  return { bench, control, estimate: () => control.estimate(request), endedJob };
 }
 
 test("a job's error is worded for a page, and an estimate's keeps its finding", async () => {
@@ -31,10 +31,12 @@ test("a job's error is worded for a page, and an estimate's keeps its finding", 
 });
 
 test("a job whose process is killed ends with its run and an error, and the bench is made safe", async () => {
-  const { bench, estimate, endedJob } = await dashboardFor(
+  const { bench, control, estimate, endedJob } = await dashboardFor(
     `await bench.measure(BIAS); await bench.measure(BIAS); process.kill(process.pid, "SIGKILL");`,
   );
   await expect(estimate()).rejects.toMatchObject({ code: "process-died" });
   expect(await endedJob()).toMatchObject({ run: 1, error: finding("process-died", { of: "run" }).message });
-  await vi.waitFor(() => expectSafe(bench), PATIENTLY);
+  // The guardian holds the bench until it has ramped down and recorded that.
+  await vi.waitFor(async () => expect((await control.status()).owner).toBeNull(), PATIENTLY);
+  expectSafe(bench);
 });

@@ -16,7 +16,7 @@ export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
   const scales = Object.fromEntries(
     ranges.map(([name, range]) => [name, { ...range, stepVolts: isCode(board, name) ? 1 : 1e-3, offsetVolts: 0 }]),
   );
-  const rest = { serial: "T-1", sweep: {}, antennas: [], fixtures: [], settleMs: 10, addresses: [] };
+  const rest = { serial: "T-1", accept: [], sweep: {}, antennas: [], fixtures: [], settleMs: 10, addresses: [] };
   return { path: "bench.yaml", text: "", board, scales, ...rest, ...changes };
 }
 
@@ -25,7 +25,7 @@ export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
  *
  * - `board`, and `description` for anything else that a bench file would say (antennas, sweep, serial)
  * - `modelAt(frequencies, ports)`: the `BoardModel` that answers; by default the nominal one
- * - `noiseDb`; `set`, the parameters as text; `seed`; `store`; `resume`, the id of a run in it
+ * - `noiseDb`; `set`, the parameters as text; `seed`; `accept`; `store`; `resume`, the id of a run in it
  * - `path` and `source` make it a user's procedure
  * - `alter(bench, clock)` may change the bench, whose time is virtual; `ask(prompt)` plays the operator; `onProgress(progress, steering)`
  */
@@ -43,13 +43,14 @@ export async function runOnModel(procedure, options = {}) {
     typed,
   );
   const prepared = resume
-    ? prepareResume(loaded, description, store.run(resume))
-    : prepareRun(loaded, description, store, { parameters: set, seed });
+    ? prepareResume(loaded, description, store.run(resume), options.accept)
+    : prepareRun(loaded, description, store, { parameters: set, seed, accept: options.accept });
   const steering = createSteering();
   const [messages, prompts] = [[], []];
   const operator = {
     progress: (progress) => options.onProgress?.(progress, steering),
-    event: ({ message }) => messages.push(message),
+    say: (message) => messages.push(message),
+    report: ({ message }) => messages.push(message),
     async ask(prompt) {
       prompts.push(prompt.message);
       return options.ask?.(prompt, steering);

@@ -18,6 +18,7 @@ const legal = (bias) => ({ ...bias, U_DC2: Math.max(bias.U_DC1 - 15, Math.min(bi
  * number of sweeps, and the worst error of a stored state before noise was added. The first `timeouts` sweeps fail.
  */
 export async function filtered({
+  accept = [],
   filterMs = {},
   settleMs = 0,
   sweepMs = 1,
@@ -51,8 +52,7 @@ export async function filtered({
       return { raw: { ...raw, s: noisy } };
     };
   }
-  const outcome = await runOnModel(sweep, { set: { points: "101", ...set }, alter, description: { settleMs } });
+  const outcome = await runOnModel(sweep, { set: { points: "101", ...set }, alter, accept, description: { settleMs } });
   const worstDb = Math.max(...[...outcome.store.states(1)].map(({ network }) => errors.get(network.s[0])));
-  const warnings = outcome.store.events(1).flatMap(({ level, message }) => (level === "warning" ? message : []));
-  return { ...outcome, sweeps, worstDb, warnings };
+  return { ...outcome, sweeps, worstDb };
 }

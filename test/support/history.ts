@@ -1,4 +1,5 @@
 import { loadBoard } from "../../boards/load.js";
+import { finding } from "../../src/findings/finding.js";
 
 export const piBoard = loadBoard("pi-tuner");
 const frequencies = Float64Array.of(900e6, 950e6, 2350e6);
@@ -28,7 +29,9 @@ export function storeSweep(store, biases, fields = {}) {
  */
 export function storeRecalibration(store, { gains = { B8: -1, B40: -2 }, errorDb = -60, table = {}, ...fields } = {}) {
   const passed = errorDb <= -50;
-  const run = storeSweep(store, [{}], { procedure: "recalibrate", status: passed ? "done" : "missed", ...fields });
+  const findings = passed ? [] : [finding("model-misses-limit", { errorDb, limitDb: -50, limited: { by: "scatter" } })];
+  const status = passed ? "done" : "missed";
+  const run = storeSweep(store, [{}], { procedure: "recalibrate", status, provenance: { findings }, ...fields });
   store.putCheck(run, 0, { name: "model error", value: errorDb, min: null, max: -50, unit: "dB", passed });
   const entries = Object.entries(gains).flatMap(([band, worst]) =>
     Object.entries({ free: worst + 0.5, hand: worst }).map(([scenario, gainDb]) => ({
@@ -38,7 +41,7 @@ export function storeRecalibration(store, { gains = { B8: -1, B40: -2 }, errorDb
     })),
   );
   const bands = Object.keys(gains).map((name) => piBoard.bands.find((band) => band.name === name));
-  const document = { objective: "gain", bands, scenarios: [], entries, acrossScenarios: [], warnings: [], ...table };
+  const document = { objective: "gain", bands, scenarios: [], entries, acrossScenarios: [], findings: [], ...table };
   const id = store.addTable(store.addModel(run, model), document, { run, passed });
   if (passed) store.activateTable(id);
   return { run, table: id };

@@ -2,7 +2,6 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import recalibrate from "../../procedures/recalibrate.js";
 import tune from "../../procedures/tune.js";
-import { activateIfAllowed } from "../../src/analysis/activate-table.js";
 import { runOnModel } from "../support/bench.js";
 import { FIVE_BANDS, mostLostDb, runIndependently } from "../support/independent-bench.js";
 import { bruteForce, onTrueBoard, trueScore } from "../support/true-board.js";

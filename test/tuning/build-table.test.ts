@@ -194,7 +194,9 @@ describe("nothing is extrapolated", () => {
     const low = exactModel(piTuner, { frequencies: lowBand });
     const table = buildTable(low, { scenarios: [free] });
     expect(table.bands.map(({ name }) => name)).toEqual(["B5", "B8", "B12", "B13", "B17", "B20", "B28"]);
-    expect(table.warnings).toEqual([expect.stringMatching(/Left out B1, .*WLAN: .* 690 MHz to 960 MHz/)]);
+    expect(table.findings).toMatchObject([
+      { code: "bands-left-out", values: { bands: expect.arrayContaining(["B1", "WLAN"]) } },
+    ]);
     expect(() => buildTable(low, { scenarios: [free], bands })).toThrow(/B3-UL .* is not covered/);
     expect(() => buildTable(model, { scenarios: scenariosOf(piTuner, lowBand), bands })).toThrow(
       /free-space.s1p runs only/,
@@ -204,7 +206,7 @@ describe("nothing is extrapolated", () => {
   it("across the gap of a segmented sweep", () => {
     const split = exactModel(piTuner, { frequencies: Float64Array.of(...lowBand, ...linear(2.3e9, 2.4e9, 11)) });
     expect(() => buildTable(split, { scenarios: [free], bands })).toThrow(/no points from 960 MHz to 2.3 GHz/);
-    expect(buildTable(split, { scenarios: [free], bands: parseBands("B8,B40") }).warnings).toEqual([]);
+    expect(buildTable(split, { scenarios: [free], bands: parseBands("B8,B40") }).findings).toEqual([]);
   });
 
   it("in voltage", () => {
@@ -215,9 +217,9 @@ describe("nothing is extrapolated", () => {
       farads: kept(farads),
       ohms: kept(ohms),
     }));
-    const { entries, warnings } = buildTable({ ...model, curves }, { scenarios: [free], bands: parseBands("B7") });
+    const { entries, findings } = buildTable({ ...model, curves }, { scenarios: [free], bands: parseBands("B7") });
     expect(entries[0].bias.U_DC1).toBeLessThanOrEqual(curves[0].volts[79]);
-    expect(warnings[0]).toMatch(/knows C1 only from 0 V to 3\.\d+ V/);
+    expect(findings[0]).toMatchObject({ code: "narrow-range", values: { part: "C1" } });
   });
 });
 

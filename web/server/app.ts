@@ -2,6 +2,8 @@ import express, { type ErrorRequestHandler, type Express, type RequestHandler } 
 import { packagePath } from "../../src/base/package.js";
 import { LIMITS } from "../../src/base/size-limits.js";
 import { NotFoundError } from "../../src/findings/errors.js";
+import { listed } from "../../src/findings/finding.js";
+import { PAGE } from "../../src/findings/kind.js";
 import type { BenchControl } from "../../src/run/control.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { benchRouter } from "./bench-router.js";
@@ -26,7 +28,7 @@ export function createApp({ pool, db, host, token, control }: AppOptions): Expre
   app.use(protectiveHeaders, sameOriginOnly(host));
   if (token !== undefined) app.use(tokenRequired(token));
   app.use("/api", express.json({ limit: LIMITS.requestBytes }), shallowBody, neverStale);
-  app.get("/api/left-live", async (_request, response) => response.json(await leftLiveIn(db)));
+  app.get("/api/left-live", async (_request, response) => response.json(listed(await leftLiveIn(db), PAGE).warnings));
   app.use("/api", benchRouter(control, token !== undefined), storeRouter(pool));
   app.get(PAGES, (_request, response) => response.sendFile("index.html", { root: CLIENT }));
   app.get("/favicon.ico", (_request, response) => response.status(204).end());

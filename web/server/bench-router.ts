@@ -6,6 +6,7 @@ import { errorFor } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import type { BenchControl, Held, HoldControl, ProcedureInfo } from "../../src/run/control.js";
 import { MOST_PARAMETERS } from "../shared/request-sizes.js";
+import { forPage } from "./for-page.js";
 import { notes, parseInput, shortText, tags, wholeNumber } from "./input.js";
 
 export interface Capabilities {
@@ -26,10 +27,11 @@ const runRequest = z.strictObject({
   serial: shortText.optional(),
   tags: tags.optional(),
   notes: notes.optional(),
+  accept: z.array(shortText).max(100).optional(),
 });
-const resumeRequest = z.strictObject({ resume: wholeNumber });
+const resumeRequest = runRequest.pick({ accept: true }).extend({ resume: wholeNumber });
 const holdRequest = runRequest
-  .pick({ parameters: true, serial: true })
+  .pick({ parameters: true, serial: true, accept: true })
   .extend({ bias: z.record(shortText, z.number()) });
 const heldQuery = z.strictObject({ after: wholeNumber.optional() });
 const keepRequest = z.strictObject({ label: shortText.optional() });
@@ -49,7 +51,7 @@ export function benchRouter(control: BenchControl | undefined, needsToken: boole
   router.get("/bench", async (_request, response) => response.json(await control.status()));
   router.post("/bench/off", async (_request, response) => response.json(await control.off()));
   router.post("/bench/estimate", async ({ body }, response) => {
-    response.json(await control.estimate(parseInput(runRequest, body)));
+    response.json(forPage(await control.estimate(parseInput(runRequest, body))));
   });
   router.post("/bench/jobs", ({ body }, response) => {
     response.json(control.enqueue(parseInput(body?.resume === undefined ? runRequest : resumeRequest, body)));

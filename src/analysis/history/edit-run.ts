@@ -1,7 +1,9 @@
 import { InputError } from "../../findings/errors.js";
+import { type Finding, finding, sentenceOf } from "../../findings/finding.js";
 import type { Run, StoredTable } from "../../records/records.js";
 import type { Store, Unit } from "../../records/store.js";
-import { mayActivate } from "../../tuning/activation.js";
+import { objectionsTo } from "../../tuning/activation.js";
+import { entryName } from "../../tuning/table.js";
 import { candidateOf } from "../activate-table.js";
 
 /** What is to be said about a run from now on. A field that is left out stays as it is. */
@@ -17,7 +19,7 @@ export interface RunEdit {
 export interface EditOutcome {
   /** What changed, in sentences. They are also added to the run's log. */
   readonly changes: readonly string[];
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 /**
@@ -31,7 +33,7 @@ export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
     const tags = [...new Set(edit.tags?.map((tag) => tag.trim()) ?? run.tags)];
     if (edit.tags && tags.includes("")) throw new InputError("A tag cannot be empty. Nothing was changed.");
     const { notes = run.notes, archived = run.archived } = edit;
-    const moved = serial === run.serial ? { changes: [], warnings: [] } : changeSerial(store, run, serial);
+    const moved = serial === run.serial ? { changes: [], findings: [] } : changeSerial(store, run, serial);
     const changes = [
       ...moved.changes,
       ...tags.filter((tag) => !run.tags.includes(tag)).map((tag) => `Added the tag "${tag}".`),
@@ -41,15 +43,15 @@ export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
     ];
     store.updateRun(id, { tags, notes, archived });
     for (const message of changes) store.addEvent(id, { level: "info", message });
-    for (const message of moved.warnings) store.addEvent(id, { level: "warning", message });
-    return { changes, warnings: moved.warnings };
+    for (const found of moved.findings) store.addEvent(id, { level: "warning", message: sentenceOf(found) });
+    return { changes, findings: moved.findings };
   });
 }
 
 /**
  * Leaves both serials as they would be had the right one been typed: the tables move with the record of when they were
  * activated, and on each serial the table that was activated last is active. One that would displace another, or has
- * kept entries of the other board, is withdrawn if `mayActivate` objects to it.
+ * kept entries of the other board, is withdrawn if there is an objection to it.
  */
 function changeSerial(store: Store, run: Run, serial: string | null): EditOutcome {
   if (run.status === "running" || run.status === "paused") {
@@ -63,12 +65,12 @@ function changeSerial(store: Store, run: Run, serial: string | null): EditOutcom
   const [oldActive, displaced] = [store.activeTable(from), store.activeTable(to)];
   store.updateRun(run.run, { serial });
   const moved = store.tables(to).filter((table) => table.run === run.run);
-  if (moved.length === 0) return { changes, warnings: [] };
+  if (moved.length === 0) return { changes, findings: [] };
 
   const ids = moved.map(({ id }) => id).reverse();
   const left = store.tables(from);
   const keepsEntries = (stored: StoredTable): boolean => stored.table.entries.some(({ keptFrom }) => keptFrom);
-  const objectionsTo = (next: StoredTable): readonly string[] => {
+  const objectionsAfterMove = (next: StoredTable): Finding[] => {
     const keptFromOther = keepsEntries(next) ? left.find(({ id }) => id < next.id)?.id : undefined;
     // It was active before the move, and displaces nothing.
     if (!displaced && keptFromOther === undefined) return [];
@@ -76,29 +78,25 @@ function changeSerial(store: Store, run: Run, serial: string | null): EditOutcom
     const lost = displaced?.table.entries.find(
       (old) => !next.table.entries.some(({ band, scenario }) => band === old.band && scenario === old.scenario),
     );
-    const lacks = displaced && lost && { table: displaced.id, entry: `${lost.band} ${lost.scenario}` };
+    const lacks = displaced && lost && { of: displaced.id, entry: entryName(lost) };
     const overtakenBy = displaced && displaced.id > next.id ? displaced.id : undefined;
-    const { allowed, reasons } = mayActivate({ ...candidateOf(store, next), keptFromOther, lacks, overtakenBy }, "run");
-    return allowed ? [] : reasons;
+    return objectionsTo({ ...candidateOf(store, next), keptFromOther, lacks, overtakenBy });
   };
-  const warnings: string[] = [];
+  const findings: Finding[] = [];
   for (let next = store.activeTable(to); next && ids.includes(next.id); next = store.activeTable(to)) {
-    const objections = objectionsTo(next);
+    const objections = objectionsAfterMove(next);
     if (objections.length === 0) break;
     store.withdrawTable(next.id);
-    warnings.push(`${objections.join(" ")} To make it active all the same, use "tunebench lut activate ${next.id}".`);
+    findings.push(...objections, finding("not-activated", { table: next.id }));
   }
   const staying = store.activeTable(from);
   if (staying && staying.id > ids[0] && keepsEntries(staying)) {
-    warnings.push(
-      `Table ${staying.id} of serial ${quoted(run.serial)} may hold entries that it kept from table ${ids[0]}. ` +
-        "If the two are of different boards, recalibrate all of its bands.",
-    );
+    findings.push(finding("entries-of-other-serial", { table: staying.id, from: ids[0] }));
   }
   changes.push(`${ids.length > 1 ? "Tables" : "Table"} ${ids.join(", ")} moved with the run.`);
   changes.push(activeInWords(store, to, displaced?.id));
   if (left.length > 0) changes.push(activeInWords(store, from, oldActive?.id));
-  return { changes, warnings };
+  return { changes, findings };
 }
 
 function activeInWords(store: Store, unit: Unit, before: number | undefined): string {

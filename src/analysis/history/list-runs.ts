@@ -1,10 +1,10 @@
 import type { Bias } from "../../base/bias.js";
 import { suggest } from "../../base/suggest.js";
 import { InputError } from "../../findings/errors.js";
-import { correctionOf, worstCorrection } from "../../records/correction.js";
+import { type Finding, isOfTraces } from "../../findings/finding.js";
+import { worstCorrection } from "../../records/correction.js";
 import type { ModelSummary, Provenance, RunSummary } from "../../records/records.js";
 import type { CorrectionState } from "../../records/setup.js";
-import { driftWarning } from "../../records/stability.js";
 import type { RunQuery, Store } from "../../records/store.js";
 import { matcherOf, namesOf } from "../where.js";
 
@@ -13,18 +13,17 @@ export interface RunSearch extends RunQuery {
   readonly where?: Bias;
 }
 
-/** How far a run's traces can be trusted, as short words for a list. */
+/** How far a run's traces can be trusted. */
 export interface Quality {
   /** The error correction of its worst parameter. Null where the run does not say, as for imported files. */
   readonly correction: CorrectionState | null;
-  /** "drifted" or "unsettled", where the run found that. */
-  readonly cautions: readonly string[];
+  /** The reasons to doubt its traces. */
+  readonly findings: readonly Finding[];
 }
 
 export interface ListedRun extends RunSummary, Quality {}
 
-export interface ListedModel extends ModelSummary, Quality, Pick<RunSummary, "board" | "serial"> {
-  /** The same as `id`, under the name that `fit` gives it. */
+export interface ListedModel extends Omit<ModelSummary, "id">, Quality, Pick<RunSummary, "board" | "serial"> {
   readonly model: number;
   /** The tables that were built from it. */
   readonly tables: readonly number[];
@@ -41,22 +40,17 @@ export function listModels(store: Store, query: Pick<RunQuery, "board" | "serial
   if (query.run !== undefined) store.run(query.run);
   const runs = new Map(store.runs({ ...query, archived: "any" }).map((run) => [run.run, run]));
   const tables = store.tables().reverse();
-  return store.models(query.run).flatMap((summary) => {
+  return store.models(query.run).flatMap(({ id: model, ...summary }) => {
     const run = runs.get(summary.run);
     if (!run) return [];
-    const own = tables.filter(({ model }) => model === summary.id).map(({ id }) => id);
+    const built = tables.filter((table) => table.model === model).map(({ id }) => id);
     const quality = qualityOf(store.provenance(run.run));
-    return { model: summary.id, ...summary, board: run.board, serial: run.serial, ...quality, tables: own };
+    return { model, ...summary, board: run.board, serial: run.serial, ...quality, tables: built };
   });
 }
 
-export function qualityOf(provenance: Provenance): Quality {
-  const record = correctionOf(provenance);
-  const { stability } = provenance;
-  return {
-    correction: record ? worstCorrection(record) : null,
-    cautions: [stability && driftWarning(stability) ? "drifted" : [], stability?.unsettled ? "unsettled" : []].flat(),
-  };
+export function qualityOf({ setup, findings }: Provenance): Quality {
+  return { correction: setup ? worstCorrection(setup.corrections) : null, findings: findings.filter(isOfTraces) };
 }
 
 function runsHolding(store: Store, { limit, ...query }: RunQuery, where: Bias): RunSummary[] {

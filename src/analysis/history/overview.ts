@@ -1,19 +1,30 @@
+import { counted } from "../../base/counted.js";
 import { errorInWords } from "../../base/error-size.js";
 import { groupBy } from "../../base/group-by.js";
 import { localTime } from "../../base/local-time.js";
 import { formatQuantity } from "../../base/units.js";
-import { correctionOf, describeCorrection } from "../../records/correction.js";
-import type { Check, Layout, ModelSummary, Run, RunEvent, RunStatus, TableSummary } from "../../records/records.js";
+import type { Finding } from "../../findings/finding.js";
+import { describeCorrection } from "../../records/correction.js";
+import type {
+  Check,
+  Layout,
+  ModelSummary,
+  Provenance,
+  Run,
+  RunEvent,
+  RunStatus,
+  TableSummary,
+} from "../../records/records.js";
 import { describeStability } from "../../records/stability.js";
 import type { Store } from "../../records/store.js";
 import { hasFixture } from "../../rf/correction/fixture.js";
 import { coordinatesOf } from "../views/axes.js";
 import { type Quality, qualityOf } from "./list-runs.js";
-import { counted, warningsOf } from "./wording.js";
 
 /** Everything that is stored about a run, except its traces. */
-export interface RunOverview extends Omit<Run, "board">, Quality {
+export interface RunOverview extends Omit<Run, "board" | "provenance">, Quality {
   readonly board: string | null;
+  readonly provenance: Omit<Provenance, "findings">;
   /** Null until the run has a state. */
   readonly layout: LayoutSummary | null;
   /** The range of each control, and of each varactor that sits between two controls, and how many values it took. */
@@ -24,8 +35,8 @@ export interface RunOverview extends Omit<Run, "board">, Quality {
   readonly models: readonly ModelSummary[];
   /** The tables that were built from its models, or that it verified. */
   readonly tables: readonly TableSummary[];
-  /** Reasons to doubt its traces, with their remedies. */
-  readonly warnings: readonly string[];
+  /** All of its findings, and not only those about its traces. */
+  readonly findings: readonly Finding[];
 }
 
 /** A run's layout, with its frequencies given by their count and ends. */
@@ -44,7 +55,7 @@ const STATUS_IN_WORDS: Record<RunStatus, string> = {
   running: "running",
   paused: "paused",
   done: "done",
-  missed: "missed: it ran to its end, but failed a check",
+  missed: "missed: it ran to its end, but its result is not right",
   failed: "failed",
   aborted: "aborted: it was stopped on request",
   interrupted: "interrupted: its process ended before the run did",
@@ -53,6 +64,7 @@ const STATUS_IN_WORDS: Record<RunStatus, string> = {
 /** Gathers what is stored about a run. Throws `NotFoundError` if there is no such run. */
 export function overviewOf(store: Store, id: number): RunOverview {
   const { board, ...run } = store.run(id);
+  const { findings, ...provenance } = run.provenance;
   const layout = store.layout(id);
   const states = store.stateInfos(id);
   const { controls, varactors } = coordinatesOf(
@@ -77,7 +89,8 @@ export function overviewOf(store: Store, id: number): RunOverview {
       .tables({ board: board?.name ?? "" })
       .filter((table) => table.run === id || table.verification?.run === id)
       .reverse(),
-    warnings: warningsOf(run.provenance),
+    provenance,
+    findings,
   };
 }
 
@@ -95,10 +108,9 @@ export function runTitle({ run, procedure, board, serial }: RunOverview): string
 /** What was measured, when, by whom and with what, and what came of it. Facts that the run lacks are left out. */
 export function factsOf(overview: RunOverview): Fact[] {
   const { provenance, layout, states, planned } = overview;
-  const correction = correctionOf(provenance);
+  const correction = provenance.setup?.corrections;
   const facts: [string, string | null | undefined][] = [
     ["Status", `${STATUS_IN_WORDS[overview.status]}${overview.archived ? " (archived)" : ""}`],
-    ["Error", overview.error],
     ["Measured", periodOf(overview)],
     ["Operator", overview.operator],
     ["Title", overview.title],

@@ -1,5 +1,6 @@
+import { counted } from "../../base/counted.js";
 import { localTime } from "../../base/local-time.js";
-import { counted } from "../history/wording.js";
+import { sentenceOf } from "../../findings/finding.js";
 import {
   type BandSpread,
   type Batch,
@@ -31,9 +32,9 @@ export function nameOf({ serial }: BoardResult): string {
 }
 
 /** Why a board needs a second look, if it does. */
-export function remarksOn({ reasons, outliers, cautions }: BoardResult): string[] {
+export function remarksOn({ findings, outliers }: BoardResult): string[] {
   const where = outliers.length > BANDS_NAMED ? `${outliers.length} bands` : outliers.join(", ");
-  return [...reasons, ...(where ? [`It is an outlier in ${where}.`] : []), ...cautions];
+  return [...findings.map(sentenceOf), ...(where ? [`It is an outlier in ${where}.`] : [])];
 }
 
 export function batchPage(batch: Batch): Markup {
@@ -45,8 +46,9 @@ export function batchPage(batch: Batch): Markup {
     .map((board) => [brief(nameOf(board)), resultOf(board), board.run, remarksOn(board).join(" ")]);
   return html`<p class="lead">${yieldInWords(batch)}</p>
 <p class="note">Measured ${period}. A board passes if its last recalibration passed its checks, and so did the last run of
-each procedure that has checked it since. Limits that were set for its table must be met too.</p>
-${warnings(batch.warnings)}
+each procedure that has checked it since. Limits that were set for its table must be met too. A fault of the bench or
+of the connection fails no board.</p>
+${warnings(batch.findings)}
 ${rows.length > 0 && html`<h2>Boards to look at</h2>${table(["Serial", "Result", "Run", "Why"], rows)}`}
 ${batch.spreads.map((spread) =>
   typeSection(

@@ -1,17 +1,15 @@
 import { groupBy } from "../../base/group-by.js";
 import { suggest } from "../../base/suggest.js";
 import { InputError } from "../../findings/errors.js";
+import { about, distinct, type Finding, finding, isA, isOfTraces } from "../../findings/finding.js";
 import { OUTLIER_DEVIATIONS, outlierLimit } from "../../numerics/outliers.js";
-import { correctionFault } from "../../records/correction.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
-import { qualityOf } from "../history/list-runs.js";
-import { counted } from "../history/wording.js";
 import { FIGURES, type Figure, figuresOfSweep, figuresOfTable, type PerBand } from "./figures.js";
 import { type Verdict, verdictOn } from "./verdict.js";
 
 /** One built board of a batch. */
-export interface BoardResult extends Pick<Verdict, "verdict" | "reasons"> {
+export interface BoardResult extends Pick<Verdict, "verdict"> {
   readonly board: string | null;
   readonly serial: string | null;
   readonly passed: boolean;
@@ -23,8 +21,8 @@ export interface BoardResult extends Pick<Verdict, "verdict" | "reasons"> {
   readonly bands: PerBand;
   /** The bands in which it stands apart from the rest of the batch. */
   readonly outliers: readonly string[];
-  /** Reasons to doubt its figures. */
-  readonly cautions: readonly string[];
+  /** Why it did not pass, and reasons to doubt its figures. */
+  readonly findings: readonly Finding[];
 }
 
 export interface BandSpread {
@@ -53,7 +51,7 @@ export interface Batch {
   /** The share of the tested boards that passed, from 0 to 1. Null if none was tested. */
   readonly yield: number | null;
   readonly spreads: readonly Spread[];
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 /** A gain within 0.2 dB of the median, or a reflection within 2 dB, is never worth a second look. */
@@ -66,7 +64,7 @@ const naturally = new Intl.Collator("en", { numeric: true }).compare;
 
 /** The runs of a board type or a tag that are not archived. Throws `InputError` if there are none. */
 export function runsOfBatch(store: Store, { board, tag }: { board?: string; tag?: string }): RunSummary[] {
-  const runs = store.runs({ board, tag }).filter(({ procedure }) => !procedure.startsWith("calibrate-"));
+  const runs = store.runs({ board, tag }).filter(({ run }) => store.provenance(run).subject !== "bench");
   // A run with neither a board nor a serial, such as an imported antenna, is not of any built board.
   const ofBoards = runs.filter((run) => run.board !== null || run.serial !== null);
   if (ofBoards.length > 0) return ofBoards;
@@ -88,14 +86,14 @@ export function batchOf(store: Store, runs: readonly RunSummary[]): Batch {
   return {
     ...{ boards, tested, passed, yield: tested > 0 ? passed / tested : null },
     spreads: types.map(({ spread }) => spread),
-    warnings: types.flatMap(({ warnings }) => warnings),
+    findings: types.flatMap(({ findings }) => findings),
   };
 }
 
 function compareBoards(
   store: Store,
   all: readonly RunSummary[],
-): Pick<Batch, "boards" | "warnings"> & { spread: Spread } {
+): Pick<Batch, "boards" | "findings"> & { spread: Spread } {
   const units = [...groupBy(all, ({ serial }) => serial).values()]
     .sort(([a], [b]) => naturally(a.serial ?? "", b.serial ?? ""))
     .map((runs) => ({ runs, ...verdictOn(store, runs) }));
@@ -107,27 +105,25 @@ function compareBoards(
       LEAST_OUTLIER_DB[FIGURES[figure].name],
     ),
   );
-  const boards = units.map(({ runs, tests, table, verdict, reasons }, at): BoardResult => {
+  const boards = units.map(({ runs, tests, table, verdict, findings }, at): BoardResult => {
     const { run, board, serial, startedAt } = tests[0] ?? runs[0];
     const apart = bands.filter(({ band, medianDb, outlierBeyondDb }) => {
       return outlierBeyondDb !== null && Math.abs(values[at][band] - medianDb) > outlierBeyondDb;
     });
     return {
-      ...{ board, serial, passed: verdict === "passed", verdict, reasons, run, measuredAt: startedAt },
+      ...{ board, serial, passed: verdict === "passed", verdict, run, measuredAt: startedAt },
       ...{ table: table?.id ?? null, bands: values[at], outliers: apart.map(({ band }) => band) },
-      cautions: cautionsOn(store, table?.run ?? run, table),
+      findings: distinct([...findings, ...doubtsOn(store, table?.run ?? run, table)]),
     };
   });
   const unnamed = all.filter(({ serial }) => serial === null).length;
   const scenarios = new Set(units.flatMap(({ table }) => (table ? scenariosOf(table) : [])));
-  const warnings = [
-    unnamed > 1 &&
-      `${counted(unnamed, "run")} of ${all[0].board} have no serial, so they count as one board. ` +
-        'Give each its serial with "tunebench edit RUN --serial S".',
-    scenarios.size > 1 &&
-      `The tables of ${all[0].board} are for different scenarios (${[...scenarios].join("; ")}), so their figures differ by more than the boards do.`,
-  ].filter((warning) => warning !== false);
-  return { boards, warnings, spread: { board: all[0].board, figure, bands } };
+  const { board } = all[0];
+  const findings = [
+    unnamed > 1 && finding("no-serial", { runs: unnamed, board }),
+    scenarios.size > 1 && finding("mixed-scenarios", { board, scenarios: [...scenarios] }),
+  ].filter((found) => found !== false);
+  return { boards, findings, spread: { board, figure, bands } };
 }
 
 /** The most telling figure that any of the boards has, and each board's values of it. */
@@ -150,19 +146,18 @@ function scenariosOf({ table }: NonNullable<Verdict["table"]>): string {
   return [...new Set(table.entries.map(({ scenario }) => scenario))].sort().join(", ");
 }
 
-function cautionsOn(store: Store, run: number, stored: Verdict["table"]): string[] {
-  const provenance = store.provenance(run);
-  const { correction, cautions } = qualityOf(provenance);
-  const entries = stored?.table.entries ?? [];
+function doubtsOn(store: Store, run: number, stored: Verdict["table"]): Finding[] {
+  const { entries = [], findings = [] } = stored?.table ?? {};
   const kept = entries.filter(({ keptFrom }) => keptFrom !== undefined).length;
   return [
-    correctionFault(provenance) !== undefined && `The error correction was ${correction} in run ${run}.`,
-    cautions.includes("drifted") && `The set-up drifted during run ${run}.`,
-    cautions.includes("unsettled") && `Some states of run ${run} had not settled.`,
-    stored?.verification === null && `Table ${stored.id} was computed, but never measured on a bench.`,
-    entries.some(({ gainEstimated }) => gainEstimated) && "The antenna was on, so its gains are estimates.",
-    kept > 0 && `${kept} of its ${entries.length} entries are kept from an earlier table.`,
-  ].filter((caution) => caution !== false);
+    ...store
+      .provenance(run)
+      .findings.filter(isOfTraces)
+      .map((found) => about(`Run ${run}`, found)),
+    ...(stored?.verification === null ? [finding("unverified", { table: stored.id })] : []),
+    ...findings.filter(isA("gains-estimated")),
+    ...(kept > 0 ? [finding("entries-kept", { kept, entries: entries.length })] : []),
+  ];
 }
 
 function spreadOf(band: string, values: readonly number[], leastOutlierDb: number): BandSpread {

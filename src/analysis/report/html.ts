@@ -1,3 +1,4 @@
+import type { Finding } from "../../findings/finding.js";
 /** HTML that is safe to put in a page. Anything else that goes into a template is taken as text, and escaped. */
 export interface Markup {
   readonly markup: string;
@@ -50,8 +51,8 @@ export function verdict(passed: boolean): Markup {
   return passed ? html`<span class="pass">PASS</span>` : html`<span class="fail">FAIL</span>`;
 }
 
-export function warnings(messages: readonly string[]): Markup {
-  return html`${messages.map((message) => html`<p class="warning">${message}</p>`)}`;
+export function warnings(findings: readonly Finding[]): Markup {
+  return html`${findings.map(({ message }) => html`<p class="warning">${message}</p>`)}`;
 }
 
 /** A whole page that needs no other file. Its policy lets it run no script and fetch nothing. */

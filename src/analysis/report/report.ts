@@ -1,5 +1,6 @@
 import { localTime } from "../../base/local-time.js";
 import { InputError } from "../../findings/errors.js";
+import type { Finding } from "../../findings/finding.js";
 import type { Store } from "../../records/store.js";
 import { overviewOf, runTitle } from "../history/overview.js";
 import { type Batch, batchOf, runsOfBatch } from "./batch.js";
@@ -27,7 +28,7 @@ export interface Report {
  * Writes the report on a run or a batch. `alerts` head the page: they are for what the database cannot know, such as a
  * bench that was left live. Throws `InputError` if the subject is ambiguous or matches nothing.
  */
-export function report(store: Store, { run, board, tag }: ReportSubject, alerts: readonly string[] = []): Report {
+export function report(store: Store, { run, board, tag }: ReportSubject, alerts: readonly Finding[] = []): Report {
   const footer = `Written by tunebench on ${localTime(new Date().toISOString())}. Times are local to that computer.`;
   if (run === undefined) {
     const document = batchOf(store, runsOfBatch(store, { board, tag }));

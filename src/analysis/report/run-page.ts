@@ -1,9 +1,11 @@
+import { checkFigures } from "../../base/limited.js";
 import { localTime } from "../../base/local-time.js";
 import type { Board } from "../../board/board.js";
+import { isA } from "../../findings/finding.js";
 import type { StoredTable } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { factsOf, type RunOverview } from "../history/overview.js";
-import { checkFigures, resultSentences } from "../history/wording.js";
+import { resultSentences } from "../history/wording.js";
 import { tableOrigins } from "../stored-table.js";
 import { tableRows } from "../table-rows.js";
 import type { BoardResult } from "./batch.js";
@@ -22,8 +24,8 @@ export function runPage(store: Store, overview: RunOverview, result: BoardResult
     html`<span class="brief">${localTime(at)}</span>`,
     level === "info" ? message : html`<b>${level === "error" ? "Error" : "Warning"}:</b> ${message}`,
   ]);
-  return html`${result.verdict !== "untested" && html`<p class="lead">${verdict(result.passed)} ${result.reasons.join(" ")}</p>`}
-${warnings(overview.warnings)}
+  return html`${result.verdict !== "untested" && html`<p class="lead">${verdict(result.passed)}</p>`}
+${warnings([...overview.findings, ...result.findings.filter(isA("misses-limits"))])}
 ${resultSentences(overview).map((sentence) => html`<p>${sentence}</p>`)}
 ${section("Checks", checks.length > 0 && table(["Check", "Value", "Limit", "Result"], checks))}
 ${section("What was measured, and with what", table([], facts))}
@@ -47,6 +49,6 @@ function tableSection(stored: StoredTable, board: Board | null): Content {
   return section(
     `Lookup table ${stored.id}${stored.active ? " (active)" : ""}`,
     html`<p class="note">${tableOrigins(stored).map((line) => html`${line}<br>`)}</p>
-${warnings(stored.table.warnings)}${figure(tablePlot(stored.table))}${table(headings, cells, "figures")}`,
+${warnings(stored.table.findings.filter(({ effect }) => effect === "notes"))}${figure(tablePlot(stored.table))}${table(headings, cells, "figures")}`,
   );
 }

@@ -1,84 +1,104 @@
-import type { RunSummary, StoredTable } from "../../records/records.js";
+import { about, type Finding, finding, objects } from "../../findings/finding.js";
+import type { Provenance, RunSummary, StoredTable } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
-import { checkFigures, counted, isFinding, resultSentences } from "../history/wording.js";
 
 /** Whether one built board passed, and what that rests on. */
 export interface Verdict {
-  /** "untested" where none of its runs came to a check. */
+  /** "untested" where no run has checked it on a sound bench. */
   readonly verdict: "passed" | "failed" | "untested";
-  /** Why it did not pass, in sentences. */
-  readonly reasons: readonly string[];
-  /** The runs that decided it, newest first. */
+  /** Why it failed, and what kept its last run from testing it. */
+  readonly findings: readonly Finding[];
+  /** The runs that decided it, the latest first. */
   readonly tests: readonly RunSummary[];
   /** The table that shows how well it tunes. */
   readonly table: StoredTable | undefined;
 }
 
-const CHECKS_NAMED = 3;
-/** These procedures have checks, but they test the bench or the antenna and not the board. */
-const NOT_BOARD_TESTS = ["calibrate-vna", "calibrate-bias", "tune", "hold"];
+interface Judged extends RunSummary {
+  readonly provenance: Provenance;
+}
+
+const FINDINGS_NAMED = 3;
 
 /**
- * Judges one built board by its `runs`, which come newest first. It passes if its last recalibration passed, and so did
- * the last run of every other procedure that has checked it since. Limits that the user gave the table must be met too.
- * The default limits fail no board, because even a perfect one misses them with some antennas.
+ * Judges one built board by its `runs`. It passes if the last test that verified a table passed, and so did the last
+ * test of every other procedure since. Only a finding that blames the board can fail it.
  */
 export function verdictOn(store: Store, runs: readonly RunSummary[]): Verdict {
   const tables = store
     .tables({ board: runs[0].board ?? "", serial: runs[0].serial })
     .filter((table) => runs.some(({ run }) => run === table.run));
-  const tests: RunSummary[] = [];
-  let shown = tables.find(({ active }) => active) ?? tables.at(0);
-  for (const run of runs) {
-    if (tests.some(({ procedure }) => procedure === run.procedure) || !isTest(store, run)) continue;
-    tests.push(run);
+  const ordered = latestFirst(runs.map((run) => ({ ...run, provenance: store.provenance(run.run) })));
+  const tests: Judged[] = [];
+  const faults: Finding[] = [];
+  const usual = tables.find(({ active }) => active) ?? tables.at(0);
+  let table = usual && store.table(usual.id);
+  for (const run of ordered) {
     const verified = tables.find(({ verification }) => verification?.run === run.run);
-    if (!verified && run.procedure !== "recalibrate") continue;
-    // If the recalibration failed before it had a table, an older table's figures would not describe the board now.
-    shown = verified;
+    const stored = verified && store.table(verified.id);
+    const found = faultsFoundBy(store, run, stored);
+    if (!found) continue;
+    const isRepeated = tests.some((later) => isSameProcedure(later, run));
+    if (!isRepeated) {
+      tests.push(run);
+      faults.push(...named(run, found));
+    }
+    if (!stored) continue;
+    // Where a later run of this procedure got no table, this one's figures do not describe the board now.
+    table = isRepeated ? undefined : stored;
     break;
   }
-  const table = shown && store.table(shown.id);
-  if (tests.length === 0) {
-    const [{ run, procedure, status }] = runs;
-    const why = status === "done" ? "made no check of the board" : `did not finish (${status})`;
-    return { verdict: "untested", reasons: [`Its last run, ${run} (${procedure}), ${why}.`], tests, table };
-  }
-  const reasons = [...tests.flatMap((run) => faultsOf(store, run)), ...(table ? faultsOfTable(table) : [])];
-  return { verdict: reasons.length > 0 ? "failed" : "passed", reasons: [...new Set(reasons)], tests, table };
+  const [last] = ordered;
+  const doubts = last === tests[0] ? [] : named(last, last.provenance.findings.filter(objects));
+  const verdict = tests.length === 0 ? "untested" : faults.length > 0 ? "failed" : "passed";
+  return { verdict, findings: [...faults, ...doubts], tests, table };
 }
 
-function isTest(store: Store, { run, procedure, status }: RunSummary): boolean {
-  if (NOT_BOARD_TESTS.includes(procedure) || !["done", "missed", "failed"].includes(status)) return false;
-  return procedure === "recalibrate" || status === "missed" || store.checks(run).length > 0;
+function named({ run }: RunSummary, findings: readonly Finding[]): Finding[] {
+  return findings.slice(0, FINDINGS_NAMED).map((found) => about(`Run ${run}`, found));
 }
 
-function faultsOf(store: Store, { run, status }: RunSummary): string[] {
-  if (status === "done") return [];
-  const { error, ...ended } = store.run(run);
-  const checks = store.checks(run).filter(({ passed }) => !passed);
-  const missed = checks.filter((check) => !isFinding(check));
-  const faults = missed.slice(0, CHECKS_NAMED).map((check) => {
-    const { value, limits } = checkFigures(check);
-    return `The check "${check.name}" gave ${value} in run ${run}, but must be ${limits}.`;
-  });
-  if (missed.length > faults.length) faults.push(`${counted(missed.length - faults.length, "more check")} failed.`);
-  const finding = checks.find(isFinding);
-  if (finding) faults.push(`Run ${run} found ${finding.name}.`);
-  // A recalibration that stopped without a table gives its cause only in the first line of its summary.
-  if (finding && ended.result?.table === null) faults.push(resultSentences(ended)[0]);
-  if (status === "failed" || faults.length === 0) faults.push(`Run ${run} failed. ${error ?? ""}`.trim());
-  return faults;
+/** The faults of the board that a run found. Undefined if the run is no test of the board. */
+function faultsFoundBy(store: Store, { run, status, provenance }: Judged, table?: StoredTable): Finding[] | undefined {
+  const { subject, findings } = provenance;
+  if (subject === "bench" || !["done", "missed", "failed"].includes(status)) return undefined;
+  const faults = [...findings.filter((found) => objects(found) && found.blames === "board"), ...missedLimits(table)];
+  if (faults.length > 0) return findings.some(castsDoubt) ? undefined : faults;
+  return status === "done" && (table || store.checks(run).length > 0) ? [] : undefined;
 }
 
-function faultsOfTable({ id, table, verification }: StoredTable): string[] {
-  const faults =
-    verification?.passed === false ? [...(table.objections ?? [`Table ${id} failed its verification.`])] : [];
-  const misses = table.entries.filter(({ meetsMatch, meetsGain }) => !meetsMatch || meetsGain === false);
-  if (table.limits && misses.length > 0) {
-    const bands = [...new Set(misses.map(({ band }) => band))].join(", ");
-    const { reflectionDb, gainDb } = table.limits;
-    faults.push(`Table ${id} misses its limits (${reflectionDb} dB reflection, ${gainDb} dB gain) in ${bands}.`);
-  }
-  return faults;
+/** A faulty bench or a wrong connection makes a sound board look faulty, also where the user has accepted it. */
+function castsDoubt({ effect, blames }: Finding): boolean {
+  return effect === "stops" ? blames !== "board" : effect !== "notes" && blames === "bench";
+}
+
+/** Only limits that the user gave count, because even a perfect board misses the default ones with some antennas. */
+function missedLimits(stored: StoredTable | undefined): Finding[] {
+  if (!stored?.table.limits) return [];
+  const { entries, limits } = stored.table;
+  const misses = entries.filter(({ meetsMatch, meetsGain }) => !meetsMatch || meetsGain === false);
+  const bands = [...new Set(misses.map(({ band }) => band))];
+  return bands.length > 0 ? [finding("misses-limits", { table: stored.id, ...limits, bands })] : [];
+}
+
+function isSameProcedure(a: Judged, b: Judged): boolean {
+  return a.procedure === b.procedure && !a.provenance.source?.path === !b.provenance.source?.path;
+}
+
+/**
+ * The runs that were measured into this database follow each other as their numbers do, whatever the clock said. Only
+ * those from archives and files are placed among them by their dates.
+ */
+function latestFirst(runs: readonly Judged[]): Judged[] {
+  let latest = 0;
+  return runs
+    .toSorted((a, b) => a.run - b.run)
+    .map((run) => {
+      const started = Date.parse(run.startedAt);
+      const isLocal = run.provenance.source && !run.provenance.foreign;
+      if (isLocal) latest = Math.max(latest, started);
+      return { run, at: isLocal ? latest : started };
+    })
+    .sort((a, b) => b.at - a.at || b.run.run - a.run.run)
+    .map(({ run }) => run);
 }

@@ -1,4 +1,4 @@
-import { asWritten, fails, refuses } from "../kind.js";
+import { asWritten, fails, notes, refuses } from "../kind.js";
 
 /** Errors that any command can meet. */
 export const GENERAL = {
@@ -9,6 +9,10 @@ export const GENERAL = {
     "bench",
     ({ path }: { path: string | null }) => `${path ?? "A file"} could not be written, because the disk is full.`,
     "Free some space and try again.",
+  ),
+  "weak-token": notes(
+    "operator",
+    ({ least }: { least: number }) => `A token of fewer than ${least} characters is easy to guess.`,
   ),
   "system-error": fails("bench", asWritten),
   unexpected: fails("bench", asWritten),

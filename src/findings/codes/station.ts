@@ -21,8 +21,6 @@ export const STATION = {
       `Could not ${request} ${holder}, so its voltages may be on.`,
     (_, at) => `Switch them off with ${switchOff(at)}.`,
   ),
-  // A run that was paused or aborted has ended without making the bench safe.
-  "ended-live": fails("bench", asWritten),
   "stale-lock": fails(
     "bench",
     ({ path }: { path: string }) => `Cannot lock the bench: another user's killed run has left ${path} behind.`,

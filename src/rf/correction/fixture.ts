@@ -1,4 +1,5 @@
 import { InputError, messageOf } from "../../findings/errors.js";
+import type { PortFixture } from "../../records/network.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf } from "../matrix.js";
@@ -6,13 +7,7 @@ import { interpolate, isComplete, matrixAt, type Network } from "../network.js";
 import type { Calibration } from "./calibration.js";
 import { calibrationAt, type PathTerms, perfectCalibration, storedTerms, termsAt } from "./terms.js";
 
-/** What stands between one of the analyser's calibrated ports and the board. */
-export interface PortFixture {
-  /** Port extension: the one-way delay to remove. */
-  readonly delaySeconds?: number;
-  /** A two-port to remove, its port 1 facing the analyser. */
-  readonly network?: Network;
-}
+export type { PortFixture };
 
 export function hasFixture(fixtures: readonly PortFixture[]): boolean {
   return fixtures.some(({ delaySeconds, network }) => delaySeconds || network);
@@ -69,7 +64,9 @@ function alignedFixture(network: Network, frequencies: Float64Array, port: numbe
     if (frequencies.some(blocked)) throw new Error("Its S21 or S12 is zero, so nothing can be seen through it.");
     return aligned;
   } catch (error) {
-    throw new InputError(`Cannot remove the fixture on port ${port + 1}. ${messageOf(error)}`);
+    throw new InputError(`Cannot remove the fixture on port ${port + 1}. ${messageOf(error)}`, {
+      code: "incompatible-data",
+    });
   }
 }
 

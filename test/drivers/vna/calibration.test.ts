@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { openVna } from "../../../drivers/vna/open.js";
 import { serve } from "../../../sim/transport/serve.js";
 import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { correctionFault, describeCorrection } from "../../../src/records/correction.js";
+import { correctionFindings, describeCorrection } from "../../../src/records/correction.js";
 import { freshSweeps } from "../../../src/run/fresh-sweeps.js";
 import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";
 import { coded, configured, found } from "../coded.js";
@@ -30,7 +30,9 @@ describe("an analyser calibrated up to 900 MHz", () => {
     const setup = await vna.configure(sweep(690e6, 2.7e9));
     expect(setup.correction).toBe("unknown");
     expect(describeCorrection(setup.corrections)).toBe("stretched (calibrated from 50 MHz to 900 MHz)");
-    expect(correctionFault({ setup })).toMatch(/900 MHz.*Calibrate.*narrow start and stop.*setup=as-found/);
+    expect(correctionFindings(setup.corrections)).toMatchObject([
+      { code: "stretched", values: { calibratedHz: [50e6, 900e6] } },
+    ]);
     expect(await errorDb(vna)).toBeGreaterThan(-10);
   });
 
@@ -68,7 +70,7 @@ test.each([
 ])("a %s calibrated for %s says so per parameter", async (name, calibrated, words) => {
   const setup = await (await (await simAnalyser(name, { calibrated })).open()).configure(sweep(1e9, 2e9));
   expect([setup.correction, describeCorrection(setup.corrections)]).toEqual(["off", words]);
-  expect(correctionFault({ setup })).toMatch(/does not cover S/);
+  expect(correctionFindings(setup.corrections)).toMatchObject([{ code: "uncorrected", values: { all: false } }]);
 });
 
 describe("setup=as-found", () => {

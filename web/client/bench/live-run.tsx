@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { resultSentences, warningsOf } from "../../../src/analysis/history/wording.js";
+import { resultSentences } from "../../../src/analysis/history/wording.js";
 import type { TraceView } from "../../../src/analysis/views/trace.js";
 import type { RunDetail, RunLog } from "../../server/api/runs.js";
 import { curvesOf } from "../run/curves.js";
@@ -13,7 +13,7 @@ import { withQuery } from "../state/location.js";
 import { StatusBadge } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { biasText, counted } from "../ui/format.js";
-import { Problem, Warnings } from "../ui/notice.js";
+import { Findings } from "../ui/notice.js";
 import { ResumeButton } from "./run-controls.js";
 
 const LAST_EVENTS = 4;
@@ -53,9 +53,8 @@ function Newest({ run }: { run: RunDetail }): VNode {
           ))}
           <ResumeButton run={run} />
         </div>
-        <Problem text={run.error} />
+        <Findings findings={run.findings} />
         {run.result && <p class="prose">{resultSentences(run).join("\n")}</p>}
-        <Warnings texts={warningsOf(run.provenance)} />
       </section>
       {curves && (
         <div class="plots">

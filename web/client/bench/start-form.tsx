@@ -67,7 +67,10 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
           <TextField label="Board serial" placeholder={serial} {...text("serial")} />
           <TextField label="Tags" {...text("tags")} />
         </div>
-        <TextField label="Notes" {...text("notes")} />
+        <div class="form-grid">
+          <TextField label="Notes" {...text("notes")} />
+          <TextField label="Accept" placeholder="codes of findings" {...text("accept")} />
+        </div>
         <div class="pinned stack">
           <div class="row">
             <button type="submit" class="primary" disabled={start.busy}>
@@ -83,7 +86,9 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
               <b>
                 {counted(estimate.states, "state")}, about {duration(estimate.seconds)}.
               </b>
-              {estimate.messages.map((message) => `\n${message}`)}
+              {[...estimate.messages, ...estimate.findings.map(({ message }) => message)].map(
+                (message) => `\n${message}`,
+              )}
             </p>
           )}
         </div>
@@ -98,6 +103,7 @@ function requestOf({ name, fields }: ProcedureInfo, query: URLSearchParams): Run
     parameters: typedIn(fields, query),
     serial: query.get("serial")?.trim() || undefined,
     tags: splitTags(query.get("tags") ?? ""),
+    accept: splitTags(query.get("accept") ?? ""),
     notes: query.get("notes") ?? undefined,
   };
 }

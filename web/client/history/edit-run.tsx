@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { EditOutcome } from "../../../src/analysis/history/edit-run.js";
 import type { RunSummary } from "../../../src/records/records.js";
+import type { Edited } from "../../server/api/runs.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { Dialog } from "../ui/dialog.js";
@@ -15,14 +15,14 @@ export function EditDialog({ run, onClose }: { run: Editable; onClose(): void })
   const [tags, setTags] = useState(run.tags.join(", "));
   const [notes, setNotes] = useState(run.notes);
   const [serial, setSerial] = useState(run.serial ?? "");
-  const [outcome, setOutcome] = useState<EditOutcome>();
+  const [outcome, setOutcome] = useState<Edited>();
   const action = useAction();
   const save = (event: Event): void => {
     event.preventDefault();
     // A tag from the command line may hold a comma, and stays whole unless the tags are edited.
     const changes = { serial, notes, tags: tags === run.tags.join(", ") ? undefined : splitTags(tags) };
     void action.run(async () => {
-      const done = await send<EditOutcome>("PATCH", `/runs/${run.run}`, changes);
+      const done = await send<Edited>("PATCH", `/runs/${run.run}`, changes);
       // A new serial can change which table is active, and that must not go unseen.
       if (serial === (run.serial ?? "")) onClose();
       else setOutcome(done);

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { RUN_STATUSES } from "../../../src/records/records.js";
+import { RUN_STATUSES } from "../../../src/records/choices.js";
 import type { Facets } from "../../server/api/runs.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery } from "../state/location.js";

@@ -64,12 +64,11 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
 }
 
 /** The run's status, and whatever makes its traces less than trustworthy. */
-function Standing({ status, correction, cautions }: ListedRun): VNode {
-  const fault = correction === "off" ? "uncorrected" : correction === "stretched" ? "correction stretched" : [];
+function Standing({ status, findings }: ListedRun): VNode {
   return (
     <div class="row">
       <StatusBadge status={status} />
-      {cautions.concat(fault).map((word) => (
+      {[...new Set(findings.map(({ code }) => code))].map((word) => (
         <Badge key={word} tone="warn">
           {word}
         </Badge>

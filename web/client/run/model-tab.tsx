@@ -11,7 +11,7 @@ import { Card } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
 import { biasText, errorText, hertz } from "../ui/format.js";
 import { Meters } from "../ui/meters.js";
-import { Problem, Waiting, Warnings } from "../ui/notice.js";
+import { Findings, Problem, Waiting, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 import { ModelChoice } from "./choices.js";
@@ -105,7 +105,7 @@ function Errors({
     withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
   return (
     <div class="stack">
-      <Warnings texts={errors.warnings} />
+      <Findings findings={errors.findings} />
       <Card title="Complex error over the whole run">
         <Meters
           readings={[

@@ -1,10 +1,9 @@
 import type { VNode } from "preact";
-import { warningsOf } from "../../../src/analysis/history/wording.js";
 import { controlsOf } from "../../../src/board/controls.js";
 import { hasAntennaOn } from "../../../src/model/fitted.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import { useQuery } from "../state/location.js";
-import { Empty, Problem, Waiting, Warnings } from "../ui/notice.js";
+import { Empty, Findings, Waiting } from "../ui/notice.js";
 import { Tabs } from "../ui/tabs.js";
 import { CouplingTab } from "./coupling-tab.js";
 import { RunHead } from "./head.js";
@@ -37,13 +36,7 @@ function Loaded({ run }: { run: RunDetail }): VNode {
     <>
       <RunHead run={run} state={view.state} />
       <Tabs label="Views of the run" tabs={tabs} current={tab} />
-      <Problem text={run.error} />
-      <Warnings texts={warningsOf(run.provenance)} />
-      {run.status === "missed" && tab !== "record" && (
-        <p class="notice warn">
-          This run missed a limit. <a href={`/runs/${run.run}?tab=record`}>See its checks.</a>
-        </p>
-      )}
+      <Findings findings={run.findings} />
       {tab === "" && measured && <TracesTab run={measured} view={view} />}
       {tab === "" && !measured && (
         <Empty title={isLive(run) ? "Waiting for the first state…" : "This run has no measured states"} />

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { checkFigures } from "../../../src/analysis/history/wording.js";
+import { checkFigures } from "../../../src/base/limited.js";
 import type { Check, RunEvent } from "../../../src/records/records.js";
 import type { RunDetail, RunLog } from "../../server/api/runs.js";
 import { useApi } from "../state/api.js";

@@ -1,9 +1,11 @@
 import type { VNode } from "preact";
 import { useContext, useEffect, useState } from "preact/hooks";
-import type { SafeReport } from "../../../src/bench/bench.js";
+import type { SafeReport as Report } from "../../../src/bench/bench.js";
 import { messageOf } from "../../../src/findings/errors.js";
 import { send } from "../state/api.js";
 import { Server } from "../state/server.js";
+
+export type SafeReport = Pick<Report, "safe" | "message">;
 
 const BY_HAND = "To switch a bench off now, run: tunebench off --bench FILE";
 const NO_BENCH = `This dashboard was started without --bench, so it controls nothing. ${BY_HAND}`;

@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import { useContext, useState } from "preact/hooks";
-import type { SafeReport } from "../../../src/bench/bench.js";
 import type { RunSummary } from "../../../src/records/records.js";
 import { connected, useApi } from "../state/api.js";
 import { useLocation } from "../state/location.js";
@@ -8,7 +7,7 @@ import { Server } from "../state/server.js";
 import { useSignal } from "../state/signal.js";
 import { chooseTheme, theme } from "../state/theme.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
-import { OutputsOff } from "./outputs-off.js";
+import { OutputsOff, type SafeReport } from "./outputs-off.js";
 import { PromptBanner } from "./prompt-banner.js";
 
 const SECTIONS = [

@@ -8,7 +8,7 @@ import { useApi } from "../state/api.js";
 import { numberIn, setQuery, useQuery } from "../state/location.js";
 import { DownloadMenu } from "../ui/download-menu.js";
 import { localTime, unitName } from "../ui/format.js";
-import { Waiting, Warnings } from "../ui/notice.js";
+import { Findings, Waiting, Warnings } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { type Option, Select } from "../ui/select.js";
 import { BandPlots } from "./band-plots.js";
@@ -65,7 +65,8 @@ function Loaded({ table }: { table: TableView }): VNode {
           ]}
         />
       </PageHead>
-      <Warnings texts={[...new Set([...(table.active ? [] : table.against), ...table.warnings])]} />
+      <Findings findings={table.findings} />
+      {!table.active && <Warnings texts={table.against.filter((text) => !table.warnings.includes(text))} />}
       {board && old !== undefined && <DiffCard id={id} old={old} board={board} />}
       <BandPlots table={table} band={band} />
       {board && <Entries table={table} band={band.name} board={board} />}

@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
+import type { Finding } from "../../../src/findings/finding.js";
 
 /** Shows nothing where there is no problem. */
 export function Problem({ text }: { text: string | null | undefined }): VNode | null {
@@ -15,6 +16,19 @@ export function Warnings({ texts }: { texts: readonly string[] }): VNode {
       {texts.map((text) => (
         <p class="notice warn" key={text}>
           {text}
+        </p>
+      ))}
+    </>
+  );
+}
+
+/** The server has worded them for a page. What stops the result is red. */
+export function Findings({ findings }: { findings: readonly Finding[] }): VNode {
+  return (
+    <>
+      {findings.map(({ code, effect, accepted, message }) => (
+        <p class={effect === "notes" || accepted ? "notice warn" : "notice bad"} key={message}>
+          {message} <code>{code}</code>
         </p>
       ))}
     </>

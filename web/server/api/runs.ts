@@ -6,19 +6,15 @@ import {
   factsOf,
   type LayoutSummary,
   overviewOf,
+  type RunOverview,
   summaryOfLayout,
 } from "../../../src/analysis/history/overview.js";
 import { indexOfRun } from "../../../src/analysis/views/run-index.js";
 import type { Bias } from "../../../src/base/bias.js";
-import {
-  type Check,
-  type ModelSummary,
-  RUN_STATUSES,
-  type Run,
-  type RunEvent,
-  type RunSummary,
-  type TableSummary,
-} from "../../../src/records/records.js";
+import { listed } from "../../../src/findings/finding.js";
+import { PAGE } from "../../../src/findings/kind.js";
+import { RUN_STATUSES } from "../../../src/records/choices.js";
+import type { Check, ModelSummary, Run, RunEvent, RunSummary, TableSummary } from "../../../src/records/records.js";
 import type { Store } from "../../../src/records/store.js";
 import { type Band, STANDARD_BANDS } from "../../../src/rf/bands.js";
 import { whyUncovered } from "../../../src/tuning/band-grid.js";
@@ -27,13 +23,19 @@ import { defineRoute } from "../route.js";
 
 export type Facets = ReturnType<Store["facets"]>;
 
-export interface RunDetail extends Run {
+export interface RunDetail extends Omit<Run, "provenance">, Pick<RunOverview, "provenance" | "findings"> {
   /** Null until the run has a state. */
   readonly layout: LayoutSummary | null;
   /** The board's bands, or the standard ones, that the run covers. Failing any, those that it reaches into. */
   readonly bands: readonly Band[];
   readonly models: readonly ModelSummary[];
   readonly tables: readonly TableSummary[];
+}
+
+/** What `PATCH` adds to a run. */
+export interface Edited {
+  readonly changes: readonly string[];
+  readonly warnings: readonly string[];
 }
 
 export interface RunLog {
@@ -79,7 +81,7 @@ export const runRoutes = [
   defineRoute({ method: "get", path: "/runs/:run", lane: "quick" }, ofRun, (store, { run }) => detailOf(store, run)),
   defineRoute({ method: "patch", path: "/runs/:run", lane: "job" }, edit, (store, { run, ...changes }) => {
     const outcome = editRun(store, run, changes);
-    return { ...detailOf(store, run), ...outcome };
+    return { ...detailOf(store, run), changes: outcome.changes, warnings: listed(outcome.findings, PAGE).warnings };
   }),
   defineRoute({ method: "get", path: "/runs/:run/log", lane: "analysis" }, ofRun, (store, { run }): RunLog => {
     const overview = overviewOf(store, run);
@@ -94,6 +96,7 @@ export const runRoutes = [
 
 function detailOf(store: Store, id: number): RunDetail {
   const run = store.run(id);
+  const { findings, ...provenance } = run.provenance;
   const layout = store.layout(id);
   const frequencies = layout?.frequencies ?? new Float64Array();
   const swept = ({ ranges }: Band): boolean =>
@@ -103,6 +106,8 @@ function detailOf(store: Store, id: number): RunDetail {
   const tables = run.board ? store.tables({ board: run.board.name, serial: run.serial }) : [];
   return {
     ...run,
+    provenance,
+    findings,
     layout: layout ? summaryOfLayout(layout) : null,
     bands: whole.length > 0 ? whole : touched,
     models: store.models(id),

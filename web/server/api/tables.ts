@@ -1,13 +1,15 @@
 import { z } from "zod";
-import { activateIfAllowed, candidateOf } from "../../../src/analysis/activate-table.js";
+import { activate, candidateOf } from "../../../src/analysis/activate-table.js";
 import { buildStoredTable, tableDocument } from "../../../src/analysis/stored-table.js";
 import { diffTables } from "../../../src/analysis/table-diff.js";
 import { scenarioOf, stemOf } from "../../../src/analysis/views/antennas.js";
 import { bandCurves } from "../../../src/analysis/views/band-curves.js";
 import { outcomeOf } from "../../../src/analysis/views/outcome.js";
+import { listed } from "../../../src/findings/finding.js";
+import { PAGE } from "../../../src/findings/kind.js";
 import { readNetwork } from "../../../src/formats/read.js";
 import type { TableSummary } from "../../../src/records/records.js";
-import { mayActivate } from "../../../src/tuning/activation.js";
+import { objectionsTo } from "../../../src/tuning/activation.js";
 import type { LookupTable, Scenario } from "../../../src/tuning/table.js";
 import { antennaKey, listOf, shortText, wholeNumber } from "../input.js";
 import { defineRoute } from "../route.js";
@@ -18,6 +20,7 @@ export interface TableView extends Omit<TableSummary, "id">, Omit<LookupTable, "
   readonly table: number;
   /** What speaks against making it active, in sentences. */
   readonly against: readonly string[];
+  readonly warnings: readonly string[];
   readonly scenarios: readonly Omit<Scenario, "antenna">[];
 }
 
@@ -33,7 +36,8 @@ export const tableRoutes = [
   defineRoute({ method: "get", path: "/tables", lane: "quick" }, z.strictObject({}), (store) => store.tables()),
   defineRoute({ method: "get", path: "/tables/:id", lane: "analysis" }, ofTable, (store, { id }) => {
     const stored = store.table(id);
-    return { ...tableDocument(stored), against: mayActivate(candidateOf(store, stored), "user").reasons };
+    const against = listed(objectionsTo(candidateOf(store, stored)), PAGE).warnings;
+    return { ...tableDocument(stored, PAGE), against };
   }),
   defineRoute(
     { method: "get", path: "/tables/:id/curves", lane: "analysis" },
@@ -46,7 +50,7 @@ export const tableRoutes = [
     (store, { id, old }) => outcomeOf(() => diffTables(store, old, id)),
   ),
   defineRoute({ method: "post", path: "/tables/:id/activate", lane: "job" }, ofTable, (store, { id }) => {
-    return { table: id, warnings: activateIfAllowed(store, id, "user").reasons };
+    return { table: id, ...listed(activate(store, id).findings, PAGE) };
   }),
   defineRoute({ method: "post", path: "/models/:model/tables", lane: "job", upload: true }, build, (store, input) => {
     const scenarios = [

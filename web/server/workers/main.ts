@@ -1,6 +1,7 @@
 import { type OpenStore, openStore } from "../../../db/open.js";
 import { connectToParent } from "../../../station/rpc.js";
 import { ROUTES } from "../api/index.js";
+import { forPage } from "../for-page.js";
 import { Download } from "../route.js";
 import { readForm } from "../upload.js";
 
@@ -33,7 +34,7 @@ async function answer({ route, input, form }: Call): Promise<{ json: string } | 
   store ??= openStore(process.argv[2]);
   const fields = form && (await readForm(form.bytes, form.type));
   const result = await ROUTES[route].answer(store, { ...fields, ...input });
-  if (!(result instanceof Download)) return { json: JSON.stringify(result) };
+  if (!(result instanceof Download)) return { json: JSON.stringify(forPage(result)) };
   download = result.chunks[Symbol.iterator]();
   return { download: result.name };
 }

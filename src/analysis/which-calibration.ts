@@ -1,9 +1,11 @@
+import { spanInWords } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
+import { coverage, spanOf, switchedCorrection } from "../records/correction.js";
+import type { Provenance, Run, StoredCalibration } from "../records/records.js";
+import type { InstrumentInfo, SweepSetup } from "../records/setup.js";
+import type { Store } from "../records/store.js";
 import { corrects } from "../rf/correction/correct.js";
-import { coverage, spanInWords, spanOf, switchedCorrection } from "./correction.js";
-import type { Provenance, Run, StoredCalibration } from "./records.js";
-import type { InstrumentInfo, SweepSetup } from "./setup.js";
-import type { Store } from "./store.js";
 
 /** A stored calibration's id, none, or this bench's newest that suits an analyser whose own correction is off. */
 export type CalibrationChoice = number | "none" | "auto";
@@ -24,39 +26,35 @@ export interface SweepToCorrect {
 export interface CalibrationVerdict {
   /** Absent where the traces stay as the analyser gives them. */
   readonly calibration?: StoredCalibration;
-  /** Set where the sweep must not go ahead: why no calibration suits, and what to do. */
-  readonly refusal?: string;
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 /**
  * Decides which of the host's calibrations corrects a sweep. `candidates` come newest first. Unless one is chosen by
  * its number, it must have been made on this bench. A calibration is never extrapolated, and a sweep that it does not
- * cover is refused, so that no run turns raw without the user knowing.
+ * cover is refused with an `InputError`, so that no run turns raw without the user knowing.
  */
 export function whichCalibration(
   candidates: Iterable<Candidate>,
   sweep: SweepToCorrect,
   choice: CalibrationChoice,
 ): CalibrationVerdict {
-  if (choice === "none" || (choice === "auto" && sweep.setup.correction !== "off")) return { warnings: [] };
+  if (choice === "none" || (choice === "auto" && sweep.setup.correction !== "off")) return { findings: [] };
   const reasons: string[] = [];
-  const passedOver: string[] = [];
+  const passedOver: Finding[] = [];
   for (const candidate of candidates) {
     const { id, madeWith } = candidate;
     if (choice === "auto" && madeWith?.setup && switchedCorrection(madeWith.setup, sweep.setup)) continue;
     const origin = foreignOrigin(candidate, sweep);
     const reason = shortfall(candidate, sweep.setup);
     if (choice === "auto" && origin) {
-      if (!reason) passedOver.push(`Calibration ${id} is not used: it ${origin}. To use it, give --calibration ${id}.`);
+      if (!reason) passedOver.push(finding("calibration-passed-over", { calibration: id, origin }));
     } else if (reason) reasons.push(reason);
-    else return { calibration: candidate, warnings: [...doubts(candidate, sweep, origin)] };
+    else return { calibration: candidate, findings: [...doubts(candidate, sweep, origin)] };
   }
-  if (reasons.length === 0) return { warnings: passedOver.slice(0, 1) };
-  const refusal =
-    `${reasons[0]}${reasons.length > 1 ? " No older one suits either." : ""} ` +
-    "Run calibrate-vna with this sweep's settings, change the sweep, or measure raw traces with --calibration none.";
-  return { refusal, warnings: [] };
+  if (reasons.length === 0) return { findings: passedOver.slice(0, 1) };
+  const text = `${reasons[0]}${reasons.length > 1 ? " No older one suits either." : ""}`;
+  throw new InputError(finding("no-calibration-suits", { text }));
 }
 
 /** The calibrations that a choice may mean, newest first. Each is read from the store only when it is reached. */
@@ -98,15 +96,16 @@ function shortfall({ id, calibration }: Candidate, { frequencies, parameters }: 
   return `Calibration ${id} covers ${spanInWords(covered)}, but this sweep runs from ${spanInWords(swept)}.`;
 }
 
-function* doubts(candidate: Candidate, { setup }: SweepToCorrect, origin: string | undefined): Generator<string> {
+function* doubts(candidate: Candidate, { setup }: SweepToCorrect, origin: string | undefined): Generator<Finding> {
   const { id, calibration } = candidate;
-  if (origin) yield `Calibration ${id} ${origin}.`;
+  const differs = (text: string): Finding => finding("calibration-differs", { text });
+  if (origin) yield differs(`Calibration ${id} ${origin}.`);
   const then = candidate.madeWith?.setup;
   const switched = then && switchedCorrection(then, setup);
   if (switched)
-    yield `The analyser's own correction is ${switched.is}, but it was ${switched.was} for calibration ${id}.`;
-  if (then && then.powerDbm !== setup.powerDbm) yield `Calibration ${id} was made at another source power.`;
+    yield differs(`The analyser's own correction is ${switched.is}, but it was ${switched.was} for calibration ${id}.`);
+  if (then && then.powerDbm !== setup.powerDbm) yield differs(`Calibration ${id} was made at another source power.`);
   if (coverage(calibration.frequencies, setup.frequencies) !== "on") {
-    yield `Calibration ${id} is interpolated between its ${calibration.frequencies.length} points.`;
+    yield finding("interpolated", { calibration: id, points: calibration.frequencies.length });
   }
 }

@@ -1,0 +1,91 @@
+import { firstFew } from "../../base/counted.js";
+import { errorInWords } from "../../base/error-size.js";
+import { roundedUpDb } from "../../base/units.js";
+import { notes, stops } from "../kind.js";
+
+const lowerNoise = "Raise averages, lower the IF bandwidth (ifbw), or raise power.";
+
+/** The likeliest reason why a model is not more exact. */
+export type Limitation =
+  | { readonly by: "noise"; readonly noiseDb: number }
+  | { readonly by: "cable"; readonly port: number; readonly degrees: number }
+  | { readonly by: "change"; readonly changeDb: number }
+  | { readonly by: "points" | "scatter" };
+
+function remedyFor({ limited }: { limited: Limitation }): string {
+  switch (limited.by) {
+    case "noise":
+      return `The bench's noise is too high, at ${errorInWords(limited.noiseDb)}. ${lowerNoise}`;
+    case "cable":
+      return (
+        `The cable at port ${limited.port} drifted by ${limited.degrees.toFixed(1)}° during the run. Fix the cables in ` +
+        "place, tighten the connectors, and let the analyser warm up."
+      );
+    case "change":
+      return (
+        `The board or its cables changed during the run, by ${errorInWords(limited.changeDb)}. Check the connectors, ` +
+        "keep the antenna still, and let the board warm up."
+      );
+    case "points":
+      return "The sweep's frequencies lie too far apart in the bands. Raise points, or narrow start and stop.";
+    default:
+      return (
+        "The traces disagree with each other by more than their noise. Check that the bias has time to settle (settle " +
+        "in the bench file) and that no cable or connector is loose. If the bench is sound, raise budget."
+      );
+  }
+}
+
+const cableMoved = ({ port, degrees }: { port: number; degrees: number }): string =>
+  `A cable has moved: the phase at port ${port} has turned by ${degrees.toFixed(1)}°, alike at every bias.`;
+
+/** What `recalibrate`, `drift` and `tune` conclude from their measurements. */
+export const RECALIBRATION = {
+  "too-noisy": stops(
+    "bench",
+    ({ noiseDb }: { noiseDb: number }) => `The bench's noise is too high, at ${errorInWords(noiseDb)}.`,
+    lowerNoise,
+  ),
+  "model-misses-limit": stops(
+    "bench",
+    ({ errorDb, limitDb }: { errorDb: number; limitDb: number; limited: Limitation }) =>
+      `The model predicts the check states to ${errorInWords(errorDb)}, which misses the limit of ${limitDb} dB.`,
+    remedyFor,
+  ),
+  "gain-at-stake": stops(
+    "bench",
+    ({ atStakeDb, maxLossDb }: { atStakeDb: number; maxLossDb: number; limited: Limitation }) =>
+      `An entry may lose ${roundedUpDb(atStakeDb)} of gain, more than the ${maxLossDb} dB of maxLoss.`,
+    remedyFor,
+  ),
+  "entries-deviate": stops(
+    "bench",
+    ({ entries }: { entries: readonly string[]; limited: Limitation }) =>
+      `These entries measure otherwise than the model says: ${firstFew(entries)}.`,
+    remedyFor,
+  ),
+  "board-changed": stops(
+    "board",
+    ({ differenceDb }: { differenceDb: number }) =>
+      `The board has changed by ${errorInWords(differenceDb)}, in a way that depends on the bias.`,
+    "Check the bias leads, then run recalibrate.",
+  ),
+  "cable-moved": notes("bench", cableMoved, "Calibrate the analyser again before the next measurement."),
+  "cable-hides-board": stops(
+    "bench",
+    ({ differenceDb }: { differenceDb: number }) =>
+      `Without the cable's phase, the traces still differ from the model by ${errorInWords(differenceDb)}.`,
+    "Calibrate the analyser and run drift again, to see whether the rest is the board's.",
+  ),
+  "reflection-deviates": stops(
+    "bench",
+    ({ deviationDb }: { deviationDb: number }) =>
+      `The reflection is ${deviationDb.toFixed(2)} dB from what the model says.`,
+    "Keep the antenna still, and run drift with it off.",
+  ),
+  "cannot-match": notes(
+    "board",
+    ({ band }: { band: string }) => `No state matches this antenna over all of ${band}; this one delivers the most.`,
+  ),
+  "matched-load": notes("operator", () => "The load looks like 50 Ω.", "Check that the antenna is on the board."),
+};

@@ -1,0 +1,124 @@
+import { counted } from "../../base/counted.js";
+import { errorInWords } from "../../base/error-size.js";
+import { checkFigures, type Limited } from "../../base/limited.js";
+import { spanInWords } from "../../base/units.js";
+import { asWritten, fails, notes, type Place, refuses, stops } from "../kind.js";
+import { writeSettle } from "./traces.js";
+
+function missedCheck(check: Limited & { name: string }): string {
+  const { value, limits } = checkFigures(check);
+  return `The check "${check.name}" gave ${value}, but must be ${limits}.`;
+}
+
+const withFlag = (at: Place, flag: string): string =>
+  at.either(`give ${flag}`, `start the run on a terminal, with ${flag}`);
+
+/** What can come up while a procedure runs. */
+export const RUNS = {
+  "check-failed": stops("board", missedCheck),
+  "bench-check-failed": stops("bench", missedCheck),
+  /** A procedure's own `warn`. */
+  "procedure-warning": notes("operator", asWritten),
+  /** A procedure threw, or made a call that it did not await. */
+  "procedure-error": fails("operator", asWritten),
+  /** A procedure's parameter is unknown or wrong. */
+  "bad-parameter": refuses("operator", asWritten),
+  "missing-parameter": refuses(
+    "operator",
+    ({ procedure, name }: { procedure: string; name: string }) => `Procedure ${procedure} needs the parameter ${name}.`,
+    ({ name }, at) => `Give ${at.either(`--set ${name}=…`, `it in the field "${name}"`)}.`,
+  ),
+  "state-refused": notes(
+    "operator",
+    ({ states, cause }: { states: number; cause: string }) =>
+      `The procedure went on without ${states === 1 ? "a state that was" : `${states} states that were`} refused. ${cause}`,
+  ),
+  /** Something has changed since the run began, or the run is not one that can go on. */
+  "cannot-resume": refuses("operator", asWritten),
+  "procedure-moved": refuses(
+    "operator",
+    ({ run, path }: { run: number; path: string }) => `Cannot resume run ${run}: its procedure ${path} is gone.`,
+    (_, at) => at.either("Give its new path with --procedure.", "Put the file back."),
+  ),
+  "prompt-unanswered": fails(
+    "operator",
+    ({ question }: { question: string }) => `The procedure needs an answer, but the input has ended: ${question}`,
+  ),
+  "states-skipped": notes(
+    "operator",
+    ({ skipped, states }: { skipped: number; states: number }) =>
+      `Skipped ${skipped} illegal of the grid's ${states} states.`,
+  ),
+  retried: notes(
+    "bench",
+    ({ cause, retry, most }: { code: string; cause: string; retry: number; most: number }) =>
+      `${cause} Retry ${retry} of ${most}.`,
+  ),
+  "left-live": notes(
+    "bench",
+    ({ by }: { by: string; bench: string | null }) =>
+      `The bench was left live: ${by} ended without switching the outputs off.`,
+    ({ bench }, at) =>
+      bench === null
+        ? "This run starts by ramping down from there."
+        : `Its voltages may still be on. ${at.either("Run", 'Press "Outputs off", or run')}: tunebench off --bench ${bench}`,
+  ),
+  "settles-slowly": notes(
+    "bench",
+    ({ changeDb, addedMs }: { changeDb: number; addedMs: number; settleMs: number }) =>
+      `The trace was still changing after the bias was set, by ${errorInWords(changeDb)}. From now on each move is ` +
+      `given ${addedMs} ms more to settle.`,
+    ({ settleMs }) => writeSettle(settleMs),
+  ),
+  "never-settles": fails(
+    "bench",
+    ({ seconds, changeDb }: { seconds: number; changeDb: number }) =>
+      `The trace is still changing ${seconds} s after the bias was set, by ${errorInWords(changeDb)} between sweeps, so ` +
+      "the state is not stored.",
+    'Look for an open bias lead or a loose cable. If the board really settles so slowly, give its time as "settle" in ' +
+      "the bench file.",
+  ),
+  "left-set-up": notes(
+    "bench",
+    ({ run }: { run: number; calibratedHz: readonly number[] }) =>
+      `The analyser is still as run ${run} left it, and that is what it will be given back.`,
+    ({ calibratedHz }) => `Recall your own set-up (${spanInWords(calibratedHz)}) afterwards.`,
+  ),
+  interpolated: notes(
+    "bench",
+    ({ calibration, points }: { calibration: number | null; points?: number }) =>
+      calibration === null
+        ? "The analyser's calibration is interpolated to these frequencies."
+        : `Calibration ${calibration} is interpolated between its ${counted(points ?? 0, "point")}.`,
+    ({ calibration }, at) => (calibration === null ? `To sweep its own, use ${at.set("setup", "as-found")}.` : ""),
+  ),
+  "one-path": notes(
+    "bench",
+    ({ mismatchDb }: { mismatchDb: number }) =>
+      `One direction cannot remove the mismatch of port 2 (up to ${mismatchDb.toFixed(0)} dB), which stays in S11 and S21.`,
+    (_, at) =>
+      `For a full correction, repeat the run with the board reversed and use "tunebench join"${at.either("", " on a terminal")}.`,
+  ),
+  "calibration-passed-over": notes(
+    "operator",
+    ({ calibration, origin }: { calibration: number; origin: string }) =>
+      `Calibration ${calibration} is not used: it ${origin}.`,
+    ({ calibration }, at) => `To use it, ${withFlag(at, `--calibration ${calibration}`)}.`,
+  ),
+  /** The calibration in use was made on another bench, or with other settings of the analyser. */
+  "calibration-differs": notes("operator", asWritten),
+  "no-calibration-suits": refuses(
+    "operator",
+    asWritten,
+    (_, at) =>
+      "Run calibrate-vna with this sweep's settings, or change the sweep. To measure raw traces, " +
+      `${withFlag(at, "--calibration none")}.`,
+  ),
+  /** The standards that `calibrate-vna` measured give no calibration. */
+  "calibration-failed": fails("operator", asWritten),
+  "wrong-setting": refuses(
+    "operator",
+    ({ text }: { text: string; name: string; value: string | number }) => text,
+    ({ name, value }, at) => `Use ${at.set(name, value)}.`,
+  ),
+};

@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { byName, floats, frequencies, list, number, references, shape, text } from "./fields.js";
+
+export const network = shape({
+  /** Hz, rising. */
+  frequencies,
+  /** The real reference impedance of each port, in Ω. Its length is the number of ports. */
+  z0: references,
+  /** [point][row][column][re, im]. A parameter that was not measured is NaN at every point, never zero. */
+  s: floats,
+}).refine(
+  (each) => each.s.length === 2 * each.frequencies.length * each.z0.length ** 2,
+  "its trace has the wrong size",
+);
+
+/** S-parameters over frequency. Plain data, so it crosses threads and processes as it is. */
+export interface Network extends z.infer<typeof network> {}
+
+export const frequencyRange = {
+  startHz: number,
+  stopHz: number,
+  /** Set in a frequency-duplex band. */
+  direction: z.enum(["UL", "DL"]).optional(),
+};
+export const band = shape({ name: text, ranges: list(shape(frequencyRange)) });
+export interface Band extends z.infer<typeof band> {}
+export type FrequencyRange = Band["ranges"][number];
+
+export const calibration = shape({
+  method: z.enum(["one-port", "solt", "one-path"]),
+  frequencies,
+  /** Each error term by name: [point][re, im]. */
+  terms: byName(floats),
+}).refine(
+  (each) => Object.values(each.terms).every(({ length }) => length === 2 * each.frequencies.length),
+  "an error term has the wrong size",
+);
+
+/** An analyser's error terms, found on the host. */
+export interface Calibration extends z.infer<typeof calibration> {}
+
+export const portFixture = shape({
+  /** Port extension: the one-way delay to remove. */
+  delaySeconds: number.optional(),
+  /** A two-port to remove, its port 1 facing the analyser. */
+  network: network.optional(),
+});
+
+/** What stands between one of the analyser's calibrated ports and the board. */
+export interface PortFixture extends z.infer<typeof portFixture> {}

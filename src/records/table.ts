@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { OBJECTIVES } from "./choices.js";
+import { anyNumber, bias, byName, list, number, shape, text, time } from "./fields.js";
+import { findings } from "./finding.js";
+import { band, frequencyRange, network } from "./network.js";
+
+const figures = {
+  /** Transducer gain. With the antenna on it is an estimate, or null. */
+  gainDb: anyNumber.nullable(),
+  reflectionDb: anyNumber,
+  /** With several radio ports only: 1 − Σ|S_mn|² of the worse port. */
+  efficiencyDb: anyNumber.optional(),
+  /** With several radio ports only. */
+  couplingDb: anyNumber.optional(),
+};
+const performance = shape(figures);
+
+/** The worst over a band, edges included, and over the radio ports. */
+export interface Performance extends z.infer<typeof performance> {}
+
+const link = shape({
+  ...frequencyRange,
+  reflectionDb: anyNumber,
+  couplingDb: anyNumber,
+  meetsMatch: z.boolean(),
+  meetsCoupling: z.boolean(),
+});
+
+/** How a state does in one direction of a band, on a board with several radio ports. */
+export interface LinkReport extends z.infer<typeof link> {}
+
+const entry = shape({
+  ...figures,
+  band: text,
+  scenario: text,
+  bias,
+  /** DAC codes, where a bench is known; negative where the polarity is reversed. */
+  codes: byName(z.int()).nullable(),
+  /** The antenna with no tuner. */
+  untuned: performance.nullable(),
+  /** Whether the reflection is within the table's limit: at most −6 dB by default. */
+  meetsMatch: z.boolean(),
+  /** Whether the gain is within the table's limit: at least −1.25 dB by default. */
+  meetsGain: z.boolean().nullable(),
+  /** With several radio ports only: coupling at most −10 dB. */
+  meetsCoupling: z.boolean().optional(),
+  /** With several radio ports only: one per uplink and downlink of the band. */
+  links: list(link).optional(),
+  /** Measured on the bench at this entry's voltages. */
+  verified: performance.nullable(),
+  /** The error bar on the objective's figure: the truth lies within ± this at least 9 times in 10. */
+  errorDb: anyNumber.optional(),
+  /** The gain that this entry may lose against the board's true best state. */
+  atStakeDb: anyNumber.optional(),
+  /** Set where the antenna was on, so that the tuner's own loss could only be estimated. */
+  gainEstimated: z.literal(true).optional(),
+  /** For an entry that was kept from an earlier table: when it was made. */
+  keptFrom: time.optional(),
+});
+
+export interface TableEntry extends z.infer<typeof entry> {}
+
+const scenario = shape({ name: text, file: text, antenna: network });
+export interface Scenario extends z.infer<typeof scenario> {}
+
+const limits = shape({ reflectionDb: number, gainDb: number });
+
+/** What an entry must reach over its whole band. */
+export interface TableLimits extends z.infer<typeof limits> {}
+
+export const table = shape({
+  objective: z.enum(OBJECTIVES),
+  bands: list(band),
+  /** Empty where the board was measured with the antenna on. */
+  scenarios: list(scenario),
+  /** One per band and scenario, band by band. A table that keeps earlier entries may lack some of these pairs. */
+  entries: list(entry),
+  /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */
+  acrossScenarios: list(entry),
+  /** What was noticed about it, its verification and the traces behind it. */
+  findings,
+  /** Only where the user set a limit. */
+  limits: limits.optional(),
+});
+
+export interface LookupTable extends z.infer<typeof table> {}
