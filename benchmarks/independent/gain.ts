@@ -27,7 +27,7 @@ export function trueGainDb(board: TwoPort, { ranges }: Band, bias: Volts): numbe
   return 10 * Math.log10(Math.min(...gains));
 }
 
-/** The best that any legal state does: a grid, then random steps from its best points and from `hint`. */
+/** The best that any legal state does: a grid, then random steps from its best points that lie apart, and from `hint`. */
 export function bestGainDb(board: TwoPort, band: Band, hint: Volts): number {
   const random = generator(5);
   const MOST = [12, 15, 12];
@@ -35,9 +35,13 @@ export function bestGainDb(board: TwoPort, band: Band, hint: Volts): number {
     const [a, b, c] = at.map((share, v) => (1 + MOST[v]) ** share - 1);
     return { at, db: trueGainDb(board, band, { U_DC1: a, U_DC2: a - b, U_DC3: c }) };
   };
-  const grid = Array.from({ length: 216 }, (_, n) => rate([1, 6, 36].map((every) => (Math.floor(n / every) % 6) / 5)));
+  const grid = Array.from({ length: 729 }, (_, n) => rate([1, 9, 81].map((every) => (Math.floor(n / every) % 9) / 8)));
+  const starts: typeof grid = [];
+  for (const point of grid.sort((a, b) => b.db - a.db)) {
+    const isApart = starts.every(({ at }) => at.some((share, v) => Math.abs(share - point.at[v]) > 0.2));
+    if (isApart && starts.length < 5) starts.push(point);
+  }
   const across = [hint.U_DC1, hint.U_DC1 - hint.U_DC2, hint.U_DC3];
-  const starts = grid.sort((a, b) => b.db - a.db).slice(0, 2);
   starts.push(rate(across.map((volts, v) => Math.log1p(volts) / Math.log1p(MOST[v]))));
   const ends = starts.map((start) => {
     let best = start;
