@@ -1,7 +1,6 @@
 import type { Board } from "../board/board.js";
-import type { VoltageRange } from "../board/bounds.js";
 import { type FittedModel, fittedRanges, modelOf } from "../model/fitted.js";
-import { type BoardModel, createEvaluator, modelAtPoints } from "../model/multilinear.js";
+import { createEvaluator, modelAtPoints } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
 import type { Band } from "../rf/bands.js";
 import { changeReferences } from "../rf/conversions.js";
@@ -58,12 +57,9 @@ export function nominalStates(board: Board, states?: number): TunerStates {
  * Returns the states of a `fitted` model for `coverage`: a grid over the values that the fit saw. It throws nothing.
  */
 export function fittedStates(fitted: FittedModel): TunerStates {
-  return modelStates(modelOf(fitted), fitted.board, fittedRanges(fitted));
-}
-
-export function modelStates(model: BoardModel, board: Board, ranges?: readonly VoltageRange[]): TunerStates {
-  const { frequencies, z0 } = model;
-  const grid = stateGrid(model, board, ranges);
+  const { board, frequencies, z0 } = fitted;
+  const model = modelOf(fitted);
+  const grid = stateGrid(model, board, fittedRanges(fitted));
   return {
     name: `the model of ${board.name}`,
     z0,

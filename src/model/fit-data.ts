@@ -122,6 +122,23 @@ export function thinned(data: FitData, most: number): FitData {
   return subset(data, spread(data.frequencies.length, most), [...data.biases.keys()]);
 }
 
+/** What a model's evaluator gives at the data's states, laid out as `FitData.values`. */
+export function valuesBy(evaluate: (across: readonly number[]) => Float64Array, data: FitData): Float64Array[] {
+  const { across, parameters, z0 } = data;
+  const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
+  const values = data.values.map(({ length }) => new Float64Array(length));
+  for (const [state, settings] of across.entries()) {
+    const s = evaluate(settings);
+    for (let point = 0, first = 0; point < values.length; point++, first += 2 * z0.length ** 2) {
+      for (let p = 0, at = 2 * state; p < offsets.length; p++, at += 2 * across.length) {
+        values[point][at] = s[first + offsets[p]];
+        values[point][at + 1] = s[first + offsets[p] + 1];
+      }
+    }
+  }
+  return values;
+}
+
 /** At most `most` indices below `count`, evenly spread. */
 export function spread(count: number, most: number): number[] {
   return linear(0, count - 1, Math.min(count, most)).map(Math.round);

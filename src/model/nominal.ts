@@ -14,16 +14,11 @@ import { fixedNetwork } from "./solver.js";
 /** A netlist reduced to the multilinear form. With `antenna` on its last ports, only the others remain. */
 export function nominalModel(circuit: Circuit, frequencies: Float64Array, antenna?: Network): BoardModel {
   const tunable = tunablePartsOf(circuit);
-  if (tunablesOf(circuit).length > tunable.length) {
-    throw new InputError(finding("no-netlist", {}));
-  }
+  if (tunablesOf(circuit).length > tunable.length) throw new InputError(finding("no-netlist", {}));
   const load = antenna && renormalise(interpolate(antenna, frequencies), Z0);
   const ports = circuit.ports.length - (load?.z0.length ?? 0);
   const fixed = fixedNetwork(circuit);
-  const loaded = (point: number): Matrix => {
-    const whole = fixed(frequencies[point]);
-    return load ? withLoad(whole, ports, matrixAt(load, point)) : whole;
-  };
+  const loaded = (point: number): Matrix => withLoad(fixed(frequencies[point]), ports, load && matrixAt(load, point));
   return {
     frequencies,
     z0: Array(ports).fill(Z0),
@@ -85,8 +80,9 @@ function minorsOf(ports: number, varactors: number): Minor[] {
   return minors;
 }
 
-/** Terminates the ports that follow the first `open`, and keeps those after them. */
-function withLoad(s: Matrix, open: number, load: Matrix): Matrix {
+/** Puts the `load`, if any, on the ports that follow the first `open`, and keeps those after them. */
+export function withLoad(s: Matrix, open: number, load: Matrix | undefined): Matrix {
+  if (!load) return s;
   const order = [...Array(s.rows).keys()];
   order.push(...order.splice(open, load.rows));
   return terminateMatrix(submatrix(s, order, order), load);

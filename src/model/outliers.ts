@@ -1,9 +1,9 @@
 import { formatBias } from "../board/board.js";
+import { meanOf } from "../numerics/mean.js";
 import { medianOf, outlierLimit } from "../numerics/outliers.js";
 import { powerDb } from "../rf/complex.js";
-import { parameterIndex } from "../rf/network.js";
-import type { FitData } from "./fit-data.js";
-import { type FittedModel, modelOf } from "./fitted.js";
+import { type FitData, valuesBy } from "./fit-data.js";
+import { type FitReport, type FittedModel, modelOf } from "./fitted.js";
 import { createEvaluator } from "./multilinear.js";
 
 export { medianOf };
@@ -17,7 +17,7 @@ const MOST_LEVERAGE = 0.8;
 const OUTLIERS_NAMED = 5;
 
 /** The mean squared error beyond which a state is an outlier among states with these `errors`. The test is made in dB. */
-export function outlierThreshold(errors: ArrayLike<number>): number {
+function outlierThreshold(errors: ArrayLike<number>): number {
   const decibels = Float64Array.from(errors, (error) => powerDb(Math.max(error, Number.MIN_VALUE)));
   const { median, limit } = outlierLimit(decibels, LEAST_SCATTER_DB);
   return Math.max(10 ** ((median + limit) / 10), REPEATABILITY);
@@ -53,7 +53,8 @@ interface OutlierSearch<Fit> {
 /**
  * Finds the states that disagree with the rest, and gives the fit without them. A bad state spreads its error over the
  * others, so suspects are left out one by one. Each is judged by how much the total squared error falls without it,
- * which is its squared deletion residual (Cook and Weisberg, 1982), and it must also be missed by the fit that lacks it.
+ * which is its squared studentised residual (Cook and Weisberg, 1982), and it must also be missed by the fit that lacks
+ * it. Where the fit gives studentised errors, a large one of those is enough.
  */
 export function withoutOutliers<Fit extends StateErrors>(
   whole: Fit,
@@ -107,23 +108,15 @@ export function stateErrors(a: FitData["values"], b: FitData["values"], states: 
 }
 
 /** Each state's mean squared difference from a model that was fitted to the data. */
-export function modelErrors(
-  model: Omit<FittedModel, "report">,
-  { across, values, parameters, z0 }: FitData,
-): Float64Array {
-  const evaluate = createEvaluator(modelOf(model));
-  const offsets = parameters.map((name) => 2 * parameterIndex(name, z0.length));
-  return Float64Array.from(across, (settings, state) => {
-    const s = evaluate(settings);
-    let squares = 0;
-    for (let point = 0, first = 0; point < values.length; point++, first += 2 * z0.length ** 2) {
-      for (let p = 0, at = 2 * state; p < offsets.length; p++, at += 2 * across.length) {
-        squares +=
-          (s[first + offsets[p]] - values[point][at]) ** 2 + (s[first + offsets[p] + 1] - values[point][at + 1]) ** 2;
-      }
-    }
-    return squares / (values.length * offsets.length);
-  });
+export function modelErrors(model: Omit<FittedModel, "report">, data: FitData): Float64Array {
+  return stateErrors(data.values, valuesBy(createEvaluator(modelOf(model)), data), data.across.length);
+}
+
+/** The report on a fit that leaves these `errors`. It holds the error of the fit itself, and no cross-validated one yet. */
+export function reportOn(data: FitData, errors: Float64Array, outliers: readonly number[], usual?: number): FitReport {
+  const residualDb = powerDb(Math.max(1e-30, meanOf(errors.filter((_, state) => !outliers.includes(state)))));
+  const warnings = outlierWarnings(data, outliers, errors, usual);
+  return { states: errors.length, residualDb, crossValidatedDb: residualDb, outliers, warnings, values: [] };
 }
 
 export function outlierWarnings(

@@ -85,5 +85,5 @@ export function learn(board: Board, samples: readonly Sample[], noise: number, e
     (state) =>
       `The trace at ${formatBias(samples[state].bias, board)} disagrees with the others, and was left out of the fit.`,
   );
-  return { ...fit, model: { ...fit.model, report: { ...fit.model.report, outliers, warnings } } };
+  return { ...fit, model: { ...fit.model, report: { ...fit.model.report, warnings } } };
 }

@@ -4,10 +4,12 @@ import { openStore } from "../../db/open.js";
 import { measuredStates } from "../../src/analysis/measured-states.js";
 import { linear } from "../../src/base/spacing.js";
 import { boardSchema } from "../../src/board/board-file.js";
+import { tunablesOf } from "../../src/board/tunables.js";
 import { coverage } from "../../src/design/coverage.js";
 import { idealBoard, rankCandidates } from "../../src/design/pi-candidates.js";
 import { stateGrid } from "../../src/design/state-grid.js";
-import { modelStates, nominalStates } from "../../src/design/tuner-states.js";
+import { fittedStates, nominalStates } from "../../src/design/tuner-states.js";
+import { tabulated } from "../../src/model/fitted.js";
 import { nominalModel } from "../../src/model/nominal.js";
 import { parseBands } from "../../src/rf/bands.js";
 import { renormalise } from "../../src/rf/conversions.js";
@@ -75,9 +77,13 @@ describe("a measured run of one state", () => {
 test("a model between its frequencies covers what the netlist does", () => {
   const board = loadBoard("dmn-high");
   const model = nominalModel(board, Float64Array.from(linear(1.71e9, 2.7e9, 41)));
+  const curves = tunablesOf(board).map((tunable, v) => tabulated(tunable.name, tunable, model.curves[v]));
   const options = { bands: parseBands("B1"), element: 2 };
   const [exact] = coverage(nominalStates(board, 900), options);
-  expect(coverage(modelStates(model, board), options)[0].share).toBeCloseTo(exact.share, 2);
+  expect(
+    coverage(fittedStates({ ...model, kind: "circuit", board, curves, parameters: [], report: undefined }), options)[0]
+      .share,
+  ).toBeCloseTo(exact.share, 2);
 });
 
 test("varactors that share a control voltage move together, within the tighter limit", () => {

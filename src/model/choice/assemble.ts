@@ -1,8 +1,9 @@
+import { addRow, blankRows } from "../../numerics/rows.js";
 import { parameterIndex } from "../../rf/network.js";
 import type { FitData } from "../fit-data.js";
 import { type FittedModel, modelOf } from "../fitted.js";
 import type { Interpolant } from "../interpolant/basis.js";
-import { addRow, blankRows, type Rows, type Smoother } from "../interpolant/smoother.js";
+import type { Rows, Smoother } from "../interpolant/smoother.js";
 import { createEvaluator } from "../multilinear.js";
 import type { Share } from "./choose.js";
 

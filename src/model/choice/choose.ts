@@ -1,5 +1,5 @@
+import { addRow } from "../../numerics/rows.js";
 import type { LearnedEmbedding } from "../embedding/learn.js";
-import { addRow } from "../interpolant/smoother.js";
 import { blend, LEAST_SHARE } from "./blend.js";
 import { type Candidate, meanSquare, type Trial } from "./trial.js";
 

@@ -9,8 +9,8 @@ import { type LearnedEmbedding, learnEmbedding, probePoints } from "../embedding
 import { type FitData, type FitRange, fitData, subset } from "../fit-data.js";
 import type { FitReport, FittedModel, Sample } from "../fitted.js";
 import { latticeOf } from "../interpolant/spline.js";
-import { modelErrors, outlierWarnings } from "../outliers.js";
-import { assemble, type Body } from "./assemble.js";
+import { modelErrors, reportOn } from "../outliers.js";
+import { assemble } from "./assemble.js";
 import { choose, type Mix } from "./choose.js";
 import { guessedEmbeddings } from "./guesses.js";
 import { hasPoles, throughStates } from "./safeguards.js";
@@ -72,10 +72,13 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
   const { mix, embedded } = soundMix(data, trial, groups, netlist);
 
   const body = throughStates(assemble(data, trial.states, mix.shares, embedded), data, trial, mix.error);
-  const isNetlist = netlist && mix.shares[0].embedding === netlist.learned;
-  let model = withError(reported(body, data, trial, mix), mix.error, netlist?.warnings ?? []);
-  if (embedded && !body.interpolants)
-    model = withError(embedded, isNetlist ? netlist.error : mix.error, netlist?.warnings ?? []);
+  const outliers = [...data.biases.keys()].filter((state) => !trial.states.includes(state));
+  const plain = !body.interpolants && embedded;
+  const model = withError(
+    plain || { ...body, report: reportOn(data, modelErrors(body, data), outliers, mix.error) },
+    plain && netlist && mix.shares[0].embedding === netlist.learned ? netlist.error : mix.error,
+    netlist?.warnings ?? [],
+  );
 
   const nameOf = ({ embedding, smoother }: Candidate): string =>
     [embedding && names.get(embedding), smoother?.name].filter(Boolean).join(", corrected by ");
@@ -117,17 +120,6 @@ function soundMix(
     const hasOthers = groups.length + trial.interpolants.length > 0;
     if (!hasOthers || !hasPoles(embedded, data, mix.error ?? Infinity)) return { mix, embedded };
   }
-}
-
-function reported(body: Body, data: FitData, { states }: Trial, { error }: Mix): FittedModel {
-  const errors = modelErrors(body, data);
-  const outliers = [...errors.keys()].filter((state) => !states.includes(state));
-  const residualDb = powerDb(Math.max(1e-30, states.reduce((sum, state) => sum + errors[state], 0) / states.length));
-  const warnings = outlierWarnings(data, outliers, errors, error);
-  return {
-    ...body,
-    report: { states: errors.length, residualDb, crossValidatedDb: residualDb, outliers, warnings, values: [] },
-  };
 }
 
 function described(model: FittedModel, choice: Pick<FitReport, "method" | "candidates">): FittedModel {

@@ -2,13 +2,13 @@ import { createTies, SAME_VOLTS } from "../../board/bounds.js";
 import { tunablesOf } from "../../board/tunables.js";
 import { heldOutErrors } from "../../numerics/cross-validation.js";
 import { dot } from "../../numerics/dot.js";
-import { joined } from "../../numerics/joined.js";
+import { blankRows, joined } from "../../numerics/rows.js";
 import type { LearnedEmbedding } from "../embedding/learn.js";
 import type { FitData } from "../fit-data.js";
 import { FOLDS, latticeFolds, stateFolds } from "../folds.js";
 import { addInterpolant } from "../interpolant/basis.js";
 import { kernelSmoother } from "../interpolant/kernel.js";
-import { blankRows, type Rows, type Smoother } from "../interpolant/smoother.js";
+import type { Rows, Smoother } from "../interpolant/smoother.js";
 import { latticeOf, splineSmoother } from "../interpolant/spline.js";
 
 /** With more states than this, folds are slow, and a few of them hold enough states. */

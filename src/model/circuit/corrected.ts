@@ -6,6 +6,7 @@ import { denoise } from "../embedding/denoise.js";
 import { type FitData, withoutStates } from "../fit-data.js";
 import type { FittedModel } from "../fitted.js";
 import { nominalModel, reduceNetwork } from "../nominal.js";
+import { reportOn } from "../outliers.js";
 import { fitNetlist, type NetlistFit, networkErrors } from "./netlist-fit.js";
 import { type PosedCircuit, restricted, solvePoints } from "./problem.js";
 import { curvesOf, less } from "./response.js";
@@ -21,8 +22,7 @@ const UNCORRECTABLE = 0.003;
 
 /**
  * The fitted netlist with its correction. `noise` is the variance of one measured value. Also gives the mean squared
- * error of each state, even of those `leftOut`. The report's `crossValidatedDb` is only the residual: the caller measures
- * the error on unseen states.
+ * error of each state, even of those `leftOut`. The caller measures the error on unseen states.
  */
 export function correctedModel(
   all: FitData,
@@ -32,7 +32,6 @@ export function correctedModel(
 ): { model: FittedModel; errors: Float64Array; values: CorrectedValues } {
   const data = withoutStates(all, leftOut);
   const { board, frequencies, z0, parameters } = data;
-  const count = data.biases.length;
   const { smooth, stiffness } = smoothed(data, posed, estimate.x, noise);
   const steps = z0.length < board.ports.length ? 6 : 3;
   // With the correction free, the netlist's shortcomings no longer bend the elements' curves.
@@ -40,13 +39,11 @@ export function correctedModel(
   const built = posed.build(x);
   const networks = solvePoints(built, smooth, stiffness).map(({ network }) => network);
   const errors = networkErrors(built, networks, all);
-  const residualDb = powerDb(meanOf(errors.filter((_, state) => !leftOut.includes(state))));
-  const values = fittedValues(posed.unknowns, estimate);
   const model: FittedModel = {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
     curves: curvesOf(built, data),
     coefficients: reduceNetwork((point) => networks[point], z0.length, built.curves.length, frequencies.length),
-    report: { states: count, residualDb, crossValidatedDb: residualDb, outliers: [], warnings: [], values },
+    report: { ...reportOn(all, errors, leftOut), values: fittedValues(posed.unknowns, estimate) },
   };
   return { model, errors, values: { posed, x } };
 }

@@ -5,12 +5,11 @@ import { acrossTunables } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
 import { finding } from "../../findings/finding.js";
 import { covarianceOf, heldOutExcess } from "../../numerics/least-squares.js";
-import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { type FitData, type FitRange, fitData, withoutStates } from "../fit-data.js";
 import type { FittedModel, Sample } from "../fitted.js";
 import { stateFolds } from "../folds.js";
-import { outlierWarnings, outlyingStates } from "../outliers.js";
+import { outlyingStates, reportOn } from "../outliers.js";
 import { stateAt, stateKey } from "../state-space.js";
 import { fitNetlist, MOST_STATES, type NetlistFit, netlistErrors } from "./netlist-fit.js";
 import { poseCircuit } from "./problem.js";
@@ -57,10 +56,10 @@ export function circuitOf(data: FitData): FittedModel {
   const errors = fit === whole ? allErrors : netlistErrors(fit, data);
 
   const built = build(fit.estimate.x);
-  const meanError = meanOf(errors.filter((_, state) => !outliers.includes(state)));
-  const excess = Math.max(heldOutGrowth(fit), uncertaintyBetween(fit));
-  const [residualDb, crossValidatedDb] = [meanError, meanError + excess].map(powerDb);
-  const warnings = outlierWarnings(data, outliers, errors);
+  const report = reportOn(data, errors, outliers);
+  const { residualDb } = report;
+  const crossValidatedDb = powerDb(10 ** (residualDb / 10) + Math.max(heldOutGrowth(fit), uncertaintyBetween(fit)));
+  const warnings = [...report.warnings];
   if (residualDb > POOR_FIT_DB) {
     warnings.push(
       `The circuit describes the data poorly (${residualDb.toFixed(0)} dB), so its values may be far off. ` +
@@ -71,14 +70,7 @@ export function circuitOf(data: FitData): FittedModel {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
     curves: curvesOf(built, data),
     coefficients: coefficientsOf(built, data),
-    report: {
-      states: count,
-      residualDb,
-      crossValidatedDb,
-      outliers,
-      warnings,
-      values: fittedValues(unknowns, fit.estimate),
-    },
+    report: { ...report, crossValidatedDb, warnings, values: fittedValues(unknowns, fit.estimate) },
   };
 }
 

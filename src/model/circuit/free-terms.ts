@@ -1,5 +1,4 @@
 import { dot } from "../../numerics/dot.js";
-import { terminateMatrix } from "../../rf/cascade.js";
 import { add, multiply, power } from "../../rf/complex.js";
 import {
   determinant,
@@ -17,6 +16,7 @@ import {
   transpose,
   zeros,
 } from "../../rf/matrix.js";
+import { withLoad } from "../nominal.js";
 import { less, terminated } from "./response.js";
 
 // Two things are not parts of the circuit, and are solved for at each frequency by themselves: the antenna, where it
@@ -38,14 +38,6 @@ const ANTENNA_RIDGE = 1e-6;
 /** After a step smaller than this, what the linearisation leaves out is below −70 dB. */
 const SETTLED = 0.005;
 const MOST_ROUNDS = 5;
-
-/** `fixed` with `antenna` on the ports that follow the first `ports`. The elements' ports stay last. */
-function withAntenna(fixed: Matrix, ports: number, antenna: Matrix | undefined): Matrix {
-  if (!antenna) return fixed;
-  const order = range(0, fixed.rows);
-  order.push(...order.splice(ports, antenna.rows));
-  return terminateMatrix(submatrix(fixed, order, order), antenna);
-}
 
 /** The antenna that best explains the measurements. Each state gives it in closed form, and counts as far as it passes power. */
 function solveAntenna(fixed: Matrix, outer: number, point: Point): Matrix {
@@ -93,7 +85,7 @@ export function solveFreeTerms(fixed: Matrix, outer: number, point: Point, stiff
   const corrections = Number.isFinite(stiffness) ? pairIndex(size, 0) : 0;
   let terms: Float64Array = new Float64Array(2 * (corrections + pairIndex(antenna?.rows ?? 0, 0)));
   const networkOf = (bare: Matrix, load: Matrix | undefined, free: Float64Array): Matrix => {
-    const loaded = withAntenna(bare, ports, load);
+    const loaded = withLoad(bare, ports, load);
     return corrections > 0 ? sum(loaded, symmetricOf(free, 0, size)) : loaded;
   };
   for (let round = 1; ; round++) {

@@ -1,6 +1,6 @@
 import { dot } from "../../numerics/dot.js";
-import { joined } from "../../numerics/joined.js";
 import type { Problem } from "../../numerics/least-squares.js";
+import { joined } from "../../numerics/rows.js";
 import { multiply, polar } from "../../rf/complex.js";
 import type { Matrix } from "../../rf/matrix.js";
 import { type FitData, spread, subset } from "../fit-data.js";

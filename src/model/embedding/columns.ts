@@ -27,11 +27,3 @@ export function multiplyColumns(a: Float64Array, b: Float64Array, into: Float64A
     into[at] = re;
   }
 }
-
-/** Zeroed columns in one allocation. */
-export function columnsOf(count: number, size: number): Float64Array[] {
-  const buffer = new ArrayBuffer(8 * count * size);
-  const columns: Float64Array[] = [];
-  for (let column = 0; column < count; column++) columns.push(new Float64Array(buffer, 8 * column * size, size));
-  return columns;
-}

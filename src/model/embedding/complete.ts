@@ -1,10 +1,9 @@
 import type { VoltageRange } from "../../board/bounds.js";
 import { tunablesOf } from "../../board/tunables.js";
-import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import type { FitData } from "../fit-data.js";
 import { curveOf, type FittedModel } from "../fitted.js";
-import { outlierWarnings, outlyingStates, stateErrors } from "../outliers.js";
+import { outlyingStates, reportOn, stateErrors } from "../outliers.js";
 import { levelsOf } from "../state-space.js";
 import { errorWarnings } from "../warnings.js";
 import { solveCoefficients } from "./coefficients.js";
@@ -19,7 +18,7 @@ export function withError(model: FittedModel, heldOut: number | undefined, warni
   return { ...model, report: { ...model.report, crossValidatedDb, warnings: all } };
 }
 
-/** Solves every frequency. The report holds the error of the fit itself, and no cross-validated one yet. */
+/** Solves every frequency. */
 export function completeEmbedding(learned: LearnedEmbedding): FittedModel {
   const { data, smooth, variance } = learned;
   const { board, frequencies, z0, parameters } = data;
@@ -37,13 +36,11 @@ export function completeEmbedding(learned: LearnedEmbedding): FittedModel {
   // Some may only have shared in another's error.
   const confirmed = outlyingStates(solved.errors).filter((state) => late.includes(state));
   const { coefficients, outliers, errors } = confirmed.length < late.length ? solve(confirmed) : solved;
-  const residualDb = powerDb(meanOf(errors.filter((_, state) => !outliers.includes(state))));
-  const warnings = outlierWarnings(data, outliers, errors);
   return {
     ...{ kind: "embedding", board, frequencies, z0, parameters, coefficients },
     curves: learned.curves,
     ranges: knownRanges(data),
-    report: { states: count, residualDb, crossValidatedDb: residualDb, outliers, warnings, values: [] },
+    report: reportOn(data, errors, outliers),
   };
 }
 

@@ -1,6 +1,7 @@
+import { blankRows } from "../../numerics/rows.js";
 import { type Matrix, zeros } from "../../rf/matrix.js";
 import { addGram, backSubstitute, eliminate } from "../hermitian.js";
-import { columnsOf, multiplyColumns } from "./columns.js";
+import { multiplyColumns } from "./columns.js";
 import { type NormalEquations, type PointProblem, type PointSolution, poleFloor } from "./point-problem.js";
 
 /**
@@ -19,7 +20,7 @@ export function normalEquations(
   const count = terms.length;
   const size = 2 * weights.length;
   const weighted = about.inverse.map((value, at) => value * weights[at >> 1]);
-  const scratch = columnsOf(2 * count + 1, size);
+  const scratch = blankRows(2 * count + 1, size).rows;
   const [basis, products, [error]] = [0, 1, 2].map((part) => scratch.slice(part * count, (part + 1) * count));
   for (let t = 0; t < count; t++) multiplyColumns(terms[t], weighted, basis[t]);
   const matrix = zeros(2 * count + (extra[0]?.length ?? 0) + 1);
@@ -62,7 +63,7 @@ function addPoleConditions(
 ): void {
   const count = basis.length;
   const scaled = inverse.map((value) => factor * value);
-  const columns = columnsOf(count, inverse.length);
+  const columns = blankRows(count, inverse.length).rows;
   for (let t = 0; t < count; t++) multiplyColumns(basis[t], scaled, columns[t]);
   const gram = zeros(count + 1);
   addGram(gram, 0, [...columns, basis[0].map((value) => 2 * factor * value)]);

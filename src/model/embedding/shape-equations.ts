@@ -1,7 +1,8 @@
 import type { Matrix } from "ml-matrix";
+import { blankRows } from "../../numerics/rows.js";
 import { Z0 } from "../../rf/network.js";
 import { angularFrequency } from "../solver.js";
-import { addPolynomial, columnsOf, multiplyColumns } from "./columns.js";
+import { addPolynomial, multiplyColumns } from "./columns.js";
 import type { ShapedBranch } from "./elements.js";
 import { normalEquations } from "./normal-equations.js";
 import type { PointProblem, PointSolution } from "./point-problem.js";
@@ -21,10 +22,10 @@ export function shapeColumns(
 ): Float64Array[][] {
   const size = 2 * weights.length;
   const omega = angularFrequency(hz);
-  const columns = Array.from({ length: values.length / size }, () => columnsOf(offsets[loads.length], size));
+  const columns = Array.from({ length: values.length / size }, () => blankRows(offsets[loads.length], size).rows);
   for (let v = 0; v < loads.length; v++) {
     const bit = terms.length >> (v + 1);
-    const [chain, slope, byAdmittance] = columnsOf(3, size);
+    const [chain, slope, byAdmittance] = blankRows(3, size).rows;
     // dg/dy = −(1 + g)² / 2
     for (let at = 0; at < size; at++) chain[at] = terms[0][at] + terms[bit][at];
     multiplyColumns(chain, chain, chain);

@@ -1,8 +1,9 @@
 import { fractionOf, type Span } from "../../board/tunables.js";
 import { dot } from "../../numerics/dot.js";
+import { addRow, blankRows } from "../../numerics/rows.js";
 import { scattered } from "../state-space.js";
 import { type KernelBasis, kernel } from "./basis.js";
-import { addRow, blankRows, type Rows, type Smoother, type States } from "./smoother.js";
+import type { Rows, Smoother, States } from "./smoother.js";
 
 // Gaussian-process regression (Rasmussen and Williams, 2006). It needs no lattice, and passes near the values rather than
 // through them as far as they look like noise. Its widths and its noise are those that make the values most likely.

@@ -1,8 +1,9 @@
 import { inverse, Matrix } from "ml-matrix";
 import { fractionOf, type Span } from "../../board/tunables.js";
+import { addRow, blankRows } from "../../numerics/rows.js";
 import { levelsOf } from "../state-space.js";
 import { type SplineAxis, splinesAt } from "./basis.js";
-import { addRow, blankRows, type Smoother, type States } from "./smoother.js";
+import type { Smoother, States } from "./smoother.js";
 
 /** Finer grids are smoothed by a kernel instead: they hold more noise than shape from one level to the next. */
 const MOST_LEVELS = 400;

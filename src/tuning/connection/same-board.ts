@@ -2,7 +2,7 @@ import { errorInWords } from "../../base/error-size.js";
 import { fitNetlist, type NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { restricted, solvePoints } from "../../model/circuit/problem.js";
 import type { Unknown } from "../../model/circuit/unknowns.js";
-import { type FitData, spread, subset } from "../../model/fit-data.js";
+import { type FitData, spread, subset, valuesBy } from "../../model/fit-data.js";
 import { type FittedModel, modelOf } from "../../model/fitted.js";
 import { stateErrors } from "../../model/outliers.js";
 import { extrapolation, WARNED_MARGIN } from "../../model/predict.js";
@@ -104,17 +104,7 @@ function sharedPart(data: FitData, earlier: FittedModel): FitData | undefined {
 
 /** The data with the model's values in the place of the measured ones. */
 function predictedFor(model: FittedModel, data: FitData): FitData {
-  const evaluate = evaluatorAt(modelOf(model), data.frequencies);
-  const [count, parameters] = [data.across.length, data.parameters.length];
-  const values = data.values.map(({ length }) => new Float64Array(length));
-  for (const [state, across] of data.across.entries()) {
-    const s = evaluate(across);
-    for (let at = 0; at < s.length; at += 2) {
-      const [point, parameter] = [Math.floor(at / (2 * parameters)), (at >> 1) % parameters];
-      values[point].set(s.subarray(at, at + 2), 2 * (parameter * count + state));
-    }
-  }
-  return { ...data, values };
+  return { ...data, values: valuesBy(evaluatorAt(modelOf(model), data.frequencies), data) };
 }
 
 function excessDb(a: FitData, b: FitData, noise: number): number {
