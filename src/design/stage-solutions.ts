@@ -92,7 +92,7 @@ export function approximateDn3(z: Matrix): Stage[] {
     },
   };
   return STARTS.flatMap((start) => {
-    const { x } = minimise(problem, start, { steps: 25, tolerance: 0.01, damping: 1000 });
+    const { x } = minimise(problem, start, { steps: 25, tolerance: 0.01, damping: 2000 });
     return completed(z, LOSSLESS, seriesAt(x), dn3);
   });
 }

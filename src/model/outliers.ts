@@ -28,7 +28,7 @@ export function isOutlying(error: number, typical: number): boolean {
   return error > outlierThreshold([typical]);
 }
 
-/** The states whose errors are outliers. Enough where no single state has much hold on the fit. */
+/** The states whose errors are outliers. */
 export function outlyingStates(errors: Float64Array): number[] {
   const threshold = outlierThreshold(errors);
   return [...errors.keys()].filter((state) => errors[state] > threshold);
@@ -39,6 +39,29 @@ export interface StateErrors {
   readonly errors: Float64Array;
   /** The same, allowing for each state's leverage. A flexible fit gives these, since it can follow a bad state at no cost. */
   readonly studentised?: Float64Array;
+}
+
+/**
+ * Leaves out at once all states that a fit misses by far, however many they are, and gives the fit without them. It
+ * suits a fit on which no single state has much hold. `known` are those that `whole` already lacks.
+ */
+export function withoutGrossOutliers<Fit extends StateErrors>(
+  whole: Fit,
+  fitWithout: (states: readonly number[]) => Fit,
+  known: readonly number[] = [],
+): { fit: Fit; outliers: number[] } {
+  const without = (states: readonly number[]) => {
+    const outliers = [...new Set([...known, ...states])].sort((a, b) => a - b);
+    return { fit: outliers.length > known.length ? fitWithout(outliers) : whole, outliers };
+  };
+  // Bad states widen the scatter of the others' errors, so that counts only once they are out of the fit.
+  const threshold = outlierThreshold([medianOf(whole.errors)]);
+  const first = without([...whole.errors.keys()].filter((state) => whole.errors[state] > threshold));
+  // Some may only have shared in another's error.
+  const confirmed = outlyingStates(first.fit.errors).filter((state) => first.outliers.includes(state));
+  return first.outliers.every((state) => known.includes(state) || confirmed.includes(state))
+    ? first
+    : without(confirmed);
 }
 
 interface OutlierSearch<Fit> {

@@ -6,6 +6,8 @@ import { levenbergMarquardt, type Schedule, solveDamped } from "./levenberg-marq
 // Nonlinear least squares with a Gaussian prior, and with the Jacobian from forward differences.
 
 const NUDGE = 1e-4;
+/** A damping is slight if it holds an unknown back less than its prior does. */
+const SLIGHT_DAMPING = 0.5;
 
 /** A least-squares problem. Each unknown is scaled so that its prior has mean 0 and a standard deviation of about 1. */
 export interface Problem {
@@ -39,7 +41,7 @@ export function minimise(problem: Problem, start: readonly number[], schedule: S
       const costOf = (at: Pick<Estimate, "x" | "errors">): number =>
         dot(at.errors, at.errors) / variance + priorCost({ prior, x: at.x });
       const step = (damping: number) => {
-        const change = solveDamped(hessian, gradient, damping);
+        const change = solveDamped(hessian, gradient, damping * SLIGHT_DAMPING);
         const point = change && pointAt(x.map((value, at) => value - change[at]));
         return point && { point, cost: costOf(point) };
       };

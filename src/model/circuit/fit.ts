@@ -9,7 +9,7 @@ import { powerDb } from "../../rf/complex.js";
 import { type FitData, type FitRange, fitData, withoutStates } from "../fit-data.js";
 import type { FittedModel, Sample } from "../fitted.js";
 import { stateFolds } from "../folds.js";
-import { outlyingStates, reportOn } from "../outliers.js";
+import { reportOn, withoutGrossOutliers } from "../outliers.js";
 import { stateAt, stateKey } from "../state-space.js";
 import { fitNetlist, MOST_STATES, type NetlistFit, netlistErrors } from "./netlist-fit.js";
 import { poseCircuit } from "./problem.js";
@@ -48,15 +48,15 @@ export function circuitOf(data: FitData): FittedModel {
   refuseTooFew(data, unknowns.length);
   const count = data.biases.length;
   const options = { posed, steps: STEPS, points: Math.ceil(MOST_TRACE_POINTS / Math.min(count, MOST_STATES)) };
-  const whole = fitNetlist(data, options);
-  const allErrors = netlistErrors(whole, data);
-  const outliers = outlyingStates(allErrors);
-  const fit =
-    outliers.length > 0 ? fitNetlist(withoutStates(data, outliers), { ...options, start: whole.estimate.x }) : whole;
-  const errors = fit === whole ? allErrors : netlistErrors(fit, data);
+  const without = (states: readonly number[], start?: readonly number[]) => {
+    const fit = fitNetlist(withoutStates(data, states), { ...options, start });
+    return { ...fit, errors: netlistErrors(fit, data) };
+  };
+  const whole = without([]);
+  const { fit, outliers } = withoutGrossOutliers(whole, (states) => without(states, whole.estimate.x));
 
   const built = build(fit.estimate.x);
-  const report = reportOn(data, errors, outliers);
+  const report = reportOn(data, fit.errors, outliers);
   const { residualDb } = report;
   const crossValidatedDb = powerDb(10 ** (residualDb / 10) + Math.max(heldOutGrowth(fit), uncertaintyBetween(fit)));
   const warnings = [...report.warnings];

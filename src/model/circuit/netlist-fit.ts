@@ -45,7 +45,7 @@ export function fitNetlist(data: FitData, options: NetlistOptions = {}): Netlist
   const points = spread(data.frequencies.length, options.points ?? POINTS);
   const part = subset(data, points, scattered(data.across, MOST_STATES));
   // A correction is only ever added to a finished fit, whose values need little damping.
-  const schedule = { steps, tolerance: 5e-3, damping: stiffness < Infinity ? 0.5 : 10 };
+  const schedule = { steps, tolerance: 5e-3, damping: stiffness < Infinity ? 1 : 20 };
   const estimate = minimise(circuitProblem(posed, part, stiffness), start, schedule);
   const misfit = (2 * dot(estimate.errors, estimate.errors)) / (part.values.length * part.values[0].length);
   return { posed, estimate, part, misfit };

@@ -3,7 +3,7 @@ import { tunablesOf } from "../../board/tunables.js";
 import { powerDb } from "../../rf/complex.js";
 import type { FitData } from "../fit-data.js";
 import { curveOf, type FittedModel } from "../fitted.js";
-import { outlyingStates, reportOn, stateErrors } from "../outliers.js";
+import { reportOn, stateErrors, withoutGrossOutliers } from "../outliers.js";
 import { levelsOf } from "../state-space.js";
 import { errorWarnings } from "../warnings.js";
 import { solveCoefficients } from "./coefficients.js";
@@ -23,24 +23,18 @@ export function completeEmbedding(learned: LearnedEmbedding): FittedModel {
   const { data, smooth, variance } = learned;
   const { board, frequencies, z0, parameters } = data;
   const count = data.biases.length;
-  const solve = (late: readonly number[]) => {
-    const outliers = [...learned.outliers, ...late].sort((a, b) => a - b);
+  const without = (states: readonly number[]) => {
     const curves = learned.curves.map(curveOf);
-    const { coefficients, fitted } = solveCoefficients(smooth, curves, weightsOf(count, outliers), ridgeFor(variance));
-    return { coefficients, outliers, errors: stateErrors(data.values, fitted, count) };
+    const { coefficients, fitted } = solveCoefficients(smooth, curves, weightsOf(count, states), ridgeFor(variance));
+    return { coefficients, errors: stateErrors(data.values, fitted, count) };
   };
-  let solved = solve([]);
   // The curves saw only some frequencies and states; an outlier may lie among the others.
-  const late = outlyingStates(solved.errors).filter((state) => !learned.outliers.includes(state));
-  if (late.length > 0) solved = solve(late);
-  // Some may only have shared in another's error.
-  const confirmed = outlyingStates(solved.errors).filter((state) => late.includes(state));
-  const { coefficients, outliers, errors } = confirmed.length < late.length ? solve(confirmed) : solved;
+  const { fit, outliers } = withoutGrossOutliers(without(learned.outliers), without, learned.outliers);
   return {
-    ...{ kind: "embedding", board, frequencies, z0, parameters, coefficients },
+    ...{ kind: "embedding", board, frequencies, z0, parameters, coefficients: fit.coefficients },
     curves: learned.curves,
     ranges: knownRanges(data),
-    report: reportOn(data, errors, outliers),
+    report: reportOn(data, fit.errors, outliers),
   };
 }
 
