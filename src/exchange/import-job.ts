@@ -5,8 +5,8 @@ import { type Finding, listed, worded } from "../findings/finding.js";
 import type { Place } from "../findings/kind.js";
 import type { Code } from "../findings/table.js";
 import { detectFormat } from "../formats/detect.js";
-import { readNetworks } from "../formats/read.js";
-import { type ReadOptions, refuse } from "../formats/text/source.js";
+import { readNetworks, WRITTEN_ONLY } from "../formats/read.js";
+import { type ReadOptions, refuse, unknownFormat } from "../formats/text/source.js";
 import { decodeText } from "../formats/text/text.js";
 import { isZip, zipEntries } from "../formats/zip/read.js";
 import type { Store } from "../records/store.js";
@@ -153,31 +153,20 @@ function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void 
 }
 
 function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, warn: (found: Finding) => void): void {
-  if (nested)
-    refuse(
-      { file },
-      null,
-      "it is a zip archive inside another. Unzip the outer one, and import the folder.",
-      "unknown-format",
-    );
+  if (nested) unknownFormat(file, "it is a zip archive inside another. Unzip the outer one, and import the folder.");
   const entries = zipEntries(bytes, file);
   if (entries.some(({ path }) => path === "[Content_Types].xml" || path === "mimetype")) {
-    refuse({ file }, null, "it is a spreadsheet or a document. Save the data as CSV.", "unknown-format");
+    unknownFormat(file, "it is a spreadsheet or a document. Save the data as CSV.");
   }
   if (entries.some(({ path }) => path === ARCHIVE_INDEX)) {
-    if (!job.merge) refuse({ file }, null, "it is a run archive. Rename it to end in .tunebench.", "unknown-format");
+    if (!job.merge) unknownFormat(file, "it is a run archive. Rename it to end in .tunebench.");
     job.merged.push(...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn }));
     return;
   }
   if (entries.some(({ path }) => path.endsWith(".npy"))) {
-    refuse(
-      { file },
-      null,
-      "NumPy's files are written, but not read. Export the run as Touchstone or as an archive.",
-      "unknown-format",
-    );
+    unknownFormat(file, `NumPy's ${WRITTEN_ONLY}`);
   }
-  if (entries.length === 0) refuse({ file }, null, "the zip archive is empty.", "unknown-format");
+  if (entries.length === 0) unknownFormat(file, "the zip archive is empty.");
   const files = entries.map(({ path, read }) => ({ name: `${file}${posix.join("/", path)}`, incidental: true, read }));
   if (new Set(files.map(({ name }) => name)).size < files.length)
     refuse({ file }, null, "it holds two files of one name.");

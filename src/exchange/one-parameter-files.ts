@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { groupBy } from "../base/group-by.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { readNetworks } from "../formats/read.js";
-import { type Reading, type ReadOptions, refuse } from "../formats/text/source.js";
+import { type Reading, type ReadOptions, unsupported } from "../formats/text/source.js";
 import { mergeParameters } from "../rf/merge-parameters.js";
 
 // Some analysers save each trace as a one-port file of its own: dut_S11.s1p, dut_S21.s1p and so on.
@@ -54,11 +54,10 @@ export function readParameterSet(
     const network = same ? mergeParameters(parts.map((part) => part[block].network)) : undefined;
     if (network) return { ...reading, network };
     const others = set.slice(1).map(({ name }) => posix.basename(name));
-    return refuse(
+    return unsupported(
       { file: set[0].name },
       null,
       `it and ${others.join(", ")} are named as the parameters of one network, not as reflections, but their frequencies differ. Import each by itself.`,
-      "unsupported-data",
     );
   });
   warn(finding("parameter-from-name", { parameters: names, options: { columns: ["S11"] } }));

@@ -2,14 +2,14 @@ import { parseOptionLine } from "./columns/option-line.js";
 import { textRows } from "./csv/rows.js";
 import { isTidyHeader } from "./csv/tidy.js";
 import { csvHeaderOf, headerInRemarks } from "./csv/trace-header.js";
-import { keepComment, type Source } from "./text/source.js";
+import { keepComment, type TextFile } from "./text/source.js";
 
 type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
 
 const MAX_HEADER_ROWS = 5000;
 
 /** The format, from what stands above the first row of numbers. Undefined where nothing there tells. */
-export function detectFormat(source: Pick<Source, "file" | "text">): Format | undefined {
+export function detectFormat(source: TextFile): Format | undefined {
   const namedTouchstone = /\.s\d+p$/i.test(source.file);
   const head = source.text.slice(0, 256);
   const controls = head.match(/[^\P{Cc}\t-\r\cZ\x7f-\x9f]/gu)?.length ?? 0;

@@ -8,11 +8,23 @@ import { readTraceCsv } from "./csv/trace.js";
 import { detectFormat } from "./detect.js";
 import { readSweepDocument } from "./json/read.js";
 import { readMdif } from "./mdif/read.js";
-import { type Reading, type ReadOptions, refuse, type Source } from "./text/source.js";
+import { type Reading, type ReadOptions, refuse, type Source, unknownFormat, unsupported } from "./text/source.js";
 import { decodeText } from "./text/text.js";
 import { readTouchstone } from "./touchstone/read.js";
 
 const MAX_WARNINGS = 20;
+export const WRITTEN_ONLY = "files are written, but not read. Export the run as Touchstone or as an archive.";
+const NOT_TEXT =
+  "it is not a text file, or is UTF-16 without a byte-order mark. Save the data as Touchstone, MDIF, CITI or CSV, in UTF-8.";
+
+const READERS = {
+  touchstone: readTouchstone,
+  mdif: readMdif,
+  citi: readCiti,
+  "trace-csv": readTraceCsv,
+  "tidy-csv": readTidyCsv,
+  json: readSweepDocument,
+};
 
 type Options = ReadOptions & { readonly warn?: Source["warn"] };
 
@@ -24,34 +36,9 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
     if (said.size < MAX_WARNINGS && said.size < said.add(identityOf(found)).size) options.warn?.(found);
   };
   const source: Source = { file, text: decodeText(bytes), options, warn };
-  switch (detectFormat(source)) {
-    case "binary":
-      if (/\.mat$/i.test(file))
-        refuse(
-          source,
-          null,
-          "MATLAB's files are written, but not read. Export the run as Touchstone or as an archive.",
-          "unknown-format",
-        );
-      return refuse(
-        source,
-        null,
-        "it is not a text file, or is UTF-16 without a byte-order mark. Save the data as Touchstone, MDIF, CITI or CSV, in UTF-8.",
-        "unknown-format",
-      );
-    case "mdif":
-      return readMdif(source);
-    case "citi":
-      return readCiti(source);
-    case "trace-csv":
-      return readTraceCsv(source);
-    case "tidy-csv":
-      return readTidyCsv(source);
-    case "json":
-      return readSweepDocument(source);
-    default:
-      return readTouchstone(source);
-  }
+  const format = detectFormat(source) ?? "touchstone";
+  if (format !== "binary") return READERS[format](source);
+  return unknownFormat(file, /\.mat$/i.test(file) ? `MATLAB's ${WRITTEN_ONLY}` : NOT_TEXT);
 }
 
 /**
@@ -63,14 +50,8 @@ export function readNetwork(bytes: Uint8Array, file: string, options: Options = 
   const warn = (found: Finding): void => options.warn?.(about(file, outsideImport(found)));
   try {
     const [first, second] = readNetworks(bytes, file, { ...options, warn });
-    if (!first || second)
-      refuse(
-        { file },
-        null,
-        `it holds ${first ? "several networks" : "no network"}; one is needed.`,
-        "unsupported-data",
-      );
-    return first.network;
+    if (first && !second) return first.network;
+    return unsupported({ file }, null, `it holds ${first ? "several networks" : "no network"}; one is needed.`);
   } catch (error) {
     throw error instanceof InputError ? new InputError(outsideImport(error.finding)) : error;
   }

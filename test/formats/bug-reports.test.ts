@@ -65,7 +65,7 @@ describe("faults reported against other readers", () => {
 
   test("10, scikit-rf 369: an HFSS header without impedances", () => {
     twoPort(`! Exported from HFSS\n! Port[1] = 1:1\n${TWO_PORT}`);
-    expect(read(`!Data is not renormalized\n${TWO_PORT}`).codes).toEqual(["no-port-impedances"]);
+    expect(read(`!Data is not renormalized\n${TWO_PORT}`).codes).toEqual(["values-assumed"]);
   });
 
   test("11, nanovna-saver 141: decibels and degrees", () => {

@@ -92,8 +92,11 @@ function controlValue(context: Context, board: Board, control: string, sources: 
     only([...sources.inside, ...sources.named], true) ??
     (sources.named.length === 0 ? undefined : only(sources.inside, true));
   if (!chosen) return undefined;
-  if (!exact && chosen.name) context.warn(finding("taken-as-control", { name: chosen.name, control }));
-  if (held && held.volts !== chosen.volts) context.warn(finding("held-bias-unused", { control }));
+  if (!exact && chosen.name) context.warn(finding("bias-assumed", { text: `${chosen.name} is taken as ${control}.` }));
+  if (held && held.volts !== chosen.volts)
+    context.warn(
+      finding("bias-overridden", { text: `it states ${control} itself, so the held value does not apply.` }),
+    );
   if (chosen.doubt) refuse(context, null, finding("bias-ambiguous", explained(context, chosen, sources)));
   const inName = exact
     ? (named ?? (chosen === inside ? only(sources.named.filter(({ name }) => !name)) : undefined))
@@ -138,7 +141,7 @@ function checkAgreement(
   others: readonly (NamedVoltage | undefined)[],
   { told, named, isSweep }: Sources,
 ): void {
-  if (chosen.caution) context.warn(chosen.caution);
+  if (chosen.caution) context.warn(finding("bias-assumed", { text: chosen.caution }));
   const differs = (other: NamedVoltage): boolean => {
     if (other === chosen || other.weak || (isSweep && named.includes(other))) return false;
     const values = other.doubt ? (other.spellings ?? []) : [other];
@@ -147,7 +150,8 @@ function checkAgreement(
   const other = others.find((each) => each && differs(each));
   if (!other) return;
   const name = chosen.name ?? "the voltage";
-  if (told.includes(chosen)) context.warn(finding("bias-overridden", { name }));
+  const text = `the file itself gives another value for ${name}; the pattern or manifest counts.`;
+  if (told.includes(chosen)) context.warn(finding("bias-overridden", { text }));
   else {
     const [within, outside] = named.includes(chosen) ? [other, chosen] : [chosen, other];
     const values = { name, insideVolts: within.volts, namedVolts: outside.volts, readings: context.howToRead(named) };

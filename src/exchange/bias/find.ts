@@ -16,7 +16,7 @@ import { type Adviser, howToFind, howToRead } from "./advice.js";
 import { biasOnBoard, biasWithoutBoard, type Sources } from "./choose.js";
 import { commentReader } from "./comments.js";
 import type { ManifestEntry } from "./manifest.js";
-import { baseOf, type NameBias, type NamedVoltage, nameReader } from "./names.js";
+import { baseOf, type NameBias, type NamedVoltage, nameReader, TAKEN_AS_SEPARATE } from "./names.js";
 import { type Pattern, patternReader } from "./pattern.js";
 
 export interface BiasOptions {
@@ -52,8 +52,6 @@ interface Clues {
 /** Finds a state's bias: in a manifest, by the pattern, inside the file, or in its name. */
 export class BiasFinder {
   readonly inName: ReturnType<typeof nameReader>;
-  private readonly options: BiasOptions;
-  private readonly siblingsOf: (file: string) => readonly string[];
   private readonly pattern: Pattern | undefined;
   private readonly inComments: ReturnType<typeof commentReader>;
   private readonly inFolder = remembering((folder) => this.inName(undefined, plainCharacters(folder)));
@@ -61,11 +59,12 @@ export class BiasFinder {
   /** The voltages of the block before, in a file of stacked blocks. */
   private earlier: readonly NamedVoltage[] = [];
 
-  constructor(options: BiasOptions, siblingsOf: (file: string) => readonly string[]) {
+  constructor(
+    private readonly options: BiasOptions,
+    private readonly siblingsOf: (file: string) => readonly string[],
+  ) {
     const { board, pattern, bias = {}, rename = {}, command } = options;
     const controls = board?.controls ?? [];
-    this.options = options;
-    this.siblingsOf = siblingsOf;
     this.pattern = pattern === undefined ? undefined : patternReader(pattern);
     this.inName = nameReader([...controls, ...Object.keys(rename)], siblingsOf);
     this.inComments = commentReader([...controls, ...Object.keys(rename)]);
@@ -136,10 +135,7 @@ export class BiasFinder {
     const own = this.inName(file).voltages.map((each) => (each.doubt ? each.likelier : each.spellings?.[0]));
     if (!own.some((each) => each?.start === plain.start && each.end === decimal.end)) return found;
     return {
-      voltages: [
-        { ...first, spellings: [plain], doubt: undefined, caution: finding("taken-as-separate", {}) },
-        ...rest,
-      ],
+      voltages: [{ ...first, spellings: [plain], doubt: undefined, caution: TAKEN_AS_SEPARATE }, ...rest],
       stem: found.stem.replace("*", `${baseOf(file).slice(decimal.start, plain.start)}*`),
     };
   }
@@ -154,11 +150,8 @@ export class BiasFinder {
     const mend = "Put a comment such as ! U_DC1 = 2 V above each block";
     const added = own.find(({ name }) => !this.earlier.some((each) => each.name === name));
     if (added) {
-      refuse(
-        { file },
-        block.line,
-        `this block states ${added.name ?? "a voltage"}, and the first one does not. ${mend}.`,
-      );
+      const problem = `this block states ${added.name ?? "a voltage"}, and the first one does not.`;
+      refuse({ file }, block.line, `${problem} ${mend}.`);
     }
     const now = this.earlier.map((old) => own.find(({ name }) => name === old.name) ?? old);
     if (own.length < now.length && now.every(({ volts }, at) => volts === this.earlier[at].volts)) {

@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import { type Finding, finding } from "../../findings/finding.js";
 import { type Meaning, type Mention, mentionFinder } from "./mentions.js";
 import { areHalves, hasFixedFirstPart, isSwept, likelyMeanings, type Slots, slotsOf } from "./slots.js";
 import { plainName, type Spelling, withoutExtension } from "./spelling.js";
@@ -18,7 +17,7 @@ export interface NamedVoltage {
   /** For an ambiguous 1_5V: the 5 V that the folder's other names make likelier, if they do. */
   readonly likelier?: Spelling;
   /** A warning to give if this voltage is used. */
-  readonly caution?: Finding;
+  readonly caution?: string;
 }
 
 export interface NameBias {
@@ -111,16 +110,19 @@ function voltageOf(text: string, mention: Mention, likely: readonly Meaning[], s
   return { ...voltage, caution: cautionAbout(meaning, mention, slots) };
 }
 
+export const TAKEN_AS_SEPARATE =
+  "the two numbers at its voltage are taken as separate, so that 1_5V would be 5 V and not 1.5 V. " +
+  "If that is wrong, give a pattern with the text before both, such as 'dut_{U_DC1}V' for dut_1_5V.";
+
 /** A warning for a reading that is very likely, but not certain. */
-function cautionAbout(meaning: Meaning, { meanings }: Mention, slots: Slots): Finding | undefined {
+function cautionAbout(meaning: Meaning, { meanings }: Mention, slots: Slots): string | undefined {
   const { name, weak, start, split } = meaning;
-  if (split) return finding("taken-as-decimal", {});
+  if (split) return "the mark between two digits of its voltage is taken as a decimal point.";
   const mayBeDecimal = (other: Meaning): boolean =>
     areHalves(slots(other)) || (other.name !== undefined && hasFixedFirstPart(slots(other)));
-  if (meanings.some((other) => other.split && mayBeDecimal(other))) {
-    return finding("taken-as-separate", {});
-  }
-  if (weak && name && /^v$/i.test(name) && start > 2) return finding("taken-as-voltage", { name });
+  if (meanings.some((other) => other.split && mayBeDecimal(other))) return TAKEN_AS_SEPARATE;
+  if (weak && name && /^v$/i.test(name) && start > 2)
+    return `the number after ${name} is taken as a voltage, not as a version.`;
   const isPadded = /^0+5V?$/i.test(meaning.digits) && slots(meaning).values.every((each) => each % 5 === 0);
-  return isPadded ? finding("taken-as-padded", { digits: meaning.digits }) : undefined;
+  return isPadded ? `"${meaning.digits}" is taken as 5 V, not as 0.5 V.` : undefined;
 }

@@ -1,4 +1,5 @@
-import { asWritten, notes, type Place, refuses, type Text } from "../kind.js";
+import { firstFew } from "../../base/counted.js";
+import { asWritten, type Kind, notes, type Place, refuses, type Text } from "../kind.js";
 
 /** The options of `import` that settle a file. */
 export interface Settling {
@@ -63,63 +64,54 @@ function readingNames({ readings }: Readings, at: Place): string {
 const settlingDoubt = ({ readings }: Doubt, at: Place): string =>
   readings ? readingNames({ readings }, at) : "Correct the file, or give its bias in a manifest.";
 
-const TRACE_FAULTS = {
-  repeated: "repeats an earlier trace",
-  magnitude: "is magnitude only, with no phase",
-  partial: "is not a whole complex value",
-};
+type Remedy<Values> = Kind<NoInfer<Values>>["remedy"];
+
+/** What is wrong with a file is never the bench's or the board's fault. */
+const warning = <V extends object = Record<never, never>>(says: (values: V) => string, remedy?: Remedy<V>) =>
+  notes("operator", says, remedy);
+const refusal = <V extends object>(says: (values: V) => string, remedy?: Remedy<V>) =>
+  refuses("operator", says, remedy);
 
 // A sentence that starts in lower case follows the name of its file.
 
 const READING = {
   // A file, or a line of it, that breaks the rules of its format.
-  "damaged-file": refuses("operator", asWritten),
+  "damaged-file": refusal(asWritten),
   // A file of a kind that is not read, such as a spreadsheet or an encrypted zip.
-  "unknown-format": refuses("operator", asWritten),
+  "unknown-format": refusal(asWritten),
   // A sound file whose data are no single-ended, complex S-parameters.
-  "unsupported-data": refuses("operator", asWritten),
+  "unsupported-data": refusal(asWritten),
   // A file past one of the size limits.
-  "too-large": refuses("operator", asWritten),
+  "too-large": refusal(asWritten),
   // A path that does not exist, is of the wrong kind, or may not be read.
-  "cannot-read": refuses("operator", asWritten),
+  "cannot-read": refusal(asWritten),
   // A path that cannot or must not be written, for any reason but the disk's.
-  "cannot-write": refuses("operator", asWritten),
+  "cannot-write": refusal(asWritten),
   // Any fault on a line that holds bytes of another encoding.
-  "not-utf8": refuses(
-    "operator",
+  "not-utf8": refusal(
     asWritten,
     "The file is not in UTF-8, so a character such as µ or ° cannot be read. Save it as UTF-8.",
   ),
-  "needs-salvage": refuses(
-    "operator",
+  "needs-salvage": refusal(
     ({ text }: Salvage) => `${text}.`,
     (values, at) => importing(`To ${values.keeps}`, values, at),
   ),
-  "ambiguous-file": refuses(
-    "operator",
+  "ambiguous-file": refusal(
     ({ text }: Text & Settling) => text,
     (values, at) => importing("To settle it", values, at, " or the like"),
   ),
-  salvaged: notes("operator", ({ text, keeps }: Omit<Salvage, "options">) => `${text}; salvaged to ${keeps}.`),
-  "lost-characters": notes(
-    "operator",
+  salvaged: warning(({ text, keeps }: Omit<Salvage, "options">) => `${text}; salvaged to ${keeps}.`),
+  "lost-characters": warning(
     () => 'a name or label holds characters that are not UTF-8, and has "\ufffd" in their place.',
     "Save the file as UTF-8 to keep them.",
   ),
-  "unknown-keyword": notes(
-    "operator",
-    ({ keyword }: { keyword: string }) => `the unknown keyword ${keyword} is ignored.`,
-  ),
-  "end-missing": notes("operator", () => "[End] is missing."),
-  "data-order-missing": notes("operator", () => "[Two-Port Data Order] is missing; read as 21_12, like version 1."),
-  "option-lines-differ": notes("operator", () => "it has option lines that differ; only the first counts."),
-  "extension-ports": notes(
-    "operator",
-    ({ named, ports }: { named: number; ports: number }) =>
-      `its name says ${named} ports, but its rows hold ${ports}; read as ${ports}.`,
-  ),
-  "titles-order": notes(
-    "operator",
+  // A file that departs from its format in a way that leaves one sensible reading, such as a missing [End].
+  "irregular-file": warning(asWritten),
+  // A part of a file that a run cannot hold: noise parameters, other results, half a trace, a repeated row.
+  "left-out": warning(asWritten),
+  // Numbers whose meaning the file does not state, and how they were taken.
+  "values-assumed": warning(asWritten),
+  "titles-order": warning(
     ({ titled, read }: { titled: readonly string[]; read: readonly string[] } & Settling) =>
       read.length === 1
         ? "its column titles name a transmission, but a one-port file is read as S11."
@@ -129,55 +121,26 @@ const READING = {
         ? importing("If the titles are right", values, at)
         : "If the titles are right, correct the keywords above the data.",
   ),
-  "titles-format": notes(
-    "operator",
+  "titles-format": warning(
     ({ titled, read }: { titled: string; read: string }) =>
       `its column titles say ${titled}, but its option line says ${read}, and it is read so.`,
     "If the titles are right, correct the option line.",
   ),
-  "noise-as-comments": notes("operator", () => "its noise parameters are kept only as comments."),
-  "noise-left-out": notes("operator", () => "its noise parameters are left out."),
-  "blocks-left-out": notes("operator", () => "its blocks without S-parameters are left out."),
-  "trace-left-out": notes(
-    "operator",
-    ({ title, fault }: { title: string; fault: keyof typeof TRACE_FAULTS }) =>
-      `"${title}" ${TRACE_FAULTS[fault]}, and is left out.`,
-  ),
-  "repeated-row": notes("operator", () => "a row that repeats another is left out."),
-  filler: notes(
-    "operator",
+  filler: warning(
     ({ parameters }: { parameters: string[] } & Settling) =>
       `only filler (zero or -200 dB) stands for ${parameters.join(", ")}: taken as not measured.`,
     (values, at) => importing("If those are true values", values, at),
   ),
-  "s21-copies-s11": notes(
-    "operator",
-    () => "S21 is a copy of S11 at every frequency, so it was probably saved wrongly.",
-  ),
-  "negative-magnitude": notes(
-    "operator",
+  "s21-copies-s11": warning(() => "S21 is a copy of S11 at every frequency, so it was probably saved wrongly."),
+  "negative-magnitude": warning(
     () => "a magnitude is negative at every frequency.",
     "If its values are decibels, change MA to DB in the file.",
   ),
-  "taken-as-decibels": notes(
-    "operator",
-    ({ title }: { title: string }) => `"${title}" has negative values, so it is taken to be in decibels.`,
-  ),
-  "thousands-mark": notes(
-    "operator",
-    ({ title }: { title: string }) => `the mark in numbers under "${title}" is taken to separate thousands.`,
-  ),
-  "reference-assumed": notes(
-    "operator",
+  "reference-assumed": warning(
     (_: Settling) => "CSV states no reference impedance: taken as 50 Ω.",
     (values, at) => importing("For another", values, at),
   ),
-  "no-port-impedances": notes(
-    "operator",
-    () => "it says that it is not renormalised, but gives no port impedances; the option line's R is assumed.",
-  ),
-  renormalised: notes(
-    "operator",
+  renormalised: warning(
     ({ ohms, waves }: { ohms: number; waves: string }) =>
       `its port impedances are complex or change with frequency; renormalised to ${ohms} Ω (${waves} waves).`,
   ),
@@ -208,33 +171,28 @@ function supplyingBias(values: MissingBias, at: Place): string {
 
 const IMPORTING = {
   // A file whose ports or bias the chosen board cannot have.
-  "not-of-board": refuses("operator", asWritten, (_, at) =>
+  "not-of-board": refusal(asWritten, (_, at) =>
     at.either("Check the file, or leave out --board.", 'Check the file, or choose "None" as the measured board.'),
   ),
-  "pattern-mismatch": refuses(
-    "operator",
+  "pattern-mismatch": refusal(
     ({ pattern }: { pattern: string } & Readings) => `its name does not match the pattern '${pattern}'.`,
     readingNames,
   ),
-  "bias-missing": refuses(
-    "operator",
+  "bias-missing": refusal(
     ({ board, missing }: MissingBias) => `it does not say what ${missing.join(" and ")} of board ${board} was.`,
     supplyingBias,
   ),
-  "bias-ambiguous": refuses("operator", ({ doubt }: Doubt) => `${doubt}.`, settlingDoubt),
-  "bias-conflict": refuses(
-    "operator",
+  "bias-ambiguous": refusal(({ doubt }: Doubt) => `${doubt}.`, settlingDoubt),
+  "bias-conflict": refusal(
     ({ name, insideVolts, namedVolts }: { name: string; insideVolts: number; namedVolts: number } & Readings) =>
       `${name} is ${insideVolts} V inside the file but ${namedVolts} V in its name.`,
     (values, at) => `Correct one, or trust the name. ${readingNames(values, at)}`,
   ),
-  "run-diverged": refuses(
-    "operator",
+  "run-diverged": refusal(
     ({ run }: { run: number }) => `run ${run} here is the same run, but has gone on differently.`,
     (_, at) => `Import it into another ${at.either("--db", "database")}.`,
   ),
-  "no-bias": notes(
-    "operator",
+  "no-bias": warning(
     (_: { control: string; states: number; readings: Doubt["readings"] }) =>
       "no bias was found, so it is stored without the board.",
     ({ control, states, readings }, at) => {
@@ -244,81 +202,41 @@ const IMPORTING = {
       return `Name its swept variable ${rename}, or put a comment such as ! ${control} = 2 V above each block.`;
     },
   ),
-  "bias-left-out": notes(
-    "operator",
-    ({ doubt }: Doubt) => `it is stored without a bias, because ${doubt}.`,
-    settlingDoubt,
-  ),
-  "same-bias": notes(
-    "operator",
-    (_: Readings) => "the files have the same bias, so each is a run of its own.",
-    readingNames,
-  ),
-  "bias-overridden": notes(
-    "operator",
-    ({ name }: { name: string }) => `the file itself gives another value for ${name}; the pattern or manifest counts.`,
-  ),
-  "held-bias-unused": notes(
-    "operator",
-    ({ control }: { control: string }) => `it states ${control} itself, so the held value does not apply.`,
-  ),
-  "taken-as-control": notes(
-    "operator",
-    ({ name, control }: { name: string; control: string }) => `${name} is taken as ${control}.`,
-  ),
-  "taken-as-decimal": notes(
-    "operator",
-    () => "the mark between two digits of its voltage is taken as a decimal point.",
-  ),
-  "taken-as-separate": notes(
-    "operator",
-    () => "the two numbers at its voltage are taken as separate, so that 1_5V would be 5 V and not 1.5 V.",
-    "If that is wrong, give a pattern with the text before both, such as 'dut_{U_DC1}V' for dut_1_5V.",
-  ),
-  "taken-as-voltage": notes(
-    "operator",
-    ({ name }: { name: string }) => `the number after ${name} is taken as a voltage, not as a version.`,
-  ),
-  "taken-as-padded": notes(
-    "operator",
-    ({ digits }: { digits: string }) => `"${digits}" is taken as 5 V, not as 0.5 V.`,
-  ),
-  "parameter-from-name": notes(
-    "operator",
+  "bias-left-out": warning(({ doubt }: Doubt) => `it is stored without a bias, because ${doubt}.`, settlingDoubt),
+  "same-bias": warning((_: Readings) => "the files have the same bias, so each is a run of its own.", readingNames),
+  // Two sources give a voltage, and the one that counts is named.
+  "bias-overridden": warning(asWritten),
+  // A reading of a voltage's name or number that is very likely, but not certain.
+  "bias-assumed": warning(asWritten),
+  "parameter-from-name": warning(
     ({ parameters }: { parameters: string[] } & Settling) =>
       parameters.length > 1
         ? `the one-port files named ${parameters.join(", ")} are joined into one network.`
         : `it is a one-port file, but is taken as ${parameters[0]} because of its name.`,
     (values, at) => importing("To take a file as a reflection", values, at),
   ),
-  "other-frequencies": notes(
-    "operator",
+  "other-frequencies": warning(
     ({ file }: { file: string }) => `its frequencies are not those of ${file}, so it is another run.`,
   ),
-  "board-not-given": notes(
-    "operator",
+  "board-not-given": warning(
     ({ board }: { board: string }) => `it was measured on board ${board}.`,
     (_, at) => `${at.either("Give --board", 'Choose that in the field "Measured board"')} to compare or fit it.`,
   ),
-  "file-not-passive": notes(
-    "operator",
+  "file-not-passive": warning(
     ({ largest }: { largest: number }) =>
       `|S| reaches ${Number(largest.toPrecision(3))} (+${(20 * Math.log10(largest)).toFixed(1)} dB), which a passive board cannot give.`,
     "Check the calibration and the file's number format: a model of this data is wrong, however well it fits.",
   ),
-  "set-aside": notes(
-    "operator",
+  "set-aside": warning(
     ({ files }: { files: string[] }) =>
-      `Set aside, as standards, references or other files beside a sweep: ${files.slice(0, 20).join(", ")}${files.length > 20 ? ` and ${files.length - 20} more` : ""}.`,
+      `Set aside, as standards, references or other files beside a sweep: ${firstFew(files, 20)}.`,
     "To store one, import it by itself.",
   ),
-  "archive-brings": notes(
-    "operator",
+  "archive-brings": warning(
     ({ added }: { added: { kind: string; id: number }[] }) =>
       `it brings ${added.map(({ kind, id }) => `${kind} ${id}`).join(", ")}; ids in its runs' logs are those of the other database.`,
   ),
-  "active-elsewhere": notes(
-    "operator",
+  "active-elsewhere": warning(
     ({ table }: { table: number }) => `table ${table} was active where it came from, and is not here.`,
     ({ table }, at) => at.either(`Use "tunebench lut activate ${table}".`, "Activate it on its page."),
   ),
@@ -326,23 +244,19 @@ const IMPORTING = {
 
 const JOINING = {
   // Two runs that are not one board's forward and reversed sweeps.
-  "cannot-join": refuses("operator", asWritten),
-  "states-unpaired": notes(
-    "operator",
+  "cannot-join": refusal(asWritten),
+  "states-unpaired": warning(
     ({ run, states }: { run: number; states: number }) =>
       `Left out ${states} of the states of run ${run}, which the other run lacks.`,
   ),
-  "join-uncalibrated": notes(
-    "operator",
+  "join-uncalibrated": warning(
     () => "The runs have no calibration on the host, so the mismatch of the analyser's port 2 stays in the result.",
   ),
-  "join-not-reciprocal": notes(
-    "operator",
+  "join-not-reciprocal": warning(
     ({ differenceDb }: { differenceDb: number }) => `S21 and S12 differ by ${differenceDb.toFixed(0)} dB.`,
     "Check the calibration, and that the board is the same.",
   ),
-  "join-symmetrical": notes(
-    "operator",
+  "join-symmetrical": warning(
     ({ run }: { run: number }) =>
       `S22 equals S11. Unless the board is symmetrical, it was not turned round for run ${run}.`,
   ),
@@ -350,26 +264,23 @@ const JOINING = {
 
 const EXPORTING = {
   // More states than the chosen kind of file holds.
-  "export-limit": refuses("operator", asWritten, (_, at) =>
+  "export-limit": refusal(asWritten, (_, at) =>
     at.either(
       "Choose fewer states with --states or --where, or export to a folder.",
       'To export fewer states, or to a folder, use "tunebench export" on a terminal.',
     ),
   ),
-  "too-large-to-import": notes(
-    "operator",
+  "too-large-to-import": warning(
     ({ bytes }: { bytes: number }) =>
       `The export holds ${Math.ceil(bytes / 2 ** 20)} MB, too much to import again: the limit is 256 MB for a file or a zip's content.`,
     "A folder of Touchstone files has no such limit.",
   ),
-  "references-differ": notes(
-    "operator",
+  "references-differ": warning(
     ({ ohms }: { ohms: readonly number[] }) =>
       `The ports' references differ (${ohms.join(", ")} Ω), and some programs read only the first.`,
     (_, at) => `${at.either("--z0 50", "Renormalising to 50 Ω")} evens them.`,
   ),
-  "extension-format": notes(
-    "operator",
+  "extension-format": warning(
     ({ path, format, implied }: { path: string; format: string; implied: string }) =>
       `${path} is written as ${format}, although its extension stands for ${implied}.`,
   ),

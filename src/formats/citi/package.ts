@@ -1,6 +1,5 @@
-import { portsOf } from "../columns/elements.js";
-import { type Heading, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
-import { givenOptionLine, type PairFormat, referencesOf } from "../columns/option-line.js";
+import { halvesOf, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
+import { givenOptionLine, type PairFormat } from "../columns/option-line.js";
 import { impedancesIn, type PortColumn, portOfTitle } from "../columns/port-columns.js";
 import { networkFromTable } from "../columns/table.js";
 import { checkLimit, type Reading, refuse, type Source } from "../text/source.js";
@@ -16,20 +15,16 @@ export interface CitiPackage {
   readonly arrays: Float64Array[];
 }
 
-const FORMATS = new Map<string, readonly [PairFormat, Heading["part"], Heading["part"]]>([
-  ["RI", ["RI", "re", "im"]],
-  ["MAGANGLE", ["MA", "mag", "deg"]],
-  ["MA", ["MA", "mag", "deg"]],
-  ["DBANGLE", ["DB", "db", "deg"]],
-]);
+const FORMATS = new Map<string, PairFormat>(
+  Object.entries({ RI: "RI", MAGANGLE: "MA", MA: "MA", DBANGLE: "DB" } as const),
+);
 
 /** A network for each combination of the variables other than frequency. */
 export function* packageReadings(source: Source, citi: CitiPackage, labelled: boolean): Generator<Reading> {
   const { variables, lists, data, arrays, comments } = citi;
   const { traces, portColumns } = tracesOf(source, citi);
-  const { kind, columns } = pairTraces(source, data[0].line, traces, "RI");
+  const pairing = pairTraces(source, data[0].line, traces);
   const axis = checkedAxis(source, citi);
-  const ports = portsOf(source, columns);
   const points = variables[axis].count;
   const strides = variables.map((_, at) => variables.slice(at + 1).reduce((product, { count }) => product * count, 1));
   const states = (strides[0] * variables[0].count) / points;
@@ -44,10 +39,10 @@ export function* packageReadings(source: Source, citi: CitiPackage, labelled: bo
       for (const [at, array] of arrays.entries())
         values.set(array.subarray(from, from + 2), point * width + 1 + 2 * at);
     }
+    const table = { ...pairing, values, width, comments, lines: [], hzPerUnit: 1, ohms: givenOptionLine(source)?.ohms };
     const network = networkFromTable(source, {
-      ...{ values, width, columns, kind, comments, lines: [], frequencyAt: 0, hzPerUnit: 1, normalised: false },
-      z0: referencesOf(source, givenOptionLine(source)?.ohms ?? [50], ports),
-      impedances: impedancesIn(source, { values, width }, portColumns, ports),
+      ...table,
+      impedances: (ports) => impedancesIn(source, table, portColumns, ports),
     });
     const swept = variables.map(({ name, count }, at) => [name, lists[at][Math.floor(first / strides[at]) % count]]);
     const label = labelled ? citi.name : "";
@@ -78,16 +73,10 @@ function tracesOf(source: Source, { data }: CitiPackage): { traces: Trace[]; por
     const port = portOfTitle(title);
     // A one-port's only array may be called just "S" or "S[1]".
     const heading = parseHeading(title.replace(/^S(?:\[1\])?$/i, "S11"));
-    if (port !== undefined && known) portColumns.push({ port, at, format: known[0] });
-    else if (heading && known) {
-      traces.push({ title, heading: { ...heading, part: known[1] }, at });
-      traces.push({ title, heading: { ...heading, part: known[2] }, at: at + 1 });
-    } else
-      traces.push({
-        title,
-        heading: heading && { ...heading, part: /^(?:MAG|DB)$/.test(format) ? "mag" : "other" },
-        at,
-      });
+    const part = /^(?:MAG|DB)$/.test(format) ? "mag" : "other";
+    if (port !== undefined && known) portColumns.push({ port, at, format: known });
+    else if (heading && known) traces.push(...halvesOf(title, heading, at, known));
+    else traces.push({ title, heading: heading && { ...heading, part }, at });
   }
   return { traces, portColumns };
 }

@@ -1,9 +1,8 @@
 import { LIMITS } from "../../base/size-limits.js";
-import { finding } from "../../findings/finding.js";
 import { parseDecimal } from "../text/decimal.js";
 import { Lines } from "../text/lines.js";
 import { Numbers } from "../text/numbers.js";
-import { checkLimit, keepComment, type Reading, refuse, type Source } from "../text/source.js";
+import { checkLimit, keepComment, note, type Reading, refuse, type Source } from "../text/source.js";
 import { quoted } from "../text/text.js";
 import { type CitiPackage, packageReadings } from "./package.js";
 
@@ -22,7 +21,8 @@ export function* readCiti(source: Source): Generator<Reading> {
   }
   // An analyser saves its settings, memory and error terms as further packages.
   const usable = packages.filter(({ data }) => data.some(({ title }) => /^(?:.*\.)?[SYZ](?![a-z])/i.test(title)));
-  if (usable.length > 0 && usable.length < packages.length) source.warn(finding("blocks-left-out", {}));
+  if (usable.length > 0 && usable.length < packages.length)
+    note(source, "left-out", "its blocks without S-parameters are left out.");
   for (const each of usable.length > 0 ? usable : [packages[0]])
     yield* packageReadings(source, each, usable.length > 1);
 }
@@ -43,8 +43,7 @@ function readKeyword(source: Source, lines: Lines, current: CitiPackage): void {
       if (words.length < 2 || !Number.isInteger(count) || count < 1)
         lines.refuse("VAR should read like VAR freq MAG 201.");
       checkLimit(source, line, /^freq/i.test(words[0]) ? "frequencies" : "states", count);
-      if (current.variables.push({ name: words[0], count, line }) > 100)
-        lines.refuse("more than the limit of 100 variables.", "too-large");
+      checkLimit(source, line, "variables", current.variables.push({ name: words[0], count, line }));
       break;
     }
     case "DATA":

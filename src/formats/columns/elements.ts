@@ -1,12 +1,20 @@
-import { checkLimit, refuse, type Source } from "../text/source.js";
+import { refuse, type Source } from "../text/source.js";
 import { quoted } from "../text/text.js";
 import type { PairFormat } from "./option-line.js";
-import type { Column } from "./table.js";
 
 /** A place in a matrix; ports count from 0. */
 export interface Element {
   readonly row: number;
   readonly column: number;
+}
+
+/** Where an element's two values stand in a table's rows. */
+export interface Column extends Element {
+  readonly format: PairFormat;
+  readonly first: number;
+  readonly second: number;
+  /** Set for a phase that is not in degrees. */
+  readonly inRadians?: boolean;
 }
 
 /** Reads the port numbers of a parameter's name: `21`, `[2,1]`, `(2,1)` or `10_2`. */
@@ -26,19 +34,7 @@ export function elementOrder(ports: number, byColumns = ports === 2): Element[] 
 
 /** For rows that hold the frequency and then a pair of values for each element. */
 export function pairColumns(elements: readonly Element[], format: PairFormat): Column[] {
-  return elements.map(({ row, column }, index) => ({
-    row,
-    column,
-    format,
-    first: 1 + 2 * index,
-    second: 2 + 2 * index,
-  }));
-}
-
-export function portsOf(source: Source, elements: readonly Element[]): number {
-  const ports = elements.reduce((most, { row, column }) => Math.max(most, row + 1, column + 1), 0);
-  checkLimit(source, null, "ports", ports);
-  return ports;
+  return elements.map(({ row, column }, at) => ({ row, column, format, first: 1 + 2 * at, second: 2 + 2 * at }));
 }
 
 /** The elements that the user named with `--columns`. */

@@ -1,7 +1,7 @@
 import { finding } from "../../findings/finding.js";
 import { measuredParameters, type Network, parameterName } from "../../rf/network.js";
 import type { Source } from "../text/source.js";
-import type { PairFormat } from "./option-line.js";
+import type { Column } from "./elements.js";
 
 const MEASURED = "Measured parameters:";
 
@@ -15,7 +15,8 @@ export function measuredComment(network: Network): string {
 export function blankFiller(
   source: Source,
   network: Network,
-  { comments, columns }: { comments: readonly string[]; columns: readonly { format: PairFormat }[] },
+  comments: readonly string[],
+  columns: readonly Column[],
 ): void {
   if (source.options.keepFiller || !startsWithFiller(network)) return;
   const ports = network.z0.length;

@@ -1,9 +1,8 @@
-import { finding } from "../../findings/finding.js";
-import { refuse, type Source } from "../text/source.js";
+import { note, refuse, type Source, unsupported } from "../text/source.js";
 import { LOST, quoted } from "../text/text.js";
-import { type Element, parseElement } from "./elements.js";
+import { type Column, type Element, parseElement } from "./elements.js";
 import { HZ_PER_UNIT, type PairFormat, type ParameterKind } from "./option-line.js";
-import type { Column } from "./table.js";
+import type { Table } from "./table.js";
 
 /** "first" and "second" are a pair in the file's own format. */
 type Part = "re" | "im" | "db" | "mag" | "deg" | "rad" | "first" | "second";
@@ -43,11 +42,8 @@ export function parseHeading(title: string): Heading | undefined {
     .slice(0, -1);
   const words = `${before} ${title.slice(match.index + match[0].length)}`.replace(/_|Trc\d*/gi, " ");
   const kind = match[1].toUpperCase() as ParameterKind;
-  return {
-    ...element,
-    kind,
-    part: PARTS.find(([pattern]) => pattern.test(kind === "S" ? words : words.replace(/ohm|Ω/i, "")))?.[1],
-  };
+  const told = kind === "S" ? words : words.replace(/ohm|Ω/i, "");
+  return { ...element, kind, part: PARTS.find(([pattern]) => pattern.test(told))?.[1] };
 }
 
 /** For the title of a frequency column: hertz per unit, or null where it names no unit. */
@@ -66,16 +62,29 @@ export interface Trace {
   readonly at: number;
 }
 
+/** The halves that make a complex value, and its format. */
+const PAIRS: readonly (readonly [Part, Part, PairFormat?])[] = [
+  ["re", "im", "RI"],
+  ["first", "second"],
+  ["db", "deg", "DB"],
+  ["db", "rad", "DB"],
+  ["mag", "deg", "MA"],
+  ["mag", "rad", "MA"],
+];
+
+/** The two traces of a column that holds a complex value. */
+export function halvesOf(title: string, heading: Heading, at: number, format?: PairFormat): Trace[] {
+  const [first, second] = PAIRS.find((pair) => pair[2] === format) ?? [];
+  return [first, second].map((part, half) => ({ title, heading: { ...heading, part }, at: at + half }));
+}
+
+export type Pairing = Pick<Table, "kind" | "columns">;
+
 /**
  * Pairs up the two halves of each parameter: S if there is any, else Z or Y. What cannot be used is left out with a
- * warning, or named as the reason where nothing is left. Phases in radians come back in `radians`, by place.
+ * warning, or named as the reason where nothing is left.
  */
-export function pairTraces(
-  source: Source,
-  line: number,
-  traces: readonly Trace[],
-  ownFormat: PairFormat,
-): { kind: ParameterKind; columns: Column[]; radians: number[] } {
+export function pairTraces(source: Source, line: number, traces: readonly Trace[], usual: PairFormat = "RI"): Pairing {
   const kinds = new Set(traces.map(({ heading }) => heading?.kind));
   const kind = (["S", "Z", "Y"] as const).find((each) => kinds.has(each)) ?? refuseTraces(source, line, traces);
   const byElement = new Map<string, { element: Element; title: string; places: Map<Heading["part"], number> }>();
@@ -86,58 +95,36 @@ export function pairTraces(
     const key = `${heading.row},${heading.column}`;
     const found = byElement.get(key) ?? { element: heading, title, places: new Map() };
     if (!found.places.has(heading.part)) found.places.set(heading.part, at);
-    else if (heading.part !== "other") source.warn(finding("trace-left-out", { title, fault: "repeated" }));
+    else if (heading.part !== "other")
+      note(source, "left-out", `"${title}" repeats an earlier trace, and is left out.`);
     byElement.set(key, found);
   }
-  const pairs = [
-    ["re", "im", "RI"],
-    ["first", "second", ownFormat],
-    ["db", "deg", "DB"],
-    ["db", "rad", "DB"],
-    ["mag", "deg", "MA"],
-    ["mag", "rad", "MA"],
-  ] as const;
-  const columns: Column[] = [];
-  const radians: number[] = [];
-  for (const { element, title, places } of byElement.values()) {
-    const pair = pairs.find(([a, b]) => places.has(a) && places.has(b));
-    if (pair) {
-      const [first, second] = [Number(places.get(pair[0])), Number(places.get(pair[1]))];
-      columns.push({ row: element.row, column: element.column, format: pair[2], first, second });
-      if (pair[1] === "rad") radians.push(second);
-    } else {
-      const fault = places.has("db") || places.has("mag") ? "magnitude" : "partial";
-      source.warn(finding("trace-left-out", { title, fault }));
+  let firstFault: string | undefined;
+  const columns = [...byElement.values()].flatMap(({ element: { row, column }, title, places }): Column | [] => {
+    for (const [a, b, format = usual] of PAIRS) {
+      const [first, second] = [places.get(a), places.get(b)];
+      if (first !== undefined && second !== undefined)
+        return { row, column, format, first, second, inRadians: b === "rad" };
     }
-  }
-  if (columns.length === 0) {
-    const [{ title, places }] = byElement.values();
     const fault = places.has("db") || places.has("mag") ? "magnitude only, with no phase" : "not a whole complex value";
-    const problem = `${quoted(title)} is ${fault}, which cannot be represented. Save real and imaginary parts, or Touchstone.`;
-    refuse(source, line, problem, "unsupported-data");
-  }
-  return { kind, columns, radians };
+    note(source, "left-out", `"${title}" is ${fault}, and is left out.`);
+    firstFault ??= `${quoted(title)} is ${fault}, which cannot be represented.`;
+    return [];
+  });
+  if (columns.length === 0) unsupported(source, line, `${firstFault} Save real and imaginary parts, or Touchstone.`);
+  return { kind, columns };
 }
+
+/** The titles of traces that are something else, and what to do then. */
+const OTHER_TRACES = [
+  [/S_?[dcs][dcs]_?[[(]?\d/i, "mixed-mode parameters, which cannot be represented. Save them as single-ended."],
+  [/^(?:[A-D]|R\d?|[ab]\d)(?:\/\w+)?,\s?\d/, "receiver readings, not S-parameters. Save S-parameter traces."],
+] as const;
 
 /** Refuses a file none of whose traces is an S-parameter, and says what they are instead. */
 export function refuseTraces(source: Source, line: number | null, traces: readonly { title: string }[]): never {
   const titles = traces.map(({ title }) => title.replaceAll('"', ""));
   const list = titles.slice(0, 4).map(quoted).join(", ") + (titles.length > 4 ? ", …" : "");
-  if (titles.some((title) => /S_?[dcs][dcs]_?[[(]?\d/i.test(title))) {
-    refuse(
-      source,
-      line,
-      `${list} are mixed-mode parameters, which cannot be represented. Save them as single-ended.`,
-      "unsupported-data",
-    );
-  }
-  if (titles.some((title) => /^(?:[A-D]|R\d?|[ab]\d)(?:\/\w+)?,\s?\d/.test(title))) {
-    refuse(
-      source,
-      line,
-      `${list} are receiver readings, not S-parameters. Save S-parameter traces.`,
-      "unsupported-data",
-    );
-  }
-  return refuse(source, line, `it holds no S-parameters${list && `, only ${list}`}.`, "unsupported-data");
+  const [, other] = OTHER_TRACES.find(([pattern]) => titles.some((title) => pattern.test(title))) ?? [];
+  unsupported(source, line, other ? `${list} are ${other}` : `it holds no S-parameters${list && `, only ${list}`}.`);
 }

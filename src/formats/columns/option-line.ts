@@ -18,6 +18,7 @@ export interface OptionLine {
   readonly stated: number;
 }
 
+const DEFAULTS = { hzPerUnit: 1e9, kind: "S", format: "MA", ohms: [50] } as const;
 const COMPLEX = /\(?(\d+(?:\.\d*)?)([+-]\d+(?:\.\d*)?)j\)?/i;
 
 export const HZ_PER_UNIT: ReadonlyMap<string, number> = new Map(
@@ -52,35 +53,13 @@ function optionLineIn(text: string): OptionLine | undefined {
       if (ohms.length > 0) fields.ohms = ohms;
     } else return undefined;
   }
-  return {
-    hzPerUnit: 1e9,
-    kind: "S",
-    format: "MA",
-    ohms: [50],
-    ...fields,
-    reactance,
-    stated: Object.keys(fields).length,
-  };
+  return { ...DEFAULTS, ...fields, reactance, stated: Object.keys(fields).length };
 }
 
 /** The option line that the user gave for files without one. */
 export function givenOptionLine(source: Source): OptionLine | undefined {
   const { optionLine } = source.options;
   if (optionLine === undefined) return undefined;
-  return (
-    parseOptionLine(optionLine) ??
-    refuse(
-      source,
-      null,
-      `--option-line ${quoted(optionLine)} is not an option line, such as "MHz S DB R 50".`,
-      "bad-input",
-    )
-  );
-}
-
-/** One reference resistance per port. */
-export function referencesOf(source: Source, ohms: readonly number[], ports: number): number[] {
-  if (ohms.length === 1) return Array.from({ length: ports }, () => ohms[0]);
-  if (ohms.length !== ports) refuse(source, null, `${ohms.length} reference impedances are given for ${ports} ports.`);
-  return [...ohms];
+  const problem = `--option-line ${quoted(optionLine)} is not an option line, such as "MHz S DB R 50".`;
+  return parseOptionLine(optionLine) ?? refuse(source, null, problem, "bad-input");
 }

@@ -1,6 +1,6 @@
 import { refuse, type Source } from "../text/source.js";
 import type { PairFormat } from "./option-line.js";
-import { putPair } from "./table.js";
+import { putPair, type Table } from "./table.js";
 import type { PortImpedances } from "./to-scattering.js";
 
 /** Where a row holds the reference impedance of one port, as circuit simulators write it in MDIF and CITI. */
@@ -18,7 +18,7 @@ export function portOfTitle(title: string): number | undefined {
 
 export function impedancesIn(
   source: Source,
-  { values, width }: { values: Float64Array; width: number },
+  { values, width }: Pick<Table, "values" | "width">,
   columns: readonly PortColumn[],
   ports: number,
 ): PortImpedances | undefined {

@@ -1,53 +1,49 @@
 import { formatQuantity } from "../../base/units.js";
 import { finding } from "../../findings/finding.js";
-import { blankNetwork, type Network, parameterName } from "../../rf/network.js";
-import { checkLimit, damaged, refuse, type Source } from "../text/source.js";
+import { blankNetwork, type Network, parameterName, Z0 } from "../../rf/network.js";
+import { checkLimit, damaged, note, refuse, type Source } from "../text/source.js";
+import type { Column } from "./elements.js";
 import { blankFiller } from "./filler.js";
 import type { PairFormat, ParameterKind } from "./option-line.js";
 import { type PortImpedances, toScattering } from "./to-scattering.js";
-
-/** Where one matrix element stands in a table's rows. Ports count from 0. */
-export interface Column {
-  readonly row: number;
-  readonly column: number;
-  readonly format: PairFormat;
-  /** The places of its two values in a row. */
-  readonly first: number;
-  readonly second: number;
-}
 
 /** What every text format comes down to: a row of numbers per frequency, and what they mean. */
 export interface Table {
   readonly values: Float64Array;
   readonly width: number;
-  readonly frequencyAt: number;
-  readonly hzPerUnit: number;
-  readonly columns: readonly Column[];
-  /** The places of phases that are in radians, not degrees. */
-  readonly radians?: readonly number[];
-  readonly kind: ParameterKind;
-  /** Whether Z, Y, H or G values are in units of the reference. */
-  readonly normalised: boolean;
-  readonly z0: readonly number[];
-  /** Overrides `z0`, row by row. */
-  readonly impedances?: PortImpedances;
-  readonly comments: readonly string[];
   /** The line on which each row starts, in formats that have rows. */
   readonly lines: readonly number[];
+  readonly comments: readonly string[];
+  /** The frequency's place in a row: the first by default. */
+  readonly frequencyAt?: number;
+  readonly hzPerUnit: number;
+  readonly columns: readonly Column[];
+  readonly kind: ParameterKind;
+  /** Whether Z, Y, H or G values are in units of the reference. */
+  readonly normalised?: boolean;
+  /** The reference of all ports, or of each: 50 Ω by default. */
+  readonly ohms?: readonly number[];
+  /** Gives references that override `ohms`, row by row. */
+  readonly impedances?: (ports: number) => PortImpedances | undefined;
 }
 
 export function networkFromTable(source: Source, table: Table): Network {
-  const { values, width, z0 } = table;
-  checkLimit(source, null, "ports", z0.length);
+  const { values, width, ohms = [Z0] } = table;
+  const ports = table.columns.reduce((most, { row, column }) => Math.max(most, row + 1, column + 1), 0);
+  checkLimit(source, null, "ports", ports);
+  if (ohms.length !== 1 && ohms.length !== ports)
+    refuse(source, null, `${ohms.length} reference impedances are given for ${ports} ports.`);
+  const z0 = ohms.length === 1 ? Array.from({ length: ports }, () => ohms[0]) : [...ohms];
+  const impedances = table.impedances?.(ports);
   const rows = risingRows(source, table);
   const frequencies = new Float64Array(rows.length);
   for (let point = 0; point < rows.length; point++) frequencies[point] = hertzOf(table, rows[point]);
   const network = blankNetwork(frequencies, z0);
   const { s } = network;
-  const stride = 2 * z0.length ** 2;
-  for (const { row, column, format, first, second } of table.columns) {
-    const start = 2 * (row * z0.length + column);
-    const scale = table.radians?.includes(second) ? 180 / Math.PI : 1;
+  const stride = 2 * ports ** 2;
+  for (const { row, column, format, first, second, inRadians } of table.columns) {
+    const start = 2 * (row * ports + column);
+    const scale = inRadians ? 180 / Math.PI : 1;
     let blanks = 0;
     let bad = -1;
     for (let point = 0, to = start; point < rows.length; point++, to += stride) {
@@ -66,8 +62,8 @@ export function networkFromTable(source: Source, table: Table): Network {
     }
   }
   if (s.subarray(0, stride).every(Number.isNaN)) refuse(source, null, "none of its values is a number.");
-  if (table.kind === "S") blankFiller(source, network, table);
-  return toScattering(source, network, table, rows);
+  if (table.kind === "S") blankFiller(source, network, table.comments, table.columns);
+  return toScattering(source, network, { ...table, impedances }, rows);
 }
 
 export function putPair(into: Float64Array, at: number, format: PairFormat, a: number, b: number): void {
@@ -81,7 +77,7 @@ export function putPair(into: Float64Array, at: number, format: PairFormat, a: n
   into[at + 1] = magnitude * Math.sin(b * (Math.PI / 180));
 }
 
-function hertzOf({ values, width, frequencyAt, hzPerUnit }: Table, row: number): number {
+function hertzOf({ values, width, frequencyAt = 0, hzPerUnit }: Table, row: number): number {
   const hz = values[row * width + frequencyAt] * hzPerUnit;
   // 0.02998 GHz is a whole number of hertz, though the product of the two doubles is not.
   return hzPerUnit > 1 && Math.abs(hz - Math.round(hz)) < 4e-16 * hz ? Math.round(hz) : hz;
@@ -117,7 +113,7 @@ function risingRows(source: Source, table: Table): number[] {
     if (place === 0 || hertzOf(table, row) > hertzOf(table, before)) return true;
     const same = (at: number): boolean => Object.is(values[row * width + at], values[before * width + at]);
     if (table.columns.every(({ first, second }) => same(first) && same(second))) {
-      source.warn(finding("repeated-row", {}));
+      note(source, "left-out", "a row that repeats another is left out.");
     } else {
       const hz = formatQuantity(hertzOf(table, row), "Hz", 12);
       damaged(source, lines[row], `${hz} comes twice, with different values`, "keep the first");

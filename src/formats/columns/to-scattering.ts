@@ -4,7 +4,7 @@ import { add, type Complex, conjugate, divide, multiply, scale, subtract } from 
 import { signalsToS } from "../../rf/conversions.js";
 import { entry, type Matrix, matrixOf } from "../../rf/matrix.js";
 import { isComplete, matrixAt, measuredParameters, type Network, networkOf, Z0 } from "../../rf/network.js";
-import { refuse, type Source } from "../text/source.js";
+import { refuse, type Source, unsupported } from "../text/source.js";
 import type { ParameterKind } from "./option-line.js";
 
 /** Reference impedances that a simulator gives at each frequency. */
@@ -17,7 +17,7 @@ export interface PortImpedances {
 
 interface Meaning {
   readonly kind: ParameterKind;
-  readonly normalised: boolean;
+  readonly normalised?: boolean;
   readonly impedances?: PortImpedances;
 }
 
@@ -43,19 +43,15 @@ export function toScattering(source: Source, parsed: Network, meaning: Meaning, 
   });
 }
 
-function converted(
-  source: Source,
-  parsed: Network,
-  z0: readonly number[],
-  convert: (matrix: Matrix, point: number) => Matrix,
-): Network {
+type Conversion = (matrix: Matrix, point: number) => Matrix;
+
+function converted(source: Source, parsed: Network, z0: readonly number[], convert: Conversion): Network {
   if (!isComplete(parsed)) {
     const present = measuredParameters(parsed).map((name) => name.slice(1));
-    refuse(
+    unsupported(
       source,
       null,
       `converting it takes the whole matrix, and it holds only elements ${present.join(", ")}.`,
-      "unsupported-data",
     );
   }
   return networkOf(parsed.frequencies, z0, (point, hz) => {
@@ -64,12 +60,7 @@ function converted(
       if (!matrix.data.every(Number.isFinite)) throw new Error("the matrix is singular");
       return matrix;
     } catch (error) {
-      return refuse(
-        source,
-        null,
-        `its values at ${hz} Hz have no S-parameters (${messageOf(error)}).`,
-        "unsupported-data",
-      );
+      return unsupported(source, null, `its values at ${hz} Hz have no S-parameters (${messageOf(error)}).`);
     }
   });
 }

@@ -1,5 +1,5 @@
 import { exactText } from "../text/decimal.js";
-import { refuse, type Source } from "../text/source.js";
+import { refuse, type TextFile } from "../text/source.js";
 import { plainCharacters } from "../text/text.js";
 
 const FORMULA = /^'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
@@ -33,7 +33,7 @@ export interface TextRow {
 }
 
 /** The rows of a delimited file that hold anything, one at a time. A quoted cell may span lines. */
-export function* textRows(source: Pick<Source, "file" | "text">): Generator<TextRow> {
+export function* textRows(source: TextFile): Generator<TextRow> {
   const all = source.text;
   for (let start = 0, line = 1; start < all.length; line++) {
     const first = line;

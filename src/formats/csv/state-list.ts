@@ -22,16 +22,12 @@ export function readStateList(
   const source = { file, text: decodeText(bytes) };
   const columnsOf = (headings: readonly Heading[], control: string): number[] =>
     headings.flatMap(({ name }, column) => (sameName(name, control) ? column : []));
-  const named = (headings: readonly Heading[]): string[] =>
-    controls.filter((control) => columnsOf(headings, control).length > 0);
+  const hasColumn = (headings: readonly Heading[]) => (control: string) => columnsOf(headings, control).length > 0;
+  const advice = `Start it with the line ${controls.join(",")}, and save it as UTF-8.`;
   const table =
-    readTypedTable(source, (headings) => named(headings).length === controls.length) ??
-    readTypedTable(source, (headings) => named(headings).length > 0) ??
-    refuse(
-      source,
-      null,
-      `no row names the control voltages. Start it with the line ${controls.join(",")}, and save it as UTF-8.`,
-    );
+    readTypedTable(source, (headings) => controls.every(hasColumn(headings))) ??
+    readTypedTable(source, (headings) => controls.some(hasColumn(headings))) ??
+    refuse(source, null, `no row names the control voltages. ${advice}`);
   const columns = controls.map((control) => {
     const found = columnsOf(table.headings, control);
     if (found.length === 1) return found[0];

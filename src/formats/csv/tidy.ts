@@ -9,21 +9,11 @@ import { csvRow, separatorOf, splitCells, type TextRow, textRows, unguarded } fr
 // One row per state, frequency and measured parameter:
 // state, a column per voltage, label, frequency_hz, parameter, re, im, db, deg, z0_1, z0_2, …, and correction if known
 
+const VALUE_TITLES = ["label", "frequency_hz", "parameter", "re", "im", "db", "deg"];
+
 export function tidyHeader(controls: readonly string[], ports: number, correction?: string): string {
   const references = Array.from({ length: ports }, (_, port) => `z0_${port + 1}`);
-  return csvRow([
-    "state",
-    ...controls,
-    "label",
-    "frequency_hz",
-    "parameter",
-    "re",
-    "im",
-    "db",
-    "deg",
-    ...references,
-    ...(correction ? ["correction"] : []),
-  ]);
+  return csvRow(["state", ...controls, ...VALUE_TITLES, ...references, ...(correction ? ["correction"] : [])]);
 }
 
 export function tidyRows(
@@ -65,6 +55,13 @@ interface Header {
   readonly places: ReadonlyMap<string, number>;
 }
 
+/** One row's cells, by their title's key or their place. */
+interface Cells {
+  readonly line: number;
+  text(column: string | number): string;
+  number(column: string | number): number;
+}
+
 interface Gathered extends Omit<Reading, "network"> {
   readonly state: string;
   readonly line: number;
@@ -86,94 +83,66 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
       header = { separator, titles, text: row.text, places: new Map(titles.map((title, at) => [keyOf(title), at])) };
     }
     if (!header || row.text === header.text || isRemark(row.text)) continue;
-    const cells = new Cells(source, row, header);
-    if (current?.state !== cells.text("state")) {
+    const cells = cellsOf(source, row, header);
+    const state = cells.text("state");
+    if (current?.state !== state) {
       if (current) yield finished(source, current);
-      current = startState(source, cells);
-      if (seen.has(current.state))
-        cells.refuse(`the rows of state ${current.state} are not together. Sort it by state.`);
-      checkLimit(source, row.line, "states", seen.add(current.state).size);
+      current = startState(source, cells, header);
+      if (seen.has(state)) refuse(source, row.line, `the rows of state ${state} are not together. Sort it by state.`);
+      checkLimit(source, row.line, "states", seen.add(state).size);
     }
     addValue(source, current, cells);
   }
   yield finished(source, current ?? refuse(source, null, "it holds no rows of data."));
 }
 
-class Cells {
-  readonly line: number;
-  readonly titles: readonly string[];
-  private readonly places: Header["places"];
-  private readonly cells: readonly string[];
-  private readonly source: Source;
-
-  constructor(source: Source, { line, text }: TextRow, { titles, separator, places }: Header) {
-    this.source = source;
-    this.line = line;
-    this.titles = titles;
-    this.places = places;
-    this.cells = splitCells(text, separator);
-    if (this.cells.length > titles.length || text.split(separator).length < titles.length) {
-      const cause = this.cells.length < titles.length ? "it is cut short" : "it has surplus columns";
-      this.refuse(`the row has ${this.cells.length} cells under ${titles.length} titles: ${cause}.`);
-    }
+function cellsOf(source: Source, { line, text: row }: TextRow, { titles, separator, places }: Header): Cells {
+  const cells = splitCells(row, separator);
+  if (cells.length > titles.length || row.split(separator).length < titles.length) {
+    const cause = cells.length < titles.length ? "it is cut short" : "it has surplus columns";
+    refuse(source, line, `the row has ${cells.length} cells under ${titles.length} titles: ${cause}.`);
   }
-
-  placeOf(title: string): number {
-    return this.places.get(title) ?? -1;
-  }
-
-  text(column: string | number): string {
-    return this.cells[typeof column === "number" ? column : this.placeOf(column)] ?? "";
-  }
-
-  number(column: string | number): number {
-    const value = parseDecimal(this.text(column)) ?? parseDecimal(plainCharacters(this.text(column)).trim());
+  const text: Cells["text"] = (column) => cells[typeof column === "number" ? column : (places.get(column) ?? -1)] ?? "";
+  const number: Cells["number"] = (column) => {
+    const value = parseDecimal(text(column)) ?? parseDecimal(plainCharacters(text(column)).trim());
     if (value !== undefined && Number.isFinite(value)) return value;
-    const title = typeof column === "number" ? this.titles[column] : column;
-    return this.refuse(`${quoted(this.text(column))} under ${quoted(title)} is not a number.`);
-  }
-
-  refuse(problem: string): never {
-    return refuse(this.source, this.line, problem);
-  }
-}
-
-function startState(source: Source, cells: Cells): Gathered {
-  const z0: number[] = [];
-  while (cells.placeOf(`z0_${z0.length + 1}`) >= 0) {
-    checkLimit(source, cells.line, "ports", z0.push(cells.number(`z0_${z0.length + 1}`)));
-  }
-  if (z0.length === 0 || z0.some((ohms) => ohms <= 0))
-    cells.refuse("it needs z0_1, z0_2, … above 0 Ω, one for each port.");
-  const voltages = [...cells.titles.keys()].filter(
-    (at) =>
-      !/^(?:state|label|frequency_hz|parameter|re|im|db|deg|z0_\d+|)$/.test(keyOf(cells.titles[at])) &&
-      // A column of remarks may have been added in a spreadsheet.
-      (/^[uv]/i.test(cells.titles[at]) || parseDecimal(cells.text(at)) !== undefined),
-  );
-  return {
-    ...{ state: cells.text("state"), line: cells.line, z0, points: new Map(), comments: [] },
-    variables: Object.fromEntries(voltages.map((at) => [cells.titles[at], cells.number(at)])),
-    label: unguarded(cells.text("label")),
+    const title = typeof column === "number" ? titles[column] : column;
+    return refuse(source, line, `${quoted(text(column))} under ${quoted(title)} is not a number.`);
   };
+  return { line, text, number };
 }
 
-function addValue(source: Source, { z0, points }: Gathered, cells: Cells): void {
-  const hz = cells.number("frequency_hz");
-  const name = cells.text("parameter");
+function startState(source: Source, { line, text, number }: Cells, { titles, places }: Header): Gathered {
+  const z0: number[] = [];
+  while (places.has(`z0_${z0.length + 1}`)) checkLimit(source, line, "ports", z0.push(number(`z0_${z0.length + 1}`)));
+  if (z0.length === 0 || z0.some((ohms) => ohms <= 0))
+    refuse(source, line, "it needs z0_1, z0_2, … above 0 Ω, one for each port.");
+  const isOurs = (title: string): boolean => VALUE_TITLES.includes(title) || /^(?:state|z0_\d+|)$/.test(title);
+  // A column of remarks may have been added in a spreadsheet.
+  const isVoltage = (title: string, at: number): boolean =>
+    !isOurs(keyOf(title)) && (/^[uv]/i.test(title) || parseDecimal(text(at)) !== undefined);
+  const variables = Object.fromEntries(
+    titles.flatMap((title, at) => (isVoltage(title, at) ? [[title, number(at)]] : [])),
+  );
+  const label = unguarded(text("label"));
+  return { state: text("state"), line, z0, points: new Map(), comments: [], variables, label };
+}
+
+function addValue(source: Source, { z0, points }: Gathered, { line, text, number }: Cells): void {
+  const hz = number("frequency_hz");
+  const name = text("parameter");
   const element = /^S/i.test(name) ? parseElement(name.slice(1)) : undefined;
-  if (!element || Math.max(element.row, element.column) >= z0.length) {
-    cells.refuse(`${quoted(name)} is not an S-parameter of ${z0.length} ports.`);
-  }
-  if (hz < 0) cells.refuse(`${hz} Hz is not a frequency.`);
+  if (!element || Math.max(element.row, element.column) >= z0.length)
+    refuse(source, line, `${quoted(name)} is not an S-parameter of ${z0.length} ports.`);
+  if (hz < 0) refuse(source, line, `${hz} Hz is not a frequency.`);
   const matrix = points.get(hz) ?? new Float64Array(2 * z0.length ** 2).fill(Number.NaN);
   const at = 2 * (element.row * z0.length + element.column);
-  if (!Number.isNaN(matrix[at])) cells.refuse(`${name} at ${hz} Hz comes twice in one state.`);
-  matrix.set([cells.number("re"), cells.number("im")], at);
-  checkLimit(source, cells.line, "frequencies", points.set(hz, matrix).size);
+  if (!Number.isNaN(matrix[at])) refuse(source, line, `${name} at ${hz} Hz comes twice in one state.`);
+  matrix.set([number("re"), number("im")], at);
+  checkLimit(source, line, "frequencies", points.set(hz, matrix).size);
   // Each row may open a whole matrix, so a small file could otherwise claim gigabytes.
   if (points.size * matrix.byteLength > 2 ** 27)
-    refuse(source, cells.line, "the state is larger than the limit of 128 MB.", "too-large");
+    refuse(source, line, "the state is larger than the limit of 128 MB.", "too-large");
 }
 
 function finished(source: Source, { z0, points, line, state, ...rest }: Gathered): Reading {
@@ -181,13 +150,7 @@ function finished(source: Source, { z0, points, line, state, ...rest }: Gathered
   const size = 2 * z0.length ** 2;
   for (const [point, hz] of network.frequencies.entries()) network.s.set(points.get(hz) ?? [], point * size);
   const gap = network.s.findIndex((value, at) => Number.isNaN(value) !== Number.isNaN(network.s[at % size]));
-  if (gap >= 0) {
-    const hz = network.frequencies[Math.floor(gap / size)];
-    refuse(
-      source,
-      line,
-      `state ${state} has other parameters at ${hz} Hz than at its first frequency: it is cut short.`,
-    );
-  }
-  return { ...rest, network };
+  if (gap < 0) return { ...rest, network };
+  const problem = `state ${state} has other parameters at ${network.frequencies[Math.floor(gap / size)]} Hz`;
+  return refuse(source, line, `${problem} than at its first frequency: it is cut short.`);
 }

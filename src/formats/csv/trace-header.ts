@@ -1,13 +1,23 @@
 import { finding } from "../../findings/finding.js";
-import { givenElements, pairColumns, portsOf } from "../columns/elements.js";
-import { frequencyUnit, type Heading, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
-import { givenOptionLine, referencesOf } from "../columns/option-line.js";
+import { givenElements } from "../columns/elements.js";
+import {
+  frequencyUnit,
+  type Heading,
+  type Pairing,
+  pairTraces,
+  parseHeading,
+  type Trace,
+} from "../columns/headings.js";
+import { givenOptionLine } from "../columns/option-line.js";
 import type { Table } from "../columns/table.js";
-import { ambiguous, refuse, type Source } from "../text/source.js";
+import { ambiguous, note, refuse, type Source, unsupported } from "../text/source.js";
 import { plainCharacters, quoted } from "../text/text.js";
 import { separatorOf, splitCells, splitHeader } from "./rows.js";
 
 const REMARKS = /^(?:notes?|comments?|remarks?)$/i;
+const UNIT = /^(?:[kmgt]?hz|db|deg|°|\ufffd|rad|re|im|real|imag|mag|lin|u|-|)$/i;
+/** The title of half a parameter that does not name the parameter. */
+const UNNAMED = /^(?:formatted )?data|^(?:re|im|(?:log|lin)?mag|db|pha|ang|deg)/i;
 
 export interface CsvHeader {
   readonly line: number;
@@ -59,11 +69,7 @@ export function headerInRemarks(remarks: readonly string[], line: number): CsvHe
 /** The header with the row below it, if that holds only units. */
 export function withUnits(header: CsvHeader, text: string): CsvHeader | undefined {
   const units = splitCells(text, header.separator).map((cell) => cell.replace(/^[[(]|[\])]$/g, ""));
-  if (
-    units.length < 2 ||
-    !units.every((unit) => /^(?:[kmgt]?hz|db|deg|°|\ufffd|rad|re|im|real|imag|mag|lin|u|-|)$/i.test(unit))
-  )
-    return undefined;
+  if (units.length < 2 || !units.every((unit) => UNIT.test(unit))) return undefined;
   // A title in a merged cell stands only above the first of its two columns.
   const filled = Array.from(
     { length: Math.max(units.length, header.titles.length) },
@@ -73,11 +79,8 @@ export function withUnits(header: CsvHeader, text: string): CsvHeader | undefine
     const complete = frequencyUnit(title) || parseHeading(title)?.part || !/[a-z°\ufffd]/i.test(units[at] ?? "");
     return complete ? title : `${title} (${units[at]})`;
   });
-  return {
-    ...header,
-    titles,
-    needed: titles.map((title, at) => header.needed[at] || parseHeading(title) !== undefined),
-  };
+  const needed = titles.map((title, at) => header.needed[at] || parseHeading(title) !== undefined);
+  return { ...header, titles, needed };
 }
 
 /** The header with the row above it. Titles such as "Real, Imag, Real, Imag" take their parameters from that row. */
@@ -113,7 +116,7 @@ function withAnritsuNames(titles: readonly string[], remarks: readonly string[],
   });
 }
 
-type Meaning = Pick<Table, "frequencyAt" | "hzPerUnit" | "columns" | "kind" | "normalised" | "z0" | "radians">;
+type Meaning = Pick<Table, "frequencyAt" | "hzPerUnit" | "columns" | "kind" | "ohms">;
 
 export function csvMeaning(source: Source, header: CsvHeader, values: Float64Array): Meaning {
   const { line, titles } = header;
@@ -125,38 +128,23 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
     .filter(
       ({ at, heading }) => units[at] === undefined && (heading || (at > frequencyAt && !REMARKS.test(titles[at]))),
     );
-  const unnamed =
-    traces.length >= 2 &&
-    traces.every(
-      ({ title, heading }) => /^(?:formatted )?data|^(?:re|im|(?:log|lin)?mag|db|pha|ang|deg)/i.test(title) && !heading,
-    );
+  const unnamed = traces.length >= 2 && traces.every(({ title, heading }) => UNNAMED.test(title) && !heading);
   // "S11, S11" and "S11 (dB), S11 (dB)" are a pair whose titles do not say which half is which.
   const twins = traces.length >= 2 && traces.every(({ title }, at) => title === traces[at ^ 1]?.title && title !== "");
-  const paired =
-    unnamed || (twins && traces[0].heading)
-      ? givenColumns(source, line, traces)
-      : pairTraces(source, line, traces, "RI");
+  const paired = (unnamed || (twins && traces[0].heading) ? givenColumns : pairTraces)(source, line, traces);
   for (const [at, unit] of units.entries()) {
     if (unit === undefined || at === frequencyAt) continue;
+    const problem = `the traces do not share their frequencies: ${quoted(titles[at])} differs. Save them apart.`;
     for (let start = 0; start < values.length; start += titles.length) {
-      if (values[start + at] === values[start + frequencyAt]) continue;
-      refuse(
-        source,
-        line,
-        `the traces do not share their frequencies: ${quoted(titles[at])} differs. Save them apart.`,
-        "unsupported-data",
-      );
+      if (values[start + at] !== values[start + frequencyAt]) unsupported(source, line, problem);
     }
   }
   // No other unit is plausible for numbers above a million.
   const inHertz = values.some((value, at) => at % titles.length === frequencyAt && value >= 1e6);
   const hzPerUnit = units[frequencyAt] ?? options?.hzPerUnit ?? (inHertz ? 1 : undefined);
-  if (hzPerUnit === undefined) {
-    ambiguous(source, line, `${quoted(titles[frequencyAt])} names no unit.`, { optionLine: "MHz" });
-  }
+  if (!hzPerUnit) ambiguous(source, line, `${quoted(titles[frequencyAt])} names no unit.`, { optionLine: "MHz" });
   if (!options) source.warn(finding("reference-assumed", { options: { optionLine: "R 75" } }));
-  const z0 = referencesOf(source, options?.ohms ?? [50], portsOf(source, paired.columns));
-  return { ...paired, frequencyAt, hzPerUnit, normalised: false, z0 };
+  return { ...paired, frequencyAt, hzPerUnit, ohms: options?.ohms };
 }
 
 /** LibreVNA titles decibels just "Magnitude". A linear magnitude is never negative, which tells the two apart. */
@@ -164,17 +152,15 @@ function headingOf(source: Source, { titles }: CsvHeader, values: Float64Array, 
   const heading = parseHeading(titles[at]);
   if (heading?.part !== "mag" || !values.some((value, place) => value < 0 && place % titles.length === at))
     return heading;
-  source.warn(finding("taken-as-decibels", { title: titles[at] }));
+  note(source, "values-assumed", `"${titles[at]}" has negative values, so it is taken to be in decibels.`);
   return { ...heading, part: "db" };
 }
 
 /** For titles that do not say which parameter they are, such as "Formatted Data". */
-function givenColumns(source: Source, line: number, traces: readonly Trace[]): Pick<Meaning, "kind" | "columns"> {
+function givenColumns(source: Source, line: number, traces: readonly Trace[]): Pairing {
   const titled = traces.flatMap(({ heading }, at) => (heading && at % 2 === 0 ? heading : []));
-  const [elements, options] = [
-    givenElements(source) ?? (titled.length > 0 ? titled : undefined),
-    givenOptionLine(source),
-  ];
+  const elements = givenElements(source) ?? (titled.length > 0 ? titled : undefined);
+  const options = givenOptionLine(source);
   const optionLine = "Hz S RI R 50";
   if (titled.length > 0 && (options?.stated ?? 0) < 3) {
     const text = `two columns are titled ${quoted(traces[0].title)}, which does not say whether they are real and imaginary parts (RI), decibels and degrees (DB), or magnitude and degrees (MA).`;
@@ -186,9 +172,8 @@ function givenColumns(source: Source, line: number, traces: readonly Trace[]): P
   }
   if (2 * elements.length > traces.length)
     refuse(source, line, "it has fewer pairs than --columns names.", "bad-input");
-  const columns = pairColumns(elements, options.format);
-  return {
-    kind: options.kind,
-    columns: columns.map((each) => ({ ...each, first: traces[each.first - 1].at, second: traces[each.second - 1].at })),
-  };
+  const columns = elements.map(({ row, column }, pair) => {
+    return { row, column, format: options.format, first: traces[2 * pair].at, second: traces[2 * pair + 1].at };
+  });
+  return { kind: options.kind, columns };
 }

@@ -25,17 +25,17 @@ function sideBySide({ header, values, lines }: CsvTable): Sweep[] {
   const { titles, above = "", separator } = header;
   const captions = splitCells(above, separator);
   const captionOf = (at: number): string => {
-    const own = /(?<=[\s_,@([])(?:[a-z]\w* ?=.*|[+-]?[\d.]+ ?m?V\b)/i.exec(titles[at])?.[0];
+    const inTitle = /(?<=[\s_,@([])(?:[a-z]\w* ?=.*|[+-]?[\d.]+ ?m?V\b)/i.exec(titles[at])?.[0];
     // A merged cell leaves its text only in its first column.
-    return own ?? captions.slice(0, at + 1).findLast(Boolean) ?? "";
+    return inTitle ?? captions.slice(0, at + 1).findLast(Boolean) ?? "";
   };
   const states = groupBy(
     [...titles.keys()].filter((at) => parseHeading(titles[at])),
     captionOf,
   );
   if (![...states.keys()].every(statesValue)) return [];
-  return Array.from(states, ([caption, own]) => {
-    const kept = titles.map((title, at) => (own.includes(at) || !parseHeading(title) ? title : ""));
+  return Array.from(states, ([caption, places]) => {
+    const kept = titles.map((title, at) => (places.includes(at) || !parseHeading(title) ? title : ""));
     return { header: { ...header, titles: kept }, values, lines, caption };
   });
 }
@@ -50,21 +50,16 @@ function belowEachOther({ header, values, lines }: CsvTable): Sweep[] {
   const isControl = (at: number): boolean =>
     /^N\d$|[[(]m?V[\])]$/.test(titles[at]) || (isVoltageName(titles[at]) && !/swr/i.test(titles[at]));
   // A row's number or time differs from the first row to the second; a swept variable does not.
-  const swept = [...titles.keys()].filter(
-    (at) =>
-      at !== frequencyAt &&
-      !parseHeading(titles[at]) &&
-      (isControl(at)
-        ? cell(0, at) === cell(1, at) || cell(0, frequencyAt) === cell(1, frequencyAt)
-        : at < frequencyAt && cell(0, at) === cell(1, at)) &&
-      rows.every((row) => Number.isFinite(cell(row, at))),
-  );
+  const isSwept = (at: number): boolean => {
+    const holds = cell(0, at) === cell(1, at);
+    return isControl(at) ? holds || cell(0, frequencyAt) === cell(1, frequencyAt) : holds && at < frequencyAt;
+  };
+  const swept = [...titles.keys()]
+    .filter((at) => at !== frequencyAt && !parseHeading(titles[at]) && isSwept(at))
+    .filter((at) => rows.every((row) => Number.isFinite(cell(row, at))));
   const starts = rows.filter((row) => row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at)));
-  if (
-    (starts.length < 2 && !swept.some(isControl)) ||
-    starts.some((row) => cell(row, frequencyAt) !== cell(0, frequencyAt))
-  )
-    return [];
+  if (starts.length < 2 && !swept.some(isControl)) return [];
+  if (starts.some((row) => cell(row, frequencyAt) !== cell(0, frequencyAt))) return [];
   return starts.map((start, index) => {
     const end = starts[index + 1] ?? rows.length;
     const variables = Object.fromEntries(swept.map((at) => variableOf(titles[at], cell(start, at))));

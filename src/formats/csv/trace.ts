@@ -1,5 +1,4 @@
 import { LIMITS } from "../../base/size-limits.js";
-import { finding } from "../../findings/finding.js";
 import { mergeParameters } from "../../rf/merge-parameters.js";
 import type { Network } from "../../rf/network.js";
 import { frequencyUnit } from "../columns/headings.js";
@@ -8,7 +7,7 @@ import { startsAgain, statesValue } from "../text/blocks.js";
 import { endsInsideNumber } from "../text/cut-short.js";
 import { parseDecimal, ungrouped } from "../text/decimal.js";
 import { Numbers } from "../text/numbers.js";
-import { checkLimit, damaged, keepComment, type Reading, refuse, type Source } from "../text/source.js";
+import { checkLimit, damaged, keepComment, note, type Reading, refuse, type Source } from "../text/source.js";
 import { isRemark, plainCharacters, quoted } from "../text/text.js";
 import { splitCells, textRows } from "./rows.js";
 import { type CsvHeader, csvHeaderOf, csvMeaning, headerInRemarks, withRowAbove, withUnits } from "./trace-header.js";
@@ -54,7 +53,11 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
     } else if (/^[\s"]*(?:BEGIN|END)\b/i.test(text)) {
       awaitsEnd = /^[\s"]*B/i.test(text);
       open = undefined;
-    } else if (isRemark(text) || (!open && !(isRow && blocks.length > 0)) || (!isRow && isCaption(text, open))) {
+    } else if (
+      isRemark(text) ||
+      (!open && !(isRow && blocks.length > 0)) ||
+      (!isRow && isCaption(text, open?.header.separator))
+    ) {
       const remark = text.replace(/^[\s"]*[!#%]?\s*/, "").replace(/[\s",;]{1,200}$/, "");
       announced ||= statesValue(remark);
       if (blocks.length === 0) keepComment(comments, remark);
@@ -73,12 +76,7 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
     above = text;
   }
   if (awaitsEnd || (open && endsInsideNumber(source.text))) {
-    damaged(
-      source,
-      lastLine,
-      `the file is cut short ${awaitsEnd ? "before END" : "in a number"}`,
-      "keep the whole rows",
-    );
+    damaged(source, lastLine, `the file is cut short ${awaitsEnd ? "before END" : "in a number"}`);
     if (open && open.lines.at(-1) === lastLine && /\S/.test(source.text.slice(-1))) {
       open.values.length -= open.header.titles.length;
     }
@@ -88,11 +86,8 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
 }
 
 /** Whether a line inside a table is a caption such as "Vb = 2 V", with no other cell beside it. */
-function isCaption(text: string, block: Block | undefined): boolean {
-  return (
-    statesValue(text) &&
-    splitCells(text, block?.header.separator ?? ",").length <= (block?.header.separator === " " ? 9 : 1)
-  );
+function isCaption(text: string, separator = ","): boolean {
+  return statesValue(text) && splitCells(text, separator).length <= (separator === " " ? 9 : 1);
 }
 
 function restarts({ header, values, lines }: Block, numbers: readonly number[]): boolean {
@@ -107,14 +102,9 @@ function* readingsOf(source: Source, blocks: readonly Block[], all: string[]): G
   checkLimit(source, null, "states", sweeps.length);
   for (const [index, { variables = {}, caption, ...table }] of sweeps.entries()) {
     const network = networkOf(source, table, comments);
+    const shared = index === 0 && caption ? comments.filter((each) => !each.includes(caption)) : [];
     if (caption === undefined) yield { network, comments, variables };
-    else
-      yield {
-        network,
-        variables,
-        comments: [...(index === 0 ? comments.filter((each) => !each.includes(caption)) : []), caption],
-        block: { index, line: table.header.line },
-      };
+    else yield { network, variables, comments: [...shared, caption], block: { index, line: table.header.line } };
   }
   if (sweeps.length > 0) return;
   const networks = tables.map((table) => networkOf(source, table, comments));
@@ -138,20 +128,12 @@ function numbersIn(source: Source, block: Block, line: number, text: string): nu
   if (cells.length > titles.length) {
     const hint =
       separator === "," ? " With decimal commas or thousands separators, separate the cells by semicolons." : "";
-    refuse(
-      source,
-      line,
-      `the row has ${cells.length} cells under ${titles.length} titles: it has surplus columns.${hint}`,
-    );
+    const problem = `the row has ${cells.length} cells under ${titles.length} titles: it has surplus columns.`;
+    refuse(source, line, problem + hint);
   }
   // Empty cells at the end of a row are no damage if they stand under a title such as "Note".
   if (needed.includes(true, cells.length)) {
-    damaged(
-      source,
-      line,
-      `the row is cut short after ${cells.length} of its ${titles.length} cells`,
-      "keep the whole rows",
-    );
+    damaged(source, line, `the row is cut short after ${cells.length} of its ${titles.length} cells`);
     return undefined;
   }
   // "1,000" could be one or a thousand. A number such as 0.39 shows which mark is the decimal one.
@@ -165,7 +147,8 @@ function numbersIn(source: Source, block: Block, line: number, text: string): nu
     const plain = ungrouped(cell, decimalMark);
     const value = parseDecimal(plain ?? cell);
     if (!needed[at]) return value ?? Number.NaN;
-    if (plain && !ungrouped(cell)) source.warn(finding("thousands-mark", { title }));
+    if (plain && !ungrouped(cell))
+      note(source, "values-assumed", `the mark in numbers under "${title}" is taken to separate thousands.`);
     if (value === undefined) refuse(source, line, `${quoted(cell)} under ${quoted(title)} is not a number.`);
     if (!plain && telling && cell.includes(decimalMark === "," ? "." : ",")) {
       refuse(source, line, `${quoted(cell)} and ${quoted(telling)} have different decimal marks. Use one throughout.`);
@@ -175,6 +158,6 @@ function numbersIn(source: Source, block: Block, line: number, text: string): nu
 }
 
 function networkOf(source: Source, { header, values, lines }: CsvTable, comments: readonly string[]): Network {
-  const data = { values, width: header.titles.length, lines, comments };
-  return networkFromTable(source, { ...data, ...csvMeaning(source, header, data.values) });
+  const meaning = csvMeaning(source, header, values);
+  return networkFromTable(source, { ...meaning, values, width: header.titles.length, lines, comments });
 }

@@ -1,8 +1,8 @@
 import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
-import { checkStateCount, refuse, type Source } from "../text/source.js";
+import { checkStateCount, refuse, type TextFile } from "../text/source.js";
 import { isRemark, oneLine, plainCharacters, quoted } from "../text/text.js";
-import { separatorOf, splitCells, splitHeader, textRows } from "./rows.js";
+import { separatorOf, splitCells, splitHeader, type TextRow, textRows } from "./rows.js";
 
 // Reads the hand-written tables that have a column per voltage: state lists and manifests.
 
@@ -24,12 +24,10 @@ interface TypedTable {
 }
 
 const MAX_TITLE_ROWS = 50;
+const WITH_UNIT = /^(.{1,80}?)\s*(?:[([]\s*(m?V|volts?)\s*[\])]|(?:[/_ ]|\bin )\s*(m?V|volts))$/i;
 
 /** Finds the header below any title rows, or gives undefined. Blank rows and `#` remarks are skipped. */
-export function readTypedTable(
-  source: Pick<Source, "file" | "text">,
-  isHeader: (headings: readonly Heading[]) => boolean,
-): TypedTable | undefined {
+export function readTypedTable(source: TextFile, isHeader: (headings: Heading[]) => boolean): TypedTable | undefined {
   const all = textRows(source);
   for (let tried = 0, row = all.next(); !row.done && tried < MAX_TITLE_ROWS; tried++, row = all.next()) {
     const text = row.value.text.replace(/^\s*#\s*/, "");
@@ -39,22 +37,8 @@ export function readTypedTable(
       if (!isHeader(headings)) continue;
       checkStateCount(source, /\d.*/g, tried + 1);
       function* rows(): Generator<TypedRow> {
-        for (const { line, text: typed } of all) {
-          if (isRemark(typed) || typed === text) continue;
-          const cells = splitCells(headings.length === 1 ? typed.replace(/[,\s]{1,200}$/, "") : typed, separator);
-
-          if (cells.length > headings.length) {
-            const hint = separator === "," ? " With decimal commas, separate the cells by semicolons." : "";
-            refuse(source, line, `the row has ${cells.length} cells under ${headings.length} headings.${hint}`);
-          }
-          if (/^(?:total|sum|average|mean):?$/i.test(cells.find(Boolean) ?? "")) {
-            refuse(
-              source,
-              line,
-              "this looks like a spreadsheet's row of totals, which is no state. Remove or rename it.",
-            );
-          }
-          yield { line, cells };
+        for (const each of all) {
+          if (!isRemark(each.text) && each.text !== text) yield typedRow(source, each, separator, headings.length);
         }
       }
       return { line: row.value.line, headings, rows: rows() };
@@ -63,15 +47,18 @@ export function readTypedTable(
   return undefined;
 }
 
-export function voltsIn(
-  source: Pick<Source, "file" | "text">,
-  { line, cells }: TypedRow,
-  column: number,
-  { name, unit }: Heading,
-): number {
-  const cell = plainCharacters(cells[column] ?? "")
-    .trim()
-    .replace(/^'/, "");
+function typedRow(source: TextFile, { line, text }: TextRow, separator: string, width: number): TypedRow {
+  const cells = splitCells(width === 1 ? text.replace(/[,\s]{1,200}$/, "") : text, separator);
+  const hint = separator === "," ? " With decimal commas, separate the cells by semicolons." : "";
+  if (cells.length > width) refuse(source, line, `the row has ${cells.length} cells under ${width} headings.${hint}`);
+  if (/^(?:total|sum|average|mean):?$/i.test(cells.find(Boolean) ?? ""))
+    refuse(source, line, "this looks like a spreadsheet's row of totals, which is no state. Remove or rename it.");
+  return { line, cells };
+}
+
+export function voltsIn(source: TextFile, { line, cells }: TypedRow, column: number, { name, unit }: Heading): number {
+  const typed = plainCharacters(cells[column] ?? "").trim();
+  const cell = typed.replace(/^'/, "");
   const volts = parseQuantity(/\d$/.test(cell) && unit ? `${cell} ${unit}` : cell, "V");
   if (volts !== undefined) return volts;
   if (cell === "") refuse(source, line, `${name} is empty.`);
@@ -97,9 +84,6 @@ export function sameName(a: string, b: string): boolean {
 }
 
 function headingOf(cell: string): Heading {
-  const match = /^(.{1,80}?)\s*(?:[([]\s*(m?V|volts?)\s*[\])]|(?:[/_ ]|\bin )\s*(m?V|volts))$/i.exec(
-    cell.slice(0, 200),
-  );
-  const unit = match?.[2] ?? match?.[3];
-  return { name: match?.[1] ?? cell, unit: unit && (/^m/i.test(unit) ? "mV" : "V") };
+  const [, name = cell, bracketed, unit = bracketed] = WITH_UNIT.exec(cell.slice(0, 200)) ?? [];
+  return { name, unit: unit && (/^m/i.test(unit) ? "mV" : "V") };
 }

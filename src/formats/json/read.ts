@@ -1,6 +1,6 @@
 import { messageOf } from "../../findings/errors.js";
 import { blankNetwork, type Network } from "../../rf/network.js";
-import { CORRECTION_RECORD, checkLimit, type Reading, refuse, type Source } from "../text/source.js";
+import { CORRECTION_RECORD, checkLimit, type Reading, refuse, type Source, unknownFormat } from "../text/source.js";
 
 const MAX_DEPTH = 20;
 
@@ -15,8 +15,7 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
   const members = new Map<string, Span>();
   for (const span of spansIn(source, source.text.indexOf("{"))) if (members.size < 100) members.set(span.key, span);
   const member = (key: string): Span =>
-    members.get(key) ??
-    refuse(source, null, `it is JSON, but not a sweep document: it has no "${key}".`, "unknown-format");
+    members.get(key) ?? unknownFormat(source.file, `it is JSON, but not a sweep document: it has no "${key}".`);
   const frequencies = Float64Array.from(numbersIn(source, member("frequencies"), "frequencies"));
   const z0 = numbersIn(source, member("z0"), "ports");
   if (frequencies.some((hz, point) => hz < 0 || (point > 0 && hz <= frequencies[point - 1]))) {
@@ -26,10 +25,8 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
   let count = 0;
   for (const _ of spansIn(source, member("states").start)) checkLimit(source, null, "states", ++count);
   const stated = members.get("correction");
-  const comments =
-    stated && stated.end - stated.start < 1000
-      ? [`${CORRECTION_RECORD}: ${JSON.stringify(parse(source, stated))}`]
-      : [];
+  const isShort = stated && stated.end - stated.start < 1000;
+  const comments = isShort ? [`${CORRECTION_RECORD}: ${JSON.stringify(parse(source, stated))}`] : [];
   let index = 0;
   for (const span of spansIn(source, member("states").start)) {
     const fail = (problem: string): never => refuse(source, lineAt(source, span.start), `state ${index}: ${problem}.`);
@@ -38,12 +35,7 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
       fail('"bias" must give a number for each voltage');
     }
     const network = networkOf(frequencies, z0, s, fail);
-    yield {
-      network,
-      variables: bias as Reading["variables"],
-      comments,
-      label: typeof label === "string" ? label : "",
-    };
+    yield { network, variables: bias as Reading["variables"], comments, label: typeof label === "string" ? label : "" };
     index++;
   }
   if (index === 0) refuse(source, null, "it holds no states.");

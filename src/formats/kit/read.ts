@@ -78,10 +78,10 @@ export async function readKit(
       throw new InputError(`${file} cannot define the ${name}. ${messageOf(error)}`);
     }
   };
-  const port = async (own: typeof kit.port2): Promise<Reflects> => ({
-    short: await resolve("short", own?.short ?? kit.short),
-    open: await resolve("open", own?.open ?? kit.open),
-    load: await resolve("load", own?.load ?? kit.load),
+  const port = async (defined: typeof kit.port2): Promise<Reflects> => ({
+    short: await resolve("short", defined?.short ?? kit.short),
+    open: await resolve("open", defined?.open ?? kit.open),
+    load: await resolve("load", defined?.load ?? kit.load),
   });
   const first = await port(undefined);
   return { ports: [first, kit.port2 ? await port(kit.port2) : first], thru: await resolve("thru", kit.thru) };

@@ -1,11 +1,10 @@
 import type { Network } from "../../rf/network.js";
-import { elementOrder, pairColumns, portsOf } from "../columns/elements.js";
-import { frequencyUnit, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
-import { givenOptionLine, type OptionLine, referencesOf } from "../columns/option-line.js";
+import { elementOrder, pairColumns } from "../columns/elements.js";
+import { frequencyUnit, halvesOf, type Pairing, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
+import { givenOptionLine, type OptionLine } from "../columns/option-line.js";
 import { impedancesIn, type PortColumn, portOfTitle } from "../columns/port-columns.js";
 import { networkFromTable } from "../columns/table.js";
-import type { Lines } from "../text/lines.js";
-import { ambiguous, refuse, type Source } from "../text/source.js";
+import { ambiguous, type Source, unsupported } from "../text/source.js";
 import { Rows } from "../touchstone/rows.js";
 
 /** What stands between BEGIN and the first row. */
@@ -23,14 +22,13 @@ export class MdifBlock {
   /** False for noise, DC and other results that simulators put in the same file. */
   readonly isNetwork: boolean;
   readonly traces: Trace[] = [];
-  private readonly source: Source;
-  private readonly head: BlockHead;
   private readonly portColumns: PortColumn[] = [];
   private frequency: { at: number; hzPerUnit: number | null } | undefined;
 
-  constructor(source: Source, head: BlockHead) {
-    this.source = source;
-    this.head = head;
+  constructor(
+    private readonly source: Source,
+    private readonly head: BlockHead,
+  ) {
     let width = 0;
     for (const title of head.titles) width += this.addColumn(title, width);
     this.rows = new Rows(source, width);
@@ -41,43 +39,29 @@ export class MdifBlock {
       width === 0 || (!isNoise && this.frequency !== undefined && this.traces.some(({ heading }) => heading));
   }
 
-  add(lines: Lines): void {
-    if (this.isNetwork) this.rows.add(lines);
-  }
-
   network(comments: readonly string[]): Network {
     const { source, head, rows } = this;
-
     // The generic form declares its columns' types, and is in hertz and real and imaginary parts.
     const generic = head.titles.some((title) => /\((?:real|complex|\d)\)$/i.test(title));
     const options = head.options ?? (generic ? undefined : (head.earlierOptions ?? givenOptionLine(source)));
     if (options?.reactance)
-      refuse(source, head.line, "a complex R cannot be read in MDIF. Save it with PortZ columns.", "unsupported-data");
-    if (!options && !generic) {
+      unsupported(source, head.line, "a complex R cannot be read in MDIF. Save it with PortZ columns.");
+    if (!options && !generic)
       ambiguous(source, head.line, "the block has no option line.", { optionLine: "GHz S DB R 50" });
-    }
     const format = options?.format ?? "RI";
-    const { kind, columns, radians } =
+    const { kind, columns }: Pairing =
       head.titles.length > 0
         ? pairTraces(source, head.line, this.traces, format)
-        : {
-            kind: "S" as const,
-            columns: pairColumns(elementOrder(Math.sqrt((rows.width - 1) / 2)), format),
-            radians: [],
-          };
-    const ports = portsOf(source, columns);
-    const data = { values: rows.values.view(), width: rows.width };
+        : { kind: "S", columns: pairColumns(elementOrder(Math.sqrt((rows.width - 1) / 2)), format) };
     return networkFromTable(source, {
-      ...data,
-      radians,
-      lines: rows.lines,
-      frequencyAt: this.frequency?.at ?? 0,
+      ...rows.cells(),
+      frequencyAt: this.frequency?.at,
       hzPerUnit: this.frequency?.hzPerUnit ?? options?.hzPerUnit ?? 1,
       columns,
       kind: kind === "S" && !this.traces.some(({ title }) => /^s/i.test(title)) ? (options?.kind ?? kind) : kind,
       normalised: options !== undefined,
-      z0: referencesOf(source, options?.ohms ?? [50], ports),
-      impedances: impedancesIn(source, data, this.portColumns, ports),
+      ohms: options?.ohms,
+      impedances: (ports) => impedancesIn(source, rows.cells(), this.portColumns, ports),
       comments,
     });
   }
@@ -91,10 +75,8 @@ export class MdifBlock {
     const hzPerUnit = frequencyUnit(title);
     if (hzPerUnit !== undefined) this.frequency ??= { at, hzPerUnit };
     else if (port !== undefined && complex) this.portColumns.push({ port, at, format: "RI" });
-    else if (heading && complex) {
-      this.traces.push({ title, heading: { ...heading, part: "first" }, at });
-      this.traces.push({ title, heading: { ...heading, part: "second" }, at: at + 1 });
-    } else this.traces.push({ title, heading, at });
+    else if (heading && complex) this.traces.push(...halvesOf(title, heading, at));
+    else this.traces.push({ title, heading, at });
     return complex ? 2 : 1;
   }
 }

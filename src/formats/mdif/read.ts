@@ -1,15 +1,13 @@
 import { parseQuantity } from "../../base/units.js";
-import { finding } from "../../findings/finding.js";
 import { refuseTraces } from "../columns/headings.js";
 import { type OptionLine, parseOptionLine } from "../columns/option-line.js";
 import { parseDecimal } from "../text/decimal.js";
 import { Lines } from "../text/lines.js";
-import { checkLimit, checkStateCount, damaged, keepComment, type Reading, type Source } from "../text/source.js";
+import { checkLimit, checkStateCount, damaged, keepComment, note, type Reading, type Source } from "../text/source.js";
 import { LOST, quoted } from "../text/text.js";
 import { type BlockHead, MdifBlock } from "./block.js";
 
-const MAX_VARIABLES = 100;
-const MAX_COLUMNS = 10_000;
+const NOISE_LEFT_OUT = "its noise parameters are left out.";
 
 /** What carries over from one block to the next. */
 interface Context {
@@ -38,7 +36,7 @@ export function* readMdif(source: Source): Generator<Reading> {
       context.comments = [];
     } else {
       unused ??= block;
-      source.warn(finding(noise ? "noise-left-out" : "blocks-left-out", {}));
+      note(source, "left-out", noise ? NOISE_LEFT_OUT : "its blocks without S-parameters are left out.");
     }
   }
   if (count === 0) refuseTraces(source, null, unused?.traces ?? []);
@@ -62,14 +60,10 @@ function readVariable(lines: Lines, { variables }: Context): void {
   if (!match) lines.refuse(`${quoted(lines.text)} should read like VAR Vbias = 1.5.`);
   const text = match[2].replace(/^"(.*)"$/, "$1").slice(0, 200);
   if (text.includes(LOST) && /^\W?\d/.test(text)) lines.refuse(`${quoted(text)} is not a number.`);
-  const units = ["V", "A", "F", "H", "Hz", "Ω"] as const;
-  const value =
-    parseDecimal(text) ??
-    units
-      .map((unit) => (text.endsWith(unit) ? parseQuantity(text, unit) : undefined))
-      .find((each) => each !== undefined);
+  const unit = (["V", "A", "F", "H", "Hz", "Ω"] as const).find((each) => text.endsWith(each));
+  const value = parseDecimal(text) ?? (unit && parseQuantity(text, unit));
   variables.set(match[1].replace(/^"(.+)"$/, "$1"), value !== undefined && Number.isFinite(value) ? value : text);
-  if (variables.size > MAX_VARIABLES) lines.refuse(`more than the limit of ${MAX_VARIABLES} variables.`, "too-large");
+  checkLimit(lines.source, lines.line, "variables", variables.size);
 }
 
 /** Numbers are the state's variables; words go into its label. */
@@ -93,18 +87,18 @@ function readBlock(source: Source, lines: Lines, context: Context, isNoise: bool
       return block;
     }
     if (block && /^BEGIN\s+NDATA/i.test(text)) {
-      source.warn(finding("noise-left-out", {}));
+      note(source, "left-out", NOISE_LEFT_OUT);
       skip = true;
     } else if (/^BEGIN\b/i.test(text)) lines.refuse(`the block that begins on line ${head.line} has no END.`);
     if (skip || (block && !block.isNetwork) || (text === "" && lines.count === 0)) continue;
     // Some writers leave the noise rows of a Touchstone file inside the block.
     if (block && (/^%.*\bnfmin\b/i.test(text) || isNoiseRow(block, lines, context))) {
-      source.warn(finding("noise-left-out", {}));
+      note(source, "left-out", NOISE_LEFT_OUT);
       skip = true;
     } else if (block && text.startsWith("#") && parseOptionLine(text)) continue;
     else if (lines.count > 0) {
       block ??= new MdifBlock(source, head);
-      block.add(lines);
+      if (block.isNetwork) block.rows.add(lines);
     } else if (block) {
       if (!lines.isUnfinished()) lines.refuseText();
     } else if (!readHeadLine(lines, head, context)) {
@@ -117,13 +111,8 @@ function readBlock(source: Source, lines: Lines, context: Context, isNoise: bool
 }
 
 function isNoiseRow({ rows }: MdifBlock, lines: Lines, { comments }: Context): boolean {
-  return (
-    lines.count === 5 &&
-    rows.startsNoise(
-      lines,
-      comments.slice(-3).some((comment) => /noise|nf_?min/i.test(comment)),
-    )
-  );
+  const isAnnouncement = (comment: string): boolean => /noise|nf_?min/i.test(comment);
+  return lines.count === 5 && rows.startsNoise(lines, comments.slice(-3).some(isAnnouncement));
 }
 
 function readHeadLine(lines: Lines, head: BlockHead, context: Context): boolean {
@@ -137,7 +126,7 @@ function readHeadLine(lines: Lines, head: BlockHead, context: Context): boolean 
     if (head.titles.at(-1) === "\\") head.titles.pop();
     const titles = text.replace(/^%/, "").replace(/,\s+(?=\d)/g, ",");
     for (const title of titles.split(/[\s;]+/)) if (title !== "") head.titles.push(title);
-    if (head.titles.length > MAX_COLUMNS) lines.refuse(`more than the limit of ${MAX_COLUMNS} columns.`, "too-large");
+    checkLimit(lines.source, lines.line, "columns", head.titles.length);
   } else if (text.startsWith("#")) {
     // Amplifier files write it as "# AC( GHz S MA R 50 FC 1 0 )".
     const options = parseOptionLine(text.replace(/\bAC\s*\(|\bFC\b.*|\)\s*$/gi, " "));

@@ -33,11 +33,8 @@ export class Lines {
   single = false;
   private at = 0;
   private start = 0;
-  private readonly source: Source;
 
-  constructor(source: Source) {
-    this.source = source;
-  }
+  constructor(readonly source: Source) {}
 
   next(): boolean {
     const { text } = this.source;

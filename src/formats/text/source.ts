@@ -18,10 +18,13 @@ export interface ReadOptions {
   readonly keepFiller?: boolean;
 }
 
-/** A file being read. */
-export interface Source {
+export interface TextFile {
   readonly file: string;
   readonly text: string;
+}
+
+/** A file being read. */
+export interface Source extends TextFile {
   readonly options: ReadOptions;
   warn(found: Finding): void;
 }
@@ -40,9 +43,11 @@ export interface Reading {
 /** Starts the comment that holds, as JSON, how an exported run was corrected. */
 export const CORRECTION_RECORD = "Correction record";
 
+type Named = Pick<TextFile, "file"> & Partial<TextFile>;
+
 /** Throws a finding about a file. A `problem` in words has the given `code`. On a line that could not be decoded, that is the cause. */
 export function refuse(
-  { file, text = "" }: Pick<Source, "file"> & Partial<Pick<Source, "text">>,
+  { file, text = "" }: Named,
   line: number | null | undefined,
   problem: string | Finding,
   code: TextCode<"refuses"> = "damaged-file",
@@ -54,8 +59,22 @@ export function refuse(
   throw new InputError(about(line ? `${file}, line ${line}` : file, cause));
 }
 
+/** Refuses a sound file whose data are no single-ended, complex S-parameters. */
+export function unsupported(source: Named, line: number | null, text: string): never {
+  return refuse(source, line, text, "unsupported-data");
+}
+
+export function unknownFormat(file: string, text: string): never {
+  return refuse({ file }, null, text, "unknown-format");
+}
+
+/** Warns of something that was left out of a file, or of how an irregular or unclear part of it was read. */
+export function note(source: Source, code: "left-out" | "irregular-file" | "values-assumed", text: string): void {
+  source.warn(finding(code, { text }));
+}
+
 /** Refuses a damaged file, or only warns if `--salvage` was given. `keeps` says what salvaging does. */
-export function damaged(source: Source, line: number | null, text: string, keeps: string): void {
+export function damaged(source: Source, line: number | null, text: string, keeps = "keep the whole rows"): void {
   if (!source.options.salvage)
     refuse(source, line, finding("needs-salvage", { text, keeps, options: { salvage: true } }));
   source.warn(finding("salvaged", { text, keeps }));
@@ -66,18 +85,16 @@ export function ambiguous(source: Source, line: number | null, text: string, opt
   return refuse(source, line, finding("ambiguous-file", { text, options }));
 }
 
-export function checkLimit(
-  source: Pick<Source, "file">,
-  line: number | null,
-  what: "ports" | "frequencies" | "states",
-  count: number,
-): void {
-  if (count > LIMITS[what])
-    refuse(source, line, `more than the limit of ${LIMITS[what].toLocaleString("en")} ${what}.`, "too-large");
+const MOST = { ...LIMITS, variables: 100, columns: 10_000 };
+type Counted = "ports" | "frequencies" | "states" | "variables" | "columns";
+
+export function checkLimit(source: Named, line: number | null, what: Counted, count: number): void {
+  if (count > MOST[what])
+    refuse(source, line, `more than the limit of ${MOST[what].toLocaleString("en")} ${what}.`, "too-large");
 }
 
 /** Refuses a file with too many states before any is parsed. Each match of `pattern` is a state, but for `spare` of them. */
-export function checkStateCount(source: Pick<Source, "file" | "text">, pattern: RegExp, spare = 0): void {
+export function checkStateCount(source: TextFile, pattern: RegExp, spare = 0): void {
   if (source.text.length < LIMITS.states) return;
   let count = -spare;
   for (const _ of source.text.matchAll(pattern)) checkLimit(source, null, "states", ++count);

@@ -1,8 +1,7 @@
-import { finding } from "../../findings/finding.js";
 import { givenOptionLine, type OptionLine, parseOptionLine } from "../columns/option-line.js";
 import { parseDecimal } from "../text/decimal.js";
 import type { Lines } from "../text/lines.js";
-import { ambiguous, checkLimit, keepComment, refuse, type Source } from "../text/source.js";
+import { ambiguous, checkLimit, keepComment, note, refuse, type Source, unsupported } from "../text/source.js";
 import { isRemark, quoted } from "../text/text.js";
 
 /** What version 2 states in keywords. */
@@ -39,7 +38,7 @@ export function readHeader(source: Source, lines: Lines, earlier?: Header): Head
     if (section === "begin information" && keyword?.name !== "end information") keepComment(comments, text);
     else if (keyword) {
       section = keyword.name;
-      readKeyword(source, lines, keywords, keyword);
+      readKeyword(lines, keywords, keyword.name, keyword.argument);
     } else if (count > 0) {
       if (section !== "reference" || !references || references.length >= (keywords.ports ?? 0)) {
         const inherited = hashes.some(({ options }) => options?.stated) ? undefined : earlier?.options;
@@ -52,9 +51,7 @@ export function readHeader(source: Source, lines: Lines, earlier?: Header): Head
       if (hashes.length < 1000) hashes.push({ line: lines.line, text: text.slice(0, 200), options });
       if (!options) keepComment(comments, text.slice(1).trim());
     } else if (text !== "") {
-      if (hashes.some(({ options }) => options?.stated) ? looksLikeData(text, 1) : looksLikeData(text, 3)) {
-        lines.refuseText();
-      }
+      if (looksLikeData(text, hashes.some(({ options }) => options?.stated) ? 1 : 3)) lines.refuseText();
       keepComment(comments, text);
     }
     if (lines.comment !== undefined) keepComment(comments, lines.comment);
@@ -69,19 +66,15 @@ export function keywordOf(text: string): { name: string; argument: string } | un
   return { name: name.replace(/[\s_-]+/g, " "), argument: match[2] };
 }
 
-function readKeyword(
-  source: Source,
-  lines: Lines,
-  keywords: Keywords,
-  { name, argument }: { name: string; argument: string },
-): void {
+function readKeyword(lines: Lines, keywords: Keywords, name: string, argument: string): void {
+  const { source, line } = lines;
   const expect = (pattern: RegExp, wanted: string): string => {
     if (!pattern.test(argument)) lines.refuse(`${quoted(lines.text)} must end in ${wanted}.`);
     return argument.toLowerCase();
   };
   const count = (what: "ports" | "frequencies"): number => {
     const value = Number(expect(/^0*[1-9]\d*$/, "a whole number above 0"));
-    checkLimit(source, lines.line, what, value);
+    checkLimit(source, line, what, value);
     return value;
   };
   if (name === "version") keywords.version2 = expect(/^[12](?:[.,]\d)?$/, "2.0 or 2.1").startsWith("2");
@@ -93,18 +86,14 @@ function readKeyword(
     keywords.matrix = expect(/^(?:full|lower|upper)$/i, "Full, Lower or Upper") as Keywords["matrix"];
   } else if (name === "reference") {
     const words = argument.split(/[\s;]+|,\s/).filter(Boolean);
-    keywords.references = words.map(
-      (word) => parseDecimal(word) ?? lines.refuse(`${quoted(word)} is not a resistance.`),
-    );
-  } else if (name === "mixed mode order") {
-    lines.refuse(
-      "it holds mixed-mode parameters, which cannot be represented. Save it as single-ended.",
-      "unsupported-data",
-    );
-  } else if (/sparse|binary/.test(name))
-    lines.refuse(`${quoted(lines.text)} is not part of Touchstone 1.0 to 2.1.`, "unsupported-data");
+    const ohmsOf = (word: string): number => parseDecimal(word) ?? lines.refuse(`${quoted(word)} is not a resistance.`);
+    keywords.references = words.map(ohmsOf);
+  } else if (name === "mixed mode order")
+    unsupported(source, line, "it holds mixed-mode parameters, which cannot be represented. Save it as single-ended.");
+  else if (/sparse|binary/.test(name))
+    unsupported(source, line, `${quoted(lines.text)} is not part of Touchstone 1.0 to 2.1.`);
   else if (!/^(?:number of noise frequencies|network data|(?:begin|end) information)$/.test(name)) {
-    source.warn(finding("unknown-keyword", { keyword: quoted(lines.text) }));
+    note(source, "irregular-file", `the unknown keyword ${quoted(lines.text)} is ignored.`);
   }
 }
 
@@ -128,15 +117,13 @@ function chooseOptionLine(source: Source, lines: Lines, hashes: readonly HashLin
   const problem = mistyped
     ? `${quoted(mistyped.text)} is not a valid option line${/\bR\s*(?:-|0+\.?0*\s*$)/i.test(mistyped.text) ? " (R must be above 0)" : ""}`
     : "no option line comes before the data, so its frequency unit and number format are unknown";
-  return (
-    givenOptionLine(source) ??
-    ambiguous(source, mistyped?.line ?? lines.line, `${problem}. Write one such as "# MHz S DB R 50".`, {
-      optionLine: "MHz S DB R 50",
-    })
-  );
+  const text = `${problem}. Write one such as "# MHz S DB R 50".`;
+  const line = mistyped?.line ?? lines.line;
+  return givenOptionLine(source) ?? ambiguous(source, line, text, { optionLine: "MHz S DB R 50" });
 }
 
 export function warnIfDifferent(source: Source, first: OptionLine, later: OptionLine): void {
   const meaning = ({ hzPerUnit, kind, format, ohms }: OptionLine): string => [hzPerUnit, kind, format, ohms].join();
-  if (meaning(first) !== meaning(later)) source.warn(finding("option-lines-differ", {}));
+  if (meaning(first) !== meaning(later))
+    note(source, "irregular-file", "it has option lines that differ; only the first counts.");
 }

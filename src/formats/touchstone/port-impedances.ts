@@ -1,9 +1,8 @@
-import { finding } from "../../findings/finding.js";
 import type { PortImpedances } from "../columns/to-scattering.js";
 import { parseDecimal } from "../text/decimal.js";
 import type { Lines } from "../text/lines.js";
 import { Numbers } from "../text/numbers.js";
-import { refuse, type Source } from "../text/source.js";
+import { note, refuse, type Source } from "../text/source.js";
 
 /** Gathers the `! Port Impedance` comments that field solvers put after each row, and that may run over lines. */
 export class ImpedanceComments {
@@ -37,18 +36,12 @@ export class ImpedanceComments {
   finish(source: Source, ports: number, rows: number, comments: readonly string[]): PortImpedances | undefined {
     const { blocks, values } = this;
     if (blocks.length === 0) {
-      if (comments.some((comment) => /not renormali[sz]ed/i.test(comment))) {
-        source.warn(finding("no-port-impedances", {}));
-      }
+      const text = "it says that it is not renormalised, but gives no port impedances; the option line's R is assumed.";
+      if (comments.some((comment) => /not renormali[sz]ed/i.test(comment))) note(source, "values-assumed", text);
       return undefined;
     }
-    if (blocks.length < rows) {
-      refuse(
-        source,
-        blocks[blocks.length - 1].line,
-        `port impedances follow only ${blocks.length} of its ${rows} rows.`,
-      );
-    }
+    const last = blocks[blocks.length - 1].line;
+    if (blocks.length < rows) refuse(source, last, `port impedances follow only ${blocks.length} of its ${rows} rows.`);
     const ohms = new Float64Array(2 * ports * rows);
     for (const [row, { start, line }] of blocks.slice(0, rows).entries()) {
       const count = (blocks[row + 1]?.start ?? values.length) - start;

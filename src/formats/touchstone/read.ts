@@ -1,14 +1,22 @@
 import { formatQuantity } from "../../base/units.js";
-import { finding } from "../../findings/finding.js";
 import type { Network } from "../../rf/network.js";
-import { elementOrder, givenElements, pairColumns, portsOf } from "../columns/elements.js";
-import { parseOptionLine, referencesOf } from "../columns/option-line.js";
-import { type Column, networkFromTable } from "../columns/table.js";
+import { type Column, elementOrder, givenElements, pairColumns } from "../columns/elements.js";
+import { parseOptionLine } from "../columns/option-line.js";
+import { networkFromTable } from "../columns/table.js";
 import type { PortImpedances } from "../columns/to-scattering.js";
 import { startsAgain, statesValue } from "../text/blocks.js";
 import { endsInsideNumber } from "../text/cut-short.js";
 import { Lines } from "../text/lines.js";
-import { checkLimit, damaged, keepComment, type Reading, refuse, type Source } from "../text/source.js";
+import {
+  checkLimit,
+  damaged,
+  keepComment,
+  note,
+  type Reading,
+  refuse,
+  type Source,
+  unsupported,
+} from "../text/source.js";
 import { isRemark } from "../text/text.js";
 import { type Header, keywordOf, readHeader, warnIfDifferent } from "./header.js";
 import { ImpedanceComments } from "./port-impedances.js";
@@ -23,21 +31,16 @@ export function* readTouchstone(source: Source): Generator<Reading> {
     checkLimit(source, lines.line, "states", index + 1);
     header = readHeader(source, lines, header);
     const block = { index, line: lines.line };
-    const read = readBlock(source, lines, header);
-    more = read.more;
-    yield {
-      network: read.network,
-      variables: {},
-      comments: header.comments,
-      block: more || index > 0 ? block : undefined,
-    };
+    const { network, isFollowed } = readBlock(source, lines, header);
+    more = isFollowed;
+    yield { network, variables: {}, comments: header.comments, block: more || index > 0 ? block : undefined };
   }
 }
 
-function readBlock(source: Source, lines: Lines, header: Header): { network: Network; more: boolean } {
-  const { options, comments } = header;
+function readBlock(source: Source, lines: Lines, header: Header): { network: Network; isFollowed: boolean } {
+  const { options, comments, references } = header;
   refuseMixedMode(source, comments);
-  if (header.version2 && !header.ports) refuse(source, lines.line, "[Number of Ports] must come before the data.");
+  if (header.version2 && !header.ports) lines.refuse("[Number of Ports] must come before the data.");
   const given = header.ports ? undefined : givenElements(source);
   if (given && lines.count < 1 + 2 * given.length)
     lines.refuse("the row has fewer pairs than --columns names.", "bad-input");
@@ -45,27 +48,25 @@ function readBlock(source: Source, lines: Lines, header: Header): { network: Net
     header.ports && (header.matrix === "full" ? 2 * header.ports ** 2 : header.ports * (header.ports + 1));
   const rows = new Rows(source, given ? lines.count : declared && declared + 1);
   const impedances = new ImpedanceComments();
-  const more = readBody(source, lines, header, rows, impedances);
+  const isFollowed = readBody(source, lines, header, rows, impedances);
   checkCount(source, header, rows);
-  const ports = header.ports ?? (given ? portsOf(source, given) : Math.sqrt((rows.width - 1) / 2));
-  const columns = given ? pairColumns(given, options.format) : columnsOf(source, header, ports);
-  if (!given) checkTitles(source, comments, columns, header);
+  const columns = given ? pairColumns(given, options.format) : columnsOf(source, header, rows);
+  if (!given) checkTitles(source, columns, header);
+  if (references?.some((ohms) => !(ohms > 0 && Number.isFinite(ohms))))
+    refuse(source, null, "[Reference] must list resistances above 0 Ω.");
+  const count = rows.lines.length;
   const network = networkFromTable(source, {
-    values: rows.values.view(),
-    width: rows.width,
-    lines: rows.lines,
-    frequencyAt: 0,
+    ...rows.cells(),
     hzPerUnit: options.hzPerUnit,
     columns,
     kind: options.kind,
     normalised: !header.version2,
-    z0: referencesIn(source, header, ports),
-    impedances:
-      impedances.finish(source, ports, rows.lines.length, comments) ??
-      complexReference(source, header, ports * rows.lines.length),
+    ohms: references ?? options.ohms,
+    impedances: (ports) =>
+      impedances.finish(source, ports, count, comments) ?? complexReference(source, header, ports * count),
     comments,
   });
-  return { network, more };
+  return { network, isFollowed };
 }
 
 /** Reads the rows. Returns true if another block follows, and then leaves `lines` before that block's comments. */
@@ -105,7 +106,7 @@ function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impe
     }
   } while (lines.next());
   rows.finish(!more && section === "network" && endsInsideNumber(source.text));
-  if (header.version2 && section !== "end" && !more) source.warn(finding("end-missing", {}));
+  if (header.version2 && section !== "end" && !more) note(source, "irregular-file", "[End] is missing.");
   return more;
 }
 
@@ -132,7 +133,7 @@ function blockFollows(lines: Lines, { options }: Header, rows: Rows): boolean {
 /** Whether the file ends in half a number, such as "-" or "1.2e". That is refused, unless it is being salvaged. */
 function isCutOff(source: Source, lines: Lines): boolean {
   if (!lines.isUnfinished() || !/^[\d\s.,;e+-]+$/i.test(lines.text)) return false;
-  damaged(source, lines.line, "the file is cut short in the middle of a number", "keep the whole rows");
+  damaged(source, lines.line, "the file is cut short in the middle of a number");
   return true;
 }
 
@@ -143,7 +144,7 @@ function keepNoise(source: Source, lines: Lines, { options, version2, comments }
   const ohms = formatQuantity(version2 ? resistance : resistance * options.ohms[0], "Ω");
   const at = formatQuantity(frequency * options.hzPerUnit, "Hz", 12);
   keepComment(comments, `Noise at ${at}: NFmin ${figureDb} dB, Γopt ${magnitude} at ${degrees}°, Rn ${ohms}`);
-  source.warn(finding("noise-as-comments", {}));
+  note(source, "left-out", "its noise parameters are kept only as comments.");
 }
 
 function checkCount(source: Source, { frequencies }: Header, { lines }: Rows): void {
@@ -153,9 +154,11 @@ function checkCount(source: Source, { frequencies }: Header, { lines }: Rows): v
   damaged(source, lines.at(-1) ?? null, problem + cut, "keep the rows that are there");
 }
 
-function columnsOf(source: Source, { version2, order, matrix, options }: Header, ports: number): Column[] {
+function columnsOf(source: Source, header: Header, { width }: Rows): Column[] {
+  const { version2, order, matrix, options, ports = Math.sqrt((width - 1) / 2) } = header;
   if (matrix === "full") {
-    if (version2 && ports === 2 && !order) source.warn(finding("data-order-missing", {}));
+    if (version2 && ports === 2 && !order)
+      note(source, "irregular-file", "[Two-Port Data Order] is missing; read as 21_12, like version 1.");
     return pairColumns(elementOrder(ports, ports === 2 && order !== "12_21"), options.format);
   }
   const half = elementOrder(ports, false).filter(({ row, column }) =>
@@ -166,20 +169,11 @@ function columnsOf(source: Source, { version2, order, matrix, options }: Header,
   return [...columns, ...mirrored.map((each) => ({ ...each, row: each.column, column: each.row }))];
 }
 
-function referencesIn(source: Source, { references, options }: Header, ports: number): number[] {
-  if (references && !references.every((ohms) => ohms > 0 && Number.isFinite(ohms))) {
-    refuse(source, null, "[Reference] must list resistances above 0 Ω.");
-  }
-  return referencesOf(source, references ?? options.ohms, ports);
-}
-
 function complexReference(source: Source, { options, references }: Header, count: number): PortImpedances | undefined {
   const { kind, ohms, reactance } = options;
   if (!reactance || references) return undefined;
   if (kind !== "S" || ohms.length > 1)
-    refuse(source, null, "a complex R is read only for S-parameters, with one for all ports.", "unsupported-data");
-  return {
-    ohms: Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? ohms[0] : reactance)),
-    waves: "power",
-  };
+    unsupported(source, null, "a complex R is read only for S-parameters, with one for all ports.");
+  const pairs = Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? ohms[0] : reactance));
+  return { ohms: pairs, waves: "power" };
 }

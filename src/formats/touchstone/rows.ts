@@ -1,8 +1,8 @@
 import { LIMITS } from "../../base/size-limits.js";
-import { finding } from "../../findings/finding.js";
+import type { Table } from "../columns/table.js";
 import type { Lines } from "../text/lines.js";
 import { Numbers } from "../text/numbers.js";
-import { ambiguous, checkLimit, damaged, refuse, type Source } from "../text/source.js";
+import { ambiguous, checkLimit, damaged, note, refuse, type Source, unsupported } from "../text/source.js";
 
 const SCRATCH = new Float64Array(2 ** 15);
 
@@ -14,20 +14,23 @@ export class Rows {
   readonly values = new Numbers(SCRATCH);
   /** The line on which each row starts. */
   readonly lines: number[] = [];
-  /** 0 until the first row has shown it. */
-  width: number;
-  private readonly source: Source;
   private readonly namedPorts: number | undefined;
   /** In version 1 only a row's first line, with the frequency, has an odd number of values. */
   private byParity: boolean;
   /** The first two lines. */
   private readonly opening: { line: number; count: number }[] = [];
 
-  constructor(source: Source, width = 0) {
-    this.source = source;
-    this.width = width;
+  /** `width` is 0 until the first row has shown it. */
+  constructor(
+    private readonly source: Source,
+    public width = 0,
+  ) {
     this.byParity = width === 0;
     this.namedPorts = Number(/\.[syzhg](\d+)p$/i.exec(source.file)?.[1]) || undefined;
+  }
+
+  cells(): Pick<Table, "values" | "width" | "lines"> {
+    return { values: this.values.view(), width: this.width, lines: this.lines };
   }
 
   /** Whether the line would start a row. */
@@ -64,7 +67,7 @@ export class Rows {
     const filled = this.values.length % this.width;
     if (filled === 0 && !cutInNumber) return;
     const where = filled === 0 ? "in the middle of a number" : `after ${filled} of this row's ${this.width} values`;
-    damaged(this.source, this.lines.at(-1) ?? null, `the file is cut short ${where}`, "keep the whole rows");
+    damaged(this.source, this.lines.at(-1) ?? null, `the file is cut short ${where}`);
     this.values.length -= filled || this.width;
     this.lines.pop();
   }
@@ -78,7 +81,11 @@ export class Rows {
     const fallsShort = named !== undefined && length < widthFor(named);
     if (Number.isInteger(ports) && ports > 0 && !(atEnd && fallsShort)) {
       if (named !== undefined && named !== ports) {
-        this.source.warn(finding("extension-ports", { named, ports }));
+        note(
+          this.source,
+          "irregular-file",
+          `its name says ${named} ports, but its rows hold ${ports}; read as ${ports}.`,
+        );
       }
       this.width = length;
     } else if (fallsShort && (atEnd || length % 2 === 0)) {
@@ -93,14 +100,8 @@ export class Rows {
   }
 
   private refuseRow(count: number): never {
-    if (count === 2 && this.width === 0) {
-      refuse(
-        this.source,
-        this.lines[0],
-        "the row has one value after its frequency: magnitude only cannot be represented.",
-        "unsupported-data",
-      );
-    }
+    const lone = "the row has one value after its frequency: magnitude only cannot be represented.";
+    if (count === 2 && this.width === 0) unsupported(this.source, this.lines[0], lone);
     const width = this.width || (this.namedPorts && widthFor(this.namedPorts));
     const expected = width ? `where ${width} are expected` : "which fits no number of ports";
     const surplus = width && count > width ? ": it has surplus columns" : "";

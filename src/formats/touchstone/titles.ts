@@ -1,9 +1,9 @@
 import { remembering } from "../../base/remember.js";
 import { finding } from "../../findings/finding.js";
 import { parameterName } from "../../rf/network.js";
+import type { Column } from "../columns/elements.js";
 import { type PairFormat, parseOptionLine } from "../columns/option-line.js";
-import type { Column } from "../columns/table.js";
-import { refuse, type Source } from "../text/source.js";
+import { type Source, unsupported } from "../text/source.js";
 import type { Header } from "./header.js";
 
 // The format alone decides what a Touchstone column is. Column titles are only comments, but where they disagree with
@@ -18,16 +18,14 @@ interface Titles {
 }
 
 const NAME = /S[[(_]?([1-9]),?([1-9])(?!\d)/gi;
+const TITLE_WORD =
+  /^(?:f|freq\w*|stim\w*|[kmg]?hz|re|real|im|imag\w*|db|log|lin|mag\w*|ang\w*|arg|deg\w*|pha?s?e?|[rimaxysp]|trc|part|file|measurements|columns?|format|order|data|parameters?|is|are|and|in)$/i;
 
 const titlesIn = remembering((comment): Titles | undefined => {
   const pairs = Array.from(comment.matchAll(NAME), ([, row, column]) => [row, column]);
   const rest = comment.replace(NAME, " ");
   const words = rest.match(/[a-z]+/gi) ?? [];
-  const isTitleWord = (word: string): boolean =>
-    /^(?:f|freq\w*|stim\w*|[kmg]?hz|re|real|im|imag\w*|db|log|lin|mag\w*|ang\w*|arg|deg\w*|pha?s?e?|[rimaxysp]|trc|part|file|measurements|columns?|format|order|data|parameters?|is|are|and|in)$/i.test(
-      word,
-    );
-  if (pairs.length === 0 || !words.every(isTitleWord)) return undefined;
+  if (pairs.length === 0 || !words.every((word) => TITLE_WORD.test(word))) return undefined;
   const ports = [...new Set(pairs.flat())].sort();
   const names = [...new Set(pairs.map((pair) => `S${pair.map((port) => ports.indexOf(port) + 1).join("")}`))];
   const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
@@ -38,12 +36,7 @@ const titlesIn = remembering((comment): Titles | undefined => {
 });
 
 /** Warns where the titles in the comments give another order, unit or number format than the one that was read. */
-export function checkTitles(
-  source: Source,
-  comments: readonly string[],
-  columns: readonly Column[],
-  { version2, options }: Header,
-): void {
+export function checkTitles(source: Source, columns: readonly Column[], { version2, options, comments }: Header): void {
   const all = comments.flatMap((comment) => titlesIn(comment) ?? []);
   if (all.length === 0) return;
   const read = columns.map(({ row, column }) => parameterName(row, column));
@@ -67,12 +60,6 @@ export function checkTitles(
 /** Analysers also save mixed-mode data as version 1, where only the column titles tell. */
 export function refuseMixedMode(source: Source, comments: readonly string[]): void {
   const titles = comments.filter((comment) => /^freq|S\d+P File: Measurements/i.test(comment)).join(" ");
-  if (/S[dc][dcs]\d\d/i.test(titles) && !/S\d\d/i.test(titles)) {
-    refuse(
-      source,
-      null,
-      "its columns are mixed-mode parameters, which cannot be represented. Save it as single-ended.",
-      "unsupported-data",
-    );
-  }
+  const problem = "its columns are mixed-mode parameters, which cannot be represented. Save it as single-ended.";
+  if (/S[dc][dcs]\d\d/i.test(titles) && !/S\d\d/i.test(titles)) unsupported(source, null, problem);
 }

@@ -36,12 +36,8 @@ export function parseYaml<T>(bytes: Uint8Array, file: string, schema: z.ZodType<
   if (values.length === 0) throw errors[0];
   if (!values.every((value) => isDeepStrictEqual(value, values[0]))) {
     const line = text.split("\n").findIndex((each) => /^ *\t/.test(each)) + 1;
-    refuse(
-      { file },
-      line,
-      "tabs and spaces are mixed, so its meaning depends on the width of a tab. Indent with spaces.",
-      "bad-input",
-    );
+    const problem = "tabs and spaces are mixed, so its meaning depends on the width of a tab. Indent with spaces.";
+    refuse({ file }, line, problem, "bad-input");
   }
   return values[0];
 }

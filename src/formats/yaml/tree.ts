@@ -1,16 +1,5 @@
-import {
-  type Document,
-  isAlias,
-  isCollection,
-  isMap,
-  isNode,
-  isPair,
-  isScalar,
-  type Scalar,
-  visit,
-  type YAMLMap,
-  type YAMLSeq,
-} from "yaml";
+import type { Document, Scalar, YAMLMap, YAMLSeq } from "yaml";
+import { isAlias, isCollection, isMap, isNode, isPair, isScalar, visit } from "yaml";
 import { LOST, quoted } from "../text/text.js";
 import { MAX_DEPTH } from "./text.js";
 

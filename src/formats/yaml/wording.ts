@@ -33,7 +33,7 @@ export function wording(issue: z.core.$ZodRawIssue): string | undefined {
       const { discriminator, options } = issue as { discriminator?: string; options?: unknown[] };
       if (discriminator && options) return choiceWording(Object(input)[discriminator], options);
       if (input === undefined) return "missing";
-      const forms = ownForms(issue.errors.flat());
+      const forms = topForms(issue.errors.flat());
       return forms.length > 0 ? `expected ${[...new Set(forms)].join(" or ")}, found ${described(input)}` : undefined;
     }
     case "too_small":
@@ -51,7 +51,7 @@ export function wording(issue: z.core.$ZodRawIssue): string | undefined {
 export function resolved(issues: readonly Issue[]): Issue[] {
   return issues.flatMap((issue) => {
     if (issue.code !== "invalid_union") return issue;
-    const meant = issue.errors.filter((form) => ownForms(form).length === 0);
+    const meant = issue.errors.filter((form) => topForms(form).length === 0);
     const faults = (form: readonly Issue[]): number =>
       form.reduce((sum, each) => sum + ("keys" in each ? each.keys.length : 1), 0);
     const [closest] = meant.toSorted((a, b) => faults(a) - faults(b));
@@ -62,12 +62,12 @@ export function resolved(issues: readonly Issue[]): Issue[] {
 /** What the value would have had to be, for a complaint about its very kind. */
 export function formsOf(issue: Issue): string[] {
   if (issue.code === "invalid_type") return [KINDS[issue.expected] ?? issue.expected];
-  if (issue.code === "invalid_union") return ownForms(issue.errors.flat());
+  if (issue.code === "invalid_union") return topForms(issue.errors.flat());
   return issue.code === "invalid_value" ? issue.values.map((value) => JSON.stringify(value)) : [];
 }
 
 /** From the complaints about the value itself, leaving out those about its parts. */
-function ownForms(issues: readonly Issue[]): string[] {
+function topForms(issues: readonly Issue[]): string[] {
   return issues.filter(({ path }) => path.length === 0).flatMap(formsOf);
 }
 

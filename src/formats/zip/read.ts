@@ -1,6 +1,6 @@
 import { crc32, inflateRawSync } from "node:zlib";
 import { LIMITS } from "../../base/size-limits.js";
-import { refuse } from "../text/source.js";
+import { refuse, unknownFormat } from "../text/source.js";
 import { decodeText } from "../text/text.js";
 
 // fflate writes our zips, but cannot safely read measurements: it checks no CRC, so a damaged digit passes as data. An
@@ -45,14 +45,9 @@ export function zipEntries(bytes: Uint8Array, file: string): ZipEntry[] {
   const total = listings.reduce((sum, { size }) => sum + size, 0);
   if (total > LIMITS.fileBytes) refuse({ file }, null, "unzipped, it is larger than the limit of 256 MB.", "too-large");
   const swollen = (size: number, packed: number): boolean => size > RATIO_APPLIES_BYTES && size > MAX_RATIO * packed;
-  if (swollen(total, zip.length) || listings.some(({ size, packed }) => swollen(size, packed))) {
-    refuse(
-      { file },
-      null,
-      `it unzips to more than the limit of ${MAX_RATIO} times its size, as a zip bomb does.`,
-      "too-large",
-    );
-  }
+  const bomb = `it unzips to more than the limit of ${MAX_RATIO} times its size, as a zip bomb does.`;
+  if (swollen(total, zip.length) || listings.some(({ size, packed }) => swollen(size, packed)))
+    refuse({ file }, null, bomb, "too-large");
   return listings
     .filter(({ path }) => !path.endsWith("/"))
     .map((listing) => ({ path: listing.path, read: () => unpack(zip, listing, `${file}/${listing.path}`) }));
@@ -83,24 +78,17 @@ function readDirectory(zip: Buffer): Listing[] {
 }
 
 function unpack(zip: Buffer, { flags, method, crc, size, packed, offset }: Listing, file: string): Uint8Array {
-  if (flags & 1) refuse({ file }, null, "it is encrypted. Unzip it, and import the folder.", "unknown-format");
+  if (flags & 1) unknownFormat(file, "it is encrypted. Unzip it, and import the folder.");
   if (method !== 0 && method !== 8) {
-    refuse(
-      { file },
-      null,
-      `it is packed by method ${method}, not deflate. Unzip it, and import the folder.`,
-      "unknown-format",
-    );
+    unknownFormat(file, `it is packed by method ${method}, not deflate. Unzip it, and import the folder.`);
   }
-  let bytes: Uint8Array | undefined;
   try {
-    if (zip.readUInt32LE(offset) !== LOCAL) throw new RangeError();
     const start = offset + 30 + zip.readUInt16LE(offset + 26) + zip.readUInt16LE(offset + 28);
     const data = zip.subarray(start, start + packed);
-    bytes = method === 0 ? data : inflateRawSync(data, { maxOutputLength: size + 1, chunkSize: size + 64 });
+    const bytes = method === 0 ? data : inflateRawSync(data, { maxOutputLength: size + 1, chunkSize: size + 64 });
+    if (zip.readUInt32LE(offset) === LOCAL && bytes.length === size && crc32(bytes) === crc) return bytes;
   } catch {
-    bytes = undefined;
+    // Reading past the end, or inflating past the stated size, is damage too.
   }
-  if (bytes?.length === size && crc32(bytes) === crc) return bytes;
   return refuse({ file }, null, "it is damaged, or a zip bomb: it does not unpack to its stated size and checksum.");
 }

@@ -29,7 +29,10 @@ describe("titles in remarks", () => {
 test("a magnitude with negative values is in decibels, and that is said", () => {
   const { s, findings } = read("Frequency,S11_Magnitude,S11_Phase\n1e6,-20,90\n2e6,0,0\n", "a.csv");
   expectValues(s, [0, 0.1, 1, 0]);
-  expect(findings[0]).toMatchObject({ code: "taken-as-decibels", values: { title: "S11_Magnitude" } });
+  expect(findings[0]).toMatchObject({
+    code: "values-assumed",
+    values: { text: expect.stringContaining("S11_Magnitude") },
+  });
   expectValues(read("Freq(Hz),MagS11,PhaseS11\n1e6,0.5,90\n", "a.csv").s, [0, 0.5]);
 });
 

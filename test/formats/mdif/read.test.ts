@@ -38,9 +38,5 @@ test.each([
   "END\nBEGIN ACDATA\n%F nfmin n11x n11y rn\n300 1.2 0.5 20 0.3\n",
 ])("noise rows among the networks are left out: %j", (noise) => {
   const { readings, s, codes } = read(MDIF.replace("END\n", `${noise}END\n`), "a.mdf");
-  expect([readings.length, [...s], codes]).toEqual([
-    2,
-    TWO_PORT_S,
-    [expect.stringMatching(/^(noise|blocks)-left-out$/)],
-  ]);
+  expect([readings.length, [...s], codes]).toEqual([2, TWO_PORT_S, ["left-out"]]);
 });
