@@ -1,6 +1,7 @@
 import { statfsSync } from "node:fs";
 import { dirname } from "node:path";
 import type Database from "better-sqlite3";
+import { remembering } from "../src/base/remember.js";
 import { errorFor, messageOf } from "../src/findings/errors.js";
 import { finding } from "../src/findings/finding.js";
 
@@ -10,6 +11,8 @@ export interface Connection {
   all<Row>(sql: string, ...values: unknown[]): Row[];
   /** Returns the rowid of the row that it inserted. */
   write(sql: string, ...values: unknown[]): number;
+  /** Inserts a row whose keys are the names of columns, and returns its rowid. */
+  insert(table: string, row: object, onConflict?: "REPLACE" | "IGNORE"): number;
   transaction<T>(work: () => T): T;
 }
 
@@ -38,15 +41,7 @@ function hasNoRoom(folder: string): boolean {
 }
 
 export function connect(database: Database.Database, path: string): Connection {
-  const statements = new Map<string, Database.Statement>();
-  const prepared = (sql: string): Database.Statement => {
-    let statement = statements.get(sql);
-    if (!statement) {
-      statement = database.prepare(sql);
-      statements.set(sql, statement);
-    }
-    return statement;
-  };
+  const prepared = remembering((sql) => database.prepare(sql), { longest: Number.POSITIVE_INFINITY });
   const attempt = <T>(action: string, work: () => T): T => {
     try {
       return work();
@@ -54,12 +49,19 @@ export function connect(database: Database.Database, path: string): Connection {
       throw explained(error, action, path);
     }
   };
+  const write: Connection["write"] = (sql, ...values) =>
+    attempt("write to", () => Number(prepared(sql).run(...values).lastInsertRowid));
   // The write lock is taken at the start, because SQLite waits for a busy database only then, not in mid-transaction.
   const atomically = database.transaction((work: () => unknown) => work()).immediate;
   return {
     one: <Row>(sql: string, ...values: unknown[]) => attempt("read", () => prepared(sql).get(...values) as Row),
     all: <Row>(sql: string, ...values: unknown[]) => attempt("read", () => prepared(sql).all(...values) as Row[]),
-    write: (sql, ...values) => attempt("write to", () => Number(prepared(sql).run(...values).lastInsertRowid)),
+    write,
+    insert(table, row, onConflict) {
+      const columns = Object.keys(row);
+      const into = `${onConflict ? `OR ${onConflict} ` : ""}INTO ${table} (${columns})`;
+      return write(`INSERT ${into} VALUES (${columns.map(() => "?")})`, ...Object.values(row));
+    },
     transaction: <T>(work: () => T) => attempt("write to", () => atomically(work) as T),
   };
 }

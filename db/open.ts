@@ -8,13 +8,12 @@ import { connect, explained } from "./connection.js";
 import { copyDatabase } from "./copy.js";
 import { builtInMigrations, migrate, refuseForeign } from "./migrate.js";
 import { isReadOnly, openReadOnly } from "./read-only.js";
-import { resultStore } from "./results.js";
+import { resultStore, TABLES } from "./results.js";
 import { runStore } from "./runs.js";
 import { sqlite } from "./sqlite.js";
 import { stateStore } from "./states.js";
 
 const BUSY_TIMEOUT_MS = 10_000;
-const TABLES = { run: "runs", model: "models", table: "lookup_tables", calibration: "calibrations" } as const;
 
 export interface OpenStore extends Store {
   /** Writes a consistent copy to a new file, and returns its size in bytes. Others may go on writing meanwhile. */

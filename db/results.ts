@@ -1,17 +1,13 @@
 import { decodeJson, encodeJson } from "../src/base/json.js";
 import { InputError, NotFoundError } from "../src/findings/errors.js";
-import type {
-  CalibrationSummary,
-  ModelSummary,
-  StoredCalibration,
-  StoredModel,
-  StoredTable,
-  TableSummary,
-} from "../src/records/records.js";
+import type { FittedModel } from "../src/records/model.js";
+import type { Calibration } from "../src/records/network.js";
+import type { CalibrationSummary, ModelSummary, StoredTable, TableSummary } from "../src/records/records.js";
 import type { Origin, ResultStore } from "../src/records/store.js";
 import { upgrade } from "../src/records/upgrade.js";
 import type { Connection } from "./connection.js";
 
+export const TABLES = { run: "runs", model: "models", table: "lookup_tables", calibration: "calibrations" } as const;
 const STORED = "id, uuid, created_at AS createdAt";
 const MODEL = `${STORED}, run, kind, cross_validated_db AS crossValidatedDb`;
 const CALIBRATION = `${STORED}, run, instrument, method`;
@@ -29,16 +25,18 @@ type TableRow = Omit<TableSummary, "verification" | "active"> &
   Record<"verifiedBy" | "passed" | "active", number | null>;
 
 export function resultStore(db: Connection): ResultStore {
-  function withDocument<Row>(kind: string, sql: string, id: number): [Row, unknown] {
-    const row = db.one<Row & { document: string }>(sql, id);
+  function stored<Row, Document>(kind: keyof typeof TABLES, columns: string, id: number): [Row, Document] {
+    const row = db.one<Row & { document: string }>(
+      `SELECT ${columns}, document FROM ${TABLES[kind]} AS t WHERE id = ?`,
+      id,
+    );
     if (!row) throw new NotFoundError(`There is no ${kind} ${id} in this database.${LISTED_BY[kind] ?? ""}`);
     const { document, ...summary } = row;
-    return [summary as Row, decodeJson(document)];
+    return [summary as Row, decodeJson(document) as Document];
   }
 
   function table(id: number): StoredTable {
-    const sql = `SELECT ${TABLE}, document FROM lookup_tables AS t WHERE id = ?`;
-    const [row, document] = withDocument<TableRow>("table", sql, id);
+    const [row, document] = stored<TableRow, unknown>("table", TABLE, id);
     return { ...tableSummary(row), table: upgrade("table", document) };
   }
 
@@ -52,18 +50,13 @@ export function resultStore(db: Connection): ResultStore {
       .map(tableSummary);
 
   return {
-    addModel: (run, model, origin) =>
-      db.write(
-        "INSERT INTO models (uuid, created_at, run, kind, cross_validated_db, document) VALUES (?, ?, ?, ?, ?, ?)",
-        ...[...originOf(origin), run, model.kind, model.report.crossValidatedDb, encodeJson(model)],
-      ),
+    addModel(run, model, origin) {
+      const summary = { run, kind: model.kind, cross_validated_db: model.report.crossValidatedDb };
+      return db.insert("models", { ...storedAs(model, origin), ...summary });
+    },
     model(id) {
-      const [row, document] = withDocument<ModelSummary>(
-        "model",
-        `SELECT ${MODEL}, document FROM models WHERE id = ?`,
-        id,
-      );
-      return { ...row, model: document as StoredModel["model"] };
+      const [row, model] = stored<ModelSummary, FittedModel>("model", MODEL, id);
+      return { ...row, model };
     },
     models: (run) =>
       run === undefined
@@ -79,20 +72,17 @@ export function resultStore(db: Connection): ResultStore {
         if (unit.board === null) throw new InputError(`Model ${model} comes from a run that has no board.`);
         return db.write(
           `INSERT INTO lookup_tables (uuid, created_at, model, verified_by, passed, document, board, serial, version)
-           SELECT ?, ?, ?, ?, ?, ?, :board, :serial, coalesce(max(version), 0) + 1
+           SELECT :uuid, :created_at, :model, ?, ?, :document, :board, :serial, coalesce(max(version), 0) + 1
            FROM lookup_tables WHERE board = :board AND serial = :serial`,
-          ...[...originOf(origin), model, verification?.run ?? null, verification && Number(verification.passed)],
-          ...[encodeJson(document), unit],
+          ...[verification?.run ?? null, verification && Number(verification.passed)],
+          { ...storedAs(document, origin), model, ...unit },
         );
       }),
     table,
     tables,
     activateTable(id) {
       const { board, serial } = table(id);
-      db.write(
-        "INSERT INTO activations (board, serial, lookup_table, at) VALUES (?, ?, ?, ?)",
-        ...[board, serial ?? "", id, new Date().toISOString()],
-      );
+      db.insert("activations", { board, serial: serial ?? "", lookup_table: id, at: new Date().toISOString() });
     },
     withdrawTable: (id) => void db.write("DELETE FROM activations WHERE lookup_table = ?", id),
     activeTable(unit) {
@@ -100,14 +90,10 @@ export function resultStore(db: Connection): ResultStore {
       return active && table(active.id);
     },
     addCalibration: (run, instrument, calibration, origin) =>
-      db.write(
-        "INSERT INTO calibrations (uuid, created_at, run, instrument, method, document) VALUES (?, ?, ?, ?, ?, ?)",
-        ...[...originOf(origin), run, instrument, calibration.method, encodeJson(calibration)],
-      ),
+      db.insert("calibrations", { ...storedAs(calibration, origin), run, instrument, method: calibration.method }),
     calibration(id) {
-      const sql = `SELECT ${CALIBRATION}, document FROM calibrations WHERE id = ?`;
-      const [row, document] = withDocument<CalibrationSummary>("calibration", sql, id);
-      return { ...row, calibration: document as StoredCalibration["calibration"] };
+      const [row, calibration] = stored<CalibrationSummary, Calibration>("calibration", CALIBRATION, id);
+      return { ...row, calibration };
     },
     calibrations: (instrument) =>
       db.all(
@@ -131,8 +117,9 @@ export function moveTables(db: Connection, run: number, serial: string | null): 
   }
 }
 
-function originOf({ uuid = crypto.randomUUID(), createdAt = new Date().toISOString() }: Origin = {}): string[] {
-  return [uuid, createdAt];
+/** The columns that every kind of result has. */
+function storedAs(document: unknown, { uuid = crypto.randomUUID(), createdAt }: Origin = {}): object {
+  return { uuid, created_at: createdAt ?? new Date().toISOString(), document: encodeJson(document) };
 }
 
 function tableSummary({ verifiedBy, passed, active, ...rest }: TableRow): TableSummary {

@@ -12,7 +12,7 @@ import { candidateRuns, NEWEST_FIRST } from "./search.js";
 const SUMMARY = `runs.id AS run, procedure, title, present_status(status, owner) AS status,
   coalesce((SELECT max(number) + 1 FROM states WHERE states.run = runs.id), 0) AS states,
   planned, runs.board, serial, operator, started_at AS startedAt, ended_at AS endedAt,
-  (SELECT json_group_array(tag) FROM tags AS own WHERE own.run = runs.id) AS tags, notes, archived`;
+  (SELECT json_group_array(tag) FROM tags AS given WHERE given.run = runs.id) AS tags, notes, archived`;
 
 type SummaryRow = Omit<RunSummary, "tags" | "archived"> & { tags: string; archived: number };
 type DetailRow = SummaryRow & Record<"uuid" | "boardFile" | "provenance" | "result", string> & Pick<Run, "error">;
@@ -60,14 +60,12 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
        WHERE id = ?`,
       ...[title, planned, serial, operator, endedAt, notes, Number(run.archived), id],
     );
-    db.write(
-      "INSERT OR REPLACE INTO run_details (run, board, provenance, error, result) VALUES (?, ?, ?, ?, ?)",
-      ...[id, encodeJson(run.board), encodeJson(run.provenance), run.error, encodeJson(run.result)],
-    );
+    const [board, provenance, result] = [run.board, run.provenance, run.result].map(encodeJson);
+    db.insert("run_details", { run: id, board, provenance, error: run.error, result }, "REPLACE");
     db.write("DELETE FROM tags WHERE run = ?", id);
-    for (const tag of new Set(run.tags)) db.write("INSERT INTO tags (tag, run) VALUES (?, ?)", tag, id);
+    for (const tag of new Set(run.tags)) db.insert("tags", { tag, run: id });
     const text = [run.procedure, title, run.board?.name, serial, operator, ...run.tags, notes].join("\n");
-    db.write("INSERT OR REPLACE INTO run_text (rowid, text) VALUES (?, ?)", BigInt(id), text.toLowerCase());
+    db.insert("run_text", { rowid: BigInt(id), text: text.toLowerCase() }, "REPLACE");
   }
 
   const distinct = (column: string, table: string): string[] =>
@@ -97,18 +95,10 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
     createRun: (given) =>
       db.transaction(() => {
         const { uuid = crypto.randomUUID(), startedAt = new Date().toISOString(), procedure, status, board } = given;
-        const id = db.write(
-          `INSERT INTO runs (uuid, procedure, status, owner, board, started_at, title, notes, archived)
-           VALUES (?, ?, ?, ?, ?, ?, '', '', 0)`,
-          ...[uuid, procedure, status, ownerFor(status), board?.name ?? null, startedAt],
-        );
-        save(id, {
-          ...BLANK_RUN,
-          ...withoutUndefined(given),
-          procedure,
-          status,
-          provenance: { findings: [], ...given.provenance },
-        });
+        const row = { uuid, procedure, status, owner: ownerFor(status), board: board?.name ?? null };
+        const id = db.insert("runs", { ...row, started_at: startedAt, title: "", notes: "", archived: 0 });
+        const provenance = { findings: [], ...given.provenance };
+        save(id, { ...BLANK_RUN, ...withoutUndefined(given), procedure, status, provenance });
         return id;
       }),
     updateRun: (id, changes) =>
@@ -120,21 +110,15 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
         if (status) db.write("UPDATE runs SET status = ?, owner = ? WHERE id = ?", status, ownerFor(status), id);
       }),
     addEvent(id, { at = new Date().toISOString(), level, message }) {
-      db.write("INSERT INTO events (run, at, level, message) VALUES (?, ?, ?, ?)", id, at, level, message);
+      db.insert("events", { run: id, at, level, message });
     },
     events: (id) => db.all<RunEvent>("SELECT at, level, message FROM events WHERE run = ? ORDER BY id", id),
     putCheck(id, index, { name, value, min, max, unit, passed }) {
-      db.write(
-        "INSERT OR REPLACE INTO checks (run, number, name, value, min, max, unit, passed) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        ...[id, index, name, value, min, max, unit, Number(passed)],
-      );
+      db.insert("checks", { run: id, number: index, name, value, min, max, unit, passed: Number(passed) }, "REPLACE");
     },
     checks,
     addStep(id, { index, kind, request, answer }) {
-      db.write(
-        "INSERT INTO steps (run, number, kind, request, answer) VALUES (?, ?, ?, ?, ?)",
-        ...[id, index, kind, request, encodeJson(answer)],
-      );
+      db.insert("steps", { run: id, number: index, kind, request, answer: encodeJson(answer) });
     },
     steps: (id) =>
       db

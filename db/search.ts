@@ -52,7 +52,7 @@ function conditionsOf(query: RunQuery): { conditions: string; values: Record<str
   };
   // The trigram index cannot find words shorter than three letters, so those are looked for in the text itself.
   for (const word of words.filter((word) => [...word].length < 3)) {
-    where("instr((SELECT text FROM run_text AS own WHERE own.rowid = runs.id), ?) > 0", word);
+    where("instr((SELECT text FROM run_text AS whole WHERE whole.rowid = runs.id), ?) > 0", word);
   }
   where("runs.board = ?", query.board);
   where("runs.serial = ?", query.serial);

@@ -17,11 +17,7 @@ let loaded: typeof Sqlite | undefined;
 
 /** The SQLite module that works with the running Node. Without one, it throws `sqlite-missing`. */
 export function sqlite(): typeof Sqlite {
-  loaded ??= load();
-  return loaded;
-}
-
-function load(): typeof Sqlite {
+  if (loaded) return loaded;
   const node = Number.parseInt(process.versions.node, 10);
   let cause: unknown;
   for (const name of MODULES) {
@@ -31,12 +27,12 @@ function load(): typeof Sqlite {
       if (version >= 13 && node < FIRST_NODE_FOR_13) continue;
       const Database: typeof Sqlite = require(name);
       new Database(":memory:").close(); // the binary is not loaded until a database is opened
+      loaded = Database;
       return Database;
     } catch (error) {
       cause ??= error;
     }
   }
-  throw errorFor(finding("sqlite-missing", { node: process.versions.node, prebuiltFrom: FIRST_NODE_FOR_13 }), {
-    cause,
-  });
+  const found = finding("sqlite-missing", { node: process.versions.node, prebuiltFrom: FIRST_NODE_FOR_13 });
+  throw errorFor(found, { cause });
 }

@@ -38,12 +38,9 @@ export function stateStore(db: Connection): StateStore {
   function adoptLayout(run: number, network: Network): Layout {
     const { frequencies, z0 } = network;
     const parameters = measuredParameters(network);
-    const texts = [JSON.stringify(z0), JSON.stringify(parameters)];
-    const digest = createHash("sha256").update(texts.join()).update(frequencies).digest("base64url");
-    db.write(
-      "INSERT OR IGNORE INTO layouts (digest, z0, parameters, frequencies) VALUES (?, ?, ?, ?)",
-      ...[digest, ...texts, bytesOf(frequencies)],
-    );
+    const texts = { z0: JSON.stringify(z0), parameters: JSON.stringify(parameters) };
+    const digest = createHash("sha256").update(Object.values(texts).join()).update(frequencies).digest("base64url");
+    db.insert("layouts", { digest, ...texts, frequencies: bytesOf(frequencies) }, "IGNORE");
     db.write("UPDATE runs SET layout = (SELECT id FROM layouts WHERE digest = ?) WHERE id = ?", digest, run);
     return { frequencies, z0, parameters };
   }
@@ -72,19 +69,14 @@ export function stateStore(db: Connection): StateStore {
         if (index >= LIMITS.states) throw new InputError("A run cannot hold more than the limit of 1,000,000 states.");
         const shared = layout(run) ?? adoptLayout(run, network);
         if (!fits(network, shared)) {
-          throw new InputError(
-            `State ${index} has other frequencies, ports or parameters than the rest of run ${run}.`,
-            { code: "incompatible-data" },
-          );
+          const text = `State ${index} has other frequencies, ports or parameters than the rest of run ${run}.`;
+          throw new InputError(text, { code: "incompatible-data" });
         }
         const raw = uncorrected ? bytesOf(uncorrected.raw.s) : null;
-        const trace = db.write("INSERT INTO traces (s, raw) VALUES (?, ?)", bytesOf(pack(network, shared)), raw);
-        const [asked, applied] = [JSON.stringify(bias), JSON.stringify(set)];
-        db.write(
-          "INSERT INTO states (run, number, bias, set_bias, measured_bias, label, at, trace) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-          ...[run, index, asked, applied === asked ? null : applied, JSON.stringify(measured)],
-          ...[label, at ?? new Date().toISOString(), trace],
-        );
+        const trace = db.insert("traces", { s: bytesOf(pack(network, shared)), raw });
+        const [asked, applied, readBack] = [bias, set, measured].map((each) => JSON.stringify(each));
+        const biases = { bias: asked, set_bias: applied === asked ? null : applied, measured_bias: readBack };
+        db.insert("states", { run, number: index, ...biases, label, at: at ?? new Date().toISOString(), trace });
       }),
     stateInfos: (run, fromIndex = 0) =>
       db
