@@ -2,6 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { z } from "zod";
 import { loadBoard } from "../boards/load.js";
+import { counted } from "../src/base/counted.js";
 import { LIMITS } from "../src/base/size-limits.js";
 import { suggest } from "../src/base/suggest.js";
 import type { BenchDescription } from "../src/bench/bench.js";
@@ -67,18 +68,13 @@ function describeBench(settings: BenchSettings, path: string, text: string, bias
   const wiring = resolveWiring(settings, board);
   refuseConflicts(settings, board, wiring);
   under(["sweep"], () => sweepSettings(board, settings.sweep));
+  checkInstrument(settings.vna, ["vna"], Object.keys(VNA_DRIVERS), folder);
   const ranges = controlRanges(board);
-  const supplies = Object.entries(settings.supplies).map(([name, entry]): [string, typeof entry] => [
-    name,
-    biasOnly
-      ? withDriverPath(entry, folder)
-      : checkInstrument(entry, ["supplies", name], Object.keys(SUPPLY_DRIVERS), folder),
-  ]);
-  const sources = [
-    ...Object.values(settings.supplies),
-    ...Object.values(settings.modbus),
-    ...Object.values(settings.text),
-  ];
+  const supplies = Object.entries(settings.supplies).map(([name, entry]) => {
+    if (!biasOnly) checkInstrument(entry, ["supplies", name], Object.keys(SUPPLY_DRIVERS), folder);
+    return [name, withDriverPath(entry, folder)];
+  });
+  const sources = [settings.supplies, settings.modbus, settings.text].flatMap(Object.values<InstrumentEntry>);
   const timing = expectedTiming(settings, wiring);
   const biasAddresses = [...new Set(sources.map(({ resource }) => addressOf(resource)))];
   return {
@@ -95,7 +91,7 @@ function describeBench(settings: BenchSettings, path: string, text: string, bias
     timing,
     addresses: settings.vna.resource ? [addressOf(settings.vna.resource), ...biasAddresses] : biasAddresses,
     biasAddresses,
-    vna: checkInstrument(settings.vna, ["vna"], Object.keys(VNA_DRIVERS), folder),
+    vna: withDriverPath(settings.vna, folder),
     supplies: Object.fromEntries(supplies),
     modbus: settings.modbus,
     textBoards: settings.text,
@@ -116,21 +112,16 @@ function serialOf({ serial }: BenchSettings, text: string): string | null {
   return /^serial:[ \t]*([\w.+-]+)/m.exec(text)?.[1] ?? String(serial);
 }
 
-function checkInstrument<T extends InstrumentEntry>(entry: T, path: string[], builtIn: string[], folder: string): T {
+function checkInstrument(entry: InstrumentEntry, path: string[], builtIn: string[], folder: string): void {
   const { driver, baud, dataBits, parity, stopBits } = entry;
   if (baud === undefined && (dataBits ?? parity ?? stopBits) !== undefined) {
     throw new Complaint(path, "baud is missing: it goes with dataBits, parity and stopBits.");
   }
-  if (driver === undefined || builtIn.includes(driver)) return entry;
-  if (!isDriverFile(driver)) {
-    throw new Complaint(
-      [...path, "driver"],
-      `"${driver}" is neither a driver nor a .ts or .js file. ${suggest(driver, builtIn)}`,
-    );
-  }
-  const file = resolve(folder, driver);
-  if (!existsSync(file)) throw new Complaint([...path, "driver"], `there is no file ${file}.`);
-  return withDriverPath(entry, folder);
+  if (driver === undefined || builtIn.includes(driver)) return;
+  const [file, at] = [resolve(folder, driver), [...path, "driver"]];
+  if (!isDriverFile(driver))
+    throw new Complaint(at, `"${driver}" is neither a driver nor a .ts or .js file. ${suggest(driver, builtIn)}`);
+  if (!existsSync(file)) throw new Complaint(at, `there is no file ${file}.`);
 }
 
 function withDriverPath<T extends InstrumentEntry>(entry: T, folder: string): T {
@@ -139,11 +130,8 @@ function withDriverPath<T extends InstrumentEntry>(entry: T, folder: string): T 
 
 function readAntenna(name: string, file: string, board: Board): Scenario {
   const ports = board.ports.length - board.radioPorts;
-  return {
-    name,
-    file,
-    antenna: under(["antennas", name], () => readPorts(file, ports, `board ${board.name}'s antenna`)),
-  };
+  const antenna = under(["antennas", name], () => readPorts(file, ports, `board ${board.name}'s antenna`));
+  return { name, file, antenna };
 }
 
 function readFixtures(fixtures: BenchSettings["fixtures"], folder: string): PortFixture[] {
@@ -158,8 +146,7 @@ function readFixtures(fixtures: BenchSettings["fixtures"], folder: string): Port
 function readPorts(file: string, ports: number, what: string): Network {
   const network = readNetwork(readLimited(file, LIMITS.fileBytes, "256 MB"), file);
   const found = network.z0.length;
-  if (found !== ports)
-    throw new InputError(`${file} has ${found} port${found === 1 ? "" : "s"}, but ${what} has ${ports}.`);
+  if (found !== ports) throw new InputError(`${file} has ${counted(found, "port")}, but ${what} has ${ports}.`);
   if (!isComplete(network)) throw new InputError(`${file} lacks some of its S-parameters.`);
   return network;
 }
@@ -171,10 +158,8 @@ function readLimited(path: string, mostBytes: number, limit: string): Uint8Array
     if (stats.size > mostBytes) throw new Error(`it is larger than the limit of ${limit}`);
     return readFileSync(path);
   } catch (error) {
-    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
-    throw new InputError(`Cannot read ${path}: ${missing ? "there is no such file" : messageOf(error)}.`, {
-      code: "bad-bench-file",
-    });
+    const why = (error as NodeJS.ErrnoException).code === "ENOENT" ? "there is no such file" : messageOf(error);
+    throw new InputError(`Cannot read ${path}: ${why}.`, { code: "bad-bench-file" });
   }
 }
 

@@ -51,7 +51,7 @@ async function identify(rack: Rack): Promise<InstrumentInfo[]> {
   );
   return [
     ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
-    ...modules.map(({ name, entry, identity }) => ({ name, resource: entry.resource, identity })),
+    ...modules.map(({ name, entry, driver }) => ({ name, resource: entry.resource, identity: driver.identity })),
   ];
 }
 

@@ -53,9 +53,28 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
   const findings: Finding[] = [];
   const report: Report = (each) => void findings.push(each);
   let found: FoundSetup | null = null;
+
+  async function examine(
+    name: string,
+    resource: string,
+    describe: () => Promise<Description>,
+  ): Promise<InstrumentCheck> {
+    try {
+      return { name, resource, ...(await describe()), problem: null, code: null };
+    } catch (error) {
+      let fault = problemOf(error);
+      if (isA("no-answer")(fault)) {
+        const advice = `${fault.values.advice ?? ""} ${adviceOnSilence(resource, name in file.textBoards)}`.trim();
+        fault = finding("no-answer", { ...fault.values, advice });
+      }
+      report(about(name, fault));
+      return { name, resource, identity: "", details: "", problem: fault.message, code: fault.code };
+    }
+  }
+
   try {
     const instruments = await Promise.all([
-      examine(file, report, "vna", file.vna.resource, async () => {
+      examine("vna", file.vna.resource, async () => {
         const vna = await connectVna(file, options);
         const wanted = wantedSpan(file);
         if (wanted) reach.push(frequencyReach(wanted, vna));
@@ -64,10 +83,10 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
         return { identity: vna.identity, details: examined.details };
       }),
       ...Object.entries(file.supplies).map(([name, { resource }]) =>
-        examine(file, report, name, resource, () => describeSupply(rack, name)),
+        examine(name, resource, () => describeSupply(rack, name)),
       ),
       ...[...rack.modules.values()].map((module) =>
-        examine(file, report, module.name, module.entry.resource, () => describeModule(module, report)),
+        examine(module.name, module.entry.resource, () => describeModule(module, report)),
       ),
     ]);
     const failed = instruments.filter(({ problem }) => problem !== null).map(({ name }) => name);
@@ -89,26 +108,6 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
 
 type Description = Pick<InstrumentCheck, "identity" | "details">;
 
-async function examine(
-  file: BenchFile,
-  report: Report,
-  name: string,
-  resource: string,
-  describe: () => Promise<Description>,
-): Promise<InstrumentCheck> {
-  try {
-    return { name, resource, ...(await describe()), problem: null, code: null };
-  } catch (error) {
-    let fault = problemOf(error);
-    if (isA("no-answer")(fault)) {
-      const advice = `${fault.values.advice ?? ""} ${adviceOnSilence(resource, name in file.textBoards)}`.trim();
-      fault = finding("no-answer", { ...fault.values, advice });
-    }
-    report(about(name, fault));
-    return { name, resource, identity: "", details: "", problem: fault.message, code: fault.code };
-  }
-}
-
 function adviceOnSilence(resource: string, isTextBoard: boolean): string {
   if (isTextBoard) return "Check its cable, and baud, terminator, reply and boot in the bench file.";
   return parseResource(resource).transport === "serial"
@@ -123,13 +122,13 @@ async function describeSupply(rack: Rack, name: string): Promise<Description> {
 }
 
 async function describeModule(module: Module, report: Report): Promise<Description> {
-  const { identity, rail } = module;
+  const { rail, driver } = module;
+  const { identity, setpoints, meters } = driver;
   const { on } = await module.power();
   const power =
     rail && `powered by channel ${rail.output.channel} of ${rail.output.name}, which is ${on ? "on" : "off"}`;
   try {
     await module.probe();
-    const { setpoints, meters } = module.driver;
     const counts = await Promise.all([...setpoints.values()].map((setpoint) => setpoint.read()));
     const writeOnly = meters.size === 0 && counts.length > 0 && counts.every((count) => count === undefined);
     const state = writeOnly ? "its link opens, but it has no query, so it was not asked anything" : "answers";

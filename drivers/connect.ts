@@ -1,8 +1,8 @@
 import type { Vna } from "../src/bench/instruments.js";
 import type { Supply } from "../src/bench/supply.js";
-import { InputError } from "../src/findings/errors.js";
 import type { BenchFile } from "./bench-file.js";
 import type { InstrumentEntry } from "./bench-schema.js";
+import { badModule } from "./faults.js";
 import { openSupply } from "./supply/open.js";
 import type { LinkOptions, Tracer } from "./transport/link.js";
 import { isDriverFile, loadUserModule } from "./user-module.js";
@@ -52,8 +52,6 @@ async function loadDriver<Driver>(driver: string | undefined): Promise<string | 
   if (driver === undefined || !isDriverFile(driver)) return driver;
   const loaded = await loadUserModule(driver);
   if (typeof loaded === "object" && loaded !== null) return loaded as Driver;
-  throw new InputError(
-    `${driver} is not a driver: its default export must be one. docs/supplies.md and docs/analysers.md show how to write one.`,
-    { code: "bad-module" },
-  );
+  const advice = "docs/supplies.md and docs/analysers.md show how to write one.";
+  throw badModule(`${driver} is not a driver: its default export must be one. ${advice}`);
 }

@@ -87,8 +87,8 @@ async function askIdentity(resource: string, visaLibrary: string | undefined): P
   const options = { name: "instrument", timeoutMs: IDENTIFY_MS, serial: NANOVNA_SERIAL, visaLibrary };
   try {
     const link = await openLink(resource, options);
-    const greeting = await greet(link, undefined).finally(() => link.close());
-    if (greeting.speaks === "scpi") return greeting.identity;
+    const { identity } = await greet(link, undefined).finally(() => link.close());
+    if (identity !== undefined) return identity;
     const vna = await openVna(resource, options);
     await vna.close();
     return vna.identity;

@@ -72,10 +72,9 @@ export function supplyChannel(
   };
 }
 
-function common(
-  { control, source, toleranceVolts }: Wiring,
-  modules: readonly Module[],
-): Pick<BiasChannel, "control" | "instrument" | "toleranceVolts" | "relay"> {
+type Common = Pick<BiasChannel, "control" | "instrument" | "toleranceVolts" | "relay">;
+
+function common({ control, source, toleranceVolts }: Wiring, modules: readonly Module[]): Common {
   const relay = findIn(modules, ({ relays }) => relays.get(control));
   return { control, instrument: source.instrument, toleranceVolts, relay };
 }

@@ -33,9 +33,8 @@ function refuseSharedAddresses({ vna, supplies, modbus, text }: BenchSettings): 
     }
   }
   const buses = new Map<string, string>();
-  for (const [name, { resource, unit, framing, baud = 9600, parity = "none", stopBits = 1 }] of Object.entries(
-    modbus,
-  )) {
+  for (const [name, entry] of Object.entries(modbus)) {
+    const { resource, unit, framing, baud = 9600, parity = "none", stopBits = 1 } = entry;
     const path = ["modbus", name, "resource"];
     const { transport } = parseResource(resource);
     if (transport !== "socket" && transport !== "serial") {
@@ -97,18 +96,13 @@ function refuseUnsafeWatchdog(name: string, settings: BenchSettings, board: Boar
     throw new Complaint(path, `a timeout of ${counts} counts does not fit its register.`);
   const switched = wiring.find(({ relay }) => relay?.instrument === name);
   if (switched && watchdog.relays !== "hold") {
-    throw new Complaint(
-      path,
-      `it could release the polarity relay of ${switched.control} under voltage. ` +
-        `Write "relays: hold" if ${name} leaves its relays alone when the time runs out; else remove the watchdog.`,
-    );
+    const advice = `Write "relays: hold" if ${name} leaves its relays alone when the time runs out; else remove the watchdog.`;
+    throw new Complaint(path, `it could release the polarity relay of ${switched.control} under voltage. ${advice}`);
   }
   const zeroed = wiring.filter(({ source }) => source.instrument === name).map(({ control }) => control);
   for (const { name: varactor, plus: cathode, minus: anode } of limitsOf(board)) {
     if (cathode === null || anode === null || zeroed.includes(cathode) === zeroed.includes(anode)) continue;
-    throw new Complaint(
-      path,
-      `it would zero only one of ${cathode} and ${anode}, which could take ${varactor} out of its range. Remove the watchdog.`,
-    );
+    const harm = `it would zero only one of ${cathode} and ${anode}, which could take ${varactor} out of its range.`;
+    throw new Complaint(path, `${harm} Remove the watchdog.`);
   }
 }

@@ -49,13 +49,10 @@ export function modbusModule(
     }
     if (output && "coil" in output.at) {
       const { coil, bits } = output.at;
+      const statesOf = (code: number): boolean[] => Array.from({ length: bits }, (_, bit) => ((code >> bit) & 1) === 1);
       setpoints.set(control, {
         read: async () => (await readCoils(coil, bits)).reduce((code, on, bit) => code + (Number(on) << bit), 0),
-        write: (code) =>
-          writeCoils(
-            coil,
-            Array.from({ length: bits }, (_, bit) => ((code >> bit) & 1) === 1),
-          ),
+        write: (code) => writeCoils(coil, statesOf(code)),
       });
     }
     if (meter?.instrument === name && "register" in meter.at) {

@@ -24,10 +24,6 @@ export class Module {
     readonly rail: PowerRail | undefined,
   ) {}
 
-  get identity(): string {
-    return this.driver.identity;
-  }
-
   async power(): Promise<PowerState> {
     return this.rail?.state() ?? POWERED;
   }

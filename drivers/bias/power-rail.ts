@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { ChannelSetting } from "../../src/bench/channel.js";
 import { InstrumentError } from "../../src/findings/errors.js";
 import type { PowerEntry } from "../bench-schema.js";
-import { outOfRange, passingFault, problemOf } from "../faults.js";
+import { lastingFault, outOfRange, passingFault, problemOf } from "../faults.js";
 import type { SupplyOutput } from "./supply-output.js";
 
 const RISE_MS = 1500;
@@ -58,10 +58,7 @@ export class PowerRail {
       if (!fault && Math.abs(volts / entry.volts - 1) < 0.02) return;
       // Charging the module's capacitors may hold the channel in current limit for a moment.
       if (fault && (late || state !== "current-limit")) throw fault;
-      if (late)
-        throw new InstrumentError(output.name, `${output.label} gives ${volts} V, not ${entry.volts} V.`, {
-          code: "no-power",
-        });
+      if (late) throw lastingFault(output.name, "no-power", `${output.label} gives ${volts} V, not ${entry.volts} V.`);
     }
   }
 

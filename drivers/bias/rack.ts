@@ -111,13 +111,10 @@ export class Rack implements BiasHardware {
   /** Never throws. */
   async close(): Promise<void> {
     for (const module of this.modules.values()) module.stopFeeding();
-    await everyOne<OnDemand<Supply> | OnDemand<Link>>(
-      [...this.supplies.values(), ...this.buses.values()],
-      async (part) => {
-        await part.idle();
-        await part.opened?.close();
-      },
-    );
+    await everyOne([...this.supplies.values(), ...this.buses.values()], async (part) => {
+      await part.idle();
+      await part.opened?.close();
+    });
   }
 
   /** Zeroes the setpoints. An output that is off keeps its own, and switching one on may switch on the others too. */
@@ -171,11 +168,8 @@ export class Rack implements BiasHardware {
 
   private bus(name: string, entry: ModbusEntry | TextEntry): Promise<Link> {
     const options = linkOptions(this.file, name, { baud: 9600, ...entry }, this.options);
-    const bus = kept(
-      this.buses,
-      addressOf(entry.resource),
-      () => new OnDemand(() => openLink(entry.resource, options)),
-    );
+    const open = (): Promise<Link> => openLink(entry.resource, options);
+    const bus = kept(this.buses, addressOf(entry.resource), () => new OnDemand(open));
     bus.retry();
     return bus.use(async (link) => link);
   }

@@ -1,7 +1,7 @@
 import { suggest } from "../../src/base/suggest.js";
 import type { Board } from "../../src/board/board.js";
 import { type CodeControl, type Control, controlsOf } from "../../src/board/controls.js";
-import { type BenchSettings, Complaint, refuseKeys, type SourceEntry } from "../bench-schema.js";
+import { type BenchSettings, Complaint, refuseKeys, type SourceEntry, type TextEntry } from "../bench-schema.js";
 import { textMeter, textRelay, textSource } from "./text-wiring.js";
 import type { MeterWiring, ModuleSource, RelayWiring, SourceAddress, SupplySource, Wiring } from "./wiring.js";
 
@@ -9,6 +9,9 @@ import type { MeterWiring, ModuleSource, RelayWiring, SourceAddress, SupplySourc
 const WAVESHARE_ANALOG = { channels: 8, voltsPerCount: 1e-3, maxCount: 10_000 };
 const TEXT_KEYS = ["command", "reply", "query", "minVolts", "maxVolts"] as const;
 const COUNT_KEYS = ["scale", "minCount", "maxCount", "zeroCount"] as const;
+const VOLTAGE_KEYS = ["gain", "offset", "inverted", "tolerance", "polarity", "readBack"] as const;
+
+type Section = "modbus" | "text" | "supplies";
 
 /** One per control, in the board's order. Throws a `Complaint`. */
 export function resolveWiring(settings: BenchSettings, board: Board): Wiring[] {
@@ -26,12 +29,7 @@ export function resolveWiring(settings: BenchSettings, board: Board): Wiring[] {
 }
 
 /** The name of an entry in a section of the bench file, which must be there. */
-export function entryName(
-  section: "modbus" | "text" | "supplies",
-  settings: BenchSettings,
-  name: string,
-  path: string[],
-): string {
+export function entryName(section: Section, settings: BenchSettings, name: string, path: string[]): string {
   if (Object.hasOwn(settings[section], name)) return name;
   throw new Complaint(path, `there is no "${name}" under ${section}. ${suggest(name, Object.keys(settings[section]))}`);
 }
@@ -65,24 +63,15 @@ function wiringOf(settings: BenchSettings, control: Control, entry: SourceEntry,
 function moduleSource(settings: BenchSettings, entry: SourceEntry, path: string[]): ModuleSource {
   const { instrument, text, preset } = moduleOf(settings, entry, entry, path);
   if (preset === "waveshare-relay") throw new Complaint([...path, "modbus"], `${instrument} has only relays.`);
-  refuseKeys(
-    entry,
-    ["coil"],
-    path,
-    "applies only to a bank's code. For the sign of a voltage, write polarity: { coil: 0 }.",
-  );
+  const notACode = "applies only to a bank's code. For the sign of a voltage, write polarity: { coil: 0 }.";
+  refuseKeys(entry, ["coil"], path, notACode);
   if (preset && (entry.channel ?? 1) > WAVESHARE_ANALOG.channels) {
     throw new Complaint([...path, "channel"], `${instrument} has ${WAVESHARE_ANALOG.channels} outputs.`);
   }
   const commands = text && textSource(text, entry, false, path);
   const usual = commands ?? (preset ? WAVESHARE_ANALOG : undefined);
-  const {
-    scale = usual?.voltsPerCount,
-    maxCount = usual?.maxCount,
-    minCount = commands?.minCount ?? 0,
-    zeroCount = 0,
-    gain = 1,
-  } = entry;
+  const { scale = usual?.voltsPerCount, gain = 1 } = entry;
+  const { minCount = commands?.minCount ?? 0, maxCount = usual?.maxCount, zeroCount = 0 } = entry;
   if (scale === undefined) throw new Complaint(path, "scale is missing: the volts per count of its output.");
   if (maxCount === undefined)
     throw new Complaint(path, "maxCount is missing: the highest count that its output takes.");
@@ -92,37 +81,17 @@ function moduleSource(settings: BenchSettings, entry: SourceEntry, path: string[
   if (zeroCount > maxCount)
     throw new Complaint([...path, "zeroCount"], `must not lie above maxCount, which is ${maxCount}.`);
   if (!text && (minCount < -0x8000 || maxCount > (minCount < 0 ? 0x7fff : 0xffff))) {
-    throw new Complaint(
-      [...path, "maxCount"],
-      `the counts ${minCount} to ${maxCount} do not fit in a register of 16 bits.`,
-    );
+    const why = `the counts ${minCount} to ${maxCount} do not fit in a register of 16 bits.`;
+    throw new Complaint([...path, "maxCount"], why);
   }
-  const at = commands?.at ?? { register: addressIn(entry.register, entry.channel, "register", Boolean(preset), path) };
+  const at = commands?.at ?? { register: addressIn(entry, "register", preset, path) };
   return { kind: "module", instrument, at, voltsPerCount: scale, minCount, maxCount, zeroCount };
 }
 
-function codeSource(
-  settings: BenchSettings,
-  { bits, maxCode }: CodeControl,
-  entry: SourceEntry,
-  path: string[],
-): ModuleSource {
-  const forVolts = [
-    "supply",
-    ...COUNT_KEYS,
-    "gain",
-    "offset",
-    "inverted",
-    "tolerance",
-    "polarity",
-    "readBack",
-  ] as const;
-  refuseKeys(
-    entry,
-    forVolts,
-    path,
-    "does not apply to a bank's code, which takes a register, a first coil or a command.",
-  );
+function codeSource(settings: BenchSettings, control: CodeControl, entry: SourceEntry, path: string[]): ModuleSource {
+  const { bits, maxCode } = control;
+  const why = "does not apply to a bank's code, which takes a register, a first coil or a command.";
+  refuseKeys(entry, ["supply", ...COUNT_KEYS, ...VOLTAGE_KEYS], path, why);
   const { instrument, text, preset } = moduleOf(settings, entry, entry, path);
   if (preset === "waveshare-analog")
     throw new Complaint([...path, "modbus"], `${instrument} makes voltages, not codes.`);
@@ -131,7 +100,7 @@ function codeSource(
   else if ((entry.register === undefined) === ((entry.coil ?? entry.channel) === undefined)) {
     throw new Complaint(path, `write either register, or coil for the lowest of its ${bits} bits.`);
   } else if (entry.register !== undefined) at = { register: entry.register };
-  else at = { coil: addressIn(entry.coil, entry.channel, "coil", Boolean(preset), path), bits };
+  else at = { coil: addressIn(entry, "coil", preset, path), bits };
   return { kind: "module", instrument, at, voltsPerCount: 1, minCount: 0, maxCount: maxCode, zeroCount: 0 };
 }
 
@@ -154,7 +123,7 @@ function relayOf(settings: BenchSettings, entry: SourceEntry, path: string[]): R
   if (preset === "waveshare-analog")
     throw new Complaint(path, `${instrument} has no relays; name the module that has.`);
   refuseKeys(polarity, ["positive", "negative", "reply"], path, "applies only to a text board.");
-  const coil = addressIn(polarity.coil, polarity.channel, "coil", Boolean(preset), path);
+  const coil = addressIn(polarity, "coil", preset, path);
   return { instrument, at: { coil, count: polarity.count, negativeWhenOn: polarity.negativeWhen === "on" }, settleMs };
 }
 
@@ -177,32 +146,23 @@ function meterOf(settings: BenchSettings, entry: SourceEntry, path: string[]): M
 }
 
 type Named = Pick<SourceEntry, "modbus" | "text">;
+type Placed = Pick<SourceEntry, "register" | "coil" | "channel">;
+type NamedModule = { instrument: string; text?: TextEntry; preset?: string };
 
 /** The module that `part` names, or else the one that makes the control. */
-function moduleOf(
-  settings: BenchSettings,
-  part: Named,
-  source: Named,
-  path: string[],
-): { instrument: string; text?: BenchSettings["text"][string]; preset?: string } {
+function moduleOf(settings: BenchSettings, part: Named, source: Named, path: string[]): NamedModule {
   const { modbus, text } = (part.modbus ?? part.text) === undefined ? source : part;
-  if (text !== undefined)
-    return { instrument: entryName("text", settings, text, [...path, "text"]), text: settings.text[text] };
-  if (modbus === undefined) throw new Complaint(path, "modbus is missing: the name of an entry under modbus.");
-  return {
-    instrument: entryName("modbus", settings, modbus, [...path, "modbus"]),
-    preset: settings.modbus[modbus].preset,
-  };
+  const [section, name] = text === undefined ? (["modbus", modbus] as const) : (["text", text] as const);
+  if (name === undefined) throw new Complaint(path, "modbus is missing: the name of an entry under modbus.");
+  const instrument = entryName(section, settings, name, [...path, section]);
+  return text === undefined
+    ? { instrument, preset: settings.modbus[name].preset }
+    : { instrument, text: settings.text[name] };
 }
 
 /** An address counted from 0, or with a preset the number printed on the module. */
-function addressIn(
-  address: number | undefined,
-  channel: number | undefined,
-  key: string,
-  preset: boolean,
-  path: string[],
-): number {
+function addressIn(entry: Placed, key: "register" | "coil", preset: string | undefined, path: string[]): number {
+  const { [key]: address, channel } = entry;
   if (channel !== undefined && (!preset || address !== undefined)) {
     throw new Complaint([...path, "channel"], `takes the place of ${key}, and only on a module with a preset.`);
   }

@@ -29,10 +29,8 @@ export class SupplyOutput {
   use<T>(task: (supply: Supply, channel: number) => Promise<T>): Promise<T> {
     return this.supply.use((supply) => {
       if (this.channel <= supply.channels.length) return task(supply, this.channel);
-      throw outOfRange(
-        this.name,
-        `the bench file asks for ${this.label}, but ${supply.identity} has ${supply.channels.length}.`,
-      );
+      const text = `the bench file asks for ${this.label}, but ${supply.identity} has ${supply.channels.length}.`;
+      throw outOfRange(this.name, text);
     });
   }
 
@@ -63,13 +61,9 @@ export class SupplyOutput {
 
   private fault(state: SupplyReading["state"]): InstrumentError | undefined {
     if (state === "regulating") return undefined;
-    const { name, channel, feeds } = this;
+    const { name, channel, feeds, label } = this;
     if (state === "off")
-      return passingFault(
-        name,
-        "bias-reset",
-        `${this.label} is off: the supply was reset, or someone switched it off.`,
-      );
+      return passingFault(name, "bias-reset", `${label} is off: the supply was reset, or someone switched it off.`);
     if (state === "tripped") return new InstrumentError(name, finding("protection-tripped", { channel, feeds }));
     const { limitErrorAmperes = 0 } = this.facts ?? {};
     const coarse = this.amperes <= limitErrorAmperes && { limitErrorAmperes };

@@ -51,12 +51,8 @@ export function textModule(
         if (line === "" || (line === command && fieldOf(reply) === undefined && line !== reply)) continue;
         const found = match(reply, line);
         if (found && (found.value === undefined || accepts(found.value))) return found.value ?? 0;
-        if (line !== command)
-          throw passingFault(
-            name,
-            "command-refused",
-            `it answered ${JSON.stringify(line)} to "${command}", but the bench file expects "${reply}".`,
-          );
+        const refusal = `it answered ${JSON.stringify(line)} to "${command}", but the bench file expects "${reply}".`;
+        if (line !== command) throw passingFault(name, "command-refused", refusal);
       }
       return 0;
     });

@@ -1,22 +1,15 @@
 import { Complaint, refuseKeys, type SourceEntry, type TextEntry } from "../bench-schema.js";
 import { fieldOf, strayField } from "./templates.js";
-import type { MeterWiring, ModuleSource, RelayWiring, SourceAddress } from "./wiring.js";
+import type { MeterWiring, ModuleSource, RelayWiring } from "./wiring.js";
 
-type Counts = Partial<Pick<ModuleSource, "voltsPerCount" | "minCount" | "maxCount">>;
+type Commands = Pick<ModuleSource, "at"> & Partial<Pick<ModuleSource, "voltsPerCount" | "minCount" | "maxCount">>;
+type Polarity = NonNullable<SourceEntry["polarity"]>;
+type ReadBack = NonNullable<SourceEntry["readBack"]>;
 
 /** The commands of one output of a text board. For a command that takes volts, also the counts that those stand for. */
-export function textSource(
-  board: TextEntry,
-  entry: SourceEntry,
-  isCode: boolean,
-  path: string[],
-): Counts & { at: SourceAddress } {
-  refuseKeys(
-    entry,
-    ["register", "coil", "channel"],
-    path,
-    "does not apply to a text board: write it into the command.",
-  );
+export function textSource(board: TextEntry, entry: SourceEntry, isCode: boolean, path: string[]): Commands {
+  const refuse = (keys: (keyof SourceEntry)[], why: string): void => refuseKeys(entry, keys, path, why);
+  refuse(["register", "coil", "channel"], "does not apply to a text board: write it into the command.");
   const names = isCode ? ["code"] : ["count", "volts"];
   const { command, reply = board.reply, query, scale = 1e-3, minVolts = 0, maxVolts } = entry;
   if (command === undefined) throw new Complaint(path, `command is missing, such as "SET 1 {${names[0]}}".`);
@@ -25,26 +18,17 @@ export function textSource(
   if (query?.reply !== undefined) checkTemplate(query.reply, names, true, [...path, "query", "reply"]);
   const at = { command, reply, query: query && { command: query.command, reply: query.reply ?? field } };
   if (fieldOf(command)?.name !== "volts") {
-    refuseKeys(entry, ["minVolts", "maxVolts"], path, "goes with a command that takes {volts}; write maxCount.");
+    refuse(["minVolts", "maxVolts"], "goes with a command that takes {volts}; write maxCount.");
     return { at };
   }
-  refuseKeys(
-    entry,
-    ["minCount", "maxCount", "zeroCount"],
-    path,
-    "goes with a command that takes {count}; write maxVolts.",
-  );
+  refuse(["minCount", "maxCount", "zeroCount"], "goes with a command that takes {count}; write maxVolts.");
   if (maxVolts === undefined)
     throw new Complaint(path, "maxVolts is missing: the highest voltage that its command takes.");
   const [minCount, maxCount] = [minVolts, maxVolts].map((volts) => Math.trunc((volts / scale) * (1 + 1e-12)));
   return { at, voltsPerCount: scale, minCount, maxCount };
 }
 
-export function textRelay(
-  board: TextEntry,
-  polarity: NonNullable<SourceEntry["polarity"]>,
-  path: string[],
-): RelayWiring["at"] {
+export function textRelay(board: TextEntry, polarity: Polarity, path: string[]): RelayWiring["at"] {
   refuseKeys(polarity, ["coil", "channel"], path, "does not apply to a text board; write positive and negative.");
   const { positive, negative, reply = board.reply } = polarity;
   if (positive === undefined || negative === undefined) {
@@ -53,38 +37,21 @@ export function textRelay(
   return { positive, negative, reply };
 }
 
-export function textMeter(
-  readBack: NonNullable<SourceEntry["readBack"]>,
-  path: string[],
-): Pick<MeterWiring, "at" | "voltsPerCount"> {
+export function textMeter(readBack: ReadBack, path: string[]): Pick<MeterWiring, "at" | "voltsPerCount"> {
   refuseKeys(readBack, ["register"], path, "does not apply to a text board; write command.");
   const { command, scale, reply = scale === undefined ? "{volts}" : "{count}" } = readBack;
   if (command === undefined)
     throw new Complaint(path, "command is missing: the line that asks for the measured voltage.");
-  checkTemplate(
-    reply,
-    scale === undefined ? ["volts"] : ["count"],
-    true,
-    [...path, "reply"],
-    "{count} goes with scale, and {volts} without it",
-  );
+  const hint = ": {count} goes with scale, and {volts} without it";
+  checkTemplate(reply, [scale === undefined ? "volts" : "count"], true, [...path, "reply"], hint);
   return { at: { command, reply }, voltsPerCount: scale ?? 1 };
 }
 
 /** Throws unless the template's field is one of `names`, and gives that field as it is written. */
-function checkTemplate(
-  template: string,
-  names: readonly string[],
-  required: boolean,
-  path: string[],
-  hint = "",
-): string {
+function checkTemplate(template: string, names: string[], required: boolean, path: string[], hint = ""): string {
   const [field, stray] = [fieldOf(template), strayField(template)];
   if (!stray && (field ? names.includes(field.name) : !required)) return field?.text ?? "";
   const wanted = names.map((name) => `{${name}}`).join(" or ");
   const found = stray ?? field?.text;
-  throw new Complaint(
-    path,
-    `"${template}" ${found ? `has ${found}, but takes` : "needs"} one ${wanted}${hint && `: ${hint}`}.`,
-  );
+  throw new Complaint(path, `"${template}" ${found ? `has ${found}, but takes` : "needs"} one ${wanted}${hint}.`);
 }

@@ -10,10 +10,8 @@ const SUPPLY_FALL_MS = 400;
 const DEFAULT_SETTLE_MS = { volts: 200, code: 10, coils: 50 };
 
 /** A `settle` in the bench file is always waited for. Without one, a meter or else a default decides. */
-export function channelTiming(
-  { source, meter, isCode, settleMs }: Wiring,
-  supplyFallMs = SUPPLY_FALL_MS,
-): ChannelTiming {
+export function channelTiming(wiring: Wiring, supplyFallMs = SUPPLY_FALL_MS): ChannelTiming {
+  const { source, meter, isCode, settleMs } = wiring;
   if (source.kind === "supply") return { settleMs: settleMs ?? 0, fallMs: supplyFallMs };
   const wholeMs = settleMs ?? DEFAULT_SETTLE_MS["coil" in source.at ? "coils" : isCode ? "code" : "volts"];
   return { settleMs: meter ? (settleMs ?? 0) : wholeMs, fallMs: wholeMs / 2 };

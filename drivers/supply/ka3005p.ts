@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Supply, SupplyReading } from "../../src/bench/supply.js";
+import type { Supply } from "../../src/bench/supply.js";
 import { passingFault } from "../faults.js";
 import type { Link, Wire } from "../transport/link.js";
 import { type SupplyDriver, within } from "./driver.js";
@@ -28,7 +28,7 @@ export const ka3005p: SupplyDriver = {
       await readIdentity(wire);
       await sleep(gapMs);
     });
-    return new Korad(link, identity, gapMs);
+    return korad(link, identity, gapMs);
   },
 };
 
@@ -40,93 +40,68 @@ async function readIdentity(wire: Wire): Promise<string> {
   return printable(text + (await wire.readUntilQuiet(QUIET_MS)).toString("latin1"));
 }
 
-class Korad implements Supply {
-  readonly name: string;
-  readonly resource: string;
-  readonly channels = [{ minVolts: 0, maxVolts: 31, stepVolts: 0.01, limitErrorAmperes: 0.01 }];
-  readonly safeState = "off";
-  readonly fallMs = FALL_MS;
-  readonly blindVolts = 0.2;
-  #lastCommandAt = performance.now();
+function korad(link: Link, identity: string, gapMs: number): Supply {
+  const { name, resource } = link;
+  let lastCommandAt = performance.now();
 
-  constructor(
-    private readonly link: Link,
-    readonly identity: string,
-    private readonly gapMs: number,
-  ) {
-    ({ name: this.name, resource: this.resource } = link);
+  async function send<T>(command: string, read: (wire: Wire) => Promise<T>): Promise<T> {
+    const waitMs = lastCommandAt + gapMs - performance.now();
+    if (waitMs > 0) await sleep(Math.ceil(waitMs));
+    try {
+      return await link.exchange((wire) => wire.write(command).then(() => read(wire)));
+    } finally {
+      lastCommandAt = performance.now();
+    }
   }
-
-  /** Its over-voltage protection has no level to set. Its over-current protection would trip on a bypass capacitor. */
-  async protect(_: number, { amperes }: { amperes: number }): Promise<void> {
-    await this.#send("OCP0", async () => {});
-    await this.#set("ISET1", within(amperes, [0.001, 5.1]).toFixed(3));
-  }
-
-  setVolts(_: number, volts: number): Promise<void> {
-    return this.#set("VSET1", volts.toFixed(2).padStart(5, "0"));
-  }
-
-  async setting(): Promise<{ volts: number; on: boolean }> {
-    return { volts: await this.#number("VSET1?"), on: ((await this.#status()) & OUTPUT_ON) !== 0 };
-  }
-
-  async measure(): Promise<SupplyReading> {
-    const [volts, status] = [await this.#number("VOUT1?"), await this.#status()];
-    if (!(status & OUTPUT_ON)) return { volts, state: "off" };
-    return { volts, state: status & CONSTANT_VOLTAGE ? "regulating" : "current-limit" };
-  }
-
-  switchOn(): Promise<void> {
-    return this.#switch(true);
-  }
-
-  async makeSafe(): Promise<void> {
-    await this.setVolts(1, 0).finally(() => this.#switch(false));
-  }
-
-  reconnect(): Promise<void> {
-    return this.link.reconnect();
-  }
-
-  close(): Promise<void> {
-    return this.link.close();
-  }
-
-  async #switch(on: boolean): Promise<void> {
-    await this.#send(on ? "OUT1" : "OUT0", async () => {});
-    if ((((await this.#status()) & OUTPUT_ON) !== 0) === on) return;
-    throw passingFault(this.name, "setting-not-taken", `the output did not switch ${on ? "on" : "off"}.`);
-  }
-
-  async #set(name: string, value: string): Promise<void> {
-    await this.#send(`${name}:${value}`, async () => {});
-    const taken = await this.#number(`${name}?`);
-    if (taken !== Number(value))
-      throw passingFault(this.name, "setting-not-taken", `${name} is ${taken} after it was set to ${value}.`);
-  }
-
-  #status(): Promise<number> {
-    return this.#send("STATUS?", async (wire) => (await wire.read(1))[0]);
-  }
-
-  #number(query: string): Promise<number> {
-    return this.#send(query, async (wire) => {
+  const tell = (command: string): Promise<void> => send(command, async () => {});
+  const status = (): Promise<number> => send("STATUS?", async (wire) => (await wire.read(1))[0]);
+  const isOn = async (): Promise<boolean> => ((await status()) & OUTPUT_ON) !== 0;
+  const number = (query: string): Promise<number> =>
+    send(query, async (wire) => {
       const reply = (await wire.read(5)).toString("latin1");
       // Firmware 2.0 follows this one reply with a byte of its identity.
       if (query === "ISET1?") await wire.readUntilQuiet(QUIET_MS);
       if (/^\d+\.\d+$/.test(reply)) return Number(reply);
-      throw passingFault(this.name, "bad-reply", `gave the unexpected answer ${JSON.stringify(reply)} to ${query}`);
+      throw passingFault(name, "bad-reply", `gave the unexpected answer ${JSON.stringify(reply)} to ${query}`);
     });
+
+  async function set(setting: string, value: string): Promise<void> {
+    await tell(`${setting}:${value}`);
+    const taken = await number(`${setting}?`);
+    if (taken === Number(value)) return;
+    throw passingFault(name, "setting-not-taken", `${setting} is ${taken} after it was set to ${value}.`);
+  }
+  const setVolts = (_: number, volts: number): Promise<void> => set("VSET1", volts.toFixed(2).padStart(5, "0"));
+
+  async function switchTo(on: boolean): Promise<void> {
+    await tell(on ? "OUT1" : "OUT0");
+    if ((await isOn()) === on) return;
+    throw passingFault(name, "setting-not-taken", `the output did not switch ${on ? "on" : "off"}.`);
   }
 
-  async #send<T>(command: string, read: (wire: Wire) => Promise<T>): Promise<T> {
-    const waitMs = this.#lastCommandAt + this.gapMs - performance.now();
-    if (waitMs > 0) await sleep(Math.ceil(waitMs));
-    return this.link
-      .exchange((wire) => wire.write(command).then(() => read(wire)))
-      .finally(() => {
-        this.#lastCommandAt = performance.now();
-      });
-  }
+  return {
+    name,
+    resource,
+    identity,
+    channels: [{ minVolts: 0, maxVolts: 31, stepVolts: 0.01, limitErrorAmperes: 0.01 }],
+    safeState: "off",
+    fallMs: FALL_MS,
+    blindVolts: 0.2,
+    /** Its over-voltage protection has no level to set. Its over-current protection would trip on a bypass capacitor. */
+    async protect(_, { amperes }) {
+      await tell("OCP0");
+      await set("ISET1", within(amperes, [0.001, 5.1]).toFixed(3));
+    },
+    setVolts,
+    setting: async () => ({ volts: await number("VSET1?"), on: await isOn() }),
+    async measure() {
+      const [volts, bits] = [await number("VOUT1?"), await status()];
+      if (!(bits & OUTPUT_ON)) return { volts, state: "off" };
+      return { volts, state: bits & CONSTANT_VOLTAGE ? "regulating" : "current-limit" };
+    },
+    switchOn: () => switchTo(true),
+    makeSafe: () => setVolts(1, 0).finally(() => switchTo(false)),
+    reconnect: () => link.reconnect(),
+    close: () => link.close(),
+  };
 }

@@ -2,6 +2,7 @@ import { suggest } from "../../src/base/suggest.js";
 import type { Supply } from "../../src/bench/supply.js";
 import { findingOf, InputError, InstrumentError } from "../../src/findings/errors.js";
 import { finding, isA } from "../../src/findings/finding.js";
+import { badModule, lastingFault } from "../faults.js";
 import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { b2900 } from "./b2900.js";
@@ -56,15 +57,11 @@ export async function openSupply(
 function named(name: string, driver: string | SupplyDriver): SupplyDriver {
   if (typeof driver !== "string") {
     if (typeof driver?.open === "function") return driver;
-    throw new InputError(`${name}: its driver file must have \`export default scpiSupply({ … })\`.`, {
-      code: "bad-module",
-    });
+    throw badModule(`${name}: its driver file must have \`export default scpiSupply({ … })\`.`);
   }
   if (Object.hasOwn(SUPPLY_DRIVERS, driver)) return SUPPLY_DRIVERS[driver];
-  throw new InputError(
-    `${name}: there is no supply driver "${driver}". ${suggest(driver, Object.keys(SUPPLY_DRIVERS))}`,
-    { code: "bad-bench-file" },
-  );
+  const advice = suggest(driver, Object.keys(SUPPLY_DRIVERS));
+  throw new InputError(`${name}: there is no supply driver "${driver}". ${advice}`, { code: "bad-bench-file" });
 }
 
 async function recognise(link: Link): Promise<SupplyDriver> {
@@ -80,6 +77,10 @@ async function recognise(link: Link): Promise<SupplyDriver> {
   const driver = Object.values(SUPPLY_DRIVERS).find(({ identity }) => identity?.test(text));
   if (driver) return driver;
   const advice = `Check the address. The drivers are ${names}; docs/supplies.md says how to add one.`;
-  const problem = `is "${text}", which is not a supply that a driver knows.`;
-  throw new InstrumentError(link.name, finding("unknown-instrument", { text: problem, advice }));
+  throw lastingFault(
+    link.name,
+    "unknown-instrument",
+    `is "${text}", which is not a supply that a driver knows.`,
+    advice,
+  );
 }

@@ -1,8 +1,6 @@
+import type { SupplyChannel } from "../../src/bench/supply.js";
 import type { Link, SerialSettings } from "../transport/link.js";
-import type { ScpiDialect } from "../transport/scpi.js";
-
-/** One message, or several to be sent in order. */
-export type SupplyCommands = string | readonly string[];
+import type { Commands, ScpiDialect } from "../transport/scpi.js";
 
 /** Sends a query and reads its reply. A reply of another kind is an error. */
 export interface SupplyQueries {
@@ -16,15 +14,11 @@ export interface SupplyQueries {
 
 type Question = (channel: number, ask: SupplyQueries) => Promise<boolean>;
 
-export interface ScpiSupplyChannel {
+export interface ScpiSupplyChannel extends Omit<SupplyChannel, "minVolts"> {
   /** 0 by default. */
   readonly minVolts?: number;
-  readonly maxVolts: number;
-  readonly stepVolts: number;
   /** The lowest and highest current limit. */
   readonly amperes: readonly [number, number];
-  /** By how much the true current limit may differ from its setting. */
-  readonly limitErrorAmperes?: number;
   /** The lowest and highest level of over-voltage protection. */
   readonly overVolts?: readonly [number, number];
 }
@@ -39,7 +33,7 @@ interface MasterSwitch {
 type Switching =
   | {
       readonly safeState: "off" | "on-at-zero";
-      output(channel: number, on: boolean): SupplyCommands;
+      output(channel: number, on: boolean): Commands;
       readonly isOn: Question;
       readonly master?: MasterSwitch;
     }
@@ -61,26 +55,26 @@ export type ScpiSupplyDescription = Switching & {
   /** The header that selects a channel by number, such as `INST:NSEL`, where commands do not name theirs. */
   readonly select?: string;
   /** Takes remote control, and gives the front panel back. Errors that they cause are ignored. */
-  remote?(transport: Link["transport"]): SupplyCommands;
-  local?(transport: Link["transport"]): SupplyCommands;
+  remote?(transport: Link["transport"]): Commands;
+  local?(transport: Link["transport"]): Commands;
   /** Undoes left-over modes, such as tracking, before a channel is first changed. */
-  prepare?(channel: number, ask: SupplyQueries): SupplyCommands | Promise<SupplyCommands>;
+  prepare?(channel: number, ask: SupplyQueries): Commands | Promise<Commands>;
   /** Disarms a fuse or over-current protection, which a charging capacitor would trip. Its errors are ignored. */
-  disarm?(channel: number): SupplyCommands;
+  disarm?(channel: number): Commands;
   /** For a source-measure unit: whether it was left sourcing current, so that its voltage setting means nothing. */
   readonly sourcesCurrent?: Question;
-  setVolts(channel: number, volts: number): SupplyCommands;
+  setVolts(channel: number, volts: number): Commands;
   readVolts(channel: number): string;
-  setAmperes(channel: number, amperes: number): SupplyCommands;
+  setAmperes(channel: number, amperes: number): Commands;
   readAmperes(channel: number): string;
-  setOverVolts?(channel: number, volts: number): SupplyCommands;
+  setOverVolts?(channel: number, volts: number): Commands;
   measureVolts(channel: number): string;
   /** For a meter that works only while the output is on: sent before the first measurement. */
-  readonly prepareMeter?: SupplyCommands;
+  readonly prepareMeter?: Commands;
   readonly currentLimited: Question;
   /** Whether over-voltage protection has switched the output off. */
   readonly tripped?: Question;
-  clearTrip?(channel: number): SupplyCommands;
+  clearTrip?(channel: number): Commands;
 };
 
 /** SCPI's summary register of one output: 1 in its two lowest bits is constant current, 2 constant voltage. */

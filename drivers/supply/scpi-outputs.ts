@@ -25,12 +25,7 @@ export class ScpiOutputs implements Supply {
   ) {
     ({ name: this.name, resource: this.resource } = talk.scpi.link);
     ({ safeState: this.safeState, fallMs: this.fallMs } = model);
-    this.channels = model.channels.map(({ minVolts = 0, maxVolts, stepVolts, limitErrorAmperes }) => ({
-      minVolts,
-      maxVolts,
-      stepVolts,
-      limitErrorAmperes,
-    }));
+    this.channels = model.channels.map((channel) => ({ ...channel, minVolts: channel.minVolts ?? 0 }));
   }
 
   async protect(channel: number, limits: { amperes: number; overVolts: number }): Promise<void> {
@@ -175,8 +170,7 @@ export class ScpiOutputs implements Supply {
   }
 
   #fault(text: string, advice = ""): InstrumentError {
-    return new InstrumentError(this.name, finding("setting-not-taken", { text, advice, inStep: true }), {
-      transient: true,
-    });
+    const found = finding("setting-not-taken", { text, advice, inStep: true });
+    return new InstrumentError(this.name, found, { transient: true });
   }
 }

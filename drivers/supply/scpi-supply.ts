@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { InputError, InstrumentError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
-import type { Link, Wire } from "../transport/link.js";
+import { badModule, lastingFault } from "../faults.js";
+import type { Wire } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
 import type { SupplyDriver } from "./driver.js";
 import { askIdentity, type Identity, printable } from "./identity.js";
@@ -32,13 +31,26 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
       const link = await address.link(family.serial);
       const gapMs = address.options.gapMs ?? family.dialect?.gapMs ?? 0;
       const busyMs = address.options.gapMs === undefined ? (family.busyMs ?? 0) : 0;
-      const greet = greeting(family, link, Math.max(gapMs, busyMs));
-      const { text, replyTerminator, terminator } = await identify(family, link, greet);
+      const greet = async (wire: Wire, terminator: string): Promise<void> => {
+        for (const command of [family.remote?.(link.transport) ?? []].flat()) {
+          await wire.write(command + terminator);
+          await sleep(Math.max(gapMs, busyMs));
+        }
+      };
+      const identify = async (terminator: string): Promise<Identity & { terminator: string }> => {
+        await link.exchange((wire) => greet(wire, terminator));
+        return { ...(await askIdentity(link, `*IDN?${terminator}`)), terminator };
+      };
+      const usual = family.dialect?.terminator ?? "\n";
+      const { text, replyTerminator, terminator } = await identify(usual).catch((error) => {
+        if (link.transport !== "vxi11" || family.vxi11Terminator === undefined) throw error;
+        return identify(family.vxi11Terminator);
+      });
       const model = models.find(({ identity }) => new RegExp(identity, "i").test(text));
       if (!model) {
         const advice = "Check the address, or leave out `driver:` to have the supply recognised.";
         const problem = `is "${text}", which is not a model that its driver knows.`;
-        throw new InstrumentError(link.name, finding("wrong-instrument", { text: problem, advice }));
+        throw lastingFault(link.name, "wrong-instrument", problem, advice);
       }
       link.resynchroniseWith(async (wire) => {
         await sleep(Math.max(gapMs, busyMs));
@@ -57,43 +69,18 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
   };
 }
 
-type Greeting = (wire: Wire, terminator: string) => Promise<void>;
-
-function greeting(family: ScpiSupplyDescription, link: Link, pauseMs: number): Greeting {
-  return async (wire, terminator) => {
-    for (const command of [family.remote?.(link.transport) ?? []].flat()) {
-      await wire.write(command + terminator);
-      await sleep(pauseMs);
-    }
-  };
-}
-
-async function identify(
-  family: ScpiSupplyDescription,
-  link: Link,
-  greet: Greeting,
-): Promise<Identity & { terminator: string }> {
-  const askWith = async (terminator: string): Promise<Identity & { terminator: string }> => {
-    await link.exchange((wire) => greet(wire, terminator));
-    return { ...(await askIdentity(link, `*IDN?${terminator}`)), terminator };
-  };
-  return askWith(family.dialect?.terminator ?? "\n").catch((error: unknown) => {
-    if (link.transport !== "vxi11" || family.vxi11Terminator === undefined) throw error;
-    return askWith(family.vxi11Terminator);
-  });
-}
-
 const method = z.custom((value) => typeof value === "function", "expected a function");
+const channel = z.object({
+  maxVolts: z.number(),
+  stepVolts: z.number().positive(),
+  amperes: z.array(z.number()).length(2),
+});
 const essentials = z
   .object({
     identity: z.instanceof(RegExp),
     safeState: z.enum(["off", "on-at-zero"]),
     fallMs: z.number().nonnegative(),
-    channels: z
-      .array(
-        z.object({ maxVolts: z.number(), stepVolts: z.number().positive(), amperes: z.array(z.number()).length(2) }),
-      )
-      .min(1),
+    channels: z.array(channel).min(1),
     setVolts: method,
     readVolts: method,
     setAmperes: method,
@@ -112,8 +99,5 @@ const essentials = z
 /** A user's file is loaded with no type check, and a missing safe state must not show only when it is needed. */
 function checkDescription(model: unknown): void {
   const [issue] = essentials.safeParse(model).error?.issues ?? [];
-  if (issue)
-    throw new InputError(`The supply's description has no valid "${issue.path.join(".")}": ${issue.message}.`, {
-      code: "bad-module",
-    });
+  if (issue) throw badModule(`The supply's description has no valid "${issue.path.join(".")}": ${issue.message}.`);
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { passingFault } from "../faults.js";
-import { parseFlag, parseNumber, reportedErrors, type Scpi } from "../transport/scpi.js";
-import type { SupplyCommands, SupplyQueries } from "./scpi-description.js";
+import { type Commands, parseFlag, parseNumber, reportedErrors, type Scpi } from "../transport/scpi.js";
+import type { SupplyQueries } from "./scpi-description.js";
 
 /** Commands and queries to a supply. A reply of the wrong kind may be an older query's, so it resets the link. */
 export class SupplyTalk implements SupplyQueries {
@@ -10,7 +10,7 @@ export class SupplyTalk implements SupplyQueries {
     private readonly busyMs: number,
   ) {}
 
-  async send(commands: SupplyCommands): Promise<void> {
+  async send(commands: Commands): Promise<void> {
     for (const command of [commands].flat()) {
       await this.scpi.write(command);
       if (this.busyMs > 0) await sleep(this.busyMs);
@@ -30,7 +30,7 @@ export class SupplyTalk implements SupplyQueries {
   }
 
   /** Sends commands and gives what the error queue then holds. */
-  async attempt(commands: SupplyCommands): Promise<string[]> {
+  async attempt(commands: Commands): Promise<string[]> {
     await this.send(commands);
     const entries = await this.scpi.errors();
     const stray = entries.find((entry) => !/^[+-]?\d+[\s,]/.test(entry));
@@ -38,7 +38,7 @@ export class SupplyTalk implements SupplyQueries {
   }
 
   /** `doing` completes "while …". */
-  async command(commands: SupplyCommands, doing: string): Promise<void> {
+  async command(commands: Commands, doing: string): Promise<void> {
     if (commands.length === 0) return;
     const entries = await this.attempt(commands);
     if (entries.length > 0) throw reportedErrors(this.scpi.link.name, entries, doing);

@@ -22,65 +22,56 @@ interface Message {
   readonly payload?: Buffer;
 }
 
-export function hislipTo({ host, port, device }: { host: string; port: number; device: string }): Connect {
+export function hislipTo(host: string, port: number, device: string): Connect {
   return async (receiver, signal) => {
-    const open = (): Promise<Socket> => connectTcp({ host, port, ifRefused: IF_REFUSED }, signal);
-    const sync = new Channel(await open(), receiver);
+    const sync = new Channel(await connectTcp(host, port, IF_REFUSED, signal), receiver);
     const hello = { type: INITIALIZE, parameter: VERSION_AND_VENDOR, payload: Buffer.from(device) };
     const session = await sync.ask(hello, INITIALIZE_RESPONSE);
-    const side = new Channel(await open(), receiver);
+    const side = new Channel(await connectTcp(host, port, IF_REFUSED, signal), receiver);
     await side.ask({ type: ASYNC_INITIALIZE, parameter: session.parameter & 0xffff }, ASYNC_INITIALIZE_RESPONSE);
     const offer = Buffer.alloc(8);
     offer.writeBigUInt64BE(BigInt(LARGEST_MESSAGE));
     const { payload } = await side.ask({ type: ASYNC_SIZE, payload: offer }, ASYNC_SIZE_RESPONSE);
     const largest = Math.max(1, Math.min(Number(payload.readBigUInt64BE()), LARGEST_MESSAGE) - HEADER_BYTES);
-    const connection = new Session(sync, side, largest, receiver);
+    const connection = sessionOn(sync, side, largest, receiver);
     // A device clear is also the way to ask for synchronised mode.
     if (session.control & OVERLAPPED) await connection.clear();
     return connection;
   };
 }
 
-class Session implements Connection {
-  #nextId = FIRST_ID;
-  #awaitedId?: number;
+type Session = Connection & { clear(): Promise<void> };
+
+function sessionOn(sync: Channel, side: Channel, largest: number, receiver: Receiver): Session {
+  let nextId = FIRST_ID;
+  let awaitedId: number | undefined;
   /** The RMT bit: a whole reply has come since the last message was sent. */
-  #delivered = 0;
-  #overlapped = false;
-
-  constructor(
-    private readonly sync: Channel,
-    private readonly side: Channel,
-    private readonly largestPayload: number,
-    receiver: Receiver,
-  ) {
-    sync.onData = ({ type, parameter, payload }) => {
-      const awaited = parameter === this.#awaitedId || (type === DATA && parameter === ANY_ID);
-      if (!awaited && !this.#overlapped) return;
-      if (type === DATA_END) this.#delivered = 1;
-      receiver.data(payload, type === DATA_END);
-    };
-  }
-
-  write(data: Buffer): void {
-    for (let sent = 0; sent < data.length; sent += this.largestPayload) {
-      const type = sent + this.largestPayload >= data.length ? DATA_END : DATA;
-      const payload = data.subarray(sent, sent + this.largestPayload);
-      this.sync.send({ type, control: this.#delivered, parameter: this.#nextId, payload });
-      [this.#awaitedId, this.#nextId, this.#delivered] = [this.#nextId, (this.#nextId + 2) >>> 0, 0];
-    }
-  }
-
-  async clear(): Promise<void> {
-    await this.side.ask({ type: ASYNC_CLEAR }, ASYNC_CLEAR_ACKNOWLEDGE);
-    const { control } = await this.sync.ask({ type: CLEAR_COMPLETE }, CLEAR_ACKNOWLEDGE);
-    [this.#nextId, this.#delivered, this.#overlapped] = [FIRST_ID, 0, (control & OVERLAPPED) !== 0];
-  }
-
-  close(): void {
-    this.sync.socket.destroy();
-    this.side.socket.destroy();
-  }
+  let delivered = 0;
+  let overlapped = false;
+  sync.onData = ({ type, parameter, payload }) => {
+    const awaited = parameter === awaitedId || (type === DATA && parameter === ANY_ID);
+    if (!awaited && !overlapped) return;
+    if (type === DATA_END) delivered = 1;
+    receiver.data(payload, type === DATA_END);
+  };
+  return {
+    write(data) {
+      for (let sent = 0; sent < data.length; sent += largest) {
+        const type = sent + largest >= data.length ? DATA_END : DATA;
+        sync.send({ type, control: delivered, parameter: nextId, payload: data.subarray(sent, sent + largest) });
+        [awaitedId, nextId, delivered] = [nextId, (nextId + 2) >>> 0, 0];
+      }
+    },
+    async clear() {
+      await side.ask({ type: ASYNC_CLEAR }, ASYNC_CLEAR_ACKNOWLEDGE);
+      const { control } = await sync.ask({ type: CLEAR_COMPLETE }, CLEAR_ACKNOWLEDGE);
+      [nextId, delivered, overlapped] = [FIRST_ID, 0, (control & OVERLAPPED) !== 0];
+    },
+    close() {
+      sync.socket.destroy();
+      side.socket.destroy();
+    },
+  };
 }
 
 /** One of a session's two connections. It is always read, since service requests come unasked. */

@@ -1,14 +1,12 @@
 import { CodedError, InstrumentError, messageOf } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import { passingFault } from "../faults.js";
+import { lastingFault, passingFault } from "../faults.js";
 import { type Connect, type Connection, MAX_REPLY_BYTES } from "./connection.js";
 import { Inbox } from "./inbox.js";
 import type { LinkOptions, Wire } from "./link.js";
 
 /** The life of one connection: it works until its first failure, and everything asked of it afterwards fails too. */
 export class Line implements Wire {
-  readonly #resource: string;
-  readonly #options: LinkOptions;
   readonly #inbox = new Inbox();
   readonly #opening = new AbortController();
   #connection?: Connection;
@@ -20,24 +18,24 @@ export class Line implements Wire {
   #received = 0;
   unasked?: Buffer;
 
-  constructor(resource: string, options: LinkOptions) {
-    this.#resource = resource;
-    this.#options = options;
-  }
+  constructor(
+    private readonly resource: string,
+    private readonly options: LinkOptions,
+  ) {}
 
   async open(connect: Connect): Promise<void> {
     const receiver = {
       data: (bytes: Buffer, end?: boolean) => this.#receive(bytes, end),
       lost: (reason: string) =>
-        this.fail(passingFault(this.#options.name, "link-lost", `lost the connection to ${this.#resource}: ${reason}`)),
+        this.fail(passingFault(this.options.name, "link-lost", `lost the connection to ${this.resource}: ${reason}`)),
     };
     try {
       this.#connection = await connect(receiver, this.#opening.signal);
     } catch (cause) {
       const { code, values } =
         cause instanceof CodedError ? cause.finding : finding("no-connection", { text: messageOf(cause) });
-      const found = finding(code, { ...values, resource: this.#resource });
-      throw new InstrumentError(this.#options.name, found, { transient: code !== "link-unusable", cause });
+      const found = finding(code, { ...values, resource: this.resource });
+      throw new InstrumentError(this.options.name, found, { transient: code !== "link-unusable", cause });
     }
     if (this.#failure) await this.#connection.close(false);
   }
@@ -72,9 +70,7 @@ export class Line implements Wire {
 
   async close(): Promise<void> {
     const orderly = !this.#failure;
-    this.fail(
-      new InstrumentError(this.#options.name, `the link to ${this.#resource} was closed.`, { code: "link-lost" }),
-    );
+    this.fail(lastingFault(this.options.name, "link-lost", `the link to ${this.resource} was closed.`));
     if (this.#connection) await this.#connection.close(orderly);
     else this.#opening.abort();
   }
@@ -86,7 +82,7 @@ export class Line implements Wire {
   async write(data: Uint8Array | string): Promise<void> {
     const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : Buffer.from(data);
     await this.#use((connection) => {
-      this.#options.trace?.(this.#options.name, ">", bytes);
+      this.options.trace?.(this.options.name, ">", bytes);
       [this.#lastSent, this.#received] = [bytes, 0];
       this.#inbox.expectReply();
       return connection.write(bytes, this.#timeLeft());
@@ -134,14 +130,14 @@ export class Line implements Wire {
     try {
       if (this.#connection && !this.#failure) await action(this.#connection);
     } catch (cause) {
-      this.fail(passingFault(this.#options.name, "link-lost", `${this.#resource} failed: ${messageOf(cause)}`));
+      this.fail(passingFault(this.options.name, "link-lost", `${this.resource} failed: ${messageOf(cause)}`));
     }
     if (this.#failure) throw this.#failure.reason;
   }
 
   #receive(bytes: Buffer, end?: boolean): void {
     if (this.#failure) return;
-    this.#options.trace?.(this.#options.name, "<", bytes);
+    this.options.trace?.(this.options.name, "<", bytes);
     this.#received += bytes.length;
     if (this.#inbox.length + bytes.length > MAX_REPLY_BYTES) this.fail(this.#tooLong());
     else this.#inbox.add(bytes, end);
@@ -153,17 +149,17 @@ export class Line implements Wire {
   }
 
   #timeout(timeoutMs: number): InstrumentError {
-    const silence = { resource: this.#resource, timeoutSeconds: Number((timeoutMs / 1000).toPrecision(3)) };
+    const silence = { resource: this.resource, timeoutSeconds: Number((timeoutMs / 1000).toPrecision(3)) };
     const sent = this.#lastSent?.toString("latin1", 0, 60).trim() ?? "";
     const advice = "Check that the instrument is on, its cable is in, and the address is the one that it shows.";
     const found = this.#connection
       ? finding("no-answer", { ...silence, command: /^[ -~]+$/.test(sent) ? sent : null, bytes: this.#received })
       : finding("no-connection", { ...silence, text: `no answer within ${silence.timeoutSeconds} s.`, advice });
-    return new InstrumentError(this.#options.name, found, { transient: true });
+    return new InstrumentError(this.options.name, found, { transient: true });
   }
 
   #tooLong(): InstrumentError {
-    const text = `${this.#resource} sent a reply above the limit of ${MAX_REPLY_BYTES / 2 ** 20} MB.`;
-    return passingFault(this.#options.name, "bad-reply", text);
+    const text = `${this.resource} sent a reply above the limit of ${MAX_REPLY_BYTES / 2 ** 20} MB.`;
+    return passingFault(this.options.name, "bad-reply", text);
   }
 }

@@ -3,16 +3,12 @@ import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ModbusRTU } from "modbus-serial/ModbusRTU.js";
 import { InstrumentError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
-import { passingFault } from "../faults.js";
+import { lastingFault, passingFault } from "../faults.js";
 import type { Link, Wire } from "./link.js";
 
 /** The links whose adapter has been seen to echo what is sent, as many two-wire RS-485 adapters do. */
 const echoing = new WeakSet<Link>();
 const require = createRequire(import.meta.url);
-
-/** "tcp" has the Modbus TCP header; "rtu" has a CRC, on a serial line or through a transparent gateway. */
-type ModbusFraming = "tcp" | "rtu";
 
 /** One unit on a link, which several units may share. Addresses count from 0. */
 export interface ModbusClient {
@@ -29,15 +25,17 @@ type Done<T> = (error: Error | null, result: T) => void;
 
 /** Illegal function, address and value: asking again cannot help. */
 const LASTING_EXCEPTIONS = [1, 2, 3];
+const IF_LASTING =
+  "Compare the bench file with the device's register map. Addresses count from 0: a manual's 40001 or 30001 is 0.";
 
 /**
  * modbus-serial builds and checks the frames, and our link carries them. The library's own ports have no queue and no
- * deadline for closing, and take a late reply for the next answer.
+ * deadline for closing, and take a late reply for the next answer. The framing "tcp" has the Modbus TCP header; "rtu"
+ * has a CRC, on a serial line or through a transparent gateway.
  */
-export function modbusClient(link: Link, options: { unit: number; framing: ModbusFraming }): ModbusClient {
-  const { unit } = options;
+export function modbusClient(link: Link, { unit, framing }: { unit: number; framing: "tcp" | "rtu" }): ModbusClient {
   const Codec: typeof ModbusRTU = require("modbus-serial");
-  const carry = options.framing === "tcp" ? tcpCarrier() : rtuCarrier(link);
+  const carry = framing === "tcp" ? tcpCarrier() : rtuCarrier(link);
   let request: Buffer = Buffer.alloc(0);
   const port = Object.assign(new EventEmitter(), {
     isOpen: true,
@@ -64,10 +62,13 @@ export function modbusClient(link: Link, options: { unit: number; framing: Modbu
       const reply = await carry(wire, sent, damaged);
       port.emit("data", reply);
       const { error } = outcome;
-      if (error)
-        throw error.modbusCode
-          ? refusal(link.name, `${failed}: ${error.message}.`, error.modbusCode)
-          : damaged(error.message);
+      if (error?.modbusCode) {
+        const refusal = `${failed}: ${error.message}.`;
+        throw LASTING_EXCEPTIONS.includes(error.modbusCode)
+          ? lastingFault(link.name, "command-refused", refusal, IF_LASTING)
+          : passingFault(link.name, "command-refused", refusal);
+      }
+      if (error) throw damaged(error.message);
       // The library does not compare a write's echo with the request.
       if (sent[1] > 4 && sent.compare(reply, 0, 6, 0, 6) !== 0) throw damaged("it echoed another write");
       return outcome.result as T;
@@ -98,14 +99,6 @@ export function modbusClient(link: Link, options: { unit: number; framing: Modbu
 /** The silence between two RTU frames: 3.5 characters of 11 bits, and at least 1.75 ms. A timer may be 1 ms early. */
 function frameGapMs(baud: number): number {
   return 1 + Math.ceil(Math.max(1.75, (3.5 * 11 * 1000) / baud));
-}
-
-function refusal(name: string, text: string, exception: number): InstrumentError {
-  const lasting = LASTING_EXCEPTIONS.includes(exception);
-  const advice = lasting
-    ? "Compare the bench file with the device's register map. Addresses count from 0: a manual's 40001 or 30001 is 0."
-    : "";
-  return new InstrumentError(name, finding("command-refused", { text, advice }), { transient: !lasting });
 }
 
 /** Sends an RTU frame and gives the RTU frame that answers it. */

@@ -19,11 +19,11 @@ export async function openLink(resource: string, options: LinkOptions): Promise<
 function connector(resource: string, target: Resource, options: LinkOptions): Connect {
   switch (target.transport) {
     case "socket":
-      return socketTo(target);
+      return socketTo(target.host, target.port);
     case "vxi11":
-      return vxi11To(target);
+      return vxi11To(target.host, target.port, target.device);
     case "hislip":
-      return hislipTo(target);
+      return hislipTo(target.host, target.port, target.device);
     case "serial":
       return serialTo(target.path, options.serial, options.dtr);
     case "visa":

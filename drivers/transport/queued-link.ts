@@ -1,7 +1,6 @@
 import pLimit from "p-limit";
-import { InstrumentError } from "../../src/findings/errors.js";
 import { sentenceOf } from "../../src/findings/finding.js";
-import { problemOf } from "../faults.js";
+import { lastingFault, problemOf } from "../faults.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";
 import type { ExchangeOptions, Link, LinkOptions, Wire } from "./link.js";
@@ -14,11 +13,8 @@ const BOOT_QUIET_MS = 30;
 /** Runs exchanges one at a time, and replaces the connection after any of them fails. */
 export class QueuedLink implements Link {
   readonly name: string;
-  readonly resource: string;
-  readonly transport: Link["transport"];
   readonly baud?: number;
-  readonly #options: LinkOptions;
-  readonly #connect: Connect;
+  readonly #timeoutMs: number;
   readonly #inTurn = pLimit(1);
   #line?: Line;
   #closed = false;
@@ -26,13 +22,15 @@ export class QueuedLink implements Link {
   #replyOwed: boolean;
   #resynchronise?: (wire: Wire) => Promise<void>;
 
-  constructor(resource: string, transport: Link["transport"], connect: Connect, options: LinkOptions) {
+  constructor(
+    readonly resource: string,
+    readonly transport: Link["transport"],
+    private readonly connect: Connect,
+    private readonly options: LinkOptions,
+  ) {
     this.name = options.name;
-    this.resource = resource;
-    this.transport = transport;
+    this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     if (transport === "serial") this.baud = options.serial?.baud ?? 9600;
-    this.#connect = connect;
-    this.#options = options;
     // The last program on a serial port may have died in mid-exchange.
     this.#replyOwed = transport === "serial";
   }
@@ -45,7 +43,7 @@ export class QueuedLink implements Link {
         return await line.run(work, timeoutMs ?? this.#timeoutMs, signal);
       } catch (error) {
         this.#replyOwed = true;
-        throw await this.#abandon(line, error);
+        return this.#abandon(line, error);
       }
     });
     return signal ? unlessAborted(result, signal) : result;
@@ -67,36 +65,30 @@ export class QueuedLink implements Link {
     await this.#hangUp();
   }
 
-  get #timeoutMs(): number {
-    return this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
-  }
-
   async #open(signal?: AbortSignal): Promise<Line> {
-    if (this.#closed)
-      throw new InstrumentError(this.name, `the link to ${this.resource} was closed.`, { code: "link-lost" });
-    const line = new Line(this.resource, this.#options);
+    if (this.#closed) throw lastingFault(this.name, "link-lost", `the link to ${this.resource} was closed.`);
+    const line = new Line(this.resource, this.options);
     this.#line = line;
     try {
-      await line.run(() => line.open(this.#connect), this.#timeoutMs, signal);
-      this.#options.trace?.(this.name, "!", `opened ${this.resource}`);
-      const { boot } = this.#options;
-      if (boot) await line.run((wire) => awaitBoot(wire, boot), boot.ms + this.#timeoutMs + CLEARING_MS, signal);
-      if (this.#replyOwed) await line.run(() => line.clear(), this.#timeoutMs + CLEARING_MS, signal);
-      if (this.#replyOwed && this.#resynchronise) {
-        await line.run(this.#resynchronise, this.#timeoutMs + CLEARING_MS, signal);
-      }
+      await line.run(() => line.open(this.connect), this.#timeoutMs, signal);
+      this.options.trace?.(this.name, "!", `opened ${this.resource}`);
+      const { boot } = this.options;
+      const clearingMs = this.#timeoutMs + CLEARING_MS;
+      if (boot) await line.run((wire) => awaitBoot(wire, boot), boot.ms + clearingMs, signal);
+      if (this.#replyOwed) await line.run(() => line.clear(), clearingMs, signal);
+      if (this.#replyOwed && this.#resynchronise) await line.run(this.#resynchronise, clearingMs, signal);
       this.#replyOwed = false;
       return line;
     } catch (error) {
-      throw await this.#abandon(line, error);
+      return this.#abandon(line, error);
     }
   }
 
-  async #abandon(line: Line, error: unknown): Promise<unknown> {
-    this.#options.trace?.(this.name, "!", sentenceOf(problemOf(error)));
+  async #abandon(line: Line, error: unknown): Promise<never> {
+    this.options.trace?.(this.name, "!", sentenceOf(problemOf(error)));
     line.fail(error);
     await this.#hangUp();
-    return error;
+    throw error;
   }
 
   async #hangUp(): Promise<void> {

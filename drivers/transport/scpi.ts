@@ -5,6 +5,9 @@ import { passingFault } from "../faults.js";
 import type { ExchangeOptions, Link, Wire } from "./link.js";
 import { readReplies, type ScpiReply } from "./scpi-reply.js";
 
+/** One message, or several to be sent in order. */
+export type Commands = string | readonly string[];
+
 /** How an instrument departs from plain SCPI lines. */
 export interface ScpiDialect {
   /** Ends each message; LF by default. */
@@ -27,15 +30,16 @@ export class Scpi {
   constructor(
     readonly link: Link,
     private readonly dialect: ScpiDialect = {},
+    private readonly errorQuery = "SYST:ERR?",
   ) {}
 
   /** Sends each command as a message of its own, and reads nothing. */
-  write(commands: string | readonly string[], options?: ExchangeOptions): Promise<void> {
+  write(commands: Commands, options?: ExchangeOptions): Promise<void> {
     return this.link.exchange((wire) => this.send(wire, commands), options);
   }
 
   /** Sends the messages, of which only the last holds queries, and gives its answers: one for each that succeeded. */
-  replies(messages: string | readonly string[], options?: ExchangeOptions): Promise<ScpiReply[]> {
+  replies(messages: Commands, options?: ExchangeOptions): Promise<ScpiReply[]> {
     return this.link.exchange(async (wire) => {
       await this.send(wire, messages);
       if (this.dialect.readDelayMs) await sleep(this.dialect.readDelayMs);
@@ -46,38 +50,44 @@ export class Scpi {
   }
 
   /** Sends the messages, of which only the last is a query, and gives its reply as text. */
-  async query(messages: string | readonly string[], options?: ExchangeOptions): Promise<string> {
+  async query(messages: Commands, options?: ExchangeOptions): Promise<string> {
     return (await this.replies(messages, options)).map((reply) => reply.toString("latin1")).join(";");
   }
 
-  async number(messages: string | readonly string[], options?: ExchangeOptions): Promise<number> {
+  async number(messages: Commands, options?: ExchangeOptions): Promise<number> {
     const reply = await this.query(messages, options);
     return parseNumber(reply) ?? this.unexpected(messages, reply, "a number");
   }
 
-  async flag(messages: string | readonly string[], options?: ExchangeOptions): Promise<boolean> {
+  async flag(messages: Commands, options?: ExchangeOptions): Promise<boolean> {
     const reply = await this.query(messages, options);
     return parseFlag(reply) ?? this.unexpected(messages, reply, "on or off");
   }
 
   /** Empties the error queue and gives its entries, oldest first. */
-  async errors(query = "SYST:ERR?"): Promise<string[]> {
+  async errors(): Promise<string[]> {
     const entries: string[] = [];
     while (entries.length < MOST_ERRORS) {
-      const entry = await this.query(query);
+      const entry = await this.query(this.errorQuery);
       if (isNoError(entry)) break;
       entries.push(entry);
     }
     return entries;
   }
 
+  /** Sends commands and gives what the error queue then holds. */
+  async attempt(commands: Commands): Promise<string[]> {
+    await this.write(commands);
+    return this.errors();
+  }
+
   /** Throws what the error queue holds, as a transient fault. `doing` completes "while …". */
-  async check(doing: string, query?: string): Promise<void> {
-    const entries = await this.errors(query);
+  async check(doing: string): Promise<void> {
+    const entries = await this.errors();
     if (entries.length > 0) throw reportedErrors(this.link.name, entries, doing);
   }
 
-  private async send(wire: Wire, messages: string | readonly string[]): Promise<void> {
+  private async send(wire: Wire, messages: Commands): Promise<void> {
     const { terminator = "\n", gapMs = 0 } = this.dialect;
     for (const message of typeof messages === "string" ? [messages] : messages) {
       const waitMs = this.lastMessageAt + gapMs - performance.now();
@@ -87,7 +97,7 @@ export class Scpi {
     }
   }
 
-  private unexpected(messages: string | readonly string[], reply: string, expected: string): never {
+  private unexpected(messages: Commands, reply: string, expected: string): never {
     const query = typeof messages === "string" ? messages : messages.at(-1);
     const problem = `answered ${JSON.stringify(reply.slice(0, 80))} to ${query}, where ${expected} was expected.`;
     throw passingFault(this.link.name, "bad-reply", problem);

@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { serialPorts } from "../serial-ports.js";
 import { type Connect, cannotOpen } from "./connection.js";
 import type { LinkOptions, SerialSettings } from "./link.js";
 
 /** The silence after which a line counts as clear. */
 const QUIET_MS = 100;
+const IF_IN_USE = "Close the program that has it open, such as a terminal or the maker's software.";
+const IF_DENIED = 'On Linux, join the group "dialout" and log in again.';
 
 export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }, dtr?: LinkOptions["dtr"]): Connect {
   return async (receiver) => {
@@ -13,7 +16,7 @@ export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }
     const hupcl = process.platform === "win32" && (dtr ?? "on") === "on";
     const port = new SerialPort({ path, baudRate, dataBits, parity, stopBits, hupcl, autoOpen: false });
     const failure = await new Promise<Error | null>((resolve) => port.open(resolve));
-    if (failure) throw cannotOpen("no-connection", ...(await explain(failure, () => SerialPort.list())));
+    if (failure) throw cannotOpen("no-connection", ...(await explain(failure.message)));
     // Linux and macOS raise DTR on opening, whatever is asked. A port that has no such line refuses this, harmlessly.
     if (dtr === "on" || dtr === "off")
       await new Promise((resolve) => port.set({ dtr: dtr === "on", rts: dtr === "on" }, resolve));
@@ -35,22 +38,12 @@ export function serialTo(path: string, settings: SerialSettings = { baud: 9600 }
   };
 }
 
-async function explain(
-  failure: Error,
-  list: () => Promise<{ path: string; vendorId?: string }[]>,
-): Promise<[text: string, advice?: string]> {
+async function explain(failure: string): Promise<[text: string, advice?: string]> {
   // Windows says "Access denied" of a port that is in use.
-  if (/lock port|busy|access denied/i.test(failure.message)) {
-    return [
-      "the serial port is in use.",
-      "Close the program that has it open, such as a terminal or the maker's software.",
-    ];
-  }
-  if (/permission denied/i.test(failure.message)) {
-    return ["you may not use this serial port.", 'On Linux, join the group "dialout" and log in again.'];
-  }
-  if (!/no such file|not found/i.test(failure.message)) return [`${failure.message.replace(/^Error:? /, "")}.`];
-  const usb = (await list().catch(() => [])).filter(({ vendorId }) => vendorId).map(({ path }) => path);
+  if (/lock port|busy|access denied/i.test(failure)) return ["the serial port is in use.", IF_IN_USE];
+  if (/permission denied/i.test(failure)) return ["you may not use this serial port.", IF_DENIED];
+  if (!/no such file|not found/i.test(failure)) return [`${failure.replace(/^Error:? /, "")}.`];
+  const usb = (await serialPorts().catch(() => [])).filter(({ vendorId }) => vendorId).map(({ path }) => path);
   const advice = usb.length > 0 ? `The USB serial ports are ${usb.join(", ")}.` : "Check its USB cable and driver.";
   return ["there is no such serial port.", advice];
 }

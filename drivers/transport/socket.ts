@@ -6,14 +6,11 @@ const IF_REFUSED =
   "remote settings, and that no other program is connected. A simulated bench needs `tunebench sim` running.";
 
 /** A raw socket has no device clear. A late reply goes to the connection that asked, which is closed by then. */
-export function socketTo({ host, port }: { host: string; port: number }): Connect {
+export function socketTo(host: string, port: number): Connect {
   return async (receiver, signal) => {
-    const socket = await connectTcp({ host, port, ifRefused: IF_REFUSED }, signal);
+    const socket = await connectTcp(host, port, IF_REFUSED, signal);
     socket.on("data", receiver.data);
     reportLoss(socket, receiver.lost);
-    return {
-      write: (data) => void socket.write(data),
-      close: () => void socket.destroy(),
-    };
+    return { write: (data) => void socket.write(data), close: () => void socket.destroy() };
   };
 }

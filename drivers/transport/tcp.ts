@@ -11,15 +11,11 @@ const CAUSES: Readonly<Record<string, string[]>> = {
   ETIMEDOUT: UNREACHABLE,
 };
 
-interface TcpTarget {
-  readonly host: string;
-  readonly port: number;
-  /** What to try when nothing listens on the port. */
-  readonly ifRefused: string;
-}
-
-/** Connects with Nagle's algorithm off: it would stall every write that follows an unanswered one by 40 ms. */
-export function connectTcp({ host, port, ifRefused }: TcpTarget, signal: AbortSignal): Promise<Socket> {
+/**
+ * Connects with Nagle's algorithm off: it would stall every write that follows an unanswered one by 40 ms. `ifRefused`
+ * says what to try when nothing listens on the port.
+ */
+export function connectTcp(host: string, port: number, ifRefused: string, signal: AbortSignal): Promise<Socket> {
   return new Promise((resolve, reject) => {
     const socket = connect({ host, port, signal, noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
     socket.once("connect", () => resolve(socket));

@@ -42,41 +42,29 @@ const USUAL_PLACES: Partial<Record<NodeJS.Platform, readonly string[]>> = {
   ],
 };
 const WITHOUT_VISA = "LAN and serial resources need no VISA.";
+const IF_NO_LIBRARY = `Install NI-VISA, Keysight IO Libraries or R&S VISA, or give the library's path as \`visaLibrary\` in the bench file. ${WITHOUT_VISA}`;
 
 let koffi: Koffi | undefined;
 const loaded = new Map<string | undefined, VisaLibrary>();
 
 /** The library at `path`, or else the first in a usual place. */
 export function visaLibrary(path: string | undefined): VisaLibrary {
-  const library = loaded.get(path) ?? (path === undefined ? findLibrary() : namedLibrary(path));
+  const library = loaded.get(path) ?? findLibrary(path);
   loaded.set(path, library);
   return library;
 }
 
-function namedLibrary(path: string): VisaLibrary {
-  const binder = loadKoffi();
-  try {
-    return bind(binder, path);
-  } catch (error) {
-    throw cannotOpen("link-unusable", `${path} cannot be used as a VISA library: ${messageOf(error)}.`);
-  }
-}
-
-function findLibrary(): VisaLibrary {
-  const binder = loadKoffi();
-  for (const path of USUAL_PLACES[process.platform] ?? []) {
+function findLibrary(named: string | undefined): VisaLibrary {
+  koffi ??= loadKoffi();
+  for (const path of named ? [named] : (USUAL_PLACES[process.platform] ?? [])) {
     try {
-      return bind(binder, path);
-    } catch {
-      // Not there, or built for another architecture.
+      return bind(koffi, path);
+    } catch (error) {
+      // In a usual place there may be none, or one that was built for another architecture.
+      if (named) throw cannotOpen("link-unusable", `${path} cannot be used as a VISA library: ${messageOf(error)}.`);
     }
   }
-  throw cannotOpen(
-    "link-unusable",
-    "USB and GPIB need a VISA library, and none was found.",
-    "Install NI-VISA, Keysight IO Libraries or R&S VISA, " +
-      `or give the library's path as \`visaLibrary\` in the bench file. ${WITHOUT_VISA}`,
-  );
+  throw cannotOpen("link-unusable", "USB and GPIB need a VISA library, and none was found.", IF_NO_LIBRARY);
 }
 
 function bind(binder: Koffi, path: string): VisaLibrary {
@@ -91,19 +79,13 @@ function bind(binder: Koffi, path: string): VisaLibrary {
 }
 
 function loadKoffi(): Koffi {
-  if (koffi) return koffi;
   try {
     const module: Koffi = createRequire(import.meta.url)("koffi");
     // A vendor's library may count on the stack of an ordinary thread.
     module.config({ async_stack_size: 2 ** 21 });
-    koffi = module;
     return module;
   } catch (error) {
-    const cause = messageOf(error).split("\n")[0];
-    throw cannotOpen(
-      "link-unusable",
-      `USB and GPIB need the optional package koffi (${cause}).`,
-      `Run "npm install koffi". ${WITHOUT_VISA}`,
-    );
+    const text = `USB and GPIB need the optional package koffi (${messageOf(error).split("\n")[0]}).`;
+    throw cannotOpen("link-unusable", text, `Run "npm install koffi". ${WITHOUT_VISA}`);
   }
 }

@@ -25,7 +25,7 @@ export function visaTo(resource: string, libraryPath: string | undefined): Conne
       await visa.viClose(manager[0]);
       throw error;
     }
-    return new VisaSession(visa, manager[0], session[0], receiver);
+    return sessionOn(visa, manager[0], session[0], receiver);
   };
 }
 
@@ -50,62 +50,48 @@ export async function visaResources(libraryPath: string | undefined): Promise<st
   }
 }
 
-class VisaSession implements Connection {
-  readonly #buffer = Buffer.allocUnsafe(READ_BYTES);
-  #running?: Promise<number>;
-  #closed = false;
-
-  constructor(
-    private readonly visa: VisaLibrary,
-    private readonly manager: number,
-    private readonly session: number,
-    private readonly receiver: Receiver,
-  ) {}
-
-  async write(data: Buffer, timeoutMs: number): Promise<void> {
-    for (let rest = data; rest.length > 0; ) {
-      const count = [0];
-      await this.#demand(await this.#call(timeoutMs, () => this.visa.viWrite(this.session, rest, rest.length, count)));
-      rest = rest.subarray(count[0]);
-    }
-  }
-
-  async fetch(timeoutMs: number): Promise<void> {
-    const count = [0];
-    const status = await this.#call(timeoutMs, () => this.visa.viRead(this.session, this.#buffer, READ_BYTES, count));
-    if (status >>> 0 !== TIMED_OUT) await this.#demand(status);
-    const ended = status >= 0 && status !== BUFFER_FULL;
-    if (ended || count[0] > 0) this.receiver.data(Buffer.from(this.#buffer.subarray(0, count[0])), ended);
-  }
-
-  async clear(timeoutMs: number): Promise<void> {
-    await this.#demand(await this.#call(timeoutMs, () => this.visa.viClear(this.session)));
-  }
-
-  /** A library that ignores viTerminate is left to finish its call before the session is closed under it. */
-  async close(): Promise<void> {
-    this.#closed = true;
-    const released = (async () => {
-      while (this.#running) await Promise.all([this.visa.viTerminate(this.session, 0, 0), sleep(20)]);
-      await this.visa.viClose(this.session);
-      await this.visa.viClose(this.manager);
-    })();
-    await Promise.race([released.catch(() => {}), sleep(CLOSING_MS, 0, { ref: false })]);
-  }
-
-  #call(timeoutMs: number, call: () => Promise<number>): Promise<number> {
-    this.#running = this.visa
-      .viSetAttribute(this.session, TIMEOUT_ATTRIBUTE, timeoutMs)
-      .then((status) => (status < 0 || this.#closed ? status : call()))
+function sessionOn(visa: VisaLibrary, manager: number, session: number, receiver: Receiver): Connection {
+  const buffer = Buffer.allocUnsafe(READ_BYTES);
+  let running: Promise<number> | undefined;
+  let closed = false;
+  const within = (timeoutMs: number, call: () => Promise<number>): Promise<number> => {
+    running = visa
+      .viSetAttribute(session, TIMEOUT_ATTRIBUTE, timeoutMs)
+      .then((status) => (status < 0 || closed ? status : call()))
       .finally(() => {
-        this.#running = undefined;
+        running = undefined;
       });
-    return this.#running;
-  }
-
-  #demand(status: number): Promise<void> {
-    return this.#closed ? Promise.reject(new Error("closed")) : demand(this.visa, this.session, status);
-  }
+    return running;
+  };
+  const check = (status: number): Promise<void> =>
+    closed ? Promise.reject(new Error("closed")) : demand(visa, session, status);
+  return {
+    async write(data, timeoutMs) {
+      for (let rest = data; rest.length > 0; ) {
+        const count = [0];
+        await check(await within(timeoutMs, () => visa.viWrite(session, rest, rest.length, count)));
+        rest = rest.subarray(count[0]);
+      }
+    },
+    async fetch(timeoutMs) {
+      const count = [0];
+      const status = await within(timeoutMs, () => visa.viRead(session, buffer, READ_BYTES, count));
+      if (status >>> 0 !== TIMED_OUT) await check(status);
+      const ended = status >= 0 && status !== BUFFER_FULL;
+      if (ended || count[0] > 0) receiver.data(Buffer.from(buffer.subarray(0, count[0])), ended);
+    },
+    clear: async (timeoutMs) => check(await within(timeoutMs, () => visa.viClear(session))),
+    /** A library that ignores viTerminate is left to finish its call before the session is closed under it. */
+    async close() {
+      closed = true;
+      const released = (async () => {
+        while (running) await Promise.all([visa.viTerminate(session, 0, 0), sleep(20)]);
+        await visa.viClose(session);
+        await visa.viClose(manager);
+      })();
+      await Promise.race([released.catch(() => {}), sleep(CLOSING_MS, 0, { ref: false })]);
+    },
+  };
 }
 
 async function demand(visa: VisaLibrary, session: number, status: number): Promise<void> {

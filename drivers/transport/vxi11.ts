@@ -18,28 +18,19 @@ const ERRORS: Readonly<Record<number, string>> = {
   15: "the instrument did not take the command in time",
   17: "the instrument reports an I/O error",
 };
+const IF_NO_DEVICE = 'Most instruments have "inst0"; a gateway takes "gpib0,5".';
 const IF_REFUSED =
   "Check that VXI-11 is enabled in the instrument's LAN settings, or use its raw socket: TCPIP::host::5025::SOCKET.";
 
-interface Vxi11Target {
-  readonly host: string;
-  readonly port?: number;
-  readonly device: string;
-}
-
-export function vxi11To({ host, port, device }: Vxi11Target): Connect {
+export function vxi11To(host: string, port: number | undefined, device: string): Connect {
   return async (receiver, signal) => {
     const corePort = port ?? (await askPortmapper(host, signal));
-    const socket = await connectTcp({ host, port: corePort, ifRefused: IF_REFUSED }, signal);
+    const socket = await connectTcp(host, corePort, IF_REFUSED, signal);
     const call = rpcClient(socket, CORE);
     const created = await call(CREATE_LINK, [process.pid, 0, 0], Buffer.from(device));
     const [error, id, , largestWrite] = [created.word(), created.word(), created.word(), created.word()];
     if (error === NOT_ACCESSIBLE || error === INVALID_ADDRESS) {
-      throw cannotOpen(
-        "link-unusable",
-        `it has no device "${device}".`,
-        'Most instruments have "inst0"; a gateway takes "gpib0,5".',
-      );
+      throw cannotOpen("link-unusable", `it has no device "${device}".`, IF_NO_DEVICE);
     }
     demand(error);
     reportLoss(socket, receiver.lost);
@@ -81,7 +72,7 @@ function deviceCalls(call: RpcCall, id: number, largestWrite: number, receiver: 
 }
 
 async function askPortmapper(host: string, signal: AbortSignal): Promise<number> {
-  const socket = await connectTcp({ host, port: PORTMAPPER.port, ifRefused: IF_REFUSED }, signal);
+  const socket = await connectTcp(host, PORTMAPPER.port, IF_REFUSED, signal);
   try {
     const corePort = (await rpcClient(socket, PORTMAPPER)(GET_PORT, [CORE.number, CORE.version, TCP, 0])).word();
     if (corePort > 0 && corePort <= 0xffff) return corePort;

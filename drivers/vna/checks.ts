@@ -27,20 +27,14 @@ export function checkRequest(name: string, { segments, averages, asFound }: Swee
       (points === 1 ? stopHz === startHz : points > 1 && stopHz > startHz) &&
       startHz > (segments[index - 1]?.stopHz ?? 0),
   );
+  const badSweep = (text: string): InputError => new InputError(`${name}: ${text}`, { code: "bad-sweep" });
   if (segments.length === 0 || !ordered) {
-    throw new InputError(
-      `${name}: a sweep needs segments that rise, do not overlap and have a whole number of points.`,
-      { code: "bad-sweep" },
-    );
+    throw badSweep("a sweep needs segments that rise, do not overlap and have a whole number of points.");
   }
-  if (!Number.isInteger(averages) || averages < 1) {
-    throw new InputError(`${name}: averages must be a whole number from 1, not ${averages}.`, { code: "bad-sweep" });
-  }
-  if (pointCount(segments) > LIMITS.frequencies) {
-    throw new InputError(`${name}: ${pointCount(segments)} points are past the limit of ${LIMITS.frequencies}.`, {
-      code: "bad-sweep",
-    });
-  }
+  if (!Number.isInteger(averages) || averages < 1)
+    throw badSweep(`averages must be a whole number from 1, not ${averages}.`);
+  const points = pointCount(segments);
+  if (points > LIMITS.frequencies) throw badSweep(`${points} points are past the limit of ${LIMITS.frequencies}.`);
   const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
   if (!asFound && (from < limits.minHz || to > limits.maxHz)) {
     const range = span(limits.minHz, limits.maxHz);

@@ -3,6 +3,9 @@ import type { CorrectionState, Segment, SweepSettings, SweepSetup } from "../../
 import type { Network } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link } from "../transport/link.js";
 
+export type Correction = SweepSetup["correction"];
+export type Settings = Omit<SweepSettings, "segments">;
+
 /** A family of analysers. `scpiVna` makes one from a description. */
 export interface VnaDriver {
   /** The `*IDN?` replies that it serves; absent where the family speaks no SCPI. */
@@ -15,22 +18,22 @@ export interface VnaDriver {
 export interface Analyser {
   readonly identity: string;
   readonly limits: VnaLimits;
-  /** 1 where it has no segment table. */
-  readonly maxSegments: number;
-  /** 1 where it cannot average. */
-  readonly maxAverages: number;
+  /** Absent where it has no segment table. */
+  readonly maxSegments?: number;
+  /** Absent where it cannot average. */
+  readonly maxAverages?: number;
   /** True where it takes a start and a step in whole hertz, and no stop. */
   readonly wholeSteps?: boolean;
   /** The only numbers of points that it can sweep, rising; absent where any will do. */
   readonly pointCounts?: readonly number[];
-  correction(): Promise<SweepSetup["correction"]>;
+  correction(): Promise<Correction>;
   /** Changes no setting. */
   found?(report: Report): Promise<FoundSetup>;
   /**
    * Stops it sweeping and sends all but the frequencies. The first call reads the user's set-up beforehand. `report`
    * hears what cannot be given back, and whatever shows later in `tune` or `keep`.
    */
-  prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared>;
+  prepare(settings: Settings, report: Report): Promise<Prepared>;
   /** Gives the user's set-up back. Throws if the instrument does not take it. */
   release(): Promise<void>;
 }
@@ -39,13 +42,15 @@ export interface Analyser {
 export interface Before {
   /** Absent where it was not sweeping over frequency. They need not rise. */
   readonly frequencies?: Float64Array;
-  readonly correction: SweepSetup["correction"];
+  readonly correction: Correction;
   /** True if it is in the state that a killed run leaves. */
   readonly leftOver?: boolean;
 }
 
 /** The settings as read back. */
-export interface Prepared extends Pick<SweepSetup, "parameters" | "ifbwHz" | "powerDbm" | "averages"> {
+export type Channel = Pick<SweepSetup, "parameters" | "ifbwHz" | "powerDbm" | "averages">;
+
+export interface Prepared extends Channel {
   readonly before?: Before;
   /** Asked before the segment table is first used. False if the user's table could not be given back afterwards. */
   mayUseSegments?(): Promise<boolean>;
@@ -62,15 +67,8 @@ export type ReportedCorrection = CorrectionState | "applied";
 export interface Pass extends Pick<SweepSetup, "frequencies" | "sweepSeconds" | "correction"> {
   /** By parameter, where the instrument says more than `correction`. */
   readonly corrections?: Readonly<Record<string, ReportedCorrection>>;
-  /** Returns to these frequencies if need be, sweeps afresh, and makes sure that the set-up still stands. */
+  /** Returns to these frequencies after another pass. Absent where `measure` sends them anyway. */
+  retune?(options: ExchangeOptions): Promise<void>;
+  /** Sweeps afresh and makes sure that the set-up still stands. */
   measure(options: ExchangeOptions): Promise<Network>;
-}
-
-export const DEFAULT_IFBW_HZ = 10_000;
-/** 0.1 V peak in 50 Ω, which is still a small signal to a varactor at zero bias. */
-export const DEFAULT_POWER_DBM = -10;
-
-export function parametersOf(ports: 1 | 2, onePath: boolean): string[] {
-  if (ports === 1) return ["S11"];
-  return onePath ? ["S11", "S21"] : ["S11", "S12", "S21", "S22"];
 }

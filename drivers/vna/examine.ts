@@ -2,18 +2,12 @@ import { formatQuantity, spanInWords } from "../../src/base/units.js";
 import type { FoundSetup, Report, Vna } from "../../src/bench/instruments.js";
 import { finding } from "../../src/findings/finding.js";
 
-/** What `check` learns of an analyser. */
-export interface ExaminedVna {
-  readonly details: string;
-  readonly found: FoundSetup;
-}
-
 /** Reads an analyser's limits and set-up, and changes nothing. `wantedHz` is the span that runs will set, if any. */
 export async function examineVna(
   vna: Vna,
   wantedHz: readonly number[] | undefined,
   report: Report,
-): Promise<ExaminedVna> {
+): Promise<{ details: string; found: FoundSetup }> {
   const { minHz, maxHz, maxPoints, onePath } = vna.limits;
   const correction = await vna.correction();
   const found = (await vna.found?.(correction === "on" ? report : undefined)) ?? {};

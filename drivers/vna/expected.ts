@@ -5,7 +5,7 @@ import { allAre } from "../../src/records/correction.js";
 import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
 import { outOfRange } from "../faults.js";
 import { checkRequest } from "./checks.js";
-import { DEFAULT_IFBW_HZ, DEFAULT_POWER_DBM, parametersOf } from "./driver.js";
+import { DEFAULT_IFBW_HZ, DEFAULT_POWER_DBM, parametersOf } from "./defaults.js";
 import { frequenciesOf } from "./passes.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 

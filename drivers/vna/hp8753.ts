@@ -1,30 +1,29 @@
 import { linear } from "../../src/base/spacing.js";
 import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
 import { finding } from "../../src/findings/finding.js";
-import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
-import { blankNetwork, sameFrequencies, Z0 } from "../../src/rf/network.js";
+import { sameFrequencies } from "../../src/rf/network.js";
 import type { ExchangeOptions, Wire } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
-import {
-  type Analyser,
-  type Before,
-  DEFAULT_POWER_DBM,
-  type Pass,
-  type Prepared,
-  parametersOf,
-  type ReportedCorrection,
-  type VnaDriver,
+import { levelsFor, parametersOf } from "./defaults.js";
+import type {
+  Analyser,
+  Before,
+  Correction,
+  Pass,
+  Prepared,
+  ReportedCorrection,
+  Settings,
+  VnaDriver,
 } from "./driver.js";
 import { badTrace, changedSetting } from "./faults.js";
 import { type Queries, queriesOf } from "./scpi/queries.js";
-import { decodeTrace } from "./scpi/values.js";
+import { measuredNetwork, numbersIn, wholeTrace } from "./scpi/values.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
 /** The widest that every model has. */
 const HP_IFBW_HZ = 3000;
 /** An allowance, for firmware that does not tell its sweep time. */
 const RETUNE_SECONDS = 2e-3;
-const NEXT_ERROR = "OUTPERRO;";
 /** Each choice is a command of its own, and its query answers 1 while it is chosen. */
 const SWEEP_TYPES: Record<string, string> = {
   LINFREQ: "linear",
@@ -41,7 +40,8 @@ export const hp8753: VnaDriver = {
   async attach(link, identity) {
     // The range depends on the model and its options. A clamped sweep shows in what is read back.
     const [minHz, maxHz] = /8753/.test(identity) ? [30e3, 6e9] : [50e6, 40.05e9];
-    return new Hp8753(new Scpi(link), identity, { minHz, maxHz, maxPoints: 1601, onePath: /\dET\b/i.test(identity) });
+    const limits = { minHz, maxHz, maxPoints: 1601, onePath: /\dET\b/i.test(identity) };
+    return new Hp8753(new Scpi(link, {}, "OUTPERRO;"), identity, limits);
   },
 };
 
@@ -52,24 +52,21 @@ interface Saved extends Before {
 }
 
 class Hp8753 implements Analyser {
-  readonly maxSegments = 1;
-  readonly maxAverages = 1;
   readonly pointCounts = [3, 11, 51, 101, 201, 401, 801, 1601];
   private readonly ask: Queries;
   private saved: Saved | undefined;
   /** The commands that set the user's linear range again. */
   private range: readonly string[] | undefined;
-  private stimulus: readonly string[] | undefined;
 
   constructor(
     private readonly scpi: Scpi,
     readonly identity: string,
     readonly limits: VnaLimits,
   ) {
-    this.ask = queriesOf(scpi, false, () => scpi.errors(NEXT_ERROR));
+    this.ask = queriesOf(scpi, false);
   }
 
-  async correction(): Promise<SweepSetup["correction"]> {
+  async correction(): Promise<Correction> {
     return (await this.scpi.number("CORR?;")) === 1 ? "on" : "off";
   }
 
@@ -81,18 +78,16 @@ class Hp8753 implements Analyser {
     return type === "power" || type === "CW" ? { type, ifbwHz } : { type, startHz, stopHz, points, ifbwHz, powerDbm };
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
+  async prepare(settings: Settings, report: Report): Promise<Prepared> {
     const { scpi } = this;
     if (!this.saved) report(finding("setting-unreadable", { settings: ["data format"] }));
     const saved = this.saved ?? (await this.save());
     this.saved = saved;
-    const usual: FoundSetup = settings.asFound ? saved.found : {};
-    const { ifbwHz = usual.ifbwHz ?? HP_IFBW_HZ, powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM } = settings;
+    const { ifbwHz, powerDbm } = levelsFor(settings, saved.found, HP_IFBW_HZ);
     // Without interpolation, any change of the sweep switches correction off. The oldest firmware lacks it.
-    await scpi.write(["HOLD;", "CORION;"]);
-    await scpi.errors(NEXT_ERROR);
+    await scpi.attempt(["HOLD;", "CORION;"]);
     await scpi.write(["AVEROOFF;", `POWE ${powerDbm};`, `IFBW ${ifbwHz};`]);
-    await scpi.check("being set up", NEXT_ERROR);
+    await scpi.check("being set up");
     const parameters = parametersOf(settings.ports, this.limits.onePath);
     return {
       ...{ parameters, averages: 1, before: saved },
@@ -104,27 +99,26 @@ class Hp8753 implements Analyser {
         this.range ??= rangeCommands(await this.found());
         return this.tune(parameters, rangeCommands(segment));
       },
-      keep: async () =>
-        this.tune(
-          parameters,
-          sameFrequencies(await this.axis(), saved.frequencies ?? new Float64Array()) ? [] : this.usersSweep(saved),
-        ),
+      keep: async () => {
+        const stands = sameFrequencies(await this.axis(), saved.frequencies ?? new Float64Array());
+        return this.tune(parameters, stands ? [] : this.usersSweep(saved));
+      },
     };
   }
 
   async release(): Promise<void> {
     const { scpi, saved } = this;
     if (!saved) return;
-    await scpi.errors(NEXT_ERROR);
+    await scpi.errors();
     await scpi.write([...this.usersSweep(saved), ...saved.rest]);
     if (saved.correction === "on" && (await this.correction()) === "off") await scpi.write("CORRON;");
     [this.saved, this.range] = [undefined, undefined];
-    await scpi.check("taking its settings back", NEXT_ERROR);
+    await scpi.check("taking its settings back");
   }
 
   private async save(): Promise<Saved> {
     const { ask, scpi } = this;
-    await scpi.errors(NEXT_ERROR);
+    await scpi.errors();
     const found = await this.found();
     if (found.type === "linear" || found.type === "logarithmic") this.range = rangeCommands(found);
     const rest = [`IFBW ${found.ifbwHz};`, `POWE ${await scpi.number("POWE?;")};`];
@@ -167,11 +161,10 @@ class Hp8753 implements Analyser {
     const { scpi } = this;
     const { name } = scpi.link;
     await scpi.write(stimulus);
-    this.stimulus = stimulus;
     // Correction goes off, with a caution in the error queue, for a parameter or a span that it does not cover.
     const corrections: Record<string, ReportedCorrection> = {};
     for (const parameter of parameters) corrections[parameter] = await this.select(parameter);
-    await scpi.errors(NEXT_ERROR);
+    await scpi.errors();
     const watched = new Map<string, string>();
     for (const query of WATCHED) {
       const answer = await this.ask.optional(query);
@@ -185,10 +178,9 @@ class Hp8753 implements Analyser {
       correction: Object.values(corrections).includes("applied") ? "on" : "off",
       // With a two-port calibration, each parameter's sweep goes both ways.
       sweepSeconds: (parameters.length === 4 ? 8 : parameters.length) * (await this.ask.numberOr("SWET?;", estimate)),
+      retune: (options) => scpi.write(stimulus, options),
       measure: async (options) => {
-        if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
-        this.stimulus = stimulus;
-        const network = blankNetwork(frequencies, Array<number>(parameters.length === 1 ? 1 : 2).fill(Z0));
+        const traces: Float64Array[] = [];
         for (const parameter of parameters) {
           const state = await this.select(parameter, options);
           if (state !== corrections[parameter]) throw changedSetting(name, "CORR?", corrections[parameter], state);
@@ -198,18 +190,13 @@ class Hp8753 implements Analyser {
             const now = await scpi.query(query, options);
             if (now !== was) throw changedSetting(name, query, was, now);
           }
-          decodeTrace(
-            name,
-            await scpi.link.exchange((wire) => readData(name, wire), options),
-            false,
-            network,
-            parameter,
-          );
+          const data = await scpi.link.exchange((wire) => readData(name, wire), options);
+          traces.push(wholeTrace(name, parameter, numbersIn(data, false), frequencies.length));
         }
         // Choosing a parameter that is not calibrated queues a caution each time.
-        if (new Set(Object.values(corrections)).size > 1) await scpi.errors(NEXT_ERROR);
-        else await scpi.check("measuring", NEXT_ERROR);
-        return network;
+        if (new Set(Object.values(corrections)).size > 1) await scpi.errors();
+        else await scpi.check("measuring");
+        return measuredNetwork(frequencies, parameters, traces);
       },
     };
   }

@@ -1,22 +1,16 @@
 import { linear } from "../../src/base/spacing.js";
 import type { FoundSetup } from "../../src/bench/instruments.js";
-import { type Network, setTrace } from "../../src/rf/network.js";
 import { badTrace } from "./faults.js";
 import { parseList } from "./scpi/values.js";
 
 /** `[f,re,im],[f,re,im],…`, where f may have as few as six digits. */
-export function decodeTuples(name: string, reply: string, into: Network, parameter: string): void {
-  const { frequencies } = into;
+export function decodeTuples(name: string, reply: string, frequencies: Float64Array, parameter: string): Float64Array {
   const values = parseList(reply.replace(/[[\]]/g, ""));
   const onAxis = frequencies.every((hz, point) => Math.abs(values[3 * point] - hz) <= 2 + 1e-5 * hz);
   if (values.length !== 3 * frequencies.length || !onAxis) {
     throw badTrace(name, `${parameter} does not hold the ${frequencies.length} frequencies that were set`);
   }
-  setTrace(
-    into,
-    parameter,
-    values.filter((_, at) => at % 3 !== 0),
-  );
+  return values.filter((_, at) => at % 3 !== 0);
 }
 
 export function axisOf({ type, startHz = 0, stopHz = 0, points = 0 }: FoundSetup): Float64Array {

@@ -1,24 +1,14 @@
 import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
-import type { SweepSettings, SweepSetup } from "../../src/records/setup.js";
-import { blankNetwork, Z0 } from "../../src/rf/network.js";
+import { lastingFault, passingFault } from "../faults.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
-import {
-  type Analyser,
-  type Before,
-  DEFAULT_IFBW_HZ,
-  DEFAULT_POWER_DBM,
-  type Pass,
-  type Prepared,
-  parametersOf,
-  type VnaDriver,
-} from "./driver.js";
+import { type Levels, levelsFor, parametersOf } from "./defaults.js";
+import type { Analyser, Before, Channel, Correction, Pass, Prepared, Settings, VnaDriver } from "./driver.js";
 import { badTrace, changedSetting, lostSetUp } from "./faults.js";
 import { axisOf, covers, decodeTuples } from "./librevna-replies.js";
 import { traceName } from "./named-traces.js";
 import { type Queries, queriesOf } from "./scpi/queries.js";
+import { measuredNetwork } from "./scpi/values.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
 const STIMULUS = ["VNA:SWEEPTYPE", "VNA:FREQ:START", "VNA:FREQ:STOP", "VNA:ACQ:POINTS"];
@@ -42,18 +32,12 @@ export const librevna: VnaDriver = {
     const [major, minor] = /(\d+)\.(\d+)[^,]*$/.exec(identity)?.slice(1).map(Number) ?? [];
     if (major < 1 || (major === 1 && minor < 6)) {
       const text = `LibreVNA-GUI ${major}.${minor} cannot wait for a sweep.`;
-      throw new InstrumentError(
-        link.name,
-        finding("instrument-not-ready", { text, advice: "Update it to 1.6 or later." }),
-      );
+      throw lastingFault(link.name, "instrument-not-ready", text, "Update it to 1.6 or later.");
     }
     const scpi = new Scpi(link);
     if (/not connected/i.test(await scpi.query("DEV:CONN?"))) {
       const advice = "Plug it in and choose Device > Connect to.";
-      throw new InstrumentError(
-        link.name,
-        finding("instrument-not-ready", { text: "LibreVNA-GUI has no device.", advice }),
-      );
+      throw lastingFault(link.name, "instrument-not-ready", "LibreVNA-GUI has no device.", advice);
     }
     return new LibreVna(scpi, identity, {
       minHz: Math.max(LOWEST_HZ, await scpi.number("DEV:INF:LIM:MINF?")),
@@ -64,10 +48,6 @@ export const librevna: VnaDriver = {
   },
 };
 
-interface Channel extends Pick<Prepared, "parameters" | "powerDbm" | "averages"> {
-  readonly ifbwHz: number;
-}
-
 /** The user's set-up, and the commands that give it back. */
 interface Saved extends Before {
   readonly found: FoundSetup;
@@ -76,11 +56,9 @@ interface Saved extends Before {
 }
 
 class LibreVna implements Analyser {
-  readonly maxSegments = 1;
   readonly maxAverages = 99;
   private readonly ask: Queries;
   private saved: Saved | undefined;
-  private stimulus: readonly string[] | undefined;
 
   constructor(
     private readonly scpi: Scpi,
@@ -90,7 +68,7 @@ class LibreVna implements Analyser {
     this.ask = queriesOf(scpi, false, async () => ((await this.events()) ? ["error"] : []));
   }
 
-  async correction(): Promise<SweepSetup["correction"]> {
+  async correction(): Promise<Correction> {
     return /^(none)?$/i.test(await this.scpi.query("VNA:CAL:ACTIVE?")) ? "off" : "on";
   }
 
@@ -103,13 +81,12 @@ class LibreVna implements Analyser {
     return { type, startHz, stopHz, points, ifbwHz, powerDbm };
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
+  async prepare(settings: Settings, report: Report): Promise<Prepared> {
     const { scpi } = this;
     const saved = this.saved ?? (await this.save());
     this.saved = saved;
     this.ask.reportUnread(report);
-    const usual: FoundSetup = settings.asFound ? saved.found : {};
-    const { ifbwHz = usual.ifbwHz ?? DEFAULT_IFBW_HZ, powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM } = settings;
+    const { ifbwHz, powerDbm } = levelsFor(settings, saved.found);
     const parameters = parametersOf(settings.ports, false);
     // The user's traces may be paused, imported, or have maths applied, so the run measures with new ones.
     const present = await this.removeTraces();
@@ -121,7 +98,7 @@ class LibreVna implements Analyser {
         `VNA:TRAC:PARAM ${traceName(parameter)} ${parameter}`,
       ]),
     ]);
-    const channel: Channel = {
+    const channel = {
       parameters,
       ifbwHz: await scpi.number("VNA:ACQ:IFBW?"),
       powerDbm: await scpi.number("VNA:STIM:LVL?"),
@@ -133,32 +110,27 @@ class LibreVna implements Analyser {
       before: saved,
       tune: ([{ startHz, stopHz, points }]) => {
         const values = ["LIN", Math.round(startHz), Math.round(stopHz), points];
-        return this.tune(
-          channel,
-          STIMULUS.map((header, at) => `${header} ${values[at]}`),
-        );
+        const stimulus = STIMULUS.map((header, at) => `${header} ${values[at]}`);
+        return this.tune(channel, stimulus);
       },
       keep: () => this.tune(channel, saved.stimulus),
     };
   }
 
   async release(): Promise<void> {
-    const { saved } = this;
+    const { scpi, saved } = this;
     if (!saved) return;
     const left = await this.removeTraces();
-    await this.scpi.write(["VNA:ACQ:STOP", ...saved.stimulus, ...saved.rest]);
+    await scpi.write(["VNA:ACQ:STOP", ...saved.stimulus, ...saved.rest]);
     this.saved = undefined;
     await this.checkEvents("taking its settings back");
-    if (left.length > 0)
-      throw new InstrumentError(this.scpi.link.name, `it did not delete ${left.join(", ")}.`, {
-        code: "command-refused",
-      });
+    if (left.length > 0) throw lastingFault(scpi.link.name, "command-refused", `it did not delete ${left.join(", ")}.`);
   }
 
   private async save(): Promise<Saved> {
     const { ask } = this;
     const found = await this.found();
-    const leftOver = (await this.traces()).some((name) => OUR_TRACES.includes(name));
+    const leftOver = (await this.ourTraces()).length > 0;
     const [single, running] = [await ask.optional("VNA:ACQ:SINGLE?"), await ask.optional("VNA:ACQ:RUN?")];
     // Leaving single mode does not restart it.
     const continuous = ["VNA:ACQ:SINGLE FALSE", running === "FALSE" && !leftOver ? "VNA:ACQ:STOP" : "VNA:ACQ:RUN"];
@@ -171,23 +143,21 @@ class LibreVna implements Analyser {
     };
   }
 
-  private async traces(): Promise<string[]> {
-    return (await this.scpi.query("VNA:TRAC:LIST?")).split(",");
+  private async ourTraces(): Promise<string[]> {
+    return (await this.scpi.query("VNA:TRAC:LIST?")).split(",").filter((name) => OUR_TRACES.includes(name));
   }
 
   /** Deletes our traces, and returns those that stay because this release cannot delete any. */
   private async removeTraces(): Promise<string[]> {
-    const ours = async (): Promise<string[]> => (await this.traces()).filter((name) => OUR_TRACES.includes(name));
-    await this.scpi.write((await ours()).map((name) => `VNA:TRAC:DEL ${name}`));
+    await this.scpi.write((await this.ourTraces()).map((name) => `VNA:TRAC:DEL ${name}`));
     await this.events();
-    return ours();
+    return this.ourTraces();
   }
 
-  private async tune(channel: Channel, stimulus: readonly string[]): Promise<Pass> {
+  private async tune(channel: Channel & Levels, stimulus: readonly string[]): Promise<Pass> {
     const { scpi } = this;
     const { parameters } = channel;
     await scpi.write(stimulus);
-    this.stimulus = stimulus;
     await this.checkEvents("setting the frequencies");
     const settings = new Map<string, string>();
     const traceQueries = parameters.map((parameter) => `VNA:TRAC:PARAM? ${traceName(parameter)}`);
@@ -203,23 +173,18 @@ class LibreVna implements Analyser {
       sweepSeconds: 2 * channel.averages * estimateSweepSeconds(points, channel.ifbwHz, RETUNE_SECONDS),
       correction: await this.correction(),
       corrections: Object.fromEntries(parameters.map((each) => [each, covers(calibration, each) ? "applied" : "off"])),
+      retune: (options) => scpi.write(stimulus, options),
       measure: async (options) => {
-        if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
-        this.stimulus = stimulus;
         // SINGLE TRUE does not restart a single sweep that is still running.
         await scpi.query(["VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE", "*OPC?"], options);
         await this.confirm(settings, options);
-        const network = blankNetwork(frequencies, Array<number>(parameters.length === 1 ? 1 : 2).fill(Z0));
+        const traces: Float64Array[] = [];
         for (const parameter of parameters) {
-          decodeTuples(
-            scpi.link.name,
-            await scpi.query(`VNA:TRAC:DATA? ${traceName(parameter)}`, options),
-            network,
-            parameter,
-          );
+          const reply = await scpi.query(`VNA:TRAC:DATA? ${traceName(parameter)}`, options);
+          traces.push(decodeTuples(scpi.link.name, reply, frequencies, parameter));
         }
         await this.checkEvents("measuring", options);
-        return network;
+        return measuredNetwork(frequencies, parameters, traces);
       },
     };
   }
@@ -227,7 +192,7 @@ class LibreVna implements Analyser {
   private async confirm(settings: ReadonlyMap<string, string>, options: ExchangeOptions): Promise<void> {
     const { name } = this.scpi.link;
     // After a preset our traces are gone, and asking about one would end in a timeout.
-    if (!(await this.traces()).includes(traceName("S11"))) throw lostSetUp(name, "its traces have gone");
+    if (!(await this.ourTraces()).includes(traceName("S11"))) throw lostSetUp(name, "its traces have gone");
     for (const [query, was] of settings) {
       const now = await this.scpi.query(query, options);
       if (now !== was) throw changedSetting(name, query, was, now);
@@ -245,7 +210,6 @@ class LibreVna implements Analyser {
     const events = await this.events(options);
     if (!events) return;
     const text = `reported an error (*ESR? gave ${events}) while ${doing}.`;
-    const found = finding("command-refused", { text, advice: "LibreVNA-GUI's log says more." });
-    throw new InstrumentError(this.scpi.link.name, found, { transient: true });
+    throw passingFault(this.scpi.link.name, "command-refused", text, "LibreVNA-GUI's log says more.");
   }
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { FoundSetup, Report, Vna, VnaLimits } from "../../src/bench/instruments.js";
 import { findingOf, InstrumentError } from "../../src/findings/errors.js";
 import { about, type Finding, finding, identityOf, sentenceOf } from "../../src/findings/finding.js";
@@ -16,7 +17,6 @@ const DEADLINE_FACTOR = 3;
 const TRANSFER_MS = 0.5;
 /** Once a pass has been timed, it may take this much longer. A frozen analyser is then noticed soon. */
 const TIMED = { factor: 1.1, marginMs: 1000 };
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** How long giving the set-up back may take. A run that an analyser's silence has ended does not wait long for it. */
 const RELEASE_MS = { usual: 15_000, silent: 1500 };
 
@@ -82,17 +82,13 @@ export class LinkedVna implements Vna {
   async giveBack(): Promise<Finding[]> {
     if (!this.touched) return [];
     [this.touched, this.inDoubt] = [false, true];
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(reject, RELEASE_MS[this.silent ? "silent" : "usual"], new Error("it does not answer."));
-    });
+    const patience = sleep(RELEASE_MS[this.silent ? "silent" : "usual"], undefined, { ref: false });
+    const late = patience.then(() => Promise.reject(new Error("it does not answer.")));
     try {
       await Promise.race([this.analyser.release(), late]);
       return [];
     } catch (error) {
       return [about(this.name, finding("not-given-back", { cause: sentenceOf(problemOf(error)) }))];
-    } finally {
-      clearTimeout(timer);
     }
   }
 
@@ -142,7 +138,7 @@ export class LinkedVna implements Vna {
     let [offset, z0]: [number, readonly number[]] = [0, []];
     for (const { pass, picks } of passes) {
       for (let repeat = 0; repeat < repeats; repeat++) {
-        const part = await this.timed(pass, signal);
+        const part = await this.timed(pass, passes.length > 1 && repeat === 0, signal);
         checkTrace(this.name, part, parameters);
         for (let point = 0, to = offset; point < picks.length; point++) {
           for (let from = stride * picks[point], end = from + stride; from < end; ) s[to++] += part.s[from++] / repeats;
@@ -154,7 +150,7 @@ export class LinkedVna implements Vna {
     return { frequencies, z0, s };
   }
 
-  private async timed(pass: Pass, signal?: AbortSignal): Promise<Network> {
+  private async timed(pass: Pass, retune: boolean, signal?: AbortSignal): Promise<Network> {
     const kind = `${pass.frequencies[0]} ${pass.frequencies.at(-1)} ${pass.frequencies.length}`;
     const longestMs = this.longestMs.get(kind);
     const neededMs = Math.min(
@@ -162,8 +158,9 @@ export class LinkedVna implements Vna {
       longestMs === undefined ? Number.POSITIVE_INFINITY : TIMED.factor * longestMs + TIMED.marginMs,
     );
     const start = performance.now();
-    const timeoutMs = Math.min(Math.ceil(this.slackMs + neededMs), LONGEST_TIMER_MS);
-    const network = await pass.measure({ timeoutMs, signal });
+    const options = { timeoutMs: Math.ceil(this.slackMs + neededMs), signal };
+    if (retune) await pass.retune?.(options);
+    const network = await pass.measure(options);
     this.longestMs.set(kind, Math.max(longestMs ?? 0, performance.now() - start));
     return network;
   }

@@ -1,4 +1,6 @@
+import type { Segment } from "../../src/records/setup.js";
 import type { ScpiVnaDescription, VnaQueries } from "./scpi/description.js";
+import { knownSettings } from "./scpi/queries.js";
 
 const PREFIX = "TB_";
 
@@ -20,12 +22,16 @@ type NamedTraces = Required<Pick<ScpiVnaDescription, "traces" | "tidy" | "leftOv
 /** A table that is built command by command has settings that we could not restore, so only an empty one is used. */
 export async function emptyTable(ask: VnaQueries, ...settings: string[]): Promise<string[] | undefined> {
   if ((await ask.numberOr("SENS1:SEGM:COUN?", 1)) > 0) return undefined;
-  const restore = ["SENS1:SEGM:DEL:ALL"];
-  for (const header of settings) {
-    const value = await ask.optional(`${header}?`);
-    if (value !== undefined) restore.push(`${header} ${value}`);
-  }
-  return restore;
+  return ["SENS1:SEGM:DEL:ALL", ...(await knownSettings(ask, settings))];
+}
+
+/** Builds a segment table command by command. `more` ends each segment's commands, and follows its header. */
+export function segmentTable(segments: readonly Segment[], ...more: string[]): string[] {
+  const rows = segments.flatMap(({ startHz, stopHz, points }, index) => {
+    const commands = [":ADD", `:SWE:POIN ${points}`, `:FREQ:STAR ${startHz}`, `:FREQ:STOP ${stopHz}`, ...more];
+    return commands.map((command) => `SENS1:SEGM${index + 1}${command}`);
+  });
+  return [...rows, "SENS1:SWE:TYPE SEGM"];
 }
 
 /** Adds traces of our own beside the user's, and takes them away again. `catalogue` lists name,parameter pairs. */

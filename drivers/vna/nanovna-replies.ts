@@ -1,7 +1,8 @@
 import type { Segment } from "../../src/records/setup.js";
-import { blankNetwork, type Network, setTrace, Z0 } from "../../src/rf/network.js";
+import type { Network } from "../../src/rf/network.js";
 import type { ReportedCorrection } from "./driver.js";
 import { badTrace } from "./faults.js";
+import { measuredNetwork } from "./scpi/values.js";
 
 /** The answer to `sweep`. In centre and span mode the original firmware swaps the ends, or gives a negative span. */
 export function sweepIn(name: string, reply: string): Segment {
@@ -42,13 +43,6 @@ export function networkFrom(
       row.length !== 1 + 2 * parameters.length || !(Math.abs(row[0] - frequencies[point]) <= 2 + 1e-6 * row[0]),
   );
   if (odd >= 0) throw badTrace(name, `point ${odd + 1} reads "${rows[odd].join(" ").slice(0, 120)}"`);
-  const network = blankNetwork(frequencies, Array<number>(parameters.length).fill(Z0));
-  for (const [index, parameter] of parameters.entries()) {
-    setTrace(
-      network,
-      parameter,
-      rows.flatMap((row) => [row[1 + 2 * index], row[2 + 2 * index]]),
-    );
-  }
-  return network;
+  const traces = parameters.map((_, index) => rows.flatMap((row) => [row[1 + 2 * index], row[2 + 2 * index]]));
+  return measuredNetwork(frequencies, parameters, traces);
 }

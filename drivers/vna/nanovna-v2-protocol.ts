@@ -1,4 +1,5 @@
 import { type Complex, divide } from "../../src/rf/complex.js";
+import type { Wire } from "../transport/link.js";
 
 /** Each register's address and width in bytes. Everything is little-endian. */
 const REGISTERS = {
@@ -35,27 +36,23 @@ export function writeCommands(values: RegisterValues): Buffer {
   return Buffer.concat(commands);
 }
 
-/** What to send, how many bytes come back, and how to read them. No read is wider than four bytes. */
-export function readCommands(registers: readonly Register[]): {
-  request: Buffer;
-  bytes: number;
-  decode(reply: Buffer): number[];
-} {
-  const layout = registers.map((register) => REGISTERS[register]);
-  const request = layout.flatMap(([address, width]) =>
-    width === 8 ? [READ + 2, address, READ + 2, address + 4] : [READ + Math.log2(width), address],
-  );
-  return {
-    request: Buffer.from(request),
-    bytes: layout.reduce((total, [, width]) => total + width, 0),
-    decode(reply) {
-      let end = 0;
-      return layout.map(([, width]) => {
-        end += width;
-        return reply.readUIntLE(end - width, Math.min(width, 6));
-      });
-    },
-  };
+/** No read is wider than four bytes. */
+export function readCommands(registers: readonly Register[]): Buffer {
+  const commands = registers.flatMap((register) => {
+    const [address, width] = REGISTERS[register];
+    return width === 8 ? [READ + 2, address, READ + 2, address + 4] : [READ + Math.log2(width), address];
+  });
+  return Buffer.from(commands);
+}
+
+export async function readRegisters(wire: Wire, registers: readonly Register[]): Promise<number[]> {
+  await wire.write(readCommands(registers));
+  const values: number[] = [];
+  for (const register of registers) {
+    const [, width] = REGISTERS[register];
+    values.push((await wire.read(width)).readUIntLE(0, Math.min(width, 6)));
+  }
+  return values;
 }
 
 export function readRecordsCommand(count: number): Buffer {

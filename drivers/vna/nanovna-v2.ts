@@ -1,10 +1,10 @@
 import type { VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
-import type { Segment, SweepSettings } from "../../src/records/setup.js";
+import type { Segment } from "../../src/records/setup.js";
 import { blankNetwork, type Network, Z0 } from "../../src/rf/network.js";
+import { lastingFault } from "../faults.js";
 import type { ExchangeOptions, Link, Wire } from "../transport/link.js";
-import { type Analyser, type Pass, type Prepared, parametersOf, type VnaDriver } from "./driver.js";
+import { parametersOf } from "./defaults.js";
+import type { Analyser, Pass, Prepared, Settings, VnaDriver } from "./driver.js";
 import { badTrace, changedSetting } from "./faults.js";
 import {
   decodeRecord,
@@ -14,6 +14,7 @@ import {
   type RegisterValues,
   readCommands,
   readRecordsCommand,
+  readRegisters,
   writeCommands,
 } from "./nanovna-v2-protocol.js";
 
@@ -42,39 +43,29 @@ export const nanovnaV2: VnaDriver = {
     });
     // A program that clears the queue with a zero also clears the variant on old firmware: see VARIANT.
     if ((variant !== VARIANT && variant !== 0) || protocol !== 1) {
-      throw new InstrumentError(link.name, `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`, {
-        code: "wrong-instrument",
-      });
+      const text = `is not a NanoVNA V2: it gives variant ${variant}, protocol ${protocol}.`;
+      throw lastingFault(link.name, "wrong-instrument", text);
     }
     if (major === BOOTLOADER)
-      throw new InstrumentError(
-        link.name,
-        finding("instrument-not-ready", { text: "is in its bootloader.", advice: "Switch it off and on again." }),
-      );
+      throw lastingFault(link.name, "instrument-not-ready", "is in its bootloader.", "Switch it off and on again.");
     if (variant === 0) await link.exchange((wire) => wire.write(writeCommands({ queue: VARIANT })));
     let markers = 0;
     link.resynchroniseWith((wire) => skipToMarker(wire, ++markers));
-    const lite = hardware === 2 && major === 2 && minor === 2;
-    const [model, maxHz] = lite
-      ? ["LiteVNA", 6.3e9]
-      : hardware === 4
-        ? ["NanoVNA V2 Plus4", 4.4e9]
-        : ["NanoVNA V2", 3e9];
+    const [model, maxHz] = modelOf(hardware, major, minor);
     const identity = `${model}, hardware ${hardware}, firmware ${major}.${minor}`;
     // Firmware 1.1 and older gets S21 wrong at the first point of a sweep.
     const leadingPoints = major < 1 || (major === 1 && minor <= 1) ? 1 : 0;
-    return new NanoVnaV2(link, leadingPoints, identity, {
-      minHz: 50e3,
-      maxHz,
-      maxPoints: 1024 - leadingPoints,
-      onePath: true,
-    });
+    const limits = { minHz: 50e3, maxHz, maxPoints: 1024 - leadingPoints, onePath: true };
+    return new NanoVnaV2(link, leadingPoints, identity, limits);
   },
 };
 
+function modelOf(hardware: number, major: number, minor: number): [name: string, maxHz: number] {
+  if (hardware === 2 && major === 2 && minor === 2) return ["LiteVNA", 6.3e9];
+  return hardware === 4 ? ["NanoVNA V2 Plus4", 4.4e9] : ["NanoVNA V2", 3e9];
+}
+
 class NanoVnaV2 implements Analyser {
-  readonly maxSegments = 1;
-  readonly maxAverages = 1;
   readonly wholeSteps = true;
   /** What the sweep registers were last given. */
   private written: RegisterValues = {};
@@ -91,7 +82,7 @@ class NanoVnaV2 implements Analyser {
     return "off";
   }
 
-  async prepare({ ports }: Omit<SweepSettings, "segments">): Promise<Prepared> {
+  async prepare({ ports }: Settings): Promise<Prepared> {
     this.saved ??= await this.link.exchange(async (wire) => {
       const values = await readRegisters(wire, USERS_REGISTERS);
       const [averages, , , points] = values;
@@ -181,13 +172,7 @@ class NanoVnaV2 implements Analyser {
  */
 async function skipToMarker(wire: Wire, marker: number): Promise<void> {
   const bits = [...`110${(marker % 2 ** 12).toString(2).padStart(12, "0")}0`];
-  const { request } = readCommands(bits.map((bit) => (bit === "1" ? "variant" : "protocol")));
+  const request = readCommands(bits.map((bit) => (bit === "1" ? "variant" : "protocol")));
   await wire.write(Buffer.concat([RESYNCHRONISE, request]));
   await wire.readUntil(bits.map((bit) => (bit === "1" ? "\x02" : "\x01")).join(""));
-}
-
-async function readRegisters(wire: Wire, registers: readonly Register[]): Promise<number[]> {
-  const { request, bytes, decode } = readCommands(registers);
-  await wire.write(request);
-  return decode(await wire.read(bytes));
 }

@@ -1,9 +1,10 @@
 import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
-import { InstrumentError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import type { Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import type { Segment } from "../../src/records/setup.js";
+import { lastingFault } from "../faults.js";
 import type { ExchangeOptions } from "../transport/link.js";
-import { type Analyser, type Before, type Pass, type Prepared, parametersOf, type VnaDriver } from "./driver.js";
+import { parametersOf } from "./defaults.js";
+import type { Analyser, Before, Channel, Correction, Pass, Prepared, Settings, VnaDriver } from "./driver.js";
 import { changedSetting, lostSetUp } from "./faults.js";
 import { axisOf, correctionsIn, networkFrom, sweepIn } from "./nanovna-replies.js";
 import { NanoShell } from "./nanovna-shell.js";
@@ -37,9 +38,7 @@ export const nanovna: VnaDriver = {
     const known = info === "info?" ? /^v?0\.\d+\.\d|NanoVNA/i.test(version) : /NanoVNA/i.test(info);
     if (!known || /tinySA/i.test(info + version)) {
       const name = info === "info?" ? version : info.split("\n")[0];
-      throw new InstrumentError(link.name, `is not a NanoVNA: it calls itself "${name.slice(0, 80)}".`, {
-        code: "wrong-instrument",
-      });
+      throw lastingFault(link.name, "wrong-instrument", `is not a NanoVNA: it calls itself "${name.slice(0, 80)}".`);
     }
     const [bandwidth = ""] = await shell.run("bandwidth");
     const dialect = /^bandwidth \d+ \(/.test(bandwidth) ? "divider" : /^usage/i.test(bandwidth) ? "hertz" : "none";
@@ -60,8 +59,6 @@ interface Saved extends Before {
 
 /** Each scan carries its own frequencies, so the device's own sweep is never set, and stays the user's. */
 class NanoVna implements Analyser {
-  readonly maxSegments = 1;
-  readonly maxAverages = 1;
   private saved: Saved | undefined;
   /** What `sweep` last gave. A change shows that the device restarted, or that someone used its screen. */
   private panelSweep = "";
@@ -78,7 +75,7 @@ class NanoVna implements Analyser {
     readonly limits: VnaLimits,
   ) {}
 
-  async correction(): Promise<SweepSetup["correction"]> {
+  async correction(): Promise<Correction> {
     return (await this.ask("cal", await this.untilSweepEnds())).includes("cal'ed") ? "on" : "off";
   }
 
@@ -88,7 +85,7 @@ class NanoVna implements Analyser {
     return { type: "linear", ...sweep, ifbwHz: await this.bandwidthHz() };
   }
 
-  async prepare({ ifbwHz, ports, asFound }: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
+  async prepare({ ifbwHz, ports, asFound }: Settings, report: Report): Promise<Prepared> {
     await this.awaitShell();
     const patiently = await this.untilSweepEnds();
     const first = !this.saved;
@@ -106,11 +103,12 @@ class NanoVna implements Analyser {
     const wanted = ifbwHz ?? (asFound ? undefined : DEFAULT_IFBW_HZ);
     if (wanted === undefined && saved.bandwidth) await this.shell.run(saved.bandwidth);
     const set = wanted === undefined ? ((await this.bandwidthHz()) ?? null) : await this.setBandwidth(wanted);
-    const parameters = parametersOf(ports, true);
+    const channel = { parameters: parametersOf(ports, true), ifbwHz: set, powerDbm: null, averages: 1 };
     return {
-      ...{ parameters, ifbwHz: set, powerDbm: null, averages: 1, before: { ...saved, correction } },
-      tune: ([segment]) => this.tune(segment, parameters, set, report),
-      keep: () => this.tune(saved.sweep, parameters, set, report),
+      ...channel,
+      before: { ...saved, correction },
+      tune: ([segment]) => this.tune(segment, channel, report),
+      keep: () => this.tune(saved.sweep, channel, report),
     };
   }
 
@@ -171,12 +169,7 @@ class NanoVna implements Analyser {
     return (await this.bandwidthHz()) ?? UNDIVIDED_HZ / (divider + 1);
   }
 
-  private async tune(
-    segment: Segment,
-    parameters: readonly string[],
-    ifbwHz: number | null,
-    report: Report,
-  ): Promise<Pass> {
+  private async tune(segment: Segment, { parameters, ifbwHz }: Channel, report: Report): Promise<Pass> {
     const { name } = this.shell.link;
     // The shell reads whole numbers only: "1e6" would be 1.
     const whole = { ...segment, startHz: Math.round(segment.startHz), stopHz: Math.round(segment.stopHz) };

@@ -1,6 +1,5 @@
 import type { Vna } from "../../src/bench/instruments.js";
-import { InputError, InstrumentError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
+import { badModule, lastingFault } from "../faults.js";
 import type { Link, LinkOptions } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { cmt } from "./cmt.js";
@@ -51,28 +50,28 @@ export async function openVna(resource: string, options: LinkOptions & { driver?
 function resolveDriver(name: string, driver: string | VnaDriver): VnaDriver {
   if (typeof driver === "string") return VNA_DRIVERS[driver];
   if (typeof driver.attach === "function") return driver;
-  throw new InputError(`${name}: its driver file must have "export default scpiVna({ … })".`, { code: "bad-module" });
+  throw badModule(`${name}: its driver file must have "export default scpiVna({ … })".`);
 }
 
 async function attach(link: Link, chosen: VnaDriver | undefined): Promise<Analyser> {
-  const greeting = await greet(link, chosen);
-  const identity = greeting.speaks === "scpi" ? greeting.identity : "";
-  const name =
-    greeting.speaks === "scpi"
-      ? Object.keys(VNA_DRIVERS).find((key) => VNA_DRIVERS[key].identity?.test(identity))
-      : { shell: "nanovna", registers: "nanovna-v2" }[greeting.speaks];
+  const { identity = "", driver: greeted } = await greet(link, chosen);
+  const name = greeted ?? Object.keys(VNA_DRIVERS).find((key) => VNA_DRIVERS[key].identity?.test(identity));
   const recognised = name === undefined ? undefined : VNA_DRIVERS[name];
   const said = JSON.stringify(identity.slice(0, 120));
   // A chosen SCPI driver may serve a model that no driver knows, but not one that is known to need another.
   const fits = chosen === recognised || (chosen?.identity && (!recognised || chosen.identity.test(identity)));
   if (chosen && !fits) {
     const text = `${identity ? said : "what answers"} does not suit the driver in the bench file.`;
-    const advice = name ? `It needs driver "${name}".` : "Check its resource.";
-    throw new InstrumentError(link.name, finding("wrong-instrument", { text, advice }));
+    throw lastingFault(
+      link.name,
+      "wrong-instrument",
+      text,
+      name ? `It needs driver "${name}".` : "Check its resource.",
+    );
   }
   const driver = chosen ?? recognised;
   if (driver) return driver.attach(link, identity);
   const text = `${link.resource} calls itself ${said}, which is no analyser that tunebench knows.`;
   const advice = `Check the resource; for a compatible model set "driver" to one of ${Object.keys(VNA_DRIVERS).join(", ")}, or to your own file (docs/analysers.md).`;
-  throw new InstrumentError(link.name, finding("unknown-instrument", { text, advice }));
+  throw lastingFault(link.name, "unknown-instrument", text, advice);
 }

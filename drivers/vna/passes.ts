@@ -19,7 +19,7 @@ const COMPANION_HZ = 1000;
  * where some analysers would switch their correction off.
  */
 export function planPasses(segments: readonly Segment[], abilities: Abilities, calibratedToHz = 0): PlannedPass[] {
-  const { limits, maxSegments, wholeSteps, pointCounts } = abilities;
+  const { limits, maxSegments = 1, wholeSteps, pointCounts } = abilities;
   const lone = (hz: number): PlannedPass => lonePoint(hz, hz <= calibratedToHz ? calibratedToHz : limits.maxHz);
   if (pointCounts) {
     return segments.flatMap((each) => (each.points === 1 ? [lone(each.startHz)] : withPointCounts(each, pointCounts)));

@@ -24,10 +24,8 @@ interface TunedPass {
 /** Sends the settings to the analyser, reads them back, and works out how well its calibration fits them. */
 export async function setUp(name: string, analyser: Analyser, settings: SweepSettings, report: Report): Promise<Plan> {
   const { averages } = settings;
-  const prepared = await analyser.prepare(
-    { ...settings, averages: averages <= analyser.maxAverages ? averages : 1 },
-    report,
-  );
+  const { maxAverages = 1 } = analyser;
+  const prepared = await analyser.prepare({ ...settings, averages: averages <= maxAverages ? averages : 1 }, report);
   const { before, parameters, ifbwHz, powerDbm } = prepared;
   const found = before?.frequencies && picked(before.frequencies, risingPicks(before.frequencies));
   const passes = await (settings.asFound ? kept(name, prepared) : tuned(name, analyser, prepared, settings, found));
@@ -66,9 +64,9 @@ async function tuned(
   { segments }: SweepSettings,
   found: Float64Array | undefined,
 ): Promise<TunedPass[]> {
-  const { limits, wholeSteps, pointCounts } = analyser;
-  const table = segments.length > 1 && analyser.maxSegments > 1 && ((await prepared.mayUseSegments?.()) ?? true);
-  const abilities = { limits, wholeSteps, pointCounts, maxSegments: table ? analyser.maxSegments : 1 };
+  const { limits, wholeSteps, pointCounts, maxSegments = 1 } = analyser;
+  const table = segments.length > 1 && maxSegments > 1 && ((await prepared.mayUseSegments?.()) ?? true);
+  const abilities = { limits, wholeSteps, pointCounts, maxSegments: table ? maxSegments : 1 };
   const passes: TunedPass[] = [];
   for (const planned of planPasses(segments, abilities, found?.at(-1))) {
     const pass = await prepared.tune(planned.segments);
@@ -95,9 +93,5 @@ function judgeCorrection(
     return reported === "applied" || covered === "stretched" ? covered : "unknown";
   };
   const states = parameters.map((parameter) => [parameter, worstOf(passes.map((pass) => stateIn(pass, parameter)))]);
-  return {
-    by: "analyser",
-    parameters: Object.fromEntries(states),
-    calibratedHz,
-  };
+  return { by: "analyser", parameters: Object.fromEntries(states), calibratedHz };
 }

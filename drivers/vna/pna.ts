@@ -1,5 +1,5 @@
 import type { ReportedCorrection } from "./driver.js";
-import { emptyTable, namedTraces, selectTrace as select, selectedTrace } from "./named-traces.js";
+import { emptyTable, namedTraces, segmentTable, selectTrace as select, selectedTrace } from "./named-traces.js";
 import { scpiVna } from "./scpi/analyser.js";
 import { reportedSeconds } from "./sweep-time.js";
 
@@ -49,12 +49,7 @@ export const pna = scpiVna({
       "SENS1:SEGM:DEL:ALL",
       "SENS1:SEGM:BWID:CONT OFF",
       "SENS1:SEGM:POW:CONT OFF",
-      ...segments.flatMap(({ startHz, stopHz, points }, index) =>
-        [":ADD", `:SWE:POIN ${points}`, `:FREQ:STAR ${startHz}`, `:FREQ:STOP ${stopHz}`, " ON"].map(
-          (command) => `SENS1:SEGM${index + 1}${command}`,
-        ),
-      ),
-      "SENS1:SWE:TYPE SEGM",
+      ...segmentTable(segments, " ON"),
     ],
     saved: (ask) => emptyTable(ask, "SENS1:SEGM:BWID:CONT", "SENS1:SEGM:POW:CONT"),
   },

@@ -1,5 +1,5 @@
 import { parseNumber } from "../transport/scpi.js";
-import { emptyTable, namedTraces, selectTrace as select, selectedTrace } from "./named-traces.js";
+import { emptyTable, namedTraces, segmentTable, selectTrace as select, selectedTrace } from "./named-traces.js";
 import { scpiVna } from "./scpi/analyser.js";
 
 const { traces, tidy, leftOver } = namedTraces("CALC1:PAR:CAT?", "CALC1:PAR:SDEF");
@@ -43,17 +43,7 @@ export const znb = scpiVna({
     max: 100,
     set: (segments, { ifbwHz, powerDbm }) => [
       "SENS1:SEGM:DEL:ALL",
-      ...segments.flatMap(({ startHz, stopHz, points }, index) =>
-        [
-          "ADD",
-          `SWE:POIN ${points}`,
-          `FREQ:STAR ${startHz}`,
-          `FREQ:STOP ${stopHz}`,
-          `BWID ${ifbwHz}`,
-          `POW ${powerDbm}`,
-        ].map((command) => `SENS1:SEGM${index + 1}:${command}`),
-      ),
-      "SENS1:SWE:TYPE SEGM",
+      ...segmentTable(segments, `:BWID ${ifbwHz}`, `:POW ${powerDbm}`),
     ],
     saved: (ask) => emptyTable(ask),
   },

@@ -53,16 +53,8 @@ export interface BiasChannel extends ChannelTiming {
   write(volts: number): Promise<void>;
 }
 
-/** The source of a switched capacitor bank's code. */
-export interface CodeChannel {
-  readonly control: string;
-  readonly instrument: string;
-  readonly scale: BiasScale;
-  readonly settleMs: number;
-  /** Its `volts` is the code. */
-  setting(): Promise<ChannelSetting>;
-  write(code: number): Promise<void>;
-}
+/** The source of a switched capacitor bank's code, which stands where a voltage's source has volts. */
+export type CodeChannel = Pick<BiasChannel, "control" | "instrument" | "scale" | "settleMs" | "setting" | "write">;
 
 /** Everything on a bench that makes bias. Instruments are connected when first needed. */
 export interface BiasHardware {

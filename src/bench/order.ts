@@ -37,11 +37,9 @@ function serpentine(states: readonly Bias[], keys: readonly ((bias: Bias) => num
   return groups;
 }
 
-function tour(
-  from: Bias | undefined,
-  states: readonly Bias[],
-  distance: (a: Bias | undefined, b: Bias) => number,
-): Bias[] {
+type Distance = (a: Bias | undefined, b: Bias) => number;
+
+function tour(from: Bias | undefined, states: readonly Bias[], distance: Distance): Bias[] {
   const left = [...states];
   const path: Bias[] = [];
   while (left.length > 0) {

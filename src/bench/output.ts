@@ -109,15 +109,8 @@ export class Output {
 
   /** What to wait for after the last write. */
   settling(read: Settling["read"]): Settling {
-    const { channel, volts, step } = this;
-    return {
-      channel,
-      volts: volts + this.errorAt(volts),
-      setVolts: volts,
-      step,
-      noiseVolts: this.errors.noiseVolts,
-      read,
-    };
+    const { channel, volts, step, errors } = this;
+    return { channel, volts: volts + this.errorAt(volts), setVolts: volts, step, noiseVolts: errors.noiseVolts, read };
   }
 
   /**
@@ -212,12 +205,8 @@ export class Output {
 
   /** `goal` is the state that the error keeps out of reach. */
   wrongReading(goal?: Bias): Finding {
-    const { readBack, channel } = this;
-    const reading = {
-      ...readBack,
-      toleranceVolts: channel.toleranceVolts,
-      plausible: this.isPlausible(readBack.readVolts),
-    };
+    const { toleranceVolts } = this.channel;
+    const reading = { ...this.readBack, toleranceVolts, plausible: this.isPlausible(this.readBack.readVolts) };
     return finding("read-back-wrong", { ...reading, ...(goal && { goal: formatBias(goal) }) });
   }
 

@@ -15,6 +15,9 @@ export interface Position extends VoltageRange {
   readonly eitherSign?: boolean;
 }
 
+type Positions = Readonly<Record<string, Position>>;
+type Box = Record<string, VoltageRange>;
+
 /** Half of the 50 mV by which a true voltage may pass a limit; the other half is for the errors that `stray` omits. */
 const SLACK_VOLTS = 0.025;
 const GROUND: VoltageRange = { minVolts: 0, maxVolts: 0 };
@@ -24,20 +27,15 @@ const GROUND: VoltageRange = { minVolts: 0, maxVolts: 0 };
  * any order: every mix of old and new values keeps each varactor in range, or takes it no further out than it was.
  * Controls that `goal` leaves out stay where they are.
  */
-export function nextStep(board: Board, positions: Readonly<Record<string, Position>>, goal: Bias): Bias {
+export function nextStep(board: Board, positions: Positions, goal: Bias): Bias {
   const limits = limitsOf(board);
   const step = widestStep(limits, positions, goal, 0);
   // Only a channel that reads back a little off, or two tied by opposed diodes, can block every exact step.
   return Object.keys(step).length > 0 ? step : widestStep(limits, positions, goal, SLACK_VOLTS);
 }
 
-function widestStep(
-  limits: readonly Limit[],
-  positions: Readonly<Record<string, Position>>,
-  goal: Bias,
-  slack: number,
-): Bias {
-  const box: Record<string, VoltageRange> = { ...positions };
+function widestStep(limits: readonly Limit[], positions: Positions, goal: Bias, slack: number): Bias {
+  const box: Box = { ...positions };
   const step: Record<string, number> = {};
   for (const [control, wanted] of Object.entries(goal)) {
     const position = positions[control];
@@ -55,12 +53,7 @@ function widestStep(
 }
 
 /** Where one control may go while the others lie anywhere in their ranges. */
-function freeRange(
-  limits: readonly Limit[],
-  box: Record<string, VoltageRange>,
-  control: string,
-  slack: number,
-): VoltageRange {
+function freeRange(limits: readonly Limit[], box: Box, control: string, slack: number): VoltageRange {
   let [low, high] = [-Infinity, Infinity];
   for (const { plus, minus, minVolts, maxVolts } of limits) {
     if (plus !== control && minus !== control) continue;

@@ -36,6 +36,8 @@ export const sweepChoicesSchema = z.strictObject({
 
 export type SweepChoices = z.output<typeof sweepChoicesSchema>;
 
+const badSweep = (text: string): InputError => new InputError(text, { code: "bad-sweep" });
+
 /**
  * Lays a run's choices over a bench file's. `setup: as-found` sets aside the file's frequencies, IF bandwidth and power,
  * and frequencies chosen for the run set aside the file's `as-found`. Throws if the run itself asks for both.
@@ -43,9 +45,7 @@ export type SweepChoices = z.output<typeof sweepChoicesSchema>;
 export function overlaySweepChoices(file: SweepChoices, run: SweepChoices): SweepChoices {
   const chosen = (["start", "stop", "points"] as const).find((key) => run[key] !== undefined);
   if (run.setup === "as-found" && chosen) {
-    throw new InputError(`setup=as-found sweeps the analyser's own frequencies, so ${chosen} cannot be set with it.`, {
-      code: "bad-sweep",
-    });
+    throw badSweep(`setup=as-found sweeps the analyser's own frequencies, so ${chosen} cannot be set with it.`);
   }
   if ((run.setup ?? file.setup) === "as-found" && !chosen) {
     const { start, stop, points, ifbw, power, ...rest } = file;
@@ -61,15 +61,13 @@ export function sweepSettings(board: Board, choices: SweepChoices, bands?: reado
   const { points = startHz === stopHz ? 1 : DEFAULT_POINTS } = choices;
   if (!bands && (points === 1 ? stopHz !== startHz : stopHz <= startHz)) {
     const [start, stop] = [startHz, stopHz].map((hz) => formatQuantity(hz, "Hz"));
-    throw new InputError(
+    throw badSweep(
       `stop (${stop}) must ${points === 1 ? "equal" : "lie above"} start (${start}) for points = ${points}. ` +
         "For one frequency, give it as both start and stop, with points=1.",
-      { code: "bad-sweep" },
     );
   }
   const ports = choices.ports ?? Math.min(2, board.ports.length);
-  if (ports > board.ports.length)
-    throw new InputError(`ports = ${ports}, but board ${board.name} has only one.`, { code: "bad-sweep" });
+  if (ports > board.ports.length) throw badSweep(`ports = ${ports}, but board ${board.name} has only one.`);
   return {
     segments: bands ? bandSegments(bands, points) : [{ startHz, stopHz, points }],
     ifbwHz: choices.ifbw,

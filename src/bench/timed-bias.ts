@@ -10,23 +10,21 @@ import { SETTLED_VOLTS, type Settling, timeConstantMs, type Waits } from "./sett
  */
 export function timedBias(description: BenchDescription): BiasControl & { readonly elapsedMs: number } {
   const { board, scales, timing } = description;
-  const clock = { elapsedMs: 0 };
+  let elapsedMs = 0;
   const stepMs = ({ channel, step, sourceOnly }: Settling): number => {
     const filterMs = sourceOnly ? 0 : channel.settleMs;
-    if (!step) return filterMs;
-    const sourceMs = !channel.measure
-      ? 0
-      : timeConstantMs(channel.fallMs, step.rising) * Math.log(Math.max(1, step.volts / SETTLED_VOLTS));
+    if (!step || !channel.measure) return filterMs;
+    const sourceMs = timeConstantMs(channel.fallMs, step.rising) * Math.log(Math.max(1, step.volts / SETTLED_VOLTS));
     return Math.max(filterMs, sourceMs);
   };
   const waits: Waits = {
     addedMs: 0,
     async settle(outputs) {
       await Promise.all(outputs.map((output) => output.read()));
-      clock.elapsedMs += Math.max(0, ...outputs.map(stepMs));
+      elapsedMs += Math.max(0, ...outputs.map(stepMs));
     },
     async pause(ms) {
-      clock.elapsedMs += ms;
+      elapsedMs += ms;
     },
   };
   const channels = board.controls.map((control) => {
@@ -52,7 +50,7 @@ export function timedBias(description: BenchDescription): BiasControl & { readon
     confirm: () => waits.pause(readingMs),
     makeSafe: () => bias.makeSafe().then(() => ({ safe: true, message: "No instrument was touched." })),
     get elapsedMs() {
-      return clock.elapsedMs;
+      return elapsedMs;
     },
   };
 }

@@ -1,21 +1,13 @@
 import { formatQuantity } from "../../../src/base/units.js";
 import type { FoundSetup, Report, VnaLimits } from "../../../src/bench/instruments.js";
-import type { Segment, SweepSettings } from "../../../src/records/setup.js";
+import type { Segment } from "../../../src/records/setup.js";
 import { sameFrequencies } from "../../../src/rf/network.js";
 import { outOfRange } from "../../faults.js";
 import { reportedErrors, Scpi } from "../../transport/scpi.js";
-import {
-  type Analyser,
-  type Before,
-  DEFAULT_IFBW_HZ,
-  DEFAULT_POWER_DBM,
-  type Pass,
-  type Prepared,
-  parametersOf,
-  type VnaDriver,
-} from "../driver.js";
+import { DEFAULT_POWER_DBM, levelsFor, parametersOf } from "../defaults.js";
+import type { Analyser, Before, Correction, Pass, Prepared, Settings, VnaDriver } from "../driver.js";
 import { frequenciesOf } from "../passes.js";
-import { type Correction, type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
+import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
 import { type Channel, scpiPass } from "./pass.js";
 import { type Queries, queriesOf } from "./queries.js";
 import { hasRange, UserSetup } from "./user-setup.js";
@@ -40,15 +32,13 @@ export function scpiVna(description: ScpiVnaDescription): VnaDriver {
 const REFUSAL = /^-2\d\d\b/;
 
 class ScpiAnalyser implements Analyser {
-  readonly maxSegments: number;
-  readonly maxAverages: number;
+  readonly maxSegments?: number;
+  readonly maxAverages?: number;
   private readonly headers: Headers;
-  private readonly user: UserSetup;
+  private user: UserSetup;
   private before: Before | undefined;
   /** How this firmware is triggered, once that is known. */
   private triggering: Pick<ScpiVnaDescription, "setUp" | "trigger"> | undefined;
-  /** The commands that set the present frequencies. */
-  private stimulus: readonly string[] | undefined;
 
   constructor(
     private readonly description: ScpiVnaDescription,
@@ -57,8 +47,8 @@ class ScpiAnalyser implements Analyser {
     readonly identity: string,
     readonly limits: VnaLimits,
   ) {
-    this.maxSegments = description.segments?.max ?? 1;
-    this.maxAverages = description.averaging?.max ?? 1;
+    this.maxSegments = description.segments?.max;
+    this.maxAverages = description.averaging?.max;
     this.headers = headersOf(description);
     this.user = new UserSetup(description, scpi, ask);
   }
@@ -71,16 +61,11 @@ class ScpiAnalyser implements Analyser {
     return this.user.present();
   }
 
-  async prepare(settings: Omit<SweepSettings, "segments">, report: Report): Promise<Prepared> {
+  async prepare(settings: Settings, report: Report): Promise<Prepared> {
     const { description, ask, headers, user } = this;
     const { averaging } = description;
     const { found, correction, leftOver, extras } = await user.save(report);
-    const usual: FoundSetup = settings.asFound ? found : {};
-    const {
-      ifbwHz = usual.ifbwHz ?? DEFAULT_IFBW_HZ,
-      powerDbm = usual.powerDbm ?? DEFAULT_POWER_DBM,
-      ports,
-    } = settings;
+    const { ifbwHz, powerDbm } = levelsFor(settings, found);
     // Some handheld and USB models have only a high and a low power.
     const powers = found.powerDbm === undefined ? [] : headers.powers.map((header) => `${header} ${powerDbm}`);
     const setPower = (): Promise<void> => this.request(powers, `power = ${formatQuantity(powerDbm, "dBm")}`);
@@ -89,7 +74,7 @@ class ScpiAnalyser implements Analyser {
     await setPower();
     await this.accepts(description.attempts ?? []);
     await this.awaitTriggers();
-    const parameters = await this.defineTraces(ports);
+    const parameters = await this.defineTraces(settings.ports);
     // A preset changes this answer. It is compared again once the set-up has been read back, to catch a preset in between.
     const marker = await ask.text(description.watch(parameters)[0]);
     await setPower();
@@ -99,7 +84,8 @@ class ScpiAnalyser implements Analyser {
     const averages = lacking ? 1 : settings.averages;
     await this.request(averaging?.set(averages) ?? [], `averages = ${averages}`);
     const channel: Channel = {
-      ...{ ports, parameters, marker },
+      parameters,
+      marker,
       text: await this.accepts(description.text ?? []),
       binary: await this.accepts(description.binary ?? []),
       ifbwHz: await ask.number(`${headers.ifbw}?`),
@@ -121,7 +107,9 @@ class ScpiAnalyser implements Analyser {
   }
 
   async release(): Promise<void> {
-    await this.user.giveBack();
+    const refusals = await this.user.giveBack();
+    this.user = new UserSetup(this.description, this.scpi, this.ask);
+    if (refusals.length > 0) throw reportedErrors(this.scpi.link.name, refusals, "taking its settings back");
     this.before = undefined;
   }
 
@@ -150,8 +138,7 @@ class ScpiAnalyser implements Analyser {
   /** A model that drives only port 1 shows it by refusing the reverse parameters. */
   private async defineTraces(ports: 1 | 2, onePath = this.limits.onePath): Promise<string[]> {
     const parameters = parametersOf(ports, onePath);
-    await this.scpi.write(await this.description.traces(parameters, this.ask));
-    const errors = await this.scpi.errors();
+    const errors = await this.scpi.attempt(await this.description.traces(parameters, this.ask));
     if (errors.length === 0) return parameters;
     if (parameters.includes("S22") && errors.every((entry) => REFUSAL.test(entry)))
       return this.defineTraces(ports, true);
@@ -163,7 +150,8 @@ class ScpiAnalyser implements Analyser {
     const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
     await this.user.saveSweep(report);
     await this.request(stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
-    return this.passAt(channel, stimulus, { nearHz: from, segmented: segments.length > 1 }, report);
+    const pass = await this.pass(channel, from, segments.length > 1, report);
+    return { ...pass, retune: (options) => this.scpi.write(stimulus, options) };
   }
 
   /** The user's sweep is sent only if something has changed it: a preset, or an earlier set-up of this run. */
@@ -173,28 +161,14 @@ class ScpiAnalyser implements Analyser {
       await this.user.saveSweep(report);
       await this.request(this.user.sweep(), "the sweep that it was found in");
     }
-    return this.passAt(channel, [], { nearHz: frequencies[0], segmented: found.type === "segmented" }, report);
+    return this.pass(channel, frequencies[0], found.type === "segmented", report);
   }
 
-  private async passAt(
-    channel: Channel,
-    stimulus: readonly string[],
-    sweep: { nearHz: number; segmented: boolean },
-    report: Report,
-  ): Promise<Pass> {
+  private async pass(channel: Channel, nearHz: number, segmented: boolean, report: Report): Promise<Pass> {
     const { description, scpi, ask } = this;
-    this.stimulus = stimulus;
     const trigger = (this.triggering ?? description).trigger(channel.averages);
     const correction = await this.correction();
-    const pass = await scpiPass({ description, scpi, ask, report }, channel, { ...sweep, trigger, correction });
-    return {
-      ...pass,
-      measure: async (options) => {
-        if (this.stimulus !== stimulus) await scpi.write(stimulus, options);
-        this.stimulus = stimulus;
-        return pass.measure(options);
-      },
-    };
+    return scpiPass({ description, scpi, ask, report }, channel, { nearHz, segmented, trigger, correction });
   }
 
   private stimulusFor(channel: Channel, segments: readonly Segment[]): readonly string[] {
@@ -208,8 +182,7 @@ class ScpiAnalyser implements Analyser {
   /** Sends what the user chose, which the instrument may find out of range. */
   private async request(commands: readonly string[], what: string): Promise<void> {
     const { name } = this.scpi.link;
-    await this.scpi.write(commands);
-    const errors = await this.scpi.errors();
+    const errors = await this.scpi.attempt(commands);
     const refusal = errors.find((entry) => REFUSAL.test(entry));
     if (refusal) throw outOfRange(name, `refused ${what}: ${refusal}.`, "Choose a value within its limits.");
     if (errors.length > 0) throw reportedErrors(name, errors, `setting ${what}`);
@@ -217,8 +190,7 @@ class ScpiAnalyser implements Analyser {
 
   /** Sends commands that it may not know, and gives them back if it took them all. */
   private async accepts(commands: readonly string[]): Promise<readonly string[]> {
-    await this.scpi.write(commands);
-    return (await this.scpi.errors()).length === 0 ? commands : [];
+    return (await this.scpi.attempt(commands)).length === 0 ? commands : [];
   }
 }
 

@@ -1,5 +1,6 @@
 import type { VnaLimits } from "../../../src/bench/instruments.js";
-import type { Segment, SweepSetup } from "../../../src/records/setup.js";
+import type { Segment } from "../../../src/records/setup.js";
+import type { Levels } from "../defaults.js";
 import type { ReportedCorrection } from "../driver.js";
 
 /** The questions that a description may put to its instrument. */
@@ -77,7 +78,7 @@ export interface ScpiVnaDescription {
   /** Without it the host sweeps one segment after another. */
   readonly segments?: {
     readonly max: number;
-    set(segments: readonly Segment[], levels: { ifbwHz: number; powerDbm: number }): Commands;
+    set(segments: readonly Segment[], levels: Levels): Commands;
     /** The commands that give the user's table back. Where it gives undefined, the table is left alone. */
     saved?(ask: VnaQueries): Promise<Commands | undefined>;
   };
@@ -100,8 +101,6 @@ export interface ScpiVnaDescription {
   /** A remark on a doubtful calibration, asked while correction is on. */
   correctionWarning?(ask: VnaQueries): Promise<string | undefined>;
 }
-
-export type Correction = SweepSetup["correction"];
 
 /** A description's headers, with the defaults filled in. */
 export function headersOf({ sweep, ifbw = "SENS1:BWID", power = "SOUR1:POW" }: ScpiVnaDescription): Headers {

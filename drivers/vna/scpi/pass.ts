@@ -1,21 +1,16 @@
 import type { Report } from "../../../src/bench/instruments.js";
 import { finding } from "../../../src/findings/finding.js";
-import { blankNetwork, Z0 } from "../../../src/rf/network.js";
 import type { Scpi } from "../../transport/scpi.js";
-import type { Pass, ReportedCorrection } from "../driver.js";
+import type { Correction, Pass, Prepared, ReportedCorrection } from "../driver.js";
 import { lostSetUp } from "../faults.js";
 import { estimateSweepSeconds } from "../sweep-time.js";
-import { type Correction, headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
+import { headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
 import { joinedMeasurement, steppedMeasurement, type Watched } from "./measurement.js";
-import { decodeAxis, decodeTrace } from "./values.js";
+import { decodeAxis, measuredNetwork, numbersIn, wholeTrace } from "./values.js";
 
 /** What `prepare` settled, for each pass to build on. */
-export interface Channel {
-  readonly ports: 1 | 2;
-  readonly parameters: readonly string[];
+export interface Channel extends Pick<Prepared, "parameters" | "powerDbm" | "averages"> {
   readonly ifbwHz: number;
-  readonly powerDbm: number | null;
-  readonly averages: number;
   /** The answer to the first watched query. */
   readonly marker: string;
   /** The format commands that the instrument took. */
@@ -44,9 +39,17 @@ export async function scpiPass(instrument: Instrument, channel: Channel, sweep: 
   const { parameters, ifbwHz } = channel;
   const { correction, segmented } = sweep;
   const { name } = scpi.link;
-  const corrections = correction === "on" ? await traceCorrections(instrument, parameters) : undefined;
-  const remark = correction === "on" ? await description.correctionWarning?.(ask) : undefined;
-  if (remark) instrument.report(finding("calibration-doubtful", { text: remark }));
+  const corrections: Record<string, ReportedCorrection> = {};
+  if (correction === "on") {
+    for (const [index, parameter] of parameters.entries()) {
+      const state = await description.traceCorrection?.(ask, parameter, index + 1);
+      // An instrument that cannot say for the first trace would cost a timeout for each of the others.
+      if (!state && index === 0 && !description.joins) break;
+      if (state) corrections[parameter] = state;
+    }
+    const text = await description.correctionWarning?.(ask);
+    if (text) instrument.report(finding("calibration-doubtful", { text }));
+  }
   const watched = await watch(instrument, channel, correction);
   const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, sweep.nearHz);
   const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
@@ -56,33 +59,17 @@ export async function scpiPass(instrument: Instrument, channel: Channel, sweep: 
   });
   const drivenPorts = parameters.includes("S22") ? 2 : 1;
   const seconds = await description.sweepSeconds?.(ask, { drivenPorts, segmented, points: axis.length, ifbwHz });
-  await checkMarker(instrument, channel);
-  const z0 = Array<number>(channel.ports).fill(Z0);
+  if ((await ask.text(watched[0].step[0])) !== channel.marker) throw lostSetUp(name, "while it was being sent");
   return {
     ...{ frequencies: axis, correction, corrections },
     sweepSeconds: channel.averages * (seconds ?? drivenPorts * estimateSweepSeconds(axis.length, ifbwHz)),
     async measure(options) {
-      const network = blankNetwork(axis, z0);
-      for (const [index, reply] of (await measurement(options)).entries()) {
-        decodeTrace(name, reply, littleEndian, network, parameters[index]);
-      }
-      return network;
+      const traces = (await measurement(options)).map((reply, at) =>
+        wholeTrace(name, parameters[at], numbersIn(reply, littleEndian), axis.length),
+      );
+      return measuredNetwork(axis, parameters, traces);
     },
   };
-}
-
-async function traceCorrections(
-  { description, ask }: Instrument,
-  parameters: readonly string[],
-): Promise<Record<string, ReportedCorrection>> {
-  const states: Record<string, ReportedCorrection> = {};
-  for (const [index, parameter] of parameters.entries()) {
-    const state = await description.traceCorrection?.(ask, parameter, index + 1);
-    // An instrument that cannot say for the first trace would cost a timeout for each of the others.
-    if (!state && index === 0 && !description.joins) break;
-    if (state) states[parameter] = state;
-  }
-  return states;
 }
 
 /** The settings that a measurement relies on, as they are now. The axis comes last. */
@@ -104,10 +91,4 @@ async function watch({ description, scpi, ask }: Instrument, channel: Channel, s
     if (query && answer !== undefined) watched.push({ step: [query], answer });
   }
   return [...watched, { step: axis, answer: (await scpi.replies(axis))[0] }];
-}
-
-async function checkMarker({ description, scpi, ask }: Instrument, { parameters, marker }: Channel): Promise<void> {
-  if ((await ask.text(description.watch(parameters)[0])) !== marker) {
-    throw lostSetUp(scpi.link.name, "while it was being sent");
-  }
 }

@@ -1,7 +1,7 @@
 import type { Report } from "../../../src/bench/instruments.js";
 import { isTransient } from "../../../src/findings/errors.js";
 import { finding } from "../../../src/findings/finding.js";
-import { joinCommands, parseNumber, type Scpi } from "../../transport/scpi.js";
+import { type Commands, joinCommands, parseNumber, type Scpi } from "../../transport/scpi.js";
 import type { VnaQueries } from "./description.js";
 
 /** The wait for the answer to an optional query. The second applies if the instrument reports no error after the first. */
@@ -18,7 +18,7 @@ export interface Queries extends VnaQueries {
 export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<string[]> => scpi.errors()): Queries {
   const unread = new Set<string>();
 
-  async function optional(query: string | readonly string[]): Promise<string | undefined> {
+  async function optional(query: Commands): Promise<string | undefined> {
     const step = typeof query === "string" ? [query] : query;
     for (const timeoutMs of UNANSWERED_MS) {
       try {
@@ -56,4 +56,14 @@ export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<strin
       unread.clear();
     },
   };
+}
+
+/** As `asFound`, for settings that only some models have: nobody is told of one that is not answered. */
+export async function knownSettings(ask: VnaQueries, headers: readonly string[]): Promise<string[]> {
+  const commands: string[] = [];
+  for (const header of headers) {
+    const value = await ask.optional(`${header}?`);
+    if (value !== undefined) commands.push(`${header} ${value}`);
+  }
+  return commands;
 }

@@ -1,8 +1,9 @@
 import type { FoundSetup, Report } from "../../../src/bench/instruments.js";
 import { finding } from "../../../src/findings/finding.js";
-import { isNoError, parseFlag, parseNumber, reportedErrors, type Scpi } from "../../transport/scpi.js";
-import { type Correction, type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
-import type { Queries } from "./queries.js";
+import { isNoError, parseFlag, parseNumber, type Scpi } from "../../transport/scpi.js";
+import type { Correction } from "../driver.js";
+import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
+import { knownSettings, type Queries } from "./queries.js";
 
 const TYPES: readonly [RegExp, string][] = [
   [/^LIN/i, "linear"],
@@ -92,36 +93,27 @@ export class UserSetup {
     return [...this.linear(), ...(this.range ?? []), ...(this.saved?.sweepType ?? [])];
   }
 
-  async giveBack(): Promise<void> {
+  /** Returns the errors with which the instrument refused any of it. The object is not used again. */
+  async giveBack(): Promise<string[]> {
     const { description, scpi, saved } = this;
     const refusals: string[] = [];
-    const send = async (commands: readonly string[]): Promise<string[]> => {
-      await scpi.write(commands);
-      return scpi.errors();
-    };
+    const send = async (commands: readonly string[]): Promise<number> =>
+      refusals.push(...(await scpi.attempt(commands)));
     if (saved) {
       await scpi.errors();
-      await send(saved.extras);
-      if (this.table) refusals.push(...(await send(this.table)));
+      await scpi.attempt(saved.extras);
+      if (this.table) await send(this.table);
       const sweep = this.sweepChanged ? this.sweep() : [];
-      refusals.push(...(await send([...((await description.tidy?.(this.ask)) ?? []), ...sweep, ...saved.settings])));
+      await send([...((await description.tidy?.(this.ask)) ?? []), ...sweep, ...saved.settings]);
       // Some analysers switch their correction off when the sweep leaves its span, and do not switch it on again.
       if (saved.correction === "on" && (await this.correction()) === "off") {
-        refusals.push(...(await send([`${description.correction?.replace("?", "")} 1`])));
+        await send([`${description.correction?.replace("?", "")} 1`]);
       }
       // Removing a trace that the run did not need to add is refused, and harmless.
-      const panel = await send(saved.panel);
-      refusals.push(...panel.filter((entry) => !/^-114\b/.test(entry)));
+      refusals.push(...(await scpi.attempt(saved.panel)).filter((entry) => !/^-114\b/.test(entry)));
     }
     if (this.mode?.length) await scpi.query([...this.mode, "*OPC?"], { timeoutMs: MODE_CHANGE_MS });
-    [this.mode, this.saved, this.range, this.table, this.sweepChanged] = [
-      undefined,
-      undefined,
-      undefined,
-      undefined,
-      false,
-    ];
-    if (refusals.length > 0) throw reportedErrors(scpi.link.name, refusals, "taking its settings back");
+    return refusals;
   }
 
   private linear(): string[] {
@@ -155,11 +147,7 @@ export class UserSetup {
     const inPanel = settingsIn(panel);
     const unsaved = (commands: readonly string[]): string[] =>
       settingsIn(commands).filter((header) => !inPanel.includes(header));
-    const extras: string[] = [];
-    for (const header of unsaved(attempts)) {
-      const value = await ask.optional(`${header}?`);
-      if (value !== undefined) extras.push(`${header} ${value}`);
-    }
+    const extras = await knownSettings(ask, unsaved(attempts));
     const powers = found.powerDbm === undefined ? [] : headers.powers;
     const changed = unsaved([...setUp, ...(averaging?.set(1) ?? []), ...text, ...binary]);
     if (hasRange(found.type)) await this.readRange();

@@ -1,4 +1,5 @@
-import { type Network, parameterIndex, setTrace } from "../../../src/rf/network.js";
+import { floatsOf } from "../../../src/base/json.js";
+import { blankNetwork, type Network, setTrace, Z0 } from "../../../src/rf/network.js";
 import type { ScpiReply } from "../../transport/scpi-reply.js";
 import { badTrace } from "../faults.js";
 
@@ -7,20 +8,12 @@ export function parseList(text: string, separator: string | RegExp = ","): Float
   return Float64Array.from(text.split(separator), (field) => (field.trim() === "" ? Number.NaN : Number(field)));
 }
 
-/**
- * The frequencies, and the byte order in which they make sense: manuals disagree on which order `SWAP` means.
- * `nearHz` is about where they begin.
- */
-export function decodeAxis(
-  name: string,
-  reply: ScpiReply,
-  nearHz: number,
-): { axis: Float64Array; littleEndian: boolean } {
-  const list = textOf(reply);
-  const readings = [true, false].map((littleEndian) => ({
-    littleEndian,
-    axis: typeof list === "string" ? parseList(list) : decodeBlock(list, littleEndian),
-  }));
+/** The frequencies, and the byte order in which they make sense: manuals disagree on which order `SWAP` means. */
+type Axis = { readonly axis: Float64Array; readonly littleEndian: boolean };
+
+/** `nearHz` is about where the frequencies begin. */
+export function decodeAxis(name: string, reply: ScpiReply, nearHz: number): Axis {
+  const readings = [true, false].map((littleEndian) => ({ littleEndian, axis: numbersIn(reply, littleEndian) }));
   const [best] = readings
     .filter(({ axis }) => axis.length > 0 && axis.every((hz) => hz >= 1 && hz < 1e13))
     .sort((a, b) => Math.abs(a.axis[0] - nearHz) - Math.abs(b.axis[0] - nearHz));
@@ -28,44 +21,30 @@ export function decodeAxis(
   return best;
 }
 
-/** Anritsu wraps text in a block too, with a line per point. No list of doubles begins with so many digits and signs. */
-function textOf(reply: ScpiReply): ScpiReply {
-  if (typeof reply === "string" || !/^[\s\d.,eE+-]+$/.test(reply.toString("latin1", 0, 64))) return reply;
-  return reply
-    .toString("latin1")
-    .trim()
-    .replace(/\s*[,\n]\s*/g, ",")
-    .replace(/,$/, "");
+/** One parameter's numbers, unless there are too few or too many for the `points`. */
+export function wholeTrace(name: string, parameter: string, trace: Float64Array, points: number): Float64Array {
+  if (trace.length === 2 * points) return trace;
+  throw badTrace(name, `${parameter} has ${trace.length / 2} points instead of ${points}`);
 }
 
-function decodeBlock(block: Buffer, littleEndian: boolean): Float64Array {
-  const view = new DataView(block.buffer, block.byteOffset, block.length);
-  return Float64Array.from({ length: block.length >> 3 }, (_, index) => view.getFloat64(8 * index, littleEndian));
+/** A block that does not hold whole doubles gives no numbers. */
+export function numbersIn(reply: ScpiReply, littleEndian: boolean): Float64Array {
+  if (typeof reply === "string") return parseList(reply);
+  // Anritsu wraps text in a block too, with a line per point. No list of doubles begins with so many digits and signs.
+  if (/^[\s\d.,eE+-]+$/.test(reply.toString("latin1", 0, 64))) {
+    return parseList(reply.toString("latin1").trim().replace(/,$/, ""), /\s*[,\n]\s*/);
+  }
+  if (reply.length % 8 !== 0) return new Float64Array();
+  return floatsOf(littleEndian ? reply : Buffer.from(reply).swap64());
 }
 
-/** Puts one parameter's reply into its place in the network. */
-export function decodeTrace(
-  name: string,
-  reply: ScpiReply,
-  littleEndian: boolean,
-  into: Network,
-  parameter: string,
-): void {
-  const { frequencies, z0, s } = into;
-  const list = textOf(reply);
-  const data = typeof list === "string" ? parseList(list) : list;
-  const points = data.byteLength / 16;
-  if (points !== frequencies.length) {
-    throw badTrace(name, `${parameter} has ${points} points instead of ${frequencies.length}`);
-  }
-  if (data instanceof Float64Array) {
-    setTrace(into, parameter, data);
-    return;
-  }
-  const view = new DataView(data.buffer, data.byteOffset, data.length);
-  const stride = 2 * z0.length ** 2;
-  for (let from = 0, to = 2 * parameterIndex(parameter, z0.length); to < s.length; from += 16, to += stride) {
-    s[to] = view.getFloat64(from, littleEndian);
-    s[to + 1] = view.getFloat64(from + 8, littleEndian);
-  }
+/** The one-port or two-port with a trace for each of the `parameters`. */
+export function measuredNetwork(
+  frequencies: Float64Array,
+  parameters: readonly string[],
+  traces: readonly ArrayLike<number>[],
+): Network {
+  const network = blankNetwork(frequencies, parameters.length === 1 ? [Z0] : [Z0, Z0]);
+  for (const [index, parameter] of parameters.entries()) setTrace(network, parameter, traces[index]);
+  return network;
 }

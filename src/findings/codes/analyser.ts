@@ -1,7 +1,5 @@
-import { formatQuantity } from "../../base/units.js";
+import { formatQuantity, spanInWords } from "../../base/units.js";
 import { asWritten, fails, notes, refuses } from "../kind.js";
-
-const span = (hz: readonly number[]): string => hz.map((each) => formatQuantity(each, "Hz", 9)).join(" to ");
 
 export interface Level {
   readonly setting: "ifbw" | "power";
@@ -50,12 +48,12 @@ export const ANALYSER = {
   "setting-ignored": notes("bench", (level: Level) => `has no such setting as ${request(level)}, so it is ignored.`),
   "low-dynamic-range": notes(
     "bench",
-    ({ aboveHz }: { aboveHz: number }) => `above ${span([aboveHz])} a NanoVNA has little dynamic range.`,
+    ({ aboveHz }: { aboveHz: number }) => `above ${spanInWords([aboveHz])} a NanoVNA has little dynamic range.`,
   ),
   "correction-dropped": notes(
     "operator",
     ({ foundHz }: { foundHz: readonly number[] | null }) =>
-      `switched its correction off for this sweep. It was on${foundHz ? ` from ${span(foundHz)}` : ""}.`,
+      `switched its correction off for this sweep. It was on${foundHz ? ` from ${spanInWords(foundHz)}` : ""}.`,
     (_, at) => `Keep start and stop within its calibrated span, or use ${at.set("setup", "as-found")}.`,
   ),
   "correction-off": notes(
@@ -68,7 +66,7 @@ export const ANALYSER = {
   "beyond-found-span": notes(
     "operator",
     ({ foundHz, wantedHz }: Record<"foundHz" | "wantedHz", readonly number[]>) =>
-      `The analyser is set to ${span(foundHz)}, and runs will sweep ${span(wantedHz)}.`,
+      `The analyser is set to ${spanInWords(foundHz)}, and runs will sweep ${spanInWords(wantedHz)}.`,
     "If it is calibrated only for its present span, calibrate it over the whole sweep, narrow start and stop, or use setup: as-found.",
   ),
   "as-found-assumed": notes(

@@ -31,9 +31,9 @@ it("finds the VXI-11 port through the portmapper", async () => {
   const { port } = await served(echoDevice(), { transport: "vxi11" });
   // The simulator's portmapper shares its port, so the first connection is sent there.
   const tcp = await vi.importActual("../../../drivers/transport/tcp.js");
-  vi.mocked(connectTcp).mockImplementationOnce((target, signal) => {
-    expect(target.port).toBe(111);
-    return tcp.connectTcp({ ...target, port }, signal);
+  vi.mocked(connectTcp).mockImplementationOnce((host, asked, ifRefused, signal) => {
+    expect(asked).toBe(111);
+    return tcp.connectTcp(host, port, ifRefused, signal);
   });
   const link = await openLink("TCPIP::127.0.0.1::INSTR", { name: "dmm" });
   onTestFinished(() => link.close());
