@@ -30,10 +30,7 @@ export function refuseForeign(path: string, migrations: Migrations, Sqlite: type
   refuseNewer(path, version, migrations);
 }
 
-interface Marks {
-  readonly application: number;
-  readonly version: number;
-}
+type Marks = Readonly<Record<"application" | "version", number>>;
 
 function readHeader(path: string): Marks {
   const header = Buffer.alloc(100);

@@ -1,6 +1,6 @@
 import { attempts } from "../src/bench/attempts.js";
-import type { Bench, BiasControl } from "../src/bench/bench.js";
-import { createBiasControl } from "../src/bench/bias-control.js";
+import type { Bench } from "../src/bench/bench.js";
+import { SafeBias } from "../src/bench/bias-control.js";
 import { scalesOf } from "../src/bench/channel.js";
 import { isTransient } from "../src/findings/errors.js";
 import type { InstrumentInfo } from "../src/records/setup.js";
@@ -28,18 +28,15 @@ export async function openBench(file: BenchFile, options: OpenOptions = {}): Pro
     instruments: [{ name, resource, identity }, ...others.value],
     scales: scalesOf(rack),
     vna: vna.value,
-    bias: createBiasControl(file.board, rack),
+    bias: new SafeBias(file.board, rack),
     close,
   };
 }
 
 /** The bias alone. Instruments are connected as they are needed, so one that is out of reach fails nothing here. */
-export async function openBias(
-  file: BenchFile,
-  options: OpenOptions = {},
-): Promise<{ bias: BiasControl; close(): Promise<void> }> {
+export async function openBias(file: BenchFile, options: OpenOptions = {}): Promise<Pick<Bench, "bias" | "close">> {
   const rack = new Rack(file, options);
-  return { bias: createBiasControl(file.board, rack), close: () => rack.close() };
+  return { bias: new SafeBias(file.board, rack), close: () => rack.close() };
 }
 
 async function identify(rack: Rack): Promise<InstrumentInfo[]> {

@@ -1,6 +1,6 @@
 import type { Bias } from "../src/base/bias.js";
 import { formatQuantity } from "../src/base/units.js";
-import { createBiasControl } from "../src/bench/bias-control.js";
+import { SafeBias } from "../src/bench/bias-control.js";
 import type { BiasChannel, CodeChannel } from "../src/bench/channel.js";
 import type { FoundSetup, Report, Vna } from "../src/bench/instruments.js";
 import { controlRanges, type VoltageRange } from "../src/board/limits.js";
@@ -186,7 +186,7 @@ function* blindSpots({ control, measure, relay, settleMs }: BiasChannel): Genera
 
 async function readVoltages(file: BenchFile, rack: Rack, report: Report): Promise<Bias | null> {
   try {
-    const voltages = await createBiasControl(file.board, rack).read();
+    const voltages = await new SafeBias(file.board, rack).read();
     return Object.keys(voltages).length > 0 ? voltages : null;
   } catch (error) {
     report(finding("voltages-unread", { cause: messageOf(error) }));

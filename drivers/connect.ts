@@ -29,12 +29,9 @@ export async function connectSupply(file: BenchFile, name: string, options: Open
   });
 }
 
-export function linkOptions(
-  file: BenchFile,
-  name: string,
-  entry: InstrumentEntry & { readonly banner?: string },
-  { trace }: OpenOptions,
-): LinkOptions {
+type LinkEntry = InstrumentEntry & { readonly banner?: string };
+
+export function linkOptions(file: BenchFile, name: string, entry: LinkEntry, { trace }: OpenOptions): LinkOptions {
   const { timeout, baud, dataBits, parity, stopBits, dtr, boot, banner } = entry;
   return {
     name,

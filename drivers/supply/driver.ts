@@ -18,12 +18,7 @@ export interface SupplyDriver {
   /** The `*IDN?` replies of its models. A driver with none must be named in the bench file. */
   readonly identity?: RegExp;
   /** For a dry run's estimate: its fall time, its pause between commands, and how many pauses a setting and a reading take. */
-  readonly pace?: {
-    readonly fallMs: number;
-    readonly pauseMs: number;
-    readonly pausesPerWrite: number;
-    readonly pausesPerRead: number;
-  };
+  readonly pace?: Readonly<Record<"fallMs" | "pauseMs" | "pausesPerWrite" | "pausesPerRead", number>>;
   /** Changes no output and no setting. The supply gets one call at a time, with channel and voltage in range. */
   open(address: SupplyAddress): Promise<Supply>;
 }

@@ -3,6 +3,8 @@ import { finding } from "../../src/findings/finding.js";
 
 /** Where a transport puts what happens to it. */
 export interface Receiver {
+  /** If it fires while the connection is being opened, the transport lets go of whatever it holds. */
+  readonly signal: AbortSignal;
   /** `end` marks the last bytes of a message, on the transports that have messages. */
   data(bytes: Buffer, end?: boolean): void;
   /** `reason` ends with a full stop. */
@@ -20,8 +22,7 @@ export interface Connection {
   close(orderly: boolean): Promise<void> | void;
 }
 
-/** Opens a connection, and lets go of whatever it holds if `signal` fires first. */
-export type Connect = (receiver: Receiver, signal: AbortSignal) => Promise<Connection>;
+export type Connect = (receiver: Receiver) => Promise<Connection>;
 
 /** Why a connection cannot be made, and what to try. The link adds the instrument and its resource. */
 export function cannotOpen(

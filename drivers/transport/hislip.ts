@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import { messageOf } from "../../src/findings/errors.js";
-import { type Connect, type Connection, cannotOpen, type Receiver } from "./connection.js";
+import { type Connection, cannotOpen, type Receiver } from "./connection.js";
+import type { Target } from "./resource.js";
 import { socketReader } from "./socket-reader.js";
 import { connectTcp, reportLoss } from "./tcp.js";
 
@@ -22,22 +23,20 @@ interface Message {
   readonly payload?: Buffer;
 }
 
-export function hislipTo(host: string, port: number, device: string): Connect {
-  return async (receiver, signal) => {
-    const sync = new Channel(await connectTcp(host, port, IF_REFUSED, signal), receiver);
-    const hello = { type: INITIALIZE, parameter: VERSION_AND_VENDOR, payload: Buffer.from(device) };
-    const session = await sync.ask(hello, INITIALIZE_RESPONSE);
-    const side = new Channel(await connectTcp(host, port, IF_REFUSED, signal), receiver);
-    await side.ask({ type: ASYNC_INITIALIZE, parameter: session.parameter & 0xffff }, ASYNC_INITIALIZE_RESPONSE);
-    const offer = Buffer.alloc(8);
-    offer.writeBigUInt64BE(BigInt(LARGEST_MESSAGE));
-    const { payload } = await side.ask({ type: ASYNC_SIZE, payload: offer }, ASYNC_SIZE_RESPONSE);
-    const largest = Math.max(1, Math.min(Number(payload.readBigUInt64BE()), LARGEST_MESSAGE) - HEADER_BYTES);
-    const connection = sessionOn(sync, side, largest, receiver);
-    // A device clear is also the way to ask for synchronised mode.
-    if (session.control & OVERLAPPED) await connection.clear();
-    return connection;
-  };
+export async function openHislip({ host, port, device }: Target<"hislip">, receiver: Receiver): Promise<Connection> {
+  const sync = new Channel(await connectTcp(host, port, IF_REFUSED, receiver.signal), receiver);
+  const hello = { type: INITIALIZE, parameter: VERSION_AND_VENDOR, payload: Buffer.from(device) };
+  const session = await sync.ask(hello, INITIALIZE_RESPONSE);
+  const side = new Channel(await connectTcp(host, port, IF_REFUSED, receiver.signal), receiver);
+  await side.ask({ type: ASYNC_INITIALIZE, parameter: session.parameter & 0xffff }, ASYNC_INITIALIZE_RESPONSE);
+  const offer = Buffer.alloc(8);
+  offer.writeBigUInt64BE(BigInt(LARGEST_MESSAGE));
+  const { payload } = await side.ask({ type: ASYNC_SIZE, payload: offer }, ASYNC_SIZE_RESPONSE);
+  const largest = Math.max(1, Math.min(Number(payload.readBigUInt64BE()), LARGEST_MESSAGE) - HEADER_BYTES);
+  const connection = sessionOn(sync, side, largest, receiver);
+  // A device clear is also the way to ask for synchronised mode.
+  if (session.control & OVERLAPPED) await connection.clear();
+  return connection;
 }
 
 type Session = Connection & { clear(): Promise<void> };

@@ -1,7 +1,7 @@
 import { CodedError, InstrumentError, messageOf } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import { lastingFault, passingFault } from "../faults.js";
-import { type Connect, type Connection, MAX_REPLY_BYTES } from "./connection.js";
+import { type Connect, type Connection, MAX_REPLY_BYTES, type Receiver } from "./connection.js";
 import { Inbox } from "./inbox.js";
 import type { LinkOptions, Wire } from "./link.js";
 
@@ -24,13 +24,14 @@ export class Line implements Wire {
   ) {}
 
   async open(connect: Connect): Promise<void> {
-    const receiver = {
-      data: (bytes: Buffer, end?: boolean) => this.#receive(bytes, end),
-      lost: (reason: string) =>
+    const receiver: Receiver = {
+      signal: this.#opening.signal,
+      data: (bytes, end) => this.#receive(bytes, end),
+      lost: (reason) =>
         this.fail(passingFault(this.options.name, "link-lost", `lost the connection to ${this.resource}: ${reason}`)),
     };
     try {
-      this.#connection = await connect(receiver, this.#opening.signal);
+      this.#connection = await connect(receiver);
     } catch (cause) {
       const { code, values } =
         cause instanceof CodedError ? cause.finding : finding("no-connection", { text: messageOf(cause) });

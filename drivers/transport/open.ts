@@ -1,32 +1,32 @@
-import type { Connect } from "./connection.js";
-import { hislipTo } from "./hislip.js";
+import type { Connection, Receiver } from "./connection.js";
+import { openHislip } from "./hislip.js";
 import type { Link, LinkOptions } from "./link.js";
 import { QueuedLink } from "./queued-link.js";
 import { parseResource, type Resource } from "./resource.js";
-import { serialTo } from "./serial.js";
-import { socketTo } from "./socket.js";
-import { visaTo } from "./visa.js";
-import { vxi11To } from "./vxi11.js";
+import { openSerial } from "./serial.js";
+import { openSocket } from "./socket.js";
+import { openVisa } from "./visa.js";
+import { openVxi11 } from "./vxi11.js";
 
 /** Connects to the instrument at a VISA resource string. Sends it no command. */
 export async function openLink(resource: string, options: LinkOptions): Promise<Link> {
   const target = parseResource(resource);
-  const link = new QueuedLink(resource, target.transport, connector(resource, target, options), options);
+  const link = new QueuedLink(resource, target.transport, (to) => connect(resource, target, options, to), options);
   await link.reconnect();
   return link;
 }
 
-function connector(resource: string, target: Resource, options: LinkOptions): Connect {
+function connect(resource: string, target: Resource, options: LinkOptions, receiver: Receiver): Promise<Connection> {
   switch (target.transport) {
     case "socket":
-      return socketTo(target.host, target.port);
+      return openSocket(target, receiver);
     case "vxi11":
-      return vxi11To(target.host, target.port, target.device);
+      return openVxi11(target, receiver);
     case "hislip":
-      return hislipTo(target.host, target.port, target.device);
+      return openHislip(target, receiver);
     case "serial":
-      return serialTo(target.path, options.serial, options.dtr);
+      return openSerial(target.path, options, receiver);
     case "visa":
-      return visaTo(resource, options.visaLibrary);
+      return openVisa(resource, options.visaLibrary, receiver);
   }
 }

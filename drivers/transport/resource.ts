@@ -9,6 +9,7 @@ export type Resource =
   | { readonly transport: "serial"; readonly path: string }
   /** USB, GPIB, or whatever else only a VISA library reaches; `address` is the same for every spelling. */
   | { readonly transport: "visa"; readonly address: string };
+export type Target<Transport> = Extract<Resource, { transport: Transport }>;
 
 const HISLIP_PORT = 4880;
 const SCPI_PORTS = [5024, 5025, 5555];

@@ -1,4 +1,5 @@
-import type { Connect } from "./connection.js";
+import type { Connection, Receiver } from "./connection.js";
+import type { Target } from "./resource.js";
 import { connectTcp, reportLoss } from "./tcp.js";
 
 const IF_REFUSED =
@@ -6,11 +7,9 @@ const IF_REFUSED =
   "remote settings, and that no other program is connected. A simulated bench needs `tunebench sim` running.";
 
 /** A raw socket has no device clear. A late reply goes to the connection that asked, which is closed by then. */
-export function socketTo(host: string, port: number): Connect {
-  return async (receiver, signal) => {
-    const socket = await connectTcp(host, port, IF_REFUSED, signal);
-    socket.on("data", receiver.data);
-    reportLoss(socket, receiver.lost);
-    return { write: (data) => void socket.write(data), close: () => void socket.destroy() };
-  };
+export async function openSocket({ host, port }: Target<"socket">, receiver: Receiver): Promise<Connection> {
+  const socket = await connectTcp(host, port, IF_REFUSED, receiver.signal);
+  socket.on("data", receiver.data);
+  reportLoss(socket, receiver.lost);
+  return { write: (data) => void socket.write(data), close: () => void socket.destroy() };
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Connect, Connection, Receiver } from "./connection.js";
+import type { Connection, Receiver } from "./connection.js";
 import { type VisaLibrary, visaLibrary } from "./visa-library.js";
 
 const TIMEOUT_ATTRIBUTE = 0x3fff_001a;
@@ -14,19 +14,17 @@ const HINTS = new Map([
 ]);
 
 /** USB and GPIB, through the installed VISA library. */
-export function visaTo(resource: string, libraryPath: string | undefined): Connect {
-  return async (receiver) => {
-    const visa = visaLibrary(libraryPath);
-    const [manager, session] = [[0], [0]];
-    await demand(visa, 0, await visa.viOpenDefaultRM(manager));
-    try {
-      await demand(visa, manager[0], await visa.viOpen(manager[0], resource.trim(), 0, 0, session));
-    } catch (error) {
-      await visa.viClose(manager[0]);
-      throw error;
-    }
-    return sessionOn(visa, manager[0], session[0], receiver);
-  };
+export async function openVisa(resource: string, path: string | undefined, receiver: Receiver): Promise<Connection> {
+  const visa = visaLibrary(path);
+  const [manager, session] = [[0], [0]];
+  await demand(visa, 0, await visa.viOpenDefaultRM(manager));
+  try {
+    await demand(visa, manager[0], await visa.viOpen(manager[0], resource.trim(), 0, 0, session));
+  } catch (error) {
+    await visa.viClose(manager[0]);
+    throw error;
+  }
+  return sessionOn(visa, manager[0], session[0], receiver);
 }
 
 /** The instruments that the VISA library knows. None of them is opened. */

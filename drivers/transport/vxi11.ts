@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Connect, type Connection, cannotOpen, type Receiver } from "./connection.js";
+import { type Connection, cannotOpen, type Receiver } from "./connection.js";
+import type { Target } from "./resource.js";
 import { type RpcCall, rpcClient } from "./rpc.js";
 import { connectTcp, reportLoss } from "./tcp.js";
 
@@ -22,26 +23,23 @@ const IF_NO_DEVICE = 'Most instruments have "inst0"; a gateway takes "gpib0,5".'
 const IF_REFUSED =
   "Check that VXI-11 is enabled in the instrument's LAN settings, or use its raw socket: TCPIP::host::5025::SOCKET.";
 
-export function vxi11To(host: string, port: number | undefined, device: string): Connect {
-  return async (receiver, signal) => {
-    const corePort = port ?? (await askPortmapper(host, signal));
-    const socket = await connectTcp(host, corePort, IF_REFUSED, signal);
-    const call = rpcClient(socket, CORE);
-    const created = await call(CREATE_LINK, [process.pid, 0, 0], Buffer.from(device));
-    const [error, id, , largestWrite] = [created.word(), created.word(), created.word(), created.word()];
-    if (error === NOT_ACCESSIBLE || error === INVALID_ADDRESS) {
-      throw cannotOpen("link-unusable", `it has no device "${device}".`, IF_NO_DEVICE);
-    }
-    demand(error);
-    reportLoss(socket, receiver.lost);
-    return {
-      ...deviceCalls(call, id, Math.min(largestWrite || 1024, LARGEST_BLOCK), receiver),
-      async close(orderly) {
-        if (orderly)
-          await Promise.race([call(DESTROY_LINK, [id]).catch(() => {}), sleep(GOODBYE_MS, 0, { ref: false })]);
-        socket.destroy();
-      },
-    };
+export async function openVxi11({ host, port, device }: Target<"vxi11">, receiver: Receiver): Promise<Connection> {
+  const corePort = port ?? (await askPortmapper(host, receiver.signal));
+  const socket = await connectTcp(host, corePort, IF_REFUSED, receiver.signal);
+  const call = rpcClient(socket, CORE);
+  const created = await call(CREATE_LINK, [process.pid, 0, 0], Buffer.from(device));
+  const [error, id, , largestWrite] = [created.word(), created.word(), created.word(), created.word()];
+  if (error === NOT_ACCESSIBLE || error === INVALID_ADDRESS) {
+    throw cannotOpen("link-unusable", `it has no device "${device}".`, IF_NO_DEVICE);
+  }
+  demand(error);
+  reportLoss(socket, receiver.lost);
+  return {
+    ...deviceCalls(call, id, Math.min(largestWrite || 1024, LARGEST_BLOCK), receiver),
+    async close(orderly) {
+      if (orderly) await Promise.race([call(DESTROY_LINK, [id]).catch(() => {}), sleep(GOODBYE_MS, 0, { ref: false })]);
+      socket.destroy();
+    },
   };
 }
 

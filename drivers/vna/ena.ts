@@ -16,10 +16,7 @@ export const ENA_DIALECT = {
   setUp: ["TRIG:SOUR BUS", "INIT1:CONT ON"],
   text: ["FORM:DATA ASC"],
   binary: ["FORM:DATA REAL", "FORM:BORD SWAP"],
-  traces: (parameters) => [
-    `CALC1:PAR:COUN ${parameters.length}`,
-    ...parameters.map((parameter, index) => `CALC1:PAR${index + 1}:DEF ${parameter}`),
-  ],
+  traces: (parameters) => defineTraces("CALC1", parameters),
   averaging: {
     max: 999,
     set: (count) => [`SENS1:AVER:COUN ${count}`, `SENS1:AVER ${count > 1 ? "ON" : "OFF"}`],
@@ -47,6 +44,10 @@ export const ENA_DIALECT = {
     return type === undefined ? undefined : /^"?NONE/i.test(type) ? "off" : "applied";
   },
 } satisfies Partial<ScpiVnaDescription>;
+
+export function defineTraces(root: string, parameters: readonly string[]): string[] {
+  return [`${root}:PAR:COUN ${parameters.length}`, ...parameters.map((name, at) => `${root}:PAR${at + 1}:DEF ${name}`)];
+}
 
 /** The commands that restore the number of traces and what each measures. */
 export async function numberedTraces(ask: VnaQueries, root: string): Promise<string[]> {

@@ -1,4 +1,4 @@
-import { numberedTraces } from "./ena.js";
+import { defineTraces, numberedTraces } from "./ena.js";
 import { scpiVna } from "./scpi/analyser.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
@@ -22,10 +22,7 @@ export const fieldfox = scpiVna({
   setUp: ["INIT:CONT 0", "SENS:AVER:COUN 1"],
   text: ["FORM ASC,0"],
   binary: ["FORM REAL,64"],
-  traces: (parameters) => [
-    `CALC:PAR:COUN ${parameters.length}`,
-    ...parameters.map((parameter, index) => `CALC:PAR${index + 1}:DEF ${parameter}`),
-  ],
+  traces: (parameters) => defineTraces("CALC", parameters),
   ifbw: "SENS:BWID",
   power: "SOUR:POW",
   sweep: { start: "SENS:FREQ:STAR", stop: "SENS:FREQ:STOP", points: "SENS:SWE:POIN" },

@@ -12,18 +12,14 @@ import { Codes } from "./codes.js";
 import { type Drive, walk } from "./move.js";
 import { Output } from "./output.js";
 import { RampDown } from "./ramp-down.js";
-import { realWaits, type Waits } from "./settling.js";
+import { realWaits } from "./settling.js";
 import { switchOff } from "./switch-off.js";
 
 const ATTEMPTS = 3;
 /** A move first reads the outputs again if they were last read longer ago than this. */
 const FRESH_MS = 50;
 
-export function createBiasControl(board: Board, hardware: BiasHardware, waits = realWaits()): BiasControl {
-  return new SafeBias(board, hardware, waits);
-}
-
-class SafeBias implements BiasControl {
+export class SafeBias implements BiasControl {
   private readonly drive: Drive;
   private readonly codes: Codes;
   /** "lost": a fault has left the outputs in doubt. */
@@ -35,7 +31,7 @@ class SafeBias implements BiasControl {
   constructor(
     board: Board,
     private readonly hardware: BiasHardware,
-    waits: Waits,
+    waits = realWaits(),
   ) {
     const outputs = hardware.channels.map((channel) => new Output(channel));
     this.drive = { board, limits: limitsOf(board), outputs, waits };

@@ -3,6 +3,8 @@ import { type Limit, ROUNDING_VOLTS } from "../board/limits.js";
 import { codeOf, voltsOf } from "../board/scale.js";
 import type { Output } from "./output.js";
 
+type Side = { output?: Output; sign: number; push: number; worst: number };
+
 /**
  * The setpoints nearest to `target` that keep every limit, whether the setpoints or the meters are right. A control
  * is only ever moved towards 0 V, where all limits are kept, so the search ends.
@@ -11,10 +13,7 @@ export function heldBack(limits: readonly Limit[], outputs: readonly Output[], t
   if (outputs.every(({ control, stray }) => stray(target[control]) === 0)) return target;
   const goal: Record<string, number> = { ...target };
   /** One end of a difference. `sign` is +1 where a higher voltage brings the difference nearer to its limit. */
-  const sideOf = (
-    control: string | null,
-    sign: number,
-  ): { output?: Output; sign: number; push: number; worst: number } => {
+  const sideOf = (control: string | null, sign: number): Side => {
     const output = outputs.find((candidate) => candidate.control === control);
     const volts = output ? goal[output.control] : 0;
     return { output, sign, push: sign * volts, worst: sign * volts + Math.max(0, sign * (output?.stray(volts) ?? 0)) };
@@ -29,10 +28,8 @@ export function heldBack(limits: readonly Limit[], outputs: readonly Output[], t
     goal[output.control] = voltsOf(scale, sign * Math.max(0, codeOf(scale, push) - steps));
     return true;
   };
-  while (
-    limits.some(
-      ({ plus, minus, minVolts, maxVolts }) => relieve(plus, minus, maxVolts) || relieve(minus, plus, -minVolts),
-    )
-  );
+  const relieves = ({ plus, minus, minVolts, maxVolts }: Limit): boolean =>
+    relieve(plus, minus, maxVolts) || relieve(minus, plus, -minVolts);
+  while (limits.some(relieves));
   return goal;
 }

@@ -1,6 +1,6 @@
 import { isCode } from "../board/controls.js";
 import type { BenchDescription, BiasControl, ControlTiming } from "./bench.js";
-import { createBiasControl } from "./bias-control.js";
+import { SafeBias } from "./bias-control.js";
 import type { BiasChannel } from "./channel.js";
 import { SETTLED_VOLTS, type Settling, timeConstantMs, type Waits } from "./settling.js";
 
@@ -41,7 +41,7 @@ export function timedBias(description: BenchDescription): BiasControl & { readon
     cutOff: nothing,
     retry() {},
   };
-  const bias = createBiasControl(board, hardware, waits);
+  const bias = new SafeBias(board, hardware, waits);
   return {
     start: (signal) => bias.start(signal),
     recover: (signal) => bias.recover(signal),

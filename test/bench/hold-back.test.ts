@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
-import { createBiasControl } from "../../src/bench/bias-control.js";
+import { SafeBias } from "../../src/bench/bias-control.js";
 import { violated } from "../../src/board/limits.js";
 import { boardOf, legalStates } from "./boards.js";
 
@@ -52,7 +52,7 @@ test.for(BOARDS)(
     ];
     const check = async (errors, targets, seed) => {
       const { seen, hardware } = flawedSources(board, errors, seededRandom(seed));
-      const bias = createBiasControl(board, hardware, instantly);
+      const bias = new SafeBias(board, hardware, instantly);
       await bias.start();
       for (const target of targets) {
         const { set } = await bias.moveTo(target);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createBiasControl } from "../../src/bench/bias-control.js";
+import { SafeBias } from "../../src/bench/bias-control.js";
 import { violated } from "../../src/board/limits.js";
 import { anyBoard, legalStates } from "./boards.js";
 
@@ -37,7 +37,7 @@ function behindFilters(board, onWrite) {
     },
   };
   const hardware = { channels, codes: [], switchOn: nothing, switchOff: nothing, cutOff: nothing, retry() {} };
-  return { bias: createBiasControl(board, hardware, waits), mixes };
+  return { bias: new SafeBias(board, hardware, waits), mixes };
 }
 
 test("however the filters lag, first rises keep every part in range, and a move ends settled", async () => {

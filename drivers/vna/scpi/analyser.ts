@@ -8,7 +8,7 @@ import { DEFAULT_POWER_DBM, levelsFor, parametersOf } from "../defaults.js";
 import type { Analyser, Before, Correction, Pass, Prepared, Settings, VnaDriver } from "../driver.js";
 import { frequenciesOf } from "../passes.js";
 import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
-import { type Channel, scpiPass } from "./pass.js";
+import { type ScpiChannel, scpiPass } from "./pass.js";
 import { type Queries, queriesOf } from "./queries.js";
 import { hasRange, UserSetup } from "./user-setup.js";
 import { decodeAxis } from "./values.js";
@@ -83,7 +83,7 @@ class ScpiAnalyser implements Analyser {
     const lacking = needs !== undefined && !extras.some((command) => command.startsWith(`${needs} `));
     const averages = lacking ? 1 : settings.averages;
     await this.request(averaging?.set(averages) ?? [], `averages = ${averages}`);
-    const channel: Channel = {
+    const channel: ScpiChannel = {
       parameters,
       marker,
       text: await this.accepts(description.text ?? []),
@@ -145,7 +145,7 @@ class ScpiAnalyser implements Analyser {
     throw reportedErrors(this.scpi.link.name, errors, `defining ${parameters.join(", ")}`);
   }
 
-  private async tune(channel: Channel, segments: readonly Segment[], report: Report): Promise<Pass> {
+  private async tune(channel: ScpiChannel, segments: readonly Segment[], report: Report): Promise<Pass> {
     const stimulus = this.stimulusFor(channel, segments);
     const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
     await this.user.saveSweep(report);
@@ -155,7 +155,7 @@ class ScpiAnalyser implements Analyser {
   }
 
   /** The user's sweep is sent only if something has changed it: a preset, or an earlier set-up of this run. */
-  private async keep(channel: Channel, found: FoundSetup, report: Report): Promise<Pass> {
+  private async keep(channel: ScpiChannel, found: FoundSetup, report: Report): Promise<Pass> {
     const frequencies = this.before?.frequencies ?? new Float64Array();
     if (!sameFrequencies((await this.axis(found)) ?? frequencies, frequencies)) {
       await this.user.saveSweep(report);
@@ -164,14 +164,14 @@ class ScpiAnalyser implements Analyser {
     return this.pass(channel, frequencies[0], found.type === "segmented", report);
   }
 
-  private async pass(channel: Channel, nearHz: number, segmented: boolean, report: Report): Promise<Pass> {
+  private async pass(channel: ScpiChannel, nearHz: number, segmented: boolean, report: Report): Promise<Pass> {
     const { description, scpi, ask } = this;
     const trigger = (this.triggering ?? description).trigger(channel.averages);
     const correction = await this.correction();
     return scpiPass({ description, scpi, ask, report }, channel, { nearHz, segmented, trigger, correction });
   }
 
-  private stimulusFor(channel: Channel, segments: readonly Segment[]): readonly string[] {
+  private stimulusFor(channel: ScpiChannel, segments: readonly Segment[]): readonly string[] {
     const { linear, segments: table } = this.description;
     if (segments.length === 1 || !table) return linear?.(segments[0]) ?? linearSweep(this.headers, segments[0]);
     const levels = { ifbwHz: channel.ifbwHz, powerDbm: channel.powerDbm ?? DEFAULT_POWER_DBM };

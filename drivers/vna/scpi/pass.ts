@@ -1,7 +1,7 @@
 import type { Report } from "../../../src/bench/instruments.js";
 import { finding } from "../../../src/findings/finding.js";
 import type { Scpi } from "../../transport/scpi.js";
-import type { Correction, Pass, Prepared, ReportedCorrection } from "../driver.js";
+import type { Channel, Correction, Pass, ReportedCorrection } from "../driver.js";
 import { lostSetUp } from "../faults.js";
 import { estimateSweepSeconds } from "../sweep-time.js";
 import { headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
@@ -9,7 +9,7 @@ import { joinedMeasurement, steppedMeasurement, type Watched } from "./measureme
 import { decodeAxis, measuredNetwork, numbersIn, wholeTrace } from "./values.js";
 
 /** What `prepare` settled, for each pass to build on. */
-export interface Channel extends Pick<Prepared, "parameters" | "powerDbm" | "averages"> {
+export interface ScpiChannel extends Channel {
   readonly ifbwHz: number;
   /** The answer to the first watched query. */
   readonly marker: string;
@@ -34,7 +34,7 @@ interface Sweep {
 }
 
 /** Reads back the sweep that the analyser is now set to, and gives the means to measure it. */
-export async function scpiPass(instrument: Instrument, channel: Channel, sweep: Sweep): Promise<Pass> {
+export async function scpiPass(instrument: Instrument, channel: ScpiChannel, sweep: Sweep): Promise<Pass> {
   const { description, scpi, ask } = instrument;
   const { parameters, ifbwHz } = channel;
   const { correction, segmented } = sweep;
@@ -73,7 +73,11 @@ export async function scpiPass(instrument: Instrument, channel: Channel, sweep: 
 }
 
 /** The settings that a measurement relies on, as they are now. The axis comes last. */
-async function watch({ description, scpi, ask }: Instrument, channel: Channel, state: Correction): Promise<Watched[]> {
+async function watch(
+  { description, scpi, ask }: Instrument,
+  channel: ScpiChannel,
+  state: Correction,
+): Promise<Watched[]> {
   const { correction, averaging, axis } = description;
   const { ifbw, powers } = headersOf(description);
   const [first, ...others] = description.watch(channel.parameters);

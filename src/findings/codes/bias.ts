@@ -61,6 +61,8 @@ export interface StillLive {
   readonly advice: readonly string[];
 }
 
+const BY_HAND = "Check the voltages with a voltmeter, and turn them down by hand before touching the board.";
+
 /** What the supplies, the bias boards and their meters can show. */
 export const BIAS = {
   "read-back-wrong": fails(
@@ -103,14 +105,7 @@ export const BIAS = {
         : "Every control voltage is set to 0 V, but an output may still be on.";
       return [found, ...remarks].join(" ");
     },
-    ({ outputs, advice }) =>
-      advice
-        .concat(
-          outputs.length > 0
-            ? "Check the voltages with a voltmeter, and turn them down by hand before touching the board."
-            : [],
-        )
-        .join(" "),
+    ({ outputs, advice }) => (outputs.length > 0 ? [...advice, BY_HAND] : advice).join(" "),
   ),
   "no-read-back": notes(
     "bench",
