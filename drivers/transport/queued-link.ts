@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import { sentenceOf } from "../../src/findings/finding.js";
+import { unlessAborted } from "../../src/run/steering.js";
 import { lastingFault, problemOf } from "../faults.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";
@@ -46,6 +47,7 @@ export class QueuedLink implements Link {
         return this.#abandon(line, error);
       }
     });
+    // An exchange that is still waiting for its turn also ends at once.
     return signal ? unlessAborted(result, signal) : result;
   }
 
@@ -104,14 +106,4 @@ async function awaitBoot(wire: Wire, { ms, banner }: NonNullable<LinkOptions["bo
   for (const end = performance.now() + ms; performance.now() < end && !(banner && heard.includes(banner)); ) {
     heard = heard.slice(-256) + (await wire.readUntilQuiet(BOOT_QUIET_MS)).toString("latin1");
   }
-}
-
-/** An exchange that is still waiting for its turn also ends at once. */
-function unlessAborted<T>(result: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    result.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Connection, cannotOpen, type Receiver } from "./connection.js";
 import type { Target } from "./resource.js";
-import { type RpcCall, rpcClient } from "./rpc.js";
+import { rpcClient } from "./rpc.js";
 import { connectTcp, reportLoss } from "./tcp.js";
 
 const PORTMAPPER = { number: 100_000, version: 2, port: 111, unfragmented: true };
@@ -34,16 +34,7 @@ export async function openVxi11({ host, port, device }: Target<"vxi11">, receive
   }
   demand(error);
   reportLoss(socket, receiver.lost);
-  return {
-    ...deviceCalls(call, id, Math.min(largestWrite || 1024, LARGEST_BLOCK), receiver),
-    async close(orderly) {
-      if (orderly) await Promise.race([call(DESTROY_LINK, [id]).catch(() => {}), sleep(GOODBYE_MS, 0, { ref: false })]);
-      socket.destroy();
-    },
-  };
-}
-
-function deviceCalls(call: RpcCall, id: number, largestWrite: number, receiver: Receiver): Omit<Connection, "close"> {
+  const blockBytes = Math.min(largestWrite || 1024, LARGEST_BLOCK);
   const fetch = async (timeoutMs: number): Promise<number> => {
     const reply = await call(READ, [id, LARGEST_BLOCK, timeoutMs, 0, 0, 0]);
     const [error, reason, data] = [reply.word(), reply.word(), reply.opaque()];
@@ -54,7 +45,7 @@ function deviceCalls(call: RpcCall, id: number, largestWrite: number, receiver: 
   return {
     async write(data, timeoutMs) {
       for (let sent = 0; sent < data.length; ) {
-        const block = data.subarray(sent, sent + largestWrite);
+        const block = data.subarray(sent, sent + blockBytes);
         const reply = await call(WRITE, [id, timeoutMs, 0, sent + block.length === data.length ? END_FLAG : 0], block);
         demand(reply.word());
         sent += reply.word();
@@ -65,6 +56,10 @@ function deviceCalls(call: RpcCall, id: number, largestWrite: number, receiver: 
       const error = (await call(CLEAR, [id, 0, 0, timeoutMs])).word();
       if (error !== UNSUPPORTED) return demand(error);
       while ((await fetch(DRAINING_MS)) > 0);
+    },
+    async close(orderly) {
+      if (orderly) await Promise.race([call(DESTROY_LINK, [id]).catch(() => {}), sleep(GOODBYE_MS, 0, { ref: false })]);
+      socket.destroy();
     },
   };
 }

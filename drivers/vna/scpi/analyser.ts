@@ -10,7 +10,7 @@ import { frequenciesOf } from "../passes.js";
 import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
 import { type ScpiChannel, scpiPass } from "./pass.js";
 import { type Queries, queriesOf } from "./queries.js";
-import { hasRange, UserSetup } from "./user-setup.js";
+import { correctionOf, hasRange, UserSetup } from "./user-setup.js";
 import { decodeAxis } from "./values.js";
 
 /**
@@ -31,6 +31,8 @@ export function scpiVna(description: ScpiVnaDescription): VnaDriver {
 /** SCPI's execution errors: the command was understood, but its value cannot be done. */
 const REFUSAL = /^-2\d\d\b/;
 
+type Triggering = Pick<ScpiVnaDescription, "setUp" | "trigger">;
+
 class ScpiAnalyser implements Analyser {
   readonly maxSegments?: number;
   readonly maxAverages?: number;
@@ -38,7 +40,7 @@ class ScpiAnalyser implements Analyser {
   private user: UserSetup;
   private before: Before | undefined;
   /** How this firmware is triggered, once that is known. */
-  private triggering: Pick<ScpiVnaDescription, "setUp" | "trigger"> | undefined;
+  private triggering: Triggering | undefined;
 
   constructor(
     private readonly description: ScpiVnaDescription,
@@ -54,7 +56,7 @@ class ScpiAnalyser implements Analyser {
   }
 
   correction(): Promise<Correction> {
-    return this.user.correction();
+    return correctionOf(this.description, this.ask);
   }
 
   found(): Promise<FoundSetup> {
@@ -62,7 +64,7 @@ class ScpiAnalyser implements Analyser {
   }
 
   async prepare(settings: Settings, report: Report): Promise<Prepared> {
-    const { description, ask, headers, user } = this;
+    const { description, scpi, ask, headers, user } = this;
     const { averaging } = description;
     const { found, correction, leftOver, extras } = await user.save(report);
     const { ifbwHz, powerDbm } = levelsFor(settings, found);
@@ -73,7 +75,7 @@ class ScpiAnalyser implements Analyser {
     // The source must not come on at whatever power it was left at.
     await setPower();
     await this.accepts(description.attempts ?? []);
-    await this.awaitTriggers();
+    const triggering = await this.awaitTriggers();
     const parameters = await this.defineTraces(settings.ports);
     // A preset changes this answer. It is compared again once the set-up has been read back, to catch a preset in between.
     const marker = await ask.text(description.watch(parameters)[0]);
@@ -83,26 +85,27 @@ class ScpiAnalyser implements Analyser {
     const lacking = needs !== undefined && !extras.some((command) => command.startsWith(`${needs} `));
     const averages = lacking ? 1 : settings.averages;
     await this.request(averaging?.set(averages) ?? [], `averages = ${averages}`);
-    const channel: ScpiChannel = {
-      parameters,
-      marker,
+    const readBack = {
       text: await this.accepts(description.text ?? []),
       binary: await this.accepts(description.binary ?? []),
       ifbwHz: await ask.number(`${headers.ifbw}?`),
       powerDbm: powers.length > 0 ? await ask.number(`${headers.powers[0]}?`) : null,
       averages: averaging && averages > 1 ? await ask.number(averaging.query) : 1,
     };
+    const trigger = triggering.trigger(readBack.averages);
+    const channel: ScpiChannel = { ...readBack, description, scpi, ask, report, parameters, trigger, marker };
     const overFrequency = hasRange(found.type) || found.type === "segmented";
     this.before ??= { correction, leftOver, frequencies: overFrequency ? await this.axis(found) : undefined };
     return {
-      ...channel,
+      ...readBack,
+      parameters,
       before: this.before,
       mayUseSegments: async () => {
-        await this.scpi.write(channel.text);
-        return user.saveTable(channel.text, report).finally(() => this.scpi.write(channel.binary));
+        await scpi.write(channel.text);
+        return user.saveTable(channel.text, report).finally(() => scpi.write(channel.binary));
       },
-      tune: (segments) => this.tune(channel, segments, report),
-      keep: () => this.keep(channel, found, report),
+      tune: (segments) => this.tune(channel, segments),
+      keep: () => this.keep(channel, found),
     };
   }
 
@@ -124,15 +127,17 @@ class ScpiAnalyser implements Analyser {
   }
 
   /** Where there are two ways to trigger, the first is tried once: a trigger that is refused shows in the error queue. */
-  private async awaitTriggers(): Promise<void> {
+  private async awaitTriggers(): Promise<Triggering> {
     const { description, scpi } = this;
     if (!this.triggering && description.otherwise) {
       const taken = await this.accepts([...description.setUp, ...description.trigger(1)]);
       await this.accepts(["ABOR"]);
       this.triggering = taken.length > 0 ? description : description.otherwise;
     }
-    await scpi.write((this.triggering ?? description).setUp);
+    this.triggering ??= description;
+    await scpi.write(this.triggering.setUp);
     await scpi.check("being set up");
+    return this.triggering;
   }
 
   /** A model that drives only port 1 shows it by refusing the reverse parameters. */
@@ -145,30 +150,23 @@ class ScpiAnalyser implements Analyser {
     throw reportedErrors(this.scpi.link.name, errors, `defining ${parameters.join(", ")}`);
   }
 
-  private async tune(channel: ScpiChannel, segments: readonly Segment[], report: Report): Promise<Pass> {
+  private async tune(channel: ScpiChannel, segments: readonly Segment[]): Promise<Pass> {
     const stimulus = this.stimulusFor(channel, segments);
     const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
-    await this.user.saveSweep(report);
+    await this.user.saveSweep(channel.report);
     await this.request(stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
-    const pass = await this.pass(channel, from, segments.length > 1, report);
+    const pass = await scpiPass(channel, from, segments.length > 1);
     return { ...pass, retune: (options) => this.scpi.write(stimulus, options) };
   }
 
   /** The user's sweep is sent only if something has changed it: a preset, or an earlier set-up of this run. */
-  private async keep(channel: ScpiChannel, found: FoundSetup, report: Report): Promise<Pass> {
+  private async keep(channel: ScpiChannel, found: FoundSetup): Promise<Pass> {
     const frequencies = this.before?.frequencies ?? new Float64Array();
     if (!sameFrequencies((await this.axis(found)) ?? frequencies, frequencies)) {
-      await this.user.saveSweep(report);
+      await this.user.saveSweep(channel.report);
       await this.request(this.user.sweep(), "the sweep that it was found in");
     }
-    return this.pass(channel, frequencies[0], found.type === "segmented", report);
-  }
-
-  private async pass(channel: ScpiChannel, nearHz: number, segmented: boolean, report: Report): Promise<Pass> {
-    const { description, scpi, ask } = this;
-    const trigger = (this.triggering ?? description).trigger(channel.averages);
-    const correction = await this.correction();
-    return scpiPass({ description, scpi, ask, report }, channel, { nearHz, segmented, trigger, correction });
+    return scpiPass(channel, frequencies[0], found.type === "segmented");
   }
 
   private stimulusFor(channel: ScpiChannel, segments: readonly Segment[]): readonly string[] {

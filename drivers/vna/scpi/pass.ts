@@ -6,11 +6,17 @@ import { lostSetUp } from "../faults.js";
 import { estimateSweepSeconds } from "../sweep-time.js";
 import { headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
 import { joinedMeasurement, steppedMeasurement, type Watched } from "./measurement.js";
+import { correctionOf } from "./user-setup.js";
 import { decodeAxis, measuredNetwork, numbersIn, wholeTrace } from "./values.js";
 
-/** What `prepare` settled, for each pass to build on. */
+/** An analyser with what `prepare` settled, for each pass to build on. */
 export interface ScpiChannel extends Channel {
+  readonly description: ScpiVnaDescription;
+  readonly scpi: Scpi;
+  readonly ask: VnaQueries;
+  readonly report: Report;
   readonly ifbwHz: number;
+  readonly trigger: readonly string[];
   /** The answer to the first watched query. */
   readonly marker: string;
   /** The format commands that the instrument took. */
@@ -18,26 +24,10 @@ export interface ScpiChannel extends Channel {
   readonly binary: readonly string[];
 }
 
-interface Instrument {
-  readonly description: ScpiVnaDescription;
-  readonly scpi: Scpi;
-  readonly ask: VnaQueries;
-  readonly report: Report;
-}
-
-interface Sweep {
-  /** About where its frequencies begin. */
-  readonly nearHz: number;
-  readonly segmented: boolean;
-  readonly trigger: readonly string[];
-  readonly correction: Correction;
-}
-
-/** Reads back the sweep that the analyser is now set to, and gives the means to measure it. */
-export async function scpiPass(instrument: Instrument, channel: ScpiChannel, sweep: Sweep): Promise<Pass> {
-  const { description, scpi, ask } = instrument;
-  const { parameters, ifbwHz } = channel;
-  const { correction, segmented } = sweep;
+/** Reads back the sweep that the analyser is now set to, from about `nearHz`, and gives the means to measure it. */
+export async function scpiPass(channel: ScpiChannel, nearHz: number, segmented: boolean): Promise<Pass> {
+  const { description, scpi, ask, parameters, ifbwHz } = channel;
+  const correction = await correctionOf(description, ask);
   const { name } = scpi.link;
   const corrections: Record<string, ReportedCorrection> = {};
   if (correction === "on") {
@@ -48,12 +38,12 @@ export async function scpiPass(instrument: Instrument, channel: ScpiChannel, swe
       if (state) corrections[parameter] = state;
     }
     const text = await description.correctionWarning?.(ask);
-    if (text) instrument.report(finding("calibration-doubtful", { text }));
+    if (text) channel.report(finding("calibration-doubtful", { text }));
   }
-  const watched = await watch(instrument, channel, correction);
-  const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, sweep.nearHz);
+  const watched = await watch(channel, correction);
+  const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, nearHz);
   const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
-    sweep: [...sweep.trigger, "*OPC?"],
+    sweep: [...channel.trigger, "*OPC?"],
     reads: parameters.map((parameter, index) => description.read(parameter, index + 1)),
     watched,
   });
@@ -73,11 +63,8 @@ export async function scpiPass(instrument: Instrument, channel: ScpiChannel, swe
 }
 
 /** The settings that a measurement relies on, as they are now. The axis comes last. */
-async function watch(
-  { description, scpi, ask }: Instrument,
-  channel: ScpiChannel,
-  state: Correction,
-): Promise<Watched[]> {
+async function watch(channel: ScpiChannel, state: Correction): Promise<Watched[]> {
+  const { description, scpi, ask } = channel;
   const { correction, averaging, axis } = description;
   const { ifbw, powers } = headersOf(description);
   const [first, ...others] = description.watch(channel.parameters);

@@ -2,7 +2,7 @@ import type { FoundSetup, Report } from "../../../src/bench/instruments.js";
 import { finding } from "../../../src/findings/finding.js";
 import { isNoError, parseFlag, parseNumber, type Scpi } from "../../transport/scpi.js";
 import type { Correction } from "../driver.js";
-import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
+import { type Headers, headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
 import { knownSettings, type Queries } from "./queries.js";
 
 const TYPES: readonly [RegExp, string][] = [
@@ -40,12 +40,6 @@ export class UserSetup {
     private readonly ask: Queries,
   ) {
     this.headers = headersOf(description);
-  }
-
-  async correction(): Promise<Correction> {
-    const { correction } = this.description;
-    const on = parseFlag((correction && (await this.ask.optional(correction))) ?? "");
-    return on === undefined ? "unknown" : on ? "on" : "off";
   }
 
   /** The present sweep. Changes nothing. */
@@ -106,7 +100,7 @@ export class UserSetup {
       const sweep = this.sweepChanged ? this.sweep() : [];
       await send([...((await description.tidy?.(this.ask)) ?? []), ...sweep, ...saved.settings]);
       // Some analysers switch their correction off when the sweep leaves its span, and do not switch it on again.
-      if (saved.correction === "on" && (await this.correction()) === "off") {
+      if (saved.correction === "on" && (await correctionOf(description, this.ask)) === "off") {
         await send([`${description.correction?.replace("?", "")} 1`]);
       }
       // Removing a trace that the run did not need to add is refused, and harmless.
@@ -155,10 +149,15 @@ export class UserSetup {
       ...{ found, panel, extras },
       settings: await ask.asFound(...changed, headers.ifbw, ...powers),
       sweepType: headers.type ? await ask.asFound(headers.type) : [],
-      correction: await this.correction(),
+      correction: await correctionOf(description, ask),
       leftOver: (await description.leftOver?.(ask)) ?? false,
     };
   }
+}
+
+export async function correctionOf({ correction }: ScpiVnaDescription, ask: VnaQueries): Promise<Correction> {
+  const on = parseFlag((correction && (await ask.optional(correction))) ?? "");
+  return on === undefined ? "unknown" : on ? "on" : "off";
 }
 
 /** True for the sweep types whose start, stop and points are the settings of those names. */
