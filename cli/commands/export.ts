@@ -2,14 +2,10 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore } from "../../db/open.js";
+import { counted } from "../../src/base/counted.js";
 import { LIMITS } from "../../src/base/size-limits.js";
-import {
-  EXPORT_FORMATS,
-  type ExportOptions,
-  exportRun,
-  formatOfPath,
-  touchstoneFiles,
-} from "../../src/exchange/export.js";
+import type { Export, ExportOptions } from "../../src/exchange/export.js";
+import { EXPORT_FORMATS, exportRun, formatOfPath, touchstoneFiles } from "../../src/exchange/export.js";
 import { select } from "../../src/exchange/select.js";
 import { InputError } from "../../src/findings/errors.js";
 import { type Finding, finding, listed } from "../../src/findings/finding.js";
@@ -27,28 +23,21 @@ interface Options extends CommonOptions, Overwriting, Pick<ExportOptions, "state
 }
 
 export default function define(command: Command): void {
+  const format = new Option("--format <format>", "what to write; by default the extension of --out decides");
+  const version = new Option("--touchstone-version <n>", "by default 1, or 2 where the ports' references differ");
   command
     .description(
       "Write a run as Touchstone, CSV, MDIF, JSON, MATLAB or NumPy arrays, or as an archive for another database.",
     )
     .argument("<run>", "the run's id", wholeNumber)
-    .addOption(
-      new Option("--format <format>", "what to write; by default the extension of --out decides").choices(
-        EXPORT_FORMATS,
-      ),
-    )
+    .addOption(format.choices(EXPORT_FORMATS))
     .requiredOption("--out <path>", "a file, or - for stdout; for Touchstone a folder, a .zip, or one state's .s2p")
     .option("--states <list>", "only these states, counted from 0: 0,5,10-19", indices)
     .option("--where <name=volts>", "only the states at this voltage; may be repeated", voltages)
     .option("--from <hz>", "the lowest frequency", quantityIn("Hz"))
     .option("--to <hz>", "the highest frequency", quantityIn("Hz"))
     .option("--z0 <ohm>", "renormalise every port to this impedance", quantityIn("Ω"))
-    .addOption(
-      new Option("--touchstone-version <n>", "by default 1, or 2 where the ports' references differ").choices([
-        "1",
-        "2",
-      ]),
-    )
+    .addOption(version.choices(["1", "2"]))
     .option("--force", "replace a file that is not an earlier export")
     .addOption(dbOption())
     .addOption(jsonOption())
@@ -66,14 +55,15 @@ export default function define(command: Command): void {
       const options = { ...given, format: formatOf(given, findings) };
       const store = openStore(options.db);
       try {
-        const { out, states } = await write(store, run, options, findings);
+        const { out, states, findings: found } = await write(store, run, options);
+        findings.push(...found);
         const z0 = store.layout(run)?.z0 ?? [];
         if (options.format === "touchstone" && options.z0 === undefined && new Set(z0).size > 1) {
           findings.push(finding("references-differ", { ohms: z0 }));
         }
         for (const found of findings) warn(found);
         if (out === "-" || out === "/dev/stdout") return;
-        const text = (): string => `Wrote ${states} state${states === 1 ? "" : "s"} of run ${run} to ${out}.`;
+        const text = (): string => `Wrote ${counted(states, "state")} of run ${run} to ${out}.`;
         print(options, { run, format: options.format, out, states, ...listed(findings) }, text);
       } catch (error) {
         if (!(error instanceof Interrupted)) throw error;
@@ -103,12 +93,9 @@ function namesFolder(out: string): boolean {
   return /[\\/]$/.test(out) || (existsSync(out) && statSync(out).isDirectory());
 }
 
-async function write(
-  store: Store,
-  run: number,
-  options: Options & Pick<ExportOptions, "format">,
-  findings: Finding[],
-): Promise<{ out: string; states: number }> {
+type Written = Pick<Export, "states" | "findings"> & { out: string };
+
+async function write(store: Store, run: number, options: Options & Pick<ExportOptions, "format">): Promise<Written> {
   const { format, out, touchstoneVersion } = options;
   if (touchstoneVersion && format !== "touchstone")
     throw new InputError("--touchstone-version needs --format touchstone.");
@@ -120,16 +107,15 @@ async function write(
   if (format === "touchstone" && (isFolder || !(single || /\.zip$/i.test(out)))) {
     const selection = select(store, run, chosen);
     await writeFolder(out, touchstoneFiles(selection, version), options);
-    return { out, states: selection.indices.length };
+    return { out, states: selection.indices.length, findings: [] };
   }
-  const { name, chunks, states, findings: found } = exportRun(store, run, chosen);
+  const { name, chunks, states, findings } = exportRun(store, run, chosen);
   const [wanted, actual] = [out, name].map((each) => /\.s\d+p$/i.exec(each)?.[0].toLowerCase());
   if (wanted && actual && wanted !== actual)
     throw new InputError(`Run ${run} needs the extension ${actual}, not ${wanted}.`);
   const path = isFolder ? join(out, name) : out;
   await (out === "-" ? writeToStdout(chunks) : writeFile(path, chunks, options));
-  findings.push(...found);
-  return { out: path, states };
+  return { out: path, states, findings };
 }
 
 function indices(text: string): number[] {

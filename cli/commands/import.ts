@@ -1,8 +1,9 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { openStore, openStoreOrEmpty } from "../../db/open.js";
-import { counted } from "../../src/base/counted.js";
-import { type ImportOptions, type ImportResult, runImport } from "../../src/exchange/import-job.js";
+import { counted, firstFew } from "../../src/base/counted.js";
+import { type ImportOptions, type ImportResult, readImport, storeImport } from "../../src/exchange/import-job.js";
+import { correctionText } from "../../src/exchange/stamp.js";
 import { about, finding, isA, sentenceOf } from "../../src/findings/finding.js";
 import { parseOptionLine } from "../../src/formats/columns/option-line.js";
 import { boardNamed } from "../exchange/board.js";
@@ -20,15 +21,12 @@ interface Options extends CommonOptions, Omit<ImportOptions, "board"> {
 }
 
 export default function define(command: Command): void {
+  const writing = "write a board file with the controls that are found, and use it";
   command
     .description("Bring in Touchstone, MDIF, CITI and CSV files, folders and zips of them, and run archives.")
     .argument("<path...>", "files, folders or zip archives")
     .option("--board <board>", "the board that was measured: a built-in name or a file")
-    .addOption(
-      new Option("--write-board <file>", "write a board file with the controls that are found, and use it").conflicts(
-        "board",
-      ),
-    )
+    .addOption(new Option("--write-board <file>", writing).conflicts("board"))
     .option("--pattern <pattern>", "how the names give the bias: 'Vr-{U_DC1}V'; * stands for any text")
     .option("--manifest <csv>", "a table with a file column and a column per voltage")
     .option("--bias <name=volts>", "a voltage that was held, and that the files do not state", voltages)
@@ -62,20 +60,18 @@ export default function define(command: Command): void {
       // With thousands of files V8 would grow its young generation to 48 MB, and memory would no longer stay flat.
       if (files.length > 2500) setFlagsFromString("--semi-space-growth-factor=1");
       const [manifest] = options.manifest ? files : [];
-      // The archive reader needs zod, which is slow to load: see boardNamed.
+      // The readers of archives and of correction records need zod, which is slow to load: see boardNamed.
       const onlyText = files.every(({ name }) => /\.(?:s\d+p|csv|txt)$/i.test(name));
       const merge = onlyText ? undefined : (await import("../../src/exchange/archive-merge.js")).mergeArchive;
       const store = options.dryRun ? openStoreOrEmpty(options.db) : openStore(options.db, { create: true });
       const spool = fileSpool();
       try {
         const marked = files.map((file) => (file === manifest ? { ...file, manifest: true } : file));
-        const result = runImport(
-          store,
-          marked,
-          { ...options, board, adoptBoard, command: typedCommand(), spool, tags: options.tag, find: fileIfThere },
-          merge,
-        );
-        report(result, options, paths);
+        const host = { command: typedCommand(), spool, find: fileIfThere };
+        const job = readImport(store, marked, { ...options, ...host, board, adoptBoard, tags: options.tag }, merge);
+        const isStated = job.gatherer.families().some(({ comments }) => correctionText(comments));
+        const stated = isStated ? await import("../../src/exchange/stated-correction.js") : undefined;
+        report(storeImport(job, stated?.correctionIn), options, paths);
       } finally {
         spool.close();
         store.close();
@@ -87,8 +83,7 @@ function report(result: ImportResult, options: Options, paths: readonly string[]
   const { groups, refused, findings } = result;
   const asides = new Set(findings.find(isA("set-aside"))?.values.files);
   const skipped = result.skipped.filter((file) => !asides.has(file));
-  const some = `${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? ` and ${skipped.length - 5} more` : ""}`;
-  if (skipped.length > 0) note(`Skipped: ${some}`);
+  if (skipped.length > 0) note(`Skipped: ${firstFew(skipped)}`);
   if (groups.length + refused.length === 0) {
     for (const file of paths) {
       const found = about(file, finding("unknown-format", { text: "it holds no measurement files." }));

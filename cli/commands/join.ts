@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { openStore } from "../../db/open.js";
+import { withStore } from "../../db/open.js";
 import { joinRuns } from "../../src/exchange/join.js";
 import { listed } from "../../src/findings/finding.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
@@ -14,18 +14,10 @@ export default function define(command: Command): void {
     .addOption(jsonOption())
     .addHelpText("after", examples("join 2 3"))
     .action((forward: number, reversed: number, options: CommonOptions) => {
-      const store = openStore(options.db);
-      try {
-        const joined = joinRuns(store, forward, reversed);
-        for (const found of joined.findings) warn(found);
-        const { run, states, reciprocityDb } = joined;
-        print(
-          options,
-          { ...joined, ...listed(joined.findings) },
-          () => `Run ${run}: ${states} states. S21 and S12 agree to ${reciprocityDb.toFixed(0)} dB.`,
-        );
-      } finally {
-        store.close();
-      }
+      const joined = withStore(options.db, (store) => joinRuns(store, forward, reversed));
+      const { run, states, reciprocityDb, findings } = joined;
+      for (const found of findings) warn(found);
+      const text = (): string => `Run ${run}: ${states} states. S21 and S12 agree to ${reciprocityDb.toFixed(0)} dB.`;
+      print(options, { ...joined, ...listed(findings) }, text);
     });
 }

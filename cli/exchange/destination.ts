@@ -1,20 +1,5 @@
 import { once } from "node:events";
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  readdirSync,
-  readSync,
-  realpathSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { isEarlierExport } from "../../src/exchange/export.js";
@@ -24,6 +9,10 @@ import { cannotWrite } from "../files.js";
 import { note } from "../output.js";
 
 type Chunks = Iterable<string | Uint8Array>;
+
+/** Lets a signal in between two writes, and throws if one came. */
+type Pause = () => Promise<void>;
+type Writer = (staging: string, pause: Pause) => Promise<void>;
 
 export interface Overwriting {
   readonly db: string;
@@ -41,11 +30,11 @@ export function writeToStdout(chunks: Chunks): Promise<void> {
 
 /** Writes one file, whole or not at all. */
 export async function writeFile(path: string, chunks: Chunks, overwriting: Overwriting): Promise<void> {
-  const stats = statSync(path, { throwIfNoEntry: false });
+  const stats = fs.statSync(path, { throwIfNoEntry: false });
   if (stats?.isDirectory()) throw cannotWrite(path, "it is a folder");
   // A pipe or a device cannot be renamed over.
   if (stats && !stats.isFile()) return explaining(path, () => writeChunks(path, chunks, async () => {}, false));
-  const target = stats ? realpathSync(path) : path;
+  const target = stats ? fs.realpathSync(path) : path;
   checkReplaceable(target, overwriting);
   await staged(dirname(target), path, overwriting, (staging, pause) =>
     writeChunks(join(staging, basename(target)), chunks, pause, true),
@@ -53,29 +42,20 @@ export async function writeFile(path: string, chunks: Chunks, overwriting: Overw
 }
 
 /** Writes files into a folder, all of them or none. Other files there stay. */
-export async function writeFolder(
-  path: string,
-  files: Iterable<NamedContent>,
-  overwriting: Overwriting,
-): Promise<void> {
-  if (existsSync(path) && !statSync(path).isDirectory()) {
+export async function writeFolder(path: string, files: Iterable<NamedContent>, rules: Overwriting): Promise<void> {
+  if (fs.existsSync(path) && !fs.statSync(path).isDirectory()) {
     throw cannotWrite(path, "it is a file. Name a folder, or a file that ends in .zip");
   }
-  await staged(path, path, overwriting, async (staging, pause) => {
+  await staged(path, path, rules, async (staging, pause) => {
     for (const { name, content } of files) {
-      writeFileSync(join(staging, name), content);
+      fs.writeFileSync(join(staging, name), content);
       await pause();
     }
   });
 }
 
 /** Lets `write` fill a hidden folder inside `folder`, then moves what it wrote into place. */
-async function staged(
-  folder: string,
-  shown: string,
-  overwriting: Overwriting,
-  write: (staging: string, pause: () => Promise<void>) => Promise<void>,
-): Promise<void> {
+async function staged(folder: string, shown: string, overwriting: Overwriting, write: Writer): Promise<void> {
   let stopped = false;
   const stop = (): void => {
     stopped = true;
@@ -85,48 +65,48 @@ async function staged(
     if (stopped) throw new Interrupted("Interrupted; nothing was written.");
   };
   await explaining(shown, async () => {
-    const made = mkdirSync(folder, { recursive: true });
-    const staging = mkdtempSync(join(folder, ".tunebench-partial-"));
+    const made = fs.mkdirSync(folder, { recursive: true });
+    const staging = fs.mkdtempSync(join(folder, ".tunebench-partial-"));
     process.on("SIGINT", stop).on("SIGTERM", stop);
     try {
       await write(staging, pause);
-      const names = readdirSync(staging);
+      const names = fs.readdirSync(staging);
       const replaced = names.filter((name) => checkReplaceable(join(folder, name), overwriting));
-      for (const name of names) renameSync(join(staging, name), join(folder, name));
+      for (const name of names) fs.renameSync(join(staging, name), join(folder, name));
       if (replaced.length > 0)
         note(`Replaced ${replaced.length > 1 ? `${replaced.length} earlier files in` : "an earlier"} ${shown}.`);
     } finally {
       process.off("SIGINT", stop).off("SIGTERM", stop);
-      rmSync(staging, { recursive: true, force: true });
-      if (made && readdirSync(folder).length === 0) rmdirSync(folder);
+      fs.rmSync(staging, { recursive: true, force: true });
+      if (made && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
     }
   });
 }
 
-async function writeChunks(path: string, chunks: Chunks, pause: () => Promise<void>, durable: boolean): Promise<void> {
-  const handle = openSync(path, "w");
+async function writeChunks(path: string, chunks: Chunks, pause: Pause, durable: boolean): Promise<void> {
+  const handle = fs.openSync(path, "w");
   try {
     for (const chunk of chunks) {
-      writeFileSync(handle, chunk);
+      fs.writeFileSync(handle, chunk);
       await pause();
     }
-    if (durable) fsyncSync(handle);
+    if (durable) fs.fsyncSync(handle);
   } finally {
-    closeSync(handle);
+    fs.closeSync(handle);
   }
 }
 
 /** Whether a file exists at `path`. Throws if it is the database, or somebody's data that is no earlier export. */
 function checkReplaceable(path: string, { db, force }: Overwriting): boolean {
-  const real = (name: string): string => (existsSync(name) ? realpathSync(name) : resolve(name));
+  const real = (name: string): string => (fs.existsSync(name) ? fs.realpathSync(name) : resolve(name));
   if (["", "-wal", "-shm"].some((ending) => real(path) === real(db) + ending)) {
     throw cannotWrite(path, "it is the database");
   }
-  if (!existsSync(path)) return false;
+  if (!fs.existsSync(path)) return false;
   const head = Buffer.alloc(1000);
-  const handle = openSync(path, "r");
-  const start = head.toString("latin1", 0, readSync(handle, head));
-  closeSync(handle);
+  const handle = fs.openSync(path, "r");
+  const start = head.toString("latin1", 0, fs.readSync(handle, head));
+  fs.closeSync(handle);
   if (start === "" || force || isEarlierExport(start)) return start !== "";
   throw new InputError(
     `${path} exists, and is not an earlier export. Choose another --out, or add --force to replace it.`,

@@ -1,4 +1,4 @@
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
+import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { bytesOf } from "../../src/base/json.js";
@@ -18,8 +18,7 @@ export function fileSpool(): Spool & { close(): void } {
     put(trace) {
       const bytes = bytesOf(trace);
       try {
-        for (let done = 0; done < bytes.length; )
-          done += writeSync(handle, bytes, done, bytes.length - done, size + done);
+        writeFileSync(handle, bytes);
       } catch (error) {
         throw cannotWrite(folder, error);
       }

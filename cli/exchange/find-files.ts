@@ -42,10 +42,8 @@ function expanded(typed: string): string[] {
   const path = posix.normalize(typed.replaceAll(sep, "/")).replace(/^\/(?=[^/])/, /^[\\/]{2}/.test(typed) ? "//" : "/");
   const [folder, name] = [posix.dirname(path), posix.basename(path)];
   if (!/[*?]/.test(name) || existsSync(path) || !existsSync(folder)) return [path];
-  const pattern = name
-    .replace(/[.+^${}()|[\]\\]/g, "\\$&")
-    .replace(/\*+/g, ".*")
-    .replaceAll("?", ".");
+  const escaped = name.replace(/[.+^${}()|[\]\\]/g, "\\$&");
+  const pattern = escaped.replace(/\*+/g, ".*").replaceAll("?", ".");
   const matches = readdirSync(folder).filter((each) => new RegExp(`^${pattern}$`, "i").test(each));
   return matches.length > 0 ? matches.sort().map((each) => posix.join(folder, each)) : [path];
 }

@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import type { Board } from "../../src/board/board.js";
-import { cannotWrite, writeUserFile } from "../files.js";
+import { cannotWrite, readUserFile, writeUserFile } from "../files.js";
 import { note } from "../output.js";
 
 /** Makes the function that saves the board file which an import has drawn up, and returns its board. */
@@ -8,12 +8,9 @@ export async function adoptingBoard(path: string, { dryRun }: { dryRun?: boolean
   const { parseBoard } = await import("../../src/board/board-file.js");
   return (text) => {
     const board = parseBoard(Buffer.from(text), path);
-    try {
-      if (existsSync(path) && readFileSync(path, "utf8") === text) return board;
-      if (existsSync(path))
-        throw new Error(`it exists. Use it with --board ${path}, or choose another name. Nothing was imported`);
-    } catch (error) {
-      throw cannotWrite(path, error);
+    if (existsSync(path)) {
+      if (Buffer.from(text).equals(readUserFile(path))) return board;
+      throw cannotWrite(path, `it exists. Use it with --board ${path}, or choose another name. Nothing was imported`);
     }
     if (!dryRun) writeUserFile(path, text);
     note(dryRun ? `Would write ${path}:\n${text}` : `Wrote ${path}. Check its ranges before you sweep this board.`);

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { quantity } from "../base/quantity.js";
 import { LIMITS } from "../base/size-limits.js";
 import { suggest } from "../base/suggest.js";
 import { InputError, messageOf } from "../findings/errors.js";
@@ -14,6 +13,7 @@ import type { DeclaredRange } from "./controls.js";
 import { controlRanges } from "./limits.js";
 import { partSchema } from "./part-schema.js";
 import type { Part } from "./parts.js";
+import { positive } from "./quantity-schemas.js";
 import { tunablesOf } from "./tunables.js";
 import { nodeName } from "./value-schemas.js";
 import { vendorData } from "./vendor-part.js";
@@ -21,7 +21,7 @@ import { vendorData } from "./vendor-part.js";
 /** Reads a file that a board file names. */
 type PartReader = (file: string) => Network;
 
-const hertz = quantity("Hz", z.number().positive());
+const hertz = positive("Hz");
 const band = z.string().transform((text, context) => {
   try {
     return parseBand(text);

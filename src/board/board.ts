@@ -21,10 +21,6 @@ export function varactorsOf(circuit: Circuit): Varactor[] {
   return circuit.parts.filter((part) => part.kind === "varactor");
 }
 
-export function reverseVolts({ cathode, anode }: Varactor, bias: Bias): number {
-  return (cathode === null ? 0 : bias[cathode]) - (anode === null ? 0 : bias[anode]);
-}
-
 /** The state with the outputs off: every voltage at 0 V and every code at rest. It is legal on every board. */
 export function zeroBias(board: Board): Bias {
   return Object.fromEntries(controlsOf(board).map(({ name, rest }) => [name, rest]));

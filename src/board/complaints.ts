@@ -29,18 +29,17 @@ export function* complaints(board: Board): Generator<Complaint> {
 }
 
 function* netlistComplaints(board: Board): Generator<Complaint> {
-  const ends = board.parts.flatMap(({ nodes }) => nodes);
+  const links = board.parts.map(({ nodes }) => nodes);
+  const ends = links.flat();
   for (const [index, port] of board.ports.entries()) {
     if (port === GROUND) yield [["ports", index], "a port cannot be the ground node"];
     else if (!ends.includes(port)) yield [["ports", index], `no part is connected to node "${port}"`];
   }
-  const wired = reachable(
-    [GROUND, ...board.ports],
-    board.parts.map(({ nodes }) => nodes),
-  );
+  const isEndOfOne = (node: string): boolean => ends.indexOf(node) === ends.lastIndexOf(node);
+  const wired = reachable([GROUND, ...board.ports], links);
   for (const { name, kind, nodes } of board.parts) {
     const path = ["parts", name, "nodes"];
-    const loose = nodes.find((node) => node !== GROUND && !board.ports.includes(node) && count(ends, node) === 1);
+    const loose = nodes.find((node) => node !== GROUND && !board.ports.includes(node) && isEndOfOne(node));
     if (nodes[0] === nodes[1]) yield [path, `both ends are on node "${nodes[0]}"`];
     // A line with a free end is an open stub; any other part with one is a typing slip.
     else if (loose && kind !== "line") yield [path, `nothing else is connected to node "${loose}"`];
@@ -50,10 +49,8 @@ function* netlistComplaints(board: Board): Generator<Complaint> {
 }
 
 function* controlComplaints(board: Board): Generator<Complaint> {
-  const pinned = reachable(
-    [GROUND],
-    limitsOf(board).map(({ plus, minus }) => [plus ?? GROUND, minus ?? GROUND]),
-  );
+  const links = limitsOf(board).map(({ plus, minus }) => [plus ?? GROUND, minus ?? GROUND]);
+  const pinned = reachable([GROUND], links);
   for (const part of varactorsOf(board)) {
     const path = ["parts", part.name, isDiode(part) ? "cathode" : "control"];
     const { cathode, anode } = part;
@@ -86,8 +83,4 @@ function reachable(from: readonly string[], links: readonly (readonly string[])[
     for (const link of links) if (link.includes(node)) for (const end of link) reached.add(end);
   }
   return reached;
-}
-
-function count(list: readonly string[], wanted: string): number {
-  return list.filter((item) => item === wanted).length;
 }

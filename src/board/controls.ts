@@ -29,8 +29,8 @@ export type Control = VoltageControl | CodeControl;
 
 /** What the board's parts, or its own list of controls, say about one control. A name that it lacks counts as volts. */
 export function controlOf(board: Controlled, name: string): Control {
-  const own = board.declared?.find(({ plus, minus }) => plus === name && minus === null);
-  let { bits, rest = 0, approach } = own ?? {};
+  const range = board.declared?.find(({ plus, minus }) => plus === name && minus === null);
+  let { bits, rest = 0, approach } = range ?? {};
   for (const part of board.parts) {
     if (part.kind === "bank" && part.control === name) ({ bits, rest } = part);
     if (part.kind === "varactor" && part.cathode === name) approach ??= part.approach;

@@ -67,10 +67,8 @@ export function grid(board: Board, axes: Axes): Grid {
 
 /** The one state that some values of controls or tunable parts give. Throws `InputError` unless they fix every control. */
 export function stateOf(board: Board, values: Bias): Bias {
-  const { states, held } = grid(
-    board,
-    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, [value]])),
-  );
+  const axes = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, [value]]));
+  const { states, held } = grid(board, axes);
   const missing = Object.keys(values).length === 0 ? board.controls : held;
   if (missing.length === 0) return states[0];
   throw new InputError(
@@ -108,11 +106,9 @@ function axisOf(board: Board, name: string, axis: string | readonly number[]): A
   for (const value of values) {
     const reason = whyIllegal(board, { [control]: value });
     if (!reason) continue;
-    const hint = isCode(board, control) && !Number.isInteger(value) && values.length > 1;
-    throw new InputError(
-      hint ? `${reason} For every fourth code, write ${name}=0..${Math.max(...values)}/4.` : reason,
-      { code: "illegal-state" },
-    );
+    const isSpacing = isCode(board, control) && !Number.isInteger(value) && values.length > 1;
+    const hint = isSpacing ? ` For every fourth code, write ${name}=0..${Math.max(...values)}/4.` : "";
+    throw new InputError(reason + hint, { code: "illegal-state" });
   }
   return { name, values, plus: control, minus: null };
 }

@@ -47,11 +47,7 @@ export function isLegal(board: Board, bias: Bias): boolean {
 /** Checks that a bias names exactly the board's controls and is a legal state, and puts them in the board's order. */
 export function legalBias(board: Board, bias: Bias): Bias {
   const unknown = Object.keys(bias).find((control) => !board.controls.includes(control));
-  if (unknown !== undefined) {
-    throw new InputError(
-      `Board ${board.name} has no control voltage "${unknown}". ${suggest(unknown, board.controls)}`,
-    );
-  }
+  if (unknown !== undefined) throw unknownControl(board, unknown);
   const missing = board.controls.find((control) => !Number.isFinite(bias[control]));
   if (missing !== undefined) {
     const wanted = controlsOf(board).some(({ kind }) => kind === "code") ? "a number" : "a number of volts";
@@ -63,6 +59,10 @@ export function legalBias(board: Board, bias: Bias): Bias {
   const reason = whyIllegal(board, bias);
   if (reason) throw new InputError(reason, { code: "illegal-state" });
   return Object.fromEntries(board.controls.map((control) => [control, bias[control] + 0]));
+}
+
+export function unknownControl({ name, controls }: Board, unknown: string): InputError {
+  return new InputError(`Board ${name} has no control voltage "${unknown}". ${suggest(unknown, controls)}`);
 }
 
 /** Why a bias is no state of the board, in whole sentences. Rules on controls that it leaves out are not checked. */

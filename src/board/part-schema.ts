@@ -3,23 +3,15 @@ import { quantity } from "../base/quantity.js";
 import { suggest } from "../base/suggest.js";
 import { CATALOGUE } from "./catalogue.js";
 import type { CapacitanceLaw, Varactor } from "./parts.js";
-import {
-  approach,
-  bits,
-  controlName,
-  nodes,
-  notNegative,
-  positive,
-  refusalIn,
-  restCode,
-  side,
-  small,
-  smallPositive,
-} from "./value-schemas.js";
+import { notNegative, positive, small, smallPositive } from "./quantity-schemas.js";
+import { approach, bits, controlName, nodes, refusalIn, restCode, side } from "./value-schemas.js";
 
 /** A MEMS capacitor's limit as a share of its pull-in voltage: by default, and the most that leaves room for a source's error. */
 const PULL_IN_SHARE = { usual: 0.9, most: 0.99 };
 
+const PART_NAMES = Object.keys(CATALOGUE).join(", ");
+
+const tableRow = z.tuple([notNegative("V"), smallPositive("F")]);
 const parasitics = {
   rs: notNegative("Ω").optional().describe("Series resistance"),
   ls: small("H").optional().describe("Series inductance"),
@@ -31,19 +23,12 @@ const varactorFields = z.strictObject({
   cathode: side.describe("The control voltage on its cathode, or gnd"),
   anode: side.describe("The control voltage on its anode, or gnd"),
   maxVolts: positive("V").optional().describe("The most reverse voltage allowed; by default the part's rating"),
-  part: z
-    .string()
-    .optional()
-    .describe(`One of ${Object.keys(CATALOGUE).join(", ")}`),
+  part: z.string().optional().describe(`One of ${PART_NAMES}`),
   cjo: smallPositive("F").optional(),
   vj: positive("V").optional(),
   m: positive("").optional(),
   cp: small("F").optional(),
-  table: z
-    .array(z.tuple([notNegative("V"), smallPositive("F")]))
-    .min(2)
-    .optional()
-    .describe("Rows of [volts, C]"),
+  table: z.array(tableRow).min(2).optional().describe("Rows of [volts, C]"),
   pair: z.boolean().optional().describe("Two such diodes back to back, with the bias on their common node"),
   ...parasitics,
 });

@@ -28,11 +28,8 @@ export function roundBias(board: Board, scales: BiasScales, bias: Bias): Bias {
   const options = controls.map((control) => {
     const scale = scales[control];
     if (!isReachable(scale, bias[control])) {
-      throw new InputError(
-        `Cannot set ${formatBias({ [control]: bias[control] }, board)}: ` +
-          `its source on this bench reaches ${scale.minVolts} to ${scale.maxVolts} V.`,
-        { code: "setting-out-of-range" },
-      );
+      const setting = formatBias({ [control]: bias[control] }, board);
+      outOfRange(`Cannot set ${setting}: its source on this bench reaches ${scale.minVolts} to ${scale.maxVolts} V.`);
     }
     const code = codeOf(scale, bias[control]);
     const steps = [0, -1, 1, -2, 2].map((step) => voltsOf(scale, code + step));
@@ -58,9 +55,9 @@ export function roundBias(board: Board, scales: BiasScales, bias: Bias): Bias {
     }
   };
   choose(0, 0);
-  if (!best)
-    throw new InputError(`The bias sources have no legal steps near ${formatBias(bias, board)}.`, {
-      code: "setting-out-of-range",
-    });
-  return best;
+  return best ?? outOfRange(`The bias sources have no legal steps near ${formatBias(bias, board)}.`);
+}
+
+function outOfRange(problem: string): never {
+  throw new InputError(problem, { code: "setting-out-of-range" });
 }

@@ -1,29 +1,10 @@
 import { z } from "zod";
-import { quantity } from "../base/quantity.js";
-import type { Unit } from "../base/units.js";
+import { LIMITS } from "../base/size-limits.js";
 import { GROUND } from "./parts.js";
 
-// The kinds of value that a board file holds.
-
-type Quantity = z.ZodType<number, number | string>;
-
-const MOST_BITS = 12;
+// The names and codes that a board file holds.
 
 const isGround = (name: string): boolean => /^(0|gnd|ground)$/i.test(name);
-
-export const positive = (unit: Unit): Quantity => quantity(unit, z.number().positive());
-export const notNegative = (unit: Unit): Quantity => quantity(unit, z.number().nonnegative());
-/** Refuses a value such as a bare 4.7, which would be read as 4.7 F or 4.7 H. */
-export const small = (unit: "F" | "H"): Quantity =>
-  quantity(
-    unit,
-    z
-      .number()
-      .nonnegative()
-      .max(0.01, `implausibly large: add a unit, as in 4.7${unit === "F" ? "pF" : "nH"}`),
-  );
-export const smallPositive = (unit: "F" | "H"): Quantity =>
-  small(unit).refine((value) => value > 0, "must be above zero");
 
 export const nodeName = z
   .union([z.string().min(1), z.number()])
@@ -38,7 +19,7 @@ export const side = z
   .default(GROUND)
   .transform((name) => (isGround(String(name)) ? null : String(name)));
 
-export const bits = z.int().min(1).max(MOST_BITS).describe("It takes the codes from 0 to 2^bits − 1");
+export const bits = z.int().min(1).max(LIMITS.bits).describe("It takes the codes from 0 to 2^bits − 1");
 export const restCode = z.int().nonnegative().describe("The code held when the outputs are off; 0 by default");
 export const approach = z.enum(["below", "above"]).describe("Reach every state from this side, against hysteresis");
 

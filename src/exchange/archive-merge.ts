@@ -4,7 +4,7 @@ import { refuse } from "../formats/text/source.js";
 import type { ZipEntry } from "../formats/zip/read.js";
 import type { Layout, State } from "../records/records.js";
 import type { Store } from "../records/store.js";
-import { parameterName } from "../rf/network.js";
+import { type Network, parameterNames } from "../rf/network.js";
 import { ARCHIVE_INDEX, partPath } from "./archive-layout.js";
 import {
   type ArchivedRun,
@@ -26,15 +26,11 @@ interface Merge {
 const ROLL_BACK = Symbol();
 
 /** Adds what the database lacks of an archive, or nothing if any of it is damaged. No table becomes active. */
-export function mergeArchive(
-  store: Store,
-  file: string,
-  entries: readonly ZipEntry[],
-  { dryRun, warn }: { dryRun?: boolean; warn: Merge["warn"] },
-): ImportedRun[] {
+export function mergeArchive(into: Omit<Merge, "read">, entries: readonly ZipEntry[], dryRun = false): ImportedRun[] {
+  const { store, file } = into;
   const byPath = new Map(entries.map((entry) => [entry.path, entry]));
   const read = (path: string): Uint8Array => (byPath.get(path) ?? damagedArchive(file, `${path} is missing`)).read();
-  const merge: Merge = { store, file, read, warn };
+  const merge: Merge = { ...into, read };
   const index = parseIndex(read(ARCHIVE_INDEX), file);
   const known = index.runs.map(({ uuid }) => store.find("run", uuid) ?? null);
   let merged: ImportedRun[] = [];
@@ -59,13 +55,12 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
   const id = known ?? store.createRun({ ...rest, status });
   const before = store.run(id);
   for (const state of statesOf(merge, archived, place)) {
-    if (state.index >= before.states && !["running", "paused"].includes(before.status)) store.addState(id, state);
-    else if (
-      state.index >= before.states ||
-      !bytesOf(store.state(id, state.index).network.s).equals(bytesOf(state.network.s))
-    ) {
-      refuse({ file }, null, finding("run-diverged", { run: id }));
-    }
+    const isHeld = state.index < before.states;
+    const fits = isHeld
+      ? bytesOf(store.state(id, state.index).network.s).equals(bytesOf(state.network.s))
+      : !["running", "paused"].includes(before.status);
+    if (!fits) refuse({ file }, null, finding("run-diverged", { run: id }));
+    if (!isHeld) store.addState(id, state);
   }
   // A run that was archived while unfinished may come again, further on. Tags and notes made here stay.
   const further =
@@ -87,11 +82,8 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
   };
 }
 
-function* statesOf(
-  { file, read }: Merge,
-  { layout, parts, states, board }: ArchivedRun,
-  place: number,
-): Generator<State> {
+function* statesOf({ file, read }: Merge, archived: ArchivedRun, place: number): Generator<State> {
+  const { layout, parts, states, board } = archived;
   let count = 0;
   for (let part = 0; layout && part < parts; part++) {
     const path = partPath(place, part);
@@ -103,11 +95,7 @@ function* statesOf(
       damagedArchive(file, `${path}.f64 has the wrong size`);
     }
     let taken = 0;
-    const next = (): State["network"] => ({
-      frequencies,
-      z0,
-      s: floatsOf(traces.subarray(size * taken, size * ++taken)),
-    });
+    const next = (): Network => ({ frequencies, z0, s: floatsOf(traces.subarray(size * taken, size * ++taken)) });
     for (const { raw, ...info } of infos) {
       const network = next();
       const named = board?.controls.every((control) => control in info.bias && control in info.set) ?? true;
@@ -122,14 +110,10 @@ function* statesOf(
 
 /** Whether the measured parameters are finite throughout, and the others are blank. */
 function holdsExactly(s: Float64Array, { z0, parameters }: Layout): boolean {
-  const ports = z0.length;
-  const measured = Array.from({ length: ports ** 2 }, (_, at) =>
-    parameters.includes(parameterName(Math.floor(at / ports), at % ports)),
-  );
-  return (
-    measured.includes(true) &&
-    s.every((value, at) => (measured[(at >> 1) % ports ** 2] ? Number.isFinite(value) : Number.isNaN(value)))
-  );
+  const measured = parameterNames(z0.length).map((name) => parameters.includes(name));
+  const isSound = (value: number, at: number): boolean =>
+    measured[(at >> 1) % measured.length] ? Number.isFinite(value) : Number.isNaN(value);
+  return measured.includes(true) && s.every(isSound);
 }
 
 function mergeResults({ store, file, warn }: Merge, { runs, models, tables, calibrations }: ArchiveIndex): void {
@@ -153,11 +137,9 @@ function mergeResults({ store, file, warn }: Merge, { runs, models, tables, cali
     if (store.find("table", origin.uuid)) continue;
     const from = store.model(idOf("model", model));
     const boards = [from.model.board, store.run(from.run).board ?? from.model.board];
-    if (
-      ![...table.entries, ...table.acrossScenarios].every(({ bias }) => boards.every((board) => isOnBoard(board, bias)))
-    ) {
+    const biases = [...table.entries, ...table.acrossScenarios].map(({ bias }) => bias);
+    if (!biases.every((bias) => boards.every((board) => isOnBoard(board, bias))))
       damagedArchive(file, "a table holds a bias that is not legal on its board");
-    }
     const verified = verification && { ...verification, run: idOf("run", verification.run) };
     const id = store.addTable(from.id, table, verified, origin);
     added.push({ kind: "table", id });

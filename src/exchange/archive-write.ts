@@ -43,40 +43,28 @@ function indexOf(store: Store, first: number): ArchiveIndex {
   const runs = [...ids].map((id) => archivedRun(store, id));
   const uuids = new Map(runs.map(({ run, uuid }) => [run, uuid]));
   const models = store.models().filter(({ run }) => ids.has(run));
+  const tables = allTables.filter(({ run }) => ids.has(run)).map(({ id }) => store.table(id));
   const used = new Set(runs.map(({ provenance }) => provenance.calibration));
   const calibrations = store.calibrations().filter(({ run, uuid }) => used.has(uuid) || ids.has(run ?? 0));
   return {
     version: ARCHIVE_VERSION,
     runs,
     // Each record goes whole, but for this database's ids and what the store derives, so a new field needs no change here.
-    models: models.toReversed().map(({ id }) => {
-      const { id: _id, kind: _kind, crossValidatedDb: _error, run, ...record } = store.model(id);
-      return { ...record, run: String(uuids.get(run)) };
-    }),
-    tables: allTables
-      .filter(({ run }) => ids.has(run))
-      .map(({ id }) => {
-        const {
-          id: _id,
-          run: _run,
-          board: _board,
-          serial: _serial,
-          version: _version,
-          model,
-          verification,
-          ...record
-        } = store.table(id);
-        return {
-          ...record,
-          model: String(models.find((each) => each.id === model)?.uuid),
-          verification: verification && { ...verification, run: String(uuids.get(verification.run)) },
-        };
-      }),
-    calibrations: calibrations.toReversed().map(({ id }) => {
-      const { id: _id, run: _run, method: _method, ...record } = store.calibration(id);
-      return record;
-    }),
+    models: models.toReversed().map(({ id, run }) => ({
+      ...without(store.model(id), "id", "kind", "crossValidatedDb", "run"),
+      run: String(uuids.get(run)),
+    })),
+    tables: tables.map(({ model, verification, ...record }) => ({
+      ...without(record, "id", "run", "board", "serial", "version"),
+      model: String(models.find(({ id }) => id === model)?.uuid),
+      verification: verification && { ...verification, run: String(uuids.get(verification.run)) },
+    })),
+    calibrations: calibrations.toReversed().map(({ id }) => without(store.calibration(id), "id", "run", "method")),
   };
+}
+
+function without<Whole extends object, Key extends keyof Whole>(record: Whole, ...keys: Key[]): Omit<Whole, Key> {
+  return Object.fromEntries(Object.entries(record).filter(([key]) => !keys.includes(key as Key))) as Omit<Whole, Key>;
 }
 
 function archivedRun(store: Store, id: number): ArchivedRun {
@@ -87,11 +75,8 @@ function archivedRun(store: Store, id: number): ArchivedRun {
   return { ...run, layout, parts: Math.ceil(run.states / statesPerPart(layout)), events, checks, steps };
 }
 
-function* stateParts(
-  store: Store,
-  { run, states, layout, parts }: ArchivedRun,
-  place: number,
-): Generator<NamedContent> {
+function* stateParts(store: Store, archived: ArchivedRun, place: number): Generator<NamedContent> {
+  const { run, states, layout, parts } = archived;
   const size = statesPerPart(layout);
   for (let part = 0; part < parts; part++) {
     const infos: ArchivedState[] = [];

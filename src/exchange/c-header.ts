@@ -31,18 +31,14 @@ export function cHeader(stored: StoredTable, prefix: string, board?: Board | nul
     ];
     return `        {${fields.join(", ")}}, /* ${commentText(scenario)} */`;
   };
-  const codeNotes = [
-    ...(banks.length > 0 ? [`the code of ${banks.join(", ")}`] : []),
-    ...(hasCodes && banks.length < controls.length
-      ? ["DAC codes; negative where a relay or a signed DAC reverses the polarity"]
-      : []),
-  ];
+  const codeNotes = banks.length > 0 ? [`the code of ${banks.join(", ")}`] : [];
+  if (hasCodes && banks.length < controls.length)
+    codeNotes.push("DAC codes; negative where a relay or a signed DAC reverses the polarity");
+  const origins = [`Lookup ${tableTitle(stored)}, built by tunebench at ${stored.createdAt}.`, ...tableOrigins(stored)];
 
   return [
     "/*",
-    ...[`Lookup ${tableTitle(stored)}, built by tunebench at ${stored.createdAt}.`, ...tableOrigins(stored)].map(
-      (line) => ` * ${commentText(line)}`,
-    ),
+    ...origins.map((line) => ` * ${commentText(line)}`),
     " */",
     `#ifndef ${upper}_TABLE_H`,
     `#define ${upper}_TABLE_H`,
@@ -90,11 +86,8 @@ function enumeration(prefix: string, kind: string, names: readonly string[]): st
   const start = `${prefix}_${kind}_`.toUpperCase();
   const taken = new Set(["COUNT"]);
   const members = names.map((name) => {
-    const plain =
-      name
-        .toUpperCase()
-        .replace(/[^A-Z0-9]+/g, "_")
-        .replace(/^_|_$/g, "") || "UNNAMED";
+    const words = name.toUpperCase().match(/[A-Z0-9]+/g) ?? ["UNNAMED"];
+    const plain = words.join("_");
     let unique = plain;
     for (let copy = 2; taken.has(unique); copy++) unique = `${plain}_${copy}`;
     taken.add(unique);

@@ -58,10 +58,8 @@ function dayIn(text: string, twelveHourClock: boolean): Day | undefined {
   for (const [pattern, order] of SPELLINGS) {
     const match = pattern.exec(text);
     if (!match) continue;
-    const [year, month, day] = order.map(
-      (part) => MONTHS.indexOf(match[part].toLowerCase()) + 1 || Number(match[part]),
-    );
-    return [year, month, day];
+    const numberOf = (part: number): number => MONTHS.indexOf(match[part].toLowerCase()) + 1 || Number(match[part]);
+    return [numberOf(order[0]), numberOf(order[1]), numberOf(order[2])];
   }
   const [, first, second, year] = (/\b(\d\d?)[-/](\d\d?)[-/](\d{4})\b/.exec(text) ?? []).map(Number);
   if (first > 12) return [year, second, first];

@@ -1,13 +1,13 @@
 import type { Arrays } from "../formats/arrays/variables.js";
 import { describeCorrection } from "../records/correction.js";
+import type { Network } from "../rf/network.js";
 import type { Selection } from "./select.js";
 import { SIGNATURE } from "./stamp.js";
 
 /** The chosen states as the variables of a .mat or .npz file. Each control is a column of `bias`, and a vector of its own. */
-export function arraysOf({ run, controls, ports, states, infos }: Selection): Arrays {
+export function arraysOf({ run, correction, controls, ports, states, infos }: Selection): Arrays {
   const chosen = infos();
   const [{ network }] = states();
-  const correction = run.provenance.setup?.corrections;
   const vectors: Record<string, Arrays["vectors"][string]> = {
     tunebench: `${SIGNATURE}: run ${run.run} (${run.uuid})`,
     frequencies: network.frequencies,
@@ -28,13 +28,9 @@ export function arraysOf({ run, controls, ports, states, infos }: Selection): Ar
     while (name in vectors || name === "s" || name === "bias") name += "_";
     vectors[name] = chosen.map(({ bias }) => bias[control]);
   }
-  return {
-    vectors,
-    bias: chosen.map(({ bias }) => controls.map((control) => bias[control])),
-    points: network.frequencies.length,
-    ports,
-    *networks() {
-      for (const state of states()) yield state.network;
-    },
-  };
+  function* networks(): Generator<Network> {
+    for (const state of states()) yield state.network;
+  }
+  const bias = chosen.map((state) => controls.map((control) => state.bias[control]));
+  return { vectors, bias, points: network.frequencies.length, ports, networks };
 }

@@ -29,7 +29,6 @@ export interface ExportOptions extends Choice {
 export interface Export {
   /** A file name that suits it. */
   readonly name: string;
-  readonly mediaType: string;
   readonly states: number;
   /** The file's content, produced piece by piece as it is read. */
   readonly chunks: Iterable<string | Uint8Array>;
@@ -67,48 +66,33 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
     }
     if (bytes > LIMITS.fileBytes) findings.push(finding("too-large-to-import", { bytes }));
   }
-  const file = (extension: string, mediaType: string, states: number, chunks: Export["chunks"]): Export => ({
-    ...{ mediaType, states, chunks, findings },
-    name: `run${run}.${extension}`,
-  });
-  if (options.format === "archive") {
-    const { states, where, fromHz, toHz, z0 } = options;
-    if ([states, where, fromHz, toHz, z0].some((option) => option !== undefined)) {
-      throw new InputError(
-        "An archive carries the whole run: it takes no choice of states, frequencies or reference impedance.",
-      );
-    }
-    return file("tunebench", "application/zip", store.run(run).states, writeZip(archiveFiles(store, run)));
+  const { format, states, where, fromHz, toHz, z0 } = options;
+  if (format === "archive") {
+    const problem =
+      "An archive carries the whole run: it takes no choice of states, frequencies or reference impedance.";
+    if ([states, where, fromHz, toHz, z0].some((option) => option !== undefined)) throw new InputError(problem);
+    const chunks = writeZip(archiveFiles(store, run));
+    return { name: `run${run}.tunebench`, states: store.run(run).states, chunks, findings };
   }
   const selection = select(store, run, options);
   const count = selection.indices.length;
-  if (options.format === "json")
-    return file(
-      "json",
-      "application/json",
-      count,
-      sized(writeSweepDocument(selection.states(), selection.run.provenance.setup?.corrections)),
-    );
-  if (options.format === "csv") return file("csv", "text/csv", count, sized(csvChunks(selection)));
-  if (options.format === "mdif") return file("mdf", "text/plain", count, sized(mdifChunks(selection)));
-  if (options.format === "mat") return file("mat", "application/x-matlab-data", count, writeMat(arraysOf(selection)));
-  if (options.format === "npz") return file("npz", "application/zip", count, writeNpz(arraysOf(selection)));
+  const file = (name: string, chunks: Export["chunks"]): Export => ({ name, states: count, chunks, findings });
+  if (format === "json")
+    return file(`run${run}.json`, sized(writeSweepDocument(selection.states(), selection.correction)));
+  if (format === "csv") return file(`run${run}.csv`, sized(csvChunks(selection)));
+  if (format === "mdif") return file(`run${run}.mdf`, sized(mdifChunks(selection)));
+  if (format === "mat") return file(`run${run}.mat`, writeMat(arraysOf(selection)));
+  if (format === "npz") return file(`run${run}.npz`, writeNpz(arraysOf(selection)));
   const files = touchstoneFiles(selection, options.version);
-  if (options.single) {
-    if (count > 1) {
-      throw new InputError(
-        finding("export-limit", { text: `A Touchstone file holds one state, and ${count} are chosen.` }),
-      );
-    }
-    const [{ name, content }] = files;
-    return { name, mediaType: "text/plain", states: count, chunks: sized([String(content)]), findings };
+  if (count > (options.single ? 1 : MAX_ZIP_ENTRIES)) {
+    const text = options.single
+      ? `A Touchstone file holds one state, and ${count} are chosen.`
+      : `${count} states are more than the limit of 65,535 files in a zip.`;
+    throw new InputError(finding("export-limit", { text }));
   }
-  if (count > MAX_ZIP_ENTRIES) {
-    throw new InputError(
-      finding("export-limit", { text: `${count} states are more than the limit of 65,535 files in a zip.` }),
-    );
-  }
-  return file("zip", "application/zip", count, writeZip(sized(files)));
+  if (!options.single) return file(`run${run}.zip`, writeZip(sized(files)));
+  const [{ name, content }] = files;
+  return file(name, sized([String(content)]));
 }
 
 const OUR_START = new RegExp(
@@ -135,8 +119,7 @@ export function* touchstoneFiles({ run, states }: Selection, version?: 1 | 2): G
   }
 }
 
-function* csvChunks({ run, controls, ports, states }: Selection): Generator<string> {
-  const record = run.provenance.setup?.corrections;
+function* csvChunks({ correction: record, controls, ports, states }: Selection): Generator<string> {
   const correction = record && describeCorrection(record);
   yield tidyHeader(controls, ports, correction);
   for (const state of states()) yield tidyRows(state, controls, correction);

@@ -9,11 +9,10 @@ export function boardFileFor<Sweep extends Family>(sweeps: readonly Sweep[]): { 
   const [largest] = sweeps
     .filter(({ states }) => Object.keys(states[0].bias).length > 0)
     .sort((a, b) => b.states.length - a.states.length);
-  if (!largest) {
+  if (!largest)
     throw new InputError(
       "No bias was found in the files, so there is no board to write. See --pattern and --manifest.",
     );
-  }
   const alike = sweeps.filter((sweep) => kindOf(sweep) === kindOf(largest));
   const states = alike.flatMap((sweep) => sweep.states);
   const controls = Object.entries(biasSummary(states).bias).map(([name, [low, high]]) => {

@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { posix } from "node:path";
 import type { Bias } from "../base/bias.js";
+import type { Board } from "../board/board.js";
 import type { Doubt } from "../findings/codes/files.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { statesValue } from "../formats/text/blocks.js";
@@ -10,7 +11,7 @@ import { hasAntennaOn } from "../model/fitted.js";
 import type { Layout } from "../records/records.js";
 import { measuredParameters, type Network, sameFrequencies } from "../rf/network.js";
 import { largestMagnitude } from "../rf/passivity.js";
-import type { BiasFinder, BiasOptions } from "./bias/find.js";
+import type { BiasFinder } from "./bias/find.js";
 import type { ManifestEntry } from "./bias/manifest.js";
 import { dateIn } from "./dates.js";
 import { morePrecise, sameButForRounding } from "./rounded-frequencies.js";
@@ -69,15 +70,12 @@ export class Gatherer {
   private readonly byKey = new Map<string, Family[]>();
   private readonly layouts = new Map<string, Layout[]>();
   private readonly sweptFolders = new Set<string>();
-  private readonly finder: BiasFinder;
-  private readonly options: BiasOptions;
-  private readonly spool: Spool;
 
-  constructor(finder: BiasFinder, options: BiasOptions, spool: Spool) {
-    this.finder = finder;
-    this.options = options;
-    this.spool = spool;
-  }
+  constructor(
+    private readonly finder: BiasFinder,
+    private readonly board: Board | undefined,
+    private readonly spool: Spool,
+  ) {}
 
   families(): Family[] {
     return [...this.byKey.values()].flat();
@@ -123,25 +121,17 @@ export class Gatherer {
     return alike[alike.length - 1];
   }
 
-  private describe(
-    { file, joined, entry, warn }: Origin,
-    reading: Reading,
-    earlierDate: string | undefined,
-  ): Described {
+  private describe({ file, joined, entry, warn }: Origin, reading: Reading, earlierDate?: string): Described {
     const { network, comments } = reading;
-    const { board } = this.options;
+    const { board } = this;
     const stamp = readStamp(comments);
     const { bias, others, stem, doubt } = this.finder.find({ file, reading, stamp, entry, warn });
     const names = Object.keys(bias);
     const onBoard = board !== undefined && names.length === board.controls.length;
     const ports = network.z0.length;
     if (onBoard && ports !== board.ports.length && !hasAntennaOn(board, ports)) {
-      refuse(
-        { file },
-        null,
-        `it has ${ports} ports, and board ${board.name} has ${board.ports.length}.`,
-        "not-of-board",
-      );
+      const problem = `it has ${ports} ports, and board ${board.name} has ${board.ports.length}.`;
+      refuse({ file }, null, problem, "not-of-board");
     }
     if (!board && stamp?.board) warn(finding("board-not-given", { board: stamp.board }));
     const sweep =
@@ -182,9 +172,9 @@ export class Gatherer {
 /** Where the bias does not tell a file's blocks apart, the comments that differ between them do: "Cj = 1 pF". */
 function blockLabels(found: readonly Described[]): string[] {
   const distinct = new Set(found.map(({ state }) => Object.values(state.bias).join())).size === found.length;
-  const isOwn = (comment: string, at: number): boolean =>
+  const isTelling = (comment: string, at: number): boolean =>
     statesValue(comment) && !found[at === 0 ? 1 : at - 1].shared.comments.includes(comment);
   return found.map(({ shared: { comments, stamp }, stacked }, at) =>
-    distinct || stamp || !stacked ? "" : (comments.findLast((comment) => isOwn(comment, at)) ?? ""),
+    distinct || stamp || !stacked ? "" : (comments.findLast((comment) => isTelling(comment, at)) ?? ""),
   );
 }

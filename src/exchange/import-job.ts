@@ -22,7 +22,7 @@ import { Report } from "./report.js";
 import { reviewedGroups } from "./review.js";
 import { memorySpool, type Spool } from "./spool.js";
 import { standardsAmong } from "./standards.js";
-import { describeGroup, type ImportedRun, type Labels, storeGroups } from "./store-groups.js";
+import { describeGroup, type ImportedRun, type Labels, type Storing, storeGroups } from "./store-groups.js";
 
 export interface ImportFile {
   /** With "/" between folders. */
@@ -65,41 +65,43 @@ const MEASUREMENT = /\.(?:[syzhg]\d+p|snp|mdi?f|citi?|cti|zip|tunebench)$/i;
 const NEVER_MEASUREMENT =
   /\.(?:png|jpe?g|bmp|gif|svg|pdf|docx?|xlsx?|pptx?|od[tsp]|html?|md|py|m|mat|np[yz]|ya?ml|exe|db(?:-\w+)?)$/i;
 
+/** An import whose files are read, and whose runs are not stored yet. */
 interface Job {
   readonly store: Store;
-  readonly options: ImportOptions;
+  readonly options: ImportOptions & { readonly spool: Spool };
   readonly finder: BiasFinder;
   readonly gatherer: Gatherer;
   /** The names of the files in each folder that may be measurements. */
   readonly folders: Map<string, readonly string[]>;
   readonly report: Report;
-  readonly merge: typeof mergeArchive | undefined;
+  readonly merge: Merge | undefined;
   readonly merged: ImportedRun[];
 }
 
-/** Does the work of `importFiles`. `merge` is passed in so that the command can skip loading it. */
-export function runImport(
-  store: Store,
-  files: readonly ImportFile[],
-  options: ImportOptions,
-  merge?: typeof mergeArchive,
-): ImportResult {
-  const { spool = memorySpool(), dryRun, adoptBoard } = options;
-  const report = new Report();
+// `importFiles` in two steps. `merge` and `correctionIn` need zod, so the command passes them in only where needed.
+type Merge = typeof mergeArchive;
+
+export function readImport(store: Store, files: readonly ImportFile[], given: ImportOptions, merge?: Merge): Job {
+  const options = { spool: memorySpool(), ...given };
   const folders: Job["folders"] = new Map();
   const finder = new BiasFinder(options, (file) => folders.get(posix.dirname(file)) ?? []);
-  const gatherer = new Gatherer(finder, options, spool);
-  const job: Job = { store, options, report, finder, gatherer, folders, merge, merged: [] };
+  const gatherer = new Gatherer(finder, options.board, options.spool);
+  const job: Job = { store, options, report: new Report(), finder, gatherer, folders, merge, merged: [] };
   readAll(job, files, false);
+  return job;
+}
+
+export function storeImport(job: Job, correctionIn?: Storing["correctionIn"]): ImportResult {
+  const { store, options, report } = job;
   let groups = reviewedGroups(job);
-  if (adoptBoard && (groups.length > 0 || report.refused.length === 0)) {
+  if (options.adoptBoard && (groups.length > 0 || report.refused.length === 0)) {
     const { text, sweeps } = boardFileFor(groups);
-    const board = adoptBoard(text);
+    const board = options.adoptBoard(text);
     groups = groups.map((group) => (sweeps.includes(group) ? groupOn(group, board) : group));
   }
-  const imported = dryRun
+  const imported = options.dryRun
     ? groups.map((group) => describeGroup(store, group))
-    : storeGroups(store, groups, { ...options, spool, warningsFor: (about) => report.warnings(about) });
+    : storeGroups(store, groups, { ...options, report, correctionIn });
   const all = [...job.merged, ...imported];
   const runs = [...new Set(all.flatMap(({ run }) => run ?? []))];
   const { findings, warnings } = listed(report.warnings(), options.place);
@@ -160,7 +162,7 @@ function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, war
   }
   if (entries.some(({ path }) => path === ARCHIVE_INDEX)) {
     if (!job.merge) unknownFormat(file, "it is a run archive. Rename it to end in .tunebench.");
-    job.merged.push(...job.merge(job.store, file, entries, { dryRun: job.options.dryRun, warn }));
+    job.merged.push(...job.merge({ store: job.store, file, warn }, entries, job.options.dryRun));
     return;
   }
   if (entries.some(({ path }) => path.endsWith(".npy"))) {
@@ -173,12 +175,10 @@ function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, war
   readAll(job, files, true);
 }
 
+type Manifests = { entries: Map<string, ManifestEntry>; unreadable: string[] };
+
 /** Takes the manifests out of `files`, and adds the files that they list. */
-function takeManifests(
-  { report, options }: Job,
-  files: Map<string, ImportFile>,
-  zipped: boolean,
-): { entries: Map<string, ManifestEntry>; unreadable: string[] } {
+function takeManifests({ report, options }: Job, files: Map<string, ImportFile>, zipped: boolean): Manifests {
   const manifests: ManifestEntry[][] = [];
   const unreadable: string[] = [];
   const parse = (bytes: Uint8Array, name: string): ManifestEntry[] | null =>
@@ -186,14 +186,12 @@ function takeManifests(
   for (const file of files.values()) {
     const { name, manifest } = file;
     if (manifest) {
-      manifests.push(
-        parse(file.read(), name) ?? refuse({ file: name }, null, "a manifest needs a header such as file,U_DC1,U_DC2."),
-      );
+      const problem = "a manifest needs a header such as file,U_DC1,U_DC2.";
+      manifests.push(parse(file.read(), name) ?? refuse({ file: name }, null, problem));
       files.delete(name);
     }
     if (manifest || !/\.(?:csv|tsv|txt)$/i.test(name)) continue;
     const bytes = report.attempt(name, () => file.read());
-
     const rows = bytes && !isMeasurement(bytes, name) ? report.attempt(name, () => parse(bytes, name)) : null;
     if (rows === undefined) unreadable.push(name);
     if (rows) manifests.push(rows);

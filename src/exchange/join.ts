@@ -65,10 +65,15 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
     const rmsDb = (sum: number): number => powerDb(sum / (pairs.length * frequencies.length));
     const reciprocityDb = rmsDb(squares.nonreciprocity);
     const inherited = [forward, reversed].flatMap((each) => each.provenance.findings.filter(isOfTraces));
+    const unpaired = [forward, reversed].filter(({ states }) => states > pairs.length);
     const findings = distinct([
       ...inherited,
-      ...doubts(forward, reversed, pairs.length, reciprocityDb, rmsDb(squares.asymmetry)),
+      ...unpaired.map(({ run, states }) => finding("states-unpaired", { run, states: states - pairs.length })),
     ]);
+    if (!uuid) findings.push(finding("join-uncalibrated", {}));
+    if (reciprocityDb > MOST_NONRECIPROCITY_DB)
+      findings.push(finding("join-not-reciprocal", { differenceDb: reciprocityDb }));
+    if (rmsDb(squares.asymmetry) < LEAST_ASYMMETRY_DB) findings.push(finding("join-symmetrical", { run: reversedId }));
     store.updateRun(run, { provenance: { ...store.run(run).provenance, findings } });
     for (const { message } of findings) store.addEvent(run, { level: "warning", message });
     return { run, states: pairs.length, reciprocityDb, findings };
@@ -114,21 +119,6 @@ function pairStates(forward: readonly StateInfo[], reversed: readonly StateInfo[
     const partner = waiting.get(formatBias(set))?.shift();
     return partner === undefined ? [] : [[index, partner.index]];
   });
-}
-
-function* doubts(
-  forward: Run,
-  reversed: Run,
-  pairs: number,
-  reciprocityDb: number,
-  asymmetryDb: number,
-): Generator<Finding> {
-  for (const { run, states } of [forward, reversed]) {
-    if (states > pairs) yield finding("states-unpaired", { run, states: states - pairs });
-  }
-  if (!forward.provenance.calibration) yield finding("join-uncalibrated", {});
-  if (reciprocityDb > MOST_NONRECIPROCITY_DB) yield finding("join-not-reciprocal", { differenceDb: reciprocityDb });
-  if (asymmetryDb < LEAST_ASYMMETRY_DB) yield finding("join-symmetrical", { run: reversed.run });
 }
 
 function cannotJoin(problem: string): InputError {

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { groupBy } from "../base/group-by.js";
-import { type Finding, finding } from "../findings/finding.js";
+import { finding } from "../findings/finding.js";
 import { readNetworks } from "../formats/read.js";
-import { type Reading, type ReadOptions, unsupported } from "../formats/text/source.js";
+import { type Reading, type ReadOptions, type Source, unsupported } from "../formats/text/source.js";
 import { mergeParameters } from "../rf/merge-parameters.js";
 
 // Some analysers save each trace as a one-port file of its own: dut_S11.s1p, dut_S21.s1p and so on.
@@ -16,11 +16,6 @@ interface NamedFile {
   read(): Uint8Array;
 }
 
-/** The path without the parameter's name: the same for all files of one network. */
-function withoutParameter(file: string): string {
-  return file.replace(PARAMETER, "S");
-}
-
 /** The parameter that a one-port file is named after, such as "S21". */
 function parameterOf(file: string): string | undefined {
   return PARAMETER.exec(file)?.[0].toUpperCase();
@@ -29,7 +24,7 @@ function parameterOf(file: string): string | undefined {
 /** For each one-port file that is one parameter of a larger network, all of that network's files, in order. */
 export function parameterSets<File extends NamedFile>(files: Iterable<File>): Map<File, File[]> {
   const named = [...files].filter(({ name }) => parameterOf(name));
-  const sets = [...groupBy(named, ({ name }) => withoutParameter(name)).values()].filter((set) => {
+  const sets = [...groupBy(named, ({ name }) => name.replace(PARAMETER, "S")).values()].filter((set) => {
     const names = set.map(({ name }) => String(parameterOf(name)));
     if (AFTER_CAPITAL.test(set[0].name)) return names.toSorted().join() === "S11,S12,S21,S22";
     // S9 to S22 are the numbers of samples.
@@ -40,26 +35,17 @@ export function parameterSets<File extends NamedFile>(files: Iterable<File>): Ma
 }
 
 /** The networks that such a set makes together: one, or one for each block if the files hold a sweep. */
-export function readParameterSet(
-  set: readonly NamedFile[],
-  options: ReadOptions,
-  warn: (found: Finding) => void,
-): Reading[] {
+export function readParameterSet(set: readonly NamedFile[], options: ReadOptions, warn: Source["warn"]): Reading[] {
   const names = set.map(({ name }) => String(parameterOf(name)));
   const parts = set.map((file, at) => [
     ...readNetworks(file.read(), file.name, { ...options, columns: [names[at]], warn }),
   ]);
-  const readings = parts[0].map((reading, block) => {
-    const same = parts.every(({ length }) => length === parts[0].length);
-    const network = same ? mergeParameters(parts.map((part) => part[block].network)) : undefined;
-    if (network) return { ...reading, network };
-    const others = set.slice(1).map(({ name }) => posix.basename(name));
-    return unsupported(
-      { file: set[0].name },
-      null,
-      `it and ${others.join(", ")} are named as the parameters of one network, not as reflections, but their frequencies differ. Import each by itself.`,
-    );
-  });
+  const same = parts.every(({ length }) => length === parts[0].length);
+  const others = set.slice(1).map(({ name }) => posix.basename(name));
+  const problem = `it and ${others.join(", ")} are named as the parameters of one network, not as reflections, but their frequencies differ. Import each by itself.`;
   warn(finding("parameter-from-name", { parameters: names, options: { columns: ["S11"] } }));
-  return readings;
+  return parts[0].map((reading, block) => {
+    const network = same && mergeParameters(parts.map((part) => part[block].network));
+    return network ? { ...reading, network } : unsupported({ file: set[0].name }, null, problem);
+  });
 }

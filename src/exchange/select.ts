@@ -5,6 +5,7 @@ import { formatQuantity } from "../base/units.js";
 import { formatBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
 import type { Run, State, StateInfo } from "../records/records.js";
+import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import { renormalise } from "../rf/conversions.js";
 import { pointsWithin, selectPoints } from "../rf/network.js";
@@ -22,6 +23,7 @@ export interface Choice {
 
 export interface Selection {
   readonly run: Run;
+  readonly correction: CorrectionRecord | undefined;
   readonly indices: readonly number[];
   readonly controls: readonly string[];
   readonly ports: number;
@@ -56,16 +58,15 @@ export function select(store: Store, id: number, { states, where, fromHz, toHz, 
   const indices = where ? atVoltages(store, run, listed, where) : listed;
   if (indices.length === 0)
     throw new InputError(`No chosen state of run ${id} is at ${formatBias(where ?? {}, run.board)}.`);
-  return {
-    ...{ run, indices, controls, ports: layout.z0.length },
-    *states() {
-      for (const index of indices) yield read(index);
-    },
-    infos() {
-      const all = store.stateInfos(id);
-      return indices.map((index) => all[index]);
-    },
+  function* chosen(): Generator<State> {
+    for (const index of indices) yield read(index);
+  }
+  const infos = (): StateInfo[] => {
+    const all = store.stateInfos(id);
+    return indices.map((index) => all[index]);
   };
+  const correction = run.provenance.setup?.corrections;
+  return { run, correction, indices, controls, ports: layout.z0.length, states: chosen, infos };
 }
 
 function atVoltages(store: Store, { run, board }: Run, indices: number[], where: Bias): number[] {

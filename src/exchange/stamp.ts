@@ -6,7 +6,6 @@ import { CORRECTION_RECORD } from "../formats/text/source.js";
 import { fromAscii } from "../formats/text/text.js";
 import { describeCorrection } from "../records/correction.js";
 import type { Run, StateInfo } from "../records/records.js";
-import type { CorrectionRecord } from "../records/setup.js";
 
 // The stamp is the block of comments above each exported state. Import reads the bias, order and label back from it.
 
@@ -86,16 +85,7 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
   };
 }
 
-/** How an exported run was corrected. A record that was edited or cut short counts as none. */
-export function correctionIn(comments: readonly string[]): CorrectionRecord | undefined {
-  const text = comments.find((comment) => comment.startsWith(`${CORRECTION_RECORD}: `))?.replace(/^.*?: /, "");
-  const states = String.raw`\{(?:"\w+":"(?:on|interpolated|stretched|off|unknown)",?)+\}`;
-  const member = String.raw`"by":"(?:analyser|host)"|"(?:parameters|analyser)":${states}|"calibratedHz":\[[\d.e+]+,[\d.e+]+\]`;
-  if (!text || !new RegExp(String.raw`^\{(?:(?:${member}),?)+\}$`).test(text)) return undefined;
-  try {
-    const record: CorrectionRecord = JSON.parse(text);
-    return record.by && record.parameters ? record : undefined;
-  } catch {
-    return undefined;
-  }
+/** The text of the record of how an exported run was corrected. */
+export function correctionText(comments: readonly string[]): string | undefined {
+  return comments.find((comment) => comment.startsWith(`${CORRECTION_RECORD}: `))?.replace(/^.*?: /, "");
 }

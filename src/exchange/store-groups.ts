@@ -1,12 +1,12 @@
 import type { Bias } from "../base/bias.js";
-import type { Finding } from "../findings/finding.js";
 import { correctionFindings, overallCorrection } from "../records/correction.js";
 import type { Layout, Provenance } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import type { Group } from "./group.js";
+import type { Report } from "./report.js";
 import type { Spool } from "./spool.js";
-import { correctionIn } from "./stamp.js";
+import type { correctionIn } from "./stated-correction.js";
 
 /** Large enough that commits cost little, and small enough that a sweep on the same database barely waits. */
 const BATCH_BYTES = 2 * 2 ** 20;
@@ -34,27 +34,20 @@ export interface ImportedRun {
   readonly existing: boolean;
 }
 
-interface Context extends Labels {
+export interface Storing extends Labels {
   readonly spool: Spool;
-  warningsFor(files: readonly string[]): Finding[];
+  readonly report: Report;
+  readonly correctionIn?: typeof correctionIn;
 }
 
 export function describeGroup(store: Store, group: Group): ImportedRun {
-  const { uuid, title, states, board } = group;
+  const { uuid, title, states } = group;
   const run = store.find("run", uuid) ?? null;
+  const board = group.board?.name ?? null;
   const files = [...new Set(states.flatMap(({ file, joined = [] }) => [file, ...joined]))];
   const [startedAt = null] = datesOf(group);
   const existing = run !== null && store.run(run).states >= states.length;
-  return {
-    run,
-    title,
-    states: states.length,
-    board: board?.name ?? null,
-    startedAt,
-    ...biasSummary(states),
-    files,
-    existing,
-  };
+  return { run, title, states: states.length, board, startedAt, ...biasSummary(states), files, existing };
 }
 
 export function biasSummary(states: readonly { readonly bias: Bias }[]): Pick<ImportedRun, "bias" | "values"> {
@@ -68,10 +61,10 @@ export function biasSummary(states: readonly { readonly bias: Bias }[]): Pick<Im
 }
 
 /** Stores each group as a run. One that an interrupted import left unfinished is completed. */
-export function storeGroups(store: Store, groups: readonly Group[], context: Context): ImportedRun[] {
+export function storeGroups(store: Store, groups: readonly Group[], storing: Storing): ImportedRun[] {
   const stored: ImportedRun[] = [];
   const writes = (function* (): Generator<number, void, boolean> {
-    for (const group of groups) stored.push(yield* storeGroup(store, group, context));
+    for (const group of groups) stored.push(yield* storeGroup(store, group, storing));
   })();
   const writeBatch = (): boolean => {
     for (let bytes = 0; bytes < BATCH_BYTES; ) {
@@ -86,16 +79,16 @@ export function storeGroups(store: Store, groups: readonly Group[], context: Con
 }
 
 /** Yields the size in bytes of each state that it writes. The caller may commit there, and passes back whether it did. */
-function* storeGroup(store: Store, group: Group, context: Context): Generator<number, ImportedRun, boolean> {
+function* storeGroup(store: Store, group: Group, storing: Storing): Generator<number, ImportedRun, boolean> {
   const described = describeGroup(store, group);
   if (described.existing) return described;
   const { states, layout } = group;
   const [startedAt = new Date().toISOString(), endedAt = startedAt] = datesOf(group);
-  const run = described.run ?? createRun(store, group, described.files, { startedAt, endedAt }, context);
+  const run = described.run ?? createRun(store, group, { files: described.files, startedAt, endedAt }, storing);
   const length = 2 * layout.frequencies.length * layout.z0.length ** 2;
   for (let index = described.run === null ? 0 : store.run(run).states; index < states.length; index++) {
     const { bias, label, at = startedAt, ticket } = states[index];
-    const network = { frequencies: layout.frequencies, z0: layout.z0, s: context.spool.get(ticket, length) };
+    const network = { frequencies: layout.frequencies, z0: layout.z0, s: storing.spool.get(ticket, length) };
     store.addState(run, { index, bias, label, at, network });
     if (index === states.length - 1 && index > 0) store.updateRun(run, { status: "done" });
     // Between commits, another import of the same files may have carried the run on.
@@ -104,15 +97,13 @@ function* storeGroup(store: Store, group: Group, context: Context): Generator<nu
   return { ...described, run };
 }
 
-function createRun(
-  store: Store,
-  { uuid, title, board, states, comments, stamp, layout }: Group,
-  files: readonly string[],
-  dates: { startedAt: string; endedAt: string },
-  { serial, operator, tags, warningsFor }: Context,
-): number {
-  const correction = correctionIn(comments);
-  const findings = [...(correction ? correctionFindings(correction) : []), ...warningsFor(files)];
+type Facts = Pick<ImportedRun, "files"> & { startedAt: string; endedAt: string };
+
+function createRun(store: Store, group: Group, { files, ...dates }: Facts, storing: Storing): number {
+  const { uuid, title, board, states, comments, stamp, layout } = group;
+  const { serial, operator, tags, report } = storing;
+  const correction = storing.correctionIn?.(comments);
+  const findings = [...(correction ? correctionFindings(correction) : []), ...report.warnings(files)];
   const status = states.length > 1 ? "running" : "done";
   const run = store.createRun({
     ...{ procedure: "import", status, uuid, title, board, tags, ...dates },
@@ -128,15 +119,7 @@ function createRun(
 /** All that an exported file says of the analyser's set-up is how it was corrected. */
 function setupWith(corrections: CorrectionRecord, { parameters }: Layout): Provenance["setup"] {
   const correction = overallCorrection(corrections);
-  return {
-    parameters,
-    correction,
-    corrections,
-    ifbwHz: null,
-    powerDbm: null,
-    averages: 1,
-    sweepSeconds: 0,
-  };
+  return { parameters, correction, corrections, ifbwHz: null, powerDbm: null, averages: 1, sweepSeconds: 0 };
 }
 
 /** The earliest and the latest date in the files, or none if they state no date. */

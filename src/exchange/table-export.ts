@@ -31,9 +31,8 @@ function tableCsv(stored: StoredTable, correction?: string): string {
   const rows = entries.map((entry) => [...entryCells(entry), ...originCells(stored, entry), ...stamp]);
   // An uplink's entry lacks the downlink's columns, so the first row alone does not give their order.
   const names = [...new Set([...entries.flatMap(entryCells), ...rows[0]].map(([name]) => name))];
-  return (
-    csvRow(names) + rows.map((row) => csvRow(names.map((name) => row.find(([own]) => own === name)?.[1]))).join("")
-  );
+  const inOrder = (row: NamedCell[]): Cell[] => names.map((name) => row.find(([title]) => title === name)?.[1]);
+  return [names, ...rows.map(inOrder)].map(csvRow).join("");
 }
 
 type NamedCell = [name: string, value: Cell];
@@ -65,13 +64,11 @@ function figureCells(prefix: string, figures: Partial<Performance> | null): Name
   ]);
 }
 
-function originCells(
-  { id, version, board, serial, model, run, verification, table }: StoredTable,
-  entry: TableEntry,
-): NamedCell[] {
-  const own = table.scenarios.find(({ name }) => name === entry.scenario);
+function originCells(stored: StoredTable, entry: TableEntry): NamedCell[] {
+  const { id, version, board, serial, model, run, verification, table } = stored;
+  const scenario = table.scenarios.find(({ name }) => name === entry.scenario);
   return [
-    ["antennaFile", own?.file ?? table.scenarios.map(({ file }) => file).join(" | ")],
+    ["antennaFile", scenario?.file ?? table.scenarios.map(({ file }) => file).join(" | ")],
     ...Object.entries({ board, serial, table: id, version, model, run }),
     ["verificationRun", verification?.run],
     ["verificationPassed", verification?.passed],

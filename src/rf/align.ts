@@ -1,11 +1,9 @@
-import { InputError } from "../findings/errors.js";
 import { renormalise } from "./conversions.js";
-import { blankNetwork, interpolate, matrixAt, type Network, sameFrequencies } from "./network.js";
+import { blankNetwork, incompatible, interpolate, matrixAt, type Network, sameFrequencies } from "./network.js";
 
 /** `network` on the frequencies and references of `onto`. It is NaN wherever it was not swept, its gaps included. */
 export function align(network: Network, gaps: readonly number[], onto: Network): Network {
-  if (network.z0.length !== onto.z0.length)
-    throw new InputError("The runs have different numbers of ports.", { code: "incompatible-data" });
+  if (network.z0.length !== onto.z0.length) throw incompatible("The runs have different numbers of ports.");
   const same = renormalise(network, onto.z0);
   const { frequencies } = network;
   if (sameFrequencies(frequencies, onto.frequencies)) return same;
@@ -13,12 +11,9 @@ export function align(network: Network, gaps: readonly number[], onto: Network):
   const ends = [...gaps, frequencies.length - 1];
   const swept = (hz: number): boolean => starts.some((at, n) => hz >= frequencies[at] && hz <= frequencies[ends[n]]);
   const points = [...onto.frequencies.keys()].filter((point) => swept(onto.frequencies[point]));
-  if (points.length === 0)
-    throw new InputError("The two sweeps have no frequency in common.", { code: "incompatible-data" });
-  const shared = interpolate(
-    same,
-    Float64Array.from(points, (point) => onto.frequencies[point]),
-  );
+  if (points.length === 0) throw incompatible("The two sweeps have no frequency in common.");
+  const sharedHz = Float64Array.from(points, (point) => onto.frequencies[point]);
+  const shared = interpolate(same, sharedHz);
   const aligned = blankNetwork(onto.frequencies, onto.z0);
   for (const [row, point] of points.entries()) matrixAt(aligned, point).data.set(matrixAt(shared, row).data);
   return aligned;

@@ -28,44 +28,34 @@ const EDGES: Record<string, readonly number[]> = {
 };
 
 export const STANDARD_BANDS: readonly Band[] = Object.entries(EDGES).map(([name, edges]) => {
-  const range = (first: number): FrequencyRange => ({ startHz: edges[first] * 1e6, stopHz: edges[first + 1] * 1e6 });
-  if (edges.length === 2) return { name, ranges: [range(0)] };
-  return {
-    name,
-    ranges: [
-      { ...range(0), direction: "UL" },
-      { ...range(2), direction: "DL" },
-    ],
-  };
+  const [first, second] = [0, 2].map((at) => ({ startHz: edges[at] * 1e6, stopHz: edges[at + 1] * 1e6 }));
+  const uplink: FrequencyRange = { ...first, direction: "UL" };
+  return { name, ranges: edges.length === 2 ? [first] : [uplink, { ...second, direction: "DL" }] };
 });
 
 /**
- * Reads `B20`, `B20-UL`, `B20-DL`, `WLAN`, the name of one of `own`, or a new band such as `ISM=863MHz:870MHz`.
+ * Reads `B20`, `B20-UL`, `B20-DL`, `WLAN`, the name of one of `custom`, or a new band such as `ISM=863MHz:870MHz`.
  * `B3-DL+B20-DL` is one band with the ranges of both, for carrier aggregation.
  */
-export function parseBand(text: string, own: readonly Band[] = []): Band {
-  const custom = /^([\w.+-]+)\s*=\s*([^:]+):([^:]+)$/.exec(text.trim());
-  if (custom) {
-    const [startHz, stopHz] = [parseQuantity(custom[2], "Hz"), parseQuantity(custom[3], "Hz")];
+export function parseBand(text: string, custom: readonly Band[] = []): Band {
+  const edges = /^([\w.+-]+)\s*=\s*([^:]+):([^:]+)$/.exec(text.trim());
+  if (edges) {
+    const [startHz, stopHz] = [parseQuantity(edges[2], "Hz"), parseQuantity(edges[3], "Hz")];
     if (startHz === undefined || stopHz === undefined || !(startHz > 0 && stopHz >= startHz)) {
       throw new InputError(`Band "${text}" needs a lower and an upper edge, such as ISM=863MHz:870MHz.`);
     }
-    return { name: custom[1], ranges: [{ startHz, stopHz }] };
+    return { name: edges[1], ranges: [{ startHz, stopHz }] };
   }
-  const known = [...own, ...STANDARD_BANDS];
+  const known = [...custom, ...STANDARD_BANDS];
   const named = (name: string): Band | undefined => known.find((band) => band.name.toUpperCase() === name);
   const name = text.trim().toUpperCase();
   const whole = named(name);
   if (whole) return whole;
   if (/^[^+]+(\+[^+]+)+$/.test(name)) {
-    const joined = name.split("+").map((part) => parseBand(part, own));
-    const ranges = new Map(
-      joined.flatMap((band) => band.ranges).map((each) => [`${each.startHz}:${each.stopHz}`, each]),
-    );
-    return {
-      name: joined.map((band) => band.name).join("+"),
-      ranges: [...ranges.values()].sort((a, b) => a.startHz - b.startHz),
-    };
+    const joined = name.split("+").map((part) => parseBand(part, custom));
+    const all = joined.flatMap((band) => band.ranges);
+    const ranges = [...new Map(all.map((range) => [`${range.startHz}:${range.stopHz}`, range])).values()];
+    return { name: joined.map((band) => band.name).join("+"), ranges: ranges.sort((a, b) => a.startHz - b.startHz) };
   }
   const [, base, direction] = /^(.+)-(UL|DL)$/.exec(name) ?? [];
   const both = named(base);
@@ -78,11 +68,11 @@ export function parseBand(text: string, own: readonly Band[] = []): Band {
   throw new InputError(`There is no band "${text}". ${suggest(text, names)} Or give its edges: ISM=863MHz:870MHz.`);
 }
 
-/** Reads a comma-separated list such as `B8,B3-DL+B20-DL`. `own` are a board's bands. Throws `InputError` for an unknown one. */
-export function parseBands(text: string, own: readonly Band[] = []): Band[] {
+/** Reads a comma-separated list such as `B8,B3-DL+B20-DL`. `custom` are a board's bands. Throws `InputError` for an unknown one. */
+export function parseBands(text: string, custom: readonly Band[] = []): Band[] {
   const names = text.split(",").filter((name) => name.trim() !== "");
   if (names.length === 0) throw new InputError("The list of bands is empty. Give some, such as B8-DL,B40.");
-  return [...new Map(names.map((name) => parseBand(name, own)).map((band) => [band.name, band])).values()];
+  return [...new Map(names.map((name) => parseBand(name, custom)).map((band) => [band.name, band])).values()];
 }
 
 /** The indices of the frequencies that lie in a band, edges included. */

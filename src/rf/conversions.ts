@@ -1,7 +1,6 @@
-import { InputError } from "../findings/errors.js";
 import { add, type Complex, conjugate, divide, scale, subtract } from "./complex.js";
 import { diagonal, difference, divideRight, identity, type Matrix, product, sum } from "./matrix.js";
-import { isComplete, matrixAt, measuredParameters, type Network, networkOf, Z0 } from "./network.js";
+import { incompatible, isComplete, matrixAt, measuredParameters, type Network, networkOf, Z0 } from "./network.js";
 
 // All conversions use power waves: a = (V + Z·I) / (2√Re Z), b = (V − Z*·I) / (2√Re Z).
 
@@ -51,10 +50,9 @@ export function renormalise(network: Network, z0: number | readonly number[] = Z
   const to = typeof z0 === "number" ? network.z0.map(() => z0) : z0;
   if (to.every((ohms, port) => ohms === network.z0[port])) return network;
   if (!isComplete(network)) {
-    throw new InputError(
+    throw incompatible(
       `Cannot change the reference impedance from ${network.z0.join(", ")} Ω to ${to.join(", ")} Ω: ` +
         `that takes every S-parameter, and only ${measuredParameters(network).join(", ")} were measured.`,
-      { code: "incompatible-data" },
     );
   }
   return networkOf(network.frequencies, to, (point) => changeReferences(matrixAt(network, point), network.z0, to));

@@ -1,6 +1,6 @@
-import { terminateMatrix } from "./cascade.js";
+import { loadedWaves } from "./cascade.js";
 import { add, type Complex, divide, multiply, ONE, power, subtract } from "./complex.js";
-import { difference, entry, identity, type Matrix, product, solve, submatrix } from "./matrix.js";
+import { entry, type Matrix } from "./matrix.js";
 
 // A network's S-matrix has its radio ports first and its antenna ports last. The antenna is given in the
 // reference impedances of those last ports.
@@ -44,13 +44,8 @@ export function totalEfficiency(s: Matrix, port: number, etaCd: number): number 
 
 /** The budget of each radio port of a network with `antenna` on its last ports. */
 export function powerBudget(s: Matrix, antenna: Matrix): PowerBudget[] {
-  const ports = [...Array(s.rows).keys()];
-  const [radio, loaded] = [ports.slice(0, s.rows - antenna.rows), ports.slice(s.rows - antenna.rows)];
-  const loop = difference(identity(antenna.rows), product(submatrix(s, loaded, loaded), antenna));
-  const towards = solve(loop, submatrix(s, loaded, radio));
-  const back = product(antenna, towards);
-  const seen = terminateMatrix(s, antenna);
-  return radio.map((port) => {
+  const { towards, back, seen } = loadedWaves(s, antenna);
+  return Array.from({ length: seen.rows }, (_, port) => {
     const reflected = power(entry(seen, port, port));
     const returned = columnPower(seen, port);
     const delivered = columnPower(towards, port) - columnPower(back, port);

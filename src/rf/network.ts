@@ -1,3 +1,4 @@
+import { counted } from "../base/counted.js";
 import { formatQuantity } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
 import type { Network } from "../records/network.js";
@@ -46,18 +47,26 @@ export function parameterIndex(name: string, ports: number): number {
   const match = /^S(\d)(\d)$/i.exec(name) ?? /^S(\d+)[_,](\d+)$/i.exec(name);
   const [row, column] = [Number(match?.[1]), Number(match?.[2])];
   if (!(row >= 1 && row <= ports && column >= 1 && column <= ports)) {
-    throw new InputError(`"${name}" is not an S-parameter of a network with ${ports} port${ports === 1 ? "" : "s"}.`);
+    throw new InputError(`"${name}" is not an S-parameter of a network with ${counted(ports, "port")}.`);
   }
   return (row - 1) * ports + column - 1;
 }
 
+/** The names of all parameters, row by row. */
+export function parameterNames(ports: number): string[] {
+  const names: string[] = [];
+  for (let at = 0; at < ports ** 2; at++) names.push(parameterName(Math.floor(at / ports), at % ports));
+  return names;
+}
+
 /** The names of the parameters that hold data, row by row. */
 export function measuredParameters({ z0, s }: Network): string[] {
-  const names: string[] = [];
-  for (let index = 0; index < z0.length ** 2; index++) {
-    if (!Number.isNaN(s[2 * index])) names.push(parameterName(Math.floor(index / z0.length), index % z0.length));
-  }
-  return names;
+  return parameterNames(z0.length).filter((_, index) => !Number.isNaN(s[2 * index]));
+}
+
+/** The error for data that do not suit what is asked of them. */
+export function incompatible(problem: string): InputError {
+  return new InputError(problem, { code: "incompatible-data" });
 }
 
 export function isComplete(network: Network): boolean {
@@ -104,9 +113,7 @@ export function locate(frequencies: Float64Array, hz: number): { point: number; 
   // Instruments and files round their axes; a part in 10⁹ outside is still the edge.
   if (!(hz >= frequencies[0] * (1 - 1e-9) && hz <= frequencies[last] * (1 + 1e-9))) {
     const [wanted, from, to] = [hz, frequencies[0], frequencies[last]].map((value) => formatQuantity(value, "Hz"));
-    throw new InputError(`${wanted} is outside the data, which run from ${from} to ${to}.`, {
-      code: "incompatible-data",
-    });
+    throw incompatible(`${wanted} is outside the data, which run from ${from} to ${to}.`);
   }
   let [low, high] = [0, last];
   while (low < high) {
@@ -133,9 +140,7 @@ export function interpolate(network: Network, frequencies: Float64Array): Networ
 export function valueAt(network: Network, parameter: string, hz: number): Complex {
   const [re, im] = traceOf(interpolate(network, Float64Array.of(hz)), parameter);
   if (Number.isNaN(re)) {
-    throw new InputError(`${parameter} was not measured; the trace holds ${measuredParameters(network).join(", ")}.`, {
-      code: "incompatible-data",
-    });
+    throw incompatible(`${parameter} was not measured; the trace holds ${measuredParameters(network).join(", ")}.`);
   }
   return [re, im];
 }

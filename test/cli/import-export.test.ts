@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
+import { withStore } from "../../db/open.js";
 import { touchstone } from "../exchange/files.js";
 import { cli } from "../support/cli.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -107,4 +108,17 @@ test("an ambiguous name is refused with a command that works, and the summary li
     code: 2,
     stderr: expect.stringMatching(/--format/),
   });
+});
+
+test.each([
+  ['{"by":"host","parameters":{"S11":"off"}}', ["uncorrected"]],
+  ['{"by":"host","parameters":{"S11":"of"}}', []],
+  ['{"by":"host","parameters":{}}', []],
+  ['{"by":"host","parameters":{"S11":"off"', []],
+])("a Touchstone file with the correction record %s gives its run the findings %j", async (record, codes) => {
+  const { cwd, run } = lab();
+  writeFileSync(join(cwd, "a.s2p"), touchstone(0.1, `! Correction record: ${record}`));
+  expect((await run("import", "a.s2p")).code).toBe(0);
+  const { provenance } = withStore(join(cwd, "tunebench.db"), (store) => store.run(1));
+  expect([provenance.findings.map(({ code }) => code), "setup" in provenance]).toEqual([codes, codes.length > 0]);
 });

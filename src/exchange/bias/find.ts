@@ -1,12 +1,10 @@
 import { posix } from "node:path";
 import type { Bias } from "../../base/bias.js";
 import { remembering } from "../../base/remember.js";
-import { suggest } from "../../base/suggest.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
-import { whyIllegal } from "../../board/limits.js";
+import { unknownControl, whyIllegal } from "../../board/limits.js";
 import type { Doubt, NameReading } from "../../findings/codes/files.js";
-import { InputError } from "../../findings/errors.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { type Reading, refuse } from "../../formats/text/source.js";
@@ -72,9 +70,7 @@ export class BiasFinder {
     const unknown = [...(this.pattern?.names ?? []), ...Object.keys(bias), ...Object.values(rename)].find(
       (name) => !controls.some((each) => sameName(each, name)),
     );
-    if (board && unknown !== undefined) {
-      throw new InputError(`Board ${board.name} has no control voltage "${unknown}". ${suggest(unknown, controls)}`);
-    }
+    if (board && unknown !== undefined) throw unknownControl(board, unknown);
   }
 
   /** Call it for the networks of a file in their order. Throws `InputError` if the bias is unclear or illegal. */

@@ -1,5 +1,5 @@
 import { finding } from "../../findings/finding.js";
-import { measuredParameters, type Network, parameterName } from "../../rf/network.js";
+import { measuredParameters, type Network, parameterNames } from "../../rf/network.js";
 import type { Source } from "../text/source.js";
 import type { Column } from "./elements.js";
 
@@ -11,34 +11,30 @@ export function measuredComment(network: Network): string {
   return `${MEASURED} ${names.length === network.z0.length ** 2 ? "all" : names.join(" ")}`;
 }
 
+type Described = { readonly comments: readonly string[]; readonly columns: readonly Column[] };
+
 /** Marks as not measured the parameters that an instrument only filled in. */
-export function blankFiller(
-  source: Source,
-  network: Network,
-  comments: readonly string[],
-  columns: readonly Column[],
-): void {
+export function blankFiller(source: Source, network: Network, { comments, columns }: Described): void {
   if (source.options.keepFiller || !startsWithFiller(network)) return;
   const ports = network.z0.length;
   const stated = comments.findLast((comment) => comment.startsWith(MEASURED))?.split(" ");
   if (stated?.includes("all")) return;
-  const name = (index: number): string => parameterName(Math.floor(index / ports), index % ports);
-  const all = Array.from({ length: ports ** 2 }, (_, index) => index);
+  const names = parameterNames(ports);
+  const all = [...names.keys()];
   const inDecibels = columns.every(({ format }) => format === "DB");
   const filler = stated
-    ? all.filter((index) => !stated.includes(name(index)) && always(network, index, isNothing))
+    ? all.filter((index) => !stated.includes(names[index]) && always(network, index, isNothing))
     : guessFiller(network, all, inDecibels);
   if (filler.length === 0 || filler.length >= columns.length) return;
   for (const index of filler) {
     for (let at = 2 * index; at < network.s.length; at += 2 * ports ** 2) network.s.fill(Number.NaN, at, at + 2);
   }
   if (stated) return;
-  source.warn(finding("filler", { parameters: filler.map(name), options: { keepFiller: true } }));
+  source.warn(finding("filler", { parameters: filler.map((index) => names[index]), options: { keepFiller: true } }));
   // Some software for one-path analysers has saved S11 in both places.
   const { s } = network;
-  if (ports === 2 && s.every((value, at) => at % 8 > 1 || value === s[at + 4])) {
-    source.warn(finding("s21-copies-s11", {}));
-  }
+  const isCopy = ports === 2 && s.every((value, at) => at % 8 > 1 || value === s[at + 4]);
+  if (isCopy) source.warn(finding("s21-copies-s11", {}));
 }
 
 /**

@@ -62,7 +62,7 @@ export function networkFromTable(source: Source, table: Table): Network {
     }
   }
   if (s.subarray(0, stride).every(Number.isNaN)) refuse(source, null, "none of its values is a number.");
-  if (table.kind === "S") blankFiller(source, network, table.comments, table.columns);
+  if (table.kind === "S") blankFiller(source, network, table);
   return toScattering(source, network, { ...table, impedances }, rows);
 }
 

@@ -47,12 +47,8 @@ type Conversion = (matrix: Matrix, point: number) => Matrix;
 
 function converted(source: Source, parsed: Network, z0: readonly number[], convert: Conversion): Network {
   if (!isComplete(parsed)) {
-    const present = measuredParameters(parsed).map((name) => name.slice(1));
-    unsupported(
-      source,
-      null,
-      `converting it takes the whole matrix, and it holds only elements ${present.join(", ")}.`,
-    );
+    const present = measuredParameters(parsed).join(", ").replaceAll("S", "");
+    unsupported(source, null, `converting it takes the whole matrix, and it holds only elements ${present}.`);
   }
   return networkOf(parsed.frequencies, z0, (point, hz) => {
     try {

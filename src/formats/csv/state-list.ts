@@ -34,12 +34,10 @@ export function readStateList(
     const problem = found.length === 0 ? "no column is" : "several columns are";
     return refuse(source, table.line, `${problem} named ${control}. It needs one each for ${controls.join(", ")}.`);
   });
-  const states = Array.from(table.rows, (row) => ({
-    bias: Object.fromEntries(
-      columns.map((column, at) => [controls[at], voltsIn(source, row, column, table.headings[column])]),
-    ),
-    label: labelIn(row, table.headings, columns),
-  }));
+  const states = Array.from(table.rows, (row) => {
+    const volts = columns.map((column, at) => [controls[at], voltsIn(source, row, column, table.headings[column])]);
+    return { bias: Object.fromEntries(volts), label: labelIn(row, table.headings, columns) };
+  });
   if (states.length === 0) refuse(source, table.line, "no state follows the header.");
   if (states.some(({ label }) => label.includes(LOST))) warn?.(about(file, finding("lost-characters", {})));
   return states;

@@ -1,6 +1,6 @@
-import type { Bias } from "../../base/bias.js";
-import { blankNetwork, measuredParameters, type Network, parameterIndex } from "../../rf/network.js";
+import { blankNetwork, measuredParameters, parameterIndex } from "../../rf/network.js";
 import { parseElement } from "../columns/elements.js";
+import type { SweepState } from "../json/write.js";
 import { exactText, parseDecimal } from "../text/decimal.js";
 import { checkLimit, checkStateCount, type Reading, refuse, type Source } from "../text/source.js";
 import { isRemark, plainCharacters, quoted } from "../text/text.js";
@@ -9,6 +9,8 @@ import { csvRow, separatorOf, splitCells, type TextRow, textRows, unguarded } fr
 // One row per state, frequency and measured parameter:
 // state, a column per voltage, label, frequency_hz, parameter, re, im, db, deg, z0_1, z0_2, …, and correction if known
 
+type NumberedState = SweepState & { readonly index: number };
+
 const VALUE_TITLES = ["label", "frequency_hz", "parameter", "re", "im", "db", "deg"];
 
 export function tidyHeader(controls: readonly string[], ports: number, correction?: string): string {
@@ -16,11 +18,8 @@ export function tidyHeader(controls: readonly string[], ports: number, correctio
   return csvRow(["state", ...controls, ...VALUE_TITLES, ...references, ...(correction ? ["correction"] : [])]);
 }
 
-export function tidyRows(
-  { index, bias, label, network }: { index: number; bias: Bias; label: string; network: Network },
-  controls: readonly string[],
-  correction?: string,
-): string {
+export function tidyRows(state: NumberedState, controls: readonly string[], correction?: string): string {
+  const { index, bias, label, network } = state;
   const { frequencies, z0, s } = network;
   const start = csvRow([index, ...controls.map((control) => bias[control]), label]).slice(0, -1);
   const parameters = measuredParameters(network).map((name) => ({ name, at: 2 * parameterIndex(name, z0.length) }));

@@ -47,17 +47,14 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
       open = undefined;
     }
     lastLine = line;
+    const isOutside = !open && !(isRow && blocks.length > 0);
     if (header) {
       // A header that is repeated on each page of a listing continues the block.
       if (open?.header.titles.join() !== header.titles.join()) open = begin(withRowAbove(header, above));
     } else if (/^[\s"]*(?:BEGIN|END)\b/i.test(text)) {
       awaitsEnd = /^[\s"]*B/i.test(text);
       open = undefined;
-    } else if (
-      isRemark(text) ||
-      (!open && !(isRow && blocks.length > 0)) ||
-      (!isRow && isCaption(text, open?.header.separator))
-    ) {
+    } else if (isRemark(text) || isOutside || (!isRow && isCaption(text, open?.header.separator))) {
       const remark = text.replace(/^[\s"]*[!#%]?\s*/, "").replace(/[\s",;]{1,200}$/, "");
       announced ||= statesValue(remark);
       if (blocks.length === 0) keepComment(comments, remark);

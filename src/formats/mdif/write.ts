@@ -1,3 +1,4 @@
+import type { Bias } from "../../base/bias.js";
 import { type Network, parameterName } from "../../rf/network.js";
 import { elementOrder } from "../columns/elements.js";
 import { measuredComment } from "../columns/filler.js";
@@ -8,11 +9,7 @@ import { commentLines, dataRows, optionLine } from "../touchstone/write.js";
  * One state of an MDIF file, in the ACDATA form. That form has one reference for all ports, so a network whose
  * references differ takes the generic form, with a PortZ column each.
  */
-export function writeMdifBlock(
-  network: Network,
-  variables: Readonly<Record<string, number>>,
-  comments: readonly string[],
-): string {
+export function writeMdifBlock(network: Network, variables: Bias, comments: readonly string[]): string {
   const { z0 } = network;
   const uniform = z0.every((ohms) => ohms === z0[0]);
   const elements = elementOrder(z0.length);

@@ -16,7 +16,8 @@ const LOWER_E = 0x65;
 const MAX_LINE_LENGTH = 2 ** 20;
 /** The powers of ten that a double holds exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-const SCRATCH = new Float64Array(256);
+/** Room for the numbers of the longest line. */
+const SCRATCH = new Float64Array(MAX_LINE_LENGTH / 2 + 1);
 
 /** Walks the lines of a file that mixes rows of numbers, other text and `!` comments, skipping blank ones. */
 export class Lines {
@@ -25,7 +26,7 @@ export class Lines {
   /** How many of `values` this line holds; 0 unless it is all numbers. */
   count = 0;
   /** The line's numbers. All `Lines` share this buffer, so copy what you need before any of them reads on. */
-  values = SCRATCH;
+  readonly values = SCRATCH;
   /** What stands before any comment, where that is not a row of numbers. */
   text = "";
   comment: string | undefined;
@@ -47,8 +48,8 @@ export class Lines {
       const stop = this.scanNumbers(text, start);
       let end = stop;
       while (end < text.length && !endsLine(text.charCodeAt(end))) end++;
-      this.checkLength(end - start);
-      this.at = end + (text.startsWith("\r\n", end) ? 2 : 1);
+      if (end - start > MAX_LINE_LENGTH) this.refuse("the line is longer than the limit of 1 MB.", "too-large");
+      this.at = end + (text[end] === "\r" && text[end + 1] === "\n" ? 2 : 1);
       if (stop < end && text[stop] === "!") this.comment = text.slice(stop + 1, end).trim();
       else if (stop < end) this.readText(text.slice(start, end));
       if (this.count > 0 || this.text !== "" || this.comment !== undefined) return true;
@@ -112,11 +113,10 @@ export class Lines {
         exponent += way * power;
       }
       if (code > BANG) return first;
-      this.checkLength(at - start);
       // Where both operands are exact, the one rounding is the right one (Clinger, 1990). `Number` is slower.
-      if (digits > Number.MAX_SAFE_INTEGER || Math.abs(exponent) >= POWERS.length)
-        this.push(Number(text.slice(first, at)));
-      else this.push(sign * (exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent]));
+      const isExact = digits <= Number.MAX_SAFE_INTEGER && Math.abs(exponent) < POWERS.length;
+      if (!isExact) SCRATCH[this.count++] = Number(text.slice(first, at));
+      else SCRATCH[this.count++] = sign * (exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent]);
     }
   }
 
@@ -131,18 +131,15 @@ export class Lines {
     const text = withoutPadding(bang < 0 ? whole : whole.slice(0, bang));
     const numbers = text === "" ? [] : this.words(text).map(parseDecimal);
     this.count = 0;
-    if (numbers.every((value) => value !== undefined)) for (const value of numbers) this.push(value);
+    if (numbers.every((value) => value !== undefined)) for (const value of numbers) SCRATCH[this.count++] = value;
     else this.text = text;
   }
 
   /** A comma is a decimal mark only where something else plainly separates the values. */
   private words(text: string): string[] {
-    if (text.includes('"'))
-      return text
-        .replace(/"\s*([^"\s]*)\s*"|,/g, " $1 ")
-        .split(/[\s;]+/)
-        .filter(Boolean);
-    const words = text.split(/[\s;]+/).filter(Boolean);
+    const bare = text.includes('"') ? text.replace(/"\s*([^"\s]*)\s*"|,/g, " $1 ") : text;
+    const words = bare.split(/[\s;]+/).filter(Boolean);
+    if (text.includes('"')) return words;
     // A spreadsheet may have grouped the digits of the frequency, as in 1,366,666,667 or 1.366.666.667.
     const frequency = words.length > 2 ? ungrouped(words[0]) : undefined;
     const rest = words.slice(1);
@@ -152,19 +149,6 @@ export class Lines {
     if (decimalCommas || text.includes(";")) return words;
     // An empty cell must not shift its neighbours into other columns, so it stays and fails as a number.
     return text.split(/\s*,\s*|\s+/);
-  }
-
-  private push(value: number): void {
-    if (this.count === this.values.length) {
-      const larger = new Float64Array(2 * this.count);
-      larger.set(this.values);
-      this.values = larger;
-    }
-    this.values[this.count++] = value;
-  }
-
-  private checkLength(length: number): void {
-    if (length > MAX_LINE_LENGTH) this.refuse("the line is longer than the limit of 1 MB.", "too-large");
   }
 }
 

@@ -1,13 +1,11 @@
 import type { PortImpedances } from "../columns/to-scattering.js";
 import { parseDecimal } from "../text/decimal.js";
 import type { Lines } from "../text/lines.js";
-import { Numbers } from "../text/numbers.js";
 import { note, refuse, type Source } from "../text/source.js";
 
 /** Gathers the `! Port Impedance` comments that field solvers put after each row, and that may run over lines. */
 export class ImpedanceComments {
-  private readonly values = new Numbers();
-  private readonly blocks: { start: number; line: number }[] = [];
+  private readonly blocks: { line: number; values: number[] }[] = [];
   private open = false;
 
   /** Whether a line is no more than the solver's data. */
@@ -24,8 +22,8 @@ export class ImpedanceComments {
       return false;
     }
     if (label !== "") this.open = /^p/i.test(label);
-    if (label !== "" && this.open) this.blocks.push({ start: this.values.length, line });
-    if (this.open) this.values.append(numbers);
+    if (label !== "" && this.open) this.blocks.push({ line, values: [] });
+    if (this.open) for (const value of numbers) this.blocks.at(-1)?.values.push(value);
     return true;
   }
 
@@ -34,7 +32,7 @@ export class ImpedanceComments {
   }
 
   finish(source: Source, ports: number, rows: number, comments: readonly string[]): PortImpedances | undefined {
-    const { blocks, values } = this;
+    const { blocks } = this;
     if (blocks.length === 0) {
       const text = "it says that it is not renormalised, but gives no port impedances; the option line's R is assumed.";
       if (comments.some((comment) => /not renormali[sz]ed/i.test(comment))) note(source, "values-assumed", text);
@@ -43,16 +41,13 @@ export class ImpedanceComments {
     const last = blocks[blocks.length - 1].line;
     if (blocks.length < rows) refuse(source, last, `port impedances follow only ${blocks.length} of its ${rows} rows.`);
     const ohms = new Float64Array(2 * ports * rows);
-    for (const [row, { start, line }] of blocks.slice(0, rows).entries()) {
-      const count = (blocks[row + 1]?.start ?? values.length) - start;
-      if (count !== 2 * ports && count !== 2 * ports ** 2) {
-        refuse(source, line, `${count} values are not the complex impedances of ${ports} ports.`);
-      }
-      // Terminal solutions give a whole matrix, whose diagonal holds the ports' own impedances.
-      const step = count === 2 * ports ? 2 : 2 * (ports + 1);
-      for (let port = 0; port < ports; port++) {
-        ohms.set([values.at(start + port * step), values.at(start + port * step + 1)], 2 * (row * ports + port));
-      }
+    for (const [row, { line, values }] of blocks.slice(0, rows).entries()) {
+      if (values.length !== 2 * ports && values.length !== 2 * ports ** 2)
+        refuse(source, line, `${values.length} values are not the complex impedances of ${ports} ports.`);
+      // Terminal solutions give a whole matrix, whose diagonal holds each port's impedance.
+      const step = values.length === 2 * ports ? 2 : 2 * (ports + 1);
+      for (let port = 0; port < ports; port++)
+        ohms.set(values.slice(port * step, port * step + 2), 2 * (row * ports + port));
     }
     const stated = /S-parameter uses the (power|pseudo) definition/i.exec(comments.join("\n"))?.[1].toLowerCase();
     return { ohms, waves: stated === "power" || stated === "pseudo" ? stated : "travelling" };

@@ -80,13 +80,8 @@ export class Rows {
     const [first, second] = this.opening;
     const fallsShort = named !== undefined && length < widthFor(named);
     if (Number.isInteger(ports) && ports > 0 && !(atEnd && fallsShort)) {
-      if (named !== undefined && named !== ports) {
-        note(
-          this.source,
-          "irregular-file",
-          `its name says ${named} ports, but its rows hold ${ports}; read as ${ports}.`,
-        );
-      }
+      const text = `its name says ${named} ports, but its rows hold ${ports}; read as ${ports}.`;
+      if (named !== undefined && named !== ports) note(this.source, "irregular-file", text);
       this.width = length;
     } else if (fallsShort && (atEnd || length % 2 === 0)) {
       checkLimit(this.source, null, "ports", named);

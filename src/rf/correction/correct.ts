@@ -1,7 +1,6 @@
-import { InputError } from "../../findings/errors.js";
 import { add, type Complex, divide, multiply, ONE, subtract } from "../complex.js";
 import { entry } from "../matrix.js";
-import { blankNetwork, matrixAt, measuredParameters, type Network, type RawNetwork } from "../network.js";
+import { blankNetwork, incompatible, matrixAt, measuredParameters, type Network, type RawNetwork } from "../network.js";
 import type { Calibration } from "./calibration.js";
 import { calibrationAt, type PathTerms, termsAt } from "./terms.js";
 
@@ -18,9 +17,7 @@ export function corrects(method: Calibration["method"], parameters: readonly str
 export function correct(calibration: Calibration, { raw }: RawNetwork): Network {
   const parameters = measuredParameters(raw);
   if (!corrects(calibration.method, parameters) || raw.z0.length > 2) {
-    throw new InputError(`A ${calibration.method} calibration cannot correct ${parameters.join(", ")}.`, {
-      code: "incompatible-data",
-    });
+    throw incompatible(`A ${calibration.method} calibration cannot correct ${parameters.join(", ")}.`);
   }
   const terms = calibrationAt(calibration, raw.frequencies);
   const corrected = blankNetwork(raw.frequencies, raw.z0);

@@ -1,9 +1,9 @@
-import { InputError, messageOf } from "../../findings/errors.js";
+import { messageOf } from "../../findings/errors.js";
 import type { PortFixture } from "../../records/network.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf } from "../matrix.js";
-import { interpolate, isComplete, matrixAt, type Network } from "../network.js";
+import { incompatible, interpolate, isComplete, matrixAt, type Network } from "../network.js";
 import type { Calibration } from "./calibration.js";
 import { calibrationAt, type PathTerms, perfectCalibration, storedTerms, termsAt } from "./terms.js";
 
@@ -19,10 +19,8 @@ export function errorTerms(
   fixtures: readonly PortFixture[],
   frequencies: Float64Array,
 ): Calibration {
-  return throughFixtures(
-    calibration ? calibrationAt(calibration, frequencies) : perfectCalibration(frequencies),
-    fixtures,
-  );
+  const atPorts = calibration ? calibrationAt(calibration, frequencies) : perfectCalibration(frequencies);
+  return throughFixtures(atPorts, fixtures);
 }
 
 /**
@@ -42,11 +40,8 @@ export function throughFixtures(calibration: Calibration, fixtures: readonly Por
 }
 
 /** Per point, the two-ports from the analyser towards the board. */
-function stagesOf(
-  { delaySeconds = 0, network }: PortFixture,
-  frequencies: Float64Array,
-  port: number,
-): (point: number) => Matrix[] {
+function stagesOf(given: PortFixture, frequencies: Float64Array, port: number): (point: number) => Matrix[] {
+  const { delaySeconds = 0, network } = given;
   const fixture = network && alignedFixture(network, frequencies, port);
   return (point) => {
     const through = polar(1, -2 * Math.PI * frequencies[point] * delaySeconds);
@@ -64,9 +59,7 @@ function alignedFixture(network: Network, frequencies: Float64Array, port: numbe
     if (frequencies.some(blocked)) throw new Error("Its S21 or S12 is zero, so nothing can be seen through it.");
     return aligned;
   } catch (error) {
-    throw new InputError(`Cannot remove the fixture on port ${port + 1}. ${messageOf(error)}`, {
-      code: "incompatible-data",
-    });
+    throw incompatible(`Cannot remove the fixture on port ${port + 1}. ${messageOf(error)}`);
   }
 }
 
@@ -74,12 +67,8 @@ function alignedFixture(network: Network, frequencies: Float64Array, port: numbe
 function joined(match: Complex, s: Matrix): { outward: Complex; inward: Complex; echo: Complex; match: Complex } {
   const loop = subtract(ONE, multiply(match, entry(s, 0, 0)));
   const [outward, inward] = [divide(entry(s, 1, 0), loop), divide(entry(s, 0, 1), loop)];
-  return {
-    outward,
-    inward,
-    echo: divide(entry(s, 0, 0), loop),
-    match: add(entry(s, 1, 1), multiply(multiply(outward, entry(s, 0, 1)), match)),
-  };
+  const seen = add(entry(s, 1, 1), multiply(multiply(outward, entry(s, 0, 1)), match));
+  return { outward, inward, echo: divide(entry(s, 0, 0), loop), match: seen };
 }
 
 function pastSource(terms: PathTerms, s: Matrix): PathTerms {

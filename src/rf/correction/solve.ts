@@ -3,7 +3,7 @@ import { finding } from "../../findings/finding.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf, solve } from "../matrix.js";
-import { interpolate, matrixAt, type Network, type RawNetwork, sameFrequencies } from "../network.js";
+import { incompatible, interpolate, matrixAt, type Network, type RawNetwork, sameFrequencies } from "../network.js";
 import type { Calibration } from "./calibration.js";
 import { type Waves, waves } from "./correct.js";
 import { type Direction, type PathTerms, PERFECT, storedTerms, termsAt } from "./terms.js";
@@ -32,16 +32,12 @@ export interface Standards {
 export function solveCalibration(standards: Standards): Calibration {
   const { port1, port2, thru, isolation } = standards;
   if (port1.length !== 3 || (port2 && (port2.length !== 3 || !thru))) {
-    throw new InputError("A calibration takes three standards on each port, and a thru where there are two ports.", {
-      code: "incompatible-data",
-    });
+    throw incompatible("A calibration takes three standards on each port, and a thru where there are two ports.");
   }
   const { frequencies } = port1[0].measured.raw;
   const sweeps = [...port1, ...(port2 ?? []), thru].map((standard) => standard?.measured).concat(isolation);
   if (sweeps.some((sweep) => sweep && !sameFrequencies(sweep.raw.frequencies, frequencies))) {
-    throw new InputError("The standards of a calibration must all be measured at the same frequencies.", {
-      code: "incompatible-data",
-    });
+    throw incompatible("The standards of a calibration must all be measured at the same frequencies.");
   }
   const calibration: Calibration = {
     method: port2 ? "solt" : thru ? "one-path" : "one-port",
@@ -53,11 +49,8 @@ export function solveCalibration(standards: Standards): Calibration {
   return calibration;
 }
 
-function solvePath(
-  { thru, isolation }: Standards,
-  direction: Direction,
-  reflects: readonly Standard[],
-): Calibration["terms"] {
+function solvePath(standards: Standards, direction: Direction, reflects: readonly Standard[]): Calibration["terms"] {
+  const { thru, isolation } = standards;
   const port = direction === "forward" ? 0 : 1;
   const { frequencies } = reflects[0].measured.raw;
   const actualOf = ({ actual }: Standard): Network => renormalise(interpolate(actual, frequencies));
@@ -86,12 +79,8 @@ function reflectionTerms(measured: readonly Complex[], actual: readonly Complex[
 }
 
 /** The thru's own equations give the waves at its far end, and so what the analyser sends back and shows of them. */
-function withThru(
-  terms: PathTerms,
-  { incident, reflected, transmitted }: Waves,
-  thru: Matrix,
-  port: number,
-): PathTerms {
+function withThru(terms: PathTerms, near: Waves, thru: Matrix, port: number): PathTerms {
+  const { incident, reflected, transmitted } = near;
   const other = 1 - port;
   const returned = divide(subtract(reflected, multiply(entry(thru, port, port), incident)), entry(thru, port, other));
   const arriving = add(multiply(entry(thru, other, port), incident), multiply(entry(thru, other, other), returned));
@@ -107,9 +96,7 @@ function checkPath(calibration: Calibration, direction: Direction): void {
     magnitude(sourceMatch) < 0.8 && magnitude(reflectionTracking) > 0.05 * magnitude(directivity);
   const transmits = ({ loadMatch, transmissionTracking, reflectionTracking }: PathTerms): boolean =>
     magnitude(loadMatch) < 0.8 && magnitude(transmissionTracking) > 0.01 * magnitude(reflectionTracking);
-  if (!mostly(reflects)) {
-    throw new InputError(finding("bad-standards", { port: direction === "forward" ? 1 : 2 }));
-  }
+  if (!mostly(reflects)) throw new InputError(finding("bad-standards", { port: direction === "forward" ? 1 : 2 }));
   if (!finite || (calibration.method !== "one-port" && !mostly(transmits))) {
     throw new InputError(finding("bad-standards", { port: null }));
   }

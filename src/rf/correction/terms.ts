@@ -46,7 +46,7 @@ export function storedTerms(
   direction: Direction,
   points: number,
   path: (point: number) => PathTerms,
-): Record<string, Float64Array> {
+): Calibration["terms"] {
   const arrays = NAMES.map(() => new Float64Array(2 * points));
   for (let point = 0; point < points; point++) {
     const terms = path(point);
