@@ -5,7 +5,7 @@ import { quantity } from "../../src/base/quantity.js";
 import { readStateList } from "../../src/formats/csv/state-list.js";
 import { parseYaml } from "../../src/formats/yaml/read.js";
 import { imported, touchstone } from "../exchange/files.js";
-import { expectValues, MDIF, read, refusal, TWO_PORT } from "./files.js";
+import { expectValues, MDIF, read, refusal, refusedAs, TWO_PORT } from "./files.js";
 
 const board = loadBoard("series-varactor");
 const yaml = (bytes) => parseYaml(bytes, "a.yaml", z.object({ c: quantity("F"), name: z.string().optional() }));
@@ -63,4 +63,47 @@ test("UTF-16 without a byte-order mark is refused, and named", () => {
     code: "unknown-format",
     message: expect.stringContaining("UTF-16"),
   });
+});
+
+// A zip made on Windows may hold names in its code page. Each of these lost a µ, a dash or a raised point.
+test.each([
+  ["U_DC1=5\ufffdV.s2p"],
+  ["U_DC1=5 \ufffdV.s2p"],
+  ["dut_\ufffd2V.s2p"],
+  ["dut_1\ufffd5V.s2p"],
+  ["Vtune1\ufffd5.s2p"],
+  ["U_DC1=5\ufffdV/dut.s2p"],
+  ["b5\ufffdV.s2p", "b{U_DC1}"],
+  ["b\ufffd2V.s2p", "b*{U_DC1}V"],
+])("the name %s gives no voltage", (name, pattern) => {
+  const files = { [name]: touchstone(0.1) };
+  expect(imported(files, { board, pattern })).toMatchObject({ runs: [], codes: ["bias-ambiguous"] });
+  expect(imported(files, { pattern }).biases.flat().flatMap(Object.values)).toEqual([]);
+});
+
+test.each(["J\ufffdrg_2V.s2p", "25\ufffdC_2V.s2p", "Ma\ufffd_2V_\ufffdbergang.s2p", "3\ufffdm/dut_2V.s2p"])(
+  "the name %s keeps its voltage, which no lost character touches",
+  (name) => {
+    const result = imported({ [name]: touchstone(0.1) }, { board });
+    expect(result).toMatchObject({ biases: [[{ U_DC1: 2 }]], codes: ["lost-characters"] });
+  },
+);
+
+test("a manifest settles a name that lost a character", () => {
+  const files = { "b5\ufffdV.s2p": touchstone(0.1), "m.csv": windows("file,U_DC1\nb5µV.s2p,5e-6\n") };
+  expect(imported(files, { board }).biases).toEqual([[{ U_DC1: 5e-6 }]]);
+});
+
+test.each([
+  ["a column", { "a.csv": windows("Vb [µV],Freq [GHz],S11 dB,S11 deg\n5,1,-3,4\n5,2,-3,5\n") }],
+  ["a manifest", { "a.s2p": touchstone(0.1), "m.csv": windows("file,U_DC1 (µV)\na.s2p,5\n") }],
+])("a heading in %s whose unit lost its prefix gives no volts", (_, files) => {
+  expect(imported(files, { board })).toMatchObject({ runs: [], codes: ["bias-ambiguous"] });
+});
+
+test.each([
+  ["a unit that may have been Ω", "Freq (Hz),S11 Real(\ufffd\ufffd),S11 Imag(\ufffd\ufffd)\n1e9,20,9\n", "a.csv", 1],
+  ["a minus sign of two bytes", MDIF.replace("-1.5", "\ufffd\ufffd1.5"), "a.mdf", 2],
+])("%s is refused", (_, text, file, line) => {
+  expect(refusal(() => read(text, file))).toMatchObject(refusedAs("not-utf8", line));
 });

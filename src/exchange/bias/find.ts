@@ -17,6 +17,8 @@ import type { ManifestEntry } from "./manifest.js";
 import { baseOf, type NameBias, type NamedVoltage, nameReader, TAKEN_AS_SEPARATE } from "./names.js";
 import { type Pattern, patternReader } from "./pattern.js";
 
+const NOT_DECODED = "holds a character that is not UTF-8";
+
 export interface BiasOptions {
   readonly board?: Board;
   /** Such as `Vr-{U_DC1}V`. */
@@ -77,13 +79,13 @@ export class BiasFinder {
   find(clues: Clues): FoundBias {
     const { file, reading, stamp, entry } = clues;
     const { board, pattern, bias: held = {} } = this.options;
-    const matched = this.byPattern(file);
+    const matched = despiteLoss(this.byPattern(file));
     if (pattern !== undefined && !matched && !entry && !stamp) {
       refuse({ file }, null, finding("pattern-mismatch", { pattern, readings: this.howToFind(file) }));
     }
     const swept = this.renamed(listed(stamp?.bias ?? reading.variables));
     const inside = stamp || (swept.length > 0 && !board) ? swept : [...swept, ...this.commented(file, reading)];
-    const named = matched || stamp ? undefined : this.inNames(file);
+    const named = matched || stamp ? undefined : despiteLoss(this.inNames(file));
     // The name of a file that holds a whole sweep gives its range at most.
     const isSweep = inside.length > 0 && (reading.block !== undefined || swept.length > 0);
     const sources: Sources = {
@@ -189,5 +191,14 @@ export class BiasFinder {
 }
 
 function listed(bias: Bias): NamedVoltage[] {
-  return Object.entries(bias).map(([name, volts]) => ({ name, volts }));
+  return Object.entries(bias).map(([name, volts]) =>
+    /\ufffd ?V(?![a-z])/.test(name) ? { name, volts, doubt: `the unit of "${name}" ${NOT_DECODED}` } : { name, volts },
+  );
+}
+
+/** A character that was lost next to a number, which is a `*` in the stem, may have been its sign, its point or a µ. */
+function despiteLoss(found: NameBias | undefined): NameBias | undefined {
+  if (!found || !/\ufffd ?\*|\*\ufffd|\*[ _]\ufffd+[V\d]/.test(found.stem)) return found;
+  const doubt = `the voltage in its name ${NOT_DECODED}`;
+  return { ...found, voltages: found.voltages.map((voltage) => ({ ...voltage, doubt, spellings: [] })) };
 }

@@ -90,8 +90,9 @@ export function pairTraces(source: Source, line: number, traces: readonly Trace[
   const byElement = new Map<string, { element: Element; title: string; places: Map<Heading["part"], number> }>();
   for (const { title, heading, at } of traces) {
     if (heading?.kind !== kind) continue;
-    if (!heading.part && title.includes(LOST))
-      refuse(source, line, `${quoted(title)} does not say what it holds.`, "not-utf8");
+    // A lost unit is the ° of a phase, but elsewhere it may be the Ω of an impedance.
+    const isUnclear = heading.part ? heading.part !== "deg" && /[[(]\ufffd+[\])]/.test(title) : title.includes(LOST);
+    if (isUnclear) refuse(source, line, `${quoted(title)} does not say what it holds.`, "not-utf8");
     const key = `${heading.row},${heading.column}`;
     const found = byElement.get(key) ?? { element: heading, title, places: new Map() };
     if (!found.places.has(heading.part)) found.places.set(heading.part, at);

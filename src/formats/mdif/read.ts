@@ -59,7 +59,7 @@ function readVariable(lines: Lines, { variables }: Context): void {
   const match = /^VAR\s+([^\s=(]{1,80})\s*(?:\(\w+\))?[\s=]\s*=?\s*(.*)$/i.exec(lines.text);
   if (!match) lines.refuse(`${quoted(lines.text)} should read like VAR Vbias = 1.5.`);
   const text = match[2].replace(/^"(.*)"$/, "$1").slice(0, 200);
-  if (text.includes(LOST) && /^\W?\d/.test(text)) lines.refuse(`${quoted(text)} is not a number.`);
+  if (text.includes(LOST) && /^\W*\d/.test(text)) lines.refuse(`${quoted(text)} is not a number.`);
   const unit = (["V", "A", "F", "H", "Hz", "Ω"] as const).find((each) => text.endsWith(each));
   const value = parseDecimal(text) ?? (unit && parseQuantity(text, unit));
   variables.set(match[1].replace(/^"(.+)"$/, "$1"), value !== undefined && Number.isFinite(value) ? value : text);
