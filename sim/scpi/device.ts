@@ -2,7 +2,7 @@ import { remembering } from "../../src/base/remember.js";
 import type { SimDevice } from "../device.js";
 import { numberArgument } from "./arguments.js";
 import { type ScpiAnswer, type ScpiInterpreter, ScpiSession } from "./session.js";
-import { ScpiFault, ScpiStatus } from "./status.js";
+import { OPERATION_COMPLETE, POWER_ON, ScpiFault, ScpiStatus } from "./status.js";
 import { headerPattern, parseMessage, type ScpiUnit } from "./syntax.js";
 
 /** A driver sends the same few messages over and over, some of them long. */
@@ -23,8 +23,8 @@ export interface ScpiInstrument {
   readonly identity: string;
   /** They take precedence over the common commands and `SYST:ERR?`; `undefined` takes one of those away. */
   readonly commands: ScpiCommands;
-  /** `*RST`, and a power cycle unless `powerOn` is given. */
   reset(): void;
+  /** What a power cycle does besides `reset`. */
   powerOn?(): void;
   /** The overlapped operation that `*OPC`, `*OPC?` and `*WAI` wait for, if one is running. */
   pending?(): Promise<void> | undefined;
@@ -64,9 +64,10 @@ export function scpiDevice(instrument: ScpiInstrument): SimDevice {
   return {
     connect: (send) => new ScpiSession(interpreter, send),
     reset() {
-      status.powerOn();
-      if (instrument.powerOn) instrument.powerOn();
-      else instrument.reset();
+      status.clear(POWER_ON);
+      status.eventMask = 0;
+      instrument.powerOn?.();
+      instrument.reset();
     },
     injectError: () => status.report(new ScpiFault(-310)),
   };
@@ -85,7 +86,9 @@ function commonCommands(instrument: ScpiInstrument, status: ScpiStatus): ScpiCom
     },
     "*OPC": () => {
       const armedAt = clears;
-      void whenDone(() => clears === armedAt && status.operationComplete());
+      void whenDone(() => {
+        if (clears === armedAt) status.events |= OPERATION_COMPLETE;
+      });
     },
     "*OPC?": () => whenDone(() => integer(1)),
     "*WAI": () => instrument.pending?.(),
@@ -96,7 +99,7 @@ function commonCommands(instrument: ScpiInstrument, status: ScpiStatus): ScpiCom
     "*ESE?": () => integer(status.eventMask),
     "*STB?": () => integer(status.statusByte),
     "*TST?": () => integer(0),
-    "SYSTem:ERRor:COUNt?": () => integer(status.errorCount),
+    "SYSTem:ERRor:COUNt?": () => integer(status.queue.length),
     "SYSTem:ERRor[:NEXT]?": () => {
       const { code, message } = status.nextError();
       return instrument.formatError?.(code, message) ?? `${integer(code)},"${message}"`;

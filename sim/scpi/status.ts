@@ -34,21 +34,17 @@ export class ScpiFault extends Error {
   }
 }
 
-const [OPERATION_COMPLETE, DEVICE_ERROR, POWER_ON] = [1, 8, 128];
+export const [OPERATION_COMPLETE, DEVICE_ERROR, POWER_ON] = [1, 8, 128];
 /** The event bit of each hundred of standard codes: command, execution, device and query errors. */
 const ERROR_EVENTS: Record<number, number> = { 1: 32, 2: 16, 3: DEVICE_ERROR, 4: 4 };
 
 /** The error queue and the status registers of IEEE 488.2. */
 export class ScpiStatus {
   eventMask = 0;
-  private events = POWER_ON;
-  private queue: ScpiFault[] = [];
+  events = POWER_ON;
+  queue: ScpiFault[] = [];
 
   constructor(private readonly capacity: number) {}
-
-  get errorCount(): number {
-    return this.queue.length;
-  }
 
   get statusByte(): number {
     return (this.queue.length > 0 ? 4 : 0) | (this.events & this.eventMask ? 32 : 0);
@@ -64,10 +60,6 @@ export class ScpiStatus {
     return this.queue.shift() ?? { code: 0, message: TEXTS[0] };
   }
 
-  operationComplete(): void {
-    this.events |= OPERATION_COMPLETE;
-  }
-
   /** Reading the event register clears it. */
   takeEvents(): number {
     const { events } = this;
@@ -75,14 +67,8 @@ export class ScpiStatus {
     return events;
   }
 
-  clear(): void {
-    this.events = 0;
+  clear(events = 0): void {
+    this.events = events;
     this.queue = [];
-  }
-
-  powerOn(): void {
-    this.clear();
-    this.events = POWER_ON;
-    this.eventMask = 0;
   }
 }

@@ -45,13 +45,11 @@ export function shortForm(keyword: string): string {
  * whole length match, in any case; brackets are optional, and "#" captures a numeric suffix.
  */
 export function headerPattern(header: string): RegExp {
-  const source = header.replace(/[A-Za-z][\w|]*|[^A-Za-z]/g, (token) => {
-    if (/^[A-Za-z]/.test(token))
-      return `(?:${token
-        .split("|")
-        .flatMap((word) => [word, shortForm(word)])
-        .join("|")})`;
-    return { "[": "(?:", "]": ")?", "#": "(\\d*)", "?": "\\?", "*": "\\*" }[token] ?? token;
-  });
+  const spellings = (keywords: string): string[] => keywords.split("|").flatMap((word) => [word, shortForm(word)]);
+  const signs: Record<string, string> = { "[": "(?:", "]": ")?", "#": "(\\d*)", "?": "\\?", "*": "\\*" };
+  const source = header.replace(
+    /[A-Za-z][\w|]*|[[\]#?*]/g,
+    (token) => signs[token] ?? `(?:${spellings(token).join("|")})`,
+  );
   return new RegExp(`^${source}$`, "i");
 }

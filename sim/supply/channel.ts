@@ -11,13 +11,14 @@ export interface SimSupplyOptions extends Partial<SimConditions> {
 }
 
 const COMPLIANCE_VOLTS = 7;
+const SWITCH_PRESET = { guarded: true, fused: false, sourcesCurrent: false, tripped: false, on: false, master: true };
 
-interface ChannelRating {
-  /** 0 by default. */
+/** The least voltage and current are 0 by default. */
+export interface ChannelRating {
   readonly minVolts?: number;
   readonly maxVolts: number;
   readonly stepVolts: number;
-  readonly minAmperes: number;
+  readonly minAmperes?: number;
   readonly maxAmperes: number;
   readonly maxOverVolts?: number;
   readonly accuracy: Accuracy;
@@ -25,7 +26,7 @@ interface ChannelRating {
   readonly offVolts?: number;
 }
 
-interface ChannelState {
+export interface ChannelState {
   readonly volts: number;
   readonly amperes: number;
   readonly overVolts: number;
@@ -98,25 +99,11 @@ export class SimChannel {
 
   #preset(): ChannelState {
     const { maxAmperes: amperes, maxOverVolts: overVolts = Infinity } = this.rating;
-    return {
-      volts: 0,
-      amperes,
-      overVolts,
-      guarded: true,
-      fused: false,
-      sourcesCurrent: false,
-      tripped: false,
-      on: false,
-      master: true,
-    };
+    return { ...SWITCH_PRESET, volts: 0, amperes, overVolts };
   }
 }
 
-export function simChannels(
-  options: SimSupplyOptions,
-  fallMs: number,
-  ratings: readonly ChannelRating[],
-): SimChannel[] {
+export function simChannels(options: SimSupplyOptions, fallMs: number, ratings: ChannelRating[]): SimChannel[] {
   const { flaws = NO_FLAWS, random = seededRandom(1) } = options;
   return ratings.map((rating, index) => {
     let output: SimOutput | undefined;

@@ -2,9 +2,10 @@ import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
 import { booleanArgument, channelList, choiceArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
-import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
+import { bit, scientific } from "../scpi/replies.js";
+import { SettingCommands } from "../scpi/settings.js";
+import { leaveAwkward, type SimChannel, type SimSupplyOptions, simChannels } from "./channel.js";
+import { ScpiPanel } from "./scpi-panel.js";
 
 const accuracy: Accuracy = { set: [3e-4, 0.005], read: [4e-4, 0.005], limitAmperes: 0.002 };
 const LOW = { maxVolts: 6.18, stepVolts: 0.001, minAmperes: 0.002, maxAmperes: 5.15, maxOverVolts: 6.6, accuracy };
@@ -16,45 +17,37 @@ const HIGH = { maxVolts: 25.75, stepVolts: 0.001, minAmperes: 0.001, maxAmperes:
  */
 export function simE36312a(options: SimSupplyOptions): SimDevice {
   const channels = simChannels(options, 300, [LOW, HIGH, HIGH]);
-  const panel = new ScpiPanel(channels, (list): SimChannel[] =>
-    list === undefined ? [panel.selected] : channelList(list, 3).map((number) => channels[number - 1]),
-  );
   const format = (value: number): string => scientific(value, options.alternate ? 8 : 5);
-  let [coupled, pairing] = [true, options.alternate ? "SER" : "OFF"];
+  const panel = new ScpiPanel(channels, format, (list) => channelList(list, 3).map((number) => channels[number - 1]));
+  const outputs = { coupled: true, pairing: options.alternate ? "SER" : "OFF" };
   channels.forEach(leaveAwkward);
   panel.tracking = channels.slice(1);
   const switchOutput = (channel: SimChannel, value: string): void => {
-    const paired = pairing !== "OFF" && channel !== channels[0];
-    for (const each of coupled ? channels : paired ? channels.slice(1) : [channel])
+    const paired = outputs.pairing !== "OFF" && channel !== channels[0];
+    for (const each of outputs.coupled ? channels : paired ? channels.slice(1) : [channel])
       each.set({ on: booleanArgument(value) });
   };
   return scpiDevice({
     identity: "Keysight Technologies,E36312A,SIM00000001,2.1.0-1.0.4-1.12",
     signed: true,
     reset() {
-      [coupled, pairing] = [false, "OFF"];
+      Object.assign(outputs, { coupled: false, pairing: "OFF" });
       panel.reset();
     },
     commands: {
-      ...panel.basics(format),
-      ...panel.protection(0.5, format),
+      ...panel.basics(),
+      ...panel.protection(0.5),
       ...panel.summary(),
-      ...panel.fuse("[SOURce:]CURRent:PROTection:STATe"),
+      ...panel.flag("[SOURce:]CURRent:PROTection:STATe", "fused"),
       "[SOURce:]CURRent:PROTection:CLEar": ([list]) => void panel.pick(list),
       ...panel.setting("OUTPut[:STATe]", switchOutput, (channel) =>
         bit(options.alternate ? channel.state.on : channel.live),
       ),
       "OUTPut:COUPle:CHANnel": ([value]) => {
-        coupled = choiceArgument(value, ["ALL", "NONE"]) === "ALL";
+        outputs.coupled = choiceArgument(value, ["ALL", "NONE"]) === "ALL";
       },
-      "OUTPut:PAIR": ([value]) => {
-        pairing = choiceArgument(value, ["OFF", "PARallel", "SERies"]);
-      },
-      "OUTPut:PAIR?": () => pairing,
-      "OUTPut:TRACk[:STATe]": ([value]) => {
-        panel.tracking = booleanArgument(value) ? channels.slice(1) : [];
-      },
-      "OUTPut:TRACk[:STATe]?": () => bit(panel.tracking.length > 0),
+      ...new SettingCommands(outputs).choice("OUTPut:PAIR", "pairing", ["OFF", "PARallel", "SERies"]),
+      ...panel.tracks(),
     },
   });
 }

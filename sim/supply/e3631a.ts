@@ -1,11 +1,11 @@
 import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
-import { booleanArgument, choiceArgument } from "../scpi/arguments.js";
+import { booleanArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
+import { bit, scientific } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
-import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
+import { leaveAwkward, type SimChannel, type SimSupplyOptions, simChannels } from "./channel.js";
+import { ScpiPanel } from "./scpi-panel.js";
 
 const accuracy: Accuracy = { set: [5e-4, 0.02], read: [5e-4, 0.01], limitAmperes: 0.004 };
 const LOW_ACCURACY: Accuracy = { set: [1e-3, 0.005], read: [1e-3, 0.005], limitAmperes: 0.01 };
@@ -19,20 +19,13 @@ export function simE3631a(options: SimSupplyOptions): SimDevice {
   const gpib = options.alternate === true;
   const offVolts = gpib ? 0 : 0.4;
   const channels = simChannels(options, 400, [
-    {
-      maxVolts: 6.18,
-      stepVolts: 0.0005,
-      minAmperes: 0,
-      maxAmperes: 5.15,
-      offVolts: 0 - offVolts,
-      accuracy: LOW_ACCURACY,
-    },
-    { maxVolts: 25.75, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts: 0 - offVolts, accuracy },
-    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, minAmperes: 0, maxAmperes: 1.03, offVolts, accuracy },
+    { maxVolts: 6.18, stepVolts: 0.0005, maxAmperes: 5.15, offVolts: 0 - offVolts, accuracy: LOW_ACCURACY },
+    { maxVolts: 25.75, stepVolts: 0.0015, maxAmperes: 1.03, offVolts: 0 - offVolts, accuracy },
+    { minVolts: -25.75, maxVolts: 0, stepVolts: 0.0015, maxAmperes: 1.03, offVolts, accuracy },
   ]);
-  const named = (name: string | undefined): SimChannel => channels[NAMES.indexOf(choiceArgument(name, NAMES))];
-  const panel = new ScpiPanel(channels);
   const format = (value: number): string => scientific(value, 8);
+  const panel = new ScpiPanel(channels, format);
+  const metered = (name: string | undefined): SimChannel => (name ? panel.named(name, NAMES) : panel.selected);
   let remote = false;
   const control = (taken: boolean) => (): void => {
     if (gpib) throw new ScpiFault(514, "Command allowed only with RS-232");
@@ -47,30 +40,26 @@ export function simE3631a(options: SimSupplyOptions): SimDevice {
     reset: () => panel.reset(),
     powerOn() {
       remote = false;
-      panel.reset();
     },
     guard(header) {
       if (!gpib && !remote && !/^SYST(EM)?:REM/i.test(header)) throw new ScpiFault(550, "Command not allowed in local");
     },
     commands: {
-      "MEASure[:VOLTage][:DC]?": ([name]) => format((name ? named(name) : panel.selected).measuredVolts),
-      "MEASure:CURRent[:DC]?": ([name]) => format((name ? named(name) : panel.selected).measuredAmperes),
-      ...panel.basics(format),
-      ...panel.summary(),
+      "MEASure[:VOLTage][:DC]?": ([name]) => format(metered(name).measuredVolts),
+      "MEASure:CURRent[:DC]?": ([name]) => format(metered(name).measuredAmperes),
       "SYSTem:REMote": control(true),
       "SYSTem:LOCal": control(false),
+      ...panel.basics(),
+      ...panel.summary(),
       "INSTrument[:SELect]": ([name]) => {
-        panel.selected = named(name);
+        panel.selected = panel.named(name, NAMES);
       },
       "OUTPut[:STATe]": ([value, list]) => {
         if (list !== undefined) throw new ScpiFault(-108);
-        for (const channel of channels) channel.set({ on: booleanArgument(value) });
+        panel.setAll({ on: booleanArgument(value) });
       },
       "OUTPut[:STATe]?": () => bit(channels[0].live),
-      "OUTPut:TRACk[:STATe]": ([value]) => {
-        panel.tracking = booleanArgument(value) ? channels.slice(1) : [];
-      },
-      "OUTPut:TRACk[:STATe]?": () => bit(panel.tracking.length > 0),
+      ...panel.tracks(),
     },
   });
 }

@@ -1,7 +1,6 @@
 import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { leaveAwkward, simChannels } from "./channel.js";
+import { leaveAwkward, type SimSupplyOptions, simChannels } from "./channel.js";
 
 /** Its data sheet allows 0.5 %, which its meter would not show; this unit is better. */
 const accuracy: Accuracy = { set: [5e-4, 0.02], read: [0, 0], limitAmperes: 0.01 };
@@ -15,9 +14,7 @@ const COMMAND = /\*IDN\?|STATUS\?|[VI](?:SET|OUT)1\?|VSET1:\d\d\.\d\d|ISET1:\d\.
  */
 export function simKa3005p(options: SimSupplyOptions): SimDevice {
   const { alternate, realtime } = options;
-  const [channel] = simChannels(options, 1000, [
-    { maxVolts: 31, stepVolts: 0.01, minAmperes: 0, maxAmperes: 5.1, accuracy },
-  ]);
+  const [channel] = simChannels(options, 1000, [{ maxVolts: 31, stepVolts: 0.01, maxAmperes: 5.1, accuracy }]);
   const identity = alternate ? "VELLEMANPS3005DV1.3\x00\xbc" : "KORADKA3005PV2.0";
   const volts = (value: number): string => Math.max(0, value).toFixed(2).padStart(5, "0");
   let [identified, readyAt] = [false, 0];

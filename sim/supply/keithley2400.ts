@@ -2,14 +2,13 @@ import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
 import { booleanArgument, choiceArgument, numberArgument, stringArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import { bit, scientific } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { simChannels } from "./channel.js";
-import { bit, scientific } from "./scpi-panel.js";
+import { type SimSupplyOptions, simChannels } from "./channel.js";
+import { rangeFor, SOURCE_METER } from "./source-meters.js";
 
 const accuracy: Accuracy = { set: [2e-4, 0.0024], read: [1.5e-4, 0.0015] };
 const ELEMENTS = ["VOLTage", "CURRent", "RESistance", "TIME", "STATus"];
-const RANGES = [0.2, 2, 20, 200];
 /** Settings that are one of some keywords; the first is the preset. */
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
   "SOURce:VOLTage:MODE": ["FIXed", "SWEep", "LIST"],
@@ -27,15 +26,12 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
  * in CR; in the other reading they end in LF CR, and it was left sourcing current.
  */
 export function simKeithley2400(options: SimSupplyOptions): SimDevice {
-  const rating = { minVolts: -210, maxVolts: 210, stepVolts: 0.0005, minAmperes: 1e-9, maxAmperes: 1.05, accuracy };
-  const [channel] = simChannels(options, 10, [rating]);
+  const [channel] = simChannels(options, 10, [{ ...SOURCE_METER, accuracy }]);
   const preset = { range: 20, limitVolts: 210, sensed: false, elements: ELEMENTS, arms: 1, triggers: 1 };
-  let setup = { ...preset, range: 2, triggers: 10 };
+  const setup = { ...preset, range: 2, triggers: 10 };
   const chosen = new Map<string, string>();
   const format = (value: number): string => scientific(value, 6);
-  const change = (to: Partial<typeof preset>): void => {
-    setup = { ...setup, ...to };
-  };
+  const change = (to: Partial<typeof preset>): void => void Object.assign(setup, to);
   const choices: ScpiCommands[] = Object.entries(CHOICES).map(([header, keywords]) => ({
     [header]: ([value]) => void chosen.set(header, choiceArgument(value, keywords)),
     [`${header}?`]: () => chosen.get(header) ?? choiceArgument(keywords[0], keywords),
@@ -70,16 +66,11 @@ export function simKeithley2400(options: SimSupplyOptions): SimDevice {
         channel.set({ volts: Math.sign(volts) * Math.min(Math.abs(volts), setup.limitVolts) });
       },
       "SOURce:VOLTage[:LEVel][:IMMediate][:AMPLitude]?": () => format(channel.state.volts),
-      "SOURce:VOLTage:RANGe": ([value]) => {
-        const wanted = Math.abs(numberArgument(value, { min: -210, max: 210 }));
-        const range = RANGES.find((candidate) => wanted <= 1.05 * candidate) ?? 200;
-        if (Math.abs(channel.state.volts) > 1.05 * range) throw new ScpiFault(-221);
-        change({ range });
-      },
+      "SOURce:VOLTage:RANGe": ([value]) => change({ range: rangeFor(channel, value) }),
       "SOURce:VOLTage:PROTection[:LEVel]": ([value]) =>
         change({ limitVolts: /^NONE$/i.test(value) ? 210 : Math.max(20, numberArgument(value, { min: 0, max: 210 })) }),
       "[SENSe:]CURRent[:DC]:PROTection[:LEVel]": ([value]) =>
-        channel.set({ amperes: numberArgument(value, { min: rating.minAmperes, max: rating.maxAmperes }) }),
+        channel.set({ amperes: numberArgument(value, { min: SOURCE_METER.minAmperes, max: SOURCE_METER.maxAmperes }) }),
       "[SENSe:]CURRent[:DC]:PROTection[:LEVel]?": () => format(channel.state.amperes),
       "[SENSe:]CURRent[:DC]:PROTection:TRIPped?": () => bit(channel.limited),
       "[SENSe:]FUNCtion[:ON]": (names) =>

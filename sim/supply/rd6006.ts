@@ -2,8 +2,7 @@ import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
 import { ModbusException, type RegisterMap } from "../modbus/functions.js";
 import { modbusServer } from "../modbus/server.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { leaveAwkward, simChannels } from "./channel.js";
+import { leaveAwkward, type SimSupplyOptions, simChannels } from "./channel.js";
 
 /** Its data sheet allows 0.5 % and three digits; this unit is better. */
 const accuracy: Accuracy = { set: [5e-4, 0.01], read: [5e-4, 0.01], limitAmperes: 0.005 };
@@ -13,7 +12,7 @@ const METER_PERIOD_MS = 300;
 /** Riden RD6006, whose meter in real time refreshes three times a second. The other reading is the finer RD6006P, left with a low over-current level. */
 export function simRd6006(options: SimSupplyOptions): SimDevice {
   const [id, perVolt, perAmpere] = options.alternate ? [60065, 1000, 10_000] : [60062, 100, 1000];
-  const rating = { maxVolts: 61, stepVolts: 1 / perVolt, minAmperes: 0, maxAmperes: 6, maxOverVolts: 62, accuracy };
+  const rating = { maxVolts: 61, stepVolts: 1 / perVolt, maxAmperes: 6, maxOverVolts: 62, accuracy };
   const [channel] = simChannels(options, 4000, [rating]);
   let overAmperes = options.alternate ? 0.001 : 6.2;
   const meter = { volts: 0, readAt: -Infinity };

@@ -2,17 +2,18 @@ import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
 import { booleanArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import { bit } from "../scpi/replies.js";
 import { parseMessage } from "../scpi/syntax.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { leaveAwkward, simChannels } from "./channel.js";
+import { type ChannelRating, leaveAwkward, type SimChannel, type SimSupplyOptions, simChannels } from "./channel.js";
 import { losingHurriedLines } from "./pacing.js";
-import { bit, ScpiPanel } from "./scpi-panel.js";
+import { ScpiPanel } from "./scpi-panel.js";
 
 const accuracy: Accuracy = { set: [5e-4, 0.005], read: [5e-4, 0.002], limitAmperes: 0.005 };
+const RATING = { maxVolts: 32.05, stepVolts: 0.001, minAmperes: 0.001, maxOverVolts: 32.5, accuracy };
+
 interface Family {
   readonly identity: string;
-  readonly channels: number;
-  readonly maxAmperes: number;
+  readonly ratings: ChannelRating[];
   readonly channelSwitch: string;
   readonly masterSwitch: string;
   commands(panel: ScpiPanel): ScpiCommands;
@@ -22,8 +23,7 @@ interface Family {
 export function simHmp(options: SimSupplyOptions): SimDevice {
   return simFamily(options, {
     identity: `${options.alternate ? "ROHDE&SCHWARZ" : "HAMEG"},HMP4040,SIM000001,HW50020001/SW2.41`,
-    channels: 4,
-    maxAmperes: 10.01,
+    ratings: Array(4).fill({ ...RATING, maxAmperes: 10.01 }),
     channelSwitch: "OUTPut:SELect",
     masterSwitch: "OUTPut:GENeral",
     commands: (panel) => panel.summary(),
@@ -34,19 +34,14 @@ export function simHmp(options: SimSupplyOptions): SimDevice {
 export function simHmc804x(options: SimSupplyOptions): SimDevice {
   return simFamily(options, {
     identity: "Rohde&Schwarz,HMC8043,SIM000001,HW42000000,SW01.400",
-    channels: 3,
-    maxAmperes: 3,
+    ratings: Array(3).fill({ ...RATING, maxAmperes: 3 }),
     channelSwitch: "OUTPut:CHANnel[:STATe]",
     masterSwitch: "OUTPut:MASTer[:STATe]",
     commands: (panel) => ({
       ...(options.alternate
         ? panel.reading("STATus:QUEStionable:CONDition?", ({ limited }) => (limited ? "2" : "0"))
         : panel.summary()),
-      ...panel.setting(
-        "[SOURce:]VOLTage:PROTection:STATe",
-        (channel, value) => channel.set({ guarded: booleanArgument(value) }),
-        ({ state }) => bit(state.guarded),
-      ),
+      ...panel.flag("[SOURce:]VOLTage:PROTection:STATe", "guarded"),
     }),
   });
 }
@@ -57,23 +52,16 @@ export function simHmc804x(options: SimSupplyOptions): SimDevice {
  */
 function simFamily(options: SimSupplyOptions, family: Family): SimDevice {
   const { alternate, realtime } = options;
-  const rating = {
-    maxVolts: 32.05,
-    stepVolts: 0.001,
-    minAmperes: 0.001,
-    maxAmperes: family.maxAmperes,
-    maxOverVolts: 32.5,
-    accuracy,
-  };
-  const channels = simChannels(options, 500, Array(family.channels).fill(rating));
-  const panel = new ScpiPanel(channels);
-  const format = (value: number): string => value.toFixed(alternate ? 4 : 3);
-  const setMaster = (master: boolean): void => {
-    for (const channel of channels) channel.set({ master });
+  const channels = simChannels(options, 500, family.ratings);
+  const panel = new ScpiPanel(channels, (value) => value.toFixed(alternate ? 4 : 3));
+  const switchMaster = (_: SimChannel, value: string): void => panel.setAll({ master: booleanArgument(value) });
+  const switchOutput = (channel: SimChannel, value: string): void => {
+    channel.set({ on: booleanArgument(value) });
+    if (channel.state.on && !alternate) panel.setAll({ master: true });
   };
   for (const channel of channels) {
     leaveAwkward(channel);
-    channel.set({ master: false, on: true, overVolts: rating.maxOverVolts });
+    channel.set({ master: false, on: true, overVolts: RATING.maxOverVolts });
   }
   const device = scpiDevice({
     identity: family.identity,
@@ -81,28 +69,13 @@ function simFamily(options: SimSupplyOptions, family: Family): SimDevice {
     formatError: (code, text) => `${code},${alternate ? " " : ""}"${text}"`,
     reset: () => panel.reset({ master: false }),
     commands: {
-      ...panel.basics(format),
-      ...panel.protection(0.1, format),
-      ...panel.fuse("FUSE[:STATe]"),
+      ...panel.basics(),
+      ...panel.protection(0.1),
+      ...panel.flag("FUSE[:STATe]", "fused"),
       ...family.commands(panel),
-      ...panel.setting(
-        family.channelSwitch,
-        (channel, value) => channel.set({ on: booleanArgument(value) }),
-        ({ state }) => bit(state.on),
-      ),
-      ...panel.setting(
-        family.masterSwitch,
-        (_, value) => setMaster(booleanArgument(value)),
-        ({ state }) => bit(state.master),
-      ),
-      ...panel.setting(
-        "OUTPut[:STATe]",
-        (channel, value) => {
-          channel.set({ on: booleanArgument(value) });
-          if (channel.state.on && !alternate) setMaster(true);
-        },
-        ({ live }) => bit(live),
-      ),
+      ...panel.flag(family.channelSwitch, "on"),
+      ...panel.setting(family.masterSwitch, switchMaster, ({ state }) => bit(state.master)),
+      ...panel.setting("OUTPut[:STATe]", switchOutput, ({ live }) => bit(live)),
     },
   });
   return losingHurriedLines(device, alternate && realtime ? 25 : 0);

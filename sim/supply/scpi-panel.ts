@@ -1,10 +1,11 @@
-import { booleanArgument, numberArgument } from "../scpi/arguments.js";
+import { booleanArgument, choiceArgument, numberArgument } from "../scpi/arguments.js";
 import type { ScpiCommands } from "../scpi/device.js";
+import { bit } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
-import type { SimChannel } from "./channel.js";
+import type { ChannelState, SimChannel } from "./channel.js";
 
-const VOLTS = "[SOURce:]VOLTage[:LEVel][:IMMediate][:AMPLitude]";
-const AMPERES = "[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]";
+type Read = (channel: SimChannel) => string;
+type Write = (channel: SimChannel, value: string) => void;
 
 /** The channels of a SCPI supply, with the commands that most makers share. */
 export class ScpiPanel {
@@ -14,11 +15,9 @@ export class ScpiPanel {
 
   constructor(
     readonly channels: readonly SimChannel[],
-    /** The channels that a command's last argument names, or that its absence does. */
-    readonly pick: (argument: string | undefined) => readonly SimChannel[] = (argument) => {
-      if (argument !== undefined) throw new ScpiFault(-108);
-      return [this.selected];
-    },
+    readonly format: (value: number) => string,
+    /** The channels that a command's last argument names. Without this, there is no such argument. */
+    private readonly listed?: (argument: string) => readonly SimChannel[],
   ) {
     this.selected = channels[channels.length - 1];
   }
@@ -28,70 +27,83 @@ export class ScpiPanel {
     return this.channels[channel - 1];
   }
 
-  /** A command `header value[,channels]` and its query. */
-  setting(
-    header: string,
-    write: (channel: SimChannel, value: string) => void,
-    read: (channel: SimChannel) => string,
-  ): ScpiCommands {
+  /** The channel whose place an argument has among `names`. */
+  named(argument: string | undefined, names: readonly string[]): SimChannel {
+    return this.channels[names.indexOf(choiceArgument(argument, names))];
+  }
+
+  /** The channel that a header's "#" numbers; else those that an argument names; else the selected one. */
+  pick(argument: string | undefined, suffix?: number): readonly SimChannel[] {
+    if (suffix !== undefined) return [this.numbered(suffix)];
+    if (argument === undefined) return [this.selected];
+    if (!this.listed) throw new ScpiFault(-108);
+    return this.listed(argument);
+  }
+
+  /** A command `header value[,channels]`, and with `read` its query. */
+  setting(header: string, write: Write, read?: Read): ScpiCommands {
     return {
-      [header]: ([value, target]) => {
-        for (const channel of this.pick(target)) write(channel, value);
+      [header]: ([value, target], [suffix]) => {
+        for (const channel of this.pick(target, suffix)) write(channel, value);
       },
-      ...this.reading(`${header}?`, read),
+      ...(read && this.reading(`${header}?`, read)),
     };
   }
 
-  reading(header: string, read: (channel: SimChannel) => string): ScpiCommands {
-    return { [header]: ([target]) => this.pick(target).map(read).join(",") };
+  reading(header: string, read: Read): ScpiCommands {
+    return { [header]: ([target], [suffix]) => this.pick(target, suffix).map(read).join(",") };
   }
 
-  setVolts(channel: SimChannel, value: string | undefined): void {
-    const { minVolts = 0, maxVolts } = channel.rating;
-    const range = maxVolts === 0 ? { min: 0, max: minVolts } : { min: minVolts, max: maxVolts };
-    const volts = numberArgument(value, { ...range, preset: 0, unit: "V" });
-    channel.set({ volts });
-    if (!this.tracking.includes(channel)) return;
-    for (const other of this.tracking) other.set({ volts: Math.abs(volts) * (other.rating.maxVolts > 0 ? 1 : -1) });
+  /** A setting that is on or off. By default its query answers 1 or 0. */
+  flag(header: string, key: "on" | "guarded" | "fused", read: Read = ({ state }) => bit(state[key])): ScpiCommands {
+    return this.setting(header, (channel, value) => channel.set({ [key]: booleanArgument(value) }), read);
   }
 
-  setAmperes(channel: SimChannel, value: string | undefined): void {
-    const { minAmperes: min, maxAmperes: max } = channel.rating;
-    channel.set({ amperes: numberArgument(value, { min, max, unit: "A" }) });
+  volts(header: string): ScpiCommands {
+    const write: Write = (channel, value) => {
+      const { minVolts = 0, maxVolts } = channel.rating;
+      const range = maxVolts === 0 ? { min: 0, max: minVolts } : { min: minVolts, max: maxVolts };
+      const volts = numberArgument(value, { ...range, preset: 0, unit: "V" });
+      channel.set({ volts });
+      if (!this.tracking.includes(channel)) return;
+      for (const other of this.tracking) other.set({ volts: Math.abs(volts) * (other.rating.maxVolts > 0 ? 1 : -1) });
+    };
+    return this.setting(header, write, ({ state }) => this.format(state.volts));
+  }
+
+  amperes(header: string): ScpiCommands {
+    const write: Write = (channel, value) => {
+      const { minAmperes: min = 0, maxAmperes: max } = channel.rating;
+      channel.set({ amperes: numberArgument(value, { min, max, unit: "A" }) });
+    };
+    return this.setting(header, write, ({ state }) => this.format(state.amperes));
+  }
+
+  overVolts(header: string, min: number): ScpiCommands {
+    const write: Write = (channel, value) =>
+      channel.set({ overVolts: numberArgument(value, { min, max: channel.rating.maxOverVolts ?? min, unit: "V" }) });
+    return this.setting(header, write, ({ state }) => this.format(state.overVolts));
   }
 
   /** Selecting, setting and measuring. */
-  basics(format: (value: number) => string): ScpiCommands {
+  basics(): ScpiCommands {
     return {
       "INSTrument:NSELect": ([number]) => {
         this.selected = this.numbered(numberArgument(number, { min: 1, max: this.channels.length }));
       },
       "INSTrument:NSELect?": () => String(this.channels.indexOf(this.selected) + 1),
-      ...this.setting(
-        VOLTS,
-        (channel, value) => this.setVolts(channel, value),
-        ({ state }) => format(state.volts),
-      ),
-      ...this.setting(
-        AMPERES,
-        (channel, value) => this.setAmperes(channel, value),
-        ({ state }) => format(state.amperes),
-      ),
-      ...this.reading("MEASure[:SCALar][:VOLTage][:DC]?", (channel) => format(channel.measuredVolts)),
-      ...this.reading("MEASure[:SCALar]:CURRent[:DC]?", (channel) => format(channel.measuredAmperes)),
-      "SYSTem:REMote": () => {},
-      "SYSTem:LOCal": () => {},
+      ...this.volts("[SOURce:]VOLTage[:LEVel][:IMMediate][:AMPLitude]"),
+      ...this.amperes("[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]"),
+      ...this.reading("MEASure[:SCALar][:VOLTage][:DC]?", (channel) => this.format(channel.measuredVolts)),
+      ...this.reading("MEASure[:SCALar]:CURRent[:DC]?", (channel) => this.format(channel.measuredAmperes)),
+      "SYSTem:REMote|LOCal": () => {},
     };
   }
 
   /** Over-voltage protection under `VOLT:PROT`. */
-  protection(lowestVolts: number, format: (value: number) => string): ScpiCommands {
+  protection(lowestVolts: number): ScpiCommands {
     return {
-      ...this.setting(
-        "[SOURce:]VOLTage:PROTection[:LEVel]",
-        (channel, value) => setOverVolts(channel, value, lowestVolts),
-        ({ state }) => format(state.overVolts),
-      ),
+      ...this.overVolts("[SOURce:]VOLTage:PROTection[:LEVel]", lowestVolts),
       ...this.reading("[SOURce:]VOLTage:PROTection:TRIPped?", ({ state }) => bit(state.tripped)),
       "[SOURce:]VOLTage:PROTection:CLEar": ([target]) => {
         for (const channel of this.pick(target)) channel.set({ tripped: false });
@@ -99,43 +111,28 @@ export class ScpiPanel {
     };
   }
 
-  /** The switch of an electronic fuse or an over-current protection. */
-  fuse(header: string): ScpiCommands {
-    return this.setting(
-      header,
-      (channel, value) => channel.set({ fused: booleanArgument(value) }),
-      ({ state }) => bit(state.fused),
-    );
-  }
-
-  summary(): ScpiCommands {
+  /** Keysight's switch for the tracking of channels 2 and 3. */
+  tracks(): ScpiCommands {
     return {
-      "STATus:QUEStionable:INSTrument:ISUMmary#:CONDition?": (_, [number]) => {
-        const { live, limited } = this.numbered(number);
-        return limited ? "1" : live ? "2" : "0";
+      "OUTPut:TRACk[:STATe]": ([value]) => {
+        this.tracking = booleanArgument(value) ? this.channels.slice(1) : [];
       },
+      "OUTPut:TRACk[:STATe]?": () => bit(this.tracking.length > 0),
     };
   }
 
-  reset(change: Parameters<SimChannel["reset"]>[0] = {}): void {
+  summary(): ScpiCommands {
+    const condition: Read = ({ live, limited }) => (limited ? "1" : live ? "2" : "0");
+    return this.reading("STATus:QUEStionable:INSTrument:ISUMmary#:CONDition?", condition);
+  }
+
+  setAll(change: Partial<ChannelState>): void {
+    for (const channel of this.channels) channel.set(change);
+  }
+
+  reset(change: Partial<ChannelState> = {}): void {
     this.tracking = [];
     this.selected = this.channels[0];
     for (const channel of this.channels) channel.reset(change);
   }
-}
-
-export function setOverVolts(channel: SimChannel, value: string | undefined, min: number): void {
-  channel.set({ overVolts: numberArgument(value, { min, max: channel.rating.maxOverVolts ?? min, unit: "V" }) });
-}
-
-export function bit(value: boolean): string {
-  return value ? "1" : "0";
-}
-
-/** "+1.20000E+01" */
-export function scientific(value: number, decimals: number): string {
-  const text = value
-    .toExponential(decimals)
-    .replace(/e([+-])(\d+)/, (_, sign, power) => `E${sign}${power.padStart(2, "0")}`);
-  return value < 0 ? text : `+${text}`;
 }

@@ -2,93 +2,64 @@ import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
 import { booleanArgument, channelList, choiceArgument, numberArgument } from "../scpi/arguments.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import { bit, scientific } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
 import { type SimChannel, type SimSupplyOptions, simChannels } from "./channel.js";
-import { bit, ScpiPanel, scientific } from "./scpi-panel.js";
+import { ScpiPanel } from "./scpi-panel.js";
 
 const RANGES = [0.2, 2, 20, 200];
 const accuracy: Accuracy = { set: [1.5e-4, 0.005], read: [1.5e-4, 0.005] };
-const RATING = { minVolts: -210, maxVolts: 210, stepVolts: 0.0005, minAmperes: 1e-9, maxAmperes: 1.05, accuracy };
+export const SOURCE_METER = { minVolts: -210, maxVolts: 210, stepVolts: 0.0005, minAmperes: 1e-9, maxAmperes: 1.05 };
 const format = (value: number): string => scientific(value, 6);
+
+/** The least range that holds the voltage of an argument. It is refused unless it holds the present level too. */
+export function rangeFor(channel: SimChannel, argument: string): number {
+  const wanted = Math.abs(numberArgument(argument, { min: -210, max: 210 }));
+  const range = RANGES.find((candidate) => wanted <= 1.05 * candidate) ?? 200;
+  if (Math.abs(channel.state.volts) > 1.05 * range) throw new ScpiFault(-221);
+  return range;
+}
 
 /**
  * Source-measure units whose headers carry the channel's number. They are left on the 2 V range with a level set, and
  * in the other reading sourcing current.
  */
-class SourceMeter {
-  readonly panel: ScpiPanel;
-  private readonly ranges = new Map<SimChannel, number>();
+class SourceMeter extends ScpiPanel {
+  private readonly ranges = new Map(this.channels.map((channel) => [channel, 2]));
 
   constructor(options: SimSupplyOptions, count: number) {
-    this.panel = new ScpiPanel(simChannels(options, 10, Array(count).fill(RATING)));
-    for (const channel of this.panel.channels) {
-      channel.set({ volts: -1.9, amperes: 1, sourcesCurrent: options.alternate === true });
-      this.ranges.set(channel, 2);
-    }
+    super(simChannels(options, 10, Array(count).fill({ ...SOURCE_METER, accuracy })), format);
+    this.setAll({ volts: -1.9, amperes: 1, sourcesCurrent: options.alternate === true });
   }
 
-  reset(): void {
-    this.panel.reset({ amperes: 105e-6 });
+  override reset(): void {
+    super.reset({ amperes: 105e-6 });
     this.ranges.clear();
   }
 
-  setting(
-    header: string,
-    write: (channel: SimChannel, value: string) => void,
-    read?: (channel: SimChannel) => string,
-  ): ScpiCommands {
-    return {
-      [header]: ([value], [number]) => write(this.panel.numbered(number), value),
-      ...(read && this.reading(`${header}?`, read)),
-    };
-  }
-
-  reading(header: string, read: (channel: SimChannel) => string): ScpiCommands {
-    return { [header]: (_, [number]) => read(this.panel.numbered(number)) };
-  }
-
-  /** Settings that are checked, but change nothing that the board could notice. */
-  choices(keywords: Readonly<Record<string, readonly string[]>>): ScpiCommands {
-    const settings = Object.entries(keywords).map(([header, words]) =>
-      this.setting(header, (_, value) => void choiceArgument(value, words)),
-    );
-    return Object.assign({}, ...settings);
+  /** A setting that is checked, but changes nothing that the board could notice. */
+  choice(header: string, keywords: readonly string[]): ScpiCommands {
+    return this.setting(header, (_, value) => void choiceArgument(value, keywords));
   }
 
   /** The commands that the makers share, given the header of the current limit. */
-  basics(limit: string): ScpiCommands {
+  sourcing(limit: string): ScpiCommands {
+    const setLevel = (channel: SimChannel, value: string): void => {
+      const most = 1.05 * (this.ranges.get(channel) ?? 20);
+      channel.set({ volts: numberArgument(value, { min: -most, max: most }) });
+    };
     return {
       ...this.setting(
         "SOURce#:FUNCtion[:MODE]",
         (channel, value) => channel.set({ sourcesCurrent: choiceArgument(value, ["VOLTage", "CURRent"]) === "CURR" }),
         ({ state }) => (state.sourcesCurrent ? "CURR" : "VOLT"),
       ),
-      ...this.setting(
-        "SOURce#:VOLTage[:LEVel]",
-        (channel, value) => {
-          const most = 1.05 * (this.ranges.get(channel) ?? 20);
-          channel.set({ volts: numberArgument(value, { min: -most, max: most }) });
-        },
-        ({ state }) => format(state.volts),
-      ),
-      ...this.setting("SOURce#:VOLTage:RANGe", (channel, value) => {
-        const wanted = Math.abs(numberArgument(value, { min: -210, max: 210 }));
-        const range = RANGES.find((candidate) => wanted <= 1.05 * candidate) ?? 200;
-        if (Math.abs(channel.state.volts) > 1.05 * range) throw new ScpiFault(-221);
-        this.ranges.set(channel, range);
-      }),
-      ...this.setting(
-        limit,
-        (channel, value) => this.panel.setAmperes(channel, value),
-        ({ state }) => format(state.amperes),
-      ),
+      ...this.setting("SOURce#:VOLTage[:LEVel]", setLevel, ({ state }) => format(state.volts)),
+      ...this.setting("SOURce#:VOLTage:RANGe", (channel, value) => this.ranges.set(channel, rangeFor(channel, value))),
+      ...this.amperes(limit),
       ...this.reading(`${limit}:TRIPped?`, ({ limited }) => bit(limited)),
-      ...this.setting(
-        "OUTPut#[:STATe]",
-        (channel, value) => channel.set({ on: booleanArgument(value) }),
-        ({ live }) => bit(live),
-      ),
-      ...this.choices({ "SENSe#:CURRent:RANGe:AUTO": ["ON", "OFF"] }),
+      ...this.flag("OUTPut#[:STATe]", "on", ({ live }) => bit(live)),
+      ...this.choice("SENSe#:CURRent:RANGe:AUTO", ["ON", "OFF"]),
     };
   }
 }
@@ -102,14 +73,12 @@ export function simKeithley2450(options: SimSupplyOptions): SimDevice {
     formatError: (code, text) => `${code},"${text};${code === 0 ? "0;0 0" : "1;2024/01/01 00:00:00.000"}"`,
     reset: () => unit.reset(),
     commands: {
-      ...unit.basics("SOURce#:VOLTage:ILIMit"),
-      ...unit.choices({ "OUTPut#:VOLTage:SMODe": ["NORMal", "ZERO", "HIMPedance", "GUARd"] }),
-      ...unit.setting("SOURce#:VOLTage:PROTection", (_, value) => {
-        if (![...levels, "NONE"].includes(value.toUpperCase())) throw new ScpiFault(-224);
-      }),
+      ...unit.sourcing("SOURce#:VOLTage:ILIMit"),
+      ...unit.choice("OUTPut#:VOLTage:SMODe", ["NORMal", "ZERO", "HIMPedance", "GUARd"]),
+      ...unit.choice("SOURce#:VOLTage:PROTection", [...levels, "NONE"]),
       ...unit.setting("SENSe#:COUNt", (_, value) => void numberArgument(value, { min: 1, max: 300_000 })),
       ABORt: () => {},
-      "MEASure:VOLTage?": () => format(unit.panel.channels[0].measuredVolts),
+      "MEASure:VOLTage?": () => format(unit.channels[0].measuredVolts),
     },
   });
 }
@@ -125,18 +94,16 @@ export function simB2900(options: SimSupplyOptions): SimDevice {
     signed: true,
     reset: () => unit.reset(),
     commands: {
-      ...unit.basics("SENSe#:CURRent:PROTection"),
-      ...unit.choices({
-        "SOURce#:FUNCtion:SHAPe": ["DC", "PULSe"],
-        "SOURce#:VOLTage:MODE": ["FIXed", "SWEep", "LIST"],
-        "SOURce#:VOLTage:RANGe:AUTO": ["ON", "OFF"],
-        "OUTPut#:OFF:MODE": ["ZERO", "HIZ", "NORMal"],
-        "OUTPut#:OFF:AUTO": ["ON", "OFF"],
-      }),
+      ...unit.sourcing("SENSe#:CURRent:PROTection"),
+      ...unit.choice("SOURce#:FUNCtion:SHAPe", ["DC", "PULSe"]),
+      ...unit.choice("SOURce#:VOLTage:MODE", ["FIXed", "SWEep", "LIST"]),
+      ...unit.choice("SOURce#:VOLTage:RANGe:AUTO", ["ON", "OFF"]),
+      ...unit.choice("OUTPut#:OFF:MODE", ["ZERO", "HIZ", "NORMal"]),
+      ...unit.choice("OUTPut#:OFF:AUTO", ["ON", "OFF"]),
       ...unit.setting("OUTPut#:PROTection[:STATe]", (channel, value) => channel.set({ fused: booleanArgument(value) })),
       "FORMat[:DATA]": ([value]) => void choiceArgument(value, ["ASCii", "REAL"]),
       "MEASure:VOLTage?": ([list = "(@1)"]) => {
-        const channels = channelList(list, count).map((number) => unit.panel.numbered(number));
+        const channels = channelList(list, count).map((number) => unit.numbered(number));
         for (const channel of channels) channel.set({ on: true });
         return channels.map(({ measuredVolts }) => format(measuredVolts)).join(",");
       },

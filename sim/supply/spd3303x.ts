@@ -1,11 +1,10 @@
 import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
-import { booleanArgument, choiceArgument, numberArgument } from "../scpi/arguments.js";
+import { booleanArgument, numberArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import { parseMessage } from "../scpi/syntax.js";
-import type { SimSupplyOptions } from "./channel.js";
-import { leaveAwkward, type SimChannel, simChannels } from "./channel.js";
+import { leaveAwkward, type SimChannel, type SimSupplyOptions, simChannels } from "./channel.js";
 import { losingHurriedLines } from "./pacing.js";
 import { ScpiPanel } from "./scpi-panel.js";
 
@@ -16,20 +15,15 @@ const TRACKING_CODES = [1, 3, 2];
 
 /** Siglent SPD3303X, left in series tracking. The other reading is the coarser X-E, left in parallel. */
 export function simSpd3303x(options: SimSupplyOptions): SimDevice {
-  const step = options.alternate ? 0.01 : 0.001;
-  const channels = simChannels(
-    options,
-    400,
-    Array(2).fill({ maxVolts: 32, stepVolts: step, minAmperes: 0, maxAmperes: 3.2, accuracy }),
-  );
-  const named = (name: string | undefined): SimChannel => channels[NAMES.indexOf(choiceArgument(name, NAMES))];
-  const panel: ScpiPanel = new ScpiPanel(channels, (name) => [name === undefined ? panel.selected : named(name)]);
+  const rating = { maxVolts: 32, stepVolts: options.alternate ? 0.01 : 0.001, maxAmperes: 3.2, accuracy };
+  const channels = simChannels(options, 400, [rating, rating]);
   const format = (value: number): string => value.toFixed(options.alternate ? 2 : 3);
+  const panel: ScpiPanel = new ScpiPanel(channels, format, (name) => [panel.named(name, NAMES)]);
   let mode = 0;
   const track = (next: number): void => {
     mode = next;
     panel.tracking = next === 0 ? [] : channels;
-    for (const channel of channels) channel.set({ on: false });
+    panel.setAll({ on: false });
   };
   const bits = (from: number, flag: (channel: SimChannel) => boolean): number =>
     channels.reduce((word, channel, index) => word | (Number(flag(channel)) << (from + index)), 0);
@@ -48,14 +42,13 @@ export function simSpd3303x(options: SimSupplyOptions): SimDevice {
       "*OPC?": undefined,
       "*RST": undefined,
       "*CLS": undefined,
-      "CH#:VOLTage": ([value], [number]) => panel.setVolts(panel.numbered(number), value),
-      "CH#:VOLTage?": (_, [number]) => format(panel.numbered(number).state.volts),
-      "CH#:CURRent": ([value], [number]) => panel.setAmperes(panel.numbered(number), value),
-      "CH#:CURRent?": (_, [number]) => format(panel.numbered(number).state.amperes),
+      ...panel.volts("CH#:VOLTage"),
+      ...panel.amperes("CH#:CURRent"),
       ...panel.reading("MEASure:VOLTage?", (channel) => format(channel.measuredVolts)),
       ...panel.reading("MEASure:CURRent?", (channel) => format(channel.measuredAmperes)),
       OUTPut: ([name, value]) => {
-        for (const channel of mode === 0 ? [named(name)] : channels) channel.set({ on: booleanArgument(value) });
+        const switched = mode === 0 ? [panel.named(name, NAMES)] : channels;
+        for (const channel of switched) channel.set({ on: booleanArgument(value) });
       },
       "OUTPut:TRACK": ([value]) => {
         const next = numberArgument(value, { min: 0, max: 2 });

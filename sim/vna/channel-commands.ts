@@ -1,35 +1,37 @@
+import type { SimDevice } from "../device.js";
 import { booleanArgument, choiceArgument, type NumberRule, numberArgument } from "../scpi/arguments.js";
-import type { ScpiCommands } from "../scpi/device.js";
+import { type ScpiCommands, type ScpiInstrument, scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
-import type { Range } from "./axis.js";
+import { keepOrdered } from "./axis.js";
 import type { Channel, ChannelSettings } from "./channel.js";
-import { SettingCommands } from "./settings.js";
 
 const IFBW_STEPS = [1, 1.5, 2, 3, 5, 7, 10];
+const FORMATS: Record<string, 0 | 32 | 64> = { ASC: 0, REAL: 64, REAL32: 32 };
 
-/** Only channel 1 exists. */
-export function onlyFirstChannel(header: string): void {
-  if (/^(SENS|CALC|SOUR|INIT)[A-Z]*(?!1\b)\d/i.test(header)) throw new ScpiFault(-114);
+/** A SCPI analyser: the commands that all of them share, and then those of its `dialect`. Only channel 1 exists. */
+export function scpiAnalyser(channel: Channel, dialect: Omit<ScpiInstrument, "reset">): SimDevice {
+  return scpiDevice({
+    ...dialect,
+    signed: channel.hardware.signed,
+    pending: () => channel.sweeper.pending,
+    reset: () => channel.preset(),
+    guard(header) {
+      dialect.guard?.(header);
+      if (/^(SENS|CALC|SOUR|INIT)[A-Z]*(?!1\b)\d/i.test(header)) throw new ScpiFault(-114);
+    },
+    commands: { ...channelCommands(channel), ...dialect.commands },
+  });
 }
 
 function frequencyRule({ hardware }: Channel): NumberRule {
-  return { min: hardware.minHz, max: hardware.maxHz, unit: "HZ", clamp: hardware.clamps };
+  return { min: hardware.minHz, max: hardware.maxHz, unit: "HZ", clamp: !hardware.strict };
 }
 
-/** Moving one end of a range past the other takes that one along. */
-export function keepOrdered(range: Range, moved: PropertyKey): void {
-  if (moved === "startHz") range.stopHz = Math.max(range.startHz, range.stopHz);
-  if (moved === "stopHz") range.startHz = Math.min(range.startHz, range.stopHz);
-}
-
-/** The stimulus, averaging and correction commands that all the bench analysers share. */
-export function channelCommands(channel: Channel): ScpiCommands {
-  const { hardware, settings } = channel;
-  const { clamps: clamp, ifbwHz, powerDbm } = hardware;
-  const each = new SettingCommands(settings, hardware.signed, (key) => {
-    keepOrdered(settings, key);
-    channel.restart();
-  });
+/** The stimulus, averaging, correction and byte order. */
+function channelCommands(channel: Channel): ScpiCommands {
+  const { hardware, settings, stimulus: each } = channel;
+  const { ifbwHz, powerDbm, swapsByteOrder = false } = hardware;
+  const clamp = !hardware.strict;
   const ifbwRule = { min: ifbwHz[0], max: ifbwHz[1], unit: "HZ", clamp };
   const powerRule = { min: powerDbm[0], max: powerDbm[1], unit: "DBM", clamp };
   return {
@@ -47,6 +49,10 @@ export function channelCommands(channel: Channel): ScpiCommands {
       channel.sweeper.averaged = 0;
     },
     "[SENSe#:]SWEep:TIME?": () => each.real(channel.sweepSeconds),
+    "FORMat:BORDer": ([order]) => {
+      settings.littleEndian = (choiceArgument(order, ["NORMal", "SWAPped"]) === "SWAP") !== swapsByteOrder;
+    },
+    "FORMat:BORDer?": () => (settings.littleEndian !== swapsByteOrder ? "SWAP" : "NORM"),
   };
 }
 
@@ -55,24 +61,24 @@ function roundIfbwUp(hz: number): number {
   return decade * (IFBW_STEPS.find((step) => step * decade >= hz) ?? 10);
 }
 
-/** `FORM:BORD`. With `reversed`, `NORM` is the little-endian one. */
-export function byteOrderCommands({ settings }: Channel, reversed = false): ScpiCommands {
+/** `FORM:DATA` with one of `keywords`, where `REAL` means 64 bits. */
+export function namedFormatCommands({ settings }: Channel, keywords: readonly string[]): ScpiCommands {
   return {
-    "FORMat:BORDer": ([order]) => {
-      settings.littleEndian = (choiceArgument(order, ["NORMal", "SWAPped"]) === "SWAP") !== reversed;
+    "FORMat:DATA": ([type]) => {
+      settings.bits = FORMATS[choiceArgument(type, keywords)];
     },
-    "FORMat:BORDer?": () => (settings.littleEndian !== reversed ? "SWAP" : "NORM"),
+    "FORMat:DATA?": () => Object.keys(FORMATS).find((type) => FORMATS[type] === settings.bits),
   };
 }
 
 /** `FORM:DATA REAL,64`, where a bare `REAL` means 32 bits. */
-export function sizedFormatCommands({ settings, hardware }: Channel): ScpiCommands {
+export function sizedFormatCommands({ settings, stimulus }: Channel): ScpiCommands {
   return {
     "FORMat[:DATA]": ([type, bits = "32"]) => {
       if (choiceArgument(type, ["ASCii", "REAL"]) === "ASC") settings.bits = 0;
       else settings.bits = choiceArgument(bits.replace("+", ""), ["32", "64"]) === "64" ? 64 : 32;
     },
-    "FORMat[:DATA]?": () => `${settings.bits ? "REAL" : "ASC"},${hardware.signed ? "+" : ""}${settings.bits}`,
+    "FORMat[:DATA]?": () => `${settings.bits ? "REAL" : "ASC"},${stimulus.whole(settings.bits)}`,
   };
 }
 
@@ -98,7 +104,7 @@ export function segmentCommands(channel: Channel, { startOn }: { startOn: boolea
       const startHz = settings.segments[number - 2]?.stopHz ?? hardware.minHz;
       settings.segments.splice(number - 1, 0, { startHz, stopHz: hardware.maxHz, points: 21, on: startOn });
     },
-    "[SENSe#:]SEGMent#:COUNt?": () => `${hardware.signed ? "+" : ""}${settings.segments.length}`,
+    "[SENSe#:]SEGMent#:COUNt?": () => channel.stimulus.whole(settings.segments.length),
     "[SENSe#:]SEGMent#:FREQuency:STARt": ([hz], [, number]) => setEdge(number, "startHz", hz),
     "[SENSe#:]SEGMent#:FREQuency:STOP": ([hz], [, number]) => setEdge(number, "stopHz", hz),
     "[SENSe#:]SEGMent#:SWEep:POINts": ([points], [, number]) => {

@@ -1,8 +1,9 @@
 import { parameterIndex } from "../../src/rf/network.js";
 import type { SimAnalyserOptions } from "../device.js";
+import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
-import { axisMaker, type Range } from "./axis.js";
-import { type DataFormat, NOT_A_NUMBER } from "./data-format.js";
+import { axisOf, keepOrdered, type Range } from "./axis.js";
+import { type DataFormat, encodeValues, NOT_A_NUMBER } from "./data-format.js";
 import { Sweeper, type SweepJob } from "./sweeper.js";
 
 /** What sets one bench analyser's hardware apart. */
@@ -13,12 +14,16 @@ export interface Hardware {
   readonly maxAverages: number;
   readonly ifbwHz: readonly [min: number, max: number];
   readonly powerDbm: readonly [min: number, max: number];
-  /** Moves a setting that is out of range to the limit, and says nothing. */
-  readonly clamps: boolean;
+  /** Refuses a setting that is out of range. The others move it to the limit, and say nothing. */
+  readonly strict?: boolean;
   /** Writes numbers with a sign, as Keysight does. */
-  readonly signed: boolean;
-  /** What a trace holds before it is swept. */
-  readonly unswept: number;
+  readonly signed?: boolean;
+  /** The least number of digits in a block's byte count. */
+  readonly countDigits?: number;
+  /** `FORM:BORD NORM` is the little-endian order. */
+  readonly swapsByteOrder?: boolean;
+  /** What a trace holds before it is swept; 0 by default. */
+  readonly unswept?: number;
   /** Switches its correction off when the sweep leaves the calibrated span, and does not switch it on again. */
   readonly dropsCorrection?: boolean;
   /** The IF bandwidth at which the noise is as stated; 10 kHz by default. */
@@ -50,21 +55,15 @@ const REFERENCE_IFBW_HZ = 10_000;
 const RETUNE_SECONDS = 20e-6;
 
 /** What the last user left behind. A driver that takes any of it for granted measures the wrong thing. */
-const LEFT_OVER = {
-  type: "LOG",
-  points: 51,
-  ifbwHz: 300,
-  powerDbm: -3,
-  averaging: true,
-  averages: 16,
-  bits: 32,
-} as const;
+const LEFT_OVER = { points: 51, ifbwHz: 300, powerDbm: -3, averaging: true, averages: 16, bits: 32 } as const;
 
 /** The one measurement channel of a bench analyser, whatever commands drive it. */
 export class Channel {
   readonly settings: ChannelSettings;
   readonly sweeper: Sweeper;
-  private readonly axisOf = axisMaker();
+  /** Makes the commands of the settings that restart the sweep. */
+  readonly stimulus: SettingCommands<ChannelSettings>;
+  private readonly panels = new Map<object, object>();
   /** Undefined where the calibration suits any sweep. */
   private readonly calibratedAxis: Float64Array | undefined;
 
@@ -75,20 +74,30 @@ export class Channel {
   ) {
     const { minHz, maxHz } = hardware;
     const [startHz, stopHz] = (options.calibratedHz ?? [1e6, maxHz]).map((hz) => Math.min(maxHz, Math.max(minHz, hz)));
-    const type = options.calibratedHz ? "LIN" : LEFT_OVER.type;
+    const type = options.calibratedHz ? "LIN" : "LOG";
     this.settings = { ...this.presetSettings(), ...LEFT_OVER, type, startHz, stopHz };
     this.calibratedAxis = options.calibratedHz && this.frequencies;
     this.sweeper = new Sweeper(options);
+    this.stimulus = new SettingCommands(this.settings, hardware.signed, (key) => this.restart(key));
+  }
+
+  /** Further settings, such as those of the trigger, which start as `preset` and go back to it at each preset. */
+  panel<State extends object>(preset: State): State {
+    const state = { ...preset };
+    this.panels.set(state, preset);
+    return state;
   }
 
   /** The calibration stays on, as it does where it is part of the user's preset. */
   preset(): void {
     Object.assign(this.settings, this.presetSettings());
+    for (const [state, preset] of this.panels) Object.assign(state, preset);
     this.restart();
   }
 
   /** Any change of the stimulus ends the sweep and the average. */
-  restart(): void {
+  restart(changed?: keyof ChannelSettings): void {
+    keepOrdered(this.settings, changed);
     this.sweeper.abort();
     this.sweeper.averaged = 0;
     const [from, to] = this.options.calibratedHz ?? [];
@@ -105,9 +114,9 @@ export class Channel {
 
   get frequencies(): Float64Array {
     const { settings } = this;
-    if (settings.type !== "SEGM") return this.axisOf([settings], settings.type === "LOG");
+    if (settings.type !== "SEGM") return axisOf([settings], settings.type === "LOG");
     const segments = settings.segments.filter(({ on }) => on);
-    return this.axisOf(segments.length > 0 ? segments : [settings]);
+    return axisOf(segments.length > 0 ? segments : [settings]);
   }
 
   /** A port is driven only if a trace needs it. */
@@ -135,13 +144,23 @@ export class Channel {
     const points = this.frequencies.length;
     const s = this.sweeper.trace(points);
     const values = new Float64Array(2 * points);
-    if (!s) return values.fill(this.hardware.unswept);
+    if (!s) return values.fill(this.hardware.unswept ?? 0);
     for (let to = 0, from = 2 * parameterIndex(parameter, 2); to < values.length; to += 2, from += 8) {
       const valid = !Number.isNaN(s[from] + s[from + 1]);
       values[to] = valid ? s[from] : NOT_A_NUMBER;
       values[to + 1] = valid ? s[from + 1] : NOT_A_NUMBER;
     }
     return values;
+  }
+
+  /** Values in the present data format. */
+  encode(values: Float64Array): string | Uint8Array {
+    return encodeValues(values, this.settings, this.hardware.countDigits);
+  }
+
+  numberedTrace(number: number): Trace {
+    if (!this.settings.traces[number - 1]) throw new ScpiFault(-114);
+    return this.settings.traces[number - 1];
   }
 
   selectedTrace(): Trace {

@@ -1,3 +1,5 @@
+import { signedReal } from "../scpi/replies.js";
+
 export interface DataFormat {
   /** 0 for text. */
   bits: 0 | 32 | 64;
@@ -6,12 +8,6 @@ export interface DataFormat {
 
 /** SCPI's "not a number". */
 export const NOT_A_NUMBER = 9.91e37;
-
-/** As Keysight writes it: "+6.90000000000E+008". */
-export function signedReal(value: number): string {
-  const [mantissa, exponent] = value.toExponential(11).split("e");
-  return `${value < 0 ? "" : "+"}${mantissa}E${exponent[0]}${exponent.slice(1).padStart(3, "0")}`;
-}
 
 /** Comma-separated text, or a definite block whose byte count has at least `countDigits` digits. */
 export function encodeValues(values: Float64Array, format: DataFormat, countDigits = 0): string | Uint8Array {

@@ -1,23 +1,14 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { choiceArgument, numberArgument } from "../scpi/arguments.js";
-import { type ScpiCommands, type ScpiInstrument, scpiDevice } from "../scpi/device.js";
+import type { ScpiCommands, ScpiInstrument } from "../scpi/device.js";
+import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
-import { Channel, type Hardware, sParameter, type Trace } from "./channel.js";
-import {
-  byteOrderCommands,
-  channelCommands,
-  onlyFirstChannel,
-  segmentTable,
-  setSegmentTable,
-} from "./channel-commands.js";
-import { encodeValues } from "./data-format.js";
-import { SettingCommands } from "./settings.js";
+import { Channel, type Hardware, sParameter } from "./channel.js";
+import { namedFormatCommands, scpiAnalyser, segmentTable, setSegmentTable } from "./channel-commands.js";
 
 /** One of the analysers that speak the E5071C's commands. */
 interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
   readonly hardware: Hardware;
-  /** Of a block's byte count. */
-  readonly countDigits: number;
   readonly littleEndian?: boolean;
   readonly textOnly?: boolean;
   /** Takes a segment table as text only while the data format is text. */
@@ -30,37 +21,23 @@ interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
 
 const TRIGGER_PRESET = { source: "INT", continuous: true, wholeAverage: false, eachPoint: false, initiated: false };
 const MOST_TRACES = 16;
-const FORMATS: Record<string, 0 | 32 | 64> = { ASC: 0, REAL: 64, REAL32: 32 };
 
 export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDevice {
   const channel = new Channel(model.hardware, options, { littleEndian: model.littleEndian ?? false });
   const { settings } = channel;
-  const trigger = { ...TRIGGER_PRESET };
+  const trigger = channel.panel(TRIGGER_PRESET);
   settings.traces[0].parameter = "S21";
   if (model.textOnly) settings.bits = 0;
-  const encode = (values: Float64Array): string | Uint8Array => encodeValues(values, settings, model.countDigits);
   const data = (parameter: string): string | Uint8Array =>
-    encode(channel.read(parameter, trigger.continuous && trigger.source === "INT"));
-  return scpiDevice({
+    channel.encode(channel.read(parameter, trigger.continuous && trigger.source === "INT"));
+  return scpiAnalyser(channel, {
     identity: model.identity,
     formatError: model.formatError,
-    signed: model.hardware.signed,
     errorCapacity: 100,
-    guard: onlyFirstChannel,
-    pending: () => channel.sweeper.pending,
-    reset() {
-      channel.preset();
-      Object.assign(trigger, TRIGGER_PRESET);
-    },
     commands: {
-      ...channelCommands(channel),
-      ...byteOrderCommands(channel),
       ...numberedTraceCommands(channel),
-      ...triggerCommands(channel, trigger, model.triggeredBy ?? ["BUS", "MAN"]),
-      "FORMat:DATA": ([type]) => {
-        settings.bits = FORMATS[choiceArgument(type, model.textOnly ? ["ASCii"] : ["ASCii", "REAL", "REAL32"])];
-      },
-      "FORMat:DATA?": () => Object.keys(FORMATS).find((type) => FORMATS[type] === settings.bits),
+      ...triggerCommands(channel, trigger, model),
+      ...namedFormatCommands(channel, model.textOnly ? ["ASCii"] : ["ASCii", "REAL", "REAL32"]),
       "SENSe#:SEGMent:DATA": (table) => {
         if (model.tableFollowsFormat && settings.bits !== 0) throw new ScpiFault(-104);
         setSegmentTable(channel, table);
@@ -69,8 +46,8 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
       "SENSe#:CORRection:TYPE#?": (_, [, number]) =>
         channel.correctionOf(settings.traces[number - 1]?.parameter) === "off" ? "NONE,0,0" : "SOLT2,1,2",
       "SERVice:CHANnel#:TRACe:ACTive?": () => `${settings.traces.indexOf(channel.selectedTrace()) + 1}`,
-      "SENSe#:FREQuency:DATA?": () => encode(channel.frequencies),
-      "CALCulate#[:SELected]:DATA:XAXis?": () => encode(channel.frequencies),
+      "SENSe#:FREQuency:DATA?": () => channel.encode(channel.frequencies),
+      "CALCulate#[:SELected]:DATA:XAXis?": () => channel.encode(channel.frequencies),
       "CALCulate#[:SELected]:DATA:SDATa?": () => data(channel.selectedTrace().parameter),
       ...model.commands(channel, data),
     },
@@ -78,33 +55,27 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
 }
 
 /** Traces are numbered. */
-export function numberedTraceCommands({ settings, hardware }: Channel): ScpiCommands {
-  const numbered = (number: number): Trace => {
-    if (!settings.traces[number - 1]) throw new ScpiFault(-114);
-    return settings.traces[number - 1];
-  };
+export function numberedTraceCommands(channel: Channel): ScpiCommands {
+  const { settings } = channel;
   return {
     "CALCulate#:PARameter:COUNt": ([count]) => {
       const length = Math.round(numberArgument(count, { min: 1, max: MOST_TRACES }));
       settings.traces = Array.from({ length }, (_, index) => settings.traces[index] ?? { name: "", parameter: "S11" });
       settings.selected = settings.traces[0];
     },
-    "CALCulate#:PARameter:COUNt?": () => `${hardware.signed ? "+" : ""}${settings.traces.length}`,
+    "CALCulate#:PARameter:COUNt?": () => channel.stimulus.whole(settings.traces.length),
     "CALCulate#:PARameter#:DEFine": ([parameter], [, number]) => {
-      numbered(number).parameter = sParameter(parameter);
+      channel.numberedTrace(number).parameter = sParameter(parameter);
     },
-    "CALCulate#:PARameter#:DEFine?": (_, [, number]) => numbered(number).parameter,
+    "CALCulate#:PARameter#:DEFine?": (_, [, number]) => channel.numberedTrace(number).parameter,
     "CALCulate#:PARameter#:SELect": (_, [, number]) => {
-      settings.selected = numbered(number);
+      settings.selected = channel.numberedTrace(number);
     },
   };
 }
 
-function triggerCommands(
-  channel: Channel,
-  trigger: typeof TRIGGER_PRESET,
-  triggeredBy: readonly string[],
-): ScpiCommands {
+function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET, model: EnaModel): ScpiCommands {
+  const { triggeredBy = ["BUS", "MAN"] } = model;
   const each = new SettingCommands(trigger, false, () => channel.sweeper.abort());
   const sweep = (): void => {
     trigger.initiated = false;

@@ -12,9 +12,6 @@ const E5071C: Hardware = {
   maxAverages: 999,
   ifbwHz: [10, 500e3],
   powerDbm: [-55, 10],
-  clamps: true,
-  signed: true,
-  unswept: 0,
 };
 const M5065: Hardware = {
   ...E5071C,
@@ -23,9 +20,9 @@ const M5065: Hardware = {
   maxPoints: 200_001,
   ifbwHz: [1, 100e3],
   powerDbm: [-55, 5],
-  signed: false,
+  countDigits: 8,
 };
-const SNA5012A: Hardware = { ...E5071C, maxPoints: 20_001, ifbwHz: [10, 3e6], signed: false };
+const SNA5012A: Hardware = { ...E5071C, maxPoints: 20_001, ifbwHz: [10, 3e6], countDigits: 9 };
 
 const NO_AVERAGING_TRIGGER = { "TRIGger[:SEQuence]:AVERage": undefined, "TRIGger[:SEQuence]:AVERage?": undefined };
 
@@ -34,8 +31,7 @@ export function simEna(options: SimAnalyserOptions): SimDevice {
   const { alternate } = options;
   return enaDialect(options, {
     identity: "Agilent Technologies,E5071C,SIM0000001,B.13.10",
-    hardware: { ...E5071C, clamps: !alternate },
-    countDigits: 6,
+    hardware: { ...E5071C, signed: true, countDigits: 6, strict: alternate },
     littleEndian: alternate,
     tableFollowsFormat: alternate,
     commands: () =>
@@ -50,8 +46,7 @@ export function simCmt(options: SimAnalyserOptions): SimDevice {
   const { alternate } = options;
   return enaDialect(options, {
     identity: "CMT, M5065, SIM00001, 25.3.1/2",
-    hardware: { ...M5065, clamps: !alternate },
-    countDigits: 8,
+    hardware: { ...M5065, strict: alternate },
     textOnly: alternate,
     formatError: (code, text) => (alternate ? `${code}, ${text}` : `${code}, "${text}"`),
     commands: (channel, data) => ({
@@ -67,8 +62,7 @@ export function simSiglent(options: SimAnalyserOptions): SimDevice {
   const { alternate } = options;
   return enaDialect(options, {
     identity: "Siglent Technologies,SNA5012A,SIM00000000001,V1.0.0.2.15",
-    hardware: { ...SNA5012A, clamps: !alternate },
-    countDigits: 9,
+    hardware: { ...SNA5012A, strict: alternate },
     littleEndian: true,
     triggeredBy: [alternate ? "MAN" : "BUS"],
     textOnly: alternate,

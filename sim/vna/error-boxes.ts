@@ -5,13 +5,7 @@ import type { Network } from "../../src/rf/network.js";
 type Term = (hz: number) => Complex;
 
 /** The errors of one direction, as in the twelve-term model. There is no leakage between the ports. */
-interface Path {
-  readonly directivity: Term;
-  readonly sourceMatch: Term;
-  readonly reflectionTracking: Term;
-  readonly loadMatch: Term;
-  readonly transmissionTracking: Term;
-}
+type Path = Record<"directivity" | "sourceMatch" | "reflectionTracking" | "loadMatch" | "transmissionTracking", Term>;
 
 /** What an uncorrected analyser reads, for each true two-port. Its errors are smooth, and fixed by the seed. */
 export function errorBoxes(seed: number): (dut: Network) => Float64Array {
@@ -24,38 +18,24 @@ export function errorBoxes(seed: number): (dut: Network) => Float64Array {
         // Driving port 2 is driving port 1 of the mirrored two-port.
         const places = [0, 1, 2, 3].map((index) => 8 * point + 2 * (port === 0 ? index : 3 - index));
         const [s11, s12, s21, s22] = places.map((at): Complex => [s[at], s[at + 1]]);
-        const { reflected, transmitted } = through(path, hz, s11, s12, s21, s22);
-        raw.set(reflected, places[0]);
-        raw.set(transmitted, places[2]);
+        const load = path.loadMatch(hz);
+        const forward = divide(s21, subtract(ONE, multiply(s22, load)));
+        const input = add(s11, multiply(multiply(forward, s12), load));
+        const sourceLoop = subtract(ONE, multiply(path.sourceMatch(hz), input));
+        raw.set(add(path.directivity(hz), divide(multiply(path.reflectionTracking(hz), input), sourceLoop)), places[0]);
+        raw.set(divide(multiply(path.transmissionTracking(hz), forward), sourceLoop), places[2]);
       }
     }
     return raw;
   };
 }
 
-function through(
-  path: Path,
-  hz: number,
-  ...[s11, s12, s21, s22]: Complex[]
-): { reflected: Complex; transmitted: Complex } {
-  const load = path.loadMatch(hz);
-  const forward = divide(s21, subtract(ONE, multiply(s22, load)));
-  const input = add(s11, multiply(multiply(forward, s12), load));
-  const sourceLoop = subtract(ONE, multiply(path.sourceMatch(hz), input));
-  return {
-    reflected: add(path.directivity(hz), divide(multiply(path.reflectionTracking(hz), input), sourceLoop)),
-    transmitted: divide(multiply(path.transmissionTracking(hz), forward), sourceLoop),
-  };
-}
-
 /** A cheap bridge and short cables: matches of about −25 dB that worsen with frequency, and a little loss. */
 function randomPath(random: Random): Path {
   const term = (size: number, perGigahertz: number, delaySeconds: number): Term => {
-    const [factor, phase, delay] = [
-      0.9 + 0.2 * random(),
-      2 * Math.PI * random(),
-      delaySeconds * (0.7 + 0.6 * random()),
-    ];
+    const factor = 0.9 + 0.2 * random();
+    const phase = 2 * Math.PI * random();
+    const delay = delaySeconds * (0.7 + 0.6 * random());
     return (hz) =>
       polar(factor * size * (1 + Math.min(hz, 6e9) / 1e9) ** perGigahertz, phase - 2 * Math.PI * hz * delay);
   };

@@ -1,9 +1,9 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import { bit } from "../scpi/replies.js";
+import { SettingCommands } from "../scpi/settings.js";
 import type { ScpiUnit } from "../scpi/syntax.js";
 import { Channel, type Hardware } from "./channel.js";
-import { keepOrdered } from "./channel-commands.js";
-import { SettingCommands } from "./settings.js";
 
 const HP8753ES: Hardware = {
   minHz: 30e3,
@@ -12,9 +12,6 @@ const HP8753ES: Hardware = {
   maxAverages: 999,
   ifbwHz: [10, 6000],
   powerDbm: [-85, 10],
-  clamps: true,
-  signed: false,
-  unswept: 0,
   dropsCorrection: true,
   referenceIfbwHz: 3000,
 };
@@ -29,38 +26,21 @@ export function simHp8753(options: SimAnalyserOptions): SimDevice {
   const { minHz, maxHz, ifbwHz, powerDbm } = hardware;
   const channel = new Channel(hardware, options, { ifbwHz: 3000 });
   const { settings } = channel;
-  const [panel, trace] = [{ ...PRESET }, () => settings.traces[0]];
+  const [panel, trace] = [channel.panel(PRESET), () => settings.traces[0]];
   const each = new SettingCommands(settings, false, (key) => {
-    keepOrdered(settings, key);
-    channel.restart();
+    channel.restart(key);
     if (!panel.interpolates && channel.correctionOf(trace().parameter) === "interpolated") settings.corrected = false;
   });
-  /** Commands that each choose one value of a setting, and whose queries answer 1 while it is chosen. */
-  const choices = <State, Key extends keyof State>(
-    state: () => State,
-    key: Key,
-    values: Record<string, State[Key]>,
-  ): ScpiCommands =>
-    Object.fromEntries(
-      Object.entries(values).flatMap(([name, value]) => [
-        [name, () => void Object.assign(state() as object, { [key]: value })],
-        [`${name.replace(/ON$/, "")}?`, () => (state()[key] === value ? "1" : "0")],
-      ]),
-    );
   const nextOf = (offered: number[]) => (value: number) => offered.find((one) => one >= value) ?? value;
   const frequency = { min: minHz, max: maxHz, unit: "HZ", clamp: true };
-  const reset = (): void => {
-    channel.preset();
-    Object.assign(panel, PRESET);
-  };
   return scpiDevice({
     identity: `HEWLETT PACKARD,${options.alternate ? "8720D" : "8753ES"},0,7.74`,
     parse,
     formatError: (code) => (code === 0 ? '0,"NO ERRORS"' : '33,"SYNTAX ERROR"'),
     pending: () => channel.sweeper.pending,
-    reset,
+    reset: () => channel.preset(),
     commands: {
-      "CORR?": () => (channel.correctionOf(trace().parameter) === "off" ? "0" : "1"),
+      "CORR?": () => bit(channel.correctionOf(trace().parameter) !== "off"),
       ...each.number("STAR", "startHz", frequency, Math.round),
       ...each.number("STOP", "stopHz", frequency, Math.round),
       ...each.number("POIN", "points", { min: 3, max: 1601, clamp: true }, nextOf(POINTS)),
@@ -74,7 +54,7 @@ export function simHp8753(options: SimAnalyserOptions): SimDevice {
       ...choices(() => panel, "held", { HOLD: true, CONT: false }),
       CORRON: () => void Object.assign(settings, { corrected: true }),
       CORROFF: () => void Object.assign(settings, { corrected: false }),
-      PRES: reset,
+      PRES: () => channel.preset(),
       SING: () => {
         panel.held = true;
         channel.sweep(1);
@@ -90,6 +70,17 @@ export function simHp8753(options: SimAnalyserOptions): SimDevice {
       },
     },
   });
+}
+
+type Choices<State> = Record<string, State[keyof State]>;
+
+/** Commands that each choose one value of a setting, and whose queries answer 1 while it is chosen. */
+function choices<State extends object>(state: () => State, key: keyof State, values: Choices<State>): ScpiCommands {
+  const commands = Object.entries(values).flatMap(([name, value]) => [
+    [name, () => void Object.assign(state(), { [key]: value })],
+    [`${name.replace(/ON$/, "")}?`, () => bit(state()[key] === value)],
+  ]);
+  return Object.fromEntries(commands);
 }
 
 /** There is no command tree. `OPC?` waits for the command after it, and `OUTPERRO` reads the error queue. */

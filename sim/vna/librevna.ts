@@ -4,9 +4,7 @@ import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import type { ScpiUnit } from "../scpi/syntax.js";
 import { Channel, type Hardware, sParameter, type Trace } from "./channel.js";
-import { keepOrdered } from "./channel-commands.js";
 import { NOT_A_NUMBER } from "./data-format.js";
-import { SettingCommands } from "./settings.js";
 
 const LIBREVNA: Hardware = {
   minHz: 100e3,
@@ -15,9 +13,6 @@ const LIBREVNA: Hardware = {
   maxAverages: 99,
   ifbwHz: [6, 50e3],
   powerDbm: [-40, 0],
-  clamps: true,
-  signed: false,
-  unswept: 0,
   retuneSeconds: 100e-6,
 };
 const SERIAL = "SIM000000001";
@@ -27,38 +22,27 @@ const CALIBRATIONS: Record<string, string> = {
   "S11,S22": "OSL_12",
   "S12,S21": "ThroughNormalization_12",
 };
+type Acquisition = { single: boolean; running: boolean };
 const truth = (value: boolean): string => (value ? "TRUE" : "FALSE");
 
 /** LibreVNA-GUI's server. The alternate one writes frequencies with an exponent, and its traces are mislabelled. */
 export function simLibreVna(options: SimAnalyserOptions): SimDevice {
   const traces = ["S11", "S12", "S21", "S22"].map((name) => ({ name, parameter: name }));
-  const channel = new Channel(LIBREVNA, options, {
-    startHz: 1e6,
-    points: 501,
-    ifbwHz: 1000,
-    powerDbm: -10,
-    averaging: true,
-    traces,
-  });
+  const presets = { startHz: 1e6, points: 501, ifbwHz: 1000, powerDbm: -10, averaging: true, traces };
+  const channel = new Channel(LIBREVNA, options, presets);
   if (options.alternate) channel.settings.traces[2].parameter = "S12";
-  // An imported trace says that it shows S11, and never changes.
-  const frozen = new Set<Trace>([{ name: "imported", parameter: "S11" }]);
-  channel.settings.traces.push(...frozen);
-  const acquisition = { single: false, running: true };
+  const acquisition = channel.panel({ single: false, running: true });
   return scpiDevice({
     identity: `LibreVNA,LibreVNA-GUI,${SERIAL},1.6.5`,
     parse,
     separator: "\n",
     pending: () => channel.sweeper.pending,
-    reset() {
-      channel.preset();
-      Object.assign(acquisition, { single: false, running: true });
-    },
+    reset: () => channel.preset(),
     commands: {
       ...deviceCommands(),
       ...stimulusCommands(channel),
       ...acquisitionCommands(channel, acquisition),
-      ...traceCommands(channel, frozen, () => acquisition.running && !acquisition.single, options.alternate ?? false),
+      ...traceCommands(channel, acquisition, options.alternate ?? false),
       "VNA:CALibration:ACTIVE?": () =>
         channel.settings.corrected ? (CALIBRATIONS[`${options.calibrated}`] ?? "SOLT_12") : "None",
       "VNA:CALibration:RESET": () => {
@@ -100,12 +84,8 @@ function deviceCommands(): ScpiCommands {
   };
 }
 
-function stimulusCommands(channel: Channel): ScpiCommands {
+function stimulusCommands({ stimulus: each }: Channel): ScpiCommands {
   const { minHz, maxHz, maxPoints, maxAverages, ifbwHz, powerDbm } = LIBREVNA;
-  const each = new SettingCommands(channel.settings, false, (key) => {
-    keepOrdered(channel.settings, key);
-    channel.restart();
-  });
   return {
     ...each.choice("VNA:SWEEPTYPE", "type", ["LIN", "LOG"]),
     ...each.integer("VNA:FREQuency:START", "startHz", { min: minHz, max: maxHz, clamp: true }),
@@ -119,7 +99,7 @@ function stimulusCommands(channel: Channel): ScpiCommands {
   };
 }
 
-function acquisitionCommands(channel: Channel, acquisition: { single: boolean; running: boolean }): ScpiCommands {
+function acquisitionCommands(channel: Channel, acquisition: Acquisition): ScpiCommands {
   const { sweeper } = channel;
   return {
     "VNA:ACQuisition:SINGLE": ([on]) => {
@@ -144,13 +124,11 @@ function acquisitionCommands(channel: Channel, acquisition: { single: boolean; r
   };
 }
 
-function traceCommands(
-  channel: Channel,
-  frozen: Set<Trace>,
-  freeRunning: () => boolean,
-  exponents: boolean,
-): ScpiCommands {
+function traceCommands(channel: Channel, acquisition: Acquisition, exponents: boolean): ScpiCommands {
   const { settings } = channel;
+  // An imported trace says that it shows S11, and never changes.
+  const frozen = new Set<Trace>([{ name: "imported", parameter: "S11" }]);
+  settings.traces.push(...frozen);
   const named = (wanted: string): Trace => {
     const trace = settings.traces.find(({ name }) => name === wanted);
     if (!trace) throw new ScpiFault(-102);
@@ -168,7 +146,7 @@ function traceCommands(
     },
     "VNA:TRACe:PARAMeter?": ([name]) => named(name).parameter,
     "VNA:TRACe:DATA?": ([name]) => {
-      const values = channel.read(named(name).parameter, freeRunning());
+      const values = channel.read(named(name).parameter, acquisition.running && !acquisition.single);
       if (frozen.has(named(name))) values.fill(0.25);
       if (!channel.sweeper.trace(values.length / 2)) return "EMPTY";
       const tuple = (hz: number, point: number): string =>

@@ -1,19 +1,13 @@
 import pLimit from "p-limit";
 import { seededRandom } from "../../src/base/random.js";
+import { multiply, polar } from "../../src/rf/complex.js";
 import type { SimAnalyserOptions, SimDevice, SimSession } from "../device.js";
-import { axisMaker } from "./axis.js";
+import { axisOf } from "./axis.js";
 import { Receiver } from "./receiver.js";
 import { RecordQueue } from "./record-queue.js";
 
-interface Model {
-  /** Registers F2 to F4. */
-  readonly revision: readonly [hardware: number, major: number, minor: number];
-  readonly checksums: boolean;
-  /** Old firmware gets S21 wrong at the first point. */
-  readonly badFirstPoint: boolean;
-  /** Firmware up to 20200619 has 64 registers, so higher addresses wrap round. */
-  readonly registers: 64 | 256;
-}
+/** Registers F2 to F4. */
+type Revision = readonly [hardware: number, major: number, minor: number];
 
 const [START, STEP, POINTS, REPEATS, MODE, QUEUE, AVERAGES, VARIANT] = [0x00, 0x10, 0x20, 0x22, 0x26, 0x30, 0x40, 0xf0];
 const [NOP, IDENTIFY, READ_QUEUE] = [0x00, 0x0d, 0x18];
@@ -23,27 +17,22 @@ const POINT_MS = 10;
 
 /** A NanoVNA V2. The alternate one has firmware 1.1, with 64 registers and no checksums, and starts a sweep at any point. */
 export function simNanoVnaV2(options: SimAnalyserOptions): SimDevice {
-  const old = options.alternate ?? false;
-  return registerDevice(options, {
-    revision: old ? [2, 1, 1] : [3, 1, 4],
-    checksums: !old,
-    badFirstPoint: old,
-    registers: old ? 64 : 256,
-  });
+  return options.alternate ? registerDevice(options, [2, 1, 1], true) : registerDevice(options, [3, 1, 4], false);
 }
 
 export function simLiteVna(options: SimAnalyserOptions): SimDevice {
-  return registerDevice(options, { revision: [2, 2, 2], checksums: true, badFirstPoint: false, registers: 256 });
+  return registerDevice(options, [2, 2, 2], false);
 }
 
-function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
+function registerDevice(options: SimAnalyserOptions, revision: Revision, oldFirmware: boolean): SimDevice {
+  // Firmware up to 20200619 has 64 registers, so higher addresses wrap round.
+  const registerCount = oldFirmware ? 64 : 256;
   const registers = Buffer.alloc(256 + 8);
   const receiver = new Receiver(options);
   const random = seededRandom(options.seed);
-  const axisOf = axisMaker();
   const points = (): number => Math.max(1, registers.readUInt16LE(POINTS));
   const repeats = (): number => Math.max(1, registers.readUInt16LE(REPEATS));
-  const averages = (): number => Math.max(1, model.registers > AVERAGES ? registers[AVERAGES] : 1);
+  const averages = (): number => Math.max(1, registerCount > AVERAGES ? registers[AVERAGES] : 1);
 
   const measure = (first: number, count: number): Buffer[] => {
     const [startHz, stepHz] = [START, STEP].map((address) => Number(registers.readBigUInt64LE(address)));
@@ -52,14 +41,15 @@ function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
     return Array.from({ length: count }, (_, offset) => {
       const index = Math.floor((first + offset) / repeats()) % points();
       const values = Float64Array.of(s[8 * index], s[8 * index + 1], s[8 * index + 4], s[8 * index + 5]);
-      if (model.badFirstPoint && index === 0) values.fill(0, 2);
+      // Old firmware gets S21 wrong at the first point.
+      if (oldFirmware && index === 0) values.fill(0, 2);
       receiver.addNoise(values, averages() ** -0.5);
-      return encodeRecord(index, values, options.alternate ? 2 * Math.PI * random() : 0, model.checksums);
+      return encodeRecord(index, values, options.alternate ? 2 * Math.PI * random() : 0, !oldFirmware);
     });
   };
   const queue = new RecordQueue(measure, () => (options.realtime ? POINT_MS * averages() : 0));
   const reset = (): void => {
-    registers.fill(0).set([2, 1, ...model.revision], VARIANT % model.registers);
+    registers.fill(0).set([2, 1, ...revision], VARIANT % registerCount);
     queue.clear();
   };
   reset();
@@ -68,7 +58,7 @@ function registerDevice(options: SimAnalyserOptions, model: Model): SimDevice {
   const execute = async (command: Buffer): Promise<Uint8Array | undefined> => {
     const [opcode, address] = command;
     if (opcode === IDENTIFY) return Buffer.from("2");
-    const place = address % model.registers;
+    const place = address % registerCount;
     if (opcode in READ_WIDTHS) return Buffer.from(registers.subarray(place, place + READ_WIDTHS[opcode]));
     if (opcode === READ_QUEUE && address === QUEUE) return queue.read(command[2] || points() * repeats());
     if (!(opcode in WRITE_WIDTHS) || address >= VARIANT) return undefined;
@@ -120,22 +110,10 @@ function commandSession(
 }
 
 /** The reference wave, then the reflected and transmitted ones: int32 pairs, of which only the ratios matter. */
-function encodeRecord(
-  index: number,
-  [re11, im11, re21, im21]: Float64Array,
-  phase: number,
-  checksums: boolean,
-): Buffer {
+function encodeRecord(index: number, s: Float64Array, phase: number, checksums: boolean): Buffer {
   const record = Buffer.alloc(32);
-  const [cos, sin] = [2 ** 30 * Math.cos(phase), 2 ** 30 * Math.sin(phase)];
-  const waves = [
-    cos,
-    sin,
-    re11 * cos - im11 * sin,
-    re11 * sin + im11 * cos,
-    re21 * cos - im21 * sin,
-    re21 * sin + im21 * cos,
-  ];
+  const reference = polar(2 ** 30, phase);
+  const waves = [reference, multiply([s[0], s[1]], reference), multiply([s[2], s[3]], reference)].flat();
   // A receiver that sees no number has lost its reference.
   if (!waves.some(Number.isNaN))
     for (const [at, wave] of waves.entries()) record.writeInt32LE(Math.round(wave) | 0, 4 * at);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
-import { axisMaker, type Range } from "./axis.js";
+import { axisOf, type Range } from "./axis.js";
 import { type ShellCommands, type ShellOutput, shellNumber, shellSession } from "./shell.js";
 import { Sweeper } from "./sweeper.js";
 
@@ -60,7 +60,6 @@ function powerOnState([startHz, stopHz]: readonly number[] = [50e3, MAX_HZ]): St
 class NanoVna implements SimDevice {
   private state: State;
   private readonly sweeper: Sweeper;
-  private readonly axisOf = axisMaker();
   /** Those of the data in memory. */
   private frequencies: Float64Array;
 
@@ -70,7 +69,7 @@ class NanoVna implements SimDevice {
   ) {
     this.sweeper = new Sweeper(options);
     this.state = { ...powerOnState(options.calibratedHz ?? [100e3, MAX_HZ]), ifbwHz: 100 };
-    this.frequencies = this.axisOf([this.state.sweep]);
+    this.frequencies = axisOf([this.state.sweep]);
   }
 
   connect: SimDevice["connect"] = (send) => shellSession(this.commands(), send);
@@ -94,7 +93,7 @@ class NanoVna implements SimDevice {
       }),
       pause: () => this.change({ runningSince: undefined }),
       resume: () => {
-        this.frequencies = this.axisOf([this.state.sweep]);
+        this.frequencies = axisOf([this.state.sweep]);
         return this.change({ runningSince: performance.now() });
       },
       save: () => this.change({ saved: true }),
@@ -166,7 +165,7 @@ class NanoVna implements SimDevice {
     if (firmware.divider) state.sweep = { ...state.sweep, points };
     else if (state.corrected) state.saved = true;
     state.runningSince = undefined;
-    this.frequencies = this.axisOf([{ startHz, stopHz, points }]);
+    this.frequencies = axisOf([{ startHz, stopHz, points }]);
     const channels = (mask & (S11 | S21)) === S11 ? 1 : 2;
     this.sweeper.start({
       ...{ frequencies: this.frequencies, sweeps: 1, averages: 1, sourceOn: true },

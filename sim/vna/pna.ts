@@ -1,18 +1,12 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { booleanArgument, choiceArgument, stringArgument } from "../scpi/arguments.js";
-import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import type { ScpiCommands } from "../scpi/device.js";
+import { bit, signedReal } from "../scpi/replies.js";
+import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, type Trace } from "./channel.js";
-import {
-  byteOrderCommands,
-  channelCommands,
-  onlyFirstChannel,
-  segmentCommands,
-  sizedFormatCommands,
-} from "./channel-commands.js";
-import { encodeValues, signedReal } from "./data-format.js";
+import { scpiAnalyser, segmentCommands, sizedFormatCommands } from "./channel-commands.js";
 import { NamedTraces } from "./named-traces.js";
-import { SettingCommands } from "./settings.js";
 
 const N5232B: Hardware = {
   minHz: 300e3,
@@ -21,9 +15,8 @@ const N5232B: Hardware = {
   maxAverages: 65_536,
   ifbwHz: [1, 15e6],
   powerDbm: [-30, 13],
-  clamps: false,
+  strict: true,
   signed: true,
-  unswept: 0,
   dropsCorrection: true,
 };
 const TRIGGER_PRESET = { source: "IMM", mode: "CONT", groups: 1, averageMode: "SWE" };
@@ -38,47 +31,35 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
     quote: '"',
     duplicate: new ScpiFault(104, "Duplicate measurement name"),
   });
-  const trigger = { ...TRIGGER_PRESET };
+  const trigger = channel.panel(TRIGGER_PRESET);
   channel.settings.sourceOn = false;
   channel.settings.selected = traces.define("'CH1_S21_2'", "S21");
 
-  const encode = (values: Float64Array): string | Uint8Array => encodeValues(values, channel.settings);
-  const read = (parameter: string): Float64Array =>
-    channel.read(parameter, trigger.mode === "CONT" && trigger.source === "IMM");
-  const data = ({ parameter }: Trace): string | Uint8Array => encode(read(parameter));
+  const freeRunning = (): boolean => trigger.mode === "CONT" && trigger.source === "IMM";
+  const data = ({ parameter }: Trace): string | Uint8Array => channel.encode(channel.read(parameter, freeRunning()));
   const numbered = (number: number): Trace => channel.settings.traces[number - 1] ?? traces.find("''");
-  const reset = (): void => {
-    channel.preset();
-    Object.assign(trigger, TRIGGER_PRESET);
-  };
   const recent: ScpiCommands = {
     "SYSTem:CAPability:POINts:MAXimum?": () => `+${hardware.maxPoints}`,
     "SYSTem:CAPability:HARDware:PORTs:COUNt?": () => "+2",
     "SYSTem:MEASure:CATalog?": (_) => `"${channel.settings.traces.map((_, index) => index + 1)}"`,
-    "CALCulate#:MEASure#:X[:VALues]?": () => encode(channel.frequencies),
+    "CALCulate#:MEASure#:X[:VALues]?": () => channel.encode(channel.frequencies),
     "CALCulate#:MEASure#:DATA:SDATA?": (_, [, number]) => data(numbered(number)),
   };
-  return scpiDevice({
+  return scpiAnalyser(channel, {
     identity: old
       ? "Agilent Technologies,N5230C,SIM00001,A.09.42.01"
       : "Keysight Technologies,N5232B,SIM00001,A.17.20.07",
-    signed: true,
     separator: old ? "; " : ";",
     errorCapacity: 100,
-    guard: onlyFirstChannel,
-    pending: () => channel.sweeper.pending,
-    reset,
     commands: {
-      ...channelCommands(channel),
       ...segmentCommands(channel, { startOn: false }),
       ...sizedFormatCommands(channel),
-      ...byteOrderCommands(channel),
       ...traces.commands(),
       ...triggerCommands(channel, trigger),
       ...(old ? {} : recent),
       "SYSTem:PRESet": () => {
         const { bits, littleEndian } = channel.settings;
-        reset();
+        channel.preset();
         Object.assign(channel.settings, { bits, littleEndian });
       },
       "SYSTem:CAPability:FREQuency:MINimum?": () => signedReal(hardware.minHz),
@@ -87,13 +68,15 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
       "CALCulate#:PARameter:CATalog[:EXTended]?": () => traces.catalogue(),
       "CALCulate#:CORRection:INDicator?": () =>
         ({ off: "NONE", exact: "MAST", interpolated: "INT" })[channel.correctionOf(channel.selectedTrace().parameter)],
-      "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && encode(channel.frequencies),
-      "SENSe#:X[:VALues]?": () => encode(channel.frequencies),
+      "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && channel.encode(channel.frequencies),
+      "SENSe#:X[:VALues]?": () => channel.encode(channel.frequencies),
       "MMEMory:STORe:TRACe:FORMat:SNP": ([format]) => void choiceArgument(format, ["RI"]),
       "MMEMory:STORe:TRACe:FORMat:SNP?": () => "RI",
       "CALCulate#:DATA:SNP:PORTs?": ([ports]) => {
         if (!/^1, ?2$/.test(stringArgument(ports))) throw new ScpiFault(-224);
-        return encode(wholeMatrix(channel, old ? ["S11", "S12", "S21", "S22"] : ["S11", "S21", "S12", "S22"], read));
+        return channel.encode(
+          wholeMatrix(channel, old ? ["S11", "S12", "S21", "S22"] : ["S11", "S21", "S12", "S22"], freeRunning()),
+        );
       },
       "CALCulate#:DATA?": ([kind]) => choiceArgument(kind, ["SDATA"]) && data(channel.selectedTrace()),
     },
@@ -101,17 +84,13 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
 }
 
 /** The frequencies, then each parameter's real parts and its imaginary parts. One with no trace is silently zero. */
-function wholeMatrix(
-  channel: Channel,
-  order: readonly string[],
-  read: (parameter: string) => Float64Array,
-): Float64Array {
+function wholeMatrix(channel: Channel, order: readonly string[], freeRunning: boolean): Float64Array {
   const points = channel.frequencies.length;
   const values = new Float64Array(9 * points);
   values.set(channel.frequencies);
   for (const [index, wanted] of order.entries()) {
     if (!channel.settings.traces.some(({ parameter }) => parameter === wanted)) continue;
-    const trace = read(wanted);
+    const trace = channel.read(wanted, freeRunning);
     for (let at = 0; at < trace.length; at++) values[(1 + 2 * index + (at & 1)) * points + (at >> 1)] = trace[at];
   }
   return values;
@@ -136,7 +115,7 @@ function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET): Scpi
     "INITiate:CONTinuous": ([on]) => {
       trigger.source = booleanArgument(on) ? "IMM" : "MAN";
     },
-    "INITiate:CONTinuous?": () => (trigger.source === "IMM" ? "1" : "0"),
+    "INITiate:CONTinuous?": () => bit(trigger.source === "IMM"),
     "INITiate#[:IMMediate]": () => {
       if (trigger.source !== "MAN") throw new ScpiFault(-213);
       sweep();

@@ -1,12 +1,8 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
-import { choiceArgument } from "../scpi/arguments.js";
-import { scpiDevice } from "../scpi/device.js";
-import { ScpiFault } from "../scpi/status.js";
+import { SettingCommands } from "../scpi/settings.js";
 import { Channel, type Hardware } from "./channel.js";
-import { byteOrderCommands, channelCommands, onlyFirstChannel } from "./channel-commands.js";
-import { encodeValues } from "./data-format.js";
+import { namedFormatCommands, scpiAnalyser } from "./channel-commands.js";
 import { numberedTraceCommands } from "./ena-dialect.js";
-import { SettingCommands } from "./settings.js";
 
 const MS46522B: Hardware = {
   minHz: 50e3,
@@ -15,11 +11,8 @@ const MS46522B: Hardware = {
   maxAverages: 1024,
   ifbwHz: [10, 500e3],
   powerDbm: [-30, 15],
-  clamps: true,
-  signed: false,
-  unswept: 0,
+  countDigits: 9,
 };
-const PRESET = { hold: "CONT", source: "INT", cw: false, secondPortDbm: 0 };
 
 /** An Anritsu ShockLine MS46522B. The alternate one is an MS46122B, with no power in dBm and data only as text. */
 export function simShockLine(options: SimAnalyserOptions): SimDevice {
@@ -27,50 +20,35 @@ export function simShockLine(options: SimAnalyserOptions): SimDevice {
   const channel = new Channel(MS46522B, options, { littleEndian: true });
   const { settings } = channel;
   settings.bits = 0;
-  const panel = { ...PRESET };
+  const panel = channel.panel({ hold: "CONT", source: "INT", cw: false, secondPortDbm: 0 });
   const each = new SettingCommands(panel, false, () => channel.sweeper.abort());
   const power = { min: MS46522B.powerDbm[0], max: MS46522B.powerDbm[1], clamp: true };
   /** Text comes in a block too, with a line per point. */
   const encode = (values: Float64Array, perLine: number): string | Uint8Array => {
-    if (settings.bits !== 0) return encodeValues(values, settings, 9);
-    const text = Array.from(values, (value, at) => value.toExponential(11) + ((at + 1) % perLine ? "," : "\n")).join(
-      "",
-    );
+    if (settings.bits !== 0) return channel.encode(values);
+    const separator = (at: number): string => ((at + 1) % perLine ? "," : "\n");
+    const text = Array.from(values, (value, at) => value.toExponential(11) + separator(at)).join("");
     return `#9${`${text.length}`.padStart(9, "0")}${text}`;
   };
-  return scpiDevice({
+  return scpiAnalyser(channel, {
     identity: `ANRITSU,${alternate ? "MS46122B" : "MS46522B"},SIM0001,V2023.4.1`,
     formatError: (code, text) => (code === 0 ? "No Error" : `${code}, ${text}`),
-    guard(header) {
-      onlyFirstChannel(header);
-      if (/^OUTP|SWE[EP]*:TIME/i.test(header)) throw new ScpiFault(-113);
-    },
-    pending: () => channel.sweeper.pending,
-    reset() {
-      channel.preset();
-      Object.assign(panel, PRESET);
-    },
     commands: {
-      ...channelCommands(channel),
-      ...byteOrderCommands(channel),
+      "OUTPut#[:STATe]": undefined,
+      "OUTPut#[:STATe]?": undefined,
+      "[SENSe#:]SWEep:TIME?": undefined,
       ...numberedTraceCommands(channel),
       ...each.choice("SENSe#:HOLD:FUNCtion", "hold", ["CONTinuous", "HOLD"]),
       ...each.choice("TRIGger[:SEQuence]:SOURce", "source", ["INTernal", "EXTernal"]),
       ...each.flag("SENSe#:SWEep:CW[:STATe]", "cw"),
-      ...new SettingCommands(settings, false).number("SOURce#:POWer:PORT1", "powerDbm", power),
+      ...new SettingCommands(settings).number("SOURce#:POWer:PORT1", "powerDbm", power),
       ...each.number("SOURce#:POWer:PORT2", "secondPortDbm", power),
       ...(alternate && { "SOURce#:POWer:PORT1": undefined, "SOURce#:POWer:PORT1?": () => "HIGH" }),
-      "FORMat:DATA": ([type]) => {
-        settings.bits = choiceArgument(type, alternate ? ["ASCii"] : ["ASCii", "REAL"]) === "REAL" ? 64 : 0;
-      },
-      "FORMat:DATA?": () => (settings.bits ? "REAL" : "ASC"),
+      ...namedFormatCommands(channel, alternate ? ["ASCii"] : ["ASCii", "REAL"]),
       "TRIGger[:SEQuence]:SINGle": () => channel.sweep(1),
       "SENSe#:FREQuency:DATA?": () => encode(channel.frequencies, 1),
-      "CALCulate#:PARameter#:DATA:SDATa?": (_, [, number]) => {
-        const trace = settings.traces[number - 1];
-        if (!trace) throw new ScpiFault(-114);
-        return encode(channel.read(trace.parameter, panel.hold === "CONT"), 2);
-      },
+      "CALCulate#:PARameter#:DATA:SDATa?": (_, [, number]) =>
+        encode(channel.read(channel.numberedTrace(number).parameter, panel.hold === "CONT"), 2),
     },
   });
 }

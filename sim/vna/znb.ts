@@ -1,18 +1,12 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { choiceArgument, stringArgument } from "../scpi/arguments.js";
-import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
+import type { ScpiCommands } from "../scpi/device.js";
+import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, sParameter, type Trace } from "./channel.js";
-import {
-  byteOrderCommands,
-  channelCommands,
-  onlyFirstChannel,
-  segmentCommands,
-  sizedFormatCommands,
-} from "./channel-commands.js";
-import { encodeValues, NOT_A_NUMBER } from "./data-format.js";
+import { scpiAnalyser, segmentCommands, sizedFormatCommands } from "./channel-commands.js";
+import { NOT_A_NUMBER } from "./data-format.js";
 import { NamedTraces } from "./named-traces.js";
-import { SettingCommands } from "./settings.js";
 
 const ZNB8: Hardware = {
   minHz: 9e3,
@@ -21,8 +15,7 @@ const ZNB8: Hardware = {
   maxAverages: 1000,
   ifbwHz: [1, 1e6],
   powerDbm: [-55, 13],
-  clamps: false,
-  signed: false,
+  strict: true,
   unswept: NOT_A_NUMBER,
   dropsCorrection: true,
 };
@@ -42,13 +35,14 @@ export function simZnd(options: SimAnalyserOptions): SimDevice {
 function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: string, onePath: boolean): SimDevice {
   const { alternate = false } = options;
   const presets = { powerDbm: -10, littleEndian: true, traces: [{ name: "Trc1", parameter: "S21" }] };
-  const channel = new Channel(hardware, options, presets);
+  const channel = new Channel({ ...hardware, swapsByteOrder: alternate }, options, presets);
   const traces = new NamedTraces(channel, {
     fold: (name) => name.toUpperCase(),
     quote: "'",
     duplicate: new ScpiFault(-221, "Settings conflict;the trace name is in use"),
   });
-  const trigger = { ...TRIGGER_PRESET, sweeps: 3 };
+  const trigger = channel.panel(TRIGGER_PRESET);
+  trigger.sweeps = 3;
   Object.assign(channel.settings, { sourceOn: false, littleEndian: false });
 
   const measurable = (argument: string | undefined): string => {
@@ -58,42 +52,28 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
   };
   const data = (kind: string | undefined, { parameter }: Trace): string | Uint8Array => {
     choiceArgument(kind, ["SDATa"]);
-    return encodeValues(channel.read(parameter, trigger.continuous && trigger.source === "IMM"), channel.settings);
+    return channel.encode(channel.read(parameter, trigger.continuous && trigger.source === "IMM"));
   };
   const seconds = (): string => `${channel.drivenPorts * channel.sweepSeconds}`;
-  let spectrumMode = alternate;
+  const instrument = { mode: alternate ? "SAN" : "NWA" };
+  const modeCommands = new SettingCommands(instrument).choice("INSTrument[:SELect]", "mode", ["NWA", "SAN"]);
   const averageModes = ["AUTO", "FLATten", "REDuce", "MOVing"];
-  return scpiDevice({
+  const averageCommands = new SettingCommands(trigger).choice("[SENSe#:]AVERage:MODE", "averageMode", averageModes);
+  return scpiAnalyser(channel, {
     identity: `Rohde${alternate ? "&" : "-"}Schwarz,${model},SIM0000000000001,3.45`,
     errorCapacity: 100,
     guard(header) {
-      onlyFirstChannel(header);
-      if (spectrumMode && /^CALC/i.test(header)) throw new ScpiFault(-113);
-    },
-    pending: () => channel.sweeper.pending,
-    reset() {
-      channel.preset();
-      Object.assign(trigger, TRIGGER_PRESET);
+      if (instrument.mode === "SAN" && /^CALC/i.test(header)) throw new ScpiFault(-113);
     },
     commands: {
-      ...channelCommands(channel),
       ...segmentCommands(channel, { startOn: true }),
       ...sizedFormatCommands(channel),
-      ...byteOrderCommands(channel, alternate),
       ...traces.commands(),
       ...triggerCommands(channel, trigger),
-      ...(alternate
-        ? {}
-        : new SettingCommands(trigger, false).choice("[SENSe#:]AVERage:MODE", "averageMode", averageModes)),
+      ...(alternate ? modeCommands : averageCommands),
       "SYSTem:FREQuency?": ([end]) =>
         `${choiceArgument(end, ["MINimum", "MAXimum"]) === "MIN" ? hardware.minHz : hardware.maxHz}`,
       "SYSTem:DISPlay:UPDate": (_) => {},
-      "INSTrument[:SELect]": alternate
-        ? ([mode]) => {
-            spectrumMode = choiceArgument(mode, ["NWA", "SAN"]) === "SAN";
-          }
-        : undefined,
-      "INSTrument[:SELect]?": alternate ? () => (spectrumMode ? "SAN" : "NWA") : undefined,
       "INSTrument:PORT:COUNt?": () => "2",
       "[SENSe#:]SWEep:TIME?": seconds,
       "[SENSe#:]SEGMent#:SWEep:TIME:SUM?": seconds,
@@ -109,7 +89,7 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
         traces.find(name).parameter = measurable(parameter);
       },
       "CALCulate#:PARameter:CATalog?": () => traces.catalogue(),
-      "CALCulate#:DATA:STIMulus?": () => encodeValues(channel.frequencies, channel.settings),
+      "CALCulate#:DATA:STIMulus?": () => channel.encode(channel.frequencies),
       "CALCulate#:DATA?": ([kind]) => data(kind, channel.selectedTrace()),
       "CALCulate#:DATA:TRACe?": ([name, kind]) => data(kind, traces.find(name)),
     },

@@ -16,6 +16,7 @@ it.each([
   ["spd3303x", "OUTP:TRACK 0\nOUTP CH2,ON\nSYST:STAT?\n", "0x0224\n"],
   ["keithley2400", ":READ?\n:SYST:ERR?\n", '803,"Not permitted with OUTPUT off"\r'],
   ["keithley2400", ":SOUR:VOLT 5\n:SYST:ERR?\n", '-222,"Data out of range"\r'],
+  ["keithley2450", "SOUR:VOLT:PROT\nSYST:ERR?\n", '-109,"Missing parameter;1;2024/01/01 00:00:00.000"\n'],
   ["ka3005p", "VSET1:5.0VSET1?", "27.90"],
   ["ka3005p", "ISET1:0.010ISET1?*IDN?ISET1?", "0.010KORADKA3005PV2.00.010K"],
   ["ka3005p", "OUT1STATUS?", "\x51"],

@@ -1,6 +1,6 @@
-import { booleanArgument, choiceArgument, isKeyword, type NumberRule, numberArgument } from "../scpi/arguments.js";
-import type { ScpiCommands } from "../scpi/device.js";
-import { signedReal } from "./data-format.js";
+import { booleanArgument, choiceArgument, isKeyword, type NumberRule, numberArgument } from "./arguments.js";
+import type { ScpiCommands } from "./device.js";
+import { bit, signedReal } from "./replies.js";
 
 type KeyOf<State, Value> = { [Key in keyof State]: State[Key] extends Value ? Key : never }[keyof State];
 
@@ -8,25 +8,37 @@ type KeyOf<State, Value> = { [Key in keyof State]: State[Key] extends Value ? Ke
 export class SettingCommands<State> {
   constructor(
     private readonly state: State,
-    private readonly signed: boolean,
+    private readonly signed = false,
     private readonly changed: (key: keyof State) => void = () => {},
   ) {}
 
   readonly real = (value: number): string => (this.signed ? signedReal(value) : `${value}`);
   readonly whole = (value: number): string => (this.signed ? `+${value}` : `${value}`);
 
-  number(header: string, key: KeyOf<State, number>, rule: NumberRule, round = (value: number) => value): ScpiCommands {
-    return this.numeric(header, key, rule, round, this.real);
+  number(
+    header: string,
+    key: KeyOf<State, number>,
+    rule: NumberRule,
+    round = (value: number) => value,
+    write = this.real,
+  ): ScpiCommands {
+    return {
+      [header]: ([value]) => this.set(key, round(numberArgument(value, rule))),
+      [`${header}?`]: ([limit]) => {
+        if (isKeyword(limit, "MINimum")) return write(rule.min);
+        return write(isKeyword(limit, "MAXimum") ? rule.max : Number(this.state[key]));
+      },
+    };
   }
 
   integer(header: string, key: KeyOf<State, number>, rule: NumberRule): ScpiCommands {
-    return this.numeric(header, key, rule, Math.round, this.whole);
+    return this.number(header, key, rule, Math.round, this.whole);
   }
 
   flag(header: string, key: KeyOf<State, boolean>): ScpiCommands {
     return {
       [header]: ([value]) => this.set(key, booleanArgument(value)),
-      [`${header}?`]: () => (this.state[key] ? "1" : "0"),
+      [`${header}?`]: () => bit(Boolean(this.state[key])),
     };
   }
 
@@ -34,22 +46,6 @@ export class SettingCommands<State> {
     return {
       [header]: ([value]) => this.set(key, choiceArgument(value, keywords)),
       [`${header}?`]: () => `${this.state[key]}`,
-    };
-  }
-
-  private numeric(
-    header: string,
-    key: KeyOf<State, number>,
-    rule: NumberRule,
-    round: (value: number) => number,
-    write: (value: number) => string,
-  ): ScpiCommands {
-    return {
-      [header]: ([value]) => this.set(key, round(numberArgument(value, rule))),
-      [`${header}?`]: ([limit]) =>
-        write(
-          isKeyword(limit, "MINimum") ? rule.min : isKeyword(limit, "MAXimum") ? rule.max : Number(this.state[key]),
-        ),
     };
   }
 
