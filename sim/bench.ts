@@ -10,7 +10,7 @@ import { trueBoard } from "./board.js";
 import { CableErrors } from "./cable-errors.js";
 import { Cables } from "./cables.js";
 import type { SimAnalyserOptions } from "./device.js";
-import { type Fault, mendFaults, possibleFaults, prepareFault } from "./faults.js";
+import { type BenchFaults, benchFaults } from "./faults.js";
 import { type Flaws, flawsOf } from "./flaws.js";
 import { Harness, type VoltageChange } from "./harness.js";
 import { createHysteresis } from "./hysteresis.js";
@@ -18,41 +18,30 @@ import { type SimInstrument, startInstrument } from "./instrument.js";
 import type { ServeOptions } from "./transport/serve.js";
 import { SIM_ANALYSERS } from "./vna/index.js";
 
-export interface SimBenchOptions extends BiasSourceOptions, Pick<SimAnalyserOptions, "calibratedHz" | "calibrated"> {
+export interface SimBenchOptions extends BiasSourceOptions, Partial<Omit<SimAnalyserOptions, "dut" | "alternate">> {
   readonly board: Board;
   /** What the bench file calls it: a built-in board's name, or the absolute path of a board file. */
   readonly boardName: string;
   readonly vna?: string;
   readonly bias?: string;
-  readonly seed?: number;
-  readonly realtime?: boolean;
   /** The scenario whose antenna is on the board. */
   readonly antenna?: string;
   readonly ageing?: number;
   /** How the analyser is reached. */
   readonly transport?: ServeOptions["transport"];
-  readonly noiseDb?: number;
   /** Sizes in place of those of the ordinary flaws, or false for an ideal bench. */
   readonly flaws?: Partial<Flaws> | false;
   /** Called before the instrument that made the change replies. */
   readonly onChange?: (change: VoltageChange) => void;
 }
 
-export interface SimBench {
+export interface SimBench extends BenchFaults {
   /** The wires between the sources and the board. */
   readonly harness: Harness;
   readonly instruments: readonly SimInstrument[];
-  /** The faults that can strike this bench. */
-  readonly FAULTS: readonly Fault[];
   writeBench(path: string): void;
   /** Plays the operator: "board", "reversed", a scenario's name, "short", "open", "load" or "thru". */
   connect(what: string): void;
-  /** Strikes the named instrument, or one drawn from the seed, and says which. */
-  inject(fault: string, instrument?: string): string;
-  /** Checks a fault now, for injecting it later. */
-  prepare(fault: string, instrument?: string): () => string;
-  /** Ends the lasting faults. */
-  mend(): void;
   /** The true value of each tunable part, as in a `VoltageChange`. */
   across(): Record<string, number>;
   /** The true control voltages. */
@@ -64,17 +53,7 @@ export interface SimBench {
 
 /** Starts an analyser and the bias sources on free loopback ports, around one simulated board. */
 export async function startSimBench(options: SimBenchOptions): Promise<SimBench> {
-  const {
-    board,
-    vna = "pna",
-    bias = "modbus",
-    seed = 1,
-    realtime = false,
-    ageing,
-    noiseDb,
-    calibratedHz,
-    calibrated,
-  } = options;
+  const { board, vna = "pna", bias = "modbus", seed = 1, realtime = false, ageing } = options;
   const createAnalyser = pick(SIM_ANALYSERS, vna, "analyser");
   const startBias = pick(SIM_BIAS, bias, "bias source");
   if (options.supply !== undefined) pick(BIAS_SUPPLIES, options.supply, "supply");
@@ -94,18 +73,18 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
   // The flaws draw from streams of their own, so that they change neither the board nor the faults of a seed.
   const cableErrors = new CableErrors(flaws, seededRandom(seed + 2));
   const cables = new Cables(board, trueBoard(board, { seed, ageing }), across, cableErrors, options.antenna);
+  const conditions = { realtime, flaws, random: seededRandom(seed + 3) };
   const harness: Harness = new Harness(
     board,
-    { realtime, flaws, random: seededRandom(seed + 3) },
+    conditions,
     !options.offsetBinary,
     (feel ?? options.onChange) && onChange,
   );
   const random = seededRandom(seed + 1);
   const sources = await startBias(harness, options, random);
-  const device = createAnalyser({ dut: cables.dut, seed, realtime, noiseDb, calibratedHz, calibrated });
+  const device = createAnalyser({ ...options, dut: cables.dut, seed, realtime });
   const analyser = await startInstrument("vna", "vna", device, { transport: options.transport });
   const instruments = [analyser, ...sources.instruments];
-  const targets = { instruments, harness, cables, shortable: sources.shortable, random };
   const settings = {
     board: options.boardName,
     serial: `SIM-${seed}`,
@@ -116,12 +95,9 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
   return {
     harness,
     instruments,
-    FAULTS: possibleFaults(targets),
+    ...benchFaults({ instruments, harness, cables, shortable: sources.shortable, random }),
     writeBench: (path) => writeBenchFile(path, board, settings),
     connect: (what) => cables.connect(what),
-    inject: (fault, instrument) => prepareFault(targets, fault, instrument)(),
-    prepare: (fault, instrument) => prepareFault(targets, fault, instrument),
-    mend: () => mendFaults(targets),
     across: () => harness.across(),
     bias: () => harness.bias(),
     relaySwitches: () => harness.relays.flatMap((relay) => relay?.switchedAt ?? []),

@@ -8,35 +8,36 @@ const TRIM = 1.5e-4;
 const ACCURACY: Accuracy = { set: [0, 1e-3], read: [2e-4, 2e-3] };
 
 /** The counts that a DAC takes, and the voltage that one of them stands for. */
-export interface Dac {
-  readonly maxCount: number;
-  readonly zeroCount: number;
-  readonly voltsPerCount: number;
-}
+const UNIPOLAR = { maxCount: 10_000, zeroCount: 0, voltsPerCount: 1e-3 };
+/** 16 bits for ±10.24 V. */
+const OFFSET_BINARY = { maxCount: 0xffff, zeroCount: 0x8000, voltsPerCount: 0.3125e-3 };
 
-interface BiasBoardOptions {
-  readonly dac: Dac;
-  readonly random: Random;
-  readonly senseBehindRelay: boolean;
-  /** Added to every amplifier's relative gain. */
-  readonly gainError: number;
+export interface BiasBoardOptions {
+  /** It measures behind the polarity relay, so that a stuck one shows. True by default. */
+  readonly senseBehindRelay?: boolean;
+  /** Added to every amplifier's relative gain. The bench file is not told of it. */
+  readonly gainError?: number;
+  /** It has offset-binary DACs that give both signs, and no relays. */
+  readonly offsetBinary?: boolean;
 }
 
 /** A DAC, an amplifier and a meter per control voltage, whatever protocol sets them. */
 export class BiasBoard {
-  readonly dac: Dac;
+  readonly dac: typeof UNIPOLAR;
   /** Each amplifier's nominal gain. */
   readonly gains: readonly number[];
   readonly counts: number[];
   hasPower = false;
   private readonly trueGains: readonly number[];
   private readonly errors: readonly ChannelErrors[];
-  private readonly senseBehindRelay: boolean;
+  readonly senseBehindRelay: boolean;
 
   constructor(
     readonly harness: Harness,
-    { dac, random, senseBehindRelay, gainError }: BiasBoardOptions,
+    { senseBehindRelay = true, gainError = 0, offsetBinary }: BiasBoardOptions,
+    random: Random,
   ) {
+    const dac = offsetBinary ? OFFSET_BINARY : UNIPOLAR;
     const { conditions, mostVolts } = harness;
     const fullScale = (dac.maxCount - dac.zeroCount) * dac.voltsPerCount;
     [this.dac, this.senseBehindRelay] = [dac, senseBehindRelay];

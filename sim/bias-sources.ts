@@ -1,7 +1,7 @@
 import type { Random } from "../src/base/random.js";
 import { limitsOf } from "../src/board/limits.js";
 import { InputError } from "../src/findings/errors.js";
-import { BiasBoard, type Dac, FALL_MS } from "./bias-board.js";
+import { BiasBoard, type BiasBoardOptions, FALL_MS } from "./bias-board.js";
 import type { Harness, SimConditions } from "./harness.js";
 import { type SimInstrument, startInstrument } from "./instrument.js";
 import {
@@ -12,24 +12,19 @@ import {
   relayCoils,
   WATCHDOG_REGISTER,
 } from "./modbus/bias-registers.js";
+import type { RegisterMap } from "./modbus/functions.js";
 import { modbusServer } from "./modbus/server.js";
 import { SIM_SUPPLIES } from "./supply/index.js";
 import { Terminal } from "./terminal.js";
 import { BANNER, textBoard } from "./text-board.js";
 
-export interface BiasSourceOptions {
-  /** The bias board measures behind the polarity relay, so that a stuck one shows. True by default. */
-  readonly senseBehindRelay?: boolean;
+export interface BiasSourceOptions extends BiasBoardOptions {
   /** False leaves the bias board's read-back out of the bench file. */
   readonly readBack?: boolean;
   /** The bias board's processor also runs from the supply: without power it is silent and forgets its setpoints. */
   readonly silentUnpowered?: boolean;
   /** Puts the bias board's watchdog in the bench file, with this timeout. */
   readonly watchdogSeconds?: number;
-  /** The bias board's relative gain error, of which the bench file is not told. */
-  readonly gainError?: number;
-  /** The bias board has offset-binary DACs that give both signs, and no relays. */
-  readonly offsetBinary?: boolean;
   /** The text board restarts whenever it is connected, and is then deaf for this long. */
   readonly bootSeconds?: number;
   readonly framing?: "tcp" | "rtu";
@@ -50,9 +45,6 @@ type Start = (harness: Harness, options: BiasSourceOptions, random: Random) => P
 
 const POWER = { supply: "psu", channel: 2, volts: 24, current: "200mA" };
 const LEAST_POWER_VOLTS = 15;
-const UNIPOLAR: Dac = { maxCount: 10_000, zeroCount: 0, voltsPerCount: 1e-3 };
-/** 16 bits for ±10.24 V. */
-const OFFSET_BINARY: Dac = { maxCount: 0xffff, zeroCount: 0x8000, voltsPerCount: 0.3125e-3 };
 
 /** The channels of each supply that reach a tuner's voltages, and how far. */
 export const BIAS_SUPPLIES: Record<string, { channels: number[]; maxVolts: number }> = {
@@ -71,8 +63,8 @@ export const BIAS_SUPPLIES: Record<string, { channels: number[]; maxVolts: numbe
 
 /** A Modbus bias board with read-back, powered by an E36312A. */
 const startModbusBoard: Start = async (harness, options, random) => {
-  const { senseBehindRelay = true, readBack = true, framing = "tcp", watchdogSeconds } = options;
-  const board = createBoard(harness, options, random);
+  const { readBack = true, framing = "tcp", watchdogSeconds } = options;
+  const board = new BiasBoard(harness, options, random);
   const registers = biasRegisters(board);
   const rail: Terminal = new Terminal(harness.conditions.realtime, () => {
     const on = rail.target >= LEAST_POWER_VOLTS && !rail.shorted();
@@ -81,26 +73,14 @@ const startModbusBoard: Start = async (harness, options, random) => {
   });
   const psu = await startSupply("psu", "e36312a", new Map([[POWER.channel, rail]]), harness.conditions);
   const answers = (unit: number): boolean => unit === 1 && (board.hasPower || !options.silentUnpowered);
-  const bus = modbusServer({
-    framing,
-    unit: (unit) => (answers(unit) ? registers : undefined),
-    reset: registers.reset,
-  });
+  const unit = (address: number): RegisterMap | undefined => (answers(address) ? registers : undefined);
+  const bus = modbusServer({ framing, unit, reset: registers.reset });
   const module = await startInstrument("dac", "module", bus);
   const voltage = (index: number): object => {
     const polarity = polarityOf(harness, index, coilOf(harness, index));
-    const meter = {
-      register: index,
-      scale: `${1000 * meterVolts(harness, index)}mV`,
-      behindRelay: polarity && senseBehindRelay,
-    };
-    return {
-      modbus: "dac",
-      register: index,
-      ...dacKeys(board, index),
-      polarity,
-      readBack: readBack ? meter : undefined,
-    };
+    const scale = `${1000 * meterVolts(harness, index)}mV`;
+    const meter = readBack ? { register: index, scale, behindRelay: polarity && board.senseBehindRelay } : undefined;
+    return { modbus: "dac", register: index, ...dacKeys(board, index), polarity, readBack: meter };
   };
   const watchdog = watchdogSeconds && { register: WATCHDOG_REGISTER, timeout: `${watchdogSeconds}s`, relays: "hold" };
   return {
@@ -117,8 +97,8 @@ const startModbusBoard: Start = async (harness, options, random) => {
 
 /** A home-made board that speaks lines of text, and has its own power. Without read-back it cannot be asked anything. */
 const startTextBoard: Start = async (harness, options, random) => {
-  const { senseBehindRelay = true, readBack = true, bootSeconds } = options;
-  const board = createBoard(harness, options, random);
+  const { readBack = true, bootSeconds } = options;
+  const board = new BiasBoard(harness, options, random);
   board.setPower(true);
   const module = await startInstrument("dac", "module", textBoard(board, bootSeconds && 1000 * bootSeconds));
   const asked = (command: string, more?: object): object | undefined => (readBack ? { command, ...more } : undefined);
@@ -130,7 +110,7 @@ const startTextBoard: Start = async (harness, options, random) => {
       ...dacKeys(board, index),
       polarity,
       query: asked(`GET ${index + 1}`),
-      readBack: asked(`MEAS ${index + 1}`, { behindRelay: polarity && senseBehindRelay }),
+      readBack: asked(`MEAS ${index + 1}`, { behindRelay: polarity && board.senseBehindRelay }),
     };
   };
   const code = (index: number): object => ({
@@ -138,12 +118,8 @@ const startTextBoard: Start = async (harness, options, random) => {
     command: `CAP ${index + 1} {code}`,
     query: asked(`CODE ${index + 1}`),
   });
-  const dac = {
-    resource: module.server.resource,
-    reply: "OK",
-    banner: BANNER,
-    boot: `${bootSeconds ? bootSeconds + 1 : 0}s`,
-  };
+  const boot = `${bootSeconds ? bootSeconds + 1 : 0}s`;
+  const dac = { resource: module.server.resource, reply: "OK", banner: BANNER, boot };
   return { instruments: [module], sections: { text: { dac }, bias: biasSection(harness, voltage, code) } };
 };
 
@@ -190,22 +166,13 @@ export const SIM_BIAS: Record<string, Start> = {
   text: startTextBoard,
 };
 
-function createBoard(harness: Harness, options: BiasSourceOptions, random: Random): BiasBoard {
-  const { senseBehindRelay = true, gainError = 0, offsetBinary } = options;
-  return new BiasBoard(harness, { dac: offsetBinary ? OFFSET_BINARY : UNIPOLAR, random, senseBehindRelay, gainError });
-}
-
 function startSupply(
   name: string,
   model: string,
   wired: Map<number, Terminal>,
   conditions: SimConditions,
 ): Promise<SimInstrument> {
-  const output = (channel: number): Terminal => {
-    const terminal = wired.get(channel) ?? new Terminal(conditions.realtime, () => {});
-    wired.set(channel, terminal);
-    return terminal;
-  };
+  const output = (channel: number): Terminal => wired.get(channel) ?? new Terminal(conditions.realtime, () => {});
   return startInstrument(name, "supply", SIM_SUPPLIES[model]({ output, ...conditions }));
 }
 
@@ -244,8 +211,6 @@ function coilOf({ relays }: Harness, index: number): { coil: number } {
 /** A voltage that is limited only against ground, so that its collapse harms nothing; else the first. */
 function harmlessToShort({ board, voltages }: Harness): number {
   const tied = limitsOf(board).flatMap(({ plus, minus }) => (plus !== null && minus !== null ? [plus, minus] : []));
-  return Math.max(
-    0,
-    voltages.findIndex((control) => !tied.includes(control)),
-  );
+  const untied = voltages.findIndex((control) => !tied.includes(control));
+  return Math.max(0, untied);
 }

@@ -22,15 +22,8 @@ export function laidOut(circuit: Circuit, draw: Draw): Circuit {
   const coupling = nodes.flatMap((node, index) =>
     nodes.slice(index + 1, index + 4).map((other) => stray(node, other, draw(3e-15, 20e-15))),
   );
-  return {
-    ports: feeds.map((feed) => feed.nodes[0]),
-    parts: [
-      ...circuit.parts.flatMap((part) => throughVia(part, draw(0.05e-9, 0.15e-9))),
-      ...feeds,
-      ...pads,
-      ...coupling,
-    ],
-  };
+  const parts = circuit.parts.flatMap((part) => throughVia(part, draw(0.05e-9, 0.15e-9)));
+  return { ports: feeds.map((feed) => feed.nodes[0]), parts: [...parts, ...feeds, ...pads, ...coupling] };
 }
 
 function stray(from: string, to: string, farads: number): Part {

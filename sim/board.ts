@@ -30,10 +30,8 @@ export function trueBoard(board: Board, { seed, ageing = 0 }: TrueBoardOptions):
   const random = seededRandom(seed);
   const draw: Draw = (from, to) => from + (to - from) * random();
   const nominal = hasNetlist(board) ? board : standIn(board);
-  const circuit = laidOut(
-    { ports: nominal.ports, parts: nominal.parts.map((part) => built(part, draw, ageing)) },
-    draw,
-  );
+  const parts = nominal.parts.map((part) => built(part, draw, ageing));
+  const circuit = laidOut({ ports: nominal.ports, parts }, draw);
   const curves = tunablePartsOf(nominal).map((part) =>
     part.kind === "bank" ? trueBank(part, draw, ageing) : trueCurve(part, draw, ageing),
   );

@@ -24,21 +24,19 @@ interface Reduced {
 
 /** The analyser's two cables, and whatever is connected to them. */
 export class Cables {
-  private readonly board: Board;
-  private readonly built: TrueBoard;
-  private readonly across: () => number[];
-  private readonly errors: CableErrors;
   private readonly reduced = new Map<string, Reduced>();
   /** What "board" means: bare, or with the antenna that the bench was started with. */
   private readonly usual: ScenarioName | undefined;
   private connected = "board";
   private spoilt = false;
 
-  constructor(board: Board, built: TrueBoard, across: () => number[], errors: CableErrors, antenna?: string) {
-    this.errors = errors;
-    this.board = board;
-    this.built = built;
-    this.across = across;
+  constructor(
+    private readonly board: Board,
+    private readonly built: TrueBoard,
+    private readonly across: () => number[],
+    private readonly errors: CableErrors,
+    antenna?: string,
+  ) {
     // Two cables cannot reach both sides of a larger board.
     const needsAntenna = board.ports.length > 2 && board.radioPorts < board.ports.length;
     this.usual = antenna === undefined ? (needsAntenna ? SCENARIOS[0] : undefined) : this.scenario(antenna);

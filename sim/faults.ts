@@ -29,58 +29,35 @@ interface FaultTargets {
   readonly random: Random;
 }
 
-/** The faults that can strike this bench. */
-export function possibleFaults(targets: FaultTargets): Fault[] {
-  return FAULTS.filter((fault) => victims(targets, fault).length > 0);
+export interface BenchFaults {
+  /** The faults that can strike this bench. */
+  readonly FAULTS: readonly Fault[];
+  /** Strikes the named instrument, or one drawn from the seed, and says which. */
+  inject(fault: string, instrument?: string): string;
+  /** Checks a fault now, for injecting it later. */
+  prepare(fault: string, instrument?: string): () => string;
+  /** Ends the lasting faults. */
+  mend(): void;
 }
 
-/** Checks a fault, and gives the call that makes it strike the named instrument, or one drawn from those that it can. */
-export function prepareFault(targets: FaultTargets, name: string, instrument?: string): () => string {
-  const fault = FAULTS.find((known) => known === name);
-  if (!fault) throw new InputError(`"${name}" is not a fault. ${suggest(name, FAULTS)}`);
-  const possible = victims(targets, fault);
-  const chosen = possible.filter((victim) => instrument === undefined || victim.name === instrument);
-  if (chosen.length === 0) {
-    const names = possible.map((victim) => victim.name);
-    throw new InputError(`${fault} cannot strike ${instrument ?? "this bench"}. ${suggest(instrument ?? "", names)}`);
-  }
-  return () => {
-    const victim = chosen[Math.floor(targets.random() * chosen.length)];
-    strike(targets, fault, victim);
-    return victim.name;
-  };
-}
-
-export function mendFaults({ instruments, harness, shortable }: FaultTargets): void {
-  for (const instrument of instruments) instrument.unplugged = false;
-  if (shortable?.shorted()) shortable.setShort(false);
-  for (const [index, relay] of harness.relays.entries()) {
-    if (!relay?.stuck) continue;
-    relay.stuck = false;
-    harness.setCoil(index, relay.coil);
-  }
-}
-
-function victims({ instruments, harness, shortable }: FaultTargets, fault: Fault): SimInstrument[] {
-  return instruments.filter(({ kind, device }) => {
-    if (fault === "error-queue") return kind !== "module" && device.injectError;
-    if (fault === "modbus-exception" || fault === "bad-crc") return device.corruptReply;
-    if (fault === "bad-trace") return kind === "vna";
-    if (fault === "stuck-relay") return kind === "module" && harness.relays.some(Boolean);
-    return fault !== "current-limit" || (kind === "supply" && shortable);
-  });
-}
-
-function strike({ instruments, harness, cables, shortable }: FaultTargets, fault: Fault, victim: SimInstrument): void {
-  const effects: Record<Fault, () => void> = {
-    drop: () => victim.spoilReply("drop"),
-    late: () => victim.spoilReply("late"),
-    truncate: () => victim.spoilReply("truncate"),
-    "error-queue": () => victim.device.injectError?.(),
-    "modbus-exception": () => victim.device.injectError?.(),
-    "bad-crc": () => victim.device.corruptReply?.(),
+export function benchFaults({ instruments, harness, cables, shortable, random }: FaultTargets): BenchFaults {
+  const victims = (fault: Fault): SimInstrument[] =>
+    instruments.filter(({ kind, device }) => {
+      if (fault === "error-queue") return kind !== "module" && device.injectError;
+      if (fault === "modbus-exception" || fault === "bad-crc") return device.corruptReply;
+      if (fault === "bad-trace") return kind === "vna";
+      if (fault === "stuck-relay") return kind === "module" && harness.relays.some(Boolean);
+      return fault !== "current-limit" || (kind === "supply" && shortable);
+    });
+  const effects: Record<Fault, (victim: SimInstrument) => void> = {
+    drop: ({ server }) => server.inject("drop"),
+    late: ({ server }) => server.inject("late"),
+    truncate: ({ server }) => server.inject("truncate"),
+    "error-queue": ({ device }) => device.injectError?.(),
+    "modbus-exception": ({ device }) => device.injectError?.(),
+    "bad-crc": ({ device }) => device.corruptReply?.(),
     "bad-trace": () => cables.spoilNext(),
-    reset() {
+    reset(victim) {
       // The supplies share a mains strip: no software could protect a varactor between two of them from one's reset.
       harness.together(() => {
         for (const { kind, device } of instruments) if (kind === victim.kind) device.reset();
@@ -90,9 +67,36 @@ function strike({ instruments, harness, cables, shortable }: FaultTargets, fault
       for (const relay of harness.relays) if (relay) relay.stuck = true;
     },
     "current-limit": () => shortable?.setShort(true),
-    unplug() {
-      victim.unplugged = true;
+    unplug({ server }) {
+      server.faults.unplugged = true;
     },
   };
-  effects[fault]();
+  const prepare: BenchFaults["prepare"] = (name, instrument) => {
+    const fault = FAULTS.find((known) => known === name);
+    if (!fault) throw new InputError(`"${name}" is not a fault. ${suggest(name, FAULTS)}`);
+    const chosen = victims(fault).filter((victim) => instrument === undefined || victim.name === instrument);
+    if (chosen.length === 0) {
+      const names = victims(fault).map((victim) => victim.name);
+      throw new InputError(`${fault} cannot strike ${instrument ?? "this bench"}. ${suggest(instrument ?? "", names)}`);
+    }
+    return () => {
+      const victim = chosen[Math.floor(random() * chosen.length)];
+      effects[fault](victim);
+      return victim.name;
+    };
+  };
+  return {
+    FAULTS: FAULTS.filter((fault) => victims(fault).length > 0),
+    inject: (fault, instrument) => prepare(fault, instrument)(),
+    prepare,
+    mend() {
+      for (const { server } of instruments) server.faults.unplugged = false;
+      if (shortable?.shorted()) shortable.setShort(false);
+      for (const [index, relay] of harness.relays.entries()) {
+        if (!relay?.stuck) continue;
+        relay.stuck = false;
+        harness.setCoil(index, relay.coil);
+      }
+    },
+  };
 }

@@ -38,8 +38,6 @@ export interface SimConditions {
 
 /** The wires to the board. Each control voltage has a terminal, a relay if it can go negative, and then a filter. */
 export class Harness {
-  readonly board: Board;
-  readonly conditions: SimConditions;
   /** The controls that take volts. The terminals, relays and filters are in this order. */
   readonly voltages: readonly string[];
   readonly banks: readonly CodeControl[];
@@ -51,35 +49,26 @@ export class Harness {
   /** The largest magnitude that each control voltage needs. */
   readonly mostVolts: readonly number[];
   private readonly filters: readonly RcFilter[];
-  private readonly onChange: ((change: VoltageChange) => void) | undefined;
   private reported: number[] = [];
   private held = 0;
   private sampler: NodeJS.Timeout | undefined;
 
   constructor(
-    board: Board,
-    conditions: SimConditions,
+    readonly board: Board,
+    readonly conditions: SimConditions,
     withRelays: boolean,
-    onChange?: (change: VoltageChange) => void,
+    private readonly onChange?: (change: VoltageChange) => void,
   ) {
-    this.board = board;
-    this.conditions = conditions;
-    this.onChange = onChange;
     this.tunables = tunablesOf(board);
     this.voltages = controlsOf(board).flatMap(({ name, kind }) => (kind === "volts" ? name : []));
     this.banks = controlsOf(board).filter((control) => control.kind === "code");
     this.codes = this.banks.map(() => 0);
     const ranges = this.voltages.map((control) => controlRanges(board)[control]);
-    this.filters = ranges.map(
-      (_, index) => new RcFilter(1000 * conditions.flaws.filter, (at) => this.volts(index, at)),
-    );
+    const { realtime, flaws } = conditions;
+    const report = (): void => this.report();
+    this.filters = ranges.map((_, index) => new RcFilter(1000 * flaws.filter, (at) => this.volts(index, at)));
     this.terminals = this.filters.map(
-      (filter) =>
-        new Terminal(
-          conditions.realtime,
-          () => this.report(),
-          () => filter.volts(performance.now()),
-        ),
+      (filter) => new Terminal(realtime, report, () => filter.volts(performance.now())),
     );
     this.relays = ranges.map(({ minVolts }) =>
       withRelays && minVolts < 0 ? { coil: false, reversed: false, stuck: false, switchedAt: [] } : undefined,
@@ -155,12 +144,8 @@ export class Harness {
       this.onChange({ t: Math.round((performance.timeOrigin + now) * 1e3) / 1e6, across });
     }
     clearTimeout(this.sampler);
-    if (
-      this.terminals.some(
-        (terminal, at) => terminal.isMoving(now) || this.filters[at].volts(now) !== this.volts(at, now),
-      )
-    ) {
-      this.sampler = setTimeout(() => this.report(), SAMPLE_MS).unref();
-    }
+    const isMoving = (terminal: Terminal, at: number): boolean =>
+      terminal.isMoving(now) || this.filters[at].volts(now) !== this.volts(at, now);
+    if (this.terminals.some(isMoving)) this.sampler = setTimeout(() => this.report(), SAMPLE_MS).unref();
   }
 }

@@ -5,23 +5,14 @@ const RISE_MS = 20;
 export const ARRIVED_VOLTS = 1e-4;
 
 /** The terminals of one supply channel or DAC output. */
-export interface SimOutput {
-  /** Heads for `volts`. `fallMs` is the unloaded time to 1 %, and a current limit caps the rise at `voltsPerMs`. */
-  drive(volts: number, fallMs: number, voltsPerMs?: number): void;
-  /** The true voltage at this instant. */
-  volts(): number;
-  /** True while the load would draw more than any current limit. */
-  shorted(): boolean;
-  /** True while the current limit is what holds back a rise. */
-  charging?(): boolean;
-}
+export type SimOutput = Pick<Terminal, "drive" | "volts" | "shorted"> & Partial<Pick<Terminal, "charging">>;
 
 export function timeConstantMs(from: number, to: number, fallMs: number): number {
   return (Math.abs(to) > Math.abs(from) ? Math.min(RISE_MS, fallMs) : fallMs) / TO_ONE_PERCENT;
 }
 
 /** The true voltage of one output. In real time it moves exponentially; otherwise at once. */
-export class Terminal implements SimOutput {
+export class Terminal {
   private from = 0;
   private since = 0;
   private tauMs = 0;
@@ -36,6 +27,7 @@ export class Terminal implements SimOutput {
     private readonly changing: () => void = () => {},
   ) {}
 
+  /** Heads for `volts`. `fallMs` is the unloaded time to 1 %, and a current limit caps the rise at `voltsPerMs`. */
   drive(volts: number, fallMs: number, voltsPerMs = Infinity): void {
     if (volts === this.target && fallMs > 0) return;
     this.changing();
@@ -53,6 +45,7 @@ export class Terminal implements SimOutput {
     return left < ARRIVED_VOLTS ? this.target : this.target + Math.sign(this.from - this.target) * left;
   }
 
+  /** True while the current limit is what holds back a rise. */
   charging(): boolean {
     const [free, limited] = this.voltsLeft(performance.now());
     return limited > free;
@@ -62,6 +55,7 @@ export class Terminal implements SimOutput {
     return !this.short && this.volts(now) !== this.target;
   }
 
+  /** True while the load would draw more than any current limit. */
   shorted(): boolean {
     return this.short;
   }

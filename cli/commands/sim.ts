@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readFileSync, writeSync } from "node:fs";
+import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { builtInBoards, loadBoard } from "../../boards/load.js";
@@ -148,7 +148,7 @@ function parseSpan(text: string): [number, number] {
 
 function isRealBench(path: string): boolean {
   try {
-    return existsSync(path) && /^[^#\n]*\bresource:(?!\s*["']?TCPIP::127\.0\.0\.1\b)/m.test(readFileSync(path, "utf8"));
+    return /^[^#\n]*\bresource:(?!\s*["']?TCPIP::127\.0\.0\.1\b)/m.test(readFileSync(path, "utf8"));
   } catch {
     return false;
   }

@@ -1,3 +1,4 @@
+import { groupBy } from "../../src/base/group-by.js";
 import { formatQuantity, type Unit } from "../../src/base/units.js";
 import type { Decoupling, DecouplingPoint, DesignedPart, Span, TuningRange } from "../../src/design/decouple.js";
 import { DECOUPLED_DB } from "../../src/rf/merit.js";
@@ -42,9 +43,8 @@ function overview(points: readonly DecouplingPoint[]): string {
 }
 
 function partList(parts: readonly DesignedPart[]): string {
-  const groups = [...new Set(parts.map(({ name }) => name.split("_")[0]))];
-  const valuesIn = (group: string): string[] => parts.filter(({ name }) => name.startsWith(`${group}_`)).map(valueText);
-  return groups.map((group) => `${group}: ${valuesIn(group).join(", ")}`).join("; ");
+  const groups = groupBy(parts, ({ name }) => name.split("_")[0]);
+  return Array.from(groups, ([group, members]) => `${group}: ${members.map(valueText).join(", ")}`).join("; ");
 }
 
 function details(point: DecouplingPoint): string[] {
@@ -53,15 +53,13 @@ function details(point: DecouplingPoint): string[] {
     ([re, im]) => `${re.toPrecision(4)} ${im < 0 ? "−" : "+"} j${Math.abs(im).toPrecision(4)} Ω`,
   );
   const network = stages.map(({ kind }) => kind).join(", then ") || "none";
-  const lines = [
-    `At ${formatQuantity(hz, "Hz")}: K = ${k}. ${problem ? `No solution: ${problem}` : `Network: ${network}`}.`,
-    ...(problem ? [] : [`Sources that match all bare elements at once: ${ohms.join(", ")}.`]),
-    ...(bandwidth && bandwidth.toHz > bandwidth.fromHz
-      ? [
-          `These parts hold from ${spanText({ min: bandwidth.fromHz, max: bandwidth.toHz }, "Hz")}: ${bandwidthText(point)}.`,
-        ]
-      : []),
-  ];
+  const outcome = problem ? `No solution: ${problem}` : `Network: ${network}`;
+  const lines = [`At ${formatQuantity(hz, "Hz")}: K = ${k}. ${outcome}.`];
+  if (!problem) lines.push(`Sources that match all bare elements at once: ${ohms.join(", ")}.`);
+  if (bandwidth && bandwidth.toHz > bandwidth.fromHz) {
+    const span = spanText({ min: bandwidth.fromHz, max: bandwidth.toHz }, "Hz");
+    lines.push(`These parts hold from ${span}: ${bandwidthText(point)}.`);
+  }
   const couplingRows = couplings.map(({ ports, unmatchedDb, matchedDb, decoupledDb }) => [
     ports.join("–"),
     ...[unmatchedDb, matchedDb, decoupledDb].map(decibels),

@@ -1,10 +1,7 @@
 /** Thrown by a register map to refuse a request: 1 function, 2 address, 3 value, 4 device failure. */
 export class ModbusException extends Error {
-  readonly code: number;
-
-  constructor(code: number) {
+  constructor(readonly code: number) {
     super(`Modbus exception ${code}`);
-    this.code = code;
   }
 }
 

@@ -4,7 +4,7 @@ import type { SimConditions } from "../harness.js";
 import type { SimOutput } from "../terminal.js";
 
 export interface SimSupplyOptions extends Partial<SimConditions> {
-  /** The terminals of a channel, counted from 1. */
+  /** Called once for the terminals of each channel, counted from 1. */
   readonly output: (channel: number) => SimOutput;
   /** Takes the other reading of every unconfirmed fact. */
   readonly alternate?: boolean;
@@ -49,7 +49,7 @@ export class SimChannel {
 
   constructor(
     readonly rating: ChannelRating,
-    private readonly output: () => SimOutput,
+    private readonly output: SimOutput,
     private readonly fallMs: number,
     private readonly errors: ChannelErrors,
   ) {
@@ -61,7 +61,7 @@ export class SimChannel {
   }
 
   get limited(): boolean {
-    return this.live && (this.starved || this.output().shorted() || (this.output().charging?.() ?? false));
+    return this.live && (this.starved || this.output.shorted() || (this.output.charging?.() ?? false));
   }
 
   /** True where the current limit is set so low that its error leaves no current at all. */
@@ -71,7 +71,7 @@ export class SimChannel {
 
   /** A short takes the terminals to nearly nothing. */
   get measuredVolts(): number {
-    return this.errors.reading(this.live && this.output().shorted() ? 0 : this.output().volts());
+    return this.errors.reading(this.live && this.output.shorted() ? 0 : this.output.volts());
   }
 
   get measuredAmperes(): number {
@@ -88,7 +88,7 @@ export class SimChannel {
     const target = this.live ? this.errors.output(this.starved ? 0 : wanted) : offVolts;
     const { bypass } = this.errors.flaws;
     const voltsPerMs = bypass > 0 ? (next.amperes - this.errors.missingAmperes) / bypass / 1000 : undefined;
-    if (target !== this.#driven) this.output().drive(target, this.fallMs, voltsPerMs);
+    if (target !== this.#driven) this.output.drive(target, this.fallMs, voltsPerMs);
     this.#driven = target;
     if (next.fused && this.limited) this.set({ on: false });
   }
@@ -106,9 +106,8 @@ export class SimChannel {
 export function simChannels(options: SimSupplyOptions, fallMs: number, ratings: ChannelRating[]): SimChannel[] {
   const { flaws = NO_FLAWS, random = seededRandom(1) } = options;
   return ratings.map((rating, index) => {
-    let output: SimOutput | undefined;
     const errors = new ChannelErrors(flaws, rating.accuracy, random);
-    return new SimChannel(rating, () => (output ??= options.output(index + 1)), fallMs, errors);
+    return new SimChannel(rating, options.output(index + 1), fallMs, errors);
   });
 }
 

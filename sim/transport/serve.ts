@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { seededRandom } from "../../src/base/random.js";
 import type { SimDevice } from "../device.js";
-import { faultySession, type LinkFault } from "./faults.js";
+import { faultySession, type LinkFault, type LinkFaults } from "./faults.js";
 import { hislipServer } from "./hislip.js";
 import { type Peer, splittingWriter } from "./peer.js";
 import { acceptVxi11 } from "./vxi11.js";
@@ -16,7 +16,8 @@ export interface ServeOptions {
 export interface SimServer {
   readonly resource: string;
   readonly port: number;
-  /** Spoils the next reply. */
+  readonly faults: LinkFaults;
+  /** Spoils the next reply. Faults do not pile up on an instrument that nobody is talking to. */
   inject(fault: LinkFault): void;
   close(): Promise<void>;
 }
@@ -26,7 +27,7 @@ export async function serve(device: SimDevice, options: ServeOptions = {}): Prom
   const { transport = "socket", splitSeed } = options;
   const accept = { socket: acceptRaw, vxi11: acceptVxi11, hislip: hislipServer() }[transport];
   const random = splitSeed === undefined ? undefined : seededRandom(splitSeed);
-  const faults: LinkFault[] = [];
+  const faults: LinkFaults = {};
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
@@ -44,7 +45,10 @@ export async function serve(device: SimDevice, options: ServeOptions = {}): Prom
   return {
     resource: `TCPIP::127.0.0.1${suffix[transport]}`,
     port,
-    inject: (fault) => void faults.push(fault),
+    faults,
+    inject(fault) {
+      faults.next ??= fault;
+    },
     async close() {
       for (const socket of sockets) socket.destroy();
       await new Promise((resolve) => server.close(resolve));

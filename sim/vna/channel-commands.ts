@@ -8,19 +8,21 @@ import type { Channel, ChannelSettings } from "./channel.js";
 const IFBW_STEPS = [1, 1.5, 2, 3, 5, 7, 10];
 const FORMATS: Record<string, 0 | 32 | 64> = { ASC: 0, REAL: 64, REAL32: 32 };
 
-/** A SCPI analyser: the commands that all of them share, and then those of its `dialect`. Only channel 1 exists. */
+/** A SCPI analyser: the commands that all of them share, and then those of its `dialect`. */
 export function scpiAnalyser(channel: Channel, dialect: Omit<ScpiInstrument, "reset">): SimDevice {
   return scpiDevice({
+    guard: onlyFirstChannel,
     ...dialect,
     signed: channel.hardware.signed,
     pending: () => channel.sweeper.pending,
     reset: () => channel.preset(),
-    guard(header) {
-      dialect.guard?.(header);
-      if (/^(SENS|CALC|SOUR|INIT)[A-Z]*(?!1\b)\d/i.test(header)) throw new ScpiFault(-114);
-    },
     commands: { ...channelCommands(channel), ...dialect.commands },
   });
+}
+
+/** Only channel 1 exists. */
+export function onlyFirstChannel(header: string): void {
+  if (/^(SENS|CALC|SOUR|INIT)[A-Z]*(?!1\b)\d/i.test(header)) throw new ScpiFault(-114);
 }
 
 function frequencyRule({ hardware }: Channel): NumberRule {

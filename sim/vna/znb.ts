@@ -4,7 +4,7 @@ import type { ScpiCommands } from "../scpi/device.js";
 import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, sParameter, type Trace } from "./channel.js";
-import { scpiAnalyser, segmentCommands, sizedFormatCommands } from "./channel-commands.js";
+import { onlyFirstChannel, scpiAnalyser, segmentCommands, sizedFormatCommands } from "./channel-commands.js";
 import { NOT_A_NUMBER } from "./data-format.js";
 import { NamedTraces } from "./named-traces.js";
 
@@ -63,6 +63,7 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
     identity: `Rohde${alternate ? "&" : "-"}Schwarz,${model},SIM0000000000001,3.45`,
     errorCapacity: 100,
     guard(header) {
+      onlyFirstChannel(header);
       if (instrument.mode === "SAN" && /^CALC/i.test(header)) throw new ScpiFault(-113);
     },
     commands: {

@@ -3,16 +3,12 @@ import { sToZ } from "../rf/conversions.js";
 import { entry, inverse, type Matrix } from "../rf/matrix.js";
 import { DECOUPLED_DB, MATCHED_DB } from "../rf/merit.js";
 import { interpolate, matrixAt, type Network, Z0 } from "../rf/network.js";
-import type { Bandwidth, LSection, Stage } from "./decoupling-result.js";
+import type { Bandwidth, DecouplingPoint, LSection } from "./decoupling-result.js";
 import { detuned, type Losses, partImpedance } from "./reactance.js";
 import { plusDiagonal } from "./simultaneous-match.js";
 import { throughStages } from "./stage.js";
 
-interface TunedState {
-  readonly hz: number;
-  readonly stages: readonly Stage[];
-  readonly matching: readonly LSection[];
-}
+type TunedState = Pick<DecouplingPoint, "hz" | "stages" | "matching">;
 
 /** The search steps outwards by these shares of the design frequency, doubling from the first to the last. */
 const [FIRST_STEP, LONGEST_STEP] = [0.002, 0.03];

@@ -2,6 +2,7 @@ import { seededRandom } from "../base/random.js";
 import { linear } from "../base/spacing.js";
 import { InputError } from "../findings/errors.js";
 import { about } from "../findings/finding.js";
+import { meanOf } from "../numerics/mean.js";
 import { type Band, pointsInBand } from "../rf/bands.js";
 import { type Complex, polar } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
@@ -64,13 +65,9 @@ export function coverage(tuner: TunerStates, options: CoverageOptions = {}): Ban
       const edges = band.ranges
         .flatMap(({ startHz, stopHz }) => [startHz, stopHz])
         .map((hz) => ({ hz, share: matchedAmong(antennas, tuner, hz, element - 1).length / antennas.length }));
-      const share = edges.reduce((total, edge) => total + edge.share, 0) / edges.length;
-      return {
-        band: band.name,
-        share,
-        edges,
-        antenna: antenna ? traceCoverage(tuner, antenna, band, element - 1) : null,
-      };
+      const share = meanOf(edges.map((edge) => edge.share));
+      const trace = antenna ? traceCoverage(tuner, antenna, band, element - 1) : null;
+      return { band: band.name, share, edges, antenna: trace };
     } catch (error) {
       throw error instanceof InputError ? new InputError(about(`Band ${band.name}`, error.finding)) : error;
     }
@@ -97,9 +94,8 @@ function defaultBands({ startHz, stopHz, bands }: TunerStates): readonly Band[] 
 function traceCoverage(tuner: TunerStates, antenna: Network, band: Band, element: number): BandCoverage["antenna"] {
   const inside = pointsInBand(antenna.frequencies, band);
   if (inside.length === 0) return null;
-  const points = linear(0, inside.length - 1, Math.min(inside.length, MOST_TRACE_POINTS)).map(
-    (at) => inside[Math.round(at)],
-  );
+  const places = linear(0, inside.length - 1, Math.min(inside.length, MOST_TRACE_POINTS));
+  const points = places.map((at) => inside[Math.round(at)]);
   const missedHz = points.flatMap((point) => {
     const [hz, reflection] = [antenna.frequencies[point], entry(matrixAt(antenna, point), element, element)];
     if (Number.isNaN(reflection[0]))

@@ -1,3 +1,4 @@
+import { groupBy } from "../base/group-by.js";
 import { GROUND } from "../board/parts.js";
 import { type Band, pointsInBand } from "../rf/bands.js";
 import type { DecouplingPoint, LSection, Span, Stage, TuningRange } from "./decoupling-result.js";
@@ -43,17 +44,14 @@ export function tuningRanges(points: readonly DecouplingPoint[], band: Band): Tu
   const frequencies = Float64Array.from(points, ({ hz }) => hz);
   const solved = pointsInBand(frequencies, band).flatMap((point) => (points[point].solved ? points[point] : []));
   const parts = solved.flatMap((point) => point.parts);
-  return [...new Set(parts.map(({ name }) => name))].map((part) => {
-    const uses = parts.filter(({ name }) => name === part);
-    return {
-      band: band.name,
-      part,
-      x: spanOf(uses.map(({ x }) => x)) as Span,
-      henries: spanOf(uses.flatMap(({ henries }) => henries ?? [])),
-      farads: spanOf(uses.flatMap(({ farads }) => farads ?? [])),
-      throughout: uses.length === solved.length,
-    };
-  });
+  return [...groupBy(parts, ({ name }) => name)].map(([part, uses]) => ({
+    band: band.name,
+    part,
+    x: spanOf(uses.map(({ x }) => x)) as Span,
+    henries: spanOf(uses.flatMap(({ henries }) => henries ?? [])),
+    farads: spanOf(uses.flatMap(({ farads }) => farads ?? [])),
+    throughout: uses.length === solved.length,
+  }));
 }
 
 function spanOf(values: readonly number[]): Span | null {

@@ -15,7 +15,7 @@ export interface FrequencyChoice {
 
 export function chosenFrequencies(frequencies: Float64Array, choice: FrequencyChoice): Float64Array {
   if (choice.atHz !== undefined) return Float64Array.of(choice.atHz);
-  const inBands = choice.bands?.flatMap((band) => [...bandFrequencies(frequencies, band)]);
+  const inBands = choice.bands?.flatMap((band) => bandFrequencies(frequencies, band));
   const all = inBands ? Float64Array.from(new Set(inBands)).sort() : frequencies;
   const chosen = Float64Array.from(pointsWithin(all, choice.fromHz, choice.toHz), (point) => all[point]);
   if (chosen.length === 0) {
@@ -28,7 +28,7 @@ export function chosenFrequencies(frequencies: Float64Array, choice: FrequencyCh
 }
 
 /** The data's points in a band, and the band's edges. Refuses a band that the data do not cover. */
-function bandFrequencies(frequencies: Float64Array, band: Band): Float64Array {
+function bandFrequencies(frequencies: Float64Array, band: Band): number[] {
   const edges = band.ranges.flatMap(({ startHz, stopHz }) => [startHz, stopHz]);
   try {
     for (const hz of edges) locate(frequencies, hz);
@@ -38,5 +38,5 @@ function bandFrequencies(frequencies: Float64Array, band: Band): Float64Array {
   const inside = pointsInBand(frequencies, band)
     .map((point) => frequencies[point])
     .filter((hz) => edges.every((edge) => Math.abs(hz - edge) > 1e-9 * edge));
-  return Float64Array.from(new Set([...edges, ...inside])).sort();
+  return [...edges, ...inside];
 }

@@ -24,7 +24,7 @@ const SPARE_BRIDGES = 3;
 const STRAIN_WEIGHT = 0.03;
 
 const KINDS = ["DN1", "DN2", "DN3"] as const;
-const SOLVERS = { DN1: solveDn1, DN2: solveDn2, DN3: solveDn3 };
+const SOLVERS: Record<Stage["kind"], Solver> = { DN1: solveDn1, DN2: solveDn2, DN3: solveDn3 };
 
 type Solver = (z: Matrix, losses: Losses) => Stage[];
 
@@ -78,7 +78,6 @@ export interface Search {
 export function leastNetworks(bare: Design, { losses, everyRoot }: Search, nearby?: Design): Design[] {
   const needy = coupledElements(bare.match.s);
   if (needy.length === 0) return [bare];
-  const covering = placementsFor(bare).filter(({ elements }) => needy.every((n) => elements.includes(n)));
   const roots = everyRoot || nearby?.stages[0]?.kind === "DN2" ? 2 : 1;
   const ladder: [Stage["kind"], Solver][] = [
     ["DN1", solveDn1],
@@ -87,8 +86,9 @@ export function leastNetworks(bare: Design, { losses, everyRoot }: Search, nearb
     ["DN3", approximateDn3],
   ];
   for (const [kind, solver] of ladder) {
-    const found = covering
-      .flatMap((placement) => (placement.kind === kind ? extend(bare, placement, losses, solver) : []))
+    const found = placementsFor(bare, kind)
+      .filter(({ elements }) => needy.every((n) => elements.includes(n)))
+      .flatMap((placement) => extend(bare, placement, losses, solver))
       .filter((design) => holds(design) && buildable(design, bare));
     if (found.length > 0) return found;
   }
@@ -109,10 +109,7 @@ function cascade(bare: Design, losses: Losses): Design[] {
   for (let bridges = 1, most = 3 * bare.z.rows ** 2; bridges <= most; bridges++) {
     const designs = KINDS.flatMap((kind, size) => {
       const from = best[bridges - size - 1];
-      if (!from) return [];
-      return placementsFor(from).flatMap((placement) =>
-        placement.kind === kind ? extend(from, placement, losses) : [],
-      );
+      return from ? placementsFor(from, kind).flatMap((placement) => extend(from, placement, losses)) : [];
     });
     const holding = designs.filter(holds);
     if (holding.length > 0) {
@@ -134,15 +131,20 @@ function follow(bare: Design, nearby: Design, losses: Losses): Design | undefine
   for (const [index, placement] of nearby.placements.entries()) {
     const roots = extend(design, placement, losses);
     if (roots.length === 0) return undefined;
-    design = leastBy(roots, ({ stages }) => distance([stages[index]], [nearby.stages[index]]));
+    const wanted = reactancesOf([nearby.stages[index]]);
+    design = leastBy(roots, ({ stages }) => separation(reactancesOf([stages[index]]), wanted));
     if (holds(design)) return design;
   }
   return undefined;
 }
 
-/** The stages worth trying: on the strongest pairs, and on the strongest pair with a third element. */
-function placementsFor({ match: { s } }: Design): Placement[] {
+/** Where a stage is worth trying: on the strongest pairs, or on the strongest pair with a third element. */
+function placementsFor({ match: { s } }: Design, kind: Stage["kind"]): Placement[] {
   const pairs = pairsOf(s).sort((a, b) => b.coupling - a.coupling);
+  if (kind === "DN1") {
+    const strongest = pairs.slice(0, 4).filter(({ coupling }, rank) => rank === 0 || coupling > DESIGN_LIMIT);
+    return strongest.map(({ elements }) => ({ kind, elements }));
+  }
   const [m, n] = pairs[0].elements;
   const between = (a: number, b: number): number => power(entry(s, a, b));
   const triples = [...Array(s.rows).keys()]
@@ -150,23 +152,11 @@ function placementsFor({ match: { s } }: Design): Placement[] {
     .sort((a, b) => between(b, m) + between(b, n) - between(a, m) - between(a, n))
     .slice(0, 2)
     .map((third) => (between(third, m) >= between(third, n) ? [m, n, third] : [n, m, third]));
-  return [
-    ...pairs
-      .slice(0, 4)
-      .filter(({ coupling }, rank) => rank === 0 || coupling > DESIGN_LIMIT)
-      .map(({ elements }): Placement => ({ kind: "DN1", elements })),
-    ...triples.map((elements): Placement => ({ kind: "DN2", elements })),
-    ...triples.map((elements): Placement => ({ kind: "DN3", elements: [...elements].sort((a, b) => a - b) })),
-  ];
+  return triples.map((elements) => ({ kind, elements: kind === "DN3" ? elements.sort((a, b) => a - b) : elements }));
 }
 
 /** Every way to add a stage, designed with the other elements terminated as they are matched. */
-function extend(
-  design: Design,
-  placement: Placement,
-  losses: Losses,
-  solver: Solver = SOLVERS[placement.kind],
-): Design[] {
+function extend(design: Design, placement: Placement, losses: Losses, solver = SOLVERS[placement.kind]): Design[] {
   const { elements } = placement;
   const others = design.match.references.map((reference, n): Complex => (elements.includes(n) ? [0, 0] : reference));
   const seen = (z: Matrix): Matrix => inverse(submatrix(inverse(plusDiagonal(z, others)), elements, elements));
@@ -226,8 +216,4 @@ function largestSeries({ stages, match }: Design): number {
 
 function buildable(design: Design, bare: Design): boolean {
   return largestSeries(design) <= OVERSIZE * Math.max(Z0, largestSeries(bare));
-}
-
-function distance(a: readonly Stage[], b: readonly Stage[]): number {
-  return separation(reactancesOf(a), reactancesOf(b));
 }

@@ -16,10 +16,8 @@ export function nearbyRoot(residuals: (x: number[]) => number[], start: number[]
     const steps = x.map((value) => 1e-6 * (Math.abs(value) + 1));
     const moved = steps.map((step, i) => residuals(x.map((value, j) => (i === j ? value + step : value))));
     const jacobian = matrixOf(x.length, x.length, (row, i) => [(moved[i][row] - here[row]) / steps[i], 0]);
-    const { data } = solve(
-      jacobian,
-      matrixOf(x.length, 1, (row) => [here[row], 0]),
-    );
+    const errors = matrixOf(x.length, 1, (row) => [here[row], 0]);
+    const { data } = solve(jacobian, errors);
     x = x.map((value, i) => value - data[2 * i]);
     if (!x.every(Number.isFinite)) return undefined;
     if (steps.every((step, i) => Math.abs(data[2 * i]) < step)) return x;

@@ -62,10 +62,8 @@ function newtonStep(s: Matrix): Complex[] {
     const [re, im] = multiply(entry(s, n, m), entry(s, m, n));
     return [row % 2 === column % 2 ? -re : row % 2 === 0 ? im : -im, 0];
   });
-  const { data } = solve(
-    system,
-    matrixOf(size, 1, (row) => [entry(s, row >> 1, row >> 1)[row % 2], 0]),
-  );
+  const reflections = matrixOf(size, 1, (row) => [entry(s, row >> 1, row >> 1)[row % 2], 0]);
+  const { data } = solve(system, reflections);
   return Array.from({ length: s.rows }, (_, n) => [data[4 * n], data[4 * n + 2]]);
 }
 

@@ -2,7 +2,7 @@ import { Matrix as RealMatrix } from "ml-matrix";
 import { minimise, type Problem } from "../numerics/least-squares.js";
 import { add, type Complex, divide, multiply, scale, subtract } from "../rf/complex.js";
 import { entry, inverse, type Matrix, matrixOf, product, sum } from "../rf/matrix.js";
-import type { Stage } from "./decoupling-result.js";
+import type { Bridge, Stage } from "./decoupling-result.js";
 import { LOSSLESS, type Losses } from "./reactance.js";
 import { nearbyRoot, quadraticRoots } from "./roots.js";
 import { admittanceAfter, reactancesOf } from "./stage.js";
@@ -55,7 +55,7 @@ export function solveDn1(z: Matrix, losses: Losses): Stage[] {
   return found
     .filter(([x1]) => Math.abs(x1) < OPEN)
     .sort((a, b) => Math.hypot(...a) - Math.hypot(...b))
-    .map(([x1, x3]) => ({ kind: "DN1", series: [x1, x1], bridges: [{ ports: [1, 2], x: x3 }] }));
+    .map(([x1, x3]) => ({ kind: "DN1", series: [x1, x1], bridges: bridgesOf([x3]) }));
 }
 
 /** DN2: bridges 1–2 and 1–3, and series parts 2 and 3 equal. The root with the smaller reactances comes first. */
@@ -97,27 +97,17 @@ export function approximateDn3(z: Matrix): Stage[] {
   });
 }
 
-function dn2([a, b, x12, x13]: number[]): Stage {
-  return {
-    kind: "DN2",
-    series: [a, b, b],
-    bridges: [
-      { ports: [1, 2], x: x12 },
-      { ports: [1, 3], x: x13 },
-    ],
-  };
+/** The bridges' reactances, in the order 1–2, 1–3, 2–3. */
+function bridgesOf(reactances: readonly number[]): Bridge[] {
+  return reactances.map((x, at) => ({ ports: at < 2 ? [1, at + 2] : [2, 3], x }));
 }
 
-function dn3([a, b, c, x12, x13, x23]: number[]): Stage {
-  return {
-    kind: "DN3",
-    series: [a, b, c],
-    bridges: [
-      { ports: [1, 2], x: x12 },
-      { ports: [1, 3], x: x13 },
-      { ports: [2, 3], x: x23 },
-    ],
-  };
+function dn2([a, b, ...bridges]: number[]): Stage {
+  return { kind: "DN2", series: [a, b, b], bridges: bridgesOf(bridges) };
+}
+
+function dn3([a, b, c, ...bridges]: number[]): Stage {
+  return { kind: "DN3", series: [a, b, c], bridges: bridgesOf(bridges) };
 }
 
 /**
@@ -148,12 +138,13 @@ function agreement([a, b, c, d]: Moebius, [e, f, g, h]: Moebius): Quadratic {
 /** Adds the bridges to lossless series values, then moves all values to where lossy parts do the same. */
 function completed(z: Matrix, losses: Losses, series: number[], build: (values: number[]) => Stage): Stage[] {
   if (!series.every((x) => Math.abs(x) < OPEN)) return [];
-  const bare = build(series);
+  // A stage has one bridge for each of its free series values.
+  const pairs = bridgesOf(series).map(({ ports }) => ports);
   const mutuals = (stage: Stage, parts: Losses): Complex[] => {
     const y = admittanceAfter(z, stage, parts);
-    return bare.bridges.map(({ ports: [m, n] }) => entry(y, m - 1, n - 1));
+    return pairs.map(([m, n]) => entry(y, m - 1, n - 1));
   };
-  const lossless = [...series, ...mutuals({ ...bare, bridges: [] }, LOSSLESS).map(([, siemens]) => -1 / siemens)];
+  const lossless = [...series, ...mutuals(build(series), LOSSLESS).map(([, siemens]) => -1 / siemens)];
   const lossy = losses === LOSSLESS ? undefined : nearbyRoot((x) => mutuals(build(x), losses).flat(), lossless);
   const stage = build(lossy ?? lossless);
   return [{ ...stage, bridges: stage.bridges.filter(({ x }) => Math.abs(x) < OPEN) }];
