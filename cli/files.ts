@@ -33,7 +33,8 @@ export function writeUserFile(path: string, content: string | Uint8Array, db?: s
 }
 
 export function cannotRead(path: string, cause: unknown): InputError {
-  return new InputError(`Cannot read ${path}: ${inWords(cause, "file")}.`, { code: "cannot-read" });
+  const advice = path.includes("\ufffd") ? " If its name is not in UTF-8, rename it." : "";
+  return new InputError(`Cannot read ${path}: ${inWords(cause, "file")}.${advice}`, { code: "cannot-read" });
 }
 
 /** The error for a write that failed. A disk that is full or faulty is no mistake of the user's; anything else is. */

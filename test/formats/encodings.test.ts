@@ -107,3 +107,12 @@ test.each([
 ])("%s is refused", (_, text, file, line) => {
   expect(refusal(() => read(text, file))).toMatchObject(refusedAs("not-utf8", line));
 });
+
+test.each([
+  [{ "U_DC1=5µV.s2p": touchstone(0.1) }],
+  [{ "b5µV.s2p": touchstone(0.1) }, "b{U_DC1}"],
+  [{ "a.csv": "Vb [µV],Freq [GHz],S11 dB,S11 deg\n5,1,-3,4\n5,2,-3,5\n" }],
+  [{ "a.s2p": touchstone(0.1), "m.csv": "file,U_DC1 (uV)\na.s2p,5\n" }],
+])("microvolts that are saved as UTF-8, or with a u, are no volts either: %#", (files, pattern) => {
+  expect(imported(files, { board, pattern }).biases.flat().flatMap(Object.values)).toEqual([]);
+});

@@ -17,7 +17,8 @@ import type { ManifestEntry } from "./manifest.js";
 import { baseOf, type NameBias, type NamedVoltage, nameReader, TAKEN_AS_SEPARATE } from "./names.js";
 import { type Pattern, patternReader } from "./pattern.js";
 
-const NOT_DECODED = "holds a character that is not UTF-8";
+/** Volts with a prefix that is not read from a heading, or that was lost in decoding. */
+const OTHER_UNIT = /(?:[\ufffdµμ] ?|[[(/_ ][uk])V(?![a-z])/;
 
 export interface BiasOptions {
   readonly board?: Board;
@@ -192,13 +193,13 @@ export class BiasFinder {
 
 function listed(bias: Bias): NamedVoltage[] {
   return Object.entries(bias).map(([name, volts]) =>
-    /\ufffd ?V(?![a-z])/.test(name) ? { name, volts, doubt: `the unit of "${name}" ${NOT_DECODED}` } : { name, volts },
+    OTHER_UNIT.test(name) ? { name, volts, doubt: `the unit of "${name}" is neither V nor mV` } : { name, volts },
   );
 }
 
 /** A character that was lost next to a number, which is a `*` in the stem, may have been its sign, its point or a µ. */
 function despiteLoss(found: NameBias | undefined): NameBias | undefined {
   if (!found || !/\ufffd ?\*|\*\ufffd|\*[ _]\ufffd+[V\d]/.test(found.stem)) return found;
-  const doubt = `the voltage in its name ${NOT_DECODED}`;
+  const doubt = "the voltage in its name holds a character that is not UTF-8";
   return { ...found, voltages: found.voltages.map((voltage) => ({ ...voltage, doubt, spellings: [] })) };
 }

@@ -110,7 +110,7 @@ function meaningOf(
     digits: text.slice(spelling.start, spelling.end).replace(/^[^\d.,]+| /g, ""),
     slot: () => slotOf(text, spelling.start, spelling.end, name),
   });
-  if (!hasUnit && /^[a-z%°]/i.test(after) && !/^V[a-z]+[_=]?[+-]?\d/.test(after)) return undefined;
+  if (!hasUnit && /^[a-zµ%°]/i.test(after) && !/^V[a-z]+[_=]?[+-]?\d/.test(after)) return undefined;
   if (control) return meaning(controlName(control));
   const assigned = /(?<![a-z\d])((?:[uv]_)?[a-z][a-z\d]*) ?= ?$/i.exec(before)?.[1];
   if (assigned) {

@@ -132,7 +132,7 @@ function voltageAt(
   const word = /[a-z]*$/i.exec(text.slice(0, plain.start))?.[0] ?? "";
   const endsWord =
     !left && word !== "" && !isVoltageName(word) && /\d/.test(text[plain.start]) && spellings.length === 1;
-  if (!numeral.hasUnit && (endsWord || (!right && /^[a-z]/i.test(text.slice(plain.end))))) return undefined;
+  if (!numeral.hasUnit && (endsWord || (!right && /^[a-zµ]/i.test(text.slice(plain.end))))) return undefined;
   if (numeral.garbled)
     return { name, volts: plain.volts, doubt: `"${written}" is not clearly one whole number in its name` };
   return { name, volts: plain.volts, spellings, doubt: spellings.length > 1 ? doubtAbout(text, spellings) : undefined };
