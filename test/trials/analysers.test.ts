@@ -1,27 +1,29 @@
 import { expect, test } from "vitest";
+import { found } from "../drivers/coded.js";
 import { cli } from "../support/cli.js";
 import { expectSafe, runningBench } from "../support/running.js";
 
 const set = (...settings) => settings.flatMap((setting) => ["--set", setting]);
-const STRETCHED = /calibration is stretched: it was found sweeping 50 MHz to 900 MHz/;
 const calibratedHz = [50e6, 900e6];
+const STRETCHED = found("stretched", { calibratedHz });
+const ACCEPT = ["--accept", "stretched"];
 const corrections = async ({ db }) => (await cli(["runs", "--db", db, "--json"])).json().map((run) => run.correction);
 
-test("a table from a stretched calibration stays inactive, and one from the analyser's own sweep does not", async () => {
+test("a stretched calibration is refused, and the analyser's own sweep gives a table", async () => {
   const bench = await runningBench({ vna: "cmt", calibratedHz });
-  const stretched = await bench.cli("run", "recalibrate", ...set("bands=B20", "stop=905MHz", "points=21"));
-  expect([stretched.code, stretched.stderr]).toEqual([3, expect.stringMatching(STRETCHED)]);
+  const stretched = await bench.cli("run", "recalibrate", ...set("bands=B20", "stop=905MHz", "points=21"), "--json");
+  expect([stretched.code, stretched.json().findings]).toEqual([2, expect.arrayContaining([STRETCHED])]);
   const asFound = await bench.cli("run", "recalibrate", ...set("bands=B20", "setup=as-found"), "--json");
   expect(asFound.code, asFound.stderr).toBe(0);
-  expect(await corrections(bench)).toEqual(["on", "stretched"]);
+  expect(await corrections(bench)).toEqual(["on"]);
 });
 
 test("a recalibration blames a calibration that does not hold, and not the board", async () => {
   const bench = await runningBench({ vna: "cmt", calibratedHz });
-  const { code, stdout } = await bench.cli("run", "recalibrate", ...set("bands=B20", "points=41"), "--json");
-  const { result } = JSON.parse(stdout);
+  const { code, stdout } = await bench.cli("run", "recalibrate", ...set("bands=B20", "points=41"), ...ACCEPT, "--json");
+  const { result, findings } = JSON.parse(stdout);
   expect([code, result]).toMatchObject([3, { cause: "poor bench", table: 1, active: false }]);
-  expect(result.summary).toMatch(STRETCHED);
+  expect(findings).toContainEqual(STRETCHED);
 });
 
 test("the span that a killed run leaves behind does not pass for the calibrated one", async () => {
@@ -30,6 +32,7 @@ test("the span that a killed run leaves behind does not pass for the calibrated 
     "run",
     bench.procedure(`await bench.measure(BIAS); await prompt("Wait");`),
     ...set("points=5"),
+    ...ACCEPT,
   );
   await new Promise((resolve) => {
     for (const stream of [killed.child.stdout, killed.child.stderr])
@@ -37,9 +40,9 @@ test("the span that a killed run leaves behind does not pass for the calibrated 
   });
   killed.child.kill("SIGKILL");
   await killed.done;
-  const sweep = () => bench.cli("run", "sweep", ...set("U_DC1=1,2", "points=5"));
+  const sweep = () => bench.cli("run", "sweep", ...set("U_DC1=1,2", "points=5"), ...ACCEPT, "--json");
   // The bench is refused until the killed run's guardian has let go of it.
-  await expect.poll(async () => (await sweep()).stderr, { timeout: 30_000 }).toMatch(STRETCHED);
+  await expect.poll(async () => (await sweep()).json().findings, { timeout: 30_000 }).toContainEqual(STRETCHED);
   expect(await corrections(bench)).toEqual(["stretched", "stretched"]);
 });
 
