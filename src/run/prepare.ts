@@ -31,7 +31,7 @@ export interface BoundProcedure {
   /** Resolves to the procedure's result as plain data. */
   run(context: RunContext): Promise<Record<string, unknown> | null>;
   /** Ends its thread. */
-  close?(): void;
+  close?(): Promise<void>;
 }
 
 /** A run that is ready to start or resume. */

@@ -144,8 +144,8 @@ export interface Procedure<Schema extends z.ZodObject = z.ZodObject> {
   /** Set this if its checks are of the bench or the antenna. It then neither passes nor fails a board. */
   readonly subject?: "bench";
   /**
-   * Runs it on the main thread, which `serialport`, raw key presses and signal or exit handlers need. Its computing then
-   * delays a stop, and a bias board's watchdog.
+   * Runs it on the main thread, which `serialport` needs. Its computing then delays a stop, and the feeding of a bias
+   * board's watchdog.
    */
   readonly mainThread?: boolean;
   /** What `--set` and the dashboard's form accept; a function where that depends on the board. */

@@ -64,6 +64,11 @@ export const RECALIBRATION = {
       `These entries measure otherwise than the model says: ${firstFew(entries)}.`,
     remedyFor,
   ),
+  "unnamed-board": notes(
+    "operator",
+    () => "This seems to be another board than the one that was measured before, and neither has a serial.",
+    (_, at) => `Give each board its ${at.either("--serial", '"Board serial"')}, so that each has its own table.`,
+  ),
   "board-changed": stops(
     "board",
     ({ differenceDb }: { differenceDb: number }) =>

@@ -1,0 +1,74 @@
+import { errorInWords } from "../../base/error-size.js";
+import { formatQuantity, type Unit } from "../../base/units.js";
+import { stops } from "../kind.js";
+
+const UNCHANGED = "The traces do not change with the bias";
+
+/** How an open shows, and what to do about it. */
+const OPENS = {
+  path: ["S21 stays below -40 dB in every state, so the path to port 2 is open.", "Connect both of the board's ports."],
+  cable: [`${UNCHANGED}, and all the power comes back: this looks like an open at the end of the cable.`, "Connect the board."],
+  load: [`${UNCHANGED}, and nothing comes back: this looks like a load at the end of the cable.`, "Connect the board."],
+  antenna: [
+    "Nothing takes power from the board's antenna port: it looks open.",
+    "Connect the antenna, or if it is on, calibrate the analyser again.",
+  ],
+};
+
+function partInWords({ part, unit, nominal, fitted }: { part: string; unit: string; nominal: number; fitted: number }): string {
+  const [is, should] = [fitted, nominal].map((value) => formatQuantity(value, unit as Unit, 2));
+  const opens = fitted > nominal === (unit !== "F");
+  const isGross = Math.abs(Math.log(fitted / nominal)) > Math.log(30);
+  const seen = isGross ? `seems to be ${opens ? "missing or open" : "shorted"}` : `measures about ${is}`;
+  return `The part ${part} is far off: it ${seen}, where the board file has ${should}.`;
+}
+
+/** What can be wrong with what the analyser is connected to. A recalibration's `cause` is one of these. */
+export const CONNECTION = {
+  thru: stops(
+    "operator",
+    () => `${UNCHANGED}, and nearly all the power passes: this looks like a thru.`,
+    "Put the board in its place.",
+  ),
+  open: stops(
+    "operator",
+    ({ seen }: { seen: keyof typeof OPENS }) => OPENS[seen][0],
+    ({ seen }, at) => `${OPENS[seen][1]}${seen === "path" ? ` If the antenna is on, use ${at.set("ports", 1)}.` : ""}`,
+  ),
+  "no-response": stops(
+    "bench",
+    () => `${UNCHANGED}: no control does anything.`,
+    "Check the bias leads and their ground, and that this is the board.",
+  ),
+  "turned-round": stops(
+    "operator",
+    (_: { port: string }) => "The board seems to be turned round: the traces fit with its ports reversed.",
+    ({ port }) => `Connect the analyser's port 1 to "${port}".`,
+  ),
+  "swapped-leads": stops(
+    "operator",
+    ({ controls }: { controls: readonly string[] }) =>
+      `The leads of ${controls.join(" and ")} seem to be swapped: the traces fit if each drives the other's pin.`,
+    "Swap them back.",
+  ),
+  "dead-control": stops(
+    "bench",
+    ({ controls, part }: { controls: readonly string[]; part?: string }) =>
+      `${controls.join(" or ")} does nothing to ${part ?? "the traces"}: its lead is probably off${part ? ", or that part is dead" : ""}.`,
+    "Check it from the source to the board.",
+  ),
+  "part-off": stops("board", partInWords, "Check the part, or correct the file."),
+  "unlike-netlist": stops(
+    "board",
+    ({ board, differenceDb }: { board: string; differenceDb: number }) =>
+      `The traces differ from the netlist of ${board} by ${errorInWords(differenceDb)}, however its values are fitted.`,
+    "Check that this is the right board, its leads, the analyser's calibration, and the board file.",
+  ),
+  "other-board": stops(
+    "operator",
+    ({ differenceDb }: { differenceDb: number }) =>
+      "This is probably another board than this serial, or it was reworked: the traces differ from its earlier model " +
+      `by ${errorInWords(differenceDb)}, in a way that ageing does not explain.`,
+    "Check the serial.",
+  ),
+};
