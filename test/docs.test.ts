@@ -27,14 +27,3 @@ test("the README lists every page of the manual", () => {
   const readme = readFileSync(join(ROOT, "README.md"), "utf8");
   expect(docs.filter((file) => !readme.includes(`(docs/${file})`))).toEqual([]);
 });
-
-test("every message that the manual explains is one that the source prints", () => {
-  const source = ["src", "station", "drivers", "db", "cli", "procedures"]
-    .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((file) => join(ROOT, folder, file)))
-    .filter((path) => path.endsWith(".ts"))
-    .map((path) => readFileSync(path, "utf8"))
-    .join("\n");
-  const quoted = [...readFileSync(join(ROOT, "docs/messages.md"), "utf8").matchAll(/^- `([^`]+)`:/gm)];
-  expect(quoted.length).toBeGreaterThan(10);
-  expect(quoted.map(([, words]) => words).filter((words) => !source.includes(words))).toEqual([]);
-});

@@ -1,4 +1,5 @@
-import { readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { closeSync, openSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { writeFile } from "../../cli/exchange/destination.js";
@@ -53,4 +54,12 @@ test.each(["--out /dev/full", "--out - >/dev/full"])("export %s exits with 1", a
     code: 1,
     stderr: expect.stringMatching(/disk is full/),
   });
+});
+
+test("a result that cannot be written to a full disk is a failure", () => {
+  const full = openSync("/dev/full", "w");
+  const args = [BIN, "run", "sweep", "--describe"];
+  const { status, stderr } = spawnSync(process.execPath, args, { stdio: ["ignore", full, "pipe"], encoding: "utf8" });
+  closeSync(full);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("[disk-full]")]);
 });

@@ -8,6 +8,7 @@ import { STANDARDS } from "../../sim/standards.js";
 import { acrossTunables } from "../../src/board/tunables.js";
 import { evaluate } from "../../src/model/multilinear.js";
 import { residual } from "../../src/model/residual.js";
+import { allAre } from "../../src/records/correction.js";
 import { runOnModel } from "../support/bench.js";
 import { cli } from "../support/cli.js";
 import { runningBench } from "../support/running.js";
@@ -17,7 +18,7 @@ const set = (...pairs) => pairs.flatMap((pair) => ["--set", pair]);
 test("a NanoVNA V2 is calibrated, swept both ways and joined, and a table follows", async () => {
   const bench = await runningBench({ vna: "nanovna-v2", board: "series-varactor", seed: 3 });
   const states = set("U_DC1=0,1,2,4,10,30", "points=41");
-  expect((await bench.cli("run", "sweep", ...states)).stderr).toMatch(/correction is off/);
+  expect((await bench.cli("run", "sweep", ...states, "--calibration", "none")).stderr).toContain("[uncorrected]");
 
   const guided = bench.start("run", "calibrate-vna", ...set("points=41", "averages=4"));
   for (const name of ["short", "open", "load", "thru"]) {
@@ -29,11 +30,11 @@ test("a NanoVNA V2 is calibrated, swept both ways and joined, and a table follow
   expect((await guided.done).code).toBe(0);
 
   bench.connect("board");
-  expect((await bench.cli("run", "sweep", ...states)).stderr).toMatch(/mismatch of port 2/);
+  expect((await bench.cli("run", "sweep", ...states)).stderr).toContain("[one-path]");
   bench.connect("reversed");
   await bench.cli("run", "sweep", ...states);
   const stored = (...args) => cli([...args, "--db", bench.db, "--json"]);
-  expect((await stored("join", "3", "4")).json()).toMatchObject({ run: 5, states: 6, warnings: [] });
+  expect((await stored("join", "3", "4")).json()).toMatchObject({ run: 5, states: 6, findings: [] });
   expect((await stored("join", "1", "4")).stderr).toMatch(/calibrations differ/);
   expect((await stored("fit", "5")).code).toBe(0);
   const antenna = `${bench.folder}/antenna.s1p`;
@@ -65,7 +66,14 @@ test("a NanoVNA V2 is calibrated, swept both ways and joined, and a table follow
 function halving(connected) {
   return ({ vna }) => {
     const { configure, sweep } = vna;
-    vna.configure = async (settings) => ({ ...(await configure(settings)), correction: "off" });
+    vna.configure = async (settings) => {
+      const setup = await configure(settings);
+      return {
+        ...setup,
+        correction: "off",
+        corrections: { by: "analyser", parameters: allAre(setup.parameters, "off") },
+      };
+    };
     vna.sweep = async () => {
       const { raw } = await sweep();
       const { s } = connected.name ? STANDARDS[connected.name](raw.frequencies) : raw;
@@ -86,9 +94,9 @@ test("SOLT asks for each standard, and the newest calibration that suits is used
   await runOnModel(calibrateVna, { ...shared, ask, set: { points: "5", method: "one-port" } });
   connected.name = undefined;
   const state = { U_DC1: "1", U_DC2: "0", U_DC3: "1", points: "9" };
-  const { store, run, messages } = await runOnModel(sweep, { ...shared, set: state });
+  const { store, run, findings } = await runOnModel(sweep, { ...shared, set: state });
   expect(store.calibrations().map(({ method }) => method)).toEqual(["one-port", "solt"]);
-  expect(messages).toContain("Calibration 1 is interpolated between its 5 points.");
+  expect(findings).toMatchObject([{ code: "interpolated", values: { calibration: 1, points: 5 } }]);
   const exact = await runOnModel(sweep, { set: state });
   expect(residual([[store.state(run, 0).network, exact.store.state(exact.run, 0).network]]).maxDb).toBeLessThan(-200);
 });

@@ -8,6 +8,7 @@ import { buildStoredTable } from "../../src/analysis/stored-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
 import { writeTouchstone } from "../../src/formats/touchstone/write.js";
 import { describeBench } from "../support/bench.js";
+import { codesOf, valuesOf } from "../support/findings.js";
 import { labels, ofSeries, quick, run, series, shortfallDb } from "../support/recalibration.js";
 import { scratchFolder } from "../support/scratch.js";
 import { boardOf, piTuner, scenariosOf } from "../support/true-board.js";
@@ -40,7 +41,7 @@ describe("recalibrate", () => {
     const strict = (limit, options) =>
       run(recalibrate, series, {}, { store, set: { ...quick, limit, budget: "10" }, ...options });
     const noisy = await strict("-70dB");
-    expect(noisy.result.summary).toMatch(/misses the limit of -70 dB.*Raise averages/);
+    expect(valuesOf(noisy, "model-misses-limit")).toMatchObject({ limitDb: -70, limited: { by: "noise" } });
     expect(labels(noisy)).not.toContain("added");
     // An error that changes wildly with the bias, so that no model can follow it.
     const alter = ({ vna, bias }) => {
@@ -112,22 +113,26 @@ describe("recalibrate", () => {
   });
 
   it("does not trust a sweep whose points lie too far apart", async () => {
-    const { status, result } = await run(recalibrate, piTuner, {}, { set: { bands: "B8-DL", points: "7" } });
-    expect([status, result.summary]).toEqual(["missed", expect.stringMatching(/too far apart/)]);
+    const { status, findings } = await run(recalibrate, piTuner, {}, { set: { bands: "B8-DL", points: "7" } });
+    expect([status, valuesOf(findings, "gain-at-stake").limited]).toEqual(["missed", { by: "points" }]);
   });
 
-  it("does not activate a table from uncorrected traces", async () => {
+  it("makes a table from uncorrected traces only if the user accepts them, and marks it so", async () => {
     const alter = ({ vna }) => {
       const { configure } = vna;
       vna.configure = async (settings) => ({
         ...(await configure(settings)),
         correction: "off",
-        corrections: undefined,
+        corrections: { by: "analyser", parameters: { S11: "off" } },
       });
     };
-    const { status, store, result } = await run(recalibrate, series, {}, { set: quick, alter });
-    expect([status, store.activeTable(ofSeries)]).toEqual(["missed", undefined]);
-    expect(result.summary).toMatch(/error correction is off.*lut activate 1/);
+    const refused = await run(recalibrate, series, {}, { set: quick, alter });
+    expect([refused.run, refused.safety, codesOf(refused)]).toEqual([null, null, ["uncorrected"]]);
+    const { status, store } = await run(recalibrate, series, {}, { set: quick, alter, accept: ["uncorrected"] });
+    expect(status).toBe("done");
+    for (const { findings } of [store.activeTable(ofSeries).table, store.model(1).model.report]) {
+      expect(findings[0]).toMatchObject({ code: "uncorrected", accepted: true });
+    }
   });
 
   it("does not verify a board that changes after the fit", async () => {
@@ -139,9 +144,9 @@ describe("recalibrate", () => {
         return { raw: ++sweeps > 14 ? { ...raw, s: raw.s.map((value) => 0.95 * value) } : raw };
       };
     };
-    const { status, store, run: id } = await run(recalibrate, series, {}, { set: quick, alter });
+    const { status, store, findings } = await run(recalibrate, series, {}, { set: quick, alter });
     expect(status).toBe("missed");
-    expect(store.run(id).result.summary).toMatch(/changed during the run/);
+    expect(findings[0]).toMatchObject({ blames: "bench", values: { limited: { by: "change" } } });
     expect(store.tables()).toMatchObject([{ active: false, verification: { passed: false } }]);
   });
 
@@ -168,20 +173,17 @@ describe("recalibrate", () => {
   it("does not let a resumed run displace a newer table", async () => {
     const { store, run: old } = await run(recalibrate, series, {}, { set: quick, alter: cutAfter(6) });
     await run(recalibrate, series, {}, { store, set: quick });
-    const { status, result } = await run(recalibrate, series, {}, { store, resume: old });
+    const { status, findings } = await run(recalibrate, series, {}, { store, resume: old });
     expect([status, store.activeTable(ofSeries).id]).toEqual(["missed", 1]);
-    expect(result.summary).toMatch(/Table 1 became active after/);
+    expect(valuesOf(findings, "overtaken")).toEqual({ table: 2, by: 1 });
   });
 
   it("does not give a corrected serial the kept entries of the mistyped one", async () => {
     const { store } = await run(recalibrate, series, {}, { set: quick });
     const cut = await run(recalibrate, series, {}, { store, set: { ...quick, bands: "B20" }, alter: cutAfter(6) });
     editRun(store, cut.run, { serial: "T-2" });
-    const { result } = await run(recalibrate, series, {}, { store, resume: cut.run });
-    expect(result).toMatchObject({
-      active: false,
-      summary: expect.stringMatching(/table 1, which is of another serial/),
-    });
+    const { result, findings } = await run(recalibrate, series, {}, { store, resume: cut.run });
+    expect([result.active, valuesOf(findings, "entries-of-other-serial")]).toEqual([false, { table: 2, from: 1 }]);
   });
 
   it("takes antenna files from a parameter, and keeps within a bench that does not reach every voltage", async () => {
@@ -197,7 +199,7 @@ describe("recalibrate", () => {
     expect(status).toBe("done");
     expect(store.table(1).table).toMatchObject({
       scenarios: [{ name: "grip", file }],
-      warnings: [expect.stringMatching(/0 V to 25 V/)],
+      findings: [{ code: "narrow-range", values: { known: "0 V to 25 V" } }],
     });
   });
 
@@ -209,8 +211,6 @@ describe("recalibrate", () => {
         return { raw: { ...raw, s: raw.s.map((value, at) => (at % 8 < 2 ? value : 1e-3 * value)) } };
       };
     };
-    expect((await run(recalibrate, series, {}, { set: quick, alter })).result.summary).toMatch(
-      /--set ports=1 if the antenna is on/,
-    );
+    expect(valuesOf(await run(recalibrate, series, {}, { set: quick, alter }), "open")).toEqual({ seen: "path" });
   });
 });

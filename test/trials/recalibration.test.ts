@@ -1,8 +1,11 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import recalibrate from "../../procedures/recalibrate.js";
+import sweepProcedure from "../../procedures/sweep.js";
 import tune from "../../procedures/tune.js";
+import { fitRun } from "../../src/analysis/fit-run.js";
 import { runOnModel } from "../support/bench.js";
+import { codesOf, valuesOf } from "../support/findings.js";
 import { FIVE_BANDS, mostLostDb, runIndependently } from "../support/independent-bench.js";
 import { bruteForce, onTrueBoard, trueScore } from "../support/true-board.js";
 
@@ -25,34 +28,33 @@ describe("a board that has been recalibrated on a quiet bench", () => {
 
   const swapped = (bias) => ({ ...bias, U_DC1: bias.U_DC3, U_DC3: bias.U_DC1 });
   it.each([
-    [/looks like a thru/, 3, { flaws: { connection: "thru" } }],
-    [/looks like an open/, 3, { flaws: { connection: "open" } }],
-    [/noise is too high.*averages.*ifbw/, 3, { flaws: { noiseDb: -20 } }],
-    [/no control does anything/, 8, { built: { wiring: () => ({ U_DC1: 0, U_DC2: 0, U_DC3: 0 }) } }],
-    [/turned round/, 8, { flaws: { connection: "reversed" } }],
-    [/U_DC3 does nothing/, 8, { built: { wiring: (bias) => ({ ...bias, U_DC3: 0 }) } }],
-    [/U_DC1 and U_DC3 seem to be swapped/, 8, { built: { wiring: swapped } }],
-    [/L_s2 is far off: it measures about 2\d nH/, 8, { built: { coils: { L_s2: 10 } } }],
-    [/another board than this serial/, 8, { built: { seed: 4 } }],
-  ])("keeps its table where the next run says %s", async (message, states, options) => {
+    ["thru", {}, 3, { flaws: { connection: "thru" } }],
+    ["open", { seen: "cable" }, 3, { flaws: { connection: "open" } }],
+    ["too-noisy", { noiseDb: expect.closeTo(-20, 0) }, 3, { flaws: { noiseDb: -20 } }],
+    ["no-response", {}, 8, { built: { wiring: () => ({ U_DC1: 0, U_DC2: 0, U_DC3: 0 }) } }],
+    ["turned-round", {}, 8, { flaws: { connection: "reversed" } }],
+    ["dead-control", { controls: ["U_DC3"] }, 8, { built: { wiring: (bias) => ({ ...bias, U_DC3: 0 }) } }],
+    ["swapped-leads", { controls: ["U_DC1", "U_DC3"] }, 8, { built: { wiring: swapped } }],
+    ["part-off", { part: "L_s2", fitted: expect.closeTo(25e-9, 8) }, 8, { built: { coils: { L_s2: 10 } } }],
+    ["other-board", {}, 8, { built: { seed: 4 } }],
+  ])("keeps its table where the next run finds %s", async (code, values, states, options) => {
     const outcome = await again({ ...options, set: { points: "61", bands: "B20" } });
-    expect(outcome).toMatchObject({ status: "missed", states, result: { summary: expect.stringMatching(message) } });
+    expect(outcome).toMatchObject({ status: "missed", states });
+    expect(outcome.findings[0]).toMatchObject({ code, values });
+    expect(outcome.result.cause).toBe(code === "too-noisy" ? "poor bench" : code.replace("-", " "));
     expect(first.store.activeTable(unit).id).toBe(first.result.table);
   });
 
   it("lets the user overrule that", () => {
     const [refused] = first.store.tables(unit);
-    expect(activateIfAllowed(first.store, refused.id, "user")).toMatchObject({
-      allowed: true,
-      reasons: [expect.stringMatching(/another board/)],
-    });
+    expect(codesOf(activate(first.store, refused.id))).toEqual(["verification-failed", "other-board"]);
     first.store.activateTable(first.result.table);
   });
 
   it("takes the tuner's loss from that model once the antenna is on, and can still be tuned afterwards", async () => {
     const flaws = { connection: "antenna" };
     const outcome = await again({ flaws });
-    expect(outcome.messages.join()).toMatch(/estimates.*earlier two-port model/);
+    expect(valuesOf(outcome, "gains-estimated").from).toMatch(/earlier two-port model/);
     expect(mostLostDb(outcome)).toBeLessThan(0.05);
     expect((await runIndependently(tune, { store: first.store, flaws, set: { band: "B20" } })).status).toBe("done");
   });
@@ -64,6 +66,16 @@ describe("a board that has been recalibrated on a quiet bench", () => {
     expect(outcome.sweeps).toBeLessThanOrEqual(36);
     expect(mostLostDb(outcome)).toBeLessThan(0.1);
   });
+});
+
+it("knows another board under a serial that has only a fitted model, and makes its table if that is accepted", async () => {
+  const { store } = await runIndependently(sweepProcedure, { set: { plan: "20", points: "41" } });
+  fitRun(store, 1, { kind: "embedding" });
+  const other = { store, built: { seed: 4 }, set: { points: "41", bands: "B20", budget: "8" } };
+  expect(await run(other)).toMatchObject({ status: "missed", result: { active: false, cause: "other board" } });
+  const accepted = await run({ ...other, accept: ["other-board"] });
+  expect(accepted).toMatchObject({ status: "done", result: { active: true, cause: null } });
+  expect(store.activeTable(unit).table.findings[0]).toMatchObject({ code: "other-board", accepted: true });
 });
 
 it("takes at most 18 sweeps with budget=8, and its error bars hold 9 times in 10", async () => {
@@ -95,9 +107,9 @@ it("tunes for gain with the antenna on, from the netlist alone", async () => {
 });
 
 it("names a board that warms up too much, and adds no states", async () => {
-  const { status, result } = await run({ flaws: { warming: 0.06 } });
+  const { status, result, findings } = await run({ flaws: { warming: 0.06 } });
   expect([status, result.fitted]).toEqual(["missed", 12]);
-  expect(result.summary).toMatch(/changed during the run.*warm up/);
+  expect(valuesOf(findings, "gain-at-stake").limited.by).toBe("change");
 });
 
 it.each(["dmn-low", "dmn-high"])("gives %s a verified table within 0.1 dB of the best", async (name) => {
@@ -122,6 +134,6 @@ it("leaves out one bad trace and names it", async () => {
   };
   const outcome = await run({ alter, set: { points: "61" } });
   expect(outcome.result.active).toBe(true);
-  expect(outcome.messages.join()).toMatch(/The trace at .* disagrees with the others/);
+  expect(codesOf(outcome)).toContain("outlier");
   expect(mostLostDb(outcome)).toBeLessThan(0.05);
 });

@@ -7,7 +7,10 @@ const UNCHANGED = "The traces do not change with the bias";
 /** How an open shows, and what to do about it. */
 const OPENS = {
   path: ["S21 stays below -40 dB in every state, so the path to port 2 is open.", "Connect both of the board's ports."],
-  cable: [`${UNCHANGED}, and all the power comes back: this looks like an open at the end of the cable.`, "Connect the board."],
+  cable: [
+    `${UNCHANGED}, and all the power comes back: this looks like an open at the end of the cable.`,
+    "Connect the board.",
+  ],
   load: [`${UNCHANGED}, and nothing comes back: this looks like a load at the end of the cable.`, "Connect the board."],
   antenna: [
     "Nothing takes power from the board's antenna port: it looks open.",
@@ -15,7 +18,17 @@ const OPENS = {
   ],
 };
 
-function partInWords({ part, unit, nominal, fitted }: { part: string; unit: string; nominal: number; fitted: number }): string {
+function partInWords({
+  part,
+  unit,
+  nominal,
+  fitted,
+}: {
+  part: string;
+  unit: string;
+  nominal: number;
+  fitted: number;
+}): string {
   const [is, should] = [fitted, nominal].map((value) => formatQuantity(value, unit as Unit, 2));
   const opens = fitted > nominal === (unit !== "F");
   const isGross = Math.abs(Math.log(fitted / nominal)) > Math.log(30);
