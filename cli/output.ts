@@ -41,8 +41,8 @@ export function findingText(found: Finding): string {
   return `${objects(found) ? "" : "Warning: "}${found.message} [${found.code}]`;
 }
 
-export function warn(found: string | Finding): void {
-  note(typeof found === "string" ? found : `Warning: ${found.message} [${found.code}]`);
+export function warn({ message, code }: Finding): void {
+  note(`Warning: ${message} [${code}]`);
 }
 
 /** Says why a command ends early, and returns its exit code. */

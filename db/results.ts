@@ -56,7 +56,7 @@ export function resultStore(db: Connection): ResultStore {
     },
     model(id) {
       const [row, model] = stored<ModelSummary, FittedModel>("model", MODEL, id);
-      return { ...row, model };
+      return { ...row, model: upgrade("model", model) };
     },
     models: (run) =>
       run === undefined

@@ -43,19 +43,19 @@ export default defineProcedure({
     if (noisy && objects(noisy)) return stopEarly(context, settings, measured, noisy);
     const response = checkResponse(board, measured.samples, measured.noise);
     // With no netlist, three states may happen to be alike, so only a thru or an open is certain.
-    const early = report(response?.cause === "no response" ? undefined : TEMP(response));
+    const early = report(response?.code === "no-response" ? undefined : response);
     if (early && objects(early)) return stopEarly(context, settings, measured, early);
 
     await measured.take(ordered.slice(FIRST_LOOK), "plan", later);
     const connection = checkConnection(board, measured.samples, measured.noise, settings.earlier);
-    for (const found of connection.warnings) warn(found);
-    let fault = report(TEMP(connection.finding));
-    if (fault && objects(fault) && (stops || connection.finding?.cause === "no response"))
+    report(connection.remark);
+    let fault = report(connection.finding);
+    if (fault && objects(fault) && (stops || fault.code === "no-response"))
       return stopEarly(context, settings, measured, fault, connection.netlist);
 
     await measured.take(rest, "plan", later - rest.length);
     const learned = await learnEnough(context, settings, measured, connection.netlist);
-    if (!connection.netlist) fault ??= report(TEMP(checkControls(learned.draft.model, measured.samples)));
+    if (!connection.netlist) fault ??= report(checkControls(learned.draft.model, measured.samples));
     if (fault && objects(fault) && stops) return stopEarly(context, settings, measured, fault);
     const verified = await verify(context, settings, measured, learned);
     return conclude(context, settings, measured, {
@@ -66,12 +66,6 @@ export default defineProcedure({
     });
   },
 });
-
-const TEMP = (found?: { cause: string; message: string }): Finding | undefined =>
-  found && {
-    ...finding("older-objection", { text: found.message, cause: found.cause } as { text: string }),
-    blames: /part off|unlike/.test(found.cause) ? "board" : "operator",
-  };
 
 /** Puts first the state that moves every control most, so that the run's one check of the settling time covers them all. */
 function farthestFirst(states: readonly Bias[]): Bias[] {

@@ -29,7 +29,7 @@ export default function define(command: Command): void {
         const id = fitRun(store, run, { kind: options.kind, fromHz: options.from, toHz: options.to });
         const { model } = store.model(id);
         const correction = store.provenance(run).setup?.corrections ?? null;
-        for (const warning of model.report.warnings) warn(warning);
+        for (const found of model.report.findings) warn(found);
         print(options, { model: id, run, kind: model.kind, ...model.report, correction }, () =>
           summary(id, run, model),
         );

@@ -41,7 +41,7 @@ export function defineDecouple(command: Command): void {
         const antenna = await namedNetwork(file, flags, database);
         const { realistic, everyRoot } = flags;
         const design = designDecoupling(antenna, { ...frequencyChoice(flags), realistic, everyRoot });
-        for (const warning of design.warnings) warn(warning);
+        for (const found of design.findings) warn(found);
         if (flags.boardOut !== undefined) writeBoard(design, flags.boardOut, flags.db);
         print(flags, design, () => decouplingText(design));
       }),

@@ -1,4 +1,5 @@
 import { withAcceptance } from "../../src/findings/acceptance.js";
+import { CONNECTION } from "../../src/findings/codes/connection.js";
 import type { Limitation } from "../../src/findings/codes/recalibration.js";
 import { type Finding, finding, objects } from "../../src/findings/finding.js";
 import type { FittedModel, LookupTable } from "../../src/index.js";
@@ -25,24 +26,11 @@ interface Outcome {
   readonly fault?: Finding;
 }
 
-/** The result's `cause` for the findings about the connection and the board. Any other objection is a "poor bench". */
-const CAUSES: Partial<Record<string, string>> = {
-  thru: "thru",
-  open: "open",
-  "no-response": "no response",
-  "turned-round": "turned round",
-  "swapped-leads": "swapped leads",
-  "dead-control": "dead control",
-  "part-off": "part off",
-  "unlike-netlist": "unlike netlist",
-  "other-board": "other board",
-};
-
+/** The result's `cause`: the first objection's code as words, if it is about the connection or the board. */
 function causeOf(findings: readonly Finding[]): string | null {
-  const objection = findings.find(objects);
-  return objection
-    ? (CAUSES[(objection.values as { cause?: string }).cause?.replace(" ", "-") ?? objection.code] ?? "poor bench")
-    : null;
+  const code = findings.find(objects)?.code;
+  if (code === undefined) return null;
+  return code in CONNECTION ? code.replace("-", " ") : "poor bench";
 }
 
 /** Records the checks, stores the model and the table, and gives the run's result. */
@@ -63,7 +51,7 @@ export async function conclude(
   const summary = [
     whatWasMeasured(measured, fitted),
     !findings.some(({ effect }) => effect === "stops") && howSure(fresh, judged),
-    !fault && whatChanged(settings.active, draft, judged, table),
+    !(fault && objects(fault)) && whatChanged(settings.active, draft, judged, table),
     verdict,
   ];
   return {
@@ -85,14 +73,15 @@ export async function stopEarly(
   fault: Finding,
   netlist?: NetlistFit,
 ): Promise<Result> {
-  const hasTable = netlist && ["part off", "other board"].includes(causeOf([fault]) ?? "");
+  const cause = causeOf([fault]);
+  const hasTable = netlist && (fault.code === "part-off" || fault.code === "other-board");
   const draft = hasTable && draftFrom(context, settings, samples, noise, netlist);
   const saved = draft ? await save(context, settings, draft.model, draft.table, [fault], fault) : undefined;
   return {
     ...(saved?.result ?? { table: null, version: null, active: false, model: null, entries: 0, matched: 0 }),
     ...{ fitted: samples.length, checkRmsDb: null, worstDeviationDb: null, atStakeDb: null },
-    cause: causeOf([fault]),
-    summary: `Stopped after ${samples.length} states. ${saved?.verdict ?? "No table was made, so the active table stays as it was."}`,
+    cause,
+    summary: `Stopped after ${samples.length} states (${cause}). ${saved?.verdict ?? "No table was made, so the active table stays as it was."}`,
   };
 }
 
@@ -149,7 +138,7 @@ async function save(
   const table = keeps
     ? withKeptEntries(judged, active.table, active.createdAt, { board, scales: bench.scales })
     : judged;
-  for (const found of [...model.report.warnings, ...table.findings.slice(findings.length)]) warn(found);
+  for (const found of [...model.report.findings, ...table.findings.slice(findings.length)]) warn(found);
   const modelId = await store.saveModel(model);
   const saved = await store.saveTable(modelId, table, passed);
   const { id, version } = saved;

@@ -1,12 +1,12 @@
 import { hasNetlist } from "../board/board.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
-import { InputError } from "../findings/errors.js";
-import { isOfTraces } from "../findings/finding.js";
+import { findingOf, InputError } from "../findings/errors.js";
+import { type Finding, finding, isA, isOfTraces } from "../findings/finding.js";
 import { bestModelOf } from "../model/choice/fit.js";
 import { circuitOf } from "../model/circuit/fit.js";
 import { type FitData, type FitRange, fitData } from "../model/fit-data.js";
 import type { FitReport, FittedModel, Sample } from "../model/fitted.js";
-import { isOutlying, medianOf, modelErrors, outlierWarnings } from "../model/outliers.js";
+import { isOutlying, medianOf, modelErrors, outlierFindings } from "../model/outliers.js";
 import { scattered } from "../model/state-space.js";
 import type { Store } from "../records/store.js";
 import { powerDb } from "../rf/complex.js";
@@ -56,7 +56,7 @@ export function fitRun(store: Store, run: number, options: FitRunOptions = {}): 
     report = overAllStates(report, fitted, errors, { board, biases });
   }
   const doubts = store.provenance(run).findings.filter(isOfTraces);
-  report = { ...report, warnings: [...doubts.map(({ message }) => message), ...report.warnings] };
+  report = { ...report, findings: [...doubts, ...report.findings] };
   return store.addModel(run, { ...model, report: withPassivity(report, data) } satisfies FittedModel);
 }
 
@@ -65,12 +65,14 @@ function fitOfKind(data: FitData, kind: (typeof FIT_KINDS)[number]): FittedModel
   try {
     return kind === "circuit" ? circuitOf(data) : bestModelOf(data, kind === "auto" ? undefined : kind);
   } catch (error) {
-    const warning = error instanceof InputError && passivityWarning(data);
-    throw warning ? new InputError(`${warning}\n${error.message}`) : error;
+    const [refusal, active] = [findingOf(error), passivityOf(data)];
+    if (!active || !isA("too-few-states")(refusal)) throw error;
+    const text = `${active.message}\n${refusal.values.text}`;
+    throw new InputError(finding("too-few-states", { ...refusal.values, text }));
   }
 }
 
-function passivityWarning({ values }: FitData): string | undefined {
+function passivityOf({ values }: FitData): Finding | undefined {
   return notPassive(values.reduce((most, s) => Math.max(most, largestMagnitude({ s })), 0));
 }
 
@@ -93,15 +95,15 @@ function overAllStates(
     residualDb,
     crossValidatedDb: Math.max(report.crossValidatedDb, residualDb),
     outliers: [...outliers].sort((a, b) => a - b),
-    warnings: [...report.warnings, ...outlierWarnings(run, more, errors)],
+    findings: [...report.findings, ...outlierFindings(run, more, errors)],
   };
 }
 
 /** A netlist is passive. Where its traces exceed |S| = 1, a model of them is wrong by at least the excess. */
 function withPassivity(report: FitReport, data: FitData): FitReport {
   const { board, values } = data;
-  const warning = passivityWarning(data);
-  if (!warning) return report;
+  const active = passivityOf(data);
+  if (!active) return report;
   let squares = 0;
   for (const s of hasNetlist(board) ? values : []) {
     for (let at = 0; at < s.length; at += 2) squares += Math.max(0, Math.hypot(s[at], s[at + 1]) - 1) ** 2;
@@ -110,6 +112,6 @@ function withPassivity(report: FitReport, data: FitData): FitReport {
   return {
     ...report,
     crossValidatedDb: Math.max(report.crossValidatedDb, excessDb),
-    warnings: [warning, ...report.warnings],
+    findings: [active, ...report.findings],
   };
 }

@@ -1,5 +1,6 @@
 import { formatQuantity } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import type { Band } from "../rf/bands.js";
 import { conjugate, powerDb } from "../rf/complex.js";
 import { sToZ } from "../rf/conversions.js";
@@ -78,7 +79,7 @@ export function designDecoupling(antenna: Network, options: DecouplingOptions = 
     realistic: losses === REALISTIC,
     points,
     ranges: (options.bands ?? [whole]).flatMap((band) => tuningRanges(points, band)),
-    warnings: warningsFor(points),
+    findings: findingsOn(points),
   };
 }
 
@@ -159,7 +160,7 @@ function describe(at: Estimate, design: Design | undefined, matching: LSection[]
   };
 }
 
-function warningsFor(points: readonly DecouplingPoint[]): string[] {
+function findingsOn(points: readonly DecouplingPoint[]): Finding[] {
   const where = (some: readonly DecouplingPoint[]): string => {
     const [first, last] = [some[0], some[some.length - 1]].map(({ hz }) => formatQuantity(hz, "Hz"));
     return some.length === 1
@@ -167,15 +168,11 @@ function warningsFor(points: readonly DecouplingPoint[]): string[] {
       : `at ${some.length} of ${points.length} frequencies (${first} to ${last})`;
   };
   const problems = new Set(points.flatMap(({ problem }) => problem ?? []));
-  const warnings = [...problems].map(
-    (problem) => `No solution ${where(points.filter((point) => point.problem === problem))}: ${problem}.`,
-  );
   const lopsided = points.filter(({ reciprocal }) => !reciprocal);
-  if (lopsided.length > 0) {
-    warnings.push(
-      `The data are not reciprocal ${where(lopsided)}: S_mn and S_nm differ by more than ${RECIPROCAL}. ` +
-        "The stages are designed for the mean of the two directions and checked in both.",
-    );
-  }
-  return warnings;
+  return [
+    ...[...problems].map((problem) =>
+      finding("no-design", { where: where(points.filter((point) => point.problem === problem)), problem }),
+    ),
+    ...(lopsided.length > 0 ? [finding("not-reciprocal", { where: where(lopsided), most: RECIPROCAL })] : []),
+  ];
 }

@@ -1,3 +1,4 @@
+import type { Finding } from "../findings/finding.js";
 import type { Complex } from "../rf/complex.js";
 
 // What `designDecoupling` gives: plain data, as `design decouple --json` prints it. Ports count from 1, and
@@ -97,5 +98,5 @@ export interface Decoupling {
   readonly realistic: boolean;
   readonly points: readonly DecouplingPoint[];
   readonly ranges: readonly TuningRange[];
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }

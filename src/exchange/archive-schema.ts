@@ -84,6 +84,7 @@ function upgraded(stored: ArchiveIndex): ArchiveIndex {
         provenance: upgrade("provenance", each.provenance, () => each),
         steps: each.steps.map((step) => upgrade("step", step)),
       })),
+      models: stored.models.map((each) => ({ ...each, model: upgrade("model", each.model) })),
       tables: stored.tables.map((each) => ({ ...each, table: upgrade("table", each.table) })),
     };
   } catch {

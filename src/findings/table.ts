@@ -1,6 +1,7 @@
 import { ANALYSER } from "./codes/analyser.js";
 import { BIAS } from "./codes/bias.js";
 import { BOARD } from "./codes/board.js";
+import { CONNECTION } from "./codes/connection.js";
 import { DATABASE } from "./codes/database.js";
 import { FILES } from "./codes/files.js";
 import { GENERAL } from "./codes/general.js";
@@ -19,6 +20,7 @@ export const KINDS = {
   ...GENERAL,
   ...TRACES,
   ...RUNS,
+  ...CONNECTION,
   ...RECALIBRATION,
   ...TABLES,
   ...HISTORY,

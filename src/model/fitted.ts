@@ -1,10 +1,10 @@
 import type { Bias } from "../base/bias.js";
 import { linear } from "../base/spacing.js";
 import type { Board } from "../board/board.js";
-import type { VoltageRange } from "../board/limits.js";
 import { fractionOf, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
+import type { FittedCurve, FittedModel } from "../records/model.js";
 import type { Network } from "../rf/network.js";
-import { basisSize, type Interpolant } from "./interpolant/basis.js";
+import { basisSize } from "./interpolant/basis.js";
 import { type Branch, bankLoad, type LoadCurve } from "./loads.js";
 import type { BoardModel } from "./multilinear.js";
 
@@ -18,63 +18,7 @@ export interface Sample {
   readonly index?: number;
 }
 
-/** One element's learned curves, finely tabulated over the voltages that the fit saw, and valid only there. */
-export interface FittedCurve {
-  readonly name: string;
-  readonly volts: readonly number[];
-  readonly farads: readonly number[];
-  readonly ohms: readonly number[];
-  /** For a bank: its fixed capacitor, then each bit's. `volts` then lists the codes. */
-  readonly branches?: readonly Branch[];
-  /** The index of the tunable that it follows; by default its own index among the curves. */
-  readonly tunable?: number;
-}
-
-/** One value of a circuit fit, in SI units. */
-export interface FittedValue {
-  readonly name: string;
-  readonly unit: string;
-  readonly nominal: number;
-  readonly fitted: number;
-  /** One standard deviation. */
-  readonly uncertainty: number;
-  /** The values that the data cannot tell this one from. */
-  readonly confoundedWith: readonly string[];
-}
-
-export interface FitReport {
-  readonly states: number;
-  /** RMS complex error on the states that were fitted. */
-  readonly residualDb: number;
-  /** The same on states held out of the fit. */
-  readonly crossValidatedDb: number;
-  /** Indices of states that disagree with the rest. */
-  readonly outliers: readonly number[];
-  readonly warnings: readonly string[];
-  /** Empty for an embedding fit. */
-  readonly values: readonly FittedValue[];
-  /** Where the fit chose among several kinds of model: what it took, in words, and how well each kind predicted. */
-  readonly method?: string;
-  readonly candidates?: readonly { readonly name: string; readonly crossValidatedDb: number }[];
-}
-
-/** A model of one measured board, as it is stored. */
-export interface FittedModel {
-  /** An embedding may have interpolants added to it. A model of kind "interpolant" has only those, and no curves. */
-  readonly kind: "embedding" | "circuit" | "interpolant";
-  readonly board: Board;
-  readonly frequencies: Float64Array;
-  readonly z0: readonly number[];
-  /** The parameters that were measured, and so can be predicted. */
-  readonly parameters: readonly string[];
-  readonly curves: readonly FittedCurve[];
-  /** As in `BoardModel`. */
-  readonly coefficients: Float64Array;
-  readonly interpolants?: readonly Interpolant[];
-  /** Per tunable, the values that the model can speak for. Read them with `fittedRanges`. */
-  readonly ranges?: readonly VoltageRange[];
-  readonly report: FitReport;
-}
+export type { FitReport, FittedCurve, FittedModel, FittedValue } from "../records/model.js";
 
 /** Data with only the radio's ports, from a board that has more, were measured with the antenna on. */
 export function hasAntennaOn(board: Board, ports: number): boolean {

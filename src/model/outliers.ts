@@ -1,4 +1,5 @@
 import { formatBias } from "../board/board.js";
+import { type Finding, finding } from "../findings/finding.js";
 import { meanOf } from "../numerics/mean.js";
 import { medianOf, outlierLimit } from "../numerics/outliers.js";
 import { powerDb } from "../rf/complex.js";
@@ -138,26 +139,24 @@ export function modelErrors(model: Omit<FittedModel, "report">, data: FitData): 
 /** The report on a fit that leaves these `errors`. It holds the error of the fit itself, and no cross-validated one yet. */
 export function reportOn(data: FitData, errors: Float64Array, outliers: readonly number[], usual?: number): FitReport {
   const residualDb = powerDb(Math.max(1e-30, meanOf(errors.filter((_, state) => !outliers.includes(state)))));
-  const warnings = outlierWarnings(data, outliers, errors, usual);
-  return { states: errors.length, residualDb, crossValidatedDb: residualDb, outliers, warnings, values: [] };
+  const findings = outlierFindings(data, outliers, errors, usual);
+  return { states: errors.length, residualDb, crossValidatedDb: residualDb, outliers, findings, values: [] };
 }
 
-export function outlierWarnings(
+export function outlierFindings(
   { board, biases, numbers }: Pick<FitData, "board" | "biases" | "numbers">,
   outliers: readonly number[],
   errors: Float64Array,
   usual = medianOf(errors),
-): string[] {
-  const typical = powerDb(usual).toFixed(0);
-  const named = outliers
-    .slice(0, OUTLIERS_NAMED)
-    .map(
-      (state) =>
-        `State ${numbers?.[state] ?? state} (${formatBias(biases[state], board)}) is an outlier: its error is ${powerDb(errors[state]).toFixed(0)} dB, ` +
-        `against ${typical} dB for most. It was given almost no weight; check its voltages, or measure it again.`,
-    );
-  const others = outliers.length - named.length;
-  return others > 0
-    ? [...named, `There ${others > 1 ? `are ${others} more outliers` : "is one more outlier"}.`]
-    : named;
+): Finding[] {
+  const named = outliers.slice(0, OUTLIERS_NAMED).map((at) =>
+    finding("outlier", {
+      state: numbers?.[at] ?? at,
+      bias: formatBias(biases[at], board),
+      errorDb: powerDb(errors[at]),
+      usualDb: powerDb(usual),
+    }),
+  );
+  const count = outliers.length - named.length;
+  return count > 0 ? [...named, finding("more-outliers", { count })] : named;
 }

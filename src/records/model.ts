@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { bits, board, voltageRange } from "./board.js";
 import { anyNumber, floats, frequencies, list, number, numbers, references, shape, text, texts } from "./fields.js";
+import { findings } from "./finding.js";
 
 const curve = shape({
   name: text,
@@ -68,7 +69,8 @@ const report = shape({
   crossValidatedDb: anyNumber,
   /** Indices of states that disagree with the rest. */
   outliers: list(z.int()),
-  warnings: texts,
+  /** What was noticed about the fit and the traces behind it. */
+  findings,
   /** Empty for an embedding fit. */
   values: list(fittedValue),
   /** Where the fit chose among several kinds of model: what it took, in words, and how well each kind predicted. */

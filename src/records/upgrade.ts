@@ -1,5 +1,6 @@
 import { type Finding, finding } from "../findings/finding.js";
 import { allAre, correctionFindings } from "./correction.js";
+import type { FitReport, FittedModel } from "./model.js";
 import type { Check, Provenance, Run, Step } from "./records.js";
 import { driftFindings } from "./stability.js";
 import type { LookupTable } from "./table.js";
@@ -23,6 +24,7 @@ type Record = () => Pick<Run, "procedure" | "status" | "error" | "result"> & { r
 interface Today {
   provenance: Provenance;
   step: Step;
+  model: FittedModel;
   table: LookupTable;
 }
 
@@ -30,11 +32,16 @@ interface Today {
 export function upgrade(kind: "provenance", stored: unknown, record: Record): Provenance;
 export function upgrade<Kind extends Exclude<keyof Today, "provenance">>(kind: Kind, stored: unknown): Today[Kind];
 export function upgrade(kind: keyof Today, stored: unknown, record?: Record): unknown {
-  return { provenance, step, table }[kind](stored as never, record as Record);
+  return { provenance, step, model, table }[kind](stored as never, record as Record);
 }
 
 const asWarnings = (texts: Sentences = []): Finding[] => texts.map((text) => finding("older-warning", { text }));
 const asObjections = (texts: Sentences = []): Finding[] => texts.map((text) => finding("older-objection", { text }));
+
+function model(stored: FittedModel & { report: Older<FitReport, "findings", { warnings: Sentences }> }): FittedModel {
+  const { warnings, findings = asWarnings(warnings), ...report } = stored.report;
+  return { ...stored, report: { ...report, findings } };
+}
 
 function table(stored: Older<LookupTable, "findings", { warnings: Sentences; objections: Sentences }>): LookupTable {
   const { warnings, objections, findings = [...asWarnings(warnings), ...asObjections(objections)], ...rest } = stored;

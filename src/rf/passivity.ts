@@ -1,3 +1,4 @@
+import { type Finding, finding } from "../findings/finding.js";
 import type { Network } from "./network.js";
 
 /** 1.6 dB. Noise and an ordinary calibration leave a full reflection well below this. */
@@ -13,11 +14,7 @@ export function largestMagnitude({ s }: Pick<Network, "s">): number {
   return Math.sqrt(most);
 }
 
-/** A warning if `largest`, from `largestMagnitude`, is more than a passive board can give. */
-export function notPassive(largest: number): string | undefined {
-  if (largest <= MOST_PASSIVE) return undefined;
-  return (
-    `|S| reaches ${Number(largest.toPrecision(3))} (+${(20 * Math.log10(largest)).toFixed(1)} dB), which a passive board ` +
-    "cannot give. Check the calibration and the file's number format: a model of this data is wrong, however well it fits."
-  );
+/** The finding, if `largest`, from `largestMagnitude`, is more than a passive board can give. */
+export function notPassive(largest: number): Finding | undefined {
+  return largest > MOST_PASSIVE ? finding("file-not-passive", { largest }) : undefined;
 }

@@ -95,7 +95,10 @@ function procedureStore({ store, journal, step, inTurn, prepared, bench, dryRun 
     },
     // A stored model never changes, so reading one needs no record.
     model: (id) => inTurn(() => store.model(id)),
-    saveModel: (model) => step("save model", "", { write: (run) => store.addModel(run, model) }),
+    saveModel: ({ report, ...model }) =>
+      step("save model", "", {
+        write: (run) => store.addModel(run, { ...model, report: { ...report, findings: withDoubts(report.findings) } }),
+      }),
     async saveTable(model, table, passed) {
       const objections = (id: number): Finding[] => objectionsInRun(store, id, journal.provenance.accept);
       const { id } = await step("save table", "", {

@@ -7,7 +7,7 @@ import { type CorrectedValues, correctedModel } from "../model/circuit/corrected
 import { fitNetlist, type NetlistFit, netlistErrors, POINTS } from "../model/circuit/netlist-fit.js";
 import { fitData, thinned, withoutStates } from "../model/fit-data.js";
 import type { FittedModel, Sample } from "../model/fitted.js";
-import { withoutOutliers } from "../model/outliers.js";
+import { outlierFindings, withoutOutliers } from "../model/outliers.js";
 import { independentParameters, plannedCount, planStates, stateCount } from "../model/plan.js";
 import { fitModel, leastCount } from "../model/public.js";
 import { canFitNetlist } from "./connection/check.js";
@@ -81,9 +81,6 @@ export function learn(board: Board, samples: readonly Sample[], noise: number, e
       return errors.indexOf(Math.max(...errors));
     },
   });
-  const warnings = outliers.map(
-    (state) =>
-      `The trace at ${formatBias(samples[state].bias, board)} disagrees with the others, and was left out of the fit.`,
-  );
-  return { ...fit, model: { ...fit.model, report: { ...fit.model.report, warnings } } };
+  const findings = outlierFindings(all, outliers, fit.errors);
+  return { ...fit, model: { ...fit.model, report: { ...fit.model.report, findings } } };
 }

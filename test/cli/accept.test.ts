@@ -1,7 +1,6 @@
-import { spawnSync } from "node:child_process";
-import { appendFileSync, closeSync, openSync } from "node:fs";
+import { appendFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { BIN, cli } from "../support/cli.js";
+import { cli } from "../support/cli.js";
 import { codesOf } from "../support/findings.js";
 import { expectSafe, runningBench } from "../support/running.js";
 

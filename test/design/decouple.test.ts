@@ -104,7 +104,7 @@ describe("the data", () => {
     const active = symmetricMatrix(2, [0.6, 0, 0.42, 0, 0.6, 0]);
     const antenna = antennaOf([identity(2), identity(2), active, COUPLED]);
     antenna.frequencies[0] = 0;
-    const { points, warnings } = designDecoupling(antenna);
+    const { points, findings } = designDecoupling(antenna);
     expect(points.map(({ solved }) => solved)).toEqual([false, false, false, true]);
     expect(points.map(({ passive }) => passive)).toEqual([true, true, false, true]);
     expect(points.map(({ k, stages }) => [k, stages.length])).toEqual([
@@ -113,16 +113,18 @@ describe("the data", () => {
       [2, 0],
       [2, 1],
     ]);
-    expect(warnings.join("\n")).toMatch(/0 Hz.*\n.*takes no power.*\n.*1.002 GHz: the data are not passive/);
+    expect(findings.map(({ message }) => message).join("\n")).toMatch(
+      /0 Hz.*\n.*takes no power.*\n.*1.002 GHz: the data are not passive/,
+    );
     expect(JSON.parse(JSON.stringify(points))).toEqual(points);
   });
 
   test("that are not reciprocal are flagged, and decoupled in both directions", () => {
     const s = { ...COUPLED, data: COUPLED.data.slice() };
     s.data[2] += 0.03;
-    const { points, warnings } = designDecoupling(antennaOf([s]));
+    const { points, findings } = designDecoupling(antennaOf([s]));
     expect(points[0]).toMatchObject({ reciprocal: false, solved: true });
-    expect(warnings).toEqual([expect.stringContaining("not reciprocal")]);
+    expect(findings).toMatchObject([{ code: "not-reciprocal" }]);
     expect(worstDb(s, points[0].stages)).toBeLessThan(-10);
   });
 

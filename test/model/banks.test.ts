@@ -77,7 +77,10 @@ test("the closest state to one state's own impedance gives that impedance", () =
 test("codes that never switch a bit are warned of", () => {
   const states = planStates(board, 32).map((bias) => ({ ...bias, N2: bias.N2 & ~1 }));
   const { report } = fitModel(board, states.map(measurer(device)));
-  expect(report.warnings).toContainEqual(expect.stringMatching(/codes of C2 do not show what its bits worth 1 do/));
+  expect(report.findings[0]).toMatchObject({
+    code: "sparse-states",
+    message: expect.stringMatching(/C2 .* bits worth 1 do/),
+  });
 });
 
 test("a bank, BST and a MEMS capacitor on one board are fitted and searched together", () => {

@@ -80,7 +80,7 @@ test("one frequency, two states and a control that was held all give a model", (
     );
   for (const values of [[0, 20], linear(0, 20, 6)])
     expect(errorOf(fitTo(values), line, [{ A: 7, B: 3 }])).toBeLessThan(-60);
-  expect(fitTo([0, 20]).report.warnings).toEqual([expect.stringMatching(/No state could be held out/)]);
+  expect(fitTo([0, 20]).report.findings).toMatchObject([{ code: "not-cross-validated" }]);
   expect(() => predict(fitTo([0, 20]), { A: 7, B: 4 })).toThrow(
     /B would be at 4 V, and the model was fitted at 3 V only/,
   );

@@ -25,7 +25,7 @@ test("a run of more states than a fit holds is checked whole, and its bad traces
   for (const state of bad) samples[state].network = built.measure({ U_DC1: 5 }).network;
   const report = reportOn(samples);
   expect(report).toMatchObject({ states: 3000, outliers: bad, residualDb: expect.closeTo(-60, 0) });
-  expect(report.warnings.map((warning) => Number(/^State (\d+) /.exec(warning)[1])).sort((a, b) => a - b)).toEqual(bad);
+  expect(report.findings.map(({ values }) => values.state).sort((a, b) => a - b)).toEqual(bad);
 });
 
 test("traces that no passive board gives do not fit with a small error", () => {
@@ -34,7 +34,7 @@ test("traces that no passive board gives do not fit with a small error", () => {
     network: { ...network, s: network.s.map((x) => 3 * x) },
   }));
   const report = reportOn(gained);
-  expect(report.warnings[0]).toMatch(/passive board cannot give/);
+  expect(report.findings[0].code).toBe("file-not-passive");
   expect(report.crossValidatedDb).toBeGreaterThan(-6);
 });
 

@@ -3,7 +3,7 @@ import { finding } from "../../src/findings/finding.js";
 
 export const piBoard = loadBoard("pi-tuner");
 const frequencies = Float64Array.of(900e6, 950e6, 2350e6);
-const model = { kind: "embedding", board: piBoard, report: { crossValidatedDb: -60 } };
+const model = { kind: "embedding", board: piBoard, report: { crossValidatedDb: -60, findings: [] } };
 
 /** A two-port that passes `s21` at each of 900, 950 and 2350 MHz. */
 export function passing(s21 = [0.5, 0.5, 0.5]) {

@@ -41,7 +41,7 @@ export function exactModel(board, { seed = 1, ageing = 0, scenario = undefined, 
       const rows = volts.map(curves[v]);
       return { name, volts, farads: rows.map((row) => row.farads), ohms: rows.map((row) => row.ohms) };
     }),
-    report: { states: 32, residualDb: -60, crossValidatedDb: -58, outliers: [], warnings: [], values: [] },
+    report: { states: 32, residualDb: -60, crossValidatedDb: -58, outliers: [], findings: [], values: [] },
   };
 }
 

@@ -74,10 +74,10 @@ it.each(["U1", "U2", "U3"])("names the loose lead %s, which other values of its 
     padded,
     built(padded, 1, (bias) => ({ ...bias, [control]: 0 })),
   );
-  expect(finding).toMatchObject({ cause: "dead control", message: expect.stringContaining(control) });
+  expect(finding).toMatchObject({ code: "dead-control", values: { controls: [control] } });
 });
 
 it("names a board that is turned round, although its netlist fits that way too", () => {
   const { finding } = check(nearlySymmetric, built(nearlySymmetric, 4), { connection: "reversed antenna" });
-  expect(finding?.cause).toBe("turned round");
+  expect(finding?.code).toBe("turned-round");
 });

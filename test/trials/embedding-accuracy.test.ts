@@ -24,7 +24,7 @@ describe("accuracy on 200 unseen states, with noise at −60 dB", () => {
   ])("board $seed, curves $off off nominal", ({ seed, off }) => {
     const { model, errorDb } = fitBuilt(pi, plan(pi, 32, seed), { seed, off });
     expect(errorDb).toBeLessThan(-55);
-    expect(model.report.warnings).toEqual([]);
+    expect(model.report.findings).toEqual([]);
     // Held-out states carry the noise, so an honest figure cannot lie below it.
     expect(model.report.crossValidatedDb).toBeGreaterThan(-60.3);
     expect(model.report.crossValidatedDb).toBeLessThan(-53);

@@ -27,7 +27,7 @@ test("a coarse grid is not credited with the accuracy that it has at its own vol
   const grid = linear(0, 12, 4).flatMap((A) => linear(0, 12, 4).map((B) => ({ A, B })));
   const { report } = fitBuilt(pair, grid, { points: 11 }).model;
   expect(report.crossValidatedDb).toBeGreaterThan(report.residualDb + 10);
-  expect(report.warnings[0]).toMatch(/No state puts C1 between 0 V and 4 V.*near 1.24 V/);
+  expect(report.findings[0].message).toMatch(/No state puts C1 between 0 V and 4 V.*near 1.24 V/);
 });
 
 describe("outliers", () => {
@@ -37,7 +37,7 @@ describe("outliers", () => {
     for (const state of [5, 20]) samples[state].network = built.measure(samples[state - 1].bias).network;
     const model = fitModel(pi, samples);
     expect(model.report.outliers).toEqual([5, 20]);
-    expect(model.report.warnings[0]).toMatch(/^State 5 \(U_DC1 = .*outlier/);
+    expect(model.report.findings[0]).toMatchObject({ code: "outlier", values: { state: 5 } });
     expect(built.errorOf(model)).toBeLessThan(-55);
   });
 
@@ -113,5 +113,5 @@ test("a board with no varactor is fitted from one state", () => {
   const fixed = { ...pi, controls: [], parts: pi.parts.filter(({ kind }) => kind !== "varactor") };
   const { model, errorDb } = fitBuilt(fixed, [{}], { points: 11 });
   expect(errorDb).toBeLessThan(-55);
-  expect(model.report.warnings).toEqual([expect.stringMatching(/No state could be held out/)]);
+  expect(model.report.findings).toMatchObject([{ code: "not-cross-validated" }]);
 });

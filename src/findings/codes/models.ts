@@ -1,5 +1,7 @@
 import type { Bias } from "../../base/bias.js";
-import { asWritten, refuses, type Text } from "../kind.js";
+import { counted } from "../../base/counted.js";
+import { errorInWords } from "../../base/error-size.js";
+import { asWritten, notes, type Place, refuses, type Text } from "../kind.js";
 
 const STATES_LISTED = 16;
 
@@ -10,8 +12,42 @@ export interface MissingStates {
   readonly plan: number;
 }
 
-/** What fitting a model, and predicting with one, can be refused for. */
+const fitRange = (at: Place): string => at.either("--from and --to", 'the fields "From" and "To"');
+
+/** What fitting a model, predicting with one, and designing a decoupling network can find. */
 export const MODELS = {
+  outlier: notes(
+    "bench",
+    ({ state, bias, errorDb, usualDb }: { state: number; bias: string; errorDb: number; usualDb: number }) =>
+      `State ${state} (${bias}) is an outlier: its error is ${errorDb.toFixed(0)} dB, against ${usualDb.toFixed(0)} dB ` +
+      "for most. It was left out of the fit.",
+    "Check its voltages, or measure it again.",
+  ),
+  "more-outliers": notes("bench", ({ count }: { count: number }) => `The fit has ${counted(count, "more outlier")}.`),
+  // Part of a control's range, or a bank's bit, that the states say little about.
+  "sparse-states": notes("operator", asWritten),
+  "not-cross-validated": notes("operator", () => "No state could be held out, so the error is that of the fit itself."),
+  "predicts-poorly": notes(
+    "bench",
+    ({ errorDb }: { errorDb: number }) => `The model predicts poorly: its error is ${errorInWords(errorDb)}.`,
+    "Measure more states, and check the noise, the settling time and the board file.",
+  ),
+  "poor-circuit": notes(
+    "operator",
+    ({ errorDb }: { errorDb: number }) =>
+      `The circuit describes the data poorly (${errorDb.toFixed(0)} dB), so its values may be far off.`,
+    (_, at) => `Check the board file and the calibration, or fit a narrower range with ${fitRange(at)}.`,
+  ),
+  "no-design": notes(
+    "operator",
+    ({ where, problem }: { where: string; problem: string }) => `No solution ${where}: ${problem}.`,
+  ),
+  "not-reciprocal": notes(
+    "bench",
+    ({ where, most }: { where: string; most: number }) =>
+      `The data are not reciprocal ${where}: S_mn and S_nm differ by more than ${most}. The stages are designed for ` +
+      "the mean of the two directions and checked in both.",
+  ),
   // States that are too few or too much alike to determine a model.
   "too-few-states": refuses<Text & { missing?: MissingStates }>("operator", asWritten, ({ missing }, at) => {
     if (!missing) return "";
@@ -33,7 +69,7 @@ export const MODELS = {
     "operator",
     ({ states, points, most }: { states: number; points: number; most: number }) =>
       `${states} states of ${points} frequencies are more than the limit of ${most} values in one fit.`,
-    (_, at) => `Fit part of the range at a time with ${at.either("--from and --to", 'the fields "From" and "To"')}.`,
+    (_, at) => `Fit part of the range at a time with ${fitRange(at)}.`,
   ),
   "no-netlist": refuses(
     "operator",

@@ -1,6 +1,6 @@
 import { type Board, hasNetlist } from "../../board/board.js";
 import { hasCode, InputError } from "../../findings/errors.js";
-import { finding } from "../../findings/finding.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { powerDb } from "../../rf/complex.js";
 import { completeEmbedding, withError } from "../embedding/complete.js";
 import { checkCoverage } from "../embedding/coverage.js";
@@ -28,11 +28,11 @@ const NETLIST = "the embedding of the board file's parts";
 /** Restricts the choice to embeddings or to interpolants. */
 export type Family = "embedding" | "interpolant";
 
-/** The embedding of the netlist, with its held-out error and the warnings about the states. */
+/** The embedding of the netlist, with its held-out error and the findings about the states. */
 interface NetlistEmbedding {
   readonly learned: LearnedEmbedding;
   readonly error: number | undefined;
-  readonly warnings: readonly string[];
+  readonly findings: readonly Finding[];
 }
 
 /**
@@ -53,7 +53,7 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
   const isLarge = netlist !== undefined && free.length > MOST_DOUBTED;
   const hasRivals = isLarge ? isSplined && !isGood : isSplined || !isGood;
   if (netlist && (family || free.length === 0 || !hasRivals)) {
-    return described(withError(completeEmbedding(netlist.learned), netlist.error, netlist.warnings), {
+    return described(withError(completeEmbedding(netlist.learned), netlist.error, netlist.findings), {
       method: NETLIST,
     });
   }
@@ -77,7 +77,7 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
   const model = withError(
     plain || { ...body, report: reportOn(data, modelErrors(body, data), outliers, mix.error) },
     plain && netlist && mix.shares[0].embedding === netlist.learned ? netlist.error : mix.error,
-    netlist?.warnings ?? [],
+    netlist?.findings ?? [],
   );
 
   const nameOf = ({ embedding, smoother }: Candidate): string =>
@@ -95,9 +95,9 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
 function netlistEmbedding(data: FitData, isOptional: boolean): NetlistEmbedding | undefined {
   if (!hasNetlist(data.board)) return undefined;
   try {
-    const warnings = checkCoverage(data);
+    const findings = checkCoverage(data);
     const learned = learnEmbedding({ ...data, elements: netlistElements(data) });
-    return { learned, warnings, error: learned.heldOutError() };
+    return { learned, findings, error: learned.heldOutError() };
   } catch (error) {
     if (isOptional && hasCode(error, "too-few-states")) return undefined;
     throw error;

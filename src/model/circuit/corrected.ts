@@ -61,7 +61,7 @@ export function bareBoard(data: FitData, { posed, x }: CorrectedValues): FittedM
   const { z0, coefficients } = nominalModel(built.circuit, frequencies);
   const parameters = z0.flatMap((_, row) => z0.map((_, column) => parameterName(row, column)));
   const [residualDb, states] = [powerDb(local.misfit), data.biases.length];
-  const report = { states, residualDb, crossValidatedDb: residualDb, outliers: [], warnings: [], values: [] };
+  const report = { states, residualDb, crossValidatedDb: residualDb, outliers: [], findings: [], values: [] };
   return { kind: "circuit", board, frequencies, z0, parameters, curves: curvesOf(built, data), coefficients, report };
 }
 

@@ -59,18 +59,13 @@ export function circuitOf(data: FitData): FittedModel {
   const report = reportOn(data, fit.errors, outliers);
   const { residualDb } = report;
   const crossValidatedDb = powerDb(10 ** (residualDb / 10) + Math.max(heldOutGrowth(fit), uncertaintyBetween(fit)));
-  const warnings = [...report.warnings];
-  if (residualDb > POOR_FIT_DB) {
-    warnings.push(
-      `The circuit describes the data poorly (${residualDb.toFixed(0)} dB), so its values may be far off. ` +
-        "Check the board file and the calibration, or fit a narrower range with --from and --to.",
-    );
-  }
+  const findings = [...report.findings];
+  if (residualDb > POOR_FIT_DB) findings.push(finding("poor-circuit", { errorDb: residualDb }));
   return {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
     curves: curvesOf(built, data),
     coefficients: coefficientsOf(built, data),
-    report: { ...report, crossValidatedDb, warnings, values: fittedValues(unknowns, fit.estimate) },
+    report: { ...report, crossValidatedDb, findings, values: fittedValues(unknowns, fit.estimate) },
   };
 }
 

@@ -1,21 +1,25 @@
 import type { VoltageRange } from "../../board/bounds.js";
 import { tunablesOf } from "../../board/tunables.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { powerDb } from "../../rf/complex.js";
 import type { FitData } from "../fit-data.js";
 import { curveOf, type FittedModel } from "../fitted.js";
 import { reportOn, stateErrors, withoutGrossOutliers } from "../outliers.js";
 import { levelsOf } from "../state-space.js";
-import { errorWarnings } from "../warnings.js";
 import { solveCoefficients } from "./coefficients.js";
 import { unlearnedBits } from "./coverage.js";
 import { type LearnedEmbedding, weightsOf } from "./learn.js";
 import { ridgeFor } from "./shape-fit.js";
 
-/** The model with its error on held-out states, and with the warnings that follow from that after `warnings`. */
-export function withError(model: FittedModel, heldOut: number | undefined, warnings: readonly string[]): FittedModel {
+const POOR_FIT_DB = -35;
+
+/** The model with its error on held-out states, which is undefined where none could be held out. */
+export function withError(model: FittedModel, heldOut: number | undefined, ofStates: readonly Finding[]): FittedModel {
   const crossValidatedDb = Math.max(model.report.residualDb, powerDb(heldOut ?? 0));
-  const all = [...warnings, ...model.report.warnings, ...errorWarnings(model.board, crossValidatedDb, heldOut)];
-  return { ...model, report: { ...model.report, crossValidatedDb, warnings: all } };
+  const findings = [...ofStates, ...model.report.findings];
+  if (heldOut === undefined) findings.push(finding("not-cross-validated", {}));
+  if (crossValidatedDb > POOR_FIT_DB) findings.push(finding("predicts-poorly", { errorDb: crossValidatedDb }));
+  return { ...model, report: { ...model.report, crossValidatedDb, findings } };
 }
 
 /** Solves every frequency. */

@@ -3,7 +3,7 @@ import { seededRandom } from "../../base/random.js";
 import { type Board, formatBias } from "../../board/board.js";
 import { acrossTunables, formatValue, fractionOf, type Span, tunablesOf, voltsAt } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
-import { finding } from "../../findings/finding.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import type { FitData } from "../fit-data.js";
 import { createLeverage, type Leverage, neutralTerms } from "../leverage.js";
 import { distinctTerms, independentParameters, plannedCount, planStates, stateCount } from "../plan.js";
@@ -18,8 +18,8 @@ const GAIN = { warn: 10, refuse: 1000 };
 /** The share of a varactor's range, in log(1 + V), that may pass without a state. */
 const WIDEST_GAP = 0.35;
 
-/** Refuses states that cannot determine the model, saying which to add. Gives warnings about those that barely do. */
-export function checkCoverage({ board, parameters, across, ranges }: FitData): string[] {
+/** Refuses states that cannot determine the model, saying which to add. Gives findings about those that barely do. */
+export function checkCoverage({ board, parameters, across, ranges }: FitData): Finding[] {
   const reason = shortfall(board, parameters, across);
   if (reason) {
     const add = statesToAdd(board, parameters, across);
@@ -36,7 +36,7 @@ export function checkCoverage({ board, parameters, across, ranges }: FitData): s
       `The states leave much of the range unvisited, where the error will be larger. Add some near ${formatBias(worst, board)}.`,
     );
   }
-  return warnings;
+  return warnings.map((text) => finding("sparse-states", { text }));
 }
 
 function shortfall(board: Board, parameters: readonly string[], states: States): string | undefined {

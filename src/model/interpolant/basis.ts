@@ -1,36 +1,11 @@
-import { fractionOf, type Span } from "../../board/tunables.js";
+import { fractionOf } from "../../board/tunables.js";
+import type { Interpolant } from "../../records/model.js";
 
-/** Products of B-splines, one along each tunable's scale. */
-export interface SplineBasis {
-  readonly kind: "spline";
-  readonly spans: readonly Span[];
-  readonly axes: readonly SplineAxis[];
-}
-
-export interface SplineAxis {
-  readonly degree: number;
-  /** Fractions of the span. Each end is repeated `degree` + 1 times. */
-  readonly knots: readonly number[];
-}
-
-/** One bell around each of some measured states, and then a constant. */
-export interface KernelBasis {
-  readonly kind: "gaussian" | "matern";
-  readonly spans: readonly Span[];
-  /** Along each tunable, as a fraction of its span. */
-  readonly widths: readonly number[];
-  /** [state][tunable], as fractions. */
-  readonly centres: readonly (readonly number[])[];
-}
-
-export type Basis = SplineBasis | KernelBasis;
-
-/** A smooth function of the tunables that is added to a model's S-parameters. */
-export interface Interpolant {
-  readonly basis: Basis;
-  /** For each function of the basis, its factors, laid out as `Network.s`. */
-  readonly weights: Float64Array;
-}
+export type { Interpolant };
+export type Basis = Interpolant["basis"];
+export type SplineBasis = Extract<Basis, { kind: "spline" }>;
+export type SplineAxis = SplineBasis["axes"][number];
+export type KernelBasis = Exclude<Basis, SplineBasis>;
 
 export function basisSize(basis: Basis): number {
   if (basis.kind !== "spline") return basis.centres.length + 1;

@@ -1,9 +1,10 @@
 import { type Board, hasNetlist } from "../../board/board.js";
+import { withAcceptance } from "../../findings/acceptance.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { fitData, withoutStates } from "../../model/fit-data.js";
 import type { FittedModel, Sample } from "../../model/fitted.js";
 import { Z0 } from "../../rf/network.js";
-import { type Finding, isOfBoard } from "./finding.js";
 import { checkNetlist, type NetlistCheck } from "./netlist.js";
 import { checkResponse } from "./response.js";
 import { compareWithEarlier } from "./same-board.js";
@@ -21,9 +22,8 @@ export interface ConnectionCheck {
   readonly finding?: Finding;
   /** The netlist fitted to the samples, where there is one. */
   readonly netlist?: NetlistFit;
-  /** The RMS difference from the earlier model, where the two could be compared. */
-  readonly differenceDb?: number;
-  readonly warnings: readonly string[];
+  /** What was seen, and is no reason to stop. */
+  readonly remark?: Finding;
 }
 
 /** True if the netlist can be fitted to sweeps of so many ports: all of the board's, or the radio's with one element each. */
@@ -42,30 +42,25 @@ export function checkConnection(
   earlier?: Earlier,
 ): ConnectionCheck {
   const unresponsive = checkResponse(board, samples, noise);
-  if (unresponsive) return { finding: unresponsive, warnings: [] };
+  if (unresponsive) return { finding: unresponsive };
   const data = fitData(board, samples, samples.length, {});
   const usable = canFitNetlist(board, data.z0.length) && data.z0.every((ohms) => ohms === Z0);
-  const { fit: netlist, finding, outliers = [] }: Partial<NetlistCheck> = usable ? checkNetlist(data, noise) : {};
-  if (!earlier || (finding && !(earlier.overruled && isOfBoard(finding)))) return { finding, netlist, warnings: [] };
+  const {
+    fit: netlist,
+    finding: fault,
+    outliers = [],
+  }: Partial<NetlistCheck> = usable ? checkNetlist(data, noise) : {};
+  if (!earlier || (fault && !(earlier.overruled && fault.blames === "board"))) return { finding: fault, netlist };
 
-  const comparison = compareWithEarlier(
-    withoutStates(data, outliers),
-    earlier.model,
-    noise,
-    finding?.cause === "unlike netlist" ? undefined : netlist,
-  );
-  const checked = { netlist, differenceDb: comparison?.differenceDb };
-  if (finding) {
-    if (!comparison || comparison.finding) return { ...checked, finding, warnings: [] };
-    return {
-      ...checked,
-      warnings: [`${finding.message} The active table was accepted with this, so the run goes on.`],
-    };
+  const fit = fault?.code === "unlike-netlist" ? undefined : netlist;
+  const comparison = compareWithEarlier(withoutStates(data, outliers), earlier.model, noise, fit);
+  if (fault) {
+    // The user has accepted this fault once, by activating the table of what is still the same board.
+    const isSame = comparison && !comparison.finding;
+    return isSame ? { netlist, remark: withAcceptance(fault, [fault.code]) } : { netlist, finding: fault };
   }
-  if (comparison?.finding?.cause === "other board" && !earlier.hasSerial) {
-    const warning =
-      "This seems to be another board than that of the active table. Give each board its --serial, so that each has its own table.";
-    return { ...checked, warnings: [warning] };
+  if (comparison?.finding?.code === "other-board" && !earlier.hasSerial) {
+    return { netlist, remark: finding("unnamed-board", {}) };
   }
-  return { ...checked, finding: comparison?.finding, warnings: [] };
+  return { netlist, finding: comparison?.finding };
 }

@@ -2,9 +2,8 @@ import type { Bias } from "../../base/bias.js";
 import { zeroBias } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { acrossTunables, tunablesOf } from "../../board/tunables.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import type { FitData } from "../../model/fit-data.js";
-import type { Finding } from "./finding.js";
-import { deadControl } from "./response.js";
 
 /** A way to connect the board wrongly, with the measurements as the board itself would then have seen them. */
 export interface Miswiring {
@@ -28,20 +27,17 @@ export function miswirings(data: FitData): Miswiring[] {
     ranges: tunables,
   });
   const dead = controls.map((control) => ({
-    finding: deadControl(control),
+    finding: finding("dead-control", { controls: [control] }),
     data: rewired((bias) => ({ ...bias, [control]: zeroBias(board)[control] })),
   }));
   const swapped = controls.flatMap((a, at) =>
     controls
       .slice(at + 1)
       .filter((b) => isCode(board, a) === isCode(board, b))
-      .map((b): Miswiring => {
-        const message = `The leads of ${a} and ${b} seem to be swapped: the traces fit if each drives the other's pin. Swap them back.`;
-        return {
-          finding: { cause: "swapped leads", message },
-          data: rewired((bias) => ({ ...bias, [a]: bias[b], [b]: bias[a] })),
-        };
-      }),
+      .map((b) => ({
+        finding: finding("swapped-leads", { controls: [a, b] }),
+        data: rewired((bias) => ({ ...bias, [a]: bias[b], [b]: bias[a] })),
+      })),
   );
   return [...turnedRound(data), ...dead, ...swapped];
 }
@@ -49,15 +45,14 @@ export function miswirings(data: FitData): Miswiring[] {
 function turnedRound(data: FitData): Miswiring[] {
   const { board, z0, values } = data;
   const [first, second] = board.ports;
-  const message = `The board seems to be turned round: the traces fit with its ports reversed. Connect the analyser's port 1 to "${first}".`;
-  const finding: Finding = { cause: "turned round", message };
+  const turned = finding("turned-round", { port: first });
   if (z0.length === 1) {
     return board.ports.length === 2
-      ? [{ finding, data: { ...data, board: { ...board, ports: [second, first] } } }]
+      ? [{ finding: turned, data: { ...data, board: { ...board, ports: [second, first] } } }]
       : [];
   }
   // Reversing S11, S12, S21, S22 exchanges the two ports.
   const size = values[0].length / 4;
   const reversed = values.map((row) => row.map((_, at) => row[(3 - Math.floor(at / size)) * size + (at % size)]));
-  return [{ finding, data: { ...data, values: reversed } }];
+  return [{ finding: turned, data: { ...data, values: reversed } }];
 }

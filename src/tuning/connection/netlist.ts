@@ -1,4 +1,4 @@
-import { errorInWords } from "../../base/error-size.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import {
   fitNetlist,
   fitNetlistAfresh,
@@ -12,7 +12,6 @@ import { withoutOutliers } from "../../model/outliers.js";
 import { dot } from "../../numerics/dot.js";
 import { priorCost } from "../../numerics/least-squares.js";
 import { powerDb } from "../../rf/complex.js";
-import type { Finding } from "./finding.js";
 import { miswirings } from "./miswirings.js";
 import { partOff, wrongBoards } from "./parts-off.js";
 
@@ -91,10 +90,7 @@ export function checkNetlist(data: FitData, noise: number): NetlistCheck {
   const { data: built, fit } = 2 * excess(best.fit) < excess(plain.fit) ? best : plain;
   if (beats({ data: built, fit })) return { fit, finding: miswired.finding };
   if (excess(fit) <= MOST_MISFIT) return { fit, finding: partOff(board, built, fit) ?? openEnd(data, fit) };
-  const message =
-    `The traces differ from the netlist of ${board.name} by ${errorInWords(powerDb(excess(fit)))}, however its values ` +
-    "are fitted. Check that this is the right board, its leads, the analyser's calibration, and the board file.";
-  return { fit, finding: { cause: "unlike netlist", message } };
+  return { fit, finding: finding("unlike-netlist", { board: board.name, differenceDb: powerDb(excess(fit)) }) };
 }
 
 /**
@@ -133,7 +129,5 @@ function openEnd(whole: FitData, { posed, estimate }: NetlistFit): Finding | und
     antenna ? 1 - dot(antenna.data, antenna.data) / antenna.rows : 1,
   );
   if (accepted.filter((share) => share > LEAST_ACCEPTED).length > 0.1 * accepted.length) return undefined;
-  const message =
-    "Nothing takes power from the board's antenna port: it looks open. Connect the antenna, or if it is on, calibrate the analyser again.";
-  return { cause: "open", message };
+  return finding("open", { seen: "antenna" });
 }

@@ -1,14 +1,13 @@
-import { formatQuantity, type Unit } from "../../base/units.js";
 import type { Board } from "../../board/board.js";
 import type { VoltageRange } from "../../board/bounds.js";
 import type { Part, TunablePart } from "../../board/parts.js";
 import { tunablePartsOf } from "../../board/tunables.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { fittedValues } from "../../model/circuit/values.js";
 import type { FitData } from "../../model/fit-data.js";
 import type { FittedValue } from "../../model/fitted.js";
 import { type LoadCurve, nominalCurve } from "../../model/loads.js";
-import type { Finding } from "./finding.js";
 
 type Value = Omit<FittedValue, "confoundedWith">;
 
@@ -28,11 +27,7 @@ export function partOff(board: Board, fitted: FitData, { posed, estimate }: Netl
   const { curves } = posed.build(estimate.x);
   const elements = tunablePartsOf(board).map((part, v) => tuningOf(part, curves[v], fitted.ranges[v]));
   const dead = elements.find(({ swings }) => swings.every((swing) => swing < LEAST_TUNING));
-  if (dead) {
-    const { name, controls } = dead;
-    const message = `${name} hardly tunes, so ${controls} does nothing there. Its lead is probably off, or the part is dead.`;
-    return { cause: "dead control", message };
-  }
+  if (dead) return finding("dead-control", { controls: dead.controls, part: dead.name });
   const ofElements = elements
     // A capacitance in series or in parallel, such as an antenna's, changes an element's size but not both of its swings.
     .filter(({ swings }) => swings.every((swing) => !(Math.abs(Math.log(swing)) < Math.log(MOST_SWING))))
@@ -45,7 +40,9 @@ export function partOff(board: Board, fitted: FitData, { posed, estimate }: Netl
   const [worst] = [...ofElements, ...ofFixed]
     .filter((value) => isFarOff(value, factor))
     .sort((a, b) => sizeOf(b) - sizeOf(a));
-  return worst && { cause: "part off", message: describe(worst) };
+  return (
+    worst && finding("part-off", { part: worst.name, unit: worst.unit, nominal: worst.nominal, fitted: worst.fitted })
+  );
 }
 
 /** An element's largest capacitance, and its swings in C and in 1/C as shares of the board file's. */
@@ -53,14 +50,14 @@ function tuningOf(
   part: TunablePart,
   curve: LoadCurve,
   { minVolts, maxVolts }: VoltageRange,
-): { name: string; controls: string; nominal: number; got: number; swings: number[] } {
+): { name: string; controls: string[]; nominal: number; got: number; swings: number[] } {
   // A capacitor that takes either sign is largest at 0 V.
   const ends = [Math.max(minVolts, 0), maxVolts];
   const [wanted, got] = [nominalCurve(part), curve].map((law) => ends.map((at) => law(at).farads));
   const swings = [1, -1].map(
     (power) => (got[0] ** power - got[1] ** power) / (wanted[0] ** power - wanted[1] ** power),
   );
-  const controls = (part.kind === "bank" ? [part.control] : [part.cathode, part.anode]).filter(Boolean).join(" or ");
+  const controls = (part.kind === "bank" ? [part.control] : [part.cathode, part.anode]).filter((name) => name !== null);
   const top = wanted.indexOf(Math.max(...wanted));
   return { name: part.name, controls, nominal: wanted[top], got: got[top], swings };
 }
@@ -83,15 +80,6 @@ function isFarOff(value: Value, factor: number): boolean {
   const { unit, nominal, fitted, uncertainty } = value;
   const byLayout = fitted > nominal && fitted - nominal < LAYOUT[unit];
   return sizeOf(value) > Math.max(Math.log(factor), (3 * uncertainty) / fitted) && !byLayout;
-}
-
-function describe(value: Value): string {
-  const { name, unit, nominal, fitted } = value;
-  const [is, should] = [fitted, nominal].map((size) => formatQuantity(size, unit as Unit, 2));
-  const opens = fitted > nominal === (unit !== "F");
-  const seen =
-    sizeOf(value) > Math.log(30) ? `seems to be ${opens ? "missing or open" : "shorted"}` : `measures about ${is}`;
-  return `The part ${name} is far off: it ${seen}, where the board file has ${should}. Check the part, or correct the file.`;
 }
 
 function mainValue(part: Part): number | undefined {

@@ -1,6 +1,7 @@
 import { type Board, hasNetlist } from "../../board/board.js";
 import { controlRanges, isLegal } from "../../board/limits.js";
 import { acrossTunables } from "../../board/tunables.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { spread } from "../../model/fit-data.js";
 import type { FittedModel, Sample } from "../../model/fitted.js";
 import { createEvaluator } from "../../model/multilinear.js";
@@ -8,7 +9,6 @@ import { nominalModel } from "../../model/nominal.js";
 import { extrapolation, predict } from "../../model/predict.js";
 import { residual } from "../../model/residual.js";
 import { type Network, parameterName, traceOf } from "../../rf/network.js";
-import type { Finding } from "./finding.js";
 
 /** −40 dB. No tuner passes less than this on average over frequency and bias. */
 const NO_TRANSMISSION = 1e-4;
@@ -27,25 +27,13 @@ export function checkResponse(board: Board, samples: readonly Sample[], noise: n
   const least = hasNetlist(board) ? LEAST_SHARE_OF_NETLIST * nominalChange(board, samples) : LEAST_CHANGE;
   if (changeOf(networks) > least + 2 * noise) {
     if (!isOpen || ports <= board.radioPorts) return undefined;
-    const message =
-      "S21 stays below -40 dB in every state, so the path to port 2 is open. Connect both of the board's ports to " +
-      "the analyser, or use --set ports=1 if the antenna is on.";
-    return { cause: "open", message };
+    return finding("open", { seen: "path" });
   }
-  const seen = "The traces do not change with the bias";
-  if (passed > 0.5 && reflected < 0.03) {
-    const message = `${seen}, and nearly all the power passes: this looks like a thru. Put the board in its place.`;
-    return { cause: "thru", message };
-  }
+  if (passed > 0.5 && reflected < 0.03) return finding("thru", {});
   if ((ports === 1 || isOpen) && (reflected > 0.8 || reflected < 0.01)) {
-    const what =
-      reflected > 0.8
-        ? "all the power comes back: this looks like an open"
-        : "nothing comes back: this looks like a load";
-    return { cause: "open", message: `${seen}, and ${what} at the end of the cable. Connect the board.` };
+    return finding("open", { seen: reflected > 0.8 ? "cable" : "load" });
   }
-  const message = `${seen}: no control does anything. Check the bias leads and their ground, and that this is the board.`;
-  return { cause: "no response", message };
+  return finding("no-response", {});
 }
 
 /** With no netlist to go by: a control that changes the fitted model far less than the others, and no more than its error. */
@@ -63,12 +51,7 @@ export function checkControls(model: FittedModel, samples: readonly Sample[]): F
   });
   const strongest = Math.max(...effects.filter(Number.isFinite));
   const dead = effects.findIndex((db) => db < strongest - 18 && db < model.report.crossValidatedDb + 8);
-  return dead < 0 ? undefined : deadControl(board.controls[dead]);
-}
-
-export function deadControl(control: string): Finding {
-  const message = `${control} does nothing to the traces: its lead is probably off. Check it from the source to the board.`;
-  return { cause: "dead control", message };
+  return dead < 0 ? undefined : finding("dead-control", { controls: [board.controls[dead]] });
 }
 
 function meanPower(networks: readonly Network[], parameter: string): number {

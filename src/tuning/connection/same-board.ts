@@ -1,4 +1,4 @@
-import { errorInWords } from "../../base/error-size.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { fitNetlist, type NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { restricted, solvePoints } from "../../model/circuit/problem.js";
 import type { Unknown } from "../../model/circuit/unknowns.js";
@@ -10,7 +10,6 @@ import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { whyUncovered } from "../band-grid.js";
 import { evaluatorAt } from "../band-model.js";
-import type { Finding } from "./finding.js";
 import { miswirings } from "./miswirings.js";
 
 // Age and warmth move a board's tunable parts and its losses, and perhaps all of its coils together. Two boards differ
@@ -44,10 +43,7 @@ export function compareWithEarlier(
   if (!data) return undefined;
   const then = predictedFor(earlier, data);
   const differenceDb = excessDb(data, then, noise);
-  const message =
-    `This is probably another board than this serial, or it was reworked: the traces differ from its earlier model by ` +
-    `${errorInWords(differenceDb)}, in a way that ageing does not explain. Check the serial.`;
-  const otherBoard: Comparison = { differenceDb, finding: { cause: "other board", message } };
+  const otherBoard: Comparison = { differenceDb, finding: finding("other-board", { differenceDb }) };
   // Another antenna, or the same one in another hand, changes the traces as much as another board does.
   const antennaOn = data.z0.length < data.board.ports.length;
   if (fit) {

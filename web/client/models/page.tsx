@@ -4,7 +4,7 @@ import { useApi } from "../state/api.js";
 import { Card, Facts } from "../ui/card.js";
 import { errorText, hertz, localTime, unitName } from "../ui/format.js";
 import { Meters } from "../ui/meters.js";
-import { Waiting, Warnings } from "../ui/notice.js";
+import { Findings, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { BuildForm } from "./build-form.js";
 import { FittedCurves, PartValues } from "./fitted.js";
@@ -24,7 +24,7 @@ export function ModelPage({ id }: { id: string }): VNode {
   return (
     <>
       <PageHead title={`Model ${model.id} · ${model.kind} fit`} about={about} />
-      <Warnings texts={report.warnings} />
+      <Findings findings={report.findings} />
       <div class="halves">
         <Card title="Quality of the fit">
           <Meters

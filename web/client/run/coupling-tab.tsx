@@ -13,7 +13,7 @@ import { setQuery, useQuery, withQuery } from "../state/location.js";
 import { Facts } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 import { brief, fixed } from "../ui/format.js";
-import { Waiting, Warnings } from "../ui/notice.js";
+import { Findings, Waiting } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { BiasSliders } from "./bias-sliders.js";
 import { MarkerInput } from "./marker-input.js";
@@ -63,7 +63,7 @@ export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }):
       </aside>
       {design && lines ? (
         <div class="stack">
-          <Warnings texts={design.warnings} />
+          <Findings findings={design.findings} />
           <div class="halves">
             <LinePlot
               {...shared}
