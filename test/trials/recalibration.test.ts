@@ -3,6 +3,7 @@ import { loadBoard } from "../../boards/load.js";
 import recalibrate from "../../procedures/recalibrate.js";
 import sweepProcedure from "../../procedures/sweep.js";
 import tune from "../../procedures/tune.js";
+import { activate } from "../../src/analysis/activate-table.js";
 import { fitRun } from "../../src/analysis/fit-run.js";
 import { runOnModel } from "../support/bench.js";
 import { codesOf, valuesOf } from "../support/findings.js";
