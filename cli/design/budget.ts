@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
+import { withStore } from "../../db/open.js";
 import type { Bias } from "../../src/base/bias.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { Board } from "../../src/board/board.js";
@@ -10,25 +11,24 @@ import { InputError } from "../../src/findings/errors.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { predict } from "../../src/model/predict.js";
 import type { Network } from "../../src/rf/network.js";
-import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
+import { dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { columns, print } from "../output.js";
 import {
   type AntennaFlags,
   addAntennaFlags,
   addFrequencyFlags,
-  type Database,
+  addStateFlags,
   type FrequencyFlags,
   frequencyChoice,
+  type NamedState,
   namedAntenna,
-  namedNetwork,
+  namedState,
   percent,
+  type StateFlags,
   share,
-  withDatabase,
 } from "./inputs.js";
 
-interface Flags extends CommonOptions, FrequencyFlags, AntennaFlags {
-  readonly run?: number;
-  readonly state?: number;
+interface Flags extends StateFlags, FrequencyFlags, AntennaFlags {
   readonly board?: string;
   readonly model?: number;
   readonly bias?: Bias;
@@ -45,17 +45,11 @@ const HEADINGS: [Exclude<keyof PortBudget, "port">, string][] = [
 ];
 
 export function defineBudget(command: Command): void {
-  command
+  const instead = (flags: string, help: string): Option => new Option(flags, help).conflicts(["run", "state"]);
+  addStateFlags(command, "the state's S-parameters, radio ports first")
     .description("Where the power goes in one state, and its total efficiency")
-    .argument("[file]", "the state's S-parameters, radio ports first")
-    .option("--run <run>", "a stored run instead of a file", wholeNumber)
-    .option("--state <index>", "which of the run's states, from 0", wholeNumber)
-    .addOption(
-      new Option("--board <board>", "a board's nominal values, at --bias").conflicts(["run", "state", "model"]),
-    )
-    .addOption(
-      new Option("--model <model>", "a fitted model, at --bias").argParser(wholeNumber).conflicts(["run", "state"]),
-    )
+    .addOption(instead("--board <board>", "a board's nominal values, at --bias").conflicts("model"))
+    .addOption(instead("--model <model>", "a fitted model, at --bias").argParser(wholeNumber))
     .option("--bias <voltages>", "such as U_DC1=5,U_DC2=1,U_DC3=5", voltages);
   addAntennaFlags(command, "the antenna on the last ports; leave it out for data measured with the antenna on");
   addFrequencyFlags(command)
@@ -73,29 +67,25 @@ export function defineBudget(command: Command): void {
         "design budget matched-antenna.s2p --eta-cd 80%",
       ),
     )
-    .action((file: string | undefined, flags: Flags) =>
-      withDatabase(flags.db, async (database) => {
-        const antenna = await namedAntenna(flags, database);
-        const { network, board } = await chosenState(file, flags, antenna, database);
-        if (board) checkAntenna(board, network, antenna);
-        const points = stateBudget(network, { ...frequencyChoice(flags, board?.bands), antenna, etaCd: flags.etaCd });
-        print(flags, { points }, () => budgetText(points));
-      }),
-    );
+    .action(report);
 }
 
-async function chosenState(
-  file: string | undefined,
-  flags: Flags,
-  antenna: Network | undefined,
-  database: Database,
-): Promise<{ network: Network; board: Board | null }> {
-  const computed = flags.board !== undefined || flags.model !== undefined;
+function report(file: string | undefined, flags: Flags): void {
+  const antenna = namedAntenna(flags);
+  const { network, board } = chosenState(file, flags, antenna);
+  if (board) checkAntenna(board, network, antenna);
+  const points = stateBudget(network, { ...frequencyChoice(flags, board?.bands), antenna, etaCd: flags.etaCd });
+  print(flags, { points }, () => budgetText(points));
+}
+
+function chosenState(file: string | undefined, flags: Flags, antenna: Network | undefined): NamedState {
+  const { model: id } = flags;
+  const computed = flags.board !== undefined || id !== undefined;
   if (computed ? file !== undefined : flags.bias || (file === undefined && flags.run === undefined)) {
     throw new InputError("Name one state: a file, or --run with --state, or --board or --model with --bias.");
   }
-  if (flags.model !== undefined) {
-    const { model } = (await database()).model(flags.model);
+  if (id !== undefined) {
+    const { model } = withStore(flags.db, (store) => store.model(id));
     return { network: predict(model, stateOf(model.board, flags.bias ?? {})), board: model.board };
   }
   if (flags.board !== undefined) {
@@ -104,8 +94,7 @@ async function chosenState(
     const frequencies = chosenFrequencies(antenna.frequencies, frequencyChoice(flags, board.bands));
     return { network: solveCircuit(board, frequencies, stateOf(board, flags.bias ?? {})), board };
   }
-  const network = await namedNetwork(file, flags, database);
-  return { network, board: flags.run === undefined ? null : (await database()).run(flags.run).board };
+  return namedState(file, flags);
 }
 
 /** A board says which ports face the antenna, so a missing antenna, or one with the wrong number of ports, is refused. */

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
+import { withStore } from "../../db/open.js";
 import { measuredStates } from "../../src/analysis/measured-states.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { Board } from "../../src/board/board.js";
@@ -9,20 +10,11 @@ import { compareTechnologies, type TechnologyCoverage } from "../../src/design/t
 import { fittedStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
 import { InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
-import {
-  type AntennaFlags,
-  addAntennaFlags,
-  chosenBands,
-  type Database,
-  namedAntenna,
-  percent,
-  share,
-  withDatabase,
-} from "./inputs.js";
+import { type AntennaFlags, addAntennaFlags, chosenBands, namedAntenna, percent, share } from "./inputs.js";
 
-interface Flags extends CommonOptions, AntennaFlags, Omit<CoverageOptions, "bands" | "antenna"> {
+interface Flags extends AntennaFlags, Omit<CoverageOptions, "bands" | "antenna"> {
   readonly board?: string;
   readonly model?: number;
   readonly run?: number;
@@ -41,6 +33,12 @@ export function defineCoverage(command: Command): void {
     const option = new Option(flags, help);
     return option.conflicts(SUBJECTS.filter((name) => name !== option.attributeName()));
   };
+  const realistic = new Option("--realistic", "for --ideal and --rank: coils with Q = 50, capacitors with 0.3 Ω");
+  const technologies = new Option(
+    "--technologies",
+    "for --ideal and --board: compare diodes, BST, MEMS and switched banks",
+  );
+  const sampling = new Option("--sampling <kind>", "antennas uniform in |Γ| or in the chart's area");
   command
     .description("The share of the Smith chart that a tuner matches to −6 dB, per band")
     .addOption(subject("--ideal", "the ideal design behind the pi-tuner (the default)"))
@@ -48,26 +46,10 @@ export function defineCoverage(command: Command): void {
     .addOption(subject("--model <model>", "a fitted model").argParser(wholeNumber))
     .addOption(subject("--run <run>", "only the states that a stored run measured").argParser(wholeNumber))
     .addOption(subject("--rank", "rank the candidate Π networks"))
-    .addOption(
-      new Option("--realistic", "for --ideal and --rank: coils with Q = 50, capacitors with 0.3 Ω").conflicts([
-        "board",
-        "model",
-        "run",
-      ]),
-    )
-    .addOption(
-      new Option("--technologies", "for --ideal and --board: compare diodes, BST, MEMS and switched banks").conflicts([
-        "model",
-        "run",
-        "rank",
-      ]),
-    )
+    .addOption(realistic.conflicts(["board", "model", "run"]))
+    .addOption(technologies.conflicts(["model", "run", "rank"]))
     .option("--bands <list>", "such as B8-DL,B20; by default low (690 to 960 MHz) and high (1.71 to 2.7 GHz)")
-    .addOption(
-      new Option("--sampling <kind>", "antennas uniform in |Γ| or in the chart's area")
-        .choices(SAMPLINGS)
-        .default("radius"),
-    )
+    .addOption(sampling.choices(SAMPLINGS).default("radius"))
     .option("--samples <count>", "how many random antennas", wholeNumber, 1500)
     .option("--seed <number>", "for the random antennas", wholeNumber, 1)
     .option("--element <number>", "which path of a board for several elements", wholeNumber, 1);
@@ -85,20 +67,23 @@ export function defineCoverage(command: Command): void {
         "design coverage --rank",
       ),
     )
-    .action((flags: Flags) => withDatabase(flags.db, (database) => report(flags, database)));
+    .action(reportOnChosenTuner);
 }
 
-async function report(flags: Flags, database: Database): Promise<void> {
-  const { sampling, samples, element } = flags;
+function reportOnChosenTuner(flags: Flags): void {
+  const { db, model, run } = flags;
   if (!flags.rank && (flags.wanted !== undefined || flags.stopBands)) {
     throw new InputError("--wanted and --stop-bands belong to the ranking: give them with --rank.");
   }
-  const tuner = await chosenTuner(flags, database);
-  const options = {
-    ...flags,
-    bands: chosenBands(flags.bands, tuner.bands),
-    antenna: await namedAntenna(flags, database),
-  };
+  if (model !== undefined) withStore(db, (store) => report(fittedStates(store.model(model).model), flags));
+  else if (run !== undefined) withStore(db, (store) => report(measuredStates(store, run), flags));
+  else report(nominalStates(chosenBoard(flags)), flags);
+}
+
+function report(tuner: TunerStates, flags: Flags): void {
+  const { sampling, samples, element } = flags;
+  const options = { ...flags, bands: chosenBands(flags.bands, tuner.bands), antenna: namedAntenna(flags) };
+  const sample = { tuner: tuner.name, sampling, samples };
   if (flags.rank) {
     const candidates = rankCandidates(options);
     print(flags, { sampling, samples, candidates }, () => rankingText(candidates));
@@ -107,11 +92,7 @@ async function report(flags: Flags, database: Database): Promise<void> {
   if (flags.technologies) {
     const technologies = compareTechnologies(chosenBoard(flags), options);
     const heading = `Of ${samples} antennas, ${tuner.name} matches these shares to −6 dB with its tunable parts made as:`;
-    print(
-      flags,
-      { tuner: tuner.name, sampling, samples, technologies },
-      () => `${heading}\n\n${technologyText(technologies)}`,
-    );
+    print(flags, { ...sample, technologies }, () => `${heading}\n\n${technologyText(technologies)}`);
     return;
   }
   const bands = coverage(tuner, options);
@@ -119,14 +100,7 @@ async function report(flags: Flags, database: Database): Promise<void> {
   if (empty.length > 0) warn(finding("bands-left-out", { bands: empty, reason: "the antenna has no point there" }));
   const path = tuner.radioPorts > 1 ? `, element ${element} with the other ports in 50 Ω,` : "";
   const heading = `Of ${samples} antennas drawn uniformly in ${sampling}, ${tuner.name}${path} matches to −6 dB:`;
-  print(flags, { tuner: tuner.name, sampling, samples, bands }, () => `${heading}\n\n${coverageText(bands)}`);
-}
-
-async function chosenTuner(flags: Flags, database: Database): Promise<TunerStates> {
-  const { model, run } = flags;
-  if (model !== undefined) return fittedStates((await database()).model(model).model);
-  if (run !== undefined) return measuredStates(await database(), run);
-  return nominalStates(chosenBoard(flags));
+  print(flags, { ...sample, bands }, () => `${heading}\n\n${coverageText(bands)}`);
 }
 
 function chosenBoard({ board, realistic }: Flags): Board {

@@ -4,25 +4,27 @@ import { formatQuantity } from "../../src/base/units.js";
 import { designBoardFile } from "../../src/design/board-out.js";
 import { type Decoupling, designDecoupling } from "../../src/design/decouple.js";
 import { writeUserFile } from "../files.js";
-import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { dbOption, examples, jsonOption } from "../options.js";
 import { note, print, warn } from "../output.js";
 import { decouplingText } from "./decoupling-text.js";
-import { addFrequencyFlags, type FrequencyFlags, frequencyChoice, namedNetwork, withDatabase } from "./inputs.js";
+import {
+  addFrequencyFlags,
+  addStateFlags,
+  type FrequencyFlags,
+  frequencyChoice,
+  namedState,
+  type StateFlags,
+} from "./inputs.js";
 
-interface Flags extends CommonOptions, FrequencyFlags {
-  readonly run?: number;
-  readonly state?: number;
+interface Flags extends StateFlags, FrequencyFlags {
   readonly realistic?: boolean;
   readonly everyRoot?: boolean;
   readonly boardOut?: string;
 }
 
 export function defineDecouple(command: Command): void {
-  command
-    .description("Say whether an antenna's elements need decoupling once matched, and design the least network")
-    .argument("[file]", "the antenna's S-parameters, one port per element")
-    .option("--run <run>", "a stored run instead of a file", wholeNumber)
-    .option("--state <index>", "which of the run's states, from 0", wholeNumber);
+  command.description("Say whether an antenna's elements need decoupling once matched, and design the least network");
+  addStateFlags(command, "the antenna's S-parameters, one port per element");
   addFrequencyFlags(command)
     .option("--realistic", "design for coils with Q = 50 and capacitors with 0.3 Ω in series")
     .option("--every-root", "try DN2's second root too before going on to DN3")
@@ -36,16 +38,14 @@ export function defineDecouple(command: Command): void {
         "design decouple --run 7 --at 850MHz --realistic --board-out dn1.yaml",
       ),
     )
-    .action((file: string | undefined, flags: Flags) =>
-      withDatabase(flags.db, async (database) => {
-        const antenna = await namedNetwork(file, flags, database);
-        const { realistic, everyRoot } = flags;
-        const design = designDecoupling(antenna, { ...frequencyChoice(flags), realistic, everyRoot });
-        for (const found of design.findings) warn(found);
-        if (flags.boardOut !== undefined) writeBoard(design, flags.boardOut, flags.db);
-        print(flags, design, () => decouplingText(design));
-      }),
-    );
+    .action((file: string | undefined, flags: Flags) => {
+      const antenna = namedState(file, flags).network;
+      const { realistic, everyRoot } = flags;
+      const design = designDecoupling(antenna, { ...frequencyChoice(flags), realistic, everyRoot });
+      for (const found of design.findings) warn(found);
+      if (flags.boardOut !== undefined) writeBoard(design, flags.boardOut, flags.db);
+      print(flags, design, () => decouplingText(design));
+    });
 }
 
 function writeBoard(design: Decoupling, path: string, db: string): void {

@@ -1,15 +1,16 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { withStore } from "../../db/open.js";
 import { storedNetwork } from "../../src/analysis/stored-network.js";
 import { parseQuantity } from "../../src/base/units.js";
+import type { Board } from "../../src/board/board.js";
 import { LOW_AND_HIGH } from "../../src/design/coverage.js";
 import type { FrequencyChoice } from "../../src/design/frequencies.js";
 import { InputError } from "../../src/findings/errors.js";
 import { readNetwork } from "../../src/formats/read.js";
-import type { Store } from "../../src/records/store.js";
 import { type Band, parseBands } from "../../src/rf/bands.js";
 import type { Network } from "../../src/rf/network.js";
 import { readUserFile } from "../files.js";
-import { quantityIn, wholeNumber } from "../options.js";
+import { type CommonOptions, quantityIn, wholeNumber } from "../options.js";
 import { warn } from "../output.js";
 
 export interface FrequencyFlags {
@@ -19,13 +20,28 @@ export interface FrequencyFlags {
   readonly to?: number;
 }
 
-export interface AntennaFlags {
+export interface AntennaFlags extends CommonOptions {
   readonly antenna?: string;
   readonly antennaRun?: number;
 }
 
-/** Gives the database, which is opened only once something is read from it. */
-export type Database = () => Promise<Store>;
+export interface StateFlags extends CommonOptions {
+  readonly run?: number;
+  readonly state?: number;
+}
+
+/** One state's S-parameters, and the board that they are of, where that is known. */
+export interface NamedState {
+  readonly network: Network;
+  readonly board?: Board | null;
+}
+
+export function addStateFlags(command: Command, fileHelp: string): Command {
+  return command
+    .argument("[file]", fileHelp)
+    .option("--run <run>", "a stored run instead of a file", wholeNumber)
+    .option("--state <index>", "which of the run's states, from 0", wholeNumber);
+}
 
 export function addFrequencyFlags(command: Command): Command {
   return command
@@ -45,48 +61,33 @@ export function addAntennaFlags(command: Command, purpose: string): Command {
     );
 }
 
-export function frequencyChoice({ at, bands, from, to }: FrequencyFlags, own?: readonly Band[]): FrequencyChoice {
-  return { atHz: at, fromHz: from, toHz: to, bands: chosenBands(bands, own) };
+export function frequencyChoice(
+  { at, bands, from, to }: FrequencyFlags,
+  boardBands?: readonly Band[],
+): FrequencyChoice {
+  return { atHz: at, fromHz: from, toHz: to, bands: chosenBands(bands, boardBands) };
 }
 
-export function chosenBands(list: string | undefined, own: readonly Band[] = []): Band[] | undefined {
-  return list === undefined ? undefined : parseBands(list, [...own, ...LOW_AND_HIGH]);
-}
-
-export async function withDatabase(path: string, work: (database: Database) => Promise<void>): Promise<void> {
-  let store: (Store & { close(): void }) | undefined;
-  try {
-    await work(async () => {
-      store ??= (await import("../../db/open.js")).openStore(path);
-      return store;
-    });
-  } finally {
-    store?.close();
-  }
+export function chosenBands(list: string | undefined, boardBands: readonly Band[] = []): Band[] | undefined {
+  return list === undefined ? undefined : parseBands(list, [...boardBands, ...LOW_AND_HIGH]);
 }
 
 function networkInFile(path: string): Network {
   return readNetwork(readUserFile(path), path, { warn });
 }
 
-/** The network that a file argument, or `--run` with `--state`, names. */
-export async function namedNetwork(
-  file: string | undefined,
-  { run, state }: { readonly run?: number; readonly state?: number },
-  database: Database,
-): Promise<Network> {
-  if ((file === undefined) === (run === undefined))
-    throw new InputError("Give either a file or --run, one of the two.");
-  if (run !== undefined) return storedNetwork(await database(), run, state);
+/** The state that a file argument, or `--run` with `--state`, names. */
+export function namedState(file: string | undefined, { db, run, state }: StateFlags): NamedState {
+  if (file === undefined && run !== undefined) {
+    return withStore(db, (store) => ({ network: storedNetwork(store, run, state), board: store.run(run).board }));
+  }
+  if (file === undefined || run !== undefined) throw new InputError("Give either a file or --run, one of the two.");
   if (state !== undefined) throw new InputError("--state picks a state of a stored run: give it with --run.");
-  return networkInFile(file as string);
+  return { network: networkInFile(file) };
 }
 
-export async function namedAntenna(
-  { antenna, antennaRun }: AntennaFlags,
-  database: Database,
-): Promise<Network | undefined> {
-  if (antennaRun !== undefined) return storedNetwork(await database(), antennaRun);
+export function namedAntenna({ db, antenna, antennaRun }: AntennaFlags): Network | undefined {
+  if (antennaRun !== undefined) return withStore(db, (store) => storedNetwork(store, antennaRun));
   return antenna === undefined ? undefined : networkInFile(antenna);
 }
 
