@@ -84,7 +84,7 @@ test("an envelope holds every run, keeps phases around 180° together, and names
   const store = emptyStore();
   const runs = linear(0, 19, 20).map((n) => storeRun(store, {}, [{}], () => turned(0.1 * 10 ** (n / 20), 170 + n)));
   const empty = storeRun(store, {}, [], turned);
-  const { spreads, runs: rows } = envelopeOf(store, [...runs, empty], 0, "S11");
+  const { spreads, runs: rows } = envelopeOf(store, { runs: [...runs, empty], state: 0, parameter: "S11" });
   expect(spreads.db).toEqual({ lowest: closeTo([-20, -20]), highest: closeTo([-1, -1]) });
   expect(spreads.phase).toEqual({ lowest: closeTo([170, 170]), highest: closeTo([189, 189]) });
   expect([rows.length, rows[20].problem]).toEqual([21, expect.stringContaining("no measured states")]);

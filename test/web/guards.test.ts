@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { InputError } from "../../src/findings/errors.js";
-import { addressToOpen, checkBinding, ownNames } from "../../web/server/address.js";
+import { addressToOpen, checkBinding, servedNames } from "../../web/server/address.js";
 import { ROUTES } from "../../web/server/api/index.js";
 import { formOf, openDashboard } from "../support/dashboard.js";
 
@@ -108,8 +108,8 @@ describe("binding and the token", () => {
   });
 
   test("a server bound elsewhere answers to that name, and one on loopback does not", () => {
-    expect(ownNames("Lab-PC.example")).toContain("lab-pc.example");
-    expect(new Set(ownNames("127.0.0.1"))).toEqual(new Set(["localhost", "127.0.0.1", "[::1]"]));
+    expect(servedNames("Lab-PC.example")).toContain("lab-pc.example");
+    expect(new Set(servedNames("127.0.0.1"))).toEqual(new Set(["localhost", "127.0.0.1", "[::1]"]));
     expect(addressToOpen("2001:db8::7", 80, "a&b")).toBe("http://[2001:db8::7]:80/?token=a%26b");
   });
 

@@ -25,7 +25,7 @@ export function checkBinding(host: string, port: number, token: string | undefin
 }
 
 /** The names by which a browser may address a server that is bound to `host`, as they stand in a URL. */
-export function ownNames(host: string): string[] {
+export function servedNames(host: string): string[] {
   const names = ["localhost", "127.0.0.1", "::1", host];
   if (!isLoopback(host)) {
     const addresses = Object.values(networkInterfaces()).flatMap((each) => each ?? []);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Router } from "express";
+import { type Request, Router } from "express";
 import { z } from "zod";
 import { type NetworkView, networkView } from "../../src/analysis/views/network-view.js";
 import { errorFor } from "../../src/findings/errors.js";
@@ -33,6 +33,7 @@ const resumeRequest = runRequest.pick({ accept: true }).extend({ resume: wholeNu
 const holdRequest = runRequest
   .pick({ parameters: true, serial: true, accept: true })
   .extend({ bias: z.record(shortText, z.number()) });
+const moveRequest = holdRequest.pick({ bias: true });
 const heldQuery = z.strictObject({ after: wholeNumber.optional() });
 const keepRequest = z.strictObject({ label: shortText.optional() });
 const answer = z.strictObject({ prompt: wholeNumber, value: z.number().optional() });
@@ -40,70 +41,50 @@ const answer = z.strictObject({ prompt: wholeNumber, value: z.number().optional(
 /** The routes that act on the bench. They wait for no worker and no database, so "Outputs off" always gets through. */
 export function benchRouter(control: BenchControl | undefined, needsToken: boolean): Router {
   const router = Router();
-  router.get("/capabilities", (_request, response) => {
-    response.json({ procedures: control?.procedures ?? null, needsToken } satisfies Capabilities);
-  });
+  const on = (method: "get" | "post" | "patch" | "delete", path: string, act: (request: Request) => unknown): void => {
+    router[method](path, async (request, response) => {
+      const result = await act(request);
+      response.json(result === undefined ? {} : result);
+    });
+  };
+  on("get", "/capabilities", (): Capabilities => ({ procedures: control?.procedures ?? null, needsToken }));
   if (!control) {
     return router.use("/bench", () => {
       throw errorFor(finding("no-bench", {}));
     });
   }
-  router.get("/bench", async (_request, response) => response.json(await control.status()));
-  router.post("/bench/off", async (_request, response) => response.json(await control.off()));
-  router.post("/bench/estimate", async ({ body }, response) => {
-    response.json(forPage(await control.estimate(parseInput(runRequest, body))));
-  });
-  router.post("/bench/jobs", ({ body }, response) => {
-    response.json(control.enqueue(parseInput(body?.resume === undefined ? runRequest : resumeRequest, body)));
-  });
-  router.delete("/bench/jobs/:job", ({ params }, response) => {
-    control.dequeue(parseInput(wholeNumber, params.job));
-    response.json({});
-  });
-  router.post("/bench/answer", async ({ body }, response) => {
+  on("get", "/bench", () => control.status());
+  on("post", "/bench/off", () => control.off());
+  on("post", "/bench/estimate", async ({ body }) => forPage(await control.estimate(parseInput(runRequest, body))));
+  on("post", "/bench/jobs", ({ body }) =>
+    control.enqueue(parseInput(body?.resume === undefined ? runRequest : resumeRequest, body)),
+  );
+  on("delete", "/bench/jobs/:job", ({ params }) => control.dequeue(parseInput(wholeNumber, params.job)));
+  on("post", "/bench/answer", ({ body }) => {
     const { prompt, value } = parseInput(answer, body);
-    await control.answer(prompt, value);
-    response.json({});
+    return control.answer(prompt, value);
   });
-  for (const command of ["pause", "continue", "abort"] as const) {
-    router.post(`/bench/${command}`, async (_request, response) => {
-      await control.command(command);
-      response.json({});
-    });
-  }
-  return router.use("/bench/hold", holdRouter(control));
+  for (const command of ["pause", "continue", "abort"] as const)
+    on("post", `/bench/${command}`, () => control.command(command));
+  on("post", "/bench/hold", ({ body }) => control.hold(parseInput(holdRequest, body)));
+  // A slider's move must never switch the outputs on again, as it would if it arrived just after "Outputs off".
+  on("patch", "/bench/hold", ({ body }) => control.hold({ ...parseInput(moveRequest, body), moveOnly: true }));
+  on("get", "/bench/hold", ({ query }) => nextHeld(control, parseInput(heldQuery, query).after));
+  on("post", "/bench/hold/keep", ({ body }) => control.keep(parseInput(keepRequest, body ?? {}).label));
+  on("delete", "/bench/hold", () => control.release());
+  return router;
 }
 
-function holdRouter(control: HoldControl): Router {
-  const router = Router();
-  router.post("/", async ({ body }, response) => {
-    await control.hold(parseInput(holdRequest, body));
-    response.json({});
-  });
-  // A slider's move must never switch the outputs on again, as it would if it arrived just after "Outputs off".
-  router.patch("/", async ({ body }, response) => {
-    await control.hold({ ...parseInput(holdRequest.pick({ bias: true }), body), moveOnly: true });
-    response.json({});
-  });
-  // The answer waits for the next trace. A page can then ask again at once, and needs no timer: browsers slow the
-  // timers of a hidden tab so much that the hold would take the page for closed.
-  router.get("/", async ({ query }, response) => {
-    const { after } = parseInput(heldQuery, query);
-    const deadline = performance.now() + LONGEST_WAIT_MS;
-    let held = control.held();
-    while (held && held.sweeps === after && held.phase !== "ended" && performance.now() < deadline) {
-      await sleep(20);
-      held = control.held();
-    }
-    const view = held && { ...held, trace: held.trace && networkView(held.trace, MOST_PARAMETERS) };
-    response.json(view satisfies HeldView | null);
-  });
-  router.post("/keep", async ({ body }, response) => {
-    response.json(await control.keep(parseInput(keepRequest, body ?? {}).label));
-  });
-  router.delete("/", async (_request, response) => {
-    await control.release();
-    response.json({});
-  });
-  return router;
+/**
+ * Waits for the next trace. A page can then ask again at once, and needs no timer: browsers slow the timers of a hidden
+ * tab so much that the hold would take the page for closed.
+ */
+async function nextHeld(control: HoldControl, after: number | undefined): Promise<HeldView | null> {
+  const deadline = performance.now() + LONGEST_WAIT_MS;
+  let held = control.held();
+  while (held && held.sweeps === after && held.phase !== "ended" && performance.now() < deadline) {
+    await sleep(20);
+    held = control.held();
+  }
+  return held && { ...held, trace: held.trace && networkView(held.trace, MOST_PARAMETERS) };
 }

@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import type { Request, RequestHandler } from "express";
 import { errorFor, InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import { ownNames } from "./address.js";
+import { servedNames } from "./address.js";
 
 const HEADERS = {
   "Content-Security-Policy":
@@ -34,7 +34,7 @@ const foreign = (text: string): Error => new InputError(text, { code: "foreign-r
 
 /** Refuses what another web page sends: told by its Host (DNS rebinding), Origin or Sec-Fetch-Site header. */
 export function sameOriginOnly(boundHost: string): RequestHandler {
-  const names = ownNames(boundHost);
+  const names = servedNames(boundHost);
   return (request, _response, next) => {
     const host = request.headers.host?.toLowerCase();
     const port = request.socket.localPort;

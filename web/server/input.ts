@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { parseWhere } from "../../src/analysis/where.js";
+import { quantity } from "../../src/base/quantity.js";
 import { InputError } from "../../src/findings/errors.js";
 
 export const digits = z
@@ -36,6 +37,11 @@ export const voltages = z
 
 /** Names an antenna in the database. A request can never name a file. */
 export const antennaKey = z.string().regex(/^(run|table:\d{1,15}):\d{1,15}$/, "expected run:ID or table:ID:INDEX");
+
+export const frequency = quantity("Hz").optional();
+export const ofRun = { run: wholeNumber };
+export const ofId = { id: wholeNumber };
+export const withModel = { ...ofRun, model: modelChoice.default("nominal"), antenna: antennaKey.optional() };
 
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);

@@ -1,9 +1,7 @@
 import type { Band } from "../../rf/bands.js";
-import type { Drawing } from "./frame.js";
+import type { Frame } from "./frame.js";
 import type { Palette } from "./palette.js";
 import { halo, path, pixel, type Shape, shape, text, textWidth } from "./shape.js";
-
-type Frame = Omit<Drawing, "shapes">;
 
 /** A level that a plot marks with a dotted line. */
 export interface Limit {

@@ -71,17 +71,11 @@ export function drawColourMap(spec: ColourMapSpec, size: Size, palette: Palette)
     path(d, "#fff", { "stroke-width": 1.5 }),
   ];
   const frame = { area, x: x.scale, y: { ...y.scale, ticks: spec.y ? y.scale.ticks : [] }, range: colours.span };
+  const patches = [...shades].map(([shade, d]) =>
+    shape("path", { d, fill: shade < 0 ? palette.grid : rampColour(shade / SHADES), "shape-rendering": "crispEdges" }),
+  );
   const shapes = [
-    clipped(
-      area,
-      [...shades].map(([shade, d]) =>
-        shape("path", {
-          d,
-          fill: shade < 0 ? palette.grid : rampColour(shade / SHADES),
-          "shape-rendering": "crispEdges",
-        }),
-      ),
-    ),
+    clipped(area, patches),
     ...axes(frame, [xName(spec.x), spec.y], palette),
     ...colourKey(colours, area, palette),
     ...markerShapes(spec.markers ?? [], frame, palette),

@@ -12,6 +12,8 @@ export interface Drawing {
   readonly range?: Span;
 }
 
+export type Frame = Omit<Drawing, "shapes">;
+
 /** What the colour ramp stands for. */
 export interface ColourKey {
   readonly label: string;
@@ -32,7 +34,7 @@ export function areaIn({ width, height }: Size, top: number, hasKey: boolean): B
 export const across = ({ left, width }: Box): Span => [left, left + width];
 export const upwards = ({ top, height }: Box): Span => [top + height, top];
 
-export function gridLines({ area, x, y }: Omit<Drawing, "shapes">, { grid }: Palette): Shape {
+export function gridLines({ area, x, y }: Frame, { grid }: Palette): Shape {
   const lines = [
     ...x.ticks.map(({ value }) => `M${Math.round(x.place(value)) + 0.5} ${area.top}v${area.height}`),
     ...y.ticks.map(({ value }) => `M${area.left} ${Math.round(y.place(value)) + 0.5}h${area.width}`),
@@ -41,7 +43,7 @@ export function gridLines({ area, x, y }: Omit<Drawing, "shapes">, { grid }: Pal
 }
 
 /** The border, the numbers and the names of both axes. */
-export function axes({ area, x, y }: Omit<Drawing, "shapes">, names: readonly string[], palette: Palette): Shape[] {
+export function axes({ area, x, y }: Frame, names: readonly string[], palette: Palette): Shape[] {
   const { left, top, width, height } = area;
   const { muted } = palette;
   return [

@@ -46,13 +46,11 @@ export function drawLines(spec: LinePlotSpec, size: Size, palette: Palette): Dra
   const steps = spec.yScale === "phase" || spec.yScale === "degrees" ? [15, 30, 45, 90, 180, 360] : [];
   const y = (spec.yScale === "log" ? logScale : linearScale)(range, upwards(area), { room: 21, steps });
   const frame = { area, x, y, range };
+  const drawn = lines.flatMap((line) => lineShapes(line, x, y, colourOf(palette, line.colour)));
   const shapes = [
     ...bandShapes(bands, frame, palette),
     gridLines(frame, palette),
-    clipped(
-      area,
-      lines.flatMap((line) => lineShapes(line, x, y, colourOf(palette, line.colour))),
-    ),
+    clipped(area, drawn),
     ...limitShapes(spec.limits ?? [], frame, palette),
     ...markerShapes(spec.markers ?? [], frame, palette),
     ...axes(frame, [xName(spec.x), spec.y], palette),
@@ -99,10 +97,7 @@ function lineShapes(line: Line, x: Scale, y: Scale, colour: string): Shape[] {
   if (line.lower) {
     const below = piecesOf(line, line.lower, x, y);
     const outlines = pieces.map(
-      (piece, at) =>
-        `M${thinned(piece).join(" ")} ${thinned(below[at] ?? [])
-          .reverse()
-          .join(" ")}z`,
+      (piece, at) => `M${[...thinned(piece), ...thinned(below[at] ?? []).reverse()].join(" ")}z`,
     );
     return [shape("path", { d: outlines.join(""), fill: colour, stroke: colour, opacity: 0.25 })];
   }

@@ -55,14 +55,11 @@ export function drawSmith(spec: SmithSpec, { width, height }: Size, palette: Pal
     const squares = cells.map(([re, im]) => `M${disc.at([re - step / 2, im + step / 2])}h${side}v${side}h${-side}z`);
     return shape("path", { d: squares.join(""), fill: colourOf(palette, colour), opacity: 0.3 * (index + 1) });
   });
+  const grid = spec.z0 === undefined ? polarGrid(disc, rim, palette) : smithGrid(disc, spec.z0, palette);
   const note = spec.z0 === undefined ? `Rim: |S| = ${brief(rim)}` : `Ω; Z₀ = ${brief(spec.z0)} Ω`;
   const shapes = [
     ...regions,
-    shape(
-      "g",
-      { "font-size": 9.5 },
-      ...(spec.z0 === undefined ? polarGrid(disc, rim, palette) : smithGrid(disc, spec.z0, palette)),
-    ),
+    shape("g", { "font-size": 9.5 }, ...grid),
     circle(disc, [0, 0], 1, { stroke: palette.muted }),
     text(note, 0, height - 6, palette.muted, { "text-anchor": "start", "font-size": 9.5 }),
     ...spec.loci

@@ -61,16 +61,9 @@ export function figureSvg(
   if (x > MARGIN) y += ROW;
   for (const note of notes) write(note, palette.muted);
   const size = { width, height: y + MARGIN };
-  const root = {
-    xmlns: "http://www.w3.org/2000/svg",
-    ...size,
-    viewBox: `0 0 ${width} ${size.height}`,
-    role: "img",
-    ...FONT,
-  };
-  return markup(
-    shape("svg", root, shape("title", {}, title), shape("rect", { ...size, fill: palette.paper }), ...shapes),
-  );
+  const root = { xmlns: "http://www.w3.org/2000/svg", ...size, viewBox: `0 0 ${width} ${size.height}`, role: "img" };
+  const paper = shape("rect", { ...size, fill: palette.paper });
+  return markup(shape("svg", { ...root, ...FONT }, shape("title", {}, title), paper, ...shapes));
 }
 
 /** A legend's sample of a stroke, 18 pixels long. */

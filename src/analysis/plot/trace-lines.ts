@@ -33,26 +33,14 @@ export function formatPoints(
   return { x: frequencies, y, gaps: format === "phase" ? [...gaps, ...wrapsIn(y)] : gaps };
 }
 
-/** The colours of a family's members. */
-export function familyKey({ control, members }: Family): ColourKey {
-  const values = members.map(({ value }) => value);
-  return {
-    label: axisLabel(control),
-    span: padded(extentOf(values) ?? [0, 1], 0),
-    whole: values.every(Number.isInteger),
-  };
-}
-
 /** A family of curves over frequency, coloured by its control. `point` is that of `familyCurves`. */
-export function familyPlot(
-  family: Family,
-  format: TraceFormat,
-  point = family.frequencies.length >> 1,
-): LinePlotSpec & { readonly colours: ColourKey } {
-  const colours = familyKey(family);
+export function familyPlot(family: Family, format: TraceFormat, point: number): LinePlotSpec & { colours: ColourKey } {
+  const values = family.members.map(({ value }) => value);
+  const span = padded(extentOf(values) ?? [0, 1], 0);
+  const colours = { label: axisLabel(family.control), span, whole: values.every(Number.isInteger) };
   const lines = familyCurves(family, format, point).map((y, at) => ({
     label: "",
-    colour: keyColour(colours, family.members[at].value),
+    colour: keyColour(colours, values[at]),
     thin: true,
     ...formatPoints(family, y, format),
   }));

@@ -10,7 +10,7 @@ import { formatTrace, type TraceFormat } from "../../rf/trace-formats.js";
 import type { LookupTable } from "../../tuning/table.js";
 import type { Line } from "../plot/lines.js";
 import { plotSvg, smithSvg } from "../plot/svg.js";
-import { type Axis, gridAxes } from "../views/axes.js";
+import { type Axis, axisLabel, gridAxes } from "../views/axes.js";
 import { gapsOf, indexOfRun } from "../views/run-index.js";
 
 const STATES_DRAWN = 4;
@@ -61,14 +61,14 @@ export function tablePlot({ objective, bands, entries }: LookupTable): string {
     bands.map(({ name, ranges }) => [name, (ranges[0].startHz + ranges[ranges.length - 1].stopHz) / 2]),
   );
   const hzOf = ({ band }: { band: string }): number => middles.get(band) ?? 0;
-  const lines = [...groupBy(entries, ({ scenario }) => scenario)].flatMap(([scenario, own], colour): Line[] => {
-    own.sort((a, b) => hzOf(a) - hzOf(b));
-    const x = own.map((entry) => hzOf(entry) / 1e6);
+  const lines = [...groupBy(entries, ({ scenario }) => scenario)].flatMap(([scenario, chosen], colour): Line[] => {
+    chosen.sort((a, b) => hzOf(a) - hzOf(b));
+    const x = chosen.map((entry) => hzOf(entry) / 1e6);
     // A line between bands that lie far apart would suggest a figure for the frequencies between them.
     const shared = { colour, x, dots: true, gaps: [...x.keys()].filter((at) => x[at + 1] > 1.15 * x[at]) };
-    const untuned = own.map((entry) => entry.untuned?.[figure] ?? null);
+    const untuned = chosen.map((entry) => entry.untuned?.[figure] ?? null);
     return [
-      { ...shared, label: scenario, y: own.map((entry) => entry.verified?.[figure] ?? entry[figure] ?? null) },
+      { ...shared, label: scenario, y: chosen.map((entry) => entry.verified?.[figure] ?? entry[figure] ?? null) },
       ...(untuned.some((db) => db !== null)
         ? [{ ...shared, label: `${scenario}, untuned`, y: untuned, dashed: true }]
         : []),
@@ -98,7 +98,7 @@ function onePointPlots(states: readonly State[], name: string, axis: ReturnType<
   const x = states.map(({ index }) => axis.volts[index]);
   const trace = states.flatMap(({ network }) => [...traceOf(network, name)]);
   const title = `${name} at ${formatQuantity(states[0].network.frequencies[0], "Hz")}`;
-  const label = axis.unit ? `${axis.name} (${axis.unit})` : axis.name;
+  const label = axisLabel(axis);
   return (["db", "unwrapped"] as const).map((format) => {
     const lines = [
       { label: "", colour: 0, x, y: formatTrace({ frequencies: x, trace }, format), dots: x.length < 200 },
@@ -110,23 +110,19 @@ function onePointPlots(states: readonly State[], name: string, axis: ReturnType<
 /** The highest and lowest level of each parameter at each point, in dB. */
 function envelopesOf(
   states: Iterable<State>,
-  parameters: readonly string[],
-  frequencies: readonly number[],
+  parameters: string[],
+  frequencies: number[],
 ): Pick<Line, "y" | "lower">[] {
   const extremes = parameters.map(() => ({ high: frequencies.map(() => 0), low: frequencies.map(() => Infinity) }));
-  for (const state of states) {
+  for (const { network } of states) {
     for (const [at, { high, low }] of extremes.entries()) {
-      for (const [row, power] of powers(state, parameters[at]).entries()) {
+      const trace = traceOf(network, parameters[at]);
+      for (const row of frequencies.keys()) {
+        const power = trace[2 * row] ** 2 + trace[2 * row + 1] ** 2;
         high[row] = Math.max(high[row], power);
         low[row] = Math.min(low[row], power);
       }
     }
   }
   return extremes.map(({ high, low }) => ({ y: high.map(powerDb), lower: low.map(powerDb) }));
-}
-
-/** |S|² of one parameter over frequency. */
-function powers({ network }: State, name: string): number[] {
-  const trace = traceOf(network, name);
-  return Array.from(network.frequencies, (_, point) => trace[2 * point] ** 2 + trace[2 * point + 1] ** 2);
 }

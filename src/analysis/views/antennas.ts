@@ -14,7 +14,7 @@ const TABLES_SEARCHED = 20;
 const IMPORTS_SEARCHED = 200;
 
 /** The antennas of `ports` ports that the database holds for a board: its tables' scenarios, and imported files. */
-export function knownAntennas(store: Store, board: string, ports: number): KnownAntenna[] {
+export function knownAntennas(store: Store, { board, ports }: { board: string; ports: number }): KnownAntenna[] {
   return [...ofTables(store, board, ports), ...imported(store, ports)];
 }
 

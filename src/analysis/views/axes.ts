@@ -40,16 +40,12 @@ export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coo
   for (const bias of biases) for (const name in bias) given.add(name);
   const names = [...new Set([...(board?.controls ?? []), ...given])].filter((name) => given.has(name));
   const axisOf = (name: string, read: (bias: Bias) => number): Axis => {
+    const unit = unitOf(name, board);
     const exact = biases.map(read);
     // Voltages are rounded to 0.1 mV, so that differences such as 3 − 2.9 and 6 − 5.9 fall on one stop. A file's other
     // variables, such as a capacitance in farads, can be far smaller than that.
-    const volts = unitOf(name, board) === "V" ? exact.map((value) => Math.round(value * 1e4) / 1e4 + 0) : exact;
-    return {
-      name,
-      unit: unitOf(name, board),
-      volts,
-      stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b),
-    };
+    const volts = unit === "V" ? exact.map((value) => Math.round(value * 1e4) / 1e4 + 0) : exact;
+    return { name, unit, volts, stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b) };
   };
   const controls = names.map((name) => axisOf(name, (bias) => bias[name]));
   if (!board?.controls.every((name) => given.has(name))) return { controls, varactors: controls };

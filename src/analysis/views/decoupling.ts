@@ -34,10 +34,8 @@ export function decouplingView(store: Store, { run, state, from, to, realistic }
   const inRange = pointsWithin(network.frequencies, from, to);
   if (inRange.length === 0) throw new InputError(`Run ${run} has no frequency in this range.`);
   const stride = Math.ceil(inRange.length / (ports > 4 ? MOST_POINTS / 8 : MOST_POINTS));
-  const antenna = selectPoints(
-    network,
-    inRange.filter((_, at) => at % stride === 0),
-  );
+  const points = inRange.filter((_, at) => at % stride === 0);
+  const antenna = selectPoints(network, points);
   return {
     ...designDecoupling(antenna, { realistic }),
     gaps: gapsOf(store.run(run), antenna.frequencies),

@@ -40,16 +40,10 @@ export function driftOf(store: Store, reference: number): Drift {
     .filter((run) => run.serial === serial && run.states > 0 && run.run !== reference)
     .slice(0, MOST_RUNS)
     .sort((a, b) => a.startedAt.localeCompare(b.startedAt) || a.run - b.run);
-  return {
-    board: board.name,
-    serial,
-    runs: runs.map(({ run, procedure, startedAt }) => ({
-      run,
-      procedure,
-      startedAt,
-      ...outcomeOf(() => changeOf(store, run, reference, states)),
-    })),
-  };
+  const changes = runs.map(({ run, procedure, startedAt }) => {
+    return { run, procedure, startedAt, ...outcomeOf(() => changeOf(store, run, reference, states)) };
+  });
+  return { board: board.name, serial, runs: changes };
 }
 
 function changeOf(store: Store, run: number, reference: number, states: ReadonlyMap<string, number>): Change {
@@ -82,9 +76,6 @@ function changeOf(store: Store, run: number, reference: number, states: Readonly
 }
 
 function keyOf(bias: Bias): string {
-  return String(
-    Object.entries(bias)
-      .map(([name, volts]) => `${name}=${Math.round(volts * 1e3)}`)
-      .sort(),
-  );
+  const millivolts = Object.entries(bias).map(([name, volts]) => `${name}=${Math.round(volts * 1e3)}`);
+  return millivolts.sort().join();
 }

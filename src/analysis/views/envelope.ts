@@ -9,7 +9,7 @@ import {
   type Values,
 } from "../../rf/trace-formats.js";
 import type { Outcome } from "./outcome.js";
-import { type OverlaidRun, type OverlaidTrace, overlaidRuns } from "./overlay.js";
+import { type OverlaidRun, type OverlaidTrace, type OverlayQuery, overlaidRuns } from "./overlay.js";
 
 /** A row of an overlay, without its traces. */
 export type ComparedRun = OverlaidRun &
@@ -29,26 +29,26 @@ export interface Envelope {
   readonly runs: readonly ComparedRun[];
 }
 
-/** Takes the same states as `overlayOf`, and keeps only the lowest and the highest value at each frequency. */
-export function envelopeOf(store: Store, runs: readonly number[], state: number, parameter: string): Envelope {
+/** Takes the same states as `overlaidRuns`, and keeps only the lowest and the highest value at each frequency. */
+export function envelopeOf(store: Store, query: OverlayQuery): Envelope {
   const spreads = {} as Record<TraceFormat, Spread>;
   for (const format of FORMAT_NAMES) spreads[format] = { lowest: [], highest: [] };
   const rows: ComparedRun[] = [];
   let first: OverlaidTrace | undefined;
-  for (const row of overlaidRuns(store, runs, state, parameter)) {
+  for (const row of overlaidRuns(store, query)) {
     if (row.problem !== null) {
       rows.push(row);
       continue;
     }
     first ??= row;
-    const { frequencies, gaps, z0, trace: ownTrace, aligned, ...facts } = row;
+    const { frequencies, gaps, z0, trace: _, aligned, ...facts } = row;
     if (aligned.problem !== null) {
       rows.push({ ...facts, aligned });
       continue;
     }
     const { trace, ...difference } = aligned;
     rows.push({ ...facts, aligned: difference });
-    const swept = { ...first, z0: referenceOf(parameter, first.z0) };
+    const swept = { ...first, z0: referenceOf(query.parameter, first.z0) };
     for (const format of FORMAT_NAMES) {
       const isPhase = format === "phase" || format === "unwrapped";
       widen(spreads[format], formatTrace({ ...swept, trace }, format), isPhase ? formatTrace(swept, format) : []);

@@ -4,17 +4,18 @@ import type { Family } from "./family.js";
 
 /** Which of a member's two traces is meant. */
 export type Source = "trace" | "expected";
+type Extreme = "minimum" | "maximum";
 
 /**
  * Each member's curve in one format. Unwrapped phases are moved by whole turns so that, at the frequency of `point`,
  * they follow the control without a jump. That is the phase shift of a tunable line.
  */
 export function familyCurves(family: Family, format: TraceFormat, point: number, source: Source = "trace"): Values[] {
-  const curves = family.members.map((member) => formatTrace({ ...family, trace: member[source] ?? [] }, format));
+  const inFormat = (wanted: TraceFormat): Values[] =>
+    family.members.map((member) => formatTrace({ ...family, trace: member[source] ?? [] }, wanted));
+  const curves = inFormat(format);
   if (format !== "unwrapped") return curves;
-  const phases = unwrap(
-    family.members.map((member) => formatTrace({ ...family, trace: member[source] ?? [] }, "phase")[point] ?? null),
-  );
+  const phases = unwrap(inFormat("phase").map((curve) => curve[point] ?? null));
   return curves.map((curve, at) => {
     const turns = (phases[at] ?? 0) - (curve[point] ?? 0);
     return curve.map((value) => (value === null ? null : value + turns));
@@ -34,12 +35,7 @@ export function locusAlong({ members }: Family, point: number, source: Source = 
 }
 
 /** The frequency in Hz at which each member is lowest or highest: the tuning curve of a resonance. */
-export function extremesAlong(
-  family: Family,
-  format: TraceFormat,
-  kind: "minimum" | "maximum",
-  source: Source = "trace",
-): Values {
+export function extremesAlong(family: Family, format: TraceFormat, kind: Extreme, source: Source = "trace"): Values {
   return familyCurves(family, format, 0, source).map((curve) => {
     const point = searchExtreme(family.frequencies, curve, kind);
     return point === undefined ? null : family.frequencies[point];

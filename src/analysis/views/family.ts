@@ -86,11 +86,8 @@ export function familyOf(store: Store, query: FamilyQuery): Family {
     const expectation = expectationOf(store, run, { model: choice, antenna });
     const rows = new Map(expectation.points.map((point, row) => [point, row]));
     const covered = [...points.keys()].filter((at) => rows.has(points[at]));
-    const trace = traceAt(
-      expectation.at(set),
-      covered.map((at) => rows.get(points[at]) ?? 0),
-    );
-    return { trace: onAxis(trace, covered, points.length) };
+    const modelRows = covered.map((at) => rows.get(points[at]) ?? 0);
+    return { trace: onAxis(traceAt(expectation.at(set), modelRows), covered, points.length) };
   };
   const members = states.map((state): Member => {
     const { network, set } = store.state(run, state);

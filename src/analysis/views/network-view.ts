@@ -24,11 +24,9 @@ export function networkView(network: Network, most: number): NetworkView {
 /** The inverse of `networkView`. */
 export function viewedNetwork({ frequencies, z0, traces }: NetworkView): Network {
   const network = blankNetwork(Float64Array.from(frequencies), z0);
-  for (const [name, trace] of Object.entries(traces))
-    setTrace(
-      network,
-      name,
-      trace.map((value) => value ?? Number.NaN),
-    );
+  for (const [name, trace] of Object.entries(traces)) {
+    const values = trace.map((value) => value ?? Number.NaN);
+    setTrace(network, name, values);
+  }
   return network;
 }

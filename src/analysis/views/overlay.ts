@@ -1,53 +1,36 @@
 import type { Bias } from "../../base/bias.js";
 import { InputError } from "../../findings/errors.js";
 import { type Residual, residual } from "../../model/residual.js";
-import type { State } from "../../records/records.js";
+import type { RunSummary, State } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { align } from "../../rf/align.js";
 import { blankNetwork, measuredParameters, type Network, setTrace, traceOf } from "../../rf/network.js";
+import type { ComplexTrace } from "../../rf/trace-formats.js";
 import { nearestState } from "./axes.js";
+import type { NetworkView } from "./network-view.js";
 import { type Outcome, outcomeOf } from "./outcome.js";
 import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
 
-type Trace = readonly (number | null)[];
-
-export interface OverlaidTrace {
+export interface OverlaidTrace extends Omit<NetworkView, "traces"> {
   readonly state: number;
   readonly bias: Bias;
   /** False where the run has no state at the first run's voltages, so that its nearest is shown. */
   readonly sameBias: boolean;
-  readonly frequencies: readonly number[];
-  readonly gaps: readonly number[];
-  readonly z0: readonly number[];
-  readonly trace: Trace;
+  readonly trace: ComplexTrace;
   /** The trace on the first run's frequencies, and how far it lies from that run's. */
-  readonly aligned: Outcome<Residual & { readonly trace: Trace }>;
+  readonly aligned: Outcome<Residual & { readonly trace: ComplexTrace }>;
 }
 
-export interface OverlaidRun {
-  readonly run: number;
-  readonly title: string;
-  readonly board: string | null;
-  readonly serial: string | null;
-  readonly startedAt: string;
-}
+export type OverlaidRun = Pick<RunSummary, "run" | "title" | "board" | "serial" | "startedAt">;
 
 export type Overlay = readonly (Outcome<OverlaidTrace> & OverlaidRun)[];
+
+export type OverlayQuery = Readonly<{ runs: readonly number[]; state: number; parameter: string }>;
 
 const SAME_VOLTS = 1e-3;
 
 /** One parameter of several runs: the first run at `state`, and each other at its state nearest to that. */
-export function overlayOf(store: Store, runs: readonly number[], state: number, parameter: string): Overlay {
-  return [...overlaidRuns(store, runs, state, parameter)];
-}
-
-/** The rows of `overlayOf`, one at a time. */
-export function* overlaidRuns(
-  store: Store,
-  runs: readonly number[],
-  state: number,
-  parameter: string,
-): Generator<Overlay[number]> {
+export function* overlaidRuns(store: Store, { runs, state, parameter }: OverlayQuery): Generator<Overlay[number]> {
   const first = store.state(runs[0], state);
   for (const [place, run] of runs.entries()) {
     const { title, procedure, board, serial, startedAt } = store.run(run);

@@ -27,9 +27,8 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
   const { network, uncorrected: _, ...state } = store.state(run, asked.state);
   const { frequencies, z0 } = network;
   const record = store.run(run);
-  const everyPoint = [...frequencies.keys()];
   const spread = (source: Network, points: readonly number[], names = parameters): { traces: Traces } => ({
-    traces: Object.fromEntries(names.map((name) => [name, onAxis(traceOf(source, name), points, everyPoint.length)])),
+    traces: Object.fromEntries(names.map((name) => [name, onAxis(traceOf(source, name), points, frequencies.length)])),
   });
   const modelled = (choice: "nominal" | number): { traces: Traces } => {
     const { at, points } = expectationOf(store, run, { model: choice, antenna });
@@ -46,7 +45,7 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
     frequencies: [...frequencies],
     gaps: gapsOf(record, frequencies),
     z0,
-    ...spread(network, everyPoint),
+    ...spread(network, [...frequencies.keys()]),
     model: model === undefined ? null : outcomeOf(() => modelled(model)),
     loaded: antenna !== undefined && hasAntennaPorts ? outcomeOf(() => loaded(antenna)) : null,
   };

@@ -12,66 +12,54 @@ import { exportTable, TABLE_FORMATS } from "../../../src/exchange/table-export.j
 import { InputError } from "../../../src/findings/errors.js";
 import { PAGE } from "../../../src/findings/kind.js";
 import type { Store } from "../../../src/records/store.js";
-import { flag, listOf, shortText, wholeNumber } from "../input.js";
-import { Download, defineRoute } from "../route.js";
+import { flag, listOf, ofId, ofRun, shortText, wholeNumber } from "../input.js";
+import { Download, get, type Input, post } from "../route.js";
 import { uploadedFiles } from "../upload.js";
 
-const upload = z.strictObject({
+const upload = {
   files: uploadedFiles.min(1, "expected at least one file"),
   board: shortText.optional(),
   pattern: shortText.optional(),
   serial: shortText.optional(),
   tags: listOf(shortText.trim(), 100).default([]),
-});
-const runFile = z.strictObject({
-  run: wholeNumber,
+};
+const probe = flag.default(false);
+const runFile = {
+  ...ofRun,
   format: z.enum(EXPORT_FORMATS),
   state: wholeNumber.optional(),
   z0: quantity("Ω", z.number().positive()).optional(),
-  probe: flag.default(false),
-});
-const tableFile = z.strictObject({ id: wholeNumber, format: z.enum(TABLE_FORMATS), probe: flag.default(false) });
-const reportFile = z.strictObject({
-  run: wholeNumber.optional(),
-  board: shortText.optional(),
-  tag: shortText.optional(),
-  probe: flag.default(false),
-});
+  probe,
+};
+const tableFile = { ...ofId, format: z.enum(TABLE_FORMATS), probe };
+const reportFile = { run: wholeNumber.optional(), board: shortText.optional(), tag: shortText.optional(), probe };
 
 export const fileRoutes = [
-  defineRoute({ method: "get", path: "/report", lane: "job" }, reportFile, (store, { probe, ...subject }) =>
+  get("/report", "job", reportFile, (store, { probe, ...subject }) =>
     offer(probe, () => {
       const { name, html } = report(store, subject);
-      return new Download(name, [html]);
+      return { name, chunks: [html] };
     }),
   ),
-  defineRoute({ method: "get", path: "/boards", lane: "quick" }, z.strictObject({}), boardNames),
-  defineRoute({ method: "post", path: "/import", lane: "job", upload: true }, upload, importUpload),
-  defineRoute({ method: "get", path: "/runs/:run/export", lane: "job" }, runFile, (store, input) =>
-    offer(input.probe, () => {
-      const { run, format, state, z0 } = input;
-      const one = state === undefined ? {} : { states: [state], single: true };
-      const { name, chunks } = exportRun(store, run, { format, z0, ...one });
-      return new Download(name, chunks);
+  get("/boards", "quick", {}, boardNames),
+  post("/import", "job", upload, importUpload),
+  get("/runs/:run/export", "job", runFile, (store, { run, format, state, z0, probe }) => {
+    const one = state === undefined ? {} : { states: [state], single: true };
+    return offer(probe, () => exportRun(store, run, { format, z0, ...one }));
+  }),
+  get("/tables/:id/export", "analysis", tableFile, (store, { id, format, probe }) =>
+    offer(probe, () => {
+      const table = store.table(id);
+      const stem = [table.board, table.serial, `v${table.version}`].filter(Boolean).join("-");
+      const text = exportTable(table, format, "tuner", store.run(table.run));
+      return { name: `${stem}.${format === "c" ? "h" : format}`, chunks: [text] };
     }),
-  ),
-  defineRoute(
-    { method: "get", path: "/tables/:id/export", lane: "analysis" },
-    tableFile,
-    (store, { id, format, probe }) =>
-      offer(probe, () => {
-        const table = store.table(id);
-        const stem = [table.board, table.serial, `v${table.version}`].filter(Boolean).join("-");
-        return new Download(`${stem}.${format === "c" ? "h" : format}`, [
-          exportTable(table, format, "tuner", store.run(table.run)),
-        ]);
-      }),
   ),
 ];
 
 /** With `probe`, answers only whether the file can be made, so that a page can show the reason for a refusal. */
-function offer(probe: boolean, make: () => Download): unknown {
-  if (!probe) return make();
+function offer(probe: boolean, make: () => Download["file"]): unknown {
+  if (!probe) return new Download(make());
   return outcomeOf(() => {
     const [_firstChunk] = make().chunks;
     return {};
@@ -82,7 +70,7 @@ function boardNames(store: Store): string[] {
   return [...new Set([...builtInBoards(), ...store.facets().boards])];
 }
 
-/** A built-in board, or a user's own as the newest of its runs holds it. The name is never taken for a path. */
+/** A built-in board, or a user's as the newest of its runs holds it. The name is never taken for a path. */
 function boardNamed(store: Store, name: string): Board {
   if (builtInBoards().includes(name)) return loadBoard(name);
   const [newest] = store.runs({ board: name, archived: "any", limit: 1 });
@@ -91,19 +79,12 @@ function boardNamed(store: Store, name: string): Board {
   return board;
 }
 
-function importUpload(store: Store, { files, board, tags, ...labels }: z.output<typeof upload>): ImportResult {
+function importUpload(store: Store, { files, board, tags, ...labels }: Input<typeof upload>): ImportResult {
   const names = new Set<string>();
   const twin = files.find(({ name }) => names.size === names.add(name).size);
   if (twin)
     throw new InputError(`Two files are named ${twin.name}. Import them one after the other, or in their folders.`);
-  return importFiles(
-    store,
-    files.map(({ name, bytes }) => ({ name, incidental: name.includes("/"), read: () => bytes })),
-    {
-      ...labels,
-      place: PAGE,
-      tags: tags.filter(Boolean),
-      board: board === undefined ? undefined : boardNamed(store, board),
-    },
-  );
+  const sources = files.map(({ name, bytes }) => ({ name, incidental: name.includes("/"), read: () => bytes }));
+  const measured = board === undefined ? undefined : boardNamed(store, board);
+  return importFiles(store, sources, { ...labels, place: PAGE, tags: tags.filter(Boolean), board: measured });
 }

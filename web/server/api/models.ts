@@ -3,8 +3,6 @@ import { compareRun } from "../../../src/analysis/compare.js";
 import { FIT_KINDS, fitRun } from "../../../src/analysis/fit-run.js";
 import { antennaToAdd } from "../../../src/analysis/views/expectation.js";
 import { networkView } from "../../../src/analysis/views/network-view.js";
-import { outcomeOf } from "../../../src/analysis/views/outcome.js";
-import { quantity } from "../../../src/base/quantity.js";
 import { hasNetlist } from "../../../src/board/board.js";
 import { tunablesOf } from "../../../src/board/tunables.js";
 import type { FitReport, FittedCurve } from "../../../src/model/fitted.js";
@@ -13,8 +11,8 @@ import { predict } from "../../../src/model/predict.js";
 import type { ModelSummary } from "../../../src/records/records.js";
 import type { Store } from "../../../src/records/store.js";
 import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
-import { antennaKey, modelChoice, shortText, voltages, wholeNumber } from "../input.js";
-import { defineRoute } from "../route.js";
+import { frequency, ofId, ofRun, shortText, voltages, wholeNumber, withModel } from "../input.js";
+import { get, post, view } from "../route.js";
 
 export interface ModelView extends ModelSummary {
   readonly board: string;
@@ -35,49 +33,29 @@ export interface ModelView extends ModelSummary {
 
 const MOST_MODELS = 20;
 
-const fit = z.strictObject({
-  run: wholeNumber,
-  kind: z.enum(FIT_KINDS).default("auto"),
-  from: quantity("Hz").optional(),
-  to: quantity("Hz").optional(),
-});
-const comparison = z.strictObject({
-  run: wholeNumber,
-  model: modelChoice.default("nominal"),
-  antenna: antennaKey.optional(),
-});
+const fit = { ...ofRun, kind: z.enum(FIT_KINDS).default("auto"), from: frequency, to: frequency };
+const ofUnit = { board: shortText, serial: shortText.optional(), ports: wholeNumber.optional() };
 
 export const modelRoutes = [
-  defineRoute({ method: "post", path: "/runs/:run/fit", lane: "job" }, fit, (store, { run, kind, from, to }) => ({
+  post("/runs/:run/fit", "job", fit, (store, { run, kind, from, to }) => ({
     model: fitRun(store, run, { kind, fromHz: from, toHz: to }),
   })),
-  defineRoute({ method: "get", path: "/runs/:run/comparison", lane: "job" }, comparison, (store, { run, ...choice }) =>
-    outcomeOf(() => {
-      const model = choice.model === "nominal" ? undefined : choice.model;
-      const { byState, ...whole } = compareRun(store, run, { model, antenna: antennaToAdd(store, run, choice) });
-      return { ...whole, byState: byState.toSorted((a, b) => b.rmsDb - a.rmsDb).slice(0, 10) };
-    }),
-  ),
-  defineRoute(
-    { method: "get", path: "/models", lane: "analysis" },
-    z.strictObject({ board: shortText, serial: shortText.optional(), ports: wholeNumber.optional() }),
-    (store, { board, serial = null, ports }): ModelSummary[] => {
-      const runs = store.runs({ board, serial: serial ?? undefined }).filter((run) => run.serial === serial);
-      const ids = new Set(runs.map(({ run }) => run));
-      return store
-        .models()
-        .filter(({ run }) => ids.has(run) && (ports === undefined || store.layout(run)?.z0.length === ports))
-        .slice(0, MOST_MODELS);
-    },
-  ),
-  defineRoute({ method: "get", path: "/models/:id", lane: "analysis" }, z.strictObject({ id: wholeNumber }), modelView),
-  defineRoute(
-    { method: "get", path: "/models/:id/prediction", lane: "analysis" },
-    z.strictObject({ id: wholeNumber, bias: voltages }),
-    (store, { id, bias }) => {
-      const { model } = store.model(id);
-      return outcomeOf(() => networkView(predict(model, bias), MOST_PARAMETERS));
-    },
+  view("/runs/:run/comparison", "job", withModel, (store, { run, ...choice }) => {
+    const model = choice.model === "nominal" ? undefined : choice.model;
+    const { byState, ...whole } = compareRun(store, run, { model, antenna: antennaToAdd(store, run, choice) });
+    return { ...whole, byState: byState.toSorted((a, b) => b.rmsDb - a.rmsDb).slice(0, 10) };
+  }),
+  get("/models", "analysis", ofUnit, (store, { board, serial, ports }): ModelSummary[] => {
+    const runs = store.runs({ board, serial }).filter((run) => run.serial === (serial ?? null));
+    const ids = new Set(runs.map(({ run }) => run));
+    return store
+      .models()
+      .filter(({ run }) => ids.has(run) && (ports === undefined || store.layout(run)?.z0.length === ports))
+      .slice(0, MOST_MODELS);
+  }),
+  get("/models/:id", "analysis", ofId, modelView),
+  view("/models/:id/prediction", "analysis", { ...ofId, bias: voltages }, (store, { id, bias }) =>
+    networkView(predict(store.model(id).model, bias), MOST_PARAMETERS),
   ),
 ];
 

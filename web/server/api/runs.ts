@@ -18,8 +18,8 @@ import type { Check, ModelSummary, Run, RunEvent, RunSummary, TableSummary } fro
 import type { Store } from "../../../src/records/store.js";
 import { type Band, STANDARD_BANDS } from "../../../src/rf/bands.js";
 import { whyUncovered } from "../../../src/tuning/band-grid.js";
-import { flag, notes, shortText, tags, voltages, wholeNumber } from "../input.js";
-import { defineRoute } from "../route.js";
+import { flag, notes, ofRun, shortText, tags, voltages, wholeNumber } from "../input.js";
+import { get, patch } from "../route.js";
 
 export type Facets = ReturnType<Store["facets"]>;
 
@@ -50,7 +50,7 @@ export interface StateList {
   readonly biases: readonly Bias[];
 }
 
-const search = z.strictObject({
+const search = {
   text: z.string().max(1000).optional(),
   board: shortText.optional(),
   serial: shortText.optional(),
@@ -63,33 +63,35 @@ const search = z.strictObject({
   where: voltages.optional(),
   before: wholeNumber.optional(),
   limit: wholeNumber.pipe(z.int().min(1).max(1000)).default(50),
-});
-const ofRun = z.strictObject({ run: wholeNumber });
-const edit = ofRun.extend({
+};
+const statesFrom = { ...ofRun, from: wholeNumber.default(0) };
+const edit = {
+  ...ofRun,
   serial: shortText.nullish(),
   tags: tags.optional(),
   notes: notes.optional(),
   archived: z.boolean().optional(),
-});
+};
 
 export const runRoutes = [
-  defineRoute({ method: "get", path: "/runs", lane: "quick" }, search, listRuns),
-  defineRoute({ method: "get", path: "/facets", lane: "quick" }, z.strictObject({}), (store) => store.facets()),
-  defineRoute({ method: "get", path: "/live", lane: "quick" }, z.strictObject({}), (store): RunSummary[] =>
+  get("/runs", "quick", search, listRuns),
+  get("/facets", "quick", {}, (store) => store.facets()),
+  get("/live", "quick", {}, (store): RunSummary[] =>
     (["running", "paused"] as const).flatMap((status) => store.runs({ status, archived: "any", limit: 20 })),
   ),
-  defineRoute({ method: "get", path: "/runs/:run", lane: "quick" }, ofRun, (store, { run }) => detailOf(store, run)),
-  defineRoute({ method: "patch", path: "/runs/:run", lane: "job" }, edit, (store, { run, ...changes }) => {
+  get("/runs/:run", "quick", ofRun, (store, { run }) => detailOf(store, run)),
+  patch("/runs/:run", "job", edit, (store, { run, ...changes }) => {
     const outcome = editRun(store, run, changes);
     return { ...detailOf(store, run), changes: outcome.changes, warnings: listed(outcome.findings, PAGE).warnings };
   }),
-  defineRoute({ method: "get", path: "/runs/:run/log", lane: "analysis" }, ofRun, (store, { run }): RunLog => {
+  get("/runs/:run/log", "analysis", ofRun, (store, { run }): RunLog => {
     const overview = overviewOf(store, run);
     return { checks: overview.checks, events: overview.events, facts: factsOf(overview) };
   }),
-  defineRoute(
-    { method: "get", path: "/runs/:run/states", lane: "analysis" },
-    ofRun.extend({ from: wholeNumber.default(0) }),
+  get(
+    "/runs/:run/states",
+    "analysis",
+    statesFrom,
     (store, { run, from }): StateList => ({ from, biases: indexOfRun(store, run).biases.slice(from) }),
   ),
 ];

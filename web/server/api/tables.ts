@@ -4,15 +4,14 @@ import { buildStoredTable, tableDocument } from "../../../src/analysis/stored-ta
 import { diffTables } from "../../../src/analysis/table-diff.js";
 import { scenarioOf, stemOf } from "../../../src/analysis/views/antennas.js";
 import { bandCurves } from "../../../src/analysis/views/band-curves.js";
-import { outcomeOf } from "../../../src/analysis/views/outcome.js";
 import { listed } from "../../../src/findings/finding.js";
 import { PAGE } from "../../../src/findings/kind.js";
 import { readNetwork } from "../../../src/formats/read.js";
 import type { TableSummary } from "../../../src/records/records.js";
 import { objectionsTo } from "../../../src/tuning/activation.js";
 import type { LookupTable, Scenario } from "../../../src/tuning/table.js";
-import { antennaKey, listOf, shortText, wholeNumber } from "../input.js";
-import { defineRoute } from "../route.js";
+import { antennaKey, listOf, ofId, shortText, wholeNumber } from "../input.js";
+import { get, post, view } from "../route.js";
 import { uploadedFiles } from "../upload.js";
 
 /** What `tableDocument` gives. */
@@ -24,35 +23,28 @@ export interface TableView extends Omit<TableSummary, "id">, Omit<LookupTable, "
   readonly scenarios: readonly Omit<Scenario, "antenna">[];
 }
 
-const ofTable = z.strictObject({ id: wholeNumber });
-const build = z.strictObject({
+const build = {
   model: wholeNumber,
   bands: z.string().max(2000).optional(),
   antennas: listOf(antennaKey, 16).default([]),
   files: uploadedFiles.max(16),
-});
+};
 
 export const tableRoutes = [
-  defineRoute({ method: "get", path: "/tables", lane: "quick" }, z.strictObject({}), (store) => store.tables()),
-  defineRoute({ method: "get", path: "/tables/:id", lane: "analysis" }, ofTable, (store, { id }) => {
+  get("/tables", "quick", {}, (store) => store.tables()),
+  get("/tables/:id", "analysis", ofId, (store, { id }) => {
     const stored = store.table(id);
     const against = listed(objectionsTo(candidateOf(store, stored)), PAGE).warnings;
     return { ...tableDocument(stored, PAGE), against };
   }),
-  defineRoute(
-    { method: "get", path: "/tables/:id/curves", lane: "analysis" },
-    ofTable.extend({ band: shortText }),
-    bandCurves,
+  get("/tables/:id/curves", "analysis", { ...ofId, band: shortText }, bandCurves),
+  view("/tables/:id/diff", "analysis", { ...ofId, old: wholeNumber }, (store, { id, old }) =>
+    diffTables(store, old, id),
   ),
-  defineRoute(
-    { method: "get", path: "/tables/:id/diff", lane: "analysis" },
-    ofTable.extend({ old: wholeNumber }),
-    (store, { id, old }) => outcomeOf(() => diffTables(store, old, id)),
-  ),
-  defineRoute({ method: "post", path: "/tables/:id/activate", lane: "job" }, ofTable, (store, { id }) => {
+  post("/tables/:id/activate", "job", ofId, (store, { id }) => {
     return { table: id, ...listed(activate(store, id).findings, PAGE) };
   }),
-  defineRoute({ method: "post", path: "/models/:model/tables", lane: "job", upload: true }, build, (store, input) => {
+  post("/models/:model/tables", "job", build, (store, input) => {
     const scenarios = [
       ...input.antennas.map((key) => scenarioOf(store, key)),
       ...input.files.map(({ name, bytes }) => ({ name: stemOf(name), file: name, antenna: readNetwork(bytes, name) })),

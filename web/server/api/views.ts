@@ -7,88 +7,50 @@ import { familyOf } from "../../../src/analysis/views/family.js";
 import { heatMap } from "../../../src/analysis/views/heat-map.js";
 import { matchableAt } from "../../../src/analysis/views/matchable.js";
 import { METRICS } from "../../../src/analysis/views/metrics.js";
-import { outcomeOf } from "../../../src/analysis/views/outcome.js";
-import { overlayOf } from "../../../src/analysis/views/overlay.js";
+import { overlaidRuns } from "../../../src/analysis/views/overlay.js";
 import { traceView } from "../../../src/analysis/views/trace.js";
 import { quantity } from "../../../src/base/quantity.js";
 import { MOST_COMPARED, MOST_OVERLAID, MOST_PARAMETERS } from "../../shared/request-sizes.js";
-import { antennaKey, digits, flag, listOf, modelChoice, shortText, wholeNumber } from "../input.js";
-import { defineRoute } from "../route.js";
+import { digits, flag, frequency, listOf, modelChoice, ofRun, shortText, wholeNumber, withModel } from "../input.js";
+import { get, view } from "../route.js";
 
-const ofRun = z.strictObject({ run: wholeNumber });
-const withModel = ofRun.extend({ model: modelChoice.default("nominal"), antenna: antennaKey.optional() });
 const state = wholeNumber.default(0);
-const frequency = quantity("Hz").optional();
 const parameter = shortText.default("S11");
-const ofRuns = (most: number) =>
-  z.strictObject({
-    runs: listOf(digits, most).refine((runs) => runs.length > 0, "expected some runs"),
-    state,
-    parameter,
-  });
+const runs = (most: number) => listOf(digits, most).refine((ids) => ids.length > 0, "expected some runs");
+
+const ofState = { ...withModel, state, model: modelChoice.optional() };
+const trace = { ...ofState, parameters: listOf(shortText, MOST_PARAMETERS).optional() };
+const family = { ...ofState, control: shortText.optional(), parameter, from: frequency, to: frequency };
+const map = {
+  ...withModel,
+  state,
+  x: shortText.optional(),
+  y: shortText.optional(),
+  metric: z.enum(METRICS).default("match"),
+  hz: frequency,
+  band: shortText.optional(),
+};
+const matchable = { ...withModel, hz: quantity("Hz", z.number().positive()) };
+const decoupling = { ...ofRun, state, from: frequency, to: frequency, realistic: flag.default(false) };
 
 /** More points than this, over all curves of a family, would make its page slow to follow a slider. */
 const FAMILY_POINTS = 50_000;
 
 export const viewRoutes = [
-  defineRoute(
-    { method: "get", path: "/runs/:run/states/:state", lane: "quick" },
-    withModel.extend({
-      state,
-      parameters: listOf(shortText, MOST_PARAMETERS).optional(),
-      model: modelChoice.optional(),
-    }),
-    (store, query) => {
-      const parameters = query.parameters ?? store.layout(query.run)?.parameters.slice(0, MOST_PARAMETERS) ?? [];
-      return traceView(store, { ...query, parameters });
-    },
+  get("/runs/:run/states/:state", "quick", trace, (store, query) => {
+    const parameters = query.parameters ?? store.layout(query.run)?.parameters.slice(0, MOST_PARAMETERS) ?? [];
+    return traceView(store, { ...query, parameters });
+  }),
+  view("/runs/:run/heat-map", "analysis", map, heatMap),
+  view("/runs/:run/matchable", "analysis", matchable, (store, query) => matchableAt(store, query.run, query.hz, query)),
+  view("/runs/:run/decoupling", "job", decoupling, decouplingView),
+  view("/runs/:run/family", "analysis", family, (store, query) =>
+    familyOf(store, { ...query, mostPoints: FAMILY_POINTS }),
   ),
-  defineRoute(
-    { method: "get", path: "/runs/:run/heat-map", lane: "analysis" },
-    withModel.extend({
-      state,
-      x: shortText.optional(),
-      y: shortText.optional(),
-      metric: z.enum(METRICS).default("match"),
-      hz: frequency,
-      band: shortText.optional(),
-    }),
-    (store, query) => outcomeOf(() => heatMap(store, query)),
-  ),
-  defineRoute(
-    { method: "get", path: "/runs/:run/matchable", lane: "analysis" },
-    withModel.extend({ hz: quantity("Hz", z.number().positive()) }),
-    (store, { run, hz, ...choice }) => outcomeOf(() => matchableAt(store, run, hz, choice)),
-  ),
-  defineRoute(
-    { method: "get", path: "/runs/:run/decoupling", lane: "job" },
-    ofRun.extend({ state, from: frequency, to: frequency, realistic: flag.default(false) }),
-    (store, query) => outcomeOf(() => decouplingView(store, query)),
-  ),
-  defineRoute(
-    { method: "get", path: "/runs/:run/family", lane: "analysis" },
-    withModel.extend({
-      state,
-      control: shortText.optional(),
-      parameter,
-      from: frequency,
-      to: frequency,
-      model: modelChoice.optional(),
-    }),
-    (store, query) => outcomeOf(() => familyOf(store, { ...query, mostPoints: FAMILY_POINTS })),
-  ),
-  defineRoute({ method: "get", path: "/overlay", lane: "analysis" }, ofRuns(MOST_OVERLAID), (store, query) =>
-    overlayOf(store, query.runs, query.state, query.parameter),
-  ),
-  defineRoute({ method: "get", path: "/envelope", lane: "analysis" }, ofRuns(MOST_COMPARED), (store, query) =>
-    envelopeOf(store, query.runs, query.state, query.parameter),
-  ),
-  defineRoute({ method: "get", path: "/runs/:run/drift", lane: "analysis" }, ofRun, (store, { run }) =>
-    outcomeOf(() => driftOf(store, run)),
-  ),
-  defineRoute(
-    { method: "get", path: "/antennas", lane: "analysis" },
-    z.strictObject({ ports: wholeNumber, board: shortText }),
-    (store, { ports, board }) => knownAntennas(store, board, ports),
-  ),
+  get("/overlay", "analysis", { runs: runs(MOST_OVERLAID), state, parameter }, (store, query) => [
+    ...overlaidRuns(store, query),
+  ]),
+  get("/envelope", "analysis", { runs: runs(MOST_COMPARED), state, parameter }, envelopeOf),
+  view("/runs/:run/drift", "analysis", ofRun, (store, { run }) => driftOf(store, run)),
+  get("/antennas", "analysis", { ports: wholeNumber, board: shortText }, knownAntennas),
 ];

@@ -35,8 +35,8 @@ async function answer({ route, input, form }: Call): Promise<{ json: string } | 
   const fields = form && (await readForm(form.bytes, form.type));
   const result = await ROUTES[route].answer(store, { ...fields, ...input });
   if (!(result instanceof Download)) return { json: JSON.stringify(forPage(result)) };
-  download = result.chunks[Symbol.iterator]();
-  return { download: result.name };
+  download = result.file.chunks[Symbol.iterator]();
+  return { download: result.file.name };
 }
 
 /** More of the download that the last call began, or undefined at its end. */
