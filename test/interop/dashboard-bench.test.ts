@@ -154,3 +154,31 @@ test("a prompt is answered on any page, and Outputs off stops the run and emptie
   await eventually(() => stored(bench, (store) => store.runs())).toMatchObject([{ status: "aborted" }]);
   expect(stored(bench, (store) => store.checks(1))).toMatchObject([{ value: 10.02, passed: true }]);
 });
+
+test("a run on an uncorrected analyser is refused with advice for the page, and runs once that is accepted", async () => {
+  const bench = await runningBench({ calibrated: [] });
+  const { page, button, card } = await serve(bench, "/bench");
+  await page.setViewportSize({ width: 1366, height: 768 });
+  await page.getByLabel("U_DC1 (V)").fill("0:12:3");
+  await button("Start").click();
+  const refusal = await card("Queue").getByRole("alert").innerText();
+  expect(refusal).toContain('write uncorrected in the field "Accept"');
+  expect(refusal).not.toContain("--");
+  expect(stored(bench, (store) => store.runs())).toEqual([]);
+  expectSafe(bench);
+
+  await page.getByLabel("Accept").fill("uncorrected");
+  await button("Start").click();
+  await card("Latest run").getByText("done").waitFor();
+  await card("Queue").waitFor({ state: "detached" });
+  await card("Latest run").getByRole("link", { name: "Run 1" }).click();
+  await card("Markers").waitFor();
+  await page.locator(".notice.warn").getByText("uncorrected", { exact: true }).waitFor();
+  expect(stored(bench, (store) => store.run(1))).toMatchObject({
+    states: 3,
+    provenance: { findings: [{ code: "uncorrected", accepted: true }] },
+  });
+  await page.goto("/bench?tab=hold");
+  await button("Hold this state").click();
+  await page.waitForTimeout(6000);
+});

@@ -4,6 +4,7 @@ import { loadBoard } from "../../boards/load.js";
 import { arrayAntenna } from "../../sim/antenna-array.js";
 import { seededRandom } from "../../src/base/random.js";
 import { linear } from "../../src/base/spacing.js";
+import { finding } from "../../src/findings/finding.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { planStates } from "../../src/model/plan.js";
 import { blankNetwork, setTrace, traceOf } from "../../src/rf/network.js";
@@ -134,7 +135,7 @@ test("runs of every shape open, and fit a 1280-pixel screen", async () => {
   const six = gridOf(Object.fromEntries([1, 2, 3, 4, 5, 6].map((n) => [`V${n}`, [0, 1]])));
   const banks = loadBoard("bank-tuner");
   const codes = gridOf({ N1: [0, 15, 31], N2: [3], N3: [0] });
-  const stability = { noiseDb: -60, driftDb: -30, extraSweeps: 2, addedSettleMs: 0 };
+  const findings = [finding("drifted", { driftDb: -30 })];
   const add = (labels, biases, networkAt) => storeRun(app.store, labels, biases, networkAt);
   const [early, late] = ["2026-01-01", "2026-02-01"].map((day) =>
     add({ board, serial: "D", startedAt: `${day}T00:00:00Z` }, grid, nominal),
@@ -151,7 +152,7 @@ test("runs of every shape open, and fit a 1280-pixel screen", async () => {
     [`/runs/${add({}, [{}, {}], only(["S11"], 1))}?tab=voltage`]: "a voltage that varies",
     [`/runs/${add({ board: banks }, codes, (bias) => solveCircuit(banks, frequencies, bias))}?tab=voltage`]:
       "have N2 = 3, N3 = 0.",
-    [`/runs/${add({ board, provenance: { stability } }, grid, nominal)}`]: "The set-up drifted",
+    [`/runs/${add({ board, provenance: { findings } }, grid, nominal)}`]: "The set-up drifted",
     [`/runs/${array}?tab=coupling`]: "Designed coils",
     [`/compare?runs=${early},${late},${array}`]: "12 states in common",
   };
