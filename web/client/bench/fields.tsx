@@ -1,20 +1,15 @@
 import type { VNode } from "preact";
 import type { ParameterField } from "../../../src/run/control.js";
-import { setQuery, useQuery } from "../state/location.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 
 /** A form for parameters. What is typed stands in the page's address, under `set.NAME`. */
 export function Fields({ fields }: { fields: readonly ParameterField[] }): VNode {
-  const query = useQuery();
   return (
     <div class="form-grid">
-      {fields.map((field) => {
-        const key = `set.${field.name}`;
-        return (
-          <Field key={key} field={field} value={query.get(key) ?? ""} onInput={(value) => setQuery({ [key]: value })} />
-        );
-      })}
+      {fields.map((field) => (
+        <Field key={field.name} field={field} />
+      ))}
     </div>
   );
 }
@@ -25,34 +20,12 @@ export function typedIn(fields: readonly ParameterField[], query: URLSearchParam
   return Object.fromEntries(typed.filter(([, value]) => value));
 }
 
-function Field({
-  field,
-  value,
-  onInput,
-}: {
-  field: ParameterField;
-  value: string;
-  onInput(value: string): void;
-}): VNode {
-  const label = field.unit ? `${field.name} (${field.unit})` : field.name;
+function Field({ field }: { field: ParameterField }): VNode {
+  const param = `set.${field.name}`;
+  const shared = { param, label: field.unit ? `${field.name} (${field.unit})` : field.name, hint: field.description };
   if (field.kind === "number" || field.kind === "text") {
-    return (
-      <TextField
-        label={label}
-        placeholder={field.default}
-        hint={field.description}
-        required={field.required}
-        value={value}
-        onInput={onInput}
-      />
-    );
+    return <TextField {...shared} placeholder={field.default} required={field.required} />;
   }
   const unset = field.default ? `${field.default} (default)` : field.required ? "Choose…" : "Default";
-  const choices = field.kind === "boolean" ? ["true", "false"] : field.choices;
-  return (
-    <div class="field">
-      <Select label={label} value={value} options={[["", unset], ...choices]} onChange={onInput} />
-      <small>{field.description}</small>
-    </div>
-  );
+  return <Select {...shared} none={unset} options={field.kind === "boolean" ? ["true", "false"] : field.choices} />;
 }

@@ -18,8 +18,9 @@ import { DifferencePlot, TracePlots } from "../run/trace-plots.js";
 import { useParameters } from "../run/view.js";
 import { ZoomChoice } from "../run/zoom-choice.js";
 import { useApi } from "../state/api.js";
-import { setQuery, useQuery, withQuery } from "../state/location.js";
+import { useQuery, withQuery } from "../state/location.js";
 import { Badge } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { biasText, unitName } from "../ui/format.js";
 import { Warnings } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
@@ -38,45 +39,31 @@ export function HeldTrace({ bench, view, trace }: HeldTraceProps & { view: HeldV
   const [frozen, setFrozen] = useState<{ trace: NetworkView; bias: Bias }>();
   const parameters = useParameters(Object.keys(trace.traces));
   const expected = useExpected({ bench, trace }, view.bias);
-  const only = (source: NetworkView): NetworkView => ({
-    ...source,
-    traces: Object.fromEntries(
-      parameters.flatMap((name) => (source.traces[name] ? [[name, source.traces[name]]] : [])),
-    ),
-  });
-  const live = curvesOf({ ...only(trace), model: expected, loaded: null });
-  const memory = frozen ? curvesOf({ ...only(frozen.trace), model: null, loaded: null }).shown : [];
-  const curves = live.shown.concat(
-    memory.map(
-      (curve, at): Curve => ({ ...curve, label: `${curve.label} frozen`, colour: parameters.length + at, thin: true }),
-    ),
+  const chosen = (source: NetworkView): NetworkView => {
+    const traces = Object.entries(source.traces).filter(([name]) => parameters.includes(name));
+    return { ...source, traces: Object.fromEntries(traces) };
+  };
+  const live = curvesOf({ ...chosen(trace), model: expected });
+  const memory = (frozen ? curvesOf(chosen(frozen.trace)).shown : []).map(
+    (curve, at): Curve => ({ ...curve, label: `${curve.label} frozen`, colour: parameters.length + at, thin: true }),
   );
   const [now, then] = [view.bias, frozen?.bias ?? {}].map((bias) => biasText(bias, board));
   const { frequencies } = trace;
+  const isLive = view.phase === "holding";
   return (
     <>
       <div class="page-head">
-        <div class="about">
-          {view.phase === "holding" ? (
-            <Badge tone="live">live</Badge>
-          ) : (
-            <Badge tone="plain">last trace, not live</Badge>
-          )}
+        <div class="row about">
+          <Badge tone={isLive ? "live" : "plain"}>{isLive ? "live" : "last trace, not live"}</Badge>
           <b>{now}</b>
           {frozen && <span>Frozen at {then}</span>}
         </div>
-        {frozen && (
-          <button type="button" onClick={() => setFrozen(undefined)}>
-            Clear
-          </button>
-        )}
-        <button type="button" onClick={() => setFrozen({ trace, bias: view.bias })}>
-          Freeze trace
-        </button>
+        {frozen && <Button text="Clear" onClick={() => setFrozen(undefined)} />}
+        <Button text="Freeze trace" onClick={() => setFrozen({ trace, bias: view.bias })} />
       </div>
-      <Warnings texts={expected?.problem ? [expected.problem] : []} />
+      <Warnings texts={[expected?.problem]} />
       <TracePlots
-        curves={curves}
+        curves={[...live.shown, ...memory]}
         subject={`${unitName({ board: board.name, serial })}, held at ${now}${frozen ? `; frozen at ${then}` : ""}`}
         bands={board.bands}
         defaultHz={frequencies[frequencies.length >> 1]}
@@ -93,7 +80,7 @@ export function HeldTraceChoices({ bench, trace }: HeldTraceProps): VNode {
   return (
     <>
       <ParameterChoice all={all} chosen={useParameters(all)} />
-      <Select label="Compare with" value={model} options={options} onChange={(choice) => setQuery({ model: choice })} />
+      <Select label="Compare with" param="model" value={model} options={options} />
       <ZoomChoice bands={bench.board.bands} />
     </>
   );
@@ -114,12 +101,9 @@ function useModel({ bench: { board, serial }, trace }: HeldTraceProps): { model:
 /** What the chosen model expects at `bias`, on the trace's frequencies. */
 function useExpected({ bench, trace }: HeldTraceProps, bias: Bias): Outcome<{ traces: Traces }> | null {
   const { model } = useModel({ bench, trace });
-  const state = Object.entries(bias)
-    .map(([name, value]) => `${name}=${value}`)
-    .join();
-  const fitted = useApi<Outcome<NetworkView>>(
-    /^\d+$/.test(model) ? withQuery(`/models/${model}/prediction`, { bias: state }) : null,
-  ).data;
+  const state = String(Object.entries(bias).map(([name, value]) => `${name}=${value}`));
+  const path = withQuery(`/models/${model}/prediction`, { bias: state });
+  const fitted = useApi<Outcome<NetworkView>>(/^\d+$/.test(model) ? path : null).data;
   return useMemo(() => {
     const onTrace = (network: Network, gaps: readonly number[]): Outcome<{ traces: Traces }> =>
       network.z0.length === trace.z0.length

@@ -11,7 +11,7 @@ import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { held, isHolding, moveHold, releaseHold, startHold } from "../state/hold.js";
 import { useQuery } from "../state/location.js";
-import { useSignal } from "../state/signal.js";
+import { Button } from "../ui/button.js";
 import { counted, withUnit } from "../ui/format.js";
 import { Empty, Problem, Warnings } from "../ui/notice.js";
 import { NumberInput } from "../ui/number-input.js";
@@ -21,9 +21,9 @@ import { HeldTrace, HeldTraceChoices } from "./held-trace.js";
 
 /** Sliders that set the bench's bias, beside the live trace. `fields` are the analyser's settings. */
 export function HoldTab({ bench, fields }: { bench: BenchStatus; fields: readonly ParameterField[] }): VNode {
-  const { board, ranges, owner } = bench;
+  const { board, owner } = bench;
   const query = useQuery();
-  const view = useSignal(held);
+  const view = held.use();
   const holding = isHolding(view);
   // The sliders follow the hold until they are first touched, as after "Hold" on a table's entry.
   const [typed, setTyped] = useState<Bias>();
@@ -36,46 +36,37 @@ export function HoldTab({ bench, fields }: { bench: BenchStatus; fields: readonl
     setTyped(next);
     if (holding && !whyIllegal(board, next)) void moving.run(() => moveHold(next));
   };
+  const floating = tunablesOf(board).filter(({ minus }) => minus !== null);
   const illegal = whyIllegal(board, bias);
   const keep = (): Promise<void> => keeping.run(() => send("POST", "/bench/hold/keep", { label }));
+  const idle = owner ? `The bench is in use by ${owner.name}` : "Set a state and watch it";
   useEffect(() => setLabel(""), [view?.kept]);
   return (
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="Held state">
         {board.controls.map((name) => (
-          <ControlSlider
-            key={name}
-            name={name}
-            unit={unitOf(name, board)}
-            value={bias[name]}
-            {...ranges[name]}
-            onChange={(value) => move(name, value)}
-          />
+          <ControlSlider key={name} name={name} bench={bench} value={bias[name]} onChange={(to) => move(name, to)} />
         ))}
-        {tunablesOf(board).map(
-          (part) =>
-            part.minus !== null && (
-              <small key={part.name}>
-                Across {part.name}: {withUnit(Number(differenceAt(part, bias).toFixed(4)), "V")}
-              </small>
-            ),
-        )}
+        {floating.map((part) => (
+          <small key={part.name}>
+            Across {part.name}: {withUnit(Number(differenceAt(part, bias).toFixed(4)), "V")}
+          </small>
+        ))}
         {holding ? (
-          <button type="button" onClick={() => moving.run(releaseHold)}>
-            Release and ramp down
-          </button>
+          <Button text="Release and ramp down" onClick={() => moving.run(releaseHold)} />
         ) : (
-          <button type="button" class="primary" disabled={moving.busy || illegal !== undefined} onClick={start}>
-            Hold this state
-          </button>
+          <Button
+            class="primary"
+            text="Hold this state"
+            disabled={moving.busy || illegal !== undefined}
+            onClick={start}
+          />
         )}
         <Problem text={illegal ? `${illegal}${holding ? " The bench stays where it was." : ""}` : moving.error} />
         {holding && (
           <div class="beside">
-            <TextField label="Label" value={label} onInput={setLabel} />
-            <button type="button" disabled={keeping.busy || illegal !== undefined || !view.trace} onClick={keep}>
-              Keep
-            </button>
+            <TextField label="Label" value={label} onChange={setLabel} />
+            <Button text="Keep" disabled={keeping.busy || illegal !== undefined || !view.trace} onClick={keep} />
           </div>
         )}
         <Problem text={keeping.error} />
@@ -93,19 +84,11 @@ export function HoldTab({ bench, fields }: { bench: BenchStatus; fields: readonl
         )}
       </aside>
       <div class="stack">
-        <Warnings texts={view?.message ? [view.message] : []} />
+        <Warnings texts={[view?.message]} />
         {view?.trace ? (
           <HeldTrace bench={bench} view={view} trace={view.trace} />
         ) : (
-          <Empty
-            title={
-              holding
-                ? "Setting the state…"
-                : owner
-                  ? `The bench is in use by ${owner.name}`
-                  : "Set a state and watch it"
-            }
-          >
+          <Empty title={holding ? "Setting the state…" : idle}>
             <p>
               “Hold this state” switches the outputs on and sweeps continuously. The bench then follows the sliders.
               Nothing is stored unless you keep a state.
@@ -122,15 +105,14 @@ export function HoldTab({ bench, fields }: { bench: BenchStatus; fields: readonl
 
 interface ControlSliderProps {
   readonly name: string;
-  /** Empty for a code. */
-  readonly unit: string;
+  readonly bench: BenchStatus;
   readonly value: number;
-  readonly min: number;
-  readonly max: number;
   onChange(value: number): void;
 }
 
-function ControlSlider({ name, unit, value, min, max, onChange }: ControlSliderProps): VNode {
+function ControlSlider({ name, bench, value, onChange }: ControlSliderProps): VNode {
+  const { min, max } = bench.ranges[name];
+  const unit = unitOf(name, bench.board);
   // A few hundred steps of a round size, with one of them at zero.
   const step = unit ? 10 ** Math.floor(Math.log10((max - min) / 100 || 1)) : 1;
   const onStep = (limit: number, round: typeof Math.floor): number =>

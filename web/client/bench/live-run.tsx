@@ -36,7 +36,7 @@ function Newest({ run }: { run: RunDetail }): VNode {
     <>
       <section class="card" aria-label="Latest run">
         <div class="page-head">
-          <div class="about">
+          <div class="row about">
             <a href={`/runs/${run.run}`}>
               <b>
                 Run {run.run} · {run.procedure}

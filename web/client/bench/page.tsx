@@ -29,7 +29,7 @@ export function BenchPage(): VNode {
   if (seenJob.current !== lastJob) shown.current = seenJob.current = lastJob;
   shown.current = owned ?? live[0]?.run ?? shown.current ?? lastJob;
   const run = shown.current !== undefined && <LiveRun key={shown.current} id={shown.current} />;
-  if (procedures === undefined) return <Waiting error={undefined} />;
+  if (procedures === undefined) return <Waiting />;
   if (procedures === null) {
     return (
       <>
@@ -45,18 +45,14 @@ export function BenchPage(): VNode {
       </>
     );
   }
-  const asking = !benchError && <Waiting error={undefined} text="Asking the instruments…" />;
+  const analyserFields = procedures[0]?.fields.filter(({ shared }) => shared) ?? [];
+  const asking = !benchError && <Waiting text="Asking the instruments…" />;
   return (
     <>
       <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial: bench.serial })} />
       <Problem text={benchError} />
       <Tabs label="Uses of the bench" tabs={TABS} current={tab} />
-      {tab === "hold" &&
-        (bench ? (
-          <HoldTab bench={bench} fields={procedures[0]?.fields.filter(({ shared }) => shared) ?? []} />
-        ) : (
-          asking
-        ))}
+      {tab === "hold" && (bench ? <HoldTab bench={bench} fields={analyserFields} /> : asking)}
       {tab === "" && (
         <div class="bench">
           <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />

@@ -4,9 +4,8 @@ import { isCode } from "../../../src/board/controls.js";
 import { tunablesOf } from "../../../src/board/tunables.js";
 import type { BenchStatus, Progress } from "../../../src/run/control.js";
 import { Badge } from "../ui/badge.js";
-import { Card } from "../ui/card.js";
+import { Card, Facts } from "../ui/card.js";
 import { counted, duration, fixed } from "../ui/format.js";
-import { Meters } from "../ui/meters.js";
 import { RunControls } from "./run-controls.js";
 
 export function ProgressCard({ bench: { board, voltages, owner } }: { bench: BenchStatus }): VNode {
@@ -18,8 +17,9 @@ export function ProgressCard({ bench: { board, voltages, owner } }: { bench: Ben
   const progress = owner?.progress;
   return (
     <Card title="Now" tools={progress && <RunControls progress={progress} />}>
-      <Meters
-        readings={[
+      <Facts
+        large
+        rows={[
           ...board.controls.map((name) => reading(name, voltages?.[name])),
           ...between.map((part) => reading(`Across ${part.name}`, voltages ? differenceAt(part, voltages) : undefined)),
         ]}

@@ -3,6 +3,7 @@ import type { Job } from "../../../src/run/control.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { Badge } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { Problem } from "../ui/notice.js";
 
@@ -11,6 +12,7 @@ const TONES = { queued: "warn", running: "live", ended: "plain" } as const;
 /** What waits, and what failed since the last job that went well. The runs themselves are in the history. */
 export function Queue({ jobs: all }: { jobs: readonly Job[] }): VNode | null {
   const action = useAction();
+  const remove = (id: number): Promise<void> => action.run(() => send("DELETE", `/bench/jobs/${id}`));
   const lastGood = all.findLastIndex(({ state, error }) => state === "ended" && error === null);
   const jobs = all.filter(
     ({ state, error, run }, at) =>
@@ -26,14 +28,7 @@ export function Queue({ jobs: all }: { jobs: readonly Job[] }): VNode | null {
             {title}
             {run !== null && <a href={`/runs/${run}`}>Run {run}</a>}
             {state === "queued" && (
-              <button
-                type="button"
-                class="quiet"
-                aria-label={`Remove ${title} from the queue`}
-                onClick={() => action.run(() => send("DELETE", `/bench/jobs/${id}`))}
-              >
-                Remove
-              </button>
+              <Button class="quiet" text="Remove" label={`Remove ${title} from the queue`} onClick={() => remove(id)} />
             )}
           </div>
           <Problem text={error} />

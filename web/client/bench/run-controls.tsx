@@ -6,24 +6,18 @@ import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { navigate } from "../state/location.js";
 import { Server } from "../state/server.js";
+import { ActionButton, Button } from "../ui/button.js";
 import { Problem } from "../ui/notice.js";
 
 export function RunControls({ progress: { phase } }: { progress: Progress }): VNode {
   const action = useAction();
-  const button = (command: string, text: string): VNode => (
-    <button
-      type="button"
-      disabled={phase === "stopping"}
-      onClick={() => action.run(() => send("POST", `/bench/${command}`))}
-    >
-      {text}
-    </button>
-  );
+  const order = (command: string) => (): Promise<void> => action.run(() => send("POST", `/bench/${command}`));
+  const [text, command] = phase === "paused" ? ["Continue run", "continue"] : ["Pause", "pause"];
   return (
     <>
       <Problem text={action.error} />
-      {phase === "paused" ? button("continue", "Continue run") : button("pause", "Pause")}
-      {button("abort", "Abort")}
+      <Button text={text} disabled={phase === "stopping"} onClick={order(command)} />
+      <Button text="Abort" disabled={phase === "stopping"} onClick={order("abort")} />
     </>
   );
 }
@@ -31,7 +25,6 @@ export function RunControls({ progress: { phase } }: { progress: Progress }): VN
 /** Shown for a run that stopped early, where this server knows its procedure. */
 export function ResumeButton({ run: { run, status, procedure } }: { run: RunDetail }): VNode | null {
   const { procedures, bench } = useContext(Server);
-  const action = useAction();
   const known = procedures?.some(({ name }) => name === procedure);
   if (!known || !["aborted", "interrupted", "failed"].includes(status)) return null;
   const waiting = bench?.jobs.some((job) => job.run === run && job.state !== "ended");
@@ -40,12 +33,5 @@ export function ResumeButton({ run: { run, status, procedure } }: { run: RunDeta
     // The Bench page's queue shows whether the run could be resumed.
     if (location.pathname !== "/bench") navigate("/bench");
   };
-  return (
-    <>
-      <Problem text={action.error} />
-      <button type="button" class="primary" disabled={action.busy || waiting} onClick={() => action.run(resume)}>
-        Resume
-      </button>
-    </>
-  );
+  return <ActionButton problemFirst class="primary" text="Resume" disabled={waiting} onClick={resume} />;
 }

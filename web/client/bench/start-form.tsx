@@ -3,7 +3,8 @@ import { useState } from "preact/hooks";
 import type { Estimate, ProcedureInfo, RunRequest } from "../../../src/run/control.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
-import { navigate, setQuery, useQuery, withQuery } from "../state/location.js";
+import { navigate, useQuery, withQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { counted, duration, splitTags } from "../ui/format.js";
 import { Problem } from "../ui/notice.js";
@@ -33,14 +34,10 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
       setEstimate({ ...(await send<Estimate>("POST", "/bench/estimate", request)), of: JSON.stringify(request) }),
     );
   };
-  const submit = (event: Event): void => {
-    event.preventDefault();
+  const submit = start.submit(async () => {
     setLast("start");
-    void start.run(() => send("POST", "/bench/jobs", request).then(() => scrollTo(0, 0)));
-  };
-  const text = (key: string) => ({
-    value: query.get(key) ?? "",
-    onInput: (value: string) => setQuery({ [key]: value }),
+    await send("POST", "/bench/jobs", request);
+    scrollTo(0, 0);
   });
   const fields = (shared: boolean): VNode => (
     <Fields fields={procedure.fields.filter((field) => field.shared === shared)} />
@@ -49,36 +46,30 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
   return (
     <Card title="Start a procedure">
       <form class="stack" onSubmit={submit}>
-        <div class="field">
-          <Select
-            label="Procedure"
-            value={procedure.name}
-            options={procedures.map(({ name }) => name)}
-            onChange={(name) => navigate(withQuery("/bench", { procedure: name, serial: query.get("serial") }))}
-          />
-          <small>{procedure.description}</small>
-        </div>
+        <Select
+          hint={procedure.description}
+          label="Procedure"
+          value={procedure.name}
+          options={procedures.map(({ name }) => name)}
+          onChange={(name) => navigate(withQuery("/bench", { procedure: name, serial: query.get("serial") }))}
+        />
         {fields(false)}
         <details open={analyserOpen}>
           <summary>Analyser settings</summary>
           {fields(true)}
         </details>
         <div class="form-grid">
-          <TextField label="Board serial" placeholder={serial} {...text("serial")} />
-          <TextField label="Tags" {...text("tags")} />
+          <TextField label="Board serial" placeholder={serial} param="serial" />
+          <TextField label="Tags" param="tags" />
         </div>
         <div class="form-grid">
-          <TextField label="Notes" {...text("notes")} />
-          <TextField label="Accept" placeholder="codes of findings" {...text("accept")} />
+          <TextField label="Notes" param="notes" />
+          <TextField label="Accept" placeholder="codes of findings" param="accept" />
         </div>
         <div class="pinned stack">
           <div class="row">
-            <button type="submit" class="primary" disabled={start.busy}>
-              {busy ? "Add to queue" : "Start"}
-            </button>
-            <button type="button" disabled={dryRun.busy} onClick={runDry}>
-              {dryRun.busy ? "Estimating…" : "Dry run"}
-            </button>
+            <Button type="submit" class="primary" text={busy ? "Add to queue" : "Start"} disabled={start.busy} />
+            <Button text={dryRun.busy ? "Estimating…" : "Dry run"} disabled={dryRun.busy} onClick={runDry} />
           </div>
           <Problem text={last === "start" ? start.error : dryRun.error} />
           {estimate?.of === JSON.stringify(request) && (

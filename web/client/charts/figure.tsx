@@ -6,8 +6,8 @@ import type { Span } from "../../../src/analysis/plot/scale.js";
 import type { Size } from "../../../src/analysis/plot/shape.js";
 import { figureSvg, swatch } from "../../../src/analysis/plot/svg.js";
 import { setQuery, useQuery } from "../state/location.js";
-import { useSignal } from "../state/signal.js";
 import { theme } from "../state/theme.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { FixedScale, useFixedScale } from "./fixed-scale.js";
 import { saveImage } from "./image.js";
@@ -45,7 +45,7 @@ const SURROUNDING_HEIGHT = 270;
 /** A card around one plot, which can be enlarged, given a fixed scale, and saved as an image. */
 export function Figure(props: FigureProps & Contents): VNode {
   const { title, id = title, subject, notes, legend, draw, instead } = props;
-  const palette = PALETTES[useSignal(theme)];
+  const palette = PALETTES[theme.use()];
   const enlarged = useQuery().get("enlarged") === id;
   const scale = useFixedScale(title);
   const frame = useRef<HTMLDivElement>(null);
@@ -63,30 +63,19 @@ export function Figure(props: FigureProps & Contents): VNode {
       const svg = figureSvg(caption, legend, (size, colours) => draw(size, colours, scale.range));
       return saveImage(svg, [title, subject].filter(Boolean).join(" "), type);
     };
-    return (
-      <button
-        type="button"
-        class="quiet"
-        aria-label={`Save ${title} as ${type.toUpperCase()}`}
-        disabled={Boolean(instead)}
-        onClick={save}
-      >
-        {type.toUpperCase()}
-      </button>
-    );
+    const text = type.toUpperCase();
+    return <Button class="quiet" text={text} label={`Save ${title} as ${text}`} disabled={!!instead} onClick={save} />;
   };
   const tools = (
     <>
       {props.tools}
       {drawing?.range && <FixedScale {...scale} title={title} shown={drawing.range} />}
-      <button
-        type="button"
+      <Button
         class="quiet"
-        aria-label={`${enlarged ? "Shrink" : "Enlarge"} ${title}`}
+        text={enlarged ? "Show all plots" : "Enlarge"}
+        label={`${enlarged ? "Shrink" : "Enlarge"} ${title}`}
         onClick={() => setQuery({ enlarged: enlarged ? null : id })}
-      >
-        {enlarged ? "Show all plots" : "Enlarge"}
-      </button>
+      />
       {saveButton("png")}
       {saveButton("svg")}
     </>

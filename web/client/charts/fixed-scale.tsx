@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { Span } from "../../../src/analysis/plot/scale.js";
 import { setQuery, useQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { NumberInput } from "../ui/number-input.js";
 
 interface ScaleSetting {
@@ -20,32 +21,26 @@ export function useFixedScale(title: string): ScaleSetting {
 
 /** Holds the scale that is `shown`, so that it stays while the state changes, and lets its ends be typed. */
 export function FixedScale({ title, shown, range, fix }: ScaleSetting & { title: string; shown: Span }): VNode {
-  const type = (low: number, high: number): void => void (high > low && fix([low, high]));
+  const end = (name: string, at: 0 | 1): VNode => {
+    const type = (value: number): void => {
+      const [low, high] = shown.with(at, value);
+      if (high > low) fix([low, high]);
+    };
+    return <NumberInput label={`${name} of the scale of ${title}`} value={shown[at]} onChange={type} />;
+  };
   return (
     <>
       {range && (
         <span class="range">
-          <NumberInput
-            label={`Bottom of the scale of ${title}`}
-            value={range[0]}
-            onChange={(low) => type(low, range[1])}
-          />
-          to
-          <NumberInput
-            label={`Top of the scale of ${title}`}
-            value={range[1]}
-            onChange={(high) => type(range[0], high)}
-          />
+          {end("Bottom", 0)}to{end("Top", 1)}
         </span>
       )}
-      <button
-        type="button"
+      <Button
         class="quiet"
-        aria-label={`${range ? "Free" : "Fix"} the scale of ${title}`}
+        text={range ? "Auto" : "Fix scale"}
+        label={`${range ? "Free" : "Fix"} the scale of ${title}`}
         onClick={() => fix(range ? undefined : roundedOutwards(shown))}
-      >
-        {range ? "Auto" : "Fix scale"}
-      </button>
+      />
     </>
   );
 }

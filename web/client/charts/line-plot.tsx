@@ -3,20 +3,21 @@ import { useState } from "preact/hooks";
 import { drawLines, type LinePlotSpec } from "../../../src/analysis/plot/lines.js";
 import type { Span } from "../../../src/analysis/plot/scale.js";
 import { nearestIndex } from "../../../src/base/nearest.js";
+import { Button } from "../ui/button.js";
 import { brief, hertz, localTime } from "../ui/format.js";
 import { Figure, type FigureProps } from "./figure.js";
 import type { Pointer } from "./surface.js";
 
 export interface LinePlotProps extends LinePlotSpec, FigureProps {
-  /** Without it the plot keeps a zoom of its own. */
+  /** Without it the plot zooms by itself. */
   onZoom?(span: Span | undefined): void;
   onPick?(x: number): void;
 }
 
 /** A click picks an x, a drag zooms, and a double click shows everything again. */
 export function LinePlot(props: LinePlotProps): VNode {
-  const [ownZoom, setOwnZoom] = useState<Span>();
-  const { lines, zoom = ownZoom, onZoom = setOwnZoom, onPick } = props;
+  const [localZoom, setLocalZoom] = useState<Span>();
+  const { lines, zoom = localZoom, onZoom = setLocalZoom, onPick } = props;
   const read = ({ drawing, x }: Pointer): { position: string; values: string[] } => {
     const pointed = drawing.x.valueAt(x);
     const at = lines[0]?.x[nearestIndex(lines[0].x, pointed)] ?? pointed;
@@ -26,11 +27,7 @@ export function LinePlot(props: LinePlotProps): VNode {
     });
     return { position: positionText(props, at), values };
   };
-  const reset = zoom && (
-    <button type="button" class="quiet" onClick={() => onZoom(undefined)}>
-      Reset zoom
-    </button>
-  );
+  const reset = zoom && <Button class="quiet" text="Reset zoom" onClick={() => onZoom(undefined)} />;
   return (
     <Figure
       {...props}

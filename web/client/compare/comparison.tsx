@@ -13,7 +13,7 @@ import { useStates } from "../run/use-states.js";
 import { type MeasuredRun, subjectOf, useRunView } from "../run/view.js";
 import { ZoomChoice } from "../run/zoom-choice.js";
 import { useApi } from "../state/api.js";
-import { setQuery, useQuery, withQuery } from "../state/location.js";
+import { useQuery, withQuery } from "../state/location.js";
 import { counted } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
@@ -22,6 +22,7 @@ import { OverlaidRuns } from "./overlaid-runs.js";
 
 /** Beside an envelope, the runs that lie furthest from the reference are still drawn. */
 const OUTLIERS_DRAWN = 3;
+const CHANGE_PLOT = { title: "Change of magnitude", x: "frequency", y: "Change (dB)" } as const;
 
 export function Comparison({ reference, runs }: { reference: MeasuredRun; runs: readonly number[] }): VNode {
   const { state, markerHz } = useRunView(reference);
@@ -43,12 +44,7 @@ export function Comparison({ reference, runs }: { reference: MeasuredRun; runs: 
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="State and marker">
         <BiasSliders states={states} state={state} />
-        <Select
-          label="Parameter"
-          value={parameter}
-          options={parameters}
-          onChange={(name) => setQuery({ parameter: name })}
-        />
+        <Select label="Parameter" param="parameter" value={parameter} options={parameters} />
         <ZoomChoice bands={reference.bands} />
       </aside>
       {curves ? (
@@ -66,15 +62,7 @@ export function Comparison({ reference, runs }: { reference: MeasuredRun; runs: 
               {(shared) => (
                 <>
                   <DifferencePlot {...shared} title="Difference" curves={curves.differences} />
-                  {curves.changes[0]?.x.length > 1 && (
-                    <LinePlot
-                      {...shared}
-                      title="Change of magnitude"
-                      x="frequency"
-                      y="Change (dB)"
-                      lines={curves.changes}
-                    />
-                  )}
+                  {curves.changes[0]?.x.length > 1 && <LinePlot {...shared} {...CHANGE_PLOT} lines={curves.changes} />}
                 </>
               )}
             </TracePlots>
@@ -137,12 +125,8 @@ function curvesOf(overlay: Overlay, parameter: string): Curves {
     if (colour === 0) continue;
     const label = `Run ${run} − run ${first.run}`;
     curves.differences.push({ ...shared, label, trace: minus(aligned.trace, first.trace) });
-    curves.changes.push({
-      ...shared,
-      label,
-      x: first.frequencies,
-      y: minus(formatTrace({ ...shared, trace: aligned.trace }, "db"), before),
-    });
+    const change = minus(formatTrace({ ...shared, trace: aligned.trace }, "db"), before);
+    curves.changes.push({ ...shared, label, x: first.frequencies, y: change });
   }
   return curves;
 }

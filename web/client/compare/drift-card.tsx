@@ -2,12 +2,12 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Line } from "../../../src/analysis/plot/lines.js";
 import type { Drift } from "../../../src/analysis/views/drift.js";
-import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import { MOST_COMPARED } from "../../shared/request-sizes.js";
 import { LinePlot } from "../charts/line-plot.js";
-import { useApi } from "../state/api.js";
+import { useView } from "../state/api.js";
 import { setQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 import { counted, errorText, localTime, unitName } from "../ui/format.js";
@@ -16,14 +16,13 @@ import { Waiting } from "../ui/notice.js";
 type Row = Drift["runs"][number];
 
 export function DriftCard({ reference, runs }: { reference: RunDetail; runs: readonly number[] }): VNode {
-  const { data, error } = useApi<Outcome<Drift>>(`/runs/${reference.run}/drift`);
-  const drift = data?.problem === null ? data : undefined;
+  const { data: drift, error, problem } = useView<Drift>(`/runs/${reference.run}/drift`);
   const lines = useMemo(() => linesOf(drift?.runs ?? []), [drift]);
   const title = `Drift of ${unitName({ board: reference.board?.name ?? null, serial: reference.serial })}`;
   if (!drift || drift.runs.length === 0) {
     return (
       <Card title={title}>
-        <Waiting error={error} text={drift ? "This board has no other run yet." : (data?.problem ?? undefined)} />
+        <Waiting error={error} text={drift ? "This board has no other run yet." : problem} />
       </Card>
     );
   }
@@ -31,15 +30,13 @@ export function DriftCard({ reference, runs }: { reference: RunDetail; runs: rea
     row.problem ??
     `${counted(row.states, "state")}${row.model === null ? " in common" : `, against model ${row.model}`}`;
   const overlayButton = ({ run }: Row): VNode => (
-    <button
-      type="button"
+    <Button
       class="quiet"
+      text="Overlay"
       disabled={runs.includes(run) || runs.length >= MOST_COMPARED}
-      aria-label={`Overlay run ${run}`}
+      label={`Overlay run ${run}`}
       onClick={() => setQuery({ runs: [...runs, run].join() })}
-    >
-      Overlay
-    </button>
+    />
   );
   const table = (
     <DataTable
@@ -56,16 +53,8 @@ export function DriftCard({ reference, runs }: { reference: RunDetail; runs: rea
     />
   );
   if (lines[0].x.length === 0) return <Card title={title}>{table}</Card>;
-  return (
-    <LinePlot
-      title={title}
-      x="time"
-      y={`Difference from run ${reference.run} (dB)`}
-      lines={lines}
-      footer={table}
-      height={220}
-    />
-  );
+  const y = `Difference from run ${reference.run} (dB)`;
+  return <LinePlot title={title} x="time" y={y} lines={lines} footer={table} height={220} />;
 }
 
 /** A run that equals the reference has no place on a decibel axis. */

@@ -3,6 +3,7 @@ import type { ComparedRun as Row } from "../../../src/analysis/views/envelope.js
 import type { Board } from "../../../src/board/board.js";
 import { setQuery } from "../state/location.js";
 import { Badge } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { DataTable } from "../ui/data-table.js";
 import { biasText, errorText, localTime } from "../ui/format.js";
 
@@ -18,23 +19,17 @@ export function OverlaidRuns({ rows, board }: { rows: readonly Row[]; board: Boa
     if (row === first) return <Badge tone="plain">reference</Badge>;
     return row.problem === null && row.aligned.problem === null && errorText(row.aligned.rmsDb);
   };
-  const actions = (row: Row): VNode => (
-    <>
-      {row !== first && row.problem === null && (
-        <button
-          type="button"
-          class="quiet"
-          aria-label={`Make run ${row.run} the reference`}
-          onClick={() => show([row.run, ...without(row)])}
-        >
-          Refer to
-        </button>
-      )}
-      <button type="button" class="quiet" aria-label={`Remove run ${row.run}`} onClick={() => show(without(row))}>
-        Remove
-      </button>
-    </>
-  );
+  const actions = (row: Row): VNode => {
+    const refer = (): void => show([row.run, ...without(row)]);
+    return (
+      <>
+        {row !== first && row.problem === null && (
+          <Button class="quiet" text="Refer to" label={`Make run ${row.run} the reference`} onClick={refer} />
+        )}
+        <Button class="quiet" text="Remove" label={`Remove run ${row.run}`} onClick={() => show(without(row))} />
+      </>
+    );
+  };
   return (
     <section class="card capped" aria-label="Runs compared">
       <DataTable

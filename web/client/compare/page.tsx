@@ -21,15 +21,10 @@ export function ComparePage(): VNode {
     String(run.run),
     `Run ${run.run}: ${run.title || run.procedure}, ${unitName(run)}, ${localTime(run.startedAt)}`,
   ];
+  const add = (id: string): void => setQuery({ runs: [...runs, id].join() });
   const picker = recent && recent.length > 0 && (
     <div class="picker">
-      <Select
-        bare
-        label="Add a run"
-        value=""
-        options={[["", "Add a run…"], ...recent.map(option)]}
-        onChange={(id) => setQuery({ runs: [...runs, id].join() })}
-      />
+      <Select bare label="Add a run" none="Add a run…" options={recent.map(option)} onChange={add} />
     </div>
   );
   const reference = first.stale ? undefined : first.data;

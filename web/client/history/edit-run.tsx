@@ -4,6 +4,7 @@ import type { RunSummary } from "../../../src/records/records.js";
 import type { Edited } from "../../server/api/runs.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
+import { ActionButton, Button } from "../ui/button.js";
 import { Dialog } from "../ui/dialog.js";
 import { splitTags } from "../ui/format.js";
 import { Problem, Warnings } from "../ui/notice.js";
@@ -17,17 +18,14 @@ export function EditDialog({ run, onClose }: { run: Editable; onClose(): void })
   const [serial, setSerial] = useState(run.serial ?? "");
   const [outcome, setOutcome] = useState<Edited>();
   const action = useAction();
-  const save = (event: Event): void => {
-    event.preventDefault();
+  const save = action.submit(async () => {
     // A tag from the command line may hold a comma, and stays whole unless the tags are edited.
     const changes = { serial, notes, tags: tags === run.tags.join(", ") ? undefined : splitTags(tags) };
-    void action.run(async () => {
-      const done = await send<Edited>("PATCH", `/runs/${run.run}`, changes);
-      // A new serial can change which table is active, and that must not go unseen.
-      if (serial === (run.serial ?? "")) onClose();
-      else setOutcome(done);
-    });
-  };
+    const done = await send<Edited>("PATCH", `/runs/${run.run}`, changes);
+    // A new serial can change which table is active, and that must not go unseen.
+    if (serial === (run.serial ?? "")) onClose();
+    else setOutcome(done);
+  });
   if (outcome) {
     return (
       <Dialog title={`Edited run ${run.run}`} onClose={onClose}>
@@ -35,9 +33,7 @@ export function EditDialog({ run, onClose }: { run: Editable; onClose(): void })
           {outcome.changes.join("\n")}
         </p>
         <Warnings texts={outcome.warnings} />
-        <button type="button" onClick={onClose}>
-          Close
-        </button>
+        <Button text="Close" onClick={onClose} />
       </Dialog>
     );
   }
@@ -48,21 +44,17 @@ export function EditDialog({ run, onClose }: { run: Editable; onClose(): void })
           label="Board serial"
           hint="The run's tables follow it. Every change is logged."
           value={serial}
-          onInput={setSerial}
+          onChange={setSerial}
         />
-        <TextField label="Tags" hint="Separated by commas" value={tags} onInput={setTags} />
+        <TextField label="Tags" hint="Separated by commas" value={tags} onChange={setTags} />
         <div class="field">
           <label for="notes">Notes</label>
           <textarea id="notes" rows={6} value={notes} onInput={(event) => setNotes(event.currentTarget.value)} />
         </div>
         <Problem text={action.error} />
         <div class="row">
-          <button type="submit" class="primary" disabled={action.busy}>
-            Save
-          </button>
-          <button type="button" onClick={onClose}>
-            Cancel
-          </button>
+          <Button type="submit" class="primary" text="Save" disabled={action.busy} />
+          <Button text="Cancel" onClick={onClose} />
         </div>
       </form>
     </Dialog>
@@ -70,15 +62,7 @@ export function EditDialog({ run, onClose }: { run: Editable; onClose(): void })
 }
 
 export function ArchiveButton({ run: { run, archived }, class: kind }: { run: Editable; class?: string }): VNode {
-  const action = useAction();
   const verb = archived ? "Restore" : "Archive";
-  const toggle = (): Promise<void> => action.run(() => send("PATCH", `/runs/${run}`, { archived: !archived }));
-  return (
-    <>
-      <button type="button" class={kind} aria-label={`${verb} run ${run}`} disabled={action.busy} onClick={toggle}>
-        {verb}
-      </button>
-      <Problem text={action.error} />
-    </>
-  );
+  const toggle = (): Promise<unknown> => send("PATCH", `/runs/${run}`, { archived: !archived });
+  return <ActionButton class={kind} text={verb} label={`${verb} run ${run}`} onClick={toggle} />;
 }

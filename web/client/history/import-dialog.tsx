@@ -4,6 +4,8 @@ import { LIMITS } from "../../../src/base/size-limits.js";
 import type { ImportResult } from "../../../src/exchange/import-job.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
+import type { Binding } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { Dialog } from "../ui/dialog.js";
 import { brief, counted } from "../ui/format.js";
 import { Problem, Warnings } from "../ui/notice.js";
@@ -22,21 +24,22 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
   const [result, setResult] = useState<ImportResult>();
   const action = useAction();
   useEffect(() => setResult(undefined), [files]);
-  const change = (key: keyof typeof fields) => (value: string) => setFields({ ...fields, [key]: value });
-  const submit = (event: Event): void => {
-    event.preventDefault();
+  const bound = (key: keyof typeof fields): Binding => ({
+    value: fields[key],
+    onChange: (value) => setFields({ ...fields, [key]: value }),
+  });
+  const names = files.slice(0, 4).map(({ name }) => name);
+  const submit = action.submit(async () => {
     const form = new FormData();
     for (const [key, value] of Object.entries(fields)) form.append(key, value);
     for (const file of files) form.append("file", file);
-    void action.run(async () => {
-      if (files.reduce((bytes, { size }) => bytes + size, 0) > LIMITS.fileBytes) {
-        throw new Error(
-          'Together these files pass the limit of 256 MB for an upload. Use "tunebench import" on a terminal.',
-        );
-      }
-      setResult(await send("POST", "/import", form));
-    });
-  };
+    if (files.reduce((bytes, { size }) => bytes + size, 0) > LIMITS.fileBytes) {
+      throw new Error(
+        'Together these files pass the limit of 256 MB for an upload. Use "tunebench import" on a terminal.',
+      );
+    }
+    setResult(await send("POST", "/import", form));
+  });
   return (
     <Dialog title={files.length > 0 ? `Import ${counted(files.length, "file")}` : "Import files"} onClose={onClose}>
       <form class="stack" onSubmit={submit}>
@@ -46,40 +49,23 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
           aria-label="Files"
           onChange={(event) => onFiles([...(event.currentTarget.files ?? [])])}
         />
-        {files.length > 0 && (
-          <p class="muted prose">
-            {files
-              .slice(0, 4)
-              .map(({ name }) => name)
-              .join(", ")}
-            {files.length > 4 && ", …"}
-          </p>
-        )}
+        {files.length > 0 && <p class="muted prose">{names.join(", ") + (files.length > 4 ? ", …" : "")}</p>}
         <div class="halves">
-          <Select
-            label="Measured board"
-            value={fields.board}
-            options={[["", "None"], ...boards]}
-            onChange={change("board")}
-          />
-          <TextField
-            label="Bias in the file names"
-            placeholder="Vr-{U_DC1}V"
-            value={fields.pattern}
-            onInput={change("pattern")}
-          />
-          <TextField label="Board serial" value={fields.serial} onInput={change("serial")} />
-          <TextField label="Tags" value={fields.tags} onInput={change("tags")} />
+          <Select label="Measured board" none="None" options={boards} {...bound("board")} />
+          <TextField label="Bias in the file names" placeholder="Vr-{U_DC1}V" {...bound("pattern")} />
+          <TextField label="Board serial" {...bound("serial")} />
+          <TextField label="Tags" {...bound("tags")} />
         </div>
         <Problem text={action.error} />
         {result && <Outcome {...result} />}
         <div class="row">
-          <button type="submit" class="primary" disabled={action.busy || files.length === 0}>
-            {action.busy ? "Importing…" : "Import"}
-          </button>
-          <button type="button" onClick={onClose}>
-            Close
-          </button>
+          <Button
+            type="submit"
+            class="primary"
+            text={action.busy ? "Importing…" : "Import"}
+            disabled={action.busy || files.length === 0}
+          />
+          <Button text="Close" onClick={onClose} />
         </div>
       </form>
     </Dialog>

@@ -6,6 +6,7 @@ import { MOST_COMPARED } from "../../shared/request-sizes.js";
 import { useAction } from "../state/action.js";
 import { get, useApi } from "../state/api.js";
 import { navigate, numberIn, useQuery, withQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { DownloadButton } from "../ui/download-menu.js";
 import { Empty, Problem, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
@@ -36,6 +37,7 @@ export function HistoryPage(): VNode {
       throw new Error(`Compare takes fewer than ${MOST_COMPARED} runs. Narrow the search.`);
     navigate(`/compare?runs=${found.flatMap(({ run, states }) => (states > 0 ? run : [])).reverse()}`);
   };
+  const older = runs && runs.length > PAGE && withQuery("/", { ...filters, before: runs[PAGE - 1].run });
   const filtered = Object.values(filters).some(Boolean);
   return (
     <div class={dragging ? "stack drop-target" : "stack"}>
@@ -46,9 +48,7 @@ export function HistoryPage(): VNode {
           </a>
         )}
         {chosen.length === 0 && filtered && runs && runs.length > 1 && (
-          <button type="button" disabled={action.busy} onClick={() => action.run(compareAll)}>
-            Compare all found
-          </button>
+          <Button text="Compare all found" disabled={action.busy} onClick={() => action.run(compareAll)} />
         )}
         {runs?.some((run) => run.board) && (
           <DownloadButton
@@ -56,9 +56,7 @@ export function HistoryPage(): VNode {
             text={`Report on ${[board, tag].filter(Boolean).join(", ") || "all boards"}`}
           />
         )}
-        <button type="button" onClick={() => setFiles([])}>
-          Import files…
-        </button>
+        <Button text="Import files…" onClick={() => setFiles([])} />
       </PageHead>
       {anyRun?.length === 0 ? <Welcome /> : <Filters />}
       <Problem text={action.error} />
@@ -75,12 +73,8 @@ export function HistoryPage(): VNode {
             Newest
           </a>
         )}
-        {runs && runs.length > PAGE && (
-          <a
-            class="button"
-            href={withQuery("/", { ...filters, before: runs[PAGE - 1].run })}
-            onClick={() => scrollTo(0, 0)}
-          >
+        {older && (
+          <a class="button" href={older} onClick={() => scrollTo(0, 0)}>
             Older
           </a>
         )}

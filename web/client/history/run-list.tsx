@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import type { ListedRun } from "../../../src/analysis/history/list-runs.js";
 import { withQuery } from "../state/location.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { DataTable } from "../ui/data-table.js";
 import { localTime } from "../ui/format.js";
 import { ArchiveButton, EditDialog } from "./edit-run.js";
@@ -31,9 +32,7 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
   );
   const actions = (run: ListedRun): VNode => (
     <>
-      <button type="button" class="quiet" aria-label={`Edit run ${run.run}`} onClick={() => setEdited(run)}>
-        Edit
-      </button>
+      <Button class="quiet" text="Edit" label={`Edit run ${run.run}`} onClick={() => setEdited(run)} />
       <ArchiveButton run={run} class="quiet" />
     </>
   );
@@ -85,14 +84,10 @@ function Remarks({ tags, title, notes, archived }: ListedRun): VNode {
   );
 }
 
-export function Tags({ tags }: { tags: readonly string[] }): VNode {
-  return (
-    <>
-      {tags.map((tag) => (
-        <a key={tag} class="badge" href={withQuery("/", { tag })}>
-          {tag}
-        </a>
-      ))}
-    </>
-  );
+export function Tags({ tags }: { tags: readonly string[] }): VNode[] {
+  return tags.map((tag) => (
+    <a key={tag} class="badge" href={withQuery("/", { tag })}>
+      {tag}
+    </a>
+  ));
 }

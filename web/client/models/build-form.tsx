@@ -1,34 +1,31 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { KnownAntenna } from "../../../src/analysis/views/antennas.js";
 import type { ModelView } from "../../server/api/models.js";
+import { useAntennas } from "../run/choices.js";
 import { useAction } from "../state/action.js";
-import { send, useApi } from "../state/api.js";
-import { navigate, withQuery } from "../state/location.js";
+import { send } from "../state/api.js";
+import { navigate } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { Problem } from "../ui/notice.js";
 import { TextField } from "../ui/text-field.js";
 
 export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: { model: ModelView }): VNode {
-  const antennas =
-    useApi<KnownAntenna[]>(antennaPorts > 0 ? withQuery("/antennas", { board, ports: antennaPorts }) : null).data ?? [];
+  const antennas = useAntennas(board, antennaPorts);
   const [bands, setBands] = useState("");
   const action = useAction();
-  const build = (event: Event): void => {
-    event.preventDefault();
-    const entered = new FormData(event.currentTarget as HTMLFormElement);
+  const build = action.submit(async (fields) => {
+    const entered = new FormData(fields);
     const files = entered.getAll("file").filter((file) => (file as File).name !== "");
     const form = new FormData();
     form.append("bands", bands);
     form.append("antennas", entered.getAll("antenna").join());
     for (const file of files) form.append("file", file);
-    void action.run(async () => {
-      if (antennaPorts > 0 && files.length === 0 && !entered.has("antenna"))
-        throw new Error("Give at least one antenna.");
-      const { table } = await send<{ table: number }>("POST", `/models/${id}/tables`, form);
-      if (location.pathname === `/models/${id}`) navigate(`/tables/${table}`);
-    });
-  };
+    if (antennaPorts > 0 && files.length === 0 && !entered.has("antenna"))
+      throw new Error("Give at least one antenna.");
+    const { table } = await send<{ table: number }>("POST", `/models/${id}/tables`, form);
+    if (location.pathname === `/models/${id}`) navigate(`/tables/${table}`);
+  });
   return (
     <Card title="Build a lookup table">
       <form class="stack" onSubmit={build}>
@@ -51,13 +48,16 @@ export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: 
           placeholder={known.slice(0, 3).join(",")}
           hint="By default the board's. Your own: ISM=863MHz:870MHz"
           value={bands}
-          onInput={setBands}
+          onChange={setBands}
         />
         <Problem text={action.error} />
         <div class="row">
-          <button type="submit" class="primary" disabled={action.busy}>
-            {action.busy ? "Building…" : "Build table"}
-          </button>
+          <Button
+            type="submit"
+            class="primary"
+            text={action.busy ? "Building…" : "Build table"}
+            disabled={action.busy}
+          />
           <small>The new table is not verified and not active.</small>
         </div>
       </form>

@@ -6,6 +6,7 @@ import type { ModelView } from "../../server/api/models.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 import { signed, unitName } from "../ui/format.js";
@@ -74,9 +75,11 @@ export function PartValues({ model }: { model: ModelView }): VNode | null {
       <Card title="Part values">
         <div class="row">
           <span class="muted">Part values come from a circuit fit of the same run.</span>
-          <button type="button" disabled={action.busy || sibling !== undefined} onClick={fit}>
-            {action.busy ? "Fitting…" : "Fit the circuit"}
-          </button>
+          <Button
+            text={action.busy ? "Fitting…" : "Fit the circuit"}
+            disabled={action.busy || sibling !== undefined}
+            onClick={fit}
+          />
         </div>
         <Problem text={action.error} />
       </Card>
@@ -84,23 +87,16 @@ export function PartValues({ model }: { model: ModelView }): VNode | null {
   }
   const inUnit = (value: number, { unit }: FittedValue, digits = 4): string =>
     formatQuantity(value, unit as Unit, digits);
+  const source = circuit !== model && <a href={`/models/${circuit.id}`}>From model {circuit.id}</a>;
   return (
-    <Card
-      class="capped"
-      title="Part values"
-      tools={circuit !== model && <a href={`/models/${circuit.id}`}>From model {circuit.id}</a>}
-    >
+    <Card class="capped" title="Part values" tools={source}>
       <DataTable
         rows={circuit.report.values}
         columns={[
           { title: "Value", cell: ({ name }) => name },
           { title: "Nominal", numeric: true, cell: (row) => inUnit(row.nominal, row) },
           { title: "Fitted", numeric: true, cell: (row) => inUnit(row.fitted, row) },
-          {
-            title: "± 1σ",
-            numeric: true,
-            cell: (row) => (row.uncertainty === null ? "" : inUnit(row.uncertainty, row, 2)),
-          },
+          { title: "± 1σ", numeric: true, cell: (row) => row.uncertainty !== null && inUnit(row.uncertainty, row, 2) },
           {
             title: "Change (%)",
             numeric: true,

@@ -28,23 +28,13 @@ export function BiasSliders({ states, state, numbered = true }: BiasSlidersProps
   const { controls, varactors, count } = states;
   const id = useId();
   const swept = gridAxes(states);
-  const known = Math.min(state, count - 1);
+  const slider = (label: string, axis: Axis, among: readonly Axis[]): VNode => (
+    <VoltageSlider key={label} label={label} axis={axis} among={among} state={Math.min(state, count - 1)} />
+  );
   return (
     <>
-      {controls.map((axis) => (
-        <VoltageSlider
-          key={axis.name}
-          label={axis.name}
-          axis={axis}
-          among={swept.includes(axis) ? swept : controls}
-          state={known}
-        />
-      ))}
-      {varactors
-        .filter((axis) => !controls.includes(axis))
-        .map((axis) => (
-          <VoltageSlider key={axis.name} label={`Across ${axis.name}`} axis={axis} among={varactors} state={known} />
-        ))}
+      {controls.map((axis) => slider(axis.name, axis, swept.includes(axis) ? swept : controls))}
+      {varactors.map((axis) => !controls.includes(axis) && slider(`Across ${axis.name}`, axis, varactors))}
       {numbered && count > 1 && (
         <div class="slider">
           <div>
@@ -83,13 +73,8 @@ function VoltageSlider({ label, axis, among, state }: VoltageSliderProps): VNode
     const target = choose(stopsFrom(axis, others, state));
     if (target === value) return value;
     const candidates = [...axis.volts.keys()].filter((each) => axis.volts[each] === target);
-    setQuery({
-      state: nearestState(
-        others,
-        others.map((other) => other.volts[state]),
-        candidates,
-      ),
-    });
+    const held = others.map((other) => other.volts[state]);
+    setQuery({ state: nearestState(others, held, candidates) });
     return target;
   };
   const drag = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {

@@ -6,13 +6,14 @@ import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
 import { type Option, Select } from "../ui/select.js";
-import type { MeasuredRun, RunView } from "./view.js";
+import type { TabProps } from "./view.js";
 
 export const NOMINAL: Option = ["nominal", "Nominal circuit"];
 
 export function ParameterChoice({ all, chosen }: { all: readonly string[]; chosen: readonly string[] }): VNode | null {
   if (all.length < 2) return null;
   const choose = (names: readonly string[]): void => setQuery({ parameters: names.join() });
+  const rest = all.filter((name) => !chosen.includes(name));
   const listed = all.length > MOST_PARAMETERS ? chosen : all;
   return (
     <fieldset class="field">
@@ -37,8 +38,8 @@ export function ParameterChoice({ all, chosen }: { all: readonly string[]; chose
         <Select
           bare
           label="Add a parameter"
-          value=""
-          options={[["", "Add…"], ...all.filter((name) => !chosen.includes(name))]}
+          none="Add…"
+          options={rest}
           onChange={(name) => choose([...chosen, name])}
         />
       )}
@@ -47,15 +48,13 @@ export function ParameterChoice({ all, chosen }: { all: readonly string[]; chose
 }
 
 /** The model to compare with, among those of the same built board, and the antenna to put on the board or its model. */
-export function ModelChoice({ run, view }: { run: MeasuredRun; view: RunView }): VNode | null {
+export function ModelChoice({ run, view }: TabProps): VNode | null {
   const { board, serial, layout } = run;
   const models = useApi<ModelSummary[]>(board && withQuery("/models", { board: board.name, serial }), {
     version: run.models.length,
   }).data;
   const ports = board ? board.ports.length - board.radioPorts : 0;
-  const antennas = useApi<KnownAntenna[]>(
-    board && ports > 0 ? withQuery("/antennas", { board: board.name, ports }) : null,
-  ).data;
+  const antennas = useAntennas(board?.name, ports);
   if (!board) return null;
   const fitted = [...run.models, ...(models ?? []).filter((model) => model.run !== run.run)].map(
     ({ id, kind, run: source }): Option => [
@@ -63,23 +62,17 @@ export function ModelChoice({ run, view }: { run: MeasuredRun; view: RunView }):
       `Model ${id}: ${kind}${source === run.run ? " fit" : `, run ${source}`}`,
     ],
   );
+  const options: Option[] = [...(hasNetlist(board) ? [NOMINAL] : []), ...fitted, ["none", "No model"]];
+  const loads = antennas.map(({ key, name, source }): Option => [key, `${name} (${source})`]);
   const none = layout.z0.length > board.radioPorts ? "None: the analyser's port" : "Not known";
   return (
     <>
-      <Select
-        label="Compare with"
-        value={view.model ?? "none"}
-        options={[...(hasNetlist(board) ? [NOMINAL] : []), ...fitted, ["none", "No model"]]}
-        onChange={(model) => setQuery({ model })}
-      />
-      {antennas && antennas.length > 0 && (
-        <Select
-          label="Antenna"
-          value={view.antenna ?? ""}
-          options={[["", none], ...antennas.map(({ key, name, source }): Option => [key, `${name} (${source})`])]}
-          onChange={(antenna) => setQuery({ antenna })}
-        />
-      )}
+      <Select label="Compare with" param="model" value={view.model ?? "none"} options={options} />
+      {loads.length > 0 && <Select label="Antenna" param="antenna" none={none} options={loads} />}
     </>
   );
+}
+
+export function useAntennas(board: string | undefined, ports: number): KnownAntenna[] {
+  return useApi<KnownAntenna[]>(ports > 0 ? withQuery("/antennas", { board, ports }) : null).data ?? [];
 }

@@ -1,4 +1,5 @@
 import type { Locus } from "../../../src/analysis/plot/smith.js";
+import type { NetworkView } from "../../../src/analysis/views/network-view.js";
 import type { TraceView } from "../../../src/analysis/views/trace.js";
 import { minus, referenceOf } from "../../../src/rf/trace-formats.js";
 
@@ -8,7 +9,7 @@ export interface Curve extends Omit<Locus, "dots"> {
 }
 
 /** Measured lines are solid, and each one's model is dashed in the same colour. */
-export function curvesOf(view: Omit<TraceView, "state">): { shown: Curve[]; residuals: Curve[] } {
+export function curvesOf(view: NetworkView & Partial<TraceView>): { shown: Curve[]; residuals: Curve[] } {
   const { frequencies, gaps, traces, model, loaded } = view;
   const shown: Curve[] = [];
   const residuals: Curve[] = [];
@@ -22,14 +23,8 @@ export function curvesOf(view: Omit<TraceView, "state">): { shown: Curve[]; resi
     residuals.push({ ...shared, label: `${name} − model`, trace: minus(traces[name], expected) });
   }
   if (loaded?.problem === null) {
-    shown.push({
-      frequencies,
-      gaps,
-      colour: names.length,
-      z0: view.z0[0],
-      label: "Γin, antenna on",
-      trace: loaded.traces.S11,
-    });
+    const label = "Γin, antenna on";
+    shown.push({ label, frequencies, gaps, colour: names.length, z0: view.z0[0], trace: loaded.traces.S11 });
   }
   return { shown, residuals };
 }

@@ -16,11 +16,9 @@ import { biasText, hertz, withUnit } from "../ui/format.js";
 import { Select } from "../ui/select.js";
 import { MarkerCard, useReadout, valueText } from "./marker-card.js";
 import { setMarker, useMarkers } from "./markers.js";
-import { type MeasuredRun, type RunView, subjectOf, useZoom } from "./view.js";
+import { subjectOf, type TabProps, useZoom } from "./view.js";
 
-interface FamilyPlotsProps {
-  readonly run: MeasuredRun;
-  readonly view: RunView;
+interface FamilyPlotsProps extends TabProps {
   readonly family: Family;
   readonly format: TraceFormat;
   /** True if the family has been divided by the chosen state's trace. */
@@ -29,6 +27,7 @@ interface FamilyPlotsProps {
 
 /** Two rows of this height fit a screen of 768 pixels. */
 const HEIGHT = 232;
+const VALUES = Object.entries({ "": "At marker", minimum: "Where lowest", maximum: "Where highest" });
 
 /** The four views of a family: its curves, one value against the control, a map, and the locus. */
 export function FamilyPlots({ run, view, family, format, relative }: FamilyPlotsProps): VNode {
@@ -43,17 +42,11 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
   );
   const key = curves.colours;
   const values = members.map(({ value }) => value);
-  const chosen = Math.max(
-    0,
-    members.findIndex(({ state }) => state === view.state),
-  );
+  const chosen = Math.max(0, members.map(({ state }) => state).indexOf(view.state));
   const setting = (value: number): string => `${control.name} = ${withUnit(value, control.unit)}`;
   const pickState = (value: number): void => setQuery({ state: members[nearestIndex(values, value)].state });
-  const readout = useReadout(
-    markers,
-    [{ ...family, label: `${label} at ${setting(values[chosen])}`, colour: 0, trace: members[chosen].trace }],
-    [format],
-  );
+  const read = { ...family, label: `${label} at ${setting(values[chosen])}`, colour: 0, trace: members[chosen].trace };
+  const readout = useReadout(markers, [read], [format]);
   const subject = `${label}${relative ? ` relative to ${setting(values[chosen])}` : ""}. ${subjectOf(run, held ?? {})}`;
   const shared = { subject, notes: held ? [] : ["The other controls differ among these states."], height: HEIGHT };
   const { name } = TRACE_FORMATS[format];
@@ -72,15 +65,15 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
       return [{ ...stroke(label, 0, source), x: values, y, dots }];
     }
     return markers.all.map(({ at }, colour) => {
-      const own = stroke(`${label} at ${hertz(at)}`, colour, source);
+      const line = stroke(`${label} at ${hertz(at)}`, colour, source);
       // One entry in the legend explains the dashed lines of all markers.
-      if (source === "expected" && colour > 0) own.label = "";
+      if (source === "expected" && colour > 0) line.label = "";
       const y = valuesAlong(family, format, nearestIndex(frequencies, at), source);
-      return { ...own, ...formatPoints({ frequencies: values, gaps: own.gaps }, y, format), dots };
+      return { ...line, ...formatPoints({ frequencies: values, gaps: line.gaps }, y, format), dots };
     });
   });
   const others = biasText(held ?? {}, run.board);
-  const heldNote = others && <small class="under">All of these states have {others}.</small>;
+  const heldNote = others && <small class="row under">All of these states have {others}.</small>;
   const against = (
     <LinePlot
       {...shared}
@@ -93,19 +86,7 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
       onPick={pickState}
       footer={run.layout.points === 1 && heldNote}
       legendTools={
-        frequencies.length > 1 && (
-          <Select
-            bare
-            label="Value"
-            value={extreme ?? ""}
-            options={[
-              ["", "At marker"],
-              ["minimum", "Where lowest"],
-              ["maximum", "Where highest"],
-            ]}
-            onChange={(value) => setQuery({ value })}
-          />
-        )
+        frequencies.length > 1 && <Select bare label="Value" param="value" value={extreme ?? ""} options={VALUES} />
       }
     />
   );

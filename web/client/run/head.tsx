@@ -6,6 +6,7 @@ import { ArchiveButton, EditDialog } from "../history/edit-run.js";
 import { Tags } from "../history/run-list.js";
 import { Server } from "../state/server.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { DownloadButton, DownloadMenu } from "../ui/download-menu.js";
 import { counted, localTime, unitName } from "../ui/format.js";
 import { PageHead } from "../ui/page-head.js";
@@ -14,16 +15,16 @@ export function RunHead({ run, state }: { run: RunDetail; state: number }): VNod
   const [editing, setEditing] = useState(false);
   const owner = useContext(Server).bench?.owner;
   const progress = owner?.here && owner.progress?.run === run.run ? owner.progress : undefined;
-  const path = `/runs/${run.run}/export?format=`;
-  const traces = [
-    [`${path}touchstone&state=${state}`, "Touchstone, this state"],
-    [`${path}touchstone`, "Touchstone, all states (zip)"],
-    [`${path}csv`, "CSV"],
-    [`${path}mdif`, "MDIF"],
-    [`${path}json`, "JSON"],
-    [`${path}mat`, "MATLAB (.mat)"],
-    [`${path}npz`, "NumPy (.npz)"],
-  ] as const;
+  const traces = {
+    [`touchstone&state=${state}`]: "Touchstone, this state",
+    touchstone: "Touchstone, all states (zip)",
+    csv: "CSV",
+    mdif: "MDIF",
+    json: "JSON",
+    mat: "MATLAB (.mat)",
+    npz: "NumPy (.npz)",
+  };
+  const formats = { ...(run.states > 0 && traces), archive: "Archive, for another database" };
   const about = (
     <>
       <StatusBadge status={run.status} />
@@ -45,13 +46,9 @@ export function RunHead({ run, state }: { run: RunDetail; state: number }): VNod
           </a>
         )}
         <DownloadButton path={`/report?run=${run.run}`} text="Report" />
-        <button type="button" onClick={() => setEditing(true)}>
-          Edit
-        </button>
+        <Button text="Edit" onClick={() => setEditing(true)} />
         <ArchiveButton run={run} />
-        <DownloadMenu
-          files={[...(run.states > 0 ? traces : []), [`${path}archive`, "Archive, for another database"]]}
-        />
+        <DownloadMenu path={`/runs/${run.run}/export`} formats={formats} />
       </PageHead>
       {run.notes && <p class="prose muted notes">{run.notes}</p>}
       {editing && <EditDialog run={run} onClose={() => setEditing(false)} />}

@@ -2,23 +2,16 @@ import type { VNode } from "preact";
 import { padded } from "../../../src/analysis/plot/scale.js";
 import { axisLabel, gridAxes } from "../../../src/analysis/views/axes.js";
 import type { HeatCell, HeatMap } from "../../../src/analysis/views/heat-map.js";
-import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { ColourMap } from "../charts/colour-map.js";
-import { useApi } from "../state/api.js";
+import { useView } from "../state/api.js";
 import { setQuery, useQuery, withQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { biasText, fixed, hertz, withUnit } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
 import { PLOT_HEIGHT } from "./trace-plots.js";
 import type { States } from "./use-states.js";
-import { type MeasuredRun, type RunView, subjectOf } from "./view.js";
-
-interface HeatMapCardProps {
-  readonly run: MeasuredRun;
-  readonly view: RunView;
-  readonly states: States;
-  readonly hz: number;
-}
+import { subjectOf, type TabProps } from "./view.js";
 
 const NO_MAP: HeatMap = {
   x: "",
@@ -32,19 +25,20 @@ const NO_MAP: HeatMap = {
   span: [0, 1],
 };
 
-export function HeatMapCard({ run, view: { state, model, antenna }, states, hz }: HeatMapCardProps): VNode {
+export function HeatMapCard({ run, view, states, hz }: TabProps & { states: States; hz: number }): VNode {
+  const { state, model, antenna } = view;
   const query = useQuery();
   const [x, y, band] = ["x", "y", "band"].map((key) => query.get(key));
   const metric = query.get("metric") ?? "match";
   const asked = { state, x, y, metric, band, hz: band ? null : hz, model, antenna };
-  const { data, error } = useApi<Outcome<HeatMap>>(withQuery(`/runs/${run.run}/heat-map`, asked), {
-    version: states.count,
-  });
-  const map = data?.problem === null ? data : NO_MAP;
+  const path = withQuery(`/runs/${run.run}/heat-map`, asked);
+  const { data: map = NO_MAP, error, problem } = useView<HeatMap>(path, { version: states.count });
   const { best, held, units } = map;
   const cells = map.cells.map((cell) => ({ ...cell, value: cell.db }));
   const describe = (cell: HeatCell): string =>
     `${[cell.x, ...(map.y ? [cell.y] : [])].map((value, at) => withUnit(value, units[at])).join(", ")}: ${fixed(cell.db)} dB`;
+  const bestText = best ? `Best (+) at ${describe(best)}` : "";
+  const pick = (cell: HeatCell): void => setQuery({ state: cell.state });
   const where = map.hz === null ? `${metric === "error" ? "" : ", worst"} in ${band}` : ` at ${hertz(map.hz)}`;
   const caption = [map.label + where, held ? biasText(held, run.board) : "all states"].filter(Boolean).join("; ");
   const axes = gridAxes(states).flatMap(({ name, stops }) => (stops.length > 1 ? name : []));
@@ -64,29 +58,13 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz }
   ];
   const footer = (
     <>
-      <small class="under">
+      <small class="row under">
         {cells.length > 0 && `${caption}.`}
-        {best && (
-          <button type="button" class="link" title="Go to this state" onClick={() => setQuery({ state: best.state })}>
-            Best (+) at {describe(best)}
-          </button>
-        )}
+        {best && <Button class="link" text={bestText} title="Go to this state" onClick={() => pick(best)} />}
       </small>
-      <div class="under">
-        <Select
-          bare
-          label="Figure"
-          value={metric}
-          options={metrics}
-          onChange={(value) => setQuery({ metric: value })}
-        />
-        <Select
-          bare
-          label="Frequencies"
-          value={band ?? ""}
-          options={[["", "At marker"], ...run.bands.map(({ name }) => name)]}
-          onChange={(value) => setQuery({ band: value })}
-        />
+      <div class="row under">
+        <Select bare label="Figure" param="metric" value={metric} options={metrics} />
+        <Select bare label="Frequencies" param="band" none="At marker" options={run.bands.map(({ name }) => name)} />
         {axes.length > 2 && map.y && [axisChoice("x", "y", "Horizontal axis"), axisChoice("y", "x", "Vertical axis")]}
       </div>
     </>
@@ -96,7 +74,7 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz }
     <ColourMap<(typeof cells)[number]>
       title="Heat map"
       subject={subjectOf(run, {})}
-      notes={[caption, best ? `Best (+) at ${describe(best)}` : ""]}
+      notes={[caption, bestText]}
       height={PLOT_HEIGHT - 24}
       cells={cells}
       layout={held && cells.length >= 0.25 * columns * rows ? "even" : "dots"}
@@ -106,9 +84,9 @@ export function HeatMapCard({ run, view: { state, model, antenna }, states, hz }
       chosen={cells.find((cell) => cell.state === state)}
       best={cells.find((cell) => cell.state === best?.state)}
       describe={describe}
-      onPick={(cell) => setQuery({ state: cell.state })}
+      onPick={pick}
       footer={footer}
-      instead={cells.length === 0 && <Waiting error={error} text={data?.problem ?? undefined} />}
+      instead={cells.length === 0 && <Waiting error={error} text={problem} />}
     />
   );
 }

@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from "preact";
+import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { nearestIndex } from "../../../src/base/nearest.js";
 import { impedanceOf } from "../../../src/rf/conversions.js";
@@ -10,7 +10,8 @@ import {
   TRACE_FORMATS,
   type TraceFormat,
 } from "../../../src/rf/trace-formats.js";
-import { setQuery, useQuery } from "../state/location.js";
+import { useQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { DataTable } from "../ui/data-table.js";
 import { brief, fixed, hertz } from "../ui/format.js";
 import { type Option, Select } from "../ui/select.js";
@@ -98,18 +99,10 @@ function bandwidthText(found: Bandwidth | undefined): string {
 }
 
 /** The markers' controls and searches, above a table of what they read. `slider` is false if the page has one elsewhere. */
-export function MarkerCard({
-  markers,
-  curves,
-  searched,
-  format,
-  readings,
-  bandwidthText,
-  slider = true,
-}: Readout & { slider?: boolean }): VNode {
+export function MarkerCard({ slider = true, ...readout }: Readout & { slider?: boolean }): VNode {
+  const { markers, curves, searched, format, readings, bandwidthText } = readout;
   const { all, active, hz, place } = markers;
   const { zoom } = useZoom();
-  const kind = useQuery().get("bandwidth") ?? "";
   const [missed, setMissed] = useState("");
   const { frequencies } = searched;
   const positions = all.map(({ at }) => at);
@@ -121,63 +114,34 @@ export function MarkerCard({
       );
       if (point !== undefined) setMarker(frequencies[point]);
     };
-    return (
-      <button type="button" title={`Move the marker to the ${extreme} in the range shown`} onClick={search}>
-        {text}
-      </button>
-    );
+    return <Button text={text} title={`Move the marker to the ${extreme} in the range shown`} onClick={search} />;
   };
   const add = (): void => {
     const [from, to] = zoom ?? [frequencies[0], frequencies[frequencies.length - 1]];
     const step = (to - from) / 10;
     place([...positions, hz + step <= to ? hz + step : from + step / 2], all.length);
   };
-  const name = (row: number): ComponentChildren => (
-    <button
-      type="button"
-      class="link"
-      aria-pressed={row === active && all.length > 1}
-      onClick={() => place(positions, row)}
-    >
-      {all[row].label && `${all[row].label}: `}
-      {hertz(all[row].at)}
-    </button>
-  );
-  const remove = (row: number): ComponentChildren => (
-    <button
-      type="button"
-      class="quiet"
-      aria-label={`Remove marker ${row + 1}`}
-      onClick={() => place(positions.toSpliced(row, 1), Math.max(0, active - Number(row <= active)))}
-    >
-      Remove
-    </button>
-  );
+  const name = (row: number): VNode => {
+    const text = `${all[row].label && `${all[row].label}: `}${hertz(all[row].at)}`;
+    const pressed = row === active && all.length > 1;
+    return <Button class="link" text={text} aria-pressed={pressed} onClick={() => place(positions, row)} />;
+  };
+  const remove = (row: number): VNode => {
+    const drop = (): void => place(positions.toSpliced(row, 1), Math.max(0, active - Number(row <= active)));
+    return <Button class="quiet" text="Remove" label={`Remove marker ${row + 1}`} onClick={drop} />;
+  };
+  const searchable = curves.map(({ label }): Option => [label, `Search ${label}`]);
   const bandwidths = Object.entries(BANDWIDTHS).map(([key, { name }]): Option => [key, name]);
   return (
     <section class="card markers" aria-label="Markers">
       {frequencies.length > 1 && (
-        <div class="marker-tools">
+        <div class="row marker-tools">
           {slider && <MarkerInput frequencies={frequencies} hz={hz} label={all[active].label} />}
-          <button type="button" disabled={all.length >= MOST_MARKERS} onClick={add}>
-            Add marker
-          </button>
-          <Select
-            bare
-            label="Trace to search"
-            value={searched.label}
-            options={curves.map(({ label }): Option => [label, `Search ${label}`])}
-            onChange={(search) => setQuery({ search })}
-          />
+          <Button text="Add marker" disabled={all.length >= MOST_MARKERS} onClick={add} />
+          <Select bare label="Trace to search" param="search" value={searched.label} options={searchable} />
           {searchButton("minimum", "Minimum")}
           {searchButton("maximum", "Maximum")}
-          <Select
-            bare
-            label="Bandwidth"
-            value={kind}
-            options={[["", "No bandwidth"], ...bandwidths]}
-            onChange={(bandwidth) => setQuery({ bandwidth })}
-          />
+          <Select bare label="Bandwidth" param="bandwidth" none="No bandwidth" options={bandwidths} />
         </div>
       )}
       {(missed || bandwidthText) && <p role="status">{missed || bandwidthText}</p>}

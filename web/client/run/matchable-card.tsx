@@ -1,10 +1,9 @@
 import type { VNode } from "preact";
 import type { Matchable } from "../../../src/analysis/views/matchable.js";
-import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { Z0 } from "../../../src/rf/network.js";
 import { GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
 import { SmithChart } from "../charts/smith-chart.js";
-import { useApi } from "../state/api.js";
+import { useView } from "../state/api.js";
 import { withQuery } from "../state/location.js";
 import { hertz } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
@@ -25,8 +24,7 @@ interface MatchableCardProps {
 
 export function MatchableCard({ run, model, antenna, hz }: MatchableCardProps): VNode {
   const path = withQuery(`/runs/${run.run}/matchable`, { hz, model, antenna });
-  const { data, error } = useApi<Outcome<Matchable>>(hz > 0 ? path : null);
-  const area = data?.problem === null ? data : undefined;
+  const { data: area, error, problem } = useView<Matchable>(hz > 0 ? path : null);
   const regions = REGIONS.flatMap(({ key, colour, name }) => {
     if (!area) return [];
     const share = Math.min(100, Math.round((100 * area[key].length * area.step ** 2) / Math.PI));
@@ -42,8 +40,8 @@ export function MatchableCard({ run, model, antenna, hz }: MatchableCardProps): 
       z0={Z0}
       regions={regions}
       loci={area?.antenna ? [{ label: "Antenna", colour: 1, frequencies: [hz], trace: area.antenna, dots: [1] }] : []}
-      instead={!area && <Waiting error={error} text={data?.problem ?? undefined} />}
-      footer={area && <small class="under">{note}</small>}
+      instead={!area && <Waiting error={error} text={problem} />}
+      footer={area && <small class="row under">{note}</small>}
     />
   );
 }

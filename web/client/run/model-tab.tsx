@@ -7,22 +7,23 @@ import type { Residual } from "../../../src/model/residual.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
-import { Card } from "../ui/card.js";
+import { Button } from "../ui/button.js";
+import { Card, Facts } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
 import { biasText, errorText, hertz } from "../ui/format.js";
-import { Meters } from "../ui/meters.js";
 import { Findings, Problem, Waiting, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 import { ModelChoice } from "./choices.js";
-import type { MeasuredRun, RunView } from "./view.js";
+import { TableLinks } from "./provenance.js";
+import type { MeasuredRun, TabProps } from "./view.js";
 
 const ERRORS: Column<Residual>[] = [
   { title: "RMS error", numeric: true, cell: ({ rmsDb }) => errorText(rmsDb) },
   { title: "Worst", numeric: true, cell: ({ maxDb }) => errorText(maxDb) },
 ];
 
-export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
+export function ModelTab({ run, view }: TabProps): VNode {
   const path = withQuery(`/runs/${run.run}/comparison`, { model: view.model, antenna: view.antenna });
   const { data, error, stale } = useApi<Outcome<Comparison>>(view.model ? path : null, { version: run.status });
   const waiting = view.model ? "Comparing every state with the model…" : "Choose a model to compare with, or fit one.";
@@ -34,18 +35,14 @@ export function ModelTab({ run, view }: { run: MeasuredRun; view: RunView }): VN
           {view.model && view.model !== "nominal" && (
             <a href={`/models/${view.model}`}>Open model {view.model}: curves, values, build a table</a>
           )}
-          {run.tables.map(({ id }) => (
-            <a key={id} href={`/tables/${id}`}>
-              Open table {id}
-            </a>
-          ))}
+          <TableLinks run={run} />
         </Card>
         <FitForm run={run} />
       </div>
       {!data || stale ? (
         <Waiting error={error} text={waiting} />
       ) : data.problem === null ? (
-        <Errors {...data} antenna={view.antenna} board={run.board} />
+        <Errors run={run} view={view} errors={data} />
       ) : (
         <Warnings texts={[data.problem]} />
       )}
@@ -58,14 +55,11 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
   const [from, setFrom] = useState("");
   const [to, setTo] = useState("");
   const action = useAction();
-  const fit = (event: Event): void => {
-    event.preventDefault();
-    void action.run(async () => {
-      const range = { from: from || undefined, to: to || undefined };
-      const { model } = await send<{ model: number }>("POST", `/runs/${run.run}/fit`, { kind, ...range });
-      if (location.pathname === `/runs/${run.run}`) setQuery({ model });
-    });
-  };
+  const fit = action.submit(async () => {
+    const range = { from: from || undefined, to: to || undefined };
+    const { model } = await send<{ model: number }>("POST", `/runs/${run.run}/fit`, { kind, ...range });
+    if (location.pathname === `/runs/${run.run}`) setQuery({ model });
+  });
   return (
     <Card title="Fit a model to this run">
       <form class="stack" onSubmit={fit}>
@@ -81,42 +75,31 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
           onChange={setKind}
         />
         <div class="halves">
-          <TextField label="From" placeholder={hertz(run.layout.startHz)} value={from} onInput={setFrom} />
-          <TextField label="To" placeholder={hertz(run.layout.stopHz)} value={to} onInput={setTo} />
+          <TextField label="From" placeholder={hertz(run.layout.startHz)} value={from} onChange={setFrom} />
+          <TextField label="To" placeholder={hertz(run.layout.stopHz)} value={to} onChange={setTo} />
         </div>
-        <button type="submit" class="primary" disabled={action.busy}>
-          {action.busy ? "Fitting…" : "Fit"}
-        </button>
+        <Button type="submit" class="primary" text={action.busy ? "Fitting…" : "Fit"} disabled={action.busy} />
         <Problem text={action.error} />
       </form>
     </Card>
   );
 }
 
-function Errors({
-  run,
-  model,
-  antenna,
-  board,
-  worst,
-  ...errors
-}: Comparison & Pick<RunView, "antenna"> & Pick<MeasuredRun, "board">): VNode {
+function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & { errors: Comparison }): VNode {
+  const { model, worst } = errors;
   const link = (values: Record<string, string | number>): string =>
     withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
+  const worstLink = link({ state: worst.state, parameters: worst.parameter, hz: worst.hz });
   return (
     <div class="stack">
       <Findings findings={errors.findings} />
       <Card title="Complex error over the whole run">
-        <Meters
-          readings={[
+        <Facts
+          large
+          rows={[
             ["RMS", errorText(errors.rmsDb)],
             ["Worst", errorText(errors.maxDb)],
-            [
-              "Worst at",
-              <a href={link({ state: worst.state, parameters: worst.parameter, hz: worst.hz })}>
-                {worst.parameter}, {hertz(worst.hz)}
-              </a>,
-            ],
+            ["Worst at", <a href={worstLink}>{`${worst.parameter}, ${hertz(worst.hz)}`}</a>],
           ]}
         />
         <p class="muted">
@@ -128,31 +111,22 @@ function Errors({
       </Card>
       <div class="plots">
         <div class="stack">
-          <Card title="By parameter">
-            <DataTable
-              rows={errors.byParameter}
-              columns={[{ title: "Parameter", cell: ({ parameter }) => parameter }, ...ERRORS]}
-            />
-          </Card>
-          <Card title="Worst states">
-            <DataTable
-              rows={errors.byState}
-              columns={[
-                {
-                  title: "Bias",
-                  cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias, board) || "none"}</a>,
-                },
-                ...ERRORS,
-              ]}
-            />
-          </Card>
+          {errorCard("By parameter", errors.byParameter, { title: "Parameter", cell: ({ parameter }) => parameter })}
+          {errorCard("Worst states", errors.byState, {
+            title: "Bias",
+            cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias, board) || "none"}</a>,
+          })}
         </div>
-        {errors.byBand.length > 0 && (
-          <Card title="By band">
-            <DataTable rows={errors.byBand} columns={[{ title: "Band", cell: ({ band }) => band }, ...ERRORS]} />
-          </Card>
-        )}
+        {errors.byBand.length > 0 && errorCard("By band", errors.byBand, { title: "Band", cell: ({ band }) => band })}
       </div>
     </div>
+  );
+}
+
+function errorCard<Row extends Residual>(title: string, rows: readonly Row[], first: Column<Row>): VNode {
+  return (
+    <Card title={title}>
+      <DataTable rows={rows} columns={[first, ...ERRORS]} />
+    </Card>
   );
 }

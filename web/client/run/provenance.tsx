@@ -12,11 +12,7 @@ export function Provenance({ run, facts }: { run: RunDetail; facts: RunLog["fact
       {sentences.length > 0 && (
         <Card title="Result">
           <p class="prose">{sentences.join("\n")}</p>
-          {run.tables.map(({ id }) => (
-            <a key={id} href={`/tables/${id}`}>
-              Open table {id}
-            </a>
-          ))}
+          <TableLinks run={run} />
           <Text title="The whole result, as JSON" text={JSON.stringify(run.result, null, 2)} />
         </Card>
       )}
@@ -40,6 +36,10 @@ export function Provenance({ run, facts }: { run: RunDetail; facts: RunLog["fact
       </Card>
     </div>
   );
+}
+
+export function TableLinks({ run }: { run: RunDetail }): VNode[] {
+  return run.tables.map(({ id }) => <a key={id} href={`/tables/${id}`}>{`Open table ${id}`}</a>);
 }
 
 function Text({ title, text }: { title: string; text: string | undefined }): VNode | null {

@@ -5,6 +5,7 @@ import type { Check, RunEvent } from "../../../src/records/records.js";
 import type { RunDetail, RunLog } from "../../server/api/runs.js";
 import { useApi } from "../state/api.js";
 import { Badge, Verdict } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 import { localTime } from "../ui/format.js";
@@ -61,9 +62,7 @@ function Checks({ checks }: { checks: readonly Check[] }): VNode {
         />
       )}
       {rows.length < checks.length && (
-        <button type="button" class="quiet" onClick={() => setAll(true)}>
-          Show all {checks.length}
-        </button>
+        <Button class="quiet" text={`Show all ${checks.length}`} onClick={() => setAll(true)} />
       )}
     </Card>
   );
@@ -80,9 +79,11 @@ export function Events({ events }: { events: readonly RunEvent[] }): VNode {
   return (
     <>
       {!all && events.length > FIRST_ROWS && (
-        <button type="button" class="quiet" onClick={() => setAll(true)}>
-          Show the {events.length - FIRST_ROWS} earlier events
-        </button>
+        <Button
+          class="quiet"
+          text={`Show the ${events.length - FIRST_ROWS} earlier events`}
+          onClick={() => setAll(true)}
+        />
       )}
       <DataTable
         rows={all ? events : events.slice(-FIRST_ROWS)}

@@ -11,7 +11,7 @@ import {
 } from "../../../src/rf/trace-formats.js";
 import { LinePlot, type LinePlotProps } from "../charts/line-plot.js";
 import { SmithChart } from "../charts/smith-chart.js";
-import { setQuery, useQuery } from "../state/location.js";
+import { useQuery } from "../state/location.js";
 import { Waiting } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
 import type { Curve } from "./curves.js";
@@ -41,17 +41,11 @@ export const NOT_A_REFLECTION = "This format takes a reflection, such as S11.";
 /** Resistance and reactance share one plot, which goes by the name of the first. */
 const FORMATS = FORMAT_NAMES.filter((format) => format !== "reactance");
 const nameOf = (format: TraceFormat): string => (format === "resistance" ? "R + jX" : TRACE_FORMATS[format].name);
+const OPTIONS = FORMATS.map((format): Option => [format, nameOf(format)]);
 
 /** Curves as an analyser shows them: two plots whose format can be chosen, a Smith chart, and the markers. */
-export function TracePlots({
-  curves,
-  read = curves,
-  envelope,
-  subject,
-  bands,
-  defaultHz,
-  children,
-}: TracePlotsProps): VNode {
+export function TracePlots(props: TracePlotsProps): VNode {
+  const { curves, read = curves, envelope, subject, bands, defaultHz, children } = props;
   const query = useQuery();
   const formats = (["db", "phase"] as const).map(
     (usual, at) => FORMATS.find((format) => format === query.get(`plot${at + 1}`)) ?? usual,
@@ -80,13 +74,7 @@ export function TracePlots({
       curves={curves}
       envelope={envelope}
       tools={
-        <Select
-          bare
-          label={`Format of plot ${at + 1}`}
-          value={formats[at]}
-          options={FORMATS.map((format): Option => [format, nameOf(format)])}
-          onChange={(format) => setQuery({ [`plot${at + 1}`]: format })}
-        />
+        <Select bare label={`Format of plot ${at + 1}`} param={`plot${at + 1}`} value={formats[at]} options={OPTIONS} />
       }
     />
   );
@@ -117,9 +105,10 @@ export function TracePlots({
   );
 }
 
-interface FormatPlotProps extends Shared, Pick<LinePlotProps, "id" | "tools"> {
+type CurvesProps = Shared & { readonly curves: readonly Curve[] };
+
+interface FormatPlotProps extends CurvesProps, Pick<LinePlotProps, "id" | "tools"> {
   readonly format: TraceFormat;
-  readonly curves: readonly Curve[];
   readonly envelope?: Envelope;
 }
 
@@ -129,16 +118,16 @@ export function FormatPlot({ format, curves, envelope, ...shared }: FormatPlotPr
   const parts = format === "resistance" ? (["resistance", "reactance"] as const) : [format];
   const lines = parts.flatMap((part, second): Line[] => {
     const suffix = parts.length > 1 ? `: ${"RX"[second]}` : "";
-    const own = drawn.map((curve) => ({
+    const ofCurves = drawn.map((curve) => ({
       ...curve,
       ...formatPoints(curve, formatTrace(curve, part), part),
       label: curve.label + suffix,
       colour: Number(curve.colour) + 4 * second,
     }));
-    if (!envelope || drawn.length === 0) return own;
+    if (!envelope || drawn.length === 0) return ofCurves;
     const { lowest, highest } = envelope.spreads[part];
     const label = `Range of all runs${suffix}`;
-    return [{ label, colour: 5 + 2 * second, ...formatPoints(envelope, highest, part), lower: lowest }, ...own];
+    return [{ label, colour: 5 + 2 * second, ...formatPoints(envelope, highest, part), lower: lowest }, ...ofCurves];
   });
   return (
     <LinePlot
@@ -148,32 +137,22 @@ export function FormatPlot({ format, curves, envelope, ...shared }: FormatPlotPr
       title={nameOf(format)}
       x="frequency"
       lines={lines}
-      instead={drawn.length === 0 && <Waiting error={undefined} text={NOT_A_REFLECTION} />}
+      instead={drawn.length === 0 && <Waiting text={NOT_A_REFLECTION} />}
     />
   );
 }
 
 /** For curves that are complex differences. */
-export function DifferencePlot({
-  curves,
-  ...shared
-}: Shared & { title: string; curves: readonly Curve[] }): VNode | null {
+export function DifferencePlot({ curves, ...shared }: CurvesProps & { title: string }): VNode | null {
   if (!(curves[0]?.frequencies.length > 1)) return null;
   const lines = curves.map((curve) => ({ ...curve, ...formatPoints(curve, formatTrace(curve, "db"), "db") }));
   return <LinePlot {...shared} x="frequency" y="Complex difference (dB; −40 dB is 1 %)" lines={lines} />;
 }
 
 /** The reflections. If none is chosen, the transmissions on a polar chart. */
-export function SmithPlot({ curves, ...shared }: Shared & { curves: readonly Curve[] }): VNode {
+export function SmithPlot({ curves, ...shared }: CurvesProps): VNode {
   const reflections = curves.filter(({ z0 }) => z0 !== undefined);
   const z0 = reflections[0]?.z0;
-  return (
-    <SmithChart
-      {...shared}
-      id="smith"
-      title={z0 ? "Smith chart" : "Polar chart"}
-      loci={z0 ? reflections : curves}
-      z0={z0}
-    />
-  );
+  const title = z0 ? "Smith chart" : "Polar chart";
+  return <SmithChart {...shared} id="smith" title={title} loci={z0 ? reflections : curves} z0={z0} />;
 }

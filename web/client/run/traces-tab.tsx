@@ -15,10 +15,10 @@ import { HeatMapCard } from "./heat-map-card.js";
 import { MatchableCard } from "./matchable-card.js";
 import { DifferencePlot, TracePlots } from "./trace-plots.js";
 import { useStates } from "./use-states.js";
-import { isLive, type MeasuredRun, type RunView, subjectOf } from "./view.js";
+import { isLive, subjectOf, type TabProps } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
-export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
+export function TracesTab({ run, view }: TabProps): VNode {
   const { state, model, antenna, parameters } = view;
   const { board } = run;
   const states = useStates(run);
@@ -50,7 +50,7 @@ export function TracesTab({ run, view }: { run: MeasuredRun; view: RunView }): V
       </aside>
       {trace && curves ? (
         <div class="stack">
-          <Warnings texts={[trace.model?.problem, trace.loaded?.problem].flatMap((problem) => problem ?? [])} />
+          <Warnings texts={[trace.model?.problem, trace.loaded?.problem]} />
           <TracePlots
             curves={curves.shown}
             subject={subjectOf(run, trace.state.bias)}

@@ -22,6 +22,11 @@ export interface RunView {
   readonly markerHz: number;
 }
 
+export interface TabProps {
+  readonly run: MeasuredRun;
+  readonly view: RunView;
+}
+
 export function isLive({ status }: Pick<RunDetail, "status">): boolean {
   return status === "running" || status === "paused";
 }

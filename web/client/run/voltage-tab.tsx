@@ -3,9 +3,8 @@ import { useMemo } from "preact/hooks";
 import { gridAxes } from "../../../src/analysis/views/axes.js";
 import type { Family } from "../../../src/analysis/views/family.js";
 import { relativeTo } from "../../../src/analysis/views/family-values.js";
-import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { FORMAT_NAMES, REFLECTION_FORMATS, TRACE_FORMATS } from "../../../src/rf/trace-formats.js";
-import { useApi } from "../state/api.js";
+import { useView } from "../state/api.js";
 import { setQuery, useQuery, withQuery } from "../state/location.js";
 import { Waiting, Warnings } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
@@ -14,30 +13,27 @@ import { ModelChoice } from "./choices.js";
 import { FamilyPlots } from "./family-plots.js";
 import { MarkerInput } from "./marker-input.js";
 import { useStates } from "./use-states.js";
-import { type MeasuredRun, type RunView, useZoom } from "./view.js";
+import { type TabProps, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
 /** One parameter along one control, with the other controls held where the sliders stand. */
-export function VoltageTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
+export function VoltageTab({ run, view }: TabProps): VNode {
   const { state, model, antenna } = view;
   const query = useQuery();
   const states = useStates(run);
   const [from, to] = useZoom().zoom ?? [];
   const parameter = run.layout.parameters.find((name) => name === query.get("parameter")) ?? view.parameters[0];
   const asked = { state, control: query.get("control"), parameter, model, antenna, from, to };
-  const { data, error } = useApi<Outcome<Family>>(withQuery(`/runs/${run.run}/family`, asked), {
-    version: states.count,
-  });
+  const path = withQuery(`/runs/${run.run}/family`, asked);
+  const { data, error, problem } = useView<Family>(path, { version: states.count });
   const relative = query.has("relative");
-  const family = useMemo(
-    () => (data?.problem === null ? (relative ? relativeTo(data, state) : data) : undefined),
-    [data, relative && state],
-  );
+  const family = useMemo(() => (data && relative ? relativeTo(data, state) : data), [data, relative && state]);
   const formats = FORMAT_NAMES.filter(
     (name) =>
       (family?.z0 !== undefined || !REFLECTION_FORMATS.includes(name)) && (run.layout.points > 1 || name !== "delay"),
   );
   const format = formats.find((name) => name === query.get("format")) ?? "db";
+  const control = query.get("control") ?? family?.control.name;
   const axes = [...new Set([...gridAxes(states), ...states.controls, ...states.varactors])].filter(
     ({ stops }) => stops.length > 1,
   );
@@ -45,24 +41,14 @@ export function VoltageTab({ run, view }: { run: MeasuredRun; view: RunView }): 
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="State and marker">
         <div class="halves">
-          <Select
-            label="Against"
-            value={query.get("control") ?? family?.control.name ?? ""}
-            options={axes.map(({ name }) => name)}
-            onChange={(control) => setQuery({ control })}
-          />
-          <Select
-            label="Parameter"
-            value={parameter}
-            options={run.layout.parameters}
-            onChange={(name) => setQuery({ parameter: name })}
-          />
+          <Select label="Against" param="control" value={control} options={axes.map(({ name }) => name)} />
+          <Select label="Parameter" param="parameter" value={parameter} options={run.layout.parameters} />
         </div>
         <Select
           label="Format"
+          param="format"
           value={format}
           options={formats.map((name): Option => [name, TRACE_FORMATS[name].name])}
-          onChange={(name) => setQuery({ format: name })}
         />
         <label class="choice">
           <input type="checkbox" checked={relative} onChange={() => setQuery({ relative: relative ? null : "true" })} />
@@ -85,7 +71,7 @@ export function VoltageTab({ run, view }: { run: MeasuredRun; view: RunView }): 
           )}
         </div>
       ) : (
-        <Waiting error={error} text={data?.problem ?? undefined} />
+        <Waiting error={error} text={problem} />
       )}
     </div>
   );

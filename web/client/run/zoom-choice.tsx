@@ -18,21 +18,13 @@ export function ZoomChoice({ bands }: { bands: readonly Band[] }): VNode | null 
       setQuery({ from, to, hz: (band.ranges[0].startHz + band.ranges[0].stopHz) / 2 });
     }
   };
-  return (
-    <Select
-      label="Zoom"
-      value={shown}
-      options={[["", "Whole sweep"], ...bands.map(({ name }) => name)]}
-      onChange={choose}
-    />
-  );
+  const names = bands.map(({ name }) => name);
+  return <Select label="Zoom" none="Whole sweep" value={shown} options={names} onChange={choose} />;
 }
 
 function around({ ranges }: Band): Span {
-  const [from, to] = [
-    Math.min(...ranges.map(({ startHz }) => startHz)),
-    Math.max(...ranges.map(({ stopHz }) => stopHz)),
-  ];
+  const from = Math.min(...ranges.map(({ startHz }) => startHz));
+  const to = Math.max(...ranges.map(({ stopHz }) => stopHz));
   const margin = Math.max((to - from) / 2, from / 100);
   return [Math.round(from - margin), Math.round(to + margin)];
 }

@@ -35,7 +35,7 @@ export function App(): VNode {
         Skip to the page
       </a>
       <TopBar />
-      <main id="page" tabIndex={-1}>
+      <main class="stack" id="page" tabIndex={-1}>
         {page}
       </main>
     </Server.Provider>

@@ -4,6 +4,7 @@ import type { SafeReport as Report } from "../../../src/bench/bench.js";
 import { messageOf } from "../../../src/findings/errors.js";
 import { send } from "../state/api.js";
 import { Server } from "../state/server.js";
+import { Button } from "../ui/button.js";
 
 export type SafeReport = Pick<Report, "safe" | "message">;
 
@@ -16,6 +17,7 @@ export function OutputsOff({ onReport }: { onReport(report: SafeReport | undefin
   const [busy, setBusy] = useState(false);
   const [safe, setSafe] = useState(false);
   const unavailable = procedures === null;
+  const why = unavailable ? NO_BENCH : undefined;
   const runStarted = bench?.owner?.progress?.phase === "running";
   // "All outputs are off" must not stay on show once another run has raised them.
   useEffect(() => {
@@ -26,12 +28,11 @@ export function OutputsOff({ onReport }: { onReport(report: SafeReport | undefin
     onReport(undefined);
     setBusy(true);
     // Without cookies, a browser uses connections apart from those that slow requests may have filled.
-    const report = await send<SafeReport>("POST", "/bench/off", {}, needsToken ? "same-origin" : "omit").catch(
-      (error) => ({
-        safe: false,
-        message: `The outputs may still be on. ${messageOf(error)} ${BY_HAND}`,
-      }),
-    );
+    const init = { credentials: needsToken ? "same-origin" : "omit" } as const;
+    const report = await send<SafeReport>("POST", "/bench/off", {}, init).catch((error) => ({
+      safe: false,
+      message: `The outputs may still be on. ${messageOf(error)} ${BY_HAND}`,
+    }));
     setBusy(false);
     setSafe(report.safe);
     onReport(report);
@@ -39,15 +40,7 @@ export function OutputsOff({ onReport }: { onReport(report: SafeReport | undefin
   return (
     <>
       <small role="status">{unavailable ? "View only: started without --bench" : busy && "Ramping to zero…"}</small>
-      <button
-        type="button"
-        class="stop"
-        aria-disabled={unavailable}
-        title={unavailable ? NO_BENCH : undefined}
-        onClick={switchOff}
-      >
-        Outputs off
-      </button>
+      <Button class="stop" text="Outputs off" aria-disabled={unavailable} title={why} onClick={switchOff} />
     </>
   );
 }

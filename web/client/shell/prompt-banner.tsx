@@ -4,22 +4,20 @@ import { parseQuantity, type Unit } from "../../../src/base/units.js";
 import type { Prompt } from "../../../src/run/control.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
+import { Button } from "../ui/button.js";
 import { Problem } from "../ui/notice.js";
 
 /** A procedure's question to the operator, on whichever page is open. */
 export function PromptBanner({ prompt: { id, message, unit } }: { prompt: Prompt }): VNode {
   const [text, setText] = useState("");
   const action = useAction();
-  const answer = (event: Event): void => {
-    event.preventDefault();
-    void action.run(async () => {
-      const value = unit === null ? undefined : parseQuantity(text, (/^[a-zΩ]*$/i.test(unit) ? unit : "") as Unit);
-      if (unit !== null && value === undefined) throw new Error(`"${text}" is not a number${unit && ` in ${unit}`}.`);
-      await send("POST", "/bench/answer", { prompt: id, value });
-    });
-  };
+  const answer = action.submit(async () => {
+    const value = unit === null ? undefined : parseQuantity(text, (/^[a-zΩ]*$/i.test(unit) ? unit : "") as Unit);
+    if (unit !== null && value === undefined) throw new Error(`"${text}" is not a number${unit && ` in ${unit}`}.`);
+    await send("POST", "/bench/answer", { prompt: id, value });
+  });
   return (
-    <form class="banner warn" onSubmit={answer}>
+    <form class="row banner warn" onSubmit={answer}>
       <span role="alert">{message}</span>
       {unit !== null && (
         <label class="choice">
@@ -32,9 +30,7 @@ export function PromptBanner({ prompt: { id, message, unit } }: { prompt: Prompt
           {unit}
         </label>
       )}
-      <button type="submit" class="primary" disabled={action.busy}>
-        Continue
-      </button>
+      <Button type="submit" class="primary" text="Continue" disabled={action.busy} />
       <Problem text={action.error} />
     </form>
   );

@@ -4,9 +4,9 @@ import type { RunSummary } from "../../../src/records/records.js";
 import { connected, useApi } from "../state/api.js";
 import { useLocation } from "../state/location.js";
 import { Server } from "../state/server.js";
-import { useSignal } from "../state/signal.js";
 import { chooseTheme, theme } from "../state/theme.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { OutputsOff, type SafeReport } from "./outputs-off.js";
 import { PromptBanner } from "./prompt-banner.js";
 
@@ -17,19 +17,23 @@ const SECTIONS = [
   { name: "Bench", href: "/bench", paths: /^\/bench/ },
 ];
 
+const CONNECTION_LOST =
+  "Connection lost. What you see may be out of date, and the bench cannot be reached from here. Trying again…";
+
 export function TopBar(): VNode {
   const { pathname } = useLocation();
   const { live, bench } = useContext(Server);
-  const online = useSignal(connected);
-  const other = useSignal(theme) === "dark" ? "light" : "dark";
+  const online = connected.use();
+  const other = theme.use() === "dark" ? "light" : "dark";
   const [report, setReport] = useState<SafeReport>();
   // These are the benches of this database's runs, which need not be the one that the server controls.
   const leftLive = useApi<string[]>("/left-live", { everyMs: 3000 }).data ?? [];
+  const alarms = new Set([!online && CONNECTION_LOST, bench?.leftLive, ...leftLive].filter(Boolean));
   const holding = bench?.owner?.progress?.procedure === "hold";
   const prompt = bench?.owner?.progress?.prompt;
   return (
     <header class="top">
-      <div class="bar">
+      <div class="row bar">
         <a class="brand" href="/">
           <img src="/icon.svg" width="22" height="22" alt="" />
           tunebench
@@ -48,30 +52,22 @@ export function TopBar(): VNode {
           </a>
         )}
         {online && !holding && live.slice(0, 2).map((run) => <LiveRun key={run.run} run={run} />)}
-        <button type="button" class="quiet" onClick={() => chooseTheme(other)}>
-          {other === "dark" ? "Dark" : "Light"} theme
-        </button>
+        <Button
+          class="quiet"
+          text={other === "dark" ? "Dark theme" : "Light theme"}
+          onClick={() => chooseTheme(other)}
+        />
         <OutputsOff onReport={setReport} />
       </div>
-      {!online && (
-        <p class="banner bad" role="alert">
-          Connection lost. What you see may be out of date, and the bench cannot be reached from here. Trying again…
+      {[...alarms].map((alarm) => (
+        <p key={alarm} class="row banner bad" role="alert">
+          {alarm}
         </p>
-      )}
-      {[...new Set([bench?.leftLive, ...leftLive])].map(
-        (warning) =>
-          warning && (
-            <p key={warning} class="banner bad" role="alert">
-              {warning}
-            </p>
-          ),
-      )}
+      ))}
       {report && (
-        <p class={`banner ${report.safe ? "good" : "bad"}`} role="alert">
+        <p class={`row banner ${report.safe ? "good" : "bad"}`} role="alert">
           {report.message}
-          <button type="button" class="quiet" onClick={() => setReport(undefined)}>
-            Dismiss
-          </button>
+          <Button class="quiet" text="Dismiss" onClick={() => setReport(undefined)} />
         </p>
       )}
       {prompt && <PromptBanner key={prompt.id} prompt={prompt} />}

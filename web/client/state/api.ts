@@ -1,10 +1,13 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { messageOf } from "../../../src/findings/errors.js";
-import { signal, useSignal } from "./signal.js";
+import { signal } from "./signal.js";
 
 export const connected = signal(true);
 /** Counts the changes that this page has made, and its reconnections. What is on show is then asked for again. */
 const epoch = signal(0);
+
+type Method = "POST" | "PATCH" | "DELETE";
 
 class ConnectionLost extends Error {}
 
@@ -31,13 +34,8 @@ export async function get<Result>(path: string): Promise<Result> {
   return JSON.parse(await call(path));
 }
 
-export async function send<Result>(
-  method: "POST" | "PATCH" | "DELETE",
-  path: string,
-  body?: object,
-  credentials?: RequestCredentials,
-): Promise<Result> {
-  const result = await post<Result>(path, body, { method, credentials });
+export async function send<Result>(method: Method, path: string, body?: object, init?: RequestInit): Promise<Result> {
+  const result = await post<Result>(path, body, { ...init, method });
   epoch.set(epoch.get() + 1);
   return result;
 }
@@ -71,7 +69,7 @@ export interface LoadOptions {
 export function useApi<Data>(path: string | null, { everyMs, version, timeoutMs }: LoadOptions = {}): Loaded<Data> {
   const [answer, setAnswer] = useState<{ path?: string; text?: string; error?: string }>({});
   const queue = useRef<Promise<void>>(Promise.resolve());
-  const changes = useSignal(epoch);
+  const changes = epoch.use();
   // A browser has only a few connections to a server, so a view that closes aborts its request.
   const [closed] = useState(() => new AbortController());
   useEffect(() => () => closed.abort(), []);
@@ -98,10 +96,13 @@ export function useApi<Data>(path: string | null, { everyMs, version, timeoutMs 
       clearTimeout(timer);
     };
   }, [path, everyMs, version, timeoutMs, changes]);
-  const data = useMemo(
-    () => (answer.text === undefined ? undefined : (JSON.parse(answer.text) as Data)),
-    [answer.text],
-  );
+  const data = useMemo((): Data | undefined => (answer.text ? JSON.parse(answer.text) : undefined), [answer.text]);
   if (path === null) return { data: undefined, error: undefined, stale: false };
   return { data, error: answer.path === path ? answer.error : undefined, stale: answer.path !== path };
+}
+
+/** As `useApi`, for a route that may answer with a `problem` in place of its view. */
+export function useView<View>(path: string | null, options?: LoadOptions): Loaded<View> & { problem?: string } {
+  const { data, ...loaded } = useApi<Outcome<View>>(path, options);
+  return { ...loaded, data: data?.problem === null ? data : undefined, problem: data?.problem ?? undefined };
 }

@@ -1,4 +1,4 @@
-import { signal, useSignal } from "./signal.js";
+import { signal } from "./signal.js";
 
 /** Null, undefined and "" leave a key out. */
 export type QueryValues = Readonly<Record<string, string | number | null | undefined>>;
@@ -8,7 +8,7 @@ let pendingWrite: ReturnType<typeof setTimeout> | undefined;
 
 addEventListener("popstate", () => here.set(new URL(location.href)));
 
-// Plain links to the dashboard's own pages do not reload it.
+// Plain links to the dashboard's pages do not reload it.
 addEventListener("click", (event) => {
   const link = (event.target as Element).closest("a");
   const modified = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
@@ -17,9 +17,7 @@ addEventListener("click", (event) => {
   navigate(link.href);
 });
 
-export function useLocation(): URL {
-  return useSignal(here);
-}
+export const useLocation: () => URL = here.use;
 
 export function useQuery(): URLSearchParams {
   return useLocation().searchParams;
@@ -44,6 +42,18 @@ export function setQuery(changes: QueryValues): void {
     pendingWrite = undefined;
     write();
   }, 120);
+}
+
+/** Where a field's value lives: under `param` in the page's address, unless `value` and `onChange` say otherwise. */
+export interface Binding {
+  readonly param?: string;
+  readonly value?: string;
+  onChange?(value: string): void;
+}
+
+export function useBinding({ param = "", value, onChange }: Binding): Required<Omit<Binding, "param">> {
+  const asked = useQuery().get(param) ?? "";
+  return { value: value ?? asked, onChange: onChange ?? ((choice) => setQuery({ [param]: choice })) };
 }
 
 export function withQuery(path: string, values: QueryValues): string {

@@ -4,7 +4,8 @@ import { useLayoutEffect, useState } from "preact/hooks";
 export interface Signal<Value> {
   get(): Value;
   set(value: Value): void;
-  subscribe(listener: () => void): () => void;
+  /** As `get`, for a component. */
+  use(): Value;
 }
 
 export function signal<Value>(initial: Value): Signal<Value> {
@@ -17,15 +18,14 @@ export function signal<Value>(initial: Value): Signal<Value> {
       current = value;
       for (const listener of listeners) listener();
     },
-    subscribe(listener) {
-      listeners.add(listener);
-      return () => void listeners.delete(listener);
+    use() {
+      const [, render] = useState(0);
+      useLayoutEffect(() => {
+        const listener = (): void => render((count) => count + 1);
+        listeners.add(listener);
+        return () => void listeners.delete(listener);
+      }, []);
+      return current;
     },
   };
-}
-
-export function useSignal<Value>(source: Signal<Value>): Value {
-  const [, render] = useState(0);
-  useLayoutEffect(() => source.subscribe(() => render((count) => count + 1)), [source]);
-  return source.get();
 }

@@ -9,7 +9,7 @@ import type { TableView } from "../../server/api/tables.js";
 import { COUPLING_LIMIT, GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useApi } from "../state/api.js";
-import { setQuery, withQuery } from "../state/location.js";
+import { withQuery } from "../state/location.js";
 import { Card } from "../ui/card.js";
 import { unitName } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
@@ -23,26 +23,9 @@ const SURROUNDINGS = 0.08;
 export function BandPlots({ table, band }: { table: TableView; band: Band }): VNode {
   const { data, error, stale } = useApi<BandCurves>(withQuery(`/tables/${table.table}/curves`, { band: band.name }));
   // The old band's plots stay whole until the new band's curves have come.
-  const shown = useMemo(
-    () =>
-      data && {
-        band,
-        plots: plotsOf(
-          data.filter(({ tuned }) => tuned.length > 0),
-          band,
-        ),
-      },
-    [data],
-  );
-  const choice = (
-    <Select
-      bare
-      label="Band"
-      value={band.name}
-      options={table.bands.map(({ name }) => name)}
-      onChange={(name) => setQuery({ band: name })}
-    />
-  );
+  const shown = useMemo(() => data && { band, plots: plotsOf(data, band) }, [data]);
+  const names = table.bands.map(({ name }) => name);
+  const choice = <Select bare label="Band" param="band" value={band.name} options={names} />;
   if (!shown) return <Waiting error={error} />;
   if (shown.plots.length === 0) {
     return (
@@ -78,7 +61,8 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
   );
 }
 
-function plotsOf(curves: BandCurves, { ranges }: Band): { key: keyof Performance; name: string; lines: Line[] }[] {
+function plotsOf(all: BandCurves, { ranges }: Band): { key: keyof Performance; name: string; lines: Line[] }[] {
+  const curves = all.filter(({ tuned }) => tuned.length > 0);
   const from = Math.min(...ranges.map(({ startHz }) => startHz)) * (1 - SURROUNDINGS);
   const to = Math.max(...ranges.map(({ stopHz }) => stopHz)) * (1 + SURROUNDINGS);
   return (curves.length > 0 ? figuresOf(curves[0].tuned[0]) : []).map(([key, name]) => ({

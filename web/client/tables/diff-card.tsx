@@ -1,34 +1,28 @@
 import type { VNode } from "preact";
 import type { EntryDiff, TableDiff } from "../../../src/analysis/table-diff.js";
 import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
-import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import type { Board } from "../../../src/board/board.js";
-import { useApi } from "../state/api.js";
+import { useView } from "../state/api.js";
 import { setQuery } from "../state/location.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
 import { fixed, signed } from "../ui/format.js";
 import { Waiting, Warnings } from "../ui/notice.js";
 
 export function DiffCard({ id, old, board }: { id: number; old: number; board: Board }): VNode {
-  const { data, error } = useApi<Outcome<TableDiff>>(`/tables/${id}/diff?old=${old}`);
-  const close = (
-    <button type="button" class="quiet" onClick={() => setQuery({ old: null })}>
-      Close
-    </button>
-  );
+  const { data, error, problem } = useView<TableDiff>(`/tables/${id}/diff?old=${old}`);
+  const close = <Button class="quiet" text="Close" onClick={() => setQuery({ old: null })} />;
   return (
     <Card title={`Changes from table ${old} to this one`} tools={close}>
-      {data?.problem === null ? <Changes {...data} board={board} /> : <Waiting error={error} text={data?.problem} />}
+      {data ? <Changes {...data} board={board} /> : <Waiting error={error} text={problem} />}
     </Card>
   );
 }
 
 function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDiff & { board: Board }): VNode {
-  const only = (where: string, keys: TableDiff["onlyInOld"]): string[] =>
-    keys.length === 0
-      ? []
-      : [`Only in ${where}: ${keys.map(({ band, scenario }) => `${band} ${scenario}`).join(", ")}.`];
+  const only = (where: string, keys: TableDiff["onlyInOld"]): string | false =>
+    keys.length > 0 && `Only in ${where}: ${keys.map(({ band, scenario }) => `${band} ${scenario}`).join(", ")}.`;
   const voltage = (name: string): Column<EntryDiff> => {
     const unit = unitOf(name, board);
     const decimals = unit ? 2 : 0;
@@ -50,7 +44,7 @@ function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDif
           On this table's board, keeping the other's voltages would lose up to <b>{fixed(worstLostDb)} dB</b>.
         </p>
       )}
-      <Warnings texts={[...only("the other table", onlyInOld), ...only("this table", onlyInNew)]} />
+      <Warnings texts={[only("the other table", onlyInOld), only("this table", onlyInNew)]} />
       {entries.length > 0 && (
         <div class="capped">
           <DataTable

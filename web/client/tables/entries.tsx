@@ -9,9 +9,12 @@ import { GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
 import { setQuery } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { Verdict } from "../ui/badge.js";
+import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
 import { brief, counted, fixed, localTime } from "../ui/format.js";
+
+type FigureOf = (entry: TableEntry) => number | null | undefined;
 
 const FIGURES = [
   ["gainDb", "Gain"],
@@ -32,11 +35,7 @@ export function Entries({ table, band, board }: { table: TableView; band: string
   const figures = figuresOf(first);
   const estimated = entries.some(({ gainEstimated }) => gainEstimated);
   const { reflectionDb = MATCH_LIMIT.value, gainDb = GAIN_LIMIT.value } = table.limits ?? {};
-  const column = (
-    title: string,
-    value: (entry: TableEntry) => number | null | undefined,
-    digits = 2,
-  ): Column<TableEntry> | false =>
+  const column = (title: string, value: FigureOf, digits = 2): Column<TableEntry> | false =>
     entries.some((entry) => typeof value(entry) === "number") && {
       title,
       numeric: true,
@@ -47,9 +46,10 @@ export function Entries({ table, band, board }: { table: TableView; band: string
     document.getElementById("band-plots")?.scrollIntoView({ block: "nearest" });
   };
   const bandButton = (entry: TableEntry): VNode => (
-    <button type="button" class="link" aria-pressed={entry.band === band} onClick={() => plot(entry.band)}>
-      {entry.band}
-    </button>
+    <Button class="link" text={entry.band} aria-pressed={entry.band === band} onClick={() => plot(entry.band)} />
+  );
+  const holdButton = ({ band, scenario, bias }: TableEntry): VNode => (
+    <HoldButton bias={bias} label={`${band} ${scenario}`} band={table.bands.find(({ name }) => name === band)} />
   );
   return (
     <Card
@@ -88,17 +88,7 @@ export function Entries({ table, band, board }: { table: TableView; band: string
             cell: ({ keptFrom }) => keptFrom && ageOf(keptFrom),
           },
           { title: "Reaches", class: "tight", cell: (entry) => <Limits {...entry} /> },
-          bench?.board.name === table.board && {
-            title: "",
-            numeric: true,
-            cell: ({ band, scenario, bias }) => (
-              <HoldButton
-                bias={bias}
-                label={`${band} ${scenario}`}
-                band={table.bands.find(({ name }) => name === band)}
-              />
-            ),
-          },
+          bench?.board.name === table.board && { title: "", numeric: true, cell: holdButton },
         ]}
       />
     </Card>
@@ -110,18 +100,14 @@ function ageOf(instant: string): string {
   return days < 1 ? localTime(instant) : `${localTime(instant).slice(0, 10)}, ${counted(days, "day")} ago`;
 }
 
-function Limits({ meetsMatch, meetsGain, meetsCoupling, links }: TableEntry): VNode {
+function Limits({ meetsMatch, meetsGain, meetsCoupling, links }: TableEntry): VNode | VNode[] {
   if (links) {
-    return (
-      <>
-        {links.map((link) => (
-          <div key={link.startHz}>
-            {link.direction} <Verdict passed={link.meetsMatch}>match</Verdict>{" "}
-            <Verdict passed={link.meetsCoupling}>coupling</Verdict>
-          </div>
-        ))}
-      </>
-    );
+    return links.map((link) => (
+      <div key={link.startHz}>
+        {link.direction} <Verdict passed={link.meetsMatch}>match</Verdict>{" "}
+        <Verdict passed={link.meetsCoupling}>coupling</Verdict>
+      </div>
+    ));
   }
   return (
     <>

@@ -5,7 +5,7 @@ import type { RunDetail } from "../../server/api/runs.js";
 import type { TableView } from "../../server/api/tables.js";
 import { FittedCurves, PartValues } from "../models/fitted.js";
 import { useApi } from "../state/api.js";
-import { numberIn, setQuery, useQuery } from "../state/location.js";
+import { numberIn, useQuery } from "../state/location.js";
 import { DownloadMenu } from "../ui/download-menu.js";
 import { localTime, unitName } from "../ui/format.js";
 import { Findings, Waiting, Warnings } from "../ui/notice.js";
@@ -43,27 +43,14 @@ function Loaded({ table }: { table: TableView }): VNode {
       <a href={`/runs/${table.run}`}>Run {table.run}</a>
     </>
   );
-  const path = `/tables/${id}/export?format=`;
   return (
     <>
       <PageHead title={`Table ${id}`} about={about}>
         <Activation {...table} id={id} />
         {others.length > 0 && (
-          <Select
-            bare
-            label="Diff"
-            value={String(old ?? "")}
-            options={[["", "Diff…"], ...others.map(option)]}
-            onChange={(value) => setQuery({ old: value })}
-          />
+          <Select bare label="Diff" param="old" none="Diff…" value={String(old ?? "")} options={others.map(option)} />
         )}
-        <DownloadMenu
-          files={[
-            [`${path}csv`, "CSV"],
-            [`${path}json`, "JSON"],
-            [`${path}c`, "C header"],
-          ]}
-        />
+        <DownloadMenu path={`/tables/${id}/export`} formats={{ csv: "CSV", json: "JSON", c: "C header" }} />
       </PageHead>
       <Findings findings={table.findings} />
       {!table.active && <Warnings texts={table.against.filter((text) => !table.warnings.includes(text))} />}

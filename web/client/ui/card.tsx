@@ -11,7 +11,7 @@ interface CardProps {
 export function Card({ title, tools, class: kind = "", children }: CardProps): VNode {
   return (
     <section class={`card ${kind}`} aria-label={title}>
-      <header>
+      <header class="row">
         <h2>{title}</h2>
         {tools && <div class="tools">{tools}</div>}
       </header>
@@ -20,11 +20,13 @@ export function Card({ title, tools, class: kind = "", children }: CardProps): V
   );
 }
 
-/** Names and values; a row without a value is left out. */
-export function Facts({ rows }: { rows: readonly (readonly [string, ComponentChildren])[] }): VNode {
+type Fact = readonly [name: string, value: ComponentChildren];
+
+/** Names and values; a row without a value is left out. `large` ones can be read from across the bench. */
+export function Facts({ rows, large }: { rows: readonly Fact[]; large?: boolean }): VNode {
   const given = rows.filter(([, value]) => value !== undefined && value !== null && value !== "" && value !== false);
   return (
-    <dl class="facts">
+    <dl class={large ? "row meters" : "facts"}>
       {given.map(([name, value]) => (
         <div key={name}>
           <dt>{name}</dt>

@@ -2,14 +2,12 @@ import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { useAction } from "../state/action.js";
 import { get } from "../state/api.js";
+import { ActionButton } from "./button.js";
 import { Problem } from "./notice.js";
 
-interface DownloadMenuProps {
-  /** Each a route and what it gives. */
-  readonly files: readonly (readonly [path: string, text: string])[];
-}
-
-export function DownloadMenu({ files }: DownloadMenuProps): VNode {
+/** `formats` names the files that the route at `path` gives, by what follows `format=` in its query. */
+export function DownloadMenu({ path, formats }: { path: string; formats: Readonly<Record<string, string>> }): VNode {
+  const files = Object.entries(formats).map(([format, text]) => [`${path}?format=${format}`, text]);
   const menu = useRef<HTMLDetailsElement>(null);
   const action = useAction();
   const close = (): void => menu.current?.removeAttribute("open");
@@ -23,16 +21,12 @@ export function DownloadMenu({ files }: DownloadMenuProps): VNode {
     for (const type of ["click", "keydown"]) addEventListener(type, dismiss, { signal: listening.signal });
     return () => listening.abort();
   }, []);
-  const start = (event: Event, path: string): Promise<void> => {
-    event.preventDefault();
-    return action.run(() => download(path).then(close));
-  };
   return (
     <details class="menu" ref={menu}>
       <summary class="button">Download</summary>
       <div class="card">
         {files.map(([path, text]) => (
-          <a key={path} href={`/api${path}`} download onClick={(event) => start(event, path)}>
+          <a key={path} href={`/api${path}`} download onClick={action.submit(() => download(path).then(close))}>
             {text}
           </a>
         ))}
@@ -44,15 +38,7 @@ export function DownloadMenu({ files }: DownloadMenuProps): VNode {
 
 /** A button for one file. `path` is a route with a query. */
 export function DownloadButton({ path, text }: { path: string; text: string }): VNode {
-  const action = useAction();
-  return (
-    <>
-      <Problem text={action.error} />
-      <button type="button" disabled={action.busy} onClick={() => action.run(() => download(path))}>
-        {text}
-      </button>
-    </>
-  );
+  return <ActionButton problemFirst text={text} onClick={() => download(path)} />;
 }
 
 async function download(path: string): Promise<void> {

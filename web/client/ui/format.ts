@@ -1,11 +1,12 @@
 import { unitOf } from "../../../src/analysis/views/axes.js";
 import type { Bias } from "../../../src/base/bias.js";
+import { counted } from "../../../src/base/counted.js";
 import { errorInWords } from "../../../src/base/error-size.js";
 import { brief, fixed } from "../../../src/base/numerals.js";
 import { formatQuantity } from "../../../src/base/units.js";
 import type { Board } from "../../../src/board/board.js";
 
-export { brief, fixed };
+export { brief, counted, fixed };
 
 export function signed(value: number | null | undefined, digits = 2): string {
   return `${Number(value?.toFixed(digits)) > 0 ? "+" : ""}${fixed(value, digits)}`;
@@ -35,10 +36,8 @@ export function localTime(instant: string, seconds = false): string {
   const date = new Date(instant);
   if (Number.isNaN(date.getTime())) return instant;
   const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
-  return local
-    .toISOString()
-    .slice(0, seconds ? 19 : 16)
-    .replace("T", " ");
+  const length = seconds ? 19 : 16;
+  return local.toISOString().slice(0, length).replace("T", " ");
 }
 
 export function duration(seconds: number): string {
@@ -46,10 +45,6 @@ export function duration(seconds: number): string {
   if (whole < 60) return `${whole} s`;
   if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function unitName({ board, serial }: { board: string | null; serial: string | null }): string {

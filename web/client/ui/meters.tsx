@@ -7,7 +7,7 @@ export function Meters({
   readings: readonly (readonly [name: string, value: ComponentChildren])[];
 }): VNode {
   return (
-    <dl class="meters">
+    <dl class="row meters">
       {readings.map(([name, value]) => (
         <div key={name}>
           <dt>{name}</dt>

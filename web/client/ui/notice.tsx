@@ -10,33 +10,26 @@ export function Problem({ text }: { text: string | null | undefined }): VNode | 
   ) : null;
 }
 
-export function Warnings({ texts }: { texts: readonly string[] }): VNode {
-  return (
-    <>
-      {texts.map((text) => (
-        <p class="notice warn" key={text}>
-          {text}
-        </p>
-      ))}
-    </>
-  );
+/** Leaves out whatever is no text, so that a caller can write conditions into the list. */
+export function Warnings({ texts }: { texts: readonly (string | false | null | undefined)[] }): ComponentChildren {
+  return texts.filter(Boolean).map((text) => (
+    <p class="notice warn" key={text}>
+      {text}
+    </p>
+  ));
 }
 
 /** The server has worded them for a page. What stops the result is red. */
-export function Findings({ findings }: { findings: readonly Finding[] }): VNode {
-  return (
-    <>
-      {findings.map(({ code, effect, accepted, message }) => (
-        <p class={effect === "notes" || accepted ? "notice warn" : "notice bad"} key={message}>
-          {message} <code>{code}</code>
-        </p>
-      ))}
-    </>
-  );
+export function Findings({ findings }: { findings: readonly Finding[] }): VNode[] {
+  return findings.map(({ code, effect, accepted, message }) => (
+    <p class={effect === "notes" || accepted ? "notice warn" : "notice bad"} key={message}>
+      {message} <code>{code}</code>
+    </p>
+  ));
 }
 
 /** Stands in for data that has not come: why, or that it is on its way. */
-export function Waiting({ error, text = "Loading…" }: { error: string | undefined; text?: string }): VNode {
+export function Waiting({ error, text = "Loading…" }: { error?: string; text?: string }): VNode {
   return error ? <Problem text={error} /> : <p class="placeholder">{text}</p>;
 }
 

@@ -16,7 +16,7 @@ export function PageHead({ title, about, children }: PageHeadProps): VNode {
   return (
     <div class="page-head">
       <h1>{title}</h1>
-      <div class="about">{about}</div>
+      <div class="row about">{about}</div>
       <div class="tools">{children}</div>
     </div>
   );

@@ -1,20 +1,24 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
+import { type Binding, useBinding } from "../state/location.js";
 
 export type Option = string | readonly [value: string, text: string];
 
-interface SelectProps {
+interface SelectProps extends Binding {
   readonly label: string;
-  readonly value: string;
   readonly options: readonly Option[];
+  /** The text of a first option, whose value is empty. */
+  readonly none?: string;
+  readonly hint?: string;
   /** Leaves the label to screen readers, where the options speak for themselves. */
   readonly bare?: boolean;
-  onChange(value: string): void;
 }
 
-export function Select({ label, value, options, bare, onChange }: SelectProps): VNode {
+export function Select({ label, options, none, hint, bare, ...binding }: SelectProps): VNode {
   const id = useId();
+  const { value, onChange } = useBinding(binding);
   const pairs = options.map((option) => (typeof option === "string" ? [option, option] : option));
+  if (none) pairs.unshift(["", none]);
   // An address may name a value that no longer occurs; it still has to show as what is in force.
   if (!pairs.some(([key]) => key === value)) pairs.push([value, value]);
   return (
@@ -29,6 +33,7 @@ export function Select({ label, value, options, bare, onChange }: SelectProps): 
           </option>
         ))}
       </select>
+      {hint && <small>{hint}</small>}
     </div>
   );
 }

@@ -10,14 +10,11 @@ interface TabsProps {
 
 export function Tabs({ label, tabs, current }: TabsProps): VNode {
   const { pathname, searchParams } = useLocation();
+  const linkTo = (tab: string): string => withQuery(pathname, { ...Object.fromEntries(searchParams), tab });
   return (
     <nav class="tabs" aria-label={label}>
       {tabs.map(([tab, name]) => (
-        <a
-          key={tab}
-          href={withQuery(pathname, { ...Object.fromEntries(searchParams), tab })}
-          aria-current={tab === current ? "page" : undefined}
-        >
+        <a key={tab} href={linkTo(tab)} aria-current={tab === current ? "page" : undefined}>
           {name}
         </a>
       ))}

@@ -1,30 +1,31 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
+import { type Binding, useBinding } from "../state/location.js";
 
-interface TextFieldProps {
+interface TextFieldProps extends Binding {
   readonly label: string;
-  readonly value: string;
   readonly type?: "search" | "date";
   readonly placeholder?: string;
   readonly hint?: string;
   readonly required?: boolean;
-  readonly class?: string;
-  onInput(value: string): void;
 }
 
-export function TextField({ label, hint, type, class: kind = "", onInput, ...input }: TextFieldProps): VNode {
+export function TextField({ label, hint, type, placeholder, required, ...binding }: TextFieldProps): VNode {
   const id = useId();
+  const { value, onChange } = useBinding(binding);
   return (
-    <div class={`field ${kind}`}>
+    <div class="field">
       <label for={id}>{label}</label>
       <input
-        {...input}
+        value={value}
+        placeholder={placeholder}
+        required={required}
         id={id}
         type={(type ?? "text") as "text"}
         autocomplete="off"
         spellcheck={false}
         aria-describedby={hint ? `${id}-hint` : undefined}
-        onInput={(event) => onInput(event.currentTarget.value)}
+        onInput={(event) => onChange(event.currentTarget.value)}
       />
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>

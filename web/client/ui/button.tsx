@@ -1,0 +1,36 @@
+import type { ButtonHTMLAttributes, VNode } from "preact";
+import { useAction } from "../state/action.js";
+import { Problem } from "./notice.js";
+
+interface ButtonProps extends ButtonHTMLAttributes<HTMLButtonElement> {
+  readonly text: string;
+  /** Its name for screen readers, where the text alone does not say what it acts on. */
+  readonly label?: string;
+  onClick?(): void;
+}
+
+export function Button({ text, label, ...button }: ButtonProps): VNode {
+  return (
+    <button type="button" aria-label={label} {...button}>
+      {text}
+    </button>
+  );
+}
+
+interface ActionProps extends ButtonProps {
+  /** Puts the reason for a failure before the button, which then keeps its place in a row at the right. */
+  readonly problemFirst?: boolean;
+  onClick(): Promise<unknown>;
+}
+
+/** A button that is disabled while its work is under way, and shows why that failed. */
+export function ActionButton({ onClick, disabled, problemFirst, ...button }: ActionProps): VNode {
+  const action = useAction();
+  return (
+    <>
+      {problemFirst && <Problem text={action.error} />}
+      <Button {...button} disabled={disabled || action.busy} onClick={() => action.run(onClick)} />
+      {!problemFirst && <Problem text={action.error} />}
+    </>
+  );
+}
