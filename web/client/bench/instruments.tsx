@@ -10,6 +10,10 @@ import { DataTable } from "../ui/data-table.js";
 export function Instruments({ instruments: asked, run }: Pick<BenchStatus, "instruments"> & { run?: number }): VNode {
   const inUse = useApi<RunDetail>(run === undefined ? null : `/runs/${run}`).data?.provenance.instruments;
   const instruments = inUse?.map((instrument) => ({ ...instrument, problem: null })) ?? asked;
+  const sound = inUse ? "in use" : "answers";
+  const status = ({ problem }: { problem: string | null }): VNode => (
+    <Verdict passed={problem === null}>{problem === null ? sound : "problem"}</Verdict>
+  );
   return (
     <Card title="Instruments">
       {instruments.length === 0 ? (
@@ -19,15 +23,7 @@ export function Instruments({ instruments: asked, run }: Pick<BenchStatus, "inst
           rows={instruments}
           columns={[
             { title: "Name", cell: ({ name }) => name },
-            {
-              title: "Status",
-              class: "tight",
-              cell: ({ problem }) => (
-                <Verdict passed={problem === null}>
-                  {problem === null ? (inUse ? "in use" : "answers") : "problem"}
-                </Verdict>
-              ),
-            },
+            { title: "Status", class: "tight", cell: status },
             {
               title: "Identity",
               class: "prose",

@@ -69,7 +69,7 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
         <div class="pinned stack">
           <div class="row">
             <Button type="submit" class="primary" text={busy ? "Add to queue" : "Start"} disabled={start.busy} />
-            <Button text={dryRun.busy ? "Estimating…" : "Dry run"} disabled={dryRun.busy} onClick={runDry} />
+            <Button text="Dry run" busy={dryRun.busy && "Estimating…"} onClick={runDry} />
           </div>
           <Problem text={last === "start" ? start.error : dryRun.error} />
           {estimate?.of === JSON.stringify(request) && (

@@ -62,8 +62,9 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
           <Button
             type="submit"
             class="primary"
-            text={action.busy ? "Importing…" : "Import"}
-            disabled={action.busy || files.length === 0}
+            text="Import"
+            busy={action.busy && "Importing…"}
+            disabled={!files.length}
           />
           <Button text="Close" onClick={onClose} />
         </div>

@@ -52,12 +52,7 @@ export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: 
         />
         <Problem text={action.error} />
         <div class="row">
-          <Button
-            type="submit"
-            class="primary"
-            text={action.busy ? "Building…" : "Build table"}
-            disabled={action.busy}
-          />
+          <Button type="submit" class="primary" text="Build table" busy={action.busy && "Building…"} />
           <small>The new table is not verified and not active.</small>
         </div>
       </form>

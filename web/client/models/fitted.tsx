@@ -76,8 +76,9 @@ export function PartValues({ model }: { model: ModelView }): VNode | null {
         <div class="row">
           <span class="muted">Part values come from a circuit fit of the same run.</span>
           <Button
-            text={action.busy ? "Fitting…" : "Fit the circuit"}
-            disabled={action.busy || sibling !== undefined}
+            text="Fit the circuit"
+            busy={action.busy && "Fitting…"}
+            disabled={sibling !== undefined}
             onClick={fit}
           />
         </div>

@@ -8,22 +8,15 @@ import { withQuery } from "../state/location.js";
 import { hertz } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { PLOT_HEIGHT } from "./trace-plots.js";
-import { type MeasuredRun, subjectOf } from "./view.js";
+import { subjectOf, type TabProps } from "./view.js";
 
 const REGIONS = [
   { key: "matched", colour: 4, name: `Match ≤ ${MATCH_LIMIT.label}` },
   { key: "delivered", colour: 0, name: `Gain ≥ ${GAIN_LIMIT.label}` },
 ] as const;
 
-interface MatchableCardProps {
-  readonly run: MeasuredRun;
-  readonly model: string;
-  readonly antenna: string | undefined;
-  readonly hz: number;
-}
-
-export function MatchableCard({ run, model, antenna, hz }: MatchableCardProps): VNode {
-  const path = withQuery(`/runs/${run.run}/matchable`, { hz, model, antenna });
+export function MatchableCard({ run, view, model, hz }: TabProps & { model: string; hz: number }): VNode {
+  const path = withQuery(`/runs/${run.run}/matchable`, { hz, model, antenna: view.antenna });
   const { data: area, error, problem } = useView<Matchable>(hz > 0 ? path : null);
   const regions = REGIONS.flatMap(({ key, colour, name }) => {
     if (!area) return [];

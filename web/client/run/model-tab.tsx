@@ -78,7 +78,7 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
           <TextField label="From" placeholder={hertz(run.layout.startHz)} value={from} onChange={setFrom} />
           <TextField label="To" placeholder={hertz(run.layout.stopHz)} value={to} onChange={setTo} />
         </div>
-        <Button type="submit" class="primary" text={action.busy ? "Fitting…" : "Fit"} disabled={action.busy} />
+        <Button type="submit" class="primary" text="Fit" busy={action.busy && "Fitting…"} />
         <Problem text={action.error} />
       </form>
     </Card>

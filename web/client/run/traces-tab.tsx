@@ -61,7 +61,7 @@ export function TracesTab({ run, view }: TabProps): VNode {
               <>
                 {varies && <HeatMapCard run={run} view={view} states={states} hz={hz} />}
                 <DifferencePlot {...shared} title="Residual" curves={curves.residuals} />
-                {isTuner && source && <MatchableCard run={run} model={source} antenna={antenna} hz={hz} />}
+                {isTuner && source && <MatchableCard run={run} view={view} model={source} hz={hz} />}
               </>
             )}
           </TracePlots>

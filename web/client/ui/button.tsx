@@ -6,13 +6,15 @@ interface ButtonProps extends ButtonHTMLAttributes<HTMLButtonElement> {
   readonly text: string;
   /** Its name for screen readers, where the text alone does not say what it acts on. */
   readonly label?: string;
+  /** While its work is under way: a text to show instead. It cannot be pressed then. */
+  readonly busy?: string | false;
   onClick?(): void;
 }
 
-export function Button({ text, label, ...button }: ButtonProps): VNode {
+export function Button({ text, label, busy, disabled, ...button }: ButtonProps): VNode {
   return (
-    <button type="button" aria-label={label} {...button}>
-      {text}
+    <button type="button" aria-label={label} disabled={disabled || Boolean(busy)} {...button}>
+      {busy || text}
     </button>
   );
 }

@@ -2,6 +2,7 @@ import { unitOf } from "../../../src/analysis/views/axes.js";
 import type { Bias } from "../../../src/base/bias.js";
 import { counted } from "../../../src/base/counted.js";
 import { errorInWords } from "../../../src/base/error-size.js";
+import { localTime as toTheMinute } from "../../../src/base/local-time.js";
 import { brief, fixed } from "../../../src/base/numerals.js";
 import { formatQuantity } from "../../../src/base/units.js";
 import type { Board } from "../../../src/board/board.js";
@@ -35,9 +36,7 @@ export function errorText(db: number | null | undefined): string {
 export function localTime(instant: string, seconds = false): string {
   const date = new Date(instant);
   if (Number.isNaN(date.getTime())) return instant;
-  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
-  const length = seconds ? 19 : 16;
-  return local.toISOString().slice(0, length).replace("T", " ");
+  return seconds ? `${toTheMinute(instant)}:${date.toISOString().slice(17, 19)}` : toTheMinute(instant);
 }
 
 export function duration(seconds: number): string {

@@ -5,7 +5,6 @@ import { antennaToAdd } from "../../../src/analysis/views/expectation.js";
 import { networkView } from "../../../src/analysis/views/network-view.js";
 import { hasNetlist } from "../../../src/board/board.js";
 import { tunablesOf } from "../../../src/board/tunables.js";
-import type { FitReport, FittedCurve } from "../../../src/model/fitted.js";
 import { nominalCurve } from "../../../src/model/loads.js";
 import { predict } from "../../../src/model/predict.js";
 import type { ModelSummary } from "../../../src/records/records.js";
@@ -14,22 +13,7 @@ import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
 import { frequency, ofId, ofRun, shortText, voltages, wholeNumber, withModel } from "../input.js";
 import { get, post, view } from "../route.js";
 
-export interface ModelView extends ModelSummary {
-  readonly board: string;
-  readonly serial: string | null;
-  readonly hasNetlist: boolean;
-  readonly bands: readonly string[];
-  /** The ports that an antenna file has to fill; none where the board was measured with the antenna on. */
-  readonly antennaPorts: number;
-  readonly startHz: number;
-  readonly stopHz: number;
-  readonly parameters: readonly string[];
-  readonly report: FitReport;
-  /** `nominalFarads` is empty for a curve that stands for no part of the netlist. */
-  readonly curves: readonly (FittedCurve & { readonly nominalFarads: readonly number[] })[];
-  /** The models of the same run, this one included. */
-  readonly siblings: readonly ModelSummary[];
-}
+export type ModelView = ReturnType<typeof modelView>;
 
 const MOST_MODELS = 20;
 
@@ -59,7 +43,7 @@ export const modelRoutes = [
   ),
 ];
 
-function modelView(store: Store, { id }: { id: number }): ModelView {
+function modelView(store: Store, { id }: { id: number }) {
   const { model, ...summary } = store.model(id);
   const { board, frequencies, parameters, report } = model;
   const tunables = tunablesOf(board);
@@ -69,15 +53,18 @@ function modelView(store: Store, { id }: { id: number }): ModelView {
     serial: store.run(summary.run).serial,
     hasNetlist: hasNetlist(board),
     bands: board.bands.map(({ name }) => name),
+    /** The ports that an antenna file has to fill; none where the board was measured with the antenna on. */
     antennaPorts: Math.max(0, model.z0.length - board.radioPorts),
     startHz: frequencies[0],
     stopHz: frequencies[frequencies.length - 1],
     parameters,
     report,
+    /** `nominalFarads` is empty for a curve that stands for no part of the netlist. */
     curves: model.curves.map((curve, at) => {
       const part = curve.tunable === undefined ? tunables[at].part : undefined;
       return { ...curve, nominalFarads: part ? curve.volts.map((value) => nominalCurve(part)(value).farads) : [] };
     }),
+    /** The models of the same run, this one included. */
     siblings: store.models(summary.run),
   };
 }
