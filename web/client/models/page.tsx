@@ -3,7 +3,6 @@ import type { ModelView } from "../../server/api/models.js";
 import { useApi } from "../state/api.js";
 import { Card, Facts } from "../ui/card.js";
 import { errorText, hertz, localTime, unitName } from "../ui/format.js";
-import { Meters } from "../ui/meters.js";
 import { Findings, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { BuildForm } from "./build-form.js";
@@ -27,8 +26,9 @@ export function ModelPage({ id }: { id: string }): VNode {
       <Findings findings={report.findings} />
       <div class="halves">
         <Card title="Quality of the fit">
-          <Meters
-            readings={[
+          <Facts
+            large
+            rows={[
               ["Error on states left out of the fit", errorText(report.crossValidatedDb)],
               ["Error on fitted states", errorText(report.residualDb)],
               ["States", report.states],

@@ -2,14 +2,13 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Line } from "../../../src/analysis/plot/lines.js";
 import type { DecouplingView } from "../../../src/analysis/views/decoupling.js";
-import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { nearestIndex } from "../../../src/base/nearest.js";
 import { formatQuantity } from "../../../src/base/units.js";
 import type { DecouplingPoint, DesignedPart } from "../../../src/design/decoupling-result.js";
 import { COUPLING_LIMIT } from "../charts/limit-lines.js";
 import { LinePlot } from "../charts/line-plot.js";
-import { useApi } from "../state/api.js";
-import { setQuery, useQuery, withQuery } from "../state/location.js";
+import { useView } from "../state/api.js";
+import { useQuery, withQuery } from "../state/location.js";
 import { Facts } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 import { brief, fixed } from "../ui/format.js";
@@ -19,20 +18,20 @@ import { BiasSliders } from "./bias-sliders.js";
 import { MarkerInput } from "./marker-input.js";
 import { setMarker } from "./markers.js";
 import { useStates } from "./use-states.js";
-import { type MeasuredRun, type RunView, subjectOf, useZoom } from "./view.js";
+import { subjectOf, type TabProps, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
 /** A lossless network's null is as deep as rounding allows, which would flatten the rest of the plot. */
 const FLOOR_DB = -60;
+const FLOORED_AXIS = `Coupling (dB, down to ${fixed(FLOOR_DB, 0)})`;
 
-export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }): VNode {
+export function CouplingTab({ run, view }: TabProps): VNode {
   const realistic = useQuery().get("realistic") === "true";
   const states = useStates(run);
   const zoom = useZoom();
   const [from, to] = zoom.zoom ?? [];
   const path = withQuery(`/runs/${run.run}/decoupling`, { state: view.state, realistic: String(realistic), from, to });
-  const { data, error } = useApi<Outcome<DecouplingView>>(path);
-  const design = data?.problem === null ? data : undefined;
+  const { data: design, error, problem } = useView<DecouplingView>(path);
   const lines = useMemo(() => design && linesOf(design), [design]);
   const frequencies = design?.points.map(({ hz }) => hz) ?? [];
   const point = design?.points[nearestIndex(frequencies, view.markerHz)];
@@ -44,19 +43,16 @@ export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }):
     onPick: setMarker,
     subject: subjectOf(run, {}),
   } as const;
+  const coupling = (title: string, y: string, drawn: Line[]): VNode => (
+    <LinePlot {...shared} title={title} y={y} lines={drawn} limits={[COUPLING_LIMIT]} />
+  );
+  const parts = (title: string, y: string, drawn: Line[]): VNode | false =>
+    drawn.length > 0 && <LinePlot {...shared} title={title} y={y} yScale="log" lines={drawn} />;
   return (
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="State and marker">
         <BiasSliders states={states} state={view.state} />
-        <Select
-          label="Parts"
-          value={realistic ? "true" : ""}
-          options={[
-            ["", "Lossless"],
-            ["true", "Realistic: Q = 50, 0.3 Ω"],
-          ]}
-          onChange={(value) => setQuery({ realistic: value })}
-        />
+        <Select label="Parts" param="realistic" none="Lossless" options={[["true", "Realistic: Q = 50, 0.3 Ω"]]} />
         {point && <MarkerInput frequencies={frequencies} hz={point.hz} />}
         {point && <AtMarker {...point} />}
         <ZoomChoice bands={run.bands} />
@@ -65,32 +61,10 @@ export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }):
         <div class="stack">
           <Findings findings={design.findings} />
           <div class="halves">
-            <LinePlot
-              {...shared}
-              title="Coupling before and after matching"
-              y="Coupling (dB)"
-              lines={lines.matched}
-              limits={[COUPLING_LIMIT]}
-            />
-            <LinePlot
-              {...shared}
-              title="Coupling with the designed network, matched"
-              y={`Coupling (dB, down to ${fixed(FLOOR_DB, 0)})`}
-              lines={lines.decoupled}
-              limits={[COUPLING_LIMIT]}
-            />
-            {lines.coils.length > 0 && (
-              <LinePlot {...shared} title="Designed coils" y="Inductance (nH)" yScale="log" lines={lines.coils} />
-            )}
-            {lines.capacitors.length > 0 && (
-              <LinePlot
-                {...shared}
-                title="Designed capacitors"
-                y="Capacitance (pF)"
-                yScale="log"
-                lines={lines.capacitors}
-              />
-            )}
+            {coupling("Coupling before and after matching", "Coupling (dB)", lines.matched)}
+            {coupling("Coupling with the designed network, matched", FLOORED_AXIS, lines.decoupled)}
+            {parts("Designed coils", "Inductance (nH)", lines.coils)}
+            {parts("Designed capacitors", "Capacitance (pF)", lines.capacitors)}
           </div>
           {design.measuredPoints > frequencies.length && (
             <small>
@@ -99,7 +73,7 @@ export function CouplingTab({ run, view }: { run: MeasuredRun; view: RunView }):
           )}
         </div>
       ) : (
-        <Waiting error={error} text={data?.problem ?? "Designing at each frequency…"} />
+        <Waiting error={error} text={problem ?? "Designing at each frequency…"} />
       )}
     </div>
   );
@@ -147,17 +121,14 @@ function spaced(name: string): string {
 function AtMarker({ network, elements, problem, parts, bandwidth }: DecouplingPoint): VNode {
   const value = ({ henries, farads }: DesignedPart): string =>
     farads ? formatQuantity(farads, "F", 3) : formatQuantity(henries ?? 0, "H", 3);
+  const width = bandwidth && formatQuantity(bandwidth.toHz - bandwidth.fromHz, "Hz", 3);
   return (
     <>
       <Facts
         rows={[
           ["Coupled", elements.length > 0 ? `elements ${elements.join(", ")}` : "none above −10 dB"],
           ["Network", problem ?? (network === "none" ? "none needed" : network)],
-          [
-            "Bandwidth",
-            bandwidth &&
-              `${bandwidth.truncated ? "≥ " : ""}${formatQuantity(bandwidth.toHz - bandwidth.fromHz, "Hz", 3)}`,
-          ],
+          ["Bandwidth", bandwidth?.truncated ? `≥ ${width}` : width],
         ]}
       />
       {parts.length > 0 && (
