@@ -44,7 +44,9 @@ test("start a sweep, watch it, pause, abort and resume it, find it by search and
   await card("Latest run").getByText("aborted").waitFor();
   expectSafe(bench);
   expect(stored(bench, (store) => store.run(1).states)).toBeLessThan(49);
-  await button("Resume").click();
+  await page.getByLabel("Accept").fill("stretched");
+  const [resumed] = await Promise.all([page.waitForRequest(/bench\/jobs$/), button("Resume").click()]);
+  expect(resumed.postDataJSON()).toEqual({ resume: 1, accept: ["stretched"] });
   await card("Now")
     .getByText(/about .* left/)
     .waitFor();
@@ -167,6 +169,8 @@ test("a run on an uncorrected analyser is refused with advice for the page, and 
   expect(stored(bench, (store) => store.runs())).toEqual([]);
   expectSafe(bench);
 
+  const { y, height } = await page.getByLabel("Accept").boundingBox();
+  expect(y + height).toBeLessThan(768);
   await page.getByLabel("Accept").fill("uncorrected");
   await button("Start").click();
   await card("Latest run").getByText("done").waitFor();
@@ -178,7 +182,4 @@ test("a run on an uncorrected analyser is refused with advice for the page, and 
     states: 3,
     provenance: { findings: [{ code: "uncorrected", accepted: true }] },
   });
-  await page.goto("/bench?tab=hold");
-  await button("Hold this state").click();
-  await page.waitForTimeout(6000);
 });

@@ -4,9 +4,10 @@ import type { Progress } from "../../../src/run/control.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
-import { navigate } from "../state/location.js";
+import { navigate, useQuery } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { ActionButton, Button } from "../ui/button.js";
+import { splitTags } from "../ui/format.js";
 import { Problem } from "../ui/notice.js";
 
 export function RunControls({ progress: { phase } }: { progress: Progress }): VNode {
@@ -22,14 +23,15 @@ export function RunControls({ progress: { phase } }: { progress: Progress }): VN
   );
 }
 
-/** Shown for a run that stopped early, where this server knows its procedure. */
+/** Shown for a run that stopped early, where this server knows its procedure. It sends what "Accept" holds. */
 export function ResumeButton({ run: { run, status, procedure } }: { run: RunDetail }): VNode | null {
   const { procedures, bench } = useContext(Server);
+  const accept = splitTags(useQuery().get("accept") ?? "");
   const known = procedures?.some(({ name }) => name === procedure);
   if (!known || !["aborted", "interrupted", "failed"].includes(status)) return null;
   const waiting = bench?.jobs.some((job) => job.run === run && job.state !== "ended");
   const resume = async (): Promise<void> => {
-    await send("POST", "/bench/jobs", { resume: run });
+    await send("POST", "/bench/jobs", { resume: run, accept });
     // The Bench page's queue shows whether the run could be resumed.
     if (location.pathname !== "/bench") navigate("/bench");
   };

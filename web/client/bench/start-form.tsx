@@ -62,14 +62,14 @@ export function StartForm({ procedures, busy, serial }: StartFormProps): VNode {
           <TextField label="Board serial" placeholder={serial} param="serial" />
           <TextField label="Tags" param="tags" />
         </div>
-        <div class="form-grid">
-          <TextField label="Notes" param="notes" />
-          <TextField label="Accept" placeholder="codes of findings" param="accept" />
-        </div>
+        <TextField label="Notes" param="notes" />
         <div class="pinned stack">
-          <div class="row">
-            <Button type="submit" class="primary" text={busy ? "Add to queue" : "Start"} disabled={start.busy} />
-            <Button text="Dry run" busy={dryRun.busy && "Estimating…"} onClick={runDry} />
+          <div class="beside">
+            <div class="row">
+              <Button type="submit" class="primary" text={busy ? "Add to queue" : "Start"} disabled={start.busy} />
+              <Button text="Dry run" busy={dryRun.busy && "Estimating…"} onClick={runDry} />
+            </div>
+            <TextField label="Accept" placeholder="codes of findings" param="accept" />
           </div>
           <Problem text={last === "start" ? start.error : dryRun.error} />
           {estimate?.of === JSON.stringify(request) && (
