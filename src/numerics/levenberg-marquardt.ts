@@ -39,7 +39,8 @@ export function levenbergMarquardt<Point>(
     let trial = step(damping);
     for (let attempt = 1; !(trial && trial.cost < cost); attempt++) {
       if (attempt === attempts) return point;
-      damping = DAMPING_FACTOR * damping || 1;
+      // Less than a slight damping would only repeat the step that failed.
+      damping = Math.max(DAMPING_FACTOR * damping, 1);
       trial = step(damping);
     }
     point = trial.point;
