@@ -19,7 +19,7 @@ import {
   traceOption,
   wholeNumber,
 } from "../options.js";
-import { columns, EXIT, note, print, warn } from "../output.js";
+import { columns, EXIT, note, print } from "../output.js";
 import { exitSoon, runInTerminal } from "../running/report.js";
 import { parseSettings } from "../running/settings.js";
 import { formatDuration } from "../running/terminal.js";
@@ -83,8 +83,7 @@ export default function define(command: Command): void {
 
 async function dryRun(request: RunRequest, options: Options & RunFiles): Promise<number> {
   const { states, seconds, messages, findings } = await estimate(request, options, readUserFile);
-  for (const message of messages) note(message);
-  for (const found of findings) warn(found);
+  for (const message of [...messages, ...findings.map((found) => found.message)]) note(message);
   const text = `Dry run: ${counted(states, "state")}, about ${formatDuration(seconds)}. Nothing was measured or stored.`;
   print(options, { run: null, status: "dry-run", states, seconds, findings }, () => text);
   return EXIT.done;

@@ -71,6 +71,9 @@ function summary(
     ...resultSentences({ result }),
     ...[stability && describeStability(stability), advice].filter(Boolean),
     `Run ${run} ${ending}: ${counted(states, "state")} stored in ${db}.`,
+    ...(result?.active === true && typeof result.table === "number"
+      ? [`See the table with: tunebench lut show ${result.table} --db ${db}`]
+      : []),
     ...(resumable ? [`Go on with: tunebench resume ${run} --bench ${bench} --db ${db}`] : []),
   ].join("\n");
 }

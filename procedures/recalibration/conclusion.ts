@@ -26,11 +26,11 @@ interface Outcome {
   readonly fault?: Finding;
 }
 
-/** The result's `cause`: the first objection's code as words, if it is about the connection or the board. */
-function causeOf(findings: readonly Finding[]): string | null {
+/** The result's `cause`: the first objection's code as words, if sound traces show a wrong connection or board. */
+function causeOf({ isDistorted }: Settings, findings: readonly Finding[]): string | null {
   const code = findings.find(objects)?.code;
   if (code === undefined) return null;
-  return code in CONNECTION ? code.replace("-", " ") : "poor bench";
+  return code in CONNECTION && !isDistorted ? code.replace("-", " ") : "poor bench";
 }
 
 /** Records the checks, stores the model and the table, and gives the run's result. */
@@ -49,6 +49,9 @@ export async function conclude(
   const model = { ...draft.model, report: { ...report, crossValidatedDb } };
   const { table, result, verdict } = await save(context, settings, model, fresh, findings, fault);
   const summary = [
+    settings.isDistorted &&
+      findings.some(objects) &&
+      "The analyser's calibration may be the only cause, so mend that first.",
     whatWasMeasured(measured, fitted),
     !findings.some(({ effect }) => effect === "stops") && howSure(fresh, judged),
     !(fault && objects(fault)) && whatChanged(settings.active, draft, judged, table),
@@ -60,7 +63,7 @@ export async function conclude(
     checkRmsDb,
     worstDeviationDb: Math.max(...judged.map(({ deviationDb }) => deviationDb)),
     atStakeDb: mostAtStakeDb(judged),
-    cause: causeOf(findings),
+    cause: causeOf(settings, findings),
     summary: summary.filter(Boolean).join("\n"),
   };
 }
@@ -73,7 +76,7 @@ export async function stopEarly(
   fault: Finding,
   netlist?: NetlistFit,
 ): Promise<Result> {
-  const cause = causeOf([fault]);
+  const cause = causeOf(settings, [fault]);
   const hasTable = netlist && (fault.code === "part-off" || fault.code === "other-board");
   const draft = hasTable && draftFrom(context, settings, samples, noise, netlist);
   const saved = draft ? await save(context, settings, draft.model, draft.table, [fault], fault) : undefined;

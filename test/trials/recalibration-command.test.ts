@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { cli } from "../support/cli.js";
 import { expectSafe, runningBench } from "../support/running.js";
 
 it("recalibrates a simulated bench over the wires, in as many states as its dry run says", async () => {
@@ -8,7 +9,15 @@ it("recalibrates a simulated bench over the wires, in as many states as its dry 
   const { states } = (await run("--dry-run")).json();
   const done = await run();
   expect(done.code).toBe(0);
-  expect(done.json()).toMatchObject({ status: "done", states, result: { active: true, entries: 6, matched: 6 } });
+  // Entries that come to the same voltages are measured once, which a dry run cannot foresee.
+  const { entries, acrossScenarios } = (await cli(["lut", "show", "1", "--db", bench.db, "--json"])).json();
+  const biases = [...entries, ...acrossScenarios].map(({ bias }) => JSON.stringify(bias));
+  const repeats = biases.length - new Set(biases).size;
+  expect(done.json()).toMatchObject({
+    status: "done",
+    states: states - repeats,
+    result: { active: true, entries: 6, matched: 6 },
+  });
   expectSafe(bench);
 });
 
