@@ -1,4 +1,5 @@
-import { messageOf } from "../src/findings/errors.js";
+import { errorFor, messageOf } from "../src/findings/errors.js";
+import { finding } from "../src/findings/finding.js";
 import { Aborted, type Steering } from "../src/run/steering.js";
 
 export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;
@@ -10,7 +11,9 @@ export function stopOnSignals(steering: Steering, note: (message: string) => voi
     steering.stop(new Aborted(`Stopped by ${signal === "SIGINT" ? "Ctrl-C" : signal}.`));
   };
   const onError = (error: unknown): void =>
-    steering.stop(new Error(`Uncaught error: ${messageOf(error)}`, { cause: error }));
+    steering.stop(
+      errorFor(finding("procedure-error", { text: `Uncaught error: ${messageOf(error)}` }), { cause: error }),
+    );
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   process.on("uncaughtException", onError).on("unhandledRejection", onError);
   return () => {

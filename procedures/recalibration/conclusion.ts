@@ -45,7 +45,7 @@ export async function conclude(
   const fresh = tableOf(draft, judged);
   const { report } = draft.model;
   // What was measured on unseen states is surer than the fit's estimate.
-  const crossValidatedDb = Math.max(report.residualDb, powerDb(error.own ** 2 + measured.noise));
+  const crossValidatedDb = Math.max(report.residualDb, powerDb(error.systematic ** 2 + measured.noise));
   const model = { ...draft.model, report: { ...report, crossValidatedDb } };
   const { table, result, verdict } = await save(context, settings, model, fresh, findings, fault);
   const summary = [
@@ -93,7 +93,7 @@ function checkAccuracy({ parameters, accepted, check }: Context, measured: Measu
   const { judged, checkRmsDb: errorDb } = outcome;
   const { limit: limitDb, maxLoss: maxLossDb } = parameters;
   const isCoarse = judged.some(({ isCoarse, countedDb }) => isCoarse && countedDb > maxLossDb);
-  const limited: Limitation = isCoarse ? { by: "points" } : limitationOf(measured, outcome.error.own);
+  const limited: Limitation = isCoarse ? { by: "points" } : limitationOf(measured, outcome.error.systematic);
   const failed: Finding[] = [];
   const atMost = (max: number, name: string, value: number, otherwise: Finding): void => {
     if (!check(name, value, { max, unit: "dB", otherwise })) failed.push(withAcceptance(otherwise, accepted));

@@ -40,29 +40,29 @@ export async function learnEnough(
 
   for (let before = Infinity, triedWithout = false; ; ) {
     const { noise } = measured;
-    const { rmsDb, own } = errorOnUnseen(draft.model, unseen, noise);
+    const { rmsDb, systematic } = errorOnUnseen(draft.model, unseen, noise);
     log(`From ${samples.length} states, the model predicts the check states to ${errorInWords(rmsDb)}.`);
     const learned = { draft, fitted: samples.length, unseen, checkRmsDb: rmsDb };
-    const errors = { model: own, noise: Math.sqrt(noise), drift: 0 };
+    const errors = { model: systematic, noise: Math.sqrt(noise), drift: 0 };
     if (rmsDb <= limit && mostAtStakeDb(judge(context, draft, draft.entries, errors)) <= AIM * maxLoss) return learned;
 
     // More states help neither against noise nor against drift, and not once they have stopped helping.
-    if (rmsDb > limit ? powerDb(noise) >= limit : own ** 2 < noise / 2) return learned;
+    if (rmsDb > limit ? powerDb(noise) >= limit : systematic ** 2 < noise / 2) return learned;
     if (before === Infinity && !triedWithout) await measured.measureMovement();
-    if ((measured.movement?.whole ?? 0) > own) return learned;
+    if ((measured.movement?.whole ?? 0) > systematic) return learned;
 
     if (draft.netlist && !triedWithout && samples.length >= leastCount(board, settings.parameters) + 3) {
       // The netlist may lack something that depends on the bias, which a model without it can still learn.
       triedWithout = true;
       const without = draftFrom(context, settings, samples, noise, undefined);
-      if (errorOnUnseen(without.model, unseen, noise).own < HELPFUL * own) {
+      if (errorOnUnseen(without.model, unseen, noise).systematic < HELPFUL * systematic) {
         draft = without;
         continue;
       }
     }
     const mayTryWithout = draft.netlist !== undefined && !triedWithout;
-    if (samples.length >= budget || (rmsDb <= limit && own > HELPFUL * before && !mayTryWithout)) return learned;
-    before = own;
+    if (samples.length >= budget || (rmsDb <= limit && systematic > HELPFUL * before && !mayTryWithout)) return learned;
+    before = systematic;
     const count = Math.min(Math.max(4, Math.ceil(samples.length / 3)), budget - samples.length);
     const next = mostInformative(
       draft.model,

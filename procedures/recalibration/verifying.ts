@@ -35,11 +35,11 @@ export async function verify(
     const steady = samples.map((sample) => measured.steadied(sample));
     draft = draftFrom(context, settings, steady, noise, draft.netlist);
     // The earlier model still had the cables' drift in it. The netlist has few unknowns, so its residual shows what is left.
-    const left = movement?.whole && draft.netlist ? 2 * errorOnUnseen(draft.model, steady, noise).own : Infinity;
+    const left = movement?.whole && draft.netlist ? 2 * errorOnUnseen(draft.model, steady, noise).systematic : Infinity;
     // The model is of the board half-way through an even change. After a late step, it is off by all of it.
     const changed = movement?.unexplained ?? 0;
     const errors = {
-      model: Math.max(Math.hypot(Math.min(error.own, left), changed / 2), changed),
+      model: Math.max(Math.hypot(Math.min(error.systematic, left), changed / 2), changed),
       noise: Math.sqrt(noise),
       drift: movement?.whole ?? 0,
     };
@@ -54,7 +54,7 @@ export async function verify(
     due = [...judged.keys()].filter((at) => isOff(judged[at]) || judged[at].regretDb > WORTH_MOVING * maxLoss);
     const hopeless = mostAtStakeDb(judge(context, draft, draft.entries, errors)) > 2 * maxLoss;
     if (due.length === 0 || hopeless || round === MOST_VERIFICATIONS)
-      return { draft, judged, error: { ...error, own: errors.model } };
+      return { draft, judged, error: { ...error, systematic: errors.model } };
     for (const at of due) chosen[at] = draft.entries[at];
   }
 }

@@ -39,8 +39,8 @@ export function fittedReference(model: FittedModel, layout: Layout, antenna?: Ne
   return {
     points,
     at(across) {
-      const own = { frequencies: model.frequencies, z0: model.z0, s: evaluate(across) };
-      const aligned = sameAxis ? own : interpolate(own, frequencies);
+      const predicted = { frequencies: model.frequencies, z0: model.z0, s: evaluate(across) };
+      const aligned = sameAxis ? predicted : interpolate(predicted, frequencies);
       return renormalise(antenna ? terminate(aligned, antenna) : aligned, layout.z0);
     },
   };

@@ -46,8 +46,8 @@ export function diffTables(store: Store, oldId: number, newId?: number): TableDi
     return old ? [diffEntry(model, targetOf(newer.table, entry, estimate), old.bias, entry)] : [];
   });
   const losses = entries.flatMap(({ lostDb }) => lostDb ?? []);
-  const onlyIn = (own: TableEntry[], other: TableEntry[]): EntryKey[] =>
-    own.filter((entry) => !counterpart(other, entry)).map(({ band, scenario }) => ({ band, scenario }));
+  const onlyIn = (entries: TableEntry[], other: TableEntry[]): EntryKey[] =>
+    entries.filter((entry) => !counterpart(other, entry)).map(({ band, scenario }) => ({ band, scenario }));
   return {
     old: older.id,
     new: newer.id,

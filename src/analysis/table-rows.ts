@@ -13,12 +13,12 @@ export function tableRows({ table, createdAt }: StoredTable, board?: Board): str
   const entries = allEntries(table);
   const { objective } = table;
   const figure = `${objective}Db` as const;
-  const figureColumn = (heading: string, own: typeof objective, digits: number): Column => [
+  const figureColumn = (heading: string, figure: typeof objective, digits: number): Column => [
     heading,
     (entry) => {
-      const value = entry[`${own}Db`]?.toFixed(digits);
-      const bar = own === objective && entry.errorDb !== undefined ? ` ±${entry.errorDb.toFixed(2)}` : "";
-      return value && `${value}${bar}${own === "gain" && entry.gainEstimated ? " (estimate)" : ""}`;
+      const value = entry[`${figure}Db`]?.toFixed(digits);
+      const bar = figure === objective && entry.errorDb !== undefined ? ` ±${entry.errorDb.toFixed(2)}` : "";
+      return value && `${value}${bar}${figure === "gain" && entry.gainEstimated ? " (estimate)" : ""}`;
     },
   ];
   const all: Column[] = [

@@ -13,8 +13,8 @@ export function twoPortModelOf(store: Store, unit: Unit): number | undefined {
   const active = store.tables(unit).find((table) => table.active);
   if (active && isTwoPort(active.model)) return active.model;
   const runs = store.runs({ board: unit.board, serial: unit.serial ?? undefined, status: "done" });
-  const own = new Set(runs.filter(({ serial }) => serial === unit.serial).map(({ run }) => run));
-  return store.models().find(({ id, run }) => own.has(run) && isTwoPort(id))?.id;
+  const ofUnit = new Set(runs.filter(({ serial }) => serial === unit.serial).map(({ run }) => run));
+  return store.models().find(({ id, run }) => ofUnit.has(run) && isTwoPort(id))?.id;
 }
 
 export function earlierTwoPort(store: Store, unit: Unit): FittedModel | undefined {

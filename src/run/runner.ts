@@ -95,7 +95,8 @@ async function execute(session: Session): Promise<Ending> {
         ? { status: prepared.procedure.untilStopped ? "done" : "aborted", result: null, error: null }
         : { status: "failed", result: null, error: reason };
     }
-    return { status: "failed", result: null, error: thrown instanceof CodedError ? thrown : blame(prepared, thrown) };
+    const isOfProcedure = !(thrown instanceof CodedError) || thrown.code === "thread-died";
+    return { status: "failed", result: null, error: isOfProcedure ? blame(prepared, thrown) : thrown };
   }
 }
 

@@ -7,7 +7,7 @@ import { MOST_COMBINATIONS } from "./code-search.js";
 import { describeEntry, targetFrequencies, targetOf } from "./entry.js";
 import { estimateGain, type GainEstimate } from "./gain-estimate.js";
 import { createScore } from "./objective.js";
-import { findSummits } from "./search.js";
+import { localMaxima } from "./search.js";
 import { type BiasSpace, biasSpace } from "./space.js";
 import { settleOnSteps, stepsOf } from "./steps.js";
 import { ALL_SCENARIOS, type LookupTable, type TableEntry } from "./table.js";
@@ -53,7 +53,7 @@ export function buildTable(model: FittedModel, options: TableOptions = {}): Look
       bandFrequencies(target.band, [model.frequencies], ROUGH_POINTS),
       targetFrequencies(model, target, EXACT_POINTS),
     ].map((frequencies) => createScore(boardModel, plan.objective, frequencies, target));
-    const volts = settleOnSteps(space, steps, exact, findSummits(space, rough, exact));
+    const volts = settleOnSteps(space, steps, exact, localMaxima(space, rough, exact));
     const bias = Object.fromEntries(board.controls.map((control, index) => [control, volts[index]]));
     return describeEntry(model, target, bias, options.scales);
   };

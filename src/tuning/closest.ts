@@ -8,7 +8,7 @@ import { impedanceOf, reflectionOf } from "../rf/conversions.js";
 import { parameterIndex, parameterName } from "../rf/network.js";
 import { evaluatorAt } from "./band-model.js";
 import type { Score } from "./objective.js";
-import { findSummits } from "./search.js";
+import { localMaxima } from "./search.js";
 import { biasSpace } from "./space.js";
 import { settleOnSteps, stepsOf } from "./steps.js";
 
@@ -64,7 +64,7 @@ export function closestState(model: FittedModel, wanted: Wanted, scales?: BiasSc
     return -10 * Math.log10(square) + bonus;
   };
   const space = biasSpace(model, scales);
-  const values = settleOnSteps(space, stepsOf(model.board, scales), score, findSummits(space, score, score));
+  const values = settleOnSteps(space, stepsOf(model.board, scales), score, localMaxima(space, score, score));
   const value = valueAt(space.across(values));
   return {
     bias: Object.fromEntries(model.board.controls.map((control, index) => [control, values[index]])),

@@ -34,7 +34,7 @@ export function diffEntry(model: FittedModel, target: Target, oldBias: Bias, ent
     (volts, v) => volts >= ranges[v].minVolts - SLACK_VOLTS && volts <= ranges[v].maxVolts + SLACK_VOLTS,
   );
   if (!known) return { ...change, oldToday: null, lostDb: null };
-  const [oldToday, newToday] = [oldBias, bias].map((own) => predictedPerformance(model, target, own));
+  const [oldToday, newToday] = [oldBias, bias].map((state) => predictedPerformance(model, target, state));
   const figure = entry.efficiencyDb === undefined ? "gain" : "efficiency";
   return { ...change, oldToday, lostDb: deliveredDb(newToday, figure) - deliveredDb(oldToday, figure) };
 }

@@ -37,11 +37,11 @@ export function targetOf(
   estimate?: GainEstimate,
 ): Target {
   const antennaOn = entry.gainDb === null || entry.gainEstimated;
-  const own = table.scenarios.filter(({ name }) => name === entry.scenario || entry.scenario === ALL_SCENARIOS);
+  const served = table.scenarios.filter(({ name }) => name === entry.scenario || entry.scenario === ALL_SCENARIOS);
   return {
     band: table.bands.find(({ name }) => name === entry.band) as Band,
     scenario: entry.scenario,
-    antennas: antennaOn ? [] : own.map(({ antenna }) => antenna),
+    antennas: antennaOn ? [] : served.map(({ antenna }) => antenna),
     behind: estimate?.behind.get(entry.band),
     limits: table.limits ?? USUAL_LIMITS,
   };

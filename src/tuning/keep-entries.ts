@@ -37,9 +37,9 @@ export function withKeptEntries(
   const bands = merged(earlier.bands, fresh.bands);
   const all = [...fresh.entries, ...entries];
   const scenarioOrder = [...new Set([...earlier.entries, ...fresh.entries].map(({ scenario }) => scenario))];
-  const inOrder = (own: readonly TableEntry[]): TableEntry[] =>
+  const inOrder = (unordered: readonly TableEntry[]): TableEntry[] =>
     bands.flatMap(({ name }) =>
-      own
+      unordered
         .filter(({ band }) => band === name)
         .sort((a, b) => scenarioOrder.indexOf(a.scenario) - scenarioOrder.indexOf(b.scenario)),
     );

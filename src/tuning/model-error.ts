@@ -14,7 +14,7 @@ export interface UnseenError {
   /** The RMS difference as it was measured. */
   readonly rmsDb: number;
   /** The RMS error of the model itself, as an amplitude: without the samples' noise, and the cables' drift since the fit. */
-  readonly own: number;
+  readonly systematic: number;
 }
 
 /** How well a model predicts samples that it was not fitted to. `noise` is the variance of one value. */
@@ -36,7 +36,7 @@ export function errorOnUnseen(model: FittedModel, samples: readonly Sample[], no
   const oneWay = model.kind === "circuit" ? Math.min(mean / 2, Math.max(0, asymmetry - noise / 4)) : 0;
   // The noise is itself known only from so many values.
   const hidden = Math.max(HIDDEN_SHARE, 1 / Math.sqrt(pairs[0][0].s.length / 2));
-  return { rmsDb: residual(pairs).rmsDb, own: Math.sqrt(Math.max(mean - noise - oneWay, hidden * noise)) };
+  return { rmsDb: residual(pairs).rmsDb, systematic: Math.sqrt(Math.max(mean - noise - oneWay, hidden * noise)) };
 }
 
 /** The mean squared difference of a network from its reciprocal part. Noise accounts for a quarter of its variance. */

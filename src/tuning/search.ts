@@ -19,7 +19,7 @@ const MOST_PROBES = 32;
  * fewer frequencies: it is sampled at quasi-random points (Halton, 1960), and climbed from the best samples that lie
  * apart. Codes are tried in turn.
  */
-export function findSummits(space: BiasSpace, rough: Score, exact: Score): Point[] {
+export function localMaxima(space: BiasSpace, rough: Score, exact: Score): Point[] {
   const { dimensions, codes } = space;
   const voltageAxes = [...Array(dimensions).keys()].filter((axis) => !codes.some((code) => code.axis === axis));
   const place = (chosen: readonly number[], voltages: readonly number[]): number[] => {

@@ -36,7 +36,7 @@ export function settleOnSteps(
   space: BiasSpace,
   sourceScales: readonly BiasScale[],
   score: Score,
-  summits: readonly Point[],
+  maxima: readonly Point[],
 ): number[] {
   const scales = sourceScales.map((scale, control) =>
     takesCode(space, control) ? { ...scale, ...WHOLE_CODES } : scale,
@@ -46,11 +46,11 @@ export function settleOnSteps(
     const volts = voltsAt(codes);
     return space.contains(volts) ? score(space.across(volts)) : -Infinity;
   };
-  const rounded = summits.map((summit) => {
-    const volts = space.voltsAt(summit.at, (control, wanted, range) => nearestStep(scales[control], wanted, range));
+  const rounded = maxima.map((maximum) => {
+    const volts = space.voltsAt(maximum.at, (control, wanted, range) => nearestStep(scales[control], wanted, range));
     const at = volts.map((value, control) => codeOf(scales[control], value));
     const start = { at, value: height(at) };
-    if (start.value >= summit.value - NEGLIGIBLE_DB) return start;
+    if (start.value >= maximum.value - NEGLIGIBLE_DB) return start;
     return walk(height, start, offsets(space, space.dimensions > 3 ? 1 : 2));
   });
   const floor = Math.max(...rounded.map(({ value }) => value)) - TIE_DB;
