@@ -3,7 +3,7 @@ import { CONNECTION } from "../../src/findings/codes/connection.js";
 import type { Limitation } from "../../src/findings/codes/recalibration.js";
 import { type Finding, finding, objects } from "../../src/findings/finding.js";
 import type { FittedModel, LookupTable } from "../../src/index.js";
-import type { NetlistFit } from "../../src/model/circuit/corrected.js";
+import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { powerDb } from "../../src/rf/complex.js";
 import { largestTurn } from "../../src/tuning/cable-phase.js";
 import { withKeptEntries } from "../../src/tuning/keep-entries.js";

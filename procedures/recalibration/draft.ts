@@ -6,7 +6,7 @@ import {
   type TableEntry,
   verifyEntry,
 } from "../../src/index.js";
-import type { NetlistFit } from "../../src/model/circuit/corrected.js";
+import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { type Certainty, certaintyOf, type Errors } from "../../src/tuning/certainty.js";
 import { describeEntry, type Target, targetOf } from "../../src/tuning/entry.js";
 import { estimateGain } from "../../src/tuning/gain-estimate.js";

@@ -1,7 +1,7 @@
 import { errorInWords } from "../../src/base/error-size.js";
 import { seededRandom } from "../../src/base/random.js";
 import { leastCount, mostInformative, nearestStates, randomStates, type Sample } from "../../src/index.js";
-import type { NetlistFit } from "../../src/model/circuit/corrected.js";
+import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { powerDb } from "../../src/rf/complex.js";
 import { errorOnUnseen } from "../../src/tuning/model-error.js";
 import { type Draft, draftFrom, judge, mostAtStakeDb } from "./draft.js";

@@ -2,7 +2,7 @@
 // lossless transmission, tells more readers how large it is than its figure in decibels does.
 
 /** Writes an error of -60 dB as "0.1 %", to two significant digits. */
-export function errorPercent(db: number): string {
+function errorPercent(db: number): string {
   const percent = 100 * 10 ** (db / 20);
   return percent < 1e-4 ? "under 0.0001 %" : `${Number(percent.toPrecision(2))} %`;
 }

@@ -7,8 +7,6 @@ import { type FitData, valuesBy } from "./fit-data.js";
 import { type FitReport, type FittedModel, modelOf } from "./fitted.js";
 import { createEvaluator } from "./multilinear.js";
 
-export { medianOf };
-
 /** The standard deviation that the errors of sound states are granted. An outlier's error is thus 15 dB above the median. */
 const LEAST_SCATTER_DB = 4.2;
 /** −70 dB. No analyser repeats better, so a smaller error is never an outlier. */

@@ -3,7 +3,7 @@ import { type Finding, finding } from "../findings/finding.js";
 import type { Stability } from "./setup.js";
 
 /** A change of 1 % in the S-parameters, which is about 0.6° of phase or 0.09 dB. */
-export const LARGE_DRIFT_DB = -40;
+const LARGE_DRIFT_DB = -40;
 
 /** A run's noise, drift and added settling time in a sentence or two. Empty where nothing was measured. */
 export function describeStability({ noiseDb, driftDb, addedSettleMs }: Stability): string {

@@ -13,7 +13,7 @@ import { fitModel, leastCount } from "../model/public.js";
 import { canFitNetlist } from "./connection/check.js";
 
 /** The states after which the connection is checked. They are the same in every recalibration that has so many. */
-export const FIRST_STATES = 8;
+const FIRST_STATES = 8;
 const LEAST_STATES = 4;
 /** −45 dB. A trace that is missed by less does no harm to a table. */
 const HARMLESS_ERROR = 3e-5;

@@ -1,14 +1,8 @@
 import { counted } from "../../base/counted.js";
 import { localTime } from "../../base/local-time.js";
 import { sentenceOf } from "../../findings/finding.js";
-import {
-  type BandSpread,
-  type Batch,
-  type BoardResult,
-  LEAST_OUTLIER_DB,
-  OUTLIER_DEVIATIONS,
-  type Spread,
-} from "./batch.js";
+import { OUTLIER_DEVIATIONS } from "../../numerics/outliers.js";
+import { type BandSpread, type Batch, type BoardResult, LEAST_OUTLIER_DB, type Spread } from "./batch.js";
 import { FIGURES } from "./figures.js";
 import { brief, type Content, html, type Markup, table, verdict, warnings } from "./html.js";
 

@@ -56,7 +56,6 @@ export interface Batch {
 
 /** A gain within 0.2 dB of the median, or a reflection within 2 dB, is never worth a second look. */
 export const LEAST_OUTLIER_DB = { gain: 0.2, efficiency: 0.2, reflection: 2 } as const;
-export { OUTLIER_DEVIATIONS };
 
 const LEAST_BOARDS = 3;
 

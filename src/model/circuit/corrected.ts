@@ -12,8 +12,6 @@ import { type PosedCircuit, restricted, solvePoints } from "./problem.js";
 import { curvesOf, less } from "./response.js";
 import { fittedValues } from "./values.js";
 
-export type { NetlistFit };
-
 // A model from few states. The netlist is fitted first. Then the fixed network is corrected at each frequency for what
 // the netlist lacks: three varactors between two ports make a five-port with 15 entries, which five states determine.
 
