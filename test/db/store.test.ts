@@ -129,7 +129,11 @@ test("every page of a search is a slice of all its matches by time, in whatever 
 
 test("tables are numbered and activated per board serial", () => {
   const store = openStore(":memory:");
-  const model = { kind: "embedding", coefficients: Float64Array.of(Number.NaN, 1), report: { crossValidatedDb: -50 } };
+  const model = {
+    kind: "embedding",
+    coefficients: Float64Array.of(Number.NaN, 1),
+    report: { crossValidatedDb: -50, findings: [] },
+  };
   const [a, b] = ["A", null].map((serial) => store.addModel(newRun(store, { serial }), model));
   const ids = [a, b, a].map((id) => store.addTable(id, { entries: [] }, null));
   expect(store.model(a).model).toEqual(model);
