@@ -55,7 +55,9 @@ test.each([
   for (const command of [["runs"], [...SMALL_SWEEP, "--bench", sim.path], ["serve", "--port", "0"]]) {
     await expect(tunebench(...command)).rejects.toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^The SQLite module .* Node 20\..* "npm install" there with this Node\.\n$/),
+      stderr: expect.stringMatching(
+        /^The SQLite module .* Node 20\..* "npm install" there with this Node\. \[sqlite-missing\]\n$/,
+      ),
     });
   }
   expect(sim.changes).toHaveLength(1);

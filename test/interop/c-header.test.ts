@@ -57,6 +57,7 @@ it("a bank's codes need no bench, and a missing entry shifts no other", async ()
   });
   const table = {
     ...{ objective: "gain", bands: [{ name: "B8" }, { name: "B3-DL+B20-DL" }], scenarios: [], acrossScenarios: [] },
+    findings: [],
     entries: [entry("B8", "free", 1), entry("B8", "hand", 2), entry("B3-DL+B20-DL", "hand", 3)],
   };
   const stored = { id: 1, version: 1, model: 1, run: 1, board: "bank-tuner", serial: null, verification: null, table };
