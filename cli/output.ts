@@ -36,20 +36,29 @@ export function note(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
 
-/** A finding as the terminal shows it. Its code is what docs/messages.md lists, and what `--accept` takes. */
-export function findingText(found: Finding): string {
-  return `${objects(found) ? "" : "Warning: "}${found.message} [${found.code}]`;
+/** The code is what docs/messages.md lists, and what `--accept` takes. */
+function withCode(text: string, { code }: Finding): string {
+  return `${text} [${code}]`;
 }
 
-export function warn({ message, code }: Finding): void {
-  note(`Warning: ${message} [${code}]`);
+function warningText(found: Finding): string {
+  return withCode(`Warning: ${found.message}`, found);
+}
+
+/** A finding as the terminal shows it. */
+export function findingText(found: Finding): string {
+  return objects(found) ? withCode(found.message, found) : warningText(found);
+}
+
+export function warn(found: Finding): void {
+  note(warningText(found));
 }
 
 /** Says why a command ends early, and returns its exit code. */
 export function fail(error: unknown, more = ""): number {
   const found = findingOf(error);
   if (process.env.TUNEBENCH_DEBUG) console.error(error);
-  note(`${[found.message, more].join(" ").trim()} [${found.code}]`);
+  note(withCode(`${found.message} ${more}`.trim(), found));
   return exitCodeOf(error);
 }
 

@@ -1,5 +1,5 @@
 import { createInterface } from "node:readline";
-import { unlessAborted } from "../../src/run/steering.js";
+import { unlessAborted } from "../../src/base/unless-aborted.js";
 
 /** Opens stdin only when a line is wanted: a job in the background is suspended as soon as it reads the terminal. */
 export function lineReader(): { next(signal: AbortSignal): Promise<string | undefined>; close(): void } {

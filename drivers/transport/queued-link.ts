@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
+import { unlessAborted } from "../../src/base/unless-aborted.js";
 import { sentenceOf } from "../../src/findings/finding.js";
-import { unlessAborted } from "../../src/run/steering.js";
 import { lastingFault, problemOf } from "../faults.js";
 import type { Connect } from "./connection.js";
 import { Line } from "./line.js";

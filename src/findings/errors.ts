@@ -76,7 +76,7 @@ export function findingOf(thrown: unknown): Finding {
 
 /** The error for a finding that ends the work. */
 export function errorFor(found: Finding, options?: ErrorOptions): CodedError {
-  return found.effect === "fails" ? new CodedError(found, options) : new InputError(found, options as ErrorOptions);
+  return found.effect === "fails" ? new CodedError(found, options) : new InputError(found, options);
 }
 
 /** The text of anything thrown; some libraries throw plain objects. */

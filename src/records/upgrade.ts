@@ -19,7 +19,7 @@ type OlderProvenance = Older<Omit<Provenance, "setup">, "findings", { setup: Old
 };
 
 /** The rest of a run's record, from which its findings follow. It is asked for only if the run is an older one. */
-type Record = () => Pick<Run, "procedure" | "status" | "error" | "result"> & { readonly checks: readonly Check[] };
+type RestOfRun = () => Pick<Run, "procedure" | "status" | "error" | "result"> & { readonly checks: readonly Check[] };
 
 interface Today {
   provenance: Provenance;
@@ -29,10 +29,10 @@ interface Today {
 }
 
 /** Gives a stored document in today's shape. One that has that shape already is returned as it is. */
-export function upgrade(kind: "provenance", stored: unknown, record: Record): Provenance;
+export function upgrade(kind: "provenance", stored: unknown, record: RestOfRun): Provenance;
 export function upgrade<Kind extends Exclude<keyof Today, "provenance">>(kind: Kind, stored: unknown): Today[Kind];
-export function upgrade(kind: keyof Today, stored: unknown, record?: Record): unknown {
-  return { provenance, step, model, table }[kind](stored as never, record as Record);
+export function upgrade(kind: keyof Today, stored: unknown, record?: RestOfRun): unknown {
+  return { provenance, step, model, table }[kind](stored as never, record as RestOfRun);
 }
 
 const asWarnings = (texts: Sentences = []): Finding[] => texts.map((text) => finding("older-warning", { text }));
@@ -67,7 +67,7 @@ function setup({ warnings: _, ...stored }: OlderSetup, byHost: boolean): NonNull
 const OF_THE_BENCH = ["calibrate-vna", "calibrate-bias", "tune"];
 
 /** An older run's other warnings stay in its log. */
-function provenance(stored: OlderProvenance, record: Record): Provenance {
+function provenance(stored: OlderProvenance, record: RestOfRun): Provenance {
   if (stored.findings) return stored as Provenance;
   const run = record();
   const builtIn = stored.source?.path === null ? run.procedure : undefined;
@@ -97,7 +97,7 @@ const BLAMES_OF_CAUSES: Partial<{ [cause: string]: Finding["blames"] }> = {
 };
 
 function failedChecks(
-  { checks, result }: ReturnType<Record>,
+  { checks, result }: ReturnType<RestOfRun>,
   builtIn: string | undefined,
   isOfBench: boolean,
 ): Finding[] {

@@ -2,10 +2,10 @@ import { type CalibrationChoice, candidatesIn, whichCalibration } from "../analy
 import type { Bench } from "../bench/bench.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { allAre, coverage, spanOf, worstCorrection } from "../records/correction.js";
+import type { Calibration } from "../records/network.js";
 import type { CorrectionRecord, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import { power, powerDb } from "../rf/complex.js";
-import type { Calibration } from "../rf/correction/calibration.js";
 import { correct } from "../rf/correction/correct.js";
 import { errorTerms, hasFixture } from "../rf/correction/fixture.js";
 import { termsAt } from "../rf/correction/terms.js";

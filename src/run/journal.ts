@@ -1,6 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import { formatBias } from "../board/board.js";
-import { distinct, type Finding } from "../findings/finding.js";
+import { type Finding, identityOf } from "../findings/finding.js";
 import type { Check, Provenance, Run, RunEvent, State, Step } from "../records/records.js";
 import type { NewRun, NewState, RunChanges, Store } from "../records/store.js";
 import { cannotResume } from "./differences.js";
@@ -189,11 +189,9 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       if (index >= storedChecks) write((id) => store.putCheck(id, index, check));
     },
     addFinding(found) {
-      const findings = distinct([...provenance.findings, found]);
-      const isNew = findings.length > provenance.findings.length;
-      if (isNew && findings.filter(({ code }) => code === found.code).length <= MOST_OF_A_CODE) {
-        update({ provenance: { findings } });
-      }
+      const alike = provenance.findings.filter(({ code }) => code === found.code);
+      if (alike.length >= MOST_OF_A_CODE || alike.map(identityOf).includes(identityOf(found))) return;
+      update({ provenance: { findings: [...provenance.findings, found] } });
     },
     update,
     assertReplayed() {

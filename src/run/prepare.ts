@@ -3,8 +3,9 @@ import type { BenchDescription } from "../bench/bench.js";
 import { overlaySweepChoices, type SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import { parseAccepted, withAcceptance } from "../findings/acceptance.js";
-import { isA, isOfTraces, objects } from "../findings/finding.js";
+import { isOfTraces } from "../findings/finding.js";
 import type { Provenance, Run } from "../records/records.js";
+import { holdsUnsettledStates } from "../records/stability.js";
 import type { NewRun, Store } from "../records/store.js";
 import { runWatched } from "./calls.js";
 import type { RunRequest } from "./control.js";
@@ -123,7 +124,7 @@ export function prepareResume(
   const findings = run.provenance.findings
     .filter((found) => found.effect === "notes" || isOfTraces(found))
     .map((found) => withAcceptance(found, accept));
-  if (findings.filter(isA("unsettled")).some(objects)) {
+  if (holdsUnsettledStates(findings)) {
     throw cannotResume(run.run, "it holds states that had not settled", "Start a new run.");
   }
   // The text of a built-in procedure changes with each release. For those it is enough that the replay retraces the run.

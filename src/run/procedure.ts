@@ -6,11 +6,11 @@ import type { Board } from "../board/board.js";
 import type { BiasScales } from "../board/scale.js";
 import type { Finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
+import type { Calibration } from "../records/network.js";
 import type { StoredModel, StoredTable } from "../records/records.js";
 import type { SweepSetup } from "../records/setup.js";
 import type { Band } from "../rf/bands.js";
 import { type Complex, power, powerDb } from "../rf/complex.js";
-import type { Calibration } from "../rf/correction/calibration.js";
 import { type Network, type RawNetwork, valueAt } from "../rf/network.js";
 import type { LookupTable, Scenario } from "../tuning/table.js";
 

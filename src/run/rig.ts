@@ -1,4 +1,5 @@
 import type { Bias } from "../base/bias.js";
+import { unlessAborted } from "../base/unless-aborted.js";
 import type { AppliedBias, Bench } from "../bench/bench.js";
 import { zeroBias } from "../board/board.js";
 import { InstrumentError, isTransient } from "../findings/errors.js";
@@ -9,7 +10,7 @@ import type { Clock } from "./clock.js";
 import { setupDifference } from "./differences.js";
 import { freshSweeps } from "./fresh-sweeps.js";
 import type { SettlingCheck } from "./settling-check.js";
-import { type Steering, unlessAborted } from "./steering.js";
+import type { Steering } from "./steering.js";
 
 /** The waits before each retry of one step. */
 const RETRY_WAITS_MS = [20, 100, 300, 1000, 2000];

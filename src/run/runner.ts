@@ -1,3 +1,4 @@
+import { unlessAborted } from "../base/unless-aborted.js";
 import type { SafeReport } from "../bench/bench.js";
 import { CodedError, errorFor, findingOf, hasCode, InputError, messageOf } from "../findings/errors.js";
 import { distinct, type Finding, finding, objects, sentenceOf } from "../findings/finding.js";
@@ -9,7 +10,7 @@ import { cannotResume, instrumentDifference } from "./differences.js";
 import type { PreparedRun } from "./prepare.js";
 import { createRejoin } from "./rejoin.js";
 import { openSession, type RunSetting, type Session } from "./session.js";
-import { Aborted, unlessAborted } from "./steering.js";
+import { Aborted } from "./steering.js";
 
 /** How a run ended. */
 export interface Outcome {

@@ -1,3 +1,5 @@
+import { unlessAborted } from "../base/unless-aborted.js";
+
 /** The reason of a run that was stopped on request. */
 export class Aborted extends Error {
   override readonly name: string = "Aborted";
@@ -58,14 +60,4 @@ export function createSteering(): Steering {
     },
     continued: () => unlessAborted(pause ?? Promise.resolve(), stop.signal),
   };
-}
-
-/** Settles as `work` does, or rejects as soon as `signal` fires. */
-export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }

@@ -1,7 +1,8 @@
 import type { BenchFile } from "../../drivers/bench-file.js";
+import { unlessAborted } from "../../src/base/unless-aborted.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Progress } from "../../src/run/control.js";
-import { type Steering, unlessAborted } from "../../src/run/steering.js";
+import type { Steering } from "../../src/run/steering.js";
 import { startChild } from "../rpc.js";
 import type { GuardianProcess, Runner } from "./guardian-process.js";
 

@@ -6,7 +6,7 @@ import { inUse } from "../ownership/acquire.js";
 import { askHolders } from "../ownership/lock.js";
 import { type StartedJob, startJob } from "./job.js";
 import type { JobEnd } from "./job-process.js";
-import { pageMessage } from "./page-message.js";
+import { failureOnPage } from "./page-message.js";
 import type { RunFiles } from "./request.js";
 
 /** A hold ramps down when no page has asked for its trace for this long, or nobody has moved or kept a state. */
@@ -44,9 +44,7 @@ export function createHoldControl(file: BenchFile, files: RunFiles, onEnd: () =>
       update(changes);
       if (changes.kept && changes.run) keeping.shift()?.({ run: changes.run, states: changes.kept });
     };
-    job = startJob({ held: onChange }, ({ call }) =>
-      call("hold", hold, files).catch((error) => ({ error: pageMessage(error) })),
-    );
+    job = startJob({ held: onChange }, ({ call }) => call("hold", hold, files).catch(failureOnPage));
     void job.ended.then(({ error, run }) => {
       for (const timer of Object.values(started)) clearTimeout(timer);
       [job, timers] = [undefined, undefined];

@@ -11,7 +11,7 @@ import { aftermathOf } from "../../src/run/runner.js";
 import { connectToParent } from "../rpc.js";
 import { estimate } from "./dry-run.js";
 import { execute, executeHold } from "./execute.js";
-import { pageMessage } from "./page-message.js";
+import { failureOnPage } from "./page-message.js";
 import type { RunFiles } from "./request.js";
 
 // One of the dashboard's runs, dry runs or holds, in a process of its own, so that no fit can stall the server.
@@ -76,7 +76,7 @@ async function endOf(outcome: Promise<Outcome>): Promise<JobEnd> {
   working = outcome;
   const ended = await outcome;
   const { run, error, findings } = ended;
-  const sentences = error === null ? [] : [pageMessage(error), howToAccept(findings, PAGE), aftermathOf(ended)];
+  const sentences = error === null ? [] : [failureOnPage(error).error, howToAccept(findings, PAGE), aftermathOf(ended)];
   return {
     run,
     findings: findings.map((found) => worded(found, PAGE)),

@@ -1,10 +1,9 @@
-import { errorFor, findingOf, InputError, NotFoundError } from "../../src/findings/errors.js";
-import { finding, worded } from "../../src/findings/finding.js";
-import { PAGE } from "../../src/findings/kind.js";
+import { errorFor, InputError, NotFoundError } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
 import type { Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { type StartedJob, startJob } from "./job.js";
 import type { JobEnd } from "./job-process.js";
-import { pageMessage } from "./page-message.js";
+import { failureOnPage } from "./page-message.js";
 import type { RunFiles } from "./request.js";
 
 const ENDED_KEPT = 5;
@@ -43,9 +42,7 @@ export function createQueue(files: RunFiles, isFree: () => Promise<boolean>, onE
       };
       update({ state: "running" });
       running = startJob({ began: (run) => update({ run }) }, (job) =>
-        job
-          .call("execute", entry.request, files)
-          .catch((error) => ({ error: pageMessage(error), findings: [worded(findingOf(error), PAGE)] })),
+        job.call("execute", entry.request, files).catch(failureOnPage),
       );
       update({ ...(await running.ended), state: "ended" });
       running = undefined;

@@ -1,5 +1,6 @@
+import { unlessAborted } from "../../src/base/unless-aborted.js";
 import type { Operator } from "../../src/run/operator.js";
-import { Aborted, type Steering, unlessAborted } from "../../src/run/steering.js";
+import { Aborted, type Steering } from "../../src/run/steering.js";
 import type { Request } from "../ownership/lock.js";
 
 /** Lets other processes steer a run and answer its prompts. The first answer counts, wherever it comes from. */

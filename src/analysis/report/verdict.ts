@@ -31,8 +31,7 @@ export function verdictOn(store: Store, runs: readonly RunSummary[]): Verdict {
   const ordered = latestFirst(runs.map((run) => ({ ...run, provenance: store.provenance(run.run) })));
   const tests: Judged[] = [];
   const faults: Finding[] = [];
-  const usual = tables.find(({ active }) => active) ?? tables.at(0);
-  let table = usual && store.table(usual.id);
+  let lastVerified: { table?: StoredTable } | undefined;
   for (const run of ordered) {
     const verified = tables.find(({ verification }) => verification?.run === run.run);
     const stored = verified && store.table(verified.id);
@@ -45,9 +44,11 @@ export function verdictOn(store: Store, runs: readonly RunSummary[]): Verdict {
     }
     if (!stored) continue;
     // Where a later run of this procedure got no table, this one's figures do not describe the board now.
-    table = isRepeated ? undefined : stored;
+    lastVerified = isRepeated ? {} : { table: stored };
     break;
   }
+  const usual = tables.find(({ active }) => active) ?? tables.at(0);
+  const { table } = lastVerified ?? { table: usual && store.table(usual.id) };
   const [last] = ordered;
   const doubts = last === tests[0] ? [] : named(last, last.provenance.findings.filter(objects));
   const verdict = tests.length === 0 ? "untested" : faults.length > 0 ? "failed" : "passed";

@@ -1,7 +1,7 @@
+import type { Calibration } from "../../records/network.js";
 import { add, type Complex, divide, multiply, ONE, subtract } from "../complex.js";
 import { entry } from "../matrix.js";
 import { blankNetwork, incompatible, matrixAt, measuredParameters, type Network, type RawNetwork } from "../network.js";
-import type { Calibration } from "./calibration.js";
 import { calibrationAt, type PathTerms, termsAt } from "./terms.js";
 
 /** Whether a calibration has the terms for a sweep of these parameters. */

@@ -1,10 +1,9 @@
 import { messageOf } from "../../findings/errors.js";
-import type { PortFixture } from "../../records/network.js";
+import type { Calibration, PortFixture } from "../../records/network.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf } from "../matrix.js";
 import { incompatible, interpolate, isComplete, matrixAt, type Network } from "../network.js";
-import type { Calibration } from "./calibration.js";
 import { calibrationAt, type PathTerms, perfectCalibration, storedTerms, termsAt } from "./terms.js";
 
 export type { PortFixture };

@@ -1,2 +1,2 @@
-export type { Calibration } from "./calibration.js";
+export type { Calibration } from "../../records/network.js";
 export { type Standard, type Standards, solveCalibration } from "./solve.js";

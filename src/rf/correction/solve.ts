@@ -1,10 +1,10 @@
 import { InputError } from "../../findings/errors.js";
 import { finding } from "../../findings/finding.js";
+import type { Calibration } from "../../records/network.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
 import { entry, type Matrix, matrixOf, solve } from "../matrix.js";
 import { incompatible, interpolate, matrixAt, type Network, type RawNetwork, sameFrequencies } from "../network.js";
-import type { Calibration } from "./calibration.js";
 import { type Waves, waves } from "./correct.js";
 import { type Direction, type PathTerms, PERFECT, storedTerms, termsAt } from "./terms.js";
 

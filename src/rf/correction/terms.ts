@@ -1,6 +1,6 @@
+import type { Calibration } from "../../records/network.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, polar, scale, subtract } from "../complex.js";
 import { locate, sameFrequencies } from "../network.js";
-import type { Calibration } from "./calibration.js";
 
 /** The errors of an analyser that drives one port and listens at both, at one frequency. */
 export interface PathTerms {

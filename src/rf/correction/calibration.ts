@@ -1,1 +1,0 @@
-export type { Calibration } from "../../records/network.js";
