@@ -1,4 +1,3 @@
-import { TRACES } from "./codes/traces.js";
 import { type Blame, type Effect, type Kind, type Place, TERMINAL } from "./kind.js";
 import { type Code, KINDS, type ValuesOf } from "./table.js";
 
@@ -58,8 +57,8 @@ export function objects(found: Finding): boolean {
 }
 
 /** True for a reason to doubt traces, which holds for whatever is made from them too. */
-export function isOfTraces({ code }: Finding): boolean {
-  return Object.hasOwn(TRACES, code);
+export function isOfTraces(found: Finding): boolean {
+  return kindOf(found).ofTraces === true;
 }
 
 /** A list as JSON gives it: worded for a place, and again as the plain `warnings` that some documents have. */

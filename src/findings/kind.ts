@@ -31,6 +31,8 @@ export interface Kind<Values, Does extends Effect = Effect> {
   readonly says: (values: Values) => string;
   /** What to do about it, in whole sentences. */
   readonly remedy: string | ((values: Values, at: Place) => string);
+  /** Set for a reason to doubt traces. It travels on to the models, tables and exports that are made from them. */
+  readonly ofTraces?: true;
 }
 
 const kindThat =
@@ -45,6 +47,11 @@ export const notes = kindThat("notes");
 export const stops = kindThat("stops");
 export const refuses = kindThat("refuses");
 export const fails = kindThat("fails");
+
+export const ofTraces = <Values, Does extends Effect>(kind: Kind<Values, Does>): Kind<Values, Does> => ({
+  ...kind,
+  ofTraces: true,
+});
 
 export interface Text {
   readonly text: string;

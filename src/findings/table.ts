@@ -10,6 +10,7 @@ import { INSTRUMENTS } from "./codes/instruments.js";
 import { MODELS } from "./codes/models.js";
 import { RECALIBRATION } from "./codes/recalibration.js";
 import { RUNS } from "./codes/runs.js";
+import { SETTLING } from "./codes/settling.js";
 import { STATION } from "./codes/station.js";
 import { TABLES } from "./codes/tables.js";
 import { TRACES } from "./codes/traces.js";
@@ -19,6 +20,7 @@ import type { Effect, Kind, Text } from "./kind.js";
 export const KINDS = {
   ...GENERAL,
   ...TRACES,
+  ...SETTLING,
   ...RUNS,
   ...CONNECTION,
   ...RECALIBRATION,

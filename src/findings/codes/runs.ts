@@ -1,9 +1,7 @@
 import { counted } from "../../base/counted.js";
-import { errorInWords } from "../../base/error-size.js";
 import { checkFigures, type Limited } from "../../base/limited.js";
 import { spanInWords } from "../../base/units.js";
 import { asWritten, fails, notes, type Place, refuses, stops } from "../kind.js";
-import { writeSettle } from "./traces.js";
 
 function missedCheck(check: Limited & { name: string }): string {
   const { value, limits } = checkFigures(check);
@@ -62,21 +60,6 @@ export const RUNS = {
       bench === null
         ? "This run starts by ramping down from there."
         : `Its voltages may still be on. ${at.either("Run", 'Press "Outputs off", or run')}: tunebench off --bench ${bench}`,
-  ),
-  "settles-slowly": notes(
-    "bench",
-    ({ changeDb, addedMs }: { changeDb: number; addedMs: number; settleMs: number }) =>
-      `The trace was still changing after the bias was set, by ${errorInWords(changeDb)}. From now on each move is ` +
-      `given ${addedMs} ms more to settle.`,
-    ({ settleMs }) => writeSettle(settleMs),
-  ),
-  "never-settles": fails(
-    "bench",
-    ({ seconds, changeDb }: { seconds: number; changeDb: number }) =>
-      `The trace is still changing ${seconds} s after the bias was set, by ${errorInWords(changeDb)} between sweeps, so ` +
-      "the state is not stored.",
-    'Look for an open bias lead or a loose cable. If the board really settles so slowly, give its time as "settle" in ' +
-      "the bench file.",
   ),
   "left-set-up": notes(
     "bench",
