@@ -43,6 +43,8 @@ const provenance = shape({
 
   files: texts.optional(),
   comments: texts.optional(),
+  /** Set where the files state no date. The run's times are then those of the import, and not of the measurement. */
+  undated: z.boolean().optional(),
   /** The uuids of the runs that it was joined from. */
   joined: texts.optional(),
 });
