@@ -1,5 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
+import { isCode } from "../board/controls.js";
 import type { BiasScales } from "../board/scale.js";
 import type { Finding } from "../findings/finding.js";
 import type { InstrumentInfo } from "../records/setup.js";
@@ -23,6 +24,9 @@ export type SafeReport =
   | { readonly safe: true; readonly message: string }
   | { readonly safe: false; readonly message: string; readonly finding: Finding<"still-live"> };
 
+/** News of one control: the value that is about to be sent to its source, or what its meter has just shown. */
+export type Level = { readonly control: string } & ({ readonly setVolts: number } | { readonly readVolts: number });
+
 /** The only way to a voltage. It keeps every varactor in range at every instant. One call at a time. */
 export interface BiasControl {
   /** Brings the outputs from wherever they were left to zero, sets the protections, and powers what is needed. */
@@ -43,6 +47,11 @@ export interface BiasControl {
   makeSafe(): Promise<SafeReport>;
   /** From now on, every step of a move or of the ramp down waits this much longer. A later call replaces the time. */
   addSettling?(ms: number): void;
+  /**
+   * From now on `listener` hears every setpoint and code before it is sent, on the way down too, and every reading. It
+   * must be quick, and must not throw. A later call replaces it.
+   */
+  watch?(listener: (level: Level) => void): void;
   /** The present voltages, without codes: measured where there is read-back, else any known setpoints. Moves nothing. */
   read(): Promise<Bias>;
 }
@@ -77,6 +86,13 @@ export interface BenchDescription {
   readonly timing?: Readonly<Record<string, ControlTiming>>;
   /** One canonical key per instrument, the same however its resource string is spelt. Locks are taken on these. */
   readonly addresses: readonly string[];
+}
+
+/** The control voltages that no meter shows as the board gets them. They are "set", and may not be what is held. */
+export function unseenControls({ board, timing = {} }: Pick<BenchDescription, "board" | "timing">): string[] {
+  return Object.entries(timing).flatMap(([control, { metered, relay }]) =>
+    isCode(board, control) || (metered && (relay?.sensed ?? true)) ? [] : control,
+  );
 }
 
 /** An open bench. Opening it moves no voltage. */

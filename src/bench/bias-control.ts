@@ -6,7 +6,7 @@ import { roundBias } from "../board/scale.js";
 import { errorFor, InstrumentError, isTransient } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 import { attempts, everyOne } from "./attempts.js";
-import type { AppliedBias, BiasControl, SafeReport } from "./bench.js";
+import type { AppliedBias, BiasControl, Level, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";
 import { Codes } from "./codes.js";
 import { type Drive, walk } from "./move.js";
@@ -24,6 +24,7 @@ export class SafeBias implements BiasControl {
   private readonly codes: Codes;
   /** "lost": a fault has left the outputs in doubt. */
   private phase: "off" | "ready" | "lost" = "off";
+  private listener: ((level: Level) => void) | undefined;
   private seenAt = 0;
   private stopsWaiting = 0;
   private readonly inTurn = pLimit(1);
@@ -33,9 +34,14 @@ export class SafeBias implements BiasControl {
     private readonly hardware: BiasHardware,
     waits = realWaits(),
   ) {
-    const outputs = hardware.channels.map((channel) => new Output(channel));
+    const tell = (level: Level): void => this.listener?.(level);
+    const outputs = hardware.channels.map((channel) => new Output(channel, tell));
     this.drive = { board, limits: limitsOf(board), outputs, waits };
-    this.codes = new Codes(hardware.codes, zeroBias(board), waits);
+    this.codes = new Codes(hardware.codes, zeroBias(board), waits, tell);
+  }
+
+  watch(listener: (level: Level) => void): void {
+    this.listener = listener;
   }
 
   addSettling(ms: number): void {

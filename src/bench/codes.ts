@@ -1,5 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import { everyOne } from "./attempts.js";
+import type { Level } from "./bench.js";
 import type { CodeChannel } from "./channel.js";
 import { lostSetting } from "./output.js";
 import type { Waits } from "./settling.js";
@@ -12,6 +13,7 @@ export class Codes {
     private readonly channels: readonly CodeChannel[],
     private readonly rest: Bias,
     private readonly waits: Waits,
+    private readonly tell: (level: Level) => void,
   ) {}
 
   /** Writes the codes that differ from those last written, and waits for their switches. */
@@ -20,6 +22,7 @@ export class Codes {
     if (changing.length === 0) return;
     await everyOne(changing, async (channel) => {
       this.written.delete(channel);
+      this.tell({ control: channel.control, setVolts: bias[channel.control] });
       await channel.write(bias[channel.control]);
       this.written.set(channel, bias[channel.control]);
     });

@@ -4,6 +4,7 @@ import type { VoltageRange } from "../board/limits.js";
 import type { ReadBack } from "../findings/codes/bias.js";
 import { InstrumentError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
+import type { Level } from "./bench.js";
 import type { BiasChannel, ChannelReading } from "./channel.js";
 import { beyond, ReadingErrors } from "./reading-errors.js";
 import { agrees, type Settling, type Waits } from "./settling.js";
@@ -41,7 +42,10 @@ export class Output {
   private readonly signsSeen = new Set([0]);
   private readonly errors = new ReadingErrors();
 
-  constructor(readonly channel: BiasChannel) {}
+  constructor(
+    readonly channel: BiasChannel,
+    private readonly tell: (level: Level) => void = () => {},
+  ) {}
 
   get control(): string {
     return this.channel.control;
@@ -93,6 +97,7 @@ export class Output {
     const rising = Math.abs(volts) > Math.abs(this.volts);
     this.step = { volts: Math.abs(volts - this.volts), rising, at: performance.now() };
     [this.volts, this.settled] = [volts, false];
+    this.tell({ control: this.control, setVolts: volts });
     await this.channel.write(this.reversed ? 0 - volts : volts);
     this.known = true;
   }
@@ -104,6 +109,7 @@ export class Output {
     const { volts } = reading;
     if (relay?.sensed) this.measured = this.reversed === undefined ? Math.abs(volts) : volts;
     else this.measured = this.reversed ? 0 - volts : volts;
+    this.tell({ control: this.control, readVolts: this.measured });
     return { ...reading, volts: this.measured };
   }
 
