@@ -6,7 +6,7 @@ import { acrossTunables } from "../src/board/tunables.js";
 import { InputError } from "../src/findings/errors.js";
 import { writeBenchFile } from "./bench-file.js";
 import { BIAS_SUPPLIES, type BiasSourceOptions, SIM_BIAS } from "./bias-sources.js";
-import { trueBoard } from "./board.js";
+import { rectified, seedOf, trueBoard } from "./board.js";
 import { CableErrors } from "./cable-errors.js";
 import { Cables } from "./cables.js";
 import type { SimAnalyserOptions } from "./device.js";
@@ -42,6 +42,8 @@ export interface SimBench extends BenchFaults {
   writeBench(path: string): void;
   /** Plays the operator: "board", "reversed", a scenario's name, "short", "open", "load" or "thru". */
   connect(what: string): void;
+  /** Plays the operator: puts on the board with this serial, or by default the next `SIM-n`, and gives its serial. */
+  swap(serial?: string): string;
   /** The true value of each tunable part, as in a `VoltageChange`. */
   across(): Record<string, number>;
   /** The true control voltages. */
@@ -61,9 +63,9 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
     throw new InputError(`A ${vna} has a serial line, which ${options.transport} does not carry.`);
   }
   const feel = createHysteresis(board);
-  const across = (): number[] => {
+  const across = (powerDbm?: number): number[] => {
     const values = acrossTunables(board, harness.bias());
-    return feel?.(values) ?? values;
+    return rectified(board, feel?.(values) ?? values, powerDbm);
   };
   const onChange = (change: VoltageChange): void => {
     feel?.(Object.values(change.across));
@@ -92,12 +94,17 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
     ...sources.sections,
     sweep: cables.freePorts === 1 ? { ports: 1 } : undefined,
   };
+  let lastSeed = seed;
   return {
     harness,
     instruments,
     ...benchFaults({ instruments, harness, cables, shortable: sources.shortable, random }),
     writeBench: (path) => writeBenchFile(path, board, settings),
     connect: (what) => cables.connect(what),
+    swap(serial = `SIM-${++lastSeed}`) {
+      cables.swap(trueBoard(board, { seed: seedOf(serial), ageing }));
+      return serial;
+    },
     across: () => harness.across(),
     bias: () => harness.bias(),
     relaySwitches: () => harness.relays.flatMap((relay) => relay?.switchedAt ?? []),

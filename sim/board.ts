@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { seededRandom } from "../src/base/random.js";
 import { type Board, hasNetlist } from "../src/board/board.js";
 import { type Bank, capacitance, isDiode, type Part, type Varactor } from "../src/board/parts.js";
@@ -5,7 +6,7 @@ import { tunablePartsOf } from "../src/board/tunables.js";
 import { bankLoad, type LoadCurve, nominalBranches } from "../src/model/loads.js";
 import type { BoardModel } from "../src/model/multilinear.js";
 import { nominalModel } from "../src/model/nominal.js";
-import type { Network } from "../src/rf/network.js";
+import { type Network, Z0 } from "../src/rf/network.js";
 import { type Draw, laidOut } from "./board-layout.js";
 import { standIn } from "./stand-in.js";
 
@@ -25,6 +26,24 @@ interface TrueBoardOptions {
 const MOST_FORWARD_VOLTS = 0.3;
 /** No real switch is free of loss, whatever the board file says. */
 const UNSTATED_SWITCH_OHMS = 1;
+
+/** The signal across a diode is about this many times that at the connector, and the diode conducts beyond this voltage. */
+const RECTIFYING = { rise: 2, dropVolts: 0.65 };
+
+/** What the tunable parts see under a test signal: a diode charges itself to the signal's peak, less its forward drop. */
+export function rectified(board: Board, across: readonly number[], powerDbm = -Infinity): number[] {
+  const peakVolts = Math.sqrt(2 * Z0 * 10 ** (powerDbm / 10 - 3));
+  const least = RECTIFYING.rise * peakVolts - RECTIFYING.dropVolts;
+  if (least <= 0) return [...across];
+  return tunablePartsOf(hasNetlist(board) ? board : standIn(board)).map((part, v) =>
+    part.kind === "varactor" && isDiode(part) ? Math.max(across[v], least) : across[v],
+  );
+}
+
+/** The seed of the board with this serial. `SIM-7` is the board of seed 7. */
+export function seedOf(serial: string): number {
+  return Number(/^SIM-(\d{1,9})$/.exec(serial)?.[1] ?? createHash("sha256").update(serial).digest().readUInt32BE());
+}
 
 export function trueBoard(board: Board, { seed, ageing = 0 }: TrueBoardOptions): TrueBoard {
   const random = seededRandom(seed);

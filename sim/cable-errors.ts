@@ -15,8 +15,8 @@ export class CableErrors {
   private readonly residues = new WeakMap<Float64Array, Float64Array>();
 
   constructor(
-    private readonly flaws: Pick<Flaws, "drift" | "residue">,
-    random: Random,
+    private readonly flaws: Pick<Flaws, "drift" | "residue" | "echo">,
+    private readonly random: Random,
   ) {
     this.terms = Array.from({ length: 4 }, () => ({ phase: 2 * Math.PI * random(), seconds: 1e-9 * random() }));
   }
@@ -44,6 +44,18 @@ export class CableErrors {
           s[at + 2 * cell] += re * matchRe - im * matchIm;
           s[at + 2 * cell + 1] += re * matchIm + im * matchRe;
         }
+      }
+    }
+  }
+
+  /** Adds, in place, a reflection off somebody who stands 0.5 to 1.5 m from the antenna, and is somewhere else next time. */
+  addEcho({ frequencies, s }: Network, ports: number): void {
+    const size = 10 ** (this.flaws.echo / 20);
+    for (let port = 0; size > 0 && port < Math.min(2, ports); port++) {
+      const [turns, seconds] = [this.random(), 3e-9 + 7e-9 * this.random()];
+      for (const [point, hz] of frequencies.entries()) {
+        s[8 * point + 6 * port] += size * Math.cos(2 * Math.PI * (turns - hz * seconds));
+        s[8 * point + 6 * port + 1] += size * Math.sin(2 * Math.PI * (turns - hz * seconds));
       }
     }
   }

@@ -32,8 +32,8 @@ export class Cables {
 
   constructor(
     private readonly board: Board,
-    private readonly built: TrueBoard,
-    private readonly across: () => number[],
+    private built: TrueBoard,
+    private readonly across: (powerDbm?: number) => number[],
     private readonly errors: CableErrors,
     antenna?: string,
   ) {
@@ -54,26 +54,39 @@ export class Cables {
     this.connected = wanted;
   }
 
+  /** Puts another board in the place of this one, connected in the same way. */
+  swap(built: TrueBoard): void {
+    this.built = built;
+    this.reduced.clear();
+  }
+
   /** The next sweep has no values. */
   spoilNext(): void {
     this.spoilt = true;
   }
 
-  readonly dut: Dut = (frequencies) => {
+  readonly dut: Dut = (frequencies, powerDbm) => {
     if (this.spoilt) {
       this.spoilt = false;
       return blankNetwork(frequencies, [Z0, Z0]);
     }
-    return this.errors.drifted(this.connectedNetwork(frequencies));
+    return this.errors.drifted(this.connectedNetwork(frequencies, powerDbm));
   };
 
   /** A calibration's own standards always read as perfect, so its residue shows only on the board. */
-  private connectedNetwork(frequencies: Float64Array): Network {
+  private connectedNetwork(frequencies: Float64Array, powerDbm?: number): Network {
     const { connected } = this;
     if (Object.hasOwn(STANDARDS, connected)) return STANDARDS[connected as keyof typeof STANDARDS](frequencies);
-    const reduced = this.reduce(frequencies, SCENARIOS.find((name) => name === connected) ?? this.usual);
-    const network = twoPort(frequencies, reduced.evaluate(this.across()), reduced.ports, connected === "reversed");
+    const scenario = SCENARIOS.find((name) => name === connected) ?? this.usual;
+    const reduced = this.reduce(frequencies, scenario);
+    const network = twoPort(
+      frequencies,
+      reduced.evaluate(this.across(powerDbm)),
+      reduced.ports,
+      connected === "reversed",
+    );
     this.errors.addResidue(network, reduced.frequencies);
+    if (scenario) this.errors.addEcho(network, reduced.ports);
     return network;
   }
 

@@ -17,8 +17,8 @@ export interface SimSession {
   close(): void;
 }
 
-/** What stands between the analyser's cables at this instant: an exact, complete 50 Ω two-port. */
-export type Dut = (frequencies: Float64Array) => Network;
+/** What stands between the analyser's cables at this instant: an exact, complete 50 Ω two-port. With no `powerDbm`, the signal is small. */
+export type Dut = (frequencies: Float64Array, powerDbm?: number) => Network;
 
 export interface SimAnalyserOptions {
   readonly dut: Dut;

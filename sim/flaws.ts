@@ -23,9 +23,19 @@ export interface Flaws {
   readonly drift: number;
   /** The directivity and source match that the analyser's calibration leaves, in dB. */
   readonly residue: number;
+  /** With the antenna on: the reflection off people who move near it, in dB. */
+  readonly echo: number;
 }
 
-const ORDINARY: Flaws = { filter: 2e-3, readNoise: 3e-4, meterLag: 2e-3, bypass: 10e-6, drift: 0.01e-12, residue: -60 };
+const ORDINARY: Flaws = {
+  filter: 2e-3,
+  readNoise: 3e-4,
+  meterLag: 2e-3,
+  bypass: 10e-6,
+  drift: 0.01e-12,
+  residue: -60,
+  echo: -Infinity,
+};
 const TIMELESS = { filter: 0, meterLag: 0, bypass: 0, drift: 0 };
 export const NO_FLAWS: Flaws = {
   ...TIMELESS,
@@ -34,6 +44,7 @@ export const NO_FLAWS: Flaws = {
   readNoise: 0,
   limitError: 0,
   residue: -Infinity,
+  echo: -Infinity,
 };
 
 /** By the names that `sim --flaw` takes: the key, its unit, and the least and greatest size. */
@@ -47,6 +58,7 @@ export const FLAW_NAMES: Readonly<Record<string, readonly [keyof Flaws, Unit, nu
   "limit-error": ["limitError", "A", 0, 0.1],
   drift: ["drift", "s", 0, 1e-8],
   residue: ["residue", "dB", -200, -20],
+  echo: ["echo", "dB", -200, -20],
 };
 
 /** The ordinary flaws with `sizes` in their place, or none for false. Those that need time act only in real time. */

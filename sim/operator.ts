@@ -14,6 +14,7 @@ export function operate(bench: SimBench, line: string): string {
       bench.connect(what);
       return `Connected: ${what}`;
     },
+    swap: () => `Connected: the board with serial ${bench.swap(words.join(" ") || undefined)}`,
     inject: () => `Injected: ${words[0]} on ${bench.inject(words[0] ?? "", words[1])}`,
     mend() {
       bench.mend();
