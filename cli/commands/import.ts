@@ -4,14 +4,14 @@ import { openStore, openStoreOrEmpty } from "../../db/open.js";
 import { counted, firstFew } from "../../src/base/counted.js";
 import { type ImportOptions, type ImportResult, readImport, storeImport } from "../../src/exchange/import-job.js";
 import { correctionText } from "../../src/exchange/stamp.js";
-import { about, finding, isA, sentenceOf } from "../../src/findings/finding.js";
+import { about, finding, isA } from "../../src/findings/finding.js";
 import { parseOptionLine } from "../../src/formats/columns/option-line.js";
 import { boardNamed } from "../exchange/board.js";
 import { fileSpool } from "../exchange/file-spool.js";
 import { fileIfThere, findFiles } from "../exchange/find-files.js";
 import { adoptingBoard } from "../exchange/write-board.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, voltages } from "../options.js";
-import { columns, EXIT, note, print, warn } from "../output.js";
+import { columns, EXIT, findingText, note, print, warn } from "../output.js";
 
 interface Options extends CommonOptions, Omit<ImportOptions, "board"> {
   readonly board?: string;
@@ -33,7 +33,7 @@ export default function define(command: Command): void {
     .option("--rename <name=control>", "the control that a name in the files stands for: Vtune=U_DC1", renaming)
     .option("--serial <serial>", "the board's serial")
     .option("--operator <name>", "who measured")
-    .option("--tag <tag>", "tag the new runs; may be repeated", collect)
+    .option("--tag <tag>", "tag the runs; may be repeated", collect)
     .option("--option-line <text>", 'for files without one: "MHz S DB R 50"', optionLine)
     .option("--columns <list>", "what the pairs in a row are, where a file does not say: S11,S21", (text) =>
       text.split(/[\s,]+/).filter(Boolean),
@@ -83,7 +83,7 @@ function report(result: ImportResult, options: Options, paths: readonly string[]
   const { groups, refused, findings } = result;
   const asides = new Set(findings.find(isA("set-aside"))?.values.files);
   const skipped = result.skipped.filter((file) => !asides.has(file));
-  if (skipped.length > 0) note(`Skipped: ${firstFew(skipped)}`);
+  if (skipped.length > 0) note(`Skipped: ${firstFew(skipped, 20)}`);
   if (groups.length + refused.length === 0) {
     for (const file of paths) {
       const found = about(file, finding("unknown-format", { text: "it holds no measurement files." }));
@@ -91,16 +91,9 @@ function report(result: ImportResult, options: Options, paths: readonly string[]
       findings.push(found);
     }
   }
-  // The commands that settle a name are the same for all files of a sweep, so they are shown once.
-  const shown = new Set<string>();
   for (const found of findings) {
-    if (found.effect === "notes") warn(found);
-    else {
-      const patterns =
-        ("readings" in found.values && found.values.readings?.map(({ pattern }) => pattern).join()) || "";
-      note(`Refused: ${patterns && shown.has(patterns) ? sentenceOf(found) : found.message}`);
-      shown.add(patterns);
-    }
+    if (found.effect === "refuses") note(`Refused: ${findingText(found)}`);
+    else warn(found);
   }
   print(options, result, () => summary(result, options.dryRun === true));
   if (refused.length > 0) process.exitCode = EXIT.badInput;

@@ -75,7 +75,8 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
     for (const step of steps) if (step.index > last) store.addStep(id, step);
   }
   return {
-    ...{ run: id, states, startedAt: rest.startedAt, files: [file], existing: known !== undefined && !further },
+    ...{ run: id, states, files: [file], existing: known !== undefined && !further },
+    startedAt: rest.provenance.undated ? null : rest.startedAt,
     title: rest.title || rest.procedure,
     board: rest.board?.name ?? null,
     ...biasSummary(store.stateInfos(id)),

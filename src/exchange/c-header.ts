@@ -81,13 +81,23 @@ export function cHeader(stored: StoredTable, prefix: string, board?: Board | nul
   ].join("\n");
 }
 
-/** Names that differ only in what an identifier cannot hold get a number. */
+/**
+ * A name that has nothing but its letters outside ASCII to tell it from the others spells out their code points, as
+ * U5DE6 for 左. Names that still come out the same get a number.
+ */
 function enumeration(prefix: string, kind: string, names: readonly string[]): string[] {
   const start = `${prefix}_${kind}_`.toUpperCase();
   const taken = new Set(["COUNT"]);
+  const wordsOf = (name: string): string =>
+    name
+      .toUpperCase()
+      .match(/[A-Z0-9]+/g)
+      ?.join("_") ?? "";
+  const codePoint = (character: string): string => ` U${character.codePointAt(0)?.toString(16).padStart(4, "0")} `;
   const members = names.map((name) => {
-    const words = name.toUpperCase().match(/[A-Z0-9]+/g) ?? ["UNNAMED"];
-    const plain = words.join("_");
+    const isTelling =
+      wordsOf(name) !== "" && names.every((other) => other === name || wordsOf(other) !== wordsOf(name));
+    const plain = wordsOf(isTelling ? name : name.replace(/\P{ASCII}/gu, codePoint)) || "UNNAMED";
     let unique = plain;
     for (let copy = 2; taken.has(unique); copy++) unique = `${plain}_${copy}`;
     taken.add(unique);
@@ -96,9 +106,9 @@ function enumeration(prefix: string, kind: string, names: readonly string[]): st
   return [`enum ${prefix.toLowerCase()}_${kind} {`, ...members, `    ${start}COUNT`, "};", ""];
 }
 
-/** Nothing that opens or closes a comment, forms a trigraph, or continues the line. */
+/** Nothing that opens or closes a comment, forms a trigraph, continues the line or cannot be seen. Other scripts stay, in UTF-8. */
 function commentText(text: string): string {
-  return text.replace(/[^ -~]|[*?]|\\(?= *$)/g, "_");
+  return text.replace(/[^ \p{L}\p{M}\p{N}\p{P}\p{S}]|[*?]|\\(?= *$)/gu, "_");
 }
 
 function stringLiteral(text: string): string {

@@ -148,7 +148,7 @@ export class Gatherer {
         bias,
         doubt,
         label: entry?.label || stamp?.label || [others, reading.label].filter(Boolean).join(", "),
-        at: stamp?.at ?? dateIn(comments) ?? earlierDate,
+        at: stamp ? stamp.at : (dateIn(comments) ?? earlierDate),
         order: stamp?.index ?? 0,
         largest: largestMagnitude(network),
         digest: hash("sha256", network.s, "binary").slice(0, 16),

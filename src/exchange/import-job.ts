@@ -16,13 +16,14 @@ import { BiasFinder, type BiasOptions } from "./bias/find.js";
 import { entryMatcher, type ManifestEntry, parseManifest } from "./bias/manifest.js";
 import { boardFileFor } from "./found-board.js";
 import { Gatherer } from "./gather.js";
-import { groupOn } from "./group.js";
+import { type Group, groupOn } from "./group.js";
+import { type Labels, relabel, trimmed } from "./labels.js";
 import { parameterSets, readParameterSet } from "./one-parameter-files.js";
 import { Report } from "./report.js";
 import { reviewedGroups } from "./review.js";
 import { memorySpool, type Spool } from "./spool.js";
 import { standardsAmong } from "./standards.js";
-import { describeGroup, type ImportedRun, type Labels, type Storing, storeGroups } from "./store-groups.js";
+import { describeGroup, type ImportedRun, type Storing, storeGroups } from "./store-groups.js";
 
 export interface ImportFile {
   /** With "/" between folders. */
@@ -56,7 +57,7 @@ export interface ImportResult {
   /** Files in folders that are no measurements, and the standards and references that lie beside a sweep. */
   readonly skipped: string[];
   readonly warnings: string[];
-  /** The warnings, and then the refusals. */
+  /** The warnings, and then the refusals. A cause that several files share is one finding. */
   readonly findings: Finding[];
   readonly groups: ImportedRun[];
 }
@@ -80,20 +81,21 @@ interface Job {
 
 // `importFiles` in two steps. `merge` and `correctionIn` need zod, so the command passes them in only where needed.
 type Merge = typeof mergeArchive;
+type Read = Job & { readonly groups: readonly Group[] };
 
-export function readImport(store: Store, files: readonly ImportFile[], given: ImportOptions, merge?: Merge): Job {
-  const options = { spool: memorySpool(), ...given };
+export function readImport(store: Store, files: readonly ImportFile[], given: ImportOptions, merge?: Merge): Read {
+  const options = { spool: memorySpool(), ...given, ...trimmed(given) };
   const folders: Job["folders"] = new Map();
   const finder = new BiasFinder(options, (file) => folders.get(posix.dirname(file)) ?? []);
   const gatherer = new Gatherer(finder, options.board, options.spool);
   const job: Job = { store, options, report: new Report(), finder, gatherer, folders, merge, merged: [] };
   readAll(job, files, false);
-  return job;
+  return { ...job, groups: reviewedGroups(job) };
 }
 
-export function storeImport(job: Job, correctionIn?: Storing["correctionIn"]): ImportResult {
+export function storeImport(job: Read, correctionIn?: Storing["correctionIn"]): ImportResult {
   const { store, options, report } = job;
-  let groups = reviewedGroups(job);
+  let { groups } = job;
   if (options.adoptBoard && (groups.length > 0 || report.refused.length === 0)) {
     const { text, sweeps } = boardFileFor(groups);
     const board = options.adoptBoard(text);
@@ -104,9 +106,14 @@ export function storeImport(job: Job, correctionIn?: Storing["correctionIn"]): I
     : storeGroups(store, groups, { ...options, report, correctionIn });
   const all = [...job.merged, ...imported];
   const runs = [...new Set(all.flatMap(({ run }) => run ?? []))];
-  const { findings, warnings } = listed(report.warnings(), options.place);
-  const refusals = report.refused.map(({ found }) => worded(found, options.place));
-  const refused = refusals.map(({ message, code }, at) => ({ file: report.refused[at].file, reason: message, code }));
+  const relabelled = options.dryRun ? [] : runs.flatMap((run) => relabel(store, run, options));
+  const { findings, warnings } = listed([...report.warnings(), ...relabelled], options.place);
+  const refusals = report.refusals().map((found) => worded(found, options.place));
+  const refused = report.refused.map(({ file, found }) => ({
+    file,
+    reason: worded(found, options.place).message,
+    code: found.code,
+  }));
   return { runs, refused, skipped: report.skipped, warnings, findings: [...findings, ...refusals], groups: all };
 }
 

@@ -1,5 +1,7 @@
+import { InputError } from "../findings/errors.js";
 import type { Store } from "../records/store.js";
 import { mergeArchive } from "./archive-merge.js";
+import { boardFileFor } from "./found-board.js";
 import { type ImportFile, type ImportOptions, type ImportResult, readImport, storeImport } from "./import-job.js";
 import { correctionIn } from "./stated-correction.js";
 
@@ -9,4 +11,20 @@ import { correctionIn } from "./stated-correction.js";
  */
 export function importFiles(store: Store, files: readonly ImportFile[], options: ImportOptions = {}): ImportResult {
   return storeImport(readImport(store, files, options, mergeArchive), correctionIn);
+}
+
+/** What `importFiles` would do. Without a board, `boardFile` is the one that `adoptBoard` would be given, if there is any. */
+export function previewImport(
+  store: Store,
+  files: readonly ImportFile[],
+  options: ImportOptions = {},
+): ImportResult & { readonly boardFile: string | null } {
+  const job = readImport(store, files, { ...options, dryRun: true }, mergeArchive);
+  const result = storeImport(job, correctionIn);
+  try {
+    return { ...result, boardFile: options.board ? null : boardFileFor(job.groups).text };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { ...result, boardFile: null };
+  }
 }

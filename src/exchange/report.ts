@@ -1,7 +1,9 @@
+import { firstFew } from "../base/counted.js";
+import { groupBy } from "../base/group-by.js";
 import { InputError } from "../findings/errors.js";
-import { about, type Finding, finding, identityOf } from "../findings/finding.js";
+import { about, type Finding, finding, identityOf, worded } from "../findings/finding.js";
 
-/** What an import has to say about its files. A warning that holds for many is said once. */
+/** What an import has to say about its files. Whatever holds for many is said once. */
 export class Report {
   /** Each finding names the file, and the line where there is one. */
   readonly refused: { file: string; found: Finding }[] = [];
@@ -35,6 +37,16 @@ export class Report {
     this.warned.set(identityOf(found), entry);
   }
 
+  /** One refusal for each cause. It is worded for the first file, and names the others. */
+  refusals(): Finding[] {
+    return Array.from(groupBy(this.refused, ({ found }) => causeOf(found)).values(), ([{ found }, ...others]) => {
+      const files = others.map(({ file }) => file);
+      return files.length > 0
+        ? worded({ ...found, about: `${found.about ?? ""} (likewise ${firstFew(files, 3)})` })
+        : found;
+    });
+  }
+
   /** All warnings, or those about some files. */
   warnings(only?: readonly string[]): Finding[] {
     const warnings = [...this.warned.values()].flatMap(({ found, files: all }) => {
@@ -44,4 +56,11 @@ export class Report {
     });
     return only || this.asides.length === 0 ? warnings : [...warnings, finding("set-aside", { files: this.asides })];
   }
+}
+
+/** Equal for findings that differ only in their numbers, and that the same options would settle. */
+function causeOf({ code, values }: Finding): string {
+  const patterns = "readings" in values ? values.readings?.map(({ pattern }) => pattern) : undefined;
+  const options = "options" in values ? values.options : undefined;
+  return JSON.stringify([code, patterns, options, JSON.stringify(values).replace(/-?\.?\d[\d.]*/g, "#")]);
 }

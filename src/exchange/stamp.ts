@@ -37,7 +37,7 @@ export function stampComments(run: Run, state: StateInfo): string[] {
   const facts: [string, string | null | undefined][] = [
     ["Run", `${run.run} (${run.uuid})`],
     ["State", String(state.index)],
-    ["Date", state.at],
+    ["Date", provenance.undated ? undefined : state.at],
     ["Label", state.label],
     ["Procedure", run.procedure],
     ["Title", run.title],

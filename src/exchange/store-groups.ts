@@ -4,18 +4,13 @@ import type { Layout, Provenance } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import type { Group } from "./group.js";
+import type { Labels } from "./labels.js";
 import type { Report } from "./report.js";
 import type { Spool } from "./spool.js";
 import type { correctionIn } from "./stated-correction.js";
 
 /** Large enough that commits cost little, and small enough that a sweep on the same database barely waits. */
 const BATCH_BYTES = 2 * 2 ** 20;
-
-export interface Labels {
-  readonly serial?: string;
-  readonly operator?: string;
-  readonly tags?: readonly string[];
-}
 
 /** What an import did with one run, or in a dry run would do. */
 export interface ImportedRun {
@@ -24,6 +19,7 @@ export interface ImportedRun {
   readonly title: string;
   readonly states: number;
   readonly board: string | null;
+  /** Null where the files state no date. */
   readonly startedAt: string | null;
   /** The lowest and highest value of each voltage. */
   readonly bias: Readonly<Record<string, readonly [number, number]>>;
@@ -110,7 +106,13 @@ function createRun(store: Store, group: Group, { files, ...dates }: Facts, stori
     serial: serial ?? stamp?.serial,
     operator: operator ?? stamp?.operator,
     planned: states.length,
-    provenance: { files, comments, findings, ...(correction && { setup: setupWith(correction, layout) }) },
+    provenance: {
+      files,
+      comments,
+      findings,
+      ...(datesOf(group).length === 0 && { undated: true }),
+      ...(correction && { setup: setupWith(correction, layout) }),
+    },
   });
   for (const { message } of findings) store.addEvent(run, { level: "warning", message });
   return run;

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { loadBoard } from "../../boards/load.js";
@@ -20,7 +20,7 @@ async function runProgram(folder, body) {
 it("a C program reads every code from the header, however awkward the names", async () => {
   const serial = 'Ü "7" */ /* ??/ \\\n#error \\';
   const { folder, lut } = tableFolder(serial);
-  const names = ["head & hand", "head-hand", "count", "手 */ ??/"];
+  const names = ["head & hand", "head-hand", "count", "手 */ ??/", "左手", "右手"];
   const antennas = names.flatMap((name, at) => ["--antenna", `${name}=${at % 2 ? "hand" : "free-space"}.s1p`]);
   const bands = "B1-DL,B1_DL=2.2GHz:2.3GHz,2.4G+=2.4GHz:2.45GHz";
   const { entries, acrossScenarios } = (await lut("build", "1", ...antennas, "--bands", bands, "--json")).json();
@@ -31,6 +31,8 @@ it("a C program reads every code from the header, however awkward the names", as
        for (int c = 0; c < TUNER_CONTROL_COUNT; c++) printf("%ld ", (long)tuner_table[b][s].codes[c]);
      printf("|%ld|%s", (long)tuner_lookup(TUNER_BAND_B1_DL, TUNER_SCENARIO_HEAD_HAND_2)->codes[TUNER_CONTROL_U_DC2], TUNER_SERIAL);`,
   );
+  const header = readFileSync(join(folder, "table.h"), "utf8");
+  expect(header).toContain("TUNER_SCENARIO_U5DE6_U624B, /* 左手 */\n    TUNER_SCENARIO_U53F3_U624B, /* 右手 */");
   const rows = acrossScenarios.flatMap((across) => [...entries.filter(({ band }) => band === across.band), across]);
   const codes = rows.flatMap((entry) => Object.values(entry.codes));
   expect(Math.min(...codes)).toBeLessThan(0);

@@ -232,6 +232,9 @@ const IMPORTING = {
       `Set aside, as standards, references or other files beside a sweep: ${firstFew(files, 20)}.`,
     "To store one, import it by itself.",
   ),
+  "run-relabelled": warning(
+    ({ run, changes }: { run: number; changes: readonly string[] }) => `Run ${run}: ${changes.join(" ")}`,
+  ),
   "archive-brings": warning(
     ({ added }: { added: { kind: string; id: number }[] }) =>
       `it brings ${added.map(({ kind, id }) => `${kind} ${id}`).join(", ")}; ids in its runs' logs are those of the other database.`,
