@@ -170,10 +170,19 @@ export class Channel {
   }
 
   private job(sweeps: number): SweepJob {
-    const { ifbwHz, corrected, sourceOn } = this.settings;
+    const { ifbwHz, corrected, sourceOn, powerDbm } = this.settings;
     const noise = Math.sqrt(ifbwHz / (this.hardware.referenceIfbwHz ?? REFERENCE_IFBW_HZ));
     const seconds = this.drivenPorts * this.sweepSeconds;
-    return { frequencies: this.frequencies, sweeps, averages: this.averages, noise, seconds, corrected, sourceOn };
+    return {
+      frequencies: this.frequencies,
+      sweeps,
+      averages: this.averages,
+      noise,
+      seconds,
+      corrected,
+      sourceOn,
+      powerDbm,
+    };
   }
 
   private presetSettings(): ChannelSettings {

@@ -20,8 +20,8 @@ export class Receiver {
   }
 
   /** The device at this instant, without noise. Not to be written to. */
-  look(frequencies: Float64Array, corrected: boolean): Float64Array {
-    const network = this.options.dut(frequencies);
+  look(frequencies: Float64Array, corrected: boolean, powerDbm?: number): Float64Array {
+    const network = this.options.dut(frequencies, powerDbm);
     if (!corrected) return this.uncorrected(network);
     const { calibratedHz: [from, to] = [0, Number.POSITIVE_INFINITY], calibrated = PARAMETERS } = this.options;
     if (calibrated.length === 4 && frequencies.every((hz) => hz >= from && hz <= to)) return network.s;

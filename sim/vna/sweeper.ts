@@ -13,6 +13,8 @@ export interface SweepJob {
   readonly seconds: number;
   readonly corrected: boolean;
   readonly sourceOn: boolean;
+  /** Left out where the signal is too small for a diode to rectify. */
+  readonly powerDbm?: number;
 }
 
 /** In real time a sweep looks at the device this often, so a bias that is still moving bends the trace. */
@@ -98,7 +100,9 @@ export class Sweeper {
       variance = variance * (1 - weight) ** 2 + weight ** 2;
     }
     const values = this.memory.subarray(8 * first, 8 * end);
-    const seen = job.sourceOn ? this.receiver.look(job.frequencies, job.corrected) : new Float64Array(8 * end);
+    const seen = job.sourceOn
+      ? this.receiver.look(job.frequencies, job.corrected, job.powerDbm)
+      : new Float64Array(8 * end);
     if (kept === 0) values.set(seen.subarray(8 * first, 8 * end));
     else values.set(values.map((old, at) => kept * old + (1 - kept) * seen[8 * first + at]));
     this.receiver.addNoise(values, job.noise * Math.sqrt(variance));
