@@ -45,6 +45,8 @@ const provenance = shape({
   comments: texts.optional(),
   /** Set where the files state no date. The run's times are then those of the import, and not of the measurement. */
   undated: z.boolean().optional(),
+  /** For a run that was given its board later: the control that each variable of its files stands for. */
+  renamed: byName(text).optional(),
   /** The uuids of the runs that it was joined from. */
   joined: texts.optional(),
 });
