@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { withStore } from "../../db/open.js";
+import { doubtsAbout } from "../../src/analysis/fit-run.js";
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity, parseQuantity } from "../../src/base/units.js";
 import { formatBias } from "../../src/board/board.js";
 import type { BiasScales } from "../../src/board/scale.js";
 import { InputError } from "../../src/findings/errors.js";
-import { isOfTraces } from "../../src/findings/finding.js";
 import type { FittedModel } from "../../src/model/fitted.js";
 import type { Complex } from "../../src/rf/complex.js";
 import { type Closest, closestState, type Wanted } from "../../src/tuning/closest.js";
@@ -35,7 +35,7 @@ export default function define(command: Command): void {
     .action(async (id: number, flags: Flags) => {
       const { model, findings } = withStore(flags.db, (store) => {
         const stored = store.model(id);
-        return { model: stored.model, findings: store.provenance(stored.run).findings.filter(isOfTraces) };
+        return { model: stored.model, findings: doubtsAbout(store, stored) };
       });
       const closest = closestState(model, wantedBy(flags), await scalesFor(model, flags.bench));
       for (const found of findings) warn(found);

@@ -4,8 +4,21 @@ import { FIT_KINDS, type FitRunOptions, fitRun } from "../../src/analysis/fit-ru
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity, type Unit } from "../../src/base/units.js";
 import type { FittedModel, FittedValue } from "../../src/model/fitted.js";
-import { type CommonOptions, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
+import {
+  acceptOption,
+  type CommonOptions,
+  dbOption,
+  examples,
+  jsonOption,
+  quantityIn,
+  wholeNumber,
+} from "../options.js";
 import { columns, print, warn } from "../output.js";
+
+interface Flags extends CommonOptions, Pick<FitRunOptions, "kind" | "accept"> {
+  readonly from?: number;
+  readonly to?: number;
+}
 
 /** Below this there is only rounding. */
 const EXACT_DB = -120;
@@ -21,12 +34,14 @@ export default function define(command: Command): void {
     )
     .option("--from <hz>", "the lowest frequency to fit", quantityIn("Hz"))
     .option("--to <hz>", "the highest frequency to fit", quantityIn("Hz"))
+    .addOption(acceptOption())
     .addOption(dbOption())
     .addOption(jsonOption())
     .addHelpText("after", examples("fit 1", "fit 1 --kind circuit --from 690MHz --to 2.7GHz"))
-    .action((run: number, options: CommonOptions & Pick<FitRunOptions, "kind"> & { from?: number; to?: number }) =>
+    .action((run: number, options: Flags) =>
       withStore(options.db, (store) => {
-        const id = fitRun(store, run, { kind: options.kind, fromHz: options.from, toHz: options.to });
+        const { kind, accept, from: fromHz, to: toHz } = options;
+        const id = fitRun(store, run, { kind, accept, fromHz, toHz });
         const { model } = store.model(id);
         const correction = store.provenance(run).setup?.corrections ?? null;
         for (const found of model.report.findings) warn(found);

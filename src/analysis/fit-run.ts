@@ -1,7 +1,9 @@
 import { hasNetlist } from "../board/board.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
+import { howToAccept, parseAccepted, withAcceptance } from "../findings/acceptance.js";
 import { findingOf, InputError } from "../findings/errors.js";
-import { type Finding, finding, isA, isOfTraces } from "../findings/finding.js";
+import { about, distinct, type Finding, finding, isA, isOfTraces, objects } from "../findings/finding.js";
+import { TERMINAL } from "../findings/kind.js";
 import { bestModelOf } from "../model/choice/fit.js";
 import { circuitOf } from "../model/circuit/fit.js";
 import { type FitData, type FitRange, fitData } from "../model/fit-data.js";
@@ -19,6 +21,8 @@ export const FIT_KINDS = ["auto", "embedding", "interpolant", "circuit"] as cons
 export interface FitRunOptions extends FitRange {
   /** "auto", the default, takes whichever of the embeddings and interpolants predicts best, or a mix of them. */
   readonly kind?: (typeof FIT_KINDS)[number];
+  /** The codes of findings about the run's traces to go on despite. Each text may be a list with commas. */
+  readonly accept?: readonly string[];
 }
 
 /**
@@ -29,10 +33,14 @@ const MOST_STATES = { netlist: 1000, unknown: 2200 };
 /** The other states are checked against the model, this many at a time. */
 const BATCH = 50;
 
-/** Fits a model to a run, at the voltages that were really set, and gives the stored model's id. */
+/**
+ * Fits a model to a run, at the voltages that were really set, and gives the stored model's id. Throws `InputError`,
+ * with that finding, if the run's traces are known to be wrong and neither the run nor `options` accepts it.
+ */
 export function fitRun(store: Store, run: number, options: FitRunOptions = {}): number {
   const { board } = measuredRun(store, run);
   const { kind = "auto" } = options;
+  const doubts = acceptedDoubts(store, run, parseAccepted(options.accept ?? []));
   const biases = store.stateInfos(run).map(({ set }) => set);
   const read = (states: readonly number[]): FitData => {
     const samples = {
@@ -56,9 +64,27 @@ export function fitRun(store: Store, run: number, options: FitRunOptions = {}): 
     }
     report = overAllStates(report, fitted, errors, { board, biases });
   }
-  const doubts = store.provenance(run).findings.filter(isOfTraces);
   report = { ...report, findings: [...doubts, ...report.findings] };
   return store.addModel(run, { ...model, report: withPassivity(report, data) } satisfies FittedModel);
+}
+
+function acceptedDoubts(store: Store, run: number, accepted: readonly string[]): Finding[] {
+  const found = store.provenance(run).findings.filter(isOfTraces);
+  const doubts = found.map((each) => withAcceptance(each, accepted));
+  const open = doubts.filter(objects).map((each) => about(`Run ${run}`, each));
+  if (open.length === 0) return doubts;
+  const message = [...open.map((each) => each.message), `No model was fitted. ${howToAccept(open, TERMINAL)}`].join(
+    "\n",
+  );
+  throw new InputError({ ...open[0], message });
+}
+
+/** The reasons to doubt the traces behind a stored model, marked as accepted where its run or its fit accepted them. */
+export function doubtsAbout(store: Store, { run, model }: { run: number; model: FittedModel }): Finding[] {
+  const own = model.report.findings.filter(isOfTraces);
+  const accepted = own.filter((found) => found.accepted).map(({ code }) => code);
+  const ofRun = store.provenance(run).findings.filter(isOfTraces);
+  return distinct([...ofRun, ...own].map((found) => withAcceptance(found, accepted)));
 }
 
 /** A refusal first names traces that are not passive, since measuring more of them would not help. */

@@ -61,7 +61,7 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   expect(beyond).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(/states.csv, state 2.*25 V/) });
 });
 
-test("fit, predict and closest all warn that a model's traces were raw", async () => {
+test("raw traces are fitted only once that is accepted, and predict and closest then warn of them", async () => {
   const cwd = scratchFolder();
   const board = loadBoard("series-varactor");
   const built = builtBoard(board, { seed: 1, points: 3 });
@@ -69,10 +69,19 @@ test("fit, predict and closest all warn that a model's traces were raw", async (
   const samples = [0, 1, 2, 4, 10, 30].map((U_DC1) => built.measure({ U_DC1 }));
   storeRun(store, board, samples, { findings: [finding("uncorrected", { parameters: ["S11"], all: true })] });
   store.close();
-  for (const line of ["fit 1 --kind embedding", "predict 1 --bias U_DC1=3", "closest 1 --at 690MHz --phase 45"]) {
+  const refused = await cli(["fit", "1", "--accept", "stretched", "--json"], { cwd });
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("--accept uncorrected") });
+  expect(refused.json().findings).toMatchObject([{ code: "uncorrected" }]);
+  for (const line of [
+    "fit 1 --kind embedding --accept uncorrected",
+    "predict 1 --bias U_DC1=3",
+    "closest 1 --at 690MHz --phase 45",
+  ]) {
     expect(await cli(line.split(" "), { cwd })).toMatchObject({
       code: 0,
       stderr: expect.stringContaining("[uncorrected]"),
     });
   }
+  const { findings } = (await cli("closest 1 --at 690MHz --phase 45 --json".split(" "), { cwd })).json();
+  expect(findings).toMatchObject([{ code: "uncorrected", accepted: true }]);
 });
