@@ -94,6 +94,8 @@ export const model = shape({
   interpolants: list(interpolant).optional(),
   /** Per tunable, the values that the model can speak for. Read them with `fittedRanges`. */
   ranges: list(shape(voltageRange)).optional(),
+  /** [state][tunable]: the states that it was fitted to. Its error bars and the region where it holds follow from them. */
+  states: list(numbers, 1).optional(),
   report,
 });
 
