@@ -42,15 +42,35 @@ const keysWanted = {
     typeof input === "string" ? `expected keys with values. Write { resource: "${input.slice(0, 100)}" }.` : undefined,
 };
 
+const HEADER = /^:?\*?[A-Za-z][\w#]*(:[A-Za-z][\w#]*)*\??$/;
+
+const replace = z
+  .record(z.string(), z.string({ error: 'expected a header in quotes, or "" to leave the command out' }))
+  .check((context) => {
+    for (const [ours, theirs] of Object.entries(context.value)) {
+      const wrong = [ours, theirs || ours].find((header) => !HEADER.test(header));
+      if (wrong === undefined) continue;
+      const message = `"${wrong}" is not a command's header. Write it without its value, as in "SENS1:BWID".`;
+      context.issues.push({ code: "custom", input: wrong, path: [ours], message });
+    }
+  });
+
 const instrument = z.strictObject(
   {
     ...link,
     driver: path
       .optional()
       .describe("A built-in driver's name or your own driver's file; by default the identity decides"),
+    replace: replace
+      .optional()
+      .describe("Other spellings of its commands' headers, for settings and queries alike; an empty one leaves it out"),
   },
   keysWanted,
 );
+
+const vna = instrument.extend({
+  onePath: z.boolean().optional().describe("Whether it drives only port 1, so that it measures only S11 and S21"),
+});
 
 const supply = instrument.extend({
   gap: stepTime.optional().describe("The least time between commands, in place of the driver's own"),
@@ -191,7 +211,7 @@ const fixture = z.strictObject({
 export const benchSchema = z.strictObject({
   board: path.describe("A built-in board's name, or a board file"),
   serial: z.union([z.string(), z.number()]).optional().describe("The serial number of the board on the bench"),
-  vna: instrument.describe("The network analyser"),
+  vna: vna.describe("The network analyser"),
   supplies: z.record(name, supply).default({}).describe("DC supplies, by names of your choice"),
   modbus: z.record(name, modbus).default({}).describe("Modbus boards and modules, by names of your choice"),
   text: z.record(name, text).default({}).describe("Bias boards that speak lines of text, by names of your choice"),

@@ -16,8 +16,9 @@ export interface OpenOptions {
 }
 
 export async function connectVna(file: BenchFile, options: OpenOptions): Promise<Vna> {
-  const { resource, driver } = file.vna;
-  return openVna(resource, { ...linkOptions(file, "vna", file.vna, options), driver: await loadDriver(driver) });
+  const { resource, driver, onePath } = file.vna;
+  const link = { ...linkOptions(file, "vna", file.vna, options), onePath };
+  return openVna(resource, { ...link, driver: await loadDriver(driver) });
 }
 
 export async function connectSupply(file: BenchFile, name: string, options: OpenOptions): Promise<Supply> {
@@ -32,7 +33,7 @@ export async function connectSupply(file: BenchFile, name: string, options: Open
 type LinkEntry = InstrumentEntry & { readonly banner?: string };
 
 export function linkOptions(file: BenchFile, name: string, entry: LinkEntry, { trace }: OpenOptions): LinkOptions {
-  const { timeout, baud, dataBits, parity, stopBits, dtr, boot, banner } = entry;
+  const { timeout, baud, dataBits, parity, stopBits, dtr, boot, banner, replace } = entry;
   return {
     name,
     timeoutMs: timeout === undefined ? undefined : 1000 * timeout,
@@ -40,6 +41,7 @@ export function linkOptions(file: BenchFile, name: string, entry: LinkEntry, { t
     dtr: typeof dtr === "boolean" ? (dtr ? "on" : "off") : dtr,
     boot: boot ? { ms: 1000 * boot, banner } : undefined,
     visaLibrary: file.visaLibrary,
+    replace,
     trace,
   };
 }

@@ -47,7 +47,7 @@ export type ScpiSupplyDescription = Switching & {
   /** How long an unloaded output takes to fall to 1 % of a step. */
   readonly fallMs: number;
   readonly serial?: SerialSettings;
-  readonly dialect?: Omit<ScpiDialect, "replyTerminator">;
+  readonly dialect?: Omit<ScpiDialect, "replyTerminator" | "busyMs">;
   /** How long a command that has no reply keeps it busy. */
   readonly busyMs?: number;
   /** Tried over VXI-11 when the usual terminator gets no answer. */

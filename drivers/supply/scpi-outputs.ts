@@ -23,7 +23,7 @@ export class ScpiOutputs implements Supply {
     private readonly model: ScpiSupplyDescription,
     private readonly talk: SupplyTalk,
   ) {
-    ({ name: this.name, resource: this.resource } = talk.scpi.link);
+    ({ name: this.name, resource: this.resource } = talk.link);
     ({ safeState: this.safeState, fallMs: this.fallMs } = model);
     this.channels = model.channels.map((channel) => ({ ...channel, minVolts: channel.minVolts ?? 0 }));
   }
@@ -108,7 +108,7 @@ export class ScpiOutputs implements Supply {
   }
 
   async reconnect(): Promise<void> {
-    const { link } = this.talk.scpi;
+    const { link } = this.talk;
     this.#prepared.clear();
     this.#setHere.clear();
     this.#meterPrepared = false;
@@ -117,10 +117,10 @@ export class ScpiOutputs implements Supply {
   }
 
   async close(): Promise<void> {
-    const { scpi } = this.talk;
-    const local = this.model.local?.(scpi.link.transport) ?? [];
-    if (local.length > 0) await scpi.write(local, { signal: AbortSignal.timeout(CLOSING_MS) }).catch(() => {});
-    await scpi.link.close();
+    const { talk } = this;
+    const local = this.model.local?.(talk.link.transport) ?? [];
+    if (local.length > 0) await talk.write(local, { signal: AbortSignal.timeout(CLOSING_MS) }).catch(() => {});
+    await talk.link.close();
   }
 
   /** The master switch would wake every other channel at whatever it was left set to. */
@@ -138,7 +138,7 @@ export class ScpiOutputs implements Supply {
   async #select(channel: number): Promise<void> {
     const { select } = this.model;
     if (select === undefined) return;
-    await this.talk.send(`${select} ${channel}`);
+    await this.talk.write(`${select} ${channel}`);
     const selected = await this.talk.number(`${select}?`);
     if (selected !== channel) throw this.#fault(`selected channel ${selected} when asked for channel ${channel}.`);
   }

@@ -2,8 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { badModule, lastingFault } from "../faults.js";
 import type { Wire } from "../transport/link.js";
-import { Scpi } from "../transport/scpi.js";
+import { respell } from "../transport/spelling.js";
 import type { SupplyDriver } from "./driver.js";
+import { keepEssentials } from "./essentials.js";
 import { askIdentity, type Identity, printable } from "./identity.js";
 import type { ScpiSupplyDescription } from "./scpi-description.js";
 import { ScpiOutputs } from "./scpi-outputs.js";
@@ -33,7 +34,8 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
       const busyMs = address.options.gapMs === undefined ? (family.busyMs ?? 0) : 0;
       const greet = async (wire: Wire, terminator: string): Promise<void> => {
         for (const command of [family.remote?.(link.transport) ?? []].flat()) {
-          await wire.write(command + terminator);
+          const spelt = respell(command, link.replace ?? {});
+          if (spelt) await wire.write(spelt + terminator);
           await sleep(Math.max(gapMs, busyMs));
         }
       };
@@ -61,9 +63,10 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
         await sleep(gapMs);
       });
       if (gapMs > 0) await sleep(gapMs);
-      const talk = new SupplyTalk(new Scpi(link, { ...family.dialect, gapMs, terminator, replyTerminator }), busyMs);
+      const talk = new SupplyTalk(link, { ...family.dialect, gapMs, busyMs, terminator, replyTerminator });
+      await keepEssentials(model, talk);
       // Errors that an earlier user left are not ours to report.
-      await talk.attempt([]);
+      await talk.errors();
       return new ScpiOutputs(text, model, talk);
     },
   };

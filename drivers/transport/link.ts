@@ -1,3 +1,5 @@
+import type { Replacements } from "./spelling.js";
+
 /** Logs wire traffic: ">" was sent, "<" was received, "!" is a remark such as a timeout. */
 export type Tracer = (instrument: string, direction: ">" | "<" | "!", data: Uint8Array | string) => void;
 
@@ -21,6 +23,8 @@ export interface LinkOptions {
   readonly boot?: { readonly ms: number; readonly banner?: string };
   /** For USB and GPIB: the VISA library, where it is not in a usual place. */
   readonly visaLibrary?: string;
+  /** For SCPI: the instrument's own spellings of its driver's commands. */
+  readonly replace?: Replacements;
   readonly trace?: Tracer;
 }
 
@@ -50,6 +54,7 @@ export interface Link {
   readonly resource: string;
   /** The speed of a serial line. */
   readonly baud?: number;
+  readonly replace?: Replacements;
   readonly transport: "socket" | "vxi11" | "hislip" | "serial" | "visa";
   /**
    * Runs `work` alone on the link, under one deadline. Timeouts and lost connections are transient

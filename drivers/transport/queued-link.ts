@@ -15,6 +15,7 @@ const BOOT_QUIET_MS = 30;
 export class QueuedLink implements Link {
   readonly name: string;
   readonly baud?: number;
+  readonly replace: Link["replace"];
   readonly #timeoutMs: number;
   readonly #inTurn = pLimit(1);
   #line?: Line;
@@ -30,6 +31,7 @@ export class QueuedLink implements Link {
     private readonly options: LinkOptions,
   ) {
     this.name = options.name;
+    this.replace = options.replace;
     this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     if (transport === "serial") this.baud = options.serial?.baud ?? 9600;
     // The last program on a serial port may have died in mid-exchange.

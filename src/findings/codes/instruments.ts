@@ -25,6 +25,17 @@ export interface Silence extends Pick<Case, "advice"> {
   readonly bytes: number;
 }
 
+interface BadCommand {
+  /** As it was sent. */
+  readonly command: string;
+  /** As the driver spells it, which is its key under `replace`. */
+  readonly header: string;
+  /** Empty for a query that met only silence. */
+  readonly entries: string[];
+  readonly doing: string;
+  readonly kind: "unknown" | "value";
+}
+
 /** What any instrument, its link and `check` can show. */
 export const INSTRUMENTS = {
   // The host is unknown, out of reach or silent, or the serial port is missing or in use.
@@ -53,6 +64,21 @@ export const INSTRUMENTS = {
     const more = entries.length > 5 ? ` and ${entries.length - 5} more` : "";
     return `reported ${entries.slice(0, 5).join("; ")}${more} while ${doing}.`;
   }),
+  "bad-command": fails(
+    "bench",
+    ({ command, entries, doing }: BadCommand) => {
+      const what = `"${command}"${doing && ` while ${doing}`}`;
+      return entries.length > 0 ? `refused ${what}: ${entries.slice(0, 3).join("; ")}.` : `does not answer ${what}.`;
+    },
+    ({ header, kind }) =>
+      `${kind === "value" ? "Check that value against its limits. " : ""}If its manual spells the command otherwise, add ` +
+      `replace: { "${header}": "ITS:SPELLING" } to its entry in the bench file. "" leaves out one that it can do without.`,
+  ),
+  "command-needed": refuses(
+    "operator",
+    ({ header }: { header: string }) => `the bench file's "replace" does away with ${header}, which the driver needs.`,
+    "Remove that line, or give the instrument's own spelling of the command.",
+  ),
   // No driver knows its identity.
   "unknown-instrument": family("bench"),
   // It is not what the driver in the bench file serves.

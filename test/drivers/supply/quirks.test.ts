@@ -47,7 +47,7 @@ it("reports an entry in the error queue once, with what it was doing", async () 
   await bringUp(supply, 2, 3);
   device.injectError();
   await expect(supply.setVolts(2, 1)).rejects.toThrow(
-    'psu: reported -310,"System error" while setting channel 2 to 1 V.',
+    coded("error-queue", { entries: ['-310,"System error"'], doing: expect.stringContaining("channel 2 to 1 V") }),
   );
   await expect(supply.setVolts(2, 1)).resolves.toBeUndefined();
 });
