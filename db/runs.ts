@@ -53,19 +53,21 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
       .map((check) => ({ ...check, passed: Boolean(check.passed) }));
 
   /** Writes everything about a run that can change, except its status. */
-  function save(id: number, run: Omit<Run, "run" | "uuid" | "states" | "startedAt">): void {
-    const { title, planned, serial, operator, endedAt, notes } = run;
+  function save(id: number, run: Omit<Run, "run" | "uuid" | "states">): void {
+    const { title, planned, serial, operator, startedAt, endedAt, notes } = run;
     db.write(
-      `UPDATE runs SET title = ?, planned = ?, serial = ?, operator = ?, ended_at = ?, notes = ?, archived = ?
-       WHERE id = ?`,
-      ...[title, planned, serial, operator, endedAt, notes, Number(run.archived), id],
+      `UPDATE runs SET title = ?, planned = ?, board = ?, serial = ?, operator = ?, started_at = ?, ended_at = ?,
+       notes = ?, archived = ? WHERE id = ?`,
+      ...[title, planned, run.board?.name ?? null, serial, operator, startedAt, endedAt],
+      ...[notes, Number(run.archived), id],
     );
     const [board, provenance, result] = [run.board, run.provenance, run.result].map(encodeJson);
     db.insert("run_details", { run: id, board, provenance, error: run.error, result }, "REPLACE");
     db.write("DELETE FROM tags WHERE run = ?", id);
     for (const tag of new Set(run.tags)) db.insert("tags", { tag, run: id });
-    const text = [run.procedure, title, run.board?.name, serial, operator, ...run.tags, notes].join("\n");
-    db.insert("run_text", { rowid: BigInt(id), text: text.toLowerCase() }, "REPLACE");
+    const text = [run.procedure, title, run.board?.name, serial, operator, ...run.tags, notes];
+    const words = text.concat(run.provenance.files ?? []).join("\n");
+    db.insert("run_text", { rowid: BigInt(id), text: words.toLowerCase() }, "REPLACE");
   }
 
   const distinct = (column: string, table: string): string[] =>
@@ -94,11 +96,11 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
     }),
     createRun: (given) =>
       db.transaction(() => {
-        const { uuid = crypto.randomUUID(), startedAt = new Date().toISOString(), procedure, status, board } = given;
-        const row = { uuid, procedure, status, owner: ownerFor(status), board: board?.name ?? null };
+        const { uuid = crypto.randomUUID(), startedAt = new Date().toISOString(), procedure, status } = given;
+        const row = { uuid, procedure, status, owner: ownerFor(status) };
         const id = db.insert("runs", { ...row, started_at: startedAt, title: "", notes: "", archived: 0 });
         const provenance = { findings: [], ...given.provenance };
-        save(id, { ...BLANK_RUN, ...withoutUndefined(given), procedure, status, provenance });
+        save(id, { ...BLANK_RUN, ...withoutUndefined(given), procedure, status, startedAt, provenance });
         return id;
       }),
     updateRun: (id, changes) =>

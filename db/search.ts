@@ -1,4 +1,4 @@
-import { InputError } from "../src/findings/errors.js";
+import { parseDate } from "../src/records/dates.js";
 import type { RunQuery } from "../src/records/store.js";
 import type { Connection } from "./connection.js";
 
@@ -60,19 +60,10 @@ function conditionsOf(query: RunQuery): { conditions: string; values: Record<str
   if (query.status && ["running", "paused", "interrupted"].includes(query.status)) {
     where("runs.status IN ('running', 'paused', 'interrupted') AND present_status(status, owner) = ?", query.status);
   } else where("runs.status = ?", query.status);
-  where("runs.started_at >= ?", query.from && instant(query.from, "T00:00:00.000"));
-  where("runs.started_at <= ?", query.to && instant(query.to, "T23:59:59.999"));
+  where("runs.started_at >= ?", query.from && parseDate(query.from));
+  where("runs.started_at <= ?", query.to && parseDate(query.to, "23:59:59.999"));
   // A script may ask for its first page with an id higher than any. "~" sorts after every time.
   const startOfRun = "coalesce((SELECT started_at FROM runs WHERE id = ?), iif(? > 0, '~', ''))";
   where(`(+runs.started_at, runs.id) < (${startOfRun}, ?)`, query.before);
   return { conditions: conditions.join(" AND "), values };
-}
-
-/** A date without a time means that day in this computer's time zone. */
-function instant(text: string, timeOfDay: string): string {
-  const date = new Date(/^\d{4}-\d\d-\d\d$/.test(text) ? text + timeOfDay : text);
-  if (!/^\d{4}-\d\d-\d\d/.test(text) || Number.isNaN(date.getTime())) {
-    throw new InputError(`"${text}" is not a date. Write it as 2026-03-31.`);
-  }
-  return date.toISOString();
 }

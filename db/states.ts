@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
+import type { Bias } from "../src/base/bias.js";
 import { bytesOf, floatsOf } from "../src/base/json.js";
+import { recent } from "../src/base/recent.js";
 import { LIMITS } from "../src/base/size-limits.js";
 import { InputError, NotFoundError } from "../src/findings/errors.js";
 import type { Layout, State, StateInfo } from "../src/records/records.js";
@@ -16,6 +18,7 @@ type StateRow = InfoRow & { s: Buffer; raw: Buffer | null };
 export function stateStore(db: Connection): StateStore {
   // The last layout read. It is keyed by its digest and not its id, because an id is used again after a rollback.
   let cached: { digest: string; layout: Layout } | undefined;
+  const readers = recent<(row: InfoRow) => StateInfo>(4);
 
   function layout(run: number): Layout | undefined {
     const row = db.one<{ digest: string | null }>(
@@ -45,6 +48,21 @@ export function stateStore(db: Connection): StateStore {
     return { frequencies, z0, parameters };
   }
 
+  /**
+   * Stored states never change, so what was corrected about their run is applied as they are read. The corrections are
+   * looked up again only after some connection has written.
+   */
+  function readerOf(run: number): (row: InfoRow) => StateInfo {
+    const writes = db.one("SELECT data_version, total_changes() FROM pragma_data_version");
+    return readers(JSON.stringify([run, writes]), () => {
+      const sql = `SELECT provenance -> 'renamed' AS renamed, started_at AS start, iif(procedure = 'import', ended_at, NULL) AS end
+        FROM runs JOIN run_details ON run = id WHERE id = ?`;
+      const { renamed, start = "", end } = db.one<Partial<Record<"renamed" | "start" | "end", string>>>(sql, run) ?? {};
+      const names = renamed ? new Map(Object.entries<string>(JSON.parse(renamed))) : undefined;
+      return (row) => infoOf(end && (row.at < start || row.at > end) ? { ...row, at: start } : row, names);
+    });
+  }
+
   function read(run: number, index: number, shared: Layout | undefined): State | undefined {
     const row = db.one<StateRow>(
       `SELECT ${INFO}, s, raw FROM states JOIN traces ON traces.id = trace WHERE run = ? AND number = ?`,
@@ -53,7 +71,7 @@ export function stateStore(db: Connection): StateStore {
     if (!row || !shared) return undefined;
     const network = unpack(floatsOf(row.s), shared);
     const uncorrected = row.raw && { uncorrected: { raw: { ...network, s: floatsOf(row.raw) } } };
-    return { ...infoOf(row), network, ...uncorrected };
+    return { ...readerOf(run)(row), network, ...uncorrected };
   }
 
   return {
@@ -81,7 +99,7 @@ export function stateStore(db: Connection): StateStore {
     stateInfos: (run, fromIndex = 0) =>
       db
         .all<InfoRow>(`SELECT ${INFO} FROM states WHERE run = ? AND number >= ? ORDER BY number`, run, fromIndex)
-        .map(infoOf),
+        .map(readerOf(run)),
     state(run, index) {
       const state = read(run, index, layout(run));
       if (!state) throw new NotFoundError(`Run ${run} has no state ${index}.`);
@@ -98,10 +116,15 @@ export function stateStore(db: Connection): StateStore {
   };
 }
 
-function infoOf({ number, bias, setBias, measuredBias, label, at }: InfoRow): StateInfo {
-  const asked = JSON.parse(bias);
-  const set = setBias === null ? asked : JSON.parse(setBias);
-  return { index: number, bias: asked, set, measured: JSON.parse(measuredBias), label, at };
+function infoOf({ number, bias, setBias, measuredBias, label, at }: InfoRow, names?: Map<string, string>): StateInfo {
+  const parse = (text: string): Bias => {
+    const stored: Bias = JSON.parse(text);
+    if (!names) return stored;
+    return Object.fromEntries(Object.entries(stored).map(([name, value]) => [names.get(name) ?? name, value]));
+  };
+  const asked = parse(bias);
+  const set = setBias === null ? asked : parse(setBias);
+  return { index: number, bias: asked, set, measured: parse(measuredBias), label, at };
 }
 
 function fits(network: Network, { frequencies, z0, parameters }: Layout): boolean {

@@ -22,7 +22,7 @@ import type {
 import type { LookupTable } from "./table.js";
 
 export interface RunQuery {
-  /** Every word must occur in the procedure, title, board, serial, operator, tags or notes. Case does not matter. */
+  /** Every word must occur in the procedure, title, board, serial, operator, tags, notes or files. Case does not matter. */
   readonly text?: string;
   readonly board?: string;
   readonly serial?: string;
@@ -41,7 +41,7 @@ export interface RunQuery {
 
 export type NewRun = Pick<Run, "procedure" | "status"> &
   Partial<Omit<Run, "run" | "states" | "provenance">> & { readonly provenance?: Partial<Provenance> };
-export type RunChanges = Partial<Omit<Run, "run" | "uuid" | "states" | "procedure" | "board" | "startedAt">>;
+export type RunChanges = Partial<Omit<Run, "run" | "uuid" | "states" | "procedure">>;
 export type NewState = Pick<State, "index" | "bias" | "network"> & Partial<State>;
 
 /** The identity of a record that comes from another database. A new record gets a new uuid and the present time. */
@@ -77,6 +77,7 @@ export interface RunStore {
   steps(run: number): Step[];
 }
 
+/** A state is read with what has been corrected about its run since: the names of its controls, and an import's date. */
 export interface StateStore {
   /** `index` must be the run's present count, and the layout that of its first state. */
   addState(run: number, state: NewState): void;

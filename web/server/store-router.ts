@@ -55,6 +55,6 @@ async function relay(worker: Worker, call: Call, response: Response): Promise<vo
   async function* pieces(): AsyncGenerator<Uint8Array> {
     for (let piece = first; piece; piece = await worker.call("nextPiece")) yield piece;
   }
-  response.attachment(reply.download.replace(/[^\w.+-]+/g, "-"));
+  response.attachment(reply.download.replace(/[^\w.+=-]+/g, "_"));
   await pipeline(Readable.from(pieces(), { highWaterMark: 1 }), response);
 }

@@ -1,10 +1,16 @@
+import { localTime } from "../../base/local-time.js";
+import type { Board } from "../../board/board.js";
 import { InputError } from "../../findings/errors.js";
 import { type Finding, finding, sentenceOf } from "../../findings/finding.js";
+import { parseDate } from "../../records/dates.js";
 import type { Run, StoredTable } from "../../records/records.js";
 import type { Store, Unit } from "../../records/store.js";
 import { objectionsTo } from "../../tuning/activation.js";
 import { entryName } from "../../tuning/table.js";
 import { candidateOf } from "../activate-table.js";
+import { giveBoard } from "./give-board.js";
+
+const DAY_MS = 86_400_000;
 
 /** What is to be said about a run from now on. A field that is left out stays as it is. */
 export interface RunEdit {
@@ -12,6 +18,13 @@ export interface RunEdit {
   readonly serial?: string | null;
   /** All of the run's tags. */
   readonly tags?: readonly string[];
+  /** These leave its other tags alone. */
+  readonly addTags?: readonly string[];
+  readonly removeTags?: readonly string[];
+  /** For an imported run that has no model yet. */
+  readonly board?: Board;
+  /** When it was measured: "2019-05-14", or "2019-05-14 16:30". */
+  readonly date?: string;
   readonly notes?: string;
   readonly archived?: boolean;
 }
@@ -23,19 +36,33 @@ export interface EditOutcome {
 }
 
 /**
- * Corrects a run's serial, tags or notes, or archives it, and logs the old and new values. The run's tables follow its
- * serial. Throws `InputError`, with nothing changed, for an empty tag or a new serial on a run that is still measuring.
+ * Corrects what is said about a run, and logs the old and new values. The run's tables follow its serial. Throws
+ * `InputError`, with nothing changed, for an empty tag, a board that does not fit the run, or a new serial, board or
+ * date on a run that is still measuring.
  */
 export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
   return store.transaction(() => {
     const run = store.run(id);
     const serial = edit.serial === undefined ? run.serial : edit.serial?.trim() || null;
-    const tags = [...new Set(edit.tags?.map((tag) => tag.trim()) ?? run.tags)];
-    if (edit.tags && tags.includes("")) throw new InputError("A tag cannot be empty. Nothing was changed.");
+    const board = JSON.stringify(edit.board) === JSON.stringify(run.board) ? undefined : edit.board;
+    const isLive = run.status === "running" || run.status === "paused";
+    if (isLive && (serial !== run.serial || board || edit.date !== undefined)) {
+      throw new InputError(
+        `Run ${id} is still measuring. Change its serial, board or date when it has ended. Nothing was changed.`,
+      );
+    }
+    const [given, added, removed] = [edit.tags, edit.addTags, edit.removeTags].map((list) =>
+      list?.map((tag) => tag.trim()),
+    );
+    if (given?.includes("") || added?.includes("")) throw new InputError("A tag cannot be empty. Nothing was changed.");
+    const kept = (given ?? run.tags).filter((tag) => !removed?.includes(tag.trim()));
+    const tags = [...new Set([...kept, ...(added ?? [])])];
     const { notes = run.notes, archived = run.archived } = edit;
     const moved = serial === run.serial ? { changes: [], findings: [] } : changeSerial(store, run, serial);
     const changes = [
       ...moved.changes,
+      ...(board ? giveBoard(store, run, board) : []),
+      ...(edit.date === undefined ? [] : changeDate(store, store.run(id), parseDate(edit.date))),
       ...tags.filter((tag) => !run.tags.includes(tag)).map((tag) => `Added the tag "${tag}".`),
       ...run.tags.filter((tag) => !tags.includes(tag)).map((tag) => `Removed the tag "${tag}".`),
       ...(notes === run.notes ? [] : [run.notes ? `Changed the notes, which were "${run.notes}".` : "Added notes."]),
@@ -48,17 +75,26 @@ export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
   });
 }
 
+/** The run keeps its duration. */
+function changeDate(store: Store, run: Run, startedAt: string): string[] {
+  const { undated, ...provenance } = run.provenance;
+  if (startedAt === run.startedAt && !undated) return [];
+  const start = Date.parse(startedAt);
+  // A day allows for another time zone.
+  if (start > Date.now() + DAY_MS) {
+    throw new InputError(`${localTime(startedAt)} lies in the future. Nothing was changed.`);
+  }
+  const endedAt = run.endedAt && new Date(start + Date.parse(run.endedAt) - Date.parse(run.startedAt)).toISOString();
+  store.updateRun(run.run, { startedAt, endedAt, provenance });
+  return [`Changed the date from ${undated ? "unknown" : localTime(run.startedAt)} to ${localTime(startedAt)}.`];
+}
+
 /**
  * Leaves both serials as they would be had the right one been typed: the tables move with the record of when they were
  * activated, and on each serial the table that was activated last is active. One that would displace another, or has
  * kept entries of the other board, is withdrawn if there is an objection to it.
  */
 function changeSerial(store: Store, run: Run, serial: string | null): EditOutcome {
-  if (run.status === "running" || run.status === "paused") {
-    throw new InputError(
-      `Run ${run.run} is still measuring. Change its serial when it has ended. Nothing was changed.`,
-    );
-  }
   const changes = [`Changed the serial from ${quoted(run.serial)} to ${quoted(serial)}.`];
   const board = run.board?.name ?? "";
   const [from, to]: Unit[] = [run.serial, serial].map((serial) => ({ board, serial }));

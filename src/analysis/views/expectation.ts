@@ -10,6 +10,7 @@ import type { Network } from "../../rf/network.js";
 import { measuredRun } from "../measured-run.js";
 import { fittedReference, nominalReference } from "../reference.js";
 import { scenarioOf } from "./antennas.js";
+import { cacheKey } from "./run-index.js";
 
 /** What a model expects of a run's states. */
 export interface Expectation {
@@ -28,7 +29,7 @@ const expectations = recent<Expectation>(4);
 
 /** Brings a model to a run's frequencies and ports. */
 export function expectationOf(store: Store, run: number, choice: ModelChoice): Expectation {
-  return expectations(JSON.stringify([store.run(run).uuid, choice.model, choice.antenna]), () => {
+  return expectations(cacheKey(store.run(run), choice.model, choice.antenna), () => {
     const { board, layout } = measuredRun(store, run);
     const fitted = choice.model === "nominal" ? undefined : store.model(choice.model).model;
     if (fitted && fitted.board.name !== board.name) {

@@ -5,7 +5,7 @@ import type { Store } from "../../records/store.js";
 import { parseBand, pointsInBand } from "../../rf/bands.js";
 import { evenSample } from "./axes.js";
 import { type MetricChoice, metricOf } from "./metrics.js";
-import { layoutOf, sliceOfRun } from "./run-index.js";
+import { cacheKey, layoutOf, sliceOfRun } from "./run-index.js";
 
 export interface HeatCell {
   readonly state: number;
@@ -62,7 +62,7 @@ export function heatMap(store: Store, { run, state, band, hz, ...asked }: HeatMa
       : pointsInBand(frequencies, parseBand(band, store.run(run).board?.bands));
   if (points.length === 0) throw new InputError(`Run ${run} has no frequency in band ${band}.`);
   const { label, of } = metricOf(store, run, points, asked);
-  const key = JSON.stringify([store.run(run).uuid, points, asked.metric, asked.model, asked.antenna]);
+  const key = cacheKey(store.run(run), points, asked.metric, asked.model, asked.antenna);
   const known = figures(key, () => new Map());
   const figureOf = (each: number): number | null => {
     if (!known.has(each)) known.set(each, of(store.state(run, each)));

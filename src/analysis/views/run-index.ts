@@ -14,10 +14,16 @@ interface RunIndex {
 
 const indexes = recent<{ biases: Bias[]; coordinates?: Coordinates }>(16);
 
+/** What is computed from a run's states holds until the run is given another board. */
+export function cacheKey({ uuid, board }: Run, ...question: unknown[]): string {
+  return JSON.stringify([uuid, board, question]);
+}
+
 /** The voltages of a run's states. Measurements never change, so only the states added since the last call are read. */
 export function indexOfRun(store: Store, id: number): RunIndex {
-  const { uuid, board } = store.run(id);
-  const kept = indexes(uuid, () => ({ biases: [] }));
+  const run = store.run(id);
+  const { board } = run;
+  const kept = indexes(cacheKey(run), () => ({ biases: [] }));
   for (const { bias } of store.stateInfos(id, kept.biases.length)) {
     kept.biases.push(bias);
     kept.coordinates = undefined;

@@ -13,13 +13,19 @@ export const HISTORY = {
   "no-board": refuses(
     "operator",
     ({ run }: { run: number }) => `Run ${run} names no board, so it has no model.`,
-    (_, at) => `Import its files ${at.either("with --board", 'again, and choose a "Board"')}.`,
+    ({ run }, at) => `Give it one ${at.either(`with "tunebench edit ${run} --board BOARD"`, 'under "Edit"')}.`,
+  ),
+  "board-refused": refuses(
+    "operator",
+    ({ run, board, reason }: { run: number; board: string; reason: string }) =>
+      `Run ${run} cannot be given the board "${board}". ${reason}`,
+    "Nothing was changed.",
   ),
   "no-control": refuses(
     "operator",
     ({ run, controls }: { run: number; controls: readonly string[] }) =>
       `Run ${run} does not record ${controls.join(", ")}.`,
-    (_, at) => `Import its files ${at.either("with --pattern", 'again, and fill in "Pattern"')}.`,
+    (_, at) => `Import its files ${at.either("with --pattern", 'again, and fill in "Bias in the file names"')}.`,
   ),
   "antenna-was-on": refuses(
     "operator",
