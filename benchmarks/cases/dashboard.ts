@@ -29,7 +29,11 @@ const REQUESTS: readonly [string, number, (round: number) => string][] = [
   ["search by serial, tag, status and date", 50, () => "/runs?serial=SN-7&tag=lot-2&status=done&from=2020-01-01"],
   ["one trace with its model", 20, (round) => `/runs/1/states/${round * 89}?model=nominal`],
   ["heat map of 1,000 states", 200, (round) => `/runs/1/heat-map?state=${round % 2}&hz=${700 + 10 * round}MHz`],
-  ["family of 40 curves with its model", 200, (round) => `/runs/1/family?state=${round * 89}&model=nominal`],
+  [
+    "family of 40 curves with its model",
+    200,
+    (round) => `/runs/1/against?state=${round * 89}&markers=900MHz&model=nominal`,
+  ],
 ];
 
 /** Whole HTTP requests against 10,000 runs, one of them of 20,000 states, in turn with the same against a tenth. */

@@ -1,11 +1,14 @@
 import { formatTrace, type SweptTrace, type Values } from "./trace-formats.js";
 
+/** From one frequency to another, in Hz. */
+export type Range = readonly [number, number];
+
 /** The point at which `values` are lowest or highest, from `fromHz` to `toHz`. Undefined if there is no value there. */
 export function searchExtreme(
   frequencies: readonly number[],
   values: Readonly<Values>,
   kind: "minimum" | "maximum",
-  [fromHz, toHz]: readonly [number, number] = [0, Number.POSITIVE_INFINITY],
+  [fromHz, toHz]: Range = [0, Number.POSITIVE_INFINITY],
 ): number | undefined {
   const sign = kind === "minimum" ? 1 : -1;
   let [found, least]: [number | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
@@ -65,15 +68,18 @@ export const BANDWIDTHS = {
   notch: { name: "3 dB above the notch", side: "below", levelDb: 3, relative: true },
 } as const;
 
+export type BandwidthKind = keyof typeof BANDWIDTHS;
+export const BANDWIDTH_KINDS = Object.keys(BANDWIDTHS) as BandwidthKind[];
+
 /**
  * One of `BANDWIDTHS`, around the trace's extreme in `range`. A trace may be matched in several places, so a fixed
  * level is first tried around `markerPoint`.
  */
 export function findBandwidth(
   swept: SweptTrace,
-  kind: keyof typeof BANDWIDTHS,
+  kind: BandwidthKind,
   markerPoint: number,
-  range?: readonly [number, number],
+  range?: Range,
 ): Bandwidth | undefined {
   const { side, levelDb, relative } = BANDWIDTHS[kind];
   const db = formatTrace(swept, "db");

@@ -15,6 +15,8 @@ export interface SweptTrace {
   readonly gaps?: readonly number[];
   /** The port's reference impedance if the trace is a reflection. A transmission has no VSWR and no impedance. */
   readonly z0?: number;
+  /** For a model that may cover only part of the sweep: the measured trace, from whose turn its phase is unwrapped. */
+  readonly beside?: ComplexTrace;
 }
 
 /** The ways in which an analyser shows a trace. `decimals` is how many a reading of it needs. */
@@ -51,8 +53,11 @@ export function formatTrace(swept: SweptTrace, format: TraceFormat): Values {
       return each((point) => 10 * Math.log10(power(point)));
     case "phase":
       return each(([re, im]) => (Math.atan2(im, re) * 180) / Math.PI);
-    case "unwrapped":
-      return unwrap(formatTrace(swept, "phase"));
+    case "unwrapped": {
+      const phases = formatTrace(swept, "phase");
+      const measured = swept.beside && formatTrace({ frequencies: [], trace: swept.beside }, format);
+      return unwrap(phases, measured?.[phases.findIndex((phase) => phase !== null)] ?? undefined);
+    }
     case "delay":
       return groupDelayNs(swept);
     case "vswr":
@@ -79,9 +84,9 @@ export function pointOf(trace: ComplexTrace, point: number): Complex | undefined
   return Number.isNaN(re + im) ? undefined : [re, im];
 }
 
-/** Adds whole turns to phases in degrees, so that each lies within 180° of the one before. */
-export function unwrap(degrees: Readonly<Values>): Values {
-  let last: number | undefined;
+/** Adds whole turns to phases in degrees, so that each lies within 180° of the one before, and the first of `near`. */
+export function unwrap(degrees: Readonly<Values>, near?: number): Values {
+  let last = near;
   return degrees.map((value) => {
     if (value === null) return null;
     last = nearestTurn(value, last ?? value);
@@ -108,10 +113,12 @@ export function minus(a: Readonly<Values>, b: Readonly<Values>): Values {
 
 /** a / b, as an analyser's "data / memory". */
 export function ratioOf(a: ComplexTrace, b: ComplexTrace): ComplexTrace {
-  return Array.from({ length: a.length / 2 }, (_, at) => {
+  const ratio: Values = [];
+  for (let at = 0; at < a.length / 2; at++) {
     const [above, below] = [pointOf(a, at), pointOf(b, at)];
-    return above && below ? divide(above, below) : [null, null];
-  }).flat();
+    ratio.push(...(above && below ? divide(above, below) : [null, null]));
+  }
+  return ratio;
 }
 
 /** τ = −dφ/dω, from the points to either side. It is never taken across a gap. */

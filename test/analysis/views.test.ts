@@ -5,12 +5,13 @@ import { plotSvg } from "../../src/analysis/plot/svg.js";
 import { valuesAgainst } from "../../src/analysis/views/against.js";
 import { envelopeOf } from "../../src/analysis/views/envelope.js";
 import { familyOf } from "../../src/analysis/views/family.js";
-import { extremesAlong, familyCurves, relativeTo, valuesAlong } from "../../src/analysis/views/family-values.js";
+import { formatFamily } from "../../src/analysis/views/family-values.js";
+import { familyView, thinnedFamily } from "../../src/analysis/views/family-view.js";
 import { heatMap } from "../../src/analysis/views/heat-map.js";
 import { linear } from "../../src/base/spacing.js";
 import { STANDARD_BANDS } from "../../src/rf/bands.js";
 import { gridOf, storeRun } from "../support/dashboard.js";
-import { resonanceHz, resonator } from "../support/resonator.js";
+import { matchedWidthHz, resonanceHz, resonator } from "../support/resonator.js";
 import { scratchFolder } from "../support/scratch.js";
 
 function emptyStore() {
@@ -32,11 +33,9 @@ test("a family holds the other controls, is sorted by its own, and gives a reson
   const family = familyOf(store, { run, state: 1, parameter: "S11" });
   expect(family).toMatchObject({ control: { name: "Vt", unit: "V" }, held: { Vr: 100 } });
   expect(family.members.map(({ state }) => state)).toEqual([3, 5, 1]);
-  expect(extremesAlong(family, "db", "minimum")).toEqual([0, 5, 10].map(resonanceHz));
-  const along = familyOf(store, { run, state: 4, parameter: "S11", control: "Vr", from: 1e9, to: 1e9 });
-  expect(valuesAlong(along, "vswr", 0)).toEqual(closeTo([1.2, 2]));
-  const thinned = familyOf(store, { run, state: 0, parameter: "S11", mostPoints: 15 });
-  expect([thinned.frequencies, thinned.measuredPoints]).toEqual([linear(800e6, 1200e6, 5), 401]);
+  expect(formatFamily(family, "db").extremes("minimum")).toEqual([0, 5, 10].map(resonanceHz));
+  const along = familyView(store, { run, state: 4, parameter: "S11", control: "Vr", format: "vswr", markers: [1e9] });
+  expect(along.along[0].values).toEqual([closeTo([1.2, 2])]);
   expect(() => familyOf(store, { run, state: 0, parameter: "S21" })).toThrow("has no S21");
 });
 
@@ -55,7 +54,7 @@ test("the table against a control takes the others from `where`, and refuses wha
 test("a long sweep is sampled for a plot, with its ends and the chosen state, and never for a table", () => {
   const store = emptyStore();
   const run = storeRun(store, {}, gridOf({ V: linear(0, 999, 1000) }), ({ V }) => turned(0.5, V));
-  const { members, measuredStates } = familyOf(store, { run, state: 1, parameter: "S11", mostPoints: 1000 });
+  const { members, measuredStates } = thinnedFamily(store, { run, state: 1, parameter: "S11" });
   expect([members.length < 300, measuredStates]).toEqual([true, 1000]);
   expect(members.map(({ value }) => value)).toEqual(expect.arrayContaining([0, 1, 999]));
   expect(valuesAgainst(store, run, { control: "V" }).rows).toHaveLength(1000);
@@ -65,10 +64,29 @@ test("a phase shift of more than a turn is followed along the control", () => {
   const store = emptyStore();
   const volts = linear(0, 5, 6);
   const run = storeRun(store, {}, gridOf({ V: volts }), ({ V }) => turned(0.5, 30 + 100 * V));
-  const family = familyOf(store, { run, state: 0, parameter: "S11" });
-  expect(valuesAlong(family, "unwrapped", 1)).toEqual(closeTo(volts.map((V) => 30 + 100 * V)));
-  expect(familyCurves(family, "unwrapped", 1)[5]).toEqual(closeTo([530, 530]));
-  expect(valuesAlong(relativeTo(family, 0), "unwrapped", 0)).toEqual(closeTo(volts.map((V) => 100 * V)));
+  const view = (query) =>
+    familyView(store, { run, state: 5, parameter: "S11", format: "unwrapped", markers: [2e9], ...query });
+  expect(view()).toMatchObject({ along: [{ values: [closeTo(volts.map((V) => 30 + 100 * V))] }] });
+  expect([view().members[5].curve, view().readings[0].unwrapped]).toEqual([
+    closeTo([530, 530]),
+    expect.closeTo(530, 6),
+  ]);
+  expect(view({ relative: true }).along[0].values).toEqual([closeTo(volts.map((V) => 100 * (V - 5)))]);
+});
+
+test("neither a zoom nor the thinning of a large run changes a marker's delay, a search or a bandwidth", () => {
+  const store = emptyStore();
+  const run = storeRun(store, {}, gridOf({ Vt: linear(0, 10, 201) }), ({ Vt }) => resonator(Vt, 50.01));
+  const asked = { run, state: 100, parameter: "S11", format: "delay", markers: [900e6], bandwidth: "10dB" };
+  const [whole, zoomed] = [{}, { from: 1010e6, to: 1030e6 }].map((zoom) => familyView(store, { ...asked, ...zoom }));
+  expect([whole.frequencies.length < 401, zoomed.frequencies.length]).toEqual([true, 21]);
+  expect(whole.searches.bandwidth.widthHz / matchedWidthHz(-10)).toBeCloseTo(1, 3);
+  for (const key of ["readings", "searches", "along"]) expect(zoomed[key]).toEqual(whole[key]);
+  expect(whole.along[0].values[0]).toEqual(
+    valuesAgainst(store, run, { control: "Vt", hz: 900e6 }).rows.map(({ delay }) => delay),
+  );
+  const shown = familyView(store, { ...asked, format: "db", from: 1010e6, to: 1030e6, searchShown: true });
+  expect(shown.searches.minimumHz).toBe(1010e6);
 });
 
 test("the heat map's colours reach the best match, however far it lies below the rest", () => {

@@ -4,3 +4,4 @@ export const MOST_OVERLAID = 8;
 export const MOST_COMPARED = 1000;
 /** Parameters in one trace's answer: all those of a four-port. */
 export const MOST_PARAMETERS = 16;
+export const MOST_MARKERS = 8;

@@ -2,8 +2,7 @@ import { brief } from "../../base/numerals.js";
 import { MATCHED_DB } from "../../rf/merit.js";
 import { formatLabel, type SweptTrace, type TraceFormat, type Values, wrapsIn } from "../../rf/trace-formats.js";
 import { axisLabel } from "../views/axes.js";
-import type { Family } from "../views/family.js";
-import { familyCurves } from "../views/family-values.js";
+import type { FamilyView } from "../views/family-view.js";
 import type { Limit } from "./annotations.js";
 import { type ColourKey, keyColour } from "./frame.js";
 import type { Line, LinePlotSpec } from "./lines.js";
@@ -33,16 +32,17 @@ export function formatPoints(
   return { x: frequencies, y, gaps: format === "phase" ? [...gaps, ...wrapsIn(y)] : gaps };
 }
 
-/** A family of curves over frequency, coloured by its control. `point` is that of `familyCurves`. */
-export function familyPlot(family: Family, format: TraceFormat, point: number): LinePlotSpec & { colours: ColourKey } {
+/** A family of curves over frequency, coloured by its control. */
+export function familyPlot(family: FamilyView): LinePlotSpec & { colours: ColourKey } {
+  const { format } = family;
   const values = family.members.map(({ value }) => value);
   const span = padded(extentOf(values) ?? [0, 1], 0);
   const colours = { label: axisLabel(family.control), span, whole: values.every(Number.isInteger) };
-  const lines = familyCurves(family, format, point).map((y, at) => ({
+  const lines = family.members.map(({ curve }, at) => ({
     label: "",
     colour: keyColour(colours, values[at]),
     thin: true,
-    ...formatPoints(family, y, format),
+    ...formatPoints(family, curve, format),
   }));
   return { x: "frequency", ...formatAxis(format, family.z0), lines, colours };
 }

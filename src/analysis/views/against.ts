@@ -7,7 +7,7 @@ import { FORMAT_NAMES, REFLECTION_FORMATS, type TraceFormat } from "../../rf/tra
 import { matcherOf } from "../where.js";
 import { unitOf } from "./axes.js";
 import { type Family, familyOf } from "./family.js";
-import { extremesAlong, valuesAlong } from "./family-values.js";
+import { formatFamily } from "./family-values.js";
 import { indexOfRun, layoutOf } from "./run-index.js";
 
 export interface AgainstQuery {
@@ -60,8 +60,9 @@ export function valuesAgainst(store: Store, run: number, { control, hz, where = 
   const { frequencies, members, held, z0 } = family;
   const point = hz === undefined ? frequencies.length >> 1 : nearestIndex(frequencies, hz);
   const formats = FORMAT_NAMES.filter((format) => z0 !== undefined || !REFLECTION_FORMATS.includes(format));
-  const columns = formats.map((format) => valuesAlong(family, format, point));
-  const [lowest, highest] = (["minimum", "maximum"] as const).map((kind) => extremesAlong(family, "db", kind));
+  const columns = formats.map((format) => formatFamily(family, format).along(point));
+  const { extremes } = formatFamily(family, "db");
+  const [lowest, highest] = [extremes("minimum"), extremes("maximum")];
   const rows = members.map(({ state, value }, at) => ({
     state,
     value,

@@ -1,13 +1,12 @@
 import type { Bias } from "../../base/bias.js";
+import { recent } from "../../base/recent.js";
 import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
-import { terminate } from "../../rf/cascade.js";
-import { type Network, pointsWithin, selectPoints, traceOf } from "../../rf/network.js";
 import { type ComplexTrace, referenceOf } from "../../rf/trace-formats.js";
 import { evenSample } from "./axes.js";
 import { expectationOf, type ModelChoice } from "./expectation.js";
 import { outcomeOf } from "./outcome.js";
-import { gapsOf, layoutOf, sliceOfRun } from "./run-index.js";
+import { cacheKey, gapsOf, layoutOf, sliceOfRun } from "./run-index.js";
 import { loadOf, onAxis } from "./trace.js";
 
 export interface Member {
@@ -30,12 +29,12 @@ export interface Family {
   readonly z0?: number;
   readonly frequencies: readonly number[];
   readonly gaps: readonly number[];
-  /** How many points the run has in the range. If `frequencies` has fewer, a narrower range shows more detail. */
-  readonly measuredPoints: number;
   /** How many states lie along the control, of which `members` may be a sample. */
   readonly measuredStates: number;
   /** By rising value of the control. */
   readonly members: readonly Member[];
+  /** The place of the member by which all have been divided, if they have. */
+  readonly reference?: number;
 }
 
 export interface FamilyQuery extends Partial<ModelChoice> {
@@ -45,66 +44,51 @@ export interface FamilyQuery extends Partial<ModelChoice> {
   /** A control or a varactor. By default the first that varies. */
   readonly control?: string;
   readonly parameter: string;
-  /** The range of frequencies, in Hz. */
-  readonly from?: number;
-  readonly to?: number;
-  /** For a plot: states and frequencies are thinned evenly until all members together have this many points. */
-  readonly mostPoints?: number;
 }
 
-const MOST_MEMBERS = 256;
+/** A page asks for the same traces again with every move of a marker. */
+const lastRead = recent<Member[]>(1);
 
 /**
- * Reads a family of curves from a run. With an antenna, S11 of a board that was measured without one becomes the input
- * reflection with that antenna on. Throws `InputError` if no control varies, or the run lacks the parameter or range.
+ * Reads a family of whole traces from a run, or an even sample of `most` of them. With an antenna, S11 of a board that
+ * was measured without one becomes the input reflection with that antenna on. Throws `InputError` if no control varies,
+ * or the run lacks the parameter.
  */
-export function familyOf(store: Store, query: FamilyQuery): Family {
-  const { run, parameter, model, antenna, mostPoints = Number.POSITIVE_INFINITY } = query;
+export function familyOf(store: Store, query: FamilyQuery, most = Number.POSITIVE_INFINITY): Family {
+  const { run, parameter, model, antenna } = query;
   const record = store.run(run);
-  const layout = layoutOf(store, run);
-  if (!layout.parameters.includes(parameter)) {
-    throw new InputError(`Run ${run} has no ${parameter}. It holds ${layout.parameters.slice(0, 16).join(", ")}.`);
+  const { frequencies, parameters, z0 } = layoutOf(store, run);
+  if (!parameters.includes(parameter)) {
+    throw new InputError(`Run ${run} has no ${parameter}. It holds ${parameters.slice(0, 16).join(", ")}.`);
   }
   const { axes, states: along, held } = sliceOfRun(store, run, query.state, [query.control]);
   const [{ name, unit, volts }] = axes;
   const rising = along.filter((state) => Number.isFinite(volts[state])).sort((a, b) => volts[a] - volts[b] || a - b);
-  const sample = new Set(query.mostPoints ? evenSample(rising, MOST_MEMBERS) : rising).add(query.state);
+  if (!rising.includes(query.state))
+    throw new InputError(`State ${query.state} of run ${run} does not record ${name}.`);
+  const sample = new Set(evenSample(rising, most)).add(query.state);
   const states = rising.filter((state) => sample.has(state));
-  if (states.length === 0) throw new InputError(`State ${query.state} of run ${run} does not record ${name}.`);
-  const loaded = antenna !== undefined && parameter === "S11" && layout.z0.length > (record.board?.radioPorts ?? 1);
+  const loaded = antenna !== undefined && parameter === "S11" && z0.length > (record.board?.radioPorts ?? 1);
   const load = loaded ? loadOf(store, store.state(run, query.state).network, antenna) : undefined;
-  const from = Math.max(query.from ?? 0, load?.frequencies[0] ?? 0);
-  const to = Math.min(query.to ?? Number.POSITIVE_INFINITY, load?.frequencies.at(-1) ?? Number.POSITIVE_INFINITY);
-  const inRange = pointsWithin(layout.frequencies, from, to);
-  if (inRange.length === 0) throw new InputError(`Run ${run} has no frequency in this range.`);
-  const points = evenSample(inRange, Math.max(2, Math.floor(mostPoints / states.length)));
-  const traceAt = (network: Network, rows: readonly number[]): Float64Array => {
-    const chosen = selectPoints(network, rows);
-    return traceOf(load ? terminate(chosen, load) : chosen, parameter);
-  };
+  const all = [...frequencies.keys()];
   const expectedAt = (choice: ModelChoice["model"], set: Bias): { trace: ComplexTrace } => {
-    const expectation = expectationOf(store, run, { model: choice, antenna });
-    const rows = new Map(expectation.points.map((point, row) => [point, row]));
-    const covered = [...points.keys()].filter((at) => rows.has(points[at]));
-    const modelRows = covered.map((at) => rows.get(points[at]) ?? 0);
-    return { trace: onAxis(traceAt(expectation.at(set), modelRows), covered, points.length) };
+    const { at, points } = expectationOf(store, run, { model: choice, antenna });
+    return { trace: onAxis(at(set), parameter, points, all.length, load) };
   };
-  const members = states.map((state): Member => {
+  const memberOf = (state: number): Member => {
     const { network, set } = store.state(run, state);
     const expected = model === undefined ? undefined : outcomeOf(() => expectedAt(model, set));
-    const trace = [...traceAt(network, points)];
+    const trace = onAxis(network, parameter, all, all.length, load);
     return { state, value: volts[state], trace, expected: expected?.problem === null ? expected.trace : null };
-  });
-  const gaps = gapsOf(record, layout.frequencies);
+  };
   return {
     control: { name, unit },
     held,
     label: loaded ? "Γin" : parameter,
-    z0: referenceOf(parameter, layout.z0),
-    frequencies: points.map((point) => layout.frequencies[point]),
-    gaps: [...points.keys()].filter((at) => gaps.some((gap) => gap >= points[at] && gap < points[at + 1])),
-    measuredPoints: inRange.length,
+    z0: referenceOf(parameter, z0),
+    frequencies: [...frequencies],
+    gaps: gapsOf(record, frequencies),
     measuredStates: rising.length,
-    members,
+    members: lastRead(cacheKey(record, name, states, parameter, model, antenna), () => states.map(memberOf)),
   };
 }

@@ -27,25 +27,24 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
   const { network, uncorrected: _, ...state } = store.state(run, asked.state);
   const { frequencies, z0 } = network;
   const record = store.run(run);
-  const spread = (source: Network, points: readonly number[], names = parameters): { traces: Traces } => ({
-    traces: Object.fromEntries(names.map((name) => [name, onAxis(traceOf(source, name), points, frequencies.length)])),
+  const all = [...frequencies.keys()];
+  const spread = (source: Network, points: readonly number[]): { traces: Traces } => ({
+    traces: Object.fromEntries(parameters.map((name) => [name, onAxis(source, name, points, all.length)])),
   });
   const modelled = (choice: "nominal" | number): { traces: Traces } => {
     const { at, points } = expectationOf(store, run, { model: choice, antenna });
     return spread(at(state.set), points);
   };
-  const loaded = (key: string): { traces: Traces } => {
-    const load = loadOf(store, network, key);
-    const points = pointsWithin(frequencies, load.frequencies[0], load.frequencies.at(-1));
-    return spread(terminate(selectPoints(network, points), load), points, ["S11"]);
-  };
+  const loaded = (key: string): { traces: Traces } => ({
+    traces: { S11: onAxis(network, "S11", all, all.length, loadOf(store, network, key)) },
+  });
   const hasAntennaPorts = z0.length > (record.board?.radioPorts ?? 1);
   return {
     state,
     frequencies: [...frequencies],
     gaps: gapsOf(record, frequencies),
     z0,
-    ...spread(network, [...frequencies.keys()]),
+    ...spread(network, all),
     model: model === undefined ? null : outcomeOf(() => modelled(model)),
     loaded: antenna !== undefined && hasAntennaPorts ? outcomeOf(() => loaded(antenna)) : null,
   };
@@ -61,10 +60,23 @@ export function loadOf(store: Store, network: Network, key: string): Network {
   return antenna;
 }
 
-/** A trace that is known at `points`, on an axis of `count` points. */
-export function onAxis(trace: Float64Array, points: readonly number[], count: number): number[] {
+/**
+ * One parameter of a network whose frequencies are the `points` of an axis of `count` points. With a `load` on the
+ * network, it is known only where the load is.
+ */
+export function onAxis(
+  network: Network,
+  name: string,
+  points: readonly number[],
+  count: number,
+  load?: Network,
+): number[] {
+  const rows = load && pointsWithin(network.frequencies, load.frequencies[0], load.frequencies.at(-1));
+  if (rows?.length === 0) throw new InputError("The antenna has none of these frequencies.");
+  const trace = traceOf(load && rows ? terminate(selectPoints(network, rows), load) : network, name);
   const whole = Array<number>(2 * count).fill(Number.NaN);
-  for (const [row, point] of points.entries()) {
+  for (let row = 0; row < trace.length / 2; row++) {
+    const point = points[rows?.[row] ?? row];
     whole[2 * point] = trace[2 * row];
     whole[2 * point + 1] = trace[2 * row + 1];
   }

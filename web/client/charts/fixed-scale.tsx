@@ -24,7 +24,8 @@ export function FixedScale({ title, shown, range, fix }: ScaleSetting & { title:
   const end = (name: string, at: 0 | 1): VNode => {
     const type = (value: number): void => {
       const [low, high] = shown.with(at, value);
-      if (high > low) fix([low, high]);
+      if (high <= low) throw new Error("The top of the scale must lie above its bottom.");
+      fix([low, high]);
     };
     return <NumberInput label={`${name} of the scale of ${title}`} value={shown[at]} onChange={type} />;
   };

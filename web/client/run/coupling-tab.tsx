@@ -17,7 +17,7 @@ import { Select } from "../ui/select.js";
 import { BiasSliders } from "./bias-sliders.js";
 import { MarkerInput } from "./marker-input.js";
 import { setMarker } from "./markers.js";
-import { useStates } from "./use-states.js";
+import { biasAt, useStates } from "./use-states.js";
 import { subjectOf, type TabProps, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
@@ -31,7 +31,9 @@ export function CouplingTab({ run, view }: TabProps): VNode {
   const zoom = useZoom();
   const [from, to] = zoom.zoom ?? [];
   const path = withQuery(`/runs/${run.run}/decoupling`, { state: view.state, realistic: String(realistic), from, to });
-  const { data: design, error, problem } = useView<DecouplingView>(path);
+  const { data, error, problem, stale } = useView<DecouplingView>(path);
+  // A design takes seconds, and the last one must not stand beside another state meanwhile.
+  const design = stale ? undefined : data;
   const lines = useMemo(() => design && linesOf(design), [design]);
   const frequencies = design?.points.map(({ hz }) => hz) ?? [];
   const point = design?.points[nearestIndex(frequencies, view.markerHz)];
@@ -41,7 +43,7 @@ export function CouplingTab({ run, view }: TabProps): VNode {
     bands: run.bands,
     markers: point && [{ at: point.hz, active: true }],
     onPick: setMarker,
-    subject: subjectOf(run, {}),
+    subject: subjectOf(run, biasAt(states, view.state)),
   } as const;
   const coupling = (title: string, y: string, drawn: Line[]): VNode => (
     <LinePlot {...shared} title={title} y={y} lines={drawn} limits={[COUPLING_LIMIT]} />
@@ -53,7 +55,7 @@ export function CouplingTab({ run, view }: TabProps): VNode {
       <aside class="card sidebar" aria-label="State and marker">
         <BiasSliders states={states} state={view.state} />
         <Select label="Parts" param="realistic" none="Lossless" options={[["true", "Realistic: Q = 50, 0.3 Ω"]]} />
-        {point && <MarkerInput frequencies={frequencies} hz={point.hz} />}
+        {point && <MarkerInput frequencies={frequencies} hz={point.hz} sweep={run.layout} />}
         {point && <AtMarker {...point} />}
         <ZoomChoice bands={run.bands} />
       </aside>
@@ -73,7 +75,7 @@ export function CouplingTab({ run, view }: TabProps): VNode {
           )}
         </div>
       ) : (
-        <Waiting error={error} text={problem ?? "Designing at each frequency…"} />
+        <Waiting error={error} text={(!stale && problem) || "Designing at each frequency…"} />
       )}
     </div>
   );
@@ -87,9 +89,11 @@ function linesOf({ points, gaps }: DecouplingView): Record<"matched" | "decouple
     colour: pair,
     dashed: key === "unmatchedDb",
     x,
-    y: points.map(({ couplings }) =>
-      key === "decoupledDb" ? Math.max(FLOOR_DB, couplings[pair][key]) : couplings[pair][key],
-    ),
+    y: points.map(({ couplings, solved, references }) => {
+      const db = couplings[pair][key];
+      if (key === "decoupledDb") return solved ? Math.max(FLOOR_DB, db) : null;
+      return key === "unmatchedDb" || references.length > 0 ? db : null;
+    }),
     gaps: key === "decoupledDb" ? jumps : gaps,
   });
   // Where the network changes its form, a part's values on the two sides have nothing to do with each other.

@@ -1,12 +1,9 @@
 import type { Locus } from "../../../src/analysis/plot/smith.js";
 import type { NetworkView } from "../../../src/analysis/views/network-view.js";
 import type { TraceView } from "../../../src/analysis/views/trace.js";
-import { minus, referenceOf } from "../../../src/rf/trace-formats.js";
+import { minus, referenceOf, type SweptTrace } from "../../../src/rf/trace-formats.js";
 
-export interface Curve extends Omit<Locus, "dots"> {
-  /** Set for a reflection. */
-  readonly z0?: number;
-}
+export interface Curve extends Omit<Locus, "dots">, Pick<SweptTrace, "z0" | "beside"> {}
 
 /** Measured lines are solid, and each one's model is dashed in the same colour. */
 export function curvesOf(view: NetworkView & Partial<TraceView>): { shown: Curve[]; residuals: Curve[] } {
@@ -19,7 +16,7 @@ export function curvesOf(view: NetworkView & Partial<TraceView>): { shown: Curve
     shown.push({ ...shared, label: name, trace: traces[name] });
     const expected = model?.problem === null ? (model.traces[name] ?? []) : [];
     if (expected.every((value) => value === null)) continue;
-    shown.push({ ...shared, label: `${name} model`, trace: expected, dashed: true });
+    shown.push({ ...shared, label: `${name} model`, trace: expected, dashed: true, beside: traces[name] });
     residuals.push({ ...shared, label: `${name} − model`, trace: minus(traces[name], expected) });
   }
   if (loaded?.problem === null) {

@@ -4,25 +4,25 @@ import { keyColour } from "../../../src/analysis/plot/frame.js";
 import { type Line, within } from "../../../src/analysis/plot/lines.js";
 import { extentOf, padded } from "../../../src/analysis/plot/scale.js";
 import { familyPlot, formatAxis, formatPoints } from "../../../src/analysis/plot/trace-lines.js";
-import type { Family } from "../../../src/analysis/views/family.js";
-import { extremesAlong, locusAlong, type Source, valuesAlong } from "../../../src/analysis/views/family-values.js";
+import type { Source } from "../../../src/analysis/views/family-values.js";
+import type { FamilyView } from "../../../src/analysis/views/family-view.js";
 import { nearestIndex } from "../../../src/base/nearest.js";
-import { formatLabel, TRACE_FORMATS, type TraceFormat } from "../../../src/rf/trace-formats.js";
+import { formatLabel, TRACE_FORMATS } from "../../../src/rf/trace-formats.js";
 import { ColourMap } from "../charts/colour-map.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { SmithChart } from "../charts/smith-chart.js";
 import { setQuery, useQuery } from "../state/location.js";
 import { biasText, hertz, withUnit } from "../ui/format.js";
 import { Select } from "../ui/select.js";
-import { MarkerCard, useReadout, valueText } from "./marker-card.js";
-import { setMarker, useMarkers } from "./markers.js";
-import { subjectOf, type TabProps, useZoom } from "./view.js";
+import { MarkerCard } from "./marker-card.js";
+import { type Markers, setMarker } from "./markers.js";
+import { marksOf, notesOf, useSearch, valueText } from "./readout.js";
+import { type MeasuredRun, subjectOf, useZoom } from "./view.js";
 
-interface FamilyPlotsProps extends TabProps {
-  readonly family: Family;
-  readonly format: TraceFormat;
-  /** True if the family has been divided by the chosen state's trace. */
-  readonly relative: boolean;
+interface FamilyPlotsProps {
+  readonly run: MeasuredRun;
+  readonly family: FamilyView;
+  readonly markers: Markers;
 }
 
 /** Two rows of this height fit a screen of 768 pixels. */
@@ -30,27 +30,36 @@ const HEIGHT = 232;
 const VALUES = Object.entries({ "": "At marker", minimum: "Where lowest", maximum: "Where highest" });
 
 /** The four views of a family: its curves, one value against the control, a map, and the locus. */
-export function FamilyPlots({ run, view, family, format, relative }: FamilyPlotsProps): VNode {
-  const { control, members, frequencies, held, label } = family;
+export function FamilyPlots({ run, family, markers }: FamilyPlotsProps): VNode {
+  const { control, members, frequencies, held, label, format, chosen, readings, searches } = family;
   const zoom = useZoom();
-  const markers = useMarkers(frequencies, view.markerHz);
+  const { bandwidth } = useSearch();
   const asked = useQuery().get("value");
   const extreme = asked === "minimum" || asked === "maximum" ? asked : undefined;
-  const curves = useMemo(
-    () => familyPlot(family, format, markers.point),
-    [family, format, format === "unwrapped" && markers.point],
-  );
+  const curves = useMemo(() => familyPlot(family), [family]);
   const key = curves.colours;
   const values = members.map(({ value }) => value);
-  const chosen = Math.max(0, members.map(({ state }) => state).indexOf(view.state));
   const setting = (value: number): string => `${control.name} = ${withUnit(value, control.unit)}`;
   const pickState = (value: number): void => setQuery({ state: members[nearestIndex(values, value)].state });
-  const read = { ...family, label: `${label} at ${setting(values[chosen])}`, colour: 0, trace: members[chosen].trace };
-  const readout = useReadout(markers, [read], [format]);
-  const subject = `${label}${relative ? ` relative to ${setting(values[chosen])}` : ""}. ${subjectOf(run, held ?? {})}`;
-  const shared = { subject, notes: held ? [] : ["The other controls differ among these states."], height: HEIGHT };
+  const state = setting(values[chosen]);
+  const searched = `${label} at ${state}`;
+  const readout = {
+    markers,
+    formats: [format],
+    columns: [{ label: searched, readings }],
+    searched,
+    searches,
+    bandwidth,
+  };
+  const relative = family.reference === undefined ? "" : ` relative to ${state}`;
+  const subject = `${label}${relative}. ${subjectOf(run, held ?? {})}`;
+  const notes = [
+    ...notesOf(readout),
+    format === "unwrapped" ? `At each marker, the phase is unwrapped along ${control.name}.` : "",
+    held ? "" : "The other controls differ among these states.",
+  ];
+  const shared = { subject, notes, height: HEIGHT };
   const { name } = TRACE_FORMATS[format];
-  const sources: Source[] = members.some(({ expected }) => expected) ? ["trace", "expected"] : ["trace"];
   const stroke = (words: string, colour: number, source: Source) => ({
     label: source === "trace" ? words : "Model",
     colour,
@@ -58,17 +67,16 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
     // The states of a run that is no grid do not lie on one curve.
     gaps: held ? [] : [...values.keys()],
   });
-  const along = sources.flatMap((source): Line[] => {
+  const along = family.along.flatMap(({ source, ...found }): Line[] => {
     const dots = source === "trace" && members.length <= 80;
     if (extreme) {
-      const y = extremesAlong(family, format, extreme, source).map((hz) => hz && hz / 1e6);
+      const y = found[extreme].map((hz) => hz && hz / 1e6);
       return [{ ...stroke(label, 0, source), x: values, y, dots }];
     }
-    return markers.all.map(({ at }, colour) => {
-      const line = stroke(`${label} at ${hertz(at)}`, colour, source);
+    return found.values.map((y, colour) => {
+      const line = stroke(`${label} at ${hertz(readings[colour].hz)}`, colour, source);
       // One entry in the legend explains the dashed lines of all markers.
       if (source === "expected" && colour > 0) line.label = "";
-      const y = valuesAlong(family, format, nearestIndex(frequencies, at), source);
       return { ...line, ...formatPoints({ frequencies: values, gaps: line.gaps }, y, format), dots };
     });
   });
@@ -86,7 +94,7 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
       onPick={pickState}
       footer={run.layout.points === 1 && heldNote}
       legendTools={
-        frequencies.length > 1 && <Select bare label="Value" param="value" value={extreme ?? ""} options={VALUES} />
+        run.layout.points > 1 && <Select bare label="Value" param="value" value={extreme ?? ""} options={VALUES} />
       }
     />
   );
@@ -94,14 +102,14 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
     <SmithChart
       {...shared}
       id="locus"
-      title={`Locus at ${hertz(markers.hz)}`}
+      title={`Locus at ${hertz(family.hz)}`}
       z0={family.z0}
       colours={key}
-      loci={sources.map((source) => ({
+      loci={family.along.map(({ source, locus: trace }) => ({
         ...stroke(label, 6, source),
         thin: true,
         frequencies: values,
-        trace: locusAlong(family, markers.point, source),
+        trace,
         dots: source === "trace" ? values.map((value) => keyColour(key, value)) : undefined,
       }))}
       markers={held ? [{ at: values[chosen] }] : []}
@@ -116,7 +124,7 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
     [curves],
   );
   if (run.layout.points === 1) return <div class="halves">{[against, locus]}</div>;
-  const picked = { ...curves.lines[chosen], label: setting(values[chosen]), colour: 1, thin: false };
+  const picked = { ...curves.lines[chosen], label: state, colour: 1, thin: false };
   return (
     <>
       <div class="halves">
@@ -128,7 +136,7 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
           title={`${name} by ${control.name}`}
           lines={[...curves.lines, picked]}
           bands={run.bands}
-          markers={markers.all}
+          markers={marksOf(readout)}
           onPick={setMarker}
         />
         {against}
@@ -155,6 +163,11 @@ export function FamilyPlots({ run, view, family, format, relative }: FamilyPlots
         {locus}
       </div>
       <MarkerCard {...readout} slider={false} />
+      {format === "unwrapped" && (
+        <small>
+          Here the phase is unwrapped along {control.name} at each marker, and under Traces along frequency.
+        </small>
+      )}
     </>
   );
 }

@@ -2,22 +2,24 @@ import type { VNode } from "preact";
 import { nearestIndex } from "../../../src/base/nearest.js";
 import { hertz } from "../ui/format.js";
 import { NumberInput } from "../ui/number-input.js";
+import { typedFrequency } from "../ui/typed.js";
 import { setMarker } from "./markers.js";
 
 interface MarkerInputProps {
   readonly frequencies: readonly number[];
   readonly hz: number;
+  /** The whole sweep, if `frequencies` are only a part of it. */
+  readonly sweep?: { readonly startHz: number; readonly stopHz: number };
   /** The marker's number, if there are several. */
   readonly label?: string;
 }
 
 /** The active marker's frequency, typed or slid. It stands on the nearest measured point. */
-export function MarkerInput({ frequencies, hz, label }: MarkerInputProps): VNode {
+export function MarkerInput({ frequencies, hz, sweep, label }: MarkerInputProps): VNode {
   const point = nearestIndex(frequencies, hz);
   const text = hertz(frequencies[point]);
-  // A bare number is meant in the axis's megahertz, unless it is as large as the sweep's frequencies in hertz.
-  const type = (value: number, typed: string): void =>
-    setMarker(value < frequencies[0] && !/[a-z]\s*$/i.test(typed) ? value * 1e6 : value);
+  const { startHz = frequencies[0], stopHz = frequencies[frequencies.length - 1] } = sweep ?? {};
+  const type = (_: number, typed: string): void => setMarker(typedFrequency(typed, startHz, stopHz));
   return (
     <div class="slider">
       <div>

@@ -1,21 +1,22 @@
 import type { Marker } from "../../../src/analysis/plot/annotations.js";
 import { nearestIndex } from "../../../src/base/nearest.js";
+import { MOST_MARKERS } from "../../shared/request-sizes.js";
 import { numberIn, setQuery, useQuery } from "../state/location.js";
-
-export const MOST_MARKERS = 8;
 
 /** The markers of a page. In its address, `hz` is the active one, `active` its place, and `markers` lists the others. */
 export interface Markers {
   /** Each stands on a measured frequency. They are numbered if there are several. */
   readonly all: readonly Marker[];
   readonly active: number;
-  /** The active marker's frequency, and its index among the frequencies. */
+  /** The active marker's frequency. */
   readonly hz: number;
-  readonly point: number;
+  /** Those on which they can stand. */
+  readonly frequencies: readonly number[];
   /** Replaces them all. */
   place(frequencies: readonly number[], active: number): void;
 }
 
+/** `frequencies` are those of the whole sweep. With none, the markers stand where the address has them. */
 export function useMarkers(frequencies: readonly number[], defaultHz: number): Markers {
   const query = useQuery();
   const others = (query.get("markers")?.split(",").map(Number) ?? [])
@@ -32,7 +33,7 @@ export function useMarkers(frequencies: readonly number[], defaultHz: number): M
     all,
     active,
     hz: all[active].at,
-    point: nearestIndex(frequencies, all[active].at),
+    frequencies,
     place: (list, chosen) =>
       setQuery({
         hz: rounded(list[chosen]),

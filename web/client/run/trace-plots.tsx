@@ -15,8 +15,9 @@ import { useQuery } from "../state/location.js";
 import { Waiting } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
 import type { Curve } from "./curves.js";
-import { MarkerCard, notesOf, useReadout } from "./marker-card.js";
+import { MarkerCard } from "./marker-card.js";
 import { setMarker, useMarkers } from "./markers.js";
+import { marksOf, notesOf, useReadout } from "./readout.js";
 import { useZoom } from "./view.js";
 
 /** What all plots of a page have in common. */
@@ -62,16 +63,14 @@ export function TracePlots(props: TracePlotsProps): VNode {
     onPick: setMarker,
     height: PLOT_HEIGHT,
   };
-  const edges = readout.bandwidth
-    ? [readout.bandwidth.fromHz, readout.bandwidth.toHz].map((at) => ({ at, edge: true }))
-    : [];
   const plot = (at: number): VNode => (
     <FormatPlot
       {...shared}
       id={`plot${at + 1}`}
-      markers={[...edges, ...markers.all]}
+      markers={marksOf(readout)}
       format={formats[at]}
-      curves={curves}
+      // These two formats depend on the whole axis, so they are drawn on the one that the markers read.
+      curves={formats[at] === "unwrapped" || formats[at] === "delay" ? read : curves}
       envelope={envelope}
       tools={
         <Select bare label={`Format of plot ${at + 1}`} param={`plot${at + 1}`} value={formats[at]} options={OPTIONS} />

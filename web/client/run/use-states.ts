@@ -19,3 +19,7 @@ export function useStates({ run, states, board }: RunDetail): States {
   const biases = known.current;
   return useMemo(() => ({ ...coordinatesOf(board, biases), count: biases.length }), [biases]);
 }
+
+export function biasAt({ controls }: States, state: number): Bias {
+  return Object.fromEntries(controls.map(({ name, volts }) => [name, volts[state]]));
+}

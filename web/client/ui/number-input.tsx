@@ -1,7 +1,10 @@
 import type { VNode } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
-import { parseQuantity, type Unit } from "../../../src/base/units.js";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Unit } from "../../../src/base/units.js";
+import { messageOf } from "../../../src/findings/errors.js";
 import { brief } from "./format.js";
+import { Problem } from "./notice.js";
+import { typedNumber } from "./typed.js";
 
 interface NumberInputProps {
   readonly label: string;
@@ -10,21 +13,41 @@ interface NumberInputProps {
   readonly text?: string;
   /** The unit that may be typed after it. */
   readonly unit?: Unit;
+  /** Throws to refuse the value. */
   onChange(value: number, typed: string): void;
 }
 
-/** A number that takes effect on Enter or when the field is left. What is no number is put back. */
+/** A number that takes effect on Enter or when the field is left. One that is refused is put back, with the reason. */
 export function NumberInput({ label, value, text = brief(value, 6), unit = "", onChange }: NumberInputProps): VNode {
   const field = useRef<HTMLInputElement>(null);
+  const [problem, setProblem] = useState("");
   // The field is not bound to `text`, so that a live page's updates do not undo what is being typed.
   useLayoutEffect(() => {
     if (field.current) field.current.value = text;
+    setProblem("");
   }, [text]);
   const change = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {
     const typed = input.value;
-    const number = parseQuantity(typed, unit);
     input.value = text;
-    if (number !== undefined) onChange(number, typed);
+    try {
+      if (typed.trim()) onChange(typedNumber(typed, unit), typed);
+    } catch (error) {
+      setProblem(messageOf(error));
+    }
   };
-  return <input type="text" class="number" aria-label={label} ref={field} onChange={change} />;
+  const dismiss = (): void => setProblem("");
+  return (
+    <span class="typed">
+      <input
+        type="text"
+        class="number"
+        aria-label={label}
+        ref={field}
+        onChange={change}
+        onInput={dismiss}
+        onClick={dismiss}
+      />
+      <Problem text={problem} />
+    </span>
+  );
 }
