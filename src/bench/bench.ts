@@ -1,6 +1,7 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
 import { isCode } from "../board/controls.js";
+import type { VoltageRange } from "../board/limits.js";
 import type { BiasScales } from "../board/scale.js";
 import type { Finding } from "../findings/finding.js";
 import type { InstrumentInfo } from "../records/setup.js";
@@ -24,8 +25,16 @@ export type SafeReport =
   | { readonly safe: true; readonly message: string }
   | { readonly safe: false; readonly message: string; readonly finding: Finding<"still-live"> };
 
-/** News of one control: the value that is about to be sent to its source, or what its meter has just shown. */
-export type Level = { readonly control: string } & ({ readonly setVolts: number } | { readonly readVolts: number });
+/** What is known of one control at an instant: a voltage as the board sees it, or a bank's code. */
+export interface Level {
+  readonly control: string;
+  /** Null, like `range`, where the source cannot say or a fault has left it in doubt. */
+  readonly setVolts: number | null;
+  /** Holds the true value, so it is wide from before a step is written until that step has settled. */
+  readonly range: VoltageRange | null;
+  /** What its meter has just shown, if that is the news. */
+  readonly readVolts?: number;
+}
 
 /** The only way to a voltage. It keeps every varactor in range at every instant. One call at a time. */
 export interface BiasControl {
@@ -48,8 +57,8 @@ export interface BiasControl {
   /** From now on, every step of a move or of the ramp down waits this much longer. A later call replaces the time. */
   addSettling?(ms: number): void;
   /**
-   * From now on `listener` hears every setpoint and code before it is sent, on the way down too, and every reading. It
-   * must be quick, and must not throw. A later call replaces it.
+   * From now on `listener` hears every setpoint and code before it is sent, on the way down too, every reading, every
+   * arrival and every doubt. It must be quick, and must not throw. A later call replaces it.
    */
   watch?(listener: (level: Level) => void): void;
   /** The present voltages, without codes: measured where there is read-back, else any known setpoints. Moves nothing. */

@@ -115,7 +115,10 @@ export class SafeBias implements BiasControl {
     try {
       await work();
     } catch (error) {
-      if (error instanceof InstrumentError) this.phase = "lost";
+      if (error instanceof InstrumentError) {
+        this.phase = "lost";
+        for (const output of this.drive.outputs) output.doubt();
+      }
       throw error;
     }
   }

@@ -22,9 +22,12 @@ export class Codes {
     if (changing.length === 0) return;
     await everyOne(changing, async (channel) => {
       this.written.delete(channel);
-      this.tell({ control: channel.control, setVolts: bias[channel.control] });
-      await channel.write(bias[channel.control]);
-      this.written.set(channel, bias[channel.control]);
+      const { control } = channel;
+      const code = bias[control];
+      this.tell({ control, setVolts: code, range: null });
+      await channel.write(code);
+      this.written.set(channel, code);
+      this.tell({ control, setVolts: code, range: { minVolts: code, maxVolts: code } });
     });
     await this.waits.pause(this.waits.addedMs + Math.max(...changing.map(({ settleMs }) => settleMs)));
   }

@@ -44,7 +44,7 @@ export class Output {
 
   constructor(
     readonly channel: BiasChannel,
-    private readonly tell: (level: Level) => void = () => {},
+    private readonly listener: (level: Level) => void = () => {},
   ) {}
 
   get control(): string {
@@ -97,7 +97,7 @@ export class Output {
     const rising = Math.abs(volts) > Math.abs(this.volts);
     this.step = { volts: Math.abs(volts - this.volts), rising, at: performance.now() };
     [this.volts, this.settled] = [volts, false];
-    this.tell({ control: this.control, setVolts: volts });
+    this.tell();
     await this.channel.write(this.reversed ? 0 - volts : volts);
     this.known = true;
   }
@@ -109,8 +109,13 @@ export class Output {
     const { volts } = reading;
     if (relay?.sensed) this.measured = this.reversed === undefined ? Math.abs(volts) : volts;
     else this.measured = this.reversed ? 0 - volts : volts;
-    this.tell({ control: this.control, readVolts: this.measured });
+    this.tell(this.measured);
     return { ...reading, volts: this.measured };
+  }
+
+  /** Tells the listener that a fault has left the output in doubt. Its next answer ends that. */
+  doubt(): void {
+    this.listener({ control: this.control, setVolts: null, range: null });
   }
 
   /** What to wait for after the last write. */
@@ -135,6 +140,7 @@ export class Output {
     }
     const atZero = volts === 0 && Math.abs(level) <= Math.max(ZERO_VOLTS, channel.toleranceVolts);
     if (this.known) this.cover(volts, atZero ? 0 : level);
+    this.tell();
   }
 
   /** As `markSettled`, where only the source has arrived: behind the filter, the voltage may be anywhere on its way. */
@@ -143,6 +149,7 @@ export class Output {
     this.markSettled(sound);
     this.settled = false;
     if (way && this.range) this.cover(way.minVolts, way.maxVolts, this.range.minVolts, this.range.maxVolts);
+    this.tell();
   }
 
   async switchRelay(reversed: boolean, waits: Waits): Promise<void> {
@@ -214,6 +221,11 @@ export class Output {
     const { toleranceVolts } = this.channel;
     const reading = { ...this.readBack, toleranceVolts, plausible: this.isPlausible(this.readBack.readVolts) };
     return finding("read-back-wrong", { ...reading, ...(goal && { goal: formatBias(goal) }) });
+  }
+
+  private tell(readVolts?: number): void {
+    const { control, volts, range = null } = this;
+    this.listener({ control, setVolts: range && volts, range, readVolts });
   }
 
   private learn(measured: number): void {

@@ -192,6 +192,7 @@ export class RampDown {
       await action();
     } catch (error) {
       this.unreachable.add(output);
+      output.doubt();
       this.note(output, error);
     }
   }
