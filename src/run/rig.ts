@@ -37,6 +37,8 @@ export interface Rig {
    * invalid numbers is retried. `earlier` is the trace of a state that is being measured again.
    */
   acquire(bias: Bias, correct: ((trace: RawNetwork) => Network) | null, earlier?: Network): Promise<Acquired>;
+  /** Moves and sweeps once for a check, with no watch on settling. It counts as an extra sweep, and is not a state. */
+  probe(bias: Bias, correct: ((trace: RawNetwork) => Network) | null): Promise<Acquired>;
   /** Moves and sweeps just once: for a calibration standard, or a live view. */
   capture(bias: Bias): Promise<{ set: Bias; trace: RawNetwork }>;
   /** Resolves when no call can move a voltage any more. After a stop, this does not wait for the analyser. */
@@ -201,6 +203,14 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
           return { ...applied, trace, network: correct ? correct(trace) : trace.raw };
         };
         return settling.sweep(once, signal, earlier);
+      }, bias),
+    probe: (bias, correct) =>
+      inOrder(async (signal) => {
+        await readyAnalyser(signal);
+        const applied = await moveTo(bias, signal);
+        const trace = await soundTrace(applied.set, signal);
+        settling.countExtraSweep();
+        return { ...applied, trace, network: correct ? correct(trace) : trace.raw };
       }, bias),
     capture: (bias) =>
       inOrder(async (signal) => {

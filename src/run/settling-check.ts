@@ -58,6 +58,10 @@ export class SettlingCheck {
     this.exposure.doubt();
   }
 
+  countExtraSweep(): void {
+    this.update({ extraSweeps: this.stability.extraSweeps + 1 });
+  }
+
   noteMove(to: Bias, tookMs: number): void {
     if (this.exposure.noteMove(to)) [this.lastMoveMs, this.movedAtMs] = [tookMs, this.clock.now()];
   }
@@ -72,7 +76,7 @@ export class SettlingCheck {
     earlier?: Network,
   ): Promise<T> {
     const timed = async (extra: boolean): Promise<T & Timed> => {
-      if (extra) this.update({ extraSweeps: this.stability.extraSweeps + 1 });
+      if (extra) this.countExtraSweep();
       return { atMs: this.clock.now(), ...(await sweep()) };
     };
     // A retry or a procedure's own wait gives a state time to settle. Its check then says nothing of a prompter sweep.
