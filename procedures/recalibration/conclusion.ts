@@ -84,7 +84,7 @@ export async function stopEarly(
     ...(saved?.result ?? { table: null, version: null, active: false, model: null, entries: 0, matched: 0 }),
     ...{ fitted: samples.length, checkRmsDb: null, worstDeviationDb: null, atStakeDb: null },
     cause,
-    summary: `Stopped after ${samples.length} states (${cause}). ${saved?.verdict ?? "No table was made, so the active table stays as it was."}`,
+    summary: `Stopped after ${samples.length} states (${cause}). ${saved?.verdict ?? "No table was made."}`,
   };
 }
 
@@ -150,9 +150,7 @@ async function save(
   const matched = fresh.entries.filter(({ meetsMatch }) => meetsMatch).length;
   return {
     table,
-    verdict: saved.active
-      ? `Table ${id} is now active.`
-      : `Table ${id} is stored, but the active table stays as it was.`,
+    verdict: saved.active ? `Table ${id} was made active.` : `Table ${id} was stored, but not made active.`,
     result: { table: id, version, active: saved.active, model: modelId, entries: fresh.entries.length, matched },
   };
 }

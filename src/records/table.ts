@@ -81,6 +81,8 @@ export const table = shape({
   findings,
   /** Only where the user set a limit. */
   limits: limits.optional(),
+  /** Those of the `limits` that the user set, the others being defaults. Where it is missing, all count as set. */
+  required: shape({ reflectionDb: number.optional(), gainDb: number.optional() }).optional(),
 });
 
 export interface LookupTable extends z.infer<typeof table> {}

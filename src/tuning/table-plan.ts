@@ -30,7 +30,8 @@ export interface TableRequest {
 }
 
 /** A request that has been checked and completed. */
-interface TablePlan extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "findings" | "limits"> {
+interface TablePlan
+  extends Pick<LookupTable, "objective" | "bands" | "scenarios" | "findings" | "limits" | "required"> {
   /** The scenarios of each band's entries. */
   readonly names: readonly string[];
 }
@@ -61,16 +62,21 @@ export function planTable(measurement: Measurement, request: TableRequest, twoPo
   for (const scenario of scenarios) findings.push(...checkPassive(scenario, bands));
   const names = scenarios.length > 0 ? scenarios.map(({ name }) => name) : [request.measuredIn ?? AS_MEASURED];
   const objective = chooseObjective(measurement, request, twoPort);
+  if (request.limits?.gainDb !== undefined && scenarios.length === 0 && objective !== "gain") {
+    throw new InputError(
+      `The gain of these entries is not known, since the antenna is on and the objective is the ${objective}. Leave out the limit on the gain.`,
+    );
+  }
   return { objective, bands, scenarios, names, findings, ...chooseLimits(request.limits) };
 }
 
-function chooseLimits({ reflectionDb, gainDb }: Partial<TableLimits> = {}): Pick<TablePlan, "limits"> {
+function chooseLimits({ reflectionDb, gainDb }: Partial<TableLimits> = {}): Pick<TablePlan, "limits" | "required"> {
   if (reflectionDb === undefined && gainDb === undefined) return {};
   const limits = { reflectionDb: reflectionDb ?? USUAL_LIMITS.reflectionDb, gainDb: gainDb ?? USUAL_LIMITS.gainDb };
   if (!(limits.reflectionDb < 0 && limits.gainDb < 0)) {
     throw new InputError("The limits of reflection and gain must lie below 0 dB, such as -10 dB and -1 dB.");
   }
-  return { limits };
+  return { limits, required: { reflectionDb, gainDb } };
 }
 
 function checkMeasurement({ board, parameters, ports }: Measurement): void {

@@ -1,6 +1,7 @@
-import { about, type Finding, finding, objects } from "../../findings/finding.js";
+import { about, distinct, type Finding, objects } from "../../findings/finding.js";
 import type { Provenance, RunSummary, StoredTable } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
+import { missedLimits } from "../../tuning/limits.js";
 
 /** Whether one built board passed, and what that rests on. */
 export interface Verdict {
@@ -63,7 +64,9 @@ function named({ run }: RunSummary, findings: readonly Finding[]): Finding[] {
 function faultsFoundBy(store: Store, { run, status, provenance }: Judged, table?: StoredTable): Finding[] | undefined {
   const { subject, findings } = provenance;
   if (subject === "bench" || !["done", "missed", "failed"].includes(status)) return undefined;
-  const faults = [...findings.filter((found) => objects(found) && found.blames === "board"), ...missedLimits(table)];
+  const faults = distinct([...findings, ...(table ? missedLimits(table.table) : [])]).filter(
+    (found) => objects(found) && found.blames === "board",
+  );
   if (faults.length > 0) return findings.some(castsDoubt) ? undefined : faults;
   return status === "done" && (table || store.checks(run).length > 0) ? [] : undefined;
 }
@@ -71,15 +74,6 @@ function faultsFoundBy(store: Store, { run, status, provenance }: Judged, table?
 /** A faulty bench or a wrong connection makes a sound board look faulty, also where the user has accepted it. */
 function castsDoubt({ effect, blames }: Finding): boolean {
   return effect === "stops" ? blames !== "board" : effect !== "notes" && blames === "bench";
-}
-
-/** Only limits that the user gave count, because even a perfect board misses the default ones with some antennas. */
-function missedLimits(stored: StoredTable | undefined): Finding[] {
-  if (!stored?.table.limits) return [];
-  const { entries, limits } = stored.table;
-  const misses = entries.filter(({ meetsMatch, meetsGain }) => !meetsMatch || meetsGain === false);
-  const bands = [...new Set(misses.map(({ band }) => band))];
-  return bands.length > 0 ? [finding("misses-limits", { table: stored.id, ...limits, bands })] : [];
 }
 
 function isSameProcedure(a: Judged, b: Judged): boolean {

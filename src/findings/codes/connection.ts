@@ -1,6 +1,6 @@
 import { errorInWords } from "../../base/error-size.js";
 import { formatQuantity, type Unit } from "../../base/units.js";
-import { stops } from "../kind.js";
+import { ofTraces, stops } from "../kind.js";
 
 const UNCHANGED = "The traces do not change with the bias";
 
@@ -38,37 +38,50 @@ function partInWords({
 
 /** What can be wrong with what the analyser is connected to. A recalibration's `cause` is one of these. */
 export const CONNECTION = {
-  thru: stops(
-    "operator",
-    () => `${UNCHANGED}, and nearly all the power passes: this looks like a thru.`,
-    "Put the board in its place.",
+  thru: ofTraces(
+    stops(
+      "operator",
+      () => `${UNCHANGED}, and nearly all the power passes: this looks like a thru.`,
+      "Put the board in its place.",
+    ),
   ),
-  open: stops(
-    "operator",
-    ({ seen }: { seen: keyof typeof OPENS }) => OPENS[seen][0],
-    ({ seen }, at) => `${OPENS[seen][1]}${seen === "path" ? ` If the antenna is on, use ${at.set("ports", 1)}.` : ""}`,
+  open: ofTraces(
+    stops(
+      "operator",
+      ({ seen }: { seen: keyof typeof OPENS }) => OPENS[seen][0],
+      ({ seen }, at) =>
+        `${OPENS[seen][1]}${seen === "path" ? ` If the antenna is on, use ${at.set("ports", 1)}.` : ""}`,
+    ),
   ),
-  "no-response": stops(
-    "bench",
-    () => `${UNCHANGED}: no control does anything.`,
-    "Check the bias leads and their ground, and that this is the board.",
+  "no-response": ofTraces(
+    stops(
+      "bench",
+      () => `${UNCHANGED}: no control does anything.`,
+      "Check the bias leads and their ground, and that this is the board.",
+    ),
   ),
-  "turned-round": stops(
-    "operator",
-    (_: { port: string }) => "The board seems to be turned round: the traces fit with its ports reversed.",
-    ({ port }) => `Connect the analyser's port 1 to "${port}".`,
+  "turned-round": ofTraces(
+    stops(
+      "operator",
+      (_: { port: string }) => "The board seems to be turned round: the traces fit with its ports reversed.",
+      ({ port }) => `Connect the analyser's port 1 to "${port}".`,
+    ),
   ),
-  "swapped-leads": stops(
-    "operator",
-    ({ controls }: { controls: readonly string[] }) =>
-      `The leads of ${controls.join(" and ")} seem to be swapped: the traces fit if each drives the other's pin.`,
-    "Swap them back.",
+  "swapped-leads": ofTraces(
+    stops(
+      "operator",
+      ({ controls }: { controls: readonly string[] }) =>
+        `The leads of ${controls.join(" and ")} seem to be swapped: the traces fit if each drives the other's pin.`,
+      "Swap them back.",
+    ),
   ),
-  "dead-control": stops(
-    "bench",
-    ({ controls, part }: { controls: readonly string[]; part?: string }) =>
-      `${controls.join(" or ")} does nothing to ${part ?? "the traces"}: its lead is probably off${part ? ", or that part is dead" : ""}.`,
-    "Check it from the source to the board.",
+  "dead-control": ofTraces(
+    stops(
+      "bench",
+      ({ controls, part }: { controls: readonly string[]; part?: string }) =>
+        `${controls.join(" or ")} does nothing to ${part ?? "the traces"}: its lead is probably off${part ? ", or that part is dead" : ""}.`,
+      "Check it from the source to the board.",
+    ),
   ),
   "part-off": stops("board", partInWords, "Check the part, or correct the file."),
   "unlike-netlist": stops(

@@ -1,7 +1,7 @@
 import { firstFew } from "../../base/counted.js";
 import { errorInWords } from "../../base/error-size.js";
 import { roundedUpDb } from "../../base/units.js";
-import { notes, stops } from "../kind.js";
+import { notes, ofTraces, stops } from "../kind.js";
 
 const lowerNoise = "Raise averages, lower the IF bandwidth (ifbw), or raise power.";
 
@@ -41,10 +41,12 @@ const cableMoved = ({ port, degrees }: { port: number; degrees: number }): strin
 
 /** What `recalibrate`, `drift` and `tune` conclude from their measurements. */
 export const RECALIBRATION = {
-  "too-noisy": stops(
-    "bench",
-    ({ noiseDb }: { noiseDb: number }) => `The bench's noise is too high, at ${errorInWords(noiseDb)}.`,
-    lowerNoise,
+  "too-noisy": ofTraces(
+    stops(
+      "bench",
+      ({ noiseDb }: { noiseDb: number }) => `The bench's noise is too high, at ${errorInWords(noiseDb)}.`,
+      lowerNoise,
+    ),
   ),
   "model-misses-limit": stops(
     "bench",

@@ -1,3 +1,4 @@
+import { firstFew } from "../../base/counted.js";
 import { errorInWords } from "../../base/error-size.js";
 import { notes, type Place, refuses, stops } from "../kind.js";
 
@@ -9,6 +10,20 @@ const activate = ({ table }: Table, at: Place): string =>
 const joinRuns = (at: Place): string =>
   "with a one-path analyser, sweep the board both ways round, then use " +
   at.either('"tunebench join", "fit" and "lut build".', '"tunebench join" on a terminal.');
+
+interface MissedLimit {
+  readonly figure: "gain" | "reflection";
+  readonly limitDb: number;
+  readonly worstDb: number;
+  readonly misses: readonly string[];
+  readonly of: number;
+}
+
+function limitInWords({ figure, limitDb, worstDb, misses, of }: MissedLimit): string {
+  const which =
+    misses.length === of ? "No entry reaches" : `${firstFew(misses)} ${misses.length > 1 ? "miss" : "misses"}`;
+  return `${which} the ${figure} of ${limitDb} dB that you set. The worst entry has ${worstDb.toFixed(2)} dB.`;
+}
 
 /** What can be said of a lookup table, and against making it active. */
 export const TABLES = {
@@ -61,10 +76,10 @@ export const TABLES = {
     ({ table }: Table) => `Table ${table} was built with no bench, so the header holds millivolts but no DAC codes.`,
     '"tunebench lut build" adds them if it is given the bench file.',
   ),
-  "misses-limits": stops(
-    "board",
-    ({ table, reflectionDb, gainDb, bands }: Table & Bands & { reflectionDb: number; gainDb: number }) =>
-      `Table ${table} misses its limits (${reflectionDb} dB reflection, ${gainDb} dB gain) in ${bands.join(", ")}.`,
+  "misses-limits": stops("board", limitInWords, ({ figure }, at) =>
+    figure === "gain"
+      ? "Check the board and the antenna."
+      : `Check the board and the antenna. The state with the most gain may not reflect least: ${at.set("objective", "reflection")} finds that one.`,
   ),
   unverified: stops("operator", ({ table }: Table) => `Table ${table} was computed, but never measured on a bench.`),
   "verification-failed": stops(

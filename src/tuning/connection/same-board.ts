@@ -3,7 +3,7 @@ import { fitNetlist, type NetlistFit } from "../../model/circuit/netlist-fit.js"
 import { restricted, solvePoints } from "../../model/circuit/problem.js";
 import type { Unknown } from "../../model/circuit/unknowns.js";
 import { type FitData, spread, subset, valuesBy } from "../../model/fit-data.js";
-import { type FittedModel, modelOf } from "../../model/fitted.js";
+import { type FittedModel, modelOf, type Sample } from "../../model/fitted.js";
 import { stateErrors } from "../../model/outliers.js";
 import { extrapolation, WARNED_MARGIN } from "../../model/predict.js";
 import { meanOf } from "../../numerics/mean.js";
@@ -22,6 +22,14 @@ const MOST_UNEXPLAINED = 1e-4;
 const AGEING_MISFIT_RATIO = 2;
 /** With no netlist: more than this is neither age nor a cable. */
 const MOST_DIFFERENCE_DB = -12;
+
+/** What is known of the board that was on the bench before, under another serial. */
+export interface BoardBefore {
+  readonly run: number;
+  readonly serial: string;
+  readonly samples: readonly Sample[];
+  readonly model?: FittedModel;
+}
 
 export interface Comparison {
   /** The RMS difference between the measurements and the earlier model. */
