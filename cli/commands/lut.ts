@@ -7,6 +7,7 @@ import { diffTables } from "../../src/analysis/table-diff.js";
 import type { BenchDescription } from "../../src/bench/bench.js";
 import { controlsOf } from "../../src/board/controls.js";
 import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
+import { parseAccepted } from "../../src/findings/acceptance.js";
 import { InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import { hasAntennaOn } from "../../src/model/fitted.js";
@@ -16,7 +17,16 @@ import { readScenarios } from "../../src/tuning/scenarios.js";
 import type { LookupTable } from "../../src/tuning/table.js";
 import { readUserFile, writeUserFile } from "../files.js";
 import { diffText, listText, tableText } from "../lut-text.js";
-import { type CommonOptions, collect, dbOption, examples, jsonOption, quantityIn, wholeNumber } from "../options.js";
+import {
+  acceptOption,
+  type CommonOptions,
+  collect,
+  dbOption,
+  examples,
+  jsonOption,
+  quantityIn,
+  wholeNumber,
+} from "../options.js";
 import { note, print, warn } from "../output.js";
 
 interface BuildOptions extends CommonOptions {
@@ -27,6 +37,7 @@ interface BuildOptions extends CommonOptions {
   readonly bench?: string;
   readonly maxReflection?: number;
   readonly minGain?: number;
+  readonly accept?: string[];
 }
 
 interface ExportOptions extends CommonOptions {
@@ -62,6 +73,7 @@ export default function define(command: Command): void {
     .option("--max-reflection <dB>", "the most reflection that counts as matched; by default -6dB", quantityIn("dB"))
     .option("--min-gain <dB>", "the least gain that counts as enough; by default -1.25dB", quantityIn("dB"))
     .option("--bench <file>", "take the DAC steps, and the antennas unless given, from this bench file")
+    .addOption(acceptOption())
     .action(build);
   subcommand("list", "List the tables, newest first", "--serial SN-12")
     .option("--board <name>", "only tables of this board")
@@ -79,6 +91,7 @@ export default function define(command: Command): void {
     });
   subcommand("activate", "Make a table the active one of its board, also to go back to an older one", "1")
     .argument("<table>", "the table's number", wholeNumber)
+    .addOption(acceptOption())
     .action(activate);
   subcommand("export", "Write a table as CSV, JSON or a C header", "2 --format c --out tuner_table.h")
     .argument("<table>", "the table's number", wholeNumber)
@@ -102,6 +115,7 @@ async function build(modelId: number, options: BuildOptions): Promise<void> {
       measuredIn: options.scenario,
       limits: { reflectionDb: options.maxReflection, gainDb: options.minGain },
       scales: bench?.scales,
+      accept: [...parseAccepted(options.accept ?? []), ...(bench?.accept ?? [])],
     }),
   );
   show(id, options);
@@ -140,9 +154,9 @@ function list({ db, json, ...unit }: CommonOptions & { board?: string; serial?: 
   print({ json }, documents, () => (tables.length > 0 ? listText(tables) : none));
 }
 
-function activate(id: number, options: CommonOptions): void {
+function activate(id: number, options: CommonOptions & { readonly accept?: string[] }): void {
   withStore(options.db, (store) => {
-    const { previous, findings } = activateTable(store, id);
+    const { previous, findings } = activateTable(store, id, parseAccepted(options.accept ?? []));
     for (const found of findings) warn(found);
     const replaced = previous === null || previous === id ? "" : ` It replaces table ${previous}.`;
     print(
@@ -162,7 +176,12 @@ function exportTo(id: number, options: ExportOptions): void {
     const stored = store.table(id);
     return { stored, candidate: candidateOf(store, stored), run: store.run(stored.run) };
   });
-  const text = exportTable(stored, format, options.prefix, run);
+  const text = exportTable(
+    { ...stored, table: { ...stored.table, findings: [...candidate.findings] } },
+    format,
+    options.prefix,
+    run,
+  );
   // A table that was only computed is exported without a remark, since its file says so.
   for (const found of objectionsTo(candidate)) if (found.code !== "unverified") warn(found);
   const hasVolts = !run.board || controlsOf(run.board).some(({ kind }) => kind === "volts");

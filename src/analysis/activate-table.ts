@@ -1,24 +1,37 @@
 import { withAcceptance } from "../findings/acceptance.js";
-import { distinct, type Finding, isOfTraces, objects } from "../findings/finding.js";
+import { type Finding, objects } from "../findings/finding.js";
 import type { StoredTable } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import { type Candidate, objectionsTo } from "../tuning/activation.js";
+import { missedLimits } from "../tuning/limits.js";
+import { requireAccepted, withDoubtsOfRuns } from "./doubts.js";
 
 /** What is on record about a table and the traces behind it. A table of an older release has the latter only in its runs. */
 export function candidateOf(store: Store, { id, run, verification, table }: StoredTable): Candidate {
-  const ofRuns = [run, verification?.run ?? run].flatMap((each) => store.provenance(each).findings.filter(isOfTraces));
-  return { id, verification, findings: distinct([...ofRuns, ...table.findings]) };
+  const findings = withDoubtsOfRuns(
+    store,
+    [run, verification?.run ?? run],
+    [...table.findings, ...missedLimits(table)],
+  );
+  return { id, verification, findings };
 }
 
 /**
  * Makes a table active at the user's word. Returns the table that was active before, and the objections that the user
- * has overruled. Throws `NotFoundError` if there is no such table.
+ * has overruled. Throws `NotFoundError` if there is no such table, and `InputError` if its traces are known to be wrong
+ * and that is not `accepted`.
  */
-export function activate(store: Store, id: number): { previous: number | null; findings: Finding[] } {
+export function activate(
+  store: Store,
+  id: number,
+  accepted?: readonly string[],
+): { previous: number | null; findings: Finding[] } {
   const stored = store.table(id);
+  const candidate = candidateOf(store, stored);
+  requireAccepted(candidate.findings, accepted, `Table ${id} was not made active.`);
   const previous = store.activeTable(stored)?.id ?? null;
   store.activateTable(id);
-  return { previous, findings: objectionsTo(candidateOf(store, stored)) };
+  return { previous, findings: objectionsTo(candidate).map((found) => withAcceptance(found, accepted)) };
 }
 
 /** What keeps the table that a run has just verified from becoming active, given the codes that the run accepts. */

@@ -7,20 +7,27 @@ import { parseBands } from "../rf/bands.js";
 import { buildTable, type TableOptions } from "../tuning/build-table.js";
 import { canEstimateGain, estimateGain } from "../tuning/gain-estimate.js";
 import { planTable } from "../tuning/table-plan.js";
+import { requireAccepted, withDoubtsOfRuns } from "./doubts.js";
 import { earlierTwoPort } from "./two-port-model.js";
 
 /**
  * Builds a table from a stored model and stores it as the next version, unverified and not active. `bands` is a list
  * such as "B8-DL,B40". The steps are those of the bench that measured the model's run, unless `scales` gives others.
+ * Throws `InputError` if the traces are known to be wrong, unless the run, the fit or `accept` accepts that.
  */
 export function buildStoredTable(
   store: Store,
   modelId: number,
-  options: Omit<TableOptions, "bands"> & { readonly bands?: string },
+  options: Omit<TableOptions, "bands"> & { readonly bands?: string; readonly accept?: readonly string[] },
 ): StoredTable {
   const { model, run } = store.model(modelId);
   const { board } = model;
   const { serial, provenance } = store.run(run);
+  const doubts = requireAccepted(
+    withDoubtsOfRuns(store, [run], model.report.findings.filter(isOfTraces)),
+    options.accept,
+    "No table was built.",
+  );
   const request = {
     ...options,
     bands: options.bands === undefined ? undefined : parseBands(options.bands, board.bands),
@@ -31,7 +38,7 @@ export function buildStoredTable(
   const estimate =
     wantsEstimate && canEstimateGain(board, earlier) ? estimateGain(model, bands, { earlier }) : undefined;
   const table = buildTable(model, { ...request, estimate, scales: options.scales ?? provenance.scales });
-  const findings = [...provenance.findings.filter(isOfTraces), ...table.findings];
+  const findings = [...doubts, ...table.findings];
   return store.table(store.addTable(modelId, { ...table, findings }, null));
 }
 
@@ -54,6 +61,8 @@ export function tableOrigins({ model, run, verification, table }: StoredTable): 
     ...table.scenarios.map(({ name, file }) => `Antenna ${name}: ${file}`),
     ...(table.scenarios.length === 0 ? ["Measured with the antenna on."] : []),
     ...(table.limits ? [`Limits: reflection ${table.limits.reflectionDb} dB, gain ${table.limits.gainDb} dB.`] : []),
-    ...table.findings.filter(({ effect }) => effect === "stops").map(sentenceOf),
+    ...table.findings
+      .filter(({ effect }) => effect === "stops")
+      .map((found) => `${sentenceOf(found)} (${found.code}${found.accepted ? ", accepted" : ""})`),
   ];
 }
