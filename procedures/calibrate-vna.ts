@@ -1,4 +1,4 @@
-import { errorFor } from "../src/findings/errors.js";
+import { CodedError, errorFor } from "../src/findings/errors.js";
 import { finding } from "../src/findings/finding.js";
 import {
   type Calibration,
@@ -12,6 +12,11 @@ import {
   solveCalibration,
   z,
 } from "../src/index.js";
+import { powerDb } from "../src/rf/complex.js";
+import { correct } from "../src/rf/correction/correct.js";
+import { implausible } from "../src/rf/correction/plausible.js";
+import { TOLERANCE } from "../src/run/checks/tolerance.js";
+import { changeBetween } from "../src/run/trace-change.js";
 
 const parameters = z.object({
   method: z
@@ -43,13 +48,31 @@ export default defineProcedure({
     const kit = await readKit(parameters.kit, setup.frequencies, context.readFile);
     const standards = await measureStandards(context, method, kit);
     if (context.dryRun) return { method };
-    const calibration = await store.saveCalibration(solved(standards));
+    const calibration = await store.saveCalibration(await checked(context, standards));
     const summary =
       `Stored calibration ${calibration}. Runs on this bench use it by themselves while the analyser's own correction ` +
       "is off. Put the board back.";
     return { calibration, method, summary };
   },
 });
+
+/** The calibration, unless its terms describe no real analyser or the last standard does not read the same again. */
+async function checked({ bench, warn, accepted }: Context, standards: Standards): Promise<Calibration> {
+  const calibration = solved(standards);
+  const last = standards.thru ?? standards.port1[2];
+  const again = await bench.capture("the last standard again");
+  const noise = changeBetween(correct(calibration, last.measured), correct(calibration, again)).total / 2;
+  const doubts = [
+    implausible(calibration),
+    noise > TOLERANCE ** 2 && finding("too-noisy", { noiseDb: powerDb(noise) }),
+  ];
+  for (const doubt of doubts) {
+    if (!doubt) continue;
+    if (!accepted.includes(doubt.code)) throw new CodedError(doubt);
+    warn(doubt);
+  }
+  return calibration;
+}
 
 /** To `solveCalibration` the standards are its input, but here the run has measured them, and so it is the run that fails. */
 function solved(standards: Standards): Calibration {

@@ -2,9 +2,9 @@ import { checkInWords, resultSentences } from "../../src/analysis/history/wordin
 import { counted } from "../../src/base/counted.js";
 import { howToAccept } from "../../src/findings/acceptance.js";
 import { InputError, messageOf } from "../../src/findings/errors.js";
-import { type Finding, objects } from "../../src/findings/finding.js";
+import { doubtsOfTraces, type Finding, objects } from "../../src/findings/finding.js";
 import { TERMINAL } from "../../src/findings/kind.js";
-import { describeStability, holdsUnsettledStates } from "../../src/records/stability.js";
+import { describeStability } from "../../src/records/stability.js";
 import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
 import type { Outcome } from "../../src/run/runner.js";
 import { aftermathOf } from "../../src/run/runner.js";
@@ -62,7 +62,8 @@ function summary(
   const shown = (checks.length > MOST_CHECKS_SHOWN ? failed : checks).slice(0, MOST_CHECKS_SHOWN);
   const ending = { done: "is done", missed: "did not pass", failed: "failed", aborted: "was aborted" }[status];
   const objections = error === null ? findings.filter((found) => objects(found) && !isOfCheck(found)) : [];
-  const resumable = (status === "failed" || status === "aborted") && states > 0 && !holdsUnsettledStates(findings);
+  const resumable =
+    (status === "failed" || status === "aborted") && states > 0 && doubtsOfTraces(findings).length === 0;
   return [
     ...shown.map(checkInWords),
     ...(checks.length > shown.length ? [`${checks.length - failed.length} of ${checks.length} checks passed.`] : []),

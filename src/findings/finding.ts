@@ -61,6 +61,11 @@ export function isOfTraces(found: Finding): boolean {
   return kindOf(found).ofTraces === true;
 }
 
+/** The reasons to doubt a run's traces that the user has not accepted. With one, the run cannot go on. */
+export function doubtsOfTraces(findings: readonly Finding[]): Finding[] {
+  return findings.filter((found) => isOfTraces(found) && objects(found));
+}
+
 /** A list as JSON gives it: worded for a place, and again as the plain `warnings` that some documents have. */
 export function listed(found: readonly Finding[], at: Place = TERMINAL): { findings: Finding[]; warnings: string[] } {
   const findings = found.map((each) => worded(each, at));

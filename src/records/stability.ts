@@ -1,5 +1,5 @@
 import { errorInWords } from "../base/error-size.js";
-import { type Finding, finding, objects } from "../findings/finding.js";
+import { type Finding, finding } from "../findings/finding.js";
 import type { Stability } from "./setup.js";
 
 /** A change of 1 % in the S-parameters, which is about 0.6° of phase or 0.09 dB. */
@@ -20,9 +20,4 @@ export function describeStability({ noiseDb, driftDb, addedSettleMs }: Stability
 
 export function driftFindings(driftDb: Stability["driftDb"]): Finding[] {
   return typeof driftDb === "number" && driftDb > LARGE_DRIFT_DB ? [finding("drifted", { driftDb })] : [];
-}
-
-/** Such a run cannot be resumed, unless the user accepts that. */
-export function holdsUnsettledStates(findings: readonly Finding[]): boolean {
-  return findings.some((found) => found.code === "unsettled" && objects(found));
 }

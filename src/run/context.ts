@@ -9,7 +9,7 @@ import { distinct, type Finding, finding, isOfTraces } from "../findings/finding
 import { isCode } from "../findings/table.js";
 import type { Check } from "../records/records.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
-import type { CheckLimits, ProcedureStore, RunContext } from "./procedure.js";
+import type { CheckLimits, ProcedureBench, ProcedureStore, RunContext } from "./procedure.js";
 import { procedureBench } from "./procedure-bench.js";
 import type { Rejoin } from "./rejoin.js";
 import type { Session } from "./session.js";
@@ -19,6 +19,7 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
   const { prepared, journal, rig, operator, inTurn, step, dryRun } = session;
   const { board, antennas } = session.bench.description;
   const seed = journal.provenance.seed ?? 0;
+  const bench = procedureBench(session, setup, rejoin);
   const shown = <T extends { set: Bias }>(applied: T): T => {
     const { phase } = session.progress.now;
     session.progress.change({ bias: applied.set, phase: phase === "starting" ? "running" : phase });
@@ -43,8 +44,8 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
     antennas,
     dryRun,
     random: seededRandom(seed),
-    bench: procedureBench(session, setup, rejoin),
-    store: procedureStore(session),
+    bench,
+    store: procedureStore(session, bench),
     check(name, value, limits) {
       const check = judge(name, value, limits);
       journal.addCheck(check);
@@ -80,7 +81,10 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
   };
 }
 
-function procedureStore({ store, journal, step, inTurn, prepared, bench, dryRun }: Session): ProcedureStore {
+function procedureStore(
+  { store, journal, step, inTurn, prepared, bench, dryRun }: Session,
+  { closingChecks }: ProcedureBench,
+): ProcedureStore {
   const withDoubts = (findings: readonly Finding[]): Finding[] =>
     distinct([...journal.provenance.findings.filter(isOfTraces), ...findings]);
   const unit = { board: bench.description.board.name, serial: prepared.record.serial ?? null };
@@ -100,6 +104,7 @@ function procedureStore({ store, journal, step, inTurn, prepared, bench, dryRun 
         write: (run) => store.addModel(run, { ...model, report: { ...report, findings: withDoubts(report.findings) } }),
       }),
     async saveTable(model, table, passed) {
+      await closingChecks();
       const objections = (id: number): Finding[] => objectionsInRun(store, id, journal.provenance.accept);
       const { id } = await step("save table", "", {
         write(run) {

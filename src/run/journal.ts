@@ -25,6 +25,8 @@ export interface Journal {
   readonly states: number;
   /** How many states the procedure has been given so far. */
   readonly position: number;
+  /** True while stored states or steps are still to be given back. */
+  readonly isReplaying: boolean;
   readonly provenance: Provenance;
   readonly checks: readonly Check[];
   /** Marks the run as running, and writes what was held back. */
@@ -141,6 +143,9 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     get position() {
       return position;
     },
+    get isReplaying() {
+      return position < states || stepCount < steps.length;
+    },
     get provenance() {
       return provenance;
     },
@@ -195,7 +200,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     },
     update,
     assertReplayed() {
-      if (position < states || stepCount < steps.length) diverged(`ends after ${position} states`, "went on");
+      if (this.isReplaying) diverged(`ends after ${position} states`, "went on");
     },
   };
 }

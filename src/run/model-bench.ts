@@ -1,15 +1,14 @@
 import type { Bias } from "../base/bias.js";
 import { linear } from "../base/spacing.js";
 import type { Bench, BenchDescription } from "../bench/bench.js";
-import { type Board, hasNetlist, zeroBias } from "../board/board.js";
+import { zeroBias } from "../board/board.js";
 import { roundBias } from "../board/scale.js";
-import { acrossTunables, fractionOf, tunablesOf } from "../board/tunables.js";
 import type { Finding } from "../findings/finding.js";
-import { type BoardModel, createEvaluator } from "../model/multilinear.js";
-import { nominalModel } from "../model/nominal.js";
+import type { BoardModel } from "../model/multilinear.js";
 import { allAre } from "../records/correction.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
-import { type Network, parameterName, Z0 } from "../rf/network.js";
+import { parameterName } from "../rf/network.js";
+import { expectedResponse, type Response, responseOf } from "./expected-response.js";
 
 /** What an analyser is expected to make of some settings. It throws an `InputError` for those that it would refuse. */
 export type ExpectedSetup = (settings: SweepSettings, report?: (found: Finding) => void) => SweepSetup;
@@ -22,7 +21,7 @@ export function modelBench(
 ): Bench {
   const { board, scales } = description;
   let set: Bias = zeroBias(board);
-  let respond: (() => Network) | undefined;
+  let respond: Response | undefined;
   const nothing = async (): Promise<void> => {};
   return {
     description,
@@ -39,23 +38,15 @@ export function modelBench(
       correction: async () => "on",
       async configure(settings, report) {
         const setup = expectedSetup(settings, report);
-        if (!modelAt && !hasNetlist(board)) {
-          respond = () => standIn(board, set, setup.frequencies, settings.ports);
-          return setup;
-        }
-        const model =
-          modelAt?.(setup.frequencies, settings.ports) ?? nominalAt(description, setup.frequencies, settings.ports);
-        const evaluate = createEvaluator(model);
-        respond = () => ({
-          frequencies: model.frequencies,
-          z0: model.z0,
-          s: evaluate(acrossTunables(board, set)).slice(),
-        });
+        const { frequencies } = setup;
+        respond = modelAt
+          ? responseOf(board, modelAt(frequencies, settings.ports))
+          : expectedResponse(description, frequencies, settings.ports);
         return setup;
       },
       async sweep() {
         if (!respond) throw new Error("The analyser has not been set up.");
-        return { raw: respond() };
+        return { raw: respond(set) };
       },
     },
     bias: {
@@ -90,32 +81,4 @@ function idealSetup({ segments, ifbwHz = 10e3, powerDbm, averages, ports }: Swee
     correction: "on",
     corrections: { by: "analyser", parameters: allAre(parameters, "on") },
   };
-}
-
-/** Ports that the analyser does not reach carry the bench's first antenna where that fits, else matched loads. */
-function nominalAt({ board, antennas }: BenchDescription, frequencies: Float64Array, ports: number): BoardModel {
-  const loaded = board.ports.length - ports;
-  if (loaded === 0) return nominalModel(board, frequencies);
-  const fits = ({ z0, frequencies: axis }: Network): boolean =>
-    z0.length === loaded && axis[0] <= frequencies[0] && axis[axis.length - 1] >= frequencies[frequencies.length - 1];
-  const matched = {
-    frequencies,
-    z0: Array(loaded).fill(Z0),
-    s: new Float64Array(2 * loaded ** 2 * frequencies.length),
-  };
-  return nominalModel(board, frequencies, antennas.map(({ antenna }) => antenna).find(fits) ?? matched);
-}
-
-/** A board with no netlist has no model. A lossless network whose reflection follows every control answers for it. */
-function standIn(board: Board, bias: Bias, frequencies: Float64Array, ports: number): Network {
-  const values = acrossTunables(board, bias);
-  const shares = tunablesOf(board).map((tunable, at) => fractionOf(tunable, values[at]));
-  const angle = 0.1 + shares.reduce((sum, share) => sum + share, 0) / shares.length;
-  const [reflection, transmission] = [
-    [Math.sin(angle), 0],
-    [0, Math.cos(angle)],
-  ];
-  const point = (ports === 1 ? [reflection] : [reflection, transmission, transmission, reflection]).flat();
-  const s = Float64Array.from({ length: point.length * frequencies.length }, (_, at) => point[at % point.length]);
-  return { frequencies, z0: Array(ports).fill(Z0), s };
 }

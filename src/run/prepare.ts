@@ -3,9 +3,9 @@ import type { BenchDescription } from "../bench/bench.js";
 import { overlaySweepChoices, type SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import { parseAccepted, withAcceptance } from "../findings/acceptance.js";
-import { isOfTraces } from "../findings/finding.js";
+import { InputError } from "../findings/errors.js";
+import { doubtsOfTraces, finding, isOfTraces } from "../findings/finding.js";
 import type { Provenance, Run } from "../records/records.js";
-import { holdsUnsettledStates } from "../records/stability.js";
 import type { NewRun, Store } from "../records/store.js";
 import { runWatched } from "./calls.js";
 import type { RunRequest } from "./control.js";
@@ -28,6 +28,7 @@ export interface BoundProcedure {
   /** True for a hold: a stop is its proper end, and it leaves a record only if it has stored a state. */
   readonly untilStopped?: boolean;
   readonly mainThread?: boolean;
+  readonly diagnoses?: boolean;
   readonly subject?: Procedure["subject"];
   /** Resolves to the procedure's result as plain data. */
   run(context: RunContext): Promise<Record<string, unknown> | null>;
@@ -50,6 +51,7 @@ export function bindProcedure({ procedure, source }: LoadedProcedure, board: Boa
   return {
     name: procedure.name,
     mainThread: procedure.mainThread,
+    diagnoses: procedure.diagnoses,
     subject: procedure.subject,
     source,
     sweep,
@@ -124,9 +126,11 @@ export function prepareResume(
   const findings = run.provenance.findings
     .filter((found) => found.effect === "notes" || isOfTraces(found))
     .map((found) => withAcceptance(found, accept));
-  if (holdsUnsettledStates(findings)) {
-    throw cannotResume(run.run, "it holds states that had not settled", "Start a new run.");
-  }
+  const [doubt] = doubtsOfTraces(findings);
+  if (doubt)
+    throw new InputError(
+      finding("holds-wrong-states", { run: run.run, code: doubt.code, acceptable: doubt.effect === "stops" }),
+    );
   // The text of a built-in procedure changes with each release. For those it is enough that the replay retraces the run.
   const builtIn = procedure.source?.path === null && procedure.name === run.procedure && !run.provenance.source?.path;
   const difference = fileDifference(run, bench, (builtIn ? run.provenance : procedure).source?.text ?? "");

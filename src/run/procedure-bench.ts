@@ -36,19 +36,20 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     const { apply, findings } = await setup.correction();
     const objection = findings.find(objects);
     if (objection) throw new InputError(objection);
+    rejoin.assertSound();
     session.held = bias;
     const stored = journal.replayState(bias);
     if (stored) {
-      rejoin.sawState(stored, true);
+      rejoin.sawReplayed(stored);
       return () => traceFrom(stored.network, stored.set);
     }
     await rejoin.goLive();
     const start = performance.now();
-    const { set, measured, trace, network } = await rig.acquire(bias, apply);
-    rejoin.sawState({ set, network }, false);
+    const { set, measured, trace, network } = await rejoin.examine(await rig.acquire(bias, apply));
     return () => {
       journal.addState({ bias, set, measured, label, network, uncorrected: apply ? trace : undefined });
       progress.measured((performance.now() - start) / 1000, { states: journal.states, bias: { ...set, ...measured } });
+      rejoin.assertSound();
       return traceFrom(network, set);
     };
   }
@@ -86,10 +87,13 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
       }),
     correctionFault: () =>
       inTurn(async () => {
-        const faults = (await setup.correction()).findings.filter(isOfTraces);
+        const faults = (await setup.correction()).findings.filter(
+          (found) => isOfTraces(found) && found.effect === "stops",
+        );
         return faults.map(({ message }) => message).join(" ") || null;
       }),
     noise: () => step("noise", "", { perform: () => journal.provenance.stability?.noiseDb ?? null }),
+    closingChecks: () => inTurn(() => (journal.isReplaying ? [] : rejoin.close())),
     drift: () => step("drift", "", { perform: rejoin.measureDrift, onReplay: rejoin.sawDrift }),
   };
 }

@@ -41,7 +41,7 @@ export interface ProcedureBench {
    */
   plan(states: readonly Bias[]): Bias[];
   plan(count: number): void;
-  /** Checks the limits, moves safely, settles, sweeps, corrects and commits. */
+  /** Checks the limits, moves safely, settles, sweeps, corrects, checks the trace and commits. */
   measure(bias: Bias, options?: { label?: string }): Promise<Trace>;
   /** Sweeps at zero bias with no correction on the host, for a calibration standard. Not counted as a state. */
   capture(label: string): Promise<RawNetwork>;
@@ -56,6 +56,11 @@ export interface ProcedureBench {
    * run ends with this, unless the procedure has called it after its last `measure`.
    */
   drift(): Promise<Drift | null>;
+  /**
+   * Makes the checks that end a run or a connection now: that each control still works, that the board is linear, and
+   * that the first state repeats. Gives the reasons to doubt the traces that the user has not accepted.
+   */
+  closingChecks(): Promise<Finding[]>;
 }
 
 export interface Drift {
@@ -64,6 +69,8 @@ export interface Drift {
   readonly driftDb: number | null;
   readonly first: Network;
   readonly again: Network;
+  /** Set where they differ beyond the tolerance. The run has it already. */
+  readonly finding?: Finding;
 }
 
 /** The database as a procedure sees it. A dry run reads it but writes nothing, and its ids are 0. */
@@ -148,6 +155,8 @@ export interface Procedure<Schema extends z.ZodObject = z.ZodObject> {
    * board's watchdog.
    */
   readonly mainThread?: boolean;
+  /** Set where the procedure itself finds out whether the traces follow the controls, and whether they are too noisy. */
+  readonly diagnoses?: boolean;
   /** What `--set` and the dashboard's form accept; a function where that depends on the board. */
   readonly parameters?: Schema | ((board: Board) => Schema);
   /** The object that it returns is stored with the run and printed. If it has a `summary` text, only that is printed. */

@@ -1,32 +1,37 @@
 import { errorInWords } from "../base/error-size.js";
 import { formatBias, zeroBias } from "../board/board.js";
-import type { State } from "../records/records.js";
+import { CodedError } from "../findings/errors.js";
+import { doubtsOfTraces, type Finding, finding, isA } from "../findings/finding.js";
 import { driftFindings } from "../records/stability.js";
 import { powerDb } from "../rf/complex.js";
-import type { Network } from "../rf/network.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
+import type { Measured } from "./checks/following.js";
+import { TraceChecks } from "./checks/trace-checks.js";
 import type { Drift } from "./procedure.js";
+import type { Acquired } from "./rig.js";
 import type { Session } from "./session.js";
 import { changeBetween } from "./trace-change.js";
 
-type Measured = Pick<State, "set" | "network">;
-
 /**
- * Follows what is connected to the bench, and goes back to earlier states to see whether it has drifted: to the first
- * at the end of a run, and to the last stored one where a resumed run leaves its replay.
+ * Follows what is connected to the bench. The states between two prompts are of one connection, and are checked
+ * together. Where a resumed run leaves its replay, it sees to it that the same thing is connected again.
  */
 export interface Rejoin {
   sawPrompt(message: string): void;
-  sawState(state: Measured, replayed: boolean): void;
+  sawReplayed(state: Measured): void;
   sawDrift(): void;
-  /** Call before each live step. After a replay it asks for the last connection again and checks for drift. */
+  /** Checks a state that has just been swept, and gives the sweep to store. */
+  examine(swept: Acquired): Promise<Acquired>;
+  /** Throws if the run has a reason to doubt its traces that the user has not accepted. */
+  assertSound(): void;
+  /** Call before each live step. After a replay it asks for the last connection again and repeats the last state. */
   goLive(): Promise<void>;
-  /** A live prompt, which replaces whatever connection came before. */
+  /** A live prompt, which ends whatever connection came before. */
   prompt(message: string): Promise<void>;
   ask(message: string, unit: string): Promise<number>;
   measureDrift(): Promise<Drift | null>;
-  /** Measures the drift unless that has been done since the last state, and reports it if it is large. */
-  finish(): Promise<void>;
+  /** Makes the checks that end a connection, unless no state has come since. Gives the run's doubts of its traces. */
+  close(): Promise<Finding[]>;
 }
 
 export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
@@ -34,9 +39,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   /** The last prompt and the last state of a replay, until the run has gone live. */
   let connection: string | undefined;
   let lastReplayed: Measured | undefined;
-  /** The first state since the last prompt. Earlier ones may have been measured with something else connected. */
-  let first: Measured | undefined;
-  let driftIsKnown = false;
+  let checks: TraceChecks | undefined;
+  let due = { drift: false, closing: false };
   let announced = false;
   let prompts = 0;
 
@@ -64,60 +68,98 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     await waitFor(message, null);
   }
 
-  async function measureAgain({ set, network }: Measured): Promise<Network> {
-    return (await rig.acquire(set, (await setup.correction()).apply, network)).network;
+  function report(miss: Finding | undefined): void {
+    if (miss) session.report(miss);
   }
 
-  async function compareWithStored(state: Measured): Promise<void> {
-    const driftDb = powerDb(changeBetween(state.network, await measureAgain(state)).systematic);
+  function checksFrom(state: Measured): TraceChecks {
+    due = { drift: true, closing: true };
+    checks ??= new TraceChecks(session, setup, state);
+    return checks;
+  }
+
+  const doubts = (): Finding[] => doubtsOfTraces(journal.provenance.findings);
+
+  function assertSound(): void {
+    const [doubt] = doubts();
+    if (doubt) throw new CodedError(doubt);
+  }
+
+  async function compareWithStored(state: Measured, checks: TraceChecks): Promise<void> {
+    const { again, excess } = await checks.repeat(state);
+    const driftDb = powerDb(changeBetween(state.network, again).systematic);
     const size = driftDb > -200 ? `by ${errorInWords(driftDb)}` : "by no more than the noise";
     session.say(
       `Measured ${formatBias(state.set, session.bench.description.board)} again: it differs from the stored state ${size}.`,
     );
-    for (const found of driftFindings(driftDb)) session.report(found);
+    // The stored states are right, so the run is not marked, and can be resumed once the bench is as it was.
+    if (excess && !journal.provenance.accept?.includes("unrepeatable")) {
+      throw new CodedError(finding("changed-meanwhile", excess));
+    }
+    report(excess ? finding("unrepeatable", excess) : driftFindings(driftDb)[0]);
   }
 
   async function goLive(): Promise<void> {
     begin();
     if (connection !== undefined) await prompt(connection);
-    if (lastReplayed) await compareWithStored(lastReplayed);
+    if (lastReplayed && checks) await compareWithStored(lastReplayed, checks);
     [connection, lastReplayed] = [undefined, undefined];
   }
 
   async function measureDrift(): Promise<Drift | null> {
-    if (!first) return null;
+    if (!checks) return null;
     await goLive();
-    const again = await measureAgain(first);
-    const driftDb = settling.noteDrift(first.network, again);
-    driftIsKnown = true;
-    return { noiseDb: journal.provenance.stability?.noiseDb ?? null, driftDb, first: first.network, again };
+    const first = checks.first.network;
+    const { again, excess } = await checks.repeat(checks.first);
+    const driftDb = settling.noteDrift(first, again);
+    const miss = excess && finding("unrepeatable", excess);
+    report(miss);
+    due.drift = false;
+    return { noiseDb: journal.provenance.stability?.noiseDb ?? null, driftDb, first, again, finding: miss };
+  }
+
+  async function close(): Promise<Finding[]> {
+    if (!checks || !due.closing) return doubts();
+    due.closing = false;
+    if (due.drift) await measureDrift();
+    else await goLive();
+    // A control that has died is the likeliest reason why a state does not repeat, so it is looked for all the same.
+    report(await checks.tryControls());
+    if (journal.provenance.findings.some(isA("unrepeatable"))) return doubts();
+    report(driftFindings(journal.provenance.stability?.driftDb)[0]);
+    report(await checks.tryLowerPower());
+    return doubts();
   }
 
   return {
     goLive,
     measureDrift,
+    close,
+    assertSound,
     sawPrompt(message) {
-      [connection, lastReplayed, first] = [message, undefined, undefined];
+      [connection, lastReplayed, checks] = [message, undefined, undefined];
     },
-    sawState(state, replayed) {
-      // The procedure is handed the same numbers, and may change them.
-      first ??= { set: { ...state.set }, network: { ...state.network, s: state.network.s.slice() } };
-      if (replayed) lastReplayed = state;
-      driftIsKnown = false;
+    sawReplayed(state) {
+      checksFrom(state).note(state);
+      lastReplayed = state;
     },
     sawDrift() {
-      driftIsKnown = true;
+      due.drift = false;
     },
-    prompt(message) {
-      [connection, lastReplayed, first] = [undefined, undefined, undefined];
+    async examine(first) {
+      const { swept, miss } = await checksFrom(first).examine(first);
+      report(miss);
+      return swept;
+    },
+    async prompt(message) {
+      // A run that was interrupted at this prompt has closed the connection, and the operator may have changed it since.
+      if (!lastReplayed) await close();
+      assertSound();
+      [connection, lastReplayed, checks] = [undefined, undefined, undefined];
       return prompt(message);
     },
     async ask(message, unit) {
       return (await waitFor(message, unit)) ?? Number.NaN;
-    },
-    async finish() {
-      if (!driftIsKnown) await measureDrift();
-      for (const found of driftFindings(journal.provenance.stability?.driftDb)) session.report(found);
     },
   };
 }

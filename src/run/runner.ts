@@ -86,7 +86,7 @@ async function execute(session: Session): Promise<Ending> {
     const result = await unlessAborted(prepared.procedure.run(createContext(session, setup, rejoin)), steering.stopped);
     await session.inTurn(() => {
       journal.assertReplayed();
-      return rejoin.finish();
+      return rejoin.close();
     });
     return { status: journal.provenance.findings.some(objects) ? "missed" : "done", result, error: null };
   } catch (thrown) {

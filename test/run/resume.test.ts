@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { defineProcedure } from "../../src/index.js";
-import { nominalModel } from "../../src/model/nominal.js";
 import { Aborted } from "../../src/run/steering.js";
 import { runOnModel } from "../support/bench.js";
 import { codesOf } from "../support/findings.js";
@@ -43,11 +42,14 @@ test("a resumed adaptive run equals an undisturbed one, and nothing happens twic
   expect(resumed.messages.filter((message) => /again/.test(message))).toEqual([expect.not.stringMatching(/drifted/)]);
 });
 
-test("a set-up that has drifted is warned of, and the run goes on", async () => {
+test("a set-up that has drifted within the tolerance is warned of, and the run goes on", async () => {
   const { store } = await interrupted();
-  const parts = board.parts.map((part) => (part.name === "L_p1" ? { ...part, henries: 1.1 * part.henries } : part));
-  const modelAt = (frequencies) => nominalModel({ ...board, parts }, frequencies);
-  const { status, findings } = await runOnModel(adaptive, { store, resume: 1, modelAt });
+  // 2 % of values whose RMS is about 0.6 is above the 1 % that is noted, and nowhere above the 2.5 % that stops.
+  const alter = ({ vna }) => {
+    const { sweep } = vna;
+    vna.sweep = () => sweep().then(({ raw }) => ({ raw: { ...raw, s: raw.s.map((value) => 0.98 * value) } }));
+  };
+  const { status, findings } = await runOnModel(adaptive, { store, resume: 1, alter });
   expect(status).toBe("done");
   expect(codesOf(findings)).toContain("drifted");
 });

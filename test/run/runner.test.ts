@@ -135,9 +135,10 @@ describe("a run's end", () => {
     expect((await runOnModel(hasty, { set, alter })).states).toBe(2);
     await expect(late.measure(at(9))).rejects.toThrow("The run has ended");
     const sweep = "sweep,confirm";
-    // The first state is swept twice to see that it has settled, and once more at the end for the drift.
+    // The first state is swept twice to see that it has settled, and once more at the end for the drift. Then
+    // U_DC3, which no move has tried alone, is moved to see that it works.
     expect(calls.join()).toBe(
-      `configure,start,moveTo 1,${sweep},${sweep},moveTo 2,${sweep},moveTo 1,${sweep},makeSafe`,
+      `configure,start,moveTo 1,${sweep},${sweep},moveTo 2,${sweep},moveTo 1,${sweep},moveTo 1,${sweep},makeSafe`,
     );
   });
 

@@ -1,7 +1,7 @@
 import { counted } from "../../base/counted.js";
 import { checkFigures, type Limited } from "../../base/limited.js";
-import { spanInWords } from "../../base/units.js";
-import { asWritten, fails, notes, type Place, refuses, stops } from "../kind.js";
+import { formatQuantity, spanInWords } from "../../base/units.js";
+import { asWritten, fails, notes, ofTraces, type Place, refuses, stops } from "../kind.js";
 
 function missedCheck(check: Limited & { name: string }): string {
   const { value, limits } = checkFigures(check);
@@ -33,6 +33,13 @@ export const RUNS = {
   ),
   /** Something has changed since the run began, or the run is not one that can go on. */
   "cannot-resume": refuses("operator", asWritten),
+  "holds-wrong-states": refuses(
+    "operator",
+    ({ run, code }: { run: number; code: string; acceptable: boolean }) =>
+      `Cannot resume run ${run}: what it has measured is in doubt, with the finding "${code}".`,
+    ({ code, acceptable }, at) =>
+      `Start a new run.${acceptable ? ` To go on despite that, ${withFlag(at, `--accept ${code}`)}.` : ""}`,
+  ),
   "procedure-moved": refuses(
     "operator",
     ({ run, path }: { run: number; path: string }) => `Cannot resume run ${run}: its procedure ${path} is gone.`,
@@ -75,13 +82,6 @@ export const RUNS = {
         : `Calibration ${calibration} is interpolated between its ${counted(points ?? 0, "point")}.`,
     ({ calibration }, at) => (calibration === null ? `To sweep its own, use ${at.set("setup", "as-found")}.` : ""),
   ),
-  "one-path": notes(
-    "bench",
-    ({ mismatchDb }: { mismatchDb: number }) =>
-      `One direction cannot remove the mismatch of port 2 (up to ${mismatchDb.toFixed(0)} dB), which stays in S11 and S21.`,
-    (_, at) =>
-      `For a full correction, repeat the run with the board reversed and use "tunebench join"${at.either("", " on a terminal")}.`,
-  ),
   "calibration-passed-over": notes(
     "operator",
     ({ calibration, origin }: { calibration: number; origin: string }) =>
@@ -98,7 +98,18 @@ export const RUNS = {
       `${withFlag(at, "--calibration none")}.`,
   ),
   /** The standards that `calibrate-vna` measured give no calibration. */
-  "calibration-failed": fails("operator", asWritten),
+  "calibration-failed": ofTraces(fails("operator", asWritten)),
+  "calibration-implausible": ofTraces(
+    stops(
+      "operator",
+      ({ port, atThru, size, hz }: { port: number; atThru: boolean; size: number; hz: number }) =>
+        `The calibration is not plausible: by ${atThru ? "the thru" : "its three standards"}, the analyser's port ${port} would ` +
+        `reflect ${Math.round(100 * size)} % at ${formatQuantity(hz, "Hz", 4)}, and no real port is that poor.`,
+      ({ atThru }) =>
+        `${atThru ? "Was the board still connected in place of the thru?" : "Was each standard the right one, and tight?"} ` +
+        "Nothing was stored. Calibrate again.",
+    ),
+  ),
   "wrong-setting": refuses(
     "operator",
     ({ text }: { text: string; name: string; value: string | number }) => text,
