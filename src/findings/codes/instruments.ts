@@ -25,7 +25,7 @@ export interface Silence extends Pick<Case, "advice"> {
   readonly bytes: number;
 }
 
-interface BadCommand {
+export interface BadCommand {
   /** As it was sent. */
   readonly command: string;
   /** As the driver spells it, which is its key under `replace`. */

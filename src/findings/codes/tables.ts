@@ -11,7 +11,7 @@ const joinRuns = (at: Place): string =>
   "with a one-path analyser, sweep the board both ways round, then use " +
   at.either('"tunebench join", "fit" and "lut build".', '"tunebench join" on a terminal.');
 
-interface MissedLimit {
+export interface MissedLimit {
   readonly figure: "gain" | "reflection";
   readonly limitDb: number;
   readonly worstDb: number;
