@@ -1,4 +1,5 @@
 import { objectionsInRun } from "../analysis/activate-table.js";
+import { boardBefore, runOfBoardBefore } from "../analysis/board-before.js";
 import { twoPortModelOf } from "../analysis/two-port-model.js";
 import type { Bias } from "../base/bias.js";
 import { seededRandom } from "../base/random.js";
@@ -96,6 +97,10 @@ function procedureStore(
     async twoPortModel() {
       const id = await step("two-port model", "", { perform: () => twoPortModelOf(store, unit) ?? null });
       return id === null ? undefined : store.model(id);
+    },
+    async boardBefore() {
+      const run = await step("board before", "", { perform: () => runOfBoardBefore(store, unit) ?? null });
+      return run === null ? undefined : boardBefore(store, run);
     },
     // A stored model never changes, so reading one needs no record.
     model: (id) => inTurn(() => store.model(id)),

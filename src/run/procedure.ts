@@ -12,6 +12,7 @@ import type { SweepSetup } from "../records/setup.js";
 import type { Band } from "../rf/bands.js";
 import { type Complex, power, powerDb } from "../rf/complex.js";
 import { type Network, type RawNetwork, valueAt } from "../rf/network.js";
+import type { BoardBefore } from "../tuning/connection/same-board.js";
 import type { LookupTable, Scenario } from "../tuning/table.js";
 
 /** A committed state's network. */
@@ -79,6 +80,8 @@ export interface ProcedureStore {
   activeTable(): Promise<StoredTable | undefined>;
   /** The best earlier model of this board without its antenna, if there is one. */
   twoPortModel(): Promise<StoredModel | undefined>;
+  /** What was last measured of another board of this kind, if both have a serial. */
+  boardBefore(): Promise<BoardBefore | undefined>;
   model(id: number): Promise<StoredModel>;
   saveModel(model: FittedModel): Promise<number>;
   /**
