@@ -34,7 +34,7 @@ export default function define(command: Command): void {
     .option("--serial <serial>", "the board's serial")
     .option("--operator <name>", "who measured")
     .option("--tag <tag>", "tag the runs; may be repeated", collect)
-    .option("--option-line <text>", 'for files without one: "MHz S DB R 50"', optionLine)
+    .option("--option-line <text>", 'for files that lack one, or contradict theirs: "MHz S DB R 50"', optionLine)
     .option("--columns <list>", "what the pairs in a row are, where a file does not say: S11,S21", (text) =>
       text.split(/[\s,]+/).filter(Boolean),
     )

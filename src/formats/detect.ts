@@ -4,7 +4,7 @@ import { isTidyHeader } from "./csv/tidy.js";
 import { csvHeaderOf, headerInRemarks } from "./csv/trace-header.js";
 import { keepComment, type TextFile } from "./text/source.js";
 
-type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "binary";
+type Format = "touchstone" | "mdif" | "citi" | "trace-csv" | "tidy-csv" | "json" | "iccap" | "binary";
 
 const MAX_HEADER_ROWS = 5000;
 
@@ -24,6 +24,7 @@ export function detectFormat(source: TextFile): Format | undefined {
     if (isRow && !found && !namedTouchstone && headerInRemarks(remarks, line)) return "trace-csv";
     if (++rows > MAX_HEADER_ROWS || isRow || (found === "trace-csv" && /^[+-]?\.?\d/.test(text))) break;
     if (text.startsWith("!")) keepComment(remarks, text.slice(1).trim());
+    else if (/^(?:BEGIN_(?:HEADER|DB)|ICCAP_\w+)\b/i.test(text)) return "iccap";
     else if (/^CITIFILE\b/i.test(text)) return "citi";
     else if (/^VAR\s+\S+.*=|^BEGIN\s+(?:AC|N)DATA/i.test(text) || (begun && text.startsWith("%"))) return "mdif";
     else if (/^\[Version\]/i.test(text)) return "touchstone";

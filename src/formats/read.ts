@@ -37,6 +37,8 @@ export function readNetworks(bytes: Uint8Array, file: string, options: Options =
   };
   const source: Source = { file, text: decodeText(bytes), options, warn };
   const format = detectFormat(source) ?? "touchstone";
+  if (format === "iccap")
+    unknownFormat(file, "it is an IC-CAP data file. Export it from IC-CAP as MDIF, CITI or Touchstone.");
   if (format !== "binary") return READERS[format](source);
   return unknownFormat(file, /\.mat$/i.test(file) ? `MATLAB's ${WRITTEN_ONLY}` : NOT_TEXT);
 }
@@ -59,5 +61,8 @@ export function readNetwork(bytes: Uint8Array, file: string, options: Options = 
 
 /** Some findings advise options that only `import` has. For other commands, their remedy adds how to use them. */
 function outsideImport(found: Finding): Finding {
-  return "options" in found.values ? worded({ ...found, values: { ...found.values, outsideImport: true } }) : found;
+  const { values } = found;
+  return "options" in values || "ways" in values
+    ? worded({ ...found, values: { ...values, outsideImport: true } })
+    : found;
 }

@@ -30,23 +30,46 @@ export interface Doubt {
 
 type Salvage = Text & Settling & { readonly keeps: string };
 
+/** The ways to read a file that contradicts itself. Each has its condition, such as "If the titles are right". */
+export interface Contradiction extends Text, Pick<Settling, "outsideImport"> {
+  readonly ways: readonly (Settling & { readonly when: string })[];
+}
+
 const ON_A_TERMINAL = 'use "tunebench import" on a terminal';
 
-/** The remedy "If so, import it with …". The dashboard has no field for these options. */
-function importing(condition: string, { options, outsideImport }: Settling, at: Place, ending = ""): string {
-  const { columns, optionLine, salvage, keepFiller } = options;
-  const flags = [
-    columns && `--columns ${columns.join(",")}`,
-    optionLine && `--option-line "${optionLine}"`,
-    salvage && "--salvage",
-    keepFiller && "--keep-filler",
-  ].filter(Boolean);
+/** Advice never guesses a value. Where the file does not tell, it has one of these words, which no option accepts. */
+const BLANKS = {
+  LIST: "LIST names the pairs after the frequency in their order, such as S11,S21",
+  UNIT: "UNIT is Hz, kHz, MHz or GHz",
+  FORMAT: "FORMAT is RI (real and imaginary), MA (magnitude and degrees) or DB (decibels and degrees)",
+  OHMS: "OHMS is the reference impedance",
+};
+
+/** The remedy "If so, import it with …", for each way. The dashboard has no field for these options. */
+function importing({ ways, outsideImport }: Omit<Contradiction, "text">, at: Place): string {
+  const sentences = ways.map(({ when, options: { columns, optionLine, salvage, keepFiller } }) => {
+    const flags = [
+      columns && `--columns ${columns.join(",")}`,
+      optionLine && `--option-line "${optionLine}"`,
+      salvage && "--salvage",
+      keepFiller && "--keep-filler",
+    ].filter(Boolean);
+    const blanks = Object.entries(BLANKS).flatMap(([word, meaning]) => (flags.join().includes(word) ? meaning : []));
+    const where = blanks.length > 0 ? `, where ${blanks.join("; ")}` : "";
+    // These two would also change how the sound files of a folder are read.
+    const apart = columns || keepFiller ? ", apart from files that are not like it" : "";
+    return `${when}, import it with ${flags.join(" ")}${apart}${where}.`;
+  });
   const then = at.either(
     ' Only "tunebench import" takes that; "tunebench export RUN --format touchstone" then writes a file to use here.',
     " Then export that run as Touchstone, for a file to use here.",
   );
-  return `${condition}, ${at.either(`import it with ${flags.join(" ")}${ending}`, ON_A_TERMINAL)}.${outsideImport ? then : ""}`;
+  const onPage = `${ways.length > 1 ? "To say which is right" : ways[0].when}, ${ON_A_TERMINAL}.`;
+  return at.either(sentences.join(" "), onPage) + (outsideImport ? then : "");
 }
+
+const oneWay = (when: string, { options, outsideImport }: Settling, at: Place): string =>
+  importing({ ways: [{ when, options }], outsideImport }, at);
 
 function readingNames({ readings }: Readings, at: Place): string {
   if (readings.length === 0) {
@@ -94,12 +117,13 @@ const READING = {
   ),
   "needs-salvage": refusal(
     ({ text }: Salvage) => `${text}.`,
-    (values, at) => importing(`To ${values.keeps}`, values, at),
+    (values, at) => oneWay(`To ${values.keeps}`, values, at),
   ),
   "ambiguous-file": refusal(
     ({ text }: Text & Settling) => text,
-    (values, at) => importing("To settle it", values, at, " or the like"),
+    (values, at) => oneWay("To settle it", values, at),
   ),
+  "contradictory-file": refusal(({ text }: Contradiction) => text, importing),
   salvaged: warning(({ text, keeps }: Omit<Salvage, "options">) => `${text}; salvaged to ${keeps}.`),
   "lost-characters": warning(
     () => 'a name or label holds characters that are not UTF-8, and has "\ufffd" in their place.',
@@ -111,34 +135,15 @@ const READING = {
   "left-out": warning(asWritten),
   // Numbers whose meaning the file does not state, and how they were taken.
   "values-assumed": warning(asWritten),
-  "titles-order": warning(
-    ({ titled, read }: { titled: readonly string[]; read: readonly string[] } & Settling) =>
-      read.length === 1
-        ? "its column titles name a transmission, but a one-port file is read as S11."
-        : `its column titles are in the order ${titled.join(" ")}, but the format's order is ${read.join(" ")}, and it is read so.`,
-    (values, at) =>
-      values.options.columns
-        ? importing("If the titles are right", values, at)
-        : "If the titles are right, correct the keywords above the data.",
-  ),
-  "titles-format": warning(
-    ({ titled, read }: { titled: string; read: string }) =>
-      `its column titles say ${titled}, but its option line says ${read}, and it is read so.`,
-    "If the titles are right, correct the option line.",
-  ),
   filler: warning(
     ({ parameters }: { parameters: string[] } & Settling) =>
       `only filler (zero or -200 dB) stands for ${parameters.join(", ")}: taken as not measured.`,
-    (values, at) => importing("If those are true values", values, at),
+    (values, at) => oneWay("If those are true values", values, at),
   ),
   "s21-copies-s11": warning(() => "S21 is a copy of S11 at every frequency, so it was probably saved wrongly."),
-  "negative-magnitude": warning(
-    () => "a magnitude is negative at every frequency.",
-    "If its values are decibels, change MA to DB in the file.",
-  ),
   "reference-assumed": warning(
     (_: Settling) => "CSV states no reference impedance: taken as 50 Ω.",
-    (values, at) => importing("For another", values, at),
+    (values, at) => oneWay("For another", values, at),
   ),
   renormalised: warning(
     ({ ohms, waves }: { ohms: number; waves: string }) =>
@@ -213,7 +218,7 @@ const IMPORTING = {
       parameters.length > 1
         ? `the one-port files named ${parameters.join(", ")} are joined into one network.`
         : `it is a one-port file, but is taken as ${parameters[0]} because of its name.`,
-    (values, at) => importing("To take a file as a reflection", values, at),
+    (values, at) => oneWay("To take a file as a reflection", values, at),
   ),
   "other-frequencies": warning(
     ({ file }: { file: string }) => `its frequencies are not those of ${file}, so it is another run.`,

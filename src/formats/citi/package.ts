@@ -1,5 +1,6 @@
+import { givenOptions } from "../columns/given-options.js";
 import { halvesOf, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
-import { givenOptionLine, type PairFormat } from "../columns/option-line.js";
+import type { PairFormat } from "../columns/option-line.js";
 import { impedancesIn, type PortColumn, portOfTitle } from "../columns/port-columns.js";
 import { networkFromTable } from "../columns/table.js";
 import { checkLimit, type Reading, refuse, type Source } from "../text/source.js";
@@ -39,7 +40,7 @@ export function* packageReadings(source: Source, citi: CitiPackage, labelled: bo
       for (const [at, array] of arrays.entries())
         values.set(array.subarray(from, from + 2), point * width + 1 + 2 * at);
     }
-    const table = { ...pairing, values, width, comments, lines: [], hzPerUnit: 1, ohms: givenOptionLine(source)?.ohms };
+    const table = { ...pairing, values, width, comments, lines: [], hzPerUnit: 1, ohms: givenOptions(source).ohms };
     const network = networkFromTable(source, {
       ...table,
       impedances: (ports) => impedancesIn(source, table, portColumns, ports),

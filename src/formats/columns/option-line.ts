@@ -1,20 +1,22 @@
 import { remembering } from "../../base/remember.js";
 import { parseDecimal } from "../text/decimal.js";
-import { refuse, type Source } from "../text/source.js";
-import { quoted } from "../text/text.js";
 
 export type ParameterKind = "S" | "Y" | "Z" | "H" | "G";
 export type PairFormat = "RI" | "MA" | "DB";
 
-export interface OptionLine {
+export interface OptionFields {
   readonly hzPerUnit: number;
   readonly kind: ParameterKind;
   readonly format: PairFormat;
   /** One for all ports, or one for each. */
   readonly ohms: readonly number[];
+}
+
+export interface OptionLine extends OptionFields {
   /** Where scikit-rf has written a complex reference, such as R (50+20j). */
   readonly reactance?: number;
-  /** How many of the four the line states; the others are defaults. */
+  /** The fields that the line states, and how many they are. The others are defaults. */
+  readonly said: Partial<OptionFields>;
   readonly stated: number;
 }
 
@@ -39,7 +41,7 @@ function optionLineIn(text: string): OptionLine | undefined {
     .replace(/OHMS?\b|Ω|,(?!\d)|(?<!\d),/g, " ")
     .split(/[\s;]+/)
     .filter(Boolean);
-  const fields: { -readonly [Key in keyof OptionLine]?: OptionLine[Key] } = {};
+  const fields: { -readonly [Key in keyof OptionFields]?: OptionFields[Key] } = {};
   for (let at = 0; at < words.length; at++) {
     const word = words[at];
     if (HZ_PER_UNIT.has(word) && !fields.hzPerUnit) fields.hzPerUnit = HZ_PER_UNIT.get(word);
@@ -53,13 +55,34 @@ function optionLineIn(text: string): OptionLine | undefined {
       if (ohms.length > 0) fields.ohms = ohms;
     } else return undefined;
   }
-  return { ...DEFAULTS, ...fields, reactance, stated: Object.keys(fields).length };
+  return { ...optionLineOf(fields), reactance };
 }
 
-/** The option line that the user gave for files without one. */
-export function givenOptionLine(source: Source): OptionLine | undefined {
-  const { optionLine } = source.options;
-  if (optionLine === undefined) return undefined;
-  const problem = `--option-line ${quoted(optionLine)} is not an option line, such as "MHz S DB R 50".`;
-  return parseOptionLine(optionLine) ?? refuse(source, null, problem, "bad-input");
+export function optionLineOf(said: Partial<OptionFields>): OptionLine {
+  return { ...DEFAULTS, ...said, said, stated: Object.keys(said).length };
 }
+
+function unitName(hzPerUnit: number): string {
+  return ["Hz", "kHz", "MHz", "GHz", "THz"][Math.round(Math.log10(hzPerUnit) / 3)];
+}
+
+/** An option line without its "#", with a blank for an unknown unit or format. */
+export function optionText({ hzPerUnit, kind = "S", format, ohms = [50] }: Partial<OptionFields>): string {
+  return `${hzPerUnit ? unitName(hzPerUnit) : "UNIT"} ${kind} ${format ?? "FORMAT"} R ${ohms.join(" ")}`;
+}
+
+/** Whether a line would be an option line, but for the time or power that stands in place of the frequency's unit. */
+export function isOfOtherSweep(text: string): boolean {
+  return /^#\s*(?:[mµunp]?s|sec\w*|dBm|m?[VW]|deg\w*|m)\s+[SYZ]\s+(?:RI|MA|DB)\b/i.test(text);
+}
+
+export const OTHER_SWEEP =
+  "it is a time sweep, a power sweep or the like: its first column is not the frequency. Measure a frequency sweep.";
+
+/** Whether a line is an option line that would give the rows below it another meaning. */
+export function contradicts(text: string, options: OptionLine | undefined): boolean {
+  return optionText({ ...options, ...parseOptionLine(text)?.said }) !== optionText(options ?? {});
+}
+
+export const CHANGED_OPTIONS =
+  "this option line differs from the first, in the middle of a sweep. Remove it if it is wrong, or else split the file here.";

@@ -1,9 +1,9 @@
 import { formatQuantity } from "../../base/units.js";
-import { finding } from "../../findings/finding.js";
 import { blankNetwork, type Network, parameterName, Z0 } from "../../rf/network.js";
 import { checkLimit, damaged, note, refuse, type Source } from "../text/source.js";
 import type { Column } from "./elements.js";
 import { blankFiller } from "./filler.js";
+import { chosenWay, type Way } from "./given-options.js";
 import type { PairFormat, ParameterKind } from "./option-line.js";
 import { type PortImpedances, toScattering } from "./to-scattering.js";
 
@@ -27,7 +27,8 @@ export interface Table {
   readonly impedances?: (ports: number) => PortImpedances | undefined;
 }
 
-export function networkFromTable(source: Source, table: Table): Network {
+export function networkFromTable(source: Source, stated: Table): Network {
+  const table = withSoundFormat(source, stated);
   const { values, width, ohms = [Z0] } = table;
   const ports = table.columns.reduce((most, { row, column }) => Math.max(most, row + 1, column + 1), 0);
   checkLimit(source, null, "ports", ports);
@@ -53,9 +54,6 @@ export function networkFromTable(source: Source, table: Table): Network {
       if (Number.isNaN(a) && Number.isNaN(b)) blanks++;
       if (bad < 0 && !(Number.isFinite(s[to]) && Number.isFinite(s[to + 1]))) bad = point;
     }
-    if (format === "MA" && rows.every((each) => values[each * width + first] < 0)) {
-      source.warn(finding("negative-magnitude", {}));
-    }
     if (bad >= 0 && blanks < rows.length) {
       const name = table.kind + parameterName(row, column).slice(1);
       refuse(source, table.lines[rows[bad]], `${name} is not a finite number.`);
@@ -64,6 +62,25 @@ export function networkFromTable(source: Source, table: Table): Network {
   if (s.subarray(0, stride).every(Number.isNaN)) refuse(source, null, "none of its values is a number.");
   if (table.kind === "S") blankFiller(source, network, table);
   return toScattering(source, network, { ...table, impedances }, rows);
+}
+
+/** A magnitude cannot be negative, so such a table holds decibels, or real and imaginary parts. The user says which. */
+function withSoundFormat(source: Source, table: Table): Table {
+  const { values, width, columns } = table;
+  let [negative, largestSecond] = [-1, 0];
+  for (const { format, first, second } of columns) {
+    for (let row = 0; format === "MA" && row < values.length; row += width) {
+      if (negative < 0 && values[row + first] < 0) negative = row + first;
+      largestSecond = Math.max(largestSecond, Math.abs(values[row + second]));
+    }
+  }
+  if (negative < 0) return table;
+  const text = `a magnitude cannot be negative, and here one is ${values[negative]}.`;
+  const ways: Way[] = [["If the values are decibels and degrees", { format: "DB" }]];
+  // Angles reach 180. The imaginary part of S stays near 1, unless it is an amplifier's.
+  if (table.kind !== "S" || largestSecond < 20) ways.push(["If they are real and imaginary parts", { format: "RI" }]);
+  const { format = "DB" } = chosenWay(source, table.lines[Math.floor(negative / width)] ?? null, text, table, ways);
+  return { ...table, columns: columns.map((each) => (each.format === "MA" ? { ...each, format } : each)) };
 }
 
 export function putPair(into: Float64Array, at: number, format: PairFormat, a: number, b: number): void {
@@ -99,25 +116,39 @@ function risingRows(source: Source, table: Table): number[] {
     rows.push(row);
   }
   if (rising) return rows;
+  const hz = (row: number): string => formatQuantity(hertzOf(table, row), "Hz", 12);
   const falls = rows.filter((row) => row > 0 && hertzOf(table, row) < hertzOf(table, row - 1));
-  if (falls.length > 0 && falls.length < count - 1) {
-    const hz = formatQuantity(hertzOf(table, falls[0]), "Hz", 12);
-    // Sorting stacked sweeps would keep one of them and drop the rest.
-    const stacked = hertzOf(table, falls[0]) === hertzOf(table, 0) && falls[0] > 1;
-    const hint = stacked ? ' (if another state starts here, put a comment such as "! U_DC1 = 2 V" above each)' : "";
-    damaged(source, lines[falls[0]], `the frequency falls back to ${hz}${hint}`, "sort the rows");
-  }
   rows.sort((a, b) => hertzOf(table, a) - hertzOf(table, b));
-  return rows.filter((row, place) => {
+  const clashes: number[] = [];
+  const kept = rows.filter((row, place) => {
     const before = rows[place - 1];
     if (place === 0 || hertzOf(table, row) > hertzOf(table, before)) return true;
     const same = (at: number): boolean => Object.is(values[row * width + at], values[before * width + at]);
-    if (table.columns.every(({ first, second }) => same(first) && same(second))) {
-      note(source, "left-out", "a row that repeats another is left out.");
-    } else {
-      const hz = formatQuantity(hertzOf(table, row), "Hz", 12);
-      damaged(source, lines[row], `${hz} comes twice, with different values`, "keep the first");
-    }
+    if (!table.columns.every(({ first, second }) => same(first) && same(second))) clashes.push(row);
+    else note(source, "left-out", "a row that repeats another is left out.");
     return false;
   });
+  const isFalling = falls.length === count - 1;
+  const startsAgain = clashes.length > 1 && falls.some((row) => hertzOf(table, row) === hertzOf(table, 0));
+  if (!isFalling && (startsAgain || holdsSeveralSweeps(kept, falls, clashes))) {
+    const row = falls[0] ?? clashes[0];
+    const mend = 'Give each a file, or put a comment such as "! U_DC1 = 2 V" above each.';
+    refuse(source, lines[row], `the frequency falls back to ${hz(row)}: the rows are those of several sweeps. ${mend}`);
+  }
+  if (!isFalling && falls.length > 0)
+    damaged(source, lines[falls[0]], `the frequency falls back to ${hz(falls[0])}`, "sort the rows");
+  for (const row of clashes)
+    damaged(source, lines[row], `${hz(row)} comes twice, with different values`, "keep the first");
+  return kept;
+}
+
+/**
+ * Sorting mends one sweep, but of several it would drop all but the first, or shuffle them into one trace. They show in
+ * that a third of the frequencies have two values, or that the sorted rows keep changing between two stretches of the file.
+ */
+function holdsSeveralSweeps(kept: readonly number[], falls: readonly number[], clashes: readonly number[]): boolean {
+  const many = Math.max(2, kept.length / 3);
+  const changes = kept.filter((row, place) => place > 0 && row < kept[place - 1]).length;
+  const isInterleaved = changes >= many && changes >= 2 * falls.length && 2 * falls.length < kept.length;
+  return clashes.length >= Math.min(many, kept.length) || isInterleaved;
 }

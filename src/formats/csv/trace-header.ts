@@ -1,5 +1,6 @@
 import { finding } from "../../findings/finding.js";
 import { givenElements } from "../columns/elements.js";
+import { givenOptions } from "../columns/given-options.js";
 import {
   frequencyUnit,
   type Heading,
@@ -8,7 +9,6 @@ import {
   parseHeading,
   type Trace,
 } from "../columns/headings.js";
-import { givenOptionLine } from "../columns/option-line.js";
 import type { Table } from "../columns/table.js";
 import { ambiguous, note, refuse, type Source, unsupported } from "../text/source.js";
 import { plainCharacters, quoted } from "../text/text.js";
@@ -120,7 +120,7 @@ type Meaning = Pick<Table, "frequencyAt" | "hzPerUnit" | "columns" | "kind" | "o
 
 export function csvMeaning(source: Source, header: CsvHeader, values: Float64Array): Meaning {
   const { line, titles } = header;
-  const options = givenOptionLine(source);
+  const options = givenOptions(source);
   const units = titles.map(frequencyUnit);
   const frequencyAt = units.findIndex((unit) => unit !== undefined);
   const traces = titles
@@ -139,12 +139,16 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
       if (values[start + at] !== values[start + frequencyAt]) unsupported(source, line, problem);
     }
   }
-  // No other unit is plausible for numbers above a million.
-  const inHertz = values.some((value, at) => at % titles.length === frequencyAt && value >= 1e6);
-  const hzPerUnit = units[frequencyAt] ?? options?.hzPerUnit ?? (inHertz ? 1 : undefined);
-  if (!hzPerUnit) ambiguous(source, line, `${quoted(titles[frequencyAt])} names no unit.`, { optionLine: "MHz" });
-  if (!options) source.warn(finding("reference-assumed", { options: { optionLine: "R 75" } }));
-  return { ...paired, frequencyAt, hzPerUnit, ohms: options?.ohms };
+  // Above a million, only hertz is plausible, or a given unit that stays below 10 THz.
+  const largest = values.reduce(
+    (most, value, at) => (at % titles.length === frequencyAt && value > most ? value : most),
+    0,
+  );
+  const given = largest * (options.hzPerUnit ?? 1) < 1e13 ? options.hzPerUnit : undefined;
+  const hzPerUnit = units[frequencyAt] ?? given ?? (largest >= 1e6 ? 1 : undefined);
+  if (!hzPerUnit) ambiguous(source, line, `${quoted(titles[frequencyAt])} names no unit.`, { optionLine: "UNIT" });
+  if (!options.ohms) source.warn(finding("reference-assumed", { options: { optionLine: "R OHMS" } }));
+  return { ...paired, frequencyAt, hzPerUnit, ohms: options.ohms };
 }
 
 /** LibreVNA titles decibels just "Magnitude". A linear magnitude is never negative, which tells the two apart. */
@@ -160,20 +164,20 @@ function headingOf(source: Source, { titles }: CsvHeader, values: Float64Array, 
 function givenColumns(source: Source, line: number, traces: readonly Trace[]): Pairing {
   const titled = traces.flatMap(({ heading }, at) => (heading && at % 2 === 0 ? heading : []));
   const elements = givenElements(source) ?? (titled.length > 0 ? titled : undefined);
-  const options = givenOptionLine(source);
-  const optionLine = "Hz S RI R 50";
-  if (titled.length > 0 && (options?.stated ?? 0) < 3) {
-    const text = `two columns are titled ${quoted(traces[0].title)}, which does not say whether they are real and imaginary parts (RI), decibels and degrees (DB), or magnitude and degrees (MA).`;
+  const { format, kind = "S" } = givenOptions(source);
+  const optionLine = "FORMAT";
+  if (titled.length > 0 && !format) {
+    const text = `two columns are titled ${quoted(traces[0].title)}, which does not say in which format they are.`;
     ambiguous(source, line, text, { optionLine });
   }
-  if (!elements || !options || options.stated < 3) {
+  if (!elements || !format) {
     const text = `${quoted(traces[0].title)} does not say which parameter it is, or in which format.`;
-    ambiguous(source, line, text, { columns: ["S11"], optionLine });
+    ambiguous(source, line, text, { columns: ["LIST"], optionLine });
   }
   if (2 * elements.length > traces.length)
     refuse(source, line, "it has fewer pairs than --columns names.", "bad-input");
   const columns = elements.map(({ row, column }, pair) => {
-    return { row, column, format: options.format, first: traces[2 * pair].at, second: traces[2 * pair + 1].at };
+    return { row, column, format, first: traces[2 * pair].at, second: traces[2 * pair + 1].at };
   });
-  return { kind: options.kind, columns };
+  return { kind: traces[0].heading?.kind ?? kind, columns };
 }

@@ -49,17 +49,20 @@ function belowEachOther({ header, values, lines }: CsvTable): Sweep[] {
   const cell = (row: number, at: number): number => values[row * width + at];
   const isControl = (at: number): boolean =>
     /^N\d$|[[(]m?V[\])]$/.test(titles[at]) || (isVoltageName(titles[at]) && !/swr/i.test(titles[at]));
-  // A row's number or time differs from the first row to the second; a swept variable does not.
+  const isStart = (row: number): boolean => cell(row, frequencyAt) === cell(0, frequencyAt);
+  // A row's number or time changes from row to row; a swept variable changes only where the frequencies start again.
   const isSwept = (at: number): boolean => {
     const holds = cell(0, at) === cell(1, at);
-    return isControl(at) ? holds || cell(0, frequencyAt) === cell(1, frequencyAt) : holds && at < frequencyAt;
+    if (isControl(at)) return holds || isStart(1);
+    const changes = rows.filter((row) => row > 0 && cell(row, at) !== cell(row - 1, at));
+    return holds && changes.every(isStart) && (at < frequencyAt || changes.length > 0);
   };
   const swept = [...titles.keys()]
-    .filter((at) => at !== frequencyAt && !parseHeading(titles[at]) && isSwept(at))
+    .filter((at) => frequencyUnit(titles[at]) === undefined && !parseHeading(titles[at]) && isSwept(at))
     .filter((at) => rows.every((row) => Number.isFinite(cell(row, at))));
   const starts = rows.filter((row) => row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at)));
   if (starts.length < 2 && !swept.some(isControl)) return [];
-  if (starts.some((row) => cell(row, frequencyAt) !== cell(0, frequencyAt))) return [];
+  if (!starts.every(isStart)) return [];
   return starts.map((start, index) => {
     const end = starts[index + 1] ?? rows.length;
     const variables = Object.fromEntries(swept.map((at) => variableOf(titles[at], cell(start, at))));

@@ -130,6 +130,9 @@ function numbersIn(source: Source, block: Block, line: number, text: string): nu
   }
   // Empty cells at the end of a row are no damage if they stand under a title such as "Note".
   if (needed.includes(true, cells.length)) {
+    // Words are not what is left of a row. They may start another state, and salvaging would hide that.
+    if (/^[^\d]*[a-z]{2}/i.test(text))
+      refuse(source, line, `${quoted(text.trim())} stands where a row of numbers belongs.`);
     damaged(source, line, `the row is cut short after ${cells.length} of its ${titles.length} cells`);
     return undefined;
   }

@@ -1,10 +1,11 @@
 import type { Network } from "../../rf/network.js";
 import { elementOrder, pairColumns } from "../columns/elements.js";
+import { givenOptionLine, reconciled } from "../columns/given-options.js";
 import { frequencyUnit, halvesOf, type Pairing, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
-import { givenOptionLine, type OptionLine } from "../columns/option-line.js";
+import type { OptionLine } from "../columns/option-line.js";
 import { impedancesIn, type PortColumn, portOfTitle } from "../columns/port-columns.js";
 import { networkFromTable } from "../columns/table.js";
-import { ambiguous, type Source, unsupported } from "../text/source.js";
+import { type Source, unsupported } from "../text/source.js";
 import { Rows } from "../touchstone/rows.js";
 
 /** What stands between BEGIN and the first row. */
@@ -43,11 +44,14 @@ export class MdifBlock {
     const { source, head, rows } = this;
     // The generic form declares its columns' types, and is in hertz and real and imaginary parts.
     const generic = head.titles.some((title) => /\((?:real|complex|\d)\)$/i.test(title));
-    const options = head.options ?? (generic ? undefined : (head.earlierOptions ?? givenOptionLine(source)));
+    const hzPerUnit = this.frequency?.hzPerUnit ?? undefined;
+    const stated = head.options ?? (generic ? undefined : head.earlierOptions);
+    const missing = (): OptionLine =>
+      givenOptionLine(source, head.line, "the block has no option line.", hzPerUnit ? { hzPerUnit } : {});
+    const titled = stated && reconciled(source, stated, { hzPerUnit }, "its column titles");
+    const options = titled ?? (generic ? undefined : missing());
     if (options?.reactance)
       unsupported(source, head.line, "a complex R cannot be read in MDIF. Save it with PortZ columns.");
-    if (!options && !generic)
-      ambiguous(source, head.line, "the block has no option line.", { optionLine: "GHz S DB R 50" });
     const format = options?.format ?? "RI";
     const { kind, columns }: Pairing =
       head.titles.length > 0
@@ -56,7 +60,7 @@ export class MdifBlock {
     return networkFromTable(source, {
       ...rows.cells(),
       frequencyAt: this.frequency?.at,
-      hzPerUnit: this.frequency?.hzPerUnit ?? options?.hzPerUnit ?? 1,
+      hzPerUnit: options?.hzPerUnit ?? hzPerUnit ?? 1,
       columns,
       kind: kind === "S" && !this.traces.some(({ title }) => /^s/i.test(title)) ? (options?.kind ?? kind) : kind,
       normalised: options !== undefined,

@@ -1,9 +1,25 @@
 import { parseQuantity } from "../../base/units.js";
 import { refuseTraces } from "../columns/headings.js";
-import { type OptionLine, parseOptionLine } from "../columns/option-line.js";
+import {
+  CHANGED_OPTIONS,
+  contradicts,
+  isOfOtherSweep,
+  type OptionLine,
+  OTHER_SWEEP,
+  parseOptionLine,
+} from "../columns/option-line.js";
 import { parseDecimal } from "../text/decimal.js";
 import { Lines } from "../text/lines.js";
-import { checkLimit, checkStateCount, damaged, keepComment, note, type Reading, type Source } from "../text/source.js";
+import {
+  checkLimit,
+  checkStateCount,
+  damaged,
+  keepComment,
+  note,
+  type Reading,
+  refuse,
+  type Source,
+} from "../text/source.js";
 import { LOST, quoted } from "../text/text.js";
 import { type BlockHead, MdifBlock } from "./block.js";
 
@@ -79,6 +95,7 @@ function readBlock(source: Source, lines: Lines, context: Context, isNoise: bool
   let skip = isNoise;
   const head: BlockHead = { line: lines.line, titles: [], options: undefined, earlierOptions: context.options };
   let block: MdifBlock | undefined;
+  let changedAt: number | undefined;
   while (lines.next()) {
     const { text } = lines;
     if (lines.comment) keepComment(context.comments, lines.comment);
@@ -95,8 +112,10 @@ function readBlock(source: Source, lines: Lines, context: Context, isNoise: bool
     if (block && (/^%.*\bnfmin\b/i.test(text) || isNoiseRow(block, lines, context))) {
       note(source, "left-out", NOISE_LEFT_OUT);
       skip = true;
-    } else if (block && text.startsWith("#") && parseOptionLine(text)) continue;
-    else if (lines.count > 0) {
+    } else if (block && text.startsWith("#") && parseOptionLine(text)) {
+      if (contradicts(text, context.options)) changedAt ??= lines.line;
+    } else if (lines.count > 0) {
+      if (changedAt) refuse(source, changedAt, CHANGED_OPTIONS);
       block ??= new MdifBlock(source, head);
       if (block.isNetwork) block.rows.add(lines);
     } else if (block) {
@@ -128,6 +147,7 @@ function readHeadLine(lines: Lines, head: BlockHead, context: Context): boolean 
     for (const title of titles.split(/[\s;]+/)) if (title !== "") head.titles.push(title);
     checkLimit(lines.source, lines.line, "columns", head.titles.length);
   } else if (text.startsWith("#")) {
+    if (isOfOtherSweep(text)) lines.refuse(OTHER_SWEEP, "unsupported-data");
     // Amplifier files write it as "# AC( GHz S MA R 50 FC 1 0 )".
     const options = parseOptionLine(text.replace(/\bAC\s*\(|\bFC\b.*|\)\s*$/gi, " "));
     if (options) [head.options, context.options] = [options, options];

@@ -8,7 +8,7 @@ import { LOST } from "./text.js";
 
 /** What settles a file that is ambiguous. Each is the `import` flag of the same name. */
 export interface ReadOptions {
-  /** For a file that has none: "MHz S DB R 50". */
+  /** For a file that has none, or that contradicts its own: "MHz S DB R 50". */
   readonly optionLine?: string;
   /** What the pairs of values in a row are: ["S11", "S21"]. Any further values are left out. */
   readonly columns?: readonly string[];
@@ -80,7 +80,7 @@ export function damaged(source: Source, line: number | null, text: string, keeps
   source.warn(finding("salvaged", { text, keeps }));
 }
 
-/** Refuses a file that does not say what its numbers are. `options` are an example of what would. */
+/** Refuses a file that does not say what its numbers are. `options` would, once the user has filled in their blanks. */
 export function ambiguous(source: Source, line: number | null, text: string, options: Settling["options"]): never {
   return refuse(source, line, finding("ambiguous-file", { text, options }));
 }

@@ -1,8 +1,16 @@
-import { givenOptionLine, type OptionLine, parseOptionLine } from "../columns/option-line.js";
+import { givenOptionLine, reconciled } from "../columns/given-options.js";
+import {
+  isOfOtherSweep,
+  type OptionFields,
+  type OptionLine,
+  OTHER_SWEEP,
+  parseOptionLine,
+} from "../columns/option-line.js";
 import { parseDecimal } from "../text/decimal.js";
 import type { Lines } from "../text/lines.js";
-import { ambiguous, checkLimit, keepComment, note, refuse, type Source, unsupported } from "../text/source.js";
+import { checkLimit, keepComment, note, refuse, type Source, unsupported } from "../text/source.js";
 import { isRemark, quoted } from "../text/text.js";
+import { refuseOtherData, titledFields } from "./titles.js";
 
 /** What version 2 states in keywords. */
 interface Keywords {
@@ -41,12 +49,14 @@ export function readHeader(source: Source, lines: Lines, earlier?: Header): Head
       readKeyword(lines, keywords, keyword.name, keyword.argument);
     } else if (count > 0) {
       if (section !== "reference" || !references || references.length >= (keywords.ports ?? 0)) {
+        refuseOtherData(source, comments, lines.values[0]);
         const inherited = hashes.some(({ options }) => options?.stated) ? undefined : earlier?.options;
-        return { ...keywords, options: inherited ?? chooseOptionLine(source, lines, hashes), comments };
+        return { ...keywords, options: inherited ?? chooseOptionLine(source, lines, hashes, comments), comments };
       }
       references.push(...lines.values.subarray(0, Math.min(count, 100)));
     } else if (text.startsWith("#")) {
       if (!isRemark(`${text}!`)) lines.refuseText();
+      if (isOfOtherSweep(text)) unsupported(source, lines.line, OTHER_SWEEP);
       const options = parseOptionLine(text);
       if (hashes.length < 1000) hashes.push({ line: lines.line, text: text.slice(0, 200), options });
       if (!options) keepComment(comments, text.slice(1).trim());
@@ -105,25 +115,29 @@ function looksLikeData(text: string, leastNumbers: number): boolean {
 }
 
 /** Remarks may start with "#" as well, and one that is bare or says only "MHz" must not pass for the option line. */
-function chooseOptionLine(source: Source, lines: Lines, hashes: readonly HashLine[]): OptionLine {
+function chooseOptionLine(
+  source: Source,
+  lines: Lines,
+  hashes: readonly HashLine[],
+  comments: readonly string[],
+): OptionLine {
   const valid = hashes.flatMap(({ options }) => options ?? []);
   const best = valid.find(({ stated }) => stated >= 3) ?? valid.toSorted((a, b) => b.stated - a.stated).at(0);
   const remarks = hashes.filter(({ options }) => !options);
   const mistyped = remarks.find(({ text }) => /\b[kmg]?hz\b.*\b(?:ri|ma|db|r)\b|^#\s*[kmg]?hz\b/i.test(text));
   if (best && (best.stated >= 3 || (best.stated > 0 ? !mistyped : remarks.length === 0))) {
-    for (const other of valid) if (other.stated >= 3) warnIfDifferent(source, best, other);
-    return best;
+    const others = valid.filter(({ stated }) => stated >= 3);
+    return others.reduce((first, { said }) => reconciled(source, first, said, "a later option line"), best);
   }
   const problem = mistyped
     ? `${quoted(mistyped.text)} is not a valid option line${/\bR\s*(?:-|0+\.?0*\s*$)/i.test(mistyped.text) ? " (R must be above 0)" : ""}`
     : "no option line comes before the data, so its frequency unit and number format are unknown";
-  const text = `${problem}. Write one such as "# MHz S DB R 50".`;
-  const line = mistyped?.line ?? lines.line;
-  return givenOptionLine(source) ?? ambiguous(source, line, text, { optionLine: "MHz S DB R 50" });
+  const known = { ...titledFields(comments), ...soundFields(mistyped?.text ?? "") };
+  return givenOptionLine(source, mistyped?.line ?? lines.line, `${problem}.`, known);
 }
 
-export function warnIfDifferent(source: Source, first: OptionLine, later: OptionLine): void {
-  const meaning = ({ hzPerUnit, kind, format, ohms }: OptionLine): string => [hzPerUnit, kind, format, ohms].join();
-  if (meaning(first) !== meaning(later))
-    note(source, "irregular-file", "it has option lines that differ; only the first counts.");
+/** What can still be read in a mistyped option line. */
+function soundFields(text: string): Partial<OptionFields> {
+  const words = text.match(/\bR\s*[\d.,]+(?!\S)|[^\s#]+/gi) ?? [];
+  return Object.assign({}, ...words.map((word) => parseOptionLine(word)?.said));
 }

@@ -1,7 +1,7 @@
 import { formatQuantity } from "../../base/units.js";
 import type { Network } from "../../rf/network.js";
 import { type Column, elementOrder, givenElements, pairColumns } from "../columns/elements.js";
-import { parseOptionLine } from "../columns/option-line.js";
+import { CHANGED_OPTIONS, contradicts, type PairFormat, parseOptionLine } from "../columns/option-line.js";
 import { networkFromTable } from "../columns/table.js";
 import type { PortImpedances } from "../columns/to-scattering.js";
 import { startsAgain, statesValue } from "../text/blocks.js";
@@ -18,10 +18,10 @@ import {
   unsupported,
 } from "../text/source.js";
 import { isRemark } from "../text/text.js";
-import { type Header, keywordOf, readHeader, warnIfDifferent } from "./header.js";
+import { type Header, keywordOf, readHeader } from "./header.js";
 import { ImpedanceComments } from "./port-impedances.js";
 import { Rows } from "./rows.js";
-import { checkTitles, refuseMixedMode } from "./titles.js";
+import { checkedOptions, checkOrder, confirmsOrder } from "./titles.js";
 
 /** Reads Touchstone 1.0 to 2.1: one network, or one for each block where a sweep's blocks are stacked in the file. */
 export function* readTouchstone(source: Source): Generator<Reading> {
@@ -38,20 +38,24 @@ export function* readTouchstone(source: Source): Generator<Reading> {
 }
 
 function readBlock(source: Source, lines: Lines, header: Header): { network: Network; isFollowed: boolean } {
-  const { options, comments, references } = header;
-  refuseMixedMode(source, comments);
+  const { comments, references } = header;
   if (header.version2 && !header.ports) lines.refuse("[Number of Ports] must come before the data.");
-  const given = header.ports ? undefined : givenElements(source);
-  if (given && lines.count < 1 + 2 * given.length)
+  const asked = givenElements(source);
+  const given = asked && confirmsOrder(comments, asked.length) ? undefined : asked;
+  if (given && !header.ports && lines.count < 1 + 2 * given.length)
     lines.refuse("the row has fewer pairs than --columns names.", "bad-input");
   const declared =
     header.ports && (header.matrix === "full" ? 2 * header.ports ** 2 : header.ports * (header.ports + 1));
-  const rows = new Rows(source, given ? lines.count : declared && declared + 1);
+  const rows = new Rows(source, declared ? declared + 1 : given && lines.count);
   const impedances = new ImpedanceComments();
   const isFollowed = readBody(source, lines, header, rows, impedances);
   checkCount(source, header, rows);
-  const columns = given ? pairColumns(given, options.format) : columnsOf(source, header, rows);
-  if (!given) checkTitles(source, columns, header);
+  const pairs = Math.floor((rows.width - 1) / 2);
+  const options = checkedOptions(source, header.options, comments, pairs, references);
+  // Version 2 says itself how many pairs there are.
+  const isGiven = given && (!header.ports || (header.matrix === "full" && given.length === pairs));
+  const columns = isGiven ? pairColumns(given, options.format) : columnsOf(source, header, rows, options.format);
+  if (!isGiven && header.matrix === "full") checkOrder(source, comments, columns, rows.cells());
   if (references?.some((ohms) => !(ohms > 0 && Number.isFinite(ohms))))
     refuse(source, null, "[Reference] must list resistances above 0 Ω.");
   const count = rows.lines.length;
@@ -75,6 +79,7 @@ function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impe
   let noiseAnnounced = false;
   let more = false;
   let lookedAhead = true;
+  let changedAt: number | undefined;
   do {
     // A port's impedance belongs to the row above it, and a comment behind a row to that row.
     const isText = lines.count === 0 || lines.comment !== undefined;
@@ -87,13 +92,13 @@ function readBody(source: Source, lines: Lines, header: Header, rows: Rows, impe
       lookedAhead = false;
       if (section === "network" && rows.startsNoise(lines, noiseAnnounced)) section = "noise";
       if (section === "end") lines.refuse("data follow [End].");
+      if (section === "network" && changedAt) refuse(source, changedAt, CHANGED_OPTIONS);
       if (section === "noise") keepNoise(source, lines, header);
       else rows.add(lines);
       impedances.endRow();
       noiseAnnounced = false;
     } else if (lines.text.startsWith("#") && isRemark(`${lines.text}!`)) {
-      const again = parseOptionLine(lines.text);
-      if (again?.stated) warnIfDifferent(source, header.options, again);
+      if (contradicts(lines.text, header.options)) changedAt ??= lines.line;
     } else if (lines.text !== "") {
       const name = /^end$/i.test(lines.text) ? "end" : keywordOf(lines.text)?.name;
       if (name === "noise data" || name === "end") section = name === "end" ? "end" : "noise";
@@ -154,17 +159,17 @@ function checkCount(source: Source, { frequencies }: Header, { lines }: Rows): v
   damaged(source, lines.at(-1) ?? null, problem + cut, "keep the rows that are there");
 }
 
-function columnsOf(source: Source, header: Header, { width }: Rows): Column[] {
-  const { version2, order, matrix, options, ports = Math.sqrt((width - 1) / 2) } = header;
+function columnsOf(source: Source, header: Header, { width }: Rows, format: PairFormat): Column[] {
+  const { version2, order, matrix, ports = Math.sqrt((width - 1) / 2) } = header;
   if (matrix === "full") {
     if (version2 && ports === 2 && !order)
       note(source, "irregular-file", "[Two-Port Data Order] is missing; read as 21_12, like version 1.");
-    return pairColumns(elementOrder(ports, ports === 2 && order !== "12_21"), options.format);
+    return pairColumns(elementOrder(ports, ports === 2 && order !== "12_21"), format);
   }
   const half = elementOrder(ports, false).filter(({ row, column }) =>
     matrix === "lower" ? row >= column : row <= column,
   );
-  const columns = pairColumns(half, options.format);
+  const columns = pairColumns(half, format);
   const mirrored = columns.filter(({ row, column }) => row !== column);
   return [...columns, ...mirrored.map((each) => ({ ...each, row: each.column, column: each.row }))];
 }

@@ -64,12 +64,28 @@ export class Rows {
   /** `cutInNumber`: the file's last value is not whole. */
   finish(cutInNumber: boolean): void {
     if (this.width === 0) this.settleWidth(true);
+    else this.refuseShortRows();
     const filled = this.values.length % this.width;
     if (filled === 0 && !cutInNumber) return;
     const where = filled === 0 ? "in the middle of a number" : `after ${filled} of this row's ${this.width} values`;
     damaged(this.source, this.lines.at(-1) ?? null, `the file is cut short ${where}`);
     this.values.length -= filled || this.width;
     this.lines.pop();
+  }
+
+  /** Lines of one odd length whose first values rise are whole rows of fewer ports than declared, and not wrapped ones. */
+  private refuseShortRows(): void {
+    const [first, second] = this.opening;
+    const { values, width } = this;
+    if (!second || first.count !== second.count || first.count % 2 === 0 || first.count < 3 || first.count >= width)
+      return;
+    for (let at = first.count; at < values.length; at += first.count)
+      if (!(values.at(at) > values.at(at - first.count))) return;
+    refuse(
+      this.source,
+      first.line,
+      `its rows have ${first.count} values, but its header asks for ${width}. Correct the header.`,
+    );
   }
 
   /** Finds the number of ports from the first row. Extensions are often wrong, so the name only breaks a tie. */
@@ -103,7 +119,7 @@ export class Rows {
     const [line, problem] = [this.lines.at(-1) ?? null, `the row has ${count} values ${expected}${surplus}.`];
     if (this.lines.length > 1) refuse(this.source, line, `${problem} Mend or remove the row.`);
     const text = `${problem} It does not say what the pairs after the frequency are.`;
-    return ambiguous(this.source, line, text, { columns: ["S11", "S21"].slice(0, count < 5 ? 1 : 2) });
+    return ambiguous(this.source, line, text, { columns: ["LIST"] });
   }
 }
 

@@ -56,15 +56,10 @@ test("traces that name no parameter are settled by --columns, past each one's ow
   const file = "PNT,FREQ1.GHZ,LOGMAG1,PHASE1.DEG,FREQ2.GHZ,LOGMAG2,PHASE2.DEG\n1,2,-20,0,2,-40,90\n";
   expect(refusal(() => read(file, "a.csv"))).toMatchObject({
     code: "ambiguous-file",
-    values: { options: { columns: ["S11"] } },
+    values: { options: { columns: ["LIST"] } },
   });
   const { s } = read(file, "a.csv", { columns: ["S11", "S21"], optionLine: "GHz S DB R 50" });
   expectValues(s, [0.1, 0, NaN, NaN, 0, 0.01, NaN, NaN]);
-});
-
-test("decibels under an option line that says MA draw a warning", () => {
-  expect(read("# MHz S MA R 50\n1 -20 45\n2 -21 45\n", "a.s1p").codes).toEqual(["negative-magnitude"]);
-  expect(read("# MHz S MA R 50\n1 0.2 -45\n", "a.s1p").codes).toEqual([]);
 });
 
 test("outside an import, advice to use its flags says where they belong", () => {

@@ -50,7 +50,7 @@ describe("CSV", () => {
     const file =
       '"# Channel 1"\n"# Trace 1"\nFrequency, Formatted Data, Formatted Data\n+1.0E+009, +1.0E-001, -2.0E-001\n';
     expect(refusal(() => read(file, "a.csv"))).toMatchObject(
-      refusedAs("ambiguous-file", 3, /--columns S11 --option-line/),
+      refusedAs("ambiguous-file", 3, /--columns LIST --option-line/),
     );
     expect([...read(file, "a.csv", { columns: ["S11"], optionLine: "Hz S RI" }).s]).toEqual([0.1, -0.2]);
   });
@@ -83,7 +83,7 @@ describe("a spreadsheet's habits", () => {
     const file = "Freq (Hz),S11,S11,S21,S21\n1e9,0.1,0.2,0.3,0.4\n";
     expect(refusal(() => read(file, "a.csv"))).toMatchObject({
       code: "ambiguous-file",
-      values: { options: { optionLine: "Hz S RI R 50" } },
+      values: { options: { optionLine: "FORMAT" } },
     });
     expectValues(read(file, "a.csv", { optionLine: "Hz S RI R 50" }).s, [0.1, 0.2, NaN, NaN, 0.3, 0.4, NaN, NaN]);
   });

@@ -128,7 +128,7 @@ describe("an ambiguous file is refused with its line, its cause and the flag tha
       const file = head + TWO_PORT.split("\n").slice(2).join("\n");
       expect(refusal(() => read(file))).toMatchObject({
         code: "ambiguous-file",
-        values: { options: { optionLine: "MHz S DB R 50" } },
+        values: { options: { optionLine: "UNIT S FORMAT R 50" } },
       });
       expect([...read(file, "a.s2p", { optionLine: "MHz RI" }).s]).toEqual(TWO_PORT_S);
     }
@@ -136,7 +136,7 @@ describe("an ambiguous file is refused with its line, its cause and the flag tha
   test("surplus columns", () => {
     const file = "# Hz S RI\n1 .1 .2 .3 .4\n2 .5 .6 .7 .8\n";
     expect(refusal(() => read(file, "a.s1p"))).toMatchObject(
-      refusedAs("ambiguous-file", 2, /5 values where 3.*surplus columns.*--columns S11,S21/),
+      refusedAs("ambiguous-file", 2, /5 values where 3.*surplus columns.*--columns LIST/),
     );
     expect([...read(file, "a.s1p", { columns: ["S11"] }).s]).toEqual([0.1, 0.2, 0.5, 0.6]);
     expect(measuredParameters(read(file, "a.s1p", { columns: ["S11", "S21"] }).network)).toEqual(["S11", "S21"]);
@@ -213,22 +213,4 @@ test("a comment cannot add lines to a file that we write", () => {
 
 test("where one network is needed, several are refused", () => {
   expect(refusal(() => readNetwork(bytes(MDIF), "a.mdf"))).toMatchObject({ code: "unsupported-data", about: "a.mdf" });
-});
-
-const BY_ROWS = [{ code: "titles-order", values: { options: { columns: ["S11", "S12", "S21", "S22"] } } }];
-const differing = (titled, read) => [{ code: "titles-format", values: { titled, read } }];
-
-test.each([
-  ["freq reS11 imS11 reS12 imS12 reS21 imS21 reS22 imS22", BY_ROWS],
-  ["Freq S33 S34 S43 S44", BY_ROWS],
-  ["freq dBS11 angS11 dBS21 angS21 dBS12 angS12 dBS22 angS22", differing("DB", "RI")],
-  ["freq reS11 imS11 reS21 imS21 reS12 imS12 reS22 imS22", []],
-  ["S-Parameter data: F S11 S12 S21 S22", BY_ROWS],
-  ["Column order is S_11, S_12, S_21 and S_22", BY_ROWS],
-  ["freq magS11 angS11 magS21 angS21 magS12 angS12 magS22 angS22", differing("MA", "RI")],
-  ["freq[kHz] S11 S21 S12 S22", differing("kHz", "MHz")],
-  ["Corrected: S11 S12 S21 S22", []],
-])("the titles %s are held against the format", (titles, expected) => {
-  const { s, findings } = read(`! ${titles}\n${TWO_PORT}`);
-  expect([[...s], findings]).toMatchObject([TWO_PORT_S, expected]);
 });
