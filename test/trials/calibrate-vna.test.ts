@@ -83,6 +83,26 @@ function halving(connected) {
   };
 }
 
+test.each([
+  ["the thru", "thru", { port: 2, atThru: true }],
+  ["the load", "load", { port: 1, atThru: false }],
+])("a calibration with the board left on in place of %s is not stored", async (_, missed, values) => {
+  const connected = { name: undefined };
+  const ask = ({ message }) => {
+    connected.name = message.includes(missed) ? undefined : /short|open|load|thru/.exec(message)[0];
+  };
+  const options = { store: openStore(":memory:"), alter: halving(connected), ask };
+  const { status, error, store } = await runOnModel(calibrateVna, { ...options, set: { points: "21" } });
+  expect({ status, finding: error.finding }).toMatchObject({
+    status: "failed",
+    finding: { code: "calibration-implausible", values },
+  });
+  expect(store.calibrations()).toEqual([]);
+  await expect(runOnModel(calibrateVna, { ...options, resume: 1 })).rejects.toMatchObject({
+    code: "holds-wrong-states",
+  });
+});
+
 test("SOLT asks for each standard, and the newest calibration that suits is used", async () => {
   const connected = { name: undefined };
   const shared = { store: openStore(":memory:"), alter: halving(connected) };
