@@ -1,11 +1,17 @@
+import type { Bias } from "../base/bias.js";
 import { isVoltageName } from "../base/voltage-name.js";
 import { InputError } from "../findings/errors.js";
-import type { Family } from "./gather.js";
+import type { Layout } from "../records/records.js";
 import { biasSummary } from "./store-groups.js";
 
+interface Swept {
+  readonly layout: Layout;
+  readonly states: readonly { readonly bias: Bias }[];
+}
+
 /** The text of a board file for the largest of the sweeps, and the sweeps that have its controls and ports. */
-export function boardFileFor<Sweep extends Family>(sweeps: readonly Sweep[]): { text: string; sweeps: Sweep[] } {
-  const kindOf = ({ states, layout }: Family): string => `${Object.keys(states[0].bias).sort()} ${layout.z0.length}`;
+export function boardFileFor<Sweep extends Swept>(sweeps: readonly Sweep[]): { text: string; sweeps: Sweep[] } {
+  const kindOf = ({ states, layout }: Swept): string => `${Object.keys(states[0].bias).sort()} ${layout.z0.length}`;
   const [largest] = sweeps
     .filter(({ states }) => Object.keys(states[0].bias).length > 0)
     .sort((a, b) => b.states.length - a.states.length);
