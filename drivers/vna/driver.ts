@@ -4,7 +4,7 @@ import type { Network } from "../../src/rf/network.js";
 import type { ExchangeOptions, Link } from "../transport/link.js";
 
 export type Correction = SweepSetup["correction"];
-export type Settings = Omit<SweepSettings, "segments">;
+export type Settings = Omit<SweepSettings, "segments"> & { readonly onePath: boolean };
 
 /** A family of analysers. `scpiVna` makes one from a description. */
 export interface VnaDriver {
@@ -24,6 +24,8 @@ export interface Analyser {
   readonly maxAverages?: number;
   /** True where it takes a start and a step in whole hertz, and no stop. */
   readonly wholeSteps?: boolean;
+  /** Absent where two points will do. */
+  readonly minPoints?: number;
   /** The only numbers of points that it can sweep, rising; absent where any will do. */
   readonly pointCounts?: readonly number[];
   correction(): Promise<Correction>;
@@ -36,6 +38,8 @@ export interface Analyser {
   prepare(settings: Settings, report: Report): Promise<Prepared>;
   /** Gives the user's set-up back. Throws if the instrument does not take it. */
   release(): Promise<void>;
+  /** After a killed run: sets it sweeping again, over `sweep` if that is given. Absent where it tells no sweep. */
+  recover?(sweep: Segment | undefined): Promise<void>;
 }
 
 /** The analyser as its user left it. */
@@ -48,7 +52,7 @@ export interface Before {
 }
 
 /** The settings as read back. */
-export type Channel = Pick<SweepSetup, "parameters" | "ifbwHz" | "powerDbm" | "averages">;
+export type Channel = Pick<SweepSetup, "parameters" | "ifbwHz" | "powerDbm" | "averages" | "processing">;
 
 export interface Prepared extends Channel {
   readonly before?: Before;

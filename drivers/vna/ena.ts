@@ -1,4 +1,3 @@
-import { scpiVna } from "./scpi/analyser.js";
 import type { ScpiVnaDescription, VnaQueries } from "./scpi/description.js";
 import { reportedSeconds } from "./sweep-time.js";
 
@@ -7,11 +6,24 @@ export const ENA_DIALECT = {
   async panel(ask) {
     const active = await ask.numberOr("SERV:CHAN1:TRAC:ACT?", 0);
     const selected = active > 0 ? [`CALC1:PAR${active}:SEL`] : [];
-    return [...(await numberedTraces(ask, "CALC1")), ...selected, ...(await triggerAsFound(ask, leftOver))];
+    return [...(await numberedTraces(ask, "CALC1")), ...selected, ...(await ask.asFound("INIT1:CONT", "TRIG:SOUR"))];
   },
-  leftOver,
-  // With TRIG:AVER one trigger runs a whole average. With TRIG:POIN it would measure only one point.
-  attempts: ["ABOR", "OUTP ON", "TRIG:AVER ON", "TRIG:POIN OFF"],
+  // A killed run leaves the bus trigger with the averaging trigger on. The bus trigger alone is the user's choice.
+  leftOver: async (ask) => (await ask.optional("TRIG:SOUR?")) === "BUS" && (await ask.numberOr("TRIG:AVER?", 1)) === 1,
+  resume: ["TRIG:SOUR INT", "INIT1:CONT ON"],
+  modes: [
+    // One trigger must sweep all the points of channel 1, whichever channel is active.
+    ...["TRIG:POIN OFF", "TRIG:SCOP ALL"],
+    ...[
+      "SENS1:OFFS:STAT OFF",
+      "CALC1:FSIM:SEND:ZCON:STAT OFF",
+      "SOUR1:POW:PORT:COUP ON",
+      "SOUR1:POW:SLOP:STAT OFF",
+      "OUTP ON",
+    ],
+  ],
+  // With TRIG:AVER one trigger runs a whole average.
+  attempts: ["ABOR", "TRIG:AVER ON"],
   // With continuous initiation it arms itself again after each sweep.
   setUp: ["TRIG:SOUR BUS", "INIT1:CONT ON"],
   text: ["FORM:DATA ASC"],
@@ -53,21 +65,30 @@ export function defineTraces(root: string, parameters: readonly string[]): strin
 export async function numberedTraces(ask: VnaQueries, root: string): Promise<string[]> {
   const count = await ask.asFound(`${root}:PAR:COUN`);
   const length = Number(count[0]?.split(" ")[1] ?? 1);
-  return [...count, ...(await ask.asFound(...Array.from({ length }, (_, at) => `${root}:PAR${at + 1}:DEF`)))];
+  const definitions = await ask.asFound(...Array.from({ length }, (_, at) => `${root}:PAR${at + 1}:DEF`));
+  // Copper Mountain reports a receiver's trace as A(1), but takes the receiver and the source port in two commands.
+  return [
+    ...count,
+    ...definitions.flatMap((command) => command.replace(/^(.*):DEF (\w+)\((\d)\)$/, "$1:DEF $2;$1:SPOR $3").split(";")),
+  ];
 }
 
-/** A killed run leaves the bus trigger with the averaging trigger on. The bus trigger alone is the user's choice. */
-async function leftOver(ask: VnaQueries): Promise<boolean> {
-  return (await ask.optional("TRIG:SOUR?")) === "BUS" && (await ask.numberOr("TRIG:AVER?", 1)) === 1;
-}
-
-/** The commands that restore the trigger. An analyser that a killed run left waiting is set sweeping instead. */
-export async function triggerAsFound(ask: VnaQueries, isLeftOver: typeof leftOver): Promise<string[]> {
-  return (await isLeftOver(ask)) ? ["TRIG:SOUR INT", "INIT1:CONT ON"] : ask.asFound("INIT1:CONT", "TRIG:SOUR");
+/** The trace functions that may come before the data that is read, switched off. `more` holds a maker's own. */
+export function plainTraces(root: string, ...more: string[]): ScpiVnaDescription["traceModes"] {
+  const set = [
+    "CORR:EDEL:TIME 0",
+    "CORR:OFFS:PHAS 0",
+    "SMO OFF",
+    "FILT:TIME:STAT OFF",
+    "TRAN:TIME:STAT OFF",
+    "MATH:FUNC NORM",
+    ...more,
+  ];
+  return { select: (_, trace) => `${root}:PAR${trace}:SEL`, set: set.map((command) => `${root}:${command}`) };
 }
 
 /** Keysight E5071C, and the E5061 to E5072 models that share its commands. */
-export const ena = scpiVna({
+export const ena: ScpiVnaDescription = {
   ...ENA_DIALECT,
   identity: /^(Keysight|Agilent)[^,]*,\s*E50[67]\d/i,
   // The range depends on options. Where it does not say, a clamped sweep shows in the axis that is read back.
@@ -79,4 +100,4 @@ export const ena = scpiVna({
   }),
   joins: true,
   sweepSeconds: reportedSeconds,
-});
+};

@@ -28,7 +28,7 @@ const FAMILIES: Readonly<Record<string, Family>> = {
   fieldfox: { minHz: 3e3, maxHz: 54e9, retuneSeconds: 0.5e-3 },
   hp8753: { minHz: 30e3, maxHz: 40.05e9, ifbwHz: 3000, sweeps: 4 },
   librevna: { minHz: 100e3, maxHz: 6e9, retuneSeconds: 100e-6 },
-  nanovna: { minHz: 600, maxHz: 2.7e9, onePath: true, ifbwHz: 1000, retuneSeconds: 0.5e-3 },
+  nanovna: { minHz: 600, maxHz: 6e9, onePath: true, ifbwHz: 1000, retuneSeconds: 0.5e-3 },
   "nanovna-v2": { minHz: 50e3, maxHz: 6.3e9, onePath: true, ifbwHz: null, retuneSeconds: 0.01, sweeps: 1 },
 };
 /** Triggering and reading the traces, per measurement. */

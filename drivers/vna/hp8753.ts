@@ -1,6 +1,7 @@
 import { linear } from "../../src/base/spacing.js";
 import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
 import { finding } from "../../src/findings/finding.js";
+import type { Segment } from "../../src/records/setup.js";
 import { sameFrequencies } from "../../src/rf/network.js";
 import type { ExchangeOptions, Wire } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
@@ -16,6 +17,9 @@ import type {
   VnaDriver,
 } from "./driver.js";
 import { badTrace, changedSetting } from "./faults.js";
+import { enforceModes, reverses, send, switchCommand, switchesOf } from "./hp8753-panel.js";
+import { repliesWithin } from "./scpi/measurement.js";
+import { readProcessing } from "./scpi/processing.js";
 import { type Queries, queriesOf } from "./scpi/queries.js";
 import { measuredNetwork, numbersIn, wholeTrace } from "./scpi/values.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
@@ -40,31 +44,37 @@ export const hp8753: VnaDriver = {
   async attach(link, identity) {
     // The range depends on the model and its options. A clamped sweep shows in what is read back.
     const [minHz, maxHz] = /8753/.test(identity) ? [30e3, 6e9] : [50e6, 40.05e9];
-    const limits = { minHz, maxHz, maxPoints: 1601, onePath: /\dET\b/i.test(identity) };
-    return new Hp8753(new Scpi(link, {}, "OUTPERRO;"), identity, limits);
+    const scpi = new Scpi(link, {}, "OUTPERRO;");
+    const ask = queriesOf(scpi, false);
+    return new Hp8753(scpi, ask, identity, {
+      minHz,
+      maxHz,
+      maxPoints: 1601,
+      onePath: !(await reverses(ask, identity)),
+    });
   },
 };
 
 /** The user's set-up, and the commands that give it back. */
 interface Saved extends Before {
   readonly found: FoundSetup;
+  readonly switches: ReadonlyMap<string, boolean>;
   readonly rest: readonly string[];
 }
 
 class Hp8753 implements Analyser {
   readonly pointCounts = [3, 11, 51, 101, 201, 401, 801, 1601];
-  private readonly ask: Queries;
+  readonly minPoints = 3;
   private saved: Saved | undefined;
   /** The commands that set the user's linear range again. */
   private range: readonly string[] | undefined;
 
   constructor(
     private readonly scpi: Scpi,
+    private readonly ask: Queries,
     readonly identity: string,
     readonly limits: VnaLimits,
-  ) {
-    this.ask = queriesOf(scpi, false);
-  }
+  ) {}
 
   async correction(): Promise<Correction> {
     return (await this.scpi.number("CORR?;")) === 1 ? "on" : "off";
@@ -86,11 +96,13 @@ class Hp8753 implements Analyser {
     const { ifbwHz, powerDbm } = levelsFor(settings, saved.found, HP_IFBW_HZ);
     // Without interpolation, any change of the sweep switches correction off. The oldest firmware lacks it.
     await scpi.attempt(["HOLD;", "CORION;"]);
-    await scpi.write(["AVEROOFF;", `POWE ${powerDbm};`, `IFBW ${ifbwHz};`]);
-    await scpi.check("being set up");
-    const parameters = parametersOf(settings.ports, this.limits.onePath);
+    const parameters = parametersOf(settings.ports, settings.onePath);
+    scpi.insistOn(["SING;", "FORM3;", "OUTPDATA;", ...parameters]);
+    await scpi.command(["AVEROOFF;", `POWE ${powerDbm};`, `IFBW ${ifbwHz};`, "FORM3;"], "being set up");
+    await enforceModes(scpi, saved.switches, report);
+    const { processing } = await readProcessing(this.ask, report, { impedance: "SETZ?;" });
     return {
-      ...{ parameters, averages: 1, before: saved },
+      ...{ parameters, processing, averages: 1, before: saved },
       ifbwHz: await scpi.number("IFBW?;"),
       powerDbm: await scpi.number("POWE?;"),
       tune: async ([segment]) => {
@@ -110,10 +122,14 @@ class Hp8753 implements Analyser {
     const { scpi, saved } = this;
     if (!saved) return;
     await scpi.errors();
-    await scpi.write([...this.usersSweep(saved), ...saved.rest]);
+    await send(scpi, [...this.usersSweep(saved), ...saved.rest], "taking its settings back");
     if (saved.correction === "on" && (await this.correction()) === "off") await scpi.write("CORRON;");
     [this.saved, this.range] = [undefined, undefined];
     await scpi.check("taking its settings back");
+  }
+
+  async recover(sweep: Segment | undefined): Promise<void> {
+    await send(this.scpi, [...(sweep ? rangeCommands(sweep) : []), "CONT;"], "being set back");
   }
 
   private async save(): Promise<Saved> {
@@ -122,14 +138,13 @@ class Hp8753 implements Analyser {
     const found = await this.found();
     if (found.type === "linear" || found.type === "logarithmic") this.range = rangeCommands(found);
     const rest = [`IFBW ${found.ifbwHz};`, `POWE ${await scpi.number("POWE?;")};`];
-    for (const setting of ["AVERO", "CORI"]) {
-      const state = await ask.numberOr(`${setting}?;`, -1);
-      if (state >= 0) rest.push(`${setting}${state === 1 ? "ON" : "OFF"};`);
-    }
+    const switches = await switchesOf(ask);
+    for (const [name, on] of switches) rest.push(switchCommand(name, on));
     const parameter = await this.chosen(["S11", "S21", "S12", "S22", "AR", "BR", "AB"]);
     const held = (await this.chosen(["HOLD"])) !== undefined;
     return {
-      ...{ found, correction: await this.correction(), leftOver: held },
+      // It is never taken as left over: outside the calibrated span it switches its correction off by itself.
+      ...{ found, switches, correction: await this.correction() },
       frequencies: found.startHz === undefined ? undefined : await this.axis(),
       rest: [...rest, ...(parameter ? [`${parameter};`] : []), held ? "HOLD;" : "CONT;"],
     };
@@ -149,7 +164,7 @@ class Hp8753 implements Analyser {
     const { type, startHz = 0, stopHz = 0, points = 0 } = await this.found();
     if (type === "linear") return Float64Array.from(linear(startHz, stopHz, points));
     const work = async (wire: Wire): Promise<Float64Array> => {
-      await wire.write("OUTPLIML;\n");
+      await wire.write(`${this.scpi.spell("OUTPLIML;")}\n`);
       const frequencies = new Float64Array(points);
       for (const point of frequencies.keys()) frequencies[point] = Number.parseFloat(`${await wire.readUntil("\n")}`);
       return frequencies;
@@ -160,7 +175,7 @@ class Hp8753 implements Analyser {
   private async tune(parameters: readonly string[], stimulus: readonly string[]): Promise<Pass> {
     const { scpi } = this;
     const { name } = scpi.link;
-    await scpi.write(stimulus);
+    await send(scpi, [...stimulus, ...parameters.map((parameter) => `${parameter};`)], "setting the sweep");
     // Correction goes off, with a caution in the error queue, for a parameter or a span that it does not cover.
     const corrections: Record<string, ReportedCorrection> = {};
     for (const parameter of parameters) corrections[parameter] = await this.select(parameter);
@@ -185,12 +200,12 @@ class Hp8753 implements Analyser {
           const state = await this.select(parameter, options);
           if (state !== corrections[parameter]) throw changedSetting(name, "CORR?", corrections[parameter], state);
           // OPC? comes before the command that it waits for.
-          await scpi.query("OPC?;SING;", options);
+          await repliesWithin(scpi, ["OPC?;SING;"], options);
           for (const [query, was] of watched) {
             const now = await scpi.query(query, options);
             if (now !== was) throw changedSetting(name, query, was, now);
           }
-          const data = await scpi.link.exchange((wire) => readData(name, wire), options);
+          const data = await scpi.link.exchange((wire) => readData(scpi, wire), options);
           traces.push(wholeTrace(name, parameter, numbersIn(data, false), frequencies.length));
         }
         // Choosing a parameter that is not calibrated queues a caution each time.
@@ -211,13 +226,13 @@ function rangeCommands({ startHz, stopHz, points }: FoundSetup): string[] {
 }
 
 /** FORM3 is "#A", a 16-bit count of bytes, and big-endian doubles. On GPIB no newline follows. */
-async function readData(name: string, wire: Wire): Promise<Buffer> {
-  await wire.write("FORM3;OUTPDATA;\n");
+async function readData(scpi: Scpi, wire: Wire): Promise<Buffer> {
+  await wire.write(`${scpi.spell("FORM3;OUTPDATA;")}\n`);
   const header = await wire.read(4);
-  if (header.toString("latin1", 0, 2) !== "#A") throw badTrace(name, "it does not begin with #A");
+  if (header.toString("latin1", 0, 2) !== "#A") throw badTrace(scpi.link.name, "it does not begin with #A");
   const data = await wire.read(header.readUInt16BE(2));
   // Some gateways add a newline, which would pass for the next answer. It is skipped on the way to this one.
-  await wire.write("POIN?;\n");
+  await wire.write(`${scpi.spell("POIN?;")}\n`);
   while (`${await wire.readUntil("\n")}`.trim() === "");
   return data;
 }

@@ -1,5 +1,8 @@
 import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
-import { lastingFault, passingFault } from "../faults.js";
+import { finding } from "../../src/findings/finding.js";
+import type { Segment } from "../../src/records/setup.js";
+import type { Network } from "../../src/rf/network.js";
+import { lastingFault } from "../faults.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import { Scpi } from "../transport/scpi.js";
 import { type Levels, levelsFor, parametersOf } from "./defaults.js";
@@ -7,7 +10,9 @@ import type { Analyser, Before, Channel, Correction, Pass, Prepared, Settings, V
 import { badTrace, changedSetting, lostSetUp } from "./faults.js";
 import { axisOf, covers, decodeTuples } from "./librevna-replies.js";
 import { traceName } from "./named-traces.js";
+import { namingFaults, repliesWithin } from "./scpi/measurement.js";
 import { type Queries, queriesOf } from "./scpi/queries.js";
+import { refusalsOf } from "./scpi/sending.js";
 import { measuredNetwork } from "./scpi/values.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
 
@@ -23,6 +28,10 @@ const HEALTH = {
 const ERROR_EVENTS = 4 | 8 | 16 | 32;
 /** The firmware reports 0. */
 const LOWEST_HZ = 100e3;
+/** Leaving single mode does not restart it. */
+const RESUME = ["VNA:ACQ:SINGLE FALSE", "VNA:ACQ:RUN"];
+/** SINGLE TRUE does not restart a single sweep that is still running. */
+const SWEEP = ["VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE", "*OPC?"];
 const RETUNE_SECONDS = 100e-6;
 
 /** LibreVNA, through the SCPI server of LibreVNA-GUI: text only, no error queue, no segments, no joined replies. */
@@ -34,7 +43,11 @@ export const librevna: VnaDriver = {
       const text = `LibreVNA-GUI ${major}.${minor} cannot wait for a sweep.`;
       throw lastingFault(link.name, "instrument-not-ready", text, "Update it to 1.6 or later.");
     }
-    const scpi = new Scpi(link);
+    // The event register is all that it has for an error queue.
+    const scpi: Scpi = new Scpi(link, {}, async () => {
+      const events = (await scpi.number("*ESR?")) & ERROR_EVENTS;
+      return events ? [`an error (*ESR? gave ${events})`] : [];
+    });
     if (/not connected/i.test(await scpi.query("DEV:CONN?"))) {
       const advice = "Plug it in and choose Device > Connect to.";
       throw lastingFault(link.name, "instrument-not-ready", "LibreVNA-GUI has no device.", advice);
@@ -65,7 +78,7 @@ class LibreVna implements Analyser {
     readonly identity: string,
     readonly limits: VnaLimits,
   ) {
-    this.ask = queriesOf(scpi, false, async () => ((await this.events()) ? ["error"] : []));
+    this.ask = queriesOf(scpi, false);
   }
 
   async correction(): Promise<Correction> {
@@ -87,32 +100,30 @@ class LibreVna implements Analyser {
     this.saved = saved;
     this.ask.reportUnread(report);
     const { ifbwHz, powerDbm } = levelsFor(settings, saved.found);
-    const parameters = parametersOf(settings.ports, false);
+    const parameters = parametersOf(settings.ports, settings.onePath);
     // The user's traces may be paused, imported, or have maths applied, so the run measures with new ones.
     const present = await this.removeTraces();
-    await scpi.write([
+    const commands = [
       ...["DEV:MODE VNA", "VNA:ACQ:STOP", "VNA:SWEEP FREQUENCY"],
       ...[Math.ceil(ifbwHz), powerDbm, settings.averages].map((value, at) => `${LEVELS[at]} ${value}`),
       ...parameters.flatMap((parameter) => [
         ...(present.includes(traceName(parameter)) ? [] : [`VNA:TRAC:NEW ${traceName(parameter)}`]),
         `VNA:TRAC:PARAM ${traceName(parameter)} ${parameter}`,
       ]),
-    ]);
+    ];
+    scpi.insistOn([...SWEEP, "VNA:TRAC:PARAM"]);
+    await scpi.command(commands, "being set up");
+    await this.leaveDeembeddingOut(parameters, report);
     const channel = {
       parameters,
       ifbwHz: await scpi.number("VNA:ACQ:IFBW?"),
       powerDbm: await scpi.number("VNA:STIM:LVL?"),
       averages: await scpi.number("VNA:ACQ:AVG?"),
     };
-    await this.checkEvents("being set up");
     return {
       ...channel,
       before: saved,
-      tune: ([{ startHz, stopHz, points }]) => {
-        const values = ["LIN", Math.round(startHz), Math.round(stopHz), points];
-        const stimulus = STIMULUS.map((header, at) => `${header} ${values[at]}`);
-        return this.tune(channel, stimulus);
-      },
+      tune: ([segment]) => this.tune(channel, stimulusFor(segment)),
       keep: () => this.tune(channel, saved.stimulus),
     };
   }
@@ -120,21 +131,37 @@ class LibreVna implements Analyser {
   async release(): Promise<void> {
     const { scpi, saved } = this;
     if (!saved) return;
-    const left = await this.removeTraces();
-    await scpi.write(["VNA:ACQ:STOP", ...saved.stimulus, ...saved.rest]);
+    // Our traces mark a sweep that is not the user's, so they stay for as long as that does.
+    const left = saved.leftOver ? [] : await this.removeTraces();
+    await scpi.errors();
+    const [refusal] = await refusalsOf(scpi, ["VNA:ACQ:STOP", ...saved.stimulus, ...saved.rest]);
     this.saved = undefined;
-    await this.checkEvents("taking its settings back");
-    if (left.length > 0) throw lastingFault(scpi.link.name, "command-refused", `it did not delete ${left.join(", ")}.`);
+    if (refusal) throw scpi.rejected(refusal, "taking its settings back");
+    if (left.length > 0)
+      throw lastingFault(scpi.link.name, "command-refused", `it did not take VNA:TRAC:DEL for ${left.join(", ")}.`);
+  }
+
+  async recover(sweep: Segment | undefined): Promise<void> {
+    await this.scpi.command([...(sweep ? stimulusFor(sweep) : []), ...RESUME], "being set back");
+  }
+
+  /** Its de-embedding, which includes port extension and renormalising, is switched trace by trace. */
+  private async leaveDeembeddingOut(parameters: readonly string[], report: Report): Promise<void> {
+    if ((await this.ask.numberOr("VNA:DEEMB:NUM?", 0)) === 0) return;
+    for (const name of parameters.map(traceName)) {
+      const isActive = (await this.ask.optional(`VNA:TRAC:DEEMB:ACT? ${name}`)) !== "FALSE";
+      if (isActive) await this.scpi.command(`VNA:TRAC:DEEMB:ACT ${name} FALSE`, "being set up");
+    }
+    report(finding("modes-overridden", { settings: ["de-embedding"] }));
   }
 
   private async save(): Promise<Saved> {
     const { ask } = this;
     const found = await this.found();
-    const leftOver = (await this.ourTraces()).length > 0;
     const [single, running] = [await ask.optional("VNA:ACQ:SINGLE?"), await ask.optional("VNA:ACQ:RUN?")];
-    // Leaving single mode does not restart it.
-    const continuous = ["VNA:ACQ:SINGLE FALSE", running === "FALSE" && !leftOver ? "VNA:ACQ:STOP" : "VNA:ACQ:RUN"];
-    const trigger = single === "TRUE" && !leftOver ? ["VNA:ACQ:SINGLE TRUE"] : continuous;
+    const leftOver = single === "TRUE" && (await this.ourTraces()).length > 0;
+    const continuous = running === "FALSE" ? [RESUME[0], "VNA:ACQ:STOP"] : RESUME;
+    const trigger = single === "TRUE" ? ["VNA:ACQ:SINGLE TRUE"] : continuous;
     return {
       ...{ found, leftOver, correction: await this.correction() },
       frequencies: found.type === "power" ? undefined : axisOf(found),
@@ -150,15 +177,14 @@ class LibreVna implements Analyser {
   /** Deletes our traces, and returns those that stay because this release cannot delete any. */
   private async removeTraces(): Promise<string[]> {
     await this.scpi.write((await this.ourTraces()).map((name) => `VNA:TRAC:DEL ${name}`));
-    await this.events();
+    await this.scpi.errors();
     return this.ourTraces();
   }
 
   private async tune(channel: Channel & Levels, stimulus: readonly string[]): Promise<Pass> {
     const { scpi } = this;
     const { parameters } = channel;
-    await scpi.write(stimulus);
-    await this.checkEvents("setting the frequencies");
+    await scpi.command(stimulus, "setting the frequencies");
     const settings = new Map<string, string>();
     const traceQueries = parameters.map((parameter) => `VNA:TRAC:PARAM? ${traceName(parameter)}`);
     for (const query of [...WATCHED.map((header) => `${header}?`), ...traceQueries]) {
@@ -168,24 +194,25 @@ class LibreVna implements Analyser {
     const [startHz, stopHz, points] = range.map(Number);
     const frequencies = axisOf({ type: type === "LOG" ? "logarithmic" : "linear", startHz, stopHz, points });
     const calibration = settings.get("VNA:CAL:ACTIVE?") ?? "";
+    const measure = async (options: ExchangeOptions): Promise<Network> => {
+      await repliesWithin(scpi, SWEEP, options);
+      await this.confirm(settings, options);
+      // With no sweep there may be no data, so the error is asked for first.
+      await scpi.check("measuring");
+      const traces: Float64Array[] = [];
+      for (const parameter of parameters) {
+        const [reply] = await repliesWithin(scpi, [`VNA:TRAC:DATA? ${traceName(parameter)}`], options);
+        traces.push(decodeTuples(scpi.link.name, `${reply}`, frequencies, parameter));
+      }
+      return measuredNetwork(frequencies, parameters, traces);
+    };
     return {
       frequencies,
       sweepSeconds: 2 * channel.averages * estimateSweepSeconds(points, channel.ifbwHz, RETUNE_SECONDS),
       correction: await this.correction(),
       corrections: Object.fromEntries(parameters.map((each) => [each, covers(calibration, each) ? "applied" : "off"])),
       retune: (options) => scpi.write(stimulus, options),
-      measure: async (options) => {
-        // SINGLE TRUE does not restart a single sweep that is still running.
-        await scpi.query(["VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE", "*OPC?"], options);
-        await this.confirm(settings, options);
-        const traces: Float64Array[] = [];
-        for (const parameter of parameters) {
-          const reply = await scpi.query(`VNA:TRAC:DATA? ${traceName(parameter)}`, options);
-          traces.push(decodeTuples(scpi.link.name, reply, frequencies, parameter));
-        }
-        await this.checkEvents("measuring", options);
-        return measuredNetwork(frequencies, parameters, traces);
-      },
+      measure: namingFaults(scpi, SWEEP, measure, (options) => this.confirm(settings, options)),
     };
   }
 
@@ -198,18 +225,11 @@ class LibreVna implements Analyser {
       if (now !== was) throw changedSetting(name, query, was, now);
     }
     for (const [query, flaw] of Object.entries(HEALTH))
-      if (await this.scpi.flag(query, options)) throw badTrace(name, flaw);
+      if (await this.scpi.flag(query, { signal: options.signal })) throw badTrace(name, flaw);
   }
+}
 
-  /** Reads and clears the error bits of the event register, which is all that it has for an error queue. */
-  private async events(options?: ExchangeOptions): Promise<number> {
-    return (await this.scpi.number("*ESR?", options)) & ERROR_EVENTS;
-  }
-
-  private async checkEvents(doing: string, options?: ExchangeOptions): Promise<void> {
-    const events = await this.events(options);
-    if (!events) return;
-    const text = `reported an error (*ESR? gave ${events}) while ${doing}.`;
-    throw passingFault(this.scpi.link.name, "command-refused", text, "LibreVNA-GUI's log says more.");
-  }
+function stimulusFor({ startHz, stopHz, points }: Segment): string[] {
+  const values = ["LIN", Math.round(startHz), Math.round(stopHz), points];
+  return STIMULUS.map((header, at) => `${header} ${values[at]}`);
 }

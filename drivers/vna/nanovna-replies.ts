@@ -1,4 +1,4 @@
-import type { Segment } from "../../src/records/setup.js";
+import type { Processing, Segment } from "../../src/records/setup.js";
 import type { Network } from "../../src/rf/network.js";
 import type { ReportedCorrection } from "./driver.js";
 import { badTrace } from "./faults.js";
@@ -26,6 +26,13 @@ export function correctionsIn(reply: string): Record<"S11" | "S21", ReportedCorr
   const state = (...signs: string[]): ReportedCorrection =>
     words.includes("cal'ed") && (words.length === 1 || signs.some((sign) => words.includes(sign))) ? "applied" : "off";
   return { S11: state("Er", "Es", "open", "short"), S21: state("Et", "thru") };
+}
+
+/** The answer to `edelay` is the picoseconds taken out of S11, there and back. It is the NanoVNA's port extension. */
+export function processingIn(reply: string): Processing {
+  const picoseconds = Number.parseFloat(reply);
+  if (Number.isNaN(picoseconds)) return {};
+  return picoseconds === 0 ? { portExtension: false } : { portExtension: true, delaySeconds: [picoseconds / 2e12] };
 }
 
 /** From rows of the frequency, then re and im of each parameter. */

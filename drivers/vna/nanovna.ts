@@ -1,12 +1,12 @@
 import type { FoundSetup, Report, VnaLimits } from "../../src/bench/instruments.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Segment } from "../../src/records/setup.js";
-import { lastingFault } from "../faults.js";
 import type { ExchangeOptions } from "../transport/link.js";
 import { parametersOf } from "./defaults.js";
 import type { Analyser, Before, Channel, Correction, Pass, Prepared, Settings, VnaDriver } from "./driver.js";
 import { changedSetting, lostSetUp } from "./faults.js";
-import { axisOf, correctionsIn, networkFrom, sweepIn } from "./nanovna-replies.js";
+import { type Firmware, firmwareOf } from "./nanovna-firmware.js";
+import { axisOf, correctionsIn, networkFrom, processingIn, sweepIn } from "./nanovna-replies.js";
 import { NanoShell } from "./nanovna-shell.js";
 import { checkCalibrationIsSaved } from "./nanovna-slot.js";
 import { estimateSweepSeconds } from "./sweep-time.js";
@@ -17,36 +17,14 @@ const ORIGINAL_BANDWIDTHS = [10, 30, 100, 300, 1000];
 const UNDIVIDED_HZ = 4000;
 const RETUNE_SECONDS = 0.5e-3;
 const ANSWER_MS = 4000;
-/** The firmware goes on to 2.7 GHz, on ever higher harmonics. */
-const DEPENDABLE_HZ = 1.5e9;
+/** The bits of a scan's mask: the frequency and S11, S21, and DiSlord's for leaving out the offset of S21. */
+const MASK = { reflection: 3, transmission: 4, noOffset: 32 };
 
-interface Firmware {
-  /** What `bandwidth` takes: DiSlord's divider, the original's hertz, or there is no such command. */
-  readonly bandwidth: "divider" | "hertz" | "none";
-  /** Whether `scan` takes a mask and prints its own results. */
-  readonly masks: boolean;
-}
-
-/** NanoVNA, -H and -H4, with the original firmware or DiSlord's. */
+/** NanoVNA, -H, -H4 and -F, with the original firmware, DiSlord's or the F's own. */
 export const nanovna: VnaDriver = {
   async attach(link) {
     const shell = new NanoShell(link);
-    await shell.clearLine();
-    const info = (await shell.run("info")).join("\n");
-    const [version = "unknown"] = await shell.run("version");
-    // The original firmware 0.7.0 has no `info`.
-    const known = info === "info?" ? /^v?0\.\d+\.\d|NanoVNA/i.test(version) : /NanoVNA/i.test(info);
-    if (!known || /tinySA/i.test(info + version)) {
-      const name = info === "info?" ? version : info.split("\n")[0];
-      throw lastingFault(link.name, "wrong-instrument", `is not a NanoVNA: it calls itself "${name.slice(0, 80)}".`);
-    }
-    const [bandwidth = ""] = await shell.run("bandwidth");
-    const dialect = /^bandwidth \d+ \(/.test(bandwidth) ? "divider" : /^usage/i.test(bandwidth) ? "hertz" : "none";
-    const masks = dialect === "divider" || !/^v?0\.([0-6]\.|7\.0)/.test(version);
-    const identity = `${/Board: *(.+)/.exec(info)?.[1] ?? "NanoVNA"}, firmware ${version}`;
-    const maxPoints = Number(/\bp:(\d+)/.exec(info)?.[1] ?? 101);
-    const limits = { minHz: dialect === "divider" ? 600 : 50e3, maxHz: 2.7e9, maxPoints, onePath: true };
-    return new NanoVna(shell, { bandwidth: dialect, masks }, identity, limits);
+    return new NanoVna(shell, await firmwareOf(shell));
   },
 };
 
@@ -59,6 +37,9 @@ interface Saved extends Before {
 
 /** Each scan carries its own frequencies, so the device's own sweep is never set, and stays the user's. */
 class NanoVna implements Analyser {
+  readonly identity: string;
+  readonly limits: VnaLimits;
+  readonly minPoints: number;
   private saved: Saved | undefined;
   /** What `sweep` last gave. A change shows that the device restarted, or that someone used its screen. */
   private panelSweep = "";
@@ -71,9 +52,9 @@ class NanoVna implements Analyser {
   constructor(
     private readonly shell: NanoShell,
     private readonly firmware: Firmware,
-    readonly identity: string,
-    readonly limits: VnaLimits,
-  ) {}
+  ) {
+    ({ identity: this.identity, limits: this.limits, minPoints: this.minPoints } = firmware);
+  }
 
   async correction(): Promise<Correction> {
     return (await this.ask("cal", await this.untilSweepEnds())).includes("cal'ed") ? "on" : "off";
@@ -81,7 +62,7 @@ class NanoVna implements Analyser {
 
   async found(report: Report): Promise<FoundSetup> {
     const sweep = sweepIn(this.shell.link.name, await this.ask("sweep", await this.untilSweepEnds()));
-    if (this.firmware.bandwidth !== "divider") report(finding("calibration-reloads", {}));
+    if (this.firmware.reloads) report(finding("calibration-reloads", {}));
     return { type: "linear", ...sweep, ifbwHz: await this.bandwidthHz() };
   }
 
@@ -96,14 +77,17 @@ class NanoVna implements Analyser {
     if (first && this.firmware.bandwidth === "hertz" && (ifbwHz || !asFound))
       report(finding("setting-unreadable", { settings: ["IF bandwidth"] }));
     if (correction === "on" && this.firmware.bandwidth !== "divider" && !this.calibrationChecked) {
-      report(finding("calibration-reloads", {}));
+      if (this.firmware.reloads) report(finding("calibration-reloads", {}));
       await checkCalibrationIsSaved(this.shell, saved.sweep, patiently);
       this.calibrationChecked = true;
     }
     const wanted = ifbwHz ?? (asFound ? undefined : DEFAULT_IFBW_HZ);
     if (wanted === undefined && saved.bandwidth) await this.shell.run(saved.bandwidth);
     const set = wanted === undefined ? ((await this.bandwidthHz()) ?? null) : await this.setBandwidth(wanted);
-    const channel = { parameters: parametersOf(ports, true), ifbwHz: set, powerDbm: null, averages: 1 };
+    const offsetDb = this.firmware.bandwidth === "divider" ? Number(await this.ask("s21offset")) : 0;
+    if (offsetDb) report(finding("modes-overridden", { settings: [`s21offset ${offsetDb}`] }));
+    const processing = processingIn(await this.ask("edelay"));
+    const channel = { parameters: parametersOf(ports, true), ifbwHz: set, powerDbm: null, averages: 1, processing };
     return {
       ...channel,
       before: { ...saved, correction },
@@ -121,6 +105,10 @@ class NanoVna implements Analyser {
     if (rangeOf(now) !== rangeOf(sweep)) await this.shell.set(`sweep ${rangeOf(sweep)}`);
     for (const command of [bandwidth ?? [], "resume"].flat()) await this.shell.run(command);
     this.saved = undefined;
+  }
+
+  async recover(sweep: Segment | undefined): Promise<void> {
+    if (sweep) await this.shell.set(`sweep ${rangeOf(sweep)}`, await this.untilSweepEnds());
   }
 
   /** After a restart the device has another slot's sweep and calibration, and those are then the ones that count. */
@@ -175,8 +163,13 @@ class NanoVna implements Analyser {
     const whole = { ...segment, startHz: Math.round(segment.startHz), stopHz: Math.round(segment.stopHz) };
     const frequencies = axisOf(whole);
     this.scanned.add(spanOf(whole));
-    const watched = { bandwidth: await this.ask("bandwidth"), cal: await this.ask("cal") };
-    if (whole.stopHz > DEPENDABLE_HZ) report(finding("low-dynamic-range", { aboveHz: DEPENDABLE_HZ }));
+    const watched = {
+      bandwidth: await this.ask("bandwidth"),
+      cal: await this.ask("cal"),
+      edelay: await this.ask("edelay"),
+    };
+    const aboveHz = this.firmware.dependableHz;
+    if (whole.stopHz > aboveHz) report(finding("low-dynamic-range", { aboveHz }));
     const slowestHz = ifbwHz ?? (this.firmware.bandwidth === "none" ? DEFAULT_IFBW_HZ : ORIGINAL_BANDWIDTHS[0]);
     return {
       frequencies,
@@ -206,8 +199,8 @@ class NanoVna implements Analyser {
   /** Rows of the frequency, then re and im of each parameter. */
   private async scan(range: string, parameters: number, options: ExchangeOptions): Promise<Float64Array[]> {
     const { shell, firmware } = this;
-    const mask = parameters === 1 ? 3 : 7;
-    if (firmware.bandwidth === "divider") return shell.scan(range, mask, options);
+    const mask = MASK.reflection | (parameters === 1 ? 0 : MASK.transmission);
+    if (firmware.bandwidth === "divider") return shell.scan(range, mask | MASK.noOffset, options);
     if (firmware.masks) return shell.table(`scan ${range} ${mask}`, options);
     await shell.set(`scan ${range}`, options);
     const tables: Float64Array[][] = [];

@@ -2,29 +2,18 @@ import type { Vna } from "../../src/bench/instruments.js";
 import { badModule, lastingFault } from "../faults.js";
 import type { Link, LinkOptions } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
-import { cmt } from "./cmt.js";
+import { vnaDescriptions } from "./descriptions.js";
 import type { Analyser, VnaDriver } from "./driver.js";
-import { ena } from "./ena.js";
-import { fieldfox } from "./fieldfox.js";
 import { greet } from "./greet.js";
 import { hp8753 } from "./hp8753.js";
 import { librevna } from "./librevna.js";
 import { LinkedVna } from "./linked-vna.js";
 import { nanovna } from "./nanovna.js";
 import { nanovnaV2 } from "./nanovna-v2.js";
-import { pna } from "./pna.js";
-import { shockline } from "./shockline.js";
-import { siglent } from "./siglent.js";
-import { znb } from "./znb.js";
+import { scpiVna } from "./scpi/analyser.js";
 
 export const VNA_DRIVERS: Readonly<Record<string, VnaDriver>> = {
-  pna,
-  ena,
-  cmt,
-  znb,
-  siglent,
-  fieldfox,
-  shockline,
+  ...Object.fromEntries(Object.entries(vnaDescriptions).map(([name, description]) => [name, scpiVna(description)])),
   hp8753,
   librevna,
   nanovna,
@@ -35,12 +24,18 @@ export const VNA_DRIVERS: Readonly<Record<string, VnaDriver>> = {
 const SLACK_MS = 5000;
 export const NANOVNA_SERIAL = { baud: 115_200 };
 
+interface VnaOptions extends LinkOptions {
+  readonly driver?: string | VnaDriver;
+  /** Measure only S11 and S21, whatever the analyser says. */
+  readonly onePath?: boolean;
+}
+
 /** Opens an analyser and changes none of its settings. Without `driver`, it is recognised by its identity. */
-export async function openVna(resource: string, options: LinkOptions & { driver?: string | VnaDriver }): Promise<Vna> {
+export async function openVna(resource: string, options: VnaOptions): Promise<Vna> {
   const chosen = options.driver === undefined ? undefined : resolveDriver(options.name, options.driver);
   const link = await openLink(resource, { ...options, serial: options.serial ?? NANOVNA_SERIAL });
   try {
-    return new LinkedVna(link, await attach(link, chosen), options.timeoutMs ?? SLACK_MS);
+    return new LinkedVna(link, await attach(link, chosen), options.timeoutMs ?? SLACK_MS, options.onePath);
   } catch (error) {
     await link.close();
     throw error;

@@ -9,7 +9,7 @@ export interface PlannedPass {
   readonly picks: readonly number[];
 }
 
-type Abilities = Pick<Analyser, "limits" | "maxSegments" | "wholeSteps" | "pointCounts">;
+type Abilities = Pick<Analyser, "limits" | "maxSegments" | "wholeSteps" | "minPoints" | "pointCounts">;
 
 /** A single frequency is swept together with two more, in steps of this size, which are then dropped. */
 const COMPANION_HZ = 1000;
@@ -19,6 +19,10 @@ const COMPANION_HZ = 1000;
  * where some analysers would switch their correction off.
  */
 export function planPasses(segments: readonly Segment[], abilities: Abilities, calibratedToHz = 0): PlannedPass[] {
+  return cutAndGroup(segments, abilities, calibratedToHz).map((pass) => withAtLeast(pass, abilities.minPoints));
+}
+
+function cutAndGroup(segments: readonly Segment[], abilities: Abilities, calibratedToHz: number): PlannedPass[] {
   const { limits, maxSegments = 1, wholeSteps, pointCounts } = abilities;
   const lone = (hz: number): PlannedPass => lonePoint(hz, hz <= calibratedToHz ? calibratedToHz : limits.maxHz);
   if (pointCounts) {
@@ -80,7 +84,6 @@ function withWholeSteps({ points, ...edges }: Segment): Segment[] {
 
 /** Sweeps of an allowed length on the segment's own grid. The last one overlaps the one before it. */
 function withPointCounts(segment: Segment, counts: readonly number[]): PlannedPass[] {
-  if (segment.points === 2) return [{ segments: [{ ...segment, points: 3 }], picks: [0, 2] }];
   const points = counts.findLast((count) => count <= segment.points) ?? segment.points;
   const grid = frequenciesOf([segment]);
   return indices(0, Math.ceil(segment.points / points)).map((part) => {
@@ -88,6 +91,15 @@ function withPointCounts(segment: Segment, counts: readonly number[]): PlannedPa
     const segments = [{ startHz: grid[first], stopHz: grid[first + points - 1], points }];
     return { segments, picks: indices(part * points - first, points) };
   });
+}
+
+/** A sweep that is too short gets more points between its own, which are then dropped. */
+function withAtLeast({ segments, picks }: PlannedPass, minPoints = 2): PlannedPass {
+  const [segment] = segments;
+  if (pointCount(segments) >= minPoints) return { segments, picks };
+  const factor = Math.ceil((minPoints - 1) / (segment.points - 1));
+  const points = factor * (segment.points - 1) + 1;
+  return { segments: [{ ...segment, points }], picks: picks.map((point) => factor * point) };
 }
 
 /** Few analysers sweep fewer than three points, and at zero span some report time in place of frequency. */

@@ -1,19 +1,27 @@
 import type { Report } from "../../src/bench/instruments.js";
-import { finding } from "../../src/findings/finding.js";
+import { InputError } from "../../src/findings/errors.js";
+import { about, finding } from "../../src/findings/finding.js";
 import { coverage, overallCorrection, spanOf, worstOf } from "../../src/records/correction.js";
-import type { CorrectionRecord, CorrectionState, SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { planeFindings } from "../../src/records/processing.js";
+import type { CorrectionRecord, CorrectionState, Segment, SweepSettings, SweepSetup } from "../../src/records/setup.js";
+import { Z0 } from "../../src/rf/network.js";
 import { outOfRange } from "../faults.js";
 import { checkAxis, checkRising, compareLevels } from "./checks.js";
-import type { Analyser, Pass, Prepared } from "./driver.js";
+import type { Analyser, Pass, Prepared, Settings } from "./driver.js";
 import { picked, planPasses, risingPicks } from "./passes.js";
+import { outlineOf } from "./run-note.js";
 
 /** A set-up that has been sent, and how one measurement is made of the instrument's sweeps. */
 export interface Plan {
-  readonly settings: SweepSettings;
+  readonly settings: SweepSettings & Settings;
   readonly setup: SweepSetup;
   readonly passes: readonly TunedPass[];
   /** How many times the host repeats each pass to average it. */
   readonly repeats: number;
+  /** The impedance to which the analyser's data refers. */
+  readonly referenceOhms: number;
+  /** The sweep that it was found in, where that was the evidence for its calibration. */
+  readonly evidence?: Segment;
 }
 
 interface TunedPass {
@@ -22,16 +30,24 @@ interface TunedPass {
 }
 
 /** Sends the settings to the analyser, reads them back, and works out how well its calibration fits them. */
-export async function setUp(name: string, analyser: Analyser, settings: SweepSettings, report: Report): Promise<Plan> {
+export async function setUp(
+  name: string,
+  analyser: Analyser,
+  settings: Plan["settings"],
+  report: Report,
+): Promise<Plan> {
   const { averages } = settings;
   const { maxAverages = 1 } = analyser;
   const prepared = await analyser.prepare({ ...settings, averages: averages <= maxAverages ? averages : 1 }, report);
-  const { before, parameters, ifbwHz, powerDbm } = prepared;
+  const { before, parameters, ifbwHz, powerDbm, processing } = prepared;
   const found = before?.frequencies && picked(before.frequencies, risingPicks(before.frequencies));
   const passes = await (settings.asFound ? kept(name, prepared) : tuned(name, analyser, prepared, settings, found));
   const frequencies = Float64Array.from(passes.flatMap(({ pass, picks }) => [...picked(pass.frequencies, picks)]));
   checkRising(name, frequencies);
-  const corrections = judgeCorrection(prepared, passes, found);
+  const corrections = judgeCorrection(prepared, passes, before?.leftOver ? undefined : found);
+  const referenceOhms = referenceOf(name, prepared, corrections);
+  if (referenceOhms !== Z0) report(finding("system-impedance", { ohms: referenceOhms }));
+  for (const each of planeFindings(processing)) report(each);
   compareLevels(name, settings, prepared, report);
   if (before?.correction === "on" && passes.some(({ pass }) => pass.correction === "off")) {
     report(finding("correction-dropped", { foundHz: found ? spanOf(found) : null }));
@@ -43,9 +59,20 @@ export async function setUp(name: string, analyser: Analyser, settings: SweepSet
     sweepSeconds: repeats * passes.reduce((total, { pass }) => total + pass.sweepSeconds, 0),
     correction: overallCorrection(corrections),
     corrections,
+    ...(processing && { processing }),
     ...(before?.leftOver && { leftOver: true }),
   };
-  return { settings, setup, passes, repeats };
+  const evidence = found && corrections.calibratedHz && outlineOf(found);
+  return { settings, setup, passes, repeats, referenceOhms, evidence };
+}
+
+/** Only a calibration ties data to the system impedance, and changing the reference takes the whole matrix. */
+function referenceOf(name: string, { parameters, processing }: Prepared, corrections: CorrectionRecord): number {
+  const ohms = processing?.impedanceOhms ?? Z0;
+  const corrected = parameters.filter((parameter) => corrections.parameters[parameter] !== "off");
+  if (ohms === Z0 || corrected.length === 0) return Z0;
+  if (corrected.length === (parameters.length === 1 ? 1 : 4)) return ohms;
+  throw new InputError(about(name, finding("not-50-ohms", { ohms, parameters: corrected })));
 }
 
 async function kept(name: string, prepared: Prepared): Promise<TunedPass[]> {
@@ -64,9 +91,9 @@ async function tuned(
   { segments }: SweepSettings,
   found: Float64Array | undefined,
 ): Promise<TunedPass[]> {
-  const { limits, wholeSteps, pointCounts, maxSegments = 1 } = analyser;
+  const { limits, wholeSteps, minPoints, pointCounts, maxSegments = 1 } = analyser;
   const table = segments.length > 1 && maxSegments > 1 && ((await prepared.mayUseSegments?.()) ?? true);
-  const abilities = { limits, wholeSteps, pointCounts, maxSegments: table ? maxSegments : 1 };
+  const abilities = { limits, wholeSteps, minPoints, pointCounts, maxSegments: table ? maxSegments : 1 };
   const passes: TunedPass[] = [];
   for (const planned of planPasses(segments, abilities, found?.at(-1))) {
     const pass = await prepared.tune(planned.segments);

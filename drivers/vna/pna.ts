@@ -1,6 +1,6 @@
 import type { ReportedCorrection } from "./driver.js";
 import { emptyTable, namedTraces, segmentTable, selectTrace as select, selectedTrace } from "./named-traces.js";
-import { scpiVna } from "./scpi/analyser.js";
+import type { ScpiVnaDescription } from "./scpi/description.js";
 import { reportedSeconds } from "./sweep-time.js";
 
 const { traces, tidy, leftOver } = namedTraces("CALC1:PAR:CAT:EXT?", "CALC1:PAR:DEF:EXT");
@@ -14,7 +14,7 @@ const INDICATORS: Record<string, ReportedCorrection> = {
 };
 
 /** Keysight PNA, PNA-L and PNA-X, and the Streamline, PXI and E5080 models that share their firmware. */
-export const pna = scpiVna({
+export const pna: ScpiVnaDescription = {
   identity: /^(Keysight|Agilent)[^,]*,\s*(N52\d\d|E83[56]\d|E880\d|E508\d|P93\d\d|P50\d\d|M9[348]\d\d)/i,
   limits: async (ask) => ({
     minHz: await ask.numberOr("SYST:CAP:FREQ:MIN?", 9e3),
@@ -28,12 +28,17 @@ export const pna = scpiVna({
     return [...(await selectedTrace(ask)), ...(await ask.asFound("TRIG:SOUR")), ...mode];
   },
   leftOver,
+  modes: ["SENS1:FOM:STAT OFF", "SOUR1:POW:SLOP:STAT OFF"],
+  // Our traces are new, so they have no functions on. This setting is the channel's, but needs a selected trace.
+  traceModes: { select, set: ["CALC1:FSIM:SEND:ZCON:STAT OFF"] },
   attempts: ["ABOR", "SENS1:AVER:MODE SWEEP"],
   setUp: ["SENS1:SWE:MODE HOLD", "TRIG:SOUR IMM", "OUTP ON"],
   text: ["FORM:DATA ASC,0"],
   binary: ["FORM:DATA REAL,64", "FORM:BORD SWAP"],
   traces,
   tidy,
+  // The ports' powers may have been uncoupled.
+  power: ["SOUR1:POW", "SOUR1:POW2"],
   averaging: {
     max: 65_536,
     set: (count) => [
@@ -54,6 +59,7 @@ export const pna = scpiVna({
     saved: (ask) => emptyTable(ask, "SENS1:SEGM:BWID:CONT", "SENS1:SEGM:POW:CONT"),
   },
   axis: [select("S11"), "CALC1:X?"],
+  otherAxis: ["SENS1:X?"],
   sweepSeconds: reportedSeconds,
   // SING would give only one sweep of an average.
   trigger: (averages) => (averages > 1 ? ["SENS1:AVER:CLE", "SENS1:SWE:MODE GRO"] : ["SENS1:SWE:MODE SING"]),
@@ -69,4 +75,4 @@ export const pna = scpiVna({
     const delta = /^DELT/i.test((await ask.optional("CALC1:CORR:IND?")) ?? "");
     return delta ? "its calibration was made with other settings, such as the power." : undefined;
   },
-});
+};

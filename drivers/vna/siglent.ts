@@ -1,18 +1,12 @@
-import { ENA_DIALECT, triggerAsFound } from "./ena.js";
-import { scpiVna } from "./scpi/analyser.js";
-import type { VnaQueries } from "./scpi/description.js";
+import { ENA_DIALECT } from "./ena.js";
+import type { ScpiVnaDescription } from "./scpi/description.js";
 import { reportedSeconds } from "./sweep-time.js";
-
-/** True if the trigger is as `setUp` leaves it. */
-async function leftOver(ask: VnaQueries): Promise<boolean> {
-  return (await ask.optional("TRIG:SOUR?")) === "BUS" && (await ask.numberOr("INIT1:CONT?", 0)) === 0;
-}
 
 /**
  * Siglent SNA5000A. Its binary formats, and whether one trigger runs a whole average, are not documented in any source
  * at hand, so data comes as text and the host averages.
  */
-export const siglent = scpiVna({
+export const siglent: ScpiVnaDescription = {
   identity: /^Siglent[^,]*,\s*SNA\d/i,
   // "FREQENCY" is the instrument's own spelling.
   limits: async (ask) => ({
@@ -30,10 +24,12 @@ export const siglent = scpiVna({
       else if (trace > 1) traces.push(`DISP:WIND:TRAC${trace} 0`);
       else traces.push(...(await ask.asFound("CALC1:PAR1:DEF")));
     }
-    return [...traces, ...(await triggerAsFound(ask, leftOver))];
+    return [...traces, ...(await ask.asFound("INIT1:CONT", "TRIG:SOUR"))];
   },
-  leftOver,
-  attempts: ["ABOR", "OUTP ON"],
+  leftOver: async (ask) => (await ask.optional("TRIG:SOUR?")) === "BUS" && (await ask.numberOr("INIT1:CONT?", 0)) === 0,
+  resume: ENA_DIALECT.resume,
+  modes: ENA_DIALECT.modes,
+  attempts: ["ABOR"],
   setUp: ["INIT1:CONT OFF", "TRIG:SOUR BUS", "SENS1:AVER:STAT OFF"],
   text: ENA_DIALECT.text,
   // A port is driven only if a trace needs it.
@@ -51,4 +47,4 @@ export const siglent = scpiVna({
   read: (parameter) => [`SENS1:DATA:CORR? ${parameter}`],
   watch: () => ["TRIG:SOUR?", "SENS1:AVER:STAT?"],
   correction: ENA_DIALECT.correction,
-});
+};

@@ -1,11 +1,11 @@
 import { parseNumber } from "../transport/scpi.js";
 import { emptyTable, namedTraces, segmentTable, selectTrace as select, selectedTrace } from "./named-traces.js";
-import { scpiVna } from "./scpi/analyser.js";
+import type { ScpiVnaDescription } from "./scpi/description.js";
 
 const { traces, tidy, leftOver } = namedTraces("CALC1:PAR:CAT?", "CALC1:PAR:SDEF");
 
 /** Rohde & Schwarz ZNB, ZND, ZNL and ZVA, and their relatives. */
-export const znb = scpiVna({
+export const znb: ScpiVnaDescription = {
   identity: /^Rohde\s*[-&]\s*Schwarz[^,]*,\s*Z(N[ABCDL]|V[ABLT])/i,
   limits: async (ask, identity) => ({
     minHz: await ask.numberOr("SYST:FREQ? MIN", 5e3),
@@ -21,6 +21,15 @@ export const znb = scpiVna({
   leftOver,
   // A ZNL may be in spectrum mode.
   mode: { header: "INST:SEL", value: "NWA" },
+  modes: [
+    "SENS1:FREQ:CONV FUND",
+    ...[1, 2].flatMap((port) => [`SENS1:PORT${port}:ZREF 50,0`, `SOUR1:POW${port}:OFFS 0,CPAD`]),
+  ],
+  processing: {
+    impedance: "SENS1:PORT1:ZREF?",
+    delays: ["SENS1:CORR:EDEL1:TIME?", "SENS1:CORR:EDEL2:TIME?"],
+    fixtures: ["DEEM1", "DEEM2", "EMB1", "EMB2"].map((network) => `CALC1:TRAN:VNET:SEND:${network}?`),
+  },
   // RED averages complex values, not magnitude and phase.
   attempts: ["SENS1:AVER:MODE RED", "SYST:DISP:UPD ON"],
   setUp: ["INIT1:CONT OFF", "TRIG1:SEQ:SOUR IMM", "OUTP1 ON"],
@@ -54,10 +63,12 @@ export const znb = scpiVna({
   read: (parameter) => [select(parameter), "CALC1:DATA? SDAT"],
   watch: () => ["INIT1:CONT?", "CALC1:PAR:CAT?", "SENS1:AVER:STAT?", "SENS1:SWE:COUN?", "OUTP1?"],
   correction: "SENS1:CORR:STAT?",
-  // The label is that of the selected trace.
+  // The label is that of the selected trace. With no user calibration it is empty, whatever CORR:STAT? says.
+  hasCalibration: async (ask) => !/^["']*$/.test((await ask.optional("SENS1:CORR:SST?")) ?? "unanswered"),
   async traceCorrection(ask, parameter) {
-    const label = (await ask.optional([select(parameter), "SENS1:CORR:SST?"]))?.replace(/["']/g, "") ?? "";
-    if (/off/i.test(label)) return "off";
+    const label = (await ask.optional([select(parameter), "SENS1:CORR:SST?"]))?.replace(/["']/g, "");
+    if (label === undefined) return undefined;
+    if (/^$|off/i.test(label)) return "off";
     if (/^(cai|cal int)/i.test(label)) return "interpolated";
     return /^cal$/i.test(label) ? "on" : undefined;
   },
@@ -65,4 +76,4 @@ export const znb = scpiVna({
     const doubtful = /ca\?/i.test((await ask.optional("SENS1:CORR:SST?")) ?? "");
     return doubtful ? "it marks its calibration as doubtful for these settings." : undefined;
   },
-});
+};

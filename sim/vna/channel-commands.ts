@@ -42,7 +42,7 @@ function channelCommands(channel: Channel): ScpiCommands {
     ...each.number("[SENSe#:]FREQuency:STOP", "stopHz", frequencyRule(channel), Math.round),
     ...each.integer("[SENSe#:]SWEep:POINts", "points", { min: 2, max: hardware.maxPoints, clamp }),
     ...each.number("[SENSe#:]BANDwidth|BWIDth[:RESolution]", "ifbwHz", ifbwRule, roundIfbwUp),
-    ...each.number("SOURce#:POWer#[:LEVel][:IMMediate][:AMPLitude]", "powerDbm", powerRule, (dbm) => +dbm.toFixed(2)),
+    ...each.number("SOURce#:POWer[1][:LEVel][:IMMediate][:AMPLitude]", "powerDbm", powerRule, (dbm) => +dbm.toFixed(2)),
     ...each.flag("OUTPut#[:STATe]", "sourceOn"),
     ...each.flag("[SENSe#:]AVERage[:STATe]", "averaging"),
     ...each.integer("[SENSe#:]AVERage:COUNt", "averages", { min: 1, max: hardware.maxAverages, clamp }),

@@ -4,6 +4,7 @@ import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
 import { axisOf, keepOrdered, type Range } from "./axis.js";
 import { type DataFormat, encodeValues, NOT_A_NUMBER } from "./data-format.js";
+import { NO_PROCESSING, type Processing, processed, shown, type TraceFunctions } from "./processing.js";
 import { Sweeper, type SweepJob } from "./sweeper.js";
 
 /** What sets one bench analyser's hardware apart. */
@@ -35,9 +36,11 @@ export interface Hardware {
 export interface Trace {
   name: string;
   parameter: string;
+  /** Only where they reach the data that is read. */
+  functions?: TraceFunctions;
 }
 
-export interface ChannelSettings extends Range, DataFormat {
+export interface ChannelSettings extends Range, DataFormat, Processing {
   /** "LIN", "LOG" or "SEGM". */
   type: string;
   segments: (Range & { on: boolean })[];
@@ -139,18 +142,19 @@ export class Channel {
   }
 
   /** re, im per point. While `freeRunning` the data is live; else it is that of the last sweep, however old. */
-  read(parameter: string, freeRunning: boolean): Float64Array {
+  read(parameter: string, freeRunning: boolean, functions?: TraceFunctions): Float64Array {
     if (freeRunning && !this.sweeper.pending) this.sweeper.sweepAtOnce(this.job(1));
-    const points = this.frequencies.length;
-    const s = this.sweeper.trace(points);
-    const values = new Float64Array(2 * points);
-    if (!s) return values.fill(this.hardware.unswept ?? 0);
+    const { frequencies, settings } = this;
+    const swept = this.sweeper.trace(frequencies.length);
+    const values = new Float64Array(2 * frequencies.length);
+    if (!swept) return values.fill(this.hardware.unswept ?? 0);
+    const s = processed(frequencies, swept, settings, this.correctionOf(parameter) !== "off");
     for (let to = 0, from = 2 * parameterIndex(parameter, 2); to < values.length; to += 2, from += 8) {
       const valid = !Number.isNaN(s[from] + s[from + 1]);
       values[to] = valid ? s[from] : NOT_A_NUMBER;
       values[to + 1] = valid ? s[from + 1] : NOT_A_NUMBER;
     }
-    return values;
+    return functions ? shown(frequencies, values, functions) : values;
   }
 
   /** Values in the present data format. */
@@ -170,7 +174,7 @@ export class Channel {
   }
 
   private job(sweeps: number): SweepJob {
-    const { ifbwHz, corrected, sourceOn, powerDbm } = this.settings;
+    const { ifbwHz, corrected, sourceOn, powerDbm, offsetsFrequency, portsCoupled, port2Dbm } = this.settings;
     const noise = Math.sqrt(ifbwHz / (this.hardware.referenceIfbwHz ?? REFERENCE_IFBW_HZ));
     const seconds = this.drivenPorts * this.sweepSeconds;
     return {
@@ -180,8 +184,8 @@ export class Channel {
       noise,
       seconds,
       corrected,
-      sourceOn,
-      powerDbm,
+      sourceOn: sourceOn && !offsetsFrequency,
+      powerDbm: portsCoupled || this.drivenPorts === 1 ? powerDbm : Math.max(powerDbm, port2Dbm),
     };
   }
 
@@ -191,6 +195,7 @@ export class Channel {
     return {
       ...{ type: "LIN", startHz, stopHz, points: 201, segments: [], ifbwHz: 10_000, powerDbm: 0, sourceOn: true },
       ...{ averaging: false, averages: 1, corrected: true, bits: 0, littleEndian: false },
+      ...NO_PROCESSING,
       ...this.presets,
       traces,
       selected: traces[0],

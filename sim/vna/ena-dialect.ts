@@ -1,10 +1,12 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
-import { choiceArgument, numberArgument } from "../scpi/arguments.js";
+import { numberArgument } from "../scpi/arguments.js";
 import type { ScpiCommands, ScpiInstrument } from "../scpi/device.js";
 import { SettingCommands } from "../scpi/settings.js";
 import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, sParameter } from "./channel.js";
 import { namedFormatCommands, scpiAnalyser, segmentTable, setSegmentTable } from "./channel-commands.js";
+import type { TraceFunctions } from "./processing.js";
+import { fixtureCommands, referenceCommands } from "./processing-commands.js";
 
 /** One of the analysers that speak the E5071C's commands. */
 interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
@@ -19,7 +21,15 @@ interface EnaModel extends Pick<ScpiInstrument, "identity" | "formatError"> {
   commands(channel: Channel, data: (parameter: string) => string | Uint8Array): ScpiCommands;
 }
 
-const TRIGGER_PRESET = { source: "INT", continuous: true, wholeAverage: false, eachPoint: false, initiated: false };
+const TRIGGER_PRESET = {
+  source: "INT",
+  continuous: true,
+  wholeAverage: false,
+  eachPoint: false,
+  initiated: false,
+  scope: "ALL",
+  activeChannel: 1,
+};
 const MOST_TRACES = 16;
 
 export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDevice {
@@ -28,8 +38,9 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
   const trigger = channel.panel(TRIGGER_PRESET);
   settings.traces[0].parameter = "S21";
   if (model.textOnly) settings.bits = 0;
-  const data = (parameter: string): string | Uint8Array =>
-    channel.encode(channel.read(parameter, trigger.continuous && trigger.source === "INT"));
+  const data = (parameter: string, functions?: TraceFunctions): string | Uint8Array =>
+    channel.encode(channel.read(parameter, trigger.continuous && trigger.source === "INT", functions));
+  const [min, max] = model.hardware.powerDbm;
   return scpiAnalyser(channel, {
     identity: model.identity,
     formatError: model.formatError,
@@ -37,6 +48,11 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
     commands: {
       ...numberedTraceCommands(channel),
       ...triggerCommands(channel, trigger, model),
+      ...referenceCommands(channel),
+      ...fixtureCommands(channel),
+      ...channel.stimulus.flag("SENSe#:OFFSet[:STATe]", "offsetsFrequency"),
+      ...channel.stimulus.flag("SOURce#:POWer:PORT:COUPle", "portsCoupled"),
+      ...channel.stimulus.number("SOURce#:POWer:PORT2", "port2Dbm", { min, max }),
       ...namedFormatCommands(channel, model.textOnly ? ["ASCii"] : ["ASCii", "REAL", "REAL32"]),
       "SENSe#:SEGMent:DATA": (table) => {
         if (model.tableFollowsFormat && settings.bits !== 0) throw new ScpiFault(-104);
@@ -48,7 +64,8 @@ export function enaDialect(options: SimAnalyserOptions, model: EnaModel): SimDev
       "SERVice:CHANnel#:TRACe:ACTive?": () => `${settings.traces.indexOf(channel.selectedTrace()) + 1}`,
       "SENSe#:FREQuency:DATA?": () => channel.encode(channel.frequencies),
       "CALCulate#[:SELected]:DATA:XAXis?": () => channel.encode(channel.frequencies),
-      "CALCulate#[:SELected]:DATA:SDATa?": () => data(channel.selectedTrace().parameter),
+      "CALCulate#[:SELected]:DATA:SDATa?": () =>
+        data(channel.selectedTrace().parameter, channel.selectedTrace().functions),
       ...model.commands(channel, data),
     },
   });
@@ -79,8 +96,8 @@ function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET, model
   const each = new SettingCommands(trigger, false, () => channel.sweeper.abort());
   const sweep = (): void => {
     trigger.initiated = false;
-    // One point of a sweep leaves the trace much as it was.
-    if (trigger.eachPoint) return;
+    // One point of a sweep leaves the trace much as it was, and so does a sweep of another channel.
+    if (trigger.eachPoint || (trigger.scope === "ACT" && trigger.activeChannel !== 1)) return;
     if (trigger.wholeAverage) channel.sweeper.averaged = 0;
     channel.sweep(trigger.wholeAverage ? channel.averages : 1);
   };
@@ -89,7 +106,10 @@ function triggerCommands(channel: Channel, trigger: typeof TRIGGER_PRESET, model
     ...each.flag("TRIGger[:SEQuence]:AVERage", "wholeAverage"),
     ...each.flag("TRIGger[:SEQuence]:POINt", "eachPoint"),
     ...each.flag("INITiate#:CONTinuous", "continuous"),
-    "TRIGger[:SEQuence]:SCOPe": ([scope]) => void choiceArgument(scope, ["ALL", "ACTive"]),
+    ...each.choice("TRIGger[:SEQuence]:SCOPe", "scope", ["ALL", "ACTive"]),
+    "DISPlay:WINDow#:ACTivate": (_, [number]) => {
+      trigger.activeChannel = number;
+    },
     "INITiate#[:IMMediate]": () => {
       if (trigger.continuous || trigger.initiated || channel.sweeper.pending) throw new ScpiFault(-213);
       trigger.initiated = true;

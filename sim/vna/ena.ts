@@ -1,9 +1,10 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
-import { booleanArgument } from "../scpi/arguments.js";
+import { booleanArgument, choiceArgument, numberArgument } from "../scpi/arguments.js";
 import type { ScpiCommands } from "../scpi/device.js";
 import { ScpiFault } from "../scpi/status.js";
 import { type Channel, type Hardware, sParameter } from "./channel.js";
 import { enaDialect } from "./ena-dialect.js";
+import { traceFunctionCommands } from "./processing-commands.js";
 
 const E5071C: Hardware = {
   minHz: 9e3,
@@ -52,6 +53,8 @@ export function simCmt(options: SimAnalyserOptions): SimDevice {
     commands: (channel, data) => ({
       ...limitQueries(M5065, "FREQuency"),
       ...correctedData(channel, data),
+      ...traceFunctionCommands(channel),
+      ...receiverTraces(channel),
       "[SENSe#:]SWEep:TIME?": undefined,
     }),
   });
@@ -87,6 +90,21 @@ function limitQueries({ minHz, maxHz, maxPoints }: Hardware, frequency: string):
     "SERVice:SWEep:POINts?": () => `${maxPoints}`,
     [`SERVice:SWEep:${frequency}:MINimum?`]: () => `${minHz}`,
     [`SERVice:SWEep:${frequency}:MAXimum?`]: () => `${maxHz}`,
+  };
+}
+
+/** A receiver's trace is defined as A and given a source port, but is reported as A(1). */
+function receiverTraces(channel: Channel): ScpiCommands {
+  return {
+    "CALCulate#:PARameter#:DEFine": ([word], [, number]) => {
+      const isRatio = /^S/i.test(word ?? "");
+      const parameter = isRatio ? sParameter(word) : `${choiceArgument(word, ["A", "B", "R1", "R2"])}(1)`;
+      channel.numberedTrace(number).parameter = parameter;
+    },
+    "CALCulate#:PARameter#:SPORt": ([port], [, number]) => {
+      const trace = channel.numberedTrace(number);
+      trace.parameter = trace.parameter.replace(/\(\d\)/, `(${numberArgument(port, { min: 1, max: 2 })})`);
+    },
   };
 }
 

@@ -5,6 +5,7 @@ import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware } from "./channel.js";
 import { scpiAnalyser, sizedFormatCommands } from "./channel-commands.js";
 import { numberedTraceCommands } from "./ena-dialect.js";
+import { referenceCommands, traceFunctionCommands } from "./processing-commands.js";
 
 const N9914A: Hardware = {
   minHz: 30e3,
@@ -34,6 +35,8 @@ export function simFieldFox(options: SimAnalyserOptions): SimDevice {
     commands: {
       ...sizedFormatCommands(channel),
       ...numberedTraceCommands(channel),
+      ...referenceCommands(channel, ""),
+      ...traceFunctionCommands(channel),
       ...each.flag("INITiate:CONTinuous", "continuous"),
       ...each.choice("SOURce:POWer:ALC[:MODE]", "level", ["HIGH", "LOW", "MANual"]),
       ...new SettingCommands(settings, true).flag("[SENSe:]CORRection:USER[:STATe]", "corrected"),
@@ -43,8 +46,10 @@ export function simFieldFox(options: SimAnalyserOptions): SimDevice {
       "INSTrument[:SELect]?": () => `"${mode}"`,
       "INITiate[:IMMediate]": () => channel.sweep(1),
       "[SENSe:]FREQuency:DATA?": () => channel.encode(channel.frequencies),
-      "CALCulate[:SELected]:DATA:SDATa?": () =>
-        channel.encode(channel.read(channel.selectedTrace().parameter, panel.continuous)),
+      "CALCulate[:SELected]:DATA:SDATa?": () => {
+        const { parameter, functions } = channel.selectedTrace();
+        return channel.encode(channel.read(parameter, panel.continuous, functions));
+      },
     },
   });
 }

@@ -4,6 +4,7 @@ import { bit } from "../scpi/replies.js";
 import { SettingCommands } from "../scpi/settings.js";
 import type { ScpiUnit } from "../scpi/syntax.js";
 import { Channel, type Hardware } from "./channel.js";
+import { OHMS, SECONDS } from "./processing-commands.js";
 
 const HP8753ES: Hardware = {
   minHz: 30e3,
@@ -18,11 +19,21 @@ const HP8753ES: Hardware = {
 const HP8720D: Hardware = { ...HP8753ES, minHz: 50e6, maxHz: 20.05e9, ifbwHz: [10, 3000], powerDbm: [-70, 5] };
 const POINTS = [3, 11, 21, 26, 51, 101, 201, 401, 801, 1601];
 const BANDWIDTHS = [10, 30, 100, 300, 1000, 3000, 3700, 6000];
+/** What a test set that cannot reverse measures in place of a reverse parameter. */
+const FORWARD: Record<string, string> = { S22: "S11", S12: "S21" };
 const PRESET = { held: false, interpolates: false, format: "FORM4" };
 
 /** An HP 8753ES, as it answers through a GPIB gateway. The alternate one is an HP 8720D. */
 export function simHp8753(options: SimAnalyserOptions): SimDevice {
-  const hardware = options.alternate ? HP8720D : HP8753ES;
+  return options.alternate ? hewlettPackard(options, HP8720D, "8720D") : hewlettPackard(options, HP8753ES, "8753ES");
+}
+
+/** An HP 8753C with a transmission/reflection test set, which cannot reverse. The alternate one does not tell its test set. */
+export function simHp8753c(options: SimAnalyserOptions): SimDevice {
+  return hewlettPackard(options, { ...HP8753ES, ifbwHz: [10, 3000] }, "8753C", false);
+}
+
+function hewlettPackard(options: SimAnalyserOptions, hardware: Hardware, model: string, reverses = true): SimDevice {
   const { minHz, maxHz, ifbwHz, powerDbm } = hardware;
   const channel = new Channel(hardware, options, { ifbwHz: 3000 });
   const { settings } = channel;
@@ -34,7 +45,7 @@ export function simHp8753(options: SimAnalyserOptions): SimDevice {
   const nextOf = (offered: number[]) => (value: number) => offered.find((one) => one >= value) ?? value;
   const frequency = { min: minHz, max: maxHz, unit: "HZ", clamp: true };
   return scpiDevice({
-    identity: `HEWLETT PACKARD,${options.alternate ? "8720D" : "8753ES"},0,7.74`,
+    identity: `HEWLETT PACKARD,${model},0,7.74`,
     parse,
     formatError: (code) => (code === 0 ? '0,"NO ERRORS"' : '33,"SYNTAX ERROR"'),
     pending: () => channel.sweeper.pending,
@@ -52,6 +63,12 @@ export function simHp8753(options: SimAnalyserOptions): SimDevice {
       ...choices(() => panel, "interpolates", { CORION: true, CORIOFF: false }),
       ...choices(() => panel, "format", { FORM3: "FORM3", FORM4: "FORM4" }),
       ...choices(() => panel, "held", { HOLD: true, CONT: false }),
+      ...choices(() => settings, "extended", { POREON: true, POREOFF: false }),
+      ...choices(() => settings, "offsetsFrequency", { FREQOFFSON: true, FREQOFFSOFF: false }),
+      ...choices(() => settings, "sourceOn", { SOUPON: true, SOUPOFF: false }),
+      ...channel.stimulus.number("SETZ", "systemOhms", OHMS),
+      ...channel.stimulus.number("PORT1", "port1Seconds", SECONDS),
+      "TESS?": !reverses && options.alternate ? undefined : () => bit(reverses),
       CORRON: () => void Object.assign(settings, { corrected: true }),
       CORROFF: () => void Object.assign(settings, { corrected: false }),
       PRES: () => channel.preset(),
@@ -62,7 +79,8 @@ export function simHp8753(options: SimAnalyserOptions): SimDevice {
       "SWET?": () => `${channel.sweepSeconds}`,
       OUTPLIML: () => Array.from(channel.frequencies, (hz) => `${hz.toExponential(15)}, -1, 0, 0`).join("\n"),
       OUTPDATA: () => {
-        const values = channel.read(trace().parameter, !panel.held);
+        const { parameter } = trace();
+        const values = channel.read(reverses ? parameter : (FORWARD[parameter] ?? parameter), !panel.held);
         if (panel.format === "FORM4")
           return Array.from(channel.frequencies, (_, at) => values.slice(2 * at, 2 * at + 2)).join("\n");
         const header = Buffer.of(...Buffer.from("#A"), values.byteLength >> 8, values.byteLength & 0xff);

@@ -1,9 +1,9 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { simCmt, simEna, simSiglent } from "./ena.js";
 import { simFieldFox } from "./fieldfox.js";
-import { simHp8753 } from "./hp8753.js";
+import { simHp8753, simHp8753c } from "./hp8753.js";
 import { simLibreVna } from "./librevna.js";
-import { simNanoVna, simNanoVnaOriginal } from "./nanovna.js";
+import { simNanoVna, simNanoVnaF, simNanoVnaOriginal } from "./nanovna.js";
 import { simLiteVna, simNanoVnaV2 } from "./nanovna-v2.js";
 import { simPna } from "./pna.js";
 import { simShockLine } from "./shockline.js";
@@ -20,9 +20,11 @@ export const SIM_ANALYSERS: Readonly<Record<string, (options: SimAnalyserOptions
   fieldfox: simFieldFox,
   shockline: simShockLine,
   hp8753: simHp8753,
+  hp8753c: simHp8753c,
   librevna: simLibreVna,
   nanovna: simNanoVna,
   "nanovna-original": simNanoVnaOriginal,
+  "nanovna-f": simNanoVnaF,
   "nanovna-v2": simNanoVnaV2,
   litevna: simLiteVna,
 };

@@ -134,8 +134,15 @@ function traceCommands(channel: Channel, acquisition: Acquisition, exponents: bo
     if (!trace) throw new ScpiFault(-102);
     return trace;
   };
+  // Any de-embedding stands for one that doubles the data, and a new trace is taken to have it on.
+  let deembeddings = 0;
+  const plain = new Set<Trace>();
   const digits = (value: number): string => (value === NOT_A_NUMBER ? "nan" : `${Number(value.toPrecision(6))}`);
   return {
+    "VNA:DEEMBedding:NUMber?": () => `${deembeddings}`,
+    "VNA:DEEMBedding:NEW": (_) => void deembeddings++,
+    "VNA:TRACe:DEEMBedding:ACTive": ([name, on]) => void plain[on === "TRUE" ? "delete" : "add"](named(name)),
+    "VNA:TRACe:DEEMBedding:ACTive?": ([name]) => truth(deembeddings > 0 && !plain.has(named(name))),
     "VNA:TRACe:LIST?": () => settings.traces.map(({ name }) => name).join(","),
     "VNA:TRACe:NEW": ([name]) => void settings.traces.push({ name, parameter: "S11" }),
     "VNA:TRACe:DELete": ([name]) => void settings.traces.splice(settings.traces.indexOf(named(name)), 1),
@@ -147,6 +154,7 @@ function traceCommands(channel: Channel, acquisition: Acquisition, exponents: bo
     "VNA:TRACe:PARAMeter?": ([name]) => named(name).parameter,
     "VNA:TRACe:DATA?": ([name]) => {
       const values = channel.read(named(name).parameter, acquisition.running && !acquisition.single);
+      if (deembeddings > 0 && !plain.has(named(name))) values.set(values.map((value) => 2 * value));
       if (frozen.has(named(name))) values.fill(0.25);
       if (!channel.sweeper.trace(values.length / 2)) return "EMPTY";
       const tuple = (hz: number, point: number): string =>

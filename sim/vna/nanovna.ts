@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
 import { axisOf, type Range } from "./axis.js";
+import { NO_TRACE_FUNCTIONS, shown } from "./processing.js";
 import { type ShellCommands, type ShellOutput, shellNumber, shellSession } from "./shell.js";
 import { Sweeper } from "./sweeper.js";
 
@@ -12,13 +13,15 @@ interface Firmware {
   readonly divider: boolean;
   readonly minHz: number;
   readonly maxPoints: number;
+  /** Only the NanoVNA-F's firmware, whose `info` has another form, and which has no `bandwidth`. */
+  readonly f?: { readonly model: string; readonly range: string; readonly maxHz: number };
   readonly masks: boolean;
   readonly binary: boolean;
   /** Whether a scan's frequencies become those of its own sweep. */
   readonly adoptsScan: boolean;
 }
 
-const [FREQUENCY, S11, S21, UNCALIBRATED, BINARY] = [1, 2, 4, 8, 128];
+const [FREQUENCY, S11, S21, UNCALIBRATED, NO_OFFSET, BINARY] = [1, 2, 4, 8, 32, 128];
 const MAX_HZ = 2.7e9;
 const REFERENCE_IFBW_HZ = 1000;
 const RETUNE_SECONDS = 0.5e-3;
@@ -42,6 +45,14 @@ export function simNanoVnaOriginal(options: SimAnalyserOptions): SimDevice {
   return new NanoVna(options, { ...firmware, ...model });
 }
 
+/** A NanoVNA-F V2, which scans no fewer than 11 points. The alternate one is a V3. */
+export function simNanoVnaF(options: SimAnalyserOptions): SimDevice {
+  const v2 = { minHz: 50e3, maxPoints: 201, f: { model: "NanoVNA-F_V2", range: "50k ~ 3GHz", maxHz: 3e9 } };
+  const v3 = { minHz: 1e6, maxPoints: 801, f: { model: "NanoVNA-F_V3", range: "1M ~ 6GHz", maxHz: 6e9 } };
+  const firmware = { version: "0.3.0", divider: false, masks: true, binary: false, adoptsScan: true };
+  return new NanoVna(options, { ...firmware, ...(options.alternate ? v3 : v2) });
+}
+
 interface State {
   sweep: Range;
   ifbwHz: number;
@@ -50,11 +61,22 @@ interface State {
   saved: boolean;
   /** When its free-running sweeps began; undefined while it is paused. */
   runningSince: number | undefined;
+  /** The electrical delay of both parameters, and the offset of S21, which only DiSlord's firmware has. */
+  delayPs: number;
+  offsetDb: number;
 }
 
-function powerOnState([startHz, stopHz]: readonly number[] = [50e3, MAX_HZ]): State {
+function powerOnState([startHz, stopHz]: readonly number[]): State {
   const sweep = { startHz, stopHz, points: 101 };
-  return { sweep, ifbwHz: 1000, corrected: true, saved: true, runningSince: performance.now() };
+  return {
+    sweep,
+    ifbwHz: 1000,
+    corrected: true,
+    saved: true,
+    runningSince: performance.now(),
+    delayPs: 0,
+    offsetDb: 0,
+  };
 }
 
 class NanoVna implements SimDevice {
@@ -62,25 +84,28 @@ class NanoVna implements SimDevice {
   private readonly sweeper: Sweeper;
   /** Those of the data in memory. */
   private frequencies: Float64Array;
+  private readonly maxHz: number;
 
   constructor(
     private readonly options: SimAnalyserOptions,
     private readonly firmware: Firmware,
   ) {
     this.sweeper = new Sweeper(options);
-    this.state = { ...powerOnState(options.calibratedHz ?? [100e3, MAX_HZ]), ifbwHz: 100 };
+    this.maxHz = firmware.f?.maxHz ?? MAX_HZ;
+    const span = options.calibratedHz ?? [Math.max(100e3, 2 * firmware.minHz), this.maxHz];
+    this.state = { ...powerOnState(span), ifbwHz: firmware.f ? REFERENCE_IFBW_HZ : 100 };
     this.frequencies = axisOf([this.state.sweep]);
   }
 
   connect: SimDevice["connect"] = (send) => shellSession(this.commands(), send);
 
   reset = (): void => {
-    this.state = powerOnState(this.options.calibratedHz);
+    this.state = powerOnState(this.options.calibratedHz ?? [Math.max(50e3, this.firmware.minHz), this.maxHz]);
     this.sweeper.abort();
   };
 
   private commands(): ShellCommands {
-    const { board, version, divider, maxPoints } = this.firmware;
+    const { board, version, divider, maxPoints, f } = this.firmware;
     const commands: ShellCommands = {
       help: () => [`Commands: ${Object.keys(commands).join(" ")}`],
       version: () => [version],
@@ -91,6 +116,10 @@ class NanoVna implements SimDevice {
           "Simulated",
         ],
       }),
+      ...(f && { info: () => [`Model:        ${f.model}`, `Frequency:    ${f.range}`, "Build time:   Simulated"] }),
+      ...(!f && { bandwidth: ([value]) => this.setBandwidth(value) }),
+      ...(divider && { s21offset: ([db]) => this.setting("offsetDb", db) }),
+      edelay: ([ps]) => this.setting("delayPs", ps),
       pause: () => this.change({ runningSince: undefined }),
       resume: () => {
         this.frequencies = axisOf([this.state.sweep]);
@@ -99,7 +128,6 @@ class NanoVna implements SimDevice {
       save: () => this.change({ saved: true }),
       power: () => [],
       sweep: (args) => this.setSweep(args),
-      bandwidth: ([value]) => this.setBandwidth(value),
       cal: ([action]) => this.cal(action),
       scan: (args) => this.scan(args),
       frequencies: () => Array.from(this.frequencies, String),
@@ -115,6 +143,10 @@ class NanoVna implements SimDevice {
   private change(changes: Partial<State>): ShellOutput {
     Object.assign(this.state, changes);
     return [];
+  }
+
+  private setting(key: "delayPs" | "offsetDb", value: string | undefined): ShellOutput {
+    return value === undefined ? [this.state[key].toFixed(6)] : this.change({ [key]: Number(value) });
   }
 
   /** It is run between two of the device's own sweeps, and does not cut one short. */
@@ -136,8 +168,9 @@ class NanoVna implements SimDevice {
     const { sweep } = this.state;
     if (args.length === 0) return [`${sweep.startHz} ${sweep.stopHz} ${sweep.points}`];
     const [start, stop = sweep.stopHz, points = sweep.points] = args.map(shellNumber);
-    const [startHz, stopHz] = [start, stop].map((hz) => Math.min(Math.max(hz, this.firmware.minHz), MAX_HZ));
-    const count = this.firmware.divider ? Math.min(Math.max(points, 2), this.firmware.maxPoints) : sweep.points;
+    const [startHz, stopHz] = [start, stop].map((hz) => Math.min(Math.max(hz, this.firmware.minHz), this.maxHz));
+    const count =
+      this.firmware.divider || this.firmware.f ? Math.min(Math.max(points, 2), this.firmware.maxPoints) : sweep.points;
     this.state.sweep = { startHz, stopHz, points: count };
     return [];
   }
@@ -158,8 +191,9 @@ class NanoVna implements SimDevice {
     if (args.length < 2 || args.length > (firmware.masks ? 4 : 3))
       return ["usage: scan {start(Hz)} {stop(Hz)} [points]"];
     const [startHz, stopHz, points = state.sweep.points, mask = 0] = args.map(shellNumber);
-    if (startHz < firmware.minHz || stopHz > MAX_HZ || startHz > stopHz) return ["frequency range is invalid"];
-    if (points < 2 || points > firmware.maxPoints) return [`sweep points exceeds range ${firmware.maxPoints}`];
+    if (startHz < firmware.minHz || stopHz > this.maxHz || startHz > stopHz) return ["frequency range is invalid"];
+    if (points < (firmware.f ? 11 : 2) || points > firmware.maxPoints)
+      return [`sweep points exceeds range ${firmware.f ? "11 -" : ""}${firmware.maxPoints}`];
     if (firmware.adoptsScan) this.setSweep(args.slice(0, 3));
     // DiSlord's firmware keeps the points as its own. The original loads the saved calibration to interpolate it.
     if (firmware.divider) state.sweep = { ...state.sweep, points };
@@ -180,9 +214,16 @@ class NanoVna implements SimDevice {
 
   /** The values of each point that the mask asks for, without the frequency. */
   private rows(mask: number): number[][] {
-    const s = this.sweeper.trace(this.frequencies.length);
-    const columns = [...(mask & S11 ? [0, 1] : []), ...(mask & S21 ? [4, 5] : [])];
-    return Array.from(this.frequencies, (_, point) => columns.map((column) => s?.[8 * point + column] ?? 0));
+    const { frequencies, state } = this;
+    const s = this.sweeper.trace(frequencies.length);
+    const functions = { ...NO_TRACE_FUNCTIONS, delaySeconds: 1e-12 * state.delayPs };
+    const trace = (column: number, gain = 1): Float64Array => {
+      const value = (_: unknown, at: number): number => gain * (s?.[8 * (at >> 1) + column + (at & 1)] ?? 0);
+      return shown(frequencies, Float64Array.from({ length: 2 * frequencies.length }, value), functions);
+    };
+    const gain = mask & NO_OFFSET ? 1 : 10 ** (state.offsetDb / 20);
+    const traces = [...(mask & S11 ? [trace(0)] : []), ...(mask & S21 ? [trace(4, gain)] : [])];
+    return Array.from(frequencies, (_, at) => traces.flatMap((values) => [values[2 * at], values[2 * at + 1]]));
   }
 
   private print(mask: number): string[] {

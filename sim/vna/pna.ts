@@ -1,5 +1,5 @@
 import type { SimAnalyserOptions, SimDevice } from "../device.js";
-import { booleanArgument, choiceArgument, stringArgument } from "../scpi/arguments.js";
+import { booleanArgument, choiceArgument, numberArgument, stringArgument } from "../scpi/arguments.js";
 import type { ScpiCommands } from "../scpi/device.js";
 import { bit, signedReal } from "../scpi/replies.js";
 import { SettingCommands } from "../scpi/settings.js";
@@ -7,6 +7,7 @@ import { ScpiFault } from "../scpi/status.js";
 import { Channel, type Hardware, type Trace } from "./channel.js";
 import { scpiAnalyser, segmentCommands, sizedFormatCommands } from "./channel-commands.js";
 import { NamedTraces } from "./named-traces.js";
+import { fixtureCommands, referenceCommands } from "./processing-commands.js";
 
 const N5232B: Hardware = {
   minHz: 300e3,
@@ -42,6 +43,7 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
     "SYSTem:CAPability:POINts:MAXimum?": () => `+${hardware.maxPoints}`,
     "SYSTem:CAPability:HARDware:PORTs:COUNt?": () => "+2",
     "SYSTem:MEASure:CATalog?": (_) => `"${channel.settings.traces.map((_, index) => index + 1)}"`,
+    "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && channel.encode(channel.frequencies),
     "CALCulate#:MEASure#:X[:VALues]?": () => channel.encode(channel.frequencies),
     "CALCulate#:MEASure#:DATA:SDATA?": (_, [, number]) => data(numbered(number)),
   };
@@ -56,6 +58,10 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
       ...sizedFormatCommands(channel),
       ...traces.commands(),
       ...triggerCommands(channel, trigger),
+      ...referenceCommands(channel),
+      ...fixtureCommands(channel),
+      ...portPowerCommands(channel),
+      ...channel.stimulus.flag("SENSe#:FOM[:STATe]", "offsetsFrequency"),
       ...(old ? {} : recent),
       "SYSTem:PRESet": () => {
         const { bits, littleEndian } = channel.settings;
@@ -68,7 +74,6 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
       "CALCulate#:PARameter:CATalog[:EXTended]?": () => traces.catalogue(),
       "CALCulate#:CORRection:INDicator?": () =>
         ({ off: "NONE", exact: "MAST", interpolated: "INT" })[channel.correctionOf(channel.selectedTrace().parameter)],
-      "CALCulate#:X[:VALues]?": () => channel.selectedTrace() && channel.encode(channel.frequencies),
       "SENSe#:X[:VALues]?": () => channel.encode(channel.frequencies),
       "MMEMory:STORe:TRACe:FORMat:SNP": ([format]) => void choiceArgument(format, ["RI"]),
       "MMEMory:STORe:TRACe:FORMat:SNP?": () => "RI",
@@ -81,6 +86,19 @@ export function simPna(options: SimAnalyserOptions): SimDevice {
       "CALCulate#:DATA?": ([kind]) => choiceArgument(kind, ["SDATA"]) && data(channel.selectedTrace()),
     },
   });
+}
+
+/** While the ports are coupled, port 2's power is port 1's. */
+function portPowerCommands({ settings, stimulus: each, hardware }: Channel): ScpiCommands {
+  const [min, max] = hardware.powerDbm;
+  const key = (): "powerDbm" | "port2Dbm" => (settings.portsCoupled ? "powerDbm" : "port2Dbm");
+  return {
+    ...each.flag("SOURce#:POWer:COUPle", "portsCoupled"),
+    "SOURce#:POWer2": ([dbm]) => {
+      settings[key()] = +numberArgument(dbm, { min, max, unit: "DBM" }).toFixed(2);
+    },
+    "SOURce#:POWer2?": () => each.real(settings[key()]),
+  };
 }
 
 /** The frequencies, then each parameter's real parts and its imaginary parts. One with no trace is silently zero. */

@@ -3,6 +3,7 @@ import { SettingCommands } from "../scpi/settings.js";
 import { Channel, type Hardware } from "./channel.js";
 import { namedFormatCommands, scpiAnalyser } from "./channel-commands.js";
 import { numberedTraceCommands } from "./ena-dialect.js";
+import { OHMS, SECONDS, traceFunctionCommands } from "./processing-commands.js";
 
 const MS46522B: Hardware = {
   minHz: 50e3,
@@ -14,13 +15,17 @@ const MS46522B: Hardware = {
   countDigits: 9,
 };
 
-/** An Anritsu ShockLine MS46522B. The alternate one is an MS46122B, with no power in dBm and data only as text. */
+/** An Anritsu ShockLine MS46522B. The alternate one is an MS46122B, with no power in dBm, data only as text, and errors with no number. */
 export function simShockLine(options: SimAnalyserOptions): SimDevice {
   const { alternate = false } = options;
-  const channel = new Channel(MS46522B, options, { littleEndian: true });
+  const channel = new Channel({ ...MS46522B, strict: alternate }, options, {
+    littleEndian: true,
+    extended: true,
+    portsCoupled: false,
+  });
   const { settings } = channel;
   settings.bits = 0;
-  const panel = channel.panel({ hold: "CONT", source: "INT", cw: false, secondPortDbm: 0 });
+  const panel = channel.panel({ hold: "CONT", source: "INT", cw: false });
   const each = new SettingCommands(panel, false, () => channel.sweeper.abort());
   const power = { min: MS46522B.powerDbm[0], max: MS46522B.powerDbm[1], clamp: true };
   /** Text comes in a block too, with a line per point. */
@@ -32,7 +37,7 @@ export function simShockLine(options: SimAnalyserOptions): SimDevice {
   };
   return scpiAnalyser(channel, {
     identity: `ANRITSU,${alternate ? "MS46122B" : "MS46522B"},SIM0001,V2023.4.1`,
-    formatError: (code, text) => (code === 0 ? "No Error" : `${code}, ${text}`),
+    formatError: (code, text) => (code === 0 ? "No Error" : alternate ? text : `${code}, ${text}`),
     commands: {
       "OUTPut#[:STATe]": undefined,
       "OUTPut#[:STATe]?": undefined,
@@ -42,13 +47,22 @@ export function simShockLine(options: SimAnalyserOptions): SimDevice {
       ...each.choice("TRIGger[:SEQuence]:SOURce", "source", ["INTernal", "EXTernal"]),
       ...each.flag("SENSe#:SWEep:CW[:STATe]", "cw"),
       ...new SettingCommands(settings).number("SOURce#:POWer:PORT1", "powerDbm", power),
-      ...each.number("SOURce#:POWer:PORT2", "secondPortDbm", power),
+      ...new SettingCommands(settings).number("SOURce#:POWer:PORT2", "port2Dbm", power),
+      ...channel.stimulus.number("CALCulate#:REFerence:EXTension:PORT1:TIMe", "port1Seconds", SECONDS),
+      ...channel.stimulus.number("CALCulate#:REFerence:EXTension:PORT2:TIMe", "port2Seconds", SECONDS),
+      ...channel.stimulus.number("SENSe#:CORRection:COLLect:REFerence:Z0", "systemOhms", OHMS),
+      ...channel.stimulus.flag("CALCulate#:FSIMulator:NETWork[:STATe]", "deembeds"),
+      ...channel.stimulus.flag("CALCulate#:IMPedance:TRANsformation[:STATe]", "convertsPorts"),
+      ...channel.stimulus.number("CALCulate#:IMPedance:TRANsformation:PORT1:R0", "port1Ohms", OHMS),
+      ...traceFunctionCommands(channel),
       ...(alternate && { "SOURce#:POWer:PORT1": undefined, "SOURce#:POWer:PORT1?": () => "HIGH" }),
       ...namedFormatCommands(channel, alternate ? ["ASCii"] : ["ASCii", "REAL"]),
       "TRIGger[:SEQuence]:SINGle": () => channel.sweep(1),
       "SENSe#:FREQuency:DATA?": () => encode(channel.frequencies, 1),
-      "CALCulate#:PARameter#:DATA:SDATa?": (_, [, number]) =>
-        encode(channel.read(channel.numberedTrace(number).parameter, panel.hold === "CONT"), 2),
+      "CALCulate#:PARameter#:DATA:SDATa?": (_, [, number]) => {
+        const { parameter, functions } = channel.numberedTrace(number);
+        return encode(channel.read(parameter, panel.hold === "CONT", functions), 2);
+      },
     },
   });
 }

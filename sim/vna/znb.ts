@@ -7,6 +7,7 @@ import { Channel, type Hardware, sParameter, type Trace } from "./channel.js";
 import { onlyFirstChannel, scpiAnalyser, segmentCommands, sizedFormatCommands } from "./channel-commands.js";
 import { NOT_A_NUMBER } from "./data-format.js";
 import { NamedTraces } from "./named-traces.js";
+import { rohdeSchwarzProcessing } from "./processing-commands.js";
 
 const ZNB8: Hardware = {
   minHz: 9e3,
@@ -71,6 +72,7 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
       ...sizedFormatCommands(channel),
       ...traces.commands(),
       ...triggerCommands(channel, trigger),
+      ...rohdeSchwarzProcessing(channel),
       ...(alternate ? modeCommands : averageCommands),
       "SYSTem:FREQuency?": ([end]) =>
         `${choiceArgument(end, ["MINimum", "MAXimum"]) === "MIN" ? hardware.minHz : hardware.maxHz}`,
@@ -79,6 +81,8 @@ function rohdeSchwarz(options: SimAnalyserOptions, hardware: Hardware, model: st
       "[SENSe#:]SWEep:TIME?": seconds,
       "[SENSe#:]SEGMent#:SWEep:TIME:SUM?": seconds,
       "[SENSe#:]CORRection:SSTate?": () => {
+        // With only the factory's calibration it has no label, although it says that its correction is on.
+        if (options.calibrated?.length === 0) return "''";
         const labels = { off: "'Cal Off'", exact: "'Cal'", interpolated: "'Cal int'" };
         const label = labels[channel.correctionOf(channel.selectedTrace().parameter)];
         return alternate ? label.toUpperCase() : label;

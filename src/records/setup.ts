@@ -48,6 +48,19 @@ export const correctionRecord = shape({
 /** How each parameter of a run is corrected. */
 export interface CorrectionRecord extends z.infer<typeof correctionRecord> {}
 
+const processing = shape({
+  /** Its system impedance. Corrected traces are renormalised from it to 50 Ω before anything else sees them. */
+  impedanceOhms: number.optional(),
+  portExtension: z.boolean().optional(),
+  /** The extension's one-way delay, by port. */
+  delaySeconds: list(number).optional(),
+  /** Whether it embeds or de-embeds a network. */
+  fixtureSimulator: z.boolean().optional(),
+});
+
+/** What an analyser does to its data after correcting it. What it does not tell is absent. */
+export interface Processing extends z.infer<typeof processing> {}
+
 const readBack = {
   /** The parameters that each sweep fills, row by row: "S11", "S21" on a one-path analyser. */
   parameters: texts,
@@ -59,7 +72,8 @@ const readBack = {
   /** The analyser's own error correction: "off" if it is off for any parameter, and "unknown" if it is stretched. */
   correction: z.enum(["on", "off", "unknown"]),
   corrections: correctionRecord,
-  /** True if the analyser was found in the state that a killed run leaves, and so perhaps not as its user set it. */
+  processing: processing.optional(),
+  /** True if the analyser was found as a killed run leaves it, so that its sweep was no evidence of its calibration. */
   leftOver: z.boolean().optional(),
 };
 export const setupReadBack = shape(readBack);

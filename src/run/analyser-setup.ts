@@ -1,17 +1,15 @@
 import { recordedChoice } from "../analysis/which-calibration.js";
 import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
 import { InputError } from "../findings/errors.js";
-import { finding } from "../findings/finding.js";
-import { correctionFindings, coverage, overallCorrection } from "../records/correction.js";
-import type { SweepSettings, SweepSetup } from "../records/setup.js";
+import { type Finding, finding } from "../findings/finding.js";
+import { correctionFindings } from "../records/correction.js";
+import { processingDifference } from "../records/processing.js";
+import type { SweepSetup } from "../records/setup.js";
+import type { Store } from "../records/store.js";
 import type { Band } from "../rf/bands.js";
 import { type Correction, chooseCorrection } from "./correction.js";
 import { cannotResume, setupDifference, valueDifference } from "./differences.js";
 import type { Session } from "./session.js";
-
-const RUNS_SEARCHED = 20;
-/** A driver may sweep this far beyond the frequencies that were asked for, to measure a single one. */
-const OVERSHOOT_HZ = 5000;
 
 /** A run's analyser settings and host correction: chosen once, kept on record, and the same again on resume. */
 export interface AnalyserSetup {
@@ -31,18 +29,17 @@ export function analyserSetup(session: Session): AnalyserSetup {
       throw new InputError("bench.configure must come before the first bench.measure: a run has one frequency axis.");
     const chosen = Object.fromEntries(Object.entries(choices).filter(([, value]) => value !== undefined));
     const settings = sweepSettings(bench.description.board, { ...session.prepared.sweep, ...chosen }, bands);
-    const send = async (): Promise<SweepSetup> => withUsersSpan(session, await rig.configure(settings));
     let live: SweepSetup | undefined;
     const recorded = await journal.step("configure", "", {
       async perform() {
-        const setup = await send();
+        const setup = await rig.configure(settings);
         const { frequencies: _, ...readBack } = setup;
         journal.update({ provenance: { settings, setup: readBack } });
         return { settings, setup };
       },
       async onReplay(earlier) {
         refuse(valueDifference(earlier.settings, settings), "the sweep settings have changed");
-        live = await send();
+        live = await rig.configure(settings);
         refuse(setupDifference(earlier.setup, live), "the analyser has changed");
       },
     });
@@ -84,44 +81,26 @@ export function analyserSetup(session: Session): AnalyserSetup {
       journal.update({
         provenance: { calibration: chosen.calibration, fixtures, setup: { ...stored, corrections: record } },
       });
-      const findings = [...chosen.findings, ...correctionFindings(record)].map((found) => session.report(found, true));
+      const doubts = chosen.calibration ? hostDoubts(store, chosen.calibration, present) : analyserDoubts(stored);
+      const findings = [...chosen.findings, ...correctionFindings(record), ...doubts].map((found) =>
+        session.report(found, true),
+      );
       correction = { ...chosen, record, findings };
       return correction;
     },
   };
 }
 
-/**
- * A killed run leaves its own span on the analyser, which then says nothing about the calibration. The killed run's
- * record still holds the span at which the user had left it.
- */
-function withUsersSpan({ store, bench, report }: Session, setup: SweepSetup): SweepSetup {
-  if (!setup.leftOver || !setup.corrections.calibratedHz) return setup;
-  const { identity } = bench.vna;
-  const last = store
-    .runs({ archived: "any", limit: RUNS_SEARCHED })
-    .map(({ run }) => store.run(run))
-    .filter(({ provenance }) => provenance.instruments?.some((instrument) => instrument.identity === identity))
-    .find(({ provenance }) => provenance.setup?.corrections.by === "analyser");
-  const calibratedHz = last?.provenance.setup?.corrections.calibratedHz;
-  if (!last || !calibratedHz || ["done", "missed", "aborted"].includes(last.status)) return setup;
-  const foundHz = setup.corrections.calibratedHz;
-  if (`${foundHz}` === `${calibratedHz}` || !isWithinSweep(foundHz, last.provenance.settings)) return setup;
-  const covered = coverage(Float64Array.from(calibratedHz), setup.frequencies);
-  const parameters = Object.entries(setup.corrections.parameters).map(([name, state]) => [
-    name,
-    state === "off" ? state : covered,
-  ]);
-  const corrections = { by: "analyser", parameters: Object.fromEntries(parameters), calibratedHz } as const;
-  report(finding("left-set-up", { run: last.run, calibratedHz }), true);
-  return { ...setup, corrections, correction: overallCorrection(corrections) };
+/** Our own left-over sweep is no evidence of a calibration, so one that the analyser does not vouch for is in doubt. */
+function analyserDoubts({ leftOver, corrections }: Omit<SweepSetup, "frequencies">): Finding[] {
+  return leftOver && Object.values(corrections.parameters).includes("unknown") ? [finding("span-unknown", {})] : [];
 }
 
-/** A span that reaches beyond a run's sweep was set by the user afterwards. */
-function isWithinSweep([low, high]: readonly number[], settings: SweepSettings | undefined): boolean {
-  const { segments = [] } = settings ?? {};
-  return (
-    segments.some(({ startHz }) => low >= startHz - OVERSHOOT_HZ) &&
-    segments.some(({ stopHz }) => high <= stopHz + OVERSHOOT_HZ)
-  );
+/** The host's error terms include whatever plane the analyser had set when the standards were measured. */
+function hostDoubts(store: Store, uuid: string, { processing }: SweepSetup): Finding[] {
+  const id = store.find("calibration", uuid);
+  const run = id === undefined ? null : store.calibration(id).run;
+  const then = run === null ? undefined : store.provenance(run).setup?.processing;
+  const difference = processingDifference({ ...then, impedanceOhms: undefined }, processing);
+  return difference ? [finding("processing-differs", { difference })] : [];
 }

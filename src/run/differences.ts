@@ -5,6 +5,7 @@ import type { BenchDescription } from "../bench/bench.js";
 import type { BiasScales } from "../board/scale.js";
 import { InputError } from "../findings/errors.js";
 import { correctionDifference } from "../records/correction.js";
+import { processingDifference } from "../records/processing.js";
 import type { Run } from "../records/records.js";
 import type { InstrumentInfo, SweepSetup } from "../records/setup.js";
 import { sameFrequencies } from "../rf/network.js";
@@ -40,7 +41,10 @@ export function setupDifference(then: SweepSetup, now: SweepSetup): string | und
     powerDbm,
     averages,
   });
-  const difference = valueDifference(compared(then), compared(now)) ?? correctionDifference(then, now);
+  const difference =
+    valueDifference(compared(then), compared(now)) ??
+    correctionDifference(then, now) ??
+    processingDifference(then.processing, now.processing);
   return difference && `its ${difference}`;
 }
 

@@ -25,10 +25,11 @@ export function errorAgainst({ z0, s }, twoPort) {
   return 10 * Math.log10((2 * squares.reduce((sum, square) => sum + square)) / squares.length);
 }
 
-/** A simulated analyser on loopback for the current test. Assign to `board.dut` to change what it measures. */
+/** A simulated analyser on loopback for the current test. Assign to `board.dut` to change what it measures; `board.powerDbm` is what last drove it. */
 export async function simAnalyser(name, { splitSeed = undefined, transport = undefined, ...options } = {}) {
   const board = { dut: options.dut ?? lopsided };
-  const device = SIM_ANALYSERS[name]({ seed: 1, realtime: false, ...options, dut: (hz) => board.dut(hz) });
+  const dut = (hz, powerDbm) => Object.assign(board, { powerDbm }).dut(hz);
+  const device = SIM_ANALYSERS[name]({ seed: 1, realtime: false, ...options, dut });
   const server = await serve(device, { splitSeed, transport });
   const opened = [];
   onTestFinished(async () => {

@@ -26,7 +26,7 @@ test("a recalibration blames a calibration that does not hold, and not the board
   expect(findings).toContainEqual(STRETCHED);
 });
 
-test("the span that a killed run leaves behind does not pass for the calibrated one", async () => {
+test("the span that a killed run leaves behind does not pass for the calibrated one, in any database", async () => {
   const bench = await runningBench({ vna: "ena", calibratedHz });
   const killed = bench.start(
     "run",

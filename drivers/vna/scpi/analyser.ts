@@ -1,15 +1,19 @@
 import { formatQuantity } from "../../../src/base/units.js";
 import type { FoundSetup, Report, VnaLimits } from "../../../src/bench/instruments.js";
+import { isTransient } from "../../../src/findings/errors.js";
 import type { Segment } from "../../../src/records/setup.js";
 import { sameFrequencies } from "../../../src/rf/network.js";
-import { outOfRange } from "../../faults.js";
-import { reportedErrors, Scpi } from "../../transport/scpi.js";
-import { DEFAULT_POWER_DBM, levelsFor, parametersOf } from "../defaults.js";
+import { lastingFault } from "../../faults.js";
+import { parseFlag, Scpi } from "../../transport/scpi.js";
+import { DEFAULT_POWER_DBM, type Levels, levelsFor, parametersOf } from "../defaults.js";
 import type { Analyser, Before, Correction, Pass, Prepared, Settings, VnaDriver } from "../driver.js";
+import { lostSetUp } from "../faults.js";
 import { frequenciesOf } from "../passes.js";
 import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
 import { type ScpiChannel, scpiPass } from "./pass.js";
+import { readProcessing } from "./processing.js";
 import { type Queries, queriesOf } from "./queries.js";
+import { accepted, isOfValue, request } from "./sending.js";
 import { correctionOf, hasRange, UserSetup } from "./user-setup.js";
 import { decodeAxis } from "./values.js";
 
@@ -22,14 +26,22 @@ export function scpiVna(description: ScpiVnaDescription): VnaDriver {
     identity: description.identity,
     async attach(link, identity) {
       const scpi = new Scpi(link);
+      // Every optional query is joined to this one, so without it they would all seem unknown.
+      if (description.joins) await scpi.query("*STB?");
       const ask = queriesOf(scpi, description.joins ?? false);
+      const { essential } = description;
+      if (essential && !(await ask.optional(essential.query))) {
+        throw lastingFault(
+          link.name,
+          "instrument-not-ready",
+          `does not answer "${essential.query}".`,
+          essential.advice,
+        );
+      }
       return new ScpiAnalyser(description, scpi, ask, identity, await description.limits(ask, identity));
     },
   };
 }
-
-/** SCPI's execution errors: the command was understood, but its value cannot be done. */
-const REFUSAL = /^-2\d\d\b/;
 
 type Triggering = Pick<ScpiVnaDescription, "setUp" | "trigger">;
 
@@ -64,61 +76,115 @@ class ScpiAnalyser implements Analyser {
   }
 
   async prepare(settings: Settings, report: Report): Promise<Prepared> {
-    const { description, scpi, ask, headers, user } = this;
-    const { averaging } = description;
-    const { found, correction, leftOver, extras } = await user.save(report);
-    const { ifbwHz, powerDbm } = levelsFor(settings, found);
-    // Some handheld and USB models have only a high and a low power.
-    const powers = found.powerDbm === undefined ? [] : headers.powers.map((header) => `${header} ${powerDbm}`);
-    const setPower = (): Promise<void> => this.request(powers, `power = ${formatQuantity(powerDbm, "dBm")}`);
-    await this.accepts(["*CLS"]);
+    const { description, scpi, user } = this;
+    const { found, correction, leftOver } = await user.save(report);
+    const levels = levelsFor(settings, found);
+    await accepted(scpi, ["*CLS"]);
     // The source must not come on at whatever power it was left at.
-    await setPower();
-    await this.accepts(description.attempts ?? []);
+    await this.setPower(levels.powerDbm, found);
+    await user.modes.enforce(description.modes ?? []);
+    await accepted(scpi, description.attempts ?? []);
     const triggering = await this.awaitTriggers();
-    const parameters = await this.defineTraces(settings.ports);
+    const parameters = await this.defineTraces(settings.ports, settings.onePath);
     // A preset changes this answer. It is compared again once the set-up has been read back, to catch a preset in between.
-    const marker = await ask.text(description.watch(parameters)[0]);
-    await setPower();
-    await this.request([`${headers.ifbw} ${ifbwHz}`], `ifbw = ${formatQuantity(ifbwHz, "Hz")}`);
-    const needs = averaging?.needs;
-    const lacking = needs !== undefined && !extras.some((command) => command.startsWith(`${needs} `));
-    const averages = lacking ? 1 : settings.averages;
-    await this.request(averaging?.set(averages) ?? [], `averages = ${averages}`);
-    const readBack = {
-      text: await this.accepts(description.text ?? []),
-      binary: await this.accepts(description.binary ?? []),
-      ifbwHz: await ask.number(`${headers.ifbw}?`),
-      powerDbm: powers.length > 0 ? await ask.number(`${headers.powers[0]}?`) : null,
-      averages: averaging && averages > 1 ? await ask.number(averaging.query) : 1,
-    };
-    const trigger = triggering.trigger(readBack.averages);
-    const channel: ScpiChannel = { ...readBack, description, scpi, ask, report, parameters, trigger, marker };
-    const overFrequency = hasRange(found.type) || found.type === "segmented";
-    this.before ??= { correction, leftOver, frequencies: overFrequency ? await this.axis(found) : undefined };
-    return {
-      ...readBack,
-      parameters,
-      before: this.before,
-      mayUseSegments: async () => {
-        await scpi.write(channel.text);
-        return user.saveTable(channel.text, report).finally(() => scpi.write(channel.binary));
-      },
-      tune: (segments) => this.tune(channel, segments),
-      keep: () => this.keep(channel, found),
-    };
+    const marker = await this.ask.text(description.watch(parameters)[0]);
+    return this.unlessPreset({ parameters, marker }, async () => {
+      await user.modes.enforceOnTraces(description, parameters);
+      user.modes.report(report);
+      const { watched, processing } = await readProcessing(this.ask, report, description.processing);
+      const readBack = { parameters, processing, ...(await this.setLevels(levels, settings.averages, found)) };
+      const transfer = await this.chooseTransfer();
+      const trigger = triggering.trigger(readBack.averages);
+      const channel = { ...readBack, ...transfer, description, scpi, ask: this.ask, report, trigger, marker, watched };
+      const overFrequency = hasRange(found.type) || found.type === "segmented";
+      this.before ??= {
+        correction,
+        leftOver,
+        frequencies: overFrequency ? await this.axis(channel, found) : undefined,
+      };
+      return {
+        ...readBack,
+        before: this.before,
+        mayUseSegments: async () => {
+          await scpi.write(channel.text);
+          return user.saveTable(channel.text, report).finally(() => scpi.write(channel.binary));
+        },
+        tune: (segments) => this.unlessPreset(channel, () => this.tune(channel, segments)),
+        keep: () => this.unlessPreset(channel, () => this.keep(channel, found)),
+      };
+    });
   }
 
   async release(): Promise<void> {
     const refusals = await this.user.giveBack();
     this.user = new UserSetup(this.description, this.scpi, this.ask);
-    if (refusals.length > 0) throw reportedErrors(this.scpi.link.name, refusals, "taking its settings back");
     this.before = undefined;
+    if (refusals.length > 0) throw this.scpi.rejected(refusals[0], "taking its settings back");
+  }
+
+  async recover(sweep: Segment | undefined): Promise<void> {
+    if (sweep) await request(this.scpi, this.linear(sweep), "the span that it had before an interrupted run");
+    await accepted(this.scpi, this.description.resume ?? []);
+  }
+
+  /** A preset takes the traces away, and what is then refused is the fault of neither the command nor the user. */
+  private async unlessPreset<T>(set: Pick<ScpiChannel, "parameters" | "marker">, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (isTransient(error) || (await this.ask.text(this.description.watch(set.parameters)[0])) === set.marker)
+        throw error;
+      throw lostSetUp(this.scpi.link.name, "while it was being sent");
+    }
+  }
+
+  /** Gives the power as read back. Some handheld and USB models have only a high and a low one, and then it is null. */
+  private async setPower(dbm: number, found: FoundSetup): Promise<number | null> {
+    const { scpi, headers } = this;
+    const commands = headers.powers.map((header) => `${header} ${dbm}`);
+    if (found.powerDbm === undefined) {
+      return !scpi.leavesOut(commands[0]) && (await accepted(scpi, commands)).length > 0 ? dbm : null;
+    }
+    await request(scpi, commands, `power = ${formatQuantity(dbm, "dBm")}`);
+    return this.ask.number(`${headers.powers[0]}?`);
+  }
+
+  private async setLevels(
+    levels: Levels,
+    wanted: number,
+    found: FoundSetup,
+  ): Promise<Pick<ScpiChannel, "ifbwHz" | "powerDbm" | "averages">> {
+    const { scpi, ask, headers } = this;
+    const { averaging } = this.description;
+    const powerDbm = await this.setPower(levels.powerDbm, found);
+    await request(scpi, [`${headers.ifbw} ${levels.ifbwHz}`], `ifbw = ${formatQuantity(levels.ifbwHz, "Hz")}`);
+    const lacking = wanted > 1 && averaging?.needs && !parseFlag((await ask.optional(`${averaging.needs}?`)) ?? "");
+    const count = lacking || scpi.leavesOut(averaging?.set(wanted) ?? []) ? 1 : wanted;
+    await request(scpi, averaging?.set(count) ?? [], `averages = ${count}`);
+    const averages = averaging && count > 1 ? await ask.number(averaging.query) : 1;
+    return { powerDbm, ifbwHz: await ask.number(`${headers.ifbw}?`), averages };
+  }
+
+  /** Selects the best data format that it takes, and the query for the frequencies that it answers. */
+  private async chooseTransfer(): Promise<Pick<ScpiChannel, "text" | "binary" | "axis">> {
+    const { description, scpi } = this;
+    const text = await accepted(scpi, description.text ?? []);
+    const binary = await accepted(scpi, description.binary ?? []);
+    const { otherAxis } = description;
+    const axis = otherAxis && !(await this.ask.optional(description.axis)) ? otherAxis : description.axis;
+    // With no format of ours, a block may hold numbers of any size.
+    if (text.length + binary.length === 0 && typeof (await scpi.replies(axis))[0] !== "string") {
+      await scpi.command(description.text ?? [], "choosing the data format");
+    }
+    return { text, binary, axis };
   }
 
   /** The present frequencies. At zero span some analysers list times instead, and then the range has to serve. */
-  private async axis({ startHz, stopHz = 0, points = 0 }: FoundSetup): Promise<Float64Array | undefined> {
-    const [reply] = await this.scpi.replies(this.description.axis);
+  private async axis(
+    channel: ScpiChannel,
+    { startHz, stopHz = 0, points = 0 }: FoundSetup,
+  ): Promise<Float64Array | undefined> {
+    const [reply] = await this.scpi.replies(channel.axis);
     try {
       return decodeAxis(this.scpi.link.name, reply, startHz ?? this.limits.minHz).axis;
     } catch {
@@ -130,31 +196,31 @@ class ScpiAnalyser implements Analyser {
   private async awaitTriggers(): Promise<Triggering> {
     const { description, scpi } = this;
     if (!this.triggering && description.otherwise) {
-      const taken = await this.accepts([...description.setUp, ...description.trigger(1)]);
-      await this.accepts(["ABOR"]);
+      const taken = await accepted(scpi, [...description.setUp, ...description.trigger(1)]);
+      await accepted(scpi, ["ABOR"]);
       this.triggering = taken.length > 0 ? description : description.otherwise;
     }
     this.triggering ??= description;
-    await scpi.write(this.triggering.setUp);
-    await scpi.check("being set up");
+    await scpi.command(this.triggering.setUp, "being set up");
     return this.triggering;
   }
 
   /** A model that drives only port 1 shows it by refusing the reverse parameters. */
-  private async defineTraces(ports: 1 | 2, onePath = this.limits.onePath): Promise<string[]> {
+  private async defineTraces(ports: 1 | 2, onePath: boolean): Promise<string[]> {
     const parameters = parametersOf(ports, onePath);
-    const errors = await this.scpi.attempt(await this.description.traces(parameters, this.ask));
-    if (errors.length === 0) return parameters;
-    if (parameters.includes("S22") && errors.every((entry) => REFUSAL.test(entry)))
-      return this.defineTraces(ports, true);
-    throw reportedErrors(this.scpi.link.name, errors, `defining ${parameters.join(", ")}`);
+    const commands = await this.description.traces(parameters, this.ask);
+    this.scpi.insistOn(commands.filter((command) => /S\d\d/.test(command)));
+    const refusal = await this.scpi.refusal(commands);
+    if (!refusal) return parameters;
+    if (!onePath && /S[12]2/.test(refusal.command) && isOfValue(refusal)) return this.defineTraces(ports, true);
+    throw this.scpi.rejected(refusal, `defining ${parameters.join(", ")}`);
   }
 
   private async tune(channel: ScpiChannel, segments: readonly Segment[]): Promise<Pass> {
     const stimulus = this.stimulusFor(channel, segments);
     const [from, to] = [segments[0].startHz, segments[segments.length - 1].stopHz];
     await this.user.saveSweep(channel.report);
-    await this.request(stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
+    await request(this.scpi, stimulus, `the sweep from ${formatQuantity(from, "Hz")} to ${formatQuantity(to, "Hz")}`);
     const pass = await scpiPass(channel, from, segments.length > 1);
     return { ...pass, retune: (options) => this.scpi.write(stimulus, options) };
   }
@@ -162,37 +228,24 @@ class ScpiAnalyser implements Analyser {
   /** The user's sweep is sent only if something has changed it: a preset, or an earlier set-up of this run. */
   private async keep(channel: ScpiChannel, found: FoundSetup): Promise<Pass> {
     const frequencies = this.before?.frequencies ?? new Float64Array();
-    if (!sameFrequencies((await this.axis(found)) ?? frequencies, frequencies)) {
+    if (!sameFrequencies((await this.axis(channel, found)) ?? frequencies, frequencies)) {
       await this.user.saveSweep(channel.report);
-      await this.request(this.user.sweep(), "the sweep that it was found in");
+      await request(this.scpi, this.user.sweep(), "the sweep that it was found in");
     }
     return scpiPass(channel, frequencies[0], found.type === "segmented");
   }
 
   private stimulusFor(channel: ScpiChannel, segments: readonly Segment[]): readonly string[] {
-    const { linear, segments: table } = this.description;
-    if (segments.length === 1 || !table) return linear?.(segments[0]) ?? linearSweep(this.headers, segments[0]);
+    const { segments: table } = this.description;
+    if (segments.length === 1 || !table) return this.linear(segments[0]);
     const levels = { ifbwHz: channel.ifbwHz, powerDbm: channel.powerDbm ?? DEFAULT_POWER_DBM };
     // A segment table is read in the format of the trace data.
     return [...channel.text, ...table.set(segments, levels), ...channel.binary];
   }
 
-  /** Sends what the user chose, which the instrument may find out of range. */
-  private async request(commands: readonly string[], what: string): Promise<void> {
-    const { name } = this.scpi.link;
-    const errors = await this.scpi.attempt(commands);
-    const refusal = errors.find((entry) => REFUSAL.test(entry));
-    if (refusal) throw outOfRange(name, `refused ${what}: ${refusal}.`, "Choose a value within its limits.");
-    if (errors.length > 0) throw reportedErrors(name, errors, `setting ${what}`);
+  private linear(segment: Segment): readonly string[] {
+    const { type, start, stop, points } = this.headers;
+    const range = [`${start} ${segment.startHz}`, `${stop} ${segment.stopHz}`, `${points} ${segment.points}`];
+    return this.description.linear?.(segment) ?? (type ? [`${type} LIN`, ...range] : range);
   }
-
-  /** Sends commands that it may not know, and gives them back if it took them all. */
-  private async accepts(commands: readonly string[]): Promise<readonly string[]> {
-    return (await this.scpi.attempt(commands)).length === 0 ? commands : [];
-  }
-}
-
-function linearSweep({ type, start, stop, points }: Headers, segment: Segment): string[] {
-  const range = [`${start} ${segment.startHz}`, `${stop} ${segment.stopHz}`, `${points} ${segment.points}`];
-  return type ? [`${type} LIN`, ...range] : range;
 }

@@ -31,23 +31,48 @@ interface SweepFacts {
   readonly ifbwHz: number;
 }
 
+/** The queries for what an analyser does to its data after correcting it. Each may go unanswered. */
+export interface ProcessingQueries {
+  /** The system impedance in ohms. */
+  readonly impedance?: string;
+  /** Whether the port extension is on. Where there is no such switch, it is on if a delay is not zero. */
+  readonly extension?: string;
+  /** The extension's one-way delay in seconds, by port. */
+  readonly delays?: Commands;
+  /** Whether it embeds or de-embeds a network. */
+  readonly fixtures?: Commands;
+}
+
 /** All that sets one SCPI analyser apart from the others. Commands are written from the root of the command tree. */
 export interface ScpiVnaDescription {
   /** Matches its `*IDN?` reply. */
   readonly identity: RegExp;
   limits(ask: VnaQueries, identity: string): VnaLimits | Promise<VnaLimits>;
+  /** A query that only firmware too old to be driven lacks. It is asked on opening, so that a plain `check` finds that. */
+  readonly essential?: { readonly query: string; readonly advice: string };
   /** True where several queries in one message are answered in one line, and `*OPC?` holds back those after it. */
   readonly joins?: boolean;
   /** For an instrument with other modes: the setting that makes it a network analyser. */
   readonly mode?: { readonly header: string; readonly value: string };
   /**
    * Read before the first change: the commands that give back the traces and the trigger, which are sent last. The
-   * frequencies, the levels, and each setting in `attempts`, `setUp`, `text`, `binary` and `averaging` need no mention.
+   * frequencies, the levels, and each setting in `modes`, `attempts`, `setUp`, `text`, `binary` and `averaging` need no mention.
    */
   panel(ask: VnaQueries): Promise<Commands>;
   /** True if the instrument is in the state that a run leaves when it is killed before giving the set-up back. */
   leftOver?(ask: VnaQueries): Promise<boolean>;
-  /** Sent first, with any error ignored: commands that only some models know. */
+  /** Sets it sweeping again after a killed run. */
+  readonly resume?: Commands;
+  /**
+   * Settings without which the data would not be the board's, each with its value as the query gives it. A model may
+   * lack one, but one that it has must take that value.
+   */
+  readonly modes?: Commands;
+  /** The same for settings of the selected trace. `trace` counts from 1. */
+  readonly traceModes?: { select(parameter: string, trace: number): string; readonly set: Commands };
+  /** By default Keysight's: `SENS:CORR:IMP:INP:MAGN?`, `SENS1:CORR:EXT:STAT?` with its delays, and `CALC1:FSIM:STAT?`. */
+  readonly processing?: ProcessingQueries;
+  /** Sent with any error ignored: commands that only some models know. */
   readonly attempts?: Commands;
   /** Makes it wait for a trigger, with the source on. */
   readonly setUp: Commands;
@@ -68,7 +93,7 @@ export interface ScpiVnaDescription {
     readonly max: number;
     set(count: number): Commands;
     readonly query: string;
-    /** The header of a setting in `attempts`. On a model that lacks it, the host averages. */
+    /** The header of a switch in `attempts`. Unless that reads back as on, the host averages. */
     readonly needs?: string;
   };
   /** The headers of the sweep; by default `SENS1:SWE:TYPE`, `SENS1:FREQ:STAR`, `SENS1:FREQ:STOP` and `SENS1:SWE:POIN`. */
@@ -84,6 +109,8 @@ export interface ScpiVnaDescription {
   };
   /** The query for the frequencies, after any command that it needs. */
   readonly axis: Commands;
+  /** For firmware that does not answer `axis`. */
+  readonly otherAxis?: Commands;
   /** One sweep without averaging. Without it, the time is estimated from the IF bandwidth. */
   sweepSeconds?(ask: VnaQueries, sweep: SweepFacts): Promise<number | undefined>;
   /** Starts a fresh measurement, for whose end `*OPC?` then waits. */
@@ -96,6 +123,8 @@ export interface ScpiVnaDescription {
   watch(parameters: readonly string[]): readonly [string, ...string[]];
   /** The query for whether its error correction is on. */
   readonly correction?: string;
+  /** Asked while correction is on: false if that stands only for the factory's calibration. */
+  hasCalibration?(ask: VnaQueries): Promise<boolean>;
   /** Asked while correction is on: its state for one trace, or undefined if the instrument does not say. */
   traceCorrection?(ask: VnaQueries, parameter: string, trace: number): Promise<ReportedCorrection | undefined>;
   /** A remark on a doubtful calibration, asked while correction is on. */

@@ -5,7 +5,7 @@ import type { Channel, Correction, Pass, ReportedCorrection } from "../driver.js
 import { lostSetUp } from "../faults.js";
 import { estimateSweepSeconds } from "../sweep-time.js";
 import { headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
-import { joinedMeasurement, steppedMeasurement, type Watched } from "./measurement.js";
+import { scpiMeasurement, type Watched } from "./measurement.js";
 import { correctionOf } from "./user-setup.js";
 import { decodeAxis, measuredNetwork, numbersIn, wholeTrace } from "./values.js";
 
@@ -19,6 +19,10 @@ export interface ScpiChannel extends Channel {
   readonly trigger: readonly string[];
   /** The answer to the first watched query. */
   readonly marker: string;
+  /** The query for the frequencies that this firmware answers. */
+  readonly axis: readonly string[];
+  /** Further answers that must stay as they are. */
+  readonly watched: readonly Watched[];
   /** The format commands that the instrument took. */
   readonly text: readonly string[];
   readonly binary: readonly string[];
@@ -27,7 +31,8 @@ export interface ScpiChannel extends Channel {
 /** Reads back the sweep that the analyser is now set to, from about `nearHz`, and gives the means to measure it. */
 export async function scpiPass(channel: ScpiChannel, nearHz: number, segmented: boolean): Promise<Pass> {
   const { description, scpi, ask, parameters, ifbwHz } = channel;
-  const correction = await correctionOf(description, ask);
+  // Whether there is a calibration shows trace by trace below.
+  const correction = await correctionOf({ correction: description.correction }, ask);
   const { name } = scpi.link;
   const corrections: Record<string, ReportedCorrection> = {};
   if (correction === "on") {
@@ -42,7 +47,8 @@ export async function scpiPass(channel: ScpiChannel, nearHz: number, segmented: 
   }
   const watched = await watch(channel, correction);
   const { axis, littleEndian } = decodeAxis(name, watched[watched.length - 1].answer, nearHz);
-  const measurement = (description.joins ? joinedMeasurement : steppedMeasurement)(scpi, {
+  const measurement = scpiMeasurement(scpi, {
+    joins: description.joins,
     sweep: [...channel.trigger, "*OPC?"],
     reads: parameters.map((parameter, index) => description.read(parameter, index + 1)),
     watched,
@@ -64,8 +70,8 @@ export async function scpiPass(channel: ScpiChannel, nearHz: number, segmented: 
 
 /** The settings that a measurement relies on, as they are now. The axis comes last. */
 async function watch(channel: ScpiChannel, state: Correction): Promise<Watched[]> {
-  const { description, scpi, ask } = channel;
-  const { correction, averaging, axis } = description;
+  const { description, scpi, ask, axis } = channel;
+  const { correction, averaging } = description;
   const { ifbw, powers } = headersOf(description);
   const [first, ...others] = description.watch(channel.parameters);
   const queries = [
@@ -76,7 +82,7 @@ async function watch(channel: ScpiChannel, state: Correction): Promise<Watched[]
     channel.averages > 1 && averaging?.needs && `${averaging.needs}?`,
     state !== "unknown" && correction,
   ];
-  const watched: Watched[] = [{ step: [first], answer: channel.marker }];
+  const watched: Watched[] = [{ step: [first], answer: channel.marker }, ...channel.watched];
   for (const query of queries) {
     const answer = query ? await ask.optional(query) : undefined;
     if (query && answer !== undefined) watched.push({ step: [query], answer });

@@ -14,12 +14,12 @@ export interface Queries extends VnaQueries {
   reportUnread(report: Report): void;
 }
 
-/** `errors` empties the instrument's error queue, or whatever stands in for one. */
-export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<string[]> => scpi.errors()): Queries {
+export function queriesOf(scpi: Scpi, joins: boolean): Queries {
   const unread = new Set<string>();
 
   async function optional(query: Commands): Promise<string | undefined> {
     const step = typeof query === "string" ? [query] : query;
+    if (scpi.leavesOut(step)) return undefined;
     for (const timeoutMs of UNANSWERED_MS) {
       try {
         // An unknown query gets no reply at all. Joined to `*STB?`, which is always answered, it costs no timeout.
@@ -27,11 +27,11 @@ export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<strin
           ? (await scpi.replies(joinCommands(["*STB?", ...step]), { timeoutMs: 2 * timeoutMs }))[1]?.toString()
           : await scpi.query(step, { timeoutMs });
         if (reply && reply !== "ERROR") return reply;
-        await errors();
-        return undefined;
+        // An empty text is an answer, unless an error comes with it.
+        return (await scpi.errors()).length === 0 && reply === "" ? reply : undefined;
       } catch (error) {
         if (!isTransient(error)) throw error;
-        if ((await errors()).some((entry) => !INTERRUPTED.test(entry))) return undefined;
+        if ((await scpi.errors()).some((entry) => !INTERRUPTED.test(entry))) return undefined;
       }
     }
     return undefined;
@@ -46,8 +46,8 @@ export function queriesOf(scpi: Scpi, joins: boolean, errors = (): Promise<strin
       const commands: string[] = [];
       for (const header of headers) {
         const value = await optional(`${header}?`);
-        if (value === undefined) unread.add(header);
-        else commands.push(`${header} ${value.replace(/(^|,)\+/g, "$1")}`);
+        if (value) commands.push(`${header} ${value.replace(/(^|,)\+/g, "$1")}`);
+        else if (!scpi.leavesOut(header)) unread.add(header);
       }
       return commands;
     },
@@ -63,7 +63,7 @@ export async function knownSettings(ask: VnaQueries, headers: readonly string[])
   const commands: string[] = [];
   for (const header of headers) {
     const value = await ask.optional(`${header}?`);
-    if (value !== undefined) commands.push(`${header} ${value}`);
+    if (value) commands.push(`${header} ${value}`);
   }
   return commands;
 }

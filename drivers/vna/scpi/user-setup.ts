@@ -1,9 +1,12 @@
 import type { FoundSetup, Report } from "../../../src/bench/instruments.js";
 import { finding } from "../../../src/findings/finding.js";
-import { isNoError, parseFlag, parseNumber, type Scpi } from "../../transport/scpi.js";
+import { parseFlag, parseNumber, type Scpi } from "../../transport/scpi.js";
+import { isNoError, type Refusal } from "../../transport/scpi-errors.js";
 import type { Correction } from "../driver.js";
 import { type Headers, headersOf, type ScpiVnaDescription, type VnaQueries } from "./description.js";
+import { Modes } from "./modes.js";
 import { knownSettings, type Queries } from "./queries.js";
+import { refusalsOf } from "./sending.js";
 
 const TYPES: readonly [RegExp, string][] = [
   [/^LIN/i, "linear"],
@@ -27,6 +30,7 @@ interface Saved {
 
 /** The user's own set-up on a SCPI analyser: read before it is changed, and given back at the end. */
 export class UserSetup {
+  readonly modes: Modes;
   private readonly headers: Headers;
   private mode: readonly string[] | undefined;
   private saved: Saved | undefined;
@@ -40,6 +44,7 @@ export class UserSetup {
     private readonly ask: Queries,
   ) {
     this.headers = headersOf(description);
+    this.modes = new Modes(scpi, ask);
   }
 
   /** The present sweep. Changes nothing. */
@@ -87,14 +92,15 @@ export class UserSetup {
     return [...this.linear(), ...(this.range ?? []), ...(this.saved?.sweepType ?? [])];
   }
 
-  /** Returns the errors with which the instrument refused any of it. The object is not used again. */
-  async giveBack(): Promise<string[]> {
+  /** Returns what the instrument refused of it. The object is not used again. */
+  async giveBack(): Promise<Refusal[]> {
     const { description, scpi, saved } = this;
-    const refusals: string[] = [];
+    const refusals: Refusal[] = [];
     const send = async (commands: readonly string[]): Promise<number> =>
-      refusals.push(...(await scpi.attempt(commands)));
+      refusals.push(...(await refusalsOf(scpi, commands)));
     if (saved) {
       await scpi.errors();
+      await this.modes.giveBack();
       await scpi.attempt(saved.extras);
       if (this.table) await send(this.table);
       const sweep = this.sweepChanged ? this.sweep() : [];
@@ -104,7 +110,7 @@ export class UserSetup {
         await send([`${description.correction?.replace("?", "")} 1`]);
       }
       // Removing a trace that the run did not need to add is refused, and harmless.
-      refusals.push(...(await scpi.attempt(saved.panel)).filter((entry) => !/^-114\b/.test(entry)));
+      refusals.push(...(await refusalsOf(scpi, saved.panel)).filter(({ entries }) => !/^-114\b/.test(entries[0])));
     }
     if (this.mode?.length) await scpi.query([...this.mode, "*OPC?"], { timeoutMs: MODE_CHANGE_MS });
     return refusals;
@@ -126,7 +132,10 @@ export class UserSetup {
     const present = await this.ask.optional(`${mode.header}?`);
     if (bare(present) === bare(mode.value)) return;
     const patiently = present ? { timeoutMs: MODE_CHANGE_MS } : undefined;
-    const taken = isNoError(await this.scpi.query(["*CLS", `${mode.header} ${mode.value}`, "SYST:ERR?"], patiently));
+    const command = `${mode.header} ${mode.value}`;
+    await this.scpi.errors();
+    const taken = isNoError(await this.scpi.query([command, "SYST:ERR?"], patiently));
+    if (present && !taken) await this.scpi.command(command, "becoming a network analyser");
     if (taken && present) await this.scpi.query("*OPC?", patiently);
     this.mode ??= taken && present ? [`${mode.header} ${present}`] : [];
   }
@@ -155,9 +164,14 @@ export class UserSetup {
   }
 }
 
-export async function correctionOf({ correction }: ScpiVnaDescription, ask: VnaQueries): Promise<Correction> {
+export async function correctionOf(
+  description: Pick<ScpiVnaDescription, "correction" | "hasCalibration">,
+  ask: VnaQueries,
+): Promise<Correction> {
+  const { correction } = description;
   const on = parseFlag((correction && (await ask.optional(correction))) ?? "");
-  return on === undefined ? "unknown" : on ? "on" : "off";
+  if (on === undefined) return "unknown";
+  return on && (await description.hasCalibration?.(ask)) !== false ? "on" : "off";
 }
 
 /** True for the sweep types whose start, stop and points are the settings of those names. */

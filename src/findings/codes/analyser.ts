@@ -1,5 +1,5 @@
 import { formatQuantity, spanInWords } from "../../base/units.js";
-import { asWritten, fails, notes, refuses } from "../kind.js";
+import { asWritten, fails, notes, ofTraces, refuses, stops } from "../kind.js";
 
 export interface Level {
   readonly setting: "ifbw" | "power";
@@ -41,6 +41,68 @@ export const ANALYSER = {
   ),
   // The analyser itself marks its calibration as doubtful; its description gives the words.
   "calibration-doubtful": notes("bench", asWritten),
+  "system-impedance": ofTraces(
+    notes(
+      "bench",
+      ({ ohms }: { ohms: number }) => `its system impedance is ${ohms} Ω, so its traces are renormalised to 50 Ω.`,
+      ({ ohms }) => `That is right if it was calibrated at ${ohms} Ω. If not, set it to 50 Ω and calibrate it again.`,
+    ),
+  ),
+  "not-50-ohms": refuses(
+    "bench",
+    ({ ohms, parameters }: { ohms: number; parameters: readonly string[] }) =>
+      `its system impedance is ${ohms} Ω, and ${parameters.join(", ")} alone cannot be renormalised to 50 Ω.`,
+    "Set it to 50 Ω, and calibrate it again.",
+  ),
+  "impedance-unknown": notes(
+    "bench",
+    ({ query }: { query: string }) => `does not answer "${query}", so its system impedance is taken to be 50 Ω.`,
+  ),
+  "port-extension": ofTraces(
+    notes(
+      "bench",
+      ({ delaySeconds }: { delaySeconds: readonly number[] }) => {
+        const delays = delaySeconds.map((delay, at) => `${formatQuantity(delay, "s")} at port ${at + 1}`).join(", ");
+        return `its port extension is on${delays && ` (${delays})`}, so the traces refer to the plane that it sets.`;
+      },
+      'Switch it off unless that plane is the board\'s, and do not remove the same line again under "fixtures".',
+    ),
+  ),
+  "fixture-simulator": ofTraces(
+    notes(
+      "bench",
+      () => "its fixture simulator is on, so the traces include whatever it embeds or de-embeds.",
+      'Switch it off unless it removes this board\'s fixture, and do not remove that again under "fixtures".',
+    ),
+  ),
+  "processing-differs": ofTraces(
+    stops(
+      "bench",
+      ({ difference }: { difference: string }) =>
+        `The host's calibration no longer holds: the analyser's ${difference}.`,
+      "Set it as it was, or calibrate again with the procedure calibrate-vna.",
+    ),
+  ),
+  "modes-overridden": notes(
+    "bench",
+    ({ settings }: { settings: string[] }) =>
+      `was left with settings that would change its traces (${settings.join("; ")}). The run measures without them.`,
+  ),
+  "sweep-recovered": notes(
+    "bench",
+    ({ spanHz }: { spanHz: readonly number[] }) =>
+      `was still as an interrupted run left it, and has been set back to your span of ${spanInWords(spanHz)}.`,
+    "Recall the rest of your set-up afterwards.",
+  ),
+  "span-unknown": ofTraces(
+    stops(
+      "bench",
+      () =>
+        "The analyser waits for a trigger, as an interrupted run or another program leaves it. Its present span " +
+        "therefore says nothing about its calibration, which may be stretched.",
+      "Recall its calibrated state, and leave it sweeping that span.",
+    ),
+  ),
   "setting-rounded": notes(
     "bench",
     (level: Level & { set: number }) => `rounded ${request(level)} to ${formatQuantity(level.set, level.unit)}.`,

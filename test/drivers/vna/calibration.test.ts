@@ -101,7 +101,7 @@ describe("setup=as-found", () => {
 });
 
 test("a setting that the analyser does not tell is named before anything changes, and the run goes on", async () => {
-  const device = SIM_ANALYSERS.pna({ dut: lopsided, seed: 1, realtime: false });
+  const device = SIM_ANALYSERS.pna({ dut: (hz) => lopsided(hz), seed: 1, realtime: false });
   const unknown = /(FORM:BORD|SWE:TIME|CORR:IND|SEGM:COUN|PAR:SEL|OUTP|SWE:GRO:COUN)\?/g;
   const connect = (send) => {
     const session = device.connect(send);

@@ -26,7 +26,7 @@ async function resourceOf(device) {
 
 /** A simulated analyser whose replies pass through `change`, as Latin-1 text. */
 function tampered(name, change) {
-  const device = SIM_ANALYSERS[name]({ dut: lopsided, seed: 1, realtime: false });
+  const device = SIM_ANALYSERS[name]({ dut: (hz) => lopsided(hz), seed: 1, realtime: false });
   const connect = (send) =>
     device.connect((reply) => send(Buffer.from(change(Buffer.from(reply).toString("latin1")), "latin1")));
   return resourceOf({ connect, reset: device.reset });
@@ -113,6 +113,7 @@ describe("the front panel", () => {
       "TRIG:SOUR MAN;:CALC:PAR:COUN 6;:CALC:PAR6:DEF S22;SEL",
       `${BENCH};${NUMBERED};:CALC:PAR6:DEF?;:SERV:CHAN:TRAC:ACT?`,
     ],
+    ["cmt", "CALC:PAR1:DEF R1;SPOR 2", "CALC:PAR1:DEF?"],
     [
       "znb",
       `${SEGMENT};:TRIG:SOUR EXT;:INIT:CONT OFF`,
@@ -159,6 +160,10 @@ describe("the front panel", () => {
     ["znb", "INIT:CONT?;:CALC:PAR:CAT?", "1;'TRC1,S21'\n"],
     ["ena", "TRIG:SOUR?;:INIT:CONT?", "INT;1\n"],
     ["siglent", "TRIG:SOUR?;:INIT:CONT?", "INT;1\n"],
+    ["fieldfox", "INIT:CONT?", "1\n"],
+    ["shockline", "SENS:HOLD:FUNC?", "CONT\n"],
+    ["hp8753", "CONT?", "1\n"],
+    ["librevna", "VNA:ACQ:RUN?;:VNA:TRAC:LIST?", "TRUE\nS11,S12,S21,S22,imported\n"],
   ])("of a %s that a killed run left waiting is set running", async (name, state, running) => {
     const { say, open } = await simAnalyser(name);
     await (await open()).configure(PLAIN_SWEEP);
@@ -175,12 +180,6 @@ describe("the front panel", () => {
     expect((await vna.configure(PLAIN_SWEEP)).leftOver).toBeUndefined();
     await vna.close();
     expect(await say("TRIG:SOUR?")).toBe("BUS\n");
-  });
-
-  test.each(["fieldfox", "shockline", "hp8753"])("of a %s shows that a run was killed", async (name) => {
-    const { open } = await simAnalyser(name);
-    expect((await (await open()).configure(PLAIN_SWEEP)).leftOver).toBeUndefined();
-    expect((await (await open()).configure(PLAIN_SWEEP)).leftOver).toBe(true);
   });
 
   test("of a NanoVNA V2 goes back to its screen", async () => {

@@ -82,7 +82,8 @@ describe.each(CASES)("$name, alternate $alternate", ({ name, alternate }) => {
   });
 
   test("is stopped in a sweep that would take hours, and then does a short one in real time", async () => {
-    const long = { ...PLAIN_SWEEP, averages: 99, ifbwHz: 10 };
+    // A NanoVNA-F has no bandwidth to narrow.
+    const long = { ...PLAIN_SWEEP, averages: name === "nanovna-f" ? 999 : 99, ifbwHz: 10 };
     const { vna, board, setup } = await ready(long, { realtime: true });
     expect(setup.sweepSeconds).toBeGreaterThan(200);
     const abort = new AbortController();
