@@ -1,6 +1,6 @@
 import { counted } from "../../base/counted.js";
 import { checkFigures, type Limited } from "../../base/limited.js";
-import { formatQuantity, spanInWords } from "../../base/units.js";
+import { formatQuantity } from "../../base/units.js";
 import { asWritten, fails, notes, ofTraces, type Place, refuses, stops } from "../kind.js";
 
 function missedCheck(check: Limited & { name: string }): string {
@@ -67,12 +67,6 @@ export const RUNS = {
       bench === null
         ? "This run starts by ramping down from there."
         : `Its voltages may still be on. ${at.either("Run", 'Press "Outputs off", or run')}: tunebench off --bench ${bench}`,
-  ),
-  "left-set-up": notes(
-    "bench",
-    ({ run }: { run: number; calibratedHz: readonly number[] }) =>
-      `The analyser is still as run ${run} left it, and that is what it will be given back.`,
-    ({ calibratedHz }) => `Recall your own set-up (${spanInWords(calibratedHz)}) afterwards.`,
   ),
   interpolated: notes(
     "bench",
