@@ -7,7 +7,7 @@ import { upgrade } from "../src/records/upgrade.js";
 import type { Connection } from "./connection.js";
 import { isAlive, thisProcess } from "./owner.js";
 import { moveTables } from "./results.js";
-import { candidateRuns, NEWEST_FIRST } from "./search.js";
+import { candidateRuns, indexFileNames, NEWEST_FIRST } from "./search.js";
 
 const SUMMARY = `runs.id AS run, procedure, title, present_status(status, owner) AS status,
   coalesce((SELECT max(number) + 1 FROM states WHERE states.run = runs.id), 0) AS states,
@@ -78,6 +78,7 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
   return {
     run,
     runs(query = {}) {
+      if (query.text?.trim() && !database.readonly) indexFileNames(db);
       const sql = `SELECT ${SUMMARY} FROM runs WHERE id IN (SELECT value FROM json_each(?)) ${NEWEST_FIRST} LIMIT ?`;
       return db.all<SummaryRow>(sql, JSON.stringify(candidateRuns(db, query)), query.limit ?? -1).map(summaryOf);
     },

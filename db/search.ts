@@ -35,6 +35,28 @@ export function candidateRuns(db: Connection, query: RunQuery): number[] {
   return [...ids, ...outOfTurn.map(({ id }) => id)];
 }
 
+/**
+ * Releases up to 0.2 left the names of imported files out of the search index. If the first or the last import lacks
+ * them, they are added to every import that does.
+ */
+export function indexFileNames(db: Connection): void {
+  const lacking = (ids: string): { id: number; text: string; files: string }[] =>
+    db
+      .all<{ id: number; text: string; files: string }>(
+        `SELECT run AS id, text, provenance -> 'files' AS files FROM run_details JOIN run_text ON run_text.rowid = run
+         WHERE run IN (${ids})`,
+      )
+      .map((row) => ({ ...row, files: (JSON.parse(row.files) ?? []).join("\n").toLowerCase() }))
+      .filter(({ text, files }) => !text.endsWith(files));
+  const imports = (ids: string): string => `SELECT ${ids} FROM runs WHERE procedure = 'import'`;
+  if (lacking(`${imports("min(id)")} UNION ${imports("max(id)")}`).length === 0) return;
+  db.transaction(() => {
+    for (const { id, text, files } of lacking(imports("id"))) {
+      db.insert("run_text", { rowid: BigInt(id), text: `${text}\n${files}` }, "REPLACE");
+    }
+  });
+}
+
 /** The conditions on the table `runs` itself. The user's text goes into `values`, never into the SQL. */
 function conditionsOf(query: RunQuery): { conditions: string; values: Record<string, unknown> } {
   const conditions = [query.archived === "any" ? "1" : `runs.archived = ${query.archived ? 1 : 0}`];

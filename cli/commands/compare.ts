@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { withStore } from "../../db/open.js";
 import { type Comparison, compareRun } from "../../src/analysis/compare.js";
+import { whyNoResidual } from "../../src/analysis/own-fit.js";
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity } from "../../src/base/units.js";
 import { type Board, formatBias } from "../../src/board/board.js";
@@ -37,9 +38,10 @@ export default function define(command: Command): void {
 }
 
 function report(
-  { run, model, rmsDb, maxDb, worst, byParameter, byBand, byState }: Comparison,
+  { run, model, rmsDb, maxDb, ownFit, worst, byParameter, byBand, byState }: Comparison,
   board: Board | null,
 ): string {
+  if (ownFit?.flatters) return whyNoResidual(model, rmsDb);
   const table = <Row extends Residual>(heading: string, rows: readonly Row[], name: (row: Row) => string): string =>
     columns([
       [heading, "RMS error", "Worst error"],
@@ -47,8 +49,10 @@ function report(
     ]);
   const many = byState.length > STATES_SHOWN;
   const advice = model === null && rmsDb > FIT_HELPS_DB ? `\n${adviceOnNominal(run, rmsDb)}` : "";
+  const heldOut = `Model ${model} was fitted to this run. On states left out of the fit, its error is ${errorInWords(rmsDb)} RMS.`;
   return [
-    `Run ${run} differs from ${model === null ? "its nominal circuit" : `model ${model}`} by ${errorInWords(rmsDb)} RMS. ` +
+    ...(ownFit ? [`${heldOut}\nThe figures below are for the states that it has seen.`] : []),
+    `Run ${run} differs from ${model === null ? "its nominal circuit" : `model ${model}`} by ${errorInWords(ownFit?.rmsDb ?? rmsDb)} RMS. ` +
       `The worst difference is ${errorInWords(maxDb)}, in ${worst.parameter} of state ${worst.state} ` +
       `at ${formatQuantity(worst.hz, "Hz")}.${advice}`,
     table("Parameter", byParameter, (row) => row.parameter),

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { openStoreOrEmpty, withStore } from "../../db/open.js";
 import { type ListedRun, listRuns, type RunSearch } from "../../src/analysis/history/list-runs.js";
-import { localTime } from "../../src/base/local-time.js";
 import { RUN_STATUSES } from "../../src/records/choices.js";
+import { dateInWords } from "../../src/records/dates.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
@@ -10,7 +10,7 @@ import { columns, print, warn } from "../output.js";
 export default function define(command: Command): void {
   command
     .description("List and search the stored runs, the last measured first")
-    .argument("[text...]", "words to find in the procedure, title, board, serial, operator, tags or notes")
+    .argument("[text...]", "words to find in the procedure, title, board, serial, operator, tags, notes or files")
     .option("--board <name>", "only runs of this board")
     .option("--serial <serial>", "only runs of this board serial")
     .option("--procedure <name>", "only runs of this procedure")
@@ -58,7 +58,7 @@ function table(runs: readonly ListedRun[]): string {
       return [
         ...[
           run.run,
-          localTime(run.startedAt),
+          dateInWords(run),
           run.procedure,
           [...new Set([run.status, ...run.findings.map(({ code }) => code)])].join(", "),
           run.states,

@@ -13,19 +13,25 @@ import type { Store } from "../records/store.js";
 import { pointsInBand } from "../rf/bands.js";
 import { type Network, parameterIndex } from "../rf/network.js";
 import { measuredRun } from "./measured-run.js";
+import { flattersItself } from "./own-fit.js";
 import { fittedReference, nominalReference, type Reference } from "./reference.js";
 
 export interface Comparison extends Residual {
   readonly run: number;
   /** Null for the board's nominal circuit. */
   readonly model: number | null;
+  /**
+   * Set if the model was fitted to this run. `rmsDb` is then its error on states left out of the fit, and every other
+   * figure only its distance from states that it has seen. `flatters` says if that lies far below its error.
+   */
+  readonly ownFit: { readonly rmsDb: number; readonly flatters: boolean } | null;
   /** Where `maxDb` occurs. */
   readonly worst: { readonly state: number; readonly parameter: string; readonly hz: number };
   readonly byParameter: readonly (Residual & { readonly parameter: string })[];
   /** The board's bands that hold a compared frequency. */
   readonly byBand: readonly (Residual & { readonly band: string })[];
   readonly byState: readonly (Residual & { readonly state: number; readonly bias: Bias })[];
-  /** What was left out or extrapolated to, and why. */
+  /** What was left out or extrapolated to, and why; and the findings of the run's own fit. */
   readonly findings: readonly Finding[];
 }
 
@@ -39,7 +45,9 @@ export interface CompareOptions {
 /** Compares a run with a model, one state at a time. What the model does not cover is left out, with a finding. */
 export function compareRun(store: Store, run: number, options: CompareOptions = {}): Comparison {
   const { board, layout } = measuredRun(store, run);
-  const fitted = options.model === undefined ? undefined : store.model(options.model).model;
+  const stored = options.model === undefined ? undefined : store.model(options.model);
+  const fitted = stored?.model;
+  const own = stored?.run === run ? fitted?.report : undefined;
   if (fitted) checkSameWiring(board, fitted.board);
   const reference = fitted
     ? fittedReference(fitted, layout, options.antenna)
@@ -70,10 +78,13 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   }
   if (byState.length === 0) throw new InputError(`The model covers no state of run ${run}: ${skipped.reason}.`);
 
+  const { rmsDb, maxDb } = residualOf(mergeTallies(cells.flat()));
   return {
     run,
     model: options.model ?? null,
-    ...residualOf(mergeTallies(cells.flat())),
+    rmsDb: own?.crossValidatedDb ?? rmsDb,
+    maxDb,
+    ownFit: own ? { rmsDb, flatters: flattersItself(own) } : null,
     worst: {
       state: worst.state,
       parameter: parameters[worst.cell % parameters.length],
@@ -89,6 +100,7 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
     }),
     byState,
     findings: [
+      ...(own?.findings ?? []),
       ...(stretched.count > 0 ? [finding("extrapolated", { states: stretched.count, reason: stretched.reason })] : []),
       ...[
         ...(skipped.count > 0 ? [`Left out ${skipped.count} of the run's states: ${skipped.reason}.`] : []),

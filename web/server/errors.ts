@@ -1,3 +1,4 @@
+import { howToAccept } from "../../src/findings/acceptance.js";
 import { findingOf } from "../../src/findings/errors.js";
 import { type Finding, finding, worded } from "../../src/findings/finding.js";
 import { PAGE } from "../../src/findings/kind.js";
@@ -17,8 +18,10 @@ const STATUS: Partial<Record<Code, number>> = {
 
 /** What a client is told about anything thrown. */
 export function failureOf(thrown: unknown): { status: number; error: string; code: Code } {
-  const { code, effect, message } = worded(foundByExpress(thrown) ?? findingOf(thrown), PAGE);
-  return { status: STATUS[code] ?? (effect === "fails" ? 500 : 400), error: message, code };
+  const found = worded(foundByExpress(thrown) ?? findingOf(thrown), PAGE);
+  const { code, effect, message } = found;
+  const error = `${message} ${howToAccept([found], PAGE)}`.trim();
+  return { status: STATUS[code] ?? (effect === "fails" ? 500 : 400), error, code };
 }
 
 /** Express and its body parsers mark their errors with a status and a type. */

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parseWhere } from "../../src/analysis/where.js";
 import { quantity } from "../../src/base/quantity.js";
+import { parseAccepted } from "../../src/findings/acceptance.js";
 import { InputError } from "../../src/findings/errors.js";
 
 export const digits = z
@@ -19,10 +20,26 @@ export function listOf<Item>(item: z.ZodType<Item, string>, most: number): z.Zod
     .pipe(z.array(item).max(most));
 }
 
+/** A field of an upload that holds JSON. */
+export const jsonText = z.string().transform((text, context): unknown => {
+  try {
+    return JSON.parse(text);
+  } catch {
+    context.addIssue({ code: "custom", message: "expected JSON" });
+    return z.NEVER;
+  }
+});
+
 export const flag = z.enum(["true", "false"]).transform((text) => text === "true");
 export const shortText = z.string().max(200);
 export const tags = z.array(shortText.trim().min(1)).max(100);
 export const notes = z.string().max(100_000);
+
+/** The codes of findings to go on despite: a list, or a text with commas. */
+export const accepted = z
+  .union([z.string().max(2000), z.array(shortText).max(100)])
+  .transform((given) => parseAccepted([given].flat()))
+  .optional();
 
 /** "nominal", or a fitted model's id. */
 export const modelChoice = z.union([z.literal("nominal"), wholeNumber], {

@@ -62,7 +62,7 @@ export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
     const changes = [
       ...moved.changes,
       ...(board ? giveBoard(store, run, board) : []),
-      ...(edit.date === undefined ? [] : changeDate(store, store.run(id), parseDate(edit.date))),
+      ...(edit.date === undefined ? [] : changeDate(store, store.run(id), parseDateOfRun(edit.date))),
       ...tags.filter((tag) => !run.tags.includes(tag)).map((tag) => `Added the tag "${tag}".`),
       ...run.tags.filter((tag) => !tags.includes(tag)).map((tag) => `Removed the tag "${tag}".`),
       ...(notes === run.notes ? [] : [run.notes ? `Changed the notes, which were "${run.notes}".` : "Added notes."]),
@@ -75,15 +75,18 @@ export function editRun(store: Store, id: number, edit: RunEdit): EditOutcome {
   });
 }
 
+/** As `parseDate`. A day's grace before it refuses the future allows for another time zone. */
+export function parseDateOfRun(text: string): string {
+  const instant = parseDate(text);
+  if (Date.parse(instant) > Date.now() + DAY_MS) throw new InputError(`The date ${text} lies in the future.`);
+  return instant;
+}
+
 /** The run keeps its duration. */
 function changeDate(store: Store, run: Run, startedAt: string): string[] {
   const { undated, ...provenance } = run.provenance;
   if (startedAt === run.startedAt && !undated) return [];
   const start = Date.parse(startedAt);
-  // A day allows for another time zone.
-  if (start > Date.now() + DAY_MS) {
-    throw new InputError(`${localTime(startedAt)} lies in the future. Nothing was changed.`);
-  }
   const endedAt = run.endedAt && new Date(start + Date.parse(run.endedAt) - Date.parse(run.startedAt)).toISOString();
   store.updateRun(run.run, { startedAt, endedAt, provenance });
   return [`Changed the date from ${undated ? "unknown" : localTime(run.startedAt)} to ${localTime(startedAt)}.`];

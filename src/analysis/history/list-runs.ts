@@ -3,6 +3,7 @@ import { suggest } from "../../base/suggest.js";
 import { InputError } from "../../findings/errors.js";
 import { type Finding, isOfTraces } from "../../findings/finding.js";
 import { worstCorrection } from "../../records/correction.js";
+import type { Dated } from "../../records/dates.js";
 import type { ModelSummary, Provenance, RunSummary } from "../../records/records.js";
 import type { CorrectionState } from "../../records/setup.js";
 import type { RunQuery, Store } from "../../records/store.js";
@@ -21,7 +22,7 @@ export interface Quality {
   readonly findings: readonly Finding[];
 }
 
-export interface ListedRun extends RunSummary, Quality {}
+export interface ListedRun extends RunSummary, Quality, Pick<Dated, "undated"> {}
 
 export interface ListedModel extends Omit<ModelSummary, "id">, Quality, Pick<RunSummary, "board" | "serial"> {
   readonly model: number;
@@ -32,7 +33,10 @@ export interface ListedModel extends Omit<ModelSummary, "id">, Quality, Pick<Run
 /** The runs that match a search, newest first. Throws `InputError` if `where` has a name that none of them knows. */
 export function listRuns(store: Store, { where, ...query }: RunSearch = {}): ListedRun[] {
   const runs = where ? runsHolding(store, query, where) : store.runs(query);
-  return runs.map((run) => ({ ...run, ...qualityOf(store.provenance(run.run)) }));
+  return runs.map((run) => {
+    const provenance = store.provenance(run.run);
+    return { ...run, undated: provenance.undated, ...qualityOf(provenance) };
+  });
 }
 
 /** The models of the runs that match, archived or not, newest first. */

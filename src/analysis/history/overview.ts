@@ -5,6 +5,7 @@ import { localTime } from "../../base/local-time.js";
 import { formatQuantity } from "../../base/units.js";
 import type { Finding } from "../../findings/finding.js";
 import { describeCorrection } from "../../records/correction.js";
+import { type Dated, dateInWords } from "../../records/dates.js";
 import type {
   Check,
   Layout,
@@ -22,7 +23,7 @@ import { coordinatesOf } from "../views/axes.js";
 import { type Quality, qualityOf } from "./list-runs.js";
 
 /** Everything that is stored about a run, except its traces. */
-export interface RunOverview extends Omit<Run, "board" | "provenance">, Quality {
+export interface RunOverview extends Omit<Run, "board" | "provenance">, Quality, Pick<Dated, "undated"> {
   readonly board: string | null;
   readonly provenance: Omit<Provenance, "findings">;
   /** Null until the run has a state. */
@@ -74,6 +75,7 @@ export function overviewOf(store: Store, id: number): RunOverview {
   return {
     ...run,
     board: board?.name ?? null,
+    undated: provenance.undated,
     ...qualityOf(run.provenance),
     layout: layout ? summaryOfLayout(layout) : null,
     ranges: [...new Set([...controls, ...varactors])].map(({ name, unit, stops }) => {
@@ -111,7 +113,7 @@ export function factsOf(overview: RunOverview): Fact[] {
   const correction = provenance.setup?.corrections;
   const facts: [string, string | null | undefined][] = [
     ["Status", `${STATUS_IN_WORDS[overview.status]}${overview.archived ? " (archived)" : ""}`],
-    ["Measured", periodOf(overview)],
+    overview.undated ? ["Date", `unknown; ${dateInWords(overview)}`] : ["Measured", periodOf(overview)],
     ["Operator", overview.operator],
     ["Title", overview.title],
     ["Tags", overview.tags.join(", ")],

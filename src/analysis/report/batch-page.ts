@@ -32,14 +32,18 @@ export function remarksOn({ findings, outliers }: BoardResult): string[] {
 }
 
 export function batchPage(batch: Batch): Markup {
-  const times = batch.boards.map(({ measuredAt }) => localTime(measuredAt)).sort();
-  const period = [...new Set([times[0], times[times.length - 1]])].join(" to ");
+  const times = batch.boards.flatMap(({ measuredAt }) => (measuredAt ? localTime(measuredAt) : [])).sort();
+  const undated = batch.boards.length - times.length;
+  const period = [
+    times.length > 0 && `Measured ${[...new Set([times[0], times.at(-1)])].join(" to ")}. `,
+    undated > 0 && `The date is unknown for ${counted(undated, "board")}. `,
+  ];
   const remarked = batch.boards.filter((board) => remarksOn(board).length > 0);
   const rows = remarked
     .sort((a, b) => Number(a.passed) - Number(b.passed))
     .map((board) => [brief(nameOf(board)), resultOf(board), board.run, remarksOn(board).join(" ")]);
   return html`<p class="lead">${yieldInWords(batch)}</p>
-<p class="note">Measured ${period}. A board passes if its last recalibration passed its checks, and so did the last run of
+<p class="note">${period}A board passes if its last recalibration passed its checks, and so did the last run of
 each procedure that has checked it since. Limits that were set for its table must be met too. A fault of the bench or
 of the connection fails no board.</p>
 ${warnings(batch.findings)}

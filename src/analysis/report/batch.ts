@@ -13,9 +13,9 @@ export interface BoardResult extends Pick<Verdict, "verdict"> {
   readonly board: string | null;
   readonly serial: string | null;
   readonly passed: boolean;
-  /** The newest run that the verdict rests on, and when it was measured. */
+  /** The newest run that the verdict rests on, and when it was measured, if that is known. */
   readonly run: number;
-  readonly measuredAt: string;
+  readonly measuredAt: string | null;
   readonly table: number | null;
   /** Its figure in each band, in dB; the `Spread` of its board type says which figure that is. */
   readonly bands: PerBand;
@@ -105,12 +105,13 @@ function compareBoards(
     ),
   );
   const boards = units.map(({ runs, tests, table, verdict, findings }, at): BoardResult => {
-    const { run, board, serial, startedAt } = tests[0] ?? runs[0];
+    const { run, board, serial, startedAt } = tests[0] ?? ((!table && sweepAmong(runs)) || runs[0]);
+    const measuredAt = store.provenance(run).undated ? null : startedAt;
     const apart = bands.filter(({ band, medianDb, outlierBeyondDb }) => {
       return outlierBeyondDb !== null && Math.abs(values[at][band] - medianDb) > outlierBeyondDb;
     });
     return {
-      ...{ board, serial, passed: verdict === "passed", verdict, run, measuredAt: startedAt },
+      ...{ board, serial, passed: verdict === "passed", verdict, run, measuredAt },
       ...{ table: table?.id ?? null, bands: values[at], outliers: apart.map(({ band }) => band) },
       findings: distinct([...findings, ...doubtsOn(store, table?.run ?? run, table)]),
     };
@@ -133,12 +134,19 @@ function figuresOf(
   for (const figure of Object.keys(FIGURES) as Figure[]) {
     const values = units.map(({ runs, table }) => {
       if (figure !== "s21Db" && figure !== "s11Db") return table ? figuresOfTable(table.table, figure) : {};
-      const swept = runs.find(({ states, status }) => states > 0 && (status === "done" || status === "missed"));
+      const swept = sweepAmong(runs);
       return swept ? figuresOfSweep(store, swept.run, figure) : {};
     });
     if (values.some((bands) => Object.keys(bands).length > 0)) return { figure, values };
   }
   return { figure: "gainDb", values: units.map(() => ({})) };
+}
+
+/** A board's newest whole sweep. A run with at most half the states of its largest is a spot check, and not one. */
+function sweepAmong(runs: readonly RunSummary[]): RunSummary | undefined {
+  const ended = runs.filter(({ states, status }) => states > 0 && (status === "done" || status === "missed"));
+  const most = ended.reduce((largest, { states }) => Math.max(largest, states), 0);
+  return ended.find(({ states }) => 2 * states > most);
 }
 
 function scenariosOf({ table }: NonNullable<Verdict["table"]>): string {

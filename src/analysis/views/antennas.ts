@@ -1,5 +1,7 @@
 import { NotFoundError } from "../../findings/errors.js";
+import type { FittedModel } from "../../model/fitted.js";
 import type { Store } from "../../records/store.js";
+import { Z0 } from "../../rf/network.js";
 import type { Scenario } from "../../tuning/table.js";
 
 export interface KnownAntenna {
@@ -28,6 +30,13 @@ export function scenarioOf(store: Store, key: string): Scenario {
   const scenario = store.table(Number(id)).table.scenarios[Number(index)];
   if (!scenario) throw new NotFoundError(`Table ${id} has no scenario ${index}.`);
   return scenario;
+}
+
+/** A 50 Ω load on each antenna port, for a device that feeds no antenna, or whose antenna is not known yet. */
+export function matchedLoad({ board, frequencies, z0 }: FittedModel): Scenario {
+  const ports = Math.max(0, z0.length - board.radioPorts);
+  const antenna = { frequencies, z0: Array(ports).fill(Z0), s: new Float64Array(2 * frequencies.length * ports ** 2) };
+  return { name: "matched", file: `a ${Z0} Ω load`, antenna };
 }
 
 /** "hand" for "antennas/hand.s1p" */

@@ -1,6 +1,8 @@
 import type { Bias } from "../../base/bias.js";
 import { InputError } from "../../findings/errors.js";
+import { type Finding, finding } from "../../findings/finding.js";
 import { type Residual, residual } from "../../model/residual.js";
+import type { Dated } from "../../records/dates.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { align } from "../../rf/align.js";
@@ -21,7 +23,8 @@ export interface Drift {
   readonly board: string;
   readonly serial: string | null;
   /** The board's other runs, oldest first. */
-  readonly runs: readonly (Outcome<Change> & Pick<RunSummary, "run" | "procedure" | "startedAt">)[];
+  readonly runs: readonly (Outcome<Change> & Dated & Pick<RunSummary, "run" | "procedure">)[];
+  readonly findings: readonly Finding[];
 }
 
 type Pair = readonly [Network, Network];
@@ -29,21 +32,33 @@ type Pair = readonly [Network, Network];
 const MOST_RUNS = 200;
 const MOST_STATES = 32;
 
-/** How far each run of one board and serial lies from a reference run of it. */
+/**
+ * How far each run of one board and serial lies from a reference run of it. With no serial, only the runs of a bench
+ * are taken for one board, as its tables take them: imported files may be of anything.
+ */
 export function driftOf(store: Store, reference: number): Drift {
-  const { board, serial } = store.run(reference);
+  const { board, serial, procedure } = store.run(reference);
   if (!board) throw new InputError(`Run ${reference} names no board, so there is none to follow over time.`);
+  if (serial === null && procedure === "import") {
+    throw new InputError(
+      `Run ${reference} has no serial, so no other run is known to be of the same device. Give it one under "Edit".`,
+    );
+  }
   layoutOf(store, reference);
   const states = new Map(indexOfRun(store, reference).biases.map((bias, state) => [keyOf(bias), state]));
   const runs = store
     .runs({ board: board.name, ...(serial === null ? {} : { serial, limit: MOST_RUNS }) })
     .filter((run) => run.serial === serial && run.states > 0 && run.run !== reference)
+    .filter((run) => serial !== null || run.procedure !== "import")
     .slice(0, MOST_RUNS)
     .sort((a, b) => a.startedAt.localeCompare(b.startedAt) || a.run - b.run);
   const changes = runs.map(({ run, procedure, startedAt }) => {
-    return { run, procedure, startedAt, ...outcomeOf(() => changeOf(store, run, reference, states)) };
+    const { undated } = store.provenance(run);
+    return { run, procedure, startedAt, undated, ...outcomeOf(() => changeOf(store, run, reference, states)) };
   });
-  return { board: board.name, serial, runs: changes };
+  const unnamed = serial === null && runs.length > 0;
+  const findings = unnamed ? [finding("no-serial", { runs: runs.length + 1, board: board.name })] : [];
+  return { board: board.name, serial, runs: changes, findings };
 }
 
 function changeOf(store: Store, run: number, reference: number, states: ReadonlyMap<string, number>): Change {

@@ -3,11 +3,13 @@ import { recent } from "../../base/recent.js";
 import { isLegal } from "../../board/limits.js";
 import { acrossTunables } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
+import { errorDbAt } from "../../model/error-bar.js";
 import { hasAntennaOn } from "../../model/fitted.js";
 import { extrapolation } from "../../model/predict.js";
 import type { Store } from "../../records/store.js";
 import type { Network } from "../../rf/network.js";
 import { measuredRun } from "../measured-run.js";
+import { flattersItself } from "../own-fit.js";
 import { fittedReference, nominalReference } from "../reference.js";
 import { scenarioOf } from "./antennas.js";
 import { cacheKey } from "./run-index.js";
@@ -18,6 +20,10 @@ export interface Expectation {
   readonly points: readonly number[];
   /** Throws an `InputError` for a state that the model cannot speak for. The next call may overwrite the result. */
   at(set: Bias): Network;
+  /** For a fitted model: the error that it stays within at a state. */
+  errorDb?(set: Bias): number;
+  /** True if the model was fitted to this run, and its distance from the run's states says nothing about its error. */
+  readonly flatters: boolean;
 }
 
 export interface ModelChoice {
@@ -31,7 +37,8 @@ const expectations = recent<Expectation>(4);
 export function expectationOf(store: Store, run: number, choice: ModelChoice): Expectation {
   return expectations(cacheKey(store.run(run), choice.model, choice.antenna), () => {
     const { board, layout } = measuredRun(store, run);
-    const fitted = choice.model === "nominal" ? undefined : store.model(choice.model).model;
+    const stored = choice.model === "nominal" ? undefined : store.model(choice.model);
+    const fitted = stored?.model;
     if (fitted && fitted.board.name !== board.name) {
       throw new InputError(`Model ${choice.model} is of board ${fitted.board.name}, and run ${run} of ${board.name}.`);
     }
@@ -39,6 +46,8 @@ export function expectationOf(store: Store, run: number, choice: ModelChoice): E
     const reference = fitted ? fittedReference(fitted, layout, antenna) : nominalReference(board, layout, antenna);
     return {
       points: reference.points,
+      errorDb: fitted && ((set) => errorDbAt(fitted, set)),
+      flatters: stored?.run === run && flattersItself(stored.model.report),
       at(set) {
         const across = acrossTunables(board, set);
         const why = fitted ? extrapolation(fitted, across) : !isLegal(board, set) && "a varactor is out of its range";

@@ -57,6 +57,7 @@ function withAntenna(store: Store, run: number, points: readonly number[], key: 
 
 function modelError(store: Store, run: number, points: readonly number[], choice: ModelChoice): Metric {
   const expected = expectationOf(store, run, choice);
+  if (expected.flatters) return { label: "Error to expect", of: ({ set }) => expected.errorDb?.(set) ?? null };
   const wanted = new Set(points);
   const rows = [...expected.points.keys()].filter((row) => wanted.has(expected.points[row]));
   if (rows.length === 0) throw new InputError("The model does not cover this frequency.");

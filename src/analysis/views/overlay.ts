@@ -1,12 +1,14 @@
 import type { Bias } from "../../base/bias.js";
 import { InputError } from "../../findings/errors.js";
+import { sameName } from "../../formats/csv/voltage-table.js";
 import { type Residual, residual } from "../../model/residual.js";
+import type { Dated } from "../../records/dates.js";
 import type { RunSummary, State } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { align } from "../../rf/align.js";
 import { blankNetwork, measuredParameters, type Network, setTrace, traceOf } from "../../rf/network.js";
 import type { ComplexTrace } from "../../rf/trace-formats.js";
-import { nearestState } from "./axes.js";
+import { type Axis, nearestState } from "./axes.js";
 import type { NetworkView } from "./network-view.js";
 import { type Outcome, outcomeOf } from "./outcome.js";
 import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
@@ -16,12 +18,14 @@ export interface OverlaidTrace extends Omit<NetworkView, "traces"> {
   readonly bias: Bias;
   /** False where the run has no state at the first run's voltages, so that its nearest is shown. */
   readonly sameBias: boolean;
+  /** Says which of the first run's controls stands for one of another name: "Vr taken as V". Else empty. */
+  readonly takenAs: string;
   readonly trace: ComplexTrace;
   /** The trace on the first run's frequencies, and how far it lies from that run's. */
   readonly aligned: Outcome<Residual & { readonly trace: ComplexTrace }>;
 }
 
-export type OverlaidRun = Pick<RunSummary, "run" | "title" | "board" | "serial" | "startedAt">;
+export type OverlaidRun = Dated & Pick<RunSummary, "run" | "title" | "board" | "serial">;
 
 export type Overlay = readonly (Outcome<OverlaidTrace> & OverlaidRun)[];
 
@@ -32,33 +36,54 @@ const SAME_VOLTS = 1e-3;
 /** One parameter of several runs: the first run at `state`, and each other at its state nearest to that. */
 export function* overlaidRuns(store: Store, { runs, state, parameter }: OverlayQuery): Generator<Overlay[number]> {
   const first = store.state(runs[0], state);
+  const controls = indexOfRun(store, runs[0]).coordinates().controls;
   for (const [place, run] of runs.entries()) {
-    const { title, procedure, board, serial, startedAt } = store.run(run);
-    const trace = outcomeOf(() =>
-      overlaid(store, run, place === 0 ? first : nearest(store, run, first), first, parameter),
-    );
-    yield { run, title: title || procedure, board: board?.name ?? null, serial, startedAt, ...trace };
+    const { title, procedure, board, serial, startedAt, provenance } = store.run(run);
+    const trace = outcomeOf(() => {
+      const found = place === 0 ? { state, sameBias: true, takenAs: "" } : nearest(store, run, controls, state);
+      return { ...found, ...overlaid(store, run, found.state, first, parameter) };
+    });
+    const dated = { startedAt, undated: provenance.undated };
+    yield { run, title: title || procedure, board: board?.name ?? null, serial, ...dated, ...trace };
   }
 }
 
-function nearest(store: Store, run: number, { bias }: State): State {
+type Match = Pick<OverlaidTrace, "state" | "sameBias" | "takenAs">;
+
+/**
+ * The state of `run` that lies nearest to `state` of the first run, whose axes are `controls`. Controls are paired by
+ * name. If that leaves one on each side, and both are voltages or both are not, they are taken for the same.
+ */
+function nearest(store: Store, run: number, controls: readonly Axis[], state: number): Match {
   layoutOf(store, run);
   const { biases, coordinates } = indexOfRun(store, run);
   const axes = coordinates().controls;
-  const wanted = axes.map(({ name }) => bias[name]);
-  return store.state(run, nearestState(axes, wanted, biases.keys()));
+  const named = axes.map(({ name }) => controls.find((control) => sameName(control.name, name)));
+  const [own, theirs] = [axes.filter((_, at) => !named[at]), controls.filter((control) => !named.includes(control))];
+  const paired = own.length === 1 && theirs.length === 1 && own[0].unit === theirs[0].unit;
+  if (!paired && theirs.length > 0 && own.some(({ stops }) => stops.length > 1)) {
+    const [swept, others] = [own, theirs].map((list) => list.map(({ name }) => name).join(", "));
+    throw new InputError(`Run ${run} has ${swept} and the reference ${others}, so their states cannot be matched.`);
+  }
+  const wanted = named.map((control) => (control ?? (paired ? theirs[0] : undefined))?.volts[state] ?? Number.NaN);
+  const found = nearestState(axes, wanted, biases.keys());
+  const isClose = axes.every(({ volts }, at) => Math.abs(volts[found] - wanted[at]) < SAME_VOLTS);
+  const takenAs = paired ? `${own[0].name} taken as ${theirs[0].name}` : "";
+  return { state: found, sameBias: isClose && (paired || theirs.length === 0), takenAs };
 }
 
-function overlaid(store: Store, run: number, state: State, first: State, parameter: string): OverlaidTrace {
-  const { index, bias, network } = state;
+function overlaid(
+  store: Store,
+  run: number,
+  state: number,
+  first: State,
+  parameter: string,
+): Omit<OverlaidTrace, keyof Match> {
+  const { bias, network } = store.state(run, state);
   if (!measuredParameters(network).includes(parameter)) throw new InputError(`Run ${run} has no ${parameter}.`);
   const gaps = gapsOf(store.run(run), network.frequencies);
   return {
-    state: index,
     bias,
-    sameBias: Object.keys({ ...bias, ...first.bias }).every(
-      (name) => Math.abs(bias[name] - first.bias[name]) < SAME_VOLTS,
-    ),
     frequencies: [...network.frequencies],
     gaps,
     z0: network.z0,

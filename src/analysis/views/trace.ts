@@ -9,9 +9,16 @@ import type { NetworkView, Traces } from "./network-view.js";
 import { type Outcome, outcomeOf } from "./outcome.js";
 import { gapsOf } from "./run-index.js";
 
+/** What a model expects of a state. The other two are as in `Expectation`. */
+interface Modelled {
+  readonly traces: Traces;
+  readonly errorDb?: number;
+  readonly flatters?: boolean;
+}
+
 export interface TraceView extends NetworkView {
   readonly state: StateInfo;
-  readonly model: Outcome<{ readonly traces: Traces }> | null;
+  readonly model: Outcome<Modelled> | null;
   /** S11 with the chosen antenna on the board's antenna ports. */
   readonly loaded: Outcome<{ readonly traces: Traces }> | null;
 }
@@ -31,9 +38,9 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
   const spread = (source: Network, points: readonly number[]): { traces: Traces } => ({
     traces: Object.fromEntries(parameters.map((name) => [name, onAxis(source, name, points, all.length)])),
   });
-  const modelled = (choice: "nominal" | number): { traces: Traces } => {
-    const { at, points } = expectationOf(store, run, { model: choice, antenna });
-    return spread(at(state.set), points);
+  const modelled = (choice: "nominal" | number): Modelled => {
+    const { at, points, errorDb, flatters } = expectationOf(store, run, { model: choice, antenna });
+    return { ...spread(at(state.set), points), errorDb: errorDb?.(state.set), flatters };
   };
   const loaded = (key: string): { traces: Traces } => ({
     traces: { S11: onAxis(network, "S11", all, all.length, loadOf(store, network, key)) },

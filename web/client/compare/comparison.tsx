@@ -14,7 +14,7 @@ import { type MeasuredRun, subjectOf, useRunView } from "../run/view.js";
 import { ZoomChoice } from "../run/zoom-choice.js";
 import { useApi } from "../state/api.js";
 import { useQuery, withQuery } from "../state/location.js";
-import { counted } from "../ui/format.js";
+import { counted, dateInWords } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { DriftCard } from "./drift-card.js";
@@ -118,10 +118,11 @@ function curvesOf(overlay: Overlay, parameter: string): Curves {
   for (const [colour, each] of overlay.entries()) {
     if (each.problem !== null) continue;
     const { run, frequencies, gaps, trace, aligned } = each;
-    curves.shown.push({ label: `Run ${run}`, colour, frequencies, gaps, trace, z0: referenceOf(parameter, each.z0) });
+    const name = [`Run ${run}`, each.serial, dateInWords(each)].filter(Boolean).join(", ");
+    curves.shown.push({ label: name, colour, frequencies, gaps, trace, z0: referenceOf(parameter, each.z0) });
     if (aligned.problem !== null) continue;
     const shared = { colour, frequencies: first.frequencies, gaps: first.gaps };
-    curves.aligned.push({ ...shared, label: `Run ${run}`, trace: aligned.trace, z0: referenceOf(parameter, first.z0) });
+    curves.aligned.push({ ...shared, label: name, trace: aligned.trace, z0: referenceOf(parameter, first.z0) });
     if (colour === 0) continue;
     const label = `Run ${run} − run ${first.run}`;
     curves.differences.push({ ...shared, label, trace: minus(aligned.trace, first.trace) });

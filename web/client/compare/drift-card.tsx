@@ -10,8 +10,8 @@ import { setQuery } from "../state/location.js";
 import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
-import { counted, errorText, localTime, unitName } from "../ui/format.js";
-import { Waiting } from "../ui/notice.js";
+import { counted, dateInWords, errorText, unitName } from "../ui/format.js";
+import { Findings, Waiting } from "../ui/notice.js";
 
 type Row = Drift["runs"][number];
 
@@ -39,27 +39,30 @@ export function DriftCard({ reference, runs }: { reference: RunDetail; runs: rea
     />
   );
   const table = (
-    <DataTable
-      rows={drift.runs.toReversed()}
-      columns={[
-        { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
-        { title: "Started", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
-        { title: "Procedure", cell: ({ procedure }) => procedure },
-        { title: "Compared on", cell: basis },
-        { title: "RMS difference", numeric: true, cell: (row) => row.problem === null && errorText(row.rmsDb) },
-        { title: "Worst", numeric: true, cell: (row) => row.problem === null && errorText(row.maxDb) },
-        { title: "", numeric: true, cell: overlayButton },
-      ]}
-    />
+    <>
+      <Findings findings={drift.findings} />
+      <DataTable
+        rows={drift.runs.toReversed()}
+        columns={[
+          { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
+          { title: "Measured", class: "tight", cell: dateInWords },
+          { title: "Procedure", cell: ({ procedure }) => procedure },
+          { title: "Compared on", cell: basis },
+          { title: "RMS difference", numeric: true, cell: (row) => row.problem === null && errorText(row.rmsDb) },
+          { title: "Worst", numeric: true, cell: (row) => row.problem === null && errorText(row.maxDb) },
+          { title: "", numeric: true, cell: overlayButton },
+        ]}
+      />
+    </>
   );
   if (lines[0].x.length === 0) return <Card title={title}>{table}</Card>;
   const y = `Difference from run ${reference.run} (dB)`;
   return <LinePlot title={title} x="time" y={y} lines={lines} footer={table} height={220} />;
 }
 
-/** A run that equals the reference has no place on a decibel axis. */
+/** A run that equals the reference has no place on a decibel axis, nor one with no date on a time axis. */
 function linesOf(rows: readonly Row[]): Line[] {
-  const known = rows.filter((row) => row.problem === null).filter(({ rmsDb }) => rmsDb > -200);
+  const known = rows.filter((row) => row.problem === null).filter(({ rmsDb, undated }) => rmsDb > -200 && !undated);
   const x = known.map(({ startedAt }) => Date.parse(startedAt) / 1000);
   return [
     { label: "RMS", colour: 0, dots: true, x, y: known.map(({ rmsDb }) => rmsDb) },

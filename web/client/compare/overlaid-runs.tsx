@@ -5,7 +5,7 @@ import { setQuery } from "../state/location.js";
 import { Badge } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
 import { DataTable } from "../ui/data-table.js";
-import { biasText, errorText, localTime } from "../ui/format.js";
+import { biasText, dateInWords, errorText } from "../ui/format.js";
 
 export function OverlaidRuns({ rows, board }: { rows: readonly Row[]; board: Board | null }): VNode {
   const [first] = rows;
@@ -39,7 +39,7 @@ export function OverlaidRuns({ rows, board }: { rows: readonly Row[]; board: Boa
           { title: "Run", class: "tight", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
           { title: "What", class: "prose", cell: ({ title }) => title },
           { title: "Serial", class: "tight", cell: ({ serial }) => serial },
-          { title: "Started", cell: ({ startedAt }) => localTime(startedAt) },
+          { title: "Measured", cell: dateInWords },
           { title: "State shown", cell: (row) => stateShown(row, board) },
           { title: "RMS difference", numeric: true, cell: difference },
           { title: "", numeric: true, cell: actions },
@@ -54,6 +54,7 @@ function stateShown(row: Row, board: Board | null): VNode {
   return (
     <>
       {biasText(row.bias, row.board === board?.name ? board : null) || "No bias"}{" "}
+      {row.takenAs && <Badge tone="warn">{row.takenAs}</Badge>}{" "}
       {!row.sameBias && <Badge tone="warn">other voltages</Badge>} <span class="warn">{row.aligned.problem}</span>
     </>
   );

@@ -1,10 +1,10 @@
 import type { VNode } from "preact";
-import type { RunSummary } from "../../../src/records/records.js";
+import type { ListedRun } from "../../../src/analysis/history/list-runs.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import type { MeasuredRun } from "../run/view.js";
 import { useApi } from "../state/api.js";
 import { setQuery, useQuery } from "../state/location.js";
-import { localTime, unitName } from "../ui/format.js";
+import { dateInWords, unitName } from "../ui/format.js";
 import { Empty, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { type Option, Select } from "../ui/select.js";
@@ -14,12 +14,12 @@ export function ComparePage(): VNode {
   const listed = useQuery().get("runs")?.split(",") ?? [];
   const runs = [...new Set(listed.filter((id) => /^\d+$/.test(id)).map(Number))];
   const first = useApi<RunDetail>(runs.length > 0 ? `/runs/${runs[0]}` : null);
-  const recent = useApi<RunSummary[]>("/runs?limit=200").data?.filter(
+  const recent = useApi<ListedRun[]>("/runs?limit=200").data?.filter(
     ({ run, states }) => states > 0 && !runs.includes(run),
   );
-  const option = (run: RunSummary): Option => [
+  const option = (run: ListedRun): Option => [
     String(run.run),
-    `Run ${run.run}: ${run.title || run.procedure}, ${unitName(run)}, ${localTime(run.startedAt)}`,
+    `Run ${run.run}: ${run.title || run.procedure}, ${unitName(run)}, ${dateInWords(run)}`,
   ];
   const add = (id: string): void => setQuery({ runs: [...runs, id].join() });
   const picker = recent && recent.length > 0 && (

@@ -1,16 +1,20 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { LIMITS } from "../../../src/base/size-limits.js";
 import type { ImportResult } from "../../../src/exchange/import-job.js";
+import { messageOf } from "../../../src/findings/errors.js";
+import type { ImportPreview } from "../../server/api/import.js";
 import { useAction } from "../state/action.js";
-import { send, useApi } from "../state/api.js";
+import { post, send } from "../state/api.js";
 import type { Binding } from "../state/location.js";
 import { Button } from "../ui/button.js";
 import { Dialog } from "../ui/dialog.js";
-import { brief, counted } from "../ui/format.js";
-import { Problem, Warnings } from "../ui/notice.js";
-import { Select } from "../ui/select.js";
+import { counted } from "../ui/format.js";
+import { Problem } from "../ui/notice.js";
 import { TextField } from "../ui/text-field.js";
+import { type BoardChoice, BoardFields, boardKeys, NEW_BOARD, nameFrom } from "./board-fields.js";
+import { ImportOutcome } from "./import-outcome.js";
 
 interface ImportDialogProps {
   readonly files: readonly File[];
@@ -18,81 +22,137 @@ interface ImportDialogProps {
   onClose(): void;
 }
 
+type Fields = Readonly<Record<string, string | undefined>>;
+
+const BLANK = { pattern: "", bias: "", rename: "", serial: "", tags: "", date: "" };
+/** The files are read again once the user has stopped typing for this long. */
+const TYPING_MS = 300;
+
+/** Shows what the files would give, and stores that once the user has confirmed it. */
 export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VNode {
-  const boards = useApi<string[]>("/boards").data ?? [];
-  const [fields, setFields] = useState({ board: "", pattern: "", serial: "", tags: "" });
-  const [result, setResult] = useState<ImportResult>();
+  const [fields, setFields] = useState(BLANK);
+  const [chosen, setChosen] = useState<Partial<BoardChoice>>({});
+  const [done, setDone] = useState<{ files: readonly File[]; result: ImportResult }>();
   const action = useAction();
-  useEffect(() => setResult(undefined), [files]);
-  const bound = (key: keyof typeof fields): Binding => ({
-    value: fields[key],
-    onChange: (value) => setFields({ ...fields, [key]: value }),
-  });
-  const names = files.slice(0, 4).map(({ name }) => name);
+  // What was typed for files that have been imported says nothing about the next ones.
+  useEffect(() => {
+    if (!done) return;
+    setFields(BLANK);
+    setChosen({});
+    setDone(undefined);
+  }, [files]);
+  const { pattern, bias, rename, serial, tags, date } = fields;
+  const reading = { pattern, bias, rename, board: chosen.board === NEW_BOARD ? "" : chosen.board };
+  const { answer, current } = usePreview(files, reading);
+  const preview = answer?.problem === null ? answer : undefined;
+  const sweep = preview?.groups.find(({ states, board }) => states > 1 && board === null);
+  const found = preview?.controls;
+  const choice = {
+    board: sweep && found ? NEW_BOARD : "",
+    name: nameFrom(sweep?.title ?? ""),
+    controls: {},
+    ...chosen,
+  };
+  const undated = preview?.groups.some(({ startedAt }) => startedAt === null);
   const submit = action.submit(async () => {
-    const form = new FormData();
-    for (const [key, value] of Object.entries(fields)) form.append(key, value);
-    for (const file of files) form.append("file", file);
-    if (files.reduce((bytes, { size }) => bytes + size, 0) > LIMITS.fileBytes) {
-      throw new Error(
-        'Together these files pass the limit of 256 MB for an upload. Use "tunebench import" on a terminal.',
-      );
-    }
-    setResult(await send("POST", "/import", form));
+    const { newBoard } = boardKeys(choice, found);
+    const labels = { serial, tags, date: undated ? date : "", newBoard: newBoard && JSON.stringify(newBoard) };
+    setDone({ files, result: await send("POST", "/import", formOf(files, { ...reading, ...labels })) });
   });
+  const bound = (key: keyof typeof BLANK): Binding => ({
+    value: fields[key],
+    onChange: (value) => setFields((old) => ({ ...old, [key]: value })),
+  });
+  const picker = (
+    <input
+      type="file"
+      multiple
+      aria-label="Files"
+      onChange={(event) => onFiles([...(event.currentTarget.files ?? [])])}
+    />
+  );
+  const close = <Button text="Close" onClick={onClose} />;
+  const title = files.length > 0 ? `Import ${counted(files.length, "file")}` : "Import files";
+  if (done?.files === files) {
+    return (
+      <Dialog title={title} onClose={onClose}>
+        {picker}
+        <ImportOutcome {...done.result} stored />
+        <div class="row">
+          {close}
+          <Button text="Back" onClick={() => setDone(undefined)} />
+        </div>
+      </Dialog>
+    );
+  }
   return (
-    <Dialog title={files.length > 0 ? `Import ${counted(files.length, "file")}` : "Import files"} onClose={onClose}>
+    <Dialog title={title} onClose={onClose}>
+      {picker}
       <form class="stack" onSubmit={submit}>
-        <input
-          type="file"
-          multiple
-          aria-label="Files"
-          onChange={(event) => onFiles([...(event.currentTarget.files ?? [])])}
+        {preview && <ImportOutcome {...preview} />}
+        {files.length > 0 && !answer && <p class="muted">Reading the files…</p>}
+        <Problem text={answer?.problem} />
+        <BoardFields
+          choice={choice}
+          found={found}
+          optional
+          onChange={(changes) => setChosen({ ...chosen, ...changes })}
         />
-        {files.length > 0 && <p class="muted prose">{names.join(", ") + (files.length > 4 ? ", …" : "")}</p>}
-        <div class="halves">
-          <Select label="Measured board" none="None" options={boards} {...bound("board")} />
+        <div class="thirds">
           <TextField label="Bias in the file names" placeholder="Vr-{U_DC1}V" {...bound("pattern")} />
+          <TextField label="Held bias" placeholder="U_DC3=5" {...bound("bias")} />
+          <TextField label="Rename" placeholder="Vtune=U_DC1" {...bound("rename")} />
           <TextField label="Board serial" {...bound("serial")} />
           <TextField label="Tags" {...bound("tags")} />
+          {undated && <TextField label="Date, if you know it" placeholder="2019-05-14" {...bound("date")} />}
         </div>
-        <Problem text={action.error} />
-        {result && <Outcome {...result} />}
-        <div class="row">
-          <Button
-            type="submit"
-            class="primary"
-            text="Import"
-            busy={action.busy && "Importing…"}
-            disabled={!files.length}
-          />
-          <Button text="Close" onClick={onClose} />
+        <div class="pinned stack">
+          <Problem text={action.error} />
+          <div class="row">
+            <Button
+              type="submit"
+              class="primary"
+              text="Import"
+              busy={action.busy && "Importing…"}
+              disabled={!current || !preview?.groups.length}
+            />
+            {close}
+          </div>
         </div>
       </form>
     </Dialog>
   );
 }
 
-function Outcome({ groups, refused, warnings }: ImportResult): VNode {
-  return (
-    <div class="stack" role="status">
-      {groups.map(({ run, title, states, existing, values }) => (
-        <p key={run} class="notice good">
-          <a href={`/runs/${run}`}>Run {run}</a>: {title}, {counted(states, "state")}
-          {existing && " (it was here already)"}
-          {Object.entries(values).map(([name, list]) => `\n${name}: ${listed(list)}`)}
-        </p>
-      ))}
-      {refused.map(({ file, reason }) => (
-        <Problem key={file} text={reason} />
-      ))}
-      <Warnings texts={warnings} />
-    </div>
-  );
+/** What an import of `files` would give. The last answer for them stays on show while it is not `current`. */
+function usePreview(files: readonly File[], fields: Fields): { answer?: Outcome<ImportPreview>; current: boolean } {
+  const asked = JSON.stringify(Object.entries(fields).filter(([, value]) => value));
+  const [last, setLast] = useState<{ files: readonly File[]; asked: string; answer: Outcome<ImportPreview> }>();
+  useEffect(() => {
+    if (files.length === 0) return;
+    const wanted = new AbortController();
+    const load = async (): Promise<Outcome<ImportPreview>> =>
+      post("/import/preview", formOf(files, fields), { signal: wanted.signal });
+    const timer = setTimeout(async () => {
+      const answer = await load().catch((error) => ({ problem: messageOf(error) }));
+      if (!wanted.signal.aborted) setLast({ files, asked, answer });
+    }, TYPING_MS);
+    return () => {
+      clearTimeout(timer);
+      wanted.abort();
+    };
+  }, [files, asked]);
+  return last?.files === files ? { answer: last.answer, current: last.asked === asked } : { current: false };
 }
 
-/** The values that were read from the files, so that a misread name shows. */
-function listed(values: readonly number[]): string {
-  const texts = values.map((value) => brief(value, 6));
-  return (texts.length > 60 ? [...texts.slice(0, 30), "…", ...texts.slice(-10)] : texts).join(", ");
+function formOf(files: readonly File[], fields: Fields): FormData {
+  if (files.reduce((bytes, { size }) => bytes + size, 0) > LIMITS.fileBytes) {
+    throw new Error(
+      'Together these files pass the limit of 256 MB for an upload. Use "tunebench import" on a terminal.',
+    );
+  }
+  const form = new FormData();
+  for (const [key, value] of Object.entries(fields)) form.append(key, value ?? "");
+  for (const file of files) form.append("file", file);
+  return form;
 }

@@ -6,11 +6,12 @@ import { MOST_COMPARED } from "../../shared/request-sizes.js";
 import { useAction } from "../state/action.js";
 import { get, useApi } from "../state/api.js";
 import { navigate, numberIn, useQuery, withQuery } from "../state/location.js";
-import { Button } from "../ui/button.js";
+import { ActionButton, Button } from "../ui/button.js";
 import { DownloadButton } from "../ui/download-menu.js";
 import { Empty, Problem, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { useDroppedFiles } from "./dropped-files.js";
+import { type Archivable, EditDialog, setArchived } from "./edit-run.js";
 import { FILTERS, Filters } from "./filters.js";
 import { ImportDialog } from "./import-dialog.js";
 import { RunList } from "./run-list.js";
@@ -28,6 +29,8 @@ export function HistoryPage(): VNode {
   const anyRun = useApi<RunSummary[]>(runs?.length === 0 ? "/runs?archived=any&limit=1" : null).data;
   const [chosen, setChosen] = useState<readonly number[]>([]);
   const [files, setFiles] = useState<readonly File[]>();
+  const [edited, setEdited] = useState<number>();
+  const [moved, setMoved] = useState<Archivable>();
   const dragging = useDroppedFiles(setFiles);
   const { board, tag } = filters;
   const action = useAction();
@@ -38,10 +41,20 @@ export function HistoryPage(): VNode {
     navigate(`/compare?runs=${found.flatMap(({ run, states }) => (states > 0 ? run : [])).reverse()}`);
   };
   const older = runs && runs.length > PAGE && withQuery("/", { ...filters, before: runs[PAGE - 1].run });
+  const undo = moved && (
+    <span class="row" role="status">
+      Run {moved.run} was {moved.archived ? "archived" : "restored"}.
+      <ActionButton
+        class="link"
+        text="Undo"
+        onClick={() => setArchived(moved.run, !moved.archived).then(() => setMoved(undefined))}
+      />
+    </span>
+  );
   const filtered = Object.values(filters).some(Boolean);
   return (
     <div class={dragging ? "stack drop-target" : "stack"}>
-      <PageHead title="History" about={dragging && "Drop the files to import them"}>
+      <PageHead title="History" about={dragging ? "Drop the files to import them" : undo}>
         {chosen.length > 0 && (
           <a class="button primary" href={`/compare?runs=${chosen.toSorted((a, b) => a - b)}`}>
             Compare {chosen.length} selected
@@ -66,7 +79,15 @@ export function HistoryPage(): VNode {
           <a href="/?archived=any">Show every run, archived ones too</a>
         </Empty>
       )}
-      {runs && runs.length > 0 && <RunList runs={runs.slice(0, PAGE)} chosen={chosen} onChoose={setChosen} />}
+      {runs && runs.length > 0 && (
+        <RunList
+          runs={runs.slice(0, PAGE)}
+          chosen={chosen}
+          onChoose={setChosen}
+          onEdit={setEdited}
+          onArchived={setMoved}
+        />
+      )}
       <nav class="row" aria-label="More runs">
         {before !== undefined && (
           <a class="button" href={withQuery("/", filters)}>
@@ -79,6 +100,7 @@ export function HistoryPage(): VNode {
           </a>
         )}
       </nav>
+      {edited !== undefined && <EditDialog key={edited} id={edited} onClose={() => setEdited(undefined)} />}
       {files && <ImportDialog files={files} onFiles={setFiles} onClose={() => setFiles(undefined)} />}
     </div>
   );

@@ -1,21 +1,21 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
 import type { ListedRun } from "../../../src/analysis/history/list-runs.js";
 import { withQuery } from "../state/location.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
 import { DataTable } from "../ui/data-table.js";
-import { localTime } from "../ui/format.js";
-import { ArchiveButton, EditDialog } from "./edit-run.js";
+import { dateInWords } from "../ui/format.js";
+import { type Archivable, ArchiveButton } from "./edit-run.js";
 
 interface RunListProps {
   readonly runs: readonly ListedRun[];
   readonly chosen: readonly number[];
   onChoose(runs: readonly number[]): void;
+  onEdit(run: number): void;
+  onArchived(run: Archivable): void;
 }
 
-export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
-  const [edited, setEdited] = useState<ListedRun>();
+export function RunList({ runs, chosen, onChoose, onEdit, onArchived }: RunListProps): VNode {
   const choice = ({ run, states }: ListedRun): VNode => (
     <span class="choice">
       <input
@@ -32,8 +32,8 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
   );
   const actions = (run: ListedRun): VNode => (
     <>
-      <Button class="quiet" text="Edit" label={`Edit run ${run.run}`} onClick={() => setEdited(run)} />
-      <ArchiveButton run={run} class="quiet" />
+      <Button class="quiet" text="Edit" label={`Edit run ${run.run}`} onClick={() => onEdit(run.run)} />
+      <ArchiveButton run={run} class="quiet" onDone={onArchived} />
     </>
   );
   return (
@@ -43,7 +43,7 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
         keyOf={({ run }) => run}
         columns={[
           { title: "Run", class: "tight", cell: choice },
-          { title: "Measured", class: "tight", cell: ({ startedAt }) => localTime(startedAt) },
+          { title: "Measured", class: "tight", cell: dateInWords },
           { title: "Procedure", cell: ({ procedure }) => procedure },
           { title: "Board", cell: ({ board }) => board },
           { title: "Serial", class: "prose", cell: ({ serial }) => serial },
@@ -57,7 +57,6 @@ export function RunList({ runs, chosen, onChoose }: RunListProps): VNode {
           { title: "", numeric: true, cell: actions },
         ]}
       />
-      {edited && <EditDialog key={edited.run} run={edited} onClose={() => setEdited(undefined)} />}
     </section>
   );
 }

@@ -5,14 +5,17 @@ import { useAntennas } from "../run/choices.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
 import { navigate } from "../state/location.js";
+import { AcceptField } from "../ui/accept-field.js";
 import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { Problem } from "../ui/notice.js";
 import { TextField } from "../ui/text-field.js";
 
-export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: { model: ModelView }): VNode {
+export function BuildForm({ model }: { model: ModelView }): VNode {
+  const { id, board, antennaPorts, bands: known, startHz, stopHz } = model;
   const antennas = useAntennas(board, antennaPorts);
   const [bands, setBands] = useState("");
+  const [accept, setAccept] = useState("");
   const action = useAction();
   const build = action.submit(async (fields) => {
     const entered = new FormData(fields);
@@ -20,12 +23,21 @@ export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: 
     const form = new FormData();
     form.append("bands", bands);
     form.append("antennas", entered.getAll("antenna").join());
+    form.append("matched", String(entered.has("matched")));
+    form.append("accept", accept);
     for (const file of files) form.append("file", file);
-    if (antennaPorts > 0 && files.length === 0 && !entered.has("antenna"))
-      throw new Error("Give at least one antenna.");
+    if (antennaPorts > 0 && files.length === 0 && !entered.has("antenna") && !entered.has("matched"))
+      throw new Error("Tick at least one antenna, or choose its file.");
     const { table } = await send<{ table: number }>("POST", `/models/${id}/tables`, form);
     if (location.pathname === `/models/${id}`) navigate(`/tables/${table}`);
   });
+  if (model.whyNoTable) {
+    return (
+      <Card title="Build a lookup table">
+        <p class="muted">{model.whyNoTable}</p>
+      </Card>
+    );
+  }
   return (
     <Card title="Build a lookup table">
       <form class="stack" onSubmit={build}>
@@ -35,10 +47,14 @@ export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: 
             <div class="choices">
               {antennas.map(({ key, name, source }) => (
                 <label key={key} class="choice">
-                  <input type="checkbox" name="antenna" value={key} defaultChecked={key.startsWith("table")} />
+                  <input type="checkbox" name="antenna" value={key} />
                   {name} <small>({source})</small>
                 </label>
               ))}
+              <label class="choice">
+                <input type="checkbox" name="matched" />
+                matched <small>(a 50 Ω load)</small>
+              </label>
             </div>
             <input type="file" name="file" multiple aria-label="Antenna files" />
           </fieldset>
@@ -46,10 +62,16 @@ export function BuildForm({ model: { id, board, antennaPorts, bands: known } }: 
         <TextField
           label="Bands"
           placeholder={known.slice(0, 3).join(",")}
-          hint="By default the board's. Your own: ISM=863MHz:870MHz"
+          required={known.length === 0}
+          hint={
+            known.length > 0
+              ? "By default the board's. Your own: ISM=863MHz:870MHz"
+              : `This board has none, so name your own. The whole model: all=${[startHz, stopHz].map((hz) => `${hz / 1e6}MHz`).join(":")}`
+          }
           value={bands}
           onChange={setBands}
         />
+        <AcceptField findings={model.doubts} value={accept} onChange={setAccept} />
         <Problem text={action.error} />
         <div class="row">
           <Button type="submit" class="primary" text="Build table" busy={action.busy && "Building…"} />

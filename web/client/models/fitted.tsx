@@ -68,7 +68,9 @@ export function PartValues({ model }: { model: ModelView }): VNode | null {
   const sibling = model.kind === "circuit" ? undefined : model.siblings.find(({ kind }) => kind === "circuit");
   const circuit = useApi<ModelView>(sibling ? `/models/${sibling.id}` : null).data ?? model;
   const action = useAction();
-  const fit = (): Promise<void> => action.run(() => send("POST", `/runs/${model.run}/fit`, { kind: "circuit" }));
+  const accept = model.doubts.flatMap(({ code, accepted }) => (accepted ? code : []));
+  const fit = (): Promise<void> =>
+    action.run(() => send("POST", `/runs/${model.run}/fit`, { kind: "circuit", accept }));
   if (!model.hasNetlist) return null;
   if (circuit.kind !== "circuit") {
     return (

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { flattersItself } from "../../../src/analysis/own-fit.js";
 import type { ModelView } from "../../server/api/models.js";
 import { useApi } from "../state/api.js";
 import { Card, Facts } from "../ui/card.js";
@@ -30,14 +31,14 @@ export function ModelPage({ id }: { id: string }): VNode {
             large
             rows={[
               ["Error on states left out of the fit", errorText(report.crossValidatedDb)],
-              ["Error on fitted states", errorText(report.residualDb)],
+              ["Error on fitted states", !flattersItself(report) && errorText(report.residualDb)],
               ["States", report.states],
             ]}
           />
           <p class="muted">
             {model.parameters.join(", ")} {model.startHz === model.stopHz ? "at" : `from ${hertz(model.startHz)} to`}{" "}
-            {hertz(model.stopHz)}. The errors are RMS, and 100 % is the size of a total reflection. The first is the one
-            to expect at a new state.
+            {hertz(model.stopHz)}. The errors are RMS, and 100 % is the size of a total reflection. The one on states
+            left out is what to expect at a new state.
           </p>
           {report.method && <Facts rows={[["Method", report.method]]} />}
           {report.candidates && (

@@ -5,6 +5,7 @@ import type { ModelSummary } from "../../../src/records/records.js";
 import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
+import { errorText } from "../ui/format.js";
 import { type Option, Select } from "../ui/select.js";
 import type { TabProps } from "./view.js";
 
@@ -47,8 +48,11 @@ export function ParameterChoice({ all, chosen }: { all: readonly string[]; chose
   );
 }
 
-/** The model to compare with, among those of the same built board, and the antenna to put on the board or its model. */
-export function ModelChoice({ run, view }: TabProps): VNode | null {
+/**
+ * The model to compare with, among those of the same built board, and the antenna to put on the board or its model.
+ * `errorDb` is the model's at the state that is shown.
+ */
+export function ModelChoice({ run, view, errorDb }: TabProps & { errorDb?: number }): VNode | null {
   const { board, serial, layout } = run;
   const models = useApi<ModelSummary[]>(board && withQuery("/models", { board: board.name, serial }), {
     version: run.models.length,
@@ -56,7 +60,11 @@ export function ModelChoice({ run, view }: TabProps): VNode | null {
   const ports = board ? board.ports.length - board.radioPorts : 0;
   const antennas = useAntennas(board?.name, ports);
   if (!board) return null;
-  const fitted = [...run.models, ...(models ?? []).filter((model) => model.run !== run.run)].map(
+  const all = [...run.models, ...(models ?? []).filter((model) => model.run !== run.run)];
+  const chosen = all.find(({ id }) => String(id) === view.model);
+  const here = errorDb === undefined ? "" : ` At this state, expect up to ${errorText(errorDb)}.`;
+  const hint = chosen && `Held-out error: ${errorText(chosen.crossValidatedDb)}.${here}`;
+  const fitted = all.map(
     ({ id, kind, run: source }): Option => [
       String(id),
       `Model ${id}: ${kind}${source === run.run ? " fit" : `, run ${source}`}`,
@@ -67,7 +75,7 @@ export function ModelChoice({ run, view }: TabProps): VNode | null {
   const none = layout.z0.length > board.radioPorts ? "None: the analyser's port" : "Not known";
   return (
     <>
-      <Select label="Compare with" param="model" value={view.model ?? "none"} options={options} />
+      <Select label="Compare with" param="model" value={view.model ?? "none"} options={options} hint={hint} />
       {loads.length > 0 && <Select label="Antenna" param="antenna" none={none} options={loads} />}
     </>
   );

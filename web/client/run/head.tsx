@@ -1,18 +1,17 @@
 import type { VNode } from "preact";
-import { useContext, useState } from "preact/hooks";
+import { useContext } from "preact/hooks";
 import type { RunDetail } from "../../server/api/runs.js";
 import { ResumeButton, RunControls } from "../bench/run-controls.js";
-import { ArchiveButton, EditDialog } from "../history/edit-run.js";
+import { ArchiveButton } from "../history/edit-run.js";
 import { Tags } from "../history/run-list.js";
 import { Server } from "../state/server.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
 import { DownloadButton, DownloadMenu } from "../ui/download-menu.js";
-import { counted, localTime, unitName } from "../ui/format.js";
+import { counted, dateInWords, unitName } from "../ui/format.js";
 import { PageHead } from "../ui/page-head.js";
 
-export function RunHead({ run, state }: { run: RunDetail; state: number }): VNode {
-  const [editing, setEditing] = useState(false);
+export function RunHead({ run, state, onEdit }: { run: RunDetail; state: number; onEdit(): void }): VNode {
   const owner = useContext(Server).bench?.owner;
   const progress = owner?.here && owner.progress?.run === run.run ? owner.progress : undefined;
   const traces = {
@@ -32,7 +31,7 @@ export function RunHead({ run, state }: { run: RunDetail; state: number }): VNod
       <span>{unitName({ board: run.board?.name ?? null, serial: run.serial })}</span>
       {run.title && <span>{run.title}</span>}
       <span>{counted(run.states, "state")}</span>
-      <span>{localTime(run.startedAt)}</span>
+      <span>{dateInWords(run)}</span>
       <Tags tags={run.tags} />
     </>
   );
@@ -46,12 +45,11 @@ export function RunHead({ run, state }: { run: RunDetail; state: number }): VNod
           </a>
         )}
         <DownloadButton path={`/report?run=${run.run}`} text="Report" />
-        <Button text="Edit" onClick={() => setEditing(true)} />
+        <Button text="Edit" onClick={onEdit} />
         <ArchiveButton run={run} />
         <DownloadMenu path={`/runs/${run.run}/export`} formats={formats} />
       </PageHead>
       {run.notes && <p class="prose muted notes">{run.notes}</p>}
-      {editing && <EditDialog run={run} onClose={() => setEditing(false)} />}
     </>
   );
 }

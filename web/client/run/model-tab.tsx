@@ -1,19 +1,23 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Comparison } from "../../../src/analysis/compare.js";
+import { whyNoResidual } from "../../../src/analysis/own-fit.js";
 import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { hasNetlist } from "../../../src/board/board.js";
+import { isOfTraces } from "../../../src/findings/finding.js";
 import type { Residual } from "../../../src/model/residual.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
+import { AcceptField } from "../ui/accept-field.js";
 import { Button } from "../ui/button.js";
 import { Card, Facts } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
 import { biasText, errorText, hertz } from "../ui/format.js";
-import { Findings, Problem, Waiting, Warnings } from "../ui/notice.js";
+import { Empty, Findings, Problem, Waiting, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
+import { isBare, typedFrequency, typedNumber } from "../ui/typed.js";
 import { ModelChoice } from "./choices.js";
 import { TableLinks } from "./provenance.js";
 import type { MeasuredRun, TabProps } from "./view.js";
@@ -50,14 +54,32 @@ export function ModelTab({ run, view }: TabProps): VNode {
   );
 }
 
+/** In place of `ModelTab`, for a run that has no board. */
+export function BoardNeeded({ onEdit }: { onEdit(): void }): VNode {
+  return (
+    <Empty title="A model needs a board">
+      <p>
+        Choose the board that was measured, or confirm the controls and ranges of a new one. Its circuit need not be
+        known.
+      </p>
+      <Button class="primary" text="Give it a board…" onClick={onEdit} />
+    </Empty>
+  );
+}
+
 function FitForm({ run }: { run: MeasuredRun }): VNode {
   const [kind, setKind] = useState("auto");
   const [from, setFrom] = useState("");
   const [to, setTo] = useState("");
+  const [accept, setAccept] = useState("");
   const action = useAction();
   const fit = action.submit(async () => {
-    const range = { from: from || undefined, to: to || undefined };
-    const { model } = await send<{ model: number }>("POST", `/runs/${run.run}/fit`, { kind, ...range });
+    const { startHz, stopHz } = run.layout;
+    // A limit beyond the sweep is harmless, but a bare number there was meant in another unit.
+    const hzOf = (text: string): number | undefined =>
+      text.trim() ? (isBare(text) ? typedFrequency(text, startHz, stopHz) : typedNumber(text, "Hz")) : undefined;
+    const asked = { kind, from: hzOf(from), to: hzOf(to), accept };
+    const { model } = await send<{ model: number }>("POST", `/runs/${run.run}/fit`, asked);
     if (location.pathname === `/runs/${run.run}`) setQuery({ model });
   });
   return (
@@ -78,6 +100,7 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
           <TextField label="From" placeholder={hertz(run.layout.startHz)} value={from} onChange={setFrom} />
           <TextField label="To" placeholder={hertz(run.layout.stopHz)} value={to} onChange={setTo} />
         </div>
+        <AcceptField findings={run.findings.filter(isOfTraces)} value={accept} onChange={setAccept} />
         <Button type="submit" class="primary" text="Fit" busy={action.busy && "Fitting…"} />
         <Problem text={action.error} />
       </form>
@@ -86,18 +109,33 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
 }
 
 function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & { errors: Comparison }): VNode {
-  const { model, worst } = errors;
+  const { model, worst, ownFit } = errors;
   const link = (values: Record<string, string | number>): string =>
     withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
   const worstLink = link({ state: worst.state, parameters: worst.parameter, hz: worst.hz });
+  // The page has already shown those of the run and of its own fit.
+  const findings = errors.findings.filter(({ code }) => code === "extrapolated" || code === "not-compared");
+  const heldOut = ["RMS on states left out of the fit", ownFit && errorText(errors.rmsDb)] as const;
+  if (ownFit?.flatters) {
+    return (
+      <div class="stack">
+        <Findings findings={findings} />
+        <Card title="Complex error over the whole run">
+          <Facts large rows={[heldOut]} />
+          <p class="muted">{whyNoResidual(model, errors.rmsDb).replace(" -", " −")}</p>
+        </Card>
+      </div>
+    );
+  }
   return (
     <div class="stack">
-      <Findings findings={errors.findings} />
+      <Findings findings={findings} />
       <Card title="Complex error over the whole run">
         <Facts
           large
           rows={[
-            ["RMS", errorText(errors.rmsDb)],
+            heldOut,
+            [ownFit ? "RMS on fitted states" : "RMS", errorText(ownFit?.rmsDb ?? errors.rmsDb)],
             ["Worst", errorText(errors.maxDb)],
             ["Worst at", <a href={worstLink}>{`${worst.parameter}, ${hertz(worst.hz)}`}</a>],
           ]}
@@ -105,6 +143,7 @@ function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & {
         <p class="muted">
           The error is the distance between the measured and the modelled S-parameter. 100 % is the size of a total
           reflection.
+          {ownFit && " The model was fitted to this run, so only the first figure says how well it predicts."}
           {model === null &&
             " A real board often differs from its nominal circuit by tens of per cent until it is fitted."}
         </p>

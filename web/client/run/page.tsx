@@ -1,13 +1,16 @@
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import { controlsOf } from "../../../src/board/controls.js";
 import { hasAntennaOn } from "../../../src/model/fitted.js";
 import type { RunDetail } from "../../server/api/runs.js";
+import { EditDialog } from "../history/edit-run.js";
 import { useQuery } from "../state/location.js";
 import { Empty, Findings, Waiting } from "../ui/notice.js";
 import { Tabs } from "../ui/tabs.js";
 import { CouplingTab } from "./coupling-tab.js";
+import { FitFindings } from "./fit-findings.js";
 import { RunHead } from "./head.js";
-import { ModelTab } from "./model-tab.js";
+import { BoardNeeded, ModelTab } from "./model-tab.js";
 import { RecordTab } from "./record-tab.js";
 import { TracesTab } from "./traces-tab.js";
 import { useRun } from "./use-run.js";
@@ -22,29 +25,35 @@ export function RunPage({ id }: { id: string }): VNode {
 function Loaded({ run }: { run: RunDetail }): VNode {
   const query = useQuery();
   const view = useRunView(run);
+  const [editing, setEditing] = useState<{ proposesBoard?: boolean }>();
   const measured = run.layout ? (run as MeasuredRun) : undefined;
   const onlyCodes = run.board && controlsOf(run.board).every(({ kind }) => kind === "code");
   const tabs = [
     ["", "Traces"],
     ...(measured && run.states > 1 ? [["voltage", onlyCodes ? "Against code" : "Against voltage"]] : []),
-    ...(measured && run.board ? [["model", "Model and fit"]] : []),
+    ...(measured && (run.board || run.states > 1) ? [["model", "Model and fit"]] : []),
     ...(measured && mayBeAntennaArray(measured) ? [["coupling", "Coupling"]] : []),
     ["record", "Provenance, checks and log"],
   ];
+  // A board that is given later may rename the controls, so the states are then fetched again.
+  const boardKey = String([run.board?.name, run.board?.controls]);
   const tab = tabs.find(([key]) => key === query.get("tab"))?.[0] ?? "";
   return (
     <>
-      <RunHead run={run} state={view.state} />
+      <RunHead run={run} state={view.state} onEdit={() => setEditing({})} />
       <Tabs label="Views of the run" tabs={tabs} current={tab} />
       <Findings findings={run.findings} />
-      {tab === "" && measured && <TracesTab run={measured} view={view} />}
+      {measured && tab !== "record" && tab !== "coupling" && <FitFindings run={measured} view={view} />}
+      {tab === "" && measured && <TracesTab key={boardKey} run={measured} view={view} />}
       {tab === "" && !measured && (
         <Empty title={isLive(run) ? "Waiting for the first state…" : "This run has no measured states"} />
       )}
-      {tab === "voltage" && measured && <VoltageTab run={measured} view={view} />}
-      {tab === "model" && measured && <ModelTab run={measured} view={view} />}
-      {tab === "coupling" && measured && <CouplingTab run={measured} view={view} />}
+      {tab === "voltage" && measured && <VoltageTab key={boardKey} run={measured} view={view} />}
+      {tab === "model" && measured?.board && <ModelTab run={measured} view={view} />}
+      {tab === "model" && !run.board && <BoardNeeded onEdit={() => setEditing({ proposesBoard: true })} />}
+      {tab === "coupling" && measured && <CouplingTab key={boardKey} run={measured} view={view} />}
       {(tab === "record" || (tab === "" && !measured)) && <RecordTab run={run} />}
+      {editing && <EditDialog id={run.run} {...editing} onClose={() => setEditing(undefined)} />}
     </>
   );
 }

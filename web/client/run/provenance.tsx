@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { resultSentences } from "../../../src/analysis/history/wording.js";
 import type { RunDetail, RunLog } from "../../server/api/runs.js";
+import { Badge } from "../ui/badge.js";
 import { Card, Facts } from "../ui/card.js";
 import { counted } from "../ui/format.js";
 
@@ -10,7 +11,7 @@ export function Provenance({ run, facts }: { run: RunDetail; facts: RunLog["fact
   return (
     <div class="stack">
       {sentences.length > 0 && (
-        <Card title="Result">
+        <Card title="Result, as it was when the run ended">
           <p class="prose">{sentences.join("\n")}</p>
           <TableLinks run={run} />
           <Text title="The whole result, as JSON" text={JSON.stringify(run.result, null, 2)} />
@@ -39,7 +40,12 @@ export function Provenance({ run, facts }: { run: RunDetail; facts: RunLog["fact
 }
 
 export function TableLinks({ run }: { run: RunDetail }): VNode[] {
-  return run.tables.map(({ id }) => <a key={id} href={`/tables/${id}`}>{`Open table ${id}`}</a>);
+  return run.tables.map(({ id, active }) => (
+    <div key={id} class="row">
+      <a href={`/tables/${id}`}>{`Open table ${id}`}</a>
+      <Badge tone={active ? "live" : "plain"}>{active ? "active" : "not active"}</Badge>
+    </div>
+  ));
 }
 
 function Text({ title, text }: { title: string; text: string | undefined }): VNode | null {

@@ -142,7 +142,10 @@ export function FormatPlot({ format, curves, envelope, ...shared }: FormatPlotPr
 }
 
 /** For curves that are complex differences. */
-export function DifferencePlot({ curves, ...shared }: CurvesProps & { title: string }): VNode | null {
+export function DifferencePlot({
+  curves,
+  ...shared
+}: CurvesProps & Pick<LinePlotProps, "title" | "instead">): VNode | null {
   if (!(curves[0]?.frequencies.length > 1)) return null;
   const lines = curves.map((curve) => ({ ...curve, ...formatPoints(curve, formatTrace(curve, "db"), "db") }));
   return <LinePlot {...shared} x="frequency" y="Complex difference (dB; −40 dB is 1 %)" lines={lines} />;

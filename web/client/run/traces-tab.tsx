@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { whyNoResidual } from "../../../src/analysis/own-fit.js";
 import type { TraceView } from "../../../src/analysis/views/trace.js";
-import { type Board, hasNetlist } from "../../../src/board/board.js";
+import { hasNetlist } from "../../../src/board/board.js";
 import type { StateInfo } from "../../../src/records/records.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
@@ -25,6 +26,9 @@ export function TracesTab({ run, view }: TabProps): VNode {
   const path = withQuery(`/runs/${run.run}/states/${state}`, { parameters: parameters.join(), model, antenna });
   const { data: trace, error } = useApi<TraceView>(path);
   const curves = useMemo(() => trace && curvesOf(trace), [trace]);
+  const expected = trace?.model?.problem === null ? trace.model : undefined;
+  const own = run.models.find(({ id }) => String(id) === model);
+  const noResidual = own && expected?.flatters && <Waiting text={whyNoResidual(own.id, own.crossValidatedDb)} />;
   const varies = states.controls.some(({ stops }) => stops.length > 1);
   // A fit of fewer than all four parameters knows nothing of other antennas, so the netlist has to stand in.
   const source = (run.layout.parameters.length === 4 && model) || (board && hasNetlist(board) && "nominal");
@@ -44,9 +48,9 @@ export function TracesTab({ run, view }: TabProps): VNode {
           </label>
         )}
         <ParameterChoice all={run.layout.parameters} chosen={parameters} />
-        <ModelChoice run={run} view={view} />
+        <ModelChoice run={run} view={view} errorDb={expected?.errorDb} />
         {run.layout.points > 1 && <ZoomChoice bands={run.bands} />}
-        {trace && <StateFacts {...trace.state} board={board} />}
+        {trace && <StateFacts {...trace.state} run={run} />}
       </aside>
       {trace && curves ? (
         <div class="stack">
@@ -60,7 +64,7 @@ export function TracesTab({ run, view }: TabProps): VNode {
             {(shared, hz) => (
               <>
                 {varies && <HeatMapCard run={run} view={view} states={states} hz={hz} />}
-                <DifferencePlot {...shared} title="Residual" curves={curves.residuals} />
+                <DifferencePlot {...shared} title="Residual" curves={curves.residuals} instead={noResidual} />
                 {isTuner && source && <MatchableCard run={run} view={view} model={source} hz={hz} />}
               </>
             )}
@@ -73,7 +77,8 @@ export function TracesTab({ run, view }: TabProps): VNode {
   );
 }
 
-function StateFacts({ set, measured, label, at, board }: StateInfo & { board: Board | null }): VNode {
+function StateFacts({ set, measured, label, at, run }: StateInfo & Pick<TabProps, "run">): VNode {
+  const { board, undated } = run;
   const lines = (text: string): string => text.replaceAll(", ", "\n");
   return (
     <details>
@@ -82,7 +87,7 @@ function StateFacts({ set, measured, label, at, board }: StateInfo & { board: Bo
         rows={[
           ["Set", lines(biasText(set, board))],
           ["Read back", lines(biasText(measured, board))],
-          ["Time", localTime(at, true)],
+          ["Time", !undated && localTime(at, true)],
         ]}
       />
     </details>

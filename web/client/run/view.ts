@@ -4,7 +4,7 @@ import type { Bias } from "../../../src/base/bias.js";
 import { hasNetlist } from "../../../src/board/board.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import { numberIn, setQuery, useQuery } from "../state/location.js";
-import { biasText, localTime, unitName } from "../ui/format.js";
+import { biasText, dateInWords, unitName } from "../ui/format.js";
 
 export interface MeasuredRun extends RunDetail {
   readonly layout: NonNullable<RunDetail["layout"]>;
@@ -78,7 +78,7 @@ export function useZoom(): { zoom: Span | undefined; onZoom(span: Span | undefin
 }
 
 /** What a saved image is of: "Run 3, pi-tuner · SN-7, 2026-03-01 12:00, U_DC1 = 5 V" */
-export function subjectOf({ run, board, serial, title, startedAt }: RunDetail, bias: Bias): string {
+export function subjectOf({ run, board, serial, title, ...dated }: RunDetail, bias: Bias): string {
   const unit = board ? unitName({ board: board.name, serial }) : (serial ?? title);
-  return [`Run ${run}`, unit, localTime(startedAt), biasText(bias, board)].filter(Boolean).join(", ");
+  return [`Run ${run}`, unit, dateInWords(dated), biasText(bias, board)].filter(Boolean).join(", ");
 }

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { EntryDiff, TableDiff } from "../../../src/analysis/table-diff.js";
 import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
+import { groupBy } from "../../../src/base/group-by.js";
 import type { Board } from "../../../src/board/board.js";
 import { useView } from "../state/api.js";
 import { setQuery } from "../state/location.js";
@@ -8,7 +9,7 @@ import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
 import { fixed, signed } from "../ui/format.js";
-import { Waiting, Warnings } from "../ui/notice.js";
+import { Waiting } from "../ui/notice.js";
 
 export function DiffCard({ id, old, board }: { id: number; old: number; board: Board }): VNode {
   const { data, error, problem } = useView<TableDiff>(`/tables/${id}/diff?old=${old}`);
@@ -21,8 +22,13 @@ export function DiffCard({ id, old, board }: { id: number; old: number; board: B
 }
 
 function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDiff & { board: Board }): VNode {
-  const only = (where: string, keys: TableDiff["onlyInOld"]): string | false =>
-    keys.length > 0 && `Only in ${where}: ${keys.map(({ band, scenario }) => `${band} ${scenario}`).join(", ")}.`;
+  const unmatched = Object.entries({ "The other table": onlyInOld, "This table": onlyInNew }).flatMap(
+    ([where, keys]) => {
+      const scenarios = [...groupBy(keys, ({ scenario }) => scenario)];
+      const alike = groupBy(scenarios, ([, entries]) => entries.map(({ band }) => band).join(", "));
+      return [...alike].map(([bands, some]) => ({ where, bands, scenarios: some.map(([name]) => name).join(", ") }));
+    },
+  );
   const voltage = (name: string): Column<EntryDiff> => {
     const unit = unitOf(name, board);
     const decimals = unit ? 2 : 0;
@@ -44,7 +50,16 @@ function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDif
           On this table's board, keeping the other's voltages would lose up to <b>{fixed(worstLostDb)} dB</b>.
         </p>
       )}
-      <Warnings texts={[only("the other table", onlyInOld), only("this table", onlyInNew)]} />
+      {unmatched.length > 0 && (
+        <DataTable
+          rows={unmatched}
+          columns={[
+            { title: "Entries only in", class: "tight", cell: ({ where }) => where },
+            { title: "Scenarios", class: "prose", cell: ({ scenarios }) => scenarios },
+            { title: "Bands", class: "prose", cell: ({ bands }) => bands },
+          ]}
+        />
+      )}
       {entries.length > 0 && (
         <div class="capped">
           <DataTable

@@ -7,7 +7,9 @@ import { brief, fixed } from "../../../src/base/numerals.js";
 import { formatQuantity } from "../../../src/base/units.js";
 import type { Board } from "../../../src/board/board.js";
 
-export { brief, counted, fixed };
+import { dateInWords } from "../../../src/records/dates.js";
+
+export { brief, counted, dateInWords, fixed };
 
 export function signed(value: number | null | undefined, digits = 2): string {
   return `${Number(value?.toFixed(digits)) > 0 ? "+" : ""}${fixed(value, digits)}`;

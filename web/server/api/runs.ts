@@ -11,6 +11,7 @@ import {
 } from "../../../src/analysis/history/overview.js";
 import { indexOfRun } from "../../../src/analysis/views/run-index.js";
 import type { Bias } from "../../../src/base/bias.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { listed } from "../../../src/findings/finding.js";
 import { PAGE } from "../../../src/findings/kind.js";
 import { RUN_STATUSES } from "../../../src/records/choices.js";
@@ -20,10 +21,11 @@ import { type Band, STANDARD_BANDS } from "../../../src/rf/bands.js";
 import { whyUncovered } from "../../../src/tuning/band-grid.js";
 import { flag, notes, ofRun, shortText, tags, voltages, wholeNumber } from "../input.js";
 import { get, patch } from "../route.js";
+import { boardFileOf, boardNamed, confirmedBoard, newBoard } from "./boards.js";
 
 export type Facets = ReturnType<Store["facets"]>;
 
-export interface RunDetail extends Omit<Run, "provenance">, Pick<RunOverview, "provenance" | "findings"> {
+export interface RunDetail extends Omit<Run, "provenance">, Pick<RunOverview, "provenance" | "findings" | "undated"> {
   /** Null until the run has a state. */
   readonly layout: LayoutSummary | null;
   /** The board's bands, or the standard ones, that the run covers. Failing any, those that it reaches into. */
@@ -68,7 +70,12 @@ const statesFrom = { ...ofRun, from: wholeNumber.default(0) };
 const edit = {
   ...ofRun,
   serial: shortText.nullish(),
+  board: shortText.optional(),
+  newBoard: newBoard.optional(),
+  date: shortText.optional(),
   tags: tags.optional(),
+  addTags: tags.optional(),
+  removeTags: tags.optional(),
   notes: notes.optional(),
   archived: z.boolean().optional(),
 };
@@ -80,8 +87,13 @@ export const runRoutes = [
     (["running", "paused"] as const).flatMap((status) => store.runs({ status, archived: "any", limit: 20 })),
   ),
   get("/runs/:run", "quick", ofRun, (store, { run }) => detailOf(store, run)),
-  patch("/runs/:run", "job", edit, (store, { run, ...changes }) => {
-    const outcome = editRun(store, run, changes);
+  patch("/runs/:run", "job", edit, (store, { run, board: name, newBoard: given, ...changes }) => {
+    if (name !== undefined && given) throw new InputError("Give either a board or a new board.");
+    const confirmed = given && confirmedBoard(store, boardFileOf(store, run), given, run);
+    const outcome = editRun(store, run, {
+      ...changes,
+      board: name === undefined ? confirmed : boardNamed(store, name),
+    });
     return { ...detailOf(store, run), changes: outcome.changes, warnings: listed(outcome.findings, PAGE).warnings };
   }),
   get("/runs/:run/log", "analysis", ofRun, (store, { run }): RunLog => {
@@ -108,6 +120,7 @@ function detailOf(store: Store, id: number): RunDetail {
   const tables = run.board ? store.tables({ board: run.board.name, serial: run.serial }) : [];
   return {
     ...run,
+    undated: provenance.undated,
     provenance,
     findings,
     layout: layout ? summaryOfLayout(layout) : null,

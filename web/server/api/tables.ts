@@ -2,16 +2,18 @@ import { z } from "zod";
 import { activate, candidateOf } from "../../../src/analysis/activate-table.js";
 import { buildStoredTable, tableDocument } from "../../../src/analysis/stored-table.js";
 import { diffTables } from "../../../src/analysis/table-diff.js";
-import { scenarioOf, stemOf } from "../../../src/analysis/views/antennas.js";
+import { matchedLoad, scenarioOf, stemOf } from "../../../src/analysis/views/antennas.js";
 import { bandCurves } from "../../../src/analysis/views/band-curves.js";
+import { InputError } from "../../../src/findings/errors.js";
 import { listed } from "../../../src/findings/finding.js";
 import { PAGE } from "../../../src/findings/kind.js";
 import { readNetwork } from "../../../src/formats/read.js";
 import type { TableSummary } from "../../../src/records/records.js";
+import type { Store } from "../../../src/records/store.js";
 import { objectionsTo } from "../../../src/tuning/activation.js";
 import type { LookupTable, Scenario } from "../../../src/tuning/table.js";
-import { antennaKey, listOf, ofId, shortText, wholeNumber } from "../input.js";
-import { get, post, view } from "../route.js";
+import { accepted, antennaKey, flag, listOf, ofId, shortText, wholeNumber } from "../input.js";
+import { get, type Input, post, view } from "../route.js";
 import { uploadedFiles } from "../upload.js";
 
 /** What `tableDocument` gives. */
@@ -28,6 +30,8 @@ const build = {
   bands: z.string().max(2000).optional(),
   antennas: listOf(antennaKey, 16).default([]),
   files: uploadedFiles.max(16),
+  matched: flag.optional(),
+  accept: accepted,
 };
 
 export const tableRoutes = [
@@ -41,14 +45,26 @@ export const tableRoutes = [
   view("/tables/:id/diff", "analysis", { ...ofId, old: wholeNumber }, (store, { id, old }) =>
     diffTables(store, old, id),
   ),
-  post("/tables/:id/activate", "job", ofId, (store, { id }) => {
-    return { table: id, ...listed(activate(store, id).findings, PAGE) };
+  post("/tables/:id/activate", "job", { ...ofId, accept: accepted }, (store, { id, accept }) => {
+    return { table: id, ...listed(activate(store, id, accept).findings, PAGE) };
   }),
   post("/models/:model/tables", "job", build, (store, input) => {
-    const scenarios = [
-      ...input.antennas.map((key) => scenarioOf(store, key)),
-      ...input.files.map(({ name, bytes }) => ({ name: stemOf(name), file: name, antenna: readNetwork(bytes, name) })),
-    ];
-    return { table: buildStoredTable(store, input.model, { bands: input.bands, scenarios }).id };
+    const { model, bands, accept } = input;
+    return { table: buildStoredTable(store, model, { bands, accept, scenarios: scenariosOf(store, input) }).id };
   }),
 ];
+
+function scenariosOf(store: Store, { model, antennas, files, matched }: Input<typeof build>): Scenario[] {
+  const ticked = antennas.map((key) => scenarioOf(store, key));
+  if (matched) ticked.push(matchedLoad(store.model(model).model));
+  const uploaded = files.map(({ name, bytes }) => ({
+    name: stemOf(name),
+    file: name,
+    antenna: readNetwork(bytes, name),
+  }));
+  const all = [...ticked, ...uploaded];
+  const twin = ticked.find((one) => all.some((other) => other !== one && other.name === one.name));
+  if (twin)
+    throw new InputError(`Two of these antennas are named "${twin.name}". Untick the one that you do not want.`);
+  return all;
+}
