@@ -1,4 +1,3 @@
-import { errorInWords } from "../base/error-size.js";
 import type { FitReport } from "../model/fitted.js";
 
 // This file also runs in a browser.
@@ -14,9 +13,9 @@ export function flattersItself({ residualDb, crossValidatedDb }: FitReport): boo
   return residualDb < crossValidatedDb - MOST_FLATTERY_DB;
 }
 
-export function whyNoResidual(model: number | string | null, heldOutDb: number): string {
+export function whyNoResidual(model: number | string | null, heldOutError: string): string {
   return (
     `Model ${model} was fitted to these states, and follows them far more closely than it predicts others. ` +
-    `So only its error on states left out of the fit counts, which is ${errorInWords(heldOutDb)}.`
+    `So only its error on states left out of the fit counts, which is ${heldOutError}.`
   );
 }

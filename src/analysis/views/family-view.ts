@@ -66,7 +66,8 @@ export interface FamilyView extends Drawn {
 const POINTS_DRAWN = 50_000;
 const MEMBERS_DRAWN = 256;
 /** Beyond so many points in all, only a sample of the states is read. */
-const POINTS_READ = 1_000_000;
+const POINTS_READ = 2_000_000;
+const LEAST_MEMBERS = 16;
 
 export function familyView(store: Store, query: FamilyViewQuery): FamilyView {
   const measured = readFamily(store, query);
@@ -123,7 +124,7 @@ export function thinnedFamily(store: Store, query: DrawnQuery): Drawn & Family {
 
 function readFamily(store: Store, query: FamilyQuery): Family {
   const points = store.layout(query.run)?.frequencies.length ?? 1;
-  return familyOf(store, query, Math.max(MEMBERS_DRAWN, Math.floor(POINTS_READ / points)));
+  return familyOf(store, query, Math.max(LEAST_MEMBERS, Math.floor(POINTS_READ / points)));
 }
 
 /** An even sample of the members and of the points in the range. It holds the chosen state, and the points to `keep`. */

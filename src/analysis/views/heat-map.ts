@@ -22,6 +22,8 @@ export interface HeatMap {
   readonly units: readonly string[];
   /** Names the figure, such as "|S11|". */
   readonly label: string;
+  /** Set where the figure is of all frequencies. */
+  readonly ofWholeSweep?: true;
   /** The frequency that was used; null for a band. */
   readonly hz: number | null;
   /** The other voltages, which all cells share. Null where the states are scattered, so that all of them are shown. */
@@ -61,7 +63,7 @@ export function heatMap(store: Store, { run, state, band, hz, ...asked }: HeatMa
       ? [nearestIndex(frequencies, hz ?? frequencies[frequencies.length >> 1])]
       : pointsInBand(frequencies, parseBand(band, store.run(run).board?.bands));
   if (points.length === 0) throw new InputError(`Run ${run} has no frequency in band ${band}.`);
-  const { label, of } = metricOf(store, run, points, asked);
+  const { label, ofWholeSweep, of } = metricOf(store, run, points, asked);
   const key = cacheKey(store.run(run), points, asked.metric, asked.model, asked.antenna);
   const known = figures(key, () => new Map());
   const figureOf = (each: number): number | null => {
@@ -76,6 +78,7 @@ export function heatMap(store: Store, { run, state, band, hz, ...asked }: HeatMa
     y: y?.name ?? null,
     units: [x.unit, y?.unit ?? ""],
     label,
+    ofWholeSweep,
     hz: band === undefined ? frequencies[points[0]] : null,
     held,
     cells,

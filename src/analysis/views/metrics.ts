@@ -17,6 +17,8 @@ export const METRICS = ["match", "gain", "error"] as const;
 /** One figure per state, in dB: the worst over some of a run's points, or for the model's error their RMS. */
 interface Metric {
   readonly label: string;
+  /** Set where the figure is of all frequencies, whatever points were asked for. */
+  readonly ofWholeSweep?: true;
   of(state: State): number | null;
 }
 
@@ -57,7 +59,8 @@ function withAntenna(store: Store, run: number, points: readonly number[], key: 
 
 function modelError(store: Store, run: number, points: readonly number[], choice: ModelChoice): Metric {
   const expected = expectationOf(store, run, choice);
-  if (expected.flatters) return { label: "Error to expect", of: ({ set }) => expected.errorDb?.(set) ?? null };
+  if (expected.flatters)
+    return { label: "Error to expect", ofWholeSweep: true, of: ({ set }) => expected.errorDb?.(set) ?? null };
   const wanted = new Set(points);
   const rows = [...expected.points.keys()].filter((row) => wanted.has(expected.points[row]));
   if (rows.length === 0) throw new InputError("The model does not cover this frequency.");

@@ -91,7 +91,8 @@ export function Figure(props: FigureProps & Contents): VNode {
         <figcaption class="legend">
           {legend.map(
             (stroke, index) =>
-              stroke.label && (
+              stroke.label &&
+              !instead && (
                 <span key={`${stroke.label} ${stroke.colour}`}>
                   <svg width="18" height="8" aria-hidden="true">
                     {elementOf(swatch(stroke, 0, 4, palette))}

@@ -19,7 +19,7 @@ const ENDS = { min: "from (V)", max: "to (V)", bits: "bits" } as const;
 
 interface BoardFieldsProps {
   readonly choice: BoardChoice;
-  /** The controls that the measurements suggest, if they do. */
+  /** The controls that the measurements suggest. Null if they suggest none, and undefined until that is known. */
   readonly found: FoundControls | null | undefined;
   /** False leaves out the choice of no board. */
   readonly optional: boolean;
@@ -30,7 +30,7 @@ interface BoardFieldsProps {
 export function BoardFields({ choice, found, optional, onChange }: BoardFieldsProps): VNode {
   const known = useApi<string[]>("/boards").data ?? [];
   const isNew = choice.board === NEW_BOARD;
-  const options: Option[] = [...(found || isNew ? [[NEW_BOARD, "A new board"] as const] : []), ...known];
+  const options: Option[] = [[NEW_BOARD, "A new board"], ...known];
   const field = (control: string, range: FoundControls[string], end: keyof typeof ENDS): VNode => (
     <TextField
       key={`${control} ${end}`}
@@ -55,7 +55,13 @@ export function BoardFields({ choice, found, optional, onChange }: BoardFieldsPr
             (Object.keys(range) as (keyof typeof ENDS)[]).map((end) => field(control, range, end)),
           )}
       </div>
-      {isNew && (
+      {isNew && found === null && (
+        <p class="notice warn">
+          No voltage or code was found to make a control of. An import can be told under "Bias in the file names" or
+          "Rename".
+        </p>
+      )}
+      {isNew && found && (
         <small>
           These ranges were measured. A bench may be set anywhere within them, so check the ratings before you widen
           one.

@@ -58,7 +58,8 @@ function EditForm({
   const [fields, setFields] = useState(before);
   const [chosen, setChosen] = useState<Partial<BoardChoice>>({});
   const takesBoard = !provenance.source && run.states > 0 && run.models.length === 0;
-  const found = useView<{ controls: FoundControls }>(takesBoard ? `/runs/${run.run}/controls` : null).data?.controls;
+  const suggested = useView<{ controls: FoundControls }>(takesBoard ? `/runs/${run.run}/controls` : null);
+  const found = suggested.problem ? null : suggested.data?.controls;
   const board = run.board?.name ?? "";
   const choice = {
     board: proposesBoard && found ? NEW_BOARD : board,
@@ -112,7 +113,12 @@ function EditForm({
       </div>
       <Problem text={action.error} />
       <div class="row">
-        <Button type="submit" class="primary" text="Save" disabled={action.busy} />
+        <Button
+          type="submit"
+          class="primary"
+          text="Save"
+          disabled={action.busy || (choice.board === NEW_BOARD && !found)}
+        />
         <Button text="Cancel" onClick={onClose} />
         <small>Every change is logged.</small>
       </div>

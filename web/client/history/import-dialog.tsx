@@ -46,7 +46,7 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
   const { answer, current } = usePreview(files, reading);
   const preview = answer?.problem === null ? answer : undefined;
   const sweep = preview?.groups.find(({ states, board }) => states > 1 && board === null);
-  const found = preview?.controls;
+  const found = current || preview?.controls ? preview?.controls : undefined;
   const choice = {
     board: sweep && found ? NEW_BOARD : "",
     name: nameFrom(sweep?.title ?? ""),
@@ -92,6 +92,11 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
         {preview && <ImportOutcome {...preview} />}
         {files.length > 0 && !answer && <p class="muted">Reading the files…</p>}
         <Problem text={answer?.problem} />
+        {preview && preview.groups.length > 2 && preview.groups.every(({ states }) => states === 1) && (
+          <p class="notice warn">
+            Each file would be a run of its own. If they are one sweep, fill in "Bias in the file names".
+          </p>
+        )}
         <BoardFields
           choice={choice}
           found={found}
@@ -114,7 +119,7 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
               class="primary"
               text="Import"
               busy={action.busy && "Importing…"}
-              disabled={!current || !preview?.groups.length}
+              disabled={!current || !preview?.groups.length || (choice.board === NEW_BOARD && !found)}
             />
             {close}
           </div>

@@ -16,17 +16,20 @@ export function ImportOutcome({
 }: ImportResult & { stored?: boolean }): VNode {
   return (
     <div class="stack" role="status">
-      {groups.map((group) => (
-        <p key={`${group.run} ${group.files[0]}`} class={stored ? "notice good" : "notice"}>
-          {group.run !== null && <a href={`/runs/${group.run}`}>Run {group.run}</a>}
-          {`${group.run === null ? "" : ": "}${runInWords(group)}`}
-          {stored && group.board !== null && group.states > 1 && (
-            <a class="next" href={`/runs/${group.run}?tab=model`}>
-              Fit a model to it
-            </a>
-          )}
-        </p>
-      ))}
+      <div class="stack runs-found">
+        {" "}
+        {groups.map((group) => (
+          <p key={`${group.run} ${group.files[0]}`} class={stored ? "notice good" : "notice"}>
+            {group.run !== null && <a href={`/runs/${group.run}`}>Run {group.run}</a>}
+            {`${group.run === null ? "" : ": "}${runInWords(group)}`}
+            {stored && group.board !== null && group.states > 1 && (
+              <a class="next" href={`/runs/${group.run}?tab=model`}>
+                Fit a model to it
+              </a>
+            )}
+          </p>
+        ))}
+      </div>
       {groups.length === 0 && findings.length === 0 && <p class="notice warn">None of these files is a measurement.</p>}
       <Findings findings={findings} />
       <Names heading="Refused" names={refused.length > 1 ? refused.map(({ file }) => file) : []} />

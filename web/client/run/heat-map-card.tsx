@@ -40,7 +40,12 @@ export function HeatMapCard({ run, view, states, hz }: TabProps & { states: Stat
   const bestText = best ? `Best (+) at ${describe(best)}` : "";
   const pick = (cell: HeatCell): void => setQuery({ state: cell.state });
   const where = map.hz === null ? `${metric === "error" ? "" : ", worst"} in ${band}` : ` at ${hertz(map.hz)}`;
-  const caption = [map.label + where, held ? biasText(held, run.board) : "all states"].filter(Boolean).join("; ");
+  const caption = [
+    map.label + (map.ofWholeSweep ? " over the whole sweep" : where),
+    held ? biasText(held, run.board) : "all states",
+  ]
+    .filter(Boolean)
+    .join("; ");
   const axes = gridAxes(states).flatMap(({ name, stops }) => (stops.length > 1 ? name : []));
   const axisChoice = (key: "x" | "y", other: "x" | "y", label: string): VNode => (
     <Select

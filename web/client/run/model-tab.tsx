@@ -122,7 +122,7 @@ function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & {
         <Findings findings={findings} />
         <Card title="Complex error over the whole run">
           <Facts large rows={[heldOut]} />
-          <p class="muted">{whyNoResidual(model, errors.rmsDb).replace(" -", " −")}</p>
+          <p class="muted">{whyNoResidual(model, errorText(errors.rmsDb))}</p>
         </Card>
       </div>
     );

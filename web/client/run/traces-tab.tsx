@@ -7,7 +7,7 @@ import type { StateInfo } from "../../../src/records/records.js";
 import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
 import { Facts } from "../ui/card.js";
-import { biasText, localTime } from "../ui/format.js";
+import { biasText, errorText, localTime } from "../ui/format.js";
 import { Waiting, Warnings } from "../ui/notice.js";
 import { BiasSliders } from "./bias-sliders.js";
 import { ModelChoice, ParameterChoice } from "./choices.js";
@@ -28,7 +28,9 @@ export function TracesTab({ run, view }: TabProps): VNode {
   const curves = useMemo(() => trace && curvesOf(trace), [trace]);
   const expected = trace?.model?.problem === null ? trace.model : undefined;
   const own = run.models.find(({ id }) => String(id) === model);
-  const noResidual = own && expected?.flatters && <Waiting text={whyNoResidual(own.id, own.crossValidatedDb)} />;
+  const noResidual = own && expected?.flatters && (
+    <Waiting text={whyNoResidual(own.id, errorText(own.crossValidatedDb))} />
+  );
   const varies = states.controls.some(({ stops }) => stops.length > 1);
   // A fit of fewer than all four parameters knows nothing of other antennas, so the netlist has to stand in.
   const source = (run.layout.parameters.length === 4 && model) || (board && hasNetlist(board) && "nominal");

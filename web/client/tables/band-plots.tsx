@@ -18,6 +18,8 @@ import { figuresOf } from "./entries.js";
 
 /** How far beyond a band's edges the plots go, as a share of its frequency. */
 const SURROUNDINGS = 0.08;
+/** A matched load reflects nothing, which would flatten every other line. */
+const BOUNDS_DB = [-60, 60] as const;
 
 /** Each scenario's figures in and around one band, with the tuner at that entry's state and with no tuner. */
 export function BandPlots({ table, band }: { table: TableView; band: Band }): VNode {
@@ -54,6 +56,7 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
           lines={lines}
           bands={[shown.band]}
           limits={limits[key]}
+          bounds={BOUNDS_DB}
           height={230}
         />
       ))}

@@ -37,16 +37,8 @@ export function NumberInput({ label, value, text = brief(value, 6), unit = "", o
   };
   const dismiss = (): void => setProblem("");
   return (
-    <span class="typed">
-      <input
-        type="text"
-        class="number"
-        aria-label={label}
-        ref={field}
-        onChange={change}
-        onInput={dismiss}
-        onClick={dismiss}
-      />
+    <span class="typed" onPointerDown={dismiss}>
+      <input type="text" class="number" aria-label={label} ref={field} onChange={change} onInput={dismiss} />
       <Problem text={problem} />
     </span>
   );
