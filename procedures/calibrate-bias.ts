@@ -1,5 +1,7 @@
+import { widestSwing } from "../src/bench/either-sign.js";
+import { zeroBias } from "../src/board/board.js";
 import { isCode } from "../src/board/controls.js";
-import { whyIllegal } from "../src/board/limits.js";
+import { type VoltageRange, whyIllegal } from "../src/board/limits.js";
 import { finding } from "../src/findings/finding.js";
 import {
   type Bias,
@@ -62,7 +64,10 @@ export default defineProcedure({
 
 async function calibrate(context: Context, control: string): Promise<Found | null> {
   const { board, bench, check, log } = context;
-  const end = farthest(board, bench.scales, control);
+  const { measured: metered } = await bench.apply(zeroBias(board));
+  const isTyped = context.parameters.meter === "voltmeter" || metered[control] === undefined;
+  // With the board unplugged for a voltmeter, no trace can prove a polarity relay.
+  const end = (isTyped && farthestEitherWay(board, bench.scales, control)) || farthest(board, bench.scales, control);
   if (end[control] === 0) return null;
   const points: [set: number, read: number][] = [];
   // A board file may rule out the voltages near 0 V.
@@ -116,7 +121,18 @@ async function reading(context: Context, control: string, set: number, readBack:
 function farthest(board: Board, scales: BiasScales, control: string): Bias {
   const { minVolts, maxVolts } = controlRanges(board, scales)[control];
   const volts = maxVolts >= -minVolts ? maxVolts : minVolts;
-  const ranges = controlRanges(board, { ...scales, [control]: { minVolts: volts, maxVolts: volts } });
+  return nearestToZero(controlRanges(board, { ...scales, [control]: { minVolts: volts, maxVolts: volts } }));
+}
+
+/** As `farthest`, for a control that a relay may turn round: legal with either sign. Undefined for any other. */
+function farthestEitherWay(board: Board, scales: BiasScales, control: string): Bias | undefined {
+  const volts = scales[control].zeroCount === undefined ? widestSwing(board, scales, control) : 0;
+  if (volts === 0 || scales[control].minVolts === 0 || scales[control].maxVolts === 0) return undefined;
+  const sign = Math.sign(farthest(board, scales, control)[control]);
+  return { ...nearestToZero(controlRanges(board, scales, { control, volts })), [control]: sign * volts };
+}
+
+function nearestToZero(ranges: Record<string, VoltageRange>): Bias {
   return Object.fromEntries(
     Object.entries(ranges).map(([name, range]) => [name, Math.min(range.maxVolts, Math.max(range.minVolts, 0))]),
   );

@@ -5,7 +5,7 @@ import type { Module } from "./module.js";
 import type { ModuleDriver } from "./module-driver.js";
 import type { SupplyOutput } from "./supply-output.js";
 import { channelTiming } from "./timing.js";
-import { expectedScale, type ModuleSource, moduleScale, scaleOf, type Wiring } from "./wiring.js";
+import { expectedScale, isBlind, type ModuleSource, moduleScale, scaleOf, type Wiring } from "./wiring.js";
 
 /** A voltage or a code that comes from a module. Its relay and its meter may be on any of the `modules`. */
 export function moduleChannel(wiring: Wiring, source: ModuleSource, modules: readonly Module[]): BiasChannel {
@@ -19,6 +19,7 @@ export function moduleChannel(wiring: Wiring, source: ModuleSource, modules: rea
     ...channelTiming(wiring),
     scale,
     resetsUnnoticed: true,
+    blind: isBlind(wiring),
     measure: meterOf(wiring, modules),
     async setting(hurried) {
       const { count, ...power } = await module.setting(setpoint, hurried);
@@ -57,6 +58,7 @@ export function supplyChannel(
       return meter ? undefined : output.facts?.blindVolts;
     },
     resetsUnnoticed: false,
+    maySenseRemotely: true,
     async measure() {
       const [{ volts, fault, state }, metered] = await Promise.all([output.measure(), meter?.()]);
       return { volts: metered?.volts ?? sign * volts + 0, fault, limited: state === "current-limit" };

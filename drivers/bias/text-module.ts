@@ -1,6 +1,6 @@
 import type { PolarityRelay } from "../../src/bench/channel.js";
 import type { TextEntry } from "../bench-schema.js";
-import { passingFault } from "../faults.js";
+import { lastingFault, passingFault } from "../faults.js";
 import type { Link, Wire } from "../transport/link.js";
 import type { Meter, ModuleDriver, Setpoint } from "./module-driver.js";
 import { OnDemand } from "./on-demand.js";
@@ -21,6 +21,8 @@ export function textModule(
   const link = new OnDemand(openLink);
   /** What was last written for each control, for boards that cannot be asked. A fault may have reset the board. */
   const [counts, polarities] = [new Map<string, number>(), new Map<string, boolean>()];
+  /** The wrong answer that each command last got. Noise on the line does not give the same one twice. */
+  const refusals = new Map<string, string>();
   const refuseBanner = (text: string): void => {
     if (banner && text.includes(banner))
       throw passingFault(name, "bias-reset", `it has restarted: it sent its banner "${banner}".`);
@@ -50,9 +52,15 @@ export function textModule(
         // Many boards echo what they are sent.
         if (line === "" || (line === command && fieldOf(reply) === undefined && line !== reply)) continue;
         const found = match(reply, line);
-        if (found && (found.value === undefined || accepts(found.value))) return found.value ?? 0;
+        if (found && (found.value === undefined || accepts(found.value))) {
+          refusals.delete(command);
+          return found.value ?? 0;
+        }
+        if (line === command) continue;
+        const fault = refusals.get(command) === line ? lastingFault : passingFault;
+        refusals.set(command, line);
         const refusal = `it answered ${JSON.stringify(line)} to "${command}", but the bench file expects "${reply}".`;
-        if (line !== command) throw passingFault(name, "command-refused", refusal);
+        throw fault(name, "command-refused", refusal);
       }
       return 0;
     });
@@ -84,17 +92,19 @@ export function textModule(
   function relayOf({ control, relay, meter, source }: Wiring): PolarityRelay | undefined {
     if (relay?.instrument !== name || !("positive" in relay.at)) return undefined;
     const { positive, negative, reply } = relay.at;
+    const sensed = meter?.behindRelay ?? false;
     return {
       instrument: name,
-      sensed: meter?.behindRelay ?? false,
+      sensed,
+      blind: true,
       settleMs: relay.settleMs,
       async set(reversed) {
         await ask({ command: reversed ? negative : positive, reply });
         polarities.set(control, reversed);
       },
-      // At 0 V nothing would show that a reset has released the relay, so it counts as unknown and is set again.
+      // At 0 V no meter would show that a reset has released the relay, so it counts as unknown and is set again.
       isReversed: async () =>
-        source.instrument === name && !counts.get(control) ? undefined : polarities.get(control),
+        sensed && source.instrument === name && !counts.get(control) ? undefined : polarities.get(control),
     };
   }
 

@@ -2,7 +2,7 @@ import type { ControlTiming } from "../../src/bench/bench.js";
 import type { ChannelTiming } from "../../src/bench/channel.js";
 import type { BenchSettings } from "../bench-schema.js";
 import { SUPPLY_DRIVERS } from "../supply/open.js";
-import type { Wiring } from "./wiring.js";
+import { isBlind, type Wiring } from "./wiring.js";
 
 /** Assumed until a supply has said which model it is. */
 const SUPPLY_FALL_MS = 400;
@@ -18,7 +18,10 @@ export function channelTiming(wiring: Wiring, supplyFallMs = SUPPLY_FALL_MS): Ch
 }
 
 /** What the bench file alone says about the time of each control's steps. */
-export function expectedTiming({ supplies }: BenchSettings, wiring: readonly Wiring[]): Record<string, ControlTiming> {
+export function expectedTiming(
+  { supplies, text }: BenchSettings,
+  wiring: readonly Wiring[],
+): Record<string, ControlTiming> {
   const timingOf = (wired: Wiring): ControlTiming => {
     const { source, meter, relay } = wired;
     const { driver = "", gap } = source.kind === "supply" ? supplies[source.instrument] : {};
@@ -28,6 +31,7 @@ export function expectedTiming({ supplies }: BenchSettings, wiring: readonly Wir
     return {
       ...channelTiming(wired, pace?.fallMs),
       metered: source.kind === "supply" || meter !== undefined,
+      ...(isBlind(wired) && { blind: text[source.instrument].banner ? "banner" : "wholly" }),
       relay: relay && { settleMs: relay.settleMs, sensed: meter?.behindRelay ?? false },
       writeMs: pauseMs * (pace?.pausesPerWrite ?? 0),
       readMs: pauseMs * (pace?.pausesPerRead ?? 0) * siblings,

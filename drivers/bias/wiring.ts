@@ -65,6 +65,11 @@ export interface Wiring {
   readonly meter?: MeterWiring;
 }
 
+/** True for an output of a text board that has neither a `query` nor a `readBack`. */
+export function isBlind({ source, meter }: Wiring): boolean {
+  return source.kind === "module" && "command" in source.at && !source.at.query && !meter;
+}
+
 /** The voltages at the board, given those that the source itself can make. */
 export function scaleOf(wiring: Wiring, source: VoltageRange & { stepVolts: number }): BiasScale {
   const { gain, offsetVolts, relay, inverted } = wiring;

@@ -36,15 +36,35 @@ export interface Level {
   readonly readVolts?: number;
 }
 
+/** A move that depends on a polarity relay which no meter can vouch for. */
+export interface RelayInDoubt {
+  readonly control: string;
+  /** The module that the relay is on. */
+  readonly instrument: string;
+  readonly target: Bias;
+  /** True where the target keeps every limit with either sign. */
+  readonly harmless: boolean;
+  /** A state that is harmless with either sign, if the board has one. Until the answer, use only these two calls. */
+  readonly probe?: {
+    /** Goes to that state, with the control at 0 V or a little to one side of it. */
+    setSign(sign: number): Promise<Bias>;
+    confirm(): Promise<void>;
+  };
+}
+
+/** Resolves to true if the relay may be trusted, and to false if a `harmless` move may do without. Else it rejects. */
+export type ProveRelay = (relay: RelayInDoubt) => Promise<boolean>;
+
 /** The only way to a voltage. It keeps every varactor in range at every instant. One call at a time. */
 export interface BiasControl {
   /** Brings the outputs from wherever they were left to zero, sets the protections, and powers what is needed. */
   start(signal?: AbortSignal): Promise<void>;
   /**
    * Checks the limits, walks a safe staircase and waits until it has settled. An illegal bias is an `InputError`, and
-   * nothing moves. On `signal` it rejects between two steps, in a legal state.
+   * nothing moves. On `signal` it rejects between two steps, in a legal state. `prove` is asked before a relay with no
+   * meter behind it is relied on: at first, after a fault, and whenever it has to switch.
    */
-  moveTo(bias: Bias, signal?: AbortSignal): Promise<AppliedBias>;
+  moveTo(bias: Bias, signal?: AbortSignal, prove?: ProveRelay): Promise<AppliedBias>;
   /** After a sweep: throws unless the outputs are still as `moveTo` left them (no reset, trip or current limit). */
   confirm(): Promise<void>;
   /** After a transient fault: reconnects, finds where the outputs really are, and sends the set-up again. */
@@ -68,6 +88,8 @@ export interface BiasControl {
 /** What the steps of one control are expected to take. */
 export interface ControlTiming extends ChannelTiming {
   readonly metered: boolean;
+  /** Set where neither the setpoint nor the voltage can be asked for: whether a banner shows a reset, or nothing does. */
+  readonly blind?: "banner" | "wholly";
   readonly relay?: { readonly settleMs: number; readonly sensed: boolean };
   /** The pauses that a slow supply needs to take one setting, and to read all its channels. */
   readonly writeMs?: number;
@@ -110,6 +132,8 @@ export interface Bench {
   readonly instruments: readonly InstrumentInfo[];
   readonly scales: BiasScales;
   readonly vna: Vna;
+  /** Set where the analyser is left to the user, and `vna` only stands in for it. */
+  readonly biasOnly?: boolean;
   readonly bias: BiasControl;
   /** Closes every link. Never throws. */
   close(): Promise<void>;

@@ -6,10 +6,11 @@ import { roundBias } from "../board/scale.js";
 import { errorFor, InstrumentError, isTransient } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 import { attempts, everyOne } from "./attempts.js";
-import type { AppliedBias, BiasControl, Level, SafeReport } from "./bench.js";
+import type { AppliedBias, BiasControl, Level, ProveRelay, SafeReport } from "./bench.js";
 import { type BiasHardware, scalesOf } from "./channel.js";
+import type { Drive } from "./climb.js";
 import { Codes } from "./codes.js";
-import { type Drive, walk } from "./move.js";
+import { walk } from "./move.js";
 import { Output } from "./output.js";
 import { RampDown } from "./ramp-down.js";
 import { realWaits } from "./settling.js";
@@ -57,7 +58,7 @@ export class SafeBias implements BiasControl {
     return this.inTurn(() => this.restart(1, signal));
   }
 
-  moveTo(bias: Bias, signal?: AbortSignal): Promise<AppliedBias> {
+  moveTo(bias: Bias, signal?: AbortSignal, prove?: ProveRelay): Promise<AppliedBias> {
     return this.inTurn(async () => {
       const { board, outputs } = this.drive;
       const scales = scalesOf(this.hardware);
@@ -68,7 +69,7 @@ export class SafeBias implements BiasControl {
       await this.watching(async () => {
         if (performance.now() - this.seenAt > FRESH_MS) await this.verify(false);
         await this.codes.set(target);
-        await walk({ ...this.drive, scales, checkpoint: () => this.checkpoint(signal) }, target);
+        await walk({ ...this.drive, scales, prove, checkpoint: () => this.checkpoint(signal) }, target);
       });
       const set = { ...target, ...Object.fromEntries(outputs.map(({ control, volts }) => [control, volts])) };
       const read = outputs.flatMap(({ control, measured }) => (measured === undefined ? [] : [[control, measured]]));

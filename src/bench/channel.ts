@@ -21,6 +21,8 @@ export interface PolarityRelay {
   readonly instrument: string;
   /** True where the read-back is taken behind the contacts, so that it carries the sign. */
   readonly sensed: boolean;
+  /** True where the coil cannot be asked, so that a reset may release it unnoticed. */
+  readonly blind?: boolean;
   readonly settleMs: number;
   /** By the coil, which may differ from the contacts. Undefined where it is unknown, or a pair of relays disagrees. */
   isReversed(): Promise<boolean | undefined>;
@@ -46,6 +48,10 @@ export interface BiasChannel extends ChannelTiming {
   readonly blindVolts?: number;
   /** True on a bias board, where a reset zeroes all the outputs and yet leaves them ready to take a new setpoint. */
   readonly resetsUnnoticed: boolean;
+  /** True where neither the setpoint nor the voltage can be asked for. */
+  readonly blind?: boolean;
+  /** True on a supply, which regulates the voltage on its sense leads if it was left in 4-wire mode. */
+  readonly maySenseRemotely?: boolean;
   readonly relay?: PolarityRelay;
   readonly measure?: () => Promise<ChannelReading>;
   /** `hurried` does not wait for a slow power supply to say whether a board that answers has power. */
@@ -54,7 +60,10 @@ export interface BiasChannel extends ChannelTiming {
 }
 
 /** The source of a switched capacitor bank's code, which stands where a voltage's source has volts. */
-export type CodeChannel = Pick<BiasChannel, "control" | "instrument" | "scale" | "settleMs" | "setting" | "write">;
+export type CodeChannel = Pick<
+  BiasChannel,
+  "control" | "instrument" | "scale" | "settleMs" | "blind" | "setting" | "write"
+>;
 
 /** Everything on a bench that makes bias. Instruments are connected when first needed. */
 export interface BiasHardware {

@@ -16,9 +16,9 @@ export class Codes {
     private readonly tell: (level: Level) => void,
   ) {}
 
-  /** Writes the codes that differ from those last written, and waits for their switches. */
+  /** Writes the codes that differ from those last written or cannot be asked for, and waits for their switches. */
   async set(bias: Bias, channels = this.channels): Promise<void> {
-    const changing = channels.filter((channel) => this.written.get(channel) !== bias[channel.control]);
+    const changing = channels.filter((channel) => channel.blind || this.written.get(channel) !== bias[channel.control]);
     if (changing.length === 0) return;
     await everyOne(changing, async (channel) => {
       this.written.delete(channel);

@@ -186,7 +186,7 @@ export class Output {
     }
     if (!reading) return;
     let { volts } = reading;
-    if (!this.isPlausible(volts)) throw await this.explainReading();
+    if (!this.isPlausible(volts)) throw await this.explainLoss(volts);
     if (exactly && !this.isWithinTolerance(volts)) {
       volts = await this.meanReading();
       if (!this.isWithinTolerance(volts)) throw await this.explainReading();
@@ -206,10 +206,24 @@ export class Output {
     return this.measured;
   }
 
-  /** Why the read-back is wrong, as far as the instruments can tell. */
+  /**
+   * Why the read-back is wrong, as far as the instruments can tell. Unless the source has lost its setpoint, that is
+   * final: the true voltage may be anything, and another attempt would put it on the board again.
+   */
   async explainReading(): Promise<InstrumentError> {
     const found = this.wrongReading();
-    return (await this.changedSetting()) ?? new InstrumentError(this.channel.instrument, found, { transient: true });
+    return (await this.changedSetting()) ?? new InstrumentError(this.channel.instrument, found);
+  }
+
+  /** As `explainReading`, for an output that had arrived. One stray reading may pass, and so may a bias board's reset. */
+  private async explainLoss(volts: number): Promise<InstrumentError> {
+    const { instrument, resetsUnnoticed } = this.channel;
+    const found = this.wrongReading();
+    const changed = await this.changedSetting();
+    if (changed) return changed;
+    const mayBeReset = resetsUnnoticed && Math.abs(volts) < ZERO_VOLTS;
+    const transient = mayBeReset || this.isPlausible((await this.read())?.volts ?? volts);
+    return new InstrumentError(instrument, found, { transient });
   }
 
   get readBack(): ReadBack {
@@ -218,8 +232,9 @@ export class Output {
 
   /** `goal` is the state that the error keeps out of reach. */
   wrongReading(goal?: Bias): Finding {
-    const { toleranceVolts } = this.channel;
-    const reading = { ...this.readBack, toleranceVolts, plausible: this.isPlausible(this.readBack.readVolts) };
+    const { toleranceVolts, maySenseRemotely } = this.channel;
+    const plausible = this.isPlausible(this.readBack.readVolts);
+    const reading = { ...this.readBack, toleranceVolts, plausible, ...(maySenseRemotely && { maySenseRemotely }) };
     return finding("read-back-wrong", { ...reading, ...(goal && { goal: formatBias(goal) }) });
   }
 

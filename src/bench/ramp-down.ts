@@ -3,7 +3,7 @@ import { controlRanges } from "../board/limits.js";
 import { codeOf, voltsOf } from "../board/scale.js";
 import type { LiveOutput } from "../findings/codes/bias.js";
 import type { ChannelReading } from "./channel.js";
-import type { Drive } from "./move.js";
+import type { Drive } from "./climb.js";
 import { type Output, ZERO_VOLTS } from "./output.js";
 import type { Settling } from "./settling.js";
 import { nextStep } from "./staircase.js";
@@ -128,7 +128,10 @@ export class RampDown {
     return voltsOf(scale, codeOf(scale, size)) || direction * scale.stepVolts;
   }
 
-  /** The contacts may be stuck, so a meter behind them overrules the coil, unless its reading is far off as well. */
+  /**
+   * The contacts may be stuck, so a meter behind them overrules the coil, unless its reading is far off as well.
+   * Without such a meter, the coil counts only if the trace has proved it. Otherwise the ramp allows for either sign.
+   */
   private async findPolarity(output: Output, size: number): Promise<boolean | undefined> {
     const { relay, measure, toleranceVolts } = output.channel;
     try {
@@ -136,6 +139,7 @@ export class RampDown {
       const shows = size > 0 && Math.abs(sensed) > Math.max(ZERO_VOLTS, toleranceVolts);
       if (shows && Math.abs(Math.abs(sensed) - size) <= toleranceVolts + 0.15 * size) return sensed < 0;
       const coil = await relay?.isReversed();
+      if (!relay?.sensed && size > 0 && !(output.polarityProven && coil === output.reversed)) return undefined;
       return shows && coil !== sensed < 0 ? undefined : coil;
     } catch (error) {
       this.faults.set(output, error);

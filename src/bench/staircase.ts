@@ -1,7 +1,7 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
-import { controlRanges, isLegal, type Limit, limitsOf, ROUNDING_VOLTS, type VoltageRange } from "../board/limits.js";
-import { type BiasScale, type BiasScales, codeOf, roundBias, voltsOf } from "../board/scale.js";
+import { type Limit, limitsOf, ROUNDING_VOLTS, type VoltageRange } from "../board/limits.js";
+import { type BiasScale, codeOf, voltsOf } from "../board/scale.js";
 
 /** What is known of a control voltage: its setpoint, and a range that holds its true value. */
 export interface Position extends VoltageRange {
@@ -81,26 +81,4 @@ function advance(position: Position, wanted: number, free: VoltageRange): number
   while (passes(voltsOf(scale, code))) code -= direction;
   const reached = voltsOf(scale, code);
   return direction * (reached - volts) > ROUNDING_VOLTS ? reached : undefined;
-}
-
-/**
- * The bias nearest to `near`, within `reach`, that has `control` at zero and stays legal while that control is
- * anywhere in ±`volts`. With 0 volts there always is one.
- */
-export function roomAround(
-  board: Board,
-  reach: BiasScales,
-  near: Bias,
-  { control, volts }: { control: string; volts: number },
-): Bias | undefined {
-  // Legal biases form a lattice, so clamping a legal one between the least and the greatest keeps it legal.
-  const ranges = controlRanges(board, reach, { control, volts: 1.5 * volts });
-  if (Object.values(ranges).some(({ minVolts, maxVolts }) => minVolts > maxVolts + ROUNDING_VOLTS)) return undefined;
-  const clamped = board.controls.map((name) => {
-    const { minVolts, maxVolts } = ranges[name];
-    return [name, Math.min(maxVolts, Math.max(minVolts, near[name]))];
-  });
-  const pinned = { ...reach, [control]: { ...reach[control], ...GROUND } };
-  const room = roundBias(board, pinned, Object.fromEntries(clamped));
-  return [volts, -volts].every((level) => isLegal(board, { ...room, [control]: level })) ? room : undefined;
 }

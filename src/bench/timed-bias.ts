@@ -56,7 +56,7 @@ export function timedBias(description: BenchDescription): BiasControl & { readon
 }
 
 function idealChannel(control: string, scale: BiasChannel["scale"], timing: ControlTiming, waits: Waits): BiasChannel {
-  const { settleMs, fallMs, metered, relay, writeMs = 0 } = timing;
+  const { settleMs, fallMs, metered, blind, relay, writeMs = 0 } = timing;
   let [volts, reversed] = [0, false];
   return {
     control,
@@ -66,6 +66,7 @@ function idealChannel(control: string, scale: BiasChannel["scale"], timing: Cont
     fallMs,
     toleranceVolts: 0.05,
     resetsUnnoticed: false,
+    blind: blind !== undefined,
     relay: relay && {
       ...relay,
       instrument: "model",

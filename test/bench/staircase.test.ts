@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
-import { nextStep, roomAround } from "../../src/bench/staircase.js";
+import { roomAround } from "../../src/bench/either-sign.js";
+import { nextStep } from "../../src/bench/staircase.js";
 import { controlRanges, isLegal, violated } from "../../src/board/limits.js";
 import { roundBias } from "../../src/board/scale.js";
 import { anyBoard, boardOf, legalStates } from "./boards.js";

@@ -1,5 +1,5 @@
 import { formatQuantity } from "../../base/units.js";
-import { asWritten, fails, notes, type Place } from "../kind.js";
+import { asWritten, fails, notes, ofTraces, type Place, stops } from "../kind.js";
 import { adviceOf, type Case } from "./instruments.js";
 
 const volts = (level: number): string => formatQuantity(level, "V", 4);
@@ -18,15 +18,22 @@ export interface WrongReadBack extends ReadBack {
   readonly toleranceVolts: number;
   /** True where the error is small enough for a wrong gain or offset. */
   readonly plausible: boolean;
+  /** True where the source is a supply. */
+  readonly maySenseRemotely?: boolean;
   /** The state that it keeps out of reach. */
   readonly goal?: string;
 }
 
 /** Calibration is no cure for a reading that is far off, or off at 0 V. */
-function readBackRemedy({ control, setVolts, toleranceVolts, plausible }: WrongReadBack, at: Place): string {
+function readBackRemedy(reading: WrongReadBack, at: Place): string {
+  const { control, setVolts, toleranceVolts, plausible, maySenseRemotely } = reading;
   const tolerance = `its tolerance of ${volts(toleranceVolts)} under bias.${control}`;
   if (!plausible) {
-    return `Check its wiring, and the scale, gain and readBack under bias.${control}: calibrate-bias needs them right to about 10 %.`;
+    const file = `its wiring, and the scale, gain and readBack under bias.${control}`;
+    return maySenseRemotely
+      ? "Check that the supply is not set to remote (4-wire) sensing: with open sense leads, its output rises far above " +
+          `what its meter shows. Then check ${file}.`
+      : `Check ${file}: calibrate-bias needs them right to about 10 %.`;
   }
   if (setVolts === 0) return `If that is only the meter's offset, raise ${tolerance}.`;
   const calibration = at.either('"tunebench run calibrate-bias"', "calibrate-bias");
@@ -61,6 +68,25 @@ export interface StillLive {
   readonly advice: readonly string[];
 }
 
+/** Why a relay with no meter behind it could not be proved from the trace. */
+const UNPROVEN = {
+  "no-analyser": {
+    says: "the analyser is not at hand to prove its relay",
+    remedy: "A hold on the dashboard uses the analyser, and so can prove it.",
+  },
+  "no-state": { says: "the board has no state at which both signs can be tried without harm", remedy: "" },
+  "not-seen": {
+    says: "the trace does not tell the two signs apart",
+    remedy:
+      "Check that the board is on the analyser's cables and has its bias leads, and that the trace is not too noisy.",
+  },
+};
+
+export interface Unproven {
+  readonly control: string;
+  readonly why: keyof typeof UNPROVEN;
+}
+
 const BY_HAND = "Check the voltages with a voltmeter, and turn them down by hand before touching the board.";
 
 /** What the supplies, the bias boards and their meters can show. */
@@ -71,10 +97,31 @@ export const BIAS = {
       `${readBackInWords(reading)}${reading.goal ? `, so going on to ${reading.goal} could take a part out of range` : ""}.`,
     readBackRemedy,
   ),
+  // With a reading it was found by a meter, and without one from the trace.
   "relay-stuck": fails(
     "bench",
-    (reading: ReadBack) =>
-      `the polarity relay of ${reading.control} is stuck, or wired the other way round: ${readBackInWords(reading)}.`,
+    (found: ReadBack | { control: string }) =>
+      "readVolts" in found
+        ? `the polarity relay of ${found.control} is stuck, or wired the other way round: ${readBackInWords(found)}.`
+        : `the polarity relay of ${found.control} is stuck: at a harmless state, the trace does not show both signs.`,
+    ({ control }) => `Check the relay, its power, and polarity under bias.${control} in the bench file.`,
+  ),
+  "relay-reversed": stops(
+    "bench",
+    ({ control }: { control: string }) =>
+      `The polarity relay of ${control} gives the opposite sign: at a harmless state, the trace turns the wrong way.`,
+    ({ control }) =>
+      `Check the sign with a voltmeter, then the leads, and polarity under bias.${control} in the bench file.`,
+  ),
+  "relay-unproven": ofTraces(
+    stops(
+      "bench",
+      ({ control, why }: Unproven) =>
+        `No meter shows the sign of ${control}, and ${UNPROVEN[why].says}. A stuck polarity relay would give the ` +
+        "wrong sign, which can harm a varactor.",
+      ({ why }) =>
+        `${UNPROVEN[why].remedy} A readBack with behindRelay in the bench file makes the proof needless.`.trim(),
+    ),
   ),
   "current-limit": fails(
     "bench",
@@ -115,7 +162,7 @@ export const BIAS = {
   "relay-not-sensed": notes(
     "bench",
     ({ control }: { control: string }) =>
-      `${control} is not sensed behind its polarity relay: a stuck relay would go unseen.`,
+      `${control} is not sensed behind its polarity relay, so a run proves the relay from the trace each time it switches.`,
   ),
   "voltages-unread": notes("bench", ({ cause }: { cause: string }) => `The voltages could not be read. ${cause}`),
 };

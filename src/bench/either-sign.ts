@@ -1,0 +1,72 @@
+import type { Bias } from "../base/bias.js";
+import { type Board, varactorsOf, zeroBias } from "../board/board.js";
+import { controlRanges, isLegal, ROUNDING_VOLTS, type VoltageRange, violated } from "../board/limits.js";
+import { isDiode } from "../board/parts.js";
+import { type BiasScales, roundBias } from "../board/scale.js";
+
+// The states that a stuck polarity relay cannot make harmful. They follow from the board's limits alone.
+
+/** A relay is probed with this share of the widest swing that is harmless, which leaves room for a wrong gain. */
+const PROBE_SHARE = 1 / 4;
+
+/** True if a bias keeps every limit whichever signs these controls really have. */
+export function isLegalEitherWay(board: Board, bias: Bias, [control, ...others]: readonly string[]): boolean {
+  if (control === undefined) return violated(board, bias) === undefined;
+  return [1, -1].every((sign) => isLegalEitherWay(board, { ...bias, [control]: sign * bias[control] }, others));
+}
+
+/** The greatest magnitude, to a millivolt, that a control can take with either sign while the others stay put. */
+export function widestSwing(board: Board, reach: BiasScales, control: string): number {
+  const { minVolts, maxVolts } = controlRanges(board)[control];
+  let [low, high] = [0, Math.max(0, Math.min(maxVolts, -minVolts))];
+  while (high - low > 1e-3) {
+    const volts = (low + high) / 2;
+    if (isEmpty(controlRanges(board, reach, { control, volts }))) high = volts;
+    else low = volts;
+  }
+  return low;
+}
+
+/**
+ * A bias at which a control can swing by ±`volts` about 0 V. A diode shows the swing best with little voltage across
+ * it. A capacitor that takes either sign shows it only off centre, so then the bias is near to the `target`.
+ */
+export function probeRoom(
+  board: Board,
+  reach: BiasScales,
+  control: string,
+  target: Bias,
+  staying: Bias = {},
+): { bias: Bias; volts: number } | undefined {
+  const volts = PROBE_SHARE * widestSwing(board, reach, control);
+  const isBipolar = varactorsOf(board).some((part) => !isDiode(part) && [part.cathode, part.anode].includes(control));
+  const near = { ...(isBipolar ? target : zeroBias(board)), ...staying };
+  const bias = volts >= reach[control].stepVolts ? roomAround(board, reach, near, { control, volts }) : undefined;
+  return bias && { bias, volts };
+}
+
+/**
+ * The bias nearest to `near`, within `reach`, that has `control` at zero and stays legal while that control is
+ * anywhere in ±`volts`. With 0 volts there always is one.
+ */
+export function roomAround(
+  board: Board,
+  reach: BiasScales,
+  near: Bias,
+  { control, volts }: { control: string; volts: number },
+): Bias | undefined {
+  // Legal biases form a lattice, so clamping a legal one between the least and the greatest keeps it legal.
+  const ranges = controlRanges(board, reach, { control, volts: 1.5 * volts });
+  if (isEmpty(ranges)) return undefined;
+  const clamped = board.controls.map((name) => {
+    const { minVolts, maxVolts } = ranges[name];
+    return [name, Math.min(maxVolts, Math.max(minVolts, near[name]))];
+  });
+  const pinned = { ...reach, [control]: { ...reach[control], minVolts: 0, maxVolts: 0 } };
+  const room = roundBias(board, pinned, Object.fromEntries(clamped));
+  return [volts, -volts].every((level) => isLegal(board, { ...room, [control]: level })) ? room : undefined;
+}
+
+function isEmpty(ranges: Record<string, VoltageRange>): boolean {
+  return Object.values(ranges).some(({ minVolts, maxVolts }) => minVolts > maxVolts + ROUNDING_VOLTS);
+}
