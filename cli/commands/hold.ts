@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import type { Bias } from "../../src/base/bias.js";
+import { unseenControls } from "../../src/bench/bench.js";
 import { type Board, formatBias } from "../../src/board/board.js";
 import { grid } from "../../src/board/grid.js";
 import { InputError } from "../../src/findings/errors.js";
@@ -9,7 +10,16 @@ import { createHold } from "../../src/run/hold.js";
 import { settableBias } from "../../src/run/plan.js";
 import { aftermathOf } from "../../src/run/runner.js";
 import { executeHold } from "../../station/running/execute.js";
-import { benchOption, type CommonOptions, collect, dbOption, examples, jsonOption, traceOption } from "../options.js";
+import {
+  acceptOption,
+  benchOption,
+  type CommonOptions,
+  collect,
+  dbOption,
+  examples,
+  jsonOption,
+  traceOption,
+} from "../options.js";
 import { EXIT, fail, note, print } from "../output.js";
 import { exitSoon } from "../running/report.js";
 import { parseSettings } from "../running/settings.js";
@@ -18,6 +28,7 @@ import { terminalOperator } from "../running/terminal.js";
 interface Options extends CommonOptions {
   readonly bench: string;
   readonly set?: string[];
+  readonly accept?: string[];
   readonly trace?: string;
 }
 
@@ -26,6 +37,7 @@ export default function define(command: Command): void {
     .description("Set one state and hold it until stopped, leaving the analyser to you")
     .addOption(benchOption())
     .option("--set <name=value>", "a control, or a varactor by its reverse voltage; repeat for more", collect)
+    .addOption(acceptOption())
     .addOption(traceOption())
     // Nothing is stored. `runs` on this database warns if the hold is killed and leaves the bench live.
     .addOption(dbOption().hideHelp())
@@ -36,10 +48,15 @@ export default function define(command: Command): void {
 
 async function hold(options: Options): Promise<void> {
   const file = readBenchFile(options.bench, { biasOnly: true });
-  const request = { bias: settableBias(file, stateOf(file.board, options.set ?? [])), biasOnly: true };
+  const request = {
+    bias: settableBias(file, stateOf(file.board, options.set ?? [])),
+    accept: options.accept,
+    biasOnly: true,
+  };
+  const unseen = unseenControls(file);
   let announced = false;
   const report = ({ bias = request.bias }: Partial<Held>): void => {
-    if (!announced) print(options, { bias }, () => `Holding ${formatBias(bias, file.board)}. Ctrl-C ramps down.`);
+    if (!announced) print(options, { bias, unseen }, () => `${describe(file.board, bias, unseen)} Ctrl-C ramps down.`);
     announced = true;
   };
   const operator = { ...terminalOperator(), progress() {} };
@@ -49,6 +66,18 @@ async function hold(options: Options): Promise<void> {
   const aftermath = aftermathOf({ error, safety });
   if (aftermath) note(aftermath);
   exitSoon(code);
+}
+
+/** Only what a meter shows is said to be held. */
+function describe(board: Board, bias: Bias, unseen: readonly string[]): string {
+  const sentence = (isUnseen: boolean, words: (values: string) => string): string[] => {
+    const values = Object.entries(bias).filter(([control]) => unseen.includes(control) === isUnseen);
+    return values.length > 0 ? [words(formatBias(Object.fromEntries(values), board))] : [];
+  };
+  return [
+    ...sentence(false, (values) => `Holding ${values}.`),
+    ...sentence(true, (values) => `Set ${values}, which no meter confirms.`),
+  ].join(" ");
 }
 
 function stateOf(board: Board, settings: readonly string[]): Bias {

@@ -1,23 +1,22 @@
 import type { Bias } from "../base/bias.js";
 import { unlessAborted } from "../base/unless-aborted.js";
 import type { AppliedBias, Bench } from "../bench/bench.js";
+import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
 import { zeroBias } from "../board/board.js";
-import { InstrumentError, isTransient } from "../findings/errors.js";
-import { type Finding, finding, sentenceOf } from "../findings/finding.js";
+import { InputError, InstrumentError } from "../findings/errors.js";
+import { type Finding, finding, isOfTraces } from "../findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
-import { type Network, parameterIndex, type RawNetwork, sameFrequencies } from "../rf/network.js";
+import type { Network, RawNetwork } from "../rf/network.js";
+import type { Prober, RelayCheck } from "./checks/relay.js";
+import { despiteResets } from "./checks/resets.js";
+import type { SettlingCheck } from "./checks/settling.js";
 import type { Clock } from "./clock.js";
 import { setupDifference } from "./differences.js";
-import { freshSweeps } from "./fresh-sweeps.js";
-import type { SettlingCheck } from "./settling-check.js";
+import { flawOf, freshSweeps } from "./fresh-sweeps.js";
+import { createRetries } from "./retries.js";
 import type { Steering } from "./steering.js";
 
-/** The waits before each retry of one step. */
-const RETRY_WAITS_MS = [20, 100, 300, 1000, 2000];
-/** Each try on a frozen analyser costs a timeout, so after its first retry none starts later than this. */
-const ANALYSER_PATIENCE_MS = 4500;
-/** SCPI writes "no value" as 9.91e37 and infinity as 9.9e37. */
-const LARGEST_VALUE = 1e30;
+type Correct = ((trace: RawNetwork) => Network) | null;
 
 export interface Acquired extends AppliedBias {
   /** As the analyser sent it. */
@@ -36,9 +35,9 @@ export interface Rig {
    * Moves, sweeps until the trace has settled, and confirms that the bias held. A trace that is cut short or holds
    * invalid numbers is retried. `earlier` is the trace of a state that is being measured again.
    */
-  acquire(bias: Bias, correct: ((trace: RawNetwork) => Network) | null, earlier?: Network): Promise<Acquired>;
+  acquire(bias: Bias, correct: Correct, earlier?: Network): Promise<Acquired>;
   /** Moves and sweeps once for a check, with no watch on settling. It counts as an extra sweep, and is not a state. */
-  probe(bias: Bias, correct: ((trace: RawNetwork) => Network) | null): Promise<Acquired>;
+  probe(bias: Bias, correct: Correct): Promise<Acquired>;
   /** Moves and sweeps just once: for a calibration standard, or a live view. */
   capture(bias: Bias): Promise<{ set: Bias; trace: RawNetwork }>;
   /** Resolves when no call can move a voltage any more. After a stop, this does not wait for the analyser. */
@@ -52,6 +51,9 @@ export interface RigSetting {
   readonly steering: Steering;
   readonly clock: Clock;
   readonly settling: SettlingCheck;
+  readonly relays: RelayCheck;
+  /** What a relay is probed with, where the procedure has not set the analyser up. */
+  readonly choices: SweepChoices;
   readonly dryRun: boolean;
   /** True where an earlier run may have left voltages on. */
   readonly leftLive: boolean;
@@ -60,11 +62,13 @@ export interface RigSetting {
   onPause(paused: boolean): void;
 }
 
-export function createRig({ bench, steering, clock, settling, dryRun, leftLive, report, ...events }: RigSetting): Rig {
+export function createRig(setting: RigSetting): Rig {
+  const { bench, steering, clock, settling, relays, choices, dryRun, leftLive, report, ...events } = setting;
   const { vna, bias: outputs } = bench;
   const zero = zeroBias(bench.description.board);
   const sweep = dryRun ? (_: Bias, signal: AbortSignal) => vna.sweep(signal) : freshSweeps(vna);
-  let configured: { settings: SweepSettings; setup: SweepSetup } | undefined;
+  let configured: { settings: SweepSettings; setup: SweepSetup; forProbe?: true } | undefined;
+  let correction: Correct = null;
   let started = false;
   const inDoubt = { vna: false, bias: false, start: true };
   let queue: Promise<unknown> = Promise.resolve();
@@ -74,10 +78,14 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
   let parked = false;
 
   /** Setting up cannot be cut short, but a pause or a stop must not wait for a silent analyser. */
-  function setUp(settings: SweepSettings, signal: AbortSignal): Promise<SweepSetup> {
+  function setUp(
+    settings: SweepSettings,
+    signal: AbortSignal,
+    heard = (found: Finding) => report(found, true),
+  ): Promise<SweepSetup> {
     const setup = analyserFree.then(async () => {
       if (inDoubt.vna) await vna.reconnect();
-      return vna.configure(settings, (found) => report(found, true));
+      return vna.configure(settings, heard);
     });
     analyserFree = setup.catch(() => {});
     return unlessAborted(setup, signal).then((done) => {
@@ -92,19 +100,50 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
     if (difference) throw new InstrumentError(vna.name, finding("setup-changed", { differences: [difference] }));
   }
 
-  async function moveTo(bias: Bias, signal: AbortSignal): Promise<AppliedBias> {
-    if (!started) events.beforeFirstMove();
+  function prober(signal: AbortSignal, keepsTrace: boolean): Prober {
+    return {
+      keepsTrace,
+      noise: () => settling.noise,
+      async ready() {
+        if (configured) return readyAnalyser(signal).then(() => true);
+        try {
+          const settings = sweepSettings(bench.description.board, choices);
+          // These traces are not kept, so what is wrong with their calibration is no fault of the run.
+          const heard = (found: Finding): void => (isOfTraces(found) ? undefined : report(found, true));
+          configured = { settings, setup: await setUp(settings, signal, heard), forProbe: true };
+          return true;
+        } catch (error) {
+          if (error instanceof InputError) return false;
+          throw error;
+        }
+      },
+      async sweep(move, confirm) {
+        const startMs = clock.now();
+        const set = await move();
+        settling.noteMove(set, startMs);
+        settling.countExtraSweep();
+        return (await settling.sweep({ sweep: () => soundTrace({ set, measured: {} }, signal, confirm), signal }))
+          .network;
+      },
+    };
+  }
+
+  async function moveTo(bias: Bias, signal: AbortSignal, keepsTrace = false): Promise<AppliedBias> {
+    if (!started) {
+      relays.admit(bias);
+      events.beforeFirstMove();
+    }
     started = true;
     if (inDoubt.bias) {
       await outputs.recover(signal);
-      settling.noteMove(zero, 0);
+      settling.noteMove(zero, clock.now());
     }
     inDoubt.bias = false;
     if (inDoubt.start) await outputs.start(signal);
     inDoubt.start = false;
     const startMs = clock.now();
-    const applied = await outputs.moveTo(bias, signal);
-    settling.noteMove(applied.set, clock.now() - startMs);
+    const applied = await outputs.moveTo(bias, signal, (relay) => relays.prove(relay, prober(signal, keepsTrace)));
+    settling.noteMove(applied.set, startMs);
     parked = false;
     return applied;
   }
@@ -118,7 +157,7 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
   }
 
   async function persist<T>(step: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    for (let faults = 0, firstFaultMs = 0; ; ) {
+    for (const retries = createRetries(vna.name, clock, report); ; ) {
       steering.stopped.throwIfAborted();
       let signal = steering.stopped;
       try {
@@ -132,26 +171,9 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
           inDoubt.vna = true;
           continue;
         }
-        if (!isTransient(error)) throw error;
-        const culprit = error.instrument === vna.name ? "vna" : "bias";
-        if (faults === 0) firstFaultMs = clock.now();
-        if (
-          faults === RETRY_WAITS_MS.length ||
-          (culprit === "vna" && clock.now() - firstFaultMs > ANALYSER_PATIENCE_MS)
-        ) {
-          throw error;
-        }
+        const { culprit, waitMs } = retries(error);
         inDoubt[culprit] = true;
-        const { code, finding: cause } = error;
-        report(
-          finding("retried", {
-            code,
-            cause: sentence(sentenceOf(cause)),
-            retry: faults + 1,
-            most: RETRY_WAITS_MS.length,
-          }),
-        );
-        await clock.sleep(RETRY_WAITS_MS[faults++], steering.interrupted).catch(() => {});
+        await clock.sleep(waitMs, steering.interrupted).catch(() => {});
       }
     }
   }
@@ -165,12 +187,25 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
     return result;
   }
 
-  async function soundTrace(set: Bias, signal: AbortSignal): Promise<RawNetwork> {
-    const trace = await sweep(set, signal);
+  async function soundTrace(
+    applied: AppliedBias,
+    signal: AbortSignal,
+    confirm = () => outputs.confirm(),
+  ): Promise<Acquired> {
+    const trace = await sweep(applied.set, signal);
     const flaw = configured && flawOf(trace, configured.setup);
     if (flaw) throw new InstrumentError(vna.name, finding("bad-trace", { flaw }), { transient: true });
-    await outputs.confirm();
-    return trace;
+    await confirm();
+    return { ...applied, trace, network: correction ? correction(trace) : trace.raw };
+  }
+
+  /** A step that sweeps a state. The probes of a relay on its way are corrected as that state is. */
+  function sweeping<T>(bias: Bias, correct: Correct, step: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    return inOrder(async (signal) => {
+      correction = correct;
+      await readyAnalyser(signal);
+      return step(signal);
+    }, bias);
   }
 
   // The procedure may be sleeping, computing or waiting for an answer. The pause is then a step of its own, which
@@ -185,6 +220,8 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
     },
     configure: (settings) =>
       inOrder(async (signal) => {
+        if (configured?.forProbe) settling.noteSetup();
+        correction = null;
         configured = { settings, setup: await setUp(settings, signal) };
         return configured.setup;
       }),
@@ -195,50 +232,22 @@ export function createRig({ bench, steering, clock, settling, dryRun, leftLive, 
         return applied;
       }, bias),
     acquire: (bias, correct, earlier) =>
-      inOrder(async (signal) => {
-        await readyAnalyser(signal);
-        const applied = await moveTo(bias, signal);
-        const once = async (): Promise<Acquired> => {
-          const trace = await soundTrace(applied.set, signal);
-          return { ...applied, trace, network: correct ? correct(trace) : trace.raw };
+      sweeping(bias, correct, (signal) => {
+        const move = (to: Bias): Promise<AppliedBias> => moveTo(to, signal, to === bias);
+        const measure = async (before = earlier): Promise<Acquired> => {
+          const applied = await move(bias);
+          return settling.sweep({ sweep: () => soundTrace(applied, signal), signal, moveTo: move, earlier: before });
         };
-        return settling.sweep(once, signal, earlier);
-      }, bias),
+        return despiteResets(bench.description, settling.noise, measure);
+      }),
     probe: (bias, correct) =>
-      inOrder(async (signal) => {
-        await readyAnalyser(signal);
-        const applied = await moveTo(bias, signal);
-        const trace = await soundTrace(applied.set, signal);
+      sweeping(bias, correct, async (signal) => {
+        const swept = await soundTrace(await moveTo(bias, signal, true), signal);
         settling.countExtraSweep();
-        return { ...applied, trace, network: correct ? correct(trace) : trace.raw };
-      }, bias),
-    capture: (bias) =>
-      inOrder(async (signal) => {
-        await readyAnalyser(signal);
-        const { set } = await moveTo(bias, signal);
-        return { set, trace: await soundTrace(set, signal) };
-      }, bias),
+        return swept;
+      }),
+    capture: (bias) => sweeping(bias, null, async (signal) => soundTrace(await moveTo(bias, signal), signal)),
     idle: async () => void (await queue),
     giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []),
   };
-}
-
-/** Drivers check their traces too, but a user's own driver might not. */
-function flawOf({ raw }: RawNetwork, setup: SweepSetup): string | undefined {
-  const stride = 2 * raw.z0.length ** 2;
-  if (raw.s.length !== stride * setup.frequencies.length || !sameFrequencies(raw.frequencies, setup.frequencies)) {
-    return `it is on other frequencies than the ${setup.frequencies.length} that were set`;
-  }
-  for (const parameter of setup.parameters) {
-    for (let at = 2 * parameterIndex(parameter, raw.z0.length); at < raw.s.length; at += stride) {
-      if (!(Math.abs(raw.s[at]) < LARGEST_VALUE && Math.abs(raw.s[at + 1]) < LARGEST_VALUE)) {
-        return `it has no valid ${parameter} at point ${Math.floor(at / stride) + 1}`;
-      }
-    }
-  }
-  return undefined;
-}
-
-function sentence(text: string): string {
-  return /[.?!]$/.test(text) ? text : `${text}.`;
 }

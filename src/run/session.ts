@@ -5,13 +5,14 @@ import { withAcceptance } from "../findings/acceptance.js";
 import { type Finding, objects, sentenceOf } from "../findings/finding.js";
 import type { Stability } from "../records/setup.js";
 import type { Store } from "../records/store.js";
+import { RelayCheck } from "./checks/relay.js";
+import { SettlingCheck } from "./checks/settling.js";
 import { type Clock, REAL_CLOCK } from "./clock.js";
 import { type Journal, openJournal } from "./journal.js";
 import type { Operator } from "./operator.js";
 import type { PreparedRun } from "./prepare.js";
 import { type ProgressTracker, trackProgress } from "./progress.js";
 import { createRig, type Rig } from "./rig.js";
-import { SettlingCheck } from "./settling-check.js";
 import type { Steering } from "./steering.js";
 import { createTurns, type Turns } from "./turns.js";
 
@@ -81,6 +82,8 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
     steering,
     clock,
     settling,
+    relays: new RelayCheck(bench, journal.provenance.accept ?? [], report),
+    choices: prepared.sweep,
     dryRun,
     leftLive: setting.leftLive !== undefined,
     report,

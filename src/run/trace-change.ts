@@ -2,8 +2,10 @@ import type { Network } from "../rf/network.js";
 
 /** With fewer frequencies than this, neighbouring points of a real change need not be alike. */
 const LEAST_POINTS = 50;
-/** The correlation of N noisy values has a Rayleigh distribution, and exceeds this over √N once in 200,000 times. */
-const SIGNIFICANT = 3.5;
+/** How often noise alone may pass for a change. */
+const FALSE_ALARMS = 1e-5;
+/** The correlation of N noisy values has a Rayleigh distribution, and exceeds this over √N that often. */
+const SIGNIFICANT = Math.sqrt(-Math.log(FALSE_ALARMS));
 
 /** How two sweeps of one state differ, in mean squares over all measured S-parameters and frequencies. */
 export interface TraceChange {
@@ -46,9 +48,12 @@ export function leastVisible({ total, separable, values }: TraceChange): number 
   return separable ? (SIGNIFICANT * total) / Math.sqrt(values) : total;
 }
 
-/** The factor by which one mean square of noise may exceed another by chance. It is larger for few values. */
-export function scatter({ values }: TraceChange): number {
-  return 3 + 9 / values;
+/**
+ * The factor by which the mean square of so many complex Gaussian values exceeds its expected size no more often than
+ * the false-alarm rate: the usual tail bound of the gamma distribution.
+ */
+export function scatter(values: number): number {
+  return 1 + SIGNIFICANT * Math.sqrt(2 / values) + SIGNIFICANT ** 2 / values;
 }
 
 /** The mean square of one sweep's noise, for two sweeps of a state that has settled. */

@@ -5,6 +5,8 @@ import { controls, filtered, GRID, rmsDb } from "../support/filtered-bench.js";
 import { codesOf } from "../support/findings.js";
 
 const everywhere = (ms) => Object.fromEntries(controls.map((name) => [name, ms]));
+/** So much drift stops a run at its end, which is no concern of settling. */
+const DRIFT = ["unrepeatable"];
 const ONE_FREQUENCY = { ...GRID, start: "900MHz", stop: "900MHz", points: "1" };
 
 test.each([
@@ -34,10 +36,9 @@ test.each([
 
 test.each([
   [-60, GRID, 4],
-  [-38, GRID, 4],
+  // In so much noise, the repeat of the first state takes two more sweeps to decide.
+  [-38, GRID, 6],
   [-45, { ...GRID, points: "11" }, 5],
-  // Noise that hides the first rises says nothing about the filters, so the falls to 0 V are checked as well.
-  [-20, { ...GRID, points: "41" }, 7],
   [-45, ONE_FREQUENCY, 6],
 ])("noise at %d dB is measured, and is taken for neither settling nor drift (%#)", async (noiseDb, set, most) => {
   const { stability, findings, sweeps, states, store } = await filtered({ noiseDb, set });
@@ -48,8 +49,17 @@ test.each([
   expect(store.run(1).provenance.stability).toEqual(stability);
 });
 
-test("drift is measured and warned of, and is not taken for settling", async () => {
-  const { status, stability, findings, sweeps, store } = await filtered({ turnDegrees: (sweeps) => 0.1 * sweeps });
+test("noise that is too large for any result is still measured, and is not taken for a lag", async () => {
+  const { stability, findings } = await filtered({ noiseDb: -20, set: { ...GRID, points: "41" } });
+  expect([findings, stability.addedSettleMs]).toEqual([[], 0]);
+  expect(Math.abs(stability.noiseDb + 20)).toBeLessThan(2);
+});
+
+test("drift is measured, and is not taken for settling", async () => {
+  const { status, stability, findings, sweeps, store } = await filtered({
+    turnDegrees: (sweeps) => 0.1 * sweeps,
+    accept: DRIFT,
+  });
   expect([status, stability.addedSettleMs]).toEqual(["done", 0]);
   // Turning every S-parameter by a small angle changes it by that angle times its size.
   const { s } = store.state(1, 0).network;
@@ -60,15 +70,15 @@ test("drift is measured and warned of, and is not taken for settling", async () 
     ) +
     20 * Math.log10(((sweeps - 3) * 0.1 * Math.PI) / 180);
   expect(Math.abs(stability.driftDb - expectedDb)).toBeLessThan(1);
-  expect(findings).toMatchObject([{ code: "drifted", values: { driftDb: stability.driftDb } }]);
+  expect(codesOf(findings)).toEqual(DRIFT);
 });
 
 test.each([
   ["cables that warm quickly", (_, ms) => 0.0003 * ms],
   ["an antenna whose surroundings move", (_, ms) => 0.1 * Math.sin(ms / 70) + 0.1 * Math.sin(ms / 190)],
 ])("%s do not stop a run, with or without a filter", async (_, turnDegrees) => {
-  expect(await filtered({ turnDegrees })).toMatchObject({ status: "done", states: 24 });
-  const behindFilter = await filtered({ turnDegrees, filterMs: everywhere(50) });
+  expect(await filtered({ turnDegrees, accept: DRIFT })).toMatchObject({ status: "done", states: 24 });
+  const behindFilter = await filtered({ turnDegrees, filterMs: everywhere(50), accept: DRIFT });
   expect(behindFilter.status).toBe("done");
   expect(behindFilter.worstDb).toBeLessThan(-55);
 });
@@ -126,7 +136,7 @@ function lateLag(accept = []) {
 test("a lag that shows only after states were stored fails the run, which then cannot be resumed", async () => {
   const { status, findings, store } = await lateLag();
   expect([status, codesOf(findings)]).toEqual(["failed", ["unsettled"]]);
-  await expect(runOnModel(sweep, { store, resume: 1 })).rejects.toMatchObject({ code: "cannot-resume" });
+  await expect(runOnModel(sweep, { store, resume: 1 })).rejects.toMatchObject({ code: "holds-wrong-states" });
 });
 
 test("a user who accepts that lag gets the rest of the run, slowed down, and the finding stays on it", async () => {

@@ -10,6 +10,9 @@ export const { controls } = loadBoard("pi-tuner");
 export const rmsDb = (a, b) =>
   10 * Math.log10((2 * a.reduce((sum, value, at) => sum + (value - b[at]) ** 2, 0)) / a.length);
 
+/** Without the check that the trace follows its controls, which takes sweeps of its own and may find a lag first. */
+const SETTLING_ALONE = { ...sweep, diagnoses: true };
+
 /** Unequal filters can forward-bias C2 for a moment. The model has no answer for that, so C2 then stays at 0 V. */
 const legal = (bias) => ({ ...bias, U_DC2: Math.max(bias.U_DC1 - 15, Math.min(bias.U_DC2, bias.U_DC1)) });
 
@@ -52,7 +55,12 @@ export async function filtered({
       return { raw: { ...raw, s: noisy } };
     };
   }
-  const outcome = await runOnModel(sweep, { set: { points: "101", ...set }, alter, accept, description: { settleMs } });
+  const outcome = await runOnModel(SETTLING_ALONE, {
+    set: { points: "101", ...set },
+    alter,
+    accept,
+    description: { settleMs },
+  });
   const worstDb = Math.max(...[...outcome.store.states(1)].map(({ network }) => errors.get(network.s[0])));
   return { ...outcome, sweeps, worstDb };
 }

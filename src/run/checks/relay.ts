@@ -1,0 +1,142 @@
+import type { Bias } from "../../base/bias.js";
+import type { Bench, RelayInDoubt } from "../../bench/bench.js";
+import { isLegalEitherWay, probeRoom } from "../../bench/either-sign.js";
+import { type Board, hasNetlist, varactorsOf } from "../../board/board.js";
+import { differenceAt } from "../../board/bounds.js";
+import { controlRanges } from "../../board/limits.js";
+import { isDiode } from "../../board/parts.js";
+import { withAcceptance } from "../../findings/acceptance.js";
+import type { Unproven } from "../../findings/codes/bias.js";
+import { errorFor, InstrumentError } from "../../findings/errors.js";
+import { type Finding, finding, objects } from "../../findings/finding.js";
+import type { Network } from "../../rf/network.js";
+import { changeBetween } from "../trace-change.js";
+import type { Noise } from "./noise.js";
+
+// A polarity relay with no meter behind it is read from the trace. At a state that is harmless with either sign, the
+// control is swept at 0 V, with the sign that is not wanted, and with the one that is.
+
+/** Two of the three traces count as alike if they differ by less than this share of the greatest difference, in RMS. */
+const ALIKE = 1 / 4;
+/** The phase tells the sign if more than this share of the change is a turn one way. A lossless board gives 1. */
+const CLEAR_TURN = 0.5;
+
+/** How a run sweeps the states of a probe. */
+export interface Prober {
+  /** True if a trace of the target is to be kept, which must then have the right sign even where either is harmless. */
+  readonly keepsTrace: boolean;
+  /** Sets the analyser up. False if it cannot sweep this board. */
+  ready(): Promise<boolean>;
+  sweep(move: () => Promise<Bias>, confirm: () => Promise<void>): Promise<Network>;
+  noise(): Noise;
+}
+
+export class RelayCheck {
+  /** The controls that an earlier probe could not see in the trace. */
+  private readonly hidden = new Set<string>();
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly accepted: readonly string[],
+    private readonly report: (found: Finding, once?: boolean) => void,
+  ) {}
+
+  /** Before the first move: refuses a run whose relays are known to be beyond proof. */
+  admit(first: Bias): void {
+    const { description, scales, biasOnly } = this.bench;
+    const { board, timing = {} } = description;
+    const unseen = board.controls.filter((control) => timing[control]?.relay?.sensed === false);
+    for (const control of unseen) {
+      const { minVolts, maxVolts } = controlRanges(board)[control];
+      if (biasOnly) {
+        if (first[control] !== 0 && !isLegalEitherWay(board, first, unseen)) this.doWithout(control, "no-analyser");
+      } else if (minVolts < maxVolts && !probeRoom(board, scales, control, first)) this.doWithout(control, "no-state");
+    }
+  }
+
+  /** See `ProveRelay`. */
+  async prove({ control, instrument, target, harmless, probe }: RelayInDoubt, prober: Prober): Promise<boolean> {
+    const { board } = this.bench.description;
+    const mayDoWithout = harmless && !prober.keepsTrace;
+    const giveUp = (why: Unproven["why"]): boolean => !mayDoWithout && this.doWithout(control, why);
+    if (harmless && !signMatters(board, control, target)) return false;
+    if (mayDoWithout && this.hidden.has(control)) return false;
+    if (!probe) return giveUp("no-state");
+    if (this.bench.biasOnly || !(await prober.ready())) return giveUp("no-analyser");
+
+    const sign = Math.sign(target[control]);
+    const at = (side: number): Promise<Network> => prober.sweep(() => probe.setSign(side), probe.confirm);
+    const [zero, other, wanted] = [await at(0), await at(-sign), await at(sign)];
+    const noise = prober.noise();
+    const sizes = [
+      [other, wanted],
+      [zero, wanted],
+      [zero, other],
+    ].map(([a, b]) => (noise.differs(a, b) ? Math.sqrt(changeBetween(a, b).systematic) : 0));
+    const [switches, ...sides] = sizes.map((size) => size > ALIKE * Math.max(...sizes));
+    if (switches && sides.every(Boolean)) {
+      const isReversed = capacitanceTrend(board, control) * sign * turnBetween(other, wanted) > CLEAR_TURN;
+      return !isReversed || this.insist(finding("relay-reversed", { control }));
+    }
+    // Only where the traces stand well clear of the noise, and of a board whose law is known, is a likeness a proof.
+    const least = Math.sqrt(noise.threshold(zero));
+    if (ALIKE * Math.max(...sizes) > least && hasNetlist(board)) {
+      throw new InstrumentError(instrument, finding("relay-stuck", { control }));
+    }
+    this.hidden.add(control);
+    return giveUp("not-seen");
+  }
+
+  private doWithout(control: string, why: Unproven["why"]): true {
+    return this.insist(finding("relay-unproven", { control, why }));
+  }
+
+  /** Throws, unless the user has accepted the finding. */
+  private insist(given: Finding): true {
+    const found = withAcceptance(given, this.accepted);
+    if (objects(found)) throw errorFor(found);
+    this.report(found, true);
+    return true;
+  }
+}
+
+/** False where every part that the control reaches has the same capacitance with either sign, as a BST capacitor has. */
+function signMatters(board: Board, control: string, bias: Bias): boolean {
+  const mirrored = { ...bias, [control]: -bias[control] };
+  return (
+    !hasNetlist(board) ||
+    varactorsOf(board).some((part) => {
+      const [volts, otherwise] = [bias, mirrored].map((at) =>
+        differenceAt({ plus: part.cathode, minus: part.anode }, at),
+      );
+      return volts !== otherwise && (isDiode(part) || volts !== -otherwise);
+    })
+  );
+}
+
+/** +1 if a higher control voltage raises every capacitance that it reaches, −1 if it lowers them all, and else 0. */
+function capacitanceTrend(board: Board, control: string): number {
+  const reached = varactorsOf(board).filter(({ cathode, anode }) => cathode === control || anode === control);
+  const trends = new Set(reached.map((part) => (isDiode(part) ? (part.anode === control ? 1 : -1) : 0)));
+  return trends.size === 1 ? [...trends][0] : 0;
+}
+
+/**
+ * How much of the change from one trace to another is an advance of phase, from −1 to 1. More capacitance anywhere in a
+ * network of low loss retards the phase of what leaves it (Foster's reactance theorem), whatever its layout and cables.
+ */
+export function turnBetween(from: Network, to: Network): number {
+  const stride = 2 * from.z0.length ** 2;
+  let [turn, length] = [0, 0];
+  for (let point = 0; point < from.s.length; point += stride) {
+    let squares = 0;
+    for (let at = point; at < point + stride; at += 2) {
+      const [a, b, c, d] = [from.s[at], from.s[at + 1], to.s[at], to.s[at + 1]];
+      if (Number.isNaN(a + b + c + d)) continue; // a parameter that was not measured
+      turn += a * d - b * c;
+      squares += (c - a) ** 2 + (d - b) ** 2;
+    }
+    length += Math.sqrt(squares);
+  }
+  return turn / length;
+}
