@@ -2,7 +2,6 @@ import { hash } from "node:crypto";
 import { posix } from "node:path";
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
-import type { Doubt } from "../findings/codes/files.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { statesValue } from "../formats/text/blocks.js";
 import { type Reading, refuse } from "../formats/text/source.js";
@@ -13,6 +12,7 @@ import { measuredParameters, type Network, sameFrequencies } from "../rf/network
 import { largestMagnitude } from "../rf/passivity.js";
 import type { BiasFinder } from "./bias/find.js";
 import type { ManifestEntry } from "./bias/manifest.js";
+import { settingsIn } from "./conditions.js";
 import { dateIn } from "./dates.js";
 import { morePrecise, sameButForRounding } from "./rounded-frequencies.js";
 import type { Spool } from "./spool.js";
@@ -24,6 +24,8 @@ export interface Family {
   readonly onBoard: boolean;
   /** The comments of its first file. */
   readonly comments: readonly string[];
+  /** What that file calls each voltage of the bias. */
+  readonly statedAs: readonly string[];
   /** Set if we exported its first file. */
   readonly stamp: Stamp | undefined;
   /** Whether its states have an order of their own, as those of one MDIF file or one exported run do. */
@@ -39,8 +41,12 @@ export interface PendingState {
   /** The other files that hold some of its parameters. */
   readonly joined: readonly string[] | undefined;
   readonly bias: Bias;
-  /** Why it has no bias, where its file is ambiguous. */
-  readonly doubt: Doubt | undefined;
+  /** What the file declares as swept, and is no control. Without a board it is in `bias` too. */
+  readonly variables: Bias;
+  /** What else its comments or its manifest say of it, such as the temperature. */
+  readonly remarks: Readonly<Record<string, string>>;
+  /** The key in `bias` of a voltage in the file's name that may only repeat one inside the file. */
+  readonly bare: string | undefined;
   readonly label: string;
   readonly at: string | undefined;
   readonly order: number;
@@ -89,7 +95,13 @@ export class Gatherer {
   /** Adds all of a file's states, or throws and adds none. */
   add(origin: Origin, readings: Iterable<Reading>): void {
     const found: Described[] = [];
-    for (const reading of readings) found.push(this.describe(origin, reading, found.at(-1)?.state.at));
+    // Each network waits for the next, which shows whether the file holds several.
+    let waiting: Reading | undefined;
+    for (const reading of readings) {
+      if (waiting) found.push(this.describe(origin, waiting, true, found.at(-1)?.state));
+      waiting = reading;
+    }
+    if (waiting) found.push(this.describe(origin, waiting, found.length > 0, found.at(-1)?.state));
     const several = found.length > 1;
     const labels = several ? blockLabels(found) : [];
     for (const [index, { sweep, shared, state }] of found.entries()) {
@@ -121,11 +133,16 @@ export class Gatherer {
     return alike[alike.length - 1];
   }
 
-  private describe({ file, joined, entry, warn }: Origin, reading: Reading, earlierDate?: string): Described {
+  private describe(
+    { file, joined, entry, warn }: Origin,
+    reading: Reading,
+    several: boolean,
+    earlier?: PendingState,
+  ): Described {
     const { network, comments } = reading;
     const { board } = this;
     const stamp = readStamp(comments);
-    const { bias, others, stem, doubt } = this.finder.find({ file, reading, stamp, entry, warn });
+    const { bias, variables, statedAs, bare, stem } = this.finder.find({ file, reading, several, stamp, entry, warn });
     const names = Object.keys(bias);
     const onBoard = board !== undefined && names.length === board.controls.length;
     const ports = network.z0.length;
@@ -136,19 +153,29 @@ export class Gatherer {
     if (!board && stamp?.board) warn(finding("board-not-given", { board: stamp.board }));
     const sweep =
       stem?.replace(/(?<=^|\/)[^/]*$/, (name) => name.replace(/\d+/g, "#").toLowerCase()) ?? posix.dirname(file);
-    const alone = names.length === 0 && !doubt && !stamp;
+    const alone = names.length === 0 && !stamp;
     const layout = this.layoutOf(network);
+    // In stacked blocks a remark holds until it is made again.
+    const stated = {
+      ...earlier?.remarks,
+      ...settingsIn(comments),
+      ...entry?.remarks,
+      ...(reading.label && { "": reading.label }),
+    };
+    const remarks = stamp || reading.isExported ? {} : stated;
     return {
       sweep: alone ? file : (entry?.manifest ?? (stamp ? `${posix.dirname(file)}\n${stamp.uuid}` : sweep)),
       stacked: reading.block !== undefined,
-      shared: { layout, onBoard, comments, stamp, ordered: stamp !== undefined, listed: entry !== undefined },
+      shared: { layout, onBoard, comments, statedAs, stamp, ordered: stamp !== undefined, listed: entry !== undefined },
       state: {
         file,
         joined,
         bias,
-        doubt,
-        label: entry?.label || stamp?.label || [others, reading.label].filter(Boolean).join(", "),
-        at: stamp ? stamp.at : (dateIn(comments) ?? earlierDate),
+        variables,
+        remarks,
+        bare,
+        label: entry?.label || stamp?.label || reading.label || "",
+        at: stamp ? stamp.at : (dateIn(comments) ?? earlier?.at),
         order: stamp?.index ?? 0,
         largest: largestMagnitude(network),
         digest: hash("sha256", network.s, "binary").slice(0, 16),

@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { groupBy } from "../base/group-by.js";
 import type { Board } from "../board/board.js";
+import { withoutExtension } from "./bias/spelling.js";
+import { partsOf } from "./conditions.js";
 import type { Family, PendingState } from "./gather.js";
 
 /** The states that will be stored as one run. */
@@ -9,30 +11,50 @@ export interface Group extends Family {
   readonly uuid: string;
   readonly title: string;
   readonly board: Board | null;
+  /** The value of the other swept variables, such as "temp = 25", or nothing. */
+  readonly condition: string;
 }
+
+type Sweep = Family & Pick<Group, "condition">;
 
 /** `stemOf` gives a file's name without its voltages. */
 export function groupsOf(family: Family, board: Board | undefined, stemOf: (file: string) => string): Group[] {
-  const names = Object.keys(family.states[0].bias);
-  const byBias = (a: PendingState, b: PendingState): number => {
-    const differing = names.find((name) => a.bias[name] !== b.bias[name]);
-    return differing ? a.bias[differing] - b.bias[differing] : a.file.localeCompare(b.file, "en", { numeric: true });
-  };
-  const sweeps = family.ordered || family.listed ? [family.states] : splitRepeats(family.states, stemOf);
   const on = family.onBoard && board ? board : null;
-  return sweeps.map((states) => {
-    states.sort(family.ordered ? (a, b) => a.order - b.order : byBias);
-    return groupOn({ ...family, states }, on);
+  return partsOf(family.states).flatMap(({ condition, states: all }) => {
+    const sweeps = family.ordered || family.listed ? [all] : splitRepeats(all, stemOf);
+    return sweeps.map((states) => {
+      states.sort(family.ordered ? (a, b) => a.order - b.order : byBias);
+      return groupOn({ ...family, states, condition }, on);
+    });
   });
 }
 
-export function groupOn(family: Family, board: Board | null): Group {
+function byBias(a: PendingState, b: PendingState): number {
+  const differing = Object.keys(a.bias).find((name) => a.bias[name] !== b.bias[name]);
+  return differing ? a.bias[differing] - b.bias[differing] : a.file.localeCompare(b.file, "en", { numeric: true });
+}
+
+export function groupOn(family: Sweep, board: Board | null): Group {
   const states = family.states.map((state) =>
     !board || family.onBoard
       ? state
       : { ...state, bias: Object.fromEntries(board.controls.map((control) => [control, state.bias[control]])) },
   );
-  return { ...family, states, board, title: titleOf(states), uuid: uuidOf({ ...family, states }, board) };
+  const title = [titleOf(states), family.condition].filter(Boolean).join(", ");
+  return { ...family, states, board, title, uuid: uuidOf({ ...family, states }, board) };
+}
+
+/** The uuids that the same files would have got from an import with no board, which may have sorted their names. */
+export function uuidsWithoutBoard(group: Group): string[] {
+  const controls = Object.keys(group.states[0].bias);
+  const named = controls.map((control, at) => [group.onBoard ? group.statedAs[at] : control, control]);
+  return [named, named.toSorted(([a], [b]) => (a < b ? -1 : 1))].map((pairs) => {
+    const states = group.states.map((state) => ({
+      ...state,
+      bias: Object.fromEntries(pairs.map(([name, control]) => [name, state.bias[control]])),
+    }));
+    return uuidOf({ ...group, states }, null);
+  });
 }
 
 /**
@@ -67,13 +89,18 @@ function splitRepeats(states: PendingState[], stemOf: (file: string) => string):
   });
 }
 
-/** The folder and the file's name, or for several files what their names start with. */
+/** The folder and the file's name, or for several files what their names start and end with. */
 function titleOf(states: readonly PendingState[]): string {
   const [{ file }] = states;
   let length = file.length;
   for (const other of states) while (!other.file.startsWith(file.slice(0, length))) length--;
-
-  const shared = length === file.length ? file : `${file.slice(0, length).replace(/\d[\d.]*$/, "")}*`;
+  // Whole words only, such as the _25C of dut_2V_25C, which tells the run from that at another temperature.
+  const words = withoutExtension(file.slice(length))
+    .split(/(?=[_ /])/)
+    .slice(1);
+  const endings = words.map((_, at) => words.slice(at).join(""));
+  const ending = endings.find((each) => states.every((other) => withoutExtension(other.file).endsWith(each))) ?? "";
+  const shared = length === file.length ? file : `${file.slice(0, length).replace(/\d[\d.]*$/, "")}*${ending}`;
   return shared
     .split("/")
     .filter((part) => !/^\.*$/.test(part))
@@ -82,11 +109,11 @@ function titleOf(states: readonly PendingState[]): string {
 }
 
 /** Changing what goes into this hash would make every import of the same files a second run. */
-function uuidOf({ layout, states }: Family, board: Board | null): string {
+function uuidOf({ layout, states, condition }: Sweep, board: Board | null): string {
   const hash = createHash("sha256");
   hash.update(JSON.stringify([board?.name, board?.parts, layout.z0])).update(layout.frequencies);
   for (const { bias, digest } of states) hash.update(JSON.stringify(bias) + digest);
-  const hex = hash.digest("hex");
+  const hex = hash.update(condition).digest("hex");
   // Version 8 of RFC 9562 is for uuids that an application derives in its own way.
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-8${hex.slice(13, 16)}-a${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
 }

@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import { groupBy } from "../base/group-by.js";
 import type { Board } from "../board/board.js";
 import { type Finding, listed, worded } from "../findings/finding.js";
 import type { Place } from "../findings/kind.js";
@@ -72,8 +71,8 @@ interface Job {
   readonly options: ImportOptions & { readonly spool: Spool };
   readonly finder: BiasFinder;
   readonly gatherer: Gatherer;
-  /** The names of the files in each folder that may be measurements. */
-  readonly folders: Map<string, readonly string[]>;
+  /** The files that may be measurements. */
+  readonly names: string[];
   readonly report: Report;
   readonly merge: Merge | undefined;
   readonly merged: ImportedRun[];
@@ -85,10 +84,10 @@ type Read = Job & { readonly groups: readonly Group[] };
 
 export function readImport(store: Store, files: readonly ImportFile[], given: ImportOptions, merge?: Merge): Read {
   const options = { spool: memorySpool(), ...given, ...trimmed(given) };
-  const folders: Job["folders"] = new Map();
-  const finder = new BiasFinder(options, (file) => folders.get(posix.dirname(file)) ?? []);
+  const names: string[] = [];
+  const finder = new BiasFinder(options, names);
   const gatherer = new Gatherer(finder, options.board, options.spool);
-  const job: Job = { store, options, report: new Report(), finder, gatherer, folders, merge, merged: [] };
+  const job: Job = { store, options, report: new Report(), finder, gatherer, names, merge, merged: [] };
   readAll(job, files, false);
   return { ...job, groups: reviewedGroups(job) };
 }
@@ -123,7 +122,7 @@ function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void 
   for (const file of given) if (!(file.incidental && isClutter(file.name))) files.set(file.name, file);
   const { entries, unreadable } = takeManifests(job, files, zipped);
   const names = [...files.keys()].filter((name) => !NEVER_MEASUREMENT.test(name));
-  for (const [folder, inside] of groupBy(names, posix.dirname)) job.folders.set(folder, inside);
+  for (const name of names) job.names.push(name);
   const sets = parameterSets(options.columns ? [] : files.values());
 
   const readOne = (file: ImportFile, warn: (found: Finding) => void, besideSweep: boolean): void => {
@@ -151,12 +150,12 @@ function readAll(job: Job, given: readonly ImportFile[], zipped: boolean): void 
   const last: ImportFile[] = [];
   for (const file of files.values()) {
     const { name } = file;
-    if (!entries.has(name) && (standards.has(name) || finder.isOutsidePattern(name))) last.push(file);
+    if (!entries.has(name) && standards.has(name)) last.push(file);
     else report.attempt(name, (warn) => readOne(file, warn, false));
   }
   const beside = last.map(({ name }) => {
     const folder = posix.dirname(name);
-    return gatherer.hasSweepIn(folder) || (standards.has(name) && gatherer.hasSweepIn(posix.dirname(folder)));
+    return gatherer.hasSweepIn(folder) || gatherer.hasSweepIn(posix.dirname(folder));
   });
   for (const [at, file] of last.entries()) report.attempt(file.name, (warn) => readOne(file, warn, beside[at]));
 }

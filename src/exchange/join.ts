@@ -64,7 +64,10 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
     }
     const rmsDb = (sum: number): number => powerDb(sum / (pairs.length * frequencies.length));
     const reciprocityDb = rmsDb(squares.nonreciprocity);
-    const inherited = [forward, reversed].flatMap((each) => each.provenance.findings.filter(isOfTraces));
+    // Joining is what removes the mismatch that one path leaves.
+    const inherited = [forward, reversed]
+      .flatMap((each) => each.provenance.findings.filter(isOfTraces))
+      .filter(({ code }) => code !== "one-path");
     const unpaired = [forward, reversed].filter(({ states }) => states > pairs.length);
     const findings = distinct([
       ...inherited,

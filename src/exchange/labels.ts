@@ -22,7 +22,7 @@ export function trimmed({ serial, operator, tags = [] }: Labels): Labels {
 export function relabel(store: Store, run: number, { serial, operator, tags = [] }: Labels): Finding[] {
   if (!serial && !operator && tags.length === 0) return [];
   const before = store.run(run);
-  const outcome = editRun(store, run, { serial, tags: [...before.tags, ...tags] });
+  const outcome = editRun(store, run, { serial, addTags: tags });
   const changes = [...outcome.changes];
   if (operator && operator !== before.operator) {
     const message = `Changed the operator from ${before.operator ?? "none"} to ${operator}.`;

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
 import { about, finding } from "../findings/finding.js";
 import { notPassive } from "../rf/passivity.js";
+import { agree, isCodeName, isSupply } from "./bias/choose.js";
 import type { BiasFinder, BiasOptions } from "./bias/find.js";
-import type { Family, Gatherer } from "./gather.js";
+import type { Family, Gatherer, PendingState } from "./gather.js";
 import { type Group, groupsOf } from "./group.js";
 import type { Report } from "./report.js";
 import { isNamedLikeStandard } from "./standards.js";
@@ -17,9 +18,10 @@ interface Review {
 /** The runs to store, once all files are read. What shows only in a whole sweep is refused or warned of here. */
 export function reviewedGroups(review: Review): Group[] {
   const { gatherer, finder, report, options } = review;
-  return gatherer.families().flatMap((family) => {
-    if (!isKept(review, family)) return [];
-    const groups = groupsOf(family, options.board, (file) => finder.inName(file).stem);
+  return gatherer.families().flatMap((gathered) => {
+    const family = { ...gathered, states: withoutEchoes(review, gathered.states) };
+    if (family.states.length === 0 || !isKept(review, family)) return [];
+    const groups = groupsOf(family, options.board, (file) => posix.basename(finder.inName(file).stem));
     const { states } = family;
     if (family.onBoard && groups.length === states.length && states.length > 1) {
       const warning = finding("same-bias", { readings: finder.howToFind(states[0].file) });
@@ -35,18 +37,40 @@ export function reviewedGroups(review: Review): Group[] {
   });
 }
 
+/**
+ * The 2V of dut_2V may repeat a voltage in the file's comments, contradict it, or be another. It is another if the
+ * comments hold theirs constant while the names sweep. A contradiction refuses the file.
+ */
+function withoutEchoes({ finder, report }: Review, states: PendingState[]): PendingState[] {
+  const [{ bare, bias: first, variables }] = states;
+  if (bare === undefined) return states;
+  const varies = (name: string): boolean => states.some(({ bias }) => bias[name] !== first[name]);
+  const others = Object.keys(first).filter((name) => name !== bare && !isCodeName(name) && !(name in variables));
+  const rivals = others.filter((name) => !isSupply(name));
+  const name =
+    others.find((other) => states.every(({ bias }) => agree(bias[other], bias[bare]))) ??
+    (rivals.length === 1 && (varies(rivals[0]) || !varies(bare)) ? rivals[0] : undefined);
+  // With both swept, and each value of one at several of the other, they are the two controls of a grid.
+  const count = (...keys: string[]): number =>
+    new Set(states.map(({ bias }) => keys.map((key) => bias[key]).join())).size;
+  if (name === undefined || count(name, bare) > Math.max(count(name), count(bare)) + 1) return states;
+  return states.flatMap((state) => {
+    const { [bare]: namedVolts, ...bias } = state.bias;
+    if (agree(namedVolts, bias[name])) return { ...state, bias };
+    const { file } = state;
+    const found = finding("bias-conflict", {
+      name,
+      insideVolts: bias[name],
+      namedVolts,
+      readings: finder.howToRead(file),
+    });
+    report.refused.push({ file, found: about(file, found) });
+    return [];
+  });
+}
+
 function isKept({ gatherer, finder, report, options }: Review, { states, onBoard }: Family): boolean {
-  const doubtful = new Map(states.flatMap(({ file, doubt }) => (doubt ? [[file, doubt]] : [])));
   const [{ file }] = states;
-  if (doubtful.size > 0) {
-    // One file loses little by having no bias, but a sweep would fall apart into single states.
-    const alone = states.length === 1 && !gatherer.hasSweepIn(posix.dirname(file));
-    for (const [each, doubt] of doubtful) {
-      if (alone) report.warn(each, finding("bias-left-out", doubt));
-      else report.refused.push({ file: each, found: about(each, finding("bias-ambiguous", doubt)) });
-    }
-    return alone;
-  }
   if (!options.board || onBoard) return true;
   if (states.length === 1 && gatherer.hasSweepIn(posix.dirname(file))) {
     report.setAside(file);

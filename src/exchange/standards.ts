@@ -1,11 +1,12 @@
 import { posix } from "node:path";
 import { groupBy } from "../base/group-by.js";
-import { shapeOf } from "./bias/mentions.js";
-import { baseOf } from "./bias/names.js";
+import { shapeOf, withoutExtension } from "./bias/spelling.js";
 
 const STANDARD =
   /(?<![a-z])(?:open|short|load|match|thru|through|line|reflect|isol(?:ation)?|solt?|cal(?:ib\w*|kit)?|ref(?:erence)?|metal|plate|pec|absorber|background|baseline|empty|fixture|cable|deembed\w*)(?![a-z])/i;
 const HOLDS_A_SWEEP = /\.(?:mdi?f|citi?|cti|json|zip|tunebench)$/i;
+
+const baseOf = (file: string): string => withoutExtension(posix.basename(file));
 
 export function isNamedLikeStandard(file: string): boolean {
   return STANDARD.test(file.slice(file.lastIndexOf("/") + 1)) && !HOLDS_A_SWEEP.test(file);

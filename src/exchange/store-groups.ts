@@ -1,9 +1,10 @@
+import { editRun } from "../analysis/history/edit-run.js";
 import type { Bias } from "../base/bias.js";
 import { correctionFindings, overallCorrection } from "../records/correction.js";
 import type { Layout, Provenance } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
-import type { Group } from "./group.js";
+import { type Group, uuidsWithoutBoard } from "./group.js";
 import type { Labels } from "./labels.js";
 import type { Report } from "./report.js";
 import type { Spool } from "./spool.js";
@@ -36,9 +37,22 @@ export interface Storing extends Labels {
   readonly correctionIn?: typeof correctionIn;
 }
 
+/** The run that holds a group's data. One that was imported with no board, or has got this one since, counts too. */
+function runOf(store: Store, group: Group): number | undefined {
+  const { uuid, board, states } = group;
+  const same = store.find("run", uuid);
+  if (same !== undefined || !board) return same;
+  return uuidsWithoutBoard(group)
+    .flatMap((each) => store.find("run", each) ?? [])
+    .find((id) => {
+      const run = store.run(id);
+      return run.states === states.length && (run.board === null || run.board.name === board.name);
+    });
+}
+
 export function describeGroup(store: Store, group: Group): ImportedRun {
-  const { uuid, title, states } = group;
-  const run = store.find("run", uuid) ?? null;
+  const { title, states } = group;
+  const run = runOf(store, group) ?? null;
   const board = group.board?.name ?? null;
   const files = [...new Set(states.flatMap(({ file, joined = [] }) => [file, ...joined]))];
   const [startedAt = null] = datesOf(group);
@@ -77,7 +91,11 @@ export function storeGroups(store: Store, groups: readonly Group[], storing: Sto
 /** Yields the size in bytes of each state that it writes. The caller may commit there, and passes back whether it did. */
 function* storeGroup(store: Store, group: Group, storing: Storing): Generator<number, ImportedRun, boolean> {
   const described = describeGroup(store, group);
-  if (described.existing) return described;
+  if (described.existing) {
+    const { run } = described;
+    if (run !== null && group.board && !store.run(run).board) editRun(store, run, { board: group.board });
+    return described;
+  }
   const { states, layout } = group;
   const [startedAt = new Date().toISOString(), endedAt = startedAt] = datesOf(group);
   const run = described.run ?? createRun(store, group, { files: described.files, startedAt, endedAt }, storing);

@@ -23,7 +23,7 @@ describe("a name", () => {
     ["tuner 1p5V", { V: 1.5 }],
     ["x_Vg=-250mV", { Vg: -0.25 }],
     ["Vt=2", { Vt: 2 }],
-    ["V1_2V_V2_3V", { V1: 2, V2: 3 }],
+    ["V1=2V_V2=3V", { V1: 2, V2: 3 }],
     ["007_5V", { V: 5 }],
     ["SMV1408", {}],
     ["BZX3V3", {}],
@@ -48,13 +48,6 @@ describe("a name", () => {
       expect(runs).toEqual([]);
       expect(refused.map(({ code }) => code)).toEqual(["bias-ambiguous", "bias-ambiguous"]);
     }
-  });
-
-  test("one ambiguous file without a board is kept, without a bias", () => {
-    expect(imported(named("fet-2V.s2p"))).toMatchObject({
-      biases: [[{}]],
-      codes: ["bias-left-out"],
-    });
   });
 });
 

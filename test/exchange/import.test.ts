@@ -38,7 +38,7 @@ describe("grouping", () => {
     ["clock times", ["12-00-01_d_0V", "12-00-31_d_5V", "12-01-01_d_0V"], [["0", "0", "5"]]],
     ["two folders", ["a/d_1V", "b/d_2V"], [["1"], ["2"]]],
     ["a folder per state", ["U_DC1=2/s", "U_DC1=1/s"], [["1", "2"]]],
-    ["one supply voltage", ["amp1_5V", "amp2_5V"], [["5"], ["5"]]],
+    ["one supply voltage", ["amp1_5.0V", "amp2_5.0V"], [["5"], ["5"]]],
     ["no bias", ["open", "short"], [[""], [""]]],
   ])("%s", (_, names, runs) => expect(volts(imported(named(...names.map((name) => `${name}.s2p`))))).toEqual(runs));
 

@@ -27,16 +27,15 @@ describe("a sweep is read from its names", () => {
     ["rev2_V0|rev2_V5", [0, 5]],
     ["d_500mV|d_1V|d_1e1V", [0.5, 1, 10]],
     ["d_1point5V|d_2·5V|d_3V", [1.5, 2.5, 3]],
-    ["run 1 2V|run 2 3V|run 3 7V", [2, 3, 7]],
     ["Vb500m|Vb2", [0.5, 2]],
-    ["dut0V|dut2.5V|dut12V", [0, 2.5, 12]],
     ["d 0,5 V|d 2 V", [0.5, 2]],
     ["d_1_volts|d_2.5_volts", [1, 2.5]],
     ["d_0V|d_0_5V|d_1V|d_1_5V", [0, 0.5, 1, 1.5]],
     ["d_7_0.5V|d_7_1V|d_7_2V", [0.5, 1, 2]],
     ["d_7_1V|d_7_2V|d_7_10V", [1, 2, 10]],
-    ["01_0V|02_1V|03_2V", [0, 1, 2]],
     ["2024_03_05_1V|2024_03_05_2V", [1, 2]],
+    ["dev1_0V|dev1_5V|dev1_10V", [0, 5, 10]],
+    ["d_00V|d_01V|d_12V", [0, 1, 12]],
     ["Vg-1V|Vg0V|Vg1V", [-1, 0, 1]],
     ["Vg-1.5|Vg+1.5", [-1.5, 1.5]],
     ["d--1V|d-1V", [-1, 1]],
@@ -46,7 +45,6 @@ describe("a sweep is read from its names", () => {
     ["Vt1_2.4GHz|Vt2_2.4GHz", [1, 2]],
     ["Vt1_25C|Vt2_25C", [1, 2]],
     ["ｄ＿１Ｖ|ｄ＿２．５Ｖ", [1, 2.5]],
-    ["ant_v2_1V|ant_v2_2V|ant_v2_4V", [1, 2, 4]],
     ["d_0V|d_01V|d_05V|d_10V", [0, 1, 5, 10]],
     ["d_V0.5|d_V4", [0.5, 4]],
     ["match_500mV|match_1V|match_2V", [0.5, 1, 2]],
@@ -63,7 +61,7 @@ test.each([
   "filter_v0.9|filter_v1.0",
   "bias1|bias2",
   "uut1|uut2",
-  "dut10V|dut11V",
+  "dut0V|dut2.5V|dut12V",
 ])("%s are no voltages, but the warning says how to make them so", (names) => {
   const { biases, findings } = imported(folder(names), { board: series });
   expect(biases.flat()).toEqual(names.split("|").map(() => ({})));
@@ -78,13 +76,20 @@ test.each([
   ["1_5V|2_0V", [[0, 5]], [[1.5, 2]]],
   ["dut0_5V|dut1_0V|dut1_5V", [[5], [0, 5]], [[0.5, 1, 1.5]]],
   ["d 1 5V|d 2 0V", [[0, 5]], [[1.5, 2]]],
+  ["01_0V|02_1V|03_2V", [[0, 1, 2]], [[1, 2.1, 3.2]]],
+  ["ant_v2_1V|ant_v2_4V", [[1, 4]], [[2.1, 2.4]]],
+  ["dut1_0V|dut1_2V|dut1_4V|dut2_0V", [[0, 0, 2, 4]], [[1, 1.2, 1.4, 2]]],
+  ["dev1_5V", [[5]], [[1.5]]],
+  ["dut_025V", [[25]], [[2.5]], [[0.25]]],
+  ["V02|V04|V06", [[2, 4, 6]], [[0.2, 0.4, 0.6]]],
+  ["d_000V|d_050V|d_100V", [[0, 5, 10]], [[0, 0.5, 1]]],
   ["dut.5V|dut.7V", [[5, 7]], [[0.5, 0.7]]],
   ["Vr-1V|Vr-2V", [[1, 2]], [[-2, -1]]],
   ["Vm1|Vm2.5", [[1, 2.5]], [[-2.5, -1]]],
 ])("%s is refused, with a pattern for each reading", (names, ...readings) => {
   const { runs, refused, findings } = imported(folder(names), { board: bipolar });
   expect([runs, refused.length]).toEqual([[], names.split("|").length]);
-  const results = patternsIn([findings.find(({ code }) => code === "bias-ambiguous")]).map((pattern) =>
+  const results = patternsIn([findings.findLast(({ code }) => code === "bias-ambiguous")]).map((pattern) =>
     imported(folder(names), { board: bipolar, pattern }),
   );
   const flat = (runs) => runs.flat().toSorted((a, b) => a - b);
@@ -104,6 +109,42 @@ test.each([
   expect(voltsOf(imported(folder(names), { board: series, pattern }))).toEqual([asWritten]);
 });
 
+test.each(["dev1_5V", "dut_025V", "fet-2V", "V05"])("%s is refused alone and without a board too", (name) => {
+  const { runs, findings } = imported(folder(name));
+  expect([runs, patternsIn(findings).length > 1]).toEqual([[], true]);
+});
+
+describe("codes in names", () => {
+  const bank = parseBoard(Buffer.from("controls: { N1: { bits: 8 } }"), "bank.yaml");
+  const valuesOf = ({ biases }) => biases.flat().flatMap(Object.values);
+  test.each([
+    ["dtc_0x00|dtc_0x0A|dtc_0x10|dtc_0x70", "dtc_0x{N1}", [0, 10, 16, 112]],
+    ["dtc_0x0b|dtc_0x10", "dtc_{N1}", [11, 16]],
+    ["dtc_0b0011|dtc_0b1000", "dtc_0b{N1}", [3, 8]],
+    ["dtc0A|dtc10|dtcB1|dtc1E5", "dtc{N1:hex}", [10, 16, 177, 485]],
+    ["0011/s|1000/s", "/{N1:bin}/", [3, 8]],
+    ["dtc_00|dtc_08|dtc_10", "dtc_{N1}", [0, 8, 10]],
+    ["dtc_0|dtc_1|dtc_10", "dtc_{N1}", [0, 1, 10]],
+  ])("%s by %s", (names, pattern, codes) => expect(valuesOf(imported(folder(names), { pattern }))).toEqual(codes));
+  test.each([
+    ["dtc_00|dtc_01|dtc_10|dtc_11", "dtc_{N1}", "dtc_{N1:bin}", [0, 1, 2, 3]],
+    ["dtc_0110", "dtc_{N1}", "dtc_{N1:bin}", [6]],
+    ["dtc_09|dtc_0A|dtc_10", "dtc_{N1}", "dtc_{N1:hex}", [9, 10, 16]],
+    ["dtc_10h|dtc_20h", "dtc_{N1}h", "dtc_{N1:hex}h", [16, 32]],
+    ["0011/s|1000/s", "/{N1}/", "/{N1:bin}/", [3, 8]],
+    ["N1_09|N1_0A|N1_10", undefined, "N1_{N1:hex}.s2p", [9, 10, 16]],
+  ])("%s by %s are refused until their base is given", (names, pattern, advised, codes) => {
+    const { runs, findings } = imported(folder(names), { board: bank, pattern });
+    const offered = patternsIn(findings).find((each) => each.startsWith(advised));
+    expect([runs, valuesOf(imported(folder(names), { board: bank, pattern: offered }))]).toEqual([[], codes]);
+  });
+  test("one hexadecimal code of a name makes the other one hexadecimal too", () => {
+    const files = folder("a0A_b10|a10_b20");
+    const [pattern] = patternsIn(imported(files, { pattern: "/a{N1}_b{N2}" }).findings);
+    expect(valuesOf(imported(files, { pattern }))).toEqual([10, 16, 16, 32]);
+  });
+});
+
 test("a supply voltage in the names is not taken for a bias that is swept beside it", () => {
   const files = folder("amp_5V_bias1|amp_5V_bias2.5");
   expect(imported(files, { board: series }).refused[0]).toMatchObject({
@@ -114,7 +155,7 @@ test("a supply voltage in the names is not taken for a bias that is swept beside
 });
 
 test.each([
-  ["dev_1_3V|dev_1_5V", [[3, 5]]],
+  ["dev_1_3V|dev_1_5V", []],
   ["dev_1_2.5V|dev_1_5V", [[2.5, 5]]],
   ["dev_1_3V|dev_1_10V|dev_2_3V", [[3, 10], [3]]],
   ["dev_1_0V|dev_1_5V", []],
@@ -126,15 +167,19 @@ test.each([
 });
 
 test("a reading that the board forbids is not offered", () => {
-  const { refused } = imported(named("Vr-2V.s2p"), { board: series, command: "tunebench import lab" });
-  expect(refused[0].reason).toMatch(/separator\..*\n {2}For 2 V: tunebench import lab --pattern 'Vr-\{U_DC1\}V'$/);
+  const { findings } = imported(named("Vr-2V.s2p"), { board: series, command: "tunebench import lab" });
+  expect(findings[0].values.readings).toEqual([
+    { pattern: "Vr-{U_DC1}V", volts: [2], command: "tunebench import lab --pattern 'Vr-{U_DC1}V'" },
+  ]);
 });
 
 describe("a pattern takes a number whole, or not at all", () => {
   test.each([
     ["{U_DC1}V", "d_.5V", 0.5],
     ["{U_DC1}V", "d_m3V", -3],
-    ["{U_DC1}V", "dev1_5V", 5],
+    ["{U_DC1}V", "dev1_5V", undefined],
+    ["d_m{U_DC1}V", "d_m3V", 3],
+    ["d_{U_DC1/100}V", "d_025V", 0.25],
     ["d_{U_DC1}", "d_500mV", 0.5],
     ["v{U_DC1}", "rev2_v1.5", 1.5],
     ["v{U_DC1}.s2p", "v1_5", 1.5],
@@ -164,11 +209,11 @@ describe("beside a sweep", () => {
       expect(findings.at(-1)).toMatchObject({ code: "set-aside", values: { files: skipped } });
     }
   });
-  test("so is a word that ends in a digit, but any other file outside the pattern is refused", () => {
+  test("any other file outside the pattern is refused", () => {
     const found = imported(folder("1|3|metal2|sample7|x_2V_b|4_again"), { board: series, pattern: "{U_DC1}.s2p" });
-    expect([voltsOf(found), found.skipped]).toEqual([[[1, 3]], ["lab/metal2.s2p", "lab/sample7.s2p"]]);
+    expect([voltsOf(found), found.skipped]).toEqual([[[1, 3]], ["lab/metal2.s2p"]]);
     expect(found.refused).toMatchObject(
-      ["x_2V_b", "4_again"].map((name) => ({ file: `lab/${name}.s2p`, code: "pattern-mismatch" })),
+      ["sample7", "x_2V_b", "4_again"].map((name) => ({ file: `lab/${name}.s2p`, code: "pattern-mismatch" })),
     );
   });
   test("a sweep into an open or a load is a sweep", () => {

@@ -1,11 +1,10 @@
 import { posix } from "node:path";
 import type { NameReading } from "../../findings/codes/files.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
-import { plainCharacters } from "../../formats/text/text.js";
-import { shapeOf } from "./mentions.js";
-import { baseOf, type NamedVoltage } from "./names.js";
+import { overlapping } from "./names.js";
 import { patternReader } from "./pattern.js";
-import { numeralsIn, type Spelling, withoutExtension } from "./spelling.js";
+import type { NamedVoltage } from "./slots.js";
+import { plainPath, type Spelling, shapeOf, spellingsIn } from "./spelling.js";
 
 // A finding about an unclear name carries the patterns that would settle it. Each is tried on the name first.
 
@@ -13,102 +12,110 @@ export interface Adviser {
   readonly controls: readonly string[];
   /** What the user typed, without its pattern. */
   readonly command: string | undefined;
-  isLegal(name: string, volts: number): boolean;
+  mayBeCode(name: string): boolean;
+  isLegal(name: string, value: number): boolean;
 }
 
 /** A pattern for each way to read the name's ambiguous voltage. */
 export function howToRead(file: string, voltages: readonly NamedVoltage[], adviser: Adviser): NameReading[] {
-  const { controls } = adviser;
+  const { controls, mayBeCode } = adviser;
   const doubtful = voltages.find(({ doubt }) => doubt) ?? voltages[0];
-  const used = controls.length === 1 ? [doubtful] : voltages.filter(({ spellings }) => spellings?.length);
-  const names = used.map(({ name }, at) => {
-    if (controls.length > 0) return controls.find((control) => sameName(control, name ?? "")) ?? controls[at];
-    return name ?? (used.length > 1 ? `V${at + 1}` : "V");
+  const inVolts = controls.filter((control) => !mayBeCode(control));
+  const controlOf = ({ name = "" }: NamedVoltage): string | undefined => controls.find((each) => sameName(each, name));
+  const used = voltages.filter(
+    (each) => each === doubtful || (each.meanings?.length && (inVolts.length !== 1 || controlOf(each))),
+  );
+  const names = used.map((each, at) => {
+    if (controls.length > 0) return controlOf(each) ?? inVolts[inVolts.length === 1 ? 0 : at];
+    return each.name ?? (used.length > 1 ? `V${at + 1}` : "V");
   });
-  const ways = (doubtful?.spellings ?? []).flatMap(({ volts }, way) => {
-    const chosen = used.map(({ spellings = [] }) => spellings[Math.min(way, spellings.length - 1)]);
-    const pattern = patternFor(file, chosen, names);
-    if (!pattern || !adviser.isLegal(names[used.indexOf(doubtful)], volts)) return [];
-    const isSigned = volts === 0 && baseOf(file)[chosen[used.indexOf(doubtful)].start] === "-";
-    return { pattern, volts: [isSigned ? -0 : volts], ...commandWith(pattern, adviser) };
+  return (doubtful?.meanings ?? []).flatMap(({ form }, way) => {
+    const chosen = used.map(({ meanings = [] }, at) => {
+      const meaning = meanings[Math.min(way, meanings.length - 1)];
+      // The codes of one name are written alike, although only one of them may show how.
+      return form?.startsWith(":") && meaning.unit === "" && mayBeCode(names[at]) ? { ...meaning, form } : meaning;
+    });
+    return readingBy(file, chosen, names, adviser) ?? [];
   });
-  // The decimal reading of 1_5 is the likelier one, so it comes first.
-  return doubtful?.spellings?.some(({ split }) => split) ? ways.reverse() : ways;
 }
 
 /** For a name in which no voltage was recognised: the patterns that read the numbers which differ between the files. */
-export function howToFind(file: string, siblings: readonly string[], adviser: Adviser): NameReading[] {
-  const { controls } = adviser;
-  const names = controls.length > 0 ? controls : ["V"];
-  // The advice speaks of the first file with such a name, so that it is said once for all of them.
-  const shape = shapeOf(baseOf(file));
-  const alike = siblings.slice(0, 30).filter((other) => shapeOf(baseOf(other)) === shape);
-  const [example = file] = alike;
-  const [numerals = numeralsIn(baseOf(file)), ...others] = alike.map((each) => numeralsIn(baseOf(each)));
-  const varying = numerals.filter(({ spellings }, at) =>
-    others.some((other) => other[at]?.spellings[0].volts !== spellings[0].volts),
-  );
-  const chosen = (varying.length >= names.length ? varying : numerals).slice(-names.length);
-  const ways = [2, 1, 0].flatMap((way) => {
-    const spellings = chosen.map((each) => each.spellings[Math.min(way, each.spellings.length - 1)]);
-    const pattern = chosen.length === names.length && patternFor(example, spellings, names);
-    const values = spellings.map(({ volts }) => volts);
-    if (!pattern || !values.every((volts, at) => adviser.isLegal(names[at], volts))) return [];
-    return { pattern, volts: values, example: posix.basename(example), ...commandWith(pattern, adviser) };
-  });
-  const inFolder = names.length === 1 && varying.length === 0 && patternForFolder(file, names);
-  const all = inFolder ? [{ pattern: inFolder, volts: [], ...commandWith(inFolder, adviser) }, ...ways] : ways;
-  return all.filter(({ pattern }, at) => all.findIndex((each) => each.pattern === pattern) === at);
+export function howToFind(file: string, files: readonly string[], adviser: Adviser): NameReading[] {
+  const names = adviser.controls.length > 0 ? adviser.controls : ["V"];
+  // The advice speaks of one file with such a name, so that it is said once for all of them.
+  const kindOf = (each: string): string => shapeOf(each.replace(/0x[\da-f]+/gi, "0"));
+  const alike = files.slice(0, 200).filter((other) => kindOf(other) === kindOf(file));
+  const example = alike.at(-1) ?? file;
+  // 25C and 900MHz are no voltages.
+  const numbersIn = (each: string, path = plainPath(each)): Spelling[][] =>
+    overlapping(
+      spellingsIn(path).filter(
+        ({ isPart, unitEnd }) => !isPart && !/^(?:°?C|[kMG]?Hz|dB|[mu]A)/.test(path.slice(unitEnd)),
+      ),
+    );
+  const [numbers, ...others] = [example, ...alike.slice(0, 30)].map((each) => numbersIn(each));
+  const text = (ways: readonly Spelling[] = []): string => ways.map(({ value }) => value).join();
+  const varying = numbers.filter((ways, at) => others.some((other) => text(other[at]) !== text(ways)));
+  const own = numbers.filter(([{ start }]) => start > plainPath(example).lastIndexOf("/"));
+  const chosen = (varying.length >= names.length ? varying : own).slice(-names.length);
+  const count = chosen.length === names.length ? Math.max(...chosen.map(({ length }) => length)) : 0;
+  return Array.from({ length: count }, (_, way) => {
+    const reading = readingBy(
+      example,
+      chosen.map((ways) => ways[Math.min(way, ways.length - 1)]),
+      names,
+      adviser,
+    );
+    const isInFolder = !own.includes(chosen[0]);
+    return reading ? { ...reading, example: isInFolder ? example : posix.basename(example) } : [];
+  }).flat();
 }
 
-function commandWith(pattern: string, { command }: Adviser): Pick<NameReading, "command"> {
-  const quote = process.platform === "win32" || pattern.includes("'") ? '"' : "'";
-  return command ? { command: `${command} --pattern ${quote}${pattern}${quote}` } : {};
-}
-
-function patternForFolder(file: string, names: readonly string[]): string | undefined {
-  const folder = plainCharacters(posix.basename(posix.dirname(file)));
-  const spelling = numeralsIn(folder).at(-1)?.spellings[0];
-  return spelling && checked(file, `/${template(folder, [spelling], names)}/`, [spelling]);
-}
-
-/** The shortest pattern that reads the name as `spellings` do, and that suits the other files of its sweep. */
-function patternFor(file: string, spellings: readonly Spelling[], names: readonly string[]): string | undefined {
-  if (spellings.length === 0 || names.some((name) => !/^\w+$/.test(name ?? ""))) return undefined;
-  const name = baseOf(file);
-  const extension = posix.basename(file).slice(withoutExtension(posix.basename(file)).length);
+/** The shortest pattern that reads the path as `spellings` do and in no other way, if the board allows that reading. */
+function readingBy(
+  file: string,
+  spellings: readonly Spelling[],
+  names: readonly string[],
+  adviser: Adviser,
+): NameReading | undefined {
+  if (new Set(names).size < names.length || names.some((name) => !/^\w+$/.test(name ?? ""))) return undefined;
+  const path = plainPath(file);
   const candidates = [true, false].flatMap((starred) => {
-    const whole = `/${template(name, spellings, names, starred)}${extension}`;
-    const [, before, fields, after] = /^([^{]*)(\{.*\}(?: ?m?V)?)(.*)$/is.exec(whole) ?? [];
+    const whole = template(path, spellings, names, starred);
+    const [, before, fields, after] = /^([^{]*)(\{.*\}(?:[ _]?m?V)?)(.*)$/is.exec(whole) ?? [];
     const lastWord = /(?:[uv]_)?[a-z]+\d*[^a-z]*$/i.exec(before)?.[0] ?? before;
-    const firstWord = /V$/i.test(fields) ? "" : (/^[^a-z*]*(?:\*|[a-z]+(?:\d+p)?)/i.exec(after)?.[0] ?? after);
-    return [(/^\/$/.test(lastWord) ? "" : lastWord) + fields + firstWord, whole];
+    const firstWord = /V$/i.test(fields) ? "" : (/^[^a-z*/]*(?:[*/]|[a-z]+(?:\d+p)?)/i.exec(after)?.[0] ?? after);
+    return [lastWord + fields + firstWord, whole];
   });
-  // A * could swallow the 1 of 1_5V in another file's name, so that reading needs the numbers around it spelled out.
-  const usable = spellings.some(({ split }) => split) ? candidates.slice(2) : candidates;
-  return usable.find((pattern) => checked(file, pattern, spellings));
+  for (const pattern of candidates.filter((each) => each.length <= 200 && each.split("*").length <= 5)) {
+    const mentions = patternReader(pattern, () => false).mentionsIn(path);
+    const isMeant = mentions.every(
+      ([{ start, end }, other], at) => !other && start === spellings[at].start && end === spellings[at].end,
+    );
+    if (mentions.length === 0 || !isMeant) continue;
+    const values = mentions.map(([{ value }]) => value);
+    if (!values.every((value, at) => adviser.isLegal(names[at], value))) return undefined;
+    const areCodes =
+      spellings.some(({ form, digits }) => form?.startsWith(":") || /^0[xb]/i.test(digits)) ||
+      (adviser.controls.length > 0 && names.some(adviser.mayBeCode));
+    const quote = process.platform === "win32" || /'/.test(pattern) ? '"' : "'";
+    const command = adviser.command && `${adviser.command} --pattern ${quote}${pattern}${quote}`;
+    return { pattern, volts: values, ...(areCodes && { areCodes }), ...(command && { command }) };
+  }
+  return undefined;
 }
 
-/** The text with a field for each spelling, and if `starred` a * for every other number that is not part of a voltage's name. */
-function template(text: string, spellings: readonly Spelling[], names: readonly string[], starred = true): string {
+/** The path from the folder or name that holds the first spelling, with a field for each, and if `starred` a * for other numbers. */
+function template(path: string, spellings: readonly Spelling[], names: readonly string[], starred: boolean): string {
   const label = spellings.length > 1 ? "[uvn][a-z]*|dc" : "n|u?dc";
-  const others = new RegExp(String.raw`[{}]|(?<!\d|(?<![a-z])(?:${label})(?=\d[_= -]))\d+(?:[.,p]\d+)?`, "gi");
-  const fixed = (from: number, to?: number): string => text.slice(from, to).replace(starred ? others : /[{}]/g, "*");
-  const fields = spellings.map(({ start, end }, at) => {
-    const [, unit = ""] = /\d(?:m?V|([ _]m?V\w*|m))/i.exec(text.slice(start, end)) ?? [];
-    const rest = unit || (/V(olts?|dc)?\d*$/i.exec(text.slice(start, end))?.[0].replace(/\d+$/, "") ?? "");
-    return `${fixed(spellings[at - 1]?.end ?? 0, start)}{${names[at]}}${rest}`;
+  const others = new RegExp(String.raw`(?<!\d|\.s|(?<![a-z])(?:${label})(?=\d[_= -]))\d+(?:[.,p]\d+)?`, "gi");
+  // Braces would start a field, and a shell would act on the other characters inside double quotes.
+  const fixed = (from: number, to?: number): string =>
+    (starred ? path.slice(from, to).replace(others, "*") : path.slice(from, to)).replace(/[{}$`"\\!]/g, "*");
+  const fields = spellings.map(({ start, end, unitEnd, unit, form = "" }, at) => {
+    const before = fixed(spellings[at - 1]?.unitEnd ?? path.lastIndexOf("/", start), start);
+    // A V serves for mV too, so that one pattern reads 500mV and 1V.
+    return `${before}{${names[at]}${form}}${path.slice(end, unitEnd).replace(/^mV/i, "V") || unit}`;
   });
-  return fields.join("") + fixed(spellings[spellings.length - 1].end);
-}
-
-function checked(file: string, pattern: string, spellings: readonly Spelling[]): string | undefined {
-  if (
-    pattern.length > 200 ||
-    pattern.split("*").length > 5 ||
-    new Set(pattern.match(/\{\w+\}/g)).size < spellings.length
-  )
-    return undefined;
-  const voltages = patternReader(pattern).read(file, () => true)?.voltages;
-  return voltages?.every(({ volts, doubt }, at) => !doubt && volts === spellings[at].volts) ? pattern : undefined;
+  return fields.join("") + fixed(spellings[spellings.length - 1].unitEnd);
 }

@@ -3,11 +3,11 @@ import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { whyIllegal } from "../../board/limits.js";
-import type { Doubt, NameReading } from "../../findings/codes/files.js";
+import type { NameReading } from "../../findings/codes/files.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { refuse } from "../../formats/text/source.js";
-import type { NamedVoltage } from "./names.js";
+import type { NamedVoltage } from "./slots.js";
 
 // Chooses a state's bias from all that is said about it, and refuses a file whose statements contradict each other.
 
@@ -23,10 +23,8 @@ export interface Sources {
   readonly named: Voltages;
   /** By `--bias`. */
   readonly held: Voltages;
-  /** Whether `inside` belongs to one of several states in the file. */
+  /** Whether the file holds several states and their voltages, so that its name gives their range at most. */
   readonly isSweep: boolean;
-  /** Whether `inside` is in the order of a sweep's nesting, and not as somebody happened to type it. */
-  readonly keepsOrder: boolean;
 }
 
 interface Context {
@@ -37,117 +35,124 @@ interface Context {
   howToFind(): NameReading[];
 }
 
+export const isSupply = (name = ""): boolean => /^V_?(?:cc|dd|ee|ss|supply|ref|max|min|start|stop|step)$/i.test(name);
+export const isCodeName = (name = ""): boolean => /^N\d*$|code/i.test(name);
+
 /** Names are often rounded. */
-const AGREEMENT_VOLTS = 0.051;
+export const agree = (a: number, b: number): boolean => Math.abs(a - b) <= 0.051;
 
-const isSupply = ({ name = "" }: NamedVoltage): boolean =>
-  /^V_?(?:cc|dd|ee|ss|supply|ref|max|min|start|stop|step)$/i.test(name);
-
-/** The value of each of the board's controls, or no bias at all if nothing is stated. */
-export function biasOnBoard(context: Context, board: Board, sources: Sources): Bias {
-  const { controls } = board;
-  const found = controls.map((control) => controlValue(context, board, control, sources));
-  const missing = controls.filter((_, at) => found[at] === undefined);
-  if (missing.length > 0) {
-    const stated = [sources.told, sources.inside, sources.named, sources.held].flat();
-    if (stated.length === 0) return {};
-    const spare = stated.flatMap(({ name }) => (name && !controls.some((each) => sameName(each, name)) ? name : []));
-    const readings = spare.length > 0 ? [] : context.howToFind();
-    refuse(context, null, finding("bias-missing", { board: board.name, missing, spare, readings }));
-  }
-  const bias = Object.fromEntries(controls.map((control, at) => [control, Number(found[at]) + 0]));
-  const illegal = whyIllegal(board, bias);
-  return illegal
-    ? refuse(context, null, `its bias is not legal on board ${board.name}. ${illegal}`, "not-of-board")
-    : bias;
+/** Whether some reading of a voltage gives this value. One with no reading contradicts nothing. */
+function mayBe({ volts, doubt, meanings = [] }: NamedVoltage, value: number): boolean {
+  return doubt ? meanings.length === 0 || meanings.some((each) => agree(each.value, value)) : agree(volts, value);
 }
 
-function controlValue(context: Context, board: Board, control: string, sources: Sources): number | undefined {
+/** What gives each of the board's controls its value, or nothing at all if nothing is stated. */
+export function chosenOnBoard(context: Context, board: Board, sources: Sources): { bias: Bias; chosen: Voltages } {
+  const { controls } = board;
+  const found = controls.map((control) => chosenFor(context, board, control, sources));
+  const chosen = found.flatMap((each) => each ?? []);
+  if (chosen.length < controls.length) {
+    const stated = [sources.told, sources.inside, sources.named, sources.held].flat();
+    if (stated.length === 0) return { bias: {}, chosen };
+    const missing = controls.filter((_, at) => !found[at]);
+    const spare = stated.flatMap((each) =>
+      each.name && !controls.some((control) => isNamed(each, control)) ? each.name : [],
+    );
+    refuse(
+      context,
+      null,
+      finding("bias-missing", { board: board.name, missing, spare, readings: context.howToFind() }),
+    );
+  }
+  const bias = Object.fromEntries(controls.map((control, at) => [control, chosen[at].volts + 0]));
+  const illegal = whyIllegal(board, bias);
+  if (illegal) refuse(context, null, `its bias is not legal on board ${board.name}. ${illegal}`, "not-of-board");
+  return { bias, chosen };
+}
+
+/** A bare `3V5` goes by the name V. */
+const isNamed = ({ name = "V" }: NamedVoltage, wanted = "V"): boolean => sameName(name, wanted);
+
+function chosenFor(context: Context, board: Board, control: string, sources: Sources): NamedVoltage | undefined {
   const pick = (voltages: Voltages): NamedVoltage | undefined => {
-    let first: NamedVoltage | undefined;
-    for (const voltage of voltages) {
-      if (voltage.name === undefined || !sameName(voltage.name, control)) continue;
-      first ??= voltage;
-      if (voltages === sources.told || voltage.weak || voltage === first || voltage.volts === first.volts) continue;
-      return { ...first, spellings: [], doubt: `it gives ${control} more than one value` };
-    }
-    return first;
+    const [first, ...others] = voltages.filter((each) => isNamed(each, control));
+    const differs = voltages !== sources.told && others.some(({ weak, volts }) => !weak && volts !== first.volts);
+    return differs ? { ...first, meanings: [], doubt: `it gives ${control} more than one value` } : first;
   };
   // On a board with one control voltage, a file's one voltage can only be that. A supply's is the last resort.
+  const isOnly = board.controls.every((each) => isCode(board, each) === (each !== control));
   const only = (voltages: Voltages, orSupply = false): NamedVoltage | undefined => {
-    if (board.controls.length > 1 || isCode(board, control)) return undefined;
-    const candidates = voltages.filter(
-      (each) => (!each.name || isVoltageName(each.name)) && (orSupply || !isSupply(each)),
-    );
-    return candidates.length === 1 ? candidates[0] : undefined;
+    const candidates = voltages.filter(({ name }) => (!name || isVoltageName(name)) && (orSupply || !isSupply(name)));
+    return isOnly && candidates.length === 1 ? candidates[0] : undefined;
   };
   const [told, inside, named, held] = [sources.told, sources.inside, sources.named, sources.held].map(pick);
   const exact = told ?? inside ?? named ?? held;
-  const hasTwoInside = sources.isSweep && sources.inside.filter((each) => !isSupply(each)).length > 1;
   const chosen =
     exact ??
     only(sources.told, true) ??
     only(sources.inside) ??
-    (hasTwoInside ? undefined : only(sources.named)) ??
+    (sources.isSweep ? undefined : only(sources.named)) ??
     only([...sources.inside, ...sources.named], true) ??
-    (sources.named.length === 0 ? undefined : only(sources.inside, true));
+    only(sources.inside, true);
   if (!chosen) return undefined;
   if (!exact && chosen.name) context.warn(finding("bias-assumed", { text: `${chosen.name} is taken as ${control}.` }));
   if (held && held.volts !== chosen.volts)
     context.warn(
       finding("bias-overridden", { text: `it states ${control} itself, so the held value does not apply.` }),
     );
-  if (chosen.doubt) refuse(context, null, finding("bias-ambiguous", explained(context, chosen, sources)));
   const inName = exact
     ? (named ?? (chosen === inside ? only(sources.named.filter(({ name }) => !name)) : undefined))
     : only(sources.named);
-  checkAgreement(context, chosen, [exact ? inside : only(sources.inside), inName], sources);
-  return chosen.volts;
+  check(context, chosen, [exact ? inside : only(sources.inside), inName], sources);
+  return chosen;
 }
 
-/** Every voltage that is stated, under its own name. */
-export function biasWithoutBoard(context: Context, sources: Sources): { bias: Bias; doubt?: Doubt } {
-  const { told, inside, named, held } = sources;
-  const known = (name: string | undefined): boolean => first.some((each) => sameName(each.name ?? "", name ?? "?"));
-  const first = [told, inside, named].find(({ length }) => length > 0) ?? [];
-  // What the comments hold constant, the names may sweep.
-  const isAdded = ({ name = "", doubt }: NamedVoltage): boolean =>
-    !known(name) && (inside.every(isSupply) || (name.length > 1 && !doubt));
-  const chosen = first === inside && !sources.isSweep ? [...first, ...named.filter(isAdded)] : first;
-  const doubtful = chosen.find(({ doubt }) => doubt);
-  if (doubtful && first === told)
-    refuse(context, null, finding("bias-ambiguous", explained(context, doubtful, sources)));
-  if (doubtful) return { bias: {}, doubt: explained(context, doubtful, sources) };
+/**
+ * Every voltage that is stated, under its own name. `bare` is one that the file's name gives with no name of its own,
+ * beside others inside the file: only the whole sweep shows whether it repeats one of those.
+ */
+export function chosenWithoutBoard(context: Context, sources: Sources): { chosen: Voltages; bare?: NamedVoltage } {
+  const { told, inside, named, held, isSweep } = sources;
+  const chosen: NamedVoltage[] = [];
+  const add = (voltages: Voltages): void => {
+    chosen.push(
+      ...voltages.filter((each) => !chosen.some(({ name }) => name && each.name && sameName(name, each.name))),
+    );
+  };
+  add(told);
+  add(inside.filter(({ name }) => told.length === 0 || isSweep || isCodeName(name)));
+  const inVolts = inside.filter(({ name }) => !isCodeName(name));
+  const isNoNews = (each: NamedVoltage): boolean =>
+    inVolts.some(({ volts }) => each.weak || (each.doubt !== undefined && mayBe(each, volts)));
+  if (told.length === 0 && !isSweep) add(named.filter((each) => !isNoNews(each)));
   for (const voltage of chosen) {
-    const alike = [...inside, ...named].filter((other) => other.name && sameName(other.name, voltage.name ?? ""));
-    checkAgreement(context, voltage, first === named ? [] : alike, sources);
+    const alike = [...inside, ...named].filter((other) => other.name && isNamed(other, voltage.name));
+    check(context, voltage, named.includes(voltage) ? [] : alike, sources);
   }
-  const all = [...chosen, ...held.filter(({ name }) => !known(name))];
-  const names = all.map(({ name }) => name ?? "V");
-  const unique = names.map((name, at) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}${at + 1}`));
-  const entries = all.map(({ volts }, at) => [unique[at], volts] as const);
-  const ordered = told.length === 0 && sources.keepsOrder ? entries : entries.sort(([a], [b]) => (a < b ? -1 : 1));
-  return { bias: Object.fromEntries(ordered) };
+  const [bare, second] = chosen.filter((each) => named.includes(each) && (each.name ?? "V").length === 1);
+  add(held);
+  return { chosen, bare: second || inVolts.length === 0 ? undefined : bare };
 }
 
-function explained(context: Context, doubtful: NamedVoltage, { told, named }: Sources): Doubt {
-  const list = [told, named].find((voltages) => voltages.includes(doubtful));
-  return { doubt: String(doubtful.doubt), readings: list ? context.howToRead(list) : null };
-}
-
-function checkAgreement(
+/** Refuses a voltage that is ambiguous, or that the other statements of it contradict. */
+function check(
   context: Context,
   chosen: NamedVoltage,
   others: readonly (NamedVoltage | undefined)[],
-  { told, named, isSweep }: Sources,
+  sources: Sources,
 ): void {
-  if (chosen.caution) context.warn(finding("bias-assumed", { text: chosen.caution }));
-  const differs = (other: NamedVoltage): boolean => {
-    if (other === chosen || other.weak || (isSweep && named.includes(other))) return false;
-    const values = other.doubt ? (other.spellings ?? []) : [other];
-    return values.length > 0 && values.every(({ volts }) => Math.abs(volts - chosen.volts) > AGREEMENT_VOLTS);
-  };
-  const other = others.find((each) => each && differs(each));
+  const { told, named, isSweep } = sources;
+  if (chosen.doubt) {
+    const inName = [told, named].find((voltages) => voltages.includes(chosen) && chosen.meanings);
+    refuse(
+      context,
+      null,
+      finding("bias-ambiguous", { doubt: chosen.doubt, readings: inName ? context.howToRead(inName) : null }),
+    );
+  }
+  const other = others.find(
+    (each) => each && !each.weak && !(isSweep && named.includes(each)) && !mayBe(each, chosen.volts),
+  );
   if (!other) return;
   const name = chosen.name ?? "the voltage";
   const text = `the file itself gives another value for ${name}; the pattern or manifest counts.`;

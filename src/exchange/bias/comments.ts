@@ -4,8 +4,8 @@ import { parseQuantity } from "../../base/units.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { LOST, plainCharacters, quoted } from "../../formats/text/text.js";
-import { isPlainLabel } from "./mentions.js";
-import type { NamedVoltage } from "./names.js";
+import { isPlainLabel } from "./names.js";
+import type { NamedVoltage } from "./slots.js";
 
 const NUMBER = String.raw`[+-]?(?:\d+(?:[.,p]\d+|V\d+\b)?|[.,]\d+)(?:e[+-]?\d+)?`;
 const ASSIGNMENT = new RegExp(

@@ -1,21 +1,20 @@
-import { posix } from "node:path";
 import type { Bias } from "../../base/bias.js";
-import { remembering } from "../../base/remember.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
+import { isCode } from "../../board/controls.js";
 import { unknownControl, whyIllegal } from "../../board/limits.js";
-import type { Doubt, NameReading } from "../../findings/codes/files.js";
+import type { NameReading } from "../../findings/codes/files.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { type Reading, refuse } from "../../formats/text/source.js";
-import { plainCharacters } from "../../formats/text/text.js";
 import type { Stamp } from "../stamp.js";
 import { type Adviser, howToFind, howToRead } from "./advice.js";
-import { biasOnBoard, biasWithoutBoard, type Sources } from "./choose.js";
+import { chosenOnBoard, chosenWithoutBoard, isCodeName, isSupply } from "./choose.js";
 import { commentReader } from "./comments.js";
 import type { ManifestEntry } from "./manifest.js";
-import { baseOf, type NameBias, type NamedVoltage, nameReader, TAKEN_AS_SEPARATE } from "./names.js";
-import { type Pattern, patternReader } from "./pattern.js";
+import { mentionFinder } from "./names.js";
+import { patternReader } from "./pattern.js";
+import { type NameBias, type NamedVoltage, nameReader } from "./slots.js";
 
 /** Volts with a prefix that is not read from a heading, or that was lost in decoding. */
 const OTHER_UNIT = /(?:[\ufffdµμ] ?|[[(/_ ][uk])V(?![a-z])/;
@@ -34,17 +33,21 @@ export interface BiasOptions {
 
 interface FoundBias {
   readonly bias: Bias;
-  /** Swept variables that are none of the board's controls. */
-  readonly others: string;
+  /** Swept variables that are none of the board's controls. With no board, they are in `bias` too. */
+  readonly variables: Bias;
+  /** What the file calls each voltage of `bias`. */
+  readonly statedAs: readonly string[];
+  /** The key in `bias` of a voltage in the file's name that may only repeat one inside the file. */
+  readonly bare?: string;
   /** The path with a `*` for each voltage, where the bias came from it. */
   readonly stem: string | undefined;
-  /** Set where there is no board and the voltage is ambiguous, so that `bias` is empty. */
-  readonly doubt?: Doubt;
 }
 
 interface Clues {
   readonly file: string;
   readonly reading: Reading;
+  /** Whether the file holds other networks too. */
+  readonly several: boolean;
   readonly stamp: Stamp | undefined;
   readonly entry: ManifestEntry | undefined;
   warn(found: Finding): void;
@@ -52,96 +55,109 @@ interface Clues {
 
 /** Finds a state's bias: in a manifest, by the pattern, inside the file, or in its name. */
 export class BiasFinder {
-  readonly inName: ReturnType<typeof nameReader>;
-  private readonly pattern: Pattern | undefined;
+  readonly inName: (file: string) => NameBias;
+  private readonly byPattern: ((file: string) => NameBias) | undefined;
   private readonly inComments: ReturnType<typeof commentReader>;
-  private readonly inFolder = remembering((folder) => this.inName(undefined, plainCharacters(folder)));
   private readonly adviser: Adviser;
   /** The voltages of the block before, in a file of stacked blocks. */
   private earlier: readonly NamedVoltage[] = [];
 
+  /** `files` are those of the import that may be measurements. The list may grow. */
   constructor(
     private readonly options: BiasOptions,
-    private readonly siblingsOf: (file: string) => readonly string[],
+    private readonly files: readonly string[],
   ) {
-    const { board, pattern, bias = {}, rename = {}, command } = options;
+    const { board, bias = {}, rename = {}, command } = options;
     const controls = board?.controls ?? [];
-    this.pattern = pattern === undefined ? undefined : patternReader(pattern);
-    this.inName = nameReader([...controls, ...Object.keys(rename)], siblingsOf);
-    this.inComments = commentReader([...controls, ...Object.keys(rename)]);
-    this.adviser = { controls, command, isLegal: (name, volts) => !board || !whyIllegal(board, { [name]: volts }) };
-    const unknown = [...(this.pattern?.names ?? []), ...Object.keys(bias), ...Object.values(rename)].find(
+    const known = [...controls, ...Object.keys(rename)];
+    const controlFor = (name: string): string => controls.find((each) => sameName(each, this.renamed(name))) ?? name;
+    const isBoardCode = (name: string): boolean => board !== undefined && isCode(board, controlFor(name));
+    const mayBeCode = (name: string): boolean => !board || isBoardCode(name);
+    const pattern = options.pattern === undefined ? undefined : patternReader(options.pattern, mayBeCode);
+    this.byPattern = pattern && nameReader({ files, mentionsIn: pattern.mentionsIn, mayBeCode, isTold: true });
+    this.inName = nameReader({
+      files,
+      mentionsIn: mentionFinder(known, known.filter(isBoardCode)),
+      mayBeCode: isBoardCode,
+    });
+    this.inComments = commentReader(known);
+    this.adviser = {
+      controls,
+      command,
+      mayBeCode,
+      isLegal: (name, value) => !board || !whyIllegal(board, { [name]: value }),
+    };
+    const unknown = [...(pattern?.names ?? []), ...Object.keys(bias), ...Object.values(rename)].find(
       (name) => !controls.some((each) => sameName(each, name)),
     );
     if (board && unknown !== undefined) throw unknownControl(board, unknown);
   }
 
   /** Call it for the networks of a file in their order. Throws `InputError` if the bias is unclear or illegal. */
-  find(clues: Clues): FoundBias {
-    const { file, reading, stamp, entry } = clues;
-    const { board, pattern, bias: held = {} } = this.options;
-    const matched = despiteLoss(this.byPattern(file));
-    if (pattern !== undefined && !matched && !entry && !stamp) {
+  find({ file, reading, several, stamp, entry, warn }: Clues): FoundBias {
+    const { board, pattern = "", bias: held = {} } = this.options;
+    const matched = this.byPattern?.(file);
+    const byPattern = matched?.voltages ?? [];
+    if (matched && byPattern.length === 0 && !entry && !stamp)
       refuse({ file }, null, finding("pattern-mismatch", { pattern, readings: this.howToFind(file) }));
-    }
-    const swept = this.renamed(listed(stamp?.bias ?? reading.variables));
-    const inside = stamp || (swept.length > 0 && !board) ? swept : [...swept, ...this.commented(file, reading)];
-    const named = matched || stamp ? undefined : despiteLoss(this.inNames(file));
-    // The name of a file that holds a whole sweep gives its range at most.
-    const isSweep = inside.length > 0 && (reading.block !== undefined || swept.length > 0);
-    const sources: Sources = {
-      told: [...this.renamed(listed(entry?.bias() ?? {})), ...(matched?.voltages ?? [])],
+    const edited =
+      stamp &&
+      Object.keys(reading.variables).find(
+        (name) => (stamp.bias[name] ?? reading.variables[name]) !== reading.variables[name],
+      );
+    if (edited)
+      refuse({ file }, null, `its comments and its VAR lines give ${edited} different values. Correct one of them.`);
+    const isOurs = stamp !== undefined || reading.isExported === true;
+    const swept = this.allRenamed(listed(stamp?.bias ?? reading.variables));
+    const isControl = ({ name = "" }: NamedVoltage): boolean => isVoltageName(name) || isCodeName(name);
+    // The comments of a file that declares its voltages describe the simulation or the set-up.
+    const inside =
+      isOurs || (several && !board && swept.length > 0) ? swept : [...swept, ...this.commented(file, reading)];
+    const named = byPattern.length > 0 || stamp ? undefined : this.inName(file);
+    const listedIn = this.allRenamed(listed(entry?.bias() ?? {}));
+    const sources = {
+      told: [...listedIn, ...byPattern],
       inside,
-      named: this.renamed(named?.voltages ?? []),
+      named: this.allRenamed(named?.voltages ?? []),
       held: listed(held),
-      isSweep,
-      keepsOrder: stamp !== undefined || swept.length > 0,
+      isSweep:
+        (isOurs && swept.length > 0) ||
+        (several && inside.some(({ name = "V" }) => isVoltageName(name) && !isSupply(name))),
     };
     const context = {
-      file,
-      warn: clues.warn,
+      ...{ file, warn, howToFind: () => this.howToFind(file) },
       howToRead: (voltages: readonly NamedVoltage[]) => howToRead(file, voltages, this.adviser),
-      howToFind: () => this.howToFind(file),
     };
-    const stem = entry ? undefined : (matched ?? named)?.stem;
-    if (!board) return { ...biasWithoutBoard(context, sources), others: "", stem };
-    const { controls } = board;
-    const others = swept.filter(
-      ({ name = "" }) =>
-        !controls.some((each) => sameName(each, name)) && !(controls.length === 1 && isVoltageName(name)),
-    );
-    const bias = biasOnBoard(context, board, sources);
-    return { bias, others: others.map(({ name, volts }) => `${name} = ${volts}`).join(", "), stem };
-  }
-
-  /** Whether the pattern fits this file's name only by a number that is no voltage, as `{U}.s2p` fits metal2.s2p. */
-  isOutsidePattern(file: string): boolean {
-    return this.pattern?.fitsLoosely(file) === true && !this.byPattern(file) && this.inName(file).voltages.length === 0;
+    const stem = entry ? undefined : [matched, named].find((each) => each?.voltages.length)?.stem;
+    if (board) {
+      const { bias, chosen } = chosenOnBoard(context, board, sources);
+      const unused = [...listedIn, ...swept].filter(
+        ({ name = "" }) => !chosen.some((each) => sameName(each.name ?? "", name)),
+      );
+      return { bias, variables: biasOf(unused), statedAs: chosen.map(({ name = "V" }) => name), stem };
+    }
+    const { chosen, bare } = chosenWithoutBoard(context, sources);
+    // Variables keep the order of the sweep's nesting. Any other order is as somebody happened to type it.
+    const entries = Object.entries(biasOf(chosen));
+    const keepsOrder = sources.told.length === 0 && swept.length > 0;
+    const bias = Object.fromEntries(keepsOrder ? entries : entries.toSorted(([a], [b]) => (a < b ? -1 : 1)));
+    const variables = biasOf(isOurs ? [] : swept.filter((each) => !isControl(each)));
+    return { bias, variables, statedAs: Object.keys(bias), bare: bare && entries[chosen.indexOf(bare)][0], stem };
   }
 
   /** The patterns that might read the name of a file in which no bias was found. */
   howToFind(file: string): NameReading[] {
-    return howToFind(file, this.siblingsOf(file), this.adviser);
+    return howToFind(file, this.files, this.adviser);
   }
 
-  private byPattern(file: string): NameBias | undefined {
-    const found = this.pattern?.read(file, () => this.inName(file).voltages.some(({ doubt }) => doubt));
-    if (!found?.voltages[0].doubt || !/^\**_\{/.test(this.options.pattern ?? "")) return found;
-    // "*_{U}V" suggests that dev_1_5V is at 5 V. That counts where the folder's other names suggest it too.
-    const [first, ...rest] = found.voltages;
-    const [plain, decimal, third] = first.spellings ?? [];
-    if (!decimal?.split || third) return found;
-    const own = this.inName(file).voltages.map((each) => (each.doubt ? each.likelier : each.spellings?.[0]));
-    if (!own.some((each) => each?.start === plain.start && each.end === decimal.end)) return found;
-    return {
-      voltages: [{ ...first, spellings: [plain], doubt: undefined, caution: TAKEN_AS_SEPARATE }, ...rest],
-      stem: found.stem.replace("*", `${baseOf(file).slice(decimal.start, plain.start)}*`),
-    };
+  /** The patterns that read a file's name as it stands. */
+  howToRead(file: string): NameReading[] {
+    return howToRead(file, this.inName(file).voltages, this.adviser);
   }
 
   /** In stacked blocks a voltage holds until it is stated again, as the outer one of a nested sweep does. */
   private commented(file: string, { comments, block }: Reading): readonly NamedVoltage[] {
-    const own = this.renamed(this.inComments(comments, block !== undefined));
+    const own = this.allRenamed(this.inComments(comments, block !== undefined));
     if (block === undefined || block.index === 0) {
       this.earlier = own;
       return own;
@@ -160,34 +176,14 @@ export class BiasFinder {
     return now;
   }
 
-  /** A folder's name counts only where it names a control outright, as `U_DC1=3` does, that the file's name does not. */
-  private inNames(file: string): NameBias | undefined {
-    const own = this.inName(file);
-    const voltages = [...own.voltages];
-    const known = [...this.adviser.controls, ...Object.keys(this.options.rename ?? {})];
-    const isNew = ({ name = "" }: NamedVoltage): boolean =>
-      (/^U_DC/.test(name) || known.some((control) => control.length > 1 && sameName(control, name))) &&
-      !voltages.some((each) => sameName(each.name ?? "", name));
-    const folders = posix
-      .dirname(file)
-      .split("/")
-      .reverse()
-      .map((folder) => {
-        const found = this.inFolder(folder);
-        const added = found.voltages.filter(isNew);
-        voltages.push(...added.map((voltage) => ({ ...voltage, spellings: [] })));
-        return added.length > 0 ? found.stem : folder;
-      });
-    return voltages.length > 0 ? { voltages, stem: [...folders.reverse(), own.stem].join("/") } : undefined;
+  private renamed(name: string): string {
+    return Object.entries(this.options.rename ?? {}).find(([own]) => sameName(own, name))?.[1] ?? name;
   }
 
-  private renamed(voltages: readonly NamedVoltage[]): readonly NamedVoltage[] {
-    const pairs = Object.entries(this.options.rename ?? {});
-    if (pairs.length === 0) return voltages;
-    return voltages.map((voltage) => ({
-      ...voltage,
-      name: pairs.find(([own]) => sameName(own, voltage.name ?? ""))?.[1] ?? voltage.name,
-    }));
+  private allRenamed(voltages: readonly NamedVoltage[]): readonly NamedVoltage[] {
+    return this.options.rename
+      ? voltages.map((each) => ({ ...each, name: each.name && this.renamed(each.name) }))
+      : voltages;
   }
 }
 
@@ -197,9 +193,9 @@ function listed(bias: Bias): NamedVoltage[] {
   );
 }
 
-/** A character that was lost next to a number, which is a `*` in the stem, may have been its sign, its point or a µ. */
-function despiteLoss(found: NameBias | undefined): NameBias | undefined {
-  if (!found || !/\ufffd ?\*|\*\ufffd|\*[ _]\ufffd+[V\d]/.test(found.stem)) return found;
-  const doubt = "the voltage in its name holds a character that is not UTF-8";
-  return { ...found, voltages: found.voltages.map((voltage) => ({ ...voltage, doubt, spellings: [] })) };
+/** Voltages of one name, or of none, are numbered. */
+function biasOf(voltages: readonly NamedVoltage[]): Bias {
+  const names = voltages.map(({ name = "V" }) => name);
+  const unique = names.map((name, at) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}${at + 1}`));
+  return Object.fromEntries(voltages.map(({ volts }, at) => [unique[at], volts]));
 }

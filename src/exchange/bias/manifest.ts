@@ -13,6 +13,8 @@ export interface ManifestEntry {
   /** From the manifest's own folder. */
   readonly path: string;
   readonly label: string;
+  /** The cells of its other columns, such as a temperature. */
+  readonly remarks: Readonly<Record<string, string>>;
   /** Throws where the row is bad, which refuses only that file. */
   bias(): Bias;
 }
@@ -39,6 +41,9 @@ export function parseManifest(
   if (repeated) refuse(source, table.line, `several columns are named ${repeated[1].name}.`);
   const fileColumn = headings.findIndex(isFileColumn);
   const labelColumn = headings.findIndex(({ name }) => /^label$/i.test(name));
+  const others = [...headings.entries()].filter(
+    ([at, heading]) => at !== fileColumn && at !== labelColumn && !isVoltage(heading),
+  );
   const seen = new Map<string, number>();
   const entries = Array.from(table.rows, (row): ManifestEntry => {
     const typed = (row.cells[fileColumn] ?? "").replaceAll("\\", "/");
@@ -48,7 +53,8 @@ export function parseManifest(
     seen.set(path, row.line);
     const bias = (): Bias =>
       Object.fromEntries(voltages.map(([at, heading]) => [heading.name, voltsIn(source, row, at, heading)]));
-    return { manifest: file, line: row.line, path, label: row.cells[labelColumn] ?? "", bias };
+    const remarks = Object.fromEntries(others.map(([at, { name }]) => [name, row.cells[at] ?? ""]));
+    return { manifest: file, line: row.line, path, label: row.cells[labelColumn] ?? "", remarks, bias };
   });
   return entries.length > 0 ? entries : refuse(source, table.line, "the manifest lists no file.");
 }

@@ -1,128 +1,104 @@
-import { posix } from "node:path";
-import { type Meaning, type Mention, mentionFinder } from "./mentions.js";
-import { areHalves, hasFixedFirstPart, isSwept, likelyMeanings, type Slots, slotsOf } from "./slots.js";
-import { plainName, type Spelling, withoutExtension } from "./spelling.js";
+import { remembering } from "../../base/remember.js";
+import { isVoltageName } from "../../base/voltage-name.js";
+import { sameName } from "../../formats/csv/voltage-table.js";
+import { letteredIn, type Spelling, spellingsIn } from "./spelling.js";
 
-/** A voltage that a file states, in its name or inside. */
-export interface NamedVoltage {
+/** A number that is read as a voltage or a code. */
+export interface Meaning extends Spelling {
   /** Undefined for a bare `3V5`. */
-  readonly name: string | undefined;
-  readonly volts: number;
-  /** Why it is ambiguous, if it is. */
-  readonly doubt?: string;
-  /** For a voltage in a name: where it stands, and if it is ambiguous, each way to read it. */
-  readonly spellings?: readonly Spelling[];
-  /** Set where the number could also be a version or a count, so that anything the file itself says counts for more. */
+  readonly name?: string;
+  /** Set where it may be a version or a count, as in v2 and bias3. */
   readonly weak?: boolean;
-  /** For an ambiguous 1_5V: the 5 V that the folder's other names make likelier, if they do. */
-  readonly likelier?: Spelling;
-  /** A warning to give if this voltage is used. */
-  readonly caution?: string;
 }
 
-export interface NameBias {
-  readonly voltages: readonly NamedVoltage[];
-  /** The name with a `*` for each voltage: the same for all files of one sweep. */
-  readonly stem: string;
-}
+/** The meanings of one number in a path. With several it is ambiguous. */
+export type Mention = readonly Meaning[];
 
-export function baseOf(file: string): string {
-  return plainName(withoutExtension(posix.basename(file)));
+const PLAIN_LABEL =
+  /^(?:v_?(?:tun(?:e|ing)?|ctr?l|cont(?:rol)?|bias|rev|var|dc|[dg]s?|[bcrt]|[bc]e|cb|cc|dd|ee|ss|in|out|set)|u_?(?:tune|bias|ctrl|dc)|(?:bias|tun(?:e|ing)|control)?_?volt(?:s|age)?)$/i;
+
+/** Whether a name stands for a voltage so plainly that its value needs no unit, as Vtune does and v does not. */
+export function isPlainLabel(name: string): boolean {
+  return PLAIN_LABEL.test(name);
 }
 
 /**
- * Makes a reader of the voltages in a file's name. The other names of its folder are taken into account, and what
- * stays ambiguous comes back with a doubt. With no file, it reads `text` by itself.
+ * Makes the function that finds the voltages in a path without a pattern: `U_DC1=1.5`, `Vtune12`, `V0.5` or `3V5`. A
+ * folder's name counts only where it names a control outright. `codes` are the controls that take no volts.
  */
-export function nameReader(
-  controls: readonly string[],
-  siblingsOf: (file: string) => readonly string[],
-): (file: string | undefined, text?: string) => NameBias {
-  const mentionsIn = mentionFinder(controls);
-  let folder: { files: readonly string[]; slots: Slots } | undefined;
-  return (file, text = baseOf(file ?? "")) => {
-    // Most names need no help from the others, so those are read only on demand.
-    const slots: Slots = (meaning) => {
-      if (file === undefined) return slotsOf([])(meaning);
-      const files = siblingsOf(file);
-      if (folder?.files !== files)
-        folder = { files, slots: slotsOf(files.flatMap((each) => mentionsIn(baseOf(each)))) };
-      return folder.slots(meaning);
-    };
-    const mentions = mentionsIn(text).map((mention) => ({
-      mention,
-      likely: likelyMeanings(text, mention.meanings, slots),
-    }));
-    const besideVoltage = mentions.some(({ likely }) => likely.some(({ weak }) => !weak));
-    const isVoltage = (meaning: Meaning): boolean =>
-      !meaning.weak || isSwept(text, meaning, slots(meaning), { besideVoltage, onBoard: controls.length > 0 });
-    const voltages = mentions
-      .filter(({ likely }) => likely.some(isVoltage))
-      .map(({ mention, likely }) => voltageOf(text, mention, likely, slots));
-    return { voltages, stem: stemOf(text, voltages) };
+export function mentionFinder(controls: readonly string[], codes: readonly string[]): (path: string) => Mention[] {
+  const spelled = controls
+    .map((control) => [...control.replace(/[^a-z\d]/gi, "")].join("[_ ]?"))
+    .filter((spelling) => spelling.length > 1);
+  const control = `(?<![a-z])(${[...spelled, String.raw`U[_ ]?DC[_ ]?\d`].join("|")})`;
+  const [anywhere, atEnd] = [new RegExp(control, "gi"), new RegExp(String.raw`${control}(?:[_ -]|\s?=\s?)?$`, "i")];
+  const hint = new RegExp(`[uv=]|bias|tun|${control}`, "i");
+
+  const inPart = (path: string, from: number, isFolder: boolean): Mention[] => {
+    // The names of a large sweep mostly hold no voltage, and this spares a tenth of its import.
+    if (!hint.test(path.slice(from))) return [];
+    const names = Array.from(path.matchAll(anywhere), ({ 0: name, index }) => [index, index + name.length]);
+    const controlAt = ({ start }: Spelling): string | undefined =>
+      atEnd.exec(path.slice(0, start))?.[1].replace(/^U[_ ]?DC[_ ]?/i, "U_DC");
+    const lettered = (codes.length > 0 ? letteredIn(path) : []).filter(
+      (each) => each.start >= from && codes.some((code) => sameName(code, controlAt(each) ?? "")),
+    );
+    const spellings = [...spellingsIn(path, from), ...lettered].filter(
+      ({ start, isPart }) => !isPart && !names.some(([first, end]) => start >= first && start < end),
+    );
+    return overlapping(spellings).flatMap((ways) => {
+      const meanings = ways.map((way) =>
+        isFolder && !controlAt(way) ? undefined : meaningOf(path, way, controlAt(way)),
+      );
+      // Once dut0_5V is a voltage in one reading, it may be one in each.
+      const all = ways.flatMap((way, at): Meaning | [] => meanings[at] ?? (way.unit === "" ? [] : way));
+      return meanings.some(Boolean) ? [all] : [];
+    });
+  };
+  const inFolders = remembering((folders) => inPart(folders, 0, true), { longest: 1000 });
+  return (path) => {
+    const from = path.lastIndexOf("/") + 1;
+    const all = [...inFolders(path.slice(0, from)), ...inPart(path, from, false)];
+    const isRepeated = ([{ name = "", start }]: Mention): boolean =>
+      start < from && all.some(([later]) => later.start > start && sameName(later.name ?? "", name));
+    return all.filter((mention) => !isRepeated(mention));
   };
 }
 
-export function stemOf(text: string, voltages: readonly NamedVoltage[]): string {
-  const spans = voltages.flatMap(({ spellings = [] }) => spellings.slice(-1));
-  return spans.reduceRight((rest, { start, end }) => `${rest.slice(0, start)}*${rest.slice(end)}`, text);
+/** The spellings in groups that share characters, from left to right. */
+export function overlapping(spellings: readonly Spelling[]): Spelling[][] {
+  const groups: Spelling[][] = [];
+  for (const spelling of spellings.toSorted((a, b) => a.start - b.start)) {
+    const last = groups.at(-1);
+    if (last?.some(({ end }) => spelling.start < end)) last.push(spelling);
+    else groups.push([spelling]);
+  }
+  return groups.map((group) => group.sort((a, b) => spellings.indexOf(a) - spellings.indexOf(b)));
 }
 
-/** Says what is ambiguous about a number with several spellings. */
-export function doubtAbout(text: string, spellings: readonly Spelling[]): string {
-  const [start, end] = [
-    Math.min(...spellings.map((each) => each.start)),
-    Math.max(...spellings.map((each) => each.end)),
-  ];
-  const whole = text.slice(start, end);
-  if (/\d_\d/.test(whole)) return `the underscore in "${whole}" could be a decimal mark or a separator`;
-  if (/\d \d/.test(whole)) return `the space in "${whole}" could be inside the number or a separator`;
-  if (/\d-\d/.test(whole)) return `the hyphen in "${whole}" could be a minus sign, a decimal mark or a separator`;
-  if (whole.startsWith("-")) return `the hyphen in "${whole}" could be a minus sign or a separator`;
-  if (whole.startsWith(".")) return `the point in "${whole}" could be a decimal mark or a separator`;
-  if (/^p/i.test(whole)) return `the p in "${whole}" could be a plus sign or a decimal mark`;
-  return `the ${whole[0]} in "${whole}" could be a minus sign or part of a name`;
-}
+/** The number is the index of a name, as in V1=2, V1_2V and Vt1_2.5, and the value comes next. */
+const AFTER_INDEX = /^(?: ?=|[_ -]+\d+ ?m?V|_-?\d+[.,p]\d+(?:m?V|(?![a-z\d])))/i;
 
-function voltageOf(text: string, mention: Mention, likely: readonly Meaning[], slots: Slots): NamedVoltage {
-  const [meaning] = likely;
-  const { name, volts, weak, start, end } = meaning;
-  const voltage = { name, volts, weak: weak !== undefined && slots(meaning).values.length < 2, spellings: likely };
-  const written = text.slice(start, end);
-  if (mention.garbled)
-    return { ...voltage, spellings: [], doubt: `"${written}" is not clearly one whole number in its name` };
-  // p5V is +5 V in a sweep that also has m5V. Elsewhere it may be 0.5 V.
-  const mayBePoint = /^p\d+\D*$/i.test(written) && !(slots(meaning).values[0] < 0);
-  if (likely.length > 1 || mayBePoint) {
-    const isSeparate = likely.length === 2 && likely[1].split && hasFixedFirstPart(slots(likely[1]));
-    return { ...voltage, doubt: doubtAbout(text, likely), likelier: isSeparate ? meaning : undefined };
+function meaningOf(path: string, spelling: Spelling, control: string | undefined): Meaning | undefined {
+  const [before, after] = [path.slice(0, spelling.start), path.slice(spelling.unitEnd)];
+  const hasUnit = /V/i.test(path.slice(spelling.start, spelling.unitEnd));
+  if (!hasUnit && /^[a-zµ%°]/i.test(after) && !/^V[a-z]+[_=]?[+-]?\d/.test(after)) return undefined;
+  if (control) return { ...spelling, name: control };
+  const assigned = /(?<![a-z\d])((?:[uv]_)?[a-z][a-z\d]*) ?= ?$/i.exec(before)?.[1];
+  if (assigned)
+    return isVoltageName(assigned) || (hasUnit && !spelling.split) ? { ...spelling, name: assigned } : undefined;
+  const [, digit, word = "", index = "", gap = ""] = /(\d?)([a-z]+)(\d*)([_ .-]?)$/i.exec(before) ?? [];
+  // In dutVtune3 a capital starts the voltage's name. The V of 5V_2 starts nothing.
+  const label = /(?<=[a-z]{2})V[a-z]*$/.exec(word)?.[0] ?? (digit && /^m?V(?:olts?|dc)?$/i.test(word) ? "" : word);
+  if (hasUnit) {
+    if (isVoltageName(label + index)) return { ...spelling, name: label + index };
+    // In dut15V and BZX3V3 the number ends a word.
+    return /[a-z][\d.]$/i.test(path.slice(0, spelling.start + 1)) ? undefined : spelling;
   }
-  // In U_DC1_05 and Vb=05 a program has padded the value.
-  const isAssigned = name?.startsWith("U_DC") || text[start - 1] === "=";
-  if (/^\d\d+V?$/i.test(meaning.digits) && !isAssigned && slots(meaning).mayLackPoints) {
-    const doubt =
-      "the folder's names may have lost their decimal points, so that 05 is 0.5 V. If so, give their bias in a manifest";
-    return { ...voltage, doubt };
-  }
-  if (volts > 0 && /(?<![a-z])(?:neg(?:ative)?|minus)(?![a-z]|[_ ]?\d)|V-$/i.test(text)) {
-    return { ...voltage, spellings: [], doubt: `its name has a minus that stands apart from the number "${written}"` };
-  }
-  return { ...voltage, caution: cautionAbout(meaning, mention, slots) };
-}
-
-export const TAKEN_AS_SEPARATE =
-  "the two numbers at its voltage are taken as separate, so that 1_5V would be 5 V and not 1.5 V. " +
-  "If that is wrong, give a pattern with the text before both, such as 'dut_{U_DC1}V' for dut_1_5V.";
-
-/** A warning for a reading that is very likely, but not certain. */
-function cautionAbout(meaning: Meaning, { meanings }: Mention, slots: Slots): string | undefined {
-  const { name, weak, start, split } = meaning;
-  if (split) return "the mark between two digits of its voltage is taken as a decimal point.";
-  const mayBeDecimal = (other: Meaning): boolean =>
-    areHalves(slots(other)) || (other.name !== undefined && hasFixedFirstPart(slots(other)));
-  if (meanings.some((other) => other.split && mayBeDecimal(other))) return TAKEN_AS_SEPARATE;
-  if (weak && name && /^v$/i.test(name) && start > 2)
-    return `the number after ${name} is taken as a voltage, not as a version.`;
-  const isPadded = /^0+5V?$/i.test(meaning.digits) && slots(meaning).values.every((each) => each % 5 === 0);
-  return isPadded ? `"${meaning.digits}" is taken as 5 V, not as 0.5 V.` : undefined;
+  const isWhole = /^\d+$/.test(spelling.digits);
+  if (isWhole && (index !== "" || (gap === "" && AFTER_INDEX.test(after)))) return undefined;
+  if (isPlainLabel(label)) return { ...spelling, name: label + index };
+  return /^(?:[uv][a-z]?|bias|tun(?:e|ing))$/i.test(label)
+    ? { ...spelling, name: label + index, weak: true }
+    : undefined;
 }

@@ -1,106 +1,135 @@
+import { isVoltageName } from "../../base/voltage-name.js";
 import { plainCharacters } from "../../formats/text/text.js";
 
-// How people write a number in a file's name: 1.5, 1,5, 1p5, 1V5, .5, 500mV, 1e-3, -3, m3, neg3, and perhaps 1_5.
+// How a number is written in a file's name: 1.5, 1,5, 1p5, 1V5, .5, 500mV, -3, m3, 0x1F, and perhaps 1_5.
 
-/** One way to read a number in a name. `start` and `end` enclose its sign, digits and unit. */
+/** One way to read a number. It runs from its sign at `start` to `end`, and its unit from there to `unitEnd`. */
 export interface Spelling {
-  readonly volts: number;
+  readonly value: number;
   readonly start: number;
   readonly end: number;
-  /** Set where an underscore, a hyphen or a space is read as the decimal mark: the digits before and after it. */
-  readonly split?: readonly [whole: string, fraction: string];
-}
-
-/** The ways to read one number. The first takes the fewest characters. */
-export interface Numeral {
-  readonly spellings: readonly Spelling[];
-  readonly hasUnit: boolean;
+  readonly unitEnd: number;
+  /** Without sign and unit. */
+  readonly digits: string;
+  readonly unit: "V" | "mV" | "";
+  /** Set where an underscore or the like is read as the decimal mark. `endsWord` holds for the 1 of dev1_5V. */
+  readonly split?: { readonly whole: string; readonly fraction: string; readonly endsWord: boolean };
+  /** Set for the 3 of m3V and the 1F of 0x1F, which count only where a pattern spells out what precedes them. */
+  readonly isPart?: boolean;
   /** Set where the digits run on in a way that no spelling explains, as in 1.2.5 or 1,500mV. */
-  readonly garbled: boolean;
+  readonly garbled?: boolean;
+  /** Set for hexadecimal digits with a letter and no 0x, where nothing has said that they are a number. */
+  readonly isLettered?: boolean;
+  /** What a pattern's field needs after its name to read it so, such as ":hex" or "/10". */
+  readonly form?: string;
 }
 
-export const DIGITS = String.raw`\d+V\d+(?![a-z\d]|[.,p]\d)|\d+(?:[.p]\d+|,\d+(?!\d|\.\d))?(?:e[+-]?\d+)?`;
-export const SIGN_WORD = "(?:minus|neg(?:ative)?|plus|pos(?:itive)?)[_ ]?";
-
-/** In 2V5mA the V is a unit. In 2V5 it is the decimal mark, and in "run 2 V 1.5" it is a name. */
+const NUMERAL =
+  /(?<!\d)0(?:x[\da-f]+|b[01]+(?![a-z\d]))|\d+V\d+(?![a-z\d]|[.,p]\d)|\d+(?:[.p]\d+|,\d+(?!\d|\.\d))?(?:e[+-]?\d+)?/gi;
+/** In 2V5mA the V is a unit. In "run 2 V 1.5" it is a name. SPICE writes 300 mV as 300m. */
 const UNIT = new RegExp(
-  String.raw`^(?: (?!V[ _=]?(?:[+mn-]|neg)?\.?\d[\d.,p]*(?![a-z\d.,]))|_(?=mV|volt|V$)|)m?V(?:olts?|dc)?` +
+  String.raw`^(?: (?!V[ _=]?(?:[+mn-]|neg)?\.?\d[\d.,p]*(?![a-z\d.,]))|_(?=mV|volt|V/*$)|)m?V(?:olts?|dc)?` +
     String.raw`(?![a-z]|\d+(?!\d|(?:[.,p]\d+)?(?:[mu]?A|dB|[MG]Hz)))|^m(?![a-z\d])`,
   "i",
 );
-const NUMERAL = new RegExp(DIGITS, "gi");
-const SIGN = new RegExp(String.raw`(?:[+-]|${SIGN_WORD}|(?<![a-z\d])[mnp])$`, "i");
+const SIGN = /(?:[+-]|(?:minus|neg(?:ative)?|plus|pos(?:itive)?)[_ ]?|(?<![a-z\d])[mnp])$/i;
 /** A letter that may end a voltage's name, as in Vm3, or be the sign of the number. */
 const JOINED_SIGN = /(?<![a-z])(?!vin$|von$|vcm$|vnom$)(?:[uv][a-z]*|bias)[mn]$/i;
-const DATE_OR_TIME = /(?<!\d)(?:(?:19|20)\d\d([-_.])\d\d\1\d\d|\d\d([-.:])\d\d\2\d\d)(?![\dV]|[.,p]\d+V)/gi;
+/** The whole part of a number whose decimal mark may be some other character. */
+const WHOLE_PART = /([a-z]*)(?<!\d|\d[.,pV])(\d\d?|[1-9]\d\d)(?:[^a-z\d.,/=+()[\]]|point|dot|pt)$/i;
+const NO_NUMBER =
+  /(?<!\d)(?:(?:19|20)\d\d([-_.])\d\d\1\d\d|\d\d([-.:])\d\d\2\d\d)(?![\dV]|[.,p]\d+V)|\.(?:[a-z]\d+p|[a-z]{1,9})$/gi;
 
 export function withoutExtension(name: string): string {
   return name.replace(/\.(?:[a-z]\d+p|[a-z]{1,9})$/i, "");
 }
 
-/** A name with plain characters, and a point for the decimal marks that can mean nothing else: 1point5, 1·5. */
-export function plainName(name: string): string {
-  return plainCharacters(name).replace(/(?<=\d)(?:point|dot|pt|·|'(?!\d{3}))(?=\d)/gi, ".");
+/** A path with plain characters and a leading slash. Spellings count their places in this. */
+export function plainPath(file: string): string {
+  return `/${plainCharacters(file)}`;
 }
 
-/** The value of a number's text, with its sign and unit. */
-export function voltsOf(text: string): number {
-  const digits = text
-    .replace(/^[^\d.,]+/, "")
-    .replace(/^(\d+)[_ ](?=\d{3}m)/i, "$1")
-    .replace(/^(\d*)[,pV_ -](?=\d)/i, "$1.");
-  const [mantissa, exponent = 0] = (/^[\d.]+(?:e[+-]?\d+)?/i.exec(digits)?.[0] ?? "").split(/e/i);
-  const size = Number(`${mantissa}e${Number(exponent) - (/\d[ _]?m/i.test(text) ? 3 : 0)}`);
-  return (/^[-mn]/i.test(text) ? -size : size) + 0;
+/** A name with # for each number. */
+export function shapeOf(text: string): string {
+  return text.replace(/\d+(?:[.,p]\d+)?/g, "#");
 }
 
-/** Every number in a name, apart from dates and clock times. */
-export function numeralsIn(name: string): Numeral[] {
-  const text = name.replace(DATE_OR_TIME, (stamp) => "x".repeat(stamp.length));
-  return Array.from(text.matchAll(NUMERAL), ({ 0: digits, index }) => numeralAt(text, index, digits));
+/** A path with its dates, clock times and extension blanked out. */
+function masked(path: string): string {
+  return path.replace(NO_NUMBER, (found) => "/".repeat(found.length));
 }
 
-function numeralAt(text: string, start: number, digits: string): Numeral {
-  const [before, after] = [text.slice(0, start), text.slice(start + digits.length)];
-  const unit = /V/i.test(digits) ? "" : (UNIT.exec(after)?.[0] ?? "");
-  const hasUnit = /V/i.test(digits + unit);
-  const end = start + digits.length + unit.length;
-  const whole = /^\d+$/.test(digits);
-  const spans: Omit<Spelling, "volts">[] = [];
-
-  const point = whole && /(?<!\d)\.$|(?:^|[_=+-]),$/.test(before);
-  if (!point || /[a-z)]\.$/i.test(before)) spans.push({ start, end });
-  if (point) spans.push({ start: start - 1, end });
-  // A word's digit does not pair up across a hyphen: D1-5V is never 1.5 V.
-  const head = whole && /(?<!\d|\d[.,pV])(?:(?:\d\d?|[1-9]\d\d)[_ ]|(?<![a-z])\d\d?-)$/i.exec(before);
-  if (head) spans.push({ start: head.index, end, split: [head[0].slice(0, -1), digits] });
-  const tail = whole && !point && !unit && /^[_-](\d{1,6})(?![a-z\d]|[.,p]\d)/i.exec(after);
-  if (tail) spans.push({ start, end: end + tail[0].length, split: [digits, tail[1]] });
-
-  const garbled =
-    /\d(?:[p']|\.+)$/i.test(before) ||
-    (whole && /\d,$/.test(before)) ||
-    /^[.p]\d/i.test(after) ||
-    isGrouped(digits + unit);
-  const spellings = spans.flatMap((span) =>
-    signStarts(text.slice(0, span.start)).map((from) => ({
-      ...span,
-      start: from,
-      volts: voltsOf(text.slice(from, span.end)),
-    })),
+/** Every way to read each number of a path, from the place `from` on. */
+export function spellingsIn(path: string, from = 0): Spelling[] {
+  const text = masked(path);
+  return [...text.slice(from).matchAll(NUMERAL)].flatMap(({ 0: digits, index }) =>
+    spellingsAt(text, from + index, digits),
   );
-  return { spellings, hasUnit, garbled };
 }
 
-/** Whether the mark in a number of millivolts may separate thousands. */
-export function isGrouped(text: string): boolean {
-  return /^\D*[1-9]\d?[.,]\d{3}[ _]?m/i.test(text);
+function spellingsAt(text: string, start: number, digits: string): Spelling[] {
+  const end = start + digits.length;
+  const [before, after] = [text.slice(0, start), text.slice(end)];
+  if (/^0[xb]/i.test(digits)) {
+    const code = { value: Number(digits), start, end, unitEnd: end, digits, unit: "" as const };
+    return [code, { ...code, start: start + 2, isPart: true }];
+  }
+  if (/^ ?[uµμk]V/i.test(after)) return [];
+  const written = /V/i.test(digits) ? "" : (UNIT.exec(after)?.[0] ?? "");
+  const unit = /^[ _]?m/i.test(written) ? "mV" : written || /V/i.test(digits) ? "V" : "";
+  const isWhole = /^\d+$/.test(digits);
+  const garbled =
+    /\d(?:p|\.+)$/i.test(before) ||
+    (isWhole && /\d,$/.test(before)) ||
+    /^[.p]\d/i.test(after) ||
+    (unit === "mV" && /^[1-9]\d?[.,]\d{3}$/.test(digits));
+  const spelled = (from: number, number: string, more?: Partial<Spelling>): Spelling[] => {
+    const [mantissa, exponent = 0] = number.replace(/[,pV]/i, ".").split(/e/i);
+    const value = Number(`${mantissa}e${Number(exponent) - (unit === "mV" ? 3 : 0)}`);
+    const unitEnd = end + written.length;
+    return withSigns(text, { value, start: from, end, unitEnd, digits: number, unit, garbled, ...more });
+  };
+  if (!isWhole) return spelled(start, digits);
+  // In dut.5V the point may be a separator, and in p5V the p a plus sign.
+  const hasPoint = /(?<!\d)\.$|[/_=+-],$|(?<![a-z\d])p$/i.test(before);
+  const isOnlyPoint = hasPoint && !/(?:[a-z)]\.|p)$/i.test(before);
+  const [head, word = "", whole = ""] = WHOLE_PART.exec(before) ?? [];
+  const split = { whole, fraction: digits, endsWord: word !== "" && !isVoltageName(word) };
+  return [
+    ...(isOnlyPoint ? [] : spelled(start, digits)),
+    ...(hasPoint ? spelled(start - 1, `.${digits}`) : []),
+    ...(head ? spelled(start - head.length + word.length, `${whole}.${digits}`, { split }) : []),
+  ];
 }
 
-/** Where a number starts, given the text before its digits. There are two answers if a sign may be something else. */
-function signStarts(before: string): number[] {
-  const sign = SIGN.exec(before);
-  if (!sign) return JOINED_SIGN.test(before) ? [before.length, before.length - 1] : [before.length];
-  const maySeparate = sign[0] === "-" && /[a-z\d)\]]-$/i.test(before);
-  return maySeparate ? [before.length, sign.index] : [sign.index];
+/** The number without and with the sign before it. Both are readings if that may be a separator or part of a name. */
+function withSigns(text: string, bare: Spelling): Spelling[] {
+  const before = text.slice(0, bare.start);
+  const sign = SIGN.exec(before)?.[0] ?? (JOINED_SIGN.test(before) ? before.slice(-1) : "");
+  if (sign === "") return [bare];
+  const isOpen = /[a-z\d)\]]-$/i.test(before) || !SIGN.test(before);
+  const value = /^[-mn]/i.test(sign) ? -bare.value : bare.value;
+  return [
+    { ...bare, isPart: !isOpen },
+    { ...bare, value, start: bare.start - sign.length },
+  ];
+}
+
+const CODES = { ":hex": [/(?=((?:0x)?[\da-f]+))/gi, 16], ":bin": [/(?=((?:0b)?[01]+)(?!\d))/gi, 2] } as const;
+
+/** Every run of hexadecimal or binary digits in a path, from each of its digits on. */
+export function codesIn(path: string, form: keyof typeof CODES): Spelling[] {
+  const [digitsAhead, radix] = CODES[form];
+  return Array.from(masked(path).matchAll(digitsAhead), ({ 1: digits, index: start }) => {
+    const end = start + digits.length;
+    const value = Number.parseInt(radix === 2 ? digits.replace(/^0b/i, "") : digits, radix);
+    return { value, start, end, unitEnd: end, digits, unit: "", form };
+  });
+}
+
+/** The runs of digits that can only be hexadecimal, such as 1F. They show that a sweep's 10 may be 16. */
+export function letteredIn(path: string): Spelling[] {
+  return codesIn(path, ":hex")
+    .filter(({ digits }) => /^(?!0x|0b[01]+$)\d*[a-f]/i.test(digits))
+    .map((each) => ({ ...each, isLettered: true }));
 }

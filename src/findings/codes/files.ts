@@ -1,4 +1,5 @@
 import { firstFew } from "../../base/counted.js";
+import { isVoltageName } from "../../base/voltage-name.js";
 import { asWritten, type Kind, notes, type Place, refuses, type Text } from "../kind.js";
 
 /** The options of `import` that settle a file. */
@@ -8,10 +9,12 @@ export interface Settling {
   readonly outsideImport?: true;
 }
 
-/** A pattern that reads a file's name, and the voltages that it gives: none if it reads the folder's name. */
+/** A pattern that reads a file's name, and the values that it gives. */
 export interface NameReading {
   readonly pattern: string;
   readonly volts: readonly number[];
+  /** Set where not all of the values are in volts. */
+  readonly areCodes?: true;
   /** The name that it was tried on, if that is not the one at fault. */
   readonly example?: string;
   /** The command that was typed, with this pattern. */
@@ -71,21 +74,21 @@ function importing({ ways, outsideImport }: Omit<Contradiction, "text">, at: Pla
 const oneWay = (when: string, { options, outsideImport }: Settling, at: Place): string =>
   importing({ ways: [{ when, options }], outsideImport }, at);
 
+const BASES = { hex: "hexadecimal", bin: "binary", dec: "decimal" };
+
 function readingNames({ readings }: Readings, at: Place): string {
   if (readings.length === 0) {
     const how = at.either("import that with --manifest", "choose it together with them");
     return `List the files in a manifest (a CSV with the header file,U_DC1 and a row each), and ${how}.`;
   }
-  const lines = readings.map(({ pattern, volts, example, command = `--pattern "${pattern}"` }) => {
-    const values = `${volts.map((each) => (Object.is(each, -0) ? "-0" : each)).join(", ")} V`;
+  const lines = readings.map(({ pattern, volts, areCodes, example, command = `--pattern "${pattern}"` }) => {
+    const [, base] = Object.entries(BASES).find(([form]) => pattern.includes(`:${form}}`)) ?? [];
+    const values = `${volts.map((each) => (Object.is(each, -0) ? "-0" : each)).join(", ")}${areCodes ? "" : " V"}`;
     const when = example ? `If ${example} is at ${values}` : `For ${values}`;
-    return `\n  ${volts.length > 0 ? when : "If the folder's name gives the bias"}: ${at.either(command, pattern)}`;
+    return `\n  ${when}${base ? ` (${base})` : ""}: ${at.either(command, pattern)}`;
   });
-  return `Settle it with ${at.either("--pattern", 'a pattern in the field "Bias in the file names"')}:${lines.join("")}`;
+  return `Settle it with a manifest, or with ${at.either("--pattern", 'a pattern in the field "Bias in the file names"')}:${lines.join("")}`;
 }
-
-const settlingDoubt = ({ readings }: Doubt, at: Place): string =>
-  readings ? readingNames({ readings }, at) : "Correct the file, or give its bias in a manifest.";
 
 type Remedy<Values> = Kind<NoInfer<Values>>["remedy"];
 
@@ -158,26 +161,27 @@ export interface MissingBias extends Readings {
   readonly spare: readonly string[];
 }
 
+const renaming = (pair: string, at: Place): string =>
+  at.either(`give --rename ${pair}`, `write ${pair} in the field "Rename"`);
+
 function supplyingBias(values: MissingBias, at: Place): string {
-  const { missing, spare } = values;
-  // A header's constants come before the swept voltage, so the last name is the likeliest.
-  const renames =
-    missing.length === 1
-      ? spare.map((_, place) => `--rename ${spare.at(-1 - place)}=${missing[0]}`).join(" or ")
-      : spare.flatMap((name, place) => (missing[place] ? `--rename ${name}=${missing[place]}` : [])).join(" ");
-  const held = at.either(
-    `Give a value that was held with --bias ${missing[0]}=0.`,
-    `To give a value that was held, ${ON_A_TERMINAL}.`,
-  );
+  const { missing, spare, readings } = values;
+  const blank = `${missing[0]}=VALUE`;
+  const held = `If ${missing[0]} was held, ${at.either(`give --bias ${blank}`, `write ${blank} in the field "Held bias"`)}.`;
   if (spare.length === 0) return `${held} ${readingNames(values, at)}`;
-  const how = at.either(`say which is which, as in ${renames}`, `to say which is which, ${ON_A_TERMINAL}`);
-  return `It states ${spare.join(" and ")}: ${how}. ${held}`;
+  // Which name is which control is for the user to say, unless there is only one voltage for one control.
+  const pair =
+    missing.length === 1 && spare.length === 1 && isVoltageName(spare[0])
+      ? `${spare[0]}=${missing[0]}`
+      : `NAME=${missing[0]}`;
+  const named = readings.length > 0 ? ` If the bias is in its name: ${readingNames(values, at)}` : "";
+  return `It states ${spare.join(" and ")}. If ${spare.length > 1 ? "one of those" : "that"} is ${missing[0]}, ${renaming(pair, at)}. ${held}${named}`;
 }
 
 const IMPORTING = {
   // A file whose ports or bias the chosen board cannot have.
   "not-of-board": refusal(asWritten, (_, at) =>
-    at.either("Check the file, or leave out --board.", 'Check the file, or choose "None" as the measured board.'),
+    at.either("Check the file, or leave out --board.", 'Check the file, or choose "None" in the field "Board".'),
   ),
   "pattern-mismatch": refusal(
     ({ pattern }: { pattern: string } & Readings) => `its name does not match the pattern '${pattern}'.`,
@@ -187,7 +191,11 @@ const IMPORTING = {
     ({ board, missing }: MissingBias) => `it does not say what ${missing.join(" and ")} of board ${board} was.`,
     supplyingBias,
   ),
-  "bias-ambiguous": refusal(({ doubt }: Doubt) => `${doubt}.`, settlingDoubt),
+  "bias-ambiguous": refusal(
+    ({ doubt }: Doubt) => `${doubt}.`,
+    ({ readings }, at) =>
+      readings ? readingNames({ readings }, at) : "Correct the file, or give its bias in a manifest.",
+  ),
   "bias-conflict": refusal(
     ({ name, insideVolts, namedVolts }: { name: string; insideVolts: number; namedVolts: number } & Readings) =>
       `${name} is ${insideVolts} V inside the file but ${namedVolts} V in its name.`,
@@ -203,15 +211,13 @@ const IMPORTING = {
     ({ control, states, readings }, at) => {
       if (!readings) return "";
       if (states === 1) return readingNames({ readings }, at);
-      const rename = at.either("with --rename NAME=CONTROL", 'with "tunebench import" on a terminal');
-      return `Name its swept variable ${rename}, or put a comment such as ! ${control} = 2 V above each block.`;
+      return `If a swept variable is ${control}, ${renaming(`NAME=${control}`, at)}. Else put a comment such as ! ${control} = 2 V above each block.`;
     },
   ),
-  "bias-left-out": warning(({ doubt }: Doubt) => `it is stored without a bias, because ${doubt}.`, settlingDoubt),
   "same-bias": warning((_: Readings) => "the files have the same bias, so each is a run of its own.", readingNames),
   // Two sources give a voltage, and the one that counts is named.
   "bias-overridden": warning(asWritten),
-  // A reading of a voltage's name or number that is very likely, but not certain.
+  // A file's only voltage, taken for the board's only one.
   "bias-assumed": warning(asWritten),
   "parameter-from-name": warning(
     ({ parameters }: { parameters: string[] } & Settling) =>
@@ -225,7 +231,7 @@ const IMPORTING = {
   ),
   "board-not-given": warning(
     ({ board }: { board: string }) => `it was measured on board ${board}.`,
-    (_, at) => `${at.either("Give --board", 'Choose that in the field "Measured board"')} to compare or fit it.`,
+    (_, at) => `${at.either("Give --board", 'Choose that in the field "Board"')} to compare or fit it.`,
   ),
   "file-not-passive": warning(
     ({ largest }: { largest: number }) =>

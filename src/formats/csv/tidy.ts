@@ -149,7 +149,7 @@ function finished(source: Source, { z0, points, line, state, ...rest }: Gathered
   const size = 2 * z0.length ** 2;
   for (const [point, hz] of network.frequencies.entries()) network.s.set(points.get(hz) ?? [], point * size);
   const gap = network.s.findIndex((value, at) => Number.isNaN(value) !== Number.isNaN(network.s[at % size]));
-  if (gap < 0) return { ...rest, network };
+  if (gap < 0) return { ...rest, network, isExported: true };
   const problem = `state ${state} has other parameters at ${network.frequencies[Math.floor(gap / size)]} Hz`;
   return refuse(source, line, `${problem} than at its first frequency: it is cut short.`);
 }

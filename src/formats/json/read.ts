@@ -35,7 +35,13 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
       fail('"bias" must give a number for each voltage');
     }
     const network = networkOf(frequencies, z0, s, fail);
-    yield { network, variables: bias as Reading["variables"], comments, label: typeof label === "string" ? label : "" };
+    yield {
+      network,
+      isExported: true,
+      variables: bias as Reading["variables"],
+      comments,
+      label: typeof label === "string" ? label : "",
+    };
     index++;
   }
   if (index === 0) refuse(source, null, "it holds no states.");

@@ -36,6 +36,8 @@ export interface Reading {
   readonly variables: Readonly<Record<string, number>>;
   readonly comments: readonly string[];
   readonly label?: string;
+  /** Set for our own CSV and JSON, whose variables are all controls. */
+  readonly isExported?: true;
   /** Set for one of several stacked blocks. `comments` are then only those above this block. */
   readonly block?: { readonly index: number; readonly line: number };
 }
