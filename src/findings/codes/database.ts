@@ -31,12 +31,12 @@ export const DATABASE = {
   ),
   "sqlite-missing": fails(
     "bench",
-    ({ node }: { node: string; prebuiltFrom: number }) =>
+    ({ node }: { node: string; prebuilt: boolean }) =>
       `The SQLite module (better-sqlite3) is missing or was not built for this Node ${node}.`,
-    ({ node, prebuiltFrom }) =>
-      (Number.parseInt(node, 10) < prebuiltFrom
-        ? `Move to Node ${prebuiltFrom} or later, or allow better-sqlite3's install script, and then`
-        : "To mend that,") +
+    ({ prebuilt }) =>
+      (prebuilt
+        ? "To mend that,"
+        : "Move to the latest Node 22 (22.14 at least) or 24, or allow better-sqlite3 12's install script, and then") +
       ' delete node_modules and package-lock.json in the folder where you installed tunebench, and run "npm install" there with this Node.',
   ),
 };
