@@ -74,6 +74,10 @@ const vna = instrument.extend({
 
 const supply = instrument.extend({
   gap: stepTime.optional().describe("The least time between commands, in place of the driver's own"),
+  terminals: z
+    .enum(["front", "rear"])
+    .optional()
+    .describe("Keithley: where the leads are; by default as its panel says"),
 });
 
 const power = z.strictObject({

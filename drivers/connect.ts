@@ -26,6 +26,7 @@ export async function connectSupply(file: BenchFile, name: string, options: Open
   return openSupply(entry.resource, {
     ...linkOptions(file, name, entry, options),
     driver: await loadDriver(entry.driver),
+    terminals: entry.terminals,
     gapMs: entry.gap === undefined ? undefined : 1000 * entry.gap,
   });
 }

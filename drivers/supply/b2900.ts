@@ -18,7 +18,11 @@ function model(identity: RegExp, channels: number): ScpiSupplyDescription {
       `:OUTP${channel}:OFF:AUTO OFF`,
       `:SENS${channel}:CURR:RANG:AUTO ON`,
     ],
-    disarm: (channel) => `:OUTP${channel}:PROT OFF`,
+    disarm: (channel) => [`:ABOR (@${channel})`, `:SENS${channel}:RES:MODE MAN`, `:OUTP${channel}:PROT OFF`],
+    remoteSense: {
+      switchOff: (channel) => `:SENS${channel}:REM OFF`,
+      isOn: (channel, ask) => ask.flag(`:SENS${channel}:REM?`),
+    },
     sourcesCurrent: async (channel, ask) => (await ask.word(`:SOUR${channel}:FUNC:MODE?`, ["VOLT", "CURR"])) === "CURR",
     setVolts: (channel, volts) => `:SOUR${channel}:VOLT ${volts}`,
     readVolts: (channel) => `:SOUR${channel}:VOLT?`,

@@ -23,7 +23,8 @@ export const dp832 = scpiSupply({
   select: ":INST:NSEL",
   prepare: async (channel, ask) =>
     channel < 3 && (await ask.flag(`:OUTP:TRAC? CH${channel}`)) ? `:OUTP:TRAC CH${channel},OFF` : [],
-  disarm: () => [":OUTP:OCP OFF", ":OUTP:OCP:CLEAR"],
+  // Its timer plays a list of voltages, and its delayer switches the output on and off.
+  disarm: () => [":TIMER OFF", ":DELAY OFF", ":OUTP:OCP OFF", ":OUTP:OCP:CLEAR"],
   setVolts: (_, volts) => `:SOUR:VOLT ${volts}`,
   readVolts: () => ":SOUR:VOLT?",
   setAmperes: (_, amperes) => `:SOUR:CURR ${amperes}`,

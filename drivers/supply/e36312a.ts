@@ -29,7 +29,14 @@ function model(identity: RegExp, scale: number): ScpiSupplyDescription {
       ...(channel > 1 && (await ask.word("OUTP:PAIR?", ["OFF", "PAR", "SER"])) !== "OFF" ? ["OUTP:PAIR OFF"] : []),
       ...(channel > 1 && (await ask.flag("OUTP:TRAC?")) ? ["OUTP:TRAC OFF"] : []),
     ],
-    disarm: (channel) => [`CURR:PROT:STAT OFF,(@${channel})`, `CURR:PROT:CLE (@${channel})`],
+    disarm: (channel) =>
+      ["ABOR ", "VOLT:MODE FIX,", "OUTP:DEL:RISE 0,", "OUTP:DEL:FALL 0,", "CURR:PROT:STAT OFF,", "CURR:PROT:CLE "].map(
+        (command) => `${command}(@${channel})`,
+      ),
+    remoteSense: {
+      switchOff: (channel) => `VOLT:SENS:SOUR INT,(@${channel})`,
+      isOn: async (channel, ask) => (await ask.word(`VOLT:SENS:SOUR? (@${channel})`, ["INT", "EXT"])) === "EXT",
+    },
     setVolts: (channel, volts) => `VOLT ${volts},(@${channel})`,
     readVolts: (channel) => `VOLT? (@${channel})`,
     setAmperes: (channel, amperes) => `CURR ${amperes},(@${channel})`,

@@ -32,14 +32,20 @@ async function essentialsOf(model: ScpiSupplyDescription): Promise<string[]> {
     word: (query, words) => noting(query, words[0]),
   };
   for (let channel = 1; channel <= model.channels.length; channel++) {
-    const settings = [model.setVolts(channel, 0), model.setAmperes(channel, 0), model.output?.(channel, false) ?? []];
+    const settings = [
+      model.setVolts(channel, 0),
+      model.setAmperes(channel, 0),
+      model.output?.(channel, false) ?? [],
+      model.remoteSense?.switchOff(channel) ?? [],
+    ];
     commands.push(
       ...settings.flat(),
       model.readVolts(channel),
       model.readAmperes(channel),
       model.measureVolts(channel),
     );
-    for (const question of [model.isOn, model.currentLimited, model.sourcesCurrent]) await question?.(channel, ask);
+    for (const question of [model.isOn, model.currentLimited, model.sourcesCurrent, model.remoteSense?.isOn])
+      await question?.(channel, ask);
   }
   return commands.flatMap(unitsOf);
 }

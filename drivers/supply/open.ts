@@ -46,11 +46,22 @@ export async function openSupply(
   };
   try {
     const driver = options.driver === undefined ? await recognise(await link()) : named(options.name, options.driver);
+    refuseIdleKeys(driver, options);
     return checkedSupply(await driver.open({ resource, options, link }));
   } catch (error) {
     await opened?.close();
     throw error;
   }
+}
+
+function refuseIdleKeys({ models }: SupplyDriver, { name, replace, terminals }: SupplyOptions): void {
+  const refuse = (key: string, why: string): never => {
+    throw new InputError(`${name}: remove "${key}" from its entry in the bench file: ${why}.`, {
+      code: "bad-bench-file",
+    });
+  };
+  if (replace && !models) refuse("replace", "this supply does not speak SCPI");
+  if (terminals && !models?.some((model) => model.terminals)) refuse("terminals", "it has no front and rear to choose");
 }
 
 function named(name: string, driver: string | SupplyDriver): SupplyDriver {

@@ -24,7 +24,7 @@ const hmp4040: ScpiSupplyDescription = {
   master: { query: "OUTP:GEN?", switchOn: "OUTP:GEN 1" },
   output: (_, on) => `OUTP:SEL ${on ? 1 : 0}`,
   isOn: (_, ask) => ask.flag("OUTP:SEL?"),
-  disarm: () => "FUSE:STAT OFF",
+  disarm: (channel) => [`ARB:STOP ${channel}`, "FUSE:STAT OFF"],
   setVolts: (_, volts) => `VOLT ${volts}`,
   readVolts: () => "VOLT?",
   setAmperes: (_, amperes) => `CURR ${amperes}`,
@@ -40,6 +40,8 @@ const hmc8043: ScpiSupplyDescription = {
   ...hmp4040,
   identity: /,\s*HMC8043\b/,
   channels: channels(3, 3),
+  // A waveform, the analogue input, a ramp and a switching sequence each overrule the setting.
+  disarm: () => ["ARB OFF", "VOLT:AINP OFF", "VOLT:RAMP OFF", "SEQ OFF", "FUSE:STAT OFF"],
   master: { query: "OUTP:MAST?", switchOn: "OUTP:MAST 1" },
   output: (_, on) => `OUTP:CHAN ${on ? 1 : 0}`,
   isOn: (_, ask) => ask.flag("OUTP:CHAN?"),

@@ -8,7 +8,7 @@ export interface SupplyQueries {
   number(query: string): Promise<number>;
   /** 1, ON or YES; 0, OFF or NO. */
   flag(query: string): Promise<boolean>;
-  /** One of `words`, in capitals. */
+  /** One of `words`, in capitals. Put the usual one first. */
   word(query: string, words: readonly string[]): Promise<string>;
 }
 
@@ -59,8 +59,17 @@ export type ScpiSupplyDescription = Switching & {
   local?(transport: Link["transport"]): Commands;
   /** Undoes left-over modes, such as tracking, before a channel is first changed. */
   prepare?(channel: number, ask: SupplyQueries): Commands | Promise<Commands>;
-  /** Disarms a fuse or over-current protection, which a charging capacitor would trip. Its errors are ignored. */
+  /**
+   * Sent before `prepare`, with its errors ignored, for what only some firmware has: it stops timers and lists, clears
+   * offsets, and disarms a fuse or over-current protection, which a charging capacitor would trip.
+   */
   disarm?(channel: number): Commands;
+  /** Regulating through sense leads that are not there, an output runs away while its meter shows nothing. */
+  readonly remoteSense?: { switchOff(channel: number): Commands; readonly isOn: Question };
+  /** The header that chooses between FRON and REAR. */
+  readonly terminals?: string;
+  /** For an instrument with other command sets: the query that must answer SCPI, and how to make it so. */
+  readonly language?: { readonly query: string; readonly advice: string };
   /** For a source-measure unit: whether it was left sourcing current, so that its voltage setting means nothing. */
   readonly sourcesCurrent?: Question;
   setVolts(channel: number, volts: number): Commands;

@@ -1,6 +1,8 @@
 import type { Supply, SupplyChannel, SupplyReading } from "../../src/bench/supply.js";
-import { InstrumentError } from "../../src/findings/errors.js";
+import { InstrumentError, isTransient } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
+import { lastingFault } from "../faults.js";
+import type { Commands } from "../transport/scpi.js";
 import { within } from "./driver.js";
 import type { ScpiSupplyDescription } from "./scpi-description.js";
 import type { SupplyTalk } from "./scpi-talk.js";
@@ -17,11 +19,13 @@ export class ScpiOutputs implements Supply {
   readonly #prepared = new Set<number>();
   readonly #setHere = new Set<number>();
   #meterPrepared = false;
+  #selects = false;
 
   constructor(
     readonly identity: string,
     private readonly model: ScpiSupplyDescription,
     private readonly talk: SupplyTalk,
+    private readonly terminals?: "front" | "rear",
   ) {
     ({ name: this.name, resource: this.resource } = talk.link);
     ({ safeState: this.safeState, fallMs: this.fallMs } = model);
@@ -37,12 +41,11 @@ export class ScpiOutputs implements Supply {
     this.#prepared.delete(channel);
     this.#meterPrepared = false;
     await this.#selectToChange(channel);
-    if (model.disarm) await talk.attempt(model.disarm(channel));
     const commands = [model.setAmperes(channel, amperes), model.setOverVolts?.(channel, overVolts) ?? []].flat();
     await talk.command(commands, `setting the limits of channel ${channel}`);
     const taken = await talk.number(model.readAmperes(channel));
     if (Math.abs(taken - amperes) > Math.max(ranges.amperes[0], amperes / 50)) {
-      throw this.#fault(`channel ${channel} has a current limit of ${taken} A after it was set to ${amperes} A.`);
+      throw this.#fault(`channel ${channel} has a current limit of ${taken} A`, model.setAmperes(channel, amperes));
     }
   }
 
@@ -88,20 +91,22 @@ export class ScpiOutputs implements Supply {
     const commands = [clear, model.output?.(channel, true) ?? [], masterOff ? master.switchOn : []].flat();
     await talk.command(commands, `switching channel ${channel} on`);
     if (!(await this.#isOn(channel))) {
-      throw this.#fault(`channel ${channel} did not switch on.`, "Look for a tripped protection or an open interlock.");
+      throw this.#fault(`channel ${channel} is off`, commands, "Look for a tripped protection or an open interlock.");
     }
   }
 
-  /** Goes by what reads back, so that an old entry in the error queue cannot stop it half-way. */
+  /** Goes by what reads back, so that neither an old error nor a command that the firmware lacks stops it half-way. */
   async makeSafe(channel: number): Promise<void> {
     const { model, talk } = this;
     await this.#select(channel);
-    const prepare = this.#prepared.has(channel) ? [] : await this.#preparation(channel);
+    const unlessLasting = (error: unknown): never[] | Promise<never> =>
+      isTransient(error) ? Promise.reject(error) : [];
+    const prepare = this.#prepared.has(channel) ? [] : await this.#preparation(channel).catch(unlessLasting);
     const off = (model.safeState === "off" && model.output(channel, false)) || [];
     await talk.attempt([prepare, model.setVolts(channel, 0), off].flat());
     await this.#confirmVolts(channel, 0);
     const on = await this.#isOn(channel);
-    if (model.safeState === "off" && on) throw this.#fault(`channel ${channel} did not switch off.`);
+    if (model.safeState === "off" && on) throw this.#fault(`channel ${channel} is still on`, off);
     if (model.safeState === "off" || on) return;
     this.#setHere.clear();
     await this.switchOn(channel);
@@ -138,24 +143,41 @@ export class ScpiOutputs implements Supply {
   async #select(channel: number): Promise<void> {
     const { select } = this.model;
     if (select === undefined) return;
-    await this.talk.write(`${select} ${channel}`);
+    const command = `${select} ${channel}`;
+    // The error queue is read only the first time, to see that the command is known.
+    const refusal = await (this.#selects ? this.talk.write(command) : this.talk.refusal(command));
+    if (refusal && refusal.kind !== "other") throw this.talk.rejected(refusal, `selecting channel ${channel}`);
+    this.#selects = true;
     const selected = await this.talk.number(`${select}?`);
-    if (selected !== channel) throw this.#fault(`selected channel ${selected} when asked for channel ${channel}.`);
+    if (selected !== channel) throw this.#fault(`channel ${selected} is selected`, command);
   }
 
   async #selectToChange(channel: number): Promise<void> {
+    const { model, talk } = this;
     await this.#select(channel);
     if (this.#prepared.has(channel)) return;
-    await this.talk.command(await this.#preparation(channel), `preparing channel ${channel}`);
+    await talk.command(await this.#preparation(channel), `preparing channel ${channel}`);
+    if (await model.remoteSense?.isOn(channel, talk)) {
+      const text = `channel ${channel} still senses over four wires ${this.#after(model.remoteSense?.switchOff(channel) ?? [])}`;
+      throw lastingFault(this.name, "setting-not-taken", text, "Choose two-wire sensing on its panel.");
+    }
     this.#prepared.add(channel);
   }
 
-  /** A unit that changes from current to voltage with its output on would jump to whatever level it was last given. */
+  /**
+   * Disarms the channel, and gives the commands that undo the other modes. A unit that changes from current to voltage
+   * with its output on would jump to whatever level it was last given.
+   */
   async #preparation(channel: number): Promise<string[]> {
-    const { model, talk } = this;
+    const { model, talk, terminals } = this;
+    if (model.disarm) await talk.attempt(model.disarm(channel));
     const leavesCurrent = await model.sourcesCurrent?.(channel, talk);
-    const first = leavesCurrent ? [model.output?.(channel, false) ?? [], model.setVolts(channel, 0)] : [];
-    return [...first, (await model.prepare?.(channel, talk)) ?? []].flat();
+    return [
+      ...(leavesCurrent ? [model.output?.(channel, false) ?? [], model.setVolts(channel, 0)] : []),
+      model.remoteSense?.switchOff(channel) ?? [],
+      terminals ? `${model.terminals} ${terminals === "front" ? "FRON" : "REAR"}` : [],
+      (await model.prepare?.(channel, talk)) ?? [],
+    ].flat();
   }
 
   async #isOn(channel: number): Promise<boolean> {
@@ -166,11 +188,18 @@ export class ScpiOutputs implements Supply {
   async #confirmVolts(channel: number, volts: number): Promise<void> {
     const taken = await this.talk.number(this.model.readVolts(channel));
     if (Math.abs(taken - volts) <= 0.75 * this.channels[channel - 1].stepVolts) return;
-    throw this.#fault(`channel ${channel} is set to ${taken} V after it was told ${volts} V.`);
+    throw this.#fault(`channel ${channel} is set to ${taken} V`, this.model.setVolts(channel, volts));
   }
 
-  #fault(text: string, advice = ""): InstrumentError {
-    const found = finding("setting-not-taken", { text, advice, inStep: true });
+  #fault(state: string, commands: Commands, advice = ""): InstrumentError {
+    const found = finding("setting-not-taken", { text: `${state} ${this.#after(commands)}`, advice, inStep: true });
     return new InstrumentError(this.name, found, { transient: true });
+  }
+
+  #after(commands: Commands): string {
+    return `after ${[commands]
+      .flat()
+      .map((command) => `"${this.talk.spell(command)}"`)
+      .join(" and ")}.`;
   }
 }

@@ -26,6 +26,7 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
     ? { pauseMs: family.dialect.gapMs, pausesPerWrite: 3, pausesPerRead: 3 }
     : { pauseMs: family.busyMs ?? 0, pausesPerWrite: selects + 1, pausesPerRead: selects };
   return {
+    models,
     pace: { fallMs: family.fallMs, ...pauses },
     identity: new RegExp(models.map(({ identity }) => identity.source).join("|"), "i"),
     async open(address) {
@@ -65,11 +66,20 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
       if (gapMs > 0) await sleep(gapMs);
       const talk = new SupplyTalk(link, { ...family.dialect, gapMs, busyMs, terminator, replyTerminator });
       await keepEssentials(model, talk);
+      await insistOnScpi(model, talk);
       // Errors that an earlier user left are not ours to report.
       await talk.errors();
-      return new ScpiOutputs(text, model, talk);
+      return new ScpiOutputs(text, model, talk, address.options.terminals);
     },
   };
+}
+
+async function insistOnScpi({ language }: ScpiSupplyDescription, talk: SupplyTalk): Promise<void> {
+  if (!language || talk.leavesOut(language.query)) return;
+  const spoken = printable(await talk.query(language.query)).slice(0, 40);
+  if (spoken.toUpperCase() === "SCPI") return;
+  const text = `is set to the ${spoken} command set, so its output can be neither set nor switched off from here.`;
+  throw lastingFault(talk.link.name, "instrument-not-ready", text, language.advice);
 }
 
 const method = z.custom((value) => typeof value === "function", "expected a function");

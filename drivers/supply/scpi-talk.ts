@@ -8,15 +8,17 @@ const ERROR_ENTRY = /^[+-]?\d+[\s,]|[a-z] [a-z]/i;
 /** SCPI to a supply. A reply of the wrong kind may be an older query's, so it resets the link. */
 export class SupplyTalk extends Scpi implements SupplyQueries {
   override number(query: string): Promise<number> {
-    return this.#ask(query, (reply) => (/^0x[\da-f]+$/i.test(reply) ? Number(reply) : parseNumber(reply)));
+    return this.#ask(query, 0, (reply) => (/^0x[\da-f]+$/i.test(reply) ? Number(reply) : parseNumber(reply)));
   }
 
   override flag(query: string): Promise<boolean> {
-    return this.#ask(query, parseFlag);
+    return this.#ask(query, false, parseFlag);
   }
 
   word(query: string, words: readonly string[]): Promise<string> {
-    return this.#ask(query, (reply) => words.find((word) => word === reply.replaceAll('"', "").toUpperCase()));
+    return this.#ask(query, words[0], (reply) =>
+      words.find((word) => word === reply.replaceAll('"', "").toUpperCase()),
+    );
   }
 
   override async errors(): Promise<string[]> {
@@ -25,7 +27,9 @@ export class SupplyTalk extends Scpi implements SupplyQueries {
     return stray === undefined ? entries : this.#outOfStep("SYST:ERR?", stray);
   }
 
-  async #ask<T>(query: string, parse: (reply: string) => T | undefined): Promise<T> {
+  /** The queries that matter cannot be left out, so one that is asks about a mode that this model lacks. */
+  async #ask<T>(query: string, ifLeftOut: T, parse: (reply: string) => T | undefined): Promise<T> {
+    if (this.leavesOut(query)) return ifLeftOut;
     const reply = await this.query(query);
     return parse(reply) ?? this.#outOfStep(query, reply);
   }

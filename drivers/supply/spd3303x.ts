@@ -1,7 +1,7 @@
 import type { ScpiSupplyDescription, SupplyQueries } from "./scpi-description.js";
 import { scpiSupply } from "./scpi-supply.js";
 
-const [CURRENT_LIMIT_BIT, TRACKING_BIT, OUTPUT_BIT, INDEPENDENT] = [0, 2, 4, 1];
+const [CURRENT_LIMIT_BIT, TRACKING_BIT, OUTPUT_BIT, TIMER_BIT, INDEPENDENT] = [0, 2, 4, 6, 1];
 
 async function statusFrom(bit: number, ask: SupplyQueries): Promise<number> {
   return (await ask.number("SYST:STAT?")) >> bit;
@@ -21,7 +21,13 @@ function model(identity: RegExp, step: number): ScpiSupplyDescription {
     fallMs: 400,
     dialect: { gapMs: 100, readDelayMs: 10 },
     vxi11Terminator: "\0",
-    prepare: async (_, ask) => (((await statusFrom(TRACKING_BIT, ask)) & 3) === INDEPENDENT ? [] : "OUTP:TRACK 0"),
+    async prepare(channel, ask) {
+      const status = await statusFrom(0, ask);
+      return [
+        ...((status >> (TIMER_BIT + channel - 1)) & 1 ? [`TIMER CH${channel},OFF`] : []),
+        ...(((status >> TRACKING_BIT) & 3) === INDEPENDENT ? [] : ["OUTP:TRACK 0"]),
+      ];
+    },
     setVolts: (channel, volts) => `CH${channel}:VOLT ${volts}`,
     readVolts: (channel) => `CH${channel}:VOLT?`,
     setAmperes: (channel, amperes) => `CH${channel}:CURR ${amperes}`,

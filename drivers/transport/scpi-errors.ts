@@ -10,7 +10,7 @@ export interface Refusal {
 }
 
 /** What a preset, a power cycle or another user brings about: a missing trace, a conflict, local mode. */
-const OF_STATE = /^(-114|-2(?!2[24])\d\d|-[34]\d\d)\b|\blocal\b|conflict|ignored/i;
+const OF_STATE = /^(-114|-2(?!2[24])\d\d|-[34]\d\d)\b|\blocal\b|conflict|ignored|not permitted/i;
 const OF_VALUE = /^-22[24]\b|out of range|illegal param|too (small|large)/i;
 
 /** Sorts the entries that a command gives each time it is sent. Some makers number them otherwise, or not at all. */

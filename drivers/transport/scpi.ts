@@ -39,6 +39,8 @@ export class Scpi {
   private lastMessageAt = Number.NEGATIVE_INFINITY;
   /** Silence after one of these is a fault of the moment, since the instrument has shown that it knows them. */
   private readonly answered = new Set<string>();
+  /** Queries that are never answered fail at once, so that switching off does not wait for each of them again. */
+  private readonly unknown = new Map<string, unknown>();
 
   /** `errorQuery` reads one entry of the error queue, or is a function that empties whatever stands in for one. */
   constructor(
@@ -71,10 +73,16 @@ export class Scpi {
    * Silence is looked into, unless the caller sets a deadline of its own and so knows of other reasons for it.
    */
   async replies(messages: Commands, options?: ExchangeOptions): Promise<ScpiReply[]> {
+    const key = `${messages}`;
+    if (this.unknown.has(key)) throw this.unknown.get(key);
     try {
       return await this.exchange(messages, options);
     } catch (error) {
-      if (options?.timeoutMs === undefined) await this.explainSilence(error, messages, options);
+      if (options?.timeoutMs !== undefined) throw error;
+      await this.explainSilence(error, messages, options).catch((cause) => {
+        if (hasCode(cause, "bad-command")) this.unknown.set(key, cause);
+        throw cause;
+      });
       throw error;
     }
   }

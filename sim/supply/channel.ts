@@ -12,6 +12,9 @@ export interface SimSupplyOptions extends Partial<SimConditions> {
 
 const COMPLIANCE_VOLTS = 7;
 const SWITCH_PRESET = { guarded: true, fused: false, sourcesCurrent: false, tripped: false, on: false, master: true };
+const MODE_PRESET = { sensesRemotely: false, programmed: false, disconnected: false, misreads: false };
+/** What a left-over list or timer plays, as a share of full scale, and what a left-over offset adds to a reading. */
+const [PROGRAMMED_SHARE, MISREAD_VOLTS] = [0.9, 1.5];
 
 /** The least voltage and current are 0 by default. */
 export interface ChannelRating {
@@ -24,6 +27,8 @@ export interface ChannelRating {
   readonly accuracy: Accuracy;
   /** Where the terminals sit while the output is off; 0 by default. */
   readonly offVolts?: number;
+  /** How far above its setting the output rises when it senses through leads that are not there; 1 V by default. */
+  readonly openSenseVolts?: number;
 }
 
 export interface ChannelState {
@@ -36,6 +41,14 @@ export interface ChannelState {
   readonly fused: boolean;
   /** Whether a source-measure unit is sourcing current, which takes an open output to its compliance voltage. */
   readonly sourcesCurrent: boolean;
+  /** Whether it regulates by its sense terminals, to which nothing is connected. */
+  readonly sensesRemotely: boolean;
+  /** Whether a list, sweep, timer or analogue input overrules the setting. */
+  readonly programmed: boolean;
+  /** Whether the voltage misses the board: it is held back by a delay, or goes to the other terminals. */
+  readonly disconnected: boolean;
+  /** Whether an offset, a formula or another unit is applied to its readings. */
+  readonly misreads: boolean;
   readonly tripped: boolean;
   /** Its own switch, and the one that it shares with the other channels. */
   readonly on: boolean;
@@ -71,7 +84,10 @@ export class SimChannel {
 
   /** A short takes the terminals to nearly nothing. */
   get measuredVolts(): number {
-    return this.errors.reading(this.live && this.output.shorted() ? 0 : this.output.volts());
+    const { sensesRemotely, disconnected, misreads, volts } = this.state;
+    const seen = this.live && disconnected ? volts : this.output.volts();
+    const blind = this.live && (sensesRemotely || this.output.shorted());
+    return this.errors.reading(blind ? 0 : seen) + (misreads ? MISREAD_VOLTS : 0);
   }
 
   get measuredAmperes(): number {
@@ -79,13 +95,15 @@ export class SimChannel {
   }
 
   set(change: Partial<ChannelState>): void {
-    const { stepVolts, offVolts = 0 } = this.rating;
+    const { stepVolts, maxVolts, offVolts = 0, openSenseVolts = 1 } = this.rating;
     const next = { ...this.state, ...change };
     const volts = Number((Math.round(next.volts / stepVolts) * stepVolts).toFixed(6)) + 0;
     const trips = next.on && next.master && next.guarded && Math.abs(volts) > next.overVolts;
     this.state = { ...next, volts, tripped: next.tripped || trips };
-    const wanted = next.sourcesCurrent ? COMPLIANCE_VOLTS : volts;
-    const target = this.live ? this.errors.output(this.starved ? 0 : wanted) : offVolts;
+    const level = next.programmed ? PROGRAMMED_SHARE * maxVolts : volts;
+    const runaway = next.sensesRemotely ? Math.sign(level) * openSenseVolts : 0;
+    const wanted = next.sourcesCurrent ? COMPLIANCE_VOLTS : level + runaway;
+    const target = this.live && !next.disconnected ? this.errors.output(this.starved ? 0 : wanted) : offVolts;
     const { bypass } = this.errors.flaws;
     const voltsPerMs = bypass > 0 ? (next.amperes - this.errors.missingAmperes) / bypass / 1000 : undefined;
     if (target !== this.#driven) this.output.drive(target, this.fallMs, voltsPerMs);
@@ -99,7 +117,7 @@ export class SimChannel {
 
   #preset(): ChannelState {
     const { maxAmperes: amperes, maxOverVolts: overVolts = Infinity } = this.rating;
-    return { ...SWITCH_PRESET, volts: 0, amperes, overVolts };
+    return { ...SWITCH_PRESET, ...MODE_PRESET, volts: 0, amperes, overVolts };
   }
 }
 

@@ -40,6 +40,8 @@ export function simDp832(options: SimSupplyOptions): SimDevice {
       ...panel.reading("OUTPut:OVP:QUEStion|ALARm?", ({ state }) => say(state.tripped, "YES", "NO")),
       ...panel.reading("OUTPut:MODE?", ({ live, limited }) => (limited ? "CC" : live ? "CV" : "UR")),
       ...panel.flag("OUTPut:OCP[:STATe]", "fused"),
+      ...panel.mode("TIMEr[:STATe]", "programmed"),
+      ...panel.mode("DELAY[:STATe]", "disconnected"),
       "OUTPut:OCP:CLEAR": () => {},
       "OUTPut:OVP:CLEAR": ([name]) => panel.pick(name)[0].set({ tripped: false, on: false }),
       "SYSTem:BEEPer[:STATe]": ([value]) => {

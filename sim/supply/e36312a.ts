@@ -1,6 +1,6 @@
 import type { SimDevice } from "../device.js";
 import type { Accuracy } from "../flaws.js";
-import { booleanArgument, channelList, choiceArgument } from "../scpi/arguments.js";
+import { booleanArgument, channelList, choiceArgument, numberArgument } from "../scpi/arguments.js";
 import { scpiDevice } from "../scpi/device.js";
 import { bit, scientific } from "../scpi/replies.js";
 import { SettingCommands } from "../scpi/settings.js";
@@ -10,6 +10,7 @@ import { ScpiPanel } from "./scpi-panel.js";
 const accuracy: Accuracy = { set: [3e-4, 0.005], read: [4e-4, 0.005], limitAmperes: 0.002 };
 const LOW = { maxVolts: 6.18, stepVolts: 0.001, minAmperes: 0.002, maxAmperes: 5.15, maxOverVolts: 6.6, accuracy };
 const HIGH = { maxVolts: 25.75, stepVolts: 0.001, minAmperes: 0.001, maxAmperes: 1.03, maxOverVolts: 27.5, accuracy };
+const seconds = (value: string): number => numberArgument(value, { min: 0, max: 3600 });
 
 /**
  * Keysight E36312A, left tracking with its outputs coupled. The other reading is also left in series, has longer
@@ -48,6 +49,11 @@ export function simE36312a(options: SimSupplyOptions): SimDevice {
       },
       ...new SettingCommands(outputs).choice("OUTPut:PAIR", "pairing", ["OFF", "PARallel", "SERies"]),
       ...panel.tracks(),
+      ...panel.mode("[SOURce:]VOLTage:SENSe[:SOURce]", "sensesRemotely", ["INTernal", "EXTernal"]),
+      ...panel.mode("[SOURce:]VOLTage:MODE", "programmed", ["FIXed", "LIST", "STEP"]),
+      ...panel.setting("OUTPut:DELay:RISE", (channel, value) => channel.set({ disconnected: seconds(value) > 0 })),
+      ...panel.setting("OUTPut:DELay:FALL", (_, value) => void seconds(value)),
+      ABORt: ([list]) => void panel.pick(list),
     },
   });
 }

@@ -5,20 +5,19 @@ import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { bit, scientific } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
 import { type SimSupplyOptions, simChannels } from "./channel.js";
-import { rangeFor, SOURCE_METER } from "./source-meters.js";
+import { ScpiPanel } from "./scpi-panel.js";
+import { autoOhms, rangeFor, SOURCE_METER } from "./source-meters.js";
 
 const accuracy: Accuracy = { set: [2e-4, 0.0024], read: [1.5e-4, 0.0015] };
 const ELEMENTS = ["VOLTage", "CURRent", "RESistance", "TIME", "STATus"];
 /** Settings that are one of some keywords; the first is the preset. */
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
-  "SOURce:VOLTage:MODE": ["FIXed", "SWEep", "LIST"],
   "SOURce:CLEar:AUTO": ["OFF", "ON"],
   "OUTPut:SMODe": ["NORMal", "ZERO", "HIMPedance", "GUARd"],
   "[SENSe:]CURRent[:DC]:RANGe:AUTO": ["ON", "OFF"],
   "ARM:SOURce": ["IMMediate", "BUS", "TIMer", "MANual"],
   "TRIGger:SOURce": ["IMMediate", "TLINk"],
   "FORMat[:DATA]": ["ASCii", "SREal"],
-  "ROUTe:TERMinals": ["FRONt", "REAR"],
 };
 
 /**
@@ -31,6 +30,7 @@ export function simKeithley2400(options: SimSupplyOptions): SimDevice {
   const setup = { ...preset, range: 2, triggers: 10 };
   const chosen = new Map<string, string>();
   const format = (value: number): string => scientific(value, 6);
+  const panel = new ScpiPanel([channel], format);
   const change = (to: Partial<typeof preset>): void => void Object.assign(setup, to);
   const choices: ScpiCommands[] = Object.entries(CHOICES).map(([header, keywords]) => ({
     [header]: ([value]) => void chosen.set(header, choiceArgument(value, keywords)),
@@ -57,6 +57,12 @@ export function simKeithley2400(options: SimSupplyOptions): SimDevice {
     },
     commands: {
       ...Object.assign({}, ...choices),
+      ...panel.mode("SYSTem:RSENse", "sensesRemotely"),
+      ...panel.mode("SOURce:VOLTage:MODE", "programmed", ["FIXed", "SWEep", "LIST"]),
+      ...panel.mode("ROUTe:TERMinals", "disconnected", ["FRONt", "REAR"]),
+      ...panel.mode("[SENSe:]AVERage[:STATe]", "misreads"),
+      ...panel.setting("[SENSe:]RESistance:MODE", autoOhms),
+      ABORt: () => {},
       "SOURce:FUNCtion[:MODE]": ([value]) =>
         channel.set({ sourcesCurrent: choiceArgument(value, ["VOLTage", "CURRent"]) === "CURR" }),
       "SOURce:FUNCtion[:MODE]?": () => (channel.state.sourcesCurrent ? "CURR" : "VOLT"),

@@ -26,7 +26,11 @@ export function simHmp(options: SimSupplyOptions): SimDevice {
     ratings: Array(4).fill({ ...RATING, maxAmperes: 10.01 }),
     channelSwitch: "OUTPut:SELect",
     masterSwitch: "OUTPut:GENeral",
-    commands: (panel) => panel.summary(),
+    commands: (panel) => ({
+      ...panel.summary(),
+      "ARBitrary:STARt": ([number]) => panel.numbered(Number(number)).set({ programmed: true }),
+      "ARBitrary:STOP": ([number]) => panel.numbered(Number(number)).set({ programmed: false }),
+    }),
   });
 }
 
@@ -42,6 +46,10 @@ export function simHmc804x(options: SimSupplyOptions): SimDevice {
         ? panel.reading("STATus:QUEStionable:CONDition?", ({ limited }) => (limited ? "2" : "0"))
         : panel.summary()),
       ...panel.flag("[SOURce:]VOLTage:PROTection:STATe", "guarded"),
+      ...panel.mode("ARBitrary[:STATe]", "programmed"),
+      ...panel.mode("[SOURce:]VOLTage:AINPut[:STATe]", "programmed"),
+      ...panel.mode("[SOURce:]VOLTage:RAMP[:STATe]", "disconnected"),
+      ...panel.mode("SEQuence[:STATe]", "disconnected"),
     }),
   });
 }

@@ -2,9 +2,11 @@ import { booleanArgument, choiceArgument, numberArgument } from "../scpi/argumen
 import type { ScpiCommands } from "../scpi/device.js";
 import { bit } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
+import { shortForm } from "../scpi/syntax.js";
 import type { ChannelState, SimChannel } from "./channel.js";
 
 type Read = (channel: SimChannel) => string;
+type Mode = "sensesRemotely" | "programmed" | "disconnected" | "misreads";
 type Write = (channel: SimChannel, value: string) => void;
 
 /** The channels of a SCPI supply, with the commands that most makers share. */
@@ -55,8 +57,20 @@ export class ScpiPanel {
   }
 
   /** A setting that is on or off. By default its query answers 1 or 0. */
-  flag(header: string, key: "on" | "guarded" | "fused", read: Read = ({ state }) => bit(state[key])): ScpiCommands {
+  flag(
+    header: string,
+    key: "on" | "guarded" | "fused" | Mode,
+    read: Read = ({ state }) => bit(state[key]),
+  ): ScpiCommands {
     return this.setting(header, (channel, value) => channel.set({ [key]: booleanArgument(value) }), read);
+  }
+
+  /** A mode that outlasts its user. The first keyword is its preset, and any other turns it on. */
+  mode(header: string, key: Mode, keywords?: readonly string[]): ScpiCommands {
+    if (!keywords) return this.flag(header, key);
+    const [preset, other] = keywords.map(shortForm);
+    const write: Write = (channel, value) => channel.set({ [key]: choiceArgument(value, keywords) !== preset });
+    return this.setting(header, write, ({ state }) => (state[key] ? other : preset));
   }
 
   volts(header: string): ScpiCommands {

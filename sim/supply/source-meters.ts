@@ -4,12 +4,20 @@ import { booleanArgument, channelList, choiceArgument, numberArgument } from "..
 import { type ScpiCommands, scpiDevice } from "../scpi/device.js";
 import { bit, scientific } from "../scpi/replies.js";
 import { ScpiFault } from "../scpi/status.js";
+import { shortForm } from "../scpi/syntax.js";
 import { type SimChannel, type SimSupplyOptions, simChannels } from "./channel.js";
 import { ScpiPanel } from "./scpi-panel.js";
 
 const RANGES = [0.2, 2, 20, 200];
 const accuracy: Accuracy = { set: [1.5e-4, 0.005], read: [1.5e-4, 0.005] };
-export const SOURCE_METER = { minVolts: -210, maxVolts: 210, stepVolts: 0.0005, minAmperes: 1e-9, maxAmperes: 1.05 };
+export const SOURCE_METER = {
+  openSenseVolts: 40,
+  minVolts: -210,
+  maxVolts: 210,
+  stepVolts: 0.0005,
+  minAmperes: 1e-9,
+  maxAmperes: 1.05,
+};
 const format = (value: number): string => scientific(value, 6);
 
 /** The least range that holds the voltage of an argument. It is refused unless it holds the present level too. */
@@ -18,6 +26,11 @@ export function rangeFor(channel: SimChannel, argument: string): number {
   const range = RANGES.find((candidate) => wanted <= 1.05 * candidate) ?? 200;
   if (Math.abs(channel.state.volts) > 1.05 * range) throw new ScpiFault(-221);
   return range;
+}
+
+/** Measuring resistance automatically, a unit drives a current of its own choice. */
+export function autoOhms(channel: SimChannel, value: string): void {
+  if (choiceArgument(value, ["MANual", "AUTO"]) === "AUTO") channel.set({ sourcesCurrent: true });
 }
 
 /**
@@ -68,17 +81,56 @@ class SourceMeter extends ScpiPanel {
 export function simKeithley2450(options: SimSupplyOptions): SimDevice {
   const unit = new SourceMeter(options, 1);
   const levels = [2, 5, 10, 20, 40, 60, 80, 100, 120, 140, 160, 180].map((volts) => `PROT${volts}`);
+  const [channel] = unit.channels;
+  // Each measure function keeps its own choice of two or four wires, and the one in use decides.
+  const sensing = { inUse: "CURR", remote: new Set<string>() };
+  const sense = (): void => channel.set({ sensesRemotely: sensing.remote.has(sensing.inUse) });
+  const wires = ["VOLTage", "CURRent", "RESistance"].map(
+    (name): ScpiCommands => ({
+      [`[SENSe:]${name}:RSENse`]: ([value]) => {
+        sensing.remote[booleanArgument(value) ? "add" : "delete"](shortForm(name));
+        if (channel.state.sensesRemotely !== sensing.remote.has(sensing.inUse)) channel.set({ on: false });
+        sense();
+      },
+      [`[SENSe:]${name}:RSENse?`]: () => bit(sensing.remote.has(shortForm(name))),
+    }),
+  );
+  const language = { now: "SCPI", next: "SCPI" };
   return scpiDevice({
     identity: "KEITHLEY INSTRUMENTS,MODEL 2450,SIM00001,1.7.12b",
     formatError: (code, text) => `${code},"${text};${code === 0 ? "0;0 0" : "1;2024/01/01 00:00:00.000"}"`,
-    reset: () => unit.reset(),
+    reset() {
+      Object.assign(sensing, { inUse: "CURR", remote: new Set() });
+      unit.reset();
+    },
+    powerOn() {
+      language.now = language.next;
+    },
+    guard(header) {
+      if (language.now === "TSP" && !header.startsWith("*")) throw new ScpiFault(-285, "TSP Syntax error");
+    },
     commands: {
+      "*LANG": ([value]) => {
+        language.next = choiceArgument(value, ["SCPI", "TSP"]);
+      },
+      "*LANG?": () => language.now,
+      ...Object.assign({}, ...wires),
+      ...unit.mode("ROUTe:TERMinals", "disconnected", ["FRONt", "REAR"]),
+      ...unit.mode("[SENSe:]VOLTage:RELative:STATe", "misreads"),
+      ...unit.mode("[SENSe:]VOLTage:UNIT", "misreads", ["VOLT", "OHM", "WATT"]),
+      ...unit.mode("[SENSe:]VOLTage:AVERage[:STATe]", "misreads"),
+      ...unit.mode("CALCulate:VOLTage:MATH:STATe", "misreads"),
       ...unit.sourcing("SOURce#:VOLTage:ILIMit"),
       ...unit.choice("OUTPut#:VOLTage:SMODe", ["NORMal", "ZERO", "HIMPedance", "GUARd"]),
       ...unit.choice("SOURce#:VOLTage:PROTection", [...levels, "NONE"]),
       ...unit.setting("SENSe#:COUNt", (_, value) => void numberArgument(value, { min: 1, max: 300_000 })),
-      ABORt: () => {},
-      "MEASure:VOLTage?": () => format(unit.channels[0].measuredVolts),
+      INITiate: () => channel.set({ programmed: true }),
+      ABORt: () => channel.set({ programmed: false }),
+      "MEASure:VOLTage?": () => {
+        sensing.inUse = "VOLT";
+        sense();
+        return format(channel.measuredVolts);
+      },
     },
   });
 }
@@ -96,7 +148,10 @@ export function simB2900(options: SimSupplyOptions): SimDevice {
     commands: {
       ...unit.sourcing("SENSe#:CURRent:PROTection"),
       ...unit.choice("SOURce#:FUNCtion:SHAPe", ["DC", "PULSe"]),
-      ...unit.choice("SOURce#:VOLTage:MODE", ["FIXed", "SWEep", "LIST"]),
+      ...unit.mode("SOURce#:VOLTage:MODE", "programmed", ["FIXed", "SWEep", "LIST"]),
+      ...unit.mode("SENSe#:REMote", "sensesRemotely"),
+      ...unit.setting("SENSe#:RESistance:MODE", autoOhms),
+      ABORt: ([list]) => void channelList(list, count),
       ...unit.choice("SOURce#:VOLTage:RANGe:AUTO", ["ON", "OFF"]),
       ...unit.choice("OUTPut#:OFF:MODE", ["ZERO", "HIZ", "NORMal"]),
       ...unit.choice("OUTPut#:OFF:AUTO", ["ON", "OFF"]),

@@ -55,9 +55,11 @@ export function simSpd3303x(options: SimSupplyOptions): SimDevice {
         if (!Number.isInteger(next)) throw new ScpiFault(-224);
         track(next);
       },
+      TIMEr: ([name, value]) => panel.named(name, NAMES).set({ programmed: booleanArgument(value) }),
       "SYSTem:STATus?": () => {
         const word = bits(0, ({ limited }) => limited) | (TRACKING_CODES[mode] << 2) | bits(4, ({ live }) => live);
-        return `0x${(word | 0x200).toString(16).padStart(4, "0")}`;
+        const timers = bits(6, ({ state }) => state.programmed);
+        return `0x${(word | timers | 0x200).toString(16).padStart(4, "0")}`;
       },
     },
   });
