@@ -110,7 +110,10 @@ type Description = Pick<InstrumentCheck, "identity" | "details">;
 
 function adviceOnSilence(resource: string, isTextBoard: boolean): string {
   if (isTextBoard) return "Check its cable, and baud, terminator, reply and boot in the bench file.";
-  return parseResource(resource).transport === "serial"
+  const { transport } = parseResource(resource);
+  if (transport === "prologix") return "Check the adapter's port, and the instrument's GPIB cable and address.";
+  if (/::1234::SOCKET$/i.test(resource)) return "For a Prologix adapter, write PRLGX-TCPIP::host::16::INSTR.";
+  return transport === "serial"
     ? "Check its cable, and that baud, parity and any Modbus unit match its own settings."
     : "Check that no other program holds it, and its port, driver, and any Modbus unit and framing in the bench file.";
 }

@@ -55,7 +55,7 @@ export interface Link {
   /** The speed of a serial line. */
   readonly baud?: number;
   readonly replace?: Replacements;
-  readonly transport: "socket" | "vxi11" | "hislip" | "serial" | "visa";
+  readonly transport: "socket" | "vxi11" | "hislip" | "serial" | "visa" | "prologix";
   /**
    * Runs `work` alone on the link, under one deadline. Timeouts and lost connections are transient
    * `InstrumentError`s. After any failure the next exchange starts on a clean link, so a late reply is never read.

@@ -17,7 +17,6 @@ export class QueuedLink implements Link {
   readonly baud?: number;
   readonly replace: Link["replace"];
   readonly #timeoutMs: number;
-  readonly #inTurn = pLimit(1);
   #line?: Line;
   #closed = false;
   /** An exchange was cut short, so its reply may still come. */
@@ -29,17 +28,18 @@ export class QueuedLink implements Link {
     readonly transport: Link["transport"],
     private readonly connect: Connect,
     private readonly options: LinkOptions,
+    private readonly inTurn = pLimit(1),
   ) {
     this.name = options.name;
     this.replace = options.replace;
     this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     if (transport === "serial") this.baud = options.serial?.baud ?? 9600;
-    // The last program on a serial port may have died in mid-exchange.
-    this.#replyOwed = transport === "serial";
+    // The last program on a serial port or an adapter may have died in mid-exchange.
+    this.#replyOwed = transport === "serial" || transport === "prologix";
   }
 
   exchange<T>(work: (wire: Wire) => Promise<T>, { timeoutMs, signal }: ExchangeOptions = {}): Promise<T> {
-    const result = this.#inTurn(async () => {
+    const result = this.inTurn(async () => {
       signal?.throwIfAborted();
       const line = this.#line ?? (await this.#open(signal));
       try {
@@ -58,7 +58,7 @@ export class QueuedLink implements Link {
   }
 
   reconnect(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.inTurn(async () => {
       await this.#hangUp();
       await this.#open();
     });

@@ -7,6 +7,8 @@ export type Resource =
   | { readonly transport: "vxi11"; readonly host: string; readonly port?: number; readonly device: string }
   | { readonly transport: "hislip"; readonly host: string; readonly port: number; readonly device: string }
   | { readonly transport: "serial"; readonly path: string }
+  /** `adapter` is the resource of its socket or serial port. */
+  | { readonly transport: "prologix"; readonly adapter: string; readonly gpib: number }
   /** USB, GPIB, or whatever else only a VISA library reaches; `address` is the same for every spelling. */
   | { readonly transport: "visa"; readonly address: string };
 export type Target<Transport> = Extract<Resource, { transport: Transport }>;
@@ -27,12 +29,15 @@ const OTHER_VISA = /^(?:visa:\/\/\S+\/\S+|(?:GPIB-)?VXI\d*::\d+)$/i;
 /** PyVISA-py hands this to pySerial, which opens a raw socket. */
 const SERIAL_URL = new RegExp(String.raw`^ASRLsocket://${HOST}:(\d+)(?:::INSTR)?$`, "i");
 const SERIAL = /^(?:ASRL(\d+)|(?:ASRL)?(?:\\\\\.\\)?(COM\d+)|ASRL((?:(?!::).)+)|(\/(?:(?!::).)+))$/i;
+/** PyVISA's name for the adapter, with the instrument's GPIB address in place of INTFC. */
+const PROLOGIX = new RegExp(String.raw`^PRLGX-(?:TCPIP\d*::${HOST}(?:::(\d+))?|ASRL\d*::((?:(?!::).)+))::(\d+)$`, "i");
+const PROLOGIX_PORT = 1234;
 
 /** Reads a VISA resource string as PyVISA takes it, or the bare name of a serial port. */
 export function parseResource(text: string): Resource {
   const whole = text.trim();
   const bare = whole.replace(/::INSTR$/i, "");
-  const resource = networkResource(whole, bare) ?? serialResource(bare) ?? visaResource(bare);
+  const resource = networkResource(whole, bare) ?? serialResource(bare) ?? visaResource(bare) ?? prologixResource(bare);
   if (!resource) throw new InputError(`"${text}" is not a resource string. ${adviceOn(bare)}`);
   if ("port" in resource && resource.port !== undefined && !(resource.port >= 1 && resource.port <= 65535)) {
     throw new InputError(`"${text}" has port ${resource.port}, but ports run from 1 to 65535.`);
@@ -44,6 +49,7 @@ export function parseResource(text: string): Resource {
 export function addressOf(text: string): string {
   const resource = parseResource(text);
   if (resource.transport === "visa") return resource.address;
+  if (resource.transport === "prologix") return `${addressOf(resource.adapter)}/gpib${resource.gpib}`;
   if (resource.transport === "serial") return existsSync(resource.path) ? realpathSync(resource.path) : resource.path;
   const host = resource.host.toLowerCase().replace(/^(?:127\.0\.0\.1|::1)$/, "localhost");
   const device = "device" in resource && !/^(?:inst|hislip)0?$/i.test(resource.device) ? `/${resource.device}` : "";
@@ -86,8 +92,19 @@ function visaResource(bare: string): Resource | undefined {
   return { transport: "visa", address: `GPIB${Number(gpib[1])}::${Number(gpib[2])}${secondary}` };
 }
 
+function prologixResource(bare: string): Resource | undefined {
+  const [, host, port = PROLOGIX_PORT, line, gpib] = PROLOGIX.exec(bare) ?? [];
+  if (!(Number(gpib) <= 30)) return undefined;
+  const adapter = host ? `TCPIP::${host}::${port}::SOCKET` : `ASRL${line}::INSTR`;
+  parseResource(adapter);
+  return { transport: "prologix", adapter, gpib: Number(gpib) };
+}
+
 function adviceOn(bare: string): string {
   const forgotten = /^(?:TCPIP\d*::)?([\w.-]+)::?(\d+)$/i.exec(bare);
+  if (/^PR(LGX|OLOGIX)/i.test(bare)) {
+    return "Write PRLGX-TCPIP::host::16::INSTR or PRLGX-ASRL::/dev/ttyUSB0::16::INSTR, with the instrument's GPIB address, 0 to 30.";
+  }
   if (/^GPIB/i.test(bare)) return "Write GPIB0::16::INSTR, with an address from 0 to 30.";
   if (/^USB/i.test(bare)) return "Write USB0::vendor::product::serial::INSTR, as your VISA software lists it.";
   if (/^ASRL/i.test(bare)) return "Write ASRL3::INSTR for COM3, or ASRL/dev/ttyUSB0::INSTR.";

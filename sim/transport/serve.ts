@@ -5,10 +5,13 @@ import type { SimDevice } from "../device.js";
 import { faultySession, type LinkFault, type LinkFaults } from "./faults.js";
 import { hislipServer } from "./hislip.js";
 import { type Peer, splittingWriter } from "./peer.js";
+import { GPIB_ADDRESS, prologixServer } from "./prologix.js";
 import { acceptVxi11 } from "./vxi11.js";
 
 export interface ServeOptions {
-  readonly transport?: "socket" | "vxi11" | "hislip";
+  readonly transport?: "socket" | "vxi11" | "hislip" | "prologix";
+  /** Behind a Prologix adapter: other instruments on the bus, by address. */
+  readonly neighbours?: Record<number, SimDevice>;
   /** Splits every reply at random bytes. */
   readonly splitSeed?: number;
 }
@@ -24,10 +27,11 @@ export interface SimServer {
 
 /** Puts a simulated instrument on a free loopback port. */
 export async function serve(device: SimDevice, options: ServeOptions = {}): Promise<SimServer> {
-  const { transport = "socket", splitSeed } = options;
-  const accept = { socket: acceptRaw, vxi11: acceptVxi11, hislip: hislipServer() }[transport];
-  const random = splitSeed === undefined ? undefined : seededRandom(splitSeed);
+  const { transport = "socket", splitSeed, neighbours = {} } = options;
   const faults: LinkFaults = {};
+  const prologix = prologixServer(device, faults, neighbours);
+  const accept = { socket: acceptRaw, vxi11: acceptVxi11, hislip: hislipServer(), prologix }[transport];
+  const random = splitSeed === undefined ? undefined : seededRandom(splitSeed);
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
@@ -41,9 +45,14 @@ export async function serve(device: SimDevice, options: ServeOptions = {}): Prom
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address() as AddressInfo;
-  const suffix = { socket: `::${port}::SOCKET`, vxi11: `,${port}::INSTR`, hislip: `::hislip0,${port}::INSTR` };
+  const resources = {
+    socket: `TCPIP::127.0.0.1::${port}::SOCKET`,
+    vxi11: `TCPIP::127.0.0.1,${port}::INSTR`,
+    hislip: `TCPIP::127.0.0.1::hislip0,${port}::INSTR`,
+    prologix: `PRLGX-TCPIP::127.0.0.1::${port}::${GPIB_ADDRESS}::INSTR`,
+  };
   return {
-    resource: `TCPIP::127.0.0.1${suffix[transport]}`,
+    resource: resources[transport],
     port,
     faults,
     inject(fault) {

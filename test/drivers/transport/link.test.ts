@@ -14,7 +14,7 @@ import { coded } from "../coded.js";
 
 vi.mock("../../../drivers/transport/tcp.js", { spy: true });
 
-describe.each(["socket", "vxi11", "hislip"])("a %s link", (transport) => {
+describe.each(["socket", "vxi11", "hislip", "prologix"])("a %s link", (transport) => {
   linkContract((device) => served(device, { transport }));
 });
 
