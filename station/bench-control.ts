@@ -1,25 +1,22 @@
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { openStoreOrEmpty } from "../db/open.js";
 import { readBenchFile } from "../drivers/bench-file.js";
 import { suggest } from "../src/base/suggest.js";
-import { controlRanges } from "../src/board/limits.js";
 import { parseAccepted } from "../src/findings/acceptance.js";
 import { InputError } from "../src/findings/errors.js";
-import { worded } from "../src/findings/finding.js";
-import { PAGE } from "../src/findings/kind.js";
 import type { BenchControl, ResumeRequest, RunRequest } from "../src/run/control.js";
 import { fieldsOf, parseParameters } from "../src/run/parameters.js";
-import { assertResumable } from "../src/run/prepare.js";
-import type { Procedure } from "../src/run/procedure.js";
+import { assertResumable, bindProcedure, type LoadedProcedure, prepareResume } from "../src/run/prepare.js";
+import { benchState } from "./bench-state.js";
 import { watchInstruments } from "./instrument-watch.js";
-import { leftLive } from "./ownership/left-live.js";
 import { askHolders } from "./ownership/lock.js";
 import { forceOff } from "./ownership/make-safe.js";
 import { steer } from "./ownership/steer.js";
 import { createHoldControl } from "./running/hold-control.js";
-import { type StartedJob, startJob } from "./running/job.js";
+import { type JobSetting, type StartedJob, startJob } from "./running/job.js";
 import { builtInProcedures, loadProcedure } from "./running/procedures.js";
-import { createQueue } from "./running/queue.js";
+import { createQueue, type Order } from "./running/queue.js";
 
 const DRY_RUN_PATIENCE_MS = 120_000;
 
@@ -28,44 +25,57 @@ export async function createBenchControl(options: {
   bench: string;
   db: string;
   procedures: readonly string[];
+  onBoard?: JobSetting["onBoard"];
 }): Promise<BenchControl & { close(): Promise<void> }> {
   const db = resolve(options.db);
   const files = { bench: resolve(options.bench), db };
   const file = readBenchFile(options.bench);
   const offered = await loadAll(options.procedures);
   const watch = watchInstruments(file);
-  const holders = (): ReturnType<typeof askHolders> => askHolders(file.addresses, { type: "status" });
-  const queue = createQueue(files, async () => (await holders()).every(({ brief }) => brief), watch.expire);
-  const holding = createHoldControl(file, files, watch.expire);
-  const ranges = Object.entries(controlRanges(file.board)).map(([control, { minVolts, maxVolts }]) => {
-    const scale = file.scales[control];
-    return [control, { min: Math.max(minVolts, scale.minVolts), max: Math.min(maxVolts, scale.maxVolts) }];
-  });
+  const setting: JobSetting = {
+    files,
+    otherOwner: async () => (await askHolders(file.addresses, { type: "status" })).find(({ brief }) => !brief),
+    onBoard: options.onBoard,
+    onEnd: watch.expire,
+  };
+  const queue = createQueue(setting);
+  const { now: hold, ...holding } = createHoldControl(file, setting);
   let dryRun: StartedJob<unknown> | undefined;
 
-  function named(name: string): { procedure: Procedure; from: string } {
+  function named(name: string): LoadedProcedure {
     const found = offered.get(name);
     if (!found)
       throw new InputError(`This dashboard offers no procedure "${name}". ${suggest(name, [...offered.keys()])}`);
     return found;
   }
 
-  function checkedRun({ procedure: name, parameters, serial, tags, notes, accept = [] }: RunRequest): RunRequest {
-    const { procedure, from } = named(name);
+  function checkedRun(asked: RunRequest): Order & { request: RunRequest } {
+    const { procedure: title, parameters, serial, tags, notes, accept = [] } = asked;
+    const { procedure, source } = named(title);
     parseParameters(procedure, file.board, parameters);
     const fields = fieldsOf(procedure, file.board).map((field) => field.name);
     const barred = Object.keys(parameters).find((key) => !fields.includes(key));
     if (barred) throw new InputError(`"${barred}" names a file, so it can only be given on the command line.`);
-    return { procedure: from, parameters, serial, tags, notes, accept: parseAccepted(accept) };
+    const request = { procedure: source.path ?? title, parameters, serial, tags, notes, accept: parseAccepted(accept) };
+    const needsBoard = procedure.subject !== "bench";
+    return { title, resume: null, serial: serial ?? file.serial, parameters, needsBoard, request };
   }
 
-  function checkedResume({ resume, accept = [] }: ResumeRequest): ResumeRequest {
+  function checkedResume({ resume, accept = [] }: ResumeRequest): Order {
     const store = openStoreOrEmpty(db);
     try {
       const run = store.run(resume);
       assertResumable(run);
       // The dashboard runs only the procedures that it offers, so the path in the run's record is not used.
-      return { resume, procedure: named(run.procedure).from, accept: parseAccepted(accept) };
+      const { procedure, source } = named(run.procedure);
+      const { parameters = {} } = run.provenance;
+      // The job will read both files as they are now.
+      const text = source.path === null ? source.text : readFileSync(source.path, "utf8");
+      const bound = bindProcedure({ procedure, source: { ...source, text } }, file.board, parameters);
+      prepareResume(bound, readBenchFile(files.bench), run, accept);
+      const request = { resume, procedure: source.path ?? run.procedure, accept: parseAccepted(accept) };
+      const needsBoard = procedure.subject !== "bench";
+      return { title: `resume run ${resume}`, resume, serial: run.serial, parameters, needsBoard, request };
     } finally {
       store.close();
     }
@@ -78,24 +88,9 @@ export async function createBenchControl(options: {
       description: procedure.description ?? "",
       fields: fieldsOf(procedure, file.board),
     })),
-    async status() {
-      const owner = (await holders()).find((holder) => holder.db !== null || !holder.brief);
-      const busy = owner !== undefined || queue.jobs().some(({ state }) => state !== "ended");
-      const { instruments, voltages } = await watch.look(busy);
-      const live = await leftLive(file);
-      return {
-        board: file.board,
-        serial: file.serial,
-        instruments,
-        ranges: Object.fromEntries(ranges),
-        leftLive: live ? worded(live, PAGE).message : null,
-        voltages: owner ? (owner.progress?.bias ?? null) : voltages,
-        owner: owner ? { name: owner.name, here: owner.db === db, progress: owner.progress } : null,
-        jobs: queue.jobs(),
-      };
-    },
+    status: () => benchState({ file, db, watch, jobs: queue.jobs, hold }),
     async estimate(request) {
-      const checked = checkedRun(request);
+      const checked = checkedRun(request).request;
       dryRun?.process.kill();
       const job = startJob({}, ({ call }) => call("estimate", checked, files));
       dryRun = job;
@@ -111,10 +106,14 @@ export async function createBenchControl(options: {
         clearTimeout(timer);
       }
     },
-    enqueue: (request) =>
-      "resume" in request
-        ? queue.add(`resume run ${request.resume}`, checkedResume(request))
-        : queue.add(request.procedure, checkedRun(request)),
+    enqueue({ seen, ...request }) {
+      const resume = "resume" in request ? request.resume : undefined;
+      const underWay = queue.jobs().find((job) => job.resume === resume && job.state !== "ended");
+      if (underWay) return underWay;
+      const order = "resume" in request ? checkedResume(request) : checkedRun(request);
+      return (seen === undefined ? undefined : queue.repeated(order.request, seen)) ?? queue.add(order);
+    },
+    checkResume: checkedResume,
     dequeue: queue.remove,
     command: async (type) => void (await steer(file, { type })),
     answer: async (prompt, value) => void (await steer(file, { type: "answer", prompt, value })),
@@ -133,13 +132,13 @@ export async function createBenchControl(options: {
   };
 }
 
-async function loadAll(paths: readonly string[]): Promise<Map<string, { procedure: Procedure; from: string }>> {
-  const offered = new Map<string, { procedure: Procedure; from: string }>();
+async function loadAll(paths: readonly string[]): Promise<Map<string, LoadedProcedure>> {
+  const offered = new Map<string, LoadedProcedure>();
   for (const name of new Set(["sweep", "recalibrate", ...builtInProcedures(), ...paths])) {
-    const { procedure, source } = await loadProcedure(name);
-    if (offered.has(procedure.name))
-      throw new InputError(`${name}: there already is a procedure named "${procedure.name}".`);
-    offered.set(procedure.name, { procedure, from: source.path ?? name });
+    const loaded = await loadProcedure(name);
+    if (offered.has(loaded.procedure.name))
+      throw new InputError(`${name}: there already is a procedure named "${loaded.procedure.name}".`);
+    offered.set(loaded.procedure.name, loaded);
   }
   return offered;
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Bias } from "../base/bias.js";
 import type { BenchDescription } from "../bench/bench.js";
+import { InputError } from "../findings/errors.js";
 import type { Held, HoldRequest } from "./control.js";
 import { parseParameters } from "./parameters.js";
 import type { BoundProcedure } from "./prepare.js";
@@ -8,11 +9,10 @@ import type { BoundProcedure } from "./prepare.js";
 /** The rest between two sweeps, and between two checks of a bias that is held without sweeping. */
 const REST_MS = { sweeping: 50, quiet: 500 };
 
-export type HoldCommand = { readonly bias: Bias } | { readonly keep: string };
-
 export interface Hold extends BoundProcedure {
-  /** Moves to another bias, or stores the held state with a label. */
-  command(command: HoldCommand): void;
+  move(bias: Bias): void;
+  /** Stores the held state, and gives the number kept so far. If that is refused, the hold goes on. */
+  keep(label: string): Promise<number>;
 }
 
 /**
@@ -25,22 +25,27 @@ export function createHold(
   { sweeps, report }: { sweeps: boolean; report(changes: Partial<Held>): void },
 ): Hold {
   let wanted = first;
-  const toKeep: { bias: Bias; label: string }[] = [];
+  const toKeep: { bias: Bias; label: string; resolve(kept: number): void; reject(error: unknown): void }[] = [];
   return {
     name: "hold",
     sweep: parseParameters({ name: "hold", run: async () => {} }, board, parameters).sweep,
     untilStopped: true,
-    command(command) {
-      if ("bias" in command) wanted = command.bias;
-      else toKeep.push({ bias: wanted, label: command.keep });
+    move(bias) {
+      wanted = bias;
     },
+    keep: (label) => new Promise((resolve, reject) => toKeep.push({ bias: wanted, label, resolve, reject })),
     async run({ bench, unrecorded }) {
       for (let [count, kept] = [0, 0]; ; ) {
         const asked = wanted;
         const next = toKeep.shift();
         if (next) {
-          await bench.measure(next.bias, { label: next.label });
-          report({ kept: ++kept });
+          try {
+            await bench.measure(next.bias, { label: next.label });
+            next.resolve(++kept);
+          } catch (error) {
+            if (!(error instanceof InputError)) throw error;
+            next.reject(error);
+          }
         } else if (sweeps) {
           const { set, network } = await unrecorded.sweep(asked);
           report({ phase: "holding", bias: set, trace: network, sweeps: ++count });

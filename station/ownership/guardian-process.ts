@@ -6,6 +6,7 @@ import type { Progress } from "../../src/run/control.js";
 import { connectToParent } from "../rpc.js";
 import { STOP_SIGNALS } from "../signals.js";
 import { acquire, inUse } from "./acquire.js";
+import { type Levels, withLevel } from "./levels.js";
 import type { Holder, Request } from "./lock.js";
 
 // The guardian is a process of its own. It holds the bench's lock for a runner, passes other processes' requests on
@@ -17,6 +18,12 @@ export interface Runner {
   onWait(holder: string): void;
 }
 
+/** What a runner is doing, which its guardian tells whoever asks. */
+export interface Activity extends Pick<Holder, "serial" | "message"> {
+  readonly progress: Progress | null;
+  readonly levels: Levels;
+}
+
 export type GuardianProcess = typeof offered;
 
 /** After "off", a runner is killed unless it starts to stop within the first time and ends within the second. */
@@ -25,7 +32,7 @@ const RAMP_MS = 60_000;
 
 const runnerPid = process.ppid;
 let bench: { file: BenchFile; db: string; who: string } | undefined;
-let progress: Progress | null = null;
+let activity: Activity = { progress: null, levels: {} };
 let locked = false;
 let stopping = false;
 let preEmpted = false;
@@ -42,8 +49,8 @@ const offered = {
     // They are loaded once the answer is out, so that a ramp down after a crash starts at once.
     setImmediate(() => import("./make-safe.js"));
   },
-  progress(now: Progress): void {
-    progress = now;
+  publish(now: Activity): void {
+    activity = now;
   },
   stopping(): void {
     stopping = true;
@@ -53,15 +60,11 @@ const offered = {
 const runner = connectToParent<Runner>(offered);
 
 function holder(): Holder {
-  const run = progress?.run ? `run ${progress.run}` : "a run";
-  const name = process.connected ? `${run} (${bench?.who})` : `the guardian of ${run}, which is making the bench safe`;
-  return {
-    name,
-    pid: process.pid,
-    brief: stopping || !process.connected,
-    db: bench?.db ?? null,
-    progress: process.connected ? progress : null,
-  };
+  const run = activity.progress?.run ? `run ${activity.progress.run}` : "a run";
+  const known = { ...activity, pid: process.pid, db: bench?.db ?? null };
+  if (process.connected) return { ...known, name: `${run} (${bench?.who})`, brief: stopping };
+  const name = `the guardian of ${run}, which is making the bench safe`;
+  return { ...known, name, brief: true, progress: null, message: null };
 }
 
 function onRequest(request: Request): Holder {
@@ -77,9 +80,12 @@ function onRequest(request: Request): Holder {
 
 async function secure(file: BenchFile, db: string): Promise<void> {
   const { makeSafe } = await import("./make-safe.js");
-  const report = await makeSafe(file);
+  const report = await makeSafe(file, (level) => {
+    activity = { ...activity, levels: withLevel(activity.levels, level) };
+  });
   console.error(printable(`\nThe run's process died. ${report.message}`));
-  if (progress?.run) await markInterrupted(db, progress.run, report).catch((error) => console.error(messageOf(error)));
+  const run = activity.progress?.run;
+  if (run) await markInterrupted(db, run, report).catch((error) => console.error(messageOf(error)));
 }
 
 async function markInterrupted(db: string, run: number, { safe, message }: SafeReport): Promise<void> {

@@ -1,9 +1,7 @@
-import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { BenchFile } from "../../drivers/bench-file.js";
 import { type Finding, finding } from "../../src/findings/finding.js";
+import { readState, removeState, statePath, statePaths, writeState } from "../state-files.js";
 import { askHolders } from "./lock.js";
 
 // Before a run sets its first voltage it writes a small file, and whoever makes the bench safe removes it. A file whose
@@ -23,18 +21,17 @@ interface StoredMark extends LiveMark {
   readonly addresses: readonly string[];
 }
 
-/** Notes that a bench is about to be under voltage. A folder that cannot be written must not stop a run. */
+const read = readState<StoredMark>;
+
+/** Notes that a bench is about to be under voltage. */
 export function markLive(file: BenchFile, mark: LiveMark): void {
   const stored: StoredMark = { ...mark, bench: file.path, addresses: file.biasAddresses };
-  attempt(() => {
-    mkdirSync(folder(), { recursive: true });
-    writeFileSync(pathOf(file), JSON.stringify(stored), { flush: true });
-  });
+  writeState(pathOf(file), stored);
 }
 
 /** Notes that a bench is known to be safe. */
 export function forgetLive(file: BenchFile): void {
-  attempt(() => rmSync(pathOf(file), { force: true }));
+  removeState(pathOf(file));
 }
 
 /** The mark of whoever has the bench under voltage now, or left it so. */
@@ -49,8 +46,8 @@ export function leftLive(file: BenchFile): Promise<Finding | undefined> {
 
 /** The same finding for every bench that a run of this database has left live. */
 export async function leftLiveIn(db: string): Promise<Finding[]> {
-  const paths = (attempt(() => readdirSync(folder())) ?? []).map((name) => join(folder(), name));
-  const findings = await Promise.all(paths.filter((path) => read(path)?.db === resolve(db)).map(findingFor));
+  const paths = statePaths("live").filter((path) => read(path)?.db === resolve(db));
+  const findings = await Promise.all(paths.map(findingFor));
   return findings.filter((found) => found !== undefined);
 }
 
@@ -63,23 +60,6 @@ async function findingFor(path: string): Promise<Finding | undefined> {
   return finding("left-live", { by: mark.name, bench: mark.bench });
 }
 
-function folder(): string {
-  const { XDG_STATE_HOME, LOCALAPPDATA } = process.env;
-  return join(XDG_STATE_HOME || LOCALAPPDATA || join(homedir(), ".local", "state"), "tunebench", "live");
-}
-
 function pathOf(file: BenchFile): string {
-  return join(folder(), `${createHash("sha256").update(file.biasAddresses.toSorted().join()).digest("hex")}.json`);
-}
-
-function read(path: string): StoredMark | undefined {
-  return attempt(() => JSON.parse(readFileSync(path, "utf8")));
-}
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
+  return statePath("live", file.biasAddresses.toSorted().join());
 }

@@ -4,6 +4,7 @@ import { createConnection, createServer, type Server, type Socket } from "node:n
 import { errorFor } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Progress } from "../../src/run/control.js";
+import type { Levels } from "./levels.js";
 
 // A lock is a local socket, one per instrument address. The system frees it when its process dies, so none is ever
 // stale, and whoever finds it taken can ask through it who holds it. The holder may be another release of tunebench,
@@ -22,6 +23,12 @@ export interface Holder {
   /** The database of its run. */
   readonly db: string | null;
   readonly progress: Progress | null;
+  /** The serial of the board that it measures. Absent where that is not a board, as in a calibration. */
+  readonly serial?: string | null;
+  /** Absent for a holder that sets no voltage, or does not tell of them. */
+  readonly levels?: Levels;
+  /** What its run has said in the last few seconds. */
+  readonly message?: string | null;
 }
 
 export type Request =

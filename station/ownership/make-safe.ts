@@ -2,17 +2,19 @@ import { isAlive } from "../../db/owner.js";
 import { openBias } from "../../drivers/bench.js";
 import type { BenchFile } from "../../drivers/bench-file.js";
 import type { Tracer } from "../../drivers/transport/link.js";
-import type { SafeReport } from "../../src/bench/bench.js";
+import type { Level, SafeReport } from "../../src/bench/bench.js";
 import { messageOf } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import { acquire, briefHolder, withBench } from "./acquire.js";
 import { forgetLive, liveMark } from "./left-live.js";
+import { type Levels, withLevel } from "./levels.js";
 import type { Holder } from "./lock.js";
 
 /** Connects to the bias sources, ramps to zero and switches off. The caller should hold the lock. Never throws. */
-export async function makeSafe(file: BenchFile, trace?: Tracer): Promise<SafeReport> {
+export async function makeSafe(file: BenchFile, onLevel: (level: Level) => void, trace?: Tracer): Promise<SafeReport> {
   try {
     const { bias, close } = await openBias(file, { trace });
+    bias.watch?.(onLevel);
     const report = await bias.makeSafe();
     if (report.safe) forgetLive(file);
     await close();
@@ -29,16 +31,22 @@ export async function forceOff(
   file: BenchFile,
   { trace, onWait }: { trace?: Tracer; onWait?: (holder: Holder) => void } = {},
 ): Promise<SafeReport> {
-  const holding = (): Holder => ({ ...briefHolder("a switch-off"), readOnly: false });
+  let levels: Levels = {};
+  const onLevel = (level: Level): void => {
+    levels = withLevel(levels, level);
+  };
+  const holding = (): Holder => ({ ...briefHolder("a switch-off"), readOnly: false, levels });
   // Neither a lock that cannot be taken nor a holder that does not answer may keep the voltages on.
   const taken = await acquire(file.biasAddresses, holding, { preEmpt: true, onWait }).catch(() => undefined);
   const holder = taken && "holder" in taken ? taken.holder : undefined;
   const killed = holder && !holder.readOnly && killRunner(file);
-  let report = await makeSafe(file, trace);
+  let report = await makeSafe(file, onLevel, trace);
   if (taken && "lock" in taken) await taken.lock.release();
   // A check of the instruments may have had a serial port open.
   if (!report.safe && holder?.readOnly) {
-    report = await withBench(file.biasAddresses, "a switch-off", () => makeSafe(file, trace)).catch(() => report);
+    report = await withBench(file.biasAddresses, "a switch-off", () => makeSafe(file, onLevel, trace)).catch(
+      () => report,
+    );
   }
   if (!holder || holder.readOnly || killed) return report;
   return {

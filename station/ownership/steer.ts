@@ -27,8 +27,7 @@ export async function steer(file: BenchFile, request: Request): Promise<Holder> 
   if (first.silent) throw failure(first);
   const deadline = Date.now() + PATIENCE_MS;
   for (let now: Holder | undefined = first; now && now.pid === first.pid; now = await ask({ type: "status" })) {
-    const paused = now.progress?.phase === "paused";
-    if (request.type === "answer" || (request.type !== "abort" && paused === (request.type === "pause"))) return now;
+    if (hasTakenEffect(request, now)) return now;
     if (Date.now() > deadline) throw failure(now);
     await sleep(POLL_MS);
   }
@@ -37,4 +36,14 @@ export async function steer(file: BenchFile, request: Request): Promise<Holder> 
   const live = await leftLive(file);
   if (live) throw new CodedError(live);
   return { ...first, progress: first.progress && { ...first.progress, phase: "stopping" } };
+}
+
+function hasTakenEffect(request: Request, { progress }: Holder): boolean {
+  if (request.type === "pause") return progress?.phase === "paused" || waitsForBoard(progress);
+  return request.type === "answer" || (request.type === "continue" && progress?.phase !== "paused");
+}
+
+/** The outputs are off while the board is changed, and a pause then holds the run from its start. */
+function waitsForBoard(progress: Holder["progress"]): boolean {
+  return progress?.phase === "starting" && progress.prompt !== null;
 }

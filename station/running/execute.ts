@@ -16,6 +16,7 @@ export async function execute(
   request: RunRequest | ResumeRequest,
   files: RunFiles,
   operator: Operator,
+  changeBoard = false,
 ): Promise<Outcome> {
   const file = readBenchFile(files.bench);
   const resuming = "resume" in request;
@@ -25,13 +26,13 @@ export async function execute(
     return await withGuardian(file, files, operator, async ({ lock, run, unlessStopped }) => {
       // A resume locks first, because the guardian of the crashed run may still be writing its status. A new run is
       // checked first, so that a mistake in it is reported even while the bench is busy.
-      if (resuming) await lock(store.run(request.resume).procedure);
+      if (resuming) await lock(store.run(request.resume));
       prepared = await unlessStopped(prepare(request, file, store, bindInThread));
-      if (!resuming) await lock(prepared.procedure.name);
+      if (!resuming) await lock(prepared.record);
       // A missing database is only created now, so that a refused run leaves none behind.
       store.close();
       store = openStore(files.db, { create: true });
-      return run(prepared, store, openBench);
+      return run(prepared, store, openBench, changeBoard);
     });
   } finally {
     store.close();
@@ -54,9 +55,13 @@ export async function executeHold(
   try {
     const prepared = prepareRun(hold, file, store, signed({ parameters, serial, accept }));
     return await withGuardian(file, files, operator, async ({ lock, run }) => {
-      await lock(hold.name);
+      await lock(prepared.record);
       if (!biasOnly) return run(prepared, store, openBench);
-      return run(prepared, store, async (_, options) => ({ ...modelBench(file), ...(await openBias(file, options)) }));
+      return run(prepared, store, async (_, options) => ({
+        ...modelBench(file),
+        ...(await openBias(file, options)),
+        biasOnly,
+      }));
     });
   } finally {
     store.close();

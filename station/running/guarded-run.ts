@@ -5,9 +5,10 @@ import type { Tracer } from "../../drivers/transport/link.js";
 import { traceTo } from "../../drivers/transport/trace.js";
 import { unlessAborted } from "../../src/base/unless-aborted.js";
 import type { Bench } from "../../src/bench/bench.js";
-import { findingOf, InputError } from "../../src/findings/errors.js";
+import { errorFor, findingOf, InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
+import type { Progress } from "../../src/run/control.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { PreparedRun } from "../../src/run/prepare.js";
 import { type Outcome, runProcedure } from "../../src/run/runner.js";
@@ -23,9 +24,10 @@ type OpenBench = (file: BenchFile, options: { trace?: Tracer }) => Promise<Bench
 
 /** What a run or a hold does under its guardian: first `lock`, then `run`. */
 export interface GuardedBench {
-  /** Takes the bench in the name of a procedure. Throws if another process is using it. */
-  lock(procedure: string): Promise<void>;
-  run(prepared: PreparedRun, store: Store, open: OpenBench): Promise<Outcome>;
+  /** Takes the bench in the name of a run. Throws if another process is using it. */
+  lock(record: PreparedRun["record"]): Promise<void>;
+  /** With `changeBoard`, it first switches the outputs off, and asks the operator to put the run's board on. */
+  run(prepared: PreparedRun, store: Store, open: OpenBench, changeBoard?: boolean): Promise<Outcome>;
   /** Settles as `work` does, unless the run is stopped first. */
   unlessStopped<T>(work: Promise<T>): Promise<T>;
 }
@@ -47,28 +49,61 @@ export async function withGuardian(
     onWait: (name) => operator.say(`Waiting for ${name}.`),
   });
   const unlessStopped: GuardedBench["unlessStopped"] = (waited) => unlessAborted(waited, steering.stopped);
-  const progress: Operator["progress"] = (now) => {
-    guardian.report(now);
-    operator.progress(now);
+  const publishing: Operator = {
+    ...operator,
+    ask: remote.ask,
+    progress(now) {
+      guardian.report(now);
+      operator.progress(now);
+    },
+    say(message) {
+      guardian.say(message);
+      operator.say(message);
+    },
+    report(found) {
+      if (found.code === "retried") guardian.say(found.message);
+      operator.report(found);
+    },
   };
 
-  const run: GuardedBench["run"] = async (prepared, store, open) => {
-    const earlier = liveMark(file);
-    let bench: Bench;
+  const lock: GuardedBench["lock"] = (record) => {
+    const who = `${record.procedure}, started by ${userName()}, process ${process.pid}, in ${db}`;
+    guardian.report(starting(record));
+    return guardian.lock(file, db, who, record.provenance?.subject === "bench" ? undefined : (record.serial ?? null));
+  };
+
+  async function askForBoard({ bias }: Bench, record: PreparedRun["record"]): Promise<void> {
+    const safety = await bias.makeSafe();
+    if (!safety.safe) throw errorFor(safety.finding);
+    forgetLive(file);
+    const message = `Put ${record.serial ? `board ${record.serial}` : "the next board"} on the bench.`;
+    const prompt = { id: Date.now(), message, unit: null };
+    guardian.report({ ...starting(record), prompt });
+    await remote.ask(prompt, steering.stopped);
+    guardian.report(starting(record));
+  }
+
+  const run: GuardedBench["run"] = async (prepared, store, open, changeBoard) => {
+    let bench: Bench | undefined;
     try {
       bench = await unlessStopped(open(file, { trace }));
+      bench.bias.watch?.(guardian.onLevel);
+      if (changeBoard) await askForBoard(bench, prepared.record);
     } catch (error) {
+      await bench?.close();
       if (error instanceof InputError || error instanceof Aborted) throw error;
+      const earlier = liveMark(file);
       if (earlier) operator.report(finding("left-live", { by: earlier.name, bench: earlier.bench }));
-      return unstarted(error, await makeSafe(file, trace), prepared);
+      return unstarted(error, await makeSafe(file, guardian.onLevel, trace), prepared);
     }
+    const earlier = liveMark(file);
     try {
       const outcome = await runProcedure(prepared, {
         store,
         bench,
         steering,
         dryRun: false,
-        operator: { ...operator, ask: remote.ask, progress },
+        operator: publishing,
         leftLive: earlier && finding("left-live", { by: earlier.name, bench: null }),
         beforeFirstMove(id) {
           const { name } = prepared.procedure;
@@ -83,8 +118,6 @@ export async function withGuardian(
   };
 
   try {
-    const lock: GuardedBench["lock"] = (name) =>
-      guardian.lock(file, db, `${name}, started by ${userName()}, process ${process.pid}, in ${db}`);
     return await work({ lock, run, unlessStopped });
   } catch (error) {
     if (error instanceof Aborted) return unstarted(error, null);
@@ -93,6 +126,11 @@ export async function withGuardian(
     await guardian.release();
     restoreSignals();
   }
+}
+
+/** It names no run, even for a resume: the guardian would mark that one as interrupted if this process died. */
+function starting({ procedure }: PreparedRun["record"]): Progress {
+  return { run: null, procedure, phase: "starting", states: 0, planned: null, secondsLeft: null, prompt: null };
 }
 
 function unstarted(error: unknown, safety: Outcome["safety"], prepared?: PreparedRun): Outcome {

@@ -1,17 +1,24 @@
 import { readBenchFile } from "../../drivers/bench-file.js";
-import { howToAccept } from "../../src/findings/acceptance.js";
-import { InputError } from "../../src/findings/errors.js";
+import type { Bias } from "../../src/base/bias.js";
+import { findingOf, InputError } from "../../src/findings/errors.js";
 import { worded } from "../../src/findings/finding.js";
 import { PAGE } from "../../src/findings/kind.js";
-import type { Estimate, Held, HoldRequest, Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
-import { createHold, type Hold, type HoldCommand } from "../../src/run/hold.js";
+import {
+  type Estimate,
+  type Held,
+  type HoldRequest,
+  type Job,
+  PASSING,
+  type ResumeRequest,
+  type RunRequest,
+} from "../../src/run/control.js";
+import { createHold, type Hold } from "../../src/run/hold.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { Outcome } from "../../src/run/runner.js";
-import { aftermathOf } from "../../src/run/runner.js";
 import { connectToParent } from "../rpc.js";
 import { estimate } from "./dry-run.js";
 import { execute, executeHold } from "./execute.js";
-import { failureOnPage } from "./page-message.js";
+import { adviceOnPage } from "./page-message.js";
 import type { RunFiles } from "./request.js";
 
 // One of the dashboard's runs, dry runs or holds, in a process of its own, so that no fit can stall the server.
@@ -23,7 +30,7 @@ export interface JobWatcher {
 }
 
 export type JobProcess = typeof offered;
-export type JobEnd = Pick<Job, "run" | "error" | "findings">;
+export type JobEnd = Pick<Job, "run" | "status" | "error" | "findings">;
 
 let holding: Hold | undefined;
 let working: Promise<unknown> | undefined;
@@ -44,18 +51,20 @@ const operator: Operator = {
 
 const offered = {
   estimate: (request: RunRequest, files: RunFiles): Promise<Estimate> => estimate(request, files, operator.readFile),
-  execute(request: RunRequest | ResumeRequest, files: RunFiles): Promise<JobEnd> {
-    return endOf(execute(request, files, operator));
+  execute(request: RunRequest | ResumeRequest, files: RunFiles, changeBoard: boolean): Promise<JobEnd> {
+    return endOf(execute(request, files, operator, changeBoard));
   },
   hold(request: HoldRequest, files: RunFiles): Promise<JobEnd> {
     const file = readBenchFile(files.bench);
     let paused = false;
-    const report = (changes: Partial<Held>): void => server.tell("held", { ...changes, run: known });
+    const report = (changes: Partial<Held>): void => server.tell("held", changes);
     holding = createHold(file, request, { sweeps: true, report });
     return endOf(
       executeHold(holding, request, file, files, {
         ...operator,
-        report: (found) => report({ message: worded(found, PAGE).message }),
+        report(found) {
+          if (!PASSING.includes(found.code)) report({ message: adviceOnPage(found) });
+        },
         progress(now) {
           known = now.run;
           if (now.phase === "paused" && !paused) report({ phase: "paused" });
@@ -64,7 +73,11 @@ const offered = {
       }),
     );
   },
-  command: (command: HoldCommand): void => holding?.command(command),
+  move: (bias: Bias): void => holding?.move(bias),
+  async keep(label: string): Promise<{ run: number; states: number }> {
+    const states = await holding?.keep(label);
+    return { run: known ?? 0, states: states ?? 0 };
+  },
   /** Ends the process as SIGTERM does: through the ramp down if a run is under way. */
   stop(): void {
     if (!process.emit("SIGTERM", "SIGTERM")) process.exit();
@@ -74,13 +87,12 @@ const server = connectToParent<JobWatcher>(offered);
 
 async function endOf(outcome: Promise<Outcome>): Promise<JobEnd> {
   working = outcome;
-  const ended = await outcome;
-  const { run, error, findings } = ended;
-  const sentences = error === null ? [] : [failureOnPage(error).error, howToAccept(findings, PAGE), aftermathOf(ended)];
+  const { run, status, error, findings, safety } = await outcome;
   return {
     run,
+    status: known !== null && safety ? status : null,
     findings: findings.map((found) => worded(found, PAGE)),
-    error: sentences.filter(Boolean).join(" ") || null,
+    error: error === null ? null : adviceOnPage(findingOf(error), findings),
   };
 }
 

@@ -1,6 +1,18 @@
 import { finding } from "../../src/findings/finding.js";
+import type { Holder } from "../ownership/lock.js";
 import { type Child, startChild } from "../rpc.js";
 import type { JobProcess, JobWatcher } from "./job-process.js";
+import type { RunFiles } from "./request.js";
+
+/** What the dashboard's queue and its hold are told of their bench. */
+export interface JobSetting {
+  readonly files: RunFiles;
+  /** Whoever holds the bench and is not about to let go. */
+  otherOwner(): Promise<Holder | undefined>;
+  /** Hears the serial of each run or hold that is about to start. */
+  onBoard?(serial: string): void;
+  onEnd(): void;
+}
 
 export interface StartedJob<Result> extends Child<JobProcess> {
   /** Settles as the work did, once its process has ended. */

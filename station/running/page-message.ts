@@ -1,9 +1,17 @@
+import { howToAccept } from "../../src/findings/acceptance.js";
 import { findingOf } from "../../src/findings/errors.js";
 import { type Finding, worded } from "../../src/findings/finding.js";
 import { PAGE } from "../../src/findings/kind.js";
 
-/** Anything thrown, with a remedy that names a field or a button where the terminal's names a flag. */
+/**
+ * A finding whose remedy names a field or a button, where the terminal's names a flag. It ends with how to go on despite
+ * it, and despite the `others` of its run.
+ */
+export function adviceOnPage(found: Finding, others: readonly Finding[] = []): string {
+  return `${worded(found, PAGE).message} ${howToAccept([...others, found], PAGE)}`.trim();
+}
+
 export function failureOnPage(thrown: unknown): { error: string; findings: Finding[] } {
-  const found = worded(findingOf(thrown), PAGE);
-  return { error: found.message, findings: [found] };
+  const found = findingOf(thrown);
+  return { error: adviceOnPage(found), findings: [worded(found, PAGE)] };
 }

@@ -1,80 +1,132 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { errorFor, InputError, NotFoundError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
-import { type StartedJob, startJob } from "./job.js";
+import { type JobSetting, type StartedJob, startJob } from "./job.js";
 import type { JobEnd } from "./job-process.js";
 import { failureOnPage } from "./page-message.js";
-import type { RunFiles } from "./request.js";
+import { lostJobs, noteWaiting } from "./waiting-jobs.js";
 
-const ENDED_KEPT = 5;
+const ENDED_KEPT = 20;
 const MOST_QUEUED = 100;
 const POLL_MS = 250;
+/** The two clicks of a double click come within this time, though the page may have been drawn again between them. */
+const DOUBLE_CLICK_MS = 500;
+
+/** A request that has been checked. */
+export interface Order extends Pick<Job, "title" | "resume" | "serial" | "parameters"> {
+  readonly request: RunRequest | ResumeRequest;
+  /** False where it measures something else than the board, as a calibration does. */
+  readonly needsBoard: boolean;
+}
 
 /** Runs that wait their turn for the bench. */
 export interface Queue {
   jobs(): Job[];
-  add(title: string, request: RunRequest | ResumeRequest): Job;
+  /** The job that a request merely repeats, for a caller who has seen the jobs up to the id `seen`. */
+  repeated(request: Order["request"], seen: number): Job | undefined;
+  add(order: Order): Job;
   remove(id: number): void;
   /** Drops what is waiting, and stops a job that has not begun its run yet. */
   clear(): void;
-  /** Drops what is waiting and stops what has started. Resolves when that has ended. */
+  /** Starts nothing more of what is waiting, and stops what has started. Resolves when that has ended. */
   stop(): Promise<void>;
 }
 
-/** `isFree` says whether any other process holds the bench; a job waits for it instead of being refused. */
-export function createQueue(files: RunFiles, isFree: () => Promise<boolean>, onEnd: () => void): Queue {
-  let entries: { job: Job; request: RunRequest | ResumeRequest }[] = [];
-  let count = 0;
+interface Entry {
+  job: Job;
+  /** Absent for a job that an earlier server has left. */
+  readonly order?: Order;
+  readonly addedAt: number;
+}
+
+/** A job waits for any other owner of the bench, instead of being refused. */
+export function createQueue({ files, otherOwner, onBoard, onEnd }: JobSetting): Queue {
+  let entries: Entry[] = lostJobs(files).map((job) => ({ job, addedAt: 0 }));
+  let count = entries.length;
   let running: StartedJob<Partial<JobEnd>> | undefined;
   let working = false;
-  const queued = (): typeof entries => entries.filter(({ job }) => job.state === "queued");
+  const queued = (): Entry[] => entries.filter(({ job }) => job.state === "queued");
+  const note = (): void =>
+    noteWaiting(
+      files,
+      queued().map(({ job }) => job),
+    );
 
   async function work(): Promise<void> {
     working = true;
+    // Whoever starts a job on a free bench has put its board on. A job that has waited finds the last user's there.
+    let mounted: { serial: string | null | undefined } | undefined;
     while (queued().length > 0) {
-      const entry = (await isFree()) ? queued()[0] : undefined;
-      if (!entry) {
-        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-        continue;
+      const other = await otherOwner();
+      const [entry] = queued();
+      if (other) {
+        mounted = { serial: other.serial };
+        await sleep(POLL_MS);
+      } else if (entry?.order) {
+        const { needsBoard, serial } = entry.order;
+        const changeBoard = needsBoard && mounted !== undefined && mounted.serial !== serial;
+        const { status } = await carryOut(entry, entry.order, changeBoard);
+        // A job that was to have the board changed may have ended before it was.
+        mounted = { serial: needsBoard && (status || !changeBoard) ? serial : undefined };
       }
-      const update = (changes: Partial<Job>): void => {
-        entry.job = { ...entry.job, ...changes };
-      };
-      update({ state: "running" });
-      running = startJob({ began: (run) => update({ run }) }, (job) =>
-        job.call("execute", entry.request, files).catch(failureOnPage),
-      );
-      update({ ...(await running.ended), state: "ended" });
-      running = undefined;
-      entries = entries.slice(Math.max(0, entries.indexOf(entry) + 1 - ENDED_KEPT));
-      onEnd();
     }
     working = false;
   }
 
-  function clear(): void {
-    entries = entries.filter(({ job }) => job.state !== "queued");
-    if (entries.some(({ job }) => job.state === "running" && job.run === null)) running?.stop();
+  async function carryOut(entry: Entry, { request, serial }: Order, changeBoard: boolean): Promise<Job> {
+    const update = (changes: Partial<Job>): void => {
+      entry.job = { ...entry.job, ...changes };
+    };
+    update({ state: "running" });
+    note();
+    if (serial) onBoard?.(serial);
+    running = startJob({ began: (run) => update({ run }) }, (job) =>
+      job.call("execute", request, files, changeBoard).catch(failureOnPage),
+    );
+    update({ ...(await running.ended), state: "ended" });
+    running = undefined;
+    entries = entries.slice(Math.max(0, entries.indexOf(entry) + 1 - ENDED_KEPT));
+    onEnd();
+    return entry.job;
   }
+
+  const dropWaiting = (): void => {
+    entries = entries.filter(({ job }) => job.state !== "queued");
+  };
 
   return {
     jobs: () => entries.map(({ job }) => job),
-    add(title, request) {
+    repeated: (request, seen) =>
+      entries.findLast(({ job, order, addedAt }) => {
+        const isUnseen = job.id > seen || performance.now() - addedAt < DOUBLE_CLICK_MS;
+        return isUnseen && isDeepStrictEqual(order?.request, request);
+      })?.job,
+    add(order) {
       if (queued().length >= MOST_QUEUED) throw errorFor(finding("queue-full", { most: MOST_QUEUED }));
-      const job: Job = { id: ++count, title, state: "queued", run: null, error: null, findings: [] };
-      entries.push({ job, request });
+      const { request: _, needsBoard: __, ...shown } = order;
+      const waiting = { state: "queued", run: null, status: null, error: null, findings: [] } as const;
+      const job: Job = { id: ++count, ...shown, follows: working, ...waiting };
+      entries.push({ job, order, addedAt: performance.now() });
+      note();
       if (!working) void work();
       return job;
     },
     remove(id) {
       const entry = entries.find(({ job }) => job.id === id);
       if (!entry) throw new NotFoundError(`There is no job ${id}.`);
-      if (entry.job.state !== "queued") throw new InputError(`Job ${id} has already started; abort it instead.`);
+      if (entry.job.state === "running") throw new InputError(`Job ${id} has already started; abort it instead.`);
       entries = entries.filter((other) => other !== entry);
+      note();
     },
-    clear,
+    clear() {
+      dropWaiting();
+      note();
+      if (entries.some(({ job }) => job.state === "running" && job.run === null)) running?.stop();
+    },
     async stop() {
-      clear();
+      dropWaiting();
       running?.stop();
       await running?.ended;
     },

@@ -38,7 +38,7 @@ test("the dashboard's hold follows the sliders, stores only what is kept, and en
   const store = openStore(bench.db);
   onTestFinished(store.close);
   expect(store.runs()).toEqual([]);
-  expect(await control.keep("best")).toEqual({ run: 1, states: 1 });
+  expect(await control.keep({ label: "best" })).toEqual({ run: 1, states: 1 });
   await control.release();
   await expect(control.hold({ ...at(3), moveOnly: true })).rejects.toThrow(/nothing was moved/);
   expectSafe(bench);

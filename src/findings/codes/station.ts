@@ -15,6 +15,13 @@ export const STATION = {
   ),
   // The dashboard was asked to move or keep a state, but its hold has ended or is paused.
   "not-holding": refuses("operator", asWritten),
+  "held-elsewhere": refuses(
+    "operator",
+    () => "Another tab or program is holding a state on this bench.",
+    (_, at) => `Release it there, or stop it with ${switchOff(at)}.`,
+  ),
+  // A held state was refused as a run's would be. The hold goes on.
+  "not-kept": refuses("operator", ({ text }: { text: string }) => `The state was not kept. ${text}`),
   "run-unresponsive": fails(
     "bench",
     ({ request, holder }: { request: string; holder: string }) =>
@@ -48,6 +55,11 @@ export const STATION = {
     "operator",
     ({ most }: { most: number }) => `The queue is full: it holds ${most} runs.`,
     "Wait for one to end, or remove one.",
+  ),
+  "queue-lost": fails(
+    "bench",
+    () => "The dashboard's server stopped while this was waiting, so it never ran.",
+    "Start it again.",
   ),
   // The dashboard's port is taken, or its address is not this computer's.
   "cannot-serve": refuses("operator", asWritten),

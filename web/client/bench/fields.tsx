@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
-import type { ParameterField } from "../../../src/run/control.js";
+import type { ParameterField, RunRequest } from "../../../src/run/control.js";
+import { splitTags } from "../ui/format.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 
@@ -18,6 +19,21 @@ export function Fields({ fields }: { fields: readonly ParameterField[] }): VNode
 export function typedIn(fields: readonly ParameterField[], query: URLSearchParams): Record<string, string> {
   const typed = fields.map(({ name }) => [name, query.get(`set.${name}`)?.trim()]);
   return Object.fromEntries(typed.filter(([, value]) => value));
+}
+
+/** `otherwise` is the serial that applies while the field is empty. */
+export function SerialField({ otherwise }: { otherwise: string | null | undefined }): VNode {
+  return <TextField label="Board serial" placeholder={otherwise ?? ""} param="serial" />;
+}
+
+export function AcceptField(): VNode {
+  return <TextField label="Accept" placeholder="codes of findings" param="accept" />;
+}
+
+/** The serial and the accepted codes, as far as they have been filled in. Runs and holds share those two fields. */
+export function labelsIn(query: URLSearchParams): Pick<RunRequest, "serial" | "accept"> {
+  const accept = splitTags(query.get("accept") ?? "");
+  return { serial: query.get("serial")?.trim() || undefined, accept: accept.length > 0 ? accept : undefined };
 }
 
 function Field({ field }: { field: ParameterField }): VNode {

@@ -1,15 +1,14 @@
 import type { VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useMemo } from "preact/hooks";
 import { evenSample } from "../../../src/analysis/views/axes.js";
 import { type NetworkView, networkView, type Traces, viewedNetwork } from "../../../src/analysis/views/network-view.js";
 import { type Outcome, outcomeOf } from "../../../src/analysis/views/outcome.js";
 import type { Bias } from "../../../src/base/bias.js";
-import { hasNetlist } from "../../../src/board/board.js";
+import { type Board, hasNetlist } from "../../../src/board/board.js";
 import { solveCircuit } from "../../../src/model/nominal.js";
 import type { ModelSummary } from "../../../src/records/records.js";
 import { align } from "../../../src/rf/align.js";
 import type { Network } from "../../../src/rf/network.js";
-import type { BenchStatus } from "../../../src/run/control.js";
 import type { HeldView } from "../../server/bench-router.js";
 import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
 import { NOMINAL, ParameterChoice } from "../run/choices.js";
@@ -19,6 +18,7 @@ import { useParameters } from "../run/view.js";
 import { ZoomChoice } from "../run/zoom-choice.js";
 import { useApi } from "../state/api.js";
 import { useQuery, withQuery } from "../state/location.js";
+import { signal } from "../state/signal.js";
 import { Badge } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
 import { biasText, unitName } from "../ui/format.js";
@@ -26,19 +26,22 @@ import { Warnings } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
 
 interface HeldTraceProps {
-  readonly bench: BenchStatus;
+  readonly unit: { readonly board: Board; readonly serial: string | null };
   readonly trace: NetworkView;
 }
 
 /** The nominal circuit is solved in the page at every move, so at no more frequencies than this. */
 const NOMINAL_POINTS = 401;
 
+/** It is kept while the page is open, whichever view is shown. */
+const frozenTrace = signal<{ trace: NetworkView; bias: Bias } | undefined>(undefined);
+
 /** The live trace, with the model and a frozen trace beside it. */
-export function HeldTrace({ bench, view, trace }: HeldTraceProps & { view: HeldView }): VNode {
-  const { board, serial } = bench;
-  const [frozen, setFrozen] = useState<{ trace: NetworkView; bias: Bias }>();
+export function HeldTrace({ unit, view, trace, isLive }: HeldTraceProps & { view: HeldView; isLive: boolean }): VNode {
+  const { board, serial } = unit;
+  const frozen = frozenTrace.use();
   const parameters = useParameters(Object.keys(trace.traces));
-  const expected = useExpected({ bench, trace }, view.bias);
+  const expected = useExpected({ unit, trace }, view.bias);
   const chosen = (source: NetworkView): NetworkView => {
     const traces = Object.entries(source.traces).filter(([name]) => parameters.includes(name));
     return { ...source, traces: Object.fromEntries(traces) };
@@ -49,7 +52,6 @@ export function HeldTrace({ bench, view, trace }: HeldTraceProps & { view: HeldV
   );
   const [now, then] = [view.bias, frozen?.bias ?? {}].map((bias) => biasText(bias, board));
   const { frequencies } = trace;
-  const isLive = view.phase === "holding";
   return (
     <>
       <div class="page-head">
@@ -58,8 +60,8 @@ export function HeldTrace({ bench, view, trace }: HeldTraceProps & { view: HeldV
           <b>{now}</b>
           {frozen && <span>Frozen at {then}</span>}
         </div>
-        {frozen && <Button text="Clear" onClick={() => setFrozen(undefined)} />}
-        <Button text="Freeze trace" onClick={() => setFrozen({ trace, bias: view.bias })} />
+        {frozen && <Button text="Clear" onClick={() => frozenTrace.set(undefined)} />}
+        <Button text="Freeze trace" onClick={() => frozenTrace.set({ trace, bias: view.bias })} />
       </div>
       <Warnings texts={[expected?.problem]} />
       <TracePlots
@@ -74,20 +76,20 @@ export function HeldTrace({ bench, view, trace }: HeldTraceProps & { view: HeldV
   );
 }
 
-export function HeldTraceChoices({ bench, trace }: HeldTraceProps): VNode {
+export function HeldTraceChoices({ unit, trace }: HeldTraceProps): VNode {
   const all = Object.keys(trace.traces);
-  const { model, options } = useModel({ bench, trace });
+  const { model, options } = useModel({ unit, trace });
   return (
     <>
       <ParameterChoice all={all} chosen={useParameters(all)} />
       <Select label="Compare with" param="model" value={model} options={options} />
-      <ZoomChoice bands={bench.board.bands} />
+      <ZoomChoice bands={unit.board.bands} />
     </>
   );
 }
 
 /** The model that the address chooses: by default this board's newest fit with the trace's ports, or else its nominal circuit. */
-function useModel({ bench: { board, serial }, trace }: HeldTraceProps): { model: string; options: Option[] } {
+function useModel({ unit: { board, serial }, trace }: HeldTraceProps): { model: string; options: Option[] } {
   const fits =
     useApi<ModelSummary[]>(withQuery("/models", { board: board.name, serial, ports: trace.z0.length })).data ?? [];
   const options: Option[] = [
@@ -99,8 +101,8 @@ function useModel({ bench: { board, serial }, trace }: HeldTraceProps): { model:
 }
 
 /** What the chosen model expects at `bias`, on the trace's frequencies. */
-function useExpected({ bench, trace }: HeldTraceProps, bias: Bias): Outcome<{ traces: Traces }> | null {
-  const { model } = useModel({ bench, trace });
+function useExpected({ unit, trace }: HeldTraceProps, bias: Bias): Outcome<{ traces: Traces }> | null {
+  const { model } = useModel({ unit, trace });
   const state = String(Object.entries(bias).map(([name, value]) => `${name}=${value}`));
   const path = withQuery(`/models/${model}/prediction`, { bias: state });
   const fitted = useApi<Outcome<NetworkView>>(/^\d+$/.test(model) ? path : null).data;
@@ -109,9 +111,9 @@ function useExpected({ bench, trace }: HeldTraceProps, bias: Bias): Outcome<{ tr
       network.z0.length === trace.z0.length
         ? outcomeOf(() => networkView(align(network, gaps, viewedNetwork(trace)), MOST_PARAMETERS))
         : { problem: "This model has another number of ports than the trace, so it is not shown." };
-    if (model === "nominal" && hasNetlist(bench.board)) {
+    if (model === "nominal" && hasNetlist(unit.board)) {
       const frequencies = Float64Array.from(evenSample(trace.frequencies, NOMINAL_POINTS));
-      const solved = outcomeOf(() => solveCircuit(bench.board, frequencies, bias));
+      const solved = outcomeOf(() => solveCircuit(unit.board, frequencies, bias));
       return solved.problem === null ? onTrace(solved, []) : solved;
     }
     return fitted?.problem === null ? onTrace(viewedNetwork(fitted), fitted.gaps) : (fitted ?? null);

@@ -1,23 +1,21 @@
 import type { VNode } from "preact";
-import type { BenchStatus } from "../../../src/run/control.js";
-import type { RunDetail } from "../../server/api/runs.js";
-import { useApi } from "../state/api.js";
-import { Verdict } from "../ui/badge.js";
+import type { BenchState } from "../state/bench.js";
+import { Badge, Verdict } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 
-/** While `run` holds them they cannot be asked, so they are shown as that run found them. */
-export function Instruments({ instruments: asked, run }: Pick<BenchStatus, "instruments"> & { run?: number }): VNode {
-  const inUse = useApi<RunDetail>(run === undefined ? null : `/runs/${run}`).data?.provenance.instruments;
-  const instruments = inUse?.map((instrument) => ({ ...instrument, problem: null })) ?? asked;
-  const sound = inUse ? "in use" : "answers";
-  const status = ({ problem }: { problem: string | null }): VNode => (
-    <Verdict passed={problem === null}>{problem === null ? sound : "problem"}</Verdict>
-  );
+/** They can be asked only while the bench is free. */
+export function Instruments({ bench: { instruments, checked, phase } }: { bench: BenchState }): VNode {
+  const status = ({ problem }: { problem: string | null }): VNode =>
+    checked ? (
+      <Verdict passed={problem === null}>{problem === null ? "answers" : "problem"}</Verdict>
+    ) : (
+      <Badge tone="plain">{phase === "free" || phase === "unknown" ? "unknown" : "in use"}</Badge>
+    );
   return (
     <Card title="Instruments">
       {instruments.length === 0 ? (
-        <p class="muted">They are asked once the bench is free.</p>
+        <p class="muted">{phase === "free" ? "Asking them…" : "They are asked once the bench is free."}</p>
       ) : (
         <DataTable
           rows={instruments}
@@ -27,7 +25,7 @@ export function Instruments({ instruments: asked, run }: Pick<BenchStatus, "inst
             {
               title: "Identity",
               class: "prose",
-              cell: ({ identity, problem }) => (problem === null ? identity : <span class="bad">{problem}</span>),
+              cell: ({ identity, problem }) => (checked && problem ? <span class="bad">{problem}</span> : identity),
             },
             { title: "Resource", class: "prose", cell: ({ resource }) => resource },
           ]}

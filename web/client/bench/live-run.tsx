@@ -2,23 +2,23 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import { resultSentences } from "../../../src/analysis/history/wording.js";
 import type { TraceView } from "../../../src/analysis/views/trace.js";
-import type { RunDetail, RunLog } from "../../server/api/runs.js";
+import { howToAccept } from "../../../src/findings/acceptance.js";
+import { PAGE } from "../../../src/findings/kind.js";
+import { PASSING } from "../../../src/run/control.js";
+import type { RunDetail } from "../../server/api/runs.js";
 import { curvesOf } from "../run/curves.js";
-import { Events } from "../run/record-tab.js";
 import { FormatPlot, SmithPlot } from "../run/trace-plots.js";
 import { useRun } from "../run/use-run.js";
-import { isLive, subjectOf, useRunView } from "../run/view.js";
+import { subjectOf, useRunView } from "../run/view.js";
 import { useApi } from "../state/api.js";
+import { benchState } from "../state/bench.js";
 import { withQuery } from "../state/location.js";
 import { StatusBadge } from "../ui/badge.js";
-import { Card } from "../ui/card.js";
 import { biasText, counted } from "../ui/format.js";
 import { Findings } from "../ui/notice.js";
 import { ResumeButton } from "./run-controls.js";
 
-const LAST_EVENTS = 4;
-
-/** A run's newest state and events. They come from the database, so it does not matter who started the run. */
+/** A run's newest state and its findings. They come from the database, so it does not matter who started the run. */
 export function LiveRun({ id }: { id: number }): VNode | null {
   const run = useRun(String(id)).data;
   return run ? <Newest run={run} /> : null;
@@ -28,7 +28,6 @@ function Newest({ run }: { run: RunDetail }): VNode {
   const { parameters, model } = useRunView(run);
   const path = withQuery(`/runs/${run.run}/states/${run.states - 1}`, { parameters: parameters.join(), model });
   const trace = useApi<TraceView>(run.states > 0 ? path : null).data;
-  const events = useApi<RunLog>(`/runs/${run.run}/log`, { everyMs: isLive(run) ? 1500 : undefined }).data?.events ?? [];
   const curves = useMemo(() => trace && curvesOf(trace).shown, [trace]);
   const bias = trace ? biasText(trace.state.bias, run.board) : "";
   const shared = { subject: subjectOf(run, trace?.state.bias ?? {}), bands: run.bands, height: 230 };
@@ -45,6 +44,7 @@ function Newest({ run }: { run: RunDetail }): VNode {
             <StatusBadge status={run.status} />
             <span>{counted(run.states, "state")}</span>
             <span>{bias && `newest at ${bias}`}</span>
+            <a href={`/runs/${run.run}?tab=record`}>Log</a>
           </div>
           {run.tables.slice(0, 1).map(({ id }) => (
             <a key={id} class="button primary" href={`/tables/${id}`}>
@@ -53,7 +53,7 @@ function Newest({ run }: { run: RunDetail }): VNode {
           ))}
           <ResumeButton run={run} />
         </div>
-        <Findings findings={run.findings} />
+        <PresentFindings run={run} />
         {run.result && <p class="prose">{resultSentences(run).join("\n")}</p>}
       </section>
       {curves && (
@@ -62,11 +62,19 @@ function Newest({ run }: { run: RunDetail }): VNode {
           <SmithPlot {...shared} curves={curves} />
         </div>
       )}
-      {events.length > 0 && (
-        <Card title="Latest events" tools={<a href={`/runs/${run.run}?tab=record`}>Whole log</a>}>
-          <Events events={events.slice(-LAST_EVENTS)} />
-        </Card>
-      )}
+    </>
+  );
+}
+
+/** Leaves out what has passed. Which voltages a run could not lower is told for as long as they may still be on. */
+function PresentFindings({ run }: { run: RunDetail }): VNode {
+  const leftLive = benchState.use()?.leftLive;
+  const findings = run.findings.filter(({ code }) => !PASSING.includes(code) || (code === "still-live" && leftLive));
+  const advice = run.status === "failed" && howToAccept(findings, PAGE);
+  return (
+    <>
+      <Findings findings={findings} />
+      {advice && <p>{advice}</p>}
     </>
   );
 }

@@ -1,15 +1,18 @@
 import type { VNode } from "preact";
-import { useContext, useRef } from "preact/hooks";
+import { useContext, useMemo, useRef } from "preact/hooks";
+import type { RunSummary } from "../../../src/records/records.js";
+import { useApi } from "../state/api.js";
+import { type BenchState, benchState } from "../state/bench.js";
 import { useQuery } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { unitName } from "../ui/format.js";
-import { Empty, Problem, Waiting } from "../ui/notice.js";
+import { Empty, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { Tabs } from "../ui/tabs.js";
 import { HoldTab } from "./hold-tab.js";
 import { Instruments } from "./instruments.js";
 import { LiveRun } from "./live-run.js";
-import { ProgressCard } from "./progress-card.js";
+import { NowCard } from "./now-card.js";
 import { Queue } from "./queue.js";
 import { StartForm } from "./start-form.js";
 
@@ -20,15 +23,11 @@ const TABS = [
 
 export function BenchPage(): VNode {
   const tab = useQuery().get("tab") === "hold" ? "hold" : "";
-  const { procedures, bench, benchError, live } = useContext(Server);
-  // The last run stays on show once it has ended.
-  const shown = useRef<number | undefined>(undefined);
-  const owned = bench?.owner?.here ? bench.owner.progress?.run : undefined;
-  const lastJob = bench?.jobs.findLast(({ run }) => run !== null)?.run ?? undefined;
-  const seenJob = useRef(lastJob);
-  if (seenJob.current !== lastJob) shown.current = seenJob.current = lastJob;
-  shown.current = owned ?? live[0]?.run ?? shown.current ?? lastJob;
-  const run = shown.current !== undefined && <LiveRun key={shown.current} id={shown.current} />;
+  const { procedures } = useContext(Server);
+  const bench = benchState.use();
+  const id = useLatestRun(bench);
+  // The same element each time, so that the plots are not drawn again with every reading of the meters.
+  const run = useMemo(() => id !== undefined && <LiveRun key={id} id={id} />, [id]);
   if (procedures === undefined) return <Waiting />;
   if (procedures === null) {
     return (
@@ -46,24 +45,40 @@ export function BenchPage(): VNode {
     );
   }
   const analyserFields = procedures[0]?.fields.filter(({ shared }) => shared) ?? [];
-  const asking = !benchError && <Waiting text="Asking the instruments…" />;
+  const asking = <Waiting text="Asking the instruments…" />;
+  const serial = bench?.owner?.serial ?? bench?.serial ?? null;
   return (
     <>
-      <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial: bench.serial })} />
-      <Problem text={benchError} />
+      <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial })} />
       <Tabs label="Uses of the bench" tabs={TABS} current={tab} />
       {tab === "hold" && (bench ? <HoldTab bench={bench} fields={analyserFields} /> : asking)}
       {tab === "" && (
         <div class="bench">
-          <StartForm procedures={procedures} busy={Boolean(bench?.owner)} serial={bench?.serial ?? ""} />
+          <StartForm procedures={procedures} bench={bench} />
           <div class="stack">
-            {bench ? <ProgressCard bench={bench} /> : asking}
-            {bench && <Queue jobs={bench.jobs} />}
+            {bench ? <NowCard bench={bench} /> : asking}
+            {bench && <Queue bench={bench} />}
             {run}
-            {bench && <Instruments instruments={bench.instruments} run={owned ?? undefined} />}
+            {bench && <Instruments bench={bench} />}
           </div>
         </div>
       )}
     </>
   );
+}
+
+/** The run that has the bench, or else the last one that had it. A server that has just started knows only the history. */
+function useLatestRun(bench: BenchState | undefined): number | undefined {
+  const { procedures, live } = useContext(Server);
+  const stored = useApi<RunSummary[]>("/runs?limit=20", { version: bench?.phase === "free" }).data;
+  const newest = stored?.find(({ procedure }) => procedures?.some(({ name }) => name === procedure))?.run;
+  const lastJob = bench?.jobs.findLast(({ run }) => run !== null)?.run;
+  const owned = bench?.owner?.here ? bench.owner.progress?.run : undefined;
+  const shown = useRef<number | undefined>(undefined);
+  // A short job may come and go between two looks at the bench.
+  const seenJob = useRef(lastJob);
+  if (seenJob.current !== lastJob) shown.current = lastJob ?? shown.current;
+  seenJob.current = lastJob;
+  shown.current = owned ?? live[0]?.run ?? shown.current ?? lastJob ?? undefined;
+  return shown.current ?? newest;
 }

@@ -2,38 +2,51 @@ import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { Progress } from "../../../src/run/control.js";
 import type { RunDetail } from "../../server/api/runs.js";
-import { useAction } from "../state/action.js";
-import { send } from "../state/api.js";
-import { navigate, useQuery } from "../state/location.js";
+import type { Resumable } from "../../server/bench-router.js";
+import { useApi } from "../state/api.js";
+import { benchState, enqueue, order } from "../state/bench.js";
+import { navigate, useQuery, withQuery } from "../state/location.js";
 import { Server } from "../state/server.js";
-import { ActionButton, Button } from "../ui/button.js";
-import { splitTags } from "../ui/format.js";
-import { Problem } from "../ui/notice.js";
+import { ActionButton } from "../ui/button.js";
+import { labelsIn } from "./fields.js";
 
-export function RunControls({ progress: { phase } }: { progress: Progress }): VNode {
-  const action = useAction();
-  const order = (command: string) => (): Promise<void> => action.run(() => send("POST", `/bench/${command}`));
-  const [text, command] = phase === "paused" ? ["Continue run", "continue"] : ["Pause", "pause"];
+/** Steers whoever owns the bench. */
+export function RunControls(_: { progress?: Progress }): VNode | null {
+  const bench = benchState.use();
+  const progress = bench?.owner?.progress;
+  if (!bench || !progress) return null;
+  const disabled = bench.phase === "stopping";
+  const button = (text: string, command: string): VNode => (
+    <ActionButton problemFirst key={command} text={text} disabled={disabled} onClick={() => order("POST", command)} />
+  );
   return (
     <>
-      <Problem text={action.error} />
-      <Button text={text} disabled={phase === "stopping"} onClick={order(command)} />
-      <Button text="Abort" disabled={phase === "stopping"} onClick={order("abort")} />
+      {progress.phase === "paused" ? button("Continue run", "/continue") : button("Pause", "/pause")}
+      {button("Abort", "/abort")}
     </>
   );
 }
 
-/** Shown for a run that stopped early, where this server knows its procedure. It sends what "Accept" holds. */
-export function ResumeButton({ run: { run, status, procedure } }: { run: RunDetail }): VNode | null {
-  const { procedures, bench } = useContext(Server);
-  const accept = splitTags(useQuery().get("accept") ?? "");
-  const known = procedures?.some(({ name }) => name === procedure);
-  if (!known || !["aborted", "interrupted", "failed"].includes(status)) return null;
-  const waiting = bench?.jobs.some((job) => job.run === run && job.state !== "ended");
+/** Steers a run while it has the bench, and offers to resume it afterwards. */
+export function RunButtons({ run }: { run: RunDetail }): VNode {
+  const owner = benchState.use()?.owner;
+  return owner?.here && owner.progress?.run === run.run ? <RunControls /> : <ResumeButton run={run} />;
+}
+
+/** Shown for a run that stopped early, unless the server knows why it cannot go on. It sends what "Accept" holds. */
+export function ResumeButton({ run: { run, status, procedure, endedAt } }: { run: RunDetail }): VNode | null {
+  const { procedures } = useContext(Server);
+  const jobs = benchState.use()?.jobs ?? [];
+  const { accept } = labelsIn(useQuery());
+  const stopped =
+    procedures?.some(({ name }) => name === procedure) && ["aborted", "interrupted", "failed"].includes(status);
+  const path = stopped ? withQuery("/bench/resumable", { resume: run, accept: accept?.join() }) : null;
+  const { problem } = useApi<Resumable>(path, { version: endedAt }).data ?? {};
+  if (problem !== null) return problem ? <small class="why-not">{problem}</small> : null;
   const resume = async (): Promise<void> => {
-    await send("POST", "/bench/jobs", { resume: run, accept });
-    // The Bench page's queue shows whether the run could be resumed.
+    await enqueue({ resume: run, accept });
     if (location.pathname !== "/bench") navigate("/bench");
   };
+  const waiting = jobs.some((job) => job.resume === run && job.state !== "ended");
   return <ActionButton problemFirst class="primary" text="Resume" disabled={waiting} onClick={resume} />;
 }

@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
 import type { RunSummary } from "../../../src/records/records.js";
-import type { BenchStatus } from "../../../src/run/control.js";
 import type { Capabilities } from "../../server/bench-router.js";
 import { BenchPage } from "../bench/page.js";
 import { ComparePage } from "../compare/page.js";
@@ -9,6 +8,7 @@ import { HistoryPage } from "../history/page.js";
 import { ModelPage } from "../models/page.js";
 import { RunPage } from "../run/page.js";
 import { useApi } from "../state/api.js";
+import { benchState, followBench } from "../state/bench.js";
 import { useLocation } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { TableListPage } from "../tables/list-page.js";
@@ -21,11 +21,13 @@ export function App(): VNode {
   // This is the heartbeat too: the server answers it without the database, so silence means that it is gone.
   const capabilities = useApi<Capabilities>("/capabilities", { everyMs: 1000, timeoutMs: 8000 }).data;
   const { procedures, needsToken = true } = capabilities ?? {};
-  const bench = useApi<BenchStatus>(procedures ? "/bench" : null, { everyMs: 400 });
+  const hasBench = Boolean(procedures);
+  useEffect(() => void (hasBench && followBench()), [hasBench]);
   const live = useApi<RunSummary[]>("/live", { everyMs: 600 }).data;
+  const bench = benchState.use();
   const server = useMemo(
-    () => ({ procedures, needsToken, bench: bench.data, benchError: bench.error, live: live ?? [] }),
-    [procedures, needsToken, bench.data, bench.error, live],
+    () => ({ procedures, needsToken, bench, live: live ?? [] }),
+    [procedures, needsToken, bench?.board.name, bench?.owner?.progress?.run, live],
   );
   // The same element each time, so that a poll renders only the parts that read the server's state.
   const page = useMemo(() => <Boundary key={pathname}>{pageAt(pathname)}</Boundary>, [pathname]);

@@ -1,13 +1,15 @@
 import type { VNode } from "preact";
-import { useContext, useState } from "preact/hooks";
+import { useContext } from "preact/hooks";
 import type { RunSummary } from "../../../src/records/records.js";
+import { OutputsBadge, PhaseBadge } from "../bench/badges.js";
 import { connected, useApi } from "../state/api.js";
-import { useLocation } from "../state/location.js";
+import { type BenchState, benchState } from "../state/bench.js";
+import { useLocation, withQuery } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { chooseTheme, theme } from "../state/theme.js";
-import { Badge, StatusBadge } from "../ui/badge.js";
+import { StatusBadge } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
-import { OutputsOff, type SafeReport } from "./outputs-off.js";
+import { OffBanner, OutputsOff } from "./outputs-off.js";
 import { PromptBanner } from "./prompt-banner.js";
 
 const SECTIONS = [
@@ -22,14 +24,15 @@ const CONNECTION_LOST =
 
 export function TopBar(): VNode {
   const { pathname } = useLocation();
-  const { live, bench } = useContext(Server);
+  const { live } = useContext(Server);
+  const bench = benchState.use();
   const online = connected.use();
   const other = theme.use() === "dark" ? "light" : "dark";
-  const [report, setReport] = useState<SafeReport>();
   // These are the benches of this database's runs, which need not be the one that the server controls.
-  const leftLive = useApi<string[]>("/left-live", { everyMs: 3000 }).data ?? [];
-  const alarms = new Set([!online && CONNECTION_LOST, bench?.leftLive, ...leftLive].filter(Boolean));
-  const holding = bench?.owner?.progress?.procedure === "hold";
+  const leftLive = useApi<string[]>("/left-live", { everyMs: 3000, version: `${bench?.leftLive}` }).data ?? [];
+  const alarms = new Set(online ? [bench?.leftLive, ...leftLive].filter(Boolean) : [CONNECTION_LOST]);
+  const owned = bench?.owner?.here ? bench.owner.progress?.run : undefined;
+  const elsewhere = online ? live.filter(({ run }) => run !== owned) : [];
   const prompt = bench?.owner?.progress?.prompt;
   return (
     <header class="top">
@@ -45,33 +48,38 @@ export function TopBar(): VNode {
             </a>
           ))}
         </nav>
-        {online && holding && (
-          <a class="live-run" href="/bench?tab=hold">
-            <Badge tone="warn">{bench?.owner?.progress?.phase === "paused" ? "paused" : "outputs on"}</Badge>
-            Holding a state
-          </a>
-        )}
-        {online && !holding && live.slice(0, 2).map((run) => <LiveRun key={run.run} run={run} />)}
+        {elsewhere.slice(0, 2).map((run) => (
+          <LiveRun key={run.run} run={run} />
+        ))}
+        {bench && <BenchNow bench={bench} />}
         <Button
           class="quiet"
           text={other === "dark" ? "Dark theme" : "Light theme"}
           onClick={() => chooseTheme(other)}
         />
-        <OutputsOff onReport={setReport} />
+        <OutputsOff />
       </div>
       {[...alarms].map((alarm) => (
         <p key={alarm} class="row banner bad" role="alert">
           {alarm}
         </p>
       ))}
-      {report && (
-        <p class={`row banner ${report.safe ? "good" : "bad"}`} role="alert">
-          {report.message}
-          <Button class="quiet" text="Dismiss" onClick={() => setReport(undefined)} />
-        </p>
-      )}
-      {prompt && <PromptBanner key={prompt.id} prompt={prompt} />}
+      <OffBanner />
+      {prompt && <PromptBanner key={prompt.id} prompt={prompt} bench={bench} />}
     </header>
+  );
+}
+
+function BenchNow({ bench }: { bench: BenchState }): VNode {
+  const { progress, serial } = (!bench.stale && bench.owner) || {};
+  const isHold = progress?.procedure === "hold";
+  const count = progress?.planned ? `${progress.states} of ${progress.planned}` : undefined;
+  return (
+    <a class="live-run" aria-label="The bench now" href={withQuery("/bench", isHold ? { tab: "hold", serial } : {})}>
+      {[progress?.procedure, serial, count].filter(Boolean).join(" · ")}
+      {bench.phase !== "free" && !bench.stale && <PhaseBadge phase={bench.phase} />}
+      <OutputsBadge bench={bench} />
+    </a>
   );
 }
 

@@ -8,7 +8,6 @@ export interface ServerState {
   readonly procedures: readonly ProcedureInfo[] | null | undefined;
   readonly needsToken: boolean;
   readonly bench: BenchStatus | undefined;
-  readonly benchError: string | undefined;
   /** The runs that are being measured into this database, by whichever process. */
   readonly live: readonly RunSummary[];
 }
@@ -17,6 +16,5 @@ export const Server = createContext<ServerState>({
   procedures: undefined,
   needsToken: true,
   bench: undefined,
-  benchError: undefined,
   live: [],
 });

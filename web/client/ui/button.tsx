@@ -1,5 +1,5 @@
 import type { ButtonHTMLAttributes, VNode } from "preact";
-import { useAction } from "../state/action.js";
+import { resting, useAction } from "../state/action.js";
 import { Problem } from "./notice.js";
 
 interface ButtonProps extends ButtonHTMLAttributes<HTMLButtonElement> {
@@ -11,9 +11,19 @@ interface ButtonProps extends ButtonHTMLAttributes<HTMLButtonElement> {
   onClick?(): void;
 }
 
-export function Button({ text, label, busy, disabled, ...button }: ButtonProps): VNode {
+export function Button({ text, label, busy, disabled, onClick, ...button }: ButtonProps): VNode {
+  const rests = resting.use();
+  // A key press has a `detail` of 0, and goes to the button that has the focus, wherever the pointer is.
+  const press = (event: MouseEvent): void => (resting.get() && event.detail > 0 ? event.preventDefault() : onClick?.());
   return (
-    <button type="button" aria-label={label} disabled={disabled || Boolean(busy)} {...button}>
+    <button
+      type="button"
+      aria-label={label}
+      aria-disabled={rests || undefined}
+      disabled={disabled || Boolean(busy)}
+      onClick={press}
+      {...button}
+    >
       {busy || text}
     </button>
   );
