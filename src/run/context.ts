@@ -1,7 +1,6 @@
 import { objectionsInRun } from "../analysis/activate-table.js";
 import { boardBefore, runOfBoardBefore } from "../analysis/board-before.js";
 import { twoPortModelOf } from "../analysis/two-port-model.js";
-import type { Bias } from "../base/bias.js";
 import { seededRandom } from "../base/random.js";
 import { zeroBias } from "../board/board.js";
 import { withAcceptance } from "../findings/acceptance.js";
@@ -21,9 +20,8 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
   const { board, antennas } = session.bench.description;
   const seed = journal.provenance.seed ?? 0;
   const bench = procedureBench(session, setup, rejoin);
-  const shown = <T extends { set: Bias }>(applied: T): T => {
-    const { phase } = session.progress.now;
-    session.progress.change({ bias: applied.set, phase: phase === "starting" ? "running" : phase });
+  const shown = <T>(applied: T): T => {
+    if (session.progress.now.phase === "starting") session.progress.change({ phase: "running" });
     return applied;
   };
 

@@ -48,7 +48,7 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     const { set, measured, trace, network } = await rejoin.examine(await rig.acquire(bias, apply));
     return () => {
       journal.addState({ bias, set, measured, label, network, uncorrected: apply ? trace : undefined });
-      progress.measured((performance.now() - start) / 1000, { states: journal.states, bias: { ...set, ...measured } });
+      progress.measured((performance.now() - start) / 1000, { states: journal.states });
       rejoin.assertSound();
       return traceFrom(network, set);
     };
@@ -79,11 +79,7 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     apply: (bias) =>
       inTurn(() => {
         session.held = settableBias(limits, bias);
-        return atBench("apply", formatBias(session.held), async () => {
-          const applied = await rig.move(session.held);
-          progress.change({ bias: { ...applied.set, ...applied.measured } });
-          return applied;
-        });
+        return atBench("apply", formatBias(session.held), () => rig.move(session.held));
       }),
     correctionFault: () =>
       inTurn(async () => {

@@ -42,7 +42,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   let checks: TraceChecks | undefined;
   let due = { drift: false, closing: false };
   let announced = false;
-  let prompts = 0;
+  /** No two runs give a prompt the same id, so that a late answer cannot reach the next run. */
+  let prompts = Date.now();
 
   function begin(): void {
     if (announced) return;
@@ -63,8 +64,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
 
   async function prompt(message: string): Promise<void> {
     begin();
-    const { set } = await rig.move(zeroBias(session.bench.description.board));
-    progress.change({ bias: set });
+    await rig.move(zeroBias(session.bench.description.board));
     await waitFor(message, null);
   }
 

@@ -60,7 +60,6 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
       states,
       planned: null,
       secondsLeft: null,
-      bias: held,
       prompt: null,
     },
     operator.progress,
@@ -92,7 +91,7 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
       const status = paused ? "paused" : "running";
       journal.update({ status });
       say(paused ? "Paused, with every control voltage at zero." : "Continued.");
-      progress.change({ phase: status, bias: held });
+      progress.change({ phase: status });
     },
   });
   const turns = createTurns(steering);
