@@ -44,8 +44,9 @@ export const librevna: VnaDriver = {
       throw lastingFault(link.name, "instrument-not-ready", text, "Update it to 1.6 or later.");
     }
     // The event register is all that it has for an error queue.
-    const scpi: Scpi = new Scpi(link, {}, async () => {
-      const events = (await scpi.number("*ESR?")) & ERROR_EVENTS;
+    const register = new Scpi(link, {}, "*ESR?");
+    const scpi = new Scpi(link, {}, async () => {
+      const events = (await register.number("*ESR?")) & ERROR_EVENTS;
       return events ? [`an error (*ESR? gave ${events})`] : [];
     });
     if (/not connected/i.test(await scpi.query("DEV:CONN?"))) {
@@ -159,7 +160,7 @@ class LibreVna implements Analyser {
     const { ask } = this;
     const found = await this.found();
     const [single, running] = [await ask.optional("VNA:ACQ:SINGLE?"), await ask.optional("VNA:ACQ:RUN?")];
-    const leftOver = single === "TRUE" && (await this.ourTraces()).length > 0;
+    const leftOver = (await this.ourTraces()).length > 0 && single === "TRUE";
     const continuous = running === "FALSE" ? [RESUME[0], "VNA:ACQ:STOP"] : RESUME;
     const trigger = single === "TRUE" ? ["VNA:ACQ:SINGLE TRUE"] : continuous;
     return {

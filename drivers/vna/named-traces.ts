@@ -37,8 +37,7 @@ export function segmentTable(segments: readonly Segment[], ...more: string[]): s
 /** Adds traces of our own beside the user's, and takes them away again. `catalogue` lists name,parameter pairs. */
 export function namedTraces(catalogue: string, define: string): NamedTraces {
   const ours = async (ask: VnaQueries): Promise<{ name: string; parameter: string }[]> => {
-    // An analyser that is in another mode has no catalogue.
-    const fields = ((await ask.optional(catalogue)) ?? "").replace(/["']/g, "").split(",");
+    const fields = (await ask.text(catalogue)).replace(/["']/g, "").split(",");
     return fields.flatMap((name, at) =>
       at % 2 === 0 && name.startsWith(PREFIX) ? [{ name, parameter: fields[at + 1] }] : [],
     );

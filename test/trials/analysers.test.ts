@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { found } from "../drivers/coded.js";
 import { cli } from "../support/cli.js";
@@ -40,10 +41,13 @@ test("the span that a killed run leaves behind does not pass for the calibrated 
   });
   killed.child.kill("SIGKILL");
   await killed.done;
-  const sweep = () => bench.cli("run", "sweep", ...set("U_DC1=1,2", "points=5"), ...ACCEPT, "--json");
+  const db = join(bench.folder, "other.db");
+  const sweep = () =>
+    cli(["run", "sweep", ...set("U_DC1=1,2", "points=5"), "--bench", bench.path, "--db", db, "--json"]);
   // The bench is refused until the killed run's guardian has let go of it.
   await expect.poll(async () => (await sweep()).json().findings, { timeout: 30_000 }).toContainEqual(STRETCHED);
-  expect(await corrections(bench)).toEqual(["stretched", "stretched"]);
+  const again = await sweep();
+  expect([again.code, again.json().findings]).toEqual([2, expect.arrayContaining([STRETCHED])]);
 });
 
 test("one frequency goes through a table", async () => {

@@ -4,16 +4,17 @@ import { isTransient } from "../../../src/findings/errors.js";
 import type { Segment } from "../../../src/records/setup.js";
 import { sameFrequencies } from "../../../src/rf/network.js";
 import { lastingFault } from "../../faults.js";
-import { parseFlag, Scpi } from "../../transport/scpi.js";
-import { DEFAULT_POWER_DBM, type Levels, levelsFor, parametersOf } from "../defaults.js";
+import { Scpi } from "../../transport/scpi.js";
+import { DEFAULT_POWER_DBM, levelsFor } from "../defaults.js";
 import type { Analyser, Before, Correction, Pass, Prepared, Settings, VnaDriver } from "../driver.js";
 import { lostSetUp } from "../faults.js";
 import { frequenciesOf } from "../passes.js";
+import { ChannelSetup } from "./channel-setup.js";
 import { type Headers, headersOf, type ScpiVnaDescription } from "./description.js";
 import { type ScpiChannel, scpiPass } from "./pass.js";
 import { readProcessing } from "./processing.js";
 import { type Queries, queriesOf } from "./queries.js";
-import { accepted, isOfValue, request } from "./sending.js";
+import { accepted, request } from "./sending.js";
 import { correctionOf, hasRange, UserSetup } from "./user-setup.js";
 import { decodeAxis } from "./values.js";
 
@@ -43,16 +44,13 @@ export function scpiVna(description: ScpiVnaDescription): VnaDriver {
   };
 }
 
-type Triggering = Pick<ScpiVnaDescription, "setUp" | "trigger">;
-
 class ScpiAnalyser implements Analyser {
   readonly maxSegments?: number;
   readonly maxAverages?: number;
   private readonly headers: Headers;
   private user: UserSetup;
   private before: Before | undefined;
-  /** How this firmware is triggered, once that is known. */
-  private triggering: Triggering | undefined;
+  private readonly setup: ChannelSetup;
 
   constructor(
     private readonly description: ScpiVnaDescription,
@@ -64,6 +62,7 @@ class ScpiAnalyser implements Analyser {
     this.maxSegments = description.segments?.max;
     this.maxAverages = description.averaging?.max;
     this.headers = headersOf(description);
+    this.setup = new ChannelSetup(description, scpi, ask);
     this.user = new UserSetup(description, scpi, ask);
   }
 
@@ -76,24 +75,24 @@ class ScpiAnalyser implements Analyser {
   }
 
   async prepare(settings: Settings, report: Report): Promise<Prepared> {
-    const { description, scpi, user } = this;
+    const { description, scpi, user, setup } = this;
     const { found, correction, leftOver } = await user.save(report);
     const levels = levelsFor(settings, found);
     await accepted(scpi, ["*CLS"]);
     // The source must not come on at whatever power it was left at.
-    await this.setPower(levels.powerDbm, found);
+    await setup.power(levels.powerDbm, found);
     await user.modes.enforce(description.modes ?? []);
     await accepted(scpi, description.attempts ?? []);
-    const triggering = await this.awaitTriggers();
-    const parameters = await this.defineTraces(settings.ports, settings.onePath);
+    const triggering = await setup.awaitTriggers();
+    const parameters = await setup.traces(settings.ports, settings.onePath);
     // A preset changes this answer. It is compared again once the set-up has been read back, to catch a preset in between.
     const marker = await this.ask.text(description.watch(parameters)[0]);
     return this.unlessPreset({ parameters, marker }, async () => {
       await user.modes.enforceOnTraces(description, parameters);
       user.modes.report(report);
       const { watched, processing } = await readProcessing(this.ask, report, description.processing);
-      const readBack = { parameters, processing, ...(await this.setLevels(levels, settings.averages, found)) };
-      const transfer = await this.chooseTransfer();
+      const readBack = { parameters, processing, ...(await setup.levels(levels, settings.averages, found)) };
+      const transfer = await setup.transfer();
       const trigger = triggering.trigger(readBack.averages);
       const channel = { ...readBack, ...transfer, description, scpi, ask: this.ask, report, trigger, marker, watched };
       const overFrequency = hasRange(found.type) || found.type === "segmented";
@@ -138,47 +137,6 @@ class ScpiAnalyser implements Analyser {
     }
   }
 
-  /** Gives the power as read back. Some handheld and USB models have only a high and a low one, and then it is null. */
-  private async setPower(dbm: number, found: FoundSetup): Promise<number | null> {
-    const { scpi, headers } = this;
-    const commands = headers.powers.map((header) => `${header} ${dbm}`);
-    if (found.powerDbm === undefined) {
-      return !scpi.leavesOut(commands[0]) && (await accepted(scpi, commands)).length > 0 ? dbm : null;
-    }
-    await request(scpi, commands, `power = ${formatQuantity(dbm, "dBm")}`);
-    return this.ask.number(`${headers.powers[0]}?`);
-  }
-
-  private async setLevels(
-    levels: Levels,
-    wanted: number,
-    found: FoundSetup,
-  ): Promise<Pick<ScpiChannel, "ifbwHz" | "powerDbm" | "averages">> {
-    const { scpi, ask, headers } = this;
-    const { averaging } = this.description;
-    const powerDbm = await this.setPower(levels.powerDbm, found);
-    await request(scpi, [`${headers.ifbw} ${levels.ifbwHz}`], `ifbw = ${formatQuantity(levels.ifbwHz, "Hz")}`);
-    const lacking = wanted > 1 && averaging?.needs && !parseFlag((await ask.optional(`${averaging.needs}?`)) ?? "");
-    const count = lacking || scpi.leavesOut(averaging?.set(wanted) ?? []) ? 1 : wanted;
-    await request(scpi, averaging?.set(count) ?? [], `averages = ${count}`);
-    const averages = averaging && count > 1 ? await ask.number(averaging.query) : 1;
-    return { powerDbm, ifbwHz: await ask.number(`${headers.ifbw}?`), averages };
-  }
-
-  /** Selects the best data format that it takes, and the query for the frequencies that it answers. */
-  private async chooseTransfer(): Promise<Pick<ScpiChannel, "text" | "binary" | "axis">> {
-    const { description, scpi } = this;
-    const text = await accepted(scpi, description.text ?? []);
-    const binary = await accepted(scpi, description.binary ?? []);
-    const { otherAxis } = description;
-    const axis = otherAxis && !(await this.ask.optional(description.axis)) ? otherAxis : description.axis;
-    // With no format of ours, a block may hold numbers of any size.
-    if (text.length + binary.length === 0 && typeof (await scpi.replies(axis))[0] !== "string") {
-      await scpi.command(description.text ?? [], "choosing the data format");
-    }
-    return { text, binary, axis };
-  }
-
   /** The present frequencies. At zero span some analysers list times instead, and then the range has to serve. */
   private async axis(
     channel: ScpiChannel,
@@ -190,30 +148,6 @@ class ScpiAnalyser implements Analyser {
     } catch {
       return startHz && stopHz >= startHz && points > 0 ? frequenciesOf([{ startHz, stopHz, points }]) : undefined;
     }
-  }
-
-  /** Where there are two ways to trigger, the first is tried once: a trigger that is refused shows in the error queue. */
-  private async awaitTriggers(): Promise<Triggering> {
-    const { description, scpi } = this;
-    if (!this.triggering && description.otherwise) {
-      const taken = await accepted(scpi, [...description.setUp, ...description.trigger(1)]);
-      await accepted(scpi, ["ABOR"]);
-      this.triggering = taken.length > 0 ? description : description.otherwise;
-    }
-    this.triggering ??= description;
-    await scpi.command(this.triggering.setUp, "being set up");
-    return this.triggering;
-  }
-
-  /** A model that drives only port 1 shows it by refusing the reverse parameters. */
-  private async defineTraces(ports: 1 | 2, onePath: boolean): Promise<string[]> {
-    const parameters = parametersOf(ports, onePath);
-    const commands = await this.description.traces(parameters, this.ask);
-    this.scpi.insistOn(commands.filter((command) => /S\d\d/.test(command)));
-    const refusal = await this.scpi.refusal(commands);
-    if (!refusal) return parameters;
-    if (!onePath && /S[12]2/.test(refusal.command) && isOfValue(refusal)) return this.defineTraces(ports, true);
-    throw this.scpi.rejected(refusal, `defining ${parameters.join(", ")}`);
   }
 
   private async tune(channel: ScpiChannel, segments: readonly Segment[]): Promise<Pass> {

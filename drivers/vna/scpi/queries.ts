@@ -16,10 +16,12 @@ export interface Queries extends VnaQueries {
 
 export function queriesOf(scpi: Scpi, joins: boolean): Queries {
   const unread = new Set<string>();
+  /** Queries that met silence with no error. Asking again would cost both waits each time. */
+  const ignored = new Set<string>();
 
   async function optional(query: Commands): Promise<string | undefined> {
     const step = typeof query === "string" ? [query] : query;
-    if (scpi.leavesOut(step)) return undefined;
+    if (scpi.leavesOut(step) || ignored.has(`${step}`)) return undefined;
     for (const timeoutMs of UNANSWERED_MS) {
       try {
         // An unknown query gets no reply at all. Joined to `*STB?`, which is always answered, it costs no timeout.
@@ -34,6 +36,7 @@ export function queriesOf(scpi: Scpi, joins: boolean): Queries {
         if ((await scpi.errors()).some((entry) => !INTERRUPTED.test(entry))) return undefined;
       }
     }
+    ignored.add(`${step}`);
     return undefined;
   }
 

@@ -84,10 +84,10 @@ describe("recognition", () => {
     await expect(openVna(resource, { name: "vna" })).rejects.toThrow(coded(code));
   });
 
-  test("the manual's example of a user's driver drives an unknown model", async () => {
+  test.each([0, 1])("the manual's example %i of a user's driver drives an unknown model", async (example) => {
     const manual = readFileSync(new URL("../../../docs/analysers.md", import.meta.url), "utf8");
     const path = join(scratchFolder(), "acme.ts");
-    writeFileSync(path, /```ts\s(.*?)```/s.exec(manual)[1]);
+    writeFileSync(path, [...manual.matchAll(/```ts\s(.*?)```/gs)][example][1]);
     const resource = await tampered("cmt", (reply) => reply.replace("CMT, M5065", "Acme,VNA-3"));
     const vna = await openVna(resource, { name: "vna", driver: await loadUserModule(path) });
     onTestFinished(() => vna.close());

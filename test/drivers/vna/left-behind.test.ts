@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { stateFolder } from "../../../drivers/state-folder.js";
+import { alterFirmware } from "../../../sim/scpi/firmware.js";
 import { errorBoxes } from "../../../sim/vna/error-boxes.js";
 import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";
 import { coded, configured, found } from "../coded.js";
@@ -165,6 +166,21 @@ test.each([
   expect(board.powerDbm).toBe(-10);
   await vna.giveBack();
   expect(await say(query)).toBe(left);
+});
+
+test("a mode that is on must be switched off, whether or not the analyser tells it", async () => {
+  const left = async (refused) => {
+    const { say, open, device } = await simAnalyser("ena");
+    await say("SENS:OFFS ON");
+    alterFirmware(device).refuse(refused);
+    return open();
+  };
+  const stuck = await left("SENS1:OFFS:STAT");
+  await expect(stuck.configure(SHORT)).rejects.toThrow(coded("bad-command", { header: "SENS1:OFFS:STAT" }));
+  const mute = await left("SENS1:OFFS:STAT?");
+  const { findings } = await configured(mute, SHORT);
+  expect(findings).toEqual([found("setting-unreadable", { settings: ["SENS1:OFFS:STAT"] })]);
+  expect(errorDb(await mute.sweep())).toBeLessThan(-55);
 });
 
 describe("the sweep that a killed run leaves on an analyser calibrated up to 1 GHz", () => {
