@@ -1,6 +1,4 @@
 import { groupBy } from "../base/group-by.js";
-import { remembering } from "../base/remember.js";
-import { plainCharacters } from "../formats/text/text.js";
 import type { PendingState } from "./gather.js";
 
 // A model takes a run's traces to depend on its bias alone. So a second swept variable, such as the temperature,
@@ -10,20 +8,6 @@ import type { PendingState } from "./gather.js";
 export interface Part {
   readonly condition: string;
   readonly states: PendingState[];
-}
-
-const SETTING =
-  /(?<!\w)([a-z]\w{0,30}(?: [a-z]\w{0,30})?(?: ?[([][^\])]{1,6}[\])])?)\s{0,9}[=:]\s{0,9}['"]?([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\d.]|[-:/]\d)(?: ?[°%a-zµ]{1,4}\b(?!\s?[=:]))?)/gi;
-
-const settingsInOne = remembering((comment) =>
-  [...plainCharacters(comment).matchAll(SETTING)].flatMap(([, name, value]) =>
-    /date|time/i.test(name) ? [] : [[name, value]],
-  ),
-);
-
-/** The numbers that comments give a name, as in `T = 25 C`. */
-export function settingsIn(comments: readonly string[]): Record<string, string> {
-  return Object.fromEntries(comments.flatMap(settingsInOne));
 }
 
 /** Splits a family's states by their other swept variables, which also go into each state's label. */

@@ -12,9 +12,9 @@ import { measuredParameters, type Network, sameFrequencies } from "../rf/network
 import { largestMagnitude } from "../rf/passivity.js";
 import type { BiasFinder } from "./bias/find.js";
 import type { ManifestEntry } from "./bias/manifest.js";
-import { settingsIn } from "./conditions.js";
 import { dateIn } from "./dates.js";
 import { morePrecise, sameButForRounding } from "./rounded-frequencies.js";
+import { settingsIn } from "./settings.js";
 import type { Spool } from "./spool.js";
 import { readStamp, type Stamp } from "./stamp.js";
 

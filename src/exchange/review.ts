@@ -71,6 +71,13 @@ function withoutEchoes({ finder, report }: Review, states: PendingState[]): Pend
 
 function isKept({ gatherer, finder, report, options }: Review, { states, onBoard }: Family): boolean {
   const [{ file }] = states;
+  if (!options.board) {
+    // With no board a file needs no bias, but the user should hear of a voltage that was passed over, as in dut2V.
+    const mayHaveOne =
+      Object.keys(states[0].bias).length === 0 && /\dm?V[^a-z/]*\.\w+$/.test(file) && states.length === 1;
+    if (mayHaveOne)
+      report.warn(file, finding("no-bias", { control: "V", states: 1, readings: finder.howToFind(file) }));
+  }
   if (!options.board || onBoard) return true;
   if (states.length === 1 && gatherer.hasSweepIn(posix.dirname(file))) {
     report.setAside(file);

@@ -178,6 +178,7 @@ describe("a pattern takes a number whole, or not at all", () => {
     ["{U_DC1}V", "d_.5V", 0.5],
     ["{U_DC1}V", "d_m3V", -3],
     ["{U_DC1}V", "dev1_5V", undefined],
+    ["dev{U_DC1}V", "dev1_5V", 1.5],
     ["d_m{U_DC1}V", "d_m3V", 3],
     ["d_{U_DC1/100}V", "d_025V", 0.25],
     ["d_{U_DC1}", "d_500mV", 0.5],

@@ -55,9 +55,10 @@ export function chosenOnBoard(context: Context, board: Board, sources: Sources):
     const stated = [sources.told, sources.inside, sources.named, sources.held].flat();
     if (stated.length === 0) return { bias: {}, chosen };
     const missing = controls.filter((_, at) => !found[at]);
-    const spare = stated.flatMap((each) =>
-      each.name && !controls.some((control) => isNamed(each, control)) ? each.name : [],
-    );
+    const couldStandIn = ({ name }: NamedVoltage): boolean =>
+      !isCodeName(name) || missing.some((each) => isCode(board, each));
+    const unused = stated.filter((each) => couldStandIn(each) && !controls.some((control) => isNamed(each, control)));
+    const spare = unused.flatMap(({ name }) => name ?? []);
     refuse(
       context,
       null,

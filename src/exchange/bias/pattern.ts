@@ -74,7 +74,7 @@ function sourceOf(text: string): string {
 
 /** A V in the pattern stands for mV and for the V of 3V5 too. Without one, the name may still have a unit. */
 function afterNumber(text: string): string {
-  if (/^V/i.test(text)) return String.raw`(?:m?V|(?<=V\d+))${sourceOf(text.slice(1))}`;
+  if (/^V/i.test(text)) return String.raw`(?:m?V|(?<=\dV\d+))${sourceOf(text.slice(1))}`;
   return `(?:[ _]?m?V(?:olts?|dc)?|m)?${sourceOf(text)}`;
 }
 

@@ -87,7 +87,7 @@ function readingNames({ readings }: Readings, at: Place): string {
     const when = example ? `If ${example} is at ${values}` : `For ${values}`;
     return `\n  ${when}${base ? ` (${base})` : ""}: ${at.either(command, pattern)}`;
   });
-  return `Settle it with a manifest, or with ${at.either("--pattern", 'a pattern in the field "Bias in the file names"')}:${lines.join("")}`;
+  return `Settle it with ${at.either("--pattern", 'a pattern in the field "Bias in the file names"')}:${lines.join("")}\nOr give the bias in a manifest.`;
 }
 
 type Remedy<Values> = Kind<NoInfer<Values>>["remedy"];
@@ -207,7 +207,7 @@ const IMPORTING = {
   ),
   "no-bias": warning(
     (_: { control: string; states: number; readings: Doubt["readings"] }) =>
-      "no bias was found, so it is stored without the board.",
+      "no bias was found, so it is stored without a board.",
     ({ control, states, readings }, at) => {
       if (!readings) return "";
       if (states === 1) return readingNames({ readings }, at);
