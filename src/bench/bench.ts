@@ -135,6 +135,8 @@ export interface Bench {
   /** Set where the analyser is left to the user, and `vna` only stands in for it. */
   readonly biasOnly?: boolean;
   readonly bias: BiasControl;
+  /** The latest messages to and from an instrument, one to a line, oldest first. */
+  lastExchanges?(instrument: string): string[];
   /** Closes every link. Never throws. */
   close(): Promise<void>;
 }

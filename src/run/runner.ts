@@ -1,6 +1,14 @@
 import { unlessAborted } from "../base/unless-aborted.js";
 import type { SafeReport } from "../bench/bench.js";
-import { CodedError, errorFor, findingOf, hasCode, InputError, messageOf } from "../findings/errors.js";
+import {
+  CodedError,
+  errorFor,
+  findingOf,
+  hasCode,
+  InputError,
+  InstrumentError,
+  messageOf,
+} from "../findings/errors.js";
 import { distinct, type Finding, finding, objects, sentenceOf } from "../findings/finding.js";
 import type { Check, RunStatus } from "../records/records.js";
 import type { Stability } from "../records/setup.js";
@@ -50,6 +58,9 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
   await session.idle();
   await rig.idle();
 
+  // Taken before the ramp down and the analyser's restoring, which would push them out.
+  const exchanges =
+    ending.error instanceof InstrumentError ? (bench.lastExchanges?.(ending.error.instrument) ?? []) : [];
   const refused = ending.error instanceof InputError && !journal.begun && !rig.started;
   const safety = refused ? null : await bench.bias.makeSafe();
   const stillLive = safety?.safe === false && safety.finding;
@@ -59,7 +70,7 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
   try {
     for (const found of notGivenBack) session.report(found);
     if (stillLive) journal.addFinding(stillLive);
-    if (safety && recorded) record(session, ending, safety.safe ? "info" : "error", safety.message);
+    if (safety && recorded) record(session, ending, exchanges, safety);
   } catch (error) {
     // A run whose status could not be saved must not be reported as done.
     ending = { ...ending, status: "failed", error: ending.error ?? error };
@@ -125,18 +136,24 @@ function introduce({
   say(`Resuming after ${record.states} stored states.`);
 }
 
-function record({ journal, store, steering }: Session, ending: Ending, level: "info" | "error", safety: string): void {
+function record(
+  { journal, store, steering }: Session,
+  ending: Ending,
+  exchanges: readonly string[],
+  safety: SafeReport,
+): void {
   const { status, result } = ending;
   const error = ending.error === null ? null : messageOf(ending.error);
   journal.begin();
   store.transaction(() => {
+    for (const message of exchanges) journal.addEvent({ level: "info", message });
     if (error !== null) {
       const found = findingOf(ending.error);
       journal.addFinding(found);
       if (found.code !== "still-live") journal.addEvent({ level: "error", message: sentenceOf(found) });
     }
     if (status === "aborted") journal.addEvent({ level: "warning", message: messageOf(steering.stopped.reason) });
-    journal.addEvent({ level, message: safety });
+    journal.addEvent({ level: safety.safe ? "info" : "error", message: safety.message });
     journal.update({ status, result, error, endedAt: new Date().toISOString() });
   });
 }
