@@ -28,7 +28,7 @@ test("markers search and measure a bandwidth; a plot changes format, keeps a fix
   await button("Add marker").click();
   await button("Minimum").click();
   await card("Markers")
-    .getByRole("row", { name: /2: 1000 MHz.*VSWR 1 / })
+    .getByRole("row", { name: /2: 1000 MHz.*VSWR 1\.00 / })
     .waitFor();
   await card("Markers").getByText("1: 850 MHz").waitFor();
   await page.getByLabel("Bandwidth").selectOption("Below −10 dB");
