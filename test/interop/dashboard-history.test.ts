@@ -43,7 +43,11 @@ test("a folder of an unknown device goes from a drop to a fitted model", async (
   await page.getByLabel("V to (V)").fill("25");
   await page.getByLabel("Board serial").fill("D-7 ");
   await button("Import").dblclick();
-  await dialog.getByRole("link", { name: "Fit a model to it" }).click();
+  await dialog.getByText("Fit a model to it").waitFor();
+  await drop(page, [["hand.s1p", "# MHz S RI R 50\n800 0.2 0.1\n"]]);
+  await dialog.getByText("hand.s1p, 1 state").waitFor();
+  expect(await page.getByLabel("Board serial").inputValue()).toBe("");
+  await page.goto("/runs/1?tab=model");
   expect(store.runs()).toMatchObject([{ board: "phase-shifter", serial: "D-7", states: 44 }]);
   expect(store.run(1).board.declared).toMatchObject([{ plus: "V", minVolts: 0, maxVolts: 25 }]);
   await page.getByText(/^imported on/).waitFor();

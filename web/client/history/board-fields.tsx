@@ -90,6 +90,6 @@ function rangesOf({ controls }: BoardChoice, found: BoardFieldsProps["found"]): 
 
 /** "phase-shifter" for the title "phase-shifter/V*", and "SMV1408" for "SMV1408-*" */
 export function nameFrom(title: string): string {
-  const name = title.split("/")[0].replace(/\.zip$|[-_ =]*\*$/i, "");
+  const name = title.split("/")[0].replace(/\.zip$|[-_ =]*\*.*/i, "");
   return name.length > 2 ? name : "device";
 }

@@ -48,7 +48,7 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
   const sweep = preview?.groups.find(({ states, board }) => states > 1 && board === null);
   const found = current || preview?.controls ? preview?.controls : undefined;
   const choice = {
-    board: sweep && found ? NEW_BOARD : "",
+    board: sweep && !sweep.existing && found ? NEW_BOARD : "",
     name: nameFrom(sweep?.title ?? ""),
     controls: {},
     ...chosen,
