@@ -1,10 +1,8 @@
 import type { VNode } from "preact";
-import { useContext } from "preact/hooks";
 import type { RunDetail } from "../../server/api/runs.js";
-import { ResumeButton, RunControls } from "../bench/run-controls.js";
+import { RunButtons } from "../bench/run-controls.js";
 import { ArchiveButton } from "../history/edit-run.js";
 import { Tags } from "../history/run-list.js";
-import { Server } from "../state/server.js";
 import { Badge, StatusBadge } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
 import { DownloadButton, DownloadMenu } from "../ui/download-menu.js";
@@ -12,8 +10,6 @@ import { counted, dateInWords, unitName } from "../ui/format.js";
 import { PageHead } from "../ui/page-head.js";
 
 export function RunHead({ run, state, onEdit }: { run: RunDetail; state: number; onEdit(): void }): VNode {
-  const owner = useContext(Server).bench?.owner;
-  const progress = owner?.here && owner.progress?.run === run.run ? owner.progress : undefined;
   const traces = {
     [`touchstone&state=${state}`]: "Touchstone, this state",
     touchstone: "Touchstone, all states (zip)",
@@ -38,7 +34,7 @@ export function RunHead({ run, state, onEdit }: { run: RunDetail; state: number;
   return (
     <>
       <PageHead title={`Run ${run.run} · ${run.procedure}`} about={about}>
-        {progress ? <RunControls progress={progress} /> : <ResumeButton run={run} />}
+        <RunButtons run={run} />
         {run.states > 0 && (
           <a class="button" href={`/compare?runs=${run.run}&state=${state}`}>
             Compare

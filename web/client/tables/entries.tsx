@@ -1,13 +1,12 @@
 import type { VNode } from "preact";
-import { useContext } from "preact/hooks";
 import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
 import type { Board } from "../../../src/board/board.js";
 import { allEntries, type Performance, type TableEntry } from "../../../src/tuning/table.js";
 import type { TableView } from "../../server/api/tables.js";
 import { HoldButton } from "../bench/hold-button.js";
 import { GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
+import { benchState } from "../state/bench.js";
 import { setQuery } from "../state/location.js";
-import { Server } from "../state/server.js";
 import { Verdict } from "../ui/badge.js";
 import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
@@ -29,7 +28,7 @@ export function figuresOf(sample: Performance): (typeof FIGURES)[number][] {
 }
 
 export function Entries({ table, band, board }: { table: TableView; band: string; board: Board }): VNode {
-  const { bench } = useContext(Server);
+  const bench = benchState.use();
   const entries = allEntries({ ...table, scenarios: [] });
   const [first] = entries;
   const figures = figuresOf(first);
@@ -49,7 +48,12 @@ export function Entries({ table, band, board }: { table: TableView; band: string
     <Button class="link" text={entry.band} aria-pressed={entry.band === band} onClick={() => plot(entry.band)} />
   );
   const holdButton = ({ band, scenario, bias }: TableEntry): VNode => (
-    <HoldButton bias={bias} label={`${band} ${scenario}`} band={table.bands.find(({ name }) => name === band)} />
+    <HoldButton
+      serial={table.serial}
+      bias={bias}
+      label={`${band} ${scenario}`}
+      band={table.bands.find(({ name }) => name === band)}
+    />
   );
   return (
     <Card

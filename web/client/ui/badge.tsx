@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { RunStatus } from "../../../src/records/records.js";
+import { connected } from "../state/api.js";
 
 type Tone = "good" | "warn" | "bad" | "live" | "plain";
 
@@ -18,6 +19,8 @@ export function Badge({ tone, children }: { tone: Tone; children: ComponentChild
 }
 
 export function StatusBadge({ status }: { status: RunStatus }): VNode {
+  // Without the server, nobody knows whether a run still goes on.
+  if (!connected.use() && (status === "running" || status === "paused")) return <Badge tone="plain">unknown</Badge>;
   return <Badge tone={TONES[status]}>{status}</Badge>;
 }
 
