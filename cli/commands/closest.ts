@@ -75,7 +75,7 @@ function degrees(text: string): number {
   return value;
 }
 
-function summary({ board, report }: FittedModel, hz: number, closest: Closest): string {
+function summary({ board }: FittedModel, hz: number, closest: Closest): string {
   const { parameter, magnitudeDb, phaseDegrees, impedance: reached, distance = 0, errorDegrees = 0 } = closest;
   const value = `${parameter} = ${magnitudeDb.toFixed(2)} dB at ${phaseDegrees.toFixed(1)}°`;
   const ohms = ([re, im]: Complex): string => `${re.toFixed(1)} ${im < 0 ? "-" : "+"} j${Math.abs(im).toFixed(1)} Ω`;
@@ -84,6 +84,6 @@ function summary({ board, report }: FittedModel, hz: number, closest: Closest): 
     reached
       ? `It gives ${ohms(reached)} (${value}). That misses the wanted reflection by ${errorInWords(20 * Math.log10(Math.max(distance, 1e-6)))}.`
       : `It gives ${value}, which is ${Math.abs(errorDegrees).toFixed(1)}° from the wanted phase.`,
-    `The model's own error is ${errorInWords(report.crossValidatedDb)}.`,
+    `In that state the model's own error is at most ${errorInWords(closest.errorDb)}, 9 times in 10.`,
   ].join("\n");
 }

@@ -3,7 +3,10 @@ import { withStore } from "../../db/open.js";
 import { FIT_KINDS, type FitRunOptions, fitRun } from "../../src/analysis/fit-run.js";
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity, type Unit } from "../../src/base/units.js";
+import { formatBias } from "../../src/board/board.js";
+import { isA } from "../../src/findings/finding.js";
 import type { FittedModel, FittedValue } from "../../src/model/fitted.js";
+import { type RegionReport, regionReport } from "../../src/model/region-report.js";
 import {
   acceptOption,
   type CommonOptions,
@@ -45,18 +48,20 @@ export default function define(command: Command): void {
         const { model } = store.model(id);
         const correction = store.provenance(run).setup?.corrections ?? null;
         for (const found of model.report.findings) warn(found);
-        print(options, { model: id, run, kind: model.kind, ...model.report, correction }, () =>
-          summary(id, run, model),
+        const region = regionReport(model);
+        print(options, { model: id, run, kind: model.kind, ...model.report, region, correction }, () =>
+          summary(id, run, model, region),
         );
       }),
     );
 }
 
-function summary(id: number, run: number, { kind, frequencies, parameters, report }: FittedModel): string {
+function summary(id: number, run: number, model: FittedModel, region: RegionReport): string {
+  const { kind, frequencies, parameters, report } = model;
   const [from, to] = [frequencies[0], frequencies[frequencies.length - 1]].map((hz) => formatQuantity(hz, "Hz"));
   const span = frequencies.length === 1 ? `at ${from}` : `from ${from} to ${to}`;
   const { states, method, candidates = [], crossValidatedDb, residualDb, values } = report;
-  const tried = candidates.map((each) => [each.name, errorInWords(each.crossValidatedDb)]);
+  const tried = candidates.map((each) => [errorInWords(each.crossValidatedDb), each.name]);
   const fitted =
     residualDb < EXACT_DB
       ? "It passes through the fitted states."
@@ -64,11 +69,25 @@ function summary(id: number, run: number, { kind, frequencies, parameters, repor
   return [
     `Model ${id}: ${kind} fit of run ${run}, ${states} state${states === 1 ? "" : "s"}, ${parameters.join(", ")} ${span}.`,
     `Its error on states that were held out of the fit is ${errorInWords(crossValidatedDb)}. ${fitted}`,
+    ...regionLines(model, region),
     ...(tried.length > 1
-      ? [`It is made of: ${method}.`, "", columns([["Tried", "Error on held-out states"], ...tried])]
+      ? [`It is made of: ${method}.`, "", columns([["Held-out error", "Tried, the best first"], ...tried])]
       : []),
     ...(values.length > 0 ? ["", valueTable(values)] : []),
   ].join("\n");
+}
+
+function regionLines(
+  { board, report }: FittedModel,
+  { where, leastErrorDb, mostErrorDb, add }: RegionReport,
+): string[] {
+  const bars = [...new Set([leastErrorDb, mostErrorDb].map(errorInWords))].join(" to ");
+  const isWarned = report.findings.some(isA("controls-not-covered"));
+  const more = isWarned ? [] : add.map((bias) => `  ${formatBias(bias, board)}`);
+  return [
+    `That is for ${where}. There a state's error bar is ${bars}.`,
+    ...(more.length > 0 ? ["These states would extend that region:", ...more] : []),
+  ];
 }
 
 function valueTable(values: readonly FittedValue[]): string {

@@ -1,9 +1,8 @@
 import { hasNetlist } from "../board/board.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
-import { howToAccept, parseAccepted, withAcceptance } from "../findings/acceptance.js";
+import { parseAccepted } from "../findings/acceptance.js";
 import { findingOf, InputError } from "../findings/errors.js";
-import { about, distinct, type Finding, finding, isA, isOfTraces, objects } from "../findings/finding.js";
-import { TERMINAL } from "../findings/kind.js";
+import { type Finding, finding, isA, isOfTraces } from "../findings/finding.js";
 import { bestModelOf } from "../model/choice/fit.js";
 import { circuitOf } from "../model/circuit/fit.js";
 import { type FitData, type FitRange, fitData } from "../model/fit-data.js";
@@ -14,6 +13,7 @@ import { medianOf } from "../numerics/outliers.js";
 import type { Store } from "../records/store.js";
 import { powerDb } from "../rf/complex.js";
 import { largestMagnitude, notPassive } from "../rf/passivity.js";
+import { requireAccepted, withDoubtsOfRuns } from "./doubts.js";
 import { measuredRun } from "./measured-run.js";
 
 export const FIT_KINDS = ["auto", "embedding", "interpolant", "circuit"] as const;
@@ -40,7 +40,11 @@ const BATCH = 50;
 export function fitRun(store: Store, run: number, options: FitRunOptions = {}): number {
   const { board } = measuredRun(store, run);
   const { kind = "auto" } = options;
-  const doubts = acceptedDoubts(store, run, parseAccepted(options.accept ?? []));
+  const doubts = requireAccepted(
+    withDoubtsOfRuns(store, [run], []),
+    parseAccepted(options.accept ?? []),
+    "No model was fitted.",
+  );
   const biases = store.stateInfos(run).map(({ set }) => set);
   const read = (states: readonly number[]): FitData => {
     const samples = {
@@ -68,23 +72,9 @@ export function fitRun(store: Store, run: number, options: FitRunOptions = {}): 
   return store.addModel(run, { ...model, report: withPassivity(report, data) } satisfies FittedModel);
 }
 
-function acceptedDoubts(store: Store, run: number, accepted: readonly string[]): Finding[] {
-  const found = store.provenance(run).findings.filter(isOfTraces);
-  const doubts = found.map((each) => withAcceptance(each, accepted));
-  const open = doubts.filter(objects).map((each) => about(`Run ${run}`, each));
-  if (open.length === 0) return doubts;
-  const message = [...open.map((each) => each.message), `No model was fitted. ${howToAccept(open, TERMINAL)}`].join(
-    "\n",
-  );
-  throw new InputError({ ...open[0], message });
-}
-
 /** The reasons to doubt the traces behind a stored model, marked as accepted where its run or its fit accepted them. */
 export function doubtsAbout(store: Store, { run, model }: { run: number; model: FittedModel }): Finding[] {
-  const own = model.report.findings.filter(isOfTraces);
-  const accepted = own.filter((found) => found.accepted).map(({ code }) => code);
-  const ofRun = store.provenance(run).findings.filter(isOfTraces);
-  return distinct([...ofRun, ...own].map((found) => withAcceptance(found, accepted)));
+  return withDoubtsOfRuns(store, [run], model.report.findings).filter(isOfTraces);
 }
 
 /** A refusal first names traces that are not passive, since measuring more of them would not help. */

@@ -64,10 +64,16 @@ function declaredTunables({ declared = [] }: Described): Tunable[] {
     .filter((range) => free.includes(range))
     .map((range) => {
       const { plus, minus, minVolts, maxVolts, bits } = range;
-      const linear = bits !== undefined || hasBothSigns(range);
+      const linear = bits !== undefined || hasBothSigns(range) || minVolts === maxVolts;
       const kneeVolts = linear ? Infinity : UNKNOWN_KNEE * Math.max(maxVolts, -minVolts);
       return { name: nameOf(range), plus, minus, minVolts, maxVolts, kneeVolts, bits };
     });
+}
+
+/** The span of a code, read as the count of a DAC that drives an unknown device. That of a voltage stays as it is. */
+export function asCount(span: Span): Span {
+  const { minVolts, maxVolts, bits } = span;
+  return bits === undefined ? span : { minVolts, maxVolts, kneeVolts: UNKNOWN_KNEE * Math.max(1, maxVolts) };
 }
 
 /** "U_DC1", or "U_DC1 - U_DC2" */

@@ -7,7 +7,7 @@ import type { LoadCurve } from "../model/loads.js";
 import type { BoardModel } from "../model/multilinear.js";
 
 /** The value of each tunable, in the board's order, for every state to try. */
-type StateGrid = readonly (readonly number[])[];
+export type StateGrid = readonly (readonly number[])[];
 
 /** About this many states are tried: 36 values for each of three varactors. */
 const STATES = 36 ** 3;

@@ -2,10 +2,12 @@ import type { Board } from "../board/board.js";
 import { type FittedModel, fittedRanges, modelOf } from "../model/fitted.js";
 import { createEvaluator, modelAtPoints } from "../model/multilinear.js";
 import { nominalModel } from "../model/nominal.js";
+import { regionOf } from "../model/region.js";
+import { regionReport } from "../model/region-report.js";
 import type { Band } from "../rf/bands.js";
 import { changeReferences } from "../rf/conversions.js";
 import { locate, Z0 } from "../rf/network.js";
-import { stateGrid } from "./state-grid.js";
+import { type StateGrid, stateGrid } from "./state-grid.js";
 
 /** All that a tuner can be set to, whether it is a netlist, a fit or a measured sweep. */
 export interface TunerStates {
@@ -54,12 +56,12 @@ export function nominalStates(board: Board, states?: number): TunerStates {
 }
 
 /**
- * Returns the states of a `fitted` model for `coverage`: a grid over the values that the fit saw. It throws nothing.
+ * Returns the states of a `fitted` model for `coverage`: a grid over the region where it holds. It throws nothing.
  */
 export function fittedStates(fitted: FittedModel): TunerStates {
   const { board, frequencies, z0 } = fitted;
   const model = modelOf(fitted);
-  const grid = stateGrid(model, board, fittedRanges(fitted));
+  const grid = heldStates(fitted, stateGrid(model, board, fittedRanges(fitted)));
   return {
     name: `the model of ${board.name}`,
     z0,
@@ -79,4 +81,16 @@ export function fittedStates(fitted: FittedModel): TunerStates {
       }
     },
   };
+}
+
+/** The measured states, and those of the grid where the model holds. A grid misses a line or a plane, so it is moved onto it. */
+function heldStates(fitted: FittedModel, grid: StateGrid): StateGrid {
+  if (!fitted.states) return grid;
+  const { add, isFlat } = regionReport(fitted);
+  if (add.length === 0 && !isFlat) return grid;
+  const region = regionOf(fitted);
+  const ranges = fittedRanges(fitted);
+  const ontoHull = (across: readonly number[]): number[] =>
+    region.nearest(across).map((value, v) => (ranges[v].bits ? Math.round(value) : value));
+  return [...fitted.states, ...(isFlat ? grid.map(ontoHull) : grid).filter(region.holds)];
 }

@@ -1,7 +1,8 @@
 import type { Bias } from "../base/bias.js";
 import { linear } from "../base/spacing.js";
 import type { Board } from "../board/board.js";
-import { fractionOf, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
+import { SAME_VOLTS } from "../board/bounds.js";
+import { acrossTunables, fractionOf, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
 import type { FittedCurve, FittedModel } from "../records/model.js";
 import type { Network } from "../rf/network.js";
 import { basisSize } from "./interpolant/basis.js";
@@ -47,13 +48,35 @@ export function fittedRanges({ board, curves, ranges }: Pick<FittedModel, "board
   }));
 }
 
+/**
+ * A model that was stored without its states, with those of its run. `biases` are the run's, in order: a fit took the
+ * first ones, since a run may have gone on after it.
+ */
+export function withStatesOfRun(model: FittedModel, biases: readonly Bias[]): FittedModel {
+  const { board, report } = model;
+  const ranges = fittedRanges(model);
+  const isWithin = (value: number, v: number): boolean =>
+    value >= ranges[v].minVolts - SAME_VOLTS && value <= ranges[v].maxVolts + SAME_VOLTS;
+  const states = biases
+    .slice(0, report.states)
+    .filter((_, state) => !report.outliers.includes(state))
+    .map((bias) => acrossTunables(board, bias))
+    .filter((across) => across.every(isWithin));
+  return states.length > 0 ? { ...model, states } : model;
+}
+
+/** True if the model reads the code of tunable `v` as the bits of a bank. */
+export function isBank({ curves }: Pick<FittedModel, "curves">, v: number): boolean {
+  return curves.some(({ tunable, branches }, index) => (tunable ?? index) === v && branches !== undefined);
+}
+
 /** True if the sizes of a model's parts fit together, which one from an archive has to show before it is evaluated. */
 export function isConsistent(model: FittedModel): boolean {
-  const { board, frequencies, z0, curves, coefficients, ranges, interpolants = [] } = model;
+  const { board, frequencies, z0, curves, coefficients, ranges, states = [], interpolants = [] } = model;
   const tunables = tunablesOf(board).length;
   const size = 2 * frequencies.length * z0.length ** 2;
   return (
-    (ranges ?? curves).length === tunables &&
+    [ranges ?? curves, ...states].every(({ length }) => length === tunables) &&
     curves.every(({ tunable }, index) => (tunable ?? index) >= 0 && (tunable ?? index) < tunables) &&
     coefficients.length === 2 ** curves.length * (size + 2 * frequencies.length) &&
     interpolants.every(({ basis, weights }) => {

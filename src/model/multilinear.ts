@@ -104,7 +104,7 @@ export function modelAtPoints(model: BoardModel, points: readonly number[]): Boa
     ...model,
     frequencies: Float64Array.from(points, (point) => model.frequencies[point]),
     coefficients: select(model.coefficients, size + 2),
-    interpolants: model.interpolants?.map(({ basis, weights }) => ({ basis, weights: select(weights, size) })),
+    interpolants: model.interpolants?.map((each) => ({ ...each, weights: select(each.weights, size) })),
   };
 }
 

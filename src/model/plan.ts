@@ -12,7 +12,7 @@ import { createLeverage, multilinearTerms, neutralTerms } from "./leverage.js";
 import { loadReflections } from "./loads.js";
 import { type BoardModel, modelAtPoints } from "./multilinear.js";
 import { angularFrequency } from "./solver.js";
-import { leaders, stateAt } from "./state-space.js";
+import { cornerStates, leaders, stateAt } from "./state-space.js";
 
 /** Multiplications to spend on improving one plan. */
 const PLAN_EFFORT = 3e6;
@@ -66,13 +66,22 @@ export function stateCount(board: Board): number {
 /**
  * Returns `count` legal states of `board` to measure for a fit: a Latin hypercube, even on each tunable's scale (log(1
  * + V) for a diode) with both ends included. Exchanges between its states are kept where they determine the
- * multilinear terms better. Without `random`, it is the same every time. It throws nothing.
+ * multilinear terms better. With no netlist a model holds only between its states, so the corners of the range come
+ * first if they take at most half of the count. Without `random`, it is the same every time. It throws nothing.
  */
 export function planStates(board: Board, count: number, random: Random = seededRandom(1)): Bias[] {
+  const corners = hasNetlist(board) || board.controls.length < 2 ? [] : cornerStates(board);
+  if (corners.length === 0 || count < 2 * corners.length) return hypercube(board, count, random, true);
+  return [...corners, ...hypercube(board, count - corners.length, random, false)];
+}
+
+function hypercube(board: Board, count: number, random: Random, hasEnds: boolean): Bias[] {
   const groups = leaders(board);
-  const columns = tunablesOf(board).map(({ bits }) =>
-    shuffled(bits ? codeLevels(bits, count) : linear(0, 1, count), random),
-  );
+  const columns = tunablesOf(board).map(({ bits }) => {
+    const size = hasEnds ? count : count + 2;
+    const levels = bits ? codeLevels(bits, size) : linear(0, 1, size);
+    return shuffled(hasEnds ? levels : levels.slice(1, -1), random);
+  });
   const fractions = (state: number): number[] => groups.map((group) => columns[group][state]);
   const states = [...Array(count).keys()];
   const terms = 2 ** groups.length;

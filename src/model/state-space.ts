@@ -1,6 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
-import { SAME_VOLTS, type VoltageRange } from "../board/bounds.js";
+import { createTies, SAME_VOLTS, type VoltageRange } from "../board/bounds.js";
 import { stateBounds } from "../board/limits.js";
 import { fractionOf, type Span, tunablesOf, voltsAt } from "../board/tunables.js";
 
@@ -14,6 +14,14 @@ export function rangesOf(states: readonly (readonly number[])[], scales: readonl
     kneeVolts: scales[v]?.kneeVolts,
     bits: scales[v]?.bits,
   }));
+}
+
+/** The tunables that vary, and do not follow from the others. */
+export function freeTunables({ board, ranges }: { board: Board; ranges: readonly Span[] }): number[] {
+  const tie = createTies();
+  return tunablesOf(board).flatMap((tunable, v) =>
+    ranges[v].maxVolts - ranges[v].minVolts > SAME_VOLTS && tie(tunable) ? v : [],
+  );
 }
 
 /** For each tunable, the first one that sits between the same two controls. */
@@ -37,6 +45,19 @@ export function stateAt(board: Board, fractions: readonly number[], ranges?: rea
   }
   const chosen = (plus: string): number => Number(bounds.rangeOf({ plus, minus: null }).maxVolts.toFixed(10)) + 0;
   return Object.fromEntries(board.controls.map((control) => [control, chosen(control)]));
+}
+
+/** The states that put each tunable at an end of its room, without repeats. */
+export function cornerStates(board: Board, ranges?: readonly VoltageRange[]): Bias[] {
+  const tunables = tunablesOf(board);
+  const corners = Array.from({ length: 2 ** tunables.length }, (_, corner) =>
+    stateAt(
+      board,
+      tunables.map((_, v) => (corner >> v) & 1),
+      ranges,
+    ),
+  );
+  return [...new Map(corners.map((bias) => [JSON.stringify(bias), bias])).values()];
 }
 
 /** The different values that a tunable took, rising. Ones that differ by a source's rounding count as one. */

@@ -42,6 +42,8 @@ const interpolant = shape({
   ]),
   /** For each function of the basis, its factors, laid out as `Network.s`. */
   weights: floats,
+  /** Set if the weights give magnitudes and phases, in place of real and imaginary parts. */
+  polar: z.literal(true).optional(),
 });
 
 /** A smooth function of the tunables that is added to a model's S-parameters. */

@@ -2,15 +2,16 @@ import type { Bias } from "../base/bias.js";
 import { formatQuantity } from "../base/units.js";
 import type { BiasScales } from "../board/scale.js";
 import { InputError } from "../findings/errors.js";
+import { errorDbAt } from "../model/error-bar.js";
 import { type FittedModel, modelOf } from "../model/fitted.js";
 import { type Complex, magnitude, subtract } from "../rf/complex.js";
 import { impedanceOf, reflectionOf } from "../rf/conversions.js";
 import { parameterIndex, parameterName } from "../rf/network.js";
 import { evaluatorAt } from "./band-model.js";
+import { createSearch } from "./best-state.js";
 import type { Score } from "./objective.js";
-import { localMaxima } from "./search.js";
 import { biasSpace } from "./space.js";
-import { settleOnSteps, stepsOf } from "./steps.js";
+import { stepsOf } from "./steps.js";
 
 /** What a state should give at `hz`: an impedance in Ω seen into a port (1 by default), or a phase of S21 in degrees. */
 export type Wanted = { readonly hz: number } & (
@@ -20,6 +21,8 @@ export type Wanted = { readonly hz: number } & (
 
 export interface Closest {
   readonly bias: Bias;
+  /** The model's error bar in that state. */
+  readonly errorDb: number;
   /** The parameter that was aimed at, and its value in that state. */
   readonly parameter: string;
   readonly magnitudeDb: number;
@@ -37,7 +40,7 @@ const NEGLIGIBLE = 3e-4;
 const LOSS_WEIGHT = 0.1;
 
 /**
- * The legal state in which `model` comes closest to what is `wanted`, and how close. The other ports end in their
+ * Of the legal states where `model` holds, the one that comes closest to what is `wanted`, and how close. The other ports end in their
  * reference impedances. With a bench's `scales` the voltages lie on its steps, otherwise on millivolts. Throws
  * `InputError` if the model lacks the frequency or the parameter.
  */
@@ -64,10 +67,12 @@ export function closestState(model: FittedModel, wanted: Wanted, scales?: BiasSc
     return -10 * Math.log10(square) + bonus;
   };
   const space = biasSpace(model, scales);
-  const values = settleOnSteps(space, stepsOf(model.board, scales), score, localMaxima(space, score, score));
+  const values = createSearch(model, space, stepsOf(model.board, scales))(score, score);
   const value = valueAt(space.across(values));
+  const bias = Object.fromEntries(model.board.controls.map((control, index) => [control, values[index]]));
   return {
-    bias: Object.fromEntries(model.board.controls.map((control, index) => [control, values[index]])),
+    bias,
+    errorDb: errorDbAt(model, bias),
     parameter,
     magnitudeDb: decibels(value),
     phaseDegrees: (Math.atan2(value[1], value[0]) * 180) / Math.PI,

@@ -1,15 +1,16 @@
 import { ROUNDING_VOLTS, stateBounds, type VoltageRange } from "../board/limits.js";
 import type { BiasScales } from "../board/scale.js";
-import { tunablesOf, voltsAt } from "../board/tunables.js";
+import { asCount, tunablesOf, voltsAt } from "../board/tunables.js";
 import { InputError } from "../findings/errors.js";
 import { type FittedModel, fittedRanges } from "../model/fitted.js";
+import { isCount } from "../model/region.js";
 
 /** The states that a table may hold: legal, within what the model was fitted to, and within reach of the bench. */
 export interface BiasSpace {
   readonly dimensions: number;
   /** Per tunable. */
   readonly ranges: readonly VoltageRange[];
-  /** The controls that take codes: each one's index among the controls, its axis of the unit cube, and how many codes it has. */
+  /** The controls whose codes are tried one by one: each one's index among the controls, its axis of the unit cube, and how many codes it has. */
   readonly codes: readonly { readonly control: number; readonly axis: number; readonly count: number }[];
   /**
    * Maps the unit cube onto the whole space, evenly on each tunable's scale. Gives the controls' values in the board's
@@ -17,6 +18,8 @@ export interface BiasSpace {
    */
   voltsAt(unit: readonly number[], snap?: (control: number, volts: number, range: VoltageRange) => number): number[];
   across(volts: readonly number[]): number[];
+  /** The inverse of `across`. */
+  voltsOf(across: readonly number[]): number[];
   contains(volts: readonly number[]): boolean;
 }
 
@@ -41,6 +44,7 @@ export function biasSpace(model: Modelled, scales?: BiasScales): BiasSpace {
     throw new InputError("The bench's bias sources reach none of the voltages that the model was fitted at.");
   }
   const { most } = bounds;
+  const spans = tunables.map((tunable, v) => (curves && isCount({ board, curves }, v) ? asCount(tunable) : tunable));
   const sides = tunables.map(({ plus, minus }): Sides => [bounds.indexOf(plus), bounds.indexOf(minus)]);
   const order = spanningOrder(sides, ground);
   const at = (volts: readonly number[], index: number): number => (index === ground ? 0 : volts[index]);
@@ -49,7 +53,7 @@ export function biasSpace(model: Modelled, scales?: BiasScales): BiasSpace {
     dimensions: ground,
     ranges,
     codes: order.flatMap(({ control, tunable }, axis) =>
-      tunables[tunable].bits ? { control, axis, count: most[control][ground] + most[ground][control] + 1 } : [],
+      spans[tunable].bits ? { control, axis, count: most[control][ground] + most[ground][control] + 1 } : [],
     ),
     voltsAt(unit, snap) {
       const volts = unit.slice();
@@ -63,7 +67,7 @@ export function biasSpace(model: Modelled, scales?: BiasScales): BiasSpace {
           maxVolts = Math.min(maxVolts, volts[other] + most[control][other]);
         }
         const base = at(volts, parent);
-        const { kneeVolts, bits } = tunables[tunable];
+        const { kneeVolts, bits } = spans[tunable];
         const room = { minVolts: sign * (minVolts - base), maxVolts: sign * (maxVolts - base), kneeVolts, bits };
         const value = base + sign * voltsAt(room, unit[step]);
         volts[control] = snap ? snap(control, value, { minVolts, maxVolts }) : value;
@@ -71,6 +75,12 @@ export function biasSpace(model: Modelled, scales?: BiasScales): BiasSpace {
       return volts;
     },
     across: (volts) => sides.map((side) => at(volts, side[0]) - at(volts, side[1])),
+    voltsOf(across) {
+      const volts = Array<number>(ground);
+      for (const { control, parent, sign, tunable } of order)
+        volts[control] = at(volts, parent) + sign * across[tunable];
+      return volts;
+    },
     contains: (volts) =>
       most.every((row, i) => row.every((bound, j) => at(volts, i) - at(volts, j) <= bound + ROUNDING_VOLTS / 2)),
   };

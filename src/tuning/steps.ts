@@ -1,4 +1,5 @@
 import type { Board } from "../board/board.js";
+import { isCode } from "../board/controls.js";
 import { controlRanges, ROUNDING_VOLTS, type VoltageRange } from "../board/limits.js";
 import { type BiasScale, type BiasScales, codeOf, voltsOf } from "../board/scale.js";
 import { InputError } from "../findings/errors.js";
@@ -22,33 +23,29 @@ type Height = (codes: readonly number[]) => number;
 export function stepsOf(board: Board, scales?: BiasScales): BiasScale[] {
   const ranges = controlRanges(board);
   return board.controls.map((control) => {
-    if (!scales) return { ...ranges[control], stepVolts: 1e-3, offsetVolts: 0 };
-    if (!scales[control]) throw new InputError(`The bench has no source for ${control} of board ${board.name}.`);
-    return scales[control];
+    const scale = scales ? scales[control] : { ...ranges[control], stepVolts: 1e-3, offsetVolts: 0 };
+    if (!scale) throw new InputError(`The bench has no source for ${control} of board ${board.name}.`);
+    return isCode(board, control) ? { ...scale, ...WHOLE_CODES } : scale;
   });
 }
 
 /**
  * The control voltages to use, on the steps of `scales`: of the states within 0.01 dB of the best, the one that
- * does best when its voltages are off.
+ * does best when its voltages are off. Each of `starts` is a maximum's score, and the voltages on steps beside it.
  */
 export function settleOnSteps(
   space: BiasSpace,
-  sourceScales: readonly BiasScale[],
+  scales: readonly BiasScale[],
   score: Score,
-  maxima: readonly Point[],
+  starts: readonly Point[],
 ): number[] {
-  const scales = sourceScales.map((scale, control) =>
-    takesCode(space, control) ? { ...scale, ...WHOLE_CODES } : scale,
-  );
   const voltsAt = (codes: readonly number[]): number[] => codes.map((code, control) => voltsOf(scales[control], code));
   const height: Height = (codes) => {
     const volts = voltsAt(codes);
     return space.contains(volts) ? score(space.across(volts)) : -Infinity;
   };
-  const rounded = maxima.map((maximum) => {
-    const volts = space.voltsAt(maximum.at, (control, wanted, range) => nearestStep(scales[control], wanted, range));
-    const at = volts.map((value, control) => codeOf(scales[control], value));
+  const rounded = starts.map((maximum) => {
+    const at = maximum.at.map((value, control) => codeOf(scales[control], value));
     const start = { at, value: height(at) };
     if (start.value >= maximum.value - NEGLIGIBLE_DB) return start;
     return walk(height, start, offsets(space, space.dimensions > 3 ? 1 : 2));

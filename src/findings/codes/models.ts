@@ -26,6 +26,23 @@ export const MODELS = {
   "more-outliers": notes("bench", ({ count }: { count: number }) => `The fit has ${counted(count, "more outlier")}.`),
   // Part of a control's range, or a bank's bit, that the states say little about.
   "sparse-states": notes("operator", asWritten),
+  "controls-not-covered": notes(
+    "operator",
+    ({ where, share }: { where: string; share: number | null } & Omit<MissingStates, "plan">) =>
+      `The states do not cover the controls. The model and its error figure hold only for ${where}` +
+      `${share === null ? "" : `, which is ${Math.round(100 * share)} % of those ranges`}. Tables stay there.`,
+    ({ labels }) =>
+      labels.length === 0
+        ? "To extend it, widen the limits in the board file as far as the device allows, and measure states there."
+        : ["To extend it, measure these states too:", ...labels.map((label) => `  ${label}`)].join("\n"),
+  ),
+  "far-from-states": notes(
+    "operator",
+    ({ states, errorDb }: { states: number; errorDb: number }) =>
+      `The model does not hold at ${counted(states, "state")} far from the measured ones: the error there may be as ` +
+      `large as ${errorInWords(errorDb)}.`,
+    "Measure states near there, and fit again.",
+  ),
   "not-cross-validated": notes("operator", () => "No state could be held out, so the error is that of the fit itself."),
   "predicts-poorly": notes(
     "bench",
@@ -75,6 +92,13 @@ export const MODELS = {
     "operator",
     () => "The board file has no parts, so there is no nominal circuit.",
     (_, at) => `Fit a run of this board, and ${at.either("give that model with --model", "use that model")}.`,
+  ),
+  "gain-above-unity": refuses(
+    "bench",
+    ({ entry, bias, gainDb }: { entry: string; bias: string; gainDb: number }) =>
+      `The model gives ${entry} a gain of +${gainDb.toFixed(2)} dB at ${bias}, which a passive board cannot give. ` +
+      "No table was made.",
+    "Check the calibration and the antenna's file, then measure states near that one and fit again.",
   ),
   // A state beyond the values that a model was fitted to.
   "outside-model": refuses("operator", asWritten),

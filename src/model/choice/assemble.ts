@@ -1,9 +1,9 @@
-import { addRow, blankRows } from "../../numerics/rows.js";
+import { blankRows } from "../../numerics/rows.js";
 import { parameterIndex } from "../../rf/network.js";
 import type { FitData } from "../fit-data.js";
 import { type FittedModel, modelOf } from "../fitted.js";
 import type { Interpolant } from "../interpolant/basis.js";
-import type { Rows, Smoother } from "../interpolant/smoother.js";
+import type { Rows } from "../interpolant/smoother.js";
 import { createEvaluator } from "../multilinear.js";
 import type { Share } from "./choose.js";
 
@@ -19,17 +19,22 @@ export function assemble(data: FitData, states: readonly number[], mix: readonly
     ...base,
     coefficients: base.coefficients.map((value, at) => (at % (size + 2) < size ? share * value : value)),
   });
-  let body = scaled(total(mix.filter(({ embedding }) => embedding)));
-  for (const smoother of new Set(mix.flatMap((part) => part.smoother ?? []))) {
-    const parts = mix.filter((part) => part.smoother === smoother);
-    const rows = remainders(data, states, scaled(total(parts.filter(({ embedding }) => embedding))), total(parts));
-    body = withInterpolant(body, data, states, smoother, rows);
-  }
-  return body;
+  const body = scaled(total(mix.filter(({ embedding }) => embedding)));
+  const across = states.map((state) => data.across[state]);
+  const interpolants = mix.flatMap(({ embedding, smoother, share }): Interpolant[] => {
+    if (!smoother) return [];
+    const { basis, solve } = smoother.prepare(across);
+    const rows = remainders(data, states, scaled(embedding ? share : 0), share);
+    if (!smoother.toPolar) return [{ basis, weights: solve(rows) }];
+    return [{ basis, weights: solve(smoother.toPolar(rows, across)), polar: true }];
+  });
+  if (interpolants.length === 0) return body;
+  const ranges = data.ranges.map(({ minVolts, maxVolts }) => ({ minVolts, maxVolts }));
+  return { ...body, interpolants, ranges, states: across };
 }
 
 /** For each of the states, `share` of its trace less the model's, laid out as `Network.s` with 0 where nothing was measured. */
-export function remainders(data: FitData, states: readonly number[], model: Body, share = 1): Rows {
+function remainders(data: FitData, states: readonly number[], model: Body, share: number): Rows {
   const size = 2 * data.z0.length ** 2;
   const offsets = offsetsOf(data);
   const evaluate = createEvaluator(modelOf(model));
@@ -44,26 +49,6 @@ export function remainders(data: FitData, states: readonly number[], model: Body
     }
   }
   return rows;
-}
-
-/** The model plus a smooth function through `rows`. Two on the same basis are stored as one. */
-export function withInterpolant(
-  body: Body,
-  data: FitData,
-  states: readonly number[],
-  smoother: Smoother,
-  rows: Rows,
-): Body {
-  const { basis, solve } = smoother.prepare(states.map((state) => data.across[state]));
-  const added: Interpolant = { basis, weights: solve(rows) };
-  const earlier = body.interpolants ?? [];
-  const twin = earlier.find((other) => JSON.stringify(other.basis) === JSON.stringify(basis));
-  if (twin) addRow(added.weights, twin.weights, 1);
-  return {
-    ...body,
-    interpolants: [...earlier.filter((other) => other !== twin), added],
-    ranges: data.ranges.map(({ minVolts, maxVolts }) => ({ minVolts, maxVolts })),
-  };
 }
 
 function offsetsOf({ parameters, z0 }: FitData): number[] {

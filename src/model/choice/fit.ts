@@ -7,15 +7,16 @@ import { checkCoverage } from "../embedding/coverage.js";
 import { netlistElements } from "../embedding/elements.js";
 import { type LearnedEmbedding, learnEmbedding, probePoints } from "../embedding/learn.js";
 import { type FitData, type FitRange, fitData, subset } from "../fit-data.js";
-import type { FitReport, FittedModel, Sample } from "../fitted.js";
+import type { FittedModel, Sample } from "../fitted.js";
 import { latticeOf } from "../interpolant/spline.js";
 import { modelErrors, reportOn } from "../outliers.js";
+import { coverageFindings } from "../region-report.js";
+import { freeTunables } from "../state-space.js";
 import { assemble } from "./assemble.js";
-import { choose, type Mix } from "./choose.js";
+import { type Mix, ranked } from "./choose.js";
 import { guessedEmbeddings } from "./guesses.js";
-import { hasPoles, throughStates } from "./safeguards.js";
 import { confirmedOutliers } from "./suspects.js";
-import { type Candidate, createTrial, freeTunables, meanSquare, type Trial } from "./trial.js";
+import { createTrial } from "./trial.js";
 
 /** −50 dB. A netlist whose embedding predicts this well is taken to be right, and no other elements are tried. */
 const GOOD_ERROR = 1e-5;
@@ -45,6 +46,11 @@ export function fitModel(board: Board, samples: readonly Sample[], range: FitRan
 }
 
 export function bestModelOf(data: FitData, family?: Family): FittedModel {
+  const model = chosenModel(data, family);
+  return { ...model, report: { ...model.report, findings: [...model.report.findings, ...coverageFindings(model)] } };
+}
+
+function chosenModel(data: FitData, family?: Family): FittedModel {
   const free = freeTunables(data);
   const lattice = latticeOf(data.across, free);
   const isSplined = free.length > 0 && free.every((v) => (lattice?.levels[v].length ?? 0) >= SPLINE_LEVELS);
@@ -53,9 +59,7 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
   const isLarge = netlist !== undefined && free.length > MOST_DOUBTED;
   const hasRivals = isLarge ? isSplined && !isGood : isSplined || !isGood;
   if (netlist && (family || free.length === 0 || !hasRivals)) {
-    return described(withError(completeEmbedding(netlist.learned), netlist.error, netlist.findings), {
-      method: NETLIST,
-    });
+    return withError(completeEmbedding(netlist.learned), netlist.error, netlist.findings, { method: NETLIST });
   }
   const names = new Map<LearnedEmbedding, string>([
     ...(netlist ? [[netlist.learned, NETLIST] as const] : []),
@@ -67,27 +71,32 @@ export function bestModelOf(data: FitData, family?: Family): FittedModel {
     );
   }
   const probe = subset(data, probePoints(data), [...data.biases.keys()]);
-  const trial = createTrial(probe, confirmedOutliers(probe, [...names.keys()]), family !== "embedding");
-  const groups = [...names.keys()].map(trial.withEmbedding);
-  const { mix, embedded } = soundMix(data, trial, groups, netlist);
+  const outliers = confirmedOutliers(probe, [...names.keys()]);
+  const states = [...data.biases.keys()].filter((state) => !outliers.includes(state));
+  const trial = createTrial(probe, states, family !== "embedding");
+  const embeddings = [...names.keys()].flatMap((embedding) => trial.withEmbedding(embedding, !family && !isGood));
+  const table = ranked([...embeddings, ...trial.interpolants].filter(({ errors }) => errors.every(Number.isFinite)));
 
-  const body = throughStates(assemble(data, trial.states, mix.shares, embedded), data, trial, mix.error);
-  const outliers = [...data.biases.keys()].filter((state) => !trial.states.includes(state));
-  const plain = !body.interpolants && embedded;
-  const model = withError(
-    plain || { ...body, report: reportOn(data, modelErrors(body, data), outliers, mix.error) },
-    plain && netlist && mix.shares[0].embedding === netlist.learned ? netlist.error : mix.error,
-    netlist?.findings ?? [],
-  );
-
-  const nameOf = ({ embedding, smoother }: Candidate): string =>
-    [embedding && names.get(embedding), smoother?.name].filter(Boolean).join(", corrected by ");
-  const percent = (share: number): string => (mix.shares.length > 1 ? `${Math.round(100 * share)} % ` : "");
-  return described(model, {
-    method: mix.shares.map((part) => percent(part.share) + nameOf(part)).join("; "),
-    candidates: [...groups.map(([alone]) => alone), ...trial.interpolants]
-      .filter(({ errors }) => errors.length > 0)
-      .map((candidate) => ({ name: nameOf(candidate), crossValidatedDb: powerDb(meanSquare(candidate.errors)) })),
+  const [{ shares, error }] = table;
+  const learned = shares.find(({ embedding }) => embedding)?.embedding;
+  const embedded = learned && completeEmbedding(learned);
+  const body = assemble(data, states, shares, embedded);
+  const model =
+    embedded && !body.interpolants
+      ? embedded
+      : { ...body, report: reportOn(data, modelErrors(body, data), outliers, error) };
+  const nameOf = (mix: Mix): string =>
+    mix.shares
+      .map(({ embedding, smoother, share }) => {
+        const name = [embedding && names.get(embedding), smoother?.name].filter(Boolean).join(", corrected by ");
+        return mix.shares.length > 1 ? `${Math.round(100 * share)} % ${name}` : name;
+      })
+      .join("; ");
+  return withError(model, error, netlist?.findings ?? [], {
+    method: nameOf(table[0]),
+    candidates: table.flatMap((mix) =>
+      mix.error === undefined ? [] : { name: nameOf(mix), crossValidatedDb: powerDb(mix.error) },
+    ),
   });
 }
 
@@ -102,26 +111,4 @@ function netlistEmbedding(data: FitData, isOptional: boolean): NetlistEmbedding 
     if (isOptional && hasCode(error, "too-few-states")) return undefined;
     throw error;
   }
-}
-
-/** The best mix whose embedding, solved at every frequency, has no poles between the states. */
-function soundMix(
-  data: FitData,
-  trial: Trial,
-  all: readonly Candidate[][],
-  netlist?: NetlistEmbedding,
-): { mix: Mix; embedded?: FittedModel } {
-  for (let groups = all.filter(([{ errors }]) => errors.every(Number.isFinite)); ; ) {
-    const mix = choose(trial, groups, netlist?.learned);
-    const learned = mix.shares.find(({ embedding }) => embedding)?.embedding;
-    if (!learned) return { mix };
-    const embedded = completeEmbedding(learned);
-    groups = groups.filter(([{ embedding }]) => embedding !== learned);
-    const hasOthers = groups.length + trial.interpolants.length > 0;
-    if (!hasOthers || !hasPoles(embedded, data, mix.error ?? Infinity)) return { mix, embedded };
-  }
-}
-
-function described(model: FittedModel, choice: Pick<FitReport, "method" | "candidates">): FittedModel {
-  return { ...model, report: { ...model.report, ...choice } };
 }

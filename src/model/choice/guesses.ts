@@ -1,6 +1,7 @@
-import { fractionOf, tunablesOf } from "../../board/tunables.js";
+import { hasNetlist } from "../../board/board.js";
+import { asCount, fractionOf, tunablesOf } from "../../board/tunables.js";
 import { Z0 } from "../../rf/network.js";
-import { leastFor } from "../embedding/coverage.js";
+import { LEAST_LEVELS, leastFor } from "../embedding/coverage.js";
 import { bankElement, type Element, varactorElement } from "../embedding/elements.js";
 import { type LearnedEmbedding, learnEmbedding } from "../embedding/learn.js";
 import type { FitData } from "../fit-data.js";
@@ -20,28 +21,92 @@ const DOUBT = 2;
 /** The guessed capacitance changes by this factor over the range that was measured, as a hyperabrupt diode's does. */
 const RATIO = 6;
 
+type Named = [embedding: LearnedEmbedding, name: string];
+
 /** Embeddings with one, two and three elements on each of the `free` tunables, as far as the states bear them, and their names. */
-export function guessedEmbeddings(data: FitData, free: readonly number[]): [LearnedEmbedding, string][] {
-  const { across, ranges, parameters } = data;
-  if (free.length === 0 || free.some((v) => !ranges[v].bits && levelsOf(across, v).length < 4)) return [];
-  const states = new Set(across.map(stateKey)).size;
+export function guessedEmbeddings(data: FitData, free: readonly number[]): Named[] {
+  const { across, ranges } = data;
+  const hasCurve = (v: number): boolean => levelsOf(across, v).length >= LEAST_LEVELS;
+  if (free.length === 0 || free.some((v) => !ranges[v].bits && !hasCurve(v))) return [];
+  // A netlist says that its codes switch banks.
+  const codes = hasNetlist(data.board) ? [] : free.filter((v) => ranges[v].bits && hasCurve(v));
   const hasBothSigns = free.some((v) => ranges[v].minVolts < 0 && ranges[v].maxVolts > 0);
   return (hasBothSigns ? [false, true] : [false]).flatMap((isEven) => {
-    const found: [LearnedEmbedding, string][] = [];
-    for (let each = 1; each === 1 || (each <= 3 && each * free.length <= MOST_ELEMENTS); each++) {
-      const groups = free.flatMap((v) => Array<number>(each).fill(v));
-      if (states < leastFor(groups, parameters)) break;
-      // A third element is tried only if the second one helped.
-      if (each === 3 && (states < THREE_ELEMENT_STATES || 2 * found[1][0].variance > found[0][0].variance)) break;
-      const elements = groups.map((v, at): Element => {
-        const element = guessedElement(data, v, each > 1 ? ` (${(at % each) + 1})` : "", isEven);
-        return { ...element, isGuessed: true, stored: (shape) => ({ ...element.stored(shape), tunable: v }) };
-      });
-      const name = `an embedding of ${each} element${each > 1 ? "s" : ""}${free.length > 1 ? " on each control" : ""}`;
-      found.push([learnEmbedding({ ...data, elements }), isEven ? `${name}, even in the voltage` : name]);
-    }
-    return found;
+    const guess = (each: number, counts: readonly number[]) => guessed(data, free, { each, counts, isEven });
+    const { counts, tried } = readCodes(codes, (counts) => guess(1, counts));
+    if (tried.length === 0 || 2 * free.length > MOST_ELEMENTS) return tried;
+    const two = guess(2, counts);
+    // A third element is tried only if the second one helped.
+    const mayHaveThree =
+      free.length === 1 &&
+      new Set(across.map(stateKey)).size >= THREE_ELEMENT_STATES &&
+      2 * misfitOf(two) <= misfitOf(tried);
+    return [...tried, ...two, ...(mayHaveThree ? guess(3, counts) : [])];
   });
+}
+
+function misfitOf(found: readonly Named[]): number {
+  return Math.min(...found.map(([{ variance }]) => variance));
+}
+
+/**
+ * Finds which of the `codes` are the counts of DACs, and not the bits of banks. All are read one way and then the
+ * other, and from the better of those two each is changed in turn.
+ */
+function readCodes(
+  codes: readonly number[],
+  guess: (counts: readonly number[]) => Named[],
+): { counts: readonly number[]; tried: Named[] } {
+  const tried = new Map<string, Named[]>();
+  const misfit = (counts: readonly number[]): number => {
+    const found = tried.get(String(counts)) ?? guess(counts);
+    tried.set(String(counts), found);
+    return misfitOf(found);
+  };
+  const better = (a: readonly number[], b: readonly number[]) => (misfit(a) <= misfit(b) ? a : b);
+  let counts = better([], codes);
+  for (const changed of codes) {
+    const other = codes.filter((v) => counts.includes(v) !== (v === changed));
+    counts = better(counts, other);
+  }
+  return { counts, tried: [...tried.values()].flat() };
+}
+
+interface Guess {
+  /** How many elements follow each tunable. */
+  readonly each: number;
+  /** The tunables whose codes are read as the counts of DACs. */
+  readonly counts: readonly number[];
+  readonly isEven: boolean;
+}
+
+/** The embedding for one guess, unless the states are too few for it. */
+function guessed(given: FitData, free: readonly number[], { each, counts, isEven }: Guess): Named[] {
+  const data = { ...given, ranges: given.ranges.map((range, v) => (counts.includes(v) ? asCount(range) : range)) };
+  if (!hasNetlist(data.board) && free.some((v) => data.ranges[v].bits && !canTestBits(levelsOf(data.across, v))))
+    return [];
+  const groups = free.flatMap((v) => Array<number>(each).fill(v));
+  if (new Set(data.across.map(stateKey)).size < leastFor(groups, data.parameters)) return [];
+  const elements = groups.map((v, at): Element => {
+    const element = guessedElement(data, v, each > 1 ? ` (${(at % each) + 1})` : "", isEven);
+    return { ...element, isGuessed: true, stored: (shape) => ({ ...element.stored(shape), tunable: v }) };
+  });
+  const readings = tunablesOf(data.board).flatMap(({ name, bits }, v) =>
+    bits && free.includes(v) ? `${name} as ${counts.includes(v) ? "a DAC's count" : "a bank"}` : [],
+  );
+  const name = `an embedding of ${each} element${each > 1 ? "s" : ""}${free.length > 1 ? " on each control" : ""}`;
+  return [
+    [learnEmbedding({ ...data, elements }), [name, ...readings, ...(isEven ? ["even in the voltage"] : [])].join(", ")],
+  ];
+}
+
+/**
+ * A bank has a free capacitor for each bit that changes. Unless the `codes` outnumber those, it meets any device at them,
+ * and no held-out state can show it wrong. Very few codes leave no other reading.
+ */
+function canTestBits(codes: readonly number[]): boolean {
+  const changing = codes.reduce((bits, code) => bits | (code ^ codes[0]), 0);
+  return codes.length < LEAST_LEVELS || codes.length > changing.toString(2).replaceAll("0", "").length + 1;
 }
 
 function guessedElement({ board, frequencies, ranges }: FitData, v: number, suffix: string, isEven: boolean): Element {

@@ -6,7 +6,8 @@ import { innerStates } from "../folds.js";
 import { addInterpolant } from "../interpolant/basis.js";
 import { kernelSmoother } from "../interpolant/kernel.js";
 import { isOutlying } from "../outliers.js";
-import { freeTunables, meanSquare, rowsOf } from "./trial.js";
+import { freeTunables } from "../state-space.js";
+import { meanSquare, rowsOf } from "./trial.js";
 
 /** With no sure model, a sharp feature can look like a bad trace. So a bad one has to stand out 5 dB more than usual. */
 const ALLOWANCE = 3;

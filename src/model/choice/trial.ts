@@ -1,18 +1,20 @@
-import { createTies, SAME_VOLTS } from "../../board/bounds.js";
-import { tunablesOf } from "../../board/tunables.js";
+import { hasNetlist } from "../../board/board.js";
+import { asCount, type Span } from "../../board/tunables.js";
 import { heldOutErrors } from "../../numerics/cross-validation.js";
 import { dot } from "../../numerics/dot.js";
+import { meanOf } from "../../numerics/mean.js";
 import { blankRows, joined } from "../../numerics/rows.js";
 import type { LearnedEmbedding } from "../embedding/learn.js";
 import type { FitData } from "../fit-data.js";
-import { FOLDS, latticeFolds, stateFolds } from "../folds.js";
+import { foldsOf } from "../folds.js";
 import { addInterpolant } from "../interpolant/basis.js";
 import { kernelSmoother } from "../interpolant/kernel.js";
 import type { Rows, Smoother } from "../interpolant/smoother.js";
-import { latticeOf, splineSmoother } from "../interpolant/spline.js";
+import { latticeOf, polarSplineSmoother, splineSmoother } from "../interpolant/spline.js";
+import { freeTunables } from "../state-space.js";
 
-/** With more states than this, folds are slow, and a few of them hold enough states. */
-const MANY_STATES = 200;
+/** What an embedding leaves is noise if this share of it, or more, cannot be predicted from the neighbouring states. */
+const NOISE_SHARE = 0.9;
 
 /** An embedding, an interpolant, or an embedding with an interpolant through what it leaves. */
 export interface Candidate {
@@ -24,23 +26,9 @@ export interface Candidate {
 
 /** One cross-validation, in which every candidate meets the same held-out states. */
 export interface Trial {
-  /** The states that take part, and those that are held out, in the order of a candidate's errors. */
-  readonly states: readonly number[];
-  readonly heldOut: readonly number[];
-  readonly folds: number;
-  /** The first of the interpolants, if the states fill a lattice. The plain spline in voltage comes first. */
-  readonly splines: readonly Smoother[];
   readonly interpolants: readonly Candidate[];
-  /** The embedding alone, and then with each interpolant. */
-  withEmbedding(embedding: LearnedEmbedding): Candidate[];
-}
-
-/** The tunables that vary, and do not follow from the others. */
-export function freeTunables({ board, ranges }: FitData): number[] {
-  const tie = createTies();
-  return tunablesOf(board).flatMap((tunable, v) =>
-    ranges[v].maxVolts - ranges[v].minVolts > SAME_VOLTS && tie(tunable) ? v : [],
-  );
+  /** The embedding alone, and if `mayCorrect` also with a smoother through what it leaves, unless that is noise. */
+  withEmbedding(embedding: LearnedEmbedding, mayCorrect: boolean): Candidate[];
 }
 
 /** Of complex values. */
@@ -48,62 +36,78 @@ export function meanSquare(errors: Float64Array): number {
   return (2 * dot(errors, errors)) / errors.length;
 }
 
-/** `probe` is the data at a few frequencies. The `excluded` states are neither fitted nor held out. */
-export function createTrial(probe: FitData, excluded: readonly number[], mayInterpolate: boolean): Trial {
+/** `probe` is the data at a few frequencies. Only the `states` are fitted and held out. */
+export function createTrial(probe: FitData, states: readonly number[], mayInterpolate: boolean): Trial {
   const free = freeTunables(probe);
-  const states = [...probe.across.keys()].filter((state) => !excluded.includes(state));
-  const pick = <T>(list: readonly T[], chosen: readonly number[]): T[] => chosen.map((state) => list[state]);
-  const lattice = latticeOf(pick(probe.across, states), free);
-  const splines = lattice && mayInterpolate ? splineSmoothers(probe, free) : [];
-  const folds = (lattice ? latticeFolds(lattice, states) : stateFolds(probe, states)).slice(
-    0,
-    states.length > MANY_STATES ? FOLDS / 2 : FOLDS,
-  );
-  const measured = rowsOf(probe.values, probe.across.length);
-  const smoothersFor = (rows: Rows): Smoother[] =>
-    mayInterpolate
-      ? [...splines, kernelSmoother(probe.ranges, free, pick(probe.across, states), pick(rows, states))]
-      : [];
+  const across = states.map((state) => probe.across[state]);
+  const folds = foldsOf(probe, states);
+  const all = rowsOf(probe.values, probe.across.length);
+  const measured = states.map((state) => all[state]);
+  const places = new Map(states.map((state, at) => [state, at]));
 
-  /** `left` holds, for each fold, what is left of each state for the smoother to explain. */
-  const errorsOf = (left: readonly Rows[], smoother?: Smoother): Float64Array =>
-    joined(
-      heldOutErrors(folds, (held, fold) => {
-        const kept = states.filter((state) => !held.includes(state));
-        const prepared = smoother?.prepare(pick(probe.across, kept));
-        const interpolant = prepared && { basis: prepared.basis, weights: prepared.solve(pick(left[fold], kept)) };
-        return (state) => {
-          const error = left[fold][state].map((value) => -value);
-          if (interpolant) addInterpolant(interpolant, probe.across[state], error);
-          return error;
-        };
-      }),
-    );
-  const remainder = (fitted: FitData["values"]): Rows =>
-    rowsOf(fitted, measured.length).map((row, state) => row.map((value, at) => measured[state][at] - value));
-  const whole = folds.map(() => measured);
+  /** `leftIn` gives what is left of each of the states, in one fold, for the smoother to explain. */
+  const errorsOf = (leftIn: (fold: number) => Rows, smoother?: Smoother): Float64Array => {
+    const polar = smoother?.toPolar?.(measured, across);
+    const errors = heldOutErrors(folds, (held, fold) => {
+      const left = leftIn(fold);
+      const kept = <T>(list: readonly T[]): T[] => list.filter((_, at) => !held.includes(states[at]));
+      const prepared = smoother?.prepare(kept(across));
+      const interpolant = prepared && {
+        basis: prepared.basis,
+        weights: prepared.solve(kept(polar ?? left)),
+        polar: polar && (true as const),
+      };
+      return (state) => {
+        const error = left[places.get(state) as number].map((value) => -value);
+        if (interpolant) addInterpolant(interpolant, probe.across[state], error);
+        return error;
+      };
+    });
+    return joined(errors);
+  };
+  const scales = scalesOf(probe, free);
+  const hasLattice = latticeOf(across, free) !== undefined;
+  const smoothersOn = ({ name, spans }: Scale): Smoother[] => [
+    ...(hasLattice ? [splineSmoother(`a cubic spline ${name}`, spans, free)] : []),
+    ...(hasLattice ? [polarSplineSmoother(`a cubic spline of magnitude and phase ${name}`, spans, free)] : []),
+    { ...kernelSmoother(spans, free, across, measured), name: `a Gaussian-process smoother ${name}` },
+  ];
+  const smoothers = mayInterpolate ? scales.flatMap(smoothersOn) : [];
+  const correctionsFor = (left: Rows, spans: readonly Span[]): Smoother[] => {
+    const smoother = kernelSmoother(spans, free, across, left);
+    const unexplained = meanOf(smoother.leaveOneOut().map(({ error }) => error));
+    return unexplained < NOISE_SHARE * meanOf(left.map(meanSquare)) ? [smoother] : [];
+  };
   return {
-    states,
-    heldOut: folds.flat(),
-    folds: folds.length,
-    splines,
-    interpolants: smoothersFor(measured).map((smoother) => ({
-      smoother,
-      errors: errorsOf(whole, smoother),
-    })),
-    withEmbedding(embedding) {
-      const left = folds.map((held) => remainder(embedding.fittedWithout(held)));
-      const smoothers = [undefined, ...smoothersFor(remainder(embedding.fittedWithout([])))];
-      return smoothers.map((smoother) => ({ embedding, smoother, errors: errorsOf(left, smoother) }));
+    interpolants: smoothers.map((smoother) => ({ smoother, errors: errorsOf(() => measured, smoother) })),
+    withEmbedding(embedding, mayCorrect) {
+      const leftWithout = (held: readonly number[]): Rows => {
+        const fitted = rowsOf(embedding.fittedWithout(held), all.length);
+        return states.map((state) => fitted[state].map((value, at) => all[state][at] - value));
+      };
+      const left = folds.map(leftWithout);
+      const corrections = mayCorrect ? correctionsFor(leftWithout([]), embedding.data.ranges) : [];
+      return [undefined, ...corrections].map((smoother) => ({
+        embedding,
+        smoother,
+        errors: errorsOf((fold) => left[fold], smoother),
+      }));
     },
   };
 }
 
-function splineSmoothers({ ranges }: FitData, free: readonly number[]): Smoother[] {
-  const linear = ranges.map((range) => ({ ...range, kneeVolts: Infinity }));
-  const plain = splineSmoother("a cubic spline in voltage", linear, free);
-  if (free.every((v) => ranges[v].kneeVolts === Infinity)) return [plain];
-  return [plain, splineSmoother("a cubic spline in log voltage", ranges, free)];
+interface Scale {
+  readonly name: string;
+  readonly spans: readonly Span[];
+}
+
+/** The linear scale, and the logarithmic one that suits a diode, whether a voltage drives it or a DAC's count. */
+function scalesOf({ board, ranges }: FitData, free: readonly number[]): Scale[] {
+  const unit = free.some((v) => ranges[v].bits) ? "the control values" : "voltage";
+  const linear = { name: `in ${unit}`, spans: ranges.map((range) => ({ ...range, kneeVolts: Infinity })) };
+  const spans = hasNetlist(board) ? ranges : ranges.map(asCount);
+  if (free.every((v) => spans[v].kneeVolts === Infinity)) return [linear];
+  return [linear, { name: `in the logarithm of ${unit}`, spans }];
 }
 
 /** Values laid out as `FitData.values`, as one row for each state: [point][parameter][re, im]. */

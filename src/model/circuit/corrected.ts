@@ -41,6 +41,7 @@ export function correctedModel(
     ...{ kind: "circuit", board, frequencies, z0, parameters },
     curves: curvesOf(built, data),
     coefficients: reduceNetwork((point) => networks[point], z0.length, built.curves.length, frequencies.length),
+    states: data.across,
     report: { ...reportOn(all, errors, leftOut), values: fittedValues(posed.unknowns, estimate) },
   };
   return { model, errors, values: { posed, x } };

@@ -65,6 +65,7 @@ export function circuitOf(data: FitData): FittedModel {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
     curves: curvesOf(built, data),
     coefficients: coefficientsOf(built, data),
+    states: data.across.filter((_, state) => !outliers.includes(state)),
     report: { ...report, crossValidatedDb, findings, values: fittedValues(unknowns, fit.estimate) },
   };
 }

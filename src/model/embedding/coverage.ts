@@ -4,6 +4,7 @@ import { type Board, formatBias } from "../../board/board.js";
 import { acrossTunables, formatValue, fractionOf, type Span, tunablesOf, voltsAt } from "../../board/tunables.js";
 import { InputError } from "../../findings/errors.js";
 import { type Finding, finding } from "../../findings/finding.js";
+import { meanOf } from "../../numerics/mean.js";
 import type { FitData } from "../fit-data.js";
 import { createLeverage, type Leverage, neutralTerms } from "../leverage.js";
 import { distinctTerms, independentParameters, plannedCount, planStates, stateCount } from "../plan.js";
@@ -12,9 +13,9 @@ import { leaders, levelsOf, rangesOf, stateAt, stateKey } from "../state-space.j
 type States = readonly (readonly number[])[];
 
 /** The coefficients can take any curve through any three points, so only a fourth says anything about its shape. */
-const LEAST_LEVELS = 4;
-/** How much larger than the noise's the variance of a prediction may be before a warning, and before a refusal. */
-const GAIN = { warn: 10, refuse: 1000 };
+export const LEAST_LEVELS = 4;
+/** How much larger than the noise's the variance of a prediction may be before it counts as undetermined. */
+const MOST_GAIN = 1000;
 /** The share of a varactor's range, in log(1 + V), that may pass without a state. */
 const WIDEST_GAP = 0.35;
 
@@ -30,12 +31,6 @@ export function checkCoverage({ board, parameters, across, ranges }: FitData): F
   const warnings = tunablesOf(board).flatMap(({ name, bits }, v) =>
     bits ? bitWarning(name, bits, levelsOf(across, v)) : gapWarning(name, ranges[v], levelsOf(across, v)),
   );
-  const { gain, worst } = noiseGain(board, across);
-  if (gain > GAIN.warn) {
-    warnings.push(
-      `The states leave much of the range unvisited, where the error will be larger. Add some near ${formatBias(worst, board)}.`,
-    );
-  }
   return warnings.map((text) => finding("sparse-states", { text }));
 }
 
@@ -49,7 +44,7 @@ function shortfall(board: Board, parameters: readonly string[], states: States):
   }
   const [count, least] = [distinctCount(states), leastCount(board, parameters)];
   if (count < least) return `${count} of them differ, and a fit of ${parameters.join(", ")} takes at least ${least}`;
-  if (noiseGain(board, states).gain > GAIN.refuse) return "they do not vary the varactors independently of each other";
+  if (noiseGain(board, states) > MOST_GAIN) return "they do not vary the varactors independently of each other";
   return undefined;
 }
 
@@ -71,14 +66,13 @@ function distinctCount(states: States): number {
   return new Set(states.map(stateKey)).size;
 }
 
-/** The mean variance of a multilinear fit's predictions over the states' ranges, and where it is largest. */
-function noiseGain(board: Board, states: States): { gain: number; worst: Bias } {
+/** The mean variance of a multilinear fit's predictions over the states' ranges. */
+function noiseGain(board: Board, states: States): number {
   const ranges = rangesOf(states, tunablesOf(board));
   const leverage = leverageOf(states, ranges);
   const random = seededRandom(1);
   const probes = Array.from({ length: 64 }, () => stateAt(board, ranges.map(random), ranges));
-  const gains = probes.map((bias) => leverage.of(termsOf(acrossTunables(board, bias), ranges)));
-  return { gain: gains.reduce((a, b) => a + b) / gains.length, worst: probes[gains.indexOf(Math.max(...gains))] };
+  return meanOf(probes.map((bias) => leverage.of(termsOf(acrossTunables(board, bias), ranges))));
 }
 
 /** Takes from a plan, each time the state that the others say least about, until they suffice. */
@@ -117,7 +111,7 @@ export function unlearnedBits(bits: number, codes: readonly number[]): number[] 
     new Float64Array(2 * bits + 2).map((_, at) => (at & 1 ? 0 : at === 2 * bits ? constant : (code >> (at >> 1)) & 1));
   const leverage = createLeverage(bits + 1, 1e-7);
   for (const code of codes) leverage.add(rowOf(code, 1));
-  return [...Array(bits).keys()].filter((bit) => leverage.of(rowOf(2 ** bit, 0)) > GAIN.refuse);
+  return [...Array(bits).keys()].filter((bit) => leverage.of(rowOf(2 ** bit, 0)) > MOST_GAIN);
 }
 
 function bitWarning(name: string, bits: number, codes: readonly number[]): string[] {

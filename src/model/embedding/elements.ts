@@ -12,6 +12,8 @@ import { leaders } from "../state-space.js";
 
 const CAPACITANCE_KNOTS = 17;
 const RESISTANCE_KNOTS = 4;
+/** The share by which the capacitor of a bank's bit is expected to be off. */
+export const BIT_TOLERANCE = 0.1;
 
 /** Pairs of an index into the shape and the factor on that number. */
 type Weights = readonly (readonly [index: number, factor: number])[];
@@ -91,7 +93,7 @@ export function bankElement(name: string, leader: number, nominal: readonly Bran
   );
   // A smaller capacitor usually has a smaller switch, of more resistance.
   const deviations = [
-    ...Array<number>(bits).fill(0.1),
+    ...Array<number>(bits).fill(BIT_TOLERANCE),
     ...Array.from({ length: bits }, (_, bit) => 3 * Math.SQRT2 ** (bits - 1 - bit)),
   ];
   return {

@@ -1,5 +1,6 @@
 import { fractionOf } from "../../board/tunables.js";
 import type { Interpolant } from "../../records/model.js";
+import { addPolar } from "./polar.js";
 
 export type { Interpolant };
 export type Basis = Interpolant["basis"];
@@ -13,7 +14,13 @@ export function basisSize(basis: Basis): number {
 }
 
 /** Adds the interpolant's value at a state to `into`. */
-export function addInterpolant({ basis, weights }: Interpolant, across: readonly number[], into: Float64Array): void {
+export function addInterpolant(interpolant: Interpolant, across: readonly number[], into: Float64Array): void {
+  const sum = interpolant.polar ? new Float64Array(into.length) : into;
+  addWeighted(interpolant, across, sum);
+  if (interpolant.polar) addPolar(into, sum);
+}
+
+function addWeighted({ basis, weights }: Interpolant, across: readonly number[], into: Float64Array): void {
   const place = basis.spans.map((span, v) => fractionOf(span, across[v]));
   const add = (index: number, factor: number): void => {
     for (let at = 0, from = index * into.length; at < into.length; at++) into[at] += factor * weights[from + at];

@@ -1,4 +1,5 @@
 import { fractionOf, type Span } from "../../board/tunables.js";
+import { backward, factorise, forward, inverseOf } from "../../numerics/cholesky.js";
 import { dot } from "../../numerics/dot.js";
 import { addRow, blankRows } from "../../numerics/rows.js";
 import { scattered } from "../state-space.js";
@@ -52,10 +53,9 @@ export function kernelSmoother(
       forward(factor, weights);
       backward(factor, weights);
       // The error is the state's weight over its diagonal entry of the inverse matrix.
-      const inverse = blankRows(kept.length, kept.length).rows.map((row, at) => row.fill(1, at, at + 1));
-      forward(factor, inverse);
+      const inverse = inverseOf(factor);
       return kept.map((state, at) => {
-        const diagonal = inverse.reduce((sum, row) => sum + row[at] ** 2, 0);
+        const diagonal = inverse[at][at];
         const surprise = (2 * dot(weights[at], weights[at])) / weights[at].length / diagonal;
         return { state, error: surprise / diagonal, surprise };
       });
@@ -133,34 +133,4 @@ function compressed(rows: Rows): Rows {
 
 function cholesky(settings: Settings, places: States): Float64Array[] {
   return factorise(places.length, (i, j) => kernel(settings, places[i], places[j]) + (i === j ? settings.noise : 0));
-}
-
-/** The rows of the lower triangle L with L·Lᵀ equal to the matrix. */
-function factorise(size: number, entry: (row: number, column: number) => number): Float64Array[] {
-  const { rows } = blankRows(size, size);
-  for (const [i, row] of rows.entries()) {
-    for (let j = 0; j <= i; j++) {
-      const other = rows[j];
-      let rest = entry(i, j);
-      for (let at = 0; at < j; at++) rest -= row[at] * other[at];
-      row[j] = i === j ? Math.sqrt(Math.max(rest, 1e-40)) : rest / other[j];
-    }
-  }
-  return rows;
-}
-
-/** Solves L·x = rows in place. */
-function forward(factor: readonly Float64Array[], rows: Rows): void {
-  for (const [i, lower] of factor.entries()) {
-    for (let j = 0; j < i; j++) addRow(rows[i], rows[j], -lower[j]);
-    addRow(rows[i], rows[i], 1 / lower[i] - 1);
-  }
-}
-
-/** Solves Lᵀ·x = rows in place. */
-function backward(factor: readonly Float64Array[], rows: Rows): void {
-  for (let i = factor.length - 1; i >= 0; i--) {
-    addRow(rows[i], rows[i], 1 / factor[i][i] - 1);
-    for (let j = 0; j < i; j++) addRow(rows[j], rows[i], -factor[i][j]);
-  }
 }

@@ -3,6 +3,7 @@ import { fractionOf, type Span } from "../../board/tunables.js";
 import { addRow, blankRows } from "../../numerics/rows.js";
 import { levelsOf } from "../state-space.js";
 import { type SplineAxis, splinesAt } from "./basis.js";
+import { toPolar } from "./polar.js";
 import type { Smoother, States } from "./smoother.js";
 
 /** Finer grids are smoothed by a kernel instead: they hold more noise than shape from one level to the next. */
@@ -57,6 +58,20 @@ export function splineSmoother(name: string, spans: readonly Span[], free: reado
           return values;
         },
       };
+    },
+  };
+}
+
+/** The same spline, through magnitude and phase. */
+export function polarSplineSmoother(name: string, spans: readonly Span[], free: readonly number[]): Smoother {
+  return {
+    ...splineSmoother(name, spans, free),
+    toPolar(rows, states) {
+      const { places } = latticeOf(states, free) as Lattice;
+      return toPolar(
+        rows,
+        states.map((_, state) => places.map((axis) => axis[state])),
+      );
     },
   };
 }

@@ -1,19 +1,19 @@
-import { dot } from "../../numerics/dot.js";
+import { dot } from "./dot.js";
 
 /** A smaller share is not worth the room that it takes in the stored model. */
-export const LEAST_SHARE = 0.05;
+const LEAST_SHARE = 0.05;
 
 /**
- * The shares, none negative and together 1, in which to mix some predictions so that the mix errs least. Such a mix is
- * never worse than the mean of its parts, so it is safer than picking one winner from a few held-out states.
+ * Stacking (Breiman, 1996): the shares, none negative and together 1, in which to mix some predictions so that the mix
+ * errs least. `errors` holds each one's errors on held-out items.
  */
-export function blend(errors: readonly Float64Array[]): number[] {
+export function stackingShares(errors: readonly Float64Array[]): number[] {
   const products = errors.map((a) => errors.map((b) => dot(a, b)));
-  const rough = leastOnSimplex(products, [...errors.keys()]);
-  return leastOnSimplex(
-    products,
-    [...errors.keys()].filter((index) => rough[index] >= LEAST_SHARE),
-  );
+  for (let allowed = [...errors.keys()]; ; ) {
+    const shares = leastOnSimplex(products, allowed);
+    if (shares.every((share) => share === 0 || share >= LEAST_SHARE)) return shares;
+    allowed = allowed.filter((index) => shares[index] >= LEAST_SHARE);
+  }
 }
 
 /** Minimises wᵀ·P·w over the `allowed` indices, by moving weight between two of them at a time. */
