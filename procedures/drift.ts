@@ -1,11 +1,13 @@
 import { errorInWords } from "../src/base/error-size.js";
-import { finding } from "../src/findings/finding.js";
+import { type Finding, finding } from "../src/findings/finding.js";
 import {
   type Band,
   defineProcedure,
   driftFrom,
+  type FittedModel,
   InputError,
   nearestStates,
+  type ProcedureContext,
   planStates,
   quantity,
   type Sample,
@@ -14,7 +16,10 @@ import {
 import { powerDb } from "../src/rf/complex.js";
 import { gapsIn } from "../src/rf/gaps.js";
 import { largestTurn } from "../src/tuning/cable-phase.js";
+import { checkConnection } from "../src/tuning/connection/check.js";
+import { checkChanged } from "../src/tuning/connection/same-board.js";
 import { driftCauses } from "../src/tuning/drift.js";
+import { checkNoise, noiseOf } from "./recalibration/noise.js";
 
 const USUAL_LIMIT_DB = -45;
 /** A model from a noisy bench is allowed twice its own error. */
@@ -33,7 +38,8 @@ export default defineProcedure({
       .optional()
       .describe(`The most RMS error; by default ${USUAL_LIMIT_DB} dB, or more on a noisy bench`),
   }),
-  async run({ parameters, board, sweep, bench, store, dryRun, check, warn }) {
+  diagnoses: true,
+  async run({ parameters, board, sweep, bench, store, accepted, dryRun, check, warn }) {
     const active = await store.activeTable();
     if (!active) {
       throw new InputError(
@@ -57,15 +63,25 @@ export default defineProcedure({
       samples.push({ bias: trace.bias, network: trace });
     }
     if (dryRun) return;
-    const noise = 10 ** (((await bench.noise()) ?? -Infinity) / 10);
+    const noise = await noiseOf(bench);
     const { rmsDb, maxDb } = driftFrom(model, samples);
     const { phases, ofBoard } = driftCauses(model, samples, noise);
     const scatterDb = Math.max(model.report.crossValidatedDb + MARGIN_DB, powerDb(noise) + NOISE_MARGIN_DB);
     const limit = parameters.limit ?? Math.max(USUAL_LIMIT_DB, Math.ceil(scatterDb));
     const [all, left] = [rmsDb, ofBoard.rmsDb].map((db) => Math.max(0, 10 ** (db / 10) - noise));
     const cableMoved = rmsDb > limit && left < MOST_LEFT_BY_CABLE * all;
-    if (cableMoved) warn(finding("cable-moved", largestTurn(phases)));
     const differenceDb = cableMoved ? ofBoard.rmsDb : rmsDb;
+    // A bench at fault, or another board, would pass for a board that has changed.
+    const fault =
+      checkNoise(noise) ??
+      (differenceDb > limit ? await wrongConnection({ board, store }, model, samples, noise) : undefined);
+    const doubts = await bench.closingChecks();
+    if (fault && doubts.length === 0) warn(fault);
+    if (doubts.length > 0 || (fault && !accepted.includes(fault.code))) {
+      const summary = "The board could not be compared with its model.";
+      return { table: active.id, model: active.model, rmsDb, maxDb, due: null, cause: "bench", summary };
+    }
+    if (cableMoved) warn(finding("cable-moved", largestTurn(phases)));
     const otherwise = finding(cableMoved ? "cable-hides-board" : "board-changed", { differenceDb });
     const due = !check("drift", differenceDb, { max: limit, unit: "dB", otherwise });
     const verdict = due
@@ -80,6 +96,19 @@ export default defineProcedure({
     };
   },
 });
+
+async function wrongConnection(
+  { board, store }: Pick<ProcedureContext<unknown>, "board" | "store">,
+  own: FittedModel,
+  samples: readonly Sample[],
+  noise: number,
+): Promise<Finding | undefined> {
+  const twoPort = (await store.twoPortModel())?.model;
+  const found =
+    checkChanged(samples, noise, await store.boardBefore(), own) ??
+    checkConnection(board, samples, noise, { twoPort }).finding;
+  return found?.blames === "board" ? undefined : found;
+}
 
 /** The segments of a sweep, so that no points are spent, and none interpolated, across its gaps. */
 function sweptRanges(frequencies: Float64Array): Band {

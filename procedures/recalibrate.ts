@@ -1,69 +1,70 @@
 import { withAcceptance } from "../src/findings/acceptance.js";
-import { type Finding, finding, objects } from "../src/findings/finding.js";
+import { type Finding, objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
-import { powerDb } from "../src/rf/complex.js";
-import { checkConnection } from "../src/tuning/connection/check.js";
+import { type ConnectionCheck, checkConnection } from "../src/tuning/connection/check.js";
 import { checkControls, checkResponse } from "../src/tuning/connection/response.js";
+import { checkChanged } from "../src/tuning/connection/same-board.js";
 import { plannedGroups } from "../src/tuning/learn.js";
 import { conclude, stopEarly } from "./recalibration/conclusion.js";
-import { learnEnough } from "./recalibration/learning.js";
+import { measureFitVerify } from "./recalibration/loop.js";
 import { Measurements } from "./recalibration/measurements.js";
+import { checkNoise } from "./recalibration/noise.js";
 import { type Context, prepare, type Settings, schema } from "./recalibration/settings.js";
-import { verify } from "./recalibration/verifying.js";
 
-/** A thru, an open or a hopeless noise shows after so many states. */
+/** A thru, an open, a hopeless noise or a board that was not changed shows after so many states. */
 const FIRST_LOOK = 3;
-/** −26 dB. With more noise than this, a sweep can no longer confirm an entry to a decibel. */
-const MOST_NOISE = 2.5e-3;
 
 export default defineProcedure({
   name: "recalibrate",
   description: "Fit a model to a few states, build a lookup table, verify it and make it the active one",
   parameters: schema,
+  diagnoses: true,
   async run(context) {
     const { parameters, board, accepted, dryRun, warn } = context;
     const settings = await prepare(context);
     const measured = new Measurements(context);
+    const { samples } = measured;
     const [first, rest] = plannedGroups(board, settings.states).map((states) => measured.settable(states));
     if (dryRun) return rehearse(context, settings, measured, [...first, ...rest]);
-    // Distorted traces look like a wrong board, so the table is finished all the same.
-    const stops = parameters.mismatch === "stop" && !settings.isDistorted;
-    const report = (found: Finding | undefined): Finding | undefined => {
-      if (found) warn(found);
-      return found && withAcceptance(found, accepted);
-    };
     const later = rest.length + settings.checks + settings.entries;
+    // Distorted traces look like a wrong board, so the table is finished all the same.
+    const continues = parameters.mismatch === "continue" || settings.isDistorted;
+    const faults: Finding[] = [];
+    const stopsFor = (found: Finding | undefined, mayContinue = false): boolean => {
+      if (!found || faults.some(({ code }) => code === found.code)) return false;
+      faults.push(withAcceptance(found, accepted));
+      return objects(withAcceptance(found, accepted)) && !mayContinue;
+    };
 
     const ordered = farthestFirst(first);
     await measured.take(ordered.slice(0, 1), "plan", first.length - 1 + later);
     await measured.take(ordered.slice(1, FIRST_LOOK), "plan", Math.max(0, first.length - FIRST_LOOK) + later);
-    const noisy = report(
-      measured.noise > MOST_NOISE ? finding("too-noisy", { noiseDb: powerDb(measured.noise) }) : undefined,
-    );
-    if (noisy && objects(noisy)) return stopEarly(context, settings, measured, noisy);
-    const response = checkResponse(board, measured.samples, measured.noise);
+    const response = checkResponse(board, samples, measured.noise);
+    const unchanged = response
+      ? undefined
+      : checkChanged(samples, measured.noise, settings.before, settings.earlier?.model);
     // With no netlist, three states may happen to be alike, so only a thru or an open is certain.
-    const early = report(response?.code === "no-response" ? undefined : response);
-    if (early && objects(early)) return stopEarly(context, settings, measured, early);
+    const certain = response?.code === "no-response" ? undefined : response;
+    if (stopsFor(checkNoise(measured.noise)) || stopsFor(certain) || stopsFor(unchanged, continues)) {
+      return stopEarly(context, settings, measured, faults);
+    }
 
     await measured.take(ordered.slice(FIRST_LOOK), "plan", later);
-    const connection = checkConnection(board, measured.samples, measured.noise, settings.earlier);
-    report(connection.remark);
-    let fault = report(connection.finding);
-    if (fault && objects(fault) && (stops || fault.code === "no-response"))
-      return stopEarly(context, settings, measured, fault, connection.netlist);
+    const diagnose = (): ConnectionCheck => checkConnection(board, samples, measured.noise, settings);
+    let connection = diagnose();
+    const unrepeatable = connection.finding && (await measured.repeat(connection.suspect));
+    if (stopsFor(unrepeatable)) return stopEarly(context, settings, measured, faults);
+    if (unrepeatable) connection = diagnose();
+    const { netlist, finding: fault, remark } = connection;
+    if (remark) warn(remark);
+    if (stopsFor(fault, continues && fault?.code !== "no-response")) {
+      return stopEarly(context, settings, measured, faults, netlist);
+    }
 
     await measured.take(rest, "plan", later - rest.length);
-    const learned = await learnEnough(context, settings, measured, connection.netlist);
-    if (!connection.netlist) fault ??= report(checkControls(learned.draft.model, measured.samples));
-    if (fault && objects(fault) && stops) return stopEarly(context, settings, measured, fault);
-    const verified = await verify(context, settings, measured, learned);
-    return conclude(context, settings, measured, {
-      ...learned,
-      ...verified,
-      fault,
-      checkRmsDb: learned.checkRmsDb ?? verified.error.rmsDb,
-    });
+    const verified = await measureFitVerify(context, settings, measured, netlist);
+    if (!netlist) stopsFor(checkControls(verified.draft.model, samples));
+    return conclude(context, settings, measured, verified, faults);
   },
 });
 

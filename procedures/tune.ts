@@ -1,6 +1,7 @@
+import { requireAccepted } from "../src/analysis/doubts.js";
 import { formatQuantity } from "../src/base/units.js";
 import { formatBias } from "../src/board/board.js";
-import { finding } from "../src/findings/finding.js";
+import { finding, isOfTraces } from "../src/findings/finding.js";
 import {
   bandPerformance,
   buildTable,
@@ -20,6 +21,9 @@ import {
   type TableEntry,
   z,
 } from "../src/index.js";
+import { checkAntennaBehind } from "../src/tuning/connection/antenna-port.js";
+import { USUAL_TOLERANCE_DB } from "../src/tuning/verify.js";
+import { noiseOf } from "./recalibration/noise.js";
 
 const schema = z.object({
   band: z.string().describe("Such as B20, B8-DL or ISM=863MHz:870MHz"),
@@ -30,11 +34,8 @@ const schema = z.object({
 });
 
 const MOST_SWEEPS = 4;
-const USUAL_TOLERANCE_DB = 0.2;
 /** Less gain than this is not worth another move. */
 const WORTHWHILE_DB = 0.02;
-/** Over a whole band, this is the analyser's second port rather than a small antenna. */
-const MATCHED_LOAD_DB = -30;
 
 export default defineProcedure({
   name: "tune",
@@ -42,7 +43,7 @@ export default defineProcedure({
   subject: "bench",
   parameters: schema,
   async run(context) {
-    const { parameters, board, bench, dryRun, check, warn } = context;
+    const { parameters, board, bench, accepted, dryRun, check, warn } = context;
     const [band, ...others] = parseBands(parameters.band, board.bands);
     if (others.length > 0) throw new InputError("A tuner matches one band at a time. Give one.");
     const model = await twoPortModel(context);
@@ -62,13 +63,16 @@ export default defineProcedure({
       const entry = next;
       const trace = await bench.measure(entry.bias, { label: samples.length === 0 ? "probe" : "confirm" });
       samples.push({ bias: trace.bias, network: trace });
+      const noAntenna = samples.length === 1 && !dryRun && checkAntennaBehind(model, samples);
+      if (noAntenna) warn(noAntenna);
+      if (noAntenna && !accepted.includes(noAntenna.code)) return { band: band.name, summary: "No state was chosen." };
       const antenna = inferAntenna(model, band, samples);
       const { reflectionDb } = bandPerformance(trace, band);
       const gainDb = bandPerformance(predict(model, trace.bias), band, [antenna]).gainDb as number;
       const deviation = deviationDb(reflectionDb, entry.reflectionDb);
       next = bestFor(antenna);
       // The worst point of a noisy trace lies about three standard deviations above the truth.
-      const noise = 10 ** (((await bench.noise()) ?? -Infinity) / 20);
+      const noise = Math.sqrt(await noiseOf(bench));
       const tolerance = parameters.tolerance ?? USUAL_TOLERANCE_DB + 20 * Math.log10(1 + 3 * noise);
       const settled = deviation <= tolerance && (next.gainDb as number) - gainDb < WORTHWHILE_DB;
       // A dry run cannot know how soon the real antenna lets it stop, so it counts the most.
@@ -80,8 +84,7 @@ export default defineProcedure({
       check("reflection deviation", deviation, { max: tolerance, unit: "dB", otherwise });
       const { bias, codes, meetsMatch } = entry;
       if (!meetsMatch) warn(finding("cannot-match", { band: band.name }));
-      const { gainDb: untunedGainDb, reflectionDb: untunedReflectionDb } = next.untuned as Performance;
-      if (untunedReflectionDb < MATCHED_LOAD_DB) warn(finding("matched-load", {}));
+      const { gainDb: untunedGainDb } = next.untuned as Performance;
       const middle = midBand(antenna);
       return {
         band: band.name,
@@ -105,6 +108,8 @@ async function twoPortModel({
   parameters,
   board,
   store,
+  accepted,
+  warn,
 }: ProcedureContext<z.output<typeof schema>>): Promise<FittedModel> {
   if (board.ports.length !== 2 || board.radioPorts !== 1) {
     throw new InputError(
@@ -122,6 +127,8 @@ async function twoPortModel({
       `Model ${id} holds only ${model.parameters.join(" and ")}, and tune needs the full two-port. ${advice}`,
     );
   }
+  const doubts = model.report.findings.filter(isOfTraces);
+  for (const found of requireAccepted(doubts, accepted, `Model ${id} was made from those traces.`)) warn(found);
   return model;
 }
 

@@ -53,7 +53,7 @@ async function demonstrate(options: Options, undo: (() => unknown)[]): Promise<n
   undo.push(sim.close);
   const bench = join(folder, "bench.yaml");
   sim.writeBench(bench);
-  const control = await createBenchControl({ bench, db, procedures: [] });
+  const control = await createBenchControl({ bench, db, procedures: [], onBoard: sim.swap });
   // Before the runs, so that a port that is taken is found out at once.
   const server = await serve({ db, control }, options.port);
   undo.push(server.close, control.close);

@@ -5,32 +5,39 @@ import { type Finding, finding, objects } from "../../src/findings/finding.js";
 import type { FittedModel, LookupTable } from "../../src/index.js";
 import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { powerDb } from "../../src/rf/complex.js";
-import { largestTurn } from "../../src/tuning/cable-phase.js";
+import type { CheckLimits } from "../../src/run/procedure.js";
+import type { Budget } from "../../src/tuning/error-budget.js";
 import { withKeptEntries } from "../../src/tuning/keep-entries.js";
-import type { UnseenError } from "../../src/tuning/model-error.js";
+import { learn } from "../../src/tuning/learn.js";
+import { limitChecks } from "../../src/tuning/limits.js";
 import { entryName } from "../../src/tuning/table.js";
-import { type Draft, draftFrom, isOff, type Judged, mostAtStakeDb, tableOf } from "./draft.js";
+import { draftFrom, isOff, leastSure, tableOf } from "./draft.js";
+import type { Verified } from "./loop.js";
 import type { Measurements } from "./measurements.js";
 import type { Context, Settings } from "./settings.js";
 import { howSure, whatChanged, whatWasMeasured } from "./wording.js";
 
 type Result = Record<string, unknown>;
 
-interface Outcome {
-  readonly draft: Draft;
-  readonly judged: readonly Judged[];
-  readonly error: UnseenError;
-  readonly fitted: number;
-  readonly checkRmsDb: number;
-  /** What is wrong with the connection or the board, if the run went on despite it. */
-  readonly fault?: Finding;
-}
-
 /** The result's `cause`: the first objection's code as words, if sound traces show a wrong connection or board. */
 function causeOf({ isDistorted }: Settings, findings: readonly Finding[]): string | null {
   const code = findings.find(objects)?.code;
   if (code === undefined) return null;
-  return code in CONNECTION && !isDistorted ? code.replace("-", " ") : "poor bench";
+  return (code in CONNECTION || code === "misses-limits") && !isDistorted ? code.replace("-", " ") : "poor bench";
+}
+
+/**
+ * Reports the `faults` that the traces seemed to show, and gives the reasons to doubt those traces. A bench that does not
+ * repeat, or is not linear, makes a sound board look wrong, so then only what the user has accepted is reported.
+ */
+async function reported(
+  { bench, warn }: Context,
+  faults: readonly Finding[],
+): Promise<{ doubts: Finding[]; faults: Finding[] }> {
+  const doubts = await bench.closingChecks();
+  const certain = faults.filter((fault) => doubts.length === 0 || !objects(fault));
+  for (const fault of certain) warn(fault);
+  return { doubts, faults: certain };
 }
 
 /** Records the checks, stores the model and the table, and gives the run's result. */
@@ -38,31 +45,35 @@ export async function conclude(
   context: Context,
   settings: Settings,
   measured: Measurements,
-  outcome: Outcome,
+  verified: Verified,
+  suspected: readonly Finding[],
 ): Promise<Result> {
-  const { draft, judged, error, fitted, checkRmsDb, fault } = outcome;
-  const findings = [...(fault ? [fault] : []), ...checkAccuracy(context, measured, outcome)];
+  const { draft, judged, errors, checkRmsDb } = verified;
+  const { doubts, faults } = await reported(context, suspected);
   const fresh = tableOf(draft, judged);
+  const isSound = doubts.length === 0;
+  const findings = [...doubts, ...faults, ...(isSound ? checkTable(context, verified, fresh) : [])];
   const { report } = draft.model;
   // What was measured on unseen states is surer than the fit's estimate.
-  const crossValidatedDb = Math.max(report.residualDb, powerDb(error.systematic ** 2 + measured.noise));
+  const crossValidatedDb = Math.max(report.residualDb, powerDb(errors.model ** 2 + measured.noise));
   const model = { ...draft.model, report: { ...report, crossValidatedDb } };
-  const { table, result, verdict } = await save(context, settings, model, fresh, findings, fault);
+  const { table, result, verdict } = await save(context, settings, model, fresh, findings);
+  const isTrusted = findings.every(({ code }) => code === "misses-limits");
   const summary = [
     settings.isDistorted &&
       findings.some(objects) &&
       "The analyser's calibration may be the only cause, so mend that first.",
-    whatWasMeasured(measured, fitted),
-    !findings.some(({ effect }) => effect === "stops") && howSure(fresh, judged),
-    !(fault && objects(fault)) && whatChanged(settings.active, draft, judged, table),
+    whatWasMeasured(measured),
+    isTrusted && howSure(fresh, judged),
+    isSound && !faults.some(objects) && whatChanged(settings.active, draft, judged, table),
     verdict,
   ];
   return {
     ...result,
-    fitted,
+    fitted: measured.counts.plan + measured.counts.added,
     checkRmsDb,
     worstDeviationDb: Math.max(...judged.map(({ deviationDb }) => deviationDb)),
-    atStakeDb: mostAtStakeDb(judged),
+    atStakeDb: leastSure(judged).atStakeDb,
     cause: causeOf(settings, findings),
     summary: summary.filter(Boolean).join("\n"),
   };
@@ -72,57 +83,56 @@ export async function conclude(
 export async function stopEarly(
   context: Context,
   settings: Settings,
-  { samples, noise }: Measurements,
-  fault: Finding,
+  { samples, noise, counts }: Measurements,
+  suspected: readonly Finding[],
   netlist?: NetlistFit,
 ): Promise<Result> {
-  const cause = causeOf(settings, [fault]);
-  const hasTable = netlist && (fault.code === "part-off" || fault.code === "other-board");
-  const draft = hasTable && draftFrom(context, settings, samples, noise, netlist);
-  const saved = draft ? await save(context, settings, draft.model, draft.table, [fault], fault) : undefined;
+  // Without a fit, what was seen needs no second look.
+  if (!netlist) for (const fault of suspected) context.warn(fault);
+  const { doubts, faults } = netlist ? await reported(context, suspected) : { doubts: [], faults: suspected };
+  const cause = causeOf(settings, [...doubts, ...faults]);
+  const hasTable =
+    netlist && faults.some((fault) => objects(fault) && ["part-off", "other-board"].includes(fault.code));
+  const draft = hasTable && draftFrom(context, settings, learn(context.board, samples, noise, netlist));
+  const saved = draft ? await save(context, settings, draft.model, draft.table, faults) : undefined;
   return {
     ...(saved?.result ?? { table: null, version: null, active: false, model: null, entries: 0, matched: 0 }),
     ...{ fitted: samples.length, checkRmsDb: null, worstDeviationDb: null, atStakeDb: null },
     cause,
-    summary: `Stopped after ${samples.length} states (${cause}). ${saved?.verdict ?? "No table was made."}`,
+    summary: `Stopped after ${counts.plan + counts.repeat} states (${cause}). ${saved?.verdict ?? "No table was made."}`,
   };
 }
 
-/** Records the checks of the table's accuracy, and returns a finding for each that failed. */
-function checkAccuracy({ parameters, accepted, check }: Context, measured: Measurements, outcome: Outcome): Finding[] {
-  const { judged, checkRmsDb: errorDb } = outcome;
-  const { limit: limitDb, maxLoss: maxLossDb } = parameters;
-  const isCoarse = judged.some(({ isCoarse, countedDb }) => isCoarse && countedDb > maxLossDb);
-  const limited: Limitation = isCoarse ? { by: "points" } : limitationOf(measured, outcome.error.systematic);
+/** Records the checks of the table's accuracy and of the user's limits, and returns a finding for each that failed. */
+function checkTable({ parameters, accepted, check }: Context, verified: Verified, table: LookupTable): Finding[] {
+  const { judged, checkRmsDb: errorDb } = verified;
+  const { limit: limitDb } = parameters;
+  const { atStakeDb, maxLossDb, largest } = leastSure(judged);
   const failed: Finding[] = [];
-  const atMost = (max: number, name: string, value: number, otherwise: Finding): void => {
-    if (!check(name, value, { max, unit: "dB", otherwise })) failed.push(withAcceptance(otherwise, accepted));
+  const within = (limits: CheckLimits, name: string, value: number, otherwise: Finding): void => {
+    if (!check(name, value, { ...limits, unit: "dB", otherwise })) failed.push(withAcceptance(otherwise, accepted));
   };
+  const limited = limitationOf(verified, "model");
   if (limitDb !== undefined) {
-    atMost(limitDb, "model error", errorDb, finding("model-misses-limit", { errorDb, limitDb, limited }));
+    within({ max: limitDb }, "model error", errorDb, finding("model-misses-limit", { errorDb, limitDb, limited }));
   }
-  const atStakeDb = mostAtStakeDb(judged);
-  atMost(maxLossDb, "gain at stake", atStakeDb, finding("gain-at-stake", { atStakeDb, maxLossDb, limited }));
+  const unsure = finding("gain-at-stake", { atStakeDb, maxLossDb, limited: limitationOf(verified, largest) });
+  within({ max: maxLossDb }, "gain at stake", atStakeDb, unsure);
   const tightest = judged.reduce((a, b) => (b.deviationDb / b.toleranceDb <= a.deviationDb / a.toleranceDb ? a : b));
   const entries = judged.filter(isOff).map(({ entry }) => entryName(entry));
-  atMost(
-    tightest.toleranceDb,
-    "entry deviation",
-    tightest.deviationDb,
-    finding("entries-deviate", { entries, limited }),
-  );
+  const deviates = finding("entries-deviate", { entries, limited });
+  within({ max: tightest.toleranceDb }, "entry deviation", tightest.deviationDb, deviates);
+  for (const { figure, limitDb, worstDb, finding: missed } of limitChecks(table)) {
+    within(figure === "gain" ? { min: limitDb } : { max: limitDb }, figure, worstDb, missed);
+  }
   return failed;
 }
 
-/** Why the model's `error`, an RMS amplitude, is not smaller. */
-function limitationOf({ noise, movement }: Measurements, error: number): Limitation {
-  const moved = movement ? Math.max(movement.unexplained, movement.whole / 4) : 0;
-  if (movement && moved > error / 2 && moved ** 2 > noise / 10) {
-    return movement.unexplained < movement.whole / 2
-      ? { by: "cable", ...largestTurn(movement.phases) }
-      : { by: "change", changeDb: powerDb(movement.whole ** 2) };
-  }
-  return error ** 2 < noise ? { by: "noise", noiseDb: powerDb(noise) } : { by: "scatter" };
+/** What lies behind a line of the error budget. */
+function limitationOf({ errors: { model, change, noise } }: Verified, line: Budget["largest"]): Limitation {
+  if (line === "points" || line === "unseen") return { by: line };
+  if (change > Math.max(model / 2, noise)) return { by: "change", changeDb: powerDb(change ** 2) };
+  return model < noise ? { by: "noise", noiseDb: powerDb(noise ** 2) } : { by: "scatter" };
 }
 
 async function save(
@@ -131,13 +141,12 @@ async function save(
   model: FittedModel,
   fresh: LookupTable,
   findings: readonly Finding[],
-  fault: Finding | undefined,
 ): Promise<{ table: LookupTable; result: Result; verdict: string }> {
   const { active } = settings;
   const passed = !findings.some(objects);
   const judged = { ...fresh, findings: [...findings, ...settings.findings, ...fresh.findings] };
   // After a fault, the old entries may be those of another board or another connection than this one.
-  const keeps = active && parameters.others === "keep" && !fault;
+  const keeps = active && parameters.others === "keep" && !findings.some(({ code }) => code in CONNECTION);
   const table = keeps
     ? withKeptEntries(judged, active.table, active.createdAt, { board, scales: bench.scales })
     : judged;

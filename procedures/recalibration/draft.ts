@@ -6,21 +6,20 @@ import {
   type TableEntry,
   verifyEntry,
 } from "../../src/index.js";
-import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
-import { type Certainty, certaintyOf, type Errors } from "../../src/tuning/certainty.js";
 import { describeEntry, type Target, targetOf } from "../../src/tuning/entry.js";
+import { type Budget, budgetOf, type Errors } from "../../src/tuning/error-budget.js";
 import { estimateGain } from "../../src/tuning/gain-estimate.js";
-import { learn } from "../../src/tuning/learn.js";
+import type { Learned } from "../../src/tuning/learn.js";
 import { deliveredDb, figureDb } from "../../src/tuning/performance.js";
-import { deviationDb } from "../../src/tuning/verify.js";
-import type { Context, Settings } from "./settings.js";
+import { deviationDb, USUAL_TOLERANCE_DB } from "../../src/tuning/verify.js";
+import { type Context, type Settings, USUAL_MAX_LOSS_DB } from "./settings.js";
 
-const USUAL_TOLERANCE_DB = 0.2;
+/** Below this gain so little power arrives that any error is many decibels, and the usual limit widens as 1 / |S21|. */
+const WEAK_DB = -3;
 
 /** A model, and the best table that it gives. */
 export interface Draft {
   readonly model: FittedModel;
-  readonly netlist?: NetlistFit;
   readonly table: LookupTable;
   /** The table's entries followed by those across scenarios, and what each is for. */
   readonly entries: readonly TableEntry[];
@@ -28,50 +27,47 @@ export interface Draft {
 }
 
 /** An entry as the latest model sees it, with its measurement. */
-export interface Judged extends Certainty {
+export interface Judged extends Budget {
   readonly entry: TableEntry;
   /** What the latest model's best state would gain over it. */
   readonly regretDb: number;
+  /** The most that it may have at stake. */
+  readonly maxLossDb: number;
   /** How far the measurement lies from the entry's figure, and how far it may. */
   readonly deviationDb: number;
   readonly toleranceDb: number;
 }
 
-export function draftFrom(
-  { board, bench }: Context,
-  settings: Settings,
-  samples: readonly Sample[],
-  noise: number,
-  earlierFit: NetlistFit | undefined,
-): Draft {
-  const { model, netlist, values } = learn(board, samples, noise, earlierFit);
+export function draftFrom({ bench }: Context, settings: Settings, { model, values }: Learned): Draft {
   const { request } = settings;
   const estimate = settings.estimate && estimateGain(model, request.bands, { ...settings.estimate, netlist: values });
   const table = buildTable(model, { ...request, estimate, scales: bench.scales });
   const entries = [...table.entries, ...table.acrossScenarios];
-  return { model, netlist, table, entries, targets: entries.map((entry) => targetOf(table, entry, estimate)) };
+  return { model, table, entries, targets: entries.map((entry) => targetOf(table, entry, estimate)) };
 }
 
-/** Judges the `chosen` entries, which may come from an earlier draft, with their `sweeps` if they have been measured. */
+/** Judges each entry at the state of its sweep, which may come from an earlier draft, or else at its best state. */
 export function judge(
   { parameters, bench }: Context,
   { model, table, entries, targets }: Draft,
-  chosen: readonly TableEntry[],
   errors: Errors,
-  sweeps?: readonly Sample[],
+  sweeps: readonly (Sample | undefined)[] = [],
 ): Judged[] {
   const { objective } = table;
-  return chosen.map(({ bias }, at) => {
-    const described = describeEntry(model, targets[at], bias, bench.scales);
-    const regret = Math.max(0, deliveredDb(entries[at], objective) - deliveredDb(described, objective));
-    const certainty = certaintyOf(model, objective, targets[at], described, errors, regret);
-    const { errorDb, atStakeDb, scatterDb } = certainty;
-    const measured = sweeps && verifyEntry(table, described, sweeps[at].network);
+  return entries.map((best, at) => {
+    const sweep = sweeps[at];
+    const described = sweep ? describeEntry(model, targets[at], sweep.bias, bench.scales) : best;
+    const regretDb = Math.max(0, deliveredDb(best, objective) - deliveredDb(described, objective));
+    const budget = budgetOf(model, objective, targets[at], described, errors, regretDb);
+    const { errorDb, atStakeDb, scatterDb } = budget;
+    const measured = sweep && verifyEntry(table, described, sweep.network);
     const figure = figureDb(described, objective);
+    const weakness = Math.max(1, 10 ** ((WEAK_DB - deliveredDb(described, objective)) / 20));
     return {
-      ...certainty,
+      ...budget,
       entry: { ...described, verified: measured?.verified ?? null, errorDb, atStakeDb },
-      regretDb: regret,
+      regretDb,
+      maxLossDb: parameters.maxLoss ?? Number((USUAL_MAX_LOSS_DB * weakness).toFixed(2)),
       deviationDb: measured?.deviationDb ?? 0,
       toleranceDb:
         parameters.tolerance ??
@@ -90,10 +86,16 @@ export function tableOf({ table }: Draft, judged: readonly Judged[]): LookupTabl
   };
 }
 
-export function mostAtStakeDb(judged: readonly Judged[]): number {
-  return Math.max(...judged.map(({ countedDb }) => countedDb));
+export function isUnsure({ atStakeDb, maxLossDb }: Judged): boolean {
+  return !(atStakeDb <= maxLossDb);
 }
 
 export function isOff({ deviationDb, toleranceDb }: Judged): boolean {
   return !(deviationDb <= toleranceDb);
+}
+
+/** The entry with the most at stake, among those beyond their limit if there are any. */
+export function leastSure(judged: readonly Judged[]): Judged {
+  const among = judged.some(isUnsure) ? judged.filter(isUnsure) : judged;
+  return among.reduce((a, b) => (b.atStakeDb > a.atStakeDb ? b : a));
 }

@@ -1,31 +1,29 @@
 import { orderStates } from "../../src/bench/order.js";
+import { type Finding, finding } from "../../src/findings/finding.js";
 import { type Bias, nearestStates, type Sample } from "../../src/index.js";
-import { changeBetween } from "../../src/run/trace-change.js";
-import { type CablePhases, fitCablePhases, withoutPhases } from "../../src/tuning/cable-phase.js";
+import { residual } from "../../src/model/residual.js";
+import type { Network } from "../../src/rf/network.js";
+import { differences, excessOver, TOLERANCE } from "../../src/run/checks/tolerance.js";
+import { noiseOf } from "./noise.js";
 import type { Context } from "./settings.js";
 
-/** −90 dB, for a bench that shows no noise at all. */
-const LEAST_NOISE = 1e-9;
+/** The difference of two sweeps exceeds this many times the noise of one at one point in 60 million. */
+const NOISE_PEAK = 6;
 
-/** What moved between the run's first state and its repeat. */
-export interface Movement {
-  readonly phases: CablePhases;
-  /** The RMS change, as an amplitude: all of it, and the part that the cables' phase does not explain. */
-  readonly whole: number;
-  readonly unexplained: number;
-}
+type Label = "plan" | "check" | "added" | "verify" | "repeat";
 
 /** The sweeps of one recalibration in the order of their taking, and what they show of the bench. */
 export class Measurements {
+  /** All but the check states, which no model is fitted to. */
   readonly samples: Sample[] = [];
+  readonly checks: Sample[] = [];
+  readonly counts: Record<Label, number> = { plan: 0, check: 0, added: 0, verify: 0, repeat: 0 };
   /** The variance of one measured value. */
-  noise = LEAST_NOISE;
-  movement: Movement | undefined;
-  /** How many of the samples verify an entry. */
-  verifying = 0;
+  noise = 0;
+  /** The RMS change of the first state by the time that it was last repeated. */
+  change = 0;
+  private readonly repeated = new Set<Sample>();
   private readonly context: Context;
-  /** How many samples there were when the movement was measured. */
-  private movedOver = 1;
 
   constructor(context: Context) {
     this.context = context;
@@ -40,7 +38,7 @@ export class Measurements {
    * Measures in an order that keeps travel low, and answers in the order given. A state that occurs twice is measured
    * once. `later` more states will follow.
    */
-  async take(states: readonly Bias[], label: string, later: number): Promise<Sample[]> {
+  async take(states: readonly Bias[], label: Label, later: number): Promise<Sample[]> {
     const { bench, board } = this.context;
     if (states.length === 0) return [];
     const keyOf = (bias: Bias): string => String(board.controls.map((control) => bias[control].toFixed(7)));
@@ -49,33 +47,41 @@ export class Measurements {
     const taken = new Map<string, Sample>();
     for (const bias of ordered) {
       const network = await bench.measure(bias, { label });
-      taken.set(keyOf(bias), { bias: network.bias, network });
+      const index = Object.values(this.counts).reduce((a, b) => a + b);
+      taken.set(keyOf(bias), { bias: network.bias, network, index });
+      this.counts[label]++;
     }
-    this.samples.push(...taken.values());
-    if (label === "verify") this.verifying += taken.size;
-    this.noise = Math.max(LEAST_NOISE, 10 ** (((await bench.noise()) ?? -Infinity) / 10));
+    if (label !== "repeat") (label === "check" ? this.checks : this.samples).push(...taken.values());
+    this.noise = await noiseOf(bench);
     return states.map((bias) => taken.get(keyOf(bias)) as Sample);
   }
 
-  /** Goes back to the first state, to see what has moved since. */
-  async measureMovement(): Promise<void> {
+  /** Goes back to the first state, to see what has changed since. False if that is too much to go on. */
+  async isSteady(): Promise<boolean> {
     const drift = await this.context.bench.drift();
-    if (!drift) return;
-    const { first, again } = drift;
-    const phases = fitCablePhases([[first, again]], 2 * this.noise);
-    const [whole, unexplained] = [again, withoutPhases(again, phases)].map((later) => {
-      const { separable, systematic, total } = changeBetween(first, later);
-      return Math.sqrt(separable ? systematic : Math.max(0, total - 4 * this.noise));
-    });
-    this.movedOver = this.samples.length;
-    // A phase that is no more than noise would only add that noise to every trace.
-    this.movement = { phases: whole > 0 ? phases : phases.map(() => [0, 0]), whole, unexplained };
+    if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
+    return !drift?.finding || this.context.accepted.includes(drift.finding.code);
   }
 
-  /** A sample as it would have been at the start of the run, if the cables drifted evenly. */
-  steadied(sample: Sample): Sample {
-    if (!this.movement) return sample;
-    const share = Math.min(1, this.samples.indexOf(sample) / this.movedOver);
-    return { bias: sample.bias, network: withoutPhases(sample.network, this.movement.phases, share) };
+  /**
+   * Measures a state again that disagrees with the others, unless that has been done. If its trace does not repeat, the
+   * new one takes its place in the fits, and the finding says so.
+   */
+  async repeat(suspect: Sample | undefined): Promise<Finding | undefined> {
+    if (!suspect || this.repeated.has(suspect)) return undefined;
+    this.repeated.add(suspect);
+    const [{ network }] = await this.take([suspect.bias], "repeat", 0);
+    const most = TOLERANCE + NOISE_PEAK * Math.sqrt(this.noise);
+    const excess = excessOver(most, differences(suspect.network, network), network.frequencies);
+    if (!excess) return undefined;
+    Object.assign(suspect, { network });
+    return finding("unrepeatable", excess);
+  }
+
+  /** The mean squared difference within `pairs`, less the noise of the `sweeps` that each pair holds. */
+  beyondNoise(pairs: readonly (readonly [Network, Network])[], sweeps: number): number {
+    // The noise is itself known only from so many values, and may hide as much as it is unsure.
+    const hidden = this.noise / Math.sqrt(pairs[0][0].s.length / 2);
+    return Math.max(10 ** (residual(pairs).rmsDb / 10) - sweeps * this.noise, hidden);
   }
 }

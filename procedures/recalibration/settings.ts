@@ -4,13 +4,15 @@ import { type FittedModel, hasAntennaOn } from "../../src/model/fitted.js";
 import { plannedCount } from "../../src/model/plan.js";
 import type { StoredTable } from "../../src/records/records.js";
 import { type Band, parseBands } from "../../src/rf/bands.js";
-import type { Earlier } from "../../src/tuning/connection/check.js";
+import type { Known } from "../../src/tuning/connection/check.js";
+import type { BoardBefore } from "../../src/tuning/connection/same-board.js";
 import { canEstimateGain } from "../../src/tuning/gain-estimate.js";
 import { stateCounts } from "../../src/tuning/learn.js";
 import { readScenarios } from "../../src/tuning/scenarios.js";
 import { planTable, type TableRequest } from "../../src/tuning/table-plan.js";
 
 const CHECK_STATES = 3;
+export const USUAL_MAX_LOSS_DB = 0.1;
 const belowZero = quantity("dB", z.number().negative());
 const aboveZero = quantity("dB", z.number().positive());
 
@@ -25,9 +27,11 @@ export const schema = z.object({
     .enum(["gain", "reflection", "efficiency"])
     .optional()
     .describe("By default the gain, where it can be found"),
-  maxReflection: belowZero.optional().describe("The most reflection that counts as matched; by default -6 dB"),
-  minGain: belowZero.optional().describe("The least gain that counts as enough; by default -1.25 dB"),
-  maxLoss: aboveZero.default(0.1).describe("The most gain that an entry may lose against the true best state"),
+  maxReflection: belowZero.optional().describe("Fail the board if an entry reflects more than this, such as -6 dB"),
+  minGain: belowZero.optional().describe("Fail the board if an entry has less gain than this, such as -1.25 dB"),
+  maxLoss: aboveZero
+    .optional()
+    .describe(`The most gain that an entry may lose against the true best state; by default ${USUAL_MAX_LOSS_DB} dB`),
   budget: z.int().min(4).max(2000).optional().describe("The most states to fit; 8 is enough on a quiet bench"),
   states: z.int().min(4).max(2000).optional().describe("States to fit at first; by default what the board needs"),
   checks: z.int().min(1).max(200).optional().describe(`States held out to check the model; by default ${CHECK_STATES}`),
@@ -48,7 +52,7 @@ export const schema = z.object({
 export type Context = ProcedureContext<z.output<typeof schema>>;
 
 /** Everything that is decided before a voltage moves. */
-export interface Settings {
+export interface Settings extends Known {
   readonly request: TableRequest & { readonly bands: readonly Band[] };
   readonly findings: readonly Finding[];
   /** How many entries there will be to verify. */
@@ -61,7 +65,7 @@ export interface Settings {
   /** True where the user has accepted uncorrected or stretched traces, which can look like a wrong board. */
   readonly isDistorted: boolean;
   readonly active?: StoredTable;
-  readonly earlier?: Earlier;
+  readonly before?: BoardBefore;
   /** Set where the gain is to be estimated, with the board's earlier two-port model if it has one. */
   readonly estimate?: { readonly earlier?: FittedModel };
 }
@@ -98,6 +102,8 @@ export async function prepare(context: Context): Promise<Settings> {
     parameters: setup.parameters,
     isDistorted: (await bench.correctionFault()) !== null,
     active,
+    before: await store.boardBefore(),
+    twoPort: twoPort?.model,
     earlier: model && { model, overruled, hasSerial: serial !== null },
     estimate: estimates ? { earlier: twoPort?.model } : undefined,
   };

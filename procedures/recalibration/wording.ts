@@ -2,30 +2,41 @@ import { counted, firstFew } from "../../src/base/counted.js";
 import { roundedUpDb } from "../../src/base/units.js";
 import type { StoredTable } from "../../src/records/records.js";
 import { diffEntry } from "../../src/tuning/entry-diff.js";
-import { allEntries, entryName, type LookupTable, USUAL_LIMITS } from "../../src/tuning/table.js";
-import type { Draft, Judged } from "./draft.js";
+import { allEntries, entryName, type LookupTable, type TableLimits, USUAL_LIMITS } from "../../src/tuning/table.js";
+import { type Draft, type Judged, leastSure } from "./draft.js";
 import type { Measurements } from "./measurements.js";
 
-export function whatWasMeasured({ samples, verifying }: Measurements, fitted: number): string {
-  const checks = samples.length - fitted - verifying;
+export function whatWasMeasured({ counts: { plan, added, check, verify, repeat } }: Measurements): string {
   const parts = [
-    `${fitted} to fit`,
-    checks > 0 && `${checks} to check the model`,
-    `${verifying} to verify the entries`,
+    `${plan + added} to fit`,
+    check > 0 && `${check} to check the model`,
+    verify > 0 && `${verify} to verify the entries`,
+    repeat > 0 && `${repeat} again`,
   ];
-  return `Measured ${counted(samples.length, "state")}: ${parts.filter(Boolean).join(", ")}.`;
+  return `Measured ${counted(plan + added + check + verify + repeat, "state")}: ${parts.filter(Boolean).join(", ")}.`;
 }
 
-export function howSure({ objective, limits = USUAL_LIMITS, entries }: LookupTable, judged: readonly Judged[]): string {
-  const most = (figure: "errorDb" | "atStakeDb"): string =>
-    roundedUpDb(Math.max(...judged.map((entry) => entry[figure])));
-  const reach = (count: number): string => `${count} of ${counted(entries.length, "entry", "entries")}`;
-  const gains = entries.filter(({ meetsGain }) => meetsGain).length;
+export function howSure({ objective, required, entries }: LookupTable, judged: readonly Judged[]): string {
+  const { atStakeDb, maxLossDb } = leastSure(judged);
+  const errorDb = Math.max(...judged.map(({ errorDb }) => errorDb));
+  // A limit that the user has set has a check of its own.
+  const missing = (figure: string, key: keyof TableLimits, misses: readonly unknown[]): string =>
+    required?.[key] === undefined && misses.length > 0
+      ? `\nIn ${misses.length} of ${counted(entries.length, "entry", "entries")}, the best state misses the usual ${figure} of ${USUAL_LIMITS[key]} dB.`
+      : "";
   return (
-    `With a well calibrated analyser, no entry is expected to lose more than ${most("atStakeDb")} against the board's best state, and each ` +
-    `${entries[0].gainEstimated ? "estimated " : ""}${objective} is known to ±${most("errorDb")} or better. ` +
-    `A reflection of ${limits.reflectionDb} dB is reached by ${reach(entries.filter(({ meetsMatch }) => meetsMatch).length)}` +
-    (entries[0].meetsGain === null ? "." : `, and a gain of ${limits.gainDb} dB by ${gains}.`)
+    `No entry should lose more than ${atStakeDb} dB against the board's best state (limit ${maxLossDb} dB), and each ` +
+    `${entries[0].gainEstimated ? "estimated " : ""}${objective} is known to ±${roundedUpDb(errorDb)}.` +
+    missing(
+      "reflection",
+      "reflectionDb",
+      entries.filter(({ meetsMatch }) => !meetsMatch),
+    ) +
+    missing(
+      "gain",
+      "gainDb",
+      entries.filter(({ meetsGain }) => meetsGain === false),
+    )
   );
 }
 

@@ -30,6 +30,13 @@ export function whyUncovered(axis: Float64Array, band: Band): string | undefined
   return gap === undefined ? undefined : `has no points from ${span({ startHz: axis[gap], stopHz: axis[gap + 1] })}`;
 }
 
+/** The points among `frequencies` that an axis covers. */
+export function coveredPoints(frequencies: Float64Array, axis: Float64Array): number[] {
+  return [...frequencies.keys()].filter(
+    (at) => !whyUncovered(axis, { name: "", ranges: [{ startHz: frequencies[at], stopHz: frequencies[at] }] }),
+  );
+}
+
 /** True where a band lies between points that are too far apart to interpolate with confidence. */
 export function isSparse(axis: Float64Array, band: Band): boolean {
   return wideIntervals(axis, band).length > 0;

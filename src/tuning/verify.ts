@@ -3,6 +3,9 @@ import { targetOf } from "./entry.js";
 import { acceptedShare, bandPerformance, figureDb, shareDb } from "./performance.js";
 import type { LookupTable, Performance, TableEntry } from "./table.js";
 
+/** How far a measured figure may lie from the model's, beyond the noise. */
+export const USUAL_TOLERANCE_DB = 0.2;
+
 export interface Verification {
   readonly verified: Performance;
   /** How far the objective's measured figure lies from the entry's. */

@@ -109,7 +109,7 @@ describe("on a recalibrated pi-tuner", () => {
         s: new Float64Array(2 * frequencies.length),
       });
     const outcome = await run(tune, piTuner, {}, { store: first.store, set: { band: "B20" }, modelAt });
-    expect(codesOf(outcome)).toContain("matched-load");
+    expect([outcome.status, outcome.states, codesOf(outcome)]).toEqual(["missed", 1, ["matched-load"]]);
   });
 
   it("tune stops after four sweeps where nothing confirms", async () => {

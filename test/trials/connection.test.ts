@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { independentAnalyser } from "../../benchmarks/independent/analyser.js";
+import { mul, turn } from "../../benchmarks/independent/arithmetic.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
 import { trueBoard } from "../../sim/board.js";
 import { acrossTunables } from "../../src/board/tunables.js";
@@ -8,7 +9,7 @@ import { fitData } from "../../src/model/fit-data.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { checkConnection } from "../../src/tuning/connection/check.js";
 import { plannedGroups } from "../../src/tuning/learn.js";
-import { axis, boardOf, piTuner } from "../support/true-board.js";
+import { axis, boardOf, exactModel, piTuner } from "../support/true-board.js";
 
 const withParts = (stop, parts) =>
   boardOf(`name: own\nports: [radio, antenna]\nstart: 690MHz\nstop: ${stop}\nparts:${parts}`);
@@ -36,18 +37,28 @@ const nearlySymmetric = withParts(
 );
 
 /** The simulator's build of a board, in the form that the independent analyser takes. */
-function built(board, seed, wiring = (bias) => bias) {
+function built(board, seed, wiring = (bias) => bias, ageing = 0) {
   const frequencies = axis(board, 41);
-  const evaluate = createEvaluator(trueBoard(board, { seed }).model(frequencies));
+  const evaluate = createEvaluator(trueBoard(board, { seed, ageing }).model(frequencies));
   return (hz, bias) => {
     const s = evaluate(acrossTunables(board, wiring(bias))).subarray(8 * frequencies.indexOf(hz));
     return [0, 2, 4, 6].map((at) => [s[at], s[at + 1]]);
   };
 }
 
-function firstStates(board, truth, { seed = 1, connection = "board" } = {}) {
-  const analyser = independentAnalyser(truth, { seed, connection, noiseDb: -45, residueDb: -38, driftDegrees: 2 });
-  const ports = connection.includes("antenna") ? 1 : 2;
+function firstStates(
+  board,
+  truth,
+  { seed = 1, connection = "board", ports = connection.includes("antenna") ? 1 : 2, ...flaws } = {},
+) {
+  const analyser = independentAnalyser(truth, {
+    seed,
+    connection,
+    noiseDb: -45,
+    residueDb: -38,
+    driftDegrees: 2,
+    ...flaws,
+  });
   const [states] = plannedGroups(board, 12);
   return states.map((bias) => ({ bias, network: analyser.sweep(axis(board, 41), bias, ports) }));
 }
@@ -80,4 +91,30 @@ it.each(["U1", "U2", "U3"])("names the loose lead %s, which other values of its 
 it("names a board that is turned round, although its netlist fits that way too", () => {
   const { finding } = check(nearlySymmetric, built(nearlySymmetric, 4), { connection: "reversed antenna" });
   expect(finding?.code).toBe("turned-round");
+});
+
+it.each([
+  ["the analyser's other port", { ports: 1 }, "matched-load"],
+  ["an antenna that reflects -14 dB", { connection: "antenna", antenna: (hz) => turn(0.2, -hz * 6e-9) }, undefined],
+  [
+    "short and open swapped",
+    { distort: (s) => s.map((value, at) => mul(value, [at % 3 ? 1 : -1, 0])) },
+    "wrong-calibration",
+  ],
+])("with no earlier model, knows %s", (_, flaws, code) => {
+  expect(check(piTuner, independentBoard({ seed: 2 }), flaws).finding?.code).toBe(code);
+});
+
+it("names a polarity relay that is stuck, and no lead or part", () => {
+  const stuck = independentBoard({ wiring: (bias) => ({ ...bias, U_DC2: Math.abs(bias.U_DC2) }) });
+  expect(check(piTuner, stuck).finding).toMatchObject({ code: "wrong-voltage", values: { control: "U_DC2", sign: 1 } });
+});
+
+it("takes 10 % more capacitance for ageing, and 30 % for another board", () => {
+  const earlier = { model: exactModel(piTuner, { frequencies: axis(piTuner, 41) }), overruled: false, hasSerial: true };
+  const found = (ageing) => {
+    const samples = firstStates(piTuner, built(piTuner, 1, undefined, ageing), { residueDb: -50, driftDegrees: 0 });
+    return checkConnection(piTuner, samples, 10 ** -4.5, { earlier }).finding?.code;
+  };
+  expect([found(1.7), found(5)]).toEqual([undefined, "other-board"]);
 });

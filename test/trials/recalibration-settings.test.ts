@@ -146,7 +146,7 @@ describe("recalibrate", () => {
     };
     const { status, store, findings } = await run(recalibrate, series, {}, { set: quick, alter });
     expect(status).toBe("missed");
-    expect(findings[0]).toMatchObject({ blames: "bench", values: { limited: { by: "change" } } });
+    expect(findings[0]).toMatchObject({ code: "unrepeatable", blames: "bench" });
     expect(store.tables()).toMatchObject([{ active: false, verification: { passed: false } }]);
   });
 

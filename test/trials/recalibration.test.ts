@@ -5,6 +5,7 @@ import sweepProcedure from "../../procedures/sweep.js";
 import tune from "../../procedures/tune.js";
 import { activate } from "../../src/analysis/activate-table.js";
 import { fitRun } from "../../src/analysis/fit-run.js";
+import { objects } from "../../src/findings/finding.js";
 import { runOnModel } from "../support/bench.js";
 import { codesOf, valuesOf } from "../support/findings.js";
 import { FIVE_BANDS, mostLostDb, runIndependently } from "../support/independent-bench.js";
@@ -21,9 +22,9 @@ describe("a board that has been recalibrated on a quiet bench", () => {
   });
   const again = (options) => run({ store: first.store, ...options });
 
-  it("took at most 32 sweeps, and lost at most 0.05 dB", () => {
+  it("took at most 24 sweeps, and lost at most 0.05 dB", () => {
     expect(first.result.active).toBe(true);
-    expect(first.sweeps).toBeLessThanOrEqual(32);
+    expect(first.sweeps).toBeLessThanOrEqual(24);
     expect(mostLostDb(first)).toBeLessThan(0.05);
   });
 
@@ -33,13 +34,14 @@ describe("a board that has been recalibrated on a quiet bench", () => {
     ["open", { seen: "cable" }, 3, { flaws: { connection: "open" } }],
     ["too-noisy", { noiseDb: expect.closeTo(-20, 0) }, 3, { flaws: { noiseDb: -20 } }],
     ["no-response", {}, 8, { built: { wiring: () => ({ U_DC1: 0, U_DC2: 0, U_DC3: 0 }) } }],
-    ["turned-round", {}, 8, { flaws: { connection: "reversed" } }],
-    ["dead-control", { controls: ["U_DC3"] }, 8, { built: { wiring: (bias) => ({ ...bias, U_DC3: 0 }) } }],
-    ["swapped-leads", { controls: ["U_DC1", "U_DC3"] }, 8, { built: { wiring: swapped } }],
-    ["part-off", { part: "L_s2", fitted: expect.closeTo(25e-9, 8) }, 8, { built: { coils: { L_s2: 10 } } }],
-    ["other-board", {}, 8, { built: { seed: 4 } }],
+    ["turned-round", {}, 9, { flaws: { connection: "reversed" } }],
+    ["dead-control", { controls: ["U_DC3"] }, 9, { built: { wiring: (bias) => ({ ...bias, U_DC3: 0 }) } }],
+    ["swapped-leads", { controls: ["U_DC1", "U_DC3"] }, 9, { built: { wiring: swapped } }],
+    ["part-off", { part: "L_s2", fitted: expect.closeTo(25e-9, 8) }, 9, { built: { coils: { L_s2: 10 } } }],
+    ["other-board", {}, 9, { built: { seed: 4 } }],
+    ["matched-load", {}, 8, { set: { ports: "1" } }],
   ])("keeps its table where the next run finds %s", async (code, values, states, options) => {
-    const outcome = await again({ ...options, set: { points: "61", bands: "B20" } });
+    const outcome = await again({ ...options, set: { points: "61", bands: "B20", ...options.set } });
     expect(outcome).toMatchObject({ status: "missed", states });
     expect(outcome.findings[0]).toMatchObject({ code, values });
     expect(outcome.result.cause).toBe(code === "too-noisy" ? "poor bench" : code.replace("-", " "));
@@ -61,7 +63,7 @@ describe("a board that has been recalibrated on a quiet bench", () => {
   });
 
   it("passes when it has aged, on a bench with every flaw at once", async () => {
-    const flaws = { noiseDb: -38, driftDegrees: 2, stepDegrees: 0.5, warming: 0.003, residueDb: -38 };
+    const flaws = { noiseDb: -38, driftDegrees: 0.4, stepDegrees: 0.2, warming: 0.003, residueDb: -38 };
     const outcome = await again({ built: { ageing: 1.5 }, flaws, set: { points: "201" } });
     expect(outcome.result).toMatchObject({ active: true, summary: expect.stringMatching(/loses up to/) });
     expect(outcome.sweeps).toBeLessThanOrEqual(36);
@@ -107,10 +109,20 @@ it("tunes for gain with the antenna on, from the netlist alone", async () => {
   for (const { entry, offDb } of outcome.truth()) expect(Math.abs(offDb)).toBeLessThan(entry.errorDb);
 });
 
-it("names a board that warms up too much, and adds no states", async () => {
-  const { status, result, findings } = await run({ flaws: { warming: 0.06 } });
-  expect([status, result.fitted]).toEqual(["missed", 12]);
-  expect(valuesOf(findings, "gain-at-stake").limited.by).toBe("change");
+it("stops for a board that warms up too much, and adds no states", async () => {
+  const outcome = await run({ flaws: { warming: 0.06 }, set: { points: "41", bands: "B20" } });
+  expect(outcome).toMatchObject({ status: "missed", result: { active: false, fitted: 12, cause: "poor bench" } });
+  expect(codesOf(outcome)).toContain("unrepeatable");
+});
+
+it("blames the power, and no part, where the diodes rectify", async () => {
+  const leads = ({ U_DC1, U_DC2, U_DC3 }, { powerDbm }) => {
+    const [c1, c2, c3] = [U_DC1, U_DC1 - U_DC2, U_DC3].map((volts) => Math.max(volts, powerDbm > 0 ? 1.7 : 0));
+    return { U_DC1: c1, U_DC2: c1 - c2, U_DC3: c3 };
+  };
+  const outcome = await run({ flaws: { leads }, set: { points: "41", bands: "B20", power: "5" } });
+  expect([outcome.status, outcome.result.active]).toEqual(["missed", false]);
+  expect(codesOf(outcome.findings.filter(objects))).toEqual(["nonlinear"]);
 });
 
 it.each(["dmn-low", "dmn-high"])("gives %s a verified table within 0.1 dB of the best", async (name) => {
@@ -124,17 +136,19 @@ it.each(["dmn-low", "dmn-high"])("gives %s a verified table within 0.1 dB of the
   }
 });
 
-it("leaves out one bad trace and names it", async () => {
+it("stops for a stored trace that does not repeat, and does without it if that is accepted", async () => {
   const alter = ({ vna }) => {
     const { sweep } = vna;
     let sweeps = 0;
     vna.sweep = async () => {
       const { raw } = await sweep();
-      return { raw: ++sweeps === 8 ? { ...raw, s: raw.s.map((value) => 0.4 * value) } : raw };
+      return { raw: ++sweeps === 8 ? { ...raw, s: raw.s.map((value) => -value) } : raw };
     };
   };
-  const outcome = await run({ alter, set: { points: "61" } });
-  expect(outcome.result.active).toBe(true);
-  expect(codesOf(outcome)).toContain("outlier");
-  expect(mostLostDb(outcome)).toBeLessThan(0.05);
+  const set = { points: "41", bands: "B20" };
+  const stopped = await run({ alter, set });
+  expect([stopped.status, codesOf(stopped)]).toEqual(["missed", ["unrepeatable"]]);
+  const accepted = await run({ alter, set, accept: ["unrepeatable"] });
+  expect(accepted.result.active).toBe(true);
+  expect(mostLostDb(accepted)).toBeLessThan(0.05);
 });

@@ -56,7 +56,18 @@ export const recalibrationTrial: Trial = {
         };
     if (active) marks["active-good"] = lostDb <= MOST_LOST_DB;
     if (minGain) marks["limit-kept"] = entries.every(({ gainDb }) => gainDb >= Number(minGain));
-    return { marks, seen: { active, cause, offDb, lostDb, sweeps: swept.length, ...ending(outcome) } };
+    return {
+      marks,
+      seen: {
+        active,
+        cause,
+        offDb,
+        lostDb,
+        atStakeDb: outcome.result?.atStakeDb as number | null,
+        sweeps: swept.length,
+        ...ending(outcome),
+      },
+    };
   },
 };
 

@@ -83,6 +83,26 @@ export const CONNECTION = {
       "Check it from the source to the board.",
     ),
   ),
+  "wrong-voltage": ofTraces(
+    stops(
+      "bench",
+      ({ control, sign }: { control: string; sign?: number }) =>
+        `${control} does not seem to reach the board as it is set: the traces fit if it ` +
+        (sign ? `is always ${sign > 0 ? "positive" : "negative"}.` : "is much smaller."),
+      ({ sign }) =>
+        sign
+          ? "Check its polarity relay before anything else."
+          : "Measure it at the board, and check its scale in the bench file.",
+    ),
+  ),
+  "wrong-calibration": ofTraces(
+    stops(
+      "bench",
+      ({ seen }: { seen: "short-for-open" | "75-ohms" }) =>
+        `The analyser's calibration seems to be wrong: the traces fit if ${seen === "75-ohms" ? "they are referred to 75 Ω" : "its short and open were swapped"}.`,
+      "Calibrate the analyser again, with a 50 Ω kit.",
+    ),
+  ),
   "part-off": stops("board", partInWords, "Check the part, or correct the file."),
   "unlike-netlist": stops(
     "board",
@@ -90,11 +110,28 @@ export const CONNECTION = {
       `The traces differ from the netlist of ${board} by ${errorInWords(differenceDb)}, however its values are fitted.`,
     "Check that this is the right board, its leads, the analyser's calibration, and the board file.",
   ),
+  "matched-load": ofTraces(
+    stops(
+      "operator",
+      ({ reflectionDb }: { reflectionDb: number }) =>
+        `What is on the board's antenna port reflects only about ${reflectionDb.toFixed(0)} dB: it is a 50 Ω load or the ` +
+        "analyser's other port, and no antenna.",
+      "Connect the antenna in its place.",
+    ),
+  ),
+  "same-board": ofTraces(
+    stops(
+      "operator",
+      ({ serial, run }: { serial: string; run: number }) =>
+        `Board ${serial} seems to be still connected: the traces equal those of its run ${run}, within the noise.`,
+      "Connect the board with this serial. If that run had the wrong serial, correct it there.",
+    ),
+  ),
   "other-board": stops(
     "operator",
     ({ differenceDb }: { differenceDb: number }) =>
       "This is probably another board than this serial, or it was reworked: the traces differ from its earlier model " +
-      `by ${errorInWords(differenceDb)}, in a way that ageing does not explain.`,
+      `by ${errorInWords(differenceDb)}, which is more, or other, than ageing explains.`,
     "Check the serial.",
   ),
 };

@@ -8,18 +8,17 @@ const lowerNoise = "Raise averages, lower the IF bandwidth (ifbw), or raise powe
 /** The likeliest reason why a model is not more exact. */
 export type Limitation =
   | { readonly by: "noise"; readonly noiseDb: number }
-  | { readonly by: "cable"; readonly port: number; readonly degrees: number }
   | { readonly by: "change"; readonly changeDb: number }
-  | { readonly by: "points" | "scatter" };
+  | { readonly by: "points" | "scatter" | "unseen" };
 
 function remedyFor({ limited }: { limited: Limitation }): string {
   switch (limited.by) {
     case "noise":
       return `The bench's noise is too high, at ${errorInWords(limited.noiseDb)}. ${lowerNoise}`;
-    case "cable":
+    case "unseen":
       return (
-        `The cable at port ${limited.port} drifted by ${limited.degrees.toFixed(1)}° during the run. Fix the cables in ` +
-        "place, tighten the connectors, and let the analyser warm up."
+        "Most of that is what no sweep can show: the calibration's residue and, with the antenna on, the tuner's own loss. " +
+        "Raise maxLoss, or measure the board without its antenna."
       );
     case "change":
       return (
@@ -57,7 +56,7 @@ export const RECALIBRATION = {
   "gain-at-stake": stops(
     "bench",
     ({ atStakeDb, maxLossDb }: { atStakeDb: number; maxLossDb: number; limited: Limitation }) =>
-      `An entry may lose ${roundedUpDb(atStakeDb)} of gain, more than the ${maxLossDb} dB of maxLoss.`,
+      `An entry may lose ${roundedUpDb(atStakeDb)} of gain, more than its limit of ${maxLossDb} dB (maxLoss).`,
     remedyFor,
   ),
   "entries-deviate": stops(
@@ -94,5 +93,4 @@ export const RECALIBRATION = {
     "board",
     ({ band }: { band: string }) => `No state matches this antenna over all of ${band}; this one delivers the most.`,
   ),
-  "matched-load": notes("operator", () => "The load looks like 50 Ω.", "Check that the antenna is on the board."),
 };

@@ -1,58 +1,100 @@
 import type { Bias } from "../../base/bias.js";
 import { zeroBias } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
-import { acrossTunables, tunablesOf } from "../../board/tunables.js";
+import { acrossTunables } from "../../board/tunables.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import type { FitData } from "../../model/fit-data.js";
+import { changeReferences } from "../../rf/conversions.js";
+import type { Matrix } from "../../rf/matrix.js";
 
-/** A way to connect the board wrongly, with the measurements as the board itself would then have seen them. */
+/** A way to set the bench up wrongly, with the measurements as the board itself would then have seen them. */
 export interface Miswiring {
   readonly finding: Finding;
   readonly data: FitData;
 }
 
-/** The board turned round, each control with its lead off, and each two leads swapped. */
+/** The shares of its voltage that a lead is tried with. The varactor's own tolerance covers those between. */
+const WRONG_GAINS = [0.55, 0.8];
+
+/** The mistakes that can be made with the bias leads and the analyser. The data must hold every S-parameter. */
 export function miswirings(data: FitData): Miswiring[] {
-  const { board } = data;
-  const { controls } = board;
-  const tunables = tunablesOf(board);
-  const rewired = (change: (bias: Bias) => Bias): FitData => ({
-    ...data,
-    // A diode that a wrong lead drives forward is taken to stay at the end of its range.
-    across: data.biases.map((bias) =>
-      acrossTunables(board, change(bias)).map((value, v) =>
-        Math.min(tunables[v].maxVolts, Math.max(tunables[v].minVolts, value)),
-      ),
-    ),
-    ranges: tunables,
-  });
-  const dead = controls.map((control) => ({
-    finding: finding("dead-control", { controls: [control] }),
-    data: rewired((bias) => ({ ...bias, [control]: zeroBias(board)[control] })),
-  }));
-  const swapped = controls.flatMap((a, at) =>
-    controls
-      .slice(at + 1)
-      .filter((b) => isCode(board, a) === isCode(board, b))
-      .map((b) => ({
-        finding: finding("swapped-leads", { controls: [a, b] }),
-        data: rewired((bias) => ({ ...bias, [a]: bias[b], [b]: bias[a] })),
-      })),
-  );
-  return [...turnedRound(data), ...dead, ...swapped];
+  return [...ofLeads(data), ...ofAnalyser(data)];
 }
 
-function turnedRound(data: FitData): Miswiring[] {
-  const { board, z0, values } = data;
+function ofLeads(data: FitData): Miswiring[] {
+  const { board, biases, ranges } = data;
+  const rewired = (found: Finding, change: (bias: Bias) => Bias): Miswiring => {
+    // A diode that a wrong lead drives forward is taken to stay at the end of its range.
+    const across = biases.map((bias) =>
+      acrossTunables(board, { ...bias, ...change(bias) }).map((value, v) =>
+        Math.min(ranges[v].maxVolts, Math.max(ranges[v].minVolts, value)),
+      ),
+    );
+    return { finding: found, data: { ...data, across } };
+  };
+  return board.controls.flatMap((control, at) => {
+    const others = board.controls.slice(at + 1).filter((other) => isCode(board, other) === isCode(board, control));
+    const signs = new Set(biases.map((bias) => Math.sign(bias[control])));
+    return [
+      rewired(finding("dead-control", { controls: [control] }), () => ({ [control]: zeroBias(board)[control] })),
+      ...others.map((other) =>
+        rewired(finding("swapped-leads", { controls: [control, other] }), (bias) => ({
+          [control]: bias[other],
+          [other]: bias[control],
+        })),
+      ),
+      ...(signs.has(1) && signs.has(-1) ? [1, -1] : []).map((sign) =>
+        rewired(finding("wrong-voltage", { control, sign }), (bias) => ({ [control]: sign * Math.abs(bias[control]) })),
+      ),
+      ...(isCode(board, control) ? [] : WRONG_GAINS).map((gain) =>
+        rewired(finding("wrong-voltage", { control }), (bias) => ({ [control]: gain * bias[control] })),
+      ),
+    ];
+  });
+}
+
+function ofAnalyser(data: FitData): Miswiring[] {
+  const { board, z0 } = data;
   const [first, second] = board.ports;
   const turned = finding("turned-round", { port: first });
+  const negated = (ports: readonly number[]): Miswiring => ({
+    finding: finding("wrong-calibration", { seen: "short-for-open" }),
+    data: withMatrices(data, (s) =>
+      s.data.map((value, at) => (ports.some((port) => at >> 1 === port * (s.rows + 1)) ? -value : value)),
+    ),
+  });
+  const at75Ohms = {
+    finding: finding("wrong-calibration", { seen: "75-ohms" }),
+    data: withMatrices(
+      data,
+      (s) =>
+        changeReferences(
+          s,
+          z0.map(() => 75),
+          z0,
+        ).data,
+    ),
+  };
   if (z0.length === 1) {
-    return board.ports.length === 2
-      ? [{ finding: turned, data: { ...data, board: { ...board, ports: [second, first] } } }]
-      : [];
+    const otherWay = { ...data, board: { ...board, ports: [second, first] } };
+    return [at75Ohms, negated([0]), ...(board.ports.length === 2 ? [{ finding: turned, data: otherWay }] : [])];
   }
   // Reversing S11, S12, S21, S22 exchanges the two ports.
-  const size = values[0].length / 4;
-  const reversed = values.map((row) => row.map((_, at) => row[(3 - Math.floor(at / size)) * size + (at % size)]));
-  return [{ finding: turned, data: { ...data, values: reversed } }];
+  const otherWay = withMatrices(data, (s) => s.data.map((_, at) => s.data[at ^ 6]));
+  return [at75Ohms, ...[[0], [1], [0, 1]].map(negated), { finding: turned, data: otherWay }];
+}
+
+/** The data with the S-matrix of each state and frequency changed. */
+function withMatrices(data: FitData, change: (s: Matrix) => Float64Array): FitData {
+  const [ports, states] = [data.z0.length, data.biases.length];
+  const values = data.values.map((row) => {
+    const changed = row.slice();
+    for (let state = 0; state < states; state++) {
+      const places = Array.from({ length: 2 * ports ** 2 }, (_, at) => 2 * ((at >> 1) * states + state) + (at & 1));
+      const s = change({ rows: ports, columns: ports, data: Float64Array.from(places, (place) => row[place]) });
+      for (const [at, place] of places.entries()) changed[place] = s[at];
+    }
+    return changed;
+  });
+  return { ...data, values };
 }

@@ -1,133 +1,144 @@
+import { Matrix } from "ml-matrix";
+import type { Part } from "../../board/parts.js";
 import { type Finding, finding } from "../../findings/finding.js";
-import {
-  fitNetlist,
-  fitNetlistAfresh,
-  type NetlistFit,
-  netlistErrors,
-  POINTS,
-} from "../../model/circuit/netlist-fit.js";
-import { solvePoints } from "../../model/circuit/problem.js";
-import { type FitData, thinned, withoutStates } from "../../model/fit-data.js";
-import { withoutOutliers } from "../../model/outliers.js";
-import { dot } from "../../numerics/dot.js";
-import { priorCost } from "../../numerics/least-squares.js";
+import { fitNetlist, fitNetlistAfresh, type NetlistFit } from "../../model/circuit/netlist-fit.js";
+import { type PosedCircuit, poseCircuit, restricted } from "../../model/circuit/problem.js";
+import { priorOf, type Unknown, valueAt } from "../../model/circuit/unknowns.js";
+import type { FitData } from "../../model/fit-data.js";
 import { powerDb } from "../../rf/complex.js";
+import { FALSE_ALARM, FULL_FIT, type Hypothesis, likeliest, weigh } from "./evidence.js";
 import { miswirings } from "./miswirings.js";
-import { partOff, wrongBoards } from "./parts-off.js";
 
-// The netlist is fitted with its part values, pads and feed lines free. A good board then differs from it by -25 to
-// -50 dB, depending on its layout, and one that is wrongly connected mostly by -15 dB or more.
-
-/** Beyond the noise. A board that fits better than this, with believable values, has the parts that its file says. */
-const GOOD_MISFIT = 10 ** (-30 / 10);
-/** A board that fits worse than this is not as its file says, even if no cause can be named. */
+/** −38 dB. With its part values, pads and feed lines fitted, a netlist misses a sound board by −25 to −50 dB. */
+export const USUAL_MISFIT = 10 ** (-38 / 10);
+/** −19 dB. A hypothesis that leaves more than this explains nothing. */
 const MOST_MISFIT = 10 ** (-19 / 10);
-/** A wrong connection is named if it explains the traces this many times better, in power. */
-const MISFIT_RATIO = 4;
-/** It is also named if it is e^5 times likelier, the part values that each explanation needs included. */
-const CLEAR_EVIDENCE = 10;
-/** A wrong explanation can match some of what the netlist lacks by chance, so a better fit counts for few measurements. */
-const MOST_IN_FAVOUR = 12;
-/** An explanation whose brief fit is this many times worse than a good one cannot catch up with it. */
-const HOPELESS = 50;
-/** Each explanation is first tried briefly, and only the best few are fitted in full. */
-const SHORTLIST = 3;
-/** With fewer states, none can be spared to see whether it is a bad trace. */
-const LEAST_STATES = 8;
-/** An antenna that accepts less than this share of the power at nine frequencies in ten is an open end. */
-const LEAST_ACCEPTED = 0.08;
+/** The tracks, vias and DC blocks next to a coil or a varactor add about this much to it. */
+const TRACK_HENRIES = 0.4e-9;
+/** A wrong part is expected near one of these multiples of its value, with this many times its usual spread. */
+const WRONG = { factors: [1 / 200, 1 / 8, 1 / 2.8, 2.8, 8, 200], spread: 2.5 };
+/** Successive halving: every fault gets a glance, the best get a short fit, and the best of those a full one. */
+const GLANCE = { points: 4, steps: 0, kept: 8 };
+const SHORT_FIT = { points: 4, steps: 2, kept: 3 };
 
-export interface NetlistCheck {
-  /** The best fit of the board as it is connected. */
-  readonly fit: NetlistFit;
-  readonly finding?: Finding;
-  /** The traces that disagree with the others, and are not in the fit. */
-  readonly outliers?: readonly number[];
-}
-
-/** Holds complete 50 Ω measurements against the board's netlist. `noise` is the variance of one value. */
-export function checkNetlist(data: FitData, noise: number): NetlistCheck {
-  const { board } = data;
-  const excess = ({ misfit }: NetlistFit): number => Math.max(misfit - noise, 0.1 * noise, 1e-5);
-  const plain = { data, fit: fitNetlistAfresh(data) };
-  const isRight = (fit: NetlistFit): boolean => excess(fit) <= GOOD_MISFIT && !partOff(board, data, fit);
-  const looksRight = isRight(plain.fit);
-
-  // One bad trace spoils the fit as a wrong connection does, but the other states then fit well without it.
-  if (!looksRight && data.biases.length >= LEAST_STATES) {
-    const probe = thinned(data, POINTS);
-    const judged = (fit: NetlistFit, states: readonly number[]) => ({
-      ...fit,
-      errors: netlistErrors(fit, probe, states),
-    });
-    const without = (states: readonly number[]) => judged(fitNetlistAfresh(withoutStates(data, states)), states);
-    const rest = withoutOutliers(judged(plain.fit, []), without, { most: 1 });
-    if (rest.outliers.length > 0 && isRight(rest.fit)) return rest;
-  }
-
-  // Even a good fit may hide a wrong connection, where the part concerned has little effect or the board is symmetric.
-  const most = looksRight ? HOPELESS * plain.fit.misfit : Infinity;
-  const [miswired] = bestFits(miswirings(data), (seen) => fitNetlist(seen, { steps: 2, points: 6 }), most);
-  const believable = miswired && !partOff(board, miswired.data, miswired.fit);
-  const beats = (other: { data: FitData; fit: NetlistFit }): boolean => {
-    if (!miswired) return false;
-    const fits = believable && excess(miswired.fit) <= MOST_MISFIT;
-    if (fits && evidence(miswired.fit, other.fit) > CLEAR_EVIDENCE) return true;
-    // A fit can also explain a wrong connection away with values that no board has.
-    const ratio = believable && partOff(board, other.data, other.fit) ? 1 / 2 : MISFIT_RATIO;
-    return ratio * excess(miswired.fit) < excess(other.fit);
-  };
-  if (believable && beats(plain) && (looksRight || MISFIT_RATIO * excess(miswired.fit) <= GOOD_MISFIT)) {
-    return { fit: plain.fit, finding: miswired.finding };
-  }
-  if (looksRight) return { fit: plain.fit, finding: openEnd(data, plain.fit) };
-
-  const rebuilt = wrongBoards(board).map((wrong) => ({ data: { ...data, board: wrong } }));
-  const [best] = [plain, ...bestFits(rebuilt, (seen) => fitNetlist(seen, { steps: 1, points: 4 }))].sort(
-    (a, b) => a.fit.misfit - b.fit.misfit,
-  );
-  // Other values count only if they do clearly better, so that a part that the traces hardly show is not accused.
-  const { data: built, fit } = 2 * excess(best.fit) < excess(plain.fit) ? best : plain;
-  if (beats({ data: built, fit })) return { fit, finding: miswired.finding };
-  if (excess(fit) <= MOST_MISFIT) return { fit, finding: partOff(board, built, fit) ?? openEnd(data, fit) };
-  return { fit, finding: finding("unlike-netlist", { board: board.name, differenceDb: powerDb(excess(fit)) }) };
-}
+/** Set for a wrong part: the factor by which its value is expected to be off. */
+type Fault = Hypothesis & { readonly wrong?: { readonly part: Part; readonly factor: number } };
 
 /**
- * Twice the logarithm of the odds for one fit against another. What a netlist lacks is much the same from point to
- * point, so the traces count for only as many measurements as the fit has unknowns.
+ * Holds complete 50 Ω measurements against the board's netlist, and gives its best fit to the board as it is connected.
+ * `noise` is the variance of one value.
  */
-function evidence(fit: NetlistFit, against: NetlistFit): number {
-  const gain = Math.log(against.misfit / fit.misfit);
-  const measurements = Math.min(against.posed.unknowns.length, gain > 0 ? MOST_IN_FAVOUR : Infinity);
-  return measurements * gain + priorCost(against.estimate) - priorCost(fit.estimate);
+export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; finding?: Finding } {
+  const { board } = data;
+  const first = fitNetlistAfresh(data);
+  const sound: Fault = { data, posed: first.posed, prior: priorFor(first.posed) };
+  const plain = weigh(sound, USUAL_MISFIT, FULL_FIT, first.estimate.x);
+  // A fault can mislead the search for the feed lines, but not in a fit that is about as good as usual.
+  const delays = first.misfit - noise < 10 * USUAL_MISFIT ? feedDelays(first.posed) : undefined;
+  const faults: Fault[] = [
+    ...miswirings(data).map((wrong) => {
+      const posed = poseCircuit(wrong.data, delays);
+      return { ...wrong, posed, prior: priorFor(posed) };
+    }),
+    ...board.parts.flatMap((part) => WRONG.factors.flatMap((factor) => withWrongPart(sound, part, factor, delays))),
+  ];
+  // A gross fault shows from the nominal values. A mild one has bent the plain fit, and the same circuit is likelier with it.
+  const asFitted = ({ wrong, posed }: Fault): number[] =>
+    plain.posed.unknowns.map((unknown, at) =>
+      unknown.linear
+        ? plain.estimate.x[at] + (unknown.expected - posed.unknowns[at].expected) / unknown.spread
+        : plain.estimate.x[at] - (wrong ? offsetOf(unknown, wrong) : 0),
+    );
+  const finalists = [
+    ...promising(sound, best(faults, GLANCE), SHORT_FIT),
+    ...promising(
+      sound,
+      faults.filter(({ wrong }) => wrong),
+      GLANCE,
+      asFitted,
+    ),
+  ].map((fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x));
+  const chosen = likeliest(plain, finalists, faults);
+  const fit = plain.misfit < first.misfit ? plain : first;
+  if (chosen.misfit - noise > MOST_MISFIT) {
+    const differenceDb = powerDb(Math.min(chosen.misfit, plain.misfit) - noise);
+    return { fit, finding: finding("unlike-netlist", { board: board.name, differenceDb }) };
+  }
+  if (!chosen.wrong) return { fit, finding: chosen.finding };
+  const at = chosen.posed.unknowns.findIndex(isValueOf(chosen.wrong.part));
+  const [{ unit, nominal }, unknown] = [plain.posed.unknowns[at], chosen.posed.unknowns[at]];
+  const fitted = (nominal * chosen.wrong.factor * valueAt(unknown, chosen.estimate.x[at])) / unknown.expected;
+  return {
+    fit: fitNetlist(data, { posed: chosen.posed, start: chosen.estimate.x }),
+    finding: finding("part-off", { part: chosen.wrong.part.name, unit, nominal, fitted }),
+  };
 }
 
-/** The most promising explanations, fitted in full, the best first. One whose brief misfit exceeds `most` is left out. */
-function bestFits<T extends { readonly data: FitData }>(
-  explanations: readonly T[],
-  fitBriefly: (data: FitData) => NetlistFit,
-  most = Infinity,
-): (T & { fit: NetlistFit })[] {
-  const byMisfit = (a: { fit: NetlistFit }, b: { fit: NetlistFit }): number => a.fit.misfit - b.fit.misfit || 0;
-  return explanations
-    .map((explanation) => ({ ...explanation, fit: fitBriefly(explanation.data) }))
-    .filter(({ fit }) => !(fit.misfit > most))
-    .sort(byMisfit)
-    .slice(0, SHORTLIST)
-    .map((brief) => ({
-      ...brief,
-      fit: fitNetlist(brief.data, { posed: brief.fit.posed, start: brief.fit.estimate.x, steps: 15 }),
-    }))
-    .sort(byMisfit);
+/** The faults that fit best with some effort. So that no kind crowds out the others, two of each code are kept at most. */
+function best(faults: readonly Fault[], { kept, ...effort }: typeof GLANCE, startOf?: (fault: Fault) => number[]) {
+  const ranked = faults
+    .map((fault) => weigh(fault, USUAL_MISFIT, effort, startOf?.(fault)))
+    .sort((a, b) => a.cost - b.cost || 0);
+  const alikeBefore = (at: number) =>
+    ranked.slice(0, at).filter((other) => other.finding?.code === ranked[at].finding?.code);
+  return ranked.filter((_, at) => alikeBefore(at).length < 2).slice(0, kept);
 }
 
-/** With the antenna said to be on: the finding that nothing takes power from the antenna's port. */
-function openEnd(whole: FitData, { posed, estimate }: NetlistFit): Finding | undefined {
-  if (whole.z0.length === whole.board.ports.length) return undefined;
-  const accepted = solvePoints(posed.build(estimate.x), thinned(whole, 41)).map(({ antenna }) =>
-    antenna ? 1 - dot(antenna.data, antenna.data) / antenna.rows : 1,
-  );
-  if (accepted.filter((share) => share > LEAST_ACCEPTED).length > 0.1 * accepted.length) return undefined;
-  return finding("open", { seen: "antenna" });
+/** Those of the best that do clearly better than a `sound` bench does with the same effort. */
+function promising(sound: Fault, ...[faults, ...how]: Parameters<typeof best>) {
+  const [rival] = best([sound], ...how);
+  return best(faults, ...how).filter(({ cost }) => cost < rival.cost + Math.log(FALSE_ALARM));
+}
+
+/** The delays with which a circuit was posed. */
+export function feedDelays({ unknowns }: PosedCircuit): number[] {
+  return unknowns.filter(({ unit, linear }) => unit === "s" && linear).map(({ expected }) => expected);
+}
+
+/** The circuit's usual prior, widened by the tracks next to each coil, and for a `wrong` part. */
+function priorFor({ unknowns }: PosedCircuit, wrong?: Part): Matrix {
+  const narrowing = unknowns.map((unknown) => {
+    const { unit, expected, spread } = unknown;
+    const tracks = unit === "H" ? Math.log1p(TRACK_HENRIES / expected) : 0;
+    return spread / Math.hypot(tracks, spread * (wrong && isValueOf(wrong)(unknown) ? WRONG.spread : 1));
+  });
+  return priorOf(unknowns).mul(Matrix.columnVector(narrowing).mmul(Matrix.rowVector(narrowing)));
+}
+
+/** True for a fixed part's main value, and for each capacitance of a tunable one. */
+function isValueOf(part: Part): (unknown: Unknown) => boolean {
+  return ({ name, group, unit }) => name === part.name || (group === part.name && unit === "F");
+}
+
+/** How many of its spreads a wrong part moves an unknown by. */
+function offsetOf(unknown: Unknown, { part, factor }: Required<Fault>["wrong"]): number {
+  return isValueOf(part)(unknown) ? Math.log(factor) / unknown.spread : 0;
+}
+
+function withWrongPart(sound: Hypothesis, part: Part, factor: number, delays?: readonly number[]): Fault[] {
+  const { board } = sound.data;
+  const { unknowns } = sound.posed;
+  const value = unknowns.find(isValueOf(part));
+  if (!value) return [];
+  const data = {
+    ...sound.data,
+    board: { ...board, parts: board.parts.map((each) => (each === part ? scaled(part, factor) : each)) },
+  };
+  const posed = value.group
+    ? restricted(
+        sound.posed,
+        unknowns.map((unknown) => offsetOf(unknown, { part, factor })),
+        unknowns.map((unknown) => [unknown]),
+      )
+    : poseCircuit(data, delays);
+  const { unit, nominal } = value;
+  const found = finding("part-off", { part: part.name, unit, nominal, fitted: factor * nominal });
+  return [{ data, posed, prior: priorFor(posed, part), finding: found, wrong: { part, factor } }];
+}
+
+function scaled(part: Part, factor: number): Part {
+  if (part.kind === "inductor")
+    return { ...part, henries: factor * part.henries, srfHz: part.srfHz && part.srfHz / Math.sqrt(factor) };
+  if (part.kind === "capacitor") return { ...part, farads: factor * part.farads };
+  return part.kind === "resistor" ? { ...part, ohms: factor * part.ohms } : part;
 }

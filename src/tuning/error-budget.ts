@@ -11,82 +11,64 @@ import { deliveredDb, figureDb } from "./performance.js";
 import { resample } from "./resample.js";
 import type { LookupTable, Performance, TableEntry } from "./table.js";
 
-// What the user loses is gain, and gain is flat around its maximum, so a table is far less sensitive than its model.
-// An error of S moves an entry's figure by that error times the entry's sensitivity. Only the part of it that differs
-// between this state and the true best one costs any gain.
+// An uncertainty budget as in the GUM (JCGM 100): independent errors of S add in power, and reach an entry's figure
+// through its sensitivity coefficient. Only the part that differs between this state and the true best one costs gain.
 
-/** The RMS errors of a complex S-parameter that an entry's figures are exposed to. */
+/** The RMS errors of a complex S-parameter that the run has measured. */
 export interface Errors {
   /** Of the model, on states that it had not seen, without their noise. */
   readonly model: number;
+  /** What changed between the start and the end of the run. */
+  readonly change: number;
   /** Of one measured value. */
   readonly noise: number;
-  /** What moved during the run. */
-  readonly drift: number;
 }
 
-export interface Certainty {
+export interface Budget {
   /** The error bar on the objective's figure. */
   readonly errorDb: number;
-  /** The gain that the entry may lose against the true best state. */
+  /** The gain that the entry may lose against the true best state, rounded up to 0.01 dB. */
   readonly atStakeDb: number;
-  /** The part of that which better measurements could remove, as it counts in the verdict. */
-  readonly countedDb: number;
-  /** How far noise and drift alone may move the figure in one sweep. */
+  /** The largest line of that. What no sweep can show is "unseen". */
+  readonly largest: "model" | "change" | "points" | "unseen";
+  /** How far noise and change alone may move the figure in one sweep. */
   readonly scatterDb: number;
-  /** True if most of the doubt comes from frequency points that lie too far apart. */
-  readonly isCoarse: boolean;
 }
 
 /** −50 dB: what a good calibration leaves. It is the same in every sweep, so no check on the bench can measure it. */
 const RESIDUE = 0.003;
-/** Standard deviations in an error bar. */
-const COVERAGE = 2;
-/** The gain at stake, in standard deviations of the figure. On simulated boards the loss stays below this 19 times in 20. */
-const LOSS_SHARE = 0.5;
-/** The worst of a band's noisy points stays within this many standard deviations. */
-const SCATTER = 4;
-/** With the antenna on: the share of the tuner's loss in dB that the estimate may miss, what it may miss besides, and what that may cost. */
-const ESTIMATE = { share: 0.2, leastDb: 0.15, shareAtStake: 0.03 };
+/** In standard deviations of an entry's figure: its error bar, its gain at stake, and the worst point of one sweep. */
+const COVERAGE = { error: 2, loss: 0.5, scatter: 4 };
+/** With the antenna on: the shares of the tuner's loss that its estimate may miss, and that this may cost. */
+const ESTIMATE = { error: 0.3, loss: 0.03 };
 /** The search gives up this much to find a state that is less sensitive to its voltages. */
 const TIE_DB = 0.01;
 const NUDGE = 1e-3;
 
-/** How sure an entry is. `regretDb` is what the model itself says that it loses against the best state. */
-export function certaintyOf(
+/** `regretDb` is what the model itself says that the entry loses against the best state. */
+export function budgetOf(
   model: FittedModel,
   objective: LookupTable["objective"],
   target: Target,
   entry: TableEntry,
-  { model: fitError, noise, drift }: Errors,
-  regretDb = 0,
-): Certainty {
+  errors: Errors,
+  regretDb: number,
+): Budget {
   const [ofFigure, ofDelivered] = sensitivities(model, target, entry, [
     (performance) => figureDb(performance, objective),
     (performance) => deliveredDb(performance, objective),
   ]);
-  const between = interpolationError(model, target.band, entry.bias);
-  const modelError = Math.hypot(fitError, between);
   const tunerLossDb = entry.gainEstimated ? deliveredDb(entry, "reflection") - deliveredDb(entry, "gain") : 0;
-  const estimateDb = entry.gainEstimated ? ESTIMATE.leastDb + ESTIMATE.share * tunerLossDb : 0;
-  const ofModelDb = LOSS_SHARE * ofDelivered * modelError;
-  const unseenDb = Math.hypot(LOSS_SHARE * ofDelivered * RESIDUE, ESTIMATE.shareAtStake * tunerLossDb);
-  const measuredDb = COVERAGE * ofFigure * Math.hypot(modelError, RESIDUE, drift / 3);
+  // The model is of the board half-way through a change.
+  const ofS = [errors.model, errors.change / 2, interpolationError(model, target.band, entry.bias), RESIDUE];
+  const lines = ofS.map((error) => COVERAGE.loss * ofDelivered * error);
+  lines[3] = Math.hypot(lines[3], ESTIMATE.loss * tunerLossDb);
   return {
-    errorDb: Math.hypot(measuredDb, estimateDb),
-    atStakeDb: TIE_DB + regretDb + Math.hypot(ofModelDb, unseenDb),
-    countedDb: (regretDb + ofModelDb) * weightOf(entry, objective),
-    isCoarse: between > fitError,
-    scatterDb: SCATTER * ofFigure * Math.hypot(noise, drift / 2),
+    errorDb: Math.hypot(COVERAGE.error * ofFigure * Math.hypot(...ofS), ESTIMATE.error * tunerLossDb),
+    atStakeDb: Math.ceil(100 * (TIE_DB + regretDb + Math.hypot(...lines))) / 100,
+    largest: (["model", "change", "points", "unseen"] as const)[lines.indexOf(Math.max(...lines))] ?? "model",
+    scatterDb: COVERAGE.scatter * ofFigure * Math.hypot(errors.noise, errors.change / 2),
   };
-}
-
-/**
- * How much an entry's gain at stake counts in the verdict. In a band that the tuner cannot serve, so little power
- * arrives that any error is many decibels; below −3 dB, an entry therefore counts in proportion to its amplitude.
- */
-function weightOf(entry: TableEntry, objective: LookupTable["objective"]): number {
-  return Math.min(1, 10 ** ((deliveredDb(entry, objective) + 3) / 20));
 }
 
 /**
