@@ -7,9 +7,16 @@ import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
 import { connectVna, type OpenOptions } from "./connect.js";
+import { traceLine } from "./transport/trace.js";
+import { WireLog } from "./transport/wire-log.js";
+
+/** How much of each instrument's traffic a failed run can put in its log. */
+const KEPT = { transfers: 30, bytes: 200 };
 
 /** Connects to every instrument and moves no voltage. Where one fails, all are closed again. */
-export async function openBench(file: BenchFile, options: OpenOptions = {}): Promise<Bench> {
+export async function openBench(file: BenchFile, { trace }: OpenOptions = {}): Promise<Bench> {
+  const log = new WireLog(trace, KEPT);
+  const options = { trace: log.trace };
   const rack = new Rack(file, options);
   const [vna, others] = await Promise.allSettled([
     persistently(() => connectVna(file, options)),
@@ -29,6 +36,7 @@ export async function openBench(file: BenchFile, options: OpenOptions = {}): Pro
     scales: scalesOf(rack),
     vna: vna.value,
     bias: new SafeBias(file.board, rack),
+    lastExchanges: (instrument) => log.transfersOf(instrument).map((transfer) => traceLine(instrument, ...transfer)),
     close,
   };
 }

@@ -1,20 +1,32 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { readBenchFile } from "../../drivers/bench-file.js";
+import { type BenchFile, readBenchFile } from "../../drivers/bench-file.js";
 import { type BenchCheck, checkBench } from "../../drivers/check.js";
+import { type Extent, proveBench } from "../../drivers/prove/bench.js";
+import { driverReport, REPORT_FORMAT } from "../../drivers/prove/report.js";
 import { scan } from "../../drivers/scan.js";
 import { addressOf } from "../../drivers/transport/resource.js";
 import { traceTo } from "../../drivers/transport/trace.js";
-import { describeFound } from "../../drivers/vna/examine.js";
-import { type Board, formatBias } from "../../src/board/board.js";
-import { InputError } from "../../src/findings/errors.js";
-import { objects } from "../../src/findings/finding.js";
-import { withBench } from "../../station/ownership/acquire.js";
+import { WireLog } from "../../drivers/transport/wire-log.js";
+import { errorFor, InputError } from "../../src/findings/errors.js";
+import { distinct, finding, objects } from "../../src/findings/finding.js";
+import { acquire, briefHolder, inUse, withBench } from "../../station/ownership/acquire.js";
 import { leftLive } from "../../station/ownership/left-live.js";
+import { untilSignal } from "../../station/signals.js";
+import { version } from "../../station/version.js";
+import { checkText, notTriedOn } from "../check-text.js";
+import { cannotWrite, readUserFile, writeUserFile } from "../files.js";
 import { benchOption, examples, jsonOption, traceOption } from "../options.js";
-import { columns, EXIT, print, warn } from "../output.js";
+import { columns, EXIT, findingText, print, warn } from "../output.js";
+
+/** Above any meter's offset. */
+const LIVE_VOLTS = 0.2;
 
 interface Options {
   readonly bench?: string;
+  readonly sweep?: boolean;
+  readonly report?: string;
+  readonly leadsOff?: boolean;
   readonly scan?: boolean;
   readonly identify?: string[];
   readonly visaLibrary?: string;
@@ -24,14 +36,25 @@ interface Options {
 
 export default function define(command: Command): void {
   command
-    .description("Ask each instrument who it is, and whether the bench reaches the board's range; moves no voltage")
+    .description("Ask each instrument who it is, and whether the bench reaches the board's range")
     .addOption(benchOption().makeOptionMandatory(false))
+    .option("--sweep", "also set the analyser up, sweep once and give its set-up back; moves no voltage")
+    .option("--report <file>", "test the drivers, and write the results and the wire log to a file that you can share")
+    .option("--leads-off", "you have taken the leads off the supplies: take the channels in use to 3 V and back")
     .option("--scan", "list the serial ports and VISA resources instead, and send nothing to them")
     .option("--identify <resource...>", "scan, and ask these resources who they are")
     .option("--visa-library <file>", "the VISA library to scan with, if it is not in a usual place")
     .addOption(traceOption())
     .addOption(jsonOption())
-    .addHelpText("after", examples("check --bench bench.yaml", "check --scan", "check --identify /dev/ttyACM0"))
+    .addHelpText(
+      "after",
+      examples(
+        "check --bench bench.yaml --sweep",
+        "check --bench bench.yaml --leads-off --report drivers.json",
+        "check --scan",
+        "check --identify /dev/ttyACM0",
+      ),
+    )
     .action((options: Options) => (options.scan || options.identify ? listResources(options) : checkFile(options)));
 }
 
@@ -54,35 +77,63 @@ async function checkFile(options: Options): Promise<void> {
   if (options.bench === undefined)
     throw new InputError("Name the bench file with --bench, or list the ports with --scan.");
   const file = readBenchFile(options.bench);
+  const { sweep, leadsOff, report } = options;
+  if (report !== undefined) refuseOtherFile(report);
+  const extent = { sweep, leadsOff, thorough: report !== undefined };
   const trace = options.trace === undefined ? undefined : traceTo(options.trace);
+  const log = new WireLog(trace);
   const live = await leftLive(file);
-  const result = await withBench(file.addresses, "a check", () => checkBench(file, { trace }));
-  const ok = !result.findings.some(objects);
-  const findings = [...result.findings, ...(live ? [live] : [])];
-  print(options, { ok, board: file.board.name, ...result, findings }, () => report(file.board, result));
+  const [result, { proofs, findings: proved }, stopped] = await holding(file, extent, async (signal) => {
+    const asked = await checkBench(file, { trace });
+    if (leadsOff) refuseLiveBench(asked);
+    // A report needs the failure on its own record.
+    const skip = extent.thorough ? [] : asked.instruments.filter(({ problem }) => problem).map(({ name }) => name);
+    return [asked, await proveBench(file, extent, { trace: log.trace, skip, signal }), signal.aborted] as const;
+  });
+  const ok = !stopped && ![...result.findings, ...proved].some(objects);
+  const findings = distinct([...result.findings, ...proved, ...(live ? [live] : [])]);
+  const notTried = notTriedOn(file, extent);
+  const tried = proofs.flatMap(({ name, results }) =>
+    results.map(({ problem, ...step }) => ({
+      name,
+      ...step,
+      problem: problem?.message ?? null,
+      code: problem?.code ?? null,
+    })),
+  );
+  if (report !== undefined && !stopped) writeUserFile(report, driverReport(file, proofs, log, version()));
+  print(options, { ok, board: file.board.name, ...result, tried, notTried, findings }, () =>
+    [
+      checkText(file.board, result, proofs),
+      ...findings.filter((found) => found.effect === "stops" && objects(found)).map(findingText),
+      ...(notTried.length > 0 ? [`Not tried: ${notTried.join("; ")}.`] : []),
+      ...(report !== undefined && !stopped ? [`Wrote ${report}, without addresses or serial numbers.`] : []),
+    ].join("\n"),
+  );
   for (const found of findings) if (!objects(found)) warn(found);
-  if (!ok) process.exitCode = EXIT.failed;
+  if (!ok) process.exitCode = stopped ? EXIT.interrupted : EXIT.failed;
 }
 
-function report(board: Board, { instruments, found, reach, voltages }: BenchCheck): string {
-  const verdict = (problem: string | null): string => (problem === null ? "ok" : "FAILED");
-  const rows = [
-    ...instruments.map(({ name, identity, details, problem }) => [
-      verdict(problem),
-      name,
-      problem ?? `${identity}: ${details}`,
-    ]),
-    ...reach.map(({ name, needed, reached, problem }) => [
-      verdict(problem),
-      name,
-      `${board.name} needs ${needed}; the bench reaches ${reached}. ${problem ?? ""}`,
-    ]),
-  ];
-  const setup = found && describeFound(found);
-  const lines = [
-    columns(rows),
-    setup && `The analyser is set to: ${setup}`,
-    voltages && `Now: ${formatBias(voltages, board)}`,
-  ];
-  return lines.filter(Boolean).join("\n");
+/** Holds the bench's lock. Where settings are changed, Ctrl-C and "off" end the work only once they are put back. */
+async function holding<T>(file: BenchFile, extent: Extent, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const stopping = new AbortController();
+  const stop = (): void => stopping.abort(new Error("it was stopped."));
+  if (Object.values(extent).some(Boolean)) void untilSignal().then(stop);
+  const taken = await acquire(file.addresses, ({ type }) => {
+    if (type === "off" && extent.leadsOff) stop();
+    return { ...briefHolder("a check"), readOnly: !extent.leadsOff };
+  });
+  if ("holder" in taken) throw inUse(taken.holder);
+  return work(stopping.signal).finally(taken.lock.release);
+}
+
+/** A bench that holds a bias most likely has its board on, and zeroing one output at a time could harm it. */
+function refuseLiveBench({ voltages }: BenchCheck): void {
+  const live = Object.entries(voltages ?? {}).filter(([, volts]) => Math.abs(volts) > LIVE_VOLTS);
+  if (live.length > 0) throw errorFor(finding("outputs-live", { controls: live.map(([control]) => control) }));
+}
+
+function refuseOtherFile(path: string): void {
+  if (!existsSync(path) || Buffer.from(readUserFile(path).subarray(0, 64)).includes(REPORT_FORMAT)) return;
+  throw cannotWrite(path, new Error("it holds something other than a driver report. Name a new file"));
 }

@@ -1,7 +1,7 @@
 import { checkInWords, resultSentences } from "../../src/analysis/history/wording.js";
 import { counted } from "../../src/base/counted.js";
 import { howToAccept } from "../../src/findings/acceptance.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
+import { InputError, InstrumentError, messageOf } from "../../src/findings/errors.js";
 import { doubtsOfTraces, type Finding, objects } from "../../src/findings/finding.js";
 import { TERMINAL } from "../../src/findings/kind.js";
 import { describeStability } from "../../src/records/stability.js";
@@ -35,6 +35,9 @@ export async function runInTerminal(
   const isRefused = error instanceof InputError && !safety;
   const aftermath = aftermathOf(outcome);
   if (error !== null) fail(error, isRefused ? `${advice} ${aftermath}`.trim() : "");
+  if (error instanceof InstrumentError && run !== null) {
+    note(`The last exchanges with ${error.instrument} are in the run's log: tunebench show ${run} --db ${files.db}`);
+  }
   if (aftermath && !isRefused) note(aftermath);
   if (files.json || !isRefused) show(document, () => summary(outcome, advice, files));
   if (status === "failed") return exitCodeOf(error);

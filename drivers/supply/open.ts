@@ -5,29 +5,15 @@ import { finding, isA } from "../../src/findings/finding.js";
 import { badModule, lastingFault } from "../faults.js";
 import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
-import { b2900 } from "./b2900.js";
 import { checkedSupply } from "./checked.js";
-import { dp832 } from "./dp832.js";
+import { SCPI_SUPPLIES } from "./descriptions.js";
 import type { SupplyDriver, SupplyOptions } from "./driver.js";
-import { e3631a } from "./e3631a.js";
-import { e36312a } from "./e36312a.js";
 import { askIdentity } from "./identity.js";
 import { KORAD_IDENTITY, ka3005p } from "./ka3005p.js";
-import { keithley2400, keithley2450 } from "./keithley.js";
 import { rd6006 } from "./rd6006.js";
-import { hmc804x, hmp } from "./rohde-schwarz.js";
-import { spd3303x } from "./spd3303x.js";
 
 export const SUPPLY_DRIVERS: Readonly<Record<string, SupplyDriver>> = {
-  e36312a,
-  e3631a,
-  dp832,
-  hmp,
-  hmc804x,
-  spd3303x,
-  keithley2400,
-  keithley2450,
-  b2900,
+  ...SCPI_SUPPLIES,
   ka3005p,
   rd6006,
 };

@@ -19,15 +19,19 @@ export function traceTo(path: string): Tracer {
   let broken = false;
   return (instrument, direction, data) => {
     if (broken) return;
-    const text = direction === "!" && typeof data === "string" ? data.replace(/\s+/g, " ") : show(data);
     try {
-      appendFileSync(file, `${new Date().toISOString()} ${instrument} ${direction} ${text}\n`);
+      appendFileSync(file, `${new Date().toISOString()} ${traceLine(instrument, direction, data)}\n`);
     } catch (error) {
       // A full disk must not stand between the bench and its safe state.
       broken = true;
       process.stderr.write(`Warning: ${finding("wire-trace-ended", { path, cause: messageOf(error) }).message}\n`);
     }
   };
+}
+
+export function traceLine(...[instrument, direction, data]: Parameters<Tracer>): string {
+  const text = direction === "!" && typeof data === "string" ? data.replace(/\s+/g, " ") : show(data);
+  return `${instrument} ${direction} ${text}`;
 }
 
 /** Appending to a database or bench file that was named by mistake would ruin it. */

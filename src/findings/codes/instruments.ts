@@ -79,6 +79,14 @@ export const INSTRUMENTS = {
     ({ header }: { header: string }) => `the bench file's "replace" does away with ${header}, which the driver needs.`,
     "Remove that line, or give the instrument's own spelling of the command.",
   ),
+  // A test of `check` got an answer, and it was wrong.
+  misbehaves: family("bench"),
+  "outputs-live": refuses(
+    "operator",
+    ({ controls }: { controls: string[] }) =>
+      `The outputs were not tested, since there is a voltage on ${controls.join(", ")}.`,
+    'Run "tunebench off", and take the leads off the supplies.',
+  ),
   // No driver knows its identity.
   "unknown-instrument": family("bench"),
   // It is not what the driver in the bench file serves.

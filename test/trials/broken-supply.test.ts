@@ -1,0 +1,68 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import pLimit from "p-limit";
+import { expect, test } from "vitest";
+import { openBias } from "../../drivers/bench.js";
+import { readBenchFile } from "../../drivers/bench-file.js";
+import { SCPI_SUPPLIES } from "../../drivers/supply/descriptions.js";
+import { alterFirmware } from "../../sim/scpi/firmware.js";
+import { serve } from "../../sim/transport/serve.js";
+import { scratchFolder } from "../support/scratch.js";
+import { simSupply } from "../support/supply.js";
+
+const BOARD = `{ name: one, ports: [a, b], start: 1GHz, stop: 2GHz,
+  parts: { C1: { type: varactor, nodes: [a, b], part: SMV1408, cathode: U, maxVolts: 12 } } }`;
+/** A supply's default timeout is 2 s, so this many of them leave time to spare within 15 s. */
+const MOST_TIMEOUTS = 6;
+
+/** Takes a varactor to 5 V and back as a run does, on a supply whose firmware `alter` has changed. */
+async function cycle(folder, name, alter) {
+  const { device, volts, history } = simSupply(name);
+  const firmware = alterFirmware(device);
+  alter(firmware);
+  const server = await serve(device);
+  const channel = /keithley/.test(name) ? 1 : 2;
+  const psu = { resource: server.resource, driver: name, gap: 0, timeout: 1 };
+  const settings = { board: "board.yaml", vna: {}, supplies: { psu }, bias: { U: { supply: "psu", channel } } };
+  const path = join(folder, `${server.port}.yaml`);
+  writeFileSync(path, JSON.stringify(settings));
+  let [timeouts, reached, error] = [0, undefined, undefined];
+  const trace = (_, direction, text) => direction === "!" && /^no (whole )?answer/.test(text) && timeouts++;
+  const { bias, close } = await openBias(readBenchFile(path, { biasOnly: true }), { trace });
+  try {
+    await bias.start();
+    await bias.moveTo({ U: 5 });
+    await bias.confirm();
+    reached = volts[channel];
+  } catch (thrown) {
+    error = thrown;
+  }
+  const waited = timeouts;
+  await bias.makeSafe();
+  await close();
+  await server.close();
+  const highest = Math.max(0, ...history.map(([, to]) => Math.abs(to)));
+  return { heard: [...firmware.heard], error, reached, waited, highest, left: Object.values(volts) };
+}
+
+test.each(Object.keys(SCPI_SUPPLIES))("each command of %s, broken, is named or was optional", async (name) => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, "board.yaml"), BOARD);
+  const { heard, reached } = await cycle(folder, name, () => {});
+  expect(reached).toBeCloseTo(5, 2);
+  // A query may also meet plain silence. Without an identity nothing shows that an instrument is there.
+  const faults = heard
+    .filter((header) => header !== "*IDN?")
+    .flatMap((header) => (header.endsWith("?") ? ["refuse", "ignore"] : ["refuse"]).map((how) => [how, header]));
+  await pLimit(16).map(faults, async ([how, header]) => {
+    const { error, reached, waited, highest, left } = await cycle(folder, name, (firmware) => firmware[how](header));
+    const label = `${how} ${header}: ${error?.message}`;
+    if (error) {
+      expect.soft(error, label).toMatchObject({ code: "bad-command", transient: false });
+      expect.soft(error.finding.values.header, label).toBe(header.replace("?", ""));
+    } else expect.soft(reached, label).toBeCloseTo(5, 2);
+    expect.soft(waited, label).toBeLessThanOrEqual(MOST_TIMEOUTS);
+    expect.soft(highest, label).toBeLessThan(5.01);
+    expect.soft(left, label).toEqual([0, 0, 0, 0]);
+  });
+});
