@@ -8,7 +8,7 @@ import { TOLERANCE } from "./tolerance.js";
 
 /** So many changes in a row are looked at to tell a lag from the bench's own unrest. */
 const WINDOW = 3;
-/** A change of less than 1 % that does not die away is drift. */
+/** A change of less than 1 % that does not die away may be drift. */
 const MOST_DRIFT = 1e-4;
 const LONGEST_MS = 30_000;
 
@@ -20,14 +20,15 @@ export interface Timed {
 
 /**
  * Measures the step response: sweeps again after waits that double, until two sweeps agree, or until their differences
- * prove to be noise, which `noise` then takes in. Throws if the trace never comes to rest.
+ * prove to be noise, which `noise` then takes in. It also ends at a small change that goes on and on, and gives that as
+ * `creep`: it is drift, or a very slow filter. Throws if the trace never comes to rest.
  */
 export async function stepResponse<T extends Timed>(
   first: T,
   sweepAfter: (waitMs: number) => Promise<T>,
   firstWaitMs: number,
   noise: Noise,
-): Promise<T[]> {
+): Promise<{ sweeps: T[]; creep?: TraceChange }> {
   const sweeps = [first];
   for (let [before, waitMs] = [first, firstWaitMs]; ; waitMs *= 2) {
     const last = await sweepAfter(waitMs);
@@ -35,13 +36,14 @@ export async function stepResponse<T extends Timed>(
     const change = changeBetween(before.network, last.network);
     if (!noise.differs(before.network, last.network)) {
       noise.hear(change);
-      return sweeps;
+      return { sweeps };
     }
     const isLate = last.atMs - first.atMs > LONGEST_MS && sweeps.length > WINDOW + 1;
     const unrest = unrestIn(sweeps, isLate);
+    if (unrest?.isOneWay) return { sweeps, creep: unrest.change };
     if (unrest) {
-      noise.hearUnrest(unrest);
-      return sweeps;
+      noise.hearUnrest(unrest.change);
+      return { sweeps };
     }
     if (isLate) {
       const seconds = Math.round(last.atMs / 1000);
@@ -51,8 +53,8 @@ export async function stepResponse<T extends Timed>(
   }
 }
 
-/** The usual change between the latest sweeps, if it is the bench's own. A lag leads one way, and dies away. */
-function unrestIn(sweeps: readonly Timed[], isLate: boolean): TraceChange | undefined {
+/** The usual change between the latest sweeps, if it may be the bench's own. A lag leads one way, and dies away. */
+function unrestIn(sweeps: readonly Timed[], isLate: boolean): { change: TraceChange; isOneWay: boolean } | undefined {
   const between = (from: number, to: number): TraceChange => changeBetween(sweeps[from].network, sweeps[to].network);
   const end = sweeps.length - 1;
   // Two changes are enough where all noise shows in them. Elsewhere they may be a single disturbed sweep.
@@ -66,10 +68,10 @@ function unrestIn(sweeps: readonly Timed[], isLate: boolean): TraceChange | unde
   const isOneWay = between(start, end).systematic > sizes.reduce((sum, size) => sum + size);
   // Large steps of a lag follow a curve, and so may not add up. In the end they differ from the first, as noise does not.
   const isNoise = Math.max(...sizes) < (isLate ? scatter(1) * between(0, 1).systematic : 2 * TOLERANCE ** 2);
-  const isDrift = end > WINDOW && latest < MOST_DRIFT;
+  const isCreep = end > WINDOW && latest < MOST_DRIFT;
   // The median leaves out the end of a lag.
   const median = changes.toSorted((a, b) => a.systematic - b.systematic)[Math.floor((changes.length - 1) / 2)];
-  return isDrift || (isNoise && !isOneWay) ? median : undefined;
+  return (isOneWay ? isCreep : isNoise) ? { change: median, isOneWay } : undefined;
 }
 
 /** The tail of a step response, as an exponential: its RMS error at one time, and its time constant. */

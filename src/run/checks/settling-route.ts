@@ -1,6 +1,6 @@
 import type { Bias } from "../../base/bias.js";
 import { type Board, zeroBias } from "../../board/board.js";
-import { type Difference, differenceAt } from "../../board/bounds.js";
+import { type Difference, differenceAt, SAME_VOLTS } from "../../board/bounds.js";
 import { capacitance } from "../../board/parts.js";
 import { fractionOf, type Tunable, tunablesOf } from "../../board/tunables.js";
 
@@ -18,6 +18,12 @@ interface Checked {
   readonly exposure: number;
   readonly margin: number;
   readonly stoodMs: number;
+  /** The longest time constant that the check allows. */
+  readonly longestMs: number;
+  /** The exposure of the whole way from 0 V. */
+  readonly travel: number;
+  /** True if a lag would have taken the part out of its range, where a diode conducts and hides it. */
+  readonly outward: boolean;
 }
 
 /** One way for a part to lag: by the control at one of its ends, or by both together. Each may have its own filter. */
@@ -25,11 +31,8 @@ export class Route {
   /** The greatest exposure among the states stored unchecked, less what their extra waits took away. */
   worstStored = 0;
   private checks: Checked[] = [];
-  private longestMs = Infinity;
-  /** The largest move since the last sweep, in volts. */
+  /** The largest move since the last sweep, in volts and with its sign. */
   private moved = 0;
-  /** The greatest exposure that the whole way from 0 V had at a check. */
-  private checkedTravel = 0;
 
   constructor(
     private readonly tunable: Tunable,
@@ -46,7 +49,7 @@ export class Route {
   }
 
   get exposure(): number {
-    return this.moved * this.slope;
+    return Math.abs(this.moved) * this.slope;
   }
 
   /** The exposure of a move across the whole range that ends where the part is most sensitive. */
@@ -60,34 +63,34 @@ export class Route {
   noteMove(to?: Bias): void {
     const { lagging, tunable, bias } = this;
     const volts = to ? differenceAt(lagging, to) - differenceAt(lagging, bias) : tunable.maxVolts - tunable.minVolts;
-    [this.moved, this.bias] = [Math.max(this.moved, Math.abs(volts)), to ?? bias];
+    [this.moved, this.bias] = [Math.abs(volts) > Math.abs(this.moved) ? volts : this.moved, to ?? bias];
   }
 
   /** How long after its end the present move is as settled as the checked ones were. Infinity if only a check can tell. */
   get neededMs(): number {
-    const { exposure, longestMs, checks } = this;
+    const { exposure, longestMs, telling } = this;
     if (exposure === 0) return 0;
     if (longestMs < Infinity) {
-      return Math.min(...checks.map((old) => old.stoodMs + longestMs * Math.log(exposure / old.exposure / old.margin)));
+      return Math.min(
+        ...telling.map((old) => old.stoodMs + longestMs * Math.log(exposure / old.exposure / old.margin)),
+      );
     }
     // Behind a slow filter many small moves add up, so the whole way counts until a check has ruled that filter out.
-    return this.travel > GROWTH * this.checkedTravel ? Infinity : this.likeCheckedMs;
+    return telling.every(({ travel }) => this.travel > GROWTH * travel) ? Infinity : this.likeCheckedMs;
   }
 
   /** How soon after its end a move like the present one has been checked. Infinity if none has. */
   get likeCheckedMs(): number {
-    const alike = this.checks.filter(({ exposure, margin }) => this.exposure <= exposure * Math.max(GROWTH, margin));
+    const alike = this.telling.filter(({ exposure, margin }) => this.exposure <= exposure * Math.max(GROWTH, margin));
     return this.exposure === 0 ? 0 : Math.min(...alike.map(({ stoodMs }) => stoodMs));
   }
 
   /** The present move had left no more than the RMS error `unseen`, at `stoodMs` after its end and `afterMs` after its start. */
   vouch(unseen: number, margin: number, stoodMs: number, afterMs: number): void {
-    const { exposure } = this;
-    if (exposure === 0) return;
-    this.checks.push({ exposure, margin, stoodMs });
-    this.checkedTravel = Math.max(this.checkedTravel, this.travel);
+    const { exposure, travel, outward } = this;
     const timeConstants = Math.log((LEAST_GAIN * exposure) / unseen);
-    if (timeConstants > 1) this.longestMs = Math.min(this.longestMs, afterMs / timeConstants);
+    const longestMs = timeConstants > 1 ? afterMs / timeConstants : Infinity;
+    if (exposure > 0) this.checks.push({ exposure, margin, stoodMs, longestMs, travel, outward });
   }
 
   /** The present state is stored, from a sweep `stoodMs` after the end of its move. */
@@ -98,7 +101,23 @@ export class Route {
 
   /** Drops all that the checks have shown. */
   forget(): void {
-    [this.checks, this.longestMs, this.checkedTravel, this.worstStored] = [[], Infinity, 0, 0];
+    [this.checks, this.worstStored] = [[], 0];
+  }
+
+  /** The checks that say something about the present move. */
+  private get telling(): Checked[] {
+    return this.outward ? this.checks : this.checks.filter(({ outward }) => !outward);
+  }
+
+  private get longestMs(): number {
+    return Math.min(...this.telling.map(({ longestMs }) => longestMs));
+  }
+
+  private get outward(): boolean {
+    const { tunable, lagging, bias, moved } = this;
+    const rose = lagging.plus === tunable.minus ? moved < 0 : moved > 0;
+    const end = rose ? tunable.minVolts : tunable.maxVolts;
+    return lagging !== tunable && Math.abs(differenceAt(tunable, bias) - end) < SAME_VOLTS;
   }
 
   private get slope(): number {

@@ -21,7 +21,9 @@ const TOLERATED = 10 ** (-55 / 10);
 /** On a noisy bench a lag may reach this share of the white noise, or the size of an echo. */
 const SHARE_OF_NOISE = 0.1;
 /** By this factor the trace may be more sensitive to a part in one state than in the state that was checked. */
-const SPREAD = 3;
+const SPREAD = 6;
+/** A repeated step shows the same lag if it is at most half as far from the first as from the settled trace, in RMS. */
+const REPEATS = 0.5 ** 2;
 /** The first wait of a check, and its share of the move's time if that is longer: a slow move suggests a slow filter. */
 const [FIRST_WAIT_MS, SHARE_OF_MOVE] = [100, 1 / 4];
 
@@ -127,7 +129,7 @@ export class SettlingCheck {
     const { noise, routes, clock } = this;
     const { from, to, tookMs } = this.lastMove;
     const afterMs = tookMs + first.atMs + this.lastSweep.tookMs / 2;
-    const sweeps = await stepResponse(first, (ms) => this.sweepAfter(ms, measuring), waitMs, noise);
+    const { sweeps, creep } = await stepResponse(first, (ms) => this.sweepAfter(ms, measuring), waitMs, noise);
     const settled = sweeps[sweeps.length - 1];
     this.recordNoise();
     this.waitedMs = 0;
@@ -143,9 +145,14 @@ export class SettlingCheck {
     await measuring.moveTo(from);
     await clock.sleep(settled.atMs, measuring.signal);
     await measuring.moveTo(to);
-    const again = await this.sweepAfter(0, measuring);
-    const [toFirst, toSettled] = [first, settled].map(({ network }) => changeBetween(network, again.network).total);
-    if (toFirst >= toSettled || !noise.differs(settled.network, again.network)) return settled;
+    const again = await this.sweepAfter(first.atMs, measuring);
+    const [toFirst, toSettled] = [first, settled].map(
+      ({ network }) => changeBetween(network, again.network).systematic,
+    );
+    if (toFirst > REPEATS * toSettled || !noise.differs(settled.network, again.network)) {
+      if (creep) noise.hearUnrest(creep);
+      return settled;
+    }
     const error = Math.sqrt(changeBetween(first.network, settled.network).systematic);
     return this.sweepAfter(this.slowDown(error, decayOf(sweeps, noise), first.atMs), measuring);
   }
