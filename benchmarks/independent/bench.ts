@@ -6,10 +6,13 @@ import { type Flaws, independentAnalyser } from "./analyser.js";
 import type { TwoPort, Volts } from "./board.js";
 import { addFilters, type Filters } from "./filter.js";
 import { independentAntenna } from "./gain.js";
+import { addRelay } from "./relay.js";
 
 /** Everything around the board. */
 export interface Surroundings extends Flaws, Filters {
   readonly sweepMs?: number;
+  /** The control whose sign comes from a relay with no meter behind it. */
+  readonly relay?: string;
   /** What the analyser says of its error correction, if that is not on. */
   readonly correction?: "off" | "stretched";
   /** Changes the bias on its way to the board. Sweeps count from 0. */
@@ -29,9 +32,11 @@ const antenna = { frequencies, z0: [50], s: Float64Array.from([...frequencies].f
 export const ANTENNAS = [{ name: "hand", file: "hand.s1p", antenna }];
 
 /** Makes a bench with no wires answer from an independent board. Gives a list that grows with every sweep. */
-export function connect({ vna, bias }: Bench, clock: Clock, board: TwoPort, around: Surroundings): Swept[] {
+export function connect(bench: Bench, clock: Clock, board: TwoPort, around: Surroundings): Swept[] {
+  const { vna, bias } = bench;
   const analyser = independentAnalyser(board, around);
   const behindFilters = addFilters(bias, clock, around);
+  if (around.relay) addRelay(bench, around.relay);
   const { correction, leads, sweepMs = 0 } = around;
   const { configure } = vna;
   const swept: Swept[] = [];

@@ -37,7 +37,7 @@ export const FAULTY = {
   "swapped-leads": (draw) => ({ cause: "swapped leads", leads: swapped(draw.whole(0, 2)) }),
   "wrong-coil": wrongCoil,
   "wrong-coil-antenna-on": (draw, build) => ({ ...ANTENNA_ON, ...wrongCoil(draw, build) }),
-  "stuck-relay": () => ({ leads: (bias) => ({ ...bias, U_DC2: Math.abs(bias.U_DC2) }) }),
+  "stuck-relay": (draw) => ({ relay: "U_DC2", leads: stuck("U_DC2", draw.oneOf([1, -1])) }),
   "wrong-gain": (draw) => ({ leads: scaled(draw.oneOf(CONTROLS), draw.between(0.5, 0.9)) }),
   "source-reset": (draw) => ({ leads: scaled(draw.oneOf(CONTROLS), 0, draw.whole(3, 14)) }),
   "short-settle": (draw) => lagging(draw, 0, 3),
@@ -116,6 +116,10 @@ function wrongCoil(draw: Draw, build: Build): Partial<DrawnBench> {
 
 function scaled(control: string, factor: number, fromSweep = 0): Setup["leads"] {
   return (bias, { sweep }) => (sweep < fromSweep ? bias : { ...bias, [control]: factor * bias[control] });
+}
+
+function stuck(control: string, sign: number): Setup["leads"] {
+  return (bias) => ({ ...bias, [control]: sign * Math.abs(bias[control]) });
 }
 
 function swapped(spared: number): Setup["leads"] {

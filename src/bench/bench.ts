@@ -44,12 +44,15 @@ export interface RelayInDoubt {
   readonly target: Bias;
   /** True where the target keeps every limit with either sign. */
   readonly harmless: boolean;
-  /** A state that is harmless with either sign, if the board has one. Until the answer, use only these two calls. */
-  readonly probe?: {
-    /** Goes to that state, with the control at 0 V or a little to one side of it. */
-    setSign(sign: number): Promise<Bias>;
-    confirm(): Promise<void>;
-  };
+  /** The states that are harmless with either sign, the best first. Until the answer, only these may move the bias. */
+  readonly probes: readonly RelayProbe[];
+}
+
+export interface RelayProbe {
+  /** Goes to the state, with the control at 0 V or a little to one side of it. */
+  setSign(sign: number): Promise<Bias>;
+  /** As `BiasControl.confirm`. */
+  confirm(): Promise<void>;
 }
 
 /** Resolves to true if the relay may be trusted, and to false if a `harmless` move may do without. Else it rejects. */

@@ -1,5 +1,5 @@
 import type { Bias } from "../base/bias.js";
-import { type Board, varactorsOf, zeroBias } from "../board/board.js";
+import { type Board, formatBias, varactorsOf, zeroBias } from "../board/board.js";
 import { controlRanges, isLegal, ROUNDING_VOLTS, type VoltageRange, violated } from "../board/limits.js";
 import { isDiode } from "../board/parts.js";
 import { type BiasScales, roundBias } from "../board/scale.js";
@@ -8,6 +8,8 @@ import { type BiasScales, roundBias } from "../board/scale.js";
 
 /** A relay is probed with this share of the widest swing that is harmless, which leaves room for a wrong gain. */
 const PROBE_SHARE = 1 / 4;
+/** Where a probe shows nothing, the other controls go this share of the way to an end of their ranges. */
+const OTHER_SHARE = 1 / 3;
 
 /** True if a bias keeps every limit whichever signs these controls really have. */
 export function isLegalEitherWay(board: Board, bias: Bias, [control, ...others]: readonly string[]): boolean {
@@ -27,22 +29,28 @@ export function widestSwing(board: Board, reach: BiasScales, control: string): n
   return low;
 }
 
+/** A bias at which a control can swing by ±`volts` about 0 V. */
+export interface Room {
+  readonly bias: Bias;
+  readonly volts: number;
+}
+
 /**
- * A bias at which a control can swing by ±`volts` about 0 V. A diode shows the swing best with little voltage across
- * it. A capacitor that takes either sign shows it only off centre, so then the bias is near to the `target`.
+ * The states for probing a control's relay, the likeliest to show it first. A diode shows a swing best with little
+ * voltage across it. A capacitor that takes either sign shows it only off centre, so then the first is near the `target`.
+ * The others are for a narrow sweep, at whose frequencies another part may hide this one.
  */
-export function probeRoom(
-  board: Board,
-  reach: BiasScales,
-  control: string,
-  target: Bias,
-  staying: Bias = {},
-): { bias: Bias; volts: number } | undefined {
+export function probeRooms(board: Board, reach: BiasScales, control: string, target: Bias, staying: Bias = {}): Room[] {
   const volts = PROBE_SHARE * widestSwing(board, reach, control);
+  if (volts < reach[control].stepVolts) return [];
   const isBipolar = varactorsOf(board).some((part) => !isDiode(part) && [part.cathode, part.anode].includes(control));
-  const near = { ...(isBipolar ? target : zeroBias(board)), ...staying };
-  const bias = volts >= reach[control].stepVolts ? roomAround(board, reach, near, { control, volts }) : undefined;
-  return bias && { bias, volts };
+  const ranges = Object.entries(controlRanges(board));
+  const partWayTo = (end: keyof VoltageRange): Bias =>
+    Object.fromEntries(ranges.map(([name, range]) => [name, OTHER_SHARE * range[end]]));
+  const biases = [isBipolar ? target : zeroBias(board), partWayTo("maxVolts"), partWayTo("minVolts")]
+    .map((near) => roomAround(board, reach, { ...near, ...staying }, { control, volts }))
+    .filter((bias) => bias !== undefined);
+  return [...new Map(biases.map((bias) => [formatBias(bias), { bias, volts }])).values()];
 }
 
 /**

@@ -5,9 +5,9 @@ import type { BiasScale, BiasScales } from "../board/scale.js";
 import { InstrumentError } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 import { everyOne } from "./attempts.js";
-import type { ProveRelay } from "./bench.js";
+import type { ProveRelay, RelayProbe } from "./bench.js";
 import { climb, type Move, nearestStep, takeStep } from "./climb.js";
-import { isLegalEitherWay, probeRoom, roomAround } from "./either-sign.js";
+import { isLegalEitherWay, probeRooms, type Room, roomAround } from "./either-sign.js";
 import type { Output } from "./output.js";
 
 /** The level at which a polarity is confirmed, once the other controls have made room for either sign. */
@@ -97,29 +97,30 @@ function proveByTrace(
   const { board, outputs, waits } = move;
   const { control, channel } = output;
   const doubted = outputs.filter((other) => other === output || isInDoubt(move, other)).map((other) => other.control);
-  // A part with hysteresis has come to where it is from its proper side, and should stay there.
-  const staying = Object.entries(presentBias(move)).filter(([name]) => {
+  // A bank has its code already, and a part with hysteresis has come to where it is from its proper side.
+  const staying = Object.entries(presentBias(move)).flatMap(([name, volts]) => {
     const described = controlOf(board, name);
-    return described.kind === "volts" && described.approach !== undefined;
+    if (described.kind === "code") return [[name, target[name]]];
+    return described.approach ? [[name, volts]] : [];
   });
-  const room = probeRoom(board, reach, control, target, Object.fromEntries(staying));
-  const harmless = isLegalEitherWay(board, target, doubted);
+  const probeAt = (room: Room): RelayProbe => ({
+    async setSign(sign) {
+      const mustSwitch = sign !== 0 && output.reversed !== sign < 0;
+      if (sign === 0 || mustSwitch) await approach(move, room.bias);
+      move.checkpoint();
+      if (mustSwitch) await output.switchRelay(sign < 0, waits);
+      const bias = { ...room.bias, [control]: sign === 0 ? 0 : nearestStep(channel.scale, sign * room.volts) };
+      await approach(move, bias);
+      return bias;
+    },
+    confirm: () => everyOne(outputs, (each) => each.verify(true)),
+  });
   return prove({
     control,
     instrument: channel.relay?.instrument ?? channel.instrument,
     target,
-    harmless,
-    probe: room && {
-      async setSign(sign) {
-        if (sign === 0 || output.reversed !== sign < 0) await approach(move, room.bias);
-        move.checkpoint();
-        if (sign !== 0 && output.reversed !== sign < 0) await output.switchRelay(sign < 0, waits);
-        const bias = { ...room.bias, [control]: sign === 0 ? 0 : nearestStep(channel.scale, sign * room.volts) };
-        await approach(move, bias);
-        return bias;
-      },
-      confirm: () => everyOne(outputs, (each) => each.verify(true)),
-    },
+    harmless: isLegalEitherWay(board, target, doubted),
+    probes: probeRooms(board, reach, control, target, Object.fromEntries(staying)).map(probeAt),
   });
 }
 

@@ -1,6 +1,6 @@
 import type { Bias } from "../../base/bias.js";
 import type { Bench, RelayInDoubt } from "../../bench/bench.js";
-import { isLegalEitherWay, probeRoom } from "../../bench/either-sign.js";
+import { isLegalEitherWay, probeRooms } from "../../bench/either-sign.js";
 import { type Board, hasNetlist, varactorsOf } from "../../board/board.js";
 import { differenceAt } from "../../board/bounds.js";
 import { controlRanges } from "../../board/limits.js";
@@ -50,38 +50,37 @@ export class RelayCheck {
       const { minVolts, maxVolts } = controlRanges(board)[control];
       if (biasOnly) {
         if (first[control] !== 0 && !isLegalEitherWay(board, first, unseen)) this.doWithout(control, "no-analyser");
-      } else if (minVolts < maxVolts && !probeRoom(board, scales, control, first)) this.doWithout(control, "no-state");
+      } else if (minVolts < maxVolts && probeRooms(board, scales, control, first).length === 0)
+        this.doWithout(control, "no-state");
     }
   }
 
   /** See `ProveRelay`. */
-  async prove({ control, instrument, target, harmless, probe }: RelayInDoubt, prober: Prober): Promise<boolean> {
+  async prove({ control, instrument, target, harmless, probes }: RelayInDoubt, prober: Prober): Promise<boolean> {
     const { board } = this.bench.description;
     const mayDoWithout = harmless && !prober.keepsTrace;
     const giveUp = (why: Unproven["why"]): boolean => !mayDoWithout && this.doWithout(control, why);
     if (harmless && !signMatters(board, control, target)) return false;
     if (mayDoWithout && this.hidden.has(control)) return false;
-    if (!probe) return giveUp("no-state");
+    if (probes.length === 0) return giveUp("no-state");
     if (this.bench.biasOnly || !(await prober.ready())) return giveUp("no-analyser");
 
     const sign = Math.sign(target[control]);
-    const at = (side: number): Promise<Network> => prober.sweep(() => probe.setSign(side), probe.confirm);
-    const [zero, other, wanted] = [await at(0), await at(-sign), await at(sign)];
-    const noise = prober.noise();
-    const sizes = [
-      [other, wanted],
-      [zero, wanted],
-      [zero, other],
-    ].map(([a, b]) => (noise.differs(a, b) ? Math.sqrt(changeBetween(a, b).systematic) : 0));
-    const [switches, ...sides] = sizes.map((size) => size > ALIKE * Math.max(...sizes));
-    if (switches && sides.every(Boolean)) {
-      const isReversed = capacitanceTrend(board, control) * sign * turnBetween(other, wanted) > CLEAR_TURN;
-      return !isReversed || this.insist(finding("relay-reversed", { control }));
-    }
-    // Only where the traces stand well clear of the noise, and of a board whose law is known, is a likeness a proof.
-    const least = Math.sqrt(noise.threshold(zero));
-    if (ALIKE * Math.max(...sizes) > least && hasNetlist(board)) {
-      throw new InstrumentError(instrument, finding("relay-stuck", { control }));
+    for (const { setSign, confirm } of probes) {
+      const at = (side: number): Promise<Network> => prober.sweep(() => setSign(side), confirm);
+      const [zero, other, wanted] = [await at(0), await at(-sign), await at(sign)];
+      const least = Math.sqrt(prober.noise().threshold(zero));
+      const sizes = [changeBetween(other, wanted), changeBetween(zero, wanted), changeBetween(zero, other)].map(
+        ({ systematic }) => Math.sqrt(systematic),
+      );
+      const alike = ALIKE * Math.max(...sizes);
+      if (Math.min(...sizes) > Math.max(least, alike)) {
+        const isReversed = capacitanceTrend(board, control) * sign * capacitanceChange(other, zero, wanted, least) < 0;
+        return !isReversed || this.insist(finding("relay-reversed", { control }));
+      }
+      // A likeness proves a fault only well clear of the noise, and where the parts are known to tell the signs apart.
+      if (alike > least && hasNetlist(board))
+        throw new InstrumentError(instrument, finding("relay-stuck", { control }));
     }
     this.hidden.add(control);
     return giveUp("not-seen");
@@ -122,21 +121,27 @@ function capacitanceTrend(board: Board, control: string): number {
 }
 
 /**
- * How much of the change from one trace to another is an advance of phase, from −1 to 1. More capacitance anywhere in a
- * network of low loss retards the phase of what leaves it (Foster's reactance theorem), whatever its layout and cables.
+ * +1 if three traces show a capacitance that grows from the first to the last, −1 if it shrinks, and 0 if they cannot
+ * tell. That needs no model, and holds through any cables. In a network of low loss, more capacitance retards the phase
+ * of what leaves it (Foster's reactance theorem). In any passive one it moves each S-parameter clockwise on a circle,
+ * which counts if the bend of that path exceeds `least`.
  */
-export function turnBetween(from: Network, to: Network): number {
-  const stride = 2 * from.z0.length ** 2;
-  let [turn, length] = [0, 0];
-  for (let point = 0; point < from.s.length; point += stride) {
+function capacitanceChange(first: Network, middle: Network, last: Network, least: number): number {
+  const stride = 2 * first.z0.length ** 2;
+  let [retard, length, clockwise, chords] = [0, 0, 0, 0];
+  for (let point = 0; point < first.s.length; point += stride) {
     let squares = 0;
     for (let at = point; at < point + stride; at += 2) {
-      const [a, b, c, d] = [from.s[at], from.s[at + 1], to.s[at], to.s[at + 1]];
-      if (Number.isNaN(a + b + c + d)) continue; // a parameter that was not measured
-      turn += a * d - b * c;
-      squares += (c - a) ** 2 + (d - b) ** 2;
+      const [re, im] = [first.s[at], first.s[at + 1]];
+      const [x, y] = [last.s[at] - re, last.s[at + 1] - im];
+      if (Number.isNaN(x + y)) continue; // a parameter that was not measured
+      retard += im * x - re * y;
+      clockwise += (middle.s[at + 1] - im) * x - (middle.s[at] - re) * y;
+      squares += x * x + y * y;
+      chords += Math.hypot(x, y);
     }
     length += Math.sqrt(squares);
   }
-  return turn / length;
+  if (Math.abs(retard) > CLEAR_TURN * length) return Math.sign(retard);
+  return Math.abs(clockwise) > least * chords ? Math.sign(clockwise) : 0;
 }
