@@ -1,25 +1,35 @@
-import { Readable } from "node:stream";
 import { type Command, Option } from "commander";
-import { withStore } from "../../db/open.js";
+import { openStore, withStore } from "../../db/open.js";
+import { withDoubtsOfRuns } from "../../src/analysis/doubts.js";
 import type { Bias } from "../../src/base/bias.js";
+import { counted } from "../../src/base/counted.js";
 import { formatBias } from "../../src/board/board.js";
 import { stateOf } from "../../src/board/grid.js";
-import { acrossTunables } from "../../src/board/tunables.js";
+import { withImplied } from "../../src/exchange/carried.js";
+import { type Export, exportRun } from "../../src/exchange/export.js";
+import { predictions, storePredictions } from "../../src/exchange/predictions.js";
+import type { Selection } from "../../src/exchange/select.js";
 import { InputError, messageOf } from "../../src/findings/errors.js";
-import { type Finding, finding, isOfTraces, sentenceOf } from "../../src/findings/finding.js";
-import { parseStateList } from "../../src/formats/csv/state-list.js";
-import { type SweepState, writeSweepDocument } from "../../src/formats/json/write.js";
-import { writeTouchstone } from "../../src/formats/touchstone/write.js";
-import { type FittedModel, modelOf } from "../../src/model/fitted.js";
-import { evaluate } from "../../src/model/multilinear.js";
+import { distinct, type Finding, finding, isOfTraces } from "../../src/findings/finding.js";
+import { readStateList } from "../../src/formats/csv/state-list.js";
+import { errorDbAt } from "../../src/model/error-bar.js";
+import type { FittedModel } from "../../src/model/fitted.js";
 import { acrossWithinFit, extrapolation, WARNED_MARGIN } from "../../src/model/predict.js";
-import { readUserFile, writeUserFile } from "../files.js";
+import { outsideRegion } from "../../src/model/region-report.js";
+import { addFileOptions, type FileChoice, OUT_HELP, writeExport } from "../exchange/write-export.js";
+import { readUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { print, warn } from "../output.js";
 
+interface Options extends CommonOptions, Omit<FileChoice, "out"> {
+  readonly bias?: Bias;
+  readonly states?: string;
+  readonly out?: string;
+}
+
 export default function define(command: Command): void {
   command
-    .description("Predict S-parameters from a fitted model, as a JSON sweep document or a Touchstone file")
+    .description("Predict S-parameters from a fitted model, in any format that export writes")
     .argument("<model>", "the model", wholeNumber)
     .option(
       "--bias <name=value...>",
@@ -27,47 +37,74 @@ export default function define(command: Command): void {
       voltages,
     )
     .addOption(new Option("--states <csv>", "several: a column per control and a row per state").conflicts("bias"))
-    .option("--out <file>", "write one state as a Touchstone file, such as state.s2p")
+    .option("--out <path>", `${OUT_HELP}. Without it, JSON goes to stdout`);
+  addFileOptions(command)
     .addOption(dbOption())
     .addOption(jsonOption())
     .addHelpText(
       "after",
       examples(
         "predict 1 --bias U_DC1=5 U_DC2=1 U_DC3=5 --out state.s2p",
+        "predict 1 --states states.csv --out tuner.mdf",
         "predict 1 --states states.csv > predicted.json",
       ),
     )
-    .action((id: number, options: CommonOptions & { bias?: Bias; states?: string; out?: string }) => {
-      const { db, bias, states: file, out } = options;
-      const { model, findings } = withStore(db, (store) => {
-        const stored = store.model(id);
-        return { model: stored.model, findings: store.provenance(stored.run).findings.filter(isOfTraces) };
-      });
-      const states = chosenStates(model, bias, file);
-      checkStates(model, states, file);
-      for (const found of findings) warn(found);
-      if (out === undefined) {
-        Readable.from(writeSweepDocument(predictions(model, states))).pipe(process.stdout);
-        return;
-      }
-      writeUserFile(out, touchstoneOf(id, model, states, out, findings), db);
-      print(
-        options,
-        { model: id, bias: states[0], file: out },
-        () => `Wrote ${out}: ${formatBias(states[0], model.board)}.`,
-      );
-    });
+    .action(predict);
 }
 
-function chosenStates({ board }: FittedModel, bias: Bias | undefined, file: string | undefined): Bias[] {
-  if (file !== undefined) return parseStateList(readUserFile(file), file, board.controls);
-  if (bias) return [stateOf(board, bias)];
+async function predict(id: number, options: Options): Promise<void> {
+  const { stored, fitted, doubts } = withStore(options.db, (store) => {
+    const stored = store.model(id);
+    const doubts = withDoubtsOfRuns(store, [stored.run], stored.model.report.findings.filter(isOfTraces));
+    const fitted = store.run(stored.run);
+    return { stored, fitted, doubts: withImplied(doubts, fitted.provenance.setup?.corrections) };
+  });
+  const { model } = stored;
+  const chosen = chosenStates(model, options);
+  const biases = chosen.map(({ bias }) => bias);
+  const findings = [...doubts, ...checkStates(model, biases, options.states), ...outsideRegion(model, biases)];
+  const states = chosen.map((state) => ({ ...state, errorDb: errorDbAt(model, state.bias) }));
+  const selection = predictions(stored, { fitted, states, findings });
+  const { out = "-", format = out === "-" ? "json" : undefined } = options;
+  const written = await writeExport(
+    { ...options, out, format },
+    { select: () => selection, archive: () => archiveOf(selection) },
+  );
+  if (!written) return;
+  // An archive gives back only the findings about traces, and every format the one that marks a prediction.
+  const all = distinct([...findings, ...written.findings]).filter(({ code }) => code !== "predicted");
+  for (const found of all) warn(found);
+  if (written.isStdout) return;
+  const { bias } = states[0];
+  const what = states.length === 1 ? formatBias(bias, model.board) : counted(states.length, "predicted state");
+  const document = {
+    model: id,
+    bias: states.length === 1 ? bias : undefined,
+    file: written.out,
+    format: written.format,
+    states,
+    findings: all,
+  };
+  print(options, document, () => `Wrote ${written.out}: ${what}.`);
+}
+
+function chosenStates({ board }: FittedModel, { bias, states: file }: Options): { bias: Bias; label: string }[] {
+  if (file !== undefined) return readStateList(readUserFile(file), file, board.controls, warn);
+  if (bias) return [{ bias: stateOf(board, bias), label: "" }];
   const example = board.controls.map((control) => `${control}=0`).join(" ");
   throw new InputError(`Give one state with --bias ${example}, or a CSV file of several with --states.`);
 }
 
+function archiveOf(selection: Selection): Export {
+  const store = openStore(":memory:");
+  return {
+    ...exportRun(store, storePredictions(store, selection), { format: "archive" }),
+    name: `${selection.stem}.tunebench`,
+  };
+}
+
 /** All are checked first, so that a refusal leaves no half document behind. */
-function checkStates(model: FittedModel, states: readonly Bias[], file: string | undefined): void {
+function checkStates(model: FittedModel, states: readonly Bias[], file: string | undefined): Finding[] {
   const beyond = states.flatMap((bias, index) => {
     const where = `state ${index + 1} of ${states.length}`;
     try {
@@ -78,35 +115,5 @@ function checkStates(model: FittedModel, states: readonly Bias[], file: string |
       throw new InputError(`${file}, ${where}: ${messageOf(error)}`);
     }
   });
-  if (beyond.length > 0) warn(finding("extrapolated", { states: beyond.length, reason: beyond[0] }));
-}
-
-function touchstoneOf(
-  id: number,
-  model: FittedModel,
-  states: readonly Bias[],
-  file: string,
-  findings: readonly Finding[],
-): string {
-  const extension = `.s${model.z0.length}p`;
-  if (states.length > 1) {
-    throw new InputError(
-      `A Touchstone file holds one state, and ${states.length} were given. Leave out --out for a JSON document.`,
-    );
-  }
-  if (!file.toLowerCase().endsWith(extension)) {
-    throw new InputError(`--out writes a Touchstone file, so for this model end its name in ${extension}.`);
-  }
-  const [{ bias, network }] = predictions(model, states);
-  const comments = [
-    `Predicted by tunebench from model ${id} of board ${model.board.name}, not measured.`,
-    ...findings.map(sentenceOf),
-    ...Object.entries(bias).map(([control, value]) => formatBias({ [control]: value }, model.board)),
-  ];
-  return writeTouchstone(network, { comments });
-}
-
-function* predictions(model: FittedModel, states: readonly Bias[]): Generator<SweepState> {
-  const reduced = modelOf(model);
-  for (const bias of states) yield { bias, network: evaluate(reduced, acrossTunables(model.board, bias)) };
+  return beyond.length > 0 ? [finding("extrapolated", { states: beyond.length, reason: beyond[0] })] : [];
 }

@@ -1,5 +1,5 @@
 import { bytesOf, floatsOf } from "../base/json.js";
-import { type Finding, finding } from "../findings/finding.js";
+import { type Finding, finding, isOfTraces } from "../findings/finding.js";
 import { refuse } from "../formats/text/source.js";
 import type { ZipEntry } from "../formats/zip/read.js";
 import type { Layout, State } from "../records/records.js";
@@ -62,6 +62,7 @@ function mergeRun(merge: Merge, archived: ArchivedRun, place: number): ImportedR
     if (!fits) refuse({ file }, null, finding("run-diverged", { run: id }));
     if (!isHeld) store.addState(id, state);
   }
+  for (const found of rest.provenance.findings.filter(isOfTraces)) merge.warn(found);
   // A run that was archived while unfinished may come again, further on. Tags and notes made here stay.
   const further =
     states > before.states || (states === before.states && before.status === "interrupted" && status !== "interrupted");

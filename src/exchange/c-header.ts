@@ -1,8 +1,10 @@
 import { tableOrigins, tableTitle } from "../analysis/stored-table.js";
 import type { Board } from "../board/board.js";
 import { isCode } from "../board/controls.js";
+import { isOfTraces } from "../findings/finding.js";
 import type { StoredTable } from "../records/records.js";
 import { allEntries, USUAL_LIMITS } from "../tuning/table.js";
+import { findingInWords } from "./carried.js";
 
 /**
  * A self-contained header, valid as C99 and as C++. Every name in it starts with `prefix`. The table's `board` says
@@ -34,7 +36,13 @@ export function cHeader(stored: StoredTable, prefix: string, board?: Board | nul
   const codeNotes = banks.length > 0 ? [`the code of ${banks.join(", ")}`] : [];
   if (hasCodes && banks.length < controls.length)
     codeNotes.push("DAC codes; negative where a relay or a signed DAC reverses the polarity");
-  const origins = [`Lookup ${tableTitle(stored)}, built by tunebench at ${stored.createdAt}.`, ...tableOrigins(stored)];
+  // The findings that stop are among the origins.
+  const remarks = stored.table.findings.filter((found) => found.effect === "notes" && isOfTraces(found));
+  const origins = [
+    `Lookup ${tableTitle(stored)}, built by tunebench at ${stored.createdAt}.`,
+    ...tableOrigins(stored),
+    ...remarks.map(findingInWords),
+  ];
 
   return [
     "/*",

@@ -1,15 +1,15 @@
 import type { Arrays } from "../formats/arrays/variables.js";
-import { describeCorrection } from "../records/correction.js";
 import type { Network } from "../rf/network.js";
+import { correctionInWords, findingInWords } from "./carried.js";
 import type { Selection } from "./select.js";
 import { SIGNATURE } from "./stamp.js";
 
 /** The chosen states as the variables of a .mat or .npz file. Each control is a column of `bias`, and a vector of its own. */
-export function arraysOf({ run, correction, controls, ports, states, infos }: Selection): Arrays {
+export function arraysOf({ run, findings, controls, ports, states, infos }: Selection): Arrays {
   const chosen = infos();
   const [{ network }] = states();
   const vectors: Record<string, Arrays["vectors"][string]> = {
-    tunebench: `${SIGNATURE}: run ${run.run} (${run.uuid})`,
+    tunebench: `${SIGNATURE}: ${run.run ? `run ${run.run}` : run.title} (${run.uuid})`,
     frequencies: network.frequencies,
     z0: network.z0,
     controls,
@@ -17,7 +17,9 @@ export function arraysOf({ run, correction, controls, ports, states, infos }: Se
     label: chosen.map(({ label }) => label),
     board: run.board?.name ?? "",
     serial: run.serial ?? "",
-    correction: correction ? describeCorrection(correction) : "unknown",
+    correction: correctionInWords(run) ?? "unknown",
+    findings: findings.map(findingInWords).join("\n"),
+    ...(chosen[0].errorDb !== undefined && { errorDb: chosen.map(({ errorDb }) => Number(errorDb)) }),
   };
   for (const control of controls) {
     // A MATLAB name starts with a letter and has at most 63 characters.

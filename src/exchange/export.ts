@@ -3,28 +3,30 @@ import { InputError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { MAT_SIGNATURE, writeMat } from "../formats/arrays/mat.js";
 import { writeNpz } from "../formats/arrays/npz.js";
-import { tidyHeader, tidyRows } from "../formats/csv/tidy.js";
+import { writeTidyCsv } from "../formats/csv/tidy-write.js";
 import { writeSweepDocument } from "../formats/json/write.js";
 import { writeMdifBlock } from "../formats/mdif/write.js";
 import { writeTouchstone } from "../formats/touchstone/write.js";
 import { MAX_ZIP_ENTRIES, type NamedContent, writeZip } from "../formats/zip/write.js";
-import { describeCorrection } from "../records/correction.js";
 import type { Store } from "../records/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
 import { archiveFiles } from "./archive-write.js";
+import { carriedBy, correctionInWords, recordOf } from "./carried.js";
 import { arraysOf } from "./export-arrays.js";
 import { type Choice, type Selection, select } from "./select.js";
 import { isInVolts, SIGNATURE, stampComments } from "./stamp.js";
 
 export const EXPORT_FORMATS = ["json", "touchstone", "csv", "mdif", "archive", "mat", "npz"] as const;
 
-export interface ExportOptions extends Choice {
+export interface FileOptions {
   readonly format: (typeof EXPORT_FORMATS)[number];
   /** The Touchstone version. */
   readonly version?: 1 | 2;
   /** One state as a bare Touchstone file, not in a zip. */
   readonly single?: boolean;
 }
+
+export interface ExportOptions extends Choice, FileOptions {}
 
 export interface Export {
   /** A file name that suits it. */
@@ -56,7 +58,18 @@ export function formatOfPath(path: string): ExportOptions["format"] | undefined 
  * Throws `InputError` at once, before any chunk, if the run has no such states, voltages or frequencies.
  */
 export function exportRun(store: Store, run: number, options: ExportOptions): Export {
-  const findings: Finding[] = [];
+  const { format, states, where, fromHz, toHz, z0 } = options;
+  if (format !== "archive") return exportSelection(select(store, run, options), options);
+  const problem = "An archive carries the whole run: it takes no choice of states, frequencies or reference impedance.";
+  if ([states, where, fromHz, toHz, z0].some((option) => option !== undefined)) throw new InputError(problem);
+  const [whole, chunks] = [store.run(run), writeZip(archiveFiles(store, run))];
+  return { name: `run${run}.tunebench`, states: whole.states, chunks, findings: carriedBy(whole) };
+}
+
+/** Returns measured or predicted states as one file in any format but the archive, which needs a store. */
+export function exportSelection(selection: Selection, options: FileOptions): Export {
+  const { run, stem, count } = selection;
+  const findings = [...selection.findings];
   /** Passes the pieces on, and warns if together they are more than `import` takes. */
   function* sized<Piece extends string | NamedContent>(pieces: Iterable<Piece>): Generator<Piece> {
     let bytes = 0;
@@ -66,23 +79,17 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
     }
     if (bytes > LIMITS.fileBytes) findings.push(finding("too-large-to-import", { bytes }));
   }
-  const { format, states, where, fromHz, toHz, z0 } = options;
-  if (format === "archive") {
-    const problem =
-      "An archive carries the whole run: it takes no choice of states, frequencies or reference impedance.";
-    if ([states, where, fromHz, toHz, z0].some((option) => option !== undefined)) throw new InputError(problem);
-    const chunks = writeZip(archiveFiles(store, run));
-    return { name: `run${run}.tunebench`, states: store.run(run).states, chunks, findings };
-  }
-  const selection = select(store, run, options);
-  const count = selection.indices.length;
+  const { format } = options;
   const file = (name: string, chunks: Export["chunks"]): Export => ({ name, states: count, chunks, findings });
-  if (format === "json")
-    return file(`run${run}.json`, sized(writeSweepDocument(selection.states(), selection.correction)));
-  if (format === "csv") return file(`run${run}.csv`, sized(csvChunks(selection)));
-  if (format === "mdif") return file(`run${run}.mdf`, sized(mdifChunks(selection)));
-  if (format === "mat") return file(`run${run}.mat`, writeMat(arraysOf(selection)));
-  if (format === "npz") return file(`run${run}.npz`, writeNpz(arraysOf(selection)));
+  const records = {
+    correction: run.provenance.setup?.corrections,
+    findings: findings.length > 0 ? selection.findings : undefined,
+  };
+  if (format === "json") return file(`${stem}.json`, sized(writeSweepDocument(selection.states(), records)));
+  if (format === "csv") return file(`${stem}.csv`, sized(csvChunks(selection)));
+  if (format === "mdif") return file(`${stem}.mdf`, sized(mdifChunks(selection)));
+  if (format === "mat") return file(`${stem}.mat`, writeMat(arraysOf(selection)));
+  if (format === "npz") return file(`${stem}.npz`, writeNpz(arraysOf(selection)));
   const files = touchstoneFiles(selection, options.version);
   if (count > (options.single ? 1 : MAX_ZIP_ENTRIES)) {
     const text = options.single
@@ -90,13 +97,13 @@ export function exportRun(store: Store, run: number, options: ExportOptions): Ex
       : `${count} states are more than the limit of 65,535 files in a zip.`;
     throw new InputError(finding("export-limit", { text }));
   }
-  if (!options.single) return file(`run${run}.zip`, writeZip(sized(files)));
+  if (!options.single) return file(`${stem}.zip`, writeZip(sized(files)));
   const [{ name, content }] = files;
   return file(name, sized([String(content)]));
 }
 
 const OUR_START = new RegExp(
-  `^(?:! ${SIGNATURE}|${MAT_SIGNATURE}|\\{"frequencies":\\[|state,.*label,frequency_hz,|PK.{28}(?:${ARCHIVE_INDEX}|tunebench\\.npy|run\\d+_\\d+))`,
+  `^(?:! ${SIGNATURE}|! Predicted by tunebench|${MAT_SIGNATURE}|\\{"frequencies":\\[|state,.*label,frequency_hz,|PK.{28}(?:${ARCHIVE_INDEX}|tunebench\\.npy|(?:run|model)\\d+_\\d+))`,
   "s",
 );
 
@@ -106,31 +113,35 @@ export function isEarlierExport(start: string): boolean {
 }
 
 /** A file per state, named by its run, index and bias. */
-export function* touchstoneFiles({ run, states }: Selection, version?: 1 | 2): Generator<NamedContent> {
+export function* touchstoneFiles({ run, stem, findings, states }: Selection, version?: 1 | 2): Generator<NamedContent> {
   const digits = Math.max(3, String(run.states - 1).length);
   for (const state of states()) {
     const voltages = Object.entries(state.bias).map(
       ([name, value]) =>
         `_${name.replace(/\W/g, "_")}=${Number(value.toPrecision(6))}${isInVolts(run, name) ? "V" : ""}`,
     );
-    const stem = `run${run.run}_${String(state.index).padStart(digits, "0")}${voltages.join("")}`.slice(0, 180);
-    const content = writeTouchstone(state.network, { comments: stampComments(run, state), version });
-    yield { name: `${stem}.s${state.network.z0.length}p`, content };
+    const name = `${stem}_${String(state.index).padStart(digits, "0")}${voltages.join("")}`.slice(0, 180);
+    const content = writeTouchstone(state.network, { comments: stampComments(run, findings, state), version });
+    yield { name: `${name}.s${state.network.z0.length}p`, content };
   }
 }
 
-function* csvChunks({ correction: record, controls, ports, states }: Selection): Generator<string> {
-  const correction = record && describeCorrection(record);
-  yield tidyHeader(controls, ports, correction);
-  for (const state of states()) yield tidyRows(state, controls, correction);
+function csvChunks({ run, findings, controls, states }: Selection): Iterable<string> {
+  const records = { correction: run.provenance.setup?.corrections, findings: findings.map(recordOf) };
+  return writeTidyCsv(states(), controls, {
+    findings: findings.map(({ code }) => code).join(" "),
+    record: findings.length > 0 ? JSON.stringify(records) : "",
+    correction: correctionInWords(run),
+  });
 }
 
-function* mdifChunks({ run, states, controls, infos, indices }: Selection): Generator<string> {
+function* mdifChunks({ run, findings, states, controls, infos, count }: Selection): Generator<string> {
   // Simulators look a block up by its variables, so no two blocks may have the same.
-  const numbered =
-    controls.length === 0 || new Set(infos().map(({ bias }) => Object.values(bias).join())).size < indices.length;
+  const numbered = controls.length === 0 || new Set(infos().map(({ bias }) => Object.values(bias).join())).size < count;
+  let counter = "state";
+  while (controls.some((control) => control.toLowerCase() === counter)) counter += "_";
   for (const state of states()) {
-    const variables = numbered ? { state: state.index, ...state.bias } : state.bias;
-    yield writeMdifBlock(state.network, variables, stampComments(run, state));
+    const variables = numbered ? { [counter]: state.index, ...state.bias } : state.bias;
+    yield writeMdifBlock(state.network, variables, stampComments(run, findings, state));
   }
 }

@@ -12,6 +12,7 @@ import { measuredParameters, type Network, sameFrequencies } from "../rf/network
 import { largestMagnitude } from "../rf/passivity.js";
 import type { BiasFinder } from "./bias/find.js";
 import type { ManifestEntry } from "./bias/manifest.js";
+import { isFindingRecord } from "./carried.js";
 import { dateIn } from "./dates.js";
 import { morePrecise, sameButForRounding } from "./rounded-frequencies.js";
 import { settingsIn } from "./settings.js";
@@ -33,6 +34,8 @@ export interface Family {
   /** Whether a manifest has put its files together. */
   readonly listed: boolean;
   readonly states: PendingState[];
+  /** The records of findings that any of its files carries, if we exported them. */
+  readonly records: Set<string>;
 }
 
 /** A state that has been read, with its trace in the spool. */
@@ -67,7 +70,7 @@ interface Origin {
 interface Described {
   readonly sweep: string;
   readonly stacked: boolean;
-  readonly shared: Omit<Family, "states">;
+  readonly shared: Omit<Family, "states" | "records">;
   readonly state: PendingState;
 }
 
@@ -109,6 +112,7 @@ export class Gatherer {
       const names = Object.keys(state.bias);
       const key = [several ? origin.file : sweep, z0, parameters, names.toSorted()].join("\n");
       const family = this.familyOf(key, { ...shared, ordered: shared.ordered || several }, origin);
+      for (const comment of shared.comments) if (isFindingRecord(comment)) family.records.add(comment);
       const label = state.label || (labels[index] ?? "");
       if ([origin.file, label, ...names].join().includes(LOST)) origin.warn(finding("lost-characters", {}));
       family.states.push(several ? { ...state, order: index, label } : state);
@@ -129,7 +133,7 @@ export class Gatherer {
       return rounded;
     }
     if (alike.length > 0) warn(finding("other-frequencies", { file: alike[0].states[0].file }));
-    alike.push({ ...shared, states: [] });
+    alike.push({ ...shared, states: [], records: new Set() });
     return alike[alike.length - 1];
   }
 

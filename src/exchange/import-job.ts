@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Board } from "../board/board.js";
-import { type Finding, listed, worded } from "../findings/finding.js";
+import { about, type Finding, listed, worded } from "../findings/finding.js";
 import type { Place } from "../findings/kind.js";
 import type { Code } from "../findings/table.js";
 import { detectFormat } from "../formats/detect.js";
@@ -22,7 +22,7 @@ import { Report } from "./report.js";
 import { reviewedGroups } from "./review.js";
 import { memorySpool, type Spool } from "./spool.js";
 import { standardsAmong } from "./standards.js";
-import { describeGroup, type ImportedRun, type Storing, storeGroups } from "./store-groups.js";
+import { carriedIn, describeGroup, type ImportedRun, type Storing, storeGroups } from "./store-groups.js";
 
 export interface ImportFile {
   /** With "/" between folders. */
@@ -106,7 +106,8 @@ export function storeImport(job: Read, correctionIn?: Storing["correctionIn"]): 
   const all = [...job.merged, ...imported];
   const runs = [...new Set(all.flatMap(({ run }) => run ?? []))];
   const relabelled = options.dryRun ? [] : runs.flatMap((run) => relabel(store, run, options));
-  const { findings, warnings } = listed([...report.warnings(), ...relabelled], options.place);
+  const carried = groups.flatMap((group) => carriedIn(group, { correctionIn }).map((each) => about(group.title, each)));
+  const { findings, warnings } = listed([...carried, ...report.warnings(), ...relabelled], options.place);
   const refusals = report.refusals().map((found) => worded(found, options.place));
   const refused = report.refused.map(({ file, found }) => ({
     file,

@@ -4,11 +4,12 @@ import { suggest } from "../base/suggest.js";
 import { formatQuantity } from "../base/units.js";
 import { formatBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
+import type { Finding } from "../findings/finding.js";
 import type { Run, State, StateInfo } from "../records/records.js";
-import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import { renormalise } from "../rf/conversions.js";
 import { pointsWithin, selectPoints } from "../rf/network.js";
+import { carriedBy } from "./carried.js";
 
 export interface Choice {
   /** Indices, from 0. */
@@ -21,16 +22,24 @@ export interface Choice {
   readonly z0?: number;
 }
 
+/** For a predicted state: the error to expect. */
+type WithError<Shape> = Shape & { readonly errorDb?: number };
+
+/** The states that go into a file. */
 export interface Selection {
+  /** For predictions, a run that is not stored and has the id 0. */
   readonly run: Run;
-  readonly correction: CorrectionRecord | undefined;
-  readonly indices: readonly number[];
+  /** Starts the names of its files, such as "run3". */
+  readonly stem: string;
+  /** What the file must say about its traces. */
+  readonly findings: readonly Finding[];
+  readonly count: number;
   readonly controls: readonly string[];
   readonly ports: number;
   /** Reads them one at a time. */
-  states(): Iterable<State>;
+  states(): Iterable<WithError<State>>;
   /** The chosen states without their traces. */
-  infos(): StateInfo[];
+  infos(): WithError<StateInfo>[];
 }
 
 /** The chosen part of a run. A choice that cannot be met is refused here. */
@@ -65,8 +74,8 @@ export function select(store: Store, id: number, { states, where, fromHz, toHz, 
     const all = store.stateInfos(id);
     return indices.map((index) => all[index]);
   };
-  const correction = run.provenance.setup?.corrections;
-  return { run, correction, indices, controls, ports: layout.z0.length, states: chosen, infos };
+  const [stem, findings, ports] = [`run${id}`, carriedBy(run), layout.z0.length];
+  return { run, stem, findings, count: indices.length, controls, ports, states: chosen, infos };
 }
 
 function atVoltages(store: Store, { run, board }: Run, indices: number[], where: Bias): number[] {

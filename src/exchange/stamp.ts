@@ -1,11 +1,12 @@
 import type { Bias } from "../base/bias.js";
 import { isVoltageName } from "../base/voltage-name.js";
 import { isCode } from "../board/controls.js";
+import type { Finding } from "../findings/finding.js";
 import { exactText } from "../formats/text/decimal.js";
-import { CORRECTION_RECORD } from "../formats/text/source.js";
+import { CORRECTION_RECORD, recordComments } from "../formats/text/records.js";
 import { fromAscii } from "../formats/text/text.js";
-import { describeCorrection } from "../records/correction.js";
 import type { Run, StateInfo } from "../records/records.js";
+import { correctionInWords, findingInWords, recordOf } from "./carried.js";
 
 // The stamp is the block of comments above each exported state. Import reads the bias, order and label back from it.
 
@@ -27,7 +28,11 @@ export function isInVolts({ board }: Run, control: string): boolean {
   return board ? !isCode(board, control) : isVoltageName(control);
 }
 
-export function stampComments(run: Run, state: StateInfo): string[] {
+export function stampComments(
+  run: Run,
+  findings: readonly Finding[],
+  state: StateInfo & { readonly errorDb?: number },
+): string[] {
   const { provenance } = run;
   const correction = provenance.setup?.corrections;
   const listed = (bias: Bias): string =>
@@ -35,7 +40,9 @@ export function stampComments(run: Run, state: StateInfo): string[] {
       .map(([name, volts]) => `${name} ${volts}${isInVolts(run, name) ? " V" : ""}`)
       .join(", ");
   const facts: [string, string | null | undefined][] = [
-    ["Run", `${run.run} (${run.uuid})`],
+    ["Run", `${run.run || "none"} (${run.uuid})`],
+    ...findings.map((found): [string, string] => ["Finding", findingInWords(found)]),
+    ["Error to expect", state.errorDb?.toFixed(1).concat(" dB")],
     ["State", String(state.index)],
     ["Date", provenance.undated ? undefined : state.at],
     ["Label", state.label],
@@ -47,9 +54,8 @@ export function stampComments(run: Run, state: StateInfo): string[] {
     ["Tags", run.tags.join(", ")],
     ["Notes", run.notes.slice(0, 500)],
     ...(provenance.instruments ?? []).slice(0, 20).map(({ identity }): [string, string] => ["Instrument", identity]),
-    ["Correction", correction && describeCorrection(correction)],
-    [CORRECTION_RECORD, correction && JSON.stringify(correction)],
-    ["Correction in the analyser", provenance.setup?.correction],
+    ["Correction", correctionInWords(run)],
+    ["Correction in the analyser", correction?.by === "host" ? provenance.setup?.correction : undefined],
     ["Correction on the host", provenance.calibration],
     ["Set on the sources", listed(state.set) === listed(state.bias) ? "" : listed(state.set)],
     ["Read back", listed(state.measured)],
@@ -59,7 +65,8 @@ export function stampComments(run: Run, state: StateInfo): string[] {
       ? `${name} = ${exactText(value)} V`
       : `${run.board ? "" : "VAR "}${name} = ${exactText(value)}`,
   );
-  return [SIGNATURE, ...voltages, ...facts.flatMap(([name, value]) => (value ? `${name}: ${value}` : []))];
+  const records = recordComments({ correction, findings: findings.map(recordOf) });
+  return [SIGNATURE, ...voltages, ...facts.flatMap(([name, value]) => (value ? `${name}: ${value}` : [])), ...records];
 }
 
 export function readStamp(comments: readonly string[]): Stamp | undefined {
@@ -87,5 +94,5 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
 
 /** The text of the record of how an exported run was corrected. */
 export function correctionText(comments: readonly string[]): string | undefined {
-  return comments.find((comment) => comment.startsWith(`${CORRECTION_RECORD}: `))?.replace(/^.*?: /, "");
+  return comments.find((comment) => comment.startsWith(CORRECTION_RECORD))?.slice(CORRECTION_RECORD.length);
 }

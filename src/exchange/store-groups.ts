@@ -1,9 +1,11 @@
 import { editRun } from "../analysis/history/edit-run.js";
 import type { Bias } from "../base/bias.js";
-import { correctionFindings, overallCorrection } from "../records/correction.js";
+import { distinct, type Finding, isA } from "../findings/finding.js";
+import { overallCorrection } from "../records/correction.js";
 import type { Layout, Provenance } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 import type { Store } from "../records/store.js";
+import { findingIn, withImplied } from "./carried.js";
 import { type Group, uuidsWithoutBoard } from "./group.js";
 import type { Labels } from "./labels.js";
 import type { Report } from "./report.js";
@@ -70,6 +72,11 @@ export function biasSummary(states: readonly { readonly bias: Bias }[]): Pick<Im
   };
 }
 
+/** What a group's files say against their traces, if we exported them. */
+export function carriedIn({ records, comments }: Group, { correctionIn }: Pick<Storing, "correctionIn">): Finding[] {
+  return withImplied(distinct([...records].map(findingIn)), correctionIn?.(comments));
+}
+
 /** Stores each group as a run. One that an interrupted import left unfinished is completed. */
 export function storeGroups(store: Store, groups: readonly Group[], storing: Storing): ImportedRun[] {
   const stored: ImportedRun[] = [];
@@ -93,7 +100,15 @@ function* storeGroup(store: Store, group: Group, storing: Storing): Generator<nu
   const described = describeGroup(store, group);
   if (described.existing) {
     const { run } = described;
-    if (run !== null && group.board && !store.run(run).board) editRun(store, run, { board: group.board });
+    if (run === null) return described;
+    const { board, provenance } = store.run(run);
+    if (group.board && !board) editRun(store, run, { board: group.board });
+    // The same traces may have been exported once before a doubt about them arose, and once after.
+    const added = carriedIn(group, storing).filter(({ code }) => !provenance.findings.some(isA(code)));
+    if (added.length > 0) {
+      const now = store.provenance(run);
+      store.updateRun(run, { provenance: { ...now, findings: [...now.findings, ...added] } });
+    }
     return described;
   }
   const { states, layout } = group;
@@ -117,7 +132,7 @@ function createRun(store: Store, group: Group, { files, ...dates }: Facts, stori
   const { uuid, title, board, states, comments, stamp, layout } = group;
   const { serial, operator, tags, report } = storing;
   const correction = storing.correctionIn?.(comments);
-  const findings = [...(correction ? correctionFindings(correction) : []), ...report.warnings(files)];
+  const findings = [...carriedIn(group, storing), ...report.warnings(files)];
   const status = states.length > 1 ? "running" : "done";
   const run = store.createRun({
     ...{ procedure: "import", status, uuid, title, board, tags, ...dates },

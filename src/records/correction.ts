@@ -10,14 +10,21 @@ export function worstCorrection({ parameters }: CorrectionRecord): CorrectionSta
   return worstOf(Object.values(parameters));
 }
 
+/** Whether S11 and S21 are corrected without a reverse sweep, which leaves the mismatch of port 2 in them. */
+export function isForwardOnly({ parameters }: CorrectionRecord): boolean {
+  return Object.keys(parameters).length === 2 && !["off", "unknown"].includes(parameters.S21 ?? "off");
+}
+
 /** "on", "S11 on; S21 off", "stretched (calibrated from 50 kHz to 900 MHz)" or "on, by the host". */
-export function describeCorrection({ by, parameters, calibratedHz }: CorrectionRecord): string {
+export function describeCorrection(record: CorrectionRecord): string {
+  const { by, parameters, calibratedHz } = record;
   const groups = [...groupBy(Object.keys(parameters), (name) => parameters[name])];
   const words = groups.map(([state, names]) => {
     const span = state === "stretched" && calibratedHz ? ` (calibrated from ${spanInWords(calibratedHz)})` : "";
     return `${groups.length > 1 ? `${names.join(", ")} ` : ""}${state}${span}`;
   });
-  return `${words.join("; ")}${by === "host" ? ", by the host" : ""}`;
+  const text = `${words.join("; ")}${by === "host" ? ", by the host" : ""}`;
+  return isForwardOnly(record) ? `forward only (${text}), so the mismatch of port 2 remains` : text;
 }
 
 /** Why traces cannot be trusted. Empty unless a parameter is stretched or uncorrected. */

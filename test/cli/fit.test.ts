@@ -46,7 +46,7 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   expect([...readNetwork(readFileSync(join(cwd, "state.s2p")), "state.s2p").s.slice(4, 6)]).toEqual(
     states[0].s[0][1][0],
   );
-  expect(await run("predict 1 --bias C1=3 --out state.csv")).toMatchObject({
+  expect(await run("predict 1 --bias C1=3 --out state.s1p")).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(/\.s2p/),
   });

@@ -23,7 +23,7 @@ const sweeps = fc
       fc.array(fc.double({ min: 0.01, max: 1000, noNaN: true }), { minLength: 1, maxLength: 3 }),
     ),
     hertz: fc.uniqueArray(fc.double({ min: 0, max: 1e12, noNaN: true }), { minLength: 1, maxLength: 3 }),
-    controls: fc.subarray(["U_DC1", "U_DC2", "Cm"]),
+    controls: fc.subarray(["U_DC1", "U_DC2", "Cm", "state", "label", "re", "findings"]),
     blank: fc.array(fc.boolean(), { minLength: 1, maxLength: 4 }),
   })
   .chain(({ z0, hertz, controls, blank }) => {
@@ -32,7 +32,7 @@ const sweeps = fc
     const isBlank = (index) => blank[index % blank.length] && index !== size - 1 - (hertz.length % size);
     const state = fc.record({
       bias: fc.record(Object.fromEntries(controls.map((name) => [name, volts])), { noNullPrototype: true }),
-      label: fc.constantFrom("", "check", '=1+1, "ü"; -x', "U_DC1 = 9 V"),
+      label: fc.constantFrom("", "check", '=1+1, "ü"; -x', "U_DC1 = 9 V", "📡"),
       network: fc.array(value, { minLength: length, maxLength: length }).map((values) => ({
         frequencies: Float64Array.from(hertz).sort(),
         z0,
@@ -131,7 +131,7 @@ describe("a run of codes at one frequency", () => {
       const { store, refused } = imported({ file }, { board });
       expect([refused, [...store.states(1)]]).toMatchObject([[], states]);
       if (format === "csv") expect(String(file)).toMatch(/,correction\n.*,"S11 stretched .*; S21 off"\n/);
-      else expect(store.run(1).provenance.setup?.corrections).toEqual(corrections);
+      expect(store.run(1).provenance.setup?.corrections).toEqual(corrections);
     },
   );
   test.each(["touchstone", "mdif"])("keeps its serial through %s, unless another is given", (format) => {

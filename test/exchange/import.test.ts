@@ -176,5 +176,5 @@ test("on a page, advice names a field or the terminal, and never a flag", () => 
     ]),
   );
   expect(JSON.stringify([page.findings, page.warnings, page.refused])).not.toMatch(/--[a-z]/);
-  expect(page.refused[0].reason).toMatch(/the field "Bias in the file names":\n {2}For 2 V: Vr-\{U_DC1\}V$/);
+  expect(page.refused[0].reason).toMatch(/the field "Bias in the file names":\n {2}For 2 V: Vr-\{U_DC1\}V$/m);
 });

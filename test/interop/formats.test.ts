@@ -129,14 +129,14 @@ test.each(["mat", "npz"])("SciPy and NumPy read our .%s file to the same values"
   const { store } = imported({
     "a.s2p": `# GHz S RI R 75\n${rows(100)}`,
     "b.s2p": `# GHz S RI R 75\n${rows(200)}`,
-    "m.csv": "file,U_DC1,N1,label\na.s2p,-1.5,12,Hand ü 手\nb.s2p,2,3,\n",
+    "m.csv": "file,U_DC1,N1,label\na.s2p,-1.5,12,Hand ü 手 ✋🏽\nb.s2p,2,3,\n",
   });
   const path = join(scratchFolder(), `run.${format}`);
   writeFileSync(path, exported(store, 1, { format }));
   const output = await runTool(PYTHON, [fileURLToPath(new URL("formats-arrays.py", import.meta.url)), path]);
   const states = [...store.states(1)];
   expect(JSON.parse(output)).toEqual({
-    ...{ frequencies: [1e9, 2e9, 3e9], z0: [75, 75], controls: ["N1", "U_DC1"], label: ["", "Hand ü 手"] },
+    ...{ frequencies: [1e9, 2e9, 3e9], z0: [75, 75], controls: ["N1", "U_DC1"], label: ["", "Hand ü 手 ✋🏽"] },
     ...{
       N1: [3, 12],
       U_DC1: [2, -1.5],

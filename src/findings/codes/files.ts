@@ -1,6 +1,6 @@
 import { firstFew } from "../../base/counted.js";
 import { isVoltageName } from "../../base/voltage-name.js";
-import { asWritten, type Kind, notes, type Place, refuses, type Text } from "../kind.js";
+import { asWritten, type Kind, notes, ofTraces, type Place, refuses, stops, type Text } from "../kind.js";
 
 /** The options of `import` that settle a file. */
 export interface Settling {
@@ -143,7 +143,9 @@ const READING = {
       `only filler (zero or -200 dB) stands for ${parameters.join(", ")}: taken as not measured.`,
     (values, at) => oneWay("If those are true values", values, at),
   ),
-  "s21-copies-s11": warning(() => "S21 is a copy of S11 at every frequency, so it was probably saved wrongly."),
+  "s21-copies-s11": ofTraces(
+    warning(() => "S21 is a copy of S11 at every frequency, so it was probably saved wrongly."),
+  ),
   "reference-assumed": warning(
     (_: Settling) => "CSV states no reference impedance: taken as 50 Ω.",
     (values, at) => oneWay("For another", values, at),
@@ -233,10 +235,20 @@ const IMPORTING = {
     ({ board }: { board: string }) => `it was measured on board ${board}.`,
     (_, at) => `${at.either("Give --board", 'Choose that in the field "Board"')} to compare or fit it.`,
   ),
-  "file-not-passive": warning(
-    ({ largest }: { largest: number }) =>
-      `|S| reaches ${Number(largest.toPrecision(3))} (+${(20 * Math.log10(largest)).toFixed(1)} dB), which a passive board cannot give.`,
-    "Check the calibration and the file's number format: a model of this data is wrong, however well it fits.",
+  "file-not-passive": ofTraces(
+    warning(
+      ({ largest }: { largest: number }) =>
+        `|S| reaches ${Number(largest.toPrecision(3))} (+${(20 * Math.log10(largest)).toFixed(1)} dB), which a passive board cannot give.`,
+      "Check the calibration and the file's number format: a model of this data is wrong, however well it fits.",
+    ),
+  ),
+  "unread-finding": ofTraces(
+    stops(
+      "operator",
+      ({ code }: { code: string | null }) =>
+        `The export carried a doubt about its traces${code ? ` (${code})` : ""}, whose record is damaged or from a later release.`,
+      "Import the export as it was written, with the release that wrote it.",
+    ),
   ),
   "set-aside": warning(
     ({ files }: { files: string[] }) =>
@@ -263,12 +275,16 @@ const JOINING = {
     ({ run, states }: { run: number; states: number }) =>
       `Left out ${states} of the states of run ${run}, which the other run lacks.`,
   ),
-  "join-uncalibrated": warning(
-    () => "The runs have no calibration on the host, so the mismatch of the analyser's port 2 stays in the result.",
+  "join-uncalibrated": ofTraces(
+    warning(
+      () => "The runs have no calibration on the host, so the mismatch of the analyser's port 2 stays in the result.",
+    ),
   ),
-  "join-not-reciprocal": warning(
-    ({ differenceDb }: { differenceDb: number }) => `S21 and S12 differ by ${differenceDb.toFixed(0)} dB.`,
-    "Check the calibration, and that the board is the same.",
+  "join-not-reciprocal": ofTraces(
+    warning(
+      ({ differenceDb }: { differenceDb: number }) => `S21 and S12 differ by ${differenceDb.toFixed(0)} dB.`,
+      "Check the calibration, and that the board is the same.",
+    ),
   ),
   "join-symmetrical": warning(
     ({ run }: { run: number }) =>
@@ -277,10 +293,16 @@ const JOINING = {
 };
 
 const EXPORTING = {
+  predicted: ofTraces(
+    warning(
+      ({ model, board }: { model: number; board: string }) =>
+        `Predicted by tunebench from model ${model} of board ${board}, not measured.`,
+    ),
+  ),
   // More states than the chosen kind of file holds.
   "export-limit": refusal(asWritten, (_, at) =>
     at.either(
-      "Choose fewer states with --states or --where, or export to a folder.",
+      "Choose fewer states, or give --out a folder or an .mdf file.",
       'To export fewer states, or to a folder, use "tunebench export" on a terminal.',
     ),
   ),

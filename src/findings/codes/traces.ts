@@ -89,8 +89,9 @@ export const TRACES = {
   "one-path": ofTraces(
     notes(
       "bench",
-      ({ mismatchDb }: { mismatchDb: number }) =>
-        `One direction cannot remove the mismatch of port 2 (up to ${mismatchDb.toFixed(0)} dB), which stays in S11 and S21.`,
+      ({ mismatchDb }: { mismatchDb: number | null }) =>
+        `One direction cannot remove the mismatch of port 2${mismatchDb === null ? "" : ` (up to ${mismatchDb.toFixed(0)} dB)`}, ` +
+        "which stays in S11 and S21.",
       (_, at) =>
         `For a full correction, repeat the run with the board reversed and use "tunebench join"${at.either("", " on a terminal")}.`,
     ),

@@ -8,7 +8,7 @@ import { type Arrays, isTexts } from "./variables.js";
 
 export const MAT_SIGNATURE = "MATLAB 5.0 MAT-file, exported by tunebench";
 
-const TYPE = { int8: 1, int32: 5, uint32: 6, double: 9, matrix: 14, utf16: 17 };
+const TYPE = { int8: 1, int32: 5, uint32: 6, double: 9, matrix: 14, utf8: 16, utf16: 17 };
 const CLASS = { cell: 1, char: 4, double: 6, complexDouble: 0x0806 };
 
 /** `s` is ports × ports × points × states, so that `s(:, :, :, k)` is what the RF Toolbox's `sparameters` takes. */
@@ -42,8 +42,13 @@ export function writeMat({ vectors, bias, points, ports, networks }: Arrays): It
 
 function vectorOf(name: string, vector: Arrays["vectors"][string]): Buffer {
   if (typeof vector === "string") {
-    const data = element(TYPE.utf16, Buffer.from(vector, "utf16le"));
-    return matrix(name, CLASS.char, [vector === "" ? 0 : 1, vector.length], data);
+    // SciPy counts characters, and fails on one that takes two units of UTF-16. Such a text is written as SciPy writes it.
+    const { length } = [...vector];
+    const data =
+      length === vector.length
+        ? element(TYPE.utf16, Buffer.from(vector, "utf16le"))
+        : element(TYPE.utf8, Buffer.from(vector));
+    return matrix(name, CLASS.char, [vector === "" ? 0 : 1, length], data);
   }
   if (!isTexts(vector)) return matrix(name, CLASS.double, [vector.length, 1], doubles(vector));
   return matrix(name, CLASS.cell, [vector.length, 1], Buffer.concat(vector.map((text) => vectorOf("", text))));

@@ -21,6 +21,18 @@ export function csvRow(cells: readonly Cell[]): string {
   return `${cells.map(csvCell).join(",")}\n`;
 }
 
+export const CONTROL_PREFIX = "control:";
+
+/** A title in the form in which titles are compared. */
+export function keyOf(title: string): string {
+  return title.toLowerCase().replaceAll(" ", "_");
+}
+
+/** The title of a control's column: `control:state` for one that is named like a fixed column. */
+export function controlTitle(control: string, isFixed: (title: string) => boolean): string {
+  return isFixed(control) || control.startsWith(CONTROL_PREFIX) ? CONTROL_PREFIX + control : control;
+}
+
 /** The text that `csvCell` was given. */
 export function unguarded(cell: string): string {
   const text = cell.replace(/([;\t\r\n])'(?='*[ "]*[=+\-@])/g, "$1");

@@ -1,50 +1,16 @@
-import { blankNetwork, measuredParameters, parameterIndex } from "../../rf/network.js";
+import { blankNetwork } from "../../rf/network.js";
 import { parseElement } from "../columns/elements.js";
-import type { SweepState } from "../json/write.js";
-import { exactText, parseDecimal } from "../text/decimal.js";
+import { parseDecimal } from "../text/decimal.js";
+import { type Records, recordComments } from "../text/records.js";
 import { checkLimit, checkStateCount, type Reading, refuse, type Source } from "../text/source.js";
 import { isRemark, plainCharacters, quoted } from "../text/text.js";
-import { csvRow, separatorOf, splitCells, type TextRow, textRows, unguarded } from "./rows.js";
-
-// One row per state, frequency and measured parameter:
-// state, a column per voltage, label, frequency_hz, parameter, re, im, db, deg, z0_1, z0_2, …, and correction if known
-
-type NumberedState = SweepState & { readonly index: number };
-
-const VALUE_TITLES = ["label", "frequency_hz", "parameter", "re", "im", "db", "deg"];
-
-export function tidyHeader(controls: readonly string[], ports: number, correction?: string): string {
-  const references = Array.from({ length: ports }, (_, port) => `z0_${port + 1}`);
-  return csvRow(["state", ...controls, ...VALUE_TITLES, ...references, ...(correction ? ["correction"] : [])]);
-}
-
-export function tidyRows(state: NumberedState, controls: readonly string[], correction?: string): string {
-  const { index, bias, label, network } = state;
-  const { frequencies, z0, s } = network;
-  const start = csvRow([index, ...controls.map((control) => bias[control]), label]).slice(0, -1);
-  const parameters = measuredParameters(network).map((name) => ({ name, at: 2 * parameterIndex(name, z0.length) }));
-  const end = csvRow(correction ? [...z0, correction] : z0);
-  let text = "";
-  for (let point = 0; point < frequencies.length; point++) {
-    const hz = exactText(frequencies[point]);
-    for (const { name, at } of parameters) {
-      const [re, im] = s.subarray(2 * z0.length ** 2 * point + at);
-      const db = re === 0 && im === 0 ? "" : (20 * Math.log10(Math.hypot(re, im))).toFixed(4);
-      const degrees = (Math.atan2(im, re) * (180 / Math.PI)).toFixed(3);
-      text += `${start},${hz},${name},${exactText(re)},${exactText(im)},${db},${degrees},${end}`;
-    }
-  }
-  return text;
-}
+import { CONTROL_PREFIX, keyOf, separatorOf, splitCells, type TextRow, textRows, unguarded } from "./rows.js";
+import { isFixedTitle } from "./tidy-write.js";
 
 export function isTidyHeader(text: string): boolean {
   if (!/frequency[_ ]hz/i.test(text)) return false;
   const titles = splitCells(text, separatorOf(text)).map(keyOf);
   return ["state", "frequency_hz", "parameter", "re", "im"].every((title) => titles.includes(title));
-}
-
-function keyOf(title: string): string {
-  return title.toLowerCase().replaceAll(" ", "_");
 }
 
 interface Header {
@@ -61,7 +27,10 @@ interface Cells {
   number(column: string | number): number;
 }
 
-interface Gathered extends Omit<Reading, "network"> {
+interface Gathered extends Pick<Reading, "variables" | "label"> {
+  /** The cells under "findings" and "record". */
+  readonly codes: string;
+  record: string;
   readonly state: string;
   readonly line: number;
   readonly z0: readonly number[];
@@ -79,7 +48,12 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
     if (!header && isTidyHeader(row.text)) {
       const separator = separatorOf(row.text);
       const titles = splitCells(row.text, separator).map(unguarded);
-      header = { separator, titles, text: row.text, places: new Map(titles.map((title, at) => [keyOf(title), at])) };
+      // Release 0.2 wrote a control's name as it was, between the first column and the other fixed ones.
+      const places = new Map(titles.map((title, at) => [keyOf(title), at])).set(
+        "state",
+        titles.map(keyOf).indexOf("state"),
+      );
+      header = { separator, titles, places, text: row.text };
     }
     if (!header || row.text === header.text || isRemark(row.text)) continue;
     const cells = cellsOf(source, row, header);
@@ -90,6 +64,7 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
       if (seen.has(state)) refuse(source, row.line, `the rows of state ${state} are not together. Sort it by state.`);
       checkLimit(source, row.line, "states", seen.add(state).size);
     }
+    current.record ||= cells.text("record");
     addValue(source, current, cells);
   }
   yield finished(source, current ?? refuse(source, null, "it holds no rows of data."));
@@ -116,15 +91,19 @@ function startState(source: Source, { line, text, number }: Cells, { titles, pla
   while (places.has(`z0_${z0.length + 1}`)) checkLimit(source, line, "ports", z0.push(number(`z0_${z0.length + 1}`)));
   if (z0.length === 0 || z0.some((ohms) => ohms <= 0))
     refuse(source, line, "it needs z0_1, z0_2, … above 0 Ω, one for each port.");
-  const isOurs = (title: string): boolean => VALUE_TITLES.includes(title) || /^(?:state|z0_\d+|)$/.test(title);
+  const isOurs = (title: string, at: number): boolean =>
+    title === "" || (isFixedTitle(title) && places.get(keyOf(title)) === at);
   // A column of remarks may have been added in a spreadsheet.
   const isVoltage = (title: string, at: number): boolean =>
-    !isOurs(keyOf(title)) && (/^[uv]/i.test(title) || parseDecimal(text(at)) !== undefined);
+    !isOurs(title, at) &&
+    (/^[uv]/i.test(title) || title.startsWith(CONTROL_PREFIX) || parseDecimal(text(at)) !== undefined);
+  const nameOf = (title: string): string =>
+    title.startsWith(CONTROL_PREFIX) ? title.slice(CONTROL_PREFIX.length) : title;
   const variables = Object.fromEntries(
-    titles.flatMap((title, at) => (isVoltage(title, at) ? [[title, number(at)]] : [])),
+    titles.flatMap((title, at) => (isVoltage(title, at) ? [[nameOf(title), number(at)]] : [])),
   );
   const label = unguarded(text("label"));
-  return { state: text("state"), line, z0, points: new Map(), comments: [], variables, label };
+  return { state: text("state"), line, z0, points: new Map(), codes: text("findings"), record: "", variables, label };
 }
 
 function addValue(source: Source, { z0, points }: Gathered, { line, text, number }: Cells): void {
@@ -144,12 +123,21 @@ function addValue(source: Source, { z0, points }: Gathered, { line, text, number
     refuse(source, line, "the state is larger than the limit of 128 MB.", "too-large");
 }
 
-function finished(source: Source, { z0, points, line, state, ...rest }: Gathered): Reading {
+function finished(source: Source, { z0, points, line, state, codes, record, ...rest }: Gathered): Reading {
   const network = blankNetwork(Float64Array.from(points.keys()).sort(), z0);
   const size = 2 * z0.length ** 2;
   for (const [point, hz] of network.frequencies.entries()) network.s.set(points.get(hz) ?? [], point * size);
   const gap = network.s.findIndex((value, at) => Number.isNaN(value) !== Number.isNaN(network.s[at % size]));
-  if (gap < 0) return { ...rest, network, isExported: true };
+  if (gap < 0) return { ...rest, network, isExported: true, comments: recordComments(recordsIn(record, codes)) };
   const problem = `state ${state} has other parameters at ${network.frequencies[Math.floor(gap / size)]} Hz`;
   return refuse(source, line, `${problem} than at its first frequency: it is cut short.`);
+}
+
+/** Where the record was damaged, or deleted with its row, the codes that every row has stand in for it. */
+function recordsIn(record: string, codes: string): Records {
+  try {
+    return Object(JSON.parse(unguarded(record)));
+  } catch {
+    return { findings: Array.from(codes.matchAll(/\S+/g), ([code]) => ({ code })) };
+  }
 }

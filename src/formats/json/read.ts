@@ -1,6 +1,7 @@
 import { messageOf } from "../../findings/errors.js";
 import { blankNetwork, type Network } from "../../rf/network.js";
-import { CORRECTION_RECORD, checkLimit, type Reading, refuse, type Source, unknownFormat } from "../text/source.js";
+import { LONGEST_RECORD, recordComments } from "../text/records.js";
+import { checkLimit, type Reading, refuse, type Source, unknownFormat } from "../text/source.js";
 
 const MAX_DEPTH = 20;
 
@@ -24,9 +25,13 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
   if (z0.some((ohms) => ohms <= 0)) refuse(source, null, '"z0" must be above 0 Ω for each port.');
   let count = 0;
   for (const _ of spansIn(source, member("states").start)) checkLimit(source, null, "states", ++count);
-  const stated = members.get("correction");
-  const isShort = stated && stated.end - stated.start < 1000;
-  const comments = isShort ? [`${CORRECTION_RECORD}: ${JSON.stringify(parse(source, stated))}`] : [];
+  const [correction, findings] = ["correction", "findings"].map((key) => {
+    const span = members.get(key);
+    if (span && span.end - span.start > 30 * LONGEST_RECORD)
+      refuse(source, null, `"${key}" is past the limit of its size.`, "too-large");
+    return span && parse(source, span);
+  });
+  const comments = recordComments({ correction, findings: findings ?? [] });
   let index = 0;
   for (const span of spansIn(source, member("states").start)) {
     const fail = (problem: string): never => refuse(source, lineAt(source, span.start), `state ${index}: ${problem}.`);

@@ -1,29 +1,32 @@
 import type { Bias } from "../../base/bias.js";
 import type { Network } from "../../rf/network.js";
 import { exactText } from "../text/decimal.js";
+import type { Records } from "../text/records.js";
 
 export interface SweepState {
   readonly bias: Bias;
   readonly network: Network;
   readonly label?: string;
+  /** For a predicted state: the error to expect. */
+  readonly errorDb?: number;
 }
 
 /**
  * Writes `{frequencies, z0, states: [{bias, s}]}` a state at a time, with `s[point][row][column] = [re, im]`, or null
- * for a parameter that was not measured. All states share the first one's frequencies and references.
+ * for a parameter that was not measured. All states share the first one's frequencies and references. `records` follow them.
  */
-export function* writeSweepDocument(states: Iterable<SweepState>, correction?: object): Generator<string> {
+export function* writeSweepDocument(states: Iterable<SweepState>, records: Records = {}): Generator<string> {
   let started = false;
-  for (const { bias, network, label } of states) {
+  for (const { bias, network, label, errorDb } of states) {
     const before = started
       ? ","
       : `{"frequencies":[${network.frequencies.join()}],"z0":[${network.z0.join()}],"states":[`;
-    const labelled = label ? `"label":${JSON.stringify(label)},` : "";
-    yield `${before}\n{"bias":${JSON.stringify(bias)},${labelled}"s":${matrices(network)}}`;
+    const about = JSON.stringify({ bias, label: label || undefined, errorDb });
+    yield `${before}\n${about.slice(0, -1)},"s":${matrices(network)}}`;
     started = true;
   }
-  const ending = correction ? `,"correction":${JSON.stringify(correction)}` : "";
-  yield started ? `\n]${ending}}\n` : '{"frequencies":[],"z0":[],"states":[]}\n';
+  const ending = JSON.stringify(records).slice(1).replace(/^"/, ',"');
+  yield started ? `\n]${ending}\n` : '{"frequencies":[],"z0":[],"states":[]}\n';
 }
 
 function matrices({ z0, s }: Network): string {

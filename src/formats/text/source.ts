@@ -4,6 +4,7 @@ import { InputError } from "../../findings/errors.js";
 import { about, type Finding, finding, sentenceOf } from "../../findings/finding.js";
 import type { TextCode } from "../../findings/table.js";
 import type { Network } from "../../rf/network.js";
+import { FINDING_RECORD, LONGEST_RECORD } from "./records.js";
 import { LOST } from "./text.js";
 
 /** What settles a file that is ambiguous. Each is the `import` flag of the same name. */
@@ -41,9 +42,6 @@ export interface Reading {
   /** Set for one of several stacked blocks. `comments` are then only those above this block. */
   readonly block?: { readonly index: number; readonly line: number };
 }
-
-/** Starts the comment that holds, as JSON, how an exported run was corrected. */
-export const CORRECTION_RECORD = "Correction record";
 
 type Named = Pick<TextFile, "file"> & Partial<TextFile>;
 
@@ -104,6 +102,7 @@ export function checkStateCount(source: TextFile, pattern: RegExp, spare = 0): v
 
 /** Keeps a comment, up to a number and length that any real header stays under. */
 export function keepComment(comments: string[], comment: string): void {
+  const longest = comment.startsWith(FINDING_RECORD) ? LONGEST_RECORD : 1000;
   // A copy, since a mere slice would keep the text of the whole file in memory.
-  if (comment !== "" && comments.length < 300) comments.push(Buffer.from(comment.slice(0, 1000)).toString());
+  if (comment !== "" && comments.length < 300) comments.push(Buffer.from(comment.slice(0, longest)).toString());
 }
