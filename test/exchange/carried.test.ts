@@ -72,7 +72,10 @@ describe("a run with a finding that stops and one that was accepted", () => {
   test("passes both on to each file of its table", () => {
     const model = fitRun(from, 1, { kind: "embedding", accept: ["not-passive"] });
     const { network } = read("# GHz S RI R 50\n0.6 0.3 0.5\n3 0.3 0.5\n", "a.s1p");
-    const table = buildStoredTable(from, model, { bands: "B3", scenarios: [{ name: "a", file: "a.s1p", network }] });
+    const table = buildStoredTable(from, model, {
+      bands: "B3",
+      scenarios: [{ name: "a", file: "a.s1p", antenna: network }],
+    });
     for (const format of TABLE_FORMATS)
       expect(exportTable(table, format, "tuner", from.run(1))).toMatch(/not-passive.*uncorrected/s);
   });
