@@ -1,4 +1,5 @@
 import type { BenchFile } from "../drivers/bench-file.js";
+import { unseenControls } from "../src/bench/bench.js";
 import { isCode } from "../src/board/controls.js";
 import { controlRanges, type VoltageRange } from "../src/board/limits.js";
 import { worded } from "../src/findings/finding.js";
@@ -71,11 +72,13 @@ function ownPhase(jobs: readonly Job[], held: Held | null): BenchPhase {
   return "free";
 }
 
-function metersOf({ board }: BenchFile, levels: Levels): Pick<BenchStatus, "meters" | "outputs" | "voltages"> {
+function metersOf(file: BenchFile, levels: Levels): Pick<BenchStatus, "meters" | "outputs" | "voltages"> {
+  const { board } = file;
   const meters = board.controls.map((control): [string, Meter] => {
     const { setVolts = null, range = null, read = null } = levels[control] ?? {};
     const ageSeconds = Math.max(0, Date.now() - (read?.at ?? 0)) / 1000;
-    return [control, { setVolts, range, read: read && { volts: read.volts, ageSeconds } }];
+    const signAsSet = unseenControls(file).includes(control);
+    return [control, { setVolts, range, read: read && { volts: read.volts, ageSeconds, signAsSet } }];
   });
   const known = meters.flatMap(([control, { range }]) => (range ? [[control, furtherEnd(range)] as const] : []));
   const voltages = Object.fromEntries(known);

@@ -70,7 +70,6 @@ export interface Progress {
   readonly states: number;
   readonly planned: number | null;
   readonly secondsLeft: number | null;
-  readonly bias?: Bias;
   readonly prompt: Prompt | null;
 }
 
@@ -101,7 +100,8 @@ export const PASSING: readonly string[] = ["retried", "left-live", "still-live"]
 
 /** One control as it is now. Without a `range`, its value is unknown. */
 export interface Meter extends Pick<Level, "setVolts" | "range"> {
-  readonly read: { readonly volts: number; readonly ageSeconds: number } | null;
+  /** With `signAsSet`, the meter is ahead of a polarity relay and has read only the magnitude. */
+  readonly read: { readonly volts: number; readonly ageSeconds: number; readonly signAsSet: boolean } | null;
 }
 
 /** Whoever holds the bench, in this process or any other. */

@@ -51,10 +51,11 @@ function voltsText(range: VoltageRange | null): string {
   return minVolts === maxVolts ? `${fixed(minVolts)} V` : `${fixed(minVolts, 1)} to ${fixed(maxVolts, 1)} V`;
 }
 
-/** Where the value comes from: "set 12.00, read 11.99 V, 4 s ago". */
+/** Where the value comes from: "set 12.00 V, read 11.99 V, 4 s ago". A sign that was not read is "±". */
 function sources(meter: Meter | undefined): string {
   const { setVolts = null, read = null } = meter ?? {};
   if (!read) return setVolts === null ? "" : "as set, not read back";
   const set = setVolts === null ? "" : `set ${fixed(setVolts)} V\n`;
-  return `${set}read ${fixed(read.volts)} V, ${duration(read.ageSeconds)} ago`;
+  const volts = read.signAsSet ? `±${fixed(Math.abs(read.volts))}` : fixed(read.volts);
+  return `${set}read ${volts} V, ${duration(read.ageSeconds)} ago`;
 }

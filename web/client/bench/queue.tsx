@@ -18,8 +18,7 @@ export function Queue({ bench }: { bench: BenchState }): VNode | null {
       bench.jobs.findLastIndex(({ follows }) => !follows),
     ),
   );
-  const isPast = jobs.every(({ state }) => state === "ended") && bench.owner?.progress;
-  if (isPast || (jobs.length <= 1 && !jobs.some((job) => job.state === "queued" || refusalOf(job)))) return null;
+  if (jobs.length <= 1 && !jobs.some((job) => job.state === "queued" || refusalOf(job))) return null;
   return (
     <Card title="Queue">
       {jobs.map((job, at) => {

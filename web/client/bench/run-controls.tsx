@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
-import type { Progress } from "../../../src/run/control.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import type { Resumable } from "../../server/bench-router.js";
 import { useApi } from "../state/api.js";
@@ -11,7 +10,7 @@ import { ActionButton } from "../ui/button.js";
 import { labelsIn } from "./fields.js";
 
 /** Steers whoever owns the bench. */
-export function RunControls(_: { progress?: Progress }): VNode | null {
+export function RunControls(): VNode | null {
   const bench = benchState.use();
   const progress = bench?.owner?.progress;
   if (!bench || !progress) return null;
