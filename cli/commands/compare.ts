@@ -41,7 +41,7 @@ function report(
   { run, model, rmsDb, maxDb, ownFit, worst, byParameter, byBand, byState }: Comparison,
   board: Board | null,
 ): string {
-  if (ownFit?.flatters) return whyNoResidual(model, errorInWords(rmsDb));
+  if (!worst) return whyNoResidual(model, errorInWords(rmsDb));
   const table = <Row extends Residual>(heading: string, rows: readonly Row[], name: (row: Row) => string): string =>
     columns([
       [heading, "RMS error", "Worst error"],

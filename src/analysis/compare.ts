@@ -16,17 +16,20 @@ import { measuredRun } from "./measured-run.js";
 import { flattersItself } from "./own-fit.js";
 import { fittedReference, nominalReference, type Reference } from "./reference.js";
 
-export interface Comparison extends Residual {
+export interface Comparison {
   readonly run: number;
   /** Null for the board's nominal circuit. */
   readonly model: number | null;
+  /** For a model that was fitted to this run, its error on states left out of the fit. */
+  readonly rmsDb: number;
   /**
-   * Set if the model was fitted to this run. `rmsDb` is then its error on states left out of the fit, and every other
-   * figure only its distance from states that it has seen. `flatters` says if that lies far below its error.
+   * Set for such a model. Its `rmsDb`, and every figure below, is only the distance from states that the model has seen.
+   * Where that says nothing about its error, they are all null or empty.
    */
-  readonly ownFit: { readonly rmsDb: number; readonly flatters: boolean } | null;
+  readonly ownFit: { readonly rmsDb: number | null } | null;
+  readonly maxDb: number | null;
   /** Where `maxDb` occurs. */
-  readonly worst: { readonly state: number; readonly parameter: string; readonly hz: number };
+  readonly worst: { readonly state: number; readonly parameter: string; readonly hz: number } | null;
   readonly byParameter: readonly (Residual & { readonly parameter: string })[];
   /** The board's bands that hold a compared frequency. */
   readonly byBand: readonly (Residual & { readonly band: string })[];
@@ -79,12 +82,12 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   if (byState.length === 0) throw new InputError(`The model covers no state of run ${run}: ${skipped.reason}.`);
 
   const { rmsDb, maxDb } = residualOf(mergeTallies(cells.flat()));
-  return {
+  const comparison: Comparison = {
     run,
     model: options.model ?? null,
     rmsDb: own?.crossValidatedDb ?? rmsDb,
     maxDb,
-    ownFit: own ? { rmsDb, flatters: flattersItself(own) } : null,
+    ownFit: own ? { rmsDb } : null,
     worst: {
       state: worst.state,
       parameter: parameters[worst.cell % parameters.length],
@@ -108,6 +111,8 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
       ].map((text) => finding("not-compared", { text })),
     ],
   };
+  if (!own || !flattersItself(own)) return comparison;
+  return { ...comparison, ownFit: { rmsDb: null }, maxDb: null, worst: null, byParameter: [], byBand: [], byState: [] };
 }
 
 /**

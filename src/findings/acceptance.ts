@@ -35,9 +35,6 @@ export function howToAccept(findings: readonly Finding[], at: Place): string {
     ...new Set(findings.filter((found) => found.effect === "stops" && objects(found)).map(({ code }) => code)),
   ];
   if (codes.length === 0) return "";
-  const how = at.either(
-    `give --accept ${codes.join(",")}`,
-    `write ${codes.join(", ")} in the field "Accept", or under "accept" in the bench file`,
-  );
+  const how = at.either(`give --accept ${codes.join(",")}`, `write ${codes.join(", ")} in the field "Accept"`);
   return `To go on despite that, ${how}.`;
 }

@@ -118,7 +118,9 @@ test("beside its own fit, a run has the held-out error and the fit's findings, a
   expect(compareRun(store, run, { model })).toMatchObject({
     rmsDb: crossValidatedDb,
     findings,
-    ownFit: { flatters: true },
+    ownFit: { rmsDb: null },
+    maxDb: null,
+    byState: [],
   });
   expect(compareRun(store, twin, { model })).toMatchObject({ ownFit: null, findings: [] });
   const { span } = heatMap(store, { run, state: 0, metric: "error", model });

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { importFiles } from "../../src/exchange/import.js";
+import { errorDbAt } from "../../src/model/error-bar.js";
 import { openDashboard } from "../support/dashboard.js";
 import { storeRecalibration, storeSweep } from "../support/history.js";
 import { eventually, launchChromium, openPage } from "./browser.js";
@@ -18,6 +19,8 @@ async function newDashboard() {
   const open = (path) => openPage(browser, app.origin + path, { viewport: { width: 1366, height: 768 } });
   return { store: app.store, open };
 }
+
+const inDb = (db) => `${Number(db.toFixed(1))} dB`.replace("-", "−");
 
 const filesOf = (folder) =>
   readdirSync(sample(folder)).map((name) => [`${folder}/${name}`, readFileSync(sample(folder, name), "latin1")]);
@@ -44,11 +47,16 @@ test("a folder of an unknown device goes from a drop to a fitted model", async (
   await page.getByLabel("Board serial").fill("D-7 ");
   await button("Import").dblclick();
   await dialog.getByText("Fit a model to it").waitFor();
+  await drop(page, filesOf("phase-shifter"));
+  await dialog.getByText("it was here already").waitFor();
+  await page.getByLabel("Tags", { exact: true }).fill("old");
+  await button("Import").click();
+  await dialog.getByText('Added the tag "old"').waitFor();
   await drop(page, [["hand.s1p", "# MHz S RI R 50\n800 0.2 0.1\n"]]);
   await dialog.getByText("hand.s1p, 1 state").waitFor();
   expect(await page.getByLabel("Board serial").inputValue()).toBe("");
   await page.goto("/runs/1?tab=model");
-  expect(store.runs()).toMatchObject([{ board: "phase-shifter", serial: "D-7", states: 44 }]);
+  expect(store.runs()).toMatchObject([{ board: "phase-shifter", serial: "D-7", states: 44, tags: ["old"] }]);
   expect(store.run(1).board.declared).toMatchObject([{ plus: "V", minVolts: 0, maxVolts: 25 }]);
   await page.getByText(/^imported on/).waitFor();
 
@@ -86,7 +94,7 @@ test("a run with no board is given one and a date, stands beside its fit with th
   await page.getByLabel("Kind").selectOption("interpolant");
   await button("Fit").click();
   await card("Complex error over the whole run").getByText("left out of the fit").first().waitFor();
-  const heldOut = `${Number(store.models()[0].crossValidatedDb.toFixed(1))} dB`.replace("-", "−");
+  const heldOut = inDb(store.models()[0].crossValidatedDb);
   for (const tab of ["Model and fit", "Traces"]) {
     await page.getByRole("link", { name: tab }).click();
     await page.getByText(heldOut).first().waitFor();
@@ -95,8 +103,15 @@ test("a run with no board is given one and a date, stands beside its fit with th
   expect(await page.locator("main").innerText()).not.toMatch(/[−-][123]\d\d(\.\d)? dB/);
   expect(store.runs()).toHaveLength(1);
 
+  const bar = errorDbAt(store.model(1).model, store.state(1, 0).set);
+  for (const tab of ["Against voltage", "Traces"]) {
+    await page.getByRole("link", { name: tab }).click();
+    await page.getByText(`error bar at this state: ${inDb(bar)}`).waitFor();
+  }
+
   await page.getByRole("link", { name: "Model and fit" }).click();
   await page.getByRole("link", { name: /^Open model/ }).click();
+  await card("Quality of the fit").getByText("from 0 V to 30 V").waitFor();
   const build = async (id) => {
     await page.getByLabel("Bands").fill("ISM=863MHz:870MHz");
     await button("Build table").click();

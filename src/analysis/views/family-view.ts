@@ -5,6 +5,7 @@ import type { BandwidthKind } from "../../rf/marker-search.js";
 import { pointsWithin } from "../../rf/network.js";
 import { type ComplexTrace, REFLECTION_FORMATS, type TraceFormat, type Values } from "../../rf/trace-formats.js";
 import { evenSample } from "./axes.js";
+import { expectationOf } from "./expectation.js";
 import { type Family, type FamilyQuery, familyOf, type Member } from "./family.js";
 import { formatFamily, locusAlong, relativeTo, type Source } from "./family-values.js";
 import { type Reading, readMarkers, type Searches, searchTrace } from "./readout.js";
@@ -57,7 +58,8 @@ export interface FamilyView extends Drawn {
   /** The active marker's frequency. */
   readonly hz: number;
   readonly along: readonly Along[];
-  /** These two are of the chosen state. */
+  /** These three are of the chosen state. `errorDb` is a fitted model's error bar. */
+  readonly errorDb?: number;
   readonly readings: readonly Reading[];
   readonly searches: Searches;
 }
@@ -103,11 +105,16 @@ export function familyView(store: Store, query: FamilyViewQuery): FamilyView {
       maximum: sampled(extremes("maximum", range)),
       locus: locusAlong(shown, point, sources[at]),
     })),
+    errorDb: measured.members[chosen].expected ? errorBarOf(store, query) : undefined,
     readings: readMarkers(swept, query.markers, []).map((reading, row) => {
       return { ...reading, [format]: formatted[0].along(marked[row])[chosen] };
     }),
     searches,
   };
+}
+
+function errorBarOf(store: Store, { run, state, model = "nominal", antenna }: FamilyQuery): number | undefined {
+  return expectationOf(store, run, { model, antenna }).errorDb?.(store.state(run, state).set);
 }
 
 /** A family's complex traces, cropped and thinned for a plot. */

@@ -10,7 +10,7 @@ import { type Outcome, outcomeOf } from "./outcome.js";
 import { gapsOf } from "./run-index.js";
 
 /** What a model expects of a state. The other two are as in `Expectation`. */
-interface Modelled {
+export interface Modelled {
   readonly traces: Traces;
   readonly errorDb?: number;
   readonly flatters?: boolean;

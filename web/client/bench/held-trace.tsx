@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import { evenSample } from "../../../src/analysis/views/axes.js";
-import { type NetworkView, networkView, type Traces, viewedNetwork } from "../../../src/analysis/views/network-view.js";
+import { type NetworkView, networkView, viewedNetwork } from "../../../src/analysis/views/network-view.js";
 import { type Outcome, outcomeOf } from "../../../src/analysis/views/outcome.js";
+import type { Modelled } from "../../../src/analysis/views/trace.js";
 import type { Bias } from "../../../src/base/bias.js";
 import { type Board, hasNetlist } from "../../../src/board/board.js";
 import { solveCircuit } from "../../../src/model/nominal.js";
@@ -11,7 +12,7 @@ import { align } from "../../../src/rf/align.js";
 import type { Network } from "../../../src/rf/network.js";
 import type { HeldView } from "../../server/bench-router.js";
 import { MOST_PARAMETERS } from "../../shared/request-sizes.js";
-import { NOMINAL, ParameterChoice } from "../run/choices.js";
+import { errorBarText, NOMINAL, ParameterChoice } from "../run/choices.js";
 import { type Curve, curvesOf } from "../run/curves.js";
 import { DifferencePlot, TracePlots } from "../run/trace-plots.js";
 import { useParameters } from "../run/view.js";
@@ -59,6 +60,7 @@ export function HeldTrace({ unit, view, trace, isLive }: HeldTraceProps & { view
           <Badge tone={isLive ? "live" : "plain"}>{isLive ? "live" : "last trace, not live"}</Badge>
           <b>{now}</b>
           {frozen && <span>Frozen at {then}</span>}
+          {expected?.problem === null && <small>{errorBarText(expected.errorDb)}</small>}
         </div>
         {frozen && <Button text="Clear" onClick={() => frozenTrace.set(undefined)} />}
         <Button text="Freeze trace" onClick={() => frozenTrace.set({ trace, bias: view.bias })} />
@@ -101,21 +103,21 @@ function useModel({ unit: { board, serial }, trace }: HeldTraceProps): { model: 
 }
 
 /** What the chosen model expects at `bias`, on the trace's frequencies. */
-function useExpected({ unit, trace }: HeldTraceProps, bias: Bias): Outcome<{ traces: Traces }> | null {
+function useExpected({ unit, trace }: HeldTraceProps, bias: Bias): Outcome<Modelled> | null {
   const { model } = useModel({ unit, trace });
   const state = String(Object.entries(bias).map(([name, value]) => `${name}=${value}`));
   const path = withQuery(`/models/${model}/prediction`, { bias: state });
-  const fitted = useApi<Outcome<NetworkView>>(/^\d+$/.test(model) ? path : null).data;
+  const fitted = useApi<Outcome<NetworkView & Modelled>>(/^\d+$/.test(model) ? path : null).data;
   return useMemo(() => {
-    const onTrace = (network: Network, gaps: readonly number[]): Outcome<{ traces: Traces }> =>
+    const onTrace = (network: Network, gaps: readonly number[], errorDb?: number): Outcome<Modelled> =>
       network.z0.length === trace.z0.length
-        ? outcomeOf(() => networkView(align(network, gaps, viewedNetwork(trace)), MOST_PARAMETERS))
+        ? outcomeOf(() => ({ ...networkView(align(network, gaps, viewedNetwork(trace)), MOST_PARAMETERS), errorDb }))
         : { problem: "This model has another number of ports than the trace, so it is not shown." };
     if (model === "nominal" && hasNetlist(unit.board)) {
       const frequencies = Float64Array.from(evenSample(trace.frequencies, NOMINAL_POINTS));
       const solved = outcomeOf(() => solveCircuit(unit.board, frequencies, bias));
       return solved.problem === null ? onTrace(solved, []) : solved;
     }
-    return fitted?.problem === null ? onTrace(viewedNetwork(fitted), fitted.gaps) : (fitted ?? null);
+    return fitted?.problem === null ? onTrace(viewedNetwork(fitted), fitted.gaps, fitted.errorDb) : (fitted ?? null);
   }, [model, state, fitted, trace.frequencies.join()]);
 }

@@ -48,15 +48,15 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
   const sweep = preview?.groups.find(({ states, board }) => states > 1 && board === null);
   const found = current || preview?.controls ? preview?.controls : undefined;
   const choice = {
-    board: sweep && !sweep.existing && found ? NEW_BOARD : "",
+    board: preview?.earlierBoard ?? (sweep && !sweep.existing && found ? NEW_BOARD : ""),
     name: nameFrom(sweep?.title ?? ""),
     controls: {},
     ...chosen,
   };
   const undated = preview?.groups.some(({ startedAt }) => startedAt === null);
   const submit = action.submit(async () => {
-    const { newBoard } = boardKeys(choice, found);
-    const labels = { serial, tags, date: undated ? date : "", newBoard: newBoard && JSON.stringify(newBoard) };
+    const { board, newBoard } = boardKeys(choice, found);
+    const labels = { board, serial, tags, date: undated ? date : "", newBoard: newBoard && JSON.stringify(newBoard) };
     setDone({ files, result: await send("POST", "/import", formOf(files, { ...reading, ...labels })) });
   });
   const bound = (key: keyof typeof BLANK): Binding => ({

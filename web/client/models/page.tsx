@@ -12,7 +12,8 @@ import { FittedCurves, PartValues } from "./fitted.js";
 export function ModelPage({ id }: { id: string }): VNode {
   const { data: model, error } = useApi<ModelView>(`/models/${id}`);
   if (!model) return <Waiting error={error} />;
-  const { report } = model;
+  const { report, region } = model;
+  const bars = new Set([region.leastErrorDb, region.mostErrorDb].map(errorText));
   const runLink = `/runs/${model.run}?model=${model.id}`;
   const about = (
     <>
@@ -37,10 +38,15 @@ export function ModelPage({ id }: { id: string }): VNode {
           />
           <p class="muted">
             {model.parameters.join(", ")} {model.startHz === model.stopHz ? "at" : `from ${hertz(model.startHz)} to`}{" "}
-            {hertz(model.stopHz)}. The errors are RMS, and 100 % is the size of a total reflection. The one on states
-            left out is what to expect at a new state.
+            {hertz(model.stopHz)}. The errors are RMS, and 100 % is the size of a total reflection.
           </p>
-          {report.method && <Facts rows={[["Method", report.method]]} />}
+          <Facts
+            rows={[
+              ["It holds for", region.where],
+              ["A state's error bar there", [...bars].join(" to ")],
+              ["Method", report.method],
+            ]}
+          />
           {report.candidates && (
             <details>
               <summary>The models that were tried</summary>

@@ -62,8 +62,7 @@ export function ModelChoice({ run, view, errorDb }: TabProps & { errorDb?: numbe
   if (!board) return null;
   const all = [...run.models, ...(models ?? []).filter((model) => model.run !== run.run)];
   const chosen = all.find(({ id }) => String(id) === view.model);
-  const here = errorDb === undefined ? "" : ` At this state, expect up to ${errorText(errorDb)}.`;
-  const hint = chosen && `Held-out error: ${errorText(chosen.crossValidatedDb)}.${here}`;
+  const hint = chosen && `Held-out error: ${errorText(chosen.crossValidatedDb)}. ${errorBarText(errorDb)}`;
   const fitted = all.map(
     ({ id, kind, run: source }): Option => [
       String(id),
@@ -79,6 +78,10 @@ export function ModelChoice({ run, view, errorDb }: TabProps & { errorDb?: numbe
       {loads.length > 0 && <Select label="Antenna" param="antenna" none={none} options={loads} />}
     </>
   );
+}
+
+export function errorBarText(errorDb: number | undefined): string {
+  return errorDb === undefined ? "" : `Model's error bar at this state: ${errorText(errorDb)}.`;
 }
 
 export function useAntennas(board: string | undefined, ports: number): KnownAntenna[] {

@@ -112,21 +112,13 @@ function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & {
   const { model, worst, ownFit } = errors;
   const link = (values: Record<string, string | number>): string =>
     withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
-  const worstLink = link({ state: worst.state, parameters: worst.parameter, hz: worst.hz });
   // The page has already shown those of the run and of its own fit.
   const findings = errors.findings.filter(({ code }) => code === "extrapolated" || code === "not-compared");
-  const heldOut = ["RMS on states left out of the fit", ownFit && errorText(errors.rmsDb)] as const;
-  if (ownFit?.flatters) {
-    return (
-      <div class="stack">
-        <Findings findings={findings} />
-        <Card title="Complex error over the whole run">
-          <Facts large rows={[heldOut]} />
-          <p class="muted">{whyNoResidual(model, errorText(errors.rmsDb))}</p>
-        </Card>
-      </div>
-    );
-  }
+  const worstLink = worst && (
+    <a href={link({ state: worst.state, parameters: worst.parameter, hz: worst.hz })}>
+      {`${worst.parameter}, ${hertz(worst.hz)}`}
+    </a>
+  );
   return (
     <div class="stack">
       <Findings findings={findings} />
@@ -134,16 +126,17 @@ function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & {
         <Facts
           large
           rows={[
-            heldOut,
-            [ownFit ? "RMS on fitted states" : "RMS", errorText(ownFit?.rmsDb ?? errors.rmsDb)],
-            ["Worst", errorText(errors.maxDb)],
-            ["Worst at", <a href={worstLink}>{`${worst.parameter}, ${hertz(worst.hz)}`}</a>],
+            [ownFit ? "RMS on states left out of the fit" : "RMS", errorText(errors.rmsDb)],
+            ["RMS on fitted states", worst && ownFit && errorText(ownFit.rmsDb)],
+            ["Worst", worst && errorText(errors.maxDb)],
+            ["Worst at", worstLink],
           ]}
         />
         <p class="muted">
           The error is the distance between the measured and the modelled S-parameter. 100 % is the size of a total
           reflection.
-          {ownFit && " The model was fitted to this run, so only the first figure says how well it predicts."}
+          {!worst && ` ${whyNoResidual(model, errorText(errors.rmsDb))}`}
+          {worst && ownFit && " The model was fitted to this run, so only the first figure says how well it predicts."}
           {model === null &&
             " A real board often differs from its nominal circuit by tens of per cent until it is fitted."}
         </p>
@@ -156,13 +149,14 @@ function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & {
             cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias, board) || "none"}</a>,
           })}
         </div>
-        {errors.byBand.length > 0 && errorCard("By band", errors.byBand, { title: "Band", cell: ({ band }) => band })}
+        {errorCard("By band", errors.byBand, { title: "Band", cell: ({ band }) => band })}
       </div>
     </div>
   );
 }
 
-function errorCard<Row extends Residual>(title: string, rows: readonly Row[], first: Column<Row>): VNode {
+function errorCard<Row extends Residual>(title: string, rows: readonly Row[], first: Column<Row>): VNode | null {
+  if (rows.length === 0) return null;
   return (
     <Card title={title}>
       <DataTable rows={rows} columns={[first, ...ERRORS]} />

@@ -58,7 +58,7 @@ export function VoltageTab({ run, view }: TabProps): VNode {
         <Toggle label="Relative to the chosen state" param="relative" />
         {family && <MarkerInput frequencies={family.axis} hz={markers.hz} label={markers.all[markers.active].label} />}
         <BiasSliders states={states} state={state} numbered={family?.held === null} />
-        <ModelChoice run={run} view={view} />
+        <ModelChoice run={run} view={view} errorDb={family?.errorDb} />
         {run.layout.points > 1 && <ZoomChoice bands={run.bands} />}
       </aside>
       {family ? (

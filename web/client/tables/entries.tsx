@@ -64,8 +64,7 @@ export function Entries({ table, band, board }: { table: TableView; band: string
           The worst over each band. “Match” means a reflection of {brief(reflectionDb)} dB or less, and “gain”{" "}
           {brief(gainDb)} dB or more.
           {estimated && " With the antenna on, only the reflection is measured, so a verified gain is an estimate too."}
-          {entries.some(({ atStakeDb }) => atStakeDb !== undefined) &&
-            " “At stake” is the gain that an entry may lose against the board's best state."}
+          {entries.some(({ atStakeDb }) => atStakeDb !== undefined) && " “May lose” is against the board's best state."}
           {table.acrossScenarios.length > 0 && " Scenario “all” is the best single state for every scenario."}
         </small>
       }
@@ -81,11 +80,15 @@ export function Entries({ table, band, board }: { table: TableView; band: string
           }),
           column(`${figures[0][1]}, no tuner (dB)`, ({ untuned }) => untuned?.[figures[0][0]]),
           ...figures.flatMap(([key, name]) => [
-            column(`${name}, ${key === "gainDb" && estimated ? "estimated" : "predicted"} (dB)`, (entry) => entry[key]),
+            {
+              title: `${name}, ${key === "gainDb" && estimated ? "estimated" : "predicted"} (dB)`,
+              numeric: true,
+              cell: (entry: TableEntry) =>
+                withBar(entry[key], key === `${table.objective}Db` ? entry.errorDb : undefined),
+            },
             column(`${name}, verified (dB)`, ({ verified }) => verified?.[key]),
           ]),
-          column("Error bar (±dB)", ({ errorDb }) => errorDb),
-          column("At stake (dB)", ({ atStakeDb }) => atStakeDb),
+          column("May lose (dB)", ({ atStakeDb }) => atStakeDb),
           entries.some(({ keptFrom }) => keptFrom) && {
             title: "Kept from",
             class: "tight",
@@ -97,6 +100,10 @@ export function Entries({ table, band, board }: { table: TableView; band: string
       />
     </Card>
   );
+}
+
+function withBar(db: number | null | undefined, errorDb: number | undefined): string {
+  return errorDb === undefined ? fixed(db) : `${fixed(db)}\u00a0±${fixed(errorDb)}`;
 }
 
 function ageOf(instant: string): string {

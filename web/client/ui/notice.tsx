@@ -19,11 +19,11 @@ export function Warnings({ texts }: { texts: readonly (string | false | null | u
   ));
 }
 
-/** The server has worded them for a page. What stops the result is red. */
+/** The server has worded them for a page. What stops the result is red. An indented list is run in, to leave room for the plots. */
 export function Findings({ findings }: { findings: readonly Finding[] }): VNode[] {
   return findings.map(({ code, effect, accepted, message }) => (
     <p class={effect === "notes" || accepted ? "notice warn" : "notice bad"} key={message}>
-      {message} <code>{code}</code>
+      {message.replace(/(:?)\n +/g, (_, colon) => `${colon || ";"} `)} <code>{code}</code>
     </p>
   ));
 }

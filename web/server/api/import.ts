@@ -12,6 +12,8 @@ import { uploadedFiles } from "../upload.js";
 import { boardNamed, confirmedBoard, controlsIn, type FoundControls, newBoard } from "./boards.js";
 
 export interface ImportPreview extends ImportResult {
+  /** Where no board was named: the one that these files were imported with before. */
+  readonly earlierBoard?: string;
   /** Those of the board that the files suggest. Null if one was named, or they sweep no voltage and no code. */
   readonly controls: FoundControls | null;
 }
@@ -32,14 +34,25 @@ const storing = {
 };
 
 export const importRoutes = [
-  post("/import/preview", "job", reading, (store, input) =>
-    outcomeOf((): ImportPreview => {
-      const { boardFile, ...result } = previewImport(store, sourcesOf(input), optionsOf(store, input));
-      return { ...result, controls: boardFile === null ? null : controlsIn(boardFile) };
-    }),
-  ),
+  post("/import/preview", "job", reading, (store, input) => outcomeOf(() => previewUpload(store, input))),
   post("/import", "job", storing, importUpload),
 ];
+
+function previewUpload(store: Store, input: Input<typeof reading>): ImportPreview {
+  const read = (board: string | undefined) =>
+    previewImport(store, sourcesOf(input), optionsOf(store, { ...input, board }));
+  const { boardFile, ...result } = read(input.board);
+  const controls = boardFile === null ? null : controlsIn(boardFile);
+  // A run is recognised by its data together with its board, so the board of a run of the same name is tried too.
+  const titles = input.board ? [] : result.groups.flatMap(({ existing, title }) => (existing ? [] : title));
+  const earlierBoard = store
+    .runs({ procedure: "import", archived: "any" })
+    .find(({ board, title }) => board && titles.includes(title))?.board;
+  if (!earlierBoard) return { ...result, controls };
+  const { boardFile: _, ...again } = read(earlierBoard);
+  const isSame = again.groups.some(({ existing }) => existing) && again.refused.length <= result.refused.length;
+  return isSame ? { ...again, controls, earlierBoard } : { ...result, controls };
+}
 
 function importUpload(store: Store, input: Input<typeof storing>): ImportResult {
   const { newBoard, serial, tags, date } = input;

@@ -12,6 +12,7 @@ import { errorDbAt } from "../../../src/model/error-bar.js";
 import type { FittedModel } from "../../../src/model/fitted.js";
 import { nominalCurve } from "../../../src/model/loads.js";
 import { predict } from "../../../src/model/predict.js";
+import { regionReport } from "../../../src/model/region-report.js";
 import type { ModelSummary } from "../../../src/records/records.js";
 import type { Store } from "../../../src/records/store.js";
 import { planTable } from "../../../src/tuning/table-plan.js";
@@ -74,6 +75,7 @@ function modelView(store: Store, { id }: { id: number }) {
     stopHz: frequencies[frequencies.length - 1],
     parameters,
     report,
+    region: regionReport(model),
     /** The reasons to doubt the traces that it was fitted to. */
     doubts: doubtsAbout(store, { ...summary, model }),
     /** `nominalFarads` is empty for a curve that stands for no part of the netlist. */
