@@ -1,15 +1,16 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { type BenchFile, readBenchFile } from "../../drivers/bench-file.js";
-import { type BenchCheck, checkBench } from "../../drivers/check.js";
-import { type Extent, proveBench } from "../../drivers/prove/bench.js";
+import { checkBench } from "../../drivers/check.js";
+import { type Extent, proveBench, refuseLiveBench } from "../../drivers/prove/bench.js";
 import { driverReport, REPORT_FORMAT } from "../../drivers/prove/report.js";
 import { scan } from "../../drivers/scan.js";
 import { addressOf } from "../../drivers/transport/resource.js";
 import { traceTo } from "../../drivers/transport/trace.js";
 import { WireLog } from "../../drivers/transport/wire-log.js";
-import { errorFor, InputError } from "../../src/findings/errors.js";
-import { distinct, finding, objects } from "../../src/findings/finding.js";
+import { InputError } from "../../src/findings/errors.js";
+import { distinct, isA, objects } from "../../src/findings/finding.js";
+import type { Code } from "../../src/findings/table.js";
 import { acquire, briefHolder, inUse, withBench } from "../../station/ownership/acquire.js";
 import { leftLive } from "../../station/ownership/left-live.js";
 import { untilSignal } from "../../station/signals.js";
@@ -17,10 +18,10 @@ import { version } from "../../station/version.js";
 import { checkText, notTriedOn } from "../check-text.js";
 import { cannotWrite, readUserFile, writeUserFile } from "../files.js";
 import { benchOption, examples, jsonOption, traceOption } from "../options.js";
-import { columns, EXIT, findingText, print, warn } from "../output.js";
+import { columns, EXIT, findingText, note, print, warn } from "../output.js";
 
-/** Above any meter's offset. */
-const LIVE_VOLTS = 0.2;
+/** What a plain check guesses from the analyser's set-up, and a sweep shows. */
+const GUESSES: readonly Code[] = ["correction-off", "beyond-found-span"];
 
 interface Options {
   readonly bench?: string;
@@ -85,13 +86,14 @@ async function checkFile(options: Options): Promise<void> {
   const live = await leftLive(file);
   const [result, { proofs, findings: proved }, stopped] = await holding(file, extent, async (signal) => {
     const asked = await checkBench(file, { trace });
-    if (leadsOff) refuseLiveBench(asked);
+    if (leadsOff) await refuseLiveBench(file, asked.voltages, { trace });
     // A report needs the failure on its own record.
     const skip = extent.thorough ? [] : asked.instruments.filter(({ problem }) => problem).map(({ name }) => name);
     return [asked, await proveBench(file, extent, { trace: log.trace, skip, signal }), signal.aborted] as const;
   });
   const ok = !stopped && ![...result.findings, ...proved].some(objects);
-  const findings = distinct([...result.findings, ...proved, ...(live ? [live] : [])]);
+  const asked = result.findings.filter(({ code }) => !(GUESSES.includes(code) && proved.some(isA("runs-would-stop"))));
+  const findings = distinct([...asked, ...proved, ...(live ? [live] : [])]);
   const notTried = notTriedOn(file, extent);
   const tried = proofs.flatMap(({ name, results }) =>
     results.map(({ problem, ...step }) => ({
@@ -106,6 +108,7 @@ async function checkFile(options: Options): Promise<void> {
     [
       checkText(file.board, result, proofs),
       ...findings.filter((found) => found.effect === "stops" && objects(found)).map(findingText),
+      ...(stopped ? ["The check was stopped before its end."] : []),
       ...(notTried.length > 0 ? [`Not tried: ${notTried.join("; ")}.`] : []),
       ...(report !== undefined && !stopped ? [`Wrote ${report}, without addresses or serial numbers.`] : []),
     ].join("\n"),
@@ -117,7 +120,10 @@ async function checkFile(options: Options): Promise<void> {
 /** Holds the bench's lock. Where settings are changed, Ctrl-C and "off" end the work only once they are put back. */
 async function holding<T>(file: BenchFile, extent: Extent, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const stopping = new AbortController();
-  const stop = (): void => stopping.abort(new Error("it was stopped."));
+  const stop = (): void => {
+    if (!stopping.signal.aborted) note("Stopping: the instruments are being put back first.");
+    stopping.abort();
+  };
   if (Object.values(extent).some(Boolean)) void untilSignal().then(stop);
   const taken = await acquire(file.addresses, ({ type }) => {
     if (type === "off" && extent.leadsOff) stop();
@@ -125,12 +131,6 @@ async function holding<T>(file: BenchFile, extent: Extent, work: (signal: AbortS
   });
   if ("holder" in taken) throw inUse(taken.holder);
   return work(stopping.signal).finally(taken.lock.release);
-}
-
-/** A bench that holds a bias most likely has its board on, and zeroing one output at a time could harm it. */
-function refuseLiveBench({ voltages }: BenchCheck): void {
-  const live = Object.entries(voltages ?? {}).filter(([, volts]) => Math.abs(volts) > LIVE_VOLTS);
-  if (live.length > 0) throw errorFor(finding("outputs-live", { controls: live.map(([control]) => control) }));
 }
 
 function refuseOtherFile(path: string): void {

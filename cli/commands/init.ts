@@ -50,7 +50,7 @@ function nextSteps(files: readonly string[]): string {
     `Wrote ${files.join(", ")}.`,
     "",
     `Put your instruments' addresses in ${bench} ("tunebench check --scan" lists the ports), then:`,
-    `  tunebench check --bench ${bench}`,
+    `  tunebench check --bench ${bench} --sweep`,
     `  tunebench run ${procedure} --bench ${bench}`,
     "",
     "Or, with no hardware, in two terminals:",

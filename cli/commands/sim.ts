@@ -47,7 +47,7 @@ export default function define(command: Command): void {
     .option("--log <file>", "append a JSON line whenever a true voltage changes")
     .addOption(choice("--antenna <scenario>", "put the antenna on the board", SCENARIOS))
     .option("--ageing <amount>", "age the board: 0 is new, 1 has drifted well off its table", quantityIn(""))
-    .addOption(choice("--transport <name>", "how the analyser is reached", ["socket", "vxi11", "hislip"]))
+    .addOption(choice("--transport <name>", "how the analyser is reached", ["socket", "vxi11", "hislip", "prologix"]))
     .addOption(choice("--supply <name>", "the model for --bias supplies", Object.keys(BIAS_SUPPLIES)))
     .option(
       "--calibrated <from:to>",

@@ -3,6 +3,8 @@ import { counted } from "../../src/base/counted.js";
 import { spanInWords } from "../../src/base/units.js";
 import type { Report, Vna } from "../../src/bench/instruments.js";
 import { errorFor } from "../../src/findings/errors.js";
+import { finding } from "../../src/findings/finding.js";
+import { correctionFindings, describeCorrection } from "../../src/records/correction.js";
 import type { SweepSettings } from "../../src/records/setup.js";
 import { type Network, traceOf } from "../../src/rf/network.js";
 import { describeFound } from "../vna/examine.js";
@@ -24,20 +26,24 @@ export async function proveAnalyser(vna: Vna, plan: AnalyserPlan, steps: Steps, 
   let last: Network | undefined;
 
   async function sweep(changes: Partial<SweepSettings> = {}): Promise<string> {
-    const { parameters, frequencies } = await vna.configure({ ...settings, ...changes }, report);
-    const { raw } = await vna.sweep();
+    const { parameters, frequencies, corrections } = await vna.configure({ ...settings, ...changes }, report);
+    // Only a run knows whether its database has a calibration that replaces the analyser's.
+    for (const { code, message } of last ? [] : correctionFindings(corrections)) {
+      report(finding("runs-would-stop", { code, cause: message }));
+    }
+    const { raw } = await vna.sweep(steps.stopped);
     last = raw;
     for (const parameter of parameters) {
       const plausible = traceOf(raw, parameter).every((part) => Math.abs(part) < LARGEST_S);
       steps.demand(plausible, `gave values of ${parameter} that no passive board has.`);
     }
     const span = spanInWords([frequencies[0], frequencies[frequencies.length - 1]]);
-    return `${parameters.join(", ")} at ${counted(frequencies.length, "point")}, ${span}`;
+    return `${parameters.join(", ")} at ${counted(frequencies.length, "point")}, ${span}, correction ${describeCorrection(corrections)}`;
   }
 
   if ((await steps.attempt("sets up and sweeps", sweep)) && thorough) {
     await steps.attempt("sweeps afresh", async () => {
-      const { raw } = await vna.sweep();
+      const { raw } = await vna.sweep(steps.stopped);
       steps.demand(!isDeepStrictEqual(raw.s, last?.s), "gave the same trace twice, noise and all.");
     });
     await steps.attempt("averages", () => sweep({ averages: 3 }));
@@ -46,7 +52,7 @@ export async function proveAnalyser(vna: Vna, plan: AnalyserPlan, steps: Steps, 
     if (!settings.asFound) await steps.attempt("sweeps bands", () => sweep({ segments: bandsWithin(settings) }));
     await steps.attempt("sweeps after reconnecting", () => vna.reconnect().then(() => sweep()));
   }
-  await steps.attempt("gives its set-up back", async () => {
+  await steps.tidy("gives its set-up back", async () => {
     const [refusal] = (await vna.giveBack?.()) ?? [];
     if (refusal) throw errorFor(refusal);
     const after = await vna.found?.();

@@ -1,12 +1,17 @@
+import type { Bias } from "../../src/base/bias.js";
 import type { Instrument, Report } from "../../src/bench/instruments.js";
 import { sweepSettings } from "../../src/bench/sweep-choices.js";
 import { withAcceptance } from "../../src/findings/acceptance.js";
-import { about, type Finding } from "../../src/findings/finding.js";
+import { errorFor } from "../../src/findings/errors.js";
+import { about, type Finding, finding, isA } from "../../src/findings/finding.js";
 import type { BenchFile } from "../bench-file.js";
 import { connectSupply, connectVna, type OpenOptions } from "../connect.js";
 import { type AnalyserPlan, proveAnalyser } from "./analyser.js";
 import { type StepResult, Steps } from "./steps.js";
 import { proveSupply, type SupplyPlan } from "./supply.js";
+
+/** Above any meter's offset. */
+const LIVE_VOLTS = 0.2;
 
 /** What `check` is to try, beyond asking. */
 export interface Extent {
@@ -34,7 +39,10 @@ export async function proveBench(
 ): Promise<{ proofs: Proof[]; findings: Finding[] }> {
   const proofs: Proof[] = [];
   const findings: Finding[] = [];
-  const report: Report = (found) => void findings.push(withAcceptance(found, file.accept));
+  const report: Report = (found) => {
+    const isAccepted = isA("runs-would-stop")(found) && file.accept.includes(found.values.code);
+    if (!isAccepted) findings.push(withAcceptance(found, file.accept));
+  };
 
   async function prove<T extends Instrument>(
     name: string,
@@ -43,9 +51,9 @@ export async function proveBench(
     work: (instrument: T, steps: Steps) => Promise<void>,
   ): Promise<void> {
     if (skip.includes(name) || signal?.aborted) return;
-    const steps = new Steps(name);
+    const steps = new Steps(name, signal);
     let identity = "";
-    await steps.attempt("answers", async () => {
+    await steps.tidy("answers", async () => {
       const instrument = await connect();
       identity = instrument.identity;
       await work(instrument, steps).finally(() => instrument.close());
@@ -71,10 +79,29 @@ export async function proveBench(
       name,
       plan,
       () => connectSupply(file, name, options),
-      (supply, steps) => proveSupply(supply, plan, steps, signal),
+      (supply, steps) => proveSupply(supply, plan, steps),
     );
   }
   return { proofs, findings };
+}
+
+/**
+ * A bench that holds a voltage most likely has its board on, and zeroing one output at a time could harm it. The supplies
+ * are asked as well as the controls, since a rail is no control, and one silent instrument leaves the controls unread.
+ */
+export async function refuseLiveBench(file: BenchFile, controls: Bias | null, options: OpenOptions): Promise<void> {
+  const isLive = (volts: number): boolean => Math.abs(volts) > LIVE_VOLTS;
+  const outputs = Object.entries(controls ?? {}).flatMap(([control, volts]) => (isLive(volts) ? control : []));
+  for (const name of outputs.length > 0 ? [] : Object.keys(file.supplies)) {
+    // A supply that cannot be opened or read is not exercised either, and its own test says why.
+    const supply = await connectSupply(file, name, options).catch(() => undefined);
+    for (const channel of channelsInUse(file, name)) {
+      const reading = await supply?.measure(channel).catch(() => undefined);
+      if (reading && reading.state !== "off" && isLive(reading.volts)) outputs.push(`channel ${channel} of ${name}`);
+    }
+    await supply?.close();
+  }
+  if (outputs.length > 0) throw errorFor(finding("outputs-live", { outputs }));
 }
 
 /** Any other channel may be feeding someone else's work. */

@@ -16,7 +16,7 @@ const AMPERES = 0.005;
 const [POLL_MS, LEAST_PATIENCE_MS] = [100, 2000];
 
 /** Reads every channel, and takes those of the plan through a few volts and back to their safe state. */
-export async function proveSupply(supply: Supply, plan: SupplyPlan, steps: Steps, signal?: AbortSignal): Promise<void> {
+export async function proveSupply(supply: Supply, plan: SupplyPlan, steps: Steps): Promise<void> {
   const channels = supply.channels.map((_, index) => index + 1);
   const settings = (): Promise<unknown> => Promise.all(channels.map((channel) => supply.setting(channel)));
 
@@ -38,7 +38,7 @@ export async function proveSupply(supply: Supply, plan: SupplyPlan, steps: Steps
     await supply.protect(channel, { amperes: AMPERES + limitErrorAmperes, overVolts: LEVELS_VOLTS[0] + 1 });
     await supply.switchOn(channel);
     for (const volts of levels) {
-      signal?.throwIfAborted();
+      steps.stopped?.throwIfAborted();
       await supply.setVolts(channel, volts);
       await settlesAt(channel, volts);
     }
@@ -52,9 +52,9 @@ export async function proveSupply(supply: Supply, plan: SupplyPlan, steps: Steps
     steps.demand(isDeepStrictEqual(await settings(), before), "has other settings after it was only read.");
   });
   for (const channel of reads ? plan.exercise : []) {
-    if (signal?.aborted) return;
+    if (steps.stopped?.aborted) return;
     await steps.attempt(`drives channel ${channel}`, () => exercise(channel));
-    const safe = await steps.attempt(`makes channel ${channel} safe`, async () => {
+    const safe = await steps.tidy(`makes channel ${channel} safe`, async () => {
       await supply.makeSafe(channel);
       await settlesAt(channel, 0);
       return supply.safeState === "off" ? "off" : "on at 0 V";

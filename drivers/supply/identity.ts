@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { findingOf, InstrumentError } from "../../src/findings/errors.js";
+import { finding, isA } from "../../src/findings/finding.js";
 import type { Link, Wire } from "../transport/link.js";
 
 /** A USB serial adapter holds bytes back for up to 16 ms. */
@@ -26,6 +28,13 @@ export function askIdentity(link: Link, query: string, unterminated?: RegExp): P
     while (NO_IDENTITY.test(printable(line)));
     return { text: printable(line), replyTerminator: /\r$/.test(line) && !line.includes("\n") ? "\r" : "\n" };
   });
+}
+
+/** Throws `cause` again, with this advice if it is silence. */
+export function adviseOnSilence(link: Link, cause: unknown, advice: string): never {
+  const found = findingOf(cause);
+  if (!isA("no-answer")(found)) throw cause;
+  throw new InstrumentError(link.name, finding("no-answer", { ...found.values, advice }), { transient: true, cause });
 }
 
 export function printable(text: string): string {

@@ -1,14 +1,13 @@
 import { suggest } from "../../src/base/suggest.js";
 import type { Supply } from "../../src/bench/supply.js";
-import { findingOf, InputError, InstrumentError } from "../../src/findings/errors.js";
-import { finding, isA } from "../../src/findings/finding.js";
+import { InputError } from "../../src/findings/errors.js";
 import { badModule, lastingFault } from "../faults.js";
 import type { Link, SerialSettings } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { checkedSupply } from "./checked.js";
 import { SCPI_SUPPLIES } from "./descriptions.js";
 import type { SupplyDriver, SupplyOptions } from "./driver.js";
-import { askIdentity } from "./identity.js";
+import { adviseOnSilence, askIdentity } from "./identity.js";
 import { KORAD_IDENTITY, ka3005p } from "./ka3005p.js";
 import { rd6006 } from "./rd6006.js";
 
@@ -65,10 +64,8 @@ async function recognise(link: Link): Promise<SupplyDriver> {
   // A DP832's serial port wants the CR; a Siglent, which has no serial port, objects to it.
   const query = link.transport === "serial" ? "*IDN?\r\n" : "*IDN?\n";
   const { text } = await askIdentity(link, query, KORAD_IDENTITY).catch((cause: unknown) => {
-    const found = findingOf(cause);
-    if (!isA("no-answer")(found)) throw cause;
     const advice = "An E3631A on RS-232, an RD6006 and some Korads answer only once `driver:` names them.";
-    throw new InstrumentError(link.name, finding("no-answer", { ...found.values, advice }), { transient: true, cause });
+    return adviseOnSilence(link, cause, advice);
   });
   const driver = Object.values(SUPPLY_DRIVERS).find(({ identity }) => identity?.test(text));
   if (driver) return driver;

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { badModule, lastingFault } from "../faults.js";
 import type { Wire } from "../transport/link.js";
-import { respell } from "../transport/spelling.js";
+import { headerOf, respell } from "../transport/spelling.js";
 import type { SupplyDriver } from "./driver.js";
 import { keepEssentials } from "./essentials.js";
-import { askIdentity, type Identity, printable } from "./identity.js";
+import { adviseOnSilence, askIdentity, type Identity, printable } from "./identity.js";
 import type { ScpiSupplyDescription } from "./scpi-description.js";
 import { ScpiOutputs } from "./scpi-outputs.js";
 import { SupplyTalk } from "./scpi-talk.js";
@@ -33,8 +33,9 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
       const link = await address.link(family.serial);
       const gapMs = address.options.gapMs ?? family.dialect?.gapMs ?? 0;
       const busyMs = address.options.gapMs === undefined ? (family.busyMs ?? 0) : 0;
+      const remote = [family.remote?.(link.transport) ?? []].flat();
       const greet = async (wire: Wire, terminator: string): Promise<void> => {
-        for (const command of [family.remote?.(link.transport) ?? []].flat()) {
+        for (const command of remote) {
           const spelt = respell(command, link.replace ?? {});
           if (spelt) await wire.write(spelt + terminator);
           await sleep(Math.max(gapMs, busyMs));
@@ -42,7 +43,15 @@ export function scpiSupply(...models: [ScpiSupplyDescription, ...ScpiSupplyDescr
       };
       const identify = async (terminator: string): Promise<Identity & { terminator: string }> => {
         await link.exchange((wire) => greet(wire, terminator));
-        return { ...(await askIdentity(link, `*IDN?${terminator}`)), terminator };
+        const identity = await askIdentity(link, `*IDN?${terminator}`).catch((cause) => {
+          if (remote.length === 0) throw cause;
+          // Until it is in remote mode it answers nothing, so its refusal of that command cannot be read.
+          const advice =
+            `Check that it is on. It answers only after "${remote[0]}": if its manual spells that otherwise, add ` +
+            `replace: { "${headerOf(remote[0])}": "ITS:SPELLING" } to its entry in the bench file.`;
+          return adviseOnSilence(link, cause, advice);
+        });
+        return { ...identity, terminator };
       };
       const usual = family.dialect?.terminator ?? "\n";
       const { text, replyTerminator, terminator } = await identify(usual).catch((error) => {

@@ -1,10 +1,11 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { alterFirmware } from "../../sim/scpi/firmware.js";
 import { deviceOf, editBench, startedBias, state } from "../drivers/bias/opened.js";
 import { found } from "../drivers/coded.js";
-import { cli } from "../support/cli.js";
+import { say } from "../support/analyser.js";
+import { cli, startCli } from "../support/cli.js";
 import { simBench } from "../support/sim.js";
 
 const highestVolts = ({ changes }) => Math.max(...changes.flatMap(({ across }) => Object.values(across).map(Math.abs)));
@@ -40,6 +41,36 @@ test("--leads-off is not believed of a bench that holds a bias", async () => {
   const before = sim.changes.length;
   const { code, stderr } = await cli(["check", "--bench", sim.path, "--leads-off"]);
   expect([code, stderr, sim.changes.length]).toEqual([2, expect.stringContaining("[outputs-live]"), before]);
+});
+
+test("--leads-off is not believed while a module's rail is on, even with every control at 0 V", async () => {
+  const { sim } = await startedBias();
+  const { code, stderr } = await cli(["check", "--bench", sim.path, "--leads-off"]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("channel 2 of psu")]);
+});
+
+test("--sweep says that runs will refuse a stretched calibration, unless the bench file accepts it", async () => {
+  const sim = await simBench({ vna: "ena", calibratedHz: [690e6, 1e9] });
+  const check = async () => (await cli(["check", "--bench", sim.path, "--sweep", "--json"])).json();
+  const { tried, findings } = await check();
+  expect(tried[0].details).toContain("correction stretched");
+  expect(findings).toEqual([found("runs-would-stop", { code: "stretched" })]);
+  editBench(sim.path, (settings) => Object.assign(settings, { accept: ["stretched"] }));
+  expect((await check()).findings.map(({ code }) => code)).not.toContain("runs-would-stop");
+});
+
+test("Ctrl-C ends the sweep of a check, gives the set-up back and writes no report", async () => {
+  const sim = await simBench({ vna: "ena", realtime: true });
+  editBench(sim.path, (settings) => Object.assign(settings, { sweep: { points: 401, ifbw: "300Hz" } }));
+  const setUp = () => say(deviceOf(sim, "vna"), "SENS1:SWE:POIN?;:SENS1:FREQ:STAR?;:TRIG:SOUR?");
+  const [before, { heard }] = [await setUp(), alterFirmware(deviceOf(sim, "vna"))];
+  const path = join(sim.folder, "drivers.json");
+  const { child, done } = startCli(["check", "--bench", sim.path, "--report", path, "--json"]);
+  await vi.waitUntil(() => heard.has("TRIG:SING"), { timeout: 60_000 });
+  child.kill("SIGINT");
+  const { code, stdout } = await done;
+  expect(JSON.parse(stdout).tried).toMatchObject([{ step: "gives its set-up back", problem: null }]);
+  expect([code, await setUp(), existsSync(path)]).toEqual([130, before, false]);
 });
 
 test("a run that meets an unknown command does not try again, and keeps its last exchanges", async () => {

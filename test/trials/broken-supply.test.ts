@@ -45,21 +45,27 @@ async function cycle(folder, name, alter) {
   return { heard: [...firmware.heard], error, reached, waited, highest, left: Object.values(volts) };
 }
 
-test.each(Object.keys(SCPI_SUPPLIES))("each command of %s, broken, is named or was optional", async (name) => {
+// One test for all supplies, so that their timeouts are sat out side by side.
+test("each command of each SCPI supply, broken, is named or was optional", async () => {
   const folder = scratchFolder();
   writeFileSync(join(folder, "board.yaml"), BOARD);
-  const { heard, reached } = await cycle(folder, name, () => {});
-  expect(reached).toBeCloseTo(5, 2);
-  // A query may also meet plain silence. Without an identity nothing shows that an instrument is there.
-  const faults = heard
-    .filter((header) => header !== "*IDN?")
-    .flatMap((header) => (header.endsWith("?") ? ["refuse", "ignore"] : ["refuse"]).map((how) => [how, header]));
-  await pLimit(16).map(faults, async ([how, header]) => {
+  const faults = [];
+  for (const name of Object.keys(SCPI_SUPPLIES)) {
+    const { heard, reached } = await cycle(folder, name, () => {});
+    expect(reached, name).toBeCloseTo(5, 2);
+    // A query may also meet plain silence. Without an identity nothing shows that an instrument is there.
+    for (const header of heard.filter((each) => each !== "*IDN?")) {
+      for (const how of header.endsWith("?") ? ["refuse", "ignore"] : ["refuse"]) faults.push([name, how, header]);
+    }
+  }
+  await pLimit(40).map(faults, async ([name, how, header]) => {
     const { error, reached, waited, highest, left } = await cycle(folder, name, (firmware) => firmware[how](header));
-    const label = `${how} ${header}: ${error?.message}`;
+    const label = `${name}, ${how} ${header}: ${error?.message}`;
     if (error) {
-      expect.soft(error, label).toMatchObject({ code: "bad-command", transient: false });
-      expect.soft(error.finding.values.header, label).toBe(header.replace("?", ""));
+      // An E3631A that is not in remote mode cannot be told from one that is switched off.
+      const expected = header === "SYST:REM" ? { code: "no-answer" } : { code: "bad-command", transient: false };
+      expect.soft(error, label).toMatchObject(expected);
+      expect.soft(error.message, label).toContain(`replace: { "${header.replace("?", "")}": `);
     } else expect.soft(reached, label).toBeCloseTo(5, 2);
     expect.soft(waited, label).toBeLessThanOrEqual(MOST_TIMEOUTS);
     expect.soft(highest, label).toBeLessThan(5.01);

@@ -83,9 +83,14 @@ export const INSTRUMENTS = {
   misbehaves: family("bench"),
   "outputs-live": refuses(
     "operator",
-    ({ controls }: { controls: string[] }) =>
-      `The outputs were not tested, since there is a voltage on ${controls.join(", ")}.`,
+    ({ outputs }: { outputs: string[] }) =>
+      `The outputs were not tested, since there is a voltage on ${outputs.join(", ")}.`,
     'Run "tunebench off", and take the leads off the supplies.',
+  ),
+  "runs-would-stop": notes(
+    "bench",
+    ({ cause }: { code: string; cause: string }) =>
+      `Runs will refuse this sweep, unless their database holds a calibration from calibrate-vna. ${cause}`,
   ),
   // No driver knows its identity.
   "unknown-instrument": family("bench"),

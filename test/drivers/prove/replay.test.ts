@@ -25,16 +25,16 @@ it("fails a replay in which the instrument answers otherwise", async () => {
   const supply = instruments.find(({ name }) => name !== "vna");
   const wire = supply.wire.map(([direction, text], at) => [
     direction,
-    direction === "<" && supply.wire[at - 1][1].startsWith("MEAS") ? "40\n" : text,
+    direction === "<" && supply.wire[at - 1][1].startsWith(":READ?") ? "40\r" : text,
   ]);
   expect(simulated).toBe(true);
-  expect((await replay({ ...supply, wire }))[1]).toMatchObject({ step: "drives channel 2", code: "misbehaves" });
+  expect((await replay({ ...supply, wire }))[1]).toMatchObject({ step: "drives channel 1", code: "misbehaves" });
 });
 
 it.each([
   ["librevna", "ka3005p"],
   ["hp8753", "keithley2450"],
-  ["nanovna", "rd6006"],
+  ["ena", "rd6006"],
 ])("a report of %s and %s holds no address or serial number, and can be replayed", async (vna, supply) => {
   const sim = await simBench({ vna, supply, bias: "supplies", board: "series-varactor" });
   editBench(sim.path, (settings) => {
@@ -50,4 +50,19 @@ it.each([
   const logged = JSON.parse(text).instruments.filter(({ wire }) => wire.length > 1);
   expect(logged).toHaveLength(supply === "rd6006" ? 1 : 2);
   for (const instrument of logged) expect(await replay(instrument)).toEqual(outcomes(instrument));
+});
+
+it("hides a host's name and number, and leaves the numbers that only look like the serial number", async () => {
+  const sim = await simBench();
+  editBench(sim.path, ({ vna }) => Object.assign(vna, { resource: "TCPIP::lab7::5025::SOCKET" }));
+  const [log, identity] = [new WireLog(), "Acme,VNA-3,000001,1.2.3.4"];
+  log.trace("vna", "<", `${identity}\n`);
+  log.trace("vna", ">", "SENS1:FREQ:STAR 1000001\n");
+  log.trace("vna", "!", "cannot open TCPIP::lab7::5025::SOCKET: LAB7 is 192.0.2.7 or 2001:db8::7");
+  const proofs = [{ name: "vna", identity, plan: {}, results: [] }];
+  expect(JSON.parse(driverReport(readBenchFile(sim.path), proofs, log, "0.0.0")).instruments[0].wire).toEqual([
+    ["<", "Acme,VNA-3,XXXXXX,1.2.3.4\n"],
+    [">", "SENS1:FREQ:STAR 1000001\n"],
+    ["!", "cannot open ADDRESS: ADDRESS is ADDRESS or ADDRESS"],
+  ]);
 });
