@@ -1,6 +1,6 @@
 // The kinds of bench on which sweeps and recalibrations are tried. A new kind is one more row.
 
-import { add, div, type Matrix, mul, ONE, sub, turn } from "../independent/arithmetic.js";
+import { add, type Complex, div, type Matrix, mul, ONE, sub, turn } from "../independent/arithmetic.js";
 import type { Build, Volts } from "../independent/board.js";
 import type { Cause } from "./diagnosis.js";
 import { type Draw, drawFrom } from "./draw.js";
@@ -52,6 +52,7 @@ export const FAULTY = {
   "cable-knocked": (draw) => ({ stepDegrees: draw.between(3, 15) }),
   "warming-up": (draw) => ({ warming: draw.between(0.02, 0.08) }),
   "bad-trace": (draw) => ({ distort: dropout(draw.whole(2, 14), draw.between(0.3, 0.8)) }),
+  "loose-connector": (draw) => ({ distort: looseFor(draw.whole(4, 12), draw.whole(1, 5), draw.decades(10, 200)) }),
   "very-noisy": (draw) => ({ noiseDb: draw.between(-30, -18) }),
 } satisfies Kinds;
 
@@ -152,4 +153,21 @@ function extended(seconds: number): Setup["distort"] {
 
 function dropout(when: number, factor: number): Setup["distort"] {
   return (s, _, sweep) => (sweep === when ? s.map((value) => mul(value, [factor, 0])) : s);
+}
+
+/** For some sweeps, a poor contact puts `ohms` in series with port 1. The traces stay passive and reciprocal. */
+export function looseFor(from: number, sweeps: number, ohms: number): Setup["distort"] {
+  const [back, through] = [ohms / (ohms + 100), 100 / (ohms + 100)];
+  return (s, _, sweep) => {
+    if (sweep < from || sweep >= from + sweeps) return s;
+    const [s11, s12, s21, s22] = s;
+    const loop = sub(ONE, mul([back, 0], s11));
+    const passed = (value: Complex, factor: number): Complex => div(mul(value, [factor, 0]), loop);
+    return [
+      add([back, 0], passed(s11, through ** 2)),
+      passed(s12, through),
+      passed(s21, through),
+      add(s22, passed(mul(s12, s21), back)),
+    ];
+  };
 }

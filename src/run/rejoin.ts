@@ -127,7 +127,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     report(await checks.tryControls());
     if (journal.provenance.findings.some(isA("unrepeatable"))) return doubts();
     report(driftFindings(journal.provenance.stability?.driftDb)[0]);
-    report(await checks.tryLowerPower());
+    if (doubts().length === 0) report(await checks.tryOddState());
+    if (doubts().length === 0) report(await checks.tryLowerPower());
     return doubts();
   }
 

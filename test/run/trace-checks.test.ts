@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { add, mul, turn } from "../../benchmarks/independent/arithmetic.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
-import { echo } from "../../benchmarks/scorecard/benches.js";
+import { echo, looseFor } from "../../benchmarks/scorecard/benches.js";
 import { drawFrom } from "../../benchmarks/scorecard/draw.js";
 import { worstOffDb } from "../../benchmarks/scorecard/truth.js";
 import sweep from "../../procedures/sweep.js";
@@ -109,6 +109,12 @@ describe("a miss stops the run as early as it shows, and stays with its states",
     expect(code).toBe("unrepeatable");
     expect(values.size).toBeGreaterThan(0.05);
     expect(values.size).toBeLessThan(2 * Math.sin((3 * Math.PI) / 180) + 0.005);
+  });
+
+  test.each([1, 4])("a connector that is loose for %s sweeps, and sound again by the end", async (sweeps) => {
+    const { status, findings, store, run } = await swept({ distort: looseFor(11, sweeps, 20) });
+    expect(worstOffDb(independentBoard({}), [...store.states(run)])).toBeGreaterThan(-20);
+    expect({ status, stops: stops({ findings }) }).toEqual({ status: "missed", stops: ["unrepeatable"] });
   });
 
   test("diodes that rectify a strong signal", async () => {

@@ -11,6 +11,7 @@ import type { Acquired } from "../rig.js";
 import type { Session } from "../session.js";
 import { changeBetween, noiseIn } from "../trace-change.js";
 import { Following, type Measured } from "./following.js";
+import { oddState } from "./odd-state.js";
 import { passiveAndReciprocal } from "./passive.js";
 import { differences, type Excess, excessOver, noiseMargin, TOLERANCE, type TraceTest } from "./tolerance.js";
 
@@ -35,6 +36,7 @@ export class TraceChecks {
   /** The state in which a varactor has the least voltage, and so rectifies first. */
   private leastBiased: Measured;
   private leastPower = 0;
+  private states = 0;
   private margin: Float64Array | undefined;
   /** A test that has been missed is not made again, where the user has accepted that. */
   private passivityIsMissed = false;
@@ -84,13 +86,13 @@ export class TraceChecks {
     return { swept, miss };
   }
 
-  /** Sweeps a stored state again, and says where it differs beyond the tolerance. */
-  async repeat(state: Measured): Promise<{ again: Network; excess: Excess | undefined }> {
+  /** Sweeps a stored state again, and says where it differs beyond the tolerance. `before` is the state that led to it. */
+  async repeat(state: Measured, before?: Bias): Promise<{ again: Network; excess: Excess | undefined }> {
     const { rig, bench } = this.session;
     // A part with hysteresis repeats only if it comes the same way as at first.
-    const fromRest = (): Promise<Acquired> =>
-      rig.move(zeroBias(bench.description.board)).then(() => this.settled(state));
-    const { swept: again, miss } = await this.confirmed(await this.settled(state), equals(state.network), fromRest);
+    const sameWay = (): Promise<Acquired> =>
+      rig.move(before ?? zeroBias(bench.description.board)).then(() => this.settled(state));
+    const { swept: again, miss } = await this.confirmed(await this.settled(state), equals(state.network), sameWay);
     this.last = again;
     return { again: again.network, excess: miss };
   }
@@ -98,6 +100,20 @@ export class TraceChecks {
   /** Finds a control that is dead by now. */
   async tryControls(): Promise<Finding | undefined> {
     return this.following?.tryAll(this.last);
+  }
+
+  /** Finds a disturbance that has passed again, by repeating the state that is least like the others. */
+  async tryOddState(): Promise<Finding | undefined> {
+    const { rig, bench, store, journal, prepared, dryRun } = this.session;
+    const { board } = bench.description;
+    if (journal.run === null || dryRun || prepared.procedure.diagnoses || !(await this.mustBePassive()))
+      return undefined;
+    await rig.move(zeroBias(board));
+    const from = journal.position - this.states;
+    const odd = oddState(board, store, journal.run, from, this.states);
+    if (odd === undefined || odd === from) return undefined;
+    const { excess } = await this.repeat(store.state(journal.run, odd), store.state(journal.run, odd - 1).set);
+    return excess && finding("unrepeatable", excess);
   }
 
   /** Finds a board that the test signal biases. The bench must have been seen to repeat. */
@@ -120,6 +136,7 @@ export class TraceChecks {
 
   private remember(state: Measured): void {
     const { board } = this.session.bench.description;
+    this.states++;
     this.last = copyOf(state);
     if (isLessBiased(board, state.set, this.leastBiased.set)) this.leastBiased = this.last;
     this.leastPower = Math.min(this.leastPower || Infinity, powerIn(state.network));
