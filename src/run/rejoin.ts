@@ -17,6 +17,8 @@ import { changeBetween } from "./trace-change.js";
  * together. Where a resumed run leaves its replay, it sees to it that the same thing is connected again.
  */
 export interface Rejoin {
+  /** How many connections have had a state so far. */
+  readonly connections: number;
   sawPrompt(message: string): void;
   sawReplayed(state: Measured): void;
   sawDrift(): void;
@@ -41,6 +43,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   let lastReplayed: Measured | undefined;
   let checks: TraceChecks | undefined;
   let due = { drift: false, closing: false };
+  let connections = 0;
   let announced = false;
   /** No two runs give a prompt the same id, so that a late answer cannot reach the next run. */
   let prompts = Date.now();
@@ -74,6 +77,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
 
   function checksFrom(state: Measured): TraceChecks {
     due = { drift: true, closing: true };
+    if (!checks) connections++;
     checks ??= new TraceChecks(session, setup, state);
     return checks;
   }
@@ -133,6 +137,9 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   }
 
   return {
+    get connections() {
+      return connections;
+    },
     goLive,
     measureDrift,
     close,

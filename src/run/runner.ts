@@ -13,6 +13,7 @@ import { distinct, type Finding, finding, objects, sentenceOf } from "../finding
 import type { Check, RunStatus } from "../records/records.js";
 import type { Stability } from "../records/setup.js";
 import { analyserSetup } from "./analyser-setup.js";
+import { checkStoredWiring } from "./checks/wiring.js";
 import { createContext } from "./context.js";
 import { cannotResume, instrumentDifference } from "./differences.js";
 import type { PreparedRun } from "./prepare.js";
@@ -40,7 +41,10 @@ export interface Outcome {
   readonly stability: Stability | null;
 }
 
-type Ending = Pick<Outcome, "status" | "result" | "error">;
+type Ending = Pick<Outcome, "status" | "result" | "error"> & {
+  /** Set for a run that came to its end with no prompt between its states. */
+  readonly isOneConnection?: boolean;
+};
 
 /**
  * Runs or resumes a procedure on an open bench. However it ends, the step under way ends first, then the outputs are
@@ -52,7 +56,7 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
   const onStop = (): void => progress.change({ phase: "stopping" });
   steering.stopped.addEventListener("abort", onStop);
 
-  let ending = await execute(session);
+  let { isOneConnection, ...ending } = await execute(session);
   // The procedure may have left calls or timers behind. From here on, none of them may move a voltage.
   steering.stop(new Aborted("The run has ended."));
   await session.idle();
@@ -70,6 +74,8 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
   try {
     for (const found of notGivenBack) session.report(found);
     if (stillLive) journal.addFinding(stillLive);
+    const miswiring = isOneConnection && !stillLive && checkStoredWiring(session);
+    if (miswiring && objects(session.report(miswiring))) ending = { ...ending, status: "missed" };
     if (safety && recorded) record(session, ending, exchanges, safety);
   } catch (error) {
     // A run whose status could not be saved must not be reported as done.
@@ -99,7 +105,8 @@ async function execute(session: Session): Promise<Ending> {
       journal.assertReplayed();
       return rejoin.close();
     });
-    return { status: journal.provenance.findings.some(objects) ? "missed" : "done", result, error: null };
+    const status = journal.provenance.findings.some(objects) ? "missed" : "done";
+    return { status, result, error: null, isOneConnection: rejoin.connections === 1 };
   } catch (thrown) {
     if (steering.stopped.aborted) {
       const { reason } = steering.stopped;

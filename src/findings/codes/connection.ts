@@ -64,7 +64,7 @@ export const CONNECTION = {
     stops(
       "operator",
       (_: { port: string }) => "The board seems to be turned round: the traces fit with its ports reversed.",
-      ({ port }) => `Connect the analyser's port 1 to "${port}".`,
+      ({ port }) => `Connect the analyser's port 1 to "${port}", or correct the order of the ports in the board file.`,
     ),
   ),
   "swapped-leads": ofTraces(

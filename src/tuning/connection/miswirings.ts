@@ -16,9 +16,19 @@ export interface Miswiring {
 /** The shares of its voltage that a lead is tried with. The varactor's own tolerance covers those between. */
 const WRONG_GAINS = [0.55, 0.8];
 
-/** The mistakes that can be made with the bias leads and the analyser. The data must hold every S-parameter. */
+/** The mistakes that can be made with the bias leads and the analyser, and that would show in these data. */
 export function miswirings(data: FitData): Miswiring[] {
-  return [...ofLeads(data), ...ofAnalyser(data)];
+  const shown = ofLeads(data).filter((wrong) => String(wrong.data.across) !== String(data.across));
+  return [...shown, ...ofAnalyser(data)];
+}
+
+export function isOnePath({ parameters, z0 }: FitData): boolean {
+  return parameters.length < z0.length ** 2;
+}
+
+/** The same measurements, of the board with its two ports exchanged. */
+export function turnedRound(data: FitData): FitData {
+  return { ...data, board: { ...data.board, ports: data.board.ports.toReversed() } };
 }
 
 function ofLeads(data: FitData): Miswiring[] {
@@ -54,34 +64,33 @@ function ofLeads(data: FitData): Miswiring[] {
 }
 
 function ofAnalyser(data: FitData): Miswiring[] {
-  const { board, z0 } = data;
-  const [first, second] = board.ports;
-  const turned = finding("turned-round", { port: first });
-  const negated = (ports: readonly number[]): Miswiring => ({
+  const { board, z0, parameters, values } = data;
+  const negated = (names: readonly string[]): Miswiring => ({
     finding: finding("wrong-calibration", { seen: "short-for-open" }),
-    data: withMatrices(data, (s) =>
-      s.data.map((value, at) => (ports.some((port) => at >> 1 === port * (s.rows + 1)) ? -value : value)),
-    ),
+    data: {
+      ...data,
+      values: values.map((row) =>
+        row.map((value, at) =>
+          names.includes(parameters[Math.floor((at * parameters.length) / row.length)]) ? -value : value,
+        ),
+      ),
+    },
   });
-  const at75Ohms = {
-    finding: finding("wrong-calibration", { seen: "75-ohms" }),
-    data: withMatrices(
-      data,
-      (s) =>
-        changeReferences(
-          s,
-          z0.map(() => 75),
-          z0,
-        ).data,
-    ),
-  };
+  // One path cannot be referred to another impedance, and its board is turned round on purpose, to measure the other.
+  if (isOnePath(data)) return [negated(["S11"])];
+  const from75Ohms = (s: Matrix): Float64Array => changeReferences(s, Array(z0.length).fill(75), z0).data;
+  const at75Ohms = { finding: finding("wrong-calibration", { seen: "75-ohms" }), data: withMatrices(data, from75Ohms) };
+  const turned = finding("turned-round", { port: board.ports[0] });
   if (z0.length === 1) {
-    const otherWay = { ...data, board: { ...board, ports: [second, first] } };
-    return [at75Ohms, negated([0]), ...(board.ports.length === 2 ? [{ finding: turned, data: otherWay }] : [])];
+    return [
+      at75Ohms,
+      negated(["S11"]),
+      ...(board.ports.length === 2 ? [{ finding: turned, data: turnedRound(data) }] : []),
+    ];
   }
   // Reversing S11, S12, S21, S22 exchanges the two ports.
   const otherWay = withMatrices(data, (s) => s.data.map((_, at) => s.data[at ^ 6]));
-  return [at75Ohms, ...[[0], [1], [0, 1]].map(negated), { finding: turned, data: otherWay }];
+  return [at75Ohms, ...[["S11"], ["S22"], ["S11", "S22"]].map(negated), { finding: turned, data: otherWay }];
 }
 
 /** The data with the S-matrix of each state and frequency changed. */

@@ -11,6 +11,8 @@ import { miswirings } from "./miswirings.js";
 
 /** −38 dB. With its part values, pads and feed lines fitted, a netlist misses a sound board by −25 to −50 dB. */
 export const USUAL_MISFIT = 10 ** (-38 / 10);
+/** −28 dB. A fit that leaves less than this is about as good as usual. */
+export const GOOD_MISFIT = 10 * USUAL_MISFIT;
 /** −19 dB. A hypothesis that leaves more than this explains nothing. */
 const MOST_MISFIT = 10 ** (-19 / 10);
 /** The tracks, vias and DC blocks next to a coil or a varactor add about this much to it. */
@@ -18,8 +20,8 @@ const TRACK_HENRIES = 0.4e-9;
 /** A wrong part is expected near one of these multiples of its value, with this many times its usual spread. */
 const WRONG = { factors: [1 / 200, 1 / 8, 1 / 2.8, 2.8, 8, 200], spread: 2.5 };
 /** Successive halving: every fault gets a glance, the best get a short fit, and the best of those a full one. */
-const GLANCE = { points: 4, steps: 0, kept: 8 };
-const SHORT_FIT = { points: 4, steps: 2, kept: 3 };
+export const GLANCE = { points: 4, steps: 0, kept: 8 };
+export const SHORT_FIT = { points: 4, steps: 2, kept: 3 };
 
 /** Set for a wrong part: the factor by which its value is expected to be off. */
 type Fault = Hypothesis & { readonly wrong?: { readonly part: Part; readonly factor: number } };
@@ -30,34 +32,10 @@ type Fault = Hypothesis & { readonly wrong?: { readonly part: Part; readonly fac
  */
 export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; finding?: Finding } {
   const { board } = data;
-  const first = fitNetlistAfresh(data);
-  const sound: Fault = { data, posed: first.posed, prior: priorFor(first.posed) };
-  const plain = weigh(sound, USUAL_MISFIT, FULL_FIT, first.estimate.x);
-  // A fault can mislead the search for the feed lines, but not in a fit that is about as good as usual.
-  const delays = first.misfit - noise < 10 * USUAL_MISFIT ? feedDelays(first.posed) : undefined;
-  const faults: Fault[] = [
-    ...miswirings(data).map((wrong) => {
-      const posed = poseCircuit(wrong.data, delays);
-      return { ...wrong, posed, prior: priorFor(posed) };
-    }),
-    ...board.parts.flatMap((part) => WRONG.factors.flatMap((factor) => withWrongPart(sound, part, factor, delays))),
-  ];
-  // A gross fault shows from the nominal values. A mild one has bent the plain fit, and the same circuit is likelier with it.
-  const asFitted = ({ wrong, posed }: Fault): number[] =>
-    plain.posed.unknowns.map((unknown, at) =>
-      unknown.linear
-        ? plain.estimate.x[at] + (unknown.expected - posed.unknowns[at].expected) / unknown.spread
-        : plain.estimate.x[at] - (wrong ? offsetOf(unknown, wrong) : 0),
-    );
-  const finalists = [
-    ...promising(sound, best(faults, GLANCE), SHORT_FIT),
-    ...promising(
-      sound,
-      faults.filter(({ wrong }) => wrong),
-      GLANCE,
-      asFitted,
-    ),
-  ].map((fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x));
+  const { first, sound, plain, delays } = asConnected(data, noise);
+  const parts = wrongParts(sound, delays);
+  const faults: Fault[] = [...miswirings(data).map((wrong) => posedAs(wrong, delays)), ...parts];
+  const finalists = bestFitted(sound, plain, faults);
   const chosen = likeliest(plain, finalists, faults);
   const fit = plain.misfit < first.misfit ? plain : first;
   if (chosen.misfit - noise > MOST_MISFIT) {
@@ -74,6 +52,41 @@ export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; f
   };
 }
 
+/** The netlist fitted to a sound bench, and the delays of the feed lines if that fit can be trusted with them. */
+export function asConnected(data: FitData, noise: number) {
+  const first = fitNetlistAfresh(data);
+  const sound: Fault = { data, posed: first.posed, prior: priorFor(first.posed) };
+  const plain = weigh(sound, USUAL_MISFIT, FULL_FIT, first.estimate.x);
+  // A fault can mislead the search for the feed lines, but not in a fit that is about as good as usual.
+  return { first, sound, plain, delays: first.misfit - noise < GOOD_MISFIT ? feedDelays(first.posed) : undefined };
+}
+
+/** The hypothesis that the netlist gave these data, through feed lines that are searched for unless they are known. */
+export function posedAs(seen: Pick<Hypothesis, "data" | "finding">, delays?: readonly number[]): Hypothesis {
+  const posed = poseCircuit(seen.data, delays);
+  return { ...seen, posed, prior: priorFor(posed) };
+}
+
+export function wrongParts(sound: Hypothesis, delays?: readonly number[]): Fault[] {
+  const { parts } = sound.data.board;
+  return parts.flatMap((part) => WRONG.factors.flatMap((factor) => withWrongPart(sound, part, factor, delays)));
+}
+
+/** Those `faults` that may be likelier than a `sound` bench, whose fit is `plain`, each fitted in full. */
+export function bestFitted(sound: Fault, plain: NetlistFit, faults: readonly Fault[]) {
+  // A gross fault shows from the nominal values. A mild one has bent the plain fit, and the same circuit is likelier with it.
+  const asFitted = ({ wrong, posed }: Fault): number[] =>
+    plain.posed.unknowns.map((unknown, at) =>
+      unknown.linear
+        ? plain.estimate.x[at] + (unknown.expected - posed.unknowns[at].expected) / unknown.spread
+        : plain.estimate.x[at] - (wrong ? offsetOf(unknown, wrong) : 0),
+    );
+  const parts = faults.filter(({ wrong }) => wrong);
+  return [...promising(sound, best(faults, GLANCE), SHORT_FIT), ...promising(sound, parts, GLANCE, asFitted)].map(
+    (fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x),
+  );
+}
+
 /** The faults that fit best with some effort. So that no kind crowds out the others, two of each code are kept at most. */
 function best(faults: readonly Fault[], { kept, ...effort }: typeof GLANCE, startOf?: (fault: Fault) => number[]) {
   const ranked = faults
@@ -85,7 +98,7 @@ function best(faults: readonly Fault[], { kept, ...effort }: typeof GLANCE, star
 }
 
 /** Those of the best that do clearly better than a `sound` bench does with the same effort. */
-function promising(sound: Fault, ...[faults, ...how]: Parameters<typeof best>) {
+export function promising(sound: Fault, ...[faults, ...how]: Parameters<typeof best>) {
   const [rival] = best([sound], ...how);
   return best(faults, ...how).filter(({ cost }) => cost < rival.cost + Math.log(FALSE_ALARM));
 }
