@@ -25,13 +25,18 @@ export async function sendStep(drive: Drive, step: Bias): Promise<Output[]> {
     await sendRelays();
     await waits.pause(Math.max(...relayed.map(({ channel }) => channel.relay?.settleMs ?? 0)));
   }
+  const send = async (stage: readonly Output[]): Promise<void> => {
+    await sendRelays();
+    await everyOne(stage, (output) => output.write(goalOf(output)));
+  };
   const sent: Output[] = [];
   for (const stage of stagesFromZero(drive, written, goalOf)) {
     if (sent.length > 0) await waits.pause(waits.addedMs + Math.max(...sent.map(({ channel }) => channel.settleMs)));
+    // The reset may have come during the wait, so each stage begins with all that went before it. It ends with them too:
+    // no order is safe from a reset between two commands, but the harm then lasts only until the next few.
+    await send([...sent, ...stage]);
+    await send(sent);
     sent.push(...stage);
-    // The reset may have come during the wait, so each stage begins with all that went before it.
-    await sendRelays();
-    await everyOne(sent, (output) => output.write(goalOf(output)));
   }
   return sent;
 }
