@@ -54,7 +54,8 @@ function randomBench(seed) {
 test("on 300 random benches, every stored state is right to -55 dB or the run fails by name", async () => {
   const wrong = [];
   let refused = 0;
-  for (let seed = 1; seed <= 300; seed++) {
+  // On bench 789 a missed lag would leave −54 dB, which is only just too much.
+  for (const seed of [...Array.from({ length: 299 }, (_, at) => at + 1), 789]) {
     const { status, error, worstDb } = await filtered(randomBench(seed));
     if (status === "done") {
       if (worstDb > -55) wrong.push([seed, worstDb]);

@@ -78,7 +78,8 @@ const UNPROVEN = {
   "not-seen": {
     says: "the trace does not tell the two signs apart",
     remedy:
-      "Check that the board is on the analyser's cables and has its bias leads, and that the trace is not too noisy.",
+      "Check that the board is on the analyser's cables and has its bias leads. A wider sweep shows more of it, and so " +
+      "does a quieter one.",
   },
 };
 

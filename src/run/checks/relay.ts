@@ -10,7 +10,7 @@ import type { Unproven } from "../../findings/codes/bias.js";
 import { errorFor, InstrumentError } from "../../findings/errors.js";
 import { type Finding, finding, objects } from "../../findings/finding.js";
 import type { Network } from "../../rf/network.js";
-import { changeBetween } from "../trace-change.js";
+import { changeBetween, scatter } from "../trace-change.js";
 import type { Noise } from "./noise.js";
 
 // A polarity relay with no meter behind it is read from the trace. At a state that is harmless with either sign, the
@@ -34,6 +34,7 @@ export interface Prober {
 export class RelayCheck {
   /** The controls that an earlier probe could not see in the trace. */
   private readonly hidden = new Set<string>();
+  private readonly oriented = new Set<string>();
 
   constructor(
     private readonly bench: Bench,
@@ -66,22 +67,22 @@ export class RelayCheck {
     if (this.bench.biasOnly || !(await prober.ready())) return giveUp("no-analyser");
 
     const sign = Math.sign(target[control]);
+    // Which way round the relay is wired needs to be found only once.
+    const trend = this.oriented.has(control) ? 0 : sign * capacitanceTrend(board, control);
+    const seen = new Set<Seen>();
     for (const { setSign, confirm } of probes) {
       const at = (side: number): Promise<Network> => prober.sweep(() => setSign(side), confirm);
       const [zero, other, wanted] = [await at(0), await at(-sign), await at(sign)];
-      const least = Math.sqrt(prober.noise().threshold(zero));
-      const sizes = [changeBetween(other, wanted), changeBetween(zero, wanted), changeBetween(zero, other)].map(
-        ({ systematic }) => Math.sqrt(systematic),
-      );
-      const alike = ALIKE * Math.max(...sizes);
-      if (Math.min(...sizes) > Math.max(least, alike)) {
-        const isReversed = capacitanceTrend(board, control) * sign * capacitanceChange(other, zero, wanted, least) < 0;
-        return !isReversed || this.insist(finding("relay-reversed", { control }));
-      }
-      // A likeness proves a fault only well clear of the noise, and where the parts are known to tell the signs apart.
-      if (alike > least && hasNetlist(board))
-        throw new InstrumentError(instrument, finding("relay-stuck", { control }));
+      seen.add(seenIn(other, zero, wanted, trend, prober.noise()));
+      if (seen.has("right")) break;
     }
+    if (seen.has("right") || seen.has("reversed")) {
+      this.oriented.add(control);
+      return seen.has("right") || this.insist(finding("relay-reversed", { control }));
+    }
+    // A likeness proves a fault only where the parts are known to tell the signs apart.
+    if (seen.has("alike") && hasNetlist(board))
+      throw new InstrumentError(instrument, finding("relay-stuck", { control }));
     this.hidden.add(control);
     return giveUp("not-seen");
   }
@@ -97,6 +98,24 @@ export class RelayCheck {
     this.report(found, true);
     return true;
   }
+}
+
+/** What the three traces of a probe show. */
+type Seen = "right" | "reversed" | "alike" | "nothing";
+
+/** `trend` is the sign of the change in capacitance from the first trace to the last, or 0 if that is not to be tested. */
+function seenIn(first: Network, middle: Network, last: Network, trend: number, noise: Noise): Seen {
+  const changes = [changeBetween(first, last), changeBetween(middle, last), changeBetween(middle, first)];
+  const sizes = changes.map(({ systematic }) => systematic);
+  const [least, alike] = [noise.threshold(middle), ALIKE ** 2 * Math.max(...sizes)];
+  if (Math.min(...sizes) <= Math.max(least, alike)) {
+    // Two traces are alike only if noise could not hide more between them.
+    return alike > Math.max(least, Math.min(...changes.map((change) => noise.hiddenIn(change)))) ? "alike" : "nothing";
+  }
+  if (trend === 0) return "right";
+  const leastBend = Math.sqrt(least + (noise.white * scatter(1)) / changes[0].values);
+  const found = trend * capacitanceChange(first, middle, last, leastBend);
+  return found > 0 ? "right" : found < 0 ? "reversed" : "nothing";
 }
 
 /** False where every part that the control reaches has the same capacitance with either sign, as a BST capacitor has. */
@@ -122,9 +141,9 @@ function capacitanceTrend(board: Board, control: string): number {
 
 /**
  * +1 if three traces show a capacitance that grows from the first to the last, −1 if it shrinks, and 0 if they cannot
- * tell. That needs no model, and holds through any cables. In a network of low loss, more capacitance retards the phase
- * of what leaves it (Foster's reactance theorem). In any passive one it moves each S-parameter clockwise on a circle,
- * which counts if the bend of that path exceeds `least`.
+ * tell. That needs no model, and holds through any cables. In any passive network, more capacitance moves each
+ * S-parameter clockwise on a circle, which counts if the bend of that path exceeds `least`. In one of low loss, it also
+ * retards the phase of what leaves it (Foster's reactance theorem), which shows in far more noise.
  */
 function capacitanceChange(first: Network, middle: Network, last: Network, least: number): number {
   const stride = 2 * first.z0.length ** 2;
@@ -142,6 +161,7 @@ function capacitanceChange(first: Network, middle: Network, last: Network, least
     }
     length += Math.sqrt(squares);
   }
-  if (Math.abs(retard) > CLEAR_TURN * length) return Math.sign(retard);
-  return Math.abs(clockwise) > least * chords ? Math.sign(clockwise) : 0;
+  const byPhase = Math.abs(retard) > CLEAR_TURN * length ? Math.sign(retard) : 0;
+  const byBend = Math.abs(clockwise) > least * chords ? Math.sign(clockwise) : 0;
+  return Math.sign(byPhase + byBend);
 }
