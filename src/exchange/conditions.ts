@@ -17,17 +17,25 @@ export function partsOf(all: readonly PendingState[]): Part[] {
   // Where no voltage or code is swept and there is no board, the other variables are the controls.
   const states = all.map((state) => withVariablesInLabel(state, swept.length > 0));
   if (swept.length === 0) return [{ condition: "", states }];
-  const biases = new Set(states.map(({ bias }) => Object.values(bias).join())).size;
-  const isMostlyRepeats = (distinct: number): boolean => 2 * distinct <= states.length + 1;
-  // A declared variable was swept on purpose. A remark counts only where it explains why the biases come again.
-  const valuesOf = ({ variables, remarks }: PendingState): Record<string, string | number> =>
-    isMostlyRepeats(biases) ? { ...remarks, ...variables } : variables;
+  const countOf = (key: (state: PendingState) => unknown): number => new Set(states.map(key)).size;
+  const biasOf = ({ bias }: PendingState): string => Object.values(bias).join();
+  const repeats = states.length - countOf(biasOf);
+  const valuesOf = ({ variables, remarks }: PendingState): Record<string, string | number> => ({
+    ...remarks,
+    ...variables,
+  });
   const names = [...new Set(states.flatMap((state) => Object.keys(valuesOf(state))))].filter((name) => {
     const groups = [...groupBy(states, (state) => valuesOf(state)[name]).values()];
     // A state's number, or a value that follows from a control, is no second sweep.
     const follows = (control: string): boolean =>
       groups.every((group) => group.every(({ bias }) => bias[control] === group[0].bias[control]));
-    return groups.length > 1 && isMostlyRepeats(groups.length) && !swept.some(follows);
+    if (groups.length === 1 || swept.some(follows)) return false;
+    const hasFewValues = 2 * groups.length <= states.length + 1;
+    const explained = countOf((state) => `${biasOf(state)} ${valuesOf(state)[name]}`) - countOf(biasOf);
+    // A declared variable was swept on purpose. A remark may be a reading, such as the room's temperature, and counts only
+    // where it explains why biases come again. One that comes again is the usual check for drift.
+    if (name in states[0].variables) return hasFewValues || (repeats > 0 && explained === repeats);
+    return hasFewValues && explained > 1;
   });
   const conditionOf = (state: PendingState): string => inWords(names.map((name) => [name, valuesOf(state)[name]]));
   return Array.from(groupBy(states, conditionOf), ([condition, states]) => ({ condition, states }));

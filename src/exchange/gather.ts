@@ -29,6 +29,8 @@ export interface Family {
   readonly statedAs: readonly string[];
   /** Set if we exported its first file. */
   readonly stamp: Stamp | undefined;
+  /** Whether it is one of our exports, also in a format that has no stamp. */
+  readonly isOurs: boolean;
   /** Whether its states have an order of their own, as those of one MDIF file or one exported run do. */
   readonly ordered: boolean;
   /** Whether a manifest has put its files together. */
@@ -164,13 +166,23 @@ export class Gatherer {
       ...earlier?.remarks,
       ...settingsIn(comments),
       ...entry?.remarks,
-      ...(reading.label && { "": reading.label }),
+      ...(reading.words ?? (reading.label && { "": reading.label })),
     };
-    const remarks = stamp || reading.isExported ? {} : stated;
+    const isOurs = stamp !== undefined || reading.isExported === true;
+    const remarks = isOurs ? {} : stated;
     return {
       sweep: alone ? file : (entry?.manifest ?? (stamp ? `${posix.dirname(file)}\n${stamp.uuid}` : sweep)),
       stacked: reading.block !== undefined,
-      shared: { layout, onBoard, comments, statedAs, stamp, ordered: stamp !== undefined, listed: entry !== undefined },
+      shared: {
+        layout,
+        onBoard,
+        comments,
+        statedAs,
+        stamp,
+        isOurs,
+        ordered: stamp !== undefined,
+        listed: entry !== undefined,
+      },
       state: {
         file,
         joined,

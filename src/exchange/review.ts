@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { about, finding } from "../findings/finding.js";
+import { about, finding, isA } from "../findings/finding.js";
 import { notPassive } from "../rf/passivity.js";
 import { agree, isCodeName, isSupply } from "./bias/choose.js";
 import type { BiasFinder, BiasOptions } from "./bias/find.js";
@@ -20,7 +20,7 @@ export function reviewedGroups(review: Review): Group[] {
   const { gatherer, finder, report, options } = review;
   return gatherer.families().flatMap((gathered) => {
     const family = { ...gathered, states: withoutEchoes(review, gathered.states) };
-    if (family.states.length === 0 || !isKept(review, family)) return [];
+    if (family.states.length === 0 || !hasClearCodes(review, family) || !isKept(review, family)) return [];
     const groups = groupsOf(family, options.board, (file) => posix.basename(finder.inName(file).stem));
     const { states } = family;
     if (family.onBoard && groups.length === states.length && states.length > 1) {
@@ -67,6 +67,31 @@ function withoutEchoes({ finder, report }: Review, states: PendingState[]): Pend
     report.refused.push({ file, found: about(file, found) });
     return [];
   });
+}
+
+/** Refuses a sweep whose codes were read as decimal, where they or the files beside them show another base. */
+function hasClearCodes({ finder, report, options }: Review, { states, isOurs }: Family): boolean {
+  if (isOurs || /:(?:dec|hex|bin)/i.test(options.pattern ?? "")) return true;
+  const folder = posix.dirname(states[0].file);
+  for (const name of Object.keys(states[0].bias).filter(finder.isCode)) {
+    const codes = [...new Set(states.map(({ bias }) => String(bias[name])))];
+    const beside = report.refused.find(
+      ({ file, found }) => isA("base-unknown")(found) && found.values.name === name && posix.dirname(file) === folder,
+    );
+    const mayBeBinary = codes.length > 2 && codes.every((code) => /^[01]+$/.test(code));
+    // Nobody chooses 10 and 11 beside 100 and 101, but somebody may choose 1, 10 and 100.
+    const isBinary = mayBeBinary && codes.some((code) => /1.*1/.test(code));
+    if (mayBeBinary && !isBinary) {
+      const text = `the codes of ${name} are taken as decimal. If they are binary, write them as 0b100.`;
+      report.warn(states[0].file, finding("values-assumed", { text }));
+    }
+    const found = beside?.found ?? (isBinary && finding("base-unknown", { name, base: "binary" }));
+    if (!found) continue;
+    for (const file of new Set(states.map(({ file }) => file)))
+      report.refused.push({ file, found: about(file, { ...found, about: undefined }) });
+    return false;
+  }
+  return true;
 }
 
 function isKept({ gatherer, finder, report, options }: Review, { states, onBoard }: Family): boolean {

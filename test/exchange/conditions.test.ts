@@ -26,6 +26,7 @@ describe("a second swept variable splits the run and stands in its title", () =>
   test.each([
     ["a word", { "a.mdf": each((U, T, s) => block(`VAR Vb = ${U}\nVAR T = "at ${T}"`, s)).join("") }],
     ["the last column", { "a.csv": TITLES + each(csv).join("") }],
+    ["a column of words", { "a.csv": TITLES + each((U, T, s) => csv(`${U}V`, `at ${T}`, s)).join("") }],
     ["the last column, innermost", { "a.csv": TITLES + [0, 2, 1, 3].map((at) => each(csv)[at]).join("") }],
     [
       "the outer comment of stacked blocks",
@@ -61,10 +62,24 @@ describe("a second swept variable splits the run and stands in its title", () =>
     const { groups } = imported(file, { board, rename: { Vg: "Vb" } });
     expect(groups.map(({ title }) => title)).toEqual(["a.mdf, Vd = -40", "a.mdf, Vd = 25"]);
   });
+  test.each([
+    ["VAR T", [25, 25, 0, 85], [0, 2, 0, 0], [2, 1, 1]],
+    ["! T", [25, 25, 25, 25, 25, 85, 85], [0, 1, 2, 3, 4, 0, 4], [5, 2]],
+  ])("also as %s where only some biases are measured again", (name, temperatures, biases, sizes) => {
+    const blocks = biases.map((U, at) => block(`${name} = ${temperatures[at]}\nVAR Vb = ${U}`, at / 10));
+    expect(imported({ "a.mdf": blocks.join("") }, { board }).groups.map(({ states }) => states)).toEqual(sizes);
+  });
   test("but not a state's number or a reading", () => {
     const blocks = [0, 2, 4, 0].map((U, at) => block(`! T = 25.${at >> 1}\nVAR n = ${at}\nVAR Vb = ${U}`, at / 10));
     expect(imported({ "a.mdf": blocks.join("") }, { board }).groups).toMatchObject([{ states: 4, title: "a.mdf" }]);
   });
+});
+
+test("a state that a CSV holds twice in a row is two states", () => {
+  const rows = [0, 0, 2].flatMap((U, at) => [1e8, 2e8].map((hz) => `${U},${hz},0.${at},0\n`));
+  expect(imported({ "a.csv": `Vb,Freq (Hz),S11 re,S11 im\n${rows.join("")}` }).biases).toEqual([
+    [{ Vb: 0 }, { Vb: 0 }, { Vb: 2 }],
+  ]);
 });
 
 describe("a comment beside a voltage in the name", () => {

@@ -47,6 +47,7 @@ describe("a sweep is read from its names", () => {
     ["ｄ＿１Ｖ|ｄ＿２．５Ｖ", [1, 2.5]],
     ["d_0V|d_01V|d_05V|d_10V", [0, 1, 5, 10]],
     ["d_V0.5|d_V4", [0.5, 4]],
+    ["BB857_1V|BB857_5V", [1, 5]],
     ["match_500mV|match_1V|match_2V", [0.5, 1, 2]],
   ])("%s", (names, volts) => {
     const found = imported(folder(names), { board: bipolar, incidental: true });
@@ -58,6 +59,7 @@ test.each([
   "filter_v1|filter_v2|filter_v3",
   "Board_V1.0|Board_V1.1|Board_V2.0",
   "ant_V2|ant_V4",
+  "V2",
   "filter_v0.9|filter_v1.0",
   "bias1|bias2",
   "uut1|uut2",

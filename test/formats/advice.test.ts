@@ -34,6 +34,10 @@ describe("a file that contradicts itself is refused, and each advised option giv
     ["! Reference impedance: 75 ohm\n# MHz S RI R 50\n1 .1 0\n", [0.1, 0.1], [1e6, 1e6], [50, 75]],
     ["# GHz S MA R 50\n# MHz S RI R 75\n1 .1 0\n", [0.1, 0.1], [1e9, 1e6], [50, 75]],
     ["# GHz S MA R 50\n1 -20 180\n2 3 0\n", [-0.1], [1e9], [50]],
+    ["# GHz S RI R 50\n1 -20 180\n", [-0.1, -20], [1e9, 1e9], [50, 50]],
+    ["# GHz S RI R 50\n1 .5 180\n", [-0.5, 0.5], [1e9, 1e9], [50, 50]],
+    ["# GHz S DB R 50\n1 .5 180\n", [-0.5, -(10 ** 0.025)], [1e9, 1e9], [50, 50]],
+    ["# GHz S RI R 50\n2e10 .1 0\n", [0.1, 0.1], [2e10, 2e19], [50, 50]],
     ["#\n1 -20 0\n", [0.1, -20], [1e9, 1e9], [50, 50]],
     ["BEGIN ACDATA\n# GHz S RI R 50\n% freq(MHz) n11x n11y\n1 .1 0\nEND\n", [0.1, 0.1], [1e9, 1e6], [50, 50]],
   ])("%j", (file, s11, hertz, ohms) => {
@@ -60,6 +64,8 @@ test.each([
   [`! Corrected: S11 S12 S21 S22\n${TWO_PORT}`, []],
   ["! S11 Log Mag\n# Hz S RI\n1 .1 0\n", []],
   ["! freq magS11 angS11\n# Hz S DB\n1 -3 0\n", []],
+  ["# GHz S DB\n1 0.02 -3\n2 -0.3 -6\n", []],
+  ["# GHz S RI\n1 .1 0 -30 45 .01 0 .2 0\n", []],
   ["! Power sweep: off\n# Hz S RI\n1 .1 0\n# GHz S MA\n", []],
 ])("%j has one reading", (file, codes) => expect(read(file, "a.txt").codes).toEqual(codes));
 
@@ -91,6 +97,14 @@ test.each([
   ["a time sweep by its comment", "! CW time sweep\n0 .1 0\n2 .2 0\n", "unsupported-data"],
   ["a time sweep in CSV", "Time(s),S11(DB),S11(DEG)\n0.1,-3,0\n0.2,-4,0\n", "unsupported-data"],
   ["a time sweep in MDIF", "BEGIN ACDATA\n# s S RI R 50\n0 .1 0\nEND\n", "unsupported-data"],
+  ["a time sweep in generic MDIF", "BEGIN x\n% time(real) S[1,1](complex)\n1 .1 .3\nEND\n", "unsupported-data"],
+  [
+    "a power sweep in CITI",
+    "CITIFILE A.01.00\nVAR POWER MAG 1\nDATA S[1,1] RI\nBEGIN\n.1,0\nEND\n",
+    "unsupported-data",
+  ],
+  ["a stimulus in seconds", "Stimulus (s),S11(DB),S11(DEG)\n1,-3,0\n2,-4,0\n", "unsupported-data"],
+  ["a trace in the time domain", "# Hz S RI\n0 .1 0\n1e-9 .2 0\n", "unsupported-data"],
   ["an IC-CAP file", fixture("varactor.mdm"), "unknown-format"],
   ["stacked sweeps", "# Hz S RI\n1 .1 0\n2 .1 0\n3 .1 0\n1 .2 0\n2 .2 0\n3 .2 0\n", "damaged-file"],
   ["stacked sweeps that fall", "# Hz S RI\n3 .1 0\n2 .1 0\n1 .1 0\n3 .2 0\n2 .2 0\n1 .2 0\n", "damaged-file"],

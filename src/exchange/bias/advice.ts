@@ -4,7 +4,7 @@ import { sameName } from "../../formats/csv/voltage-table.js";
 import { overlapping } from "./names.js";
 import { patternReader } from "./pattern.js";
 import type { NamedVoltage } from "./slots.js";
-import { plainPath, type Spelling, shapeOf, spellingsIn } from "./spelling.js";
+import { plainPath, type Spelling, shapeOf, spellingsIn, withoutExtension } from "./spelling.js";
 
 // A finding about an unclear name carries the patterns that would settle it. Each is tried on the name first.
 
@@ -42,6 +42,9 @@ export function howToRead(file: string, voltages: readonly NamedVoltage[], advis
 /** For a name in which no voltage was recognised: the patterns that read the numbers which differ between the files. */
 export function howToFind(file: string, files: readonly string[], adviser: Adviser): NameReading[] {
   const names = adviser.controls.length > 0 ? adviser.controls : ["V"];
+  const inBase = names.length === 1 && adviser.controls.length > 0 && adviser.mayBeCode(names[0]);
+  const coded = inBase ? howToFindCode(file, files, names[0], adviser) : [];
+  if (coded.length > 0) return coded;
   // The advice speaks of one file with such a name, so that it is said once for all of them.
   const kindOf = (each: string): string => shapeOf(each.replace(/0x[\da-f]+/gi, "0"));
   const alike = files.slice(0, 200).filter((other) => kindOf(other) === kindOf(file));
@@ -69,6 +72,33 @@ export function howToFind(file: string, files: readonly string[], adviser: Advis
     const isInFolder = !own.includes(chosen[0]);
     return reading ? { ...reading, example: isInFolder ? example : posix.basename(example) } : [];
   }).flat();
+}
+
+/** The patterns for names that differ only in a code whose digits are not decimal, as code0A and code1F do. */
+function howToFindCode(file: string, files: readonly string[], name: string, adviser: Adviser): NameReading[] {
+  const shape = (each: string): string => withoutExtension(each).replace(/[\da-f]+/gi, "#");
+  const alike = files.slice(0, 200).filter((other) => shape(other) === shape(file));
+  const example = alike.at(-1) ?? file;
+  const [path, ...paths] = [example, ...alike].map((each) => withoutExtension(plainPath(each)));
+  let [start, after] = [0, 0];
+  while (start < path.length && paths.every((each) => each[start] === path[start])) start++;
+  while (after < path.length - start && paths.every((each) => each.at(-1 - after) === path.at(-1 - after))) after++;
+  while (/\d/.test(path[start - 1])) start--;
+  while (after > 0 && /\d/.test(path[path.length - after])) after--;
+  const codes = paths.map((each) => each.slice(start, each.length - after));
+  const isIn = (digits: RegExp): boolean => codes.length > 1 && codes.every((code) => digits.test(code));
+  const isBinary = isIn(/^[01]{2,}$/);
+  if (
+    /0x$/i.test(path.slice(0, start)) ||
+    !(isBinary || (isIn(/^[\da-f]+$/i) && !isIn(/^\d+$/) && /\d/.test(codes.join())))
+  )
+    return [];
+  const end = path.length - after;
+  return (isBinary ? [":bin", ":dec"] : [":hex"]).flatMap((form) => {
+    const spelling = { value: 0, start, end, unitEnd: end, digits: path.slice(start, end), unit: "" as const, form };
+    const reading = readingBy(example, [spelling], [name], adviser);
+    return reading ? { ...reading, example: posix.basename(example) } : [];
+  });
 }
 
 /** The shortest pattern that reads the path as `spellings` do and in no other way, if the board allows that reading. */

@@ -32,7 +32,7 @@ interface Context {
   warn(found: Finding): void;
   /** These give the patterns that would read the name. */
   howToRead(voltages: Voltages): NameReading[];
-  howToFind(): NameReading[];
+  howToFind(controls: readonly string[]): NameReading[];
 }
 
 export const isSupply = (name = ""): boolean => /^V_?(?:cc|dd|ee|ss|supply|ref|max|min|start|stop|step)$/i.test(name);
@@ -59,11 +59,10 @@ export function chosenOnBoard(context: Context, board: Board, sources: Sources):
       !isCodeName(name) || missing.some((each) => isCode(board, each));
     const unused = stated.filter((each) => couldStandIn(each) && !controls.some((control) => isNamed(each, control)));
     const spare = unused.flatMap(({ name }) => name ?? []);
-    refuse(
-      context,
-      null,
-      finding("bias-missing", { board: board.name, missing, spare, readings: context.howToFind() }),
-    );
+    // A pattern need not give what the file states inside.
+    const open = controls.filter((_, at) => ![sources.inside, sources.held].flat().some((each) => each === found[at]));
+    const readings = context.howToFind(open);
+    refuse(context, null, finding("bias-missing", { board: board.name, missing, spare, readings }));
   }
   const bias = Object.fromEntries(controls.map((control, at) => [control, chosen[at].volts + 0]));
   const illegal = whyIllegal(board, bias);
@@ -121,7 +120,9 @@ export function chosenWithoutBoard(context: Context, sources: Sources): { chosen
     );
   };
   add(told);
-  add(inside.filter(({ name }) => told.length === 0 || isSweep || isCodeName(name)));
+  // A voltage inside the file may be the one that was told, under another name. It cannot be a code that was told.
+  const isNews = isSweep || told.every(({ name }) => isCodeName(name));
+  add(inside.filter(({ name }) => isNews || isCodeName(name)));
   const inVolts = inside.filter(({ name }) => !isCodeName(name));
   const isNoNews = (each: NamedVoltage): boolean =>
     inVolts.some(({ volts }) => each.weak || (each.doubt !== undefined && mayBe(each, volts)));

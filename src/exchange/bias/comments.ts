@@ -3,6 +3,7 @@ import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
+import { prefixedCode } from "../../formats/text/codes.js";
 import { LOST, plainCharacters, quoted } from "../../formats/text/text.js";
 import { isPlainLabel } from "./names.js";
 import type { NamedVoltage } from "./slots.js";
@@ -48,6 +49,7 @@ export function commentReader(
 function voltagesIn(comment: string, controls: readonly string[], swept: boolean): NamedVoltage[] {
   if (comment.includes(LOST)) return despiteLoss(comment, (whole) => voltagesIn(whole, controls, swept));
   const text = plainCharacters(comment)
+    .replace(/(?<=[=:] ?)0[xb]\w+/gi, (code) => String(prefixedCode(code) ?? code))
     .replace(/(?<=[=:] ?[+-]) (?=\d)/g, "")
     .replace(/(?<=\d)\s+(?=[a-z]\w*\s?[=:])/gi, "; ");
   const isControl = (name: string): boolean =>

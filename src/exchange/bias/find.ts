@@ -6,6 +6,7 @@ import { unknownControl, whyIllegal } from "../../board/limits.js";
 import type { NameReading } from "../../findings/codes/files.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
+import { refuseBareHex } from "../../formats/text/codes.js";
 import { type Reading, refuse } from "../../formats/text/source.js";
 import type { Stamp } from "../stamp.js";
 import { type Adviser, howToFind, howToRead } from "./advice.js";
@@ -18,6 +19,8 @@ import { type NameBias, type NamedVoltage, nameReader } from "./slots.js";
 
 /** Volts with a prefix that is not read from a heading, or that was lost in decoding. */
 const OTHER_UNIT = /(?:[\ufffdµμ] ?|[[(/_ ][uk])V(?![a-z])/;
+
+const ASSIGNED = /^(\w+) ?[=:] ?(\w+)$/;
 
 export interface BiasOptions {
   readonly board?: Board;
@@ -56,6 +59,8 @@ interface Clues {
 /** Finds a state's bias: in a manifest, by the pattern, inside the file, or in its name. */
 export class BiasFinder {
   readonly inName: (file: string) => NameBias;
+  /** Whether a name in the files is that of a code. */
+  readonly isCode: (name: string) => boolean;
   private readonly byPattern: ((file: string) => NameBias) | undefined;
   private readonly inComments: ReturnType<typeof commentReader>;
   private readonly adviser: Adviser;
@@ -72,13 +77,14 @@ export class BiasFinder {
     const known = [...controls, ...Object.keys(rename)];
     const controlFor = (name: string): string => controls.find((each) => sameName(each, this.renamed(name))) ?? name;
     const isBoardCode = (name: string): boolean => board !== undefined && isCode(board, controlFor(name));
+    this.isCode = (name) => (board ? isBoardCode(name) : /^N\d$/.test(this.renamed(name)));
     const mayBeCode = (name: string): boolean => !board || isBoardCode(name);
     const pattern = options.pattern === undefined ? undefined : patternReader(options.pattern, mayBeCode);
     this.byPattern = pattern && nameReader({ files, mentionsIn: pattern.mentionsIn, mayBeCode, isTold: true });
     this.inName = nameReader({
       files,
       mentionsIn: mentionFinder(known, known.filter(isBoardCode)),
-      mayBeCode: isBoardCode,
+      mayBeCode: this.isCode,
     });
     this.inComments = commentReader(known);
     this.adviser = {
@@ -107,6 +113,10 @@ export class BiasFinder {
       );
     if (edited)
       refuse({ file }, null, `its comments and its VAR lines give ${edited} different values. Correct one of them.`);
+    const assigned = entry ? [] : reading.comments.map((comment) => ASSIGNED.exec(comment)?.slice(1) ?? []);
+    for (const [name, text] of [...assigned, ...Object.entries(reading.words ?? {})])
+      if (name && this.isCode(name) && !byPattern.some((each) => each.name === name))
+        refuseBareHex({ file }, null, name, text);
     const isOurs = stamp !== undefined || reading.isExported === true;
     const swept = this.allRenamed(listed(stamp?.bias ?? reading.variables));
     const isControl = ({ name = "" }: NamedVoltage): boolean => isVoltageName(name) || isCodeName(name);
@@ -125,7 +135,7 @@ export class BiasFinder {
         (several && inside.some(({ name = "V" }) => isVoltageName(name) && !isSupply(name))),
     };
     const context = {
-      ...{ file, warn, howToFind: () => this.howToFind(file) },
+      ...{ file, warn, howToFind: (controls?: readonly string[]) => this.howToFind(file, controls) },
       howToRead: (voltages: readonly NamedVoltage[]) => howToRead(file, voltages, this.adviser),
     };
     const stem = entry ? undefined : [matched, named].find((each) => each?.voltages.length)?.stem;
@@ -146,8 +156,8 @@ export class BiasFinder {
   }
 
   /** The patterns that might read the name of a file in which no bias was found. */
-  howToFind(file: string): NameReading[] {
-    return howToFind(file, this.files, this.adviser);
+  howToFind(file: string, controls = this.adviser.controls): NameReading[] {
+    return howToFind(file, this.files, { ...this.adviser, controls });
   }
 
   /** The patterns that read a file's name as it stands. */

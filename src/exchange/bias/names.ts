@@ -86,7 +86,9 @@ function meaningOf(path: string, spelling: Spelling, control: string | undefined
   if (control) return { ...spelling, name: control };
   const assigned = /(?<![a-z\d])((?:[uv]_)?[a-z][a-z\d]*) ?= ?$/i.exec(before)?.[1];
   if (assigned)
-    return isVoltageName(assigned) || (hasUnit && !spelling.split) ? { ...spelling, name: assigned } : undefined;
+    return isVoltageName(assigned) || /^N\d$/.test(assigned) || (hasUnit && !spelling.split)
+      ? { ...spelling, name: assigned }
+      : undefined;
   const [, digit, word = "", index = "", gap = ""] = /(\d?)([a-z]+)(\d*)([_ .-]?)$/i.exec(before) ?? [];
   // In dutVtune3 a capital starts the voltage's name. The V of 5V_2 starts nothing.
   const label = /(?<=[a-z]{2})V[a-z]*$/.exec(word)?.[0] ?? (digit && /^m?V(?:olts?|dc)?$/i.test(word) ? "" : word);

@@ -118,10 +118,10 @@ function mayBeDecimal(slot: Slot): boolean {
 }
 
 /** Whether a number that may be a version is a voltage, because its slot holds the values of a bias sweep. */
-function isSwept(path: string, { name, start, unitEnd }: Meaning, slot: Slot): boolean {
+function isSwept(path: string, { name, digits, start, unitEnd }: Meaning, slot: Slot): boolean {
   const values = [...new Set(slot.map(({ value }) => value))].sort((a, b) => a - b);
   const isWholeName = /\/V[_ -]?$/.test(path.slice(0, start)) && withoutExtension(path.slice(unitEnd)) === "";
-  if (isWholeName || (values[0] <= 0 && values.length > 1)) return true;
+  if (values.length > 1 ? isWholeName || values[0] <= 0 : isWholeName && /^0\d/.test(digits)) return true;
   if (values.length < 3)
     return name !== "v" && values.some((each) => each <= 0 || each >= 10 || [0.25, 0.5, 0.75].includes(each % 1));
   // 1, 2, 3 and 1.0, 1.1, 2.0 count like versions.

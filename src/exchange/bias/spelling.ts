@@ -94,11 +94,13 @@ function spellingsAt(text: string, start: number, digits: string): Spelling[] {
   const hasPoint = /(?<!\d)\.$|[/_=+-],$|(?<![a-z\d])p$/i.test(before);
   const isOnlyPoint = hasPoint && !/(?:[a-z)]\.|p)$/i.test(before);
   const [head, word = "", whole = ""] = WHOLE_PART.exec(before) ?? [];
+  // The 857 of BB857_5V is part of the diode's name.
+  const mayBeWhole = head && !(/^[A-Z]{2,}$/.test(word) && whole.length > 2 && !isVoltageName(word));
   const split = { whole, fraction: digits, endsWord: word !== "" && !isVoltageName(word) };
   return [
     ...(isOnlyPoint ? [] : spelled(start, digits)),
     ...(hasPoint ? spelled(start - 1, `.${digits}`) : []),
-    ...(head ? spelled(start - head.length + word.length, `${whole}.${digits}`, { split }) : []),
+    ...(mayBeWhole ? spelled(start - head.length + word.length, `${whole}.${digits}`, { split }) : []),
   ];
 }
 

@@ -163,6 +163,8 @@ export interface MissingBias extends Readings {
   readonly spare: readonly string[];
 }
 
+const withUnit = (name: string, value: number): string => `${value}${/^N\d*$/.test(name) ? "" : " V"}`;
+
 const renaming = (pair: string, at: Place): string =>
   at.either(`give --rename ${pair}`, `write ${pair} in the field "Rename"`);
 
@@ -200,8 +202,15 @@ const IMPORTING = {
   ),
   "bias-conflict": refusal(
     ({ name, insideVolts, namedVolts }: { name: string; insideVolts: number; namedVolts: number } & Readings) =>
-      `${name} is ${insideVolts} V inside the file but ${namedVolts} V in its name.`,
+      `${name} is ${withUnit(name, insideVolts)} inside the file but ${withUnit(name, namedVolts)} in its name.`,
     (values, at) => `Correct one, or trust the name. ${readingNames(values, at)}`,
+  ),
+  "base-unknown": refusal(
+    ({ name, base }: { name: string; base: "hexadecimal" | "binary" }) =>
+      `the codes of ${name} look ${base}, and nothing says that they are.`,
+    ({ base }) =>
+      `If so, write each with ${base === "binary" ? "0b before it, as in 0b0110" : "0x before it, as in 0x10"}. ` +
+      "A manifest can give them for files that must stay as they are.",
   ),
   "run-diverged": refusal(
     ({ run }: { run: number }) => `run ${run} here is the same run, but has gone on differently.`,
@@ -213,7 +222,7 @@ const IMPORTING = {
     ({ control, states, readings }, at) => {
       if (!readings) return "";
       if (states === 1) return readingNames({ readings }, at);
-      return `If a swept variable is ${control}, ${renaming(`NAME=${control}`, at)}. Else put a comment such as ! ${control} = 2 V above each block.`;
+      return `If a swept variable is ${control}, ${renaming(`NAME=${control}`, at)}. Else put a comment such as ! ${control} = ${withUnit(control, 2)} above each block.`;
     },
   ),
   "same-bias": warning((_: Readings) => "the files have the same bias, so each is a run of its own.", readingNames),

@@ -1,6 +1,7 @@
 import { givenOptions } from "../columns/given-options.js";
 import { halvesOf, pairTraces, parseHeading, type Trace } from "../columns/headings.js";
 import type { PairFormat } from "../columns/option-line.js";
+import { OTHER_SWEEP } from "../columns/option-line.js";
 import { impedancesIn, type PortColumn, portOfTitle } from "../columns/port-columns.js";
 import { networkFromTable } from "../columns/table.js";
 import { checkLimit, type Reading, refuse, type Source } from "../text/source.js";
@@ -54,7 +55,8 @@ export function* packageReadings(source: Source, citi: CitiPackage, labelled: bo
 /** Which variable is the frequency. */
 function checkedAxis(source: Source, { variables, lists, data, arrays }: CitiPackage): number {
   const axis = variables.findIndex(({ name }) => /^(?:.*\.)?freq(?:uency)?$/i.test(name));
-  if (axis < 0) refuse(source, variables[0]?.line ?? null, "no VAR is the frequency.");
+  if (variables.length === 0) refuse(source, null, "no VAR is the frequency.");
+  if (axis < 0) refuse(source, variables[0].line, OTHER_SWEEP, "unsupported-data");
   const unlisted = variables[lists.length];
   if (unlisted) refuse(source, unlisted.line, `the values of ${unlisted.name} are not in the file.`);
   const infinite = variables.find((_, at) => !lists[at].every(Number.isFinite));

@@ -11,6 +11,9 @@ export function measuredComment(network: Network): string {
   return `${MEASURED} ${names.length === network.z0.length ** 2 ? "all" : names.join(" ")}`;
 }
 
+/** Whether we wrote the file, so that its numbers mean what it says, however odd they are. */
+export const isOurs = (comments: readonly string[]): boolean => comments.some((each) => each.startsWith(MEASURED));
+
 type Described = { readonly comments: readonly string[]; readonly columns: readonly Column[] };
 
 /** Marks as not measured the parameters that an instrument only filled in. */

@@ -2,7 +2,7 @@ import { note, refuse, type Source, unsupported } from "../text/source.js";
 import { LOST, quoted } from "../text/text.js";
 import { type Column, type Element, parseElement } from "./elements.js";
 import { HZ_PER_UNIT, type PairFormat, type ParameterKind } from "./option-line.js";
-import type { Table } from "./table.js";
+import type { Table } from "./shape.js";
 
 /** "first" and "second" are a pair in the file's own format. */
 type Part = "re" | "im" | "db" | "mag" | "deg" | "rad" | "first" | "second";

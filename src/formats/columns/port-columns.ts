@@ -1,6 +1,7 @@
 import { refuse, type Source } from "../text/source.js";
 import type { PairFormat } from "./option-line.js";
-import { putPair, type Table } from "./table.js";
+import type { Table } from "./shape.js";
+import { putPair } from "./table.js";
 import type { PortImpedances } from "./to-scattering.js";
 
 /** Where a row holds the reference impedance of one port, as circuit simulators write it in MDIF and CITI. */

@@ -1,34 +1,14 @@
 import { formatQuantity } from "../../base/units.js";
 import { blankNetwork, type Network, parameterName, Z0 } from "../../rf/network.js";
 import { checkLimit, damaged, note, refuse, type Source } from "../text/source.js";
-import type { Column } from "./elements.js";
 import { blankFiller } from "./filler.js";
-import { chosenWay, type Way } from "./given-options.js";
-import type { PairFormat, ParameterKind } from "./option-line.js";
-import { type PortImpedances, toScattering } from "./to-scattering.js";
-
-/** What every text format comes down to: a row of numbers per frequency, and what they mean. */
-export interface Table {
-  readonly values: Float64Array;
-  readonly width: number;
-  /** The line on which each row starts, in formats that have rows. */
-  readonly lines: readonly number[];
-  readonly comments: readonly string[];
-  /** The frequency's place in a row: the first by default. */
-  readonly frequencyAt?: number;
-  readonly hzPerUnit: number;
-  readonly columns: readonly Column[];
-  readonly kind: ParameterKind;
-  /** Whether Z, Y, H or G values are in units of the reference. */
-  readonly normalised?: boolean;
-  /** The reference of all ports, or of each: 50 Ω by default. */
-  readonly ohms?: readonly number[];
-  /** Gives references that override `ohms`, row by row. */
-  readonly impedances?: (ports: number) => PortImpedances | undefined;
-}
+import type { PairFormat } from "./option-line.js";
+import { plausible } from "./plausible.js";
+import type { Table } from "./shape.js";
+import { toScattering } from "./to-scattering.js";
 
 export function networkFromTable(source: Source, stated: Table): Network {
-  const table = withSoundFormat(source, stated);
+  const table = plausible(source, stated);
   const { values, width, ohms = [Z0] } = table;
   const ports = table.columns.reduce((most, { row, column }) => Math.max(most, row + 1, column + 1), 0);
   checkLimit(source, null, "ports", ports);
@@ -62,25 +42,6 @@ export function networkFromTable(source: Source, stated: Table): Network {
   if (s.subarray(0, stride).every(Number.isNaN)) refuse(source, null, "none of its values is a number.");
   if (table.kind === "S") blankFiller(source, network, table);
   return toScattering(source, network, { ...table, impedances }, rows);
-}
-
-/** A magnitude cannot be negative, so such a table holds decibels, or real and imaginary parts. The user says which. */
-function withSoundFormat(source: Source, table: Table): Table {
-  const { values, width, columns } = table;
-  let [negative, largestSecond] = [-1, 0];
-  for (const { format, first, second } of columns) {
-    for (let row = 0; format === "MA" && row < values.length; row += width) {
-      if (negative < 0 && values[row + first] < 0) negative = row + first;
-      largestSecond = Math.max(largestSecond, Math.abs(values[row + second]));
-    }
-  }
-  if (negative < 0) return table;
-  const text = `a magnitude cannot be negative, and here one is ${values[negative]}.`;
-  const ways: Way[] = [["If the values are decibels and degrees", { format: "DB" }]];
-  // Angles reach 180. The imaginary part of S stays near 1, unless it is an amplifier's.
-  if (table.kind !== "S" || largestSecond < 20) ways.push(["If they are real and imaginary parts", { format: "RI" }]);
-  const { format = "DB" } = chosenWay(source, table.lines[Math.floor(negative / width)] ?? null, text, table, ways);
-  return { ...table, columns: columns.map((each) => (each.format === "MA" ? { ...each, format } : each)) };
 }
 
 export function putPair(into: Float64Array, at: number, format: PairFormat, a: number, b: number): void {

@@ -9,7 +9,8 @@ import {
   parseHeading,
   type Trace,
 } from "../columns/headings.js";
-import type { Table } from "../columns/table.js";
+import { HIGHEST_HZ } from "../columns/plausible.js";
+import type { Table } from "../columns/shape.js";
 import { ambiguous, note, refuse, type Source, unsupported } from "../text/source.js";
 import { plainCharacters, quoted } from "../text/text.js";
 import { separatorOf, splitCells, splitHeader } from "./rows.js";
@@ -144,7 +145,7 @@ export function csvMeaning(source: Source, header: CsvHeader, values: Float64Arr
     (most, value, at) => (at % titles.length === frequencyAt && value > most ? value : most),
     0,
   );
-  const given = largest * (options.hzPerUnit ?? 1) < 1e13 ? options.hzPerUnit : undefined;
+  const given = largest * (options.hzPerUnit ?? 1) < HIGHEST_HZ ? options.hzPerUnit : undefined;
   const hzPerUnit = units[frequencyAt] ?? given ?? (largest >= 1e6 ? 1 : undefined);
   if (!hzPerUnit) ambiguous(source, line, `${quoted(titles[frequencyAt])} names no unit.`, { optionLine: "UNIT" });
   if (!options.ohms) source.warn(finding("reference-assumed", { options: { optionLine: "R OHMS" } }));

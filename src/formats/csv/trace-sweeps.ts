@@ -1,7 +1,9 @@
 import { groupBy } from "../../base/group-by.js";
+import { parseQuantity } from "../../base/units.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import { frequencyUnit, parseHeading } from "../columns/headings.js";
 import { statesValue } from "../text/blocks.js";
+import { prefixedCode } from "../text/codes.js";
 import { splitCells } from "./rows.js";
 import type { CsvHeader } from "./trace-header.js";
 
@@ -11,13 +13,18 @@ export interface CsvTable {
   readonly lines: readonly number[];
 }
 
+type Variable = readonly [name: string, value: number | string];
+
+/** The cells that are no numbers, by their place in a table's values. */
+type Words = ReadonlyMap<number, string>;
+
 /** One state of a table that holds several, with the columns' values or the text that sets it apart. */
-type Sweep = CsvTable & { readonly variables?: Record<string, number>; readonly caption?: string };
+type Sweep = CsvTable & { readonly stated?: readonly Variable[]; readonly caption?: string };
 
 /** A table for each state, where the states stand side by side or below each other. Else none. */
-export function sweepsIn(table: CsvTable): Sweep[] {
+export function sweepsIn(table: CsvTable, words: Words): Sweep[] {
   const beside = sideBySide(table);
-  return beside.length > 1 ? beside : belowEachOther(table);
+  return beside.length > 1 ? beside : belowEachOther(table, words);
 }
 
 /** The same parameters again and again, with the state in each title, as in `re(S(1,1)) - Vb='2V'`, or above them. */
@@ -41,12 +48,12 @@ function sideBySide({ header, values, lines }: CsvTable): Sweep[] {
 }
 
 /** Simulators and scripts give swept variables columns of their own, as in `Vb [V], Freq [GHz], …`. */
-function belowEachOther({ header, values, lines }: CsvTable): Sweep[] {
+function belowEachOther({ header, values, lines }: CsvTable, words: Words): Sweep[] {
   const { titles } = header;
   const width = titles.length;
   const frequencyAt = titles.findIndex((title) => frequencyUnit(title) !== undefined);
   const rows = Array.from({ length: values.length / width }, (_, row) => row);
-  const cell = (row: number, at: number): number => values[row * width + at];
+  const cell = (row: number, at: number): number | string => words.get(row * width + at) ?? values[row * width + at];
   const isControl = (at: number): boolean =>
     /^N\d$|[[(]m?V[\])]$/.test(titles[at]) || (isVoltageName(titles[at]) && !/swr/i.test(titles[at]));
   const isStart = (row: number): boolean => cell(row, frequencyAt) === cell(0, frequencyAt);
@@ -59,19 +66,24 @@ function belowEachOther({ header, values, lines }: CsvTable): Sweep[] {
   };
   const swept = [...titles.keys()]
     .filter((at) => frequencyUnit(titles[at]) === undefined && !parseHeading(titles[at]) && isSwept(at))
-    .filter((at) => rows.every((row) => Number.isFinite(cell(row, at))));
-  const starts = rows.filter((row) => row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at)));
-  if (starts.length < 2 && !swept.some(isControl)) return [];
-  if (!starts.every(isStart)) return [];
+    .filter((at) => rows.every((row) => words.has(row * width + at) || Number.isFinite(cell(row, at))));
+  const changes = rows.filter((row) => row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at)));
+  if (changes.length < 2 && !swept.some(isControl)) return [];
+  if (!changes.every(isStart)) return [];
+  // A state may be measured twice in a row. With one frequency, that cannot be told from a row that is written twice.
+  const isChange = new Set(changes);
+  const starts = rows.filter((row) => isChange.has(row) || (isStart(row) && !isStart(row - 1)));
   return starts.map((start, index) => {
     const end = starts[index + 1] ?? rows.length;
-    const variables = Object.fromEntries(swept.map((at) => variableOf(titles[at], cell(start, at))));
-    return { header, values: values.subarray(start * width, end * width), lines: lines.slice(start, end), variables };
+    const stated = swept.map((at) => variableOf(titles[at], cell(start, at)));
+    return { header, values: values.subarray(start * width, end * width), lines: lines.slice(start, end), stated };
   });
 }
 
 /** Voltages lose their unit and are in volts; any other title stays as it is. */
-function variableOf(title: string, value: number): [string, number] {
+function variableOf(title: string, value: number | string): Variable {
   const [, name = title, unit] = /^(.{1,80}?)\s?[[(](m?V|)[\])]$/.exec(title) ?? [];
+  if (typeof value === "string")
+    return [name, prefixedCode(value) ?? (/V$/.test(value) ? parseQuantity(value, "V") : undefined) ?? value];
   return [name, unit === "mV" ? value / 1000 : value];
 }

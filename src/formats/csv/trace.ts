@@ -7,9 +7,18 @@ import { startsAgain, statesValue } from "../text/blocks.js";
 import { endsInsideNumber } from "../text/cut-short.js";
 import { parseDecimal, ungrouped } from "../text/decimal.js";
 import { Numbers } from "../text/numbers.js";
-import { checkLimit, damaged, keepComment, note, type Reading, refuse, type Source } from "../text/source.js";
+import {
+  checkLimit,
+  damaged,
+  keepComment,
+  note,
+  type Reading,
+  refuse,
+  type Source,
+  sortedVariables,
+} from "../text/source.js";
 import { isRemark, plainCharacters, quoted } from "../text/text.js";
-import { splitCells, textRows } from "./rows.js";
+import { splitCells, type TextRow, textRows } from "./rows.js";
 import { type CsvHeader, csvHeaderOf, csvMeaning, headerInRemarks, withRowAbove, withUnits } from "./trace-header.js";
 import { type CsvTable, sweepsIn } from "./trace-sweeps.js";
 
@@ -17,6 +26,7 @@ interface Block {
   readonly header: CsvHeader;
   readonly values: Numbers;
   readonly lines: number[];
+  readonly words: Map<number, string>;
   /** Where the remarks above it end in the file's comments. */
   remarksEnd: number;
   decimalMark?: "." | ",";
@@ -32,7 +42,8 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
   /** The row above the present one, and whether a remark since the last row of data has given a value. */
   let [above, announced] = ["", false];
   const begin = (header: CsvHeader): Block => {
-    checkLimit(source, header.line, "states", blocks.push({ header, values: new Numbers(), lines: [], remarksEnd: 0 }));
+    const block = { header, values: new Numbers(), lines: [], words: new Map(), remarksEnd: 0 };
+    checkLimit(source, header.line, "states", blocks.push(block));
     return blocks[blocks.length - 1];
   };
   for (const { line, text: raw } of textRows(source)) {
@@ -61,10 +72,14 @@ export function* readTraceCsv(source: Source): Generator<Reading> {
       else if (comments.length < LIMITS.states) comments.push(remark.slice(0, 1000));
     } else {
       if (!open) refuse(source, line, "a row of data has no header.");
-      const numbers = numbersIn(source, open, line, text);
+      const cells = splitCells(text, open.header.separator);
+      const numbers = numbersIn(source, open, { line, text, cells });
       if (numbers && announced && restarts(open, numbers)) open = begin(open.header);
       if (open.lines.length === 0) open.remarksEnd = comments.length;
       if (numbers) {
+        for (const [at, value] of numbers.entries())
+          if (Number.isNaN(value) && cells[at] && !open.header.needed[at])
+            open.words.set(open.values.length + at, cells[at].slice(0, 200));
         open.values.append(numbers);
         checkLimit(source, line, "frequencies", open.lines.push(line));
       }
@@ -95,13 +110,13 @@ function restarts({ header, values, lines }: Block, numbers: readonly number[]):
 function* readingsOf(source: Source, blocks: readonly Block[], all: string[]): Generator<Reading> {
   const comments = all.slice(0, 300);
   const tables = blocks.map(({ header, values, lines }) => ({ header, values: values.view(), lines }));
-  const sweeps = tables.length === 1 ? sweepsIn(tables[0]) : [];
+  const sweeps = tables.length === 1 ? sweepsIn(tables[0], blocks[0].words) : [];
   checkLimit(source, null, "states", sweeps.length);
-  for (const [index, { variables = {}, caption, ...table }] of sweeps.entries()) {
+  for (const [index, { stated = [], caption, ...table }] of sweeps.entries()) {
     const network = networkOf(source, table, comments);
     const shared = index === 0 && caption ? comments.filter((each) => !each.includes(caption)) : [];
-    if (caption === undefined) yield { network, comments, variables };
-    else yield { network, variables, comments: [...shared, caption], block: { index, line: table.header.line } };
+    if (caption === undefined) yield { network, comments, ...sortedVariables(stated) };
+    else yield { network, variables: {}, comments: [...shared, caption], block: { index, line: table.header.line } };
   }
   if (sweeps.length > 0) return;
   const networks = tables.map((table) => networkOf(source, table, comments));
@@ -119,9 +134,9 @@ function* readingsOf(source: Source, blocks: readonly Block[], all: string[]): G
 }
 
 /** A row's values, with NaN for the cells that are of no use. Undefined for a row that is salvaged away. */
-function numbersIn(source: Source, block: Block, line: number, text: string): number[] | undefined {
+function numbersIn(source: Source, block: Block, row: TextRow & { cells: readonly string[] }): number[] | undefined {
   const { titles, separator, needed } = block.header;
-  const cells = splitCells(text, separator);
+  const { line, text, cells } = row;
   if (cells.length > titles.length) {
     const hint =
       separator === "," ? " With decimal commas or thousands separators, separate the cells by semicolons." : "";

@@ -1,5 +1,6 @@
 import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
+import { prefixedCode, refuseBareHex } from "../text/codes.js";
 import { checkStateCount, refuse, type TextFile } from "../text/source.js";
 import { isRemark, oneLine, plainCharacters, quoted } from "../text/text.js";
 import { separatorOf, splitCells, splitHeader, type TextRow, textRows } from "./rows.js";
@@ -59,11 +60,16 @@ function typedRow(source: TextFile, { line, text }: TextRow, separator: string, 
 export function voltsIn(source: TextFile, { line, cells }: TypedRow, column: number, { name, unit }: Heading): number {
   const typed = plainCharacters(cells[column] ?? "").trim();
   const cell = typed.replace(/^'/, "");
-  const volts = parseQuantity(/\d$/.test(cell) && unit ? `${cell} ${unit}` : cell, "V");
+  if (/^N\d$/.test(name)) refuseBareHex(source, line, name, cell);
+  const volts = prefixedCode(cell) ?? parseQuantity(/\d$/.test(cell) && unit ? `${cell} ${unit}` : cell, "V");
   if (volts !== undefined) return volts;
   if (cell === "") refuse(source, line, `${name} is empty.`);
   const hint = /^[+-]?\d+,\d{3}$/.test(cell) ? " Its comma could mark decimals or thousands: write a point." : "";
-  return refuse(source, line, `${name} is ${quoted(cell)}, which is not a voltage.${hint}`);
+  return refuse(
+    source,
+    line,
+    `${name} is ${quoted(cell)}, which is not a ${/^N\d$/.test(name) ? "code" : "voltage"}.${hint}`,
+  );
 }
 
 /** The cells outside the `used` columns, such as "left hand, band=B8". A column of names needs no heading. */

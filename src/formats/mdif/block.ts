@@ -22,6 +22,8 @@ export class MdifBlock {
   readonly rows: Rows;
   /** False for noise, DC and other results that simulators put in the same file. */
   readonly isNetwork: boolean;
+  /** True for S-parameters over something else than the frequency. */
+  readonly isOtherSweep: boolean;
   readonly traces: Trace[] = [];
   private readonly portColumns: PortColumn[] = [];
   private frequency: { at: number; hzPerUnit: number | null } | undefined;
@@ -36,8 +38,9 @@ export class MdifBlock {
     // A noise block titles its optimum reflection n11x and n11y, as if it were S11.
     const isNoise =
       head.titles.some((title) => /^nfmin$/i.test(title)) && !head.titles.some((title) => /21|2,1/.test(title));
-    this.isNetwork =
-      width === 0 || (!isNoise && this.frequency !== undefined && this.traces.some(({ heading }) => heading));
+    const hasParameters = !isNoise && this.traces.some(({ heading }) => heading);
+    this.isNetwork = width === 0 || (hasParameters && this.frequency !== undefined);
+    this.isOtherSweep = hasParameters && this.frequency === undefined;
   }
 
   network(comments: readonly string[]): Network {

@@ -8,6 +8,7 @@ import {
   OTHER_SWEEP,
   parseOptionLine,
 } from "../columns/option-line.js";
+import { prefixedCode } from "../text/codes.js";
 import { parseDecimal } from "../text/decimal.js";
 import { Lines } from "../text/lines.js";
 import {
@@ -19,6 +20,7 @@ import {
   type Reading,
   refuse,
   type Source,
+  sortedVariables,
 } from "../text/source.js";
 import { LOST, quoted } from "../text/text.js";
 import { type BlockHead, MdifBlock } from "./block.js";
@@ -48,14 +50,20 @@ export function* readMdif(source: Source): Generator<Reading> {
     const block = readBlock(source, lines, context, noise);
     if (block?.isNetwork) {
       checkLimit(source, lines.line, "states", ++count);
-      yield { network: block.network(context.comments), comments: context.comments, ...sortVariables(context) };
+      yield {
+        network: block.network(context.comments),
+        comments: context.comments,
+        ...sortedVariables([...context.variables]),
+      };
       context.comments = [];
     } else {
       unused ??= block;
       note(source, "left-out", noise ? NOISE_LEFT_OUT : "its blocks without S-parameters are left out.");
     }
   }
-  if (count === 0) refuseTraces(source, null, unused?.traces ?? []);
+  if (count > 0) return;
+  if (unused?.isOtherSweep) refuse(source, null, OTHER_SWEEP, "unsupported-data");
+  refuseTraces(source, null, unused?.traces ?? []);
 }
 
 function readOutside(lines: Lines, context: Context, afterData: boolean): void {
@@ -76,19 +84,12 @@ function readVariable(lines: Lines, { variables }: Context): void {
   if (!match) lines.refuse(`${quoted(lines.text)} should read like VAR Vbias = 1.5.`);
   const text = match[2].replace(/^"(.*)"$/, "$1").slice(0, 200);
   if (text.includes(LOST) && /^\W*\d/.test(text)) lines.refuse(`${quoted(text)} is not a number.`);
-  const unit = (["V", "A", "F", "H", "Hz", "Ω"] as const).find((each) => text.endsWith(each));
-  const value = parseDecimal(text) ?? (unit && parseQuantity(text, unit));
+  // A code of 0A or 1F has no unit.
+  const units = /^N\d$/.test(match[1]) ? [] : (["V", "A", "F", "H", "Hz", "Ω"] as const);
+  const unit = units.find((each) => text.endsWith(each));
+  const value = parseDecimal(text) ?? prefixedCode(text) ?? (unit && parseQuantity(text, unit));
   variables.set(match[1].replace(/^"(.+)"$/, "$1"), value !== undefined && Number.isFinite(value) ? value : text);
   checkLimit(lines.source, lines.line, "variables", variables.size);
-}
-
-/** Numbers are the state's variables; words go into its label. */
-function sortVariables({ variables }: Context): Pick<Reading, "variables" | "label"> {
-  const all = [...variables];
-  return {
-    variables: Object.fromEntries(all.flatMap(([name, value]) => (typeof value === "number" ? [[name, value]] : []))),
-    label: all.flatMap(([name, value]) => (typeof value === "string" ? `${name} = ${value}` : [])).join(", "),
-  };
 }
 
 function readBlock(source: Source, lines: Lines, context: Context, isNoise: boolean): MdifBlock | undefined {

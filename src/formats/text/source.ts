@@ -35,12 +35,26 @@ export interface Reading {
   readonly network: Network;
   /** The swept variables, in formats that have them. */
   readonly variables: Readonly<Record<string, number>>;
+  /** The swept variables whose values are no numbers, such as `corner = hot`. */
+  readonly words?: Readonly<Record<string, string>>;
   readonly comments: readonly string[];
   readonly label?: string;
   /** Set for our own CSV and JSON, whose variables are all controls. */
   readonly isExported?: true;
   /** Set for one of several stacked blocks. `comments` are then only those above this block. */
   readonly block?: { readonly index: number; readonly line: number };
+}
+
+/** A state's variables that are numbers, and those that are words. The words make its label. */
+export function sortedVariables(
+  all: readonly (readonly [string, number | string])[],
+): Pick<Reading, "variables" | "words" | "label"> {
+  const words = all.flatMap(([name, value]) => (typeof value === "string" ? [[name, value]] : []));
+  return {
+    variables: Object.fromEntries(all.flatMap(([name, value]) => (typeof value === "number" ? [[name, value]] : []))),
+    words: Object.fromEntries(words),
+    label: words.map(([name, value]) => `${name} = ${value}`).join(", "),
+  };
 }
 
 type Named = Pick<TextFile, "file"> & Partial<TextFile>;

@@ -1,5 +1,5 @@
 import { LIMITS } from "../../base/size-limits.js";
-import type { Table } from "../columns/table.js";
+import type { Table } from "../columns/shape.js";
 import type { Lines } from "../text/lines.js";
 import { Numbers } from "../text/numbers.js";
 import { ambiguous, checkLimit, damaged, note, refuse, type Source, unsupported } from "../text/source.js";

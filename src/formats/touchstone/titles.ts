@@ -4,7 +4,8 @@ import { parameterName } from "../../rf/network.js";
 import { type Column, type Element, elementOrder } from "../columns/elements.js";
 import { reconciled } from "../columns/given-options.js";
 import { type OptionFields, type OptionLine, OTHER_SWEEP, parseOptionLine } from "../columns/option-line.js";
-import { putPair, type Table } from "../columns/table.js";
+import type { Table } from "../columns/shape.js";
+import { putPair } from "../columns/table.js";
 import { note, refuse, type Source, unsupported } from "../text/source.js";
 
 // Column titles are only comments in Touchstone. But where they disagree with the format, one of the two is wrong, and
@@ -114,7 +115,8 @@ function holdSameTrace({ values, width }: Cells, ...columns: [Column, Column]): 
   return difference <= SAME_TRACE * size;
 }
 
-const OTHER_AXIS = /^\W*(?:time|t|power|pin|distance|length|bias|volt\w*)\b(?:[ _]?[[(][^\])]{0,9}[\])])?(?=[\s,;"])/i;
+const OTHER_AXIS =
+  /^\W*(?:(?:time|t|power|pin|distance|length|bias|volt\w*)\b(?:[ _]?[[(][^\])]{0,9}[\])])?|[a-z]+[ _]?[[(](?:[munp]?s|sec|dBm|m?V)[\])])(?=[\s,;"])/i;
 
 /** Analysers also save time sweeps and mixed-mode data as version 1, where only the comments tell. */
 export function refuseOtherData(source: Source, comments: readonly string[], firstStimulus: number): void {
