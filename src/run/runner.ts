@@ -13,7 +13,7 @@ import { distinct, type Finding, finding, objects, sentenceOf } from "../finding
 import type { Check, RunStatus } from "../records/records.js";
 import type { Stability } from "../records/setup.js";
 import { analyserSetup } from "./analyser-setup.js";
-import { checkStoredWiring } from "./checks/wiring.js";
+import { checkStoredWiring } from "./checks/against-netlist.js";
 import { createContext } from "./context.js";
 import { cannotResume, instrumentDifference } from "./differences.js";
 import type { PreparedRun } from "./prepare.js";

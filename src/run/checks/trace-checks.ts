@@ -10,8 +10,8 @@ import { REAL_CLOCK } from "../clock.js";
 import type { Acquired } from "../rig.js";
 import type { Session } from "../session.js";
 import { changeBetween, noiseIn } from "../trace-change.js";
+import { oddState } from "./against-netlist.js";
 import { Following, type Measured } from "./following.js";
-import { oddState } from "./odd-state.js";
 import { passiveAndReciprocal } from "./passive.js";
 import { differences, type Excess, excessOver, noiseMargin, TOLERANCE, type TraceTest } from "./tolerance.js";
 
@@ -104,14 +104,12 @@ export class TraceChecks {
 
   /** Finds a disturbance that has passed again, by repeating the state that is least like the others. */
   async tryOddState(): Promise<Finding | undefined> {
-    const { rig, bench, store, journal, prepared, dryRun } = this.session;
-    const { board } = bench.description;
-    if (journal.run === null || dryRun || prepared.procedure.diagnoses || !(await this.mustBePassive()))
-      return undefined;
-    await rig.move(zeroBias(board));
-    const from = journal.position - this.states;
-    const odd = oddState(board, store, journal.run, from, this.states);
-    if (odd === undefined || odd === from) return undefined;
+    const { rig, bench, store, journal } = this.session;
+    if (journal.run === null || this.states < 3) return undefined;
+    await rig.move(zeroBias(bench.description.board));
+    const odd = oddState(this.session, this.states);
+    // The first state has just been repeated.
+    if (odd === undefined || odd === journal.position - this.states) return undefined;
     const { excess } = await this.repeat(store.state(journal.run, odd), store.state(journal.run, odd - 1).set);
     return excess && finding("unrepeatable", excess);
   }
