@@ -81,10 +81,10 @@ export interface Decay {
   readonly timeConstantMs: number;
 }
 
-/** The decay through the last sweeps that differ from the settled one. The first sweep must be such a one. */
+/** The decay through the last sweeps that differ from the settled one. The first sweep counts as such a one. */
 export function decayOf(sweeps: readonly Timed[], noise: Noise): Decay {
   const [settled, before] = sweeps.toReversed();
-  const index = sweeps.findLastIndex(({ network }) => noise.differs(network, settled.network));
+  const index = sweeps.findLastIndex(({ network }, at) => at === 0 || noise.differs(network, settled.network));
   const errorOf = ({ network }: Timed): number => Math.sqrt(changeBetween(network, settled.network).systematic);
   const [previous, latest, next] = [sweeps[index - 1], sweeps[index], sweeps[index + 1]];
   const error = errorOf(latest);

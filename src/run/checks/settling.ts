@@ -145,14 +145,15 @@ export class SettlingCheck {
     await measuring.moveTo(from);
     await clock.sleep(settled.atMs, measuring.signal);
     await measuring.moveTo(to);
-    const again = await this.sweepAfter(first.atMs, measuring);
-    const [toFirst, toSettled] = [first, settled].map(
-      ({ network }) => changeBetween(network, again.network).systematic,
-    );
-    if (toFirst > REPEATS * toSettled || !noise.differs(settled.network, again.network)) {
-      if (creep) noise.hearUnrest(creep);
-      return settled;
-    }
+    const comesAgain = async ({ network, atMs }: Timed): Promise<boolean> => {
+      const again = (await this.sweepAfter(this.lastMove.endedAtMs + atMs - clock.now(), measuring)).network;
+      const [toEarlier, toSettled] = [network, settled.network].map((each) => changeBetween(each, again).systematic);
+      return toEarlier <= REPEATS * toSettled && noise.differs(settled.network, again);
+    };
+    const isLag = await comesAgain(first);
+    // The creep at the end of a lag may be its tail, or drift that has nothing to do with it.
+    if (creep && !(isLag && (await comesAgain(sweeps[sweeps.length - 2])))) noise.hearUnrest(creep);
+    if (!isLag) return settled;
     const error = Math.sqrt(changeBetween(first.network, settled.network).systematic);
     return this.sweepAfter(this.slowDown(error, decayOf(sweeps, noise), first.atMs), measuring);
   }
