@@ -6,8 +6,8 @@ import { type BiasScales, roundBias } from "../board/scale.js";
 
 // The states that a stuck polarity relay cannot make harmful. They follow from the board's limits alone.
 
-/** A relay is probed with this share of the widest swing that is harmless, which leaves room for a wrong gain. */
-const PROBE_SHARE = 1 / 4;
+/** A relay is probed with these shares of the widest swing that is harmless, which leaves room for a wrong gain. */
+const [FIRST_SHARE, LATER_SHARE] = [1 / 4, 1 / 2];
 /** Where a probe shows nothing, the other controls go this share of the way to an end of their ranges. */
 const OTHER_SHARE = 1 / 3;
 
@@ -38,19 +38,22 @@ export interface Room {
 /**
  * The states for probing a control's relay, the likeliest to show it first. A diode shows a swing best with little
  * voltage across it. A capacitor that takes either sign shows it only off centre, so then the first is near the `target`.
- * The others are for a narrow sweep, at whose frequencies another part may hide this one.
+ * The others swing further, for noise, and for a narrow sweep at whose frequencies another part may hide this one.
  */
 export function probeRooms(board: Board, reach: BiasScales, control: string, target: Bias, staying: Bias = {}): Room[] {
-  const volts = PROBE_SHARE * widestSwing(board, reach, control);
-  if (volts < reach[control].stepVolts) return [];
+  const swing = widestSwing(board, reach, control);
   const isBipolar = varactorsOf(board).some((part) => !isDiode(part) && [part.cathode, part.anode].includes(control));
   const ranges = Object.entries(controlRanges(board));
   const partWayTo = (end: keyof VoltageRange): Bias =>
     Object.fromEntries(ranges.map(([name, range]) => [name, OTHER_SHARE * range[end]]));
-  const biases = [isBipolar ? target : zeroBias(board), partWayTo("maxVolts"), partWayTo("minVolts")]
-    .map((near) => roomAround(board, reach, { ...near, ...staying }, { control, volts }))
-    .filter((bias) => bias !== undefined);
-  return [...new Map(biases.map((bias) => [formatBias(bias), { bias, volts }])).values()];
+  const rooms = [isBipolar ? target : zeroBias(board), partWayTo("maxVolts"), partWayTo("minVolts")].flatMap(
+    (near, at): Room[] => {
+      const volts = (at === 0 ? FIRST_SHARE : LATER_SHARE) * swing;
+      const bias = roomAround(board, reach, { ...near, ...staying }, { control, volts });
+      return bias && volts >= reach[control].stepVolts ? [{ bias, volts }] : [];
+    },
+  );
+  return [...new Map(rooms.map((room) => [formatBias({ ...room.bias, [control]: room.volts }), room])).values()];
 }
 
 /**

@@ -21,6 +21,7 @@ const HARD = [
   ["antenna-on", ONE_FREQUENCY, 3],
   ["people-moving", { bands: "B8-DL" }, 4],
   ["people-moving", ONE_FREQUENCY, 21],
+  ["people-moving", { bands: "B7-DL" }, 5],
 ];
 
 async function swept([kind, set, seed], contacts) {
