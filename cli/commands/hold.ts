@@ -4,7 +4,9 @@ import type { Bias } from "../../src/base/bias.js";
 import { unseenControls } from "../../src/bench/bench.js";
 import { type Board, formatBias } from "../../src/board/board.js";
 import { grid } from "../../src/board/grid.js";
-import { InputError } from "../../src/findings/errors.js";
+import { howToAccept } from "../../src/findings/acceptance.js";
+import { findingOf, InputError } from "../../src/findings/errors.js";
+import { TERMINAL } from "../../src/findings/kind.js";
 import type { Held } from "../../src/run/control.js";
 import { createHold } from "../../src/run/hold.js";
 import { settableBias } from "../../src/run/plan.js";
@@ -63,8 +65,8 @@ async function hold(options: Options): Promise<void> {
   const procedure = createHold(file, request, { sweeps: false, report });
   const { error, safety } = await executeHold(procedure, request, file, options, operator);
   const code = error === null ? EXIT.done : fail(error);
-  const aftermath = aftermathOf({ error, safety });
-  if (aftermath) note(aftermath);
+  const advice = error === null ? "" : howToAccept([findingOf(error)], TERMINAL);
+  for (const line of [aftermathOf({ error, safety }), advice]) if (line) note(line);
   exitSoon(code);
 }
 

@@ -171,6 +171,11 @@ parts:
     await hold.printed(/Holding U_DC1 = 5 V, U_DC3 = 0 V\. Set U_DC2 = -3 V/);
     hold.child.kill("SIGINT");
     expect((await hold.done).code).toBe(0);
+    bench.mend();
+    const accepted = bench.start("hold", "--set", "U_DC1=0", "--set", "U_DC2=-15", "--accept", "relay-unproven");
+    await accepted.printed(/Set U_DC2 = -15 V/);
+    accepted.child.kill("SIGINT");
+    expect((await accepted.done).stderr.match(/\[relay-unproven\]/g)).toHaveLength(1);
     expectSafe(bench);
   });
 });

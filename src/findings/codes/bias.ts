@@ -150,7 +150,7 @@ export const BIAS = {
       const live = outputs.map((output) => `${output.control} (${liveInWords(output)})`).join(", ");
       const found = live
         ? `May still be live: ${live}.`
-        : "Every control voltage is set to 0 V, but an output may still be on.";
+        : "No control voltage was found live, but not every output is known to be in its safe state.";
       return [found, ...remarks].join(" ");
     },
     ({ outputs, advice }) => (outputs.length > 0 ? [...advice, BY_HAND] : advice).join(" "),

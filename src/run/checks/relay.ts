@@ -34,7 +34,9 @@ export interface Prober {
 export class RelayCheck {
   /** The controls that an earlier probe could not see in the trace. */
   private readonly hidden = new Set<string>();
+  /** Those for which it is known which way round the relay is wired. */
   private readonly oriented = new Set<string>();
+  private readonly said = new Set<string>();
 
   constructor(
     private readonly bench: Bench,
@@ -95,7 +97,8 @@ export class RelayCheck {
   private insist(given: Finding): true {
     const found = withAcceptance(given, this.accepted);
     if (objects(found)) throw errorFor(found);
-    this.report(found, true);
+    if (!this.said.has(found.message)) this.report(found, true);
+    this.said.add(found.message);
     return true;
   }
 }
