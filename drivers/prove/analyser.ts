@@ -4,7 +4,7 @@ import { spanInWords } from "../../src/base/units.js";
 import type { Report, Vna } from "../../src/bench/instruments.js";
 import { errorFor } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import { correctionFindings, describeCorrection } from "../../src/records/correction.js";
+import { correctionFindings, worstCorrection } from "../../src/records/correction.js";
 import type { SweepSettings } from "../../src/records/setup.js";
 import { type Network, traceOf } from "../../src/rf/network.js";
 import { describeFound } from "../vna/examine.js";
@@ -38,7 +38,7 @@ export async function proveAnalyser(vna: Vna, plan: AnalyserPlan, steps: Steps, 
       steps.demand(plausible, `gave values of ${parameter} that no passive board has.`);
     }
     const span = spanInWords([frequencies[0], frequencies[frequencies.length - 1]]);
-    return `${parameters.join(", ")} at ${counted(frequencies.length, "point")}, ${span}, correction ${describeCorrection(corrections)}`;
+    return `${parameters.join(", ")} at ${counted(frequencies.length, "point")}, ${span}, correction ${worstCorrection(corrections)}`;
   }
 
   if ((await steps.attempt("sets up and sweeps", sweep)) && thorough) {

@@ -38,6 +38,7 @@ export const fieldfox: ScpiVnaDescription = {
   traces: (parameters) => defineTraces("CALC", parameters),
   ifbw: "SENS:BWID",
   power: "SOUR:POW",
+  optionalPower: true,
   sweep: { start: "SENS:FREQ:STAR", stop: "SENS:FREQ:STOP", points: "SENS:SWE:POIN" },
   axis: ["SENS:FREQ:DATA?"],
   sweepSeconds: async (_, { drivenPorts, points, ifbwHz }) =>

@@ -32,6 +32,7 @@ export const shockline: ScpiVnaDescription = {
   traces: ENA_DIALECT.traces,
   ifbw: "SENS1:BAND",
   power: ["SOUR1:POW:PORT1", "SOUR1:POW:PORT2"],
+  optionalPower: true,
   axis: ENA_DIALECT.axis,
   sweepSeconds: async (_, { drivenPorts, points, ifbwHz }) =>
     drivenPorts * estimateSweepSeconds(points, ifbwHz, RETUNE_SECONDS),

@@ -46,12 +46,12 @@ function directLink(device) {
 }
 
 /** A simulated analyser whose firmware `breakIt` has altered, and the means to open it. */
-async function broken(name, breakIt) {
+async function broken(name, breakIt, replace = undefined) {
   const device = SIM_ANALYSERS[name]({ dut: (hz) => lopsided(hz), seed: 1, realtime: false });
   const identity = (await say(device, "*IDN?")).trim();
   const firmware = alterFirmware(device);
   breakIt(firmware);
-  const link = directLink(device);
+  const link = Object.assign(directLink(device), { replace });
   const open = async () => new LinkedVna(link, await VNA_DRIVERS[name].attach(link, identity), TIMEOUT_MS);
   return { heard: firmware.heard, link, open };
 }
@@ -76,6 +76,19 @@ async function exercise({ open }) {
   return outcome;
 }
 
+/** Gives the firmware another spelling of a command, and writes the line that the message shows. Null if that works. */
+async function despiteReplace(name, header) {
+  const respell = (firmware) => firmware.respell(header, "OTHER:SPELLING");
+  const { error } = await exercise(await broken(name, respell));
+  // It can do without a segment table, and some models without a power. Old FieldFox firmware gets advice of its own.
+  const isSpared = /SEGM/.test(header) || (/POW/.test(header) && /fieldfox|shockline/.test(name));
+  if (error ? error.code === "instrument-not-ready" : isSpared) return null;
+  const [, key] = /replace: \{ "(.*?)": /.exec(error?.message) ?? [];
+  if (!key) return `shows no line: ${error?.message}`;
+  const mended = await exercise(await broken(name, respell, { [key]: "OTHER:SPELLING" }));
+  return mended.error?.message ?? (mended.errorsDb.every((db) => db < -50) ? null : "the traces are wrong");
+}
+
 /** A sweep through the real runner. Gives its status, the highest voltage that it set, and those that it left on. */
 async function runOn({ open }) {
   const vna = await open();
@@ -94,7 +107,7 @@ async function runOn({ open }) {
 }
 
 test.each(["pna", "ena", "cmt", "znb", "siglent", "fieldfox", "shockline", "librevna"])(
-  "each command that a %s refuses or leaves unanswered is named within 15 s, or was optional",
+  "each command that a %s refuses or leaves unanswered is named within 15 s with a line that mends it, or was optional",
   async (name) => {
     const sound = await broken(name, () => {});
     expect((await exercise(sound)).error).toBeUndefined();
@@ -112,6 +125,8 @@ test.each(["pna", "ena", "cmt", "znb", "siglent", "fieldfox", "shockline", "libr
         };
         const found = Object.keys(faults).filter((key) => faults[key]);
         if (found.length > 0) misses.push(`${way} ${header}: ${found}; ${error?.message}`);
+        const remains = error && way === "refuse" && (await despiteReplace(name, header.replace("?", "")));
+        if (remains) misses.push(`replace ${header}: ${remains}`);
         // A run moves no voltage until the analyser is set up, so only a later failure can leave one on.
         if (error && sweeping && way === "refuse") runs.push(await runOn(await broken(name, breakIt)));
       }

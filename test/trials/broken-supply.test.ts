@@ -16,13 +16,13 @@ const BOARD = `{ name: one, ports: [a, b], start: 1GHz, stop: 2GHz,
 const MOST_TIMEOUTS = 6;
 
 /** Takes a varactor to 5 V and back as a run does, on a supply whose firmware `alter` has changed. */
-async function cycle(folder, name, alter) {
+async function cycle(folder, name, alter, replace = undefined) {
   const { device, volts, history } = simSupply(name);
   const firmware = alterFirmware(device);
   alter(firmware);
   const server = await serve(device);
   const channel = /keithley/.test(name) ? 1 : 2;
-  const psu = { resource: server.resource, driver: name, gap: 0, timeout: 1 };
+  const psu = { resource: server.resource, driver: name, gap: 0, timeout: 1, replace };
   const settings = { board: "board.yaml", vna: {}, supplies: { psu }, bias: { U: { supply: "psu", channel } } };
   const path = join(folder, `${server.port}.yaml`);
   writeFileSync(path, JSON.stringify(settings));
@@ -67,6 +67,12 @@ test("each command of each SCPI supply, broken, is named or was optional", async
       expect.soft(error, label).toMatchObject(expected);
       expect.soft(error.message, label).toContain(`replace: { "${header.replace("?", "")}": `);
     } else expect.soft(reached, label).toBeCloseTo(5, 2);
+    if (error && how === "refuse") {
+      const usual = header.replace("?", "");
+      const respell = (firmware) => firmware.respell(usual, "OTHER:SPELLING");
+      const mended = await cycle(folder, name, respell, { [usual]: "OTHER:SPELLING" });
+      expect.soft([mended.error, mended.reached], `${label} With that line`).toEqual([undefined, expect.closeTo(5, 2)]);
+    }
     expect.soft(waited, label).toBeLessThanOrEqual(MOST_TIMEOUTS);
     expect.soft(highest, label).toBeLessThan(5.01);
     expect.soft(left, label).toEqual([0, 0, 0, 0]);

@@ -26,10 +26,11 @@ export class ChannelSetup {
     const { powers } = headersOf(this.description);
     const commands = powers.map((header) => `${header} ${dbm}`);
     if (found.powerDbm === undefined) {
-      return !scpi.leavesOut(commands[0]) && (await accepted(scpi, commands)).length > 0 ? dbm : null;
+      if (scpi.leavesOut(commands[0])) return null;
+      if (this.description.optionalPower) return (await accepted(scpi, commands)).length > 0 ? dbm : null;
     }
     await request(scpi, commands, `power = ${formatQuantity(dbm, "dBm")}`);
-    return this.ask.number(`${powers[0]}?`);
+    return found.powerDbm === undefined ? dbm : this.ask.number(`${powers[0]}?`);
   }
 
   async awaitTriggers(): Promise<Triggering> {

@@ -88,6 +88,8 @@ export interface ScpiVnaDescription {
   readonly ifbw?: string;
   /** The header of the source power, or one for each port; `SOUR1:POW` by default. */
   readonly power?: string | readonly [string, ...string[]];
+  /** Some of its models have only a high and a low power, so refusing a power is no fault. */
+  readonly optionalPower?: boolean;
   /** Without it the host averages, and `setUp` should switch averaging off. */
   readonly averaging?: {
     readonly max: number;

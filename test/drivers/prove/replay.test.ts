@@ -5,9 +5,10 @@ import { readBenchFile } from "../../../drivers/bench-file.js";
 import { proveBench } from "../../../drivers/prove/bench.js";
 import { driverReport } from "../../../drivers/prove/report.js";
 import { WireLog } from "../../../drivers/transport/wire-log.js";
+import { alterFirmware } from "../../../sim/scpi/firmware.js";
 import { replay } from "../../support/replay.js";
 import { simBench } from "../../support/sim.js";
-import { editBench } from "../bias/opened.js";
+import { deviceOf, editBench } from "../bias/opened.js";
 
 const FOLDER = join(import.meta.dirname, "reports");
 const read = (file) => JSON.parse(readFileSync(join(FOLDER, file), "utf8"));
@@ -50,6 +51,15 @@ it.each([
   const logged = JSON.parse(text).instruments.filter(({ wire }) => wire.length > 1);
   expect(logged).toHaveLength(supply === "rd6006" ? 1 : 2);
   for (const instrument of logged) expect(await replay(instrument)).toEqual(outcomes(instrument));
+});
+
+it("meets the refusal of a failed report again", async () => {
+  const sim = await simBench({ vna: "ena" });
+  alterFirmware(deviceOf(sim, "vna")).refuse("TRIG:SING");
+  const [file, log] = [readBenchFile(sim.path), new WireLog()];
+  const { proofs } = await proveBench(file, { sweep: true }, { trace: log.trace });
+  const [instrument] = JSON.parse(driverReport(file, proofs, log, "0.0.0")).instruments;
+  expect((await replay(instrument)).map(({ code }) => code)).toEqual(["bad-command", null]);
 });
 
 it("hides a host's name and number, and leaves the numbers that only look like the serial number", async () => {

@@ -65,6 +65,7 @@ test("an Anritsu's refusal of a value is final, although it has no number", asyn
 
 test.each([
   ["ena", "SENS1:BWID", "SENS1:BAND"],
+  ["znb", "SOUR1:POW", "SOUR1:POW:LEV"],
   ["pna", "SENS1:SWE:MODE", "SENSE:SWEEP:MODE"],
   ["librevna", "VNA:STIM:LVL", "VNA:STIMULUS:LVL"],
 ])("a %s that spells %s otherwise works with the line that its refusal shows", async (name, header, theirs) => {
