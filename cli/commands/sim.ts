@@ -148,7 +148,7 @@ function parseSpan(text: string): [number, number] {
 
 function isRealBench(path: string): boolean {
   try {
-    return /^[^#\n]*\bresource:(?!\s*["']?TCPIP::127\.0\.0\.1\b)/m.test(readFileSync(path, "utf8"));
+    return /^[^#\n]*\bresource:(?!\s*["']?(PRLGX-)?TCPIP::127\.0\.0\.1\b)/m.test(readFileSync(path, "utf8"));
   } catch {
     return false;
   }

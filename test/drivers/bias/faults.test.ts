@@ -221,7 +221,7 @@ test.each([10, 4])(
     });
     const { safe, message } = await (await connectBias(sim)).makeSafe();
     expect(largestVoltage(sim)).toBe(0);
-    expect([safe, message]).toEqual([false, expect.stringContaining(`is set to ${volts} V after it was told 0 V`)]);
+    expect([safe, message]).toEqual([false, expect.stringContaining(`is set to ${volts} V after ":SOUR:VOLT 0"`)]);
     expect(sim.worstExcursion()).toBeLessThanOrEqual(0.05);
   },
 );

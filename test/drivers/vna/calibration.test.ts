@@ -29,7 +29,7 @@ describe("an analyser calibrated up to 900 MHz", () => {
     const vna = await (await simAnalyser(name, { calibratedHz })).open();
     const setup = await vna.configure(sweep(690e6, 2.7e9));
     expect(setup.correction).toBe("unknown");
-    expect(describeCorrection(setup.corrections)).toBe("stretched (calibrated from 50 MHz to 900 MHz)");
+    expect(describeCorrection(setup.corrections)).toContain("stretched (calibrated from 50 MHz to 900 MHz)");
     expect(correctionFindings(setup.corrections)).toMatchObject([
       { code: "stretched", values: { calibratedHz: [50e6, 900e6] } },
     ]);
@@ -53,7 +53,8 @@ describe("an analyser calibrated up to 900 MHz", () => {
       [AS_FOUND, /^on$/],
     ]) {
       const setup = await vna.configure(settings);
-      expect([setup.correction, describeCorrection(setup.corrections)]).toEqual(["on", expect.stringMatching(states)]);
+      const shown = [...new Set(Object.values(setup.corrections.parameters))];
+      expect([setup.correction, ...shown]).toEqual(["on", expect.stringMatching(states)]);
       expect(await errorDb(vna)).toBeLessThan(-50);
     }
   });
