@@ -25,10 +25,11 @@ export interface OpenStore extends Store {
 export function openStore(path: string, { create = false }: { create?: boolean } = {}): OpenStore {
   const database = openFile(path, create);
   const connection = connect(database, path);
+  const states = stateStore(connection);
   return {
     ...runStore(connection, database),
-    ...stateStore(connection),
-    ...resultStore(connection),
+    ...states,
+    ...resultStore(connection, states),
     transaction: connection.transaction,
     find: (kind, uuid) => connection.one<{ id: number }>(`SELECT id FROM ${TABLES[kind]} WHERE uuid = ?`, uuid)?.id,
     copyTo: (copy) => copyDatabase(database, copy),

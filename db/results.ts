@@ -1,9 +1,10 @@
 import { decodeJson, encodeJson } from "../src/base/json.js";
 import { InputError, NotFoundError } from "../src/findings/errors.js";
+import { withStatesOfRun } from "../src/model/fitted.js";
 import type { FittedModel } from "../src/records/model.js";
 import type { Calibration } from "../src/records/network.js";
 import type { CalibrationSummary, ModelSummary, StoredTable, TableSummary } from "../src/records/records.js";
-import type { Origin, ResultStore } from "../src/records/store.js";
+import type { Origin, ResultStore, Store } from "../src/records/store.js";
 import { upgrade } from "../src/records/upgrade.js";
 import type { Connection } from "./connection.js";
 
@@ -24,7 +25,7 @@ const LISTED_BY: Record<string, string> = {
 type TableRow = Omit<TableSummary, "verification" | "active"> &
   Record<"verifiedBy" | "passed" | "active", number | null>;
 
-export function resultStore(db: Connection): ResultStore {
+export function resultStore(db: Connection, { stateInfos }: Pick<Store, "stateInfos">): ResultStore {
   function stored<Row, Document>(kind: keyof typeof TABLES, columns: string, id: number): [Row, Document] {
     const row = db.one<Row & { document: string }>(
       `SELECT ${columns}, document FROM ${TABLES[kind]} AS t WHERE id = ?`,
@@ -55,8 +56,11 @@ export function resultStore(db: Connection): ResultStore {
       return db.insert("models", { ...storedAs(model, origin), ...summary });
     },
     model(id) {
-      const [row, model] = stored<ModelSummary, FittedModel>("model", MODEL, id);
-      return { ...row, model: upgrade("model", model) };
+      const [row, document] = stored<ModelSummary, FittedModel>("model", MODEL, id);
+      const model = upgrade("model", document);
+      if (model.states) return { ...row, model };
+      const biases = stateInfos(row.run).map(({ set }) => set);
+      return { ...row, model: withStatesOfRun(model, biases) };
     },
     models: (run) =>
       run === undefined

@@ -3,6 +3,7 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { openStore } from "../../db/open.js";
+import { errorDbAt } from "../../src/model/error-bar.js";
 import { predict } from "../../src/model/predict.js";
 import { residual } from "../../src/model/residual.js";
 import { correct } from "../../src/rf/correction/correct.js";
@@ -50,4 +51,19 @@ test("its search, active table, model and calibration still work", () => {
   const { network, uncorrected } = store.state(5, 0);
   const { calibration } = store.calibration(store.find("calibration", store.run(5).provenance.calibration));
   expect(residual([[correct(calibration, uncorrected), network]]).maxDb).toBeLessThan(-200);
+});
+
+test("its model is given the states that it was fitted to, so that its error bars hold and are of use", () => {
+  const store = openFixture();
+  const { model } = store.model(1);
+  const measured = [...store.states(2)];
+  // C2 lies between the first two controls.
+  const fitted = measured.slice(0, model.report.states).map(({ set }) => [set.U_DC1, set.U_DC1 - set.U_DC2, set.U_DC3]);
+  expect(model.states).toEqual(fitted);
+  const later = measured.slice(model.report.states);
+  expect(later.length).toBeGreaterThan(0);
+  for (const { set, network } of later) {
+    expect(residual([[predict(model, set), network]]).rmsDb).toBeLessThan(errorDbAt(model, set));
+    expect(errorDbAt(model, set)).toBeLessThan(-35);
+  }
 });
