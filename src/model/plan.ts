@@ -66,8 +66,9 @@ export function stateCount(board: Board): number {
 /**
  * Returns `count` legal states of `board` to measure for a fit: a Latin hypercube, even on each tunable's scale (log(1
  * + V) for a diode) with both ends included. Exchanges between its states are kept where they determine the
- * multilinear terms better. With no netlist a model holds only between its states, so the corners of the range come
- * first if they take at most half of the count. Without `random`, it is the same every time. It throws nothing.
+ * multilinear terms better. With no netlist a model holds only between its states, so they are kept where they fill the
+ * space more evenly, and the corners of the range come first if they take at most half of the count.
+ * Without `random`, it is the same every time. It throws nothing.
  */
 export function planStates(board: Board, count: number, random: Random = seededRandom(1)): Bias[] {
   const corners = hasNetlist(board) || board.controls.length < 2 ? [] : cornerStates(board);
@@ -95,12 +96,23 @@ function hypercube(board: Board, count: number, random: Random, hasEnds: boolean
       return total + gain;
     }, 0);
   };
+  // Maximin, made smooth as by Morris and Mitchell (1995). The multilinear terms alone would put all states on the diagonals.
+  const evenness = (): number => {
+    const places = states.map(fractions);
+    const crowding = (squared: number): number => 1 / (squared + 1e-9) ** 2;
+    return places.reduce((total, place, at) => {
+      const toCorner = place.reduce((sum, share) => sum + Math.min(share, 1 - share) ** 2, 0);
+      const toOthers = places.slice(0, at).map((other) => place.reduce((sum, x, v) => sum + (x - other[v]) ** 2, 0));
+      return total - [...toOthers, ...(hasEnds ? [] : [toCorner])].reduce((sum, each) => sum + crowding(each), 0);
+    }, 0);
+  };
+  const [merit, cost] = hasNetlist(board) ? [information, terms ** 2 + 100] : [evenness, count * groups.length];
   const draw = (size: number): number => Math.floor(random() * size);
-  const trials = groups.length < 2 ? 0 : Math.floor(PLAN_EFFORT / (4 * count * (terms ** 2 + 100)));
-  for (let trial = 0, best = trials > 0 ? information() : 0; trial < trials; trial++) {
+  const trials = groups.length < 2 ? 0 : Math.floor(PLAN_EFFORT / (4 * count * cost));
+  for (let trial = 0, best = trials > 0 ? merit() : 0; trial < trials; trial++) {
     const [column, a, b] = [columns[groups[draw(groups.length)]], draw(count), draw(count)];
     [column[a], column[b]] = [column[b], column[a]];
-    const score = information();
+    const score = merit();
     if (score > best) best = score;
     else [column[a], column[b]] = [column[b], column[a]];
   }
