@@ -1,3 +1,4 @@
+import { SAME_VOLTS } from "../../board/bounds.js";
 import { fractionOf } from "../../board/tunables.js";
 import { medianOf } from "../../numerics/outliers.js";
 import type { LearnedEmbedding } from "../embedding/learn.js";
@@ -17,7 +18,7 @@ const LEAST_STATES = 8;
 
 /**
  * The states that no model should follow: those that a model fitted without them misses by far more than it misses
- * other held-out states. One at the end of a range always stays, as an interpolant would have to extrapolate to it.
+ * other held-out states. An interpolant would have to extrapolate to the end of a range or to a corner, so it is no judge there.
  */
 export function confirmedOutliers(probe: FitData, embeddings: readonly LearnedEmbedding[]): number[] {
   const all = [...probe.across.keys()];
@@ -25,18 +26,26 @@ export function confirmedOutliers(probe: FitData, embeddings: readonly LearnedEm
   const measured = rowsOf(probe.values, all.length);
   const missOf = (state: number, predicted: Float64Array): number =>
     meanSquare(predicted.map((value, at) => value - measured[state][at]));
+  const others = (one: number) => all.filter((state) => state !== one).map((state) => ({ state }));
+  /** A state in a wide gap or on a steep edge is hard to predict too, but it is missed by little of what the traces change there. */
+  const isAstray = (state: number, miss: number, beside: readonly { state: number }[]): boolean =>
+    miss >= LEAST_SHARE_OF_CHANGE * Math.min(...beside.map((other) => missOf(state, measured[other.state])));
   const outliers = new Set(
     embeddings.flatMap((embedding) => {
       const rejected = embedding.outliers;
-      const others = (one: number) => all.filter((state) => state !== one).map((state) => ({ state }));
       // Rejected states side by side are more likely a feature that the embedding lacks.
       const isCluster = rejected.some((one) =>
         nearest(probe, one, others(one)).some(({ state }) => rejected.includes(state)),
       );
-      if (rejected.length === 0 || (isCluster && probe.ranges.length === 1)) return [];
+      const isGuessed = embedding.data.elements.some((element) => element.isGuessed);
+      if (rejected.length === 0 || (isCluster && (isGuessed || probe.ranges.length === 1))) return [];
       const usual = ALLOWANCE * (embedding.heldOutError() ?? Infinity);
       const fitted = rowsOf(embedding.fittedWithout([]), all.length);
-      return rejected.filter((state) => inner.has(state) && isOutlying(missOf(state, fitted[state]), usual));
+      return rejected.filter((state) => {
+        const miss = missOf(state, fitted[state]);
+        if (isGuessed && !isAstray(state, miss, nearest(probe, state, others(state)))) return false;
+        return inner.has(state) && isOutlying(miss, usual);
+      });
     }),
   );
 
@@ -48,8 +57,9 @@ export function confirmedOutliers(probe: FitData, embeddings: readonly LearnedEm
     return { across, rows, smoother, left: left.filter(({ state }) => inner.has(state)) };
   };
   if (inner.size - outliers.size < LEAST_STATES) return [...outliers].sort((a, b) => a - b);
-  for (let { left } = smoothWithout([...outliers]); outliers.size < MOST_OUTLIERS && left.length > 0; ) {
-    const { state } = left.reduce((most, each) => (each.surprise > most.surprise ? each : most));
+  for (let { left } = smoothWithout([...outliers]); outliers.size < MOST_OUTLIERS; ) {
+    const state = left.toSorted((a, b) => b.surprise - a.surprise).find((each) => !isCorner(probe, each.state))?.state;
+    if (state === undefined) break;
     const without = smoothWithout([...outliers, state]);
     const { basis, solve } = without.smoother.prepare(without.across);
     const predicted = new Float64Array(measured[0].length);
@@ -61,13 +71,18 @@ export function confirmedOutliers(probe: FitData, embeddings: readonly LearnedEm
       ...beside.map(({ error }) => error),
     );
     const miss = missOf(state, predicted);
-    // A state alone in a wide gap is hard to predict too, but it is missed by little of what the traces change there.
-    const change = Math.min(...beside.map((other) => missOf(state, measured[other.state])));
-    if (!isOutlying(miss, usual) || miss < LEAST_SHARE_OF_CHANGE * change) break;
+    if (!isOutlying(miss, usual) || !isAstray(state, miss, beside)) break;
     outliers.add(state);
     left = without.left;
   }
   return [...outliers].sort((a, b) => a - b);
+}
+
+/** True if a state is at an end of every range. */
+function isCorner({ across, ranges }: FitData, state: number): boolean {
+  return ranges.every(({ minVolts, maxVolts }, v) =>
+    [minVolts, maxVolts].some((end) => Math.abs(across[state][v] - end) <= SAME_VOLTS),
+  );
 }
 
 function nearest<T extends { readonly state: number }>(data: FitData, state: number, others: readonly T[]): T[] {
