@@ -12,8 +12,10 @@ import { type FittedModel, fittedRanges, isBank, modelOf } from "./fitted.js";
 import { foldsOf } from "./folds.js";
 import { ignoranceOf } from "./ignorance.js";
 import type { States } from "./interpolant/smoother.js";
+import { latticeOf } from "./interpolant/spline.js";
 import { createEvaluator, modelAtPoints } from "./multilinear.js";
-import { levelsOf, scattered, stateKey } from "./state-space.js";
+import { rulersOf, type Values } from "./rulers.js";
+import { freeTunables, levelsOf, scattered, stateKey } from "./state-space.js";
 
 // Cross-validation speaks only for states that are as well surrounded as the held-out ones were. So a model's held-out
 // error is scaled by a Gaussian process's variance at the state, over that variance at the held-out states. All errors
@@ -21,14 +23,16 @@ import { levelsOf, scattered, stateKey } from "./state-space.js";
 
 /** A bar is twice the RMS error to expect. */
 const COVERAGE = 4;
+/** The folds that give the held-out error also chose the model, which flatters it by about this many over their number. */
+const LUCKY_FOLDS = 2;
 /** A model holds while its error is at most this many times the held-out one, which is 10 dB. */
 const MOST_GROWTH = 10;
 /** −30 dB. It also holds wherever its bar is below this, since such an error costs a table less than 0.1 dB. */
 const HARMLESS = 1e-3;
 /** Where this share of the process's variance is left, a model with no netlist behind it may be wholly wrong. */
 const NOTHING_KNOWN = 0.03;
-/** An interpolant follows the scatter of its states. That is taken as this share of its held-out error, up to −40 dB. */
-const SCATTER = { share: 0.4, most: 1e-4 };
+/** −40 dB. Up to this, a held-out error may all be scatter between sweeps, which is no smaller beside a measured state. */
+const MOST_SCATTER = 1e-4;
 /** The work grows with the cube of the states that the process rests on. */
 const MOST_STATES = 256;
 const POINTS = 8;
@@ -59,19 +63,24 @@ export function errorBarsOf(model: FittedModel): ErrorBars {
 function calibrated(model: FittedModel): ErrorBars {
   const { board, kind, report } = model;
   const states = distinctStates(model);
-  const ignorance = ignoranceOf(states, spansOf(model));
-  const folds = foldsOf({ board, across: states, ranges: fittedRanges(model) }, [...states.keys()]);
+  const valuesAt = measuredValues(model);
+  const ignorance = ignoranceOf(states, rulersOf(spansOf(model), states, valuesAt));
+  const design = { board, across: states, ranges: fittedRanges(model) };
+  const folds = foldsOf(design, [...states.keys()]);
   const variances = ignorance.heldOut(folds.length > 0 ? folds : states.map((_, state) => [state]));
   const usual = Math.exp(meanOf(variances.map(Math.log)));
   const vouched = Math.max(usual, variances.toSorted((a, b) => a - b)[Math.floor(0.75 * (variances.length - 1))]);
-  const valuesAt = measuredValues(model);
   const power = meanOf(states.map((across) => meanSquare(valuesAt(across))));
   const ofBits = unlearnedError(model, valuesAt);
 
   // A circuit fit estimates its error without holding states out. Any other fit that could hold none out knows none.
   const isChecked = folds.length > 0 || kind === "circuit";
-  const heldOut = Math.max(10 ** (report.crossValidatedDb / 10), isChecked ? Number.MIN_VALUE : power * usual);
-  const scatter = Math.max(Math.min(SCATTER.share * heldOut, SCATTER.most), heldOut / states.length);
+  const allowance = kind === "circuit" ? 1 : 1 + LUCKY_FOLDS / Math.max(1, folds.length);
+  const heldOut = Math.max(
+    allowance * 10 ** (report.crossValidatedDb / 10),
+    isChecked ? Number.MIN_VALUE : power * usual,
+  );
+  const scatter = Math.max(Math.min(heldOut, MOST_SCATTER), heldOut / states.length);
   const least = Math.max(10 ** (report.residualDb / 10), scatter);
 
   /** The form of a model carries it some way beyond its states, so there its error grows more slowly than the variance. */
@@ -80,17 +89,20 @@ function calibrated(model: FittedModel): ErrorBars {
   const expected = (variance: number): number => {
     // A circuit errs by what its netlist lacks, and that is much the same at every state.
     if (kind === "circuit") return Math.min(MOST_GROWTH * heldOut, Math.max(heldOut, carried(variance)));
-    if (variance <= vouched || (kind === "embedding" && hasNetlist(board))) return carried(variance);
+    if (variance <= vouched || (kind === "embedding" && hasNetlist(board))) return least + carried(variance);
     // A guessed form is believed only as far as it was tested. From there the error rises to the size of the traces.
-    return carried(vouched) * (variance / vouched) ** Math.max(1, steepness || 0);
+    return least + carried(vouched) * (variance / vouched) ** Math.max(1, steepness || 0);
   };
+  // Holding out a level of a full grid tests a real gap, so a model holds in every gap that is no wider.
+  const isGrid = folds.length > 0 && latticeOf(states, freeTunables(design)) !== undefined;
+  const tested = Math.max(MOST_GROWTH * heldOut, isGrid ? expected(Math.max(...variances)) : 0);
   return {
-    limitDb: powerDb(Math.max(HARMLESS, COVERAGE * (MOST_GROWTH * heldOut))),
+    limitDb: powerDb(Math.max(HARMLESS, COVERAGE * tested)),
     at(across) {
-      const bar = COVERAGE * (Math.max(least, expected(ignorance.at(across))) + ofBits(across));
+      const bar = COVERAGE * (expected(ignorance.at(across)) + ofBits(across));
       if (bar <= Math.max(power, COVERAGE * (MOST_GROWTH * heldOut))) return powerDb(bar);
-      // The error cannot exceed the size of the prediction and that of the truth together.
-      const whole = (Math.sqrt(power) + Math.sqrt(meanSquare(valuesAt(across)))) ** 2;
+      // The error cannot exceed the size of the prediction and that of the truth together. Both are known only roughly.
+      const whole = 2 * (Math.sqrt(power) + Math.sqrt(meanSquare(valuesAt(across)))) ** 2;
       return powerDb(Math.min(bar, Math.max(whole, 2 * COVERAGE * MOST_GROWTH * heldOut)));
     },
   };
@@ -109,11 +121,10 @@ function spansOf(model: FittedModel): Span[] {
   return fittedRanges(model).map((range, v) => {
     const span = range.maxVolts - range.minVolts > SAME_VOLTS ? range : tunables[v];
     const isDiodeLike = !tunables[v].part && (span.bits !== undefined || span.kneeVolts !== Infinity);
-    return isDiodeLike ? { ...span, kneeVolts: Math.max(span.maxVolts, -span.minVolts) / 2 } : span;
+    const knee = isDiodeLike ? Math.max(span.maxVolts, -span.minVolts) / 2 : span.kneeVolts;
+    return { ...span, kneeVolts: knee, bits: isBank(model, v) ? span.bits : undefined };
   });
 }
-
-type Values = (across: readonly number[]) => Float64Array;
 
 /** The model's parameters at a few frequencies, without those that were not measured. */
 function measuredValues(model: FittedModel): Values {

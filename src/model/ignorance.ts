@@ -1,8 +1,8 @@
-import { fractionOf, type Span } from "../board/tunables.js";
 import { factorise, inverseOf } from "../numerics/cholesky.js";
 import type { Fold } from "../numerics/cross-validation.js";
 import { kernel } from "./interpolant/basis.js";
 import type { States } from "./interpolant/smoother.js";
+import type { Ruler } from "./rulers.js";
 
 // How little some measured states tell about another one: the variance that a Gaussian process has left there, as a share
 // of its variance before any measurement. It depends on where the states lie, and not on what was measured.
@@ -22,10 +22,11 @@ export interface Ignorance {
   heldOut(folds: readonly Fold[]): number[];
 }
 
-export function ignoranceOf(states: States, spans: readonly Span[]): Ignorance {
-  const placeOf = (across: readonly number[]): number[] => spans.map((span, v) => fractionOf(span, across[v]));
-  const trend = { kind: "gaussian", widths: spans.map(() => TREND_WIDTH) } as const;
-  const local = { kind: "matern", widths: spans.map(() => LOCAL.width) } as const;
+/** `rulers` give each tunable's value as a share of its range. */
+export function ignoranceOf(states: States, rulers: readonly Ruler[]): Ignorance {
+  const placeOf = (across: readonly number[]): number[] => rulers.map((ruler, v) => ruler(across[v]));
+  const trend = { kind: "gaussian", widths: rulers.map(() => TREND_WIDTH) } as const;
+  const local = { kind: "matern", widths: rulers.map(() => LOCAL.width) } as const;
   const covariance = (a: readonly number[], b: readonly number[]): number =>
     kernel(trend, a, b) + LOCAL.variance * kernel(local, a, b);
   const places = states.map(placeOf);

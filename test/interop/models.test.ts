@@ -5,6 +5,7 @@ import { loadBoard } from "../../boards/load.js";
 import { parseBoard } from "../../src/board/board-file.js";
 import { readKit } from "../../src/formats/kit/read.js";
 import { readNetwork } from "../../src/formats/read.js";
+import { errorDbAt } from "../../src/model/error-bar.js";
 import { fitCircuit, fitEmbedding, fitModel, predict, residual } from "../../src/model/public.js";
 import { correct, correctOnePath } from "../../src/rf/correction/correct.js";
 import { solveCalibration } from "../../src/rf/correction/public.js";
@@ -73,6 +74,8 @@ const at =
 test.each([
   { folder: "phase-shifter", states: "7 states", board: unknown, isFitted: evenly(7), goalDb: -41 },
   { folder: "phase-shifter", states: "12 states", board: unknown, isFitted: evenly(12), goalDb: -44 },
+  // The traces between the whole volts differ from the others by −44 dB, which no fitted one shows.
+  { folder: "phase-shifter", states: "whole volts", board: unknown, isFitted: Number.isInteger, goalDb: -43 },
   {
     folder: "phase-shifter",
     states: "23 states and a wrong netlist",
@@ -83,7 +86,7 @@ test.each([
   { folder: "smv1408", states: "6 states", board: unknown, isFitted: at(0, 1, 2, 4, 10, 30), goalDb: -42 },
   { folder: "smv1408", states: "9 states", board: unknown, isFitted: at(0, 0.5, 1, 2, 3, 5, 10, 20, 30), goalDb: -60 },
 ])(
-  "$folder from $states is never 1 dB worse than SciPy's cubic spline",
+  "$folder from $states is never 1 dB worse than SciPy's cubic spline, and within its error bars",
   async ({ folder, board, isFitted, goalDb }) => {
     const band = folder === "smv1408" ? [690e6, 2.7e9] : [0, 1e12];
     const all = readdirSync(sample(folder))
@@ -103,10 +106,14 @@ test.each([
     const printed = await runTool(PYTHON, [join(import.meta.dirname, "models-spline.py"), task]);
     const splineDb = Number(printed.trim().split("\n").at(-1));
     expect(rmsDb).toBeLessThan(Math.min(goalDb, splineDb + 1));
+    const within = unseen.filter(
+      ({ bias, network }) => residual([[predict(model, bias), network]]).rmsDb <= errorDbAt(model, bias),
+    );
+    expect(within.length).toBeGreaterThanOrEqual(0.9 * unseen.length);
   },
 );
 
-test("none of the SMV1408's twelve voltages is taken for a bad trace, however wide the gaps", () => {
+test("none of the SMV1408's twelve voltages is taken for a bad trace, and the model holds in the wide gaps", () => {
   const samples = [0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 10, 20, 30].map(diodeAt);
-  for (const described of [board, unknown]) expect(fitModel(described, samples).report.outliers).toEqual([]);
+  for (const described of [board, unknown]) expect(fitModel(described, samples).report.findings).toEqual([]);
 });

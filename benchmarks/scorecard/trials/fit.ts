@@ -2,7 +2,9 @@ import { linear } from "../../../src/base/spacing.js";
 import type { Board } from "../../../src/board/board.js";
 import { parseBoard } from "../../../src/board/board-file.js";
 import { InputError } from "../../../src/findings/errors.js";
+import { errorDbAt } from "../../../src/model/error-bar.js";
 import { fitModel, planStates, predict } from "../../../src/model/public.js";
+import { medianOf } from "../../../src/numerics/outliers.js";
 import { independentAnalyser } from "../../independent/analyser.js";
 import { independentBoard, type Volts } from "../../independent/board.js";
 import { drawBuild } from "../benches.js";
@@ -12,6 +14,8 @@ import type { Trial } from "../trial.js";
 import { rightTrace, rmsDb, squaredErrors } from "../truth.js";
 
 const UNSEEN_STATES = 30;
+/** A bar is twice the error to expect, which is 6 dB. One that is typically this far above the true error is of little use. */
+const TOO_WIDE_DB = 15;
 const frequencies = Float64Array.from(linear(PI_TUNER.startHz, PI_TUNER.stopHz, 21));
 
 /** The same board as someone would describe it who does not know its circuit. */
@@ -52,12 +56,15 @@ const KINDS: Readonly<Record<string, { board: Board; states(draw: Draw): Volts[]
   plan: { board: PI_TUNER, states: (draw) => planStates(PI_TUNER, draw.whole(16, 32)) },
   random: { board: PI_TUNER, states: (draw) => Array.from({ length: 32 }, () => biasAt(anywhere(draw))) },
   grid: { board: PI_TUNER, states: grid },
+  "one-at-a-time": { board: PI_TUNER, states: oneAtATime, thin: true },
+  path: { board: PI_TUNER, states: path, thin: true },
+  "grid-no-netlist": { board: NO_NETLIST, states: grid },
   "plan-no-netlist": { board: NO_NETLIST, states: (draw) => planStates(NO_NETLIST, draw.whole(32, 48)) },
   "one-at-a-time-no-netlist": { board: NO_NETLIST, states: oneAtATime, thin: true },
   "path-no-netlist": { board: NO_NETLIST, states: path, thin: true },
 };
 
-/** A fit's claimed error, against its error at fresh states for which it is willing to predict. */
+/** The error bars of a fit, against its errors at fresh states for which it is willing to predict. */
 export const fitTrial: Trial = {
   sections: ["error-bars"],
   share: 0.2,
@@ -70,18 +77,20 @@ export const fitTrial: Trial = {
     const samples = states(draw).map((bias) => ({ bias, network: analyser.sweep(frequencies, bias, 2) }));
     const model = unlessRefused(() => fitModel(described, samples));
     const unseen = Array.from({ length: UNSEEN_STATES }, () => biasAt(anywhere(draw)));
-    const squares = unseen.flatMap((bias) => {
+    const predictions = unseen.flatMap((bias) => {
       const predicted = model && unlessRefused(() => predict(model, bias));
-      return predicted ? squaredErrors(predicted, rightTrace(board, bias, predicted)) : [];
+      if (!predicted) return [];
+      // A bar includes the analyser's noise, so the truth is given it too.
+      const squares = squaredErrors(predicted, rightTrace(board, bias, predicted));
+      return { barDb: errorDbAt(model, bias), trueDb: rmsDb(squares.map((square) => square + 10 ** (noiseDb / 10))) };
     });
-    const marks = thin ? {} : { "fit-answers": squares.length > 0 };
-    if (!model || squares.length === 0) return { marks, seen: { refused: true } };
-    // The claim includes the analyser's noise, so the truth is given it too.
-    const trueDb = rmsDb(squares.map((square) => square + 10 ** (noiseDb / 10)));
-    const claimedDb = model.report.crossValidatedDb;
+    const marks = thin ? {} : { "fit-answers": predictions.length > 0 };
+    if (!model || predictions.length === 0) return { marks, seen: { refused: true } };
+    const margins = predictions.map(({ barDb, trueDb }) => barDb - trueDb);
+    const [marginDb, leastMarginDb] = [medianOf(margins), Math.min(...margins)];
     return {
-      marks: { ...marks, "fit-within": trueDb <= claimedDb + 3, "fit-tight": claimedDb <= trueDb + 10 },
-      seen: { claimedDb, trueDb, noiseDb },
+      marks: { ...marks, "fit-within": margins.map((margin) => margin >= 0), "fit-tight": marginDb <= TOO_WIDE_DB },
+      seen: { heldOutDb: model.report.crossValidatedDb, noiseDb, marginDb, leastMarginDb },
     };
   },
 };
