@@ -82,6 +82,20 @@ test("a state that a CSV holds twice in a row is two states", () => {
   ]);
 });
 
+describe("one odd cell of a CSV never merges its states", () => {
+  const rows = each((U, T, s) => [1e8, 2e8].map((hz) => `${T < 0 ? "cold" : "hot"},1,${U},${hz},${s},0\n`)).flat();
+  const csv = `corner,N1,Vb,Freq (Hz),S11 re,S11 im\n${rows.join("")}`;
+  test.each(["", "n/a", "NaN"])("a voltage of %j is refused with its line", (cell) => {
+    expect(imported({ "a.csv": csv.replace("1,2,", `1,${cell},`) }).refused).toMatchObject([
+      { reason: `a.csv, line 4: "${cell}" under "Vb" is not a number.` },
+    ]);
+  });
+  test("a mistyped word leaves the other corner a run of its own", () => {
+    const { groups } = imported({ "a.csv": csv.replace("cold,1,0,2", "Cold,1,0,2") });
+    expect(groups.map(({ title }) => title)).toEqual(["a.csv, corner = cold", "a.csv, corner = hot"]);
+  });
+});
+
 describe("a comment beside a voltage in the name", () => {
   const sweep = (comment) =>
     Object.fromEntries([0, 2, 4].map((U) => [`board_${U}V.s2p`, touchstone(U / 10, comment(U))]));

@@ -3,7 +3,9 @@ import { parseQuantity } from "../../base/units.js";
 import { isVoltageName } from "../../base/voltage-name.js";
 import { frequencyUnit, parseHeading } from "../columns/headings.js";
 import { statesValue } from "../text/blocks.js";
-import { prefixedCode } from "../text/codes.js";
+import { prefixedCode, refuseBareHex } from "../text/codes.js";
+import { refuse, type Source } from "../text/source.js";
+import { quoted } from "../text/text.js";
 import { splitCells } from "./rows.js";
 import type { CsvHeader } from "./trace-header.js";
 
@@ -22,9 +24,9 @@ type Words = ReadonlyMap<number, string>;
 type Sweep = CsvTable & { readonly stated?: readonly Variable[]; readonly caption?: string };
 
 /** A table for each state, where the states stand side by side or below each other. Else none. */
-export function sweepsIn(table: CsvTable, words: Words): Sweep[] {
+export function sweepsIn(source: Source, table: CsvTable, words: Words): Sweep[] {
   const beside = sideBySide(table);
-  return beside.length > 1 ? beside : belowEachOther(table, words);
+  return beside.length > 1 ? beside : belowEachOther(source, table, words);
 }
 
 /** The same parameters again and again, with the state in each title, as in `re(S(1,1)) - Vb='2V'`, or above them. */
@@ -48,7 +50,7 @@ function sideBySide({ header, values, lines }: CsvTable): Sweep[] {
 }
 
 /** Simulators and scripts give swept variables columns of their own, as in `Vb [V], Freq [GHz], …`. */
-function belowEachOther({ header, values, lines }: CsvTable, words: Words): Sweep[] {
+function belowEachOther(source: Source, { header, values, lines }: CsvTable, words: Words): Sweep[] {
   const { titles } = header;
   const width = titles.length;
   const frequencyAt = titles.findIndex((title) => frequencyUnit(title) !== undefined);
@@ -57,22 +59,42 @@ function belowEachOther({ header, values, lines }: CsvTable, words: Words): Swee
   const isControl = (at: number): boolean =>
     /^N\d$|[[(]m?V[\])]$/.test(titles[at]) || (isVoltageName(titles[at]) && !/swr/i.test(titles[at]));
   const isStart = (row: number): boolean => cell(row, frequencyAt) === cell(0, frequencyAt);
+  // With one frequency, a state that is measured twice cannot be told from a row that is written twice.
+  const restarts = rows.filter((row) => isStart(row) && !isStart(row - 1));
+  const others = [...titles.keys()].filter(
+    (at) => frequencyUnit(titles[at]) === undefined && !parseHeading(titles[at]),
+  );
+  // Without its column, the states that a control tells apart would pass for repeats.
+  for (const at of restarts.length > 1 ? others.filter(isControl) : []) {
+    const isNumber = (row: number): boolean => Number.isFinite(variableOf(titles[at], cell(row, at))[1]);
+    const bad = rows.find((row) => !isNumber(row));
+    if (bad === undefined || !rows.some(isNumber)) continue;
+    const text = words.get(bad * width + at) ?? "";
+    if (/^N\d$/.test(titles[at])) refuseBareHex(source, lines[bad], titles[at], text);
+    refuse(source, lines[bad], `${quoted(text)} under ${quoted(titles[at])} is not a number.`);
+  }
+  const isWords = (at: number): boolean => !isControl(at) && rows.every((row) => words.has(row * width + at));
   // A row's number or time changes from row to row; a swept variable changes only where the frequencies start again.
   const isSwept = (at: number): boolean => {
     const holds = cell(0, at) === cell(1, at);
     if (isControl(at)) return holds || isStart(1);
     const changes = rows.filter((row) => row > 0 && cell(row, at) !== cell(row - 1, at));
-    return holds && changes.every(isStart) && (at < frequencyAt || changes.length > 0);
+    // A word may be mistyped here and there.
+    const strays = changes.filter((row) => !isStart(row)).length;
+    const isSteady = isWords(at) ? strays < restarts.length : holds && strays === 0;
+    return isSteady && (at < frequencyAt || changes.length > 0);
   };
-  const swept = [...titles.keys()]
-    .filter((at) => frequencyUnit(titles[at]) === undefined && !parseHeading(titles[at]) && isSwept(at))
-    .filter((at) => rows.every((row) => words.has(row * width + at) || Number.isFinite(cell(row, at))));
-  const changes = rows.filter((row) => row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at)));
+  const swept = others.filter(
+    (at) => isSwept(at) && rows.every((row) => words.has(row * width + at) || Number.isFinite(cell(row, at))),
+  );
+  const inWords = swept.filter(isWords);
+  const changes = rows.filter(
+    (row) =>
+      row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at) && (isStart(row) || !inWords.includes(at))),
+  );
   if (changes.length < 2 && !swept.some(isControl)) return [];
   if (!changes.every(isStart)) return [];
-  // A state may be measured twice in a row. With one frequency, that cannot be told from a row that is written twice.
-  const isChange = new Set(changes);
-  const starts = rows.filter((row) => isChange.has(row) || (isStart(row) && !isStart(row - 1)));
+  const starts = [...new Set([...changes, ...restarts])].sort((a, b) => a - b);
   return starts.map((start, index) => {
     const end = starts[index + 1] ?? rows.length;
     const stated = swept.map((at) => variableOf(titles[at], cell(start, at)));

@@ -110,7 +110,7 @@ function restarts({ header, values, lines }: Block, numbers: readonly number[]):
 function* readingsOf(source: Source, blocks: readonly Block[], all: string[]): Generator<Reading> {
   const comments = all.slice(0, 300);
   const tables = blocks.map(({ header, values, lines }) => ({ header, values: values.view(), lines }));
-  const sweeps = tables.length === 1 ? sweepsIn(tables[0], blocks[0].words) : [];
+  const sweeps = tables.length === 1 ? sweepsIn(source, tables[0], blocks[0].words) : [];
   checkLimit(source, null, "states", sweeps.length);
   for (const [index, { stated = [], caption, ...table }] of sweeps.entries()) {
     const network = networkOf(source, table, comments);
