@@ -1,10 +1,17 @@
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 
 /** Debian's interpreter, which sees Debian's PyVISA-py, scikit-rf and pymodbus. */
 export const PYTHON = process.env.TUNEBENCH_PYTHON ?? "/usr/bin/python3";
+
+/** An interpreter with scikit-rf 2, which `.ci/run` installs. */
+export const PYTHON_WITH_SKRF_2 = join(
+  process.env.TUNEBENCH_TOOLS ?? join(homedir(), ".cache", "tunebench-ci"),
+  "skrf/bin/python",
+);
 
 /** A path inside the folder of public sample files. */
 export function sample(...path) {
