@@ -1,7 +1,7 @@
 import { suggest } from "../base/suggest.js";
 import { InputError } from "./errors.js";
 import { type Finding, objects, worded } from "./finding.js";
-import type { Place } from "./kind.js";
+import { acceptAdvice, type Place } from "./kind.js";
 import { isCode, KINDS } from "./table.js";
 
 /** Why a word is not a code that a user can accept, as a clause. Undefined if it is one. */
@@ -35,6 +35,5 @@ export function howToAccept(findings: readonly Finding[], at: Place): string {
     ...new Set(findings.filter((found) => found.effect === "stops" && objects(found)).map(({ code }) => code)),
   ];
   if (codes.length === 0) return "";
-  const how = at.either(`give --accept ${codes.join(",")}`, `write ${codes.join(", ")} in the field "Accept"`);
-  return `To go on despite that, ${how}.`;
+  return `To go on despite that, ${acceptAdvice(at, codes)}.`;
 }

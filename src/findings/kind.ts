@@ -23,6 +23,11 @@ export interface Place {
 export const TERMINAL: Place = { either: (terminal) => terminal, set: (name, value) => `--set ${name}=${value}` };
 export const PAGE: Place = { either: (_, page) => page, set: (name, value) => `${value} in the field "${name}"` };
 
+/** How to accept some codes, as a clause. */
+export function acceptAdvice(at: Place, codes: readonly string[]): string {
+  return at.either(`give --accept ${codes.join(",")}`, `write ${codes.join(", ")} in the field "Accept"`);
+}
+
 /** One row of the table of codes. `Values` is plain JSON, since findings are stored and sent between processes. */
 export interface Kind<Values, Does extends Effect = Effect> {
   readonly effect: Does;

@@ -46,7 +46,7 @@ test("start a sweep, watch it, pause, abort and resume it, find it by search and
   expect(stored(bench, (store) => store.run(1).states)).toBeLessThan(49);
   await page.getByLabel("Accept").fill("stretched");
   const [resumed] = await Promise.all([page.waitForRequest(/bench\/jobs$/), button("Resume").click()]);
-  expect(resumed.postDataJSON()).toEqual({ resume: 1, accept: ["stretched"] });
+  expect(resumed.postDataJSON()).toEqual({ resume: 1, accept: ["stretched"], seen: 1 });
   await card("Now")
     .getByText(/about .* left/)
     .waitFor();

@@ -1,8 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { loadBoard } from "../../boards/load.js";
 import { importFiles } from "../../src/exchange/import.js";
+import { finding } from "../../src/findings/finding.js";
 import { errorDbAt } from "../../src/model/error-bar.js";
-import { openDashboard } from "../support/dashboard.js";
+import { solveCircuit } from "../../src/model/nominal.js";
+import { gridOf, openDashboard, storeRun } from "../support/dashboard.js";
 import { storeRecalibration, storeSweep } from "../support/history.js";
 import { eventually, launchChromium, openPage } from "./browser.js";
 import { sample } from "./environment.js";
@@ -128,6 +131,35 @@ test("a run with no board is given one and a date, stands beside its fit with th
   expect(await build(2)).toEqual(["free", "hand"]);
 });
 
+test("doubtful traces are fitted, and give a table, only once their code is in the field Accept", async () => {
+  const { store, open } = await newDashboard();
+  const board = loadBoard("series-varactor");
+  const networkAt = (bias) => solveCircuit(board, Float64Array.of(860e6, 865e6, 875e6), bias);
+  const run = storeRun(store, { board }, gridOf({ U_DC1: [0, 1, 2, 4, 7, 12, 20, 30] }), networkAt);
+  const doubt = (found) => store.updateRun(run, { provenance: { ...store.run(run).provenance, findings: [found] } });
+  const { page, button, complaints } = await open(`/runs/${run}?tab=model`);
+  async function accept(code, action) {
+    await page.getByLabel("Accept").waitFor();
+    await button(action).click();
+    const refusal = await page.getByRole("alert").innerText();
+    expect(refusal).toContain(`write ${code} in the field "Accept".`);
+    expect([refusal.includes("--"), complaints.splice(0)]).toEqual([false, [expect.stringContaining("400")]]);
+    await page.getByLabel("Accept").fill(code);
+    await button(action).click();
+  }
+  doubt(finding("uncorrected", { parameters: ["S11"], all: true }));
+  await accept("uncorrected", "Fit");
+  await page.getByRole("link", { name: /^Open model/ }).waitFor();
+  doubt(finding("not-passive", { size: 1.5, hz: 865e6 }));
+  await page.getByRole("link", { name: /^Open model/ }).click();
+  await page.getByLabel("a 50 Ω load").check();
+  await page.getByLabel("Bands").fill("ISM=863MHz:870MHz");
+  await accept("not-passive", "Build table");
+  await page.getByRole("heading", { name: "Table 1" }).waitFor();
+  const accepted = store.table(1).table.findings.flatMap(({ code, accepted }) => (accepted ? code : []));
+  expect(accepted.toSorted()).toEqual(["not-passive", "uncorrected"]);
+});
+
 test("an edit sends only what was changed, and its outcome outlasts the list; a double click archives one run", async () => {
   const { store, open } = await newDashboard();
   const others = [1, 2].map(() => storeSweep(store, [{}]));
@@ -144,6 +176,7 @@ test("an edit sends only what was changed, and its outcome outlasts the list; a 
   await first.button("Save").click();
   await eventually(() => store.run(run)).toMatchObject({ serial: "B", notes: "reworked", tags: ["first", "second"] });
 
+  await first.button(`Archive run ${run}`).click({ trial: true });
   const { x, y } = await first.button(`Archive run ${run}`).boundingBox();
   await first.page.mouse.click(x + 10, y + 10);
   await first.button(`Archive run ${run}`).waitFor({ state: "detached" });

@@ -82,9 +82,9 @@ function watchForLies(page, history) {
     }
   })().catch((error) => watching && lies.push(error.message));
   return async () => {
+    await eventually(() => looks).toBeGreaterThan(10);
     watching = false;
     await watched;
-    expect(looks).toBeGreaterThan(10);
     return [...new Set(lies)];
   };
 }
@@ -141,6 +141,22 @@ test("the meters are true throughout a slow sweep, and unknown once its bias boa
   await eventually(() => page.getByText(/left live|still be live/).count()).toBe(0);
   expectSafe(bench);
   expect(runs()).toHaveLength(1);
+  await card("Latest run").getByRole("link", { name: "Run 1" }).click();
+  await page.getByRole("heading", { name: "Run 1" }).waitFor();
+  expect(await page.locator(".notice code").allInnerTexts()).toEqual(["no-answer"]);
+  expect(await lies()).toEqual([]);
+});
+
+test("a voltage that no meter reads is shown as set", async () => {
+  const { open } = await benchOnShow({ readBack: false });
+  const { page, button, now, meter, lies } = await open("/bench?tab=hold&set.points=11");
+  await page.getByText("outputs set to 0 V").waitFor();
+  await page.getByRole("slider", { name: "U_DC1" }).fill("7");
+  await button("Hold this state").click();
+  await eventually(() => meter("U_DC1")).toBe("7.00 V");
+  expect(await now.locator("dl small").allInnerTexts()).toEqual([...Array(3).fill("as set, not read back"), ""]);
+  await button("Release and ramp down").click();
+  await page.getByText("outputs set to 0 V").waitFor();
   expect(await lies()).toEqual([]);
 });
 

@@ -5,8 +5,8 @@ import { createBenchControl } from "../../dist/station/bench-control.js";
 import { PATIENTLY } from "../support/held-run.js";
 import { expectSafe, runningBench } from "../support/running.js";
 
-async function dashboard(body) {
-  const bench = await runningBench();
+async function dashboard(body, options = {}) {
+  const bench = await runningBench(options);
   const file = bench.procedure(body);
   const control = await createBenchControl({ bench: bench.path, db: bench.db, procedures: [file] });
   onTestFinished(control.close);
@@ -44,6 +44,11 @@ test("every state published during a terminal's run holds the true voltages", as
     await new Promise((resolve) => setTimeout(resolve, 20));
   }
   expect([...serials]).toEqual(["SN-7"]);
+});
+
+test("a meter ahead of a polarity relay is not said to have read a sign", async () => {
+  const { until } = await dashboard("", { senseBehindRelay: false });
+  await until({ meters: { U_DC1: { read: { signAsSet: false } }, U_DC2: { read: { signAsSet: true } } } });
 });
 
 test("a repeated request adds no job, a board is asked for, and a hopeless resume is refused when queued", async () => {

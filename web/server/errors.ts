@@ -1,8 +1,7 @@
-import { howToAccept } from "../../src/findings/acceptance.js";
 import { findingOf } from "../../src/findings/errors.js";
-import { type Finding, finding, worded } from "../../src/findings/finding.js";
-import { PAGE } from "../../src/findings/kind.js";
+import { type Finding, finding } from "../../src/findings/finding.js";
 import type { Code } from "../../src/findings/table.js";
+import { adviceOnPage } from "../../station/running/page-message.js";
 
 /** Any other code is 400 if it refuses or stops the work, and 500 if it is a failure. */
 const STATUS: Partial<Record<Code, number>> = {
@@ -18,10 +17,9 @@ const STATUS: Partial<Record<Code, number>> = {
 
 /** What a client is told about anything thrown. */
 export function failureOf(thrown: unknown): { status: number; error: string; code: Code } {
-  const found = worded(foundByExpress(thrown) ?? findingOf(thrown), PAGE);
-  const { code, effect, message } = found;
-  const error = `${message} ${howToAccept([found], PAGE)}`.trim();
-  return { status: STATUS[code] ?? (effect === "fails" ? 500 : 400), error, code };
+  const found = foundByExpress(thrown) ?? findingOf(thrown);
+  const { code, effect } = found;
+  return { status: STATUS[code] ?? (effect === "fails" ? 500 : 400), error: adviceOnPage(found), code };
 }
 
 /** Express and its body parsers mark their errors with a status and a type. */

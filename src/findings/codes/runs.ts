@@ -1,7 +1,7 @@
 import { counted } from "../../base/counted.js";
 import { checkFigures, type Limited } from "../../base/limited.js";
 import { formatQuantity } from "../../base/units.js";
-import { asWritten, fails, notes, ofTraces, type Place, refuses, stops } from "../kind.js";
+import { acceptAdvice, asWritten, fails, notes, ofTraces, type Place, refuses, stops } from "../kind.js";
 
 function missedCheck(check: Limited & { name: string }): string {
   const { value, limits } = checkFigures(check);
@@ -38,7 +38,7 @@ export const RUNS = {
     ({ run, code }: { run: number; code: string; acceptable: boolean }) =>
       `Cannot resume run ${run}: what it has measured is in doubt, with the finding "${code}".`,
     ({ code, acceptable }, at) =>
-      `Start a new run.${acceptable ? ` To go on despite that, ${withFlag(at, `--accept ${code}`)}.` : ""}`,
+      `Start a new run.${acceptable ? ` To go on despite that, ${acceptAdvice(at, [code])}.` : ""}`,
   ),
   "procedure-moved": refuses(
     "operator",

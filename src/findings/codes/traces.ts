@@ -1,6 +1,6 @@
 import { errorInWords } from "../../base/error-size.js";
 import { formatQuantity, spanInWords } from "../../base/units.js";
-import { fails, notes, ofTraces, stops } from "../kind.js";
+import { acceptAdvice, fails, notes, ofTraces, stops } from "../kind.js";
 
 export interface Excess {
   readonly size: number;
@@ -84,7 +84,7 @@ export const TRACES = {
       `The bench is not as it was when the run stopped: the last stored state now differs ${byAt(excess)}.`,
     (_, at) =>
       "Connect the same board in the same way and resume again, or start a new run. To mix old and new states all the " +
-      `same, ${at.either("give --accept unrepeatable", 'write unrepeatable under "accept" in the bench file')}.`,
+      `same, ${acceptAdvice(at, ["unrepeatable"])}.`,
   ),
   "one-path": ofTraces(
     notes(

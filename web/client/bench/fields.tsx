@@ -26,10 +26,6 @@ export function SerialField({ otherwise }: { otherwise: string | null | undefine
   return <TextField label="Board serial" placeholder={otherwise ?? ""} param="serial" />;
 }
 
-export function AcceptField(): VNode {
-  return <TextField label="Accept" placeholder="codes of findings" param="accept" />;
-}
-
 /** The serial and the accepted codes, as far as they have been filled in. Runs and holds share those two fields. */
 export function labelsIn(query: URLSearchParams): Pick<RunRequest, "serial" | "accept"> {
   const accept = splitTags(query.get("accept") ?? "");

@@ -11,12 +11,13 @@ import { useApi } from "../state/api.js";
 import type { BenchState } from "../state/bench.js";
 import { isOwn, keepState, moveHold, ownTrace, releaseHold, startHold, tab } from "../state/hold.js";
 import { useQuery, withQuery } from "../state/location.js";
+import { AcceptField } from "../ui/accept-field.js";
 import { ActionButton, Button } from "../ui/button.js";
 import { counted } from "../ui/format.js";
 import { Empty, Problem, Warnings } from "../ui/notice.js";
 import { TextField } from "../ui/text-field.js";
 import { ControlSlider } from "./control-slider.js";
-import { AcceptField, Fields, labelsIn, SerialField, typedIn } from "./fields.js";
+import { Fields, labelsIn, SerialField, typedIn } from "./fields.js";
 import { HeldTrace, HeldTraceChoices } from "./held-trace.js";
 import { NowCard } from "./now-card.js";
 

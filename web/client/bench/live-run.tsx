@@ -4,18 +4,16 @@ import { resultSentences } from "../../../src/analysis/history/wording.js";
 import type { TraceView } from "../../../src/analysis/views/trace.js";
 import { howToAccept } from "../../../src/findings/acceptance.js";
 import { PAGE } from "../../../src/findings/kind.js";
-import { PASSING } from "../../../src/run/control.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import { curvesOf } from "../run/curves.js";
+import { RunFindings } from "../run/findings.js";
 import { FormatPlot, SmithPlot } from "../run/trace-plots.js";
 import { useRun } from "../run/use-run.js";
 import { subjectOf, useRunView } from "../run/view.js";
 import { useApi } from "../state/api.js";
-import { benchState } from "../state/bench.js";
 import { withQuery } from "../state/location.js";
 import { StatusBadge } from "../ui/badge.js";
 import { biasText, counted } from "../ui/format.js";
-import { Findings } from "../ui/notice.js";
 import { ResumeButton } from "./run-controls.js";
 
 /** A run's newest state and its findings. They come from the database, so it does not matter who started the run. */
@@ -30,6 +28,7 @@ function Newest({ run }: { run: RunDetail }): VNode {
   const trace = useApi<TraceView>(run.states > 0 ? path : null).data;
   const curves = useMemo(() => trace && curvesOf(trace).shown, [trace]);
   const bias = trace ? biasText(trace.state.bias, run.board) : "";
+  const advice = run.status === "failed" && howToAccept(run.findings, PAGE);
   const shared = { subject: subjectOf(run, trace?.state.bias ?? {}), bands: run.bands, height: 230 };
   return (
     <>
@@ -53,7 +52,8 @@ function Newest({ run }: { run: RunDetail }): VNode {
           ))}
           <ResumeButton run={run} />
         </div>
-        <PresentFindings run={run} />
+        <RunFindings run={run} />
+        {advice && <p>{advice}</p>}
         {run.result && <p class="prose">{resultSentences(run).join("\n")}</p>}
       </section>
       {curves && (
@@ -62,19 +62,6 @@ function Newest({ run }: { run: RunDetail }): VNode {
           <SmithPlot {...shared} curves={curves} />
         </div>
       )}
-    </>
-  );
-}
-
-/** Leaves out what has passed. Which voltages a run could not lower is told for as long as they may still be on. */
-function PresentFindings({ run }: { run: RunDetail }): VNode {
-  const leftLive = benchState.use()?.leftLive;
-  const findings = run.findings.filter(({ code }) => !PASSING.includes(code) || (code === "still-live" && leftLive));
-  const advice = run.status === "failed" && howToAccept(findings, PAGE);
-  return (
-    <>
-      <Findings findings={findings} />
-      {advice && <p>{advice}</p>}
     </>
   );
 }

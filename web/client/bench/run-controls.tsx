@@ -32,14 +32,18 @@ export function RunButtons({ run }: { run: RunDetail }): VNode {
   return owner?.here && owner.progress?.run === run.run ? <RunControls /> : <ResumeButton run={run} />;
 }
 
-/** Shown for a run that stopped early, unless the server knows why it cannot go on. It sends what "Accept" holds. */
-export function ResumeButton({ run: { run, status, procedure, endedAt } }: { run: RunDetail }): VNode | null {
-  const { procedures } = useContext(Server);
+/** True for a run that stopped early, and whose procedure this server offers. */
+export function useCanResume({ status, procedure }: RunDetail): boolean {
+  const isOffered = useContext(Server).procedures?.some(({ name }) => name === procedure) ?? false;
+  return isOffered && ["aborted", "interrupted", "failed"].includes(status);
+}
+
+/** Gives way to the reason, where the server knows why the run cannot go on. It sends what "Accept" holds. */
+export function ResumeButton({ run: detail }: { run: RunDetail }): VNode | null {
+  const { run, endedAt } = detail;
   const jobs = benchState.use()?.jobs ?? [];
   const { accept } = labelsIn(useQuery());
-  const stopped =
-    procedures?.some(({ name }) => name === procedure) && ["aborted", "interrupted", "failed"].includes(status);
-  const path = stopped ? withQuery("/bench/resumable", { resume: run, accept: accept?.join() }) : null;
+  const path = useCanResume(detail) ? withQuery("/bench/resumable", { resume: run, accept: accept?.join() }) : null;
   const { problem } = useApi<Resumable>(path, { version: endedAt }).data ?? {};
   if (problem !== null) return problem ? <small class="why-not">{problem}</small> : null;
   const resume = async (): Promise<void> => {

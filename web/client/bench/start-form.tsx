@@ -9,13 +9,14 @@ import { useAction } from "../state/action.js";
 import { post } from "../state/api.js";
 import { type BenchState, enqueue } from "../state/bench.js";
 import { navigate, useQuery, withQuery } from "../state/location.js";
+import { AcceptField } from "../ui/accept-field.js";
 import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
 import { counted, duration, splitTags } from "../ui/format.js";
 import { Problem } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
-import { AcceptField, Fields, labelsIn, SerialField, typedIn } from "./fields.js";
+import { Fields, labelsIn, SerialField, typedIn } from "./fields.js";
 
 interface StartFormProps {
   readonly procedures: readonly ProcedureInfo[];

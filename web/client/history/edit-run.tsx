@@ -5,7 +5,7 @@ import type { FoundControls } from "../../server/api/boards.js";
 import type { Edited, RunDetail } from "../../server/api/runs.js";
 import { useAction } from "../state/action.js";
 import { send, useApi, useView } from "../state/api.js";
-import type { Binding } from "../state/location.js";
+import { useFields } from "../state/location.js";
 import { ActionButton, Button } from "../ui/button.js";
 import { Dialog } from "../ui/dialog.js";
 import { localTime, splitTags } from "../ui/format.js";
@@ -55,7 +55,7 @@ function EditForm({
     tags: run.tags.join(", "),
     notes: run.notes,
   };
-  const [fields, setFields] = useState(before);
+  const [fields, bound] = useFields(before);
   const [chosen, setChosen] = useState<Partial<BoardChoice>>({});
   const takesBoard = !provenance.source && run.states > 0 && run.models.length === 0;
   const suggested = useView<{ controls: FoundControls }>(takesBoard ? `/runs/${run.run}/controls` : null);
@@ -81,10 +81,6 @@ function EditForm({
     // A new serial can change which table is active, and a new board can rename a control. That must not go unseen.
     if (Object.values(weighty).some((value) => value !== undefined)) onOutcome(done);
     else onClose();
-  });
-  const bound = (key: keyof typeof before): Binding => ({
-    value: fields[key],
-    onChange: (value) => setFields((old) => ({ ...old, [key]: value })),
   });
   const dateHint = undated ? "Its files state none." : undefined;
   return (

@@ -7,7 +7,7 @@ import { messageOf } from "../../../src/findings/errors.js";
 import type { ImportPreview } from "../../server/api/import.js";
 import { useAction } from "../state/action.js";
 import { post, send } from "../state/api.js";
-import type { Binding } from "../state/location.js";
+import { useFields } from "../state/location.js";
 import { Button } from "../ui/button.js";
 import { Dialog } from "../ui/dialog.js";
 import { counted } from "../ui/format.js";
@@ -30,7 +30,7 @@ const TYPING_MS = 300;
 
 /** Shows what the files would give, and stores that once the user has confirmed it. */
 export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VNode {
-  const [fields, setFields] = useState(BLANK);
+  const [fields, bound, setFields] = useFields(BLANK);
   const [chosen, setChosen] = useState<Partial<BoardChoice>>({});
   const [done, setDone] = useState<{ files: readonly File[]; result: ImportResult }>();
   const action = useAction();
@@ -58,10 +58,6 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
     const { board, newBoard } = boardKeys(choice, found);
     const labels = { board, serial, tags, date: undated ? date : "", newBoard: newBoard && JSON.stringify(newBoard) };
     setDone({ files, result: await send("POST", "/import", formOf(files, { ...reading, ...labels })) });
-  });
-  const bound = (key: keyof typeof BLANK): Binding => ({
-    value: fields[key],
-    onChange: (value) => setFields((old) => ({ ...old, [key]: value })),
   });
   const picker = (
     <input

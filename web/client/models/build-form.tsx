@@ -4,7 +4,7 @@ import type { ModelView } from "../../server/api/models.js";
 import { useAntennas } from "../run/choices.js";
 import { useAction } from "../state/action.js";
 import { send } from "../state/api.js";
-import { navigate } from "../state/location.js";
+import { navigate, useQuery } from "../state/location.js";
 import { AcceptField } from "../ui/accept-field.js";
 import { Button } from "../ui/button.js";
 import { Card } from "../ui/card.js";
@@ -15,7 +15,7 @@ export function BuildForm({ model }: { model: ModelView }): VNode {
   const { id, board, antennaPorts, bands: known, startHz, stopHz } = model;
   const antennas = useAntennas(board, antennaPorts);
   const [bands, setBands] = useState("");
-  const [accept, setAccept] = useState("");
+  const accept = useQuery().get("accept") ?? "";
   const action = useAction();
   const build = action.submit(async (fields) => {
     const entered = new FormData(fields);
@@ -71,7 +71,7 @@ export function BuildForm({ model }: { model: ModelView }): VNode {
           value={bands}
           onChange={setBands}
         />
-        <AcceptField findings={model.doubts} value={accept} onChange={setAccept} />
+        <AcceptField findings={model.doubts} />
         <Problem text={action.error} />
         <div class="row">
           <Button type="submit" class="primary" text="Build table" busy={action.busy && "Building…"} />

@@ -64,7 +64,7 @@ export function CouplingTab({ run, view }: TabProps): VNode {
           <Findings findings={design.findings} />
           <div class="halves">
             {coupling("Coupling before and after matching", "Coupling (dB)", lines.matched)}
-            {coupling("Coupling with the designed network, matched", FLOORED_AXIS, lines.decoupled)}
+            {coupling("Decoupled and matched", FLOORED_AXIS, lines.decoupled)}
             {parts("Designed coils", "Inductance (nH)", lines.coils)}
             {parts("Designed capacitors", "Capacitance (pF)", lines.capacitors)}
           </div>

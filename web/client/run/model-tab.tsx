@@ -4,11 +4,10 @@ import type { Comparison } from "../../../src/analysis/compare.js";
 import { whyNoResidual } from "../../../src/analysis/own-fit.js";
 import type { Outcome } from "../../../src/analysis/views/outcome.js";
 import { hasNetlist } from "../../../src/board/board.js";
-import { isOfTraces } from "../../../src/findings/finding.js";
 import type { Residual } from "../../../src/model/residual.js";
 import { useAction } from "../state/action.js";
 import { send, useApi } from "../state/api.js";
-import { setQuery, withQuery } from "../state/location.js";
+import { setQuery, useQuery, withQuery } from "../state/location.js";
 import { AcceptField } from "../ui/accept-field.js";
 import { Button } from "../ui/button.js";
 import { Card, Facts } from "../ui/card.js";
@@ -71,7 +70,7 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
   const [kind, setKind] = useState("auto");
   const [from, setFrom] = useState("");
   const [to, setTo] = useState("");
-  const [accept, setAccept] = useState("");
+  const accept = useQuery().get("accept") ?? "";
   const action = useAction();
   const fit = action.submit(async () => {
     const { startHz, stopHz } = run.layout;
@@ -100,7 +99,7 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
           <TextField label="From" placeholder={hertz(run.layout.startHz)} value={from} onChange={setFrom} />
           <TextField label="To" placeholder={hertz(run.layout.stopHz)} value={to} onChange={setTo} />
         </div>
-        <AcceptField findings={run.findings.filter(isOfTraces)} value={accept} onChange={setAccept} />
+        <AcceptField findings={run.findings} />
         <Button type="submit" class="primary" text="Fit" busy={action.busy && "Fitting…"} />
         <Problem text={action.error} />
       </form>

@@ -3,12 +3,14 @@ import { useState } from "preact/hooks";
 import { controlsOf } from "../../../src/board/controls.js";
 import { hasAntennaOn } from "../../../src/model/fitted.js";
 import type { RunDetail } from "../../server/api/runs.js";
+import { useCanResume } from "../bench/run-controls.js";
 import { EditDialog } from "../history/edit-run.js";
 import { useQuery } from "../state/location.js";
-import { Empty, Findings, Waiting } from "../ui/notice.js";
+import { AcceptField } from "../ui/accept-field.js";
+import { Empty, Waiting } from "../ui/notice.js";
 import { Tabs } from "../ui/tabs.js";
 import { CouplingTab } from "./coupling-tab.js";
-import { FitFindings } from "./fit-findings.js";
+import { FitFindings, RunFindings } from "./findings.js";
 import { RunHead } from "./head.js";
 import { BoardNeeded, ModelTab } from "./model-tab.js";
 import { RecordTab } from "./record-tab.js";
@@ -26,6 +28,7 @@ function Loaded({ run }: { run: RunDetail }): VNode {
   const query = useQuery();
   const view = useRunView(run);
   const [editing, setEditing] = useState<{ proposesBoard?: boolean }>();
+  const canResume = useCanResume(run);
   const measured = run.layout ? (run as MeasuredRun) : undefined;
   const onlyCodes = run.board && controlsOf(run.board).every(({ kind }) => kind === "code");
   const tabs = [
@@ -42,7 +45,8 @@ function Loaded({ run }: { run: RunDetail }): VNode {
     <>
       <RunHead run={run} state={view.state} onEdit={() => setEditing({})} />
       <Tabs label="Views of the run" tabs={tabs} current={tab} />
-      <Findings findings={run.findings} />
+      <RunFindings run={run} />
+      {canResume && tab !== "model" && <AcceptField findings={run.findings} />}
       {measured && tab !== "record" && tab !== "coupling" && <FitFindings run={measured} view={view} />}
       {tab === "" && measured && <TracesTab key={boardKey} run={measured} view={view} />}
       {tab === "" && !measured && (

@@ -68,7 +68,7 @@ function Checks({ checks }: { checks: readonly Check[] }): VNode {
   );
 }
 
-export function Events({ events }: { events: readonly RunEvent[] }): VNode {
+function Events({ events }: { events: readonly RunEvent[] }): VNode {
   const [all, setAll] = useState(false);
   if (events.length === 0) return <p class="muted">Nothing was logged.</p>;
   const message = ({ level, message }: RunEvent): VNode => (

@@ -37,7 +37,7 @@ interface TracePlotsProps extends Pick<Shared, "subject" | "bands"> {
 }
 
 export const PLOT_HEIGHT = 256;
-export const NOT_A_REFLECTION = "This format takes a reflection, such as S11.";
+const NOT_A_REFLECTION = "This format takes a reflection, such as S11.";
 
 /** Resistance and reactance share one plot, which goes by the name of the first. */
 const FORMATS = FORMAT_NAMES.filter((format) => format !== "reactance");

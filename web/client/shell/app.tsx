@@ -8,7 +8,7 @@ import { HistoryPage } from "../history/page.js";
 import { ModelPage } from "../models/page.js";
 import { RunPage } from "../run/page.js";
 import { useApi } from "../state/api.js";
-import { benchState, followBench } from "../state/bench.js";
+import { followBench } from "../state/bench.js";
 import { useLocation } from "../state/location.js";
 import { Server } from "../state/server.js";
 import { TableListPage } from "../tables/list-page.js";
@@ -24,11 +24,7 @@ export function App(): VNode {
   const hasBench = Boolean(procedures);
   useEffect(() => void (hasBench && followBench()), [hasBench]);
   const live = useApi<RunSummary[]>("/live", { everyMs: 600 }).data;
-  const bench = benchState.use();
-  const server = useMemo(
-    () => ({ procedures, needsToken, bench, live: live ?? [] }),
-    [procedures, needsToken, bench?.board.name, bench?.owner?.progress?.run, live],
-  );
+  const server = useMemo(() => ({ procedures, needsToken, live: live ?? [] }), [procedures, needsToken, live]);
   // The same element each time, so that a poll renders only the parts that read the server's state.
   const page = useMemo(() => <Boundary key={pathname}>{pageAt(pathname)}</Boundary>, [pathname]);
   return (

@@ -1,3 +1,4 @@
+import { useState } from "preact/hooks";
 import { signal } from "./signal.js";
 
 /** Null, undefined and "" leave a key out. */
@@ -54,6 +55,18 @@ export interface Binding {
 export function useBinding({ param = "", value, onChange }: Binding): Required<Omit<Binding, "param">> {
   const asked = useQuery().get(param) ?? "";
   return { value: value ?? asked, onChange: onChange ?? ((choice) => setQuery({ [param]: choice })) };
+}
+
+/** The texts of a form that does not live in the address, with each one's binding, and a way to set them all. */
+export function useFields<Key extends string>(
+  first: Record<Key, string>,
+): [fields: Record<Key, string>, bound: (key: Key) => Binding, setAll: (all: Record<Key, string>) => void] {
+  const [fields, setFields] = useState(first);
+  const bound = (key: Key): Binding => ({
+    value: fields[key],
+    onChange: (value) => setFields((old) => ({ ...old, [key]: value })),
+  });
+  return [fields, bound, setFields];
 }
 
 export function withQuery(path: string, values: QueryValues): string {

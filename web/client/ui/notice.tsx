@@ -19,13 +19,18 @@ export function Warnings({ texts }: { texts: readonly (string | false | null | u
   ));
 }
 
-/** The server has worded them for a page. What stops the result is red. An indented list is run in, to leave room for the plots. */
+/** The server has worded them for a page. What stops the result is red. */
 export function Findings({ findings }: { findings: readonly Finding[] }): VNode[] {
   return findings.map(({ code, effect, accepted, message }) => (
     <p class={effect === "notes" || accepted ? "notice warn" : "notice bad"} key={message}>
-      {message.replace(/(:?)\n +/g, (_, colon) => `${colon || ";"} `)} <code>{code}</code>
+      {compact(message)} <code>{code}</code>
     </p>
   ));
+}
+
+/** Runs a long indented list into its sentence, to leave room for the plots. */
+function compact(message: string): string {
+  return message.replace(/(\n +.*){4,}/g, (list) => ` ${list.trim().split(/\n +/).join("; ")}`);
 }
 
 /** Stands in for data that has not come: why, or that it is on its way. */
