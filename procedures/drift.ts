@@ -105,7 +105,7 @@ async function wrongConnection(
 ): Promise<Finding | undefined> {
   const twoPort = (await store.twoPortModel())?.model;
   const found =
-    checkChanged(samples, noise, await store.boardBefore(), own) ??
+    checkChanged(samples, noise, await store.boardBefore(own.z0.length), own) ??
     checkConnection(board, samples, noise, { twoPort }).finding;
   return found?.blames === "board" ? undefined : found;
 }

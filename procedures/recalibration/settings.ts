@@ -102,7 +102,7 @@ export async function prepare(context: Context): Promise<Settings> {
     parameters: setup.parameters,
     isDistorted: (await bench.correctionFault()) !== null,
     active,
-    before: await store.boardBefore(),
+    before: await store.boardBefore(ports),
     twoPort: twoPort?.model,
     earlier: model && { model, overruled, hasSerial: serial !== null },
     estimate: estimates ? { earlier: twoPort?.model } : undefined,

@@ -6,20 +6,23 @@ import type { BoardBefore } from "../tuning/connection/same-board.js";
 const MOST = 32;
 
 /**
- * The latest run that measured a board of this kind here under another serial. A run that was found to have the wrong
- * board on says nothing of its serial's board. Undefined if there is none, or if this board has no serial.
+ * A run of the board of this kind that was last measured here under another serial, on so many `ports`: its latest with a
+ * model, which answers for any state, or else its latest. A run that was found to have the wrong board on says nothing
+ * of its serial's board. Undefined if there is none, or if this board has no serial.
  */
-export function runOfBoardBefore(store: Store, { board, serial }: Unit): number | undefined {
+export function runOfBoardBefore(store: Store, { board, serial }: Unit, ports: number): number | undefined {
   if (serial === null) return undefined;
-  return store
+  const others = store
     .runs({ board, limit: MOST })
     .toSorted((a, b) => b.run - a.run)
-    .find((run) => {
-      if (run.serial === null || run.serial === serial || run.states === 0) return false;
+    .filter((run) => {
+      if (run.serial === null || run.serial === serial || store.layout(run.run)?.z0.length !== ports) return false;
       const { source, foreign, findings } = store.provenance(run.run);
       const wasWrong = findings.some((found) => objects(found) && ["same-board", "other-board"].includes(found.code));
       return source && !foreign && !wasWrong;
-    })?.run;
+    });
+  const ofLast = others.filter((run) => run.serial === others[0].serial);
+  return (ofLast.find(({ run }) => store.models(run).length > 0) ?? ofLast.at(0))?.run;
 }
 
 export function boardBefore(store: Store, run: number): BoardBefore {

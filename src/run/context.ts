@@ -96,8 +96,8 @@ function procedureStore(
       const id = await step("two-port model", "", { perform: () => twoPortModelOf(store, unit) ?? null });
       return id === null ? undefined : store.model(id);
     },
-    async boardBefore() {
-      const run = await step("board before", "", { perform: () => runOfBoardBefore(store, unit) ?? null });
+    async boardBefore(ports) {
+      const run = await step("board before", "", { perform: () => runOfBoardBefore(store, unit, ports) ?? null });
       return run === null ? undefined : boardBefore(store, run);
     },
     // A stored model never changes, so reading one needs no record.

@@ -80,8 +80,8 @@ export interface ProcedureStore {
   activeTable(): Promise<StoredTable | undefined>;
   /** The best earlier model of this board without its antenna, if there is one. */
   twoPortModel(): Promise<StoredModel | undefined>;
-  /** What was last measured of another board of this kind, if both have a serial. */
-  boardBefore(): Promise<BoardBefore | undefined>;
+  /** What was last measured of another board of this kind on so many ports, if both have a serial. */
+  boardBefore(ports: number): Promise<BoardBefore | undefined>;
   model(id: number): Promise<StoredModel>;
   saveModel(model: FittedModel): Promise<number>;
   /**

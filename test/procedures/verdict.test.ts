@@ -56,6 +56,13 @@ it("notices that nobody changed the board, however often the serial changes, unt
   expect((await on(drift, 1, "A", { store })).status).toBe("done");
 });
 
+it("notices it too where the last runs of that board cannot be compared", async () => {
+  const { store } = await on(recalibrate, 1, "A");
+  await on(sweep, 1, "A", { store, set: { points: "31", U_DC1: "7" } });
+  await on(sweep, 1, "A", { store, set: { points: "31", ports: "1", U_DC1: "0,30" } });
+  expect(valuesOf(await on(recalibrate, 1, "B", { store, seed: 5 }), "same-board")).toEqual({ serial: "A", run: 1 });
+});
+
 it("lets a board keep its table after it was measured once under a wrong serial", async () => {
   const { store } = await on(recalibrate, 1, "A");
   await on(sweep, 1, "typo", { store, set: { points: "31", U_DC1: "0,30" } });
