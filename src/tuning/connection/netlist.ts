@@ -33,8 +33,11 @@ type Fault = Hypothesis & { readonly wrong?: { readonly part: Part; readonly fac
 export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; finding?: Finding } {
   const { board } = data;
   const { first, sound, plain, delays } = asConnected(data, noise);
-  const parts = wrongParts(sound, delays);
-  const faults: Fault[] = [...miswirings(data).map((wrong) => posedAs(wrong, delays)), ...parts];
+  // Seen from its other side, a board may fit through a feed line of quite another length.
+  const wired = miswirings(data).map((wrong) =>
+    posedAs(wrong, wrong.finding.code === "turned-round" ? undefined : delays),
+  );
+  const faults: Fault[] = [...wired, ...wrongParts(sound, delays)];
   const finalists = bestFitted(sound, plain, faults);
   const chosen = likeliest(plain, finalists, faults);
   const fit = plain.misfit < first.misfit ? plain : first;
