@@ -71,6 +71,12 @@ describe("a board that has been recalibrated on a quiet bench", () => {
   });
 });
 
+it.each([3, 5])("takes at most 24 sweeps for five bands of board %i, at the default points", async (seed) => {
+  const outcome = await runIndependently(recalibrate, { built: { seed }, set: { bands: FIVE_BANDS } });
+  expect(outcome.result.active).toBe(true);
+  expect(outcome.sweeps).toBeLessThanOrEqual(24);
+});
+
 it("knows another board under a serial that has only a fitted model, and makes its table if that is accepted", async () => {
   const { store } = await runIndependently(sweepProcedure, { set: { plan: "20", points: "41" } });
   fitRun(store, 1, { kind: "embedding" });
