@@ -141,7 +141,7 @@ test("with no netlist, one control at a time gives entries near the measured sta
 test("passive data that the model turns into a gain above 0 dB give a finding and no table", async () => {
   // |S21| is below 1, and S22 is so wrong that with the antenna on G_T exceeds it.
   const rows = [0, 2, 4, 6, 8].flatMap((volts) =>
-    FREQUENCIES.map((hz) => [volts, hz, 0.1, 0, 0.9, 0, 0.9, 0, -0.03 * volts - 0.1, -0.2].join()),
+    FREQUENCIES.map((hz) => [volts, hz, 0.1, 0, 0.9, 0, 0.9, 0, -0.05 * volts - 0.1, -0.3].join()),
   );
   const { run } = await fitted([sweepOf([])[0].replace(",U_DC2,U_DC3", ""), ...rows]);
   const refusal = await run(BUILD);
