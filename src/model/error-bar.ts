@@ -40,8 +40,8 @@ const POINTS = 8;
 export interface ErrorBars {
   /** The RMS error in dB that the truth stays within, at some values of the tunables. */
   at(across: readonly number[]): number;
-  /** The largest bar at which the model still holds. */
-  readonly limitDb: number;
+  /** By how much the bar is too large there for the model to hold. It is 0 where it holds. */
+  excessDb(across: readonly number[]): number;
 }
 
 /**
@@ -63,7 +63,7 @@ export function errorBarsOf(model: FittedModel): ErrorBars {
 function calibrated(model: FittedModel): ErrorBars {
   const { board, kind, report } = model;
   const states = distinctStates(model);
-  const valuesAt = measuredValues(model);
+  const valuesAt = measuredValues(model, POINTS);
   const ignorance = ignoranceOf(states, rulersOf(spansOf(model), states, valuesAt));
   const design = { board, across: states, ranges: fittedRanges(model) };
   const folds = foldsOf(design, [...states.keys()]);
@@ -96,14 +96,19 @@ function calibrated(model: FittedModel): ErrorBars {
   // Holding out a level of a full grid tests a real gap, so a model holds in every gap that is no wider.
   const isGrid = folds.length > 0 && latticeOf(states, freeTunables(design)) !== undefined;
   const tested = Math.max(MOST_GROWTH * heldOut, isGrid ? expected(Math.max(...variances)) : 0);
+  const limit = Math.max(HARMLESS, COVERAGE * tested);
+  const barAt = (across: readonly number[]): number => COVERAGE * (expected(ignorance.at(across)) + ofBits(across));
+  let inFull: Values | undefined;
   return {
-    limitDb: powerDb(Math.max(HARMLESS, COVERAGE * tested)),
+    excessDb: (across) => Math.max(0, powerDb(barAt(across) / limit)),
     at(across) {
-      const bar = COVERAGE * (expected(ignorance.at(across)) + ofBits(across));
+      const bar = barAt(across);
       if (bar <= Math.max(power, COVERAGE * (MOST_GROWTH * heldOut))) return powerDb(bar);
-      // The error cannot exceed the size of the prediction and that of the truth together. Both are known only roughly.
-      const whole = 2 * (Math.sqrt(power) + Math.sqrt(meanSquare(valuesAt(across)))) ** 2;
-      return powerDb(Math.min(bar, Math.max(whole, 2 * COVERAGE * MOST_GROWTH * heldOut)));
+      // Where nothing is known, the error is the size of the prediction, which may have a pole at any frequency, and
+      // that of the truth together. The truth may have twice the power of the measured traces.
+      inFull ??= measuredValues(model, model.frequencies.length);
+      const whole = (Math.sqrt(2 * power) + Math.sqrt(meanSquare(inFull(across)))) ** 2;
+      return powerDb(Math.max(whole, 2 * COVERAGE * MOST_GROWTH * heldOut));
     },
   };
 }
@@ -126,9 +131,9 @@ function spansOf(model: FittedModel): Span[] {
   });
 }
 
-/** The model's parameters at a few frequencies, without those that were not measured. */
-function measuredValues(model: FittedModel): Values {
-  const evaluate = createEvaluator(modelAtPoints(modelOf(model), spread(model.frequencies.length, POINTS)));
+/** The model's parameters at so many frequencies, without those that were not measured. */
+function measuredValues(model: FittedModel, points: number): Values {
+  const evaluate = createEvaluator(modelAtPoints(modelOf(model), spread(model.frequencies.length, points)));
   return (across) => evaluate(across).filter((value) => !Number.isNaN(value));
 }
 

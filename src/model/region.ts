@@ -41,10 +41,7 @@ export function regionOf(model: FittedModel): Region {
   const linear = ranges.map((range) => ({ ...range, kneeVolts: Infinity }));
   const places = states.map((across) => free.map((v) => fractionOf(linear[v], across[v])));
   const dimensions = places.length > 0 ? dimensionOf(places, THICKNESS) : 0;
-  const excessDb = (across: readonly number[]): number => {
-    const bars = errorBarsOf(model);
-    return states.length > 0 ? Math.max(0, bars.at(across) - bars.limitDb) : 0;
-  };
+  const excessDb = (across: readonly number[]): number => (states.length > 0 ? errorBarsOf(model).excessDb(across) : 0);
   if (hasNetlist(board) || places.length === 0) {
     return { dimensions, excessDb, holds: (across) => excessDb(across) === 0, nearest: (across) => across };
   }
