@@ -1,6 +1,5 @@
 import { fractionOf } from "../../board/tunables.js";
 import type { Interpolant } from "../../records/model.js";
-import { addPolar } from "./polar.js";
 
 export type { Interpolant };
 export type Basis = Interpolant["basis"];
@@ -18,6 +17,14 @@ export function addInterpolant(interpolant: Interpolant, across: readonly number
   const sum = interpolant.polar ? new Float64Array(into.length) : into;
   addWeighted(interpolant, across, sum);
   if (interpolant.polar) addPolar(into, sum);
+}
+
+/** Adds values that are given as magnitude and phase to complex ones. */
+function addPolar(into: Float64Array, polar: Float64Array): void {
+  for (let at = 0; at < into.length; at += 2) {
+    into[at] += polar[at] * Math.cos(polar[at + 1]);
+    into[at + 1] += polar[at] * Math.sin(polar[at + 1]);
+  }
 }
 
 function addWeighted({ basis, weights }: Interpolant, across: readonly number[], into: Float64Array): void {

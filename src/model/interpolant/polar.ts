@@ -23,11 +23,3 @@ export function toPolar(rows: Rows, places: States): Float64Array[] {
   }
   return polar;
 }
-
-/** Adds values that are given as magnitude and phase to complex ones. */
-export function addPolar(into: Float64Array, polar: Float64Array): void {
-  for (let at = 0; at < into.length; at += 2) {
-    into[at] += polar[at] * Math.cos(polar[at + 1]);
-    into[at + 1] += polar[at] * Math.sin(polar[at + 1]);
-  }
-}
