@@ -2,7 +2,10 @@ import { expect, it } from "vitest";
 import { mul } from "../../benchmarks/independent/arithmetic.js";
 import { connect } from "../../benchmarks/independent/bench.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
-import { at75Ohms } from "../../benchmarks/scorecard/benches.js";
+import { at75Ohms, drawBench } from "../../benchmarks/scorecard/benches.js";
+import { drawFrom } from "../../benchmarks/scorecard/draw.js";
+import { runOn } from "../../benchmarks/scorecard/run.js";
+import { openStore } from "../../db/open.js";
 import sweep from "../../procedures/sweep.js";
 import { defineProcedure } from "../../src/run/procedure.js";
 import { runOnModel } from "../support/bench.js";
@@ -52,6 +55,16 @@ it.each([
   const { status, findings, messages } = await swept(around, options);
   expect([status, findings]).toEqual(["done", []]);
   expect(messages.join()).not.toContain("netlist");
+});
+
+it.each([
+  ["antenna-on", "B8-DL", 10],
+  ["antenna-on", "B8-DL", 22],
+  ["noisy", "B7-DL", 83],
+])("passes four states of a sound bench (%s) in %s, where many feed lines fit alike", async (kind, bands, seed) => {
+  const set = { U_DC1: "0,12", C2: "0,15", U_DC3: "0", points: "51", bands };
+  const { outcome } = await runOn(sweep, drawBench(kind, drawFrom(7919 * seed + 13), set), openStore(":memory:"));
+  expect([outcome.status, outcome.findings]).toEqual(["done", []]);
 });
 
 it("names swapped leads from one path too", async () => {

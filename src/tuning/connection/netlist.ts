@@ -5,6 +5,7 @@ import { fitNetlist, fitNetlistAfresh, type NetlistFit } from "../../model/circu
 import { type PosedCircuit, poseCircuit, restricted } from "../../model/circuit/problem.js";
 import { priorOf, type Unknown, valueAt } from "../../model/circuit/unknowns.js";
 import type { FitData } from "../../model/fit-data.js";
+import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { FALSE_ALARM, FULL_FIT, type Hypothesis, likeliest, weigh } from "./evidence.js";
 import { miswirings } from "./miswirings.js";
@@ -30,9 +31,9 @@ type Fault = Hypothesis & { readonly wrong?: { readonly part: Part; readonly fac
  * Holds complete 50 Ω measurements against the board's netlist, and gives its best fit to the board as it is connected.
  * `noise` is the variance of one value.
  */
-export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; finding?: Finding } {
+export function checkNetlist(data: FitData, noise: number, start?: NetlistFit): { fit: NetlistFit; finding?: Finding } {
   const { board } = data;
-  const { first, sound, plain, delays } = asConnected(data, noise);
+  const { first, sound, plain, delays } = asConnected(data, noise, start);
   // Seen from its other side, a board may fit through a feed line of quite another length.
   const wired = miswirings(data).map((wrong) =>
     posedAs(wrong, wrong.finding.code === "turned-round" ? undefined : delays),
@@ -40,8 +41,11 @@ export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; f
   const faults: Fault[] = [...wired, ...wrongParts(sound, delays)];
   const finalists = bestFitted(sound, plain, faults);
   const chosen = likeliest(plain, finalists, faults);
+  const isUnlike = chosen.misfit - noise > MOST_MISFIT;
+  const again = !start && (chosen.finding || isUnlike) ? soundWithFeedsOf(chosen, data) : undefined;
+  if (again && again.cost < plain.cost + Math.log(FALSE_ALARM)) return checkNetlist(data, noise, again);
   const fit = plain.misfit < first.misfit ? plain : first;
-  if (chosen.misfit - noise > MOST_MISFIT) {
+  if (isUnlike) {
     const differenceDb = powerDb(Math.min(chosen.misfit, plain.misfit) - noise);
     return { fit, finding: finding("unlike-netlist", { board: board.name, differenceDb }) };
   }
@@ -56,12 +60,29 @@ export function checkNetlist(data: FitData, noise: number): { fit: NetlistFit; f
 }
 
 /** The netlist fitted to a sound bench, and the delays of the feed lines if that fit can be trusted with them. */
-export function asConnected(data: FitData, noise: number) {
-  const first = fitNetlistAfresh(data);
+export function asConnected(data: FitData, noise: number, first: NetlistFit = fitNetlistAfresh(data)) {
   const sound: Fault = { data, posed: first.posed, prior: priorFor(first.posed) };
   const plain = weigh(sound, USUAL_MISFIT, FULL_FIT, first.estimate.x);
   // A fault can mislead the search for the feed lines, but not in a fit that is about as good as usual.
   return { first, sound, plain, delays: first.misfit - noise < GOOD_MISFIT ? feedDelays(first.posed) : undefined };
+}
+
+/**
+ * A second try for a sound bench. In a narrow band many feed lines fit about alike, and a `fault` may win only because its
+ * search found the right ones. A quarter of a wavelength more or less also negates a reflection, as short for open does.
+ */
+export function soundWithFeedsOf(fault: Hypothesis, data: FitData) {
+  const quarter = 1 / (4 * meanOf(data.frequencies));
+  const around = (delays: readonly number[]): number[][] =>
+    delays.reduce<number[][]>(
+      (starts, delay) => starts.flatMap((start) => [0, -quarter, quarter].map((more) => [...start, delay + more])),
+      [[]],
+    );
+  const starts = [...around(feedDelays(fault.posed)), ...around(data.z0.map(() => quarter / 2))];
+  const sound = starts.map((delays) => posedAs({ data }, delays));
+  return best(sound, SHORT_FIT)
+    .map((each) => weigh(each, USUAL_MISFIT, FULL_FIT, each.estimate.x))
+    .reduce((a, b) => (b.cost < a.cost ? b : a));
 }
 
 /** The hypothesis that the netlist gave these data, through feed lines that are searched for unless they are known. */

@@ -5,7 +5,7 @@ import { netlistErrors } from "../../model/circuit/netlist-fit.js";
 import { type FitData, fitData, thinned } from "../../model/fit-data.js";
 import type { Sample } from "../../model/fitted.js";
 import { meanOf } from "../../numerics/mean.js";
-import { FULL_FIT, likeliest, type Weighed, weigh } from "./evidence.js";
+import { FULL_FIT, type Hypothesis, likeliest, type Weighed, weigh } from "./evidence.js";
 import { isOnePath, type Miswiring, miswirings, turnedRound } from "./miswirings.js";
 import {
   asConnected,
@@ -15,6 +15,7 @@ import {
   posedAs,
   promising,
   SHORT_FIT,
+  soundWithFeedsOf,
   USUAL_MISFIT,
   wrongParts,
 } from "./netlist.js";
@@ -44,8 +45,9 @@ export function checkWiring(board: Board, samples: readonly Sample[], noise: num
     .map((fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x))
     .filter((fault) => meanOf(netlistErrors(fault, fault.data)) - noise < GOOD_MISFIT);
   if (fitting.length === 0) return undefined;
+  const fault = fitting.reduce((a, b) => (b.cost < a.cost ? b : a));
   const ways = isOnePath(whole) ? [whole, turnedRound(whole)] : [whole];
-  const cost = Math.min(...ways.map((way) => costIfSound(way, noise)));
+  const cost = Math.min(...ways.map((way) => costIfSound(way, noise, fault)));
   return likeliest<Weighed>({ cost }, fitting, named).finding;
 }
 
@@ -55,8 +57,9 @@ function isNoOtherPart({ finding }: Miswiring): boolean {
 }
 
 /** The cost of the likeliest board, however it differs from its netlist, on a bench that is wired rightly. */
-function costIfSound(data: FitData, noise: number): number {
-  const { sound, plain, delays } = asConnected(data, noise);
+function costIfSound(data: FitData, noise: number, fault: Hypothesis): number {
+  const [afresh, again] = [asConnected(data, noise), soundWithFeedsOf(fault, data)];
+  const { sound, plain, delays } = again.cost < afresh.plain.cost ? asConnected(data, noise, again) : afresh;
   const loose = { ...sound, prior: sound.prior.clone().div(LOOSE ** 2) };
   const others = [
     weigh(loose, USUAL_MISFIT, FULL_FIT, plain.estimate.x),
