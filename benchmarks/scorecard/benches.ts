@@ -67,6 +67,9 @@ export const FAULTY_FOR_TABLES = {
   "limit-missed": (draw) => ({ set: { minGain: draw.between(-0.3, -0.1).toFixed(2) } }),
 } satisfies Kinds;
 
+/** Kinds that can leave traces which a sound bench could give. `docs/checks.md` says why. */
+export const UNSEEN: readonly string[] = ["port-extension", "wrong-gain", "old-calibration"];
+
 const KINDS: Kinds = { ...SOUND, ...FAULTY, ...SOUND_FOR_TABLES, ...FAULTY_FOR_TABLES };
 
 export function drawBuild(draw: Draw): Build {

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { inspect } from "node:util";
 import { InputError } from "../../src/findings/errors.js";
+import { UNSEEN } from "./benches.js";
 import { drawFrom } from "./draw.js";
 import type { Section } from "./figures.js";
 import type { Score, Trial } from "./trial.js";
@@ -48,9 +49,18 @@ export async function runCase(name: string): Promise<Scored> {
     throw new InputError(`The trial ${trialName} has no kind "${kind}". It has: ${kinds.join(", ")}.`);
   const draw = drawFrom(wholeNumber("The seed", seed, 0, MOST_SEED));
   return trial.run(kind, draw).then(
-    ({ marks, seen }) => ({ name, marks: { ...marks, "no-crash": true }, seen }),
+    ({ marks, seen }) => ({
+      name,
+      marks: { ...(UNSEEN.includes(kind) ? setApart(marks) : marks), "no-crash": true },
+      seen,
+    }),
     (error: unknown) => ({ name, marks: { "no-crash": false }, seen: { thrown: inspect(error) } }),
   );
+}
+
+function setApart(marks: Score["marks"]): Score["marks"] {
+  const { "sweep-right": sweep, "recalibration-right": recalibration, "active-good": _, ...others } = marks;
+  return { ...others, "unseen-right": sweep ?? recalibration };
 }
 
 /** Enough for every kind of bench to be recalibrated once. */

@@ -24,6 +24,7 @@ export const FIGURES = {
   "sound-passes": ["overall", "false alarm", "A sound bench passes"],
   "sweep-right": ["overall", "miss", "A faulty sweep stops, or is right to −30 dB"],
   "recalibration-right": ["overall", "miss", "A faulty recalibration stops, or is right to −30 dB and 0.2 dB"],
+  "unseen-right": ["overall", "miss", "The same two, for the kinds that no check is sure to see"],
   "no-crash": ["overall", "miss", "A case runs without a crash, and so is counted above"],
 } as const satisfies Record<string, Row>;
 
