@@ -5,6 +5,7 @@ import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { fitRun } from "../../src/analysis/fit-run.js";
 import { finding } from "../../src/findings/finding.js";
+import { errorDbAt } from "../../src/model/error-bar.js";
 import { residual } from "../../src/model/residual.js";
 import { imported } from "../exchange/files.js";
 import { builtBoard } from "../model/built-board.js";
@@ -19,7 +20,7 @@ test("predictions go into every format, with their error bars and the doubts abo
   const store = openStore(join(cwd, "tunebench.db"), { create: true });
   const samples = [0, 0.5, 1, 2, 4, 10].map((U_DC1) => built.measure({ U_DC1 }));
   storeRun(store, board, samples, { findings: [finding("stretched", { calibratedHz: null })] });
-  fitRun(store, 1, { kind: "embedding", accept: ["stretched"] });
+  const { model } = store.model(fitRun(store, 1, { kind: "embedding", accept: ["stretched"] }));
   store.close();
   writeFileSync(join(cwd, "states.csv"), "U_DC1,label\n1.5,near\n7,between\n");
   const predict = async (...more) =>
@@ -28,7 +29,7 @@ test("predictions go into every format, with their error bars and the doubts abo
   const document = await predict();
   expect(document.findings).toMatchObject([{ code: "predicted" }, { code: "stretched", accepted: true }]);
   const bars = document.states.map(({ errorDb }) => errorDb);
-  for (const bar of bars) expect(bar).toBeLessThan(-40);
+  expect(bars).toEqual([1.5, 7].map((U_DC1) => errorDbAt(model, { U_DC1 })));
 
   for (const out of ["p.mdf", "p.csv", "p.zip", "p.tunebench", "folder/"]) {
     expect(await predict("--out", out)).toMatchObject({
