@@ -110,6 +110,12 @@ it("names a polarity relay that is stuck, and no lead or part", () => {
   expect(check(piTuner, stuck).finding).toMatchObject({ code: "wrong-voltage", values: { control: "U_DC2", sign: 1 } });
 });
 
+it.each([0.6, 0.77, 0.87, 1.2])("names a lead with a gain of %f, where its varactor lies between two leads", (gain) => {
+  const scaled = independentBoard({ seed: 5, wiring: (bias) => ({ ...bias, U_DC2: gain * bias.U_DC2 }) });
+  const { finding } = check(piTuner, scaled, { residueDb: -50, driftDegrees: 0 });
+  expect(finding).toMatchObject({ code: "wrong-voltage", values: { control: "U_DC2" } });
+});
+
 it("takes 10 % more capacitance for ageing, and 30 % for another board", () => {
   const earlier = { model: exactModel(piTuner, { frequencies: axis(piTuner, 41) }), overruled: false, hasSerial: true };
   const found = (ageing) => {

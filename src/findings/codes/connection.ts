@@ -88,7 +88,7 @@ export const CONNECTION = {
       "bench",
       ({ control, sign }: { control: string; sign?: number }) =>
         `${control} does not seem to reach the board as it is set: the traces fit if it ` +
-        (sign ? `is always ${sign > 0 ? "positive" : "negative"}.` : "is much smaller."),
+        (sign ? `is always ${sign > 0 ? "positive" : "negative"}.` : "has another gain."),
       ({ sign }) =>
         sign
           ? "Check its polarity relay before anything else."

@@ -2,7 +2,7 @@ import type { Bias } from "../../base/bias.js";
 import { zeroBias } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { acrossTunables } from "../../board/tunables.js";
-import { type Finding, finding } from "../../findings/finding.js";
+import { type Finding, finding, isA } from "../../findings/finding.js";
 import type { FitData } from "../../model/fit-data.js";
 import { changeReferences } from "../../rf/conversions.js";
 import type { Matrix } from "../../rf/matrix.js";
@@ -14,12 +14,17 @@ export interface Miswiring {
 }
 
 /** The shares of its voltage that a lead is tried with. The varactor's own tolerance covers those between. */
-const WRONG_GAINS = [0.55, 0.8];
+const WRONG_GAINS = [0.55, 0.75, 0.9, 1.2];
 
 /** The mistakes that can be made with the bias leads and the analyser, and that would show in these data. */
 export function miswirings(data: FitData): Miswiring[] {
   const shown = ofLeads(data).filter((wrong) => String(wrong.data.across) !== String(data.across));
   return [...shown, ...ofAnalyser(data)];
+}
+
+/** True for the finding that a lead has the wrong gain. */
+export function isOfGain(found: Finding | undefined): boolean {
+  return found !== undefined && isA("wrong-voltage")(found) && found.values.sign === undefined;
 }
 
 export function isOnePath({ parameters, z0 }: FitData): boolean {

@@ -8,7 +8,7 @@ import type { FitData } from "../../model/fit-data.js";
 import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { FALSE_ALARM, FULL_FIT, type Hypothesis, likeliest, weigh } from "./evidence.js";
-import { miswirings } from "./miswirings.js";
+import { isOfGain, miswirings } from "./miswirings.js";
 
 /** −38 dB. With its part values, pads and feed lines fitted, a netlist misses a sound board by −25 to −50 dB. */
 export const USUAL_MISFIT = 10 ** (-38 / 10);
@@ -106,9 +106,12 @@ export function bestFitted(sound: Fault, plain: NetlistFit, faults: readonly Fau
         : plain.estimate.x[at] - (wrong ? offsetOf(unknown, wrong) : 0),
     );
   const parts = faults.filter(({ wrong }) => wrong);
-  return [...promising(sound, best(faults, GLANCE), SHORT_FIT), ...promising(sound, parts, GLANCE, asFitted)].map(
-    (fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x),
-  );
+  const gains = faults.filter(({ finding }) => isOfGain(finding));
+  return [
+    ...promising(sound, best(faults, GLANCE), SHORT_FIT),
+    ...promising(sound, parts, GLANCE, asFitted),
+    ...promising(sound, gains, SHORT_FIT, asFitted),
+  ].map((fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x));
 }
 
 /** The faults that fit best with some effort. So that no kind crowds out the others, two of each code are kept at most. */

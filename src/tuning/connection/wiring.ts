@@ -1,12 +1,12 @@
 import type { Board } from "../../board/board.js";
 import { tunablesOf } from "../../board/tunables.js";
-import { type Finding, isA } from "../../findings/finding.js";
+import type { Finding } from "../../findings/finding.js";
 import { netlistErrors } from "../../model/circuit/netlist-fit.js";
 import { type FitData, fitData, thinned } from "../../model/fit-data.js";
 import type { Sample } from "../../model/fitted.js";
 import { meanOf } from "../../numerics/mean.js";
 import { FULL_FIT, type Hypothesis, likeliest, type Weighed, weigh } from "./evidence.js";
-import { isOnePath, type Miswiring, miswirings, turnedRound } from "./miswirings.js";
+import { isOfGain, isOnePath, type Miswiring, miswirings, turnedRound } from "./miswirings.js";
 import {
   asConnected,
   bestFitted,
@@ -53,7 +53,7 @@ export function checkWiring(board: Board, samples: readonly Sample[], noise: num
 
 /** A voltage that is smaller, or missing, looks like another varactor. */
 function isNoOtherPart({ finding }: Miswiring): boolean {
-  return isA("wrong-voltage")(finding) ? finding.values.sign !== undefined : finding.code !== "dead-control";
+  return !isOfGain(finding) && finding.code !== "dead-control";
 }
 
 /** The cost of the likeliest board, however it differs from its netlist, on a bench that is wired rightly. */
