@@ -9,8 +9,8 @@ import { withImplied } from "../../src/exchange/carried.js";
 import { type Export, exportRun } from "../../src/exchange/export.js";
 import { predictions, storePredictions } from "../../src/exchange/predictions.js";
 import type { Selection } from "../../src/exchange/select.js";
-import { InputError, messageOf } from "../../src/findings/errors.js";
-import { distinct, type Finding, finding, isOfTraces } from "../../src/findings/finding.js";
+import { InputError } from "../../src/findings/errors.js";
+import { about, distinct, type Finding, finding, isOfTraces } from "../../src/findings/finding.js";
 import { readStateList } from "../../src/formats/csv/state-list.js";
 import { errorDbAt } from "../../src/model/error-bar.js";
 import type { FittedModel } from "../../src/model/fitted.js";
@@ -111,8 +111,8 @@ function checkStates(model: FittedModel, states: readonly Bias[], file: string |
       const reason = extrapolation(model, acrossWithinFit(model, bias, WARNED_MARGIN));
       return reason ? `at ${where}, ${reason}` : [];
     } catch (error) {
-      if (file === undefined) throw error;
-      throw new InputError(`${file}, ${where}: ${messageOf(error)}`);
+      if (file === undefined || !(error instanceof InputError)) throw error;
+      throw new InputError(about(`${file}, ${where}`, error.finding));
     }
   });
   return beyond.length > 0 ? [finding("extrapolated", { states: beyond.length, reason: beyond[0] })] : [];

@@ -58,7 +58,11 @@ test("fit, compare and predict on a run of S11 and S21", async () => {
   expect(near.json().states[1].s[0][1][0][0]).toBeCloseTo(built.exact({ U_DC1: 12 }).s[4], 1);
   writeFileSync(join(cwd, "states.csv"), "U_DC1\n3\n25\n");
   const beyond = await run("predict 1 --states states.csv");
-  expect(beyond).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(/states.csv, state 2.*25 V/) });
+  expect(beyond).toMatchObject({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/states.csv, state 2.*25 V.*\[outside-model\]/),
+  });
 });
 
 test("raw traces are fitted only once that is accepted, and predict and closest then warn of them", async () => {
