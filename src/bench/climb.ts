@@ -1,14 +1,12 @@
 import type { Bias } from "../base/bias.js";
-import type { Board } from "../board/board.js";
-import type { Limit } from "../board/limits.js";
 import { type BiasScale, type BiasScales, codeOf, voltsOf } from "../board/scale.js";
 import { InstrumentError } from "../findings/errors.js";
 import type { ProveRelay } from "./bench.js";
 import type { ChannelReading } from "./channel.js";
+import type { Drive } from "./drive.js";
 import { heldBack } from "./hold-back.js";
 import { FIRST_VOLTS, type Output } from "./output.js";
 import { sendStep } from "./send-step.js";
-import type { Waits } from "./settling.js";
 import { nextStep, type Position } from "./staircase.js";
 
 /** A channel's first rise is read back at 0.5, 2 and 8 V, so that a wrong gain shows while it is harmless. */
@@ -16,14 +14,6 @@ const GROWTH = 4;
 
 /** A control that is held back from a limit is not moved again for less than this, since its goal varies with noise. */
 const NEAR_ENOUGH_VOLTS = 0.01;
-
-/** The control voltages of a board, with their limits and their clock. */
-export interface Drive {
-  readonly board: Board;
-  readonly limits: readonly Limit[];
-  readonly outputs: readonly Output[];
-  readonly waits: Waits;
-}
 
 export interface Move extends Drive {
   readonly scales: BiasScales;

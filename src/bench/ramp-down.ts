@@ -3,7 +3,7 @@ import { controlRanges } from "../board/limits.js";
 import { codeOf, voltsOf } from "../board/scale.js";
 import type { LiveOutput } from "../findings/codes/bias.js";
 import type { ChannelReading } from "./channel.js";
-import type { Drive } from "./climb.js";
+import type { Drive } from "./drive.js";
 import { type Output, ZERO_VOLTS } from "./output.js";
 import type { Settling } from "./settling.js";
 import { nextStep } from "./staircase.js";

@@ -1,6 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import { everyOne } from "./attempts.js";
-import type { Drive } from "./climb.js";
+import type { Drive } from "./drive.js";
 import type { Output } from "./output.js";
 import { nextStep, type Position } from "./staircase.js";
 import { withSupports } from "./supports.js";

@@ -6,8 +6,8 @@ import { PAGE } from "../findings/kind.js";
 import { attempts } from "./attempts.js";
 import type { SafeReport } from "./bench.js";
 import type { BiasHardware } from "./channel.js";
-import type { Drive } from "./climb.js";
 import type { Codes } from "./codes.js";
+import type { Drive } from "./drive.js";
 import type { Output } from "./output.js";
 import { RampDown } from "./ramp-down.js";
 
