@@ -13,7 +13,7 @@ import { isOfGain, miswirings } from "./miswirings.js";
 /** −38 dB. With its part values, pads and feed lines fitted, a netlist misses a sound board by −25 to −50 dB. */
 export const USUAL_MISFIT = 10 ** (-38 / 10);
 /** −28 dB. A fit that leaves less than this is about as good as usual. */
-export const GOOD_MISFIT = 10 * USUAL_MISFIT;
+const GOOD_MISFIT = 10 * USUAL_MISFIT;
 /** −19 dB. A hypothesis that leaves more than this explains nothing. */
 const MOST_MISFIT = 10 ** (-19 / 10);
 /** The tracks, vias and DC blocks next to a coil or a varactor add about this much to it. */

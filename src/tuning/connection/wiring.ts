@@ -11,7 +11,6 @@ import {
   asConnected,
   bestFitted,
   GLANCE,
-  GOOD_MISFIT,
   posedAs,
   promising,
   SHORT_FIT,
@@ -25,6 +24,8 @@ import {
 
 /** The frequencies from which the feed lines are found, which is most of what a sound sweep costs. */
 const SEARCHED_POINTS = 41;
+/** −25 dB. The most by which a netlist misses a board that is built as its file says. */
+const FITTING = 10 ** (-25 / 10);
 /** On a board that is built otherwise than its file says, every value may be off by this many times its usual spread. */
 const LOOSE = 3;
 
@@ -43,7 +44,7 @@ export function checkWiring(board: Board, samples: readonly Sample[], noise: num
 
   const fitting = promising(sound, suspects, SHORT_FIT)
     .map((fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x))
-    .filter((fault) => meanOf(netlistErrors(fault, fault.data)) - noise < GOOD_MISFIT);
+    .filter((fault) => meanOf(netlistErrors(fault, fault.data)) - noise < FITTING);
   if (fitting.length === 0) return undefined;
   const fault = fitting.reduce((a, b) => (b.cost < a.cost ? b : a));
   const ways = isOnePath(whole) ? [whole, turnedRound(whole)] : [whole];
@@ -61,9 +62,10 @@ function costIfSound(data: FitData, noise: number, fault: Hypothesis): number {
   const [afresh, again] = [asConnected(data, noise), soundWithFeedsOf(fault, data)];
   const { sound, plain, delays } = again.cost < afresh.plain.cost ? asConnected(data, noise, again) : afresh;
   const loose = { ...sound, prior: sound.prior.clone().div(LOOSE ** 2) };
+  const likeParts = miswirings(data).flatMap((wrong) => (isNoOtherPart(wrong) ? [] : posedAs(wrong, delays)));
   const others = [
     weigh(loose, USUAL_MISFIT, FULL_FIT, plain.estimate.x),
-    ...bestFitted(sound, plain, wrongParts(sound, delays)),
+    ...bestFitted(sound, plain, [...wrongParts(sound, delays), ...likeParts]),
   ];
   return Math.min(plain.cost, ...others.map(({ cost }) => cost));
 }
