@@ -12,6 +12,8 @@ async function calibrated({ voltmeter = (volts) => volts, set = {}, ...options }
   const scale = { stepVolts: 0.002, offsetVolts: 0, gain: 2, minVolts: 0, maxVolts: 20 };
   const outcome = await runOnModel(calibrateBias, {
     set,
+    // The board is unplugged, so the analyser's traces differ only by their noise.
+    noiseDb: -60,
     description: { scales: { U_DC1: scale, U_DC2: { ...scale, minVolts: -20 }, U_DC3: scale } },
     alter: (bench) => Object.assign(bench, { bias }),
     ask: ({ message }) => voltmeter(sim.bias()[/U_DC\d/.exec(message)[0]]),
