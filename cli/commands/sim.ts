@@ -54,7 +54,7 @@ export default function define(command: Command): void {
       "the frequencies that the analyser's own calibration covers, such as 50kHz:900MHz",
     )
     .option("--no-read-back", "leave the bias board's read-back out of the bench file")
-    .option("--no-relay-sense", "measure ahead of the polarity relay, where a stuck one goes unseen")
+    .option("--no-relay-sense", "measure ahead of the polarity relay, so that only the traces show a stuck one")
     .option("--offset-binary", "give the bias board DACs that make both signs, in place of relays")
     .option("--boot <time>", "with --bias text: it restarts when connected, and is deaf for this long", quantityIn("s"))
     .option("--gain-error <share>", "the bias board's gain error, such as 0.01", quantityIn(""))
