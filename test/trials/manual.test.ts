@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -11,11 +12,21 @@ import { scratchFolder } from "../support/scratch.js";
 /** What the commands that run until Ctrl-C print once they are ready. */
 const READY = { sim: /Wrote bench\.yaml/, serve: /http:\S+/, hold: /Ctrl-C/ };
 
+let simulator;
+
+/** Plays the operator, who puts on the board that a command names. */
+async function connectBoard(serial) {
+  const answered = once(simulator.child.stderr, "data");
+  simulator.child.stdin.write(`swap ${serial}\n`);
+  expect(String(await answered)).toContain(serial);
+}
+
 /** Types one line of the manual, and gives what it printed. */
 async function type(line, cwd) {
   expect(line).toMatch(/^npx tunebench /);
   const args = line.split(" ").slice(2);
   const [command] = args;
+  if (command === "run" && args.includes("--serial")) await connectBoard(args[args.indexOf("--serial") + 1]);
   if (!READY[command]) {
     const { code, stdout, stderr } = await cli(args, { cwd });
     expect(code, `${line}\n${stderr}${stdout}`).toBe(0);
@@ -30,7 +41,8 @@ async function type(line, cwd) {
   onTestFinished(stop);
   const [ready] = await running.printed(READY[command]);
   if (command === "serve") expect(await (await fetch(new URL("/api/runs", ready))).json()).toHaveLength(1);
-  if (command !== "sim") expect([0, 130]).toContain((await stop()).code);
+  if (command === "sim") simulator = running;
+  else expect([0, 130]).toContain((await stop()).code);
   return ready;
 }
 
