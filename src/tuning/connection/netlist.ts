@@ -15,7 +15,7 @@ export const USUAL_MISFIT = 10 ** (-38 / 10);
 /** −28 dB. A fit that leaves less than this is about as good as usual. */
 const GOOD_MISFIT = 10 * USUAL_MISFIT;
 /** −19 dB. A hypothesis that leaves more than this explains nothing. */
-const MOST_MISFIT = 10 ** (-19 / 10);
+export const MOST_MISFIT = 10 ** (-19 / 10);
 /** The tracks, vias and DC blocks next to a coil or a varactor add about this much to it. */
 const TRACK_HENRIES = 0.4e-9;
 /** A wrong part is expected near one of these multiples of its value, with this many times its usual spread. */

@@ -11,6 +11,7 @@ import {
   asConnected,
   bestFitted,
   GLANCE,
+  MOST_MISFIT,
   posedAs,
   promising,
   SHORT_FIT,
@@ -24,8 +25,6 @@ import {
 
 /** The frequencies from which the feed lines are found, which is most of what a sound sweep costs. */
 const SEARCHED_POINTS = 41;
-/** −25 dB. The most by which a netlist misses a board that is built as its file says. */
-const FITTING = 10 ** (-25 / 10);
 /** On a board that is built otherwise than its file says, every value may be off by this many times its usual spread. */
 const LOOSE = 3;
 
@@ -44,7 +43,7 @@ export function checkWiring(board: Board, samples: readonly Sample[], noise: num
 
   const fitting = promising(sound, suspects, SHORT_FIT)
     .map((fault) => weigh(fault, USUAL_MISFIT, FULL_FIT, fault.estimate.x))
-    .filter((fault) => meanOf(netlistErrors(fault, fault.data)) - noise < FITTING);
+    .filter((fault) => meanOf(netlistErrors(fault, fault.data)) - noise < MOST_MISFIT);
   if (fitting.length === 0) return undefined;
   const fault = fitting.reduce((a, b) => (b.cost < a.cost ? b : a));
   const ways = isOnePath(whole) ? [whole, turnedRound(whole)] : [whole];
