@@ -1,9 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { add, mul, turn } from "../../benchmarks/independent/arithmetic.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
-import { echo, looseFor } from "../../benchmarks/scorecard/benches.js";
+import { drawBench, echo, looseFor } from "../../benchmarks/scorecard/benches.js";
 import { drawFrom } from "../../benchmarks/scorecard/draw.js";
+import { runOn } from "../../benchmarks/scorecard/run.js";
 import { worstOffDb } from "../../benchmarks/scorecard/truth.js";
+import { openStore } from "../../db/open.js";
 import sweep from "../../procedures/sweep.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
 import { parseBoard } from "../../src/board/board-file.js";
@@ -37,6 +39,17 @@ describe("a sound bench passes", () => {
     ["at a higher power", {}, { ...PLAN, power: "0" }],
   ])("%s", async (_, flaws, set) => {
     for (const seed of [1, 2, 3]) expect(stops(await swept({ ...flaws, seed }, set))).toEqual([]);
+  });
+
+  // In one high band, a control that the netlist expects to act strongly does next to nothing on the built board.
+  test.each([
+    ["people-moving", 791913, { U_DC1: "0,12", C2: "0,15", U_DC3: "0", points: "51", bands: "B3-DL" }],
+    ["noisy", 791913, { U_DC1: "0,12", C2: "0,15", U_DC3: "0", points: "51", bands: "B3-DL" }],
+    ["people-moving", 372206, { U_DC1: "2,8", U_DC3: "1,4,9", points: "101", bands: "B40" }],
+    ["noisy", 308854, { U_DC1: "2,8", U_DC3: "1,4,9", points: "51", bands: "B7-DL" }],
+  ])("in a narrow sweep on a %s bench", async (kind, seed, set) => {
+    const { outcome } = await runOn(sweep, drawBench(kind, drawFrom(seed), set), openStore(":memory:"));
+    expect(stops(outcome)).toEqual([]);
   });
 
   test("with noise that is ten times as large at the top of the range", async () => {

@@ -10,7 +10,7 @@ import type { State } from "../../records/records.js";
 import { type Network, selectPoints } from "../../rf/network.js";
 import { meanPower, NO_TRANSMISSION, noBoard } from "../../tuning/connection/no-board.js";
 import { expectedResponse, type Response } from "../expected-response.js";
-import { changeBetween } from "../trace-change.js";
+import { changeBetween, leastVisible } from "../trace-change.js";
 import { TOLERANCE } from "./tolerance.js";
 
 // The board file says only which moves are large enough to judge by. A control is dead if moving it alone changes the
@@ -22,10 +22,13 @@ const SUSPECT_SHARE = 0.03;
 const ABOVE_STANDING = 4;
 /** The expected change is computed at so many frequencies, and a probe is chosen among so many values of its control. */
 const [POINTS, CANDIDATES] = [16, 9];
+/** A built board resonates elsewhere than its netlist, so a change is only expected if it is there at each of these shifts. */
+const SHIFTS = [1, 0.8, 1.25];
 
 export type Measured = Pick<State, "set" | "network">;
 
-type Outcome = "works" | "lags" | "dead";
+/** A control is "faint" if it did nothing, on a bench too restless to show even the suspect share of a suspect change. */
+type Outcome = "works" | "lags" | "dead" | "faint";
 
 export interface FollowingSetting {
   readonly description: BenchDescription;
@@ -41,7 +44,8 @@ export interface FollowingSetting {
 /** Checks that the traces of one connection follow the controls that moved. */
 export class Following {
   private readonly setting: FollowingSetting;
-  private readonly expected: Response;
+  /** For each of the shifts. */
+  private readonly expected: Response[];
   private readonly points: number[];
   /** The range of each control so far, from its rest. Probes stay within it. */
   private readonly ranges: Map<string, readonly [least: number, most: number]>;
@@ -49,6 +53,8 @@ export class Following {
   private anchor: Measured;
   /** The control that the latest state has shown to work, by differing from the anchor in that alone. */
   private proved: string | undefined;
+  /** The controls that wait for the end of the run, when more states are within reach. */
+  private readonly faint = new Set<string>();
   /** Lowered for a board that has turned out to respond, but less than expected. */
   private share = SUSPECT_SHARE;
 
@@ -56,10 +62,13 @@ export class Following {
     const { frequencies, z0 } = first.network;
     this.setting = setting;
     this.points = spread(frequencies.length, POINTS);
-    this.expected = expectedResponse(
-      setting.description,
-      selectPoints(first.network, this.points).frequencies,
-      z0.length,
+    const few = selectPoints(first.network, this.points).frequencies;
+    this.expected = SHIFTS.map((shift) =>
+      expectedResponse(
+        setting.description,
+        few.map((hz) => hz * shift),
+        z0.length,
+      ),
     );
     this.ranges = new Map(Object.entries(zeroBias(setting.description.board)).map(([name, at]) => [name, [at, at]]));
     this.anchor = first;
@@ -87,17 +96,35 @@ export class Following {
       return this.openPath([anchor, state]);
     }
     const outcomes = await this.tryAlone(
-      moved.filter((name) => this.hasHadItsChance(name)),
+      moved.filter((name) => this.hasHadItsChance(name) && !this.faint.has(name)),
       state,
     );
     if ([...outcomes.values()].includes("works")) this.share = Math.min(this.share, SUSPECT_SHARE * share);
+    for (const [control, outcome] of outcomes) if (outcome === "faint") this.faint.add(control);
     return this.diagnosis(outcomes, state);
   }
 
   /** Moves each control alone from a state that has just been swept. That finds a lead which no single move has tried, or none lately. */
   async tryAll(from: Measured): Promise<Finding | undefined> {
     const unproved = [...this.ranges.keys()].filter((name) => name !== this.proved);
-    return this.diagnosis(await this.tryAlone(unproved, from), from);
+    const outcomes = await this.tryAlone(unproved, from);
+    for (const [control, outcome] of outcomes) {
+      if (outcome === "faint") outcomes.set(control, await this.tryElsewhere(control, from.set));
+    }
+    return this.diagnosis(outcomes, from);
+  }
+
+  /** A control may do little in one state and much in another, so it is tried with each other control at its ends. */
+  private async tryElsewhere(control: string, tried: Bias): Promise<Outcome> {
+    for (const other of this.ranges.keys()) {
+      const values = this.valuesOf(other, tried);
+      for (const set of other === control ? [] : [values[0], values[values.length - 1]]) {
+        if (!set || set[other] === tried[other]) continue;
+        const outcome = await this.tryControl(control, { set, network: await this.setting.probe(set) });
+        if (outcome === "works" || outcome === "lags") return outcome;
+      }
+    }
+    return "dead";
   }
 
   /** A device that we do not know may respond weakly, or only above a threshold, so half of the range is awaited. */
@@ -112,7 +139,7 @@ export class Following {
   private async tryAlone(controls: readonly string[], from: Measured): Promise<Map<string, Outcome>> {
     const outcomes = new Map<string, Outcome>();
     for (const control of new Set([...controls, ...this.ranges.keys()])) {
-      const allAreDead = outcomes.size > 0 && [...outcomes.values()].every((outcome) => outcome === "dead");
+      const allAreDead = outcomes.size > 0 && [...outcomes.values()].every(didNothing);
       const outcome = controls.includes(control) || allAreDead ? await this.tryControl(control, from) : undefined;
       if (outcome) outcomes.set(control, outcome);
     }
@@ -124,7 +151,8 @@ export class Following {
     const dead = [...outcomes.keys()].filter((control) => outcomes.get(control) === "dead");
     if (dead.length === 0) return undefined;
     const whole = noBoard([network], this.setting.noise());
-    const isOfLeads = dead.length < outcomes.size || (dead.length === 1 && whole.code === "no-response");
+    const isOfLeads =
+      ![...outcomes.values()].every(didNothing) || (outcomes.size === 1 && whole.code === "no-response");
     return isOfLeads ? finding("dead-control", { controls: dead }) : whole;
   }
 
@@ -132,7 +160,8 @@ export class Following {
   private async tryControl(control: string, from: Measured): Promise<Outcome | undefined> {
     const { probe, wait } = this.setting;
     const set = this.farthest(control, from.set);
-    if (!this.isTelling(this.expectedChange(from.set, set, from.network))) return undefined;
+    const expected = this.expectedChange(from.set, set, from.network);
+    if (!this.isTelling(expected)) return undefined;
     const responds = (network: Network): boolean => (this.shareSeen(from, { set, network }) ?? 1) > SUSPECT_SHARE;
     if (responds(await probe(set))) return "works";
     await wait();
@@ -140,19 +169,27 @@ export class Following {
     if (responds(moved)) return "lags";
     const [back, still] = [await probe(from.set), await probe(from.set)];
     const standing = Math.max(...[from.network, still].map((other) => changeBetween(other, back).systematic));
-    return changeBetween(moved, back).systematic > ABOVE_STANDING * standing ? "works" : "dead";
+    const change = changeBetween(moved, back);
+    if (change.systematic > ABOVE_STANDING * standing) return "works";
+    const visible = Math.max(ABOVE_STANDING * standing, leastVisible(change));
+    return visible < SUSPECT_SHARE ** 2 * expected ? "dead" : "faint";
   }
 
   /** The legal state that differs from `bias` in one control, and is expected to differ most in its trace. */
   private farthest(control: string, bias: Bias): Bias {
+    const candidates = this.valuesOf(control, bias);
+    const changes = candidates.map((moved) => this.expectedChange(bias, moved, this.anchor.network));
+    return candidates[changes.indexOf(Math.max(...changes))] ?? bias;
+  }
+
+  /** The legal states that differ from `bias` in one control, in rising order over its range so far. */
+  private valuesOf(control: string, bias: Bias): Bias[] {
     const { description, scales } = this.setting;
     const [least, most] = this.ranges.get(control) ?? [0, 0];
-    const candidates = linear(least, most, CANDIDATES)
+    return linear(least, most, CANDIDATES)
       .map((value) => ({ ...bias, [control]: value }))
       .filter((moved) => isLegal(description.board, moved))
       .map((moved) => roundBias(description.board, scales, moved));
-    const changes = candidates.map((moved) => this.expectedChange(bias, moved, this.anchor.network));
-    return candidates[changes.indexOf(Math.max(...changes))] ?? bias;
   }
 
   /** The change between two states over the expected one, in power. Undefined where that is too small to judge by. */
@@ -168,9 +205,12 @@ export class Following {
 
   /** In the parameters that `like` has. */
   private expectedChange(from: Bias, to: Bias, like: Network): number {
-    const [a, b] = [from, to].map(this.expected);
     const stride = 2 * like.z0.length ** 2;
-    return changeBetween({ ...a, s: a.s.map((value, at) => value + 0 * like.s[at % stride]) }, b).total;
+    const changes = this.expected.map((expected) => {
+      const [a, b] = [from, to].map(expected);
+      return changeBetween({ ...a, s: a.s.map((value, at) => value + 0 * like.s[at % stride]) }, b).total;
+    });
+    return Math.min(...changes);
   }
 
   /** With the cable off port 2, S11 still follows the controls. */
@@ -182,11 +222,13 @@ export class Following {
       networks.map((network) => selectPoints(network, this.points)),
       "S21",
     );
-    const expected = meanPower(
-      states.map(({ set }) => this.expected(set)),
-      "S21",
-    );
+    const sets = states.map(({ set }) => set);
+    const expected = Math.min(...this.expected.map((response) => meanPower(sets.map(response), "S21")));
     const floor = 2 * this.setting.noise() + NO_TRANSMISSION;
     return passed < floor && SUSPECT_SHARE * expected > floor ? finding("open", { seen: "path" }) : undefined;
   }
+}
+
+function didNothing(outcome: Outcome): boolean {
+  return outcome === "dead" || outcome === "faint";
 }
