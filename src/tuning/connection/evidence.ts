@@ -3,6 +3,7 @@ import type { Finding } from "../../findings/finding.js";
 import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { circuitProblem, type PosedCircuit } from "../../model/circuit/problem.js";
 import { type FitData, thinned } from "../../model/fit-data.js";
+import { independentParameters } from "../../model/plan.js";
 import { dot } from "../../numerics/dot.js";
 import { minimise, normalEquations, priorCost } from "../../numerics/least-squares.js";
 
@@ -17,6 +18,18 @@ export const FALSE_ALARM = 0.005;
  * independent measurements: about as many as a small board's netlist has values to fit.
  */
 const OBSERVATIONS = 48;
+
+/** A matching network's response changes over about this share of its frequency, so closer points say the same. */
+const RESOLUTION = 0.1;
+
+/** The share of those observations that some data hold. A few states of one port in one band hold far fewer. */
+export function shareObserved({ board, z0, parameters, frequencies, across }: FitData): number {
+  const span = Math.log(frequencies[frequencies.length - 1] / frequencies[0]);
+  const points = Math.min(frequencies.length, 1 + (span || 0) / RESOLUTION);
+  // An antenna that is on takes up one state at each frequency.
+  const states = new Set(across.map(String)).size - (z0.length < board.ports.length ? 1 : 0);
+  return Math.min(1, (2 * independentParameters(parameters) * states * points) / OBSERVATIONS);
+}
 
 export interface Hypothesis {
   /** What to report if it is true. A sound bench has none. */

@@ -71,7 +71,7 @@ export function asConnected(data: FitData, noise: number, first: NetlistFit = fi
  * A second try for a sound bench. In a narrow band many feed lines fit about alike, and a `fault` may win only because its
  * search found the right ones. A quarter of a wavelength more or less also negates a reflection, as short for open does.
  */
-export function soundWithFeedsOf(fault: Hypothesis, data: FitData) {
+export function soundWithFeedsOf(fault: Hypothesis & NetlistFit, data: FitData) {
   const quarter = 1 / (4 * meanOf(data.frequencies));
   const around = (delays: readonly number[]): number[][] =>
     delays.reduce<number[][]>(
@@ -80,9 +80,11 @@ export function soundWithFeedsOf(fault: Hypothesis, data: FitData) {
     );
   const starts = [...around(feedDelays(fault.posed)), ...around(data.z0.map(() => quarter / 2))];
   const sound = starts.map((delays) => posedAs({ data }, delays));
-  return best(sound, SHORT_FIT)
-    .map((each) => weigh(each, USUAL_MISFIT, FULL_FIT, each.estimate.x))
-    .reduce((a, b) => (b.cost < a.cost ? b : a));
+  const fits = best(sound, SHORT_FIT).map((each) => weigh(each, USUAL_MISFIT, FULL_FIT, each.estimate.x));
+  // Next to a sharp resonance, the fault's part values may also be the only start from which a fit converges.
+  const { x } = fault.estimate;
+  if (x.length === sound[0].posed.unknowns.length) fits.push(weigh(sound[0], USUAL_MISFIT, FULL_FIT, x));
+  return fits.reduce((a, b) => (b.cost < a.cost ? b : a));
 }
 
 /** The hypothesis that the netlist gave these data, through feed lines that are searched for unless they are known. */

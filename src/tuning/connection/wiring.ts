@@ -1,11 +1,11 @@
 import type { Board } from "../../board/board.js";
 import { tunablesOf } from "../../board/tunables.js";
 import type { Finding } from "../../findings/finding.js";
-import { netlistErrors } from "../../model/circuit/netlist-fit.js";
+import { type NetlistFit, netlistErrors } from "../../model/circuit/netlist-fit.js";
 import { type FitData, fitData, thinned } from "../../model/fit-data.js";
 import type { Sample } from "../../model/fitted.js";
 import { meanOf } from "../../numerics/mean.js";
-import { FULL_FIT, type Hypothesis, likeliest, type Weighed, weigh } from "./evidence.js";
+import { FULL_FIT, type Hypothesis, likeliest, shareObserved, type Weighed, weigh } from "./evidence.js";
 import { isOfGain, isOnePath, type Miswiring, miswirings, turnedRound } from "./miswirings.js";
 import {
   asConnected,
@@ -48,7 +48,9 @@ export function checkWiring(board: Board, samples: readonly Sample[], noise: num
   const fault = fitting.reduce((a, b) => (b.cost < a.cost ? b : a));
   const ways = isOnePath(whole) ? [whole, turnedRound(whole)] : [whole];
   const cost = Math.min(...ways.map((way) => costIfSound(way, noise, fault)));
-  return likeliest<Weighed>({ cost }, fitting, named).finding;
+  const share = shareObserved(data);
+  const faults = fitting.map(({ finding, cost }) => ({ finding, cost: share * cost }));
+  return likeliest<Weighed>({ cost: share * cost }, faults, named).finding;
 }
 
 /** A voltage that is smaller, or missing, looks like another varactor. */
@@ -57,7 +59,7 @@ function isNoOtherPart({ finding }: Miswiring): boolean {
 }
 
 /** The cost of the likeliest board, however it differs from its netlist, on a bench that is wired rightly. */
-function costIfSound(data: FitData, noise: number, fault: Hypothesis): number {
+function costIfSound(data: FitData, noise: number, fault: Hypothesis & NetlistFit): number {
   const [afresh, again] = [asConnected(data, noise), soundWithFeedsOf(fault, data)];
   const { sound, plain, delays } = again.cost < afresh.plain.cost ? asConnected(data, noise, again) : afresh;
   const loose = { ...sound, prior: sound.prior.clone().div(LOOSE ** 2) };

@@ -61,6 +61,7 @@ it.each([
   ["antenna-on", "B8-DL", 10],
   ["antenna-on", "B8-DL", 22],
   ["noisy", "B7-DL", 83],
+  ["antenna-on", "B40", 40],
 ])("passes four states of a sound bench (%s) in %s, where many feed lines fit alike", async (kind, bands, seed) => {
   const set = { U_DC1: "0,12", C2: "0,15", U_DC3: "0", points: "51", bands };
   const { outcome } = await runOn(sweep, drawBench(kind, drawFrom(7919 * seed + 13), set), openStore(":memory:"));
