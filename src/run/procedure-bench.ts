@@ -2,8 +2,9 @@ import type { Bias } from "../base/bias.js";
 import { LIMITS } from "../base/size-limits.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
-import { isOfTraces, objects } from "../findings/finding.js";
+import { doubtsOfTraces, type Finding, isOfTraces, objects } from "../findings/finding.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
+import { checkStoredWiring } from "./checks/against-netlist.js";
 import { orderedPlan, settableBias } from "./plan.js";
 import { type ProcedureBench, type Trace, traceFrom } from "./procedure.js";
 import type { Rejoin } from "./rejoin.js";
@@ -54,6 +55,17 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     };
   }
 
+  /** A procedure is about to rely on its traces, so the wiring cannot wait for the end of the run. */
+  async function closingChecks(): Promise<Finding[]> {
+    await rejoin.close();
+    if (rejoin.connections === 1 && !session.prepared.procedure.diagnoses) {
+      await rig.move(zeroBias(board));
+      const miswiring = checkStoredWiring(session);
+      if (miswiring) session.report(miswiring);
+    }
+    return doubtsOfTraces(journal.provenance.findings);
+  }
+
   const atBench = <T>(kind: string, request: string, act: () => Promise<T>): Promise<T> =>
     journal.step(kind, request, { perform: () => rejoin.goLive().then(act) });
 
@@ -89,7 +101,7 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
         return faults.map(({ message }) => message).join(" ") || null;
       }),
     noise: () => step("noise", "", { perform: () => journal.provenance.stability?.noiseDb ?? null }),
-    closingChecks: () => inTurn(() => (journal.isReplaying ? [] : rejoin.close())),
+    closingChecks: () => inTurn(() => (journal.isReplaying ? [] : closingChecks())),
     drift: () => step("drift", "", { perform: rejoin.measureDrift, onReplay: rejoin.sawDrift }),
   };
 }

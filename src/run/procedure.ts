@@ -58,8 +58,8 @@ export interface ProcedureBench {
    */
   drift(): Promise<Drift | null>;
   /**
-   * Makes the checks that end a run or a connection now: that each control still works, that the board is linear, and
-   * that the first state repeats. Gives the reasons to doubt the traces that the user has not accepted.
+   * Makes the checks that end a run or a connection now: that each control still works, that the board is linear and
+   * rightly wired, and that the first state repeats. Gives the reasons to doubt the traces that the user has not accepted.
    */
   closingChecks(): Promise<Finding[]>;
 }

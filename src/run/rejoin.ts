@@ -32,8 +32,8 @@ export interface Rejoin {
   prompt(message: string): Promise<void>;
   ask(message: string, unit: string): Promise<number>;
   measureDrift(): Promise<Drift | null>;
-  /** Makes the checks that end a connection, unless no state has come since. Gives the run's doubts of its traces. */
-  close(): Promise<Finding[]>;
+  /** Makes the checks that end a connection, unless no state has come since. */
+  close(): Promise<void>;
 }
 
 export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
@@ -122,18 +122,17 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     return { noiseDb: journal.provenance.stability?.noiseDb ?? null, driftDb, first, again, finding: miss };
   }
 
-  async function close(): Promise<Finding[]> {
-    if (!checks || !due.closing) return doubts();
+  async function close(): Promise<void> {
+    if (!checks || !due.closing) return;
     due.closing = false;
     if (due.drift) await measureDrift();
     else await goLive();
     // A control that has died is the likeliest reason why a state does not repeat, so it is looked for all the same.
     report(await checks.tryControls());
-    if (journal.provenance.findings.some(isA("unrepeatable"))) return doubts();
+    if (journal.provenance.findings.some(isA("unrepeatable"))) return;
     report(driftFindings(journal.provenance.stability?.driftDb)[0]);
     if (doubts().length === 0) report(await checks.tryOddState());
     if (doubts().length === 0) report(await checks.tryLowerPower());
-    return doubts();
   }
 
   return {

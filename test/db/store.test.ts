@@ -131,6 +131,7 @@ test("tables are numbered and activated per board serial", () => {
   const store = openStore(":memory:");
   const model = {
     kind: "embedding",
+    states: [[0]],
     coefficients: Float64Array.of(Number.NaN, 1),
     report: { crossValidatedDb: -50, findings: [] },
   };

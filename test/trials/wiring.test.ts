@@ -87,3 +87,15 @@ it("judges a user's procedure too, unless the operator was asked to change somet
     (await swept(reversed, { procedure: promptingAt(when), set: { points: "21" } })).status;
   expect([await ending(0), await ending(2)]).toEqual(["missed", "done"]);
 });
+
+it("names a miswiring before a procedure relies on its traces, as it does when it saves a table", async () => {
+  const procedure = defineProcedure({
+    name: "own",
+    async run({ bench }) {
+      for (const U_DC1 of [0, 3, 12]) for (const U_DC3 of [0, 3, 12]) await bench.measure({ U_DC1, U_DC2: 0, U_DC3 });
+      return { doubts: codesOf(await bench.closingChecks()) };
+    },
+  });
+  const { store, run } = await swept(reversed, { procedure, set: { points: "21" } });
+  expect(store.run(run)).toMatchObject({ status: "missed", result: { doubts: ["turned-round"] } });
+});
