@@ -3,6 +3,7 @@ import { BIAS } from "./codes/bias.js";
 import { BOARD } from "./codes/board.js";
 import { CONNECTION } from "./codes/connection.js";
 import { DATABASE } from "./codes/database.js";
+import { EXCHANGE } from "./codes/exchange.js";
 import { FILES } from "./codes/files.js";
 import { GENERAL } from "./codes/general.js";
 import { HISTORY } from "./codes/history.js";
@@ -27,6 +28,7 @@ export const KINDS = {
   ...TABLES,
   ...HISTORY,
   ...FILES,
+  ...EXCHANGE,
   ...INSTRUMENTS,
   ...ANALYSER,
   ...BIAS,

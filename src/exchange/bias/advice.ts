@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { NameReading } from "../../findings/codes/files.js";
+import type { NameReading } from "../../findings/codes/exchange.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { overlapping } from "./names.js";
 import { patternReader } from "./pattern.js";

@@ -3,7 +3,7 @@ import { isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { unknownControl, whyIllegal } from "../../board/limits.js";
-import type { NameReading } from "../../findings/codes/files.js";
+import type { NameReading } from "../../findings/codes/exchange.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { refuseBareHex } from "../../formats/text/codes.js";
