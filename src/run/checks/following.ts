@@ -222,10 +222,11 @@ export class Following {
       networks.map((network) => selectPoints(network, this.points)),
       "S21",
     );
+    const floor = 2 * this.setting.noise() + NO_TRANSMISSION;
+    if (passed >= floor) return undefined;
     const sets = states.map(({ set }) => set);
     const expected = Math.min(...this.expected.map((response) => meanPower(sets.map(response), "S21")));
-    const floor = 2 * this.setting.noise() + NO_TRANSMISSION;
-    return passed < floor && SUSPECT_SHARE * expected > floor ? finding("open", { seen: "path" }) : undefined;
+    return SUSPECT_SHARE * expected > floor ? finding("open", { seen: "path" }) : undefined;
   }
 }
 

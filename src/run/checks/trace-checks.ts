@@ -3,8 +3,7 @@ import { type Board, hasNetlist, zeroBias } from "../../board/board.js";
 import { acrossTunables, tunablesOf } from "../../board/tunables.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { powerDb } from "../../rf/complex.js";
-import { measuredParameters, type Network } from "../../rf/network.js";
-import { meanPower } from "../../tuning/connection/no-board.js";
+import type { Network } from "../../rf/network.js";
 import type { AnalyserSetup } from "../analyser-setup.js";
 import { REAL_CLOCK } from "../clock.js";
 import type { Acquired } from "../rig.js";
@@ -184,8 +183,11 @@ function copyOf({ set, network }: Measured): Measured {
   return { set: { ...set }, network: { ...network, s: network.s.slice() } };
 }
 
-function powerIn(network: Network): number {
-  return measuredParameters(network).reduce((sum, parameter) => sum + meanPower([network], parameter), 0);
+/** Summed over the frequencies and the measured parameters. */
+function powerIn({ s }: Network): number {
+  let sum = 0;
+  for (let at = 0; at < s.length; at++) sum += s[at] ** 2 || 0;
+  return sum;
 }
 
 /** Compares by the varactor with the least voltage, then by the next. */
