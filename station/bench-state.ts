@@ -74,10 +74,11 @@ function ownPhase(jobs: readonly Job[], held: Held | null): BenchPhase {
 
 function metersOf(file: BenchFile, levels: Levels): Pick<BenchStatus, "meters" | "outputs" | "voltages"> {
   const { board } = file;
+  const unseen = unseenControls(file);
   const meters = board.controls.map((control): [string, Meter] => {
     const { setVolts = null, range = null, read = null } = levels[control] ?? {};
     const ageSeconds = Math.max(0, Date.now() - (read?.at ?? 0)) / 1000;
-    const signAsSet = unseenControls(file).includes(control);
+    const signAsSet = unseen.includes(control);
     return [control, { setVolts, range, read: read && { volts: read.volts, ageSeconds, signAsSet } }];
   });
   const known = meters.flatMap(([control, { range }]) => (range ? [[control, furtherEnd(range)] as const] : []));

@@ -66,7 +66,7 @@ export async function measureFitVerify(
 
   for (let verifications = 0, isSound = true; ; ) {
     const ofChecks = paired(predicted(draft, checks));
-    const unseen = [...ofChecks, ...paired(foretold.flatMap((each) => [each]))];
+    const unseen = [...ofChecks, ...paired(Object.values(foretold))];
     const model = unseen.length > 0 ? Math.sqrt(measured.beyondNoise(unseen, 1)) : 0;
     const errors = { model, change: measured.change, noise: Math.sqrt(measured.noise) };
     const checkRmsDb = unseen.length > 0 ? residual(checks.length > 0 ? ofChecks : unseen).rmsDb : -Infinity;

@@ -4,7 +4,7 @@ import { formatBias, zeroBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
 import { doubtsOfTraces, type Finding, isOfTraces, objects } from "../findings/finding.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
-import { checkStoredWiring } from "./checks/against-netlist.js";
+import { checkStoredWiring, hasNetlistChecks } from "./checks/against-netlist.js";
 import { orderedPlan, settableBias } from "./plan.js";
 import { type ProcedureBench, type Trace, traceFrom } from "./procedure.js";
 import type { Rejoin } from "./rejoin.js";
@@ -58,7 +58,7 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
   /** A procedure is about to rely on its traces, so the wiring cannot wait for the end of the run. */
   async function closingChecks(): Promise<Finding[]> {
     await rejoin.close();
-    if (rejoin.connections === 1 && !session.prepared.procedure.diagnoses) {
+    if (rejoin.connections === 1 && hasNetlistChecks(session)) {
       await rig.move(zeroBias(board));
       const miswiring = checkStoredWiring(session);
       if (miswiring) session.report(miswiring);

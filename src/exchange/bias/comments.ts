@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
-import { isVoltageName } from "../../base/voltage-name.js";
+import { isPlainCodeName, isVoltageName } from "../../base/voltage-name.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { prefixedCode } from "../../formats/text/codes.js";
 import { LOST, plainCharacters, quoted } from "../../formats/text/text.js";
@@ -56,7 +56,7 @@ function voltagesIn(comment: string, controls: readonly string[], swept: boolean
     /^U_?DC\d$/i.test(name) ||
     controls.some((control) => sameName(control, name)) ||
     // N1 is a bank's code on a line of its own, but as often a number of turns in a simulator's list of parameters.
-    (/^N\d$/.test(name) && /^(?:N\d\s?[=:]\s?[\d.]+[\s,;]*)+$/.test(text));
+    (isPlainCodeName(name) && /^(?:N\d\s?[=:]\s?[\d.]+[\s,;]*)+$/.test(text));
   const [, label, value, statedUnit] = STATEMENT.exec(text) ?? [];
   if (value && (label ? isControl(label) || isVoltageName(label) : swept)) {
     return [voltageOf(label?.replace(/.* /, ""), value, statedUnit)];

@@ -1,5 +1,5 @@
 import type { Bias } from "../../base/bias.js";
-import { isVoltageName } from "../../base/voltage-name.js";
+import { isPlainCodeName, isVoltageName } from "../../base/voltage-name.js";
 import type { Board } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { unknownControl, whyIllegal } from "../../board/limits.js";
@@ -77,7 +77,7 @@ export class BiasFinder {
     const known = [...controls, ...Object.keys(rename)];
     const controlFor = (name: string): string => controls.find((each) => sameName(each, this.renamed(name))) ?? name;
     const isBoardCode = (name: string): boolean => board !== undefined && isCode(board, controlFor(name));
-    this.isCode = (name) => (board ? isBoardCode(name) : /^N\d$/.test(this.renamed(name)));
+    this.isCode = (name) => (board ? isBoardCode(name) : isPlainCodeName(this.renamed(name)));
     const mayBeCode = (name: string): boolean => !board || isBoardCode(name);
     const pattern = options.pattern === undefined ? undefined : patternReader(options.pattern, mayBeCode);
     this.byPattern = pattern && nameReader({ files, mentionsIn: pattern.mentionsIn, mayBeCode, isTold: true });

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Bias } from "../../base/bias.js";
-import { isVoltageName } from "../../base/voltage-name.js";
+import { isPlainCodeName, isVoltageName } from "../../base/voltage-name.js";
 import { type Heading, readTypedTable, sameName, voltsIn } from "../../formats/csv/voltage-table.js";
 import { refuse } from "../../formats/text/source.js";
 import { decodeText } from "../../formats/text/text.js";
@@ -29,7 +29,7 @@ export function parseManifest(
 ): ManifestEntry[] | undefined {
   const isVoltage = ({ name, unit }: Heading): boolean =>
     unit !== undefined ||
-    /^N\d$/.test(name) ||
+    isPlainCodeName(name) ||
     (isVoltageName(name) && name.length < 20 && !/[\\/.]/.test(name)) ||
     controls.some((control) => sameName(control, name));
   const source = { file, text: decodeText(bytes) };

@@ -1,5 +1,5 @@
 import { remembering } from "../../base/remember.js";
-import { isVoltageName } from "../../base/voltage-name.js";
+import { isPlainCodeName, isVoltageName } from "../../base/voltage-name.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { letteredIn, type Spelling, spellingsIn } from "./spelling.js";
 
@@ -86,7 +86,7 @@ function meaningOf(path: string, spelling: Spelling, control: string | undefined
   if (control) return { ...spelling, name: control };
   const assigned = /(?<![a-z\d])((?:[uv]_)?[a-z][a-z\d]*) ?= ?$/i.exec(before)?.[1];
   if (assigned)
-    return isVoltageName(assigned) || /^N\d$/.test(assigned) || (hasUnit && !spelling.split)
+    return isVoltageName(assigned) || isPlainCodeName(assigned) || (hasUnit && !spelling.split)
       ? { ...spelling, name: assigned }
       : undefined;
   const [, digit, word = "", index = "", gap = ""] = /(\d?)([a-z]+)(\d*)([_ .-]?)$/i.exec(before) ?? [];

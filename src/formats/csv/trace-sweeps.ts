@@ -1,6 +1,6 @@
 import { groupBy } from "../../base/group-by.js";
 import { parseQuantity } from "../../base/units.js";
-import { isVoltageName } from "../../base/voltage-name.js";
+import { isPlainCodeName, isVoltageName } from "../../base/voltage-name.js";
 import { frequencyUnit, parseHeading } from "../columns/headings.js";
 import { statesValue } from "../text/blocks.js";
 import { prefixedCode, refuseBareHex } from "../text/codes.js";
@@ -70,7 +70,7 @@ function belowEachOther(source: Source, { header, values, lines }: CsvTable, wor
     const bad = rows.find((row) => !isNumber(row));
     if (bad === undefined || !rows.some(isNumber)) continue;
     const text = words.get(bad * width + at) ?? "";
-    if (/^N\d$/.test(titles[at])) refuseBareHex(source, lines[bad], titles[at], text);
+    if (isPlainCodeName(titles[at])) refuseBareHex(source, lines[bad], titles[at], text);
     refuse(source, lines[bad], `${quoted(text)} under ${quoted(titles[at])} is not a number.`);
   }
   const isWords = (at: number): boolean => !isControl(at) && rows.every((row) => words.has(row * width + at));

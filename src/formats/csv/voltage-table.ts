@@ -1,5 +1,6 @@
 import { remembering } from "../../base/remember.js";
 import { parseQuantity } from "../../base/units.js";
+import { isPlainCodeName } from "../../base/voltage-name.js";
 import { prefixedCode, refuseBareHex } from "../text/codes.js";
 import { checkStateCount, refuse, type TextFile } from "../text/source.js";
 import { isRemark, oneLine, plainCharacters, quoted } from "../text/text.js";
@@ -60,7 +61,7 @@ function typedRow(source: TextFile, { line, text }: TextRow, separator: string, 
 export function voltsIn(source: TextFile, { line, cells }: TypedRow, column: number, { name, unit }: Heading): number {
   const typed = plainCharacters(cells[column] ?? "").trim();
   const cell = typed.replace(/^'/, "");
-  if (/^N\d$/.test(name)) refuseBareHex(source, line, name, cell);
+  if (isPlainCodeName(name)) refuseBareHex(source, line, name, cell);
   const volts = prefixedCode(cell) ?? parseQuantity(/\d$/.test(cell) && unit ? `${cell} ${unit}` : cell, "V");
   if (volts !== undefined) return volts;
   if (cell === "") refuse(source, line, `${name} is empty.`);
@@ -68,7 +69,7 @@ export function voltsIn(source: TextFile, { line, cells }: TypedRow, column: num
   return refuse(
     source,
     line,
-    `${name} is ${quoted(cell)}, which is not a ${/^N\d$/.test(name) ? "code" : "voltage"}.${hint}`,
+    `${name} is ${quoted(cell)}, which is not a ${isPlainCodeName(name) ? "code" : "voltage"}.${hint}`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { parseQuantity } from "../../base/units.js";
+import { isPlainCodeName } from "../../base/voltage-name.js";
 import { refuseTraces } from "../columns/headings.js";
 import {
   CHANGED_OPTIONS,
@@ -85,7 +86,7 @@ function readVariable(lines: Lines, { variables }: Context): void {
   const text = match[2].replace(/^"(.*)"$/, "$1").slice(0, 200);
   if (text.includes(LOST) && /^\W*\d/.test(text)) lines.refuse(`${quoted(text)} is not a number.`);
   // A code of 0A or 1F has no unit.
-  const units = /^N\d$/.test(match[1]) ? [] : (["V", "A", "F", "H", "Hz", "Ω"] as const);
+  const units = isPlainCodeName(match[1]) ? [] : (["V", "A", "F", "H", "Hz", "Ω"] as const);
   const unit = units.find((each) => text.endsWith(each));
   const value = parseDecimal(text) ?? prefixedCode(text) ?? (unit && parseQuantity(text, unit));
   variables.set(match[1].replace(/^"(.+)"$/, "$1"), value !== undefined && Number.isFinite(value) ? value : text);

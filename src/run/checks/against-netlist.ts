@@ -6,6 +6,7 @@ import { fitData, spread, subset } from "../../model/fit-data.js";
 import type { Sample } from "../../model/fitted.js";
 import { scattered } from "../../model/state-space.js";
 import { medianOf } from "../../numerics/outliers.js";
+import { noiseVariance } from "../../records/stability.js";
 import { selectPoints, Z0 } from "../../rf/network.js";
 import { canFitNetlist } from "../../tuning/connection/check.js";
 import { checkWiring } from "../../tuning/connection/wiring.js";
@@ -31,7 +32,7 @@ export function checkStoredWiring(session: Session): Finding | undefined {
       const { set, network } = store.state(run, index);
       return { bias: set, network };
     });
-    return checkWiring(board, samples, 10 ** ((journal.provenance.stability?.noiseDb ?? -Infinity) / 10));
+    return checkWiring(board, samples, noiseVariance(journal.provenance.stability));
   });
 }
 
@@ -55,19 +56,24 @@ export function oddState(session: Session, count: number): number | undefined {
   });
 }
 
-function againstNetlist<T>(session: Session, check: (run: number) => T | undefined): T | undefined {
-  const { store, journal, prepared, bench, dryRun, say } = session;
+/** Whether these checks apply to a run. Ask before taking the bias to zero for them. */
+export function hasNetlistChecks({ store, journal, prepared, bench, dryRun }: Session): boolean {
   const { run, provenance } = journal;
   // Traces that are known to be wrong may look like anything, even if that has been accepted.
   const areWrong = provenance.findings.some((found) => isOfTraces(found) && found.effect === "stops");
-  if (run === null || dryRun || prepared.procedure.diagnoses || areWrong) return undefined;
+  if (run === null || dryRun || prepared.procedure.diagnoses || areWrong) return false;
   const z0 = store.layout(run)?.z0;
-  if (!z0 || !canFitNetlist(bench.description.board, z0.length) || z0.some((ohms) => ohms !== Z0)) return undefined;
+  return z0 !== undefined && canFitNetlist(bench.description.board, z0.length) && z0.every((ohms) => ohms === Z0);
+}
+
+function againstNetlist<T>(session: Session, check: (run: number) => T | undefined): T | undefined {
+  const { run } = session.journal;
+  if (run === null || !hasNetlistChecks(session)) return undefined;
   try {
     return check(run);
   } catch (error) {
     // A netlist that cannot be fitted is no fault of the states.
-    say(`The states could not be held against the netlist: ${messageOf(error)}`);
+    session.say(`The states could not be held against the netlist: ${messageOf(error)}`);
     return undefined;
   }
 }

@@ -4,6 +4,7 @@ import { zeroBias } from "../../board/board.js";
 import { CodedError } from "../../findings/errors.js";
 import { type Finding, finding, objects } from "../../findings/finding.js";
 import type { Stability } from "../../records/setup.js";
+import { noiseVariance } from "../../records/stability.js";
 import { powerDb } from "../../rf/complex.js";
 import type { Network } from "../../rf/network.js";
 import type { Clock } from "../clock.js";
@@ -114,7 +115,7 @@ export class SettlingCheck {
       this.noise.hear(change);
       this.recordNoise();
     }
-    const noise = 2 * (change.separable ? this.noise.echo : 10 ** ((this.stability.noiseDb ?? -Infinity) / 10));
+    const noise = 2 * (change.separable ? this.noise.echo : noiseVariance(this.stability));
     const isReal = change.systematic > noise * scatter(change.separable ? 1 : first.frequencies.length);
     const driftDb = isReal ? powerDb(change.systematic - noise) : null;
     this.update({ driftDb });

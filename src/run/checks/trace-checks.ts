@@ -2,6 +2,7 @@ import type { Bias } from "../../base/bias.js";
 import { type Board, hasNetlist, zeroBias } from "../../board/board.js";
 import { acrossTunables, tunablesOf } from "../../board/tunables.js";
 import { type Finding, finding } from "../../findings/finding.js";
+import { noiseVariance } from "../../records/stability.js";
 import { powerDb } from "../../rf/complex.js";
 import type { Network } from "../../rf/network.js";
 import type { AnalyserSetup } from "../analyser-setup.js";
@@ -9,7 +10,7 @@ import { REAL_CLOCK } from "../clock.js";
 import type { Acquired } from "../rig.js";
 import type { Session } from "../session.js";
 import { changeBetween, noiseIn } from "../trace-change.js";
-import { oddState } from "./against-netlist.js";
+import { hasNetlistChecks, oddState } from "./against-netlist.js";
 import { Following, type Measured } from "./following.js";
 import { passiveAndReciprocal } from "./passive.js";
 import { differences, type Excess, excessOver, noiseMargin, TOLERANCE, type TraceTest } from "./tolerance.js";
@@ -104,7 +105,7 @@ export class TraceChecks {
   /** Finds a disturbance that has passed again, by repeating the state that is least like the others. */
   async tryOddState(): Promise<Finding | undefined> {
     const { rig, bench, store, journal } = this.session;
-    if (journal.run === null || this.states < 3) return undefined;
+    if (journal.run === null || this.states < 3 || !hasNetlistChecks(this.session)) return undefined;
     await rig.move(zeroBias(bench.description.board));
     const odd = oddState(this.session, this.states);
     // The first state has just been repeated.
@@ -128,7 +129,7 @@ export class TraceChecks {
   }
 
   private get noise(): number {
-    return 10 ** ((this.session.journal.provenance.stability?.noiseDb ?? -Infinity) / 10);
+    return noiseVariance(this.session.journal.provenance.stability);
   }
 
   private remember(state: Measured): void {
