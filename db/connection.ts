@@ -65,3 +65,8 @@ export function connect(database: Database.Database, path: string): Connection {
     transaction: <T>(work: () => T) => attempt("write to", () => atomically(work) as T),
   };
 }
+
+/** The column for numbers by name, which is NULL where there are none. */
+export function jsonOrNull(values: Readonly<Record<string, number>> = {}): string | null {
+  return Object.keys(values).length > 0 ? JSON.stringify(values) : null;
+}

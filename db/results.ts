@@ -6,11 +6,11 @@ import type { Calibration } from "../src/records/network.js";
 import type { CalibrationSummary, ModelSummary, StoredTable, TableSummary } from "../src/records/records.js";
 import type { Origin, ResultStore, Store } from "../src/records/store.js";
 import { upgrade } from "../src/records/upgrade.js";
-import type { Connection } from "./connection.js";
+import { type Connection, jsonOrNull } from "./connection.js";
 
 export const TABLES = { run: "runs", model: "models", table: "lookup_tables", calibration: "calibrations" } as const;
 const STORED = "id, uuid, created_at AS createdAt";
-const MODEL = `${STORED}, run, kind, cross_validated_db AS crossValidatedDb`;
+const MODEL = `${STORED}, run, kind, cross_validated_db AS crossValidatedDb, conditions`;
 const CALIBRATION = `${STORED}, run, instrument, method`;
 const ACTIVE =
   "SELECT lookup_table FROM activations WHERE board = t.board AND serial = t.serial ORDER BY id DESC LIMIT 1";
@@ -22,6 +22,7 @@ const LISTED_BY: Record<string, string> = {
   table: ' "tunebench lut list" lists them.',
 };
 
+type ModelRow = Omit<ModelSummary, "conditions"> & { conditions: string | null };
 type TableRow = Omit<TableSummary, "verification" | "active"> &
   Record<"verifiedBy" | "passed" | "active", number | null>;
 
@@ -53,19 +54,21 @@ export function resultStore(db: Connection, { stateInfos }: Pick<Store, "stateIn
   return {
     addModel(run, model, origin) {
       const summary = { run, kind: model.kind, cross_validated_db: model.report.crossValidatedDb };
-      return db.insert("models", { ...storedAs(model, origin), ...summary });
+      return db.insert("models", { ...storedAs(model, origin), ...summary, conditions: jsonOrNull(model.conditions) });
     },
     model(id) {
-      const [row, document] = stored<ModelSummary, FittedModel>("model", MODEL, id);
+      const [columns, document] = stored<ModelRow, FittedModel>("model", MODEL, id);
+      const row = modelSummary(columns);
       const model = upgrade("model", document);
       if (model.states) return { ...row, model };
       const biases = stateInfos(row.run).map(({ set }) => set);
       return { ...row, model: withStatesOfRun(model, biases) };
     },
     models: (run) =>
-      run === undefined
-        ? db.all(`SELECT ${MODEL} FROM models ORDER BY id DESC`)
-        : db.all(`SELECT ${MODEL} FROM models WHERE run = ? ORDER BY id DESC`, run),
+      (run === undefined
+        ? db.all<ModelRow>(`SELECT ${MODEL} FROM models ORDER BY id DESC`)
+        : db.all<ModelRow>(`SELECT ${MODEL} FROM models WHERE run = ? ORDER BY id DESC`, run)
+      ).map(modelSummary),
     addTable: (model, document, verification, origin) =>
       db.transaction(() => {
         const unit = db.one<{ board: string | null; serial: string }>(
@@ -124,6 +127,10 @@ export function moveTables(db: Connection, run: number, serial: string | null): 
 /** The columns that every kind of result has. */
 function storedAs(document: unknown, { uuid = crypto.randomUUID(), createdAt }: Origin = {}): object {
   return { uuid, created_at: createdAt ?? new Date().toISOString(), document: encodeJson(document) };
+}
+
+function modelSummary({ conditions, ...rest }: ModelRow): ModelSummary {
+  return conditions === null ? rest : { ...rest, conditions: JSON.parse(conditions) };
 }
 
 function tableSummary({ verifiedBy, passed, active, ...rest }: TableRow): TableSummary {

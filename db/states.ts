@@ -7,12 +7,13 @@ import { InputError, NotFoundError } from "../src/findings/errors.js";
 import type { Layout, State, StateInfo } from "../src/records/records.js";
 import type { StateStore } from "../src/records/store.js";
 import { blankNetwork, measuredParameters, type Network, parameterIndex, sameFrequencies } from "../src/rf/network.js";
-import type { Connection } from "./connection.js";
+import { type Connection, jsonOrNull } from "./connection.js";
 import { noSuchRun } from "./runs.js";
 
-const INFO = "number, bias, set_bias AS setBias, measured_bias AS measuredBias, label, at";
+const INFO = "number, bias, set_bias AS setBias, measured_bias AS measuredBias, conditions, readings, label, at";
 
-type InfoRow = Record<"bias" | "measuredBias" | "label" | "at", string> & { number: number; setBias: string | null };
+type InfoRow = Record<"bias" | "measuredBias" | "label" | "at", string> &
+  Record<"setBias" | "conditions" | "readings", string | null> & { number: number };
 type StateRow = InfoRow & { s: Buffer; raw: Buffer | null };
 
 export function stateStore(db: Connection): StateStore {
@@ -76,7 +77,10 @@ export function stateStore(db: Connection): StateStore {
 
   return {
     layout,
-    addState: (run, { index, bias, set = bias, measured = {}, label = "", at, network, uncorrected }) =>
+    addState: (
+      run,
+      { index, bias, set = bias, measured = {}, conditions, readings, label = "", at, network, uncorrected },
+    ) =>
       db.transaction(() => {
         const [{ count }] = db.all<{ count: number }>(
           "SELECT coalesce(max(number) + 1, 0) AS count FROM states WHERE run = ?",
@@ -94,7 +98,16 @@ export function stateStore(db: Connection): StateStore {
         const trace = db.insert("traces", { s: bytesOf(pack(network, shared)), raw });
         const [asked, applied, readBack] = [bias, set, measured].map((each) => JSON.stringify(each));
         const biases = { bias: asked, set_bias: applied === asked ? null : applied, measured_bias: readBack };
-        db.insert("states", { run, number: index, ...biases, label, at: at ?? new Date().toISOString(), trace });
+        const others = { conditions: jsonOrNull(conditions), readings: jsonOrNull(readings) };
+        db.insert("states", {
+          run,
+          number: index,
+          ...biases,
+          ...others,
+          label,
+          at: at ?? new Date().toISOString(),
+          trace,
+        });
       }),
     stateInfos: (run, fromIndex = 0) =>
       db
@@ -116,7 +129,8 @@ export function stateStore(db: Connection): StateStore {
   };
 }
 
-function infoOf({ number, bias, setBias, measuredBias, label, at }: InfoRow, names?: Map<string, string>): StateInfo {
+function infoOf(row: InfoRow, names?: Map<string, string>): StateInfo {
+  const { number, bias, setBias, measuredBias, conditions, readings, label, at } = row;
   const parse = (text: string): Bias => {
     const stored: Bias = JSON.parse(text);
     if (!names) return stored;
@@ -124,7 +138,16 @@ function infoOf({ number, bias, setBias, measuredBias, label, at }: InfoRow, nam
   };
   const asked = parse(bias);
   const set = setBias === null ? asked : parse(setBias);
-  return { index: number, bias: asked, set, measured: parse(measuredBias), label, at };
+  return {
+    index: number,
+    bias: asked,
+    set,
+    measured: parse(measuredBias),
+    ...(conditions !== null && { conditions: JSON.parse(conditions) }),
+    ...(readings !== null && { readings: JSON.parse(readings) }),
+    label,
+    at,
+  };
 }
 
 function fits(network: Network, { frequencies, z0, parameters }: Layout): boolean {

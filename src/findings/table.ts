@@ -1,13 +1,17 @@
 import { ANALYSER } from "./codes/analyser.js";
 import { BIAS } from "./codes/bias.js";
 import { BOARD } from "./codes/board.js";
+import { CONDITIONS } from "./codes/conditions.js";
 import { CONNECTION } from "./codes/connection.js";
 import { DATABASE } from "./codes/database.js";
 import { EXCHANGE } from "./codes/exchange.js";
 import { FILES } from "./codes/files.js";
+import { FIRMWARE } from "./codes/firmware.js";
+import { FIXTURES } from "./codes/fixtures.js";
 import { GENERAL } from "./codes/general.js";
 import { HISTORY } from "./codes/history.js";
 import { INSTRUMENTS } from "./codes/instruments.js";
+import { LOTS } from "./codes/lots.js";
 import { MODELS } from "./codes/models.js";
 import { RECALIBRATION } from "./codes/recalibration.js";
 import { RUNS } from "./codes/runs.js";
@@ -36,6 +40,10 @@ export const KINDS = {
   ...MODELS,
   ...DATABASE,
   ...STATION,
+  ...CONDITIONS,
+  ...FIXTURES,
+  ...FIRMWARE,
+  ...LOTS,
 };
 
 export type Code = keyof typeof KINDS;

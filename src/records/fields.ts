@@ -26,6 +26,8 @@ export const time = z.iso.datetime();
 export const uuid = z.string().regex(/^[\w-]{1,64}$/, "expected a uuid");
 
 export const bias = byName(number);
+export const conditions = byName(number);
+export const units = byName(text);
 export const references = list(positive, 1, LIMITS.ports);
 export const frequencies = floats.refine(
   (all) =>

@@ -1,6 +1,19 @@
 import { z } from "zod";
 import { bits, board, voltageRange } from "./board.js";
-import { anyNumber, floats, frequencies, list, number, numbers, references, shape, text, texts } from "./fields.js";
+import {
+  anyNumber,
+  conditions,
+  floats,
+  frequencies,
+  list,
+  number,
+  numbers,
+  references,
+  shape,
+  text,
+  texts,
+  units,
+} from "./fields.js";
 import { findings } from "./finding.js";
 
 const curve = shape({
@@ -98,6 +111,9 @@ export const model = shape({
   ranges: list(shape(voltageRange)).optional(),
   /** [state][tunable]: the states that it was fitted to. Its error bars and the region where it holds follow from them. */
   states: list(numbers, 1).optional(),
+  /** What all of its states were measured under. A model never blends conditions. */
+  conditions: conditions.optional(),
+  units: units.optional(),
   report,
 });
 

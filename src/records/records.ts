@@ -2,7 +2,21 @@ import { z } from "zod";
 import { LIMITS } from "../base/size-limits.js";
 import { biasScales, board } from "./board.js";
 import { RUN_STATUSES } from "./choices.js";
-import { bias, byName, frequencies, list, number, references, shape, text, texts, time, uuid } from "./fields.js";
+import {
+  bias,
+  byName,
+  conditions,
+  frequencies,
+  list,
+  number,
+  references,
+  shape,
+  text,
+  texts,
+  time,
+  units,
+  uuid,
+} from "./fields.js";
 import { findings } from "./finding.js";
 import type { FittedModel } from "./model.js";
 import { type Calibration, type Network, portFixture } from "./network.js";
@@ -20,6 +34,9 @@ const provenance = shape({
   subject: z.literal("bench").optional(),
   /** Marks a run from an archive. It cannot be resumed, since its steps name another database's ids. */
   foreign: z.boolean().optional(),
+
+  /** The unit of each condition and reading of its states. */
+  units: units.optional(),
 
   /** The procedure's parameters, as the user typed them. */
   parameters: byName(text).optional(),
@@ -102,6 +119,10 @@ export const stateFields = {
   set: bias,
   /** The bias that was read back, for the controls that have read-back. */
   measured: bias,
+  /** What was set and waited for, such as the temperature. Absent where there is none. */
+  conditions: conditions.optional(),
+  /** What other instruments read at this state. Absent where there is none. */
+  readings: byName(number).optional(),
   /** The procedure's word for it, such as "check". */
   label: text,
   at: time,
@@ -144,6 +165,7 @@ export interface ModelSummary extends Stored {
   readonly run: number;
   readonly kind: FittedModel["kind"];
   readonly crossValidatedDb: number;
+  readonly conditions?: FittedModel["conditions"];
 }
 
 export interface StoredModel extends ModelSummary {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { OBJECTIVES } from "./choices.js";
-import { anyNumber, bias, byName, list, number, shape, text, time } from "./fields.js";
+import { anyNumber, bias, byName, conditions, list, number, shape, text, time, units } from "./fields.js";
 import { findings } from "./finding.js";
 import { band, frequencyRange, network } from "./network.js";
 
@@ -33,6 +33,8 @@ const entry = shape({
   ...figures,
   band: text,
   scenario: text,
+  /** What it is for. An entry for all of the table's conditions has none. */
+  conditions: conditions.optional(),
   bias,
   /** DAC codes, where a bench is known; negative where the polarity is reversed. */
   codes: byName(z.int()).nullable(),
@@ -73,6 +75,9 @@ export const table = shape({
   bands: list(band),
   /** Empty where the board was measured with the antenna on. */
   scenarios: list(scenario),
+  /** Each set of conditions under which the board was measured for it. Absent where none was set. */
+  conditions: list(conditions, 1).optional(),
+  units: units.optional(),
   /** One per band and scenario, band by band. A table that keeps earlier entries may lack some of these pairs. */
   entries: list(entry),
   /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */
