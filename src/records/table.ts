@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { adaptiveSet, waits } from "./adaptive.js";
+import { biasScales } from "./board.js";
 import { OBJECTIVES } from "./choices.js";
 import { anyNumber, bias, byName, conditions, list, number, shape, text, time, units } from "./fields.js";
 import { findings } from "./finding.js";
@@ -82,6 +84,11 @@ export const table = shape({
   entries: list(entry),
   /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */
   acrossScenarios: list(entry),
+  /** Only where asked for: each band's states for any antenna. With several conditions, a set for all and one for each. */
+  adaptive: list(adaptiveSet).optional(),
+  /** The steps behind its codes, and the waits of that bench. Where they are missing, those of its run hold. */
+  scales: biasScales.optional(),
+  waits: waits.optional(),
   /** What was noticed about it, its verification and the traces behind it. */
   findings,
   /** Only where the user set a limit. */
