@@ -50,7 +50,11 @@ export function connect(database: Database.Database, path: string): Connection {
     }
   };
   const write: Connection["write"] = (sql, ...values) =>
-    attempt("write to", () => Number(prepared(sql).run(...values).lastInsertRowid));
+    attempt("write to", () => {
+      // SQLite would blame the views through which an older read-only database is read.
+      if (database.readonly) throw Object.assign(new Error("It is read-only."), { code: "SQLITE_READONLY" });
+      return Number(prepared(sql).run(...values).lastInsertRowid);
+    });
   // The write lock is taken at the start, because SQLite waits for a busy database only then, not in mid-transaction.
   const atomically = database.transaction((work: () => unknown) => work()).immediate;
   return {

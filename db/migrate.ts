@@ -1,4 +1,14 @@
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import type Database from "better-sqlite3";
 import { packagePath } from "../src/base/package.js";
 import { InputError } from "../src/findings/errors.js";
@@ -56,23 +66,57 @@ function askSqlite(path: string, Sqlite: typeof Database): Marks {
 
 /** Brings a database to the newest version, all the way or not at all, after copying it. */
 export function migrate(database: Database.Database, migrations: Migrations): void {
-  const version = (): number => database.pragma("user_version", { simple: true }) as number;
-  const found = version();
+  const found = versionOf(database);
   refuseNewer(database.name, found, migrations);
   if (found === migrations.length) return;
-  if (found > 0) {
-    let copy = `${database.name}.v${found}.bak`;
-    for (let count = 2; existsSync(copy); count++) copy = `${database.name}.v${found}-${count}.bak`;
-    database.prepare("VACUUM INTO ?").run(copy);
+  // Copying takes no lock, so a run of the older release goes on meanwhile. Others may be making a copy of their own.
+  const copy = `${database.name}.${crypto.randomUUID()}.partial`;
+  try {
+    if (found > 0) database.prepare("VACUUM INTO ?").run(copy);
+    database
+      .transaction(() => {
+        // The version is read again under the lock, because another process may have migrated the file meanwhile.
+        const version = versionOf(database);
+        refuseNewer(database.name, version, migrations);
+        for (const migration of migrations.slice(version)) database.exec(migration());
+        database.pragma(`application_id = ${APPLICATION_ID}`);
+        database.pragma(`user_version = ${migrations.length}`);
+        if (found > 0 && version === found) renameSync(copy, backupName(database.name, found));
+      })
+      .immediate();
+  } finally {
+    rmSync(copy, { force: true });
   }
-  database
-    .transaction(() => {
-      // The version is read again under the lock, because another process may have migrated the file meanwhile.
-      for (const migration of migrations.slice(version())) database.exec(migration());
-      database.pragma(`application_id = ${APPLICATION_ID}`);
-      database.pragma(`user_version = ${migrations.length}`);
-    })
-    .immediate();
+}
+
+/**
+ * Lets a database that cannot be written be read as the newest version. A view of this connection alone stands in for
+ * each table that lacks columns, which is enough as long as migrations only add columns that may be NULL.
+ */
+export function readAsNewest(database: Database.Database, migrations: Migrations, Sqlite: typeof Database): void {
+  refuseNewer(database.name, versionOf(database), migrations);
+  if (versionOf(database) === migrations.length) return;
+  const newest = new Sqlite(":memory:");
+  migrate(newest, migrations);
+  for (const table of newest.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().all()) {
+    const [held, wanted] = [database, newest].map((each) =>
+      each.prepare("SELECT name FROM pragma_table_info(?)").pluck().all(table),
+    );
+    const blanks = wanted.filter((column) => !held.includes(column)).map((column) => `NULL AS ${column}`);
+    if (held.length > 0 && blanks.length > 0)
+      database.exec(`CREATE TEMP VIEW ${table} AS SELECT *, ${blanks} FROM main.${table}`);
+  }
+  newest.close();
+}
+
+function versionOf(database: Database.Database): number {
+  return database.pragma("user_version", { simple: true }) as number;
+}
+
+function backupName(path: string, version: number): string {
+  let name = `${path}.v${version}.bak`;
+  for (let count = 2; existsSync(name); count++) name = `${path}.v${version}-${count}.bak`;
+  return name;
 }
 
 function refuseNewer(path: string, version: number, migrations: Migrations): void {

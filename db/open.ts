@@ -6,7 +6,7 @@ import { finding } from "../src/findings/finding.js";
 import type { Store } from "../src/records/store.js";
 import { connect, explained } from "./connection.js";
 import { copyDatabase } from "./copy.js";
-import { builtInMigrations, migrate, refuseForeign } from "./migrate.js";
+import { builtInMigrations, migrate, readAsNewest, refuseForeign } from "./migrate.js";
 import { isReadOnly, openReadOnly } from "./read-only.js";
 import { resultStore, TABLES } from "./results.js";
 import { runStore } from "./runs.js";
@@ -32,7 +32,7 @@ export function openStore(path: string, { create = false }: { create?: boolean }
     ...resultStore(connection, states),
     transaction: connection.transaction,
     find: (kind, uuid) => connection.one<{ id: number }>(`SELECT id FROM ${TABLES[kind]} WHERE uuid = ?`, uuid)?.id,
-    copyTo: (copy) => copyDatabase(database, copy),
+    copyTo: (copy) => (database.readonly ? copyReadOnly(path, copy) : copyDatabase(database, copy)),
     close: () => void database.close(),
   };
 }
@@ -52,6 +52,16 @@ export function openStoreOrEmpty(path: string): OpenStore {
   return openStore(existsSync(path) ? path : ":memory:");
 }
 
+/** SQLite cannot copy a database through the views of `readAsNewest`, so it is opened again without them. */
+function copyReadOnly(path: string, copy: string): number {
+  const plain = openReadOnly(path, sqlite());
+  try {
+    return copyDatabase(plain, copy);
+  } finally {
+    plain.close();
+  }
+}
+
 function openFile(path: string, create: boolean): Sqlite.Database {
   const Database = sqlite();
   const migrations = builtInMigrations();
@@ -66,8 +76,11 @@ function openFile(path: string, create: boolean): Sqlite.Database {
   try {
     const readOnly = path !== ":memory:" && existsSync(path) && isReadOnly(path);
     database = readOnly ? openReadOnly(path, Database) : new Database(path, { timeout: BUSY_TIMEOUT_MS });
+    if (readOnly) {
+      readAsNewest(database, migrations, Database);
+      return database;
+    }
     migrate(database, migrations);
-    if (readOnly) return database;
     useWriteAheadLog(database);
     database.pragma("user_version"); // This read creates the write-ahead log, which refuseForeign looks for.
     database.pragma("synchronous = FULL");

@@ -51,7 +51,7 @@ const soundModel = model
 const verification = shape({ run: uuid, passed: z.boolean() }).nullable();
 
 const index = shape({
-  version: z.literal(ARCHIVE_VERSION),
+  version: z.int().min(1).max(ARCHIVE_VERSION),
   /** The run that was exported comes first. The other lists are oldest first. */
   runs: list(run, 1),
   models: list(shape({ ...origin, run: uuid, model: soundModel })),

@@ -51,7 +51,7 @@ function indexOf(store: Store, first: number): ArchiveIndex {
     runs,
     // Each record goes whole, but for this database's ids and what the store derives, so a new field needs no change here.
     models: models.toReversed().map(({ id, run }) => ({
-      ...without(store.model(id), "id", "kind", "crossValidatedDb", "run"),
+      ...without(store.model(id), "id", "kind", "crossValidatedDb", "conditions", "run"),
       run: String(uuids.get(run)),
     })),
     tables: tables.map(({ model, verification, ...record }) => ({

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, readdirSync, readFileSync, statfsSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, readFileSync, statfsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { connect, explained } from "../../db/connection.js";
@@ -131,4 +131,72 @@ test("a restored backup opens while another process is opening it too", async ()
   await once(other.stdout, "data");
   expect(withStore(file, (store) => store.run(1).notes)).toBe("kept");
   await once(other, "close");
+});
+
+function olderDatabase() {
+  const folder = scratchFolder();
+  const path = join(folder, "a.db");
+  copyFileSync(join(import.meta.dirname, "fixtures", "version-1.db"), path);
+  return { folder, path };
+}
+
+const everythingIn = (store) => ({
+  runs: store.runs({ text: "pi-" }).map(({ run }) => [store.run(run), [...store.states(run)], store.stateInfos(run)]),
+  models: store.models().map(({ id }) => store.model(id)),
+  tables: store.tables().map(({ id }) => store.table(id)),
+});
+
+test.each(["nobody", "its owner"])(
+  "a read-only database of version 1 that %s has open reads as a migrated one",
+  (who) => {
+    const expected = withStore(olderDatabase().path, everythingIn);
+    const { folder, path } = olderDatabase();
+    const owner = new Database(path);
+    owner.exec("PRAGMA journal_mode = WAL; SELECT * FROM runs");
+    if (who === "nobody") owner.close();
+    chmodSync(path, 0o444);
+    const names = readdirSync(folder);
+    withStore(path, (store) => {
+      expect(everythingIn(store)).toEqual(expected);
+      expect(() => store.addModel(2, store.model(1).model)).toThrow(
+        coded("database-fault", { sqlite: "SQLITE_READONLY" }),
+      );
+      const copy = join(scratchFolder(), "copy.db");
+      store.copyTo(copy);
+      expect(withStore(copy, everythingIn)).toEqual(expected);
+    });
+    expect(readdirSync(folder)).toEqual(names);
+    owner.close();
+  },
+);
+
+test("a run of an older release goes on while its database is migrated", () => {
+  const { path } = olderDatabase();
+  withSqlite(path, (older) => {
+    const add = older.prepare(
+      "INSERT INTO states (run, number, bias, measured_bias, label, at, trace) SELECT run, ?, bias, '{}', '', at, trace FROM states WHERE run = 3 AND number = 0",
+    );
+    add.run(1);
+    withStore(path, (store) => {
+      add.run(2);
+      expect([...store.states(3)]).toHaveLength(3);
+    });
+  });
+  withSqlite(`${path}.v1.bak`, (copy) => {
+    expect(copy.pragma("user_version", { simple: true })).toBe(1);
+    expect(copy.prepare("SELECT count(*) FROM states WHERE run = 3").pluck().get()).toBe(2);
+  });
+});
+
+test("of two that migrate one database at once, both succeed and one leaves a copy", () => {
+  const { folder, path } = olderDatabase();
+  withSqlite(path, (slower) => {
+    const transaction = slower.transaction.bind(slower);
+    slower.transaction = (work) => {
+      openStore(path).close();
+      return transaction(work);
+    };
+    migrate(slower, builtInMigrations());
+  });
+  expect(readdirSync(folder)).toEqual(["a.db", "a.db.v1.bak"]);
 });

@@ -113,7 +113,7 @@ test("a dry run merges nothing", () => {
 });
 
 test.each([
-  ["a newer version", (index) => Object.assign(index, { version: 2 }), /newer tunebench/],
+  ["a newer version", (index) => Object.assign(index, { version: 3 }), /newer tunebench/],
   ["a wrong type", (index) => Object.assign(index.runs[0], { tags: 5 }), /runs\.0\.tags/],
   [
     "a drift that is no number",
