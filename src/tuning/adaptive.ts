@@ -116,7 +116,7 @@ function greedyChoice(states: readonly Gains[]): number[] {
   while (chosen.length < MOST_ADAPTIVE) {
     const means = states.map((gains) => {
       let total = 0;
-      for (let at = 0; at < gains.length; at++) total += gains[at] > reached[at] ? gains[at] : reached[at];
+      for (let at = 0; at < gains.length; at++) total += Math.max(gains[at], reached[at]);
       return total / gains.length;
     });
     const best = means.indexOf(Math.max(...means));
