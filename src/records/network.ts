@@ -22,7 +22,14 @@ export const frequencyRange = {
   /** Set in a frequency-duplex band. */
   direction: z.enum(["UL", "DL"]).optional(),
 };
-export const band = shape({ name: text, ranges: list(shape(frequencyRange)) });
+export const band = shape({
+  name: text,
+  ranges: list(shape(frequencyRange)),
+  /** For a channel: the name of the band that was split. */
+  channelOf: text.optional(),
+  /** In a table: what the board file demands of this band's entries. */
+  limits: shape({ reflectionDb: number.optional(), gainDb: number.optional() }).optional(),
+});
 export interface Band extends z.infer<typeof band> {}
 export type FrequencyRange = Band["ranges"][number];
 
