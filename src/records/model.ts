@@ -15,6 +15,7 @@ import {
   units,
 } from "./fields.js";
 import { findings } from "./finding.js";
+import { planes } from "./planes.js";
 
 const curve = shape({
   name: text,
@@ -114,6 +115,8 @@ export const model = shape({
   /** What all of its states were measured under. A model never blends conditions. */
   conditions: conditions.optional(),
   units: units.optional(),
+  /** Where its ports were measured. */
+  planes: planes.optional(),
   report,
 });
 

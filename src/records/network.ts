@@ -51,6 +51,8 @@ export const portFixture = shape({
   delaySeconds: number.optional(),
   /** A two-port to remove, its port 1 facing the analyser. */
   network: network.optional(),
+  /** Set where tables are to be for an antenna at the board's end of the track that the fit still finds. */
+  auto: z.literal(true).optional(),
 });
 
 /** What stands between one of the analyser's calibrated ports and the board. */

@@ -5,6 +5,7 @@ import { OBJECTIVES } from "./choices.js";
 import { anyNumber, bias, byName, conditions, list, number, shape, text, time, units } from "./fields.js";
 import { findings } from "./finding.js";
 import { band, frequencyRange, network } from "./network.js";
+import { planes } from "./planes.js";
 
 const figures = {
   /** Transducer gain. With the antenna on it is an estimate, or null. */
@@ -80,6 +81,8 @@ export const table = shape({
   /** Each set of conditions under which the board was measured for it. Absent where none was set. */
   conditions: list(conditions, 1).optional(),
   units: units.optional(),
+  /** Where its antenna is taken to be connected. Absent in a table of release 0.2 or earlier. */
+  planes: planes.optional(),
   /** One per band and scenario, band by band. A table that keeps earlier entries may lack some of these pairs. */
   entries: list(entry),
   /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */

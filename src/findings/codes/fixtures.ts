@@ -1,1 +1,75 @@
-export const FIXTURES = {};
+import { formatQuantity } from "../../base/units.js";
+import { notes, ofTraces, refuses, stops } from "../kind.js";
+
+const inPs = (seconds: number): number => Math.round(seconds * 1e12);
+const inHz = (hz: number): string => formatQuantity(hz, "Hz", 4);
+/** A signal needs about this long for a millimetre of microstrip on FR-4. */
+const SECONDS_PER_MM = 6e-12;
+
+export interface TrackAtAntenna {
+  readonly delaySeconds: number;
+  /** The delay to write in the bench file, or null behind a measured fixture. */
+  readonly totalSeconds: number | null;
+  /** The entry that would lose most, with its gain as the table gives it and at the pads. */
+  readonly entry: string;
+  readonly gainDb: number;
+  readonly atPadsDb: number;
+}
+
+export interface ShortPort {
+  readonly port: number;
+  readonly delaySeconds: number;
+  readonly removedSeconds: number;
+}
+
+/** What reference planes, fixtures and their standards can show. */
+export const FIXTURES = {
+  "track-at-antenna": notes(
+    "operator",
+    ({ delaySeconds, entry, gainDb, atPadsDb }: TrackAtAntenna) =>
+      `The fit finds ${inPs(delaySeconds)} ps of track (about ${Math.round(delaySeconds / SECONDS_PER_MM)} mm on FR-4) ` +
+      "between the board's parts and the reference plane of port 2. The table is for an antenna at its far end, where " +
+      `port 2 was measured. At the pads it would lose up to ${(gainDb - atPadsDb).toFixed(2)} dB: ${entry} would give ` +
+      `${atPadsDb.toFixed(2)} dB in place of ${gainDb.toFixed(2)} dB.`,
+    ({ totalSeconds }) =>
+      'If the antenna sits at the pads, write "port2: { delay: auto }" under "fixtures" in the bench file' +
+      (totalSeconds === null
+        ? ", beside the file if it names one."
+        : `, or "port2: { delay: ${inPs(totalSeconds)}ps }" to remove that much from every trace.`),
+  ),
+  "track-unknown": refuses(
+    "operator",
+    ({ board }: { board: string }) =>
+      `"delay: auto" removes the track that a fit of the netlist finds, but no netlist of board ${board} fits these traces.`,
+    'Give port 2 its delay as a number, or its fixture from "tunebench fixture".',
+  ),
+  "negative-delay": ofTraces(
+    stops(
+      "operator",
+      ({ ports }: { ports: ShortPort[] }) => {
+        const each = ports.map(({ port, delaySeconds, removedSeconds }) => {
+          const removed = removedSeconds > 0 ? `, where ${inPs(removedSeconds)} ps were removed` : "";
+          return `${inPs(delaySeconds)} ps at port ${port}${removed}`;
+        });
+        return `The fit finds a negative delay in front of the board's parts (${each.join("; ")}), so too much was removed.`;
+      },
+      'Give each port its own half of a 2x-thru, as "tunebench fixture" writes it, and a delay one way only. Do not remove ' +
+        "a line both in the analyser and on this computer.",
+    ),
+  ),
+  "fixture-not-passive": ofTraces(
+    notes(
+      "operator",
+      ({ port, gainDb, hz }: { port: number; gainDb: number; hz: number }) =>
+        `The fixture on port ${port} is not passive: it has a gain of ${gainDb.toFixed(2)} dB at ${inHz(hz)}.`,
+      "Unless it holds an amplifier or an uncorrected analyser's errors, check its file and how it was measured.",
+    ),
+  ),
+  "too-coarse": refuses(
+    "operator",
+    ({ hz, stepHz }: { hz: number; stepHz: number }) =>
+      `Its points are too coarse to interpolate: around ${inHz(hz)} they lie ${inHz(stepHz)} apart, and do not show what ` +
+      "happens between them.",
+    "Measure it in finer steps, or at the frequencies of the sweep.",
+  ),
+};

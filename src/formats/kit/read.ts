@@ -4,7 +4,8 @@ import { quantity } from "../../base/quantity.js";
 import { InputError, messageOf } from "../../findings/errors.js";
 import { renormalise } from "../../rf/conversions.js";
 import { type Definition, definedStandard, type StandardName } from "../../rf/correction/standard.js";
-import { interpolate, isComplete, type Network, Z0 } from "../../rf/network.js";
+import { interpolateDelayed } from "../../rf/interpolate-delayed.js";
+import { isComplete, type Network, Z0 } from "../../rf/network.js";
 import { readNetwork } from "../read.js";
 import { parseYaml } from "../yaml/read.js";
 
@@ -73,7 +74,7 @@ export async function readKit(
     try {
       const ports = name === "thru" ? 2 : 1;
       if (network.z0.length !== ports || !isComplete(network)) throw new Error(`It must be a whole ${ports}-port.`);
-      return renormalise(interpolate(network, frequencies), Z0);
+      return renormalise(interpolateDelayed(network, frequencies), Z0);
     } catch (error) {
       throw new InputError(`${file} cannot define the ${name}. ${messageOf(error)}`);
     }

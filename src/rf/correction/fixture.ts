@@ -1,15 +1,59 @@
-import { messageOf } from "../../findings/errors.js";
+import { findingOf, InputError } from "../../findings/errors.js";
+import { about, type Finding, finding } from "../../findings/finding.js";
 import type { Calibration, PortFixture } from "../../records/network.js";
 import { add, type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
+import { interpolateDelayed } from "../interpolate-delayed.js";
 import { entry, type Matrix, matrixOf } from "../matrix.js";
-import { incompatible, interpolate, isComplete, matrixAt, type Network } from "../network.js";
+import { incompatible, isComplete, matrixAt, measuredParameters, type Network, sameFrequencies } from "../network.js";
+import { largestGains } from "../passivity.js";
+import { correct } from "./correct.js";
 import { calibrationAt, type PathTerms, perfectCalibration, storedTerms, termsAt } from "./terms.js";
 
 export type { PortFixture };
 
 export function hasFixture(fixtures: readonly PortFixture[]): boolean {
   return fixtures.some(({ delaySeconds, network }) => delaySeconds || network);
+}
+
+/** 0.2 dB. Noise and the residue of a calibration leave a measured fixture's gain below this. */
+const MOST_GAIN = 1.023;
+
+/** Names each fixture that gives out more power than it takes in, somewhere between the first and last of `frequencies`. */
+export function activeFixtures(fixtures: readonly PortFixture[], frequencies: Float64Array): Finding[] {
+  return fixtures.flatMap(({ network }, port) => {
+    const gains = network ? largestGains(alignedFixture(network, frequencies, port)) : Float64Array.of(0);
+    const gain = gains.reduce((a, b) => Math.max(a, b));
+    const values = { port: port + 1, gainDb: 20 * Math.log10(gain), hz: frequencies[gains.indexOf(gain)] };
+    return gain > MOST_GAIN ? finding("fixture-not-passive", values) : [];
+  });
+}
+
+/**
+ * Gives a function that takes `fixtures`, one per port, out of traces that hold S11, S11 and S21, or a whole two-port.
+ * Its results are at 50 Ω, and it throws an `InputError` for other traces, or ones that a fixture cannot serve.
+ * `warn` hears of a fixture that is not passive.
+ */
+export function fixtureRemover(
+  fixtures: readonly PortFixture[],
+  warn: (found: Finding) => void = () => {},
+): (trace: Network) => Network {
+  let terms: Calibration | undefined;
+  return (trace) => {
+    const { frequencies, z0 } = trace;
+    const held = measuredParameters(trace).join(", ");
+    if (z0.length > 2 || !(isComplete(trace) || ["S11", "S11, S21"].includes(held))) {
+      throw incompatible(`Fixtures can be removed from S11, S11 and S21, or a whole two-port, but not from ${held}.`);
+    }
+    if (z0.length === 1 && hasFixture(fixtures.slice(1))) {
+      throw incompatible("These traces have one port, so no fixture can be removed from port 2.");
+    }
+    if (!terms || !sameFrequencies(terms.frequencies, frequencies)) {
+      terms = errorTerms(undefined, fixtures, frequencies);
+      for (const found of activeFixtures(fixtures, frequencies)) warn(found);
+    }
+    return correct(terms, { raw: renormalise(trace) });
+  };
 }
 
 /** Everything between the analyser's readings and the board, at a sweep's frequencies. */
@@ -51,14 +95,14 @@ function stagesOf(given: PortFixture, frequencies: Float64Array, port: number): 
 
 function alignedFixture(network: Network, frequencies: Float64Array, port: number): Network {
   try {
-    if (network.z0.length !== 2 || !isComplete(network)) throw new Error("It needs all four S-parameters.");
-    const aligned = renormalise(interpolate(network, frequencies));
+    if (network.z0.length !== 2 || !isComplete(network)) throw incompatible("It needs all four S-parameters.");
+    const aligned = renormalise(interpolateDelayed(network, frequencies));
     const blocked = (_: number, point: number): boolean =>
       !(Math.hypot(...multiply(entry(matrixAt(aligned, point), 0, 1), entry(matrixAt(aligned, point), 1, 0))) > 1e-8);
-    if (frequencies.some(blocked)) throw new Error("Its S21 or S12 is zero, so nothing can be seen through it.");
+    if (frequencies.some(blocked)) throw incompatible("Its S21 or S12 is zero, so nothing can be seen through it.");
     return aligned;
   } catch (error) {
-    throw incompatible(`Cannot remove the fixture on port ${port + 1}. ${messageOf(error)}`);
+    throw new InputError(about(`Cannot remove the fixture on port ${port + 1}`, findingOf(error)));
   }
 }
 

@@ -3,8 +3,9 @@ import { finding } from "../../findings/finding.js";
 import type { Calibration } from "../../records/network.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, subtract } from "../complex.js";
 import { renormalise } from "../conversions.js";
+import { interpolateDelayed } from "../interpolate-delayed.js";
 import { entry, type Matrix, matrixOf, solve } from "../matrix.js";
-import { incompatible, interpolate, matrixAt, type Network, type RawNetwork, sameFrequencies } from "../network.js";
+import { incompatible, matrixAt, type Network, type RawNetwork, sameFrequencies } from "../network.js";
 import { type Waves, waves } from "./correct.js";
 import { type Direction, type PathTerms, PERFECT, storedTerms, termsAt } from "./terms.js";
 
@@ -53,7 +54,7 @@ function solvePath(standards: Standards, direction: Direction, reflects: readonl
   const { thru, isolation } = standards;
   const port = direction === "forward" ? 0 : 1;
   const { frequencies } = reflects[0].measured.raw;
-  const actualOf = ({ actual }: Standard): Network => renormalise(interpolate(actual, frequencies));
+  const actualOf = ({ actual }: Standard): Network => renormalise(interpolateDelayed(actual, frequencies));
   const actuals = reflects.map(actualOf);
   const line = thru && { raw: thru.measured.raw, actual: actualOf(thru) };
   return storedTerms(direction, frequencies.length, (point) => {
