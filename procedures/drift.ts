@@ -19,7 +19,7 @@ import { largestTurn } from "../src/tuning/cable-phase.js";
 import { checkConnection } from "../src/tuning/connection/check.js";
 import { checkChanged } from "../src/tuning/connection/same-board.js";
 import { driftCauses } from "../src/tuning/drift.js";
-import { checkNoise, noiseOf } from "./recalibration/noise.js";
+import { checkNoise, varianceOf } from "./recalibration/noise.js";
 
 const USUAL_LIMIT_DB = -45;
 /** A model from a noisy bench is allowed twice its own error. */
@@ -63,7 +63,7 @@ export default defineProcedure({
       samples.push({ bias: trace.bias, network: trace });
     }
     if (dryRun) return;
-    const noise = await noiseOf(bench);
+    const noise = varianceOf(await bench.noise());
     const { rmsDb, maxDb } = driftFrom(model, samples);
     const { phases, ofBoard } = driftCauses(model, samples, noise);
     const scatterDb = Math.max(model.report.crossValidatedDb + MARGIN_DB, powerDb(noise) + NOISE_MARGIN_DB);

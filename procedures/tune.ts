@@ -23,7 +23,7 @@ import {
 } from "../src/index.js";
 import { checkAntennaBehind } from "../src/tuning/connection/antenna-port.js";
 import { USUAL_TOLERANCE_DB } from "../src/tuning/verify.js";
-import { noiseOf } from "./recalibration/noise.js";
+import { varianceOf } from "./recalibration/noise.js";
 
 const schema = z.object({
   band: z.string().describe("Such as B20, B8-DL or ISM=863MHz:870MHz"),
@@ -72,7 +72,7 @@ export default defineProcedure({
       const deviation = deviationDb(reflectionDb, entry.reflectionDb);
       next = bestFor(antenna);
       // The worst point of a noisy trace lies about three standard deviations above the truth.
-      const noise = Math.sqrt(await noiseOf(bench));
+      const noise = Math.sqrt(varianceOf(await bench.noise()));
       const tolerance = parameters.tolerance ?? USUAL_TOLERANCE_DB + 20 * Math.log10(1 + 3 * noise);
       const settled = deviation <= tolerance && (next.gainDb as number) - gainDb < WORTHWHILE_DB;
       // A dry run cannot know how soon the real antenna lets it stop, so it counts the most.

@@ -31,6 +31,8 @@ export interface Judged extends Budget {
   readonly entry: TableEntry;
   /** What the latest model's best state would gain over it. */
   readonly regretDb: number;
+  /** What it would have at stake in that best state, if the model had this error. */
+  leastAtStakeDb(modelError: number): number;
   /** The most that it may have at stake. */
   readonly maxLossDb: number;
   /** How far the measurement lies from the entry's figure, and how far it may. */
@@ -58,7 +60,8 @@ export function judge(
     const sweep = sweeps[at];
     const described = sweep ? describeEntry(model, targets[at], sweep.bias, bench.scales) : best;
     const regretDb = Math.max(0, deliveredDb(best, objective) - deliveredDb(described, objective));
-    const budget = budgetOf(model, objective, targets[at], described, errors, regretDb);
+    const budgetFor = budgetOf(model, objective, targets[at], described);
+    const budget = budgetFor(errors, regretDb);
     const { errorDb, atStakeDb, scatterDb } = budget;
     const measured = sweep && verifyEntry(table, described, sweep.network);
     const figure = figureDb(described, objective);
@@ -67,6 +70,7 @@ export function judge(
       ...budget,
       entry: { ...described, verified: measured?.verified ?? null, errorDb, atStakeDb },
       regretDb,
+      leastAtStakeDb: (modelError) => budgetFor({ ...errors, model: modelError }, 0).atStakeDb,
       maxLossDb: parameters.maxLoss ?? Number((USUAL_MAX_LOSS_DB * weakness).toFixed(2)),
       deviationDb: measured?.deviationDb ?? 0,
       toleranceDb:

@@ -1,6 +1,6 @@
 import { errorInWords } from "../../src/base/error-size.js";
 import { seededRandom } from "../../src/base/random.js";
-import { leastCount, mostInformative, nearestStates, randomStates, type Sample } from "../../src/index.js";
+import { leastCount, mostInformative, randomStates, type Sample } from "../../src/index.js";
 import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { residual } from "../../src/model/residual.js";
 import { powerDb } from "../../src/rf/complex.js";
@@ -37,7 +37,7 @@ export async function measureFitVerify(
   measured: Measurements,
   netlist: NetlistFit | undefined,
 ): Promise<Verified> {
-  const { parameters, board, bench, accepted, log, warn } = context;
+  const { parameters, board, accepted, log, warn } = context;
   const { limit = Infinity } = parameters;
   const { samples, checks, counts } = measured;
   const random = seededRandom(3);
@@ -54,15 +54,16 @@ export async function measureFitVerify(
     return draftFrom(context, settings, rival && errorOf(rival) < errorOf(learned) ? rival : learned);
   };
 
-  let draft = fit();
-  const sweeps: Sample[] = [];
-  /** For each entry's sweep, what the model said before it was fitted to it. */
-  let foretold: [Network, Sample][] = [];
-  await measured.take(
-    nearestStates(draft.model, bench.scales, randomStates(board, settings.checks, random)),
+  const checked = measured.start(
+    measured.settable(randomStates(board, settings.checks, random)),
     "check",
     settings.entries,
   );
+  let draft = fit();
+  await checked();
+  const sweeps: Sample[] = [];
+  /** For each entry's sweep, what the model said before it was fitted to it. */
+  let foretold: [Network, Sample][] = [];
 
   for (let verifications = 0, isSound = true; ; ) {
     const ofChecks = paired(predicted(draft, checks));
@@ -75,7 +76,8 @@ export async function measureFitVerify(
 
     const unrepeatable = await measured.repeat(samples[draft.model.report.outliers[0]]);
     const room = settings.budget - counts.plan - counts.added;
-    const isTooUnsure = (error: number): boolean => judge(context, draft, { ...errors, model: error }).some(isUnsure);
+    const isTooUnsure = (error: number): boolean =>
+      judged.some((each) => !(each.leastAtStakeDb(error) <= each.maxLossDb));
     const wantsStates = checkRmsDb > limit ? powerDb(measured.noise) < limit : isTooUnsure(model) && !isTooUnsure(0);
     const count = wantsStates && checks.length > 0 ? Math.min(room, Math.ceil(GROWTH * samples.length)) : 0;
     const added =
@@ -97,7 +99,7 @@ export async function measureFitVerify(
     } else if (added.length > 0) {
       log(`From ${samples.length} states, the model predicts the check states to ${errorInWords(checkRmsDb)}.`);
       // More states do not help against a bench that is changing.
-      if (counts.added + counts.verify === 0) isSound = await measured.isSteady();
+      if (counts.added + counts.verify === 0) isSound = await measured.startSteadiness()();
       if (!isSound) continue;
       await measured.take(measured.settable(added), "added", due.length);
       foretold = [];
@@ -109,7 +111,10 @@ export async function measureFitVerify(
       );
       for (const [index, pair] of predicted(draft, taken).entries())
         [sweeps[due[index]], foretold[due[index]]] = [taken[index], pair];
-      isSound = await measured.isSteady();
+      const isSteady = measured.startSteadiness();
+      draft = fit();
+      isSound = await isSteady();
+      continue;
     } else return { draft, judged, errors, checkRmsDb };
     draft = fit();
   }

@@ -4,13 +4,15 @@ import { type Bias, nearestStates, type Sample } from "../../src/index.js";
 import { residual } from "../../src/model/residual.js";
 import type { Network } from "../../src/rf/network.js";
 import { differences, excessOver, TOLERANCE } from "../../src/run/checks/tolerance.js";
-import { noiseOf } from "./noise.js";
+import { varianceOf } from "./noise.js";
 import type { Context } from "./settings.js";
 
 /** The difference of two sweeps exceeds this many times the noise of one at one point in 60 million. */
 const NOISE_PEAK = 6;
 
 type Label = "plan" | "check" | "added" | "verify" | "repeat";
+/** Waits for something that the bench has been set to do. */
+type Later<T> = () => Promise<T>;
 
 /** The sweeps of one recalibration in the order of their taking, and what they show of the bench. */
 export class Measurements {
@@ -22,6 +24,9 @@ export class Measurements {
   noise = 0;
   /** The RMS change of the first state by the time that it was last repeated. */
   change = 0;
+  /** Where the bench will be once it has done what it was asked, and how many lists of states are still to be waited for. */
+  private last: Bias | undefined;
+  private started = 0;
   private readonly repeated = new Set<Sample>();
   private readonly context: Context;
 
@@ -35,32 +40,48 @@ export class Measurements {
   }
 
   /**
-   * Measures in an order that keeps travel low, and answers in the order given. A state that occurs twice is measured
-   * once. `later` more states will follow.
+   * Sets the bench to work on `states`, so that the procedure can compute meanwhile. Their sweeps count only once the
+   * function that this returns is called, so no result depends on whether the bench or the computer was quicker. That
+   * function answers in the order given. A state that occurs twice is measured once. `later` more states will follow.
    */
-  async take(states: readonly Bias[], label: Label, later: number): Promise<Sample[]> {
+  start(states: readonly Bias[], label: Label, later: number): Later<Sample[]> {
     const { bench, board } = this.context;
-    if (states.length === 0) return [];
+    if (states.length === 0) return async () => [];
     const keyOf = (bias: Bias): string => String(board.controls.map((control) => bias[control].toFixed(7)));
-    const ordered = orderStates(board, [...new Map(states.map((bias) => [keyOf(bias), bias])).values()]);
-    bench.plan(ordered.length + later);
-    const taken = new Map<string, Sample>();
-    for (const bias of ordered) {
-      const network = await bench.measure(bias, { label });
-      const index = Object.values(this.counts).reduce((a, b) => a + b);
-      taken.set(keyOf(bias), { bias: network.bias, network, index });
-      this.counts[label]++;
-    }
-    if (label !== "repeat") (label === "check" ? this.checks : this.samples).push(...taken.values());
-    this.noise = await noiseOf(bench);
-    return states.map((bias) => taken.get(keyOf(bias)) as Sample);
+    const ordered = orderStates(board, [...new Map(states.map((bias) => [keyOf(bias), bias])).values()], this.last);
+    // The progress bar counts from the states that have been measured, which is known only while the bench rests.
+    if (this.started++ === 0) bench.plan(ordered.length + later);
+    this.last = ordered.at(-1);
+    const traces = ordered.map((bias) => bench.measure(bias, { label }));
+    const noiseDb = bench.noise();
+    return async () => {
+      const taken = new Map<string, Sample>();
+      for (const [at, network] of (await Promise.all(traces)).entries()) {
+        const index = Object.values(this.counts).reduce((a, b) => a + b);
+        taken.set(keyOf(ordered[at]), { bias: network.bias, network, index });
+        this.counts[label]++;
+      }
+      if (label !== "repeat") (label === "check" ? this.checks : this.samples).push(...taken.values());
+      this.noise = varianceOf(await noiseDb);
+      this.started--;
+      return states.map((bias) => taken.get(keyOf(bias)) as Sample);
+    };
   }
 
-  /** Goes back to the first state, to see what has changed since. False if that is too much to go on. */
-  async isSteady(): Promise<boolean> {
-    const drift = await this.context.bench.drift();
-    if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
-    return !drift?.finding || this.context.accepted.includes(drift.finding.code);
+  take(states: readonly Bias[], label: Label, later: number): Promise<Sample[]> {
+    return this.start(states, label, later)();
+  }
+
+  /** Sends the bench back to the first state, to see what has changed since. Gives false if that is too much to go on. */
+  startSteadiness(): Later<boolean> {
+    const { bench, accepted } = this.context;
+    const measured = bench.drift();
+    this.last = this.samples[0].bias;
+    return async () => {
+      const drift = await measured;
+      if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
+      return !drift?.finding || accepted.includes(drift.finding.code);
+    };
   }
 
   /**

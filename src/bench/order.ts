@@ -5,9 +5,11 @@ import type { Board } from "../board/board.js";
 /** The nearest-neighbour tour is quadratic, and only scattered states gain from it. */
 const MOST_FOR_TOUR = 400;
 
-/** The states in an order that switches each polarity as seldom as it can, and otherwise keeps the travel low. */
-export function orderStates({ controls }: Board, states: readonly Bias[]): Bias[] {
-  const polarities = controls.map((control) => (bias: Bias) => Number(bias[control] < 0));
+/** The states in an order that switches each polarity as seldom as it can, and otherwise keeps the travel from `start` low. */
+export function orderStates({ controls }: Board, states: readonly Bias[], start?: Bias): Bias[] {
+  const polarities = controls.map(
+    (control) => (bias: Bias) => Number(bias[control] < 0 !== (start?.[control] ?? 0) < 0),
+  );
   const voltages = controls.map((control) => (bias: Bias) => bias[control]);
   const distance = (a: Bias | undefined, b: Bias): number =>
     controls.reduce((total, control) => total + Math.abs((a?.[control] ?? 0) - b[control]), 0);
@@ -16,7 +18,7 @@ export function orderStates({ controls }: Board, states: readonly Bias[]): Bias[
 
   const ordered: Bias[] = [];
   for (const group of serpentine(states, polarities)) {
-    const from = ordered.at(-1);
+    const from = ordered.at(-1) ?? start;
     const snake = serpentine(group, voltages).flat();
     const paths = [snake, snake.toReversed(), ...(group.length <= MOST_FOR_TOUR ? [tour(from, snake, distance)] : [])];
     const lengths = paths.map((path) => travel(from, path));

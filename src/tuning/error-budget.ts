@@ -45,29 +45,30 @@ const ESTIMATE = { error: 0.3, loss: 0.03 };
 const TIE_DB = 0.01;
 const NUDGE = 1e-3;
 
-/** `regretDb` is what the model itself says that the entry loses against the best state. */
+/** An entry's budget for any `errors`. `regretDb` is what the model itself says that it loses against the best state. */
 export function budgetOf(
   model: FittedModel,
   objective: LookupTable["objective"],
   target: Target,
   entry: TableEntry,
-  errors: Errors,
-  regretDb: number,
-): Budget {
+): (errors: Errors, regretDb: number) => Budget {
   const [ofFigure, ofDelivered] = sensitivities(model, target, entry, [
     (performance) => figureDb(performance, objective),
     (performance) => deliveredDb(performance, objective),
   ]);
   const tunerLossDb = entry.gainEstimated ? deliveredDb(entry, "reflection") - deliveredDb(entry, "gain") : 0;
-  // The model is of the board half-way through a change.
-  const ofS = [errors.model, errors.change / 2, interpolationError(model, target.band, entry.bias), RESIDUE];
-  const lines = ofS.map((error) => COVERAGE.loss * ofDelivered * error);
-  lines[3] = Math.hypot(lines[3], ESTIMATE.loss * tunerLossDb);
-  return {
-    errorDb: Math.hypot(COVERAGE.error * ofFigure * Math.hypot(...ofS), ESTIMATE.error * tunerLossDb),
-    atStakeDb: Math.ceil(100 * (TIE_DB + regretDb + Math.hypot(...lines))) / 100,
-    largest: (["model", "change", "points", "unseen"] as const)[lines.indexOf(Math.max(...lines))] ?? "model",
-    scatterDb: COVERAGE.scatter * ofFigure * Math.hypot(errors.noise, errors.change / 2),
+  const betweenPoints = interpolationError(model, target.band, entry.bias);
+  return (errors, regretDb) => {
+    // The model is of the board half-way through a change.
+    const ofS = [errors.model, errors.change / 2, betweenPoints, RESIDUE];
+    const lines = ofS.map((error) => COVERAGE.loss * ofDelivered * error);
+    lines[3] = Math.hypot(lines[3], ESTIMATE.loss * tunerLossDb);
+    return {
+      errorDb: Math.hypot(COVERAGE.error * ofFigure * Math.hypot(...ofS), ESTIMATE.error * tunerLossDb),
+      atStakeDb: Math.ceil(100 * (TIE_DB + regretDb + Math.hypot(...lines))) / 100,
+      largest: (["model", "change", "points", "unseen"] as const)[lines.indexOf(Math.max(...lines))] ?? "model",
+      scatterDb: COVERAGE.scatter * ofFigure * Math.hypot(errors.noise, errors.change / 2),
+    };
   };
 }
 
