@@ -63,7 +63,8 @@ export function whatChanged(
       Number(worst.lostDb) >= 0.02 &&
       `On today's board, table ${active.id} loses up to ${roundedUpDb(Number(worst.lostDb))} (${worst.band} ${worst.scenario}).`,
     worst && Number(worst.lostDb) < 0.02 && `On today's board, table ${active.id} does as well to within 0.02 dB.`,
-    kept.length > 0 && `Kept from table ${active.id} without a new measurement: ${firstFew(kept.map(entryName))}.`,
+    kept.length > 0 &&
+      `Kept from table ${active.id} without a new measurement: ${firstFew(kept.map((entry) => entryName(entry)))}.`,
     dropped > 0 && `The new table lacks ${counted(dropped, "entry", "entries")} of table ${active.id}.`,
   ];
   return sentences.filter(Boolean).join(" ");

@@ -2,10 +2,13 @@ import { z } from "zod";
 import { adaptiveSet, waits } from "./adaptive.js";
 import { biasScales } from "./board.js";
 import { OBJECTIVES } from "./choices.js";
-import { anyNumber, bias, byName, conditions, list, number, shape, text, time, units } from "./fields.js";
+import { anyNumber, bias, byName, conditions, list, number, shape, text, time, units, uuid } from "./fields.js";
 import { findings } from "./finding.js";
 import { band, frequencyRange, network } from "./network.js";
+
 import { planes } from "./planes.js";
+
+import { radiation } from "./radiation.js";
 
 const figures = {
   /** Transducer gain. With the antenna on it is an estimate, or null. */
@@ -15,6 +18,8 @@ const figures = {
   efficiencyDb: anyNumber.optional(),
   /** With several radio ports only. */
   couplingDb: anyNumber.optional(),
+  /** The gain times the antenna's radiation efficiency, where that was given. */
+  totalEfficiencyDb: anyNumber.optional(),
 };
 const performance = shape(figures);
 
@@ -38,6 +43,12 @@ const entry = shape({
   scenario: text,
   /** What it is for. An entry for all of the table's conditions has none. */
   conditions: conditions.optional(),
+  /** For an entry for all conditions: the most that it loses against the entry for one of them. */
+  costDb: anyNumber.optional(),
+  /** The next lower conditions whose state is another solution than this one, so that nothing may be interpolated between. */
+  jumpsFrom: list(conditions).optional(),
+  /** What it gives up to stay close to its neighbours, where that is more than the 0.01 dB of every entry. */
+  tieDb: anyNumber.optional(),
   bias,
   /** DAC codes, where a bench is known; negative where the polarity is reversed. */
   codes: byName(z.int()).nullable(),
@@ -65,7 +76,7 @@ const entry = shape({
 
 export interface TableEntry extends z.infer<typeof entry> {}
 
-const scenario = shape({ name: text, file: text, antenna: network });
+const scenario = shape({ name: text, file: text, antenna: network, radiation: radiation.optional() });
 export interface Scenario extends z.infer<typeof scenario> {}
 
 const limits = shape({ reflectionDb: number, gainDb: number });
@@ -83,9 +94,14 @@ export const table = shape({
   units: units.optional(),
   /** Where its antenna is taken to be connected. Absent in a table of release 0.2 or earlier. */
   planes: planes.optional(),
-  /** One per band and scenario, band by band. A table that keeps earlier entries may lack some of these pairs. */
+  /** Where it was made from several models, their uuids: one for each set of conditions. */
+  models: list(uuid).optional(),
+  /**
+   * One per band, scenario and set of conditions, in that order. With several sets, one for all of them follows those.
+   * A table that keeps earlier entries may lack some pairs of band and scenario.
+   */
   entries: list(entry),
-  /** With several scenarios, one per band: the state whose worst scenario is best. Else empty. */
+  /** With several scenarios, the same for the scenario "all": the state whose worst scenario is best. Else empty. */
   acrossScenarios: list(entry),
   /** Only where asked for: each band's states for any antenna. With several conditions, a set for all and one for each. */
   adaptive: list(adaptiveSet).optional(),

@@ -1,5 +1,5 @@
 import { suggest } from "../base/suggest.js";
-import { parseQuantity } from "../base/units.js";
+import { formatQuantity, parseQuantity } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
 import type { Band, FrequencyRange } from "../records/network.js";
 import { pointsWithin } from "./network.js";
@@ -33,11 +33,15 @@ export const STANDARD_BANDS: readonly Band[] = Object.entries(EDGES).map(([name,
   return { name, ranges: edges.length === 2 ? [first] : [uplink, { ...second, direction: "DL" }] };
 });
 
+/** Each channel is searched for, and verified, by itself. */
+const MOST_CHANNELS = 256;
+
 /**
  * Reads `B20`, `B20-UL`, `B20-DL`, `WLAN`, the name of one of `custom`, or a new band such as `ISM=863MHz:870MHz`.
- * `B3-DL+B20-DL` is one band with the ranges of both, for carrier aggregation.
+ * `B3-DL+B20-DL` is one band with the ranges of both, for carrier aggregation. A band of channels is read as a whole.
  */
 export function parseBand(text: string, custom: readonly Band[] = []): Band {
+  if (text.includes("/")) return wholeBands(parseChannels(text, custom))[0];
   const edges = /^([\w.+-]+)\s*=\s*([^:]+):([^:]+)$/.exec(text.trim());
   if (edges) {
     const [startHz, stopHz] = [parseQuantity(edges[2], "Hz"), parseQuantity(edges[3], "Hz")];
@@ -46,7 +50,7 @@ export function parseBand(text: string, custom: readonly Band[] = []): Band {
     }
     return { name: edges[1], ranges: [{ startHz, stopHz }] };
   }
-  const known = [...custom, ...STANDARD_BANDS];
+  const known = [...wholeBands(custom), ...custom, ...STANDARD_BANDS];
   const named = (name: string): Band | undefined => known.find((band) => band.name.toUpperCase() === name);
   const name = text.trim().toUpperCase();
   const whole = named(name);
@@ -64,15 +68,78 @@ export function parseBand(text: string, custom: readonly Band[] = []): Band {
     const ranges = both.ranges.filter((range) => (range.direction ?? direction) === direction);
     return { name: `${both.name}-${direction}`, ranges };
   }
-  const names = [...new Set(known.map((band) => band.name))];
+  const names = [...new Set(known.map((band) => band.channelOf ?? band.name))];
   throw new InputError(`There is no band "${text}". ${suggest(text, names)} Or give its edges: ISM=863MHz:870MHz.`);
+}
+
+/**
+ * Reads one band as `parseBand` does, and gives its channels if it has any. `ISM=902MHz:928MHz/2MHz` is ISM-1 to
+ * ISM-13; the last is narrower where the width leaves a rest. A channel of a duplex band has a range in each direction.
+ */
+export function parseChannels(text: string, custom: readonly Band[] = []): Band[] {
+  const [whole, width, ...more] = text.split("/");
+  const band = parseBand(whole, custom);
+  if (width === undefined) {
+    const channels = whole.includes("=") ? [] : custom.filter(({ channelOf }) => channelOf === band.name);
+    return channels.length > 0 ? channels : [band];
+  }
+  const widthHz = more.length === 0 ? parseQuantity(width, "Hz") : undefined;
+  if (widthHz === undefined || !(widthHz > 0)) {
+    throw new InputError(`Band "${text}" needs the width of a channel after the /, such as ISM=902MHz:928MHz/2MHz.`);
+  }
+  const each = formatQuantity(widthHz, "Hz");
+  const counts = band.ranges.map(({ startHz, stopHz }) => (stopHz - startHz) / widthHz);
+  const count = Math.ceil(counts[0] - 1e-6);
+  if (counts.some((other) => Math.abs(other - counts[0]) > 1e-6)) {
+    throw new InputError(`The ranges of band ${band.name} differ in width, so split each of them by itself.`);
+  }
+  if (counts[0] < 1 - 1e-6) throw new InputError(`Band "${text}" is narrower than one channel of ${each}.`);
+  if (count > MOST_CHANNELS) {
+    throw new InputError(
+      `Band "${text}" has ${count} channels of ${each}, and ${MOST_CHANNELS} are the most. Give a greater width, with its unit.`,
+    );
+  }
+  return Array.from({ length: count }, (_, at) => ({
+    name: `${band.name}-${at + 1}`,
+    ranges: band.ranges.map((range) => ({
+      ...range,
+      startHz: range.startHz + at * widthHz,
+      stopHz: at === count - 1 ? range.stopHz : range.startHz + (at + 1) * widthHz,
+    })),
+    channelOf: band.name,
+  }));
+}
+
+/** The bands with each one's channels, which must be in order, joined again. */
+export function wholeBands(bands: readonly Band[]): Band[] {
+  const whole = new Map<string, Band>();
+  for (const band of bands) {
+    const name = band.channelOf ?? band.name;
+    const first = whole.get(name)?.ranges ?? band.ranges;
+    const ranges = band.ranges.map((range, at) => ({ ...range, startHz: first[at].startHz }));
+    whole.set(name, band.channelOf ? { name, ranges } : band);
+  }
+  return [...whole.values()];
 }
 
 /** Reads a comma-separated list such as `B8,B3-DL+B20-DL`. `custom` are a board's bands. Throws `InputError` for an unknown one. */
 export function parseBands(text: string, custom: readonly Band[] = []): Band[] {
   const names = text.split(",").filter((name) => name.trim() !== "");
   if (names.length === 0) throw new InputError("The list of bands is empty. Give some, such as B8-DL,B40.");
-  return [...new Map(names.map((name) => parseBand(name, custom)).map((band) => [band.name, band])).values()];
+  return distinctBands(names.flatMap((name) => parseChannels(name, custom)));
+}
+
+/** Each band once. Throws `InputError` if one name stands for two things. */
+export function distinctBands(bands: readonly Band[]): Band[] {
+  const byName = new Map(bands.map((band) => [band.name, band]));
+  const twice = bands.find(
+    ({ name, ranges, channelOf = "" }) =>
+      JSON.stringify(ranges) !== JSON.stringify(byName.get(name)?.ranges) || byName.has(channelOf),
+  );
+  if (twice) {
+    throw new InputError(`Band ${twice.channelOf ?? twice.name} is given in two ways. Give each a name of its own.`);
+  }
+  return [...byName.values()];
 }
 
 /** The indices of the frequencies that lie in a band, edges included. */

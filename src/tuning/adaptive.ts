@@ -15,8 +15,6 @@ import { createSearch } from "./best-state.js";
 import { codesOf } from "./entry.js";
 import type { Score } from "./objective.js";
 import { loadFor } from "./performance.js";
-import { biasSpace } from "./space.js";
-import { stepsOf } from "./steps.js";
 import type { LookupTable } from "./table.js";
 
 export interface AdaptiveOptions {
@@ -44,8 +42,7 @@ export function adaptiveSets(
   { scales, around }: AdaptiveOptions = {},
 ): AdaptiveSet[] {
   const { board } = models[0];
-  const space = biasSpace(models[0], scales);
-  const search = createSearch(models[0], space, stepsOf(board, scales));
+  const { space, best } = createSearch(models, scales);
   const random = seededRandom(1);
   // The best states for loads that cannot be matched lie at the limits, so the draws crowd there.
   const draw = (): number => (1 - Math.cos(Math.PI * random())) / 2;
@@ -73,7 +70,7 @@ export function adaptiveSets(
     const bestFor = (cell: readonly number[]): number[] => {
       const served = cell.map((at) => loads[at]);
       const score: Score = (across) => meanOf(gainsInto(served, across));
-      return search(score, score);
+      return [...best({ rough: score, exact: score })[0].at];
     };
 
     // One round of Lloyd's algorithm: the rough choice shares the loads out, and each share gets its own best state.

@@ -10,8 +10,6 @@ import { parameterIndex, parameterName } from "../rf/network.js";
 import { evaluatorAt } from "./band-model.js";
 import { createSearch } from "./best-state.js";
 import type { Score } from "./objective.js";
-import { biasSpace } from "./space.js";
-import { stepsOf } from "./steps.js";
 
 /** What a state should give at `hz`: an impedance in Ω seen into a port (1 by default), or a phase of S21 in degrees. */
 export type Wanted = { readonly hz: number } & (
@@ -66,8 +64,8 @@ export function closestState(model: FittedModel, wanted: Wanted, scales?: BiasSc
     const bonus = port === undefined ? (LOSS_WEIGHT * NEGLIGIBLE ** 2 * (decibels(value) + 60)) / square : 0;
     return -10 * Math.log10(square) + bonus;
   };
-  const space = biasSpace(model, scales);
-  const values = createSearch(model, space, stepsOf(model.board, scales))(score, score);
+  const { space, best } = createSearch([model], scales);
+  const values = best({ rough: score, exact: score })[0].at;
   const value = valueAt(space.across(values));
   const bias = Object.fromEntries(model.board.controls.map((control, index) => [control, values[index]]));
   return {

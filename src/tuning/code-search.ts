@@ -67,7 +67,7 @@ function digitsOf(index: number, counts: readonly number[]): number[] {
 }
 
 /** The combinations that differ by one code on one or two controls. */
-function neighbours(codes: Codes, counts: readonly number[]): Codes[] {
+export function neighbours(codes: Codes, counts: readonly number[]): Codes[] {
   const near = (from: Codes): Codes[] =>
     from.flatMap((code, at) =>
       [code - 1, code + 1].filter((next) => next >= 0 && next < counts[at]).map((next) => from.with(at, next)),

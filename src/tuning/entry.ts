@@ -1,4 +1,5 @@
 import type { Bias } from "../base/bias.js";
+import { conditionsKey, sameConditions } from "../base/conditions.js";
 import { type BiasScales, codeOf } from "../board/scale.js";
 import { acrossTunables } from "../board/tunables.js";
 import type { FittedModel } from "../model/fitted.js";
@@ -8,15 +9,23 @@ import type { Network } from "../rf/network.js";
 import { bandFrequencies } from "./band-grid.js";
 import { type Behind, efficiencyAt, type GainEstimate } from "./gain-estimate.js";
 import { networkAt } from "./network-at.js";
-import { acceptedShare, performanceTrace, shareDb, untunedTrace, worstOf, worstPerformance } from "./performance.js";
+import {
+  acceptedShare,
+  deliveredDb,
+  performanceTrace,
+  shareDb,
+  untunedTrace,
+  worstOf,
+  worstPerformance,
+} from "./performance.js";
 import {
   ALL_SCENARIOS,
   type LinkReport,
   type LookupTable,
+  limitsOf,
   type Performance,
   type TableEntry,
   type TableLimits,
-  USUAL_LIMITS,
 } from "./table.js";
 
 /** The band and the antennas that one entry is optimised for. */
@@ -32,7 +41,7 @@ export interface Target {
 
 /** An entry is for the antenna of its scenario, and one of the scenario "all" is for every antenna. */
 export function targetOf(
-  table: Pick<LookupTable, "bands" | "scenarios" | "limits">,
+  table: Pick<LookupTable, "bands" | "scenarios" | "limits" | "required">,
   entry: Pick<TableEntry, "band" | "scenario"> & Partial<Pick<TableEntry, "gainDb" | "gainEstimated">>,
   estimate?: GainEstimate,
 ): Target {
@@ -43,12 +52,16 @@ export function targetOf(
     scenario: entry.scenario,
     antennas: antennaOn ? [] : served.map(({ antenna }) => antenna),
     behind: estimate?.behind.get(entry.band),
-    limits: table.limits ?? USUAL_LIMITS,
+    limits: limitsOf(table, entry.band),
   };
 }
 
 /** The band's edges, and every frequency of the model and of the antennas that lies in the band. */
-export function targetFrequencies(model: FittedModel, { band, antennas }: Target, most?: number): Float64Array {
+export function targetFrequencies(
+  model: FittedModel,
+  { band, antennas }: Pick<Target, "band" | "antennas">,
+  most?: number,
+): Float64Array {
   return bandFrequencies(
     band,
     [model, ...antennas].map(({ frequencies }) => frequencies),
@@ -78,6 +91,7 @@ export function describeEntry(model: FittedModel, target: Target, bias: Bias, sc
   return {
     band: target.band.name,
     scenario: target.scenario,
+    ...(conditionsKey(model.conditions) && { conditions: model.conditions }),
     bias,
     codes: scales ? codesOf(bias, scales) : null,
     ...performance,
@@ -90,6 +104,53 @@ export function describeEntry(model: FittedModel, target: Target, bias: Bias, sc
     }),
     verified: null,
   };
+}
+
+/** Those of a table's models that an entry is for. */
+export function modelsFor(
+  { conditions }: Pick<TableEntry, "conditions">,
+  models: readonly FittedModel[],
+): FittedModel[] {
+  return models.filter((model) => !conditions || sameConditions(model.conditions, conditions));
+}
+
+/** One state's entry with the worst of the figures that it has on several models. */
+export function worstEntry(onEach: readonly TableEntry[]): TableEntry {
+  const { conditions: _, ...first } = onEach[0];
+  const worst = (all: readonly (Performance | null)[]): Performance | null =>
+    all.every((figures) => figures !== null) ? worstOf(all) : null;
+  const all = (key: "meetsMatch" | "meetsGain" | "meetsCoupling") =>
+    typeof first[key] === "boolean" && { [key]: onEach.every((entry) => entry[key]) };
+  const largest = (key: "errorDb" | "atStakeDb") =>
+    first[key] !== undefined && { [key]: Math.max(...onEach.map((entry) => entry[key] ?? 0)) };
+  const links = first.links?.map((link, at): LinkReport => {
+    const own = onEach.flatMap((entry) => entry.links?.[at] ?? []);
+    return {
+      ...link,
+      reflectionDb: Math.max(...own.map(({ reflectionDb }) => reflectionDb)),
+      couplingDb: Math.max(...own.map(({ couplingDb }) => couplingDb)),
+      meetsMatch: own.every(({ meetsMatch }) => meetsMatch),
+      meetsCoupling: own.every(({ meetsCoupling }) => meetsCoupling),
+    };
+  });
+  return {
+    ...first,
+    ...(onEach.length > 1 && worstOf(onEach)),
+    ...{ ...all("meetsMatch"), ...all("meetsGain"), ...all("meetsCoupling") },
+    ...{ ...largest("errorDb"), ...largest("atStakeDb"), ...(links && { links }) },
+    untuned: worst(onEach.map(({ untuned }) => untuned)),
+    verified: worst(onEach.map(({ verified }) => verified)),
+  };
+}
+
+/** The entry for all conditions, from what its state does under each set and from each set's `own` entry. */
+export function entryForAll(
+  onEach: readonly TableEntry[],
+  own: readonly TableEntry[],
+  objective: LookupTable["objective"],
+): TableEntry {
+  const losses = onEach.map((entry, at) => deliveredDb(own[at], objective) - deliveredDb(entry, objective));
+  return { ...worstEntry(onEach), costDb: Math.max(0, ...losses) };
 }
 
 export function codesOf(bias: Bias, scales: BiasScales): Record<string, number> {

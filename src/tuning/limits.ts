@@ -23,7 +23,9 @@ export function limitChecks({ entries, limits, required = limits }: LookupTable)
     const judged = entries.filter((entry) => !entry.keptFrom && entry[key] !== null);
     if (limitDb === undefined || judged.length === 0) return [];
     const worstDb = sign * Math.min(...judged.map((entry) => sign * Number(entry[key])));
-    const misses = judged.filter((entry) => sign * Number(entry[key]) < sign * limitDb).map(entryName);
+    const misses = judged
+      .filter((entry) => sign * Number(entry[key]) < sign * limitDb)
+      .map((entry) => entryName(entry));
     const values = { figure, limitDb, worstDb, misses, of: judged.length };
     return { figure, limitDb, worstDb, missed: misses.length > 0, finding: finding("misses-limits", values) };
   });

@@ -11,6 +11,12 @@ type Objective = LookupTable["objective"];
 /** In dB, for the reverse voltage of each varactor; higher is better. */
 export type Score = (across: readonly number[]) => number;
 
+export interface Scores {
+  readonly exact: Score;
+  /** The same at fewer frequencies. */
+  readonly rough: Score;
+}
+
 /** The objective at its worst over `frequencies` and `antennas`. The search spends nearly all of its time in here. */
 export function createScore(
   model: BoardModel,

@@ -43,6 +43,20 @@ export function localMaxima(space: BiasSpace, rough: Score, exact: Score): Point
   return searchCodes({ counts, screen, search, slackDb: SHORTFALL_DB, hasVoltages: voltageAxes.length > 0 });
 }
 
+/** The local maximum above the state `start`, as a point of the unit cube. The codes stay as they are. */
+export function maximumAbove(space: BiasSpace, score: Score, start: readonly number[]): Point {
+  const from = space.unitOf(start);
+  const free = [...from.keys()].filter((axis) => !space.codes.some((code) => code.axis === axis));
+  const place = (at: readonly number[]): number[] =>
+    from.map((share, axis) => (free.includes(axis) ? toUnit(at[free.indexOf(axis)]) : share));
+  const { at, value } = climb(
+    (coordinates) => score(space.across(space.voltsAt(place(coordinates)))),
+    free.map((axis) => insideBounds(Math.acos(1 - 2 * from[axis]) / Math.PI)),
+    FINE_TOLERANCE_DB,
+  );
+  return { at: place(at), value };
+}
+
 type Height = (at: readonly number[]) => number;
 
 function climbVoltages(dimensions: number, roughHeight: Height, exactHeight: Height): Point[] {

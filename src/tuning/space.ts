@@ -1,6 +1,6 @@
 import { ROUNDING_VOLTS, stateBounds, type VoltageRange } from "../board/limits.js";
 import type { BiasScales } from "../board/scale.js";
-import { asCount, tunablesOf, voltsAt } from "../board/tunables.js";
+import { asCount, fractionOf, tunablesOf, voltsAt } from "../board/tunables.js";
 import { InputError } from "../findings/errors.js";
 import { type FittedModel, fittedRanges } from "../model/fitted.js";
 import { isCount } from "../model/region.js";
@@ -10,6 +10,8 @@ export interface BiasSpace {
   readonly dimensions: number;
   /** Per tunable. */
   readonly ranges: readonly VoltageRange[];
+  /** Per control, how far its least and its greatest value lie apart. */
+  readonly widths: readonly number[];
   /** The controls whose codes are tried one by one: each one's index among the controls, its axis of the unit cube, and how many codes it has. */
   readonly codes: readonly { readonly control: number; readonly axis: number; readonly count: number }[];
   /**
@@ -17,6 +19,8 @@ export interface BiasSpace {
    * order. `snap` may move each one within the range that the earlier ones leave it.
    */
   voltsAt(unit: readonly number[], snap?: (control: number, volts: number, range: VoltageRange) => number): number[];
+  /** The inverse of `voltsAt`. A state outside the space gives a point on the cube's surface. */
+  unitOf(volts: readonly number[]): number[];
   across(volts: readonly number[]): number[];
   /** The inverse of `across`. */
   voltsOf(across: readonly number[]): number[];
@@ -48,24 +52,32 @@ export function biasSpace(model: Modelled, scales?: BiasScales): BiasSpace {
   const sides = tunables.map(({ plus, minus }): Sides => [bounds.indexOf(plus), bounds.indexOf(minus)]);
   const order = spanningOrder(sides, ground);
   const at = (volts: readonly number[], index: number): number => (index === ground ? 0 : volts[index]);
+  /** The range that the controls before it in `order` leave the control of `step`. */
+  const rangeAt = (volts: readonly number[], step: number): VoltageRange => {
+    const { control } = order[step];
+    let minVolts = 0 - most[ground][control];
+    let maxVolts = most[control][ground];
+    for (let earlier = 0; earlier < step; earlier++) {
+      const other = order[earlier].control;
+      minVolts = Math.max(minVolts, volts[other] - most[other][control]);
+      maxVolts = Math.min(maxVolts, volts[other] + most[control][other]);
+    }
+    return { minVolts, maxVolts };
+  };
+  const widths = board.controls.map((_, control) => most[control][ground] + most[ground][control]);
 
   return {
     dimensions: ground,
     ranges,
+    widths,
     codes: order.flatMap(({ control, tunable }, axis) =>
-      spans[tunable].bits ? { control, axis, count: most[control][ground] + most[ground][control] + 1 } : [],
+      spans[tunable].bits ? { control, axis, count: widths[control] + 1 } : [],
     ),
     voltsAt(unit, snap) {
       const volts = unit.slice();
       for (let step = 0; step < ground; step++) {
         const { control, parent, sign, tunable } = order[step];
-        let minVolts = 0 - most[ground][control];
-        let maxVolts = most[control][ground];
-        for (let earlier = 0; earlier < step; earlier++) {
-          const other = order[earlier].control;
-          minVolts = Math.max(minVolts, volts[other] - most[other][control]);
-          maxVolts = Math.min(maxVolts, volts[other] + most[control][other]);
-        }
+        const { minVolts, maxVolts } = rangeAt(volts, step);
         const base = at(volts, parent);
         const { kneeVolts, bits } = spans[tunable];
         const room = { minVolts: sign * (minVolts - base), maxVolts: sign * (maxVolts - base), kneeVolts, bits };
@@ -74,6 +86,17 @@ export function biasSpace(model: Modelled, scales?: BiasScales): BiasSpace {
       }
       return volts;
     },
+    unitOf: (volts) =>
+      order.map(({ control, parent, tunable }, step) => {
+        const { minVolts, maxVolts } = rangeAt(volts, step);
+        const { kneeVolts, bits } = spans[tunable];
+        const base = at(volts, parent);
+        // A tunable's scale is odd, so a control on its minus side needs no mirror.
+        const share = bits
+          ? (volts[control] - minVolts + 0.5) / (maxVolts - minVolts + 1)
+          : fractionOf({ minVolts: minVolts - base, maxVolts: maxVolts - base, kneeVolts }, volts[control] - base);
+        return Math.min(1, Math.max(0, share));
+      }),
     across: (volts) => sides.map((side) => at(volts, side[0]) - at(volts, side[1])),
     voltsOf(across) {
       const volts = Array<number>(ground);

@@ -8,7 +8,7 @@ import type { Score } from "./objective.js";
 import type { BiasSpace } from "./space.js";
 
 /** States this close to the best count as equally good. */
-const TIE_DB = 0.01;
+export const TIE_DB = 0.01;
 /** The error of one control voltage that a state should withstand. */
 const ERROR_VOLTS = 0.05;
 const STRIDES_VOLTS = [0.8, 0.2, 0.05];
@@ -29,38 +29,38 @@ export function stepsOf(board: Board, scales?: BiasScales): BiasScale[] {
   });
 }
 
-/**
- * The control voltages to use, on the steps of `scales`: of the states within 0.01 dB of the best, the one that
- * does best when its voltages are off. Each of `starts` is a maximum's score, and the voltages on steps beside it.
- */
-export function settleOnSteps(
+/** The best state on the steps of `scales` beside a `maximum`, which has that maximum's score and the nearest steps' voltages. */
+export function onSteps(space: BiasSpace, scales: readonly BiasScale[], score: Score, maximum: Point): Point {
+  const height = heightOn(space, scales, score);
+  const at = codesAt(scales, maximum.at);
+  const start = { at, value: height(at) };
+  const isClose = start.value >= maximum.value - NEGLIGIBLE_DB;
+  const best = isClose ? start : walk(height, start, offsets(space, space.dimensions > 3 ? 1 : 2));
+  return { at: voltsAt(scales, best.at), value: best.value };
+}
+
+/** Of the states within 0.01 dB of the best of some `maxima` on steps, the one that does best when its voltages are off. */
+export function leastSensitive(
   space: BiasSpace,
   scales: readonly BiasScale[],
   score: Score,
-  starts: readonly Point[],
-): number[] {
-  const voltsAt = (codes: readonly number[]): number[] => codes.map((code, control) => voltsOf(scales[control], code));
-  const height: Height = (codes) => {
-    const volts = voltsAt(codes);
-    return space.contains(volts) ? score(space.across(volts)) : -Infinity;
-  };
-  const rounded = starts.map((maximum) => {
-    const at = maximum.at.map((value, control) => codeOf(scales[control], value));
-    const start = { at, value: height(at) };
-    if (start.value >= maximum.value - NEGLIGIBLE_DB) return start;
-    return walk(height, start, offsets(space, space.dimensions > 3 ? 1 : 2));
-  });
-  const floor = Math.max(...rounded.map(({ value }) => value)) - TIE_DB;
+  maxima: readonly Point[],
+): Point {
+  const height = heightOn(space, scales, score);
+  const floor = Math.max(...maxima.map(({ value }) => value)) - TIE_DB;
   if (!Number.isFinite(floor)) {
     throw new InputError("The bias sources have no legal step within the voltages that the model was fitted at.");
   }
 
   const robustHeight: Height = (codes) => {
     const value = height(codes);
-    return value >= floor ? value - sensitivityDb(space, score, voltsAt(codes), value) : -Infinity;
+    return value >= floor ? value - sensitivityDb(space, score, voltsAt(scales, codes), value) : -Infinity;
   };
   const directions = offsets(space, 1).filter((move) => move.filter(Boolean).length <= 2);
-  let best = rounded.map(({ at }) => ({ at, value: robustHeight(at) })).reduce((a, b) => (b.value > a.value ? b : a));
+  let best: Point = maxima
+    .map(({ at }) => codesAt(scales, at))
+    .map((at) => ({ at, value: robustHeight(at) }))
+    .reduce((a, b) => (b.value > a.value ? b : a));
   for (const volts of STRIDES_VOLTS) {
     const strides = scales.map(({ stepVolts }) => Math.max(1, Math.round(volts / stepVolts)));
     best = walk(
@@ -69,7 +69,22 @@ export function settleOnSteps(
       directions.map((move) => move.map((sign, control) => sign * strides[control])),
     );
   }
-  return voltsAt(best.at);
+  return { at: voltsAt(scales, best.at), value: height(best.at) };
+}
+
+function heightOn(space: BiasSpace, scales: readonly BiasScale[], score: Score): Height {
+  return (codes) => {
+    const volts = voltsAt(scales, codes);
+    return space.contains(volts) ? score(space.across(volts)) : -Infinity;
+  };
+}
+
+function voltsAt(scales: readonly BiasScale[], codes: readonly number[]): number[] {
+  return codes.map((code, control) => voltsOf(scales[control], code));
+}
+
+function codesAt(scales: readonly BiasScale[], volts: readonly number[]): number[] {
+  return volts.map((value, control) => codeOf(scales[control], value));
 }
 
 /** The change of score when one control voltage is off either way, summed over the controls. */

@@ -3,6 +3,7 @@ import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import type { Band } from "../rf/bands.js";
 import { isComplete, measuredParameters } from "../rf/network.js";
+import { type AdaptiveRequest, adaptiveFindings, scenariosToServe } from "./adaptive-plan.js";
 import { bandFrequencies, describeBand, isSparse, whyUncovered } from "./band-grid.js";
 import { canEstimateGain } from "./gain-estimate.js";
 import { LEAST_SHARE, shareDb, untunedTrace, worstOf } from "./performance.js";
@@ -16,7 +17,7 @@ import {
 } from "./table.js";
 
 /** What the user asks of a table. */
-export interface TableRequest {
+export interface TableRequest extends AdaptiveRequest {
   /** One antenna per usage scenario; none where the board was measured with the antenna on. */
   readonly scenarios?: readonly Scenario[];
   /** By default, those of the board's that the data cover. */
@@ -48,8 +49,8 @@ const MOST_REFLECTION_DB = 0.5;
  * on, a `twoPort` model of the same board makes the gain known where there is no netlist.
  */
 export function planTable(measurement: Measurement, request: TableRequest, twoPort?: FittedModel): TablePlan {
-  const { scenarios = [] } = request;
   checkMeasurement(measurement);
+  const scenarios = scenariosToServe(measurement, request);
   checkScenarios(measurement, scenarios);
   if (scenarios.length > 0 && request.measuredIn !== undefined) {
     throw new InputError(
@@ -58,7 +59,8 @@ export function planTable(measurement: Measurement, request: TableRequest, twoPo
     );
   }
   const findings: Finding[] = [];
-  const bands = chooseBands(measurement, request, findings);
+  const bands = chooseBands(measurement, { ...request, scenarios }, findings);
+  if (request.adaptive) findings.push(...adaptiveFindings(bands));
   for (const scenario of scenarios) findings.push(...checkPassive(scenario, bands));
   const names = scenarios.length > 0 ? scenarios.map(({ name }) => name) : [request.measuredIn ?? AS_MEASURED];
   const objective = chooseObjective(measurement, request, twoPort);

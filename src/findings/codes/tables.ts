@@ -61,6 +61,12 @@ export const TABLES = {
     ({ errorDb }: { errorDb: number }) =>
       `The model's own error is ${errorInWords(errorDb)}, so the table's figures are rough.`,
   ),
+  "entries-jump": notes(
+    "board",
+    ({ places }: { places: readonly string[] }) =>
+      `The best state changes to another solution in ${firstFew(places, 3)}.`,
+    "There, take the nearer entry and do not interpolate, or measure at conditions in between.",
+  ),
   "entries-dropped": notes(
     "operator",
     ({ count }: { count: number }) =>

@@ -39,6 +39,7 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
   const limits = {
     gainDb: [table.limits ? limitAt(table.limits.gainDb) : GAIN_LIMIT],
     efficiencyDb: [],
+    totalEfficiencyDb: [],
     reflectionDb: [table.limits ? limitAt(table.limits.reflectionDb) : MATCH_LIMIT],
     couplingDb: [COUPLING_LIMIT],
   };

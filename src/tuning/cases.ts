@@ -1,0 +1,61 @@
+import type { Bias } from "../base/bias.js";
+import type { Board } from "../board/board.js";
+import type { BiasScales } from "../board/scale.js";
+import { type FittedModel, modelOf } from "../model/fitted.js";
+import type { Band } from "../rf/bands.js";
+import type { Network } from "../rf/network.js";
+import { bandFrequencies } from "./band-grid.js";
+import { createSearch } from "./best-state.js";
+import { type Target, targetFrequencies } from "./entry.js";
+import type { Behind } from "./gain-estimate.js";
+import { createScore, type Score, type Scores } from "./objective.js";
+import type { LookupTable } from "./table.js";
+
+/**
+ * One thing that a state has to serve. An entry is the state whose worst case is best: over scenarios, temperatures,
+ * the boards of a lot or a region of the Smith chart.
+ */
+export interface Case {
+  readonly model: FittedModel;
+  readonly band: Band;
+  /** The load. There is none where the board was measured with its antenna on. */
+  readonly antenna?: Network;
+  /** With the antenna on, where the gain is estimated. */
+  readonly behind?: Behind;
+}
+
+/** Frequencies per range of a band, in the global search and in the final one. */
+const ROUGH_POINTS = 5;
+const EXACT_POINTS = 64;
+
+export function casesOf(model: FittedModel, { band, antennas, behind }: Target): Case[] {
+  return antennas.length > 0 ? antennas.map((antenna) => ({ model, band, antenna })) : [{ model, band, behind }];
+}
+
+/** The objective in the worst of `cases`. A model is evaluated once per band, however many loads it has there. */
+export function scoresOf(cases: readonly Case[], objective: LookupTable["objective"]): Scores {
+  const groups: (Omit<Case, "antenna"> & { antennas: Network[] })[] = [];
+  for (const { model, band, behind, antenna } of cases) {
+    const group = antenna && groups.find((it) => it.model === model && it.band === band && it.antennas.length > 0);
+    if (group) group.antennas.push(antenna);
+    else groups.push({ model, band, behind, antennas: antenna ? [antenna] : [] });
+  }
+  const worstAt = (frequenciesOf: (group: (typeof groups)[number]) => Float64Array): Score =>
+    groups
+      .map((group) => createScore(modelOf(group.model), objective, frequenciesOf(group), group))
+      .reduce((a, b) => (across) => Math.min(a(across), b(across)));
+  return {
+    rough: worstAt(({ model, band }) => bandFrequencies(band, [model.frequencies], ROUGH_POINTS)),
+    exact: worstAt((group) => targetFrequencies(group.model, group, EXACT_POINTS)),
+  };
+}
+
+/** The state whose worst case is best, of those on the steps of `scales` where every model holds. */
+export function bestState(cases: readonly Case[], objective: LookupTable["objective"], scales?: BiasScales): Bias {
+  const models = [...new Set(cases.map(({ model }) => model))];
+  return biasOf(models[0].board, createSearch(models, scales).best(scoresOf(cases, objective))[0].at);
+}
+
+export function biasOf({ controls }: Board, values: readonly number[]): Bias {
+  return Object.fromEntries(controls.map((control, index) => [control, values[index]]));
+}
