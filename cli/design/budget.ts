@@ -8,11 +8,13 @@ import { stateOf } from "../../src/board/grid.js";
 import { type BudgetPoint, type PortBudget, stateBudget } from "../../src/design/budget.js";
 import { chosenFrequencies } from "../../src/design/frequencies.js";
 import { InputError } from "../../src/findings/errors.js";
+import { readRadiation } from "../../src/formats/csv/radiation.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { predict } from "../../src/model/predict.js";
 import type { Network } from "../../src/rf/network.js";
+import { readUserFile } from "../files.js";
 import { dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
-import { columns, print } from "../output.js";
+import { columns, note, print } from "../output.js";
 import {
   type AntennaFlags,
   addAntennaFlags,
@@ -33,6 +35,7 @@ interface Flags extends StateFlags, FrequencyFlags, AntennaFlags {
   readonly model?: number;
   readonly bias?: Bias;
   readonly etaCd?: number[];
+  readonly radiation?: string;
 }
 
 const HEADINGS: [Exclude<keyof PortBudget, "port">, string][] = [
@@ -58,6 +61,7 @@ export function defineBudget(command: Command): void {
       "η_cd, such as 0.8 or 80%; repeat it to give one per element",
       (text, earlier: number[] = []) => [...earlier, share(text)],
     )
+    .addOption(new Option("--radiation <file>", "the antenna's radiation efficiency over frequency").conflicts("etaCd"))
     .addOption(dbOption())
     .addOption(jsonOption())
     .addHelpText(
@@ -74,7 +78,16 @@ function report(file: string | undefined, flags: Flags): void {
   const antenna = namedAntenna(flags);
   const { network, board } = chosenState(file, flags, antenna);
   if (board) checkAntenna(board, network, antenna);
-  const points = stateBudget(network, { ...frequencyChoice(flags, board?.bands), antenna, etaCd: flags.etaCd });
+  const radiation =
+    flags.radiation === undefined ? undefined : readRadiation(readUserFile(flags.radiation), flags.radiation);
+  const points = stateBudget(network, {
+    ...frequencyChoice(flags, board?.bands),
+    antenna,
+    etaCd: flags.etaCd,
+    radiation,
+  });
+  if (radiation && !antenna)
+    note("The antenna is on, so this total efficiency holds only if the file covers the network's loss too.");
   print(flags, { points }, () => budgetText(points));
 }
 

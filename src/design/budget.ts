@@ -1,10 +1,12 @@
 import { InputError } from "../findings/errors.js";
+import type { Radiation } from "../records/radiation.js";
 import { terminateMatrix } from "../rf/cascade.js";
 import { power } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
 import { entry, type Matrix } from "../rf/matrix.js";
 import { acceptedPower, powerBudget, totalEfficiency } from "../rf/merit.js";
 import { interpolate, isComplete, matrixAt, measuredParameters, type Network, pointsWithin } from "../rf/network.js";
+import { radiationAt } from "../rf/radiation.js";
 import { chosenFrequencies, type FrequencyChoice } from "./frequencies.js";
 
 export interface BudgetOptions extends FrequencyChoice {
@@ -12,6 +14,8 @@ export interface BudgetOptions extends FrequencyChoice {
   readonly antenna?: Network;
   /** η_cd, above 0 and at most 1: one for all elements, or one for each. */
   readonly etaCd?: readonly number[];
+  /** The antenna's radiation efficiency, in place of η_cd. With the antenna on, it must cover the network's loss too. */
+  readonly radiation?: Radiation;
 }
 
 /** Shares, from 0 to 1, of the power available at one radio port. */
@@ -24,7 +28,7 @@ export interface PortBudget {
   /** In the network. Null, as is `delivered`, where network and antenna were measured as one. */
   readonly lost: number | null;
   readonly delivered: number | null;
-  /** accepted·η_cd; null where η_cd is not given. */
+  /** accepted·η_cd, or delivered times the radiation efficiency; null where neither is given. */
   readonly totalEfficiency: number | null;
 }
 
@@ -38,7 +42,7 @@ export interface BudgetPoint {
  * radio port. Throws `InputError` if an S-parameter is missing, or if the antenna or η_cd does not suit the network.
  */
 export function stateBudget(network: Network, options: BudgetOptions = {}): BudgetPoint[] {
-  const { antenna, etaCd } = options;
+  const { antenna, etaCd, radiation } = options;
   const radioPorts = network.z0.length - (antenna?.z0.length ?? 0);
   refuseUnfit(network, radioPorts, options);
   const frequencies = chosenFrequencies(sharedFrequencies(network, antenna), options);
@@ -50,6 +54,7 @@ export function stateBudget(network: Network, options: BudgetOptions = {}): Budg
     const inside = load && powerBudget(s, matrixAt(load, point));
     const ports = Array.from({ length: radioPorts }, (_, n): PortBudget => {
       const [reflected, accepted] = [power(entry(seen, n, n)), acceptedPower(seen, n)];
+      const radiated = radiation ? (inside?.[n].delivered ?? accepted) * radiationAt(radiation, hz) : null;
       return {
         port: n + 1,
         reflected,
@@ -57,7 +62,7 @@ export function stateBudget(network: Network, options: BudgetOptions = {}): Budg
         accepted,
         lost: inside?.[n].lost ?? null,
         delivered: inside?.[n].delivered ?? null,
-        totalEfficiency: etaCd ? totalEfficiency(seen, n, etaCd[n] ?? etaCd[0]) : null,
+        totalEfficiency: etaCd ? totalEfficiency(seen, n, etaCd[n] ?? etaCd[0]) : radiated,
       };
     });
     return { hz, ports };

@@ -68,3 +68,10 @@ test("an impossible η_cd or antenna is refused", () => {
   expect(() => stateBudget(network, { etaCd: [0.5, 0.5, 0.5] })).toThrow(/3 values/);
   expect(() => stateBudget(network, { antenna: network })).toThrow(/none for the radio/);
 });
+
+test("the radiation efficiency applies to what reaches the antenna, and not to what the network loses", () => {
+  const antenna = antennaOf([symmetricMatrix(1, [0.2, 0])]);
+  const radiation = { file: "eta.csv", frequencies: Float64Array.of(0.9e9, 1.1e9), shares: [0.4, 0.6] };
+  const [{ ports }] = stateBudget(series({ kind: "resistor", ohms: 25 }), { antenna, radiation });
+  expect(ports[0].totalEfficiency).toBeCloseTo((6 / 9) * 0.5, 9);
+});
