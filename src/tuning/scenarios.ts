@@ -1,7 +1,11 @@
+import { suggest } from "../base/suggest.js";
 import { InputError } from "../findings/errors.js";
 import type { Finding } from "../findings/finding.js";
+import { readRadiation } from "../formats/csv/radiation.js";
 import { readNetwork } from "../formats/read.js";
 import type { Scenario } from "./table.js";
+
+type ReadFile = (path: string) => Uint8Array | Promise<Uint8Array>;
 
 /**
  * Reads the antennas that `texts` give as `NAME=FILE`, and returns a scenario for each. A bare `FILE` takes its name from
@@ -10,18 +14,46 @@ import type { Scenario } from "./table.js";
  */
 export async function readScenarios(
   texts: readonly string[],
-  readFile: (path: string) => Uint8Array | Promise<Uint8Array>,
+  readFile: ReadFile,
   warn: (found: Finding) => void,
 ): Promise<Scenario[]> {
   const scenarios: Scenario[] = [];
   for (const text of texts) {
-    const equals = text.indexOf("=");
-    const file = text.slice(equals + 1).trim();
-    const name = equals < 0 ? file.replace(/^.*[\\/]|\.[^.\\/]*$/g, "") : text.slice(0, equals).trim();
-    if (name === "" || file === "") {
-      throw new InputError(`The antenna "${text}" needs a scenario's name and a file, such as hand=hand.s1p.`);
-    }
+    const { name, file } = namedFile(text, "hand=hand.s1p");
     scenarios.push({ name, file, antenna: readNetwork(await readFile(file), file, { warn }) });
   }
   return scenarios;
+}
+
+/** Gives scenarios the radiation efficiencies that `texts` name as `NAME=FILE`. A lone scenario needs no name. */
+export async function withRadiation(
+  scenarios: readonly Scenario[],
+  texts: readonly string[],
+  readFile: ReadFile,
+): Promise<Scenario[]> {
+  const names = scenarios.map(({ name }) => name);
+  const given = new Map<string, Scenario["radiation"]>();
+  for (const text of texts) {
+    const isBare = names.length === 1 && !text.includes("=");
+    const { name, file } = isBare ? { name: names[0], file: text.trim() } : namedFile(text, "hand=hand.csv");
+    if (!names.includes(name)) throw new InputError(`${file} ${lacksAntenna(name, names)}`);
+    if (given.has(name)) throw new InputError(`The scenario "${name}" is given two radiation efficiencies.`);
+    given.set(name, readRadiation(await readFile(file), file));
+  }
+  return scenarios.map((each) => (given.has(each.name) ? { ...each, radiation: given.get(each.name) } : each));
+}
+
+/** The rest of a sentence about a radiation efficiency whose scenario is not among `names`. */
+export function lacksAntenna(name: string, names: readonly string[]): string {
+  return `is for the scenario "${name}", which has no antenna file. ${names.length > 0 ? suggest(name, names) : "A total efficiency needs one."}`;
+}
+
+function namedFile(text: string, example: string): { name: string; file: string } {
+  const equals = text.indexOf("=");
+  const file = text.slice(equals + 1).trim();
+  const name = equals < 0 ? file.replace(/^.*[\\/]|\.[^.\\/]*$/g, "") : text.slice(0, equals).trim();
+  if (name === "" || file === "") {
+    throw new InputError(`The antenna "${text}" needs a scenario's name and a file, such as ${example}.`);
+  }
+  return { name, file };
 }
