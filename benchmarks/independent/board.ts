@@ -26,6 +26,13 @@ export interface Build {
   readonly ageing?: number;
   /** Scales single coils by name. */
   readonly coils?: Readonly<Record<string, number>>;
+  /** Scales the capacitance of single varactors by name. */
+  readonly varactors?: Readonly<Record<string, number>>;
+  /**
+   * One board of the lot whose layout and reels `seed` fixes. At a `spread` of 1 its varactors differ by up to 5 % and
+   * their knees by 3 %, its coils by 3 %, its losses by 10 %, and its pads and vias by 5 %.
+   */
+  readonly ofLot?: { readonly board: number; readonly spread: number };
   /** Changes the bias on its way to the board. */
   readonly wiring?: (bias: Volts) => Volts;
 }
@@ -39,20 +46,25 @@ export function independentBoard({
   layout = 1,
   ageing = 0,
   coils = {},
+  varactors = {},
+  ofLot = { board: 0, spread: 0 },
   wiring = (bias) => bias,
 }: Build = {}): TwoPort {
   const random = generator(seed);
   const draw = (from: number, to: number) => from + (to - from) * random();
+  const ofBoard = generator(7919 * seed + 104729 * ofLot.board);
+  const within = (tolerance: number) => 1 + ofLot.spread * tolerance * (2 * ofBoard() - 1);
   const coil = (name: string, nanohenries: number) => {
-    const henries = 1e-9 * nanohenries * draw(0.95, 1.05) * (1 + ageing * draw(-0.01, 0.01)) * (coils[name] ?? 1);
-    const [q, farads] = [draw(38, 60) / (1 + 0.15 * ageing), draw(30e-15, 90e-15)];
+    const scale = (coils[name] ?? 1) * within(0.03);
+    const henries = 1e-9 * nanohenries * draw(0.95, 1.05) * (1 + ageing * draw(-0.01, 0.01)) * scale;
+    const [q, farads] = [(draw(38, 60) * within(0.1)) / (1 + 0.15 * ageing), draw(30e-15, 90e-15)];
     return (w: number) =>
       inv(add(inv([(Math.sqrt(w * 2e9 * Math.PI) * henries) / q + 0.03, w * henries]), [0, w * farads]));
   };
-  const varactor = ({ cjo, vj, m, cp, ohms }: typeof SMV1233) => {
-    const area = draw(0.92, 1.08) * (1 + ageing * draw(0.03, 0.09));
-    const [knee, ripple, phase] = [draw(0.85, 1.15), draw(0.01, 0.04), draw(0, 6)];
-    const [loss, lead] = [ohms * draw(0.8, 1.3) * (1 + 0.3 * ageing), draw(1.3e-9, 1.7e-9)];
+  const varactor = ({ cjo, vj, m, cp, ohms }: typeof SMV1233, at: number) => {
+    const area = draw(0.92, 1.08) * (1 + ageing * draw(0.03, 0.09)) * (varactors[`C${at + 1}`] ?? 1) * within(0.05);
+    const [knee, ripple, phase] = [draw(0.85, 1.15) * within(0.03), draw(0.01, 0.04), draw(0, 6)];
+    const [loss, lead] = [ohms * draw(0.8, 1.3) * within(0.1) * (1 + 0.3 * ageing), draw(1.3e-9, 1.7e-9)];
     return (w: number, reverse: number, warmth: number): Complex => {
       const volts = Math.max(reverse, -0.4);
       const law = cjo / (1 + (volts * knee) / vj) ** m + cp;
@@ -61,7 +73,7 @@ export function independentBoard({
     };
   };
   const reactive = (from: number, to: number) => {
-    const value = layout * draw(from, to);
+    const value = layout * draw(from, to) * within(0.05);
     return (w: number): Complex => [0, w * value];
   };
   const track = (ohms: number, from: number, to: number) => {

@@ -1,4 +1,5 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { factorise, inverseOf } from "./cholesky.js";
 import { crossValidate, type Fold } from "./cross-validation.js";
 import { dot } from "./dot.js";
 import { levenbergMarquardt, type Schedule, solveDamped } from "./levenberg-marquardt.js";
@@ -94,7 +95,13 @@ export function normalEquations({ x, errors, slopes, variance, prior }: Estimate
 }
 
 export function covarianceOf(estimate: Estimate): Matrix {
-  return solvePositive(normalEquations(estimate).hessian, Matrix.eye(estimate.x.length));
+  return inversePositive(normalEquations(estimate).hessian);
+}
+
+/** The inverse of a positive definite matrix. It is exactly symmetric, as a Cholesky factorisation demands. */
+export function inversePositive(matrix: Matrix): Matrix {
+  const rows = inverseOf(factorise(matrix.rows, (row, column) => matrix.get(row, column)));
+  return new Matrix(rows.map((row, i) => Array.from(row, (value, j) => (value + rows[j][i]) / 2)));
 }
 
 function solvePositive(matrix: Matrix, right: Matrix): Matrix {

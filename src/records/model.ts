@@ -112,6 +112,11 @@ export const model = shape({
   ranges: list(shape(voltageRange)).optional(),
   /** [state][tunable]: the states that it was fitted to. Its error bars and the region where it holds follow from them. */
   states: list(numbers, 1).optional(),
+  /**
+   * What a recalibration has learned, in the form in which later boards of the lot start from it: the value of each of
+   * `report.values` with the correction in place, and that correction of the fixed network's S-matrix at each frequency.
+   */
+  circuit: shape({ values: numbers, correction: floats }).optional(),
   /** What all of its states were measured under. A model never blends conditions. */
   conditions: conditions.optional(),
   units: units.optional(),

@@ -2,7 +2,7 @@ import type { Bias } from "../base/bias.js";
 import { seededRandom } from "../base/random.js";
 import type { Board } from "../board/board.js";
 import { formatBias } from "../board/board.js";
-import { tunablesOf } from "../board/tunables.js";
+import { acrossTunables, fractionOf, tunablesOf } from "../board/tunables.js";
 import { type CorrectedValues, correctedModel } from "../model/circuit/corrected.js";
 import { fitNetlist, type NetlistFit, netlistErrors, POINTS } from "../model/circuit/netlist-fit.js";
 import { fitData, thinned, withoutStates } from "../model/fit-data.js";
@@ -10,6 +10,7 @@ import type { FittedModel, Sample } from "../model/fitted.js";
 import { outlierFindings, withoutOutliers } from "../model/outliers.js";
 import { independentParameters, plannedCount, planStates, stateCount } from "../model/plan.js";
 import { fitModel, leastCount } from "../model/public.js";
+import { meanOf } from "../numerics/mean.js";
 import { canFitNetlist } from "./connection/check.js";
 
 /** The states after which the connection is checked. They are the same in every recalibration that has so many. */
@@ -36,20 +37,43 @@ export function stateCounts(board: Board, parameters: readonly string[]): { leas
 
 /** The planned states in two groups, each of which spans the whole range. They depend on the board and `count` alone. */
 export function plannedGroups(board: Board, count: number): [first: Bias[], rest: Bias[]] {
-  const first = planStates(board, Math.min(count, FIRST_STATES));
+  const first = firstStates(board, count);
+  return [first, laterStates(board, count, first)];
+}
+
+/**
+ * The first group. It starts with the state that moves every control and part most, so that one check of the settling
+ * time covers them all. Each further state fills the widest gaps along the parts' curves, so any first few serve a lot.
+ */
+export function firstStates(board: Board, count: number): Bias[] {
+  const tunables = tunablesOf(board);
+  const left = planStates(board, Math.min(count, FIRST_STATES)).map((bias) => {
+    const across = acrossTunables(board, bias);
+    const move = Math.min(...[...Object.values(bias), ...across].map(Math.abs));
+    return { bias, move, place: across.map((value, v) => fractionOf(tunables[v], value)) };
+  });
+  const all = [...left];
+  const gapsWith = (taken: typeof all): number =>
+    meanOf(all.flatMap(({ place }) => place.map((at, v) => Math.min(...taken.map((to) => (at - to.place[v]) ** 2)))));
+  const ordered: typeof all = [];
+  while (left.length > 0) {
+    const merits = left.map((state) => (ordered.length === 0 ? state.move : -gapsWith([...ordered, state])));
+    ordered.push(...left.splice(merits.indexOf(Math.max(...merits)), 1));
+  }
+  return ordered.map(({ bias }) => bias);
+}
+
+/** The second group, which makes the `first` up to `count`. */
+export function laterStates(board: Board, count: number, first: readonly Bias[]): Bias[] {
   const isNew = (bias: Bias): boolean => !first.some((other) => formatBias(other) === formatBias(bias));
   const wanted = count - first.length;
-  if (wanted === 0) return [first, []];
+  if (wanted === 0) return [];
   // With one control, any plan starts with the same two ends.
   const rest = planStates(board, wanted, seededRandom(2)).filter(isNew);
-  return [
-    first,
-    rest.length === wanted
-      ? rest
-      : planStates(board, wanted + 2, seededRandom(2))
-          .filter(isNew)
-          .slice(0, wanted),
-  ];
+  if (rest.length === wanted) return rest;
+  return planStates(board, wanted + 2, seededRandom(2))
+    .filter(isNew)
+    .slice(0, wanted);
 }
 
 export interface Learned {
@@ -65,7 +89,8 @@ export interface Learned {
  */
 export function learn(board: Board, samples: readonly Sample[], noise: number, earlier?: NetlistFit): Learned {
   if (!earlier) return { model: fitModel(board, samples) };
-  const all = fitData(board, samples, samples.length, {});
+  const measured = fitData(board, samples, samples.length, {});
+  const all = { ...measured, ranges: earlier.posed.ranges ?? measured.ranges };
   const without = (states: readonly number[]): Required<Learned> & { errors: Float64Array } => {
     // From one port, the first states leave more of the netlist's values open.
     const steps = all.z0.length < board.ports.length ? 4 : 1;

@@ -12,6 +12,17 @@ export interface MissingStates {
   readonly plan: number;
 }
 
+/** How a board differs from the earlier `boards` of its lot. */
+export interface Unlikeness {
+  readonly boards: number;
+  /** The part or fitted value that stands out most. Null if no value explains the difference. */
+  readonly what: string | null;
+  /** For a part, its size over the lot's. */
+  readonly ratio: number | null;
+  /** What the lot's circuit leaves of the traces, however its values are fitted. */
+  readonly differenceDb: number;
+}
+
 const fitRange = (at: Place): string => at.either("--from and --to", 'the fields "From" and "To"');
 
 /** What fitting a model, predicting with one, and designing a decoupling network can find. */
@@ -54,6 +65,18 @@ export const MODELS = {
     ({ errorDb }: { errorDb: number }) =>
       `The circuit describes the data poorly (${errorDb.toFixed(0)} dB), so its values may be far off.`,
     (_, at) => `Check the board file and the calibration, or fit a narrower range with ${fitRange(at)}.`,
+  ),
+  "unlike-lot": notes(
+    "board",
+    ({ boards, what, ratio, differenceDb }: Unlikeness) =>
+      `This board is unlike the ${boards} before it: ` +
+      (what === null
+        ? `its traces differ from theirs by ${errorInWords(differenceDb)}, beyond what other part values explain.`
+        : ratio === null
+          ? `the value that stands out most is "${what}".`
+          : `${what} measures about ${Math.round(100 * Math.abs(ratio - 1))} % ${ratio > 1 ? "more" : "less"} than theirs.`) +
+      " It was measured at more states, and later boards do not learn from it.",
+    "Check its parts, and whether the bench has changed.",
   ),
   "no-design": notes(
     "operator",

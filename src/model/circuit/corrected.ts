@@ -1,5 +1,6 @@
 import { dot } from "../../numerics/dot.js";
 import { meanOf } from "../../numerics/mean.js";
+import { addRow, joined } from "../../numerics/rows.js";
 import { powerDb } from "../../rf/complex.js";
 import { parameterName } from "../../rf/network.js";
 import { denoise } from "../embedding/denoise.js";
@@ -7,9 +8,11 @@ import { type FitData, withoutStates } from "../fit-data.js";
 import type { FittedModel } from "../fitted.js";
 import { nominalModel, reduceNetwork } from "../nominal.js";
 import { reportOn } from "../outliers.js";
+import { correctionOf } from "./free-terms.js";
 import { fitNetlist, type NetlistFit, networkErrors } from "./netlist-fit.js";
 import { type PosedCircuit, restricted, solvePoints } from "./problem.js";
 import { curvesOf, less } from "./response.js";
+import { valueAt } from "./unknowns.js";
 import { fittedValues } from "./values.js";
 
 // A model from few states. The netlist is fitted first. Then the fixed network is corrected at each frequency for what
@@ -35,13 +38,24 @@ export function correctedModel(
   // With the correction free, the netlist's shortcomings no longer bend the elements' curves.
   const { x } = fitNetlist(smooth, { posed, start: estimate.x, steps, stiffness }).estimate;
   const built = posed.build(x);
-  const networks = solvePoints(built, smooth, stiffness).map(({ network }) => network);
+  const solved = solvePoints(built, smooth, stiffness);
+  const networks = solved.map(({ network }) => network);
   const errors = networkErrors(built, networks, all);
+  const correctionAt = (hz: number, terms: Float64Array): Float64Array => {
+    const found = correctionOf(terms, z0.length, board.ports.length, built.curves.length);
+    const known = built.correction?.get(hz);
+    if (known) addRow(found, known, 1);
+    return found;
+  };
   const model: FittedModel = {
     ...{ kind: "circuit", board, frequencies, z0, parameters },
     curves: curvesOf(built, data),
     coefficients: reduceNetwork((point) => networks[point], z0.length, built.curves.length, frequencies.length),
     states: data.across,
+    circuit: {
+      values: posed.unknowns.map((unknown, at) => valueAt(unknown, x[at])),
+      correction: joined(solved.map(({ terms }, point) => correctionAt(frequencies[point], terms))),
+    },
     report: { ...reportOn(all, errors, leftOut), values: fittedValues(posed.unknowns, estimate) },
   };
   return { model, errors, values: { posed, x } };
@@ -55,7 +69,8 @@ export function correctedModel(
 export function bareBoard(data: FitData, { posed, x }: CorrectedValues): FittedModel {
   const { board, frequencies } = data;
   const free = posed.unknowns.filter(({ ages, unit }) => !ages || unit === "s").map((unknown) => [unknown]);
-  const local = fitNetlist(data, { posed: restricted(posed, x, free), steps: 8, points: 3 });
+  const bare = { ...posed, build: (at: readonly number[]) => ({ ...posed.build(at), correction: undefined }) };
+  const local = fitNetlist(data, { posed: restricted(bare, x, free), steps: 8, points: 3 });
   const built = local.posed.build(local.estimate.x);
   const { z0, coefficients } = nominalModel(built.circuit, frequencies);
   const parameters = z0.flatMap((_, row) => z0.map((_, column) => parameterName(row, column)));

@@ -1,4 +1,4 @@
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { CholeskyDecomposition } from "ml-matrix";
 import { seededRandom } from "../../base/random.js";
 import { type Board, hasNetlist } from "../../board/board.js";
 import { acrossTunables } from "../../board/tunables.js";
@@ -101,17 +101,13 @@ function uncertaintyBetween({ posed, part, estimate }: NetlistFit): number {
   const valuesAt = (x: readonly number[]): number[] => response(posed.build(x), probe).flatMap((values) => [...values]);
   const fitted = valuesAt(estimate.x);
   // The columns of this factor are independent errors of one standard deviation each.
-  const factor = new CholeskyDecomposition(symmetric(covarianceOf(estimate))).lowerTriangularMatrix;
+  const factor = new CholeskyDecomposition(covarianceOf(estimate)).lowerTriangularMatrix;
   let squares = 0;
   for (const column of factor.transpose().to2DArray()) {
     const moved = valuesAt(estimate.x.map((value, at) => value + SMALL_SHARE * column[at]));
     for (const [at, value] of moved.entries()) squares += ((value - fitted[at]) / SMALL_SHARE) ** 2;
   }
   return (2 * squares) / fitted.length;
-}
-
-function symmetric(matrix: Matrix): Matrix {
-  return Matrix.add(matrix, matrix.transpose()).div(2);
 }
 
 /** How much larger the mean squared error is on held-out states, or on held-out frequencies if no state can be spared. */

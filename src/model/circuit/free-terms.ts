@@ -67,6 +67,8 @@ export interface SolvedPoint {
   /** The fixed network with its correction, and with the antenna on it. */
   readonly network: Matrix;
   readonly antenna: Matrix | undefined;
+  /** The free entries of the correction. */
+  readonly terms: Float64Array;
   /** The errors that the free terms cannot take away, followed by the cost of what they take. */
   readonly errors: Float64Array;
   /** The same errors for slightly different elements and, if it is given, a slightly different fixed network. */
@@ -113,11 +115,26 @@ export function solveFreeTerms(fixed: Matrix, outer: number, point: Point, stiff
     return {
       network: networkOf(fixed, antenna, terms),
       antenna,
+      terms,
       errors: remainder(errors),
       errorsFor: (reflections, changed) =>
         remainder(errorsOf(changed ? networkOf(changed, load, present) : network, reflections)),
     };
   }
+}
+
+/**
+ * The correction with these `terms`, for a fixed network with `outer` ports and then one for each of the `elements`.
+ * It leaves alone the ports after the first `ports`, where an antenna was on.
+ */
+export function correctionOf(terms: Float64Array, ports: number, outer: number, elements: number): Float64Array {
+  const loaded = symmetricOf(terms, 0, ports + elements);
+  const places = range(0, outer + elements).map((port) =>
+    port < ports ? port : port < outer ? -1 : port - outer + ports,
+  );
+  return matrixOf(places.length, places.length, (a, b) =>
+    places[a] < 0 || places[b] < 0 ? [0, 0] : entry(loaded, places[a], places[b]),
+  ).data;
 }
 
 /** The derivative of the values by the free terms, each term's ridge, and the matrix that solves for the terms. */

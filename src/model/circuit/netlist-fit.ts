@@ -4,9 +4,9 @@ import type { Matrix } from "../../rf/matrix.js";
 import { type FitData, spread, subset, withoutStates } from "../fit-data.js";
 import { stateErrors } from "../outliers.js";
 import { scattered } from "../state-space.js";
+import type { BuiltCircuit } from "./parasitics.js";
 import { circuitProblem, type PosedCircuit, poseCircuit, solvePoints } from "./problem.js";
 import { elementReflections, responseAt } from "./response.js";
-import type { BuiltCircuit } from "./unknowns.js";
 
 // The one fit of a netlist. It serves `fit --kind circuit`, the connection check and a recalibration's model.
 

@@ -1,3 +1,5 @@
+import type { Matrix as RealMatrix } from "ml-matrix";
+import type { Span } from "../../board/tunables.js";
 import { dot } from "../../numerics/dot.js";
 import type { Problem } from "../../numerics/least-squares.js";
 import { joined } from "../../numerics/rows.js";
@@ -7,29 +9,28 @@ import { type FitData, spread, subset } from "../fit-data.js";
 import { scattered } from "../state-space.js";
 import { searchDelays } from "./delays.js";
 import { type SolvedPoint, solveFreeTerms } from "./free-terms.js";
+import { type BuiltCircuit, withParasitics } from "./parasitics.js";
 import { elementReflections, fixedMatrices, less, response, responseAt } from "./response.js";
-import { type BuiltCircuit, buildCircuit, priorOf, type Unknown, valueAt } from "./unknowns.js";
+import { priorOf, type Unknown, valueAt } from "./unknowns.js";
 
 /** The longest feed line that is looked for with the antenna on, where each trial needs the antenna solved. */
 const LONGEST_FEED_SECONDS = 2e-9;
+const NO_TERMS = new Float64Array(0);
 
 /** A board's netlist with its parasitics, as a function of the values to fit. */
 export interface PosedCircuit {
   readonly unknowns: readonly Unknown[];
   build(x: readonly number[]): BuiltCircuit;
+  /** The inverse covariance of the unknowns, where more is known of them than the netlist says. */
+  readonly prior?: RealMatrix;
+  /** The values of the tunables for which the curves are then known, even where no state was measured. */
+  readonly ranges?: readonly Span[];
 }
 
 /** Finds the feed lines roughly, unless their `delays` are known, and lists the unknowns. */
 export function poseCircuit(data: FitData, delays: readonly number[] = roughDelays(data)): PosedCircuit {
-  const unknowns: Unknown[] = [];
-  buildCircuit(data, delays, (unknown) => unknowns.push(unknown));
-  return {
-    unknowns,
-    build(x) {
-      let at = 0;
-      return buildCircuit(data, delays, (unknown) => valueAt(unknown, x[at++]));
-    },
-  };
+  const { unknowns, make } = withParasitics(data, delays);
+  return { unknowns, build: (x) => make(unknowns.map((unknown, at) => valueAt(unknown, x[at]))) };
 }
 
 /** The circuit at `x`, with only the values in `groups` left free. The values of one group move together. */
@@ -47,11 +48,8 @@ export function restricted(
 
 function roughDelays(data: FitData): number[] {
   const { board, z0, frequencies, across } = data;
-  const bare = buildCircuit(
-    data,
-    z0.map(() => 0),
-    ({ expected }) => expected,
-  );
+  const { unknowns, make } = withParasitics(data, Array(z0.length).fill(0));
+  const bare = make(unknowns.map(({ expected }) => expected));
   if (z0.length === board.ports.length) {
     const probe = subset(data, spread(frequencies.length, 201), scattered(across, 16));
     return searchDelays(probe, response(bare, probe));
@@ -80,10 +78,10 @@ function roughDelays(data: FitData): number[] {
  * The least-squares problem of fitting a circuit to `data`. With a finite `stiffness`, the fixed network may also be
  * corrected at each frequency, as `solveFreeTerms` describes. That, and an antenna that was on, need complete 50 Ω data.
  */
-export function circuitProblem({ unknowns, build }: PosedCircuit, data: FitData, stiffness = Infinity): Problem {
+export function circuitProblem({ unknowns, build, prior }: PosedCircuit, data: FitData, stiffness = Infinity): Problem {
   const { frequencies, values } = data;
   return {
-    prior: priorOf(unknowns),
+    prior: prior ?? priorOf(unknowns),
     varianceOf: (errors) => effectiveVariance(errors, errors.length / frequencies.length, unknowns.length),
     at(x) {
       const built = build(x);
@@ -127,7 +125,7 @@ function solvePoint(
     return solveFreeTerms(fixed, outer, { ports, reflections, values }, stiffness);
   const errorsFor: SolvedPoint["errorsFor"] = (loads, network = fixed) =>
     less(responseAt(network, loads, data), values);
-  return { network: fixed, antenna: undefined, errors: errorsFor(reflections), errorsFor };
+  return { network: fixed, antenna: undefined, terms: NO_TERMS, errors: errorsFor(reflections), errorsFor };
 }
 
 function turned(values: Float64Array, radians: number): Float64Array {

@@ -1,4 +1,5 @@
 import { tunablesOf } from "../../board/tunables.js";
+import { addRow } from "../../numerics/rows.js";
 import type { Matrix } from "../../rf/matrix.js";
 import { parameterIndex, Z0 } from "../../rf/network.js";
 import type { FitData } from "../fit-data.js";
@@ -6,12 +7,16 @@ import { type FittedCurve, tabulated, tabulatedBank } from "../fitted.js";
 import { loadReflections } from "../loads.js";
 import { nominalModel } from "../nominal.js";
 import { angularFrequency, fixedNetwork } from "../solver.js";
-import type { BuiltCircuit } from "./unknowns.js";
+import type { BuiltCircuit } from "./parasitics.js";
 
 /** The S-matrix at each frequency of everything but the tunable elements, which each become a port. */
-export function fixedMatrices({ circuit }: BuiltCircuit, frequencies: Float64Array): Matrix[] {
+export function fixedMatrices({ circuit, correction }: BuiltCircuit, frequencies: Float64Array): Matrix[] {
   const fixed = fixedNetwork(circuit);
-  return Array.from(frequencies, (hz) => fixed(hz));
+  return Array.from(frequencies, (hz) => {
+    const [matrix, missing] = [fixed(hz), correction?.get(hz)];
+    if (missing) addRow(matrix.data, missing, 1);
+    return matrix;
+  });
 }
 
 /** Per frequency, the reflections of the tunable elements as [state][element][re, im]. */

@@ -1,4 +1,4 @@
-import { inverse, Matrix } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import { type Finding, finding } from "../../findings/finding.js";
 import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { restricted, solvePoints } from "../../model/circuit/problem.js";
@@ -7,6 +7,7 @@ import { type FitData, spread, subset, valuesBy } from "../../model/fit-data.js"
 import { type FittedModel, modelOf } from "../../model/fitted.js";
 import { stateErrors } from "../../model/outliers.js";
 import { extrapolation, WARNED_MARGIN } from "../../model/predict.js";
+import { inversePositive } from "../../numerics/least-squares.js";
 import { meanOf } from "../../numerics/mean.js";
 import { powerDb } from "../../rf/complex.js";
 import { coveredPoints } from "../band-grid.js";
@@ -30,7 +31,7 @@ const DIFFERENCES: readonly (readonly (keyof typeof AGEING)[])[] = [
   ["together", "part", "point", "fixed", "stray"],
 ];
 /** −47 dB. What the residues of two good calibrations leave between two measurements of one board. */
-const TWO_RESIDUES = 2e-5;
+export const TWO_RESIDUES = 2e-5;
 /** With no netlist: ageing changes the traces by less than this share of what the bias does, in power. */
 const MOST_OF_TUNING = 0.2;
 
@@ -99,9 +100,7 @@ function priorOfChange(unknowns: readonly Unknown[], larger: readonly (keyof typ
       return Math.hypot(...shared) ** 2 / (a.spread * b.spread);
     }),
   );
-  const prior = inverse(new Matrix(covariance));
-  // Rounding leaves the inverse a little asymmetric, which a Cholesky factorisation refuses.
-  return Matrix.add(prior, prior.transpose()).div(2);
+  return inversePositive(new Matrix(covariance));
 }
 
 /** The frequencies and states that the earlier model can predict. */
@@ -113,7 +112,7 @@ function sharedPart(data: FitData, earlier: FittedModel): FitData | undefined {
   if (!alike) return undefined;
   const covered = coveredPoints(data.frequencies, earlier.frequencies);
   const states = [...data.across.keys()].filter((state) => !extrapolation(earlier, data.across[state], WARNED_MARGIN));
-  if (covered.length === 0 || states.length < 4) return undefined;
+  if (covered.length === 0 || states.length < 3) return undefined;
   const points = spread(covered.length, FULL_FIT.points).map((at) => covered[at]);
   return subset(data, points, states);
 }

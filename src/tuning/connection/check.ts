@@ -1,6 +1,7 @@
 import { type Board, hasNetlist } from "../../board/board.js";
 import { withAcceptance } from "../../findings/acceptance.js";
 import { type Finding, finding } from "../../findings/finding.js";
+import type { Lot } from "../../model/circuit/lot.js";
 import { type NetlistFit, netlistErrors, POINTS } from "../../model/circuit/netlist-fit.js";
 import { fitData, thinned } from "../../model/fit-data.js";
 import { type FittedModel, hasAntennaOn, type Sample } from "../../model/fitted.js";
@@ -9,6 +10,7 @@ import { compareWithEarlier } from "./ageing.js";
 import { checkAntennaBehind, checkAntennaPort } from "./antenna-port.js";
 import { checkNetlist } from "./netlist.js";
 import { checkResponse, tuningOf } from "./response.js";
+import { compareWithLot } from "./unlike-lot.js";
 
 /** What is known of the board from before. */
 export interface Known {
@@ -21,6 +23,8 @@ export interface Known {
   };
   /** A model of the board without its antenna. */
   readonly twoPort?: FittedModel;
+  /** The earlier boards of its lot. The board is then held against those, in place of its netlist. */
+  readonly lot?: Lot;
 }
 
 export interface ConnectionCheck {
@@ -31,6 +35,8 @@ export interface ConnectionCheck {
   readonly suspect?: Sample;
   /** What was seen, and is no reason to stop. */
   readonly remark?: Finding;
+  /** Set if the board is unlike its lot. That may be any fault or none, and takes a check without the lot to tell. */
+  readonly unlike?: Finding;
 }
 
 /** True if the netlist can be fitted to sweeps of so many ports: all of the board's, or the radio's with one element each. */
@@ -39,20 +45,23 @@ export function canFitNetlist(board: Board, ports: number): boolean {
 }
 
 /**
- * Decides whether the right board is connected in the right way, from about eight states. A model that fits well does
+ * Decides whether the right board is connected in the right way, from about eight states, or fewer in a lot. A model that fits well does
  * not show that: a board that is turned round fits as well. `noise` is the variance of one value.
  */
 export function checkConnection(
   board: Board,
   samples: readonly Sample[],
   noise: number,
-  { earlier, twoPort }: Known = {},
+  { earlier, twoPort, lot }: Known = {},
 ): ConnectionCheck {
   const unresponsive = checkResponse(board, samples, noise);
   if (unresponsive || !isComplete(samples[0].network)) return { finding: unresponsive };
   const data = fitData(board, samples, samples.length, {});
   const usable = canFitNetlist(board, data.z0.length) && data.z0.every((ohms) => ohms === Z0);
-  const { fit: netlist, finding: fault } = usable ? checkNetlist(data, noise) : {};
+  const ofLot = usable && lot ? compareWithLot(data, lot, noise) : undefined;
+  if (ofLot?.unlike) return { unlike: ofLot.unlike };
+  const { fit: netlist, finding: fault }: Partial<ReturnType<typeof checkNetlist>> =
+    ofLot ?? (usable ? checkNetlist(data, noise) : {});
   const errors = netlist ? [...netlistErrors(netlist, thinned(data, POINTS))] : [];
   const seen = { netlist, suspect: samples[errors.indexOf(Math.max(...errors))] };
   if (fault && !(earlier?.overruled && fault.blames === "board")) return { ...seen, finding: fault };

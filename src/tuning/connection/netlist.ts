@@ -149,7 +149,7 @@ function priorFor({ unknowns }: PosedCircuit, wrong?: Part): Matrix {
 
 /** True for a fixed part's main value, and for each capacitance of a tunable one. */
 function isValueOf(part: Part): (unknown: Unknown) => boolean {
-  return ({ name, group, unit }) => name === part.name || (group === part.name && unit === "F");
+  return ({ sizes }) => sizes === part.name;
 }
 
 /** How many of its spreads a wrong part moves an unknown by. */
