@@ -8,10 +8,11 @@ import { SCENARIOS, type ScenarioName, simAntenna } from "./antenna.js";
 import type { TrueBoard } from "./board.js";
 import type { CableErrors } from "./cable-errors.js";
 import type { Dut } from "./device.js";
+import { FIXTURE_STANDARDS, Fixture } from "./fixture.js";
 import { STANDARDS } from "./standards.js";
 
 /** What the operator can put between the analyser's cables; a scenario's name is the board with that antenna on. */
-export const CONNECTIONS = ["board", "reversed", ...SCENARIOS, ...Object.keys(STANDARDS)];
+export const CONNECTIONS = ["board", "reversed", ...SCENARIOS, ...Object.keys({ ...STANDARDS, ...FIXTURE_STANDARDS })];
 
 /** An analyser that splits a long sweep asks for many axes in turn; this holds those of the longest. */
 const KEPT_POINTS = 1.25 * LIMITS.frequencies;
@@ -36,6 +37,7 @@ export class Cables {
     private readonly across: (powerDbm?: number) => number[],
     private readonly errors: CableErrors,
     antenna?: string,
+    private readonly fixture = new Fixture(),
   ) {
     // Two cables cannot reach both sides of a larger board.
     const needsAntenna = board.ports.length > 2 && board.radioPorts < board.ports.length;
@@ -77,14 +79,15 @@ export class Cables {
   private connectedNetwork(frequencies: Float64Array, powerDbm?: number): Network {
     const { connected } = this;
     if (Object.hasOwn(STANDARDS, connected)) return STANDARDS[connected as keyof typeof STANDARDS](frequencies);
+    if (Object.hasOwn(FIXTURE_STANDARDS, connected)) {
+      const standard = this.fixture.around(FIXTURE_STANDARDS[connected as keyof typeof FIXTURE_STANDARDS](frequencies));
+      this.errors.addResidue(standard, frequencies.slice());
+      return standard;
+    }
     const scenario = SCENARIOS.find((name) => name === connected) ?? this.usual;
     const reduced = this.reduce(frequencies, scenario);
-    const network = twoPort(
-      frequencies,
-      reduced.evaluate(this.across(powerDbm)),
-      reduced.ports,
-      connected === "reversed",
-    );
+    const s = reduced.evaluate(this.across(powerDbm));
+    const network = this.fixture.around(twoPort(frequencies, s, reduced.ports, connected === "reversed"));
     this.errors.addResidue(network, reduced.frequencies);
     if (scenario) this.errors.addEcho(network, reduced.ports);
     return network;

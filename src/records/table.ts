@@ -76,7 +76,14 @@ const entry = shape({
 
 export interface TableEntry extends z.infer<typeof entry> {}
 
-const scenario = shape({ name: text, file: text, antenna: network, radiation: radiation.optional() });
+const scenario = shape({
+  name: text,
+  file: text,
+  antenna: network,
+  radiation: radiation.optional(),
+  /** Where it was measured, in words, if its file was exported from a run of ours. */
+  planes: text.optional(),
+});
 export interface Scenario extends z.infer<typeof scenario> {}
 
 const limits = shape({ reflectionDb: number, gainDb: number });

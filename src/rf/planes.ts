@@ -6,11 +6,13 @@ import { definedStandard } from "./correction/standard.js";
 import { transitOf } from "./interpolate-delayed.js";
 import type { Network } from "./network.js";
 
+type Measured = Pick<Provenance, "fixtures" | "setup" | "settings">;
+
 /** Two planes that lie closer together than this, about 1 mm of track, are the same. */
 const SAME_SECONDS = 5e-12;
 
 /** Where a run's first `ports` ports were measured. */
-export function planesOf({ fixtures = [], setup }: Pick<Provenance, "fixtures" | "setup">, ports: number): Plane[] {
+export function planesOf({ fixtures = [], setup }: Measured, ports: number): Plane[] {
   const { portExtension, fixtureSimulator } = setup?.processing ?? {};
   return Array.from({ length: ports }, (_, port): Plane => {
     const { delaySeconds = 0, network, auto } = fixtures[port] ?? {};
@@ -21,6 +23,11 @@ export function planesOf({ fixtures = [], setup }: Pick<Provenance, "fixtures" |
       ...(auto && { auto }),
     };
   });
+}
+
+/** The planes of a table that is for an antenna at the board's end of the track at port 2. */
+export function withAuto(planes: readonly Plane[]): Plane[] {
+  return planes.map((plane, port) => (port === 1 ? { ...plane, auto: true } : plane));
 }
 
 /** Whether the same was removed from two sets of traces, so that they can be compared. Unknown planes differ from none. */
@@ -55,6 +62,22 @@ export function atMeasuredPlane(antenna: Network, planes: readonly Plane[] | und
 /** "port 1 at the analyser's calibration; port 2 behind a fixture of 148 ps, with 12 ps of track left" */
 export function describePlanes(planes: readonly Plane[]): string {
   return planes.map((plane, port) => `port ${port + 1} ${describePlane(plane)}`).join("; ");
+}
+
+/** Where a run's `ports` ports were measured, in words. Undefined for an import that says nothing about that. */
+export function planesInWords(provenance: Measured, ports: number): string | undefined {
+  return provenance.setup || provenance.fixtures?.length ? describePlanes(planesOf(provenance, ports)) : undefined;
+}
+
+/** The same for an export. It is left out for a board that was measured as calibrated, but never for an antenna. */
+export function planesToExport(provenance: Measured): string | undefined {
+  const ports = provenance.settings?.ports ?? provenance.fixtures?.length ?? 2;
+  return ports === 1 || planesOf(provenance, ports).some(isMoved) ? planesInWords(provenance, ports) : undefined;
+}
+
+/** Whether anything was removed beyond the analyser's calibration. */
+export function isMoved({ removedSeconds, fixture, movedByAnalyser }: Plane): boolean {
+  return removedSeconds !== 0 || Boolean(fixture || movedByAnalyser);
 }
 
 function describePlane({ removedSeconds, fixture, movedByAnalyser, track, auto }: Plane): string {

@@ -2,7 +2,7 @@ import { type CalibrationChoice, candidatesIn, whichCalibration } from "../analy
 import type { Bench } from "../bench/bench.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { allAre, coverage, spanOf, worstCorrection } from "../records/correction.js";
-import type { Calibration } from "../records/network.js";
+import type { Calibration, PortFixture } from "../records/network.js";
 import type { CorrectionRecord, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import { power, powerDb } from "../rf/complex.js";
@@ -15,6 +15,8 @@ import type { Network, RawNetwork } from "../rf/network.js";
 export interface Correction {
   /** The uuid of the calibration in use. */
   readonly calibration: string | null;
+  /** What is removed behind that calibration, per port. */
+  readonly fixtures?: readonly PortFixture[];
   readonly record: CorrectionRecord;
   readonly findings: readonly Finding[];
   /** Null where traces are stored as the analyser gives them. */
@@ -22,20 +24,26 @@ export interface Correction {
 }
 
 /** Combines the calibration that applies with the bench's fixtures. Throws an `InputError` where none suits. */
-export function chooseCorrection(store: Store, bench: Bench, setup: SweepSetup, choice: CalibrationChoice): Correction {
+export function chooseCorrection(
+  store: Store,
+  bench: Bench,
+  setup: SweepSetup,
+  choice: CalibrationChoice,
+  onRecord?: readonly PortFixture[],
+): Correction {
   const sweep = { analyser: bench.vna, benchPath: bench.description.path, setup };
   const verdict = whichCalibration(candidatesIn(store, bench.vna.identity, choice), sweep, choice);
   const stored = verdict.calibration;
-  const fixtures = bench.description.fixtures.slice(0, setup.parameters.length === 1 ? 1 : 2);
+  const fixtures = (onRecord ?? bench.description.fixtures).slice(0, setup.parameters.length === 1 ? 1 : 2);
   const record = stored ? hostRecord(stored.calibration, setup) : setup.corrections;
   const findings = [...verdict.findings];
   if (!stored && worstCorrection(record) === "interpolated")
     findings.push(finding("interpolated", { calibration: null }));
-  if (!stored && !hasFixture(fixtures)) return { calibration: null, record, findings, apply: null };
+  if (!stored && !hasFixture(fixtures)) return { calibration: null, fixtures, record, findings, apply: null };
   const terms = errorTerms(stored?.calibration, fixtures, setup.frequencies);
   findings.push(...activeFixtures(fixtures, setup.frequencies));
   if (setup.parameters.length === 2) findings.push(...onePathRemainder(terms));
-  return { calibration: stored?.uuid ?? null, record, findings, apply: (trace) => correct(terms, trace) };
+  return { calibration: stored?.uuid ?? null, fixtures, record, findings, apply: (trace) => correct(terms, trace) };
 }
 
 function hostRecord({ frequencies }: Calibration, setup: SweepSetup): CorrectionRecord {

@@ -1,7 +1,7 @@
 import { InputError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
-import { atMeasuredPlane } from "../rf/planes.js";
+import { atMeasuredPlane, withAuto } from "../rf/planes.js";
 import { predictedPerformance, targetOf } from "./entry.js";
 import { entryName, type LookupTable } from "./table.js";
 
@@ -18,7 +18,7 @@ export function antennaPlaneFindings(model: FittedModel, table: Omit<LookupTable
   const { track, auto, fixture, removedSeconds } = planes[1];
   if (auto && !track) throw new InputError(finding("track-unknown", { board: model.board.name }));
   if (auto || !track || track.delaySeconds - 2 * track.errorSeconds < USUAL_SECONDS) return [];
-  const atPads = planes.with(1, { ...planes[1], auto: true });
+  const atPads = withAuto(planes);
   const [worst] = entries
     .map((entry) => {
       const target = targetOf(table, entry);

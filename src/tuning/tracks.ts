@@ -7,6 +7,7 @@ import { scattered } from "../model/state-space.js";
 import { meanOf } from "../numerics/mean.js";
 import type { Plane, Track } from "../records/planes.js";
 import { Z0 } from "../rf/network.js";
+import { isMoved } from "../rf/planes.js";
 import { canFitNetlist } from "./connection/check.js";
 import { MOST_MISFIT } from "./connection/netlist.js";
 
@@ -21,20 +22,20 @@ const AS_GOOD = 2;
 /** What is enough to find the tracks. */
 const PROBE = { states: 12, points: 101 };
 
-/** The planes, each with its track if the `netlist` fits well enough to tell. `noise` is the variance of one value. */
-export function withTracks(planes: readonly Plane[], netlist: NetlistFit | undefined, noise = 0): readonly Plane[] {
-  const tracks = netlist && netlist.misfit - noise < MOST_MISFIT ? unambiguousTracks(netlist) : undefined;
+/** The planes, each with its track if the `netlist` fits well enough to tell. */
+export function withTracks(planes: readonly Plane[], netlist: NetlistFit | undefined): readonly Plane[] {
+  const tracks = netlist && netlist.misfit < MOST_MISFIT ? unambiguousTracks(netlist) : undefined;
   return tracks ? planes.map((plane, port) => ({ ...plane, track: tracks[port] })) : planes;
 }
 
 /** The same, for data to which no netlist has been fitted yet. */
-export function withFittedTracks(planes: readonly Plane[], data: FitData, noise = 0): readonly Plane[] {
+export function withFittedTracks(planes: readonly Plane[], data: FitData): readonly Plane[] {
   const { board, z0, frequencies, parameters, across } = data;
   const isWhole = parameters.length === z0.length ** 2 && z0.every((ohms) => ohms === Z0);
   const canFit = canFitNetlist(board, z0.length) && (isWhole || z0.length === board.ports.length);
   if (!canFit || frequencies.length < 2) return planes;
   const probe = subset(data, spread(frequencies.length, PROBE.points), scattered(across, PROBE.states));
-  return withTracks(planes, fitNetlistAfresh(probe), noise);
+  return withTracks(planes, fitNetlistAfresh(probe));
 }
 
 /** The finding, if more was removed from a port than there is. */
@@ -43,6 +44,16 @@ export function negativeDelay(planes: readonly Plane[]): Finding | undefined {
     track && isNegative(track) ? { port: port + 1, delaySeconds: track.delaySeconds, removedSeconds } : [],
   );
   return ports.length > 0 ? finding("negative-delay", { ports }) : undefined;
+}
+
+/**
+ * Chooses between a negative delay and a `fault` of the connection. Removing too much also bends the parts' values, so
+ * where something was removed, that is named first.
+ */
+export function faultOrNegativeDelay(planes: readonly Plane[], fault: Finding | undefined): Finding | undefined {
+  return planes.some(isMoved) && fault?.blames === "board"
+    ? (negativeDelay(planes) ?? fault)
+    : (fault ?? negativeDelay(planes));
 }
 
 function isNegative({ delaySeconds, errorSeconds }: Track): boolean {

@@ -43,6 +43,18 @@ export const FIXTURES = {
       `"delay: auto" removes the track that a fit of the netlist finds, but no netlist of board ${board} fits these traces.`,
     'Give port 2 its delay as a number, or its fixture from "tunebench fixture".',
   ),
+  "plane-changed": notes(
+    "operator",
+    ({ count }: { count: number }) =>
+      `The earlier table is for an antenna at another reference plane, so its other entries (${count}) were not kept.`,
+    "Recalibrate those bands and scenarios too.",
+  ),
+  "planes-differ": refuses(
+    "operator",
+    ({ table, before, now }: { table: number; before: string; now: string }) =>
+      `Table ${table} was measured with ${before}, but this bench has ${now}.`,
+    "Give the bench the same fixtures, or recalibrate.",
+  ),
   "negative-delay": ofTraces(
     stops(
       "operator",
