@@ -1,11 +1,12 @@
 import type { FittedModel } from "../model/fitted.js";
-import { whyUncovered } from "./band-grid.js";
-import { targetFrequencies, targetOf } from "./entry.js";
+import { tunedTraces, untunedTraces } from "./antenna-traces.js";
+import { coveredPoints } from "./band-grid.js";
+import { modelsFor, targetFrequencies, targetOf } from "./entry.js";
 import { networkAt } from "./network-at.js";
-import { performanceTrace, untunedTrace, worstOf } from "./performance.js";
+import { worstOf } from "./performance.js";
 import type { LookupTable, Performance, TableEntry } from "./table.js";
 
-/** An entry's figures at each frequency, in and around its band; across scenarios, the worst of them. */
+/** An entry's figures at each frequency; across scenarios or conditions, the worst of them. */
 export interface EntryCurves {
   readonly frequencies: readonly number[];
   readonly tuned: readonly Performance[];
@@ -15,28 +16,32 @@ export interface EntryCurves {
 
 const MOST_POINTS_IN_BAND = 201;
 
-/** Over all of the model's frequencies that the antennas cover. An entry kept from an earlier model has none. */
-export function entryCurves(model: FittedModel, table: LookupTable, entry: TableEntry): EntryCurves {
-  if (entry.keptFrom) return { frequencies: [], tuned: [], untuned: null };
+/**
+ * Over the entry's band, and unless `inBand` is set over all of the models' frequencies that the antennas cover. An
+ * entry kept from an earlier table has none.
+ */
+export function entryCurves(
+  models: readonly FittedModel[],
+  table: LookupTable,
+  entry: TableEntry,
+  { inBand = false } = {},
+): EntryCurves {
+  const served = modelsFor(entry, models);
+  if (entry.keptFrom || served.length === 0) return { frequencies: [], tuned: [], untuned: null };
+  const [model] = served;
   const target = targetOf(table, entry);
-  const { antennas } = target;
-  const covered = model.frequencies.filter((hz) => {
-    const point = { name: "", ranges: [{ startHz: hz, stopHz: hz }] };
-    return antennas.every((antenna) => !whyUncovered(antenna.frequencies, point));
-  });
+  const covered = [...target.antennas, ...served].reduce(
+    (kept, { frequencies }) => Float64Array.from(coveredPoints(kept, frequencies), (point) => kept[point]),
+    inBand ? new Float64Array() : model.frequencies,
+  );
   const frequencies = Float64Array.from(
     new Set([...covered, ...targetFrequencies(model, target, MOST_POINTS_IN_BAND)]),
   ).sort();
-  const network = networkAt(model, frequencies, entry.bias);
   const worst = (traces: Performance[][]): Performance[] =>
     traces[0].map((_, point) => worstOf(traces.map((trace) => trace[point])));
-  const radio = model.z0.slice(0, model.board.radioPorts);
   return {
     frequencies: [...frequencies],
-    tuned:
-      antennas.length > 0
-        ? worst(antennas.map((antenna) => performanceTrace(network, antenna)))
-        : performanceTrace(network),
-    untuned: entry.untuned && worst(antennas.map((antenna) => untunedTrace(antenna, frequencies, radio))),
+    tuned: worst(served.flatMap((each) => tunedTraces(networkAt(each, frequencies, entry.bias), target))),
+    untuned: entry.untuned && worst(untunedTraces(frequencies, model.z0.slice(0, model.board.radioPorts), target)),
   };
 }

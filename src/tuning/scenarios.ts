@@ -20,7 +20,8 @@ export async function readScenarios(
   const scenarios: Scenario[] = [];
   for (const text of texts) {
     const { name, file } = namedFile(text, "hand=hand.s1p");
-    scenarios.push({ name, file, antenna: readNetwork(await readFile(file), file, { warn }) });
+    const bytes = await readFile(file);
+    scenarios.push({ name, file, antenna: readNetwork(bytes, file, { warn }) });
   }
   return scenarios;
 }
@@ -31,21 +32,27 @@ export async function withRadiation(
   texts: readonly string[],
   readFile: ReadFile,
 ): Promise<Scenario[]> {
-  const names = scenarios.map(({ name }) => name);
-  const given = new Map<string, Scenario["radiation"]>();
+  let given = [...scenarios];
   for (const text of texts) {
-    const isBare = names.length === 1 && !text.includes("=");
-    const { name, file } = isBare ? { name: names[0], file: text.trim() } : namedFile(text, "hand=hand.csv");
-    if (!names.includes(name)) throw new InputError(`${file} ${lacksAntenna(name, names)}`);
-    if (given.has(name)) throw new InputError(`The scenario "${name}" is given two radiation efficiencies.`);
-    given.set(name, readRadiation(await readFile(file), file));
+    const isBare = scenarios.length === 1 && !text.includes("=");
+    const { name, file } = isBare ? { name: scenarios[0].name, file: text.trim() } : namedFile(text, "hand=hand.csv");
+    given = giveRadiation(given, name, file, await readFile(file));
   }
-  return scenarios.map((each) => (given.has(each.name) ? { ...each, radiation: given.get(each.name) } : each));
+  return given;
 }
 
-/** The rest of a sentence about a radiation efficiency whose scenario is not among `names`. */
-export function lacksAntenna(name: string, names: readonly string[]): string {
-  return `is for the scenario "${name}", which has no antenna file. ${names.length > 0 ? suggest(name, names) : "A total efficiency needs one."}`;
+export function giveRadiation(
+  scenarios: readonly Scenario[],
+  name: string,
+  file: string,
+  bytes: Uint8Array,
+): Scenario[] {
+  const names = scenarios.map((each) => each.name);
+  if (!names.includes(name)) {
+    const advice = names.length > 0 ? suggest(name, names) : "A total efficiency needs one.";
+    throw new InputError(`${file} is for the scenario "${name}", which has no antenna file. ${advice}`);
+  }
+  return scenarios.map((each) => (each.name === name ? { ...each, radiation: readRadiation(bytes, file) } : each));
 }
 
 function namedFile(text: string, example: string): { name: string; file: string } {

@@ -148,7 +148,7 @@ describe("an entry", () => {
   it("has curves whose worst point in the band is its figure", () => {
     const table = buildTable(model, { scenarios, bands: [bands[2]] });
     for (const entry of [table.entries[1], table.acrossScenarios[0]]) {
-      const { frequencies, tuned, untuned } = entryCurves(model, table, entry);
+      const { frequencies, tuned, untuned } = entryCurves([model], table, entry);
       const worst = (trace) =>
         Math.min(
           ...trace.filter((_, at) => frequencies[at] >= 2.3e9 && frequencies[at] <= 2.4e9).map(({ gainDb }) => gainDb),

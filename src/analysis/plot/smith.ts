@@ -25,8 +25,12 @@ export interface SmithSpec {
   /** Only the points in this range are drawn. */
   readonly zoom?: Span;
   readonly markers?: readonly Marker[];
-  /** Regions that are made of square cells `step` wide. Each is drawn stronger than the one before. */
-  readonly regions?: readonly (Stroke & { readonly cells: readonly Complex[]; readonly step: number })[];
+  /** Regions that are made of square cells `step` wide. Each is drawn stronger than the one before, unless it is `solid`. */
+  readonly regions?: readonly (Stroke & {
+    readonly cells: readonly Complex[];
+    readonly step: number;
+    readonly solid?: boolean;
+  })[];
   readonly colours?: ColourKey;
 }
 
@@ -50,10 +54,14 @@ export function drawSmith(spec: SmithSpec, { width, height }: Size, palette: Pal
     at: ([re, im]) => [pixel(x.place(re * unit)), pixel(y.place(im * unit))],
   });
   const disc = discOf(rim);
-  const regions = (spec.regions ?? []).map(({ cells, step, colour }, index) => {
-    const side = pixel(step * radius + 0.2);
+  const regions = (spec.regions ?? []).map(({ cells, step, colour, solid }, index) => {
+    const side = pixel(step * radius + (solid ? 0.8 : 0.2));
     const squares = cells.map(([re, im]) => `M${disc.at([re - step / 2, im + step / 2])}h${side}v${side}h${-side}z`);
-    return shape("path", { d: squares.join(""), fill: colourOf(palette, colour), opacity: 0.3 * (index + 1) });
+    return shape("path", {
+      d: squares.join(""),
+      fill: colourOf(palette, colour),
+      opacity: solid ? 1 : 0.3 * (index + 1),
+    });
   });
   const grid = spec.z0 === undefined ? polarGrid(disc, rim, palette) : smithGrid(disc, spec.z0, palette);
   const note = spec.z0 === undefined ? `Rim: |S| = ${brief(rim)}` : `Ω; Z₀ = ${brief(spec.z0)} Ω`;

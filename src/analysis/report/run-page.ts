@@ -10,7 +10,7 @@ import { tableOrigins } from "../stored-table.js";
 import { tableRows } from "../table-rows.js";
 import type { BoardResult } from "./batch.js";
 import { brief, type Content, html, type Markup, table, verdict, warnings } from "./html.js";
-import { runPlots, tablePlot } from "./run-plots.js";
+import { runPlots, tablePlots } from "./run-plots.js";
 
 /** The body of a run's report: its verdict first, then what it rests on. */
 export function runPage(store: Store, overview: RunOverview, result: BoardResult): Markup {
@@ -30,7 +30,7 @@ ${resultSentences(overview).map((sentence) => html`<p>${sentence}</p>`)}
 ${section("Checks", checks.length > 0 && table(["Check", "Value", "Limit", "Result"], checks))}
 ${section("What was measured, and with what", table([], facts))}
 ${section("Traces", plots.length > 0 && html`<div class="plots">${plots.map(figure)}</div>`)}
-${result.table !== null && tableSection(store.table(result.table), store.run(overview.run).board)}
+${result.table !== null && tableSection(store, store.table(result.table), store.run(overview.run).board)}
 ${section("Log", log.length > 0 && table([], log))}`;
 }
 
@@ -43,12 +43,12 @@ function figure(svg: string): Markup {
   return html`<figure>${{ markup: svg }}</figure>\n`;
 }
 
-function tableSection(stored: StoredTable, board: Board | null): Content {
+function tableSection(store: Store, stored: StoredTable, board: Board | null): Content {
   const [headings, ...rows] = tableRows(stored, board ?? undefined);
   const cells = rows.map((row) => row.map(brief));
   return section(
     `Lookup table ${stored.id}${stored.active ? " (active)" : ""}`,
     html`<p class="note">${tableOrigins(stored).map((line) => html`${line}<br>`)}</p>
-${warnings(stored.table.findings.filter(({ effect }) => effect === "notes"))}${figure(tablePlot(stored.table))}${table(headings, cells, "figures")}`,
+${warnings(stored.table.findings.filter(({ effect }) => effect === "notes"))}${tablePlots(store, stored).map(figure)}${table(headings, cells, "figures")}`,
   );
 }

@@ -1,15 +1,14 @@
-import { groupBy } from "../../base/group-by.js";
 import { linear } from "../../base/spacing.js";
 import { formatQuantity } from "../../base/units.js";
 import { formatBias } from "../../board/board.js";
-import type { State } from "../../records/records.js";
+import type { State, StoredTable } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { powerDb } from "../../rf/complex.js";
 import { traceOf } from "../../rf/network.js";
 import { formatTrace, type TraceFormat } from "../../rf/trace-formats.js";
-import type { LookupTable } from "../../tuning/table.js";
 import type { Line } from "../plot/lines.js";
 import { plotSvg, smithSvg } from "../plot/svg.js";
+import { allBandsPlots } from "../views/all-bands.js";
 import { type Axis, axisLabel, gridAxes } from "../views/axes.js";
 import { gapsOf, indexOfRun } from "../views/run-index.js";
 
@@ -54,36 +53,11 @@ export function runPlots(store: Store, id: number): string[] {
   });
 }
 
-/** What a table's entries achieve, and the antenna with no tuner, at the middle of each band. */
-export function tablePlot({ objective, bands, entries }: LookupTable): string {
-  const figure = `${objective}Db` as const;
-  const middles = new Map(
-    bands.map(({ name, ranges }) => [name, (ranges[0].startHz + ranges[ranges.length - 1].stopHz) / 2]),
-  );
-  const hzOf = ({ band }: { band: string }): number => middles.get(band) ?? 0;
-  const lines = [...groupBy(entries, ({ scenario }) => scenario)].flatMap(([scenario, chosen], colour): Line[] => {
-    chosen.sort((a, b) => hzOf(a) - hzOf(b));
-    const x = chosen.map((entry) => hzOf(entry) / 1e6);
-    // A line between bands that lie far apart would suggest a figure for the frequencies between them.
-    const shared = { colour, x, dots: true, gaps: [...x.keys()].filter((at) => x[at + 1] > 1.15 * x[at]) };
-    const untuned = chosen.map((entry) => entry.untuned?.[figure] ?? null);
-    return [
-      { ...shared, label: scenario, y: chosen.map((entry) => entry.verified?.[figure] ?? entry[figure] ?? null) },
-      ...(untuned.some((db) => db !== null)
-        ? [{ ...shared, label: `${scenario}, untuned`, y: untuned, dashed: true }]
-        : []),
-    ];
-  });
-  const title = `The ${objective} at the worst frequency of each band`;
-  return plotSvg({
-    title,
-    subject: lines.some(({ dashed }) => dashed) ? "The small dots are the antenna without the tuner." : "",
-    width: 2 * SIZE.width,
-    height: 220,
-    x: { label: "Middle of the band (MHz)" },
-    y: "dB",
-    lines,
-  });
+/** A table's bands on one frequency axis, tuned beside untuned: the figure that it is after, and the total efficiency. */
+export function tablePlots(store: Store, { id, table }: StoredTable): string[] {
+  return allBandsPlots(store, { id })
+    .filter(({ key }) => key === `${table.objective}Db` || key === "totalEfficiencyDb")
+    .map((plot) => plotSvg({ ...plot, ...SIZE, width: 2 * SIZE.width }));
 }
 
 /** The one control or varactor that the run varied, or else the number of each state. */

@@ -4,17 +4,17 @@ import type { Line } from "../../../src/analysis/plot/lines.js";
 import { limitAt } from "../../../src/analysis/plot/trace-lines.js";
 import type { BandCurves } from "../../../src/analysis/views/band-curves.js";
 import type { Band } from "../../../src/rf/bands.js";
-import type { Performance } from "../../../src/tuning/table.js";
+import { figuresOf } from "../../../src/tuning/figure-names.js";
+import { limitsOf, type Performance } from "../../../src/tuning/table.js";
 import type { TableView } from "../../server/api/tables.js";
-import { COUPLING_LIMIT, GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
+import { COUPLING_LIMIT } from "../charts/limit-lines.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { useApi } from "../state/api.js";
 import { withQuery } from "../state/location.js";
 import { Card } from "../ui/card.js";
-import { unitName } from "../ui/format.js";
 import { Waiting } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
-import { figuresOf } from "./entries.js";
+import { subjectOf } from "./overview-plots.js";
 
 /** How far beyond a band's edges the plots go, as a share of its frequency. */
 const SURROUNDINGS = 0.08;
@@ -36,11 +36,12 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
       </Card>
     );
   }
+  const { gainDb, reflectionDb } = limitsOf(table, shown.band.name);
   const limits = {
-    gainDb: [table.limits ? limitAt(table.limits.gainDb) : GAIN_LIMIT],
+    gainDb: [limitAt(gainDb)],
     efficiencyDb: [],
     totalEfficiencyDb: [],
-    reflectionDb: [table.limits ? limitAt(table.limits.reflectionDb) : MATCH_LIMIT],
+    reflectionDb: [limitAt(reflectionDb)],
     couplingDb: [COUPLING_LIMIT],
   };
   return (
@@ -50,7 +51,7 @@ export function BandPlots({ table, band }: { table: TableView; band: Band }): VN
           key={key}
           id={key}
           title={`${name} in ${shown.band.name}`}
-          subject={`Table ${table.table}, ${unitName(table)}`}
+          subject={subjectOf(table)}
           tools={index === 0 && choice}
           x="frequency"
           y={`${name} (dB)`}
@@ -69,7 +70,7 @@ function plotsOf(all: BandCurves, { ranges }: Band): { key: keyof Performance; n
   const curves = all.filter(({ tuned }) => tuned.length > 0);
   const from = Math.min(...ranges.map(({ startHz }) => startHz)) * (1 - SURROUNDINGS);
   const to = Math.max(...ranges.map(({ stopHz }) => stopHz)) * (1 + SURROUNDINGS);
-  return (curves.length > 0 ? figuresOf(curves[0].tuned[0]) : []).map(([key, name]) => ({
+  return figuresOf(curves.flatMap(({ tuned }) => tuned)).map(([key, name]) => ({
     key,
     name,
     lines: curves.flatMap(({ scenario, frequencies, gaps, tuned, untuned }, colour): Line[] => {

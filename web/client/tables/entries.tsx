@@ -1,10 +1,11 @@
 import type { VNode } from "preact";
 import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
+import { describeConditions } from "../../../src/base/conditions.js";
 import type { Board } from "../../../src/board/board.js";
-import { allEntries, type Performance, type TableEntry } from "../../../src/tuning/table.js";
+import { figuresOf } from "../../../src/tuning/figure-names.js";
+import { allEntries, entryName, limitsOf, type TableEntry } from "../../../src/tuning/table.js";
 import type { TableView } from "../../server/api/tables.js";
 import { HoldButton } from "../bench/hold-button.js";
-import { GAIN_LIMIT, MATCH_LIMIT } from "../charts/limit-lines.js";
 import { benchState } from "../state/bench.js";
 import { setQuery } from "../state/location.js";
 import { Verdict } from "../ui/badge.js";
@@ -15,25 +16,14 @@ import { brief, counted, fixed, localTime } from "../ui/format.js";
 
 type FigureOf = (entry: TableEntry) => number | null | undefined;
 
-const FIGURES = [
-  ["gainDb", "Gain"],
-  ["efficiencyDb", "Efficiency"],
-  ["reflectionDb", "Reflection"],
-  ["couplingDb", "Coupling"],
-] as const;
-
-/** The figures that a table's entries have. */
-export function figuresOf(sample: Performance): (typeof FIGURES)[number][] {
-  return FIGURES.filter(([key]) => typeof sample[key] === "number");
-}
-
 export function Entries({ table, band, board }: { table: TableView; band: string; board: Board }): VNode {
   const bench = benchState.use();
   const entries = allEntries({ ...table, scenarios: [] });
   const [first] = entries;
-  const figures = figuresOf(first);
+  const figures = figuresOf(entries);
   const estimated = entries.some(({ gainEstimated }) => gainEstimated);
-  const { reflectionDb = MATCH_LIMIT.value, gainDb = GAIN_LIMIT.value } = table.limits ?? {};
+  const { reflectionDb, gainDb } = limitsOf(table, band);
+  const hasOwnLimits = table.bands.some(({ limits }) => limits);
   const column = (title: string, value: FigureOf, digits = 2): Column<TableEntry> | false =>
     entries.some((entry) => typeof value(entry) === "number") && {
       title,
@@ -47,12 +37,12 @@ export function Entries({ table, band, board }: { table: TableView; band: string
   const bandButton = (entry: TableEntry): VNode => (
     <Button class="link" text={entry.band} aria-pressed={entry.band === band} onClick={() => plot(entry.band)} />
   );
-  const holdButton = ({ band, scenario, bias }: TableEntry): VNode => (
+  const holdButton = (entry: TableEntry): VNode => (
     <HoldButton
       serial={table.serial}
-      bias={bias}
-      label={`${band} ${scenario}`}
-      band={table.bands.find(({ name }) => name === band)}
+      bias={entry.bias}
+      label={entryName(entry, table.units)}
+      band={table.bands.find(({ name }) => name === entry.band)}
     />
   );
   return (
@@ -61,8 +51,8 @@ export function Entries({ table, band, board }: { table: TableView; band: string
       title="Entries"
       tools={
         <small>
-          The worst over each band. “Match” means a reflection of {brief(reflectionDb)} dB or less, and “gain”{" "}
-          {brief(gainDb)} dB or more.
+          The worst over each band. {hasOwnLimits ? `In ${band}, “match”` : "“Match”"} means a reflection of{" "}
+          {brief(reflectionDb)} dB or less, and “gain” {brief(gainDb)} dB or more.
           {estimated && " With the antenna on, only the reflection is measured, so a verified gain is an estimate too."}
           {entries.some(({ atStakeDb }) => atStakeDb !== undefined) && " “May lose” is against the board's best state."}
           {table.acrossScenarios.length > 0 && " Scenario “all” is the best single state for every scenario."}
@@ -74,6 +64,11 @@ export function Entries({ table, band, board }: { table: TableView; band: string
         columns={[
           { title: "Band", cell: bandButton },
           { title: "Scenario", class: "tight", cell: ({ scenario }) => scenario },
+          (table.conditions?.length ?? 0) > 1 && {
+            title: "Conditions",
+            class: "tight",
+            cell: ({ conditions }) => describeConditions(conditions, table.units) || "all",
+          },
           ...Object.keys(first.bias).map((name) => {
             const unit = unitOf(name, board);
             return column(axisLabel({ name, unit }), ({ bias }) => bias[name], unit ? 3 : 0);
@@ -86,8 +81,10 @@ export function Entries({ table, band, board }: { table: TableView; band: string
               cell: (entry: TableEntry) =>
                 withBar(entry[key], key === `${table.objective}Db` ? entry.errorDb : undefined),
             },
+            key === "totalEfficiencyDb" && column(`${name}, no tuner (dB)`, ({ untuned }) => untuned?.[key]),
             column(`${name}, verified (dB)`, ({ verified }) => verified?.[key]),
           ]),
+          column("Cost of one entry for all (dB)", ({ costDb }) => costDb),
           column("May lose (dB)", ({ atStakeDb }) => atStakeDb),
           entries.some(({ keptFrom }) => keptFrom) && {
             title: "Kept from",

@@ -1,5 +1,8 @@
 import type { VNode } from "preact";
+import { describeConditions } from "../../../src/base/conditions.js";
 import type { TableSummary } from "../../../src/records/records.js";
+import { describePlanes } from "../../../src/rf/planes.js";
+import { oneTableOf } from "../../../src/tuning/one-table.js";
 import type { ModelView } from "../../server/api/models.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import type { TableView } from "../../server/api/tables.js";
@@ -14,6 +17,7 @@ import { type Option, Select } from "../ui/select.js";
 import { BandPlots } from "./band-plots.js";
 import { DiffCard } from "./diff-card.js";
 import { Entries } from "./entries.js";
+import { AdaptiveMaps, AllBands } from "./overview-plots.js";
 import { Activation, Verification } from "./standing.js";
 
 export function TablePage({ id }: { id: string }): VNode {
@@ -34,10 +38,12 @@ function Loaded({ table }: { table: TableView }): VNode {
     String(id),
     `Diff with table ${id}${serial === table.serial ? "" : ` of ${serial ?? "no serial"}`}`,
   ];
+  const oneTable = oneTableOf({ ...table, scenarios: [] });
   const about = (
     <>
       <Verification verification={table.verification} />
       <span>{unitName(table)}</span>
+      {table.conditions?.length === 1 && <span>{describeConditions(table.conditions[0], table.units)}</span>}
       <span>{localTime(table.createdAt)}</span>
       <a href={`/models/${table.model}`}>Model {table.model}</a>
       <a href={`/runs/${table.run}`}>Run {table.run}</a>
@@ -50,12 +56,19 @@ function Loaded({ table }: { table: TableView }): VNode {
         {others.length > 0 && (
           <Select bare label="Diff" param="old" none="Diff…" value={String(old ?? "")} options={others.map(option)} />
         )}
-        <DownloadMenu path={`/tables/${id}/export`} formats={{ csv: "CSV", json: "JSON", c: "C header" }} />
+        <DownloadMenu
+          path={`/tables/${id}/export`}
+          formats={{ csv: "CSV", json: "JSON", c: "C header", bin: "Binary" }}
+        />
       </PageHead>
       <Findings findings={table.findings} />
       {!table.active && <Warnings texts={table.against.filter((text) => !table.warnings.includes(text))} />}
       {board && old !== undefined && <DiffCard id={id} old={old} board={board} />}
+      {table.planes && <p class="muted">{describePlanes(table.planes)}</p>}
+      {oneTable && <p>{oneTable.sentence}</p>}
+      <AllBands table={table} />
       <BandPlots table={table} band={band} />
+      {table.adaptive?.some((set) => set.band === band.name) && <AdaptiveMaps table={table} band={band.name} />}
       {board && <Entries table={table} band={band.name} board={board} />}
       {model && <FittedCurves model={model} />}
       {model && <PartValues model={model} />}

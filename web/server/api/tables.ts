@@ -2,6 +2,8 @@ import { z } from "zod";
 import { activate, candidateOf } from "../../../src/analysis/activate-table.js";
 import { buildStoredTable, tableDocument } from "../../../src/analysis/stored-table.js";
 import { diffTables } from "../../../src/analysis/table-diff.js";
+import { adaptiveMaps } from "../../../src/analysis/views/adaptive-maps.js";
+import { allBandsPlots } from "../../../src/analysis/views/all-bands.js";
 import { matchedLoad, scenarioOf, stemOf } from "../../../src/analysis/views/antennas.js";
 import { bandCurves } from "../../../src/analysis/views/band-curves.js";
 import { InputError } from "../../../src/findings/errors.js";
@@ -42,6 +44,8 @@ export const tableRoutes = [
     return { ...tableDocument(stored, PAGE), against };
   }),
   get("/tables/:id/curves", "analysis", { ...ofId, band: shortText }, bandCurves),
+  get("/tables/:id/bands", "analysis", ofId, allBandsPlots),
+  get("/tables/:id/maps", "analysis", { ...ofId, band: shortText }, adaptiveMaps),
   view("/tables/:id/diff", "analysis", { ...ofId, old: wholeNumber }, (store, { id, old }) =>
     diffTables(store, old, id),
   ),
