@@ -3,7 +3,7 @@ import type { Circuit } from "../board/board.js";
 import { type Capacitor, GROUND, type Inductor, type Line, type Resistor, type VendorPart } from "../board/parts.js";
 import { InputError } from "../findings/errors.js";
 import { add, type Complex, divide, multiply, ONE, polar, scale, subtract } from "../rf/complex.js";
-import { difference, entry, identity, type Matrix, matrixOf, solve, sum, zeros } from "../rf/matrix.js";
+import { difference, entry, identity, type Matrix, matrixOf, solve, solveInPlace, sum, zeros } from "../rf/matrix.js";
 import { locate, Z0 } from "../rf/network.js";
 
 /** At 0 Hz a coil has no finite admittance; this low a frequency stands in for it. */
@@ -19,7 +19,7 @@ export function angularFrequency(hz: number): number {
  * Nodal analysis of everything in a circuit that does not depend on bias. The result gives the 50 Ω S-matrix at a
  * frequency: the circuit's own ports first, then one port in the place of each tunable part's load.
  */
-export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
+export function fixedNetwork(circuit: Circuit): (hz: number, into?: Matrix) => Matrix {
   const indices = new Map<string, number>();
   const indexOf = (node: string): number => {
     if (node === GROUND) return -1;
@@ -52,57 +52,58 @@ export function fixedNetwork(circuit: Circuit): (hz: number) => Matrix {
     0,
   ]);
 
-  const y = zeros(size);
-  const put = (row: number, column: number, value: Complex): void => {
+  const [y, volts] = [zeros(size), zeros(size, ports.length)];
+  const put = (row: number, column: number, re: number, im: number): void => {
     if (row < 0 || column < 0) return;
-    y.data[2 * (row * size + column)] += value[0];
-    y.data[2 * (row * size + column) + 1] += value[1];
+    y.data[2 * (row * size + column)] += re;
+    y.data[2 * (row * size + column) + 1] += im;
   };
-  const stamp = (a: number, b: number, self: Complex, mutual: Complex = scale(self, -1)): void => {
-    put(a, a, self);
-    put(b, b, self);
-    put(a, b, mutual);
-    put(b, a, mutual);
+  const stamp = (a: number, b: number, re: number, im: number, mutualRe = -re, mutualIm = -im): void => {
+    put(a, a, re, im);
+    put(b, b, re, im);
+    put(a, b, mutualRe, mutualIm);
+    put(b, a, mutualRe, mutualIm);
   };
+  /** A resistance and a reactance in series, with a susceptance across both. */
+  const stampSeries = (a: number, b: number, r: number, x: number, across = 0): void =>
+    stamp(a, b, r / (r * r + x * x), across - x / (r * r + x * x));
+  for (const port of ports) stamp(port[0], port[1], 1 / Z0, 0);
+  const terminations = y.data.slice();
 
-  return (hz) => {
-    y.data.fill(0);
+  return (hz, s = zeros(ports.length)) => {
+    y.data.set(terminations);
     const omega = angularFrequency(hz);
-    for (const [a, b] of ports) stamp(a, b, [1 / Z0, 0]);
     for (const { part, a, b } of branches) {
-      if (part.kind === "line") stamp(a, b, ...lineAdmittances(part, omega));
-      else if (part.kind !== "network") stamp(a, b, admittance(part, omega));
-      else {
+      if (part.kind === "inductor") {
+        const reactance = omega * part.henries;
+        const winding = part.srfHz ? 1 / ((2 * Math.PI * part.srfHz) ** 2 * part.henries) : 0;
+        const q = part.q && part.q * (omega / (2e9 * Math.PI)) ** (part.qExponent ?? 0);
+        stampSeries(a, b, q ? reactance / q : 0, reactance, omega * winding);
+      } else if (part.kind === "capacitor") stampSeries(a, b, part.seriesOhms ?? 0, -1 / (omega * part.farads));
+      else if (part.kind === "resistor") stampSeries(a, b, part.ohms, 0);
+      else if (part.kind === "line") {
+        const { self, mutual } = lineAdmittances(part, omega);
+        stamp(a, b, self[0], self[1], mutual[0], mutual[1]);
+      } else {
         const admittances = vendorAdmittances(part, hz);
         for (const [i, row] of [a, b].entries()) {
-          for (const [j, column] of [a, b].entries()) put(row, column, scale(entry(admittances, i, j), 1 / Z0));
+          for (const [j, column] of [a, b].entries()) put(row, column, ...scale(entry(admittances, i, j), 1 / Z0));
         }
       }
     }
     // With every port terminated, one ampere into port j leaves V at port i, and S_ij = 2V/Z0 − δ_ij.
-    const { data } = solve(y, drive);
-    const volts = (node: number, at: number): number => (node < 0 ? 0 : data[2 * node * ports.length + at]);
-    return matrixOf(ports.length, ports.length, (i, j) => {
-      const [a, b] = ports[i];
-      const across = (at: number): number => (2 / Z0) * (volts(a, at) - volts(b, at));
-      return [across(2 * j) - +(i === j), across(2 * j + 1)];
-    });
-  };
-}
-
-function admittance(part: Resistor | Inductor | Capacitor, omega: number): Complex {
-  switch (part.kind) {
-    case "resistor":
-      return [1 / part.ohms, 0];
-    case "capacitor":
-      return divide(ONE, [part.seriesOhms ?? 0, -1 / (omega * part.farads)]);
-    case "inductor": {
-      const reactance = omega * part.henries;
-      const winding = part.srfHz ? 1 / ((2 * Math.PI * part.srfHz) ** 2 * part.henries) : 0;
-      const q = part.q && part.q * (omega / (2e9 * Math.PI)) ** (part.qExponent ?? 0);
-      return add(divide(ONE, [q ? reactance / q : 0, reactance]), [0, omega * winding]);
+    volts.data.set(drive.data);
+    const { data } = solveInPlace(y, volts);
+    for (let i = 0, width = 2 * ports.length; i < ports.length; i++) {
+      const plus = ports[i][0] * width;
+      const minus = ports[i][1] * width;
+      for (let at = 0; at < width; at++) {
+        const across = (plus < 0 ? 0 : data[plus + at]) - (minus < 0 ? 0 : data[minus + at]);
+        s.data[i * width + at] = (2 / Z0) * across - (at === 2 * i ? 1 : 0);
+      }
     }
-  }
+    return s;
+  };
 }
 
 /** Z0·Y = (1 + S)⁻¹·(1 − S), with S linear between the file's points. */
@@ -124,10 +125,10 @@ function vendorAdmittances({ name, file, frequencies, s }: VendorPart, hz: numbe
 }
 
 /** Y11 = coth(γl)/Z and Y21 = −1/(Z·sinh γl). */
-function lineAdmittances(line: Line, omega: number): [self: Complex, mutual: Complex] {
+function lineAdmittances(line: Line, omega: number): { self: Complex; mutual: Complex } {
   const nepers = (((line.lossDb ?? 0) * Math.LN10) / 20) * Math.sqrt(omega / (2e9 * Math.PI));
   const through = polar(Math.exp(-Math.max(nepers, LEAST_LINE_LOSS)), -omega * line.delaySeconds);
   const twice = multiply(through, through);
   const divisor = scale(subtract(ONE, twice), line.ohms);
-  return [divide(add(ONE, twice), divisor), divide(scale(through, -2), divisor)];
+  return { self: divide(add(ONE, twice), divisor), mutual: divide(scale(through, -2), divisor) };
 }

@@ -59,11 +59,32 @@ export function priorCost({ prior, x }: Pick<Estimate, "prior" | "x">): number {
   return dot(x, pullOf(prior, x));
 }
 
-/** As `dot`, but only ever given typed arrays, which lets the compiler make it several times quicker. */
-function inner(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
-  return total;
+/** Adds the products of a slope with those from the `first` on to its row of the hessian. Four at a time share the loads. */
+function addProducts(hessian: Matrix, slopes: readonly Float64Array[], first: number, weight: number): void {
+  const [slope, last] = [slopes[first], slopes.length - 1];
+  for (let j = first; j <= last; j += 4) {
+    const [a, b, c, d] = [0, 1, 2, 3].map((next) => slopes[Math.min(last, j + next)]);
+    for (const [next, product] of products(slope, a, b, c, d).entries()) {
+      if (j + next > last) break;
+      const value = hessian.get(first, j + next) + weight * product;
+      hessian.set(first, j + next, value).set(j + next, first, value);
+    }
+  }
+}
+
+function products(of: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array, d: Float64Array): number[] {
+  let withA = 0;
+  let withB = 0;
+  let withC = 0;
+  let withD = 0;
+  for (let at = 0; at < of.length; at++) {
+    const value = of[at];
+    withA += value * a[at];
+    withB += value * b[at];
+    withC += value * c[at];
+    withD += value * d[at];
+  }
+  return [withA, withB, withC, withD];
 }
 
 function slopeOf(errors: Float64Array, nudged: Float64Array): Float64Array {
@@ -72,7 +93,7 @@ function slopeOf(errors: Float64Array, nudged: Float64Array): Float64Array {
 }
 
 function pullOf(prior: Matrix, x: readonly number[]): number[] {
-  return prior.mmul(Matrix.columnVector(x)).to1DArray();
+  return x.map((_, row) => x.reduce((total, value, column) => total + prior.get(row, column) * value, 0));
 }
 
 /** Half the cost's second and first derivatives. */
@@ -80,13 +101,8 @@ export function normalEquations({ x, errors, slopes, variance, prior }: Estimate
   hessian: Matrix;
   gradient: Matrix;
 } {
-  const hessian = prior.clone();
-  for (const [i, slope] of slopes.entries()) {
-    for (let j = i; j < slopes.length; j++) {
-      const value = hessian.get(i, j) + inner(slope, slopes[j]) / variance;
-      hessian.set(i, j, value).set(j, i, value);
-    }
-  }
+  const hessian = new Matrix(prior);
+  for (const first of slopes.keys()) addProducts(hessian, slopes, first, 1 / variance);
   const pull = pullOf(prior, x);
   return {
     hessian,

@@ -53,7 +53,8 @@ export function levenbergMarquardt<Point>(
 
 /** Solves (hessian + damping·I)·x = right, unless rounding has left that matrix without a Cholesky factor. */
 export function solveDamped(hessian: Matrix, right: Matrix, damping: number): number[] | undefined {
-  const damped = Matrix.eye(hessian.rows, hessian.rows, damping).add(hessian);
+  const damped = new Matrix(hessian);
+  for (let at = 0; at < damped.rows; at++) damped.set(at, at, damped.get(at, at) + damping);
   const factors = Number.isFinite(damped.trace()) ? new CholeskyDecomposition(damped) : undefined;
   return factors?.isPositiveDefinite() ? factors.solve(right).to1DArray() : undefined;
 }

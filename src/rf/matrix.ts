@@ -65,9 +65,12 @@ export function product(a: Matrix, b: Matrix): Matrix {
 
 /** X such that A·X = B. A singular A gives values that are not finite. */
 export function solve(a: Matrix, b: Matrix): Matrix {
-  const size = a.rows;
-  const upper = a.data.slice();
-  const x = b.data.slice();
+  return solveInPlace({ ...a, data: a.data.slice() }, { ...b, data: b.data.slice() });
+}
+
+/** The same, where A may be spoilt and B becomes X. */
+export function solveInPlace({ rows: size, data: upper }: Matrix, b: Matrix): Matrix {
+  const x = b.data;
   const width = 2 * b.columns;
   eliminate(upper, size, x, b.columns);
   for (let row = size - 1; row >= 0; row--) {
@@ -84,7 +87,7 @@ export function solve(a: Matrix, b: Matrix): Matrix {
       x[at] = real;
     }
   }
-  return { ...b, data: x };
+  return b;
 }
 
 /** B·A⁻¹ */

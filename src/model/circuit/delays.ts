@@ -28,23 +28,36 @@ export function searchDelays({ frequencies, z0, parameters, values }: FitData, c
   const step = Math.max(1 / (32 * highest), longest / 2000);
   const delays: number[] = [];
   for (let port = 0; port < ports; port++) {
-    const agreement = (delay: number): number => {
-      const all = [...delays, delay];
-      let total = 0;
-      for (const [p, [row, column]] of ends.entries()) {
-        if (Math.max(row, column) !== port) continue;
-        const turn = 2 * Math.PI * (all[row] + all[column]);
-        for (const [point, hz] of frequencies.entries()) total += multiply(overlaps[point][p], polar(1, turn * hz))[0];
+    const first = -longest / 4;
+    const scores = new Float64Array(Math.floor((longest - first) / step) + 1);
+    let atZero = 0;
+    for (const [p, [row, column]] of ends.entries()) {
+      if (Math.max(row, column) !== port) continue;
+      const [passes, known] = row === column ? [2, 0] : [1, delays[Math.min(row, column)]];
+      for (const [point, hz] of frequencies.entries()) {
+        const turn = (seconds: number): Complex => polar(1, 2 * Math.PI * hz * seconds);
+        atZero += multiply(overlaps[point][p], turn(known))[0];
+        addTurning(scores, multiply(overlaps[point][p], turn(known + passes * first)), turn(passes * step));
       }
-      return total;
-    };
-    let best = { delay: 0, score: agreement(0) };
-    for (let delay = -longest / 4; delay <= longest; delay += step) {
+    }
+    let best = { delay: 0, score: atZero };
+    for (const [at, agreement] of scores.entries()) {
+      const delay = first + at * step;
       // In a narrow band the peaks are all alike, and the shortest delay is the likeliest.
-      const score = agreement(delay) * (1 - (0.1 * Math.abs(delay)) / longest);
+      const score = agreement * (1 - (0.1 * Math.abs(delay)) / longest);
       if (score > best.score) best = { delay, score };
     }
     delays.push(best.delay);
   }
   return delays;
+}
+
+/** Adds the real part of a value to each score, and turns the value from one to the next. */
+function addTurning(scores: Float64Array, [re, im]: Complex, [cos, sin]: Complex): void {
+  for (let at = 0; at < scores.length; at++) {
+    scores[at] += re;
+    const turned = re * cos - im * sin;
+    im = re * sin + im * cos;
+    re = turned;
+  }
 }

@@ -1,8 +1,9 @@
 import { dot } from "../../numerics/dot.js";
-import { add, multiply, power } from "../../rf/complex.js";
+import { blankColumns, withRidge } from "../../numerics/ridge.js";
+import { blankRows } from "../../numerics/rows.js";
+import { multiply, power } from "../../rf/complex.js";
 import {
   determinant,
-  diagonal,
   difference,
   divideRight,
   entry,
@@ -13,11 +14,11 @@ import {
   solve,
   submatrix,
   sum,
-  transpose,
   zeros,
 } from "../../rf/matrix.js";
 import { withLoad } from "../nominal.js";
-import { less, terminated } from "./response.js";
+import { less } from "./response.js";
+import { incidentWaves, terminated } from "./terminate.js";
 
 // Two things are not parts of the circuit, and are solved for at each frequency by themselves: the antenna, where it
 // was on, and a small correction to the S-matrix of the fixed network, which stands for whatever the circuit lacks.
@@ -72,7 +73,7 @@ export interface SolvedPoint {
   /** The errors that the free terms cannot take away, followed by the cost of what they take. */
   readonly errors: Float64Array;
   /** The same errors for slightly different elements and, if it is given, a slightly different fixed network. */
-  errorsFor(reflections: Float64Array, fixed?: Matrix): Float64Array;
+  errorsFor(reflections: Float64Array, fixed?: Matrix, zeroed?: Float64Array): Float64Array;
 }
 
 /**
@@ -93,32 +94,27 @@ export function solveFreeTerms(fixed: Matrix, outer: number, point: Point, stiff
   for (let round = 1; ; round++) {
     const [load, present] = [antenna, terms];
     const network = networkOf(fixed, load, present);
-    const { jacobian, ridges, gain } = linearise(fixed, network, load, point, stiffness);
+    const { columns, ridges } = linearise(fixed, network, load, point, stiffness);
     // With the present correction taken out, the errors are linear in the whole correction.
-    const offset = times(jacobian, present).map((value, at) => value + values[at]);
-    const errorsOf = (loaded: Matrix, reflections: Float64Array): Float64Array =>
-      less(terminated(loaded, ports, reflections, states), offset);
+    const offset = round > 1 ? withTerms(values, columns, present) : values;
+    const ridge = withRidge(columns, ridges);
+    const errorsOf = (
+      loaded: Matrix,
+      loads: Float64Array,
+      into: Float64Array = new Float64Array(columns[0].length),
+    ) => {
+      ridge.project(less(terminated(loaded, ports, loads, states, into), offset));
+      return into;
+    };
     const errors = errorsOf(network, point.reflections);
-    terms = times(gain, errors).map((value) => -value);
+    terms = ridge.steps(errors);
     const settled = corrections === 0 || terms.every((value, at) => Math.abs(value - present[at]) < SETTLED);
     antenna = load && sum(load, symmetricOf(terms, corrections, load.rows));
     terms.fill(0, 2 * corrections);
     if (!settled && round < MOST_ROUNDS) continue;
-
-    const remainder = (misses: Float64Array): Float64Array => {
-      const share = times(gain, misses);
-      const left = new Float64Array(misses.length + share.length);
-      left.set(less(misses, times(jacobian, share)));
-      for (let at = 0; at < share.length; at++) left[misses.length + at] = Math.sqrt(ridges[at >> 1]) * share[at];
-      return left;
-    };
     return {
-      network: networkOf(fixed, antenna, terms),
-      antenna,
-      terms,
-      errors: remainder(errors),
-      errorsFor: (reflections, changed) =>
-        remainder(errorsOf(changed ? networkOf(changed, load, present) : network, reflections)),
+      ...{ network: networkOf(fixed, antenna, terms), antenna, terms, errors },
+      errorsFor: (loads, changed, into) => errorsOf(changed ? networkOf(changed, load, present) : network, loads, into),
     };
   }
 }
@@ -137,73 +133,81 @@ export function correctionOf(terms: Float64Array, ports: number, outer: number, 
   ).data;
 }
 
-/** The derivative of the values by the free terms, each term's ridge, and the matrix that solves for the terms. */
+/** The derivative of the values by each free term, with rows in the order [parameter][state], and each term's ridge. */
 function linearise(
   fixed: Matrix,
   network: Matrix,
   antenna: Matrix | undefined,
-  point: Point,
+  { ports, reflections, values }: Point,
   stiffness: number,
-): { jacobian: Matrix; ridges: number[]; gain: Matrix } {
-  const waves = incidentWaves(network, point);
-  const blocks: Matrix[] = [];
-  const ridges: number[] = [];
-  if (Number.isFinite(stiffness)) {
-    const rows = symmetricRows(waves);
-    blocks.push(rows);
-    ridges.push(...Array(rows.columns).fill((stiffness * dot(rows.data, rows.data)) / rows.rows));
-  }
-  if (antenna) {
-    const far = range(point.ports, point.ports + antenna.rows);
-    const near = range(0, fixed.rows).filter((port) => !far.includes(port));
-    const loop = difference(identity(far.length), product(submatrix(fixed, far, far), antenna));
-    const onAntenna = solve(loop, submatrix(fixed, far, near));
-    const rows = symmetricRows(waves.map((incident) => product(onAntenna, incident)));
-    blocks.push(rows);
-    ridges.push(...Array(rows.columns).fill(ANTENNA_RIDGE));
-  }
-  const jacobian = zeros(point.values.length / 2, ridges.length);
-  for (let row = 0, to = 0; row < jacobian.rows; row++) {
-    for (const { data, columns } of blocks) {
-      for (let at = 2 * row * columns; at < 2 * (row + 1) * columns; at++) jacobian.data[to++] = data[at];
+): { columns: Float64Array[]; ridges: number[] } {
+  const [size, far, rows] = [network.rows, antenna?.rows ?? 0, values.length / 2];
+  const corrections = Number.isFinite(stiffness) ? pairIndex(size, 0) : 0;
+  const columns = blankColumns(corrections + pairIndex(far, 0), rows);
+  const onAntenna = antenna && wavesOnAntenna(fixed, ports, antenna);
+  // The waves on the antenna follow those on the network's ports.
+  const waves = blankRows(ports, 2 * (size + far)).rows;
+  for (let state = 0, states = rows / ports ** 2; state < states; state++) {
+    incidentWaves(network, ports, reflections, state, waves);
+    if (onAntenna) for (const u of waves) appendProduct(onAntenna, u);
+    for (let parameter = 0; parameter < ports ** 2; parameter++) {
+      const [u, v, row] = [waves[Math.floor(parameter / ports)], waves[parameter % ports], parameter * states + state];
+      if (corrections > 0) putProducts(u, v, 0, size, columns, 0, row);
+      putProducts(u, v, size, far, columns, corrections, row);
     }
   }
-  const adjoint = transpose(jacobian);
-  for (let at = 1; at < adjoint.data.length; at += 2) adjoint.data[at] *= -1;
-  const normal = sum(product(adjoint, jacobian), diagonal(ridges.map((ridge) => [ridge, 0])));
-  return { jacobian, ridges, gain: solve(normal, adjoint) };
+  const squares = columns.slice(0, corrections).reduce((total, column) => total + dot(column, column), 0);
+  return { columns, ridges: columns.map((_, at) => (at < corrections ? (stiffness * squares) / rows : ANTENNA_RIDGE)) };
 }
 
-/** Per state, the waves that fall on each port of the network, with a column for each driven outer port. */
-function incidentWaves(network: Matrix, { ports, reflections, values }: Point): Matrix[] {
-  const elements = network.rows - ports;
-  return range(0, values.length / (2 * ports ** 2)).map((state) => {
-    const reflected = (element: number, port: number): readonly [number, number] => {
-      const at = 2 * (state * elements + element);
-      return multiply([reflections[at], reflections[at + 1]], entry(network, ports + element, port));
-    };
-    const loop = difference(
-      identity(elements),
-      matrixOf(elements, elements, (a, b) => reflected(a, ports + b)),
-    );
-    const inner = solve(loop, matrixOf(elements, ports, reflected));
-    return matrixOf(network.rows, ports, (port, driven) =>
-      port < ports ? [+(port === driven), 0] : entry(inner, port - ports, driven),
-    );
-  });
+/** The matrix that gives the waves which fall on the antenna, from those which fall on the other ports. */
+function wavesOnAntenna(fixed: Matrix, ports: number, antenna: Matrix): Matrix {
+  const far = range(ports, ports + antenna.rows);
+  const near = range(0, fixed.rows).filter((port) => !far.includes(port));
+  const loop = difference(identity(far.length), product(submatrix(fixed, far, far), antenna));
+  return solve(loop, submatrix(fixed, far, near));
 }
 
-/** The derivative of u_iᵀ·δ·u_j by each free entry of a symmetric δ. Rows are [parameter][state]. */
-function symmetricRows(waves: readonly Matrix[]): Matrix {
-  const { rows: size, columns: ports } = waves[0];
-  const pairs = range(0, size).flatMap((a) => range(0, a + 1).map((b) => [a, b]));
-  return matrixOf(ports ** 2 * waves.length, pairs.length, (row, column) => {
-    const [u, parameter] = [waves[row % waves.length], Math.floor(row / waves.length)];
-    const [i, j] = [Math.floor(parameter / ports), parameter % ports];
-    const [a, b] = pairs[column];
-    const one = multiply(entry(u, a, i), entry(u, b, j));
-    return a === b ? one : add(one, multiply(entry(u, b, i), entry(u, a, j)));
-  });
+/** Multiplies the first values of a vector by a matrix, and adds the result to those that follow. */
+function appendProduct({ rows, columns, data }: Matrix, vector: Float64Array): void {
+  for (let to = 2 * columns, at = 0; to < 2 * (columns + rows); to += 2) {
+    for (let from = 0; from < 2 * columns; from += 2, at += 2) {
+      vector[to] += data[at] * vector[from] - data[at + 1] * vector[from + 1];
+      vector[to + 1] += data[at] * vector[from + 1] + data[at + 1] * vector[from];
+    }
+  }
+}
+
+/** Writes the derivative of uᵀ·δ·v by each free entry of a symmetric δ on `count` ports from the `first`, one to a column. */
+function putProducts(
+  u: Float64Array,
+  v: Float64Array,
+  first: number,
+  count: number,
+  columns: readonly Float64Array[],
+  column: number,
+  row: number,
+): void {
+  for (let a = 2 * first; a < 2 * (first + count); a += 2) {
+    for (let b = 2 * first; b <= a; b += 2, column++) {
+      const share = a === b ? 0.5 : 1;
+      columns[column][2 * row] = share * (u[a] * v[b] - u[a + 1] * v[b + 1] + u[b] * v[a] - u[b + 1] * v[a + 1]);
+      columns[column][2 * row + 1] = share * (u[a] * v[b + 1] + u[a + 1] * v[b] + u[b] * v[a + 1] + u[b + 1] * v[a]);
+    }
+  }
+}
+
+/** The values, plus each column times its term. */
+function withTerms(values: Float64Array, columns: readonly Float64Array[], terms: Float64Array): Float64Array {
+  const result = values.slice();
+  for (let at = 0; at < columns.length; at++) {
+    const [column, re, im] = [columns[at], terms[2 * at], terms[2 * at + 1]];
+    for (let row = 0; row < result.length; row += 2) {
+      result[row] += re * column[row] - im * column[row + 1];
+      result[row + 1] += re * column[row + 1] + im * column[row];
+    }
+  }
+  return result;
 }
 
 function pairIndex(a: number, b: number): number {
@@ -224,20 +228,6 @@ function matrixOfState(values: Float64Array, ports: number, state: number): Matr
     const at = 2 * ((i * ports + j) * states + state);
     return [values[at], values[at + 1]];
   });
-}
-
-function times({ rows, columns, data }: Matrix, vector: Float64Array): Float64Array {
-  const result = new Float64Array(2 * rows);
-  for (let row = 0, at = 0; row < rows; row++) {
-    let [re, im] = [0, 0];
-    for (let column = 0; column < 2 * columns; column += 2, at += 2) {
-      re += data[at] * vector[column] - data[at + 1] * vector[column + 1];
-      im += data[at] * vector[column + 1] + data[at + 1] * vector[column];
-    }
-    result[2 * row] = re;
-    result[2 * row + 1] = im;
-  }
-  return result;
 }
 
 function range(from: number, to: number): number[] {

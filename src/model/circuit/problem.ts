@@ -2,7 +2,7 @@ import type { Matrix as RealMatrix } from "ml-matrix";
 import type { Span } from "../../board/tunables.js";
 import { dot } from "../../numerics/dot.js";
 import type { Problem } from "../../numerics/least-squares.js";
-import { joined } from "../../numerics/rows.js";
+import { blankRows, joined } from "../../numerics/rows.js";
 import { multiply, polar } from "../../rf/complex.js";
 import type { Matrix } from "../../rf/matrix.js";
 import { type FitData, spread, subset } from "../fit-data.js";
@@ -80,6 +80,7 @@ function roughDelays(data: FitData): number[] {
  */
 export function circuitProblem({ unknowns, build, prior }: PosedCircuit, data: FitData, stiffness = Infinity): Problem {
   const { frequencies, values } = data;
+  let [spareMatrices, spareLoads]: [Matrix[]?, Float64Array[]?] = [];
   return {
     prior: prior ?? priorOf(unknowns),
     varianceOf: (errors) => effectiveVariance(errors, errors.length / frequencies.length, unknowns.length),
@@ -95,9 +96,14 @@ export function circuitProblem({ unknowns, build, prior }: PosedCircuit, data: F
           // A value belongs either to a tunable element or to the fixed network, so the other half is reused.
           const ofElement = unknowns[moved].group !== undefined;
           const changed = build(near);
-          const matrices = ofElement ? [] : fixedMatrices(changed, frequencies);
-          const loads = ofElement ? elementReflections(changed, data) : reflections;
-          return joined(solved.map(({ errorsFor }, point) => errorsFor(loads[point], matrices[point])));
+          if (ofElement) spareLoads = elementReflections(changed, data, spareLoads);
+          else spareMatrices = fixedMatrices(changed, frequencies, spareMatrices);
+          const [loads, matrices] = ofElement ? [spareLoads, undefined] : [undefined, spareMatrices];
+          const { all, rows } = blankRows(solved.length, solved[0].errors.length);
+          for (let point = 0; point < rows.length; point++) {
+            solved[point].errorsFor(loads?.[point] ?? reflections[point], matrices?.[point], rows[point]);
+          }
+          return all;
         },
       };
     },
@@ -123,8 +129,8 @@ function solvePoint(
   const [ports, outer] = [data.z0.length, data.board.ports.length];
   if (ports < outer || stiffness < Infinity)
     return solveFreeTerms(fixed, outer, { ports, reflections, values }, stiffness);
-  const errorsFor: SolvedPoint["errorsFor"] = (loads, network = fixed) =>
-    less(responseAt(network, loads, data), values);
+  const errorsFor: SolvedPoint["errorsFor"] = (loads, network = fixed, into) =>
+    less(responseAt(network, loads, data, into), values);
   return { network: fixed, antenna: undefined, terms: NO_TERMS, errors: errorsFor(reflections), errorsFor };
 }
 
