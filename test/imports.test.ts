@@ -33,6 +33,7 @@ const ROWS = [
   "tuning",
   "design",
   "analysis",
+  "firmware",
   "exchange",
   "bench",
   "run",

@@ -1,5 +1,6 @@
 import { describeConditions } from "../base/conditions.js";
 import type { Band } from "../rf/bands.js";
+import { limitsOf } from "../tuning/table.js";
 import { braced, type Code, commentText, floatLiteral, identifiers } from "./c-text.js";
 import type { Contents, Row } from "./contents.js";
 
@@ -172,7 +173,8 @@ function rangeRows(c: Code, bands: readonly Band[]): string {
 }
 
 function matchedInWords({ stored: { table } }: Contents): string {
-  return `at most ${table.limits?.reflectionDb ?? -6} dB`;
+  const limits = new Set(table.bands.map(({ name }) => limitsOf(table, name).reflectionDb));
+  return limits.size === 1 ? `at most ${[...limits][0]} dB` : "within the band's limit";
 }
 
 function enumeration(c: Code, kind: string, names: readonly string[]): string {

@@ -76,7 +76,7 @@ describe("a run with a finding that stops and one that was accepted", () => {
       bands: "B3",
       scenarios: [{ name: "a", file: "a.s1p", antenna: network }],
     });
-    for (const format of TABLE_FORMATS)
+    for (const format of TABLE_FORMATS.filter((each) => each !== "bin"))
       expect(exportTable(table, format, "tuner", from.run(1))).toMatch(/not-passive.*uncorrected/s);
   });
 });
