@@ -5,11 +5,9 @@ import { activate as activateTable, candidateOf } from "../../src/analysis/activ
 import { buildStoredTable, tableDocument, tableTitle } from "../../src/analysis/stored-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
 import type { BenchDescription } from "../../src/bench/bench.js";
-import { controlsOf } from "../../src/board/controls.js";
-import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
+import { exportTable, firmwareFindings, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
 import { parseAccepted } from "../../src/findings/acceptance.js";
 import { InputError } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
 import { hasAntennaOn } from "../../src/model/fitted.js";
 import { OBJECTIVES } from "../../src/records/choices.js";
 import { objectionsTo } from "../../src/tuning/activation.js";
@@ -46,7 +44,7 @@ interface ExportOptions extends CommonOptions {
   readonly prefix: string;
 }
 
-const FORMAT_OF_EXTENSION: Record<string, TableFormat> = { ".csv": "csv", ".json": "json", ".h": "c" };
+const FORMAT_OF_EXTENSION: Record<string, TableFormat> = { ".csv": "csv", ".json": "json", ".h": "c", ".bin": "bin" };
 
 export default function define(command: Command): void {
   command
@@ -93,7 +91,11 @@ export default function define(command: Command): void {
     .argument("<table>", "the table's number", wholeNumber)
     .addOption(acceptOption())
     .action(activate);
-  subcommand("export", "Write a table as CSV, JSON or a C header", "2 --format c --out tuner_table.h")
+  subcommand(
+    "export",
+    "Write a table as CSV, JSON, a C header, or the binary form that the header reads",
+    "2 --format c --out tuner_table.h",
+  )
     .argument("<table>", "the table's number", wholeNumber)
     .addOption(new Option("--format <format>", "by default from the file's extension").choices(TABLE_FORMATS))
     .option("--out <file>", "the file to write; by default the standard output")
@@ -171,27 +173,26 @@ function exportTo(id: number, options: ExportOptions): void {
   const { out, json } = options;
   const unnamed = json ? "json" : "csv";
   const format = options.format ?? (out === undefined ? unnamed : FORMAT_OF_EXTENSION[extname(out).toLowerCase()]);
-  if (!format) throw new InputError(`The name ${out} does not tell the format. Add --format csv, json or c.`);
+  if (!format) throw new InputError(`The name ${out} does not tell the format. Add --format csv, json, c or bin.`);
+  if (format === "bin" && out === undefined) throw new InputError("The binary form needs a file. Add --out table.bin.");
   const { stored, candidate, run } = withStore(options.db, (store) => {
     const stored = store.table(id);
     return { stored, candidate: candidateOf(store, stored), run: store.run(stored.run) };
   });
-  const text = exportTable(
+  const content = exportTable(
     { ...stored, table: { ...stored.table, findings: [...candidate.findings] } },
     format,
     options.prefix,
     run,
   );
-  // A table that was only computed is exported without a remark, since its file says so.
-  for (const found of objectionsTo(candidate)) if (found.code !== "unverified") warn(found);
-  const hasVolts = !run.board || controlsOf(run.board).some(({ kind }) => kind === "volts");
-  if (format === "c" && hasVolts && !stored.table.entries[0].codes) {
-    warn(finding("no-dac-codes", { table: id }));
-  }
+  // A table that was only computed is exported without a remark where its file says so.
+  for (const found of objectionsTo(candidate)) if (found.code !== "unverified" || format === "bin") warn(found);
+  if (format === "c" || format === "bin") for (const found of firmwareFindings(stored, run)) warn(found);
   if (out === undefined) {
+    const text = String(content);
     print(options, format === "json" ? JSON.parse(text) : { table: id, format, text }, () => text.trimEnd());
     return;
   }
-  writeUserFile(out, text, options.db);
+  writeUserFile(out, content, options.db);
   print(options, { table: id, format, out }, () => `Wrote ${tableTitle(stored)} to ${out}.`);
 }

@@ -70,7 +70,9 @@ function adaptiveRows(stored: StoredTable, set: AdaptiveSet): Row[] {
   return set.entries.map(({ bias, codes, s }, at) => {
     const parts = s
       .slice(first, first + 8)
-      .map((value, part): NamedCell => [`${parameterName(part >> 2, (part >> 1) % 2)}_${part % 2 ? "im" : "re"}`, value]);
+      .map(
+        (value, part): NamedCell => [`${parameterName(part >> 2, (part >> 1) % 2)}_${part % 2 ? "im" : "re"}`, value],
+      );
     const named = Object.entries({ adaptiveEntry: at + 1, detectorHz, ...(keptFrom && { keptFrom }) });
     return { band, scenario: "", conditions, bias, codes, figures: [...named, ...parts], origin: originCells(stored) };
   });

@@ -45,7 +45,11 @@ function identitiesOf(contents: Contents): [board: number, layout: number] {
   const { board, stored, scenarios, sets, hasCodes, adaptive } = contents;
   const limits = wholeLimits(board).map(({ plus, minus, min, max }) => [plus, minus, min, max]);
   const approaches = sourcesOf(contents, "millivolts")?.map(({ approach }) => approach);
-  const dacs = sourcesOf(contents, "codes")?.map((source) => [source.offsetPicovolts, source.stepPicovolts, source.zero]);
+  const dacs = sourcesOf(contents, "codes")?.map((source) => [
+    source.offsetPicovolts,
+    source.stepPicovolts,
+    source.zero,
+  ]);
   const bands = stored.table.bands.map(({ name, ranges }) => [name, ranges.map((each) => [each.startHz, each.stopHz])]);
   return [
     crc32(JSON.stringify([board.name, board.controls, limits, approaches])),

@@ -59,7 +59,9 @@ ${rangeRows(c, bands)}
 export function handleCode(c: Code, contents: Contents): string {
   const { sets, stored, adaptive } = contents;
   const titleOf = (at: number): string => describeConditions(sets[at], stored.table.units) || "all conditions";
-  const each = sets.map((_, at) => `    { /* ${commentText(titleOf(at))} */\n${setRows(contents, at, "        ")}\n    },`);
+  const each = sets.map(
+    (_, at) => `    { /* ${commentText(titleOf(at))} */\n${setRows(contents, at, "        ")}\n    },`,
+  );
   const bySet = c`
 static const struct tuner_entry tuner_impl_entries[TUNER_SET_COUNT][TUNER_BAND_COUNT][TUNER_SCENARIO_COUNT] = {
 ${each.join("\n")}

@@ -53,6 +53,9 @@ export type Code = (parts: TemplateStringsArray, ...values: (string | number)[])
 /** Gives the tag that puts `prefix` in place of "tuner" in a template's own text. What is put into it stays as it is. */
 export function codeWith(prefix: string): Code {
   const named = (text: string): string =>
-    text.replace(/\b(tuner|TUNER)_/g, (start) => `${start === "tuner_" ? prefix.toLowerCase() : prefix.toUpperCase()}_`);
+    text.replace(
+      /\b(tuner|TUNER)_/g,
+      (start) => `${start === "tuner_" ? prefix.toLowerCase() : prefix.toUpperCase()}_`,
+    );
   return (parts, ...values) => String.raw({ raw: parts.map(named) }, ...values);
 }
