@@ -44,6 +44,6 @@ export function firmwareFindings(stored: StoredTable, run: Run): Finding[] {
 }
 
 function forFirmware(stored: StoredTable, run: Run): Contents {
-  if (!run.board) throw new InputError(finding("no-board", { run: run.id }));
+  if (!run.board) throw new InputError(finding("no-board", { run: stored.run }));
   return contentsOf(stored, run.board, run);
 }

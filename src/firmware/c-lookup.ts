@@ -96,7 +96,7 @@ ${sets.length > 1 ? conditionsCode(c, contents) : ""}`;
 }
 
 function conditionsCode(c: Code, { sets, stored }: Contents): string {
-  const measured = sets.flatMap((set) => set ?? []);
+  const measured = sets.filter((set) => set !== undefined);
   // A condition that was the same throughout is nothing that the radio has to sense.
   const names = [...new Set(measured.flatMap(Object.keys))]
     .filter((name) => measured.some((set) => set[name] !== measured[0][name]))

@@ -39,8 +39,8 @@ ${limits.join("\n")}
 ${walkCode(c)}
 /* The next state on a safe way from now to goal, in millivolts, and in its code for a bank. Write all of next in any
  * order, wait, and call again with it as now; the two may be one array. Returns 0 once next is the goal, and 1 before.
- * Returns -1, with next equal to now, if the goal is not legal. At power-up, now is all zero. A now that is not legal
- * is led back without passing any limit by more than it does. */
+ * At power-up, now is all zero. A now that is not legal is led back without passing any limit by more than it does.
+ * Returns -1, with next equal to now, if the goal is not legal, or if now is ten times too large to be a voltage. */
 static inline int tuner_next_step(const int32_t *now, const int32_t *goal, int32_t *next)
 {
 ${callCode(c, millivolts)}
@@ -63,11 +63,10 @@ ${callCode(c, sources)}
 }
 
 function callCode(c: Code, sources: readonly Source[]): string {
-  const rows = sources.map(({ offsetPicovolts, stepPicovolts, zero, least, most, turn, approach, isBank }) => {
-    // A megavolt leaves room for sums in 64 bits.
-    const cap = Math.min(2 ** 31 - 1, Math.floor(1e18 / stepPicovolts));
-    return `        ${braced([offsetPicovolts, stepPicovolts, cap, zero, least, most, turn, approach, Number(isBank)])},`;
-  });
+  const rows = sources.map(
+    ({ offsetPicovolts, stepPicovolts, absurd, zero, least, most, turn, approach, isBank }) =>
+      `        ${braced([offsetPicovolts, stepPicovolts, absurd, zero, least, most, turn, approach, Number(isBank)])},`,
+  );
   return c`    static const struct tuner_impl_source sources[TUNER_CONTROL_COUNT] = {
 ${rows.join("\n")}
     };
@@ -84,7 +83,7 @@ function walkCode(c: Code): string {
 /* How a control's numbers stand for picovolts. With approach 1 it must arrive rising, and with -1 falling, from turn. */
 struct tuner_impl_source {
     int64_t offset, step;
-    int32_t cap, zero, least, most, turn;
+    int32_t absurd, zero, least, most, turn;
     int16_t approach, is_bank;
 };
 
@@ -96,7 +95,7 @@ static inline int64_t tuner_impl_volts(const struct tuner_impl_source *source, i
     int64_t size = (int64_t)number - source->zero;
     if (size == 0) return 0;
     if (size < 0) size = -size;
-    size = source->offset + source->step * (size < source->cap ? size : source->cap);
+    size = source->offset + source->step * size;
     if (size < 0) return 0;
     return (number > source->zero) == up ? size : -size;
 }
@@ -185,7 +184,10 @@ static inline int tuner_impl_step(const struct tuner_impl_source *sources, const
 {
     int32_t step[TUNER_CONTROL_COUNT];
     int at, round, moved = 0, left = 0, legal = tuner_impl_is_legal(sources, goal);
-    for (at = 0; at < TUNER_CONTROL_COUNT; at++) step[at] = now[at];
+    for (at = 0; at < TUNER_CONTROL_COUNT; at++) {
+        step[at] = now[at];
+        if (!sources[at].is_bank && (now[at] > sources[at].absurd || now[at] < -sources[at].absurd)) legal = 0;
+    }
     for (round = 0; legal && !moved && round < 3; round++) {
         for (at = 0; at < TUNER_CONTROL_COUNT && !(moved && round > 0); at++) {
             step[at] = tuner_impl_move(sources, now, goal, step, at, round);

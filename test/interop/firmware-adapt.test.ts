@@ -1,0 +1,147 @@
+import { beforeAll, expect, it } from "vitest";
+import { add, div, mul, ONE, sub, turn } from "../../benchmarks/independent/arithmetic.js";
+import { independentBoard } from "../../benchmarks/independent/board.js";
+import { gaussian, seededRandom } from "../../src/base/random.js";
+import { violated } from "../../src/board/limits.js";
+import { meanOf } from "../../src/numerics/mean.js";
+import { parseBands } from "../../src/rf/bands.js";
+import { adaptedEntry } from "../../src/tuning/adaptive-pick.js";
+import { buildTable } from "../../src/tuning/build-table.js";
+import { blocksOf } from "../support/manual.js";
+import { fittedTo, gainDbInto, trueBest } from "../support/independent-model.js";
+import { piTuner } from "../support/true-board.js";
+import { runTool } from "./environment.js";
+import { CORTEX_M0, exported, folderOf, libraryOf, STRICT } from "./firmware.js";
+
+const board = independentBoard({ seed: Number(process.env.S ?? 2) });
+const bands = parseBands(process.env.B ?? "B8-DL,B3-DL,B40");
+const STEP_VOLTS = 15 / 4095;
+const scales = Object.fromEntries(
+  piTuner.controls.map((name) => [name, { minVolts: -15, maxVolts: 15, stepVolts: STEP_VOLTS, offsetVolts: 0 }]),
+);
+let table;
+beforeAll(() => {
+  table = buildTable(fittedTo(board, bands), { bands, scales, adaptive: true });
+});
+
+const biasOf = (numbers, volts) => Object.fromEntries(piTuner.controls.map((name, at) => [name, numbers[at] * volts]));
+
+/** What a detector with noise at −35 dB reads of a load behind [S11, S12, S21, S22]. */
+function reading([s11, s12, s21, s22], load, random = undefined) {
+  const noise = [0, 1].map(() => (random ? (10 ** (-35 / 20) / Math.SQRT2) * gaussian(random) : 0));
+  return add(add(s11, div(mul(mul(s12, s21), load), sub(ONE, mul(s22, load)))), noise);
+}
+
+/** The header's functions. `adapt` gives an entry's address, and `biasAt` the voltages that its codes make. */
+async function radioOf(of, flags = []) {
+  const find = await libraryOf(
+    {
+      "table.h": exported(piTuner, of),
+      "main.c": `#include "table.h"
+        const void *start(enum tuner_band band) { return tuner_adapt_start(band); }
+        const void *fixed(enum tuner_band band) { return tuner_lookup(band, TUNER_SCENARIO_50_OHM); }
+        const void *adapt(enum tuner_band band, const struct tuner_entry *now, float re, float im) { return tuner_adapt(band, now, re, im); }
+        int32_t code(const struct tuner_entry *entry, int control) { return entry->codes[control]; }
+        #if TUNER_SET_COUNT > 1
+        const void *sensing(const struct tuner_entry *now, float re, float im, float temperature) {
+          struct tuner_handle handle = tuner_compiled();
+          tuner_sense(&handle, temperature);
+          return tuner_adapt_in(&handle, TUNER_BAND_B8_DL, now, re, im); }
+        #endif`,
+    },
+    flags,
+  );
+  const code = find("int32_t code(uintptr_t, int)");
+  return {
+    find,
+    start: find("uintptr_t start(int)"),
+    fixed: find("uintptr_t fixed(int)"),
+    adapt: find("uintptr_t adapt(int, uintptr_t, float, float)"),
+    biasAt: (entry) => biasOf([0, 1, 2].map((control) => code(entry, control)), STEP_VOLTS),
+  };
+}
+
+const randomLoads = (random, count) =>
+  Array.from({ length: count }, () => turn(0.8 * Math.sqrt(random()), 2 * Math.PI * random()));
+const percentile95 = (values) => values.toSorted((a, b) => a - b)[Math.floor(0.95 * values.length)];
+
+it("comes close to the true best from one noisy reading, wherever it was taken", async () => {
+  const { start, adapt, biasAt } = await radioOf(table);
+  const random = seededRandom(1);
+  for (const [band, { detectorHz }] of table.adaptive.entries()) {
+    const best = trueBest((bias) => board(detectorHz, bias));
+    const at = (entry) => board(detectorHz, biasAt(entry));
+    const losses = { fixed: [], fromStart: [], fromLast: [] };
+    let last = start(band);
+    for (const load of randomLoads(random, 400)) {
+      const bestDb = best((s) => gainDbInto(s, load));
+      const from = (now) => adapt(band, now, ...reading(at(now), load, random));
+      last = from(last);
+      for (const [name, entry] of Object.entries({ fixed: start(band), fromStart: from(start(band)), fromLast: last }))
+        losses[name].push(bestDb - gainDbInto(at(entry), load));
+    }
+    console.log(bands[band].name, Object.values(losses).map((each) => `${meanOf(each).toFixed(3)}/${percentile95(each).toFixed(3)}`).join(" "));
+    expect.soft(meanOf(losses.fixed)).toBeGreaterThan(0.8);
+    for (const each of [losses.fromStart, losses.fromLast]) {
+      expect.soft(meanOf(each)).toBeLessThan(0.08);
+      expect.soft(percentile95(each)).toBeLessThan(0.25);
+    }
+  }
+});
+
+it("picks what the table's page shows, and hardly moves while the load stays", async () => {
+  const { start, adapt, biasAt } = await radioOf(table, ["-DTUNER_WORTH_A_MOVE=1.0f"]);
+  const steady = await radioOf(table);
+  const [set] = table.adaptive;
+  const centre = 8 * set.frequencies.indexOf(set.detectorHz);
+  const stored = [0, 2, 4, 6].map((at) => set.entries[0].s.slice(centre + at, centre + at + 2));
+  const random = seededRandom(2);
+  let moves = 0;
+  for (const load of randomLoads(random, 200)) {
+    const { U_DC1, U_DC3 } = adaptedEntry(set, load).bias;
+    const picked = biasAt(adapt(0, start(0), ...reading(stored, load)));
+    expect(picked).toMatchObject({ U_DC1: expect.closeTo(U_DC1, 6), U_DC3: expect.closeTo(U_DC3, 6) });
+    for (let [turns, now] = [0, steady.start(0)]; turns < 53; turns++) {
+      const next = steady.adapt(0, now, ...reading(board(set.detectorHz, steady.biasAt(now)), load, random));
+      if (turns >= 3 && next !== now) moves++;
+      now = next;
+    }
+  }
+  console.log("moves", moves / (200 * 50));
+  expect(moves / (200 * 50)).toBeLessThan(0.01);
+});
+
+it.each([["-O0"], ["-Ofast"]])("stays put on a reading that is impossible, with %s", async (level) => {
+  // Linking with -Ofast would change the rounding of this whole process.
+  const { start, fixed, adapt } = await radioOf(table, level === "-O0" ? [] : ["-O2", "-ffinite-math-only"]);
+  const now = adapt(0, start(0), 0.5, 0.3);
+  expect(now).not.toBe(start(0));
+  for (const bad of [Number.NaN, Infinity, -Infinity, 3e38, 1.3, -40]) {
+    expect([adapt(0, now, bad, 0), adapt(0, now, 0.1, bad), adapt(0, now, bad, bad)]).toEqual([now, now, now]);
+  }
+  // No reading can be used in a state whose S-parameters are not kept for this band.
+  expect([0, fixed(0), start(1)].map((other) => adapt(0, other, 0.5, 0.3))).toEqual(Array(3).fill(start(0)));
+  expect([start(bands.length), adapt(bands.length, now, 0, 0)]).toEqual([0, now]);
+});
+
+it("uses the S-parameters of the temperature that it is told", async () => {
+  const warmth = (temperature) => 1 + 0.003 * (temperature - 25);
+  const models = [-30, 70].map((temperature) => ({
+    ...fittedTo(board, bands.slice(0, 1), warmth(temperature)),
+    conditions: { temperature },
+  }));
+  const warm = buildTable(models, { bands: bands.slice(0, 1), scales, adaptive: true });
+  const { start, biasAt, find } = await radioOf(warm);
+  const sensing = find("uintptr_t sensing(uintptr_t, float, float, float)");
+  const at = (bias) => board(warm.adaptive[0].detectorHz, bias, warmth(70));
+  const best = trueBest(at);
+  const random = seededRandom(3);
+  const losses = randomLoads(random, 100).map((load) => {
+    const [read, bestDb] = [reading(at(biasAt(start(0))), load, random), best((s) => gainDbInto(s, load))];
+    return [70, -30].map((told) => bestDb - gainDbInto(at(biasAt(sensing(start(0), ...read, told))), load));
+  });
+  const [right, wrong] = [0, 1].map((column) => meanOf(losses.map((each) => each[column])));
+  console.log(right, wrong);
+  expect(right).toBeLessThan(0.08);
+  expect(wrong).toBeGreaterThan(2 * right);
+});
