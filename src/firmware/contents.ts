@@ -86,7 +86,7 @@ export function contentsOf(stored: StoredTable, board: Board, { provenance }: Pi
     }));
   });
 
-  const waits = table.waits;
+  const waits = table.waits ?? provenance.waits;
   return {
     ...{ stored, board, banks, scenarios, hasCodes, listsCodes, sets, rows, adaptive, points },
     scales: scalesBehind(table, board, table.scales ?? provenance.scales),

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { LIMITS } from "../base/size-limits.js";
+import { waits } from "./adaptive.js";
 import { biasScales, board } from "./board.js";
 import { RUN_STATUSES } from "./choices.js";
 import {
@@ -47,6 +48,8 @@ const provenance = shape({
   /** The bench file's serial, and digests of the antenna and fixture files that it names. */
   inputs: byName(text.nullable()).optional(),
   scales: biasScales.optional(),
+  /** How long the bench file has a step and a relay waited for. */
+  waits: waits.optional(),
   instruments: list(instrumentInfo).optional(),
   settings: sweepSettings.optional(),
   setup: setupReadBack.optional(),

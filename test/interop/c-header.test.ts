@@ -70,14 +70,18 @@ it("finds the narrowest band or channel that holds a frequency", async () => {
   const folder = numbered(parseBands("B8,B8-DL,ISM=902MHz:908MHz/2MHz,C=5.7GHz:5.9GHz"));
   const megahertz = [880, 902, 903.999999, 904, 908, 908.000001, 920, 925, 5800, 0.000906];
   const body = megahertz.map(
-    (mhz) => `{ const struct tuner_entry *entry = tuner_lookup(tuner_band_at(${Math.round(mhz * 1e6)}), TUNER_SCENARIO_FREE);
+    (
+      mhz,
+    ) => `{ const struct tuner_entry *entry = tuner_lookup(tuner_band_at(${Math.round(mhz * 1e6)}), TUNER_SCENARIO_FREE);
       printf("%d ", entry ? entry->millivolts[0] : 0); }`,
   );
   expect(await runProgram(folder, body.join("\n"))).toBe("1 3 3 4 5 1 0 2 6 0 ");
 });
 
 it("takes the entry for the nearest conditions, holds it against noise, and else that for all", async () => {
-  const conditions = [-30, 25, 70].flatMap((temperature) => [-20, 0].map((power) => ({ temperature, power, humidity: 40 })));
+  const conditions = [-30, 25, 70].flatMap((temperature) =>
+    [-20, 0].map((power) => ({ temperature, power, humidity: 40 })),
+  );
   const folder = numbered(parseBands("B40"), [...conditions, undefined], { conditions, units: { temperature: "°C" } });
   const body = `struct tuner_handle table = tuner_compiled();
     const float sensed[] = {46, 48, 46, 50, 47, 44, NAN};

@@ -7,8 +7,8 @@ import { meanOf } from "../../src/numerics/mean.js";
 import { parseBands } from "../../src/rf/bands.js";
 import { adaptedEntry } from "../../src/tuning/adaptive-pick.js";
 import { buildTable } from "../../src/tuning/build-table.js";
-import { blocksOf } from "../support/manual.js";
 import { fittedTo, gainDbInto, trueBest } from "../support/independent-model.js";
+import { blocksOf } from "../support/manual.js";
 import { piTuner } from "../support/true-board.js";
 import { runTool } from "./environment.js";
 import { CORTEX_M0, exported, folderOf, libraryOf, STRICT } from "./firmware.js";
@@ -57,7 +57,11 @@ async function radioOf(of, flags = []) {
     start: find("uintptr_t start(int)"),
     fixed: find("uintptr_t fixed(int)"),
     adapt: find("uintptr_t adapt(int, uintptr_t, float, float)"),
-    biasAt: (entry) => biasOf([0, 1, 2].map((control) => code(entry, control)), STEP_VOLTS),
+    biasAt: (entry) =>
+      biasOf(
+        [0, 1, 2].map((control) => code(entry, control)),
+        STEP_VOLTS,
+      ),
   };
 }
 
@@ -80,7 +84,12 @@ it("comes close to the true best from one noisy reading, wherever it was taken",
       for (const [name, entry] of Object.entries({ fixed: start(band), fromStart: from(start(band)), fromLast: last }))
         losses[name].push(bestDb - gainDbInto(at(entry), load));
     }
-    console.log(bands[band].name, Object.values(losses).map((each) => `${meanOf(each).toFixed(3)}/${percentile95(each).toFixed(3)}`).join(" "));
+    console.log(
+      bands[band].name,
+      Object.values(losses)
+        .map((each) => `${meanOf(each).toFixed(3)}/${percentile95(each).toFixed(3)}`)
+        .join(" "),
+    );
     expect.soft(meanOf(losses.fixed)).toBeGreaterThan(0.8);
     for (const each of [losses.fromStart, losses.fromLast]) {
       expect.soft(meanOf(each)).toBeLessThan(0.08);

@@ -55,13 +55,18 @@ it("refuses a table that is cut short, damaged, or for another board or layout, 
   const tableWith = (stepVolts, more = {}) => ({
     ...{ bands, scenarios: [], acrossScenarios: [], findings: [] },
     entries: [{ ...entry, codes: { U_DC1: 3 / stepVolts, U_DC2: 0, U_DC3: 0 } }],
-    scales: Object.fromEntries(piTuner.controls.map((name) => [name, { minVolts: -15, maxVolts: 15, stepVolts, offsetVolts: 0 }])),
+    scales: Object.fromEntries(
+      piTuner.controls.map((name) => [name, { minVolts: -15, maxVolts: 15, stepVolts, offsetVolts: 0 }]),
+    ),
     ...more,
   });
   const binary = (board, table) => Buffer.from(exported(board, table, { format: "bin", serial: "SN-2" }));
   const good = binary(piTuner, tableWith(0.25));
   expect(good.readUInt32LE(good.length - 4)).toBe(crc32(good.subarray(0, -4)));
-  const weaker = { ...piTuner, parts: piTuner.parts.map((part) => (part.name === "C2" ? { ...part, maxVolts: 10 } : part)) };
+  const weaker = {
+    ...piTuner,
+    parts: piTuner.parts.map((part) => (part.name === "C2" ? { ...part, maxVolts: 10 } : part)),
+  };
   const refused = {
     erased: [Buffer.alloc(200, 255), "MISSING"],
     later: [Buffer.from(good).fill(2, 4, 5), "OTHER_FORMAT"],
@@ -76,7 +81,10 @@ it("refuses a table that is cut short, damaged, or for another board or layout, 
   const body = `${LOAD}
     int taken = 0, cut = 0;
     ${Object.entries(refused)
-      .map(([name, [, status]]) => `LOAD("${name}") printf("%d", tuner_read_binary(&table, bytes, size) == TUNER_BINARY_${status});`)
+      .map(
+        ([name, [, status]]) =>
+          `LOAD("${name}") printf("%d", tuner_read_binary(&table, bytes, size) == TUNER_BINARY_${status});`,
+      )
       .join("\n")}
     LOAD("good")
     for (size_t bit = 0; bit < 8 * size; bit++) {

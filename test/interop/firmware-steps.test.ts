@@ -21,16 +21,33 @@ function randomBoard(random) {
   const parts = {};
   const count = pick(random, [1, 2, 3, 3, 4, 4]);
   for (let at = 1; at <= count; at++) {
-    const [own, other] = [`U${at}`, pick(random, [undefined, ...Array.from({ length: at - 1 }, (_, n) => `U${n + 1}`)])];
+    const [own, other] = [
+      `U${at}`,
+      pick(random, [undefined, ...Array.from({ length: at - 1 }, (_, n) => `U${n + 1}`)]),
+    ];
     const common = { nodes: ["a", "b"], maxVolts: pick(random, [4, 8.3333, 12, 15, 20]) };
-    const [cathode, anode] = pick(random, [[own, other], [own, other], [other, own]]);
+    const [cathode, anode] = pick(random, [
+      [own, other],
+      [own, other],
+      [other, own],
+    ]);
     const approach = pick(random, [undefined, "below", "above"]);
     parts[`C${at}`] =
       random() < 0.5
         ? { ...common, type: "varactor", part: "SMV1408", cathode, anode }
-        : { ...common, type: "bst", c0: "4pF", um: 10, control: own, reference: other, approach, minVolts: pick(random, [0, undefined]) };
+        : {
+            ...common,
+            type: "bst",
+            c0: "4pF",
+            um: 10,
+            control: own,
+            reference: other,
+            approach,
+            minVolts: pick(random, [0, undefined]),
+          };
   }
-  if (random() < 0.3) parts.B = { type: "bank", nodes: ["a", "b"], control: "N", bits: 4, base: "1pF", step: "0.1pF", rest: 3 };
+  if (random() < 0.3)
+    parts.B = { type: "bank", nodes: ["a", "b"], control: "N", bits: 4, base: "1pF", step: "0.1pF", rest: 3 };
   return boardFrom(parts, count > 2 && random() < 0.5 ? { limits: { "U1 - U3": { min: -6, max: 9 } } } : {});
 }
 
@@ -84,7 +101,9 @@ async function formsOf(boards, seed, count = 12) {
     return [0, 1].map((codes) => ({
       board,
       step: (now, goal, next) => step(codes, now, goal, next),
-      states: Array.from({ length: count + 1 }, (_, at) => Int32Array.from(board.controls, (_, c) => value(codes, at - 1, c))),
+      states: Array.from({ length: count + 1 }, (_, at) =>
+        Int32Array.from(board.controls, (_, c) => value(codes, at - 1, c)),
+      ),
       // Millivolts are rounded, and codes are exact.
       slack: codes ? 1e-7 : 1.001e-3,
       steps: board.controls.map((name) => (codes ? scales[n][name].stepVolts : 1e-3)),
@@ -161,7 +180,11 @@ function stepsOfEveryPair(form) {
 }
 
 it("leads safely from every entry to every other on the built-in boards", async () => {
-  const forms = await formsOf(BUILT_IN.map((name) => loadBoard(name)), 1, 32);
+  const forms = await formsOf(
+    BUILT_IN.map((name) => loadBoard(name)),
+    1,
+    32,
+  );
   const most = forms.map((form) => Math.max(...stepsOfEveryPair(form)));
   // Only pi-tuner has a varactor between two controls.
   expect(most).toEqual([3, 3, ...Array(10).fill(1)]);
@@ -169,7 +192,10 @@ it("leads safely from every entry to every other on the built-in boards", async 
 
 it("does so on random boards, with hysteresis, banks and any DAC", async () => {
   const random = seededRandom(Number(process.env.S ?? 2));
-  const forms = await formsOf(Array.from({ length: 40 }, () => randomBoard(random)), 3);
+  const forms = await formsOf(
+    Array.from({ length: 40 }, () => randomBoard(random)),
+    3,
+  );
   const counts = forms.flatMap(stepsOfEveryPair).sort((a, b) => a - b);
   console.log(counts.length, counts[counts.length >> 1], counts[Math.floor(0.95 * counts.length)], counts.at(-1));
   expect(counts[Math.floor(0.95 * counts.length)]).toBeLessThanOrEqual(8);
@@ -189,7 +215,13 @@ it("leads an illegal state back without making it worse, and refuses an illegal 
     }
   }
   const [now, next] = [Int32Array.of(1000, 500, 0), new Int32Array(3)];
-  for (const goal of [[1000, 1002, 0], [12001, 0, 0], [6000, -9002, 0], [0, 0, -1], [2 ** 31 - 1, -(2 ** 31), 0]]) {
+  for (const goal of [
+    [1000, 1002, 0],
+    [12001, 0, 0],
+    [6000, -9002, 0],
+    [0, 0, -1],
+    [2 ** 31 - 1, -(2 ** 31), 0],
+  ]) {
     expect(forms[0].step(now, Int32Array.from(goal), next)).toBe(-1);
     expect(next).toEqual(now);
   }
