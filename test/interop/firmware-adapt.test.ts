@@ -2,16 +2,13 @@ import { beforeAll, expect, it } from "vitest";
 import { add, div, mul, ONE, sub, turn } from "../../benchmarks/independent/arithmetic.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
-import { violated } from "../../src/board/limits.js";
 import { meanOf } from "../../src/numerics/mean.js";
 import { parseBands } from "../../src/rf/bands.js";
 import { adaptedEntry } from "../../src/tuning/adaptive-pick.js";
 import { buildTable } from "../../src/tuning/build-table.js";
 import { fittedTo, gainDbInto, trueBest } from "../support/independent-model.js";
-import { blocksOf } from "../support/manual.js";
 import { piTuner } from "../support/true-board.js";
-import { runTool } from "./environment.js";
-import { CORTEX_M0, exported, folderOf, libraryOf, STRICT } from "./firmware.js";
+import { exported, libraryOf } from "./firmware.js";
 
 const board = independentBoard({ seed: Number(process.env.S ?? 2) });
 const bands = parseBands(process.env.B ?? "B8-DL,B3-DL,B40");
