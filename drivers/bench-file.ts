@@ -23,6 +23,7 @@ import { resolveWiring } from "./bias/resolve-wiring.js";
 import { expectedTiming } from "./bias/timing.js";
 import { expectedScale, type Wiring } from "./bias/wiring.js";
 import { SUPPLY_DRIVERS } from "./supply/open.js";
+import { type Around, resolveSurroundings } from "./surroundings/wiring.js";
 import { addressOf } from "./transport/resource.js";
 import { isDriverFile } from "./user-module.js";
 import { VNA_DRIVERS } from "./vna/open.js";
@@ -33,6 +34,8 @@ export interface BenchFile
     Pick<BenchSettings, "vna" | "supplies" | "modbus" | "visaLibrary"> {
   readonly textBoards: BenchSettings["text"];
   readonly wiring: readonly Wiring[];
+  /** Where its conditions and readings are set and read. */
+  readonly around: Around;
   /** Those of `addresses` that belong to the supplies and modules. */
   readonly biasAddresses: readonly string[];
 }
@@ -97,6 +100,7 @@ function describeBench(settings: BenchSettings, path: string, text: string, bias
     textBoards: settings.text,
     visaLibrary: settings.visaLibrary && locateLibrary(settings.visaLibrary, folder),
     wiring,
+    ...resolveSurroundings(settings, board, wiring, biasOnly),
   };
 }
 

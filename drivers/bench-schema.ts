@@ -3,11 +3,11 @@ import { quantity } from "../src/base/quantity.js";
 import { sweepChoicesSchema } from "../src/bench/sweep-choices.js";
 import { whyNotAcceptable } from "../src/findings/acceptance.js";
 import { messageOf } from "../src/findings/errors.js";
+import { address, line, name } from "./schema-fields.js";
+import { condition, reading } from "./surroundings/schema.js";
 import { parseResource } from "./transport/resource.js";
 
-const name = z.string().regex(/^[A-Za-z][\w-]*$/, "a name starts with a letter and takes letters, digits, _ and -");
 const path = z.string().min(1);
-const address = z.int().min(0).max(0xffff);
 const positive = z.number().positive();
 // A bare 50 is far more likely to be a forgotten "ms" than a wish to wait for 50 s at every step.
 const stepTime = quantity("s", z.number().min(0).max(20, "at most 20 s; write 50ms for milliseconds"));
@@ -113,11 +113,6 @@ const modbus = z.strictObject(
   keysWanted,
 );
 
-const line = z.union([z.string().min(1), z.number().transform(String)], {
-  error: ({ input }) =>
-    input === undefined ? undefined : 'expected text; put it in quotes if it has braces, as in "{count}"',
-});
-
 const text = z.strictObject(
   {
     ...link,
@@ -218,8 +213,13 @@ export const benchSchema = z.strictObject({
   vna: vna.describe("The network analyser"),
   supplies: z.record(name, supply).default({}).describe("DC supplies, by names of your choice"),
   modbus: z.record(name, modbus).default({}).describe("Modbus boards and modules, by names of your choice"),
-  text: z.record(name, text).default({}).describe("Bias boards that speak lines of text, by names of your choice"),
+  text: z
+    .record(name, text)
+    .default({})
+    .describe("Boards and instruments that speak lines of text, by names of your choice"),
   bias: z.record(z.string(), source).default({}).describe("Where each of the board's controls comes from"),
+  conditions: z.record(name, condition).default({}).describe("What runs can set and wait for, such as a temperature"),
+  readings: z.record(name, reading).default({}).describe("What is read at every state, and stored with it"),
   sweep: sweepChoicesSchema.default({}).describe("Analyser settings for runs that do not choose their own"),
   antennas: z.record(z.string().min(1), path).default({}).describe("The measured antenna's file for each scenario"),
   fixtures: z
@@ -252,12 +252,16 @@ export const biasOnlySchema = z.object({
   serial: benchSchema.shape.serial.catch(undefined),
   vna: z.object({ resource: link.resource }).catch({ resource: "" }),
   accept: benchSchema.shape.accept.catch([]),
+  // A mistake in a condition must not keep the voltages on.
+  conditions: z.record(z.string(), condition.nullable().catch(null)).catch({}),
+  readings: ignored,
   sweep: ignored,
   antennas: ignored,
   fixtures: ignored,
 });
 
-export type BenchSettings = z.output<typeof benchSchema>;
+export type BenchSettings = Omit<z.output<typeof benchSchema>, "conditions"> &
+  Pick<z.output<typeof biasOnlySchema>, "conditions">;
 export type InstrumentEntry = z.output<typeof instrument>;
 export type ModbusEntry = z.output<typeof modbus>;
 export type TextEntry = z.output<typeof text>;

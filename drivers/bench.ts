@@ -6,7 +6,9 @@ import { isTransient } from "../src/findings/errors.js";
 import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import { Rack } from "./bias/rack.js";
+import { hasPartInBias } from "./bias/wiring.js";
 import { connectVna, type OpenOptions } from "./connect.js";
+import { isRead } from "./surroundings/wiring.js";
 import { traceLine } from "./transport/trace.js";
 import { WireLog } from "./transport/wire-log.js";
 
@@ -20,7 +22,7 @@ export async function openBench(file: BenchFile, { trace }: OpenOptions = {}): P
   const rack = new Rack(file, options);
   const [vna, others] = await Promise.allSettled([
     persistently(() => connectVna(file, options)),
-    persistently(() => identify(rack)),
+    persistently(() => identify(file, rack)),
   ]);
   const close = async (): Promise<void> => {
     await Promise.all([vna.status === "fulfilled" && vna.value.close(), rack.close()]);
@@ -36,24 +38,28 @@ export async function openBench(file: BenchFile, { trace }: OpenOptions = {}): P
     scales: scalesOf(rack),
     vna: vna.value,
     bias: new SafeBias(file.board, rack),
+    surroundings: rack.surroundings,
     lastExchanges: (instrument) => log.transfersOf(instrument).map((transfer) => traceLine(instrument, ...transfer)),
     close,
   };
 }
 
-/** The bias alone. Instruments are connected as they are needed, so one that is out of reach fails nothing here. */
-export async function openBias(file: BenchFile, options: OpenOptions = {}): Promise<Pick<Bench, "bias" | "close">> {
+/** All but the analyser. Instruments are connected as they are needed, so one that is out of reach fails nothing here. */
+export async function openBias(
+  file: BenchFile,
+  options: OpenOptions = {},
+): Promise<Pick<Bench, "bias" | "surroundings" | "close">> {
   const rack = new Rack(file, options);
-  return { bias: new SafeBias(file.board, rack), close: () => rack.close() };
+  return { bias: new SafeBias(file.board, rack), surroundings: rack.surroundings, close: () => rack.close() };
 }
 
-async function identify(rack: Rack): Promise<InstrumentInfo[]> {
+async function identify(file: BenchFile, rack: Rack): Promise<InstrumentInfo[]> {
   rack.retry();
   const supplies = await Promise.all([...rack.supplies.keys()].map((name) => rack.probeSupply(name)));
   const modules = [...rack.modules.values()];
-  await Promise.all(
-    modules.map(async (module) => ((await module.power()).on ? module.probe() : module.checkAddress())),
-  );
+  // A chamber may well be switched off for a run that does not use it.
+  const needed = modules.filter(({ name }) => hasPartInBias(file.wiring, name) || isRead(file.around, name));
+  await Promise.all(needed.map(async (module) => ((await module.power()).on ? module.probe() : module.checkAddress())));
   return [
     ...supplies.map(({ name, resource, identity }) => ({ name, resource, identity })),
     ...modules.map(({ name, entry, driver }) => ({ name, resource: entry.resource, identity: driver.identity })),

@@ -6,10 +6,11 @@ import { acrossTunables } from "../src/board/tunables.js";
 import { InputError } from "../src/findings/errors.js";
 import { writeBenchFile } from "./bench-file.js";
 import { BIAS_SUPPLIES, type BiasSourceOptions, SIM_BIAS } from "./bias-sources.js";
-import { rectified, seedOf, trueBoard } from "./board.js";
+import { ROOM_CELSIUS, rectified, seedOf, trueBoard } from "./board.js";
 import { CableErrors } from "./cable-errors.js";
 import { Cables } from "./cables.js";
-import type { SimAnalyserOptions } from "./device.js";
+import { type Chamber, type ChamberOptions, startChamber } from "./chamber.js";
+import type { Dut, SimAnalyserOptions } from "./device.js";
 import { type BenchFaults, benchFaults } from "./faults.js";
 import { type Flaws, flawsOf } from "./flaws.js";
 import { Harness, type VoltageChange } from "./harness.js";
@@ -27,6 +28,8 @@ export interface SimBenchOptions extends BiasSourceOptions, Partial<Omit<SimAnal
   /** The scenario whose antenna is on the board. */
   readonly antenna?: string;
   readonly ageing?: number;
+  /** Puts the board in a chamber, for the condition "temperature", and adds a meter for the reading "leakage". */
+  readonly chamber?: boolean | ChamberOptions;
   /** How the analyser is reached. */
   readonly transport?: ServeOptions["transport"];
   /** Sizes in place of those of the ordinary flaws, or false for an ideal bench. */
@@ -39,6 +42,7 @@ export interface SimBench extends BenchFaults {
   /** The wires between the sources and the board. */
   readonly harness: Harness;
   readonly instruments: readonly SimInstrument[];
+  readonly chamber: Chamber | undefined;
   writeBench(path: string): void;
   /** Plays the operator: "board", "reversed", a scenario's name, "short", "open", "load" or "thru". */
   connect(what: string): void;
@@ -84,25 +88,40 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
   );
   const random = seededRandom(seed + 1);
   const sources = await startBias(harness, options, random);
-  const device = createAnalyser({ ...options, dut: cables.dut, seed, realtime });
+  const chamberOptions = options.chamber === true ? {} : options.chamber || undefined;
+  const around = chamberOptions && (await startChamber(harness, { realtime, ...chamberOptions }));
+  const chamber = around?.chamber;
+  let built = { seed, ageing, celsius: ROOM_CELSIUS, perKelvin: chamberOptions?.perKelvin };
+  const rebuild = (changes: Partial<typeof built>): void => {
+    built = { ...built, ...changes };
+    cables.swap(trueBoard(board, built));
+  };
+  const dut: Dut = (frequencies, powerDbm) => {
+    const celsius = chamber?.partsCelsius(powerDbm) ?? ROOM_CELSIUS;
+    if (celsius !== built.celsius) rebuild({ celsius });
+    return cables.dut(frequencies, powerDbm);
+  };
+  const device = createAnalyser({ ...options, dut, seed, realtime });
   const analyser = await startInstrument("vna", "vna", device, { transport: options.transport });
-  const instruments = [analyser, ...sources.instruments];
+  const instruments = [analyser, ...sources.instruments, ...(around?.instruments ?? [])];
   const settings = {
     board: options.boardName,
     serial: `SIM-${seed}`,
     vna: { resource: analyser.server.resource },
     ...sources.sections,
+    ...around?.sectionsBeside(sources.sections),
     sweep: cables.freePorts === 1 ? { ports: 1 } : undefined,
   };
   let lastSeed = seed;
   return {
     harness,
     instruments,
-    ...benchFaults({ instruments, harness, cables, shortable: sources.shortable, random }),
+    chamber,
+    ...benchFaults({ instruments, harness, cables, shortable: sources.shortable, chamber, random }),
     writeBench: (path) => writeBenchFile(path, board, settings),
     connect: (what) => cables.connect(what),
     swap(serial = `SIM-${++lastSeed}`) {
-      cables.swap(trueBoard(board, { seed: seedOf(serial), ageing }));
+      rebuild({ seed: seedOf(serial) });
       return serial;
     },
     across: () => harness.across(),

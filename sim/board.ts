@@ -3,7 +3,7 @@ import { seededRandom } from "../src/base/random.js";
 import { type Board, hasNetlist } from "../src/board/board.js";
 import { type Bank, capacitance, isDiode, type Part, type Varactor } from "../src/board/parts.js";
 import { tunablePartsOf } from "../src/board/tunables.js";
-import { bankLoad, type LoadCurve, nominalBranches } from "../src/model/loads.js";
+import { type Branch, bankLoad, type LoadCurve, nominalBranches } from "../src/model/loads.js";
 import type { BoardModel } from "../src/model/multilinear.js";
 import { nominalModel } from "../src/model/nominal.js";
 import { type Network, Z0 } from "../src/rf/network.js";
@@ -20,7 +20,15 @@ interface TrueBoardOptions {
   readonly seed: number;
   /** 0 is new. At 1 the varactors have gained 4 to 8 % of capacitance and 30 % of resistance, and the coils lost 15 % of Q. */
   readonly ageing?: number;
+  /** The temperature of its parts. The board file's values hold at 25 °C. */
+  readonly celsius?: number;
+  /** By what share the tunable parts' capacitance grows with each kelvin. Each part lies within 20 % of this. */
+  readonly perKelvin?: number;
 }
+
+export const ROOM_CELSIUS = 25;
+/** A share per kelvin: that of a BST capacitor, which is three times a diode's, and that of copper's resistance. */
+const PER_KELVIN = { farads: 1e-3, ohms: 3.9e-3 };
 
 /** A real diode conducts from about here, and the C(V) laws have a pole not far beyond. */
 const MOST_FORWARD_VOLTS = 0.3;
@@ -45,16 +53,29 @@ export function seedOf(serial: string): number {
   return Number(/^SIM-(\d{1,9})$/.exec(serial)?.[1] ?? createHash("sha256").update(serial).digest().readUInt32BE());
 }
 
-export function trueBoard(board: Board, { seed, ageing = 0 }: TrueBoardOptions): TrueBoard {
+export function trueBoard(board: Board, options: TrueBoardOptions): TrueBoard {
+  const { seed, ageing = 0, celsius = ROOM_CELSIUS, perKelvin = PER_KELVIN.farads } = options;
   const random = seededRandom(seed);
   const draw: Draw = (from, to) => from + (to - from) * random();
   const nominal = hasNetlist(board) ? board : standIn(board);
   const parts = nominal.parts.map((part) => built(part, draw, ageing));
   const circuit = laidOut({ ports: nominal.ports, parts }, draw);
-  const curves = tunablePartsOf(nominal).map((part) =>
-    part.kind === "bank" ? trueBank(part, draw, ageing) : trueCurve(part, draw, ageing),
-  );
+  const curves = tunablePartsOf(nominal)
+    .map((part) => (part.kind === "bank" ? trueBank(part, draw, ageing) : trueCurve(part, draw, ageing)))
+    .map((curve) => warmed(curve, celsius - ROOM_CELSIUS, perKelvin * draw(0.8, 1.2)));
   return { model: (frequencies, antenna) => ({ ...nominalModel(circuit, frequencies, antenna), curves }) };
+}
+
+function warmed(curve: LoadCurve, kelvin: number, perKelvin: number): LoadCurve {
+  if (kelvin === 0) return curve;
+  const warm = ({ farads, ohms }: Branch): Branch => ({
+    farads: farads * Math.exp(perKelvin * kelvin),
+    ohms: ohms * Math.exp(PER_KELVIN.ohms * kelvin),
+  });
+  return (value) => {
+    const load = curve(value);
+    return { ...warm(load), branches: load.branches?.map(warm) };
+  };
 }
 
 /** A part as it came off the reel. */

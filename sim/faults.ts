@@ -2,6 +2,7 @@ import type { Random } from "../src/base/random.js";
 import { suggest } from "../src/base/suggest.js";
 import { InputError } from "../src/findings/errors.js";
 import type { Cables } from "./cables.js";
+import type { Chamber } from "./chamber.js";
 import type { Harness } from "./harness.js";
 import type { SimInstrument } from "./instrument.js";
 import type { Terminal } from "./terminal.js";
@@ -18,7 +19,14 @@ export const TRANSIENT_FAULTS = [
   "reset",
 ] as const;
 /** The others last until they are mended. */
-export const FAULTS = [...TRANSIENT_FAULTS, "stuck-relay", "current-limit", "unplug"] as const;
+export const FAULTS = [
+  ...TRANSIENT_FAULTS,
+  "stuck-relay",
+  "current-limit",
+  "unplug",
+  "chamber-stuck",
+  "door-open",
+] as const;
 export type Fault = (typeof FAULTS)[number];
 
 interface FaultTargets {
@@ -26,6 +34,7 @@ interface FaultTargets {
   readonly harness: Harness;
   readonly cables: Cables;
   readonly shortable: Terminal | undefined;
+  readonly chamber: Chamber | undefined;
   readonly random: Random;
 }
 
@@ -40,11 +49,12 @@ export interface BenchFaults {
   mend(): void;
 }
 
-export function benchFaults({ instruments, harness, cables, shortable, random }: FaultTargets): BenchFaults {
+export function benchFaults({ instruments, harness, cables, shortable, chamber, random }: FaultTargets): BenchFaults {
   const victims = (fault: Fault): SimInstrument[] =>
     instruments.filter(({ kind, device }) => {
       if (fault === "error-queue") return kind !== "module" && device.injectError;
       if (fault === "modbus-exception" || fault === "bad-crc") return device.corruptReply;
+      if (fault === "chamber-stuck" || fault === "door-open") return kind === "chamber";
       if (fault === "bad-trace") return kind === "vna";
       if (fault === "stuck-relay") return kind === "module" && harness.relays.some(Boolean);
       return fault !== "current-limit" || (kind === "supply" && shortable);
@@ -67,6 +77,8 @@ export function benchFaults({ instruments, harness, cables, shortable, random }:
       for (const relay of harness.relays) if (relay) relay.stuck = true;
     },
     "current-limit": () => shortable?.setShort(true),
+    "chamber-stuck": () => chamber?.setFault("stuck"),
+    "door-open": () => chamber?.setFault("open"),
     unplug({ server }) {
       server.faults.unplugged = true;
     },
@@ -91,6 +103,7 @@ export function benchFaults({ instruments, harness, cables, shortable, random }:
     prepare,
     mend() {
       for (const { server } of instruments) server.faults.unplugged = false;
+      chamber?.setFault(undefined);
       if (shortable?.shorted()) shortable.setShort(false);
       for (const [index, relay] of harness.relays.entries()) {
         if (!relay?.stuck) continue;

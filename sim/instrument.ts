@@ -6,7 +6,7 @@ import { type ServeOptions, type SimServer, serve } from "./transport/serve.js";
 export interface SimInstrument {
   /** Its key in the bench file. */
   readonly name: string;
-  readonly kind: "vna" | "supply" | "module";
+  readonly kind: "vna" | "supply" | "module" | "chamber" | "meter";
   readonly device: SimDevice & Partial<Pick<ModbusServer, "corruptReply">>;
   readonly server: SimServer;
 }

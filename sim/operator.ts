@@ -20,7 +20,10 @@ export function operate(bench: SimBench, line: string): string {
       bench.mend();
       return "Mended";
     },
-    voltages: () => `Voltages: ${formatBias(bench.bias(), bench.harness.board)}`,
+    voltages() {
+      const chamber = bench.chamber ? `; the chamber is at ${bench.chamber.celsius.toFixed(1)} °C` : "";
+      return `Voltages: ${formatBias(bench.bias(), bench.harness.board)}${chamber}`;
+    },
   };
   if (Object.hasOwn(commands, verb)) return commands[verb]();
   throw new InputError(`"${verb}" is not a command. ${suggest(verb, Object.keys(commands))}`);

@@ -1,6 +1,7 @@
 export { z } from "zod";
 export { measuredStates } from "./analysis/measured-states.js";
 export type { Bias } from "./base/bias.js";
+export type { Conditions } from "./base/conditions.js";
 export { quantity } from "./base/quantity.js";
 export { linear } from "./base/spacing.js";
 export { type Board, varactorsOf } from "./board/board.js";

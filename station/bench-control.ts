@@ -52,8 +52,8 @@ export async function createBenchControl(options: {
   function checkedRun(asked: RunRequest): Order & { request: RunRequest } {
     const { procedure: title, parameters, serial, tags, notes, accept = [] } = asked;
     const { procedure, source } = named(title);
-    parseParameters(procedure, file.board, parameters);
-    const fields = fieldsOf(procedure, file.board).map((field) => field.name);
+    parseParameters(procedure, file.board, parameters, file.conditions);
+    const fields = fieldsOf(procedure, file.board, false, file.conditions).map((field) => field.name);
     const barred = Object.keys(parameters).find((key) => !fields.includes(key));
     if (barred) throw new InputError(`"${barred}" names a file, so it can only be given on the command line.`);
     const request = { procedure: source.path ?? title, parameters, serial, tags, notes, accept: parseAccepted(accept) };
@@ -71,7 +71,7 @@ export async function createBenchControl(options: {
       const { parameters = {} } = run.provenance;
       // The job will read both files as they are now.
       const text = source.path === null ? source.text : readFileSync(source.path, "utf8");
-      const bound = bindProcedure({ procedure, source: { ...source, text } }, file.board, parameters);
+      const bound = bindProcedure({ procedure, source: { ...source, text } }, file.board, parameters, file.conditions);
       prepareResume(bound, readBenchFile(files.bench), run, accept);
       const request = { resume, procedure: source.path ?? run.procedure, accept: parseAccepted(accept) };
       const needsBoard = procedure.subject !== "bench";
@@ -86,7 +86,7 @@ export async function createBenchControl(options: {
     procedures: [...offered.values()].map(({ procedure }) => ({
       name: procedure.name,
       description: procedure.description ?? "",
-      fields: fieldsOf(procedure, file.board),
+      fields: fieldsOf(procedure, file.board, false, file.conditions),
     })),
     status: () => benchState({ file, db, watch, jobs: queue.jobs, hold }),
     async estimate(request) {

@@ -7,7 +7,7 @@ import { grid } from "../../src/board/grid.js";
 import { howToAccept } from "../../src/findings/acceptance.js";
 import { findingOf, InputError } from "../../src/findings/errors.js";
 import { TERMINAL } from "../../src/findings/kind.js";
-import type { Held } from "../../src/run/control.js";
+import type { Held, Progress } from "../../src/run/control.js";
 import { createHold } from "../../src/run/hold.js";
 import { settableBias } from "../../src/run/plan.js";
 import { aftermathOf } from "../../src/run/runner.js";
@@ -38,7 +38,11 @@ export default function define(command: Command): void {
   command
     .description("Set one state and hold it until stopped, leaving the analyser to you")
     .addOption(benchOption())
-    .option("--set <name=value>", "a control, or a varactor by its reverse voltage; repeat for more", collect)
+    .option(
+      "--set <name=value>",
+      "a control, a varactor by its reverse voltage, or a condition; repeat for more",
+      collect,
+    )
     .addOption(acceptOption())
     .addOption(traceOption())
     // Nothing is stored. `runs` on this database warns if the hold is killed and leaves the bench live.
@@ -50,8 +54,14 @@ export default function define(command: Command): void {
 
 async function hold(options: Options): Promise<void> {
   const file = readBenchFile(options.bench, { biasOnly: true });
+  const given = Object.entries(parseSettings(options.set ?? []));
+  const settings = (ofConditions: boolean): Record<string, string> =>
+    Object.fromEntries(
+      given.filter(([key]) => ofConditions === (file.conditions ?? []).some(({ name }) => name === key)),
+    );
   const request = {
-    bias: settableBias(file, stateOf(file.board, options.set ?? [])),
+    bias: settableBias(file, stateOf(file.board, settings(false))),
+    parameters: settings(true),
     accept: options.accept,
     biasOnly: true,
   };
@@ -61,7 +71,10 @@ async function hold(options: Options): Promise<void> {
     if (!announced) print(options, { bias, unseen }, () => `${describe(file.board, bias, unseen)} Ctrl-C ramps down.`);
     announced = true;
   };
-  const operator = { ...terminalOperator(), progress() {} };
+  const terminal = terminalOperator();
+  // A hold stores no states, so its only progress is that of a soak.
+  const progress = (now: Progress): void => terminal.progress(now.waiting ? now : { ...now, phase: "paused" });
+  const operator = { ...terminal, progress };
   const procedure = createHold(file, request, { sweeps: false, report });
   const { error, safety } = await executeHold(procedure, request, file, options, operator);
   const code = error === null ? EXIT.done : fail(error);
@@ -82,9 +95,10 @@ function describe(board: Board, bias: Bias, unseen: readonly string[]): string {
   ].join(" ");
 }
 
-function stateOf(board: Board, settings: readonly string[]): Bias {
-  if (settings.length === 0) throw new InputError(`Say which state to hold, such as --set ${board.controls[0]}=3.`);
-  const { states, skipped, held } = grid(board, parseSettings(settings));
+function stateOf(board: Board, settings: Record<string, string>): Bias {
+  if (Object.keys(settings).length === 0)
+    throw new InputError(`Say which state to hold, such as --set ${board.controls[0]}=3.`);
+  const { states, skipped, held } = grid(board, settings);
   if (states.length + skipped > 1) throw new InputError("A hold has one state. Give each control a single value.");
   const rest = Object.fromEntries(held.map((control) => [control, states[0][control]]));
   if (held.length > 0) note(`Not given, so left at rest: ${formatBias(rest, board)}.`);

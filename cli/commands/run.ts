@@ -46,7 +46,7 @@ export default function define(command: Command): void {
     .description("Run a procedure on a bench, and store what it measures")
     .argument("<procedure>", `${builtInProcedures().join(", ")}, or the path of your own .ts file`)
     .addOption(benchOption().makeOptionMandatory(false))
-    .option("--set <key=value>", "a parameter; repeat for more", collect)
+    .option("--set <key=value>", "a parameter, or a condition's values; repeat for more", collect)
     .option("--dry-run", "count the states and estimate the time, touching nothing")
     .option("--describe", "list the procedure's parameters; needs no bench")
     .option("--serial <serial>", "the board's serial number, in place of the bench file's")
@@ -63,6 +63,7 @@ export default function define(command: Command): void {
       "after",
       examples(
         "run sweep --bench bench.yaml --set U_DC1=0:12:5 --set C2=0:15:6 --set U_DC3=5 --set start=690MHz",
+        "run sweep --bench bench.yaml --set temperature=-30,25,70 --set power=-20,-10",
         "run recalibrate --describe",
         "run recalibrate --bench bench.yaml --serial SN-014",
         "run ./c1-scan.ts --bench bench.yaml --set steps=25 --dry-run",
@@ -91,12 +92,12 @@ async function dryRun(request: RunRequest, options: Options & RunFiles): Promise
 
 async function describe(name: string, options: Options): Promise<void> {
   const { procedure } = await loadProcedure(name);
-  const board =
-    options.bench === undefined ? loadBoard(EXAMPLE_BOARD) : readBenchFile(options.bench, { biasOnly: true }).board;
+  const file = options.bench === undefined ? undefined : readBenchFile(options.bench, { biasOnly: true });
+  const board = file?.board ?? loadBoard(EXAMPLE_BOARD);
   if (options.bench === undefined && typeof procedure.parameters === "function") {
     note(`These are the parameters for the board ${EXAMPLE_BOARD}. Add --bench to see those for yours.`);
   }
-  const fields = fieldsOf(procedure, board, true);
+  const fields = fieldsOf(procedure, board, true, file?.conditions);
   const rows = fields.map((field) => [
     field.name,
     field.required ? "required" : field.default,

@@ -47,6 +47,7 @@ export default function define(command: Command): void {
     .option("--log <file>", "append a JSON line whenever a true voltage changes")
     .addOption(choice("--antenna <scenario>", "put the antenna on the board", SCENARIOS))
     .option("--ageing <amount>", "age the board: 0 is new, 1 has drifted well off its table", quantityIn(""))
+    .option("--chamber", "put the board in a chamber, and add a meter: a temperature to set, and a leakage to read")
     .addOption(choice("--transport <name>", "how the analyser is reached", ["socket", "vxi11", "hislip", "prologix"]))
     .addOption(choice("--supply <name>", "the model for --bias supplies", Object.keys(BIAS_SUPPLIES)))
     .option(
@@ -71,6 +72,7 @@ export default function define(command: Command): void {
           "sim --write-bench sim.yaml",
           "sim --write-bench sim.yaml --vna nanovna --bias supplies --realtime --log volts.jsonl",
           "sim --write-bench sim.yaml --realtime --flaw filter=20ms --flaw read-error=30mV",
+          "sim --write-bench sim.yaml --chamber --realtime",
           "sim --write-bench sim.yaml --fault reset:vna@10s --fault-every 30s",
         ),
     )

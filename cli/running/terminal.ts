@@ -24,7 +24,9 @@ export function terminalOperator(): Operator & { close(): void } {
   return {
     readFile: readUserFile,
     progress(progress) {
-      if (progress.phase !== "running" || progress.prompt) return clearBar();
+      // A hold counts as starting until its conditions have soaked.
+      const isBusy = progress.phase === "running" || (progress.phase === "starting" && progress.waiting);
+      if (!isBusy || progress.prompt) return clearBar();
       if (!process.stderr.isTTY) {
         if (performance.now() - lastLine < LINE_EVERY_MS) return;
         lastLine = performance.now();
@@ -75,9 +77,10 @@ export function terminalOperator(): Operator & { close(): void } {
   };
 }
 
-function describe({ states, planned, secondsLeft }: Progress): string {
+function describe({ states, planned, secondsLeft, waiting }: Progress): string {
   const count = `${states}${planned === null ? "" : ` of ${planned}`} states stored`;
-  return secondsLeft === null ? count : `${count}, ${formatDuration(secondsLeft)} left`;
+  const left = secondsLeft === null ? "" : `, ${formatDuration(secondsLeft)} left`;
+  return `${count}${left}${waiting ? `; ${waiting}` : ""}`;
 }
 
 export function formatDuration(seconds: number): string {

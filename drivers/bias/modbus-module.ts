@@ -84,6 +84,11 @@ export function modbusModule(
     setpoints,
     meters,
     relays,
+    registers: {
+      read: (table, first, count) =>
+        client.use((bus) => (table === "input" ? bus.readInput(first, count) : bus.readHolding(first, count))),
+      write: (first, words) => client.use((bus) => bus.writeRegisters(first, words)),
+    },
     setWatchdog: watchdog && ((seconds) => write(watchdog.register, Math.round(seconds / watchdog.scale))),
     connect: () => client.use(async () => {}),
     retry: () => client.retry(),

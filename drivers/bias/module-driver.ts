@@ -1,4 +1,5 @@
 import type { PolarityRelay } from "../../src/bench/channel.js";
+import type { TextCommand } from "./wiring.js";
 
 /** One output of a module, in the module's own counts. */
 export interface Setpoint {
@@ -21,6 +22,12 @@ export interface ModuleDriver {
   readonly relays: ReadonlyMap<string, PolarityRelay>;
   /** Tells the module to zero its outputs after this many seconds of silence. 0 disarms it. */
   setWatchdog?(seconds: number): Promise<void>;
+  /** For conditions, readings and queries: a line and its answer, or some registers. Each protocol has one of the two. */
+  readonly lines?: { ask(command: TextCommand): Promise<number>; query(command: string): Promise<string> };
+  readonly registers?: {
+    read(table: "input" | "holding", first: number, count: number): Promise<number[]>;
+    write(first: number, words: readonly number[]): Promise<void>;
+  };
   /** Opens the link, and sends nothing. */
   connect(): Promise<void>;
   /** Allows a new attempt after a failure. Until then, every call fails at once with that failure. */

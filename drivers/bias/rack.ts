@@ -5,6 +5,7 @@ import { controlRanges } from "../../src/board/limits.js";
 import type { BenchFile } from "../bench-file.js";
 import type { ModbusEntry, TextEntry } from "../bench-schema.js";
 import { connectSupply, linkOptions, type OpenOptions } from "../connect.js";
+import { WiredSurroundings } from "../surroundings/surroundings.js";
 import type { Link } from "../transport/link.js";
 import { openLink } from "../transport/open.js";
 import { addressOf, parseResource } from "../transport/resource.js";
@@ -15,6 +16,7 @@ import { OnDemand } from "./on-demand.js";
 import { PowerRail } from "./power-rail.js";
 import { SupplyOutput } from "./supply-output.js";
 import { textModule } from "./text-module.js";
+import { hasPartInBias } from "./wiring.js";
 
 /** Short, since a lost reply must not hold up a ramp to zero. */
 const MODULE_TIMEOUT_SECONDS = 1;
@@ -35,6 +37,7 @@ export class Rack implements BiasHardware {
   readonly codes: readonly CodeChannel[];
   readonly supplies = new Map<string, OnDemand<Supply>>();
   readonly modules = new Map<string, Module>();
+  readonly surroundings: WiredSurroundings;
   private readonly buses = new Map<string, OnDemand<Link>>();
   private readonly rails = new Map<string, PowerRail>();
   private readonly direct: Direct[] = [];
@@ -53,6 +56,7 @@ export class Rack implements BiasHardware {
       const driver = textModule(name, entry, wiring, () => this.textLink(name, entry));
       this.modules.set(name, new Module(name, entry, driver, this.rail(name, entry)));
     }
+    this.surroundings = new WiredSurroundings(file.around, this.modules);
     const modules = [...this.modules.values()];
     const ranges = controlRanges(file.board);
     const channels = wiring.map((wired) => {
@@ -137,6 +141,7 @@ export class Rack implements BiasHardware {
   }
 
   private async powerDown(): Promise<void> {
+    await this.surroundings.restWhilePowered();
     await everyOne(this.modules.values(), (module) => module.disarmWatchdog());
     await everyOne(this.rails.values(), (rail) => rail.output.makeSafe());
   }
@@ -163,7 +168,9 @@ export class Rack implements BiasHardware {
 
   private textLink(name: string, entry: TextEntry): Promise<Link> {
     const boots = entry.banner !== undefined || parseResource(entry.resource).transport === "serial";
-    return this.bus(name, { timeout: MODULE_TIMEOUT_SECONDS, boot: boots ? TEXT_BOOT_SECONDS : 0, ...entry });
+    // A multimeter may integrate for seconds, and no ramp waits for it.
+    const timeout = hasPartInBias(this.file.wiring, name) ? MODULE_TIMEOUT_SECONDS : undefined;
+    return this.bus(name, { timeout, boot: boots ? TEXT_BOOT_SECONDS : 0, ...entry });
   }
 
   private bus(name: string, entry: ModbusEntry | TextEntry): Promise<Link> {

@@ -1,8 +1,9 @@
-// A template is a line of text with at most one field for a number: {count}, {code} or {volts}. A count or a code may
-// have a format: {count:04} pads it with zeros to four digits, and x, X or b at the end makes it hexadecimal or binary.
+// A template is a line of text with at most one field for a number: {count}, {code}, {volts} or {value}. It may have
+// a format: {count:04} pads it with zeros to four digits, and x, X or b at the end makes it hexadecimal or binary.
+// {value:.1f} has one decimal.
 // In the template of a reply, * stands for any text.
 
-const FIELD = /\{(count|code|volts)(?::(0\d+)?([xXb])?)?\}/;
+const FIELD = /\{(count|code|volts|value)(?::(0\d+)?(?:([xXb])|(?<=value:\d*)\.(\d)f)?)?\}/;
 const DIGITS = { 2: "[01]+", 10: "[+-]?(?:\\d+\\.?\\d*|\\.\\d+)(?:e[+-]?\\d+)?", 16: "[\\da-f]+" };
 
 export interface Field {
@@ -11,11 +12,14 @@ export interface Field {
   readonly name: string;
   readonly width: number;
   readonly radix: 2 | 10 | 16;
+  readonly decimals?: number;
 }
 
 export function fieldOf(template: string): Field | undefined {
-  const [text, name, width = 0, letter] = FIELD.exec(template) ?? [];
-  return text ? { text, name, width: Number(width), radix: letter === "b" ? 2 : letter ? 16 : 10 } : undefined;
+  const [text, name, width = 0, letter, decimals] = FIELD.exec(template) ?? [];
+  if (!text) return undefined;
+  const radix = letter === "b" ? 2 : letter ? 16 : 10;
+  return { text, name, width: Number(width), radix, ...(decimals && { decimals: Number(decimals) }) };
 }
 
 /** The first thing in braces that looks like a field, but is not the template's one valid field. */

@@ -8,6 +8,8 @@ import { fieldOf, fill, match } from "./templates.js";
 import type { ModuleSource, TextCommand, Wiring } from "./wiring.js";
 
 const LONGEST_LINE = 256;
+/** A procedure may ask a meter for a whole buffer of readings. */
+const LONGEST_ANSWER = 2 ** 20;
 /** A board that takes volts may answer with the nearest voltage that its own DAC can make. */
 const ROUNDING_VOLTS = 0.02;
 
@@ -121,8 +123,19 @@ export function textModule(
     const { at, offsetVolts, voltsPerCount } = meter;
     meters.set(control, async () => offsetVolts + voltsPerCount * (await ask(at)));
   }
+  const query = (command: string): Promise<string> =>
+    exchange(async (wire) => {
+      await wire.write(command + terminator);
+      for (;;) {
+        const line = await readLine(wire, LONGEST_ANSWER);
+        refuseBanner(line);
+        if (line !== "" && line !== command) return line;
+      }
+    });
+  const isOfBias = setpoints.size + meters.size + relays.size > 0;
   return {
-    identity: "Bias board with text commands",
+    identity: `${isOfBias ? "Bias board" : "Instrument"} with text commands`,
+    lines: { ask, query },
     setpoints,
     meters,
     relays,
@@ -132,8 +145,10 @@ export function textModule(
 }
 
 /** The next line, whether it ends in CR or LF. */
-async function readLine(wire: Wire): Promise<string> {
+async function readLine(wire: Wire, longest = LONGEST_LINE): Promise<string> {
   let line = "";
-  while (line.length < LONGEST_LINE && !/[\r\n]$/.test(line)) line += (await wire.read(1)).toString("latin1");
+  for (let last = ""; line.length < longest && last !== "\r" && last !== "\n"; line += last) {
+    last = (await wire.read(1)).toString("latin1");
+  }
   return line.trim();
 }

@@ -48,7 +48,7 @@ export function textMeter(readBack: ReadBack, path: string[]): Pick<MeterWiring,
 }
 
 /** Throws unless the template's field is one of `names`, and gives that field as it is written. */
-function checkTemplate(template: string, names: string[], required: boolean, path: string[], hint = ""): string {
+export function checkTemplate(template: string, names: string[], required: boolean, path: string[], hint = ""): string {
   const [field, stray] = [fieldOf(template), strayField(template)];
   if (!stray && (field ? names.includes(field.name) : !required)) return field?.text ?? "";
   const wanted = names.map((name) => `{${name}}`).join(" or ");

@@ -94,3 +94,10 @@ export function expectedScale(wiring: Wiring, { minVolts, maxVolts }: VoltageRan
   const range = { minVolts: Math.min(0, minVolts), maxVolts: Math.max(0, maxVolts) };
   return { ...range, gain: wiring.gain, stepVolts: 1e-3 * wiring.gain, offsetVolts: wiring.offsetVolts };
 }
+
+/** True for an instrument that makes, switches or measures a control. */
+export function hasPartInBias(wiring: readonly Wiring[], instrument: string): boolean {
+  return wiring.some(({ source, relay, meter }) =>
+    [source, relay, meter].some((part) => part?.instrument === instrument),
+  );
+}

@@ -1,6 +1,7 @@
 export type Unit = "Hz" | "V" | "A" | "F" | "H" | "Ω" | "s" | "dB" | "dBm" | "";
 
 const EXPONENTS: Record<string, number> = { f: -15, p: -12, n: -9, u: -6, µ: -6, μ: -6, m: -3, k: 3, K: 3, M: 6, G: 9 };
+const SECONDS: Record<string, number> = { min: 60, h: 3600 };
 const QUANTITY = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:e([+-]?\d+))?\s*(\S*)$/i;
 
 /**
@@ -10,6 +11,10 @@ const QUANTITY = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:e([+-]?\d+))?\s*(\S*)$/i
 export function parseQuantity(text: string, unit: Unit): number | undefined {
   const match = QUANTITY.exec(text.trim().replace(/^[−–]/, "-"));
   if (!match || /^[+-]?[1-9]\d{0,2},\d{3}$/.test(match[1])) return undefined;
+  if (unit === "s" && Object.hasOwn(SECONDS, match[3])) {
+    const count = parseQuantity(text.trim().slice(0, -match[3].length), "");
+    return count === undefined ? undefined : count * SECONDS[match[3]];
+  }
   const exponent = prefixExponent(match[3], unit);
   if (exponent === undefined) return undefined;
   // Adding exponents in the text keeps 2.7 nH exactly the double nearest to 2.7e-9.

@@ -9,6 +9,7 @@ import type { PortFixture } from "../rf/correction/fixture.js";
 import type { Scenario } from "../tuning/table.js";
 import type { ChannelTiming } from "./channel.js";
 import type { Vna } from "./instruments.js";
+import type { Condition, Queryable, Surroundings } from "./surroundings.js";
 import type { SweepChoices } from "./sweep-choices.js";
 
 /** A bias that has settled. */
@@ -23,7 +24,7 @@ export interface AppliedBias {
 export type SafeReport =
   /** Every control voltage is known to be at zero, and every output is in its safe state. */
   | { readonly safe: true; readonly message: string }
-  | { readonly safe: false; readonly message: string; readonly finding: Finding<"still-live"> };
+  | { readonly safe: false; readonly message: string; readonly finding: Finding<"still-live" | "not-at-rest"> };
 
 /** What is known of one control at an instant: a voltage as the board sees it, or a bank's code. */
 export interface Level {
@@ -112,6 +113,11 @@ export interface BenchDescription {
   readonly antennas: readonly Scenario[];
   /** Per analyser port. */
   readonly fixtures: readonly PortFixture[];
+  /** Besides the analyser's power. */
+  readonly conditions?: readonly Condition[];
+  /** What is read at every state. */
+  readonly readings?: readonly { readonly name: string; readonly unit: string }[];
+  readonly queryable?: Readonly<Record<string, Queryable>>;
   /** As far as the file tells; an open bench has the exact ones. */
   readonly scales: BiasScales;
   /** The longest time that any step of the bias is waited for. */
@@ -138,6 +144,7 @@ export interface Bench {
   /** Set where the analyser is left to the user, and `vna` only stands in for it. */
   readonly biasOnly?: boolean;
   readonly bias: BiasControl;
+  readonly surroundings: Surroundings;
   /** The latest messages to and from an instrument, one to a line, oldest first. */
   lastExchanges?(instrument: string): string[];
   /** Closes every link. Never throws. */

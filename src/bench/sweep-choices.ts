@@ -24,7 +24,7 @@ export const sweepChoicesSchema = z.strictObject({
     .optional()
     .describe(`Frequencies per sweep; ${DEFAULT_POINTS} by default`),
   ifbw: quantity("Hz", z.number().positive()).optional().describe("IF bandwidth"),
-  power: quantity("dBm").optional().describe("Source power"),
+  power: quantity("dBm").optional().describe("Source power; a list such as -20,-10 makes it a condition"),
   averages: z.int().min(1).max(999).optional().describe("Sweeps averaged per state"),
   ports: z
     .int()

@@ -114,13 +114,23 @@ function axisOf(board: Board, name: string, axis: string | readonly number[]): A
 }
 
 function parseAxis(name: string, text: string, isCodeAxis: boolean): number[] {
+  if (isCodeAxis)
+    return parseValues(name, text, (part) => parseQuantity(part, ""), "a code as 5, a list as 0,3,7", "1");
+  return parseValues(name, text, (part) => parseQuantity(part, "V"), "volts as 5, a list as 0,1.5,3");
+}
+
+/** Reads the text of an axis. `read` reads one value, and `forms` shows a value and a list in a refusal. */
+export function parseValues(
+  name: string,
+  text: string,
+  read: (part: string) => number | undefined,
+  forms: string,
+  usualStep = "",
+): number[] {
   const refuse = (): never => {
-    throw new InputError(
-      `${name}=${text}: expected ${isCodeAxis ? "a code as 5, a list as 0,3,7" : "volts as 5, a list as 0,1.5,3"}, ` +
-        "from:to:count as 0:12:5, or from..to/step as 0..12/3.",
-    );
+    throw new InputError(`${name}=${text}: expected ${forms}, from:to:count as 0:12:5, or from..to/step as 0..12/3.`);
   };
-  const value = (part: string): number => parseQuantity(part, isCodeAxis ? "" : "V") ?? refuse();
+  const value = (part: string): number => read(part) ?? refuse();
   const spaced = (from: number, to: number, count: number): number[] => {
     if (count > LIMITS.states) throw new InputError(`${name}=${text}: the limit for a run is 1,000,000 states.`);
     return linear(from, to, count).map(tidied);
@@ -128,7 +138,7 @@ function parseAxis(name: string, text: string, isCodeAxis: boolean): number[] {
   const stepped = /^(.+?)\.\.([^/]+)(?:\/(.+))?$/.exec(text);
   if (stepped) {
     const [from, to] = [value(stepped[1]), value(stepped[2])];
-    const step = Math.abs(value(stepped[3] ?? (isCodeAxis ? "1" : ""))) || refuse();
+    const step = Math.abs(value(stepped[3] ?? usualStep)) || refuse();
     const steps = Math.floor(Math.abs(to - from) / step + 1e-9);
     return spaced(from, from + Math.sign(to - from) * steps * step, steps + 1);
   }

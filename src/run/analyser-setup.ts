@@ -1,12 +1,13 @@
 import { recordedChoice } from "../analysis/which-calibration.js";
 import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
-import { InputError } from "../findings/errors.js";
+import { InputError, InstrumentError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { correctionFindings } from "../records/correction.js";
 import { processingDifference } from "../records/processing.js";
-import type { SweepSetup } from "../records/setup.js";
+import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import type { Band } from "../rf/bands.js";
+import { badCondition } from "./condition-sets.js";
 import { type Correction, chooseCorrection } from "./correction.js";
 import { cannotResume, setupDifference, valueDifference } from "./differences.js";
 import type { Session } from "./session.js";
@@ -17,24 +18,41 @@ export interface AnalyserSetup {
   /** The present set-up, or the default one if the procedure has chosen none. */
   current(): Promise<SweepSetup>;
   correction(): Promise<Correction>;
+  /** Steps the source power, where that is a condition. Does nothing until the analyser has been set up. */
+  usePower(dbm: number | undefined): Promise<void>;
+  /** Refuses a power that the run will need and the analyser cannot give. */
+  tryPowers(): Promise<void>;
 }
 
 export function analyserSetup(session: Session): AnalyserSetup {
-  const { bench, journal, rig, store } = session;
+  const { bench, journal, rig, store, conditions } = session;
   let setup: SweepSetup | undefined;
   let correction: Correction | undefined;
+  /** What the procedure chose, and the power that a condition has put in its place since. */
+  let chosenSettings: SweepSettings | undefined;
+  let steppedDbm: number | undefined;
 
   const configure: AnalyserSetup["configure"] = async ({ bands, ...choices } = {}) => {
-    if (journal.position > 0)
-      throw new InputError("bench.configure must come before the first bench.measure: a run has one frequency axis.");
     const chosen = Object.fromEntries(Object.entries(choices).filter(([, value]) => value !== undefined));
-    const settings = sweepSettings(bench.description.board, { ...session.prepared.sweep, ...chosen }, bands);
+    const all = { ...session.prepared.sweep, ...chosen };
+    // Where the power is a condition, the analyser starts at the least of its values.
+    const [power = all.power] = conditions.powers;
+    const settings = sweepSettings(bench.description.board, { ...all, power }, bands);
+    if (journal.position > 0) {
+      // A procedure that is run again under other conditions makes the same choices again.
+      const isSame = !valueDifference({ ...chosenSettings, powerDbm: 0 }, { ...settings, powerDbm: 0 });
+      if (setup && isSame && journal.position === session.passStart) return setup;
+      throw new InputError("bench.configure must come before the first bench.measure: a run has one frequency axis.");
+    }
     let live: SweepSetup | undefined;
     const recorded = await journal.step("configure", "", {
       async perform() {
         const setup = await rig.configure(settings);
         const { frequencies: _, ...readBack } = setup;
-        journal.update({ provenance: { settings, setup: readBack } });
+        const stored = { settings, setup: readBack };
+        // Each state has its own power then, and no export may take the first for that of all.
+        const stepped = { settings: { ...settings, powerDbm: undefined }, setup: { ...readBack, powerDbm: null } };
+        journal.update({ provenance: conditions.powers.length > 0 ? stepped : stored });
         return { settings, setup };
       },
       async onReplay(earlier) {
@@ -44,9 +62,31 @@ export function analyserSetup(session: Session): AnalyserSetup {
       },
     });
     setup = live ?? recorded.setup;
-    correction = undefined;
+    [correction, chosenSettings, steppedDbm] = [undefined, settings, undefined];
+    await tryPowers();
     return setup;
   };
+
+  async function usePower(dbm: number | undefined): Promise<void> {
+    if (dbm === undefined || !setup || !chosenSettings) return;
+    if (setup.powerDbm === null) {
+      throw badCondition(`Cannot set the power to ${dbm} dBm: this analyser has no power setting in dBm.`);
+    }
+    if (dbm === (steppedDbm ?? chosenSettings.powerDbm)) return;
+    steppedDbm = Number.NaN;
+    const now = await rig.configure({ ...chosenSettings, powerDbm: dbm });
+    steppedDbm = dbm;
+    session.settling.noteSetup();
+    const difference = setupDifference(setup, { ...now, powerDbm: setup.powerDbm });
+    if (difference) {
+      const differences = [`at ${dbm} dBm, ${difference}`];
+      throw new InstrumentError(bench.vna.name, finding("setup-changed", { differences }));
+    }
+  }
+
+  async function tryPowers(): Promise<void> {
+    for (const dbm of conditions.powers.toReversed()) await usePower(dbm);
+  }
 
   function refuse(difference: string | undefined, what: string): void {
     if (!difference) return;
@@ -60,6 +100,8 @@ export function analyserSetup(session: Session): AnalyserSetup {
   return {
     configure,
     current,
+    usePower,
+    tryPowers,
     async correction() {
       if (correction) return correction;
       const present = await current();

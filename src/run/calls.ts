@@ -1,7 +1,8 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { messageOf } from "../findings/errors.js";
+import { InputError, messageOf } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
-import type { ProcedureContext } from "./procedure.js";
+import type { ProcedureBench, ProcedureContext } from "./procedure.js";
 
 export type ContextCall = (...args: unknown[]) => unknown;
 
@@ -16,6 +17,34 @@ export function mapCalls<T extends object>(
     return [key, key === "bench" || key === "store" ? mapCalls(value, replace, `${key}.`) : value];
   });
   return Object.fromEntries(entries);
+}
+
+/**
+ * Tells the calls that come from inside a `record` from the others. A resumed run skips the record's function, so that
+ * may do nothing which the run keeps by itself.
+ */
+export function withRecords<T extends ProcedureContext<unknown>>(context: T, query: ProcedureBench["query"]): T {
+  const inside = new AsyncLocalStorage<{ name: string; isOver: boolean }>();
+  const record: T["record"] = (name, take, options) => {
+    if (typeof take !== "function") throw new InputError(`record("${name}", …) needs a function that gives the value.`);
+    const taking = async (): Promise<Awaited<ReturnType<typeof take>>> => {
+      const scope = { name, isOver: false };
+      try {
+        return await inside.run(scope, take);
+      } finally {
+        scope.isOver = true;
+      }
+    };
+    return context.record(String(name), taking, options);
+  };
+  return mapCalls({ ...context, record }, (name, call) => (...args: unknown[]) => {
+    const scope = inside.getStore();
+    if (!scope || scope.isOver || name === "log") return call(...args);
+    if (name === "bench.query") return (query as ContextCall)(...args);
+    throw new InputError(
+      `Inside record("${scope.name}", …), a procedure cannot call ${name}. Call it before or after.`,
+    );
+  });
 }
 
 /** A promise that knows whether anybody has awaited it. For a subclass of Promise, `await` calls `then`. */

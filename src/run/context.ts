@@ -1,6 +1,7 @@
 import { objectionsInRun } from "../analysis/activate-table.js";
 import { boardBefore, runOfBoardBefore } from "../analysis/board-before.js";
 import { twoPortModelOf } from "../analysis/two-port-model.js";
+import type { Bias } from "../base/bias.js";
 import { seededRandom } from "../base/random.js";
 import { zeroBias } from "../board/board.js";
 import { withAcceptance } from "../findings/acceptance.js";
@@ -16,27 +17,38 @@ import type { Session } from "./session.js";
 
 /** Everything that a procedure is handed. */
 export function createContext(session: Session, setup: AnalyserSetup, rejoin: Rejoin): RunContext {
-  const { prepared, journal, rig, operator, inTurn, step, dryRun } = session;
+  const { prepared, journal, rig, operator, conditions, inTurn, step, dryRun } = session;
   const { board, antennas } = session.bench.description;
   const seed = journal.provenance.seed ?? 0;
-  const bench = procedureBench(session, setup, rejoin);
+  const { bench, ...atBench } = procedureBench(session, setup, rejoin);
   const shown = <T>(applied: T): T => {
     if (session.progress.now.phase === "starting") session.progress.change({ phase: "running" });
     return applied;
   };
 
+  /** Does a step of a hold under its conditions. */
+  async function held<T>(bias: Bias, act: () => Promise<T>): Promise<T> {
+    await rejoin.establish();
+    const result = await act();
+    if (conditions.moved.size > 0) await rig.use(bias, () => conditions.confirm());
+    return shown(result);
+  }
+
   return {
+    ...atBench,
     seed,
     unrecorded: {
-      hold: (bias) => inTurn(() => rig.move(bias, true).then(shown)),
+      hold: (bias) => inTurn(() => held(bias, () => rig.move(bias, true))),
       sweep: (bias) =>
         inTurn(async () => {
           const { apply } = await setup.correction();
-          const { set, trace } = shown(await rig.capture(bias));
+          const { set, trace } = await held(bias, () => rig.capture(bias));
           return { set, network: apply ? apply(trace) : trace.raw };
         }),
     },
     sweep: prepared.sweep,
+    conditions: conditions.asked,
+    units: conditions.units,
     board,
     serial: prepared.record.serial ?? null,
     accepted: journal.provenance.accept ?? [],
@@ -46,7 +58,8 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
     bench,
     store: procedureStore(session, bench),
     check(name, value, limits) {
-      const check = judge(name, value, limits);
+      const isRepeated = conditions.asked.length > 1 && !conditions.isSteered;
+      const check = judge(isRepeated ? `${name} at ${conditions.describe()}` : name, value, limits);
       journal.addCheck(check);
       if (!check.passed) {
         const { subject, accept } = journal.provenance;
@@ -67,25 +80,18 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
         });
       });
     },
-    ask: (message, { unit, expected }) =>
-      step("ask", message, {
-        async perform() {
-          await rejoin.goLive();
-          // After a pause or a resume the bias is at zero, and the reading is wanted where the procedure left it.
-          await rig.move(session.held);
-          return dryRun ? expected : rejoin.ask(message, unit);
-        },
-      }),
     readFile: (path) => step("read file", path, { perform: () => operator.readFile(path) }),
   };
 }
 
 function procedureStore(
-  { store, journal, step, inTurn, prepared, bench, dryRun }: Session,
+  { store, journal, step, inTurn, prepared, bench, conditions, dryRun }: Session,
   { closingChecks }: ProcedureBench,
 ): ProcedureStore {
   const withDoubts = (findings: readonly Finding[]): Finding[] =>
     distinct([...journal.provenance.findings.filter(isOfTraces), ...findings]);
+  /** What a procedure that knows nothing of conditions has made, it has made under the present ones. */
+  const isUnaware = (): boolean => !conditions.isSteered && Object.keys(conditions.asked[0]).length > 0;
   const unit = { board: bench.description.board.name, serial: prepared.record.serial ?? null };
   return {
     async activeTable() {
@@ -104,14 +110,24 @@ function procedureStore(
     model: (id) => inTurn(() => store.model(id)),
     saveModel: ({ report, ...model }) =>
       step("save model", "", {
-        write: (run) => store.addModel(run, { ...model, report: { ...report, findings: withDoubts(report.findings) } }),
+        write: (run) =>
+          store.addModel(run, {
+            ...(isUnaware() && { conditions: conditions.wanted, units: conditions.units }),
+            ...model,
+            report: { ...report, findings: withDoubts(report.findings) },
+          }),
       }),
     async saveTable(model, table, passed) {
       await closingChecks();
       const objections = (id: number): Finding[] => objectionsInRun(store, id, journal.provenance.accept);
       const { id } = await step("save table", "", {
         write(run) {
-          const id = store.addTable(model, { ...table, findings: withDoubts(table.findings) }, { run, passed });
+          const under = isUnaware() && { conditions: [conditions.wanted], units: conditions.units };
+          const id = store.addTable(
+            model,
+            { ...under, ...table, findings: withDoubts(table.findings) },
+            { run, passed },
+          );
           if (!dryRun && objections(id).length === 0) store.activateTable(id);
           return { id };
         },

@@ -17,6 +17,8 @@ export interface ParameterField {
   readonly default: string;
   /** True for the analyser settings that all procedures share. */
   readonly shared: boolean;
+  /** True for a condition of the bench file, which all procedures share too. */
+  readonly condition?: true;
 }
 
 export interface ProcedureInfo {
@@ -69,7 +71,10 @@ export interface Progress {
   readonly phase: "starting" | "running" | "paused" | "stopping";
   readonly states: number;
   readonly planned: number | null;
+  /** It counts the soaks that are still to come. */
   readonly secondsLeft: number | null;
+  /** What the run is waiting for, such as "soaking at temperature = 70 °C". */
+  readonly waiting?: string;
   readonly prompt: Prompt | null;
 }
 
@@ -96,7 +101,7 @@ export interface Job {
 }
 
 /** The codes of findings about a moment that passes. A run's record keeps them, but they say nothing of the bench now. */
-export const PASSING: readonly string[] = ["retried", "left-live", "still-live"];
+export const PASSING: readonly string[] = ["retried", "left-live", "still-live", "not-at-rest"];
 
 /** One control as it is now. Without a `range`, its value is unknown. */
 export interface Meter extends Pick<Level, "setVolts" | "range"> {

@@ -75,12 +75,18 @@ export function instrumentDifference(
 }
 
 /** What a bench file feeds into a run besides its board and instruments, with the files that it names as digests. */
-export function benchInputs({ serial, antennas, fixtures }: BenchDescription): Record<string, string | null> {
+export function benchInputs({
+  serial,
+  antennas,
+  fixtures,
+  readings = [],
+}: BenchDescription): Record<string, string | null> {
   const digest = (value: unknown): string => createHash("sha256").update(encodeJson(value)).digest("hex").slice(0, 12);
   return {
     serial,
     fixtures: fixtures.length > 0 ? digest(fixtures) : null,
     ...Object.fromEntries(antennas.map(({ name, antenna }) => [`antenna ${name}`, digest(antenna)])),
+    ...Object.fromEntries(readings.map(({ name, unit }) => [`reading ${name}`, unit ? `in ${unit}` : "present"])),
   };
 }
 

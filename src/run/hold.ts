@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Bias } from "../base/bias.js";
 import type { BenchDescription } from "../bench/bench.js";
 import { InputError } from "../findings/errors.js";
+import { badCondition } from "./condition-sets.js";
 import type { Held, HoldRequest } from "./control.js";
 import { parseParameters } from "./parameters.js";
 import type { BoundProcedure } from "./prepare.js";
@@ -20,15 +21,18 @@ export interface Hold extends BoundProcedure {
  * analyser. Nothing is recorded until a state is kept.
  */
 export function createHold(
-  { board }: BenchDescription,
+  { board, conditions: known }: BenchDescription,
   { bias: first, parameters = {} }: HoldRequest,
   { sweeps, report }: { sweeps: boolean; report(changes: Partial<Held>): void },
 ): Hold {
+  const { sweep, conditions } = parseParameters({ name: "hold", run: async () => {} }, board, parameters, known);
+  if (conditions.length > 1) throw badCondition("A hold has one state. Give each condition a single value.");
   let wanted = first;
   const toKeep: { bias: Bias; label: string; resolve(kept: number): void; reject(error: unknown): void }[] = [];
   return {
     name: "hold",
-    sweep: parseParameters({ name: "hold", run: async () => {} }, board, parameters).sweep,
+    sweep,
+    conditions,
     untilStopped: true,
     move(bias) {
       wanted = bias;

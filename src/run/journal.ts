@@ -1,4 +1,6 @@
 import type { Bias } from "../base/bias.js";
+import { type Conditions, describeConditions, sameConditions } from "../base/conditions.js";
+import { checkFigures } from "../base/limited.js";
 import { formatBias } from "../board/board.js";
 import { type Finding, identityOf } from "../findings/finding.js";
 import type { Check, Provenance, Run, RunEvent, State, Step } from "../records/records.js";
@@ -32,7 +34,7 @@ export interface Journal {
   /** Marks the run as running, and writes what was held back. */
   begin(): number;
   /** The stored state that is next in turn, if there still is one. */
-  replayState(bias: Bias): State | undefined;
+  replayState(bias: Bias, conditions: Conditions): State | undefined;
   addState(state: Omit<NewState, "index">): void;
   /**
    * Does something that a resumed run must not do again, and records its answer. While a run is replayed, the stored
@@ -41,6 +43,7 @@ export interface Journal {
   step<T>(kind: string, request: string, action: Action<T>): Promise<T>;
   /** With `once`, skips an event that the resumed run has already logged, and then returns false. */
   addEvent(event: Omit<RunEvent, "at">, once?: boolean): boolean;
+  /** Refuses a resume in which a check comes out otherwise than it did at first. */
   addCheck(check: Check): void;
   /** Keeps a finding with the run, unless it is there already or the run has many of its code. */
   addFinding(found: Finding): void;
@@ -64,7 +67,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
   let failure: unknown;
   let provenance: Provenance = { findings: [], ...start.provenance };
   const steps = resumed ? store.steps(resumed.run) : [];
-  const storedChecks = resumed ? store.checks(resumed.run).length : 0;
+  const storedChecks = resumed ? store.checks(resumed.run) : [];
   const said = new Map<string, number>();
   for (const { message } of resumed ? store.events(resumed.run) : []) said.set(message, (said.get(message) ?? 0) + 1);
   const checks: Check[] = [];
@@ -106,7 +109,8 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
 
   function diverged(now: string, then: string): never {
     const advice = provenance.source?.path
-      ? "To be resumed, a procedure must depend only on its parameters, its measurements and the run's own random numbers."
+      ? "To be resumed, a procedure must depend only on its parameters, its measurements and the run's own random numbers. " +
+        "Whatever else it reads belongs in record() or bench.query()."
       : `The run was started by tunebench ${provenance.version ?? "of an earlier release"}, whose procedure took other ` +
         `steps. Its ${states} states are kept, and "tunebench fit ${run}" can use them. Start a new run.`;
     const error = cannotResume(run, `the procedure now ${now}, where it first ${then}`, advice);
@@ -151,7 +155,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     },
     checks,
     begin,
-    replayState(bias) {
+    replayState(bias, conditions) {
       if (position >= states || run === null) {
         if (stepCount < steps.length)
           diverged(`asks for ${formatBias(bias)}`, `took a "${steps[stepCount].kind}" step`);
@@ -160,6 +164,10 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       const state = store.state(run, position);
       if (Object.entries(bias).some(([control, volts]) => !(Math.abs(volts - state.bias[control]) < 1e-9))) {
         diverged(`asks for ${formatBias(bias)} as state ${position + 1}`, `asked for ${formatBias(state.bias)}`);
+      }
+      if (!sameConditions(conditions, state.conditions)) {
+        const [now, then] = [conditions, state.conditions].map((set) => describeConditions(set) || "no conditions");
+        diverged(`measures state ${position + 1} under ${now}`, `did so under ${then}`);
       }
       position++;
       return state;
@@ -190,8 +198,15 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       return repeats === 0;
     },
     addCheck(check) {
-      const index = checks.push(check) - 1;
-      if (index >= storedChecks) write((id) => store.putCheck(id, index, check));
+      const index = checks.length;
+      const stored = storedChecks.at(index);
+      if (stored && !isSameCheck(stored, check)) {
+        // The outcome of the refused resume shows the record, and not what the replay has made of it.
+        checks.push(...storedChecks.slice(index));
+        diverged(`gets ${outcomeOf(check)}`, `got ${outcomeOf(stored)}`);
+      }
+      checks.push(check);
+      if (!stored) write((id) => store.putCheck(id, index, check));
     },
     addFinding(found) {
       const alike = provenance.findings.filter(({ code }) => code === found.code);
@@ -203,4 +218,14 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       if (this.isReplaying) diverged(`ends after ${position} states`, "went on");
     },
   };
+}
+
+/** Arithmetic may differ in its last digits between two versions of Node. */
+function isSameCheck(a: Check, b: Check): boolean {
+  const [x, y] = [a.value ?? Number.NaN, b.value ?? Number.NaN];
+  return a.name === b.name && a.passed === b.passed && (Object.is(x, y) || Math.abs(x - y) <= 1e-6 * Math.abs(x));
+}
+
+function outcomeOf(check: Check): string {
+  return `${checkFigures(check).value} (${check.passed ? "PASS" : "FAIL"}) in the check "${check.name}"`;
 }

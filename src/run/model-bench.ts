@@ -1,4 +1,5 @@
 import type { Bias } from "../base/bias.js";
+import type { Conditions } from "../base/conditions.js";
 import { linear } from "../base/spacing.js";
 import type { Bench, BenchDescription } from "../bench/bench.js";
 import { zeroBias } from "../board/board.js";
@@ -16,12 +17,17 @@ export type ExpectedSetup = (settings: SweepSettings, report?: (found: Finding) 
 /** A bench with no instruments: a model answers in their place, the board's nominal one unless another is given. */
 export function modelBench(
   description: BenchDescription,
-  modelAt?: (frequencies: Float64Array, ports: number) => BoardModel,
+  modelAt?: (frequencies: Float64Array, ports: number, conditions: Conditions) => BoardModel,
   expectedSetup: ExpectedSetup = idealSetup,
 ): Bench {
   const { board, scales } = description;
   let set: Bias = zeroBias(board);
   let respond: Response | undefined;
+  let around: Conditions = {};
+  let respondUnder: ((conditions: Conditions) => Response) | undefined;
+  const change = (name: string, value: number): void => {
+    [around, respond] = [{ ...around, [name]: value }, undefined];
+  };
   const nothing = async (): Promise<void> => {};
   return {
     description,
@@ -39,15 +45,28 @@ export function modelBench(
       async configure(settings, report) {
         const setup = expectedSetup(settings, report);
         const { frequencies } = setup;
-        respond = modelAt
-          ? responseOf(board, modelAt(frequencies, settings.ports))
-          : expectedResponse(description, frequencies, settings.ports);
+        const power: Conditions = settings.powerDbm === undefined ? {} : { power: settings.powerDbm };
+        respondUnder = (now) =>
+          modelAt
+            ? responseOf(board, modelAt(frequencies, settings.ports, { ...now, ...power }))
+            : expectedResponse(description, frequencies, settings.ports);
+        respond = respondUnder(around);
         return setup;
       },
       async sweep() {
+        respond ??= respondUnder?.(around);
         if (!respond) throw new Error("The analyser has not been set up.");
         return { raw: respond(set) };
       },
+    },
+    surroundings: {
+      set: async (name, value) => change(name, value),
+      read: async (name) => around[name] ?? 0,
+      async rest(name) {
+        change(name, description.conditions?.find((each) => each.name === name)?.rest ?? 0);
+        return around[name];
+      },
+      query: async () => "0",
     },
     bias: {
       start: nothing,

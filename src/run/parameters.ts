@@ -1,10 +1,13 @@
 import { z } from "zod";
+import type { Conditions } from "../base/conditions.js";
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
+import { type Condition, conditionsOf, POWER } from "../bench/surroundings.js";
 import { type SweepChoices, sweepChoicesSchema } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
+import { combinations, howToDeclare, parseConditionValues } from "./condition-sets.js";
 import type { ParameterField } from "./control.js";
 import type { Procedure } from "./procedure.js";
 
@@ -34,18 +37,33 @@ const YES_NO: Readonly<Record<string, boolean>> = {
   0: false,
 };
 
-/** Splits what was typed into the procedure's own parameters and the analyser settings, and checks both. */
+/**
+ * Splits what was typed into the procedure's own parameters, the analyser settings and the sets of conditions, and
+ * checks them. A parameter of the procedure that is named as one of the bench file's `conditions` serves both.
+ */
 export function parseParameters(
   procedure: Procedure,
   board: Board,
   typed: Typed,
-): { parameters: Record<string, unknown>; sweep: SweepChoices } {
+  conditions: readonly Condition[] = [],
+): { parameters: Record<string, unknown>; sweep: SweepChoices; conditions: Conditions[] } {
   const refusal = (text: string): InputError => new InputError(text, { code: "bad-parameter" });
   const declared = schemaOf(procedure, board);
-  const known = [...new Set([...Object.keys(declared.shape), ...Object.keys(sweepChoicesSchema.shape)])];
+  const settable = conditionsOf({ conditions });
+  const names = [...Object.keys(declared.shape), ...Object.keys(sweepChoicesSchema.shape)];
+  const known = [...new Set([...names, ...conditions.map(({ name }) => name)])];
   const unknown = Object.keys(typed).find((key) => !known.includes(key));
   if (unknown !== undefined) {
-    throw refusal(`Procedure ${procedure.name} has no parameter "${unknown}". ${suggest(unknown, known)}`);
+    const lacksChamber = /^temp/i.test(unknown) && conditions.length === 0;
+    const advice = lacksChamber ? howToDeclare("temperature") : suggest(unknown, known);
+    throw refusal(`Procedure ${procedure.name} has no parameter "${unknown}". ${advice}`);
+  }
+  const axes: Record<string, number[]> = {};
+  for (const condition of settable) {
+    const { name } = condition;
+    // A single power is a setting of the analyser, like its IF bandwidth.
+    const isSetting = condition === POWER && (name in declared.shape || !/[,;:]|\.\./.test(typed[name] ?? ""));
+    if (Object.hasOwn(typed, name) && !isSetting) axes[name] = parseConditionValues(condition, typed[name]);
   }
   const parse = <Schema extends z.ZodObject>(schema: Schema, mine: (key: string) => boolean): z.output<Schema> => {
     const shapes = shapesOf(schema).properties;
@@ -61,14 +79,20 @@ export function parseParameters(
   };
   return {
     parameters: parse(declared, (key) => key in declared.shape),
-    sweep: parse(sweepChoicesSchema, (key) => !(key in declared.shape)),
+    sweep: parse(sweepChoicesSchema, (key) => !(key in declared.shape || Object.hasOwn(axes, key))),
+    conditions: combinations(settable, axes),
   };
 }
 
 /** A form's fields. Parameters that name files are left out unless `files` is set. */
-export function fieldsOf(procedure: Procedure, board: Board, files = false): ParameterField[] {
+export function fieldsOf(
+  procedure: Procedure,
+  board: Board,
+  files = false,
+  conditions: readonly Condition[] = [],
+): ParameterField[] {
   const declared = schemaOf(procedure, board);
-  return [declared, sweepChoicesSchema].flatMap((schema) => {
+  const fields = [declared, sweepChoicesSchema].flatMap((schema) => {
     const { properties, required = [] } = shapesOf(schema);
     return Object.entries(properties)
       .filter(([name, shape]) => (files || !shape.file) && (schema === declared || !(name in declared.shape)))
@@ -83,6 +107,23 @@ export function fieldsOf(procedure: Procedure, board: Board, files = false): Par
         shared: schema !== declared,
       }));
   });
+  return [...fields, ...conditions.filter(({ name }) => !(name in declared.shape)).map(conditionField)];
+}
+
+function conditionField({ name, unit, min, max }: Condition): ParameterField {
+  const range = min === undefined || max === undefined ? "" : ` from ${min} to ${max}`;
+  const description = `A value${range}, a list, or from:to:count; by default it is left alone`;
+  return {
+    name,
+    description,
+    kind: "text",
+    unit,
+    choices: [],
+    required: false,
+    default: "",
+    shared: true,
+    condition: true,
+  };
 }
 
 function schemaOf({ parameters }: Procedure, board: Board): z.ZodObject {

@@ -1,5 +1,7 @@
+import type { Conditions } from "../base/conditions.js";
 import { decodeJson, encodeJson } from "../base/json.js";
 import type { BenchDescription } from "../bench/bench.js";
+import type { Condition } from "../bench/surroundings.js";
 import { overlaySweepChoices, type SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import { parseAccepted, withAcceptance } from "../findings/acceptance.js";
@@ -7,7 +9,8 @@ import { InputError } from "../findings/errors.js";
 import { doubtsOfTraces, finding, isOfTraces } from "../findings/finding.js";
 import type { Provenance, Run } from "../records/records.js";
 import type { NewRun, Store } from "../records/store.js";
-import { runWatched } from "./calls.js";
+import { runWatched, withRecords } from "./calls.js";
+import { badCondition } from "./condition-sets.js";
 import type { RunRequest } from "./control.js";
 import { benchInputs, cannotResume, fileDifference } from "./differences.js";
 import { parseParameters, type Typed } from "./parameters.js";
@@ -25,6 +28,8 @@ export interface BoundProcedure {
   readonly source?: LoadedProcedure["source"];
   /** The analyser settings among the parameters. */
   readonly sweep: SweepChoices;
+  /** The sets of conditions among them, in the order in which they are to be measured. */
+  readonly conditions?: readonly Conditions[];
   /** True for a hold: a stop is its proper end, and it leaves a record only if it has stored a state. */
   readonly untilStopped?: boolean;
   readonly mainThread?: boolean;
@@ -46,8 +51,17 @@ export interface PreparedRun {
 }
 
 /** Checks a procedure's parameters, and throws an `InputError` for one that is unknown, missing or wrong. */
-export function bindProcedure({ procedure, source }: LoadedProcedure, board: Board, typed: Typed): BoundProcedure {
-  const { parameters, sweep } = parseParameters(procedure, board, typed);
+export function bindProcedure(
+  { procedure, source }: LoadedProcedure,
+  board: Board,
+  typed: Typed,
+  known?: readonly Condition[],
+): BoundProcedure {
+  const { parameters, sweep, conditions } = parseParameters(procedure, board, typed, known);
+  // The newest calibration serves every later run, so one for each set would leave only the last.
+  if (conditions.length > 1 && source.path === null && procedure.name.startsWith("calibrate-")) {
+    throw badCondition(`Procedure ${procedure.name} makes one calibration, so give each condition a single value.`);
+  }
   return {
     name: procedure.name,
     mainThread: procedure.mainThread,
@@ -55,8 +69,10 @@ export function bindProcedure({ procedure, source }: LoadedProcedure, board: Boa
     subject: procedure.subject,
     source,
     sweep,
-    async run({ seed: _seed, unrecorded: _unrecorded, ...context }) {
-      const returned = await runWatched((watched) => procedure.run(watched), { ...context, parameters });
+    conditions,
+    async run({ seed: _seed, unrecorded: _unrecorded, queryInRecord, ...given }) {
+      const context = withRecords({ ...given, parameters }, queryInRecord);
+      const returned = await runWatched((watched) => procedure.run(watched), context);
       return typeof returned === "object" ? (decodeJson(encodeJson(returned)) as Record<string, unknown> | null) : null;
     },
   };

@@ -1,26 +1,35 @@
 import type { Bias } from "../base/bias.js";
+import { decodeJson, encodeJson } from "../base/json.js";
 import { LIMITS } from "../base/size-limits.js";
 import { formatBias, zeroBias } from "../board/board.js";
-import { InputError } from "../findings/errors.js";
+import { InputError, InstrumentError, messageOf } from "../findings/errors.js";
 import { doubtsOfTraces, type Finding, isOfTraces, objects } from "../findings/finding.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import { checkStoredWiring, hasNetlistChecks } from "./checks/against-netlist.js";
+import type { Correction } from "./correction.js";
+import { valueDifference } from "./differences.js";
 import { orderedPlan, settableBias } from "./plan.js";
-import { type ProcedureBench, type Trace, traceFrom } from "./procedure.js";
+import { type ProcedureBench, type RunContext, type Trace, traceFrom } from "./procedure.js";
+import { checkQuery } from "./query.js";
 import type { Rejoin } from "./rejoin.js";
 import type { Session } from "./session.js";
 
 /** The bench that a procedure sees: each call is answered from the record while there is one, else by the rig. */
-export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: Rejoin): ProcedureBench {
-  const { journal, rig, progress, inTurn, step } = session;
-  const { scales, vna, description } = session.bench;
+export function procedureBench(
+  session: Session,
+  setup: AnalyserSetup,
+  rejoin: Rejoin,
+): Pick<RunContext, "bench" | "ask" | "record" | "queryInRecord"> {
+  const { journal, rig, progress, conditions, inTurn, step, dryRun } = session;
+  const { scales, vna, description, surroundings } = session.bench;
   const { board } = description;
   const limits = { board, scales };
 
   function plan(states: readonly Bias[]): Bias[];
   function plan(count: number): void;
   function plan(ahead: readonly Bias[] | number): Bias[] | undefined {
-    const planned = journal.position + (typeof ahead === "number" ? ahead : ahead.length);
+    const own = journal.position + (typeof ahead === "number" ? ahead : ahead.length);
+    const planned = own + conditions.repeatsLeft * (own - session.passStart);
     if (!Number.isInteger(planned) || planned > LIMITS.states) {
       throw new InputError(
         `Cannot plan ${planned} states: a run holds a whole number of them, up to the limit of 1,000,000.`,
@@ -32,26 +41,39 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     return ordered;
   }
 
-  async function measure(asked: Bias, label: string): Promise<() => Trace> {
-    const bias = settableBias(limits, asked);
+  async function soundCorrection(): Promise<Correction["apply"]> {
     const { apply, findings } = await setup.correction();
     const objection = findings.find(objects);
     if (objection) throw new InputError(objection);
+    return apply;
+  }
+
+  async function measure(asked: Bias, label: string): Promise<() => Trace> {
+    const bias = settableBias(limits, asked);
+    const apply = await soundCorrection();
     rejoin.assertSound();
     session.held = bias;
-    const stored = journal.replayState(bias);
+    conditions.noteUse();
+    const { wanted } = conditions;
+    const stored = journal.replayState(bias, wanted);
     if (stored) {
       rejoin.sawReplayed(stored);
-      return () => traceFrom(stored.network, stored.set);
+      return () => traceFrom(stored.network, stored.set, stored);
     }
     await rejoin.goLive();
     const start = performance.now();
-    const { set, measured, trace, network } = await rejoin.examine(await rig.acquire(bias, apply));
+    const first = await rig.acquire(bias, apply);
+    const isObserved = conditions.moved.size > 0 || (description.readings ?? []).length > 0;
+    const readings = isObserved ? await rig.use(bias, () => conditions.observe()) : {};
+    const { set, measured, trace, network } = await rejoin.examine(first);
+    const around = { conditions: unlessEmpty({ ...wanted }), readings: unlessEmpty(readings) };
+    const units = unlessEmpty({ ...journal.provenance.units, ...conditions.units });
+    if (valueDifference(journal.provenance.units, units)) journal.update({ provenance: { units } });
     return () => {
-      journal.addState({ bias, set, measured, label, network, uncorrected: apply ? trace : undefined });
+      journal.addState({ bias, set, measured, ...around, label, network, uncorrected: apply ? trace : undefined });
       progress.measured((performance.now() - start) / 1000, { states: journal.states });
       rejoin.assertSound();
-      return traceFrom(network, set);
+      return traceFrom(network, set, around);
     };
   }
 
@@ -66,13 +88,75 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     return doubtsOfTraces(journal.provenance.findings);
   }
 
-  const atBench = <T>(kind: string, request: string, act: () => Promise<T>): Promise<T> =>
-    journal.step(kind, request, { perform: () => rejoin.goLive().then(act) });
+  /** A journalled step that needs the bench under its conditions. */
+  async function atBench<T>(kind: string, request: string, act: () => Promise<T>): Promise<T> {
+    if (conditions.wanted.power !== undefined) await setup.current();
+    conditions.noteUse();
+    return journal.step(kind, request, {
+      async perform() {
+        await rejoin.goLive();
+        const result = await act();
+        if (conditions.moved.size > 0) await rig.use(session.held, () => conditions.confirm());
+        return result;
+      },
+    });
+  }
 
-  return {
+  const queryInRecord: ProcedureBench["query"] = async (instrument, command, { expected = "0" } = {}) => {
+    checkQuery(description, instrument, command);
+    return dryRun ? expected : surroundings.query(instrument, command);
+  };
+
+  async function record<T>(name: string, take: () => T | Promise<T>, { expected }: { expected?: T } = {}): Promise<T> {
+    let failure: { error: unknown } | undefined;
+    const attempt = async (): Promise<{ value?: T }> => {
+      try {
+        // The procedure gets the value as a resumed run will.
+        return decodeJson(encodeJson({ value: dryRun ? expected : await take() })) as { value?: T };
+      } catch (error) {
+        if (error instanceof InstrumentError) throw error;
+        // Any error but a refusal would end the run here, before the procedure has seen its own error.
+        failure = { error };
+        throw new InputError(messageOf(error));
+      }
+    };
+    const taken = inTurn(() => atBench("record", name, () => rig.use(session.held, attempt)));
+    return (await taken.catch((error) => Promise.reject(failure ? failure.error : error))).value as T;
+  }
+
+  const ask: RunContext["ask"] = (message, { unit, expected }) =>
+    inTurn(() =>
+      atBench("ask", message, async () => {
+        // After a pause or a resume the bias is at zero, and the reading is wanted where the procedure left it.
+        await rig.move(session.held);
+        return dryRun ? expected : ((await session.waitFor(message, unit)) ?? Number.NaN);
+      }),
+    );
+
+  const bench: ProcedureBench = {
     scales,
     onePath: vna.limits.onePath,
+    conditions: conditions.known,
     plan,
+    planConditions: (sets) =>
+      inTurn(async () => {
+        conditions.plan(sets);
+        await setup.tryPowers();
+      }),
+    setConditions(set) {
+      const asked = { ...set };
+      return inTurn(async () => {
+        await rejoin.changeConditions(conditions.complete(asked));
+        if (journal.isReplaying || Object.keys(asked).length === 0) return;
+        await rejoin.goLive();
+      });
+    },
+    query: (instrument, command, options) =>
+      inTurn(() => {
+        checkQuery(description, instrument, command);
+        const act = (): Promise<string> => rig.use(session.held, () => queryInRecord(instrument, command, options));
+        return atBench("query", `${instrument} ${command}`, act);
+      }),
     configure: (choices) =>
       inTurn(async () => {
         const { frequencies, parameters } = await setup.configure(choices);
@@ -104,4 +188,9 @@ export function procedureBench(session: Session, setup: AnalyserSetup, rejoin: R
     closingChecks: () => inTurn(() => (journal.isReplaying ? [] : closingChecks())),
     drift: () => step("drift", "", { perform: rejoin.measureDrift, onReplay: rejoin.sawDrift }),
   };
+  return { bench, ask, record, queryInRecord };
+}
+
+function unlessEmpty<T extends object>(values: T): T | undefined {
+  return Object.keys(values).length > 0 ? values : undefined;
 }

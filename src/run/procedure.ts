@@ -1,6 +1,8 @@
 import type { z } from "zod";
 import type { Bias } from "../base/bias.js";
+import type { Conditions, Units } from "../base/conditions.js";
 import type { Random } from "../base/random.js";
+import type { Condition } from "../bench/surroundings.js";
 import type { SweepChoices } from "../bench/sweep-choices.js";
 import type { Board } from "../board/board.js";
 import type { BiasScales } from "../board/scale.js";
@@ -19,6 +21,9 @@ import type { LookupTable, Scenario } from "../tuning/table.js";
 export interface Trace extends Network {
   /** The voltages that were set: the request, rounded to the sources' steps. */
   readonly bias: Bias;
+  /** What it was measured under, and what the bench file's readings were. Each is empty where there is none. */
+  readonly conditions: Conditions;
+  readonly readings: Readonly<Record<string, number>>;
   /** A parameter such as "S21" at a frequency, interpolated between points. */
   at(parameter: string, hz: number): Complex;
   db(parameter: string, hz: number): number;
@@ -29,6 +34,8 @@ export interface ProcedureBench {
   readonly scales: BiasScales;
   /** True where the analyser measures only S11 and S21. */
   readonly onePath: boolean;
+  /** What `setConditions` can set, the slowest first. */
+  readonly conditions: readonly Condition[];
   /**
    * Optional, and only before the first `measure`. These choices override the user's and the bench file's; with
    * `bands`, only those are swept. Returns the frequencies and the parameters that traces will have.
@@ -42,6 +49,18 @@ export interface ProcedureBench {
    */
   plan(states: readonly Bias[]): Bias[];
   plan(count: number): void;
+  /** Announces the sets of conditions that are to come, for the progress bar. A value out of range is refused now. */
+  planConditions(sets: readonly Conditions[]): Promise<void>;
+  /**
+   * Ends the checks of the states so far, ramps to zero, sets these conditions and waits until they have soaked. Others
+   * stay as they are. A procedure that sets none of the user's conditions is run once under each of their sets.
+   */
+  setConditions(conditions: Conditions): Promise<void>;
+  /**
+   * Sends a line to an instrument under `text`, at the present bias, and gives the line that answers it. For one under
+   * `modbus`, the command is "input 3" or "holding 100". A resumed run gets the stored answer, and a dry run `expected`.
+   */
+  query(instrument: string, command: string, options?: { expected?: string }): Promise<string>;
   /** Checks the limits, moves safely, settles, sweeps, corrects, checks the trace and commits. */
   measure(bias: Bias, options?: { label?: string }): Promise<Trace>;
   /** Sweeps at zero bias with no correction on the host, for a calibration standard. Not counted as a state. */
@@ -53,7 +72,7 @@ export interface ProcedureBench {
   /** The RMS noise of one sweep in dB, as measured so far. Null before the first state, or if there is none. */
   noise(): Promise<number | null>;
   /**
-   * Measures the first state since the last `prompt` again, without storing it. Null if there is no such state. Every
+   * Measures the first state since the last `prompt` or change of conditions again, without storing it. Null if there is no such state. Every
    * run ends with this, unless the procedure has called it after its last `measure`.
    */
   drift(): Promise<Drift | null>;
@@ -107,6 +126,10 @@ export interface ProcedureContext<Parameters> {
   readonly parameters: Parameters;
   /** The analyser settings that the user or the bench file chose. */
   readonly sweep: SweepChoices;
+  /** The sets of conditions that the user asked for, with the slowest condition changing least often. `[{}]` for none. */
+  readonly conditions: readonly Conditions[];
+  /** The units of those conditions, and of the bench file's readings. */
+  readonly units: Units;
   readonly board: Board;
   readonly serial: string | null;
   /** The codes of the findings that the user has chosen to go on despite. */
@@ -132,6 +155,11 @@ export interface ProcedureContext<Parameters> {
   /** Asks the operator for a number while the bias is held. A dry run answers `expected`. */
   ask(message: string, options: { unit: string; expected: number }): Promise<number>;
   /**
+   * Calls `take` while the bias and the conditions are held, and stores what it gives. A resumed run gets the stored
+   * value, and a dry run `expected`, without a call. Of the bench, `take` may use only `query`.
+   */
+  record<T>(name: string, take: () => T | Promise<T>, options?: { expected?: T }): Promise<T>;
+  /**
    * Reads a file that a parameter names; mark that parameter `.meta({ file: true })`. The run keeps a copy, so a
    * resumed run sees the same bytes. A run started from the dashboard cannot read files.
    */
@@ -141,6 +169,8 @@ export interface ProcedureContext<Parameters> {
 /** What the runner hands out. Only the built-in hold is given the calls that a resumed run could not repeat. */
 export interface RunContext extends Omit<ProcedureContext<unknown>, "parameters"> {
   readonly seed: number;
+  /** `bench.query` for the inside of a `record`, which has the turn and stores the outcome. */
+  queryInRecord: ProcedureBench["query"];
   readonly unrecorded: {
     /** Moves, and confirms that the outputs are as they were set. */
     hold(bias: Bias): Promise<{ set: Bias }>;
@@ -175,9 +205,16 @@ export function defineProcedure<Schema extends z.ZodObject>(procedure: Procedure
   return procedure;
 }
 
-export function traceFrom(network: Network, bias: Bias): Trace {
+export function traceFrom(
+  network: Network,
+  bias: Bias,
+  { conditions = {}, readings = {} }: Partial<Pick<Trace, "conditions" | "readings">> = {},
+): Trace {
   const at: Trace["at"] = (parameter, hz) => valueAt(network, parameter, hz);
   const db: Trace["db"] = (parameter, hz) => powerDb(power(at(parameter, hz)));
   // The methods are not enumerable, so a trace copies and stores as the plain network that it is.
-  return Object.defineProperties({ ...network, bias }, { at: { value: at }, db: { value: db } }) as Trace;
+  return Object.defineProperties(
+    { ...network, bias, conditions, readings },
+    { at: { value: at }, db: { value: db } },
+  ) as Trace;
 }

@@ -1,3 +1,4 @@
+import { type Conditions, conditionsKey, sameConditions } from "../base/conditions.js";
 import { errorInWords } from "../base/error-size.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import { CodedError } from "../findings/errors.js";
@@ -13,8 +14,9 @@ import type { Session } from "./session.js";
 import { changeBetween } from "./trace-change.js";
 
 /**
- * Follows what is connected to the bench. The states between two prompts are of one connection, and are checked
- * together. Where a resumed run leaves its replay, it sees to it that the same thing is connected again.
+ * Follows what is connected to the bench. The states between two prompts are of one connection, and those of
+ * them under one set of conditions are checked together. Where a resumed run leaves its replay, it sees to it that the
+ * same thing is connected again, under the same conditions.
  */
 export interface Rejoin {
   /** How many connections have had a state so far. */
@@ -26,27 +28,32 @@ export interface Rejoin {
   examine(swept: Acquired): Promise<Acquired>;
   /** Throws if the run has a reason to doubt its traces that the user has not accepted. */
   assertSound(): void;
-  /** Call before each live step. After a replay it asks for the last connection again and repeats the last state. */
+  /**
+   * Call before each live step. It brings the bench to its conditions. After a replay it first asks for the last
+   * connection again, and afterwards repeats the last state.
+   */
   goLive(): Promise<void>;
+  /** Brings the bench to its conditions, and does not begin the run's record. */
+  establish(): Promise<void>;
+  /** Ends the checks of the states so far, and wants these conditions from the next live step on. */
+  changeConditions(set: Conditions): Promise<void>;
   /** A live prompt, which ends whatever connection came before. */
   prompt(message: string): Promise<void>;
-  ask(message: string, unit: string): Promise<number>;
   measureDrift(): Promise<Drift | null>;
   /** Makes the checks that end a connection, unless no state has come since. */
   close(): Promise<void>;
 }
 
 export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
-  const { journal, rig, settling, progress, operator, steering } = session;
+  const { journal, rig, settling, progress, conditions, waitFor } = session;
   /** The last prompt and the last state of a replay, until the run has gone live. */
   let connection: string | undefined;
   let lastReplayed: Measured | undefined;
   let checks: TraceChecks | undefined;
   let due = { drift: false, closing: false };
   let connections = 0;
+  let isNewConnection = true;
   let announced = false;
-  /** No two runs give a prompt the same id, so that a late answer cannot reach the next run. */
-  let prompts = Date.now();
 
   function begin(): void {
     if (announced) return;
@@ -55,20 +62,11 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     progress.change({ run, phase: progress.now.phase === "starting" ? "running" : progress.now.phase });
   }
 
-  async function waitFor(message: string, unit: string | null): Promise<number | undefined> {
-    const prompt = { id: ++prompts, message, unit };
-    progress.change({ prompt });
-    try {
-      return await operator.ask(prompt, steering.stopped);
-    } finally {
-      progress.change({ prompt: null });
-    }
-  }
-
   async function prompt(message: string): Promise<void> {
     begin();
     await rig.move(zeroBias(session.bench.description.board));
     await waitFor(message, null);
+    conditions.disturb();
   }
 
   function report(miss: Finding | undefined): void {
@@ -77,7 +75,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
 
   function checksFrom(state: Measured): TraceChecks {
     due = { drift: true, closing: true };
-    if (!checks) connections++;
+    if (isNewConnection) connections++;
+    isNewConnection = false;
     checks ??= new TraceChecks(session, setup, state);
     return checks;
   }
@@ -103,9 +102,25 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     report(excess ? finding("unrepeatable", excess) : driftFindings(driftDb)[0]);
   }
 
+  async function establish(): Promise<void> {
+    await setup.usePower(conditions.wanted.power);
+    await conditions.establish();
+  }
+
+  async function changeConditions(set: Conditions): Promise<void> {
+    if (!sameConditions(set, conditions.wanted)) {
+      // The step is on record before the wait, so a run that is resumed from there need not go back.
+      await journal.step("conditions", conditionsKey(set), { perform: () => close().then(assertSound) });
+      [lastReplayed, checks, session.held] = [undefined, undefined, zeroBias(session.bench.description.board)];
+      settling.keepDrift();
+    }
+    conditions.want(set);
+  }
+
   async function goLive(): Promise<void> {
     begin();
     if (connection !== undefined) await prompt(connection);
+    await establish();
     if (lastReplayed && checks) await compareWithStored(lastReplayed, checks);
     [connection, lastReplayed] = [undefined, undefined];
   }
@@ -132,7 +147,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     if (journal.provenance.findings.some(isA("unrepeatable"))) return;
     report(driftFindings(journal.provenance.stability?.driftDb)[0]);
     if (doubts().length === 0) report(await checks.tryOddState());
-    if (doubts().length === 0) report(await checks.tryLowerPower());
+    // Whoever steps the power wants to see what it does to the board.
+    if (doubts().length === 0 && conditions.wanted.power === undefined) report(await checks.tryLowerPower());
   }
 
   return {
@@ -140,11 +156,13 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
       return connections;
     },
     goLive,
+    establish,
+    changeConditions,
     measureDrift,
     close,
     assertSound,
     sawPrompt(message) {
-      [connection, lastReplayed, checks] = [message, undefined, undefined];
+      [connection, lastReplayed, checks, isNewConnection] = [message, undefined, undefined, true];
     },
     sawReplayed(state) {
       checksFrom(state).note(state);
@@ -162,11 +180,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
       // A run that was interrupted at this prompt has closed the connection, and the operator may have changed it since.
       if (!lastReplayed) await close();
       assertSound();
-      [connection, lastReplayed, checks] = [undefined, undefined, undefined];
+      [connection, lastReplayed, checks, isNewConnection] = [undefined, undefined, undefined, true];
       return prompt(message);
-    },
-    async ask(message, unit) {
-      return (await waitFor(message, unit)) ?? Number.NaN;
     },
   };
 }

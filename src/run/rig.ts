@@ -4,7 +4,7 @@ import type { AppliedBias, Bench } from "../bench/bench.js";
 import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
 import { zeroBias } from "../board/board.js";
 import { InputError, InstrumentError } from "../findings/errors.js";
-import { type Finding, finding, isOfTraces } from "../findings/finding.js";
+import { type Finding, finding, identityOf, isOfTraces } from "../findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import type { Network, RawNetwork } from "../rf/network.js";
 import type { Prober, RelayCheck } from "./checks/relay.js";
@@ -28,6 +28,8 @@ export interface Acquired extends AppliedBias {
 export interface Rig {
   /** True once a voltage may have been set. */
   readonly started: boolean;
+  /** The time that the run has spent paused. */
+  readonly pausedMs: number;
   configure(settings: SweepSettings): Promise<SweepSetup>;
   /** With `confirm`, also checks that the outputs are still as they were set. */
   move(bias: Bias, confirm?: boolean): Promise<AppliedBias>;
@@ -36,6 +38,8 @@ export interface Rig {
    * invalid numbers is retried. `earlier` is the trace of a state that is being measured again.
    */
   acquire(bias: Bias, correct: Correct, earlier?: Network): Promise<Acquired>;
+  /** Moves, does `work` with another instrument, and confirms that the bias held. After a fault or a pause, all is repeated. */
+  use<T>(bias: Bias, work: () => Promise<T>): Promise<T>;
   /** Moves and sweeps once for a check, with no watch on settling. It counts as an extra sweep, and is not a state. */
   probe(bias: Bias, correct: Correct): Promise<Acquired>;
   /** Moves and sweeps just once: for a calibration standard, or a live view. */
@@ -76,13 +80,17 @@ export function createRig(setting: RigSetting): Rig {
   /** The last bias asked for, and whether a pause has taken the outputs away from it. */
   let wanted: Bias | undefined;
   let parked = false;
+  let pausedMs = 0;
+  const told = new Set<string>();
+
+  /** The analyser has the same things to say each time that it is set up. */
+  function tellOnce(found: Finding): void {
+    if (!told.has(identityOf(found))) report(found, true);
+    told.add(identityOf(found));
+  }
 
   /** Setting up cannot be cut short, but a pause or a stop must not wait for a silent analyser. */
-  function setUp(
-    settings: SweepSettings,
-    signal: AbortSignal,
-    heard = (found: Finding) => report(found, true),
-  ): Promise<SweepSetup> {
+  function setUp(settings: SweepSettings, signal: AbortSignal, heard = tellOnce): Promise<SweepSetup> {
     const setup = analyserFree.then(async () => {
       if (inDoubt.vna) await vna.reconnect();
       return vna.configure(settings, heard);
@@ -109,7 +117,7 @@ export function createRig(setting: RigSetting): Rig {
         try {
           const settings = sweepSettings(bench.description.board, choices);
           // These traces are not kept, so what is wrong with their calibration is no fault of the run.
-          const heard = (found: Finding): void => (isOfTraces(found) ? undefined : report(found, true));
+          const heard = (found: Finding): void => (isOfTraces(found) ? undefined : tellOnce(found));
           configured = { settings, setup: await setUp(settings, signal, heard), forProbe: true };
           return true;
         } catch (error) {
@@ -152,7 +160,9 @@ export function createRig(setting: RigSetting): Rig {
     if (started || leftLive) await moveTo(zero, steering.stopped);
     parked = true;
     events.onPause(true);
+    const startMs = clock.now();
     await steering.continued();
+    pausedMs += clock.now() - startMs;
     events.onPause(false);
   }
 
@@ -218,6 +228,9 @@ export function createRig(setting: RigSetting): Rig {
     get started() {
       return started;
     },
+    get pausedMs() {
+      return pausedMs;
+    },
     configure: (settings) =>
       inOrder(async (signal) => {
         if (configured?.forProbe) settling.noteSetup();
@@ -240,6 +253,13 @@ export function createRig(setting: RigSetting): Rig {
         };
         return despiteResets(bench.description, settling.noise, measure);
       }),
+    use: (bias, work) =>
+      inOrder(async (signal) => {
+        await moveTo(bias, signal);
+        const result = await unlessAborted(work(), signal);
+        await outputs.confirm();
+        return result;
+      }, bias),
     probe: (bias, correct) =>
       sweeping(bias, correct, async (signal) => {
         const swept = await soundTrace(await moveTo(bias, signal, true), signal);

@@ -1,5 +1,6 @@
 import { unlessAborted } from "../base/unless-aborted.js";
 import type { SafeReport } from "../bench/bench.js";
+import { withRest } from "../bench/surroundings.js";
 import {
   CodedError,
   errorFor,
@@ -16,6 +17,7 @@ import { analyserSetup } from "./analyser-setup.js";
 import { checkStoredWiring } from "./checks/against-netlist.js";
 import { createContext } from "./context.js";
 import { cannotResume, instrumentDifference } from "./differences.js";
+import { runUnderConditions } from "./passes.js";
 import type { PreparedRun } from "./prepare.js";
 import { createRejoin } from "./rejoin.js";
 import { openSession, type RunSetting, type Session } from "./session.js";
@@ -66,7 +68,7 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
   const exchanges =
     ending.error instanceof InstrumentError ? (bench.lastExchanges?.(ending.error.instrument) ?? []) : [];
   const refused = ending.error instanceof InputError && !journal.begun && !rig.started;
-  const safety = refused ? null : await bench.bias.makeSafe();
+  const safety = refused ? null : await makeSafe(session);
   const stillLive = safety?.safe === false && safety.finding;
   if (stillLive) ending = { ...ending, status: "failed", error: ending.error ?? errorFor(stillLive) };
   const notGivenBack = await rig.giveBack();
@@ -94,13 +96,20 @@ export async function runProcedure(prepared: PreparedRun, setting: RunSetting): 
   };
 }
 
+/** The voltages come first. A run that was killed with its guardian may have left any condition away from its rest. */
+async function makeSafe({ bench, conditions, leftLive }: Session): Promise<SafeReport> {
+  const moved = conditions.known.filter((each) => conditions.moved.has(each) || (leftLive && !each.byHand));
+  return withRest(await bench.bias.makeSafe(), moved, bench.surroundings);
+}
+
 async function execute(session: Session): Promise<Ending> {
   const { prepared, journal, steering } = session;
   try {
     introduce(session);
     const setup = analyserSetup(session);
     const rejoin = createRejoin(session, setup);
-    const result = await unlessAborted(prepared.procedure.run(createContext(session, setup, rejoin)), steering.stopped);
+    const context = createContext(session, setup, rejoin);
+    const result = await unlessAborted(runUnderConditions(session, rejoin, context), steering.stopped);
     await session.inTurn(() => {
       journal.assertReplayed();
       return rejoin.close();
@@ -157,7 +166,7 @@ function record(
     if (error !== null) {
       const found = findingOf(ending.error);
       journal.addFinding(found);
-      if (found.code !== "still-live") journal.addEvent({ level: "error", message: sentenceOf(found) });
+      if (!isOfSafety(found)) journal.addEvent({ level: "error", message: sentenceOf(found) });
     }
     if (status === "aborted") journal.addEvent({ level: "warning", message: messageOf(steering.stopped.reason) });
     journal.addEvent({ level: safety.safe ? "info" : "error", message: safety.message });
@@ -178,5 +187,10 @@ function blame({ procedure, record }: PreparedRun, thrown: unknown): Error {
 /** What state an ended run has left the bench in. Empty where its error has said that. */
 export function aftermathOf({ error, safety }: Pick<Outcome, "error" | "safety">): string {
   if (!safety) return error === null ? "" : "Nothing was changed.";
+  if (hasCode(error, "not-at-rest")) return "Every control voltage is at 0 V.";
   return hasCode(error, "still-live") ? "" : safety.message;
+}
+
+function isOfSafety({ code }: Finding): boolean {
+  return code === "still-live" || code === "not-at-rest";
 }

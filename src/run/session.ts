@@ -8,6 +8,7 @@ import type { Store } from "../records/store.js";
 import { RelayCheck } from "./checks/relay.js";
 import { SettlingCheck } from "./checks/settling.js";
 import { type Clock, REAL_CLOCK } from "./clock.js";
+import { Conditioning } from "./conditioning.js";
 import { type Journal, openJournal } from "./journal.js";
 import type { Operator } from "./operator.js";
 import type { PreparedRun } from "./prepare.js";
@@ -37,6 +38,9 @@ export interface Session extends RunSetting, Turns {
   readonly rig: Rig;
   readonly settling: SettlingCheck;
   readonly progress: ProgressTracker;
+  readonly conditions: Conditioning;
+  /** How many states came before the procedure was last started, under another set of conditions. */
+  passStart: number;
   /** The bias that the procedure last asked for, whether in a replay or not. */
   held: Bias;
   /** A journalled step that waits for its turn. */
@@ -45,6 +49,8 @@ export interface Session extends RunSetting, Turns {
   say(message: string, once?: boolean): void;
   /** Keeps a finding with the run, logs it and shows it. Returns it, marked if the user has accepted it. */
   report(found: Finding, once?: boolean): Finding;
+  /** Waits for the operator, who gives a number where there is a unit. */
+  waitFor(message: string, unit: string | null): Promise<number | undefined>;
 }
 
 export function openSession(prepared: PreparedRun, setting: RunSetting): Session {
@@ -74,6 +80,17 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
     if (journal.addEvent({ level, message: sentenceOf(found) }, once)) operator.report(found);
     return found;
   };
+  /** No two runs give a prompt the same id, so that a late answer cannot reach the next run. */
+  let prompts = Date.now();
+  const waitFor: Session["waitFor"] = async (message, unit) => {
+    const prompt = { id: ++prompts, message, unit };
+    progress.change({ prompt });
+    try {
+      return await operator.ask(prompt, steering.stopped);
+    } finally {
+      progress.change({ prompt: null });
+    }
+  };
   const onStability = (stability: Stability): void => journal.update({ provenance: { stability } });
   const settling = new SettlingCheck(bench, clock, { onStability, report }, journal.provenance.stability);
   const rig = createRig({
@@ -96,5 +113,6 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
   });
   const turns = createTurns(steering);
   const step: Session["step"] = (kind, request, action) => turns.inTurn(() => journal.step(kind, request, action));
-  return { ...setting, ...turns, step, prepared, journal, rig, settling, progress, held, say, report };
+  const parts = { ...setting, ...turns, step, prepared, journal, rig, settling, progress, say, report, waitFor };
+  return { ...parts, conditions: new Conditioning(parts), passStart: 0, held };
 }

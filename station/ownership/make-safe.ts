@@ -3,6 +3,7 @@ import { openBias } from "../../drivers/bench.js";
 import type { BenchFile } from "../../drivers/bench-file.js";
 import type { Tracer } from "../../drivers/transport/link.js";
 import type { Level, SafeReport } from "../../src/bench/bench.js";
+import { withRest } from "../../src/bench/surroundings.js";
 import { messageOf } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import { acquire, briefHolder, withBench } from "./acquire.js";
@@ -10,15 +11,16 @@ import { forgetLive, liveMark } from "./left-live.js";
 import { type Levels, withLevel } from "./levels.js";
 import type { Holder } from "./lock.js";
 
-/** Connects to the bias sources, ramps to zero and switches off. The caller should hold the lock. Never throws. */
+/** Ramps to zero, switches off, and sends the conditions to their rest. The caller should hold the lock. Never throws. */
 export async function makeSafe(file: BenchFile, onLevel: (level: Level) => void, trace?: Tracer): Promise<SafeReport> {
   try {
-    const { bias, close } = await openBias(file, { trace });
+    const { bias, surroundings, close } = await openBias(file, { trace });
     bias.watch?.(onLevel);
     const report = await bias.makeSafe();
     if (report.safe) forgetLive(file);
+    const whole = await withRest(report, file.conditions ?? [], surroundings);
     await close();
-    return report;
+    return whole;
   } catch (error) {
     const outputs = file.board.controls.map((control) => ({ control, state: "unknown" as const }));
     const live = finding("still-live", { outputs, remarks: [messageOf(error)], advice: [] });

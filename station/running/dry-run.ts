@@ -23,7 +23,9 @@ export async function estimate(
   const store = openStoreOrEmpty(files.db);
   try {
     const family = file.vna.driver ?? familyLastSeen(file, store);
-    const prepared = await prepare(request, file, store, bindHere);
+    const prepared = await prepare(request, file, store, (path, board, typed) =>
+      bindHere(path, board, typed, file.conditions),
+    );
     const { seconds, messages, ...counted } = await dryRun(prepared, file, store, readFile, (settings, report) =>
       expectedSetup(family, settings, report),
     );

@@ -5,6 +5,7 @@ import type { Tracer } from "../../drivers/transport/link.js";
 import { traceTo } from "../../drivers/transport/trace.js";
 import { unlessAborted } from "../../src/base/unless-aborted.js";
 import type { Bench } from "../../src/bench/bench.js";
+import { isBiasSafe } from "../../src/bench/surroundings.js";
 import { errorFor, findingOf, InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
@@ -110,7 +111,7 @@ export async function withGuardian(
           markLive(file, { name: id === null ? `a ${name}` : `run ${id} (${name})`, db, owner: thisProcess() });
         },
       });
-      if (outcome.safety?.safe) forgetLive(file);
+      if (outcome.safety && isBiasSafe(outcome.safety)) forgetLive(file);
       return outcome;
     } finally {
       await bench.close();

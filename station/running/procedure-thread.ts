@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MessageChannel, SHARE_ENV, Worker } from "node:worker_threads";
+import type { Condition } from "../../src/bench/surroundings.js";
 import type { Board } from "../../src/board/board.js";
 import { errorFor } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
@@ -18,10 +19,15 @@ import { bindHere, builtInProcedures, loadProcedure } from "./procedures.js";
 const HANDLERS_MS = 10_000;
 
 /** Loads a procedure and checks its parameters, in a worker thread unless it needs the main one. */
-export async function bindInThread(path: string, board: Board, typed: Typed): Promise<BoundProcedure> {
+export async function bindInThread(
+  path: string,
+  board: Board,
+  typed: Typed,
+  conditions?: readonly Condition[],
+): Promise<BoundProcedure> {
   // Loading a built-in procedure has no side effects, so it is asked here. A user's file is first loaded in the worker.
   const builtIn = builtInProcedures().includes(path);
-  if (builtIn && (await loadProcedure(path)).procedure.mainThread) return bindHere(path, board, typed);
+  if (builtIn && (await loadProcedure(path)).procedure.mainThread) return bindHere(path, board, typed, conditions);
 
   const { port1: answers, port2 } = new MessageChannel();
   const answered = new Int32Array(new SharedArrayBuffer(4));
@@ -79,6 +85,10 @@ export async function bindInThread(path: string, board: Board, typed: Typed): Pr
   function run(context: RunContext): ReturnType<BoundProcedure["run"]> {
     worker.ref();
     const data = mapCalls({ ...context, unrecorded: undefined }, (name, call) => void calls.set(name, call));
+    // A function cannot cross threads, so the worker sends a number that stands for it.
+    calls.set("record", (name, id, options) =>
+      context.record(name as string, () => thread.call("take", id as number), options as object),
+    );
     return thread.call("run", data as unknown as RunContext, [...calls.keys()]).catch(explained);
   }
 
@@ -86,14 +96,14 @@ export async function bindInThread(path: string, board: Board, typed: Typed): Pr
     let failure: unknown;
     const mainThread = await thread.call("load", path).catch((error) => (failure = error));
     if (!mainThread) {
-      const bound = await thread.call("bind", board, typed).catch(explained);
+      const bound = await thread.call("bind", board, typed, conditions).catch(explained);
       // A run that is refused after this point never calls `close`, and must not keep its process alive.
       worker.unref();
       return { ...bound, run, close };
     }
     await close();
     // A file that cannot be loaded in a worker could not say there that it wants the main thread.
-    const here = await bindHere(path, board, typed);
+    const here = await bindHere(path, board, typed, conditions);
     if (failure && !needsMain && !here.mainThread) throw failure;
     return here;
   } catch (error) {

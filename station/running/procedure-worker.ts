@@ -3,6 +3,7 @@ import { isatty } from "node:tty";
 import { type MessagePort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import type { Bias } from "../../src/base/bias.js";
 import { seededRandom } from "../../src/base/random.js";
+import type { Condition } from "../../src/bench/surroundings.js";
 import type { Board } from "../../src/board/board.js";
 import type { Typed } from "../../src/run/parameters.js";
 import { orderedPlan } from "../../src/run/plan.js";
@@ -31,6 +32,9 @@ const { answers, answered }: Mailbox = workerData;
 let loaded: LoadedProcedure | undefined;
 let bound: BoundProcedure;
 let returned = false;
+/** The functions of the records that are under way, by their numbers. */
+const takes = new Map<number, () => unknown>();
+let records = 0;
 
 const offered = {
   /** Says whether the procedure asks for the main thread. */
@@ -38,8 +42,8 @@ const offered = {
     loaded = await loadProcedure(path);
     return Boolean(loaded.procedure.mainThread);
   },
-  bind(board: Board, typed: Typed): Omit<BoundProcedure, "run"> {
-    bound = bindProcedure(loaded as LoadedProcedure, board, typed);
+  bind(board: Board, typed: Typed, conditions?: readonly Condition[]): Omit<BoundProcedure, "run"> {
+    bound = bindProcedure(loaded as LoadedProcedure, board, typed, conditions);
     const { run: _run, ...data } = bound;
     return data;
   },
@@ -48,6 +52,7 @@ const offered = {
     returned = true;
     return result;
   },
+  take: (id: number): unknown => takes.get(id)?.(),
   signal: (name: NodeJS.Signals): void => void process.emit(name, name),
   /** Runs the procedure's exit handlers, and shows the error of one that throws. */
   exit(): void {
@@ -82,6 +87,11 @@ function withCalls(context: RunContext, calls: readonly string[]): RunContext {
     check: (name, value, limits) => callAndWait("check", name, value, limits) as boolean,
     log: (message) => void callAndWait("log", String(message)),
     warn: (message) => void callAndWait("warn", "blames" in Object(message) ? message : String(message)),
+    record(name, take, options) {
+      const id = ++records;
+      takes.set(id, take);
+      return main.call("call", "record", [name, id, options]).finally(() => takes.delete(id)) as Promise<never>;
+    },
     readFile: async (path) => Buffer.from(await readFile(path)),
     bench: {
       ...bench,
@@ -92,7 +102,7 @@ function withCalls(context: RunContext, calls: readonly string[]): RunContext {
         return ordered;
       }) as typeof bench.plan,
       measure: (bias, options) =>
-        bench.measure({ ...bias }, options).then((trace: Trace) => traceFrom(trace, trace.bias)),
+        bench.measure({ ...bias }, options).then((trace: Trace) => traceFrom(trace, trace.bias, trace)),
     },
   };
 }

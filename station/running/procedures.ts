@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { loadUserModule } from "../../drivers/user-module.js";
 import { suggest } from "../../src/base/suggest.js";
+import type { Condition } from "../../src/bench/surroundings.js";
 import type { Board } from "../../src/board/board.js";
 import { InputError } from "../../src/findings/errors.js";
 import type { Typed } from "../../src/run/parameters.js";
@@ -19,8 +20,13 @@ export function builtInProcedures(): string[] {
 }
 
 /** Loads a procedure into this thread, and checks its parameters. */
-export async function bindHere(nameOrPath: string, board: Board, typed: Typed): Promise<BoundProcedure> {
-  return bindProcedure(await loadProcedure(nameOrPath), board, typed);
+export async function bindHere(
+  nameOrPath: string,
+  board: Board,
+  typed: Typed,
+  conditions?: readonly Condition[],
+): Promise<BoundProcedure> {
+  return bindProcedure(await loadProcedure(nameOrPath), board, typed, conditions);
 }
 
 /** A built-in procedure by name, or a user's by the path of its file. */

@@ -10,6 +10,18 @@ import { bindProcedure, prepareResume, prepareRun } from "../../src/run/prepare.
 import { runProcedure } from "../../src/run/runner.js";
 import { createSteering } from "../../src/run/steering.js";
 
+/** For `description: { conditions: [CHAMBER] }`. On a bench with no wires it arrives at once, and soaks in virtual time. */
+export const CHAMBER = {
+  name: "temperature",
+  unit: "°C",
+  min: -40,
+  max: 85,
+  rest: 25,
+  byHand: false,
+  tolerance: 0.5,
+  soakSeconds: 10,
+};
+
 /** What a bench file with millivolt sources would say about a board. */
 export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
   const ranges = Object.entries(controlRanges(board));
@@ -24,7 +36,7 @@ export function describeBench(board = loadBoard("pi-tuner"), changes = {}) {
  * Runs a procedure through the real runner on a bench with no wires, and gives its outcome with the store.
  *
  * - `board`, and `description` for anything else that a bench file would say (antennas, sweep, serial)
- * - `modelAt(frequencies, ports)`: the `BoardModel` that answers; by default the nominal one
+ * - `modelAt(frequencies, ports, conditions)`: the `BoardModel` that answers; by default the nominal one
  * - `noiseDb`; `set`, the parameters as text; `seed`; `accept`; `store`; `resume`, the id of a run in it
  * - `path` and `source` make it a user's procedure
  * - `alter(bench, clock)` may change the bench, whose time is virtual; `ask(prompt)` plays the operator; `onProgress(progress, steering)`
@@ -41,6 +53,7 @@ export async function runOnModel(procedure, options = {}) {
     { procedure, source: { path: options.path ?? null, text: source } },
     description.board,
     typed,
+    description.conditions,
   );
   const prepared = resume
     ? prepareResume(loaded, description, store.run(resume), options.accept)

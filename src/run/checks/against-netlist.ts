@@ -1,3 +1,4 @@
+import { sameConditions } from "../../base/conditions.js";
 import { acrossTunables } from "../../board/tunables.js";
 import { messageOf } from "../../findings/errors.js";
 import { type Finding, isOfTraces } from "../../findings/finding.js";
@@ -22,14 +23,17 @@ const ROUGH = { states: 1000, fitted: 12, searchedPoints: 24, points: 6, steps: 
 /** A state is odd if the netlist misses it by this many times as much as it misses most, in power. */
 const ODD = 4;
 
-/** Names a miswiring. All states of the run must be of one connection. */
+/** Names a miswiring. All states of the run must be of one connection. It goes by one set of conditions, of least power. */
 export function checkStoredWiring(session: Session): Finding | undefined {
   const { store, journal, bench } = session;
   const { board } = bench.description;
   return againstNetlist(session, (run) => {
-    const across = store.stateInfos(run).map(({ set }) => acrossTunables(board, set));
-    const samples = scattered(across, WIRING_STATES).map((index): Sample => {
-      const { set, network } = store.state(run, index);
+    const all = store.stateInfos(run);
+    const weakest = all.reduce((a, b) => ((b.conditions?.power ?? 0) < (a.conditions?.power ?? 0) ? b : a));
+    const infos = all.filter(({ conditions }) => sameConditions(conditions, weakest.conditions));
+    const across = infos.map(({ set }) => acrossTunables(board, set));
+    const samples = scattered(across, WIRING_STATES).map((at): Sample => {
+      const { set, network } = store.state(run, infos[at].index);
       return { bias: set, network };
     });
     return checkWiring(board, samples, noiseVariance(journal.provenance.stability));

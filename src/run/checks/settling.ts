@@ -51,6 +51,8 @@ export class SettlingCheck {
   private lastSweep = { tookMs: 0, endedAtMs: -Infinity };
   /** The extra waits since the last check. */
   private waitedMs = 0;
+  /** The worst drift under earlier conditions. */
+  private earlierDriftDb: number | null = null;
 
   /** `earlier` is what a resumed run had found before it was interrupted. */
   constructor(
@@ -75,6 +77,11 @@ export class SettlingCheck {
   noteSetup(): void {
     this.noise = new Noise();
     for (const route of this.routes) route.forget();
+  }
+
+  /** The conditions are changing. The run's drift is the worst under any of them. */
+  keepDrift(): void {
+    this.earlierDriftDb = this.stability.driftDb ?? null;
   }
 
   countExtraSweep(): void {
@@ -118,7 +125,9 @@ export class SettlingCheck {
     const noise = 2 * (change.separable ? this.noise.echo : noiseVariance(this.stability));
     const isReal = change.systematic > noise * scatter(change.separable ? 1 : first.frequencies.length);
     const driftDb = isReal ? powerDb(change.systematic - noise) : null;
-    this.update({ driftDb });
+    this.update({
+      driftDb: (driftDb ?? -Infinity) < (this.earlierDriftDb ?? -Infinity) ? this.earlierDriftDb : driftDb,
+    });
     return driftDb;
   }
 

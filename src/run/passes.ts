@@ -1,0 +1,32 @@
+import { finding, objects } from "../findings/finding.js";
+import type { RunContext } from "./procedure.js";
+import type { Rejoin } from "./rejoin.js";
+import type { Session } from "./session.js";
+
+type Result = Record<string, unknown> | null;
+
+/**
+ * Runs the procedure. One that does not go through the user's conditions by itself is run once under each set, and its
+ * results are listed. A set that is left out all the same is a finding.
+ */
+export async function runUnderConditions(session: Session, rejoin: Rejoin, context: RunContext): Promise<Result> {
+  const { conditions, journal, inTurn } = session;
+  const { procedure } = session.prepared;
+  const results = [await procedure.run(context)];
+  for (const set of conditions.isSteered ? [] : conditions.asked.slice(1)) {
+    await inTurn(() => rejoin.changeConditions(set));
+    session.passStart = journal.position;
+    results.push(await procedure.run(context));
+  }
+  const { ignored } = conditions;
+  if (ignored && !journal.provenance.findings.some(objects)) {
+    const values = { procedure: procedure.name, conditions: conditions.describe(ignored) };
+    session.report(finding("conditions-ignored", values));
+  }
+  if (results.length === 1 || results.every((result) => result === null)) return results[0];
+  const summaries = results.map((result, at) => `At ${conditions.describe(conditions.asked[at])}: ${result?.summary}`);
+  return {
+    results: results.map((result, at) => ({ ...result, conditions: conditions.asked[at] })),
+    ...(results.every((result) => typeof result?.summary === "string") && { summary: summaries.join("\n") }),
+  };
+}
