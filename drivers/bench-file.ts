@@ -12,10 +12,12 @@ import { controlRanges } from "../src/board/limits.js";
 import { hasCode, InputError, messageOf } from "../src/findings/errors.js";
 import { sentenceOf } from "../src/findings/finding.js";
 import { readNetwork } from "../src/formats/read.js";
+import { planesIn } from "../src/formats/text/planes.js";
 import { decodeText } from "../src/formats/text/text.js";
 import { parseYaml } from "../src/formats/yaml/read.js";
 import type { PortFixture } from "../src/rf/correction/fixture.js";
 import { isComplete, type Network } from "../src/rf/network.js";
+import { giveRadiation } from "../src/tuning/scenarios.js";
 import type { Scenario } from "../src/tuning/table.js";
 import { type BenchSettings, benchSchema, biasOnlySchema, Complaint, type InstrumentEntry } from "./bench-schema.js";
 import { refuseConflicts } from "./bias/conflicts.js";
@@ -87,7 +89,11 @@ function describeBench(settings: BenchSettings, path: string, text: string, bias
     serial: serialOf(settings, text),
     accept: settings.accept,
     sweep: settings.sweep,
-    antennas: Object.entries(settings.antennas).map(([name, file]) => readAntenna(name, resolve(folder, file), board)),
+    antennas: withRadiationFiles(
+      Object.entries(settings.antennas).map(([name, file]) => readAntenna(name, resolve(folder, file), board)),
+      settings.radiation,
+      folder,
+    ),
     fixtures: readFixtures(settings.fixtures, folder),
     scales: Object.fromEntries(wiring.map((wired) => [wired.control, expectedScale(wired, ranges[wired.control])])),
     settleMs: Math.max(0, ...Object.values(timing).map(({ settleMs }) => settleMs)),
@@ -135,7 +141,16 @@ function withDriverPath<T extends InstrumentEntry>(entry: T, folder: string): T 
 function readAntenna(name: string, file: string, board: Board): Scenario {
   const ports = board.ports.length - board.radioPorts;
   const antenna = under(["antennas", name], () => readPorts(file, ports, `board ${board.name}'s antenna`));
-  return { name, file, antenna };
+  return { name, file, antenna, ...planesIn(readFileSync(file)) };
+}
+
+function withRadiationFiles(scenarios: Scenario[], files: BenchSettings["radiation"], folder: string): Scenario[] {
+  return Object.entries(files).reduce((given, [name, path]) => {
+    const file = resolve(folder, path);
+    return under(["radiation", name], () =>
+      giveRadiation(given, name, file, readLimited(file, LIMITS.fileBytes, "256 MB")),
+    );
+  }, scenarios);
 }
 
 function readFixtures(fixtures: BenchSettings["fixtures"], folder: string): PortFixture[] {
@@ -143,7 +158,8 @@ function readFixtures(fixtures: BenchSettings["fixtures"], folder: string): Port
   return (["port1", "port2"] as const).map((port) => {
     const { delay, file } = fixtures[port] ?? {};
     const read = (name: string): Network => readPorts(resolve(folder, name), 2, "a fixture");
-    return { delaySeconds: delay, network: file ? under(["fixtures", port, "file"], () => read(file)) : undefined };
+    const network = file ? under(["fixtures", port, "file"], () => read(file)) : undefined;
+    return delay === "auto" ? { network, auto: true } : { delaySeconds: delay, network };
   });
 }
 

@@ -200,11 +200,18 @@ const source = z.strictObject({
   readBack: readBack.optional().describe("A Modbus register or a text command that measures the voltage"),
 });
 
+const delay = quantity("s", z.number().min(-1e-6).max(1e-6, "at most 1 µs; write 35ps for picoseconds"));
 const fixture = z.strictObject({
-  delay: quantity("s", z.number().min(-1e-6).max(1e-6, "at most 1 µs; write 35ps for picoseconds"))
-    .optional()
-    .describe("Port extension: the one-way delay to remove"),
+  delay: delay.optional().describe("Port extension: the one-way delay to remove"),
   file: path.optional().describe("A two-port to remove, with its port 1 facing the analyser"),
+});
+const antennaFixture = fixture.extend({
+  delay: z
+    .union([delay, z.literal("auto")], "expected auto, or a delay of at most 1 µs such as 35ps")
+    .optional()
+    .describe(
+      "The one-way delay to remove. With auto, tables are for an antenna at the board's end of the fitted track",
+    ),
 });
 
 export const benchSchema = z.strictObject({
@@ -222,10 +229,11 @@ export const benchSchema = z.strictObject({
   readings: z.record(name, reading).default({}).describe("What is read at every state, and stored with it"),
   sweep: sweepChoicesSchema.default({}).describe("Analyser settings for runs that do not choose their own"),
   antennas: z.record(z.string().min(1), path).default({}).describe("The measured antenna's file for each scenario"),
+  radiation: z.record(z.string(), path).default({}).describe("The file of its radiation efficiency in each scenario"),
   fixtures: z
     .strictObject({
       port1: fixture.optional().describe("Between the analyser's port 1 and the board"),
-      port2: fixture.optional().describe("Between the analyser's port 2 and the board"),
+      port2: antennaFixture.optional().describe("Between the analyser's port 2 and the board"),
     })
     .default({})
     .describe("What to remove from every measurement"),
@@ -257,6 +265,7 @@ export const biasOnlySchema = z.object({
   readings: ignored,
   sweep: ignored,
   antennas: ignored,
+  radiation: ignored,
   fixtures: ignored,
 });
 

@@ -12,6 +12,7 @@ import { Cables } from "./cables.js";
 import { type Chamber, type ChamberOptions, startChamber } from "./chamber.js";
 import type { Dut, SimAnalyserOptions } from "./device.js";
 import { type BenchFaults, benchFaults } from "./faults.js";
+import { Fixture } from "./fixture.js";
 import { type Flaws, flawsOf } from "./flaws.js";
 import { Harness, type VoltageChange } from "./harness.js";
 import { createHysteresis } from "./hysteresis.js";
@@ -27,6 +28,8 @@ export interface SimBenchOptions extends BiasSourceOptions, Partial<Omit<SimAnal
   readonly bias?: string;
   /** The scenario whose antenna is on the board. */
   readonly antenna?: string;
+  /** The delay, in seconds, of the track on each side of a fixture around the board. */
+  readonly fixture?: number;
   readonly ageing?: number;
   /** Puts the board in a chamber, for the condition "temperature", and adds a meter for the reading "leakage". */
   readonly chamber?: boolean | ChamberOptions;
@@ -78,7 +81,14 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
   const flaws = flawsOf(options.flaws, realtime);
   // The flaws draw from streams of their own, so that they change neither the board nor the faults of a seed.
   const cableErrors = new CableErrors(flaws, seededRandom(seed + 2));
-  const cables = new Cables(board, trueBoard(board, { seed, ageing }), across, cableErrors, options.antenna);
+  const cables = new Cables(
+    board,
+    trueBoard(board, { seed, ageing }),
+    across,
+    cableErrors,
+    options.antenna,
+    new Fixture(options.fixture),
+  );
   const conditions = { realtime, flaws, random: seededRandom(seed + 3) };
   const harness: Harness = new Harness(
     board,

@@ -46,6 +46,11 @@ export default function define(command: Command): void {
     .option("--realtime", "take real sweep, settling and fall times")
     .option("--log <file>", "append a JSON line whenever a true voltage changes")
     .addOption(choice("--antenna <scenario>", "put the antenna on the board", SCENARIOS))
+    .addOption(
+      new Option("--fixture [delay]", "put the board between two launches, each with this much track")
+        .preset("150ps")
+        .argParser(quantityIn("s")),
+    )
     .option("--ageing <amount>", "age the board: 0 is new, 1 has drifted well off its table", quantityIn(""))
     .option("--chamber", "put the board in a chamber, and add a meter: a temperature to set, and a leakage to read")
     .addOption(choice("--transport <name>", "how the analyser is reached", ["socket", "vxi11", "hislip", "prologix"]))
@@ -117,6 +122,7 @@ function checkOptions(options: Options): void {
   const { writeBench, ageing, gainError, watchdog, faultEvery, supply, bias = "modbus", boot } = options;
   const ranges = [
     ["--ageing", ageing, 0, 10],
+    ["--fixture", options.fixture, 0, 5e-9],
     ["--gain-error", gainError, -0.5, 0.5],
     ["--boot", boot, 0.01, 19],
     ["--watchdog", watchdog, 0.2, 65],

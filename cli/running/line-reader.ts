@@ -16,7 +16,7 @@ export function lineReader(): { next(signal: AbortSignal): Promise<string | unde
   };
   return {
     async next(signal) {
-      reader ??= createInterface({ input: process.stdin, terminal: false })
+      reader ??= createInterface({ input: process.stdin, terminal: false, crlfDelay: Infinity })
         .on("line", deliver)
         .on("close", () => deliver(undefined));
       if (early.length > 0 || ended) return early.shift();

@@ -12,10 +12,9 @@ import { lineReader } from "./line-reader.js";
 const LINE_EVERY_MS = 2000;
 
 /** The operator at a terminal: a progress bar on stderr, and answers from stdin. */
-export function terminalOperator(): Operator & { close(): void } {
+export function terminalOperator(input = lineReader()): Operator & { close(): void } {
   let bar: SingleBar | undefined;
   let lastLine = performance.now();
-  const input = lineReader();
   const clearBar = (): void => {
     bar?.stop();
     bar = undefined;

@@ -112,14 +112,20 @@ export function analyserSetup(session: Session): AnalyserSetup {
         const isKnown = typeof choice === "number" && !journal.provenance.settings?.asFound;
         if (isKnown) chooseCorrection(store, bench, { ...present, parameters }, choice);
         // The model that answers it has no errors to correct.
-        return { calibration: null, record: present.corrections, findings: [], apply: null };
+        return {
+          calibration: null,
+          fixtures: bench.description.fixtures,
+          record: present.corrections,
+          findings: [],
+          apply: null,
+        };
       }
-      const chosen = chooseCorrection(store, bench, present, choice);
+      const chosen = chooseCorrection(store, bench, present, choice, journal.provenance.fixtures);
       const { frequencies: _, ...readBack } = present;
       const { setup: stored = readBack } = journal.provenance;
       // A resumed run keeps what was known of the analyser's calibration when it began.
       const record = chosen.record.by === "analyser" ? stored.corrections : chosen.record;
-      const { fixtures } = bench.description;
+      const { fixtures } = chosen;
       journal.update({
         provenance: { calibration: chosen.calibration, fixtures, setup: { ...stored, corrections: record } },
       });

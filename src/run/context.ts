@@ -1,5 +1,7 @@
 import { objectionsInRun } from "../analysis/activate-table.js";
 import { boardBefore, runOfBoardBefore } from "../analysis/board-before.js";
+import { modelsOfLot } from "../analysis/lot-models.js";
+import { modelsOf } from "../analysis/table-models.js";
 import { twoPortModelOf } from "../analysis/two-port-model.js";
 import type { Bias } from "../base/bias.js";
 import { seededRandom } from "../base/random.js";
@@ -106,8 +108,14 @@ function procedureStore(
       const run = await step("board before", "", { perform: () => runOfBoardBefore(store, unit, ports) ?? null });
       return run === null ? undefined : boardBefore(store, run);
     },
+    async lotModels(conditions) {
+      const like = () => ({ board: bench.description.board, ...journal.provenance, serial: unit.serial, conditions });
+      const ids = await step("lot", "", { perform: () => modelsOfLot(store, like()) });
+      return ids.map((id) => store.model(id).model);
+    },
     // A stored model never changes, so reading one needs no record.
     model: (id) => inTurn(() => store.model(id)),
+    tableModels: (id) => inTurn(() => modelsOf(store, store.table(id))),
     saveModel: ({ report, ...model }) =>
       step("save model", "", {
         write: (run) =>

@@ -1,10 +1,13 @@
 import type { Bias } from "../base/bias.js";
 import { decodeJson, encodeJson } from "../base/json.js";
 import { LIMITS } from "../base/size-limits.js";
+import { waitsOf } from "../bench/bias-waits.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import { InputError, InstrumentError, messageOf } from "../findings/errors.js";
 import { doubtsOfTraces, type Finding, isOfTraces, objects } from "../findings/finding.js";
+import { planesOf } from "../rf/planes.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
+import { cableCalibration } from "./cable-calibration.js";
 import { checkStoredWiring, hasNetlistChecks } from "./checks/against-netlist.js";
 import type { Correction } from "./correction.js";
 import { valueDifference } from "./differences.js";
@@ -136,6 +139,7 @@ export function procedureBench(
   const bench: ProcedureBench = {
     scales,
     onePath: vna.limits.onePath,
+    waits: waitsOf(description),
     conditions: conditions.known,
     plan,
     planConditions: (sets) =>
@@ -171,6 +175,16 @@ export function procedureBench(
         await setup.current();
         session.held = zeroBias(board);
         return atBench("capture", label, async () => (await rig.capture(session.held)).trace);
+      }),
+    async calibration() {
+      const present = await inTurn(setup.current);
+      const id = await step("calibration", "", { perform: () => cableCalibration(session, present) });
+      return id === null ? null : session.store.calibration(id).calibration;
+    },
+    planes: () =>
+      inTurn(async () => {
+        const [{ fixtures }, present] = [await setup.correction(), await setup.current()];
+        return planesOf({ fixtures, setup: present }, present.parameters.length === 1 ? 1 : 2);
       }),
     apply: (bias) =>
       inTurn(() => {

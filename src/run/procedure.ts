@@ -8,7 +8,9 @@ import type { Board } from "../board/board.js";
 import type { BiasScales } from "../board/scale.js";
 import type { Finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
+import type { BiasWaits } from "../records/adaptive.js";
 import type { Calibration } from "../records/network.js";
+import type { Plane } from "../records/planes.js";
 import type { StoredModel, StoredTable } from "../records/records.js";
 import type { SweepSetup } from "../records/setup.js";
 import type { Band } from "../rf/bands.js";
@@ -34,6 +36,8 @@ export interface ProcedureBench {
   readonly scales: BiasScales;
   /** True where the analyser measures only S11 and S21. */
   readonly onePath: boolean;
+  /** How long firmware has to wait on this bench's sources. */
+  readonly waits: BiasWaits;
   /** What `setConditions` can set, the slowest first. */
   readonly conditions: readonly Condition[];
   /**
@@ -65,6 +69,10 @@ export interface ProcedureBench {
   measure(bias: Bias, options?: { label?: string }): Promise<Trace>;
   /** Sweeps at zero bias with no correction on the host, for a calibration standard. Not counted as a state. */
   capture(label: string): Promise<RawNetwork>;
+  /** The host's calibration at the ends of the cables, for what `capture` gives. Null where the analyser's own serves. */
+  calibration(): Promise<Calibration | null>;
+  /** Where each port of a trace lies: what is removed beyond that calibration. */
+  planes(): Promise<readonly Plane[]>;
   /** Moves without sweeping, and gives the voltages that were set and those read back. */
   apply(bias: Bias): Promise<{ set: Bias; measured: Bias }>;
   /** Why the traces cannot be trusted, with the remedies, if they are uncorrected or stretched. Otherwise null. */
@@ -101,7 +109,11 @@ export interface ProcedureStore {
   twoPortModel(): Promise<StoredModel | undefined>;
   /** What was last measured of another board of this kind on so many ports, if both have a serial. */
   boardBefore(ports: number): Promise<BoardBefore | undefined>;
+  /** The models of the latest sound boards of this kind with other serials, measured as this one is. Set the analyser up first. */
+  lotModels(conditions?: Conditions): Promise<FittedModel[]>;
   model(id: number): Promise<StoredModel>;
+  /** The models that a table was made from, in the order of its conditions. */
+  tableModels(table: number): Promise<StoredModel[]>;
   saveModel(model: FittedModel): Promise<number>;
   /**
    * Stores the table's next version, with whether this run's verification `passed`. In the result, `active` says

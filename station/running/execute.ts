@@ -17,18 +17,19 @@ export async function execute(
   files: RunFiles,
   operator: Operator,
   changeBoard = false,
+  bind = bindInThread,
 ): Promise<Outcome> {
   const file = readBenchFile(files.bench);
   const resuming = "resume" in request;
   let store = resuming ? openStore(files.db) : openStoreOrEmpty(files.db);
-  const bind: typeof bindInThread = (path, board, typed) => bindInThread(path, board, typed, file.conditions);
+  const bindOnBench: typeof bind = (path, board, typed) => bind(path, board, typed, file.conditions);
   let prepared: PreparedRun | undefined;
   try {
     return await withGuardian(file, files, operator, async ({ lock, run, unlessStopped }) => {
       // A resume locks first, because the guardian of the crashed run may still be writing its status. A new run is
       // checked first, so that a mistake in it is reported even while the bench is busy.
       if (resuming) await lock(store.run(request.resume));
-      prepared = await unlessStopped(prepare(request, file, store, bind));
+      prepared = await unlessStopped(prepare(request, file, store, bindOnBench));
       if (!resuming) await lock(prepared.record);
       // A missing database is only created now, so that a refused run leaves none behind.
       store.close();
