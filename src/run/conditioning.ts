@@ -47,7 +47,7 @@ export class Conditioning {
   private readonly used = new Set<string>();
 
   constructor(private readonly session: ConditioningSetting) {
-    this.known = conditionsOf(session.bench.description);
+    this.known = conditionsOf(session.bench.description.conditions);
     this.asked = session.prepared.procedure.conditions ?? [{}];
     [this.wanted, ...this.ahead] = this.asked;
     this.powers = powersIn(this.asked);

@@ -49,7 +49,7 @@ export function parseParameters(
 ): { parameters: Record<string, unknown>; sweep: SweepChoices; conditions: Conditions[] } {
   const refusal = (text: string): InputError => new InputError(text, { code: "bad-parameter" });
   const declared = schemaOf(procedure, board);
-  const settable = conditionsOf({ conditions });
+  const settable = conditionsOf(conditions);
   const names = [...Object.keys(declared.shape), ...Object.keys(sweepChoicesSchema.shape)];
   const known = [...new Set([...names, ...conditions.map(({ name }) => name)])];
   const unknown = Object.keys(typed).find((key) => !known.includes(key));

@@ -1,6 +1,7 @@
 import { unlessAborted } from "../base/unless-aborted.js";
 import type { SafeReport } from "../bench/bench.js";
-import { withRest } from "../bench/surroundings.js";
+import { waitsOf } from "../bench/bias-waits.js";
+import { withRest } from "../bench/rest.js";
 import {
   CodedError,
   errorFor,
@@ -132,7 +133,7 @@ async function execute(session: Session): Promise<Ending> {
 function introduce({
   prepared: { record },
   journal,
-  bench: { instruments, scales },
+  bench: { instruments, scales, description },
   say,
   report,
   leftLive,
@@ -144,7 +145,7 @@ function introduce({
   }
   if (!("run" in record)) {
     const listed = instruments.map(({ name, resource, identity }) => ({ name, resource, identity }));
-    journal.update({ provenance: { instruments: listed, scales } });
+    journal.update({ provenance: { instruments: listed, scales, waits: waitsOf(description) } });
     return;
   }
   const difference = instrumentDifference(record, instruments, scales);

@@ -3,7 +3,7 @@ import { openBias } from "../../drivers/bench.js";
 import type { BenchFile } from "../../drivers/bench-file.js";
 import type { Tracer } from "../../drivers/transport/link.js";
 import type { Level, SafeReport } from "../../src/bench/bench.js";
-import { withRest } from "../../src/bench/surroundings.js";
+import { withRest } from "../../src/bench/rest.js";
 import { messageOf } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import { acquire, briefHolder, withBench } from "./acquire.js";

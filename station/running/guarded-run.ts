@@ -5,7 +5,7 @@ import type { Tracer } from "../../drivers/transport/link.js";
 import { traceTo } from "../../drivers/transport/trace.js";
 import { unlessAborted } from "../../src/base/unless-aborted.js";
 import type { Bench } from "../../src/bench/bench.js";
-import { isBiasSafe } from "../../src/bench/surroundings.js";
+import { isBiasSafe } from "../../src/bench/rest.js";
 import { errorFor, findingOf, InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
