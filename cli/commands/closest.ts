@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { withStore } from "../../db/open.js";
 import { doubtsAbout } from "../../src/analysis/fit-run.js";
+import { describeConditions } from "../../src/base/conditions.js";
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity, parseQuantity } from "../../src/base/units.js";
 import { formatBias } from "../../src/board/board.js";
@@ -40,8 +41,10 @@ export default function define(command: Command): void {
       const closest = closestState(model, wantedBy(flags), await scalesFor(model, flags.bench));
       for (const found of findings) warn(found);
       const { crossValidatedDb } = model.report;
-      print(flags, { model: id, hz: flags.at, ...closest, crossValidatedDb, findings }, () =>
-        summary(model, flags.at, closest),
+      print(
+        flags,
+        { model: id, hz: flags.at, conditions: model.conditions, ...closest, crossValidatedDb, findings },
+        () => summary(model, flags.at, closest),
       );
     });
 }
@@ -75,12 +78,12 @@ function degrees(text: string): number {
   return value;
 }
 
-function summary({ board }: FittedModel, hz: number, closest: Closest): string {
+function summary({ board, conditions, units }: FittedModel, hz: number, closest: Closest): string {
   const { parameter, magnitudeDb, phaseDegrees, impedance: reached, distance = 0, errorDegrees = 0 } = closest;
   const value = `${parameter} = ${magnitudeDb.toFixed(2)} dB at ${phaseDegrees.toFixed(1)}°`;
   const ohms = ([re, im]: Complex): string => `${re.toFixed(1)} ${im < 0 ? "-" : "+"} j${Math.abs(im).toFixed(1)} Ω`;
   return [
-    `Closest state at ${formatQuantity(hz, "Hz")}: ${formatBias(closest.bias, board)}`,
+    `Closest state at ${[formatQuantity(hz, "Hz"), describeConditions(conditions, units)].filter(Boolean).join(" and ")}: ${formatBias(closest.bias, board)}`,
     reached
       ? `It gives ${ohms(reached)} (${value}). That misses the wanted reflection by ${errorInWords(20 * Math.log10(Math.max(distance, 1e-6)))}.`
       : `It gives ${value}, which is ${Math.abs(errorDegrees).toFixed(1)}° from the wanted phase.`,

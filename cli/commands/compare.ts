@@ -2,11 +2,14 @@ import type { Command } from "commander";
 import { withStore } from "../../db/open.js";
 import { type Comparison, compareRun } from "../../src/analysis/compare.js";
 import { whyNoResidual } from "../../src/analysis/own-fit.js";
+import { describeConditions } from "../../src/base/conditions.js";
 import { errorInWords } from "../../src/base/error-size.js";
 import { formatQuantity } from "../../src/base/units.js";
-import { type Board, formatBias } from "../../src/board/board.js";
+import { formatBias } from "../../src/board/board.js";
 import { readNetwork } from "../../src/formats/read.js";
 import type { Residual } from "../../src/model/residual.js";
+import type { Run } from "../../src/records/records.js";
+import { conditionsInWords } from "../../src/records/state-values.js";
 import { readUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
@@ -28,18 +31,18 @@ export default function define(command: Command): void {
     .action((run: number, options: CommonOptions & { model?: number; antenna?: string }) => {
       const file = options.antenna;
       const antenna = file === undefined ? undefined : readNetwork(readUserFile(file), file, { warn });
-      const { comparison, board } = withStore(options.db, (store) => ({
+      const { comparison, record } = withStore(options.db, (store) => ({
         comparison: compareRun(store, run, { model: options.model, antenna }),
-        board: store.run(run).board,
+        record: store.run(run),
       }));
       for (const found of comparison.findings) warn(found);
-      print(options, comparison, () => report(comparison, board));
+      print(options, comparison, () => report(comparison, record));
     });
 }
 
 function report(
-  { run, model, rmsDb, maxDb, ownFit, worst, byParameter, byBand, byState }: Comparison,
-  board: Board | null,
+  { run, model, rmsDb, maxDb, ownFit, worst, byParameter, byBand, byConditions, byState }: Comparison,
+  { board, provenance: { units } }: Run,
 ): string {
   if (!worst) return whyNoResidual(model, errorInWords(rmsDb));
   const table = <Row extends Residual>(heading: string, rows: readonly Row[], name: (row: Row) => string): string =>
@@ -57,10 +60,14 @@ function report(
       `at ${formatQuantity(worst.hz, "Hz")}.${advice}`,
     table("Parameter", byParameter, (row) => row.parameter),
     ...(byBand.length > 0 ? [table("Band", byBand, (row) => row.band)] : []),
+    ...(byConditions.length > 0
+      ? [table("Conditions", byConditions, (row) => conditionsInWords(row.conditions, units))]
+      : []),
     table(
       many ? `The ${STATES_SHOWN} worst of ${byState.length} states (--json has all)` : "State",
       many ? byState.toSorted((a, b) => b.rmsDb - a.rmsDb).slice(0, STATES_SHOWN) : byState,
-      (row) => `${row.state}: ${formatBias(row.bias, board)}`,
+      (row) =>
+        `${row.state}: ${[describeConditions(row.conditions, units), formatBias(row.bias, board)].filter(Boolean).join(", ")}`,
     ),
   ].join("\n\n");
 }

@@ -22,7 +22,11 @@ export default function define(command: Command): void {
     .argument("<run>", "the run's id", wholeNumber)
     .requiredOption("--out <path>", OUT_HELP)
     .option("--states <list>", "only these states, counted from 0: 0,5,10-19", indices)
-    .option("--where <name=volts>", "only the states at this voltage; may be repeated", voltages)
+    .option(
+      "--where <name=value>",
+      "only the states with this voltage, condition or reading; may be repeated",
+      voltages,
+    )
     .option("--from <hz>", "the lowest frequency", quantityIn("Hz"))
     .option("--to <hz>", "the highest frequency", quantityIn("Hz"))
     .option("--z0 <ohm>", "renormalise every port to this impedance", quantityIn("Ω"));

@@ -29,7 +29,11 @@ export default function define(command: Command): void {
     .addOption(new Option("--write-board <file>", writing).conflicts("board"))
     .option("--pattern <pattern>", "how the names give the bias: 'Vr-{U_DC1}V'; * stands for any text")
     .option("--manifest <csv>", "a table with a file column and a column per voltage")
-    .option("--bias <name=volts>", "a voltage that was held, and that the files do not state", voltages)
+    .option(
+      "--bias <name=value>",
+      "a voltage, temperature or power that was held, and that the files do not state",
+      voltages,
+    )
     .option("--rename <name=control>", "the control that a name in the files stands for: Vtune=U_DC1", renaming)
     .option("--serial <serial>", "the board's serial")
     .option("--operator <name>", "who measured")
@@ -114,11 +118,13 @@ function summary({ groups, refused }: ImportResult, dryRun: boolean): string {
   // An archive's voltages were not read from names or comments, so there is nothing to check.
   const read = groups
     .filter(({ files }) => !files[0].endsWith(".tunebench"))
-    .flatMap(({ run, title, values }) =>
-      Object.entries(values).flatMap(([name, all]) => {
+    .flatMap(({ run, title, values, conditions = {} }) =>
+      Object.entries({ ...conditions, ...values }).flatMap(([name, all]) => {
         const shown = all.map(rounded);
         const listed = all.length > 60 ? [...shown.slice(0, 50), `… (${all.length} values)`, shown.at(-1)] : shown;
-        return all.length > 1 ? `${run === null ? title : `Run ${run}`}: ${name} = ${listed.join(", ")}\n` : [];
+        return all.length > 1 || Object.hasOwn(conditions, name)
+          ? `${run === null ? title : `Run ${run}`}: ${name} = ${listed.join(", ")}\n`
+          : [];
       }),
     );
   return `${table}${read.join("")}${dryRun ? `Would import ${added}${rest}. Nothing was stored.` : `Imported ${added}${rest}.`}`;

@@ -19,8 +19,8 @@ export default function define(command: Command): void {
     .option("--from <date>", "only runs started on or after this day")
     .option("--to <date>", "only runs started on or before this day")
     .option(
-      "--where <name=volts>",
-      "only runs that hold such a state, by control or varactor; may be repeated",
+      "--where <name=value>",
+      "only runs that hold such a state, by control, varactor, condition or reading; may be repeated",
       voltages,
     )
     .option("--archived", "the archived runs instead")

@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { loadBoard } from "../../boards/load.js";
 import { withStore } from "../../db/open.js";
 import { measuredStates } from "../../src/analysis/measured-states.js";
+import type { Bias } from "../../src/base/bias.js";
 import { formatQuantity } from "../../src/base/units.js";
 import type { Board } from "../../src/board/board.js";
 import { type BandCoverage, type CoverageOptions, coverage, SAMPLINGS } from "../../src/design/coverage.js";
@@ -10,7 +11,7 @@ import { compareTechnologies, type TechnologyCoverage } from "../../src/design/t
 import { fittedStates, nominalStates, type TunerStates } from "../../src/design/tuner-states.js";
 import { InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import { dbOption, examples, jsonOption, wholeNumber } from "../options.js";
+import { dbOption, examples, jsonOption, voltages, wholeNumber } from "../options.js";
 import { columns, print, warn } from "../output.js";
 import { type AntennaFlags, addAntennaFlags, chosenBands, namedAntenna, percent, share } from "./inputs.js";
 
@@ -18,6 +19,7 @@ interface Flags extends AntennaFlags, Omit<CoverageOptions, "bands" | "antenna">
   readonly board?: string;
   readonly model?: number;
   readonly run?: number;
+  readonly where?: Bias;
   readonly rank?: boolean;
   readonly technologies?: boolean;
   readonly realistic?: boolean;
@@ -45,6 +47,7 @@ export function defineCoverage(command: Command): void {
     .addOption(subject("--board <board>", "a built-in board or a board file, with its nominal values"))
     .addOption(subject("--model <model>", "a fitted model").argParser(wholeNumber))
     .addOption(subject("--run <run>", "only the states that a stored run measured").argParser(wholeNumber))
+    .option("--where <name=value>", "for --run: only its states with this value, such as temperature=25", voltages)
     .addOption(subject("--rank", "rank the candidate Π networks"))
     .addOption(realistic.conflicts(["board", "model", "run"]))
     .addOption(technologies.conflicts(["model", "run", "rank"]))
@@ -75,8 +78,9 @@ function reportOnChosenTuner(flags: Flags): void {
   if (!flags.rank && (flags.wanted !== undefined || flags.stopBands)) {
     throw new InputError("--wanted and --stop-bands belong to the ranking: give them with --rank.");
   }
+  if (flags.where && run === undefined) throw new InputError("--where chooses among the states of --run.");
   if (model !== undefined) withStore(db, (store) => report(fittedStates(store.model(model).model), flags));
-  else if (run !== undefined) withStore(db, (store) => report(measuredStates(store, run), flags));
+  else if (run !== undefined) withStore(db, (store) => report(measuredStates(store, run, flags.where), flags));
   else report(nominalStates(chosenBoard(flags)), flags);
 }
 

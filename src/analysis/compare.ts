@@ -1,4 +1,6 @@
 import type { Bias } from "../base/bias.js";
+import { type Conditions, conditionsKey, sameConditions } from "../base/conditions.js";
+import { groupBy } from "../base/group-by.js";
 import { formatQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
 import { isLegal } from "../board/limits.js";
@@ -8,7 +10,8 @@ import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import { extrapolation, WARNED_MARGIN } from "../model/predict.js";
 import { addSquare, emptyTally, mergeTallies, type Residual, residualOf, type Tally } from "../model/residual.js";
-import type { Layout } from "../records/records.js";
+import type { Layout, StateInfo } from "../records/records.js";
+import { conditionSets, conditionsInWords, conflicting } from "../records/state-values.js";
 import type { Store } from "../records/store.js";
 import { pointsInBand } from "../rf/bands.js";
 import { type Network, parameterIndex } from "../rf/network.js";
@@ -33,7 +36,13 @@ export interface Comparison {
   readonly byParameter: readonly (Residual & { readonly parameter: string })[];
   /** The board's bands that hold a compared frequency. */
   readonly byBand: readonly (Residual & { readonly band: string })[];
-  readonly byState: readonly (Residual & { readonly state: number; readonly bias: Bias })[];
+  /** Empty unless the compared states were measured under several sets of conditions. */
+  readonly byConditions: readonly (Residual & { readonly conditions: Conditions })[];
+  readonly byState: readonly (Residual & {
+    readonly state: number;
+    readonly bias: Bias;
+    readonly conditions?: Conditions;
+  })[];
   /** What was left out or extrapolated to, and why; and the findings of the run's own fit. */
   readonly findings: readonly Finding[];
 }
@@ -64,7 +73,10 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   const [skipped, stretched] = [0, 1].map(() => ({ count: 0, reason: "" }));
   let worst = { square: -1, state: 0, cell: 0 };
 
-  for (const { index, set, network } of store.states(run)) {
+  const { states, remarks } = statesFor(store, run, fitted);
+  const tallies: Tally[] = [];
+
+  for (const { index, set, conditions } of states) {
     const across = acrossTunables(board, set);
     const reason = isLegal(board, set)
       ? fitted && extrapolation(fitted, across, WARNED_MARGIN)
@@ -75,13 +87,21 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
     }
     const beyond = fitted && extrapolation(fitted, across);
     if (beyond && stretched.count++ === 0) stretched.reason = `at state ${index}, ${beyond}`;
-    const { tally, cell } = addState(network, reference.at(across), reference.points, offsets, cells);
+    const { tally, cell } = addState(
+      store.state(run, index).network,
+      reference.at(across),
+      reference.points,
+      offsets,
+      cells,
+    );
     if (tally.most > worst.square) worst = { square: tally.most, state: index, cell };
-    byState.push({ state: index, bias: set, ...residualOf(tally) });
+    byState.push({ state: index, bias: set, ...(conditions && { conditions }), ...residualOf(tally) });
+    tallies.push(tally);
   }
   if (byState.length === 0) throw new InputError(`The model covers no state of run ${run}: ${skipped.reason}.`);
 
   const { rmsDb, maxDb } = residualOf(mergeTallies(cells.flat()));
+  const sets = [...groupBy(byState.keys(), (at) => conditionsKey(byState[at].conditions)).values()];
   const comparison: Comparison = {
     run,
     model: options.model ?? null,
@@ -101,8 +121,13 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
       const inside = pointsInBand(frequencies, band).flatMap((point) => cells[point]);
       return inside.length === 0 ? [] : { band: band.name, ...residualOf(mergeTallies(inside)) };
     }),
+    byConditions: (sets.length > 1 ? sets : []).map((places) => ({
+      conditions: byState[places[0]].conditions ?? {},
+      ...residualOf(mergeTallies(places.map((at) => tallies[at]))),
+    })),
     byState,
     findings: [
+      ...remarks,
       ...(own?.findings ?? []),
       ...(stretched.count > 0 ? [finding("extrapolated", { states: stretched.count, reason: stretched.reason })] : []),
       ...[
@@ -113,6 +138,31 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   };
   if (!own || !flattersItself(own)) return comparison;
   return { ...comparison, ownFit: { rmsDb: null }, maxDb: null, worst: null, byParameter: [], byBand: [], byState: [] };
+}
+
+/** The states of a model's own conditions. Only a run that has none of those is compared whole. */
+function statesFor(
+  store: Store,
+  run: number,
+  fitted: FittedModel | undefined,
+): { states: StateInfo[]; remarks: Finding[] } {
+  const all = store.stateInfos(run);
+  if (!fitted) return { states: all, remarks: [] };
+  const model = conditionsInWords(fitted.conditions, fitted.units);
+  const same = all.filter(({ conditions }) => sameConditions(conditions, fitted.conditions));
+  const states = same.length > 0 ? same : all.filter(({ conditions }) => !conflicting(conditions, fitted.conditions));
+  const compared = states.length > 0 ? states : all;
+  const remarks: Finding[] = [];
+  if (compared.length < all.length) {
+    const text = `Left out ${all.length - compared.length} of the run's states, since the model is for ${model}.`;
+    remarks.push(finding("not-compared", { text }));
+  }
+  if (same.length === 0) {
+    const { units } = store.provenance(run);
+    const measured = conditionSets(compared).map((each) => conditionsInWords(each, units));
+    remarks.push(finding("unlike-conditions", { model, measured: measured.slice(0, 20) }));
+  }
+  return { states: compared, remarks };
 }
 
 /**

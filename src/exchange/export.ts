@@ -1,3 +1,5 @@
+import type { Bias } from "../base/bias.js";
+import type { Units } from "../base/conditions.js";
 import { LIMITS } from "../base/size-limits.js";
 import { InputError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
@@ -8,6 +10,8 @@ import { writeSweepDocument } from "../formats/json/write.js";
 import { writeMdifBlock } from "../formats/mdif/write.js";
 import { writeTouchstone } from "../formats/touchstone/write.js";
 import { MAX_ZIP_ENTRIES, type NamedContent, writeZip } from "../formats/zip/write.js";
+import type { Run, StateInfo } from "../records/records.js";
+import { namesIn, numberIn } from "../records/state-values.js";
 import type { Store } from "../records/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
 import { archiveFiles } from "./archive-write.js";
@@ -84,6 +88,7 @@ export function exportSelection(selection: Selection, options: FileOptions): Exp
   const records = {
     correction: run.provenance.setup?.corrections,
     findings: findings.length > 0 ? selection.findings : undefined,
+    units: unitsOf(run),
   };
   if (format === "json") return file(`${stem}.json`, sized(writeSweepDocument(selection.states(), records)));
   if (format === "csv") return file(`${stem}.csv`, sized(csvChunks(selection)));
@@ -112,7 +117,7 @@ export function isEarlierExport(start: string): boolean {
   return OUR_START.test(start);
 }
 
-/** A file per state, named by its run, index and bias. */
+/** A file per state, named by its run, index, bias and conditions. */
 export function* touchstoneFiles({ run, stem, findings, states }: Selection, version?: 1 | 2): Generator<NamedContent> {
   const digits = Math.max(3, String(run.states - 1).length);
   for (const state of states()) {
@@ -120,28 +125,61 @@ export function* touchstoneFiles({ run, stem, findings, states }: Selection, ver
       ([name, value]) =>
         `_${name.replace(/\W/g, "_")}=${Number(value.toPrecision(6))}${isInVolts(run, name) ? "V" : ""}`,
     );
-    const name = `${stem}_${String(state.index).padStart(digits, "0")}${voltages.join("")}`.slice(0, 180);
+    const conditions = Object.entries(state.conditions ?? {}).map(
+      ([name, value]) => `_${name.replace(/\W/g, "_")}=${Number(value.toPrecision(6))}`,
+    );
+    const name = `${stem}_${String(state.index).padStart(digits, "0")}${voltages.join("")}${conditions.join("")}`.slice(
+      0,
+      180,
+    );
     const content = writeTouchstone(state.network, { comments: stampComments(run, findings, state), version });
     yield { name: `${name}.s${state.network.z0.length}p`, content };
   }
 }
 
-function csvChunks({ run, findings, controls, states }: Selection): Iterable<string> {
-  const records = { correction: run.provenance.setup?.corrections, findings: findings.map(recordOf) };
-  return writeTidyCsv(states(), controls, {
-    findings: findings.map(({ code }) => code).join(" "),
-    record: findings.length > 0 ? JSON.stringify(records) : "",
-    correction: correctionInWords(run),
-  });
+function unitsOf({ provenance: { units = {} } }: Run): Units | undefined {
+  return Object.keys(units).length > 0 ? units : undefined;
+}
+
+function csvChunks({ run, findings, controls, states, infos }: Selection): Iterable<string> {
+  const chosen = infos();
+  const names = { conditions: namesIn(chosen, "conditions"), readings: namesIn(chosen, "readings") };
+  const hasNames = names.conditions.length + names.readings.length > 0;
+  const records = {
+    correction: run.provenance.setup?.corrections,
+    findings: findings.map(recordOf),
+    ...(hasNames && { ...names, units: unitsOf(run) }),
+  };
+  return writeTidyCsv(
+    states(),
+    { controls, ...names },
+    {
+      findings: findings.map(({ code }) => code).join(" "),
+      record: findings.length > 0 || hasNames ? JSON.stringify(records) : "",
+      correction: correctionInWords(run),
+    },
+  );
 }
 
 function* mdifChunks({ run, findings, states, controls, infos, count }: Selection): Generator<string> {
+  const chosen = infos();
+  const conditions = namesIn(chosen, "conditions");
+  // A VAR holds until it is set again, so a condition that some states lack stands only in the comments.
+  const shared = conditions.filter((name) =>
+    chosen.every((state) => Number.isFinite(numberIn(state.conditions, name))),
+  );
+  const variablesOf = (state: StateInfo): Bias => ({
+    ...Object.fromEntries(shared.map((name) => [name, numberIn(state.conditions, name)])),
+    ...state.bias,
+  });
   // Simulators look a block up by its variables, so no two blocks may have the same.
-  const numbered = controls.length === 0 || new Set(infos().map(({ bias }) => Object.values(bias).join())).size < count;
+  const names = [...shared, ...controls];
+  const numbered =
+    names.length === 0 || new Set(chosen.map((state) => Object.values(variablesOf(state)).join())).size < count;
   let counter = "state";
-  while (controls.some((control) => control.toLowerCase() === counter)) counter += "_";
+  while ([...conditions, ...controls].some((name) => name.toLowerCase() === counter)) counter += "_";
   for (const state of states()) {
-    const variables = numbered ? { [counter]: state.index, ...state.bias } : state.bias;
+    const variables = { ...(numbered && { [counter]: state.index }), ...variablesOf(state) };
     yield writeMdifBlock(state.network, variables, stampComments(run, findings, state));
   }
 }

@@ -4,8 +4,10 @@ import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { statesValue } from "../formats/text/blocks.js";
+import type { Measure } from "../formats/text/measures.js";
+import type { Circumstances } from "../formats/text/records.js";
 import { type Reading, refuse } from "../formats/text/source.js";
-import { LOST } from "../formats/text/text.js";
+import { LOST, plainCharacters } from "../formats/text/text.js";
 import { hasAntennaOn } from "../model/fitted.js";
 import type { Layout } from "../records/records.js";
 import { measuredParameters, type Network, sameFrequencies } from "../rf/network.js";
@@ -41,17 +43,21 @@ export interface Family {
 }
 
 /** A state that has been read, with its trace in the spool. */
-export interface PendingState {
+export interface PendingState extends Circumstances {
   readonly file: string;
   /** The other files that hold some of its parameters. */
   readonly joined: readonly string[] | undefined;
   readonly bias: Bias;
   /** What the file declares as swept, and is no control. Without a board it is in `bias` too. */
   readonly variables: Bias;
-  /** What else its comments or its manifest say of it, such as the temperature. */
+  /** Its temperature and power as the file states them. Only the whole sweep shows whether they were set or read. */
+  readonly measures: readonly Measure[];
+  /** Their texts in the path. */
+  readonly written: readonly string[];
+  /** What else its comments or its manifest say of it. */
   readonly remarks: Readonly<Record<string, string>>;
   /** The key in `bias` of a voltage in the file's name that may only repeat one inside the file. */
-  readonly bare: string | undefined;
+  readonly bare?: string;
   readonly label: string;
   readonly at: string | undefined;
   readonly order: number;
@@ -72,6 +78,7 @@ interface Origin {
 interface Described {
   readonly sweep: string;
   readonly stacked: boolean;
+  readonly settings: PendingState["remarks"];
   readonly shared: Omit<Family, "states" | "records">;
   readonly state: PendingState;
 }
@@ -103,10 +110,10 @@ export class Gatherer {
     // Each network waits for the next, which shows whether the file holds several.
     let waiting: Reading | undefined;
     for (const reading of readings) {
-      if (waiting) found.push(this.describe(origin, waiting, true, found.at(-1)?.state));
+      if (waiting) found.push(this.describe(origin, waiting, true, found.at(-1)));
       waiting = reading;
     }
-    if (waiting) found.push(this.describe(origin, waiting, found.length > 0, found.at(-1)?.state));
+    if (waiting) found.push(this.describe(origin, waiting, found.length > 0, found.at(-1)));
     const several = found.length > 1;
     const labels = several ? blockLabels(found) : [];
     for (const [index, { sweep, shared, state }] of found.entries()) {
@@ -143,13 +150,24 @@ export class Gatherer {
     { file, joined, entry, warn }: Origin,
     reading: Reading,
     several: boolean,
-    earlier?: PendingState,
+    earlier?: Described,
   ): Described {
     const { network, comments } = reading;
     const { board } = this;
     const stamp = readStamp(comments);
-    const { bias, variables, statedAs, bare, stem } = this.finder.find({ file, reading, several, stamp, entry, warn });
-    const names = Object.keys(bias);
+    // In stacked blocks a remark holds until it is made again.
+    const settings = { ...earlier?.settings, ...settingsIn(comments) };
+    const { statedAs, stem, ...found } = this.finder.find({
+      file,
+      reading,
+      several,
+      stamp,
+      entry,
+      remarks: settings,
+      warn,
+    });
+    const { conditions, readings, units } = stamp ?? reading;
+    const names = Object.keys(found.bias);
     const onBoard = board !== undefined && names.length === board.controls.length;
     const ports = network.z0.length;
     if (onBoard && ports !== board.ports.length && !hasAntennaOn(board, ports)) {
@@ -157,22 +175,16 @@ export class Gatherer {
       refuse({ file }, null, problem, "not-of-board");
     }
     if (!board && stamp?.board) warn(finding("board-not-given", { board: stamp.board }));
-    const sweep =
-      stem?.replace(/(?<=^|\/)[^/]*$/, (name) => name.replace(/\d+/g, "#").toLowerCase()) ?? posix.dirname(file);
+    const sweep = withoutMeasures(stem ?? `${posix.dirname(file)}/`, found).replace(/(?<=^|\/)[^/]*$/, (name) =>
+      name.replace(/\d+/g, "#").toLowerCase(),
+    );
     const alone = names.length === 0 && !stamp;
     const layout = this.layoutOf(network);
-    // In stacked blocks a remark holds until it is made again.
-    const stated = {
-      ...earlier?.remarks,
-      ...settingsIn(comments),
-      ...entry?.remarks,
-      ...(reading.words ?? (reading.label && { "": reading.label })),
-    };
     const isOurs = stamp !== undefined || reading.isExported === true;
-    const remarks = isOurs ? {} : stated;
     return {
       sweep: alone ? file : (entry?.manifest ?? (stamp ? `${posix.dirname(file)}\n${stamp.uuid}` : sweep)),
       stacked: reading.block !== undefined,
+      settings,
       shared: {
         layout,
         onBoard,
@@ -186,12 +198,10 @@ export class Gatherer {
       state: {
         file,
         joined,
-        bias,
-        variables,
-        remarks,
-        bare,
+        ...found,
+        ...{ conditions, readings, units },
         label: entry?.label || stamp?.label || reading.label || "",
-        at: stamp ? stamp.at : (dateIn(comments) ?? earlier?.at),
+        at: stamp ? stamp.at : (dateIn(comments) ?? earlier?.state.at),
         order: stamp?.index ?? 0,
         largest: largestMagnitude(network),
         digest: hash("sha256", network.s, "binary").slice(0, 16),
@@ -212,9 +222,15 @@ export class Gatherer {
   }
 }
 
+/** A path in which the temperature and the power are a `*`, as each voltage is in a stem. */
+export function withoutMeasures(path: string, { written }: Pick<PendingState, "written">): string {
+  return written.reduce((rest, text) => rest.replaceAll(text, "*"), written.length > 0 ? plainCharacters(path) : path);
+}
+
 /** Where the bias does not tell a file's blocks apart, the comments that differ between them do: "Cj = 1 pF". */
 function blockLabels(found: readonly Described[]): string[] {
-  const distinct = new Set(found.map(({ state }) => Object.values(state.bias).join())).size === found.length;
+  const distinct =
+    new Set(found.map(({ state }) => JSON.stringify([state.bias, state.measures]))).size === found.length;
   const isTelling = (comment: string, at: number): boolean =>
     statesValue(comment) && !found[at === 0 ? 1 : at - 1].shared.comments.includes(comment);
   return found.map(({ shared: { comments, stamp }, stacked }, at) =>

@@ -1,9 +1,12 @@
 import { createHash } from "node:crypto";
+import { conditionsKey } from "../base/conditions.js";
 import { groupBy } from "../base/group-by.js";
 import type { Board } from "../board/board.js";
+import { numberIn } from "../records/state-values.js";
 import { withoutExtension } from "./bias/spelling.js";
 import { partsOf } from "./conditions.js";
-import type { Family, PendingState } from "./gather.js";
+import { type Family, type PendingState, withoutMeasures } from "./gather.js";
+import { settingOf } from "./measures.js";
 
 /** The states that will be stored as one run. */
 export interface Group extends Family {
@@ -11,7 +14,7 @@ export interface Group extends Family {
   readonly uuid: string;
   readonly title: string;
   readonly board: Board | null;
-  /** The value of the other swept variables, such as "temp = 25", or nothing. */
+  /** The value of the swept variables that are no conditions, such as "corner = hot", or nothing. */
   readonly condition: string;
 }
 
@@ -30,6 +33,11 @@ export function groupsOf(family: Family, board: Board | undefined, stemOf: (file
 }
 
 function byBias(a: PendingState, b: PendingState): number {
+  const outer = Object.keys({ ...a.conditions, ...b.conditions }).find(
+    (name) => !Object.is(numberIn(a.conditions, name), numberIn(b.conditions, name)),
+  );
+  if (outer !== undefined)
+    return (a.conditions?.[outer] ?? Number.MAX_VALUE) - (b.conditions?.[outer] ?? Number.MAX_VALUE);
   const differing = Object.keys(a.bias).find((name) => a.bias[name] !== b.bias[name]);
   return differing ? a.bias[differing] - b.bias[differing] : a.file.localeCompare(b.file, "en", { numeric: true });
 }
@@ -42,6 +50,14 @@ export function groupOn(family: Sweep, board: Board | null): Group {
   );
   const title = [titleOf(states), family.condition].filter(Boolean).join(", ");
   return { ...family, states, board, title, uuid: uuidOf({ ...family, states }, board) };
+}
+
+/** The group, and if all its states have the same conditions, also as a release that kept none would have stored it. */
+export function asEverStored(group: Group): Group[] {
+  const keys = new Set(group.states.map(({ conditions }) => conditionsKey(conditions)));
+  if (keys.size > 1 || keys.has("")) return [group];
+  const states = group.states.map((state) => ({ ...state, conditions: undefined }));
+  return [group, { ...group, states, uuid: uuidOf({ ...group, states }, group.board) }];
 }
 
 /** The uuids that the same files would have got from an import with no board, which may have sorted their names. */
@@ -62,15 +78,15 @@ export function uuidsWithoutBoard(group: Group): string[] {
  * else their names hold, leaving out clock times and any number that only counts the files.
  */
 function splitRepeats(states: PendingState[], stemOf: (file: string) => string): PendingState[][] {
-  const biases = new Set(states.map(({ bias }) => Object.values(bias).join())).size;
+  const biases = new Set(states.map(settingOf)).size;
   if (biases === states.length) return [states];
   // If all files have the same voltage, it is a supply voltage and the files are separate devices.
   if (biases === 1) return states.map((state) => [state]);
-  const fields = states.map(({ file, bias }) => {
-    const parts = stemOf(file)
+  const fields = states.map((state) => {
+    const parts = withoutMeasures(stemOf(state.file), state)
       .replace(/\d\d[-_.:h]\d\d[-_.:m]\d\d(?![\d])|(?<!\d)\d{6}(?!\d)/g, "")
       .split(/(\d+(?:[.p]\d+)?)/);
-    return { parts, biasKey: Object.values(bias).join() };
+    return { parts, biasKey: settingOf(state) };
   });
   const shapes = groupBy(states.keys(), (index) => fields[index].parts.filter((_, at) => at % 2 === 0).join("#"));
   // Names such as a, b and c say nothing about sweeps.
@@ -112,7 +128,8 @@ function titleOf(states: readonly PendingState[]): string {
 function uuidOf({ layout, states, condition }: Sweep, board: Board | null): string {
   const hash = createHash("sha256");
   hash.update(JSON.stringify([board?.name, board?.parts, layout.z0])).update(layout.frequencies);
-  for (const { bias, digest } of states) hash.update(JSON.stringify(bias) + digest);
+  for (const { bias, conditions, digest } of states)
+    hash.update(JSON.stringify(bias) + conditionsKey(conditions) + digest);
   const hex = hash.update(condition).digest("hex");
   // Version 8 of RFC 9562 is for uuids that an application derives in its own way.
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-8${hex.slice(13, 16)}-a${hex.slice(17, 20)}-${hex.slice(20, 32)}`;

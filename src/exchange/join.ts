@@ -1,4 +1,5 @@
 import { recordedChoice } from "../analysis/which-calibration.js";
+import { conditionsKey } from "../base/conditions.js";
 import { groupBy } from "../base/group-by.js";
 import { encodeJson } from "../base/json.js";
 import { formatBias } from "../board/board.js";
@@ -35,7 +36,9 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
   const terms = errorTerms(calibration, fixtures, frequencies);
   const pairs = pairStates(store.stateInfos(forwardId), store.stateInfos(reversedId));
   if (pairs.length === 0) {
-    throw cannotJoin(`Runs ${forwardId} and ${reversedId} have no state in common. Measure the same states in both.`);
+    throw cannotJoin(
+      `Runs ${forwardId} and ${reversedId} have no state in common. Measure the same states, under the same conditions, in both.`,
+    );
   }
   const rawOf = (state: State): RawNetwork => state.uncorrected ?? { raw: state.network };
 
@@ -49,6 +52,7 @@ export function joinRuns(store: Store, forwardId: number, reversedId: number): J
       provenance: {
         joined: [forward.uuid, reversed.uuid],
         ...{ calibration: uuid ?? null, fixtures, scales: provenance.scales, instruments: provenance.instruments },
+        units: provenance.units,
         setup: joinedSetup(forward, reversed),
       },
     });
@@ -115,12 +119,13 @@ function sharedLayout(store: Store, forward: Run, reversed: Run): Layout {
   return first;
 }
 
-/** The indices of states that were set to the same voltages, repeats taken in turn. */
+/** The indices of states that were set to the same voltages and conditions, repeats taken in turn. */
 function pairStates(forward: readonly StateInfo[], reversed: readonly StateInfo[]): [number, number][] {
-  const waiting = groupBy(reversed, ({ set }) => formatBias(set));
-  return forward.flatMap(({ set, index }): [number, number][] => {
-    const partner = waiting.get(formatBias(set))?.shift();
-    return partner === undefined ? [] : [[index, partner.index]];
+  const keyOf = ({ set, conditions }: StateInfo): string => formatBias(set) + conditionsKey(conditions);
+  const waiting = groupBy(reversed, keyOf);
+  return forward.flatMap((state): [number, number][] => {
+    const partner = waiting.get(keyOf(state))?.shift();
+    return partner === undefined ? [] : [[state.index, partner.index]];
   });
 }
 

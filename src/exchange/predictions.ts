@@ -20,16 +20,23 @@ export function predictions(
   { id, uuid, model }: StoredModel,
   { fitted, states, findings: known }: Predicting,
 ): Selection {
-  const { board } = model;
+  const { board, conditions, units } = model;
   const findings = [finding("predicted", { model: id, board: board.name }), ...known];
   const at = new Date().toISOString();
   const run: Run = {
     ...{ run: 0, uuid, procedure: "predict", title: `predictions of model ${id}`, status: "done", board },
     ...{ states: states.length, planned: states.length, serial: fitted.serial, operator: null, tags: [], notes: "" },
     ...{ startedAt: at, endedAt: at, archived: false, error: null, result: null },
-    provenance: { findings, undated: true },
+    provenance: { findings, undated: true, units },
   };
-  const infos = states.map((state, index) => ({ ...state, index, set: state.bias, measured: {}, at }));
+  const infos = states.map((state, index) => ({
+    ...state,
+    index,
+    set: state.bias,
+    measured: {},
+    ...(conditions && { conditions }),
+    at,
+  }));
   function* predicted(): ReturnType<Selection["states"]> {
     const reduced = modelOf(model);
     for (const info of infos) yield { ...info, network: evaluate(reduced, acrossTunables(board, info.bias)) };

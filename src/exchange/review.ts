@@ -5,6 +5,7 @@ import { agree, isCodeName, isSupply } from "./bias/choose.js";
 import type { BiasFinder, BiasOptions } from "./bias/find.js";
 import type { Family, Gatherer, PendingState } from "./gather.js";
 import { type Group, groupsOf } from "./group.js";
+import { withMeasures } from "./measures.js";
 import type { Report } from "./report.js";
 import { isNamedLikeStandard } from "./standards.js";
 
@@ -21,7 +22,12 @@ export function reviewedGroups(review: Review): Group[] {
   return gatherer.families().flatMap((gathered) => {
     const family = { ...gathered, states: withoutEchoes(review, gathered.states) };
     if (family.states.length === 0 || !hasClearCodes(review, family) || !isKept(review, family)) return [];
-    const groups = groupsOf(family, options.board, (file) => posix.basename(finder.inName(file).stem));
+    const measured = withMeasures(family.states, (found) => {
+      for (const { file } of family.states) report.warn(file, found);
+    });
+    const groups = groupsOf({ ...family, states: [...measured] }, options.board, (file) =>
+      posix.basename(finder.inName(file).stem),
+    );
     const { states } = family;
     if (family.onBoard && groups.length === states.length && states.length > 1) {
       const warning = finding("same-bias", { readings: finder.howToFind(states[0].file) });

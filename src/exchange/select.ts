@@ -1,8 +1,6 @@
-import { matcherOf, namesOf } from "../analysis/where.js";
+import { statesWhere } from "../analysis/where.js";
 import type { Bias } from "../base/bias.js";
-import { suggest } from "../base/suggest.js";
 import { formatQuantity } from "../base/units.js";
-import { formatBias } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
 import type { Finding } from "../findings/finding.js";
 import type { Run, State, StateInfo } from "../records/records.js";
@@ -14,7 +12,7 @@ import { carriedBy } from "./carried.js";
 export interface Choice {
   /** Indices, from 0. */
   readonly states?: readonly number[];
-  /** Only the states at these voltages. */
+  /** Only the states with these voltages, conditions or readings. */
   readonly where?: Bias;
   readonly fromHz?: number;
   readonly toHz?: number;
@@ -64,9 +62,9 @@ export function select(store: Store, id: number, { states, where, fromHz, toHz, 
   };
   const controls = Object.keys(read(0).bias);
   const listed = states ? [...new Set(states)] : Array.from({ length: run.states }, (_, index) => index);
-  const indices = where ? atVoltages(store, run, listed, where) : listed;
-  if (indices.length === 0)
-    throw new InputError(`No chosen state of run ${id} is at ${formatBias(where ?? {}, run.board)}.`);
+  const matching = where && new Set(statesWhere(run, store.stateInfos(id), where).map(({ index }) => index));
+  const indices = listed.filter((index) => matching?.has(index) ?? true);
+  if (indices.length === 0) throw new InputError(`None of the chosen states of run ${id} has those values.`);
   function* chosen(): Generator<State> {
     for (const index of indices) yield read(index);
   }
@@ -76,13 +74,4 @@ export function select(store: Store, id: number, { states, where, fromHz, toHz, 
   };
   const [stem, findings, ports] = [`run${id}`, carriedBy(run), layout.z0.length];
   return { run, stem, findings, count: indices.length, controls, ports, states: chosen, infos };
-}
-
-function atVoltages(store: Store, { run, board }: Run, indices: number[], where: Bias): number[] {
-  const infos = store.stateInfos(run);
-  const names = namesOf(board, infos[0].bias);
-  const unknown = Object.keys(where).find((name) => !names.includes(name));
-  if (unknown !== undefined) throw new InputError(`Run ${run} has no voltage "${unknown}". ${suggest(unknown, names)}`);
-  const matches = matcherOf(board, where);
-  return indices.filter((index) => matches(infos[index].bias));
 }

@@ -2,7 +2,7 @@ import { remembering } from "../base/remember.js";
 import { plainCharacters } from "../formats/text/text.js";
 
 const SETTING =
-  /(?<!\w)([a-z]\w{0,30}(?: [a-z]\w{0,30})?(?: ?[([][^\])]{1,6}[\])])?)\s{0,9}[=:]\s{0,9}['"]?([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\d.]|[-:/]\d)(?: ?[°%a-zµ]{1,4}\b(?!\s?[=:]))?)/gi;
+  /(?<!\w)([a-z]\w{0,30}(?: [a-z]\w{0,30})?(?: ?[([][^\])]{1,6}[\])])?)\s{0,9}[=:]\s{0,9}['"]?([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\d.]|[-:/]\d)(?: ?(?:℃|(?:°|\ufffd|deg(?:rees?)?) ?[cfk]\b|(?:celsius|kelvin|[°%a-zµ]{1,4})\b(?!\s?[=:])))?)/gi;
 
 const settingsInOne = remembering((comment) =>
   [...plainCharacters(comment).matchAll(SETTING)].flatMap(([, name, value]) =>

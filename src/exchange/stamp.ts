@@ -1,18 +1,21 @@
 import type { Bias } from "../base/bias.js";
+import { describeConditions } from "../base/conditions.js";
 import { isVoltageName } from "../base/voltage-name.js";
 import { isCode } from "../board/controls.js";
 import type { Finding } from "../findings/finding.js";
 import { exactText } from "../formats/text/decimal.js";
-import { CORRECTION_RECORD, recordComments } from "../formats/text/records.js";
+import { PLANES_COMMENT } from "../formats/text/planes.js";
+import { type Circumstances, CORRECTION_RECORD, recordComments } from "../formats/text/records.js";
 import { fromAscii } from "../formats/text/text.js";
 import type { Run, StateInfo } from "../records/records.js";
+import { planesToExport } from "../rf/planes.js";
 import { correctionInWords, findingInWords, recordOf } from "./carried.js";
 
-// The stamp is the block of comments above each exported state. Import reads the bias, order and label back from it.
+// The stamp is the block of comments above each exported state. Import reads the state back from it.
 
 export const SIGNATURE = "Exported by tunebench";
 
-export interface Stamp {
+export interface Stamp extends Circumstances {
   readonly uuid: string;
   readonly index: number;
   readonly bias: Bias;
@@ -39,11 +42,15 @@ export function stampComments(
     Object.entries(bias)
       .map(([name, volts]) => `${name} ${volts}${isInVolts(run, name) ? " V" : ""}`)
       .join(", ");
+  const each = (heading: string, values: Bias = {}): [string, string][] =>
+    Object.entries(values).map(([name, value]) => [heading, describeConditions({ [name]: value }, provenance.units)]);
   const facts: [string, string | null | undefined][] = [
     ["Run", `${run.run || "none"} (${run.uuid})`],
     ...findings.map((found): [string, string] => ["Finding", findingInWords(found)]),
     ["Error to expect", state.errorDb?.toFixed(1).concat(" dB")],
     ["State", String(state.index)],
+    ...each("Condition", state.conditions),
+    ...each("Reading", state.readings),
     ["Date", provenance.undated ? undefined : state.at],
     ["Label", state.label],
     ["Procedure", run.procedure],
@@ -57,6 +64,7 @@ export function stampComments(
     ["Correction", correctionInWords(run)],
     ["Correction in the analyser", correction?.by === "host" ? provenance.setup?.correction : undefined],
     ["Correction on the host", provenance.calibration],
+    [PLANES_COMMENT, planesToExport(provenance)],
     ["Set on the sources", listed(state.set) === listed(state.bias) ? "" : listed(state.set)],
     ["Read back", listed(state.measured)],
   ];
@@ -77,13 +85,24 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
     comments.find((comment, at) => at >= end && comment.startsWith(`${name}: `))?.slice(name.length + 2);
   const voltages = comments.slice(start + 1, end).map((comment) => /^(?:VAR )?(.+) = (\S+)(?: V)?$/.exec(comment));
   const bias = Object.fromEntries(voltages.map((match) => [fromAscii(match?.[1] ?? ""), Number(match?.[2])]));
+  const units = new Map<string, string>();
+  const [conditions, readings] = ["Condition: ", "Reading: "].map((heading) => {
+    const lines = comments.slice(end).filter((comment) => comment.startsWith(heading));
+    return Object.fromEntries(
+      lines.map((line) => {
+        const [, name = "", value, unit] = /^(.+) = (\S+)(?: (.+))?$/.exec(fromAscii(line.slice(heading.length))) ?? [];
+        if (unit) units.set(name, unit);
+        return [name, Number(value)];
+      }),
+    );
+  });
   // Once someone has edited these lines, they are read like anyone's comments.
-  if (!Object.values(bias).every(Number.isFinite)) return undefined;
+  if (![bias, conditions, readings].flatMap(Object.values).every(Number.isFinite)) return undefined;
   const at = new Date(fact("Date") ?? "");
   return {
     uuid: comments[end],
     index: Number(fact("State")) || 0,
-    bias,
+    ...{ bias, conditions, readings, units: Object.fromEntries(units) },
     label: fromAscii(fact("Label") ?? ""),
     board: fact("Board"),
     serial: fromAscii(fact("Serial") ?? "") || undefined,

@@ -1,12 +1,12 @@
 import { editRun } from "../analysis/history/edit-run.js";
-import type { Bias } from "../base/bias.js";
 import { distinct, type Finding, isA } from "../findings/finding.js";
 import { overallCorrection } from "../records/correction.js";
-import type { Layout, Provenance } from "../records/records.js";
+import type { Layout, Provenance, StateValues } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
+import { namesIn, numberIn } from "../records/state-values.js";
 import type { Store } from "../records/store.js";
 import { findingIn, withImplied } from "./carried.js";
-import { type Group, uuidsWithoutBoard } from "./group.js";
+import { asEverStored, type Group, uuidsWithoutBoard } from "./group.js";
 import type { Labels } from "./labels.js";
 import type { Report } from "./report.js";
 import type { Spool } from "./spool.js";
@@ -28,6 +28,10 @@ export interface ImportedRun {
   readonly bias: Readonly<Record<string, readonly [number, number]>>;
   /** The values that each voltage takes, rising. */
   readonly values: Readonly<Record<string, readonly number[]>>;
+  /** The same for each condition. Absent where there is none. */
+  readonly conditions?: ImportedRun["values"];
+  /** The names of the readings. Absent where there is none. */
+  readonly readings?: readonly string[];
   readonly files: readonly string[];
   /** Whether the database already held it. */
   readonly existing: boolean;
@@ -54,7 +58,10 @@ function runOf(store: Store, group: Group): number | undefined {
 
 export function describeGroup(store: Store, group: Group): ImportedRun {
   const { title, states } = group;
-  const run = runOf(store, group) ?? null;
+  const run =
+    asEverStored(group)
+      .flatMap((each) => runOf(store, each) ?? [])
+      .at(0) ?? null;
   const board = group.board?.name ?? null;
   const files = [...new Set(states.flatMap(({ file, joined = [] }) => [file, ...joined]))];
   const [startedAt = null] = datesOf(group);
@@ -62,13 +69,21 @@ export function describeGroup(store: Store, group: Group): ImportedRun {
   return { run, title, states: states.length, board, startedAt, ...biasSummary(states), files, existing };
 }
 
-export function biasSummary(states: readonly { readonly bias: Bias }[]): Pick<ImportedRun, "bias" | "values"> {
-  const values = Object.keys(states[0]?.bias ?? {}).map(
-    (name) => [name, [...new Set(states.map(({ bias }) => bias[name]))].sort((a, b) => a - b)] as const,
-  );
+export function biasSummary(
+  states: readonly StateValues[],
+): Pick<ImportedRun, "bias" | "values" | "conditions" | "readings"> {
+  const valuesOf = (kind: "bias" | "conditions", name: string): [string, number[]] => [
+    name,
+    [...new Set(states.map((state) => numberIn(state[kind], name)))].filter(Number.isFinite).sort((a, b) => a - b),
+  ];
+  const values = Object.keys(states[0]?.bias ?? {}).map((name) => valuesOf("bias", name));
+  const conditions = namesIn(states, "conditions").map((name) => valuesOf("conditions", name));
+  const readings = namesIn(states, "readings");
   return {
     bias: Object.fromEntries(values.map(([name, all]) => [name, [all[0], all[all.length - 1]]])),
     values: Object.fromEntries(values),
+    ...(conditions.length > 0 && { conditions: Object.fromEntries(conditions) }),
+    ...(readings.length > 0 && { readings }),
   };
 }
 
@@ -116,9 +131,9 @@ function* storeGroup(store: Store, group: Group, storing: Storing): Generator<nu
   const run = described.run ?? createRun(store, group, { files: described.files, startedAt, endedAt }, storing);
   const length = 2 * layout.frequencies.length * layout.z0.length ** 2;
   for (let index = described.run === null ? 0 : store.run(run).states; index < states.length; index++) {
-    const { bias, label, at = startedAt, ticket } = states[index];
+    const { bias, conditions, readings, label, at = startedAt, ticket } = states[index];
     const network = { frequencies: layout.frequencies, z0: layout.z0, s: storing.spool.get(ticket, length) };
-    store.addState(run, { index, bias, label, at, network });
+    store.addState(run, { index, bias, conditions, readings, label, at, network });
     if (index === states.length - 1 && index > 0) store.updateRun(run, { status: "done" });
     // Between commits, another import of the same files may have carried the run on.
     if (yield 8 * length) index += store.stateInfos(run, index + 1).length;
@@ -133,6 +148,7 @@ function createRun(store: Store, group: Group, { files, ...dates }: Facts, stori
   const { serial, operator, tags, report } = storing;
   const correction = storing.correctionIn?.(comments);
   const findings = [...carriedIn(group, storing), ...report.warnings(files)];
+  const units = Object.fromEntries(states.flatMap((state) => Object.entries(state.units ?? {})));
   const status = states.length > 1 ? "running" : "done";
   const run = store.createRun({
     ...{ procedure: "import", status, uuid, title, board, tags, ...dates },
@@ -143,6 +159,7 @@ function createRun(store: Store, group: Group, { files, ...dates }: Facts, stori
       files,
       comments,
       findings,
+      ...(Object.keys(units).length > 0 && { units }),
       ...(datesOf(group).length === 0 && { undated: true }),
       ...(correction && { setup: setupWith(correction, layout) }),
     },

@@ -133,6 +133,9 @@ export const stateFields = {
 
 export interface StateInfo extends Readonly<z.infer<z.ZodObject<typeof stateFields>>> {}
 
+/** What a state is found and plotted by. */
+export type StateValues = Pick<StateInfo, "bias" | "conditions" | "readings">;
+
 export interface State extends StateInfo {
   readonly network: Network;
   /** The trace as the analyser gave it, kept if this computer corrected it. */

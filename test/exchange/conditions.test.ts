@@ -10,23 +10,41 @@ const rows = (s11) => `100 ${s11} 0 .2 0 .2 0 .3 0\n200 .1 0 .2 0 .2 0 .3 0\n`;
 const block = (variables, s11) => `${variables}\nBEGIN ACDATA\n# MHz S RI R 50\n${rows(s11)}END\n`;
 const perFile = (make) => Object.fromEntries(each(make));
 
-describe("a second swept variable splits the run and stands in its title", () => {
-  test.each([{ board }, {}, { adoptBoard }])("in MDIF, with %o", (options) => {
+describe("a second swept variable", () => {
+  test.each([{ board }, {}, { adoptBoard }])("is a condition in MDIF, with %o", (options) => {
     const file = readFileSync(new URL("fixtures/varactor.mdf", import.meta.url));
-    const { groups, store, refused } = imported({ "varactor.mdf": file }, options);
-    expect([groups.map(({ title }) => title), refused]).toEqual([
-      [-40, 25, 85].map((T) => `varactor.mdf, temp = ${T}`),
-      [],
-    ]);
-    for (const { values } of groups) expect(Object.keys(values)).toEqual(["Vb"]);
-    expect(new Set(store.stateInfos(3).map(({ label }) => label))).toEqual(new Set(["temp = 85"]));
+    const { groups, findings } = imported({ "varactor.mdf": file }, options);
+    expect(groups).toMatchObject([{ title: "varactor.mdf", conditions: { temperature: [-40, 25, 85] } }]);
+    expect([Object.keys(groups[0].values), findings]).toEqual([["Vb"], []]);
   });
   const csv = (U, T, s) => `${U},1e8,${s},0,0,0,0,0,0,1,${T}\n${U},2e8,0,1,0,0,0,0,0,1,${T}\n`;
   const TITLES = `Vb,Freq (Hz),${["S11", "S21", "S12", "S22"].flatMap((name) => [`${name} re`, `${name} im`])},T\n`;
   test.each([
     ["a word", { "a.mdf": each((U, T, s) => block(`VAR Vb = ${U}\nVAR T = "at ${T}"`, s)).join("") }],
-    ["the last column", { "a.csv": TITLES + each(csv).join("") }],
     ["a column of words", { "a.csv": TITLES + each((U, T, s) => csv(`${U}V`, `at ${T}`, s)).join("") }],
+    ["a device's number", { "a.mdf": each((U, T, s) => block(`VAR Vb = ${U}\nVAR die = ${T}`, s)).join("") }],
+  ])("splits the run and stands in its title as %s", (_, files) => {
+    for (const options of [{ board }, {}]) {
+      const { groups, store } = imported(files, options);
+      const runs = groups.map(({ run, title }) => [title, [...store.states(run)].map(({ network }) => network.s[0])]);
+      expect(runs).toEqual([
+        [expect.stringContaining("-40"), [-0.4, -0.38]],
+        [expect.stringContaining("25"), [0.25, 0.27]],
+      ]);
+    }
+  });
+  test.each([
+    ["the last column", { "a.csv": TITLES + each(csv).join("") }],
+    [
+      "a column in kelvin",
+      { "a.csv": TITLES.replace(/T\n/, "Temp (K)\n") + each((U, T, s) => csv(U, T + 273.15, s)).join("") },
+    ],
+    [
+      "a variable with its unit",
+      { "a.mdf": each((U, T, s) => block(`VAR Vb = ${U}\nVAR Tamb = "${T} degC"`, s)).join("") },
+    ],
+    ["the folders", perFile((U, T, s) => [`lot/${T}C/d_${U}V.s2p`, touchstone(s)])],
+    ["the folders, beside a comment", perFile((U, T, s) => [`lot/T=${T}/${U}.s2p`, touchstone(s, `! Vb = ${U} V`)])],
     ["the last column, innermost", { "a.csv": TITLES + [0, 2, 1, 3].map((at) => each(csv)[at]).join("") }],
     [
       "the outer comment of stacked blocks",
@@ -48,30 +66,42 @@ describe("a second swept variable splits the run and stands in its title", () =>
         "m.csv": `file,Vb,T\n${each((U, T) => `${U}${T}.s2p,${U},${T}\n`).join("")}`,
       },
     ],
-  ])("as %s", (_, files) => {
+  ])("is a condition as %s", (_, files) => {
     for (const options of [{ board }, {}]) {
-      const { groups, store } = imported(files, options);
-      const runs = groups.map(({ run, title }) => [title, [...store.states(run)].map(({ network }) => network.s[0])]);
-      expect(runs).toHaveLength(2);
-      expect(runs).toContainEqual([expect.stringContaining("-40"), [-0.4, -0.38]]);
-      expect(runs).toContainEqual([expect.stringContaining("25"), [0.25, 0.27]]);
+      const { runs, store } = imported(files, options);
+      expect(runs).toEqual([1]);
+      const states = [...store.states(1)].map(({ bias, conditions, network }) => [
+        ...Object.values(bias),
+        ...Object.values(conditions),
+        network.s[0],
+      ]);
+      expect(states.sort()).toEqual(each((...values) => values).sort());
     }
   });
-  test("also a voltage that the board lacks", () => {
+  test("also as a voltage that the board lacks", () => {
     const file = { "a.mdf": each((U, T, s) => block(`VAR Vg = ${U}\nVAR Vd = ${T}`, s)).join("") };
-    const { groups } = imported(file, { board, rename: { Vg: "Vb" } });
-    expect(groups.map(({ title }) => title)).toEqual(["a.mdf, Vd = -40", "a.mdf, Vd = 25"]);
+    const { groups, store } = imported(file, { board, rename: { Vg: "Vb" } });
+    expect([groups, store.run(1).provenance.units]).toMatchObject([[{ conditions: { Vd: [-40, 25] } }], { Vd: "V" }]);
   });
   test.each([
-    ["VAR T", [25, 25, 0, 85], [0, 2, 0, 0], [2, 1, 1]],
-    ["! T", [25, 25, 25, 25, 25, 85, 85], [0, 1, 2, 3, 4, 0, 4], [5, 2]],
-  ])("also as %s where only some biases are measured again", (name, temperatures, biases, sizes) => {
-    const blocks = biases.map((U, at) => block(`${name} = ${temperatures[at]}\nVAR Vb = ${U}`, at / 10));
-    expect(imported({ "a.mdf": blocks.join("") }, { board }).groups.map(({ states }) => states)).toEqual(sizes);
+    ["VAR T", [25, 25, 0, 85], [0, 2, 0, 0]],
+    ["! T", [25, 25, 25, 25, 25, 85, 85], [0, 1, 2, 3, 4, 0, 4]],
+    ["VAR Vd", [1, 2, 3], [0, 0, 0]],
+  ])("also as %s where only some biases are measured again", (name, values, biases) => {
+    const blocks = biases.map((U, at) => block(`${name} = ${values[at]}\nVAR Vb = ${U}`, at / 10));
+    const { store } = imported({ "a.mdf": blocks.join("") }, { board });
+    expect(store.stateInfos(1).flatMap(({ conditions }) => Object.values(conditions))).toEqual(values);
   });
-  test("but not a state's number or a reading", () => {
+  test("is a reading where it follows the bias", () => {
+    const lines = [0, 2, 4].map((U) => csv(U, U * 3, U / 10));
+    const { store } = imported({ "a.csv": TITLES.replace(/T\n/, "Ir (nA)\n") + lines.join("") }, { board });
+    expect(store.stateInfos(1).map(({ readings }) => readings)).toEqual([{ Ir: 0 }, { Ir: 6 }, { Ir: 12 }]);
+    expect(store.run(1).provenance.units).toEqual({ Ir: "nA" });
+  });
+  test("but not a state's number or a remark that drifts", () => {
     const blocks = [0, 2, 4, 0].map((U, at) => block(`! T = 25.${at >> 1}\nVAR n = ${at}\nVAR Vb = ${U}`, at / 10));
-    expect(imported({ "a.mdf": blocks.join("") }, { board }).groups).toMatchObject([{ states: 4, title: "a.mdf" }]);
+    const { groups } = imported({ "a.mdf": blocks.join("") }, { board });
+    expect([groups.length, groups[0].states, groups[0].conditions]).toEqual([1, 4, undefined]);
   });
 });
 

@@ -82,7 +82,7 @@ describe("a choice", () => {
   });
   test.each([
     [{ states: [3] }, /states 0 to 2, and no 3/],
-    [{ where: { U_DC1: 7 } }, /No chosen state/],
+    [{ where: { U_DC1: 7 } }, /no state with U_DC1 = 7/],
     [{ where: { U_DC: 0 } }, /Did you mean "U_DC1"/],
     [{ fromHz: 4e9 }, /runs from 1 GHz to 3 GHz/],
     [{ z0: 0 }, /above 0/],

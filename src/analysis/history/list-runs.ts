@@ -10,7 +10,7 @@ import type { RunQuery, Store } from "../../records/store.js";
 import { matcherOf, namesOf } from "../where.js";
 
 export interface RunSearch extends RunQuery {
-  /** Only runs that hold a state with these voltages, given by control or by varactor. */
+  /** Only runs that hold a state with these values of controls, varactors, conditions or readings. */
   readonly where?: Bias;
 }
 
@@ -65,14 +65,15 @@ function runsHolding(store: Store, { limit, ...query }: RunQuery, where: Bias): 
     const states = store.stateInfos(summary.run);
     if (states.length === 0) continue;
     const { board } = store.run(summary.run);
-    for (const name of namesOf(board, states[0].bias)) known.add(name);
-    const matches = matcherOf(board, where);
-    if (states.some(({ bias }) => matches(bias))) found.push(summary);
+    for (const name of namesOf(board, states)) known.add(name);
+    if (states.some(matcherOf(board, where))) found.push(summary);
   }
   const unknown = Object.keys(where).find((name) => !known.has(name));
   // A later page may hold only runs of other boards, so a mistyped name is looked for on the first page only.
   if (unknown !== undefined && known.size > 0 && found.length === 0 && query.before === undefined) {
-    throw new InputError(`None of these runs has a control or varactor "${unknown}". ${suggest(unknown, [...known])}`);
+    throw new InputError(
+      `None of these runs has a control, varactor, condition or reading "${unknown}". ${suggest(unknown, [...known])}`,
+    );
   }
   return found;
 }

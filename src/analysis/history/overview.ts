@@ -1,3 +1,4 @@
+import { describeConditions, type Units } from "../../base/conditions.js";
 import { counted } from "../../base/counted.js";
 import { errorInWords } from "../../base/error-size.js";
 import { groupBy } from "../../base/group-by.js";
@@ -18,8 +19,8 @@ import type {
 } from "../../records/records.js";
 import { describeStability } from "../../records/stability.js";
 import type { Store } from "../../records/store.js";
-import { hasFixture } from "../../rf/correction/fixture.js";
-import { coordinatesOf } from "../views/axes.js";
+import { planesInWords } from "../../rf/planes.js";
+import { type Axis, axesOf } from "../views/axes.js";
 import { type Quality, qualityOf } from "./list-runs.js";
 
 /** Everything that is stored about a run, except its traces. */
@@ -29,7 +30,9 @@ export interface RunOverview extends Omit<Run, "board" | "provenance">, Quality,
   /** Null until the run has a state. */
   readonly layout: LayoutSummary | null;
   /** The range of each control, and of each varactor that sits between two controls, and how many values it took. */
-  readonly ranges: readonly { name: string; unit: string; from: number; to: number; values: number }[];
+  readonly ranges: readonly Range[];
+  readonly conditions: readonly Range[];
+  readonly readings: readonly Range[];
   readonly labels: readonly { label: string; states: number }[];
   readonly checks: readonly Check[];
   readonly events: readonly RunEvent[];
@@ -39,6 +42,8 @@ export interface RunOverview extends Omit<Run, "board" | "provenance">, Quality,
   /** All of its findings, and not only those about its traces. */
   readonly findings: readonly Finding[];
 }
+
+type Range = Readonly<Pick<Axis, "name" | "unit"> & Record<"from" | "to" | "values", number>>;
 
 /** A run's layout, with its frequencies given by their count and ends. */
 export interface LayoutSummary extends Omit<Layout, "frequencies"> {
@@ -68,19 +73,16 @@ export function overviewOf(store: Store, id: number): RunOverview {
   const { findings, ...provenance } = run.provenance;
   const layout = store.layout(id);
   const states = store.stateInfos(id);
-  const { controls, varactors } = coordinatesOf(
-    board,
-    states.map(({ bias }) => bias),
-  );
+  const { controls, varactors, conditions, readings } = axesOf({ board, provenance }, states);
   return {
     ...run,
     board: board?.name ?? null,
     undated: provenance.undated,
     ...qualityOf(run.provenance),
     layout: layout ? summaryOfLayout(layout) : null,
-    ranges: [...new Set([...controls, ...varactors])].map(({ name, unit, stops }) => {
-      return { name, unit, from: stops[0], to: stops[stops.length - 1], values: stops.length };
-    }),
+    ranges: [...new Set([...controls, ...varactors])].map(rangeOf),
+    conditions: conditions.map(rangeOf),
+    readings: readings.map(rangeOf),
     labels: [...groupBy(states, ({ label }) => label)].flatMap(([label, { length }]) =>
       label ? { label, states: length } : [],
     ),
@@ -94,6 +96,10 @@ export function overviewOf(store: Store, id: number): RunOverview {
     provenance,
     findings,
   };
+}
+
+function rangeOf({ name, unit, stops }: Axis): Range {
+  return { name, unit, from: stops[0], to: stops[stops.length - 1], values: stops.length };
 }
 
 export function summaryOfLayout({ frequencies, z0, parameters }: Layout): LayoutSummary {
@@ -124,10 +130,12 @@ export function factsOf(overview: RunOverview): Fact[] {
       firstOf(overview.labels.map(({ label, states }) => (states > 1 ? `${label} (${states} states)` : label))),
     ],
     ["Bias", overview.ranges.map(rangeInWords).join("\n")],
+    ["Conditions", overview.conditions.map(rangeInWords).join("\n")],
+    ["Readings", overview.readings.map(rangeInWords).join("\n")],
     ["Traces", layout && tracesInWords(layout)],
     ["Analyser", provenance.settings && provenance.setup && setupInWords(provenance.setup)],
     ["Correction", correction && describeCorrection(correction)],
-    ["Fixtures", hasFixture(provenance.fixtures ?? []) ? "removed from the traces by this computer" : null],
+    ["Reference planes", layout && planesInWords(provenance, layout.z0.length)],
     ["Stability", provenance.stability && describeStability(provenance.stability)],
     [
       "Settings",
@@ -143,7 +151,7 @@ export function factsOf(overview: RunOverview): Fact[] {
     ],
     ["Files", firstOf(provenance.files ?? [])],
     ["Software", provenance.version && `tunebench ${provenance.version}`],
-    ["Models", overview.models.map(modelInWords).join("\n")],
+    ["Models", overview.models.map((model) => modelInWords(model, provenance.units)).join("\n")],
     ["Tables", overview.tables.map(tableInWords).join("\n")],
   ];
   return facts.flatMap(([heading, text]) => (text ? [[heading, text] as const] : []));
@@ -160,7 +168,8 @@ function firstOf(items: readonly string[]): string {
   return (rest > 0 ? [...items.slice(0, MOST_LISTED), `and ${rest} more`] : items).join("\n");
 }
 
-function rangeInWords({ name, unit, from, to, values }: RunOverview["ranges"][number]): string {
+function rangeInWords({ name, unit, values, ...ends }: Range): string {
+  const [from, to] = [ends.from, ends.to].map((value) => Number(value.toPrecision(7)));
   const last = `${to} ${unit}`.trim();
   return values === 1 ? `${name} = ${last}` : `${name} from ${from} to ${last}, ${values} values`;
 }
@@ -181,8 +190,9 @@ function setupInWords({ ifbwHz, powerDbm, averages }: NonNullable<Run["provenanc
     .join(", ");
 }
 
-function modelInWords({ id, kind, crossValidatedDb }: ModelSummary): string {
-  return `Model ${id} (${kind}) has an error of ${errorInWords(crossValidatedDb)} on states left out of its fit.`;
+function modelInWords({ id, kind, crossValidatedDb, conditions }: ModelSummary, units?: Units): string {
+  const about = [kind, describeConditions(conditions, units)].filter(Boolean).join(", ");
+  return `Model ${id} (${about}) has an error of ${errorInWords(crossValidatedDb)} on states left out of its fit.`;
 }
 
 function tableInWords({ id, active, verification }: TableSummary): string {

@@ -1,27 +1,26 @@
 import type { Bias } from "../../base/bias.js";
 import { nearestIndex } from "../../base/nearest.js";
-import { InputError } from "../../findings/errors.js";
 import type { Store } from "../../records/store.js";
 import { locate } from "../../rf/network.js";
 import { FORMAT_NAMES, REFLECTION_FORMATS, type TraceFormat } from "../../rf/trace-formats.js";
-import { matcherOf } from "../where.js";
+import { statesWhere } from "../where.js";
 import { unitOf } from "./axes.js";
-import { type Family, familyOf } from "./family.js";
+import { type Family, familyOf, type Member } from "./family.js";
 import { formatFamily } from "./family-values.js";
-import { indexOfRun, layoutOf } from "./run-index.js";
+import { layoutOf } from "./run-index.js";
 
 export interface AgainstQuery {
-  /** A control or a varactor. */
+  /** A control, varactor, condition or reading. */
   readonly control: string;
   /** By default the run's first. */
   readonly parameter?: string;
   /** By default the middle of the sweep. The nearest measured frequency is taken. */
   readonly hz?: number;
-  /** The other controls are held at the values of the first state that has these. */
+  /** The other controls and conditions are held at the values of the first state that has these. */
   readonly where?: Bias;
 }
 
-export interface AgainstRow extends Partial<Record<TraceFormat, number | null>> {
+export interface AgainstRow extends Partial<Record<TraceFormat, number | null>>, Pick<Member, "readings"> {
   readonly state: number;
   readonly value: number;
   /** Where in the sweep the magnitude is lowest and highest. */
@@ -29,11 +28,11 @@ export interface AgainstRow extends Partial<Record<TraceFormat, number | null>> 
   readonly maximumHz: number | null;
 }
 
-export interface Against extends Pick<Family, "control" | "held"> {
+export interface Against extends Pick<Family, "control" | "held" | "conditions" | "sweptBy"> {
   readonly run: number;
   readonly parameter: string;
   readonly hz: number;
-  /** The unit of each control in `held`. */
+  /** The unit of each control in `held`, and of each condition and reading. */
   readonly units: Readonly<Record<string, string>>;
   /** The formats that the rows hold, each in the unit of `TRACE_FORMATS`. */
   readonly formats: readonly TraceFormat[];
@@ -45,31 +44,40 @@ export interface Against extends Pick<Family, "control" | "held"> {
  * the control, the parameter or the frequency, or has no state that matches `where`.
  */
 export function valuesAgainst(store: Store, run: number, { control, hz, where = {}, ...asked }: AgainstQuery): Against {
-  const { board } = store.run(run);
+  const { board, provenance } = store.run(run);
   const layout = layoutOf(store, run);
   if (hz !== undefined) locate(layout.frequencies, hz);
-  const state = indexOfRun(store, run).biases.findIndex(matcherOf(board, where));
-  if (state < 0) {
-    const wanted = Object.entries(where).map((pair) => pair.join(" = "));
-    throw new InputError(
-      `Run ${run} has no state with ${wanted.join(" and ")}. "tunebench show ${run} --states" lists them.`,
-    );
-  }
+  const [{ index: state }] = statesWhere({ run, board }, store.stateInfos(run), where);
   const parameter = asked.parameter?.toUpperCase() ?? layout.parameters[0];
   const family = familyOf(store, { run, state, control, parameter });
-  const { frequencies, members, held, z0 } = family;
+  const { frequencies, members, held, conditions, sweptBy, z0 } = family;
   const point = hz === undefined ? frequencies.length >> 1 : nearestIndex(frequencies, hz);
   const formats = FORMAT_NAMES.filter((format) => z0 !== undefined || !REFLECTION_FORMATS.includes(format));
   const columns = formats.map((format) => formatFamily(family, format).along(point));
   const { extremes } = formatFamily(family, "db");
   const [lowest, highest] = [extremes("minimum"), extremes("maximum")];
-  const rows = members.map(({ state, value }, at) => ({
+  const rows = members.map(({ state, value, readings }, at) => ({
     state,
     value,
+    ...(readings && { readings }),
     ...Object.fromEntries(formats.map((format, column) => [format, columns[column][at]])),
     minimumHz: lowest[at],
     maximumHz: highest[at],
   }));
-  const units = Object.fromEntries(Object.keys(held ?? {}).map((name) => [name, unitOf(name, board)]));
-  return { run, parameter, hz: frequencies[point], control: family.control, held, units, formats, rows };
+  const units = {
+    ...provenance.units,
+    ...Object.fromEntries(Object.keys(held ?? {}).map((name) => [name, unitOf(name, board)])),
+  };
+  return {
+    run,
+    parameter,
+    hz: frequencies[point],
+    control: family.control,
+    held,
+    conditions,
+    sweptBy,
+    units,
+    formats,
+    rows,
+  };
 }

@@ -4,14 +4,15 @@ import type { Board } from "../../board/board.js";
 import { differenceAt } from "../../board/bounds.js";
 import { isCode } from "../../board/controls.js";
 import { tunablesOf } from "../../board/tunables.js";
-import { InputError } from "../../findings/errors.js";
+import type { Run, StateValues } from "../../records/records.js";
+import { namesIn, numberIn, unitIn } from "../../records/state-values.js";
 
-/** One control, or the voltage across one varactor, over all states of a run. */
+/** One control, the voltage across one varactor, one condition or one reading, over all states of a run. */
 export interface Axis {
   readonly name: string;
-  /** "V", or empty for a code and for a variable of an imported file that is no voltage. */
+  /** Empty for a code, and where it is not known. */
   readonly unit: string;
-  /** Per state; NaN where a state does not give it. */
+  /** Per state, in that unit; NaN where a state does not give it. */
   readonly volts: readonly number[];
   /** The values that occur, rising. */
   readonly stops: readonly number[];
@@ -24,6 +25,12 @@ export interface Axis {
 export interface Coordinates {
   readonly controls: readonly Axis[];
   readonly varactors: readonly Axis[];
+}
+
+/** All that a run's states can be told apart by. */
+export interface RunAxes extends Coordinates {
+  readonly conditions: readonly Axis[];
+  readonly readings: readonly Axis[];
 }
 
 export function unitOf(name: string, board: Board | null): string {
@@ -45,7 +52,7 @@ export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coo
     // Voltages are rounded to 0.1 mV, so that differences such as 3 − 2.9 and 6 − 5.9 fall on one stop. A file's other
     // variables, such as a capacitance in farads, can be far smaller than that.
     const volts = unit === "V" ? exact.map((value) => Math.round(value * 1e4) / 1e4 + 0) : exact;
-    return { name, unit, volts, stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b) };
+    return withStops(name, unit, volts);
   };
   const controls = names.map((name) => axisOf(name, (bias) => bias[name]));
   if (!board?.controls.every((name) => given.has(name))) return { controls, varactors: controls };
@@ -55,6 +62,40 @@ export function coordinatesOf(board: Board | null, biases: readonly Bias[]): Coo
       axisOf(tunable.name, (bias) => differenceAt(tunable, bias)),
   );
   return { controls, varactors: [...new Set(varactors)] };
+}
+
+export function axesOf(
+  { board, provenance: { units } }: Pick<Run, "board"> & { readonly provenance: Pick<Run["provenance"], "units"> },
+  states: readonly StateValues[],
+): RunAxes {
+  const [conditions, readings] = (["conditions", "readings"] as const).map((kind) =>
+    namesIn(states, kind).map((name) =>
+      withStops(
+        name,
+        unitIn(units, name),
+        states.map((state) => numberIn(state[kind], name)),
+      ),
+    ),
+  );
+  return {
+    ...coordinatesOf(
+      board,
+      states.map(({ bias }) => bias),
+    ),
+    conditions,
+    readings,
+  };
+}
+
+function withStops(name: string, unit: string, volts: readonly number[]): Axis {
+  return { name, unit, volts, stops: [...new Set(volts)].filter(Number.isFinite).sort((a, b) => a - b) };
+}
+
+/** A state's value on each of the axes, where it has one. */
+export function valuesAt(axes: readonly Axis[], state: number): Bias {
+  return Object.fromEntries(
+    axes.flatMap(({ name, volts }) => (Number.isFinite(volts[state]) ? [[name, volts[state]]] : [])),
+  );
 }
 
 /** The axes that the run was swept along: the varactors' if its states form a much fuller grid in those, else the controls. */
@@ -83,41 +124,6 @@ export function nearestState(axes: readonly Axis[], wanted: readonly number[], c
     if (distance < least) [best, least] = [state, distance];
   }
   return best;
-}
-
-/** The states of a run that lie along some of its axes. */
-export interface Slice {
-  readonly axes: readonly Axis[];
-  readonly states: readonly number[];
-  /** The values on the other axes, which all these states share. Null where the run is no grid, and all are taken. */
-  readonly held: Bias | null;
-}
-
-/**
- * The slice through `state` along the axes of `names`. For a name that is undefined, the first other axis that varies
- * is taken, if there is one. Throws `InputError` for an unknown name, or if nothing varies.
- */
-export function sliceThrough(coordinates: Coordinates, state: number, names: readonly (string | undefined)[]): Slice {
-  const { controls, varactors } = coordinates;
-  const hasNames = (set: readonly Axis[]): boolean =>
-    names.every((name) => !name || set.some((axis) => axis.name === name));
-  const all = [gridAxes(coordinates), controls, varactors].find(hasNames) ?? controls;
-  const spare = all.filter(({ name, stops }) => stops.length > 1 && !names.includes(name));
-  const axes = names.flatMap((name, at) => {
-    if (!name || names.indexOf(name) < at) return spare.shift() ?? [];
-    const axis = all.find((each) => each.name === name);
-    if (axis) return axis;
-    const known = [...new Set([...controls, ...varactors])].map((each) => each.name);
-    throw new InputError(`This run's voltages are ${known.join(", ") || "none"}, not ${name}.`);
-  });
-  if (axes.length === 0) throw new InputError("This view takes a voltage that varies, and this run has none.");
-  const others = all.filter((axis) => !axes.includes(axis));
-  const count = axes[0].volts.length;
-  const states = statesSharing(others, state, count);
-  const few = states.length < 2 ** axes.length && states.length < count;
-  if (few && others.some(({ stops }) => stops.length > 4))
-    return { axes, states: [...Array(count).keys()], held: null };
-  return { axes, states, held: Object.fromEntries(others.map(({ name, volts }) => [name, volts[state]])) };
 }
 
 /** At most `most` of the items, evenly spread, with the first and the last among them. */

@@ -1,9 +1,10 @@
-import type { Bias } from "../../base/bias.js";
+import { conditionsKey, sameConditions } from "../../base/conditions.js";
 import { InputError } from "../../findings/errors.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { type Residual, residual } from "../../model/residual.js";
 import type { Dated } from "../../records/dates.js";
-import type { RunSummary } from "../../records/records.js";
+import type { RunSummary, StateValues } from "../../records/records.js";
+import { conditionSets } from "../../records/state-values.js";
 import type { Store } from "../../records/store.js";
 import { align } from "../../rf/align.js";
 import { type Network, selectPoints } from "../../rf/network.js";
@@ -15,8 +16,8 @@ import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
 interface Change extends Residual {
   /** How many states the figures rest on. */
   readonly states: number;
-  /** Null where both runs measured the same states. Else the reference run's best model stood in for it. */
-  readonly model: number | null;
+  /** Empty where both runs measured the same states. Else the reference run's best model for each set of conditions. */
+  readonly models: readonly number[];
 }
 
 export interface Drift {
@@ -45,7 +46,7 @@ export function driftOf(store: Store, reference: number): Drift {
     );
   }
   layoutOf(store, reference);
-  const states = new Map(indexOfRun(store, reference).biases.map((bias, state) => [keyOf(bias), state]));
+  const states = new Map(indexOfRun(store, reference).states.map((values, state) => [keyOf(values), state]));
   const runs = store
     .runs({ board: board.name, ...(serial === null ? {} : { serial, limit: MOST_RUNS }) })
     .filter((run) => run.serial === serial && run.states > 0 && run.run !== reference)
@@ -63,34 +64,44 @@ export function driftOf(store: Store, reference: number): Drift {
 
 function changeOf(store: Store, run: number, reference: number, states: ReadonlyMap<string, number>): Change {
   const infos = store.stateInfos(run);
-  const shared = infos.flatMap(({ index, bias }) => {
-    const twin = states.get(keyOf(bias));
-    return twin === undefined ? [] : [{ index, twin }];
+  const shared = infos.flatMap((info) => {
+    const twin = states.get(keyOf(info));
+    return twin === undefined ? [] : [{ index: info.index, twin }];
   });
-  const model: number | undefined = store
-    .models(reference)
-    .sort((a, b) => a.crossValidatedDb - b.crossValidatedDb)[0]?.id;
-  // Fewer than four shared states, often only 0 V, say little. The reference run's model then predicts the others.
-  if (model !== undefined && shared.length < Math.min(4, infos.length)) {
-    const { at, points } = expectationOf(store, run, { model });
-    const pairs = evenSample(infos, MOST_STATES).flatMap(({ index, set }): Pair[] => {
-      const expected = outcomeOf(() => structuredClone(at(set)));
-      return expected.problem === null ? [[selectPoints(store.state(run, index).network, points), expected]] : [];
+  // Fewer than four shared states, often only 0 V, say little. The reference run's models then predict the others.
+  if (shared.length < Math.min(4, infos.length)) {
+    const best = store.models(reference).sort((a, b) => a.crossValidatedDb - b.crossValidatedDb);
+    const covered = infos.flatMap((info) => {
+      const model = best.find(({ conditions }) => sameConditions(conditions, info.conditions))?.id;
+      return model === undefined ? [] : { info, model };
     });
-    if (pairs.length > 0) return { ...residual(pairs), states: pairs.length, model };
+    const models = new Set<number>();
+    const pairs = evenSample(covered, MOST_STATES).flatMap(({ info, model }): Pair[] => {
+      const { at, points } = expectationOf(store, run, { model });
+      const expected = outcomeOf(() => structuredClone(at(info)));
+      if (expected.problem !== null) return [];
+      models.add(model);
+      return [[selectPoints(store.state(run, info.index).network, points), expected]];
+    });
+    if (pairs.length > 0) return { ...residual(pairs), states: pairs.length, models: [...models] };
   }
   if (shared.length === 0) {
-    throw new InputError(`It shares no state with run ${reference}. Fit that run, and its model can stand in.`);
+    const [own, theirs] = [infos, indexOfRun(store, reference).states].map(conditionSets);
+    throw new InputError(
+      own.some((set) => theirs.some((other) => sameConditions(set, other)))
+        ? `It shares no state with run ${reference}. Fit that run, and its model can stand in.`
+        : `It was measured under other conditions than run ${reference}, so a difference would not be drift.`,
+    );
   }
   const gaps = gapsOf(store.run(run), layoutOf(store, run).frequencies);
   const pairs = evenSample(shared, MOST_STATES).map(({ index, twin }): Pair => {
     const before = store.state(reference, twin).network;
     return [align(store.state(run, index).network, gaps, before), before];
   });
-  return { ...residual(pairs), states: pairs.length, model: null };
+  return { ...residual(pairs), states: pairs.length, models: [] };
 }
 
-function keyOf(bias: Bias): string {
+function keyOf({ bias, conditions }: StateValues): string {
   const millivolts = Object.entries(bias).map(([name, volts]) => `${name}=${Math.round(volts * 1e3)}`);
-  return millivolts.sort().join();
+  return millivolts.sort().join() + conditionsKey(conditions);
 }

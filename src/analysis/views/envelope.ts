@@ -13,7 +13,11 @@ import { type OverlaidRun, type OverlaidTrace, type OverlayQuery, overlaidRuns }
 
 /** A row of an overlay, without its traces. */
 export type ComparedRun = OverlaidRun &
-  Outcome<Pick<OverlaidTrace, "state" | "bias" | "sameBias" | "takenAs"> & { readonly aligned: Outcome<Residual> }>;
+  Outcome<
+    Pick<OverlaidTrace, "state" | "bias" | "conditions" | "sameConditions" | "sameBias" | "takenAs"> & {
+      readonly aligned: Outcome<Residual>;
+    }
+  >;
 
 export interface Spread {
   readonly lowest: Values;

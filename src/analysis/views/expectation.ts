@@ -6,6 +6,8 @@ import { InputError } from "../../findings/errors.js";
 import { errorDbAt } from "../../model/error-bar.js";
 import { hasAntennaOn } from "../../model/fitted.js";
 import { extrapolation } from "../../model/predict.js";
+import type { StateInfo } from "../../records/records.js";
+import { conditionsInWords, conflicting } from "../../records/state-values.js";
 import type { Store } from "../../records/store.js";
 import type { Network } from "../../rf/network.js";
 import { measuredRun } from "../measured-run.js";
@@ -19,7 +21,7 @@ export interface Expectation {
   /** Those of the run's points that the model covers. */
   readonly points: readonly number[];
   /** Throws an `InputError` for a state that the model cannot speak for. The next call may overwrite the result. */
-  at(set: Bias): Network;
+  at(state: Pick<StateInfo, "set" | "conditions">): Network;
   /** For a fitted model: the error that it stays within at a state. */
   errorDb?(set: Bias): number;
   /** True if the model was fitted to this run, and its distance from the run's states says nothing about its error. */
@@ -48,7 +50,11 @@ export function expectationOf(store: Store, run: number, choice: ModelChoice): E
       points: reference.points,
       errorDb: fitted && ((set) => errorDbAt(fitted, set)),
       flatters: stored?.run === run && flattersItself(stored.model.report),
-      at(set) {
+      at({ set, conditions }) {
+        if (fitted && conflicting(fitted.conditions, conditions)) {
+          const [made, now] = [fitted.conditions, conditions].map((each) => conditionsInWords(each, fitted.units));
+          throw new InputError(`The model is for ${made}, and this state was measured at ${now}.`);
+        }
         const across = acrossTunables(board, set);
         const why = fitted ? extrapolation(fitted, across) : !isLegal(board, set) && "a varactor is out of its range";
         if (why) throw new InputError(`The model does not cover this state: ${why}.`);

@@ -50,7 +50,7 @@ interface Along {
 export interface FamilyView extends Drawn {
   /** The magnitude, where the format that was asked for does not apply. */
   readonly format: TraceFormat;
-  readonly members: readonly (Pick<Member, "state" | "value"> & { readonly curve: Values })[];
+  readonly members: readonly (Pick<Member, "state" | "value" | "readings"> & { readonly curve: Values })[];
   /** The place of the chosen state among the members. */
   readonly chosen: number;
   /** Every frequency of the run, on which a marker can stand. */
@@ -92,8 +92,8 @@ export function familyView(store: Store, query: FamilyViewQuery): FamilyView {
   return {
     ...drawn,
     format,
-    members: shown.members.map(({ state, value }, at) => {
-      return { state, value, curve: points.map((each) => curves[places[at]][each]) };
+    members: shown.members.map(({ state, value, readings }, at) => {
+      return { state, value, readings, curve: points.map((each) => curves[places[at]][each]) };
     }),
     chosen: places.indexOf(chosen),
     axis,

@@ -1,15 +1,16 @@
-import type { Bias } from "../../base/bias.js";
 import { recent } from "../../base/recent.js";
 import { InputError } from "../../findings/errors.js";
+import type { StateInfo } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { type ComplexTrace, referenceOf } from "../../rf/trace-formats.js";
 import { evenSample } from "./axes.js";
 import { expectationOf, type ModelChoice } from "./expectation.js";
 import { outcomeOf } from "./outcome.js";
 import { cacheKey, gapsOf, layoutOf, sliceOfRun } from "./run-index.js";
+import type { Slice } from "./slice.js";
 import { loadOf, onAxis } from "./trace.js";
 
-export interface Member {
+export interface Member extends Pick<StateInfo, "readings"> {
   readonly state: number;
   /** The control's value in that state. */
   readonly value: number;
@@ -18,11 +19,9 @@ export interface Member {
   readonly expected: ComplexTrace | null;
 }
 
-/** One parameter of a run's states along one control. */
-export interface Family {
+/** One parameter of a run's states along one control, condition or reading. */
+export interface Family extends Pick<Slice, "held" | "conditions" | "sweptBy"> {
   readonly control: { readonly name: string; readonly unit: string };
-  /** The other controls. Null where the run is no grid, so that they differ from member to member. */
-  readonly held: Bias | null;
   /** The parameter's name, or "Γin" with an antenna on the board. */
   readonly label: string;
   /** The reference impedance, if the parameter is a reflection. */
@@ -39,9 +38,9 @@ export interface Family {
 
 export interface FamilyQuery extends Partial<ModelChoice> {
   readonly run: number;
-  /** The other controls are held at this state's values. */
+  /** The other controls and conditions are held at this state's values. */
   readonly state: number;
-  /** A control or a varactor. By default the first that varies. */
+  /** A control, varactor, condition or reading. By default the first that varies. */
   readonly control?: string;
   readonly parameter: string;
 }
@@ -61,7 +60,7 @@ export function familyOf(store: Store, query: FamilyQuery, most = Number.POSITIV
   if (!parameters.includes(parameter)) {
     throw new InputError(`Run ${run} has no ${parameter}. It holds ${parameters.slice(0, 16).join(", ")}.`);
   }
-  const { axes, states: along, held } = sliceOfRun(store, run, query.state, [query.control]);
+  const { axes, states: along, ...shared } = sliceOfRun(store, run, query.state, [query.control]);
   const [{ name, unit, volts }] = axes;
   const rising = along.filter((state) => Number.isFinite(volts[state])).sort((a, b) => volts[a] - volts[b] || a - b);
   if (!rising.includes(query.state))
@@ -71,19 +70,26 @@ export function familyOf(store: Store, query: FamilyQuery, most = Number.POSITIV
   const loaded = antenna !== undefined && parameter === "S11" && z0.length > (record.board?.radioPorts ?? 1);
   const load = loaded ? loadOf(store, store.state(run, query.state).network, antenna) : undefined;
   const all = [...frequencies.keys()];
-  const expectedAt = (choice: ModelChoice["model"], set: Bias): { trace: ComplexTrace } => {
+  const expectedAt = (choice: ModelChoice["model"], state: StateInfo): { trace: ComplexTrace } => {
     const { at, points } = expectationOf(store, run, { model: choice, antenna });
-    return { trace: onAxis(at(set), parameter, points, all.length, load) };
+    return { trace: onAxis(at(state), parameter, points, all.length, load) };
   };
   const memberOf = (state: number): Member => {
-    const { network, set } = store.state(run, state);
-    const expected = model === undefined ? undefined : outcomeOf(() => expectedAt(model, set));
+    const stored = store.state(run, state);
+    const { network, readings } = stored;
+    const expected = model === undefined ? undefined : outcomeOf(() => expectedAt(model, stored));
     const trace = onAxis(network, parameter, all, all.length, load);
-    return { state, value: volts[state], trace, expected: expected?.problem === null ? expected.trace : null };
+    return {
+      state,
+      value: volts[state],
+      ...(readings && { readings }),
+      trace,
+      expected: expected?.problem === null ? expected.trace : null,
+    };
   };
   return {
     control: { name, unit },
-    held,
+    ...shared,
     label: loaded ? "Γin" : parameter,
     z0: referenceOf(parameter, z0),
     frequencies: [...frequencies],

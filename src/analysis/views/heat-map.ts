@@ -6,6 +6,7 @@ import { parseBand, pointsInBand } from "../../rf/bands.js";
 import { evenSample } from "./axes.js";
 import { type MetricChoice, metricOf } from "./metrics.js";
 import { cacheKey, layoutOf, sliceOfRun } from "./run-index.js";
+import type { Slice } from "./slice.js";
 
 export interface HeatCell {
   readonly state: number;
@@ -14,7 +15,7 @@ export interface HeatCell {
   readonly db: number | null;
 }
 
-export interface HeatMap {
+export interface HeatMap extends Pick<Slice, "conditions"> {
   readonly x: string;
   /** Null where only one voltage varies. */
   readonly y: string | null;
@@ -43,7 +44,7 @@ const figures = recent<Map<number, number | null>>(8);
 
 export interface HeatMapQuery extends MetricChoice {
   readonly run: number;
-  /** The voltages that are on neither axis are held at this state's. */
+  /** The voltages and conditions that are on neither axis are held at this state's. */
   readonly state: number;
   readonly x?: string;
   readonly y?: string;
@@ -52,10 +53,10 @@ export interface HeatMapQuery extends MetricChoice {
   readonly band?: string;
 }
 
-/** One figure per state of a run, over two of its voltages. */
+/** One figure per state of a run, over two of its voltages or conditions. */
 export function heatMap(store: Store, { run, state, band, hz, ...asked }: HeatMapQuery): HeatMap {
   const { frequencies } = layoutOf(store, run);
-  const { axes, states: all, held } = sliceOfRun(store, run, state, [asked.x, asked.y]);
+  const { axes, states: all, held, conditions } = sliceOfRun(store, run, state, [asked.x, asked.y]);
   const states = held ? all : [...new Set([...evenSample(all, MOST_SCATTERED), state])];
   const [x, y] = [axes[0], axes.at(1)];
   const points =
@@ -81,6 +82,7 @@ export function heatMap(store: Store, { run, state, band, hz, ...asked }: HeatMa
     ofWholeSweep,
     hz: band === undefined ? frequencies[points[0]] : null,
     held,
+    conditions,
     cells,
     ...rating(cells, asked.metric),
   };

@@ -1,6 +1,7 @@
 import { InputError } from "../../findings/errors.js";
 import { residual } from "../../model/residual.js";
 import type { State } from "../../records/records.js";
+import { conflicting } from "../../records/state-values.js";
 import type { Store } from "../../records/store.js";
 import { power, powerDb } from "../../rf/complex.js";
 import { entry, type Matrix } from "../../rf/matrix.js";
@@ -59,16 +60,22 @@ function withAntenna(store: Store, run: number, points: readonly number[], key: 
 
 function modelError(store: Store, run: number, points: readonly number[], choice: ModelChoice): Metric {
   const expected = expectationOf(store, run, choice);
-  if (expected.flatters)
-    return { label: "Error to expect", ofWholeSweep: true, of: ({ set }) => expected.errorDb?.(set) ?? null };
+  if (expected.flatters && choice.model !== "nominal") {
+    const { conditions } = store.model(choice.model).model;
+    const of: Metric["of"] = (state) =>
+      conflicting(conditions, state.conditions) ? null : (expected.errorDb?.(state.set) ?? null);
+    return { label: "Error to expect", ofWholeSweep: true, of };
+  }
   const wanted = new Set(points);
   const rows = [...expected.points.keys()].filter((row) => wanted.has(expected.points[row]));
   if (rows.length === 0) throw new InputError("The model does not cover this frequency.");
   const shared = rows.map((row) => expected.points[row]);
   return {
     label: "RMS error of the model",
-    of({ network, set }) {
-      const error = outcomeOf(() => residual([[selectPoints(network, shared), selectPoints(expected.at(set), rows)]]));
+    of(state) {
+      const error = outcomeOf(() =>
+        residual([[selectPoints(state.network, shared), selectPoints(expected.at(state), rows)]]),
+      );
       return error.problem === null ? error.rmsDb : null;
     },
   };

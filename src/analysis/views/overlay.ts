@@ -1,14 +1,16 @@
 import type { Bias } from "../../base/bias.js";
+import { describeConditions, sameConditions } from "../../base/conditions.js";
 import { InputError } from "../../findings/errors.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { type Residual, residual } from "../../model/residual.js";
 import type { Dated } from "../../records/dates.js";
 import type { RunSummary, State } from "../../records/records.js";
+import { numberIn } from "../../records/state-values.js";
 import type { Store } from "../../records/store.js";
 import { align } from "../../rf/align.js";
 import { blankNetwork, measuredParameters, type Network, setTrace, traceOf } from "../../rf/network.js";
 import type { ComplexTrace } from "../../rf/trace-formats.js";
-import { type Axis, nearestState } from "./axes.js";
+import { type Axis, nearestState, statesSharing } from "./axes.js";
 import type { NetworkView } from "./network-view.js";
 import { type Outcome, outcomeOf } from "./outcome.js";
 import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
@@ -16,6 +18,10 @@ import { gapsOf, indexOfRun, layoutOf } from "./run-index.js";
 export interface OverlaidTrace extends Omit<NetworkView, "traces"> {
   readonly state: number;
   readonly bias: Bias;
+  /** Those of the state in words, or empty. */
+  readonly conditions: string;
+  /** False where the run has no state under the first run's conditions, so that its nearest are shown. */
+  readonly sameConditions: boolean;
   /** False where the run has no state at the first run's voltages, so that its nearest is shown. */
   readonly sameBias: boolean;
   /** Says which of the first run's controls stands for one of another name: "Vr taken as V". Else empty. */
@@ -40,7 +46,7 @@ export function* overlaidRuns(store: Store, { runs, state, parameter }: OverlayQ
   for (const [place, run] of runs.entries()) {
     const { title, procedure, board, serial, startedAt, provenance } = store.run(run);
     const trace = outcomeOf(() => {
-      const found = place === 0 ? { state, sameBias: true, takenAs: "" } : nearest(store, run, controls, state);
+      const found = place === 0 ? { state, sameBias: true, takenAs: "" } : nearest(store, run, controls, first);
       return { ...found, ...overlaid(store, run, found.state, first, parameter) };
     });
     const dated = { startedAt, undated: provenance.undated };
@@ -51,12 +57,12 @@ export function* overlaidRuns(store: Store, { runs, state, parameter }: OverlayQ
 type Match = Pick<OverlaidTrace, "state" | "sameBias" | "takenAs">;
 
 /**
- * The state of `run` that lies nearest to `state` of the first run, whose axes are `controls`. Controls are paired by
+ * The state of `run` that lies nearest to `first`, in its conditions and then on the axes `controls`. Controls are paired by
  * name. If that leaves one on each side, and both are voltages or both are not, they are taken for the same.
  */
-function nearest(store: Store, run: number, controls: readonly Axis[], state: number): Match {
+function nearest(store: Store, run: number, controls: readonly Axis[], first: State): Match {
   layoutOf(store, run);
-  const { biases, coordinates } = indexOfRun(store, run);
+  const { states, coordinates } = indexOfRun(store, run);
   const axes = coordinates().controls;
   const named = axes.map(({ name }) => controls.find((control) => sameName(control.name, name)));
   const [own, theirs] = [axes.filter((_, at) => !named[at]), controls.filter((control) => !named.includes(control))];
@@ -65,8 +71,20 @@ function nearest(store: Store, run: number, controls: readonly Axis[], state: nu
     const [swept, others] = [own, theirs].map((list) => list.map(({ name }) => name).join(", "));
     throw new InputError(`Run ${run} has ${swept} and the reference ${others}, so their states cannot be matched.`);
   }
-  const wanted = named.map((control) => (control ?? (paired ? theirs[0] : undefined))?.volts[state] ?? Number.NaN);
-  const found = nearestState(axes, wanted, biases.keys());
+  const wanted = named.map(
+    (control) => (control ?? (paired ? theirs[0] : undefined))?.volts[first.index] ?? Number.NaN,
+  );
+  const { conditions } = coordinates();
+  const same = states.findIndex((state) => sameConditions(state.conditions, first.conditions));
+  const alike =
+    same >= 0
+      ? same
+      : nearestState(
+          conditions,
+          conditions.map(({ name }) => numberIn(first.conditions, name)),
+          states.keys(),
+        );
+  const found = nearestState(axes, wanted, statesSharing(conditions, alike, states.length));
   const isClose = axes.every(({ volts }, at) => Math.abs(volts[found] - wanted[at]) < SAME_VOLTS);
   const takenAs = paired ? `${own[0].name} taken as ${theirs[0].name}` : "";
   return { state: found, sameBias: isClose && (paired || theirs.length === 0), takenAs };
@@ -79,11 +97,13 @@ function overlaid(
   first: State,
   parameter: string,
 ): Omit<OverlaidTrace, keyof Match> {
-  const { bias, network } = store.state(run, state);
+  const { bias, conditions, network } = store.state(run, state);
   if (!measuredParameters(network).includes(parameter)) throw new InputError(`Run ${run} has no ${parameter}.`);
   const gaps = gapsOf(store.run(run), network.frequencies);
   return {
     bias,
+    conditions: describeConditions(conditions, store.provenance(run).units),
+    sameConditions: sameConditions(conditions, first.conditions),
     frequencies: [...network.frequencies],
     gaps,
     z0: network.z0,

@@ -40,7 +40,7 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
   });
   const modelled = (choice: "nominal" | number): Modelled => {
     const { at, points, errorDb, flatters } = expectationOf(store, run, { model: choice, antenna });
-    return { ...spread(at(state.set), points), errorDb: errorDb?.(state.set), flatters };
+    return { ...spread(at(state), points), errorDb: errorDb?.(state.set), flatters };
   };
   const loaded = (key: string): { traces: Traces } => ({
     traces: { S11: onAxis(network, "S11", all, all.length, loadOf(store, network, key)) },

@@ -4,15 +4,14 @@ import type { Board } from "../../board/board.js";
 import { isCode } from "../../board/controls.js";
 import { unknownControl, whyIllegal } from "../../board/limits.js";
 import type { NameReading } from "../../findings/codes/exchange.js";
-import { type Finding, finding } from "../../findings/finding.js";
+import { finding } from "../../findings/finding.js";
 import { sameName } from "../../formats/csv/voltage-table.js";
 import { refuseBareHex } from "../../formats/text/codes.js";
 import { type Reading, refuse } from "../../formats/text/source.js";
-import type { Stamp } from "../stamp.js";
 import { type Adviser, howToFind, howToRead } from "./advice.js";
 import { chosenOnBoard, chosenWithoutBoard, isCodeName, isSupply } from "./choose.js";
 import { commentReader } from "./comments.js";
-import type { ManifestEntry } from "./manifest.js";
+import { type Clues, type FoundMeasures, isMeasureName, measureFinder } from "./measures.js";
 import { mentionFinder } from "./names.js";
 import { patternReader } from "./pattern.js";
 import { type NameBias, type NamedVoltage, nameReader } from "./slots.js";
@@ -26,7 +25,7 @@ export interface BiasOptions {
   readonly board?: Board;
   /** Such as `Vr-{U_DC1}V`. */
   readonly pattern?: string;
-  /** Voltages that were held, and that the files do not state. */
+  /** Voltages, a temperature or a power that were held, and that the files do not state. */
   readonly bias?: Bias;
   /** The control that each of the files' own names stands for: `{ Vtune: "U_DC1" }`. */
   readonly rename?: Readonly<Record<string, string>>;
@@ -34,7 +33,7 @@ export interface BiasOptions {
   readonly command?: string;
 }
 
-interface FoundBias {
+interface FoundBias extends FoundMeasures {
   readonly bias: Bias;
   /** Swept variables that are none of the board's controls. With no board, they are in `bias` too. */
   readonly variables: Bias;
@@ -46,23 +45,14 @@ interface FoundBias {
   readonly stem: string | undefined;
 }
 
-interface Clues {
-  readonly file: string;
-  readonly reading: Reading;
-  /** Whether the file holds other networks too. */
-  readonly several: boolean;
-  readonly stamp: Stamp | undefined;
-  readonly entry: ManifestEntry | undefined;
-  warn(found: Finding): void;
-}
-
-/** Finds a state's bias: in a manifest, by the pattern, inside the file, or in its name. */
+/** Finds a state's bias, temperature and power: in a manifest, by the pattern, inside the file, or in its name. */
 export class BiasFinder {
   readonly inName: (file: string) => NameBias;
   /** Whether a name in the files is that of a code. */
   readonly isCode: (name: string) => boolean;
   private readonly byPattern: ((file: string) => NameBias) | undefined;
   private readonly inComments: ReturnType<typeof commentReader>;
+  private readonly measuresIn: ReturnType<typeof measureFinder>;
   private readonly adviser: Adviser;
   /** The voltages of the block before, in a file of stacked blocks. */
   private earlier: readonly NamedVoltage[] = [];
@@ -78,7 +68,7 @@ export class BiasFinder {
     const controlFor = (name: string): string => controls.find((each) => sameName(each, this.renamed(name))) ?? name;
     const isBoardCode = (name: string): boolean => board !== undefined && isCode(board, controlFor(name));
     this.isCode = (name) => (board ? isBoardCode(name) : isPlainCodeName(this.renamed(name)));
-    const mayBeCode = (name: string): boolean => !board || isBoardCode(name);
+    const mayBeCode = (name: string): boolean => (board ? isBoardCode(name) : !isMeasureName(name));
     const pattern = options.pattern === undefined ? undefined : patternReader(options.pattern, mayBeCode);
     this.byPattern = pattern && nameReader({ files, mentionsIn: pattern.mentionsIn, mayBeCode, isTold: true });
     this.inName = nameReader({
@@ -87,6 +77,7 @@ export class BiasFinder {
       mayBeCode: this.isCode,
     });
     this.inComments = commentReader(known);
+    this.measuresIn = measureFinder(files, bias, (title) => this.otherName(title));
     this.adviser = {
       controls,
       command,
@@ -94,22 +85,24 @@ export class BiasFinder {
       isLegal: (name, value) => !board || !whyIllegal(board, { [name]: value }),
     };
     const unknown = [...(pattern?.names ?? []), ...Object.keys(bias), ...Object.values(rename)].find(
-      (name) => !controls.some((each) => sameName(each, name)),
+      (name) => !isMeasureName(name) && !controls.some((each) => sameName(each, name)),
     );
     if (board && unknown !== undefined) throw unknownControl(board, unknown);
   }
 
   /** Call it for the networks of a file in their order. Throws `InputError` if the bias is unclear or illegal. */
-  find({ file, reading, several, stamp, entry, warn }: Clues): FoundBias {
-    const { board, pattern = "", bias: held = {} } = this.options;
+  find(clues: Clues): FoundBias {
+    const { file, reading, several, stamp, entry, warn } = clues;
+    const { board, pattern = "" } = this.options;
     const matched = this.byPattern?.(file);
-    const byPattern = matched?.voltages ?? [];
-    if (matched && byPattern.length === 0 && !entry && !stamp)
+    const isField = ({ name = "" }: NamedVoltage): boolean => isMeasureName(this.otherName(name) ?? "");
+    const byPattern = matched?.voltages.filter((each) => !isField(each)) ?? [];
+    if (matched?.voltages.length === 0 && !entry && !stamp)
       refuse({ file }, null, finding("pattern-mismatch", { pattern, readings: this.howToFind(file) }));
     const edited =
       stamp &&
       Object.keys(reading.variables).find(
-        (name) => (stamp.bias[name] ?? reading.variables[name]) !== reading.variables[name],
+        (name) => (stamp.bias[name] ?? stamp.conditions?.[name] ?? reading.variables[name]) !== reading.variables[name],
       );
     if (edited)
       refuse({ file }, null, `its comments and its VAR lines give ${edited} different values. Correct one of them.`);
@@ -118,12 +111,14 @@ export class BiasFinder {
       if (name && this.isCode(name) && !byPattern.some((each) => each.name === name))
         refuseBareHex({ file }, null, name, text);
     const isOurs = stamp !== undefined || reading.isExported === true;
-    const swept = this.allRenamed(listed(stamp?.bias ?? reading.variables));
+    const named = byPattern.length > 0 || stamp ? undefined : this.inName(file);
+    const fields = matched?.voltages.filter(isField) ?? [];
+    const { declared, held, ...others } = this.measuresIn(clues, fields, [...byPattern, ...(named?.voltages ?? [])]);
+    const swept = this.allRenamed(listed(declared));
     const isControl = ({ name = "" }: NamedVoltage): boolean => isVoltageName(name) || isCodeName(name);
     // The comments of a file that declares its voltages describe the simulation or the set-up.
     const inside =
       isOurs || (several && !board && swept.length > 0) ? swept : [...swept, ...this.commented(file, reading)];
-    const named = byPattern.length > 0 || stamp ? undefined : this.inName(file);
     const listedIn = this.allRenamed(listed(entry?.bias() ?? {}));
     const sources = {
       told: [...listedIn, ...byPattern],
@@ -138,13 +133,19 @@ export class BiasFinder {
       ...{ file, warn, howToFind: (controls?: readonly string[]) => this.howToFind(file, controls) },
       howToRead: (voltages: readonly NamedVoltage[]) => howToRead(file, voltages, this.adviser),
     };
-    const stem = entry ? undefined : [matched, named].find((each) => each?.voltages.length)?.stem;
+    const stem = entry
+      ? undefined
+      : byPattern.length > 0
+        ? matched?.stem
+        : named?.voltages.length
+          ? named.stem
+          : undefined;
     if (board) {
       const { bias, chosen } = chosenOnBoard(context, board, sources);
       const unused = [...listedIn, ...swept].filter(
         ({ name = "" }) => !chosen.some((each) => sameName(each.name ?? "", name)),
       );
-      return { bias, variables: biasOf(unused), statedAs: chosen.map(({ name = "V" }) => name), stem };
+      return { bias, variables: biasOf(unused), statedAs: chosen.map(({ name = "V" }) => name), stem, ...others };
     }
     const { chosen, bare } = chosenWithoutBoard(context, sources);
     // Variables keep the order of the sweep's nesting. Any other order is as somebody happened to type it.
@@ -152,7 +153,14 @@ export class BiasFinder {
     const keepsOrder = sources.told.length === 0 && swept.length > 0;
     const bias = Object.fromEntries(keepsOrder ? entries : entries.toSorted(([a], [b]) => (a < b ? -1 : 1)));
     const variables = biasOf(isOurs ? [] : swept.filter((each) => !isControl(each)));
-    return { bias, variables, statedAs: Object.keys(bias), bare: bare && entries[chosen.indexOf(bare)][0], stem };
+    return {
+      bias,
+      variables,
+      statedAs: Object.keys(bias),
+      bare: bare && entries[chosen.indexOf(bare)][0],
+      stem,
+      ...others,
+    };
   }
 
   /** The patterns that might read the name of a file in which no bias was found. */
@@ -184,6 +192,12 @@ export class BiasFinder {
     }
     this.earlier = now;
     return now;
+  }
+
+  /** What a name in the files stands for, unless that is one of the board's controls. */
+  private otherName(title: string): string | undefined {
+    const name = this.renamed(title);
+    return this.adviser.controls.some((control) => sameName(control, name)) ? undefined : name;
   }
 
   private renamed(name: string): string {

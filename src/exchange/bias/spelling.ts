@@ -37,6 +37,8 @@ const SIGN = /(?:[+-]|(?:minus|neg(?:ative)?|plus|pos(?:itive)?)[_ ]?|(?<![a-z\d
 const JOINED_SIGN = /(?<![a-z])(?!vin$|von$|vcm$|vnom$)(?:[uv][a-z]*|bias)[mn]$/i;
 /** The whole part of a number whose decimal mark may be some other character. */
 const WHOLE_PART = /([a-z]*)(?<!\d|\d[.,pV])(\d\d?|[1-9]\d\d)(?:[^a-z\d.,/=+()[\]]|point|dot|pt)$/i;
+/** The 25 of T25_2V is a temperature, and no whole part. */
+const AFTER_TEMPERATURE = /(?<![a-zA-Z])(?:T|[tT]emp(?:erature)?)(?:=-?\d+|_?-?\d{2,3}).$/;
 const NO_NUMBER =
   /(?<!\d)(?:(?:19|20)\d\d([-_.])\d\d\1\d\d|\d\d([-.:])\d\d\2\d\d)(?![\dV]|[.,p]\d+V)|\.(?:[a-z]\d+p|[a-z]{1,9})$/gi;
 
@@ -95,7 +97,8 @@ function spellingsAt(text: string, start: number, digits: string): Spelling[] {
   const isOnlyPoint = hasPoint && !/(?:[a-z)]\.|p)$/i.test(before);
   const [head, word = "", whole = ""] = WHOLE_PART.exec(before) ?? [];
   // The 857 of BB857_5V is part of the diode's name.
-  const mayBeWhole = head && !(/^[A-Z]{2,}$/.test(word) && whole.length > 2 && !isVoltageName(word));
+  const mayBeWhole =
+    head && !AFTER_TEMPERATURE.test(before) && !(/^[A-Z]{2,}$/.test(word) && whole.length > 2 && !isVoltageName(word));
   const split = { whole, fraction: digits, endsWord: word !== "" && !isVoltageName(word) };
   return [
     ...(isOnlyPoint ? [] : spelled(start, digits)),

@@ -67,6 +67,16 @@ function supplyingBias(values: MissingBias, at: Place): string {
   return `It states ${spare.join(" and ")}. If ${spare.length > 1 ? "one of those" : "that"} is ${missing[0]}, ${renaming(pair, at)}. ${held}${named}`;
 }
 
+/** A temperature or power after a dash in a name, with the letters before the dash and after the number. */
+export type Dashed = Record<"name" | "unit" | "word" | "ending", string> & { value: number };
+
+const eitherSign = ({ name, value, unit }: Dashed): string =>
+  `the ${name} in its name may be ${value} or -${value} ${unit}`.trim();
+
+const choosingSign = ({ name, value, word, ending }: Dashed, at: Place): string =>
+  `Put ${word}-{${name}}${ending} for ${value}${word && `, or ${word}{${name}}${ending} for -${value},`} into ` +
+  `${at.either("--pattern", 'the field "Bias in the file names"')}, or give the ${name} in a manifest.`;
+
 const IMPORTING = {
   // A file whose ports or bias the chosen board cannot have.
   "not-of-board": refusal(asWritten, (_, at) =>
@@ -89,6 +99,13 @@ const IMPORTING = {
     ({ name, insideVolts, namedVolts }: { name: string; insideVolts: number; namedVolts: number } & Readings) =>
       `${name} is ${withUnit(name, insideVolts)} inside the file but ${withUnit(name, namedVolts)} in its name.`,
     (values, at) => `Correct one, or trust the name. ${readingNames(values, at)}`,
+  ),
+  "condition-ambiguous": refusal((values: Dashed) => `${eitherSign(values)}.`, choosingSign),
+  "condition-unread": warning((values: Dashed) => `${eitherSign(values)}, so none is stored.`, choosingSign),
+  "condition-scatters": warning(
+    ({ name, reading, spread, unit }: Record<"name" | "reading" | "unit", string> & { spread: number }) =>
+      `the ${name} differs by up to ${`${spread} ${unit}`.trim()} among states that are taken as of one ${name}. Each state's own value is the reading ${reading}.`,
+    ({ name }) => `To keep such states apart, import each ${name} by itself.`,
   ),
   "base-unknown": refusal(
     ({ name, base }: { name: string; base: "hexadecimal" | "binary" }) =>

@@ -10,6 +10,17 @@ export const HISTORY = {
     ({ states, reason }: { states: number; reason: string }) =>
       `Extrapolated to ${counted(states, "state")}, with a larger error: ${reason}.`,
   ),
+  "unlike-conditions": notes(
+    "operator",
+    ({ model, measured }: { model: string; measured: readonly string[] }) =>
+      `The model is for ${model}, and the run was measured under ${measured.join("; ")}. The error includes that difference.`,
+  ),
+  "several-conditions": refuses(
+    "operator",
+    ({ run, sets }: { run: number; sets: readonly string[]; example: string }) =>
+      `Run ${run} was measured under several conditions (${sets.join("; ")}), and a radio cannot choose among them.`,
+    ({ example }) => `Choose one, as with --where ${example}.`,
+  ),
   "no-board": refuses(
     "operator",
     ({ run }: { run: number }) => `Run ${run} names no board, so it has no model.`,

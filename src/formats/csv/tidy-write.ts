@@ -1,3 +1,4 @@
+import { numberIn } from "../../records/state-values.js";
 import { measuredParameters, parameterIndex } from "../../rf/network.js";
 import type { SweepState } from "../json/write.js";
 import { exactText } from "../text/decimal.js";
@@ -9,7 +10,7 @@ const VALUE_TITLES = ["label", "frequency_hz", "parameter", "re", "im", "db", "d
 interface Origin {
   /** The codes of the findings. */
   readonly findings?: string;
-  /** Their JSON, which stands only in each state's first row. */
+  /** Their JSON, with the names of the conditions and readings, and their units. It stands only in each state's first row. */
   readonly record?: string;
   readonly correction?: string;
 }
@@ -21,16 +22,17 @@ export function isFixedTitle(title: string): boolean {
 }
 
 /**
- * Writes a row per state, frequency and measured parameter: state, a column per control, label, frequency_hz, parameter,
+ * Writes a row per state, frequency and measured parameter: state, a column per control, condition and reading, label, frequency_hz, parameter,
  * re, im, db, deg, z0_1, z0_2, …, error_db for a prediction, and the columns of `origin`.
  */
 export function* writeTidyCsv(
   states: Iterable<SweepState & { readonly index: number }>,
-  controls: readonly string[],
+  { controls, conditions, readings }: Record<"controls" | "conditions" | "readings", readonly string[]>,
   origin: Origin,
 ): Generator<string> {
   let isFirst = true;
-  for (const { index, bias, label, errorDb, network } of states) {
+  for (const state of states) {
+    const { index, bias, label, errorDb, network } = state;
     const { frequencies, z0, s } = network;
     const last: [string, Cell][] = [
       ...z0.map((ohms, port): [string, Cell] => [`z0_${port + 1}`, ohms]),
@@ -38,10 +40,15 @@ export function* writeTidyCsv(
         ([, cell]) => (cell ?? "") !== "",
       ),
     ];
-    const titles = controls.map((control) => controlTitle(control, isFixedTitle));
+    const titles = [...controls, ...conditions, ...readings].map((name) => controlTitle(name, isFixedTitle));
     let text = isFirst ? csvRow(["state", ...titles, ...VALUE_TITLES, ...last.map(([title]) => title)]) : "";
     isFirst = false;
-    const start = csvRow([index, ...controls.map((control) => bias[control]), label]).slice(0, -1);
+    const values = [
+      ...controls.map((control) => bias[control]),
+      ...conditions.map((name) => numberIn(state.conditions, name)),
+      ...readings.map((name) => numberIn(state.readings, name)),
+    ];
+    const start = csvRow([index, ...values, label]).slice(0, -1);
     const usualEnd = csvRow(last.map(([title, cell]) => (title === "record" ? "" : cell)));
     let end = csvRow(last.map(([, cell]) => cell));
     const parameters = measuredParameters(network).map((name) => ({ name, at: 2 * parameterIndex(name, z0.length) }));

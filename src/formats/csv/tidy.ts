@@ -1,7 +1,7 @@
 import { blankNetwork } from "../../rf/network.js";
 import { parseElement } from "../columns/elements.js";
 import { parseDecimal } from "../text/decimal.js";
-import { type Records, recordComments } from "../text/records.js";
+import { type Records, recordComments, unitsIn } from "../text/records.js";
 import { checkLimit, checkStateCount, type Reading, refuse, type Source } from "../text/source.js";
 import { isRemark, plainCharacters, quoted } from "../text/text.js";
 import { CONTROL_PREFIX, keyOf, separatorOf, splitCells, type TextRow, textRows, unguarded } from "./rows.js";
@@ -27,7 +27,9 @@ interface Cells {
   number(column: string | number): number;
 }
 
-interface Gathered extends Pick<Reading, "variables" | "label"> {
+interface Gathered extends Pick<Reading, "label"> {
+  /** Its first row. */
+  readonly cells: Cells;
   /** The cells under "findings" and "record". */
   readonly codes: string;
   record: string;
@@ -37,6 +39,9 @@ interface Gathered extends Pick<Reading, "variables" | "label"> {
   /** By frequency: one point's matrix. */
   readonly points: Map<number, Float64Array>;
 }
+
+/** The last two list the names of such columns. */
+type CsvRecords = Records & { readonly conditions?: unknown; readonly readings?: unknown };
 
 export function* readTidyCsv(source: Source): Generator<Reading> {
   let header: Header | undefined;
@@ -59,7 +64,7 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
     const cells = cellsOf(source, row, header);
     const state = cells.text("state");
     if (current?.state !== state) {
-      if (current) yield finished(source, current);
+      if (current) yield finished(source, current, header);
       current = startState(source, cells, header);
       if (seen.has(state)) refuse(source, row.line, `the rows of state ${state} are not together. Sort it by state.`);
       checkLimit(source, row.line, "states", seen.add(state).size);
@@ -67,7 +72,8 @@ export function* readTidyCsv(source: Source): Generator<Reading> {
     current.record ||= cells.text("record");
     addValue(source, current, cells);
   }
-  yield finished(source, current ?? refuse(source, null, "it holds no rows of data."));
+  if (!current || !header) refuse(source, null, "it holds no rows of data.");
+  yield finished(source, current, header);
 }
 
 function cellsOf(source: Source, { line, text: row }: TextRow, { titles, separator, places }: Header): Cells {
@@ -86,24 +92,40 @@ function cellsOf(source: Source, { line, text: row }: TextRow, { titles, separat
   return { line, text, number };
 }
 
-function startState(source: Source, { line, text, number }: Cells, { titles, places }: Header): Gathered {
+function startState(source: Source, cells: Cells, { places }: Header): Gathered {
+  const { line, text, number } = cells;
   const z0: number[] = [];
   while (places.has(`z0_${z0.length + 1}`)) checkLimit(source, line, "ports", z0.push(number(`z0_${z0.length + 1}`)));
   if (z0.length === 0 || z0.some((ohms) => ohms <= 0))
     refuse(source, line, "it needs z0_1, z0_2, … above 0 Ω, one for each port.");
-  const isOurs = (title: string, at: number): boolean =>
-    title === "" || (isFixedTitle(title) && places.get(keyOf(title)) === at);
-  // A column of remarks may have been added in a spreadsheet.
-  const isVoltage = (title: string, at: number): boolean =>
-    !isOurs(title, at) &&
-    (/^[uv]/i.test(title) || title.startsWith(CONTROL_PREFIX) || parseDecimal(text(at)) !== undefined);
-  const nameOf = (title: string): string =>
-    title.startsWith(CONTROL_PREFIX) ? title.slice(CONTROL_PREFIX.length) : title;
-  const variables = Object.fromEntries(
-    titles.flatMap((title, at) => (isVoltage(title, at) ? [[nameOf(title), number(at)]] : [])),
-  );
   const label = unguarded(text("label"));
-  return { state: text("state"), line, z0, points: new Map(), codes: text("findings"), record: "", variables, label };
+  return { state: text("state"), line, z0, points: new Map(), codes: text("findings"), record: "", cells, label };
+}
+
+/** A state's values in the columns that are none of the fixed ones. The record says which are no controls. */
+function valuesIn(
+  { text, number }: Cells,
+  { titles, places }: Header,
+  records: CsvRecords,
+): Pick<Reading, "variables" | "conditions" | "readings" | "units"> {
+  const values = {
+    variables: new Map<string, number>(),
+    conditions: new Map<string, number>(),
+    readings: new Map<string, number>(),
+  };
+  for (const [at, title] of titles.entries()) {
+    if (title === "" || (isFixedTitle(title) && places.get(keyOf(title)) === at)) continue;
+    const isPrefixed = title.startsWith(CONTROL_PREFIX);
+    const name = isPrefixed ? title.slice(CONTROL_PREFIX.length) : title;
+    const kind = (["conditions", "readings"] as const).find((each) => [records[each]].flat().includes(name));
+    // A state may lack a reading, and a column of remarks may have been added in a spreadsheet.
+    const isNumber = kind
+      ? text(at) !== ""
+      : /^[uv]/i.test(title) || isPrefixed || parseDecimal(text(at)) !== undefined;
+    if (isNumber) values[kind ?? "variables"].set(name, number(at));
+  }
+  const [variables, conditions, readings] = Object.values(values).map((each) => Object.fromEntries(each));
+  return { variables, conditions, readings, units: unitsIn(records.units) };
 }
 
 function addValue(source: Source, { z0, points }: Gathered, { line, text, number }: Cells): void {
@@ -123,18 +145,24 @@ function addValue(source: Source, { z0, points }: Gathered, { line, text, number
     refuse(source, line, "the state is larger than the limit of 128 MB.", "too-large");
 }
 
-function finished(source: Source, { z0, points, line, state, codes, record, ...rest }: Gathered): Reading {
+function finished(
+  source: Source,
+  { z0, points, line, state, codes, record, cells, label }: Gathered,
+  header: Header,
+): Reading {
   const network = blankNetwork(Float64Array.from(points.keys()).sort(), z0);
   const size = 2 * z0.length ** 2;
   for (const [point, hz] of network.frequencies.entries()) network.s.set(points.get(hz) ?? [], point * size);
   const gap = network.s.findIndex((value, at) => Number.isNaN(value) !== Number.isNaN(network.s[at % size]));
-  if (gap < 0) return { ...rest, network, isExported: true, comments: recordComments(recordsIn(record, codes)) };
+  const records = recordsIn(record, codes);
+  if (gap < 0)
+    return { ...valuesIn(cells, header, records), label, network, isExported: true, comments: recordComments(records) };
   const problem = `state ${state} has other parameters at ${network.frequencies[Math.floor(gap / size)]} Hz`;
   return refuse(source, line, `${problem} than at its first frequency: it is cut short.`);
 }
 
 /** Where the record was damaged, or deleted with its row, the codes that every row has stand in for it. */
-function recordsIn(record: string, codes: string): Records {
+function recordsIn(record: string, codes: string): CsvRecords {
   try {
     return Object(JSON.parse(unguarded(record)));
   } catch {

@@ -4,6 +4,7 @@ import { isPlainCodeName, isVoltageName } from "../../base/voltage-name.js";
 import { frequencyUnit, parseHeading } from "../columns/headings.js";
 import { statesValue } from "../text/blocks.js";
 import { prefixedCode, refuseBareHex } from "../text/codes.js";
+import { measureOf } from "../text/measures.js";
 import { refuse, type Source } from "../text/source.js";
 import { quoted } from "../text/text.js";
 import { splitCells } from "./rows.js";
@@ -58,6 +59,7 @@ function belowEachOther(source: Source, { header, values, lines }: CsvTable, wor
   const cell = (row: number, at: number): number | string => words.get(row * width + at) ?? values[row * width + at];
   const isControl = (at: number): boolean =>
     /^N\d$|[[(]m?V[\])]$/.test(titles[at]) || (isVoltageName(titles[at]) && !/swr/i.test(titles[at]));
+  const isMeasure = (at: number): boolean => measureOf(titles[at], cell(0, at)) !== undefined;
   const isStart = (row: number): boolean => cell(row, frequencyAt) === cell(0, frequencyAt);
   // With one frequency, a state that is measured twice cannot be told from a row that is written twice.
   const restarts = rows.filter((row) => isStart(row) && !isStart(row - 1));
@@ -82,7 +84,7 @@ function belowEachOther(source: Source, { header, values, lines }: CsvTable, wor
     // A word may be mistyped here and there.
     const strays = changes.filter((row) => !isStart(row)).length;
     const isSteady = isWords(at) ? strays < restarts.length : holds && strays === 0;
-    return isSteady && (at < frequencyAt || changes.length > 0);
+    return isSteady && (at < frequencyAt || changes.length > 0 || isMeasure(at));
   };
   const swept = others.filter(
     (at) => isSwept(at) && rows.every((row) => words.has(row * width + at) || Number.isFinite(cell(row, at))),
@@ -92,7 +94,7 @@ function belowEachOther(source: Source, { header, values, lines }: CsvTable, wor
     (row) =>
       row === 0 || swept.some((at) => cell(row, at) !== cell(row - 1, at) && (isStart(row) || !inWords.includes(at))),
   );
-  if (changes.length < 2 && !swept.some(isControl)) return [];
+  if (changes.length < 2 && !swept.some((at) => isControl(at) || isMeasure(at))) return [];
   if (!changes.every(isStart)) return [];
   const starts = [...new Set([...changes, ...restarts])].sort((a, b) => a - b);
   return starts.map((start, index) => {

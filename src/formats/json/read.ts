@@ -1,6 +1,6 @@
 import { messageOf } from "../../findings/errors.js";
 import { blankNetwork, type Network } from "../../rf/network.js";
-import { LONGEST_RECORD, recordComments } from "../text/records.js";
+import { LONGEST_RECORD, recordComments, unitsIn } from "../text/records.js";
 import { checkLimit, type Reading, refuse, type Source, unknownFormat } from "../text/source.js";
 
 const MAX_DEPTH = 20;
@@ -25,7 +25,7 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
   if (z0.some((ohms) => ohms <= 0)) refuse(source, null, '"z0" must be above 0 Ω for each port.');
   let count = 0;
   for (const _ of spansIn(source, member("states").start)) checkLimit(source, null, "states", ++count);
-  const [correction, findings] = ["correction", "findings"].map((key) => {
+  const [correction, findings, units] = ["correction", "findings", "units"].map((key) => {
     const span = members.get(key);
     if (span && span.end - span.start > 30 * LONGEST_RECORD)
       refuse(source, null, `"${key}" is past the limit of its size.`, "too-large");
@@ -35,15 +35,25 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
   let index = 0;
   for (const span of spansIn(source, member("states").start)) {
     const fail = (problem: string): never => refuse(source, lineAt(source, span.start), `state ${index}: ${problem}.`);
-    const { bias = {}, label, s }: Record<string, unknown> = Object(parse(source, span));
-    if (typeof bias !== "object" || !bias || Array.isArray(bias) || !Object.values(bias).every(Number.isFinite)) {
-      fail('"bias" must give a number for each voltage');
-    }
+    const {
+      bias = {},
+      conditions = {},
+      readings = {},
+      label,
+      s,
+    }: Record<string, unknown> = Object(parse(source, span));
+    const numbers = (value: unknown, problem: string): Reading["variables"] =>
+      value instanceof Object && !Array.isArray(value) && Object.values(value).every(Number.isFinite)
+        ? (value as Reading["variables"])
+        : fail(problem);
     const network = networkOf(frequencies, z0, s, fail);
     yield {
       network,
       isExported: true,
-      variables: bias as Reading["variables"],
+      variables: numbers(bias, '"bias" must give a number for each voltage'),
+      conditions: numbers(conditions, '"conditions" must give a number for each name'),
+      readings: numbers(readings, '"readings" must give a number for each name'),
+      units: unitsIn(units),
       comments,
       label: typeof label === "string" ? label : "",
     };

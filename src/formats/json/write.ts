@@ -1,9 +1,9 @@
 import type { Bias } from "../../base/bias.js";
 import type { Network } from "../../rf/network.js";
 import { exactText } from "../text/decimal.js";
-import type { Records } from "../text/records.js";
+import type { Circumstances, Records } from "../text/records.js";
 
-export interface SweepState {
+export interface SweepState extends Omit<Circumstances, "units"> {
   readonly bias: Bias;
   readonly network: Network;
   readonly label?: string;
@@ -17,11 +17,11 @@ export interface SweepState {
  */
 export function* writeSweepDocument(states: Iterable<SweepState>, records: Records = {}): Generator<string> {
   let started = false;
-  for (const { bias, network, label, errorDb } of states) {
+  for (const { bias, conditions, readings, network, label, errorDb } of states) {
     const before = started
       ? ","
       : `{"frequencies":[${network.frequencies.join()}],"z0":[${network.z0.join()}],"states":[`;
-    const about = JSON.stringify({ bias, label: label || undefined, errorDb });
+    const about = JSON.stringify({ bias, conditions, readings, label: label || undefined, errorDb });
     yield `${before}\n${about.slice(0, -1)},"s":${matrices(network)}}`;
     started = true;
   }

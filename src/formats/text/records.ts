@@ -1,3 +1,5 @@
+import type { Conditions, Units } from "../../base/conditions.js";
+
 // An export says in JSON how its traces were corrected and what was found about them, so that import can bring that
 // back. Touchstone and MDIF hold these records as comments, and the other readers pass theirs on as the same comments.
 
@@ -8,6 +10,21 @@ export const LONGEST_RECORD = 30_000;
 export interface Records {
   readonly correction?: unknown;
   readonly findings?: unknown;
+  readonly units?: unknown;
+}
+
+/** What one of our exports says of a state beside its bias. */
+export interface Circumstances {
+  readonly conditions?: Conditions;
+  readonly readings?: Conditions;
+  readonly units?: Units;
+}
+
+/** The units among a record's values. */
+export function unitsIn(record: unknown): Units {
+  return Object.fromEntries(
+    Object.entries(Object(record)).flatMap(([name, unit]) => (typeof unit === "string" ? [[name, unit]] : [])),
+  );
 }
 
 export function recordComments({ correction, findings = [] }: Records): string[] {

@@ -4,7 +4,7 @@ import { InputError } from "../../findings/errors.js";
 import { about, type Finding, finding, sentenceOf } from "../../findings/finding.js";
 import type { TextCode } from "../../findings/table.js";
 import type { Network } from "../../rf/network.js";
-import { FINDING_RECORD, LONGEST_RECORD } from "./records.js";
+import { type Circumstances, FINDING_RECORD, LONGEST_RECORD } from "./records.js";
 import { LOST } from "./text.js";
 
 /** What settles a file that is ambiguous. Each is the `import` flag of the same name. */
@@ -31,7 +31,7 @@ export interface Source extends TextFile {
 }
 
 /** One network of a file, with what the file says about it. */
-export interface Reading {
+export interface Reading extends Circumstances {
   readonly network: Network;
   /** The swept variables, in formats that have them. */
   readonly variables: Readonly<Record<string, number>>;

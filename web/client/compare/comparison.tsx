@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Line } from "../../../src/analysis/plot/lines.js";
+import { valuesAt } from "../../../src/analysis/views/axes.js";
 import type { Envelope } from "../../../src/analysis/views/envelope.js";
 import type { Overlay } from "../../../src/analysis/views/overlay.js";
 import { formatTrace, minus, referenceOf } from "../../../src/rf/trace-formats.js";
@@ -38,7 +39,7 @@ export function Comparison({ reference, runs }: { reference: MeasuredRun; runs: 
   const { data, error } = useApi<Overlay>(drawn ? pathOf("/overlay", drawn) : null);
   const curves = useMemo(() => data && curvesOf(data, parameter), [data]);
   const bias = data?.[0].problem === null ? data[0].bias : {};
-  const subject = `${parameter} of ${many ? `${runs.length} runs` : `runs ${runs.join(", ")}`}. Reference: ${subjectOf(reference, bias)}`;
+  const subject = `${parameter} of ${many ? `${runs.length} runs` : `runs ${runs.join(", ")}`}. Reference: ${subjectOf(reference, bias, valuesAt(states.conditions, state))}`;
   const table = data && <OverlaidRuns rows={envelope?.runs ?? data} board={reference.board} />;
   return (
     <div class="with-sidebar">
@@ -90,7 +91,7 @@ function furthest({ runs }: Envelope): number[] {
 
 function EnvelopeNote({ runs }: Envelope): VNode {
   const taken = runs.filter((row) => row.problem === null && row.aligned.problem === null);
-  const elsewhere = taken.filter((row) => row.problem === null && !row.sameBias).length;
+  const elsewhere = taken.filter((row) => row.problem === null && !(row.sameBias && row.sameConditions)).length;
   const left = runs.length - taken.length;
   return (
     <p class={left + elsewhere > 0 ? "notice warn" : "muted"}>
@@ -118,7 +119,9 @@ function curvesOf(overlay: Overlay, parameter: string): Curves {
   for (const [colour, each] of overlay.entries()) {
     if (each.problem !== null) continue;
     const { run, frequencies, gaps, trace, aligned } = each;
-    const name = [`Run ${run}`, each.serial, dateInWords(each)].filter(Boolean).join(", ");
+    const name = [`Run ${run}`, each.serial, !each.sameConditions && each.conditions, dateInWords(each)]
+      .filter(Boolean)
+      .join(", ");
     curves.shown.push({ label: name, colour, frequencies, gaps, trace, z0: referenceOf(parameter, each.z0) });
     if (aligned.problem !== null) continue;
     const shared = { colour, frequencies: first.frequencies, gaps: first.gaps };

@@ -28,7 +28,7 @@ export function DriftCard({ reference, runs }: { reference: RunDetail; runs: rea
   }
   const basis = (row: Row): string =>
     row.problem ??
-    `${counted(row.states, "state")}${row.model === null ? " in common" : `, against model ${row.model}`}`;
+    `${counted(row.states, "state")}${row.models.length === 0 ? " in common" : `, against model ${row.models.join(", ")}`}`;
   const overlayButton = ({ run }: Row): VNode => (
     <Button
       class="quiet"

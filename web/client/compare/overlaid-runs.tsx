@@ -53,7 +53,8 @@ function stateShown(row: Row, board: Board | null): VNode {
   if (row.problem !== null) return <span class="warn">{row.problem}</span>;
   return (
     <>
-      {biasText(row.bias, row.board === board?.name ? board : null) || "No bias"}{" "}
+      {biasText(row.bias, row.board === board?.name ? board : null) || "No bias"}
+      {row.conditions && `, ${row.conditions}`} {!row.sameConditions && <Badge tone="warn">other conditions</Badge>}{" "}
       {row.takenAs && <Badge tone="warn">{row.takenAs}</Badge>}{" "}
       {!row.sameBias && <Badge tone="warn">other voltages</Badge>} <span class="warn">{row.aligned.problem}</span>
     </>

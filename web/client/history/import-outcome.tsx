@@ -38,9 +38,9 @@ export function ImportOutcome({
   );
 }
 
-function runInWords({ title, states, board, startedAt, existing, values }: ImportedRun): string {
+function runInWords({ title, states, board, startedAt, existing, values, conditions }: ImportedRun): string {
   const facts = [title, counted(states, "state"), board, startedAt ? localTime(startedAt) : "no date"];
-  const read = Object.entries(values).map(([name, list]) => `${name}: ${listed(list)}`);
+  const read = Object.entries({ ...conditions, ...values }).map(([name, list]) => `${name}: ${listed(list)}`);
   const heading = `${facts.filter(Boolean).join(", ")}${existing ? " (it was here already)" : ""}`;
   return [heading, ...(read.length > 0 ? read : ["No bias was read."])].join("\n");
 }

@@ -23,16 +23,24 @@ interface BiasSlidersProps {
   readonly numbered?: boolean;
 }
 
-/** One slider per control voltage, one per varactor that sits between two of them, and one for the order measured. */
+/** A slider for each condition, control and varactor between two controls, and one for the order measured. */
 export function BiasSliders({ states, state, numbered = true }: BiasSlidersProps): VNode {
-  const { controls, varactors, count } = states;
+  const { controls, varactors, conditions, count } = states;
   const id = useId();
   const swept = gridAxes(states);
   const slider = (label: string, axis: Axis, among: readonly Axis[]): VNode => (
-    <VoltageSlider key={label} label={label} axis={axis} among={among} state={Math.min(state, count - 1)} />
+    <VoltageSlider
+      key={label}
+      label={label}
+      axis={axis}
+      among={among}
+      conditions={conditions}
+      state={Math.min(state, count - 1)}
+    />
   );
   return (
     <>
+      {conditions.map((axis) => slider(axis.name, axis, swept))}
       {controls.map((axis) => slider(axis.name, axis, swept.includes(axis) ? swept : controls))}
       {varactors.map((axis) => !controls.includes(axis) && slider(`Across ${axis.name}`, axis, varactors))}
       {numbered && count > 1 && (
@@ -62,19 +70,31 @@ interface VoltageSliderProps {
   readonly axis: Axis;
   /** The voltages that stay as they are, as far as the measured states allow. */
   readonly among: readonly Axis[];
+  /** A voltage's slider never changes these. */
+  readonly conditions: readonly Axis[];
   readonly state: number;
 }
 
-function VoltageSlider({ label, axis, among, state }: VoltageSliderProps): VNode {
+function VoltageSlider({ label, axis, among, conditions, state }: VoltageSliderProps): VNode {
   const id = useId();
   const value = axis.volts[state];
   const move = (choose: (stops: readonly number[]) => number): number => {
     const others = among.filter((other) => other !== axis);
-    const target = choose(stopsFrom(axis, others, state));
+    const fixed = conditions.filter((other) => other !== axis);
+    const count = axis.volts.length;
+    const alike = statesSharing(fixed, state, count);
+    const isCondition = fixed.length < conditions.length;
+    const target = choose(isCondition ? axis.stops : stopsFrom(axis, [...others, ...fixed], state, alike));
     if (target === value) return value;
-    const candidates = [...axis.volts.keys()].filter((each) => axis.volts[each] === target);
-    const held = others.map((other) => other.volts[state]);
-    setQuery({ state: nearestState(others, held, candidates) });
+    const nearest = (axes: readonly Axis[], states: Iterable<number>): number =>
+      nearestState(
+        axes,
+        axes.map((other) => other.volts[state]),
+        [...states].filter((each) => axis.volts[each] === target),
+      );
+    setQuery({
+      state: nearest(others, isCondition ? statesSharing(fixed, nearest(fixed, axis.volts.keys()), count) : alike),
+    });
     return target;
   };
   const drag = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {
@@ -111,9 +131,12 @@ function VoltageSlider({ label, axis, among, state }: VoltageSliderProps): VNode
   );
 }
 
-/** The voltages that can be reached with the others held, and beyond their ends every one that was measured. */
-function stopsFrom(axis: Axis, others: readonly Axis[], state: number): number[] {
+/** The voltages that can be reached with the others held, and beyond their ends every one among the states `alike`. */
+function stopsFrom(axis: Axis, others: readonly Axis[], state: number, alike: readonly number[]): number[] {
   const line = new Set(statesSharing(others, state, axis.volts.length).map((each) => axis.volts[each]));
   const held = axis.stops.filter((stop) => line.has(stop));
-  return axis.stops.filter((stop) => line.has(stop) || !(stop > held[0] && stop < held[held.length - 1]));
+  const measured = new Set(alike.map((each) => axis.volts[each]));
+  return axis.stops.filter(
+    (stop) => line.has(stop) || (measured.has(stop) && !(stop > held[0] && stop < held[held.length - 1])),
+  );
 }

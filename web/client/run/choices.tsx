@@ -7,7 +7,7 @@ import { useApi } from "../state/api.js";
 import { setQuery, withQuery } from "../state/location.js";
 import { errorText } from "../ui/format.js";
 import { type Option, Select } from "../ui/select.js";
-import type { TabProps } from "./view.js";
+import { stateText, type TabProps } from "./view.js";
 
 export const NOMINAL: Option = ["nominal", "Nominal circuit"];
 
@@ -64,9 +64,11 @@ export function ModelChoice({ run, view, errorDb }: TabProps & { errorDb?: numbe
   const chosen = all.find(({ id }) => String(id) === view.model);
   const hint = chosen && `Held-out error: ${errorText(chosen.crossValidatedDb)}. ${errorBarText(errorDb)}`;
   const fitted = all.map(
-    ({ id, kind, run: source }): Option => [
+    ({ id, kind, run: source, conditions }): Option => [
       String(id),
-      `Model ${id}: ${kind}${source === run.run ? " fit" : `, run ${source}`}`,
+      [`Model ${id}: ${kind}${source === run.run ? " fit" : `, run ${source}`}`, stateText(run, {}, conditions)]
+        .filter(Boolean)
+        .join(", "),
     ],
   );
   const options: Option[] = [...(hasNetlist(board) ? [NOMINAL] : []), ...fitted, ["none", "No model"]];

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Line } from "../../../src/analysis/plot/lines.js";
+import { valuesAt } from "../../../src/analysis/views/axes.js";
 import type { DecouplingView } from "../../../src/analysis/views/decoupling.js";
 import { nearestIndex } from "../../../src/base/nearest.js";
 import { formatQuantity } from "../../../src/base/units.js";
@@ -17,7 +18,7 @@ import { Select } from "../ui/select.js";
 import { BiasSliders } from "./bias-sliders.js";
 import { MarkerInput } from "./marker-input.js";
 import { setMarker } from "./markers.js";
-import { biasAt, useStates } from "./use-states.js";
+import { useStates } from "./use-states.js";
 import { subjectOf, type TabProps, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
@@ -43,7 +44,7 @@ export function CouplingTab({ run, view }: TabProps): VNode {
     bands: run.bands,
     markers: point && [{ at: point.hz, active: true }],
     onPick: setMarker,
-    subject: subjectOf(run, biasAt(states, view.state)),
+    subject: subjectOf(run, valuesAt(states.controls, view.state), valuesAt(states.conditions, view.state)),
   } as const;
   const coupling = (title: string, y: string, drawn: Line[]): VNode => (
     <LinePlot {...shared} title={title} y={y} lines={drawn} limits={[COUPLING_LIMIT]} />

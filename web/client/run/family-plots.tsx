@@ -4,20 +4,22 @@ import { keyColour } from "../../../src/analysis/plot/frame.js";
 import { type Line, within } from "../../../src/analysis/plot/lines.js";
 import { extentOf, padded } from "../../../src/analysis/plot/scale.js";
 import { familyPlot, formatAxis, formatPoints } from "../../../src/analysis/plot/trace-lines.js";
+import { axisLabel } from "../../../src/analysis/views/axes.js";
 import type { Source } from "../../../src/analysis/views/family-values.js";
 import type { FamilyView } from "../../../src/analysis/views/family-view.js";
 import { nearestIndex } from "../../../src/base/nearest.js";
+import { namesIn, numberIn, unitIn } from "../../../src/records/state-values.js";
 import { formatLabel, TRACE_FORMATS } from "../../../src/rf/trace-formats.js";
 import { ColourMap } from "../charts/colour-map.js";
 import { LinePlot } from "../charts/line-plot.js";
 import { SmithChart } from "../charts/smith-chart.js";
 import { setQuery, useQuery } from "../state/location.js";
-import { biasText, hertz, withUnit } from "../ui/format.js";
-import { Select } from "../ui/select.js";
+import { hertz, withUnit } from "../ui/format.js";
+import { type Option, Select } from "../ui/select.js";
 import { MarkerCard } from "./marker-card.js";
 import { type Markers, setMarker } from "./markers.js";
 import { marksOf, notesOf, useSearch, valueText } from "./readout.js";
-import { type MeasuredRun, subjectOf, useZoom } from "./view.js";
+import { type MeasuredRun, stateText, subjectOf, useZoom } from "./view.js";
 
 interface FamilyPlotsProps {
   readonly run: MeasuredRun;
@@ -29,13 +31,19 @@ interface FamilyPlotsProps {
 const HEIGHT = 232;
 const VALUES = Object.entries({ "": "At marker", minimum: "Where lowest", maximum: "Where highest" });
 
+/** Comes before a reading's name in the address, where a reading may be called "minimum". */
+const READING = "reading:";
+
 /** The four views of a family: its curves, one value against the control, a map, and the locus. */
 export function FamilyPlots({ run, family, markers }: FamilyPlotsProps): VNode {
-  const { control, members, frequencies, held, label, format, chosen, readings, searches } = family;
+  const { control, members, frequencies, held, conditions, sweptBy, label, format, chosen, readings, searches } =
+    family;
   const zoom = useZoom();
   const { bandwidth } = useSearch();
   const asked = useQuery().get("value");
   const extreme = asked === "minimum" || asked === "maximum" ? asked : undefined;
+  const meters = namesIn(members, "readings").filter((name) => name !== control.name);
+  const meter = meters.find((name) => asked === READING + name);
   const curves = useMemo(() => familyPlot(family), [family]);
   const key = curves.colours;
   const values = members.map(({ value }) => value);
@@ -52,7 +60,7 @@ export function FamilyPlots({ run, family, markers }: FamilyPlotsProps): VNode {
     bandwidth,
   };
   const relative = family.reference === undefined ? "" : ` relative to ${state}`;
-  const subject = `${label}${relative}. ${subjectOf(run, held ?? {})}`;
+  const subject = `${label}${relative}. ${subjectOf(run, held ?? {}, conditions)}`;
   const notes = [
     ...notesOf(readout),
     format === "unwrapped" ? `At each marker, the phase is unwrapped along ${control.name}.` : "",
@@ -69,6 +77,12 @@ export function FamilyPlots({ run, family, markers }: FamilyPlotsProps): VNode {
   });
   const along = family.along.flatMap(({ source, ...found }): Line[] => {
     const dots = source === "trace" && members.length <= 80;
+    if (meter !== undefined) {
+      const y = members.map((member) => numberIn(member.readings, meter));
+      return source === "trace"
+        ? [{ ...stroke(meter, 0, source), x: values, y: y.map((value) => (Number.isNaN(value) ? null : value)), dots }]
+        : [];
+    }
     if (extreme) {
       const y = found[extreme].map((hz) => hz && hz / 1e6);
       return [{ ...stroke(label, 0, source), x: values, y, dots }];
@@ -80,21 +94,34 @@ export function FamilyPlots({ run, family, markers }: FamilyPlotsProps): VNode {
       return { ...line, ...formatPoints({ frequencies: values, gaps: line.gaps }, y, format), dots };
     });
   });
-  const others = biasText(held ?? {}, run.board);
-  const heldNote = others && <small class="row under">All of these states have {others}.</small>;
+  const others = stateText(run, held ?? {}, conditions);
+  const remarks = [others && `All of these states have ${others}.`, sweptBy && `They differ in ${sweptBy}.`].filter(
+    Boolean,
+  );
+  const heldNote = remarks.length > 0 && <small class="row under">{remarks.join(" ")}</small>;
+  const options = [
+    ...VALUES.slice(0, run.layout.points > 1 ? undefined : 1),
+    ...meters.map((each): Option => [READING + each, each]),
+  ];
+  const otherAxis =
+    meter === undefined
+      ? extreme && "Frequency (MHz)"
+      : axisLabel({ name: meter, unit: unitIn(run.provenance.units, meter) });
   const against = (
     <LinePlot
       {...shared}
-      {...(extreme ? { y: "Frequency (MHz)" } : formatAxis(format, family.z0))}
+      {...(otherAxis ? { y: otherAxis } : formatAxis(format, family.z0))}
       id="against"
-      title={`${extreme ? `Frequency of the ${extreme}` : name} against ${control.name}`}
+      title={`${meter ?? (extreme ? `Frequency of the ${extreme}` : name)} against ${control.name}`}
       x={key}
       lines={along}
       markers={[{ at: values[chosen], active: true }]}
       onPick={pickState}
       footer={run.layout.points === 1 && heldNote}
       legendTools={
-        run.layout.points > 1 && <Select bare label="Value" param="value" value={extreme ?? ""} options={VALUES} />
+        options.length > 1 && (
+          <Select bare label="Value" param="value" value={(otherAxis && asked) || ""} options={options} />
+        )
       }
     />
   );

@@ -11,7 +11,7 @@ import { Waiting } from "../ui/notice.js";
 import { type Option, Select } from "../ui/select.js";
 import { PLOT_HEIGHT } from "./trace-plots.js";
 import type { States } from "./use-states.js";
-import { subjectOf, type TabProps } from "./view.js";
+import { stateText, subjectOf, type TabProps } from "./view.js";
 
 const NO_MAP: HeatMap = {
   x: "",
@@ -43,10 +43,11 @@ export function HeatMapCard({ run, view, states, hz }: TabProps & { states: Stat
   const caption = [
     map.label + (map.ofWholeSweep ? " over the whole sweep" : where),
     held ? biasText(held, run.board) : "all states",
+    stateText(run, {}, map.conditions),
   ]
     .filter(Boolean)
     .join("; ");
-  const axes = gridAxes(states).flatMap(({ name, stops }) => (stops.length > 1 ? name : []));
+  const axes = [...gridAxes(states), ...states.conditions].flatMap(({ name, stops }) => (stops.length > 1 ? name : []));
   const axisChoice = (key: "x" | "y", other: "x" | "y", label: string): VNode => (
     <Select
       bare

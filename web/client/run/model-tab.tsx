@@ -12,14 +12,14 @@ import { AcceptField } from "../ui/accept-field.js";
 import { Button } from "../ui/button.js";
 import { Card, Facts } from "../ui/card.js";
 import { type Column, DataTable } from "../ui/data-table.js";
-import { biasText, errorText, hertz } from "../ui/format.js";
+import { errorText, hertz } from "../ui/format.js";
 import { Empty, Findings, Problem, Waiting, Warnings } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 import { isBare, typedFrequency, typedNumber } from "../ui/typed.js";
 import { ModelChoice } from "./choices.js";
 import { TableLinks } from "./provenance.js";
-import type { MeasuredRun, TabProps } from "./view.js";
+import { type MeasuredRun, stateText, type TabProps } from "./view.js";
 
 const ERRORS: Column<Residual>[] = [
   { title: "RMS error", numeric: true, cell: ({ rmsDb }) => errorText(rmsDb) },
@@ -107,12 +107,14 @@ function FitForm({ run }: { run: MeasuredRun }): VNode {
   );
 }
 
-function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & { errors: Comparison }): VNode {
+function Errors({ run, view: { antenna }, errors }: TabProps & { errors: Comparison }): VNode {
   const { model, worst, ownFit } = errors;
   const link = (values: Record<string, string | number>): string =>
-    withQuery(`/runs/${run}`, { model: model ?? "nominal", antenna, ...values });
+    withQuery(`/runs/${run.run}`, { model: model ?? "nominal", antenna, ...values });
   // The page has already shown those of the run and of its own fit.
-  const findings = errors.findings.filter(({ code }) => code === "extrapolated" || code === "not-compared");
+  const findings = errors.findings.filter(({ code }) =>
+    ["extrapolated", "not-compared", "unlike-conditions"].includes(code),
+  );
   const worstLink = worst && (
     <a href={link({ state: worst.state, parameters: worst.parameter, hz: worst.hz })}>
       {`${worst.parameter}, ${hertz(worst.hz)}`}
@@ -143,9 +145,15 @@ function Errors({ run: { run, board }, view: { antenna }, errors }: TabProps & {
       <div class="plots">
         <div class="stack">
           {errorCard("By parameter", errors.byParameter, { title: "Parameter", cell: ({ parameter }) => parameter })}
+          {errorCard("By conditions", errors.byConditions, {
+            title: "Conditions",
+            cell: ({ conditions }) => stateText(run, {}, conditions) || "none",
+          })}
           {errorCard("Worst states", errors.byState, {
             title: "Bias",
-            cell: ({ state, bias }) => <a href={link({ state })}>{biasText(bias, board) || "none"}</a>,
+            cell: ({ state, bias, conditions }) => (
+              <a href={link({ state })}>{stateText(run, bias, conditions) || "none"}</a>
+            ),
           })}
         </div>
         {errorCard("By band", errors.byBand, { title: "Band", cell: ({ band }) => band })}

@@ -16,13 +16,15 @@ import { HeatMapCard } from "./heat-map-card.js";
 import { MatchableCard } from "./matchable-card.js";
 import { DifferencePlot, TracePlots } from "./trace-plots.js";
 import { useStates } from "./use-states.js";
-import { isLive, subjectOf, type TabProps } from "./view.js";
+import { followingConditions, isLive, stateText, subjectOf, type TabProps } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
-export function TracesTab({ run, view }: TabProps): VNode {
-  const { state, model, antenna, parameters } = view;
+export function TracesTab(props: TabProps): VNode {
+  const { run } = props;
   const { board } = run;
   const states = useStates(run);
+  const view = followingConditions(props, states);
+  const { state, model, antenna, parameters } = view;
   const path = withQuery(`/runs/${run.run}/states/${state}`, { parameters: parameters.join(), model, antenna });
   const { data: trace, error } = useApi<TraceView>(path);
   const curves = useMemo(() => trace && curvesOf(trace), [trace]);
@@ -31,7 +33,7 @@ export function TracesTab({ run, view }: TabProps): VNode {
   const noResidual = own && expected?.flatters && (
     <Waiting text={whyNoResidual(own.id, errorText(own.crossValidatedDb))} />
   );
-  const varies = states.controls.some(({ stops }) => stops.length > 1);
+  const varies = [...states.controls, ...states.conditions].some(({ stops }) => stops.length > 1);
   // A fit of fewer than all four parameters knows nothing of other antennas, so the netlist has to stand in.
   const source = (run.layout.parameters.length === 4 && model) || (board && hasNetlist(board) && "nominal");
   const isTuner = board?.ports.length === 2 && board.radioPorts === 1 && board.controls.length > 0;
@@ -59,7 +61,7 @@ export function TracesTab({ run, view }: TabProps): VNode {
           <Warnings texts={[trace.model?.problem, trace.loaded?.problem]} />
           <TracePlots
             curves={curves.shown}
-            subject={subjectOf(run, trace.state.bias)}
+            subject={subjectOf(run, trace.state.bias, trace.state.conditions)}
             bands={run.bands}
             defaultHz={view.markerHz}
           >
@@ -79,7 +81,7 @@ export function TracesTab({ run, view }: TabProps): VNode {
   );
 }
 
-function StateFacts({ set, measured, label, at, run }: StateInfo & Pick<TabProps, "run">): VNode {
+function StateFacts({ set, measured, readings, label, at, run }: StateInfo & Pick<TabProps, "run">): VNode {
   const { board, undated } = run;
   const lines = (text: string): string => text.replaceAll(", ", "\n");
   return (
@@ -89,6 +91,7 @@ function StateFacts({ set, measured, label, at, run }: StateInfo & Pick<TabProps
         rows={[
           ["Set", lines(biasText(set, board))],
           ["Read back", lines(biasText(measured, board))],
+          ["Readings", lines(stateText(run, {}, readings))],
           ["Time", !undated && localTime(at, true)],
         ]}
       />

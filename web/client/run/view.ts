@@ -1,10 +1,14 @@
 import { useRef } from "preact/hooks";
 import type { Span } from "../../../src/analysis/plot/scale.js";
+import { valuesAt } from "../../../src/analysis/views/axes.js";
 import type { Bias } from "../../../src/base/bias.js";
+import { type Conditions, sameConditions } from "../../../src/base/conditions.js";
 import { hasNetlist } from "../../../src/board/board.js";
+import { unitIn } from "../../../src/records/state-values.js";
 import type { RunDetail } from "../../server/api/runs.js";
 import { numberIn, setQuery, useQuery } from "../state/location.js";
-import { biasText, dateInWords, unitName } from "../ui/format.js";
+import { biasText, dateInWords, unitName, withUnit } from "../ui/format.js";
+import type { States } from "./use-states.js";
 
 export interface MeasuredRun extends RunDetail {
   readonly layout: NonNullable<RunDetail["layout"]>;
@@ -78,7 +82,25 @@ export function useZoom(): { zoom: Span | undefined; onZoom(span: Span | undefin
 }
 
 /** What a saved image is of: "Run 3, pi-tuner · SN-7, 2026-03-01 12:00, U_DC1 = 5 V" */
-export function subjectOf({ run, board, serial, title, ...dated }: RunDetail, bias: Bias): string {
+export function subjectOf(record: RunDetail, bias: Bias, conditions?: Conditions): string {
+  const { run, board, serial, title } = record;
   const unit = board ? unitName({ board: board.name, serial }) : (serial ?? title);
-  return [`Run ${run}`, unit, dateInWords(dated), biasText(bias, board)].filter(Boolean).join(", ");
+  return [`Run ${run}`, unit, dateInWords(record), stateText(record, bias, conditions)].filter(Boolean).join(", ");
+}
+
+/** "U_DC1 = 5 V, temperature = 70 °C" */
+export function stateText({ board, provenance }: RunDetail, bias: Bias, others: Conditions = {}): string {
+  const texts = Object.entries(others).map(
+    ([name, value]) => `${name} = ${withUnit(value, unitIn(provenance.units, name))}`,
+  );
+  return [biasText(bias, board), ...texts].filter(Boolean).join(", ");
+}
+
+/** A run has a model for each set of conditions, so the one that is shown follows the chosen state. */
+export function followingConditions({ run, view }: TabProps, states: States): RunView {
+  const conditions = valuesAt(states.conditions, view.state);
+  const chosen = run.models.find(({ id }) => String(id) === view.model);
+  if (!chosen || sameConditions(chosen.conditions, conditions)) return view;
+  const fitting = run.models.filter((model) => sameConditions(model.conditions, conditions));
+  return { ...view, model: String((fitting.find(({ kind }) => kind === chosen.kind) ?? fitting[0] ?? chosen).id) };
 }

@@ -14,14 +14,16 @@ import { MarkerInput } from "./marker-input.js";
 import { useMarkers } from "./markers.js";
 import { useSearch } from "./readout.js";
 import { useStates } from "./use-states.js";
-import { type TabProps, useZoom } from "./view.js";
+import { followingConditions, type TabProps, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
-/** One parameter along one control, with the other controls held where the sliders stand. */
-export function VoltageTab({ run, view }: TabProps): VNode {
-  const { state, model, antenna } = view;
+/** One parameter along one control, condition or reading, with the rest held where the sliders stand. */
+export function VoltageTab(props: TabProps): VNode {
+  const { run } = props;
   const query = useQuery();
   const states = useStates(run);
+  const view = followingConditions(props, states);
+  const { state, model, antenna } = view;
   const [from, to] = useZoom().zoom ?? [];
   const parameter = run.layout.parameters.find((name) => name === query.get("parameter")) ?? view.parameters[0];
   const { bandwidth, searchShown } = useSearch();
@@ -39,9 +41,15 @@ export function VoltageTab({ run, view }: TabProps): VNode {
     (name) => applies(name) && (family?.z0 !== undefined || !REFLECTION_FORMATS.includes(name)),
   );
   const control = query.get("control") ?? family?.control.name;
-  const axes = [...new Set([...gridAxes(states), ...states.controls, ...states.varactors])].filter(
-    ({ stops }) => stops.length > 1,
-  );
+  const axes = [
+    ...new Set([
+      ...gridAxes(states),
+      ...states.controls,
+      ...states.varactors,
+      ...states.conditions,
+      ...states.readings,
+    ]),
+  ].filter(({ stops }) => stops.length > 1);
   return (
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="State and marker">

@@ -11,6 +11,7 @@ import {
 } from "../../../src/analysis/history/overview.js";
 import { indexOfRun } from "../../../src/analysis/views/run-index.js";
 import type { Bias } from "../../../src/base/bias.js";
+import type { Conditions } from "../../../src/base/conditions.js";
 import { InputError } from "../../../src/findings/errors.js";
 import { listed } from "../../../src/findings/finding.js";
 import { PAGE } from "../../../src/findings/kind.js";
@@ -50,6 +51,9 @@ export interface RunLog {
 export interface StateList {
   readonly from: number;
   readonly biases: readonly Bias[];
+  /** These two have an item for each state too, and are absent where no state has any. */
+  readonly conditions?: readonly Conditions[];
+  readonly readings?: readonly Conditions[];
 }
 
 const search = {
@@ -100,12 +104,13 @@ export const runRoutes = [
     const overview = overviewOf(store, run);
     return { checks: overview.checks, events: overview.events, facts: factsOf(overview) };
   }),
-  get(
-    "/runs/:run/states",
-    "analysis",
-    statesFrom,
-    (store, { run, from }): StateList => ({ from, biases: indexOfRun(store, run).biases.slice(from) }),
-  ),
+  get("/runs/:run/states", "analysis", statesFrom, (store, { run, from }): StateList => {
+    const states = indexOfRun(store, run).states.slice(from);
+    const [conditions, readings] = (["conditions", "readings"] as const).map((kind) =>
+      states.some((state) => state[kind]) ? states.map((state) => state[kind] ?? {}) : undefined,
+    );
+    return { from, biases: states.map(({ bias }) => bias), conditions, readings };
+  }),
 ];
 
 function detailOf(store: Store, id: number): RunDetail {
