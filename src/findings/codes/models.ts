@@ -15,12 +15,15 @@ export interface MissingStates {
 /** How a board differs from the earlier `boards` of its lot. */
 export interface Unlikeness {
   readonly boards: number;
-  /** The part or fitted value that stands out most. Null if no value explains the difference. */
-  readonly what: string | null;
-  /** For a part, its size over the lot's. */
-  readonly ratio: number | null;
+  /** The part that stands out most, if any does, and its size over the lot's. That is null where its curve has another shape. */
+  readonly part: { readonly name: string; readonly ratio: number | null } | null;
   /** What the lot's circuit leaves of the traces, however its values are fitted. */
   readonly differenceDb: number;
+}
+
+function partUnlike({ name, ratio }: NonNullable<Unlikeness["part"]>): string {
+  if (ratio === null) return `${name} follows its control in another way.`;
+  return `${name} measures about ${Math.round(100 * Math.abs(ratio - 1))} % ${ratio > 1 ? "more" : "less"} than theirs.`;
 }
 
 const fitRange = (at: Place): string => at.either("--from and --to", 'the fields "From" and "To"');
@@ -68,13 +71,11 @@ export const MODELS = {
   ),
   "unlike-lot": notes(
     "board",
-    ({ boards, what, ratio, differenceDb }: Unlikeness) =>
+    ({ boards, part, differenceDb }: Unlikeness) =>
       `This board is unlike the ${boards} before it: ` +
-      (what === null
-        ? `its traces differ from theirs by ${errorInWords(differenceDb)}, beyond what other part values explain.`
-        : ratio === null
-          ? `the value that stands out most is "${what}".`
-          : `${what} measures about ${Math.round(100 * Math.abs(ratio - 1))} % ${ratio > 1 ? "more" : "less"} than theirs.`) +
+      (part
+        ? partUnlike(part)
+        : `its traces differ from theirs by ${errorInWords(differenceDb)} more than other part values explain.`) +
       " It was measured at more states, and later boards do not learn from it.",
     "Check its parts, and whether the bench has changed.",
   ),

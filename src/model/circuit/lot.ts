@@ -4,6 +4,7 @@ import { tunablePartsOf } from "../../board/tunables.js";
 import { dot } from "../../numerics/dot.js";
 import { inversePositive, priorCost } from "../../numerics/least-squares.js";
 import { meanOf } from "../../numerics/mean.js";
+import { OUTLIER_DEVIATIONS } from "../../numerics/outliers.js";
 import { addRow } from "../../numerics/rows.js";
 import { sameFrequencies } from "../../rf/network.js";
 import { type FittedModel, fittedRanges } from "../fitted.js";
@@ -25,8 +26,8 @@ const PLAIN_WEIGHT = 8;
 const LEAST_SCATTER = { tunable: 0.03, fixed: 0.02, rest: 0.15 };
 /** A fitted value stays near its prior where the data say little, so the true ones scatter this many times as much. */
 const HIDDEN_SCATTER = 2;
-/** A normal value lies further out than this once in 16,000 times, so that one of 80 does on one board in 200. */
-export const UNLIKE_DEVIATIONS = 4;
+/** Among three boards, two say little of the scatter. So before one is left out, this many times the least is granted. */
+const DOUBT = 2;
 
 /** A part, and how far each unknown moves when it grows by one neper. */
 export interface PartSize {
@@ -108,11 +109,11 @@ function withoutUnlike(
   const scores = places.map((place, held) => {
     const { mean, deviations } = centred(places.toSpliced(held, 1));
     const off = place.map((value, at) => value - mean[at]);
-    const variances = sizeVariances(deviations, parts).map((variance) => variance * (1 + 1 / deviations.length));
+    const variances = sizeVariances(deviations, parts, DOUBT).map((variance) => variance * (1 + 1 / deviations.length));
     return Math.max(...parts.map((part, at) => Math.abs(sizeAt(part, off)) / Math.sqrt(variances[at])));
   });
   const worst = Math.max(...scores);
-  if (worst <= UNLIKE_DEVIATIONS) return members;
+  if (worst <= OUTLIER_DEVIATIONS) return members;
   return withoutUnlike(members.toSpliced(scores.indexOf(worst), 1), parts, placeOf);
 }
 
@@ -133,12 +134,12 @@ function covarianceOfNext(deviations: readonly number[][], parts: readonly PartS
 }
 
 /** For each part, the variance of its size. That of all tunable parts is pooled, and so is that of all fixed ones. */
-function sizeVariances(deviations: readonly number[][], parts: readonly PartSize[]): number[] {
+function sizeVariances(deviations: readonly number[][], parts: readonly PartSize[], leeway = 1): number[] {
   const pooled = (some: readonly PartSize[]): number =>
     (meanOf(some.flatMap((part) => deviations.map((x) => sizeAt(part, x) ** 2))) * deviations.length) /
     (deviations.length - 1);
   return parts.map(({ isTunable }) => {
-    const least = LEAST_SCATTER[isTunable ? "tunable" : "fixed"];
+    const least = leeway * LEAST_SCATTER[isTunable ? "tunable" : "fixed"];
     return Math.max(least ** 2, pooled(parts.filter((part) => part.isTunable === isTunable)));
   });
 }

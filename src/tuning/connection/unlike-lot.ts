@@ -1,6 +1,6 @@
 import { Matrix } from "ml-matrix";
 import { type Finding, finding } from "../../findings/finding.js";
-import { type Lot, UNLIKE_DEVIATIONS } from "../../model/circuit/lot.js";
+import type { Lot } from "../../model/circuit/lot.js";
 import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { solvePoints } from "../../model/circuit/problem.js";
 import { type FitData, thinned } from "../../model/fit-data.js";
@@ -8,37 +8,42 @@ import { stateErrors } from "../../model/outliers.js";
 import { dot } from "../../numerics/dot.js";
 import { covarianceOf, type Estimate } from "../../numerics/least-squares.js";
 import { meanOf } from "../../numerics/mean.js";
+import { OUTLIER_DEVIATIONS } from "../../numerics/outliers.js";
 import { powerDb } from "../../rf/complex.js";
 import { TWO_RESIDUES } from "./ageing.js";
 import { FULL_FIT, weigh } from "./evidence.js";
 
 // One test says whether a board belongs to its lot: the largest standardised deviation (Baarda's data snooping, 1968).
-// The lot's circuit is fitted to the traces. Then each part's size, each single value, and the misfit that is left are
-// measured in the standard deviations that they have on a board of the lot.
+// The lot's circuit is fitted to the traces. Then each part's size, each point of its curve and the misfit that is left
+// are measured in the standard deviations that they have on a board of the lot. Each passes the limit once in 2,000.
 
 /** The standard deviation of a sound board's misfit, from board to board. */
 const MISFIT_DEVIATION_DB = 1.5;
+/** −52 dB. However well the circuit fits, the traces are not believed more closely than this. */
+const FLOOR = 10 ** (-52 / 10);
 
 /** Fits the circuit of the `lot` to complete 50 Ω measurements. `noise` is the variance of one value. */
 export function compareWithLot(data: FitData, lot: Lot, noise: number): { fit: NetlistFit; unlike?: Finding } {
   const { posed, boards } = lot;
   const usual = usualMisfit(thinned(data, FULL_FIT.points), lot) + noise;
-  const fit = weigh({ data, posed, prior: posed.prior }, usual, FULL_FIT);
+  const fit = weigh({ data, posed, prior: posed.prior }, FLOOR, FULL_FIT);
   const offsetAlong = offsets(fit.estimate);
   const candidates = [
     ...lot.parts.map(({ name, direction }) => {
       const { score, size } = offsetAlong(direction);
-      return { score, what: name, ratio: Math.exp(size) };
+      return { score, part: { name, ratio: Math.exp(size) } };
     }),
-    ...posed.unknowns.map(({ name }, at) => {
+    // A voltage that arrives too small, or another diode, bends a curve more than it changes its size.
+    ...posed.unknowns.flatMap(({ sizes, group }, at) => {
+      if (!sizes || !group) return [];
       const { score } = offsetAlong(posed.unknowns.map((_, other) => Number(other === at)));
-      return { score, what: name, ratio: null };
+      return { score, part: { name: sizes, ratio: null } };
     }),
-    { score: powerDb(fit.misfit / usual) / MISFIT_DEVIATION_DB, what: null, ratio: null },
+    { score: powerDb(fit.misfit / usual) / MISFIT_DEVIATION_DB, part: null },
   ];
-  const { score, what, ratio } = candidates.reduce((a, b) => (b.score <= a.score ? a : b));
-  if (score <= UNLIKE_DEVIATIONS) return { fit };
-  return { fit, unlike: finding("unlike-lot", { boards, what, ratio, differenceDb: powerDb(fit.misfit) }) };
+  const { score, part } = candidates.reduce((a, b) => (b.score <= a.score ? a : b));
+  if (score <= OUTLIER_DEVIATIONS) return { fit };
+  return { fit, unlike: finding("unlike-lot", { boards, part, differenceDb: powerDb(fit.misfit) }) };
 }
 
 /** What the lot's mean correction is expected to leave of the next board's: as much as of those before it. */
