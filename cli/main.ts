@@ -17,7 +17,7 @@ const BY_TASK = `
 Where to start:
   With no hardware      demo, or sim
   Set up a bench        init, then check
-  Measure               run sweep, run recalibrate, hold
+  Measure               run sweep, run recalibrate, lot, hold
   Stop or go on         pause, continue, abort, resume, off
   Look back             runs, show, report, serve; edit corrects a run
   Model and tune        fit, models, compare, predict, closest, lut

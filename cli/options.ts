@@ -29,6 +29,20 @@ export function acceptOption(): Option {
   return new Option("--accept <code>", "go on despite the finding with this code; repeat for more").argParser(collect);
 }
 
+export function calibrationOption(): Option {
+  const description = "a stored calibration, or none (default: the newest that suits)";
+  return new Option("--calibration <id>", description).argParser((text) => {
+    if (text === "none" || text === "auto") return text;
+    if (/^\d+$/.test(text)) return Number(text);
+    throw new InvalidArgumentError("Expected a calibration's number, or none.");
+  });
+}
+
+export function afterOption(): Option {
+  const description = "a shell command to run for each board of a lot that passes";
+  return new Option("--after <command>", description).argParser(someText);
+}
+
 export function traceOption(): Option {
   return new Option("--trace <file>", "log the wire traffic to a file");
 }
@@ -36,6 +50,12 @@ export function traceOption(): Option {
 /** Help text for `addHelpText("after", …)`; each line is what follows `tunebench`. */
 export function examples(...lines: string[]): string {
   return `\nExample${lines.length > 1 ? "s" : ""}:\n${lines.map((line) => `  tunebench ${line}`).join("\n")}`;
+}
+
+/** Refuses an empty text, such as a shell gives for a variable that is not set. */
+export function someText(text: string): string {
+  if (text.trim() === "") throw new InvalidArgumentError("It is empty.");
+  return text.trim();
 }
 
 /** Parses an id, a count or a port. */

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { openStoreOrEmpty } from "../db/open.js";
 import { readBenchFile } from "../drivers/bench-file.js";
+import { LOT_PROCEDURE } from "../src/analysis/report/lot.js";
 import { suggest } from "../src/base/suggest.js";
 import { parseAccepted } from "../src/findings/acceptance.js";
 import { InputError } from "../src/findings/errors.js";
@@ -10,6 +11,7 @@ import { fieldsOf, parseParameters } from "../src/run/parameters.js";
 import { assertResumable, bindProcedure, type LoadedProcedure, prepareResume } from "../src/run/prepare.js";
 import { benchState } from "./bench-state.js";
 import { watchInstruments } from "./instrument-watch.js";
+import { readSerial } from "./lot/serial.js";
 import { askHolders } from "./ownership/lock.js";
 import { forceOff } from "./ownership/make-safe.js";
 import { steer } from "./ownership/steer.js";
@@ -25,10 +27,12 @@ export async function createBenchControl(options: {
   bench: string;
   db: string;
   procedures: readonly string[];
+  /** The command for each board of a lot that passes. */
+  after?: string;
   onBoard?: JobSetting["onBoard"];
 }): Promise<BenchControl & { close(): Promise<void> }> {
   const db = resolve(options.db);
-  const files = { bench: resolve(options.bench), db };
+  const files = { bench: resolve(options.bench), db, after: options.after };
   const file = readBenchFile(options.bench);
   const offered = await loadAll(options.procedures);
   const watch = watchInstruments(file);
@@ -111,6 +115,13 @@ export async function createBenchControl(options: {
       const underWay = queue.jobs().find((job) => job.resume === resume && job.state !== "ended");
       if (underWay) return underWay;
       const order = "resume" in request ? checkedResume(request) : checkedRun(request);
+      return (seen === undefined ? undefined : queue.repeated(order.request, seen)) ?? queue.add(order);
+    },
+    scan({ seen, tag, serial: line, ...asked }) {
+      const checked = checkedRun({ procedure: LOT_PROCEDURE, parameters: asked.parameters, accept: asked.accept });
+      const { parameters, accept = [] } = checked.request;
+      const { serial } = readSerial(line, [...file.accept, ...accept]);
+      const order = { ...checked, title: `lot ${tag}`, serial, request: { tag, serial: line, parameters, accept } };
       return (seen === undefined ? undefined : queue.repeated(order.request, seen)) ?? queue.add(order);
     },
     checkResume: checkedResume,

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { withStore } from "../../db/open.js";
 import type { Batch } from "../../src/analysis/report/batch.js";
-import { nameOf, remarksOn, yieldInWords } from "../../src/analysis/report/batch-page.js";
+import { nameOf, remarksOn } from "../../src/analysis/report/batch-page.js";
 import { report } from "../../src/analysis/report/report.js";
+import { yieldInWords } from "../../src/analysis/report/yield.js";
 import { InputError } from "../../src/findings/errors.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { writeUserFile } from "../files.js";

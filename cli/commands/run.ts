@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { loadBoard } from "../../boards/load.js";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import { counted } from "../../src/base/counted.js";
@@ -12,6 +12,7 @@ import {
   acceptOption,
   benchOption,
   type CommonOptions,
+  calibrationOption,
   collect,
   dbOption,
   examples,
@@ -54,7 +55,7 @@ export default function define(command: Command): void {
     .option("--tag <tag>", "a tag for the run; repeat for more", collect)
     .option("--notes <text>", "notes for the run")
     .option("--seed <number>", "fixes the procedure's random choices", wholeNumber)
-    .option("--calibration <id>", "a stored calibration, or none (default: the newest that suits)", calibrationChoice)
+    .addOption(calibrationOption())
     .addOption(acceptOption())
     .addOption(traceOption())
     .addOption(dbOption())
@@ -111,10 +112,4 @@ async function describe(name: string, options: Options): Promise<void> {
     () =>
       `${document.name}: ${document.description}\n\n${columns([["--set", "Default", "Takes", "Meaning"], ...rows])}`,
   );
-}
-
-function calibrationChoice(text: string): RunRequest["calibration"] {
-  if (text === "none" || text === "auto") return text;
-  if (/^\d+$/.test(text)) return Number(text);
-  throw new InvalidArgumentError("Expected a calibration's number, or none.");
 }

@@ -60,6 +60,8 @@ const provenance = shape({
   /** The noise, settling and drift that the run found on its bench. */
   stability: stability.optional(),
   version: text.optional(),
+  /** The command that a lot runs if the board passes, and whether it has run to its end. It is never run from here. */
+  after: shape({ command: text, ended: z.boolean() }).optional(),
 
   files: texts.optional(),
   comments: texts.optional(),

@@ -51,6 +51,13 @@ export interface ResumeRequest extends Pick<RunRequest, "accept"> {
   readonly procedure?: string;
 }
 
+/** Asks for one board of a lot to be tested. */
+export interface Scan extends Pick<RunRequest, "parameters" | "operator" | "calibration" | "accept"> {
+  readonly tag: string;
+  /** The board's serial as it was typed or scanned, with "retest" before it to test a board again. */
+  readonly serial: string;
+}
+
 export interface Estimate {
   readonly states: number;
   readonly seconds: number;
@@ -207,6 +214,8 @@ export interface BenchControl extends HoldControl {
    * cannot have seen gives that job and adds none, as does a second resume of one run.
    */
   enqueue(request: (RunRequest | ResumeRequest) & { readonly seen?: number }): Job;
+  /** Queues the test of one board of a lot, as a job with the title "lot TAG". `seen` is as for `enqueue`. */
+  scan(request: Scan & { readonly seen?: number }): Job;
   /** Throws what would refuse this resume, as far as that is known without an instrument. */
   checkResume(request: ResumeRequest): void;
   /** Removes a job that has not started, or forgets one that has ended. */

@@ -11,15 +11,19 @@ import {
   PASSING,
   type ResumeRequest,
   type RunRequest,
+  type Scan,
 } from "../../src/run/control.js";
 import { createHold, type Hold } from "../../src/run/hold.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { Outcome } from "../../src/run/runner.js";
+import { createSteering } from "../../src/run/steering.js";
+import { createTester, type Tester } from "../lot/tester.js";
 import { connectToParent } from "../rpc.js";
+import { stopOnSignals } from "../signals.js";
 import { estimate } from "./dry-run.js";
 import { execute, executeHold } from "./execute.js";
 import { adviceOnPage } from "./page-message.js";
-import type { RunFiles } from "./request.js";
+import type { LotFiles, RunFiles } from "./request.js";
 
 // One of the dashboard's runs, dry runs or holds, in a process of its own, so that no fit can stall the server.
 
@@ -33,6 +37,7 @@ export type JobProcess = typeof offered;
 export type JobEnd = Pick<Job, "run" | "status" | "error" | "findings">;
 
 let holding: Hold | undefined;
+let tester: Tester | undefined;
 let working: Promise<unknown> | undefined;
 let known: number | null = null;
 
@@ -53,6 +58,15 @@ const offered = {
   estimate: (request: RunRequest, files: RunFiles): Promise<Estimate> => estimate(request, files, operator.readFile),
   execute(request: RunRequest | ResumeRequest, files: RunFiles, changeBoard: boolean): Promise<JobEnd> {
     return endOf(execute(request, files, operator, changeBoard));
+  },
+  /** One process tests board after board of the dashboard's lots. */
+  scan(request: Scan, files: LotFiles, changeBoard: boolean): Promise<JobEnd> {
+    known = null;
+    tester ??= createTester(files);
+    const steering = createSteering();
+    const restoreSignals = stopOnSignals(steering, operator.say);
+    const tested = tester.test(request, { operator, stopped: steering.stopped, changeBoard });
+    return endOf(tested.then(({ outcome }) => outcome)).finally(restoreSignals);
   },
   hold(request: HoldRequest, files: RunFiles): Promise<JobEnd> {
     const file = readBenchFile(files.bench);

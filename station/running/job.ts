@@ -2,11 +2,11 @@ import { finding } from "../../src/findings/finding.js";
 import type { Holder } from "../ownership/lock.js";
 import { type Child, startChild } from "../rpc.js";
 import type { JobProcess, JobWatcher } from "./job-process.js";
-import type { RunFiles } from "./request.js";
+import type { LotFiles } from "./request.js";
 
 /** What the dashboard's queue and its hold are told of their bench. */
 export interface JobSetting {
-  readonly files: RunFiles;
+  readonly files: LotFiles;
   /** Whoever holds the bench and is not about to let go. */
   otherOwner(): Promise<Holder | undefined>;
   /** Hears the serial of each run or hold that is about to start. */
@@ -15,7 +15,7 @@ export interface JobSetting {
 }
 
 export interface StartedJob<Result> extends Child<JobProcess> {
-  /** Settles as the work did, once its process has ended. */
+  /** Settles as the work did, once its process has ended or is free for the next job. */
   readonly ended: Promise<Result>;
   /** Ends a run or a hold through its ramp down. */
   stop(): void;
@@ -26,15 +26,32 @@ export function startJob<Result>(
   watcher: Partial<JobWatcher>,
   work: (job: Child<JobProcess>) => Promise<Result>,
 ): StartedJob<Result> {
+  const job = startProcess(watcher);
+  return { ...job, ended: work(job).finally(() => endProcess(job)) };
+}
+
+/** Does job after job in one process, so that the boards of a lot do not each wait for one to start. */
+export function keptProcess(): { start: typeof startJob; close(): Promise<void> } {
+  let kept: ReturnType<typeof startProcess> | undefined;
+  let watching: Partial<JobWatcher> = {};
+  return {
+    start(watcher, work) {
+      watching = watcher;
+      if (!kept?.process.connected) kept = startProcess({ began: (run) => watching.began?.(run) });
+      return { ...kept, ended: work(kept) };
+    },
+    close: async () => void (kept && (await endProcess(kept))),
+  };
+}
+
+function startProcess(watcher: Partial<JobWatcher>): Omit<StartedJob<unknown>, "ended"> {
   const module = new URL("./job-process.js", import.meta.url);
   const job = startChild<JobProcess>(module, watcher, finding("process-died", { of: "run" }));
-  return {
-    ...job,
-    ended: work(job).finally(() => {
-      if (job.process.connected) job.process.disconnect();
-      return job.gone;
-    }),
-    // On Windows a signal is a hard kill.
-    stop: () => void (process.platform === "win32" ? job.tell("stop") : job.process.kill("SIGTERM")),
-  };
+  // On Windows a signal is a hard kill.
+  return { ...job, stop: () => void (process.platform === "win32" ? job.tell("stop") : job.process.kill("SIGTERM")) };
+}
+
+function endProcess({ process, gone }: Child<JobProcess>): Promise<unknown> {
+  if (process.connected) process.disconnect();
+  return gone;
 }

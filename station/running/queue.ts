@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { errorFor, InputError, NotFoundError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import type { Job, ResumeRequest, RunRequest } from "../../src/run/control.js";
-import { type JobSetting, type StartedJob, startJob } from "./job.js";
+import type { Job, ResumeRequest, RunRequest, Scan } from "../../src/run/control.js";
+import { type JobSetting, keptProcess, type StartedJob, startJob } from "./job.js";
 import type { JobEnd } from "./job-process.js";
 import { failureOnPage } from "./page-message.js";
 import { lostJobs, noteWaiting } from "./waiting-jobs.js";
@@ -16,7 +16,7 @@ const DOUBLE_CLICK_MS = 500;
 
 /** A request that has been checked. */
 export interface Order extends Pick<Job, "title" | "resume" | "serial" | "parameters"> {
-  readonly request: RunRequest | ResumeRequest;
+  readonly request: RunRequest | ResumeRequest | Scan;
   /** False where it measures something else than the board, as a calibration does. */
   readonly needsBoard: boolean;
 }
@@ -47,6 +47,7 @@ export function createQueue({ files, otherOwner, onBoard, onEnd }: JobSetting): 
   let count = entries.length;
   let running: StartedJob<Partial<JobEnd>> | undefined;
   let working = false;
+  const ofLots = keptProcess();
   const queued = (): Entry[] => entries.filter(({ job }) => job.state === "queued");
   const note = (): void =>
     noteWaiting(
@@ -82,9 +83,11 @@ export function createQueue({ files, otherOwner, onBoard, onEnd }: JobSetting): 
     update({ state: "running" });
     note();
     if (serial) onBoard?.(serial);
-    running = startJob({ began: (run) => update({ run }) }, (job) =>
-      job.call("execute", request, files, changeBoard).catch(failureOnPage),
-    );
+    const watcher = { began: (run: number) => update({ run }) };
+    running =
+      "tag" in request
+        ? ofLots.start(watcher, (job) => job.call("scan", request, files, changeBoard).catch(failureOnPage))
+        : startJob(watcher, (job) => job.call("execute", request, files, changeBoard).catch(failureOnPage));
     update({ ...(await running.ended), state: "ended" });
     running = undefined;
     entries = entries.slice(Math.max(0, entries.indexOf(entry) + 1 - ENDED_KEPT));
@@ -129,6 +132,7 @@ export function createQueue({ files, otherOwner, onBoard, onEnd }: JobSetting): 
       dropWaiting();
       running?.stop();
       await running?.ended;
+      await ofLots.close();
     },
   };
 }

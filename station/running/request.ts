@@ -3,7 +3,7 @@ import { userInfo } from "node:os";
 import type { BenchFile } from "../../drivers/bench-file.js";
 import { InputError } from "../../src/findings/errors.js";
 import { finding } from "../../src/findings/finding.js";
-import type { Store } from "../../src/records/store.js";
+import type { NewRun, Store } from "../../src/records/store.js";
 import type { ResumeRequest, RunRequest } from "../../src/run/control.js";
 import { assertResumable, type PreparedRun, prepareResume, prepareRun } from "../../src/run/prepare.js";
 import { version } from "../version.js";
@@ -16,15 +16,32 @@ export interface RunFiles {
   readonly trace?: string;
 }
 
+/** The files of a lot, and the command for each board that passes. That comes from a command line, and never from a page. */
+export interface LotFiles extends RunFiles {
+  readonly after?: string;
+}
+
+/** What a lot adds to the request for a board's run. */
+export interface LotRunRequest extends RunRequest {
+  /** When the serial was given, so that the run's time includes its start-up. */
+  readonly startedAt?: string;
+  /** The command that is due if the board passes. It is on record from the start, so that a kill cannot hide it. */
+  readonly after?: string;
+}
+
 /** Loads the procedure with `bind`, and checks all that needs no instrument. */
 export async function prepare(
-  request: RunRequest | ResumeRequest,
+  request: LotRunRequest | ResumeRequest,
   file: BenchFile,
   store: Store,
   bind: typeof bindHere,
 ): Promise<PreparedRun> {
   if (!("resume" in request)) {
-    return prepareRun(await bind(request.procedure, file.board, request.parameters), file, store, signed(request));
+    const bound = await bind(request.procedure, file.board, request.parameters);
+    const { record, ...prepared } = prepareRun(bound, file, store, signed(request));
+    const after = request.after === undefined ? undefined : { command: request.after, ended: false };
+    const provenance = { ...record.provenance, ...(after && { after }) };
+    return { ...prepared, record: { ...record, startedAt: request.startedAt, provenance } as NewRun };
   }
   const run = store.run(request.resume);
   assertResumable(run);

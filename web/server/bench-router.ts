@@ -42,6 +42,9 @@ const runRequest = z.strictObject({
   accept: z.array(shortText).max(100).optional(),
 });
 const jobRequest = runRequest.extend({ seen });
+const scanRequest = jobRequest
+  .pick({ parameters: true, accept: true, seen: true })
+  .extend({ tag: tags.element, serial: shortText });
 const resumeRequest = jobRequest.pick({ accept: true, seen: true }).extend({ resume: wholeNumber });
 const resumeQuery = z.strictObject({ resume: wholeNumber, accept: listOf(shortText, 100).optional() });
 const moveRequest = runRequest
@@ -73,6 +76,7 @@ export function benchRouter(control: BenchControl | undefined, needsToken: boole
   on("post", "/bench/jobs", ({ body }) =>
     control.enqueue(parseInput(body?.resume === undefined ? jobRequest : resumeRequest, body)),
   );
+  on("post", "/bench/lot", ({ body }) => control.scan(parseInput(scanRequest, body)));
   on("get", "/bench/resumable", ({ query }): Resumable => {
     const request = parseInput(resumeQuery, query);
     try {

@@ -5,21 +5,12 @@ import { OUTLIER_DEVIATIONS } from "../../numerics/outliers.js";
 import { type BandSpread, type Batch, type BoardResult, LEAST_OUTLIER_DB, type Spread } from "./batch.js";
 import { FIGURES } from "./figures.js";
 import { brief, type Content, html, type Markup, table, verdict, warnings } from "./html.js";
+import { yieldInWords } from "./yield.js";
 
 /** The characters of small print that fit across a page, beside a board's serial, result and run. */
 const ROOM_FOR_BANDS = 105;
 const BANDS_NAMED = 6;
 const STRIP = { width: 260, height: 16, margin: 6 };
-
-/** "9 of 10 boards passed: a yield of 90 %." */
-export function yieldInWords({ boards, tested, passed }: Batch): string {
-  const untested = boards.length - tested;
-  if (tested === 0) return `${counted(untested, "board")}, with no check to pass or fail, so there is no yield.`;
-  // Rounding down keeps 9,999 of 10,000 from reading as 100 %.
-  const percent = Math.floor((1000 * passed) / tested + 1e-9) / 10;
-  const rest = untested > 0 ? ` ${counted(untested, "more board was", "more boards were")} not tested.` : "";
-  return `${passed} of ${counted(tested, "board")} passed: a yield of ${percent} %.${rest}`;
-}
 
 export function nameOf({ serial }: BoardResult): string {
   return serial ?? "(no serial)";

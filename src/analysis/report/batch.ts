@@ -7,6 +7,7 @@ import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { FIGURES, type Figure, figuresOfSweep, figuresOfTable, type PerBand } from "./figures.js";
 import { type Verdict, verdictOn } from "./verdict.js";
+import { type Yield, yieldOf } from "./yield.js";
 
 /** One built board of a batch. */
 export interface BoardResult extends Pick<Verdict, "verdict"> {
@@ -44,12 +45,8 @@ export interface Spread {
   readonly bands: readonly BandSpread[];
 }
 
-export interface Batch {
+export interface Batch extends Yield {
   readonly boards: readonly BoardResult[];
-  readonly tested: number;
-  readonly passed: number;
-  /** The share of the tested boards that passed, from 0 to 1. Null if none was tested. */
-  readonly yield: number | null;
   readonly spreads: readonly Spread[];
   readonly findings: readonly Finding[];
 }
@@ -80,10 +77,9 @@ export function runsOfBatch(store: Store, { board, tag }: { board?: string; tag?
 export function batchOf(store: Store, runs: readonly RunSummary[]): Batch {
   const types = [...groupBy(runs, ({ board }) => board).values()].map((ofType) => compareBoards(store, ofType));
   const boards = types.flatMap((type) => type.boards);
-  const tested = boards.filter(({ verdict }) => verdict !== "untested").length;
-  const passed = boards.filter((board) => board.passed).length;
   return {
-    ...{ boards, tested, passed, yield: tested > 0 ? passed / tested : null },
+    boards,
+    ...yieldOf(boards),
     spreads: types.map(({ spread }) => spread),
     findings: types.flatMap(({ findings }) => findings),
   };

@@ -1,11 +1,11 @@
-import { about, distinct, type Finding, objects } from "../../findings/finding.js";
+import { about, distinct, type Finding, finding, isA, objects } from "../../findings/finding.js";
 import type { Provenance, RunSummary, StoredTable } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { missedLimits } from "../../tuning/limits.js";
 
 /** Whether one built board passed, and what that rests on. */
 export interface Verdict {
-  /** "untested" where no run has checked it on a sound bench. */
+  /** "untested" where no run has checked it on a sound bench, or a lot's command for it has not run to its end. */
   readonly verdict: "passed" | "failed" | "untested";
   /** Why it failed, and what kept its last run from testing it. */
   readonly findings: readonly Finding[];
@@ -51,9 +51,22 @@ export function verdictOn(store: Store, runs: readonly RunSummary[]): Verdict {
   const usual = tables.find(({ active }) => active) ?? tables.at(0);
   const { table } = lastVerified ?? { table: usual && store.table(usual.id) };
   const [last] = ordered;
-  const doubts = last === tests[0] ? [] : named(last, last.provenance.findings.filter(objects));
-  const verdict = tests.length === 0 ? "untested" : faults.length > 0 ? "failed" : "passed";
-  return { verdict, findings: [...faults, ...doubts], tests, table };
+  const doubts = last === tests[0] ? [] : named(last, whyNoTest(last.provenance.findings));
+  const due = faults.length > 0 ? [] : tests.flatMap((run) => named(run, unfinishedCommand(run.provenance)));
+  const verdict = tests.length === 0 || due.length > 0 ? "untested" : faults.length > 0 ? "failed" : "passed";
+  return { verdict, findings: [...faults, ...due, ...doubts], tests, table };
+}
+
+/** A run's objections, after the doubts that keep them from counting against the board. */
+function whyNoTest(findings: readonly Finding[]): Finding[] {
+  return findings.some(objects) ? distinct([...findings.filter(castsDoubt), ...findings.filter(objects)]) : [];
+}
+
+/** A process that was killed could not record why its command did not end. */
+function unfinishedCommand({ after, findings }: Provenance): Finding[] {
+  if (!after || after.ended) return [];
+  const { command } = after;
+  return [findings.find(isA("after-unfinished")) ?? finding("after-unfinished", { command, cause: null })];
 }
 
 function named({ run }: RunSummary, findings: readonly Finding[]): Finding[] {
@@ -67,12 +80,17 @@ function faultsFoundBy(store: Store, { run, status, provenance }: Judged, table?
   const faults = distinct([...findings, ...(table ? missedLimits(table.table) : [])]).filter(
     (found) => objects(found) && found.blames === "board",
   );
+  if (faults.some(isA("after-failed"))) return faults;
   if (faults.length > 0) return findings.some(castsDoubt) ? undefined : faults;
   return status === "done" && (table || store.checks(run).length > 0) ? [] : undefined;
 }
 
-/** A faulty bench or a wrong connection makes a sound board look faulty, also where the user has accepted it. */
-function castsDoubt({ effect, blames }: Finding): boolean {
+/**
+ * A faulty bench or a wrong connection makes a sound board look faulty, also where the user has accepted it. But the
+ * user's word settles which board it is, as after a rework.
+ */
+function castsDoubt({ code, effect, blames, accepted }: Finding): boolean {
+  if (accepted && (code === "other-board" || code === "same-board")) return false;
   return effect === "stops" ? blames !== "board" : effect !== "notes" && blames === "bench";
 }
 

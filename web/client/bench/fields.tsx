@@ -1,5 +1,7 @@
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import type { ParameterField, RunRequest } from "../../../src/run/control.js";
+import { useQuery } from "../state/location.js";
 import { splitTags } from "../ui/format.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
@@ -12,6 +14,21 @@ export function Fields({ fields }: { fields: readonly ParameterField[] }): VNode
         <Field key={field.name} field={field} />
       ))}
     </div>
+  );
+}
+
+/** A procedure's own parameters, and then the analyser's, which are folded away unless one is filled in. */
+export function ProcedureFields({ fields }: { fields: readonly ParameterField[] }): VNode {
+  const ofAnalyser = fields.filter(({ shared }) => shared);
+  const [isOpen] = useState(Object.keys(typedIn(ofAnalyser, useQuery())).length > 0);
+  return (
+    <>
+      <Fields fields={fields.filter((field) => !ofAnalyser.includes(field))} />
+      <details open={isOpen}>
+        <summary>Analyser settings</summary>
+        <Fields fields={ofAnalyser} />
+      </details>
+    </>
   );
 }
 

@@ -12,17 +12,20 @@ import { Tabs } from "../ui/tabs.js";
 import { HoldTab } from "./hold-tab.js";
 import { Instruments } from "./instruments.js";
 import { LiveRun } from "./live-run.js";
+import { LotTab } from "./lot-tab.js";
 import { NowCard } from "./now-card.js";
 import { Queue } from "./queue.js";
 import { StartForm } from "./start-form.js";
 
 const TABS = [
   ["", "Run a procedure"],
+  ["lot", "Test a lot"],
   ["hold", "Hold a state"],
 ];
 
 export function BenchPage(): VNode {
-  const tab = useQuery().get("tab") === "hold" ? "hold" : "";
+  const asked = useQuery().get("tab");
+  const [tab] = TABS.find(([name]) => name === asked) ?? TABS[0];
   const { procedures } = useContext(Server);
   const bench = benchState.use();
   const id = useLatestRun(bench);
@@ -52,6 +55,7 @@ export function BenchPage(): VNode {
       <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial })} />
       <Tabs label="Uses of the bench" tabs={TABS} current={tab} />
       {tab === "hold" && (bench ? <HoldTab bench={bench} fields={analyserFields} /> : asking)}
+      {tab === "lot" && <LotTab procedures={procedures} bench={bench} />}
       {tab === "" && (
         <div class="bench">
           <StartForm procedures={procedures} bench={bench} />

@@ -16,7 +16,7 @@ import { counted, duration, splitTags } from "../ui/format.js";
 import { Problem } from "../ui/notice.js";
 import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
-import { Fields, labelsIn, SerialField, typedIn } from "./fields.js";
+import { labelsIn, ProcedureFields, SerialField, typedIn } from "./fields.js";
 
 interface StartFormProps {
   readonly procedures: readonly ProcedureInfo[];
@@ -43,13 +43,9 @@ export function StartForm({ procedures, bench }: StartFormProps): VNode {
     await enqueue(request);
     scrollTo(0, 0);
   });
-  const fields = (shared: boolean): VNode => (
-    <Fields fields={procedure.fields.filter((field) => field.shared === shared)} />
-  );
   // Until a job has the bench, a second one would most likely be a second click.
   const isStarting = bench?.phase === "starting" && !bench.owner;
   const whole = useMemo(() => bench && wholeGrid(procedure, request, bench.board), [query, bench?.board.name]);
-  const [analyserOpen] = useState(procedure.fields.some(({ name, shared }) => shared && name in request.parameters));
   return (
     <Card title="Start a procedure">
       <form class="stack" onSubmit={submit}>
@@ -61,11 +57,7 @@ export function StartForm({ procedures, bench }: StartFormProps): VNode {
           options={procedures.map(({ name }) => name)}
           onChange={(name) => navigate(withQuery("/bench", { procedure: name, serial: query.get("serial") }))}
         />
-        {fields(false)}
-        <details open={analyserOpen}>
-          <summary>Analyser settings</summary>
-          {fields(true)}
-        </details>
+        <ProcedureFields fields={procedure.fields} />
         <div class="form-grid">
           <TextField label="Tags" param="tags" />
           <TextField label="Notes" param="notes" />

@@ -51,7 +51,7 @@ export async function order(method: "POST" | "PATCH" | "DELETE", path: string, b
   await post(`/bench${path}`, body, { method }).finally(refresh);
 }
 
-/** Queues a run or a resume. The server adds nothing if that repeats a job which this page has not seen yet. */
-export function enqueue(request: object): Promise<void> {
-  return order("POST", "/jobs", { ...request, seen: benchState.get()?.jobs.at(-1)?.id ?? 0 });
+/** Queues a run, a resume or a board of a lot. The server adds nothing if that repeats a job which this page has not seen yet. */
+export function enqueue(request: object, path: "/jobs" | "/lot" = "/jobs"): Promise<void> {
+  return order("POST", path, { ...request, seen: benchState.get()?.jobs.at(-1)?.id ?? 0 });
 }

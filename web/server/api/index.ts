@@ -2,6 +2,7 @@ import type { Route } from "../route.js";
 import { boardRoutes } from "./boards.js";
 import { fileRoutes } from "./files.js";
 import { importRoutes } from "./import.js";
+import { lotRoutes } from "./lots.js";
 import { modelRoutes } from "./models.js";
 import { runRoutes } from "./runs.js";
 import { tableRoutes } from "./tables.js";
@@ -13,6 +14,7 @@ export const ROUTES: readonly Route[] = [
   ...viewRoutes,
   ...modelRoutes,
   ...tableRoutes,
+  ...lotRoutes,
   ...boardRoutes,
   ...importRoutes,
   ...fileRoutes,
