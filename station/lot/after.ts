@@ -5,13 +5,13 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { stripVTControlCharacters } from "node:util";
 import { printable } from "../../src/base/printable.js";
-import { exportTable, TABLE_FORMATS } from "../../src/exchange/table-export.js";
+import { exportTable, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
 import { messageOf } from "../../src/findings/errors.js";
 import { type Finding, finding, sentenceOf } from "../../src/findings/finding.js";
 import type { Store } from "../../src/records/store.js";
 
 /** The variable that names the table's file in each format, and that file's extension. */
-const FILES: Record<string, readonly [variable: string, extension: string]> = {
+const FILES: Record<TableFormat, readonly [variable: string, extension: string]> = {
   c: ["TUNEBENCH_HEADER", "h"],
   bin: ["TUNEBENCH_BINARY", "bin"],
   json: ["TUNEBENCH_JSON", "json"],

@@ -1,11 +1,13 @@
 import { groupBy } from "../../base/group-by.js";
 import { suggest } from "../../base/suggest.js";
 import { InputError } from "../../findings/errors.js";
-import { about, distinct, type Finding, finding, isA, isOfTraces } from "../../findings/finding.js";
+import { about, distinct, type Finding, finding, isA, isOfTraces, objects } from "../../findings/finding.js";
+import { type PartSpread, partSpreads } from "../../model/circuit/part-spreads.js";
 import { OUTLIER_DEVIATIONS, outlierLimit } from "../../numerics/outliers.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { FIGURES, type Figure, figuresOfSweep, figuresOfTable, type PerBand } from "./figures.js";
+import { LOT_PROCEDURE, secondsOf } from "./lot.js";
 import { type Verdict, verdictOn } from "./verdict.js";
 import { type Yield, yieldOf } from "./yield.js";
 
@@ -17,6 +19,8 @@ export interface BoardResult extends Pick<Verdict, "verdict"> {
   /** The newest run that the verdict rests on, and when it was measured, if that is known. */
   readonly run: number;
   readonly measuredAt: string | null;
+  /** The time that this run took, if it is a recalibration that has ended. */
+  readonly seconds: number | null;
   readonly table: number | null;
   /** Its figure in each band, in dB; the `Spread` of its board type says which figure that is. */
   readonly bands: PerBand;
@@ -43,6 +47,8 @@ export interface Spread {
   readonly board: string | null;
   readonly figure: Figure;
   readonly bands: readonly BandSpread[];
+  /** The values that the boards' fitted netlists give their parts. */
+  readonly parts: readonly PartSpread[];
 }
 
 export interface Batch extends Yield {
@@ -101,13 +107,15 @@ function compareBoards(
     ),
   );
   const boards = units.map(({ runs, tests, table, verdict, findings }, at): BoardResult => {
-    const { run, board, serial, startedAt } = tests[0] ?? ((!table && sweepAmong(runs)) || runs[0]);
+    const decisive = tests[0] ?? ((!table && sweepAmong(runs)) || runs[0]);
+    const { run, board, serial, startedAt } = decisive;
+    const seconds = tests.length > 0 && decisive.procedure === LOT_PROCEDURE ? secondsOf(decisive) : null;
     const measuredAt = store.provenance(run).undated ? null : startedAt;
     const apart = bands.filter(({ band, medianDb, outlierBeyondDb }) => {
       return outlierBeyondDb !== null && Math.abs(values[at][band] - medianDb) > outlierBeyondDb;
     });
     return {
-      ...{ board, serial, passed: verdict === "passed", verdict, run, measuredAt },
+      ...{ board, serial, passed: verdict === "passed", verdict, run, measuredAt, seconds },
       ...{ table: table?.id ?? null, bands: values[at], outliers: apart.map(({ band }) => band) },
       findings: distinct([...findings, ...doubtsOn(store, table?.run ?? run, table)]),
     };
@@ -119,7 +127,15 @@ function compareBoards(
     unnamed > 1 && finding("no-serial", { runs: unnamed, board }),
     scenarios.size > 1 && finding("mixed-scenarios", { board, scenarios: [...scenarios] }),
   ].filter((found) => found !== false);
-  return { boards, findings, spread: { board, figure, bands } };
+  return { boards, findings, spread: { board, figure, bands, parts: partsOf(store, units) } };
+}
+
+/** A board with a wrong part, or one that was measured on a poor bench, says nothing of the parts' tolerances. */
+function partsOf(store: Store, units: readonly Verdict[]): PartSpread[] {
+  const isOfParts = (found: Finding): boolean => found.code === "misses-limits" || !objects(found);
+  const sound = units.flatMap(({ table }) => (table?.table.findings.every(isOfParts) ? table : []));
+  // The coefficients are most of a model, and a thousand of them would fill the memory.
+  return partSpreads(sound.map(({ model }) => ({ ...store.model(model).model, coefficients: new Float64Array() })));
 }
 
 /** The most telling figure that any of the boards has, and each board's values of it. */
@@ -155,7 +171,7 @@ function doubtsOn(store: Store, run: number, stored: Verdict["table"]): Finding[
   return [
     ...store
       .provenance(run)
-      .findings.filter(isOfTraces)
+      .findings.filter((found) => isOfTraces(found) || found.code === "unlike-lot")
       .map((found) => about(`Run ${run}`, found)),
     ...(stored?.verification === null ? [finding("unverified", { table: stored.id })] : []),
     ...findings.filter(isA("gains-estimated")),

@@ -1,3 +1,4 @@
+import { conditionsKey } from "../../base/conditions.js";
 import { groupBy } from "../../base/group-by.js";
 import type { Store } from "../../records/store.js";
 import { pointsInBand, STANDARD_BANDS } from "../../rf/bands.js";
@@ -30,7 +31,7 @@ export function figuresOfTable(table: LookupTable, figure: "gainDb" | "efficienc
   );
 }
 
-/** For a board without a table: in each band, the worst point of the state that does best there. */
+/** For a board without a table: in each band, the worst point of the state that does best there, under the worst conditions. */
 export function figuresOfSweep(store: Store, run: number, figure: "s21Db" | "s11Db"): PerBand {
   const layout = store.layout(run);
   const [parameter, sign] = figure === "s21Db" ? ["S21", 1] : ["S11", -1];
@@ -41,8 +42,11 @@ export function figuresOfSweep(store: Store, run: number, figure: "s21Db" | "s11
     .map((band) => ({ name: band.name, points: pointsInBand(frequencies, band) }))
     .filter(({ points }) => points.length > 0);
   const bands = swept.length > 0 ? swept : [all];
-  const best = bands.map(() => Number.NEGATIVE_INFINITY);
-  for (const { network } of store.states(run)) {
+  const byConditions = new Map<string, number[]>();
+  for (const { network, conditions } of store.states(run)) {
+    const key = conditionsKey(conditions);
+    const best = byConditions.get(key) ?? bands.map(() => Number.NEGATIVE_INFINITY);
+    byConditions.set(key, best);
     const trace = traceOf(network, parameter);
     for (const [at, { points }] of bands.entries()) {
       let worst = Number.POSITIVE_INFINITY;
@@ -50,5 +54,6 @@ export function figuresOfSweep(store: Store, run: number, figure: "s21Db" | "s11
       best[at] = Math.max(best[at], worst);
     }
   }
-  return Object.fromEntries(bands.map(({ name }, at) => [name, powerDb(sign * best[at])]));
+  const worstOf = (at: number): number => Math.min(...[...byConditions.values()].map((best) => best[at]));
+  return Object.fromEntries(bands.map(({ name }, at) => [name, powerDb(sign * worstOf(at))]));
 }
