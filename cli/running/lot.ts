@@ -39,10 +39,11 @@ export async function lotInTerminal(settings: Settings, { json, ...files }: Opti
     // A script may only want to see how the lot stands, so it is not refused before its first new serial.
     if (forgotten && process.stdin.isTTY) throw new InputError(forgotten);
     stopOnSignals(steering, () => {});
-    keeper = await keepBench(readBenchFile(files.bench), tag, files.db, steering);
+    const file = readBenchFile(files.bench);
+    keeper = await keepBench(file, tag, files.db, steering);
     if (tester.lot(tag).boards.length > 0) note(`Taking up this lot again.\n${lotText(tester.lot(tag))}`);
     if (kept) note(kept.message);
-    const testing = { stopped: steering.stopped, lend: keeper.lend };
+    const testing = { stopped: steering.stopped, lend: keeper.lend, hasConditions: Boolean(file.conditions?.length) };
     await testEach(tester, settings, testing, shift, json ? process.stderr : process.stdout).catch((error) => {
       ending = error;
     });
@@ -63,7 +64,7 @@ export async function lotInTerminal(settings: Settings, { json, ...files }: Opti
 async function testEach(
   tester: Tester,
   settings: Settings,
-  { stopped, lend }: { stopped: AbortSignal; lend: Keeper["lend"] },
+  { stopped, lend, hasConditions }: { stopped: AbortSignal; lend: Keeper["lend"]; hasConditions: boolean },
   { results, refusals }: Shift,
   screen: NodeJS.WriteStream,
 ): Promise<void> {
@@ -85,6 +86,8 @@ async function testEach(
         if (endsLot(outcome) && outcome.safety?.safe !== false) throw outcome.error;
         const lot = withUnrecorded(tester.lot(settings.tag), { results, refusals });
         screen.write(verdictText(board, lot, inColour));
+        // A chamber may still be hot, or have to be set back by hand.
+        if (hasConditions && outcome.safety?.safe) note(outcome.safety.message);
       } catch (error) {
         if (!(error instanceof CodedError && OF_ONE_LINE.includes(error.code))) throw error;
         note(findingText(error.finding));

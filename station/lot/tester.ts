@@ -75,7 +75,8 @@ export function createTester({ after, ...files }: LotFiles): Tester {
     async check(settings) {
       const { request, file, settled } = requestFor(settings);
       const store = openStoreOrEmpty(files.db);
-      await prepare(request, file, store, thread.bind).finally(store.close);
+      const bind: typeof bindInThread = (path, board, typed) => thread.bind(path, board, typed, file.conditions);
+      await prepare(request, file, store, bind).finally(store.close);
       return settled;
     },
     async test({ serial: line, ...settings }, { operator, stopped, changeBoard, lend = (run) => run() }) {

@@ -7,7 +7,13 @@ const frequencies = Float64Array.of(900e6, 950e6, 2350e6);
 const modelled = Float64Array.of(600e6, 1400e6, 2200e6, 3000e6);
 const report = { crossValidatedDb: -60, findings: [], values: [] };
 const model = {
-  ...{ kind: "embedding", board: piBoard, frequencies: modelled, z0: [50, 50], parameters: ["S11", "S12", "S21", "S22"] },
+  ...{
+    kind: "embedding",
+    board: piBoard,
+    frequencies: modelled,
+    z0: [50, 50],
+    parameters: ["S11", "S12", "S21", "S22"],
+  },
   coefficients: nominalModel(piBoard, modelled).coefficients,
   curves: ["C1", "C2", "C3"].map((name) => ({ name, volts: [0, 15], farads: [9e-12, 2e-12], ohms: [1, 1] })),
   ...{ states: [[0, 0, 0]], report },

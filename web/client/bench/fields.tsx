@@ -7,7 +7,7 @@ import { Select } from "../ui/select.js";
 import { TextField } from "../ui/text-field.js";
 
 /** A form for parameters. What is typed stands in the page's address, under `set.NAME`. */
-export function Fields({ fields }: { fields: readonly ParameterField[] }): VNode {
+function Fields({ fields }: { fields: readonly ParameterField[] }): VNode {
   return (
     <div class="form-grid">
       {fields.map((field) => (
@@ -17,13 +17,13 @@ export function Fields({ fields }: { fields: readonly ParameterField[] }): VNode
   );
 }
 
-/** A procedure's own parameters, and then the analyser's, which are folded away unless one is filled in. */
+/** A procedure's own parameters and the bench's conditions, and then the analyser's, which are folded away unless one is filled in. */
 export function ProcedureFields({ fields }: { fields: readonly ParameterField[] }): VNode {
-  const ofAnalyser = fields.filter(({ shared }) => shared);
+  const ofAnalyser = fields.filter(({ shared, condition }) => shared && !condition);
   const [isOpen] = useState(Object.keys(typedIn(ofAnalyser, useQuery())).length > 0);
   return (
     <>
-      <Fields fields={fields.filter((field) => !ofAnalyser.includes(field))} />
+      {fields.length > ofAnalyser.length && <Fields fields={fields.filter((field) => !ofAnalyser.includes(field))} />}
       <details open={isOpen}>
         <summary>Analyser settings</summary>
         <Fields fields={ofAnalyser} />

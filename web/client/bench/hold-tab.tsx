@@ -17,13 +17,13 @@ import { counted } from "../ui/format.js";
 import { Empty, Problem, Warnings } from "../ui/notice.js";
 import { TextField } from "../ui/text-field.js";
 import { ControlSlider } from "./control-slider.js";
-import { Fields, labelsIn, SerialField, typedIn } from "./fields.js";
+import { labelsIn, ProcedureFields, SerialField, typedIn } from "./fields.js";
 import { HeldTrace, HeldTraceChoices } from "./held-trace.js";
 import { NowCard } from "./now-card.js";
 
 const SERVER_STOPPED = "The hold ended when the dashboard's server stopped.";
 
-/** Sliders that set the bench's bias, beside the live trace. `fields` are the analyser's settings. */
+/** Sliders that set the bench's bias, beside the live trace. `fields` are the analyser's settings and the bench's conditions. */
 export function HoldTab({ bench, fields }: { bench: BenchState; fields: readonly ParameterField[] }): VNode {
   const { board, hold, phase } = bench;
   const query = useQuery();
@@ -83,12 +83,7 @@ export function HoldTab({ bench, fields }: { bench: BenchState; fields: readonly
           </a>
         )}
         {choices}
-        {!holding && (
-          <details>
-            <summary>Analyser settings</summary>
-            <Fields fields={fields} />
-          </details>
-        )}
+        {!holding && <ProcedureFields fields={fields} />}
       </aside>
       <div class="stack">
         <NowCard bench={bench} />

@@ -69,10 +69,11 @@ export function LotBoards({ lot: { tag, boards } }: { lot: LotView }): VNode {
           { title: "Serial", cell: ({ serial, run }) => <a href={`/runs/${run}`}>{serial}</a> },
           {
             title: "Result",
+            class: "tight",
             cell: ({ verdict, passed }) =>
               verdict === "untested" ? <Badge tone="warn">no verdict</Badge> : <Verdict passed={passed} />,
           },
-          { title: "Time (s)", numeric: true, cell: ({ seconds }) => seconds?.toFixed(1) },
+          { title: "Seconds", numeric: true, cell: ({ seconds }) => seconds?.toFixed(1) },
           { title: "Reason", class: "prose", cell: ({ reason }) => reason },
         ]}
       />

@@ -32,12 +32,13 @@ export function NowCard({ bench }: { bench: BenchState }): VNode {
 
 function Activity({ name, here, serial, progress }: Owner): VNode {
   if (!progress) return <span class="muted">In use by {name}.</span>;
-  const { procedure, states, planned, secondsLeft } = progress;
+  const { procedure, states, planned, secondsLeft, waiting } = progress;
   return (
     <>
       <b>{[procedure, serial].filter(Boolean).join(" · ")}</b>
       {planned === null ? states > 0 && counted(states, "state") : `${states} of ${counted(planned, "state")}`}
       {secondsLeft !== null && <span class="muted">about {duration(secondsLeft)} left</span>}
+      {waiting && <span role="status">{waiting}</span>}
       {!here && <small>It stores into another database: {name}.</small>}
     </>
   );

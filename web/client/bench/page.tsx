@@ -49,7 +49,7 @@ export function BenchPage(): VNode {
   }
   const analyserFields = procedures[0]?.fields.filter(({ shared }) => shared) ?? [];
   const asking = <Waiting text="Asking the instruments…" />;
-  const serial = bench?.owner?.serial ?? bench?.serial ?? null;
+  const serial = bench?.owner?.serial ?? (tab === "lot" ? null : bench?.serial) ?? null;
   return (
     <>
       <PageHead title="Bench" about={bench && unitName({ board: bench.board.name, serial })} />
