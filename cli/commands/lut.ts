@@ -117,6 +117,7 @@ async function build(modelId: number, options: BuildOptions): Promise<void> {
       measuredIn: options.scenario,
       limits: { reflectionDb: options.maxReflection, gainDb: options.minGain },
       scales: bench?.scales,
+      autoDelay: bench?.fixtures[1]?.auto,
       accept: [...parseAccepted(options.accept ?? []), ...(bench?.accept ?? [])],
     }),
   );

@@ -1,8 +1,10 @@
+import { type Conditions, conditionsKey, describeConditions, sameConditions } from "../base/conditions.js";
+import { groupBy } from "../base/group-by.js";
 import { hasNetlist } from "../board/board.js";
 import { acrossTunables, tunablesOf } from "../board/tunables.js";
 import { parseAccepted } from "../findings/acceptance.js";
-import { findingOf, InputError } from "../findings/errors.js";
-import { type Finding, finding, isA, isOfTraces } from "../findings/finding.js";
+import { findingOf, hasCode, InputError } from "../findings/errors.js";
+import { about, type Finding, finding, isA, isOfTraces } from "../findings/finding.js";
 import { bestModelOf } from "../model/choice/fit.js";
 import { circuitOf } from "../model/circuit/fit.js";
 import { type FitData, type FitRange, fitData } from "../model/fit-data.js";
@@ -10,9 +12,13 @@ import type { FitReport, FittedModel, Sample } from "../model/fitted.js";
 import { isOutlying, modelErrors, outlierFindings } from "../model/outliers.js";
 import { scattered } from "../model/state-space.js";
 import { medianOf } from "../numerics/outliers.js";
+import type { StateInfo } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import { powerDb } from "../rf/complex.js";
 import { largestMagnitude, notPassive } from "../rf/passivity.js";
+import { planesOf } from "../rf/planes.js";
+import { describeSets, unitsOf } from "../tuning/condition-sets.js";
+import { negativeDelay, withFittedTracks } from "../tuning/tracks.js";
 import { requireAccepted, withDoubtsOfRuns } from "./doubts.js";
 import { measuredRun } from "./measured-run.js";
 
@@ -23,6 +29,8 @@ export interface FitRunOptions extends FitRange {
   readonly kind?: (typeof FIT_KINDS)[number];
   /** The codes of findings about the run's traces to go on despite. Each text may be a list with commas. */
   readonly accept?: readonly string[];
+  /** Fits only the sets of conditions that have these values. */
+  readonly where?: Conditions;
 }
 
 /**
@@ -34,22 +42,63 @@ const MOST_STATES = { netlist: 1000, unknown: 2200 };
 const BATCH = 50;
 
 /**
- * Fits a model to a run, at the voltages that were really set, and gives the stored model's id. Throws `InputError`,
- * with that finding, if the run's traces are known to be wrong and neither the run nor `options` accepts it.
+ * Fits a model to each set of conditions of a run, at the voltages that were really set, and gives the stored models'
+ * ids in the order measured. Throws `InputError`, with that finding, if the run's traces are known to be wrong and
+ * neither the run nor `options` accepts it. If one set gives no model, none is stored.
  */
+export function fitEachCondition(store: Store, run: number, options: FitRunOptions = {}): number[] {
+  const sets = setsToFit(store, run, options.where);
+  const { units = {} } = store.provenance(run);
+  const models = sets.map((states): FittedModel => {
+    const { conditions = {} } = states[0];
+    try {
+      const model = fitStates(store, run, states, options);
+      if (conditionsKey(conditions) === "") return model;
+      return { ...model, conditions, units: unitsOf([{ conditions, units }]) };
+    } catch (error) {
+      if (sets.length === 1 || !hasCode(error, "too-few-states")) throw error;
+      throw new InputError(about(describeConditions(conditions, units), error.finding));
+    }
+  });
+  return store.transaction(() => models.map((model) => store.addModel(run, model)));
+}
+
+/** The same for a run, or the part of it that `options` chooses, that has one set of conditions. */
 export function fitRun(store: Store, run: number, options: FitRunOptions = {}): number {
+  if (setsToFit(store, run, options.where).length > 1) {
+    throw new InputError(`Run ${run} was measured under several conditions, and a model is for one set of them.`);
+  }
+  return fitEachCondition(store, run, options)[0];
+}
+
+function setsToFit(store: Store, run: number, where: Conditions = {}): StateInfo[][] {
+  measuredRun(store, run);
+  const all = [...groupBy(store.stateInfos(run), ({ conditions }) => conditionsKey(conditions)).values()];
+  const sets = all.filter(([{ conditions = {} }]) => sameConditions({ ...conditions, ...where }, conditions));
+  if (sets.length > 0) return sets;
+  const conditions = all.flatMap(([state]) => (state.conditions ? [state.conditions] : []));
+  const measured = describeSets({ conditions, units: store.provenance(run).units });
+  throw new InputError(`Run ${run} has no states at ${describeConditions(where)}. It was measured under ${measured}.`);
+}
+
+function fitStates(store: Store, run: number, infos: readonly StateInfo[], options: FitRunOptions): FittedModel {
   const { board } = measuredRun(store, run);
   const { kind = "auto" } = options;
-  const doubts = requireAccepted(
-    withDoubtsOfRuns(store, [run], []),
-    parseAccepted(options.accept ?? []),
-    "No model was fitted.",
-  );
-  const biases = store.stateInfos(run).map(({ set }) => set);
+  const accepting = (findings: readonly Finding[]): Finding[] =>
+    requireAccepted(
+      withDoubtsOfRuns(store, [run], findings),
+      [...parseAccepted(options.accept ?? []), ...(store.provenance(run).accept ?? [])],
+      "No model was fitted.",
+    );
+  let doubts = accepting([]);
+  const biases = infos.map(({ set }) => set);
+  const numbers = infos.map(({ index }) => index);
   const read = (states: readonly number[]): FitData => {
     const samples = {
       *[Symbol.iterator](): Generator<Sample> {
-        for (const index of states) yield { index, bias: biases[index], network: store.state(run, index).network };
+        for (const at of states) {
+          yield { index: numbers[at], bias: biases[at], network: store.state(run, numbers[at]).network };
+        }
       },
     };
     return fitData(board, samples, states.length, options);
@@ -57,7 +106,12 @@ export function fitRun(store: Store, run: number, options: FitRunOptions = {}): 
   const across = biases.map((bias) => acrossTunables(board, bias));
   const fitted = scattered(across, MOST_STATES[hasNetlist(board) ? "netlist" : "unknown"], tunablesOf(board));
   const data = read(fitted);
-  const model = fitOfKind(data, kind);
+  // Traces that are known to be wrong say nothing about their tracks.
+  const measuredAt = planesOf(store.provenance(run), data.z0.length);
+  const planes = doubts.some(({ effect }) => effect === "stops") ? measuredAt : withFittedTracks(measuredAt, data);
+  const negative = negativeDelay(planes);
+  if (negative) doubts = accepting([negative]);
+  const model = { ...fitOfKind(data, kind), planes };
 
   let report = model.report;
   if (fitted.length < biases.length) {
@@ -66,10 +120,10 @@ export function fitRun(store: Store, run: number, options: FitRunOptions = {}): 
       const batch = Array.from({ length: Math.min(BATCH, errors.length - first) }, (_, at) => first + at);
       errors.set(modelErrors(model, read(batch)), first);
     }
-    report = overAllStates(report, fitted, errors, { board, biases });
+    report = overAllStates(report, fitted, errors, { board, biases, numbers });
   }
-  report = { ...report, findings: [...doubts, ...report.findings] };
-  return store.addModel(run, { ...model, report: withPassivity(report, data) } satisfies FittedModel);
+  report = { ...report, outliers: report.outliers.map((at) => numbers[at]), findings: [...doubts, ...report.findings] };
+  return { ...model, report: withPassivity(report, data) };
 }
 
 /** The reasons to doubt the traces behind a stored model, marked as accepted where its run or its fit accepted them. */
@@ -98,7 +152,7 @@ function overAllStates(
   report: FitReport,
   fitted: readonly number[],
   errors: Float64Array,
-  run: Pick<FitData, "board" | "biases">,
+  run: Pick<FitData, "board" | "biases" | "numbers">,
 ): FitReport {
   const seen = new Set(fitted);
   const usual = Math.max(medianOf(errors), 10 ** (report.crossValidatedDb / 10));

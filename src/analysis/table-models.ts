@@ -1,4 +1,6 @@
-import type { StoredModel, StoredTable } from "../records/records.js";
+import { conditionsKey } from "../base/conditions.js";
+import { groupBy } from "../base/group-by.js";
+import type { ModelSummary, StoredModel, StoredTable } from "../records/records.js";
 import type { Store } from "../records/store.js";
 
 /**
@@ -8,4 +10,12 @@ import type { Store } from "../records/store.js";
 export function modelsOf(store: Pick<Store, "model" | "find">, { model, table }: StoredTable): StoredModel[] {
   const ids = table.models?.flatMap((uuid) => store.find("model", uuid) ?? []) ?? [];
   return (ids.length > 0 ? ids : [model]).map((id) => store.model(id));
+}
+
+/** The ids of a model and of its run's models for the other conditions: of its own kind if there is one, and the newest. */
+export function oneModelPerCondition(store: Pick<Store, "models">, model: ModelSummary): number[] {
+  const sets = groupBy(store.models(model.run), ({ conditions }) => conditionsKey(conditions));
+  return [...sets.values()]
+    .map((all) => (all.find(({ id }) => id === model.id) ?? all.find(({ kind }) => kind === model.kind) ?? all[0]).id)
+    .sort((a, b) => a - b);
 }

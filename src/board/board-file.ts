@@ -4,7 +4,7 @@ import { suggest } from "../base/suggest.js";
 import { InputError, messageOf } from "../findings/errors.js";
 import { sentenceOf } from "../findings/finding.js";
 import { parseYaml } from "../formats/yaml/read.js";
-import { parseBand, STANDARD_BANDS } from "../rf/bands.js";
+import { type Band, parseBand, STANDARD_BANDS } from "../rf/bands.js";
 import type { Network } from "../rf/network.js";
 import type { Board } from "./board.js";
 import { type Complaint, complaints } from "./complaints.js";
@@ -20,6 +20,9 @@ import { vendorData } from "./vendor-part.js";
 
 /** Reads a file that a board file names. */
 type PartReader = (file: string) => Network;
+
+const LIMIT_FORMS =
+  "expected the difference of two controls with min or max, such as U_DC1 - U_DC2, or a band with minGain or maxReflection";
 
 const hertz = positive("Hz");
 const band = z.string().transform((text, context) => {
@@ -47,7 +50,10 @@ const fields = z.strictObject({
   radioPorts: z.int().positive().optional().describe("How many ports face the radio; half of them by default"),
   start: hertz.default(690e6).describe("Where sweeps start unless told otherwise"),
   stop: hertz.default(2.7e9).describe("Where sweeps stop unless told otherwise"),
-  bands: z.array(band).optional().describe("B20, B20-UL, WLAN, or a band of your own: ISM=863MHz:870MHz"),
+  bands: z
+    .array(band)
+    .optional()
+    .describe("B20, B20-UL, WLAN, or a band of your own: ISM=863MHz:870MHz. /2MHz after one splits it into channels"),
   parts: z
     .record(z.string().regex(/^\w+$/, "a part's name takes letters, digits and _ only"), partSchema)
     .optional()
@@ -120,8 +126,15 @@ function boardOf(file: BoardFile, defaultName: string, parts: Part[], problems: 
     return known;
   };
   const declared = ranges.filter(({ plus }) => isKnown(plus, ["controls", plus]));
-  for (const [key, { min, max }] of Object.entries(file.limits ?? {})) {
-    const [plus, minus] = key.split(/\s*[-−]\s*/);
+  const bandLimits = bandLimitsOf(file, board.bands, problems);
+  for (const [key, { min, max, minGain, maxReflection }] of Object.entries(file.limits ?? {})) {
+    const isOfBand = (minGain ?? maxReflection) !== undefined;
+    if (isOfBand && (min ?? max) === undefined) continue;
+    const [, plus, minus] = /^(\w+)\s*[-−]\s*(\w+)$/.exec(key) ?? [];
+    if (isOfBand || plus === undefined) {
+      problems.push([["limits", key], LIMIT_FORMS]);
+      continue;
+    }
     if (![plus, minus].every((name) => isKnown(name, ["limits", key]))) continue;
     // An end that the file leaves open is as far as the two controls can lie apart.
     const { [plus]: high, [minus]: low } = controlRanges({ ...board, declared });
@@ -130,7 +143,24 @@ function boardOf(file: BoardFile, defaultName: string, parts: Part[], problems: 
     else if (range.maxVolts < range.minVolts) problems.push([["limits", key], "no state lies between its min and max"]);
     else declared.push({ plus, minus, ...range });
   }
-  return declared.length > 0 ? { ...board, declared } : board;
+  return { ...board, ...(declared.length > 0 && { declared }), ...(bandLimits && { bandLimits }) };
+}
+
+function bandLimitsOf(file: BoardFile, bands: readonly Band[], problems: Complaint[]): Board["bandLimits"] {
+  const limits = new Map<string, { gainDb?: number; reflectionDb?: number }>();
+  for (const [key, { minGain, maxReflection }] of Object.entries(file.limits ?? {})) {
+    if ((minGain ?? maxReflection) === undefined) continue;
+    try {
+      if (/[=/]/.test(key))
+        throw new InputError("give the band's edges and channels under bands, and only its name here");
+      const { name } = parseBand(key, bands);
+      if (limits.has(name)) throw new InputError(`band ${name} has its limits already`);
+      limits.set(name, { ...(minGain && { gainDb: minGain }), ...(maxReflection && { reflectionDb: maxReflection }) });
+    } catch (error) {
+      problems.push([["limits", key], messageOf(error)]);
+    }
+  }
+  return limits.size > 0 ? Object.fromEntries(limits) : undefined;
 }
 
 function naturalOrder(a: string, b: string): number {

@@ -30,10 +30,20 @@ const control = z
 /** `controls` in a board file. */
 export const controlsSchema = z.record(controlName, control).describe("The legal values of each control");
 
-/** `limits` in a board file. Its keys name two controls. */
+const belowZero = quantity("dB", z.number().negative("must lie below 0 dB, such as -1.5dB"));
+
+/** `limits` in a board file. A key names two controls, or a band. */
 export const limitsSchema = z
   .record(
-    z.string().regex(/^\w+\s*[-−]\s*\w+$/, "expected the difference of two controls, such as U_DC1 - U_DC2"),
-    z.strictObject({ min: volts.optional(), max: volts.optional() }),
+    z.string(),
+    z.strictObject({
+      min: volts.optional(),
+      max: volts.optional(),
+      minGain: belowZero.optional().describe("For a band: a board fails if an entry has less gain"),
+      maxReflection: belowZero.optional().describe("For a band: a board fails if an entry reflects more"),
+    }),
   )
-  .describe("Limits on the difference of two controls, such as U_DC1 - U_DC2: { min: 0, max: 15 }");
+  .describe(
+    "Limits on the difference of two controls, such as U_DC1 - U_DC2: { min: 0, max: 15 }, " +
+      "and on the entries of a band, such as B20: { minGain: -1.5dB, maxReflection: -6dB }",
+  );

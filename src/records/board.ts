@@ -105,6 +105,8 @@ export const board = shape({
   startHz: positive,
   stopHz: positive,
   bands: list(band),
+  /** By the name of a band: what its entries must reach for a built board to pass. */
+  bandLimits: byName(shape({ reflectionDb: number.optional(), gainDb: number.optional() })).optional(),
   /** The file's `controls`, then its `limits`. On a board with no parts, they are all that is known. */
   declared: list(declaredRange, 0, 100).optional(),
 });

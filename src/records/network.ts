@@ -25,6 +25,8 @@ export const frequencyRange = {
 export const band = shape({
   name: text,
   ranges: list(shape(frequencyRange)),
+  /** For a band that a table splits into channels: their width. */
+  channelHz: number.optional(),
   /** For a channel: the name of the band that was split. */
   channelOf: text.optional(),
   /** In a table: what the board file demands of this band's entries. */

@@ -91,6 +91,35 @@ const limits = shape({ reflectionDb: number, gainDb: number });
 /** What an entry must reach over its whole band. */
 export interface TableLimits extends z.infer<typeof limits> {}
 
+const lotBoard = shape({
+  serial: text,
+  /** The uuid of its own table. */
+  table: uuid,
+  /** The most that an entry of the lot's table loses against the board's own, and which entry that is. */
+  lossDb: anyNumber,
+  entry: text,
+  /** Whether it reaches its limits with its own table, and with the lot's. */
+  passesOwn: z.boolean(),
+  passes: z.boolean(),
+  /** False for a board that misses its limits by itself. It is judged, but the table is not made to suit it. */
+  shaped: z.boolean(),
+});
+
+const lot = shape({
+  tag: text,
+  boards: list(lotBoard),
+  leftOut: list(shape({ serial: text.nullable(), reason: text })),
+  /** Of the boards that it was made to suit. */
+  worstLossDb: anyNumber,
+  /** How many boards pass with their own tables and with this one. `of` also counts those left out for a fault of theirs. */
+  yield: shape({ own: z.int(), shared: z.int(), of: z.int() }),
+  /** Whether any limit was set. If none was, no table can fail a board. */
+  hasLimits: z.boolean(),
+});
+
+/** How the boards of a lot do with one table for all of them. */
+export interface LotOutcome extends z.infer<typeof lot> {}
+
 export const table = shape({
   objective: z.enum(OBJECTIVES),
   bands: list(band),
@@ -101,7 +130,7 @@ export const table = shape({
   units: units.optional(),
   /** Where its antenna is taken to be connected. Absent in a table of release 0.2 or earlier. */
   planes: planes.optional(),
-  /** Where it was made from several models, their uuids: one for each set of conditions. */
+  /** Where it was made from several models, their uuids: one for each set of conditions, and in a lot for each board. */
   models: list(uuid).optional(),
   /**
    * One per band, scenario and set of conditions, in that order. With several sets, one for all of them follows those.
@@ -115,6 +144,8 @@ export const table = shape({
   /** The steps behind its codes, and the waits of that bench. Where they are missing, those of its run hold. */
   scales: biasScales.optional(),
   waits: waits.optional(),
+  /** Only in the table for all boards of a lot. It belongs to no serial, and is never active. */
+  lot: lot.optional(),
   /** What was noticed about it, its verification and the traces behind it. */
   findings,
   /** Only where the user set a limit. */

@@ -35,13 +35,16 @@ export const STANDARD_BANDS: readonly Band[] = Object.entries(EDGES).map(([name,
 
 /** Each channel is searched for, and verified, by itself. */
 const MOST_CHANNELS = 256;
+/** In channels. */
+const ROUNDING = 1e-6;
 
 /**
  * Reads `B20`, `B20-UL`, `B20-DL`, `WLAN`, the name of one of `custom`, or a new band such as `ISM=863MHz:870MHz`.
- * `B3-DL+B20-DL` is one band with the ranges of both, for carrier aggregation. A band of channels is read as a whole.
+ * `B3-DL+B20-DL` is one band with the ranges of both, for carrier aggregation. A width after a `/` marks it for
+ * splitting into channels.
  */
 export function parseBand(text: string, custom: readonly Band[] = []): Band {
-  if (text.includes("/")) return wholeBands(parseChannels(text, custom))[0];
+  if (text.includes("/")) return parseSplit(text, custom);
   const edges = /^([\w.+-]+)\s*=\s*([^:]+):([^:]+)$/.exec(text.trim());
   if (edges) {
     const [startHz, stopHz] = [parseQuantity(edges[2], "Hz"), parseQuantity(edges[3], "Hz")];
@@ -50,7 +53,7 @@ export function parseBand(text: string, custom: readonly Band[] = []): Band {
     }
     return { name: edges[1], ranges: [{ startHz, stopHz }] };
   }
-  const known = [...wholeBands(custom), ...custom, ...STANDARD_BANDS];
+  const known = [...custom, ...custom.flatMap(channelsOf), ...STANDARD_BANDS];
   const named = (name: string): Band | undefined => known.find((band) => band.name.toUpperCase() === name);
   const name = text.trim().toUpperCase();
   const whole = named(name);
@@ -66,73 +69,68 @@ export function parseBand(text: string, custom: readonly Band[] = []): Band {
   if (both) {
     // A time-duplex band uses its one range in both directions.
     const ranges = both.ranges.filter((range) => (range.direction ?? direction) === direction);
-    return { name: `${both.name}-${direction}`, ranges };
+    return { name: `${both.name}-${direction}`, ranges, ...(both.channelHz && { channelHz: both.channelHz }) };
   }
   const names = [...new Set(known.map((band) => band.channelOf ?? band.name))];
   throw new InputError(`There is no band "${text}". ${suggest(text, names)} Or give its edges: ISM=863MHz:870MHz.`);
 }
 
-/**
- * Reads one band as `parseBand` does, and gives its channels if it has any. `ISM=902MHz:928MHz/2MHz` is ISM-1 to
- * ISM-13; the last is narrower where the width leaves a rest. A channel of a duplex band has a range in each direction.
- */
-export function parseChannels(text: string, custom: readonly Band[] = []): Band[] {
+/** Reads `ISM=902MHz:928MHz/2MHz` or `B40/10MHz`. */
+function parseSplit(text: string, custom: readonly Band[]): Band {
   const [whole, width, ...more] = text.split("/");
-  const band = parseBand(whole, custom);
-  if (width === undefined) {
-    const channels = whole.includes("=") ? [] : custom.filter(({ channelOf }) => channelOf === band.name);
-    return channels.length > 0 ? channels : [band];
-  }
-  const widthHz = more.length === 0 ? parseQuantity(width, "Hz") : undefined;
-  if (widthHz === undefined || !(widthHz > 0)) {
+  const { name, ranges } = parseBand(whole, custom);
+  const channelHz = more.length === 0 ? parseQuantity(width, "Hz") : undefined;
+  if (channelHz === undefined || !(channelHz > 0)) {
     throw new InputError(`Band "${text}" needs the width of a channel after the /, such as ISM=902MHz:928MHz/2MHz.`);
   }
-  const each = formatQuantity(widthHz, "Hz");
-  const counts = band.ranges.map(({ startHz, stopHz }) => (stopHz - startHz) / widthHz);
-  const count = Math.ceil(counts[0] - 1e-6);
-  if (counts.some((other) => Math.abs(other - counts[0]) > 1e-6)) {
-    throw new InputError(`The ranges of band ${band.name} differ in width, so split each of them by itself.`);
+  const each = formatQuantity(channelHz, "Hz");
+  const counts = ranges.map(({ startHz, stopHz }) => (stopHz - startHz) / channelHz);
+  if (counts.some((other) => Math.abs(other - counts[0]) > ROUNDING)) {
+    throw new InputError(`The ranges of band ${name} differ in width, so split each of them by itself.`);
   }
-  if (counts[0] < 1 - 1e-6) throw new InputError(`Band "${text}" is narrower than one channel of ${each}.`);
-  if (count > MOST_CHANNELS) {
+  if (counts[0] < 1 - ROUNDING) throw new InputError(`Band "${text}" is narrower than one channel of ${each}.`);
+  if (counts[0] > MOST_CHANNELS + ROUNDING) {
     throw new InputError(
-      `Band "${text}" has ${count} channels of ${each}, and ${MOST_CHANNELS} are the most. Give a greater width, with its unit.`,
+      `Band "${text}" has more than ${MOST_CHANNELS} channels of ${each}. Give a greater width, with its unit.`,
     );
   }
+  return { name, ranges, channelHz };
+}
+
+/**
+ * A band's channels, or the band itself if it is not split. Those of ISM are ISM-1, ISM-2 and so on, and the last is
+ * narrower where the width leaves a rest. A channel of a duplex band has a range in each direction.
+ */
+export function channelsOf(band: Band): Band[] {
+  const { name, ranges, channelHz } = band;
+  if (channelHz === undefined) return [band];
+  const count = Math.ceil((ranges[0].stopHz - ranges[0].startHz) / channelHz - ROUNDING);
   return Array.from({ length: count }, (_, at) => ({
-    name: `${band.name}-${at + 1}`,
-    ranges: band.ranges.map((range) => ({
+    name: `${name}-${at + 1}`,
+    ranges: ranges.map((range) => ({
       ...range,
-      startHz: range.startHz + at * widthHz,
-      stopHz: at === count - 1 ? range.stopHz : range.startHz + (at + 1) * widthHz,
+      startHz: range.startHz + at * channelHz,
+      stopHz: at === count - 1 ? range.stopHz : range.startHz + (at + 1) * channelHz,
     })),
-    channelOf: band.name,
+    channelOf: name,
   }));
 }
 
-/** The bands with each one's channels, which must be in order, joined again. */
-export function wholeBands(bands: readonly Band[]): Band[] {
-  const whole = new Map<string, Band>();
-  for (const band of bands) {
-    const name = band.channelOf ?? band.name;
-    const first = whole.get(name)?.ranges ?? band.ranges;
-    const ranges = band.ranges.map((range, at) => ({ ...range, startHz: first[at].startHz }));
-    whole.set(name, band.channelOf ? { name, ranges } : band);
-  }
-  return [...whole.values()];
-}
-
-/** Reads a comma-separated list such as `B8,B3-DL+B20-DL`. `custom` are a board's bands. Throws `InputError` for an unknown one. */
+/**
+ * Reads a comma-separated list such as `B8,B3-DL+B20-DL`, and gives a split band as its channels. `custom` are a board's
+ * bands. Throws `InputError` for an unknown one, and if one name stands for two things.
+ */
 export function parseBands(text: string, custom: readonly Band[] = []): Band[] {
   const names = text.split(",").filter((name) => name.trim() !== "");
   if (names.length === 0) throw new InputError("The list of bands is empty. Give some, such as B8-DL,B40.");
-  return distinctBands(names.flatMap((name) => parseChannels(name, custom)));
+  return allChannels(names.map((name) => parseBand(name, custom)));
 }
 
-/** Each band once. Throws `InputError` if one name stands for two things. */
-export function distinctBands(bands: readonly Band[]): Band[] {
-  const byName = new Map(bands.map((band) => [band.name, band]));
-  const twice = bands.find(
+/** Each band once, and a split one as its channels. Throws `InputError` if one name stands for two things. */
+export function allChannels(bands: readonly Band[]): Band[] {
+  const all = bands.flatMap(channelsOf);
+  const byName = new Map(all.map((band) => [band.name, band]));
+  const twice = all.find(
     ({ name, ranges, channelOf = "" }) =>
       JSON.stringify(ranges) !== JSON.stringify(byName.get(name)?.ranges) || byName.has(channelOf),
   );

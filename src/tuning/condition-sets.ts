@@ -1,6 +1,7 @@
-import { type Conditions, conditionsKey, describeConditions, type Units } from "../base/conditions.js";
+import { type Conditions, describeConditions, sameConditions, type Units } from "../base/conditions.js";
 import { InputError } from "../findings/errors.js";
 import type { FittedModel } from "../model/fitted.js";
+import { sameAntennaPlane, sameTracePlanes } from "../rf/planes.js";
 
 /**
  * The models of one table, in the order of their conditions, the first condition changing slowest. Throws `InputError`
@@ -20,13 +21,16 @@ export function inOrderOfConditions(models: readonly FittedModel[]): FittedModel
         `One model is of ${kindOf(first)}, and another of ${kindOf(model)}. They give no one table.`,
       );
     }
+    if (!sameTracePlanes(model.planes, first.planes) || !sameAntennaPlane(model.planes, first.planes)) {
+      throw new InputError("The models were measured at different reference planes, so they give no one table.");
+    }
     const own = Object.keys(model.conditions ?? {});
     if (own.length !== names.length || names.some((name) => !own.includes(name) || !isSameUnit(first, model, name))) {
       throw new InputError(
         `One model is for ${under(first)}, and another for ${under(model)}. The models of a table need the same conditions, in the same units.`,
       );
     }
-    if (models.findIndex((other) => conditionsKey(other.conditions) === conditionsKey(model.conditions)) < index) {
+    if (models.findIndex((other) => sameConditions(other.conditions, model.conditions)) < index) {
       throw new InputError(`Two of the models are for ${under(model)}. Give one model for each set of conditions.`);
     }
   }
@@ -40,8 +44,27 @@ function isSameUnit(a: FittedModel, b: FittedModel, name: string): boolean {
   return !a.units?.[name] || !b.units?.[name] || a.units[name] === b.units[name];
 }
 
+export function sameSets(a: readonly Conditions[] = [], b: readonly Conditions[] = []): boolean {
+  return a.length === b.length && a.every((set) => b.some((other) => sameConditions(set, other)));
+}
+
+/** "temperature = -30, 25, 70 °C; power = -10 dBm", or "no stated conditions" */
+export function describeSets({
+  conditions = [],
+  units,
+}: {
+  conditions?: readonly Conditions[];
+  units?: Units;
+}): string {
+  const lists = Object.keys(conditions[0] ?? {}).map((name) => {
+    const values = [...new Set(conditions.map((set) => set[name]))].sort((a, b) => a - b);
+    return `${name} = ${values.join(", ")}${units && Object.hasOwn(units, name) ? ` ${units[name]}` : ""}`;
+  });
+  return lists.join("; ") || "no stated conditions";
+}
+
 /** The units of the conditions of some models. */
-export function unitsOf(models: readonly FittedModel[]): Units {
+export function unitsOf(models: readonly Pick<FittedModel, "conditions" | "units">[]): Units {
   return Object.fromEntries(
     models.flatMap(({ conditions = {}, units = {} }) =>
       Object.entries(units).filter(([name, unit]) => unit && Object.hasOwn(conditions, name)),

@@ -4,7 +4,7 @@ import type { Band } from "../rf/bands.js";
 import type { Search } from "./best-state.js";
 import { biasOf, type Case, scoresOf } from "./cases.js";
 import { lowerNeighbours } from "./condition-sets.js";
-import { isJump, type Link, type Member, placeNeighbours } from "./neighbours.js";
+import { type Link, type Member, placeNeighbours, wayBetween } from "./neighbours.js";
 import type { Score } from "./objective.js";
 import { TIE_DB } from "./steps.js";
 import type { LookupTable, TableEntry } from "./table.js";
@@ -61,7 +61,7 @@ export function entryStates(
         const { at, tieDb } = placed[here];
         const jumpsFrom = lower.flatMap(([other, upper]) => {
           const there = indexOf(channel, other);
-          const jumps = upper === column && isJump([members[there], members[here]], placed[there].at, at);
+          const jumps = upper === column && wayBetween([members[there], members[here]], placed[there].at, at).jumps;
           return jumps ? [columns[other].conditions ?? {}] : [];
         });
         return {

@@ -6,6 +6,7 @@ import type { FittedModel } from "../model/fitted.js";
 import type { Band, FrequencyRange } from "../rf/bands.js";
 import { DECOUPLED_DB } from "../rf/merit.js";
 import type { Network } from "../rf/network.js";
+import { atMeasuredPlane } from "../rf/planes.js";
 import { bandFrequencies } from "./band-grid.js";
 import { type Behind, efficiencyAt, type GainEstimate } from "./gain-estimate.js";
 import { networkAt } from "./network-at.js";
@@ -34,6 +35,8 @@ export interface Target {
   readonly scenario: string;
   /** Several for the state that is best across all scenarios; none with the antenna on. */
   readonly antennas: readonly Network[];
+  /** The same as they were measured. Those above are moved to the model's plane, where the table is for another. */
+  readonly bare: readonly Network[];
   /** With the antenna on, where the gain is estimated. */
   readonly behind?: Behind;
   readonly limits: TableLimits;
@@ -41,16 +44,18 @@ export interface Target {
 
 /** An entry is for the antenna of its scenario, and one of the scenario "all" is for every antenna. */
 export function targetOf(
-  table: Pick<LookupTable, "bands" | "scenarios" | "limits" | "required">,
+  table: Pick<LookupTable, "bands" | "scenarios" | "limits" | "required" | "planes">,
   entry: Pick<TableEntry, "band" | "scenario"> & Partial<Pick<TableEntry, "gainDb" | "gainEstimated">>,
   estimate?: GainEstimate,
 ): Target {
   const antennaOn = entry.gainDb === null || entry.gainEstimated;
   const served = table.scenarios.filter(({ name }) => name === entry.scenario || entry.scenario === ALL_SCENARIOS);
+  const bare = antennaOn ? [] : served.map(({ antenna }) => antenna);
   return {
     band: table.bands.find(({ name }) => name === entry.band) as Band,
     scenario: entry.scenario,
-    antennas: antennaOn ? [] : served.map(({ antenna }) => antenna),
+    antennas: bare.map((antenna) => atMeasuredPlane(antenna, table.planes)),
+    bare,
     behind: estimate?.behind.get(entry.band),
     limits: limitsOf(table, entry.band),
   };
@@ -116,7 +121,8 @@ export function modelsFor(
 
 /** One state's entry with the worst of the figures that it has on several models. */
 export function worstEntry(onEach: readonly TableEntry[]): TableEntry {
-  const { conditions: _, ...first } = onEach[0];
+  const [first] = onEach;
+  if (onEach.length === 1) return first;
   const worst = (all: readonly (Performance | null)[]): Performance | null =>
     all.every((figures) => figures !== null) ? worstOf(all) : null;
   const all = (key: "meetsMatch" | "meetsGain" | "meetsCoupling") =>
@@ -135,7 +141,7 @@ export function worstEntry(onEach: readonly TableEntry[]): TableEntry {
   });
   return {
     ...first,
-    ...(onEach.length > 1 && worstOf(onEach)),
+    ...worstOf(onEach),
     ...{ ...all("meetsMatch"), ...all("meetsGain"), ...all("meetsCoupling") },
     ...{ ...largest("errorDb"), ...largest("atStakeDb"), ...(links && { links }) },
     untuned: worst(onEach.map(({ untuned }) => untuned)),
@@ -150,7 +156,8 @@ export function entryForAll(
   objective: LookupTable["objective"],
 ): TableEntry {
   const losses = onEach.map((entry, at) => deliveredDb(own[at], objective) - deliveredDb(entry, objective));
-  return { ...worstEntry(onEach), costDb: Math.max(0, ...losses) };
+  const { conditions: _, ...worst } = worstEntry(onEach);
+  return { ...worst, costDb: Math.max(0, ...losses) };
 }
 
 export function codesOf(bias: Bias, scales: BiasScales): Record<string, number> {
@@ -177,7 +184,7 @@ function untunedPerformance(model: FittedModel, target: Target): Performance | n
   // The antenna can only be wired straight to the radio if it has one element per radio port.
   if (target.antennas[0]?.z0.length !== radio.length) return null;
   const frequencies = targetFrequencies(model, target);
-  return worstOf(target.antennas.flatMap((antenna) => untunedTrace(antenna, frequencies, radio)));
+  return worstOf(target.bare.flatMap((antenna) => untunedTrace(antenna, frequencies, radio)));
 }
 
 function linkReport(model: FittedModel, target: Target, range: FrequencyRange, bias: Bias): LinkReport {

@@ -15,6 +15,8 @@ const PULL_DB = 1;
 const FLIP_DB_PER_VOLT = 100;
 /** The places on the straight way between two states at which a valley is looked for. */
 const WAY = [0.25, 0.5, 0.75];
+/** Against a jump or a change of polarity, a way that only sags merely breaks a tie. */
+const SAG_WEIGHT = 1e-3;
 
 /** One entry that is to be found. */
 export interface Member {
@@ -64,7 +66,8 @@ export function placeNeighbours(members: readonly Member[], links: readonly Link
     let [breaks, distance] = [0, 0];
     for (const [a, b] of links) {
       const [here, there] = [states[a].at, states[b].at];
-      breaks += flips(here, there) + Number(isJump([members[a], members[b]], here, there));
+      const { sags, jumps } = wayBetween([members[a], members[b]], here, there);
+      breaks += flips(here, there) + Number(jumps) + SAG_WEIGHT * Number(sags);
       distance += squaredDistance(members[a].search, here, there);
     }
     if (breaks < best.breaks || (breaks === best.breaks && distance < best.distance)) {
@@ -76,17 +79,29 @@ export function placeNeighbours(members: readonly Member[], links: readonly Link
 }
 
 /**
- * True if the states between two neighbours' are no good for what lies between them: a bank's code changes, or one of
- * the two sees a valley on the way. Around one maximum a score is concave, and so lies above its chord.
+ * How the straight way between two neighbours' states looks to the two. Around one maximum a score is concave, and lies
+ * above its chord. If it `sags` below that, a state between them may be poor. If it `jumps`, they are different solutions:
+ * the way leads through a valley, or a bank's code changes.
  */
-export function isJump(pair: readonly Member[], from: readonly number[], to: readonly number[]): boolean {
-  return pair.some(({ search: { space }, scores }) => {
-    if (space.codes.some(({ control }) => from[control] !== to[control])) return true;
+export function wayBetween(
+  pair: readonly Member[],
+  from: readonly number[],
+  to: readonly number[],
+): { sags: boolean; jumps: boolean } {
+  let [sags, jumps] = [false, false];
+  for (const { search, scores } of pair) {
+    const { codes, across } = search.space;
+    if (codes.some(({ control }) => from[control] !== to[control])) return { sags: true, jumps: true };
     const heightAt = (share: number): number =>
-      scores.exact(space.across(from.map((value, control) => value + share * (to[control] - value))));
+      scores.exact(across(from.map((value, control) => value + share * (to[control] - value))));
     const [start, end] = [heightAt(0), heightAt(1)];
-    return WAY.some((share) => heightAt(share) < start + share * (end - start) - NEIGHBOUR_TIE_DB);
-  });
+    for (const share of WAY) {
+      const height = heightAt(share) + NEIGHBOUR_TIE_DB;
+      sags ||= height < start + share * (end - start);
+      jumps ||= height < Math.min(start, end);
+    }
+  }
+  return { sags, jumps };
 }
 
 /** Spreads from the members that have a state along a spanning tree of the links. */

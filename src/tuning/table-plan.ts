@@ -1,11 +1,12 @@
 import { InputError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
-import type { Band } from "../rf/bands.js";
+import { allChannels, type Band } from "../rf/bands.js";
 import { isComplete, measuredParameters } from "../rf/network.js";
 import { type AdaptiveRequest, adaptiveFindings, scenariosToServe } from "./adaptive-plan.js";
 import { bandFrequencies, describeBand, isSparse, whyUncovered } from "./band-grid.js";
 import { canEstimateGain } from "./gain-estimate.js";
+import { withBandLimits } from "./limits.js";
 import { LEAST_SHARE, shareDb, untunedTrace, worstOf } from "./performance.js";
 import {
   ALL_SCENARIOS,
@@ -28,6 +29,8 @@ export interface TableRequest extends AdaptiveRequest {
   readonly measuredIn?: string;
   /** What an entry must reach to count as matched; by default a reflection of −6 dB and a gain of −1.25 dB. */
   readonly limits?: Partial<TableLimits>;
+  /** The limits per band, in place of those that the board's file had when it was measured. */
+  readonly bandLimits?: FittedModel["board"]["bandLimits"];
 }
 
 /** A request that has been checked and completed. */
@@ -130,7 +133,8 @@ function chooseBands({ board, frequencies }: Measurement, request: TableRequest,
     { name: "the board's sweep", axis: frequencies },
     ...(request.scenarios ?? []).map(({ file, antenna }) => ({ name: file, axis: antenna.frequencies })),
   ];
-  let bands = request.bands ?? board.bands;
+  const { bandLimits = board.bandLimits } = request;
+  let bands = allChannels(request.bands ?? board.bands).map((band) => withBandLimits(band, bandLimits));
   for (const { name, axis } of sources) {
     const outside = bands.filter((band) => whyUncovered(axis, band));
     if (outside.length === 0) continue;
@@ -138,6 +142,13 @@ function chooseBands({ board, frequencies }: Measurement, request: TableRequest,
     if (request.bands) {
       throw new InputError(
         `Band ${describeBand(outside[0])} is not covered: ${reason}. Leave it out, or measure over it.`,
+      );
+    }
+    const limited = outside.find(({ limits }) => limits);
+    if (limited) {
+      throw new InputError(
+        `The board file sets limits for band ${describeBand(limited)}, which is not covered: ${name} ${whyUncovered(axis, limited)}. ` +
+          "Measure over it, or name the bands that you want.",
       );
     }
     if (outside.length === bands.length) {

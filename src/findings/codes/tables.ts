@@ -17,12 +17,25 @@ export interface MissedLimit {
   readonly worstDb: number;
   readonly misses: readonly string[];
   readonly of: number;
+  /** Set for a limit of the board file. */
+  readonly band?: string;
 }
 
-function limitInWords({ figure, limitDb, worstDb, misses, of }: MissedLimit): string {
+export interface Displacement {
+  readonly table: number;
+  readonly under: string;
+  readonly of: number;
+  readonly ofUnder: string;
+}
+
+const displacing = ({ table, under, of, ofUnder }: Displacement): string =>
+  `Table ${table} was made under ${under}, and table ${of}, the active one before it, under ${ofUnder}.`;
+
+function limitInWords({ figure, limitDb, worstDb, misses, of, band }: MissedLimit): string {
   const which =
     misses.length === of ? "No entry reaches" : `${firstFew(misses)} ${misses.length > 1 ? "miss" : "misses"}`;
-  return `${which} the ${figure} of ${limitDb} dB that you set. The worst entry has ${worstDb.toFixed(2)} dB.`;
+  const whose = band === undefined ? "you set" : `the board file sets for ${band}`;
+  return `${which} the ${figure} of ${limitDb} dB that ${whose}. The worst entry has ${worstDb.toFixed(2)} dB.`;
 }
 
 /** What can be said of a lookup table, and against making it active. */
@@ -86,6 +99,22 @@ export const TABLES = {
     figure === "gain"
       ? "Check the board and the antenna."
       : `Check the board and the antenna. The state with the most gain may not reflect least: ${at.set("objective", "reflection")} finds that one.`,
+  ),
+  "limits-not-checked": notes("operator", ({ bands, lacks }: Bands & { lacks: "entry" | "gain" }) =>
+    lacks === "entry"
+      ? `The board file's limits for ${firstFew(bands)} were not checked, since no entry was made for exactly that.`
+      : `The board file's limits on the gain in ${firstFew(bands)} were not checked, since the gain is not known with the antenna on.`,
+  ),
+  "other-conditions": stops(
+    "operator",
+    displacing,
+    (_, at) => `One table can hold entries for several, as with ${at.set("temperature", "-30,25,70")}.`,
+  ),
+  "wider-conditions": notes("operator", displacing),
+  "other-models-of-run": notes(
+    "operator",
+    ({ run, models }: { run: number; models: readonly number[] }) =>
+      `Run ${run} was also measured under other conditions, which this table leaves out. Models ${models.join(", ")} together give one for all.`,
   ),
   unverified: stops("operator", ({ table }: Table) => `Table ${table} was computed, but never measured on a bench.`),
   "verification-failed": stops(
