@@ -2,41 +2,18 @@ import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import { openStoreOrEmpty, withStore } from "../../db/open.js";
 import { activate as activateTable, candidateOf } from "../../src/analysis/activate-table.js";
-import { buildStoredTable, tableDocument, tableTitle } from "../../src/analysis/stored-table.js";
+import { tableDocument, tableTitle } from "../../src/analysis/stored-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
-import type { BenchDescription } from "../../src/bench/bench.js";
+import { listTables } from "../../src/analysis/table-list.js";
 import { exportTable, firmwareFindings, TABLE_FORMATS, type TableFormat } from "../../src/exchange/table-export.js";
 import { parseAccepted } from "../../src/findings/acceptance.js";
 import { InputError } from "../../src/findings/errors.js";
-import { hasAntennaOn } from "../../src/model/fitted.js";
-import { OBJECTIVES } from "../../src/records/choices.js";
 import { objectionsTo } from "../../src/tuning/activation.js";
-import { readScenarios } from "../../src/tuning/scenarios.js";
-import type { LookupTable } from "../../src/tuning/table.js";
-import { readUserFile, writeUserFile } from "../files.js";
+import { writeUserFile } from "../files.js";
+import { type BuildOptions, buildAsked, withBuildOptions } from "../lut-build.js";
 import { diffText, listText, tableText } from "../lut-text.js";
-import {
-  acceptOption,
-  type CommonOptions,
-  collect,
-  dbOption,
-  examples,
-  jsonOption,
-  quantityIn,
-  wholeNumber,
-} from "../options.js";
+import { acceptOption, type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { note, print, warn } from "../output.js";
-
-interface BuildOptions extends CommonOptions {
-  readonly antenna?: string[];
-  readonly bands?: string;
-  readonly objective?: LookupTable["objective"];
-  readonly scenario?: string;
-  readonly bench?: string;
-  readonly maxReflection?: number;
-  readonly minGain?: number;
-  readonly accept?: string[];
-}
 
 interface ExportOptions extends CommonOptions {
   readonly format?: TableFormat;
@@ -56,23 +33,13 @@ export default function define(command: Command): void {
       .description(description)
       .addHelpText("after", examples(`lut ${name} ${example}`));
 
-  subcommand(
-    "build",
-    "Build a table from a fitted model",
-    "1 --antenna free=free.s1p --antenna hand=hand.s1p --bands B8-DL,B40",
-  )
-    .argument("<model>", "the model's id", wholeNumber)
-    .option("--antenna <name=file...>", "the antenna in one usage scenario; may be repeated", collect)
-    .option("--bands <list>", "such as B8-DL,B40, B3-DL+B20-DL or ISM=863MHz:870MHz; by default the board's")
-    .addOption(
-      new Option("--objective <name>", "what to optimise; by default the gain where it is known").choices(OBJECTIVES),
-    )
-    .option("--scenario <name>", "for a model measured with the antenna on: the scenario that it was in")
-    .option("--max-reflection <dB>", "the most reflection that counts as matched; by default -6dB", quantityIn("dB"))
-    .option("--min-gain <dB>", "the least gain that counts as enough; by default -1.25dB", quantityIn("dB"))
-    .option("--bench <file>", "take the DAC steps, and the antennas unless given, from this bench file")
-    .addOption(acceptOption())
-    .action(build);
+  withBuildOptions(
+    subcommand(
+      "build",
+      "Build a table from a fitted model, from one per condition, or for a whole lot",
+      "1 --antenna free=free.s1p --antenna hand=hand.s1p --bands B8-DL,B40",
+    ),
+  ).action(build);
   subcommand("list", "List the tables, newest first", "--serial SN-12")
     .option("--board <name>", "only tables of this board")
     .option("--serial <serial>", "only tables of this board serial")
@@ -104,25 +71,12 @@ export default function define(command: Command): void {
   for (const each of command.commands) each.addOption(dbOption()).addOption(jsonOption());
 }
 
-async function build(modelId: number, options: BuildOptions): Promise<void> {
-  const { board, z0 } = withStore(options.db, (store) => store.model(modelId).model);
-  const bench = options.bench === undefined ? undefined : await benchFor(options.bench, board.name);
-  const ofBench = bench && !hasAntennaOn(board, z0.length) ? bench.antennas : [];
-  const scenarios = options.antenna ? await readScenarios(options.antenna, readUserFile, warn) : ofBench;
-  const { id } = withStore(options.db, (store) =>
-    buildStoredTable(store, modelId, {
-      scenarios,
-      bands: options.bands,
-      objective: options.objective,
-      measuredIn: options.scenario,
-      limits: { reflectionDb: options.maxReflection, gainDb: options.minGain },
-      scales: bench?.scales,
-      autoDelay: bench?.fixtures[1]?.auto,
-      accept: [...parseAccepted(options.accept ?? []), ...(bench?.accept ?? [])],
-    }),
-  );
+async function build(modelIds: number[] | undefined, options: BuildOptions): Promise<void> {
+  const { id, table } = await buildAsked(modelIds ?? [], options);
   show(id, options);
-  if (!options.json) note(`It is not active until you run "tunebench lut activate ${id}".`);
+  if (options.json) return;
+  if (table.lot) note(`Each board keeps its own table. "tunebench lut export ${id}" writes this one.`);
+  else note(`It is not active until you run "tunebench lut activate ${id}".`);
 }
 
 function show(id: number, options: CommonOptions): void {
@@ -136,25 +90,15 @@ function show(id: number, options: CommonOptions): void {
   });
 }
 
-async function benchFor(path: string, board: string): Promise<BenchDescription> {
-  // Loaded only here, as it brings the drivers with it.
-  const bench = (await import("../../drivers/bench-file.js")).readBenchFile(path);
-  if (bench.board.name !== board) {
-    throw new InputError(`${path} is a bench for board ${bench.board.name}, but the model is of board ${board}.`);
-  }
-  return bench;
-}
-
 function list({ db, json, ...unit }: CommonOptions & { board?: string; serial?: string }): void {
   const store = openStoreOrEmpty(db);
-  const tables = store.tables(unit);
+  const tables = listTables(store, unit);
   store.close();
   const none =
     Object.keys(unit).length > 0
       ? `No table in ${db} matches.`
       : `No tables in ${db} yet. Try "tunebench run recalibrate".`;
-  const documents = tables.map(({ id, ...summary }) => ({ table: id, ...summary }));
-  print({ json }, documents, () => (tables.length > 0 ? listText(tables) : none));
+  print({ json }, tables, () => (tables.length > 0 ? listText(tables) : none));
 }
 
 function activate(id: number, options: CommonOptions & { readonly accept?: string[] }): void {
@@ -178,7 +122,7 @@ function exportTo(id: number, options: ExportOptions): void {
   if (format === "bin" && out === undefined) throw new InputError("The binary form needs a file. Add --out table.bin.");
   const { stored, candidate, run } = withStore(options.db, (store) => {
     const stored = store.table(id);
-    return { stored, candidate: candidateOf(store, stored), run: store.run(stored.run) };
+    return { stored, candidate: { ...candidateOf(store, stored), displaces: undefined }, run: store.run(stored.run) };
   });
   const content = exportTable(
     { ...stored, table: { ...stored.table, findings: [...candidate.findings] } },

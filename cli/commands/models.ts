@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import { openStoreOrEmpty, withStore } from "../../db/open.js";
 import { type ListedModel, listModels } from "../../src/analysis/history/list-runs.js";
+import { describeConditions } from "../../src/base/conditions.js";
 import { errorInWords } from "../../src/base/error-size.js";
 import { localTime } from "../../src/base/local-time.js";
+import { withoutEmpty } from "../optional-columns.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
 import { columns, print } from "../output.js";
 
@@ -24,14 +26,13 @@ export default function define(command: Command): void {
 }
 
 function table(models: readonly ListedModel[]): string {
-  const rows = models.map(
-    ({ model: id, createdAt, kind, run, board, serial, crossValidatedDb, correction, tables }) => [
-      ...[id, localTime(createdAt), kind, run, board ?? "", serial ?? ""],
-      ...[errorInWords(crossValidatedDb), correction ?? "", tables.join(", ")],
-    ],
-  );
+  const rows = models.map(({ model: id, createdAt, kind, run, board, serial, conditions, ...rest }) => [
+    ...[id, localTime(createdAt), kind, run, board ?? "", serial ?? "", describeConditions(conditions)],
+    ...[errorInWords(rest.crossValidatedDb), rest.correction ?? "", rest.tables.join(", ")],
+  ]);
+  const headings = ["Model", "Fitted", "Kind", "Run", "Board", "Serial", "Conditions", "Error", "Correction", "Tables"];
   return (
-    `${columns([["Model", "Fitted", "Kind", "Run", "Board", "Serial", "Error", "Correction", "Tables"], ...rows])}\n\n` +
+    `${columns(withoutEmpty([headings, ...rows], ["Conditions"]))}\n\n` +
     "Error is the RMS error of the S-parameters on states that were left out of the fit."
   );
 }

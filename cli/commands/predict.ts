@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { openStore, withStore } from "../../db/open.js";
 import { withDoubtsOfRuns } from "../../src/analysis/doubts.js";
 import type { Bias } from "../../src/base/bias.js";
+import { describeConditions } from "../../src/base/conditions.js";
 import { counted } from "../../src/base/counted.js";
 import { formatBias } from "../../src/board/board.js";
 import { stateOf } from "../../src/board/grid.js";
@@ -77,15 +78,17 @@ async function predict(id: number, options: Options): Promise<void> {
   if (written.isStdout) return;
   const { bias } = states[0];
   const what = states.length === 1 ? formatBias(bias, model.board) : counted(states.length, "predicted state");
+  const under = describeConditions(model.conditions, model.units);
   const document = {
     model: id,
     bias: states.length === 1 ? bias : undefined,
+    conditions: model.conditions,
     file: written.out,
     format: written.format,
     states,
     findings: all,
   };
-  print(options, document, () => `Wrote ${written.out}: ${what}.`);
+  print(options, document, () => `Wrote ${written.out}: ${what}${under && `, at ${under}`}.`);
 }
 
 function chosenStates({ board }: FittedModel, { bias, states: file }: Options): { bias: Bias; label: string }[] {

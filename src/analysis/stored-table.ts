@@ -96,7 +96,7 @@ export function tableOrigins({ model, run, verification, table }: StoredTable): 
   const outcome = verification?.passed ? "Verified" : "Failed its verification";
   const others = table.models ? `, and ${table.models.length - 1} more for the other conditions` : "";
   const source = table.lot
-    ? `The models of ${table.lot.boards.filter(({ shaped }) => shaped).length} boards`
+    ? `The models of ${table.lot.boards.filter(({ passesOwn }) => passesOwn).length} boards`
     : `Model ${model}, fitted to run ${run}${others}`;
   return [
     `${source}. ${verification ? `${outcome} in run ${verification.run}` : "Not verified on a bench"}.`,

@@ -19,3 +19,16 @@ export function oneModelPerCondition(store: Pick<Store, "models">, model: ModelS
     .map((all) => (all.find(({ id }) => id === model.id) ?? all.find(({ kind }) => kind === model.kind) ?? all[0]).id)
     .sort((a, b) => a - b);
 }
+
+/** The ids of the tables that were built from each model, oldest first. */
+export function tablesByModel(store: Pick<Store, "models" | "tables" | "table">): Map<number, number[]> {
+  const withConditions = store.models().filter(({ conditions }) => conditions);
+  const built = new Map<number, number[]>();
+  for (const { id, model } of store.tables().reverse()) {
+    // A table is large, so it is read only if it can have further models.
+    const uuids = withConditions.some((other) => other.id === model) ? store.table(id).table.models : undefined;
+    const sources = uuids ? withConditions.filter(({ uuid }) => uuids.includes(uuid)).map((each) => each.id) : [model];
+    for (const source of sources) built.set(source, [...(built.get(source) ?? []), id]);
+  }
+  return built;
+}

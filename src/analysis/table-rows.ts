@@ -24,6 +24,12 @@ export function tableRows({ table, createdAt }: StoredTable, board?: Board): str
   const all: Column[] = [
     ["Band", ({ band }) => band],
     ["Scenario", ({ scenario }) => scenario],
+    ...Object.keys(table.conditions?.[0] ?? {}).map(
+      (name): Column => [
+        `${name} ${table.units?.[name] ?? ""}`.trim(),
+        (entry) => String(entry.conditions?.[name] ?? "all"),
+      ],
+    ),
     ...Object.keys(entries[0].bias).map((control): Column => {
       if (board && isCode(board, control)) return [control, ({ bias }) => String(bias[control])];
       return [`${control} V`, ({ bias }) => bias[control].toFixed(3)];
@@ -33,7 +39,11 @@ export function tableRows({ table, createdAt }: StoredTable, board?: Board): str
     figureColumn("Reflection dB", "reflection", 1),
     ["Coupling dB", ({ couplingDb }) => couplingDb?.toFixed(1)],
     [`Untuned ${objective} dB`, ({ untuned }) => untuned?.[figure]?.toFixed(2)],
+    ["Total efficiency dB", ({ totalEfficiencyDb }) => totalEfficiencyDb?.toFixed(2)],
+    ["Untuned total dB", ({ untuned }) => untuned?.totalEfficiencyDb?.toFixed(2)],
     [`Measured ${objective} dB`, ({ verified }) => verified?.[figure]?.toFixed(2)],
+    ["Costs dB", ({ costDb }) => costDb?.toFixed(2)],
+    ["Jumps from", ({ jumpsFrom }) => jumpsFrom?.map((set) => Object.values(set).join(", ")).join("; ")],
     ["May lose dB", ({ atStakeDb }) => atStakeDb?.toFixed(2)],
     ["Kept from", ({ keptFrom }) => keptFrom && ageOf(keptFrom, createdAt)],
     ["Misses", misses],

@@ -1,8 +1,8 @@
 import { type Conditions, sameConditions } from "../base/conditions.js";
-import type { ModelSummary } from "../records/records.js";
-import { modelsOf } from "./table-models.js";
 import type { FittedModel } from "../model/fitted.js";
+import type { ModelSummary } from "../records/records.js";
 import type { Store, Unit } from "../records/store.js";
+import { modelsOf } from "./table-models.js";
 
 /**
  * The id of the model that best describes a built board without its antenna: the active table's if that is a full

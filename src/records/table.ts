@@ -98,11 +98,9 @@ const lotBoard = shape({
   /** The most that an entry of the lot's table loses against the board's own, and which entry that is. */
   lossDb: anyNumber,
   entry: text,
-  /** Whether it reaches its limits with its own table, and with the lot's. */
+  /** Whether it reaches its limits with its own table, and with the lot's. That is made to suit only those that do by themselves. */
   passesOwn: z.boolean(),
   passes: z.boolean(),
-  /** False for a board that misses its limits by itself. It is judged, but the table is not made to suit it. */
-  shaped: z.boolean(),
 });
 
 const lot = shape({

@@ -8,6 +8,8 @@ import type { Performance } from "./table.js";
 /** The antennas that an entry serves. There are none where the board was measured with its antenna on. */
 export interface Antennas {
   readonly antennas: readonly Network[];
+  /** The same as they were measured. Those above are moved to the model's plane, where the table is for another. */
+  readonly bare: readonly Network[];
   /** The radiation efficiency of each, where it was given. */
   readonly radiation?: readonly (Radiation | undefined)[];
 }
@@ -22,7 +24,7 @@ export function tunedTraces(network: Network, { antennas, radiation }: Antennas)
 
 /** The same for each antenna wired straight to radio ports of impedances `z0`. */
 export function untunedTraces(frequencies: Float64Array, z0: readonly number[], served: Antennas): Performance[][] {
-  return served.antennas.map((antenna, at) =>
+  return served.bare.map((antenna, at) =>
     withTotalEfficiency(untunedTrace(antenna, frequencies, z0), frequencies, served.radiation?.[at]),
   );
 }

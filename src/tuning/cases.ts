@@ -5,7 +5,8 @@ import { type FittedModel, modelOf } from "../model/fitted.js";
 import type { Band } from "../rf/bands.js";
 import type { Network } from "../rf/network.js";
 import { bandFrequencies } from "./band-grid.js";
-import { createSearch } from "./best-state.js";
+import { createSearch, type Search } from "./best-state.js";
+import type { Point } from "./climb.js";
 import { type Target, targetFrequencies } from "./entry.js";
 import type { Behind } from "./gain-estimate.js";
 import { createScore, type Score, type Scores } from "./objective.js";
@@ -27,6 +28,9 @@ export interface Case {
 /** Frequencies per range of a band, in the global search and in the final one. */
 const ROUGH_POINTS = 5;
 const EXACT_POINTS = 64;
+/** Up to this many, it is quicker to search on all models at once. */
+const FEW_MODELS = 8;
+const NEGLIGIBLE_DB = 1e-3;
 
 export function casesOf(model: FittedModel, { band, antennas, behind }: Target): Case[] {
   return antennas.length > 0 ? antennas.map((antenna) => ({ model, band, antenna })) : [{ model, band, behind }];
@@ -40,20 +44,50 @@ export function scoresOf(cases: readonly Case[], objective: LookupTable["objecti
     if (group) group.antennas.push(antenna);
     else groups.push({ model, band, behind, antennas: antenna ? [antenna] : [] });
   }
-  const worstAt = (frequenciesOf: (group: (typeof groups)[number]) => Float64Array): Score =>
-    groups
-      .map((group) => createScore(modelOf(group.model), objective, frequenciesOf(group), group))
-      .reduce((a, b) => (across) => Math.min(a(across), b(across)));
-  return {
-    rough: worstAt(({ model, band }) => bandFrequencies(band, [model.frequencies], ROUGH_POINTS)),
-    exact: worstAt((group) => targetFrequencies(group.model, group, EXACT_POINTS)),
-  };
+  return worstOfAll(
+    groups.map((group) => {
+      const { model, band } = group;
+      const [rough, exact] = [
+        bandFrequencies(band, [model.frequencies], ROUGH_POINTS),
+        targetFrequencies(model, group, EXACT_POINTS),
+      ].map((frequencies) => createScore(modelOf(model), objective, frequencies, group));
+      return { rough, exact };
+    }),
+  );
+}
+
+function worstOfAll(parts: readonly Scores[]): Scores {
+  if (parts.length === 1) return parts[0];
+  const worstBy =
+    (kind: "rough" | "exact"): Score =>
+    (across) =>
+      parts.reduce((worst, part) => Math.min(worst, part[kind](across)), Infinity);
+  return { rough: worstBy("rough"), exact: worstBy("exact"), parts };
+}
+
+/**
+ * What `search.best` gives. Of many models only a few decide the worst case, so the search takes in one at a time, each
+ * the worst at the state found so far, until no other is worse (Remez's exchange method).
+ */
+export function maximaOf(search: Search, scores: Scores): Point[] {
+  const { parts = [], exact } = scores;
+  if (parts.length <= FEW_MODELS) return search.best(scores);
+  for (const taken = [parts[0]]; ; ) {
+    const maxima = search.best(worstOfAll(taken));
+    const across = search.space.across(maxima[0].at);
+    const values = parts.map((part) => part.exact(across));
+    const least = Math.min(...values);
+    if (!(least < maxima[0].value - NEGLIGIBLE_DB)) {
+      return maxima.map(({ at }) => ({ at, value: exact(search.space.across(at)) }));
+    }
+    taken.push(parts[values.indexOf(least)]);
+  }
 }
 
 /** The state whose worst case is best, of those on the steps of `scales` where every model holds. */
 export function bestState(cases: readonly Case[], objective: LookupTable["objective"], scales?: BiasScales): Bias {
   const models = [...new Set(cases.map(({ model }) => model))];
-  return biasOf(models[0].board, createSearch(models, scales).best(scoresOf(cases, objective))[0].at);
+  return biasOf(models[0].board, maximaOf(createSearch(models, scales), scoresOf(cases, objective))[0].at);
 }
 
 export function biasOf({ controls }: Board, values: readonly number[]): Bias {

@@ -2,10 +2,10 @@ import type { Bias } from "../base/bias.js";
 import { acrossTunables } from "../board/tunables.js";
 import { type FittedModel, fittedRanges } from "../model/fitted.js";
 import { predictedPerformance, type Target } from "./entry.js";
-import { deliveredDb } from "./performance.js";
-import type { Performance, TableEntry } from "./table.js";
+import { deliveredDb, worstOf } from "./performance.js";
+import type { EntryKey, Performance, TableEntry } from "./table.js";
 
-export interface EntryDiff extends Pick<TableEntry, "band" | "scenario"> {
+export interface EntryDiff extends EntryKey {
   readonly oldBias: Bias;
   readonly newBias: Bias;
   /** New minus old. */
@@ -21,9 +21,9 @@ const SLACK_VOLTS = 0.05;
 
 /** Compares an entry with the voltages that an older table had for it, on the board that `model` describes. */
 export function diffEntry(model: FittedModel, target: Target, oldBias: Bias, entry: TableEntry): EntryDiff {
-  const { band, scenario, bias, keptFrom, gainDb, reflectionDb } = entry;
+  const { band, scenario, conditions, bias, keptFrom, gainDb, reflectionDb } = entry;
   const moved = model.board.controls.map((control) => [control, Number((bias[control] - oldBias[control]).toFixed(9))]);
-  const change = { band, scenario, oldBias, newBias: bias, movedVolts: Object.fromEntries(moved) };
+  const change = { band, scenario, conditions, oldBias, newBias: bias, movedVolts: Object.fromEntries(moved) };
   if (keptFrom) {
     // Today's model was not made for this entry, so it can only be compared with itself.
     const same = moved.every(([, volts]) => volts === 0);
@@ -37,4 +37,15 @@ export function diffEntry(model: FittedModel, target: Target, oldBias: Bias, ent
   const [oldToday, newToday] = [oldBias, bias].map((state) => predictedPerformance(model, target, state));
   const figure = entry.efficiencyDb === undefined ? "gain" : "efficiency";
   return { ...change, oldToday, lostDb: deliveredDb(newToday, figure) - deliveredDb(oldToday, figure) };
+}
+
+/** The same for an entry that serves several models: the old state's worst case against the new one's. */
+export function worstDiff(onEach: readonly EntryDiff[]): EntryDiff {
+  const known = onEach.flatMap(({ oldToday, lostDb }) => (oldToday && lostDb !== null ? { oldToday, lostDb } : []));
+  if (onEach.length === 1) return onEach[0];
+  if (known.length < onEach.length) return { ...onEach[0], oldToday: null, lostDb: null };
+  const oldToday = worstOf(known.map((each) => each.oldToday));
+  const figure = oldToday.efficiencyDb === undefined ? "gain" : "efficiency";
+  const newDb = Math.min(...known.map((each) => deliveredDb(each.oldToday, figure) + each.lostDb));
+  return { ...onEach[0], oldToday, lostDb: newDb - deliveredDb(oldToday, figure) };
 }

@@ -5,7 +5,7 @@ import type { Search } from "./best-state.js";
 import { biasOf, type Case, scoresOf } from "./cases.js";
 import { lowerNeighbours } from "./condition-sets.js";
 import { type Link, type Member, placeNeighbours, wayBetween } from "./neighbours.js";
-import type { Score } from "./objective.js";
+import type { Score, Scores } from "./objective.js";
 import { TIE_DB } from "./steps.js";
 import type { LookupTable, TableEntry } from "./table.js";
 
@@ -43,15 +43,15 @@ export function entryStates(
       ...channels.slice(1).flatMap((_, at) => columns.map((_, a): Link => [indexOf(at, a), indexOf(at + 1, a)])),
     ];
     const isLinked = links.length > 0 || columns.some(({ knownIn }) => knownIn?.(first).near);
-    const scaled = objective === "reflection" && isLinked ? asAmplitude : (score: Score) => score;
+    const scaled = objective === "reflection" && isLinked ? asAmplitude : (scores: Scores) => scores;
     const members = channels.flatMap((band) =>
       columns.map(({ search, casesIn, knownIn }): Member => {
-        const { rough, exact } = scoresOf(casesIn(band), objective);
+        const scores = scaled(scoresOf(casesIn(band), objective));
         const known = knownIn?.(band);
         const [fixed, near] = [known?.fixed, known?.near].map(
           (bias) => bias && search.board.controls.map((name) => bias[name]),
         );
-        return { search, scores: { rough: scaled(rough), exact: scaled(exact) }, fixed, near };
+        return { search, scores, fixed, near };
       }),
     );
     const placed = placeNeighbours(members, links);
@@ -77,6 +77,10 @@ export function entryStates(
 }
 
 /** Near a null, states that are decibels apart in reflection differ by nothing that matters, so neighbours compare |Γ| itself. */
-function asAmplitude(score: Score): Score {
-  return (across) => -DB_PER_UNIT * 10 ** (-score(across) / 20);
+function asAmplitude({ rough, exact, parts }: Scores): Scores {
+  const scaled =
+    (score: Score): Score =>
+    (across) =>
+      -DB_PER_UNIT * 10 ** (-score(across) / 20);
+  return { rough: scaled(rough), exact: scaled(exact), parts: parts?.map(asAmplitude) };
 }

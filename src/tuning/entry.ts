@@ -7,18 +7,11 @@ import type { Band, FrequencyRange } from "../rf/bands.js";
 import { DECOUPLED_DB } from "../rf/merit.js";
 import type { Network } from "../rf/network.js";
 import { atMeasuredPlane } from "../rf/planes.js";
+import { type Antennas, tunedTraces, untunedTraces } from "./antenna-traces.js";
 import { bandFrequencies } from "./band-grid.js";
 import { type Behind, efficiencyAt, type GainEstimate } from "./gain-estimate.js";
 import { networkAt } from "./network-at.js";
-import {
-  acceptedShare,
-  deliveredDb,
-  performanceTrace,
-  shareDb,
-  untunedTrace,
-  worstOf,
-  worstPerformance,
-} from "./performance.js";
+import { acceptedShare, deliveredDb, performanceTrace, shareDb, worstOf } from "./performance.js";
 import {
   ALL_SCENARIOS,
   type LinkReport,
@@ -30,13 +23,9 @@ import {
 } from "./table.js";
 
 /** The band and the antennas that one entry is optimised for. */
-export interface Target {
+export interface Target extends Antennas {
   readonly band: Band;
   readonly scenario: string;
-  /** Several for the state that is best across all scenarios; none with the antenna on. */
-  readonly antennas: readonly Network[];
-  /** The same as they were measured. Those above are moved to the model's plane, where the table is for another. */
-  readonly bare: readonly Network[];
   /** With the antenna on, where the gain is estimated. */
   readonly behind?: Behind;
   readonly limits: TableLimits;
@@ -56,6 +45,7 @@ export function targetOf(
     scenario: entry.scenario,
     antennas: bare.map((antenna) => atMeasuredPlane(antenna, table.planes)),
     bare,
+    radiation: served.map(({ radiation }) => radiation),
     behind: estimate?.behind.get(entry.band),
     limits: limitsOf(table, entry.band),
   };
@@ -75,9 +65,9 @@ export function targetFrequencies(
 }
 
 /** The worst figures, over all of its frequencies, of the board's `network` at `bias`. */
-export function performanceOf(network: Network, { antennas, behind }: Target, bias: Bias): Performance {
-  if (!behind) return worstPerformance(network, antennas);
-  const { tuner, antenna } = behind;
+export function performanceOf(network: Network, target: Target, bias: Bias): Performance {
+  if (!target.behind) return worstOf(tunedTraces(network, target).flat());
+  const { tuner, antenna } = target.behind;
   const shares = efficiencyAt(tuner, antenna, network.frequencies)(acrossTunables(tuner.board, bias));
   return worstOf(
     performanceTrace(network).map(({ reflectionDb }, point) => ({
@@ -183,8 +173,7 @@ function untunedPerformance(model: FittedModel, target: Target): Performance | n
   const radio = model.z0.slice(0, model.board.radioPorts);
   // The antenna can only be wired straight to the radio if it has one element per radio port.
   if (target.antennas[0]?.z0.length !== radio.length) return null;
-  const frequencies = targetFrequencies(model, target);
-  return worstOf(target.bare.flatMap((antenna) => untunedTrace(antenna, frequencies, radio)));
+  return worstOf(untunedTraces(targetFrequencies(model, target), radio, target).flat());
 }
 
 function linkReport(model: FittedModel, target: Target, range: FrequencyRange, bias: Bias): LinkReport {

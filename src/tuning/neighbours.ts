@@ -1,4 +1,5 @@
 import type { Search } from "./best-state.js";
+import { maximaOf } from "./cases.js";
 import type { Point } from "./climb.js";
 import { neighbours } from "./code-search.js";
 import type { Score, Scores } from "./objective.js";
@@ -51,7 +52,7 @@ interface Searched extends Member {
 export function placeNeighbours(members: readonly Member[], links: readonly Link[]): Placed[] {
   const searched = members.map((member): Searched => {
     const { search, scores, fixed } = member;
-    const maxima = fixed ? [{ at: fixed, value: scores.exact(search.space.across(fixed)) }] : search.best(scores);
+    const maxima = fixed ? [{ at: fixed, value: scores.exact(search.space.across(fixed)) }] : maximaOf(search, scores);
     const bestDb = Math.max(...maxima.map(({ value }) => value));
     return { ...member, bestDb, ties: maxima.filter(({ value }) => value >= bestDb - NEIGHBOUR_TIE_DB) };
   });

@@ -15,6 +15,8 @@ export interface Scores {
   readonly exact: Score;
   /** The same at fewer frequencies. */
   readonly rough: Score;
+  /** Where it is the worst of several: each of those. */
+  readonly parts?: readonly Scores[];
 }
 
 /** The objective at its worst over `frequencies` and `antennas`. The search spends nearly all of its time in here. */

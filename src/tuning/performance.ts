@@ -56,7 +56,7 @@ export function bandPerformance(network: Network, band: Band, antennas: readonly
 }
 
 /** The worst figures over all of a network's frequencies. */
-export function worstPerformance(network: Network, antennas: readonly Network[]): Performance {
+function worstPerformance(network: Network, antennas: readonly Network[]): Performance {
   if (antennas.length === 0) return worstOf(performanceTrace(network));
   return worstOf(antennas.flatMap((antenna) => performanceTrace(network, antenna)));
 }
@@ -65,6 +65,8 @@ export function worstOf(figures: readonly Performance[]): Performance {
   return figures.reduce((a, b) => ({
     gainDb: a.gainDb === null || b.gainDb === null ? null : Math.min(a.gainDb, b.gainDb),
     reflectionDb: Math.max(a.reflectionDb, b.reflectionDb),
+    ...(a.totalEfficiencyDb !== undefined &&
+      b.totalEfficiencyDb !== undefined && { totalEfficiencyDb: Math.min(a.totalEfficiencyDb, b.totalEfficiencyDb) }),
     ...(a.couplingDb !== undefined && {
       efficiencyDb: Math.min(a.efficiencyDb as number, b.efficiencyDb as number),
       couplingDb: Math.max(a.couplingDb, b.couplingDb as number),

@@ -3,6 +3,7 @@ import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import { allChannels, type Band } from "../rf/bands.js";
 import { isComplete, measuredParameters } from "../rf/network.js";
+import { radiationAt } from "../rf/radiation.js";
 import { type AdaptiveRequest, adaptiveFindings, scenariosToServe } from "./adaptive-plan.js";
 import { bandFrequencies, describeBand, isSparse, whyUncovered } from "./band-grid.js";
 import { canEstimateGain } from "./gain-estimate.js";
@@ -65,6 +66,9 @@ export function planTable(measurement: Measurement, request: TableRequest, twoPo
   const bands = chooseBands(measurement, { ...request, scenarios }, findings);
   if (request.adaptive) findings.push(...adaptiveFindings(bands));
   for (const scenario of scenarios) findings.push(...checkPassive(scenario, bands));
+  // This refuses a radiation efficiency that does not cover the bands.
+  for (const { radiation } of scenarios)
+    if (radiation) for (const band of bands) for (const hz of bandFrequencies(band, [])) radiationAt(radiation, hz);
   const names = scenarios.length > 0 ? scenarios.map(({ name }) => name) : [request.measuredIn ?? AS_MEASURED];
   const objective = chooseObjective(measurement, request, twoPort);
   if (request.limits?.gainDb !== undefined && scenarios.length === 0 && objective !== "gain") {
@@ -75,7 +79,10 @@ export function planTable(measurement: Measurement, request: TableRequest, twoPo
   return { objective, bands, scenarios, names, findings, ...chooseLimits(request.limits) };
 }
 
-function chooseLimits({ reflectionDb, gainDb }: Partial<TableLimits> = {}): Pick<TablePlan, "limits" | "required"> {
+export function chooseLimits({
+  reflectionDb,
+  gainDb,
+}: Partial<TableLimits> = {}): Pick<TablePlan, "limits" | "required"> {
   if (reflectionDb === undefined && gainDb === undefined) return {};
   const limits = { reflectionDb: reflectionDb ?? USUAL_LIMITS.reflectionDb, gainDb: gainDb ?? USUAL_LIMITS.gainDb };
   if (!(limits.reflectionDb < 0 && limits.gainDb < 0)) {

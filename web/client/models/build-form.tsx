@@ -25,8 +25,10 @@ export function BuildForm({ model }: { model: ModelView }): VNode {
     form.append("antennas", entered.getAll("antenna").join());
     form.append("matched", String(entered.has("matched")));
     form.append("accept", accept);
+    form.append("adaptive", String(entered.has("adaptive")));
+    if (entered.has("conditions")) form.append("with", model.perCondition.join());
     for (const file of files) form.append("file", file);
-    if (antennaPorts > 0 && files.length === 0 && !entered.has("antenna") && !entered.has("matched"))
+    if (antennaPorts > 0 && files.length === 0 && !["antenna", "matched", "adaptive"].some((name) => entered.has(name)))
       throw new Error("Tick at least one antenna, or choose its file.");
     const { table } = await send<{ table: number }>("POST", `/models/${id}/tables`, form);
     if (location.pathname === `/models/${id}`) navigate(`/tables/${table}`);
@@ -65,12 +67,26 @@ export function BuildForm({ model }: { model: ModelView }): VNode {
           required={known.length === 0}
           hint={
             known.length > 0
-              ? "By default the board's. Your own: ISM=863MHz:870MHz"
+              ? "By default the board's. Your own: ISM=863MHz:870MHz. In channels: ISM=902MHz:928MHz/2MHz"
               : `This board has none, so name your own. The whole model: all=${[startHz, stopHz].map((hz) => `${hz / 1e6}MHz`).join(":")}`
           }
           value={bands}
           onChange={setBands}
         />
+        <div class="choices">
+          {model.perCondition.length > 1 && (
+            <label class="choice">
+              <input type="checkbox" name="conditions" defaultChecked />
+              For all of the run's conditions <small>(models {model.perCondition.join(", ")})</small>
+            </label>
+          )}
+          {antennaPorts === 1 && (
+            <label class="choice">
+              <input type="checkbox" name="adaptive" />
+              Adaptive <small>(states for any antenna)</small>
+            </label>
+          )}
+        </div>
         <AcceptField findings={model.doubts} />
         <Problem text={action.error} />
         <div class="row">

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Line, XAxis } from "../../../src/analysis/plot/lines.js";
+import { sameConditions } from "../../../src/base/conditions.js";
 import { formatQuantity, type Unit } from "../../../src/base/units.js";
 import type { FittedValue } from "../../../src/model/fitted.js";
 import type { ModelView } from "../../server/api/models.js";
@@ -65,7 +66,8 @@ function capacitances(curves: ModelView["curves"]): Line[] {
 
 /** Only a circuit fit has part values, so an embedding fit shows those of the same run's newest circuit fit. */
 export function PartValues({ model }: { model: ModelView }): VNode | null {
-  const sibling = model.kind === "circuit" ? undefined : model.siblings.find(({ kind }) => kind === "circuit");
+  const alike = model.siblings.filter(({ conditions }) => sameConditions(conditions, model.conditions));
+  const sibling = model.kind === "circuit" ? undefined : alike.find(({ kind }) => kind === "circuit");
   const circuit = useApi<ModelView>(sibling ? `/models/${sibling.id}` : null).data ?? model;
   const action = useAction();
   const accept = model.doubts.flatMap(({ code, accepted }) => (accepted ? code : []));

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { flattersItself } from "../../../src/analysis/own-fit.js";
+import { describeConditions } from "../../../src/base/conditions.js";
 import type { ModelView } from "../../server/api/models.js";
 import { useApi } from "../state/api.js";
 import { Card, Facts } from "../ui/card.js";
@@ -15,9 +16,11 @@ export function ModelPage({ id }: { id: string }): VNode {
   const { report, region } = model;
   const bars = new Set([region.leastErrorDb, region.mostErrorDb].map(errorText));
   const runLink = `/runs/${model.run}?model=${model.id}`;
+  const others = model.siblings.filter(({ id }) => id !== model.id && model.perCondition.includes(id)).reverse();
   const about = (
     <>
       <span>{unitName(model)}</span>
+      {model.conditions && <span>{describeConditions(model.conditions, model.units)}</span>}
       <span>{localTime(model.createdAt)}</span>
       <a href={runLink}>Run {model.run}</a>
     </>
@@ -47,6 +50,16 @@ export function ModelPage({ id }: { id: string }): VNode {
               ["Method", report.method],
             ]}
           />
+          {others.length > 0 && (
+            <p class="row">
+              The same run at:
+              {others.map(({ id, conditions }) => (
+                <a key={id} href={`/models/${id}`}>
+                  {describeConditions(conditions, model.units)}
+                </a>
+              ))}
+            </p>
+          )}
           {report.candidates && (
             <details>
               <summary>The models that were tried</summary>

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { compareRun } from "../../../src/analysis/compare.js";
-import { doubtsAbout, FIT_KINDS, fitRun } from "../../../src/analysis/fit-run.js";
+import { doubtsAbout, FIT_KINDS, fitEachCondition } from "../../../src/analysis/fit-run.js";
+import { oneModelPerCondition } from "../../../src/analysis/table-models.js";
 import { antennaToAdd } from "../../../src/analysis/views/expectation.js";
 import { networkView } from "../../../src/analysis/views/network-view.js";
 import { hasNetlist } from "../../../src/board/board.js";
@@ -34,9 +35,10 @@ const fit = {
 const ofUnit = { board: shortText, serial: shortText.optional(), ports: wholeNumber.optional() };
 
 export const modelRoutes = [
-  post("/runs/:run/fit", "job", fit, (store, { run, kind, from, to, accept }) => ({
-    model: fitRun(store, run, { kind, fromHz: from, toHz: to, accept }),
-  })),
+  post("/runs/:run/fit", "job", fit, (store, { run, kind, from, to, accept }) => {
+    const models = fitEachCondition(store, run, { kind, fromHz: from, toHz: to, accept });
+    return { model: models[0], models };
+  }),
   view("/runs/:run/comparison", "job", withModel, (store, { run, ...choice }) => {
     const model = choice.model === "nominal" ? undefined : choice.model;
     const { byState, ...whole } = compareRun(store, run, { model, antenna: antennaToAdd(store, run, choice) });
@@ -85,6 +87,9 @@ function modelView(store: Store, { id }: { id: number }) {
     }),
     /** The models of the same run, this one included. */
     siblings: store.models(summary.run),
+    units: model.units,
+    /** This model and those of its run for the other conditions. */
+    perCondition: oneModelPerCondition(store, summary),
   };
 }
 
