@@ -15,8 +15,8 @@ import {
 import { powerDb } from "../src/rf/complex.js";
 import { correct } from "../src/rf/correction/correct.js";
 import { implausible } from "../src/rf/correction/plausible.js";
+import { changeBetween } from "../src/rf/trace-change.js";
 import { TOLERANCE } from "../src/run/checks/tolerance.js";
-import { changeBetween } from "../src/run/trace-change.js";
 
 const parameters = z.object({
   method: z

@@ -1,4 +1,6 @@
+import { type Conditions, sameConditions } from "../base/conditions.js";
 import { objects } from "../findings/finding.js";
+import type { FittedModel } from "../model/fitted.js";
 import type { Store, Unit } from "../records/store.js";
 import type { BoardBefore } from "../tuning/connection/same-board.js";
 
@@ -25,15 +27,26 @@ export function runOfBoardBefore(store: Store, { board, serial }: Unit, ports: n
   return (ofLast.find(({ run }) => store.models(run).length > 0) ?? ofLast.at(0))?.run;
 }
 
-export function boardBefore(store: Store, run: number): BoardBefore {
-  const { serial, states } = store.run(run);
-  const [model] = store.models(run);
+/** What that run knows of its board. Where it has states under these `conditions`, only those count. */
+export function boardBefore(store: Store, run: number, conditions?: Conditions): BoardBefore {
+  const { serial, board } = store.run(run);
+  const likeToday = <T extends { conditions?: Conditions }>(all: readonly T[]): readonly T[] => {
+    const alike = all.filter((each) => sameConditions(each.conditions, conditions));
+    return alike.length > 0 ? alike : all;
+  };
+  const modelOfRun = (id: number): FittedModel | undefined => {
+    const [summary] = likeToday(store.models(id));
+    return summary && store.model(summary.id).model;
+  };
+  const neighbour = store
+    .runs({ board: board?.name, before: run, limit: MOST })
+    .find((other) => other.serial !== null && other.serial !== serial && store.models(other.run).length > 0);
   return {
     ...{ run, serial: serial ?? "" },
-    samples: Array.from({ length: Math.min(states, MOST) }, (_, index) => {
-      const { set, network } = store.state(run, index);
-      return { bias: set, network };
-    }),
-    model: model && store.model(model.id).model,
+    samples: likeToday(store.stateInfos(run))
+      .slice(0, MOST)
+      .map(({ index, set }) => ({ bias: set, network: store.state(run, index).network })),
+    model: modelOfRun(run),
+    neighbour: neighbour && modelOfRun(neighbour.run),
   };
 }

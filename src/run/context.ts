@@ -104,9 +104,9 @@ function procedureStore(
       const id = await step("two-port model", "", { perform: () => twoPortModelOf(store, unit) ?? null });
       return id === null ? undefined : store.model(id);
     },
-    async boardBefore(ports) {
+    async boardBefore(ports, conditions) {
       const run = await step("board before", "", { perform: () => runOfBoardBefore(store, unit, ports) ?? null });
-      return run === null ? undefined : boardBefore(store, run);
+      return run === null ? undefined : boardBefore(store, run, conditions);
     },
     async lotModels(conditions) {
       const like = () => ({ board: bench.description.board, ...journal.provenance, serial: unit.serial, conditions });

@@ -108,7 +108,7 @@ export interface ProcedureStore {
   /** The best earlier model of this board without its antenna, if there is one. */
   twoPortModel(): Promise<StoredModel | undefined>;
   /** What was last measured of another board of this kind on so many ports, if both have a serial. */
-  boardBefore(ports: number): Promise<BoardBefore | undefined>;
+  boardBefore(ports: number, conditions?: Conditions): Promise<BoardBefore | undefined>;
   /** The models of the latest sound boards of this kind with other serials, measured as this one is. Set the analyser up first. */
   lotModels(conditions?: Conditions): Promise<FittedModel[]>;
   model(id: number): Promise<StoredModel>;

@@ -5,13 +5,13 @@ import { CodedError } from "../findings/errors.js";
 import { doubtsOfTraces, type Finding, finding, isA } from "../findings/finding.js";
 import { driftFindings } from "../records/stability.js";
 import { powerDb } from "../rf/complex.js";
+import { changeBetween } from "../rf/trace-change.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import type { Measured } from "./checks/following.js";
 import { TraceChecks } from "./checks/trace-checks.js";
 import type { Drift } from "./procedure.js";
 import type { Acquired } from "./rig.js";
 import type { Session } from "./session.js";
-import { changeBetween } from "./trace-change.js";
 
 /**
  * Follows what is connected to the bench. The states between two prompts are of one connection, and those of

@@ -81,7 +81,7 @@ export function lotOf(models: readonly FittedModel[], frequencies: Float64Array)
   return {
     ...{ boards: members.length, parts, posed: { unknowns: expected, build, prior, ranges } },
     // A state gives three values at each frequency of a two-port, and only one with the antenna on.
-    states: Math.max(3, z0.length > 1 ? tunablePartsOf(board).length : tunablePartsOf(board).length + 2),
+    states: Math.max(3, z0.length > 1 ? tunablePartsOf(board).length : tunablePartsOf(board).length + 1),
     corrections: corrections.map((each) => byFrequency(each, frequencies)),
   };
 }

@@ -8,9 +8,9 @@ import { type Finding, finding } from "../../findings/finding.js";
 import { spread } from "../../model/fit-data.js";
 import type { State } from "../../records/records.js";
 import { type Network, selectPoints } from "../../rf/network.js";
+import { changeBetween, leastVisible } from "../../rf/trace-change.js";
 import { meanPower, NO_TRANSMISSION, noBoard } from "../../tuning/connection/no-board.js";
 import { expectedResponse, type Response } from "../expected-response.js";
-import { changeBetween, leastVisible } from "../trace-change.js";
 import { TOLERANCE } from "./tolerance.js";
 
 // The board file says only which moves are large enough to judge by. A control is dead if moving it alone changes the

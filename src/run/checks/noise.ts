@@ -1,6 +1,6 @@
 import { meanOf } from "../../numerics/mean.js";
 import type { Network } from "../../rf/network.js";
-import { changeBetween, leastVisible, noiseIn, scatter, type TraceChange } from "../trace-change.js";
+import { changeBetween, leastVisible, noiseIn, scatter, type TraceChange } from "../../rf/trace-change.js";
 
 /** A smaller change counts as none, however quiet the bench. It is what about 2 mV does to a varactor near 0 V. */
 const NEGLIGIBLE = 10 ** (-62 / 10);

@@ -10,7 +10,7 @@ import type { Unproven } from "../../findings/codes/bias.js";
 import { errorFor, InstrumentError } from "../../findings/errors.js";
 import { type Finding, finding, objects } from "../../findings/finding.js";
 import type { Network } from "../../rf/network.js";
-import { changeBetween, scatter } from "../trace-change.js";
+import { changeBetween, scatter } from "../../rf/trace-change.js";
 import type { Noise } from "./noise.js";
 
 // A polarity relay with no meter behind it is read from the trace. At a state that is harmless with either sign, the

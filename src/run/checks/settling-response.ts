@@ -2,7 +2,7 @@ import { errorFor } from "../../findings/errors.js";
 import { finding } from "../../findings/finding.js";
 import { powerDb } from "../../rf/complex.js";
 import type { Network } from "../../rf/network.js";
-import { changeBetween, scatter, type TraceChange } from "../trace-change.js";
+import { changeBetween, scatter, type TraceChange } from "../../rf/trace-change.js";
 import type { Noise } from "./noise.js";
 import { TOLERANCE } from "./tolerance.js";
 

@@ -4,15 +4,18 @@ import { acrossTunables } from "../../board/tunables.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import type { FittedModel, Sample } from "../../model/fitted.js";
 import { extrapolation } from "../../model/predict.js";
-import { residual } from "../../model/residual.js";
+import { meanOf } from "../../numerics/mean.js";
 import type { Network } from "../../rf/network.js";
+import { changeBetween } from "../../rf/trace-change.js";
 import { coveredPoints } from "../band-grid.js";
 import { fitCablePhases, withoutPhases } from "../cable-phase.js";
 import { networkAt } from "../network-at.js";
 import { resample } from "../resample.js";
 
-/** −52 dB. One board repeats better than this, and two differ by −35 dB or more. */
+/** −52 dB. One board repeats better than this even if it is plugged in again, and two usually differ by −35 dB or more. */
 const REPEATABILITY = 10 ** (-52 / 10);
+/** In a tight lot the limit is 14 dB below the difference between other boards, down to the −59 dB that warming up leaves. */
+const TIGHT = { share: 10 ** (-14 / 10), least: 10 ** (-59 / 10) };
 /** −42 dB. The noise is known only to within its own size, but no doubt about it may reach the difference of two boards. */
 const MOST_DOUBT = 10 ** (-42 / 10);
 
@@ -22,6 +25,8 @@ export interface BoardBefore {
   readonly serial: string;
   readonly samples: readonly Sample[];
   readonly model?: FittedModel;
+  /** The model of the board before that one, which shows how much two boards of this lot differ. */
+  readonly neighbour?: FittedModel;
 }
 
 /**
@@ -35,16 +40,29 @@ export function checkChanged(
   own?: FittedModel,
 ): Finding | undefined {
   if (!before) return undefined;
-  const equals = (reference: (bias: Bias) => Network | undefined): boolean => {
+  const differenceFrom = (reference: (bias: Bias) => Network | undefined): { change: number; doubt: number } => {
     const pairs = samples.flatMap(({ bias, network }) => paired(reference(bias), network));
-    if (pairs.length === 0) return false;
+    if (pairs.length === 0) return { change: Infinity, doubt: 0 };
     // The cables may have been touched, although the board was not changed.
     const phases = fitCablePhases(pairs, 2 * noise);
-    const { rmsDb } = residual(pairs.map(([then, now]) => [then, withoutPhases(now, phases)]));
-    return 10 ** (rmsDb / 10) < 2 * noise + Math.min(2 * noise, MOST_DOUBT) + REPEATABILITY;
+    const changes = pairs.map(([then, now]) => changeBetween(then, withoutPhases(now, phases)));
+    const [total, change] = [
+      meanOf(changes.map(({ total }) => total)),
+      meanOf(changes.map(({ systematic }) => systematic)),
+    ];
+    // An echo, or the noise of a sweep with few points, cannot be told from a change.
+    const hidden = Math.max(0, 2 * noise - (total - change));
+    return { change, doubt: hidden + Math.min(hidden, MOST_DOUBT) };
+  };
+  const usual = differenceFrom(predictedBy(before.neighbour)).change;
+  const limit = Math.max(TIGHT.least, Math.min(REPEATABILITY, TIGHT.share * usual));
+  const equals = (reference: (bias: Bias) => Network | undefined): boolean => {
+    const { change, doubt } = differenceFrom(reference);
+    return change < doubt + limit;
   };
   const measured = (bias: Bias) => before.samples.find((each) => formatBias(each.bias) === formatBias(bias))?.network;
-  const isSame = equals(measured) || equals(predictedBy(before.model));
+  // A model has errors of its own, so it stands in only where the other board was not measured at these states.
+  const isSame = equals(differenceFrom(measured).change < Infinity ? measured : predictedBy(before.model));
   return isSame && !equals(predictedBy(own))
     ? finding("same-board", { serial: before.serial, run: before.run })
     : undefined;

@@ -1,4 +1,4 @@
-import type { Network } from "../rf/network.js";
+import type { Network } from "./network.js";
 
 /** With fewer frequencies than this, neighbouring points of a real change need not be alike. */
 const LEAST_POINTS = 50;
