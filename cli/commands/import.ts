@@ -9,11 +9,12 @@ import { parseOptionLine } from "../../src/formats/columns/option-line.js";
 import { boardNamed } from "../exchange/board.js";
 import { fileSpool } from "../exchange/file-spool.js";
 import { fileIfThere, findFiles } from "../exchange/find-files.js";
+import { addFixtureOptions, type FixtureFlags, fixturesFrom } from "../exchange/fixtures.js";
 import { adoptingBoard } from "../exchange/write-board.js";
 import { type CommonOptions, collect, dbOption, examples, jsonOption, voltages } from "../options.js";
 import { columns, EXIT, findingText, note, print, warn } from "../output.js";
 
-interface Options extends CommonOptions, Omit<ImportOptions, "board"> {
+interface Options extends CommonOptions, FixtureFlags, Omit<ImportOptions, "board" | "fixtures"> {
   readonly board?: string;
   readonly manifest?: string;
   readonly writeBoard?: string;
@@ -43,7 +44,8 @@ export default function define(command: Command): void {
       text.split(/[\s,]+/).filter(Boolean),
     )
     .option("--salvage", "keep the whole rows of a file that is cut short or out of order")
-    .option("--keep-filler", "take zeros and -200 dB as data, not as a parameter that was not measured")
+    .option("--keep-filler", "take zeros and -200 dB as data, not as a parameter that was not measured");
+  addFixtureOptions(command)
     .option("--dry-run", "show how the files would be grouped, and store nothing")
     .addOption(dbOption())
     .addOption(jsonOption())
@@ -53,6 +55,7 @@ export default function define(command: Command): void {
         "import smv1408 --board series-varactor --pattern 'Vr-{U_DC1}V'",
         "import phase-shifter --write-board shifter.yaml",
         "import old-sweeps.zip --dry-run",
+        "import old-sweeps --board pi-tuner --fixtures launches",
         "import run3.tunebench",
       ),
     )
@@ -60,7 +63,10 @@ export default function define(command: Command): void {
       const board = options.board === undefined ? undefined : await boardNamed(options.board);
       const adoptBoard =
         options.writeBoard === undefined ? undefined : await adoptingBoard(options.writeBoard, options);
-      const files = findFiles(options.manifest ? [options.manifest, ...paths] : paths);
+      const { fixtures, isFixture } = fixturesFrom(options);
+      const files = findFiles(options.manifest ? [options.manifest, ...paths] : paths).filter(
+        ({ name, incidental }) => !(incidental && isFixture(name)),
+      );
       // With thousands of files V8 would grow its young generation to 48 MB, and memory would no longer stay flat.
       if (files.length > 2500) setFlagsFromString("--semi-space-growth-factor=1");
       const [manifest] = options.manifest ? files : [];
@@ -71,7 +77,7 @@ export default function define(command: Command): void {
       const spool = fileSpool();
       try {
         const marked = files.map((file) => (file === manifest ? { ...file, manifest: true } : file));
-        const host = { command: typedCommand(), spool, find: fileIfThere };
+        const host = { command: typedCommand(), spool, fixtures, find: fileIfThere };
         const job = readImport(store, marked, { ...options, ...host, board, adoptBoard, tags: options.tag }, merge);
         const isStated = job.gatherer.families().some(({ comments }) => correctionText(comments));
         const stated = isStated ? await import("../../src/exchange/stated-correction.js") : undefined;
@@ -127,7 +133,8 @@ function summary({ groups, refused }: ImportResult, dryRun: boolean): string {
           : [];
       }),
     );
-  return `${table}${read.join("")}${dryRun ? `Would import ${added}${rest}. Nothing was stored.` : `Imported ${added}${rest}.`}`;
+  const planes = new Set(groups.flatMap((group) => (group.planes ? `Reference planes: ${group.planes}.\n` : [])));
+  return `${table}${[...read, ...planes].join("")}${dryRun ? `Would import ${added}${rest}. Nothing was stored.` : `Imported ${added}${rest}.`}`;
 }
 
 function rounded(value: number): number {

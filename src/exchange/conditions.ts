@@ -1,7 +1,7 @@
 import { groupBy } from "../base/group-by.js";
 import { isVoltageName } from "../base/voltage-name.js";
 import { parseDecimal } from "../formats/text/decimal.js";
-import type { PendingState } from "./gather.js";
+import type { PendingState } from "./family.js";
 import { settingOf, withValue } from "./measures.js";
 
 // A model takes a run's traces to depend on its bias and its conditions alone. So a second swept variable becomes a

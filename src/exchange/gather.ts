@@ -1,13 +1,10 @@
 import { hash } from "node:crypto";
 import { posix } from "node:path";
-import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { statesValue } from "../formats/text/blocks.js";
-import type { Measure } from "../formats/text/measures.js";
-import type { Circumstances } from "../formats/text/records.js";
 import { type Reading, refuse } from "../formats/text/source.js";
-import { LOST, plainCharacters } from "../formats/text/text.js";
+import { LOST } from "../formats/text/text.js";
 import { hasAntennaOn } from "../model/fitted.js";
 import type { Layout } from "../records/records.js";
 import { measuredParameters, type Network, sameFrequencies } from "../rf/network.js";
@@ -16,56 +13,12 @@ import type { BiasFinder } from "./bias/find.js";
 import type { ManifestEntry } from "./bias/manifest.js";
 import { isFindingRecord } from "./carried.js";
 import { dateIn } from "./dates.js";
+import { type Family, type PendingState, withoutMeasures } from "./family.js";
+import type { deembedder } from "./fixtures.js";
 import { morePrecise, sameButForRounding } from "./rounded-frequencies.js";
 import { settingsIn } from "./settings.js";
 import type { Spool } from "./spool.js";
-import { readStamp, type Stamp } from "./stamp.js";
-
-/** States with the same origin, frequencies, ports and voltage names. `groupsOf` makes one or more runs of them. */
-export interface Family {
-  layout: Layout;
-  readonly onBoard: boolean;
-  /** The comments of its first file. */
-  readonly comments: readonly string[];
-  /** What that file calls each voltage of the bias. */
-  readonly statedAs: readonly string[];
-  /** Set if we exported its first file. */
-  readonly stamp: Stamp | undefined;
-  /** Whether it is one of our exports, also in a format that has no stamp. */
-  readonly isOurs: boolean;
-  /** Whether its states have an order of their own, as those of one MDIF file or one exported run do. */
-  readonly ordered: boolean;
-  /** Whether a manifest has put its files together. */
-  readonly listed: boolean;
-  readonly states: PendingState[];
-  /** The records of findings that any of its files carries, if we exported them. */
-  readonly records: Set<string>;
-}
-
-/** A state that has been read, with its trace in the spool. */
-export interface PendingState extends Circumstances {
-  readonly file: string;
-  /** The other files that hold some of its parameters. */
-  readonly joined: readonly string[] | undefined;
-  readonly bias: Bias;
-  /** What the file declares as swept, and is no control. Without a board it is in `bias` too. */
-  readonly variables: Bias;
-  /** Its temperature and power as the file states them. Only the whole sweep shows whether they were set or read. */
-  readonly measures: readonly Measure[];
-  /** Their texts in the path. */
-  readonly written: readonly string[];
-  /** What else its comments or its manifest say of it. */
-  readonly remarks: Readonly<Record<string, string>>;
-  /** The key in `bias` of a voltage in the file's name that may only repeat one inside the file. */
-  readonly bare?: string;
-  readonly label: string;
-  readonly at: string | undefined;
-  readonly order: number;
-  /** Its largest |S|. */
-  readonly largest: number;
-  readonly digest: string;
-  readonly ticket: number;
-}
+import { readStamp } from "./stamp.js";
 
 /** A file whose networks are being added. */
 interface Origin {
@@ -93,6 +46,7 @@ export class Gatherer {
     private readonly finder: BiasFinder,
     private readonly board: Board | undefined,
     private readonly spool: Spool,
+    private readonly deembed: ReturnType<typeof deembedder>,
   ) {}
 
   families(): Family[] {
@@ -152,7 +106,7 @@ export class Gatherer {
     several: boolean,
     earlier?: Described,
   ): Described {
-    const { network, comments } = reading;
+    const { comments } = reading;
     const { board } = this;
     const stamp = readStamp(comments);
     // In stacked blocks a remark holds until it is made again.
@@ -169,7 +123,7 @@ export class Gatherer {
     const { conditions, readings, units } = stamp ?? reading;
     const names = Object.keys(found.bias);
     const onBoard = board !== undefined && names.length === board.controls.length;
-    const ports = network.z0.length;
+    const ports = reading.network.z0.length;
     if (onBoard && ports !== board.ports.length && !hasAntennaOn(board, ports)) {
       const problem = `it has ${ports} ports, and board ${board.name} has ${board.ports.length}.`;
       refuse({ file }, null, problem, "not-of-board");
@@ -179,6 +133,7 @@ export class Gatherer {
       name.replace(/\d+/g, "#").toLowerCase(),
     );
     const alone = names.length === 0 && !stamp;
+    const { network, raw, fixtures } = this.deembed(file, reading, warn);
     const layout = this.layoutOf(network);
     const isOurs = stamp !== undefined || reading.isExported === true;
     return {
@@ -188,6 +143,7 @@ export class Gatherer {
       shared: {
         layout,
         onBoard,
+        fixtures,
         comments,
         statedAs,
         stamp,
@@ -204,8 +160,9 @@ export class Gatherer {
         at: stamp ? stamp.at : (dateIn(comments) ?? earlier?.state.at),
         order: stamp?.index ?? 0,
         largest: largestMagnitude(network),
-        digest: hash("sha256", network.s, "binary").slice(0, 16),
+        digest: hash("sha256", reading.network.s, "binary").slice(0, 16),
         ticket: this.spool.put(network.s),
+        rawTicket: raw && this.spool.put(raw.s),
       },
     };
   }
@@ -220,11 +177,6 @@ export class Gatherer {
     const known = alike.find((layout) => sameFrequencies(layout.frequencies, frequencies));
     return known ?? alike[alike.push({ frequencies, z0, parameters }) - 1];
   }
-}
-
-/** A path in which the temperature and the power are a `*`, as each voltage is in a stem. */
-export function withoutMeasures(path: string, { written }: Pick<PendingState, "written">): string {
-  return written.reduce((rest, text) => rest.replaceAll(text, "*"), written.length > 0 ? plainCharacters(path) : path);
 }
 
 /** Where the bias does not tell a file's blocks apart, the comments that differ between them do: "Cj = 1 pF". */

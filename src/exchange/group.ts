@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
 import { conditionsKey } from "../base/conditions.js";
 import { groupBy } from "../base/group-by.js";
+import { encodeJson } from "../base/json.js";
 import type { Board } from "../board/board.js";
 import { numberIn } from "../records/state-values.js";
 import { withoutExtension } from "./bias/spelling.js";
 import { partsOf } from "./conditions.js";
-import { type Family, type PendingState, withoutMeasures } from "./gather.js";
+import { type Family, type PendingState, withoutMeasures } from "./family.js";
 import { settingOf } from "./measures.js";
 
 /** The states that will be stored as one run. */
@@ -125,11 +126,12 @@ function titleOf(states: readonly PendingState[]): string {
 }
 
 /** Changing what goes into this hash would make every import of the same files a second run. */
-function uuidOf({ layout, states, condition }: Sweep, board: Board | null): string {
+function uuidOf({ layout, states, condition, fixtures }: Sweep, board: Board | null): string {
   const hash = createHash("sha256");
   hash.update(JSON.stringify([board?.name, board?.parts, layout.z0])).update(layout.frequencies);
   for (const { bias, conditions, digest } of states)
     hash.update(JSON.stringify(bias) + conditionsKey(conditions) + digest);
+  if (fixtures.length > 0) hash.update(encodeJson(fixtures));
   const hex = hash.update(condition).digest("hex");
   // Version 8 of RFC 9562 is for uuids that an application derives in its own way.
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-8${hex.slice(13, 16)}-a${hex.slice(17, 20)}-${hex.slice(20, 32)}`;

@@ -5,14 +5,16 @@ import type { Place } from "../findings/kind.js";
 import type { Code } from "../findings/table.js";
 import { detectFormat } from "../formats/detect.js";
 import { readNetworks, WRITTEN_ONLY } from "../formats/read.js";
-import { type ReadOptions, refuse, unknownFormat } from "../formats/text/source.js";
+import { type ReadOptions, refuse, unknownFormat, unsupported } from "../formats/text/source.js";
 import { decodeText } from "../formats/text/text.js";
 import { isZip, zipEntries } from "../formats/zip/read.js";
+import type { PortFixture } from "../records/network.js";
 import type { Store } from "../records/store.js";
 import { ARCHIVE_INDEX } from "./archive-layout.js";
 import type { mergeArchive } from "./archive-merge.js";
 import { BiasFinder, type BiasOptions } from "./bias/find.js";
 import { entryMatcher, type ManifestEntry, parseManifest } from "./bias/manifest.js";
+import { deembedder } from "./fixtures.js";
 import { boardFileFor } from "./found-board.js";
 import { Gatherer } from "./gather.js";
 import { type Group, groupOn } from "./group.js";
@@ -36,6 +38,8 @@ export interface ImportFile {
 }
 
 export interface ImportOptions extends BiasOptions, ReadOptions, Labels {
+  /** What to remove from every trace, by port. The traces as the files have them are kept too. */
+  readonly fixtures?: readonly PortFixture[];
   /** Where the result is read; the terminal by default. */
   readonly place?: Place;
   /** Reads and groups everything, and stores nothing. */
@@ -86,7 +90,7 @@ export function readImport(store: Store, files: readonly ImportFile[], given: Im
   const options = { spool: memorySpool(), ...given, ...trimmed(given) };
   const names: string[] = [];
   const finder = new BiasFinder(options, names);
-  const gatherer = new Gatherer(finder, options.board, options.spool);
+  const gatherer = new Gatherer(finder, options.board, options.spool, deembedder(options.fixtures));
   const job: Job = { store, options, report: new Report(), finder, gatherer, names, merge, merged: [] };
   readAll(job, files, false);
   return { ...job, groups: reviewedGroups(job) };
@@ -168,6 +172,8 @@ function readZip(job: Job, file: string, bytes: Uint8Array, nested: boolean, war
     unknownFormat(file, "it is a spreadsheet or a document. Save the data as CSV.");
   }
   if (entries.some(({ path }) => path === ARCHIVE_INDEX)) {
+    if (job.options.fixtures?.length)
+      unsupported({ file }, null, "an archive's runs keep their own fixtures, so import it without any.");
     if (!job.merge) unknownFormat(file, "it is a run archive. Rename it to end in .tunebench.");
     job.merged.push(...job.merge({ store: job.store, file, warn }, entries, job.options.dryRun));
     return;

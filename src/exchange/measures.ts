@@ -3,7 +3,7 @@ import { groupBy } from "../base/group-by.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { MEASURES, type Measure } from "../formats/text/measures.js";
 import { SCATTER } from "./bias/measures.js";
-import type { PendingState } from "./gather.js";
+import type { PendingState } from "./family.js";
 
 // A file's temperature is either one that was set, or one that was read, such as the room's. Each set of conditions gets
 // a model of its own, so 24.9 and 25.1 °C must not count as two.

@@ -4,7 +4,7 @@ import { isVoltageName } from "../base/voltage-name.js";
 import { isCode } from "../board/controls.js";
 import type { Finding } from "../findings/finding.js";
 import { exactText } from "../formats/text/decimal.js";
-import { PLANES_COMMENT } from "../formats/text/planes.js";
+import { PLANES_COMMENT, statedPlanes } from "../formats/text/planes.js";
 import { type Circumstances, CORRECTION_RECORD, recordComments } from "../formats/text/records.js";
 import { fromAscii } from "../formats/text/text.js";
 import type { Run, StateInfo } from "../records/records.js";
@@ -64,7 +64,7 @@ export function stampComments(
     ["Correction", correctionInWords(run)],
     ["Correction in the analyser", correction?.by === "host" ? provenance.setup?.correction : undefined],
     ["Correction on the host", provenance.calibration],
-    [PLANES_COMMENT, planesToExport(provenance)],
+    [PLANES_COMMENT, (!provenance.fixtures && statedPlanes(provenance.comments)) || planesToExport(provenance)],
     ["Set on the sources", listed(state.set) === listed(state.bias) ? "" : listed(state.set)],
     ["Read back", listed(state.measured)],
   ];
@@ -90,7 +90,7 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
     const lines = comments.slice(end).filter((comment) => comment.startsWith(heading));
     return Object.fromEntries(
       lines.map((line) => {
-        const [, name = "", value, unit] = /^(.+) = (\S+)(?: (.+))?$/.exec(fromAscii(line.slice(heading.length))) ?? [];
+        const [, name = "", value, unit] = /^(.+?) = (\S+)(?: (.+))?$/.exec(fromAscii(line.slice(heading.length))) ?? [];
         if (unit) units.set(name, unit);
         return [name, Number(value)];
       }),

@@ -5,6 +5,7 @@ import type { Layout, Provenance, StateValues } from "../records/records.js";
 import type { CorrectionRecord } from "../records/setup.js";
 import { namesIn, numberIn } from "../records/state-values.js";
 import type { Store } from "../records/store.js";
+import { planesInWords } from "../rf/planes.js";
 import { findingIn, withImplied } from "./carried.js";
 import { asEverStored, type Group, uuidsWithoutBoard } from "./group.js";
 import type { Labels } from "./labels.js";
@@ -32,6 +33,8 @@ export interface ImportedRun {
   readonly conditions?: ImportedRun["values"];
   /** The names of the readings. Absent where there is none. */
   readonly readings?: readonly string[];
+  /** Where its ports lie, in words. Absent where no fixture was given. */
+  readonly planes?: string;
   readonly files: readonly string[];
   /** Whether the database already held it. */
   readonly existing: boolean;
@@ -65,8 +68,9 @@ export function describeGroup(store: Store, group: Group): ImportedRun {
   const board = group.board?.name ?? null;
   const files = [...new Set(states.flatMap(({ file, joined = [] }) => [file, ...joined]))];
   const [startedAt = null] = datesOf(group);
+  const planes = planesInWords(group, group.layout.z0.length);
   const existing = run !== null && store.run(run).states >= states.length;
-  return { run, title, states: states.length, board, startedAt, ...biasSummary(states), files, existing };
+  return { run, title, states: states.length, board, startedAt, ...biasSummary(states), planes, files, existing };
 }
 
 export function biasSummary(
@@ -129,11 +133,17 @@ function* storeGroup(store: Store, group: Group, storing: Storing): Generator<nu
   const { states, layout } = group;
   const [startedAt = new Date().toISOString(), endedAt = startedAt] = datesOf(group);
   const run = described.run ?? createRun(store, group, { files: described.files, startedAt, endedAt }, storing);
-  const length = 2 * layout.frequencies.length * layout.z0.length ** 2;
+  const { frequencies, z0 } = layout;
+  const length = 2 * frequencies.length * z0.length ** 2;
   for (let index = described.run === null ? 0 : store.run(run).states; index < states.length; index++) {
-    const { bias, conditions, readings, label, at = startedAt, ticket } = states[index];
-    const network = { frequencies: layout.frequencies, z0: layout.z0, s: storing.spool.get(ticket, length) };
-    store.addState(run, { index, bias, conditions, readings, label, at, network });
+    const { bias, conditions, readings, label, at = startedAt, ticket, rawTicket } = states[index];
+    // The spool may hand out one buffer again and again.
+    const uncorrected =
+      rawTicket === undefined
+        ? undefined
+        : { raw: { frequencies, z0, s: storing.spool.get(rawTicket, length).slice() } };
+    const network = { frequencies, z0, s: storing.spool.get(ticket, length) };
+    store.addState(run, { index, bias, conditions, readings, label, at, network, uncorrected });
     if (index === states.length - 1 && index > 0) store.updateRun(run, { status: "done" });
     // Between commits, another import of the same files may have carried the run on.
     if (yield 8 * length) index += store.stateInfos(run, index + 1).length;
@@ -144,7 +154,7 @@ function* storeGroup(store: Store, group: Group, storing: Storing): Generator<nu
 type Facts = Pick<ImportedRun, "files"> & { startedAt: string; endedAt: string };
 
 function createRun(store: Store, group: Group, { files, ...dates }: Facts, storing: Storing): number {
-  const { uuid, title, board, states, comments, stamp, layout } = group;
+  const { uuid, title, board, states, comments, stamp, layout, fixtures } = group;
   const { serial, operator, tags, report } = storing;
   const correction = storing.correctionIn?.(comments);
   const findings = [...carriedIn(group, storing), ...report.warnings(files)];
@@ -159,6 +169,7 @@ function createRun(store: Store, group: Group, { files, ...dates }: Facts, stori
       files,
       comments,
       findings,
+      ...(fixtures.length > 0 && { fixtures }),
       ...(Object.keys(units).length > 0 && { units }),
       ...(datesOf(group).length === 0 && { undated: true }),
       ...(correction && { setup: setupWith(correction, layout) }),

@@ -46,6 +46,19 @@ test("states are paired by voltage, and the fixture on port 2 comes out", () => 
   expect(store.run(run).provenance.joined).toEqual(runs.map((id) => store.run(id).uuid));
 });
 
+test("states are paired only within one condition", () => {
+  const warm = (first, temperatures) => {
+    const state = store.state(onePathRun(first, [1]), 0);
+    const run = store.createRun({ procedure: "sweep", status: "done", board, provenance: { units: { T: "°C" } } });
+    for (const [index, T] of temperatures.entries())
+      store.addState(run, { ...state, index, conditions: { T }, readings: { I: T } });
+    return run;
+  };
+  const { run } = joinRuns(store, warm("radio", [25, 70]), warm("antenna", [70, 85]));
+  expect(store.stateInfos(run)).toMatchObject([{ conditions: { T: 70 }, readings: { I: 70 } }]);
+  expect(store.run(run).provenance.units).toEqual({ T: "°C" });
+});
+
 test("a board that was not turned is pointed out", () => {
   expect(joinRuns(store, onePathRun("radio", [1]), onePathRun("radio", [1])).findings.at(-1).code).toBe(
     "join-symmetrical",

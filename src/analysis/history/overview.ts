@@ -5,6 +5,7 @@ import { groupBy } from "../../base/group-by.js";
 import { localTime } from "../../base/local-time.js";
 import { formatQuantity } from "../../base/units.js";
 import type { Finding } from "../../findings/finding.js";
+import { statedPlanes } from "../../formats/text/planes.js";
 import { describeCorrection } from "../../records/correction.js";
 import { type Dated, dateInWords } from "../../records/dates.js";
 import type {
@@ -135,7 +136,11 @@ export function factsOf(overview: RunOverview): Fact[] {
     ["Traces", layout && tracesInWords(layout)],
     ["Analyser", provenance.settings && provenance.setup && setupInWords(provenance.setup)],
     ["Correction", correction && describeCorrection(correction)],
-    ["Reference planes", layout && planesInWords(provenance, layout.z0.length)],
+    [
+      "Reference planes",
+      (!provenance.fixtures && statedPlanes(provenance.comments)) ||
+        (layout && planesInWords(provenance, layout.z0.length)),
+    ],
     ["Stability", provenance.stability && describeStability(provenance.stability)],
     [
       "Settings",

@@ -153,6 +153,10 @@ const IMPORTING = {
       "Check the calibration and the file's number format: a model of this data is wrong, however well it fits.",
     ),
   ),
+  "removed-before": warning(
+    ({ planes }: { planes: string }) => `it was exported with ${planes}, and the fixtures are removed on top of that.`,
+    "If they are the same ones, import it without them.",
+  ),
   "unread-finding": ofTraces(
     stops(
       "operator",

@@ -8,3 +8,8 @@ export function planesIn(bytes: Uint8Array): { planes?: string } {
   const planes = new RegExp(`^[!#] *${PLANES_COMMENT}: (port 1 [\\w ',;.-]{1,300})`, "m").exec(decodeText(bytes))?.[1];
   return planes ? { planes } : {};
 }
+
+/** What the comments of one of our exports say about its planes. */
+export function statedPlanes(comments: readonly string[] = []): string | undefined {
+  return comments.find((comment) => comment.startsWith(`${PLANES_COMMENT}: `))?.slice(PLANES_COMMENT.length + 2);
+}

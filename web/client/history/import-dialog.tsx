@@ -22,9 +22,9 @@ interface ImportDialogProps {
   onClose(): void;
 }
 
-type Fields = Readonly<Record<string, string | undefined>>;
+type Fields = Readonly<Record<string, string | File | undefined>>;
 
-const BLANK = { pattern: "", bias: "", rename: "", serial: "", tags: "", date: "" };
+const BLANK = { pattern: "", bias: "", rename: "", serial: "", tags: "", date: "", delay1: "", delay2: "" };
 /** The files are read again once the user has stopped typing for this long. */
 const TYPING_MS = 300;
 
@@ -32,6 +32,7 @@ const TYPING_MS = 300;
 export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VNode {
   const [fields, bound, setFields] = useFields(BLANK);
   const [chosen, setChosen] = useState<Partial<BoardChoice>>({});
+  const [fixtures, setFixtures] = useState<Fields>({});
   const [done, setDone] = useState<{ files: readonly File[]; result: ImportResult }>();
   const action = useAction();
   // What was typed for files that have been imported says nothing about the next ones.
@@ -39,10 +40,19 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
     if (!done) return;
     setFields(BLANK);
     setChosen({});
+    setFixtures({});
     setDone(undefined);
   }, [files]);
-  const { pattern, bias, rename, serial, tags, date } = fields;
-  const reading = { pattern, bias, rename, board: chosen.board === NEW_BOARD ? "" : chosen.board };
+  const { pattern, bias, rename, serial, tags, date, delay1, delay2 } = fields;
+  const reading = {
+    pattern,
+    bias,
+    rename,
+    delay1,
+    delay2,
+    ...fixtures,
+    board: chosen.board === NEW_BOARD ? "" : chosen.board,
+  };
   const { answer, current } = usePreview(files, reading);
   const preview = answer?.problem === null ? answer : undefined;
   const sweep = preview?.groups.find(({ states, board }) => states > 1 && board === null);
@@ -107,6 +117,28 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
           <TextField label="Tags" {...bound("tags")} />
           {undated && <TextField label="Date, if you know it" placeholder="2019-05-14" {...bound("date")} />}
         </div>
+        <details>
+          <summary>Fixtures to remove</summary>
+          <div class="halves">
+            {([1, 2] as const).map((port) => (
+              <div key={port} class="stack">
+                <label class="field">
+                  <span>{fixtureLabel(port, fixtures[`port${port}`])}</span>
+                  <input
+                    type="file"
+                    onChange={(event) => setFixtures({ ...fixtures, [`port${port}`]: event.currentTarget.files?.[0] })}
+                  />
+                </label>
+                <TextField
+                  label={`Delay at port ${port}`}
+                  placeholder={port === 1 ? "35ps" : "35ps, or auto"}
+                  {...bound(`delay${port}`)}
+                />
+              </div>
+            ))}
+          </div>
+          <small>Each file has its port 1 facing the analyser. The traces as they were measured are kept too.</small>
+        </details>
         <div class="pinned stack">
           <Problem text={action.error} />
           <div class="row">
@@ -125,9 +157,17 @@ export function ImportDialog({ files, onFiles, onClose }: ImportDialogProps): VN
   );
 }
 
+/** The chooser forgets its file when the form is drawn anew, so the label names it. */
+function fixtureLabel(port: number, chosen: Fields[string]): string {
+  return `Two-port file for port ${port}${chosen instanceof File ? `: ${chosen.name}` : ""}`;
+}
+
 /** What an import of `files` would give. The last answer for them stays on show while it is not `current`. */
 function usePreview(files: readonly File[], fields: Fields): { answer?: Outcome<ImportPreview>; current: boolean } {
-  const asked = JSON.stringify(Object.entries(fields).filter(([, value]) => value));
+  const asked = JSON.stringify(
+    Object.entries(fields).filter(([, value]) => value),
+    (_, value) => (value instanceof File ? [value.name, value.size, value.lastModified] : value),
+  );
   const [last, setLast] = useState<{ files: readonly File[]; asked: string; answer: Outcome<ImportPreview> }>();
   useEffect(() => {
     if (files.length === 0) return;

@@ -38,11 +38,15 @@ export function ImportOutcome({
   );
 }
 
-function runInWords({ title, states, board, startedAt, existing, values, conditions }: ImportedRun): string {
+function runInWords({ title, states, board, startedAt, existing, values, conditions, planes }: ImportedRun): string {
   const facts = [title, counted(states, "state"), board, startedAt ? localTime(startedAt) : "no date"];
   const read = Object.entries({ ...conditions, ...values }).map(([name, list]) => `${name}: ${listed(list)}`);
   const heading = `${facts.filter(Boolean).join(", ")}${existing ? " (it was here already)" : ""}`;
-  return [heading, ...(read.length > 0 ? read : ["No bias was read."])].join("\n");
+  return [
+    heading,
+    ...(read.length > 0 ? read : ["No bias was read."]),
+    ...(planes ? [`Reference planes: ${planes}`] : []),
+  ].join("\n");
 }
 
 function listed(values: readonly number[]): string {

@@ -1,6 +1,7 @@
 import { editRun, parseDateOfRun } from "../../../src/analysis/history/edit-run.js";
 import { outcomeOf } from "../../../src/analysis/views/outcome.js";
 import { parseWhere } from "../../../src/analysis/where.js";
+import { readFixtures } from "../../../src/exchange/fixtures.js";
 import { importFiles, previewImport } from "../../../src/exchange/import.js";
 import type { ImportFile, ImportOptions, ImportResult } from "../../../src/exchange/import-job.js";
 import { InputError } from "../../../src/findings/errors.js";
@@ -8,7 +9,7 @@ import { PAGE } from "../../../src/findings/kind.js";
 import type { Store } from "../../../src/records/store.js";
 import { jsonText, listOf, shortText } from "../input.js";
 import { type Input, post } from "../route.js";
-import { uploadedFiles } from "../upload.js";
+import { uploadedFile, uploadedFiles } from "../upload.js";
 import { boardNamed, confirmedBoard, controlsIn, type FoundControls, newBoard } from "./boards.js";
 
 export interface ImportPreview extends ImportResult {
@@ -24,6 +25,10 @@ const reading = {
   pattern: shortText.optional(),
   bias: shortText.optional(),
   rename: shortText.optional(),
+  port1: uploadedFile.optional(),
+  port2: uploadedFile.optional(),
+  delay1: shortText.trim().optional(),
+  delay2: shortText.trim().optional(),
 };
 const storing = {
   ...reading,
@@ -77,8 +82,13 @@ function sourcesOf({ files }: Input<typeof reading>): ImportFile[] {
   return files.map(({ name, bytes }) => ({ name, incidental: name.includes("/"), read: () => bytes }));
 }
 
-function optionsOf(store: Store, { board, pattern, bias, rename }: Input<typeof reading>): ImportOptions {
+function optionsOf(store: Store, input: Input<typeof reading>): ImportOptions {
+  const { board, pattern, bias, rename, port1, port2, delay1, delay2 } = input;
   return {
+    fixtures: readFixtures([
+      { file: port1, delay: delay1 },
+      { file: port2, delay: delay2 },
+    ]),
     place: PAGE,
     pattern: pattern?.trim() || undefined,
     board: board === undefined ? undefined : boardNamed(store, board),
