@@ -77,6 +77,8 @@ export function resultStore(db: Connection, { stateInfos }: Pick<Store, "stateIn
         );
         if (!unit) throw new NotFoundError(`There is no model ${model} in this database.`);
         if (unit.board === null) throw new InputError(`Model ${model} comes from a run that has no board.`);
+        // The table of a whole lot is no version of one board's.
+        if (document.lot) unit.serial = "";
         return db.write(
           `INSERT INTO lookup_tables (uuid, created_at, model, verified_by, passed, document, board, serial, version)
            SELECT :uuid, :created_at, :model, ?, ?, :document, :board, :serial, coalesce(max(version), 0) + 1
@@ -110,10 +112,11 @@ export function resultStore(db: Connection, { stateInfos }: Pick<Store, "stateIn
   };
 }
 
-/** Gives the tables of a run's models to another serial, as its next versions, together with their activations. */
-export function moveTables(db: Connection, run: number, serial: string | null): void {
-  const sql = "SELECT t.id FROM lookup_tables AS t JOIN models ON models.id = t.model WHERE run = ? ORDER BY t.id";
-  for (const { id } of db.all<{ id: number }>(sql, run)) {
+/** Gives the tables of a run's models `from` its serial to another, as its next versions, together with their activations. */
+export function moveTables(db: Connection, run: number, from: string | null, serial: string | null): void {
+  const sql = `SELECT t.id FROM lookup_tables AS t JOIN models ON models.id = t.model
+    WHERE run = ? AND t.serial = ? ORDER BY t.id`;
+  for (const { id } of db.all<{ id: number }>(sql, run, from ?? "")) {
     const values = { id, serial: serial ?? "" };
     db.write(
       `UPDATE lookup_tables AS t SET serial = :serial, version =

@@ -109,7 +109,7 @@ export function runStore(db: Connection, database: Database.Database): RunStore 
         const before = run(id);
         save(id, { ...before, ...withoutUndefined(changes) });
         const { status, serial = before.serial } = changes;
-        if (serial !== before.serial) moveTables(db, id, serial);
+        if (serial !== before.serial) moveTables(db, id, before.serial, serial);
         if (status) db.write("UPDATE runs SET status = ?, owner = ? WHERE id = ?", status, ownerFor(status), id);
       }),
     addEvent(id, { at = new Date().toISOString(), level, message }) {

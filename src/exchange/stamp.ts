@@ -90,7 +90,8 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
     const lines = comments.slice(end).filter((comment) => comment.startsWith(heading));
     return Object.fromEntries(
       lines.map((line) => {
-        const [, name = "", value, unit] = /^(.+?) = (\S+)(?: (.+))?$/.exec(fromAscii(line.slice(heading.length))) ?? [];
+        const [, name = "", value, unit] =
+          /^(.+?) = (\S+)(?: (.+))?$/.exec(fromAscii(line.slice(heading.length))) ?? [];
         if (unit) units.set(name, unit);
         return [name, Number(value)];
       }),

@@ -119,7 +119,7 @@ function changeSerial(store: Store, run: Run, serial: string | null): EditOutcom
     );
     const lacks = displaced && lost && { of: displaced.id, entry: entryName(lost) };
     const overtakenBy = displaced && displaced.id > next.id ? displaced.id : undefined;
-    return objectionsTo({ ...candidateOf(store, next), keptFromOther, lacks, overtakenBy });
+    return objectionsTo({ ...candidateOf(store, next, displaced), keptFromOther, lacks, overtakenBy });
   };
   const findings: Finding[] = [];
   for (let next = store.activeTable(to); next && ids.includes(next.id); next = store.activeTable(to)) {

@@ -7,6 +7,7 @@ import type { Dated } from "../../records/dates.js";
 import type { ModelSummary, Provenance, RunSummary } from "../../records/records.js";
 import type { CorrectionState } from "../../records/setup.js";
 import type { RunQuery, Store } from "../../records/store.js";
+import { tablesByModel } from "../table-models.js";
 import { matcherOf, namesOf } from "../where.js";
 
 export interface RunSearch extends RunQuery {
@@ -26,6 +27,7 @@ export interface ListedRun extends RunSummary, Quality, Pick<Dated, "undated"> {
 
 export interface ListedModel extends Omit<ModelSummary, "id">, Quality, Pick<RunSummary, "board" | "serial"> {
   readonly model: number;
+  readonly units?: Provenance["units"];
   /** The tables that were built from it. */
   readonly tables: readonly number[];
 }
@@ -43,13 +45,13 @@ export function listRuns(store: Store, { where, ...query }: RunSearch = {}): Lis
 export function listModels(store: Store, query: Pick<RunQuery, "board" | "serial"> & { run?: number }): ListedModel[] {
   if (query.run !== undefined) store.run(query.run);
   const runs = new Map(store.runs({ ...query, archived: "any" }).map((run) => [run.run, run]));
-  const tables = store.tables().reverse();
+  const tables = tablesByModel(store);
   return store.models(query.run).flatMap(({ id: model, ...summary }) => {
     const run = runs.get(summary.run);
     if (!run) return [];
-    const built = tables.filter((table) => table.model === model).map(({ id }) => id);
-    const quality = qualityOf(store.provenance(run.run));
-    return { model, ...summary, board: run.board, serial: run.serial, ...quality, tables: built };
+    const provenance = store.provenance(run.run);
+    const measured = { board: run.board, serial: run.serial, units: summary.conditions && provenance.units };
+    return { model, ...summary, ...measured, ...qualityOf(provenance), tables: tables.get(model) ?? [] };
   });
 }
 
