@@ -1,3 +1,4 @@
+import { describeConditions } from "../../base/conditions.js";
 import { linear } from "../../base/spacing.js";
 import { formatQuantity } from "../../base/units.js";
 import { formatBias } from "../../board/board.js";
@@ -36,9 +37,12 @@ export function runPlots(store: Store, id: number): string[] {
   );
   const envelopes = order.length > STATES_DRAWN ? envelopesOf(store.states(id), parameters, x) : [];
   return parameters.flatMap((name, at) => {
-    const loci = drawn.map(({ bias, network }, colour) => {
+    const loci = drawn.map(({ bias, conditions, network }, colour) => {
       const trace = [...traceOf(network, name)];
-      return { label: formatBias(bias, run.board), colour, gaps, thin: true, frequencies: x, trace };
+      const label = [formatBias(bias, run.board), describeConditions(conditions, run.provenance.units)]
+        .filter(Boolean)
+        .join(", ");
+      return { label, colour, gaps, thin: true, frequencies: x, trace };
     });
     const lines = (format: TraceFormat): Line[] =>
       loci.map((locus) => ({ ...locus, x, y: formatTrace(locus, format) }));
@@ -60,11 +64,12 @@ export function tablePlots(store: Store, { id, table }: StoredTable): string[] {
     .map((plot) => plotSvg({ ...plot, ...SIZE, width: 2 * SIZE.width }));
 }
 
-/** The one control or varactor that the run varied, or else the number of each state. */
+/** The one control, varactor or condition that the run varied, or else the number of each state. */
 function sweptAxis(store: Store, id: number): Pick<Axis, "name" | "unit" | "volts"> {
   const index = indexOfRun(store, id);
-  const varied = gridAxes(index.coordinates()).filter(({ stops }) => stops.length > 1);
-  return varied.length === 1 ? varied[0] : { name: "State", unit: "", volts: [...index.biases.keys()] };
+  const coordinates = index.coordinates();
+  const varied = [...gridAxes(coordinates), ...coordinates.conditions].filter(({ stops }) => stops.length > 1);
+  return varied.length === 1 ? varied[0] : { name: "State", unit: "", volts: [...index.states.keys()] };
 }
 
 /** A run at one frequency is plotted against what it varied. */

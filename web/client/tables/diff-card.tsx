@@ -3,6 +3,7 @@ import type { EntryDiff, TableDiff } from "../../../src/analysis/table-diff.js";
 import { axisLabel, unitOf } from "../../../src/analysis/views/axes.js";
 import { groupBy } from "../../../src/base/group-by.js";
 import type { Board } from "../../../src/board/board.js";
+import { entryName } from "../../../src/tuning/table.js";
 import { useView } from "../state/api.js";
 import { setQuery } from "../state/location.js";
 import { Button } from "../ui/button.js";
@@ -21,10 +22,10 @@ export function DiffCard({ id, old, board }: { id: number; old: number; board: B
   );
 }
 
-function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDiff & { board: Board }): VNode {
+function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, units, board }: TableDiff & { board: Board }): VNode {
   const unmatched = Object.entries({ "The other table": onlyInOld, "This table": onlyInNew }).flatMap(
     ([where, keys]) => {
-      const scenarios = [...groupBy(keys, ({ scenario }) => scenario)];
+      const scenarios = [...groupBy(keys, (key) => entryName({ ...key, band: "" }, units).trim())];
       const alike = groupBy(scenarios, ([, entries]) => entries.map(({ band }) => band).join(", "));
       return [...alike].map(([bands, some]) => ({ where, bands, scenarios: some.map(([name]) => name).join(", ") }));
     },
@@ -66,7 +67,7 @@ function Changes({ entries, worstLostDb, onlyInOld, onlyInNew, board }: TableDif
             rows={entries.toSorted((a, b) => (b.lostDb ?? 0) - (a.lostDb ?? 0))}
             columns={[
               { title: "Band", cell: ({ band }) => band },
-              { title: "Scenario", cell: ({ scenario }) => scenario },
+              { title: "Scenario", cell: (entry) => entryName({ ...entry, band: "" }, units) },
               ...Object.keys(entries[0].newBias).map(voltage),
               { title: "Lost by keeping (dB)", numeric: true, cell: ({ lostDb }) => fixed(lostDb) },
             ]}

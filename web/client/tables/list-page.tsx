@@ -1,6 +1,8 @@
 import type { VNode } from "preact";
-import type { TableSummary } from "../../../src/records/records.js";
+import type { ListedTable } from "../../../src/analysis/table-list.js";
+import { describeSets } from "../../../src/tuning/condition-sets.js";
 import { useApi } from "../state/api.js";
+import { Verdict } from "../ui/badge.js";
 import { Card } from "../ui/card.js";
 import { DataTable } from "../ui/data-table.js";
 import { localTime, unitName } from "../ui/format.js";
@@ -8,9 +10,12 @@ import { Empty, Waiting } from "../ui/notice.js";
 import { PageHead } from "../ui/page-head.js";
 import { Activation, Verification } from "./standing.js";
 
+const ownerOf = (table: ListedTable): string =>
+  table.lot === undefined ? unitName(table) : `${table.board}, all boards of ${table.lot}`;
+
 export function TableListPage(): VNode {
-  const { data, error } = useApi<TableSummary[]>("/tables", { everyMs: 2000 });
-  const units = [...new Set(data?.map(unitName))];
+  const { data, error } = useApi<ListedTable[]>("/table-list", { everyMs: 3000 });
+  const units = [...new Set(data?.map(ownerOf))];
   return (
     <>
       <PageHead title="Tables" about="Band and scenario in, control voltages out" />
@@ -29,30 +34,38 @@ export function TableListPage(): VNode {
       )}
       {units.map((unit) => (
         <Card key={unit} title={unit}>
-          <Tables tables={data?.filter((table) => unitName(table) === unit) ?? []} />
+          <Tables tables={data?.filter((table) => ownerOf(table) === unit) ?? []} />
         </Card>
       ))}
     </>
   );
 }
 
-function Tables({ tables }: { tables: readonly TableSummary[] }): VNode {
-  const diffLink = ({ id }: TableSummary): VNode | undefined => {
-    const older = tables.find((table) => table.id < id);
-    return older && <a href={`/tables/${id}?old=${older.id}`}>Diff with table {older.id}</a>;
+function Tables({ tables }: { tables: readonly ListedTable[] }): VNode {
+  const diffLink = ({ table: id }: ListedTable): VNode | undefined => {
+    const older = tables.find((table) => table.table < id);
+    return older && <a href={`/tables/${id}?old=${older.table}`}>Diff with table {older.table}</a>;
   };
   return (
     <DataTable
       rows={tables}
-      keyOf={({ id }) => id}
+      keyOf={({ table: id }) => id}
       columns={[
-        { title: "Table", cell: ({ id }) => <a href={`/tables/${id}`}>Table {id}</a> },
+        { title: "Table", cell: ({ table: id }) => <a href={`/tables/${id}`}>Table {id}</a> },
         { title: "Made", class: "tight", cell: ({ createdAt }) => localTime(createdAt) },
         { title: "Model", cell: ({ model }) => <a href={`/models/${model}`}>Model {model}</a> },
         { title: "Measured in", cell: ({ run }) => <a href={`/runs/${run}`}>Run {run}</a> },
         { title: "Verification", cell: ({ verification }) => <Verification verification={verification} /> },
+        tables.some(({ conditions }) => conditions) && { title: "Conditions", cell: describeSets },
+        tables.some(({ limits }) => limits) && {
+          title: "Limits",
+          cell: ({ limits }) =>
+            limits && (
+              <Verdict passed={limits === "met"}>{limits === "accepted" ? "missed, accepted" : limits}</Verdict>
+            ),
+        },
         { title: "Changes", cell: diffLink },
-        { title: "In use", cell: (table) => <Activation {...table} /> },
+        { title: "In use", cell: (table) => table.lot === undefined && <Activation {...table} id={table.table} /> },
       ]}
     />
   );

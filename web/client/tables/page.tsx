@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import { describeConditions } from "../../../src/base/conditions.js";
 import type { TableSummary } from "../../../src/records/records.js";
 import { describePlanes } from "../../../src/rf/planes.js";
+import { describeSets } from "../../../src/tuning/condition-sets.js";
 import { oneTableOf } from "../../../src/tuning/one-table.js";
 import type { ModelView } from "../../server/api/models.js";
 import type { RunDetail } from "../../server/api/runs.js";
@@ -17,6 +17,7 @@ import { type Option, Select } from "../ui/select.js";
 import { BandPlots } from "./band-plots.js";
 import { DiffCard } from "./diff-card.js";
 import { Entries } from "./entries.js";
+import { LotCard } from "./lot-card.js";
 import { AdaptiveMaps, AllBands } from "./overview-plots.js";
 import { Activation, Verification } from "./standing.js";
 
@@ -43,7 +44,7 @@ function Loaded({ table }: { table: TableView }): VNode {
     <>
       <Verification verification={table.verification} />
       <span>{unitName(table)}</span>
-      {table.conditions?.length === 1 && <span>{describeConditions(table.conditions[0], table.units)}</span>}
+      {table.conditions && <span>{describeSets(table)}</span>}
       <span>{localTime(table.createdAt)}</span>
       <a href={`/models/${table.model}`}>Model {table.model}</a>
       <a href={`/runs/${table.run}`}>Run {table.run}</a>
@@ -52,7 +53,7 @@ function Loaded({ table }: { table: TableView }): VNode {
   return (
     <>
       <PageHead title={`Table ${id}`} about={about}>
-        <Activation {...table} id={id} />
+        {!table.lot && <Activation {...table} id={id} />}
         {others.length > 0 && (
           <Select bare label="Diff" param="old" none="Diff…" value={String(old ?? "")} options={others.map(option)} />
         )}
@@ -62,10 +63,13 @@ function Loaded({ table }: { table: TableView }): VNode {
         />
       </PageHead>
       <Findings findings={table.findings} />
-      {!table.active && <Warnings texts={table.against.filter((text) => !table.warnings.includes(text))} />}
+      {!table.active && !table.lot && (
+        <Warnings texts={table.against.filter((text) => !table.warnings.includes(text))} />
+      )}
       {board && old !== undefined && <DiffCard id={id} old={old} board={board} />}
       {table.planes && <p class="muted">{describePlanes(table.planes)}</p>}
       {oneTable && <p>{oneTable.sentence}</p>}
+      {table.lot && <LotCard lot={table.lot} />}
       <AllBands table={table} />
       <BandPlots table={table} band={band} />
       {table.adaptive?.some((set) => set.band === band.name) && <AdaptiveMaps table={table} band={band.name} />}

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { activate, candidateOf } from "../../../src/analysis/activate-table.js";
 import { buildStoredTable, tableDocument } from "../../../src/analysis/stored-table.js";
 import { diffTables } from "../../../src/analysis/table-diff.js";
+import { listTables } from "../../../src/analysis/table-list.js";
 import { adaptiveMaps } from "../../../src/analysis/views/adaptive-maps.js";
 import { allBandsPlots } from "../../../src/analysis/views/all-bands.js";
 import { matchedLoad, scenarioOf, stemOf } from "../../../src/analysis/views/antennas.js";
@@ -33,11 +34,21 @@ const build = {
   antennas: listOf(antennaKey, 16).default([]),
   files: uploadedFiles.max(16),
   matched: flag.optional(),
+  adaptive: flag.optional(),
+  /** The models for other conditions. */
+  with: listOf(
+    z
+      .string()
+      .regex(/^\d{1,15}$/)
+      .transform(Number),
+    1000,
+  ).default([]),
   accept: accepted,
 };
 
 export const tableRoutes = [
   get("/tables", "quick", {}, (store) => store.tables()),
+  get("/table-list", "analysis", {}, (store) => listTables(store, {})),
   get("/tables/:id", "analysis", ofId, (store, { id }) => {
     const stored = store.table(id);
     const against = listed(objectionsTo(candidateOf(store, stored)), PAGE).warnings;
@@ -53,8 +64,9 @@ export const tableRoutes = [
     return { table: id, ...listed(activate(store, id, accept).findings, PAGE) };
   }),
   post("/models/:model/tables", "job", build, (store, input) => {
-    const { model, bands, accept } = input;
-    return { table: buildStoredTable(store, model, { bands, accept, scenarios: scenariosOf(store, input) }).id };
+    const { model, bands, accept, adaptive } = input;
+    const options = { bands, accept, adaptive, scenarios: scenariosOf(store, input) };
+    return { table: buildStoredTable(store, [model, ...input.with], options).id };
   }),
 ];
 
