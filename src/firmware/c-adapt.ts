@@ -33,10 +33,13 @@ ${lines.join("\n")}
 export function adaptCode(c: Code, { stored, listsCodes }: Contents): string {
   const detectors = stored.table.bands.map((band) => `${Math.round(adaptiveFrequencies(band).detectorHz)}u`);
   return c`
-/* Adapting. A move must gain at least this ratio of power: 0.1 dB is about twice what a detector's noise of -35 dB can
- * seem to gain. Define your own before this header. */
+/* Adapting. A move must gain this ratio of power, which is 0.1 dB, and must still gain if the reading is off by twice the
+ * detector's RMS noise, which is -35 dB. Define your own before this header. */
 #ifndef TUNER_WORTH_A_MOVE
 #define TUNER_WORTH_A_MOVE 1.023f
+#endif
+#ifndef TUNER_DETECTOR_NOISE
+#define TUNER_DETECTOR_NOISE 0.018f
 #endif
 
 /* Where the detector has to read: at the centre of the band, or of a duplex band's uplink. */
@@ -88,6 +91,20 @@ static inline int tuner_impl_infer(const float *s, float *re, float *im)
     return 1;
 }
 
+/* Between two distant states, noise can seem to gain tenths of a decibel, and the radio would go to and fro. */
+static inline int tuner_impl_gains_surely(const float *from, const float *to, float re, float im)
+{
+    int way;
+    for (way = 0; way < 4; way++) {
+        float off = (way & 1 ? 2.0f : -2.0f) * TUNER_DETECTOR_NOISE;
+        float load_re = way & 2 ? re + off : re, load_im = way & 2 ? im : im + off;
+        if (tuner_impl_infer(from, &load_re, &load_im) &&
+            tuner_impl_loss(to, load_re, load_im, 1e30f) > tuner_impl_loss(from, load_re, load_im, 1e30f))
+            return 0;
+    }
+    return 1;
+}
+
 static inline int tuner_impl_is_same(const struct tuner_entry *a, const struct tuner_entry *b)
 {
     int at;
@@ -104,26 +121,26 @@ static inline const struct tuner_entry *tuner_adapt_start_in(const struct tuner_
 static inline const struct tuner_entry *tuner_adapt_in(const struct tuner_handle *handle, enum tuner_band band,
                                                        const struct tuner_entry *now, float re, float im)
 {
-    const struct tuner_entry *start = tuner_adapt_start_in(handle, band), *best = now;
+    const struct tuner_entry *start = tuner_adapt_start_in(handle, band);
     const struct tuner_impl_state *states;
-    int at, count = 0, here = -1;
-    float least;
+    int at, count = 0, here = -1, best = -1, set = handle->set;
+    float least, load_re = re, load_im = im;
     if (!start || !now) return start ? start : now;
     states = handle->states[band];
     for (; count < TUNER_ADAPTIVE_COUNT && states[count].entry.present; count++)
         if (tuner_impl_is_same(&states[count].entry, now)) here = count;
-    if (!tuner_impl_is_finite(re) || !tuner_impl_is_finite(im)) return now;
     if (here < 0) return start;
-    if (!tuner_impl_infer(states[here].s[handle->set], &re, &im)) return now;
-    least = tuner_impl_loss(states[here].s[handle->set], re, im, 1e30f) / (TUNER_WORTH_A_MOVE * TUNER_WORTH_A_MOVE);
+    if (!tuner_impl_is_finite(re) || !tuner_impl_is_finite(im)) return now;
+    if (!tuner_impl_infer(states[here].s[set], &load_re, &load_im)) return now;
+    least = tuner_impl_loss(states[here].s[set], load_re, load_im, 1e30f) / (TUNER_WORTH_A_MOVE * TUNER_WORTH_A_MOVE);
     for (at = 0; at < count; at++) {
-        float loss = tuner_impl_loss(states[at].s[handle->set], re, im, least);
+        float loss = tuner_impl_loss(states[at].s[set], load_re, load_im, least);
         if (loss < least && at != here) {
             least = loss;
-            best = &states[at].entry;
+            best = at;
         }
     }
-    return best;
+    return best >= 0 && tuner_impl_gains_surely(states[here].s[set], states[best].s[set], re, im) ? &states[best].entry : now;
 }
 
 /* Where to begin in a band. A null pointer where the band has no adaptive entries. */

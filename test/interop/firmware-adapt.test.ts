@@ -1,12 +1,15 @@
+import koffi from "koffi";
 import { beforeAll, expect, it } from "vitest";
 import { add, div, mul, ONE, sub, turn } from "../../benchmarks/independent/arithmetic.js";
 import { independentBoard } from "../../benchmarks/independent/board.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
+import { violated } from "../../src/board/limits.js";
 import { meanOf } from "../../src/numerics/mean.js";
 import { parseBands } from "../../src/rf/bands.js";
 import { adaptedEntry } from "../../src/tuning/adaptive-pick.js";
 import { buildTable } from "../../src/tuning/build-table.js";
 import { fittedTo, gainDbInto, trueBest } from "../support/independent-model.js";
+import { blocksOf } from "../support/manual.js";
 import { piTuner } from "../support/true-board.js";
 import { exported, libraryOf } from "./firmware.js";
 
@@ -96,7 +99,7 @@ it("comes close to the true best from one noisy reading, wherever it was taken",
 });
 
 it("picks what the table's page shows, and hardly moves while the load stays", async () => {
-  const { start, adapt, biasAt } = await radioOf(table, ["-DTUNER_WORTH_A_MOVE=1.0f"]);
+  const { start, adapt, biasAt } = await radioOf(table, ["-DTUNER_WORTH_A_MOVE=1.0f", "-DTUNER_DETECTOR_NOISE=0.0f"]);
   const steady = await radioOf(table);
   const [set] = table.adaptive;
   const centre = 8 * set.frequencies.indexOf(set.detectorHz);
@@ -150,4 +153,75 @@ it("uses the S-parameters of the temperature that it is told", async () => {
   console.log(right, wrong);
   expect(right).toBeLessThan(0.08);
   expect(wrong).toBeGreaterThan(2 * right);
+});
+
+it("the manual's main loop follows a hand that comes and goes, and a change of band, within every limit", async () => {
+  const find = await libraryOf(
+    {
+      "tuner_table.h": exported(piTuner, table),
+      "main.c": blocksOf("firmware.md").find(({ file }) => file === "main.c").body,
+      "board.c": `#include <setjmp.h>
+        #include "tuner_table.h"
+        static double (*host)(const char *, double, double);
+        static jmp_buf end;
+        static const void *page;
+        int main(void);
+        void dac_write(int control, int32_t size) { host("dac", control, size); }
+        void relay_write(int control, int reversed) { host("relay", control, reversed); }
+        void sleep_ms(uint32_t ms) { if (host("sleep", ms, 0) > 0) longjmp(end, 1); }
+        uint64_t radio_hz(void) { return (uint64_t)host("hz", 0, 0); }
+        void detector_read(uint64_t hz, float *re, float *im) {
+          *re = (float)host("read", (double)hz, 0); *im = (float)host("read", (double)hz, 1); }
+        const void *table_page(size_t *size) { *size = TUNER_BINARY_BYTES + 8; return page; }
+        int run(double (*given)(const char *, double, double), const void *bytes) {
+          host = given; page = bytes;
+          if (setjmp(end)) return 0;
+          return main(); }`,
+    },
+    ["-Dmain=radio_main"],
+  );
+  const random = seededRandom(4);
+  const [free, hand] = [turn(0.55, 1), turn(0.75, 3.2)];
+  // Each 100 turns: in free space, the hand comes, stays, and goes. The band changes after the first round.
+  const loadAt = (turns) => {
+    const share = Math.min(1, Math.max(0, 2 - Math.abs((turns % 100) - 60) / 15));
+    return add(mul(free, [1 - share, 0]), mul(hand, [share, 0]));
+  };
+  const hzAt = (turns) => table.adaptive[turns < 100 ? 0 : 2].detectorHz;
+  const [sizes, signs, history, faults] = [[0, 0, 0], [1, 1, 1], [], []];
+  let settled = biasOf(sizes, 0);
+  const present = () => biasOf(sizes.map((size, at) => size * signs[at]), STEP_VOLTS);
+  const answers = {
+    dac(control, size) {
+      sizes[control] = size;
+      // Each output may be anywhere between its last settled value and its new one.
+      for (const name of piTuner.controls) if (violated(piTuner, { ...present(), [name]: settled[name] }, 1e-6)) faults.push(name);
+    },
+    relay(control, reversed) {
+      if (settled[piTuner.controls[control]] !== 0) faults.push("relay under voltage");
+      signs[control] = reversed ? -1 : 1;
+    },
+    sleep(ms) {
+      if (ms === 200) settled = present();
+      if (ms === 10) history.push(settled);
+      return Number(history.length === 200);
+    },
+    hz: () => hzAt(history.length) + 1e6,
+    read: (hz, part) => (history.length % 17 === 16 ? Number.NaN : reading(board(hz, settled), loadAt(history.length), random)[part]),
+  };
+  koffi.proto("double Host(const char *, double, double)");
+  const bytes = Uint8Array.from(exported(piTuner, table, { format: "bin" }));
+  expect(find("int run(Host *, const void *)")((what, a, b) => answers[what](a, b) ?? 0, bytes)).toBe(0);
+  expect(faults).toEqual([]);
+
+  const best = [0, 100].map((turns) => trueBest((bias) => board(hzAt(turns), bias)));
+  const lossOf = (bias, turns) =>
+    best[Number(turns >= 100)]((s) => gainDbInto(s, loadAt(turns))) - gainDbInto(board(hzAt(turns), bias), loadAt(turns));
+  const tracking = [...history.keys()].filter((turns) => turns % 100 > 0);
+  const losses = tracking.map((turns) => lossOf(history[turns], turns));
+  console.log("hand", meanOf(losses), Math.max(...losses), history.filter((b, t) => b !== history[t - 1]).length);
+  expect(meanOf(losses)).toBeLessThan(0.1);
+  expect(lossOf(history[20], 60)).toBeGreaterThan(2);
+  const isStill = (turns) => turns % 100 > 3 && String(loadAt(turns)) === String(loadAt(turns - 3));
+  expect(tracking.filter((turns) => isStill(turns) && history[turns] !== history[turns - 1]).length).toBeLessThan(3);
 });

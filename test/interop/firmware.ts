@@ -21,10 +21,11 @@ export function folderOf(files) {
   return folder;
 }
 
-/** Compiles `main.c` among `files` into a library, and gives a function that finds a function by its C declaration. */
+/** Compiles the C among `files` into a library, and gives a function that finds a function by its C declaration. */
 export async function libraryOf(files, flags = []) {
   const cwd = folderOf(files);
-  await runTool("cc", [...STRICT, "-std=c99", "-shared", "-fPIC", ...flags, "main.c", "-o", "main.so"], { cwd });
+  const sources = Object.keys(files).filter((name) => name.endsWith(".c"));
+  await runTool("cc", [...STRICT, "-std=c99", "-shared", "-fPIC", ...flags, ...sources, "-o", "main.so"], { cwd });
   const library = koffi.load(join(cwd, "main.so"));
   return (declaration) => library.func(declaration);
 }
