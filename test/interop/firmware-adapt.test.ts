@@ -13,8 +13,8 @@ import { blocksOf } from "../support/manual.js";
 import { piTuner } from "../support/true-board.js";
 import { exported, libraryOf } from "./firmware.js";
 
-const board = independentBoard({ seed: Number(process.env.S ?? 2) });
-const bands = parseBands(process.env.B ?? "B8-DL,B3-DL,B40");
+const board = independentBoard({ seed: 2 });
+const bands = parseBands("B8-DL,B3-DL,B40");
 const STEP_VOLTS = 15 / 4095;
 const scales = Object.fromEntries(
   piTuner.controls.map((name) => [name, { minVolts: -15, maxVolts: 15, stepVolts: STEP_VOLTS, offsetVolts: 0 }]),
@@ -84,16 +84,10 @@ it("comes close to the true best from one noisy reading, wherever it was taken",
       for (const [name, entry] of Object.entries({ fixed: start(band), fromStart: from(start(band)), fromLast: last }))
         losses[name].push(bestDb - gainDbInto(at(entry), load));
     }
-    console.log(
-      bands[band].name,
-      Object.values(losses)
-        .map((each) => `${meanOf(each).toFixed(3)}/${percentile95(each).toFixed(3)}`)
-        .join(" "),
-    );
-    expect.soft(meanOf(losses.fixed)).toBeGreaterThan(0.8);
+    expect(meanOf(losses.fixed)).toBeGreaterThan(0.8);
     for (const each of [losses.fromStart, losses.fromLast]) {
-      expect.soft(meanOf(each)).toBeLessThan(0.08);
-      expect.soft(percentile95(each)).toBeLessThan(0.25);
+      expect(meanOf(each)).toBeLessThan(0.08);
+      expect(percentile95(each)).toBeLessThan(0.25);
     }
   }
 });
@@ -116,22 +110,23 @@ it("picks what the table's page shows, and hardly moves while the load stays", a
       now = next;
     }
   }
-  console.log("moves", moves / (200 * 50));
   expect(moves / (200 * 50)).toBeLessThan(0.01);
 });
 
-it.each([["-O0"], ["-Ofast"]])("stays put on a reading that is impossible, with %s", async (level) => {
-  // Linking with -Ofast would change the rounding of this whole process.
-  const { start, fixed, adapt } = await radioOf(table, level === "-O0" ? [] : ["-O2", "-ffinite-math-only"]);
-  const now = adapt(0, start(0), 0.5, 0.3);
-  expect(now).not.toBe(start(0));
-  for (const bad of [Number.NaN, Infinity, -Infinity, 3e38, 1.3, -40]) {
-    expect([adapt(0, now, bad, 0), adapt(0, now, 0.1, bad), adapt(0, now, bad, bad)]).toEqual([now, now, now]);
-  }
-  // No reading can be used in a state whose S-parameters are not kept for this band.
-  expect([0, fixed(0), start(1)].map((other) => adapt(0, other, 0.5, 0.3))).toEqual(Array(3).fill(start(0)));
-  expect([start(bands.length), adapt(bands.length, now, 0, 0)]).toEqual([0, now]);
-});
+it.each(["-fno-finite-math-only", "-ffinite-math-only"])(
+  "stays put on an impossible reading, with %s",
+  async (flag) => {
+    const { start, fixed, adapt } = await radioOf(table, ["-O2", flag]);
+    const now = adapt(0, start(0), 0.5, 0.3);
+    expect(now).not.toBe(start(0));
+    for (const bad of [Number.NaN, Infinity, -Infinity, 3e38, 1.3, -40]) {
+      expect([adapt(0, now, bad, 0), adapt(0, now, 0.1, bad), adapt(0, now, bad, bad)]).toEqual([now, now, now]);
+    }
+    // No reading can be used in a state whose S-parameters are not kept for this band.
+    expect([0, fixed(0), start(1)].map((other) => adapt(0, other, 0.5, 0.3))).toEqual(Array(3).fill(start(0)));
+    expect([start(bands.length), adapt(bands.length, now, 0, 0)]).toEqual([0, now]);
+  },
+);
 
 it("uses the S-parameters of the temperature that it is told", async () => {
   const warmth = (temperature) => 1 + 0.003 * (temperature - 25);
@@ -150,7 +145,6 @@ it("uses the S-parameters of the temperature that it is told", async () => {
     return [70, -30].map((told) => bestDb - gainDbInto(at(biasAt(sensing(start(0), ...read, told))), load));
   });
   const [right, wrong] = [0, 1].map((column) => meanOf(losses.map((each) => each[column])));
-  console.log(right, wrong);
   expect(right).toBeLessThan(0.08);
   expect(wrong).toBeGreaterThan(2 * right);
 });
@@ -190,12 +184,17 @@ it("the manual's main loop follows a hand that comes and goes, and a change of b
   const hzAt = (turns) => table.adaptive[turns < 100 ? 0 : 2].detectorHz;
   const [sizes, signs, history, faults] = [[0, 0, 0], [1, 1, 1], [], []];
   let settled = biasOf(sizes, 0);
-  const present = () => biasOf(sizes.map((size, at) => size * signs[at]), STEP_VOLTS);
+  const present = () =>
+    biasOf(
+      sizes.map((size, at) => size * signs[at]),
+      STEP_VOLTS,
+    );
   const answers = {
     dac(control, size) {
       sizes[control] = size;
       // Each output may be anywhere between its last settled value and its new one.
-      for (const name of piTuner.controls) if (violated(piTuner, { ...present(), [name]: settled[name] }, 1e-6)) faults.push(name);
+      for (const name of piTuner.controls)
+        if (violated(piTuner, { ...present(), [name]: settled[name] }, 1e-6)) faults.push(name);
     },
     relay(control, reversed) {
       if (settled[piTuner.controls[control]] !== 0) faults.push("relay under voltage");
@@ -207,7 +206,8 @@ it("the manual's main loop follows a hand that comes and goes, and a change of b
       return Number(history.length === 200);
     },
     hz: () => hzAt(history.length) + 1e6,
-    read: (hz, part) => (history.length % 17 === 16 ? Number.NaN : reading(board(hz, settled), loadAt(history.length), random)[part]),
+    read: (hz, part) =>
+      history.length % 17 === 16 ? Number.NaN : reading(board(hz, settled), loadAt(history.length), random)[part],
   };
   koffi.proto("double Host(const char *, double, double)");
   const bytes = Uint8Array.from(exported(piTuner, table, { format: "bin" }));
@@ -216,10 +216,10 @@ it("the manual's main loop follows a hand that comes and goes, and a change of b
 
   const best = [0, 100].map((turns) => trueBest((bias) => board(hzAt(turns), bias)));
   const lossOf = (bias, turns) =>
-    best[Number(turns >= 100)]((s) => gainDbInto(s, loadAt(turns))) - gainDbInto(board(hzAt(turns), bias), loadAt(turns));
+    best[Number(turns >= 100)]((s) => gainDbInto(s, loadAt(turns))) -
+    gainDbInto(board(hzAt(turns), bias), loadAt(turns));
   const tracking = [...history.keys()].filter((turns) => turns % 100 > 0);
   const losses = tracking.map((turns) => lossOf(history[turns], turns));
-  console.log("hand", meanOf(losses), Math.max(...losses), history.filter((b, t) => b !== history[t - 1]).length);
   expect(meanOf(losses)).toBeLessThan(0.1);
   expect(lossOf(history[20], 60)).toBeGreaterThan(2);
   const isStill = (turns) => turns % 100 > 3 && String(loadAt(turns)) === String(loadAt(turns - 3));

@@ -40,7 +40,11 @@ it.each([
   const plain = { ...full, conditions: undefined, adaptive: undefined, acrossScenarios: [] };
   const cwd = folderOf({
     "tuner_table.h": exported(piTuner, full),
-    "banks.h": exported(banks, { ...plain, entries: [{ ...full.entries[0], bias: { N1: 1, N2: 2, N3: 3 } }] }, { prefix: "b" }),
+    "banks.h": exported(
+      banks,
+      { ...plain, entries: [{ ...full.entries[0], bias: { N1: 1, N2: 2, N3: 3 } }] },
+      { prefix: "b" },
+    ),
     "volts.h": exported(piTuner, { ...plain, entries: [{ ...full.entries[0], codes: null }] }, { prefix: "Main_Ant" }),
     "released.c": RELEASED,
     "main.c": `#include <stdio.h>\n#include "tuner_table.h"\n#include "banks.h"\n#include "volts.h"\nint32_t released(void);

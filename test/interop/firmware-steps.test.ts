@@ -191,13 +191,12 @@ it("leads safely from every entry to every other on the built-in boards", async 
 });
 
 it("does so on random boards, with hysteresis, banks and any DAC", async () => {
-  const random = seededRandom(Number(process.env.S ?? 2));
+  const random = seededRandom(2);
   const forms = await formsOf(
     Array.from({ length: 40 }, () => randomBoard(random)),
     3,
   );
   const counts = forms.flatMap(stepsOfEveryPair).sort((a, b) => a - b);
-  console.log(counts.length, counts[counts.length >> 1], counts[Math.floor(0.95 * counts.length)], counts.at(-1));
   expect(counts[Math.floor(0.95 * counts.length)]).toBeLessThanOrEqual(8);
   expect(forms.filter(({ board }) => controlsOf(board).some(({ approach }) => approach)).length).toBeGreaterThan(20);
 });
