@@ -3,7 +3,8 @@ import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { messageOf } from "../src/findings/errors.js";
-import { PYTHON, type Row } from "./measure.js";
+import type { Row } from "./measure.js";
+import { peerVersions } from "./peer.js";
 
 // `npm run benchmark` runs every case; `npm run benchmark -- model` runs the named ones. Each has its own process.
 
@@ -22,7 +23,7 @@ if (asked[0] === "--case") {
 } else {
   const unknown = asked.find((name) => !names.includes(name));
   if (unknown) throw new Error(`There is no case "${unknown}". Choose from: ${names.join(", ")}.`);
-  console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}; ${peerVersions()}\n`);
+  console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}; ${await peerVersions()}\n`);
   console.log("| Work | Measured | Result | Goal | Met |\n|---|---|---|---|---|");
   for (const name of asked.length > 0 ? asked : names) {
     try {
@@ -32,10 +33,4 @@ if (asked[0] === "--case") {
       process.exitCode = 1;
     }
   }
-}
-
-function peerVersions(): string {
-  const script = `from importlib.metadata import version
-print(", ".join(f"{name} {version(name)}" for name in ["PyVISA", "PyVISA-py", "pymodbus", "scikit-rf", "numpy"]))`;
-  return execFileSync(PYTHON, ["-c", script], { encoding: "utf8" }).trim();
 }

@@ -9,8 +9,6 @@ export interface Row {
   readonly met: boolean;
 }
 
-export const PYTHON = process.env.TUNEBENCH_PYTHON ?? "/usr/bin/python3";
-
 export function median(values: readonly number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;

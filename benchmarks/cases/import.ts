@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { inScratchFolder, runCommand, runPeer } from "../command.js";
+import { inScratchFolder, runCommand } from "../command.js";
 import { fasterRow, type Row, sideBySide } from "../measure.js";
+import { runPeer } from "../peer.js";
 import { POINTS, writeSweepFiles } from "../sweep-files.js";
 
 const FILES = 2000;

@@ -2,8 +2,8 @@ import { loadBoard } from "../../boards/load.js";
 import { linear } from "../../src/base/spacing.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { nominalModel } from "../../src/model/nominal.js";
-import { runPeer } from "../command.js";
 import { fasterRow, formatMs, type Row, sideBySide, timed } from "../measure.js";
+import { runPeer } from "../peer.js";
 
 const STEPS = 13;
 

@@ -1,8 +1,9 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { openStore } from "../../db/open.js";
-import { BIN, runCommand, runPeer, runProgram, type Simulator, withSimulator } from "../command.js";
+import { BIN, runCommand, runProgram, type Simulator, withSimulator } from "../command.js";
 import { atMostRow, fasterRow, formatMegabytes, formatMs, growthRows, type Row, sideBySide } from "../measure.js";
+import { runBenchPeer } from "../peer.js";
 
 const TRACE_BYTES = 201 * 4 * 16;
 
@@ -31,7 +32,7 @@ async function hostTime(simulator: Simulator): Promise<Row> {
     return (times[times.length - 1] - times[0]) / (times.length - 1);
   };
   const peer = async (): Promise<number> => {
-    const { stdout } = await runPeer("sweep.py", vna, psu, dac.split("::")[2], simulator.folder, String(steps));
+    const { stdout } = await runBenchPeer("sweep.py", vna, psu, dac.split("::")[2], simulator.folder, String(steps));
     return 1000 * Number(stdout.trim().split("\n").at(-1));
   };
   const [own, other] = await sideBySide(3, ours, peer);

@@ -7,8 +7,6 @@ import sys
 import time
 
 import numpy as np
-
-np.complex = complex  # Debian's scikit-rf predates NumPy's removal of the alias
 import skrf
 
 method, steps = sys.argv[1], int(sys.argv[2])

@@ -2,9 +2,6 @@
 import pathlib
 import sys
 
-import numpy
-
-numpy.complex = complex  # scikit-rf 0.15 still uses this name
 import skrf
 
 print(sum(len(skrf.Network(str(path))) for path in sorted(pathlib.Path(sys.argv[1]).glob("*.s2p"))))

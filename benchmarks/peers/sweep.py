@@ -8,8 +8,6 @@ import sys
 import time
 
 import numpy as np
-
-np.complex = complex  # Debian's scikit-rf predates NumPy's removal of the alias
 import pyvisa
 import skrf
 from pymodbus.client import ModbusTcpClient
