@@ -1,4 +1,5 @@
 import type { BenchFile } from "../drivers/bench-file.js";
+import { hasPartInBias } from "../drivers/bias/wiring.js";
 import type { BenchCheck } from "../drivers/check.js";
 import type { Extent, Proof } from "../drivers/prove/bench.js";
 import { describeFound } from "../drivers/vna/examine.js";
@@ -7,16 +8,18 @@ import { columns } from "./output.js";
 
 /** What a check of this extent leaves open, each with the way to try it. */
 export function notTriedOn(
-  { supplies, modbus, textBoards }: BenchFile,
+  { supplies, modbus, textBoards, wiring, conditions = [] }: BenchFile,
   { sweep, thorough, leadsOff }: Extent,
 ): string[] {
-  const modules = Object.keys({ ...modbus, ...textBoards });
+  const modules = Object.keys({ ...modbus, ...textBoards }).filter((name) => hasPartInBias(wiring, name));
+  const settable = conditions.filter(({ byHand }) => !byHand).map(({ name }) => name);
   return [
     !sweep && !thorough && "a sweep (--sweep, which moves no voltage)",
     !thorough && "bands and averaging (--report FILE)",
     !leadsOff && Object.keys(supplies).length > 0 && "the supplies' outputs (--leads-off, once their leads are off)",
     modules.length > 0 &&
       `the outputs of ${modules.join(" and ")} (tunebench hold, with a meter in place of the board)`,
+    settable.length > 0 && `setting ${settable.join(" and ")} (tunebench hold --set ${settable[0]}=…)`,
   ].filter((each) => each !== false);
 }
 

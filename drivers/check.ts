@@ -3,6 +3,7 @@ import { formatQuantity } from "../src/base/units.js";
 import { SafeBias } from "../src/bench/bias-control.js";
 import type { BiasChannel, CodeChannel } from "../src/bench/channel.js";
 import type { FoundSetup, Report, Vna } from "../src/bench/instruments.js";
+import { inUnit } from "../src/bench/surroundings.js";
 import { controlRanges, type VoltageRange } from "../src/board/limits.js";
 import { isReachable } from "../src/board/scale.js";
 import { hasCode, isTransient, messageOf } from "../src/findings/errors.js";
@@ -12,6 +13,7 @@ import type { InstrumentInfo } from "../src/records/setup.js";
 import type { BenchFile } from "./bench-file.js";
 import type { Module } from "./bias/module.js";
 import { Rack } from "./bias/rack.js";
+import { hasPartInBias } from "./bias/wiring.js";
 import { connectVna, type OpenOptions } from "./connect.js";
 import { problemOf } from "./faults.js";
 import { parseResource } from "./transport/resource.js";
@@ -86,7 +88,7 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
         examine(name, resource, () => describeSupply(rack, name)),
       ),
       ...[...rack.modules.values()].map((module) =>
-        examine(module.name, module.entry.resource, () => describeModule(module, report)),
+        examine(module.name, module.entry.resource, () => describeModule(file, rack, module, report)),
       ),
     ]);
     const failed = instruments.filter(({ problem }) => problem !== null).map(({ name }) => name);
@@ -99,7 +101,9 @@ export async function checkBench(file: BenchFile, options: OpenOptions = {}): Pr
     reach.push(...rack.codes.map((channel) => codeReach(channel, ranges[channel.control])));
     for (const { problem: advice, ...range } of reach)
       if (advice) report(finding("out-of-reach", { ...range, advice }));
-    const voltages = failed.some((name) => name !== "vna") ? null : await readVoltages(file, rack, report);
+    const voltages = failed.some((name) => name in file.supplies || hasPartInBias(file.wiring, name))
+      ? null
+      : await readVoltages(file, rack, report);
     return { instruments, found, reach, voltages, findings };
   } finally {
     await rack.close();
@@ -124,7 +128,7 @@ async function describeSupply(rack: Rack, name: string): Promise<Description> {
   return { identity, details: limits.join(", ") };
 }
 
-async function describeModule(module: Module, report: Report): Promise<Description> {
+async function describeModule(file: BenchFile, rack: Rack, module: Module, report: Report): Promise<Description> {
   const { rail, driver } = module;
   const { identity, setpoints, meters } = driver;
   const { on } = await module.power();
@@ -133,15 +137,32 @@ async function describeModule(module: Module, report: Report): Promise<Descripti
   try {
     await module.probe();
     const counts = await Promise.all([...setpoints.values()].map((setpoint) => setpoint.read()));
-    const writeOnly = meters.size === 0 && counts.length > 0 && counts.every((count) => count === undefined);
+    const values = await readAround(file, rack, module.name);
+    const isUnasked = counts.length > 0 || !hasPartInBias(file.wiring, module.name);
+    const writeOnly = isUnasked && meters.size + values.length === 0 && counts.every((count) => count === undefined);
     const state = writeOnly ? "its link opens, but it has no query, so it was not asked anything" : "answers";
-    return { identity, details: [state, power].filter(Boolean).join("; ") };
+    return { identity, details: [state, ...values, power].filter(Boolean).join("; ") };
   } catch (error) {
     // A module that refuses a connection has power, so only silence is excused by its supply being off.
     if (on || !isTransient(error) || hasCode(error, "connection-refused")) throw error;
     report(finding("not-checked", { instrument: module.name }));
     return { identity, details: `not checked, as it is silent without power; ${power} until a run starts` };
   }
+}
+
+/** The readings that an instrument takes, and the conditions that it reads back, in words. */
+async function readAround(
+  { around, conditions = [], readings = [] }: BenchFile,
+  rack: Rack,
+  instrument: string,
+): Promise<string[]> {
+  const values: string[] = [];
+  for (const { name, unit } of [...conditions, ...readings]) {
+    const place = around.readings[name] ?? around.conditions[name].readBack;
+    if (place?.instrument === instrument)
+      values.push(`${name} reads ${inUnit(await rack.surroundings.read(name), unit)}`);
+  }
+  return values;
 }
 
 /** The span that runs will set, unless they take the analyser's own. */

@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import type { Bias } from "../../src/base/bias.js";
+import { describeConditions } from "../../src/base/conditions.js";
 import { unseenControls } from "../../src/bench/bench.js";
-import { type Board, formatBias } from "../../src/board/board.js";
+import { unitsOf } from "../../src/bench/surroundings.js";
+import { type Board, formatBias, zeroBias } from "../../src/board/board.js";
 import { grid } from "../../src/board/grid.js";
 import { howToAccept } from "../../src/findings/acceptance.js";
 import { findingOf, InputError } from "../../src/findings/errors.js";
@@ -55,10 +57,9 @@ export default function define(command: Command): void {
 async function hold(options: Options): Promise<void> {
   const file = readBenchFile(options.bench, { biasOnly: true });
   const given = Object.entries(parseSettings(options.set ?? []));
+  if (given.length === 0) throw new InputError(`Say which state to hold, such as --set ${file.board.controls[0]}=3.`);
   const settings = (ofConditions: boolean): Record<string, string> =>
-    Object.fromEntries(
-      given.filter(([key]) => ofConditions === (file.conditions ?? []).some(({ name }) => name === key)),
-    );
+    Object.fromEntries(given.filter(([key]) => ofConditions === Object.hasOwn(file.around.conditions, key)));
   const request = {
     bias: settableBias(file, stateOf(file.board, settings(false))),
     parameters: settings(true),
@@ -68,7 +69,10 @@ async function hold(options: Options): Promise<void> {
   const unseen = unseenControls(file);
   let announced = false;
   const report = ({ bias = request.bias }: Partial<Held>): void => {
-    if (!announced) print(options, { bias, unseen }, () => `${describe(file.board, bias, unseen)} Ctrl-C ramps down.`);
+    const [conditions = {}] = procedure.conditions ?? [];
+    const under = describeConditions(conditions, unitsOf(file.conditions ?? []));
+    const text = `${under && `At ${under}. `}${describe(file.board, bias, unseen)} Ctrl-C ramps down.`;
+    if (!announced) print(options, { bias, unseen, ...(under && { conditions }) }, () => text);
     announced = true;
   };
   const terminal = terminalOperator();
@@ -96,8 +100,7 @@ function describe(board: Board, bias: Bias, unseen: readonly string[]): string {
 }
 
 function stateOf(board: Board, settings: Record<string, string>): Bias {
-  if (Object.keys(settings).length === 0)
-    throw new InputError(`Say which state to hold, such as --set ${board.controls[0]}=3.`);
+  if (Object.keys(settings).length === 0) return zeroBias(board);
   const { states, skipped, held } = grid(board, settings);
   if (states.length + skipped > 1) throw new InputError("A hold has one state. Give each control a single value.");
   const rest = Object.fromEntries(held.map((control) => [control, states[0][control]]));

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { readBenchFile } from "../../drivers/bench-file.js";
 import { traceTo } from "../../drivers/transport/trace.js";
+import { isBiasSafe } from "../../src/bench/rest.js";
 import { forceOff } from "../../station/ownership/make-safe.js";
 import { STOP_SIGNALS } from "../../station/signals.js";
 import { benchOption, dbOption, examples, jsonOption, traceOption } from "../options.js";
@@ -8,7 +9,7 @@ import { EXIT, note, print } from "../output.js";
 
 export default function define(command: Command): void {
   command
-    .description("Stop whatever is using the bench, ramp to zero and switch the outputs off")
+    .description("Stop whatever is using the bench, ramp to zero, switch the outputs off and rest the conditions")
     .addOption(benchOption())
     .addOption(traceOption())
     // Unused, but in an emergency a flag copied from the run's command line must not be a reason to refuse.
@@ -26,6 +27,9 @@ export default function define(command: Command): void {
         note(report.message);
         process.exitCode = EXIT.failed;
       }
-      print(options, report, () => (report.safe ? report.message : "The bench is not known to be safe."));
+      const doubt = isBiasSafe(report)
+        ? "The voltages are off, but a condition is not known to be at its rest."
+        : "The bench is not known to be safe.";
+      print(options, report, () => (report.safe ? report.message : doubt));
     });
 }

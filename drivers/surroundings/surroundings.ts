@@ -4,7 +4,7 @@ import type { Module } from "../bias/module.js";
 import type { ModuleDriver } from "../bias/module-driver.js";
 import { fieldOf, fill } from "../bias/templates.js";
 import { lastingFault, outOfRange, passingFault } from "../faults.js";
-import type { Around, Place, Register } from "./wiring.js";
+import { type Around, fits, type Place, type Register } from "./wiring.js";
 
 /** SCPI writes an overload as 9.9e37, and "no value" as 9.91e37. */
 const LARGEST_VALUE = 1e30;
@@ -17,9 +17,12 @@ export class WiredSurroundings implements Surroundings {
   ) {}
 
   async set(name: string, value: number): Promise<void> {
-    const { instrument, at, scale, offset } = this.around.conditions[name].setting as Place;
+    const place = this.around.conditions[name].setting as Place;
+    const { instrument, at, scale, offset } = place;
+    if (!fits(place, value))
+      throw outOfRange(instrument, `${value} does not fit in the register of ${name}.`, "Check its scale.");
     const number = (value - offset) / scale;
-    if ("register" in at) return this.driver(instrument).registers?.write(at.register, wordsOf(instrument, number, at));
+    if ("register" in at) return this.driver(instrument).registers?.write(at.register, wordsOf(number, at));
     const { decimals, radix } = fieldOf(at.command) ?? {};
     const isCount = scale !== 1 || radix !== 10;
     const places = decimals ?? (isCount ? 0 : number.toFixed(9).replace(/^.*\.|0+$/g, "").length);
@@ -76,17 +79,12 @@ export class WiredSurroundings implements Surroundings {
   }
 }
 
-function wordsOf(instrument: string, number: number, { register, signed, float }: Register): number[] {
-  if (float) {
-    const bytes = Buffer.alloc(4);
-    bytes.writeFloatBE(number);
-    const words = [bytes.readUInt16BE(0), bytes.readUInt16BE(2)];
-    return float === "high-first" ? words : words.reverse();
-  }
-  const count = Math.round(number);
-  const least = signed ? -0x8000 : 0;
-  if (count >= least && count <= least + 0xffff) return [count & 0xffff];
-  throw outOfRange(instrument, `a count of ${count} does not fit in register ${register}.`, "Check scale and signed.");
+function wordsOf(number: number, { float }: Register): number[] {
+  if (!float) return [Math.round(number) & 0xffff];
+  const bytes = Buffer.alloc(4);
+  bytes.writeFloatBE(number);
+  const words = [bytes.readUInt16BE(0), bytes.readUInt16BE(2)];
+  return float === "high-first" ? words : words.reverse();
 }
 
 function numberOf(words: readonly number[], { signed, float }: Register): number {

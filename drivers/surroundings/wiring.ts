@@ -109,6 +109,11 @@ function conditionOf(
   }
   const setting = byHand ? undefined : placeOf(settings, entry, path, true);
   if (setting) refuseBiasOutput(settings, wiring, setting, path);
+  for (const key of ["min", "max", "rest"] as const) {
+    if (setting && !fits(setting, entry[key])) {
+      throw new Complaint([...path, key], "does not fit in a register of 16 bits. Check scale, offset and signed.");
+    }
+  }
   // A read-back on the same instrument counts as the setting does, unless it says otherwise.
   const { text, modbus, scale, offset, signed, float } = entry;
   const isBeside = (entry.readBack?.text ?? entry.readBack?.modbus ?? text ?? modbus) === (text ?? modbus);
@@ -148,6 +153,13 @@ function placeOf(settings: BenchSettings, entry: MeterEntry, path: string[], set
   const { reply = sets ? settings.text[instrument].reply : "{value}" } = entry;
   if (reply !== undefined) checkTemplate(reply, ["value"], !sets, [...path, "reply"]);
   return { instrument, at: { command, reply }, scale, offset };
+}
+
+/** False for a value that its register cannot hold. */
+export function fits({ at, scale, offset }: Place, value: number | undefined): boolean {
+  if (value === undefined || !("register" in at) || at.float) return true;
+  const count = Math.round((value - offset) / scale) + (at.signed ? 0x8000 : 0);
+  return count >= 0 && count <= 0xffff;
 }
 
 function stepOf({ at, scale }: Place): number | undefined {

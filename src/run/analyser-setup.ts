@@ -41,7 +41,7 @@ export function analyserSetup(session: Session): AnalyserSetup {
     if (journal.position > 0) {
       // A procedure that is run again under other conditions makes the same choices again.
       const isSame = !valueDifference({ ...chosenSettings, powerDbm: 0 }, { ...settings, powerDbm: 0 });
-      if (setup && isSame && journal.position === session.passStart) return setup;
+      if (setup && isSame && journal.position === conditions.pass.start) return setup;
       throw new InputError("bench.configure must come before the first bench.measure: a run has one frequency axis.");
     }
     let live: SweepSetup | undefined;
@@ -49,10 +49,7 @@ export function analyserSetup(session: Session): AnalyserSetup {
       async perform() {
         const setup = await rig.configure(settings);
         const { frequencies: _, ...readBack } = setup;
-        const stored = { settings, setup: readBack };
-        // Each state has its own power then, and no export may take the first for that of all.
-        const stepped = { settings: { ...settings, powerDbm: undefined }, setup: { ...readBack, powerDbm: null } };
-        journal.update({ provenance: conditions.powers.length > 0 ? stepped : stored });
+        journal.update({ provenance: { settings, setup: readBack } });
         return { settings, setup };
       },
       async onReplay(earlier) {
@@ -71,6 +68,13 @@ export function analyserSetup(session: Session): AnalyserSetup {
     if (dbm === undefined || !setup || !chosenSettings) return;
     if (setup.powerDbm === null) {
       throw badCondition(`Cannot set the power to ${dbm} dBm: this analyser has no power setting in dBm.`);
+    }
+    const { settings, setup: stored } = journal.provenance;
+    if (journal.states === 0 && settings && stored && stored.powerDbm !== null) {
+      // Each state has its own power, and no export may take the first for that of all.
+      journal.update({
+        provenance: { settings: { ...settings, powerDbm: undefined }, setup: { ...stored, powerDbm: null } },
+      });
     }
     if (dbm === (steppedDbm ?? chosenSettings.powerDbm)) return;
     steppedDbm = Number.NaN;

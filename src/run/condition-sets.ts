@@ -1,7 +1,7 @@
+import { conditionValue } from "../base/condition-values.js";
 import type { Conditions } from "../base/conditions.js";
 import { LIMITS } from "../base/size-limits.js";
 import { suggest } from "../base/suggest.js";
-import { parseQuantity } from "../base/units.js";
 import { type Condition, inUnit } from "../bench/surroundings.js";
 import { parseValues } from "../board/grid.js";
 import { InputError } from "../findings/errors.js";
@@ -9,23 +9,6 @@ import { InputError } from "../findings/errors.js";
 // The sets of conditions that a run goes through: reading them, checking them and putting them in order.
 
 export const badCondition = (text: string): InputError => new InputError(text, { code: "bad-condition" });
-
-/** How a bench file gets a condition that it lacks, as a sentence. */
-export function howToDeclare(name: string): string {
-  return `To measure at a ${name}, put it under conditions in the bench file; docs/conditions.md shows how.`;
-}
-
-/** True if two spellings name one unit: "°C", "C" and "degC" do. Case matters only beside a prefix, as in mW and MW. */
-export function sameUnit(a: string, b: string): boolean {
-  const [x, y] = [a, b].map((unit) => unit.replace(/^(?:[°º˚]|deg(?:rees?)?\.?)\s*(?=\S)/i, "").replace("℃", "C"));
-  return x === y || (!/^m/i.test(x) && x.toLowerCase() === y.toLowerCase());
-}
-
-/** Reads "70", "70°C" or "-10 dBm". Undefined for anything else, such as a value in another unit. */
-export function conditionValue(text: string, unit: string): number | undefined {
-  const [, number, suffix] = /^(.*\d\.?)\s*(\D*)$/s.exec(text.trim()) ?? [];
-  return number !== undefined && (suffix === "" || sameUnit(suffix, unit)) ? parseQuantity(number, "") : undefined;
-}
 
 /** The values of a condition, written as a control's are. */
 export function parseConditionValues({ name, unit }: Condition, text: string): number[] {

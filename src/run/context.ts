@@ -30,9 +30,8 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
 
   /** Does a step of a hold under its conditions. */
   async function held<T>(bias: Bias, act: () => Promise<T>): Promise<T> {
-    await rejoin.establish();
-    const result = await act();
-    if (conditions.moved.size > 0) await rig.use(bias, () => conditions.confirm());
+    const result = await conditions.during(rejoin.establish, act);
+    await conditions.confirm(bias);
     return shown(result);
   }
 

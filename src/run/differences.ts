@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { encodeJson } from "../base/json.js";
 import { formatQuantity } from "../base/units.js";
 import type { BenchDescription } from "../bench/bench.js";
+import { unitsOf } from "../bench/surroundings.js";
 import type { BiasScales } from "../board/scale.js";
 import { InputError } from "../findings/errors.js";
 import { correctionDifference } from "../records/correction.js";
@@ -55,6 +56,10 @@ export function fileDifference(run: Run, bench: BenchDescription, source: string
   if (board) return `the board has changed: its ${board}`;
   const inputs = valueDifference(run.provenance.inputs, benchInputs(bench));
   if (inputs) return `the bench file has changed: ${inputs}`;
+  const units = { ...run.provenance.units, ...unitsOf(bench.conditions ?? []) };
+  const [changed] = Object.entries(run.provenance.units ?? {}).filter(([name, unit]) => units[name] !== unit);
+  if (changed)
+    return `the bench file has changed: ${changed[0]} was in ${changed[1]} and is now in ${units[changed[0]]}`;
   const [before, after] = [run.provenance.source?.text ?? "", source].map((text) => text.split(/\r?\n/));
   const line = [...before, undefined].findIndex((text, at) => text !== after[at]);
   return line < 0 ? undefined : `the procedure has changed, from line ${line + 1} of its source`;

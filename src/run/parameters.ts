@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { howToDeclare } from "../base/condition-values.js";
 import type { Conditions } from "../base/conditions.js";
 import { suggest } from "../base/suggest.js";
 import { parseQuantity } from "../base/units.js";
@@ -7,7 +8,7 @@ import { type SweepChoices, sweepChoicesSchema } from "../bench/sweep-choices.js
 import type { Board } from "../board/board.js";
 import { InputError } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
-import { combinations, howToDeclare, parseConditionValues } from "./condition-sets.js";
+import { combinations, parseConditionValues } from "./condition-sets.js";
 import type { ParameterField } from "./control.js";
 import type { Procedure } from "./procedure.js";
 

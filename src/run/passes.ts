@@ -13,9 +13,10 @@ export async function runUnderConditions(session: Session, rejoin: Rejoin, conte
   const { conditions, journal, inTurn } = session;
   const { procedure } = session.prepared;
   const results = [await procedure.run(context)];
-  for (const set of conditions.isSteered ? [] : conditions.asked.slice(1)) {
-    await inTurn(() => rejoin.changeConditions(set));
-    session.passStart = journal.position;
+  while (conditions.repeatsLeft > 0) {
+    const index = results.length;
+    await inTurn(() => rejoin.changeConditions({ ...conditions.wanted, ...conditions.asked[index] }));
+    conditions.pass = { index, start: journal.position };
     results.push(await procedure.run(context));
   }
   const { ignored } = conditions;

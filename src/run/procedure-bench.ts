@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import type { Bias } from "../base/bias.js";
 import { decodeJson, encodeJson } from "../base/json.js";
 import { LIMITS } from "../base/size-limits.js";
@@ -9,7 +10,6 @@ import { planesOf } from "../rf/planes.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import { cableCalibration } from "./cable-calibration.js";
 import { checkStoredWiring, hasNetlistChecks } from "./checks/against-netlist.js";
-import type { Correction } from "./correction.js";
 import { valueDifference } from "./differences.js";
 import { orderedPlan, settableBias } from "./plan.js";
 import { type ProcedureBench, type RunContext, type Trace, traceFrom } from "./procedure.js";
@@ -32,7 +32,7 @@ export function procedureBench(
   function plan(count: number): void;
   function plan(ahead: readonly Bias[] | number): Bias[] | undefined {
     const own = journal.position + (typeof ahead === "number" ? ahead : ahead.length);
-    const planned = own + conditions.repeatsLeft * (own - session.passStart);
+    const planned = own + conditions.repeatsLeft * (own - conditions.pass.start);
     if (!Number.isInteger(planned) || planned > LIMITS.states) {
       throw new InputError(
         `Cannot plan ${planned} states: a run holds a whole number of them, up to the limit of 1,000,000.`,
@@ -44,16 +44,11 @@ export function procedureBench(
     return ordered;
   }
 
-  async function soundCorrection(): Promise<Correction["apply"]> {
+  async function measure(asked: Bias, label: string): Promise<() => Trace> {
+    const bias = settableBias(limits, asked);
     const { apply, findings } = await setup.correction();
     const objection = findings.find(objects);
     if (objection) throw new InputError(objection);
-    return apply;
-  }
-
-  async function measure(asked: Bias, label: string): Promise<() => Trace> {
-    const bias = settableBias(limits, asked);
-    const apply = await soundCorrection();
     rejoin.assertSound();
     session.held = bias;
     conditions.noteUse();
@@ -63,11 +58,11 @@ export function procedureBench(
       rejoin.sawReplayed(stored);
       return () => traceFrom(stored.network, stored.set, stored);
     }
-    await rejoin.goLive();
-    const start = performance.now();
-    const first = await rig.acquire(bias, apply);
-    const isObserved = conditions.moved.size > 0 || (description.readings ?? []).length > 0;
-    const readings = isObserved ? await rig.use(bias, () => conditions.observe()) : {};
+    const { start, first } = await conditions.during(rejoin.goLive, async () => ({
+      start: performance.now(),
+      first: await rig.acquire(bias, apply),
+    }));
+    const readings = await conditions.observe(bias);
     const { set, measured, trace, network } = await rejoin.examine(first);
     const around = { conditions: unlessEmpty({ ...wanted }), readings: unlessEmpty(readings) };
     const units = unlessEmpty({ ...journal.provenance.units, ...conditions.units });
@@ -97,9 +92,8 @@ export function procedureBench(
     conditions.noteUse();
     return journal.step(kind, request, {
       async perform() {
-        await rejoin.goLive();
-        const result = await act();
-        if (conditions.moved.size > 0) await rig.use(session.held, () => conditions.confirm());
+        const result = await conditions.during(rejoin.goLive, act);
+        await conditions.confirm(session.held);
         return result;
       },
     });
@@ -112,7 +106,8 @@ export function procedureBench(
 
   async function record<T>(name: string, take: () => T | Promise<T>, { expected }: { expected?: T } = {}): Promise<T> {
     let failure: { error: unknown } | undefined;
-    const attempt = async (): Promise<{ value?: T }> => {
+    const once = async (): Promise<{ value?: T }> => {
+      failure = undefined;
       try {
         // The procedure gets the value as a resumed run will.
         return decodeJson(encodeJson({ value: dryRun ? expected : await take() })) as { value?: T };
@@ -123,7 +118,9 @@ export function procedureBench(
         throw new InputError(messageOf(error));
       }
     };
-    const taken = inTurn(() => atBench("record", name, () => rig.use(session.held, attempt)));
+    // A pause does not wait for the call that it cuts short, but the next call must.
+    const oneByOne = pLimit(1);
+    const taken = inTurn(() => atBench("record", name, () => rig.use(session.held, () => oneByOne(once))));
     return (await taken.catch((error) => Promise.reject(failure ? failure.error : error))).value as T;
   }
 
@@ -151,6 +148,7 @@ export function procedureBench(
       const asked = { ...set };
       return inTurn(async () => {
         await rejoin.changeConditions(conditions.complete(asked));
+        if (conditions.wanted.power === undefined) conditions.noteUse();
         if (journal.isReplaying || Object.keys(asked).length === 0) return;
         await rejoin.goLive();
       });

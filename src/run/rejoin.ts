@@ -2,7 +2,7 @@ import { type Conditions, conditionsKey, sameConditions } from "../base/conditio
 import { errorInWords } from "../base/error-size.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import { CodedError } from "../findings/errors.js";
-import { doubtsOfTraces, type Finding, finding, isA } from "../findings/finding.js";
+import { about, doubtsOfTraces, type Finding, finding, isA } from "../findings/finding.js";
 import { driftFindings } from "../records/stability.js";
 import { powerDb } from "../rf/complex.js";
 import { changeBetween } from "../rf/trace-change.js";
@@ -23,7 +23,7 @@ export interface Rejoin {
   readonly connections: number;
   sawPrompt(message: string): void;
   sawReplayed(state: Measured): void;
-  sawDrift(): void;
+  sawDrift(drift: Drift | null): void;
   /** Checks a state that has just been swept, and gives the sweep to store. */
   examine(swept: Acquired): Promise<Acquired>;
   /** Throws if the run has a reason to doubt its traces that the user has not accepted. */
@@ -53,6 +53,10 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   let due = { drift: false, closing: false };
   let connections = 0;
   let isNewConnection = true;
+  /** Of the states under the present conditions, where the run's record has the worst of all. */
+  let ownDriftDb: number | null | undefined;
+  /** True where a replay has ended under conditions that have no state yet. */
+  let isUncompared = false;
   let announced = false;
 
   function begin(): void {
@@ -70,7 +74,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   }
 
   function report(miss: Finding | undefined): void {
-    if (miss) session.report(miss);
+    const under = conditions.describe();
+    if (miss) session.report(under ? about(under, miss) : miss);
   }
 
   function checksFrom(state: Measured): TraceChecks {
@@ -111,6 +116,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     if (!sameConditions(set, conditions.wanted)) {
       // The step is on record before the wait, so a run that is resumed from there need not go back.
       await journal.step("conditions", conditionsKey(set), { perform: () => close().then(assertSound) });
+      isUncompared ||= lastReplayed !== undefined;
       [lastReplayed, checks, session.held] = [undefined, undefined, zeroBias(session.bench.description.board)];
       settling.keepDrift();
     }
@@ -120,6 +126,9 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   async function goLive(): Promise<void> {
     begin();
     if (connection !== undefined) await prompt(connection);
+    if (isUncompared)
+      session.say("No state is stored under these conditions, so none can show that the board is the same.");
+    isUncompared = false;
     await establish();
     if (lastReplayed && checks) await compareWithStored(lastReplayed, checks);
     [connection, lastReplayed] = [undefined, undefined];
@@ -131,6 +140,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     const first = checks.first.network;
     const { again, excess } = await checks.repeat(checks.first);
     const driftDb = settling.noteDrift(first, again);
+    ownDriftDb = driftDb;
     const miss = excess && finding("unrepeatable", excess);
     report(miss);
     due.drift = false;
@@ -145,7 +155,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     // A control that has died is the likeliest reason why a state does not repeat, so it is looked for all the same.
     report(await checks.tryControls());
     if (journal.provenance.findings.some(isA("unrepeatable"))) return;
-    report(driftFindings(journal.provenance.stability?.driftDb)[0]);
+    report(driftFindings(ownDriftDb)[0]);
     if (doubts().length === 0) report(await checks.tryOddState());
     // Whoever steps the power wants to see what it does to the board.
     if (doubts().length === 0 && conditions.wanted.power === undefined) report(await checks.tryLowerPower());
@@ -166,9 +176,10 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
     },
     sawReplayed(state) {
       checksFrom(state).note(state);
-      lastReplayed = state;
+      [lastReplayed, isUncompared] = [state, false];
     },
-    sawDrift() {
+    sawDrift(drift) {
+      ownDriftDb = drift?.driftDb;
       due.drift = false;
     },
     async examine(first) {

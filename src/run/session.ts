@@ -39,8 +39,6 @@ export interface Session extends RunSetting, Turns {
   readonly settling: SettlingCheck;
   readonly progress: ProgressTracker;
   readonly conditions: Conditioning;
-  /** How many states came before the procedure was last started, under another set of conditions. */
-  passStart: number;
   /** The bias that the procedure last asked for, whether in a replay or not. */
   held: Bias;
   /** A journalled step that waits for its turn. */
@@ -109,10 +107,12 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
       journal.update({ status });
       say(paused ? "Paused, with every control voltage at zero." : "Continued.");
       progress.change({ phase: status });
+      if (paused) void conditions.watchPause();
     },
   });
   const turns = createTurns(steering);
   const step: Session["step"] = (kind, request, action) => turns.inTurn(() => journal.step(kind, request, action));
   const parts = { ...setting, ...turns, step, prepared, journal, rig, settling, progress, say, report, waitFor };
-  return { ...parts, conditions: new Conditioning(parts), passStart: 0, held };
+  const conditions = new Conditioning(parts);
+  return { ...parts, conditions, held };
 }

@@ -3,7 +3,7 @@ import { type Condition, inUnit } from "../bench/surroundings.js";
 import { CodedError } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 
-/** A read-back is looked at twenty times in a soak, within these bounds. */
+/** A read-back is looked at twenty times in a soak, or in the wait so far if that is longer, within these bounds. */
 const POLL_MS = { least: 50, most: 1000 };
 /** With no timeout, a condition may stand still for ten soak times, within these bounds: a compressor starts late. */
 const PATIENCE_MS = { least: 20_000, most: 15 * 60_000 };
@@ -11,6 +11,8 @@ const PATIENCE_MS = { least: 20_000, most: 15 * 60_000 };
 export interface SoakSetting {
   /** A clock that stands still while the run is paused. */
   now(): number;
+  /** Grows whenever a condition is known to have strayed unseen by these waits. */
+  disturbances(): number;
   sleep(ms: number): Promise<void>;
   read(name: string): Promise<number>;
   /** Hears what is being waited for, and about how long that will take. */
@@ -25,19 +27,25 @@ export async function soak(
   conditions: readonly Condition[],
   wanted: Conditions,
   changed: readonly Condition[],
-  { now, sleep, read, onWait }: SoakSetting,
+  { now, disturbances, sleep, read, onWait }: SoakSetting,
 ): Promise<void> {
   const waits = conditions.map((each) => new Wait(each, wanted[each.name], now(), changed.includes(each)));
   const shortestMs = Math.min(...conditions.map(({ soakSeconds }) => 1000 * soakSeconds));
-  const pollMs = Math.min(POLL_MS.most, Math.max(POLL_MS.least, shortestMs / 20));
-  for (;;) {
+  const startMs = now();
+  for (let known = disturbances(); ; ) {
     for (const wait of waits) {
       const { name, tolerance } = wait.condition;
       wait.see(tolerance === undefined ? wanted[name] : await read(name), now());
     }
+    if (known !== disturbances()) {
+      known = disturbances();
+      for (const wait of waits) wait.restart();
+      continue;
+    }
     const [slowest] = waits.filter(({ isDone }) => !isDone).sort((a, b) => b.leftMs - a.leftMs);
     if (!slowest) return;
     onWait(slowest.text, slowest.leftMs / 1000);
+    const pollMs = Math.min(POLL_MS.most, Math.max(POLL_MS.least, shortestMs / 20, (now() - startMs) / 20));
     await sleep(slowest.isInside ? Math.min(pollMs, Math.ceil(slowest.leftMs)) : pollMs);
   }
 }
@@ -65,6 +73,10 @@ class Wait {
 
   get isDone(): boolean {
     return this.isInside && this.leftMs <= 0;
+  }
+
+  restart(): void {
+    this.insideSinceMs = undefined;
   }
 
   see(read: number, nowMs: number): void {

@@ -95,7 +95,11 @@ export async function withGuardian(
       if (error instanceof InputError || error instanceof Aborted) throw error;
       const earlier = liveMark(file);
       if (earlier) operator.report(finding("left-live", { by: earlier.name, bench: earlier.bench }));
-      return unstarted(error, await makeSafe(file, guardian.onLevel, trace), prepared);
+      return unstarted(
+        error,
+        await makeSafe(earlier ? file : { ...file, conditions: [] }, guardian.onLevel, trace),
+        prepared,
+      );
     }
     const earlier = liveMark(file);
     try {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { onTestFinished } from "vitest";
 import { openStore } from "../../db/open.js";
 import { openBench } from "../../drivers/bench.js";
@@ -16,7 +17,7 @@ export async function runOnWires(sim, procedure, options = {}) {
   const file = readBenchFile(sim.path);
   const bench = await openBench(file, { trace });
   onTestFinished(bench.close);
-  const bound = bindProcedure({ procedure, source: { path: null, text: "" } }, file.board, set);
+  const bound = bindProcedure({ procedure, source: { path: null, text: "" } }, file.board, set, file.conditions);
   const prepared = resume
     ? prepareResume(bound, file, store.run(resume), accept)
     : prepareRun(bound, file, store, { parameters: set, seed: 1, accept });
@@ -25,6 +26,7 @@ export async function runOnWires(sim, procedure, options = {}) {
     progress: (progress) => options.onProgress?.(progress, steering),
     say() {},
     report() {},
+    readFile: (path) => readFileSync(path),
     ask: async (prompt) => options.ask?.(prompt),
   };
   const outcome = await runProcedure(prepared, { store, bench, operator, steering, dryRun: false });

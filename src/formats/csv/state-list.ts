@@ -1,7 +1,9 @@
 import type { Bias } from "../../base/bias.js";
+import type { Conditions } from "../../base/conditions.js";
 import { about, finding } from "../../findings/finding.js";
 import { refuse, type Source } from "../text/source.js";
 import { decodeText, LOST } from "../text/text.js";
+import { conditionColumns, type Settable } from "./condition-columns.js";
 import { type Heading, labelIn, readTypedTable, sameName, voltsIn } from "./voltage-table.js";
 
 /**
@@ -12,13 +14,23 @@ export function parseStateList(bytes: Uint8Array, file: string, controls: readon
   return readStateList(bytes, file, controls).map(({ bias }) => bias);
 }
 
-/** Reads a CSV with a column per control and a row per state. The other columns become the state's label. */
+export interface ListedState {
+  readonly bias: Bias;
+  readonly label: string;
+  readonly conditions?: Conditions;
+}
+
+/**
+ * Reads a CSV with a column per control and a row per state. Given what is `settable`, it reads the columns of
+ * conditions too. The other columns become the state's label.
+ */
 export function readStateList(
   bytes: Uint8Array,
   file: string,
   controls: readonly string[],
   warn?: Source["warn"],
-): { bias: Bias; label: string }[] {
+  settable?: Settable,
+): ListedState[] {
   const source = { file, text: decodeText(bytes) };
   const columnsOf = (headings: readonly Heading[], control: string): number[] =>
     headings.flatMap(({ name }, column) => (sameName(name, control) ? column : []));
@@ -34,9 +46,14 @@ export function readStateList(
     const problem = found.length === 0 ? "no column is" : "several columns are";
     return refuse(source, table.line, `${problem} named ${control}. It needs one each for ${controls.join(", ")}.`);
   });
-  const states = Array.from(table.rows, (row) => {
+  const rows = [...table.rows];
+  const around = settable ? conditionColumns(source, table, rows, columns, settable) : [];
+  const used = [...columns, ...around.map(({ column }) => column)];
+  const states = rows.map((row): ListedState => {
     const volts = columns.map((column, at) => [controls[at], voltsIn(source, row, column, table.headings[column])]);
-    return { bias: Object.fromEntries(volts), label: labelIn(row, table.headings, columns) };
+    const state = { bias: Object.fromEntries(volts), label: labelIn(row, table.headings, used) };
+    if (around.length === 0) return state;
+    return { ...state, conditions: Object.fromEntries(around.map(({ name, valueIn }) => [name, valueIn(row)])) };
   });
   if (states.length === 0) refuse(source, table.line, "no state follows the header.");
   if (states.some(({ label }) => label.includes(LOST))) warn?.(about(file, finding("lost-characters", {})));

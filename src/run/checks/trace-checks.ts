@@ -158,14 +158,9 @@ export class TraceChecks {
     const [second, third] = [await sweep(), await this.probe(swept.set)];
     this.margin = noiseMargin(second.network, third.network);
     const miss = test(second.network, this.margin) && test(third.network, this.margin);
-    if (miss) await this.confirmConditions(swept.set);
+    // If a chamber has wandered off, that is the fault to name, and the stored states are beyond doubt.
+    if (miss) await this.session.conditions.confirm(swept.set);
     return { swept: third, miss };
-  }
-
-  /** A chamber that has wandered off must be named as such, since the stored states are then beyond doubt. */
-  private async confirmConditions(bias: Bias): Promise<void> {
-    const { rig, conditions } = this.session;
-    if (conditions.moved.size > 0) await rig.use(bias, () => conditions.confirm());
   }
 
   /** A board with no netlist may be an amplifier, and raw traces obey no such law. */
