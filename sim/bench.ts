@@ -51,6 +51,8 @@ export interface SimBench extends BenchFaults {
   connect(what: string): void;
   /** Plays the operator: puts on the board with this serial, or by default the next `SIM-n`, and gives its serial. */
   swap(serial?: string): string;
+  /** Gives a coil or capacitor of the present board five times its value, until the next `swap`. */
+  misfit(part: string): void;
   /** The true value of each tunable part, as in a `VoltageChange`. */
   across(): Record<string, number>;
   /** The true control voltages. */
@@ -101,7 +103,7 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
   const chamberOptions = options.chamber === true ? {} : options.chamber || undefined;
   const around = chamberOptions && (await startChamber(harness, { realtime, ...chamberOptions }));
   const chamber = around?.chamber;
-  let built = { seed, ageing, celsius: ROOM_CELSIUS, perKelvin: chamberOptions?.perKelvin };
+  let built = { seed, ageing, wrongPart: "", celsius: ROOM_CELSIUS, perKelvin: chamberOptions?.perKelvin };
   const rebuild = (changes: Partial<typeof built>): void => {
     built = { ...built, ...changes };
     cables.swap(trueBoard(board, built));
@@ -131,8 +133,13 @@ export async function startSimBench(options: SimBenchOptions): Promise<SimBench>
     writeBench: (path) => writeBenchFile(path, board, settings),
     connect: (what) => cables.connect(what),
     swap(serial = `SIM-${++lastSeed}`) {
-      rebuild({ seed: seedOf(serial) });
+      rebuild({ seed: seedOf(serial), wrongPart: "" });
       return serial;
+    },
+    misfit(wrongPart) {
+      const fixed = board.parts.filter(({ kind }) => kind === "inductor" || kind === "capacitor");
+      pick(Object.fromEntries(fixed.map((part) => [part.name, part])), wrongPart, "coil or capacitor");
+      rebuild({ wrongPart });
     },
     across: () => harness.across(),
     bias: () => harness.bias(),

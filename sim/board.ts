@@ -18,6 +18,8 @@ export interface TrueBoard {
 
 interface TrueBoardOptions {
   readonly seed: number;
+  /** The name of a coil or capacitor that came off the wrong reel, with five times its value. */
+  readonly wrongPart?: string;
   /** 0 is new. At 1 the varactors have gained 4 to 8 % of capacitance and 30 % of resistance, and the coils lost 15 % of Q. */
   readonly ageing?: number;
   /** The temperature of its parts. The board file's values hold at 25 °C. */
@@ -58,7 +60,7 @@ export function trueBoard(board: Board, options: TrueBoardOptions): TrueBoard {
   const random = seededRandom(seed);
   const draw: Draw = (from, to) => from + (to - from) * random();
   const nominal = hasNetlist(board) ? board : standIn(board);
-  const parts = nominal.parts.map((part) => built(part, draw, ageing));
+  const parts = nominal.parts.map((part) => built(part.name === options.wrongPart ? wrong(part) : part, draw, ageing));
   const circuit = laidOut({ ports: nominal.ports, parts }, draw);
   const curves = tunablePartsOf(nominal)
     .map((part) => (part.kind === "bank" ? trueBank(part, draw, ageing) : trueCurve(part, draw, ageing)))
@@ -76,6 +78,11 @@ function warmed(curve: LoadCurve, kelvin: number, perKelvin: number): LoadCurve 
     const load = curve(value);
     return { ...warm(load), branches: load.branches?.map(warm) };
   };
+}
+
+function wrong(part: Part): Part {
+  if (part.kind === "inductor") return { ...part, henries: 5 * part.henries };
+  return part.kind === "capacitor" ? { ...part, farads: 5 * part.farads } : part;
 }
 
 /** A part as it came off the reel. */

@@ -15,6 +15,10 @@ export function operate(bench: SimBench, line: string): string {
       return `Connected: ${what}`;
     },
     swap: () => `Connected: the board with serial ${bench.swap(words.join(" ") || undefined)}`,
+    misfit() {
+      bench.misfit(words.join(" "));
+      return `${words.join(" ")} has five times its value, until the next swap`;
+    },
     inject: () => `Injected: ${words[0]} on ${bench.inject(words[0] ?? "", words[1])}`,
     mend() {
       bench.mend();

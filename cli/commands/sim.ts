@@ -72,7 +72,7 @@ export default function define(command: Command): void {
     .addOption(jsonOption())
     .addHelpText(
       "after",
-      `\nWhile it runs, type:\n  connect ${CONNECTIONS.join("|")}\n  swap [serial]\n  inject ${FAULTS.join("|")} [instrument]\n  mend\n  voltages\n` +
+      `\nWhile it runs, type:\n  connect ${CONNECTIONS.join("|")}\n  swap [serial]\n  misfit PART\n  inject ${FAULTS.join("|")} [instrument]\n  mend\n  voltages\n` +
         examples(
           "sim --write-bench sim.yaml",
           "sim --write-bench sim.yaml --vna nanovna --bias supplies --realtime --log volts.jsonl",

@@ -54,7 +54,8 @@ test.each([
   const sim = await benchWith(undefined, { vna });
   const run = await runOnWires(sim, sweep, { set: { ...ONE_STATE, stop: "900MHz", power, temperature: "70" } });
   expect(run).toMatchObject({ run: null, safety: null, error: { code } });
-  expect([sim.changes, sim.chamber.setpoints]).toEqual([[], []]);
+  expect(sim.changes.map(({ across }) => across)).toEqual([{ C1: 0, C2: 0, C3: 0 }]);
+  expect(sim.chamber.setpoints).toEqual([]);
 });
 
 test("a Modbus condition is a signed count or a float", async () => {

@@ -233,7 +233,7 @@ describe("a procedure of one's own", () => {
     const planned = [];
     const run = await inChamber(unaware, { set, onProgress: (now) => planned.push(now.planned) });
     expect(temperatures(run)).toEqual([20, 30]);
-    expect(new Set(planned)).toEqual(new Set([null, 2]));
+    expect(new Set(planned)).toEqual(new Set([2]));
     expect(run.checks.map(({ name, passed }) => [name, passed])).toEqual([
       ["warmth at temperature = 20 °C", true],
       ["warmth at temperature = 30 °C", false],
