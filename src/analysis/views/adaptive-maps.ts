@@ -40,7 +40,7 @@ export function adaptiveMaps(store: Store, { id, band }: { id: number; band: str
     .filter(({ antenna }) => coveredPoints(Float64Array.of(set.detectorHz), antenna.frequencies).length > 0)
     .map(({ name, antenna }, at) => {
       const trace = valueAt(renormalise(antenna), "S11", set.detectorHz);
-      return { label: name, colour: at + 1, frequencies: [set.detectorHz], trace, dots: [at + 1] };
+      return { label: name, colour: at, frequencies: [set.detectorHz], trace, dots: [at] };
     });
   const region = set.around === undefined ? `in |Γ| ≤ ${ANY_LOAD} and near the antennas` : "around the antennas";
   const kinds = [
@@ -54,6 +54,6 @@ export function adaptiveMaps(store: Store, { id, band }: { id: number; band: str
       return { label: "", colour, step: STEP, solid: true, cells: cells.map((at) => loads[at]) };
     });
     const note = `At ${formatQuantity(set.detectorHz, "Hz")}, the mean gain over the loads ${region} is ${meanDb.toFixed(2)} dB.`;
-    return { title, note, z0: Z0, loci, regions, colours };
+    return { title, note, z0: Z0, loci, markers: [{ at: set.detectorHz }], regions, colours };
   });
 }

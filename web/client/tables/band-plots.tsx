@@ -84,6 +84,7 @@ function plotsOf(all: BandCurves, { ranges }: Band): { key: keyof Performance; n
         y: figures.slice(first, end).map((figure) => figure[key] ?? null),
         gaps: gaps.map((gap) => gap - first),
       });
+      if (!tuned.some((figure) => typeof figure[key] === "number")) return [];
       return [line(scenario, tuned, false), ...(untuned ? [line(`${scenario}, no tuner`, untuned, true)] : [])];
     }),
   }));

@@ -67,12 +67,12 @@ function Loaded({ table }: { table: TableView }): VNode {
         <Warnings texts={table.against.filter((text) => !table.warnings.includes(text))} />
       )}
       {board && old !== undefined && <DiffCard id={id} old={old} board={board} />}
-      {table.planes && <p class="muted">{describePlanes(table.planes)}</p>}
+      {table.planes && <p class="muted">Reference planes: {describePlanes(table.planes)}.</p>}
       {oneTable && <p>{oneTable.sentence}</p>}
       {table.lot && <LotCard lot={table.lot} />}
       <AllBands table={table} />
-      <BandPlots table={table} band={band} />
       {table.adaptive?.some((set) => set.band === band.name) && <AdaptiveMaps table={table} band={band.name} />}
+      <BandPlots table={table} band={band} />
       {board && <Entries table={table} band={band.name} board={board} />}
       {model && <FittedCurves model={model} />}
       {model && <PartValues model={model} />}
