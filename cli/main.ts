@@ -16,7 +16,7 @@ const asked = process.argv[2];
 const BY_TASK = `
 Where to start:
   With no hardware      demo, or sim
-  Set up a bench        init, then check
+  Set up a bench        init, then check; fixture splits a test board's launches and track
   Measure               run sweep, run recalibrate, lot, hold
   Stop or go on         pause, continue, abort, resume, off
   Look back             runs, show, report, serve; edit corrects a run

@@ -2,10 +2,11 @@ import { spanInWords } from "../base/units.js";
 import { InputError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { coverage, spanOf, switchedCorrection } from "../records/correction.js";
+import type { PortFixture } from "../records/network.js";
 import type { Provenance, Run, StoredCalibration } from "../records/records.js";
 import type { InstrumentInfo, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
-import { corrects } from "../rf/correction/correct.js";
+import { corrects } from "../rf/correction/methods.js";
 
 /** A stored calibration's id, none, or this bench's newest that suits an analyser whose own correction is off. */
 export type CalibrationChoice = number | "none" | "auto";
@@ -13,6 +14,8 @@ export type CalibrationChoice = number | "none" | "auto";
 /** A stored calibration, with the record of the run that measured its standards if that run is in this database. */
 export interface Candidate extends StoredCalibration {
   readonly madeWith: Provenance | undefined;
+  /** The name of that run's board. */
+  readonly board?: string;
 }
 
 /** The sweep that is to be corrected. */
@@ -44,6 +47,7 @@ export function whichCalibration(
   const passedOver: Finding[] = [];
   for (const candidate of candidates) {
     const { id, madeWith } = candidate;
+    if (candidate.calibration.halves) continue;
     if (choice === "auto" && madeWith?.setup && switchedCorrection(madeWith.setup, sweep.setup)) continue;
     const origin = foreignOrigin(candidate, sweep);
     const reason = shortfall(candidate, sweep.setup);
@@ -57,12 +61,32 @@ export function whichCalibration(
   throw new InputError(finding("no-calibration-suits", { text }));
 }
 
+/** The calibration that keeps a fixture for this bench and kind of `board`: the newest among `candidates`. */
+export function keptFixture(
+  candidates: Iterable<Candidate>,
+  sweep: SweepToCorrect,
+  board: string,
+): StoredCalibration | undefined {
+  for (const candidate of candidates) {
+    if (candidate.calibration.halves && candidate.board === board && !foreignOrigin(candidate, sweep)) return candidate;
+  }
+  return undefined;
+}
+
+/** The halves that a calibration keeps, as fixtures. Throws an `InputError` if they do not cover the sweep. */
+export function fixturesIn(stored: StoredCalibration, setup: SweepSetup): PortFixture[] {
+  const text = shortfall(stored, setup);
+  if (text) throw new InputError(finding("no-calibration-suits", { text: `${text} It keeps this bench's fixture.` }));
+  return (stored.calibration.halves ?? []).map((network) => ({ network }));
+}
+
 /** The calibrations that a choice may mean, newest first. Each is read from the store only when it is reached. */
 export function* candidatesIn(store: Store, identity: string, choice: CalibrationChoice): Generator<Candidate> {
   if (choice === "none") return;
   for (const id of choice === "auto" ? store.calibrations(identity).map((summary) => summary.id) : [choice]) {
     const stored = store.calibration(id);
-    yield { ...stored, madeWith: stored.run === null ? undefined : store.run(stored.run).provenance };
+    const run = stored.run === null ? undefined : store.run(stored.run);
+    yield { ...stored, madeWith: run?.provenance, board: run?.board?.name };
   }
 }
 
@@ -87,7 +111,10 @@ function foreignOrigin({ instrument, madeWith }: Candidate, sweep: SweepToCorrec
   return `was made on another bench (${madeWith.bench?.path}, with the analyser at ${resource})`;
 }
 
-function shortfall({ id, calibration }: Candidate, { frequencies, parameters }: SweepSetup): string | undefined {
+function shortfall(
+  { id, calibration }: StoredCalibration,
+  { frequencies, parameters }: SweepSetup,
+): string | undefined {
   if (!corrects(calibration.method, parameters)) {
     return `Calibration ${id} is ${calibration.method}, which cannot correct ${parameters.join(", ")}.`;
   }

@@ -36,16 +36,18 @@ export interface Band extends z.infer<typeof band> {}
 export type FrequencyRange = Band["ranges"][number];
 
 export const calibration = shape({
-  method: z.enum(["one-port", "solt", "one-path"]),
+  method: z.enum(["one-port", "one-path", "solt", "2x-thru", "trl"]),
   frequencies,
   /** Each error term by name: [point][re, im]. */
   terms: byName(floats),
+  /** Where the terms are those of a fixture: its two halves, each with its port 1 facing the analyser. */
+  halves: list(network, 2, 2).optional(),
 }).refine(
   (each) => Object.values(each.terms).every(({ length }) => length === 2 * each.frequencies.length),
   "an error term has the wrong size",
 );
 
-/** An analyser's error terms, found on the host. */
+/** An analyser's error terms, or a fixture's, found on the host. */
 export interface Calibration extends z.infer<typeof calibration> {}
 
 export const portFixture = shape({

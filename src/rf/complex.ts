@@ -37,6 +37,11 @@ export function magnitude(a: Complex): number {
   return Math.sqrt(power(a));
 }
 
+/** The root whose real part is not negative. */
+export function squareRoot(a: Complex): Complex {
+  return polar(Math.sqrt(magnitude(a)), Math.atan2(a[1], a[0]) / 2);
+}
+
 export function polar(size: number, radians: number): Complex {
   return [size * Math.cos(radians), size * Math.sin(radians)];
 }

@@ -51,7 +51,7 @@ export function advanced(frequencies: Float64Array, values: readonly Complex[], 
  * A fixture or a standard on another axis, interpolated with its delay taken out. Throws an `InputError` in place of
  * extrapolating, and where the points lie too far apart to tell what happens between them.
  */
-export function interpolateDelayed(network: Network, frequencies: Float64Array): Network {
+export function interpolateDelayed(network: Network, frequencies: Float64Array, mostError = MOST_ERROR): Network {
   if (sameFrequencies(network.frequencies, frequencies)) return { ...network, frequencies };
   const axis = network.frequencies;
   const ports = network.z0.length;
@@ -78,7 +78,7 @@ export function interpolateDelayed(network: Network, frequencies: Float64Array):
       const [value, rougher] = [cubic, parabola].map((weights) =>
         weights.map((weight, at) => scale(slow[nodes[at]], weight)).reduce(add),
       );
-      if (isAliased || magnitude(subtract(value, rougher)) > MOST_ERROR) {
+      if (isAliased || magnitude(subtract(value, rougher)) > mostError) {
         throw new InputError(finding("too-coarse", { hz, stepHz: axis[point + 1] - axis[point] }));
       }
       return multiply(value, polar(1, -2 * Math.PI * hz * seconds));

@@ -1,4 +1,10 @@
-import { type CalibrationChoice, candidatesIn, whichCalibration } from "../analysis/which-calibration.js";
+import {
+  type CalibrationChoice,
+  candidatesIn,
+  fixturesIn,
+  keptFixture,
+  whichCalibration,
+} from "../analysis/which-calibration.js";
 import type { Bench } from "../bench/bench.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { allAre, coverage, spanOf, worstCorrection } from "../records/correction.js";
@@ -23,7 +29,10 @@ export interface Correction {
   readonly apply: ((trace: RawNetwork) => Network) | null;
 }
 
-/** Combines the calibration that applies with the bench's fixtures. Throws an `InputError` where none suits. */
+/**
+ * Combines the calibration that applies with the bench's fixtures, or with those that a resumed run has `onRecord`.
+ * Throws an `InputError` where none suits.
+ */
 export function chooseCorrection(
   store: Store,
   bench: Bench,
@@ -32,11 +41,25 @@ export function chooseCorrection(
   onRecord?: readonly PortFixture[],
 ): Correction {
   const sweep = { analyser: bench.vna, benchPath: bench.description.path, setup };
-  const verdict = whichCalibration(candidatesIn(store, bench.vna.identity, choice), sweep, choice);
+  // A calibration that keeps a fixture lies behind whichever one serves at the cables.
+  const named = typeof choice === "number" ? store.calibration(choice) : undefined;
+  const ofCables = named?.calibration.halves ? "auto" : choice;
+  const verdict = whichCalibration(candidatesIn(store, bench.vna.identity, ofCables), sweep, ofCables);
   const stored = verdict.calibration;
-  const fixtures = (onRecord ?? bench.description.fixtures).slice(0, setup.parameters.length === 1 ? 1 : 2);
   const record = stored ? hostRecord(stored.calibration, setup) : setup.corrections;
   const findings = [...verdict.findings];
+  const behindCables = (): readonly PortFixture[] => {
+    const { fixtures: ofFile, board } = bench.description;
+    const candidates = candidatesIn(store, bench.vna.identity, choice === "none" ? choice : "auto");
+    const kept = named?.calibration.halves ? named : keptFixture(candidates, sweep, board.name);
+    if (!kept) return ofFile;
+    if (kept === named || ofFile.every(({ delaySeconds, network }) => delaySeconds === undefined && !network)) {
+      return fixturesIn(kept, setup).map((half, port) => (ofFile[port]?.auto ? { ...half, auto: true } : half));
+    }
+    findings.push(finding("fixture-overridden", { calibration: kept.id }));
+    return ofFile;
+  };
+  const fixtures = (onRecord ?? behindCables()).slice(0, setup.parameters.length === 1 ? 1 : 2);
   if (!stored && worstCorrection(record) === "interpolated")
     findings.push(finding("interpolated", { calibration: null }));
   if (!stored && !hasFixture(fixtures)) return { calibration: null, fixtures, record, findings, apply: null };

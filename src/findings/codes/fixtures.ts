@@ -22,6 +22,21 @@ export interface ShortPort {
   readonly removedSeconds: number;
 }
 
+export interface OfStandard {
+  readonly standard: string;
+  readonly text: string;
+}
+
+export interface Spans {
+  readonly spansHz: readonly (readonly [number, number])[];
+}
+
+/** "1 GHz to 2.25 GHz, 23 GHz, and 2 more" */
+export function spansInWords(spans: Spans["spansHz"]): string {
+  const words = spans.slice(0, 6).map((span) => [...new Set(span.map(inHz))].join(" to "));
+  return [...words, ...(spans.length > words.length ? [`and ${spans.length - words.length} more`] : [])].join(", ");
+}
+
 /** What reference planes, fixtures and their standards can show. */
 export const FIXTURES = {
   "track-at-antenna": notes(
@@ -76,6 +91,52 @@ export const FIXTURES = {
         `The fixture on port ${port} is not passive: it has a gain of ${gainDb.toFixed(2)} dB at ${inHz(hz)}.`,
       "Unless it holds an amplifier or an uncorrected analyser's errors, check its file and how it was measured.",
     ),
+  ),
+  "unusable-standard": refuses(
+    "operator",
+    ({ standard, text }: OfStandard) => `The ${standard} cannot be used. ${text}`,
+    "Check that each sweep is of the standard that it was given as.",
+  ),
+  "wrong-standard": stops(
+    "operator",
+    ({ standard, text }: OfStandard) => `The ${standard} is not what it was given as. ${text}`,
+    "Check each standard and its name.",
+  ),
+  "too-narrow-to-gate": notes(
+    "operator",
+    ({ errorOhms, misfitDb }: { errorOhms: number; misfitDb: number }) =>
+      "The sweep is too narrow to gate the 2x-thru in time, so two launches and a line were fitted. They follow it to " +
+      `${misfitDb.toFixed(0)} dB, and the line's impedance is known to ±${errorOhms.toFixed(1)} Ω, which leaves an error of ` +
+      `about ${(20 * Math.log10(Math.hypot(errorOhms / 100, 10 ** (misfitDb / 20)))).toFixed(0)} dB.`,
+    "Gating takes a sweep without gaps from near 0 Hz to where the thru is 2.5 wavelengths long.",
+  ),
+  "thru-mismatched": notes(
+    "operator",
+    ({ spansHz }: Spans) =>
+      `The 2x-thru reflects within 5 dB of what it passes at ${spansInWords(spansHz)}, so its halves cannot be trusted there.`,
+    "Stay outside those frequencies, or use TRL.",
+  ),
+  "line-out-of-range": notes(
+    "operator",
+    ({ spansHz }: Spans) =>
+      `Every line lies within 20° of 0° or 180° from the thru and the other lines at ${spansInWords(spansHz)}, so the ` +
+      "halves cannot be trusted there.",
+    "Stay outside those frequencies, or add a line that is about a quarter of a wavelength there.",
+  ),
+  "fixture-unsound": stops(
+    "operator",
+    ({ bands }: { bands: string[] }) =>
+      `The fixture's halves cannot be trusted in ${bands.join(", ")}, so they were not kept.`,
+  ),
+  "standards-resampled": notes(
+    "operator",
+    ({ spansHz }: Spans) =>
+      `The standards were measured at different frequencies. They were interpolated to the thru's, over ${spansInWords(spansHz)}.`,
+  ),
+  "fixture-overridden": notes(
+    "operator",
+    ({ calibration }: { calibration: number }) =>
+      `The bench file's fixtures are removed, in place of the fixture that calibration ${calibration} keeps for this bench.`,
   ),
   "too-coarse": refuses(
     "operator",

@@ -2,20 +2,19 @@ import { dirname, isAbsolute, join } from "node:path";
 import { z } from "zod";
 import { quantity } from "../../base/quantity.js";
 import { InputError, messageOf } from "../../findings/errors.js";
-import { renormalise } from "../../rf/conversions.js";
-import { type Definition, definedStandard, type StandardName } from "../../rf/correction/standard.js";
-import { interpolateDelayed } from "../../rf/interpolate-delayed.js";
-import { isComplete, type Network, Z0 } from "../../rf/network.js";
+import {
+  type Definition,
+  definedStandard,
+  type Kit,
+  knownStandard,
+  type Reflects,
+  type StandardName,
+} from "../../rf/correction/standard.js";
+import { isComplete, type Network } from "../../rf/network.js";
 import { readNetwork } from "../read.js";
 import { parseYaml } from "../yaml/read.js";
 
-type Reflects = Readonly<Record<"short" | "open" | "load", Network>>;
-
-/** What each standard of a kit really is, at a sweep's frequencies. */
-export interface Kit {
-  readonly ports: readonly [Reflects, Reflects];
-  readonly thru: Network;
-}
+export type { Kit };
 
 /** Data sheets print these in scaled units, and a bare 49.43 is a slip that would otherwise pass. */
 const scaled = (most: number, example: string): z.ZodNumber => {
@@ -74,7 +73,7 @@ export async function readKit(
     try {
       const ports = name === "thru" ? 2 : 1;
       if (network.z0.length !== ports || !isComplete(network)) throw new Error(`It must be a whole ${ports}-port.`);
-      return renormalise(interpolateDelayed(network, frequencies), Z0);
+      return knownStandard(name, network, frequencies);
     } catch (error) {
       throw new InputError(`${file} cannot define the ${name}. ${messageOf(error)}`);
     }

@@ -1,14 +1,8 @@
 import type { Calibration } from "../../records/network.js";
-import { add, type Complex, divide, multiply, ONE, subtract } from "../complex.js";
-import { entry } from "../matrix.js";
+import { type Complex, divide, multiply, subtract } from "../complex.js";
 import { blankNetwork, incompatible, matrixAt, measuredParameters, type Network, type RawNetwork } from "../network.js";
-import { calibrationAt, type PathTerms, termsAt } from "./terms.js";
-
-/** Whether a calibration has the terms for a sweep of these parameters. */
-export function corrects(method: Calibration["method"], parameters: readonly string[]): boolean {
-  const covered = { "one-port": ["S11"], "one-path": ["S11", "S21"], solt: ["S11", "S12", "S21", "S22"] }[method];
-  return parameters.every((name) => covered.includes(name));
-}
+import { corrects } from "./methods.js";
+import { calibrationAt, termsAt, type Waves, waves } from "./terms.js";
 
 /**
  * Takes an analyser's errors out of a trace: three terms for S11 alone, twelve for a full two-port. S11 and S21 get the
@@ -46,27 +40,6 @@ export function correctOnePath(calibration: Calibration, forward: RawNetwork, re
     joined.s.set(twelveTerm(waves(forward.raw, point, 0, path), waves(reversed.raw, point, 0, path)), 8 * point);
   }
   return joined;
-}
-
-/** The waves at the device while one port drives it: in and out at that port, then out and back in at the other. */
-export interface Waves {
-  readonly incident: Complex;
-  readonly reflected: Complex;
-  readonly transmitted: Complex;
-  readonly returned: Complex;
-}
-
-export function waves(raw: Network, point: number, port: number, terms: PathTerms): Waves {
-  const s = matrixAt(raw, point);
-  const through: Complex = s.rows === 1 ? [0, 0] : entry(s, 1 - port, port);
-  const reflected = divide(subtract(entry(s, port, port), terms.directivity), terms.reflectionTracking);
-  const transmitted = divide(subtract(through, terms.isolation), terms.transmissionTracking);
-  return {
-    incident: add(ONE, multiply(terms.sourceMatch, reflected)),
-    reflected,
-    transmitted,
-    returned: multiply(terms.loadMatch, transmitted),
-  };
 }
 
 /** S = B·A⁻¹, where the columns of A and B are the waves going in and coming out for each driven port. */

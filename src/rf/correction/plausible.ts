@@ -1,6 +1,7 @@
 import { type Finding, finding } from "../../findings/finding.js";
 import type { Calibration } from "../../records/network.js";
 import { magnitude } from "../complex.js";
+import { corrects } from "./methods.js";
 import { type Direction, termsAt } from "./terms.js";
 
 /** A return loss of 8 dB. An analyser's port with its cable is better than that, even uncorrected. */
@@ -14,7 +15,7 @@ const EDGE_SHARE = 0.05;
  */
 export function implausible(calibration: Calibration): Finding | undefined {
   const { method, frequencies } = calibration;
-  const directions: Direction[] = method === "solt" ? ["forward", "reverse"] : ["forward"];
+  const directions: Direction[] = corrects(method, ["S22"]) ? ["forward", "reverse"] : ["forward"];
   for (const term of ["sourceMatch", "loadMatch"] as const) {
     for (const direction of directions) {
       const sizes = frequencies.map((_, point) => magnitude(termsAt(calibration, direction, point)[term]));

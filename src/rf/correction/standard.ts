@@ -1,10 +1,20 @@
 import { terminateMatrix } from "../cascade.js";
 import { type Complex, divide, multiply, ONE, polar, subtract } from "../complex.js";
-import { reflectionOf } from "../conversions.js";
+import { reflectionOf, renormalise } from "../conversions.js";
+import { interpolateDelayed } from "../interpolate-delayed.js";
 import { diagonal, type Matrix, matrixOf } from "../matrix.js";
 import { type Network, networkOf, Z0 } from "../network.js";
 
-export type StandardName = "short" | "open" | "load" | "thru";
+export const REFLECTS = ["short", "open", "load"] as const;
+export type StandardName = (typeof REFLECTS)[number] | "thru";
+
+export type Reflects = Readonly<Record<(typeof REFLECTS)[number], Network>>;
+
+/** What each standard of a kit really is. */
+export interface Kit {
+  readonly ports: readonly [Reflects, Reflects];
+  readonly thru: Network;
+}
 
 /**
  * A standard as kit data sheets define it, in SI units: an offset line (one-way delay, loss at 1 GHz in Ω/s, impedance)
@@ -19,6 +29,11 @@ export function definedStandard(name: StandardName, definition: Definition, freq
     const line = offsetLine(definition, hz);
     return name === "thru" ? line : terminateMatrix(line, diagonal([termination(name, definition, hz)]));
   });
+}
+
+/** A standard at 50 Ω and at the given frequencies: the `actual` one, or else an ideal one. */
+export function knownStandard(name: StandardName, actual: Network | undefined, frequencies: Float64Array): Network {
+  return actual ? renormalise(interpolateDelayed(actual, frequencies)) : definedStandard(name, {}, frequencies);
 }
 
 /** Skin loss grows with √f, and adds as much reactance as resistance. */

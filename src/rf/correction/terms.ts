@@ -1,6 +1,7 @@
 import type { Calibration } from "../../records/network.js";
 import { add, type Complex, divide, magnitude, multiply, ONE, polar, scale, subtract } from "../complex.js";
-import { locate, sameFrequencies } from "../network.js";
+import { entry } from "../matrix.js";
+import { locate, matrixAt, type Network, sameFrequencies } from "../network.js";
 
 /** The errors of an analyser that drives one port and listens at both, at one frequency. */
 export interface PathTerms {
@@ -42,17 +43,31 @@ export function termsAt({ terms }: Calibration, direction: Direction, point: num
 }
 
 /** One direction's terms, as a calibration stores them. */
-export function storedTerms(
-  direction: Direction,
-  points: number,
-  path: (point: number) => PathTerms,
-): Calibration["terms"] {
-  const arrays = NAMES.map(() => new Float64Array(2 * points));
-  for (let point = 0; point < points; point++) {
-    const terms = path(point);
-    for (const [at, name] of NAMES.entries()) arrays[at].set(terms[name], 2 * point);
-  }
-  return Object.fromEntries(NAMES.map((name, at) => [`${direction}.${name}`, arrays[at]]));
+export function storedTerms(direction: Direction, path: readonly PathTerms[]): Calibration["terms"] {
+  return Object.fromEntries(
+    NAMES.map((name) => [`${direction}.${name}`, Float64Array.from(path.flatMap((terms) => terms[name]))]),
+  );
+}
+
+/** The waves at the device while one port drives it: in and out at that port, then out and back in at the other. */
+export interface Waves {
+  readonly incident: Complex;
+  readonly reflected: Complex;
+  readonly transmitted: Complex;
+  readonly returned: Complex;
+}
+
+export function waves(raw: Network, point: number, port: number, terms: PathTerms): Waves {
+  const s = matrixAt(raw, point);
+  const through: Complex = s.rows === 1 ? [0, 0] : entry(s, 1 - port, port);
+  const reflected = divide(subtract(entry(s, port, port), terms.directivity), terms.reflectionTracking);
+  const transmitted = divide(subtract(through, terms.isolation), terms.transmissionTracking);
+  return {
+    incident: add(ONE, multiply(terms.sourceMatch, reflected)),
+    reflected,
+    transmitted,
+    returned: multiply(terms.loadMatch, transmitted),
+  };
 }
 
 /** The calibration on another axis inside its own. Refuses to extrapolate. */
