@@ -24,6 +24,11 @@ const MOST_TURNS = 0.25;
 const MOST_STEPS = 2000;
 /** A sweep that stops at some frequency spreads each echo, so the gate opens this many samples before 0 s. */
 const EARLY_SAMPLES = 64;
+/**
+ * How much of the sample in the middle passes the gate. The standard passes none, which leaves half a swing of that
+ * ringing in every reflection, and one half would cancel it. This halves the error, and stays close to the standard.
+ */
+const MIDDLE_SHARE = 0.25;
 
 /** The echoes of a thru of `seconds`. Undefined unless its sweep begins near 0 Hz, has no gap, and resolves the middle. */
 export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined {
@@ -40,19 +45,24 @@ export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined 
 
   const interval = 1 / (2 * top);
   const early = Math.min(EARLY_SAMPLES, Math.floor(steps / 2));
-  const count = early + Math.ceil(seconds / interval);
-  // The last sample lies just beyond the middle, and only serves to read the impedance there.
-  const times = Array.from({ length: count + 1 }, (_, at) => seconds + (at - count + 0.5) * interval);
+  // The middle's echo returns at the sample at which the thru's own impulse peaks. That one is the last.
+  const around = [-2, -1, 0, 1, 2].map((more) => Math.round(seconds / interval) + more);
+  const peaks = impulseResponse(
+    valuesOf(even, 1, 0),
+    top / steps,
+    around.map((sample) => sample * interval),
+  );
+  const times = Array.from(
+    { length: early + around[peaks.indexOf(Math.max(...peaks))] + 1 },
+    (_, at) => (at - early) * interval,
+  );
+  const opening = times.map((_, at) => Math.sin(Math.PI * Math.min(at / early, 0.5)) ** 2);
   const responsesOf = (network: Network): number[][] =>
     [0, 1].map((port) =>
-      impulseResponse(valuesOf(network, port, port), top / steps, times).map((value, at) =>
-        at < early / 2 ? value * Math.sin((Math.PI * at) / early) ** 2 : value,
-      ),
+      impulseResponse(valuesOf(network, port, port), top / steps, times).map((value, at) => value * opening[at]),
     );
-  // The step response at the middle, averaged over its neighbours, between which the ringing of the sweep's end cancels.
-  const levels = responsesOf(even).map(
-    (response) => response.reduce((a, b) => a + b) - 0.75 * response[count] - 0.25 * response[count - 1],
-  );
+  // The step response in the middle gives the line's impedance.
+  const levels = responsesOf(even).map((response) => response.reduce((a, b) => a + b) - response[times.length - 1] / 2);
   const level = (levels[0] + levels[1]) / 2;
   const ohms = (Z0 * (1 + level)) / (1 - level);
   if (!(ohms > 0)) return undefined;
@@ -60,7 +70,7 @@ export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined 
     Array.from(frequencies, (hz) => {
       const turn = polar(1, -2 * Math.PI * hz * interval);
       const total = response
-        .slice(0, count)
+        .with(-1, MIDDLE_SHARE * response[times.length - 1])
         .reduceRight<Complex>((sum, value) => add(multiply(sum, turn), [value, 0]), [0, 0]);
       return multiply(total, polar(1, -2 * Math.PI * hz * times[0]));
     }),

@@ -31,8 +31,8 @@ const OHMS_SPREAD = 0.1;
 const CONNECTOR_SECONDS = [0, 40e-12, 100e-12, 200e-12];
 /** Above this frequency, a real launch is less and less like three lumped parts. */
 const LUMPED_HZ = 3e9;
-/** What the model lacks is smooth, so however many points there are, they count as this many independent numbers. */
-const INDEPENDENT = 24;
+/** −48 dB. Calibration and the line's loss leave about this much that the model lacks, even where it can mimic that. */
+const LEAST_MISFIT = 0.004;
 const FITTED_POINTS = 100;
 const SMOOTHED_POINTS = 400;
 
@@ -52,6 +52,10 @@ export function fittedEchoes(thru: Network, seconds: number): FittedEchoes {
     FITTED_POINTS,
   );
   const weights = points.map((point) => 1 / (1 + (frequencies[point] / lumpedHz) ** 4));
+  // What the model lacks is smooth. However many points there are, each port gives one complex number per ripple, and one more.
+  const independent =
+    4 * Math.min(points.length, 1 + 2 * seconds * (frequencies[points[points.length - 1]] - frequencies[0]));
+  const leastSquares = 2 * dot(weights, weights) * LEAST_MISFIT ** 2;
   const unknowns = 1 + 2 * Object.keys(SPREADS).length;
   const fits = CONNECTOR_SECONDS.filter((connector) => connector <= seconds / 3).map((connector) => {
     const at = (x: readonly number[], point: number) =>
@@ -60,14 +64,14 @@ export function fittedEchoes(thru: Network, seconds: number): FittedEchoes {
       Float64Array.from(
         points.flatMap((point, row) => at(x, point).left.flatMap((value) => scale(value, weights[row]))),
       );
-    const varianceOf = (errors: Float64Array): number => Math.max(dot(errors, errors) / INDEPENDENT, 1e-10);
+    const varianceOf = (errors: Float64Array): number => (dot(errors, errors) + leastSquares) / independent;
     const problem = {
       prior: RealMatrix.eye(unknowns),
       varianceOf,
       at: (x: readonly number[]) => ({ errors: errorsAt(x) }),
     };
     const estimate = minimise(problem, Array(unknowns).fill(0), { steps: 40, tolerance: 1e-3, damping: 1 });
-    return { at, estimate, cost: INDEPENDENT * Math.log(varianceOf(estimate.errors)) + priorCost(estimate) };
+    return { at, estimate, cost: independent * Math.log(varianceOf(estimate.errors)) + priorCost(estimate) };
   });
   const { at, estimate } = fits.reduce((a, b) => (b.cost < a.cost ? b : a));
   const compared = Array.from(frequencies, (_, point) => at(estimate.x, point));

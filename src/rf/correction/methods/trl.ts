@@ -204,7 +204,7 @@ function doubtOfLine(label: string, frequencies: Float64Array, transmissions: re
   if (waver < MOST_WAVER && seconds < 0) {
     return wrongStandard(
       label,
-      `It is ${formatQuantity(-seconds, "s", 3)} shorter than the thru, so the two seem to be swapped.`,
+      `It is ${formatQuantity(-seconds, "s", 3)} shorter than the thru, so the two are swapped, or the thru is something else.`,
     );
   }
   return waver < MOST_WAVER && medianOf(transmissions.map(magnitude)) < 1 + MOST_WAVER
