@@ -65,7 +65,7 @@ export function readerCode(c: Code, contents: Contents): string {
   const states = c`    handle->states = (const struct tuner_impl_state (*)[TUNER_ADAPTIVE_COUNT])(const void *)(handle->entries + TUNER_SET_COUNT);\n`;
   return c`
 /* One firmware for every board: the binary form of another board's table, from "tunebench lut export --format bin". It
- * takes this many bytes, and up to 4 more than its serial has. */
+ * takes this many bytes, plus the length of its serial, plus at most 4. */
 #define TUNER_BINARY_BYTES ${4 * HEAD_WORDS + arraysOf(contents).length + 4}u
 
 enum tuner_binary_status {

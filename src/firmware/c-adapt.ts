@@ -31,7 +31,11 @@ ${lines.join("\n")}
 
 /** The functions that choose among the adaptive entries, by the measure of `meritDb`. */
 export function adaptCode(c: Code, { stored, listsCodes }: Contents): string {
-  const detectors = stored.table.bands.map((band) => `${Math.round(adaptiveFrequencies(band).detectorHz)}u`);
+  const { bands, adaptive = [] } = stored.table;
+  const detectors = bands.map((band) => {
+    const { detectorHz } = adaptive.find((set) => set.band === band.name) ?? adaptiveFrequencies(band);
+    return `${Math.round(detectorHz)}u`;
+  });
   return c`
 /* Adapting. A move must gain this ratio of power, which is 0.1 dB, and must still gain if the reading is off by twice the
  * detector's RMS noise, which is -35 dB. Define your own before this header. */

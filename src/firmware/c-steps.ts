@@ -3,13 +3,13 @@ import { braced, type Code, commentText } from "./c-text.js";
 import type { Contents } from "./contents.js";
 import { type Source, sourcesOf, wholeLimits } from "./sources.js";
 
-/** As a bench waits where its file says nothing. */
+/** As a bench waits where its file says nothing. They also stand for a wait of 0, which only a simulator gets by with. */
 const USUAL_WAITS = { stepMs: 200, relayMs: 50 };
 
 /** The board's limits, the waits, and the functions that give safe steps. */
 export function stepsCode(c: Code, contents: Contents): string {
   const { board, waits } = contents;
-  const { stepMs, relayMs } = waits ?? USUAL_WAITS;
+  const [stepMs, relayMs] = [waits?.stepMs || USUAL_WAITS.stepMs, waits?.relayMs || USUAL_WAITS.relayMs];
   const limits = wholeLimits(board).map(
     ({ name, plus, minus, min, max }) => `    ${braced([plus, minus, min, max])}, /* ${commentText(name)} */`,
   );
@@ -18,8 +18,8 @@ export function stepsCode(c: Code, contents: Contents): string {
 /* Safe steps. Writing an entry's values one after another can put a part beyond its limits on the way. */
 
 /* Wait this long after each step, and after switching a polarity relay, which moves only while its control is at 0 V.
- * ${waits ? "These are the times of the table's bench." : "The table's bench is not known, so these are guesses."} Define your own before this header: a step needs ten time
- * constants of the bias filter. */
+ * ${waits?.stepMs ? "The step's time is that of the table's bench." : "The table's bench gives no times, so these are guesses."}
+ * Define your own before this header: a step needs ten time constants of the bias filter. */
 #ifndef TUNER_STEP_WAIT_MS
 #define TUNER_STEP_WAIT_MS ${Math.ceil(stepMs)}
 #endif
@@ -37,8 +37,8 @@ static const struct tuner_limit tuner_board_limits[TUNER_LIMIT_COUNT] = {
 ${limits.join("\n")}
 };
 ${walkCode(c)}
-/* The next state on a safe way from now to goal, in millivolts, and in its code for a bank. Write all of next in any
- * order, wait, and call again with it as now; the two may be one array. Returns 0 once next is the goal, and 1 before.
+/* The next state on a safe way from now to goal, in millivolts; a bank's value is its code, from an entry's codes.
+ * Write all of next in any order, wait, and call again with it as now; the two may be one array. Returns 0 once next is the goal, and 1 before.
  * At power-up, now is all zero. A now that is not legal is led back without passing any limit by more than it does.
  * Returns -1, with next equal to now, if the goal is not legal, or if now is ten times too large to be a voltage. */
 static inline int tuner_next_step(const int32_t *now, const int32_t *goal, int32_t *next)
