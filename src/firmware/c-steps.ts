@@ -38,9 +38,10 @@ ${limits.join("\n")}
 };
 ${walkCode(c)}
 /* The next state on a safe way from now to goal, in millivolts; a bank's value is its code, from an entry's codes.
- * Write all of next in any order, wait, and call again with it as now; the two may be one array. Returns 0 once next is the goal, and 1 before.
+ * Write all of next in any order, wait, and call again with it as now; the two may be one array.
  * At power-up, now is all zero. A now that is not legal is led back without passing any limit by more than it does.
- * Returns -1, with next equal to now, if the goal is not legal, or if now is ten times too large to be a voltage. */
+ * Returns 0 once next is the goal, and 1 before. Returns -1, with next equal to now, if the goal is not legal, or if
+ * now is ten times too large to be a voltage. */
 static inline int tuner_next_step(const int32_t *now, const int32_t *goal, int32_t *next)
 {
 ${callCode(c, millivolts)}

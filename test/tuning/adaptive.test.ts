@@ -37,7 +37,10 @@ it("serves the surroundings of an antenna with legal states on the bench's steps
   const s = matrixAt(networkAt(model, Float64Array.of(847e6), entry.bias), 0);
   expect(adaptiveGainDb(set, entry, load)).toBeCloseTo(10 * Math.log10(transducerGain(s, load)), 4);
 
-  const [titles, first, ...rows] = tableCsv({ table }).trimEnd().split("\n").map((line) => line.split(","));
+  const [titles, first, ...rows] = tableCsv({ table })
+    .trimEnd()
+    .split("\n")
+    .map((line) => line.split(","));
   const cell = (row, title) => row[titles.indexOf(title)];
   expect([cell(first, "band"), cell(first, "condition:band"), rows.length]).toEqual(["B20", "70", set.entries.length]);
   const row = rows[set.entries.indexOf(entry)];
@@ -47,7 +50,8 @@ it("serves the surroundings of an antenna with legal states on the bench's steps
 
 it("takes loads from the whole disc and near antennas beyond it, or only near them", () => {
   const antenna = [0, 0.93];
-  const against = (load) => magnitude(divide(subtract(load, antenna), subtract(ONE, multiply(conjugate(antenna), load))));
+  const against = (load) =>
+    magnitude(divide(subtract(load, antenna), subtract(ONE, multiply(conjugate(antenna), load))));
   const any = loadsToServe([]);
   // A quarter of a disc's area lies within half its radius.
   expect(any.filter((load) => magnitude(load) < 0.4).length / any.length).toBeCloseTo(0.25, 2);
