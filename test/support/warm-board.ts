@@ -19,7 +19,7 @@ export function warmBoard(build, temperature = 25) {
   return (hz, bias) => board(hz, bias, 1 + 0.003 * (temperature - 25));
 }
 
-export function samplesOf(truth, count = 24) {
+function samplesOf(truth, count = 24) {
   return planStates(piTuner, count).map((bias) => ({
     bias,
     network: {
