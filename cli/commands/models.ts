@@ -27,7 +27,7 @@ export default function define(command: Command): void {
 
 function table(models: readonly ListedModel[]): string {
   const rows = models.map(({ model: id, createdAt, kind, run, board, serial, conditions, ...rest }) => [
-    ...[id, localTime(createdAt), kind, run, board ?? "", serial ?? "", describeConditions(conditions)],
+    ...[id, localTime(createdAt), kind, run, board ?? "", serial ?? "", describeConditions(conditions, rest.units)],
     ...[errorInWords(rest.crossValidatedDb), rest.correction ?? "", rest.tables.join(", ")],
   ]);
   const headings = ["Model", "Fitted", "Kind", "Run", "Board", "Serial", "Conditions", "Error", "Correction", "Tables"];
