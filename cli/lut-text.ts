@@ -4,6 +4,7 @@ import type { TableDiff } from "../src/analysis/table-diff.js";
 import type { ListedTable } from "../src/analysis/table-list.js";
 import { tableRows } from "../src/analysis/table-rows.js";
 import { describeConditions } from "../src/base/conditions.js";
+import { firstFew } from "../src/base/counted.js";
 import type { Board } from "../src/board/board.js";
 import type { AdaptiveSet } from "../src/records/adaptive.js";
 import type { StoredTable } from "../src/records/records.js";
@@ -62,18 +63,22 @@ export function listText(tables: readonly ListedTable[]): string {
   return columns(withoutEmpty([headings, ...rows], ["Conditions", "Limits"]));
 }
 
+const MOST_NAMED = 12;
+
 export function diffText(diff: TableDiff): string {
   const controls = Object.keys(diff.entries[0]?.movedVolts ?? {});
+  const hasConditions = diff.entries.some(({ conditions }) => conditions);
   const rows = diff.entries.map(({ band, scenario, conditions, movedVolts, lostDb }) => [
     band,
     scenario,
-    describeConditions(conditions, diff.units),
+    describeConditions(conditions, diff.units) || (hasConditions ? "all" : ""),
     ...controls.map((control) => `${movedVolts[control] > 0 ? "+" : ""}${movedVolts[control].toFixed(3)}`),
     lostDb === null ? "unknown" : (Math.round(lostDb * 100) / 100 + 0).toFixed(2),
   ]);
   const headings = ["Band", "Scenario", "Conditions", ...controls.map((control) => `${control} moved`), "Lost dB"];
+  const namesOf = (keys: TableDiff["onlyInOld"]): string[] => keys.map((key) => entryName(key, diff.units));
   const only = (id: number, keys: TableDiff["onlyInOld"]): string[] =>
-    keys.length > 0 ? [`Only in table ${id}: ${keys.map((key) => entryName(key, diff.units)).join(", ")}.`] : [];
+    keys.length > 0 ? [`Only in table ${id}: ${firstFew(namesOf(keys), MOST_NAMED)}.`] : [];
   return [
     rows.length > 0
       ? columns(withoutEmpty([headings, ...rows], ["Conditions"]))

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { openStore, withStore } from "../../db/open.js";
 import { withDoubtsOfRuns } from "../../src/analysis/doubts.js";
 import type { Bias } from "../../src/base/bias.js";
-import { describeConditions } from "../../src/base/conditions.js";
+import { describeConditions, sameConditions } from "../../src/base/conditions.js";
 import { counted } from "../../src/base/counted.js";
 import { formatBias } from "../../src/board/board.js";
 import { stateOf } from "../../src/board/grid.js";
@@ -12,7 +12,7 @@ import { predictions, storePredictions } from "../../src/exchange/predictions.js
 import type { Selection } from "../../src/exchange/select.js";
 import { InputError } from "../../src/findings/errors.js";
 import { about, distinct, type Finding, finding, isOfTraces } from "../../src/findings/finding.js";
-import { readStateList } from "../../src/formats/csv/state-list.js";
+import { type ListedState, readStateList } from "../../src/formats/csv/state-list.js";
 import { errorDbAt } from "../../src/model/error-bar.js";
 import type { FittedModel } from "../../src/model/fitted.js";
 import { acrossWithinFit, extrapolation, WARNED_MARGIN } from "../../src/model/predict.js";
@@ -91,11 +91,25 @@ async function predict(id: number, options: Options): Promise<void> {
   print(options, document, () => `Wrote ${written.out}: ${what}${under && `, at ${under}`}.`);
 }
 
-function chosenStates({ board }: FittedModel, { bias, states: file }: Options): { bias: Bias; label: string }[] {
-  if (file !== undefined) return readStateList(readUserFile(file), file, board.controls, warn);
+function chosenStates(model: FittedModel, { bias, states: file }: Options): ListedState[] {
+  const { board } = model;
+  if (file !== undefined) return listedStates(model, file);
   if (bias) return [{ bias: stateOf(board, bias), label: "" }];
   const example = board.controls.map((control) => `${control}=0`).join(" ");
   throw new InputError(`Give one state with --bias ${example}, or a CSV file of several with --states.`);
+}
+
+/** A model holds under its own conditions only, so a row that asks for others is refused. */
+function listedStates({ board, conditions, units }: FittedModel, file: string): ListedState[] {
+  const named = Object.keys(conditions ?? {}).map((name) => ({ name, unit: units?.[name] ?? "" }));
+  const settable = conditions && { conditions: named, readings: [] };
+  const states = readStateList(readUserFile(file), file, board.controls, warn, settable);
+  const other = states.find((state) => !sameConditions({ ...conditions, ...state.conditions }, conditions));
+  if (!other) return states;
+  throw new InputError(
+    `${file} asks for ${describeConditions(other.conditions, units)}, but the model is for ${describeConditions(conditions, units)}. ` +
+      'Predict each condition from its own model, which "tunebench models" lists.',
+  );
 }
 
 function archiveOf(selection: Selection): Export {

@@ -50,3 +50,22 @@ test("predictions go into every format, with their error bars and the doubts abo
   expect(readFileSync(join(cwd, "p.mdf"), "utf8")).toContain(`! Error to expect: ${bars[1].toFixed(1)} dB`);
   expect(await predict("--out", "one.s2p")).toMatchObject({ findings: [{ code: "export-limit" }] });
 });
+
+test("a model of one temperature says so, and refuses a row that asks for another", async () => {
+  const cwd = scratchFolder();
+  const board = loadBoard("series-varactor");
+  const built = builtBoard(board, { seed: 1, points: 5 });
+  const store = openStore(join(cwd, "tunebench.db"), { create: true });
+  const samples = [0, 0.5, 1, 2, 4, 10].map((U_DC1) => ({
+    ...built.measure({ U_DC1 }),
+    conditions: { temperature: 70 },
+  }));
+  fitRun(store, storeRun(store, board, samples, { units: { temperature: "°C" } }), { kind: "embedding" });
+  store.close();
+  const predict = (temperature) => {
+    writeFileSync(join(cwd, "states.csv"), `temperature,U_DC1\n${temperature},1.5\n`);
+    return cli(["predict", "1", "--states", "states.csv"], { cwd });
+  };
+  expect((await predict(70)).json().states).toMatchObject([{ conditions: { temperature: 70 } }]);
+  expect((await predict(25)).stderr).toMatch(/asks for temperature = 25 °C, but the model is for temperature = 70 °C/);
+});

@@ -102,7 +102,7 @@ export const TABLES = {
   ),
   "limits-not-checked": notes("operator", ({ bands, lacks }: Bands & { lacks: "entry" | "gain" }) =>
     lacks === "entry"
-      ? `The board file's limits for ${firstFew(bands)} were not checked, since no entry was made for exactly that.`
+      ? `The board file's limits for ${firstFew(bands)} were not checked, since no entry of that name was made.`
       : `The board file's limits on the gain in ${firstFew(bands)} were not checked, since the gain is not known with the antenna on.`,
   ),
   "other-conditions": stops(
