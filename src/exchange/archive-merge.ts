@@ -139,7 +139,11 @@ function mergeResults({ store, file, warn }: Merge, { runs, models, tables, cali
     if (store.find("table", origin.uuid)) continue;
     const from = store.model(idOf("model", model));
     const boards = [from.model.board, store.run(from.run).board ?? from.model.board];
-    const biases = [...table.entries, ...table.acrossScenarios, ...(table.adaptive ?? []).flatMap(({ entries }) => entries)].map(({ bias }) => bias);
+    const biases = [
+      ...table.entries,
+      ...table.acrossScenarios,
+      ...(table.adaptive ?? []).flatMap(({ entries }) => entries),
+    ].map(({ bias }) => bias);
     if (!biases.every((bias) => boards.every((board) => isOnBoard(board, bias))))
       damagedArchive(file, "a table holds a bias that is not legal on its board");
     const verified = verification && { ...verification, run: idOf("run", verification.run) };

@@ -42,8 +42,12 @@ export function stampComments(
     Object.entries(bias)
       .map(([name, volts]) => `${name} ${volts}${isInVolts(run, name) ? " V" : ""}`)
       .join(", ");
+  // Touchstone has no degree sign.
   const each = (heading: string, values: Bias = {}): [string, string][] =>
-    Object.entries(values).map(([name, value]) => [heading, describeConditions({ [name]: value }, provenance.units)]);
+    Object.entries(values).map(([name, value]) => [
+      heading,
+      describeConditions({ [name]: value }, provenance.units).replace(/ °([CF])$/, " deg$1"),
+    ]);
   const facts: [string, string | null | undefined][] = [
     ["Run", `${run.run || "none"} (${run.uuid})`],
     ...findings.map((found): [string, string] => ["Finding", findingInWords(found)]),
@@ -92,7 +96,7 @@ export function readStamp(comments: readonly string[]): Stamp | undefined {
       lines.map((line) => {
         const [, name = "", value, unit] =
           /^(.+?) = (\S+)(?: (.+))?$/.exec(fromAscii(line.slice(heading.length))) ?? [];
-        if (unit) units.set(name, unit);
+        if (unit) units.set(name, unit.replace(/^deg(?=[CF]$)/, "°"));
         return [name, Number(value)];
       }),
     );

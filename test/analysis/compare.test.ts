@@ -71,3 +71,25 @@ test("a run needs states and a board", () => {
   expect(() => compareRun(store, storeRun(store, single, []))).toThrow(/no measured states/);
   expect(thrownBy(() => compareRun(store, storeRun(store, null, [nominal(0, axis(3))]))).code).toBe("no-board");
 });
+
+test("a model is compared with the states of its own conditions, and says so where a run has none", () => {
+  // Here, warmth acts like one more volt.
+  const sweep = (temperatures) =>
+    storeRun(
+      store,
+      single,
+      temperatures.flatMap((temperature) =>
+        [0, 1, 2, 4, 7, 10].map((U_DC1) => ({
+          ...nominal(U_DC1 + Number(temperature > 25), axis(5)),
+          bias: { U_DC1 },
+          conditions: { temperature },
+        })),
+      ),
+    );
+  const model = fitRun(store, sweep([25]), { kind: "embedding" });
+  const both = compareRun(store, sweep([70, 25]), { model });
+  expect([both.byState.map(({ state }) => state), codesOf(both)]).toEqual([[6, 7, 8, 9, 10, 11], ["not-compared"]]);
+  expect(both.rmsDb).toBeLessThan(-55);
+  const warm = compareRun(store, sweep([70]), { model });
+  expect([warm.rmsDb > -30, codesOf(warm)]).toEqual([true, ["unlike-conditions"]]);
+});

@@ -4,6 +4,7 @@ import { loadBoard } from "../../boards/load.js";
 import { linear } from "../../src/base/spacing.js";
 import { importFiles } from "../../src/exchange/import.js";
 import { solveCircuit } from "../../src/model/nominal.js";
+import { storeWarmSweep } from "../support/conditions.js";
 import { gridOf, openDashboard, storeRun } from "../support/dashboard.js";
 import { matchedWidthHz, resonator } from "../support/resonator.js";
 import { downloaded, eventually, launchChromium, openPage } from "./browser.js";
@@ -144,4 +145,18 @@ test("a batch is found by a varactor's voltage, compared as an envelope, correct
   await page.getByText("The shaded range holds 12 runs.").waitFor();
   for (const words of ["Range of all runs", `Run ${runs[9]}`]) await card("Magnitude").getByText(words).waitFor();
   expect(await card("Runs compared").getByRole("link").count()).toBe(12);
+});
+
+test("conditions and readings are axes and values, and a voltage's slider keeps the temperature", async () => {
+  const { page, card, query } = await open(`/runs/${storeWarmSweep(app.store)}?tab=voltage&model=none`);
+  await page.getByRole("slider", { name: "temperature" }).press("ArrowRight");
+  await page.getByRole("slider", { name: "U_DC1" }).press("ArrowRight");
+  await eventually(() => query("state")).toBe("4");
+  await page.getByText(/All of these states have .*temperature = 25 °C/).waitFor();
+  await page.getByLabel("Against", { exact: true }).selectOption("temperature");
+  await page.getByLabel("Value", { exact: true }).selectOption("leakage");
+  await card("leakage against temperature").getByText("leakage (A)").waitFor();
+  await page.getByLabel("Against", { exact: true }).selectOption("leakage");
+  await card("Magnitude against leakage").waitFor();
+  await page.getByText("They differ in U_DC1.").waitFor();
 });

@@ -53,3 +53,13 @@ test("a stored run is given a new board, and one with doubtful traces is fitted 
   expect(await fit({ kind: "interpolant", accept: "uncorrected" })).toEqual({ model: 1 });
   expect(await patch(run, { board: "series-varactor" })).toMatchObject({ code: "board-refused" });
 });
+
+test("a fixture is uploaded beside the files, and is not imported itself", async () => {
+  const port1 = new File(["# MHz S MA R 50\n900 0 0 0.5 0 0.5 0 0 0\n950 0 0 0.5 0 0.5 0 0 0\n"], "pad.s2p");
+  const { runs, refused } = await upload("/import", sweep("padded", 0.2), { port1, delay2: "auto" });
+  expect([runs.length, refused]).toEqual([1, []]);
+  // A matched pad of 6 dB is passed twice.
+  const { network, uncorrected } = app.store.state(runs[0], 0);
+  expect([network.s[0], uncorrected.raw.s[0]]).toEqual([expect.closeTo(0.8), expect.closeTo(0.2)]);
+  expect(await upload("/import", sweep("padded", 0.2), { delay1: "35" })).toMatchObject({ code: "bad-input" });
+});

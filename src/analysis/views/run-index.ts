@@ -1,4 +1,3 @@
-import type { Bias } from "../../base/bias.js";
 import { recent } from "../../base/recent.js";
 import { InputError, NotFoundError } from "../../findings/errors.js";
 import type { Layout, Run, StateValues } from "../../records/records.js";
@@ -9,12 +8,10 @@ import { type Slice, sliceThrough } from "./slice.js";
 
 interface RunIndex {
   readonly states: readonly StateValues[];
-  /** The bias that was asked for, per state. */
-  readonly biases: readonly Bias[];
   coordinates(): RunAxes;
 }
 
-const indexes = recent<{ states: StateValues[]; biases: Bias[]; coordinates?: RunAxes }>(16);
+const indexes = recent<{ states: StateValues[]; coordinates?: RunAxes }>(16);
 
 /** What is computed from a run's states holds until the run is given another board. */
 export function cacheKey({ uuid, board }: Run, ...question: unknown[]): string {
@@ -24,15 +21,13 @@ export function cacheKey({ uuid, board }: Run, ...question: unknown[]): string {
 /** The values of a run's states. Measurements never change, so only the states added since the last call are read. */
 export function indexOfRun(store: Store, id: number): RunIndex {
   const run = store.run(id);
-  const kept = indexes(cacheKey(run), () => ({ states: [], biases: [] }));
+  const kept = indexes(cacheKey(run), () => ({ states: [] }));
   for (const { bias, conditions, readings } of store.stateInfos(id, kept.states.length)) {
     kept.states.push({ bias, conditions, readings });
-    kept.biases.push(bias);
     kept.coordinates = undefined;
   }
   return {
     states: kept.states,
-    biases: kept.biases,
     coordinates: () => (kept.coordinates ??= axesOf(run, kept.states)),
   };
 }

@@ -62,7 +62,9 @@ export function ModelChoice({ run, view, errorDb }: TabProps & { errorDb?: numbe
   if (!board) return null;
   const all = [...run.models, ...(models ?? []).filter((model) => model.run !== run.run)];
   const chosen = all.find(({ id }) => String(id) === view.model);
-  const hint = chosen && `Held-out error: ${errorText(chosen.crossValidatedDb)}. ${errorBarText(errorDb)}`;
+  const hint =
+    chosen &&
+    `${chosen.conditions ? `For ${stateText(run, {}, chosen.conditions)}. ` : ""}Held-out error: ${errorText(chosen.crossValidatedDb)}. ${errorBarText(errorDb)}`;
   const fitted = all.map(
     ({ id, kind, run: source, conditions }): Option => [
       String(id),

@@ -17,6 +17,9 @@ import { useStates } from "./use-states.js";
 import { followingConditions, type TabProps, useZoom } from "./view.js";
 import { ZoomChoice } from "./zoom-choice.js";
 
+/** A longer name would be cut off in half of the sidebar. */
+const LONGEST_IN_HALF = 8;
+
 /** One parameter along one control, condition or reading, with the rest held where the sliders stand. */
 export function VoltageTab(props: TabProps): VNode {
   const { run } = props;
@@ -53,7 +56,7 @@ export function VoltageTab(props: TabProps): VNode {
   return (
     <div class="with-sidebar">
       <aside class="card sidebar" aria-label="State and marker">
-        <div class="halves">
+        <div class={axes.some(({ name }) => name.length > LONGEST_IN_HALF) ? "stack" : "halves"}>
           <Select label="Against" param="control" value={control} options={axes.map(({ name }) => name)} />
           <Select label="Parameter" param="parameter" value={parameter} options={run.layout.parameters} />
         </div>
