@@ -50,7 +50,7 @@ test("a stored run is given a new board, and one with doubtful traces is fitted 
   app.store.updateRun(run, { provenance: { ...app.store.run(run).provenance, findings } });
   const fit = async (json) => (await app.ask("POST", `/api/runs/${run}/fit`, { json })).json();
   expect(await fit({})).toMatchObject({ code: "uncorrected", error: expect.stringContaining('"Accept"') });
-  expect(await fit({ kind: "interpolant", accept: "uncorrected" })).toEqual({ model: 1 });
+  expect(await fit({ kind: "interpolant", accept: "uncorrected" })).toEqual({ model: 1, models: [1] });
   expect(await patch(run, { board: "series-varactor" })).toMatchObject({ code: "board-refused" });
 });
 
