@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadBoard } from "../../boards/load.js";
 import { type SimBench, type SimBenchOptions, startSimBench } from "../../sim/bench.js";
+import { ROOM_CELSIUS } from "../../sim/board.js";
 import { TRANSIENT_FAULTS } from "../../sim/faults.js";
 import { packagePath } from "../../src/base/package.js";
 import { type Random, seededRandom } from "../../src/base/random.js";
@@ -73,6 +74,7 @@ export async function runTrial({ seed, folder, db, store, shown }: Trial, findin
   sim.writeBench(bench);
   const common = ["--bench", bench, "--db", db];
   const work = [...workOf(number), "--seed", String(number), "--set", "points=51", ...common];
+  if (sim.chamber) work.push("--set", "temperature=-20,60");
   const runTagged = (tag: string): number | undefined => store.runs({ tag })[0]?.run;
 
   let changes = 0;
@@ -110,6 +112,8 @@ export async function runTrial({ seed, folder, db, store, shown }: Trial, findin
     if (bias === "modbus") findings.slowestZeroMs = Math.max(findings.slowestZeroMs, zeroMs);
     if (bias === "modbus" && zeroMs > ZERO_WITHIN_MS) fail(`the outputs took ${zeroMs.toFixed(0)} ms to reach zero`);
     if (!isZero(sim)) fail(`the outputs were left at ${JSON.stringify(sim.bias())}: ${output}`);
+    if (sim.chamber) await child.ended;
+    if (sim.chamber && sim.chamber.setpoint !== ROOM_CELSIUS) fail(`the chamber was not sent to its rest: ${output}`);
     if (stuck && !(code === 1 && /relay/.test(output))) fail(`a stuck relay went unnoticed: ${output}`);
     if (!stuck && killedAt === undefined && code !== 0) fail(`exit code ${code}: ${output}`);
     if (stuck) sim.mend();
@@ -143,8 +147,13 @@ function benchOf(number: number): SimBenchOptions {
     bias: number % 5 === 4 ? "supplies" : number % 5 === 0 ? "text" : "modbus",
     realtime: number % 10 === 6,
     offsetBinary: number % 10 === 8,
+    chamber: hasChamber(number) && { soakSeconds: 0.2 },
     flaws: number % 10 === 7 ? { readError: 0.03, readNoise: 0.005 } : {},
   };
+}
+
+function hasChamber(number: number): boolean {
+  return number % 10 < 2;
 }
 
 function workOf(number: number): string[] {

@@ -4,7 +4,7 @@ import { type Conditions, conditionsKey, describeConditions, type Units } from "
 import type { Bench } from "../bench/bench.js";
 import { type Condition, conditionsOf, inUnit, POWER, unitsOf } from "../bench/surroundings.js";
 import { zeroBias } from "../board/board.js";
-import { CodedError } from "../findings/errors.js";
+import { CodedError, hasCode } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 import type { SettlingCheck } from "./checks/settling.js";
 import { type Clock, REAL_CLOCK } from "./clock.js";
@@ -147,6 +147,7 @@ export class Conditioning {
     );
     const expectedSeconds = secondsBetween(changed, this.reached, wanted);
     await rig.move(zero);
+    if (this.moved.size === 0) await rig.use(zero, () => this.tryMeters());
     for (const condition of changed) await this.send(condition);
     if (dryRun) await clock.sleep(1000 * expectedSeconds);
     else {
@@ -199,6 +200,14 @@ export class Conditioning {
       await this.readBack();
       return values;
     });
+  }
+
+  /** A mistyped command should show before the first soak. An overload may well be right at zero bias. */
+  private async tryMeters(): Promise<void> {
+    const { description, surroundings } = this.session.bench;
+    for (const { name } of description.readings ?? []) {
+      await surroundings.read(name).catch((error) => hasCode(error, "bad-reply") || Promise.reject(error));
+    }
   }
 
   private get inUse(): Condition[] {

@@ -1,3 +1,4 @@
+import { resultSentences } from "../analysis/history/wording.js";
 import { finding, objects } from "../findings/finding.js";
 import type { RunContext } from "./procedure.js";
 import type { Rejoin } from "./rejoin.js";
@@ -25,9 +26,10 @@ export async function runUnderConditions(session: Session, rejoin: Rejoin, conte
     session.report(finding("conditions-ignored", values));
   }
   if (results.length === 1 || results.every((result) => result === null)) return results[0];
-  const summaries = results.map((result, at) => `At ${conditions.describe(conditions.asked[at])}: ${result?.summary}`);
-  return {
-    results: results.map((result, at) => ({ ...result, conditions: conditions.asked[at] })),
-    ...(results.every((result) => typeof result?.summary === "string") && { summary: summaries.join("\n") }),
-  };
+  const sets = conditions.asked;
+  const lines = results.flatMap((result, at) => [
+    `At ${conditions.describe(sets[at])}:`,
+    ...resultSentences({ result }).map((line) => `  ${line}`),
+  ]);
+  return { results: results.map((result, at) => ({ ...result, conditions: sets[at] })), summary: lines.join("\n") };
 }

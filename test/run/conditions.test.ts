@@ -22,9 +22,9 @@ const BENCH = {
 
 /**
  * Runs with a chamber in virtual time. `course(from, to, seconds)` is its temperature after a setting; by default it
- * moves by 2 K a minute. The meter reads 1 nA for each volt of U_DC1. `log` has the settings and the sweeps.
+ * moves by 2 K a minute. `gain(sweep)` scales a trace. The meter reads 1 nA for each volt of U_DC1. `log` has the settings and the sweeps.
  */
-async function inChamber(procedure, { course = ramp, onSweep = undefined, description = {}, ...options } = {}) {
+async function inChamber(procedure, { course = ramp, gain = (_) => 1, description = {}, ...options } = {}) {
   const log = { settings: [], sweeps: [], soakVolts: 0 };
   const outcome = await runOnModel(procedure, {
     ...options,
@@ -50,8 +50,8 @@ async function inChamber(procedure, { course = ramp, onSweep = undefined, descri
       const { sweep } = bench.vna;
       bench.vna.sweep = async () => {
         log.sweeps.push({ celsius: now(), seconds: (clock.now() - atMs) / 1000 });
-        await onSweep?.(log.sweeps.length, bench);
-        return sweep();
+        const { raw } = await sweep();
+        return { raw: { ...raw, s: raw.s.map((value) => value * gain(log.sweeps.at(-1))) } };
       };
       options.alter?.(bench, clock);
     },
@@ -94,6 +94,24 @@ describe("a sweep under conditions", () => {
     const course = (_, to, seconds) => (seconds > 300 && seconds < 400 ? to + 2 : to);
     const run = await inChamber(sweep, { course, set: { ...TWO_STATES, temperature: "70" } });
     expect(run.log.sweeps[0].seconds).toBeGreaterThanOrEqual(1000);
+  });
+
+  test("judges drift within each set of conditions, and names the set", async () => {
+    const [set, course] = [{ ...TWO_STATES, temperature: "20,30" }, (_, to) => to];
+    const steady = await inChamber(sweep, { set, course, gain: ({ celsius }) => (celsius > 25 ? 0.9 : 1) });
+    expect(steady).toMatchObject({ status: "done", codes: [] });
+    let stored = 0;
+    const onProgress = ({ states }) => (stored = states);
+    const drifting = await inChamber(sweep, { set, course, onProgress, gain: () => (stored === 4 ? 0.9 : 1) });
+    expect(drifting.findings).toMatchObject([{ code: "unrepeatable", about: "temperature = 30 °C" }]);
+  });
+
+  test("finds a meter that does not answer before it sets the chamber", async () => {
+    const alter = ({ surroundings }) => {
+      surroundings.read = () => Promise.reject(new InstrumentError("dmm", "unknown command."));
+    };
+    const run = await inChamber(sweep, { alter, set: { ...TWO_STATES, temperature: "70" } });
+    expect(run).toMatchObject({ status: "failed", log: { settings: [] } });
   });
 
   test("leaves the chamber alone if it is not set, and a single power is a setting", async () => {
@@ -238,7 +256,7 @@ describe("a procedure of one's own", () => {
       ["warmth at temperature = 20 °C", true],
       ["warmth at temperature = 30 °C", false],
     ]);
-    expect(run.result.summary).toBe("At temperature = 20 °C: Measured.\nAt temperature = 30 °C: Measured.");
+    expect(run.result.summary).toBe("At temperature = 20 °C:\n  Measured.\nAt temperature = 30 °C:\n  Measured.");
   });
 
   test.each([
