@@ -215,7 +215,8 @@ function compare(
   findings: Findings,
   fail: (message: string) => void,
 ): void {
-  const biases = (run: number): string => JSON.stringify(store.stateInfos(run).map(({ bias }) => bias));
+  const biases = (run: number): string =>
+    JSON.stringify(store.stateInfos(run).map(({ bias, conditions }) => [bias, conditions]));
   if (biases(expected) !== biases(found)) {
     fail("its states are not those of the undisturbed run, each once");
     return;
