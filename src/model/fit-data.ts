@@ -108,7 +108,11 @@ export function subset<Data extends FitData>(data: Data, points: readonly number
     biases: states.map((state) => data.biases[state]),
     numbers: states.map((state) => data.numbers?.[state] ?? state),
     across: states.map((state) => data.across[state]),
-    values: points.map((point) => Float64Array.from(offsets, (at) => data.values[point][at])),
+    values: points.map((point) => {
+      const [all, some] = [data.values[point], new Float64Array(offsets.length)];
+      for (let at = 0; at < some.length; at++) some[at] = all[offsets[at]];
+      return some;
+    }),
   };
 }
 

@@ -1,3 +1,5 @@
+import { blankRows } from "../numerics/rows.js";
+
 /** What some rows of a complex linear least-squares problem tell about others. Rows are [index][re, im]. */
 export interface Leverage {
   /** Counts a row as measured. */
@@ -8,12 +10,8 @@ export interface Leverage {
 
 /** Keeps (RᴴR + ridge)⁻¹ as LLᴴ and updates L by Potter's formula, which stays positive under rounding. */
 export function createLeverage(size: number, ridge: number): Leverage {
-  const factor = Array.from({ length: size }, (_, column) => {
-    const values = new Float64Array(2 * size);
-    values[2 * column] = 1 / Math.sqrt(ridge);
-    return values;
-  });
-  const projected = new Float64Array(2 * size);
+  const [projected, direction, ...factor] = blankRows(size + 2, 2 * size).rows;
+  for (let column = 0; column < size; column++) factor[column][2 * column] = 1 / Math.sqrt(ridge);
   const of = (row: Float64Array): number => {
     let total = 0;
     for (let column = 0; column < size; column++) {
@@ -33,12 +31,10 @@ export function createLeverage(size: number, ridge: number): Leverage {
   const add = (row: Float64Array): void => {
     const spread = 1 + of(row);
     const gain = -1 / (spread + Math.sqrt(spread));
-    const direction = new Float64Array(2 * size);
-    for (const [at, values] of factor.entries())
-      addScaled(direction, values, projected[2 * at], -projected[2 * at + 1]);
-    for (const [at, values] of factor.entries()) {
-      addScaled(values, direction, gain * projected[2 * at], gain * projected[2 * at + 1]);
-    }
+    direction.fill(0);
+    for (let at = 0; at < size; at++) addScaled(direction, factor[at], projected[2 * at], -projected[2 * at + 1]);
+    for (let at = 0; at < size; at++)
+      addScaled(factor[at], direction, gain * projected[2 * at], gain * projected[2 * at + 1]);
   };
   return { add, of };
 }

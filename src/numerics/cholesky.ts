@@ -2,6 +2,8 @@ import { addRow, blankRows } from "./rows.js";
 
 type Rows = readonly Float64Array[];
 
+const LEAST_PIVOT = 1e-40;
+
 /** The rows of the lower triangle L with L·Lᵀ equal to the matrix. */
 export function factorise(size: number, entry: (row: number, column: number) => number): Float64Array[] {
   const { rows } = blankRows(size, size);
@@ -10,7 +12,7 @@ export function factorise(size: number, entry: (row: number, column: number) => 
       const other = rows[j];
       let rest = entry(i, j);
       for (let at = 0; at < j; at++) rest -= row[at] * other[at];
-      row[j] = i === j ? Math.sqrt(Math.max(rest, 1e-40)) : rest / other[j];
+      row[j] = i === j ? Math.sqrt(Math.max(rest, LEAST_PIVOT)) : rest / other[j];
     }
   }
   return rows;
@@ -38,4 +40,23 @@ export function inverseOf(factor: Rows): Rows {
   forward(factor, rows);
   backward(factor, rows);
   return rows;
+}
+
+/** Solves L·Lᵀ·x = right. */
+export function solveFactorised(factor: Rows, right: readonly number[]): number[] {
+  const x = [...right];
+  for (let i = 0; i < x.length; i++) {
+    for (let j = 0; j < i; j++) x[i] -= factor[i][j] * x[j];
+    x[i] /= factor[i][i];
+  }
+  for (let i = x.length - 1; i >= 0; i--) {
+    x[i] /= factor[i][i];
+    for (let j = 0; j < i; j++) x[j] -= factor[i][j] * x[i];
+  }
+  return x;
+}
+
+/** False if the matrix was not positive definite, so that its factor means nothing. */
+export function isPositive(factor: Rows): boolean {
+  return factor.every((row, at) => row[at] > Math.sqrt(LEAST_PIVOT) && row[at] < Infinity);
 }

@@ -59,19 +59,7 @@ export function priorCost({ prior, x }: Pick<Estimate, "prior" | "x">): number {
   return dot(x, pullOf(prior, x));
 }
 
-/** Adds the products of a slope with those from the `first` on to its row of the hessian. Four at a time share the loads. */
-function addProducts(hessian: Matrix, slopes: readonly Float64Array[], first: number, weight: number): void {
-  const [slope, last] = [slopes[first], slopes.length - 1];
-  for (let j = first; j <= last; j += 4) {
-    const [a, b, c, d] = [0, 1, 2, 3].map((next) => slopes[Math.min(last, j + next)]);
-    for (const [next, product] of products(slope, a, b, c, d).entries()) {
-      if (j + next > last) break;
-      const value = hessian.get(first, j + next) + weight * product;
-      hessian.set(first, j + next, value).set(j + next, first, value);
-    }
-  }
-}
-
+/** The products of one list with four others, which share its loads. Forming these is most of a step's arithmetic. */
 function products(of: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array, d: Float64Array): number[] {
   let withA = 0;
   let withB = 0;
@@ -101,12 +89,22 @@ export function normalEquations({ x, errors, slopes, variance, prior }: Estimate
   hessian: Matrix;
   gradient: Matrix;
 } {
-  const hessian = new Matrix(prior);
-  for (const first of slopes.keys()) addProducts(hessian, slopes, first, 1 / variance);
+  const last = slopes.length - 1;
+  const hessian = new Matrix(slopes.length, slopes.length);
+  const slope = (at: number): Float64Array => slopes[Math.min(at, last)];
+  for (let i = 0; i <= last; i++) {
+    for (let first = i; first <= last; first += 4) {
+      const sums = products(slopes[i], slopes[first], slope(first + 1), slope(first + 2), slope(first + 3));
+      for (let j = first; j <= Math.min(first + 3, last); j++) {
+        const value = prior.get(i, j) + sums[j - first] / variance;
+        hessian.set(i, j, value).set(j, i, value);
+      }
+    }
+  }
   const pull = pullOf(prior, x);
   return {
     hessian,
-    gradient: Matrix.columnVector(slopes.map((slope, at) => dot(slope, errors) / variance + pull[at])),
+    gradient: Matrix.columnVector(slopes.map((each, at) => dot(each, errors) / variance + pull[at])),
   };
 }
 

@@ -1,4 +1,5 @@
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import type { Matrix } from "ml-matrix";
+import { factorise, isPositive, solveFactorised } from "./cholesky.js";
 
 // The one driver of every nonlinear least-squares fit (Levenberg, 1944; Marquardt, 1963). It chooses the damping and
 // says when to stop. A problem forms and solves its equations itself, so that it can exploit their structure.
@@ -53,8 +54,6 @@ export function levenbergMarquardt<Point>(
 
 /** Solves (hessian + damping·I)·x = right, unless rounding has left that matrix without a Cholesky factor. */
 export function solveDamped(hessian: Matrix, right: Matrix, damping: number): number[] | undefined {
-  const damped = new Matrix(hessian);
-  for (let at = 0; at < damped.rows; at++) damped.set(at, at, damped.get(at, at) + damping);
-  const factors = Number.isFinite(damped.trace()) ? new CholeskyDecomposition(damped) : undefined;
-  return factors?.isPositiveDefinite() ? factors.solve(right).to1DArray() : undefined;
+  const factor = factorise(hessian.rows, (row, column) => hessian.get(row, column) + (row === column ? damping : 0));
+  return isPositive(factor) ? solveFactorised(factor, right.to1DArray()) : undefined;
 }

@@ -1,4 +1,4 @@
-import { Matrix, solve } from "ml-matrix";
+import { factorise, solveFactorised } from "../../numerics/cholesky.js";
 import type { FitData } from "../fit-data.js";
 
 // Noise differs from one frequency to the next and a board's response hardly does, so each trace can be replaced by a
@@ -21,10 +21,9 @@ export function denoise<Data extends FitData>(data: Data, weights: Float64Array,
   const windows = WINDOWS.filter((size) => size <= frequencies.length);
   if (windows.length === 0) return data;
   const traces = [...Array(values[0].length / 2).keys()].filter((trace) => weights[trace % weights.length] === 1);
-  const known = new Map<string, number[]>();
   const trials = values.map((_, point) =>
     windows.map((size) => {
-      const filter = filterAt(frequencies, point, size, known);
+      const filter = filterAt(frequencies, point, size);
       return { filter, leverage: filter.taps[point - filter.first], change: meanChange(values, point, filter, traces) };
     }),
   );
@@ -44,21 +43,18 @@ export function denoise<Data extends FitData>(data: Data, weights: Float64Array,
   };
 }
 
-/** The weights that give a window's least-squares polynomial at one of its points. `known` holds earlier results. */
-function filterAt(frequencies: Float64Array, point: number, size: number, known: Map<string, number[]>): Filter {
+/** The weights that give a window's least-squares polynomial at one of its points. */
+function filterAt(frequencies: Float64Array, point: number, size: number): Filter {
   const first = Math.max(0, Math.min(frequencies.length - size, point - (size >> 1)));
   const span = frequencies[first + size - 1] - frequencies[first];
-  const offsets = Array.from(frequencies.subarray(first, first + size), (hz) => (hz - frequencies[point]) / span);
-  const key = String(offsets.map((offset) => Math.round(offset * 1e6)));
-  let taps = known.get(key);
-  if (!taps) {
-    const powers = new Matrix(
-      offsets.map((offset) => Array.from({ length: DEGREE + 1 }, (_, power) => offset ** power)),
-    );
-    taps = solve(powers, Matrix.eye(size)).getRow(0);
-    known.set(key, taps);
+  const [offsets, moments]: number[][] = [[], Array(2 * DEGREE + 1).fill(0)];
+  for (let at = first; at < first + size; at++) offsets.push((frequencies[at] - frequencies[point]) / span);
+  for (const offset of offsets) {
+    for (let power = 0, term = 1; power < moments.length; power++, term *= offset) moments[power] += term;
   }
-  return { first, taps };
+  const factor = factorise(DEGREE + 1, (row, column) => moments[row + column]);
+  const weights = solveFactorised(factor, [1, ...Array(DEGREE).fill(0)]);
+  return { first, taps: offsets.map((offset) => weights.reduceRight((sum, weight) => sum * offset + weight)) };
 }
 
 /** The mean square by which a filter moves some traces. */

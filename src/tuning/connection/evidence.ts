@@ -1,9 +1,10 @@
-import { CholeskyDecomposition, type Matrix } from "ml-matrix";
+import type { Matrix } from "ml-matrix";
 import type { Finding } from "../../findings/finding.js";
 import type { NetlistFit } from "../../model/circuit/netlist-fit.js";
 import { circuitProblem, type PosedCircuit } from "../../model/circuit/problem.js";
 import { type FitData, thinned } from "../../model/fit-data.js";
 import { independentParameters } from "../../model/plan.js";
+import { factorise, isPositive } from "../../numerics/cholesky.js";
 import { dot } from "../../numerics/dot.js";
 import { minimise, normalEquations, priorCost } from "../../numerics/least-squares.js";
 
@@ -74,8 +75,8 @@ export function weigh<H extends Hypothesis>(
   const estimate = minimise({ ...circuitProblem(posed, part), prior, varianceOf }, start, { steps, tolerance: 0.01 });
   const misfit = dot(estimate.errors, estimate.errors) / values;
   // The Occam factor is taken at the floor for every hypothesis, so that a poor fit gains nothing by knowing less.
-  const { hessian } = normalEquations({ ...estimate, variance: (values * floor) / OBSERVATIONS });
-  const occam = steps > 0 ? logDeterminant(hessian) - logDeterminant(prior) : 0;
+  const atFloor = { ...estimate, variance: (values * floor) / OBSERVATIONS };
+  const occam = steps > 0 ? logDeterminant(normalEquations(atFloor).hessian) - logDeterminant(prior) : 0;
   const cost = misfitCost(misfit, floor) + priorCost(estimate) + occam;
   return { ...hypothesis, estimate, part, misfit, cost: Number.isNaN(cost) ? Infinity : cost };
 }
@@ -98,6 +99,6 @@ export function likeliest<T extends Weighed>(
 }
 
 function logDeterminant(matrix: Matrix): number {
-  const diagonal = new CholeskyDecomposition(matrix).lowerTriangularMatrix.diag();
-  return 2 * diagonal.reduce((total, value) => total + Math.log(value), 0);
+  const factor = factorise(matrix.rows, (row, column) => matrix.get(row, column));
+  return isPositive(factor) ? 2 * factor.reduce((total, row, at) => total + Math.log(row[at]), 0) : Number.NaN;
 }

@@ -1,4 +1,4 @@
-import { Matrix } from "ml-matrix";
+import type { Matrix } from "ml-matrix";
 import type { Part } from "../../board/parts.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import { fitNetlist, fitNetlistAfresh, type NetlistFit } from "../../model/circuit/netlist-fit.js";
@@ -144,7 +144,9 @@ function priorFor({ unknowns }: PosedCircuit, wrong?: Part): Matrix {
     const tracks = unit === "H" ? Math.log1p(TRACK_HENRIES / expected) : 0;
     return spread / Math.hypot(tracks, spread * (wrong && isValueOf(wrong)(unknown) ? WRONG.spread : 1));
   });
-  return priorOf(unknowns).mul(Matrix.columnVector(narrowing).mmul(Matrix.rowVector(narrowing)));
+  const prior = priorOf(unknowns);
+  for (const [at, share] of narrowing.entries()) if (share < 1) prior.mulRow(at, share).mulColumn(at, share);
+  return prior;
 }
 
 /** True for a fixed part's main value, and for each capacitance of a tunable one. */
