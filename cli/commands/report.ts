@@ -2,9 +2,11 @@ import type { Command } from "commander";
 import { withStore } from "../../db/open.js";
 import type { Batch } from "../../src/analysis/report/batch.js";
 import { nameOf, remarksOn } from "../../src/analysis/report/batch-page.js";
+import { timeInWords, worthInWords } from "../../src/analysis/report/lot-sections.js";
 import { report } from "../../src/analysis/report/report.js";
 import { yieldInWords } from "../../src/analysis/report/yield.js";
 import { InputError } from "../../src/findings/errors.js";
+import type { Finding } from "../../src/findings/finding.js";
 import { leftLiveIn } from "../../station/ownership/left-live.js";
 import { writeUserFile } from "../files.js";
 import { type CommonOptions, dbOption, examples, jsonOption, wholeNumber } from "../options.js";
@@ -41,7 +43,7 @@ export default function define(command: Command): void {
 
 function batchText(batch: Batch): string {
   const doubtful = batch.boards
-    .filter(({ verdict, outliers }) => verdict === "failed" || outliers.length > 0)
+    .filter(({ verdict, outliers, findings }) => verdict === "failed" || outliers.length > 0 || findings.some(isNamed))
     .sort((a, b) => Number(a.passed) - Number(b.passed));
   const rows = doubtful
     .slice(0, MOST_BOARDS_SHOWN)
@@ -50,5 +52,13 @@ function batchText(batch: Batch): string {
     ...(rows.length > 0 ? [columns(rows)] : []),
     ...(doubtful.length > rows.length ? [`The report names ${doubtful.length - rows.length} more.`] : []),
     yieldInWords(batch),
-  ].join("\n");
+    timeInWords(batch.boards),
+    ...batch.spreads.flatMap(worthInWords),
+  ]
+    .filter(Boolean)
+    .join("\n");
+}
+
+function isNamed({ code }: Finding): boolean {
+  return code === "unlike-lot" || code === "after-unfinished";
 }

@@ -3,7 +3,7 @@ import { openStore } from "../../db/open.js";
 import { report } from "../../src/analysis/report/report.js";
 import { gaussian, seededRandom } from "../../src/base/random.js";
 import { finding } from "../../src/findings/finding.js";
-import { storeRecalibration, storeSweep } from "../support/history.js";
+import { passing, storeRecalibration, storeSweep } from "../support/history.js";
 
 test("the spread is of the measured gain in the worst scenario, for the tag's runs only", () => {
   const store = openStore(":memory:");
@@ -36,6 +36,33 @@ test("boards that were only swept are compared by their best state", () => {
   const { document } = report(store, {});
   expect(document).toMatchObject({ yield: null, spreads: [{ figure: "s21Db" }] });
   expect(document.boards[0].bands).toEqual({ B8: expect.closeTo(-6.02, 2), B40: expect.closeTo(-6.02, 2) });
+});
+
+test("under several conditions, a swept board is as good as under the worst of them", () => {
+  const store = openStore(":memory:");
+  const run = storeSweep(store, [], { serial: "A" });
+  for (const [index, [temperature, s21]] of [
+    [25, 1],
+    [70, 0.5],
+    [70, 0.1],
+  ].entries()) {
+    store.addState(run, {
+      index,
+      bias: { U_DC1: index },
+      conditions: { temperature },
+      network: passing([s21, s21, s21]),
+    });
+  }
+  expect(report(store, {}).document.boards[0].bands.B8).toBeCloseTo(-6.02, 2);
+});
+
+test("a board that is unlike its lot is named, and passes", () => {
+  const store = openStore(":memory:");
+  const findings = [finding("unlike-lot", { boards: 5, what: "C2", ratio: 1.2, differenceDb: -25 })];
+  storeRecalibration(store, { serial: "odd", provenance: { findings } });
+  const { html, document } = report(store, {});
+  expect(document.boards[0]).toMatchObject({ passed: true, findings: [{ code: "unlike-lot" }] });
+  expect(html).toMatch(/Boards to look at.*odd.*unlike the 5 before it/s);
 });
 
 test("users' text stays text, and the page needs no other file", () => {

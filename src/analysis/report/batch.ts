@@ -6,6 +6,10 @@ import { type PartSpread, partSpreads } from "../../model/circuit/part-spreads.j
 import { OUTLIER_DEVIATIONS, outlierLimit } from "../../numerics/outliers.js";
 import type { RunSummary } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
+import type { LotOutcome, TableLimits } from "../../records/table.js";
+import { requiredOf } from "../../tuning/table.js";
+import { lotTable } from "../lot-table.js";
+import { type Outcome, outcomeOf } from "../views/outcome.js";
 import { FIGURES, type Figure, figuresOfSweep, figuresOfTable, type PerBand } from "./figures.js";
 import { LOT_PROCEDURE, secondsOf } from "./lot.js";
 import { type Verdict, verdictOn } from "./verdict.js";
@@ -40,6 +44,8 @@ export interface BandSpread {
   readonly deviationDb: number | null;
   /** A board further than this from the median is an outlier. Null where there are too few boards to say. */
   readonly outlierBeyondDb: number | null;
+  /** The limits that the boards' tables were held against in this band: one set, unless they were changed. */
+  readonly limits: readonly Partial<TableLimits>[];
 }
 
 /** How the boards of one type differ. */
@@ -49,6 +55,8 @@ export interface Spread {
   readonly bands: readonly BandSpread[];
   /** The values that the boards' fitted netlists give their parts. */
   readonly parts: readonly PartSpread[];
+  /** How the boards would do with one table for all. Only for the batch of a tag in which boards have tables. */
+  readonly oneTable?: Outcome<LotOutcome>;
 }
 
 export interface Batch extends Yield {
@@ -80,8 +88,8 @@ export function runsOfBatch(store: Store, { board, tag }: { board?: string; tag?
 }
 
 /** Judges every serial among `runs`, which come newest first, and compares the boards of each type band by band. */
-export function batchOf(store: Store, runs: readonly RunSummary[]): Batch {
-  const types = [...groupBy(runs, ({ board }) => board).values()].map((ofType) => compareBoards(store, ofType));
+export function batchOf(store: Store, runs: readonly RunSummary[], tag?: string): Batch {
+  const types = [...groupBy(runs, ({ board }) => board).values()].map((ofType) => compareBoards(store, ofType, tag));
   const boards = types.flatMap((type) => type.boards);
   return {
     boards,
@@ -94,18 +102,16 @@ export function batchOf(store: Store, runs: readonly RunSummary[]): Batch {
 function compareBoards(
   store: Store,
   all: readonly RunSummary[],
+  tag: string | undefined,
 ): Pick<Batch, "boards" | "findings"> & { spread: Spread } {
   const units = [...groupBy(all, ({ serial }) => serial).values()]
     .sort(([a], [b]) => naturally(a.serial ?? "", b.serial ?? ""))
     .map((runs) => ({ runs, ...verdictOn(store, runs) }));
   const { figure, values } = figuresOf(store, units);
-  const bands = [...groupBy(values.flatMap(Object.entries<number>), ([band]) => band)].map(([band, pairs]) =>
-    spreadOf(
-      band,
-      pairs.map(([, db]) => db),
-      LEAST_OUTLIER_DB[FIGURES[figure].name],
-    ),
-  );
+  const bands = [...groupBy(values.flatMap(Object.entries<number>), ([band]) => band)].map(([band, pairs]) => {
+    const dbs = pairs.map(([, db]) => db);
+    return { ...spreadOf(band, dbs, LEAST_OUTLIER_DB[FIGURES[figure].name]), limits: limitsIn(band, units) };
+  });
   const boards = units.map(({ runs, tests, table, verdict, findings }, at): BoardResult => {
     const decisive = tests[0] ?? ((!table && sweepAmong(runs)) || runs[0]);
     const { run, board, serial, startedAt } = decisive;
@@ -127,7 +133,17 @@ function compareBoards(
     unnamed > 1 && finding("no-serial", { runs: unnamed, board }),
     scenarios.size > 1 && finding("mixed-scenarios", { board, scenarios: [...scenarios] }),
   ].filter((found) => found !== false);
-  return { boards, findings, spread: { board, figure, bands, parts: partsOf(store, units) } };
+  const isLot = tag !== undefined && units.some(({ table }) => table);
+  const oneTable = isLot ? outcomeOf(() => lotTable(store, tag, { runs: all }).table.lot) : undefined;
+  return { boards, findings, spread: { board, figure, bands, parts: partsOf(store, units), oneTable } };
+}
+
+function limitsIn(band: string, units: readonly Verdict[]): Partial<TableLimits>[] {
+  const tables = units.flatMap(({ table }) =>
+    table?.table.bands.some(({ name }) => name === band) ? table.table : [],
+  );
+  const sets = tables.map((table) => requiredOf(table, band));
+  return [...groupBy(sets, (limits) => JSON.stringify(limits)).values()].map(([limits]) => limits);
 }
 
 /** A board with a wrong part, or one that was measured on a poor bench, says nothing of the parts' tolerances. */
@@ -179,7 +195,7 @@ function doubtsOn(store: Store, run: number, stored: Verdict["table"]): Finding[
   ];
 }
 
-function spreadOf(band: string, values: readonly number[], leastOutlierDb: number): BandSpread {
+function spreadOf(band: string, values: readonly number[], leastOutlierDb: number): Omit<BandSpread, "limits"> {
   const count = values.length;
   const mean = values.reduce((sum, db) => sum + db, 0) / count;
   const squares = values.reduce((sum, db) => sum + (db - mean) ** 2, 0);

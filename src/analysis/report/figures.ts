@@ -4,7 +4,7 @@ import type { Store } from "../../records/store.js";
 import { pointsInBand, STANDARD_BANDS } from "../../rf/bands.js";
 import { powerDb } from "../../rf/complex.js";
 import { traceOf } from "../../rf/network.js";
-import type { LookupTable } from "../../tuning/table.js";
+import { isForAllConditions, type LookupTable } from "../../tuning/table.js";
 
 /** What boards can be compared by, most telling first. Only a lower reflection is better; the others rise. */
 export const FIGURES = {
@@ -20,11 +20,12 @@ export type Figure = keyof typeof FIGURES;
 /** A figure in dB per band's name. */
 export type PerBand = Readonly<Record<string, number>>;
 
-/** A table's figure in each band: as measured where the entry was verified, and the worst over its scenarios. */
+/** A table's figure in each band: as measured where the entry was verified, and the worst over its scenarios and conditions. */
 export function figuresOfTable(table: LookupTable, figure: "gainDb" | "efficiencyDb" | "reflectionDb"): PerBand {
   const worst = figure === "reflectionDb" ? Math.max : Math.min;
+  const judged = table.entries.filter((entry) => !isForAllConditions(table, entry));
   return Object.fromEntries(
-    [...groupBy(table.entries, ({ band }) => band)].flatMap(([band, entries]) => {
+    [...groupBy(judged, ({ band }) => band)].flatMap(([band, entries]) => {
       const values = entries.flatMap((entry) => entry.verified?.[figure] ?? entry[figure] ?? []);
       return values.length > 0 ? [[band, worst(...values)]] : [];
     }),

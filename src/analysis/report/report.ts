@@ -31,7 +31,7 @@ export interface Report {
 export function report(store: Store, { run, board, tag }: ReportSubject, alerts: readonly Finding[] = []): Report {
   const footer = `Written by tunebench on ${localTime(new Date().toISOString())}. Times are local to that computer.`;
   if (run === undefined) {
-    const document = batchOf(store, runsOfBatch(store, { board, tag }));
+    const document = batchOf(store, runsOfBatch(store, { board, tag }), tag);
     const subject = [board, tag].filter(Boolean).join(", ") || "all boards";
     const name = `report-${subject.replace(/[^\w.]+/g, "-").slice(0, 80)}.html`;
     return { html: page(`Batch report: ${subject}`, [warnings(alerts), batchPage(document)], footer), name, document };
