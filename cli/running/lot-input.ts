@@ -1,7 +1,7 @@
 import { printable } from "../../src/base/printable.js";
 import { errorFor } from "../../src/findings/errors.js";
-import { finding } from "../../src/findings/finding.js";
-import type { Prompt } from "../../src/run/control.js";
+import { type Finding, finding, identityOf } from "../../src/findings/finding.js";
+import { PASSING, type Prompt } from "../../src/run/control.js";
 import type { Operator } from "../../src/run/operator.js";
 import { cleanLine } from "../../station/lot/serial.js";
 import { note } from "../output.js";
@@ -19,6 +19,15 @@ export interface LotInput {
 
 export function lotInput(): LotInput {
   const lines = lineReader();
+  const warned = new Set<string>();
+
+  /** What holds for every board is said once. A table that is not active is told of by its board's verdict. */
+  function isNews(found: Finding): boolean {
+    if (PASSING.includes(found.code)) return true;
+    const isNew = !warned.has(identityOf(found));
+    warned.add(identityOf(found));
+    return isNew && found.code !== "not-activated";
+  }
 
   async function serial(stopped: AbortSignal): Promise<string | undefined> {
     let prefix = "";
@@ -53,6 +62,7 @@ export function lotInput(): LotInput {
       const terminal = terminalOperator({ next: (signal) => answer(asked, signal), close() {} });
       return {
         ...terminal,
+        report: (found) => void (isNews(found) && terminal.report(found)),
         ask(prompt, signal) {
           asked = prompt;
           return terminal.ask(prompt, signal);

@@ -41,7 +41,11 @@ export async function lotInTerminal(settings: Settings, { json, ...files }: Opti
     stopOnSignals(steering, () => {});
     const file = readBenchFile(files.bench);
     keeper = await keepBench(file, tag, files.db, steering);
-    if (tester.lot(tag).boards.length > 0) note(`Taking up this lot again.\n${lotText(tester.lot(tag))}`);
+    steering.onPause(() => note('The lot is paused. It tests no board until "tunebench continue".'));
+    const before = tester.lot(tag);
+    note(
+      before.boards.length > 0 ? `Taking up this lot again.\n${lotText(before)}` : `Lot ${tag} is new in ${files.db}.`,
+    );
     if (kept) note(kept.message);
     const testing = { stopped: steering.stopped, lend: keeper.lend, hasConditions: Boolean(file.conditions?.length) };
     await testEach(tester, settings, testing, shift, json ? process.stderr : process.stdout).catch((error) => {

@@ -17,7 +17,7 @@ export interface Keeper {
   release(): Promise<void>;
 }
 
-/** Takes the bench and switches its outputs off. Throws if it cannot. `off` and `abort` reach the lot through `steering`. */
+/** Takes the bench and switches its outputs off. Throws if it cannot. Other processes' requests reach the lot through `steering`. */
 export async function keepBench(file: BenchFile, tag: string, db: string, steering: Steering): Promise<Keeper> {
   const name = `lot ${tag} (started by ${userName()}, process ${process.pid}, in ${resolve(db)})`;
   let lock: Lock | undefined;
@@ -25,8 +25,10 @@ export async function keepBench(file: BenchFile, tag: string, db: string, steeri
 
   function onRequest({ type }: Request): Holder {
     if (type === "off" || type === "abort") steering.stop(new Aborted("Stopped on request."));
+    if (type === "pause") steering.pause();
+    if (type === "continue") steering.continue();
     const idle = { run: null, states: 0, planned: null, secondsLeft: null, prompt: null };
-    const progress = { ...idle, procedure: `lot ${tag}`, phase: "paused" } as const;
+    const progress = { ...idle, procedure: `lot ${tag}`, phase: steering.paused ? "paused" : "running" } as const;
     const message = "The lot is between two boards, and takes its serials at a terminal.";
     return { name, brief: steering.stopped.aborted, pid: process.pid, db: resolve(db), progress, levels, message };
   }
@@ -53,6 +55,7 @@ export async function keepBench(file: BenchFile, tag: string, db: string, steeri
   });
   return {
     async lend(run) {
+      await steering.continued();
       await release();
       steering.stopped.throwIfAborted();
       const outcome = await run();

@@ -62,6 +62,13 @@ test("only a fault of the board counts against the yield, and the boards keep th
   expect(lot.boards.map(({ reason }) => reason)).toEqual(reasons.map((words) => expect.stringMatching(words)));
 });
 
+test("a serial of another lot is tested, with a remark", () => {
+  const store = openStore(":memory:");
+  for (const tag of ["lot", "lot-2"]) storeRecalibration(store, { serial: "A", tags: [tag] });
+  expect(lotOf(store, "lot").boards[0].reason).not.toContain("done before");
+  expect(lotOf(store, "lot-2").boards[0].reason).toContain("done before outside this lot, in run 1");
+});
+
 test("a reworked board that now fails has failed, and a retest with no verdict leaves the earlier one", () => {
   const store = openStore(":memory:");
   const known = new Map();

@@ -33,6 +33,8 @@ async function startLot(bench, ...args) {
   return { ...lot, scan, end, greeting: await asked() };
 }
 
+const reportOn = async ({ db, folder }) =>
+  (await cli(["report", "--tag", "L7", "--db", db, "--json"], { cwd: folder })).json();
 const standing = (ended) => ended.json().boards.map(({ serial, verdict }) => `${serial} ${verdict}`);
 
 test("a lot tells boards from mistakes, keeps the bench between them, and is taken up again by its tag", async () => {
@@ -59,22 +61,54 @@ test("a lot tells boards from mistakes, keeps the bench between them, and is tak
   const ended = await again.end();
   expect([ended.code, ...standing(ended)]).toEqual([0, "A passed", "B passed"]);
   expectSafe(bench);
+
+  const { boards, spreads, file } = await reportOn(bench);
+  expect(boards.map(({ seconds }) => seconds)).toEqual(ended.json().boards.map(({ seconds }) => seconds));
+  const built = await cli(["lut", "build", "--tag", "L7", "--db", bench.db, "--json"]);
+  expect(spreads[0].oneTable).toMatchObject(built.json().lot);
+  // The simulator's coils lie within 3 % of their values.
+  const coil = spreads[0].parts.find(({ name }) => name === "L_p1");
+  expect([coil.boards, Math.abs(coil.median / 7.5e-9 - 1) < 0.1]).toEqual([2, true]);
+  expect(readFileSync(join(bench.folder, file), "utf8")).toMatch(/A board took.*worth it\?.*fitted parts/s);
 });
 
 test("a board that fails counts against the yield and gets no command, until it is reworked and retested", async () => {
-  const bench = await runningBench({ ageing: 0 });
+  const bench = await runningBench();
   const flashed = join(bench.folder, "flashed");
-  const after = ["--after", `echo done > "${flashed}"`];
-  // No passive board has a gain of 0 dB.
-  const lot = await startLot(bench, ...QUICK, "--set", "minGain=-0.01", ...after);
-  expect(await lot.scan("A\n")).toMatch(/A: FAIL\. .*-0.01 dB.*\n.*yield of 0 %/);
+  const lot = await startLot(bench, "--set", "bands=B20", "--set", "points=101", "--after", `echo done > "${flashed}"`);
+  bench.misfit("L_p1");
+  expect(await lot.scan("A\n")).toMatch(/A: FAIL\. .*L_p1 is far off.*\n.*yield of 0 %/);
   expect(await lot.scan("A\n")).toContain("it failed in run 1");
-  expect([(await lot.end()).code, existsSync(flashed)]).toEqual([3, false]);
+  expect(existsSync(flashed)).toBe(false);
+  bench.swap("SIM-1");
+  expect(await lot.scan("retest\nA\n")).toMatch(/A: PASS.*\n.*yield of 100 %/);
+  expect([(await lot.end()).code, existsSync(flashed)]).toEqual([0, true]);
+});
 
-  bench.swap("with other parts");
-  const again = await startLot(bench, ...QUICK, "--accept", "lot-differs", ...after);
-  expect(await again.scan("retest\nA\n")).toMatch(/A: PASS.*\n.*yield of 100 %/);
-  expect([(await again.end()).code, existsSync(flashed)]).toEqual([0, true]);
+test("a serial never confirms a prompt, and a limit of the board file fails a board in the lot and its report", async () => {
+  const bench = await runningBench();
+  const board = readFileSync(new URL("../../boards/pi-tuner.yaml", import.meta.url), "utf8");
+  // No board with losses has this gain.
+  writeFileSync(join(bench.folder, "own.yaml"), `${board}\nlimits: { B20: { minGain: -0.01dB } }\n`);
+  const byHand = "conditions: { temperature: { unit: °C, min: -40, max: 85 } }";
+  writeFileSync(
+    bench.path,
+    `${readFileSync(bench.path, "utf8").replace("board: pi-tuner", "board: own.yaml")}\n${byHand}\n`,
+  );
+  const piped = (input) =>
+    cli(
+      ["lot", "--bench", bench.path, "--db", bench.db, "--tag", "L7", "--json", ...QUICK, "--set", "temperature=70"],
+      { input },
+    );
+  const eaten = await piped("A\nB\n");
+  expect([eaten.code, ...standing(eaten)]).toEqual([1, "A untested"]);
+  expect(eaten.stderr).toContain("[serial-for-prompt]");
+  const answered = await piped("A\n\n");
+  expect([answered.code, ...standing(answered)]).toEqual([3, "A failed"]);
+  const { boards, spreads } = await reportOn(bench);
+  expect(boards[0].findings[0]).toMatchObject({ code: "misses-limits", values: { band: "B20", limitDb: -0.01 } });
+  expect(spreads[0].bands).toMatchObject([{ band: "B20", limits: [{ gainDb: -0.01 }] }]);
+  expectSafe(bench);
 });
 
 test("the command gets the serial and the files but no input, and its failure or a kill stays on record", async () => {
@@ -93,8 +127,7 @@ process.exitCode = mode === "fail" ? 7 : 0;`,
   );
   const after = ["--after", `"${process.execPath}" "${script}"`];
   const serial = `$(exit 1); "A" & 'é'`;
-  const reported = async () =>
-    (await cli(["report", "--tag", "L7", "--db", bench.db, "--json"], { cwd: bench.folder })).json().boards[0];
+  const reported = async () => (await reportOn(bench)).boards[0];
 
   writeFileSync(mode, "fail");
   const lot = await startLot(bench, ...QUICK, ...after);

@@ -67,7 +67,7 @@ export function lotBoard(store: Store, runs: readonly RunSummary[], at: Place = 
   const remarks = store.provenance(run).findings.filter((found) => REMARKED.includes(found.code) && !objects(found));
   const reason =
     verdict === "passed"
-      ? [passInWords(run, table), ...remarks.map(sentenceOf)].join(" ")
+      ? [passInWords(run, table), ...remarks.map(sentenceOf), ...outsideLot(store, decisive)].join(" ")
       : findings.length > 0
         ? faultInWords(findings[0], serial, at)
         : `Run ${run} ${isLive ? "is under way" : "was stopped before its end"}.`;
@@ -90,6 +90,14 @@ export function secondsOf({ startedAt, endedAt }: RunSummary): number | null {
 export function faultInWords(found: Finding, serial: string, at: Place): string {
   const rework = isA("other-board")(found) ? ` If it was reworked, ${retestAdvice(at, serial)}.` : "";
   return `${worded(found, at).message}${rework}`.replace(/\s+/g, " ");
+}
+
+/** A board may come back in a later lot. But the tag may also be mistyped, or the label used twice. */
+function outsideLot(store: Store, { run, board, serial, tags }: RunSummary): string[] {
+  const earlier = store
+    .runs({ board: board ?? undefined, serial: serial ?? undefined, procedure: LOT_PROCEDURE, status: "done" })
+    .find((other) => other.run < run && !other.tags.some((tag) => tags.includes(tag)));
+  return earlier ? [`This serial was done before outside this lot, in run ${earlier.run}.`] : [];
 }
 
 function passInWords(run: number, stored: StoredTable | undefined): string {
