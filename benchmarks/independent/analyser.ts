@@ -7,6 +7,8 @@ export type Connection = "board" | "reversed" | "thru" | "open" | "antenna" | "r
 
 export interface Flaws {
   readonly seed?: number;
+  /** Gives another noise with the same residue, as for the next board on one bench. */
+  readonly noiseSeed?: number;
   readonly connection?: Connection;
   readonly antenna?: (hz: number) => Complex;
   readonly noiseDb?: number;
@@ -31,7 +33,8 @@ export function independentAnalyser(board: TwoPort, options: Flaws = {}) {
     const [phase, seconds] = [7 * random(), 1.5e-9 * random()];
     return (hz: number) => turn(10 ** (residueDb / 20), phase - 2 * Math.PI * hz * seconds);
   });
-  const noise = () => turn(10 ** (noiseDb / 20) * Math.sqrt(-Math.log(random())), 2 * Math.PI * random());
+  const chance = options.noiseSeed === undefined ? random : generator(1000 * seed + options.noiseSeed + 2000);
+  const noise = () => turn(10 ** (noiseDb / 20) * Math.sqrt(-Math.log(chance())), 2 * Math.PI * chance());
   const connected: Record<Connection, (s: Matrix, hz: number) => Matrix> = {
     board: (s) => s,
     reversed: (s) => s.toReversed(),

@@ -17,6 +17,7 @@ export const UNIT = { board: PI_TUNER.name, serial: "T-1" };
 /** A board, the bench around it, and what the user typed. */
 export interface Setup extends Surroundings {
   readonly build: Build;
+  readonly serial?: string;
   readonly set?: Readonly<Record<string, string>>;
 }
 
@@ -30,9 +31,9 @@ function unattended(): never {
 
 /** Runs a procedure through the real runner, in virtual time. Adds the states that it stored, and all that was swept. */
 export async function runOn(procedure: Procedure, setup: Setup, store: Store) {
-  const { build, set = {}, settleMs = 0 } = setup;
+  const { build, serial = UNIT.serial, set = {}, settleMs = 0 } = setup;
   const file = { path: "bench.yaml", text: "", accept: [], sweep: {}, fixtures: [], addresses: [], antennas: ANTENNAS };
-  const description = { ...file, board: PI_TUNER, serial: UNIT.serial, scales, settleMs };
+  const description = { ...file, board: PI_TUNER, serial, scales, settleMs };
   const [bench, clock] = [modelBench(description), virtualClock()];
   const swept = connect(bench, clock, independentBoard(build), setup);
   const bound = bindProcedure({ procedure, source: { path: null, text: "" } }, PI_TUNER, set);
