@@ -29,7 +29,10 @@ it("firmware for one board gives another board's entries from its binary table",
   };
   writeFileSync(join(folder, "other.bin"), exported(piTuner, other, { format: "bin", serial: "SN-7" }));
   writeFileSync(join(folder, "other.h"), exported(piTuner, other, { prefix: "other" }));
-  expect(await lut("export", "1", "--out", "own.bin")).toMatchObject({ code: 0, stderr: expect.stringContaining("[unverified]") });
+  expect(await lut("export", "1", "--out", "own.bin")).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("[unverified]"),
+  });
   expect(await lut("export", "1", "--format", "bin")).toMatchObject({ code: 2, stdout: "" });
 
   const body = `${LOAD}
