@@ -1,15 +1,16 @@
-import { withAcceptance } from "../src/findings/acceptance.js";
-import { type Finding, objects } from "../src/findings/finding.js";
+import { objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
-import { type ConnectionCheck, checkConnection } from "../src/tuning/connection/check.js";
-import { checkControls, checkResponse } from "../src/tuning/connection/response.js";
-import { checkChanged } from "../src/tuning/connection/same-board.js";
-import { plannedGroups } from "../src/tuning/learn.js";
-import { conclude, stopEarly } from "./recalibration/conclusion.js";
-import { measureFitVerify } from "./recalibration/loop.js";
+import { fitAsConnected } from "../src/tuning/connection/check.js";
+import { checkControls } from "../src/tuning/connection/response.js";
+import { firstStates, laterStates } from "../src/tuning/learn.js";
+import { conclude, type Result, stopEarly } from "./recalibration/conclusion.js";
+import { Diagnosis } from "./recalibration/diagnosis.js";
+import { isOff, isUnsure } from "./recalibration/draft.js";
+import { measureFitVerify, type Verified } from "./recalibration/loop.js";
 import { Measurements } from "./recalibration/measurements.js";
-import { checkNoise } from "./recalibration/noise.js";
-import { type Context, prepare, type Settings, schema } from "./recalibration/settings.js";
+import { type Context, prepare, schema, type Task } from "./recalibration/settings.js";
+import { closeVisit, nearestEntries, type Visit } from "./recalibration/visit.js";
+import { adaptiveSweeps, wholeTable } from "./recalibration/whole-table.js";
 
 /** A thru, an open, a hopeless noise or a board that was not changed shows after so many states. */
 const FIRST_LOOK = 3;
@@ -20,71 +21,109 @@ export default defineProcedure({
   parameters: schema,
   diagnoses: true,
   async run(context) {
-    const { parameters, board, accepted, dryRun, warn } = context;
+    const { board, bench, dryRun, log } = context;
     const settings = await prepare(context);
-    const measured = new Measurements(context);
-    const { samples } = measured;
-    const [first, rest] = plannedGroups(board, settings.states).map((states) => measured.settable(states));
-    if (dryRun) return rehearse(context, settings, measured, [...first, ...rest]);
-    const later = rest.length + settings.checks + settings.entries;
-    // Distorted traces look like a wrong board, so the table is finished all the same.
-    const continues = parameters.mismatch === "continue" || settings.isDistorted;
-    const faults: Finding[] = [];
-    const stopsFor = (found: Finding | undefined, mayContinue = false): boolean => {
-      if (!found || faults.some(({ code }) => code === found.code)) return false;
-      faults.push(withAcceptance(found, accepted));
-      return objects(withAcceptance(found, accepted)) && !mayContinue;
-    };
-
-    const ordered = farthestFirst(first);
-    await measured.take(ordered.slice(0, 1), "plan", first.length - 1 + later);
-    await measured.take(ordered.slice(1, FIRST_LOOK), "plan", Math.max(0, first.length - FIRST_LOOK) + later);
-    const response = checkResponse(board, samples, measured.noise);
-    const unchanged = response
-      ? undefined
-      : checkChanged(samples, measured.noise, settings.before, settings.earlier?.model);
-    // With no netlist, three states may happen to be alike, so only a thru or an open is certain.
-    const certain = response?.code === "no-response" ? undefined : response;
-    if (stopsFor(checkNoise(measured.noise)) || stopsFor(certain) || stopsFor(unchanged, continues)) {
-      return stopEarly(context, settings, measured, faults);
+    const first = firstStates(board, settings.states);
+    const visits: Visit[] = [];
+    for (const [at, history] of settings.sets.entries()) {
+      await bench.setConditions(history.conditions);
+      const task = { ...settings, ...history, near: nearestEntries(visits, history.conditions, context.conditions) };
+      const measured = new Measurements(context, {
+        before: visits.reduce((states, visit) => states + visit.measured.count, 0),
+        after: settings.sets.slice(at + 1).reduce((states, set) => states + expected({ ...settings, ...set }), 0),
+      });
+      if (dryRun) {
+        await rehearse(context, task, measured, first);
+        continue;
+      }
+      const visit = await measureBoard(context, task, measured, measured.settable(first));
+      if ("stopped" in visit) return visit.stopped;
+      visits.push(visit);
+      if (visit.failed.some(objects)) break;
     }
-
-    await measured.take(ordered.slice(FIRST_LOOK), "plan", later);
-    const diagnose = (): ConnectionCheck => checkConnection(board, samples, measured.noise, settings);
-    let connection = diagnose();
-    const unrepeatable = connection.finding && (await measured.repeat(connection.suspect));
-    if (stopsFor(unrepeatable)) return stopEarly(context, settings, measured, faults);
-    if (unrepeatable) connection = diagnose();
-    const { netlist, finding: fault, remark } = connection;
-    if (remark) warn(remark);
-    if (stopsFor(fault, continues && fault?.code !== "no-response")) {
-      return stopEarly(context, settings, measured, faults, netlist);
-    }
-
-    await measured.take(rest, "plan", later - rest.length);
-    const verified = await measureFitVerify(context, settings, measured, netlist);
-    if (!netlist) stopsFor(checkControls(verified.draft.model, samples));
-    return conclude(context, settings, measured, verified, faults);
+    if (!dryRun) return conclude(context, settings, visits, await wholeTable(context, settings, visits));
+    log("If the table is still uncertain, the run adds states up to its budget, and measures moved entries again.");
   },
 });
 
-/** Puts first the state that moves every control most, so that the run's one check of the settling time covers them all. */
-function farthestFirst(states: readonly Bias[]): Bias[] {
-  const least = (bias: Bias): number => Math.min(...Object.values(bias).map(Math.abs));
-  const farthest = states.reduce((a, b) => (least(b) > least(a) ? b : a));
-  return [farthest, ...states.filter((state) => state !== farthest)];
+/** Everything that is done under one set of conditions. */
+async function measureBoard(
+  context: Context,
+  task: Task,
+  measured: Measurements,
+  first: readonly Bias[],
+): Promise<Visit | { stopped: Result }> {
+  const { board, warn } = context;
+  const { lot } = task;
+  const diagnosis = new Diagnosis(context, task, measured);
+  const { faults } = diagnosis;
+  const stop = async (netlist?: Parameters<typeof stopEarly>[4]) => ({
+    stopped: await stopEarly(context, task, measured, faults, netlist),
+  });
+  /** Measures the first group of planned states, up to this count. */
+  const planUpTo = (count: number, total: number) => {
+    const states = first.slice(measured.counts.plan, count);
+    return measured.take(states, "plan", total - measured.counts.plan - states.length);
+  };
+
+  await planUpTo(1, expected(task));
+  await planUpTo(FIRST_LOOK, expected(task));
+  if (diagnosis.stopsAtFirstLook()) return stop();
+
+  // A board that is like the earlier ones of its lot needs no more than a few states, and those of its entries.
+  let ofLot: ReturnType<Diagnosis["connection"]> | undefined;
+  let verified: Verified | undefined;
+  if (lot) {
+    await planUpTo(lot.states, expected(task));
+    ofLot = diagnosis.connection({ lot });
+    if (!ofLot.unlike && !ofLot.finding) {
+      verified = await measureFitVerify(context, { ...task, checks: 0 }, measured, ofLot.netlist);
+      ofLot = diagnosis.connection({ lot });
+      const isSure = !ofLot.unlike && !ofLot.finding && !verified.judged.some((each) => isUnsure(each) || isOff(each));
+      if (isSure && ofLot.remark) warn(ofLot.remark);
+      if (isSure || !verified.isSound)
+        return closeVisit(context, task, { ...verified, measured, faults, lotBoards: lot.boards });
+    }
+  }
+
+  // Any other is held against its netlist. The bench goes on meanwhile, unless that check may well stop the run.
+  const total = expected({ ...task, lot: undefined });
+  const spanned = measured.start(first.slice(measured.counts.plan), "plan", total - first.length);
+  const rest = measured.settable(laterStates(board, task.states, first));
+  await spanned();
+  const { fit, isPlausible } = fitAsConnected(board, measured.samples, measured.noise);
+  const startRest = () => measured.start(rest, "plan", total - task.states);
+  const started = isPlausible && !task.earlier ? startRest() : undefined;
+  let connection = diagnosis.connection({ fit });
+  await started?.();
+  const unrepeatable = connection.finding && (await measured.repeat(connection.suspect));
+  if (diagnosis.stopsFor(unrepeatable)) return stop();
+  if (unrepeatable) connection = diagnosis.connection({});
+  const { netlist, finding: fault, remark } = connection;
+  for (const found of [remark, !fault && ofLot?.unlike]) if (found) warn(found);
+  if (diagnosis.stopsForMismatch(fault)) return stop(netlist);
+
+  if (!started) await startRest()();
+  verified = await measureFitVerify(context, task, measured, netlist, verified?.sweeps);
+  if (!netlist) diagnosis.stopsFor(checkControls(verified.draft.model, measured.samples));
+  return closeVisit(context, task, { ...verified, measured, faults, lotBoards: 0 });
 }
 
-/** A dry run counts the sweeps of a quiet bench. The entries' voltages are not known yet, so planned states stand in for them. */
-async function rehearse(
-  { bench, log }: Context,
-  { checks, entries }: Settings,
-  measured: Measurements,
-  planned: readonly Bias[],
-): Promise<void> {
-  await measured.take(planned, "plan", checks + entries);
-  for (let at = 0; at < checks + entries; at++) {
-    await bench.measure(planned[at % planned.length], { label: at < checks ? "check" : "verify" });
+/** How many states a sound board takes on a quiet bench. */
+function expected({ lot, states, checks, entries }: Task): number {
+  return (lot ? lot.states : states + checks) + entries;
+}
+
+/** A dry run counts those sweeps. The entries' voltages are not known yet, so planned states stand in for them. */
+async function rehearse({ board, bench }: Context, task: Task, measured: Measurements, first: readonly Bias[]) {
+  const { lot, sets, conditions, entries, request } = task;
+  const planned = measured.settable([...first, ...laterStates(board, task.states, first)]);
+  const isLast = conditions === sets[sets.length - 1].conditions;
+  const ofWhole = (sets.length > 1 ? entries : 0) + (request.adaptive ? adaptiveSweeps(request.bands.length) : 0);
+  const fitted = planned.slice(0, lot?.states);
+  const more = expected(task) - fitted.length + (isLast ? ofWhole : 0);
+  await measured.take(fitted, "plan", more);
+  for (let at = 0; at < more; at++) {
+    await bench.measure(planned[at % planned.length], { label: !lot && at < task.checks ? "check" : "verify" });
   }
-  log("If the table is still uncertain, the run adds states up to its budget, and measures moved entries again.");
 }

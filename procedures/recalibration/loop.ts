@@ -8,9 +8,11 @@ import type { Network } from "../../src/rf/network.js";
 import type { Errors } from "../../src/tuning/error-budget.js";
 import { type Learned, learn } from "../../src/tuning/learn.js";
 import { networkAt } from "../../src/tuning/network-at.js";
-import { type Draft, draftFrom, isOff, isUnsure, type Judged, judge } from "./draft.js";
-import type { Measurements } from "./measurements.js";
-import type { Context, Settings } from "./settings.js";
+import { TIE_DB } from "../../src/tuning/steps.js";
+import { MOST_ADAPTIVE_ERROR } from "../../src/tuning/verify.js";
+import { type Draft, draftFrom, isOff, isUnsure, type Judged, judge, statesToVerify } from "./draft.js";
+import type { Later, Measurements } from "./measurements.js";
+import type { Context, Task } from "./settings.js";
 
 /** An entry is moved, and measured again, if a better model promises this share of its limit more gain elsewhere. */
 const WORTH_MOVING = 0.3;
@@ -21,7 +23,11 @@ const GROWTH = 1 / 3;
 export interface Verified {
   readonly draft: Draft;
   readonly judged: readonly Judged[];
+  /** The sweep of each entry. */
+  readonly sweeps: readonly Sample[];
   readonly errors: Errors;
+  /** False if the run has found a reason to doubt its traces. */
+  readonly isSound: boolean;
   /** The model's error on the check states, or with none on the entries' states. Their noise is in it. */
   readonly checkRmsDb: number;
 }
@@ -33,12 +39,12 @@ export interface Verified {
  */
 export async function measureFitVerify(
   context: Context,
-  settings: Settings,
+  task: Task,
   measured: Measurements,
   netlist: NetlistFit | undefined,
+  verifiedBefore: readonly Sample[] = [],
 ): Promise<Verified> {
-  const { parameters, board, accepted, log, warn } = context;
-  const { limit = Infinity } = parameters;
+  const { board, accepted, log, warn } = context;
   const { samples, checks, counts } = measured;
   const random = seededRandom(3);
   const predicted = ({ model }: Pick<Learned, "model">, unseen: readonly Sample[]): [Network, Sample][] =>
@@ -48,74 +54,99 @@ export async function measureFitVerify(
     const learned = learn(board, samples, measured.noise, netlist);
     netlist = learned.netlist;
     // The netlist may lack something that depends on the bias, which a model without it can still learn.
-    const hasRival = netlist && counts.added > 0 && counts.plan + counts.added > leastCount(board, settings.parameters);
+    const hasRival = netlist && counts.added > 0 && counts.plan + counts.added > leastCount(board, task.parameters);
     const rival = hasRival ? learn(board, samples, measured.noise) : undefined;
     const errorOf = (each: Learned): number => residual(paired(predicted(each, checks))).rmsDb;
-    return draftFrom(context, settings, rival && errorOf(rival) < errorOf(learned) ? rival : learned);
+    return draftFrom(context, task, rival && errorOf(rival) < errorOf(learned) ? { ...rival, netlist } : learned);
   };
 
-  const checked = measured.start(
-    measured.settable(randomStates(board, settings.checks, random)),
-    "check",
-    settings.entries,
-  );
-  let draft = fit();
-  await checked();
-  const sweeps: Sample[] = [];
+  const sweeps = [...verifiedBefore];
   /** For each entry's sweep, what the model said before it was fitted to it. */
   let foretold: [Network, Sample][] = [];
+  /** How many states had been measured when the first was last seen to repeat. */
+  let steadyAt: number | undefined;
+  let [verifications, isSound] = [0, true];
+  /** What the bench does while the model is fitted. */
+  let meanwhile: Later<unknown> | undefined = measured.start(
+    measured.settable(randomStates(board, task.checks, random)),
+    "check",
+    task.entries,
+  );
 
-  for (let verifications = 0, isSound = true; ; ) {
+  for (;;) {
+    const draft = fit();
+    const judgedWith = judge(context, draft, sweeps);
+    await meanwhile?.();
+    meanwhile = undefined;
     const ofChecks = paired(predicted(draft, checks));
     const unseen = [...ofChecks, ...paired(Object.values(foretold))];
     const model = unseen.length > 0 ? Math.sqrt(measured.beyondNoise(unseen, 1)) : 0;
-    const errors = { model, change: measured.change, noise: Math.sqrt(measured.noise) };
     const checkRmsDb = unseen.length > 0 ? residual(checks.length > 0 ? ofChecks : unseen).rmsDb : -Infinity;
-    const judged = judge(context, draft, errors, sweeps);
-    if (!isSound) return { draft, judged, errors, checkRmsDb };
+    const standing = (): Verified => {
+      const errors = { model, change: measured.change, noise: Math.sqrt(measured.noise) };
+      return { draft, judged: judgedWith(errors), sweeps, errors, checkRmsDb, isSound };
+    };
+    if (!isSound) return standing();
 
     const unrepeatable = await measured.repeat(samples[draft.model.report.outliers[0]]);
-    const room = settings.budget - counts.plan - counts.added;
-    const isTooUnsure = (error: number): boolean =>
-      judged.some((each) => !(each.leastAtStakeDb(error) <= each.maxLossDb));
-    const wantsStates = checkRmsDb > limit ? powerDb(measured.noise) < limit : isTooUnsure(model) && !isTooUnsure(0);
-    const count = wantsStates && checks.length > 0 ? Math.min(room, Math.ceil(GROWTH * samples.length)) : 0;
-    const added =
-      count > 0
-        ? mostInformative(
-            draft.model,
-            samples.map(({ bias }) => bias),
-            count,
-            random,
-          )
-        : [];
-    const isStale = (each: Judged): boolean =>
-      isOff(each) || each.regretDb > WORTH_MOVING * each.maxLossDb || (isUnsure(each) && !isTooUnsure(model));
-    const due = [...judged.keys()].filter((at) => !sweeps[at] || isStale(judged[at]));
-
     if (unrepeatable) {
       warn(unrepeatable);
       isSound = accepted.includes(unrepeatable.code);
-    } else if (added.length > 0) {
+      continue;
+    }
+
+    const missingNow = (): Missing => missingIn(context, task, measured, standing(), verifications);
+    let missing = missingNow();
+    // The first state is repeated last of all. It also is before any is added, since more do not help against a changing bench.
+    if (missing.states > 0 ? steadyAt === undefined : missing.entries.length === 0 && steadyAt !== measured.count) {
+      [isSound, steadyAt] = [await measured.isSteady(), measured.count];
+      if (!isSound) return standing();
+      missing = missingNow();
+    }
+
+    const biases = samples.map(({ bias }) => bias);
+    const added = missing.states > 0 ? mostInformative(draft.model, biases, missing.states, random) : [];
+    const due = missing.entries;
+    if (added.length > 0) {
       log(`From ${samples.length} states, the model predicts the check states to ${errorInWords(checkRmsDb)}.`);
-      // More states do not help against a bench that is changing.
-      if (counts.added + counts.verify === 0) isSound = await measured.startSteadiness()();
-      if (!isSound) continue;
       await measured.take(measured.settable(added), "added", due.length);
       foretold = [];
-    } else if (due.length > 0 && verifications++ < MOST_VERIFICATIONS) {
-      const taken = await measured.take(
-        due.map((at) => draft.entries[at].bias),
-        "verify",
-        0,
-      );
-      for (const [index, pair] of predicted(draft, taken).entries())
+    } else if (due.length > 0) {
+      verifications++;
+      const taken = await measured.take(statesToVerify([draft], due), "verify", 0);
+      meanwhile = measured.startReturn();
+      for (const [index, pair] of predicted(draft, taken).entries()) {
         [sweeps[due[index]], foretold[due[index]]] = [taken[index], pair];
-      const isSteady = measured.startSteadiness();
-      draft = fit();
-      isSound = await isSteady();
-      continue;
-    } else return { draft, judged, errors, checkRmsDb };
-    draft = fit();
+      }
+    } else return standing();
   }
+}
+
+/** How many states to add to the fit, and the indices of the entries that lack a sweep at their best state. */
+interface Missing {
+  readonly states: number;
+  readonly entries: readonly number[];
+}
+
+function missingIn(
+  { parameters: { limit = Infinity, adaptive } }: Context,
+  { budget }: Task,
+  { samples, checks, counts, noise }: Measurements,
+  { judged, sweeps, errors: { model }, checkRmsDb }: Verified,
+  verifications: number,
+): Missing {
+  const isTooUnsure = (error: number): boolean =>
+    judged.some((each) => !(each.leastAtStakeDb(error) <= each.maxLossDb));
+  const isTooRough = (isTooUnsure(model) && !isTooUnsure(0)) || (adaptive && model > MOST_ADAPTIVE_ERROR / 2);
+  const wantsStates = checkRmsDb > limit ? powerDb(noise) < limit : isTooRough;
+  const room = budget - counts.plan - counts.added;
+  const isStale = (each: Judged): boolean =>
+    isOff(each) ||
+    each.regretDb + (each.entry.tieDb ?? TIE_DB) - TIE_DB > WORTH_MOVING * each.maxLossDb ||
+    (isUnsure(each) && !isTooUnsure(model));
+  return {
+    states: wantsStates && checks.length > 0 ? Math.min(room, Math.ceil(GROWTH * samples.length)) : 0,
+    entries:
+      verifications < MOST_VERIFICATIONS ? [...judged.keys()].filter((at) => !sweeps[at] || isStale(judged[at])) : [],
+  };
 }

@@ -12,9 +12,9 @@ const NOISE_PEAK = 6;
 
 type Label = "plan" | "check" | "added" | "verify" | "repeat";
 /** Waits for something that the bench has been set to do. */
-type Later<T> = () => Promise<T>;
+export type Later<T> = () => Promise<T>;
 
-/** The sweeps of one recalibration in the order of their taking, and what they show of the bench. */
+/** The sweeps under one set of conditions in the order of their taking, and what they show of the bench. */
 export class Measurements {
   /** All but the check states, which no model is fitted to. */
   readonly samples: Sample[] = [];
@@ -30,8 +30,16 @@ export class Measurements {
   private readonly repeated = new Set<Sample>();
   private readonly context: Context;
 
-  constructor(context: Context) {
-    this.context = context;
+  private readonly statesBefore: number;
+  private readonly statesAfter: number;
+
+  /** The run has stored `before` states under other conditions, and expects `after` under those that are still to come. */
+  constructor(context: Context, { before, after }: { before: number; after: number }) {
+    [this.context, this.statesBefore, this.statesAfter] = [context, before, after];
+  }
+
+  get count(): number {
+    return Object.values(this.counts).reduce((a, b) => a + b);
   }
 
   /** The nearest states that the bench can set. */
@@ -50,14 +58,14 @@ export class Measurements {
     const keyOf = (bias: Bias): string => String(board.controls.map((control) => bias[control].toFixed(7)));
     const ordered = orderStates(board, [...new Map(states.map((bias) => [keyOf(bias), bias])).values()], this.last);
     // The progress bar counts from the states that have been measured, which is known only while the bench rests.
-    if (this.started++ === 0) bench.plan(ordered.length + later);
+    if (this.started++ === 0) bench.plan(ordered.length + later + this.statesAfter);
     this.last = ordered.at(-1);
     const traces = ordered.map((bias) => bench.measure(bias, { label }));
     const noiseDb = bench.noise();
     return async () => {
       const taken = new Map<string, Sample>();
       for (const [at, network] of (await Promise.all(traces)).entries()) {
-        const index = Object.values(this.counts).reduce((a, b) => a + b);
+        const index = this.statesBefore + this.count;
         taken.set(keyOf(ordered[at]), { bias: network.bias, network, index });
         this.counts[label]++;
       }
@@ -72,16 +80,19 @@ export class Measurements {
     return this.start(states, label, later)();
   }
 
-  /** Sends the bench back to the first state, to see what has changed since. Gives false if that is too much to go on. */
-  startSteadiness(): Later<boolean> {
-    const { bench, accepted } = this.context;
-    const measured = bench.drift();
+  /** Sends the bias back to the first state, where the next sweep will most likely be the one of `isSteady`. */
+  startReturn(): Later<unknown> {
     this.last = this.samples[0].bias;
-    return async () => {
-      const drift = await measured;
-      if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
-      return !drift?.finding || accepted.includes(drift.finding.code);
-    };
+    const moved = this.context.bench.apply(this.last);
+    return () => moved;
+  }
+
+  /** Measures the first state again, to see what has changed since. False if that is too much to go on. */
+  async isSteady(): Promise<boolean> {
+    const drift = await this.context.bench.drift();
+    this.last = this.samples[0].bias;
+    if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
+    return !drift?.finding || this.context.accepted.includes(drift.finding.code);
   }
 
   /**

@@ -1,15 +1,22 @@
-import { type Finding, isA } from "../../src/findings/finding.js";
+import { conditionsKey } from "../../src/base/conditions.js";
+import { withAcceptance } from "../../src/findings/acceptance.js";
+import { type Finding, finding, isA, objects } from "../../src/findings/finding.js";
 import { InputError, type ProcedureContext, quantity, z } from "../../src/index.js";
-import { type FittedModel, hasAntennaOn } from "../../src/model/fitted.js";
+import { hasAntennaOn } from "../../src/model/fitted.js";
 import { plannedCount } from "../../src/model/plan.js";
+import type { Plane } from "../../src/records/planes.js";
 import type { StoredTable } from "../../src/records/records.js";
 import { type Band, parseBands } from "../../src/rf/bands.js";
-import type { Known } from "../../src/tuning/connection/check.js";
-import type { BoardBefore } from "../../src/tuning/connection/same-board.js";
+import { changeOfConditions } from "../../src/tuning/activation.js";
+import { describeSets } from "../../src/tuning/condition-sets.js";
+import { canFitNetlist } from "../../src/tuning/connection/check.js";
 import { canEstimateGain } from "../../src/tuning/gain-estimate.js";
+import { checkKeepable } from "../../src/tuning/keep-entries.js";
 import { stateCounts } from "../../src/tuning/learn.js";
-import { readScenarios } from "../../src/tuning/scenarios.js";
+import { readScenarios, withRadiation } from "../../src/tuning/scenarios.js";
+import type { TableEntry } from "../../src/tuning/table.js";
 import { planTable, type TableRequest } from "../../src/tuning/table-plan.js";
+import { type History, historyOf } from "./history.js";
 
 const CHECK_STATES = 3;
 export const USUAL_MAX_LOSS_DB = 0.1;
@@ -22,6 +29,12 @@ export const schema = z.object({
     .string()
     .optional()
     .meta({ file: true, description: "Antenna files as free=free.s1p,hand=hand.s1p; by default the bench file's" }),
+  radiation: z.string().optional().meta({ file: true, description: "Radiation efficiency files as hand=hand.csv" }),
+  adaptive: z.boolean().default(false).describe("Add entries for any antenna, for a radio with a detector"),
+  around: z
+    .number()
+    .optional()
+    .describe("Make the adaptive entries serve only loads this near to the antennas, such as 0.3"),
   scenario: z.string().min(1).optional().describe("With the antenna on: the name of the scenario that it is in"),
   objective: z
     .enum(["gain", "reflection", "efficiency"])
@@ -52,10 +65,12 @@ export const schema = z.object({
 export type Context = ProcedureContext<z.output<typeof schema>>;
 
 /** Everything that is decided before a voltage moves. */
-export interface Settings extends Known {
+export interface Settings {
   readonly request: TableRequest & { readonly bands: readonly Band[] };
   readonly findings: readonly Finding[];
-  /** How many entries there will be to verify. */
+  /** Each set of conditions once, in the order of measuring, with what is known of the board under it. */
+  readonly sets: readonly History[];
+  /** How many entries there will be to verify under each set, at the most. */
   readonly entries: number;
   /** How many states to fit at first, to hold out, and to fit at the most. */
   readonly states: number;
@@ -64,48 +79,73 @@ export interface Settings extends Known {
   readonly parameters: readonly string[];
   /** True where the user has accepted uncorrected or stretched traces, which can look like a wrong board. */
   readonly isDistorted: boolean;
+  /** True where the antenna is on, and the gain is to be estimated. */
+  readonly estimates: boolean;
+  readonly planes: readonly Plane[];
   readonly active?: StoredTable;
-  readonly before?: BoardBefore;
-  /** Set where the gain is to be estimated, with the board's earlier two-port model if it has one. */
-  readonly estimate?: { readonly earlier?: FittedModel };
+}
+
+/** The work under one set of conditions. */
+export interface Task extends Settings, History {
+  /** The entries of the nearest set that is done already, to which the new ones stay close. */
+  readonly near?: readonly TableEntry[];
 }
 
 /** Sets up the analyser, and refuses if its sweeps could give no table. */
 export async function prepare(context: Context): Promise<Settings> {
-  const { parameters, board, serial, bench, store, antennas, readFile, warn } = context;
+  const { parameters, board, bench, store } = context;
   const setup = await bench.configure();
   const ports = setup.parameters.length === 1 ? 1 : 2;
-  const ofBench = ports > board.radioPorts ? antennas : [];
-  const asked = {
-    scenarios:
-      parameters.antenna === undefined ? ofBench : await readScenarios(parameters.antenna.split(","), readFile, warn),
-    bands: parameters.bands === undefined ? undefined : parseBands(parameters.bands, board.bands),
-    objective: parameters.objective,
-    measuredIn: parameters.scenario,
-    limits: { reflectionDb: parameters.maxReflection, gainDb: parameters.minGain },
-  };
+  const asked = await requestOf(context, ports);
+  const planes = await bench.planes();
+  if (planes[1]?.auto && !canFitNetlist(board, ports)) {
+    throw new InputError(finding("track-unknown", { board: board.name }));
+  }
   const active = await store.activeTable();
-  const twoPort = await store.twoPortModel();
-  const { bands, names, findings } = planTable({ board, ...setup, ports }, asked, twoPort?.model);
-  const estimates =
-    hasAntennaOn(board, ports) && (asked.objective ?? "gain") === "gain" && canEstimateGain(board, twoPort?.model);
-
-  const ofActive = active && (await store.model(active.model)).model;
-  const model = ofActive?.z0.length === ports || ports === 1 ? ofActive : twoPort?.model;
-  const overruled = model === ofActive && active?.verification?.passed === false;
+  const isDistorted = (await bench.correctionFault()) !== null;
+  // A few states serve a lot's entries, but not all of a board's range, which adaptive entries need.
+  const { states, checks, limit, adaptive } = parameters;
+  const mayUseLot = !isDistorted && !adaptive && (states ?? checks ?? limit) === undefined;
+  const sets: History[] = [];
+  for (const conditions of new Map(context.conditions.map((set) => [conditionsKey(set), set])).values()) {
+    sets.push(await historyOf(context, { ...setup, conditions, active, planes, ports, mayUseLot }));
+  }
+  const twoPort = sets.every((set) => set.twoPort) ? sets[0].twoPort : undefined;
+  const { bands, scenarios, names, findings } = planTable({ board, ...setup, ports }, asked, twoPort);
+  if (active) {
+    const own = { conditions: sets.map(({ conditions }) => conditions).filter(conditionsKey) };
+    if (parameters.others === "keep") checkKeepable(active, { bands, names, ...own });
+    // Hours in a chamber should not end in a surprise.
+    const change = changeOfConditions(0, { own, active: active.table, id: active.id });
+    if (change.some((found) => objects(withAcceptance(found, context.accepted)))) {
+      context.log(`Table ${active.id} was made for ${describeSets(active.table)}, so it will stay the active one.`);
+    }
+  }
   return {
-    request: { ...asked, bands },
+    request: { ...asked, bands, scenarios },
     // Later tables are planned for these bands alone, so only this plan knows which were left out.
     findings: findings.filter(isA("bands-left-out")),
     entries: bands.length * (names.length > 1 ? names.length + 1 : 1),
     ...countsFor(context, setup.parameters),
     parameters: setup.parameters,
-    isDistorted: (await bench.correctionFault()) !== null,
-    active,
-    before: await store.boardBefore(ports),
-    twoPort: twoPort?.model,
-    earlier: model && { model, overruled, hasSerial: serial !== null },
-    estimate: estimates ? { earlier: twoPort?.model } : undefined,
+    estimates: hasAntennaOn(board, ports) && (asked.objective ?? "gain") === "gain" && canEstimateGain(board, twoPort),
+    ...{ sets, isDistorted, planes, active },
+  };
+}
+
+async function requestOf(
+  { parameters, board, antennas, readFile, warn }: Context,
+  ports: number,
+): Promise<TableRequest> {
+  const { antenna, radiation, bands, objective, adaptive, around } = parameters;
+  const ofBench = ports > board.radioPorts ? antennas : [];
+  const scenarios = antenna === undefined ? ofBench : await readScenarios(antenna.split(","), readFile, warn);
+  return {
+    scenarios: await withRadiation(scenarios, radiation?.split(",") ?? [], readFile),
+    bands: bands === undefined ? undefined : parseBands(bands, board.bands),
+    measuredIn: parameters.scenario,
+    limits: { reflectionDb: parameters.maxReflection, gainDb: parameters.minGain },
+    ...{ objective, adaptive, around },
   };
 }
 

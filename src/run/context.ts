@@ -99,8 +99,8 @@ function procedureStore(
       const id = await step("active table", "", { perform: () => store.activeTable(unit)?.id ?? null });
       return id === null ? undefined : store.table(id);
     },
-    async twoPortModel() {
-      const id = await step("two-port model", "", { perform: () => twoPortModelOf(store, unit) ?? null });
+    async twoPortModel(under = conditions.wanted) {
+      const id = await step("two-port model", "", { perform: () => twoPortModelOf(store, unit, under) ?? null });
       return id === null ? undefined : store.model(id);
     },
     async boardBefore(ports, conditions) {

@@ -1,4 +1,5 @@
 import { resultSentences } from "../analysis/history/wording.js";
+import type { Conditions } from "../base/conditions.js";
 import { finding, objects } from "../findings/finding.js";
 import type { RunContext } from "./procedure.js";
 import type { Rejoin } from "./rejoin.js";
@@ -25,10 +26,18 @@ export async function runUnderConditions(session: Session, rejoin: Rejoin, conte
     const values = { procedure: procedure.name, conditions: conditions.describe(ignored) };
     session.report(finding("conditions-ignored", values));
   }
+  return listedResults(results, conditions.asked, (set) => conditions.describe(set));
+}
+
+/** One result from those of several `sets` of conditions. That of a single set stays as it is. */
+export function listedResults(
+  results: readonly Result[],
+  sets: readonly Conditions[],
+  describe: (set: Conditions) => string,
+): Result {
   if (results.length === 1 || results.every((result) => result === null)) return results[0];
-  const sets = conditions.asked;
   const lines = results.flatMap((result, at) => [
-    `At ${conditions.describe(sets[at])}:`,
+    `At ${describe(sets[at])}:`,
     ...resultSentences({ result }).map((line) => `  ${line}`),
   ]);
   return { results: results.map((result, at) => ({ ...result, conditions: sets[at] })), summary: lines.join("\n") };

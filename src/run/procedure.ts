@@ -105,8 +105,8 @@ export interface Drift {
 export interface ProcedureStore {
   /** The active table of the board on the bench. */
   activeTable(): Promise<StoredTable | undefined>;
-  /** The best earlier model of this board without its antenna, if there is one. */
-  twoPortModel(): Promise<StoredModel | undefined>;
+  /** The best earlier model of this board without its antenna, if there is one that was made under these conditions. */
+  twoPortModel(conditions?: Conditions): Promise<StoredModel | undefined>;
   /** What was last measured of another board of this kind on so many ports, if both have a serial. */
   boardBefore(ports: number, conditions?: Conditions): Promise<BoardBefore | undefined>;
   /** The models of the latest sound boards of this kind with other serials, measured as this one is. Set the analyser up first. */

@@ -9,6 +9,7 @@ import { performanceOf, type Target } from "./entry.js";
 import { networkAt } from "./network-at.js";
 import { deliveredDb, figureDb } from "./performance.js";
 import { resample } from "./resample.js";
+import { TIE_DB } from "./steps.js";
 import type { LookupTable, Performance, TableEntry } from "./table.js";
 
 // An uncertainty budget as in the GUM (JCGM 100): independent errors of S add in power, and reach an entry's figure
@@ -41,8 +42,6 @@ const RESIDUE = 0.003;
 const COVERAGE = { error: 2, loss: 0.5, scatter: 4 };
 /** With the antenna on: the shares of the tuner's loss that its estimate may miss, and that this may cost. */
 const ESTIMATE = { error: 0.3, loss: 0.03 };
-/** The search gives up this much to find a state that is less sensitive to its voltages. */
-const TIE_DB = 0.01;
 const NUDGE = 1e-3;
 
 /** An entry's budget for any `errors`. `regretDb` is what the model itself says that it loses against the best state. */
@@ -65,7 +64,7 @@ export function budgetOf(
     lines[3] = Math.hypot(lines[3], ESTIMATE.loss * tunerLossDb);
     return {
       errorDb: Math.hypot(COVERAGE.error * ofFigure * Math.hypot(...ofS), ESTIMATE.error * tunerLossDb),
-      atStakeDb: Math.ceil(100 * (TIE_DB + regretDb + Math.hypot(...lines))) / 100,
+      atStakeDb: Math.ceil(100 * ((entry.tieDb ?? TIE_DB) + regretDb + Math.hypot(...lines))) / 100,
       largest: (["model", "change", "points", "unseen"] as const)[lines.indexOf(Math.max(...lines))] ?? "model",
       scatterDb: COVERAGE.scatter * ofFigure * Math.hypot(errors.noise, errors.change / 2),
     };

@@ -5,6 +5,8 @@ import type { LookupTable, Performance, TableEntry } from "./table.js";
 
 /** How far a measured figure may lie from the model's, beyond the noise. */
 export const USUAL_TOLERANCE_DB = 0.2;
+/** −35 dB: the detector's noise that adaptive entries are made for. Their S-parameters may be as far off, in RMS. */
+export const MOST_ADAPTIVE_ERROR = 10 ** (-35 / 20);
 
 export interface Verification {
   readonly verified: Performance;

@@ -1,7 +1,8 @@
+import type { Conditions } from "../../base/conditions.js";
 import { firstFew } from "../../base/counted.js";
 import { errorInWords } from "../../base/error-size.js";
 import { roundedUpDb } from "../../base/units.js";
-import { notes, ofTraces, stops } from "../kind.js";
+import { notes, ofTraces, refuses, stops } from "../kind.js";
 
 const lowerNoise = "Raise averages, lower the IF bandwidth (ifbw), or raise power.";
 
@@ -64,6 +65,28 @@ export const RECALIBRATION = {
     ({ entries }: { entries: readonly string[]; limited: Limitation }) =>
       `These entries measure otherwise than the model says: ${firstFew(entries)}.`,
     remedyFor,
+  ),
+  "adaptive-deviates": stops(
+    "bench",
+    ({ band, errorDb }: { band: string; errorDb: number; limited: Limitation }) =>
+      `An adaptive entry of ${band} measures otherwise than the model says, by ${errorInWords(errorDb)}.`,
+    remedyFor,
+  ),
+  "cannot-keep": refuses(
+    "operator",
+    ({ table, entries, made }: { table: number; entries: readonly string[]; made: string }) =>
+      `Table ${table} was made for ${made}, and this run is not. So it cannot keep the entries for ${firstFew(entries)}.`,
+    (_, at) => `Recalibrate those too, or use ${at.set("others", "drop")}.`,
+  ),
+  "no-model-under": refuses(
+    "operator",
+    ({ asked, known }: { asked: string; known: readonly string[]; example: Conditions }) =>
+      `This run is for ${asked}, but the model is for ${known.join("; or for ")}.`,
+    ({ example }, at) => {
+      const settings = Object.entries(example).map(([name, value]) => at.set(name, value));
+      const other = settings.length > 0 ? `Use ${settings.join(" and ")}` : "Set no conditions";
+      return `${other}, or first run recalibrate under the conditions that you want.`;
+    },
   ),
   "unnamed-board": notes(
     "operator",

@@ -2,13 +2,13 @@ import { type Board, hasNetlist } from "../../board/board.js";
 import { withAcceptance } from "../../findings/acceptance.js";
 import { type Finding, finding } from "../../findings/finding.js";
 import type { Lot } from "../../model/circuit/lot.js";
-import { type NetlistFit, netlistErrors, POINTS } from "../../model/circuit/netlist-fit.js";
-import { fitData, thinned } from "../../model/fit-data.js";
+import { fitNetlistAfresh, type NetlistFit, netlistErrors, POINTS } from "../../model/circuit/netlist-fit.js";
+import { type FitData, fitData, thinned } from "../../model/fit-data.js";
 import { type FittedModel, hasAntennaOn, type Sample } from "../../model/fitted.js";
 import { isComplete, Z0 } from "../../rf/network.js";
 import { compareWithEarlier } from "./ageing.js";
 import { checkAntennaBehind, checkAntennaPort } from "./antenna-port.js";
-import { checkNetlist } from "./netlist.js";
+import { checkNetlist, GOOD_MISFIT } from "./netlist.js";
 import { checkResponse, tuningOf } from "./response.js";
 import { compareWithLot } from "./unlike-lot.js";
 
@@ -25,6 +25,8 @@ export interface Known {
   readonly twoPort?: FittedModel;
   /** The earlier boards of its lot. The board is then held against those, in place of its netlist. */
   readonly lot?: Lot;
+  /** What `fitAsConnected` gave for the same samples. */
+  readonly fit?: NetlistFit;
 }
 
 export interface ConnectionCheck {
@@ -44,6 +46,26 @@ export function canFitNetlist(board: Board, ports: number): boolean {
   return hasNetlist(board) && (ports === board.ports.length || 2 * ports === board.ports.length);
 }
 
+function isUsable({ board, z0 }: FitData): boolean {
+  return canFitNetlist(board, z0.length) && z0.every((ohms) => ohms === Z0);
+}
+
+/**
+ * The first and shorter part of `checkConnection`. A board is plausible if all its ports are measured, and its netlist
+ * fits them about as well as usual.
+ */
+export function fitAsConnected(
+  board: Board,
+  samples: readonly Sample[],
+  noise: number,
+): { fit?: NetlistFit; isPlausible: boolean } {
+  if (checkResponse(board, samples, noise) || !isComplete(samples[0].network)) return { isPlausible: false };
+  const data = fitData(board, samples, samples.length, {});
+  const fit = isUsable(data) ? fitNetlistAfresh(data) : undefined;
+  const isWhole = data.z0.length === board.ports.length;
+  return { fit, isPlausible: fit !== undefined && isWhole && fit.misfit - noise < GOOD_MISFIT };
+}
+
 /**
  * Decides whether the right board is connected in the right way, from about eight states, or fewer in a lot. A model that fits well does
  * not show that: a board that is turned round fits as well. `noise` is the variance of one value.
@@ -52,16 +74,16 @@ export function checkConnection(
   board: Board,
   samples: readonly Sample[],
   noise: number,
-  { earlier, twoPort, lot }: Known = {},
+  { earlier, twoPort, lot, fit: start }: Known = {},
 ): ConnectionCheck {
   const unresponsive = checkResponse(board, samples, noise);
   if (unresponsive || !isComplete(samples[0].network)) return { finding: unresponsive };
   const data = fitData(board, samples, samples.length, {});
-  const usable = canFitNetlist(board, data.z0.length) && data.z0.every((ohms) => ohms === Z0);
+  const usable = isUsable(data);
   const ofLot = usable && lot ? compareWithLot(data, lot, noise) : undefined;
   if (ofLot?.unlike) return { unlike: ofLot.unlike };
   const { fit: netlist, finding: fault }: Partial<ReturnType<typeof checkNetlist>> =
-    ofLot ?? (usable ? checkNetlist(data, noise) : {});
+    ofLot ?? (usable ? checkNetlist(data, noise, start) : {});
   const errors = netlist ? [...netlistErrors(netlist, thinned(data, POINTS))] : [];
   const seen = { netlist, suspect: samples[errors.indexOf(Math.max(...errors))] };
   if (fault && !(earlier?.overruled && fault.blames === "board")) return { ...seen, finding: fault };

@@ -13,7 +13,7 @@ import { isOfGain, miswirings } from "./miswirings.js";
 /** −38 dB. With its part values, pads and feed lines fitted, a netlist misses a sound board by −25 to −50 dB. */
 export const USUAL_MISFIT = 10 ** (-38 / 10);
 /** −28 dB. A fit that leaves less than this is about as good as usual. */
-const GOOD_MISFIT = 10 * USUAL_MISFIT;
+export const GOOD_MISFIT = 10 * USUAL_MISFIT;
 /** −19 dB. A hypothesis that leaves more than this explains nothing. */
 export const MOST_MISFIT = 10 ** (-19 / 10);
 /** The tracks, vias and DC blocks next to a coil or a varactor add about this much to it. */
@@ -31,7 +31,12 @@ type Fault = Hypothesis & { readonly wrong?: { readonly part: Part; readonly fac
  * Holds complete 50 Ω measurements against the board's netlist, and gives its best fit to the board as it is connected.
  * `noise` is the variance of one value.
  */
-export function checkNetlist(data: FitData, noise: number, start?: NetlistFit): { fit: NetlistFit; finding?: Finding } {
+export function checkNetlist(
+  data: FitData,
+  noise: number,
+  start?: NetlistFit,
+  isSecondTry = false,
+): { fit: NetlistFit; finding?: Finding } {
   const { board } = data;
   const { first, sound, plain, delays } = asConnected(data, noise, start);
   // Seen from its other side, a board may fit through a feed line of quite another length.
@@ -42,8 +47,8 @@ export function checkNetlist(data: FitData, noise: number, start?: NetlistFit): 
   const finalists = bestFitted(sound, plain, faults);
   const chosen = likeliest(plain, finalists, faults);
   const isUnlike = chosen.misfit - noise > MOST_MISFIT;
-  const again = !start && (chosen.finding || isUnlike) ? soundWithFeedsOf(chosen, data) : undefined;
-  if (again && again.cost < plain.cost + Math.log(FALSE_ALARM)) return checkNetlist(data, noise, again);
+  const again = !isSecondTry && (chosen.finding || isUnlike) ? soundWithFeedsOf(chosen, data) : undefined;
+  if (again && again.cost < plain.cost + Math.log(FALSE_ALARM)) return checkNetlist(data, noise, again, true);
   const fit = plain.misfit < first.misfit ? plain : first;
   if (isUnlike) {
     const differenceDb = powerDb(Math.min(chosen.misfit, plain.misfit) - noise);
