@@ -111,7 +111,7 @@ export class Gatherer {
     const stamp = readStamp(comments);
     // In stacked blocks a remark holds until it is made again.
     const settings = { ...earlier?.settings, ...settingsIn(comments) };
-    const { statedAs, stem, ...found } = this.finder.find({
+    const { bias, variables, remarks, measures, written, statedAs, bare, stem } = this.finder.find({
       file,
       reading,
       several,
@@ -121,7 +121,7 @@ export class Gatherer {
       warn,
     });
     const { conditions, readings, units } = stamp ?? reading;
-    const names = Object.keys(found.bias);
+    const names = Object.keys(bias);
     const onBoard = board !== undefined && names.length === board.controls.length;
     const ports = reading.network.z0.length;
     if (onBoard && ports !== board.ports.length && !hasAntennaOn(board, ports)) {
@@ -129,7 +129,7 @@ export class Gatherer {
       refuse({ file }, null, problem, "not-of-board");
     }
     if (!board && stamp?.board) warn(finding("board-not-given", { board: stamp.board }));
-    const sweep = withoutMeasures(stem ?? `${posix.dirname(file)}/`, found).replace(/(?<=^|\/)[^/]*$/, (name) =>
+    const sweep = withoutMeasures(stem ?? `${posix.dirname(file)}/`, { written }).replace(/(?<=^|\/)[^/]*$/, (name) =>
       name.replace(/\d+/g, "#").toLowerCase(),
     );
     const alone = names.length === 0 && !stamp;
@@ -154,8 +154,15 @@ export class Gatherer {
       state: {
         file,
         joined,
-        ...found,
-        ...{ conditions, readings, units },
+        bias,
+        variables,
+        conditions,
+        readings,
+        units,
+        measures,
+        written,
+        remarks,
+        bare,
         label: entry?.label || stamp?.label || reading.label || "",
         at: stamp ? stamp.at : (dateIn(comments) ?? earlier?.state.at),
         order: stamp?.index ?? 0,

@@ -33,8 +33,9 @@ export function withMeasures(all: readonly PendingState[], warn: (found: Finding
       name in conditions ? undefined : measures.find((each) => each.name === name),
     );
     const values = [...new Set(stated.flatMap((measure) => measure?.value ?? []))].sort((a, b) => a - b);
-    // One value that only some files state does not tell them from the others.
-    if (values.length === 0 || (values.length === 1 && stated.includes(undefined))) return states;
+    // One value says little if only some files state it, or only a header, where an analyser lists its own temperature.
+    const isDoubtful = stated.includes(undefined) || stated.every((measure) => measure?.isRemark);
+    if (values.length === 0 || (values.length === 1 && isDoubtful)) return states;
     const clusters = scattered(states, stated, values, name);
     const reading = clusters?.length === 1 ? name : `measured_${name}`;
     if (clusters) {
@@ -71,7 +72,7 @@ function scattered(
   const count = (key: (value: number | undefined) => unknown): number =>
     new Set(
       states.map(({ bias, measures }, at) =>
-        JSON.stringify([bias, measures.filter((each) => each.name !== name), key(stated[at]?.value)]),
+        JSON.stringify([bias, measures.map((each) => each.name !== name && each.value), key(stated[at]?.value)]),
       ),
     ).size;
   // Small steps were set on purpose if nothing else changes, or if the biases come again at each. One that comes again

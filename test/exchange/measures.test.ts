@@ -137,6 +137,13 @@ describe("in comments", () => {
     ]);
   });
 
+  test("one temperature for all is only a remark", () => {
+    expect(statesOf(sweep([25, 25], [0, 1])).map(({ conditions, readings }) => conditions ?? readings)).toEqual([
+      undefined,
+      undefined,
+    ]);
+  });
+
   test("a name counts before them, and they are named if they differ", () => {
     const result = imported({ "d_85C_2V.s2p": touchstone(0, "! Temp = 25 C\n! Tmax = 125 C\n! pin = 3") });
     expect([statesOf(result)[0].conditions, result.codes]).toEqual([{ temperature: 85 }, ["bias-overridden"]]);

@@ -84,7 +84,7 @@ export function measureFinder(
       ["its variables", inside],
       ["its name", named],
       // In a comment, "pin = 3" is no power.
-      ["its comments", commented.measures.filter(({ name, unit }) => unit || name !== "power")],
+      [COMMENTS, commented.measures.filter(({ name, unit }) => unit || name !== "power")],
       ["the held values", held.measures],
     ] as const;
     const label = reading.words ? words.rest : reading.label && { "": reading.label };
@@ -97,6 +97,8 @@ export function measureFinder(
     };
   };
 }
+
+const COMMENTS = "its comments";
 
 type Stated = Readonly<Record<string, number | string>>;
 
@@ -129,6 +131,7 @@ function firstStated(
   sources: readonly (readonly [string, readonly Measure[]])[],
   warn: (found: Finding) => void,
 ): Measure[] {
+  if (sources.every(([, measures]) => measures.length === 0)) return [];
   return MEASURES.flatMap((name) => {
     const [first, ...others] = sources.flatMap(([source, measures]) =>
       measures.filter((each) => each.name === name).map(({ value, unit }) => ({ source, value, unit })),
@@ -141,6 +144,6 @@ function firstStated(
           text: `the ${name} is taken from ${first.source}, and differs in ${other.source}.`,
         }),
       );
-    return { name, value: first.value, unit: first.unit };
+    return { name, value: first.value, unit: first.unit, isRemark: first.source === COMMENTS && others.length === 0 };
   });
 }

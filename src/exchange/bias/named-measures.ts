@@ -37,6 +37,9 @@ const ONLY_WARM = [70, 175];
 const LEAST_STEP = 5;
 
 function mentionsIn(file: string): Mention[] {
+  // Most names hold neither a unit nor a label.
+  if (!/\d[_ ]?(?:[c℃°\ufffd]|deg|dbm)|(?<![a-z])(?:t|temp[a-z]*|tamb|power|pwr|pin|p)(?![a-z])|[^ -~]/i.test(file))
+    return [];
   const path = withoutExtension(plainPath(file));
   return [...path.matchAll(MENTION)].flatMap(
     ({ 0: written, 1: label, 2: gap = "", 3: sign = "", 4: digits, 5: unit = "", index }) => {
@@ -81,18 +84,22 @@ export function namedMeasureReader(files: readonly string[]): (context: Context)
     return [mention, ...(slots.get(keyOf(mention))?.values() ?? [])];
   };
   return (context) => {
+    const all = mentionsIn(context.file);
+    if (all.length === 0) return [];
     const spans = context.voltages.flatMap(({ meanings = [] }) => meanings);
-    const mentions = mentionsIn(context.file).filter(
+    const mentions = all.filter(
       (each) =>
         !context.known.includes(each.name) &&
         !spans.some(({ start, unitEnd }) => start < each.end && unitEnd > each.start) &&
         (!each.weak || isSwept(slotOf(each))),
     );
     const path = plainPath(context.file);
-    return [...groupBy(mentions, ({ name }) => name).values()].flatMap((all) => {
+    return [...groupBy(mentions, ({ name }) => name).values()].flatMap((alike) => {
       // The file's own name counts before a folder's. Two in one name are a range.
-      const last = all[all.length - 1];
-      const isRange = all.some(({ start, value }) => start > path.lastIndexOf("/", last.start) && value !== last.value);
+      const last = alike[alike.length - 1];
+      const isRange = alike.some(
+        ({ start, value }) => start > path.lastIndexOf("/", last.start) && value !== last.value,
+      );
       return isRange ? [] : last.dashed ? signed(context, last, slotOf(last)) : last;
     });
   };

@@ -10,6 +10,8 @@ export interface Measure {
   readonly value: number;
   /** "°C" or "dBm", or empty where the file gives none. */
   readonly unit: string;
+  /** Set where only a comment states it. */
+  readonly isRemark?: boolean;
 }
 
 type Conversions = Readonly<Record<string, (value: number) => number>>;
@@ -42,11 +44,12 @@ function bare(text: string): string {
 
 /** The temperature or power that a title and its value stand for, as `Tamb (K)` and 300 do, or `Pin` and "-10 dBm". */
 export function measureOf(title: string, given: number | string): Measure | undefined {
+  if (!/^[^a-z]*[tp]|temp|power|pwr/i.test(title)) return undefined;
   const key = bare(title);
   const kind = KINDS.find((each) => each.title.test(key));
   if (!kind) return undefined;
   const [, digits = "", written = ""] =
-    /^([+-]?[\d.,]+(?:e[+-]?\d+)?)(\D*)$/i.exec(plainCharacters(String(given)).trim()) ?? [];
+    /^([+-]?[\d.,]+(?:e[+-]?\d+)?)([^\d+-]*)$/i.exec(plainCharacters(String(given)).trim()) ?? [];
   const [, word, inTitle = ""] = kind.title.exec(key) ?? [];
   const [value, unit] = [parseDecimal(digits), bare(written) || inTitle];
   // A lone T may be a time or a thickness, and TF is a transit time.
