@@ -17,12 +17,14 @@ interface LotVerdictProps {
   readonly lot: LotView;
   /** The newest job of this lot. */
   readonly job: Job | undefined;
+  /** True while `lot` does not hold that job's run yet. */
+  readonly isBehind: boolean;
   readonly bench: BenchState;
 }
 
 /** The result of the last scan, large. An earlier board's verdict never shows in its place. */
-export function LotVerdict({ lot, job, bench }: LotVerdictProps): VNode {
-  const { tone, word, serial, reason, seconds } = shownFor({ lot, job, bench });
+export function LotVerdict(props: LotVerdictProps): VNode {
+  const { tone, word, serial, reason, seconds } = shownFor(props);
   return (
     <section class={`verdict ${tone}`} aria-label="Verdict" aria-live="polite">
       <p class="row">
@@ -32,7 +34,7 @@ export function LotVerdict({ lot, job, bench }: LotVerdictProps): VNode {
       {reason && <p>{reason}</p>}
       <p class="muted">
         {seconds && `It took ${seconds.toFixed(1)} s. `}
-        {yieldInWords(lot)}
+        {yieldInWords(props.lot)}
       </p>
     </section>
   );
@@ -42,13 +44,10 @@ type Shown = { tone: string; word: string } & Partial<Pick<LotBoard, "reason" | 
     serial?: string | null;
   };
 
-function shownFor({ lot: { last }, job, bench: { owner, stale } }: LotVerdictProps): Shown {
-  const measuring = (serial: string | null): Shown => ({ tone: "live", word: "Measuring…", serial });
+function shownFor({ lot: { last }, job, isBehind, bench: { owner, stale } }: LotVerdictProps): Shown {
   if (stale) return { tone: "plain", word: "No news" };
-  if (job && job.state !== "ended") return measuring(job.serial);
+  if (job && (job.state !== "ended" || isBehind)) return { tone: "live", word: "Measuring…", serial: job.serial };
   if (owner) return { tone: "plain", word: "Bench in use", reason: `It is held by ${owner.name}.` };
-  // The lot is loaded a moment after the bench has told of the end of its run.
-  if (job?.run && (last?.run ?? 0) < job.run) return measuring(job.serial);
   if (job && job.run === null) {
     const word = job.findings.some(({ code }) => code === "done-before") ? "Done before" : "Not measured";
     return { tone: "warn", word, serial: job.serial, reason: job.error ?? "It was stopped before its run began." };

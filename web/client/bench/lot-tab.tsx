@@ -34,6 +34,10 @@ export function LotTab({ procedures, bench }: LotTabProps): VNode {
   const { version } = lastBusy.current;
   const { data, error } = useApi<LotView>(tag ? withQuery("/lot", { tag }) : null, { version });
   const lot = data?.tag === tag ? data : undefined;
+  const shownWhileBusy = useRef(lot);
+  if (isBusy) shownWhileBusy.current = lot;
+  // The lot comes a moment after the bench has told of the end of its run.
+  const isBehind = lot === shownWhileBusy.current && (lot?.last?.run ?? 0) < (job?.run ?? 0);
   const scanning = useAction();
   const [line, setLine] = useState("");
   const [retest, setRetest] = useState(false);
@@ -110,7 +114,7 @@ export function LotTab({ procedures, bench }: LotTabProps): VNode {
       </Card>
       <div class="stack">
         <Problem text={error} />
-        {lot && bench && <LotVerdict lot={lot} job={job} bench={bench} />}
+        {lot && bench && <LotVerdict lot={lot} job={job} isBehind={isBehind} bench={bench} />}
         {bench && <NowCard bench={bench} />}
         {lot && lot.boards.length > 0 && <LotBoards lot={lot} />}
       </div>
