@@ -18,6 +18,7 @@ import type { Scan } from "../../src/run/control.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { BoundProcedure } from "../../src/run/prepare.js";
 import type { Outcome } from "../../src/run/runner.js";
+import { startGuardianAhead } from "../ownership/guardian.js";
 import { execute } from "../running/execute.js";
 import { bindInThread } from "../running/procedure-thread.js";
 import { type LotFiles, type LotRunRequest, prepare } from "../running/request.js";
@@ -85,7 +86,11 @@ export function createTester({ after, ...files }: LotFiles): Tester {
       const { serial, accept } = admit(readSerial(line, accepted), boards);
       if (settled.forgotten) throw new InputError(settled.forgotten);
       const asked = { ...request, serial, startedAt, accept: [...(request.accept ?? []), ...accept] };
-      const outcome = await lend(() => execute(asked, files, operator, changeBoard, thread.bind));
+      const outcome = await lend(() => {
+        const running = execute(asked, files, operator, changeBoard, thread.bind);
+        startGuardianAhead();
+        return running;
+      });
       // A procedure that has not returned may still be at work in its thread.
       if (outcome.status === "failed" || outcome.status === "aborted") await thread.close();
       const { run } = outcome;

@@ -4,7 +4,7 @@ import type { Level } from "../../src/bench/bench.js";
 import { finding } from "../../src/findings/finding.js";
 import type { Progress } from "../../src/run/control.js";
 import type { Steering } from "../../src/run/steering.js";
-import { startChild } from "../rpc.js";
+import { type Child, startChild } from "../rpc.js";
 import type { Activity, GuardianProcess, Runner } from "./guardian-process.js";
 import { withLevel } from "./levels.js";
 
@@ -26,11 +26,25 @@ export interface Guardian {
   release(): Promise<void>;
 }
 
+function launch(): { guardian: Child<GuardianProcess>; offered: Partial<Runner> } {
+  const module = new URL("./guardian-process.js", import.meta.url);
+  const offered = {};
+  // Detached, so that a signal to the runner's process group misses it.
+  return { offered, guardian: startChild(module, offered, finding("guardian-died", {}), { detached: true }) };
+}
+
+let ahead: ReturnType<typeof launch> | undefined;
+
+/** Starts the next run's guardian now, so that this run need not wait for it. If none comes, it ends with this process. */
+export function startGuardianAhead(): void {
+  ahead ??= launch();
+}
+
 /** Starts a guardian. It takes a moment to come up, so start it before loading anything else. */
 export function startGuardian(steering: Steering, runner: Runner): Guardian {
-  const module = new URL("./guardian-process.js", import.meta.url);
-  // Detached, so that a signal to the runner's process group misses it.
-  const guardian = startChild<GuardianProcess>(module, runner, finding("guardian-died", {}), { detached: true });
+  const { guardian, offered } = ahead?.guardian.process.connected ? ahead : launch();
+  ahead = undefined;
+  Object.assign(offered, runner);
   void guardian.gone.then(steering.stop);
   steering.stopped.addEventListener("abort", () => guardian.tell("stopping"));
 
