@@ -3,6 +3,7 @@ import { InputError } from "../findings/errors.js";
 import type { Finding } from "../findings/finding.js";
 import { readRadiation } from "../formats/csv/radiation.js";
 import { readNetwork } from "../formats/read.js";
+import { planesIn } from "../formats/text/planes.js";
 import type { Scenario } from "./table.js";
 
 type ReadFile = (path: string) => Uint8Array | Promise<Uint8Array>;
@@ -21,7 +22,7 @@ export async function readScenarios(
   for (const text of texts) {
     const { name, file } = namedFile(text, "hand=hand.s1p");
     const bytes = await readFile(file);
-    scenarios.push({ name, file, antenna: readNetwork(bytes, file, { warn }) });
+    scenarios.push({ name, file, antenna: readNetwork(bytes, file, { warn }), ...planesIn(bytes) });
   }
   return scenarios;
 }

@@ -50,7 +50,8 @@ export const FIXTURES = {
       'If the antenna sits at the pads, write "port2: { delay: auto }" under "fixtures" in the bench file' +
       (totalSeconds === null
         ? ", beside the file if it names one."
-        : `, or "port2: { delay: ${inPs(totalSeconds)}ps }" to remove that much from every trace.`),
+        : `, or "port2: { delay: ${inPs(totalSeconds)}ps }" to remove that much from every trace.`) +
+      " Imported traces take that as --port2 auto.",
   ),
   "track-unknown": refuses(
     "operator",

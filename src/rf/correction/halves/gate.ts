@@ -20,6 +20,8 @@ export interface Echoes {
 const LEAST_TURNS = 2.5;
 /** The most that its phase may turn in a step. Its echoes then end within half of the time that the steps can show. */
 const MOST_TURNS = 0.25;
+/** The most that it may have turned at the first frequency, which then counts as near 0 Hz. */
+const FIRST_TURNS = 0.1;
 /** Finer steps than these would only add time after the last echo. */
 const MOST_STEPS = 2000;
 /** A sweep that stops at some frequency spreads each echo, so the gate opens this many samples before 0 s. */
@@ -38,8 +40,9 @@ export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined 
   const steps = Math.floor(
     top / Math.max(frequencies[0], usual, Math.min(top / MOST_STEPS, MOST_TURNS / seconds / 2)) + 1e-6,
   );
-  if (top * seconds < LEAST_TURNS || (top / steps) * seconds > MOST_TURNS || gapsIn(frequencies).length > 0)
-    return undefined;
+  const isNearZero = frequencies[0] < 1.01 * usual || frequencies[0] * seconds < FIRST_TURNS;
+  const isResolved = top * seconds >= LEAST_TURNS && (top / steps) * seconds <= MOST_TURNS;
+  if (!isNearZero || !isResolved || gapsIn(frequencies).length > 0) return undefined;
   const harmonics = Float64Array.from({ length: steps }, (_, at) => (top * (at + 1)) / steps);
   const even = interpolateDelayed(thru, harmonics, Infinity);
 

@@ -1,0 +1,96 @@
+import { expect, test } from "vitest";
+import { ANTENNAS } from "../../benchmarks/independent/bench.js";
+import { openStore } from "../../db/open.js";
+import drift from "../../procedures/drift.js";
+import recalibrate from "../../procedures/recalibrate.js";
+import sweep from "../../procedures/sweep.js";
+import { fitRun } from "../../src/analysis/fit-run.js";
+import { buildStoredTable } from "../../src/analysis/stored-table.js";
+import { codesOf, thrownBy, valuesOf } from "../support/findings.js";
+import { between, flush, half, mounted, networkOf, span, track } from "../support/fixtures.js";
+import { mostLostDb, runIndependently } from "../support/independent-bench.js";
+
+// The independent board with next to no launches of its own, so that its truth is that at the pads.
+const built = { seed: 2, layout: 0.1 };
+const TRACKS = [track(150e-12, 48, 0.4), track(150e-12, 48, 0.4)];
+const through = (halves, more = {}) => ({
+  built,
+  flaws: { distort: (s, hz) => between(halves, s, hz) },
+  set: { bands: "B20-DL,B3-DL", points: "61" },
+  ...more,
+});
+const tableOf = ({ store, result }) => store.table(result.table).table;
+
+test("track at the antenna's port is named with what it costs, and the lines that it advises remove it", async () => {
+  const store = openStore(":memory:");
+  const plain = await runIndependently(recalibrate, through(TRACKS, { store }));
+  const found = valuesOf(tableOf(plain), "track-at-antenna");
+  expect(plain.status).toBe("done");
+  expect(Math.abs(found.delaySeconds - 155e-12)).toBeLessThan(10e-12);
+  const truth = plain.truth().find(({ entry }) => found.entry.startsWith(entry.band));
+  expect(truth.lostDb).toBeGreaterThan(1);
+  expect(Math.abs(found.atPadsDb - truth.gainDb)).toBeLessThan(0.1 * truth.lostDb + 0.2);
+
+  for (const port2 of [{ auto: true }, { delaySeconds: found.totalSeconds }]) {
+    const moved = await runIndependently(
+      recalibrate,
+      through(TRACKS, { store, description: { fixtures: [{}, port2] } }),
+    );
+    expect(moved.result.active).toBe(true);
+    expect(codesOf(tableOf(moved))).not.toContain("track-at-antenna");
+    expect(mostLostDb(moved)).toBeLessThan(0.1);
+    expect(tableOf(moved).entries.map(({ untuned }) => untuned)).toEqual(
+      tableOf(plain).entries.map(({ untuned }) => untuned),
+    );
+  }
+
+  const stale = await runIndependently(drift, through(TRACKS, { store, set: {} }));
+  expect(stale.error.finding.code).toBe("planes-differ");
+  const oneBand = await runIndependently(
+    recalibrate,
+    through(TRACKS, { store, set: { bands: "B20-DL", points: "61" } }),
+  );
+  expect(tableOf(oneBand).entries).toHaveLength(1);
+  expect(codesOf(tableOf(oneBand))).toContain("plane-changed");
+});
+
+const HALVES = [half({ ohms: 47 }), half({ ohms: 47, farads: 0.15e-12 })];
+const asFixtures = (halves) => halves.map((each) => ({ network: networkOf(each, span(600e6, 3e9, 25)) }));
+const WHOLE = asFixtures([0, 1].map(() => mounted(HALVES, flush)));
+
+test("a table through a fixture's own halves is the one for the pads, and a whole 2x-thru for each half stops the run", async () => {
+  const right = await runIndependently(recalibrate, through(HALVES, { description: { fixtures: asFixtures(HALVES) } }));
+  expect(codesOf(right)).toEqual([]);
+  expect(tableOf(right).planes).toMatchObject([{ fixture: true }, { fixture: true }]);
+  expect(Math.max(...right.truth().map(({ lostDb, offDb }) => Math.max(lostDb, Math.abs(offDb))))).toBeLessThan(0.1);
+
+  const twice = await runIndependently(recalibrate, through(HALVES, { description: { fixtures: WHOLE } }));
+  expect(twice.status).not.toBe("done");
+  expect(codesOf(twice)).toContain("negative-delay");
+  expect(twice.store.tables()).toEqual([]);
+});
+
+test("a sweep, its fit and its table say the same", async () => {
+  const set = { plan: "24", points: "41" };
+  const { store, run } = await runIndependently(sweep, through(TRACKS, { set }));
+  const request = { scenarios: ANTENNAS, bands: "B20-DL" };
+  const model = fitRun(store, run);
+  expect(codesOf(buildStoredTable(store, model, request).table)).toContain("track-at-antenna");
+  expect(buildStoredTable(store, model, { ...request, autoDelay: true }).table.planes[1]).toMatchObject({ auto: true });
+
+  const fixtures = [{}, { delaySeconds: 300e-12 }];
+  const tooMuch = await runIndependently(sweep, through(TRACKS, { set, store, description: { fixtures } }));
+  expect(tooMuch.status).toBe("missed");
+  expect(valuesOf(tooMuch, "negative-delay").ports).toMatchObject([{ port: 2 }]);
+  expect(thrownBy(() => fitRun(store, tooMuch.run)).code).toBe("negative-delay");
+  const accepted = fitRun(store, tooMuch.run, { accept: ["negative-delay"] });
+  const { findings } = buildStoredTable(store, accepted, request).table;
+  expect(findings.filter(({ code }) => code === "negative-delay")).toMatchObject([{ accepted: true }]);
+});
+
+test("in a narrow sweep, a long line is not taken for a negative one", async () => {
+  const set = { bands: "ISM=863MHz:870MHz", start: "860MHz", stop: "875MHz", points: "11" };
+  const narrow = await runIndependently(recalibrate, through([track(450e-12), track(450e-12)], { set }));
+  expect(codesOf(narrow)).not.toContain("negative-delay");
+  expect(narrow.status).toBe("done");
+});
