@@ -88,5 +88,6 @@ function describePlane({ removedSeconds, fixture, movedByAnalyser, track, auto }
     auto && track && `${inPs(track.delaySeconds)} of fitted track`,
   ].filter(Boolean);
   const where = steps.length > 0 ? `behind ${steps.join(" and ")}` : "at the analyser's calibration";
+  if (auto && !track) return `${where}, and tables remove its fitted track`;
   return track && !auto ? `${where}, ${inPs(track.delaySeconds)} from the board's parts` : where;
 }

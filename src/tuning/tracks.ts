@@ -19,12 +19,19 @@ const PAD_SECONDS = 12e-12;
 const DEVIATIONS = 3;
 /** A fit is as good as another if it leaves less than this many times its mean squared error. */
 const AS_GOOD = 2;
+/** A sweep is narrow if half a wavelength of line turns by less than this across it: it spans under 30 % of its centre. */
+const NARROW_TURNS = 0.15;
+const MOST_MOVES = 4;
 /** What is enough to find the tracks. */
 const PROBE = { states: 12, points: 101 };
 
 /** The planes, each with its track if the `netlist` fits well enough to tell. */
 export function withTracks(planes: readonly Plane[], netlist: NetlistFit | undefined): readonly Plane[] {
-  const tracks = netlist && netlist.misfit < MOST_MISFIT ? unambiguousTracks(netlist) : undefined;
+  // With the antenna on, a fit looks for no negative delay by itself. A whole 2x-thru for each half leaves this one.
+  const delays = planes.map(({ removedSeconds }) => -removedSeconds / 2);
+  const isLost = netlist && netlist.misfit >= MOST_MISFIT && delays.some((delay) => delay < 0);
+  const fit = isLost ? fitNetlist(netlist.part, { posed: poseCircuit(netlist.part, delays) }) : netlist;
+  const tracks = fit && fit.misfit < MOST_MISFIT ? unambiguousTracks(fit) : undefined;
   return tracks ? planes.map((plane, port) => ({ ...plane, track: tracks[port] })) : planes;
 }
 
@@ -70,20 +77,55 @@ function tracksIn({ posed, estimate, part }: NetlistFit): Track[] {
   });
 }
 
+/** The same netlist, fitted again from other delays. */
+function refitted({ part, posed, estimate }: NetlistFit, delays: readonly number[]): NetlistFit {
+  const start = posed.unknowns.map(({ unit, linear }, at) => (unit === "s" && linear ? 0 : estimate.x[at]));
+  return fitNetlist(part, { posed: poseCircuit(part, delays), start, steps: 4 });
+}
+
 /**
- * In a narrow sweep, half a wavelength more on every port, or a whole one on any, fits about as well. So a negative delay
- * stands only if no such longer line does.
+ * In a narrow sweep, half a wavelength more or less on every port fits about as well, and the search for the delays may
+ * have ended at any of these. So this walks from one to the next while the fit improves. Of all that fit about as well
+ * as the best, it takes the shortest that is not negative.
  */
-function unambiguousTracks(fit: NetlistFit): Track[] {
-  const tracks = tracksIn(fit);
-  if (!tracks.some(isNegative)) return tracks;
-  const period = 1 / meanOf(fit.part.frequencies);
-  const rivals = [0, period / 2].map((shift) => {
-    const shifted = tracks.map(({ delaySeconds }) => delaySeconds + shift);
-    const delays = shifted.map((delay) => delay + period * Math.max(0, Math.ceil((-PAD_SECONDS - delay) / period)));
-    const start = fit.posed.unknowns.map(({ unit, linear }, at) => (unit === "s" && linear ? 0 : fit.estimate.x[at]));
-    return fitNetlist(fit.part, { posed: poseCircuit(fit.part, delays), start, steps: 8 });
-  });
-  const possible = rivals.filter((rival) => rival.misfit < AS_GOOD * fit.misfit && !tracksIn(rival).some(isNegative));
-  return possible.length > 0 ? tracksIn(possible.reduce((a, b) => (b.misfit < a.misfit ? b : a))) : tracks;
+function unambiguousTracks(first: NetlistFit): Track[] {
+  const { frequencies } = first.part;
+  const halfPeriod = 1 / (2 * meanOf(frequencies));
+  const isNarrow = (frequencies[frequencies.length - 1] - frequencies[0]) * halfPeriod < NARROW_TURNS;
+  const found = tracksIn(first);
+  const isDoubtful = (track: Track): boolean => isNegative(track) || (isNarrow && track.delaySeconds > halfPeriod / 2);
+  if (!found.some(isDoubtful)) return found;
+  const tried = [{ fit: first, tracks: found }];
+  const attempt = (from: NetlistFit, delays: readonly number[]): void => {
+    const fit = refitted(from, delays);
+    tried.push({ fit, tracks: tracksIn(fit) });
+  };
+  const bestSoFar = () => tried.reduce((a, b) => (b.fit.misfit < a.fit.misfit ? b : a));
+  const shortestLike = (seconds: number): number =>
+    seconds - 2 * halfPeriod * Math.floor((seconds + PAD_SECONDS) / (2 * halfPeriod));
+  for (const shift of [0, halfPeriod])
+    attempt(
+      first,
+      found.map(({ delaySeconds }) => shortestLike(delaySeconds + shift)),
+    );
+  const moves = found.reduce<number[][]>((all) => all.flatMap((move) => [-1, 1].map((way) => [...move, way])), [[]]);
+  for (
+    let round = 0, misfit = Infinity;
+    isNarrow && round < MOST_MOVES && AS_GOOD * bestSoFar().fit.misfit < misfit;
+    round++
+  ) {
+    const { fit, tracks } = bestSoFar();
+    misfit = fit.misfit;
+    for (const move of moves)
+      attempt(
+        fit,
+        tracks.map(({ delaySeconds }, port) => delaySeconds + move[port] * halfPeriod),
+      );
+  }
+  const best = bestSoFar();
+  const lengthOf = (tracks: readonly Track[]): number => meanOf(tracks.map(({ delaySeconds }) => delaySeconds));
+  const possible = tried.filter(
+    ({ fit, tracks }) => fit.misfit < AS_GOOD * best.fit.misfit && !tracks.some(isNegative),
+  );
+  return possible.map(({ tracks }) => tracks).sort((a, b) => lengthOf(a) - lengthOf(b))[0] ?? best.tracks;
 }

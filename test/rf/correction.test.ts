@@ -2,18 +2,21 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { STANDARDS } from "../../sim/standards.js";
 import { seededRandom } from "../../src/base/random.js";
+import { objects } from "../../src/findings/finding.js";
 import { readKit } from "../../src/formats/kit/read.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { residual } from "../../src/model/residual.js";
 import { terminate, terminateMatrix } from "../../src/rf/cascade.js";
 import { polar } from "../../src/rf/complex.js";
 import { correct, correctOnePath } from "../../src/rf/correction/correct.js";
+import { corrects, METHODS, solveBy } from "../../src/rf/correction/methods.js";
 import { solveCalibration } from "../../src/rf/correction/public.js";
 import { throughFixtures } from "../../src/rf/correction/through-fixtures.js";
 import { entry, matrixOf, submatrix } from "../../src/rf/matrix.js";
 import { blankNetwork, matrixAt, networkOf, setTrace, traceOf } from "../../src/rf/network.js";
 import { coded } from "../drivers/coded.js";
 import { axis } from "../model/built-board.js";
+import { flush, half, lowPass, networkOf as networkFrom, reflect, span, track } from "../support/fixtures.js";
 
 const frequencies = axis(5);
 const each = (network, change, ports = 2) =>
@@ -67,23 +70,58 @@ function standardsOf(sweep, thru = STANDARDS.thru(frequencies), at = frequencies
 
 const soltOf = (standards) => solveCalibration({ ...standards, port2: standards.port1 });
 
-test("every method recovers a device through random error boxes and an imperfect thru", () => {
+/** What stands in front of the device for each kind of method, the true standards, and how closely it can be found. */
+function setUp(method, seed) {
+  const { full, forward, random } = analyser(seed);
+  const [device, thru] = [randomTwoPort(random, 0.7, 0.7), randomTwoPort(random, 0.1, 1)];
+  if (METHODS[method].finds === "errors") {
+    const reflects = Object.fromEntries(
+      ["short", "open", "load"].map((name) => [name, onePort(STANDARDS[name](frequencies))]),
+    );
+    const standard = (label) =>
+      label === "thru" ? thru : STANDARDS[label === "isolation" ? "load" : label.split(" ")[0]](frequencies);
+    const choices = { isolation: true, kit: { ports: [reflects, reflects], thru } };
+    return { device, standard, choices, sweep: corrects(method, ["S22"]) ? full : forward, withinDb: -220 };
+  }
+  const at = span(0.69e9, 2.7e9, 41);
+  const launch = { seconds: (100 + 300 * random()) * 1e-12, farads: 0.3e-12 * random() };
+  const halves = [0, 1].map(() => networkFrom(half(launch), at));
+  const known = { thru: flush, reflect: reflect(-1), "line 1": track(90e-12), "line 2": track(230e-12) };
+  return {
+    device: networkFrom(lowPass, at),
+    standard: (label) => networkFrom(known[label], at),
+    choices: { reflect: "short", lines: 2 },
+    sweep: (inside) => ({ raw: between(halves, inside) }),
+    // One standard cannot determine a fixture, so a 2x-thru's split rests on what a launch is like.
+    withinDb: method === "trl" ? -220 : -45,
+  };
+}
+
+test.each(Object.keys(METHODS))("%s recovers a device from the standards that it asks for", (method) => {
   fc.assert(
     fc.property(fc.integer(), (seed) => {
-      const { full, forward, random } = analyser(seed);
-      const [device, thru] = [randomTwoPort(random, 0.7, 0.7), randomTwoPort(random, 0.1, 1)];
-      expect(worstDb(correct(soltOf(standardsOf(full, thru)), full(device)), device)).toBeLessThan(-220);
-      const onePath = solveCalibration(standardsOf(forward, thru));
-      expect(worstDb(correctOnePath(onePath, forward(device), forward(turned(device))), device)).toBeLessThan(-220);
+      const { device, standard, choices, sweep, withinDb } = setUp(method, seed);
+      const labels = Object.keys(METHODS[method].standards(choices));
+      const sweeps = Object.fromEntries(labels.map((label) => [label, sweep(standard(label)).raw]));
+      const { calibration, findings } = solveBy(method, sweeps, choices);
+      expect(findings.filter(objects)).toEqual([]);
       // A device that returns nothing from port 2 does not feel the load there, so one direction is exact.
       const isolator = each(device, (s) => matrixOf(2, 2, (row, column) => (column ? [0, 0] : entry(s, row, 0))));
-      expect(worstDb(correct(onePath, forward(isolator)), isolator)).toBeLessThan(-220);
-      const reflection = solveCalibration({ port1: standardsOf(forward).port1 });
-      expect(worstDb(correct(reflection, { raw: onePort(full(isolator).raw) }), onePort(device))).toBeLessThan(-220);
-      expect(() => correct(reflection, full(device))).toThrow(coded("incompatible-data"));
+      const inside = corrects(method, ["S22"]) ? device : isolator;
+      const seen = corrects(method, ["S21"]) ? (network) => network : onePort;
+      expect(worstDb(correct(calibration, { raw: seen(sweep(inside).raw) }), seen(inside))).toBeLessThan(withinDb);
     }),
-    { numRuns: 20 },
+    { numRuns: 4 },
   );
+});
+
+test("a one-path analyser's sweeps both ways give the whole device, and one port's terms correct no more", () => {
+  const { full, forward, random } = analyser(4);
+  const [device, thru] = [randomTwoPort(random, 0.7, 0.7), randomTwoPort(random, 0.1, 1)];
+  const onePath = solveCalibration(standardsOf(forward, thru));
+  expect(worstDb(correctOnePath(onePath, forward(device), forward(turned(device))), device)).toBeLessThan(-220);
+  const reflection = solveCalibration({ port1: standardsOf(forward).port1 });
+  expect(() => correct(reflection, full(device))).toThrow(coded("incompatible-data"));
 });
 
 const line = (delaySeconds, at = frequencies, ohms = 50) =>

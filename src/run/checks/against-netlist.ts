@@ -9,8 +9,10 @@ import { scattered } from "../../model/state-space.js";
 import { medianOf } from "../../numerics/outliers.js";
 import { noiseVariance } from "../../records/stability.js";
 import { selectPoints, Z0 } from "../../rf/network.js";
+import { isMoved, planesOf } from "../../rf/planes.js";
 import { canFitNetlist } from "../../tuning/connection/check.js";
 import { checkWiring } from "../../tuning/connection/wiring.js";
+import { faultOrNegativeDelay, withFittedTracks } from "../../tuning/tracks.js";
 import type { Session } from "../session.js";
 import { TOLERANCE } from "./tolerance.js";
 
@@ -23,7 +25,10 @@ const ROUGH = { states: 1000, fitted: 12, searchedPoints: 24, points: 6, steps: 
 /** A state is odd if the netlist misses it by this many times as much as it misses most, in power. */
 const ODD = 4;
 
-/** Names a miswiring. All states of the run must be of one connection. It goes by one set of conditions, of least power. */
+/**
+ * Names a miswiring, or a fixture that removes too much. All states of the run must be of one connection. It goes by
+ * one set of conditions, of least power.
+ */
 export function checkStoredWiring(session: Session): Finding | undefined {
   const { store, journal, bench } = session;
   const { board } = bench.description;
@@ -36,7 +41,10 @@ export function checkStoredWiring(session: Session): Finding | undefined {
       const { set, network } = store.state(run, infos[at].index);
       return { bias: set, network };
     });
-    return checkWiring(board, samples, noiseVariance(journal.provenance.stability));
+    const miswiring = checkWiring(board, samples, noiseVariance(journal.provenance.stability));
+    const planes = planesOf(journal.provenance, samples[0].network.z0.length);
+    if (!planes.some(isMoved)) return miswiring;
+    return faultOrNegativeDelay(withFittedTracks(planes, fitData(board, samples, samples.length, {})), miswiring);
   });
 }
 
