@@ -109,9 +109,9 @@ describe("TRL", () => {
     expect(split("trl", halves, standards, SWEEP, { reflect: "open", lineOhms: 42 }).errorDb()).toBeLessThan(-50);
   });
 
-  test("a half that reflects more than it passes at some frequencies is still found", () => {
+  test("where a lossy half's larger solution is the right one, the line's phase picks it", () => {
     const lossy = (hz) => [
-      turn(0.3 * (hz / 2.7e9) ** 4, hz * 1e-9),
+      turn(0.2 * Math.exp(-(((hz - 1.5e9) / 2e8) ** 2)), -hz * 1e-9),
       turn(0.3, -hz * 2e-9),
       turn(0.3, -hz * 2e-9),
       turn(0.35, -hz * 3e-9),
