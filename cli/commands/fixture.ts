@@ -104,7 +104,9 @@ function split(flags: Flags): void {
   }
   for (const [port, half] of halves.entries()) {
     const title = `The fixture's half at port ${port + 1}, by tunebench. Its own port 1 faces the analyser.`;
-    const comments = [title, `Thru: ${thru}`, ...summary, ...findings.map(findingInWords)];
+    const comments = [title, `Thru: ${thru}`, ...summary, ...findings.map(findingInWords)]
+      // A Touchstone file is ASCII.
+      .map((comment) => comment.replaceAll("Ω", "ohms").replaceAll("°", " degrees").replaceAll("±", "+/-"));
     writeUserFile(files[port], writeTouchstone(half, { comments }), flags.db);
   }
   for (const found of findings) warn(found);

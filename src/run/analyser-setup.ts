@@ -111,10 +111,9 @@ export function analyserSetup(session: Session): AnalyserSetup {
       const present = await current();
       const choice = recordedChoice(store, journal.provenance, journal.run);
       if (session.dryRun) {
-        // A named calibration is refused as in a real run, though a dry run cannot know whether the analyser is one-path.
+        // A fixture or a named calibration is refused as in a real run, though the analyser may turn out to be one-path.
         const parameters = present.parameters.filter((parameter) => parameter.endsWith("1"));
-        const isKnown = typeof choice === "number" && !journal.provenance.settings?.asFound;
-        if (isKnown) chooseCorrection(store, bench, { ...present, parameters }, choice);
+        if (!journal.provenance.settings?.asFound) chooseCorrection(store, bench, { ...present, parameters }, choice);
         // The model that answers it has no errors to correct.
         return {
           calibration: null,

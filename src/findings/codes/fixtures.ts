@@ -105,10 +105,9 @@ export const FIXTURES = {
   ),
   "too-narrow-to-gate": notes(
     "operator",
-    ({ errorOhms, misfitDb }: { errorOhms: number; misfitDb: number }) =>
-      "The sweep is too narrow to gate the 2x-thru in time, so two launches and a line were fitted. They follow it to " +
-      `${misfitDb.toFixed(0)} dB, and the line's impedance is known to ±${errorOhms.toFixed(1)} Ω, which leaves an error of ` +
-      `about ${(20 * Math.log10(Math.hypot(errorOhms / 100, 10 ** (misfitDb / 20)))).toFixed(0)} dB.`,
+    ({ errorOhms, errorDb }: { errorOhms: number; errorDb: number }) =>
+      "The sweep is too narrow to gate the 2x-thru in time, so two launches and a line were fitted. The line's impedance is " +
+      `known to ±${errorOhms.toFixed(1)} Ω, and each half's reflections to about ${errorDb.toFixed(0)} dB.`,
     "Gating takes a sweep without gaps from near 0 Hz to where the thru is 2.5 wavelengths long.",
   ),
   "thru-mismatched": notes(

@@ -41,6 +41,8 @@ export interface FittedEchoes extends Echoes {
   readonly errorOhms: number;
   /** The RMS difference between the thru's reflections and those of the fitted launches and line. */
   readonly misfitDb: number;
+  /** The error to expect in a half's reflections, from those two. */
+  readonly errorDb: number;
 }
 
 /** The echoes of a thru of `seconds`, at 50 Ω and on any axis. */
@@ -84,11 +86,10 @@ export function fittedEchoes(thru: Network, seconds: number): FittedEchoes {
     return compared.map(({ near }, point) => add(near[port], early[point]));
   });
   const ohms = ohmsAt(estimate.x);
-  return {
-    ...{ near, outerOhms: Z0, ohms },
-    errorOhms: ohms * OHMS_SPREAD * Math.sqrt(covarianceOf(estimate).get(0, 0)),
-    misfitDb: powerDb(dot(estimate.errors, estimate.errors) / (2 * dot(weights, weights))),
-  };
+  const errorOhms = ohms * OHMS_SPREAD * Math.sqrt(covarianceOf(estimate).get(0, 0));
+  const misfit = dot(estimate.errors, estimate.errors) / (2 * dot(weights, weights));
+  const errorDb = powerDb((errorOhms / (2 * ohms)) ** 2 + misfit + LEAST_MISFIT ** 2);
+  return { near, outerOhms: Z0, ohms, errorOhms, misfitDb: powerDb(misfit), errorDb };
 }
 
 function someOf(points: readonly number[], most: number): number[] {

@@ -59,8 +59,7 @@ export const twoXThru: Method = {
     );
     const doubt = whyNoThru(thru, mismatch, fitted?.misfitDb);
     const findings: Finding[] = doubt ? [wrongStandard("thru", doubt)] : [];
-    if (fitted)
-      findings.push(finding("too-narrow-to-gate", { errorOhms: fitted.errorOhms, misfitDb: fitted.misfitDb }));
+    if (fitted) findings.push(finding("too-narrow-to-gate", { errorOhms: fitted.errorOhms, errorDb: fitted.errorDb }));
     if (quality.unsoundHz.length > 0) findings.push(finding("thru-mismatched", { spansHz: quality.unsoundHz }));
     const way = gated ? "gated in time" : "fitted as two launches and a line";
     const how = `The 2x-thru of ${formatQuantity(seconds, "s", 3)} was ${way}. In its middle it has ${echoes.ohms.toFixed(1)} Ω.`;
