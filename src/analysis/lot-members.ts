@@ -83,9 +83,11 @@ function memberOf(store: Store, serial: string | null, runs: readonly RunSummary
     isFaulty,
   });
   if (!own) return leftOut(findings.at(0));
-  const { findings: onRecord, verification } = candidateOf(store, own);
-  // A missed limit fails a verification, and yet the model is right.
+  // A missed limit fails a board and its verification, and yet the model is right.
   const isMiss = isA("misses-limits");
+  const fault = findings.find((found) => !isMiss(found) && found.blames === "board");
+  if (isFaulty && fault) return leftOut(fault);
+  const { findings: onRecord, verification } = candidateOf(store, own);
   const isExplained = onRecord.some((found) => objects(found) && isMiss(found));
   const doubt = objectionsTo({ id: own.id, verification, findings: onRecord }).find(
     (found) => !isMiss(found) && found.code !== "unverified" && !(found.code === "verification-failed" && isExplained),

@@ -45,6 +45,18 @@ describe("one table for a lot", () => {
     tested("other band", 5, { bands: "B8" });
     tested("poor bench", 6, { fault: finding("uncorrected", { parameters: ["S11"], all: true }) });
     tested(null, 7);
+    tested("leaks", 7);
+    const findings = [
+      finding("check-failed", { name: "leakage", value: 2, min: null, max: 1, unit: "", passed: false }),
+    ];
+    store.createRun({
+      procedure: "leakage",
+      status: "missed",
+      board: piTuner,
+      serial: "leaks",
+      tags: ["L1"],
+      provenance: { findings },
+    });
     tested("other lot", 8, { tag: "L2" });
     stored = buildLotTable(store, "L1", {});
   });
@@ -65,8 +77,8 @@ describe("one table for a lot", () => {
       ...Object.keys(seeds).map((serial, at) => ({ serial, lossDb: expect.closeTo(losses[at], 2), passes: true })),
       { serial: "misses", passesOwn: false, passes: false },
     ]);
-    expect(new Set(leftOut.map(({ serial }) => serial))).toEqual(new Set(["other band", "poor bench", null]));
-    expect(passing).toEqual({ own: 3, shared: 3, of: 4 });
+    expect(new Set(leftOut.map(({ serial }) => serial))).toEqual(new Set(["other band", "poor bench", "leaks", null]));
+    expect(passing).toEqual({ own: 3, shared: 3, of: 5 });
     expect(diffTables(store, stored.id, own[1]).worstLostDb).toBeCloseTo(losses[1], 2);
   });
 
