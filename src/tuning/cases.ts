@@ -1,11 +1,10 @@
 import type { Bias } from "../base/bias.js";
 import type { Board } from "../board/board.js";
-import type { BiasScales } from "../board/scale.js";
 import { type FittedModel, modelOf } from "../model/fitted.js";
 import type { Band } from "../rf/bands.js";
 import type { Network } from "../rf/network.js";
 import { bandFrequencies } from "./band-grid.js";
-import { createSearch, type Search } from "./best-state.js";
+import type { Search } from "./best-state.js";
 import type { Point } from "./climb.js";
 import { type Target, targetFrequencies } from "./entry.js";
 import type { Behind } from "./gain-estimate.js";
@@ -82,12 +81,6 @@ export function maximaOf(search: Search, scores: Scores): Point[] {
     }
     taken.push(parts[values.indexOf(least)]);
   }
-}
-
-/** The state whose worst case is best, of those on the steps of `scales` where every model holds. */
-export function bestState(cases: readonly Case[], objective: LookupTable["objective"], scales?: BiasScales): Bias {
-  const models = [...new Set(cases.map(({ model }) => model))];
-  return biasOf(models[0].board, maximaOf(createSearch(models, scales), scoresOf(cases, objective))[0].at);
 }
 
 export function biasOf({ controls }: Board, values: readonly number[]): Bias {

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { parseBands } from "../../src/rf/bands.js";
+import { createSearch } from "../../src/tuning/best-state.js";
 import { buildTable } from "../../src/tuning/build-table.js";
-import { bestState } from "../../src/tuning/cases.js";
+import { biasOf, maximaOf, scoresOf } from "../../src/tuning/cases.js";
 import { lowerNeighbours } from "../../src/tuning/condition-sets.js";
 import { oneTableOf } from "../../src/tuning/one-table.js";
 import { fixedEntries } from "../../src/tuning/table.js";
@@ -134,5 +135,6 @@ it("the state for many boards is the best for the worst of them", () => {
   }));
   const truths = seeds.map((seed) => trueScore(piTuner, { seed, band: b20, scenario: "hand" }));
   const worst = (bias) => Math.min(...truths.map((truth) => truth(bias)));
-  expect(bruteForce(piTuner, worst, 600) - worst(bestState(cases, "gain"))).toBeLessThan(0.012);
+  const [{ at }] = maximaOf(createSearch(cases.map(({ model }) => model)), scoresOf(cases, "gain"));
+  expect(bruteForce(piTuner, worst, 600) - worst(biasOf(piTuner, at))).toBeLessThan(0.012);
 });
