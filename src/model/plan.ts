@@ -14,6 +14,8 @@ import { type BoardModel, modelAtPoints } from "./multilinear.js";
 import { angularFrequency } from "./solver.js";
 import { cornerStates, leaders, stateAt } from "./state-space.js";
 
+/** The states after which a recalibration checks the connection. They are the same in every one that has so many. */
+export const FIRST_STATES = 8;
 /** Multiplications to spend on improving one plan. */
 const PLAN_EFFORT = 3e6;
 

@@ -8,13 +8,11 @@ import { fitNetlist, type NetlistFit, netlistErrors, POINTS } from "../model/cir
 import { fitData, thinned, withoutStates } from "../model/fit-data.js";
 import type { FittedModel, Sample } from "../model/fitted.js";
 import { outlierFindings, withoutOutliers } from "../model/outliers.js";
-import { independentParameters, plannedCount, planStates, stateCount } from "../model/plan.js";
+import { FIRST_STATES, independentParameters, plannedCount, planStates, stateCount } from "../model/plan.js";
 import { fitModel, leastCount } from "../model/public.js";
 import { meanOf } from "../numerics/mean.js";
 import { canFitNetlist } from "./connection/check.js";
 
-/** The states after which the connection is checked. They are the same in every recalibration that has so many. */
-const FIRST_STATES = 8;
 const LEAST_STATES = 4;
 /** −45 dB. A trace that is missed by less does no harm to a table. */
 const HARMLESS_ERROR = 3e-5;

@@ -5,9 +5,10 @@ import { loadBoard } from "../../boards/load.js";
 import { seededRandom } from "../../src/base/random.js";
 import { linear } from "../../src/base/spacing.js";
 import { lotOf } from "../../src/model/circuit/lot.js";
-import { fitNetlistAfresh } from "../../src/model/circuit/netlist-fit.js";
+import { fitNetlist, fitNetlistAfresh } from "../../src/model/circuit/netlist-fit.js";
 import { partSpreads } from "../../src/model/circuit/part-spreads.js";
 import { fitData } from "../../src/model/fit-data.js";
+import { solveCircuit } from "../../src/model/nominal.js";
 import { randomStates } from "../../src/model/plan.js";
 import { predict } from "../../src/model/predict.js";
 import { residual } from "../../src/model/residual.js";
@@ -34,13 +35,13 @@ const lot = lotOf(earlier, FREQUENCIES);
 const few = planned.slice(0, lot.states);
 const check = (board, changes = {}) => checkConnection(piTuner, measured(board, few, changes), NOISE, { lot });
 
-it("predicts the fourth board from three states, far better than its netlist alone does", () => {
+it("predicts the fourth board from four states, far better than its netlist alone does", () => {
   const [samples, unseen] = [measured(4, few), measured(4, randomStates(piTuner, 8, seededRandom(1)))];
   const errorDb = (model) => residual(unseen.map(({ bias, network }) => [predict(model, bias), network])).rmsDb;
   const { model } = learn(piTuner, samples, NOISE, check(4).netlist);
-  expect(few).toHaveLength(3);
-  expect(errorDb(model)).toBeLessThan(-45);
-  const alone = fitNetlistAfresh({ ...fitData(piTuner, samples, 3, {}), ranges: lot.posed.ranges });
+  expect(few).toHaveLength(4);
+  expect(errorDb(model)).toBeLessThan(-50);
+  const alone = fitNetlistAfresh({ ...fitData(piTuner, samples, 4, {}), ranges: lot.posed.ranges });
   const withoutLot = learn(piTuner, samples, NOISE, { ...alone, posed: { ...alone.posed, ranges: lot.posed.ranges } });
   expect(errorDb(withoutLot.model)).toBeGreaterThan(errorDb(model) + 10);
 });
@@ -49,6 +50,21 @@ it("gives no prior from two boards, from another sweep, or from models that are 
   expect(lotOf(earlier.slice(1), FREQUENCIES)).toBeUndefined();
   expect(lotOf(earlier, axis(22))).toBeUndefined();
   expect(lotOf(earlier.with(0, { ...earlier[0], circuit: undefined }), FREQUENCIES)).toBeUndefined();
+});
+
+it("plans enough states for every bit of a bank to show, or gives no prior", () => {
+  const withBanks = (bits) => {
+    const banks = loadBoard("bank-tuner");
+    const board = { ...banks, parts: banks.parts.map((part) => (part.kind === "bank" ? { ...part, bits } : part)) };
+    const samples = plannedGroups(board, 8)[0].map((bias) => ({
+      bias,
+      network: solveCircuit(board, FREQUENCIES, bias),
+    }));
+    const fit = fitNetlist(fitData(board, samples, 8, {}), { steps: 0 });
+    const { model } = learn(board, samples, NOISE, fit);
+    return lotOf([model, model, model], FREQUENCIES)?.states;
+  };
+  expect([withBanks(5), withBanks(8)]).toEqual([8, undefined]);
 });
 
 it("leaves out an unlike board that came too early to be tested, and shows its part in the spread", () => {

@@ -1,13 +1,17 @@
 import { Matrix } from "ml-matrix";
 import { groupBy } from "../../base/group-by.js";
-import { tunablePartsOf } from "../../board/tunables.js";
+import type { Board } from "../../board/board.js";
+import { acrossTunables, tunablesOf } from "../../board/tunables.js";
 import { dot } from "../../numerics/dot.js";
 import { inversePositive, priorCost } from "../../numerics/least-squares.js";
 import { meanOf } from "../../numerics/mean.js";
 import { OUTLIER_DEVIATIONS } from "../../numerics/outliers.js";
 import { addRow } from "../../numerics/rows.js";
 import { sameFrequencies } from "../../rf/network.js";
+import { unlearnedBits } from "../embedding/coverage.js";
 import { type FittedModel, fittedRanges } from "../fitted.js";
+import { FIRST_STATES, planStates } from "../plan.js";
+import { levelsOf } from "../state-space.js";
 import { withParasitics } from "./parasitics.js";
 import type { PosedCircuit } from "./problem.js";
 import { distanceOf, priorOf, type Unknown, valueAt } from "./unknowns.js";
@@ -17,6 +21,7 @@ import { distanceOf, priorOf, type Unknown, valueAt } from "./unknowns.js";
 // cannot tell fifty variances, so that covariance is shrunk towards a plain one (empirical Bayes; Haff, 1980).
 
 const LEAST_BOARDS = 3;
+const LEAST_STATES = 3;
 /** The plain covariance counts as much as so many boards. */
 const PLAIN_WEIGHT = 8;
 /**
@@ -51,7 +56,7 @@ type Member = FittedModel & Required<Pick<FittedModel, "circuit">>;
 
 /**
  * What the `models` of some sound boards say about the next, if it is measured in the same way at these `frequencies`.
- * Undefined if fewer than three of them rest on the netlist and are alike.
+ * Undefined if fewer than three of them rest on the netlist and are alike, or if a bank has too many bits for few states.
  */
 export function lotOf(models: readonly FittedModel[], frequencies: Float64Array): Lot | undefined {
   const fitted = models.filter(
@@ -65,7 +70,8 @@ export function lotOf(models: readonly FittedModel[], frequencies: Float64Array)
   const placeOf = ({ circuit }: Member): number[] => unknowns.map((each, at) => distanceOf(each, circuit.values[at]));
   const comparable = fitted.filter(({ circuit }) => circuit.values.length === unknowns.length);
   const members = withoutUnlike(comparable, parts, placeOf);
-  if (members.length < LEAST_BOARDS) return undefined;
+  const states = statesFor(board);
+  if (members.length < LEAST_BOARDS || states === undefined) return undefined;
 
   const { mean, deviations } = centred(members.map(placeOf));
   const expected = unknowns.map((unknown, at) => ({ ...unknown, expected: valueAt(unknown, mean[at]) }));
@@ -80,14 +86,23 @@ export function lotOf(models: readonly FittedModel[], frequencies: Float64Array)
   const prior = inversePositive(covarianceOfNext(deviations, parts, priorOf(unknowns)));
   return {
     ...{ boards: members.length, parts, posed: { unknowns: expected, build, prior, ranges } },
-    // A state gives three values at each frequency of a two-port, and only one with the antenna on.
-    states: Math.max(3, z0.length > 1 ? tunablePartsOf(board).length : tunablePartsOf(board).length + 1),
+    states,
     corrections: corrections.map((each) => byFrequency(each, frequencies)),
   };
 }
 
+/** One state more than there are tunable parts is enough. But a bank's bits differ one by one, and each must show by itself. */
+function statesFor(board: Board): number | undefined {
+  const tunables = tunablesOf(board);
+  const usual = Math.min(FIRST_STATES, Math.max(LEAST_STATES, tunables.length + 1));
+  if (tunables.every(({ bits }) => bits === undefined)) return usual;
+  const first = planStates(board, FIRST_STATES).map((bias) => acrossTunables(board, bias));
+  const isHidden = tunables.some(({ bits }, v) => bits && unlearnedBits(bits, levelsOf(first, v)).length > 0);
+  return isHidden ? undefined : FIRST_STATES;
+}
+
 /** By how many nepers a part is larger at `x`. */
-export function sizeAt({ direction }: PartSize, x: readonly number[]): number {
+function sizeAt({ direction }: PartSize, x: readonly number[]): number {
   return dot(direction, x) / dot(direction, direction);
 }
 
@@ -117,15 +132,23 @@ function withoutUnlike(
   return withoutUnlike(members.toSpliced(scores.indexOf(worst), 1), parts, placeOf);
 }
 
-/** The covariance of the next board about the mean of those with these `deviations`. `netlist` is an inverse covariance. */
+/** The scatter of all but the parts' sizes, as a share of what the `netlist` allows. That is an inverse covariance. */
+function scatterBeyondSizes(deviations: readonly number[][], parts: readonly PartSize[], netlist: Matrix): number {
+  const squares = deviations.map((x) => {
+    const sizes = parts.map((part) => sizeAt(part, x));
+    const rest = x.map((value, at) =>
+      parts.reduce((left, { direction }, part) => left - sizes[part] * direction[at], value),
+    );
+    return priorCost({ prior: netlist, x: rest }) / x.length;
+  });
+  return Math.sqrt((meanOf(squares) * squares.length) / (squares.length - 1));
+}
+
+/** The covariance of the next board about the mean of those with these `deviations`. */
 function covarianceOfNext(deviations: readonly number[][], parts: readonly PartSize[], netlist: Matrix): Matrix {
   const [boards, size] = [deviations.length, netlist.rows];
-  const rests = deviations.map((x) => {
-    const sizes = parts.map((part) => sizeAt(part, x));
-    return x.map((value, at) => parts.reduce((left, { direction }, part) => left - sizes[part] * direction[at], value));
-  });
-  const ofRest = (meanOf(rests.map((x) => priorCost({ prior: netlist, x }))) * boards) / (boards - 1) / size;
-  const plain = inversePositive(netlist).mul(Math.max(LEAST_SCATTER.rest ** 2, HIDDEN_SCATTER ** 2 * ofRest));
+  const rest = Math.max(LEAST_SCATTER.rest, HIDDEN_SCATTER * scatterBeyondSizes(deviations, parts, netlist));
+  const plain = inversePositive(netlist).mul(rest ** 2);
   const variances = sizeVariances(deviations, parts);
   const sizes = parts.map(({ direction }, at) => direction.map((value) => value * Math.sqrt(variances[at])));
   const scatter = plain.add(outerSum(sizes, size)).mul(PLAIN_WEIGHT).add(outerSum(deviations, size));
