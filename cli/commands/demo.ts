@@ -16,7 +16,10 @@ import { runInTerminal } from "../running/report.js";
 const BOARD = "pi-tuner";
 const TOUR: readonly [string, RunRequest][] = [
   ["Sweeping the bias.", { procedure: "sweep", parameters: { U_DC1: "0:12:7", C2: "0:15:6", U_DC3: "0:12:5" } }],
-  ["Recalibrating the lookup table.", { procedure: "recalibrate", parameters: {} }],
+  [
+    "Recalibrating the lookup table, with entries for any antenna.",
+    { procedure: "recalibrate", parameters: { adaptive: "true" } },
+  ],
 ];
 
 interface Options extends CommonOptions {
