@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { parse, stringify } from "yaml";
 import { readNetwork } from "../../src/formats/read.js";
 import { cli, startCli } from "../support/cli.js";
@@ -10,15 +10,26 @@ import { blocksOf } from "../support/manual.js";
 import { scratchFolder } from "../support/scratch.js";
 
 /** What the commands that run until Ctrl-C print once they are ready. */
-const READY = { sim: /Wrote bench\.yaml/, serve: /http:\S+/, hold: /Ctrl-C/ };
+const READY = { sim: /Wrote \w+\.yaml/, serve: /http:\S+/, hold: /Ctrl-C/ };
 
 let simulator;
 
-/** Plays the operator, who puts on the board that a command names. */
-async function connectBoard(serial) {
-  const answered = once(simulator.child.stderr, "data");
-  simulator.child.stdin.write(`swap ${serial}\n`);
-  expect(String(await answered)).toContain(serial);
+/** Plays the operator of a lot, who changes the board and types its serial. */
+async function testLot(args, cwd) {
+  const lot = startCli(args, { cwd });
+  let asked = 0;
+  lot.child.stderr.on("data", (text) => {
+    asked += String(text).split("scan or type its serial").length - 1;
+  });
+  for (const [done, serial] of ["L-002", "L-003"].entries()) {
+    await vi.waitFor(() => expect(asked).toBeGreaterThan(done), { timeout: 100_000 });
+    const answered = once(simulator.child.stderr, "data");
+    simulator.child.stdin.write("swap\n");
+    await answered;
+    lot.child.stdin.write(`${serial}\n`);
+  }
+  lot.child.stdin.end();
+  return lot.done;
 }
 
 /** Types one line of the manual, and gives what it printed. */
@@ -26,9 +37,8 @@ async function type(line, cwd) {
   expect(line).toMatch(/^npx tunebench /);
   const args = line.split(" ").slice(2);
   const [command] = args;
-  if (command === "run" && args.includes("--serial")) await connectBoard(args[args.indexOf("--serial") + 1]);
   if (!READY[command]) {
-    const { code, stdout, stderr } = await cli(args, { cwd });
+    const { code, stdout, stderr } = await (command === "lot" ? testLot(args, cwd) : cli(args, { cwd }));
     expect(code, `${line}\n${stderr}${stdout}`).toBe(0);
     expect(stderr, line).not.toMatch(command === "fit" ? /Error/ : /Warning/);
     return stdout;
@@ -41,7 +51,7 @@ async function type(line, cwd) {
   onTestFinished(stop);
   const [ready] = await running.printed(READY[command]);
   if (command === "serve") expect(await (await fetch(new URL("/api/runs", ready))).json()).toHaveLength(1);
-  if (command === "sim") simulator = running;
+  if (command === "sim") simulator ??= running;
   else expect([0, 130]).toContain((await stop()).code);
   return ready;
 }
@@ -69,6 +79,7 @@ test("the tutorial, the recipes and the library's examples work word for word", 
   expect(read("l-tuner.html")).toMatch(/<svg/);
 
   await follow("recipes.md", cwd);
+  expect(read("tuner_table.h")).toMatch(/tuner_adapt\(/);
   expect(read("lot-7.html")).toMatch(/L-002[\s\S]*L-003/);
 
   const output = await follow("library.md", cwd);
