@@ -8,6 +8,7 @@ import { formatBias } from "../../src/board/board.js";
 import { about, distinct, isA, isOfTraces } from "../../src/findings/finding.js";
 import type { FittedModel, FittedValue } from "../../src/model/fitted.js";
 import { type RegionReport, regionReport } from "../../src/model/region-report.js";
+import { describePlanes } from "../../src/rf/planes.js";
 import {
   acceptOption,
   type CommonOptions,
@@ -51,12 +52,12 @@ export default function define(command: Command): void {
         const correction = store.provenance(run).setup?.corrections ?? null;
         const fits = ids.map((id) => {
           const { model } = store.model(id);
-          const { kind, conditions, units, report } = model;
+          const { kind, conditions, units, planes, report } = model;
           const region = regionReport(model);
           const subject = ids.length > 1 && describeConditions(conditions, units);
           return {
             findings: report.findings.map((found) => (subject && !isOfTraces(found) ? about(subject, found) : found)),
-            document: { model: id, run, kind, conditions, units, ...report, region, correction },
+            document: { model: id, run, kind, conditions, units, planes, ...report, region, correction },
             text: summary(id, run, model, region),
           };
         });
@@ -85,6 +86,7 @@ function summary(id: number, run: number, model: FittedModel, region: RegionRepo
   return [
     `Model ${id}: ${kind} fit of run ${run}${under && ` at ${under}`}, ${states} state${states === 1 ? "" : "s"}, ${parameters.join(", ")} ${span}.`,
     `Its error on states that were held out of the fit is ${errorInWords(crossValidatedDb)}. ${fitted}`,
+    ...(model.planes?.some(({ track }) => track) ? [`Reference planes: ${describePlanes(model.planes)}.`] : []),
     ...regionLines(model, region),
     ...(tried.length > 1
       ? [`It is made of: ${method}.`, "", columns([["Held-out error", "Tried, the best first"], ...tried])]

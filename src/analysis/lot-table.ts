@@ -71,7 +71,7 @@ export function lotTable(
     ...{ ...plan, conditions, units, planes, scales, waits },
     models: shaping.flatMap((board) => board.models.map(({ uuid }) => uuid)),
     ...tableEntries(plan, names, sets, { scales }),
-    ...(options.adaptive && { adaptive: adaptiveSets(all, plan, { ...options, scales }) }),
+    ...(options.adaptive && { adaptive: adaptiveSets(all, { ...plan, planes }, { ...options, scales }) }),
   };
   const doubts = shaping.flatMap((board) => candidateOf(store, board.own).findings.filter(isOfTraces));
   const findings = distinct([...doubts, ...plan.findings, ...jumpFindings(table, model.board)]);

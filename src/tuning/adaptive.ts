@@ -6,6 +6,7 @@ import { meanOf } from "../numerics/mean.js";
 import type { AdaptiveSet } from "../records/adaptive.js";
 import type { Complex } from "../rf/complex.js";
 import { renormalise } from "../rf/conversions.js";
+import { atMeasuredPlane } from "../rf/planes.js";
 import { statesServing } from "./adaptive-choice.js";
 import { loadsToServe } from "./adaptive-loads.js";
 import { adaptedEntry, adaptiveGainDb, meritDb } from "./adaptive-pick.js";
@@ -29,7 +30,7 @@ export interface AdaptiveOptions {
  */
 export function adaptiveSets(
   models: readonly FittedModel[],
-  { bands, scenarios }: Pick<LookupTable, "bands" | "scenarios">,
+  { bands, scenarios, planes }: Pick<LookupTable, "bands" | "scenarios" | "planes">,
   { scales, around }: AdaptiveOptions = {},
 ): AdaptiveSet[] {
   const { board } = models[0];
@@ -40,7 +41,7 @@ export function adaptiveSets(
     const { detectorHz, frequencies } = adaptiveFrequencies(band);
     const [axis, centre] = [Float64Array.from(frequencies), frequencies.indexOf(detectorHz)];
     const antennas = scenarios.flatMap(({ file, antenna }): Complex[] => {
-      const { s } = loadFor(antenna, axis, [50]);
+      const { s } = loadFor(atMeasuredPlane(antenna, planes), axis, [50]);
       return file === NO_FILE ? [] : [[s[2 * centre], s[2 * centre + 1]]];
     });
     const loads = loadsToServe(antennas, around);

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { ANTENNAS } from "../../benchmarks/independent/bench.js";
+import { independentBoard } from "../../benchmarks/independent/board.js";
+import { trueGainDb } from "../../benchmarks/independent/gain.js";
 import { openStore } from "../../db/open.js";
 import drift from "../../procedures/drift.js";
 import recalibrate from "../../procedures/recalibrate.js";
@@ -77,6 +79,12 @@ test("a sweep, its fit and its table say the same", async () => {
   const model = fitRun(store, run);
   expect(codesOf(buildStoredTable(store, model, request).table)).toContain("track-at-antenna");
   expect(buildStoredTable(store, model, { ...request, autoDelay: true }).table.planes[1]).toMatchObject({ auto: true });
+
+  // Adaptive states around the antenna must serve it where it sits.
+  const around = { ...request, autoDelay: true, adaptive: true, around: 0.1 };
+  const { bands, entries, adaptive } = buildStoredTable(store, model, around).table;
+  const gainOf = ({ bias }) => trueGainDb(independentBoard(built), bands[0], bias);
+  expect(gainOf(adaptive[0].entries[0])).toBeGreaterThan(gainOf(entries[0]) - 0.3);
 
   const fixtures = [{}, { delaySeconds: 300e-12 }];
   const tooMuch = await runIndependently(sweep, through(TRACKS, { set, store, description: { fixtures } }));

@@ -6,6 +6,7 @@ import type { Store } from "../../records/store.js";
 import { type Complex, magnitude } from "../../rf/complex.js";
 import { renormalise } from "../../rf/conversions.js";
 import { valueAt, Z0 } from "../../rf/network.js";
+import { atMeasuredPlane } from "../../rf/planes.js";
 import { ANY_LOAD } from "../../tuning/adaptive-loads.js";
 import { adaptedEntry, adaptiveGainDb } from "../../tuning/adaptive-pick.js";
 import { coveredPoints } from "../../tuning/band-grid.js";
@@ -24,7 +25,7 @@ const RANGE_DB = 4;
 
 /** The gain into every load on the Smith chart in one band: with the best single state, and with adapting. */
 export function adaptiveMaps(store: Store, { id, band }: { id: number; band: string }): GainMap[] {
-  const { adaptive = [], scenarios } = store.table(id).table;
+  const { adaptive = [], scenarios, planes } = store.table(id).table;
   const sets = adaptive.filter((each) => each.band === band);
   const set = sets.find(({ conditions }) => !conditions) ?? sets[0];
   if (!set) throw new NotFoundError(`Table ${id} has no adaptive entries for band ${band}.`);
@@ -39,7 +40,7 @@ export function adaptiveMaps(store: Store, { id, band }: { id: number; band: str
   const loci = scenarios
     .filter(({ antenna }) => coveredPoints(Float64Array.of(set.detectorHz), antenna.frequencies).length > 0)
     .map(({ name, antenna }, at) => {
-      const trace = valueAt(renormalise(antenna), "S11", set.detectorHz);
+      const trace = valueAt(renormalise(atMeasuredPlane(antenna, planes)), "S11", set.detectorHz);
       return { label: name, colour: at, frequencies: [set.detectorHz], trace, dots: [at] };
     });
   const region = set.around === undefined ? `in |Γ| ≤ ${ANY_LOAD} and near the antennas` : "around the antennas";
