@@ -104,7 +104,7 @@ async function measureBoard(
   if (diagnosis.stopsForMismatch(fault)) return stop(netlist);
 
   if (!started) await startRest()();
-  verified = await measureFitVerify(context, task, measured, netlist, verified?.sweeps);
+  verified = await measureFitVerify(context, { ...task, lot: undefined }, measured, netlist, verified?.sweeps);
   if (!netlist) diagnosis.stopsFor(checkControls(verified.draft.model, measured.samples));
   return closeVisit(context, task, { ...verified, measured, faults, lotBoards: 0 });
 }

@@ -3,6 +3,7 @@ import { seededRandom } from "../../src/base/random.js";
 import { leastCount, mostInformative, randomStates, type Sample } from "../../src/index.js";
 import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { residual } from "../../src/model/residual.js";
+import { dealFolds } from "../../src/numerics/cross-validation.js";
 import { powerDb } from "../../src/rf/complex.js";
 import type { Network } from "../../src/rf/network.js";
 import type { Errors } from "../../src/tuning/error-budget.js";
@@ -17,6 +18,7 @@ import type { Context, Task } from "./settings.js";
 /** An entry is moved, and measured again, if a better model promises this share of its limit more gain elsewhere. */
 const WORTH_MOVING = 0.3;
 const MOST_VERIFICATIONS = 3;
+const FOLDS = 2;
 /** Each round of added states adds this share to those that were fitted. */
 const GROWTH = 1 / 3;
 
@@ -50,6 +52,7 @@ export async function measureFitVerify(
   const predicted = ({ model }: Pick<Learned, "model">, unseen: readonly Sample[]): [Network, Sample][] =>
     unseen.map((sample) => [networkAt(model, sample.network.frequencies, sample.bias), sample]);
   const paired = (list: [Network, Sample][]) => list.map(([network, sample]) => [network, sample.network] as const);
+  const start = netlist;
   const fit = (): Draft => {
     const learned = learn(board, samples, measured.noise, netlist);
     netlist = learned.netlist;
@@ -61,8 +64,17 @@ export async function measureFitVerify(
   };
 
   const sweeps = [...verifiedBefore];
-  /** For each entry's sweep, what the model said before it was fitted to it. */
+  /** For each entry's sweep, what a model said that had not been fitted to it. */
   let foretold: [Network, Sample][] = [];
+  // In a lot those sweeps are most of the fit, and the first model says little about the last. So they are cross-validated.
+  const crossValidated = (): [Network, Sample][] => {
+    const own = [...new Set(sweeps)];
+    return dealFolds(own.map((_, at) => [at]), FOLDS).flatMap((fold) => {
+      const held = fold.map((at) => own[at]);
+      const others = samples.filter((sample) => !held.includes(sample));
+      return predicted(learn(board, others, measured.noise, start), held);
+    });
+  };
   /** How many states had been measured when the first was last seen to repeat. */
   let steadyAt: number | undefined;
   let [verifications, isSound] = [0, true];
@@ -76,6 +88,7 @@ export async function measureFitVerify(
   for (;;) {
     const draft = fit();
     const judgedWith = judge(context, draft, sweeps);
+    if (task.lot) foretold = crossValidated();
     await meanwhile?.();
     meanwhile = undefined;
     const ofChecks = paired(predicted(draft, checks));

@@ -1,7 +1,7 @@
 import type { Conditions } from "../base/conditions.js";
 import type { Board } from "../board/board.js";
 import { isLegal } from "../board/limits.js";
-import type { BiasScales } from "../board/scale.js";
+import { type BiasScales, isReachable, roundBias } from "../board/scale.js";
 import { InputError } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 import type { StoredTable } from "../records/records.js";
@@ -58,7 +58,9 @@ export function withKeptEntries(
   const isLeft = (old: TableEntry): boolean =>
     isListed(old.band) && !allEntries(fresh).some((entry) => sameEntry(entry, old));
   const allowed = ({ bias }: Pick<TableEntry, "bias">): boolean =>
-    Object.keys(bias).join() === board.controls.join() && isLegal(board, bias);
+    Object.keys(bias).join() === board.controls.join() && isLegal(board, bias) && board.controls.every((control) => isReachable(scales[control], bias[control]));
+  // Rounding each control by itself could take an entry at a limit past it.
+  const onSteps = ({ bias }: Pick<TableEntry, "bias">) => ({ codes: codesOf(roundBias(board, scales, bias), scales) });
   // A radio that senses a condition needs all of an entry's sets, so they stay or go together.
   const isWhole = (old: TableEntry): boolean =>
     allEntries(earlier).every((each) => each.band !== old.band || each.scenario !== old.scenario || allowed(each));
@@ -68,7 +70,7 @@ export function withKeptEntries(
       .map((old) => ({
         ...old,
         ...verdictsOf(old, limitsOf({ ...fresh, bands }, old.band)),
-        codes: codesOf(old.bias, scales),
+        ...onSteps(old),
         keptFrom: old.keptFrom ?? madeAt,
       }));
   const [entries, acrossScenarios] = [kept(earlier.entries), kept(earlier.acrossScenarios)];
@@ -79,7 +81,7 @@ export function withKeptEntries(
     .filter((set) => set.entries.every(allowed))
     .map((set) => ({
       ...set,
-      entries: set.entries.map((old) => ({ ...old, codes: codesOf(old.bias, scales) })),
+      entries: set.entries.map((old) => ({ ...old, ...onSteps(old) })),
       keptFrom: set.keptFrom ?? madeAt,
     }));
   const count = entries.length + acrossScenarios.length + adaptive.length;

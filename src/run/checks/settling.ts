@@ -27,6 +27,8 @@ const SPREAD = 6;
 const REPEATS = 0.5 ** 2;
 /** The first wait of a check, and its share of the move's time if that is longer: a slow move suggests a slow filter. */
 const [FIRST_WAIT_MS, SHARE_OF_MOVE] = [100, 1 / 4];
+/** Checks that only save time are rationed: a run may make two, counting those that it needs, and more at one in six states. */
+const [FREE_CHECKS, STATES_PER_CHECK] = [2, 6];
 
 export interface SettlingEvents {
   onStability(stability: Stability): void;
@@ -51,6 +53,7 @@ export class SettlingCheck {
   private lastSweep = { tookMs: 0, endedAtMs: -Infinity };
   /** The extra waits since the last check. */
   private waitedMs = 0;
+  private readonly counts = { states: 0, checks: 0 };
   /** The worst drift under earlier conditions. */
   private earlierDriftDb: number | null = null;
 
@@ -98,17 +101,20 @@ export class SettlingCheck {
 
   /** Gives a sweep of the present state that is as settled as it has to be. */
   async sweep<T extends { network: Network }>(measuring: Measuring<T>): Promise<T> {
-    const { routes, clock, noise } = this;
+    const { routes, clock, noise, counts } = this;
     const stoodMs = clock.now() - this.lastMove.endedAtMs;
     const checkWaitMs = Math.max(FIRST_WAIT_MS, SHARE_OF_MOVE * this.lastMove.tookMs);
     const shortMs = this.shortfallMs(stoodMs);
     // A check saves later waits, so it is the better bargain once they have cost as much, unless it has been made before.
     const isNew = routes.some(({ likeCheckedMs }) => likeCheckedMs > stoodMs + checkWaitMs);
-    const isDue = shortMs === Infinity || (isNew && this.waitedMs + shortMs > checkWaitMs + this.lastSweep.tookMs);
+    counts.states++;
+    const mayCheck = isNew && counts.checks < Math.max(FREE_CHECKS, counts.states / STATES_PER_CHECK);
+    const isDue = shortMs === Infinity || (mayCheck && this.waitedMs + shortMs > checkWaitMs + this.lastSweep.tookMs);
     if (!isDue) this.waitedMs += shortMs;
     let swept = await this.sweepAfter(isDue ? 0 : shortMs, measuring, measuring.earlier !== undefined);
     const isChecked = measuring.earlier ? noise.differs(measuring.earlier, swept.network) : isDue;
     if (isChecked) {
+      counts.checks++;
       swept = await this.check(swept, Math.max(checkWaitMs, shortMs < Infinity ? shortMs : 0), measuring);
     }
     for (const route of routes) route.store(swept.atMs, isChecked);
