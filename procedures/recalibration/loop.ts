@@ -69,7 +69,10 @@ export async function measureFitVerify(
   // In a lot those sweeps are most of the fit, and the first model says little about the last. So they are cross-validated.
   const crossValidated = (): [Network, Sample][] => {
     const own = [...new Set(sweeps)];
-    return dealFolds(own.map((_, at) => [at]), FOLDS).flatMap((fold) => {
+    return dealFolds(
+      own.map((_, at) => [at]),
+      FOLDS,
+    ).flatMap((fold) => {
       const held = fold.map((at) => own[at]);
       const others = samples.filter((sample) => !held.includes(sample));
       return predicted(learn(board, others, measured.noise, start), held);

@@ -118,7 +118,9 @@ export async function prepare(context: Context): Promise<Settings> {
     // Hours in a chamber should not end in a surprise.
     const change = changeOfConditions(0, { own, active: active.table, id: active.id });
     if (change.some((found) => objects(withAcceptance(found, context.accepted)))) {
-      context.log(`Table ${active.id} was made for ${describeSets(active.table)}, so it will stay the active one.`);
+      context.log(
+        `Table ${active.id} was made for ${describeSets(active.table)}, so the new one will not replace it by itself.`,
+      );
     }
   }
   return {

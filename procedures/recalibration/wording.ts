@@ -78,7 +78,12 @@ export function whatChanged(active: StoredTable | undefined, visits: readonly Vi
     }),
   );
   const [worst] = diffs.filter(({ lostDb }) => lostDb !== null).sort((a, b) => Number(b.lostDb) - Number(a.lostDb));
-  const kept = fixedEntries(table).filter(({ keptFrom }) => keptFrom);
+  const kept = [
+    ...fixedEntries(table).flatMap(({ band, scenario, keptFrom }) => (keptFrom ? entryName({ band, scenario }) : [])),
+    ...(table.adaptive ?? []).flatMap(({ band, conditions, keptFrom }) =>
+      keptFrom && !conditions ? `${band} adaptive` : [],
+    ),
+  ];
   const dropped = before.filter(
     (old) => !allEntries(table).some(({ band, scenario }) => band === old.band && scenario === old.scenario),
   ).length;
@@ -87,8 +92,7 @@ export function whatChanged(active: StoredTable | undefined, visits: readonly Vi
       Number(worst.lostDb) >= 0.02 &&
       `On today's board, table ${active.id} loses up to ${roundedUpDb(Number(worst.lostDb))} (${worst.name}).`,
     worst && Number(worst.lostDb) < 0.02 && `On today's board, table ${active.id} does as well to within 0.02 dB.`,
-    kept.length > 0 &&
-      `Kept from table ${active.id} without a new measurement: ${firstFew(kept.map((entry) => entryName(entry)))}.`,
+    kept.length > 0 && `Kept from table ${active.id} without a new measurement: ${firstFew(kept)}.`,
     dropped > 0 && `The new table lacks ${counted(dropped, "entry", "entries")} of table ${active.id}.`,
   ];
   return sentences.filter(Boolean).join(" ");

@@ -58,7 +58,9 @@ export function withKeptEntries(
   const isLeft = (old: TableEntry): boolean =>
     isListed(old.band) && !allEntries(fresh).some((entry) => sameEntry(entry, old));
   const allowed = ({ bias }: Pick<TableEntry, "bias">): boolean =>
-    Object.keys(bias).join() === board.controls.join() && isLegal(board, bias) && board.controls.every((control) => isReachable(scales[control], bias[control]));
+    Object.keys(bias).join() === board.controls.join() &&
+    isLegal(board, bias) &&
+    board.controls.every((control) => isReachable(scales[control], bias[control]));
   // Rounding each control by itself could take an entry at a limit past it.
   const onSteps = ({ bias }: Pick<TableEntry, "bias">) => ({ codes: codesOf(roundBias(board, scales, bias), scales) });
   // A radio that senses a condition needs all of an entry's sets, so they stay or go together.
