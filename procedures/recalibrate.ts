@@ -1,5 +1,7 @@
-import { objects } from "../src/findings/finding.js";
+import { type Finding, objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
+import type { Lot } from "../src/model/circuit/lot.js";
+import type { NetlistFit } from "../src/model/circuit/netlist-fit.js";
 import { fitAsConnected } from "../src/tuning/connection/check.js";
 import { checkControls } from "../src/tuning/connection/response.js";
 import { firstStates, laterStates } from "../src/tuning/learn.js";
@@ -46,7 +48,7 @@ export default defineProcedure({
   },
 });
 
-/** Everything that is done under one set of conditions. */
+/** Everything that is done under one set of conditions. `first` are the planned states that span the board's range. */
 async function measureBoard(
   context: Context,
   task: Task,
@@ -54,45 +56,27 @@ async function measureBoard(
   first: readonly Bias[],
 ): Promise<Visit | { stopped: Result }> {
   const { board, warn } = context;
-  const { lot } = task;
   const diagnosis = new Diagnosis(context, task, measured);
   const { faults } = diagnosis;
-  const stop = async (netlist?: Parameters<typeof stopEarly>[4]) => ({
-    stopped: await stopEarly(context, task, measured, faults, netlist),
-  });
-  /** Measures the first group of planned states, up to this count. */
-  const planUpTo = (count: number, total: number) => {
-    const states = first.slice(measured.counts.plan, count);
-    return measured.take(states, "plan", total - measured.counts.plan - states.length);
-  };
+  const stop = async (netlist?: NetlistFit) => ({ stopped: await stopEarly(context, task, measured, faults, netlist) });
+  const close = (verified: Verified, lotBoards = 0) =>
+    closeVisit(context, task, { ...verified, measured, faults, lotBoards });
 
-  await planUpTo(1, expected(task));
-  await planUpTo(FIRST_LOOK, expected(task));
+  // The first state comes alone, so that its check of the settling time covers the others.
+  await measured.take(first.slice(0, 1), "plan", expected(task) - 1);
+  await measured.take(first.slice(1, FIRST_LOOK), "plan", Math.max(0, expected(task) - FIRST_LOOK));
   if (diagnosis.stopsAtFirstLook()) return stop();
 
-  // A board that is like the earlier ones of its lot needs no more than a few states, and those of its entries.
-  let ofLot: ReturnType<Diagnosis["connection"]> | undefined;
-  let verified: Verified | undefined;
-  if (lot) {
-    await planUpTo(lot.states, expected(task));
-    ofLot = diagnosis.connection({ lot });
-    if (!ofLot.unlike && !ofLot.finding) {
-      verified = await measureFitVerify(context, { ...task, checks: 0 }, measured, ofLot.netlist);
-      ofLot = diagnosis.connection({ lot });
-      const isSure = !ofLot.unlike && !ofLot.finding && !verified.judged.some((each) => isUnsure(each) || isOff(each));
-      if (isSure && ofLot.remark) warn(ofLot.remark);
-      if (isSure || !verified.isSound)
-        return closeVisit(context, task, { ...verified, measured, faults, lotBoards: lot.boards });
-    }
-  }
+  const { lot, ...alone } = task;
+  const inLot = lot && (await tryAsOneOf(lot, context, task, measured, diagnosis, first));
+  if (inLot?.verified && inLot.isDone) return close(inLot.verified, lot?.boards);
 
-  // Any other is held against its netlist. The bench goes on meanwhile, unless that check may well stop the run.
-  const total = expected({ ...task, lot: undefined });
-  const spanned = measured.start(first.slice(measured.counts.plan), "plan", total - first.length);
+  // Any other board is held against its netlist. The bench goes on meanwhile, unless that check may well stop the run.
+  const spanned = measured.start(first.slice(measured.counts.plan), "plan", expected(alone) - first.length);
   const rest = measured.settable(laterStates(board, task.states, first));
   await spanned();
   const { fit, isPlausible } = fitAsConnected(board, measured.samples, measured.noise);
-  const startRest = () => measured.start(rest, "plan", total - task.states);
+  const startRest = () => measured.start(rest, "plan", expected(alone) - task.states);
   const started = isPlausible && !task.earlier ? startRest() : undefined;
   let connection = diagnosis.connection({ fit });
   await started?.();
@@ -100,13 +84,33 @@ async function measureBoard(
   if (diagnosis.stopsFor(unrepeatable)) return stop();
   if (unrepeatable) connection = diagnosis.connection({});
   const { netlist, finding: fault, remark } = connection;
-  for (const found of [remark, !fault && ofLot?.unlike]) if (found) warn(found);
+  for (const found of [remark, !fault && inLot?.unlike]) if (found) warn(found);
   if (diagnosis.stopsForMismatch(fault)) return stop(netlist);
 
   if (!started) await startRest()();
-  verified = await measureFitVerify(context, { ...task, lot: undefined }, measured, netlist, verified?.sweeps);
+  const verified = await measureFitVerify(context, alone, measured, netlist, inLot?.verified?.sweeps);
   if (!netlist) diagnosis.stopsFor(checkControls(verified.draft.model, measured.samples));
-  return closeVisit(context, task, { ...verified, measured, faults, lotBoards: 0 });
+  return close(verified);
+}
+
+/** A board that is like the earlier ones of its lot needs only a few planned states, and those of its entries. */
+async function tryAsOneOf(
+  lot: Lot,
+  context: Context,
+  task: Task,
+  measured: Measurements,
+  diagnosis: Diagnosis,
+  first: readonly Bias[],
+): Promise<{ isDone: boolean; verified?: Verified; unlike?: Finding }> {
+  await measured.take(first.slice(FIRST_LOOK, lot.states), "plan", task.entries);
+  const before = diagnosis.connection({ lot });
+  if (before.unlike || before.finding) return { isDone: false, unlike: before.unlike };
+  const verified = await measureFitVerify(context, { ...task, checks: 0 }, measured, before.netlist);
+  const { unlike, finding: fault, remark } = diagnosis.connection({ lot });
+  const isSure = !unlike && !fault && !verified.judged.some((each) => isUnsure(each) || isOff(each));
+  if (isSure && remark) context.warn(remark);
+  // More states do not help against a bench that has not repeated.
+  return { isDone: isSure || !verified.isSound, verified, unlike };
 }
 
 /** How many states a sound board takes on a quiet bench. */
