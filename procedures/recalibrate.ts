@@ -1,3 +1,4 @@
+import { zeroBias } from "../src/board/board.js";
 import { type Finding, objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
 import type { Lot } from "../src/model/circuit/lot.js";
@@ -102,11 +103,15 @@ async function tryAsOneOf(
   diagnosis: Diagnosis,
   first: readonly Bias[],
 ): Promise<{ isDone: boolean; verified?: Verified; unlike?: Finding }> {
-  await measured.take(first.slice(FIRST_LOOK, lot.states), "plan", task.entries);
+  await measured.take(first.slice(FIRST_LOOK, lot.states - 1), "plan", 1 + task.entries);
+  const planned = measured.start(first.slice(measured.counts.plan, lot.states), "plan", task.entries);
   const before = diagnosis.connection({ lot });
+  await planned();
   if (before.unlike || before.finding) return { isDone: false, unlike: before.unlike };
   const verified = await measureFitVerify(context, { ...task, checks: 0 }, measured, before.netlist);
+  const atZero = measured.startMove(zeroBias(context.board));
   const { unlike, finding: fault, remark } = diagnosis.connection({ lot });
+  await atZero();
   const isSure = !unlike && !fault && !verified.judged.some((each) => isUnsure(each) || isOff(each));
   if (isSure && remark) context.warn(remark);
   // More states do not help against a bench that has not repeated.

@@ -130,7 +130,7 @@ export async function measureFitVerify(
     } else if (due.length > 0) {
       verifications++;
       const taken = await measured.take(statesToVerify([draft], due), "verify", 0);
-      meanwhile = measured.startReturn();
+      meanwhile = measured.startMove(samples[0].bias);
       for (const [index, pair] of predicted(draft, taken).entries()) {
         [sweeps[due[index]], foretold[due[index]]] = [taken[index], pair];
       }

@@ -80,10 +80,10 @@ export class Measurements {
     return this.start(states, label, later)();
   }
 
-  /** Sends the bias back to the first state, where the next sweep will most likely be the one of `isSteady`. */
-  startReturn(): Later<unknown> {
-    this.last = this.samples[0].bias;
-    const moved = this.context.bench.apply(this.last);
+  /** Sends the bias to where it will most likely be needed next. */
+  startMove(bias: Bias): Later<unknown> {
+    this.last = bias;
+    const moved = this.context.bench.apply(bias);
     return () => moved;
   }
 

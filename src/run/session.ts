@@ -90,7 +90,8 @@ export function openSession(prepared: PreparedRun, setting: RunSetting): Session
     }
   };
   const onStability = (stability: Stability): void => journal.update({ provenance: { stability } });
-  const settling = new SettlingCheck(bench, clock, { onStability, report }, journal.provenance.stability);
+  const statesLeft = (): number | undefined => Math.max(0, (progress.now.planned ?? 0) - journal.states) || undefined;
+  const settling = new SettlingCheck(bench, clock, { onStability, report, statesLeft }, journal.provenance.stability);
   const rig = createRig({
     bench,
     steering,

@@ -27,13 +27,15 @@ const SPREAD = 6;
 const REPEATS = 0.5 ** 2;
 /** The first wait of a check, and its share of the move's time if that is longer: a slow move suggests a slow filter. */
 const [FIRST_WAIT_MS, SHARE_OF_MOVE] = [100, 1 / 4];
-/** Checks that only save time are rationed: a run may make two, counting those that it needs, and more at one in six states. */
-const [FREE_CHECKS, STATES_PER_CHECK] = [2, 6];
+/** With fewer planned states left than this, a check that is not needed would save too little waiting for its sweep. */
+const LEAST_STATES_LEFT = 10;
 
 export interface SettlingEvents {
   onStability(stability: Stability): void;
   /** Returns the finding, marked if the user has accepted it. */
   report(found: Finding): Finding;
+  /** How many of the planned states are still to be stored, if that is known. */
+  statesLeft?(): number | undefined;
 }
 
 export interface Measuring<T> {
@@ -53,7 +55,6 @@ export class SettlingCheck {
   private lastSweep = { tookMs: 0, endedAtMs: -Infinity };
   /** The extra waits since the last check. */
   private waitedMs = 0;
-  private readonly counts = { states: 0, checks: 0 };
   /** The worst drift under earlier conditions. */
   private earlierDriftDb: number | null = null;
 
@@ -101,20 +102,18 @@ export class SettlingCheck {
 
   /** Gives a sweep of the present state that is as settled as it has to be. */
   async sweep<T extends { network: Network }>(measuring: Measuring<T>): Promise<T> {
-    const { routes, clock, noise, counts } = this;
+    const { routes, clock, noise } = this;
     const stoodMs = clock.now() - this.lastMove.endedAtMs;
     const checkWaitMs = Math.max(FIRST_WAIT_MS, SHARE_OF_MOVE * this.lastMove.tookMs);
     const shortMs = this.shortfallMs(stoodMs);
     // A check saves later waits, so it is the better bargain once they have cost as much, unless it has been made before.
     const isNew = routes.some(({ likeCheckedMs }) => likeCheckedMs > stoodMs + checkWaitMs);
-    counts.states++;
-    const mayCheck = isNew && counts.checks < Math.max(FREE_CHECKS, counts.states / STATES_PER_CHECK);
+    const mayCheck = isNew && (this.events.statesLeft?.() ?? Infinity) >= LEAST_STATES_LEFT;
     const isDue = shortMs === Infinity || (mayCheck && this.waitedMs + shortMs > checkWaitMs + this.lastSweep.tookMs);
     if (!isDue) this.waitedMs += shortMs;
     let swept = await this.sweepAfter(isDue ? 0 : shortMs, measuring, measuring.earlier !== undefined);
     const isChecked = measuring.earlier ? noise.differs(measuring.earlier, swept.network) : isDue;
     if (isChecked) {
-      counts.checks++;
       swept = await this.check(swept, Math.max(checkWaitMs, shortMs < Infinity ? shortMs : 0), measuring);
     }
     for (const route of routes) route.store(swept.atMs, isChecked);
