@@ -1,14 +1,12 @@
-import { zeroBias } from "../src/board/board.js";
-import { type Finding, objects } from "../src/findings/finding.js";
+import { objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
-import type { Lot } from "../src/model/circuit/lot.js";
 import type { NetlistFit } from "../src/model/circuit/netlist-fit.js";
 import { fitAsConnected } from "../src/tuning/connection/check.js";
 import { checkControls } from "../src/tuning/connection/response.js";
 import { firstStates, laterStates } from "../src/tuning/learn.js";
 import { conclude, type Result, stopEarly } from "./recalibration/conclusion.js";
 import { Diagnosis } from "./recalibration/diagnosis.js";
-import { isOff, isUnsure } from "./recalibration/draft.js";
+import { routeInLot, tryAsOneOf } from "./recalibration/in-lot.js";
 import { measureFitVerify, type Verified } from "./recalibration/loop.js";
 import { Measurements } from "./recalibration/measurements.js";
 import { type Context, prepare, schema, type Task } from "./recalibration/settings.js";
@@ -49,12 +47,12 @@ export default defineProcedure({
   },
 });
 
-/** Everything that is done under one set of conditions. `first` are the planned states that span the board's range. */
+/** Everything that is done under one set of conditions. `spanning` are the first planned states. */
 async function measureBoard(
   context: Context,
   task: Task,
   measured: Measurements,
-  first: readonly Bias[],
+  spanning: readonly Bias[],
 ): Promise<Visit | { stopped: Result }> {
   const { board, warn } = context;
   const diagnosis = new Diagnosis(context, task, measured);
@@ -64,11 +62,13 @@ async function measureBoard(
     closeVisit(context, task, { ...verified, measured, faults, lotBoards });
 
   // The first state comes alone, so that its check of the settling time covers the others.
+  const { lot, ...alone } = task;
+  const { from, first } = lot ? routeInLot(board, spanning, lot) : { from: undefined, first: spanning };
+  if (from) await measured.startMove(measured.settable([from])[0])();
   await measured.take(first.slice(0, 1), "plan", expected(task) - 1);
   await measured.take(first.slice(1, FIRST_LOOK), "plan", Math.max(0, expected(task) - FIRST_LOOK));
   if (diagnosis.stopsAtFirstLook()) return stop();
 
-  const { lot, ...alone } = task;
   const inLot = lot && (await tryAsOneOf(lot, context, task, measured, diagnosis, first));
   if (inLot?.verified && inLot.isDone) return close(inLot.verified, lot?.boards);
 
@@ -92,30 +92,6 @@ async function measureBoard(
   const verified = await measureFitVerify(context, alone, measured, netlist, inLot?.verified?.sweeps);
   if (!netlist) diagnosis.stopsFor(checkControls(verified.draft.model, measured.samples));
   return close(verified);
-}
-
-/** A board that is like the earlier ones of its lot needs only a few planned states, and those of its entries. */
-async function tryAsOneOf(
-  lot: Lot,
-  context: Context,
-  task: Task,
-  measured: Measurements,
-  diagnosis: Diagnosis,
-  first: readonly Bias[],
-): Promise<{ isDone: boolean; verified?: Verified; unlike?: Finding }> {
-  await measured.take(first.slice(FIRST_LOOK, lot.states - 1), "plan", 1 + task.entries);
-  const planned = measured.start(first.slice(measured.counts.plan, lot.states), "plan", task.entries);
-  const before = diagnosis.connection({ lot });
-  await planned();
-  if (before.unlike || before.finding) return { isDone: false, unlike: before.unlike };
-  const verified = await measureFitVerify(context, { ...task, checks: 0 }, measured, before.netlist);
-  const atZero = measured.startMove(zeroBias(context.board));
-  const { unlike, finding: fault, remark } = diagnosis.connection({ lot });
-  await atZero();
-  const isSure = !unlike && !fault && !verified.judged.some((each) => isUnsure(each) || isOff(each));
-  if (isSure && remark) context.warn(remark);
-  // More states do not help against a bench that has not repeated.
-  return { isDone: isSure || !verified.isSound, verified, unlike };
 }
 
 /** How many states a sound board takes on a quiet bench. */

@@ -18,7 +18,8 @@ import type { Context, Task } from "./settings.js";
 /** An entry is moved, and measured again, if a better model promises this share of its limit more gain elsewhere. */
 const WORTH_MOVING = 0.3;
 const MOST_VERIFICATIONS = 3;
-const FOLDS = 2;
+/** A lot's model is cross-validated, in so many folds, if its first errors put this share of an entry's limit at stake. */
+const [FOLDS, WORTH_VALIDATING] = [2, 0.7];
 /** Each round of added states adds this share to those that were fitted. */
 const GROWTH = 1 / 3;
 
@@ -66,7 +67,7 @@ export async function measureFitVerify(
   const sweeps = [...verifiedBefore];
   /** For each entry's sweep, what a model said that had not been fitted to it. */
   let foretold: [Network, Sample][] = [];
-  // In a lot those sweeps are most of the fit, and the first model says little about the last. So they are cross-validated.
+  // In a lot those sweeps are most of the fit, so the last model is far better than the first, which foretold them.
   const crossValidated = (): [Network, Sample][] => {
     const own = [...new Set(sweeps)];
     return dealFolds(
@@ -91,17 +92,19 @@ export async function measureFitVerify(
   for (;;) {
     const draft = fit();
     const judgedWith = judge(context, draft, sweeps);
-    if (task.lot) foretold = crossValidated();
     await meanwhile?.();
     meanwhile = undefined;
-    const ofChecks = paired(predicted(draft, checks));
-    const unseen = [...ofChecks, ...paired(Object.values(foretold))];
-    const model = unseen.length > 0 ? Math.sqrt(measured.beyondNoise(unseen, 1)) : 0;
-    const checkRmsDb = unseen.length > 0 ? residual(checks.length > 0 ? ofChecks : unseen).rmsDb : -Infinity;
     const standing = (): Verified => {
+      const ofChecks = paired(predicted(draft, checks));
+      const unseen = [...ofChecks, ...paired(Object.values(foretold))];
+      const model = unseen.length > 0 ? Math.sqrt(measured.beyondNoise(unseen, 1)) : 0;
+      const checkRmsDb = unseen.length > 0 ? residual(checks.length > 0 ? ofChecks : unseen).rmsDb : -Infinity;
       const errors = { model, change: measured.change, noise: Math.sqrt(measured.noise) };
       return { draft, judged: judgedWith(errors), sweeps, errors, checkRmsDb, isSound };
     };
+    if (task.lot && standing().judged.some((each) => each.atStakeDb > WORTH_VALIDATING * each.maxLossDb)) {
+      foretold = crossValidated();
+    }
     if (!isSound) return standing();
 
     const unrepeatable = await measured.repeat(samples[draft.model.report.outliers[0]]);
@@ -124,7 +127,9 @@ export async function measureFitVerify(
     const added = missing.states > 0 ? mostInformative(draft.model, biases, missing.states, random) : [];
     const due = missing.entries;
     if (added.length > 0) {
-      log(`From ${samples.length} states, the model predicts the check states to ${errorInWords(checkRmsDb)}.`);
+      log(
+        `From ${samples.length} states, the model predicts the check states to ${errorInWords(standing().checkRmsDb)}.`,
+      );
       await measured.take(measured.settable(added), "added", due.length);
       foretold = [];
     } else if (due.length > 0) {
