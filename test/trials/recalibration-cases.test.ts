@@ -127,21 +127,40 @@ describe("a board whose capacitance grows by 0.3 % per kelvin", () => {
   });
 });
 
-it("resumes a lot's board on its short path, although another board has joined the lot meanwhile", async () => {
+describe("the later boards of a lot", () => {
   let store;
   const board = async (board, options) => {
     const built = { seed: 2, ofLot: { board, spread: 1 } };
-    const description = { serial: `L-${board}` };
-    const outcome = await runIndependently(recalibrate, { store, built, description, set: quick, ...options });
+    const description = { serial: `L-${board}`, settleMs: 80 };
+    const flaws = { settleMs: 80, sweepMs: 50, ...options?.flaws };
+    const set = { ...quick, points: "61" };
+    const outcome = await runIndependently(recalibrate, { store, built, description, set, ...options, flaws });
     store = outcome.store;
     return outcome;
   };
-  for (const at of [1, 2, 3]) await board(at);
-  const cut = await board(4, { alter: cutWhen((sweep) => sweep > 4) });
-  expect([cut.status, (await board(5)).result.lotBoards]).toEqual(["failed", 3]);
-  const resumed = await board(4, { resume: cut.run });
-  expect(resumed).toMatchObject({ status: "done", result: { lotBoards: 3, active: true } });
-  expect(mostLostDb(resumed)).toBeLessThan(0.05);
+  beforeAll(async () => {
+    for (const at of [1, 2, 3]) await board(at);
+  });
+
+  it("resume on their short path, although another board has joined the lot meanwhile", async () => {
+    const cut = await board(4, { alter: cutWhen((sweep) => sweep > 4) });
+    const fifth = await board(5);
+    // One check of the settling time, and the repeat of the first state.
+    expect([cut.status, fifth.result.lotBoards, fifth.sweeps - fifth.states]).toEqual(["failed", 3, 2]);
+    const resumed = await board(4, { resume: cut.run });
+    expect(resumed).toMatchObject({ status: "done", result: { lotBoards: 3, active: true } });
+    expect(mostLostDb(resumed)).toBeLessThan(0.05);
+  });
+
+  it.each([
+    [6, "U_DC1", 20],
+    [7, "U_DC2", 30],
+    [8, "U_DC3", 300],
+  ])("show a bias filter that is too slow: board %i, %s, %i ms", async (at, control, ms) => {
+    const outcome = await board(at, { flaws: { filterMs: { [control]: ms } } });
+    expect([outcome.status, codesOf(outcome).includes("settles-slowly")]).toEqual(["done", true]);
+    expect(mostLostDb(outcome)).toBeLessThan(0.05);
+  });
 });
 
 it("verifies neighbouring channels with one sweep where one state serves them", async () => {
