@@ -37,6 +37,8 @@ static const struct tuner_limit tuner_board_limits[TUNER_LIMIT_COUNT] = {
 ${limits.join("\n")}
 };
 ${walkCode(c)}
+${sourcesCode(c, "millivolts", millivolts)}
+
 /* The next state on a safe way from now to goal, in millivolts; a bank's value is its code, from an entry's codes.
  * Write all of next in any order, wait, and call again with it as now; the two may be one array.
  * At power-up, now is all zero. A now that is not legal is led back without passing any limit by more than it does.
@@ -44,7 +46,15 @@ ${walkCode(c)}
  * now is ten times too large to be a voltage. */
 static inline int tuner_next_step(const int32_t *now, const int32_t *goal, int32_t *next)
 {
-${callCode(c, millivolts)}
+    return tuner_impl_step(tuner_impl_millivolts(), now, goal, next);
+}
+
+/* The state at which the bench turned on its way to goal: each control with hysteresis that lies on the wrong side of
+ * its goal, or at 0 V as after power-up, is at the end of its range. Step there first, and then to goal, for the steps
+ * alone turn at 0 V where that end lies beyond it. Returns 0, with turn equal to goal, if there is no need. */
+static inline int tuner_turn(const int32_t *now, const int32_t *goal, int32_t *turn)
+{
+    return tuner_impl_turn(tuner_impl_millivolts(), now, goal, turn);
 }
 ${codes ? codesCode(c, contents, codes) : ""}`;
 }
@@ -55,23 +65,33 @@ function codesCode(c: Code, { board }: Contents, sources: readonly Source[]): st
 /* The codes of 0 V, and each bank's code at rest. */
 #define TUNER_REST_CODES ${braced(rest)}
 
-/* The same for the codes of an entry. */
+${sourcesCode(c, "codes", sources)}
+
+/* The same two for the codes of an entry. */
 static inline int tuner_next_codes(const int32_t *now, const int32_t *goal, int32_t *next)
 {
-${callCode(c, sources)}
+    return tuner_impl_step(tuner_impl_codes(), now, goal, next);
+}
+
+static inline int tuner_turn_codes(const int32_t *now, const int32_t *goal, int32_t *turn)
+{
+    return tuner_impl_turn(tuner_impl_codes(), now, goal, turn);
 }
 `;
 }
 
-function callCode(c: Code, sources: readonly Source[]): string {
+function sourcesCode(c: Code, unit: string, sources: readonly Source[]): string {
   const rows = sources.map(
     ({ offsetPicovolts, stepPicovolts, absurd, zero, least, most, turn, approach, isBank }) =>
       `        ${braced([offsetPicovolts, stepPicovolts, absurd, zero, least, most, turn, approach, Number(isBank)])},`,
   );
-  return c`    static const struct tuner_impl_source sources[TUNER_CONTROL_COUNT] = {
+  return c`static inline const struct tuner_impl_source *tuner_impl_${unit}(void)
+{
+    static const struct tuner_impl_source sources[TUNER_CONTROL_COUNT] = {
 ${rows.join("\n")}
     };
-    return tuner_impl_step(sources, now, goal, next);`;
+    return sources;
+}`;
 }
 
 /**
@@ -200,6 +220,22 @@ static inline int tuner_impl_step(const struct tuner_impl_source *sources, const
         next[at] = step[at];
     }
     return !legal || (left && !moved) ? -1 : left;
+}
+
+static inline int tuner_impl_turn(const struct tuner_impl_source *sources, const int32_t *now, const int32_t *goal,
+                                  int32_t *turn)
+{
+    int at, turns = 0, legal = tuner_impl_is_legal(sources, goal);
+    for (at = 0; at < TUNER_CONTROL_COUNT; at++) turn[at] = goal[at];
+    for (at = 0; legal && at < TUNER_CONTROL_COUNT; at++) {
+        const struct tuner_impl_source *source = &sources[at];
+        int rises = source->approach > 0;
+        if (!source->approach || (rises ? source->turn >= goal[at] : source->turn <= goal[at])) continue;
+        if (now[at] != source->zero && (rises ? now[at] <= goal[at] : now[at] >= goal[at])) continue;
+        turn[at] = tuner_impl_reach(sources, turn, turn, turn, at, source->turn, 0);
+        turns |= turn[at] != goal[at];
+    }
+    return turns;
 }
 `;
 }

@@ -91,16 +91,20 @@ async function formsOf(boards, seed, count = 12) {
     files["main.c"] += `#include "b${n}.h"
       int step${n}(int codes, const int32_t *now, const int32_t *goal, int32_t *next) {
         return codes ? b${n}_next_codes(now, goal, next) : b${n}_next_step(now, goal, next); }
+      int turn${n}(int codes, const int32_t *now, const int32_t *goal, int32_t *turn) {
+        return codes ? b${n}_turn_codes(now, goal, turn) : b${n}_turn(now, goal, turn); }
       int32_t value${n}(int codes, int entry, int c) { const int32_t rest[] = B${n}_REST_CODES;
         return entry < 0 ? codes * rest[c] : (codes ? b${n}_table[0][entry].codes : b${n}_table[0][entry].millivolts)[c]; }\n`;
   }
   const find = await libraryOf(files, ["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]);
   return boards.flatMap((board, n) => {
     const step = find(`int step${n}(int, const int32_t *, const int32_t *, int32_t *)`);
+    const turn = find(`int turn${n}(int, const int32_t *, const int32_t *, int32_t *)`);
     const value = find(`int32_t value${n}(int, int, int)`);
     return [0, 1].map((codes) => ({
       board,
       step: (now, goal, next) => step(codes, now, goal, next),
+      turn: (now, goal, at) => turn(codes, now, goal, at),
       states: Array.from({ length: count + 1 }, (_, at) =>
         Int32Array.from(board.controls, (_, c) => value(codes, at - 1, c)),
       ),
@@ -199,6 +203,56 @@ it("does so on random boards, with hysteresis, banks and any DAC", async () => {
   const counts = forms.flatMap(stepsOfEveryPair).sort((a, b) => a - b);
   expect(counts[Math.floor(0.95 * counts.length)]).toBeLessThanOrEqual(8);
   expect(forms.filter(({ board }) => controlsOf(board).some(({ approach }) => approach)).length).toBeGreaterThan(20);
+});
+
+it("comes from the end of the range, as the bench does, also where that lies beyond 0 V", async () => {
+  const bst = (control, approach, reference = undefined) => ({
+    ...{ type: "bst", nodes: ["a", "b"], c0: "4pF", um: 10, maxVolts: 10 },
+    ...{ control, approach, reference },
+  });
+  const random = seededRandom(6);
+  const apart = boardFrom({ C1: bst("U1", "below"), C2: bst("U2", "above") });
+  const forms = await formsOf([apart, ...Array.from({ length: 8 }, () => randomBoard(random))], 7, 6);
+  const turnOf = (form, now, goal) => {
+    const turn = new Int32Array(goal.length);
+    expect(form.turn(now, goal, turn)).toBe(Number(String(turn) !== String(goal)));
+    return turn;
+  };
+  for (const [now, goal, turn] of [
+    [
+      [5000, 1000],
+      [2000, 500],
+      [-10000, 500],
+    ],
+    [
+      [5000, -5000],
+      [0, 0],
+      [-10000, 10000],
+    ],
+    [
+      [0, 0],
+      [3000, -3000],
+      [-10000, 10000],
+    ],
+    [
+      [1000, 1000],
+      [3000, -3000],
+      [3000, -3000],
+    ],
+    [
+      [0, 0],
+      [10002, 0],
+      [10002, 0],
+    ],
+  ])
+    expect([...turnOf(forms[0], Int32Array.from(now), Int32Array.from(goal))]).toEqual(turn);
+  for (const form of forms) {
+    for (const [from, goal] of form.states.flatMap((a) => form.states.map((b) => [a, b]))) {
+      const turn = turnOf(form, from, goal);
+      const [there, back] = [walk(form, from, turn), walk(form, turn, goal)];
+      expect([...faultsOf(form, there), ...faultsOf(form, back)]).toEqual([]);
+    }
+  }
 });
 
 it("leads an illegal state back without making it worse, and refuses an illegal goal", async () => {
