@@ -55,7 +55,9 @@ export function listText(tables: readonly ListedTable[]): string {
     listed.model,
     listed.run,
     listed.conditions ? describeSets(listed) : "",
-    verification ? `${verification.passed ? "passed" : "FAILED"} in run ${verification.run}` : "no",
+    verification
+      ? `${verification.passed ? "passed" : "FAILED"} in run ${verification.run}${listed.afterFailed ? ", but --after FAILED" : ""}`
+      : "no",
     limits ? LIMITS_IN_WORDS[limits] : "",
     listed.active ? "yes" : "",
   ]);

@@ -14,6 +14,7 @@ import { parseAccepted } from "../../src/findings/acceptance.js";
 import { InputError } from "../../src/findings/errors.js";
 import { finding, isA, objects } from "../../src/findings/finding.js";
 import { TERMINAL } from "../../src/findings/kind.js";
+import { parseBands } from "../../src/rf/bands.js";
 import type { Scan } from "../../src/run/control.js";
 import type { Operator } from "../../src/run/operator.js";
 import type { BoundProcedure } from "../../src/run/prepare.js";
@@ -75,6 +76,8 @@ export function createTester({ after, ...files }: LotFiles): Tester {
     lot,
     async check(settings) {
       const { request, file, settled } = requestFor(settings);
+      // The run would refuse it too, but only once the first board is on.
+      if (request.parameters.bands) parseBands(request.parameters.bands, file.board.bands);
       const store = openStoreOrEmpty(files.db);
       const bind: typeof bindInThread = (path, board, typed) => thread.bind(path, board, typed, file.conditions);
       await prepare(request, file, store, bind).finally(store.close);

@@ -133,6 +133,7 @@ process.exitCode = mode === "fail" ? 7 : 0;`,
   const lot = await startLot(bench, ...QUICK, ...after);
   expect(await lot.scan(`${serial}\n`)).toMatch(/FAIL\. .*exit code 7: "No target found"/);
   expect(await reported()).toMatchObject({ passed: false, verdict: "failed", findings: [{ code: "after-failed" }] });
+  expect((await cli(["lut", "list", "--db", bench.db])).stdout).toContain("passed in run 1, but --after FAILED");
 
   writeFileSync(mode, `kill${lot.child.pid}`);
   lot.child.stdin.write(`${serial}\n`);
@@ -157,8 +158,9 @@ process.exitCode = mode === "fail" ? 7 : 0;`,
 test("no board is asked for on a bench that cannot be made safe, or with a wrong setting", async () => {
   const bench = await runningBench();
   const wrong = await bench.cli("lot", "--tag", "L7", "--set", "band=B20");
+  const unknown = await bench.cli("lot", "--tag", "L7", "--set", "bands=B99");
   await bench.close();
   const unreachable = await bench.cli("lot", "--tag", "L7");
-  expect([wrong.code, unreachable.code]).toEqual([2, 1]);
-  expect(wrong.stderr + unreachable.stderr).not.toMatch(ASKS);
+  expect([wrong.code, unknown.code, unreachable.code]).toEqual([2, 2, 1]);
+  expect(wrong.stderr + unknown.stderr + unreachable.stderr).not.toMatch(ASKS);
 });
