@@ -1,6 +1,6 @@
 import { type Conditions, sameConditions } from "../base/conditions.js";
 import { InputError } from "../findings/errors.js";
-import { distinct, isOfTraces } from "../findings/finding.js";
+import { distinct, isA, isOfTraces } from "../findings/finding.js";
 import type { RunSummary, StoredTable } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import type { LotOutcome } from "../records/table.js";
@@ -8,7 +8,7 @@ import { adaptiveSets } from "../tuning/adaptive.js";
 import { jumpFindings, type TableOptions } from "../tuning/build-table.js";
 import { predictedPerformance, targetOf } from "../tuning/entry.js";
 import { estimateGain } from "../tuning/gain-estimate.js";
-import { limitChecks, withBandLimits } from "../tuning/limits.js";
+import { type LimitCheck, limitChecks, withBandLimits } from "../tuning/limits.js";
 import { deliveredDb } from "../tuning/performance.js";
 import { entryName, isForAllConditions, type LookupTable, meetsRequired, sameEntry } from "../tuning/table.js";
 import { type Subject, tableEntries } from "../tuning/table-entries.js";
@@ -19,7 +19,7 @@ import { earlierTwoPort } from "./two-port-model.js";
 
 /** Limits that are given here take the place of those that each board was tested against. */
 export interface LotTableOptions
-  extends Pick<TableOptions, "scales" | "waits" | "limits" | "bandLimits" | "adaptive" | "around"> {
+  extends Pick<TableOptions, "acrossScenarios" | "scales" | "waits" | "limits" | "bandLimits" | "adaptive" | "around"> {
   /** Where the tag is on several kinds of board. */
   readonly board?: string;
   /** The lot's runs, if the caller has chosen them. */
@@ -70,7 +70,7 @@ export function lotTable(
   const table: LookupTable = {
     ...{ ...plan, conditions, units, planes, scales, waits },
     models: shaping.flatMap((board) => board.models.map(({ uuid }) => uuid)),
-    ...tableEntries(plan, names, sets, { scales }),
+    ...tableEntries(plan, names, sets, { scales, acrossScenarios: options.acrossScenarios }),
     ...(options.adaptive && { adaptive: adaptiveSets(all, { ...plan, planes }, { ...options, scales }) }),
   };
   const doubts = shaping.flatMap((board) => candidateOf(store, board.own).findings.filter(isOfTraces));
@@ -102,7 +102,15 @@ function judged(store: Store, member: LotMember, { bands, names }: LotMember, op
     const estimate = isAntennaOn && table.objective === "gain" ? estimateGain(model, bands, { earlier }) : undefined;
     return { model, targetFor: (entry) => targetOf({ ...demands, scenarios }, entry, estimate) };
   });
-  return { ...member, demands, subjects, passesOwn: !limitChecks(demands).some(({ missed }) => missed) };
+  const passesOwn = limitChecks(demands).every((check) => !check.missed || isAccepted(table, check));
+  return { ...member, demands, subjects, passesOwn };
+}
+
+/** The user's word holds for the limit that the board was tested against, and for no other. */
+function isAccepted({ findings }: LookupTable, { figure, limitDb }: LimitCheck): boolean {
+  return findings
+    .filter(isA("misses-limits"))
+    .some(({ accepted, values }) => accepted && values.figure === figure && values.limitDb === limitDb);
 }
 
 function under(subjects: readonly Subject[], conditions: Conditions | undefined): Subject {
@@ -114,11 +122,13 @@ function outcomeOf(tag: string, table: LookupTable, all: readonly Judged[], left
   const boards = all.map(({ serial, own, demands, subjects, passesOwn }) => {
     const outcomes = entries.map((entry) => {
       const { model, targetFor } = under(subjects, entry.conditions);
-      const ownBias = own.table.entries.find((other) => sameEntry(other, entry))?.bias ?? entry.bias;
+      const ownEntry = own.table.entries.find((other) => sameEntry(other, entry)) ?? entry;
       const target = targetFor({ band: entry.band, scenario: entry.scenario });
-      const [best, shared] = [ownBias, entry.bias].map((bias) => predictedPerformance(model, target, bias));
+      const [best, shared] = [ownEntry, entry].map(({ bias }) => predictedPerformance(model, target, bias));
       const lossDb = Math.max(0, deliveredDb(best, table.objective) - deliveredDb(shared, table.objective));
-      return { lossDb, entry: entryName(entry, table.units), passes: meetsRequired(demands, { ...entry, ...shared }) };
+      // A board that passes with an entry that misses has had that miss accepted.
+      const passes = !meetsRequired(demands, ownEntry) || meetsRequired(demands, { ...entry, ...shared });
+      return { lossDb, entry: entryName(entry, table.units), passes };
     });
     const { lossDb, entry } = outcomes.reduce((a, b) => (b.lossDb > a.lossDb ? b : a));
     const passes = passesOwn && outcomes.every((outcome) => outcome.passes);

@@ -2,7 +2,7 @@ import { linear } from "../base/spacing.js";
 import { formatQuantity } from "../base/units.js";
 import type { Band, FrequencyRange } from "../rf/bands.js";
 import { gapsIn } from "../rf/gaps.js";
-import { locate, pointsWithin } from "../rf/network.js";
+import { locate } from "../rf/network.js";
 
 const LEAST_POINTS = 5;
 /** Points farther apart than this share of their frequency earn a warning, or leave a band uncovered at a gap. */
@@ -11,7 +11,8 @@ const WIDE_SHARE = 0.08;
 /** The frequencies at which a band is evaluated: its edges and every point of `axes` in it, at most `most` per range. */
 export function bandFrequencies(band: Band, axes: readonly Float64Array[], most = Infinity): Float64Array {
   const chosen = band.ranges.flatMap(({ startHz, stopHz }) => {
-    const inside = axes.flatMap((axis) => pointsWithin(axis, startHz, stopHz).map((point) => axis[point]));
+    const inside: number[] = [];
+    for (const axis of axes) for (const hz of axis) if (hz > startHz && hz < stopHz) inside.push(hz);
     const all = rising([startHz, ...inside, stopHz]);
     if (all.length < LEAST_POINTS) return [...all, ...linear(startHz, stopHz, LEAST_POINTS)];
     return all.length <= most ? all : linear(0, all.length - 1, most).map((index) => all[Math.round(index)]);

@@ -26,6 +26,8 @@ export interface EntryOptions {
   readonly near?: readonly TableEntry[];
   /** Entries for these models that are settled already. They are taken as they are, and only the others are searched for. */
   readonly settled?: readonly TableEntry[];
+  /** False leaves out the entries for all scenarios, which take half of the search. */
+  readonly acrossScenarios?: boolean;
 }
 
 /** Noise can lift the gain of a lossless board this far above 0 dB. */
@@ -39,7 +41,7 @@ export function tableEntries(
   { bands, objective }: Pick<LookupTable, "bands" | "objective">,
   names: readonly string[],
   sets: readonly (readonly Subject[])[],
-  { scales, near = [], settled = [] }: EntryOptions,
+  { scales, near = [], settled = [], acrossScenarios = true }: EntryOptions,
 ): Pick<LookupTable, "entries" | "acrossScenarios"> {
   const groupOf = (subjects: readonly Subject[], conditions?: Conditions) => {
     const models = subjects.map(({ model }) => model);
@@ -82,7 +84,7 @@ export function tableEntries(
   const byScenario = names.map(entriesOf);
   return {
     entries: bands.flatMap((_, at) => byScenario.flatMap((entries) => entries[at])),
-    acrossScenarios: names.length > 1 ? entriesOf(ALL_SCENARIOS).flat() : [],
+    acrossScenarios: acrossScenarios && names.length > 1 ? entriesOf(ALL_SCENARIOS).flat() : [],
   };
 }
 

@@ -3,9 +3,11 @@ import { openStore } from "../../db/open.js";
 import { activate } from "../../src/analysis/activate-table.js";
 import { buildLotTable, lotTable } from "../../src/analysis/lot-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
+import { withAcceptance } from "../../src/findings/acceptance.js";
 import { finding } from "../../src/findings/finding.js";
 import { parseBands } from "../../src/rf/bands.js";
 import { buildTable } from "../../src/tuning/build-table.js";
+import { missedLimits } from "../../src/tuning/limits.js";
 import { bruteForce, exactModel, piTuner, scenariosOf, trueScore } from "../support/true-board.js";
 
 const frequencies = Float64Array.from({ length: 19 }, (_, at) => 790e6 + at * 10e6);
@@ -14,7 +16,7 @@ const [band] = parseBands("B20");
 const store = openStore(":memory:");
 
 /** Stores what a recalibration of one board leaves behind. */
-function tested(serial, seed, { bands = "B20", limits = undefined, fault = undefined, tag = "L1" } = {}) {
+function tested(serial, seed, { bands = "B20", limits = undefined, fault = undefined, tag = "L1", accept = [] } = {}) {
   const model = exactModel(piTuner, { seed, frequencies });
   const findings = fault ? [fault] : [];
   const status = fault ? "missed" : "done";
@@ -27,7 +29,14 @@ function tested(serial, seed, { bands = "B20", limits = undefined, fault = undef
     provenance: { findings },
   });
   const table = buildTable(model, { scenarios: [hand], bands: parseBands(bands), limits });
-  const id = store.addTable(store.addModel(run, model), { ...table, findings }, { run, passed: !fault });
+  const accepted = missedLimits(table)
+    .map((found) => withAcceptance(found, accept))
+    .filter((found) => found.accepted);
+  const id = store.addTable(
+    store.addModel(run, model),
+    { ...table, findings: [...findings, ...accepted] },
+    { run, passed: !fault },
+  );
   if (!fault) store.activateTable(id);
   return id;
 }
@@ -90,6 +99,14 @@ describe("one table for a lot", () => {
     const shared = truths.filter((truth) => truth(table.entries[0].bias) >= gainDb).length;
     expect(shared).toBeLessThan(3);
     expect(table.lot.yield).toEqual({ own: 3, shared, of: 3 });
+  });
+
+  it("counts a board whose miss was accepted as passing, but only against that limit", () => {
+    const limits = { gainDb: -0.01 };
+    tested("D", 1, { tag: "L3" });
+    tested("E", 2, { tag: "L3", limits, accept: ["misses-limits"] });
+    expect(lotTable(store, "L3").table.lot.yield).toEqual({ own: 2, shared: 2, of: 2 });
+    expect(() => lotTable(store, "L3", { limits: { gainDb: -0.02 } })).toThrow(/E: It misses its limits/);
   });
 
   it("belongs to no board, and displaces none's table", () => {

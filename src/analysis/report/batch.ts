@@ -134,7 +134,9 @@ function compareBoards(
     scenarios.size > 1 && finding("mixed-scenarios", { board, scenarios: [...scenarios] }),
   ].filter((found) => found !== false);
   const isLot = tag !== undefined && units.some(({ table }) => table);
-  const oneTable = isLot ? outcomeOf(() => lotTable(store, tag, { runs: all }).table.lot) : undefined;
+  const oneTable = isLot
+    ? outcomeOf(() => lotTable(store, tag, { runs: all, acrossScenarios: false }).table.lot)
+    : undefined;
   return { boards, findings, spread: { board, figure, bands, parts: partsOf(store, units), oneTable } };
 }
 
