@@ -25,7 +25,7 @@ export interface Sourced {
 
 /**
  * Brings a fixture's standards to 50 Ω and to those of the thru's frequencies that all of them cover. Each is one whole
- * two-port, but the reflect may also be a one-port for each port, or hold only S11 and S22.
+ * two-port, but the reflect may also be a one-port for each port, or lack its transmissions.
  */
 export function alignedStandards(
   given: Readonly<Record<string, readonly Sourced[]>>,
@@ -55,7 +55,7 @@ export function alignedStandards(
     const held = parts.map((part) => measuredParameters(part.network).join(", ")).join(" and ");
     if (label !== "reflect")
       throw incompatible(`${source} holds ${held}, but the ${label} needs the four S-parameters of a two-port.`);
-    if (!["S11, S22", "S11 and S11"].includes(held)) {
+    if (!/^S11(?:(?:, S\d\d)?, S22| and S11)$/.test(held)) {
       throw incompatible(
         `${source} holds ${held}, but the reflect is needed at both ports: as a two-port, or as two one-ports.`,
       );

@@ -109,14 +109,47 @@ describe("TRL", () => {
     expect(split("trl", halves, standards, SWEEP, { reflect: "open", lineOhms: 42 }).errorDb()).toBeLessThan(-50);
   });
 
-  test("where a lossy half's larger solution is the right one, the line's phase picks it", () => {
-    const lossy = (hz) => [
-      turn(0.2 * Math.exp(-(((hz - 1.5e9) / 2e8) ** 2)), -hz * 1e-9),
-      turn(0.3, -hz * 2e-9),
-      turn(0.3, -hz * 2e-9),
-      turn(0.35, -hz * 3e-9),
-    ];
-    expect(split("trl", [lossy, halves[0]], sound).errorDb()).toBeLessThan(-30);
+  const mismatched = (hz) => [
+    turn(0.5, -hz * 1e-9),
+    turn(0.35, -hz * 2e-9),
+    turn(0.35, -hz * 2e-9),
+    turn(0.45, -hz * 3e-9),
+  ];
+  test.each([
+    ["one half", [mismatched, halves[0]]],
+    ["both halves", [mismatched, mismatched]],
+  ])("finds the right root where %s reflect more than they pass", (_, lossy) => {
+    const result = split("trl", lossy, sound);
+    expect(result.findings).toEqual([]);
+    expect(result.errorDb()).toBeLessThan(-25);
+  });
+
+  test("lossless lines without noise leave no hole at 0 Hz or at 180°, and an offset short keeps its sign", () => {
+    const frequencies = span(0, 4e9, 41);
+    const standards = {
+      thru: flush,
+      reflect: mounted([track(1e-10), track(1e-10)], reflect(-1)),
+      line: track(250e-12),
+    };
+    const sweeps = Object.entries(standards).map(([label, inside]) => [
+      label,
+      networkOf(mounted(halves, inside), frequencies),
+    ]);
+    const { calibration, findings } = solveBy("trl", Object.fromEntries(sweeps), { reflect: "short" });
+    expect(codesOf(findings)).toEqual(["line-out-of-range"]);
+    const at = Float64Array.of(0.3e9, 1.7e9, 2.3e9, 3.7e9);
+    for (const [port, found] of calibration.halves.entries()) {
+      expect(found.s.every(Number.isFinite)).toBe(true);
+      expect(worstDb(interpolateDelayed(found, at), networkOf(halves[port], at))).toBeLessThan(-100);
+    }
+  });
+
+  test("in a narrow sweep, the slope of the reflect's phase does not decide its sign", () => {
+    // Within 7° of an open, but its phase would be 180° if that slope went on to 0 Hz.
+    const rippled = (hz) => reflect(1)(hz).map((value) => mul(value, turn(1, (Math.PI * (hz - 2.45e9)) / 2.45e9)));
+    const result = split("trl", halves, { ...sound, reflect: rippled }, span(2.4e9, 2.5e9, 21));
+    expect(result.findings).toEqual([]);
+    expect(result.errorDb()).toBeLessThan(-50);
   });
 
   test.each([
@@ -127,6 +160,21 @@ describe("TRL", () => {
     ["a device as the line", { line: (hz) => cascade(lowPass(hz), lowPass(hz)) }, "line"],
   ])("names %s", (_, mistake, standard) => {
     expect(valuesOf(split("trl", halves, { ...sound, ...mistake }), "wrong-standard")).toMatchObject({ standard });
+  });
+
+  test("names a line of another impedance among several", () => {
+    const standards = { ...sound, "line 1": sound.line, "line 2": track(100e-12, 35) };
+    const result = split("trl", halves, standards, SWEEP, { reflect: "open", lines: 2 });
+    expect(valuesOf(result, "wrong-standard").text).toMatch(/differ in their impedance/);
+  });
+
+  test("takes a long line with dispersion, and a reflect with 0 dB of filler", () => {
+    const line = (hz) => track(3e-9 * (1 + 0.04 * (hz / 2.7e9) ** 2))(hz);
+    const filled = (hz) => mounted(halves, sound.reflect)(hz).with(1, [1, 0]).with(2, [1, 0]);
+    const sweeps = Object.entries({ thru: mounted(halves, flush), line: mounted(halves, line), reflect: filled }).map(
+      ([label, device]) => [label, networkOf(device, SWEEP)],
+    );
+    expect(codesOf(solveBy("trl", Object.fromEntries(sweeps), { reflect: "open" }))).toEqual(["line-out-of-range"]);
   });
 
   test.each([

@@ -107,7 +107,7 @@ export const FIXTURES = {
     "operator",
     ({ errorOhms, errorDb }: { errorOhms: number; errorDb: number }) =>
       "The sweep is too narrow to gate the 2x-thru in time, so two launches and a line were fitted. The line's impedance is " +
-      `known to ±${errorOhms.toFixed(1)} Ω, and each half's reflections to about ${errorDb.toFixed(0)} dB.`,
+      `known to ±${errorOhms.toFixed(1)} Ω, and a de-embedded device may be off by about ${errorDb.toFixed(0)} dB.`,
     "Gating takes a sweep without gaps from near 0 Hz to where the thru is 2.5 wavelengths long.",
   ),
   "thru-mismatched": notes(

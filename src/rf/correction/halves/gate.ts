@@ -26,11 +26,6 @@ const FIRST_TURNS = 0.1;
 const MOST_STEPS = 2000;
 /** A sweep that stops at some frequency spreads each echo, so the gate opens this many samples before 0 s. */
 const EARLY_SAMPLES = 64;
-/**
- * How much of the sample in the middle passes the gate. The standard passes none, which leaves half a swing of that
- * ringing in every reflection, and one half would cancel it. This halves the error, and stays close to the standard.
- */
-const MIDDLE_SHARE = 0.25;
 
 /** The echoes of a thru of `seconds`. Undefined unless its sweep begins near 0 Hz, has no gap, and resolves the middle. */
 export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined {
@@ -48,7 +43,7 @@ export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined 
 
   const interval = 1 / (2 * top);
   const early = Math.min(EARLY_SAMPLES, Math.floor(steps / 2));
-  // The middle's echo returns at the sample at which the thru's own impulse peaks. That one is the last.
+  // The middle's echo returns at the sample at which the thru's own impulse peaks. The gate closes just before it.
   const around = [-2, -1, 0, 1, 2].map((more) => Math.round(seconds / interval) + more);
   const peaks = impulseResponse(
     valuesOf(even, 1, 0),
@@ -73,7 +68,7 @@ export function gatedEchoes(thru: Network, seconds: number): Echoes | undefined 
     Array.from(frequencies, (hz) => {
       const turn = polar(1, -2 * Math.PI * hz * interval);
       const total = response
-        .with(-1, MIDDLE_SHARE * response[times.length - 1])
+        .slice(0, -1)
         .reduceRight<Complex>((sum, value) => add(multiply(sum, turn), [value, 0]), [0, 0]);
       return multiply(total, polar(1, -2 * Math.PI * hz * times[0]));
     }),

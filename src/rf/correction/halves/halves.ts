@@ -57,26 +57,48 @@ export function largerReflection(s: Matrix): number {
   return Math.max(magnitude(entry(s, 0, 0)), magnitude(entry(s, 1, 1)));
 }
 
-/** The cosine of the phase that some values would have at 0 Hz: 1 for a line, and −1 for one that inverts. */
-export function signAtZeroHz(frequencies: Float64Array, values: readonly Complex[]): number {
-  const slow = advanced(frequencies, values, delayOf(frequencies, values));
-  const lower = slow.slice(0, Math.ceil(slow.length / 2)).reduce(add);
+/** The values as they count for a phase: by their weight, and none more than one of size 1. */
+function weighted(values: readonly Complex[], weights?: readonly number[]): Complex[] {
+  return values.map((value, point) => scale(value, (weights?.[point] ?? 1) / Math.max(1, magnitude(value))));
+}
+
+/** The cosine of the phase of the lower half of a sweep. */
+function lowerSign(values: readonly Complex[]): number {
+  const lower = values.slice(0, Math.ceil(values.length / 2)).reduce(add);
   return lower[0] / magnitude(lower);
 }
 
-/** The square roots that follow each other smoothly, and would be positive at 0 Hz. */
-export function smoothRoots(frequencies: Float64Array, squares: readonly Complex[]): Complex[] {
-  const seconds = delayOf(frequencies, squares);
+/** The cosine of the phase that some values would have at 0 Hz: 1 for a line, and −1 for one that inverts. */
+export function signAtZeroHz(
+  frequencies: Float64Array,
+  values: readonly Complex[],
+  weights?: readonly number[],
+): number {
+  const known = weighted(values, weights);
+  return lowerSign(advanced(frequencies, known, delayOf(frequencies, known)));
+}
+
+/**
+ * The square roots that follow each other smoothly, and would be positive at 0 Hz. A point's weight, from 0 to 1, says
+ * how far it can be trusted.
+ */
+export function smoothRoots(
+  frequencies: Float64Array,
+  squares: readonly Complex[],
+  weights?: readonly number[],
+): Complex[] {
+  const seconds = delayOf(frequencies, weighted(squares, weights));
   let recent: Complex = [0, 0];
-  const slow = advanced(frequencies, squares, seconds).map((square) => {
+  const slow = advanced(frequencies, squares, seconds).map((square, point) => {
     const either = squareRoot(square);
     const root = scale(either, multiply(either, conjugate(recent))[0] < 0 ? -1 : 1);
-    // The last few points are remembered, so that one bad point does not negate all that follow.
-    recent = add(scale(recent, 0.7), scale(root, 1 / magnitude(root) || 0));
+    // The last few good points are remembered, so that bad ones do not negate all that follow.
+    const share = 0.3 * (weights?.[point] ?? 1);
+    if (magnitude(root) > 0) recent = add(scale(recent, 1 - share), scale(root, share / magnitude(root)));
     return root;
   });
-  const lower = slow.slice(0, Math.ceil(slow.length / 2)).reduce((total, root) => total + root[0] / magnitude(root), 0);
-  return advanced(frequencies, slow, -seconds / 2).map((root) => scale(root, lower < 0 ? -1 : 1));
+  const sign = lowerSign(weighted(slow, weights)) < 0 ? -1 : 1;
+  return advanced(frequencies, slow, -seconds / 2).map((root) => scale(root, sign));
 }
 
 export function medianTransmission(network: Network): number {

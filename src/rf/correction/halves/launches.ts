@@ -41,7 +41,7 @@ export interface FittedEchoes extends Echoes {
   readonly errorOhms: number;
   /** The RMS difference between the thru's reflections and those of the fitted launches and line. */
   readonly misfitDb: number;
-  /** The error to expect in a half's reflections, from those two. */
+  /** The largest error to expect in a de-embedded device. */
   readonly errorDb: number;
 }
 
@@ -88,7 +88,11 @@ export function fittedEchoes(thru: Network, seconds: number): FittedEchoes {
   const ohms = ohmsAt(estimate.x);
   const errorOhms = ohms * OHMS_SPREAD * Math.sqrt(covarianceOf(estimate).get(0, 0));
   const misfit = dot(estimate.errors, estimate.errors) / (2 * dot(weights, weights));
-  const errorDb = powerDb((errorOhms / (2 * ohms)) ** 2 + misfit + LEAST_MISFIT ** 2);
+  // No thru shows which half is longer. A stray part adds as much phase as reflection, so launches that reflect
+  // differently by some amount differ in phase by about as many radians.
+  const unlike = Math.max(...points.map((point) => power(subtract(near[0][point], near[1][point]))));
+  // A device shows the error in a half's reflection twice: once from each side of the plane.
+  const errorDb = powerDb(4 * ((errorOhms / (2 * ohms)) ** 2 + misfit + LEAST_MISFIT ** 2) + unlike);
   return { near, outerOhms: Z0, ohms, errorOhms, misfitDb: powerDb(misfit), errorDb };
 }
 

@@ -10,7 +10,8 @@ import {
   squareRoot,
   subtract,
 } from "../../complex.js";
-import { determinant, difference, divideRight, entry, type Matrix, matrixOf, sum } from "../../matrix.js";
+import { determinant, difference, divideRight, entry, type Matrix, matrixOf, solve, sum } from "../../matrix.js";
+import { transferOf, turned, twoPort } from "./halves.js";
 
 // Between two lines of one fixture, M_i·M_j⁻¹ = A·diag(λ, 1/λ)·A⁻¹, where A is the transfer matrix of the half at port 1
 // and λ is the transmission of the length by which they differ (Engen and Hoer, 1979). So M_i·M_j⁻¹ − M_j·M_i⁻¹ is
@@ -18,23 +19,65 @@ import { determinant, difference, divideRight, entry, type Matrix, matrixOf, sum
 // least-squares estimate of that one matrix, and needs no lengths.
 
 /** What lines tell about a half: its transfer matrix is a multiple of [[1, outer], [ratio, 1]]·diag(−det S, 1). */
-export interface Columns {
+interface Columns {
   /** Its S11. */
   readonly outer: Complex;
   /** Its S22 over its det S. */
   readonly ratio: Complex;
 }
 
-export interface FromLines extends Columns {
+/** What the thru and the lines give at one frequency. */
+export interface FromLines {
+  /** Of the half at each port. */
+  readonly columns: readonly Columns[];
+  /** The thru's transfer matrix without those columns. It is diagonal. */
+  readonly middle: Matrix;
+  /** Of each line, beyond the thru. */
+  readonly transmissions: readonly Complex[];
   /** |sin| of the phase between the two lines that differ best, for lines without loss. */
   readonly strength: number;
 }
 
-/**
- * The half at port 1, from the transfer matrices of the thru and the lines at one frequency. Of the two solutions, this
- * is the one with the smaller reflections, and `swapped` gives the other.
- */
-export function columnsFrom(standards: readonly Matrix[]): FromLines {
+/** From the S-matrices of the thru and then the lines. */
+export function fromLines(standards: readonly Matrix[]): FromLines {
+  const transfers = standards.map(transferOf);
+  const [one, two] = [transfers, standards.map((s) => transferOf(turned(s)))].map(columnsFrom);
+  const middleOf = ([left, { outer, ratio }]: readonly Columns[]): Matrix =>
+    divideRight(solve(basisOf(left), transfers[0]), twoPort(ONE, scale(ratio, -1), scale(outer, -1), ONE));
+  // Each port has two solutions, and the thru tells which belong together.
+  const first = middleOf([one, two]);
+  const [along, across] = [0, 1].map((column) =>
+    magnitude(multiply(entry(first, 0, column), entry(first, 1, 1 - column))),
+  );
+  const [some, other] =
+    along > across
+      ? [
+          [one, two],
+          [swapped(one), swapped(two)],
+        ]
+      : [
+          [one, swapped(two)],
+          [swapped(one), two],
+        ];
+  // The wrong pair turns each half's inner reflection into its reciprocal. A real one is below 1, also in a raw analyser.
+  const innerProduct = (columns: readonly Columns[]): number => {
+    const middle = middleOf(columns);
+    return magnitude(
+      multiply(multiply(columns[0].ratio, columns[1].ratio), divide(entry(middle, 0, 0), entry(middle, 1, 1))),
+    );
+  };
+  const columns = innerProduct(some) < 1 ? some : other;
+  const [thru, ...lines] = transfers.map((transfer) => solve(basisOf(columns[0]), transfer));
+  const transmissions = lines.map((line) => entry(divideRight(line, thru), 0, 0));
+  return { columns, middle: middleOf(columns), transmissions, strength: one.strength };
+}
+
+function basisOf({ outer, ratio }: Columns): Matrix {
+  return twoPort(ONE, outer, ratio, ONE);
+}
+
+/** One of the two solutions for the half at port 1, from the standards' transfer matrices. `swapped` gives the other. */
+function columnsFrom(standards: readonly Matrix[]): Columns & { strength: number } {
   const pairs = standards.flatMap((one, at) =>
     standards.slice(at + 1).map((other) => traceless(difference(divideRight(one, other), divideRight(other, one)))),
   );
@@ -53,8 +96,8 @@ export function columnsFrom(standards: readonly Matrix[]): FromLines {
   return { outer: divide(scale(q, -1), larger), ratio: divide(r, larger), strength: strengthOf(best) };
 }
 
-export function swapped<T extends Columns>(columns: T): T {
-  return { ...columns, outer: divide(ONE, columns.ratio), ratio: divide(ONE, columns.outer) };
+function swapped({ outer, ratio }: Columns): Columns {
+  return { outer: divide(ONE, ratio), ratio: divide(ONE, outer) };
 }
 
 function traceless(matrix: Matrix): Matrix {

@@ -3,22 +3,10 @@ import { formatQuantity } from "../../../base/units.js";
 import { InputError } from "../../../findings/errors.js";
 import { type Finding, finding } from "../../../findings/finding.js";
 import { medianOf } from "../../../numerics/outliers.js";
-import {
-  add,
-  type Complex,
-  divide,
-  magnitude,
-  multiply,
-  ONE,
-  polar,
-  power,
-  powerDb,
-  scale,
-  subtract,
-} from "../../complex.js";
+import { add, type Complex, divide, magnitude, multiply, ONE, powerDb, scale, subtract } from "../../complex.js";
 import { changeReferences, renormalise } from "../../conversions.js";
 import { advanced, delayOf, valuesOf } from "../../interpolate-delayed.js";
-import { divideRight, entry, type Matrix, solve } from "../../matrix.js";
+import { entry, type Matrix } from "../../matrix.js";
 import { matrixAt, type Network, networkOf, parameterNames, Z0 } from "../../network.js";
 import {
   calibrationOf,
@@ -31,20 +19,24 @@ import {
   signAtZeroHz,
   smoothRoots,
   spansWhere,
-  transferOf,
-  turned,
   twoPort,
   wrongStandard,
 } from "../halves/halves.js";
-import { type Columns, columnsFrom, type FromLines, swapped } from "../halves/lines.js";
+import { type FromLines, fromLines } from "../halves/lines.js";
 import type { Choices, Method } from "../method.js";
 
 /** sin 20°. Nearer to 0° or 180° from each other, two lines magnify every error more than three times. */
 const LEAST_STRENGTH = Math.sin((20 * Math.PI) / 180);
-/** A half whose two solutions are more alike than this is too lossy or mismatched for their size to tell them apart. */
-const ALIKE = 0.2;
-/** A line's transmission stays this close to a steady turn, and its gain below 1 by this margin. */
+/** Below this only rounding tells two lines apart, as at 0 Hz in a simulation. */
+const NO_STRENGTH = 1e-6;
+/** A reflect's phase is followed back to 0 Hz in a sweep that ends above this many times its start. Else its slope is too unsure. */
+const WIDE_SWEEP = 1.3;
+/** At three points in four, a line's transmission lies this close to a steady turn, and its gain this close to 1 or below. */
 const MOST_WAVER = 0.15;
+/** Dispersion bends it further, by up to this share of its whole turn. */
+const MOST_DISPERSION = 0.01;
+/** −20 dB. De-embedded, lines of one impedance between the same launches reflect less than this at most points. */
+const MOST_LINE_REFLECTION = 0.1;
 
 /** Thru, reflect and one or more lines. The planes lie in the middle of the thru, at the lines' impedance. */
 export const trl: Method = {
@@ -59,36 +51,50 @@ export const trl: Method = {
     const labels = lineLabels(choices);
     const [reflect, thru, ...lines] = ["reflect", "thru", ...labels].map((label) => renormalise(sweeps[label]));
     const { frequencies } = thru;
+    // An analyser that measured only the reflections may write 0 dB and 0° for the rest.
+    const isFiller = valuesOf(reflect, 1, 0).every(([re, im]) => re === 1 && im === 0);
+    const leak = isFiller ? 0 : medianTransmission(reflect);
+    const most = Math.max(leak, ...[thru, ...lines].map(medianTransmission));
     for (const label of ["thru", ...labels]) {
-      const most = Math.max(...[thru, reflect, ...lines].map(medianTransmission));
       if (!(medianTransmission(sweeps[label]) > LEAST_TRANSMISSION * most))
         throw unusable(label, "It passes next to nothing.");
     }
-    if (medianTransmission(reflect) > medianTransmission(thru) / 3)
+    if (leak > medianTransmission(thru) / 3)
       throw unusable("reflect", "It passes a signal from one port to the other.");
 
-    const { columns, transmissions } = fromLines([thru, ...lines]);
-    const unsound = columns[0].map(({ strength }) => !(strength > LEAST_STRENGTH));
+    const points = Array.from(frequencies, (_, point) =>
+      fromLines([thru, ...lines].map((each) => matrixAt(each, point))),
+    );
+    const unsound = points.map(({ strength }) => !(strength > LEAST_STRENGTH));
     if (unsound.every(Boolean))
       throw unusable(labels[0], "At no frequency does it lie 20° to 160° from the thru. Give a longer line.");
-    const { halves, reflection } = fromThruAndReflect(thru, reflect, columns, choices.reflect === "short" ? -1 : 1);
-    const reports = lines.map((line, at) => ({
+    // A point at which the lines tell nothing takes the solution of the last one at which they do.
+    const tells = ({ strength }: FromLines): boolean => strength > NO_STRENGTH;
+    let last = points.findIndex(tells);
+    const solved = points.map((each, point) => {
+      if (tells(each)) last = point;
+      return { ...points[last], reflect: matrixAt(reflect, last) };
+    });
+    const weights = points.map(({ strength }) => Math.min(1, strength / LEAST_STRENGTH) ** 2 || 0);
+    const transmissions = lines.map((_, line) => solved.map((each) => each.transmissions[line]));
+    const { halves, reflection } = withReflect(frequencies, solved, weights, choices.reflect === "short" ? -1 : 1);
+    const sound = [...frequencies.keys()].filter((point) => !unsound[point]);
+    const reflections = lines.map((line) => sound.map((point) => largerReflection(deembedded(line, halves, point))));
+    const reports = lines.map((_, at) => ({
       delaySeconds: delayOf(frequencies, transmissions[at]),
       usableHz: spansWhere(
         frequencies,
         transmissions[at].map((t) => magnitude(subtract(t, divide(ONE, t))) > 2 * LEAST_STRENGTH),
       ),
-      reflectionDb: powerDb(
-        unsound.reduce(
-          (most, skip, point) => (skip ? most : Math.max(most, largerReflection(deembedded(line, halves, point)))),
-          0,
-        ) ** 2,
-      ),
+      reflectionDb: powerDb(reflections[at].reduce((a, b) => Math.max(a, b)) ** 2),
     }));
     const quality = { ...selfCheck(thru, halves, unsound), lines: reports };
-    const doubts = labels.flatMap((label, at) => doubtOfLine(label, frequencies, transmissions[at]) ?? []);
+    const doubts = labels.flatMap((label, at) => {
+      const doubt = doubtOfLine(frequencies, transmissions[at], reflections[at]);
+      return doubt ? wrongStandard(label, doubt) : [];
+    });
     const isLikeCoax = isReciprocal(thru) && signAtZeroHz(frequencies, valuesOf(thru, 1, 0)) > Math.SQRT1_2;
-    const findings = doubts.length > 0 ? doubts : doubtsOfReflect(reflection, halves, isLikeCoax, choices);
+    const findings = doubts.length > 0 ? doubts : doubtsOfReflect(reflection, halves, weights, isLikeCoax, choices);
     if (quality.unsoundHz.length > 0) findings.push(finding("line-out-of-range", { spansHz: quality.unsoundHz }));
 
     const { lineOhms = Z0 } = choices;
@@ -108,70 +114,30 @@ function unusable(standard: string, text: string): InputError {
   return new InputError(finding("unusable-standard", { standard, text }));
 }
 
-const basisOf = ({ outer, ratio }: Columns): Matrix => twoPort(ONE, outer, ratio, ONE);
-
-/** Each port's columns at each frequency, and each line's transmission beyond the thru. */
-function fromLines(standards: readonly Network[]): { columns: FromLines[][]; transmissions: Complex[][] } {
-  const { frequencies } = standards[0];
-  const sides = [(s: Matrix) => s, turned].map((facing) => {
-    const transfers = Array.from(frequencies, (_, point) =>
-      standards.map((each) => transferOf(facing(matrixAt(each, point)))),
-    );
-    const transmissionsAt = (columns: Columns, point: number): Complex[] => {
-      const [thru, ...lines] = transfers[point].map((transfer) => solve(basisOf(columns), transfer));
-      return lines.map((line) => entry(divideRight(line, thru), 0, 0));
-    };
-    const byLine = (all: readonly Columns[]): Complex[][] => {
-      const values = all.map(transmissionsAt);
-      return standards.slice(1).map((_, line) => values.map((each) => each[line]));
-    };
-    const bySize = transfers.map(columnsFrom);
-    // The other solution turns each line's phase the other way, which decides where the sizes do not.
-    const expected = byLine(bySize).map((values) => steadyTurn(frequencies, values));
-    const missOf = (columns: Columns, point: number): number =>
-      transmissionsAt(columns, point).reduce(
-        (total, value, line) => total + power(subtract(value, expected[line][point])),
-        0,
-      );
-    const columns = bySize.map((each, point) => {
-      const isDoubtful = magnitude(multiply(each.outer, each.ratio)) > ALIKE;
-      return isDoubtful && missOf(swapped(each), point) < missOf(each, point) ? swapped(each) : each;
-    });
-    return { columns, transmissions: byLine(columns) };
-  });
-  return { columns: sides.map(({ columns }) => columns), transmissions: sides[0].transmissions };
-}
-
-/** The values of a line with the same mean delay and phase, and no loss. */
-function steadyTurn(frequencies: Float64Array, values: readonly Complex[]): Complex[] {
-  const seconds = delayOf(frequencies, values);
-  const [re, im] = advanced(frequencies, values, seconds)
-    .filter(([part]) => Number.isFinite(part))
-    .reduce(add, [0, 0]);
-  return Array.from(frequencies, (hz) => polar(1, Math.atan2(im, re) - 2 * Math.PI * hz * seconds));
-}
-
 /** The thru gives the product of the halves' determinants, and the reflect, whose sign is `nominal`, their ratio. */
-function fromThruAndReflect(thru: Network, reflect: Network, columns: readonly Columns[][], nominal: number) {
-  const { frequencies } = thru;
-  const middles = Array.from(frequencies, (_, point) => {
-    const { outer, ratio } = columns[1][point];
-    const right = twoPort(ONE, scale(ratio, -1), scale(outer, -1), ONE);
-    return divideRight(solve(basisOf(columns[0][point]), transferOf(matrixAt(thru, point))), right);
-  });
+function withReflect(
+  frequencies: Float64Array,
+  points: readonly (FromLines & { reflect: Matrix })[],
+  weights: readonly number[],
+  nominal: number,
+) {
   // At each port, the reflect's own reflection times −det S of the half.
   const seen = [0, 1].map((port) =>
-    valuesOf(reflect, port, port).map((measured, point) => {
-      const { outer, ratio } = columns[port][point];
+    points.map(({ columns, reflect }) => {
+      const [{ outer, ratio }, measured] = [columns[port], entry(reflect, port, port)];
       return divide(subtract(measured, outer), subtract(ONE, multiply(ratio, measured)));
     }),
   );
-  const squares = middles.map((middle, point) =>
+  const squares = points.map(({ middle }, point) =>
     divide(multiply(seen[0][point], seen[1][point]), divide(entry(middle, 0, 0), entry(middle, 1, 1))),
   );
-  const reflection = smoothRoots(frequencies, squares).map((root) => scale(root, nominal));
+  const roots = smoothRoots(frequencies, squares, weights);
+  const isWide = frequencies[frequencies.length - 1] > WIDE_SWEEP * frequencies[0];
+  const isInverted = !isWide && medianOf(roots.map(([re]) => re)) < 0;
+  const reflection = roots.map((root) => scale(root, isInverted ? -nominal : nominal));
   const [left, right] = [0, 1].map((port) =>
-    columns[port].map(({ outer, ratio }, point) => {
+    points.map(({ columns }, point) => {
+      const { outer, ratio } = columns[port];
       const minusDeterminant = divide(seen[port][point], reflection[point]);
       const inner = scale(multiply(ratio, minusDeterminant), -1);
       return { outer, inner, bothWays: add(minusDeterminant, multiply(outer, inner)) };
@@ -181,6 +147,7 @@ function fromThruAndReflect(thru: Network, reflect: Network, columns: readonly C
   const forth = smoothRoots(
     frequencies,
     left.map(({ bothWays }) => bothWays),
+    weights,
   );
   const halves = [
     networkOf(frequencies, [Z0, Z0], (point) =>
@@ -188,37 +155,45 @@ function fromThruAndReflect(thru: Network, reflect: Network, columns: readonly C
     ),
     networkOf(frequencies, [Z0, Z0], (point) => {
       const { outer, inner, bothWays } = right[point];
-      const back = divide(ONE, multiply(entry(middles[point], 1, 1), forth[point]));
+      const back = divide(ONE, multiply(entry(points[point].middle, 1, 1), forth[point]));
       return twoPort(outer, back, divide(bothWays, back), inner);
     }),
   ];
   return { halves, reflection };
 }
 
-function doubtOfLine(label: string, frequencies: Float64Array, transmissions: readonly Complex[]): Finding | undefined {
-  const steady = steadyTurn(frequencies, transmissions);
-  const waver = medianOf(
-    transmissions.map((value, point) => magnitude(subtract(scale(value, 1 / magnitude(value)), steady[point]))),
-  );
+/** From its `transmissions` beyond the thru, and its `reflections` once it is de-embedded. */
+function doubtOfLine(
+  frequencies: Float64Array,
+  transmissions: readonly Complex[],
+  reflections: readonly number[],
+): string | undefined {
   const seconds = delayOf(frequencies, transmissions);
-  if (waver < MOST_WAVER && seconds < 0) {
-    return wrongStandard(
-      label,
-      `It is ${formatQuantity(-seconds, "s", 3)} shorter than the thru, so the two are swapped, or the thru is something else.`,
-    );
-  }
-  return waver < MOST_WAVER && medianOf(transmissions.map(magnitude)) < 1 + MOST_WAVER
-    ? undefined
-    : wrongStandard(
-        label,
-        "It does not differ from the thru by a length of line, so one of the two is something else.",
-      );
+  const slow = advanced(frequencies, transmissions, seconds).map((value) => scale(value, 1 / magnitude(value)));
+  const total = slow.reduce(add);
+  const radians = 2 * Math.PI * Math.abs(seconds) * (frequencies[frequencies.length - 1] - frequencies[0]);
+  const mostly = (holds: readonly boolean[]): boolean => holds.filter(Boolean).length >= 0.75 * holds.length;
+  const isSteady = mostly(
+    slow.map(
+      (value) =>
+        magnitude(subtract(value, scale(total, 1 / magnitude(total)))) < MOST_WAVER + MOST_DISPERSION * radians,
+    ),
+  );
+  if (isSteady && seconds < 0)
+    return `It is ${formatQuantity(-seconds, "s", 3)} shorter than the thru, so the two are swapped, or the thru is something else.`;
+  if (!isSteady || !mostly(transmissions.map((value) => magnitude(value) < 1 + MOST_WAVER)))
+    return "It does not differ from the thru by a length of line, so one of the two is something else.";
+  const reflection = medianOf(reflections);
+  return reflection > MOST_LINE_REFLECTION
+    ? `De-embedded, it reflects ${powerDb(reflection ** 2).toFixed(0)} dB, so the lines differ in their impedance or their launches.`
+    : undefined;
 }
 
 /** A reflect of the other kind inverts the way there and back through each half, which shows if the thru is `likeCoax`. */
 function doubtsOfReflect(
   reflection: readonly Complex[],
   halves: readonly Network[],
+  weights: readonly number[],
   likeCoax: boolean,
   { reflect }: Choices,
 ): Finding[] {
@@ -231,6 +206,7 @@ function doubtsOfReflect(
       signAtZeroHz(
         half.frequencies,
         valuesOf(half, 1, 0).map((forth, point) => multiply(forth, back[point])),
+        weights,
       ) < -Math.SQRT1_2
     );
   };
