@@ -5,8 +5,10 @@ import { nominalModel } from "../model/nominal.js";
 import { regionOf } from "../model/region.js";
 import { regionReport } from "../model/region-report.js";
 import type { Band } from "../rf/bands.js";
-import { changeReferences } from "../rf/conversions.js";
-import { locate, Z0 } from "../rf/network.js";
+import { cascadeMatrices } from "../rf/cascade.js";
+import { changeReferences, renormalise } from "../rf/conversions.js";
+import { locate, matrixAt, Z0 } from "../rf/network.js";
+import { lineToAntenna } from "../rf/planes.js";
 import { type StateGrid, stateGrid } from "./state-grid.js";
 
 /** All that a tuner can be set to, whether it is a netlist, a fit or a measured sweep. */
@@ -56,7 +58,8 @@ export function nominalStates(board: Board, states?: number): TunerStates {
 }
 
 /**
- * Returns the states of a `fitted` model for `coverage`: a grid over the region where it holds. It throws nothing.
+ * Returns the states of a `fitted` model for `coverage`: a grid over the region where it holds, seen
+ * from where its antenna sits. It throws nothing.
  */
 export function fittedStates(fitted: FittedModel): TunerStates {
   const { board, frequencies, z0 } = fitted;
@@ -74,10 +77,12 @@ export function fittedStates(fitted: FittedModel): TunerStates {
       const { point, fraction } = locate(frequencies, hz);
       const evaluate = createEvaluator(modelAtPoints(model, [point, fraction === 0 ? point : point + 1]));
       const s = new Float64Array(2 * z0.length ** 2);
+      const line = z0.length === 2 ? lineToAntenna(fitted.planes, Float64Array.of(hz)) : undefined;
+      const toAntenna = line && matrixAt(renormalise(line, z0[1]), 0);
       for (const across of grid) {
         const both = evaluate(across);
         for (let at = 0; at < s.length; at++) s[at] = both[at] + fraction * (both[at + s.length] - both[at]);
-        visit(s);
+        visit(toAntenna ? cascadeMatrices({ rows: 2, columns: 2, data: s }, toAntenna).data : s);
       }
     },
   };

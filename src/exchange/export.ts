@@ -18,7 +18,7 @@ import { archiveFiles } from "./archive-write.js";
 import { carriedBy, correctionInWords, recordOf } from "./carried.js";
 import { arraysOf } from "./export-arrays.js";
 import { type Choice, type Selection, select } from "./select.js";
-import { isInVolts, SIGNATURE, stampComments } from "./stamp.js";
+import { exportedPlanes, isInVolts, SIGNATURE, stampComments } from "./stamp.js";
 
 export const EXPORT_FORMATS = ["json", "touchstone", "csv", "mdif", "archive", "mat", "npz"] as const;
 
@@ -89,6 +89,7 @@ export function exportSelection(selection: Selection, options: FileOptions): Exp
     correction: run.provenance.setup?.corrections,
     findings: findings.length > 0 ? selection.findings : undefined,
     units: unitsOf(run),
+    planes: exportedPlanes(run),
   };
   if (format === "json") return file(`${stem}.json`, sized(writeSweepDocument(selection.states(), records)));
   if (format === "csv") return file(`${stem}.csv`, sized(csvChunks(selection)));
@@ -148,6 +149,7 @@ function csvChunks({ run, findings, controls, states, infos }: Selection): Itera
   const records = {
     correction: run.provenance.setup?.corrections,
     findings: findings.map(recordOf),
+    planes: exportedPlanes(run),
     ...(hasNames && { ...names, units: unitsOf(run) }),
   };
   return writeTidyCsv(
@@ -155,7 +157,7 @@ function csvChunks({ run, findings, controls, states, infos }: Selection): Itera
     { controls, ...names },
     {
       findings: findings.map(({ code }) => code).join(" "),
-      record: findings.length > 0 || hasNames ? JSON.stringify(records) : "",
+      record: findings.length > 0 || hasNames || records.planes ? JSON.stringify(records) : "",
       correction: correctionInWords(run),
     },
   );

@@ -31,6 +31,11 @@ export function isInVolts({ board }: Run, control: string): boolean {
   return board ? !isCode(board, control) : isVoltageName(control);
 }
 
+/** What an export says about a run's planes. An import that removed nothing passes on what its files said. */
+export function exportedPlanes({ provenance }: Run): string | undefined {
+  return (!provenance.fixtures && statedPlanes(provenance.comments)) || planesToExport(provenance);
+}
+
 export function stampComments(
   run: Run,
   findings: readonly Finding[],
@@ -68,7 +73,7 @@ export function stampComments(
     ["Correction", correctionInWords(run)],
     ["Correction in the analyser", correction?.by === "host" ? provenance.setup?.correction : undefined],
     ["Correction on the host", provenance.calibration],
-    [PLANES_COMMENT, (!provenance.fixtures && statedPlanes(provenance.comments)) || planesToExport(provenance)],
+    [PLANES_COMMENT, exportedPlanes(run)],
     ["Set on the sources", listed(state.set) === listed(state.bias) ? "" : listed(state.set)],
     ["Read back", listed(state.measured)],
   ];

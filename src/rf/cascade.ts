@@ -1,5 +1,6 @@
+import { add, divide, multiply, ONE, subtract } from "./complex.js";
 import { renormalise } from "./conversions.js";
-import { difference, identity, type Matrix, product, solve, submatrix, sum } from "./matrix.js";
+import { difference, entry, identity, type Matrix, matrixOf, product, solve, submatrix, sum } from "./matrix.js";
 import { interpolate, matrixAt, type Network, networkOf } from "./network.js";
 
 /**
@@ -18,6 +19,24 @@ export function loadedWaves(s: Matrix, load: Matrix): Record<"towards" | "back" 
 /** The S-matrix at the remaining ports when `load` is on the last ports of `s`. */
 export function terminateMatrix(s: Matrix, load: Matrix): Matrix {
   return loadedWaves(s, load).seen;
+}
+
+/** The S-matrix of two two-ports, with port 2 of `a` on port 1 of `b`. */
+export function cascadeMatrices(a: Matrix, b: Matrix): Matrix {
+  const loop = subtract(ONE, multiply(entry(a, 1, 1), entry(b, 0, 0)));
+  // For each outer port: its way into the junction and out of it, and what the other side reflects.
+  const [into, outOf] = [
+    [entry(a, 1, 0), entry(b, 0, 1)],
+    [entry(a, 0, 1), entry(b, 1, 0)],
+  ];
+  const [own, facing] = [
+    [entry(a, 0, 0), entry(b, 1, 1)],
+    [entry(b, 0, 0), entry(a, 1, 1)],
+  ];
+  return matrixOf(2, 2, (row, column) => {
+    const through = divide(multiply(outOf[row], into[column]), loop);
+    return row === column ? add(own[row], multiply(through, facing[row])) : through;
+  });
 }
 
 /** A network with a load (an antenna, on any frequency grid that covers it) on its last ports. */

@@ -51,12 +51,14 @@ export function sameAntennaPlane(a: readonly Plane[] | undefined, b: readonly Pl
  * fitted track, that is the antenna behind the same line with a negative length. The line's loss stays with the board.
  */
 export function atMeasuredPlane(antenna: Network, planes: readonly Plane[] | undefined): Network {
+  const line = antenna.z0.length === 1 ? lineToAntenna(planes, antenna.frequencies) : undefined;
+  return line ? terminate(line, antenna) : antenna;
+}
+
+/** That line of negative length, if the antenna sits at the board's end of the fitted track. */
+export function lineToAntenna(planes: readonly Plane[] | undefined, frequencies: Float64Array): Network | undefined {
   const { auto, track } = planes?.[1] ?? {};
-  if (!auto || !track || antenna.z0.length !== 1) return antenna;
-  return terminate(
-    definedStandard("thru", { delay: -track.delaySeconds, z0: track.ohms }, antenna.frequencies),
-    antenna,
-  );
+  return auto && track && definedStandard("thru", { delay: -track.delaySeconds, z0: track.ohms }, frequencies);
 }
 
 /** "port 1 at the analyser's calibration; port 2 behind a fixture of 148 ps, with 12 ps of track left" */

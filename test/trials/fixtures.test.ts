@@ -91,6 +91,9 @@ test("a stored run of a 2x-thru gives halves for the bench file, and an exported
   expect(readFileSync(antenna, "utf8")).toMatch(/Reference planes: port 1 behind a fixture of 1\d\d ps/);
   bench.connect("board");
   expect((await tableThrough(bench)).lostDb).toBeLessThan(0.1);
-  const built = await stored("lut", "build", "1", "--antenna", antenna, "--bands", "B20-DL");
-  expect(built.stdout).toMatch(/measured with port 1 behind a fixture/);
+  const others = ["csv", "json"].map((format) => join(bench.folder, `as-${format}.${format}`));
+  for (const file of others) await stored("export", "3", "--out", file);
+  const antennas = [antenna, ...others].flatMap((file) => ["--antenna", file]);
+  const built = await stored("lut", "build", "1", ...antennas, "--bands", "B20-DL");
+  expect(built.stdout.match(/measured with port 1 behind a fixture of 1\d\d ps$/gm)).toHaveLength(3);
 });

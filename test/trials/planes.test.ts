@@ -8,6 +8,9 @@ import recalibrate from "../../procedures/recalibrate.js";
 import sweep from "../../procedures/sweep.js";
 import { fitRun } from "../../src/analysis/fit-run.js";
 import { buildStoredTable } from "../../src/analysis/stored-table.js";
+import { heatMap } from "../../src/analysis/views/heat-map.js";
+import { matchableAt } from "../../src/analysis/views/matchable.js";
+import { meanOf } from "../../src/numerics/mean.js";
 import { codesOf, thrownBy, valuesOf } from "../support/findings.js";
 import { between, flush, half, mounted, networkOf, span, track } from "../support/fixtures.js";
 import { mostLostDb, runIndependently } from "../support/independent-bench.js";
@@ -23,6 +26,14 @@ const through = (halves, more = {}) => ({
 });
 const tableOf = ({ store, result }) => store.table(result.table).table;
 
+/** The best gain in a run's heat map, and the middle of the antennas that its model can match. */
+function viewsOf({ store, run, result }) {
+  const choice = { model: store.models(run)[0].id, antenna: `table:${result.table}:0` };
+  const { best } = heatMap(store, { run, state: 0, hz: 806e6, metric: "gain", ...choice });
+  const { matched } = matchableAt(store, run, 806e6, choice);
+  return { bestDb: best.db, middle: [0, 1].map((part) => meanOf(matched.map((cell) => cell[part]))) };
+}
+
 test("track at the antenna's port is named with what it costs, and the lines that it advises remove it", async () => {
   const store = openStore(":memory:");
   const plain = await runIndependently(recalibrate, through(TRACKS, { store }));
@@ -33,6 +44,7 @@ test("track at the antenna's port is named with what it costs, and the lines tha
   expect(truth.lostDb).toBeGreaterThan(1);
   expect(Math.abs(found.atPadsDb - truth.gainDb)).toBeLessThan(0.1 * truth.lostDb + 0.2);
 
+  const shown = [];
   for (const port2 of [{ auto: true }, { delaySeconds: found.totalSeconds }]) {
     const moved = await runIndependently(
       recalibrate,
@@ -41,10 +53,16 @@ test("track at the antenna's port is named with what it costs, and the lines tha
     expect(moved.result.active).toBe(true);
     expect(codesOf(tableOf(moved))).not.toContain("track-at-antenna");
     expect(mostLostDb(moved)).toBeLessThan(0.1);
+    shown.push(viewsOf(moved));
     expect(tableOf(moved).entries.map(({ untuned }) => untuned)).toEqual(
       tableOf(plain).entries.map(({ untuned }) => untuned),
     );
   }
+
+  // The run's views put the antenna at the pads too, whether the track is fitted or was removed from the traces.
+  const [auto, removed] = shown;
+  expect(Math.abs(auto.bestDb - removed.bestDb)).toBeLessThan(0.3);
+  expect(Math.hypot(auto.middle[0] - removed.middle[0], auto.middle[1] - removed.middle[1])).toBeLessThan(0.05);
 
   const stale = await runIndependently(drift, through(TRACKS, { store, set: {} }));
   expect(stale.error.finding.code).toBe("planes-differ");

@@ -1,7 +1,8 @@
-import { NotFoundError } from "../../findings/errors.js";
+import { InputError, NotFoundError } from "../../findings/errors.js";
 import type { FittedModel } from "../../model/fitted.js";
 import type { Store } from "../../records/store.js";
 import { Z0 } from "../../rf/network.js";
+import { atMeasuredPlane, planesOf, sameTracePlanes, withAuto } from "../../rf/planes.js";
 import type { Scenario } from "../../tuning/table.js";
 
 export interface KnownAntenna {
@@ -30,6 +31,27 @@ export function scenarioOf(store: Store, key: string): Scenario {
   const scenario = store.table(Number(id)).table.scenarios[Number(index)];
   if (!scenario) throw new NotFoundError(`Table ${id} has no scenario ${index}.`);
   return scenario;
+}
+
+/**
+ * The antenna of `key` as a run's traces see it. With `delay: auto` that takes the fitted track, which a model of the run
+ * gives, or else the board's newest table for the same planes.
+ */
+export function antennaInRun(store: Store, run: number, key: string): Scenario {
+  const scenario = scenarioOf(store, key);
+  const { provenance, board, serial } = store.run(run);
+  const planes = planesOf(provenance, 2);
+  if (!planes[1].auto || !board) return scenario;
+  function* fitted() {
+    for (const { id } of store.models(run)) yield store.model(id).model.planes;
+    for (const { id } of store.tables({ board: board?.name, serial }).slice(0, TABLES_SEARCHED))
+      yield store.table(id).table.planes;
+  }
+  for (const other of fitted()) {
+    if (other?.[1]?.track && sameTracePlanes(other, planes))
+      return { ...scenario, antenna: atMeasuredPlane(scenario.antenna, withAuto(other)) };
+  }
+  throw new InputError(`The antenna of run ${run} sits behind a fitted track ("delay: auto"). Fit the run first.`);
 }
 
 /** A 50 Ω load on each antenna port, for a device that feeds no antenna, or whose antenna is not known yet. */

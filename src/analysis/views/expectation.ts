@@ -10,6 +10,7 @@ import type { StateInfo } from "../../records/records.js";
 import { conditionsInWords, conflicting } from "../../records/state-values.js";
 import type { Store } from "../../records/store.js";
 import type { Network } from "../../rf/network.js";
+import { atMeasuredPlane } from "../../rf/planes.js";
 import { measuredRun } from "../measured-run.js";
 import { flattersItself } from "../own-fit.js";
 import { fittedReference, nominalReference } from "../reference.js";
@@ -67,9 +68,9 @@ export function expectationOf(store: Store, run: number, choice: ModelChoice): E
 /** The antenna to put on the model. One is needed only if the run was measured with it on and the model was not. */
 export function antennaToAdd(store: Store, run: number, { model, antenna }: ModelChoice): Network | undefined {
   const { board, layout } = measuredRun(store, run);
-  const modelPorts = model === "nominal" ? board.ports.length : store.model(model).model.z0.length;
-  if (modelPorts <= layout.z0.length) return undefined;
-  if (antenna !== undefined) return scenarioOf(store, antenna).antenna;
+  const fitted = model === "nominal" ? undefined : store.model(model).model;
+  if ((fitted?.z0 ?? board.ports).length <= layout.z0.length) return undefined;
+  if (antenna !== undefined) return atMeasuredPlane(scenarioOf(store, antenna).antenna, fitted?.planes);
   if (!hasAntennaOn(board, layout.z0.length)) return undefined;
   throw new InputError("The antenna was on, and this model does not include it. Choose the antenna, or fit this run.");
 }

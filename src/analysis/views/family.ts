@@ -68,7 +68,7 @@ export function familyOf(store: Store, query: FamilyQuery, most = Number.POSITIV
   const sample = new Set(evenSample(rising, most)).add(query.state);
   const states = rising.filter((state) => sample.has(state));
   const loaded = antenna !== undefined && parameter === "S11" && z0.length > (record.board?.radioPorts ?? 1);
-  const load = loaded ? loadOf(store, store.state(run, query.state).network, antenna) : undefined;
+  const load = loaded ? loadOf(store, run, store.state(run, query.state).network, antenna) : undefined;
   const all = [...frequencies.keys()];
   const expectedAt = (choice: ModelChoice["model"], state: StateInfo): { trace: ComplexTrace } => {
     const { at, points } = expectationOf(store, run, { model: choice, antenna });

@@ -48,7 +48,7 @@ export function metricOf(store: Store, run: number, points: readonly number[], c
 
 function withAntenna(store: Store, run: number, points: readonly number[], key: string, metric: string): Metric {
   const sample = selectPoints(store.state(run, 0).network, points);
-  const load = loadFor(loadOf(store, sample, key), sample.frequencies, sample.z0);
+  const load = loadFor(loadOf(store, run, sample, key), sample.frequencies, sample.z0);
   return {
     label: metric === "match" ? "Reflection with the antenna" : "Transducer gain",
     of({ network }) {

@@ -3,7 +3,7 @@ import type { StateInfo } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import { terminate } from "../../rf/cascade.js";
 import { type Network, pointsWithin, selectPoints, traceOf } from "../../rf/network.js";
-import { scenarioOf } from "./antennas.js";
+import { antennaInRun } from "./antennas.js";
 import { expectationOf, type ModelChoice } from "./expectation.js";
 import type { NetworkView, Traces } from "./network-view.js";
 import { type Outcome, outcomeOf } from "./outcome.js";
@@ -43,7 +43,7 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
     return { ...spread(at(state), points), errorDb: errorDb?.(state.set), flatters };
   };
   const loaded = (key: string): { traces: Traces } => ({
-    traces: { S11: onAxis(network, "S11", all, all.length, loadOf(store, network, key)) },
+    traces: { S11: onAxis(network, "S11", all, all.length, loadOf(store, run, network, key)) },
   });
   const hasAntennaPorts = z0.length > (record.board?.radioPorts ?? 1);
   return {
@@ -57,9 +57,9 @@ export function traceView(store: Store, { run, model, antenna, parameters, ...as
   };
 }
 
-/** An antenna that `network` can be terminated with. */
-export function loadOf(store: Store, network: Network, key: string): Network {
-  const { antenna, name } = scenarioOf(store, key);
+/** An antenna that `network`, a state of `run`, can be terminated with. */
+export function loadOf(store: Store, run: number, network: Network, key: string): Network {
+  const { antenna, name } = antennaInRun(store, run, key);
   if (antenna.z0.length >= network.z0.length) throw new InputError(`Antenna ${name} has too many ports for this run.`);
   if (network.s.some(Number.isNaN)) {
     throw new InputError("Putting an antenna on a measured board takes all of its S-parameters.");

@@ -25,13 +25,13 @@ export function* readSweepDocument(source: Source): Generator<Reading> {
   if (z0.some((ohms) => ohms <= 0)) refuse(source, null, '"z0" must be above 0 Ω for each port.');
   let count = 0;
   for (const _ of spansIn(source, member("states").start)) checkLimit(source, null, "states", ++count);
-  const [correction, findings, units] = ["correction", "findings", "units"].map((key) => {
+  const [correction, findings, units, planes] = ["correction", "findings", "units", "planes"].map((key) => {
     const span = members.get(key);
     if (span && span.end - span.start > 30 * LONGEST_RECORD)
       refuse(source, null, `"${key}" is past the limit of its size.`, "too-large");
     return span && parse(source, span);
   });
-  const comments = recordComments({ correction, findings: findings ?? [] });
+  const comments = recordComments({ correction, findings: findings ?? [], planes });
   let index = 0;
   for (const span of spansIn(source, member("states").start)) {
     const fail = (problem: string): never => refuse(source, lineAt(source, span.start), `state ${index}: ${problem}.`);

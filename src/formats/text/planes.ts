@@ -5,7 +5,9 @@ export const PLANES_COMMENT = "Reference planes";
 
 /** What a file of ours says about its planes, as a key of a scenario. */
 export function planesIn(bytes: Uint8Array): { planes?: string } {
-  const planes = new RegExp(`^[!#] *${PLANES_COMMENT}: (port 1 [\\w ',;.-]{1,300})`, "m").exec(decodeText(bytes))?.[1];
+  // It stands in a comment, or under the key "planes" of a JSON record, whose quotes a CSV file doubles.
+  const start = `(?:^[!#] *${PLANES_COMMENT}: |"planes"+: *"+)`;
+  const planes = new RegExp(`${start}(port 1 [\\w ',;.-]{1,300})`, "m").exec(decodeText(bytes))?.[1];
   return planes ? { planes } : {};
 }
 

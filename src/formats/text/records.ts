@@ -1,4 +1,5 @@
 import type { Conditions, Units } from "../../base/conditions.js";
+import { PLANES_COMMENT } from "./planes.js";
 
 // An export says in JSON how its traces were corrected and what was found about them, so that import can bring that
 // back. Touchstone and MDIF hold these records as comments, and the other readers pass theirs on as the same comments.
@@ -11,6 +12,7 @@ export interface Records {
   readonly correction?: unknown;
   readonly findings?: unknown;
   readonly units?: unknown;
+  readonly planes?: unknown;
 }
 
 /** What one of our exports says of a state beside its bias. */
@@ -27,8 +29,9 @@ export function unitsIn(record: unknown): Units {
   );
 }
 
-export function recordComments({ correction, findings = [] }: Records): string[] {
+export function recordComments({ correction, findings = [], planes }: Records): string[] {
   return [
+    ...(typeof planes === "string" ? [`${PLANES_COMMENT}: ${planes.slice(0, 1000)}`] : []),
     ...(correction ? [CORRECTION_RECORD + JSON.stringify(correction)] : []),
     ...[findings].flat().map((found) => FINDING_RECORD + JSON.stringify(found)),
   ];
