@@ -1,8 +1,8 @@
 import type { Vna } from "../src/bench/instruments.js";
 import type { Supply } from "../src/bench/supply.js";
 import type { BenchFile } from "./bench-file.js";
-import type { InstrumentEntry } from "./bench-schema.js";
 import { badModule } from "./faults.js";
+import type { InstrumentEntry } from "./instrument-schema.js";
 import { openSupply } from "./supply/open.js";
 import type { LinkOptions, Tracer } from "./transport/link.js";
 import { isDriverFile, loadUserModule } from "./user-module.js";

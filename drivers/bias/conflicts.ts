@@ -1,6 +1,7 @@
 import type { Board } from "../../src/board/board.js";
 import { limitsOf } from "../../src/board/limits.js";
-import { type BenchSettings, Complaint } from "../bench-schema.js";
+import type { BenchSettings } from "../bench-schema.js";
+import { Complaint } from "../complaint.js";
 import { addressOf, parseResource } from "../transport/resource.js";
 import { entryName } from "./resolve-wiring.js";
 import type { MeterWiring, RelayWiring, SourceAddress, Wiring } from "./wiring.js";

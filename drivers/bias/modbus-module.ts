@@ -1,5 +1,5 @@
 import type { PolarityRelay } from "../../src/bench/channel.js";
-import type { ModbusEntry } from "../bench-schema.js";
+import type { ModbusEntry } from "../instrument-schema.js";
 import type { Link } from "../transport/link.js";
 import { type ModbusClient, modbusClient } from "../transport/modbus.js";
 import type { Meter, ModuleDriver, Setpoint } from "./module-driver.js";

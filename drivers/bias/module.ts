@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { BiasChannel } from "../../src/bench/channel.js";
 import { hasCode, InstrumentError, isTransient } from "../../src/findings/errors.js";
 import { sentenceOf } from "../../src/findings/finding.js";
-import type { ModbusEntry } from "../bench-schema.js";
 import { problemOf } from "../faults.js";
+import type { ModbusEntry } from "../instrument-schema.js";
 import type { ModuleDriver, Setpoint } from "./module-driver.js";
 import type { PowerRail, PowerState } from "./power-rail.js";
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ChannelSetting } from "../../src/bench/channel.js";
 import { InstrumentError } from "../../src/findings/errors.js";
-import type { PowerEntry } from "../bench-schema.js";
 import { lastingFault, outOfRange, passingFault, problemOf } from "../faults.js";
+import type { PowerEntry } from "../instrument-schema.js";
 import type { SupplyOutput } from "./supply-output.js";
 
 const RISE_MS = 1500;

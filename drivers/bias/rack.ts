@@ -3,8 +3,8 @@ import type { BiasChannel, BiasHardware, CodeChannel } from "../../src/bench/cha
 import type { Supply } from "../../src/bench/supply.js";
 import { controlRanges } from "../../src/board/limits.js";
 import type { BenchFile } from "../bench-file.js";
-import type { ModbusEntry, TextEntry } from "../bench-schema.js";
 import { connectSupply, linkOptions, type OpenOptions } from "../connect.js";
+import type { ModbusEntry, TextEntry } from "../instrument-schema.js";
 import { WiredSurroundings } from "../surroundings/surroundings.js";
 import type { Link } from "../transport/link.js";
 import { openLink } from "../transport/open.js";

@@ -1,7 +1,10 @@
 import { suggest } from "../../src/base/suggest.js";
 import type { Board } from "../../src/board/board.js";
 import { type CodeControl, type Control, controlsOf } from "../../src/board/controls.js";
-import { type BenchSettings, Complaint, refuseKeys, type SourceEntry, type TextEntry } from "../bench-schema.js";
+import type { BenchSettings } from "../bench-schema.js";
+import { Complaint, refuseKeys } from "../complaint.js";
+import type { TextEntry } from "../instrument-schema.js";
+import type { SourceEntry } from "./source-schema.js";
 import { textMeter, textRelay, textSource } from "./text-wiring.js";
 import type { MeterWiring, ModuleSource, RelayWiring, SourceAddress, SupplySource, Wiring } from "./wiring.js";
 

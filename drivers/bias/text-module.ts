@@ -1,6 +1,6 @@
 import type { PolarityRelay } from "../../src/bench/channel.js";
-import type { TextEntry } from "../bench-schema.js";
 import { lastingFault, passingFault } from "../faults.js";
+import type { TextEntry } from "../instrument-schema.js";
 import type { Link, Wire } from "../transport/link.js";
 import type { Meter, ModuleDriver, Setpoint } from "./module-driver.js";
 import { OnDemand } from "./on-demand.js";

@@ -1,4 +1,6 @@
-import { Complaint, refuseKeys, type SourceEntry, type TextEntry } from "../bench-schema.js";
+import { Complaint, refuseKeys } from "../complaint.js";
+import type { TextEntry } from "../instrument-schema.js";
+import type { SourceEntry } from "./source-schema.js";
 import { fieldOf, strayField } from "./templates.js";
 import type { MeterWiring, ModuleSource, RelayWiring } from "./wiring.js";
 

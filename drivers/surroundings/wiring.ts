@@ -4,11 +4,12 @@ import { sweepChoicesSchema } from "../../src/bench/sweep-choices.js";
 import type { Board } from "../../src/board/board.js";
 import { tunablesOf } from "../../src/board/tunables.js";
 import { sameName } from "../../src/formats/csv/voltage-table.js";
-import { type BenchSettings, Complaint, refuseKeys } from "../bench-schema.js";
+import type { BenchSettings } from "../bench-schema.js";
 import { entryName } from "../bias/resolve-wiring.js";
 import { fieldOf } from "../bias/templates.js";
 import { checkTemplate } from "../bias/text-wiring.js";
 import { hasPartInBias, type TextCommand, type Wiring } from "../bias/wiring.js";
+import { Complaint, refuseKeys } from "../complaint.js";
 import type { ConditionEntry, MeterEntry } from "./schema.js";
 
 export interface Register extends Pick<MeterEntry, "float"> {

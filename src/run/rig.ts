@@ -1,19 +1,19 @@
 import type { Bias } from "../base/bias.js";
 import { unlessAborted } from "../base/unless-aborted.js";
 import type { AppliedBias, Bench } from "../bench/bench.js";
-import { type SweepChoices, sweepSettings } from "../bench/sweep-choices.js";
+import type { SweepChoices } from "../bench/sweep-choices.js";
 import { zeroBias } from "../board/board.js";
-import { InputError, InstrumentError } from "../findings/errors.js";
-import { type Finding, finding, identityOf, isOfTraces } from "../findings/finding.js";
+import { InstrumentError } from "../findings/errors.js";
+import { type Finding, finding } from "../findings/finding.js";
 import type { SweepSettings, SweepSetup } from "../records/setup.js";
 import type { Network, RawNetwork } from "../rf/network.js";
 import type { Prober, RelayCheck } from "./checks/relay.js";
 import { despiteResets } from "./checks/resets.js";
 import type { SettlingCheck } from "./checks/settling.js";
 import type { Clock } from "./clock.js";
-import { setupDifference } from "./differences.js";
 import { flawOf, freshSweeps } from "./fresh-sweeps.js";
 import { createRetries } from "./retries.js";
+import { RigAnalyser } from "./rig-analyser.js";
 import type { Steering } from "./steering.js";
 
 type Correct = ((trace: RawNetwork) => Network) | null;
@@ -71,60 +71,21 @@ export function createRig(setting: RigSetting): Rig {
   const { vna, bias: outputs } = bench;
   const zero = zeroBias(bench.description.board);
   const sweep = dryRun ? (_: Bias, signal: AbortSignal) => vna.sweep(signal) : freshSweeps(vna);
-  let configured: { settings: SweepSettings; setup: SweepSetup; forProbe?: true } | undefined;
+  const analyser = new RigAnalyser(bench, report);
   let correction: Correct = null;
   let started = false;
-  const inDoubt = { vna: false, bias: false, start: true };
+  const inDoubt = { bias: false, start: true };
   let queue: Promise<unknown> = Promise.resolve();
-  let analyserFree: Promise<unknown> = Promise.resolve();
   /** The last bias asked for, and whether a pause has taken the outputs away from it. */
   let wanted: Bias | undefined;
   let parked = false;
   let pausedMs = 0;
-  const told = new Set<string>();
-
-  /** The analyser has the same things to say each time that it is set up. */
-  function tellOnce(found: Finding): void {
-    if (!told.has(identityOf(found))) report(found, true);
-    told.add(identityOf(found));
-  }
-
-  /** Setting up cannot be cut short, but a pause or a stop must not wait for a silent analyser. */
-  function setUp(settings: SweepSettings, signal: AbortSignal, heard = tellOnce): Promise<SweepSetup> {
-    const setup = analyserFree.then(async () => {
-      if (inDoubt.vna) await vna.reconnect();
-      return vna.configure(settings, heard);
-    });
-    analyserFree = setup.catch(() => {});
-    return unlessAborted(setup, signal).then((done) => {
-      inDoubt.vna = false;
-      return done;
-    });
-  }
-
-  async function readyAnalyser(signal: AbortSignal): Promise<void> {
-    if (!inDoubt.vna || !configured) return;
-    const difference = setupDifference(configured.setup, await setUp(configured.settings, signal));
-    if (difference) throw new InstrumentError(vna.name, finding("setup-changed", { differences: [difference] }));
-  }
 
   function prober(signal: AbortSignal, keepsTrace: boolean): Prober {
     return {
       keepsTrace,
       noise: () => settling.noise,
-      async ready() {
-        if (configured) return readyAnalyser(signal).then(() => true);
-        try {
-          const settings = sweepSettings(bench.description.board, choices);
-          // These traces are not kept, so what is wrong with their calibration is no fault of the run.
-          const heard = (found: Finding): void => (isOfTraces(found) ? undefined : tellOnce(found));
-          configured = { settings, setup: await setUp(settings, signal, heard), forProbe: true };
-          return true;
-        } catch (error) {
-          if (error instanceof InputError) return false;
-          throw error;
-        }
-      },
+      ready: () => analyser.readyForProbe(choices, signal),
       async sweep(move, confirm) {
         const startMs = clock.now();
         const set = await move();
@@ -178,11 +139,12 @@ export function createRig(setting: RigSetting): Rig {
         steering.stopped.throwIfAborted();
         if (signal.aborted) {
           // A pause cut it short. The analyser may still be busy with the sweep that was dropped.
-          inDoubt.vna = true;
+          analyser.doubt();
           continue;
         }
         const { culprit, waitMs } = retries(error);
-        inDoubt[culprit] = true;
+        if (culprit === "vna") analyser.doubt();
+        else inDoubt.bias = true;
         await clock.sleep(waitMs, steering.interrupted).catch(() => {});
       }
     }
@@ -203,7 +165,7 @@ export function createRig(setting: RigSetting): Rig {
     confirm = () => outputs.confirm(),
   ): Promise<Acquired> {
     const trace = await sweep(applied.set, signal);
-    const flaw = configured && flawOf(trace, configured.setup);
+    const flaw = analyser.setup && flawOf(trace, analyser.setup);
     if (flaw) throw new InstrumentError(vna.name, finding("bad-trace", { flaw }), { transient: true });
     await confirm();
     return { ...applied, trace, network: correction ? correction(trace) : trace.raw };
@@ -213,7 +175,7 @@ export function createRig(setting: RigSetting): Rig {
   function sweeping<T>(bias: Bias, correct: Correct, step: (signal: AbortSignal) => Promise<T>): Promise<T> {
     return inOrder(async (signal) => {
       correction = correct;
-      await readyAnalyser(signal);
+      await analyser.ready(signal);
       return step(signal);
     }, bias);
   }
@@ -233,10 +195,9 @@ export function createRig(setting: RigSetting): Rig {
     },
     configure: (settings) =>
       inOrder(async (signal) => {
-        if (configured?.forProbe) settling.noteSetup();
+        if (analyser.isSetForProbe) settling.noteSetup();
         correction = null;
-        configured = { settings, setup: await setUp(settings, signal) };
-        return configured.setup;
+        return analyser.configure(settings, signal);
       }),
     move: (bias, confirm = false) =>
       inOrder(async (signal) => {
@@ -268,6 +229,6 @@ export function createRig(setting: RigSetting): Rig {
       }),
     capture: (bias) => sweeping(bias, null, async (signal) => soundTrace(await moveTo(bias, signal), signal)),
     idle: async () => void (await queue),
-    giveBack: () => analyserFree.then(() => vna.giveBack?.() ?? []),
+    giveBack: () => analyser.giveBack(),
   };
 }
