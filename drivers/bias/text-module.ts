@@ -1,3 +1,4 @@
+import { sameUnit } from "../../src/base/condition-values.js";
 import type { PolarityRelay } from "../../src/bench/channel.js";
 import { lastingFault, passingFault } from "../faults.js";
 import type { TextEntry } from "../instrument-schema.js";
@@ -45,7 +46,7 @@ export function textModule(
   }
 
   /** Sends a line, and gives the number in its reply. `accepts` checks that number. */
-  const ask = ({ command, reply }: TextCommand, accepts = (_: number) => true): Promise<number> =>
+  const ask = ({ command, reply, unit }: TextCommand, accepts = (_: number) => true): Promise<number> =>
     exchange(async (wire) => {
       await wire.write(command + terminator);
       while (reply !== undefined) {
@@ -53,7 +54,9 @@ export function textModule(
         refuseBanner(line);
         // Many boards echo what they are sent.
         if (line === "" || (line === command && fieldOf(reply) === undefined && line !== reply)) continue;
-        const found = match(reply, line);
+        // A chamber may acknowledge the setting before this query, though its bench file does not say so.
+        if (unit !== undefined && /^(ok|ack)$/i.test(line)) continue;
+        const found = match(reply, unit ? withoutUnit(line, unit) : line);
         if (found && (found.value === undefined || accepts(found.value))) {
           refusals.delete(command);
           return found.value ?? 0;
@@ -142,6 +145,12 @@ export function textModule(
     connect: () => link.use(async () => {}),
     retry: () => link.retry(),
   };
+}
+
+/** "25.0 C" as "25.0", for °C. A multimeter writes ADC for A, and a degree sign in UTF-8 is read here as "Â°". */
+function withoutUnit(line: string, unit: string): string {
+  const [, number, suffix] = /^(.*\d\.?)\s*Â?(\D+?)(?:DC|AC)?$/.exec(line) ?? [];
+  return number !== undefined && sameUnit(suffix, unit) ? number : line;
 }
 
 /** The next line, whether it ends in CR or LF. */

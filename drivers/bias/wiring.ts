@@ -5,13 +5,17 @@ import { type BiasScale, voltsOf } from "../../src/board/scale.js";
 export interface TextCommand {
   readonly command: string;
   readonly reply?: string;
+  /** Set for a meter whose reply the bench file leaves open: the unit that may follow its number. */
+  readonly unit?: string;
 }
+
+type TextQuery = TextCommand & { readonly reply: string };
 
 /** Where on a module a setpoint or a code is written. */
 export type SourceAddress =
   | { readonly register: number }
   | { readonly coil: number; readonly bits: number }
-  | (TextCommand & { readonly query?: Required<TextCommand> });
+  | (TextCommand & { readonly query?: TextQuery });
 
 /** An output of a module. A bank's code is a count that stands for itself. */
 export interface ModuleSource {
@@ -43,7 +47,7 @@ export interface RelayWiring {
 
 export interface MeterWiring {
   readonly instrument: string;
-  readonly at: { readonly register: number; readonly table: "input" | "holding" } | Required<TextCommand>;
+  readonly at: { readonly register: number; readonly table: "input" | "holding" } | TextQuery;
   readonly voltsPerCount: number;
   readonly offsetVolts: number;
   readonly signed: boolean;

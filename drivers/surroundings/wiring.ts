@@ -51,6 +51,7 @@ export function resolveSurroundings(
   if (!lenient) refuseTakenNames(settings, board);
   const conditions = Object.entries(settings.conditions).map(([name, entry]) => {
     try {
+      if (entry && !lenient) requireRange(name, entry);
       if (entry) return conditionOf(settings, wiring, name, entry);
     } catch (error) {
       if (!lenient) throw error;
@@ -90,6 +91,14 @@ function refuseTakenNames({ conditions, readings }: BenchSettings, board: Board)
   }
 }
 
+/** With no range, a slip such as 700 for 70 would reach the instrument. Going to rest needs none. */
+function requireRange(name: string, entry: ConditionEntry): void {
+  const missing = (["min", "max"] as const).find((key) => entry[key] === undefined);
+  if (!missing || (entry.text ?? entry.modbus) === undefined) return;
+  const end = missing === "min" ? "lowest" : "highest";
+  throw new Complaint(["conditions", name], `${missing} is missing: the ${end} value that a run may set.`);
+}
+
 function conditionOf(
   settings: BenchSettings,
   wiring: readonly Wiring[],
@@ -119,7 +128,8 @@ function conditionOf(
   const { text, modbus, scale, offset, signed, float } = entry;
   const isBeside = (entry.readBack?.text ?? entry.readBack?.modbus ?? text ?? modbus) === (text ?? modbus);
   const inherited = isBeside ? { text, modbus, scale, offset, signed, float } : {};
-  const readBack = entry.readBack && meterOf(settings, { ...inherited, ...entry.readBack }, [...path, "readBack"]);
+  const readBack =
+    entry.readBack && meterOf(settings, { unit, ...inherited, ...entry.readBack }, [...path, "readBack"]);
   const step = setting && stepOf(setting);
   return {
     condition: {
@@ -130,8 +140,11 @@ function conditionOf(
   };
 }
 
-function meterOf(settings: BenchSettings, entry: MeterEntry, path: string[]): Place {
-  return placeOf(settings, entry, path, false);
+function meterOf(settings: BenchSettings, entry: MeterEntry & { unit: string }, path: string[]): Place {
+  const place = placeOf(settings, entry, path, false);
+  if (entry.reply !== undefined || !("command" in place.at)) return place;
+  // A number that is scaled is not yet in the entry's unit.
+  return { ...place, at: { ...place.at, unit: place.scale === 1 && place.offset === 0 ? entry.unit : "" } };
 }
 
 function placeOf(settings: BenchSettings, entry: MeterEntry, path: string[], sets: boolean): Place {

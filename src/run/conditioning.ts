@@ -4,11 +4,12 @@ import { type Conditions, conditionsKey, describeConditions, type Units } from "
 import type { Bench } from "../bench/bench.js";
 import { type Condition, conditionsOf, inUnit, POWER, unitsOf } from "../bench/surroundings.js";
 import { zeroBias } from "../board/board.js";
-import { CodedError, hasCode } from "../findings/errors.js";
+import { CodedError } from "../findings/errors.js";
 import { finding } from "../findings/finding.js";
 import type { SettlingCheck } from "./checks/settling.js";
 import { type Clock, REAL_CLOCK } from "./clock.js";
 import { badCondition, checkConditions, secondsBetween } from "./condition-sets.js";
+import { tryMeters } from "./first-look.js";
 import type { PreparedRun } from "./prepare.js";
 import type { ProgressTracker } from "./progress.js";
 import type { Rig } from "./rig.js";
@@ -113,6 +114,13 @@ export class Conditioning {
     if (this.ahead.length > 0 && conditionsKey(this.ahead[0]) === conditionsKey(set)) this.ahead.shift();
   }
 
+  /** Does a step under other conditions than those that are wanted. */
+  async under(set: Conditions, step: () => Promise<void>): Promise<void> {
+    const { wanted } = this;
+    this.wanted = set;
+    await step().finally(() => (this.wanted = wanted));
+  }
+
   noteUse(): void {
     const names = Object.keys(this.asked[0]);
     if (names.length > 0) this.used.add(conditionsKey(Object.fromEntries(names.map((at) => [at, this.wanted[at]]))));
@@ -147,7 +155,7 @@ export class Conditioning {
     );
     const expectedSeconds = secondsBetween(changed, this.reached, wanted);
     await rig.move(zero);
-    if (this.moved.size === 0) await rig.use(zero, () => this.tryMeters());
+    if (this.moved.size === 0) await rig.use(zero, () => tryMeters(bench));
     for (const condition of changed) await this.send(condition);
     if (dryRun) await clock.sleep(1000 * expectedSeconds);
     else {
@@ -200,14 +208,6 @@ export class Conditioning {
       await this.readBack();
       return values;
     });
-  }
-
-  /** A mistyped command should show before the first soak. An overload may well be right at zero bias. */
-  private async tryMeters(): Promise<void> {
-    const { description, surroundings } = this.session.bench;
-    for (const { name } of description.readings ?? []) {
-      await surroundings.read(name).catch((error) => hasCode(error, "bad-reply") || Promise.reject(error));
-    }
   }
 
   private get inUse(): Condition[] {

@@ -8,7 +8,7 @@ import { seededRandom } from "../base/random.js";
 import { zeroBias } from "../board/board.js";
 import { withAcceptance } from "../findings/acceptance.js";
 import { InputError } from "../findings/errors.js";
-import { distinct, type Finding, finding, isOfTraces } from "../findings/finding.js";
+import { distinct, type Finding, finding, isOfTraces, objects } from "../findings/finding.js";
 import { isCode } from "../findings/table.js";
 import type { Check } from "../records/records.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
@@ -38,6 +38,15 @@ export function createContext(session: Session, setup: AnalyserSetup, rejoin: Re
   return {
     ...atBench,
     seed,
+    noteInput() {
+      if (journal.begun || !("run" in prepared.record)) return false;
+      // A replay calls no record's function, and leaves the bias at zero wherever the procedure believes it to be.
+      if (Object.entries(zeroBias(board)).every(([control, rest]) => session.held[control] === rest)) return true;
+      const heard = finding("unrecorded-reading", { procedure: prepared.procedure.name });
+      if (objects(withAcceptance(heard, journal.provenance.accept))) journal.distrustReplay(new InputError(heard));
+      else session.report(heard, true);
+      return false;
+    },
     unrecorded: {
       hold: (bias) => inTurn(() => held(bias, () => rig.move(bias, true))),
       sweep: (bias) =>

@@ -49,6 +49,8 @@ export interface Journal {
   addFinding(found: Finding): void;
   /** The provenance is merged with what it was. */
   update(changes: Omit<RunChanges, "provenance"> & { readonly provenance?: Partial<Provenance> }): void;
+  /** Refuses the resume where it would first add to the record. Until then, a stored check may name a better reason. */
+  distrustReplay(error: Error): void;
   /** Refuses a replay that ended before the record did. */
   assertReplayed(): void;
 }
@@ -65,6 +67,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
   let position = 0;
   let stepCount = 0;
   let failure: unknown;
+  let distrust: Error | undefined;
   let provenance: Provenance = { findings: [], ...start.provenance };
   const steps = resumed ? store.steps(resumed.run) : [];
   const storedChecks = resumed ? store.checks(resumed.run) : [];
@@ -83,8 +86,15 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
     }
   }
 
+  function assertTrusted(): void {
+    if (!distrust) return;
+    onFailure(distrust);
+    throw distrust;
+  }
+
   function begin(): number {
     if (begun && run !== null) return run;
+    assertTrusted();
     const open = (): number => {
       const id = run ?? store.createRun(start);
       if (resumed) store.updateRun(id, { status: "running", endedAt: null, error: null, provenance });
@@ -205,6 +215,7 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
         checks.push(...storedChecks.slice(index));
         diverged(`gets ${outcomeOf(check)}`, `got ${outcomeOf(stored)}`);
       }
+      if (!stored) assertTrusted();
       checks.push(check);
       if (!stored) write((id) => store.putCheck(id, index, check));
     },
@@ -214,7 +225,11 @@ export function openJournal(store: Store, start: NewRun | Run, onFailure: (error
       update({ provenance: { findings: [...provenance.findings, found] } });
     },
     update,
+    distrustReplay(error) {
+      distrust ??= error;
+    },
     assertReplayed() {
+      assertTrusted();
       if (this.isReplaying) diverged(`ends after ${position} states`, "went on");
     },
   };

@@ -28,6 +28,7 @@ export function modelBench(
   const change = (name: string, value: number): void => {
     [around, respond] = [{ ...around, [name]: value }, undefined];
   };
+  const restOf = (name: string): number => description.conditions?.find((each) => each.name === name)?.rest ?? 0;
   const nothing = async (): Promise<void> => {};
   return {
     description,
@@ -61,9 +62,9 @@ export function modelBench(
     },
     surroundings: {
       set: async (name, value) => change(name, value),
-      read: async (name) => around[name] ?? 0,
+      read: async (name) => around[name] ?? restOf(name),
       async rest(name) {
-        change(name, description.conditions?.find((each) => each.name === name)?.rest ?? 0);
+        change(name, restOf(name));
         return around[name];
       },
       query: async () => "0",

@@ -70,7 +70,7 @@ export function bindProcedure(
     source,
     sweep,
     conditions,
-    async run({ seed: _seed, unrecorded: _unrecorded, queryInRecord, ...given }) {
+    async run({ seed: _seed, unrecorded: _unrecorded, noteInput: _noteInput, queryInRecord, ...given }) {
       const context = withRecords({ ...given, parameters }, queryInRecord);
       const returned = await runWatched((watched) => procedure.run(watched), context);
       return typeof returned === "object" ? (decodeJson(encodeJson(returned)) as Record<string, unknown> | null) : null;

@@ -183,6 +183,8 @@ export interface RunContext extends Omit<ProcedureContext<unknown>, "parameters"
   readonly seed: number;
   /** `bench.query` for the inside of a `record`, which has the turn and stores the outcome. */
   queryInRecord: ProcedureBench["query"];
+  /** Call when the procedure hears from outside the process. It answers false once that no longer matters. */
+  noteInput(): boolean;
   readonly unrecorded: {
     /** Moves, and confirms that the outputs are as they were set. */
     hold(bias: Bias): Promise<{ set: Bias }>;

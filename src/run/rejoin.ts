@@ -1,5 +1,6 @@
 import { type Conditions, conditionsKey, sameConditions } from "../base/conditions.js";
 import { errorInWords } from "../base/error-size.js";
+import { unlessAborted } from "../base/unless-aborted.js";
 import { formatBias, zeroBias } from "../board/board.js";
 import { CodedError } from "../findings/errors.js";
 import { about, doubtsOfTraces, type Finding, finding, isA } from "../findings/finding.js";
@@ -9,6 +10,7 @@ import { changeBetween } from "../rf/trace-change.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import type { Measured } from "./checks/following.js";
 import { TraceChecks } from "./checks/trace-checks.js";
+import { strayConditions } from "./first-look.js";
 import type { Drift } from "./procedure.js";
 import type { Acquired } from "./rig.js";
 import type { Session } from "./session.js";
@@ -48,16 +50,15 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   const { journal, rig, settling, progress, conditions, waitFor } = session;
   /** The last prompt and the last state of a replay, until the run has gone live. */
   let connection: string | undefined;
-  let lastReplayed: Measured | undefined;
+  let lastReplayed: { state: Measured; under: Conditions; checks: TraceChecks } | undefined;
   let checks: TraceChecks | undefined;
   let due = { drift: false, closing: false };
   let connections = 0;
   let isNewConnection = true;
   /** Of the states under the present conditions, where the run's record has the worst of all. */
   let ownDriftDb: number | null | undefined;
-  /** True where a replay has ended under conditions that have no state yet. */
-  let isUncompared = false;
   let announced = false;
+  let hasLooked = session.dryRun;
 
   function begin(): void {
     if (announced) return;
@@ -94,6 +95,7 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   }
 
   async function compareWithStored(state: Measured, checks: TraceChecks): Promise<void> {
+    await establish();
     const { again, excess } = await checks.repeat(state);
     const driftDb = powerDb(changeBetween(state.network, again).systematic);
     const size = driftDb > -200 ? `by ${errorInWords(driftDb)}` : "by no more than the noise";
@@ -110,14 +112,16 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   async function establish(): Promise<void> {
     await setup.usePower(conditions.wanted.power);
     await conditions.establish();
+    if (hasLooked) return;
+    hasLooked = true;
+    const stray = await unlessAborted(strayConditions(session.bench, conditions.wanted), session.steering.stopped);
+    for (const found of stray) session.report(found);
   }
 
   async function changeConditions(set: Conditions): Promise<void> {
     if (!sameConditions(set, conditions.wanted)) {
-      // The step is on record before the wait, so a run that is resumed from there need not go back.
       await journal.step("conditions", conditionsKey(set), { perform: () => close().then(assertSound) });
-      isUncompared ||= lastReplayed !== undefined;
-      [lastReplayed, checks, session.held] = [undefined, undefined, zeroBias(session.bench.description.board)];
+      [checks, session.held] = [undefined, zeroBias(session.bench.description.board)];
       settling.keepDrift();
     }
     conditions.want(set);
@@ -126,12 +130,13 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
   async function goLive(): Promise<void> {
     begin();
     if (connection !== undefined) await prompt(connection);
-    if (isUncompared)
-      session.say("No state is stored under these conditions, so none can show that the board is the same.");
-    isUncompared = false;
-    await establish();
-    if (lastReplayed && checks) await compareWithStored(lastReplayed, checks);
+    if (lastReplayed) {
+      // A run that stopped on its way to new conditions goes back first: only a stored state shows that the board is the same.
+      const { state, under, checks } = lastReplayed;
+      await conditions.under(under, () => compareWithStored(state, checks));
+    }
     [connection, lastReplayed] = [undefined, undefined];
+    await establish();
   }
 
   async function measureDrift(): Promise<Drift | null> {
@@ -175,8 +180,8 @@ export function createRejoin(session: Session, setup: AnalyserSetup): Rejoin {
       [connection, lastReplayed, checks, isNewConnection] = [message, undefined, undefined, true];
     },
     sawReplayed(state) {
-      checksFrom(state).note(state);
-      [lastReplayed, isUncompared] = [state, false];
+      lastReplayed = { state, under: conditions.wanted, checks: checksFrom(state) };
+      lastReplayed.checks.note(state);
     },
     sawDrift(drift) {
       ownDriftDb = drift?.driftDb;

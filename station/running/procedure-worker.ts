@@ -10,6 +10,7 @@ import { orderedPlan } from "../../src/run/plan.js";
 import { type BoundProcedure, bindProcedure, type LoadedProcedure } from "../../src/run/prepare.js";
 import { type RunContext, type Trace, traceFrom } from "../../src/run/procedure.js";
 import { connectToParent, unpack } from "../rpc.js";
+import { onOutsideInput } from "./outside-input.js";
 import { loadProcedure } from "./procedures.js";
 
 // The thread in which a procedure runs. It gives the procedure a context whose calls go to the main thread.
@@ -35,6 +36,7 @@ let returned = false;
 /** The functions of the records that are under way, by their numbers. */
 const takes = new Map<number, () => unknown>();
 let records = 0;
+let notesInput = false;
 
 const offered = {
   /** Says whether the procedure asks for the main thread. */
@@ -48,6 +50,7 @@ const offered = {
     return data;
   },
   async run(context: RunContext, calls: readonly string[]): ReturnType<BoundProcedure["run"]> {
+    notesInput = true;
     const result = await bound.run(withCalls(context, calls));
     returned = true;
     return result;
@@ -116,6 +119,10 @@ for (const stream of ["stdout", "stderr"] as const) {
     return true;
   };
 }
+
+onOutsideInput(() => {
+  if (notesInput) notesInput = callAndWait("noteInput") as boolean;
+});
 
 process.chdir = (folder) => void callAndWait("chdir", folder);
 

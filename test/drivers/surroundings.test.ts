@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { openBias } from "../../drivers/bench.js";
@@ -68,7 +69,7 @@ test("a Modbus condition is a signed count or a float", async () => {
   const server = await serve(modbusServer({ framing: "tcp", unit: () => map, reset() {} }));
   onTestFinished(() => server.close());
   const sim = await benchWith((file) => {
-    const common = { modbus: "plc", rest: 25, tolerance: 1 };
+    const common = { modbus: "plc", min: -40, max: 90, rest: 25, tolerance: 1 };
     file.modbus.plc = { resource: server.resource };
     file.conditions.cold = { ...common, register: 0, scale: 0.1, readBack: { register: 0 } };
     file.conditions.wet = { ...common, register: 1, float: "low-first", readBack: { register: 1, table: "holding" } };
@@ -93,10 +94,34 @@ test.each([
   expect(sent).toEqual([`${line}\n`]);
 });
 
+test("a bare number may come with its own unit or after an OK, but with no other unit", async () => {
+  let answer = "";
+  const server = createServer((socket) => socket.on("error", () => {}).on("data", () => socket.write(`${answer}\r\n`)));
+  await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
+  onTestFinished(() => void server.close());
+  const resource = `TCPIP::127.0.0.1::${server.address().port}::SOCKET`;
+  const sim = await benchWith(({ text, readings }) => {
+    text.oven.resource = resource;
+    readings.leakage.text = "oven";
+  });
+  const around = await opened(sim);
+  for (answer of ["+2.500000E+01", "25.0 C", "25°C", "25.0 degC", "OK\r\n25"]) {
+    expect(await around.read("temperature")).toBe(25);
+  }
+  answer = "+1.5E-09ADC";
+  expect(await around.read("leakage")).toBe(1.5e-9);
+  answer = "1.5 mA";
+  await expect(around.read("leakage")).rejects.toThrow(/answered "1.5 mA"/);
+  answer = "77.0 F";
+  await expect((await opened(sim)).read("temperature")).rejects.toThrow(/answered "77.0 F"/);
+});
+
 describe("a bench file", () => {
   test.each([
     [{ soak: "10m" }, /write "min" for minutes/],
     [{ rest: undefined }, /rest is missing/],
+    [{ min: undefined }, /min is missing/],
+    [{ max: undefined }, /max is missing/],
     [{ rest: 100 }, /between min and max/],
     [{ tolerance: undefined }, /tolerance is missing/],
     [{ command: "TEMP 70" }, /needs one \{value\}/],
@@ -119,6 +144,12 @@ describe("a bench file", () => {
       Object.assign(conditions.temperature, { soak: "10min", timeout: "1.5 h" }),
     );
     expect(readBenchFile(sim.path).conditions).toMatchObject([{ soakSeconds: 600, timeoutSeconds: 5400 }]);
+  });
+
+  test("with no range for a condition still sends it to its rest", async () => {
+    const sim = await benchWith(({ conditions }) => Object.assign(conditions.temperature, { max: undefined }));
+    expect((await makeSafe(readBenchFile(sim.path, { biasOnly: true }), () => {})).safe).toBe(true);
+    expect(sim.chamber.setpoints).toEqual([25]);
   });
 
   test("with a mistake in a condition still switches off, and says what is not at rest", async () => {

@@ -196,12 +196,21 @@ describe("a sweep under conditions", () => {
     expect(second.log.sweeps[0]).toMatchObject({ celsius: 30 });
   });
 
-  test("a run that stopped on its way to a condition does not go back to the one before", async () => {
+  test("a run that stopped on its way to a condition first compares the board under the one before", async () => {
     const course = (from, to) => (to > 30 ? from : to);
-    const first = await inChamber(sweep, { course, set: { ...TWO_STATES, temperature: "20,40" } });
-    const second = await inChamber(sweep, { store: first.store, resume: first.run });
-    expect(second).toMatchObject({ status: "done", codes: [], log: { settings: [40, 25] } });
-    expect(temperatures(second)).toEqual([20, 20, 40, 40]);
+    const { store, run } = await inChamber(sweep, { course, set: { ...TWO_STATES, temperature: "20,40" } });
+    const swapped = await inChamber(sweep, { store, resume: run, gain: () => 0.9 });
+    expect(swapped).toMatchObject({ status: "failed", states: 2, codes: ["changed-meanwhile"] });
+    const same = await inChamber(sweep, { store, resume: run, gain: ({ celsius }) => (celsius > 30 ? 0.9 : 1) });
+    expect(same).toMatchObject({ status: "done", codes: [], log: { settings: [20, 40, 25] } });
+    expect(temperatures(same)).toEqual([20, 20, 40, 40]);
+  });
+
+  test("a run that leaves the chamber alone says so if it is away from its rest", async () => {
+    const alter = ({ surroundings }) => surroundings.set("temperature", 70);
+    const run = await inChamber(sweep, { alter, course: (_, to) => to, set: TWO_STATES });
+    expect(run).toMatchObject({ status: "done", log: { settings: [70] } });
+    expect(run.findings).toMatchObject([{ code: "condition-astray", values: { read: 70 } }]);
   });
 });
 

@@ -27,7 +27,7 @@ test("the guardian of a killed run rests the chamber, and a resume brings it bac
   await run.done;
   expect(bench.chamber.setpoints).toEqual([-30, 70, 25]);
   expect((await bench.cli("resume", "1")).code).toBe(0);
-  expect(bench.chamber.setpoints).toEqual([-30, 70, 25, 70, 25]);
+  expect(bench.chamber.setpoints).toEqual([-30, 70, 25, -30, 70, 25]);
   for (const { conditions, readings, set } of statesIn(bench.db)) {
     // 1 nA for each volt across the three diodes, doubling every 10 K.
     const amperes = 1e-9 * (2 * set.U_DC1 + set.U_DC3) * 2 ** ((conditions.temperature - 25) / 10);
@@ -74,6 +74,36 @@ export default defineProcedure({ name: "own", async run({ bench, record, check, 
   const resumed = await cli(["resume", "1", "--bench", bench.path, "--db", bench.db, "--json"], { input: "\n\n" });
   expect([resumed.code, readFileSync(calls, "utf8")]).toEqual([3, "xx"]);
   expect(resumed.json().checks.map(({ value }) => Math.round(1e8 * value))).toEqual([2, 8]);
+});
+
+test("a procedure that reads its own meter outside a record is not resumed, though it checks only at its end", async () => {
+  const bench = await runningBench({ chamber: true });
+  const [, port] = /(\d+)::SOCKET/.exec(bench.instruments.find(({ name }) => name === "dmm").server.resource);
+  const path = join(bench.folder, "own.ts");
+  writeFileSync(
+    path,
+    `import { once } from "node:events";
+import { connect } from "node:net";
+import { defineProcedure } from "tunebench";
+export default defineProcedure({ name: "own", async run({ bench, check, prompt }) {
+  await bench.measure({ U_DC1: 10, U_DC2: 0, U_DC3: 0 });
+  const meter = connect(${port}, "127.0.0.1");
+  meter.write("MEAS:CURR?\\n");
+  const amperes = Number(await once(meter, "data"));
+  meter.destroy();
+  await prompt("Go on.");
+  check("leakage", amperes, { max: 10e-9 });
+}});`,
+  );
+  expect((await bench.cli("run", path, "--set", "points=11")).code).toBe(1);
+  const resume = (...more) =>
+    cli(["resume", "1", "--bench", bench.path, "--db", bench.db, "--json", ...more], { input: "\n" });
+  const refused = await resume();
+  expect([refused.code, refused.stdout]).toEqual([2, expect.stringContaining("unrecorded-reading")]);
+  expect((await resume("--accept", "unrecorded-reading")).json()).toMatchObject({
+    status: "done",
+    findings: [{ code: "unrecorded-reading" }],
+  });
 });
 
 test.each(["drop", "truncate"])("a run rides out a %s of the chamber's and of the meter's reply", async (fault) => {

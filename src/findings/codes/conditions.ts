@@ -1,5 +1,5 @@
 import { formatQuantity } from "../../base/units.js";
-import { asWritten, fails, refuses, stops } from "../kind.js";
+import { acceptAdvice, asWritten, fails, notes, refuses, stops } from "../kind.js";
 
 /** A condition's read-back beside its wanted value. */
 export interface Astray {
@@ -10,8 +10,12 @@ export interface Astray {
   readonly tolerance: number;
 }
 
-function astray({ unit, value, read, tolerance }: Astray): string {
-  const [now, within, wanted] = [read, tolerance, value].map((each) => `${Number(each.toPrecision(6))} ${unit}`.trim());
+function figures({ unit, value, read, tolerance }: Astray): string[] {
+  return [read, tolerance, value].map((each) => `${Number(each.toPrecision(6))} ${unit}`.trim());
+}
+
+function astray(values: Astray): string {
+  const [now, within, wanted] = figures(values);
   return `it reads ${now}, and must be within ${within} of ${wanted}`;
 }
 
@@ -35,11 +39,28 @@ export const CONDITIONS = {
     "The state under way was not stored. Look for an open door or a tripped instrument, or give the condition a longer " +
       "soak or a wider tolerance in the bench file.",
   ),
+  "condition-astray": notes(
+    "bench",
+    (values: Astray) => {
+      const [now, , rest] = figures(values);
+      return `This run does not set ${values.name}, which reads ${now} and not its rest of ${rest}.`;
+    },
+    ({ name, value }, at) => `To wait for it and store it with the states, use ${at.set(name, String(value))}.`,
+  ),
   "not-at-rest": fails(
     "bench",
     ({ names, causes }: { names: readonly string[]; causes: readonly string[] }) =>
       [`Could not send ${names.join(" or ")} to its rest, so it may still be at its last value.`, ...causes].join(" "),
     "Set it by hand.",
+  ),
+  "unrecorded-reading": stops(
+    "operator",
+    ({ procedure }: { procedure: string }) =>
+      `Procedure ${procedure} heard from another instrument or program outside record() while its stored states were ` +
+      "replayed. The bias was then at zero, so a reading is not that of its state.",
+    (_, at) =>
+      "Read it inside record(), and start a new run. If the answer does not depend on the board, " +
+      `${acceptAdvice(at, ["unrecorded-reading"])}.`,
   ),
   "conditions-ignored": stops(
     "operator",
