@@ -90,22 +90,23 @@ export function normalEquations({ x, errors, slopes, variance, prior }: Estimate
   gradient: Matrix;
 } {
   const last = slopes.length - 1;
-  const hessian = new Matrix(slopes.length, slopes.length);
   const slope = (at: number): Float64Array => slopes[Math.min(at, last)];
+  const productsWith = (values: Float64Array, from: number): number[] => {
+    const sums: number[] = [];
+    for (let at = from; at <= last; at += 4)
+      sums.push(...products(values, slopes[at], slope(at + 1), slope(at + 2), slope(at + 3)));
+    return sums;
+  };
+  const hessian = new Matrix(slopes.length, slopes.length);
   for (let i = 0; i <= last; i++) {
-    for (let first = i; first <= last; first += 4) {
-      const sums = products(slopes[i], slopes[first], slope(first + 1), slope(first + 2), slope(first + 3));
-      for (let j = first; j <= Math.min(first + 3, last); j++) {
-        const value = prior.get(i, j) + sums[j - first] / variance;
-        hessian.set(i, j, value).set(j, i, value);
-      }
+    const sums = productsWith(slopes[i], i);
+    for (let j = i; j <= last; j++) {
+      const value = prior.get(i, j) + sums[j - i] / variance;
+      hessian.set(i, j, value).set(j, i, value);
     }
   }
-  const pull = pullOf(prior, x);
-  return {
-    hessian,
-    gradient: Matrix.columnVector(slopes.map((each, at) => dot(each, errors) / variance + pull[at])),
-  };
+  const ofErrors = productsWith(errors, 0);
+  return { hessian, gradient: Matrix.columnVector(pullOf(prior, x).map((pull, at) => pull + ofErrors[at] / variance)) };
 }
 
 export function covarianceOf(estimate: Estimate): Matrix {

@@ -54,16 +54,16 @@ export function checkChanged(
     const hidden = Math.max(0, 2 * noise - (total - change));
     return { change, doubt: hidden + Math.min(hidden, MOST_DOUBT) };
   };
+  const measured = differenceFrom(
+    (bias) => before.samples.find((each) => formatBias(each.bias) === formatBias(bias))?.network,
+  );
+  // A model has errors of its own, so it stands in only where the other board was not measured at these states.
+  const difference = measured.change < Infinity ? measured : differenceFrom(predictedBy(before.model));
+  const isWithin = ({ change, doubt }: typeof measured, limit: number): boolean => change < doubt + limit;
+  if (!isWithin(difference, REPEATABILITY)) return undefined;
   const usual = differenceFrom(predictedBy(before.neighbour)).change;
   const limit = Math.max(TIGHT.least, Math.min(REPEATABILITY, TIGHT.share * usual));
-  const equals = (reference: (bias: Bias) => Network | undefined): boolean => {
-    const { change, doubt } = differenceFrom(reference);
-    return change < doubt + limit;
-  };
-  const measured = (bias: Bias) => before.samples.find((each) => formatBias(each.bias) === formatBias(bias))?.network;
-  // A model has errors of its own, so it stands in only where the other board was not measured at these states.
-  const isSame = equals(differenceFrom(measured).change < Infinity ? measured : predictedBy(before.model));
-  return isSame && !equals(predictedBy(own))
+  return isWithin(difference, limit) && !isWithin(differenceFrom(predictedBy(own)), REPEATABILITY)
     ? finding("same-board", { serial: before.serial, run: before.run })
     : undefined;
 }
