@@ -12,7 +12,7 @@ import { controlRanges } from "../src/board/limits.js";
 import { hasCode, InputError, messageOf } from "../src/findings/errors.js";
 import { sentenceOf } from "../src/findings/finding.js";
 import { readNetwork } from "../src/formats/read.js";
-import { planesIn } from "../src/formats/text/planes.js";
+import { planesIn, unsoundIn } from "../src/formats/text/planes.js";
 import { decodeText } from "../src/formats/text/text.js";
 import { parseYaml } from "../src/formats/yaml/read.js";
 import type { PortFixture } from "../src/rf/correction/fixture.js";
@@ -161,7 +161,8 @@ function readFixtures(fixtures: BenchSettings["fixtures"], folder: string): Port
     const { delay, file } = fixtures[port] ?? {};
     const read = (name: string): Network => readPorts(resolve(folder, name), 2, "a fixture");
     const network = file ? under(["fixtures", port, "file"], () => read(file)) : undefined;
-    return delay === "auto" ? { network, auto: true } : { delaySeconds: delay, network };
+    const half = { network, ...(file && unsoundIn(readFileSync(resolve(folder, file)))) };
+    return delay === "auto" ? { ...half, auto: true } : { delaySeconds: delay, ...half };
   });
 }
 

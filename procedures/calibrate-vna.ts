@@ -1,11 +1,11 @@
 import { CodedError, errorFor } from "../src/findings/errors.js";
-import { type Finding, finding } from "../src/findings/finding.js";
-import { type Band, defineProcedure, InputError, type ProcedureContext, quantity, readKit, z } from "../src/index.js";
+import { finding } from "../src/findings/finding.js";
+import { defineProcedure, InputError, type ProcedureContext, quantity, readKit, z } from "../src/index.js";
 import type { Calibration } from "../src/records/network.js";
 import { powerDb } from "../src/rf/complex.js";
 import { correct, correctOnePath } from "../src/rf/correction/correct.js";
-import { errorTerms } from "../src/rf/correction/fixture.js";
-import type { Choices, Quality, Sweeps } from "../src/rf/correction/method.js";
+import { errorTerms, unsoundBands } from "../src/rf/correction/fixture.js";
+import type { Choices, Sweeps } from "../src/rf/correction/method.js";
 import { METHODS, type MethodName, methodFor, solveBy } from "../src/rf/correction/methods.js";
 import { implausible } from "../src/rf/correction/plausible.js";
 import { qualityInWords } from "../src/rf/correction/quality.js";
@@ -49,7 +49,7 @@ export default defineProcedure({
     const noise = changeBetween(correct(cables ?? calibration, last), correct(cables ?? calibration, again)).total / 2;
     const doubts = [
       ...findings,
-      quality ? unsoundIn(board.bands, quality) : implausible(calibration),
+      quality ? unsoundBands(board.bands, [quality])[0] : implausible(calibration),
       noise > TOLERANCE ** 2 && finding("too-noisy", { noiseDb: powerDb(noise) }),
     ];
     for (const doubt of doubts) {
@@ -128,11 +128,4 @@ function solved(method: MethodName, sweeps: Sweeps, choices: Choices): ReturnTyp
       ? errorFor(finding("calibration-failed", { text: cause.message }), { cause })
       : cause;
   }
-}
-
-function unsoundIn(all: readonly Band[], { unsoundHz }: Quality): Finding | undefined {
-  const bands = all.filter(({ ranges }) =>
-    ranges.some(({ startHz, stopHz }) => unsoundHz.some(([from, to]) => from <= stopHz && to >= startHz)),
-  );
-  return bands.length > 0 ? finding("fixture-unsound", { bands: bands.map(({ name }) => name) }) : undefined;
 }

@@ -11,8 +11,9 @@ import { InputError } from "../../src/findings/errors.js";
 import { about, type Finding, objects } from "../../src/findings/finding.js";
 import { TERMINAL } from "../../src/findings/kind.js";
 import { readNetwork } from "../../src/formats/read.js";
+import { unsoundComments } from "../../src/formats/text/planes.js";
 import { writeTouchstone } from "../../src/formats/touchstone/write.js";
-import { activeFixtures, hasFixture } from "../../src/rf/correction/fixture.js";
+import { doubtsOfFixtures, hasFixture } from "../../src/rf/correction/fixture.js";
 import { lineLabels } from "../../src/rf/correction/methods/trl.js";
 import { solveBy } from "../../src/rf/correction/methods.js";
 import { qualityInWords } from "../../src/rf/correction/quality.js";
@@ -85,7 +86,7 @@ function split(flags: Flags): void {
   );
   const { halves = [], frequencies } = calibration;
   const isSound = (hz: number): boolean => !quality?.unsoundHz.some(([from, to]) => hz >= from && hz <= to);
-  const active = activeFixtures(
+  const active = doubtsOfFixtures(
     halves.map((network) => ({ network })),
     frequencies.filter(isSound),
   );
@@ -104,7 +105,13 @@ function split(flags: Flags): void {
   }
   for (const [port, half] of halves.entries()) {
     const title = `The fixture's half at port ${port + 1}, by tunebench. Its own port 1 faces the analyser.`;
-    const comments = [title, `Thru: ${thru}`, ...summary, ...findings.map(findingInWords)]
+    const comments = [
+      title,
+      `Thru: ${thru}`,
+      ...summary,
+      ...findings.map(findingInWords),
+      ...unsoundComments(quality?.unsoundHz ?? []),
+    ]
       // A Touchstone file is ASCII.
       .map((comment) => comment.replaceAll("Ω", "ohms").replaceAll("°", " degrees").replaceAll("±", "+/-"));
     writeUserFile(files[port], writeTouchstone(half, { comments }), flags.db);

@@ -1,3 +1,4 @@
+import { requireAccepted } from "../../src/analysis/doubts.js";
 import { conditionsKey } from "../../src/base/conditions.js";
 import { withAcceptance } from "../../src/findings/acceptance.js";
 import { type Finding, finding, isA, objects } from "../../src/findings/finding.js";
@@ -7,6 +8,7 @@ import { plannedCount } from "../../src/model/plan.js";
 import type { Plane } from "../../src/records/planes.js";
 import type { StoredTable } from "../../src/records/records.js";
 import { type Band, parseBands } from "../../src/rf/bands.js";
+import { unsoundBands } from "../../src/rf/correction/fixture.js";
 import { changeOfConditions } from "../../src/tuning/activation.js";
 import { describeSets } from "../../src/tuning/condition-sets.js";
 import { canFitNetlist } from "../../src/tuning/connection/check.js";
@@ -112,6 +114,7 @@ export async function prepare(context: Context): Promise<Settings> {
   }
   const twoPort = sets.every((set) => set.twoPort) ? sets[0].twoPort : undefined;
   const { bands, scenarios, names, findings } = planTable({ board, ...setup, ports }, asked, twoPort);
+  const unsound = requireAccepted(unsoundBands(bands, planes), context.accepted, "Nothing was measured.");
   if (active) {
     const own = { conditions: sets.map(({ conditions }) => conditions).filter(conditionsKey) };
     if (parameters.others === "keep") checkKeepable(active, { bands, names, ...own });
@@ -126,7 +129,7 @@ export async function prepare(context: Context): Promise<Settings> {
   return {
     request: { ...asked, bands, scenarios },
     // Later tables are planned for these bands alone, so only this plan knows which were left out.
-    findings: findings.filter(isA("bands-left-out")),
+    findings: [...findings.filter(isA("bands-left-out")), ...unsound],
     entries: bands.length * (names.length > 1 ? names.length + 1 : 1),
     ...countsFor(context, setup.parameters),
     parameters: setup.parameters,

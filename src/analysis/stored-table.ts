@@ -7,6 +7,7 @@ import { hasAntennaOn } from "../model/fitted.js";
 import type { StoredTable } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import { type Band, parseBands } from "../rf/bands.js";
+import { unsoundBands } from "../rf/correction/fixture.js";
 import { describePlanes, planesOf, withAuto } from "../rf/planes.js";
 import { buildTable, type TableOptions } from "../tuning/build-table.js";
 import { describeSets, inOrderOfConditions } from "../tuning/condition-sets.js";
@@ -71,7 +72,10 @@ export function buildStoredTable(
   const table = buildTable(models, { ...request, estimate, scales: options.scales ?? provenance.scales });
   const fellows = ordered.length === 1 ? oneModelPerCondition(store, ordered[0]) : [];
   const findings = [
-    ...doubts,
+    ...distinct([
+      ...doubts,
+      ...requireAccepted(unsoundBands(table.bands, table.planes), options.accept, "No table was built."),
+    ]),
     ...table.findings,
     ...(fellows.length > 1 ? [finding("other-models-of-run", { run: ordered[0].run, models: fellows })] : []),
   ];

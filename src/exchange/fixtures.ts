@@ -3,11 +3,11 @@ import { parseQuantity } from "../base/units.js";
 import { findingOf, InputError } from "../findings/errors.js";
 import { type Finding, finding } from "../findings/finding.js";
 import { readNetwork } from "../formats/read.js";
-import { statedPlanes } from "../formats/text/planes.js";
+import { statedPlanes, unsoundIn } from "../formats/text/planes.js";
 import { type Reading, refuse } from "../formats/text/source.js";
 import type { PortFixture } from "../records/network.js";
 import { renormalise } from "../rf/conversions.js";
-import { activeFixtures, fixtureRemover, hasFixture } from "../rf/correction/fixture.js";
+import { doubtsOfFixtures, fixtureRemover, hasFixture } from "../rf/correction/fixture.js";
 import { isComplete, measuredParameters, type Network } from "../rf/network.js";
 
 /** What the user gives for one port, as in a bench file. */
@@ -27,9 +27,10 @@ export function readFixtures(given: readonly GivenFixture[], warn: (found: Findi
     if (network && !(network.z0.length === 2 && isComplete(network))) {
       throw new InputError(`${file.name} cannot be a fixture, which has two ports and all four S-parameters.`);
     }
-    if (delay === "auto" && port === 1) return { network, auto: true };
+    const half = { network, ...(file && unsoundIn(file.bytes)) };
+    if (delay === "auto" && port === 1) return { ...half, auto: true };
     const delaySeconds = delay ? (parseQuantity(delay, "s") ?? Number.NaN) : undefined;
-    if (Math.abs(delaySeconds ?? 0) <= LONGEST_SECONDS) return { delaySeconds, network };
+    if (Math.abs(delaySeconds ?? 0) <= LONGEST_SECONDS) return { delaySeconds, ...half };
     const auto = port === 1 ? ", or auto" : ". Only port 2 takes auto";
     throw new InputError(`The delay of port ${port + 1} must be at most 1 µs, such as 35ps${auto}. It is "${delay}".`);
   });
@@ -62,7 +63,7 @@ export function deembedder(
     try {
       const removed = { network: remove(network), raw: renormalise(network), fixtures };
       const axis = String([frequencies[0], frequencies.at(-1), frequencies.length]);
-      for (const found of active(axis, () => activeFixtures(fixtures, frequencies))) warn(found);
+      for (const found of active(axis, () => doubtsOfFixtures(fixtures, frequencies))) warn(found);
       if (parameters.length === 2 && fixtures[1]?.network) warn(finding("one-path", { mismatchDb: null }));
       const planes = statedPlanes(comments);
       if (planes?.includes("behind")) warn(finding("removed-before", { planes }));

@@ -50,11 +50,15 @@ export const calibration = shape({
 /** An analyser's error terms, or a fixture's, found on the host. */
 export interface Calibration extends z.infer<typeof calibration> {}
 
+/** Where a fixture's halves cannot be trusted, each from and to. */
+export const unsoundHz = list(z.tuple([number, number]).readonly()).optional();
+
 export const portFixture = shape({
   /** Port extension: the one-way delay to remove. */
   delaySeconds: number.optional(),
   /** A two-port to remove, its port 1 facing the analyser. */
   network: network.optional(),
+  unsoundHz,
   /** Set where tables are to be for an antenna at the board's end of the track that the fit still finds. */
   auto: z.literal(true).optional(),
 });

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { list, number, positive, shape } from "./fields.js";
+import { unsoundHz } from "./network.js";
 
 const track = shape({
   /** One way. */
@@ -17,6 +18,7 @@ const plane = shape({
   removedSeconds: number,
   /** Set where that includes a measured fixture, and not only a delay. */
   fixture: z.literal(true).optional(),
+  unsoundHz,
   /** Set where the analyser's port extension or fixture simulator has moved the plane too. */
   movedByAnalyser: z.literal(true).optional(),
   /** Absent where no netlist could be fitted. */

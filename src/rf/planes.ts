@@ -15,10 +15,11 @@ const SAME_SECONDS = 5e-12;
 export function planesOf({ fixtures = [], setup }: Measured, ports: number): Plane[] {
   const { portExtension, fixtureSimulator } = setup?.processing ?? {};
   return Array.from({ length: ports }, (_, port): Plane => {
-    const { delaySeconds = 0, network, auto } = fixtures[port] ?? {};
+    const { delaySeconds = 0, network, unsoundHz, auto } = fixtures[port] ?? {};
     return {
       removedSeconds: delaySeconds + (network ? transitOf(network) : 0),
       ...(network && { fixture: true }),
+      ...(unsoundHz && { unsoundHz }),
       ...((portExtension || fixtureSimulator) && { movedByAnalyser: true }),
       ...(auto && { auto }),
     };

@@ -13,7 +13,7 @@ import type { CorrectionRecord, SweepSetup } from "../records/setup.js";
 import type { Store } from "../records/store.js";
 import { power, powerDb } from "../rf/complex.js";
 import { correct } from "../rf/correction/correct.js";
-import { activeFixtures, errorTerms, hasFixture } from "../rf/correction/fixture.js";
+import { doubtsOfFixtures, errorTerms, hasFixture } from "../rf/correction/fixture.js";
 import { termsAt } from "../rf/correction/terms.js";
 import type { Network, RawNetwork } from "../rf/network.js";
 
@@ -64,7 +64,7 @@ export function chooseCorrection(
     findings.push(finding("interpolated", { calibration: null }));
   if (!stored && !hasFixture(fixtures)) return { calibration: null, fixtures, record, findings, apply: null };
   const terms = errorTerms(stored?.calibration, fixtures, setup.frequencies);
-  findings.push(...activeFixtures(fixtures, setup.frequencies));
+  findings.push(...doubtsOfFixtures(fixtures, setup.frequencies));
   if (setup.parameters.length === 2) findings.push(...onePathRemainder(terms));
   return { calibration: stored?.uuid ?? null, fixtures, record, findings, apply: (trace) => correct(terms, trace) };
 }

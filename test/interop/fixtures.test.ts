@@ -23,7 +23,7 @@ async function compared(set, device, span, flags) {
   const [measured, expected] = [device, "expected-dut.s2p"].map((name) =>
     within(read(sample("fixtures", set, name)), span),
   );
-  return { worstDb: residual([[remove(measured), expected]]).maxDb, codes: codesOf(findings) };
+  return { worstDb: residual([[remove(measured), expected]]).maxDb, codes: codesOf(findings), out };
 }
 
 test("a measured 2x-thru agrees, whole and cut to 0.69 to 2.7 GHz", async () => {
@@ -41,7 +41,11 @@ test.each([[["0_5", "4_0", "8_5"]], [["4_0"]]])("raw TRL standards agree, with t
   const [thru, ...lines] = ["0_0", ...lengths].map((length) => sample("fixtures", "trl", `trl_line_${length}mm.s2p`));
   const open = sample("fixtures", "trl", "trl_open_0_0mm.s2p");
   const flags = ["--thru", thru, "--reflect", open, "--reflect-is", "open", "--line", ...lines];
-  const { worstDb, codes } = await compared("trl", "dut_stepline.s2p", [3e9, 21e9], flags);
+  const { worstDb, codes, out } = await compared("trl", "dut_stepline.s2p", [3e9, 21e9], flags);
   expect(worstDb).toBeLessThan(-35);
   expect(codes).toContain("line-out-of-range");
+  // The files pass on where they cannot be trusted.
+  const device = sample("fixtures", "trl", "dut_stepline.s2p");
+  const { stderr } = await cli(["import", device, "--fixtures", out, "--db", join(out, "runs.db")]);
+  expect(stderr).toMatch(/cannot be trusted at 1 GHz to .*\[fixture-out-of-range\]/);
 });

@@ -90,6 +90,12 @@ test("a table through a fixture's own halves is the one for the pads, and a whol
   expect(twice.store.tables()).toEqual([]);
 });
 
+test("no table is made for a band in which the halves cannot be trusted", async () => {
+  const fixtures = asFixtures(HALVES).map((each) => ({ ...each, unsoundHz: [[1.7e9, 1.9e9]] }));
+  const { error } = await runIndependently(recalibrate, through(HALVES, { description: { fixtures } }));
+  expect(error.finding).toMatchObject({ code: "fixture-unsound", values: { bands: ["B3-DL"] } });
+});
+
 test("a sweep, its fit and its table say the same", async () => {
   const set = { plan: "24", points: "41" };
   const { store, run } = await runIndependently(sweep, through(TRACKS, { set }));

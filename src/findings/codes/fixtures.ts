@@ -123,10 +123,19 @@ export const FIXTURES = {
       "halves cannot be trusted there.",
     "Stay outside those frequencies, or add a line that is about a quarter of a wavelength there.",
   ),
-  "fixture-unsound": stops(
-    "operator",
-    ({ bands }: { bands: string[] }) =>
-      `The fixture's halves cannot be trusted in ${bands.join(", ")}, so they were not kept.`,
+  "fixture-unsound": ofTraces(
+    stops(
+      "operator",
+      ({ bands }: { bands: string[] }) => `The fixture's halves cannot be trusted in ${bands.join(", ")}.`,
+      "Leave those bands out, or split the fixture again by TRL with a line that is about a quarter of a wavelength there.",
+    ),
+  ),
+  "fixture-out-of-range": ofTraces(
+    notes(
+      "operator",
+      ({ spansHz }: Spans) =>
+        `The fixture's halves cannot be trusted at ${spansInWords(spansHz)}, and so neither can the traces.`,
+    ),
   ),
   "standards-resampled": notes(
     "operator",
