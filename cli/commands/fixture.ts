@@ -90,7 +90,10 @@ function split(flags: Flags): void {
     halves.map((network) => ({ network })),
     frequencies.filter(isSound),
   );
-  const findings = [...noticed, ...solution.findings, ...active].map((found) => withAcceptance(found, accepted));
+  // Filler can only have stood for the reflect's transmissions, which are not used.
+  const findings = [...noticed.filter(({ code }) => code !== "filler"), ...solution.findings, ...active].map((found) =>
+    withAcceptance(found, accepted),
+  );
   const open = findings.filter(objects);
   if (open.length > 0) {
     const lines = [...open.map(({ message }) => message), `Nothing was written. ${howToAccept(open, TERMINAL)}`];

@@ -1,4 +1,3 @@
-import { requireAccepted } from "../../src/analysis/doubts.js";
 import { conditionsKey } from "../../src/base/conditions.js";
 import { withAcceptance } from "../../src/findings/acceptance.js";
 import { type Finding, finding, isA, objects } from "../../src/findings/finding.js";
@@ -114,7 +113,8 @@ export async function prepare(context: Context): Promise<Settings> {
   }
   const twoPort = sets.every((set) => set.twoPort) ? sets[0].twoPort : undefined;
   const { bands, scenarios, names, findings } = planTable({ board, ...setup, ports }, asked, twoPort);
-  const unsound = requireAccepted(unsoundBands(bands, planes), context.accepted, "Nothing was measured.");
+  const unsound = unsoundBands(bands, planes).map((found) => withAcceptance(found, context.accepted));
+  if (unsound.some(objects)) throw new InputError(unsound[0]);
   if (active) {
     const own = { conditions: sets.map(({ conditions }) => conditions).filter(conditionsKey) };
     if (parameters.others === "keep") checkKeepable(active, { bands, names, ...own });
