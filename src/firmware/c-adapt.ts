@@ -119,7 +119,11 @@ static inline int tuner_impl_is_same(const struct tuner_entry *a, const struct t
 
 static inline const struct tuner_entry *tuner_adapt_start_in(const struct tuner_handle *handle, enum tuner_band band)
 {
-    return (unsigned)band < TUNER_BAND_COUNT && handle->states[band][0].entry.present ? &handle->states[band][0].entry : 0;
+    const struct tuner_entry *start = 0;
+    int scenario = TUNER_SCENARIO_COUNT;
+    if ((unsigned)band < TUNER_BAND_COUNT && handle->states[band][0].entry.present) start = &handle->states[band][0].entry;
+    while (!start && scenario-- > 0) start = tuner_lookup_in(handle, band, (enum tuner_scenario)scenario);
+    return start;
 }
 
 static inline const struct tuner_entry *tuner_adapt_in(const struct tuner_handle *handle, enum tuner_band band,
@@ -147,7 +151,7 @@ static inline const struct tuner_entry *tuner_adapt_in(const struct tuner_handle
     return best >= 0 && tuner_impl_gains_surely(states[here].s[set], states[best].s[set], re, im) ? &states[best].entry : now;
 }
 
-/* Where to begin in a band. A null pointer where the band has no adaptive entries. */
+/* Where to begin in a band. One that has no adaptive entries stays at its entry for all scenarios, or else for its last. */
 static inline const struct tuner_entry *tuner_adapt_start(enum tuner_band band)
 {
     struct tuner_handle handle = tuner_compiled();

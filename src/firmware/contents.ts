@@ -89,7 +89,7 @@ export function contentsOf(stored: StoredTable, board: Board, { provenance }: Pi
   const waits = table.waits ?? provenance.waits;
   return {
     ...{ stored, board, banks, scenarios, hasCodes, listsCodes, sets, rows, adaptive, points },
-    scales: scalesBehind(table, board, table.scales ?? provenance.scales),
+    scales: table.scales ?? scalesBehind(table, board, provenance.scales),
     waits: waits && { ...waits, stepMs: waits.stepMs + (provenance.stability?.addedSettleMs ?? 0) },
   };
 }

@@ -128,6 +128,11 @@ it.each(["-fno-finite-math-only", "-ffinite-math-only"])(
   },
 );
 
+it("leaves the last band's state also for a band that has no adaptive entries", async () => {
+  const { start, fixed, adapt } = await radioOf({ ...table, adaptive: table.adaptive.slice(0, 1) });
+  expect([start(1), adapt(1, start(0), 0.5, 0.3), adapt(1, fixed(1), 0.5, 0.3)]).toEqual(Array(3).fill(fixed(1)));
+});
+
 it("uses the S-parameters of the temperature that it is told", async () => {
   const warmth = (temperature) => 1 + 0.003 * (temperature - 25);
   const models = [-30, 70].map((temperature) => ({

@@ -83,7 +83,7 @@ export const TABLES = {
   "entries-dropped": notes(
     "operator",
     ({ count }: { count: number }) =>
-      `The board file no longer allows the voltages of ${count} earlier entries, so they are gone.`,
+      `The board file or the bench no longer allows the voltages of ${count} earlier entries, so they are gone.`,
   ),
   "entries-kept": notes(
     "operator",
