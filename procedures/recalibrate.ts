@@ -1,3 +1,4 @@
+import { formatBias } from "../src/board/board.js";
 import { objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
 import type { NetlistFit } from "../src/model/circuit/netlist-fit.js";
@@ -71,6 +72,9 @@ async function measureBoard(
 
   const inLot = lot && (await tryAsOneOf(lot, context, task, measured, diagnosis, first));
   if (inLot?.verified && inLot.isDone) return close(inLot.verified, lot?.boards);
+  // A source that has dropped out does not show in a lot's first state, which lies near 0 V, and would pass for a bad board.
+  const driven = inLot && measured.samples.find(({ bias }) => formatBias(bias) === formatBias(spanning[0]));
+  if (diagnosis.stopsFor(await measured.repeat(driven))) return stop();
 
   // Any other board is held against its netlist. The bench goes on meanwhile, unless that check may well stop the run.
   const spanned = measured.start(first.slice(measured.counts.plan), "plan", expected(alone) - first.length);

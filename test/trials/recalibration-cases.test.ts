@@ -152,6 +152,12 @@ describe("the later boards of a lot", () => {
     expect(mostLostDb(resumed)).toBeLessThan(0.05);
   });
 
+  it("are not blamed for a source that drops out before their entries are measured", async () => {
+    const leads = (bias, { sweep }) => (sweep < 5 ? bias : { ...bias, U_DC3: 0 });
+    const { status, findings } = await board(9, { flaws: { leads } });
+    expect([status, findings.find(objects)]).toMatchObject(["missed", { code: "unrepeatable", blames: "bench" }]);
+  });
+
   it.each([
     [6, "U_DC1", 20],
     [7, "U_DC2", 30],
