@@ -85,6 +85,16 @@ export function parseParameters(
   };
 }
 
+/** A name that was typed, and is both a parameter of the procedure and a condition of the bench file. */
+export function sharedName(
+  procedure: Procedure,
+  board: Board,
+  typed: Typed,
+  conditions: readonly Condition[] = [],
+): string | undefined {
+  return conditions.find(({ name }) => Object.hasOwn(typed, name) && name in schemaOf(procedure, board).shape)?.name;
+}
+
 /** A form's fields. Parameters that name files are left out unless `files` is set. */
 export function fieldsOf(
   procedure: Procedure,

@@ -13,7 +13,7 @@ import { runWatched, withRecords } from "./calls.js";
 import { badCondition } from "./condition-sets.js";
 import type { RunRequest } from "./control.js";
 import { benchInputs, cannotResume, fileDifference } from "./differences.js";
-import { parseParameters, type Typed } from "./parameters.js";
+import { parseParameters, sharedName, type Typed } from "./parameters.js";
 import type { Procedure, RunContext } from "./procedure.js";
 
 export interface LoadedProcedure {
@@ -57,6 +57,12 @@ export function bindProcedure(
   typed: Typed,
   known?: readonly Condition[],
 ): BoundProcedure {
+  const clash = source.path === null && sharedName(procedure, board, typed, known);
+  if (clash) {
+    throw badCondition(
+      `"${clash}" is both a parameter of ${procedure.name} and a condition. Give the condition another name in the bench file.`,
+    );
+  }
   const { parameters, sweep, conditions } = parseParameters(procedure, board, typed, known);
   // The newest calibration serves every later run, so one for each set would leave only the last.
   if (conditions.length > 1 && source.path === null && procedure.name.startsWith("calibrate-")) {

@@ -30,24 +30,6 @@ async function opened(sim, trace = undefined) {
   return surroundings;
 }
 
-test("a sweep over temperature sees the parts and the leakage change, and no drift", async () => {
-  const sim = await benchWith(undefined, { chamber: { perKelvin: 0.003 } });
-  const run = await runOnWires(sim, sweep, { set: { ...ONE_STATE, temperature: "-15,65" } });
-  expect(run).toMatchObject({ status: "done", findings: [] });
-  const [cold, hot] = run.store.states(run.run);
-  // The leakage doubles every 10 K.
-  expect(hot.readings.leakage / cold.readings.leakage / 2 ** 8).toBeCloseTo(1, 2);
-  expect(Math.max(...hot.network.s.map((value, at) => Math.abs(value - cold.network.s[at])))).toBeGreaterThan(0.05);
-  expect(sim.chamber.setpoints).toEqual([-15, 65, 25]);
-});
-
-test("a strong signal that is asked for as a condition is measured, and is no fault", async () => {
-  const run = await runOnWires(await simBench(), sweep, { set: { ...ONE_STATE, U_DC3: "0", power: "-20,10" } });
-  expect(run).toMatchObject({ status: "done", findings: [] });
-  const [weak, strong] = run.store.states(run.run);
-  expect(Math.max(...weak.network.s.map((value, at) => Math.abs(value - strong.network.s[at])))).toBeGreaterThan(0.05);
-});
-
 test.each([
   ["pna", "-10,40", "setting-out-of-range"],
   ["nanovna", "-20,-10", "bad-condition"],

@@ -158,6 +158,11 @@ describe("a sweep under conditions", () => {
     await expect(inChamber(sweep, { set })).rejects.toThrow(message);
   });
 
+  test("a parameter of a built-in procedure does not set a condition of the same name", async () => {
+    const description = { conditions: [{ ...OVEN, name: "plan" }] };
+    await expect(inChamber(sweep, { description, set: { plan: "30" } })).rejects.toThrow(/both a parameter of sweep/);
+  });
+
   test("one with no instrument prompts the operator", async () => {
     const description = { conditions: [{ name: "gap", unit: "mm", rest: 0, byHand: true, soakSeconds: 0 }] };
     const run = await inChamber(sweep, { description, set: { ...TWO_STATES, gap: "0..10/10" } });

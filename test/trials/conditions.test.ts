@@ -9,6 +9,7 @@ import { simBench } from "../support/sim.js";
 import { runOnWires } from "../support/wired-run.js";
 
 const GRID = { U_DC1: "2:8:3", U_DC2: "0", U_DC3: "3", points: "11" };
+const ONE_STATE = { ...GRID, U_DC1: "2", points: "5" };
 const flags = (set) => Object.entries(set).flatMap(([key, value]) => ["--set", `${key}=${value}`]);
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000 });
 
@@ -106,6 +107,24 @@ export default defineProcedure({ name: "own", async run({ bench, check, prompt }
   });
 });
 
+test("a sweep over temperature sees the parts and the leakage change, and no drift", async () => {
+  const sim = await simBench({ chamber: { perKelvin: 0.003 } });
+  const run = await runOnWires(sim, sweep, { set: { ...ONE_STATE, temperature: "-15,65" } });
+  expect(run).toMatchObject({ status: "done", findings: [] });
+  const [cold, hot] = run.store.states(run.run);
+  // The leakage doubles every 10 K.
+  expect(hot.readings.leakage / cold.readings.leakage / 2 ** 8).toBeCloseTo(1, 2);
+  expect(Math.max(...hot.network.s.map((value, at) => Math.abs(value - cold.network.s[at])))).toBeGreaterThan(0.05);
+  expect(sim.chamber.setpoints).toEqual([-15, 65, 25]);
+});
+
+test("a strong signal that is asked for as a condition is measured, and is no fault", async () => {
+  const run = await runOnWires(await simBench(), sweep, { set: { ...ONE_STATE, U_DC3: "0", power: "-20,10" } });
+  expect(run).toMatchObject({ status: "done", findings: [] });
+  const [weak, strong] = run.store.states(run.run);
+  expect(Math.max(...weak.network.s.map((value, at) => Math.abs(value - strong.network.s[at])))).toBeGreaterThan(0.05);
+});
+
 test.each(["drop", "truncate"])("a run rides out a %s of the chamber's and of the meter's reply", async (fault) => {
   const sim = await simBench({ chamber: true });
   writeFileSync(sim.path, readFileSync(sim.path, "utf8").replace(/^ {2}(oven|dmm):$/gm, "$&\n    timeout: 300ms"));
@@ -150,6 +169,6 @@ test("a chamber that is opened during a pause soaks again", async () => {
 
 test.each(["ena", "znb", "fieldfox", "hp8753", "librevna"])("a %s steps its power", async (vna) => {
   const sim = await simBench({ vna });
-  const run = await runOnWires(sim, sweep, { set: { ...GRID, power: "-30,-10" } });
-  expect(run).toMatchObject({ status: "done", states: 6, error: null });
+  const run = await runOnWires(sim, sweep, { set: { ...GRID, U_DC1: "2,3", power: "-30,-10" } });
+  expect(run).toMatchObject({ status: "done", states: 4, error: null });
 });

@@ -56,6 +56,12 @@ export function nameReader(naming: Naming): (file: string) => NameBias {
     }
     return [...(slots.get(key)?.values() ?? [])];
   };
+  // Only a leading zero puts a number's scale in doubt. Looking for one is far quicker than reading every name's numbers.
+  let unpadded = 0;
+  const hasPadding = (): boolean => {
+    while (unpadded < naming.files.length && !/(?<!\d)0\d/.test(plainPath(naming.files[unpadded]))) unpadded++;
+    return unpadded < naming.files.length;
+  };
   return (file) => {
     const path = plainPath(file);
     const slotOf = (meaning: Meaning): Slot => slotAt(placeOf(path, meaning));
@@ -63,7 +69,7 @@ export function nameReader(naming: Naming): (file: string) => NameBias {
       .mentionsIn(path)
       .map((mention) => likelyMeanings(mention, slotOf))
       .filter((likely) => likely.some((meaning) => !meaning.weak || isSwept(path, meaning, slotOf(meaning))))
-      .map((likely) => voltageOf(path, likely, slotAt, naming));
+      .map((likely) => voltageOf(path, likely, slotAt, naming, hasPadding()));
     const spans = voltages.flatMap(({ meanings = [] }) => meanings.slice(-1));
     const stem = spans.reduceRight(
       (rest, { start, unitEnd }) => `${rest.slice(0, start)}*${rest.slice(unitEnd)}`,
@@ -132,7 +138,13 @@ function isSwept(path: string, { name, digits, start, unitEnd }: Meaning, slot: 
   );
 }
 
-function voltageOf(path: string, likely: Mention, slotAt: (key: string) => Slot, naming: Naming): NamedVoltage {
+function voltageOf(
+  path: string,
+  likely: Mention,
+  slotAt: (key: string) => Slot,
+  naming: Naming,
+  hasPadding: boolean,
+): NamedVoltage {
   const slotOf = (meaning: Meaning): Slot => slotAt(placeOf(path, meaning));
   const [first] = likely;
   const { name, value, weak } = first;
@@ -151,7 +163,7 @@ function voltageOf(path: string, likely: Mention, slotAt: (key: string) => Slot,
     return { ...voltage, doubt: `${written} can be read in several ways` };
   const isCode = first.unit === "" && name !== undefined && naming.mayBeCode(name);
   const radices = isCode && radicesOf(path, first, slotAt(controlOf(path, first)));
-  const scales = !isCode && !naming.isTold && scalesOf(first, slotOf);
+  const scales = hasPadding && !isCode && !naming.isTold && scalesOf(first, slotOf);
   if (radices)
     return { ...voltage, meanings: radices, doubt: "the code in its name may be decimal, hexadecimal or binary" };
   return scales ? { ...voltage, meanings: scales, doubt: `${written} may have lost its decimal point` } : voltage;
