@@ -80,7 +80,9 @@ async function measureBoard(
   const spanned = measured.start(first.slice(measured.counts.plan), "plan", expected(alone) - first.length);
   const rest = measured.settable(laterStates(board, task.states, first));
   await spanned();
+  const moved = measured.startTowards(rest);
   const { fit, isPlausible } = fitAsConnected(board, measured.samples, measured.noise);
+  await moved?.();
   const startRest = () => measured.start(rest, "plan", expected(alone) - task.states);
   const started = isPlausible && !task.earlier ? startRest() : undefined;
   let connection = diagnosis.connection({ fit });

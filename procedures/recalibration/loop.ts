@@ -1,5 +1,6 @@
 import { errorInWords } from "../../src/base/error-size.js";
 import { seededRandom } from "../../src/base/random.js";
+import { zeroBias } from "../../src/board/board.js";
 import { leastCount, mostInformative, randomStates, type Sample } from "../../src/index.js";
 import type { NetlistFit } from "../../src/model/circuit/netlist-fit.js";
 import { residual } from "../../src/model/residual.js";
@@ -82,6 +83,13 @@ export async function measureFitVerify(
   /** How many states had been measured when the first was last seen to repeat. */
   let steadyAt: number | undefined;
   let [verifications, isSound] = [0, true];
+  /** Most often nothing more is missing, so the bench may repeat the first state and ramp down. */
+  const startClosing = (): Later<void> => {
+    const [repeated, atZero] = [measured.startRepeat(), measured.startMove(zeroBias(board))];
+    return async () => {
+      [[isSound], steadyAt] = [await Promise.all([repeated(), atZero()]), measured.count];
+    };
+  };
   /** What the bench does while the model is fitted. */
   let meanwhile: Later<unknown> | undefined = measured.start(
     measured.settable(randomStates(board, task.checks, random)),
@@ -118,7 +126,7 @@ export async function measureFitVerify(
     let missing = missingNow();
     // The first state is repeated last of all. It also is before any is added, since more do not help against a changing bench.
     if (missing.states > 0 ? steadyAt === undefined : missing.entries.length === 0 && steadyAt !== measured.count) {
-      [isSound, steadyAt] = [await measured.isSteady(), measured.count];
+      [isSound, steadyAt] = [await measured.startRepeat()(), measured.count];
       if (!isSound) return standing();
       missing = missingNow();
     }
@@ -135,7 +143,8 @@ export async function measureFitVerify(
     } else if (due.length > 0) {
       verifications++;
       const taken = await measured.take(statesToVerify([draft], due), "verify", 0);
-      meanwhile = measured.startMove(samples[0].bias);
+      // A board of a lot has no sweep to spare, so its first state is repeated only once no entry has to move.
+      meanwhile = task.lot ? measured.startMove(samples[0].bias) : startClosing();
       for (const [index, pair] of predicted(draft, taken).entries()) {
         [sweeps[due[index]], foretold[due[index]]] = [taken[index], pair];
       }

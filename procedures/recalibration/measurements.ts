@@ -87,12 +87,20 @@ export class Measurements {
     return () => moved;
   }
 
-  /** Measures the first state again, to see what has changed since. False if that is too much to go on. */
-  async isSteady(): Promise<boolean> {
-    const drift = await this.context.bench.drift();
+  /** Sends the bias towards the one of `states` that would be measured first. */
+  startTowards(states: readonly Bias[]): Later<unknown> | undefined {
+    return states.length > 0 ? this.startMove(orderStates(this.context.board, states, this.last)[0]) : undefined;
+  }
+
+  /** Has the first state measured again, to see what has changed since. The answer is false if that is too much to go on. */
+  startRepeat(): Later<boolean> {
+    const repeated = this.context.bench.drift();
     this.last = this.samples[0].bias;
-    if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
-    return !drift?.finding || this.context.accepted.includes(drift.finding.code);
+    return async () => {
+      const drift = await repeated;
+      if (drift) this.change = Math.sqrt(this.beyondNoise([[drift.first, drift.again]], 2));
+      return !drift?.finding || this.context.accepted.includes(drift.finding.code);
+    };
   }
 
   /**

@@ -81,6 +81,7 @@ export function createTester({ after, ...files }: LotFiles): Tester {
       const store = openStoreOrEmpty(files.db);
       const bind: typeof bindInThread = (path, board, typed) => thread.bind(path, board, typed, file.conditions);
       await prepare(request, file, store, bind).finally(store.close);
+      startGuardianAhead();
       return settled;
     },
     async test({ serial: line, ...settings }, { operator, stopped, changeBoard, lend = (run) => run() }) {
