@@ -18,7 +18,7 @@ const TOUR: readonly [string, RunRequest][] = [
   ["Sweeping the bias.", { procedure: "sweep", parameters: { U_DC1: "0:12:7", C2: "0:15:6", U_DC3: "0:12:5" } }],
   [
     "Recalibrating the lookup table, with entries for any antenna.",
-    { procedure: "recalibrate", parameters: { adaptive: "true" } },
+    { procedure: "recalibrate", parameters: { bands: "B20-DL,B8-DL,B3-DL,B1-DL,B40,B38", adaptive: "true" } },
   ],
 ];
 

@@ -1,9 +1,9 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { statesOf } from "./contents.js";
-import { recorded, releases } from "./lab.js";
-import { roughly, workplace } from "./workplace.js";
+import { statesOf } from "../release/contents.js";
+import { recorded, releases } from "../release/lab.js";
+import { roughly, workplace } from "../release/workplace.js";
 
 test("a user's procedure runs with their own supply driver, bench file and board file", async () => {
   const lab = workplace(null);

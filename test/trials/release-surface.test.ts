@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { collectCommandKeys, collectRouteKeys } from "./json-keys.js";
-import { recorded } from "./lab.js";
-import { collectNames, lost } from "./names.js";
-import { workplace } from "./workplace.js";
+import { collectCommandKeys, collectRouteKeys } from "../release/json-keys.js";
+import { recorded } from "../release/lab.js";
+import { collectNames, lost } from "../release/names.js";
+import { workplace } from "../release/workplace.js";
 
 test.each([
   ["export, command, flag or file key", "names", collectNames],
