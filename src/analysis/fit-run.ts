@@ -63,14 +63,6 @@ export function fitEachCondition(store: Store, run: number, options: FitRunOptio
   return store.transaction(() => models.map((model) => store.addModel(run, model)));
 }
 
-/** The same for a run, or the part of it that `options` chooses, that has one set of conditions. */
-export function fitRun(store: Store, run: number, options: FitRunOptions = {}): number {
-  if (setsToFit(store, run, options.where).length > 1) {
-    throw new InputError(`Run ${run} was measured under several conditions, and a model is for one set of them.`);
-  }
-  return fitEachCondition(store, run, options)[0];
-}
-
 function setsToFit(store: Store, run: number, where: Conditions = {}): StateInfo[][] {
   measuredRun(store, run);
   const all = [...groupBy(store.stateInfos(run), ({ conditions }) => conditionsKey(conditions)).values()];

@@ -101,7 +101,7 @@ function parseSplit(text: string, custom: readonly Band[]): Band {
  * A band's channels, or the band itself if it is not split. Those of ISM are ISM-1, ISM-2 and so on, and the last is
  * narrower where the width leaves a rest. A channel of a duplex band has a range in each direction.
  */
-export function channelsOf(band: Band): Band[] {
+function channelsOf(band: Band): Band[] {
   const { name, ranges, channelHz } = band;
   if (channelHz === undefined) return [band];
   const count = Math.ceil((ranges[0].stopHz - ranges[0].startHz) / channelHz - ROUNDING);

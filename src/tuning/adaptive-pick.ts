@@ -1,6 +1,5 @@
 import type { AdaptiveEntry, AdaptiveSet } from "../records/adaptive.js";
 import type { Complex } from "../rf/complex.js";
-import type { Network } from "../rf/network.js";
 import { shareDb } from "./performance.js";
 
 export type { AdaptiveEntry, AdaptiveSet };
@@ -34,9 +33,4 @@ export function adaptiveGainDb(set: States, entry: AdaptiveEntry, load: Complex)
 export function adaptedEntry(set: States, load: Complex): AdaptiveEntry {
   const merits = set.entries.map(({ s }) => meritDb(s, set.frequencies.indexOf(set.detectorHz), load));
   return set.entries[merits.indexOf(Math.max(...merits))];
-}
-
-/** The S-parameters that an entry keeps. */
-export function adaptiveNetwork({ frequencies }: AdaptiveSet, { s }: AdaptiveEntry): Network {
-  return { frequencies: Float64Array.from(frequencies), z0: [50, 50], s: Float64Array.from(s) };
 }

@@ -33,15 +33,10 @@ export function stateCounts(board: Board, parameters: readonly string[]): { leas
   return { least: Math.min(LEAST_STATES, stateCount(board)), usual: Math.min(usual, stateCount(board)) };
 }
 
-/** The planned states in two groups, each of which spans the whole range. They depend on the board and `count` alone. */
-export function plannedGroups(board: Board, count: number): [first: Bias[], rest: Bias[]] {
-  const first = firstStates(board, count);
-  return [first, laterStates(board, count, first)];
-}
-
 /**
- * The first group. It starts with the state that moves every control and part most, so that one check of the settling
- * time covers them all. Each further state fills the widest gaps along the parts' curves, so any first few serve a lot.
+ * The first of two groups of planned states. Each spans the whole range, and depends on the board and `count` alone.
+ * This one starts with the state that moves every control and part most, so that one check of the settling time covers
+ * them all. Each further state fills the widest gaps along the parts' curves, so any first few serve a lot.
  */
 export function firstStates(board: Board, count: number): Bias[] {
   const tunables = tunablesOf(board);

@@ -20,7 +20,7 @@ export interface LimitCheck {
 type BandLimits = NonNullable<Board["bandLimits"]>;
 
 /** The keys of the board file's `limits` that hold for a band, the widest first: B20, B20-DL, and then a channel of that. */
-export function limitKeysOf({ name, channelOf = name }: Band, limits: BandLimits = {}): string[] {
+function limitKeysOf({ name, channelOf = name }: Band, limits: BandLimits = {}): string[] {
   const duplex = channelOf.includes("+") ? channelOf : channelOf.replace(/-(UL|DL)$/, "");
   return [...new Set([duplex, channelOf, name])].filter((key) => Object.hasOwn(limits, key));
 }

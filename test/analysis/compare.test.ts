@@ -2,13 +2,13 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { compareRun } from "../../src/analysis/compare.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { terminate } from "../../src/rf/cascade.js";
 import { renormalise } from "../../src/rf/conversions.js";
 import { axis, builtBoard, testAntenna } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
 import { codesOf, thrownBy } from "../support/findings.js";
+import { fitRun } from "../support/fitting.js";
 
 const single = loadBoard("series-varactor");
 const store = openStore(":memory:");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
-import { fitEachCondition, fitRun } from "../../src/analysis/fit-run.js";
+import { fitEachCondition } from "../../src/analysis/fit-run.js";
 import { buildStoredTable } from "../../src/analysis/stored-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
 import { modelsOf } from "../../src/analysis/table-models.js";
@@ -10,6 +10,7 @@ import { predict } from "../../src/model/predict.js";
 import { residual } from "../../src/model/residual.js";
 import { storeRun } from "../model/stored-run.js";
 import { codesOf } from "../support/findings.js";
+import { fitRun } from "../support/fitting.js";
 import { exactModel, scenariosOf } from "../support/true-board.js";
 
 const board = loadBoard("series-varactor");
@@ -26,7 +27,6 @@ const kind = "embedding";
 
 test("each condition gets its own model, and together they give one table", () => {
   const run = runOf([...samplesAt(70), ...samplesAt(0)]);
-  expect(() => fitRun(store, run, { kind })).toThrow(/several conditions/);
   const ids = fitEachCondition(store, run, { kind });
   for (const [at, temperature] of [70, 0].entries()) {
     const { model } = store.model(ids[at]);

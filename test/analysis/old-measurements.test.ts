@@ -4,7 +4,6 @@ import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
 import { sqlite } from "../../db/sqlite.js";
 import { compareRun } from "../../src/analysis/compare.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { editRun } from "../../src/analysis/history/edit-run.js";
 import { listRuns } from "../../src/analysis/history/list-runs.js";
 import { report } from "../../src/analysis/report/report.js";
@@ -15,6 +14,7 @@ import { importFiles } from "../../src/exchange/import.js";
 import { solveCircuit } from "../../src/model/nominal.js";
 import { gridOf, storeRun } from "../support/dashboard.js";
 import { codesOf, thrownBy } from "../support/findings.js";
+import { fitRun } from "../support/fitting.js";
 import { passing, storeSweep } from "../support/history.js";
 import { scratchFolder } from "../support/scratch.js";
 

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { finding } from "../../src/findings/finding.js";
 import { errorDbAt } from "../../src/model/error-bar.js";
 import { residual } from "../../src/model/residual.js";
@@ -11,6 +10,7 @@ import { imported } from "../exchange/files.js";
 import { builtBoard } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
 import { cli } from "../support/cli.js";
+import { fitRun } from "../support/fitting.js";
 import { scratchFolder } from "../support/scratch.js";
 
 test("predictions go into every format, with their error bars and the doubts about the model's traces", async () => {

@@ -2,7 +2,6 @@ import { unzipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { buildStoredTable } from "../../src/analysis/stored-table.js";
 import { EXPORT_FORMATS, exportRun } from "../../src/exchange/export.js";
 import { exportTable, TABLE_FORMATS } from "../../src/exchange/table-export.js";
@@ -11,6 +10,7 @@ import { finding } from "../../src/findings/finding.js";
 import { read } from "../formats/files.js";
 import { builtBoard } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
+import { fitRun } from "../support/fitting.js";
 import { exported, imported } from "./files.js";
 
 const board = loadBoard("series-varactor");

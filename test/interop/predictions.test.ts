@@ -4,11 +4,11 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../boards/load.js";
 import { openStore } from "../../db/open.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { finding } from "../../src/findings/finding.js";
 import { builtBoard } from "../model/built-board.js";
 import { storeRun } from "../model/stored-run.js";
 import { cli } from "../support/cli.js";
+import { fitRun } from "../support/fitting.js";
 import { scratchFolder } from "../support/scratch.js";
 import { PYTHON_WITH_SKRF_2, runTool } from "./environment.js";
 

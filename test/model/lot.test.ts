@@ -14,7 +14,8 @@ import { predict } from "../../src/model/predict.js";
 import { residual } from "../../src/model/residual.js";
 import { checkConnection } from "../../src/tuning/connection/check.js";
 import { checkChanged } from "../../src/tuning/connection/same-board.js";
-import { learn, plannedGroups } from "../../src/tuning/learn.js";
+import { learn } from "../../src/tuning/learn.js";
+import { plannedGroups } from "../support/fitting.js";
 
 const piTuner = loadBoard("pi-tuner");
 const planned = plannedGroups(piTuner, 12).flat();

@@ -6,7 +6,8 @@ import { fitNetlistAfresh } from "../../src/model/circuit/netlist-fit.js";
 import { fitData } from "../../src/model/fit-data.js";
 import { withoutOutliers } from "../../src/model/outliers.js";
 import { meanOf } from "../../src/numerics/mean.js";
-import { learn, plannedGroups } from "../../src/tuning/learn.js";
+import { learn } from "../../src/tuning/learn.js";
+import { plannedGroups } from "../support/fitting.js";
 import { builtBoard } from "./built-board.js";
 
 /** The outliers among twelve traces of 20 points that lie on straight lines in x, with some `offsets` added. */

@@ -5,7 +5,6 @@ import sweepProcedure from "../../procedures/sweep.js";
 import tune from "../../procedures/tune.js";
 import { simAntenna } from "../../sim/antenna.js";
 import { trueBoard } from "../../sim/board.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { buildStoredTable } from "../../src/analysis/stored-table.js";
 import { diffTables } from "../../src/analysis/table-diff.js";
 import { parseBand } from "../../src/rf/bands.js";
@@ -15,6 +14,7 @@ import { entry, matrixOf } from "../../src/rf/matrix.js";
 import { inputReflection } from "../../src/rf/merit.js";
 import { matrixAt, networkOf } from "../../src/rf/network.js";
 import { codesOf, valuesOf } from "../support/findings.js";
+import { fitRun } from "../support/fitting.js";
 import { quick, run, series, shortfallDb, unit } from "../support/recalibration.js";
 import { boardOf, bruteForce, piTuner, scenariosOf, trueScore } from "../support/true-board.js";
 

@@ -8,7 +8,7 @@ import { fitNetlistAfresh } from "../../src/model/circuit/netlist-fit.js";
 import { fitData } from "../../src/model/fit-data.js";
 import { createEvaluator } from "../../src/model/multilinear.js";
 import { checkConnection } from "../../src/tuning/connection/check.js";
-import { plannedGroups } from "../../src/tuning/learn.js";
+import { plannedGroups } from "../support/fitting.js";
 import { axis, boardOf, exactModel, piTuner } from "../support/true-board.js";
 
 const withParts = (stop, parts) =>

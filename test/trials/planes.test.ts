@@ -6,12 +6,12 @@ import { openStore } from "../../db/open.js";
 import drift from "../../procedures/drift.js";
 import recalibrate from "../../procedures/recalibrate.js";
 import sweep from "../../procedures/sweep.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { buildStoredTable } from "../../src/analysis/stored-table.js";
 import { heatMap } from "../../src/analysis/views/heat-map.js";
 import { matchableAt } from "../../src/analysis/views/matchable.js";
 import { meanOf } from "../../src/numerics/mean.js";
 import { codesOf, thrownBy, valuesOf } from "../support/findings.js";
+import { fitRun } from "../support/fitting.js";
 import { between, flush, half, mounted, networkOf, span, track } from "../support/fixtures.js";
 import { mostLostDb, runIndependently } from "../support/independent-bench.js";
 

@@ -4,10 +4,10 @@ import recalibrate from "../../procedures/recalibrate.js";
 import sweepProcedure from "../../procedures/sweep.js";
 import tune from "../../procedures/tune.js";
 import { activate } from "../../src/analysis/activate-table.js";
-import { fitRun } from "../../src/analysis/fit-run.js";
 import { objects } from "../../src/findings/finding.js";
 import { runOnModel } from "../support/bench.js";
 import { codesOf, valuesOf } from "../support/findings.js";
+import { fitRun } from "../support/fitting.js";
 import { FIVE_BANDS, mostLostDb, runIndependently } from "../support/independent-bench.js";
 import { bruteForce, onTrueBoard, trueScore } from "../support/true-board.js";
 
