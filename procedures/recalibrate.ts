@@ -1,4 +1,4 @@
-import { formatBias, zeroBias } from "../src/board/board.js";
+import { formatBias } from "../src/board/board.js";
 import { objects } from "../src/findings/finding.js";
 import { type Bias, defineProcedure } from "../src/index.js";
 import type { NetlistFit } from "../src/model/circuit/netlist-fit.js";
@@ -25,6 +25,7 @@ export default defineProcedure({
   async run(context) {
     const { board, bench, dryRun, log } = context;
     const settings = await prepare(context);
+    const first = firstStates(board, settings.states);
     const visits: Visit[] = [];
     for (const [at, history] of settings.sets.entries()) {
       await bench.setConditions(history.conditions);
@@ -33,10 +34,6 @@ export default defineProcedure({
         before: visits.reduce((states, visit) => states + visit.measured.count, 0),
         after: settings.sets.slice(at + 1).reduce((states, set) => states + expected({ ...settings, ...set }), 0),
       });
-      // The sources switch on while the states are planned.
-      const switchedOn = measured.startMove(zeroBias(board));
-      const first = firstStates(board, settings.states);
-      await switchedOn();
       if (dryRun) {
         await rehearse(context, task, measured, first);
         continue;

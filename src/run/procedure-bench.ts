@@ -10,6 +10,7 @@ import { planesOf } from "../rf/planes.js";
 import type { AnalyserSetup } from "./analyser-setup.js";
 import { cableCalibration } from "./cable-calibration.js";
 import { checkStoredWiring, hasNetlistChecks } from "./checks/against-netlist.js";
+import type { Correction } from "./correction.js";
 import { valueDifference } from "./differences.js";
 import { orderedPlan, settableBias } from "./plan.js";
 import { type ProcedureBench, type RunContext, type Trace, traceFrom } from "./procedure.js";
@@ -44,11 +45,17 @@ export function procedureBench(
     return ordered;
   }
 
-  async function measure(asked: Bias, label: string): Promise<() => Trace> {
-    const bias = settableBias(limits, asked);
+  /** Refuses an analyser whose traces could not be trusted. */
+  async function soundCorrection(): Promise<Correction["apply"]> {
     const { apply, findings } = await setup.correction();
     const objection = findings.find(objects);
     if (objection) throw new InputError(objection);
+    return apply;
+  }
+
+  async function measure(asked: Bias, label: string): Promise<() => Trace> {
+    const bias = settableBias(limits, asked);
+    const apply = await soundCorrection();
     rejoin.assertSound();
     session.held = bias;
     conditions.noteUse();
@@ -150,6 +157,8 @@ export function procedureBench(
         await rejoin.changeConditions(conditions.complete(asked));
         if (conditions.wanted.power === undefined) conditions.noteUse();
         if (journal.isReplaying || Object.keys(asked).length === 0) return;
+        // A refusal should not have to wait for a chamber.
+        if (journal.provenance.setup) await soundCorrection();
         await rejoin.goLive();
       });
     },

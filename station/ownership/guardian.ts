@@ -38,12 +38,16 @@ let ahead: ReturnType<typeof launch> | undefined;
 /** Starts the next run's guardian now, so that this run need not wait for it. If none comes, it ends with this process. */
 export function startGuardianAhead(): void {
   ahead ??= launch();
+  ahead.guardian.process.unref();
+  ahead.guardian.process.channel?.unref();
 }
 
 /** Starts a guardian. It takes a moment to come up, so start it before loading anything else. */
 export function startGuardian(steering: Steering, runner: Runner): Guardian {
   const { guardian, offered } = ahead?.guardian.process.connected ? ahead : launch();
   ahead = undefined;
+  guardian.process.ref();
+  guardian.process.channel?.ref();
   Object.assign(offered, runner);
   void guardian.gone.then(steering.stop);
   steering.stopped.addEventListener("abort", () => guardian.tell("stopping"));

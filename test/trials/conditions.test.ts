@@ -133,9 +133,23 @@ test.each(["drop", "truncate"])("a run rides out a %s of the chamber's and of th
   expect(run).toMatchObject({ status: "done", states: 3, findings: [{ code: "retried" }, { code: "retried" }] });
 });
 
+test.each(["sweep", "recalibrate"])("%s refuses uncorrected traces before it sets the chamber", async (procedure) => {
+  const bench = await runningBench({ chamber: true, calibratedHz: [1e9, 2e9] });
+  const refused = await bench.cli("run", procedure, "--set", "temperature=70");
+  expect([refused.code, bench.chamber.setpoints]).toEqual([2, []]);
+  expect(refused.stderr).toContain("[uncorrected]");
+});
+
+/** A state is reported while the next one settles, so that one must take some time for a door to open before its sweep. */
+async function settlingBench(chamber) {
+  const sim = await simBench({ chamber });
+  writeFileSync(sim.path, readFileSync(sim.path, "utf8").replaceAll("settle: 0ms", "settle: 20ms"));
+  return sim;
+}
+
 test("a door that opens in the states is named, and not taken for a board that does not repeat", async () => {
   for (const states of [1, 3]) {
-    const sim = await simBench({ chamber: { perKelvin: 0.003 } });
+    const sim = await settlingBench({ perKelvin: 0.003 });
     const onProgress = (progress) => progress.states === states && sim.inject("door-open");
     const run = await runOnWires(sim, sweep, { set: { ...GRID, temperature: "85" }, onProgress });
     expect(run).toMatchObject({ status: "failed", states, findings: [{ code: "condition-lost" }] });
@@ -146,7 +160,7 @@ test("a door that opens in the states is named, and not taken for a board that d
 });
 
 test("a chamber that is opened during a pause soaks again", async () => {
-  const sim = await simBench({ chamber: { soakSeconds: 0.4 } });
+  const sim = await settlingBench({ soakSeconds: 0.4 });
   const times = {};
   const onProgress = ({ states, phase }, steering) => {
     if (states === 2) times.next ??= performance.now();
