@@ -1,6 +1,5 @@
 import type { Bias } from "../base/bias.js";
 import { type Conditions, conditionsKey, sameConditions } from "../base/conditions.js";
-import { groupBy } from "../base/group-by.js";
 import { formatQuantity } from "../base/units.js";
 import type { Board } from "../board/board.js";
 import { isLegal } from "../board/limits.js";
@@ -10,7 +9,7 @@ import { type Finding, finding } from "../findings/finding.js";
 import type { FittedModel } from "../model/fitted.js";
 import { extrapolation, WARNED_MARGIN } from "../model/predict.js";
 import { addSquare, emptyTally, mergeTallies, type Residual, residualOf, type Tally } from "../model/residual.js";
-import type { Layout, StateInfo } from "../records/records.js";
+import type { Layout } from "../records/records.js";
 import { conditionSets, conditionsInWords, conflicting } from "../records/state-values.js";
 import type { Store } from "../records/store.js";
 import { pointsInBand } from "../rf/bands.js";
@@ -73,10 +72,11 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   const [skipped, stretched] = [0, 1].map(() => ({ count: 0, reason: "" }));
   let worst = { square: -1, state: 0, cell: 0 };
 
-  const { states, remarks } = statesFor(store, run, fitted);
-  const tallies: Tally[] = [];
+  const { leftOut, remarks } = statesFor(store, run, fitted);
+  const sets = new Map<string, { conditions: Conditions; tally: Tally }>();
 
-  for (const { index, set, conditions } of states) {
+  for (const { index, set, conditions, network } of store.states(run)) {
+    if (leftOut.has(index)) continue;
     const across = acrossTunables(board, set);
     const reason = isLegal(board, set)
       ? fitted && extrapolation(fitted, across, WARNED_MARGIN)
@@ -87,21 +87,15 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
     }
     const beyond = fitted && extrapolation(fitted, across);
     if (beyond && stretched.count++ === 0) stretched.reason = `at state ${index}, ${beyond}`;
-    const { tally, cell } = addState(
-      store.state(run, index).network,
-      reference.at(across),
-      reference.points,
-      offsets,
-      cells,
-    );
+    const { tally, cell } = addState(network, reference.at(across), reference.points, offsets, cells);
     if (tally.most > worst.square) worst = { square: tally.most, state: index, cell };
     byState.push({ state: index, bias: set, ...(conditions && { conditions }), ...residualOf(tally) });
-    tallies.push(tally);
+    const key = conditionsKey(conditions);
+    sets.set(key, { conditions: conditions ?? {}, tally: mergeTallies([sets.get(key)?.tally ?? emptyTally(), tally]) });
   }
   if (byState.length === 0) throw new InputError(`The model covers no state of run ${run}: ${skipped.reason}.`);
 
   const { rmsDb, maxDb } = residualOf(mergeTallies(cells.flat()));
-  const sets = [...groupBy(byState.keys(), (at) => conditionsKey(byState[at].conditions)).values()];
   const comparison: Comparison = {
     run,
     model: options.model ?? null,
@@ -121,9 +115,9 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
       const inside = pointsInBand(frequencies, band).flatMap((point) => cells[point]);
       return inside.length === 0 ? [] : { band: band.name, ...residualOf(mergeTallies(inside)) };
     }),
-    byConditions: (sets.length > 1 ? sets : []).map((places) => ({
-      conditions: byState[places[0]].conditions ?? {},
-      ...residualOf(mergeTallies(places.map((at) => tallies[at]))),
+    byConditions: (sets.size > 1 ? [...sets.values()] : []).map(({ conditions, tally }) => ({
+      conditions,
+      ...residualOf(tally),
     })),
     byState,
     findings: [
@@ -140,14 +134,14 @@ export function compareRun(store: Store, run: number, options: CompareOptions = 
   return { ...comparison, ownFit: { rmsDb: null }, maxDb: null, worst: null, byParameter: [], byBand: [], byState: [] };
 }
 
-/** The states of a model's own conditions. Only a run that has none of those is compared whole. */
+/** A model is compared with the states of its own conditions. Only a run that has none of those is compared whole. */
 function statesFor(
   store: Store,
   run: number,
   fitted: FittedModel | undefined,
-): { states: StateInfo[]; remarks: Finding[] } {
+): { leftOut: Set<number>; remarks: Finding[] } {
+  if (!fitted) return { leftOut: new Set(), remarks: [] };
   const all = store.stateInfos(run);
-  if (!fitted) return { states: all, remarks: [] };
   const model = conditionsInWords(fitted.conditions, fitted.units);
   const same = all.filter(({ conditions }) => sameConditions(conditions, fitted.conditions));
   const states = same.length > 0 ? same : all.filter(({ conditions }) => !conflicting(conditions, fitted.conditions));
@@ -162,7 +156,9 @@ function statesFor(
     const measured = conditionSets(compared).map((each) => conditionsInWords(each, units));
     remarks.push(finding("unlike-conditions", { model, measured: measured.slice(0, 20) }));
   }
-  return { states: compared, remarks };
+  const leftOut = new Set(all.map(({ index }) => index));
+  for (const { index } of compared) leftOut.delete(index);
+  return { leftOut, remarks };
 }
 
 /**

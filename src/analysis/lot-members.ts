@@ -117,8 +117,7 @@ function memberOf(store: Store, serial: string | null, runs: readonly RunSummary
 /** Why a board cannot share a table that is made as that of `reference`. */
 function differenceFrom(reference: LotMember, { own: { table }, models, bands, names }: LotMember): string | undefined {
   const [usual, model] = [reference.models[0].model, models[0].model];
-  const edgesOf = ({ name, ranges }: Band): string => `${name} ${ranges.map((it) => [it.startHz, it.stopHz])}`;
-  const band = reference.bands.find((wanted) => !bands.some((own) => edgesOf(own) === edgesOf(wanted)));
+  const band = reference.bands.find((wanted) => !bands.some((own) => isSameBand(own, wanted)));
   const name = reference.names.find((wanted) => !names.includes(wanted));
   if (String(model.board.controls) !== String(usual.board.controls)) return "It has other controls than the rest.";
   if (String(model.z0) !== String(usual.z0)) return "It was measured at other ports than the rest.";
@@ -129,4 +128,14 @@ function differenceFrom(reference: LotMember, { own: { table }, models, bands, n
     return `It was measured under ${describeSets(table)}.`;
   if (!sameAntennaPlane(table.planes, reference.own.table.planes)) return "Its table is for another reference plane.";
   return undefined;
+}
+
+function isSameBand({ name, ranges }: Band, other: Band): boolean {
+  return (
+    name === other.name &&
+    ranges.length === other.ranges.length &&
+    ranges.every(
+      ({ startHz, stopHz }, at) => startHz === other.ranges[at].startHz && stopHz === other.ranges[at].stopHz,
+    )
+  );
 }

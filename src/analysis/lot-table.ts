@@ -124,7 +124,9 @@ function outcomeOf(tag: string, table: LookupTable, all: readonly Judged[], left
       const { model, targetFor } = under(subjects, entry.conditions);
       const ownEntry = own.table.entries.find((other) => sameEntry(other, entry)) ?? entry;
       const target = targetFor({ band: entry.band, scenario: entry.scenario });
-      const [best, shared] = [ownEntry, entry].map(({ bias }) => predictedPerformance(model, target, bias));
+      const shared = predictedPerformance(model, target, entry.bias);
+      // A kept entry's figures are those of an earlier model.
+      const best = ownEntry.keptFrom ? predictedPerformance(model, target, ownEntry.bias) : ownEntry;
       const lossDb = Math.max(0, deliveredDb(best, table.objective) - deliveredDb(shared, table.objective));
       // A board that passes with an entry that misses has had that miss accepted.
       const passes = !meetsRequired(demands, ownEntry) || meetsRequired(demands, { ...entry, ...shared });
