@@ -3,14 +3,14 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { modbusClient } from "../../../drivers/transport/modbus.js";
-import { openLink } from "../../../drivers/transport/open.js";
-import { SimChannel } from "../../../sim/supply/channel.js";
-import { boardText, legalStates } from "../../bench/boards.js";
-import { scratchFolder } from "../../support/scratch.js";
-import { simBench } from "../../support/sim.js";
-import { coded, found } from "../coded.js";
-import { connectBias, editBench, impatient, largestVoltage, startedBias, state } from "./opened.js";
+import { modbusClient } from "../../drivers/transport/modbus.js";
+import { openLink } from "../../drivers/transport/open.js";
+import { SimChannel } from "../../sim/supply/channel.js";
+import { boardText, legalStates } from "../bench/boards.js";
+import { connectBias, editBench, impatient, largestVoltage, startedBias, state } from "../drivers/bias/opened.js";
+import { coded, found } from "../drivers/coded.js";
+import { scratchFolder } from "../support/scratch.js";
+import { simBench } from "../support/sim.js";
 
 const SUPPLIES = { bias: "supplies" };
 

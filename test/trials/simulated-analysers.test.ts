@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { errorBoxes } from "../../../sim/vna/error-boxes.js";
-import { SIM_ANALYSERS } from "../../../sim/vna/index.js";
-import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../../support/analyser.js";
-import { analyserContract } from "./contract.js";
+import { errorBoxes } from "../../sim/vna/error-boxes.js";
+import { SIM_ANALYSERS } from "../../sim/vna/index.js";
+import { analyserContract } from "../drivers/vna/contract.js";
+import { errorAgainst, lopsided, PLAIN_SWEEP, simAnalyser } from "../support/analyser.js";
 
 const UNCORRECTED = ["nanovna-v2", "litevna"];
 const SHORT_SWEEP = { ...PLAIN_SWEEP, segments: [{ startHz: 1e9, stopHz: 2e9, points: 11 }] };
