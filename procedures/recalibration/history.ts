@@ -1,9 +1,10 @@
-import { type Conditions, describeConditions, sameConditions, type Units } from "../../src/base/conditions.js";
+import { type Conditions, sameConditions, type Units } from "../../src/base/conditions.js";
 import { type Finding, finding } from "../../src/findings/finding.js";
 import type { ProcedureContext } from "../../src/index.js";
 import { lotOf } from "../../src/model/circuit/lot.js";
 import type { Plane } from "../../src/records/planes.js";
 import type { StoredTable } from "../../src/records/records.js";
+import { conditionsInWords } from "../../src/records/state-values.js";
 import { planesOf, sameTracePlanes } from "../../src/rf/planes.js";
 import type { Known } from "../../src/tuning/connection/check.js";
 import type { BoardBefore } from "../../src/tuning/connection/same-board.js";
@@ -44,7 +45,7 @@ export async function historyOf(
 }
 
 export function noModelUnder(asked: Conditions, known: readonly Conditions[], units: Units): Finding {
-  const inWords = (set: Conditions): string => describeConditions(set, units) || "no stated conditions";
+  const inWords = (set: Conditions): string => conditionsInWords(set, units);
   return finding("no-model-under", {
     asked: inWords(asked),
     known: known.map(inWords),

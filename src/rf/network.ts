@@ -107,11 +107,15 @@ export function pointsWithin(frequencies: Float64Array, fromHz = 0, toHz = Numbe
   );
 }
 
+/** Whether `hz` lies within rising `frequencies`. Instruments and files round their axes, so a part in 10⁹ outside still does. */
+export function spans(frequencies: ArrayLike<number>, hz: number): boolean {
+  return hz >= frequencies[0] * (1 - 1e-9) && hz <= frequencies[frequencies.length - 1] * (1 + 1e-9);
+}
+
 /** The point at or below `hz`, and how far `hz` lies towards the next. Refuses to extrapolate. */
 export function locate(frequencies: Float64Array, hz: number): { point: number; fraction: number } {
   const last = frequencies.length - 1;
-  // Instruments and files round their axes; a part in 10⁹ outside is still the edge.
-  if (!(hz >= frequencies[0] * (1 - 1e-9) && hz <= frequencies[last] * (1 + 1e-9))) {
+  if (!spans(frequencies, hz)) {
     const [wanted, from, to] = [hz, frequencies[0], frequencies[last]].map((value) => formatQuantity(value, "Hz"));
     throw incompatible(`${wanted} is outside the data, which run from ${from} to ${to}.`);
   }

@@ -13,6 +13,7 @@ import { adaptedEntry, adaptiveGainDb, meritDb } from "./adaptive-pick.js";
 import { adaptiveFrequencies, NO_FILE } from "./adaptive-plan.js";
 import { evaluatorAt } from "./band-model.js";
 import { createSearch } from "./best-state.js";
+import { biasOf } from "./cases.js";
 import { codesOf } from "./entry.js";
 import { loadFor } from "./performance.js";
 import type { LookupTable } from "./table.js";
@@ -62,7 +63,7 @@ export function adaptiveSets(
 
     const setFor = (group: readonly FittedModel[], conditions?: Conditions): AdaptiveSet => {
       const entries = states.map((volts) => {
-        const bias = Object.fromEntries(board.controls.map((control, index) => [control, volts[index]]));
+        const bias = biasOf(board, volts);
         const all = group.map((model) => responses[models.indexOf(model)](search.space.across(volts)));
         const s = Array.from(all[0], (_, at) => Number(meanOf(all.map((each) => each[at])).toFixed(6)) + 0);
         return { bias, codes: scales ? codesOf(bias, scales) : null, s };

@@ -1,7 +1,7 @@
 import type { Radiation } from "../records/radiation.js";
 import { powerDb } from "../rf/complex.js";
-import type { Network } from "../rf/network.js";
-import { radiationAt, radiationCovers } from "../rf/radiation.js";
+import { type Network, spans } from "../rf/network.js";
+import { radiationAt } from "../rf/radiation.js";
 import { performanceTrace, untunedTrace } from "./performance.js";
 import type { Performance } from "./table.js";
 
@@ -33,7 +33,7 @@ export function untunedTraces(frequencies: Float64Array, z0: readonly number[], 
 function withTotalEfficiency(trace: Performance[], frequencies: Float64Array, radiation?: Radiation): Performance[] {
   if (!radiation) return trace;
   return trace.map((figures, point) => {
-    if (!radiationCovers(radiation, frequencies[point])) return figures;
+    if (!spans(radiation.frequencies, frequencies[point])) return figures;
     const totalEfficiencyDb = (figures.gainDb as number) + powerDb(radiationAt(radiation, frequencies[point]));
     return { ...figures, totalEfficiencyDb };
   });

@@ -6,9 +6,10 @@ import { errorDbAt } from "../model/error-bar.js";
 import { type FittedModel, modelOf } from "../model/fitted.js";
 import { type Complex, magnitude, subtract } from "../rf/complex.js";
 import { impedanceOf, reflectionOf } from "../rf/conversions.js";
-import { parameterIndex, parameterName } from "../rf/network.js";
+import { parameterIndex, parameterName, spans } from "../rf/network.js";
 import { evaluatorAt } from "./band-model.js";
 import { createSearch } from "./best-state.js";
+import { biasOf } from "./cases.js";
 import type { Score } from "./objective.js";
 
 /** What a state should give at `hz`: an impedance in Ω seen into a port (1 by default), or a phase of S21 in degrees. */
@@ -67,7 +68,7 @@ export function closestState(model: FittedModel, wanted: Wanted, scales?: BiasSc
   const { space, best } = createSearch([model], scales);
   const values = best({ rough: score, exact: score })[0].at;
   const value = valueAt(space.across(values));
-  const bias = Object.fromEntries(model.board.controls.map((control, index) => [control, values[index]]));
+  const bias = biasOf(model.board, values);
   return {
     bias,
     errorDb: errorDbAt(model, bias),
@@ -86,7 +87,7 @@ function decibels(value: Complex): number {
 
 function check({ frequencies, parameters }: FittedModel, wanted: Wanted, parameter: string): void {
   const ends = [frequencies[0], frequencies[frequencies.length - 1]];
-  if (!(wanted.hz >= ends[0] * (1 - 1e-9) && wanted.hz <= ends[1] * (1 + 1e-9))) {
+  if (!spans(ends, wanted.hz)) {
     const [at, from, to] = [wanted.hz, ...ends].map((hz) => formatQuantity(hz, "Hz"));
     throw new InputError(`The model knows nothing at ${at}: it was fitted from ${from} to ${to}.`);
   }

@@ -1,6 +1,7 @@
-import { type Conditions, describeConditions, sameConditions, type Units } from "../base/conditions.js";
+import { type Conditions, sameConditions, type Units } from "../base/conditions.js";
 import { InputError } from "../findings/errors.js";
 import type { FittedModel } from "../model/fitted.js";
+import { conditionsInWords } from "../records/state-values.js";
 import { sameAntennaPlane, sameTracePlanes } from "../rf/planes.js";
 
 /**
@@ -11,8 +12,7 @@ export function inOrderOfConditions(models: readonly FittedModel[]): FittedModel
   if (models.length === 0) throw new InputError("A table needs at least one model.");
   const [first] = models;
   const names = Object.keys(first.conditions ?? {});
-  const under = ({ conditions, units }: FittedModel): string =>
-    describeConditions(conditions, units) || "no stated conditions";
+  const under = ({ conditions, units }: FittedModel): string => conditionsInWords(conditions, units);
   const kindOf = ({ board, z0 }: FittedModel): string =>
     `${board.name} (${board.controls.join(", ")}) as a ${z0.length}-port in ${z0.join(" and ")} Ω`;
   for (const [index, model] of models.entries()) {

@@ -1,5 +1,6 @@
 import type { Bias } from "../base/bias.js";
 import type { BiasScales } from "../board/scale.js";
+import { biasOf } from "./cases.js";
 import { biasSpace, type Modelled } from "./space.js";
 import { nearestStep } from "./steps.js";
 
@@ -16,6 +17,6 @@ export function nearestStates(model: Modelled, scales: BiasScales, states: reado
       const wanted = Math.min(range.maxVolts, Math.max(range.minVolts, bias[controls[index]]));
       return nearestStep(scales[controls[index]], wanted, range);
     });
-    return Object.fromEntries(controls.map((control, index) => [control, volts[index]]));
+    return biasOf(model.board, volts);
   });
 }

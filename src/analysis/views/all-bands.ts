@@ -2,6 +2,7 @@ import { groupBy } from "../../base/group-by.js";
 import type { FittedModel } from "../../model/fitted.js";
 import type { Store } from "../../records/store.js";
 import type { Band } from "../../rf/bands.js";
+import { spans } from "../../rf/network.js";
 import { entryCurves } from "../../tuning/curves.js";
 import { targetOf } from "../../tuning/entry.js";
 import { figuresOf } from "../../tuning/figure-names.js";
@@ -70,7 +71,7 @@ function stretchesOf(models: readonly FittedModel[], table: LookupTable, entry: 
   const points: Stretch = tuned.map((figures, at) => [frequencies[at], { ...figures, ...estimate }]);
   return targetOf(table, entry).band.ranges.map(({ startHz, stopHz }) =>
     points.length > 0
-      ? points.filter(([hz]) => hz >= startHz * (1 - 1e-9) && hz <= stopHz * (1 + 1e-9))
+      ? points.filter(([hz]) => spans([startHz, stopHz], hz))
       : [startHz, stopHz].map((hz) => [hz, entry] as const),
   );
 }
